@@ -1,0 +1,79 @@
+package domain
+
+// ActorKind says what sort of party caused an event.
+type ActorKind string
+
+// The kinds of actor.
+const (
+	ActorSystem ActorKind = "system" // Rollbook itself
+	ActorAdmin  ActorKind = "admin"  // the holder of the admin key
+	ActorClient ActorKind = "client" // a partner; the id is that of its key
+)
+
+// Actor is the party that caused an event.
+type Actor struct {
+	Kind ActorKind `json:"kind"`
+	ID   string    `json:"id,omitzero"`
+}
+
+// Scope bounds what a client key may do.
+type Scope string
+
+// The scopes of client keys.
+const (
+	ScopeWrite Scope = "write"
+	ScopeRead  Scope = "read"
+	ScopeAudit Scope = "audit"
+)
+
+// ParseScope reads a scope in any case.
+func ParseScope(s string) (Scope, error) {
+	return OneOf(s, ScopeWrite, ScopeRead, ScopeAudit)
+}
+
+// Action is something a caller may be allowed to do in a tenant.
+type Action string
+
+// The actions, each worded to follow "may not".
+const (
+	ReadUsers     Action = "read users"
+	WriteUsers    Action = "change users"
+	ManageTenants Action = "manage clients"
+)
+
+// Caller is an authenticated actor. The zero Caller may do nothing.
+type Caller struct {
+	Actor
+	// Tenant and Scope bound a client. The admin has neither.
+	Tenant string
+	Scope  Scope
+}
+
+// ErrWrongTenant refuses a credential that belongs to another tenant. Partners match on its text.
+var ErrWrongTenant = Errorf(CodeUnauthenticated, "Token clientId does not match request clientId")
+
+// Authorize returns nil if the caller may take the action in the tenant.
+func (c Caller) Authorize(action Action, tenant string) error {
+	switch {
+	case c.Kind == ActorAdmin, c.Kind == ActorSystem:
+		return nil
+	case c.Kind != ActorClient:
+		return Errorf(CodeUnauthenticated, "a credential is required")
+	case c.Tenant != tenant:
+		return ErrWrongTenant
+	case !c.Scope.allows(action):
+		return Errorf(CodeForbidden, "a key with the scope %q may not %s", c.Scope, action)
+	}
+	return nil
+}
+
+func (s Scope) allows(action Action) bool {
+	switch action {
+	case ReadUsers:
+		return s == ScopeWrite || s == ScopeRead
+	case WriteUsers:
+		return s == ScopeWrite
+	default:
+		return false
+	}
+}

@@ -1,0 +1,84 @@
+// Package freeform holds JSON whose shape belongs to the partner, such as a user's attributes.
+package freeform
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+)
+
+// Object is a JSON object. Its values are nil, bool, string, json.Number, []any or map[string]any,
+// so a number keeps every digit. An Object is never modified once it is shared.
+type Object map[string]any
+
+// UnmarshalJSON reads numbers as text.
+func (o *Object) UnmarshalJSON(data []byte) error {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.UseNumber()
+	return decoder.Decode((*map[string]any)(o))
+}
+
+// Merge returns o with a JSON merge patch (RFC 7396) applied.
+func (o Object) Merge(patch Object) Object {
+	merged := make(Object, len(o)+len(patch))
+	maps.Copy(merged, o)
+	for key, value := range patch {
+		switch value := value.(type) {
+		case nil:
+			delete(merged, key)
+		case map[string]any:
+			current, _ := merged[key].(map[string]any)
+			merged[key] = map[string]any(Object(current).Merge(value))
+		default:
+			merged[key] = value
+		}
+	}
+	return merged
+}
+
+// Diff returns the top-level keys to set, and those to remove, to turn o into next.
+func (o Object) Diff(next Object) (set Object, removed []string) {
+	for key, value := range next {
+		if current, ok := o[key]; !ok || !reflect.DeepEqual(current, value) {
+			if set == nil {
+				set = Object{}
+			}
+			set[key] = value
+		}
+	}
+	for key := range o {
+		if _, ok := next[key]; !ok {
+			removed = append(removed, key)
+		}
+	}
+	slices.Sort(removed)
+	return set, removed
+}
+
+// With returns o after the changes that Diff gave.
+func (o Object) With(set Object, removed []string) Object {
+	next := make(Object, len(o)+len(set))
+	maps.Copy(next, o)
+	maps.Copy(next, set)
+	for _, key := range removed {
+		delete(next, key)
+	}
+	return next
+}
+
+// CheckSize refuses an object whose compact JSON is longer than the given number of KiB.
+func (o Object) CheckSize(mostKiB int) error {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(o); err != nil {
+		return fmt.Errorf("is not JSON: %w", err)
+	}
+	if text.Len()-len("\n") > mostKiB<<10 {
+		return fmt.Errorf("must be at most %d KiB as JSON", mostKiB)
+	}
+	return nil
+}

@@ -1,0 +1,42 @@
+package tenant
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"slices"
+
+	"github.com/rollbook/rollbook/domain"
+)
+
+const maxKeys = 1000
+
+// HashSecret returns what is kept of a key's secret. Secrets are long and random, so a fast hash is enough.
+func HashSecret(secret string) string {
+	sum := sha256.Sum256([]byte(secret))
+	return hex.EncodeToString(sum[:])
+}
+
+// ParseLabel accepts the name of a key or a tenant.
+func ParseLabel(s string) (string, error) { return domain.ParseText(s, 200) }
+
+// IssueKey adds a key.
+func (t Tenant) IssueKey(key KeyIssued) ([]domain.Event, error) {
+	switch {
+	case !t.Exists:
+		return nil, ErrNotFound
+	case len(t.Keys) >= maxKeys:
+		return nil, domain.Errorf(domain.CodeConflict, "a client may have at most %d keys; revoke one first", maxKeys)
+	}
+	return []domain.Event{key}, nil
+}
+
+// RevokeKey voids a key and the tokens that came from it.
+func (t Tenant) RevokeKey(id string) ([]domain.Event, error) {
+	switch {
+	case !t.Exists:
+		return nil, ErrNotFound
+	case !slices.Contains(t.Keys, id):
+		return nil, ErrKeyNotFound
+	}
+	return []domain.Event{KeyRevoked{KeyID: id}}, nil
+}

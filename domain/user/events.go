@@ -1,0 +1,61 @@
+package user
+
+import "github.com/rollbook/rollbook/domain/freeform"
+
+// Created opens a user's history.
+type Created struct {
+	Email        Email           `json:"email"`
+	PasswordHash string          `json:"passwordHash,omitzero"`
+	Profile      Profile         `json:"profile,omitzero"`
+	Memberships  Memberships     `json:"memberships,omitzero"`
+	Attributes   freeform.Object `json:"attributes,omitempty"`
+}
+
+// EmailChanged gives the user another address, or another spelling of the same one.
+type EmailChanged struct {
+	To Email `json:"to"`
+}
+
+// ProfileChanged replaces the user's profile.
+type ProfileChanged struct {
+	To Profile `json:"to"`
+}
+
+// MembershipsChanged replaces the user's memberships.
+type MembershipsChanged struct {
+	To Memberships `json:"to"`
+}
+
+// SettingsChanged replaces or removes the user's settings.
+type SettingsChanged struct {
+	To *Settings `json:"to"`
+}
+
+// AttributesChanged sets and removes top-level attributes.
+type AttributesChanged struct {
+	Set     freeform.Object `json:"set,omitempty"`
+	Removed []string        `json:"removed,omitempty"`
+}
+
+// RecordAdded puts a record into one of the user's collections.
+type RecordAdded struct {
+	ID         string          `json:"id"`
+	Collection Collection      `json:"collection"`
+	Data       freeform.Object `json:"data"`
+}
+
+// Deleted ends the user and frees their email.
+type Deleted struct{}
+
+// Erased orders the user's personal data destroyed.
+type Erased struct{}
+
+func (Created) EventName() string            { return "user.created" }
+func (EmailChanged) EventName() string       { return "user.email_changed" }
+func (ProfileChanged) EventName() string     { return "user.profile_changed" }
+func (MembershipsChanged) EventName() string { return "user.memberships_changed" }
+func (SettingsChanged) EventName() string    { return "user.settings_changed" }
+func (AttributesChanged) EventName() string  { return "user.attributes_changed" }
+func (RecordAdded) EventName() string        { return "user.record_added" }
+func (Deleted) EventName() string            { return "user.deleted" }
+func (Erased) EventName() string             { return "user.erased" }

@@ -1,0 +1,27 @@
+package user
+
+import (
+	"fmt"
+	"unicode/utf8"
+
+	"github.com/rollbook/rollbook/domain"
+)
+
+const maxPasswordBytes = 1024
+
+// Password is a password in the clear, on its way to being hashed. Every byte of it counts.
+type Password string
+
+// ParsePassword holds a new password to a least number of characters, which each API sets for itself.
+func ParsePassword(s string, least int) (Password, error) {
+	switch {
+	case len(s) > maxPasswordBytes:
+		return "", fmt.Errorf("must be at most %d bytes", maxPasswordBytes)
+	case utf8.RuneCountInString(s) < least:
+		return "", fmt.Errorf("must be at least %d characters", least)
+	}
+	return Password(s), domain.CheckText(s)
+}
+
+// String keeps the password out of formatted output.
+func (Password) String() string { return "[password]" }

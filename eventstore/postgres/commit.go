@@ -1,0 +1,131 @@
+package postgres
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/database"
+)
+
+const commitLimit = 5 * time.Second
+
+// commit stores a group of appends in one transaction of two round trips: one that locks the
+// log and reads what the appends depend on, and one that writes those that are accepted.
+func (s *Store) commit(ctx context.Context, appends []eventstore.Append) ([]outcome, error) {
+	l := newLedger()
+	outcomes := make([]outcome, len(appends))
+	err := database.Transact(ctx, s.pool, commitLimit, func(tx *database.Tx) error {
+		tx.Lock(database.LockLog)
+		queueStreamReads(tx, l, appends)
+		queueClaimReads(tx, l, appends)
+		if err := tx.Flush(ctx); err != nil {
+			return err
+		}
+		for i, a := range appends {
+			outcomes[i] = l.admit(a)
+		}
+		s.tail.expect(l.head)
+		queueEventWrites(tx, l.records)
+		queueClaimWrites(tx, l.changedClaims)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	s.tail.publish(l.head, l.records)
+	return outcomes, nil
+}
+
+// queueStreamReads reads the log's head, each stream's version, and what lies where each append
+// would put its last event, which tells a retry from a conflict.
+func queueStreamReads(tx *database.Tx, l *ledger, appends []eventstore.Append) {
+	streams, lastVersions := make([]string, len(appends)), make([]int64, len(appends))
+	for i, a := range appends {
+		last := lastSlot(a)
+		streams[i], lastVersions[i] = last.stream, last.version
+	}
+	var at slot
+	var version int64
+	var found occupant
+	tx.QueueRows(`
+		SELECT (SELECT coalesce(max(position), 0) FROM events),
+		       (SELECT coalesce(max(version), 0) FROM events WHERE stream = a.stream),
+		       a.stream, a.version, e.id, coalesce(e.position, 0)
+		FROM unnest($1::text[], $2::bigint[]) AS a (stream, version)
+		LEFT JOIN LATERAL (
+			SELECT id, position FROM events WHERE stream = a.stream AND version = a.version LIMIT 1
+		) e ON true`,
+		[]any{streams, lastVersions},
+		[]any{&l.head, &version, &at.stream, &at.version, &found.id, &found.position},
+		func() error {
+			l.versions[at.stream] = version
+			if found.position != 0 {
+				l.occupants[at] = found
+			}
+			return nil
+		})
+}
+
+func queueClaimReads(tx *database.Tx, l *ledger, appends []eventstore.Append) {
+	var values []string
+	for _, a := range appends {
+		values = append(append(values, a.Claim...), a.Release...)
+	}
+	if len(values) == 0 {
+		return
+	}
+	var value, stream string
+	tx.QueueRows(`SELECT value, stream FROM claims WHERE value = ANY ($1)`,
+		[]any{values}, []any{&value, &stream},
+		func() error {
+			l.holders[value] = stream
+			return nil
+		})
+}
+
+func queueEventWrites(tx *database.Tx, records []eventstore.Record) {
+	if len(records) == 0 {
+		return
+	}
+	n := len(records)
+	positions, versions, ids := make([]int64, n), make([]int64, n), make([]uuid.UUID, n)
+	streams, types := make([]string, n), make([]string, n)
+	metadata, data := make([][]byte, n), make([][]byte, n)
+	for i, r := range records {
+		positions[i], versions[i], ids[i] = number(r.Position), r.Version, r.ID
+		streams[i], types[i] = r.Stream, r.Type
+		metadata[i], data[i] = r.Metadata, r.Data
+	}
+	tx.Queue(`
+		INSERT INTO events (position, stream, version, id, type, metadata, data)
+		SELECT position, stream, version, id, type, coalesce(metadata, ''), coalesce(data, '')
+		FROM unnest($1::bigint[], $2::text[], $3::bigint[], $4::uuid[], $5::text[], $6::bytea[], $7::bytea[])
+		     AS e (position, stream, version, id, type, metadata, data)`,
+		positions, streams, versions, ids, types, metadata, data)
+	tx.Queue(`SELECT pg_notify($1, $2)`, channel, strconv.FormatInt(positions[n-1], 10))
+}
+
+func queueClaimWrites(tx *database.Tx, changed map[string]string) {
+	var released, values, streams []string
+	for value, stream := range changed {
+		if stream == "" {
+			released = append(released, value)
+		} else {
+			values, streams = append(values, value), append(streams, stream)
+		}
+	}
+	if len(released) > 0 {
+		tx.Queue(`DELETE FROM claims WHERE value = ANY ($1)`, released)
+	}
+	if len(values) > 0 {
+		tx.Queue(`
+			INSERT INTO claims (value, stream)
+			SELECT * FROM unnest($1::text[], $2::text[])
+			ON CONFLICT (value) DO UPDATE SET stream = excluded.stream`,
+			values, streams)
+	}
+}

@@ -1,0 +1,61 @@
+package postgres
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/eventstore"
+)
+
+// readAllBytes cuts a read of the whole log short, so that a run of large events cannot fill the memory.
+const readAllBytes = 4 << 20
+
+// ReadStream implements eventstore.Store.
+func (s *Store) ReadStream(ctx context.Context, stream string, after int64, limit int) ([]eventstore.Record, error) {
+	// Versions have no gaps, so a range stands in for LIMIT, which would cost a new plan for each call.
+	return s.read(ctx, `
+		SELECT position, stream, version, id, type, metadata, data
+		FROM events
+		WHERE stream = $1 AND version > $2 AND version <= $3
+		ORDER BY version`,
+		stream, after, after+int64(limit))
+}
+
+// ReadAll implements eventstore.Store.
+func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit int) ([]eventstore.Record, error) {
+	return s.read(ctx, `
+		SELECT position, stream, version, id, type, metadata, data
+		FROM (
+			SELECT *, sum(length(data)) OVER (ORDER BY position) - length(data) AS bytes_before
+			FROM events
+			WHERE position > $1
+			ORDER BY position
+			LIMIT $2
+		) e
+		WHERE bytes_before < $3
+		ORDER BY position`,
+		number(after), limit, readAllBytes)
+}
+
+// Head implements eventstore.Store.
+func (s *Store) Head(ctx context.Context) (eventstore.Position, error) {
+	var head int64
+	if err := s.pool.QueryRow(ctx, `SELECT coalesce(max(position), 0) FROM events`).Scan(&head); err != nil {
+		return eventstore.Position{}, failure("read the log's head", err)
+	}
+	return position(head), nil
+}
+
+func (s *Store) read(ctx context.Context, sql string, args ...any) ([]eventstore.Record, error) {
+	rows, _ := s.pool.Query(ctx, sql, args...) // CollectRows reports the error.
+	records, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (eventstore.Record, error) {
+		var r eventstore.Record
+		err := row.Scan(&r.Position.Major, &r.Stream, &r.Version, (*[16]byte)(&r.ID), &r.Type, &r.Metadata, &r.Data)
+		return r, err
+	})
+	if err != nil {
+		return nil, failure("read the log", err)
+	}
+	return records, nil
+}

@@ -1,0 +1,68 @@
+// Package postgres keeps the event log in PostgreSQL.
+//
+// A sequence does not give commit order, so a follower that trusted one would skip events.
+// Here writers take turns under an advisory lock and number events themselves, with no gaps.
+// Each instance has one writer, which commits all the appends that are waiting together.
+package postgres
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/batch"
+	"github.com/rollbook/rollbook/internal/database"
+)
+
+// Store is an eventstore.Store on the tables events and claims.
+type Store struct {
+	pool   *pgxpool.Pool
+	writer *batch.Writer[eventstore.Append, outcome]
+	tail   *tail
+
+	stopListening context.CancelFunc
+	listening     sync.WaitGroup
+}
+
+// New returns a Store on a migrated database. Close it before the pool.
+func New(pool *pgxpool.Pool) *Store {
+	ctx, stop := context.WithCancel(context.Background())
+	s := &Store{pool: pool, tail: newTail(), stopListening: stop}
+	s.writer = batch.NewWriter(s.commit)
+	s.listening.Go(func() { s.listen(ctx) })
+	return s
+}
+
+// Close stops the Store's background work.
+func (s *Store) Close() {
+	s.writer.Close()
+	s.stopListening()
+	s.listening.Wait()
+}
+
+// Append implements eventstore.Store.
+func (s *Store) Append(ctx context.Context, a eventstore.Append) (eventstore.Position, error) {
+	if err := a.Validate(); err != nil {
+		return eventstore.Position{}, err
+	}
+	result, err := s.writer.Do(ctx, a)
+	if err != nil {
+		return eventstore.Position{}, failure("append", err)
+	}
+	return result.position, result.err
+}
+
+func failure(doing string, err error) error {
+	if database.IsUnavailable(err) || errors.Is(err, batch.ErrFull) || errors.Is(err, batch.ErrClosed) {
+		return fmt.Errorf("%s: %w: %w", doing, eventstore.ErrUnavailable, err)
+	}
+	return fmt.Errorf("%s: %w", doing, err)
+}
+
+func position(n int64) eventstore.Position { return eventstore.Position{Major: uint64(n)} }
+
+func number(p eventstore.Position) int64 { return int64(p.Major) }

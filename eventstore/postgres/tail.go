@@ -1,0 +1,75 @@
+package postgres
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/rollbook/rollbook/eventstore"
+)
+
+const tailBytes = 1 << 20
+
+// tail remembers the last records that this instance committed, so that a follower who keeps up
+// needs no query, and wakes followers when the log moves.
+type tail struct {
+	mu       sync.Mutex
+	records  []eventstore.Record // consecutive
+	bytes    int
+	head     int64 // the latest position heard of
+	expected int64 // the end of the group that this instance is committing
+	moved    chan struct{}
+}
+
+func newTail() *tail { return &tail{moved: make(chan struct{})} }
+
+// since returns the remembered records that directly follow a position, whether the log is known
+// to go on past it, and a channel that closes when the log next moves.
+func (t *tail) since(after int64) (records []eventstore.Record, behind bool, moved <-chan struct{}) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if len(t.records) > 0 {
+		if i := after + 1 - number(t.records[0].Position); i >= 0 && i < int64(len(t.records)) {
+			records = slices.Clip(t.records[i:])
+		}
+	}
+	return records, t.head > after, t.moved
+}
+
+// expect notes the head that this instance's commit will lead to. The commit's notification can
+// overtake its reply, and would send followers to the database for what publish is about to give them.
+func (t *tail) expect(head int64) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.expected = head
+}
+
+// announce notes a head that was heard of by notification.
+func (t *tail) announce(head int64) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if head > t.head && head != t.expected {
+		t.move(head)
+	}
+}
+
+// publish adds the records that this instance has committed, which leave the log at head.
+func (t *tail) publish(head int64, records []eventstore.Record) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if n := len(t.records); n > 0 && number(t.records[n-1].Position) != head-int64(len(records)) {
+		t.records, t.bytes = nil, 0
+	}
+	for _, r := range records {
+		t.records, t.bytes = append(t.records, r), t.bytes+r.Size()
+	}
+	for t.bytes > tailBytes || len(t.records) > followLimit {
+		t.records, t.bytes = t.records[1:], t.bytes-t.records[0].Size()
+	}
+	t.move(head)
+}
+
+func (t *tail) move(head int64) {
+	t.head = max(t.head, head)
+	close(t.moved)
+	t.moved = make(chan struct{})
+}

@@ -1,0 +1,53 @@
+// Package eventstore is the contract of the event log: streams of opaque records in one
+// total order, and unique claims that travel with an append.
+package eventstore
+
+import (
+	"context"
+	"errors"
+)
+
+// Store is an event log. Every implementation passes the same conformance suite.
+type Store interface {
+	// Append durably adds events to a stream, all or none, and returns the position of the last.
+	//
+	// After ErrUnavailable or a context error the outcome is unknown. Sending the same Append
+	// again is then safe: if it was stored, the call succeeds and writes nothing.
+	Append(ctx context.Context, a Append) (Position, error)
+
+	// ReadStream returns a stream's records after a version, oldest first. It returns fewer than
+	// limit only at the end of the stream. A stream that does not exist is empty.
+	ReadStream(ctx context.Context, stream string, after int64, limit int) ([]Record, error)
+
+	// ReadAll returns up to limit records after a position, in the log's order.
+	// It returns none only at the end of the log.
+	ReadAll(ctx context.Context, after Position, limit int) ([]Record, error)
+
+	// Follow hands every record after a position to handle, in order and with none skipped, and
+	// then each new one. It returns when ctx ends, handle fails or the log cannot be read.
+	// handle must not modify the records.
+	Follow(ctx context.Context, after Position, handle func(Batch) error) error
+
+	// Head returns the position of the last record, or the zero Position if there is none.
+	Head(ctx context.Context) (Position, error)
+}
+
+// The ways in which an append fails.
+var (
+	// ErrWrongVersion means that the stream is not at the expected version. It wins over ErrClaimed.
+	ErrWrongVersion = errors.New("the stream is not at the expected version")
+	// ErrClaimed means that another stream holds a value that the append claims.
+	ErrClaimed = errors.New("the value is claimed by another stream")
+	// ErrTooLarge means that the append is over MaxAppendBytes.
+	ErrTooLarge = errors.New("the append is too large")
+	// ErrUnavailable means that the log did not answer. Reads fail with it too.
+	ErrUnavailable = errors.New("the event log is unavailable")
+)
+
+// Batch is a run of the log that a follower receives.
+type Batch struct {
+	Records []Record
+	// Through is where to resume. It is at or after the last record, and may move on with no
+	// records where a log holds entries that are not ours.
+	Through Position
+}

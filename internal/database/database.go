@@ -1,0 +1,98 @@
+// Package database connects to PostgreSQL, migrates it and runs pipelined transactions on it.
+package database
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
+const (
+	connectTimeout = 5 * time.Second
+	oldestVersion  = 15
+)
+
+// Connect opens a pool of the given size, unless the URL sets pool_max_conns, and checks that
+// the server is one that Rollbook can use.
+func Connect(ctx context.Context, url string, size int32) (*pgxpool.Pool, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		// The parser's error may quote the URL, password and all.
+		return nil, errors.New("the database URL is not valid; write it as postgres://user:password@host:5432/database")
+	}
+	if !strings.Contains(url, "pool_max_conns") {
+		config.MaxConns = size
+	}
+	if config.ConnConfig.ConnectTimeout == 0 {
+		config.ConnConfig.ConnectTimeout = connectTimeout
+	}
+	if params := config.ConnConfig.RuntimeParams; params["application_name"] == "" {
+		params["application_name"] = "rollbook"
+	}
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return nil, fmt.Errorf("open a connection pool: %w", err)
+	}
+	if err := checkServer(ctx, pool); err != nil {
+		pool.Close()
+		return nil, fmt.Errorf("cannot use the database %q at %s:%d: %w",
+			config.ConnConfig.Database, config.ConnConfig.Host, config.ConnConfig.Port, err)
+	}
+	return pool, nil
+}
+
+func checkServer(ctx context.Context, pool *pgxpool.Pool) error {
+	var version int
+	var encoding string
+	err := pool.QueryRow(ctx,
+		`SELECT current_setting('server_version_num')::int / 10000, current_setting('server_encoding')`,
+	).Scan(&version, &encoding)
+	switch {
+	case err != nil:
+		return rootCause(err)
+	case version < oldestVersion:
+		return fmt.Errorf("it runs PostgreSQL %d, and Rollbook needs %d or newer", version, oldestVersion)
+	case encoding != "UTF8":
+		return fmt.Errorf("its encoding is %s, and Rollbook needs UTF8", encoding)
+	}
+	return nil
+}
+
+// rootCause picks one reason out of the driver's report on every address and TLS mode that it tried.
+func rootCause(err error) error {
+	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return errors.New(e.Message)
+	}
+	if e, ok := errors.AsType[*net.OpError](err); ok {
+		return e.Err
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return errors.New("it did not answer in time")
+	}
+	return errors.New(strings.Join(strings.Fields(err.Error()), " "))
+}
+
+// IsUnavailable reports whether err says that the database is down, busy or slow,
+// so that the same statement may work later.
+func IsUnavailable(err error) bool {
+	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
+		return true
+	}
+	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
+		switch e.Code[:min(2, len(e.Code))] {
+		case "08", "25", "40", "53", "55", "57", "58": // connection, standby, deadlock, resources, locks, shutdown, I/O
+			return true
+		}
+		return false
+	}
+	_, network := errors.AsType[net.Error](err)
+	return network || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) ||
+		errors.Is(err, context.Canceled) || pgconn.SafeToRetry(err)
+}

@@ -1,0 +1,74 @@
+package database
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
+// txSettings are local to the transaction, so that they work through PgBouncer too.
+//
+// Commits wait for the disk even where the server's default is not to. The planner is held to
+// index lookups, because a prepared statement would otherwise keep the plan that it got while a
+// table was nearly empty.
+const txSettings = `
+	SELECT set_config('lock_timeout', $1, true),
+	       set_config('statement_timeout', $1, true),
+	       set_config('idle_in_transaction_session_timeout', $1, true),
+	       set_config('synchronous_commit',
+	                  coalesce(nullif(current_setting('synchronous_commit'), 'off'), 'on'), true),
+	       set_config('plan_cache_mode', 'force_generic_plan', true),
+	       set_config('enable_seqscan', 'off', true),
+	       set_config('enable_hashjoin', 'off', true),
+	       set_config('enable_mergejoin', 'off', true),
+	       set_config('jit', 'off', true)`
+
+// Tx is a durable transaction whose statements are queued and sent together, one round trip
+// for each Flush and one for the commit.
+type Tx struct {
+	conn    *pgxpool.Conn
+	pending *pgx.Batch
+}
+
+// Transact runs fn in a Tx, and commits unless it fails. limit bounds each statement, each wait
+// for a lock and each pause between statements, so that a stalled instance blocks others no longer.
+func Transact(ctx context.Context, pool *pgxpool.Pool, limit time.Duration, fn func(*Tx) error) error {
+	conn, err := pool.Acquire(ctx)
+	if err != nil {
+		return err
+	}
+	// The pool closes a connection that comes back inside a transaction, which rolls it back.
+	defer conn.Release()
+
+	tx := &Tx{conn: conn, pending: &pgx.Batch{}}
+	tx.Queue(`BEGIN ISOLATION LEVEL READ COMMITTED`)
+	tx.Queue(txSettings, strconv.FormatInt(limit.Milliseconds(), 10))
+	if err := fn(tx); err != nil {
+		return err
+	}
+	tx.Queue(`COMMIT`)
+	return tx.Flush(ctx)
+}
+
+// Queue adds a statement to the next round trip.
+func (tx *Tx) Queue(sql string, args ...any) *pgx.QueuedQuery {
+	return tx.pending.Queue(sql, args...)
+}
+
+// QueueRows adds a query. During the next round trip, each row is scanned into dest and then each is called.
+func (tx *Tx) QueueRows(sql string, args, dest []any, each func() error) {
+	tx.Queue(sql, args...).Query(func(rows pgx.Rows) error {
+		_, err := pgx.ForEachRow(rows, dest, each)
+		return err
+	})
+}
+
+// Flush sends the queued statements and waits for their results.
+func (tx *Tx) Flush(ctx context.Context) error {
+	sending := tx.pending
+	tx.pending = &pgx.Batch{}
+	return tx.conn.SendBatch(ctx, sending).Close()
+}

@@ -1,0 +1,37 @@
+package password
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+
+	"golang.org/x/crypto/bcrypt"
+
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+const (
+	maxBcryptCost  = 14 // about a second
+	bcryptKeyBytes = 72
+)
+
+var bcryptPattern = regexp.MustCompile(`^\$2[aby]\$[0-9]{2}\$[./A-Za-z0-9]{53}$`)
+
+func parseBcrypt(hash string) (checker, error) {
+	if !bcryptPattern.MatchString(hash) {
+		return nil, errors.New("must be a whole bcrypt hash, which has 60 characters")
+	}
+	if cost, err := bcrypt.Cost([]byte(hash)); err != nil || cost > maxBcryptCost {
+		return nil, fmt.Errorf("must have a bcrypt cost from %d to %d", bcrypt.MinCost, maxBcryptCost)
+	}
+	return func(password user.Password) (bool, error) {
+		// The system that made the hash cut the password at 72 bytes, so the hash says nothing of the
+		// rest. Refusing a longer password would lock out the user who has one, so it is cut here too.
+		// Every byte counts again once the password is hashed anew, which is never with bcrypt.
+		err := bcrypt.CompareHashAndPassword([]byte(hash), []byte(password[:min(len(password), bcryptKeyBytes)]))
+		if errors.Is(err, bcrypt.ErrMismatchedHashAndPassword) {
+			return false, nil
+		}
+		return err == nil, err
+	}, nil
+}

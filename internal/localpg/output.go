@@ -1,0 +1,45 @@
+package localpg
+
+import (
+	"bytes"
+	"context"
+	"log/slog"
+	"strings"
+	"sync/atomic"
+)
+
+// output passes a process's stderr to our log, line by line.
+type output struct {
+	log *slog.Logger
+	// serving is false during start and stop, whose messages are routine.
+	serving atomic.Bool
+	// complaint is the first line, outside of serving, that may explain a failure.
+	complaint string
+	partial   []byte
+}
+
+func (o *output) Write(p []byte) (int, error) {
+	o.partial = append(o.partial, p...)
+	for {
+		line, rest, complete := bytes.Cut(o.partial, []byte("\n"))
+		if !complete {
+			return len(p), nil
+		}
+		o.partial = rest
+		o.line(strings.Join(strings.Fields(string(line)), " "))
+	}
+}
+
+func (o *output) line(text string) {
+	routine := text == "" || strings.HasPrefix(text, "LOG:")
+	level := slog.LevelDebug
+	switch serving := o.serving.Load(); {
+	case serving && routine:
+		level = slog.LevelInfo
+	case serving:
+		level = slog.LevelWarn
+	case !routine && o.complaint == "":
+		o.complaint = strings.TrimPrefix(text, "FATAL: ")
+	}
+	o.log.Log(context.Background(), level, "postgres", "line", text)
+}

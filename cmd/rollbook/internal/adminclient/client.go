@@ -1,0 +1,110 @@
+package adminclient
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"syscall"
+	"time"
+
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/terminal"
+)
+
+const timeout = 30 * time.Second
+
+// Following a redirect would turn a write into a GET, which then looks like a success.
+var httpClient = &http.Client{
+	Timeout:       timeout,
+	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+}
+
+// Client calls the admin API of one server. Each of its errors is a sentence for the person at the terminal.
+type Client struct {
+	base      *url.URL
+	key       string
+	keySource string
+}
+
+// Request is one call of the admin API.
+type Request struct {
+	Method string
+	// Path holds the unescaped segments that follow /admin/v1.
+	Path []string
+	// Body is sent as JSON, unless it is nil.
+	Body any
+}
+
+// Do returns the JSON of a successful reply, or nil where the reply is a 204.
+func (c *Client) Do(ctx context.Context, r Request) (json.RawMessage, error) {
+	request, err := c.build(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	response, err := httpClient.Do(request)
+	if err != nil {
+		return nil, c.unreachable(err)
+	}
+	defer func() { _ = response.Body.Close() }()
+	body, err := io.ReadAll(response.Body)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("the reply from %s was cut short: %w", c.base.Redacted(), err)
+	case response.StatusCode == http.StatusNoContent:
+		return nil, nil
+	case response.StatusCode/100 == 2 && json.Valid(body):
+		return body, nil
+	}
+	return nil, c.refusal(response.StatusCode, body)
+}
+
+func (c *Client) build(ctx context.Context, r Request) (*http.Request, error) {
+	target := c.base.JoinPath("admin", "v1")
+	for _, segment := range r.Path {
+		// These survive escaping, and would lead to another route.
+		if segment == "" || segment == "." || segment == ".." {
+			return nil, fmt.Errorf("%q is not an id", segment)
+		}
+		target = target.JoinPath(url.PathEscape(segment))
+	}
+	var body bytes.Buffer
+	if r.Body != nil {
+		if err := json.NewEncoder(&body).Encode(r.Body); err != nil {
+			return nil, fmt.Errorf("cannot encode the request: %w", err)
+		}
+	}
+	request, err := http.NewRequestWithContext(ctx, r.Method, target.String(), &body)
+	if err != nil {
+		return nil, fmt.Errorf("cannot build the request: %w", err)
+	}
+	request.Header.Set("Authorization", "Bearer "+c.key)
+	request.Header.Set("Content-Type", "application/json")
+	return request, nil
+}
+
+func (c *Client) unreachable(err error) error {
+	if errors.Is(err, syscall.ECONNREFUSED) {
+		return fmt.Errorf("no server is running at %s; start one with `rollbook serve`, or pass --url", c.base.Redacted())
+	}
+	if failure, ok := errors.AsType[*url.Error](err); ok {
+		err = failure.Err
+	}
+	return fmt.Errorf("no answer from %s: %w", c.base.Redacted(), err)
+}
+
+func (c *Client) refusal(status int, body []byte) error {
+	var reply struct {
+		Error string `json:"error"`
+	}
+	switch {
+	case json.Unmarshal(body, &reply) != nil || reply.Error == "":
+		return fmt.Errorf("%s answered %d %s, but not as Rollbook does; check --url", c.base.Redacted(), status, http.StatusText(status))
+	case status == http.StatusUnauthorized:
+		return fmt.Errorf("%s refused the admin key from %s", c.base.Redacted(), c.keySource)
+	}
+	return errors.New(terminal.Escape(reply.Error))
+}

@@ -1,0 +1,149 @@
+package clients_test
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+
+	"github.com/alecthomas/kong"
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/clients"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/datadir"
+)
+
+const acme = `{"clientId":"acme","name":"A\u001b[2J\n\u009b\u202eé","tokenLifetimeSeconds":900,"partnerRequestsPerMinute":0,"createdAt":"2026-01-15T09:00:00.000Z"}`
+
+const acmeTable = `CLIENT  NAME                           TOKEN LIFETIME  RATE LIMIT  CREATED
+acme    A\u001b[2J\u000a\u009b\u202eé  15m0s           none        2026-01-15T09:00:00Z
+`
+
+// server gives one reply to whoever has the admin key, and notes what it was asked.
+type server struct {
+	*httptest.Server
+	dir      datadir.Dir
+	requests chan string
+}
+
+func newServer(t *testing.T, status int, reply string) server {
+	t.Helper()
+	s := server{dir: datadir.Dir(t.TempDir()), requests: make(chan string, 8)}
+	if err := s.dir.WriteCredentials(datadir.Credentials{AdminKey: "right"}); err != nil {
+		t.Fatal(err)
+	}
+	s.Server = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("Authorization") != "Bearer right" {
+			http.Error(w, `{"error":"wrong key"}`, http.StatusUnauthorized)
+			return
+		}
+		body, _ := io.ReadAll(r.Body)
+		s.requests <- strings.TrimSpace(r.Method + " " + r.RequestURI + " " + string(body))
+		w.Header().Set("Location", "/elsewhere")
+		w.WriteHeader(status)
+		_, _ = io.WriteString(w, reply)
+	}))
+	t.Cleanup(s.Close)
+	return s
+}
+
+func (s server) run(t *testing.T, args string) (string, error) {
+	t.Helper()
+	var cli struct {
+		Clients clients.Command `cmd:""`
+	}
+	var out strings.Builder
+	parser := kong.Must(&cli, kong.BindTo(t.Context(), (*context.Context)(nil)), kong.BindTo(&out, (*io.Writer)(nil)))
+	command, err := parser.Parse(append([]string{"clients", "--url", s.URL + "/", "--data", string(s.dir)}, strings.Fields(args)...))
+	if err != nil {
+		t.Fatal(err)
+	}
+	err = command.Run()
+	return out.String(), err
+}
+
+func TestCommands(t *testing.T) {
+	const keep = "\nKeep the secret now: it cannot be shown again.\n"
+	for _, c := range []struct {
+		args, request string
+		status        int
+		reply, output string
+	}{
+		{"list", "GET /admin/v1/clients", 200, `{"clients":[` + acme + `]}`, acmeTable},
+		{"show a/b?%", "GET /admin/v1/clients/a%2Fb%3F%25", 200, acme, acmeTable},
+		{"set acme --token-lifetime 15m", `PATCH /admin/v1/clients/acme {"tokenLifetimeSeconds":900}`, 200, acme, acmeTable},
+		{"set acme --name= --partner-requests-per-minute 0", `PATCH /admin/v1/clients/acme {"name":"","partnerRequestsPerMinute":0}`, 200, acme, acmeTable},
+		{
+			"create acme", `POST /admin/v1/clients {"clientId":"acme"}`, 201, `{"clientId":"acme","keyId":"k","clientSecret":"s"}`,
+			"Client  acme\nKey     k\nScope   write\nSecret  s\n" + keep,
+		},
+		{
+			"keys create acme --scope read --label ci", `POST /admin/v1/clients/acme/keys {"scope":"read","label":"ci"}`, 201,
+			`{"keyId":"k","scope":"read","clientSecret":"s"}`, "Client  acme\nKey     k\nScope   read\nSecret  s\n" + keep,
+		},
+		{
+			"keys list acme", "GET /admin/v1/clients/acme/keys", 200, `{"keys":[{"keyId":"k","scope":"read","createdAt":"2026-01-15T09:00:00.000Z"}]}`,
+			"KEY  SCOPE  LABEL  CREATED\nk    read   -      2026-01-15T09:00:00Z\n",
+		},
+		{"keys revoke acme k", "DELETE /admin/v1/clients/acme/keys/k", 204, "", "Revoked key k of acme.\n"},
+		{"keys revoke acme k --json", "DELETE /admin/v1/clients/acme/keys/k", 204, "", "{\n  \"clientId\": \"acme\",\n  \"revokedKeyId\": \"k\"\n}\n"},
+	} {
+		t.Run(c.args, func(t *testing.T) {
+			s := newServer(t, c.status, c.reply)
+			output, err := s.run(t, c.args)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if diff := cmp.Diff([]string{c.request, c.output}, []string{<-s.requests, output}); diff != "" {
+				t.Error(diff)
+			}
+		})
+	}
+}
+
+func TestJSONKeepsValuesAndEscapesControls(t *testing.T) {
+	const name = "a\u009b\u202eb"
+	output, err := newServer(t, 200, `{"name":"`+name+`","later":"field"}`).run(t, "show acme --json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got map[string]string
+	if err := json.Unmarshal([]byte(output), &got); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(map[string]string{"name": name, "later": "field"}, got); diff != "" {
+		t.Error(diff)
+	}
+	if strings.ContainsAny(output, "\u009b\u202e") {
+		t.Errorf("control characters in %q", output)
+	}
+}
+
+func TestFailuresAreOneSentence(t *testing.T) {
+	missing := newServer(t, 404, `{"error":"client not found"}`)
+	moved := newServer(t, 301, "<html>")
+	stopped := newServer(t, 200, "")
+	stopped.Close()
+	empty := t.TempDir()
+	for _, c := range []struct {
+		server     server
+		args, want string
+	}{
+		{missing, "show acme", "client not found"},
+		{missing, "list --admin-key wrong", missing.URL + "/ refused the admin key from --admin-key or ROLLBOOK_ADMIN_KEY"},
+		{missing, "list --data " + empty, "there is no " + empty + "/credentials.json; pass --data with the server's data directory, or --admin-key"},
+		{missing, "list --url localhost:4000", `--url must look like http://127.0.0.1:4000, not "localhost:4000"`},
+		{missing, "keys revoke acme ..", `".." is not an id`},
+		{missing, "set acme", "nothing to set; pass --name, --token-lifetime or --partner-requests-per-minute"},
+		{missing, "set acme --token-lifetime 1500ms", "--token-lifetime must be a whole number of seconds"},
+		{moved, "create acme", moved.URL + "/ answered 301 Moved Permanently, but not as Rollbook does; check --url"},
+		{stopped, "list", "no server is running at " + stopped.URL + "/; start one with `rollbook serve`, or pass --url"},
+	} {
+		if output, err := c.server.run(t, c.args); err == nil || err.Error() != c.want || output != "" {
+			t.Errorf("%s: printed %q and failed with %v, want %s", c.args, output, err, c.want)
+		}
+	}
+}

@@ -1,0 +1,2 @@
+// Package architecture holds the tests that keep each folder to the imports that it is allowed.
+package architecture

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"time"
+)
+
+const replyTimeout = 30 * time.Second
+
+// api is a tenant's partner API.
+type api struct {
+	address  string
+	clientID string
+	token    string
+}
+
+// signIn trades the server's first credentials for a ClientToken.
+func signIn(ctx context.Context, s *server) (api, error) {
+	var credentials struct {
+		ClientID     string `json:"clientId"`
+		ClientSecret string `json:"clientSecret"`
+	}
+	text, err := os.ReadFile(s.dir.credentials())
+	if err == nil {
+		err = json.Unmarshal(text, &credentials)
+	}
+	if err != nil {
+		return api{}, fmt.Errorf("read the credentials: %w", err)
+	}
+	body, err := json.Marshal(credentials)
+	if err != nil {
+		return api{}, err
+	}
+
+	a := api{address: s.address, clientID: credentials.ClientID}
+	c, err := a.dial(ctx)
+	if err != nil {
+		return api{}, err
+	}
+	defer c.close()
+	if body, err = c.do(http.MethodPost, "/api/client/token", body); err != nil {
+		return api{}, err
+	}
+	var reply struct{ Token string }
+	err = json.Unmarshal(body, &reply)
+	a.token = reply.Token
+	return a, err
+}
+
+// conn is one keep-alive connection. It stands in for http.Client, whose goroutines and
+// allocations would take a good part of the cores that the server is measured on.
+type conn struct {
+	socket  net.Conn
+	reader  *bufio.Reader
+	users   string // the path of the tenant's users
+	headers string
+	request []byte
+	reply   bytes.Buffer
+}
+
+func (a api) dial(ctx context.Context) (*conn, error) {
+	socket, err := new(net.Dialer).DialContext(ctx, "tcp", a.address)
+	if err != nil {
+		return nil, err
+	}
+	headers := "Host: " + a.address + "\r\n"
+	if a.token != "" {
+		headers += "ClientToken: " + a.token + "\r\n"
+	}
+	return &conn{
+		socket:  socket,
+		reader:  bufio.NewReaderSize(socket, 64<<10),
+		users:   "/api/client/" + a.clientID + "/users",
+		headers: headers,
+	}, nil
+}
+
+func (c *conn) close() { _ = c.socket.Close() }
+
+// get asks for the users' path followed by suffix.
+func (c *conn) get(suffix string) ([]byte, error) { return c.do(http.MethodGet, c.users+suffix, nil) }
+
+// do returns the body of a 200, which is valid until the next call. Any other status is an error.
+func (c *conn) do(method, target string, body []byte) ([]byte, error) {
+	c.request = fmt.Appendf(c.request[:0], "%s %s HTTP/1.1\r\n%s", method, target, c.headers)
+	if body != nil {
+		c.request = fmt.Appendf(c.request, "Content-Type: application/json\r\nContent-Length: %d\r\n", len(body))
+	}
+	c.request = append(append(c.request, "\r\n"...), body...)
+
+	status, err := c.exchange()
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%s %s: %w", method, target, err)
+	case status != http.StatusOK:
+		return nil, fmt.Errorf("%s %s: status %d: %.300s", method, target, status, c.reply.Bytes())
+	}
+	return c.reply.Bytes(), nil
+}
+
+func (c *conn) exchange() (status int, err error) {
+	if err := c.socket.SetDeadline(time.Now().Add(replyTimeout)); err != nil {
+		return 0, err
+	}
+	if _, err := c.socket.Write(c.request); err != nil {
+		return 0, err
+	}
+	response, err := http.ReadResponse(c.reader, nil)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { _ = response.Body.Close() }()
+	c.reply.Reset()
+	_, err = c.reply.ReadFrom(response.Body)
+	return response.StatusCode, err
+}

@@ -1,0 +1,106 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"net/url"
+	"sync/atomic"
+	"time"
+)
+
+// pageSize is the API's default limit.
+const pageSize = 50
+
+// roster is the tenant's users as they were before the scenarios ran.
+type roster struct {
+	// members is in the API's default order, oldest first.
+	members []member
+	// pages holds the query that leads to each page of members.
+	pages []string
+	// lastNumber is the highest member number in use.
+	lastNumber atomic.Int64
+}
+
+// load creates users through the API until the tenant has as many as wanted.
+func load(ctx context.Context, a api, wanted int) (*roster, error) {
+	r, err := readRoster(ctx, a)
+	if err != nil || len(r.members) >= wanted {
+		return r, err
+	}
+
+	var missing atomic.Int64
+	missing.Store(int64(wanted - len(r.members)))
+	log.Printf("loading %d users", missing.Load())
+	loading, err := drive(ctx, a, createUser(r), func() bool { return missing.Add(-1) >= 0 })
+	if err != nil {
+		return nil, err
+	}
+	log.Printf("loaded in %s, at %.0f/s", loading.elapsed.Round(time.Second), loading.rate())
+
+	if r, err = readRoster(ctx, a); err == nil && len(r.members) != wanted {
+		err = fmt.Errorf("the list holds %d users, want %d", len(r.members), wanted)
+	}
+	return r, err
+}
+
+// readRoster follows the cursor through the whole list. The scenarios take the result as the
+// truth, so every user is held against the person they were made from, and against the order.
+func readRoster(ctx context.Context, a api) (*roster, error) {
+	c, err := a.dial(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer c.close()
+
+	r := &roster{}
+	seen := map[int]bool{}
+	var latest time.Time
+	for query := ""; ctx.Err() == nil; {
+		body, err := c.get(query)
+		if err != nil {
+			return nil, err
+		}
+		page, err := parseReply(body)
+		if err != nil {
+			return nil, err
+		}
+		for _, u := range page.Users {
+			number := u.Attributes.MemberNumber
+			m := member{newPerson(number), u.UID}
+			if err := u.check(m); err != nil {
+				return nil, err
+			}
+			if seen[number] || u.CreatedAt.Before(latest) {
+				return nil, fmt.Errorf("the list has %s twice or out of order", u.Email)
+			}
+			seen[number], latest = true, u.CreatedAt
+			r.members = append(r.members, m)
+			r.lastNumber.Store(max(r.lastNumber.Load(), int64(number)))
+		}
+		r.pages = append(r.pages, query)
+		if page.NextCursor == "" {
+			return r, nil
+		}
+		if len(page.Users) != pageSize {
+			return nil, fmt.Errorf("page %d has %d users and is not the last", len(r.pages), len(page.Users))
+		}
+		query = "?cursor=" + url.QueryEscape(page.NextCursor)
+	}
+	return nil, ctx.Err()
+}
+
+func (r *roster) page(n int) []member {
+	return r.members[n*pageSize : min((n+1)*pageSize, len(r.members))]
+}
+
+// firstPage returns the first page of the members whose index passes the test.
+func (r *roster) firstPage(matches func(index int) bool) []member {
+	var page []member
+	for i := 0; i < len(r.members) && len(page) < pageSize; i++ {
+		if matches(i) {
+			page = append(page, r.members[i])
+		}
+	}
+	return page
+}

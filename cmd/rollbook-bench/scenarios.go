@@ -1,0 +1,51 @@
+package main
+
+import (
+	"context"
+	"slices"
+	"time"
+)
+
+// scenario is a row of the report.
+type scenario struct {
+	name  string // for --only
+	title string
+	// target is the rate to reach, as a multiple of F.
+	target float64
+	// prepare does whatever is not to be timed.
+	prepare func(*roster) operation
+}
+
+// scenarios run in this order. Those that add users come last, since the roster does not follow them.
+var scenarios = []scenario{
+	{"get", "Get by id", 0.45, getByID},
+	{"email", "Get by email", 0.40, getByEmail},
+	{"page", "Page of 50, first", 0.20, firstPage},
+	{"cursor", "Page of 50, deep by cursor", 0.20, deepPage},
+	{"attribute", "Attribute search, 50 rows", 0.11, attributeSearch},
+	{"search", "Substring search", 0.02, substringSearch},
+	{"patch", "Patch one attribute", 0.07, patchAttribute},
+	{"create", "Create with a given hash", 0.08, createUser},
+}
+
+func scenarioNames() []string {
+	var names []string
+	for _, s := range scenarios {
+		names = append(names, s.name)
+	}
+	return names
+}
+
+func chooseScenarios(only []string) []scenario {
+	return slices.DeleteFunc(slices.Clone(scenarios), func(s scenario) bool {
+		return len(only) > 0 && !slices.Contains(only, s.name)
+	})
+}
+
+func (s scenario) run(ctx context.Context, a api, users *roster, duration time.Duration) (measurement, error) {
+	op := s.prepare(users)
+	if _, err := drive(ctx, a, op, during(duration/5)); err != nil {
+		return measurement{}, err
+	}
+	return drive(ctx, a, op, during(duration))
+}

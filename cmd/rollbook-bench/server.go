@@ -1,0 +1,101 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+)
+
+const (
+	serverPackage = "github.com/rollbook/rollbook/cmd/rollbook"
+	// startTimeout leaves room for a replay of a kept directory's log.
+	startTimeout = 5 * time.Minute
+	stopTimeout  = time.Minute
+)
+
+// server is a running `rollbook serve`.
+type server struct {
+	dir     workspace
+	address string
+	cmd     *exec.Cmd
+	exited  chan struct{}
+	exit    error // set before exited is closed
+}
+
+// startServer builds the binary, and returns once it is ready.
+func startServer(ctx context.Context, dir workspace) (*server, error) {
+	build := exec.CommandContext(ctx, "go", "build", "-o", dir.binary(), serverPackage)
+	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	if output, err := build.CombinedOutput(); err != nil {
+		return nil, fmt.Errorf("go build: %w\n%s", err, output)
+	}
+
+	logFile, err := os.Create(dir.logPath())
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = logFile.Close() }()
+
+	// The server outlives ctx, and has a process group that Ctrl-C misses, so that stop alone ends it.
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), dir.binary(), "serve", "--data", dir.data(), "--listen", "127.0.0.1:0")
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	cmd.Stderr = logFile
+	// An inherited ROLLBOOK_DATABASE_URL would send the load to someone's real database.
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "ROLLBOOK_") })
+	if err := cmd.Start(); err != nil {
+		return nil, fmt.Errorf("start the server: %w", err)
+	}
+	s := &server{dir: dir, cmd: cmd, exited: make(chan struct{})}
+	go func() {
+		s.exit = cmd.Wait()
+		close(s.exited)
+	}()
+	if err := s.awaitReady(ctx); err != nil {
+		return nil, errors.Join(err, s.stop(), dir.complaints())
+	}
+	return s, nil
+}
+
+func (s *server) awaitReady(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, startTimeout)
+	defer cancel()
+	for {
+		for entry := range s.dir.logEntries() {
+			if entry.Msg == "ready" {
+				s.address = strings.TrimPrefix(entry.URL, "http://")
+				return nil
+			}
+		}
+		select {
+		case <-ctx.Done():
+			return fmt.Errorf("wait for the server: %w", ctx.Err())
+		case <-s.exited:
+			return errors.New("the server did not start")
+		case <-time.After(100 * time.Millisecond):
+		}
+	}
+}
+
+func (s *server) stop() error {
+	_ = s.cmd.Process.Signal(syscall.SIGTERM) // fails only if it has exited
+	select {
+	case <-s.exited:
+	case <-time.After(stopTimeout):
+		_ = s.cmd.Process.Kill()
+		<-s.exited
+	}
+	if s.exit != nil {
+		return fmt.Errorf("the server ended with %w", s.exit)
+	}
+	return nil
+}
+
+func (s *server) pid() int { return s.cmd.Process.Pid }
+
+func (s *server) statusPath() string { return fmt.Sprintf("/proc/%d/status", s.pid()) }

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"time"
+)
+
+// passwordHash is bcrypt's hash of "benchmark", at cost 10.
+const passwordHash = "$2a$10$jzDpQQXkvrYy71GSQmhyEedNzWi7PrE4gatYC61ZpXeM5Z3zsKdzy"
+
+func patchAttribute(r *roster) operation {
+	return func(w *worker) error {
+		// Each worker has users of its own, so no other patch comes between a write and its check.
+		i := w.random.IntN(len(r.members)/connections)*connections + w.index
+		path := "/" + r.members[i].uid
+		// The value is always new: a patch that changes nothing would write nothing.
+		visit := time.Now().UnixMicro()
+		body, err := w.do(http.MethodPatch, w.users+path, fmt.Appendf(nil, `{"attributes":{"lastVisit":%d}}`, visit))
+		if err != nil {
+			return err
+		}
+		if !bytes.Contains(body, []byte(`"success":true`)) {
+			return fmt.Errorf("a patch answered %.300s", body)
+		}
+		if !w.sampled {
+			return nil
+		}
+
+		if body, err = w.get(path); err != nil {
+			return err
+		}
+		got, err := checkUsers(body, r.members[i:i+1])
+		if err == nil && got[0].Attributes.LastVisit != visit {
+			err = fmt.Errorf("lastVisit of %s is %d after it was patched to %d", got[0].UID, got[0].Attributes.LastVisit, visit)
+		}
+		return err
+	}
+}
+
+func createUser(r *roster) operation {
+	type request struct {
+		Email        string     `json:"email"`
+		PasswordHash string     `json:"passwordHash"`
+		FirstName    string     `json:"firstName"`
+		LastName     string     `json:"lastName"`
+		Attributes   attributes `json:"attributes"`
+	}
+	return func(w *worker) error {
+		p := newPerson(int(r.lastNumber.Add(1)))
+		body, err := json.Marshal(request{p.email, passwordHash, p.firstName, p.lastName, p.attributes})
+		if err != nil {
+			return err
+		}
+		if body, err = w.do(http.MethodPost, w.users, body); err != nil {
+			return err
+		}
+		uid, _, found := nextUID(body)
+		if !found || !bytes.Contains(body, []byte(p.email)) {
+			return fmt.Errorf("creating %s answered %.300s", p.email, body)
+		}
+		if !w.sampled {
+			return nil
+		}
+
+		want := []member{{p, string(uid)}}
+		if _, err := checkUsers(body, want); err != nil {
+			return err
+		}
+		return w.expect(emailQuery(p.email), want)
+	}
+}

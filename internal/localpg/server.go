@@ -5,10 +5,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"os"
 	"sync"
+	"syscall"
 	"time"
 )
 
@@ -111,10 +111,8 @@ func (c *cluster) relaunch(ctx context.Context) *process {
 	}
 }
 
-// release removes the socket's directory, which may lie outside the home, and gives up the claim.
+// release gives up the claim, and removes the socket's directory, which may lie outside the home.
 func (c *cluster) release(claim *os.File) error {
-	if err := errors.Join(os.RemoveAll(c.home.socketDir()), unlock(claim)); err != nil {
-		return fmt.Errorf("clean up after PostgreSQL: %w", err)
-	}
-	return nil
+	_ = syscall.Rmdir(c.home.socketDir()) // spares whatever is not an empty directory, and so not ours to remove
+	return unlock(claim)
 }

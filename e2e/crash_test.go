@@ -1,0 +1,84 @@
+package e2e
+
+import (
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/rollbook/rollbook/e2e/internal/api"
+	"github.com/rollbook/rollbook/e2e/internal/rig"
+)
+
+// load writes until the server fails, and remembers what was acknowledged.
+type load struct {
+	writers sync.WaitGroup
+	count   atomic.Int64
+	// Each writer has its own element of these.
+	users []map[string]string // by user, the last step that was acknowledged
+	cut   []func()            // repeats the write that got no answer
+}
+
+func startLoad(tn tenant, writers int) *load {
+	l := &load{users: make([]map[string]string, writers), cut: make([]func(), writers)}
+	for w := range writers {
+		l.users[w] = map[string]string{}
+		// write returns nil unless the write was acknowledged.
+		write := func(method, path, body string) *api.Reply {
+			keyed := tn.With(idempotencyKey, unique("key"))
+			reply, err := keyed.Try(method, path, body)
+			if err != nil || reply.Status != 200 {
+				if err == nil && reply.Status != 503 {
+					tn.t.Errorf("%v\nwant 200, or 503 during the crash", reply)
+				}
+				l.cut[w] = func() { keyed.Do(method, path, body).Want(200) }
+				return nil
+			}
+			l.count.Add(1)
+			return reply
+		}
+		l.writers.Go(func() {
+			for range 1000 {
+				created := write("POST", "/users", newUser(newEmail(), `"attributes":{"created":true}`))
+				if created == nil {
+					return
+				}
+				user := fmt.Sprint("/users/", created.At("uid"))
+				l.users[w][user] = "created"
+				if write("PATCH", user, `{"attributes":{"patched":true}}`) == nil {
+					return
+				}
+				l.users[w][user] = "patched"
+			}
+		})
+	}
+	return l
+}
+
+func TestNoAcknowledgedWriteIsLostInACrash(t *testing.T) {
+	t.Parallel()
+	site := rig.NewPrivate(t)
+	server := site.Instance(0)
+	for _, victim := range []string{"Rollbook", "PostgreSQL"} {
+		tn := newTenant(t, site)
+		killPostgreSQL := site.Database(t).Killer(server)
+		l := startLoad(tn, 8)
+		rig.Eventually(t, "the load is under way", func() bool { return l.count.Load() >= 120 || t.Failed() })
+		if victim == "PostgreSQL" {
+			killPostgreSQL()
+		}
+		server.Kill()
+		l.writers.Wait()
+		server.Start()
+
+		for _, users := range l.users {
+			for user, step := range users {
+				tn.Get(user).Want(200).Has("user.attributes."+step, "true")
+			}
+		}
+		// Whether or not a write that was cut off had landed, its retry succeeds.
+		for _, retry := range l.cut {
+			retry()
+		}
+	}
+}

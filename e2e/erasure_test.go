@@ -1,0 +1,90 @@
+package e2e
+
+import (
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rollbook/rollbook/e2e/internal/api"
+	"github.com/rollbook/rollbook/e2e/internal/rig"
+)
+
+// traces returns the tables, logs included, that hold a text in any case, as it is or as bytes.
+func traces(t *testing.T, site *rig.Installation, text string) (places []string) {
+	t.Helper()
+	contents := site.Database(t).Dump()
+	for n, instance := range site.Instances {
+		contents[fmt.Sprint("the log of instance ", n)] = []string{instance.Log()}
+	}
+	for place, rows := range contents {
+		all := strings.ToLower(strings.Join(rows, "\n"))
+		if strings.Contains(all, strings.ToLower(text)) || strings.Contains(all, hex.EncodeToString([]byte(text))) {
+			places = append(places, place)
+		}
+	}
+	return places
+}
+
+func TestErasureLeavesNoTrace(t *testing.T) {
+	t.Parallel()
+	site := rig.New(t, 2)
+	tn := newTenant(t, site)
+	const marker = "zqxmarker"
+	mark := strings.NewReplacer("MARK", marker).Replace
+	keyed := func(n int) api.Client { return tn.on(n).With(idempotencyKey, unique(marker)) }
+	bystander := tn.create("bystander@example.com")
+
+	user := "/users/" + keyed(0).Post("/users", mark(`{"email":"MARK@example.com","password":"MARK-password",
+		"firstName":"MARK","lastName":"MARK","attributes":{"MARK":"MARK"}}`)).Want(200).Text("uid")
+	keyed(1).Patch(user, mark(`{"email":"MARK2@example.com","photoURL":"https://example.com/MARK","cms":{"status":"MARK"},
+		"settings":{"lessons":{"bookmarkedLessonIds":["MARK"]}}}`)).Want(200)
+	keyed(0).Put(user+"/attributes", mark(`{"a":["MARK"]}`)).Want(200)
+	keyed(1).Post(user+mark("/records/MARK"), mark(`{"MARK":"MARK"}`)).Want(201)
+	keyed(0).Patch(user, mark(`{"MARK":1}`)).Want(400)
+	keyed(1).Post("/users", newUser(mark("MARK2@example.com"))).Want(409)
+	tn.finds(query("search", marker), mark("MARK2@example.com"))
+
+	// Only the read models hold personal data in the clear, even before the erasure.
+	before := traces(t, site, marker)
+	if len(before) == 0 || slices.ContainsFunc(before, func(place string) bool { return !strings.HasPrefix(place, "rollbook_") }) {
+		t.Errorf("the marker is in %q, want it in read models alone", before)
+	}
+	for _, secret := range []string{marker + "-password", tn.secret, site.Credentials.AdminKey, site.Credentials.ClientSecret} {
+		same(t, "places that hold a secret", nil, traces(t, site, secret))
+	}
+
+	outline := append(site.Outline(t, tn.stream(user)), "user.deleted", "user.erased")
+	keyed(1).Delete(user, "").Want(200)
+	check := func() {
+		t.Helper()
+		same(t, "places that hold the marker", nil, traces(t, site, marker))
+		same(t, "the stream", outline, site.Outline(t, tn.stream(user)))
+		db := site.Database(t)
+		same(t, "the key", []string{"erased"}, db.Column(`SELECT coalesce(wrapped::text, 'erased') FROM data_keys WHERE owner = $1`, tn.stream(user)))
+		same(t, "kept replies", []string{}, db.Column(`SELECT reply::text FROM idempotency_keys WHERE owner = $1 AND reply IS NOT NULL`, tn.stream(user)))
+		tn.isGone(user)
+		tn.Get(bystander).Want(200)
+	}
+	check()
+	replay(t, site)
+	check()
+}
+
+func TestALostKeyIsNotTakenForAnErasure(t *testing.T) {
+	t.Parallel()
+	site := rig.New(t, 1)
+	tn, server, db := newTenant(t, site), site.Instance(0), site.Database(t)
+	user := tn.create("lost@example.com")
+	server.Stop()
+
+	db.Exec(`CREATE TEMPORARY TABLE backup AS SELECT * FROM data_keys`)
+	db.Exec(`DELETE FROM data_keys WHERE owner = $1`, tn.stream(user))
+	db.DropReadModels()
+	mentions(t, server.Refusal(), "key", tn.stream(user))
+
+	db.Exec(`INSERT INTO data_keys SELECT * FROM backup ON CONFLICT DO NOTHING`)
+	server.Start()
+	tn.Get(user).Want(200).Has("user.email", `"lost@example.com"`)
+}

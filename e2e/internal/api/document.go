@@ -1,0 +1,77 @@
+package api
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/getkin/kin-openapi/openapi3"
+	"github.com/getkin/kin-openapi/openapi3filter"
+	"github.com/getkin/kin-openapi/routers"
+	"github.com/getkin/kin-openapi/routers/gorillamux"
+)
+
+// DocumentPath is where the OpenAPI document is, as the tests in e2e see it.
+const DocumentPath = "../httpapi/openapi.json"
+
+var document = sync.OnceValue(func() *openapi3.T {
+	loader := openapi3.NewLoader()
+	doc, err := loader.LoadFromFile(DocumentPath)
+	if err == nil {
+		err = doc.Validate(loader.Context)
+	}
+	if err != nil {
+		panic(fmt.Errorf("%s: %w", DocumentPath, err))
+	}
+	return doc
+})
+
+var router = sync.OnceValues(func() (routers.Router, error) { return gorillamux.NewRouter(document()) })
+
+// Routes lists the document's operations, each as "METHOD /path/{parameter}".
+func Routes() []string {
+	var routes []string
+	for path, item := range document().Paths.Map() {
+		for method := range item.Operations() {
+			routes = append(routes, method+" "+path)
+		}
+	}
+	slices.Sort(routes)
+	return routes
+}
+
+// conform returns how a reply departs from the document: by status, header or body.
+func conform(request *http.Request, reply *Reply) error {
+	routes, err := router()
+	if err != nil {
+		return err
+	}
+	request = request.Clone(request.Context())
+	request.URL.Path = strings.TrimSuffix(request.URL.Path, "/")
+	route, parameters, err := routes.FindRoute(request)
+	if err != nil {
+		return conformUnrouted(reply)
+	}
+	input := &openapi3filter.ResponseValidationInput{
+		RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route},
+		Status:                 reply.Status,
+		Header:                 reply.Header,
+		Options:                &openapi3filter.Options{IncludeResponseStatus: true},
+	}
+	return openapi3filter.ValidateResponse(request.Context(), input.SetBodyBytes(reply.Body))
+}
+
+func conformUnrouted(reply *Reply) error {
+	if reply.Status != http.StatusNotFound && reply.Status != http.StatusMethodNotAllowed {
+		return errors.New("the route is not in the document")
+	}
+	var body any
+	if err := json.Unmarshal(reply.Body, &body); err != nil {
+		return err
+	}
+	return document().Components.Schemas["Error"].Value.VisitJSON(body)
+}

@@ -1,0 +1,88 @@
+// Package rig builds the rollbook binary and runs it for tests, on real PostgreSQL.
+package rig
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/rollbook/rollbook/internal/pgtest"
+)
+
+// moduleRoot is relative to the tests in e2e.
+const moduleRoot = ".."
+
+// patience bounds every wait. It is long because only a failing test uses it up.
+const patience = time.Minute
+
+var binary string
+
+// Main builds the binary, with the race detector if the tests have it, and runs the tests.
+func Main(m *testing.M) int {
+	// The tests mostly wait for other processes, so more of them than cores can run at once.
+	if err := flag.Set("test.parallel", "4"); err != nil {
+		panic(err)
+	}
+	dir, err := os.MkdirTemp("", "rollbook-binary")
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		return 1
+	}
+	defer os.RemoveAll(dir)
+
+	binary = filepath.Join(dir, "rollbook")
+	build := exec.CommandContext(context.Background(), "go", "build", raceFlag, "-buildvcs=false", "-o", binary, "./cmd/rollbook")
+	build.Dir, build.Stderr = moduleRoot, os.Stderr
+	if err := build.Run(); err != nil {
+		fmt.Fprintln(os.Stderr, "building rollbook:", err)
+		return 1
+	}
+	return pgtest.Main(m)
+}
+
+// noteSources lists the module's directories while a test runs. That is how go test learns that
+// a cached result depends on the server's code, which these tests do not import.
+var noteSources = sync.OnceValue(func() error {
+	return filepath.WalkDir(moduleRoot, func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && path != moduleRoot && strings.HasPrefix(entry.Name(), ".") {
+			return fs.SkipDir
+		}
+		return err
+	})
+})
+
+// Dir returns an empty directory that lasts for the test. Unlike t.TempDir, its path is short
+// enough for a Unix socket, and the user that PostgreSQL runs as can enter it.
+func Dir(t testing.TB) string {
+	t.Helper()
+	dir, err := os.MkdirTemp("", "rollbook")
+	must(t, err)
+	t.Cleanup(func() { must(t, os.RemoveAll(dir)) })
+	must(t, os.Chmod(dir, 0o711))
+	return dir
+}
+
+// Eventually waits until the condition holds.
+func Eventually(t testing.TB, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(patience); !holds(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("waited %v until %s", patience, what)
+		}
+	}
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}

@@ -1,0 +1,105 @@
+package rig
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// Database is a look behind the API, into an installation's PostgreSQL.
+type Database struct {
+	t    testing.TB
+	conn *pgx.Conn
+}
+
+// Database opens a connection that lasts for the test.
+func (s *Installation) Database(t testing.TB) Database {
+	t.Helper()
+	conn, err := pgx.Connect(t.Context(), s.databaseURL)
+	must(t, err)
+	t.Cleanup(func() { _ = conn.Close(context.Background()) })
+	return Database{t: t, conn: conn}
+}
+
+// Exec runs a statement and returns the number of rows that it touched.
+func (d Database) Exec(sql string, args ...any) int64 {
+	d.t.Helper()
+	tag, err := d.conn.Exec(d.t.Context(), sql, args...)
+	must(d.t, err)
+	return tag.RowsAffected()
+}
+
+// Column runs a query that gives one column of text.
+func (d Database) Column(sql string, args ...any) []string {
+	d.t.Helper()
+	rows, err := d.conn.Query(d.t.Context(), sql, args...)
+	must(d.t, err)
+	column, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	must(d.t, err)
+	return column
+}
+
+// Dump returns every row of every table as text, in a fixed order, by table. Bytes are in hex.
+func (d Database) Dump() map[string][]string { d.t.Helper(); return d.dump("%") }
+
+// ReadModels is the part of Dump that the projections own.
+func (d Database) ReadModels() map[string][]string { d.t.Helper(); return d.dump(projectionSchemas) }
+
+const projectionSchemas = `rollbook\_%`
+
+func (d Database) dump(schemas string) map[string][]string {
+	d.t.Helper()
+	dump := map[string][]string{}
+	for _, table := range d.Column(`
+		SELECT format('%I.%I', schemaname, tablename) FROM pg_tables
+		WHERE schemaname LIKE $1 AND schemaname NOT IN ('pg_catalog', 'information_schema')`, schemas) {
+		dump[table] = d.Column(`SELECT whole::text FROM ` + table + ` whole ORDER BY 1`)
+	}
+	if len(dump) == 0 {
+		d.t.Fatalf("no schema like %s has tables", schemas)
+	}
+	return dump
+}
+
+// DropReadModels makes the next start replay the log.
+func (d Database) DropReadModels() {
+	d.t.Helper()
+	schemas := d.Column(`SELECT quote_ident(nspname) FROM pg_namespace WHERE nspname LIKE $1`, projectionSchemas)
+	d.Exec(`DROP SCHEMA ` + strings.Join(schemas, ", ") + ` CASCADE`)
+}
+
+// BlockProjections takes the projector's lock until release is called.
+func (d Database) BlockProjections() (release func()) {
+	d.t.Helper()
+	const lock = `(x'726f6c6c'::int, 3)`
+	d.Exec(`SELECT pg_advisory_lock` + lock)
+	return func() { d.Exec(`SELECT pg_advisory_unlock` + lock) }
+}
+
+// Killer returns a function that ends every process of a private PostgreSQL as kill -9 does,
+// so that none gets to write out what it holds in memory.
+func (d Database) Killer(of *Instance) (kill func()) {
+	d.t.Helper()
+	dir := d.Column(`SHOW data_directory`)[0]
+	own, err := filepath.EvalSymlinks(of.DataDir)
+	must(d.t, err)
+	if dir, err = filepath.EvalSymlinks(dir); err != nil || !strings.HasPrefix(dir, own+string(filepath.Separator)) {
+		d.t.Fatalf("the PostgreSQL in %s does not belong to the instance (%v)", dir, err)
+	}
+	return func() {
+		pidFile, err := os.ReadFile(filepath.Join(dir, "postmaster.pid"))
+		must(d.t, err)
+		postmaster, _, _ := strings.Cut(string(pidFile), "\n")
+		for _, text := range append(d.Column(`SELECT pid::text FROM pg_stat_activity`), postmaster) {
+			pid, err := strconv.Atoi(text)
+			must(d.t, err)
+			_ = syscall.Kill(pid, syscall.SIGKILL) // it may just have followed the others
+		}
+	}
+}

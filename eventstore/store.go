@@ -13,14 +13,15 @@ type Store interface {
 	//
 	// After ErrUnavailable or a context error the outcome is unknown. Sending the same Append
 	// again is then safe: if it was stored, the call succeeds and writes nothing.
+	// The store may keep the slices in a, so they must not be modified afterwards.
 	Append(ctx context.Context, a Append) (Position, error)
 
-	// ReadStream returns a stream's records after a version, oldest first. It returns fewer than
-	// limit only at the end of the stream. A stream that does not exist is empty.
+	// ReadStream returns a stream's records after a version (0 for all), oldest first. It returns
+	// fewer than limit only at the end of the stream. A stream that does not exist is empty.
 	ReadStream(ctx context.Context, stream string, after int64, limit int) ([]Record, error)
 
 	// ReadAll returns up to limit records after a position, in the log's order.
-	// It returns none only at the end of the log.
+	// limit must be positive. It returns none only at the end of the log.
 	ReadAll(ctx context.Context, after Position, limit int) ([]Record, error)
 
 	// Follow hands every record after a position to handle, in order and with none skipped, and

@@ -1,6 +1,7 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
 	"strconv"
 	"time"
@@ -23,7 +24,7 @@ const (
 func (s *Store) Follow(ctx context.Context, after eventstore.Position, handle func(eventstore.Batch) error) error {
 	poll := time.NewTicker(pollInterval)
 	defer poll.Stop()
-	for ask := true; ; {
+	for ask := true; ctx.Err() == nil; {
 		records, behind, moved := s.tail.since(number(after))
 		if len(records) == 0 && (ask || behind) {
 			readCtx, cancel := context.WithTimeout(ctx, readTimeout)
@@ -31,7 +32,7 @@ func (s *Store) Follow(ctx context.Context, after eventstore.Position, handle fu
 			records, err = s.ReadAll(readCtx, after, followLimit)
 			cancel()
 			if err != nil {
-				return err
+				return cmp.Or(ctx.Err(), err)
 			}
 			ask = len(records) > 0
 		}
@@ -47,9 +48,9 @@ func (s *Store) Follow(ctx context.Context, after eventstore.Position, handle fu
 		case <-poll.C:
 			ask = true
 		case <-ctx.Done():
-			return ctx.Err()
 		}
 	}
+	return ctx.Err()
 }
 
 // listen wakes followers when another instance appends. They also poll, so a failure here

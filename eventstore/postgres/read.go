@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"math"
 
 	"github.com/jackc/pgx/v5"
 
@@ -9,17 +10,21 @@ import (
 )
 
 // readAllBytes cuts a read of the whole log short, so that a run of large events cannot fill the memory.
+// It is above MaxAppendBytes, so the first record always fits.
 const readAllBytes = 4 << 20
 
 // ReadStream implements eventstore.Store.
 func (s *Store) ReadStream(ctx context.Context, stream string, after int64, limit int) ([]eventstore.Record, error) {
+	if !eventstore.ValidName(stream) {
+		return nil, nil
+	}
 	// Versions have no gaps, so a range stands in for LIMIT, which would cost a new plan for each call.
 	return s.read(ctx, `
 		SELECT position, stream, version, id, type, metadata, data
 		FROM events
 		WHERE stream = $1 AND version > $2 AND version <= $3
 		ORDER BY version`,
-		stream, after, after+int64(limit))
+		stream, after, after+min(int64(limit), math.MaxInt64-after))
 }
 
 // ReadAll implements eventstore.Store.
@@ -27,13 +32,13 @@ func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit in
 	return s.read(ctx, `
 		SELECT position, stream, version, id, type, metadata, data
 		FROM (
-			SELECT *, sum(length(data)) OVER (ORDER BY position) - length(data) AS bytes_before
+			SELECT *, sum(length(metadata) + length(data)) OVER (ORDER BY position) AS bytes_so_far
 			FROM events
 			WHERE position > $1
 			ORDER BY position
 			LIMIT $2
 		) e
-		WHERE bytes_before < $3
+		WHERE bytes_so_far <= $3
 		ORDER BY position`,
 		number(after), limit, readAllBytes)
 }

@@ -13,7 +13,7 @@ const (
 	runTimeout  = 10 * time.Second
 )
 
-// The reasons for which a call is refused without being run.
+// The Writer's own refusals. After ErrFull the call was not run; after ErrClosed it may have been.
 var (
 	ErrFull   = errors.New("too many writes are waiting")
 	ErrClosed = errors.New("the writer has stopped")
@@ -53,6 +53,8 @@ func (w *Writer[In, Out]) Do(ctx context.Context, in In) (Out, error) {
 	c := call[In, Out]{in: in, abandoned: ctx.Done(), reply: make(chan result[Out], 1)}
 	select {
 	case w.queue <- c:
+	case <-w.stopped:
+		return none, ErrClosed
 	default:
 		return none, ErrFull
 	}
@@ -74,14 +76,13 @@ func (w *Writer[In, Out]) Close() {
 
 func (w *Writer[In, Out]) loop(ctx context.Context) {
 	defer close(w.stopped)
-	for {
+	for ctx.Err() == nil {
 		select {
 		case first := <-w.queue:
 			if group := w.gather(first); len(group) > 0 {
 				w.runGroup(ctx, group)
 			}
 		case <-ctx.Done():
-			return
 		}
 	}
 }

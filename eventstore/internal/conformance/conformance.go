@@ -1,0 +1,72 @@
+// Package conformance holds the tests that every eventstore.Store must pass.
+//
+// They assume no more than the contract does: the log may hold other records and have other
+// writers, positions may be sparse, and a contested claim may leave fences behind.
+package conformance
+
+import (
+	"context"
+	"testing"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/rollbook/rollbook/eventstore"
+)
+
+// patience turns a store that hangs into a test that fails.
+const patience = time.Minute
+
+var cases = []struct {
+	name string
+	run  func(*suite)
+}{
+	{"versions count from one", versionsCountFromOne},
+	{"a wrong version writes nothing", wrongVersionWritesNothing},
+	{"one racer gets each version", oneRacerGetsEachVersion},
+	{"a loser fails nobody else", loserFailsNobodyElse},
+	{"readers never see part of an append", appendsAreAtomic},
+	{"every byte is kept", everyByteIsKept},
+	{"the size limit is exact", sizeLimitIsExact},
+	{"malformed appends are refused", malformedAppendsAreRefused},
+	{"a fence takes up a version", fenceTakesUpAVersion},
+
+	{"a retry writes nothing", retryWritesNothing},
+	{"simultaneous retries write once", simultaneousRetriesWriteOnce},
+	{"a retry that differs is a conflict", differingRetryConflicts},
+	{"a retry leaves claims as they are", retryLeavesClaimsAlone},
+	{"a cancelled append can be retried", cancelledAppendCanBeRetried},
+
+	{"a claim lasts until its holder releases it", claimLastsUntilReleased},
+	{"a refused append changes no claim", refusedAppendChangesNoClaim},
+	{"a wrong version wins over a claim", wrongVersionWinsOverClaim},
+	{"names are compared exactly", namesAreExact},
+	{"one racer gets a claim", oneRacerGetsAClaim},
+	{"a claim that changes hands has one holder", claimHasOneHolder},
+
+	{"a stream is read in pages", streamIsPaged},
+	{"a missing stream is empty", missingStreamIsEmpty},
+	{"the log is read in pages", logIsPaged},
+	{"the head is the last record", headIsTheLastRecord},
+	{"reads end with their context", readsEndWithTheirContext},
+
+	{"followers skip and reorder nothing", followersMissNothing},
+	{"following starts at the zero position", followingStartsAtZero},
+	{"following resumes from Through", followingResumes},
+	{"a stalled follower holds up nobody", stalledFollowerCatchesUp},
+	{"following ends with its context", followingEndsWithItsContext},
+}
+
+// Run tests a store. Each call of open returns another instance on one and the same log, and
+// sees to it that the instance is closed when the given test ends.
+func Run(t *testing.T, open func(*testing.T) eventstore.Store) {
+	for _, c := range cases {
+		t.Run(c.name, func(t *testing.T) {
+			ctx, cancel := context.WithTimeout(t.Context(), patience)
+			defer cancel()
+			s := &suite{T: t, ctx: ctx, a: open(t), b: open(t), prefix: "test/" + uuid.NewString() + "/"}
+			s.start = s.head(s.a)
+			c.run(s)
+		})
+	}
+}

@@ -1,0 +1,145 @@
+package postgres
+
+import (
+	"fmt"
+	"strconv"
+	"testing"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/pgtest"
+)
+
+// stallCommits makes each commit of the stream "slow" wait, with its rows written, until resume is called.
+func stallCommits(t *testing.T, pool *pgxpool.Pool) (resume func()) {
+	t.Helper()
+	_, err := pool.Exec(t.Context(), `
+		CREATE FUNCTION stall() RETURNS trigger LANGUAGE plpgsql AS
+			'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NULL; END';
+		CREATE CONSTRAINT TRIGGER stall AFTER INSERT ON events INITIALLY DEFERRED
+			FOR EACH ROW WHEN (NEW.stream = 'slow') EXECUTE FUNCTION stall()`)
+	must(t, err)
+	tx, err := pool.Begin(t.Context())
+	must(t, err)
+	resume = func() { _ = tx.Rollback(t.Context()) } // A failure closes the connection, which does as well.
+	t.Cleanup(resume)
+	_, err = tx.Exec(t.Context(), `SELECT pg_advisory_xact_lock(1)`)
+	must(t, err)
+	return resume
+}
+
+const stalledBackends = ` FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'`
+
+func awaitStalled(t *testing.T, pool *pgxpool.Pool, n int) {
+	t.Helper()
+	await(t, "writers to stall", func() bool { return count(t, pool, `SELECT count(*)`+stalledBackends) == n })
+}
+
+func TestWaitingAppendsShareATransaction(t *testing.T) {
+	const appends = 100
+	pool := pgtest.NewPool(t)
+	s, resume := open(t, pool), stallCommits(t, pool)
+	waiting := []<-chan error{startAppend(t, s, newAppend("slow", 0))}
+	for i := range appends {
+		waiting = append(waiting, startAppend(t, s, newAppend(strconv.Itoa(i), 0)))
+	}
+	awaitStalled(t, pool, 1)
+	resume()
+	for _, done := range waiting {
+		must(t, <-done)
+	}
+	if n := count(t, pool, `SELECT count(DISTINCT xmin::text) FROM events`); n > appends/4 {
+		t.Errorf("%d appends took %d transactions", appends, n)
+	}
+}
+
+func TestAGroupIsJudgedInOrder(t *testing.T) {
+	pool := pgtest.NewPool(t)
+	s := open(t, pool)
+	earlier := newAppend("old", 0, "v")
+	mustAppend(t, s, earlier)
+	release := func(stream string, expected int64, value string) eventstore.Append {
+		a := newAppend(stream, expected)
+		a.Release = []string{value}
+		return a
+	}
+	first := newAppend("x", 0, "w")
+
+	var group []eventstore.Append
+	var want []outcome
+	for _, step := range []struct {
+		append eventstore.Append
+		want   outcome
+	}{
+		{first, outcome{position: position(2)}},
+		{newAppend("x", 0), outcome{err: eventstore.ErrWrongVersion}},
+		{newAppend("y", 0, "w"), outcome{err: eventstore.ErrClaimed}},
+		{newAppend("y", 0, "v"), outcome{err: eventstore.ErrClaimed}},
+		{release("old", 1, "v"), outcome{position: position(3)}},
+		{newAppend("y", 0, "v"), outcome{position: position(4)}},
+		{release("x", 1, "w"), outcome{position: position(5)}},
+		{first, outcome{position: position(2)}},
+		{earlier, outcome{position: position(1)}},
+	} {
+		group, want = append(group, step.append), append(want, step.want)
+	}
+	got, err := s.commit(t.Context(), group)
+	must(t, err)
+	for i := range want {
+		if got[i] != want[i] {
+			t.Errorf("append %d: got %s, %v; want %s, %v", i, got[i].position, got[i].err, want[i].position, want[i].err)
+		}
+	}
+	var claims []string
+	must(t, pool.QueryRow(t.Context(), `SELECT array_agg(value || ' by ' || stream) FROM claims`).Scan(&claims))
+	wantEqual(t, claims, []string{"v by y"})
+}
+
+// With a sequence, the quick append would take position 2 and commit, and followers would never see 1.
+func TestNoAppendOvertakesASlowCommit(t *testing.T) {
+	pool := pgtest.NewPool(t)
+	a, b, resume := open(t, pool), open(t, pool), stallCommits(t, pool)
+	next := follow(t, b)
+	slow := startAppend(t, a, newAppend("slow", 0))
+	awaitStalled(t, pool, 1)
+	quick := startAppend(t, b, newAppend("quick", 0))
+	awaitStalled(t, pool, 2)
+	wantEqual(t, count(t, pool, `SELECT count(*) FROM events`), 0)
+
+	resume()
+	must(t, <-slow)
+	must(t, <-quick)
+	wantEqual(t, next(2), []string{"slow", "quick"})
+}
+
+func TestAnAppendThatStartsFirstAndCommitsLastIsFollowed(t *testing.T) {
+	pool := pgtest.NewPool(t)
+	a, b := open(t, pool, func(c *pgxpool.Config) { c.MaxConns = 1 }), open(t, pool)
+	next := follow(t, b)
+	onlyConn, err := a.pool.Acquire(t.Context())
+	must(t, err)
+	defer onlyConn.Release()
+	first := startAppend(t, a, newAppend("started first", 0))
+	mustAppend(t, b, newAppend("started last", 0))
+	wantEqual(t, next(1), []string{"started last"})
+
+	onlyConn.Release()
+	must(t, <-first)
+	wantEqual(t, next(1), []string{"started first"})
+}
+
+func TestAGroupThatCannotCommitLeavesNoTrace(t *testing.T) {
+	pool := pgtest.NewPool(t)
+	s := open(t, pool)
+	next := follow(t, s)
+	_, err := pool.Exec(t.Context(), `ALTER TABLE claims ADD CHECK (value <> 'refused')`)
+	must(t, err)
+	if _, err := s.Append(t.Context(), newAppend("lost", 0, "refused")); err == nil {
+		t.Fatal("the append succeeded")
+	}
+	for i := range int64(2) {
+		wantEqual(t, mustAppend(t, s, newAppend(fmt.Sprint(i), 0)), i+1)
+	}
+	wantEqual(t, next(2), []string{"0", "1"})
+}

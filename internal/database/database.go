@@ -19,13 +19,16 @@ const (
 	oldestVersion  = 15
 )
 
+var errBadURL = errors.New("the database URL is not valid; write it as postgres://user:password@host:5432/database, " +
+	"with any @ or / in the password as %40 or %2F")
+
 // Connect opens a pool of the given size, unless the URL sets pool_max_conns, and checks that
 // the server is one that Rollbook can use.
 func Connect(ctx context.Context, url string, size int32) (*pgxpool.Pool, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		// The parser's error may quote the URL, password and all.
-		return nil, errors.New("the database URL is not valid; write it as postgres://user:password@host:5432/database")
+		return nil, errBadURL
 	}
 	if !strings.Contains(url, "pool_max_conns") {
 		config.MaxConns = size
@@ -42,6 +45,10 @@ func Connect(ctx context.Context, url string, size int32) (*pgxpool.Pool, error)
 	}
 	if err := checkServer(ctx, pool); err != nil {
 		pool.Close()
+		// An unescaped @ or / moves the rest of the password into the names that the message quotes.
+		if strings.Contains(config.ConnConfig.Host+config.ConnConfig.Database, "@") {
+			return nil, errBadURL
+		}
 		return nil, fmt.Errorf("cannot use the database %q at %s:%d: %w",
 			config.ConnConfig.Database, config.ConnConfig.Host, config.ConnConfig.Port, err)
 	}
@@ -87,10 +94,10 @@ func IsUnavailable(err error) bool {
 	}
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		switch e.Code[:min(2, len(e.Code))] {
-		case "08", "25", "40", "53", "55", "57", "58": // connection, standby, deadlock, resources, locks, shutdown, I/O
+		case "08", "40", "53", "55", "57", "58": // connection, deadlock, resources, locks, shutdown, I/O
 			return true
 		}
-		return false
+		return e.Code == "25006" || e.Code == "25P03" || e.Code == "25P04" // a standby, and transaction timeouts
 	}
 	_, network := errors.AsType[net.Error](err)
 	return network || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) ||

@@ -31,6 +31,8 @@ const txSettings = `
 type Tx struct {
 	conn    *pgxpool.Conn
 	pending *pgx.Batch
+	// failed outlasts its Flush, because PostgreSQL answers the COMMIT of a failed transaction with no error.
+	failed error
 }
 
 // Transact runs fn in a Tx, and commits unless it fails. limit bounds each statement, each wait
@@ -66,9 +68,21 @@ func (tx *Tx) QueueRows(sql string, args, dest []any, each func() error) {
 	})
 }
 
-// Flush sends the queued statements and waits for their results.
+// Flush sends the queued statements and waits for their results. Once it has failed, it always does.
 func (tx *Tx) Flush(ctx context.Context) error {
 	sending := tx.pending
 	tx.pending = &pgx.Batch{}
-	return tx.conn.SendBatch(ctx, sending).Close()
+	if tx.failed == nil {
+		tx.failed = tx.conn.SendBatch(ctx, sending).Close()
+	}
+	return tx.failed
+}
+
+// Script sends what is queued, and then runs several statements that take no parameters.
+func (tx *Tx) Script(ctx context.Context, sql string) error {
+	if err := tx.Flush(ctx); err != nil {
+		return err
+	}
+	tx.failed = tx.conn.Conn().PgConn().Exec(ctx, sql).Close()
+	return tx.failed
 }

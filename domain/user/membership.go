@@ -1,10 +1,6 @@
 package user
 
-import (
-	"strings"
-
-	"github.com/rollbook/rollbook/domain"
-)
+import "github.com/rollbook/rollbook/domain"
 
 // Type names a product that a user can be a member of.
 type Type string
@@ -63,11 +59,10 @@ func (m Memberships) check() error {
 // ParseStanding accepts a status or a role. The two words that mean something to Rollbook,
 // "active" and "admin", match in any case; any other is kept as typed.
 func ParseStanding(s string) (string, error) {
-	s, err := domain.ParseText(s, 64)
-	if lower := strings.ToLower(s); lower == "active" || lower == "admin" {
-		return lower, nil
+	if word, err := domain.OneOf(s, "active", "admin"); err == nil {
+		return word, nil
 	}
-	return s, err
+	return domain.ParseText(s, 64)
 }
 
 // MembershipPatch changes a Membership.

@@ -25,3 +25,6 @@ func ParsePassword(s string, least int) (Password, error) {
 
 // String keeps the password out of formatted output.
 func (Password) String() string { return "[password]" }
+
+// GoString does the same for the verb %#v.
+func (p Password) GoString() string { return p.String() }

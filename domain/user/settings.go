@@ -34,6 +34,9 @@ func ParseBookmarks(ids []string) ([]string, error) {
 		if len(id) > mostBytes {
 			return nil, fmt.Errorf("must hold ids of at most %d bytes", mostBytes)
 		}
+		if err := domain.CheckText(id); err != nil {
+			return nil, err
+		}
 	}
 	return ids, nil
 }

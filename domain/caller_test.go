@@ -41,6 +41,6 @@ func TestAuthorize(t *testing.T) {
 }
 
 func TestParseScope(t *testing.T) {
-	scenario.Accepts(t, domain.ParseScope, map[string]domain.Scope{" WRITE ": "write", "Read": "read", "audit": "audit"})
+	scenario.Accepts(t, domain.ParseScope, map[string]domain.Scope{"  WRITE  ": "write", "Read": "read", "audit": "audit"})
 	scenario.Refuses(t, domain.ParseScope, "must be one of write, read, audit", "", "admin", "read write")
 }

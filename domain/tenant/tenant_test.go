@@ -88,7 +88,7 @@ func TestHashSecretIsSHA256(t *testing.T) {
 
 func TestParsers(t *testing.T) {
 	longest := strings.Repeat("a", 64)
-	scenario.Accepts(t, ParseID, map[string]string{" Acme_2.eu-1\n": "Acme_2.eu-1", "7": "7", longest: longest})
+	scenario.Accepts(t, ParseID, map[string]string{"  Acme_2.eu-1\n": "Acme_2.eu-1", "7": "7", longest: longest})
 	scenario.Refuses(t, ParseID, "must be 1 to 64 letters, digits, dots, hyphens or underscores, and start with a letter or digit",
 		"", "..", "-a", "$all", "a/b", "a b", "a\nb", "é", longest+"a")
 	scenario.Refuses(t, ParseLabel, "must be at most 200 characters", strings.Repeat("a", 201))

@@ -15,7 +15,7 @@ const hasNUL = "must not contain the NUL character"
 func TestParseEmail(t *testing.T) {
 	longest := strings.Repeat("a", 254-len("@example.com")) + "@example.com"
 	scenario.Accepts(t, ParseEmail, map[string]Email{
-		" Ada@Example.com\n":      "Ada@Example.com",
+		"  Ada@Example.com\n":     "Ada@Example.com",
 		"o'neil+a/b@a.example.io": "o'neil+a/b@a.example.io",
 		"e\u0301@bücher.example":  "é@bücher.example",
 		longest:                   Email(longest),
@@ -51,7 +51,7 @@ func TestEmailsAreTheSameOnlyUpToCase(t *testing.T) {
 func TestParsePassword(t *testing.T) {
 	parse := func(s string) (Password, error) { return ParsePassword(s, 6) }
 	longest := strings.Repeat("é", 512)
-	scenario.Accepts(t, parse, map[string]Password{" Abc  ": " Abc  ", "abcde\u0301": "abcde\u0301", longest: Password(longest)})
+	scenario.Accepts(t, parse, map[string]Password{"  Abc  ": "  Abc  ", "abcde\u0301": "abcde\u0301", longest: Password(longest)})
 	scenario.Refuses(t, parse, "must be at least 6 characters", "", "ééééé")
 	scenario.Refuses(t, parse, "must be at most 1024 bytes", longest+"a")
 	scenario.Refuses(t, parse, hasNUL, "abcdef\x00")
@@ -67,7 +67,7 @@ func TestAPasswordIsNeverFormatted(t *testing.T) {
 
 func TestParseProfileFields(t *testing.T) {
 	name := strings.Repeat("é", 255)
-	scenario.Accepts(t, ParseName, map[string]string{" <b>Ada ": "<b>Ada", name: name})
+	scenario.Accepts(t, ParseName, map[string]string{"  <b>Ada  ": "<b>Ada", name: name})
 	scenario.Refuses(t, ParseName, "must be at most 255 characters", name+"a")
 	scenario.Accepts(t, ParseDisplayName, map[string]string{name + " " + name: name + " " + name})
 	scenario.Refuses(t, ParseDisplayName, "must be at most 512 characters", strings.Repeat("a", 513))
@@ -94,7 +94,7 @@ func TestParsePersonalInfoFields(t *testing.T) {
 	scenario.Refuses(t, ParseFitnessLevel, "must be one of BEGINNER, INTERMEDIATE, ADVANCED", "expert")
 
 	scenario.Accepts(t, ParseDate, map[string]Date{
-		" 2000-02-29": "2000-02-29", "1990-01-01T00:00:00.000Z": "1990-01-01", "1990-01-01T00:30:00+08:00": "1990-01-01",
+		"  2000-02-29": "2000-02-29", "1990-01-01T00:00:00.000Z": "1990-01-01", "1990-01-01T00:30:00+08:00": "1990-01-01",
 	})
 	scenario.Refuses(t, ParseDate, "must be a real date, written YYYY-MM-DD", "", "1900-02-29", "1990-13-01", "1990-1-1", "01/02/1990")
 

@@ -49,6 +49,12 @@ type Caller struct {
 	Scope  Scope
 }
 
+// The callers who act in every tenant.
+var (
+	System = Caller{Actor: Actor{Kind: ActorSystem}}
+	Admin  = Caller{Actor: Actor{Kind: ActorAdmin}}
+)
+
 // ErrWrongTenant refuses a credential that belongs to another tenant. Partners match on its text.
 var ErrWrongTenant = Errorf(CodeUnauthenticated, "Token clientId does not match request clientId")
 

@@ -10,6 +10,9 @@ import (
 
 const maxKeys = 1000
 
+// SecretPrefix lets people and secret scanners recognise a client secret.
+const SecretPrefix = "rbk_"
+
 // HashSecret returns what is kept of a key's secret. Secrets are long and random, so a fast hash is enough.
 func HashSecret(secret string) string {
 	sum := sha256.Sum256([]byte(secret))

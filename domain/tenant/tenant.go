@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/rollbook/rollbook/domain"
 )
@@ -22,10 +23,13 @@ var (
 
 var idPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`)
 
-// ParseID accepts an id that is safe in a URL and in a stream's name.
+// ValidID reports whether an id is safe in a URL and in a stream's name.
+func ValidID(id string) bool { return idPattern.MatchString(id) }
+
+// ParseID accepts the id of a new tenant.
 func ParseID(s string) (string, error) {
 	s = strings.TrimSpace(s)
-	if !idPattern.MatchString(s) {
+	if !ValidID(s) {
 		return "", errors.New("must be 1 to 64 letters, digits, dots, hyphens or underscores, and start with a letter or digit")
 	}
 	return s, nil
@@ -33,17 +37,18 @@ func ParseID(s string) (string, error) {
 
 // Tenant is the state that a tenant's events add up to. The zero Tenant does not exist.
 type Tenant struct {
-	Exists   bool
-	Settings Settings
+	Exists    bool
+	CreatedAt time.Time
+	Settings  Settings
 	// Keys holds the ids of the keys that are not revoked.
 	Keys []string
 }
 
 // Evolve returns the tenant after an event.
-func (t Tenant) Evolve(event domain.Event, _ domain.Stamp) Tenant {
+func (t Tenant) Evolve(event domain.Event, at domain.Stamp) Tenant {
 	switch e := event.(type) {
 	case Created:
-		t.Exists = true
+		t.Exists, t.CreatedAt = true, at.Time
 	case SettingsChanged:
 		t.Settings = e.To
 	case KeyIssued:

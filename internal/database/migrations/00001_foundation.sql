@@ -1,7 +1,5 @@
 -- +goose Up
 
-CREATE EXTENSION IF NOT EXISTS pg_trgm;
-
 -- The log, when it is kept in PostgreSQL. Rows are never changed or removed.
 CREATE TABLE events (
     position bigint PRIMARY KEY,

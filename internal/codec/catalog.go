@@ -1,0 +1,83 @@
+package codec
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+// catalog lists every event that was ever stored. To change an event's JSON in a way that old
+// payloads would not read as, give it an upcaster, which raises its schema version.
+var catalog = index(
+	sealed[tenant.Created](),
+	sealed[tenant.SettingsChanged](),
+	sealed[tenant.KeyIssued](),
+	sealed[tenant.KeyRevoked](),
+
+	sealed[user.Created](),
+	sealed[user.EmailChanged](),
+	sealed[user.ProfileChanged](),
+	sealed[user.MembershipsChanged](),
+	sealed[user.SettingsChanged](),
+	sealed[user.AttributesChanged](),
+	sealed[user.RecordAdded](),
+	plain[user.Deleted](),
+	plain[user.Erased](),
+)
+
+// Names lists the stored names of all events.
+func Names() []string { return slices.Sorted(maps.Keys(catalog)) }
+
+// upcaster rewrites a payload from one schema version to the next.
+type upcaster func(payload []byte) ([]byte, error)
+
+type entry struct {
+	name      string
+	sealed    bool
+	upcasters []upcaster // the first leads from version 1 to 2
+	unmarshal func([]byte) (domain.Event, error)
+}
+
+// plain lists an event that holds no personal data and must be readable after an erasure.
+func plain[E domain.Event](upcasters ...upcaster) entry {
+	var zero E
+	return entry{name: zero.EventName(), upcasters: upcasters, unmarshal: func(payload []byte) (domain.Event, error) {
+		var event E
+		err := json.Unmarshal(payload, &event)
+		return event, err
+	}}
+}
+
+func sealed[E domain.Event](upcasters ...upcaster) entry {
+	e := plain[E](upcasters...)
+	e.sealed = true
+	return e
+}
+
+func index(entries ...entry) map[string]entry {
+	byName := make(map[string]entry, len(entries))
+	for _, e := range entries {
+		byName[e.name] = e
+	}
+	return byName
+}
+
+func (e entry) schema() int { return len(e.upcasters) + 1 }
+
+func (e entry) decode(schema int, payload []byte) (domain.Event, error) {
+	if schema < 1 || schema > e.schema() {
+		return nil, fmt.Errorf("its schema version is %d, and this release knows up to %d", schema, e.schema())
+	}
+	for _, upcast := range e.upcasters[schema-1:] {
+		var err error
+		if payload, err = upcast(payload); err != nil {
+			return nil, fmt.Errorf("upcast from schema version %d: %w", schema, err)
+		}
+	}
+	return e.unmarshal(payload)
+}

@@ -1,0 +1,38 @@
+package database
+
+import (
+	"context"
+	"errors"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
+// scanSettings last for one round trip. They give a scan a time limit, and have it planned once,
+// along the order of an index: a plan from table statistics would suit the average tenant and no other.
+const scanSettings = `
+	SELECT set_config('statement_timeout', '5s', true),
+	       set_config('plan_cache_mode', 'force_generic_plan', true),
+	       set_config('enable_seqscan', 'off', true),
+	       set_config('enable_sort', 'off', true),
+	       set_config('max_parallel_workers_per_gather', '0', true),
+	       set_config('jit', 'off', true)`
+
+// Scan runs a query over a range of an index, and returns what read makes of each row.
+func Scan[T any](ctx context.Context, pool *pgxpool.Pool, sql string, args []any, read pgx.RowToFunc[T]) (all []T, err error) {
+	var trip pgx.Batch
+	trip.Queue(scanSettings)
+	trip.Queue(sql, args...).Query(func(rows pgx.Rows) (err error) {
+		all, err = pgx.CollectRows(rows, read)
+		return err
+	})
+	err = pool.SendBatch(ctx, &trip).Close()
+	return all, err
+}
+
+// IsTooSlow reports whether a statement was stopped for running past its time limit.
+func IsTooSlow(err error) bool {
+	e, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && e.Code == "57014"
+}

@@ -1,0 +1,61 @@
+package keyring
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/seal"
+)
+
+// Ensure returns an owner's key, and first makes a durable one if they never had any.
+func (r *Ring) Ensure(ctx context.Context, owner string) (seal.Key, error) {
+	s, err := r.creator.Do(ctx, owner)
+	if err != nil {
+		return seal.Key{}, fmt.Errorf("create a data key: %w", err)
+	}
+	return r.unwrap(s)
+}
+
+func (r *Ring) create(ctx context.Context, owners []string) (found []stored, err error) {
+	wrapped := make([][]byte, len(owners))
+	for i, owner := range owners {
+		key := seal.NewKey()
+		wrapped[i] = r.wrap.Seal(key[:], []byte(owner))
+	}
+	err = database.Transact(ctx, r.pool, 5*time.Second, func(tx *database.Tx) error {
+		// The order keeps two instances from deadlocking on the same owners.
+		tx.Queue(`
+			INSERT INTO data_keys (owner, wrapped)
+			SELECT * FROM unnest($1::text[], $2::bytea[]) ORDER BY 1
+			ON CONFLICT DO NOTHING`,
+			owners, wrapped)
+		tx.Queue(selectKeys, owners).Query(func(rows pgx.Rows) (err error) {
+			found, err = pgx.CollectRows(rows, pgx.RowToStructByPos[stored])
+			return err
+		})
+		return nil
+	})
+	return found, err
+}
+
+// Discard removes a key without a mark. The caller must be sure that nothing stored is, or ever
+// will be, sealed with it.
+func (r *Ring) Discard(ctx context.Context, owner string) error {
+	r.Forget(owner)
+	if _, err := r.pool.Exec(ctx, `DELETE FROM data_keys WHERE owner = $1`, owner); err != nil {
+		return fmt.Errorf("discard a data key: %w", err)
+	}
+	return nil
+}
+
+// QueueErase destroys an owner's key and leaves a mark in its place. Every Ring must then Forget it.
+func QueueErase(tx *database.Tx, owner string, at time.Time) {
+	tx.Queue(`
+		INSERT INTO data_keys (owner, erased_at) VALUES ($1, $2)
+		ON CONFLICT (owner) DO UPDATE SET wrapped = NULL, erased_at = excluded.erased_at`,
+		owner, at)
+}

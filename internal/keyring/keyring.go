@@ -1,0 +1,127 @@
+// Package keyring keeps the data keys that seal event payloads: one for each owner, wrapped by
+// the master key. Destroying an owner's key erases all that was sealed with it.
+package keyring
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/maypok86/otter/v2"
+
+	"github.com/rollbook/rollbook/internal/batch"
+	"github.com/rollbook/rollbook/internal/masterkey"
+	"github.com/rollbook/rollbook/internal/seal"
+)
+
+var (
+	// ErrErased means that the owner's key was destroyed on purpose.
+	ErrErased = errors.New("the data key was erased")
+	// ErrLost means that there is neither a key nor a mark of its erasure.
+	ErrLost = errors.New("is missing and was not erased: data was lost, so restore the table data_keys from a backup")
+)
+
+// Ring reads and creates data keys.
+type Ring struct {
+	pool    *pgxpool.Pool
+	wrap    seal.Key
+	cache   *otter.Cache[string, seal.Key]
+	creator *batch.Writer[string, stored]
+}
+
+// New returns a Ring. Close it before the pool.
+func New(pool *pgxpool.Pool, master masterkey.Key) *Ring {
+	r := &Ring{
+		pool: pool,
+		wrap: master.Derive(masterkey.WrapDataKeys),
+		cache: otter.Must(&otter.Options[string, seal.Key]{
+			MaximumSize: 20_000,
+			// Forget drops an erased key at once. Expiry covers one that was being read just then.
+			ExpiryCalculator: otter.ExpiryWriting[string, seal.Key](time.Minute),
+		}),
+	}
+	r.creator = batch.NewWriter(r.create)
+	return r
+}
+
+// Close stops the Ring's background work.
+func (r *Ring) Close() {
+	r.creator.Close()
+	r.cache.StopAllGoroutines()
+}
+
+// Key returns an owner's key, or ErrErased.
+func (r *Ring) Key(ctx context.Context, owner string) (seal.Key, error) {
+	keys, err := r.Keys(ctx, []string{owner})
+	key, ok := keys[owner]
+	if err == nil && !ok {
+		err = ErrErased
+	}
+	return key, err
+}
+
+// Keys returns the keys of those owners who were not erased.
+func (r *Ring) Keys(ctx context.Context, owners []string) (map[string]seal.Key, error) {
+	keys := make(map[string]seal.Key, len(owners))
+	var unknown []string
+	for _, owner := range owners {
+		if key, ok := r.cache.GetIfPresent(owner); ok {
+			keys[owner] = key
+		} else {
+			unknown = append(unknown, owner)
+		}
+	}
+	if len(unknown) == 0 {
+		return keys, nil
+	}
+
+	rows, _ := r.pool.Query(ctx, selectKeys, unknown) // CollectRows reports the error.
+	found, err := pgx.CollectRows(rows, pgx.RowToStructByPos[stored])
+	if err != nil {
+		return nil, fmt.Errorf("read data keys: %w", err)
+	}
+	for _, s := range found {
+		key, err := r.unwrap(s)
+		switch {
+		case err == nil:
+			keys[s.Owner] = key
+		case !errors.Is(err, ErrErased):
+			return nil, err
+		}
+	}
+	return keys, nil
+}
+
+// Forget drops an owner's key from this instance's memory.
+func (r *Ring) Forget(owner string) { r.cache.Invalidate(owner) }
+
+// selectKeys gives one row for each owner, in order.
+const selectKeys = `
+	SELECT o.owner, k.wrapped, k.erased_at IS NOT NULL
+	FROM unnest((SELECT $1::text[])) WITH ORDINALITY AS o (owner, n)
+	LEFT JOIN LATERAL (SELECT wrapped, erased_at FROM data_keys WHERE owner = o.owner LIMIT 1) k ON true
+	ORDER BY o.n`
+
+type stored struct {
+	Owner   string
+	Wrapped []byte
+	Erased  bool
+}
+
+func (r *Ring) unwrap(s stored) (seal.Key, error) {
+	switch {
+	case s.Erased:
+		return seal.Key{}, ErrErased
+	case s.Wrapped == nil:
+		return seal.Key{}, fmt.Errorf("the data key of %s %w", s.Owner, ErrLost)
+	}
+	plain, err := r.wrap.Open(s.Wrapped, []byte(s.Owner))
+	if err != nil {
+		return seal.Key{}, fmt.Errorf("the data key of %s is damaged: %w", s.Owner, err)
+	}
+	r.cache.Set(s.Owner, seal.Key(plain))
+	return seal.Key(plain), nil
+}

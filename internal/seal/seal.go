@@ -1,0 +1,74 @@
+// Package seal encrypts and authenticates bytes with AES-256-GCM.
+package seal
+
+import (
+	"crypto/aes"
+	"crypto/cipher"
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+)
+
+// ErrBroken means that sealed bytes were altered, or are being opened with another key or binding.
+var ErrBroken = errors.New("the seal does not open")
+
+// Key is a secret key.
+type Key [32]byte
+
+// NewKey draws a random Key.
+func NewKey() Key {
+	var k Key
+	rand.Read(k[:])
+	return k
+}
+
+// Seal returns a random nonce, the ciphertext and the tag. They open only with the same binding.
+func (k Key) Seal(plain, binding []byte) []byte {
+	return k.aead().Seal(nil, nil, plain, binding)
+}
+
+// Open undoes Seal.
+func (k Key) Open(sealed, binding []byte) ([]byte, error) {
+	plain, err := k.aead().Open(nil, nil, sealed, binding)
+	if err != nil {
+		return nil, ErrBroken
+	}
+	return plain, nil
+}
+
+// Hash returns the HMAC-SHA-256 of the joined parts. It serves as a keyed hash or as a derived key.
+func (k Key) Hash(parts ...string) Key {
+	mac := hmac.New(sha256.New, k[:])
+	mac.Write(Join(parts...))
+	return Key(mac.Sum(nil))
+}
+
+// String keeps the key out of formatted output.
+func (Key) String() string { return "[key]" }
+
+// Join puts each part after its length, as four big-endian bytes, so that different lists never give the same bytes.
+func Join[T ~string | ~[]byte](parts ...T) []byte {
+	size := 0
+	for _, part := range parts {
+		size += 4 + len(part)
+	}
+	joined := make([]byte, 0, size)
+	for _, part := range parts {
+		joined = append(binary.BigEndian.AppendUint32(joined, uint32(len(part))), part...)
+	}
+	return joined
+}
+
+func (k Key) aead() cipher.AEAD {
+	block, err := aes.NewCipher(k[:])
+	if err != nil {
+		panic(err) // A Key always has a valid size.
+	}
+	aead, err := cipher.NewGCMWithRandomNonce(block)
+	if err != nil {
+		panic(err)
+	}
+	return aead
+}

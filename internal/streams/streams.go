@@ -1,0 +1,47 @@
+// Package streams names the log's streams. A name holds the tenant and an id, never personal data.
+package streams
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Kind is the sort of aggregate that a stream holds.
+type Kind string
+
+// The kinds of stream.
+const (
+	KindTenant Kind = "tenant"
+	KindUser   Kind = "user"
+)
+
+// Name identifies a stream.
+type Name struct {
+	Kind   Kind
+	Tenant string
+	ID     string // empty for the tenant's own stream
+}
+
+// Tenant names a tenant's own stream.
+func Tenant(tenant string) Name { return Name{Kind: KindTenant, Tenant: tenant} }
+
+// User names a user's stream.
+func User(tenant, id string) Name { return Name{Kind: KindUser, Tenant: tenant, ID: id} }
+
+// String returns the stored name. A tenant's id never holds a slash.
+func (n Name) String() string {
+	if n.ID == "" {
+		return string(n.Kind) + "/" + n.Tenant
+	}
+	return string(n.Kind) + "/" + n.Tenant + "/" + n.ID
+}
+
+// Parse reads a stored name.
+func Parse(name string) (Name, error) {
+	kind, rest, _ := strings.Cut(name, "/")
+	tenant, id, _ := strings.Cut(rest, "/")
+	if tenant == "" {
+		return Name{}, fmt.Errorf("%q is not the name of a Rollbook stream", name)
+	}
+	return Name{Kind: Kind(kind), Tenant: tenant, ID: id}, nil
+}

@@ -1,0 +1,156 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/keyring"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+const (
+	// storeLimit bounds a command up to its append. The wait for projections has a limit of its own.
+	storeLimit = 5 * time.Second
+	cacheBytes = 16 << 20
+)
+
+var (
+	errNotConfirmed = domain.Errorf(domain.CodeUnavailable,
+		"the event log did not confirm the write in time; retry with the same Idempotency-Key")
+	errTooLarge = domain.Errorf(domain.CodeTooLarge, "one write may change at most %d bytes", eventstore.MaxAppendBytes)
+)
+
+// state is what the events of a stream add up to.
+type state[S any] interface {
+	Evolve(domain.Event, domain.Stamp) S
+}
+
+// aggregate runs commands on the streams of one kind.
+type aggregate[S state[S]] struct {
+	Config
+	// claims returns the unique values that a stream in a given state holds.
+	claims func(tenant string, s S) []string
+	cache  *otter.Cache[streams.Name, *snapshot[S]]
+	// turns makes this instance's commands on a stream queue rather than conflict, and guards its snapshot.
+	turns [1024]chan struct{}
+	seed  maphash.Seed
+}
+
+func newAggregate[S state[S]](c Config, claims func(string, S) []string) *aggregate[S] {
+	a := &aggregate[S]{Config: c, claims: claims, seed: maphash.MakeSeed()}
+	a.cache = otter.Must(&otter.Options[streams.Name, *snapshot[S]]{
+		MaximumWeight: cacheBytes,
+		Weigher:       func(_ streams.Name, s *snapshot[S]) uint32 { return s.weight() },
+	})
+	for i := range a.turns {
+		a.turns[i] = make(chan struct{}, 1)
+	}
+	return a
+}
+
+// command is a rule to apply to one stream.
+type command[S any] struct {
+	stream streams.Name
+	// opens says that the stream's id was drawn for this operation, so that it is not worth reading first.
+	opens bool
+	// decide may run several times, so it must be pure and quick.
+	decide func(S) ([]domain.Event, error)
+	// claimed is the refusal when another stream holds a value that the new state claims.
+	claimed error
+}
+
+// outcome is the state that a command left, or that it was refused on.
+type outcome[S any] struct {
+	state    S
+	time     time.Time
+	position eventstore.Position
+	refusal  error
+}
+
+func (o outcome[S]) receipt() Receipt { return Receipt{Position: o.position.String()} }
+
+// execute runs a command and waits until reads agree with its answer, even if that is a refusal.
+func (a *aggregate[S]) execute(ctx context.Context, req Request, c command[S]) (outcome[S], error) {
+	if err := a.Projections.Ready(); err != nil {
+		return outcome[S]{}, err
+	}
+	result, err := a.store(ctx, req, c)
+	switch {
+	case errors.Is(err, eventstore.ErrTooLarge):
+		return outcome[S]{}, errTooLarge
+	case errors.Is(err, eventstore.ErrUnavailable), errors.Is(err, context.DeadlineExceeded):
+		return outcome[S]{}, fmt.Errorf("%w: %w", errNotConfirmed, err)
+	case err != nil:
+		return outcome[S]{}, err
+	}
+	if err := a.Projections.Await(ctx, result.position); err != nil {
+		return outcome[S]{}, err
+	}
+	return result, result.refusal
+}
+
+func (a *aggregate[S]) store(ctx context.Context, req Request, c command[S]) (outcome[S], error) {
+	ctx, cancel := context.WithTimeout(ctx, storeLimit)
+	defer cancel()
+	turn := a.turns[maphash.Comparable(a.seed, c.stream)%uint64(len(a.turns))]
+	select {
+	case turn <- struct{}{}:
+		defer func() { <-turn }()
+	case <-ctx.Done():
+		return outcome[S]{}, ctx.Err()
+	}
+
+	s, cached := a.cache.GetIfPresent(c.stream)
+	if !cached {
+		s = &snapshot[S]{}
+	}
+	result, err := a.decideAndAppend(ctx, req, c, s, cached || c.opens)
+	if s.tip.Version > 0 {
+		a.cache.Set(c.stream, s)
+	}
+	return result, err
+}
+
+// decideAndAppend repeats until the command lands or is refused on the stream's present state.
+// With guess, it first tries the snapshot as it is: the append's expected version checks it for free.
+func (a *aggregate[S]) decideAndAppend(ctx context.Context, req Request, c command[S], s *snapshot[S], guess bool) (outcome[S], error) {
+	for conflictedAt := int64(-1); ; guess = false {
+		if !guess {
+			if err := s.catchUp(ctx, a.Config, c.stream, toTheEnd); err != nil {
+				return outcome[S]{}, err
+			}
+		}
+		if version, done := s.operations[req.Operation.ID]; done {
+			var then snapshot[S]
+			err := then.catchUp(ctx, a.Config, c.stream, version)
+			return then.outcome(nil), err
+		}
+		events, refusal := c.decide(s.state)
+		if refusal != nil || len(events) == 0 {
+			if guess {
+				continue
+			}
+			return s.outcome(refusal), nil
+		}
+
+		switch err := a.append(ctx, req, c, s, events); {
+		case errors.Is(err, eventstore.ErrClaimed):
+			head, err := a.Log.Head(ctx)
+			return outcome[S]{position: head, refusal: c.claimed}, err
+		case errors.Is(err, eventstore.ErrWrongVersion) && s.tip.Version != conflictedAt:
+			conflictedAt = s.tip.Version
+		case errors.Is(err, eventstore.ErrWrongVersion), errors.Is(err, keyring.ErrErased):
+			// Reading on cannot mend a snapshot of erased data, or of a log that was since restored from a backup.
+			*s = snapshot[S]{}
+		default:
+			return s.outcome(nil), err
+		}
+	}
+}

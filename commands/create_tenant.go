@@ -1,0 +1,19 @@
+package commands
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+)
+
+// CreateTenant opens the request's tenant, with one key that may write.
+func (s *Service) CreateTenant(ctx context.Context, req Request) (IssuedKey, error) {
+	return s.createTenant(ctx, req, tenant.SecretPrefix+req.Operation.Secret())
+}
+
+func (s *Service) createTenant(ctx context.Context, req Request, secret string) (IssuedKey, error) {
+	key := newKey(req, secret, domain.ScopeWrite, "")
+	result, err := s.changeTenant(ctx, req, func(t tenant.Tenant) ([]domain.Event, error) { return t.Create(key) })
+	return IssuedKey{Receipt: result.receipt(), ID: key.KeyID, Secret: secret}, err
+}

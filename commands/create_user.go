@@ -1,0 +1,63 @@
+package commands
+
+import (
+	"context"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/tokens"
+)
+
+const customTokenLifetime = time.Hour
+
+// NewUser describes a user to create. It has a Password or a PasswordHash.
+type NewUser struct {
+	Email        user.Email
+	Password     user.Password
+	PasswordHash string
+	PersonalInfo user.PersonalInfo
+	Attributes   freeform.Object
+}
+
+// CreatedUser is the result of CreateUser.
+type CreatedUser struct {
+	Receipt
+	ID   string
+	User user.User
+	// CustomToken signs the user in once.
+	CustomToken string
+}
+
+// CreateUser registers a user, whose id is that of the operation.
+func (s *Service) CreateUser(ctx context.Context, req Request, n NewUser) (_ CreatedUser, err error) {
+	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
+		return CreatedUser{}, err
+	}
+	created := user.Created{
+		Email: n.Email, PasswordHash: n.PasswordHash, Attributes: n.Attributes,
+		Profile: user.NewProfile(n.PersonalInfo), Memberships: user.NewMemberships(),
+	}
+	if n.Password != "" {
+		if created.PasswordHash, err = s.passwords.Hash(ctx, n.Password); err != nil {
+			return CreatedUser{}, err
+		}
+	}
+	id := req.Operation.ID.String()
+	result, err := s.users.execute(ctx, req, command[user.User]{
+		stream: streams.User(req.Tenant, id), opens: true, claimed: user.ErrEmailTaken,
+		decide: func(u user.User) ([]domain.Event, error) { return u.Create(created) },
+	})
+	if err != nil {
+		return CreatedUser{}, err
+	}
+	if !result.state.Exists() { // An earlier attempt created the user, who has been erased since.
+		return CreatedUser{}, user.ErrNotFound
+	}
+	token, err := s.customTokens.Sign(tokens.Claims{
+		Tenant: req.Tenant, Subject: id, ID: id, Issued: result.time, Expires: result.time.Add(customTokenLifetime),
+	})
+	return CreatedUser{Receipt: result.receipt(), ID: id, User: result.state, CustomToken: token}, err
+}

@@ -1,0 +1,19 @@
+package commands
+
+import (
+	"context"
+	"errors"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/idempotency"
+)
+
+// EnsureDefaultTenant opens the default tenant, with a key that has the given secret, unless it exists.
+func (s *Service) EnsureDefaultTenant(ctx context.Context, secret string) error {
+	req := Request{Caller: domain.System, Tenant: tenant.DefaultID, Operation: idempotency.NewOperation()}
+	if _, err := s.createTenant(ctx, req, secret); !errors.Is(err, tenant.ErrExists) {
+		return err
+	}
+	return nil
+}

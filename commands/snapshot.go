@@ -1,0 +1,77 @@
+package commands
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+const (
+	toTheEnd   = math.MaxInt64
+	pageLength = 64
+)
+
+// snapshot is a stream as far as this instance has seen it.
+type snapshot[S state[S]] struct {
+	state    S
+	tip      codec.Tip
+	time     time.Time
+	position eventstore.Position
+	// operations holds, for each keyed operation, the version of its last event.
+	operations map[uuid.UUID]int64
+}
+
+// catchUp reads the stream's further events, up to a version.
+func (s *snapshot[S]) catchUp(ctx context.Context, c Config, stream streams.Name, until int64) error {
+	for s.tip.Version < until {
+		limit := int(min(pageLength, until-s.tip.Version))
+		records, err := c.Log.ReadStream(ctx, stream.String(), s.tip.Version, limit)
+		if err != nil {
+			return err
+		}
+		events, err := codec.Decode(ctx, c.Keys, records)
+		if err != nil {
+			return err
+		}
+		for _, e := range events {
+			s.state, s.position = s.state.Evolve(e.Event, e.Stamp()), e.Position
+			s.note(e.Origin, e.Version)
+		}
+		for _, r := range records {
+			s.tip = s.tip.After(r)
+		}
+		if len(records) < limit {
+			break
+		}
+	}
+	return nil
+}
+
+func (s *snapshot[S]) note(origin codec.Origin, version int64) {
+	s.time = origin.Time
+	if origin.Operation == uuid.Nil {
+		return
+	}
+	if s.operations == nil {
+		s.operations = map[uuid.UUID]int64{}
+	}
+	s.operations[origin.Operation] = version
+}
+
+func (s *snapshot[S]) outcome(refusal error) outcome[S] {
+	return outcome[S]{state: s.state, time: s.time, position: s.position, refusal: refusal}
+}
+
+// weight estimates the snapshot's bytes in memory.
+func (s *snapshot[S]) weight() uint32 {
+	const fixed, perJSONByte, perOperation = 512, 3, 40
+	text, _ := json.Marshal(s.state) // The state came from JSON.
+	return uint32(fixed + perJSONByte*len(text) + perOperation*len(s.operations))
+}

@@ -1,0 +1,66 @@
+// Package views defines the JSON documents that read models store ready-made, so that a query can
+// copy them to its reply unparsed. Changing one means raising its projection's version.
+package views
+
+import (
+	"time"
+
+	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+// Time is written in UTC with three decimals, so that such texts sort as their times do.
+type Time struct {
+	time.Time
+}
+
+// MarshalJSON implements json.Marshaler.
+func (t Time) MarshalJSON() ([]byte, error) {
+	return t.UTC().AppendFormat(nil, `"2006-01-02T15:04:05.000Z"`), nil
+}
+
+// User is the document of a user.
+type User struct {
+	ID            string     `json:"uid"`
+	Email         user.Email `json:"email"`
+	EmailVerified bool       `json:"emailVerified"`
+	user.Profile
+	user.Memberships
+	Settings   *user.Settings  `json:"settings,omitzero"`
+	Attributes freeform.Object `json:"attributes"`
+	CreatedAt  Time            `json:"createdAt"`
+	UpdatedAt  Time            `json:"updatedAt"`
+}
+
+// NewUser returns the document of a user who exists.
+func NewUser(id string, u user.User) User {
+	if u.Attributes == nil {
+		u.Attributes = freeform.Object{}
+	}
+	return User{
+		ID: id, Email: u.Email, EmailVerified: u.EmailVerified,
+		Profile: u.Profile, Memberships: u.Memberships, Settings: u.Settings, Attributes: u.Attributes,
+		CreatedAt: Time{u.CreatedAt}, UpdatedAt: Time{u.UpdatedAt},
+	}
+}
+
+// State returns as much of the user as the document holds.
+func (d User) State() user.User {
+	return user.User{
+		Status: user.StatusActive, Email: d.Email, EmailVerified: d.EmailVerified,
+		Profile: d.Profile, Memberships: d.Memberships, Settings: d.Settings, Attributes: d.Attributes,
+		CreatedAt: d.CreatedAt.Time, UpdatedAt: d.UpdatedAt.Time,
+	}
+}
+
+// Record is the document of one of a user's records.
+type Record struct {
+	ID        string          `json:"id"`
+	Data      freeform.Object `json:"data"`
+	CreatedAt Time            `json:"createdAt"`
+}
+
+// NewRecord returns the document of a record that was added at the given time.
+func NewRecord(added user.RecordAdded, at time.Time) Record {
+	return Record{ID: added.ID, Data: added.Data, CreatedAt: Time{at}}
+}

@@ -1,0 +1,23 @@
+package projections
+
+import (
+	"strings"
+
+	"github.com/rollbook/rollbook/internal/database"
+)
+
+// modelTx is a transaction in which "model." stands for the schema of one read model.
+type modelTx struct {
+	*database.Tx
+	schema string
+}
+
+func (p projection) in(tx *database.Tx) modelTx { return modelTx{Tx: tx, schema: p.schema()} }
+
+func (tx modelTx) qualify(sql string) string { return strings.ReplaceAll(sql, "model.", tx.schema+".") }
+
+func (tx modelTx) Queue(sql string, args ...any) { tx.Tx.Queue(tx.qualify(sql), args...) }
+
+func (tx modelTx) QueueRows(sql string, args, dest []any, each func() error) {
+	tx.Tx.QueueRows(tx.qualify(sql), args, dest, each)
+}

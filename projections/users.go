@@ -1,0 +1,107 @@
+package projections
+
+import (
+	"encoding/json"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/views"
+)
+
+// users holds the users who exist, with an index for every way of listing them.
+// Terms and grams have tables of their own, so that a patch rewrites only those that it changes.
+var users = projection{
+	name:    "users",
+	version: 1,
+	tables: `
+		CREATE TABLE model.users (
+			tenant      text COLLATE "C",
+			id          text COLLATE "C",
+			revision    bigint NOT NULL,
+			created_at  timestamptz NOT NULL,
+			updated_at  timestamptz NOT NULL,
+			email_key   text COLLATE "C" NOT NULL,
+			name_key    text COLLATE "C" NOT NULL,
+			search_text text COLLATE "C" NOT NULL,
+			document    text NOT NULL,
+			PRIMARY KEY (tenant, id)
+		);
+		CREATE INDEX ON model.users (tenant, created_at, id);
+		CREATE INDEX ON model.users (tenant, updated_at, id);
+		CREATE INDEX ON model.users (tenant, email_key, id);
+		CREATE INDEX ON model.users (tenant, name_key, id);
+
+		CREATE TABLE model.terms (
+			term       uuid,
+			created_at timestamptz,
+			id         text COLLATE "C",
+			PRIMARY KEY (term, created_at, id)
+		);
+
+		CREATE TABLE model.grams (
+			tenant text COLLATE "C",
+			id     text COLLATE "C",
+			grams  tsvector NOT NULL,
+			PRIMARY KEY (tenant, id)
+		);
+		-- Every search reads the whole pending list, so it is kept short.
+		CREATE INDEX ON model.grams USING gin (grams) WITH (gin_pending_list_limit = 256);`,
+	handles: []domain.Event{
+		user.Created{}, user.EmailChanged{}, user.ProfileChanged{}, user.MembershipsChanged{},
+		user.SettingsChanged{}, user.AttributesChanged{}, user.Deleted{}, user.Erased{},
+	},
+	ignores: []domain.Event{user.RecordAdded{}},
+	prepare: prepareUsers,
+}
+
+// prepareUsers reads the documents that the events change, so that the domain's own Evolve can apply them.
+func prepareUsers(tx modelTx, events []codec.Envelope) writer {
+	stored := queueUserReads(tx, events)
+	return func(tx modelTx, events []codec.Envelope) error {
+		var order []streams.Name
+		after := map[streams.Name]user.User{}
+		for _, e := range events {
+			u, ok := after[e.Stream]
+			if !ok {
+				u, order = stored[e.Stream], append(order, e.Stream)
+			}
+			after[e.Stream] = u.Evolve(e.Event, e.Stamp())
+		}
+		var rows userRows
+		for _, stream := range order {
+			if err := rows.change(stream, stored[stream], after[stream]); err != nil {
+				return err
+			}
+		}
+		rows.queue(tx)
+		return nil
+	}
+}
+
+func queueUserReads(tx modelTx, events []codec.Envelope) map[streams.Name]user.User {
+	var wanted userKeys
+	seen := map[streams.Name]bool{}
+	for _, e := range events {
+		if !seen[e.Stream] {
+			seen[e.Stream] = true
+			wanted.add(e.Stream)
+		}
+	}
+	stored := map[streams.Name]user.User{}
+	var tenant string
+	var text []byte
+	tx.QueueRows(`
+		SELECT k.tenant, u.document
+		FROM unnest($1::text[], $2::text[]) AS k (tenant, id),
+		LATERAL (SELECT document FROM model.users WHERE tenant = k.tenant AND id = k.id LIMIT 1) u`,
+		[]any{wanted.tenants, wanted.ids}, []any{&tenant, &text},
+		func() error {
+			var document views.User
+			err := json.Unmarshal(text, &document)
+			stored[streams.User(tenant, document.ID)] = document.State()
+			return err
+		})
+	return stored
+}

@@ -1,0 +1,64 @@
+package readapi
+
+import (
+	"encoding/base64"
+	"encoding/json"
+	"iter"
+
+	"github.com/rollbook/rollbook/domain"
+)
+
+const (
+	// DefaultLimit and MaxLimit bound the length of a page.
+	DefaultLimit = 50
+	MaxLimit     = 1000
+
+	// inlineBytes is the largest document that is read with its page. Larger ones are read one at
+	// a time as they are sent, so that a page of them does not fill the memory.
+	inlineBytes = 8192
+)
+
+var errCursor = domain.Invalid("cursor", "must be the nextCursor of a list in the same order")
+
+// Page is one page of a list of JSON documents.
+type Page struct {
+	// Documents may read the database, under the context of the query.
+	Documents iter.Seq2[json.RawMessage, error]
+	// Next is the cursor of the next page, or empty on the last.
+	Next string
+}
+
+// newPage makes a page of the first limit rows. A further row shows that there is a next page.
+// A row's document is nil if it has been deleted since.
+func newPage[R, C any](rows []R, limit int, cursor func(R) C, document func(R) (json.RawMessage, error)) (Page, error) {
+	var page Page
+	if len(rows) > limit {
+		rows = rows[:limit]
+		text, err := json.Marshal(cursor(rows[limit-1]))
+		if err != nil {
+			return Page{}, err
+		}
+		page.Next = base64.RawURLEncoding.EncodeToString(text)
+	}
+	page.Documents = func(yield func(json.RawMessage, error) bool) {
+		for _, row := range rows {
+			if text, err := document(row); (text != nil || err != nil) && !yield(text, err) {
+				return
+			}
+		}
+	}
+	return page, nil
+}
+
+// parseCursor returns nil for an empty text.
+func parseCursor[C any](text string, valid func(C) bool) (*C, error) {
+	if text == "" {
+		return nil, nil
+	}
+	var cursor C
+	decoded, err := base64.RawURLEncoding.DecodeString(text)
+	if err != nil || json.Unmarshal(decoded, &cursor) != nil || !valid(cursor) {
+		return nil, errCursor
+	}
+	return &cursor, nil
+}

@@ -1,0 +1,112 @@
+package readapi
+
+import "fmt"
+
+// userPlan writes the statements that can answer a UserQuery. Each reads a row u of users.
+type userPlan struct {
+	UserQuery
+	filters []filter
+	after   *userCursor
+}
+
+// orderedTerm returns the first filter if its index is in the list's order, as terms are by creation.
+func (p userPlan) orderedTerm() (termFilter, bool) {
+	if len(p.filters) == 0 || p.Sort != ByCreatedAt {
+		return termFilter{}, false
+	}
+	term, ok := p.filters[0].(termFilter)
+	return term, ok
+}
+
+// walkIsExact reports whether every user that a walk meets is a match.
+func (p userPlan) walkIsExact() bool {
+	_, ordered := p.orderedTerm()
+	return len(p.filters) == 0 || (len(p.filters) == 1 && ordered)
+}
+
+// walk looks for the page among the next budget users in the list's order.
+func (p userPlan) walk(budget int) *statement {
+	s := &statement{}
+	next := p.pastCursor(s, "") + p.orderBy("") + ` LIMIT ` + s.param(budget)
+	if term, ok := p.orderedTerm(); ok {
+		return p.page(s, "c.", usersOf(s, p.Tenant, term.candidates(s)+next)+where(s, p.filters[1:], nil))
+	}
+	users := `(SELECT * FROM rollbook_users.users WHERE tenant = ` + s.param(p.Tenant) + next + `) u`
+	return p.page(s, "u.", users+where(s, p.filters, nil))
+}
+
+// gather sorts all candidates of one filter.
+func (p userPlan) gather(narrow filter) *statement {
+	s := &statement{}
+	return p.page(s, "u.", usersOf(s, p.Tenant, narrow.candidates(s))+where(s, p.filters, narrow)+p.pastCursor(s, "u."))
+}
+
+// page selects one row more than the limit. orderedBy is the table whose columns give the order.
+func (p userPlan) page(s *statement, orderedBy, from string) *statement {
+	s.sql = fmt.Sprintf(`
+		SELECT u.id, u.%s, CASE WHEN octet_length(u.document) <= %s THEN u.document END
+		FROM %s %s OFFSET %s LIMIT %s`,
+		sortColumns[p.Sort], s.param(inlineBytes), from, p.orderBy(orderedBy), s.param(p.Offset), s.param(p.Limit+1))
+	return s
+}
+
+func (p userPlan) orderBy(table string) string {
+	direction := "ASC"
+	if p.Descending {
+		direction = "DESC"
+	}
+	return fmt.Sprintf(` ORDER BY %[1]s%[2]s %[3]s, %[1]sid %[3]s`, table, sortColumns[p.Sort], direction)
+}
+
+func (p userPlan) pastCursor(s *statement, table string) string {
+	if p.after == nil {
+		return ""
+	}
+	var value any = p.after.Text
+	if p.Sort.byTime() {
+		value = p.after.Time
+	}
+	past := ">"
+	if p.Descending {
+		past = "<"
+	}
+	return fmt.Sprintf(` AND (%[1]s%[2]s, %[1]sid) %[3]s (%[4]s, %[5]s)`, table, sortColumns[p.Sort], past, s.param(value), s.param(p.after.ID))
+}
+
+// countCandidates counts the entries in a filter's index, up to a budget.
+func countCandidates(f filter, budget int) *statement {
+	s := &statement{}
+	s.sql = `SELECT count(*) FROM (` + f.candidates(s) + ` LIMIT ` + s.param(budget) + `) c`
+	return s
+}
+
+// countMatches counts the users who pass all filters, starting from the narrowest if there are any.
+func countMatches(tenant string, filters []filter, narrow filter) *statement {
+	s := &statement{}
+	switch _, exact := narrow.(termFilter); {
+	case len(filters) == 0:
+		s.sql = `SELECT count(*) FROM rollbook_users.users WHERE tenant = ` + s.param(tenant)
+	case len(filters) == 1 && exact:
+		s.sql = `SELECT count(*) FROM (` + narrow.candidates(s) + `) c`
+	default:
+		s.sql = `SELECT count(*) FROM ` + usersOf(s, tenant, narrow.candidates(s)) + where(s, filters, narrow)
+	}
+	return s
+}
+
+// usersOf looks up the user u of each candidate c. LIMIT keeps it from being planned as another kind of join.
+func usersOf(s *statement, tenant, candidates string) string {
+	return `(` + candidates + `) c,
+		LATERAL (SELECT * FROM rollbook_users.users WHERE tenant = ` + s.param(tenant) + ` AND id = c.id LIMIT 1) u`
+}
+
+// where tests the filters. The candidates of a term, unlike those of a search, need no test of their own.
+func where(s *statement, filters []filter, source filter) string {
+	sql := ` WHERE true`
+	for _, f := range filters {
+		if _, exact := f.(termFilter); !exact || f != source {
+			sql += ` AND ` + f.test(s)
+		}
+	}
+	return sql
+}

@@ -1,0 +1,89 @@
+package server
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/idempotency"
+	"github.com/rollbook/rollbook/internal/ratelimit"
+	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/projections"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+const sweepInterval = time.Minute
+
+// app is the parts of a running instance.
+type app struct {
+	*installation.Installation
+	logger    *slog.Logger
+	projector *projections.Projector
+	commands  *commands.Service
+	queries   *readapi.Service
+	handler   http.Handler
+
+	opened     atomic.Bool
+	cancel     context.CancelFunc
+	background sync.WaitGroup
+}
+
+// startApp starts the background work. That goes on until stop, not until ctx ends, since requests that drain need it.
+func startApp(ctx context.Context, store *installation.Installation, adminKey string, logger *slog.Logger) (*app, error) {
+	projector, err := projections.Open(ctx, projections.Config{Pool: store.Writes, Log: store.Log, Keys: store.Keys, Logger: logger})
+	if err != nil {
+		return nil, err
+	}
+	a := &app{Installation: store, logger: logger, projector: projector, queries: readapi.New(store.Reads)}
+	a.commands = commands.New(commands.Config{Log: store.Log, Keys: store.Keys, Projections: projector, Master: store.Master})
+	a.handler = httpapi.New(httpapi.Config{
+		Commands: a.commands, Queries: a.queries,
+		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
+		Master: store.Master, AdminKey: adminKey, Health: a, Logger: logger,
+	})
+
+	ctx, a.cancel = context.WithCancel(context.WithoutCancel(ctx))
+	a.background.Go(func() { projector.Run(ctx, a.forget) })
+	a.background.Go(func() { a.sweep(ctx) })
+	return a, nil
+}
+
+func (a *app) stop() {
+	a.cancel()
+	a.background.Wait()
+}
+
+// forget drops from this instance's memory what the events have outdated.
+func (a *app) forget(events []codec.Envelope) {
+	for _, e := range events {
+		if _, erased := e.Event.(user.Erased); erased {
+			a.Keys.Forget(e.Stream.String())
+			a.commands.Forget(e.Stream)
+		}
+		if e.Stream.Kind == streams.KindTenant {
+			a.queries.ForgetCredentials()
+		}
+	}
+}
+
+func (a *app) sweep(ctx context.Context) {
+	for {
+		if err := database.Sweep(ctx, a.Writes); err != nil && ctx.Err() == nil {
+			a.logger.Warn("cannot remove expired rows", "error", err)
+		}
+		select {
+		case <-time.After(sweepInterval):
+		case <-ctx.Done():
+			return
+		}
+	}
+}

@@ -1,0 +1,66 @@
+// Package server is `rollbook serve`: it wires the parts together, serves them and shuts them down.
+package server
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"os"
+
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
+)
+
+const shortestAdminKey = 32
+
+// Command holds the flags of `rollbook serve`.
+type Command struct {
+	installation.Flags `embed:""`
+
+	Listen   string     `default:"127.0.0.1:4000" placeholder:"HOST:PORT" help:"The address to serve on (${default})."`
+	TLSCert  string     `name:"tls-cert" placeholder:"FILE" help:"Serve HTTPS with this PEM certificate chain."`
+	TLSKey   string     `name:"tls-key" placeholder:"FILE" help:"The PEM private key of --tls-cert."`
+	AdminKey string     `placeholder:"KEY" help:"Use this admin key in place of the one derived from the master key."`
+	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (${default})."`
+}
+
+// Run serves until ctx ends, and then lets the requests in flight finish.
+func (c *Command) Run(ctx context.Context, out io.Writer) error {
+	err := c.run(ctx, out, slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: c.LogLevel})))
+	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		return nil // It was stopped while it was starting.
+	}
+	return err
+}
+
+func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (err error) {
+	if c.AdminKey != "" && len(c.AdminKey) < shortestAdminKey {
+		return errors.New("--admin-key must be at least 32 characters; `openssl rand -hex 32` makes a good one")
+	}
+	// The port comes first, so that a start that cannot serve changes nothing.
+	listener, err := c.listen()
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+	store, err := installation.Open(ctx, c.Flags, logger)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, store.Close()) }()
+	credentials := firstCredentials(store.Master, c.AdminKey)
+	app, err := startApp(ctx, store, credentials.AdminKey, logger)
+	if err != nil {
+		return err
+	}
+	defer app.stop()
+
+	return listener.serve(ctx, app.handler, logger, func(ctx context.Context) error {
+		saved, err := app.open(ctx, credentials)
+		if err != nil {
+			return err
+		}
+		logger.Info("ready", "url", listener.url())
+		return greet(out, listener.url(), store.Dir, saved)
+	})
+}

@@ -1,0 +1,38 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+)
+
+const probeLimit = 2 * time.Second
+
+var (
+	errStarting   = domain.Errorf(domain.CodeUnavailable, "the server is starting")
+	errNoDatabase = errors.New("PostgreSQL does not answer")
+)
+
+// Serving implements httpapi.Health.
+func (a *app) Serving() error {
+	if err := a.projector.Readable(); err != nil || a.opened.Load() {
+		return err
+	}
+	return errStarting
+}
+
+// Ready implements httpapi.Health.
+func (a *app) Ready(ctx context.Context) (degraded bool, err error) {
+	ctx, cancel := context.WithTimeout(ctx, probeLimit)
+	defer cancel()
+	if a.Writes.Ping(ctx) != nil {
+		return false, errNoDatabase
+	}
+	// Only the part that was written for callers is shown. The projector has logged the rest.
+	if stuck, ok := errors.AsType[*domain.Error](a.projector.Ready()); ok {
+		return false, stuck
+	}
+	return false, a.Serving()
+}

@@ -1,0 +1,96 @@
+package server
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"strconv"
+	"syscall"
+	"time"
+)
+
+// drainLimit is longer than a write can take, and shorter than the 30 seconds that supervisors tend to allow.
+const drainLimit = 20 * time.Second
+
+// listener is a bound port.
+type listener struct {
+	net.Listener
+	tls *tls.Config
+}
+
+func (c *Command) listen() (l listener, err error) {
+	if (c.TLSCert == "") != (c.TLSKey == "") {
+		return l, errors.New("--tls-cert and --tls-key must be given together")
+	}
+	if c.TLSCert != "" {
+		certificate, err := tls.LoadX509KeyPair(c.TLSCert, c.TLSKey)
+		if err != nil {
+			return l, fmt.Errorf("cannot use the TLS certificate and key: %w", err)
+		}
+		l.tls = &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}
+	}
+	l.Listener, err = net.Listen("tcp", c.Listen)
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return l, fmt.Errorf("%s is already in use; stop what is listening there, or choose another address with --listen", c.Listen)
+	}
+	if failed, ok := errors.AsType[*net.OpError](err); ok {
+		return l, fmt.Errorf("cannot listen on %s: %w", c.Listen, failed.Err)
+	}
+	return l, err
+}
+
+// url is where the server can be reached from this machine.
+func (l listener) url() string {
+	address, _ := l.Addr().(*net.TCPAddr)
+	host, scheme := address.IP.String(), "http://"
+	if address.IP.IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	if l.tls != nil {
+		scheme = "https://"
+	}
+	return scheme + net.JoinHostPort(host, strconv.Itoa(address.Port))
+}
+
+// serve answers requests until ctx ends or open fails. open runs once requests are being answered.
+func (l listener) serve(ctx context.Context, handler http.Handler, logger *slog.Logger, open func(context.Context) error) error {
+	server := &http.Server{
+		Handler:           handler,
+		TLSConfig:         l.tls,
+		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       30 * time.Second,
+		WriteTimeout:      time.Minute,
+		IdleTimeout:       2 * time.Minute,
+		MaxHeaderBytes:    128 << 10,
+		ErrorLog:          slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
+	}
+	stopped := make(chan error, 1)
+	go func() {
+		if l.tls != nil {
+			stopped <- server.ServeTLS(l.Listener, "", "")
+		} else {
+			stopped <- server.Serve(l.Listener)
+		}
+	}()
+	defer server.Close()
+
+	if err := open(ctx); err != nil {
+		return err
+	}
+	select {
+	case err := <-stopped:
+		return fmt.Errorf("stopped serving: %w", err)
+	case <-ctx.Done():
+	}
+	logger.Info("draining")
+	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainLimit)
+	defer cancel()
+	if err := server.Shutdown(draining); err != nil {
+		logger.Warn("closing connections that did not finish in time", "error", err)
+	}
+	return nil
+}

@@ -1,0 +1,53 @@
+// Command rollbook runs and administers a Rollbook server.
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/clients"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/server"
+)
+
+type commandLine struct {
+	Serve   server.Command  `cmd:"" help:"Run the server."`
+	Clients clients.Command `cmd:"" help:"Manage the clients (tenants) of a running server, and their keys."`
+	Version version         `cmd:"" help:"Print the version."`
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	if len(os.Args) == 1 {
+		os.Args = append(os.Args, "--help")
+	}
+	command := kong.Parse(&commandLine{},
+		kong.Name("rollbook"),
+		kong.Description("A multi-tenant user and account service whose source of truth is an event log."),
+		kong.DefaultEnvars("ROLLBOOK"),
+		kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.BindTo(os.Stdout, (*io.Writer)(nil)),
+	)
+	if err := command.Run(); err != nil {
+		fmt.Fprintln(os.Stderr, "rollbook:", err)
+		os.Exit(1)
+	}
+}
+
+type version struct{}
+
+func (version) Run(out io.Writer) error {
+	name := "(unknown)"
+	if info, ok := debug.ReadBuildInfo(); ok {
+		name = info.Main.Version
+	}
+	_, err := fmt.Fprintln(out, "rollbook", name)
+	return err
+}

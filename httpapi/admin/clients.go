@@ -1,0 +1,77 @@
+package admin
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+// client shows a tenant with the settings that are in effect, defaults included.
+type client struct {
+	ClientID                 string     `json:"clientId"`
+	CreatedAt                views.Time `json:"createdAt"`
+	Name                     string     `json:"name,omitzero"`
+	TokenLifetimeSeconds     int        `json:"tokenLifetimeSeconds"`
+	PartnerRequestsPerMinute int        `json:"partnerRequestsPerMinute"`
+}
+
+func newClient(t readapi.Tenant) client {
+	return client{
+		ClientID: t.ID, CreatedAt: views.Time{Time: t.CreatedAt}, Name: t.Settings.Name,
+		TokenLifetimeSeconds:     int(t.Settings.TokenLifetime() / time.Second),
+		PartnerRequestsPerMinute: t.Settings.PartnerRequestsPerMinute,
+	}
+}
+
+func (a API) createClient(r *rest.Request) (_ rest.Reply, err error) {
+	r.Tenant, err = input.Read(r.Content, func(f *input.Fields) string {
+		f.Require("clientId")
+		return input.Text(f, "clientId", tenant.ParseID).Value()
+	})
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	key, err := a.Commands.CreateTenant(r.Context(), r.Command())
+	return rest.JSON(http.StatusCreated, struct {
+		ClientID     string `json:"clientId"`
+		KeyID        string `json:"keyId"`
+		ClientSecret string `json:"clientSecret"`
+	}{r.Tenant, key.ID, key.Secret}).Wrote(key.Receipt), err
+}
+
+func (a API) listClients(r *rest.Request) (rest.Reply, error) {
+	tenants, err := a.Queries.ListTenants(r.Context(), r.Caller)
+	clients := make([]client, len(tenants))
+	for i, t := range tenants {
+		clients[i] = newClient(t)
+	}
+	return rest.JSON(http.StatusOK, struct {
+		Clients []client `json:"clients"`
+	}{clients}), err
+}
+
+func (a API) getClient(r *rest.Request) (rest.Reply, error) {
+	t, err := a.Queries.GetTenant(r.Context(), r.Caller, r.Tenant)
+	return rest.JSON(http.StatusOK, newClient(t)), err
+}
+
+func (a API) patchClient(r *rest.Request) (rest.Reply, error) {
+	patch, err := input.Read(r.Content, func(f *input.Fields) tenant.SettingsPatch {
+		return tenant.SettingsPatch{
+			Name:                     input.Text(f, "name", tenant.ParseLabel),
+			TokenLifetimeSeconds:     input.Int(f, "tokenLifetimeSeconds", tenant.ParseTokenLifetime),
+			PartnerRequestsPerMinute: input.Int(f, "partnerRequestsPerMinute", tenant.ParseRate),
+		}
+	})
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	t, receipt, err := a.Commands.ConfigureTenant(r.Context(), r.Command(), patch)
+	configured := newClient(readapi.Tenant{ID: r.Tenant, CreatedAt: t.CreatedAt, Settings: t.Settings})
+	return rest.JSON(http.StatusOK, configured).Wrote(receipt), err
+}

@@ -1,0 +1,51 @@
+package admin
+
+import (
+	"net/http"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/views"
+)
+
+type key struct {
+	KeyID        string       `json:"keyId"`
+	Scope        domain.Scope `json:"scope"`
+	Label        string       `json:"label,omitzero"`
+	CreatedAt    views.Time   `json:"createdAt,omitzero"`
+	ClientSecret string       `json:"clientSecret,omitzero"`
+}
+
+func (a API) issueKey(r *rest.Request) (rest.Reply, error) {
+	k, err := input.Read(r.Content, func(f *input.Fields) key {
+		f.Require("scope")
+		return key{
+			Scope: input.Text(f, "scope", domain.ParseScope).Value(),
+			Label: input.Text(f, "label", tenant.ParseLabel).Value(),
+		}
+	})
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	issued, err := a.Commands.IssueKey(r.Context(), r.Command(), k.Scope, k.Label)
+	k.KeyID, k.ClientSecret = issued.ID, issued.Secret
+	return rest.JSON(http.StatusCreated, k).Wrote(issued.Receipt), err
+}
+
+func (a API) listKeys(r *rest.Request) (rest.Reply, error) {
+	found, err := a.Queries.ListKeys(r.Context(), r.Caller, r.Tenant)
+	keys := make([]key, len(found))
+	for i, k := range found {
+		keys[i] = key{KeyID: k.ID, Scope: k.Scope, Label: k.Label, CreatedAt: views.Time{Time: k.CreatedAt}}
+	}
+	return rest.JSON(http.StatusOK, struct {
+		Keys []key `json:"keys"`
+	}{keys}), err
+}
+
+func (a API) revokeKey(r *rest.Request) (rest.Reply, error) {
+	receipt, err := a.Commands.RevokeKey(r.Context(), r.Command(), r.Var("keyId"))
+	return rest.Reply{Status: http.StatusNoContent}.Wrote(receipt), err
+}

@@ -1,0 +1,42 @@
+// Package admin serves /admin/v1, through which the holder of the admin key manages tenants and their keys.
+package admin
+
+import (
+	"net/http"
+
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/httpapi/internal/authn"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+// API is the admin surface.
+type API struct {
+	Commands *commands.Service
+	Queries  *readapi.Service
+	Auth     *authn.Authenticator
+}
+
+// Routes lists the surface's routes.
+func (a API) Routes() []rest.Route {
+	const (
+		clients   = "/admin/v1/clients"
+		oneClient = clients + "/{clientId}"
+		keys      = oneClient + "/keys"
+	)
+	return []rest.Route{
+		{Method: http.MethodPost, Path: clients, Admit: a.admit, Handle: a.createClient},
+		{Method: http.MethodGet, Path: clients, Admit: a.admit, Handle: a.listClients},
+		{Method: http.MethodGet, Path: oneClient, Admit: a.admit, Handle: a.getClient},
+		{Method: http.MethodPatch, Path: oneClient, Admit: a.admit, Handle: a.patchClient},
+		{Method: http.MethodPost, Path: keys, Admit: a.admit, Handle: a.issueKey},
+		{Method: http.MethodGet, Path: keys, Admit: a.admit, Handle: a.listKeys},
+		{Method: http.MethodDelete, Path: keys + "/{keyId}", Admit: a.admit, Handle: a.revokeKey},
+	}
+}
+
+func (a API) admit(r *rest.Request) (err error) {
+	r.Tenant = r.Var("clientId")
+	r.Caller, err = a.Auth.Admin(r.Request)
+	return err
+}

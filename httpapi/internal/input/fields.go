@@ -1,0 +1,149 @@
+package input
+
+import (
+	"encoding/json"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/freeform"
+)
+
+// mostUnknown bounds how many unknown fields of one object are reported.
+const mostUnknown = 20
+
+// Fields reads a JSON object one field at a time, and gathers the problems of all.
+// Each reader returns a domain.Change, which tells an absent field from a null one.
+type Fields struct {
+	unread   map[string]any
+	prefix   string
+	problems domain.Problems
+}
+
+// Read parses a body and hands its fields to read. A field that read does not ask for is refused.
+func Read[T any](body []byte, read func(*Fields) T) (T, error) {
+	object, err := Parse(body)
+	if err != nil {
+		var none T
+		return none, err
+	}
+	f := &Fields{unread: object, problems: domain.Problems{}}
+	result := read(f)
+	f.refuseUnread()
+	return result, f.problems.Err()
+}
+
+// Has reports whether a field that was not read yet is there and not null.
+func (f *Fields) Has(name string) bool { return f.unread[name] != nil }
+
+// Require notes a problem for each field that is absent or null. Call it before reading them.
+func (f *Fields) Require(names ...string) {
+	for _, name := range names {
+		if !f.Has(name) {
+			f.Refuse(name, "is required")
+		}
+	}
+}
+
+// Refuse notes a problem with a field.
+func (f *Fields) Refuse(name, problem string) { f.problems.Add(fieldName(f.prefix+name), problem) }
+
+func (f *Fields) refuseUnread() {
+	unknown := slices.Sorted(maps.Keys(f.unread))
+	for _, name := range unknown[:min(len(unknown), mostUnknown)] {
+		f.Refuse(name, "is not a known field")
+	}
+}
+
+// field reads a value of the JSON type J, and has parse make a T of it.
+func field[J, T any](f *Fields, name, jsonType string, parse func(J) (T, error)) domain.Change[T] {
+	raw, present := f.unread[name]
+	delete(f.unread, name)
+	if !present {
+		return domain.Change[T]{}
+	}
+	if raw == nil {
+		return domain.Remove[T]()
+	}
+	typed, ok := raw.(J)
+	if !ok {
+		f.Refuse(name, "must be "+jsonType)
+		return domain.Change[T]{}
+	}
+	value, err := parse(typed)
+	if err != nil {
+		f.Refuse(name, err.Error())
+		return domain.Change[T]{}
+	}
+	return domain.Set(value)
+}
+
+// AsIs is the parser that accepts every value.
+func AsIs[T any](value T) (T, error) { return value, nil }
+
+// Text reads a string.
+func Text[T any](f *Fields, name string, parse func(string) (T, error)) domain.Change[T] {
+	return field(f, name, "a string", parse)
+}
+
+// Number reads a number with all its digits.
+func Number[T any](f *Fields, name string, parse func(json.Number) (T, error)) domain.Change[T] {
+	return field(f, name, "a number", parse)
+}
+
+// Int reads a whole number.
+func Int(f *Fields, name string, parse func(int) (int, error)) domain.Change[int] {
+	return Number(f, name, func(n json.Number) (int, error) {
+		if whole, err := n.Float64(); err == nil && whole == float64(int32(whole)) {
+			return parse(int(whole))
+		}
+		return 0, errors.New("must be a whole number of at most nine digits")
+	})
+}
+
+// Bool reads true or false.
+func Bool(f *Fields, name string) domain.Change[bool] {
+	return field(f, name, "true or false", AsIs[bool])
+}
+
+// Texts reads an array of strings.
+func Texts[T any](f *Fields, name string, parse func([]string) (T, error)) domain.Change[T] {
+	const jsonType = "an array of strings"
+	return field(f, name, jsonType, func(elements []any) (none T, _ error) {
+		texts := make([]string, len(elements))
+		for i, element := range elements {
+			var ok bool
+			if texts[i], ok = element.(string); !ok {
+				return none, errors.New("must be " + jsonType)
+			}
+		}
+		return parse(texts)
+	})
+}
+
+// Freeform reads an object of any shape.
+func Freeform(f *Fields, name string) domain.Change[freeform.Object] {
+	return field(f, name, "an object", func(object map[string]any) (freeform.Object, error) { return object, nil })
+}
+
+// Object reads a nested object. A field that read does not ask for is refused.
+func Object[T any](f *Fields, name string, read func(*Fields) T) domain.Change[T] {
+	return field(f, name, "an object", func(object map[string]any) (T, error) {
+		nested := &Fields{unread: object, prefix: f.prefix + name + ".", problems: f.problems}
+		defer nested.refuseUnread()
+		return read(nested), nil
+	})
+}
+
+// IgnoreRest accepts the fields that were not read, for routes whose clients send more than we use.
+func (f *Fields) IgnoreRest() { clear(f.unread) }
+
+// NotBlank is the parser that trims a text and refuses an empty one.
+func NotBlank(text string) (string, error) {
+	if text = strings.TrimSpace(text); text == "" {
+		return "", errors.New("is required")
+	}
+	return text, nil
+}

@@ -1,0 +1,70 @@
+package rest
+
+import (
+	"encoding/json"
+	"net/http"
+	"regexp"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/idempotency"
+)
+
+const idempotencyKey = "Idempotency-Key"
+
+var keyPattern = regexp.MustCompile(`^[ -~]{1,255}$`)
+
+// answerOnce handles a write that came with an idempotency key. Attempts may run side by side:
+// they share one operation, which takes effect once, and all give the reply that was kept first.
+func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error) {
+	request := idempotency.Request{
+		Key: r.Header.Get(idempotencyKey), Tenant: r.Tenant, Actor: r.Caller.Actor, Operation: r.Operation,
+		Content: []string{r.Method, r.URL.Path, r.Header.Get("If-Match"), string(r.Content)},
+	}
+	if !keyPattern.MatchString(request.Key) {
+		return Reply{}, domain.Invalid(idempotencyKey, "must be 1 to 255 printable ASCII characters")
+	}
+	if route.Owner != nil {
+		request.Owner = route.Owner(r)
+	}
+	attempt, err := s.keys.Begin(r.Context(), request)
+	if err != nil {
+		return Reply{}, err
+	}
+	if attempt.Reply != nil {
+		reply, err := keptReply(attempt.Reply)
+		return reply.With("Idempotent-Replayed", "true"), err
+	}
+
+	r.Operation = attempt.Operation
+	reply, err := route.handle(r)
+	if err != nil {
+		reply = route.Envelope.Refusal(trace, err)
+	}
+	if !isFinal(reply.Status) {
+		return reply, nil
+	}
+	kept, err := json.Marshal(reply)
+	if err == nil {
+		kept, err = s.keys.Finish(r.Context(), attempt, kept)
+	}
+	if err != nil {
+		// The answer stands all the same, and a repeat works it out again from the log.
+		trace.Err = err
+		return reply, nil //nolint:nilerr // See above.
+	}
+	return keptReply(kept)
+}
+
+// isFinal reports whether a status answers the request itself, rather than its credential or its timing.
+func isFinal(status int) bool {
+	switch status {
+	case http.StatusUnauthorized, http.StatusForbidden, http.StatusTooManyRequests:
+		return false
+	}
+	return status < http.StatusInternalServerError
+}
+
+func keptReply(kept []byte) (reply Reply, err error) {
+	err = json.Unmarshal(kept, &reply)
+	return reply, err
+}

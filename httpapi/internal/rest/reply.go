@@ -1,0 +1,112 @@
+package rest
+
+import (
+	"bufio"
+	"encoding/json"
+	"io"
+	"maps"
+	"net/http"
+	"strconv"
+	"sync"
+
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/internal/compactjson"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+// Reply is an answer that has not been sent yet. Its JSON form is what is kept under an idempotency key.
+type Reply struct {
+	Status int         `json:"status"`
+	Header http.Header `json:"header,omitempty"`
+	Body   []byte      `json:"body,omitempty"`
+	// stream writes a body that may be too large to hold.
+	stream func(io.Writer) error
+	// err is a failure to build the body.
+	err error
+}
+
+// JSON returns a reply with a value as its body.
+func JSON[T any](status int, value T) Reply {
+	body, err := compactjson.Marshal(value)
+	return Reply{Status: status, Body: body, err: err}
+}
+
+// Document returns a 200 with a stored document, unparsed, as the one field of an object.
+func Document(field string, document json.RawMessage) Reply {
+	body := make([]byte, 0, len(field)+len(document)+len(`{"":}`))
+	body = append(append(append(body, `{"`...), field...), `":`...)
+	return Reply{Status: http.StatusOK, Body: append(append(body, document...), '}')}
+}
+
+// List returns a 200 with a page's documents under a field, its nextCursor, and the total if there is one.
+func List(field string, page readapi.Page, total *int) Reply {
+	end := `],"nextCursor":null`
+	if page.Next != "" {
+		end = `],"nextCursor":` + strconv.Quote(page.Next)
+	}
+	if total != nil {
+		end += `,"total":` + strconv.Itoa(*total)
+	}
+	return Reply{Status: http.StatusOK, stream: func(w io.Writer) error {
+		// A failed write fails all later ones, so only the documents' are checked.
+		_, _ = io.WriteString(w, `{"`+field+`":[`)
+		separator := ""
+		for document, err := range page.Documents {
+			if err != nil {
+				return err
+			}
+			_, _ = io.WriteString(w, separator)
+			if _, err := w.Write(document); err != nil {
+				return err
+			}
+			separator = ","
+		}
+		_, err := io.WriteString(w, end+"}")
+		return err
+	}}
+}
+
+// With returns the reply with a header set.
+func (r Reply) With(name, value string) Reply {
+	if r.Header == nil {
+		r.Header = http.Header{}
+	}
+	r.Header.Set(name, value)
+	return r
+}
+
+// Wrote returns the reply with the position of the write that it acknowledges.
+func (r Reply) Wrote(receipt commands.Receipt) Reply {
+	return r.With("Rollbook-Position", receipt.Position)
+}
+
+// buffers lets a usual page go out in one piece.
+var buffers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 64<<10) }}
+
+// Send writes the reply. If its body fails halfway, the connection is cut, so that no client takes it for whole.
+func (r Reply) Send(w http.ResponseWriter) {
+	maps.Copy(w.Header(), r.Header)
+	if r.Body != nil {
+		w.Header().Set("Content-Length", strconv.Itoa(len(r.Body)))
+	}
+	if r.Body != nil || r.stream != nil {
+		w.Header().Set("Content-Type", "application/json; charset=utf-8")
+	}
+	w.WriteHeader(r.Status)
+	if r.stream == nil {
+		_, _ = w.Write(r.Body) // The client has gone.
+		return
+	}
+	buffer, _ := buffers.Get().(*bufio.Writer)
+	buffer.Reset(w)
+	err := r.stream(buffer)
+	if err == nil {
+		err = buffer.Flush()
+	}
+	buffer.Reset(nil)
+	buffers.Put(buffer)
+	if err != nil {
+		TraceOf(w).Err = err
+		panic(http.ErrAbortHandler)
+	}
+}

@@ -1,0 +1,32 @@
+package rest
+
+import "net/http"
+
+// Trace is a ResponseWriter that notes what the request's log line needs.
+type Trace struct {
+	http.ResponseWriter
+	RequestID string
+	// Route is the path's template. The path itself, like the query, may hold personal data.
+	Route  string
+	Tenant string
+	Status int
+	// Err is the cause of a failure that is ours and not the caller's.
+	Err error
+}
+
+// TraceOf returns the Trace that w is. Any other writer gets one that nobody reads.
+func TraceOf(w http.ResponseWriter) *Trace {
+	if t, ok := w.(*Trace); ok {
+		return t
+	}
+	return &Trace{ResponseWriter: w}
+}
+
+// WriteHeader implements http.ResponseWriter.
+func (t *Trace) WriteHeader(status int) {
+	t.Status = status
+	t.ResponseWriter.WriteHeader(status)
+}
+
+// Unwrap lets an http.ResponseController reach the connection.
+func (t *Trace) Unwrap() http.ResponseWriter { return t.ResponseWriter }

@@ -1,0 +1,49 @@
+package httpapi
+
+import (
+	"context"
+	_ "embed"
+	"net/http"
+
+	"github.com/gorilla/mux"
+
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+)
+
+//go:embed openapi.json
+var openAPI []byte
+
+// Health tells how the instance is doing.
+type Health interface {
+	// Serving fails while no route could give a right answer. It is asked for every request.
+	Serving() error
+	// Ready fails while the instance should get no traffic. It is degraded while only reads work.
+	// The error's text is public.
+	Ready(ctx context.Context) (degraded bool, err error)
+}
+
+type status struct {
+	Status string `json:"status"`
+	Error  string `json:"error,omitzero"`
+}
+
+// mountOperations adds the routes that answer even while the instance is overloaded or not ready.
+func mountOperations(router *mux.Router, health Health) {
+	get := func(path string, answer func(context.Context) rest.Reply) {
+		router.Methods(http.MethodGet, http.MethodHead).Path(path).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			rest.TraceOf(w).Route = path
+			answer(r.Context()).Send(w)
+		})
+	}
+	get("/openapi.json", func(context.Context) rest.Reply { return rest.Reply{Status: http.StatusOK, Body: openAPI} })
+	get("/healthz", func(context.Context) rest.Reply { return rest.JSON(http.StatusOK, status{Status: "ok"}) })
+	get("/readyz", func(ctx context.Context) rest.Reply {
+		switch degraded, err := health.Ready(ctx); {
+		case err != nil:
+			return rest.JSON(http.StatusServiceUnavailable, status{Status: "unavailable", Error: err.Error()}).With("Retry-After", "1")
+		case degraded:
+			return rest.JSON(http.StatusOK, status{Status: "degraded"})
+		}
+		return rest.JSON(http.StatusOK, status{Status: "ready"})
+	})
+}

@@ -1,0 +1,25 @@
+package partner
+
+import (
+	"encoding/json"
+	"errors"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+)
+
+func (a API) getUser(r *rest.Request) (rest.Reply, error) {
+	u, err := a.Queries.GetUser(r.Context(), r.Caller, r.Tenant, r.Var("userId"))
+	return withETag(rest.Document("user", u.Document), u.Revision), err
+}
+
+func (a API) findUser(r *rest.Request, email string) (rest.Reply, error) {
+	// No address holds a space, so one inside is a plus that the client did not escape.
+	email = strings.ReplaceAll(strings.TrimSpace(email), " ", "+")
+	u, err := a.Queries.FindUser(r.Context(), r.Caller, r.Tenant, user.Email(email))
+	if errors.Is(err, user.ErrNotFound) {
+		return rest.Document("user", json.RawMessage("null")), nil
+	}
+	return withETag(rest.Document("user", u.Document), u.Revision), err
+}

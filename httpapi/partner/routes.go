@@ -1,0 +1,66 @@
+// Package partner serves /api/client, through which partners manage and search a tenant's users.
+package partner
+
+import (
+	"net/http"
+
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/authn"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+// API is the partner surface.
+type API struct {
+	Commands *commands.Service
+	Queries  *readapi.Service
+	Auth     *authn.Authenticator
+}
+
+// Routes lists the surface's routes.
+func (a API) Routes() []rest.Route {
+	const (
+		users   = "/api/client/{clientId}/users"
+		oneUser = users + "/{userId}"
+		records = oneUser + "/records/{collection}"
+	)
+	read, write := a.admit(domain.ReadUsers), a.admit(domain.WriteUsers)
+	return []rest.Route{
+		{Method: http.MethodGet, Path: users, Admit: read, Handle: a.listUsers},
+		{Method: http.MethodGet, Path: oneUser, Admit: read, Handle: a.getUser},
+		{Method: http.MethodPost, Path: users, Admit: write, Handle: a.createUser, Owner: newUser, Envelope: createEnvelope},
+		{Method: http.MethodPatch, Path: oneUser, Admit: write, Handle: a.patchUser, Owner: userInPath},
+		{Method: http.MethodPut, Path: oneUser + "/attributes", Admit: write, Handle: a.replaceAttributes, Owner: userInPath},
+		{Method: http.MethodDelete, Path: oneUser, Admit: write, Handle: a.deleteUser},
+		{Method: http.MethodGet, Path: records, Admit: read, Handle: a.listRecords},
+		{Method: http.MethodPost, Path: records, Admit: write, Handle: a.addRecord, Owner: userInPath},
+		{Method: http.MethodPost, Path: "/api/client/token", Handle: a.token},
+	}
+}
+
+// admit refuses a caller before their input is looked at. Commands and queries still authorise for themselves.
+func (a API) admit(action domain.Action) func(*rest.Request) error {
+	return func(r *rest.Request) (err error) {
+		r.Tenant = r.Var("clientId")
+		if r.Caller, err = a.Auth.Partner(r.Request, r.Tenant); err != nil {
+			return err
+		}
+		return r.Caller.Authorize(action, r.Tenant)
+	}
+}
+
+func newUser(r *rest.Request) string { return streams.User(r.Tenant, r.Operation.ID.String()).String() }
+
+func userInPath(r *rest.Request) string {
+	if id := r.Var("userId"); user.ValidID(id) {
+		return streams.User(r.Tenant, id).String()
+	}
+	return ""
+}
+
+type success struct {
+	Success bool `json:"success"`
+}

@@ -20,7 +20,7 @@ func (tn tenant) isGone(user string) {
 
 func TestDeleteErasesByDefault(t *testing.T) {
 	tn := newTenant(t, rig.Shared(t))
-	for _, body := range []string{``, `{}`, `{"deleteUserData":true}`, `not JSON`, `{"deleteUserData":`} {
+	for _, body := range []string{``, `null`, `{}`, `{"deleteUserData":true}`, `not JSON`, `{"deleteUserData":`} {
 		user := tn.create("again@example.com", `"attributes":{"a":1}`)
 		tn.Post(user+plays, `{}`).Want(201)
 		tn.Delete(user, body).Want(200).Is(`{"success":true,"deletedUserData":true}`)
@@ -55,7 +55,8 @@ func TestDeleteRefusals(t *testing.T) {
 		bad("text", `{"deleteUserData":"false"}`, "deleteUserData"),
 		bad("number", `{"deleteUserData":0}`, "deleteUserData"),
 		bad("misspelt", `{"deleteUserdata":false}`, "deleteUserdata"),
-		bad("not an object", `false`),
+		bad("not an object", `false`, "body"),
+		bad("encoded twice", api.JSON(`{"deleteUserData":false}`), "body"),
 		bad("said twice", `{"deleteUserData":false,"deleteUserData":false}`),
 		bad("UTF-16", asUTF16(`{"deleteUserData":false}`)),
 	)

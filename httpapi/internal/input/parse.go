@@ -22,7 +22,7 @@ const (
 	wholeBody = "body"
 )
 
-// ErrNotJSON marks a body that is no JSON object at all, as opposed to one with something in it that we refuse.
+// ErrNotJSON marks a body that says nothing (it is empty, null or not JSON), as opposed to one that says something we refuse.
 var ErrNotJSON = errors.New("not a JSON object")
 
 // Parse reads a body that holds one JSON object. It refuses what a laxer reader would silently
@@ -33,8 +33,12 @@ func Parse(body []byte) (freeform.Object, error) {
 		return nil, domain.Invalid(wholeBody, "must be UTF-8, and looks like UTF-16")
 	}
 	p := parser{jsontext.NewDecoder(bytes.NewBuffer(body))}
-	if p.PeekKind() != '{' {
-		return nil, notJSON("must be a JSON object")
+	if kind := p.PeekKind(); kind != '{' {
+		const problem = "must be a JSON object"
+		if kind != 'n' && jsontext.Value(body).IsValid() {
+			return nil, domain.Invalid(wholeBody, problem)
+		}
+		return nil, notJSON(problem)
 	}
 	value, err := p.value()
 	if err != nil {

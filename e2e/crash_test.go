@@ -66,6 +66,7 @@ func TestNoAcknowledgedWriteIsLostInACrash(t *testing.T) {
 		rig.Eventually(t, "the load is under way", func() bool { return l.count.Load() >= 120 || t.Failed() })
 		if victim == "PostgreSQL" {
 			killPostgreSQL()
+			l.writers.Wait() // Rollbook outlives its database, and must acknowledge nothing more.
 		}
 		server.Kill()
 		l.writers.Wait()

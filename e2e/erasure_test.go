@@ -81,10 +81,18 @@ func TestALostKeyIsNotTakenForAnErasure(t *testing.T) {
 
 	db.Exec(`CREATE TEMPORARY TABLE backup AS SELECT * FROM data_keys`)
 	db.Exec(`DELETE FROM data_keys WHERE owner = $1`, tn.stream(user))
+	server.Start()
+	tn.Patch(user, `{"locale":"en"}`).Want(500)
+	server.Stop()
+
+	// A replay halts at the user's first event, says why, and goes on once the key is back.
 	db.DropReadModels()
-	mentions(t, server.Refusal(), "key", tn.stream(user))
+	server.Launch()
+	rig.Eventually(t, "the log names the stream", func() bool { return strings.Contains(server.Remarks(), tn.stream(user)) })
+	mentions(t, server.Remarks(), "key", "missing")
+	same(t, "whether the server is ready", false, server.Ready())
 
 	db.Exec(`INSERT INTO data_keys SELECT * FROM backup ON CONFLICT DO NOTHING`)
-	server.Start()
+	server.AwaitReady()
 	tn.Get(user).Want(200).Has("user.email", `"lost@example.com"`)
 }

@@ -15,7 +15,7 @@ func TestServiceRoutes(t *testing.T) {
 	visitor := anonymous(t, rig.Shared(t))
 	visitor.Get("/healthz").Want(200).Is(`{"status":"ok"}`)
 	visitor.Get("/readyz").Want(200).Is(`{"status":"ready"}`)
-	document, err := os.ReadFile(api.DocumentPath)
+	document, err := os.ReadFile(api.DocumentPath())
 	if err != nil {
 		t.Fatal(err)
 	}

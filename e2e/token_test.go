@@ -32,17 +32,17 @@ func TestTokenRefusals(t *testing.T) {
 func TestTokenExpires(t *testing.T) {
 	tn := newTenant(t, rig.Shared(t))
 	tn.admin().Patch("", `{"tokenLifetimeSeconds":2}`).Want(200)
-	var token string
-	rig.Eventually(t, "tokens have the new lifetime", func() bool {
-		token = tn.token(tn.secret)
-		claims := claimsOf(t, token)
-		return claims.Exp-claims.Iat == 2
-	})
-	same(t, "the token's clientId", tn.id, claimsOf(t, token).ClientID)
+	time.Sleep(settingsDelay)
+	token := tn.token(tn.secret)
+	claims := claimsOf(t, token)
+	same(t, "the token's clientId", tn.id, claims.ClientID)
+	if seconds := claims.Exp - claims.Iat; seconds != 2 && seconds != 3 {
+		t.Fatalf("the token lasts %d seconds, want 2, or 3 by rounding", seconds)
+	}
 
 	brief := tn.as("ClientToken", token)
 	brief.Get("/users") // puts the token into any cache
-	time.Sleep(time.Until(time.Unix(claimsOf(t, token).Exp+1, 0)))
+	time.Sleep(time.Until(time.Unix(claims.Exp, 0)))
 	brief.Get("/users").Want(401)
 	tn.Get("/users").Want(200)
 }

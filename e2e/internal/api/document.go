@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"os"
 	"slices"
 	"strings"
 	"sync"
@@ -15,17 +16,27 @@ import (
 	"github.com/getkin/kin-openapi/routers/gorillamux"
 )
 
-// DocumentPath is where the OpenAPI document is, as the tests in e2e see it.
-const DocumentPath = "../httpapi/openapi.json"
+// DocumentPath returns where the OpenAPI document is, for a test anywhere in the module.
+func DocumentPath() string {
+	const mostLevels = 5
+	path := "httpapi/openapi.json"
+	for range mostLevels {
+		if _, err := os.Stat(path); err == nil {
+			break
+		}
+		path = "../" + path
+	}
+	return path
+}
 
 var document = sync.OnceValue(func() *openapi3.T {
 	loader := openapi3.NewLoader()
-	doc, err := loader.LoadFromFile(DocumentPath)
+	doc, err := loader.LoadFromFile(DocumentPath())
 	if err == nil {
 		err = doc.Validate(loader.Context)
 	}
 	if err != nil {
-		panic(fmt.Errorf("%s: %w", DocumentPath, err))
+		panic(fmt.Errorf("%s: %w", DocumentPath(), err))
 	}
 	return doc
 })

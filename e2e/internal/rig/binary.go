@@ -36,7 +36,7 @@ func Main(m *testing.M) int {
 		fmt.Fprintln(os.Stderr, err)
 		return 1
 	}
-	defer os.RemoveAll(dir)
+	defer func() { _ = os.RemoveAll(dir) }()
 
 	binary = filepath.Join(dir, "rollbook")
 	build := exec.CommandContext(context.Background(), "go", "build", raceFlag, "-buildvcs=false", "-o", binary, "./cmd/rollbook")

@@ -65,7 +65,24 @@ func (i *Instance) Trust(config *tls.Config) { i.transport.TLSClientConfig = con
 // Start runs the server and waits until it says that it is ready.
 func (i *Instance) Start() {
 	i.t.Helper()
-	if !i.start() {
+	i.Launch()
+	i.AwaitReady()
+}
+
+// Launch runs the server, and does not wait.
+func (i *Instance) Launch() {
+	i.t.Helper()
+	args := slices.Concat([]string{"serve", "--data", i.DataDir, "--listen", i.Listen, "--log-level", "debug"}, i.Flags)
+	i.runs = append(i.runs, launch(i.t, args, i.Env))
+}
+
+// Ready reports whether the latest run has said that it is ready.
+func (i *Instance) Ready() bool { return i.last().readyURL() != "" }
+
+// AwaitReady waits until it has.
+func (i *Instance) AwaitReady() {
+	i.t.Helper()
+	if !i.settle() {
 		i.t.Fatalf("the server did not start:\n%s", i.Remarks())
 	}
 }
@@ -73,7 +90,7 @@ func (i *Instance) Start() {
 // Refusal runs a server that must fail to start, and returns the one sentence that it gives.
 func (i *Instance) Refusal() string {
 	i.t.Helper()
-	if i.start() {
+	if i.Launch(); i.settle() {
 		i.t.Fatal("the server started")
 	}
 	var plain []string
@@ -88,13 +105,10 @@ func (i *Instance) Refusal() string {
 	return strings.TrimSpace(strings.TrimPrefix(plain[0], "rollbook: "))
 }
 
-func (i *Instance) start() (ready bool) {
+func (i *Instance) settle() (ready bool) {
 	i.t.Helper()
-	args := slices.Concat([]string{"serve", "--data", i.DataDir, "--listen", i.Listen, "--log-level", "debug"}, i.Flags)
-	run := launch(i.t, args, i.Env)
-	i.runs = append(i.runs, run)
-	Eventually(i.t, "the server is ready or gone", func() bool { return run.exited() || run.readyURL() != "" })
-	i.url = run.readyURL()
+	Eventually(i.t, "the server is ready or gone", func() bool { return i.last().exited() || i.Ready() })
+	i.url = i.last().readyURL()
 	return i.url != ""
 }
 

@@ -3,13 +3,13 @@ package readapi
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/database"
 )
 
 // User is a user as of one revision.
@@ -35,6 +35,9 @@ func (s *Service) FindUser(ctx context.Context, caller domain.Caller, tenant str
 	if err := caller.Authorize(domain.ReadUsers, tenant); err != nil {
 		return User{}, err
 	}
+	if domain.CheckText(string(email)) != nil {
+		return User{}, user.ErrNotFound
+	}
 	return s.oneUser(ctx, `SELECT document, revision FROM rollbook_users.users WHERE tenant = $1 AND email_key = $2`, tenant, email.Key())
 }
 
@@ -43,13 +46,15 @@ func (s *Service) userByID(ctx context.Context, tenant, id string) (User, error)
 }
 
 func (s *Service) oneUser(ctx context.Context, sql, tenant, key string) (User, error) {
-	var u User
-	err := s.pool.QueryRow(ctx, sql, tenant, key).Scan((*[]byte)(&u.Document), &u.Revision)
+	found, err := database.Lookup(ctx, s.lookups, sql, []any{tenant, key}, func(row pgx.CollectableRow) (u User, err error) {
+		err = row.Scan((*[]byte)(&u.Document), &u.Revision)
+		return u, err
+	})
 	switch {
-	case errors.Is(err, pgx.ErrNoRows):
-		return User{}, user.ErrNotFound
 	case err != nil:
 		return User{}, fmt.Errorf("get a user: %w", err)
+	case len(found) == 0:
+		return User{}, user.ErrNotFound
 	}
-	return u, nil
+	return found[0], nil
 }

@@ -7,11 +7,14 @@ import (
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/maypok86/otter/v2"
+
+	"github.com/rollbook/rollbook/internal/database"
 )
 
 // Service runs queries.
 type Service struct {
-	pool *pgxpool.Pool
+	pool    *pgxpool.Pool
+	lookups *database.Pipeline
 
 	credentials *otter.Cache[credentialQuery, Credential]
 	// generation is part of every cached credential's key, so that raising it drops them all,
@@ -19,12 +22,18 @@ type Service struct {
 	generation atomic.Int64
 }
 
-// New returns a Service on a database whose read models are set up.
+// New returns a Service on a database whose read models are set up. Close it before the pool.
 func New(pool *pgxpool.Pool) *Service {
-	return &Service{pool: pool, credentials: otter.Must(&otter.Options[credentialQuery, Credential]{
+	return &Service{pool: pool, lookups: database.NewPipeline(pool), credentials: otter.Must(&otter.Options[credentialQuery, Credential]{
 		MaximumSize:      10_000,
 		ExpiryCalculator: otter.ExpiryWriting[credentialQuery, Credential](credentialLifetime),
 	})}
+}
+
+// Close stops the Service's background work.
+func (s *Service) Close() {
+	s.lookups.Close()
+	s.credentials.StopAllGoroutines()
 }
 
 // credentialLifetime bounds how long a revoked key works on an instance that has not heard of the revocation.

@@ -7,6 +7,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/database"
 )
 
 // readAllBytes cuts a read of the whole log short, so that a run of large events cannot fill the memory.
@@ -19,17 +20,21 @@ func (s *Store) ReadStream(ctx context.Context, stream string, after int64, limi
 		return nil, nil
 	}
 	// Versions have no gaps, so a range stands in for LIMIT, which would cost a new plan for each call.
-	return s.read(ctx, `
+	records, err := database.Lookup(ctx, s.lookups, `
 		SELECT position, stream, version, id, type, metadata, data
 		FROM events
 		WHERE stream = $1 AND version > $2 AND version <= $3
 		ORDER BY version`,
-		stream, after, after+min(int64(limit), math.MaxInt64-after))
+		[]any{stream, after, after + min(int64(limit), math.MaxInt64-after)}, scanRecord)
+	if err != nil {
+		return nil, failure("read a stream", err)
+	}
+	return records, nil
 }
 
 // ReadAll implements eventstore.Store.
 func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit int) ([]eventstore.Record, error) {
-	return s.read(ctx, `
+	records, err := database.Scan(ctx, s.pool, `
 		SELECT position, stream, version, id, type, metadata, data
 		FROM (
 			SELECT *, sum(length(metadata) + length(data)) OVER (ORDER BY position) AS bytes_so_far
@@ -40,7 +45,11 @@ func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit in
 		) e
 		WHERE bytes_so_far <= $3
 		ORDER BY position`,
-		number(after), limit, readAllBytes)
+		[]any{number(after), limit, readAllBytes}, scanRecord)
+	if err != nil {
+		return nil, failure("read the log", err)
+	}
+	return records, nil
 }
 
 // Head implements eventstore.Store.
@@ -52,15 +61,7 @@ func (s *Store) Head(ctx context.Context) (eventstore.Position, error) {
 	return position(head), nil
 }
 
-func (s *Store) read(ctx context.Context, sql string, args ...any) ([]eventstore.Record, error) {
-	rows, _ := s.pool.Query(ctx, sql, args...) // CollectRows reports the error.
-	records, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (eventstore.Record, error) {
-		var r eventstore.Record
-		err := row.Scan(&r.Position.Major, &r.Stream, &r.Version, (*[16]byte)(&r.ID), &r.Type, &r.Metadata, &r.Data)
-		return r, err
-	})
-	if err != nil {
-		return nil, failure("read the log", err)
-	}
-	return records, nil
+func scanRecord(row pgx.CollectableRow) (r eventstore.Record, err error) {
+	err = row.Scan(&r.Position.Major, &r.Stream, &r.Version, (*[16]byte)(&r.ID), &r.Type, &r.Metadata, &r.Data)
+	return r, err
 }

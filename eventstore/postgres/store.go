@@ -20,9 +20,10 @@ import (
 
 // Store is an eventstore.Store on the tables events and claims.
 type Store struct {
-	pool   *pgxpool.Pool
-	writer *batch.Writer[eventstore.Append, outcome]
-	tail   *tail
+	pool    *pgxpool.Pool
+	writer  *batch.Runner[eventstore.Append, outcome]
+	lookups *database.Pipeline
+	tail    *tail
 
 	stopListening context.CancelFunc
 	listening     sync.WaitGroup
@@ -31,8 +32,8 @@ type Store struct {
 // New returns a Store on a migrated database. Close it before the pool.
 func New(pool *pgxpool.Pool) *Store {
 	ctx, stop := context.WithCancel(context.Background())
-	s := &Store{pool: pool, tail: newTail(), stopListening: stop}
-	s.writer = batch.NewWriter(s.commit)
+	s := &Store{pool: pool, lookups: database.NewPipeline(pool), tail: newTail(), stopListening: stop}
+	s.writer = batch.NewRunner(s.commit)
 	s.listening.Go(func() { s.listen(ctx) })
 	return s
 }
@@ -40,6 +41,7 @@ func New(pool *pgxpool.Pool) *Store {
 // Close stops the Store's background work.
 func (s *Store) Close() {
 	s.writer.Close()
+	s.lookups.Close()
 	s.stopListening()
 	s.listening.Wait()
 }

@@ -10,9 +10,9 @@ import (
 
 var errNegative = errors.New("a negative input")
 
-// doubler is a Writer whose groups wait until gate is closed.
+// doubler is a Runner whose groups wait until gate is closed.
 type doubler struct {
-	*Writer[int, int]
+	*Runner[int, int]
 	gate   chan struct{}
 	groups [][]int
 }
@@ -20,7 +20,7 @@ type doubler struct {
 func withDoubler(t *testing.T, test func(*testing.T, *doubler)) {
 	synctest.Test(t, func(t *testing.T) {
 		d := &doubler{gate: make(chan struct{})}
-		d.Writer = NewWriter(d.double)
+		d.Runner = NewRunner(d.double)
 		defer d.Close()
 		test(t, d)
 	})

@@ -23,10 +23,7 @@ const scanSettings = `
 func Scan[T any](ctx context.Context, pool *pgxpool.Pool, sql string, args []any, read pgx.RowToFunc[T]) (all []T, err error) {
 	var trip pgx.Batch
 	trip.Queue(scanSettings)
-	trip.Queue(sql, args...).Query(func(rows pgx.Rows) (err error) {
-		all, err = pgx.CollectRows(rows, read)
-		return err
-	})
+	queueCollect(&trip, sql, args, read, &all)
 	err = pool.SendBatch(ctx, &trip).Close()
 	return all, err
 }

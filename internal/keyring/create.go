@@ -34,7 +34,7 @@ func (r *Ring) create(ctx context.Context, owners []string) (found []stored, err
 			ON CONFLICT DO NOTHING`,
 			owners, wrapped)
 		tx.Queue(selectKeys, owners).Query(func(rows pgx.Rows) (err error) {
-			found, err = pgx.CollectRows(rows, pgx.RowToStructByPos[stored])
+			found, err = pgx.CollectRows(rows, scanStored)
 			return err
 		})
 		return nil

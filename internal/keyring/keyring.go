@@ -13,6 +13,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"github.com/rollbook/rollbook/internal/batch"
+	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/seal"
 )
@@ -27,29 +28,32 @@ var (
 // Ring reads and creates data keys.
 type Ring struct {
 	pool    *pgxpool.Pool
+	lookups *database.Pipeline
 	wrap    seal.Key
 	cache   *otter.Cache[string, seal.Key]
-	creator *batch.Writer[string, stored]
+	creator *batch.Runner[string, stored]
 }
 
 // New returns a Ring. Close it before the pool.
 func New(pool *pgxpool.Pool, master masterkey.Key) *Ring {
 	r := &Ring{
-		pool: pool,
-		wrap: master.Derive(masterkey.WrapDataKeys),
+		pool:    pool,
+		lookups: database.NewPipeline(pool),
+		wrap:    master.Derive(masterkey.WrapDataKeys),
 		cache: otter.Must(&otter.Options[string, seal.Key]{
 			MaximumSize: 20_000,
 			// Forget drops an erased key at once. Expiry covers one that was being read just then.
 			ExpiryCalculator: otter.ExpiryWriting[string, seal.Key](time.Minute),
 		}),
 	}
-	r.creator = batch.NewWriter(r.create)
+	r.creator = batch.NewRunner(r.create)
 	return r
 }
 
 // Close stops the Ring's background work.
 func (r *Ring) Close() {
 	r.creator.Close()
+	r.lookups.Close()
 	r.cache.StopAllGoroutines()
 }
 
@@ -78,8 +82,7 @@ func (r *Ring) Keys(ctx context.Context, owners []string) (map[string]seal.Key, 
 		return keys, nil
 	}
 
-	rows, _ := r.pool.Query(ctx, selectKeys, unknown) // CollectRows reports the error.
-	found, err := pgx.CollectRows(rows, pgx.RowToStructByPos[stored])
+	found, err := database.Lookup(ctx, r.lookups, selectKeys, []any{unknown}, scanStored)
 	if err != nil {
 		return nil, fmt.Errorf("read data keys: %w", err)
 	}
@@ -98,7 +101,8 @@ func (r *Ring) Keys(ctx context.Context, owners []string) (map[string]seal.Key, 
 // Forget drops an owner's key from this instance's memory.
 func (r *Ring) Forget(owner string) { r.cache.Invalidate(owner) }
 
-// selectKeys gives one row for each owner, in order.
+// selectKeys gives one row for each owner, in order. The subquery hides the array's length from
+// the planner, which would otherwise plan each call anew.
 const selectKeys = `
 	SELECT o.owner, k.wrapped, k.erased_at IS NOT NULL
 	FROM unnest((SELECT $1::text[])) WITH ORDINALITY AS o (owner, n)
@@ -109,6 +113,11 @@ type stored struct {
 	Owner   string
 	Wrapped []byte
 	Erased  bool
+}
+
+func scanStored(row pgx.CollectableRow) (s stored, err error) {
+	err = row.Scan(&s.Owner, &s.Wrapped, &s.Erased)
+	return s, err
 }
 
 func (r *Ring) unwrap(s stored) (seal.Key, error) {

@@ -60,6 +60,7 @@ func startApp(ctx context.Context, store *installation.Installation, adminKey st
 func (a *app) stop() {
 	a.cancel()
 	a.background.Wait()
+	a.queries.Close()
 }
 
 // forget drops from this instance's memory what the events have outdated.

@@ -10,13 +10,14 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 )
 
-// load writes until the server fails, and remembers what was acknowledged.
+// load writes until the server fails or it is stopped, and remembers what was acknowledged.
 type load struct {
 	writers sync.WaitGroup
 	count   atomic.Int64
+	stopped atomic.Bool
 	// Each writer has its own element of these.
 	users []map[string]string // by user, the last step that was acknowledged
-	cut   []func()            // repeats the write that got no answer
+	cut   []func()            // repeats the write that was not acknowledged, if there is one
 }
 
 func startLoad(tn tenant, writers int) *load {
@@ -38,7 +39,7 @@ func startLoad(tn tenant, writers int) *load {
 			return reply
 		}
 		l.writers.Go(func() {
-			for range 1000 {
+			for round := 0; round < 1000 && !l.stopped.Load(); round++ {
 				created := write("POST", "/users", newUser(newEmail(), `"attributes":{"created":true}`))
 				if created == nil {
 					return
@@ -59,18 +60,24 @@ func TestNoAcknowledgedWriteIsLostInACrash(t *testing.T) {
 	t.Parallel()
 	site := rig.NewPrivate(t)
 	server := site.Instance(0)
-	for _, victim := range []string{"Rollbook", "PostgreSQL"} {
+	for _, kill := range []struct{ rollbook, postgres bool }{{rollbook: true}, {postgres: true}, {true, true}} {
 		tn := newTenant(t, site)
 		killPostgreSQL := site.Database(t).Killer(server)
 		l := startLoad(tn, 8)
 		rig.Eventually(t, "the load is under way", func() bool { return l.count.Load() >= 120 || t.Failed() })
-		if victim == "PostgreSQL" {
+		if kill.postgres {
 			killPostgreSQL()
-			l.writers.Wait() // Rollbook outlives its database, and must acknowledge nothing more.
 		}
-		server.Kill()
+		if kill.rollbook {
+			server.Kill()
+		}
+		l.stopped.Store(true)
 		l.writers.Wait()
-		server.Start()
+		if kill.rollbook {
+			server.Start()
+		}
+		// A Rollbook that outlives its private PostgreSQL starts it again.
+		rig.Eventually(t, "the server is ready", func() bool { return anonymous(t, site).Get("/readyz").Status == 200 })
 
 		for _, users := range l.users {
 			for user, step := range users {
@@ -79,7 +86,9 @@ func TestNoAcknowledgedWriteIsLostInACrash(t *testing.T) {
 		}
 		// Whether or not a write that was cut off had landed, its retry succeeds.
 		for _, retry := range l.cut {
-			retry()
+			if retry != nil {
+				retry()
+			}
 		}
 	}
 }

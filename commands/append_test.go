@@ -1,0 +1,108 @@
+package commands
+
+import (
+	"testing"
+
+	"github.com/google/uuid"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/codec"
+)
+
+func TestAnAppendWhoseReplyIsLostIsWrittenOnce(t *testing.T) {
+	f := newFixture(t)
+	f.log.repliesToLose = 2
+	ref := f.create("grace@example.com")
+	f.log.repliesToLose = 1
+	added, err := f.AddRecord(t.Context(), request(), ref, "plays", freeform.Object{})
+	expect(t, err, nil)
+	f.expectHistory(ref.ID, "user.created", "user.record_added")
+	equal(t, f.records(ref.ID)[1].Position.String(), added.Position)
+}
+
+func TestAnUnconfirmedKeyedWriteIsFoundByItsRepeat(t *testing.T) {
+	f := newFixture(t)
+	ref, req := f.create("grace@example.com"), keyedRequest()
+	f.log.repliesToLose = 1 + len(resendPauses)
+	_, err := f.ReplaceAttributes(t.Context(), req, ref, freeform.Object{"plan": "first"})
+	expect(t, err, errNotConfirmed)
+	f.secondInstance().setPlan(ref, "later")
+
+	for _, instance := range []fixture{f, f.secondInstance()} {
+		receipt, err := instance.ReplaceAttributes(t.Context(), req, ref, freeform.Object{"plan": "first"})
+		expect(t, err, nil)
+		equal(t, UserReceipt{Receipt{f.records(ref.ID)[1].Position.String()}, 2}, receipt)
+	}
+	f.expectHistory(ref.ID, "user.created", "user.attributes_changed", "user.attributes_changed")
+}
+
+func TestARepeatedCreateGivesTheSameUser(t *testing.T) {
+	f, req, grace := newFixture(t), keyedRequest(), NewUser{Email: "grace@example.com"}
+	first, err := f.CreateUser(t.Context(), req, grace)
+	expect(t, err, nil)
+	again, err := f.secondInstance().CreateUser(t.Context(), req, grace)
+	expect(t, err, nil)
+	equal(t, first, again)
+	f.expectHistory(first.ID, "user.created")
+}
+
+func TestANoOpAppendsNothingAndStillWaits(t *testing.T) {
+	f := newFixture(t)
+	ref := f.create("grace@example.com")
+	first := f.setPlan(ref, "free")
+	f.create("later@example.com")
+	equal(t, first, f.setPlan(ref, "free"))
+	equal(t, first.Position, f.projections.awaited.String())
+	f.expectHistory(ref.ID, "user.created", "user.attributes_changed")
+}
+
+func TestFencesTakeVersionsAndStayOutOfTheChain(t *testing.T) {
+	f, req := newFixture(t), request()
+	ref := UserRef{ID: req.Operation.ID.String()}
+	f.fence(ref.ID)
+	_, err := f.DeleteUser(t.Context(), request(), ref, true)
+	expect(t, err, user.ErrNotFound)
+	_, err = f.secondInstance().CreateUser(t.Context(), req, NewUser{Email: "grace@example.com"})
+	expect(t, err, nil)
+	f.fence(ref.ID)
+	equal(t, 4, f.setPlan(UserRef{ID: ref.ID, IfRevision: []int64{2}}, "free").Revision)
+
+	f.expectHistory(ref.ID, eventstore.FenceType, "user.created", eventstore.FenceType, "user.attributes_changed")
+	records := f.records(ref.ID)
+	events, err := codec.Decode(t.Context(), f.config.Keys, records)
+	expect(t, err, nil)
+	equal(t, [][]byte{nil, codec.Hash(records[1])}, [][]byte{events[0].Previous, events[1].Previous})
+}
+
+func TestARefusedCreateLeavesNoKey(t *testing.T) {
+	f := newFixture(t)
+	f.create("grace@example.com")
+	tooMany := freeform.Object{}
+	for range 501 {
+		tooMany[uuid.NewString()] = true
+	}
+	for code, refused := range map[domain.Code]NewUser{
+		domain.CodeConflict: {Email: "GRACE@example.com"},
+		domain.CodeInvalid:  {Email: "other@example.com", Attributes: tooMany},
+	} {
+		_, err := f.CreateUser(t.Context(), request(), refused)
+		equal(t, code, domain.CodeOf(err))
+	}
+	var unused int
+	expect(t, f.pool.QueryRow(t.Context(),
+		`SELECT count(*) FROM data_keys WHERE owner NOT IN (SELECT stream FROM events)`).Scan(&unused), nil)
+	equal(t, 0, unused)
+}
+
+// The golden log holds Ada's claim, so this fails if a claim's derivation or the folding of case changes.
+func TestStoredEmailClaimsStillHold(t *testing.T) {
+	f, sameEmail := newFixture(t), user.Email("ADA.λς@example.com")
+	_, err := f.CreateUser(t.Context(), request(), NewUser{Email: sameEmail})
+	expect(t, err, user.ErrEmailTaken)
+	_, err = f.DeleteUser(t.Context(), request(), UserRef{ID: "ada"}, false)
+	expect(t, err, nil)
+	f.create(sameEmail)
+}

@@ -1,0 +1,148 @@
+package commands
+
+import (
+	"context"
+	"errors"
+	"os"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/uuid"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/eventstore/postgres"
+	"github.com/rollbook/rollbook/internal/codec/codectest"
+	"github.com/rollbook/rollbook/internal/idempotency"
+	"github.com/rollbook/rollbook/internal/keyring"
+	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
+
+func expect(t *testing.T, err, want error) {
+	t.Helper()
+	if !errors.Is(err, want) {
+		t.Fatalf("got %v, want %v", err, want)
+	}
+}
+
+func equal[T any](t *testing.T, want, got T) {
+	t.Helper()
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
+
+// cost is what was read from streams.
+type cost struct{ Reads, Records int }
+
+// watchedLog counts reads, and can lose the replies to appends.
+type watchedLog struct {
+	eventstore.Store
+	cost          cost
+	repliesToLose int
+}
+
+func (l *watchedLog) Append(ctx context.Context, a eventstore.Append) (eventstore.Position, error) {
+	position, err := l.Store.Append(ctx, a)
+	if l.repliesToLose > 0 {
+		l.repliesToLose--
+		return eventstore.Position{}, eventstore.ErrUnavailable
+	}
+	return position, err
+}
+
+func (l *watchedLog) ReadStream(ctx context.Context, stream string, after int64, limit int) ([]eventstore.Record, error) {
+	records, err := l.Store.ReadStream(ctx, stream, after, limit)
+	l.cost.Reads++
+	l.cost.Records += len(records)
+	return records, err
+}
+
+// instantProjections notes what a command waits for.
+type instantProjections struct{ awaited eventstore.Position }
+
+func (*instantProjections) Ready() error { return nil }
+
+func (p *instantProjections) Await(_ context.Context, position eventstore.Position) error {
+	p.awaited = position
+	return nil
+}
+
+// fixture is an instance on a database that holds the first golden log.
+type fixture struct {
+	*Service
+	t           *testing.T
+	pool        *pgxpool.Pool
+	config      Config
+	log         *watchedLog
+	projections *instantProjections
+}
+
+func newFixture(t *testing.T) fixture {
+	f := fixture{t: t, pool: pgtest.NewPool(t), projections: &instantProjections{}}
+	_, master := codectest.Restore(t, f.pool, "../internal/codec/testdata/001.json")
+	store, ring := postgres.New(f.pool), keyring.New(f.pool, master)
+	t.Cleanup(store.Close)
+	t.Cleanup(ring.Close)
+	f.log = &watchedLog{Store: store}
+	f.config = Config{Log: f.log, Keys: ring, Projections: f.projections, Master: master}
+	return f.secondInstance()
+}
+
+func (f fixture) secondInstance() fixture {
+	f.Service = New(f.config)
+	return f
+}
+
+func request() Request {
+	return Request{Caller: domain.Admin, Tenant: "acme", Operation: idempotency.NewOperation()}
+}
+
+func keyedRequest() Request {
+	req := request()
+	req.Operation.Keyed = true
+	return req
+}
+
+func (f fixture) create(email user.Email) UserRef {
+	f.t.Helper()
+	created, err := f.CreateUser(f.t.Context(), request(), NewUser{Email: email})
+	expect(f.t, err, nil)
+	return UserRef{ID: created.ID}
+}
+
+func (f fixture) setPlan(ref UserRef, plan string) UserReceipt {
+	f.t.Helper()
+	receipt, err := f.ReplaceAttributes(f.t.Context(), request(), ref, freeform.Object{"plan": plan})
+	expect(f.t, err, nil)
+	return receipt
+}
+
+func (f fixture) records(id string) []eventstore.Record {
+	records, err := f.log.Store.ReadStream(f.t.Context(), streams.User("acme", id).String(), 0, 100)
+	expect(f.t, err, nil)
+	return records
+}
+
+func (f fixture) expectHistory(id string, want ...string) {
+	f.t.Helper()
+	var types []string
+	for _, r := range f.records(id) {
+		types = append(types, r.Type)
+	}
+	equal(f.t, want, types)
+}
+
+func (f fixture) fence(id string) {
+	_, err := f.log.Append(f.t.Context(), eventstore.Append{
+		Stream: streams.User("acme", id).String(), Expected: int64(len(f.records(id))),
+		Events: []eventstore.Event{{ID: uuid.New(), Type: eventstore.FenceType}},
+	})
+	expect(f.t, err, nil)
+}

@@ -1,0 +1,153 @@
+package codec
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/uuid"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/eventstore/postgres"
+	"github.com/rollbook/rollbook/internal/codec/codectest"
+	"github.com/rollbook/rollbook/internal/keyring"
+	"github.com/rollbook/rollbook/internal/pgtest"
+)
+
+func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func equal[T any](t *testing.T, want, got T) {
+	t.Helper()
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}
+
+func eventsOf(envelopes []Envelope) (events []domain.Event) {
+	for _, e := range envelopes {
+		events = append(events, e.Event)
+	}
+	return events
+}
+
+func openGolden(t *testing.T, name string) (codectest.Golden, []eventstore.Record, []Envelope) {
+	t.Helper()
+	pool := pgtest.NewPool(t)
+	file, master := codectest.Restore(t, pool, filepath.Join("testdata", name))
+	log, ring := postgres.New(pool), keyring.New(pool, master)
+	defer log.Close()
+	defer ring.Close()
+	records, err := log.ReadAll(t.Context(), eventstore.Position{}, len(file.Records))
+	check(t, err)
+	envelopes, err := Decode(t.Context(), ring, records)
+	check(t, err)
+	return file, records, envelopes
+}
+
+func TestGoldenFilesNeverChange(t *testing.T) {
+	files, err := os.ReadDir("testdata")
+	check(t, err)
+	want, got := map[string]string{}, map[string]string{}
+	for name, golden := range goldens {
+		want[name] = golden.sha256
+	}
+	for _, file := range files {
+		text, err := os.ReadFile(filepath.Join("testdata", file.Name()))
+		check(t, err)
+		got[file.Name()] = fmt.Sprintf("%x", sha256.Sum256(text))
+	}
+	equal(t, want, got)
+}
+
+func TestGoldenLogsOpenWithIntactChains(t *testing.T) {
+	for name, golden := range goldens {
+		t.Run(name, func(t *testing.T) {
+			file, records, envelopes := openGolden(t, name)
+			equal(t, golden.events, eventsOf(envelopes))
+			tips := map[string]Tip{}
+			for i, r := range records {
+				if r.Type != eventstore.FenceType {
+					equal(t, file.Records[i].Hash, Hash(r))
+					if !bytes.Equal(envelopes[0].Previous, tips[r.Stream].Hash) {
+						t.Errorf("the chain of %s breaks at version %d", r.Stream, r.Version)
+					}
+					envelopes = envelopes[1:]
+				}
+				tips[r.Stream] = tips[r.Stream].After(r)
+			}
+		})
+	}
+}
+
+func TestGoldenMetadata(t *testing.T) {
+	file, _, envelopes := openGolden(t, "001.json")
+	equal(t, Metadata{
+		Schema: 1, Tenant: "acme", Previous: file.Records[14].Hash, Key: "user/acme/ada",
+		Origin: Origin{
+			Time:  time.Date(2026, 1, 15, 9, 0, 16, 123e6, time.UTC),
+			Actor: domain.Actor{Kind: domain.ActorClient, ID: "key-1"}, RequestID: "request-16",
+			Operation: uuid.MustParse(goldenOperation),
+		},
+	}, envelopes[13].Metadata)
+}
+
+func TestEveryEventAndFieldHasAGoldenRecord(t *testing.T) {
+	type schema struct {
+		name    string
+		version int
+	}
+	stored, filled := map[schema]bool{}, map[string]bool{}
+	for name := range goldens {
+		_, _, envelopes := openGolden(t, name)
+		for _, e := range envelopes {
+			if _, redacted := e.Event.(domain.Redacted); !redacted {
+				stored[schema{e.Event.EventName(), e.Schema}] = true
+				noteFields(filled, e.Event.EventName(), reflect.ValueOf(e.Event))
+			}
+		}
+	}
+	for name, entry := range catalog {
+		for version := 1; version <= entry.schema(); version++ {
+			if !stored[schema{name, version}] {
+				t.Errorf("no golden file holds %s at schema version %d; add a file", name, version)
+			}
+		}
+	}
+	for _, field := range slices.Sorted(maps.Keys(filled)) {
+		if !filled[field] {
+			t.Errorf("no golden record fills %s; add a file", field)
+		}
+	}
+}
+
+// noteFields records, for each field at or below a path, whether it has been seen with a value.
+func noteFields(filled map[string]bool, path string, v reflect.Value) {
+	if v = reflect.Indirect(v); v.Kind() != reflect.Struct {
+		return
+	}
+	if _, opaque := v.Interface().(json.Marshaler); opaque {
+		return
+	}
+	for i := range v.NumField() {
+		field := path + "." + v.Type().Field(i).Name
+		filled[field] = filled[field] || !v.Field(i).IsZero()
+		noteFields(filled, field, v.Field(i))
+	}
+}

@@ -107,9 +107,9 @@ func (f fixture) append(id string, event domain.Event) eventstore.Record {
 }
 
 // sql runs a statement and returns its one column, if it has any.
-func (f fixture) sql(statement string, args ...any) []string {
+func (f fixture) sql(statement string) []string {
 	f.t.Helper()
-	rows, _ := f.Pool.Query(f.t.Context(), statement, args...)
+	rows, _ := f.Pool.Query(f.t.Context(), statement)
 	values, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	check(f.t, err)
 	return values

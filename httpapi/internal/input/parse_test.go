@@ -14,7 +14,7 @@ import (
 
 func TestParseKeepsValuesExactly(t *testing.T) {
 	for body, want := range map[string]freeform.Object{
-		" {}\r\n":                  {},
+		"\t{}\r\n":                 {},
 		"\uFEFF{}":                 {},
 		`{"n":750727362669608961}`: {"n": json.Number("750727362669608961")},
 		`{"n":[1.50,-0,1e999]}`:    {"n": []any{json.Number("1.50"), json.Number("-0"), json.Number("1e999")}},

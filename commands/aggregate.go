@@ -47,12 +47,22 @@ func newAggregate[S state[S]](c Config, claims func(string, S) []string) *aggreg
 	a := &aggregate[S]{Config: c, claims: claims, seed: maphash.MakeSeed()}
 	a.cache = otter.Must(&otter.Options[streams.Name, *snapshot[S]]{
 		MaximumWeight: cacheBytes,
-		Weigher:       func(_ streams.Name, s *snapshot[S]) uint32 { return s.weight() },
+		// Forget drops an erased user at once. Expiry covers one that a command held just then.
+		ExpiryCalculator: otter.ExpiryWriting[streams.Name, *snapshot[S]](time.Hour),
+		Weigher:          func(_ streams.Name, s *snapshot[S]) uint32 { return s.weight() },
 	})
 	for i := range a.turns {
 		a.turns[i] = make(chan struct{}, 1)
 	}
 	return a
+}
+
+// newID draws the id of a stream that a request opens. Every attempt at a keyed operation gets the operation's own.
+func (a *aggregate[S]) newID(req Request, kind streams.Kind) string {
+	if req.Operation.Keyed {
+		return req.Operation.ID.String()
+	}
+	return a.Keys.NewID(streams.Prefix(kind, req.Tenant))
 }
 
 // command is a rule to apply to one stream.

@@ -31,7 +31,7 @@ type CreatedUser struct {
 	CustomToken string
 }
 
-// CreateUser registers a user, whose id is that of the operation.
+// CreateUser registers a user.
 func (s *Service) CreateUser(ctx context.Context, req Request, n NewUser) (_ CreatedUser, err error) {
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return CreatedUser{}, err
@@ -45,7 +45,7 @@ func (s *Service) CreateUser(ctx context.Context, req Request, n NewUser) (_ Cre
 			return CreatedUser{}, err
 		}
 	}
-	id := req.Operation.ID.String()
+	id := s.users.newID(req, streams.KindUser)
 	result, err := s.users.execute(ctx, req, command[user.User]{
 		stream: streams.User(req.Tenant, id), opens: true, claimed: user.ErrEmailTaken,
 		decide: func(u user.User) ([]domain.Event, error) { return u.Create(created) },

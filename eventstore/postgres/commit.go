@@ -2,7 +2,6 @@ package postgres
 
 import (
 	"context"
-	"strconv"
 	"time"
 
 	"github.com/google/uuid"
@@ -18,7 +17,7 @@ const commitLimit = 5 * time.Second
 func (s *Store) commit(ctx context.Context, appends []eventstore.Append) ([]outcome, error) {
 	l := newLedger()
 	outcomes := make([]outcome, len(appends))
-	err := database.Transact(ctx, s.pool, commitLimit, func(tx *database.Tx) error {
+	err := database.Transact(ctx, s.writerPool, commitLimit, func(tx *database.Tx) error {
 		tx.Lock(database.LockLog)
 		queueStreamReads(tx, l, appends)
 		queueClaimReads(tx, l, appends)
@@ -28,7 +27,6 @@ func (s *Store) commit(ctx context.Context, appends []eventstore.Append) ([]outc
 		for i, a := range appends {
 			outcomes[i] = l.admit(a)
 		}
-		s.tail.expect(l.head)
 		queueEventWrites(tx, l.records)
 		queueClaimWrites(tx, l.changedClaims)
 		return nil
@@ -37,6 +35,12 @@ func (s *Store) commit(ctx context.Context, appends []eventstore.Append) ([]outc
 		return nil, err
 	}
 	s.tail.publish(l.head, l.records)
+	if len(l.records) > 0 {
+		select {
+		case s.appended <- struct{}{}:
+		default: // A notification is due already.
+		}
+	}
 	return outcomes, nil
 }
 
@@ -106,7 +110,6 @@ func queueEventWrites(tx *database.Tx, records []eventstore.Record) {
 		FROM unnest($1::bigint[], $2::text[], $3::bigint[], $4::uuid[], $5::text[], $6::bytea[], $7::bytea[])
 		     AS e (position, stream, version, id, type, metadata, data)`,
 		positions, streams, versions, ids, types, metadata, data)
-	tx.Queue(`SELECT pg_notify($1, $2)`, channel, strconv.FormatInt(positions[n-1], 10))
 }
 
 func queueClaimWrites(tx *database.Tx, changed map[string]string) {

@@ -3,16 +3,12 @@ package postgres
 import (
 	"cmp"
 	"context"
-	"strconv"
 	"time"
-
-	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/eventstore"
 )
 
 const (
-	channel     = "rollbook_log"
 	followLimit = 1000
 	// pollInterval is how soon a follower sees another instance's append when no notification
 	// arrives, as behind PgBouncer.
@@ -51,37 +47,4 @@ func (s *Store) Follow(ctx context.Context, after eventstore.Position, handle fu
 		}
 	}
 	return ctx.Err()
-}
-
-// listen wakes followers when another instance appends. They also poll, so a failure here
-// costs only time, and is retried without a report.
-func (s *Store) listen(ctx context.Context) {
-	for {
-		_ = s.relayNotifications(ctx)
-		select {
-		case <-time.After(time.Second):
-		case <-ctx.Done():
-			return
-		}
-	}
-}
-
-func (s *Store) relayNotifications(ctx context.Context) error {
-	conn, err := pgx.ConnectConfig(ctx, s.pool.Config().ConnConfig)
-	if err != nil {
-		return err
-	}
-	defer conn.Close(ctx)
-	if _, err := conn.Exec(ctx, "LISTEN "+channel); err != nil {
-		return err
-	}
-	for {
-		notification, err := conn.WaitForNotification(ctx)
-		if err != nil {
-			return err
-		}
-		if head, err := strconv.ParseInt(notification.Payload, 10, 64); err == nil {
-			s.tail.announce(head)
-		}
-	}
 }

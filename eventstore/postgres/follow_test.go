@@ -24,8 +24,8 @@ func TestALongTransactionDoesNotHoldUpFollowers(t *testing.T) {
 func TestFollowingWorksWithoutNotifications(t *testing.T) {
 	pool := pgtest.NewPool(t)
 	deaf, other := open(t, pool), open(t, pool)
-	deaf.stopListening()
-	deaf.listening.Wait()
+	deaf.stop()
+	deaf.background.Wait()
 	next := follow(t, deaf)
 	for version := range int64(2) {
 		mustAppend(t, other, newAppend("theirs", version))

@@ -20,30 +20,37 @@ import (
 
 // Store is an eventstore.Store on the tables events and claims.
 type Store struct {
-	pool    *pgxpool.Pool
-	writer  *batch.Runner[eventstore.Append, outcome]
-	lookups *database.Pipeline
-	tail    *tail
+	pool       *pgxpool.Pool
+	writerPool *pgxpool.Pool
+	writer     *batch.Runner[eventstore.Append, outcome]
+	lookups    *database.Pipeline
+	tail       *tail
 
-	stopListening context.CancelFunc
-	listening     sync.WaitGroup
+	appended   chan struct{}
+	stop       context.CancelFunc
+	background sync.WaitGroup
 }
 
 // New returns a Store on a migrated database. Close it before the pool.
 func New(pool *pgxpool.Pool) *Store {
 	ctx, stop := context.WithCancel(context.Background())
-	s := &Store{pool: pool, lookups: database.NewPipeline(pool), tail: newTail(), stopListening: stop}
+	s := &Store{
+		pool: pool, writerPool: database.Dedicated(pool),
+		lookups: database.NewPipeline(pool), tail: newTail(), appended: make(chan struct{}, 1), stop: stop,
+	}
 	s.writer = batch.NewRunner(s.commit)
-	s.listening.Go(func() { s.listen(ctx) })
+	s.background.Go(func() { s.listen(ctx) })
+	s.background.Go(func() { s.notify(ctx) })
 	return s
 }
 
 // Close stops the Store's background work.
 func (s *Store) Close() {
 	s.writer.Close()
+	s.writerPool.Close()
 	s.lookups.Close()
-	s.stopListening()
-	s.listening.Wait()
+	s.stop()
+	s.background.Wait()
 }
 
 // Append implements eventstore.Store.

@@ -12,12 +12,11 @@ const tailBytes = 1 << 20
 // tail remembers the last records that this instance committed, so that a follower who keeps up
 // needs no query, and wakes followers when the log moves.
 type tail struct {
-	mu       sync.Mutex
-	records  []eventstore.Record // consecutive
-	bytes    int
-	head     int64 // the latest position heard of
-	expected int64 // the end of the group that this instance is committing
-	moved    chan struct{}
+	mu      sync.Mutex
+	records []eventstore.Record // consecutive
+	bytes   int
+	head    int64 // the latest position heard of
+	moved   chan struct{}
 }
 
 func newTail() *tail { return &tail{moved: make(chan struct{})} }
@@ -35,19 +34,17 @@ func (t *tail) since(after int64) (records []eventstore.Record, behind bool, mov
 	return records, t.head > after, t.moved
 }
 
-// expect notes the head that this instance's commit will lead to. The commit's notification can
-// overtake its reply, and would send followers to the database for what publish is about to give them.
-func (t *tail) expect(head int64) {
+func (t *tail) latest() int64 {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.expected = head
+	return t.head
 }
 
 // announce notes a head that was heard of by notification.
 func (t *tail) announce(head int64) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if head > t.head && head != t.expected {
+	if head > t.head {
 		t.move(head)
 	}
 }

@@ -63,7 +63,7 @@ func violations(f file) []string {
 	allowed, ruled := mayImport[top]
 	switch {
 	case slices.Contains(testsOnly, top):
-		if f.isTest || f.isEmpty {
+		if f.isTest || f.isEmpty || strings.HasPrefix(f.pkg, top+"/internal/") {
 			return nil
 		}
 		return []string{top + " may hold only tests"}

@@ -4,6 +4,7 @@ package batch
 import (
 	"context"
 	"errors"
+	"runtime"
 	"time"
 )
 
@@ -79,6 +80,8 @@ func (r *Runner[In, Out]) loop(ctx context.Context) {
 	for ctx.Err() == nil {
 		select {
 		case first := <-r.queue:
+			// A send runs its receiver next. Yielding lets the callers that are ready to run join this group.
+			runtime.Gosched()
 			if group := r.gather(first); len(group) > 0 {
 				r.runGroup(ctx, group)
 			}

@@ -103,3 +103,15 @@ func IsUnavailable(err error) bool {
 	return network || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) ||
 		errors.Is(err, context.Canceled) || pgconn.SafeToRetry(err)
 }
+
+// Dedicated returns a pool of one connection to the same database, for a worker that does one
+// thing at a time. It never waits behind requests, and its backend's caches stay warm for its statements.
+func Dedicated(pool *pgxpool.Pool) *pgxpool.Pool {
+	config := pool.Config()
+	config.MaxConns, config.MinConns, config.MinIdleConns = 1, 0, 0
+	dedicated, err := pgxpool.NewWithConfig(context.Background(), config)
+	if err != nil {
+		panic(err) // Only an invalid size fails, and nothing connects yet.
+	}
+	return dedicated
+}

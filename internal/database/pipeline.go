@@ -12,12 +12,14 @@ import (
 // Pipeline sends concurrent lookups to the database in one round trip, which costs both sides far
 // less than one each. A lookup is always sent after it was asked for, so it is as fresh as any query.
 type Pipeline struct {
+	pool   *pgxpool.Pool
 	runner *batch.Runner[func(*pgx.Batch), struct{}]
 }
 
-// NewPipeline starts a Pipeline. Close it before the pool.
+// NewPipeline starts a Pipeline. It has a connection of its own to the pool's database.
 func NewPipeline(pool *pgxpool.Pool) *Pipeline {
-	return &Pipeline{batch.NewRunner(func(ctx context.Context, lookups []func(*pgx.Batch)) ([]struct{}, error) {
+	pool = Dedicated(pool)
+	return &Pipeline{pool: pool, runner: batch.NewRunner(func(ctx context.Context, lookups []func(*pgx.Batch)) ([]struct{}, error) {
 		var trip pgx.Batch
 		for _, queue := range lookups {
 			queue(&trip)
@@ -27,7 +29,10 @@ func NewPipeline(pool *pgxpool.Pool) *Pipeline {
 }
 
 // Close stops the Pipeline.
-func (p *Pipeline) Close() { p.runner.Close() }
+func (p *Pipeline) Close() {
+	p.runner.Close()
+	p.pool.Close()
+}
 
 // Lookup returns what read makes of each row of a query. The query shares its fate with others,
 // so it must be quick, and its arguments must be ones that PostgreSQL accepts.

@@ -16,7 +16,7 @@ import (
 
 // Operation is one intended write.
 type Operation struct {
-	// ID is also the id of whatever the write creates.
+	// ID is also the id of whatever a keyed write creates.
 	ID uuid.UUID
 	// Keyed says that other attempts at the operation may have run, or be running.
 	Keyed bool

@@ -13,6 +13,9 @@ import (
 
 // Ensure returns an owner's key, and first makes a durable one if they never had any.
 func (r *Ring) Ensure(ctx context.Context, owner string) (seal.Key, error) {
+	if key, ok := r.cache.GetIfPresent(owner); ok {
+		return key, nil
+	}
 	s, err := r.creator.Do(ctx, owner)
 	if err != nil {
 		return seal.Key{}, fmt.Errorf("create a data key: %w", err)
@@ -42,12 +45,14 @@ func (r *Ring) create(ctx context.Context, owners []string) (found []stored, err
 	return found, err
 }
 
-// Discard removes a key without a mark. The caller must be sure that nothing stored is, or ever
-// will be, sealed with it.
-func (r *Ring) Discard(ctx context.Context, owner string) error {
-	r.Forget(owner)
-	if _, err := r.pool.Exec(ctx, `DELETE FROM data_keys WHERE owner = $1`, owner); err != nil {
-		return fmt.Errorf("discard a data key: %w", err)
+// Discard removes keys without a mark. The caller must be sure that nothing stored is, or ever
+// will be, sealed with them.
+func (r *Ring) Discard(ctx context.Context, owners ...string) error {
+	for _, owner := range owners {
+		r.Forget(owner)
+	}
+	if _, err := r.pool.Exec(ctx, `DELETE FROM data_keys WHERE owner = ANY ($1)`, owners); err != nil {
+		return fmt.Errorf("discard data keys: %w", err)
 	}
 	return nil
 }

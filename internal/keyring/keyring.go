@@ -32,6 +32,7 @@ type Ring struct {
 	wrap    seal.Key
 	cache   *otter.Cache[string, seal.Key]
 	creator *batch.Runner[string, stored]
+	stock   stock
 }
 
 // New returns a Ring. Close it before the pool.
@@ -46,6 +47,7 @@ func New(pool *pgxpool.Pool, master masterkey.Key) *Ring {
 			ExpiryCalculator: otter.ExpiryWriting[string, seal.Key](time.Minute),
 		}),
 	}
+	r.stock.shelves = map[string]*shelf{}
 	r.creator = batch.NewRunner(r.create)
 	return r
 }

@@ -28,12 +28,15 @@ func Tenant(tenant string) Name { return Name{Kind: KindTenant, Tenant: tenant} 
 // User names a user's stream.
 func User(tenant, id string) Name { return Name{Kind: KindUser, Tenant: tenant, ID: id} }
 
+// Prefix returns what comes before the id in the stored names of a tenant's streams of one kind.
+func Prefix(kind Kind, tenant string) string { return string(kind) + "/" + tenant + "/" }
+
 // String returns the stored name. A tenant's id never holds a slash.
 func (n Name) String() string {
 	if n.ID == "" {
 		return string(n.Kind) + "/" + n.Tenant
 	}
-	return string(n.Kind) + "/" + n.Tenant + "/" + n.ID
+	return Prefix(n.Kind, n.Tenant) + n.ID
 }
 
 // Parse reads a stored name.

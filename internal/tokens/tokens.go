@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
+	"github.com/maypok86/otter/v2"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/masterkey"
@@ -38,12 +39,15 @@ type payload struct {
 type Signer struct {
 	key    seal.Key
 	parser *jwt.Parser
+	// verified spares a client that sends one token again and again the cost of parsing it.
+	verified *otter.Cache[string, Claims]
 }
 
 // NewSigner returns the Signer for the kind of token that a purpose names.
 func NewSigner(master masterkey.Key, kind masterkey.Purpose) *Signer {
 	return &Signer{
-		key: master.Derive(kind),
+		key:      master.Derive(kind),
+		verified: otter.Must(&otter.Options[string, Claims]{MaximumSize: 2000}),
 		parser: jwt.NewParser(
 			jwt.WithValidMethods([]string{jwt.SigningMethodHS256.Name}), jwt.WithExpirationRequired(), jwt.WithStrictDecoding()),
 	}
@@ -61,6 +65,9 @@ func (s *Signer) Sign(c Claims) (string, error) {
 
 // Verify returns the claims of a token that this Signer made and that has not expired.
 func (s *Signer) Verify(token string) (Claims, error) {
+	if c, ok := s.verified.GetIfPresent(token); ok && time.Now().Before(c.Expires) {
+		return c, nil
+	}
 	var p payload
 	_, err := s.parser.ParseWithClaims(token, &p, func(*jwt.Token) (any, error) { return s.key[:], nil })
 	switch {
@@ -69,5 +76,7 @@ func (s *Signer) Verify(token string) (Claims, error) {
 	case err != nil || p.IssuedAt == nil:
 		return Claims{}, errInvalid
 	}
-	return Claims{Tenant: p.ClientID, Subject: p.Subject, ID: p.ID, Issued: p.IssuedAt.Time, Expires: p.ExpiresAt.Time}, nil
+	c := Claims{Tenant: p.ClientID, Subject: p.Subject, ID: p.ID, Issued: p.IssuedAt.Time, Expires: p.ExpiresAt.Time}
+	s.verified.Set(token, c)
+	return c, nil
 }

@@ -34,7 +34,9 @@ type Installation struct {
 	Dir datadir.Dir
 	// Queries have a pool of their own, so that no number of slow ones can hold up writes and projections.
 	Reads, Writes *pgxpool.Pool
-	Master        masterkey.Key
+	// Projecting is the projector's own connection.
+	Projecting *pgxpool.Pool
+	Master     masterkey.Key
 	// MasterKeyInDir says that the master key is kept in Dir, and was not given by a flag.
 	MasterKeyInDir bool
 	Keys           *keyring.Ring
@@ -74,6 +76,8 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 		}
 		i.onClose((*pool).Close)
 	}
+	i.Projecting = database.Dedicated(i.Writes)
+	i.onClose(i.Projecting.Close)
 	if err := database.Migrate(ctx, i.Writes); err != nil {
 		return err
 	}

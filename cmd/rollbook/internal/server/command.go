@@ -26,7 +26,10 @@ type Command struct {
 
 // Run serves until ctx ends, and then lets the requests in flight finish.
 func (c *Command) Run(ctx context.Context, out io.Writer) error {
-	err := c.run(ctx, out, slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: c.LogLevel})))
+	logger, flush := newLogger(os.Stderr, c.LogLevel)
+	defer flush()
+	defer holdBallast()()
+	err := c.run(ctx, out, logger)
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
 		return nil // It was stopped while it was starting.
 	}

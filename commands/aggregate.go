@@ -122,7 +122,8 @@ func (a *aggregate[S]) store(ctx context.Context, req Request, c command[S]) (ou
 		s = &snapshot[S]{}
 	}
 	result, err := a.decideAndAppend(ctx, req, c, s, cached || c.opens)
-	if s.tip.Version > 0 {
+	// A new stream is as quick to read as any, and a bulk load must not push long ones out of the cache.
+	if s.tip.Version > 1 {
 		a.cache.Set(c.stream, s)
 	}
 	return result, err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"math"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -30,10 +31,15 @@ type snapshot[S state[S]] struct {
 
 // catchUp reads the stream's further events, up to a version.
 func (s *snapshot[S]) catchUp(ctx context.Context, c Config, stream streams.Name, until int64) error {
+	var keyRead sync.WaitGroup
+	if s.tip.Version == 0 {
+		// This only warms the ring's cache while the stream is read. Decode reports any failure.
+		keyRead.Go(func() { _, _ = c.Keys.Key(ctx, stream.String()) })
+	}
 	for s.tip.Version < until {
 		limit := int(min(pageLength, until-s.tip.Version))
 		records, err := c.Log.ReadStream(ctx, stream.String(), s.tip.Version, limit)
-		if err != nil {
+		if keyRead.Wait(); err != nil {
 			return err
 		}
 		events, err := codec.Decode(ctx, c.Keys, records)

@@ -67,7 +67,7 @@ func (p *Projector) apply(ctx context.Context, records []eventstore.Record, thro
 	if err != nil {
 		return err
 	}
-	err = database.Transact(ctx, p.pool, statementLimit, func(tx *database.Tx) error {
+	err = database.Transact(ctx, p.batches, statementLimit, func(tx *database.Tx) error {
 		checkpoints := queueCheckpoints(tx)
 		relevant, writers := make([][]codec.Envelope, len(all)), make([]writer, len(all))
 		for i, model := range all {

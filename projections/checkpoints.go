@@ -2,6 +2,7 @@ package projections
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -73,9 +74,11 @@ func recreate(ctx context.Context, tx *database.Tx, model projection) error {
 		ON CONFLICT (projection) DO UPDATE SET version = excluded.version, position = excluded.position`,
 		model.name, model.version, eventstore.Position{}.String())
 	return tx.Script(ctx, fmt.Sprintf(`DROP SCHEMA IF EXISTS %[1]s CASCADE; CREATE SCHEMA %[1]s;`, model.schema())+
-		model.in(tx).qualify(model.tables))
+		qualify(model.tables, model.schema()))
 }
 
+var errOutdated = errors.New("a newer Rollbook")
+
 func (p projection) errVersion(c checkpoint) error {
-	return fmt.Errorf("a newer Rollbook took the read model %s to version %d, and this one knows only %d", p.name, c.version, p.version)
+	return fmt.Errorf("%w took the read model %s to version %d, and this one knows only %d", errOutdated, p.name, c.version, p.version)
 }

@@ -14,10 +14,10 @@ type modelTx struct {
 
 func (p projection) in(tx *database.Tx) modelTx { return modelTx{Tx: tx, schema: p.schema()} }
 
-func (tx modelTx) qualify(sql string) string { return strings.ReplaceAll(sql, "model.", tx.schema+".") }
+func qualify(sql, schema string) string { return strings.ReplaceAll(sql, "model.", schema+".") }
 
-func (tx modelTx) Queue(sql string, args ...any) { tx.Tx.Queue(tx.qualify(sql), args...) }
+func (tx modelTx) Queue(sql string, args ...any) { tx.Tx.Queue(qualify(sql, tx.schema), args...) }
 
 func (tx modelTx) QueueRows(sql string, args, dest []any, each func() error) {
-	tx.Tx.QueueRows(tx.qualify(sql), args, dest, each)
+	tx.Tx.QueueRows(qualify(sql, tx.schema), args, dest, each)
 }

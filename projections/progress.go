@@ -2,6 +2,7 @@ package projections
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -18,7 +19,8 @@ var (
 		"the read models are stuck, so writes are refused; nothing was stored")
 	errNotVisible = domain.Errorf(domain.CodeUnavailable,
 		"the write is stored, but reads do not show it yet; retry with the same Idempotency-Key")
-	errReplaying = domain.Errorf(domain.CodeUnavailable, "the read models are catching up with the event log")
+	errSuperseded = domain.Errorf(domain.CodeUnavailable, "this instance is older than the read models, and must be upgraded")
+	errReplaying  = domain.Errorf(domain.CodeUnavailable, "the read models are catching up with the event log")
 )
 
 // progress is what this instance knows to be projected, and whether that is moving as it should.
@@ -112,11 +114,15 @@ func (p *Projector) CatchUp(ctx context.Context) error {
 	return p.progress.reach(ctx, goal)
 }
 
-// Readable fails while the read models may lack an acknowledged write, which is so only during a replay.
+// Readable fails while the read models may lack an acknowledged write, which is so only during a replay,
+// or once a newer release has replaced them.
 func (p *Projector) Readable() error {
 	p.progress.mu.Lock()
 	defer p.progress.mu.Unlock()
-	if p.progress.goal.After(p.progress.position) {
+	switch {
+	case errors.Is(p.progress.failure, errOutdated):
+		return errSuperseded
+	case p.progress.goal.After(p.progress.position):
 		return errReplaying
 	}
 	return nil

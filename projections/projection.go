@@ -22,6 +22,8 @@ type projection struct {
 	version int
 	// tables creates the model. Like all the projection's SQL, it calls the model's schema "model".
 	tables string
+	// tidy, if set, is upkeep that is run beside the batches, about once a second while the log moves.
+	tidy string
 	// Every event of an aggregate that the projection handles at all is in one of these two lists.
 	// The projection also gets a domain.Redacted in place of any handled event that was erased.
 	handles, ignores []domain.Event

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -30,6 +31,7 @@ type Config struct {
 // Projector keeps the read models up to date.
 type Projector struct {
 	pool     *pgxpool.Pool
+	batches  *pgxpool.Pool
 	log      eventstore.Store
 	keys     codec.Keys
 	logger   *slog.Logger
@@ -67,6 +69,12 @@ func (p *Projector) inspect(ctx context.Context) (from, head eventstore.Position
 // commands that wait for it return. It must be quick.
 func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) {
 	p.observe = observe
+	p.batches = database.Dedicated(p.pool)
+	defer p.batches.Close()
+	var tidying sync.WaitGroup
+	defer tidying.Wait()
+	tidying.Go(func() { p.tidy(ctx) })
+
 	var reported string
 	for pause, again := firstPause, false; ; pause, again = min(2*pause, longestPause), true {
 		start := p.progress.current()

@@ -46,8 +46,9 @@ var users = projection{
 			grams  tsvector NOT NULL,
 			PRIMARY KEY (tenant, id)
 		);
-		-- Every search reads the whole pending list, so it is kept short.
-		CREATE INDEX ON model.grams USING gin (grams) WITH (gin_pending_list_limit = 256);`,
+		CREATE INDEX grams_index ON model.grams USING gin (grams);`,
+	// Every search reads the index's whole pending list, and an insert that fills it stalls all writes while it is merged.
+	tidy: `SELECT gin_clean_pending_list('model.grams_index')`,
 	handles: []domain.Event{
 		user.Created{}, user.EmailChanged{}, user.ProfileChanged{}, user.MembershipsChanged{},
 		user.SettingsChanged{}, user.AttributesChanged{}, user.Deleted{}, user.Erased{},

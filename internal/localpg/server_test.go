@@ -19,7 +19,7 @@ func TestNewServerIsDurableAndPrivate(t *testing.T) {
 	s := mustStart(t, Config{Dir: dir})
 	for name, want := range map[string]string{
 		"fsync": "on", "synchronous_commit": "on", "full_page_writes": "on", "data_checksums": "on",
-		"listen_addresses": "", "server_encoding": "UTF8", "shared_buffers": "256MB", "jit": "off",
+		"listen_addresses": "", "server_encoding": "UTF8", "shared_buffers": "512MB", "jit": "off",
 	} {
 		wantValue(t, s.URL(), "SHOW "+name, want)
 	}

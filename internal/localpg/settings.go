@@ -12,7 +12,7 @@ import (
 // tuning goes into a new cluster's postgresql.conf, where an operator may change it.
 const tuning = `
 # Rollbook's settings for a small server.
-shared_buffers = 256MB
+shared_buffers = 512MB
 max_wal_size = 2GB
 checkpoint_timeout = 15min
 random_page_cost = 1.1

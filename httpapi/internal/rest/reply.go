@@ -1,13 +1,11 @@
 package rest
 
 import (
-	"bufio"
 	"encoding/json"
 	"io"
 	"maps"
 	"net/http"
 	"strconv"
-	"sync"
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/internal/compactjson"
@@ -80,33 +78,23 @@ func (r Reply) Wrote(receipt commands.Receipt) Reply {
 	return r.With("Rollbook-Position", receipt.Position)
 }
 
-// buffers lets a usual page go out in one piece.
-var buffers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 64<<10) }}
-
-// Send writes the reply. If its body fails halfway, the connection is cut, so that no client takes it for whole.
+// Send writes the reply.
 func (r Reply) Send(w http.ResponseWriter) {
 	maps.Copy(w.Header(), r.Header)
-	if r.Body != nil {
-		w.Header().Set("Content-Length", strconv.Itoa(len(r.Body)))
-	}
 	if r.Body != nil || r.stream != nil {
 		w.Header().Set("Content-Type", "application/json; charset=utf-8")
 	}
-	w.WriteHeader(r.Status)
-	if r.stream == nil {
-		_, _ = w.Write(r.Body) // The client has gone.
-		return
+	if r.stream != nil {
+		sendStream(w, r.Status, r.stream)
+	} else {
+		sendWhole(w, r.Status, r.Body)
 	}
-	buffer, _ := buffers.Get().(*bufio.Writer)
-	buffer.Reset(w)
-	err := r.stream(buffer)
-	if err == nil {
-		err = buffer.Flush()
+}
+
+func sendWhole(w http.ResponseWriter, status int, body []byte) {
+	if body != nil {
+		w.Header().Set("Content-Length", strconv.Itoa(len(body)))
 	}
-	buffer.Reset(nil)
-	buffers.Put(buffer)
-	if err != nil {
-		TraceOf(w).Err = err
-		panic(http.ErrAbortHandler)
-	}
+	w.WriteHeader(status)
+	_, _ = w.Write(body) // It fails only if the client has gone.
 }

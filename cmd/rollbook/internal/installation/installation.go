@@ -7,6 +7,7 @@ import (
 	"errors"
 	"log/slog"
 	"path/filepath"
+	"runtime"
 	"slices"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -20,7 +21,8 @@ import (
 	"github.com/rollbook/rollbook/internal/masterkey"
 )
 
-const poolSize = 10
+// poolSize follows the cores, as more connections than they can keep busy only make each other's caches cold.
+func poolSize() int32 { return int32(min(max(4, 2*runtime.GOMAXPROCS(0)), 16)) }
 
 // Flags say where an installation is.
 type Flags struct {
@@ -34,9 +36,7 @@ type Installation struct {
 	Dir datadir.Dir
 	// Queries have a pool of their own, so that no number of slow ones can hold up writes and projections.
 	Reads, Writes *pgxpool.Pool
-	// Projecting is the projector's own connection.
-	Projecting *pgxpool.Pool
-	Master     masterkey.Key
+	Master        masterkey.Key
 	// MasterKeyInDir says that the master key is kept in Dir, and was not given by a flag.
 	MasterKeyInDir bool
 	Keys           *keyring.Ring
@@ -71,13 +71,11 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 		url, i.closers = server.URL(), append(i.closers, server.Stop)
 	}
 	for _, pool := range []**pgxpool.Pool{&i.Writes, &i.Reads} {
-		if *pool, err = database.Connect(ctx, url, poolSize); err != nil {
+		if *pool, err = database.Connect(ctx, url, poolSize()); err != nil {
 			return err
 		}
 		i.onClose((*pool).Close)
 	}
-	i.Projecting = database.Dedicated(i.Writes)
-	i.onClose(i.Projecting.Close)
 	if err := database.Migrate(ctx, i.Writes); err != nil {
 		return err
 	}

@@ -104,6 +104,9 @@ func measure(ctx context.Context, o options, server *server) (*report, error) {
 		return nil, fmt.Errorf("load the users: %w", err)
 	}
 	r.users = len(users.members)
+	if err := vacuum(ctx, server.dir.databaseURL()); err != nil {
+		return nil, fmt.Errorf("vacuum after the load: %w", err)
+	}
 
 	for _, s := range chooseScenarios(o.Only) {
 		measured, err := s.run(ctx, api, users, o.Duration)

@@ -92,3 +92,15 @@ func (p *pgbench) run(ctx context.Context, args ...string) ([]byte, error) {
 	}
 	return output, nil
 }
+
+// vacuum does for the server's tables what pgbench does for its own after loading them, so that
+// the first operations are not measured against autovacuum's backlog.
+func vacuum(ctx context.Context, serverURL string) error {
+	conn, err := pgx.Connect(ctx, serverURL)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = conn.Close(ctx) }()
+	_, err = conn.Exec(ctx, "VACUUM ANALYZE")
+	return err
+}

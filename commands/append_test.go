@@ -60,7 +60,7 @@ func TestANoOpAppendsNothingAndStillWaits(t *testing.T) {
 }
 
 func TestFencesTakeVersionsAndStayOutOfTheChain(t *testing.T) {
-	f, req := newFixture(t), request()
+	f, req := newFixture(t), keyedRequest()
 	ref := UserRef{ID: req.Operation.ID.String()}
 	f.fence(ref.ID)
 	_, err := f.DeleteUser(t.Context(), request(), ref, true)

@@ -2,24 +2,19 @@ package e2e
 
 import (
 	"encoding/json"
-	"os"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/httpapi/openapi"
 )
 
 func TestServiceRoutes(t *testing.T) {
 	visitor := anonymous(t, rig.Shared(t))
 	visitor.Get("/healthz").Want(200).Is(`{"status":"ok"}`)
 	visitor.Get("/readyz").Want(200).Is(`{"status":"ready"}`)
-	document, err := os.ReadFile(api.DocumentPath())
-	if err != nil {
-		t.Fatal(err)
-	}
-	visitor.Get("/openapi.json").Want(200).Is(string(document))
+	visitor.Get("/openapi.json").Want(200).Is(string(openapi.Document()))
 
 	visitor.Get("/nowhere").Want(404)
 	visitor.Get("/api/client/token").Want(405).HasHeader("Allow", "POST")

@@ -2,16 +2,13 @@ package httpapi
 
 import (
 	"context"
-	_ "embed"
 	"net/http"
 
 	"github.com/gorilla/mux"
 
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/openapi"
 )
-
-//go:embed openapi.json
-var openAPI []byte
 
 // Health tells how the instance is doing.
 type Health interface {
@@ -35,7 +32,7 @@ func mountOperations(router *mux.Router, health Health) {
 			answer(r.Context()).Send(w)
 		})
 	}
-	get("/openapi.json", func(context.Context) rest.Reply { return rest.Reply{Status: http.StatusOK, Body: openAPI} })
+	get("/openapi.json", func(context.Context) rest.Reply { return rest.Reply{Status: http.StatusOK, Body: openapi.Document()} })
 	get("/healthz", func(context.Context) rest.Reply { return rest.JSON(http.StatusOK, status{Status: "ok"}) })
 	get("/readyz", func(ctx context.Context) rest.Reply {
 		switch degraded, err := health.Ready(ctx); {

@@ -9,11 +9,12 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/gorilla/mux"
 
+	"github.com/rollbook/rollbook/httpapi/openapi"
 	"github.com/rollbook/rollbook/internal/masterkey"
 )
 
 func TestTheRouterAndOpenAPIListTheSameRoutes(t *testing.T) {
-	document, err := openapi3.NewLoader().LoadFromData(openAPI)
+	document, err := openapi3.NewLoader().LoadFromData(openapi.Document())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -51,6 +52,6 @@ func TestTheRouterAndOpenAPIListTheSameRoutes(t *testing.T) {
 	slices.Sort(documented)
 	slices.Sort(routed)
 	if diff := cmp.Diff(documented, routed); diff != "" {
-		t.Errorf("(-openapi.json +router):\n%s", diff)
+		t.Errorf("(-openapi +router):\n%s", diff)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"os"
 	"slices"
 	"strings"
 	"sync"
@@ -14,29 +13,18 @@ import (
 	"github.com/getkin/kin-openapi/openapi3filter"
 	"github.com/getkin/kin-openapi/routers"
 	"github.com/getkin/kin-openapi/routers/gorillamux"
-)
 
-// DocumentPath returns where the OpenAPI document is, for a test anywhere in the module.
-func DocumentPath() string {
-	const mostLevels = 5
-	path := "httpapi/openapi.json"
-	for range mostLevels {
-		if _, err := os.Stat(path); err == nil {
-			break
-		}
-		path = "../" + path
-	}
-	return path
-}
+	"github.com/rollbook/rollbook/httpapi/openapi"
+)
 
 var document = sync.OnceValue(func() *openapi3.T {
 	loader := openapi3.NewLoader()
-	doc, err := loader.LoadFromFile(DocumentPath())
+	doc, err := loader.LoadFromData(openapi.Document())
 	if err == nil {
 		err = doc.Validate(loader.Context)
 	}
 	if err != nil {
-		panic(fmt.Errorf("%s: %w", DocumentPath(), err))
+		panic(fmt.Errorf("the OpenAPI document: %w", err))
 	}
 	return doc
 })

@@ -26,6 +26,7 @@ const (
 	WrapDataKeys     Purpose = "wrap data keys"
 	HashClaims       Purpose = "hash claims"
 	KeepReplies      Purpose = "keep replies"
+	SealOutbox       Purpose = "seal outbox"
 	SignClientTokens Purpose = "sign client tokens"
 	SignCustomTokens Purpose = "sign custom tokens"
 	AdminKey         Purpose = "admin key"

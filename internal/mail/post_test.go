@@ -1,0 +1,62 @@
+package mail_test
+
+import (
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/masterkey"
+	"github.com/rollbook/rollbook/internal/outbox"
+	"github.com/rollbook/rollbook/internal/pgtest"
+)
+
+func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func newPost(t *testing.T) (*mail.Post, *pgxpool.Pool) {
+	t.Helper()
+	master, err := masterkey.Parse(masterkey.Generate())
+	must(t, err)
+	pool := pgtest.NewPool(t)
+	return mail.New(outbox.New(pool, master), mail.ToMailbox), pool
+}
+
+func codeTo(to user.Email, code string) mail.Letter {
+	return mail.Letter{Kind: mail.Code, Tenant: "acme", To: to, Code: code, Lifetime: time.Hour}
+}
+
+func wantCodes(t *testing.T, post *mail.Post, to user.Email, want ...string) {
+	t.Helper()
+	messages, err := post.Mailbox(t.Context(), to)
+	must(t, err)
+	var got []string
+	for _, m := range messages {
+		got = append(got, strings.Split(m.Text, "\n")[2])
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Errorf("codes for %q (-want +got):\n%s", to, diff)
+	}
+}
+
+func TestMailboxShowsAnAddressItsOwnLettersNewestFirst(t *testing.T) {
+	post, _ := newPost(t)
+	must(t, post.Send(t.Context(), codeTo("ada@example.com", "1")))
+	must(t, post.Send(t.Context(), codeTo("aada@example.com", "2")))
+	must(t, post.Send(t.Context(), codeTo("Ada@Example.com", "3")))
+
+	wantCodes(t, post, "ADA@example.com", "3", "1")
+	wantCodes(t, post, "", "3", "2", "1")
+	wantCodes(t, post, "grace@example.com")
+}

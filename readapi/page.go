@@ -9,9 +9,10 @@ import (
 )
 
 const (
-	// DefaultLimit and MaxLimit bound the length of a page.
+	// DefaultLimit is the length of a page when none is asked for.
 	DefaultLimit = 50
-	MaxLimit     = 1000
+	// MaxLimit is the length of the longest page.
+	MaxLimit = 1000
 
 	// inlineBytes is the largest document that is read with its page. Larger ones are read one at
 	// a time as they are sent, so that a page of them does not fill the memory.

@@ -52,6 +52,8 @@ func TestCheckerTellsRightFromWrong(t *testing.T) {
 		{"internal/codec/a.go", ours("eventstore/postgres"), "internal may not import eventstore/postgres"},
 		{"internal/codec/a.go", ours("domainish"), "internal may not import domainish"},
 		{"cmd/rollbook/a.go", ours("projections"), ""},
+		{"cmd/rollbook/a.go", ours("internal/esdbtest"), "only tests may import internal/esdbtest"},
+		{"eventstore/esdb/a_test.go", ours("internal/esdbtest"), ""},
 
 		{"httpapi/a.go", ours("eventstore"), "httpapi may not import eventstore"},
 		{"httpapi/a.go", ours("httpapi/partner"), ""},

@@ -25,6 +25,9 @@ var mayImport = map[string][]string{
 // testsOnly are the folders that hold nothing but tests, which may import anything.
 var testsOnly = []string{"e2e"}
 
+// standIn must never be linked into the binary, so only tests may import it.
+const standIn = "internal/esdbtest"
+
 // The domain has no I/O, clock or randomness.
 var (
 	impureImports = []string{
@@ -81,6 +84,8 @@ func violations(f file) []string {
 			if top == "domain" && matches(path, impureImports...) {
 				found = append(found, "domain may not import "+path)
 			}
+		case target == standIn:
+			found = append(found, "only tests may import "+target)
 		case !matches(target, top+"/...") && !matches(target, allowed...):
 			found = append(found, top+" may not import "+target)
 		case top == "httpapi" && f.pkg != top && surfaceOf(target) != "" && surfaceOf(target) != surfaceOf(f.pkg):

@@ -11,10 +11,10 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 )
 
-// traces returns the tables, logs included, that hold a text in any case, as it is or as bytes.
+// traces returns the tables, event stores and logs that hold a text in any case, as it is or as bytes.
 func traces(t *testing.T, site *rig.Installation, text string) (places []string) {
 	t.Helper()
-	contents := site.Database(t).Dump()
+	contents := site.Dump(t)
 	for n, instance := range site.Instances {
 		contents[fmt.Sprint("the log of instance ", n)] = []string{instance.Log()}
 	}

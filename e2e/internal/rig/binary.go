@@ -27,6 +27,10 @@ var binary string
 
 // Main builds the binary, with the race detector if the tests have it, and runs the tests.
 func Main(m *testing.M) int {
+	if store := StoreUnderTest(); store != Postgres && store != ESDB {
+		fmt.Fprintf(os.Stderr, "ROLLBOOK_TEST_STORE is %q, but must be %s or %s\n", store, Postgres, ESDB)
+		return 1
+	}
 	// The tests mostly wait for other processes, so more of them than cores can run at once.
 	if err := flag.Set("test.parallel", "4"); err != nil {
 		panic(err)

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/rollbook/rollbook/internal/esdbtest"
 	"github.com/rollbook/rollbook/internal/localpg"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
@@ -16,36 +17,57 @@ type Installation struct {
 	Instances   []*Instance
 	Credentials Credentials
 	databaseURL string
+	esdb        *namespace // nil where the log is in PostgreSQL
 }
 
 // New starts instances on empty storage, for a test that breaks or restarts things.
 func New(t testing.TB, instances int) *Installation {
 	t.Helper()
+	return NewOn(t, eventStoreURL(t), instances)
+}
+
+// NewOn is New for a test that chooses where the log is: in a new namespace of the
+// EventStoreDB that a connection string names, or in PostgreSQL if that is empty.
+func NewOn(t testing.TB, eventStoreURL string, instances int) *Installation {
+	t.Helper()
 	site := &Installation{databaseURL: pgtest.NewDatabase(t)}
-	// These flags are all that ties the tests to one kind of event store, apart from log.go.
-	storage := []string{"--database-url", site.databaseURL}
-	for n := range instances {
-		instance := NewInstance(t, slices.Clone(storage)...)
-		if n > 0 {
-			instance.Env = []string{"ROLLBOOK_MASTER_KEY=" + site.Instances[0].File("master.key")}
-		}
-		instance.Start()
-		site.Instances = append(site.Instances, instance)
-	}
-	site.Credentials = site.Instances[0].Credentials()
+	site.start(t, eventStoreURL, instances, "--database-url", site.databaseURL)
 	return site
 }
 
 // NewPrivate starts one instance that runs its own PostgreSQL, as it does for a new user.
+// Its initdb costs as much as many calls of New.
 func NewPrivate(t testing.TB) *Installation {
 	t.Helper()
-	instance := NewInstance(t)
-	instance.Start()
-	return &Installation{
-		Instances:   []*Instance{instance},
-		Credentials: instance.Credentials(),
-		databaseURL: localpg.URL(filepath.Join(instance.DataDir, "postgres")),
+	site := &Installation{}
+	site.start(t, eventStoreURL(t), 1)
+	site.databaseURL = localpg.URL(filepath.Join(site.Instances[0].DataDir, "postgres"))
+	return site
+}
+
+func eventStoreURL(t testing.TB) string {
+	t.Helper()
+	if StoreUnderTest() == Postgres {
+		return ""
 	}
+	return esdbtest.URL(t)
+}
+
+func (s *Installation) start(t testing.TB, eventStoreURL string, instances int, flags ...string) {
+	t.Helper()
+	if eventStoreURL != "" {
+		s.esdb = newNamespace(eventStoreURL)
+		flags = append(flags, "--eventstore-url", s.esdb.url())
+	}
+	for n := range instances {
+		instance := NewInstance(t, slices.Clone(flags)...)
+		if n > 0 {
+			instance.Env = []string{"ROLLBOOK_MASTER_KEY=" + s.Instances[0].File("master.key")}
+		}
+		instance.Start()
+		s.Instances = append(s.Instances, instance)
+	}
+	s.Credentials = s.Instances[0].Credentials()
 }
 
 // Instance returns the instances in turn as n counts up.

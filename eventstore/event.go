@@ -10,7 +10,7 @@ import (
 	"github.com/google/uuid"
 )
 
-// MaxAppendBytes bounds the metadata and data of one append. It keeps every append under
+// MaxAppendBytes bounds the sum of Event.Size over one append. It keeps every append under
 // EventStoreDB's limit of 1 MiB, so that any log can move there.
 const MaxAppendBytes = 1_000_000
 
@@ -27,8 +27,12 @@ type Event struct {
 	Data     []byte
 }
 
-// Size is the number of bytes that count towards MaxAppendBytes.
-func (e Event) Size() int { return len(e.Metadata) + len(e.Data) }
+// Size is the number of bytes that count towards MaxAppendBytes. As EventStoreDB may, it counts
+// the type at two bytes to a character, and the id and framing of each event.
+func (e Event) Size() int {
+	const framing = 128
+	return framing + 2*len(e.Type) + len(e.Metadata) + len(e.Data)
+}
 
 // Record is a stored event.
 type Record struct {

@@ -31,6 +31,10 @@ type Store interface {
 
 	// Head returns the position of the last record, or the zero Position if there is none.
 	Head(ctx context.Context) (Position, error)
+
+	// Reaches reports whether the log can be followed from a position that was kept: one of a record, or
+	// a Batch.Through, which may lie beyond Head. It is false where the log has since lost its end.
+	Reaches(ctx context.Context, p Position) (bool, error)
 }
 
 // The ways in which an append fails.

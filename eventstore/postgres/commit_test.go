@@ -115,9 +115,9 @@ func TestNoAppendOvertakesASlowCommit(t *testing.T) {
 
 func TestAnAppendThatStartsFirstAndCommitsLastIsFollowed(t *testing.T) {
 	pool := pgtest.NewPool(t)
-	a, b := open(t, pool, func(c *pgxpool.Config) { c.MaxConns = 1 }), open(t, pool)
+	a, b := open(t, pool), open(t, pool)
 	next := follow(t, b)
-	onlyConn, err := a.pool.Acquire(t.Context())
+	onlyConn, err := a.writerPool.Acquire(t.Context())
 	must(t, err)
 	defer onlyConn.Release()
 	first := startAppend(t, a, newAppend("started first", 0))

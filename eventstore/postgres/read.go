@@ -61,6 +61,12 @@ func (s *Store) Head(ctx context.Context) (eventstore.Position, error) {
 	return position(head), nil
 }
 
+// Reaches implements eventstore.Store. Positions have no gaps here, so each up to the head is one.
+func (s *Store) Reaches(ctx context.Context, p eventstore.Position) (bool, error) {
+	head, err := s.Head(ctx)
+	return err == nil && p.Minor == 0 && !p.After(head), err
+}
+
 func scanRecord(row pgx.CollectableRow) (r eventstore.Record, err error) {
 	err = row.Scan(&r.Position.Major, &r.Stream, &r.Version, (*[16]byte)(&r.ID), &r.Type, &r.Metadata, &r.Data)
 	return r, err

@@ -49,7 +49,7 @@ func TestReadAllIsBoundedInBytes(t *testing.T) {
 	s := open(t, pgtest.NewPool(t))
 	for version := range int64(8) {
 		a := newAppend("x", version)
-		half := make([]byte, eventstore.MaxAppendBytes/2)
+		half := make([]byte, (eventstore.MaxAppendBytes-a.Events[0].Size())/2)
 		a.Events[0].Metadata, a.Events[0].Data = half, half
 		mustAppend(t, s, a)
 	}

@@ -112,18 +112,23 @@ func everyByteIsKept(s *suite) {
 	wantEqual(s, "what was followed", eventsOf(followed.through(last)), a.Events)
 }
 
+// Many small events with long types weigh more on a server than their payloads do.
 func sizeLimitIsExact(s *suite) {
-	a := newAppend(s.name("x"), 0, 2)
-	quarter := bytes.Repeat([]byte{0xff}, eventstore.MaxAppendBytes/4)
-	for i := range a.Events {
-		a.Events[i].Metadata, a.Events[i].Data = quarter, quarter
+	var stored []eventstore.Append
+	for i, shape := range []struct{ events, typeBytes int }{{2, 10}, {6000, 1}, {800, 512}} {
+		a, room := newAppend(s.name(i), 0, shape.events), eventstore.MaxAppendBytes
+		for i := range a.Events {
+			a.Events[i].Type = strings.Repeat("t", shape.typeBytes)
+			room -= a.Events[i].Size()
+		}
+		last := &a.Events[shape.events-1]
+		last.Data = append(last.Data, bytes.Repeat([]byte{0xff}, room+1)...)
+		s.refuse(s.a, a, eventstore.ErrTooLarge)
+		last.Data = last.Data[1:]
+		s.append(s.a, a)
+		stored = append(stored, a)
 	}
-	s.append(s.a, a)
-
-	over := newAppend(s.name("y"), 0, 1)
-	over.Events[0].Metadata, over.Events[0].Data = []byte{1}, bytes.Repeat(quarter, 4)
-	s.refuse(s.a, over, eventstore.ErrTooLarge)
-	s.wantEvents(a)
+	s.wantEvents(stored...)
 }
 
 func malformedAppendsAreRefused(s *suite) {

@@ -48,6 +48,7 @@ var cases = []struct {
 	{"a missing stream is empty", missingStreamIsEmpty},
 	{"the log is read in pages", logIsPaged},
 	{"the head is the last record", headIsTheLastRecord},
+	{"the log reaches the positions that it gave out", logReachesWhatItGaveOut},
 	{"reads end with their context", readsEndWithTheirContext},
 
 	{"followers skip and reorder nothing", followersMissNothing},

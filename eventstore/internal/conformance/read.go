@@ -39,7 +39,7 @@ func logIsPaged(s *suite) {
 	for i := range int64(6) {
 		small, large := newAppend(s.name(i), 0, 3), newAppend(s.name("large"), i, 1)
 		small.Claim = []string{small.Stream}
-		large.Events[0].Data = make([]byte, eventstore.MaxAppendBytes-100)
+		large.Events[0].Data = make([]byte, eventstore.MaxAppendBytes-1000)
 		s.append(s.a, small)
 		s.append(s.b, large)
 		want = append(append(want, small.Events...), large.Events...)
@@ -71,6 +71,20 @@ func headIsTheLastRecord(s *suite) {
 			before = page[0].Position
 		}
 		wantEqual(s, "our records after the head", s.log(s.b, head, 100), nil)
+	}
+}
+
+func logReachesWhatItGaveOut(s *suite) {
+	a := newAppend(s.name("x"), 0, 2)
+	a.Claim = s.names("v")
+	last := s.append(s.a, a)
+	followed := s.follow(s.a, s.start)
+	first := followed.through(last)[0].Position
+	beyond := eventstore.Position{Major: last.Major + 1<<40, Minor: last.Minor}
+	for _, p := range []eventstore.Position{{}, s.start, first, last, followed.at, beyond} {
+		reaches, err := s.b.Reaches(s.ctx, p)
+		s.wantErr(err, nil)
+		wantEqual(s, "whether the log reaches "+p.String(), reaches, p != beyond)
 	}
 }
 

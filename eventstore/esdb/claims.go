@@ -1,0 +1,152 @@
+package esdb
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/rollbook/rollbook/eventstore"
+)
+
+// streams is what claims are built from: atomic steps on single streams, by their names on the server.
+type streams interface {
+	write(ctx context.Context, stream string, expected int64, events ...eventstore.Event) (eventstore.Position, error)
+	read(ctx context.Context, stream string, after int64, limit int) ([]eventstore.Record, error)
+	last(ctx context.Context, stream string) (eventstore.Record, error)
+}
+
+// claims makes unique values travel with an append, on a server that cannot append to two streams at once.
+//
+// One rule keeps a value from having two holders: another stream's reservation is replaced only once
+// the version that it waits for is taken, if need be by a fence. No clock has a part in that.
+type claims struct {
+	streams streams
+	names   namespace
+	// grace is how long a rival waits for a reserved append before it fences it out.
+	grace time.Duration
+}
+
+// errOvertaken means that the version which an append is meant for is taken, perhaps by an earlier try of its own.
+var errOvertaken = errors.New("the stream has moved on")
+
+func (c claims) append(ctx context.Context, a eventstore.Append) (eventstore.Position, error) {
+	err := c.reserveAll(ctx, a)
+	if errors.Is(err, eventstore.ErrClaimed) {
+		if overtaken := c.checkNotOvertaken(ctx, a); overtaken != nil {
+			err = overtaken
+		}
+	}
+	if err != nil && !errors.Is(err, errOvertaken) {
+		return eventstore.Position{}, err
+	}
+	// An append that is overtaken can store nothing. It is sent for the server to tell a retry from a conflict.
+	return c.streams.write(ctx, c.names.stream(a.Stream), a.Expected, a.Events...)
+}
+
+func (c claims) reserveAll(ctx context.Context, a eventstore.Append) error {
+	// Rivals that reserve in the same order never wait for each other in a ring.
+	claimed := slices.Compact(slices.Sorted(slices.Values(a.Claim)))
+	if a.Expected > 0 && len(claimed)+len(a.Release) > 0 {
+		// A reservation for a version that the stream has not come to could not be fenced.
+		switch last, err := c.streams.last(ctx, c.names.stream(a.Stream)); {
+		case err != nil:
+			return err
+		case last.Version < a.Expected:
+			return eventstore.ErrWrongVersion
+		case last.Version > a.Expected:
+			return errOvertaken
+		}
+	}
+	// Looking ahead spares a plain refusal from leaving reservations that the next claimant must wait out.
+	for _, value := range claimed[min(1, len(claimed)):] {
+		if s, err := c.standing(ctx, value); err != nil {
+			return err
+		} else if s.holder != "" && s.holder != a.Stream {
+			return eventstore.ErrClaimed
+		}
+	}
+	for _, value := range claimed {
+		// Most values have never been claimed, and then one write does it.
+		err := c.replace(ctx, value, standing{}, reservationFor(a, false))
+		if errors.Is(err, eventstore.ErrWrongVersion) {
+			err = c.reserve(ctx, a, value, true)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for _, value := range a.Release {
+		if err := c.reserve(ctx, a, value, false); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// reserve sees to it that, should a be stored, its stream holds the value or does not.
+func (c claims) reserve(ctx context.Context, a eventstore.Append, value string, hold bool) error {
+	for {
+		s, err := c.standing(ctx, value)
+		if err != nil {
+			return err
+		}
+		held, ours := s.holder == a.Stream, s.Stream == a.Stream
+		next := reservationFor(a, held)
+		switch {
+		case held == hold:
+			return nil
+		case ours && s.Version == a.Expected:
+			if slices.Contains(s.ChangedBy, a.Events[0].ID) {
+				return nil
+			}
+			next.ChangedBy = append(next.ChangedBy, s.ChangedBy...)
+		case !ours && s.holder != "":
+			return eventstore.ErrClaimed
+		case !ours && s.open:
+			if err := c.settle(ctx, s.reservation); err != nil {
+				return err
+			}
+			continue
+		}
+		// This must follow the reading of s, or a late retry could repeat a change that has since been undone.
+		if err := c.checkNotOvertaken(ctx, a); err != nil {
+			return err
+		}
+		if err := c.replace(ctx, value, s, next); !errors.Is(err, eventstore.ErrWrongVersion) {
+			return err
+		}
+	}
+}
+
+func reservationFor(a eventstore.Append, held bool) reservation {
+	return reservation{Stream: a.Stream, Version: a.Expected, Held: held, ChangedBy: []uuid.UUID{a.Events[0].ID}}
+}
+
+func (c claims) checkNotOvertaken(ctx context.Context, a eventstore.Append) error {
+	next, err := c.streams.read(ctx, c.names.stream(a.Stream), a.Expected, 1)
+	if len(next) > 0 {
+		return errOvertaken
+	}
+	return err
+}
+
+// settle returns once the version that a reservation waits for is taken.
+func (c claims) settle(ctx context.Context, r reservation) error {
+	stream := c.names.stream(r.Stream)
+	for waited, wait := time.Duration(0), time.Millisecond; waited < c.grace; waited, wait = waited+wait, 2*wait {
+		if err := pause(ctx, wait); err != nil {
+			return err
+		}
+		if next, err := c.streams.read(ctx, stream, r.Version, 1); err != nil || len(next) > 0 {
+			return err
+		}
+	}
+	_, err := c.streams.write(ctx, stream, r.Version, eventstore.Event{ID: uuid.New(), Type: eventstore.FenceType})
+	if errors.Is(err, eventstore.ErrWrongVersion) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,65 @@
+package esdb
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	client "github.com/EventStore/EventStore-Client-Go/v4/esdb"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/rollbook/rollbook/eventstore"
+)
+
+var (
+	errClosed = fmt.Errorf("%w: the store is closed", eventstore.ErrUnavailable)
+	// errNoNode marks a search for a node that failed with no status, as when gossip names none that is alive.
+	errNoNode = errors.New("no node is ready")
+)
+
+func hasCode(err error, code client.ErrorCode) bool {
+	e, ok := errors.AsType[*client.Error](err)
+	return ok && e.Code() == code
+}
+
+// lostLeader reports whether a call failed because its node is gone or leads no more.
+// An append that the server cuts short while it is being sent shows only as io.EOF.
+func lostLeader(err error) bool {
+	switch status.Code(err) {
+	case codes.Unavailable, codes.Internal, codes.NotFound: // The client leaves some not-leader replies as NotFound.
+		return true
+	default:
+		return hasCode(err, client.ErrorCodeNotLeader) || errors.Is(err, io.EOF)
+	}
+}
+
+// mayPass reports whether the same call could succeed later.
+func mayPass(err error) bool {
+	switch status.Code(err) {
+	case codes.Aborted, codes.DeadlineExceeded, codes.Canceled, codes.ResourceExhausted:
+		return true
+	default:
+		return lostLeader(err) || errors.Is(err, errNoNode)
+	}
+}
+
+// explain turns an error of the client into one of the contract.
+func explain(ctx context.Context, err error) error {
+	switch code := status.Code(err); {
+	case err == nil:
+		return nil
+	case hasCode(err, client.ErrorCodeWrongExpectedVersion):
+		return eventstore.ErrWrongVersion
+	case ended(ctx) != nil:
+		return ended(ctx)
+	case code == codes.Unauthenticated:
+		return fmt.Errorf("EventStoreDB refuses the user or password of the connection string: %w", err)
+	case code == codes.PermissionDenied:
+		return fmt.Errorf("EventStoreDB denies access; the user must be able to read $all, and to read and write the namespace: %w", err)
+	case mayPass(err):
+		return fmt.Errorf("%w: %w", eventstore.ErrUnavailable, err)
+	}
+	return fmt.Errorf("EventStoreDB: %w", err)
+}

@@ -1,0 +1,133 @@
+package esdb
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	client "github.com/EventStore/EventStore-Client-Go/v4/esdb"
+
+	"github.com/rollbook/rollbook/eventstore"
+)
+
+const (
+	// pageBytes cuts a run of the log short, so that large events cannot fill the memory.
+	pageBytes  = 4 << 20
+	pageLength = 1000
+)
+
+// ReadStream implements eventstore.Store.
+func (s *Store) ReadStream(ctx context.Context, stream string, after int64, limit int) ([]eventstore.Record, error) {
+	if !eventstore.ValidName(stream) || limit <= 0 {
+		return nil, nil
+	}
+	records, err := s.read(ctx, s.names.stream(stream), after, limit)
+	for i, r := range records {
+		records[i] = s.names.strip(r)
+	}
+	return records, err
+}
+
+// read returns records of a stream, by its name on the server.
+func (s *Store) read(ctx context.Context, stream string, after int64, limit int) (records []eventstore.Record, err error) {
+	err = s.pool.do(ctx, func(ctx context.Context, c conn) (err error) {
+		records, err = c.readStream(ctx, stream, client.ReadStreamOptions{From: client.Revision(uint64(after))}, limit)
+		return err
+	})
+	if len(records) > 0 && records[0].Version != after+1 {
+		return nil, fmt.Errorf("version %d of %s has been deleted from EventStoreDB", after+1, stream)
+	}
+	return records, err
+}
+
+// last returns a stream's latest record, or one of version 0 if there is none.
+func (s *Store) last(ctx context.Context, stream string) (last eventstore.Record, err error) {
+	err = s.pool.do(ctx, func(ctx context.Context, c conn) error {
+		found, err := c.readStream(ctx, stream, client.ReadStreamOptions{Direction: client.Backwards, From: client.End{}}, 1)
+		if len(found) > 0 {
+			last = found[0]
+		}
+		return err
+	})
+	return last, err
+}
+
+// ReadAll implements eventstore.Store. The client cannot have the server filter a read, so that is done here.
+func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit int) ([]eventstore.Record, error) {
+	origin, err := s.origin(ctx)
+	if err != nil || origin == nil {
+		return nil, err
+	}
+	if origin.After(after) {
+		after = *origin
+	}
+	var records []eventstore.Record
+	// A read includes the entry that it starts from, and reservations lie between our events.
+	for count, size := 2*min(limit, pageLength)+2, 0; ; count = pageLength {
+		var seen int
+		err := s.pool.do(ctx, func(ctx context.Context, c conn) (err error) {
+			seen, err = c.scan(ctx, client.Forwards, fromPosition(after), count, func(r eventstore.Record) bool {
+				if r.Position.After(after) {
+					if after = r.Position; s.names.holds(r) {
+						records, size = append(records, s.names.strip(r)), size+r.Size()
+					}
+				}
+				return len(records) < limit && size < pageBytes
+			})
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		if len(records) > 0 || seen < count {
+			return records, nil
+		}
+	}
+}
+
+func (c conn) readStream(ctx context.Context, name string, options client.ReadStreamOptions, limit int) ([]eventstore.Record, error) {
+	stream, err := c.ReadStream(ctx, name, options, uint64(limit))
+	if err != nil {
+		return nil, err
+	}
+	defer stream.Close()
+	var records []eventstore.Record
+	for {
+		event, err := stream.Recv()
+		switch {
+		case errors.Is(err, io.EOF), hasCode(err, client.ErrorCodeResourceNotFound) && !lostLeader(err):
+			return records, nil
+		case err != nil:
+			return nil, err
+		}
+		r := toRecord(event)
+		if !isKnown(r.Position) {
+			return nil, errNoPositions
+		}
+		records = append(records, r)
+	}
+}
+
+// scan shows visit up to count entries of $all, until it returns false, and returns how many it has shown.
+func (c conn) scan(
+	ctx context.Context, direction client.Direction, from client.AllPosition, count int, visit func(eventstore.Record) bool,
+) (seen int, err error) {
+	stream, err := c.ReadAll(ctx, client.ReadAllOptions{Direction: direction, From: from}, uint64(count))
+	if err != nil {
+		return 0, err
+	}
+	defer stream.Close()
+	for {
+		event, err := stream.Recv()
+		if errors.Is(err, io.EOF) {
+			return seen, nil
+		}
+		if err != nil {
+			return seen, err
+		}
+		if seen++; !visit(toRecord(event)) {
+			return seen, nil
+		}
+	}
+}

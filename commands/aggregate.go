@@ -43,8 +43,10 @@ type aggregate[S state[S]] struct {
 	seed  maphash.Seed
 }
 
-func newAggregate[S state[S]](c Config, claims func(string, S) []string) *aggregate[S] {
+// newAggregate enters the aggregate in all, so that its claims move with the log.
+func newAggregate[S state[S]](c Config, all kinds, kind streams.Kind, claims func(string, S) []string) *aggregate[S] {
 	a := &aggregate[S]{Config: c, claims: claims, seed: maphash.MakeSeed()}
+	all[kind] = a
 	a.cache = otter.Must(&otter.Options[streams.Name, *snapshot[S]]{
 		MaximumWeight: cacheBytes,
 		// Forget drops an erased user at once. Expiry covers one that a command held just then.

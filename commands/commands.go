@@ -7,7 +7,6 @@ package commands
 
 import (
 	"context"
-	"encoding/base64"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
@@ -17,7 +16,6 @@ import (
 	"github.com/rollbook/rollbook/internal/keyring"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/password"
-	"github.com/rollbook/rollbook/internal/seal"
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/internal/tokens"
 )
@@ -40,6 +38,7 @@ type Config struct {
 
 // Service runs commands.
 type Service struct {
+	kinds        kinds
 	tenants      *aggregate[tenant.Tenant]
 	users        *aggregate[user.User]
 	passwords    *password.Hasher
@@ -48,9 +47,11 @@ type Service struct {
 
 // New returns a Service.
 func New(c Config) *Service {
+	kinds := kinds{}
 	return &Service{
-		tenants:      newAggregate(c, func(string, tenant.Tenant) []string { return nil }),
-		users:        newAggregate(c, userClaims(c.Master.Derive(masterkey.HashClaims))),
+		kinds:        kinds,
+		tenants:      newAggregate(c, kinds, streams.KindTenant, noClaims[tenant.Tenant]),
+		users:        newAggregate(c, kinds, streams.KindUser, userClaims(c.Master.Derive(masterkey.HashClaims))),
 		passwords:    password.NewHasher(),
 		customTokens: tokens.NewSigner(c.Master, masterkey.SignCustomTokens),
 	}
@@ -73,15 +74,4 @@ type Request struct {
 type Receipt struct {
 	// Position is the place in the log of the last event of the stream that was written to.
 	Position string
-}
-
-// userClaims returns the values that a user holds alone. They are keyed hashes, as a store may keep them for ever.
-func userClaims(key seal.Key) func(string, user.User) []string {
-	return func(tenant string, u user.User) []string {
-		if !u.Exists() {
-			return nil
-		}
-		hash := key.Hash("email", tenant, u.Email.Key())
-		return []string{"email/" + tenant + "/" + base64.RawURLEncoding.EncodeToString(hash[:])}
-	}
 }

@@ -20,6 +20,7 @@ var (
 	errNotVisible = domain.Errorf(domain.CodeUnavailable,
 		"the write is stored, but reads do not show it yet; retry with the same Idempotency-Key")
 	errSuperseded = domain.Errorf(domain.CodeUnavailable, "this instance is older than the read models, and must be upgraded")
+	errLogDown    = domain.Errorf(domain.CodeUnavailable, "the event log is unavailable, so writes are refused; nothing was stored")
 	errReplaying  = domain.Errorf(domain.CodeUnavailable, "the read models are catching up with the event log")
 )
 
@@ -35,6 +36,8 @@ type progress struct {
 	// busySince is when there was last progress, if there is work in hand.
 	busySince time.Time
 	failure   error
+	// logDown lasts from a failure to read the log until it has been checked again.
+	logDown bool
 }
 
 func newProgress() *progress { return &progress{moved: make(chan struct{})} }
@@ -53,6 +56,13 @@ func (p *progress) current() eventstore.Position {
 
 func (p *progress) restart(from, goal eventstore.Position) {
 	p.update(func() { p.position, p.goal, p.failure, p.busySince = from, goal, nil, time.Time{} })
+}
+
+func (p *progress) setLogDown(down bool) { p.update(func() { p.logDown = down }) }
+
+func (p *progress) isLogDown() (down bool) {
+	p.update(func() { down = p.logDown })
+	return down
 }
 
 func (p *progress) begin() {
@@ -136,6 +146,8 @@ func (p *Projector) Ready() error {
 	switch {
 	case state.failure != nil:
 		return fmt.Errorf("%w: %w", errStuck, state.failure)
+	case state.logDown:
+		return fmt.Errorf("%w: %w", errLogDown, eventstore.ErrUnavailable)
 	case state.goal.After(state.position):
 		return errReplaying
 	case state.overdue.After(state.position), !state.busySince.IsZero() && time.Since(state.busySince) > patience:

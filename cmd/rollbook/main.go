@@ -13,13 +13,17 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/clients"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/logcopy"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/server"
 )
 
 type commandLine struct {
-	Serve   server.Command  `cmd:"" help:"Run the server."`
-	Clients clients.Command `cmd:"" help:"Manage the clients (tenants) of a running server, and their keys."`
-	Version version         `cmd:"" help:"Print the version."`
+	Serve       server.Command                  `cmd:"" help:"Run the server."`
+	Clients     clients.Command                 `cmd:"" help:"Manage the clients (tenants) of a running server, and their keys."`
+	Credentials installation.CredentialsCommand `cmd:"" help:"Print the admin key and the default client's first secret, given the master key."`
+	Log         logcopy.Command                 `cmd:"" help:"Work on the event log of a stopped installation."`
+	Version     version                         `cmd:"" help:"Print the version."`
 }
 
 func main() {

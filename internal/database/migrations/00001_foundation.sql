@@ -56,3 +56,12 @@ CREATE UNLOGGED TABLE rate_counters (
     count      bigint NOT NULL,
     expires_at timestamptz NOT NULL
 );
+
+-- Which log this database belongs to: where it is kept, and the id of its first event.
+-- copying is the log's head while a copy to the other store is unfinished.
+CREATE TABLE log_binding (
+    only_row    boolean PRIMARY KEY DEFAULT true CHECK (only_row),
+    store       text NOT NULL,
+    first_event uuid NOT NULL,
+    copying     text NOT NULL DEFAULT ''
+);

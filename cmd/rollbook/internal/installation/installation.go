@@ -14,6 +14,7 @@ import (
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/datadir"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/eventstore/esdb"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/keyring"
@@ -26,9 +27,10 @@ func poolSize() int32 { return int32(min(max(4, 2*runtime.GOMAXPROCS(0)), 16)) }
 
 // Flags say where an installation is.
 type Flags struct {
-	Data        datadir.Dir `placeholder:"DIR" help:"The data directory. By default the user's own, or /var/lib/rollbook for root."`
-	DatabaseURL string      `name:"database-url" placeholder:"URL" help:"Use this PostgreSQL (15 or newer) in place of a private one in the data directory."`
-	MasterKey   string      `placeholder:"KEY" help:"The text of master.key, for further instances. Prefer the variable, as others can see a flag."`
+	Data          datadir.Dir `placeholder:"DIR" help:"The data directory. By default the user's own, or /var/lib/rollbook for root."`
+	DatabaseURL   string      `name:"database-url" placeholder:"URL" help:"Use this PostgreSQL (15 or newer) in place of a private one in the data directory."`
+	EventStoreURL string      `name:"eventstore-url" placeholder:"URL" help:"Keep the event log in this EventStoreDB (esdb://...) in place of PostgreSQL."`
+	MasterKey     string      `placeholder:"KEY" help:"The text of master.key, for further instances. Prefer the variable, as others can see a flag."`
 }
 
 // Installation is an opened installation.
@@ -41,24 +43,42 @@ type Installation struct {
 	MasterKeyInDir bool
 	Keys           *keyring.Ring
 	Log            eventstore.Store
+	// Store says where Log is kept.
+	Store Store
 
 	closers []func() error
 }
 
 // Open starts the private PostgreSQL if there is no other, migrates the database and checks the master key.
+// It does not reach for the log; CheckLog does.
 func Open(ctx context.Context, flags Flags, logger *slog.Logger) (*Installation, error) {
+	return open(ctx, flags, logger, func(context.Context, *pgxpool.Pool) error { return nil })
+}
+
+// admission may refuse a database before anything in it is changed.
+type admission func(context.Context, *pgxpool.Pool) error
+
+func open(ctx context.Context, flags Flags, logger *slog.Logger, admit admission) (*Installation, error) {
 	dir, err := filepath.Abs(string(cmp.Or(flags.Data, datadir.Default())))
 	if err != nil {
 		return nil, err
 	}
 	i := &Installation{Dir: datadir.Dir(dir), MasterKeyInDir: flags.MasterKey == ""}
-	if err := i.open(ctx, flags, logger); err != nil {
+	if err := i.open(ctx, flags, logger, admit); err != nil {
 		return nil, errors.Join(err, i.Close())
 	}
 	return i, nil
 }
 
-func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logger) (err error) {
+func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logger, admit admission) (err error) {
+	if flags.EventStoreURL != "" {
+		log, err := esdb.Open(flags.EventStoreURL, logger)
+		if err != nil {
+			return err
+		}
+		i.Log, i.Store = log, EventStoreDB
+		i.onClose(log.Close)
+	}
 	url := flags.DatabaseURL
 	if url == "" {
 		if err := i.Dir.Create(); err != nil {
@@ -70,11 +90,14 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 		}
 		url, i.closers = server.URL(), append(i.closers, server.Stop)
 	}
-	for _, pool := range []**pgxpool.Pool{&i.Writes, &i.Reads} {
-		if *pool, err = database.Connect(ctx, url, poolSize()); err != nil {
-			return err
-		}
-		i.onClose((*pool).Close)
+	if i.Writes, err = i.connect(ctx, url); err != nil {
+		return err
+	}
+	if err := admit(ctx, i.Writes); err != nil {
+		return err
+	}
+	if i.Reads, err = i.connect(ctx, url); err != nil {
+		return err
 	}
 	if err := database.Migrate(ctx, i.Writes); err != nil {
 		return err
@@ -84,10 +107,20 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 	}
 	i.Keys = keyring.New(i.Writes, i.Master)
 	i.onClose(i.Keys.Close)
-	log := postgres.New(i.Writes)
-	i.Log = log
-	i.onClose(log.Close)
+	if i.Log == nil {
+		log := postgres.New(i.Writes)
+		i.Log, i.Store = log, Postgres
+		i.onClose(log.Close)
+	}
 	return nil
+}
+
+func (i *Installation) connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
+	pool, err := database.Connect(ctx, url, poolSize())
+	if err == nil {
+		i.onClose(pool.Close)
+	}
+	return pool, err
 }
 
 func (i *Installation) onClose(stop func()) {

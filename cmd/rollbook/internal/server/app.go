@@ -39,7 +39,9 @@ type app struct {
 
 // startApp starts the background work. That goes on until stop, not until ctx ends, since requests that drain need it.
 func startApp(ctx context.Context, store *installation.Installation, adminKey string, logger *slog.Logger) (*app, error) {
-	projector, err := projections.Open(ctx, projections.Config{Pool: store.Writes, Log: store.Log, Keys: store.Keys, Logger: logger})
+	projector, err := projections.Open(ctx, projections.Config{
+		Pool: store.Writes, Log: store.Log, Keys: store.Keys, CheckLog: store.CheckLog, Logger: logger,
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -51,7 +51,7 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 		return err
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
-	credentials := firstCredentials(store.Master, c.AdminKey)
+	credentials := installation.FirstCredentials(store.Master, c.AdminKey)
 	app, err := startApp(ctx, store, credentials.AdminKey, logger)
 	if err != nil {
 		return err

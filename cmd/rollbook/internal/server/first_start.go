@@ -1,9 +1,7 @@
 package server
 
 import (
-	"cmp"
 	"context"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -14,19 +12,7 @@ import (
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/datadir"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/internal/masterkey"
 )
-
-// firstCredentials are derived from the master key. So instances that start together agree on
-// them, and a crash during the first start cannot lose them.
-func firstCredentials(master masterkey.Key, adminKey string) datadir.Credentials {
-	secret, admin := master.Derive(masterkey.FirstSecret), master.Derive(masterkey.AdminKey)
-	return datadir.Credentials{
-		ClientID:     tenant.DefaultID,
-		ClientSecret: tenant.SecretPrefix + hex.EncodeToString(secret[:]),
-		AdminKey:     cmp.Or(adminKey, "rba_"+hex.EncodeToString(admin[:])),
-	}
-}
 
 // open waits for the read models, creates the default tenant if need be, and lets requests in.
 // It reports whether the data directory holds the credentials.
@@ -55,6 +41,9 @@ func (a *app) open(ctx context.Context, credentials datadir.Credentials) (saved 
 		if err := a.commands.EnsureDefaultTenant(ctx, credentials.ClientSecret); err != nil {
 			return false, fmt.Errorf("cannot create the default client: %w", err)
 		}
+	}
+	if err := a.BindLog(ctx); err != nil {
+		return false, err
 	}
 	a.opened.Store(true)
 	return saved, nil

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/eventstore"
 )
 
 const probeLimit = 2 * time.Second
@@ -30,9 +31,16 @@ func (a *app) Ready(ctx context.Context) (degraded bool, err error) {
 	if a.Writes.Ping(ctx) != nil {
 		return false, errNoDatabase
 	}
-	// Only the part that was written for callers is shown. The projector has logged the rest.
-	if stuck, ok := errors.AsType[*domain.Error](a.projector.Ready()); ok {
-		return false, stuck
+	if err := a.Serving(); err != nil {
+		return false, err
 	}
-	return false, a.Serving()
+	stuck := a.projector.Ready()
+	if _, err := a.Log.Head(ctx); err != nil || errors.Is(stuck, eventstore.ErrUnavailable) {
+		return true, nil //nolint:nilerr // Reads do not need the log.
+	}
+	// Only the part that was written for callers is shown. The projector has logged the rest.
+	if public, ok := errors.AsType[*domain.Error](stuck); ok {
+		return false, public
+	}
+	return false, nil
 }

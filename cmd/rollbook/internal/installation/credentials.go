@@ -1,0 +1,49 @@
+package installation
+
+import (
+	"cmp"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/datadir"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/masterkey"
+)
+
+// FirstCredentials are derived from the master key. So instances that start together agree on
+// them, and a crash during the first start cannot lose them. adminKey, if set, replaces the derived one.
+func FirstCredentials(master masterkey.Key, adminKey string) datadir.Credentials {
+	secret, admin := master.Derive(masterkey.FirstSecret), master.Derive(masterkey.AdminKey)
+	return datadir.Credentials{
+		ClientID:     tenant.DefaultID,
+		ClientSecret: tenant.SecretPrefix + hex.EncodeToString(secret[:]),
+		AdminKey:     cmp.Or(adminKey, "rba_"+hex.EncodeToString(admin[:])),
+	}
+}
+
+// CredentialsCommand is `rollbook credentials`.
+type CredentialsCommand struct {
+	Data      datadir.Dir `placeholder:"DIR" help:"The data directory that holds master.key."`
+	MasterKey string      `placeholder:"KEY" help:"The text of master.key."`
+	AdminKey  string      `placeholder:"KEY" help:"The server's --admin-key, if it has one."`
+}
+
+// Run prints what a first start writes to credentials.json.
+func (c CredentialsCommand) Run(out io.Writer) (err error) {
+	if dir := cmp.Or(c.Data, datadir.Default()); c.MasterKey == "" {
+		if c.MasterKey, err = dir.ReadMasterKey(); errors.Is(err, fs.ErrNotExist) {
+			return fmt.Errorf("there is no %s; pass --data, or set ROLLBOOK_MASTER_KEY", dir.MasterKeyPath())
+		} else if err != nil {
+			return err
+		}
+	}
+	master, err := masterkey.Parse(c.MasterKey)
+	if err != nil {
+		return err
+	}
+	return json.NewEncoder(out).Encode(FirstCredentials(master, c.AdminKey))
+}

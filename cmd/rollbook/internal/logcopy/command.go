@@ -1,0 +1,68 @@
+// Package logcopy is `rollbook log copy`, which moves an installation's log from one store to the other.
+package logcopy
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/eventstore/postgres"
+)
+
+// Command is `rollbook log`.
+type Command struct {
+	Copy copyCommand `cmd:"" help:"Move a stopped installation's event log to the other store, and verify it."`
+}
+
+type copyCommand struct {
+	installation.Flags `embed:""`
+
+	To installation.Store `required:"" enum:"eventstoredb,postgres" env:"-" placeholder:"STORE" help:"Where the log is to be kept: eventstoredb or postgres."`
+}
+
+func (c copyCommand) Run(ctx context.Context, out io.Writer) (err error) {
+	if c.EventStoreURL == "" {
+		return errors.New("--eventstore-url is required, to name the EventStoreDB that the log moves to or from")
+	}
+	site, err := installation.OpenStopped(ctx, c.Flags, slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, site.Close()) }()
+	binding, err := site.Binding(ctx)
+	switch {
+	case err != nil:
+		return err
+	case binding.Store == "":
+		return errors.New("this database has no event log yet, so there is nothing to copy")
+	case binding.Store == c.To:
+		if c.To == installation.EventStoreDB {
+			if err := site.CheckLog(ctx); err != nil {
+				return err
+			}
+		}
+		_, err = fmt.Fprintf(out, "The log is kept in %s already.\n", c.To)
+		return err
+	}
+
+	local := postgres.New(site.Writes)
+	defer local.Close()
+	m := move{site: site, binding: binding, to: c.To, out: out, source: local, target: site.Log}
+	next := "with --eventstore-url"
+	if c.To == installation.Postgres {
+		m.source, m.target, next = site.Log, eventstore.Store(local), "without --eventstore-url"
+	}
+	m.claims = commands.New(commands.Config{Log: m.source, Keys: site.Keys, Master: site.Master}).Claims
+	events, err := m.run(ctx)
+	if err != nil {
+		return fmt.Errorf("the log stays in %s: %w", binding.Store, err)
+	}
+	_, err = fmt.Fprintf(out, "Copied and verified %d events. From now on, start Rollbook %s.\n", events, next)
+	return err
+}

@@ -1,0 +1,131 @@
+package logcopy
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/projections"
+)
+
+const progressInterval = 5 * time.Second
+
+// move copies a log. The source is never changed, and stays the installation's log until the last
+// step, so a move that is cut short can simply be run again.
+type move struct {
+	site           *installation.Installation
+	binding        installation.Binding
+	to             installation.Store
+	source, target eventstore.Store
+	claims         func(context.Context, streams.Name) ([]string, error)
+	out            io.Writer
+}
+
+func (m move) run(ctx context.Context) (events int, err error) {
+	if err := m.site.CheckFirstEvent(ctx, m.source, m.binding); err != nil {
+		return 0, err
+	}
+	head, err := m.source.Head(ctx)
+	if err != nil {
+		return 0, err
+	}
+	copied, err := m.prepareTarget(ctx, head)
+	if err != nil {
+		return 0, err
+	}
+	if err := m.copyAfter(ctx, copied); err != nil {
+		return 0, err
+	}
+
+	checkpoints, err := projections.ReadRenumbering(ctx, m.site.Writes)
+	if err != nil {
+		return 0, err
+	}
+	verified, err := compare(ctx, m.source, m.target, func(from, to eventstore.Position) {
+		checkpoints.Note(from, to)
+		events++
+	})
+	if err != nil {
+		return 0, err
+	}
+	if now, err := m.source.Head(ctx); err != nil {
+		return 0, err
+	} else if verified != head || now != head {
+		return 0, errors.New("it changed during the copy; stop every instance first")
+	}
+	return events, database.Transact(ctx, m.site.Writes, time.Minute, func(tx *database.Tx) error {
+		checkpoints.Queue(tx)
+		tx.Queue(`UPDATE log_binding SET store = $1, copying = ''`, m.to)
+		if m.to != installation.Postgres {
+			tx.Queue(`TRUNCATE claims`) // They would outlive the erasure of their users.
+		}
+		return nil
+	})
+}
+
+// prepareTarget returns the source's position up to which the target needs no copying.
+//
+// An older copy of the log cannot be built on, as its claims are those of the day it was made.
+func (m move) prepareTarget(ctx context.Context, head eventstore.Position) (copied eventstore.Position, err error) {
+	copied, err = compare(ctx, m.source, m.target, func(_, _ eventstore.Position) {})
+	if err != nil {
+		return copied, err
+	}
+	var none eventstore.Position
+	outdated := copied != none && m.binding.Copying != head.String()
+	if outdated && m.to == installation.EventStoreDB {
+		return copied, errors.New("EventStoreDB holds an older copy of it; add a new namespace=NAME to --eventstore-url")
+	}
+	err = database.Transact(ctx, m.site.Writes, time.Minute, func(tx *database.Tx) error {
+		if outdated {
+			copied = none
+			tx.Queue(`TRUNCATE events, claims`) // All of it is in the source, as compare has just shown.
+		}
+		tx.Queue(`UPDATE log_binding SET copying = $1`, head.String())
+		return nil
+	})
+	return copied, err
+}
+
+// copyAfter appends events one at a time, which keeps their order across streams.
+func (m move) copyAfter(ctx context.Context, after eventstore.Position) error {
+	count, reported := 0, time.Now()
+	for record, err := range records(ctx, m.source, after) {
+		if err != nil {
+			return err
+		}
+		claims, err := m.claimsAt(ctx, record)
+		if err != nil {
+			return err
+		}
+		_, err = m.target.Append(ctx, eventstore.Append{
+			Stream: record.Stream, Expected: record.Version - 1, Events: []eventstore.Event{record.Event}, Claim: claims,
+		})
+		if err != nil {
+			return fmt.Errorf("cannot copy version %d of %s: %w", record.Version, record.Stream, err)
+		}
+		if count++; time.Since(reported) > progressInterval {
+			reported = time.Now()
+			_, _ = fmt.Fprintf(m.out, "Copied %d events so far.\n", count)
+		}
+	}
+	return nil
+}
+
+// claimsAt has a stream claim what it holds today, with its last event. What it held before no longer matters.
+func (m move) claimsAt(ctx context.Context, record eventstore.Record) ([]string, error) {
+	if later, err := m.source.ReadStream(ctx, record.Stream, record.Version, 1); err != nil || len(later) > 0 {
+		return nil, err
+	}
+	stream, err := streams.Parse(record.Stream)
+	if err != nil {
+		return nil, err
+	}
+	return m.claims(ctx, stream)
+}

@@ -1,0 +1,43 @@
+package projections
+
+import (
+	"context"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/database"
+)
+
+// Renumbering translates the checkpoints for a log that has moved to another store, so that no read model needs a replay.
+type Renumbering struct {
+	before map[string]checkpoint
+	after  map[string]eventstore.Position
+}
+
+// ReadRenumbering starts from the present checkpoints. No Projector may be running.
+func ReadRenumbering(ctx context.Context, pool *pgxpool.Pool) (Renumbering, error) {
+	r := Renumbering{after: map[string]eventstore.Position{}}
+	err := database.Transact(ctx, pool, time.Minute, func(tx *database.Tx) error {
+		r.before = queueCheckpoints(tx)
+		return nil
+	})
+	return r, err
+}
+
+// Note takes each event's old and new position, in the log's order.
+func (r Renumbering) Note(from, to eventstore.Position) {
+	for name, c := range r.before {
+		if !from.After(c.position) {
+			r.after[name] = to
+		}
+	}
+}
+
+// Queue stores the translated checkpoints.
+func (r Renumbering) Queue(tx *database.Tx) {
+	for name := range r.before {
+		tx.Queue(`UPDATE checkpoints SET position = $2 WHERE projection = $1`, name, r.after[name].String())
+	}
+}

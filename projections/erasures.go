@@ -7,6 +7,7 @@ import (
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/keyring"
 	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/onetime"
 )
 
 // erasures destroys what lies outside the log and the read models. It is a projection so that an
@@ -23,6 +24,7 @@ var erasures = projection{
 		for _, e := range events {
 			keyring.QueueErase(tx.Tx, e.Stream.String(), e.Time)
 			idempotency.QueueErase(tx.Tx, e.Stream.String())
+			onetime.QueueErase(tx.Tx, e.Stream.String())
 			mail.QueueErase(tx.Tx, e.Stream.String())
 		}
 		return nil

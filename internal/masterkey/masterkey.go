@@ -32,6 +32,9 @@ const (
 	AdminKey         Purpose = "admin key"
 	FirstSecret      Purpose = "first client secret"
 
+	WrapSigningKeys    Purpose = "wrap signing keys"
+	KeepOneTimeSecrets Purpose = "keep one-time secrets"
+
 	fingerprint Purpose = "fingerprint"
 )
 

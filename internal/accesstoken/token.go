@@ -1,0 +1,129 @@
+// Package accesstoken signs and checks users' access tokens, which anyone can check against the published keys.
+package accesstoken
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+
+	"github.com/rollbook/rollbook/domain"
+)
+
+// LongestLifetime bounds a token's life, and so how long a retired key must be kept.
+const LongestLifetime = 24 * time.Hour
+
+const (
+	tokenType     = "at+jwt"
+	longestHeader = 256
+	// clockSkew is how far the clocks of instances and of the database may differ.
+	clockSkew = time.Minute
+)
+
+var (
+	errExpired    = domain.Errorf(domain.CodeUnauthenticated, "the access token has expired")
+	errInvalid    = domain.Errorf(domain.CodeUnauthenticated, "the access token is not valid")
+	errUnknownKey = domain.Errorf(domain.CodeUnauthenticated, "the access token was signed with an unknown key")
+
+	parser = jwt.NewParser(
+		jwt.WithValidMethods([]string{jwt.SigningMethodES256.Name}), jwt.WithExpirationRequired(), jwt.WithStrictDecoding())
+)
+
+// Claims is what a token says. It keeps whole seconds.
+type Claims struct {
+	Tenant, User, Session string
+	Issued, Expires       time.Time
+}
+
+func (c Claims) livesTooLong(now time.Time) bool {
+	return c.Expires.Sub(c.Issued) > LongestLifetime || c.Expires.Sub(now) > LongestLifetime+clockSkew
+}
+
+type payload struct {
+	jwt.RegisteredClaims
+	ClientID string `json:"clientId"`
+	Session  string `json:"sid"`
+}
+
+// Sign returns a new token.
+func (k *Keys) Sign(ctx context.Context, c Claims) (string, error) {
+	if c.livesTooLong(k.now()) {
+		return "", fmt.Errorf("an access token may live at most %v", LongestLifetime)
+	}
+	set, err := k.recent(ctx)
+	if err != nil {
+		return "", err
+	}
+	token := jwt.NewWithClaims(jwt.SigningMethodES256, payload{
+		ClientID: c.Tenant,
+		Session:  c.Session,
+		RegisteredClaims: jwt.RegisteredClaims{
+			Issuer: k.issuer, Subject: c.User, Audience: jwt.ClaimStrings{c.Tenant}, ID: rand.Text(),
+			IssuedAt: jwt.NewNumericDate(c.Issued), ExpiresAt: jwt.NewNumericDate(c.Expires),
+		},
+	})
+	token.Header["typ"], token.Header["kid"] = tokenType, set.current
+	return token.SignedString(set.byID[set.current])
+}
+
+// Verify returns the claims of an unexpired token that any instance signed.
+// It ignores iss, in which instances may differ.
+func (k *Keys) Verify(ctx context.Context, token string) (Claims, error) {
+	if c, ok := k.verified.GetIfPresent(token); ok {
+		if !k.now().Before(c.Expires) {
+			return Claims{}, errExpired
+		}
+		return c, nil
+	}
+	id, ok := keyIDOf(token)
+	if !ok {
+		return Claims{}, errInvalid
+	}
+	key, err := k.find(ctx, id)
+	if err != nil {
+		return Claims{}, err
+	}
+	var p payload
+	_, err = parser.ParseWithClaims(token, &p, func(*jwt.Token) (any, error) { return &key.PublicKey, nil })
+	switch {
+	case errors.Is(err, jwt.ErrTokenExpired):
+		return Claims{}, errExpired
+	case err != nil || p.IssuedAt == nil:
+		return Claims{}, errInvalid
+	}
+	c := Claims{Tenant: p.ClientID, User: p.Subject, Session: p.Session, Issued: p.IssuedAt.Time, Expires: p.ExpiresAt.Time}
+	if c.livesTooLong(k.now()) {
+		return Claims{}, errInvalid
+	}
+	k.verified.Set(token, c)
+	return c, nil
+}
+
+// IsOurs reports whether a token's header is that of an access token. It proves nothing.
+func (k *Keys) IsOurs(token string) bool {
+	if _, ok := k.verified.GetIfPresent(token); ok {
+		return true
+	}
+	_, ok := keyIDOf(token)
+	return ok
+}
+
+// keyIDOf reads the kid from a header such as Sign writes.
+func keyIDOf(token string) (id string, ok bool) {
+	encoded, _, found := strings.Cut(token, ".")
+	if !found || len(encoded) > longestHeader {
+		return "", false
+	}
+	var header struct{ Alg, Typ, Kid string }
+	text, err := base64.RawURLEncoding.DecodeString(encoded)
+	if err != nil || json.Unmarshal(text, &header) != nil {
+		return "", false
+	}
+	return header.Kid, header.Alg == jwt.SigningMethodES256.Name && header.Typ == tokenType
+}

@@ -1,0 +1,122 @@
+package oidc
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+	"github.com/maypok86/otter/v2"
+)
+
+const (
+	// recheckAfter is how long a verified token may outlive the withdrawal of its key.
+	recheckAfter    = time.Minute
+	mostCachedBytes = 8 << 20
+	mostIssuers     = 10_000
+)
+
+// Identity is what an issuer vouches for.
+type Identity struct {
+	Issuer, Subject      string
+	Email                string
+	EmailVerified        bool
+	Name, Picture, Phone string
+	// Provider is how the user signed in to Firebase, such as "password".
+	Provider string
+	// AuthTime is when the user signed in or, if the token does not say, when it was issued.
+	AuthTime, Expires time.Time
+	// Claims is the token's whole payload. The caller must not change it.
+	Claims json.RawMessage
+}
+
+// Verifier checks ID tokens. It runs nothing in the background but the fetches that a check set off.
+type Verifier struct {
+	client   *http.Client
+	now      func() time.Time
+	keys     *otter.Cache[Issuer, *keyCache]
+	verified *otter.Cache[string, verdict]
+}
+
+type verdict struct {
+	identity Identity
+	issuer   Issuer
+	until    time.Time
+}
+
+// NewVerifier returns a Verifier that knows no keys yet.
+func NewVerifier() *Verifier {
+	return &Verifier{
+		client: newClient(),
+		now:    time.Now,
+		keys:   otter.Must(&otter.Options[Issuer, *keyCache]{MaximumSize: mostIssuers}),
+		verified: otter.Must(&otter.Options[string, verdict]{
+			MaximumWeight: mostCachedBytes,
+			Weigher:       func(token string, _ verdict) uint32 { return uint32(len(token)) },
+		}),
+	}
+}
+
+// Verify returns the identity in a token from one of the trusted issuers, and contacts no other.
+// It fails with CodeUnavailable if it has never had that issuer's keys and cannot get them,
+// and refuses all else with CodeUnauthenticated.
+func (v *Verifier) Verify(ctx context.Context, token string, trusted []Issuer) (Identity, error) {
+	now := v.now()
+	if known, ok := v.verified.GetIfPresent(token); ok &&
+		now.Before(known.until) && now.Before(known.identity.Expires) && slices.Contains(trusted, known.issuer) {
+		return known.identity, nil
+	}
+	t, err := parse(token)
+	if err != nil {
+		return Identity{}, err
+	}
+	issuer, err := choose(trusted, t.claims)
+	if err != nil {
+		return Identity{}, err
+	}
+	if err := t.check(issuer, now); err != nil {
+		return Identity{}, err
+	}
+	keys, err := v.keysOf(issuer).find(ctx, t.header.KeyID)
+	if err != nil {
+		return Identity{}, err
+	}
+	if !slices.ContainsFunc(keys, t.isSignedWith) {
+		return Identity{}, refuse("has a wrong signature")
+	}
+	identity := t.identity()
+	v.verified.Set(token, verdict{identity: identity, issuer: issuer, until: now.Add(recheckAfter)})
+	return identity, nil
+}
+
+func (v *Verifier) keysOf(issuer Issuer) *keyCache {
+	issuer.Audience = "" // Audiences share their issuer's keys.
+	cache, _ := v.keys.ComputeIfAbsent(issuer, func() (*keyCache, bool) { return newKeyCache(issuer, v.client, v.now), false })
+	return cache
+}
+
+func (t idToken) isSignedWith(key publicKey) bool {
+	return (key.algorithm == "" || key.algorithm == t.header.Algorithm) &&
+		jwt.GetSigningMethod(t.header.Algorithm).Verify(t.signed, t.signature, key.key) == nil
+}
+
+func (t idToken) identity() Identity {
+	c := t.claims
+	verified := string(c.EmailVerified)
+	return Identity{
+		Issuer:        c.Issuer,
+		Subject:       c.Subject,
+		Email:         string(c.Email),
+		EmailVerified: c.Email != "" && (verified == `true` || verified == `"true"`),
+		Name:          string(c.Name),
+		Picture:       string(c.Picture),
+		Phone:         string(c.Phone),
+		Provider:      string(c.Firebase.Provider),
+		AuthTime:      cmp.Or(c.AuthTime, c.IssuedAt).Time,
+		Expires:       c.ExpiresAt.Time,
+		Claims:        t.payload,
+	}
+}

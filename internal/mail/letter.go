@@ -52,7 +52,7 @@ func (l Letter) write(now time.Time) (Message, error) {
 	if err := l.check(); err != nil {
 		return Message{}, err
 	}
-	service := cmp.Or(oneLine(l.Service), l.Tenant)
+	service := cmp.Or(asName(l.Service), l.Tenant)
 	p := page{wording: wordings[l.Kind].naming(service), Service: service, Link: l.Link, Code: l.Code, Lifetime: inWords(l.Lifetime)}
 	text, html, err := p.render()
 	return Message{From: l.From, Service: service, To: l.To, Subject: p.Subject, Text: text, HTML: html, Time: now}, err
@@ -78,9 +78,11 @@ func (l Letter) check() error {
 	return nil
 }
 
-// oneLine keeps a name from adding lines to a header or a text, or from turning the text after it around.
-func oneLine(s string) string {
-	return strings.Join(strings.FieldsFunc(s, func(r rune) bool {
+// asName keeps a name from adding lines to a header or a text, from turning the text after it
+// around, and from being decoded as an encoded word (RFC 2047).
+func asName(s string) string {
+	words := strings.FieldsFunc(s, func(r rune) bool {
 		return unicode.IsSpace(r) || unicode.In(r, unicode.Cc, unicode.Bidi_Control)
-	}), " ")
+	})
+	return strings.ReplaceAll(strings.Join(words, " "), "=?", "= ?")
 }

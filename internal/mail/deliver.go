@@ -1,0 +1,165 @@
+package mail
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	netmail "net/mail"
+	"net/textproto"
+	"strings"
+	"time"
+	"unicode"
+
+	gomail "github.com/wneessen/go-mail"
+)
+
+// attemptLimit bounds one delivery, from the connection to the last reply.
+const attemptLimit = 30 * time.Second
+
+// Refusal is an SMTP server's no. It keeps the codes and drops the words, which often quote an address.
+type Refusal struct {
+	Step string
+	Code int
+	// Status is the enhanced status code, such as 5.1.1, if the server gave one.
+	Status string
+	// Permanent means that this letter will never be taken. A refusal of the connection or of the
+	// account is not, whatever its code: the letter can leave once the operator has put that right.
+	Permanent bool
+}
+
+func (r *Refusal) Error() string {
+	return strings.TrimSpace(fmt.Sprintf("the SMTP server refused %s with %d %s", r.Step, r.Code, r.Status))
+}
+
+// Deliver hands a message to the server. Every attempt with the same id has the same Message-ID.
+// No error holds the recipient, the content or the password.
+func (r *Relay) Deliver(ctx context.Context, id string, m Message) error {
+	msg, err := r.compose(id, m)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, attemptLimit)
+	defer cancel()
+	client, err := gomail.NewClient(r.host, r.options(ctx)...)
+	if err != nil {
+		return fmt.Errorf("set up the SMTP client: %w", err)
+	}
+	session, err := client.DialToSMTPClientWithContext(ctx)
+	if err != nil {
+		return connectError(ctx, err)
+	}
+	err = client.SendWithSMTPClient(session, msg)
+	// Once the server has taken the message, no later failure may cause a second copy.
+	_ = client.CloseWithSMTPClient(session)
+	if msg.IsDelivered() {
+		return nil
+	}
+	return sendError(ctx, err)
+}
+
+func (r *Relay) compose(id string, m Message) (*gomail.Msg, error) {
+	from := r.from
+	if m.From != "" {
+		var err error
+		if from, err = ParseSender(m.From); err != nil {
+			return nil, fmt.Errorf("the tenant's sender %w", err)
+		}
+	}
+	from.Name = cmp.Or(from.Name, m.Service)
+	if !isASCII(from.Name) {
+		// net/mail would leave a backslash bare in the encoded name, and the header would not parse.
+		from.Name = strings.ReplaceAll(from.Name, `\`, "")
+	}
+
+	msg := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
+	msg.FromMailAddress(&from)
+	msg.ToMailAddress(&netmail.Address{Address: string(m.To)})
+	msg.Subject(m.Subject)
+	msg.SetDateWithValue(m.Time)
+	msg.SetMessageIDWithValue(id + "@" + idDomain(from.Address))
+	msg.SetGenHeader("Auto-Submitted", "auto-generated")
+	msg.SetBodyString(gomail.TypeTextPlain, m.Text)
+	msg.AddAlternativeString(gomail.TypeTextHTML, m.HTML)
+	return msg, nil
+}
+
+// idDomain is the sender's domain, unless that would have to be encoded, which a Message-ID cannot be.
+func idDomain(sender string) string {
+	domain := sender[strings.LastIndexByte(sender, '@')+1:]
+	if !isASCII(domain) {
+		return "rollbook.invalid"
+	}
+	return domain
+}
+
+func isASCII(s string) bool {
+	return !strings.ContainsFunc(s, func(r rune) bool { return r > unicode.MaxASCII })
+}
+
+func (r *Relay) options(attempt context.Context) []gomail.Option {
+	policy := gomail.NoTLS
+	if r.security == startTLS {
+		policy = gomail.TLSMandatory
+	}
+	options := []gomail.Option{
+		gomail.WithPort(r.port), gomail.WithTimeout(attemptLimit), gomail.WithoutNoop(), gomail.WithoutRset(),
+		gomail.WithTLSPolicy(policy), gomail.WithTLSConfig(r.tls),
+		// go-mail stops watching the context once it has dialled, and leaves the connection open if the greeting fails.
+		gomail.WithDialContextFunc(func(ctx context.Context, network, address string) (net.Conn, error) {
+			conn, err := new(net.Dialer).DialContext(ctx, network, address)
+			if err != nil {
+				return nil, err
+			}
+			context.AfterFunc(attempt, func() { conn.Close() })
+			if r.security == implicitTLS {
+				return tls.Client(conn, r.tls), nil
+			}
+			return conn, nil
+		}),
+	}
+	if password, ok := r.account.Password(); ok {
+		// NoEnc only drops go-mail's own check. By now the connection is as secure as the URL asks.
+		options = append(options, gomail.WithUsername(r.account.Username()), gomail.WithPassword(password),
+			gomail.WithOpportunisticSMTPAuth(gomail.SMTPAuthPlainNoEnc, gomail.SMTPAuthLoginNoEnc, gomail.SMTPAuthSCRAMSHA256, gomail.SMTPAuthCramMD5))
+	}
+	return options
+}
+
+// connectError explains a failure from before the server heard of the letter.
+func connectError(ctx context.Context, err error) error {
+	signingIn := strings.HasPrefix(err.Error(), "SMTP AUTH failed")
+	reply, refused := errors.AsType[*textproto.Error](err)
+	switch {
+	case refused && signingIn:
+		return &Refusal{Step: "the user and password", Code: reply.Code}
+	case refused:
+		return &Refusal{Step: "the connection", Code: reply.Code}
+	case ctx.Err() != nil:
+		err = ctx.Err()
+	case signingIn:
+		err = errors.New("signing in broke off")
+	}
+	return fmt.Errorf("cannot connect to the SMTP server: %w", err)
+}
+
+func sendError(ctx context.Context, err error) error {
+	const authRequired = 530
+	step := "the message"
+	failure, known := errors.AsType[*gomail.SendError](err)
+	switch {
+	case known && failure.Reason == gomail.ErrSMTPMailFrom:
+		step = "the sender"
+	case known && failure.Reason == gomail.ErrSMTPRcptTo:
+		step = "the recipient"
+	}
+	switch code := failure.ErrorCode(); {
+	case code != 0:
+		return &Refusal{Step: step, Code: code, Status: failure.EnhancedStatusCode(), Permanent: code >= 500 && code != authRequired}
+	case ctx.Err() != nil:
+		return fmt.Errorf("the SMTP server did not answer to %s: %w", step, ctx.Err())
+	}
+	return fmt.Errorf("the SMTP connection broke at %s", step)
+}

@@ -1,0 +1,32 @@
+package reactions
+
+import (
+	"log/slog"
+
+	"github.com/ThreeDotsLabs/watermill/message"
+	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
+
+	"github.com/rollbook/rollbook/internal/outbox"
+)
+
+// failed names a topic's poison queue.
+func failed(topic outbox.Topic) outbox.Topic { return topic + ".failed" }
+
+// poisonPublisher moves an item rather than copy it, so that it still expires and is erased with its owner.
+type poisonPublisher struct {
+	box    *outbox.Outbox
+	logger *slog.Logger
+}
+
+func (p poisonPublisher) Publish(topic string, messages ...*message.Message) error {
+	for _, msg := range messages {
+		lease := leaseOf(msg)
+		if err := p.box.Move(msg.Context(), lease.ID, outbox.Topic(topic)); err != nil {
+			return err
+		}
+		about(p.logger, lease).Error("a delivery failed for good", "error", msg.Metadata.Get(middleware.ReasonForPoisonedKey))
+	}
+	return nil
+}
+
+func (poisonPublisher) Close() error { return nil }

@@ -25,7 +25,8 @@ const patience = time.Minute
 
 var binary string
 
-// Main builds the binary, with the race detector if the tests have it, and runs the tests.
+// Main builds the binary and runs the tests. The binary gets the race detector if the tests have it,
+// or if ROLLBOOK_TEST_RACE is 1, which spares the tests' own process that cost.
 func Main(m *testing.M) int {
 	if store := StoreUnderTest(); store != Postgres && store != ESDB {
 		fmt.Fprintf(os.Stderr, "ROLLBOOK_TEST_STORE is %q, but must be %s or %s\n", store, Postgres, ESDB)
@@ -43,7 +44,9 @@ func Main(m *testing.M) int {
 	defer func() { _ = os.RemoveAll(dir) }()
 
 	binary = filepath.Join(dir, "rollbook")
-	build := exec.CommandContext(context.Background(), "go", "build", raceFlag, "-buildvcs=false", "-o", binary, "./cmd/rollbook")
+	race := fmt.Sprint("-race=", testsHaveRace || os.Getenv("ROLLBOOK_TEST_RACE") == "1")
+	// Without debugging data it links sooner, and stack traces stay whole.
+	build := exec.CommandContext(context.Background(), "go", "build", race, "-ldflags=-w", "-buildvcs=false", "-o", binary, "./cmd/rollbook")
 	build.Dir, build.Stderr = moduleRoot, os.Stderr
 	if err := build.Run(); err != nil {
 		fmt.Fprintln(os.Stderr, "building rollbook:", err)

@@ -2,4 +2,4 @@
 
 package rig
 
-const raceFlag = "-race=false"
+const testsHaveRace = false

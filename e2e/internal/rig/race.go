@@ -2,4 +2,4 @@
 
 package rig
 
-const raceFlag = "-race=true"
+const testsHaveRace = true

@@ -29,6 +29,7 @@ func runProgram(t *testing.T, name string, args ...string) {
 }
 
 func TestTheManualsBackupsRestore(t *testing.T) {
+	rig.OnlyOn(t, rig.Postgres)
 	needPrograms(t, "pg_basebackup", "pg_dump", "pg_restore")
 	t.Parallel()
 	original := rig.NewInstance(t)

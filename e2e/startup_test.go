@@ -22,6 +22,7 @@ func mentions(t *testing.T, text string, words ...string) {
 }
 
 func TestFirstStart(t *testing.T) {
+	rig.OnlyOn(t, rig.Postgres)
 	t.Parallel()
 	site := rig.NewPrivate(t)
 	server := site.Instance(0)

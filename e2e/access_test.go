@@ -59,6 +59,7 @@ var access = map[string]struct {
 	"GET /admin/v1/clients/{clientId}/keys":            {admins, 200, ""},
 	"POST /admin/v1/clients/{clientId}/keys":           {admins, 201, `{"scope":"read"}`},
 	"DELETE /admin/v1/clients/{clientId}/keys/{keyId}": {admins, 204, ""},
+	"GET /admin/v1/mail":                               {admins, 200, ""},
 }
 
 type credential struct {

@@ -16,6 +16,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/partner"
 	"github.com/rollbook/rollbook/internal/idempotency"
+	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/ratelimit"
 	"github.com/rollbook/rollbook/readapi"
@@ -25,6 +26,7 @@ import (
 type Config struct {
 	Commands    *commands.Service
 	Queries     *readapi.Service
+	Post        *mail.Post
 	Idempotency *idempotency.Store
 	Limiter     *ratelimit.Limiter
 	Master      masterkey.Key
@@ -42,7 +44,7 @@ func newRouter(c Config) *mux.Router {
 	router := mux.NewRouter().SkipClean(true)
 	server := rest.NewServer(c.Idempotency, c.Health.Serving)
 	server.Mount(router, partner.API{Commands: c.Commands, Queries: c.Queries, Auth: auth}.Routes())
-	server.Mount(router, admin.API{Commands: c.Commands, Queries: c.Queries, Auth: auth}.Routes())
+	server.Mount(router, admin.API{Commands: c.Commands, Queries: c.Queries, Post: c.Post, Auth: auth}.Routes())
 	mountOperations(router, c.Health)
 	router.NotFoundHandler = unrouted(router)
 	router.MethodNotAllowedHandler = router.NotFoundHandler

@@ -7,6 +7,7 @@ import (
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/readapi"
 )
 
@@ -14,6 +15,7 @@ import (
 type API struct {
 	Commands *commands.Service
 	Queries  *readapi.Service
+	Post     *mail.Post
 	Auth     *authn.Authenticator
 }
 
@@ -32,6 +34,7 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPost, Path: keys, Admit: a.admit, Handle: a.issueKey},
 		{Method: http.MethodGet, Path: keys, Admit: a.admit, Handle: a.listKeys},
 		{Method: http.MethodDelete, Path: keys + "/{keyId}", Admit: a.admit, Handle: a.revokeKey},
+		{Method: http.MethodGet, Path: "/admin/v1/mail", Admit: a.admit, Handle: a.listMail},
 	}
 }
 

@@ -56,7 +56,7 @@ func NewRelay(c RelayConfig) (*Relay, error) {
 		return nil, err
 	}
 	if r.from, err = ParseSender(c.From); err != nil {
-		return nil, fmt.Errorf("the sender of mail %w", err)
+		return nil, fmt.Errorf("with an SMTP server, --mail-from %w", err)
 	}
 	r.tls = &tls.Config{ServerName: r.host, MinVersion: tls.VersionTLS12}
 	if c.CAFile == "" {

@@ -39,7 +39,7 @@ func TestABadConfigurationIsExplainedWithoutThePassword(t *testing.T) {
 		{URL: "smtp://s3cret@mail.example"}:                                         "both a user and a password",
 		{URL: "smtp://mail.example?password=s3cret"}:                                "only option",
 		{URL: "smtps://mail.example?starttls=off"}:                                  "only option",
-		{URL: "smtp://mail.example", From: "nobody"}:                                "sender of mail must be an address",
+		{URL: "smtp://mail.example", From: "nobody"}:                                "--mail-from must be an address",
 		{URL: "smtp://mail.example", From: operator, CAFile: "missing.pem"}:         "cannot read",
 		{URL: "smtp://mail.example", From: operator, CAFile: "letter.txt"}:          "no PEM certificate",
 		{URL: "smtp://u:s3cret@localhost", From: operator, CAFile: "authority.pem"}: "uses no TLS",

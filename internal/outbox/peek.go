@@ -3,7 +3,6 @@ package outbox
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
@@ -12,9 +11,7 @@ import (
 // Entry is a stored item, opened.
 type Entry struct {
 	ID      uuid.UUID
-	Tenant  string
 	Payload []byte
-	Created time.Time
 }
 
 // Peek returns a topic's live items for one destination, or for all if that is empty, and leaves
@@ -25,12 +22,12 @@ func (o *Outbox) Peek(ctx context.Context, topic Topic, destination string, most
 		filter, args = "AND destination = $3", append(args, o.hash(destination))
 	}
 	rows, _ := o.pool.Query(ctx, `
-		SELECT id, tenant, payload, created_at FROM outbox
+		SELECT id, payload FROM outbox
 		WHERE topic = $1 AND expires_at > now() `+filter+`
 		ORDER BY due_at DESC LIMIT $2`,
 		args...)
 	entries, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (e Entry, err error) {
-		if err = row.Scan(&e.ID, &e.Tenant, &e.Payload, &e.Created); err == nil {
+		if err = row.Scan(&e.ID, &e.Payload); err == nil {
 			e.Payload, err = o.sealing.Open(e.Payload, e.ID[:])
 		}
 		return e, err

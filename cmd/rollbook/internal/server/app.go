@@ -15,6 +15,7 @@ import (
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/idempotency"
+	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/ratelimit"
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/projections"
@@ -30,6 +31,7 @@ type app struct {
 	projector *projections.Projector
 	commands  *commands.Service
 	queries   *readapi.Service
+	post      *mail.Post
 	handler   http.Handler
 
 	opened     atomic.Bool
@@ -38,7 +40,7 @@ type app struct {
 }
 
 // startApp starts the background work. That goes on until stop, not until ctx ends, since requests that drain need it.
-func startApp(ctx context.Context, store *installation.Installation, adminKey string, logger *slog.Logger) (*app, error) {
+func startApp(ctx context.Context, store *installation.Installation, adminKey string, relay *mail.Relay, logger *slog.Logger) (*app, error) {
 	projector, err := projections.Open(ctx, projections.Config{
 		Pool: store.Writes, Log: store.Log, Keys: store.Keys, CheckLog: store.CheckLog, Logger: logger,
 	})
@@ -46,15 +48,17 @@ func startApp(ctx context.Context, store *installation.Installation, adminKey st
 		return nil, err
 	}
 	a := &app{Installation: store, logger: logger, projector: projector, queries: readapi.New(store.Reads)}
+	react := a.openPost(relay)
 	a.commands = commands.New(commands.Config{Log: store.Log, Keys: store.Keys, Projections: projector, Master: store.Master})
 	a.handler = httpapi.New(httpapi.Config{
-		Commands: a.commands, Queries: a.queries,
+		Commands: a.commands, Queries: a.queries, Post: a.post,
 		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
 		Master: store.Master, AdminKey: adminKey, Health: a, Logger: logger,
 	})
 
 	ctx, a.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	a.background.Go(func() { projector.Run(ctx, a.forget) })
+	a.background.Go(func() { react(ctx) })
 	a.background.Go(func() { a.sweep(ctx) })
 	return a, nil
 }

@@ -16,6 +16,7 @@ const shortestAdminKey = 32
 // Command holds the flags of `rollbook serve`.
 type Command struct {
 	installation.Flags `embed:""`
+	MailFlags          `embed:""`
 
 	Listen   string     `default:"127.0.0.1:4000" placeholder:"HOST:PORT" help:"The address to serve on (${default})."`
 	TLSCert  string     `name:"tls-cert" placeholder:"FILE" help:"Serve HTTPS with this PEM certificate chain."`
@@ -40,6 +41,10 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 	if c.AdminKey != "" && len(c.AdminKey) < shortestAdminKey {
 		return errors.New("--admin-key must be at least 32 characters; `openssl rand -hex 32` makes a good one")
 	}
+	relay, err := c.relay()
+	if err != nil {
+		return err
+	}
 	// The port comes first, so that a start that cannot serve changes nothing.
 	listener, err := c.listen()
 	if err != nil {
@@ -52,7 +57,7 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
 	credentials := installation.FirstCredentials(store.Master, c.AdminKey)
-	app, err := startApp(ctx, store, credentials.AdminKey, logger)
+	app, err := startApp(ctx, store, credentials.AdminKey, relay, logger)
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,45 @@
+package admin
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/views"
+)
+
+type message struct {
+	To      user.Email `json:"to"`
+	Subject string     `json:"subject"`
+	Text    string     `json:"text"`
+	HTML    string     `json:"html"`
+	Time    views.Time `json:"time"`
+}
+
+func (a API) listMail(r *rest.Request) (rest.Reply, error) {
+	if err := r.Caller.Authorize(domain.ManageTenants, ""); err != nil {
+		return rest.Reply{}, err
+	}
+	to, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) user.Email {
+		return input.Param(q, "to", "", parseRecipient)
+	})
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	found, err := a.Post.Mailbox(r.Context(), to)
+	messages := make([]message, len(found))
+	for i, m := range found {
+		messages[i] = message{To: m.To, Subject: m.Subject, Text: m.Text, HTML: m.HTML, Time: views.Time{Time: m.Time}}
+	}
+	return rest.JSON(http.StatusOK, struct {
+		Messages []message `json:"messages"`
+	}{messages}), err
+}
+
+// parseRecipient puts back the plus sign that an unescaped query turns into a space, which no address holds.
+func parseRecipient(text string) (user.Email, error) {
+	return user.ParseEmail(strings.ReplaceAll(strings.TrimSpace(text), " ", "+"))
+}

@@ -32,6 +32,9 @@ func TestDerivedKeysNeverChange(t *testing.T) {
 		SignCustomTokens: "83ef3e55f8027142143b41339ceec9cb4a0b9ceb9186c9482e66b698ccad2911",
 		AdminKey:         "05c03bcb7ff2a4649be52b61b28f36fa1d92579beb3683f24b45c0e98804cc05",
 		FirstSecret:      "a5b9de61898ed476a5e9212ea398fdee848513f7d2a3e8f08e506168f136b2f9",
+
+		WrapSigningKeys:    "399f1b85d09d76e080719949696dee85b1811ac257e5b43e763103e515bb1bd2",
+		KeepOneTimeSecrets: "93c6ab2eebe06c920ec54dcee5a06f881e24e61d63ca5157c01752924d06f10a",
 	} {
 		for _, text := range []string{counting, counting + "\n", "000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f"} {
 			if got := parse(t, text).Derive(purpose); hex.EncodeToString(got[:]) != want {

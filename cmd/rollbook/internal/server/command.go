@@ -29,6 +29,7 @@ type Command struct {
 func (c *Command) Run(ctx context.Context, out io.Writer) error {
 	logger, flush := newLogger(os.Stderr, c.LogLevel)
 	defer flush()
+	slog.SetDefault(logger)
 	defer holdBallast()()
 	err := c.run(ctx, out, logger)
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {

@@ -1,0 +1,144 @@
+package main
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/rollbook/rollbook/internal/masterkey"
+)
+
+const deploy = "../../deploy"
+
+var (
+	deployFiles = []string{"Dockerfile", "compose.yaml", "compose.cluster.yaml", "rollbook.service"}
+	// secretUse matches the value of a secret variable, or the password in a URL.
+	secretUse = regexp.MustCompile(`(?:_PASSWORD|_KEY|_SECRET)(?:: |=)(.*)|://\w+:([^@\s$]*(?:\$\{[^}]*\})?)@`)
+	// required matches a variable that Compose refuses to do without.
+	required = regexp.MustCompile(`^\$\{(\w+):\?[^}]*\}$`)
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func read(t *testing.T, path ...string) string {
+	t.Helper()
+	text, err := os.ReadFile(filepath.Join(path...))
+	must(t, err)
+	return string(text)
+}
+
+// script copies one of deploy's scripts to an empty directory, and returns that and a way to run it.
+func script(t *testing.T, name string) (dir string, run func() error) {
+	t.Helper()
+	if _, err := exec.LookPath("openssl"); err != nil {
+		t.Skip("openssl is not installed")
+	}
+	dir = t.TempDir()
+	must(t, os.WriteFile(filepath.Join(dir, name), []byte(read(t, deploy, name)), 0o600))
+	return dir, func() error { return exec.CommandContext(t.Context(), "sh", filepath.Join(dir, name)).Run() }
+}
+
+func expectPrivate(t *testing.T, path string) {
+	t.Helper()
+	info, err := os.Stat(path)
+	must(t, err)
+	if info.Mode().Perm()&0o077 != 0 {
+		t.Errorf("%s has the mode %v", path, info.Mode())
+	}
+}
+
+func TestDeploymentsSetOnlyVariablesThatServeReads(t *testing.T) {
+	parser, err := kong.New(&commandLine{}, kong.DefaultEnvars("ROLLBOOK"))
+	must(t, err)
+	serve, err := kong.Trace(parser, []string{"serve"})
+	must(t, err)
+	var known []string
+	for _, flag := range serve.Flags() {
+		known = append(known, flag.Envs...)
+	}
+	for _, file := range deployFiles {
+		names := regexp.MustCompile(`ROLLBOOK_\w+`).FindAllString(read(t, deploy, file), -1)
+		if len(names) == 0 {
+			t.Errorf("found no variable in %s", file)
+		}
+		for _, name := range names {
+			if !slices.Contains(known, name) {
+				t.Errorf("%s has %s, which serve does not read", file, name)
+			}
+		}
+	}
+}
+
+func TestEverySecretIsRequiredAndMadeAfresh(t *testing.T) {
+	dir, run := script(t, "make-secrets")
+	must(t, run())
+	expectPrivate(t, filepath.Join(dir, ".env"))
+	env := read(t, dir, ".env")
+	if run() == nil || read(t, dir, ".env") != env {
+		t.Error("a second run must fail, and leave the secrets as they are")
+	}
+	otherDir, runOther := script(t, "make-secrets")
+	must(t, runOther())
+	made, other := map[string]string{}, read(t, otherDir, ".env")
+	for line := range strings.FieldsSeq(env) {
+		name, value, _ := strings.Cut(line, "=")
+		if made[name] = value; strings.Contains(other, value) {
+			t.Errorf("two installations got the same %s", name)
+		}
+	}
+	_, err := masterkey.Parse(made["ROLLBOOK_MASTER_KEY"])
+	must(t, err)
+
+	used := map[string]bool{}
+	for _, file := range deployFiles {
+		for _, use := range secretUse.FindAllStringSubmatch(read(t, deploy, file), -1) {
+			if variable := required.FindStringSubmatch(use[1] + use[2]); variable == nil || made[variable[1]] == "" {
+				t.Errorf("%s: %q must be a required variable that make-secrets writes", file, use[0])
+			} else {
+				used[variable[1]] = true
+			}
+		}
+	}
+	if len(used) != len(made) {
+		t.Errorf("make-secrets writes %d secrets, but only these are used: %v", len(made), used)
+	}
+}
+
+func TestRenewedNodeCertificatesServeBothEndsUnderTheFirstAuthority(t *testing.T) {
+	dir, run := script(t, "make-certs")
+	certs, roots := filepath.Join(dir, "certs"), x509.NewCertPool()
+	must(t, run())
+	roots.AppendCertsFromPEM([]byte(read(t, certs, "ca", "ca.crt")))
+	must(t, run())
+	expectPrivate(t, certs)
+
+	nodes := regexp.MustCompile(`NODE_HOST_ADVERTISE_AS: (\S+)`).FindAllStringSubmatch(read(t, deploy, "compose.cluster.yaml"), -1)
+	if len(nodes) != 3 {
+		t.Fatalf("found the nodes %v", nodes)
+	}
+	for _, node := range nodes {
+		host := node[1]
+		pair, err := tls.LoadX509KeyPair(filepath.Join(certs, host, "node.crt"), filepath.Join(certs, host, "node.key"))
+		must(t, err)
+		for _, usage := range []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth, x509.ExtKeyUsageClientAuth} {
+			_, err := pair.Leaf.Verify(x509.VerifyOptions{DNSName: host, Roots: roots, KeyUsages: []x509.ExtKeyUsage{usage}})
+			must(t, err)
+		}
+		if name := pair.Leaf.Subject.CommonName; name != "eventstoredb-node" {
+			t.Errorf("%s has the common name %q", host, name)
+		}
+	}
+}

@@ -36,7 +36,7 @@ func (a *app) Ready(ctx context.Context) (degraded bool, err error) {
 	}
 	stuck := a.projector.Ready()
 	if _, err := a.Log.Head(ctx); err != nil || errors.Is(stuck, eventstore.ErrUnavailable) {
-		return true, nil //nolint:nilerr // Reads do not need the log.
+		return true, nil // Reads do not need the log.
 	}
 	// Only the part that was written for callers is shown. The projector has logged the rest.
 	if public, ok := errors.AsType[*domain.Error](stuck); ok {

@@ -24,7 +24,7 @@ func sendMail(relay *mail.Relay) reaction {
 			return fmt.Errorf("the stored letter cannot be read: %w", errHopeless)
 		}
 		err := relay.Deliver(msg.Context(), msg.UUID, m)
-		switch refusal, refused := errors.AsType[*mail.Refusal](err); {
+		switch refusal, refused := errors.AsType[*mail.RefusalError](err); {
 		case refused && refusal.Permanent:
 			return fmt.Errorf("%w: %w", err, errHopeless)
 		case refused:

@@ -19,8 +19,8 @@ import (
 // attemptLimit bounds one delivery, from the connection to the last reply.
 const attemptLimit = 30 * time.Second
 
-// Refusal is an SMTP server's no. It keeps the codes and drops the words, which often quote an address.
-type Refusal struct {
+// RefusalError is an SMTP server's no. It keeps the codes and drops the words, which often quote an address.
+type RefusalError struct {
 	Step string
 	Code int
 	// Status is the enhanced status code, such as 5.1.1, if the server gave one.
@@ -30,7 +30,7 @@ type Refusal struct {
 	Permanent bool
 }
 
-func (r *Refusal) Error() string {
+func (r *RefusalError) Error() string {
 	return strings.TrimSpace(fmt.Sprintf("the SMTP server refused %s with %d %s", r.Step, r.Code, r.Status))
 }
 
@@ -134,9 +134,9 @@ func connectError(ctx context.Context, err error) error {
 	reply, refused := errors.AsType[*textproto.Error](err)
 	switch {
 	case refused && signingIn:
-		return &Refusal{Step: "the user and password", Code: reply.Code}
+		return &RefusalError{Step: "the user and password", Code: reply.Code}
 	case refused:
-		return &Refusal{Step: "the connection", Code: reply.Code}
+		return &RefusalError{Step: "the connection", Code: reply.Code}
 	case ctx.Err() != nil:
 		err = ctx.Err()
 	case signingIn:
@@ -157,7 +157,7 @@ func sendError(ctx context.Context, err error) error {
 	}
 	switch code := failure.ErrorCode(); {
 	case code != 0:
-		return &Refusal{Step: step, Code: code, Status: failure.EnhancedStatusCode(), Permanent: code >= 500 && code != authRequired}
+		return &RefusalError{Step: step, Code: code, Status: failure.EnhancedStatusCode(), Permanent: code >= 500 && code != authRequired}
 	case ctx.Err() != nil:
 		return fmt.Errorf("the SMTP server did not answer to %s: %w", step, ctx.Err())
 	}

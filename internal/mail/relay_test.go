@@ -90,7 +90,7 @@ func TestAFaultyConnectionSendsNothingAndIsNotPermanent(t *testing.T) {
 		{strings.Replace(plain.URL(), "post:s3cret@", "", 1), "", "refused the sender with 530"},
 	} {
 		err := deliver(t, test.url, test.caFile, written(t, sample(Code)))
-		refusal, refused := errors.AsType[*Refusal](err)
+		refusal, refused := errors.AsType[*RefusalError](err)
 		if err == nil || !strings.Contains(err.Error(), test.want) || strings.Contains(err.Error(), "s3cret") || refused && refusal.Permanent {
 			t.Errorf("%s gives %#v, want %q", test.url, err, test.want)
 		}

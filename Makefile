@@ -1,18 +1,29 @@
 GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := bin/golangci-lint
+# The linter includes go vet.
+TEST := go test -count=1 -vet=off
 
-.PHONY: run test lint bench golangci-lint
+.PHONY: run test test-packages test-postgres test-esdb lint bench golangci-lint
 
 # Starts the server. Flags go in ARGS: make run ARGS='--listen 127.0.0.1:9000'
 run:
 	go run ./cmd/rollbook serve $(ARGS)
 
-# The tests start their own PostgreSQL.
-test:
-	go test -race -count=1 ./...
+# The tests start their own PostgreSQL, and a stand-in for EventStoreDB.
+test: test-packages test-postgres test-esdb
+
+test-packages:
+	$(TEST) -race $$(go list ./... | grep -v '/e2e$$')
+
+# The end-to-end tests run once on each store. The race detector makes the server far slower,
+# so it has that in one run only: on EventStoreDB, where the tests of faults are.
+test-postgres:
+	ROLLBOOK_TEST_STORE=postgres $(TEST) ./e2e
+
+test-esdb:
+	ROLLBOOK_TEST_STORE=esdb ROLLBOOK_TEST_RACE=1 $(TEST) ./e2e
 
 lint: golangci-lint
-	go vet ./...
 	$(GOLANGCI_LINT) run
 
 bench:
@@ -22,4 +33,4 @@ bench:
 golangci-lint:
 	@go version -m $(GOLANGCI_LINT) 2>/dev/null | grep -qw 'mod.*$(GOLANGCI_LINT_VERSION)' || { \
 		echo 'Building golangci-lint $(GOLANGCI_LINT_VERSION), which takes a few minutes once.'; \
-		GOBIN='$(CURDIR)/bin' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION); }
+		GOBIN='$(CURDIR)/bin' go install -ldflags=-w github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION); }

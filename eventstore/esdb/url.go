@@ -57,6 +57,9 @@ func parseURL(text string) (_ *client.Configuration, _ namespace, err error) {
 	if config.NodePreference != client.NodePreferenceLeader {
 		return nil, "", errors.New("nodePreference must be leader, as another node may lack the latest events")
 	}
+	if config.GossipTimeout < 1 {
+		return nil, "", errors.New("gossipTimeout must be 1 second or more")
+	}
 	config.Username, config.Password, config.Logger = user, password, client.NoopLogging()
 	// The pool tries again by itself, and can be told to stop.
 	config.MaxDiscoverAttempts, config.DiscoveryInterval, config.DefaultDeadline = 1, 0, nil

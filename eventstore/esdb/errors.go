@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	client "github.com/EventStore/EventStore-Client-Go/v4/esdb"
 	"google.golang.org/grpc/codes"
@@ -15,7 +16,7 @@ import (
 
 var (
 	errClosed = fmt.Errorf("%w: the store is closed", eventstore.ErrUnavailable)
-	// errNoNode marks a search for a node that failed with no status, as when gossip names none that is alive.
+	// errNoNode marks a search for a node that failed. That may come with no status, as when gossip names none that is alive.
 	errNoNode = errors.New("no node is ready")
 )
 
@@ -62,4 +63,12 @@ func explain(ctx context.Context, err error) error {
 		return fmt.Errorf("%w: %w", eventstore.ErrUnavailable, err)
 	}
 	return fmt.Errorf("EventStoreDB: %w", err)
+}
+
+// ended is ctx.Err, but does not wait for the timer of a deadline that gRPC has noticed first.
+func ended(ctx context.Context) error {
+	if deadline, ok := ctx.Deadline(); ok && ctx.Err() == nil && !time.Now().Before(deadline) {
+		return context.DeadlineExceeded
+	}
+	return ctx.Err()
 }

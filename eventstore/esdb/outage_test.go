@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -14,28 +13,6 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/esdbtest"
 )
-
-// clientGoroutines counts those of this package, of the client and of gRPC's client side.
-// A connection that was dropped without being closed keeps some for ever.
-func clientGoroutines() (n int) {
-	stacks := make([]byte, 16<<20)
-	for stack := range strings.SplitSeq(string(stacks[:runtime.Stack(stacks, true)]), "\n\n") {
-		for _, mark := range []string{"esdb.(*pool)", "esdb.connectionStateMachine", "grpcsync.(*CallbackSerializer)", "http2Client"} {
-			if strings.Contains(stack, mark) {
-				n++
-				break
-			}
-		}
-	}
-	return n
-}
-
-func wantNothingLeft(t *testing.T, cluster *esdbtest.Cluster, s *Store) {
-	t.Helper()
-	s.Close()
-	eventually(t, "every connection is closed", func() bool { return cluster.Connections() == 0 })
-	eventually(t, "every goroutine has ended", func() bool { return clientGoroutines() == 0 })
-}
 
 func awaitRecovery(t *testing.T, s *Store) {
 	t.Helper()
@@ -69,9 +46,9 @@ func wantAllToFail(ctx context.Context, t *testing.T, s *Store, want ...error) {
 }
 
 func TestOpenDoesNotConnect(t *testing.T) {
-	cluster := esdbtest.Start(t, esdbtest.Options{})
+	cluster, running := esdbtest.Start(t, esdbtest.Options{}), watchGoroutines()
 	s := open(t, cluster.URL())
-	eventually(t, "no goroutine runs", func() bool { return clientGoroutines() == 0 })
+	wantEqual(t, running(), 0)
 	wantEqual(t, cluster.Connections(), 0)
 	s.Close()
 	wantAllToFail(t.Context(), t, s, eventstore.ErrUnavailable)
@@ -79,7 +56,7 @@ func TestOpenDoesNotConnect(t *testing.T) {
 
 func TestCallsFailWhileTheServerIsDownAndWorkAfterwards(t *testing.T) {
 	for _, nodes := range []int{1, 3} {
-		cluster := esdbtest.Start(t, esdbtest.Options{Nodes: nodes})
+		cluster, running := esdbtest.Start(t, esdbtest.Options{Nodes: nodes}), watchGoroutines()
 		cluster.Down()
 		s := open(t, cluster.URL())
 		var want []string
@@ -103,12 +80,12 @@ func TestCallsFailWhileTheServerIsDownAndWorkAfterwards(t *testing.T) {
 			wantErr(t, err, eventstore.ErrUnavailable)
 		}
 		cluster.Up()
-		wantNothingLeft(t, cluster, s)
+		wantNothingLeft(t, cluster, running, s)
 	}
 }
 
 func TestNoCallOutlastsItsContextWhileTheServerHangs(t *testing.T) {
-	cluster := esdbtest.Start(t, esdbtest.Options{})
+	cluster, running := esdbtest.Start(t, esdbtest.Options{}), watchGoroutines()
 	s := open(t, cluster.URL())
 	mustAppend(t, s, change("x", 0, "before"))
 	next := follow(t, s)
@@ -129,12 +106,12 @@ func TestNoCallOutlastsItsContextWhileTheServerHangs(t *testing.T) {
 	awaitRecovery(t, s)
 	mustAppend(t, s, change("late", 0, "+late"))
 	wantEqual(t, readAll(t, s), []string{"x before", "late +late"})
-	wantNothingLeft(t, cluster, s)
+	wantNothingLeft(t, cluster, running, s)
 }
 
 // Left to itself, the client would open a connection after each refusal and never close the one before.
 func TestRefusalsUnderLoadLeakNothing(t *testing.T) {
-	cluster := esdbtest.Start(t, esdbtest.Options{})
+	cluster, running := esdbtest.Start(t, esdbtest.Options{}), watchGoroutines()
 	s := open(t, cluster.URL())
 	var appends atomic.Int64
 	cluster.Intercept(func(call esdbtest.Call) esdbtest.Fault {
@@ -160,16 +137,16 @@ func TestRefusalsUnderLoadLeakNothing(t *testing.T) {
 	writing.Wait()
 	wantEqual(t, len(readAll(t, s)), writers*each)
 	eventually(t, "only the pool's connections are open", func() bool { return cluster.Connections() <= mostCalls+1 })
-	wantNothingLeft(t, cluster, s)
+	wantNothingLeft(t, cluster, running, s)
 }
 
 func TestCloseEndsAFollower(t *testing.T) {
-	cluster := esdbtest.Start(t, esdbtest.Options{})
+	cluster, running := esdbtest.Start(t, esdbtest.Options{}), watchGoroutines()
 	s := open(t, cluster.URL())
 	mustAppend(t, s, change("x", 0, "only"))
 	next := follow(t, s)
 	wantNext(t, next, "x only")
-	wantNothingLeft(t, cluster, s)
+	wantNothingLeft(t, cluster, running, s)
 	_, err := next()
 	wantErr(t, err, eventstore.ErrUnavailable)
 }
@@ -189,7 +166,7 @@ func TestADroppedSubscriptionResumes(t *testing.T) {
 
 // A follower of the stand-in lags, so a read that one answered would miss the latest event.
 func TestEveryCallGoesToTheNewLeader(t *testing.T) {
-	cluster := esdbtest.Start(t, esdbtest.Options{Nodes: 3})
+	cluster, running := esdbtest.Start(t, esdbtest.Options{Nodes: 3}), watchGoroutines()
 	firstNode, _, _ := strings.Cut(cluster.URL(), ",")
 	writer, reader, unaware := open(t, cluster.URL()), open(t, cluster.URL()), open(t, firstNode+"?tls=false")
 	next := follow(t, reader)
@@ -207,5 +184,5 @@ func TestEveryCallGoesToTheNewLeader(t *testing.T) {
 	}
 	writer.Close()
 	unaware.Close()
-	wantNothingLeft(t, cluster, reader)
+	wantNothingLeft(t, cluster, running, reader)
 }

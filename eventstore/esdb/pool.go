@@ -31,6 +31,8 @@ type pool struct {
 	origin string
 	logger *slog.Logger
 	calls  chan struct{}
+	// inCluster is set once a node has named another as its leader.
+	inCluster atomic.Bool
 
 	life     context.Context
 	end      context.CancelFunc
@@ -42,15 +44,6 @@ type pool struct {
 	idle  []conn
 	// down is why the last attempt to connect failed. While it is set, calls fail at once and only watch connects.
 	down error
-}
-
-// epoch lasts from one loss of the leader to the next. What was learnt of the log goes with it,
-// since the server that answers afterwards may have been restored from a backup.
-type epoch struct {
-	life    context.Context
-	end     context.CancelFunc
-	origin  atomic.Pointer[eventstore.Position]
-	foreign atomic.Pointer[span]
 }
 
 type conn struct {
@@ -170,30 +163,6 @@ func (p *pool) put(c conn) {
 	p.idle = append(p.idle, c)
 }
 
-// retire ends an epoch. Its clients are closed now, or when their calls return.
-func (p *pool) retire(e *epoch) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if e == p.epoch {
-		e.end()
-		p.beginEpoch()
-	}
-}
-
-func (p *pool) beginEpoch() {
-	for _, c := range p.idle {
-		_ = c.Close()
-	}
-	p.idle, p.epoch = nil, &epoch{}
-	p.epoch.life, p.epoch.end = context.WithCancel(p.life)
-}
-
-func (p *pool) state() (current *epoch, down error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return p.epoch, p.down
-}
-
 func (p *pool) close() {
 	p.end()
 	p.watching.Do(func() {})
@@ -206,12 +175,4 @@ func (p *pool) close() {
 // The client means to send this header, but adds it to the wrong side of the context.
 func leaderOnly(ctx context.Context) context.Context {
 	return metadata.AppendToOutgoingContext(ctx, "requires-leader", "true")
-}
-
-// ended is ctx.Err, but does not wait for the timer of a deadline that gRPC has noticed first.
-func ended(ctx context.Context) error {
-	if deadline, ok := ctx.Deadline(); ok && ctx.Err() == nil && !time.Now().Before(deadline) {
-		return context.DeadlineExceeded
-	}
-	return ctx.Err()
 }

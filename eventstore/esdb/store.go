@@ -45,6 +45,9 @@ func Open(url string, logger *slog.Logger) (*Store, error) {
 // Close ends the Store's subscriptions and connections.
 func (s *Store) Close() { s.pool.close() }
 
+// Namespace returns the name that the Store's streams begin with.
+func (s *Store) Namespace() string { return string(s.names) }
+
 // namespace sets an installation's streams apart from all others on a server.
 type namespace string
 

@@ -57,29 +57,38 @@ func (p *pool) probe(ctx context.Context, c conn) error {
 
 // connect returns a client that the leader has answered. It takes no context, as the client would not heed one.
 func (p *pool) connect() (c conn, err error) {
-	c.epoch, _ = p.state()
-	if c.Client, err = client.NewClient(p.config); err != nil {
+	current, _ := p.state()
+	c, err = p.dial(current)
+	if hasCode(err, client.ErrorCodeNotLeader) {
+		// The client turns to the node that a follower names, and leaks a connection each time that one
+		// does not answer. Found by gossip, it leaks none. Only now is it certain that the address is a cluster's.
+		p.inCluster.Store(true)
+		c, err = p.dial(current)
+	}
+	err = explain(p.life, err)
+	p.note(current, err)
+	return c, err
+}
+
+func (p *pool) dial(e *epoch) (c conn, err error) {
+	config := *p.config
+	config.DnsDiscover = config.DnsDiscover || p.inCluster.Load() && config.Address != ""
+	if c.Client, err = client.NewClient(&config); err != nil {
 		return conn{}, err
 	}
-	// A follower names the leader, and the client turns to it for the next call.
-	for range 2 {
-		if _, err = c.GetServerVersion(); err == nil {
-			ctx, cancel := context.WithTimeout(p.life, probeLimit)
-			err = p.probe(leaderOnly(ctx), c)
-			cancel()
-		} else if !mayPass(err) {
-			err = fmt.Errorf("%w: %w", errNoNode, err)
-		}
-		if !hasCode(err, client.ErrorCodeNotLeader) {
-			break
-		}
+	if _, err = c.GetServerVersion(); err != nil {
+		err = fmt.Errorf("%w: %w", errNoNode, err)
+	} else {
+		ctx, cancel := context.WithTimeout(p.life, probeLimit)
+		defer cancel()
+		err = p.probe(leaderOnly(ctx), c)
 	}
 	if err != nil {
 		_ = c.Close()
-		err = explain(p.life, err)
+		return conn{}, err
 	}
-	p.note(c.epoch, err)
-	return c, err
+	c.epoch = e
+	return c, nil
 }
 
 // note opens or shuts the gate, and logs when that is news.

@@ -1,0 +1,41 @@
+package esdb
+
+import (
+	"context"
+	"sync/atomic"
+
+	"github.com/rollbook/rollbook/eventstore"
+)
+
+// epoch lasts from one loss of the leader to the next. What was learnt of the log goes with it,
+// since the server that answers afterwards may have been restored from a backup.
+type epoch struct {
+	life    context.Context
+	end     context.CancelFunc
+	origin  atomic.Pointer[eventstore.Position]
+	foreign atomic.Pointer[span]
+}
+
+// retire ends an epoch. Its clients are closed now, or when their calls return.
+func (p *pool) retire(e *epoch) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if e == p.epoch {
+		e.end()
+		p.beginEpoch()
+	}
+}
+
+func (p *pool) beginEpoch() {
+	for _, c := range p.idle {
+		_ = c.Close()
+	}
+	p.idle, p.epoch = nil, &epoch{}
+	p.epoch.life, p.epoch.end = context.WithCancel(p.life)
+}
+
+func (p *pool) state() (current *epoch, down error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.epoch, p.down
+}

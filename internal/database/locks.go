@@ -1,5 +1,12 @@
 package database
 
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+)
+
 // Lock names an advisory lock that all instances share.
 type Lock int32
 
@@ -8,6 +15,7 @@ const (
 	LockMigrations  Lock = 1
 	LockLog         Lock = 2
 	LockProjections Lock = 3
+	LockLogCopy     Lock = 4
 )
 
 // lockSpace keeps our locks apart from those of other programs. It spells "roll".
@@ -17,4 +25,16 @@ const lockSpace = 0x726f6c6c
 // after it see all that the last holder committed.
 func (tx *Tx) Lock(lock Lock) {
 	tx.Queue(`SELECT pg_advisory_xact_lock($1, $2)`, int32(lockSpace), int32(lock))
+}
+
+// TryHold takes the lock for as long as conn lasts, unless another holds it.
+func (lock Lock) TryHold(ctx context.Context, conn *pgx.Conn) (taken bool, err error) {
+	err = conn.QueryRow(ctx, `SELECT pg_try_advisory_lock($1, $2)`, int32(lockSpace), int32(lock)).Scan(&taken)
+	return taken, err
+}
+
+// IsHeld reports whether anyone holds the lock just now.
+func (lock Lock) IsHeld(ctx context.Context, pool *pgxpool.Pool) (held bool, err error) {
+	err = pool.QueryRow(ctx, `SELECT NOT pg_try_advisory_xact_lock_shared($1, $2)`, int32(lockSpace), int32(lock)).Scan(&held)
+	return held, err
 }

@@ -58,7 +58,7 @@ CREATE UNLOGGED TABLE rate_counters (
 );
 
 -- Which log this database belongs to: where it is kept, and the id of its first event.
--- copying is the log's head while a copy to the other store is unfinished.
+-- copying identifies a copy to the other store while it is unfinished.
 CREATE TABLE log_binding (
     only_row    boolean PRIMARY KEY DEFAULT true CHECK (only_row),
     store       text NOT NULL,

@@ -27,7 +27,7 @@ const (
 type Binding struct {
 	Store      Store
 	FirstEvent uuid.UUID
-	// Copying is the log's head while a copy to the other store is unfinished.
+	// Copying identifies a copy to the other store while it is unfinished.
 	Copying string
 }
 

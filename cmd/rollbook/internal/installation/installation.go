@@ -52,11 +52,11 @@ type Installation struct {
 // Open starts the private PostgreSQL if there is no other, migrates the database and checks the master key.
 // It does not reach for the log; CheckLog does.
 func Open(ctx context.Context, flags Flags, logger *slog.Logger) (*Installation, error) {
-	return open(ctx, flags, logger, func(context.Context, *pgxpool.Pool) error { return nil })
+	return open(ctx, flags, logger, refuseDuringCopy)
 }
 
 // admission may refuse a database before anything in it is changed.
-type admission func(context.Context, *pgxpool.Pool) error
+type admission func(context.Context, *Installation) error
 
 func open(ctx context.Context, flags Flags, logger *slog.Logger, admit admission) (*Installation, error) {
 	dir, err := filepath.Abs(string(cmp.Or(flags.Data, datadir.Default())))
@@ -93,7 +93,7 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 	if i.Writes, err = i.connect(ctx, url); err != nil {
 		return err
 	}
-	if err := admit(ctx, i.Writes); err != nil {
+	if err := admit(ctx, i); err != nil {
 		return err
 	}
 	if i.Reads, err = i.connect(ctx, url); err != nil {

@@ -7,37 +7,65 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-
-	"github.com/jackc/pgx/v5/pgxpool"
+	"time"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/datadir"
+	"github.com/rollbook/rollbook/internal/database"
 )
 
-// OpenStopped opens an installation that exists, and that no instance is using.
+// OpenStopped opens an installation that exists, and that no instance is using. None can start until it is closed.
 func OpenStopped(ctx context.Context, flags Flags, logger *slog.Logger) (*Installation, error) {
 	if dir := cmp.Or(flags.Data, datadir.Default()); flags.DatabaseURL == "" {
 		if _, err := os.Stat(dir.Postgres()); err != nil {
 			return nil, fmt.Errorf("there is no installation in %s; pass --data or --database-url", dir)
 		}
 	}
-	return open(ctx, flags, logger, refuseIfInUse)
+	return open(ctx, flags, logger, takeSoleUse)
 }
 
-// refuseIfInUse looks for other instances' connections, while the pool has only one.
-func refuseIfInUse(ctx context.Context, pool *pgxpool.Pool) error {
-	var inUse, installed bool
-	err := pool.QueryRow(ctx, `
-		SELECT to_regclass('log_binding') IS NOT NULL, EXISTS (
-			SELECT FROM pg_stat_activity
-			WHERE datname = current_database() AND pid <> pg_backend_pid()
-			  AND application_name = current_setting('application_name'))`).Scan(&installed, &inUse)
-	switch {
-	case err != nil:
-		return err
-	case !installed:
-		return errors.New("there is no installation in that database; check --database-url")
-	case inUse:
-		return errors.New("another Rollbook is connected to this database; stop every instance first")
+var errCopying = errors.New("`rollbook log copy` is at work on this database; wait until it has finished")
+
+func refuseDuringCopy(ctx context.Context, i *Installation) error {
+	copying, err := database.LockLogCopy.IsHeld(ctx, i.Writes)
+	if err == nil && copying {
+		return errCopying
 	}
-	return nil
+	return err
+}
+
+// takeSoleUse shuts new instances out, and then looks for the connections of others, while the pool has only one.
+func takeSoleUse(ctx context.Context, i *Installation) error {
+	pooled, err := i.Writes.Acquire(ctx)
+	if err != nil {
+		return err
+	}
+	conn := pooled.Hijack()
+	i.onClose(func() { _ = conn.Close(context.WithoutCancel(ctx)) })
+
+	// The connections of a process that has just ended take a moment to go.
+	for deadline := time.Now().Add(time.Second); ; time.Sleep(50 * time.Millisecond) {
+		sole, err := database.LockLogCopy.TryHold(ctx, conn)
+		if err != nil {
+			return err
+		}
+		var installed, inUse bool
+		err = conn.QueryRow(ctx, `
+			SELECT to_regclass('log_binding') IS NOT NULL, EXISTS (
+				SELECT FROM pg_stat_activity
+				WHERE datname = current_database() AND pid <> pg_backend_pid()
+				  AND application_name IN ('rollbook', current_setting('application_name')))`).Scan(&installed, &inUse)
+		switch {
+		case err != nil:
+			return err
+		case !installed:
+			return errors.New("there is no installation in that database; check --database-url")
+		case sole && !inUse:
+			return nil
+		case time.Now().Before(deadline):
+		case !sole:
+			return errCopying
+		default:
+			return errors.New("another Rollbook is connected to this database; stop every instance first")
+		}
+	}
 }

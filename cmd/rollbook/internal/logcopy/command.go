@@ -11,7 +11,7 @@ import (
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
 	"github.com/rollbook/rollbook/commands"
-	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/eventstore/esdb"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 )
 
@@ -54,9 +54,12 @@ func (c copyCommand) Run(ctx context.Context, out io.Writer) (err error) {
 	local := postgres.New(site.Writes)
 	defer local.Close()
 	m := move{site: site, binding: binding, to: c.To, out: out, source: local, target: site.Log}
+	if remote, ok := site.Log.(*esdb.Store); ok {
+		m.namespace = remote.Namespace()
+	}
 	next := "with --eventstore-url"
 	if c.To == installation.Postgres {
-		m.source, m.target, next = site.Log, eventstore.Store(local), "without --eventstore-url"
+		m.source, m.target, next = site.Log, local, "without --eventstore-url"
 	}
 	m.claims = commands.New(commands.Config{Log: m.source, Keys: site.Keys, Master: site.Master}).Claims
 	events, err := m.run(ctx)

@@ -22,6 +22,7 @@ type move struct {
 	site           *installation.Installation
 	binding        installation.Binding
 	to             installation.Store
+	namespace      string
 	source, target eventstore.Store
 	claims         func(context.Context, streams.Name) ([]string, error)
 	out            io.Writer
@@ -78,7 +79,8 @@ func (m move) prepareTarget(ctx context.Context, head eventstore.Position) (copi
 		return copied, err
 	}
 	var none eventstore.Position
-	outdated := copied != none && m.binding.Copying != head.String()
+	thisCopy := m.namespace + " at " + head.String()
+	outdated := copied != none && m.binding.Copying != thisCopy
 	if outdated && m.to == installation.EventStoreDB {
 		return copied, errors.New("EventStoreDB holds an older copy of it; add a new namespace=NAME to --eventstore-url")
 	}
@@ -87,7 +89,7 @@ func (m move) prepareTarget(ctx context.Context, head eventstore.Position) (copi
 			copied = none
 			tx.Queue(`TRUNCATE events, claims`) // All of it is in the source, as compare has just shown.
 		}
-		tx.Queue(`UPDATE log_binding SET copying = $1`, head.String())
+		tx.Queue(`UPDATE log_binding SET copying = $1`, thisCopy)
 		return nil
 	})
 	return copied, err

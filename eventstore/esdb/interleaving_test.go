@@ -62,7 +62,7 @@ func TestClaimsInEveryInterleaving(t *testing.T) {
 					return
 				}
 				visited[state] = true
-				if faults := append(w.faults, afterCrash(w.streams)...); len(faults) > 0 {
+				if faults := slices.Concat(w.faults, afterCrash(w.streams)); len(faults) > 0 {
 					t.Fatalf("after the turns %v: %q", turns, faults)
 				}
 				for turn, wr := range w.writers {
@@ -81,7 +81,7 @@ func TestClaimsInEveryInterleaving(t *testing.T) {
 func afterCrash(streams map[string][]eventstore.Event) (faults []string) {
 	for _, value := range []string{"a", "b", "c"} {
 		held, err := holders(streams, value), alone(maps.Clone(streams), change("newcomer", 0, "+"+value))
-		if !(len(held) == 0 && err == nil || len(held) == 1 && errors.Is(err, eventstore.ErrClaimed)) {
+		if right := len(held) == 0 && err == nil || len(held) == 1 && errors.Is(err, eventstore.ErrClaimed); !right {
 			faults = append(faults, fmt.Sprintf("%s is held by %v, and a newcomer gets %v", value, held, err))
 		}
 	}

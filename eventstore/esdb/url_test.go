@@ -78,6 +78,7 @@ func TestTLSAndCredentials(t *testing.T) {
 	wantNext(t, next, "x +a")
 
 	credentials, _, _ := strings.Cut(cluster.URL(), "@")
+	_, authority, _ := strings.Cut(cluster.URL(), "&")
 	parsed, err := url.Parse(credentials + "@host")
 	must(t, err)
 	password, _ := parsed.User.Password()
@@ -88,7 +89,7 @@ func TestTLSAndCredentials(t *testing.T) {
 		{password, password + "x", "refuses the user or password", false},
 		{"admin:", "guest:", "must be able to read $all", false},
 		{"admin:" + password + "@", "", "denies access", false},
-		{cluster.URL()[strings.Index(cluster.URL(), "&tlsCaFile"):], "", "certificate", true},
+		{"&" + authority, "", "certificate", true},
 		{"tls=true", "tls=false", "unavailable", true},
 	} {
 		var log bytes.Buffer

@@ -32,6 +32,7 @@ func (p *pool) beginEpoch() {
 	}
 	p.idle, p.epoch = nil, &epoch{}
 	p.epoch.life, p.epoch.end = context.WithCancel(p.life)
+	p.wake()
 }
 
 func (p *pool) state() (current *epoch, down error) {

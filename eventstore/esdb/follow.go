@@ -64,7 +64,7 @@ func (s *Store) subscribe(ctx context.Context, after eventstore.Position) *subsc
 	ctx, sub.stop = context.WithCancel(ctx)
 	go func() {
 		defer close(sub.next)
-		sub.err = s.pool.use(ctx, false, func(ctx context.Context, c conn) error {
+		sub.err = s.pool.use(ctx, func(ctx context.Context, c conn) error {
 			ctx, cancel := context.WithCancel(ctx)
 			defer cancel()
 			defer context.AfterFunc(c.epoch.life, cancel)()

@@ -186,3 +186,32 @@ func TestEveryCallGoesToTheNewLeader(t *testing.T) {
 	unaware.Close()
 	wantNothingLeft(t, cluster, running, reader)
 }
+
+func TestAConnectionThatFailsWhileOthersWorkIsNoOutage(t *testing.T) {
+	cluster := esdbtest.Start(t, esdbtest.Options{})
+	s := open(t, cluster.URL())
+	mustAppend(t, s, change("x", 0, "first"))
+	resume := stall(t, cluster, s, change("x", 1, "slow"))
+
+	// The only client is busy, so the next call has another connect. That is refused once the first has been answered.
+	var refused atomic.Bool
+	slow := make(chan error, 1)
+	cluster.Intercept(func(call esdbtest.Call) esdbtest.Fault {
+		if call.Stream != s.names.origin() || refused.Swap(true) {
+			return esdbtest.None
+		}
+		slow <- resume()
+		return esdbtest.Refuse
+	})
+	before, _ := s.pool.state()
+	mustAppend(t, s, change("y", 0, "second"))
+	must(t, <-slow)
+	eventually(t, "the attempt to connect has ended", func() bool {
+		s.pool.mu.Lock()
+		defer s.pool.mu.Unlock()
+		return !s.pool.connecting
+	})
+	after, down := s.pool.state()
+	must(t, down)
+	wantEqual(t, after == before, true)
+}

@@ -33,15 +33,19 @@ type pool struct {
 	calls  chan struct{}
 	// inCluster is set once a node has named another as its leader.
 	inCluster atomic.Bool
+	// answers counts the calls that the server has answered. While it rises, a slow server is not an absent one.
+	answers atomic.Int64
 
 	life     context.Context
 	end      context.CancelFunc
 	watching sync.Once
 	watcher  sync.WaitGroup
 
-	mu    sync.Mutex
-	epoch *epoch
-	idle  []conn
+	mu         sync.Mutex
+	epoch      *epoch
+	idle       []conn
+	changed    chan struct{}
+	connecting bool
 	// down is why the last attempt to connect failed. While it is set, calls fail at once and only watch connects.
 	down error
 }
@@ -52,7 +56,7 @@ type conn struct {
 }
 
 func newPool(config *client.Configuration, origin string, logger *slog.Logger) *pool {
-	p := &pool{config: config, origin: origin, logger: logger, calls: make(chan struct{}, mostCalls)}
+	p := &pool{config: config, origin: origin, logger: logger, calls: make(chan struct{}, mostCalls), changed: make(chan struct{})}
 	p.life, p.end = context.WithCancel(context.Background())
 	p.beginEpoch()
 	return p
@@ -65,9 +69,9 @@ func (p *pool) do(ctx context.Context, call func(context.Context, conn) error) e
 	}
 	limited, cancel := context.WithTimeout(ctx, callLimit)
 	defer cancel()
-	err := p.use(limited, true, call)
+	err := p.useInTurn(limited, call)
 	if lostLeader(err) {
-		err = p.use(limited, true, call)
+		err = p.useInTurn(limited, call)
 	}
 	if errors.Is(err, context.DeadlineExceeded) && ended(ctx) == nil {
 		return fmt.Errorf("%w: no answer in %s", eventstore.ErrUnavailable, callLimit)
@@ -75,24 +79,28 @@ func (p *pool) do(ctx context.Context, call func(context.Context, conn) error) e
 	return err
 }
 
-// use lends a client to call. One that is counted waits its turn among mostCalls.
-func (p *pool) use(ctx context.Context, counted bool, call func(context.Context, conn) error) error {
-	p.watching.Do(func() { p.watcher.Go(p.watch) })
-	done := func() {}
-	if counted {
-		select {
-		case p.calls <- struct{}{}:
-			done = func() { <-p.calls }
-		case <-ctx.Done():
-			return ctx.Err()
-		}
+// useInTurn is use for one of at most mostCalls at a time.
+func (p *pool) useInTurn(ctx context.Context, call func(context.Context, conn) error) error {
+	select {
+	case p.calls <- struct{}{}:
+		defer func() { <-p.calls }()
+		return p.use(ctx, call)
+	case <-ctx.Done():
+		return ctx.Err()
 	}
-	c, err := p.take(ctx, done)
+}
+
+// use lends a client to call.
+func (p *pool) use(ctx context.Context, call func(context.Context, conn) error) error {
+	p.watching.Do(func() { p.watcher.Go(p.watch) })
+	c, err := p.take(ctx)
 	if err != nil {
 		return err
 	}
-	defer done()
 	err = call(leaderOnly(ctx), c)
+	if !mayPass(err) {
+		p.answers.Add(1)
+	}
 	if lostLeader(err) {
 		_ = c.Close()
 		if ended(ctx) == nil {
@@ -104,53 +112,37 @@ func (p *pool) use(ctx context.Context, counted bool, call func(context.Context,
 	return explain(ctx, err)
 }
 
-// take returns an idle client or connects a new one. If it fails, it calls done once nothing is left running.
-func (p *pool) take(ctx context.Context, done func()) (conn, error) {
-	c, err := p.takeIdle()
-	if err != nil {
-		done()
-	}
-	if err != nil || c.Client != nil {
-		return c, err
-	}
-	type result struct {
-		conn conn
-		err  error
-	}
-	connected := make(chan result)
-	go func() {
-		c, err := p.connect()
-		select {
-		case connected <- result{c, err}:
-			if err == nil {
-				return
-			}
-		case <-ctx.Done():
-			if err == nil {
-				p.put(c)
-			}
+// take returns the first client that is free: one that another call returns, or a new one.
+func (p *pool) take(ctx context.Context) (conn, error) {
+	for {
+		c, changed, err := p.takeIdle()
+		if changed == nil {
+			return c, err
 		}
-		done()
-	}()
-	select {
-	case r := <-connected:
-		return r.conn, r.err
-	case <-ctx.Done():
-		return conn{}, ctx.Err()
+		p.grow()
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return conn{}, ctx.Err()
+		}
 	}
 }
 
-func (p *pool) takeIdle() (c conn, err error) {
+// takeIdle returns a client, or an error, or a channel that closes when it is worth asking again.
+func (p *pool) takeIdle() (c conn, changed <-chan struct{}, err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.life.Err() != nil {
-		return c, errClosed
-	}
-	if last := len(p.idle) - 1; last >= 0 {
+	switch last := len(p.idle) - 1; {
+	case p.life.Err() != nil:
+		err = errClosed
+	case p.down != nil:
+		err = p.down
+	case last >= 0:
 		c, p.idle = p.idle[last], p.idle[:last]
-		return c, nil
+	default:
+		changed = p.changed
 	}
-	return c, p.down
+	return c, changed, err
 }
 
 func (p *pool) put(c conn) {
@@ -161,6 +153,12 @@ func (p *pool) put(c conn) {
 		return
 	}
 	p.idle = append(p.idle, c)
+	p.wake()
+}
+
+func (p *pool) wake() {
+	close(p.changed)
+	p.changed = make(chan struct{})
 }
 
 func (p *pool) close() {

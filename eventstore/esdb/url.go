@@ -50,6 +50,9 @@ func parseURL(text string) (_ *client.Configuration, _ namespace, err error) {
 	if err != nil {
 		return nil, "", err
 	}
+	if strings.Contains(hosts, ",") && !settings.Has("gossiptimeout") {
+		settings.Set("gossiptimeout", "2") // A node that hangs must leave a command the time to ask the next.
+	}
 	config, err := client.ParseConnectionString(address + "?" + settings.Encode())
 	if err != nil {
 		return nil, "", err
@@ -101,8 +104,5 @@ func parseSettings(query string) (url.Values, namespace, error) {
 		return nil, "", errors.New("a namespace is 1 to 64 letters, digits, hyphens or underscores")
 	}
 	settings.Del("namespace")
-	if !settings.Has("gossiptimeout") {
-		settings.Set("gossiptimeout", "2") // A node that hangs must leave a command the time to ask the next.
-	}
 	return settings, namespace(names), nil
 }

@@ -23,10 +23,11 @@ func (p *pool) watch() {
 	for probed := time.Now(); pause(p.life, reconnectInterval) == nil; {
 		switch current, down := p.state(); {
 		case down != nil:
-			p.reconnect()
+			p.grow()
 		case time.Since(probed) >= probeInterval:
 			ctx, cancel := context.WithTimeout(p.life, probeLimit)
-			if err := p.use(ctx, false, p.probe); errors.Is(err, context.DeadlineExceeded) {
+			answers := p.answers.Load()
+			if err := p.use(ctx, p.probe); errors.Is(err, context.DeadlineExceeded) && p.answers.Load() == answers {
 				p.note(current, fmt.Errorf("%w: no answer in %s", eventstore.ErrUnavailable, probeLimit))
 			}
 			cancel()
@@ -35,19 +36,28 @@ func (p *pool) watch() {
 	}
 }
 
-// reconnect does not make Close wait for an attempt, which cannot be interrupted.
-func (p *pool) reconnect() {
-	done := make(chan struct{})
+// grow adds a client, unless that is under way. It works in the background, since the client heeds no context while it connects.
+func (p *pool) grow() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.connecting || len(p.idle) > 0 || p.life.Err() != nil {
+		return
+	}
+	p.connecting = true
+	current, answers, down := p.epoch, p.answers.Load(), p.down
 	go func() {
-		defer close(done)
-		if c, err := p.connect(); err == nil {
+		c, err := p.connect(current)
+		if err == nil || down != nil || p.answers.Load() == answers {
+			p.note(current, err)
+		}
+		if err == nil {
 			p.put(c)
 		}
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.connecting = false
+		p.wake()
 	}()
-	select {
-	case <-done:
-	case <-p.life.Done():
-	}
 }
 
 func (p *pool) probe(ctx context.Context, c conn) error {
@@ -55,19 +65,16 @@ func (p *pool) probe(ctx context.Context, c conn) error {
 	return err
 }
 
-// connect returns a client that the leader has answered. It takes no context, as the client would not heed one.
-func (p *pool) connect() (c conn, err error) {
-	current, _ := p.state()
-	c, err = p.dial(current)
+// connect returns a client that the leader has answered.
+func (p *pool) connect(e *epoch) (conn, error) {
+	c, err := p.dial(e)
 	if hasCode(err, client.ErrorCodeNotLeader) {
 		// The client turns to the node that a follower names, and leaks a connection each time that one
 		// does not answer. Found by gossip, it leaks none. Only now is it certain that the address is a cluster's.
 		p.inCluster.Store(true)
-		c, err = p.dial(current)
+		c, err = p.dial(e)
 	}
-	err = explain(p.life, err)
-	p.note(current, err)
-	return c, err
+	return c, explain(p.life, err)
 }
 
 func (p *pool) dial(e *epoch) (c conn, err error) {

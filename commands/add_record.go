@@ -21,6 +21,6 @@ func (s *Service) AddRecord(
 	ctx context.Context, req Request, ref UserRef, collection user.Collection, data freeform.Object,
 ) (AddedRecord, error) {
 	record := user.RecordAdded{ID: req.Operation.ID.String(), Collection: collection, Data: data}
-	result, err := s.changeUser(ctx, req, ref, func(u user.User) ([]domain.Event, error) { return u.AddRecord(record) })
+	result, err := s.changeUser(ctx, req, ref, partnersOnly, func(u user.User) ([]domain.Event, error) { return u.AddRecord(record) })
 	return AddedRecord{Receipt: result.receipt(), Record: record, Time: result.time}, err
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/keyring"
 	"github.com/rollbook/rollbook/internal/streams"
@@ -24,6 +25,7 @@ const (
 var (
 	errNotConfirmed = domain.Errorf(domain.CodeUnavailable,
 		"the event log did not confirm the write in time; retry with the same Idempotency-Key")
+	errNotRead  = domain.Errorf(domain.CodeUnavailable, "the event log is unavailable; nothing was stored")
 	errTooLarge = domain.Errorf(domain.CodeTooLarge, "one write may change at most %d bytes", eventstore.MaxAppendBytes)
 )
 
@@ -70,6 +72,8 @@ func (a *aggregate[S]) newID(req Request, kind streams.Kind) string {
 // command is a rule to apply to one stream.
 type command[S any] struct {
 	stream streams.Name
+	// owner is the user whose key seals the events, for a kind of stream that has no key of its own.
+	owner streams.Name
 	// opens says that the stream's id was drawn for this operation, so that it is not worth reading first.
 	opens bool
 	// decide may run several times, so it must be pure and quick.
@@ -108,27 +112,50 @@ func (a *aggregate[S]) execute(ctx context.Context, req Request, c command[S]) (
 	return result, result.refusal
 }
 
-func (a *aggregate[S]) store(ctx context.Context, req Request, c command[S]) (outcome[S], error) {
+func (a *aggregate[S]) store(ctx context.Context, req Request, c command[S]) (result outcome[S], err error) {
+	err = a.inTurn(ctx, c.stream, func(ctx context.Context, s *snapshot[S], cached bool) (err error) {
+		result, err = a.decideAndAppend(ctx, req, c, s, cached || c.opens)
+		return err
+	})
+	return result, err
+}
+
+// load returns a stream's present state.
+func (a *aggregate[S]) load(ctx context.Context, stream streams.Name) (state S, err error) {
+	err = a.inTurn(ctx, stream, func(ctx context.Context, s *snapshot[S], _ bool) error {
+		err := s.catchUp(ctx, a.Config, stream, toTheEnd)
+		state = s.state
+		return err
+	})
+	if errors.Is(err, eventstore.ErrUnavailable) || errors.Is(err, context.DeadlineExceeded) {
+		err = fmt.Errorf("%w: %w", errNotRead, err)
+	}
+	return state, err
+}
+
+// inTurn hands work the stream's snapshot, once no other work on this instance has it.
+func (a *aggregate[S]) inTurn(ctx context.Context, stream streams.Name, work func(context.Context, *snapshot[S], bool) error) error {
 	ctx, cancel := context.WithTimeout(ctx, storeLimit)
 	defer cancel()
-	turn := a.turns[maphash.Comparable(a.seed, c.stream)%uint64(len(a.turns))]
+	turn := a.turns[maphash.Comparable(a.seed, stream)%uint64(len(a.turns))]
 	select {
 	case turn <- struct{}{}:
 		defer func() { <-turn }()
 	case <-ctx.Done():
-		return outcome[S]{}, ctx.Err()
+		return ctx.Err()
 	}
 
-	s, cached := a.cache.GetIfPresent(c.stream)
+	s, cached := a.cache.GetIfPresent(stream)
 	if !cached {
 		s = &snapshot[S]{}
 	}
-	result, err := a.decideAndAppend(ctx, req, c, s, cached || c.opens)
+	err := work(ctx, s, cached)
 	// A new stream is as quick to read as any, and a bulk load must not push long ones out of the cache.
-	if s.tip.Version > 1 {
-		a.cache.Set(c.stream, s)
+	// One that is sealed with another's key stays out too, since Forget would not find it.
+	if s.tip.Version > 1 && stream.Kind.HasKey() {
+		a.cache.Set(stream, s)
 	}
-	return result, err
+	return err
 }
 
 // decideAndAppend repeats until the command lands or is refused on the stream's present state.
@@ -159,6 +186,8 @@ func (a *aggregate[S]) decideAndAppend(ctx context.Context, req Request, c comma
 			return outcome[S]{position: head, refusal: c.claimed}, err
 		case errors.Is(err, eventstore.ErrWrongVersion) && s.tip.Version != conflictedAt:
 			conflictedAt = s.tip.Version
+		case errors.Is(err, keyring.ErrErased) && !c.stream.Kind.HasKey():
+			return s.outcome(user.ErrNotFound), nil
 		case errors.Is(err, eventstore.ErrWrongVersion), errors.Is(err, keyring.ErrErased):
 			// Reading on cannot mend a snapshot of erased data, or of a log that was since restored from a backup.
 			*s = snapshot[S]{}

@@ -34,7 +34,8 @@ func TestAnUnconfirmedKeyedWriteIsFoundByItsRepeat(t *testing.T) {
 	for _, instance := range []fixture{f, f.secondInstance()} {
 		receipt, err := instance.ReplaceAttributes(t.Context(), req, ref, freeform.Object{"plan": "first"})
 		expect(t, err, nil)
-		equal(t, UserReceipt{Receipt{f.records(ref.ID)[1].Position.String()}, 2}, receipt)
+		equal(t, f.records(ref.ID)[1].Position.String(), receipt.Position)
+		equal(t, 2, receipt.User.Revision)
 	}
 	f.expectHistory(ref.ID, "user.created", "user.attributes_changed", "user.attributes_changed")
 }
@@ -68,7 +69,7 @@ func TestFencesTakeVersionsAndStayOutOfTheChain(t *testing.T) {
 	_, err = f.secondInstance().CreateUser(t.Context(), req, NewUser{Email: "grace@example.com"})
 	expect(t, err, nil)
 	f.fence(ref.ID)
-	equal(t, 4, f.setPlan(UserRef{ID: ref.ID, IfRevision: []int64{2}}, "free").Revision)
+	equal(t, 4, f.setPlan(UserRef{ID: ref.ID, IfRevision: []int64{2}}, "free").User.Revision)
 
 	f.expectHistory(ref.ID, eventstore.FenceType, "user.created", eventstore.FenceType, "user.attributes_changed")
 	records := f.records(ref.ID)

@@ -18,5 +18,5 @@ func (s *Service) changeTenant(
 	if !tenant.ValidID(req.Tenant) {
 		return outcome[tenant.Tenant]{}, tenant.ErrNotFound
 	}
-	return s.tenants.execute(ctx, req, command[tenant.Tenant]{stream: streams.Tenant(req.Tenant), decide: rule})
+	return s.tenants.execute(ctx, req, command[tenant.Tenant]{stream: streams.Tenant(req.Tenant), decide: rule, claimed: tenant.ErrHostTaken})
 }

@@ -21,15 +21,25 @@ type UserRef struct {
 // UserReceipt is the result of a change to a user.
 type UserReceipt struct {
 	Receipt
-	Revision int64
+	User user.User
 }
 
-// changeUser applies a rule to an existing user, for a caller who may change users.
+// audience says who may run a command on a user.
+type audience int
+
+const (
+	partnersOnly audience = iota
+	selfService           // partners, and the user themself
+)
+
+// changeUser applies a rule to an existing user.
 func (s *Service) changeUser(
-	ctx context.Context, req Request, ref UserRef, rule func(user.User) ([]domain.Event, error),
+	ctx context.Context, req Request, ref UserRef, who audience, rule func(user.User) ([]domain.Event, error),
 ) (outcome[user.User], error) {
-	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
-		return outcome[user.User]{}, err
+	if who == partnersOnly || !req.Caller.Is(req.Tenant, ref.ID) {
+		if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
+			return outcome[user.User]{}, err
+		}
 	}
 	if !user.ValidID(ref.ID) {
 		return outcome[user.User]{}, user.ErrNotFound
@@ -46,5 +56,5 @@ func (s *Service) changeUser(
 }
 
 func userReceipt(result outcome[user.User], err error) (UserReceipt, error) {
-	return UserReceipt{Receipt: result.receipt(), Revision: result.state.Revision}, err
+	return UserReceipt{Receipt: result.receipt(), User: result.state}, err
 }

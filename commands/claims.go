@@ -2,11 +2,8 @@ package commands
 
 import (
 	"context"
-	"encoding/base64"
 	"fmt"
 
-	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/seal"
 	"github.com/rollbook/rollbook/internal/streams"
 )
 
@@ -33,14 +30,3 @@ func (a *aggregate[S]) held(ctx context.Context, stream streams.Name) ([]string,
 }
 
 func noClaims[S any](string, S) []string { return nil }
-
-// userClaims returns the values that a user holds alone. They are keyed hashes, as a store may keep them for ever.
-func userClaims(key seal.Key) func(string, user.User) []string {
-	return func(tenant string, u user.User) []string {
-		if !u.Exists() {
-			return nil
-		}
-		hash := key.Hash("email", tenant, u.Email.Key())
-		return []string{"email/" + tenant + "/" + base64.RawURLEncoding.EncodeToString(hash[:])}
-	}
-}

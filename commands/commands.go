@@ -1,21 +1,37 @@
 // Package commands holds Rollbook's writes, one use case to a file. Each authorises its caller and
 // hands a rule of the domain to an aggregate, which loads, decides, appends and waits until reads show the result.
 //
-//	Tenants: CreateTenant, EnsureDefaultTenant, ConfigureTenant, IssueKey, RevokeKey
-//	Users:   CreateUser, PatchUser, ReplaceAttributes, AddRecord, DeleteUser
+//	Tenants:  CreateTenant, EnsureDefaultTenant, ConfigureTenant, IssueKey, RevokeKey
+//	Users:    CreateUser, PatchUser, ReplaceAttributes, AddRecord, DeleteUser
+//	Oneself:  UpdatePreferences, UploadDocuments, RemoveDocument, ChangePassword
+//	By mail:  RequestSignUp, CompleteSignUp, SignUp, VerifyEmail, ResendVerification, RequestPasswordReset, ResetPassword
+//	Sessions: SignIn, RedeemCustomToken, AdmitIdentity, ReturnToSignUp, StartCookieSession, RefreshSession, EndSession
+//	Codes:    IssueCode, CheckCode
 package commands
 
 import (
 	"context"
+	"net/netip"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/accesstoken"
+	"github.com/rollbook/rollbook/internal/files"
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/keyring"
+	"github.com/rollbook/rollbook/internal/links"
+	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/masterkey"
+	"github.com/rollbook/rollbook/internal/onetime"
 	"github.com/rollbook/rollbook/internal/password"
+	"github.com/rollbook/rollbook/internal/ratelimit"
+	"github.com/rollbook/rollbook/internal/seal"
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/internal/tokens"
 )
@@ -28,32 +44,70 @@ type Projections interface {
 	Await(ctx context.Context, position eventstore.Position) error
 }
 
+// Directory is what commands look up in the read models. It finds streams; no rule rests on it.
+type Directory interface {
+	Settings(ctx context.Context, tenant string) (tenant.Settings, error)
+	// UserIDByEmail returns nothing if there is no such user.
+	UserIDByEmail(ctx context.Context, tenant string, email user.Email) (string, error)
+	// IdentityHolder also returns when a user of the identity was last deleted.
+	IdentityHolder(ctx context.Context, tenant, key string) (userID string, retired time.Time, err error)
+}
+
 // Config holds what commands depend on.
 type Config struct {
 	Log         eventstore.Store
 	Keys        *keyring.Ring
 	Projections Projections
+	Directory   Directory
 	Master      masterkey.Key
+	// Pool holds what is not in the log: one-time tokens, counters and files.
+	Pool         *pgxpool.Pool
+	AccessTokens *accesstoken.Keys
+	Post         *mail.Post
+	// PublicURL is where mailed links lead, unless a tenant has pages of its own.
+	PublicURL string
 }
 
 // Service runs commands.
 type Service struct {
-	kinds        kinds
-	tenants      *aggregate[tenant.Tenant]
-	users        *aggregate[user.User]
+	kinds    kinds
+	tenants  *aggregate[tenant.Tenant]
+	users    *aggregate[user.User]
+	sessions *aggregate[session.Session]
+	unique   uniqueValues
+
+	directory    Directory
 	passwords    *password.Hasher
+	accessTokens *accesstoken.Keys
 	customTokens *tokens.Signer
+	providerKey  seal.Key
+	onetime      *onetime.Store
+	limiter      *ratelimit.Limiter
+	files        *files.Store
+	post         *mail.Post
+	links        links.Builder
 }
 
 // New returns a Service.
 func New(c Config) *Service {
-	kinds := kinds{}
+	kinds, unique := kinds{}, uniqueValues{key: c.Master.Derive(masterkey.HashClaims)}
 	return &Service{
-		kinds:        kinds,
-		tenants:      newAggregate(c, kinds, streams.KindTenant, noClaims[tenant.Tenant]),
-		users:        newAggregate(c, kinds, streams.KindUser, userClaims(c.Master.Derive(masterkey.HashClaims))),
+		kinds:    kinds,
+		tenants:  newAggregate(c, kinds, streams.KindTenant, unique.ofTenant),
+		users:    newAggregate(c, kinds, streams.KindUser, unique.ofUser),
+		sessions: newAggregate(c, kinds, streams.KindSession, noClaims[session.Session]),
+		unique:   unique,
+
+		directory:    c.Directory,
 		passwords:    password.NewHasher(),
+		accessTokens: c.AccessTokens,
 		customTokens: tokens.NewSigner(c.Master, masterkey.SignCustomTokens),
+		providerKey:  c.Master.Derive(masterkey.SealProviders),
+		onetime:      onetime.NewStore(c.Pool, c.Master),
+		limiter:      ratelimit.New(c.Pool),
+		files:        files.NewStore(c.Pool, c.Keys),
+		post:         c.Post,
+		links:        links.Builder{PublicURL: c.PublicURL},
 	}
 }
 
@@ -68,6 +122,9 @@ type Request struct {
 	// ID is recorded in the events, to match them with log lines.
 	ID        string
 	Operation idempotency.Operation
+	// Address and UserAgent say where the request came from, for rate limits and sessions.
+	Address   netip.Addr
+	UserAgent string
 }
 
 // Receipt says that a write is durable and that reads show it.

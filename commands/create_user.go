@@ -2,16 +2,13 @@ package commands
 
 import (
 	"context"
-	"time"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/oidc"
 	"github.com/rollbook/rollbook/internal/streams"
-	"github.com/rollbook/rollbook/internal/tokens"
 )
-
-const customTokenLifetime = time.Hour
 
 // NewUser describes a user to create. It has a Password or a PasswordHash.
 type NewUser struct {
@@ -45,10 +42,18 @@ func (s *Service) CreateUser(ctx context.Context, req Request, n NewUser) (_ Cre
 			return CreatedUser{}, err
 		}
 	}
-	id := s.users.newID(req, streams.KindUser)
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return CreatedUser{}, err
+	}
+	id, account := s.users.newID(req, streams.KindUser), settings.Trust.ServiceAccount
+	var identities []user.Identity
+	if account.Project != "" { // Firebase will know the user by our id, once the custom token is redeemed there.
+		identities = append(identities, s.unique.identity(req.Tenant, oidc.Firebase(account.Project).URL, id))
+	}
 	result, err := s.users.execute(ctx, req, command[user.User]{
 		stream: streams.User(req.Tenant, id), opens: true, claimed: user.ErrEmailTaken,
-		decide: func(u user.User) ([]domain.Event, error) { return u.Create(created) },
+		decide: func(u user.User) ([]domain.Event, error) { return u.Create(created, identities...) },
 	})
 	if err != nil {
 		return CreatedUser{}, err
@@ -56,8 +61,6 @@ func (s *Service) CreateUser(ctx context.Context, req Request, n NewUser) (_ Cre
 	if !result.state.Exists() { // An earlier attempt created the user, who has been erased since.
 		return CreatedUser{}, user.ErrNotFound
 	}
-	token, err := s.customTokens.Sign(tokens.Claims{
-		Tenant: req.Tenant, Subject: id, ID: id, Issued: result.time, Expires: result.time.Add(customTokenLifetime),
-	})
+	token, err := s.customToken(req.Tenant, account, id, result.time)
 	return CreatedUser{Receipt: result.receipt(), ID: id, User: result.state, CustomToken: token}, err
 }

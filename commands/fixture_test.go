@@ -12,12 +12,15 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/codec/codectest"
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/keyring"
+	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/outbox"
 	"github.com/rollbook/rollbook/internal/pgtest"
 	"github.com/rollbook/rollbook/internal/streams"
 )
@@ -74,6 +77,13 @@ func (p *instantProjections) Await(_ context.Context, position eventstore.Positi
 	return nil
 }
 
+// defaultSettings is the directory of tests that look up no user.
+type defaultSettings struct{ Directory }
+
+func (defaultSettings) Settings(context.Context, string) (tenant.Settings, error) {
+	return tenant.Settings{}, nil
+}
+
 // fixture is an instance on a database that holds the first golden log.
 type fixture struct {
 	*Service
@@ -91,7 +101,8 @@ func newFixture(t *testing.T) fixture {
 	t.Cleanup(store.Close)
 	t.Cleanup(ring.Close)
 	f.log = &watchedLog{Store: store}
-	f.config = Config{Log: f.log, Keys: ring, Projections: f.projections, Master: master}
+	f.config = Config{Log: f.log, Keys: ring, Projections: f.projections, Directory: defaultSettings{}, Pool: f.pool,
+		Post: mail.New(outbox.New(f.pool, master), mail.ToMailbox), Master: master}
 	return f.secondInstance()
 }
 

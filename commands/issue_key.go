@@ -23,5 +23,5 @@ func (s *Service) IssueKey(ctx context.Context, req Request, scope domain.Scope,
 }
 
 func newKey(req Request, secret string, scope domain.Scope, label string) tenant.KeyIssued {
-	return tenant.KeyIssued{KeyID: req.Operation.ID.String(), Scope: scope, Label: label, SecretHash: tenant.HashSecret(secret)}
+	return tenant.KeyIssued{KeyID: req.Operation.ID.String(), Scope: scope, Label: label, SecretHash: domain.HashSecret(secret)}
 }

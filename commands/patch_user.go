@@ -2,12 +2,22 @@ package commands
 
 import (
 	"context"
+	"errors"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 )
 
-// PatchUser merges a patch into a user.
+// PatchUser merges a patch into a user. Users may patch a part of themselves.
 func (s *Service) PatchUser(ctx context.Context, req Request, ref UserRef, patch user.Patch) (UserReceipt, error) {
-	return userReceipt(s.changeUser(ctx, req, ref, func(u user.User) ([]domain.Event, error) { return u.Patch(patch) }))
+	if req.Caller.Is(req.Tenant, ref.ID) && req.Caller.Authorize(domain.WriteUsers, req.Tenant) != nil {
+		if err := patch.CheckSelfService(); err != nil {
+			return UserReceipt{}, err
+		}
+	}
+	result, err := s.changeUser(ctx, req, ref, selfService, func(u user.User) ([]domain.Event, error) { return u.Patch(patch) })
+	if _, emailed := patch.Email.Get(); errors.Is(err, user.ErrEmailTaken) && !emailed {
+		err = user.ErrUsernameTaken
+	}
+	return userReceipt(result, err)
 }

@@ -10,5 +10,5 @@ import (
 
 // ReplaceAttributes gives a user exactly these attributes.
 func (s *Service) ReplaceAttributes(ctx context.Context, req Request, ref UserRef, to freeform.Object) (UserReceipt, error) {
-	return userReceipt(s.changeUser(ctx, req, ref, func(u user.User) ([]domain.Event, error) { return u.ReplaceAttributes(to) }))
+	return userReceipt(s.changeUser(ctx, req, ref, partnersOnly, func(u user.User) ([]domain.Event, error) { return u.ReplaceAttributes(to) }))
 }

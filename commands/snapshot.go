@@ -32,7 +32,7 @@ type snapshot[S state[S]] struct {
 // catchUp reads the stream's further events, up to a version.
 func (s *snapshot[S]) catchUp(ctx context.Context, c Config, stream streams.Name, until int64) error {
 	var keyRead sync.WaitGroup
-	if s.tip.Version == 0 {
+	if s.tip.Version == 0 && stream.Kind.HasKey() {
 		// This only warms the ring's cache while the stream is read. Decode reports any failure.
 		keyRead.Go(func() { _, _ = c.Keys.Key(ctx, stream.String()) })
 	}

@@ -13,7 +13,7 @@ func TestOnceLoadedALongHistoryCostsNoMoreReadsThanAShortOne(t *testing.T) {
 	f := newFixture(t)
 	short, long := f.create("short@example.com"), f.create("long@example.com")
 	for range 3 {
-		_, err := f.changeUser(t.Context(), request(), long, func(user.User) ([]domain.Event, error) {
+		_, err := f.changeUser(t.Context(), request(), long, partnersOnly, func(user.User) ([]domain.Event, error) {
 			return slices.Repeat([]domain.Event{user.ProfileChanged{}}, 1000), nil
 		})
 		expect(t, err, nil)
@@ -29,7 +29,7 @@ func TestOnceLoadedALongHistoryCostsNoMoreReadsThanAShortOne(t *testing.T) {
 	// A change is checked by its append. Only the no-op has to look at the stream's end.
 	equal(t, cost{Reads: 1}, costOf(short))
 	equal(t, cost{Reads: 1}, costOf(long))
-	equal(t, 3004, f.setPlan(long, "last").Revision)
+	equal(t, 3004, f.setPlan(long, "last").User.Revision)
 }
 
 func TestAStaleSnapshotNeverDecides(t *testing.T) {
@@ -39,10 +39,10 @@ func TestAStaleSnapshotNeverDecides(t *testing.T) {
 	f.setPlan(ref, "free")
 
 	other.setPlan(ref, "paid")
-	equal(t, 4, f.setPlan(ref, "free").Revision) // It looks like a no-op.
+	equal(t, 4, f.setPlan(ref, "free").User.Revision) // It looks like a no-op.
 
 	other.setPlan(ref, "paid")
-	equal(t, 6, f.setPlan(UserRef{ID: ref.ID, IfRevision: []int64{5}}, "free").Revision) // It looks stale.
+	equal(t, 6, f.setPlan(UserRef{ID: ref.ID, IfRevision: []int64{5}}, "free").User.Revision) // It looks stale.
 
 	other.setPlan(ref, "paid")
 	_, err := f.ReplaceAttributes(t.Context(), request(), UserRef{ID: ref.ID, IfRevision: []int64{6}}, nil)

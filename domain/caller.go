@@ -8,6 +8,7 @@ const (
 	ActorSystem ActorKind = "system" // Rollbook itself
 	ActorAdmin  ActorKind = "admin"  // the holder of the admin key
 	ActorClient ActorKind = "client" // a partner; the id is that of its key
+	ActorUser   ActorKind = "user"   // a user, signed in or showing a mailed link
 )
 
 // Actor is the party that caused an event.
@@ -38,15 +39,18 @@ type Action string
 const (
 	ReadUsers     Action = "read users"
 	WriteUsers    Action = "change users"
+	ManageCodes   Action = "issue or check codes for others"
 	ManageTenants Action = "manage clients"
 )
 
 // Caller is an authenticated actor. The zero Caller may do nothing.
 type Caller struct {
 	Actor
-	// Tenant and Scope bound a client. The admin has neither.
+	// Tenant and Scope bound a client. The admin has neither, and a user has a scope only if they act as the partner.
 	Tenant string
 	Scope  Scope
+	// Session is the id of a user's sign-in.
+	Session string
 }
 
 // The callers who act in every tenant.
@@ -63,12 +67,35 @@ func (c Caller) Authorize(action Action, tenant string) error {
 	switch {
 	case c.Kind == ActorAdmin, c.Kind == ActorSystem:
 		return nil
-	case c.Kind != ActorClient:
+	case c.Kind != ActorClient && c.Kind != ActorUser:
 		return Errorf(CodeUnauthenticated, "a credential is required")
 	case c.Tenant != tenant:
 		return ErrWrongTenant
-	case !c.Scope.allows(action):
-		return Errorf(CodeForbidden, "a key with the scope %q may not %s", c.Scope, action)
+	case c.Scope.allows(action):
+		return nil
+	case c.Kind == ActorUser:
+		return Errorf(CodeForbidden, "a user may not %s", action)
+	}
+	return Errorf(CodeForbidden, "a key with the scope %q may not %s", c.Scope, action)
+}
+
+// Is reports whether the caller is that very user.
+func (c Caller) Is(tenant, userID string) bool {
+	return c.Kind == ActorUser && c.Tenant == tenant && c.ID == userID
+}
+
+// AuthorizeSelf is Authorize for an action that users may also take on themselves.
+func (c Caller) AuthorizeSelf(action Action, tenant, userID string) error {
+	if c.Is(tenant, userID) {
+		return nil
+	}
+	return c.Authorize(action, tenant)
+}
+
+// RequireUser returns nil if the caller is a signed-in user of the tenant.
+func (c Caller) RequireUser(tenant string) error {
+	if !c.Is(tenant, c.ID) {
+		return Errorf(CodeUnauthenticated, "a user's token or cookie is required")
 	}
 	return nil
 }
@@ -77,7 +104,7 @@ func (s Scope) allows(action Action) bool {
 	switch action {
 	case ReadUsers:
 		return s == ScopeWrite || s == ScopeRead
-	case WriteUsers:
+	case WriteUsers, ManageCodes:
 		return s == ScopeWrite
 	default:
 		return false

@@ -29,6 +29,11 @@ func (c Change[T]) Apply(current T) T {
 	return current
 }
 
+// ApplyOptional is Apply for a field in which nil differs from the zero value.
+func (c Change[T]) ApplyOptional(current *T) *T {
+	return Merge(c, current, func(next, _ T) T { return next })
+}
+
 // Merge applies a change to an optional field whose new value depends on the old one, such as
 // a nested object. A missing field starts from its zero value. current is not modified.
 func Merge[P, T any](c Change[P], current *T, merge func(P, T) T) *T {

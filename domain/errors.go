@@ -23,7 +23,9 @@ const (
 	CodeStale                       // the caller's precondition no longer holds
 	CodeTooLarge                    // the request is over the size limit
 	CodeKeyReused                   // an idempotency key came with another request
-	CodeGone                        // it existed and was erased
+	CodeGone                        // it existed, and was erased or has expired
+	CodeLocked                      // it was tried too often
+	CodeWrongMedia                  // the request or its wanted reply is in a format that is not offered
 	CodeThrottled                   // the caller is over a rate limit
 	CodeUnavailable                 // try again later
 )

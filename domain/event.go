@@ -11,6 +11,24 @@ type Event interface {
 	EventName() string
 }
 
+// Then runs one rule, and another on the state that the first leads to, so that both land in one append.
+func Then[S interface{ Evolve(Event, Stamp) S }](first, second func(S) ([]Event, error)) func(S) ([]Event, error) {
+	return func(state S) ([]Event, error) {
+		events, err := first(state)
+		if err != nil {
+			return nil, err
+		}
+		for _, event := range events {
+			state = state.Evolve(event, Stamp{})
+		}
+		more, err := second(state)
+		if err != nil {
+			return nil, err
+		}
+		return append(events, more...), nil
+	}
+}
+
 // Stamp says where in its stream, and when, an event was recorded.
 type Stamp struct {
 	Version int64

@@ -70,3 +70,12 @@ func TestUnknownUsers(t *testing.T) {
 		tn.With("Idempotency-Key", unique("key")).Delete("/users/"+id, "").Want(404)
 	}
 }
+
+func TestABrokenBodyThatMeantToKeepTheDataErasesNothing(t *testing.T) {
+	tn := newTenant(t, rig.Shared(t))
+	user := tn.create("kept@example.com", `"attributes":{"a":1}`)
+	for _, body := range []string{`{deleteUserData: false}`, `{"deleteUserData": false,}`, `{'deleteUserData': False}`, `deleteUserData=false`} {
+		tn.Delete(user, body).Want(400)
+	}
+	tn.Get(user).Want(200)
+}

@@ -3,8 +3,12 @@
 package httpapi
 
 import (
+	"context"
 	"log/slog"
 	"net/http"
+	"net/netip"
+	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/gorilla/mux"
@@ -12,9 +16,14 @@ import (
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/admin"
+	"github.com/rollbook/rollbook/httpapi/auth"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/mobile"
+	"github.com/rollbook/rollbook/httpapi/pages"
 	"github.com/rollbook/rollbook/httpapi/partner"
+	"github.com/rollbook/rollbook/httpapi/web"
+	"github.com/rollbook/rollbook/internal/accesstoken"
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/masterkey"
@@ -22,31 +31,67 @@ import (
 	"github.com/rollbook/rollbook/readapi"
 )
 
+var methods = []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
+
 // Config holds what the API depends on.
 type Config struct {
-	Commands    *commands.Service
-	Queries     *readapi.Service
-	Post        *mail.Post
-	Idempotency *idempotency.Store
-	Limiter     *ratelimit.Limiter
-	Master      masterkey.Key
-	AdminKey    string
-	Health      Health
-	Logger      *slog.Logger
+	Commands     *commands.Service
+	Queries      *readapi.Service
+	Post         *mail.Post
+	AccessTokens *accesstoken.Keys
+	Idempotency  *idempotency.Store
+	Limiter      *ratelimit.Limiter
+	Master       masterkey.Key
+	AdminKey     string
+	PublicURL    url.URL
+	// Proxies lists the networks whose X-Forwarded-For is believed.
+	Proxies []netip.Prefix
+	Health  Health
+	// Stopping ends when the server starts to drain.
+	Stopping context.Context
+	Logger   *slog.Logger
 }
 
 // New returns the handler of all routes.
-func New(c Config) http.Handler { return traced(c.Logger, withoutTrailingSlash(newRouter(c))) }
+func New(c Config) http.Handler {
+	authenticator := authn.New(authn.Config{
+		Commands: c.Commands, Queries: c.Queries, Limiter: c.Limiter, AccessTokens: c.AccessTokens,
+		Master: c.Master, AdminKey: c.AdminKey, PublicURL: c.PublicURL,
+	})
+	return traced(c.Logger, withCORS(authenticator, withoutTrailingSlash(newRouter(c, authenticator))))
+}
 
-func newRouter(c Config) *mux.Router {
-	auth := authn.New(authn.Config{Queries: c.Queries, Limiter: c.Limiter, Master: c.Master, AdminKey: c.AdminKey})
+// surface is one API. Its envelope also words the refusal of an unknown path under its prefix.
+type surface struct {
+	prefix   string
+	envelope rest.Envelope
+	routes   []rest.Route
+}
+
+// surfaces lists the busiest first, as routes are tried in order.
+func surfaces(c Config, a *authn.Authenticator) []surface {
+	return []surface{
+		{"/api/client/", rest.PlainEnvelope, partner.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
+		{auth.Prefix, auth.Envelope, auth.API{Commands: c.Commands, Auth: a}.Routes()},
+		{"/api/", rest.PlainEnvelope, web.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
+		{mobile.Prefix, mobile.Envelope, mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
+		{"/link/", pages.Envelope, pages.API{Commands: c.Commands}.Routes()},
+		{admin.Prefix, rest.PlainEnvelope, admin.API{
+			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens, Auth: a,
+		}.Routes()},
+	}
+}
+
+func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 	// Cleaning a path answers with a redirect, which many clients follow with a GET, losing their write.
 	router := mux.NewRouter().SkipClean(true)
-	server := rest.NewServer(c.Idempotency, c.Health.Serving)
-	server.Mount(router, partner.API{Commands: c.Commands, Queries: c.Queries, Auth: auth}.Routes())
-	server.Mount(router, admin.API{Commands: c.Commands, Queries: c.Queries, Post: c.Post, Auth: auth}.Routes())
-	mountOperations(router, c.Health)
-	router.NotFoundHandler = unrouted(router)
+	server := rest.NewServer(rest.Config{Idempotency: c.Idempotency, Serving: c.Health.Serving, Stopping: c.Stopping, Proxies: c.Proxies})
+	all := surfaces(c, authenticator)
+	for _, s := range all {
+		server.Mount(router, s.envelope, s.routes)
+	}
+	mountOperations(router, c)
+	router.NotFoundHandler = unrouted(router, all)
 	router.MethodNotAllowedHandler = router.NotFoundHandler
 	return router
 }
@@ -62,20 +107,24 @@ func withoutTrailingSlash(next http.Handler) http.Handler {
 }
 
 // unrouted answers 405 where the path has routes for other methods, and otherwise 404.
-func unrouted(router *mux.Router) http.HandlerFunc {
+func unrouted(router *mux.Router, all []surface) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
+		envelope := rest.PlainEnvelope
+		if i := slices.IndexFunc(all, func(s surface) bool { return strings.HasPrefix(r.URL.Path, s.prefix) }); i >= 0 {
+			envelope = all[i].envelope
+		}
 		var allowed []string
-		for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
+		for _, method := range methods {
 			var match mux.RouteMatch
 			if router.Match(&http.Request{Method: method, URL: r.URL}, &match) && match.MatchErr == nil {
 				allowed = append(allowed, method)
 			}
 		}
 		if len(allowed) == 0 {
-			rest.PlainEnvelope(http.StatusNotFound, &domain.Error{Message: "there is no such route; /openapi.json lists them"}).Send(w)
+			envelope(http.StatusNotFound, rest.ErrNoRoute).Send(w)
 			return
 		}
-		methods := strings.Join(allowed, ", ")
-		rest.PlainEnvelope(http.StatusMethodNotAllowed, &domain.Error{Message: "this route takes " + methods}).With("Allow", methods).Send(w)
+		list := strings.Join(allowed, ", ")
+		envelope(http.StatusMethodNotAllowed, &domain.Error{Message: "this route takes " + list}).With("Allow", list).Send(w)
 	}
 }

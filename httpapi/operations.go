@@ -6,6 +6,7 @@ import (
 
 	"github.com/gorilla/mux"
 
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/openapi"
 )
@@ -25,7 +26,7 @@ type status struct {
 }
 
 // mountOperations adds the routes that answer even while the instance is overloaded or not ready.
-func mountOperations(router *mux.Router, health Health) {
+func mountOperations(router *mux.Router, c Config) {
 	get := func(path string, answer func(context.Context) rest.Reply) {
 		router.Methods(http.MethodGet, http.MethodHead).Path(path).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			rest.TraceOf(w).Route = path
@@ -33,9 +34,17 @@ func mountOperations(router *mux.Router, health Health) {
 		})
 	}
 	get("/openapi.json", func(context.Context) rest.Reply { return rest.Reply{Status: http.StatusOK, Body: openapi.Document()} })
+	get("/.well-known/jwks.json", func(ctx context.Context) rest.Reply {
+		keys, err := c.AccessTokens.JWKS(ctx)
+		if err != nil {
+			c.Logger.Error("cannot read the signing keys", "error", err)
+			return rest.PlainEnvelope(http.StatusServiceUnavailable, &domain.Error{Message: "the keys cannot be read; try again"}).With("Retry-After", "1")
+		}
+		return rest.Reply{Status: http.StatusOK, Body: keys}.With("Cache-Control", "public, max-age=300")
+	})
 	get("/healthz", func(context.Context) rest.Reply { return rest.JSON(http.StatusOK, status{Status: "ok"}) })
 	get("/readyz", func(ctx context.Context) rest.Reply {
-		switch degraded, err := health.Ready(ctx); {
+		switch degraded, err := c.Health.Ready(ctx); {
 		case err != nil:
 			return rest.JSON(http.StatusServiceUnavailable, status{Status: "unavailable", Error: err.Error()}).With("Retry-After", "1")
 		case degraded:

@@ -31,7 +31,7 @@ func TestTheRouterAndOpenAPIListTheSameRoutes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	router := newRouter(Config{Master: master, Health: struct{ Health }{}})
+	router := newRouter(Config{Master: master, Health: struct{ Health }{}}, nil)
 	err = router.Walk(func(route *mux.Route, _ *mux.Router, _ []*mux.Route) error {
 		path, err := route.GetPathTemplate()
 		if err != nil {

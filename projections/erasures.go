@@ -1,9 +1,11 @@
 package projections
 
 import (
-	"github.com/rollbook/rollbook/domain"
+	"slices"
+
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/files"
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/keyring"
 	"github.com/rollbook/rollbook/internal/mail"
@@ -15,17 +17,22 @@ import (
 var erasures = projection{
 	name:    "erasures",
 	version: 1,
-	handles: []domain.Event{user.Erased{}},
-	ignores: []domain.Event{
-		user.Created{}, user.EmailChanged{}, user.ProfileChanged{}, user.MembershipsChanged{},
-		user.SettingsChanged{}, user.AttributesChanged{}, user.RecordAdded{}, user.Deleted{},
-	},
+	handles: only(user.Erased{}, user.DocumentRemoved{}),
+	ignores: slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,
+		only(user.PasswordRehashed{}, user.SignInsVoided{}, user.RecordAdded{}, user.Deleted{})),
 	prepare: withoutReads(func(tx modelTx, events []codec.Envelope) error {
 		for _, e := range events {
-			keyring.QueueErase(tx.Tx, e.Stream.String(), e.Time)
-			idempotency.QueueErase(tx.Tx, e.Stream.String())
-			onetime.QueueErase(tx.Tx, e.Stream.String())
-			mail.QueueErase(tx.Tx, e.Stream.String())
+			owner := e.Stream.String()
+			switch event := e.Event.(type) {
+			case user.DocumentRemoved:
+				files.QueueRemove(tx.Tx, owner, event.ID)
+			case user.Erased:
+				keyring.QueueErase(tx.Tx, owner, e.Time)
+				idempotency.QueueErase(tx.Tx, owner)
+				onetime.QueueErase(tx.Tx, owner)
+				mail.QueueErase(tx.Tx, owner)
+				files.QueueErase(tx.Tx, owner)
+			}
 		}
 		return nil
 	}),

@@ -12,8 +12,8 @@ import (
 	"github.com/rollbook/rollbook/internal/codec"
 )
 
-// all lists the projections.
-var all = []projection{tenants, users, records, erasures}
+// all lists the projections. Erasures come first, so that the others see whose key a batch destroys.
+var all = []projection{erasures, tenants, users, records, sessions, identities}
 
 // projection is one read model.
 type projection struct {

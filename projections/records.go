@@ -1,7 +1,8 @@
 package projections
 
 import (
-	"github.com/rollbook/rollbook/domain"
+	"slices"
+
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/compactjson"
@@ -21,11 +22,9 @@ var records = projection{
 			document   text NOT NULL,
 			PRIMARY KEY (tenant, user_id, collection, version)
 		);`,
-	handles: []domain.Event{user.RecordAdded{}, user.Erased{}},
-	ignores: []domain.Event{
-		user.Created{}, user.EmailChanged{}, user.ProfileChanged{}, user.MembershipsChanged{},
-		user.SettingsChanged{}, user.AttributesChanged{}, user.Deleted{},
-	},
+	handles: only(user.RecordAdded{}, user.Erased{}),
+	ignores: slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,
+		only(user.PasswordRehashed{}, user.SignInsVoided{}, user.DocumentRemoved{}, user.Deleted{})),
 	prepare: withoutReads(writeRecords),
 }
 

@@ -6,9 +6,10 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/tenantindex"
 )
 
-// tenants holds the tenants and those of their keys that are not revoked.
+// tenants holds the tenants, their marks, and those of their keys that are not revoked.
 var tenants = projection{
 	name:    "tenants",
 	version: 1,
@@ -27,7 +28,13 @@ var tenants = projection{
 			created_at  timestamptz NOT NULL,
 			PRIMARY KEY (tenant, id)
 		);
-		CREATE INDEX ON model.client_keys (secret_hash);`,
+		CREATE INDEX ON model.client_keys (secret_hash);
+		CREATE TABLE model.marks (
+			mark   text COLLATE "C",
+			tenant text COLLATE "C",
+			PRIMARY KEY (mark, tenant)
+		);
+		CREATE INDEX ON model.marks (tenant);`,
 	handles: []domain.Event{tenant.Created{}, tenant.SettingsChanged{}, tenant.KeyIssued{}, tenant.KeyRevoked{}},
 	prepare: withoutReads(writeTenants),
 }
@@ -39,6 +46,8 @@ func writeTenants(tx modelTx, events []codec.Envelope) error {
 			tx.Queue(`INSERT INTO model.tenants (id, created_at) VALUES ($1, $2)`, e.Tenant, e.Time)
 		case tenant.SettingsChanged:
 			tx.Queue(`UPDATE model.tenants SET settings = $2 WHERE id = $1`, e.Tenant, event.To)
+			tx.Queue(`DELETE FROM model.marks WHERE tenant = $1`, e.Tenant)
+			tx.Queue(`INSERT INTO model.marks (mark, tenant) SELECT unnest($2::text[]), $1`, e.Tenant, tenantindex.Marks(event.To))
 		case tenant.KeyIssued:
 			tx.Queue(`
 				INSERT INTO model.client_keys (tenant, id, scope, label, secret_hash, created_at)

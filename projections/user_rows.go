@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/internal/userindex"
 	"github.com/rollbook/rollbook/internal/views"
@@ -39,13 +38,14 @@ func (r *userRows) change(stream streams.Name, before, after user.User) error {
 func (r *userRows) queue(tx modelTx) {
 	if d := r.documents; len(d.ids) > 0 {
 		tx.Queue(`
-			INSERT INTO model.users (tenant, id, revision, created_at, updated_at, email_key, name_key, search_text, document)
+			INSERT INTO model.users (tenant, id, revision, created_at, updated_at, email_key, name_key, search_text, document, private)
 			SELECT * FROM unnest($1::text[], $2::text[], $3::bigint[], $4::timestamptz[], $5::timestamptz[],
-			                     $6::text[], $7::text[], $8::text[], $9::text[])
+			                     $6::text[], $7::text[], $8::text[], $9::text[], $10::text[])
 			ON CONFLICT (tenant, id) DO UPDATE SET
 				revision = excluded.revision, updated_at = excluded.updated_at, email_key = excluded.email_key,
-				name_key = excluded.name_key, search_text = excluded.search_text, document = excluded.document`,
-			d.tenants, d.ids, d.revisions, d.created, d.updated, d.emailKeys, d.nameKeys, d.searchTexts, d.documents)
+				name_key = excluded.name_key, search_text = excluded.search_text, document = excluded.document,
+				private = excluded.private`,
+			d.tenants, d.ids, d.revisions, d.created, d.updated, d.emailKeys, d.nameKeys, d.searchTexts, d.documents, d.privates)
 	}
 	if g := r.grams; len(g.ids) > 0 {
 		tx.Queue(`
@@ -86,13 +86,14 @@ type gramRows struct {
 
 type documentRows struct {
 	userKeys
-	revisions                                   []int64
-	created, updated                            []time.Time
-	emailKeys, nameKeys, searchTexts, documents []string
+	revisions                        []int64
+	created, updated                 []time.Time
+	emailKeys, nameKeys, searchTexts []string
+	documents, privates              [][]byte
 }
 
 func (d *documentRows) addUser(stream streams.Name, u user.User, searchText string) error {
-	document, err := compactjson.Marshal(views.NewUser(stream.ID, u))
+	row, err := views.StoreUser(stream.ID, u)
 	if err != nil {
 		return err
 	}
@@ -101,7 +102,8 @@ func (d *documentRows) addUser(stream streams.Name, u user.User, searchText stri
 	d.created, d.updated = append(d.created, u.CreatedAt), append(d.updated, u.UpdatedAt)
 	d.emailKeys = append(d.emailKeys, u.Email.Key())
 	d.nameKeys = append(d.nameKeys, userindex.NameKey(u.Profile.DisplayName))
-	d.searchTexts, d.documents = append(d.searchTexts, searchText), append(d.documents, string(document))
+	d.searchTexts = append(d.searchTexts, searchText)
+	d.documents, d.privates = append(d.documents, row.Document), append(d.privates, row.Private)
 	return nil
 }
 

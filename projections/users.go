@@ -1,9 +1,8 @@
 package projections
 
 import (
-	"encoding/json"
+	"slices"
 
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/streams"
@@ -26,6 +25,7 @@ var users = projection{
 			name_key    text COLLATE "C" NOT NULL,
 			search_text text COLLATE "C" NOT NULL,
 			document    text NOT NULL,
+			private     text,
 			PRIMARY KEY (tenant, id)
 		);
 		CREATE INDEX ON model.users (tenant, created_at, id);
@@ -49,11 +49,9 @@ var users = projection{
 		CREATE INDEX grams_index ON model.grams USING gin (grams);`,
 	// Every search reads the index's whole pending list, and an insert that fills it stalls all writes while it is merged.
 	tidy: `SELECT gin_clean_pending_list('model.grams_index')`,
-	handles: []domain.Event{
-		user.Created{}, user.EmailChanged{}, user.ProfileChanged{}, user.MembershipsChanged{},
-		user.SettingsChanged{}, user.AttributesChanged{}, user.Deleted{}, user.Erased{},
-	},
-	ignores: []domain.Event{user.RecordAdded{}},
+	handles: slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,
+		only(user.SignInsVoided{}, user.DocumentRemoved{}, user.Deleted{}, user.Erased{})),
+	ignores: only(user.PasswordRehashed{}, user.RecordAdded{}),
 	prepare: prepareUsers,
 }
 
@@ -91,17 +89,15 @@ func queueUserReads(tx modelTx, events []codec.Envelope) map[streams.Name]user.U
 		}
 	}
 	stored := map[streams.Name]user.User{}
-	var tenant string
-	var text []byte
+	var tenant, id string
+	var row views.StoredUser
 	tx.QueueRows(`
-		SELECT k.tenant, u.document
+		SELECT k.tenant, k.id, u.document, u.private, u.revision
 		FROM unnest($1::text[], $2::text[]) AS k (tenant, id),
-		LATERAL (SELECT document FROM model.users WHERE tenant = k.tenant AND id = k.id LIMIT 1) u`,
-		[]any{wanted.tenants, wanted.ids}, []any{&tenant, &text},
-		func() error {
-			var document views.User
-			err := json.Unmarshal(text, &document)
-			stored[streams.User(tenant, document.ID)] = document.State()
+		LATERAL (SELECT * FROM model.users WHERE tenant = k.tenant AND id = k.id LIMIT 1) u`,
+		[]any{wanted.tenants, wanted.ids}, []any{&tenant, &id, &row.Document, &row.Private, &row.Revision},
+		func() (err error) {
+			stored[streams.User(tenant, id)], err = row.State()
 			return err
 		})
 	return stored

@@ -34,7 +34,7 @@ func (s *Service) CredentialByKey(ctx context.Context, tenantID, keyID string) (
 
 // CredentialBySecret finds the key of a tenant that has a secret.
 func (s *Service) CredentialBySecret(ctx context.Context, tenantID, secret string) (Credential, error) {
-	return s.credential(ctx, credentialQuery{tenant: tenantID, secretHash: tenant.HashSecret(secret)}, errBadSecret)
+	return s.credential(ctx, credentialQuery{tenant: tenantID, secretHash: domain.HashSecret(secret)}, errBadSecret)
 }
 
 // credential caches only what it finds, so a new key works at once everywhere.

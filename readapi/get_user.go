@@ -21,7 +21,7 @@ type User struct {
 
 // GetUser returns the user with an id.
 func (s *Service) GetUser(ctx context.Context, caller domain.Caller, tenant, id string) (User, error) {
-	if err := caller.Authorize(domain.ReadUsers, tenant); err != nil {
+	if err := caller.AuthorizeSelf(domain.ReadUsers, tenant, id); err != nil {
 		return User{}, err
 	}
 	if !user.ValidID(id) {
@@ -35,7 +35,7 @@ func (s *Service) FindUser(ctx context.Context, caller domain.Caller, tenant str
 	if err := caller.Authorize(domain.ReadUsers, tenant); err != nil {
 		return User{}, err
 	}
-	if domain.CheckText(string(email)) != nil {
+	if !canBeStored(email) {
 		return User{}, user.ErrNotFound
 	}
 	return s.oneUser(ctx, `SELECT document, revision FROM rollbook_users.users WHERE tenant = $1 AND email_key = $2`, tenant, email.Key())
@@ -57,4 +57,9 @@ func (s *Service) oneUser(ctx context.Context, sql, tenant, key string) (User, e
 		return User{}, user.ErrNotFound
 	}
 	return found[0], nil
+}
+
+// canBeStored reports whether an email is worth looking up. A blank one would match the users who have none.
+func canBeStored(email user.Email) bool {
+	return email.Key() != "" && domain.CheckText(string(email)) == nil
 }

@@ -29,7 +29,7 @@ type recordRow struct {
 
 // ListRecords returns views.Record documents, oldest first. They outlive a deletion, though not an erasure.
 func (s *Service) ListRecords(ctx context.Context, caller domain.Caller, q RecordQuery) (Page, error) {
-	if err := caller.Authorize(domain.ReadUsers, q.Tenant); err != nil {
+	if err := caller.AuthorizeSelf(domain.ReadUsers, q.Tenant, q.UserID); err != nil {
 		return Page{}, err
 	}
 	if !user.ValidID(q.UserID) {

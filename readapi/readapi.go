@@ -8,36 +8,48 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/maypok86/otter/v2"
 
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/files"
 )
+
+// tenantCacheLifetime bounds how long a revoked key, or an old setting, holds on an instance that has not heard of the change.
+const tenantCacheLifetime = 500 * time.Millisecond
 
 // Service runs queries.
 type Service struct {
-	pool    *pgxpool.Pool
-	lookups *database.Pipeline
+	pool     *pgxpool.Pool
+	lookups  *database.Pipeline
+	files    *files.Store
+	watchers watchers
 
 	credentials *otter.Cache[credentialQuery, Credential]
-	// generation is part of every cached credential's key, so that raising it drops them all,
+	settings    *otter.Cache[tenantQuery, tenant.Settings]
+	marks       *otter.Cache[tenantQuery, []string]
+	// generation is part of every key in these caches, so that raising it drops all entries,
 	// even those that are being read.
 	generation atomic.Int64
 }
 
 // New returns a Service on a database whose read models are set up. Close it before the pool.
-func New(pool *pgxpool.Pool) *Service {
-	return &Service{pool: pool, lookups: database.NewPipeline(pool), credentials: otter.Must(&otter.Options[credentialQuery, Credential]{
-		MaximumSize:      10_000,
-		ExpiryCalculator: otter.ExpiryWriting[credentialQuery, Credential](credentialLifetime),
-	})}
+func New(pool *pgxpool.Pool, uploaded *files.Store) *Service {
+	return &Service{
+		pool: pool, lookups: database.NewPipeline(pool), files: uploaded,
+		watchers:    watchers{byUser: map[string][]chan struct{}{}},
+		credentials: newTenantCache[credentialQuery, Credential](),
+		settings:    newTenantCache[tenantQuery, tenant.Settings](),
+		marks:       newTenantCache[tenantQuery, []string](),
+	}
+}
+
+func newTenantCache[K comparable, V any]() *otter.Cache[K, V] {
+	return otter.Must(&otter.Options[K, V]{MaximumSize: 10_000, ExpiryCalculator: otter.ExpiryWriting[K, V](tenantCacheLifetime)})
 }
 
 // Close stops the Service's background work.
 func (s *Service) Close() {
 	s.lookups.Close()
 	s.credentials.StopAllGoroutines()
+	s.settings.StopAllGoroutines()
+	s.marks.StopAllGoroutines()
 }
-
-// credentialLifetime bounds how long a revoked key works on an instance that has not heard of the revocation.
-const credentialLifetime = 500 * time.Millisecond
-
-// ForgetCredentials makes the next requests see the latest keys and settings.
-func (s *Service) ForgetCredentials() { s.generation.Add(1) }

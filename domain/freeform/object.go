@@ -39,6 +39,14 @@ func (o Object) Merge(patch Object) Object {
 	return merged
 }
 
+// OrNil returns nil for an empty object, which is how one reads back after it was left out of JSON.
+func (o Object) OrNil() Object {
+	if len(o) == 0 {
+		return nil
+	}
+	return o
+}
+
 // Diff returns the top-level keys to set, and those to remove, to turn o into next.
 func (o Object) Diff(next Object) (set Object, removed []string) {
 	for key, value := range next {

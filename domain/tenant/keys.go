@@ -1,8 +1,6 @@
 package tenant
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"slices"
 
 	"github.com/rollbook/rollbook/domain"
@@ -12,12 +10,6 @@ const maxKeys = 1000
 
 // SecretPrefix lets people and secret scanners recognise a client secret.
 const SecretPrefix = "rbk_"
-
-// HashSecret returns what is kept of a key's secret. Secrets are long and random, so a fast hash is enough.
-func HashSecret(secret string) string {
-	sum := sha256.Sum256([]byte(secret))
-	return hex.EncodeToString(sum[:])
-}
 
 // ParseLabel accepts the name of a key or a tenant.
 func ParseLabel(s string) (string, error) { return domain.ParseText(s, 200) }

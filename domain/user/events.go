@@ -4,11 +4,14 @@ import "github.com/rollbook/rollbook/domain/freeform"
 
 // Created opens a user's history.
 type Created struct {
-	Email        Email           `json:"email"`
-	PasswordHash string          `json:"passwordHash,omitzero"`
-	Profile      Profile         `json:"profile,omitzero"`
-	Memberships  Memberships     `json:"memberships,omitzero"`
-	Attributes   freeform.Object `json:"attributes,omitempty"`
+	// Email is empty for a user whose outside identity has none.
+	Email          Email           `json:"email"`
+	EmailVerified  bool            `json:"emailVerified,omitzero"`
+	SelfRegistered bool            `json:"selfRegistered,omitzero"`
+	PasswordHash   string          `json:"passwordHash,omitzero"`
+	Profile        Profile         `json:"profile,omitzero"`
+	Memberships    Memberships     `json:"memberships,omitzero"`
+	Attributes     freeform.Object `json:"attributes,omitempty"`
 }
 
 // EmailChanged gives the user another address, or another spelling of the same one.
@@ -45,7 +48,11 @@ type RecordAdded struct {
 }
 
 // Deleted ends the user and frees their email.
-type Deleted struct{}
+type Deleted struct {
+	// Identities holds the keys of the user's outside identities, whose earlier ID tokens must stay
+	// refused even after an erasure.
+	Identities []string `json:"identities,omitempty"`
+}
 
 // Erased orders the user's personal data destroyed.
 type Erased struct{}

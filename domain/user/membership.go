@@ -46,6 +46,17 @@ func (m Memberships) ByType() map[Type]Membership {
 	return present
 }
 
+// Role returns the role that a partner has given the user in the CMS, while that membership is active.
+func (m Memberships) Role() string {
+	if m.CMS == nil || m.CMS.Status != "active" {
+		return ""
+	}
+	return m.CMS.Role
+}
+
+// ActsAsPartner reports whether the user has a partner's powers in their tenant.
+func (m Memberships) ActsAsPartner() bool { return m.Role() == "admin" }
+
 func (m Memberships) check() error {
 	problems := domain.Problems{}
 	for t, membership := range m.ByType() {

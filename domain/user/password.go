@@ -23,6 +23,9 @@ func ParsePassword(s string, least int) (Password, error) {
 	return Password(s), domain.CheckText(s)
 }
 
+// MarshalText keeps the password out of JSON and structured logs.
+func (p Password) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
+
 // String keeps the password out of formatted output.
 func (Password) String() string { return "[password]" }
 

@@ -2,10 +2,14 @@ package user
 
 import (
 	"reflect"
+	"slices"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 )
+
+var errNotSelfService = domain.Errorf(domain.CodeForbidden,
+	"users may change only their own displayName, photoURL, phoneNumber, personalInfo, locale and settings")
 
 // Patch changes any part of a user, with the meaning of a JSON merge patch.
 type Patch struct {
@@ -14,6 +18,24 @@ type Patch struct {
 	Memberships MembershipsPatch
 	Settings    domain.Change[SettingsPatch]
 	Attributes  domain.Change[freeform.Object]
+
+	Username    domain.Change[Username]
+	About       AboutPatch
+	Preferences PreferencesPatch
+	Onboarded   domain.Change[bool]
+}
+
+// CheckSelfService refuses a patch that touches anything but what users may set on themselves.
+// Nothing on this list may ever grant power.
+func (p Patch) CheckSelfService() error {
+	allowed := Patch{
+		Profile: p.Profile, Settings: p.Settings,
+		Username: p.Username, About: p.About, Preferences: p.Preferences, Onboarded: p.Onboarded,
+	}
+	if !reflect.DeepEqual(p, allowed) {
+		return errNotSelfService
+	}
+	return nil
 }
 
 // Patch returns one event for each part of the user that the patch really changes.
@@ -41,14 +63,39 @@ func (u User) Patch(p Patch) ([]domain.Event, error) {
 	if to := domain.Merge(p.Settings, u.Settings, SettingsPatch.apply); !reflect.DeepEqual(to, u.Settings) {
 		events = append(events, SettingsChanged{To: to})
 	}
-
-	var attributes freeform.Object
-	if !p.Attributes.Removes() {
-		attributes = u.Attributes.Merge(p.Attributes.Value())
-	}
-	changed, err := u.ReplaceAttributes(attributes)
+	attributes, err := u.ReplaceAttributes(mergeObject(p.Attributes, u.Attributes))
 	if err != nil {
 		return nil, err
 	}
-	return append(events, changed...), nil
+	private, err := u.patchPrivate(p)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Concat(events, attributes, private), nil
+}
+
+func (u User) patchPrivate(p Patch) (events []domain.Event, _ error) {
+	if to := p.Username.Apply(u.Username); to != u.Username {
+		events = append(events, UsernameChanged{To: to})
+	}
+	if to := p.About.apply(u.About); !reflect.DeepEqual(to, u.About) {
+		events = append(events, AboutChanged{To: to})
+	}
+	if to := p.Preferences.apply(u.Preferences); !reflect.DeepEqual(to, u.Preferences) {
+		if err := to.check(); err != nil {
+			return nil, err
+		}
+		events = append(events, PreferencesUpdated{To: to})
+	}
+	if to := p.Onboarded.Apply(u.Onboarded); to != u.Onboarded {
+		events = append(events, OnboardingChanged{Completed: to})
+	}
+	return events, nil
+}
+
+func mergeObject(change domain.Change[freeform.Object], current freeform.Object) freeform.Object {
+	if patch, ok := change.Get(); ok {
+		return current.Merge(patch).OrNil()
+	}
+	return change.Apply(current)
 }

@@ -1,6 +1,7 @@
 package user
 
 import (
+	"cmp"
 	"errors"
 	"net/url"
 	"regexp"
@@ -24,6 +25,9 @@ type Profile struct {
 func NewProfile(info PersonalInfo) Profile {
 	return Profile{DisplayName: strings.TrimSpace(info.FirstName + " " + info.LastName), PersonalInfo: &info}
 }
+
+// Info returns the personal info, which is empty if there is none.
+func (p Profile) Info() PersonalInfo { return *cmp.Or(p.PersonalInfo, &PersonalInfo{}) }
 
 // ProfilePatch changes a Profile.
 type ProfilePatch struct {

@@ -62,11 +62,10 @@ type LessonSettingsPatch struct {
 }
 
 func (p LessonSettingsPatch) apply(to LessonSettings) LessonSettings {
-	replace := func(next, _ bool) bool { return next }
 	return LessonSettings{
 		Bookmarks:    p.Bookmarks.Apply(to.Bookmarks),
-		SkipWarmUp:   domain.Merge(p.SkipWarmUp, to.SkipWarmUp, replace),
-		SkipCoolDown: domain.Merge(p.SkipCoolDown, to.SkipCoolDown, replace),
+		SkipWarmUp:   p.SkipWarmUp.ApplyOptional(to.SkipWarmUp),
+		SkipCoolDown: p.SkipCoolDown.ApplyOptional(to.SkipCoolDown),
 	}
 }
 

@@ -36,8 +36,9 @@ type User struct {
 	Memberships   Memberships
 	Settings      *Settings
 	Attributes    freeform.Object
-	CreatedAt     time.Time
-	UpdatedAt     time.Time
+	Private
+	CreatedAt time.Time
+	UpdatedAt time.Time
 	// Revision is the stream version of the last event that changed the fields above.
 	Revision int64
 }
@@ -53,17 +54,28 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 	switch e := event.(type) {
 	case Created:
 		u = User{
-			Status:       StatusActive,
-			Email:        e.Email,
-			PasswordHash: e.PasswordHash,
-			Profile:      e.Profile,
-			Memberships:  e.Memberships,
-			Attributes:   e.Attributes,
-			CreatedAt:    at.Time,
+			Status:        StatusActive,
+			Email:         e.Email,
+			EmailVerified: e.EmailVerified,
+			PasswordHash:  e.PasswordHash,
+			Profile:       e.Profile,
+			Memberships:   e.Memberships,
+			Attributes:    e.Attributes,
+			Private:       Private{Unproven: e.SelfRegistered && !e.EmailVerified && e.Email != ""},
+			CreatedAt:     at.Time,
 		}
 	case EmailChanged:
-		u.EmailVerified = u.EmailVerified && u.Email.Key() == e.To.Key()
+		if u.Email.Key() != e.To.Key() {
+			u.EmailVerified, u.LinksFrom = false, at.Version
+		}
 		u.Email = e.To
+	case EmailVerified:
+		u.EmailVerified = true
+	case PasswordChanged:
+		u.PasswordHash = e.Hash
+	case PasswordRehashed:
+		u.PasswordHash = e.Hash
+		return u
 	case ProfileChanged:
 		u.Profile = e.To
 	case MembershipsChanged:
@@ -79,29 +91,38 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 	case Erased, domain.Redacted:
 		u = User{Status: StatusErased}
 	}
+	u.Private = u.evolve(event, at)
 	u.UpdatedAt, u.Revision = at.Time, at.Version
 	return u
 }
 
-// Create registers a new user.
-func (u User) Create(created Created) ([]domain.Event, error) {
+// Create registers a new user, whom the given outside identities sign in as.
+func (u User) Create(created Created, identities ...Identity) ([]domain.Event, error) {
 	if u.Status != StatusUnknown {
 		return nil, ErrIDTaken
 	}
 	if err := checkAttributes(created.Attributes); err != nil {
 		return nil, err
 	}
-	return []domain.Event{created}, nil
+	events := []domain.Event{created}
+	for _, identity := range identities {
+		events = append(events, IdentityLinked{Identity: identity})
+	}
+	return events, nil
 }
 
 // Delete removes the user and, with erase, their personal data. A user who was deleted without
 // it can still be erased.
 func (u User) Delete(erase bool) ([]domain.Event, error) {
+	var deleted Deleted
+	for _, identity := range u.Identities {
+		deleted.Identities = append(deleted.Identities, identity.Key)
+	}
 	switch {
 	case u.Exists() && erase:
-		return []domain.Event{Deleted{}, Erased{}}, nil
+		return []domain.Event{deleted, Erased{}}, nil
 	case u.Exists():
-		return []domain.Event{Deleted{}}, nil
+		return []domain.Event{deleted}, nil
 	case u.Status == StatusDeleted && erase:
 		return []domain.Event{Erased{}}, nil
 	}

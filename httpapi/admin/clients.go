@@ -2,31 +2,12 @@ package admin
 
 import (
 	"net/http"
-	"time"
 
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi"
 )
-
-// client shows a tenant with the settings that are in effect, defaults included.
-type client struct {
-	ClientID                 string     `json:"clientId"`
-	CreatedAt                views.Time `json:"createdAt"`
-	Name                     string     `json:"name,omitzero"`
-	TokenLifetimeSeconds     int        `json:"tokenLifetimeSeconds"`
-	PartnerRequestsPerMinute int        `json:"partnerRequestsPerMinute"`
-}
-
-func newClient(t readapi.Tenant) client {
-	return client{
-		ClientID: t.ID, CreatedAt: views.Time{Time: t.CreatedAt}, Name: t.Settings.Name,
-		TokenLifetimeSeconds:     int(t.Settings.TokenLifetime() / time.Second),
-		PartnerRequestsPerMinute: t.Settings.PartnerRequestsPerMinute,
-	}
-}
 
 func (a API) createClient(r *rest.Request) (_ rest.Reply, err error) {
 	r.Tenant, err = input.Read(r.Content, func(f *input.Fields) string {
@@ -61,13 +42,7 @@ func (a API) getClient(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) patchClient(r *rest.Request) (rest.Reply, error) {
-	patch, err := input.Read(r.Content, func(f *input.Fields) tenant.SettingsPatch {
-		return tenant.SettingsPatch{
-			Name:                     input.Text(f, "name", tenant.ParseLabel),
-			TokenLifetimeSeconds:     input.Int(f, "tokenLifetimeSeconds", tenant.ParseTokenLifetime),
-			PartnerRequestsPerMinute: input.Int(f, "partnerRequestsPerMinute", tenant.ParseRate),
-		}
-	})
+	patch, err := input.Read(r.Content, func(f *input.Fields) tenant.SettingsPatch { return a.readSettings(r.Tenant, f) })
 	if err != nil {
 		return rest.Reply{}, err
 	}

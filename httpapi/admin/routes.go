@@ -7,22 +7,27 @@ import (
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/accesstoken"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/readapi"
 )
 
+// Prefix starts every path of the surface.
+const Prefix = "/admin/v1/"
+
 // API is the admin surface.
 type API struct {
-	Commands *commands.Service
-	Queries  *readapi.Service
-	Post     *mail.Post
-	Auth     *authn.Authenticator
+	Commands     *commands.Service
+	Queries      *readapi.Service
+	Post         *mail.Post
+	AccessTokens *accesstoken.Keys
+	Auth         *authn.Authenticator
 }
 
 // Routes lists the surface's routes.
 func (a API) Routes() []rest.Route {
 	const (
-		clients   = "/admin/v1/clients"
+		clients   = Prefix + "clients"
 		oneClient = clients + "/{clientId}"
 		keys      = oneClient + "/keys"
 	)
@@ -34,7 +39,8 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPost, Path: keys, Admit: a.admit, Handle: a.issueKey},
 		{Method: http.MethodGet, Path: keys, Admit: a.admit, Handle: a.listKeys},
 		{Method: http.MethodDelete, Path: keys + "/{keyId}", Admit: a.admit, Handle: a.revokeKey},
-		{Method: http.MethodGet, Path: "/admin/v1/mail", Admit: a.admit, Handle: a.listMail},
+		{Method: http.MethodGet, Path: Prefix + "mail", Admit: a.admit, Handle: a.listMail},
+		{Method: http.MethodPost, Path: Prefix + "signing-keys/rotate", Admit: a.admit, Handle: a.rotateSigningKey},
 	}
 }
 

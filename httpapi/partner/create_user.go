@@ -31,7 +31,7 @@ func (a API) createUser(r *rest.Request) (rest.Reply, error) {
 		UID         string     `json:"uid"`
 		User        views.User `json:"user"`
 	}{success{true}, created.CustomToken, created.ID, views.NewUser(created.ID, created.User)})
-	return withETag(reply.Wrote(created.Receipt), created.User.Revision), nil
+	return reply.Wrote(created.Receipt).Tagged(created.User.Revision), nil
 }
 
 func readNewUser(f *input.Fields) commands.NewUser {
@@ -43,14 +43,12 @@ func readNewUser(f *input.Fields) commands.NewUser {
 	}
 	return commands.NewUser{
 		Email:        input.Text(f, "email", user.ParseEmail).Value(),
-		Password:     input.Text(f, "password", parsePassword).Value(),
+		Password:     input.Text(f, "password", input.Password(shortestPassword)).Value(),
 		PasswordHash: input.Text(f, "passwordHash", password.ParseHash).Value(),
 		PersonalInfo: readPersonalInfo(f, parseNewFirstName).Apply(user.PersonalInfo{}),
 		Attributes:   input.Freeform(f, "attributes").Value(),
 	}
 }
-
-func parsePassword(s string) (user.Password, error) { return user.ParsePassword(s, shortestPassword) }
 
 func parseNewFirstName(s string) (string, error) {
 	name, err := user.ParseName(s)

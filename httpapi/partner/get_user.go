@@ -11,7 +11,7 @@ import (
 
 func (a API) getUser(r *rest.Request) (rest.Reply, error) {
 	u, err := a.Queries.GetUser(r.Context(), r.Caller, r.Tenant, r.Var("userId"))
-	return withETag(rest.Document("user", u.Document), u.Revision), err
+	return rest.Document("user", u.Document).Tagged(u.Revision), err
 }
 
 func (a API) findUser(r *rest.Request, email string) (rest.Reply, error) {
@@ -21,5 +21,5 @@ func (a API) findUser(r *rest.Request, email string) (rest.Reply, error) {
 	if errors.Is(err, user.ErrNotFound) {
 		return rest.Document("user", json.RawMessage("null")), nil
 	}
-	return withETag(rest.Document("user", u.Document), u.Revision), err
+	return rest.Document("user", u.Document).Tagged(u.Revision), err
 }

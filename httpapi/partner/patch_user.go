@@ -14,7 +14,7 @@ func (a API) patchUser(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	return changed(a.Commands.PatchUser(r.Context(), r.Command(), userRef(r), patch))
+	return changed(a.Commands.PatchUser(r.Context(), r.Command(), r.UserRef(r.Var("userId")), patch))
 }
 
 func (a API) replaceAttributes(r *rest.Request) (rest.Reply, error) {
@@ -22,11 +22,11 @@ func (a API) replaceAttributes(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	return changed(a.Commands.ReplaceAttributes(r.Context(), r.Command(), userRef(r), attributes))
+	return changed(a.Commands.ReplaceAttributes(r.Context(), r.Command(), r.UserRef(r.Var("userId")), attributes))
 }
 
 func changed(result commands.UserReceipt, err error) (rest.Reply, error) {
-	return withETag(rest.JSON(http.StatusOK, success{true}).Wrote(result.Receipt), result.Revision), err
+	return rest.JSON(http.StatusOK, success{true}).Changed(result), err
 }
 
 func readPatch(f *input.Fields) user.Patch {

@@ -28,14 +28,15 @@ func (a API) Routes() []rest.Route {
 		records = oneUser + "/records/{collection}"
 	)
 	read, write := a.admit(domain.ReadUsers), a.admit(domain.WriteUsers)
+	readOwn, writeOwn := a.admitSelf(domain.ReadUsers), a.admitSelf(domain.WriteUsers)
 	return []rest.Route{
 		{Method: http.MethodGet, Path: users, Admit: read, Handle: a.listUsers},
-		{Method: http.MethodGet, Path: oneUser, Admit: read, Handle: a.getUser},
+		{Method: http.MethodGet, Path: oneUser, Admit: readOwn, Handle: a.getUser},
 		{Method: http.MethodPost, Path: users, Admit: write, Handle: a.createUser, Owner: newUser, Envelope: createEnvelope},
-		{Method: http.MethodPatch, Path: oneUser, Admit: write, Handle: a.patchUser, Owner: userInPath},
+		{Method: http.MethodPatch, Path: oneUser, Admit: writeOwn, Handle: a.patchUser, Owner: userInPath},
 		{Method: http.MethodPut, Path: oneUser + "/attributes", Admit: write, Handle: a.replaceAttributes, Owner: userInPath},
 		{Method: http.MethodDelete, Path: oneUser, Admit: write, Handle: a.deleteUser},
-		{Method: http.MethodGet, Path: records, Admit: read, Handle: a.listRecords},
+		{Method: http.MethodGet, Path: records, Admit: readOwn, Handle: a.listRecords},
 		{Method: http.MethodPost, Path: records, Admit: write, Handle: a.addRecord, Owner: userInPath},
 		{Method: http.MethodPost, Path: "/api/client/token", Handle: a.token},
 	}
@@ -43,12 +44,21 @@ func (a API) Routes() []rest.Route {
 
 // admit refuses a caller before their input is looked at. Commands and queries still authorise for themselves.
 func (a API) admit(action domain.Action) func(*rest.Request) error {
-	return func(r *rest.Request) (err error) {
-		r.Tenant = r.Var("clientId")
-		if r.Caller, err = a.Auth.Partner(r.Request, r.Tenant); err != nil {
+	return func(r *rest.Request) error {
+		if err := a.Auth.Partner(r); err != nil {
 			return err
 		}
 		return r.Caller.Authorize(action, r.Tenant)
+	}
+}
+
+// admitSelf also admits the user in the path.
+func (a API) admitSelf(action domain.Action) func(*rest.Request) error {
+	return func(r *rest.Request) error {
+		if err := a.Auth.Partner(r); err != nil {
+			return err
+		}
+		return r.Caller.AuthorizeSelf(action, r.Tenant, r.Var("userId"))
 	}
 }
 

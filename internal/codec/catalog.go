@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 )
@@ -26,8 +27,24 @@ var catalog = index(
 	sealed[user.SettingsChanged](),
 	sealed[user.AttributesChanged](),
 	sealed[user.RecordAdded](),
+	sealed[user.EmailVerified](),
+	sealed[user.PasswordChanged](),
+	sealed[user.PasswordRehashed](),
+	sealed[user.SignInsVoided](),
+	sealed[user.IdentityLinked](),
+	sealed[user.IdentityUnlinked](),
+	sealed[user.UsernameChanged](),
+	sealed[user.AboutChanged](),
+	sealed[user.PreferencesUpdated](),
+	sealed[user.OnboardingChanged](),
+	sealed[user.DocumentAdded](),
+	sealed[user.DocumentRemoved](),
 	plain[user.Deleted](),
 	plain[user.Erased](),
+
+	sealed[session.Started](),
+	sealed[session.Extended](),
+	sealed[session.Ended](),
 )
 
 // Names lists the stored names of all events.

@@ -29,6 +29,7 @@ const (
 	SealOutbox       Purpose = "seal outbox"
 	SignClientTokens Purpose = "sign client tokens"
 	SignCustomTokens Purpose = "sign custom tokens"
+	SealProviders    Purpose = "seal provider credentials"
 	AdminKey         Purpose = "admin key"
 	FirstSecret      Purpose = "first client secret"
 

@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"strings"
 
 	"golang.org/x/crypto/argon2"
 
@@ -38,8 +39,19 @@ func hashArgon2id(password user.Password) string {
 	salt := make([]byte, ownSaltBytes)
 	rand.Read(salt)
 	key := argon2.IDKey([]byte(password), salt, ownPasses, ownMemoryKiB, ownLanes, ownKeyBytes)
-	return fmt.Sprintf("$argon2id$v=%d$m=%d,t=%d,p=%d$%s$%s", argon2.Version, ownMemoryKiB, ownPasses, ownLanes,
-		base64.RawStdEncoding.EncodeToString(salt), base64.RawStdEncoding.EncodeToString(key))
+	return ownText(salt, key)
+}
+
+var ownPrefix = fmt.Sprintf("$argon2id$v=%d$m=%d,t=%d,p=%d$", argon2.Version, ownMemoryKiB, ownPasses, ownLanes)
+
+// Decoy is a hash of no known password. Checking against it takes as long as against any of ours.
+var Decoy = ownText(make([]byte, ownSaltBytes), make([]byte, ownKeyBytes))
+
+// IsOurs reports whether a hash is of the kind and cost that Hash makes.
+func IsOurs(hash string) bool { return strings.HasPrefix(hash, ownPrefix) }
+
+func ownText(salt, key []byte) string {
+	return ownPrefix + base64.RawStdEncoding.EncodeToString(salt) + "$" + base64.RawStdEncoding.EncodeToString(key)
 }
 
 func parseArgon2(variant string, fields []string) (checker, error) {

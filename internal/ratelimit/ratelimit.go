@@ -3,9 +3,11 @@ package ratelimit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/domain"
@@ -14,7 +16,8 @@ import (
 // Limit allows so many uses in a window, which opens with the first of them.
 type Limit struct {
 	// Name identifies the counter. It is stored, so it holds no personal data.
-	Name   string
+	Name string
+	// Most is zero where there is no limit.
 	Most   int
 	Window time.Duration
 	// Refusal is what a caller who is over the limit is told.
@@ -31,6 +34,9 @@ func New(pool *pgxpool.Pool) *Limiter { return &Limiter{pool: pool} }
 
 // Take counts one use, and refuses it if it is over the limit.
 func (l *Limiter) Take(ctx context.Context, limit Limit) error {
+	if limit.Most == 0 {
+		return nil
+	}
 	var count int
 	var left time.Duration
 	err := l.pool.QueryRow(ctx, `
@@ -44,7 +50,43 @@ func (l *Limiter) Take(ctx context.Context, limit Limit) error {
 	case err != nil:
 		return fmt.Errorf("count a request: %w", err)
 	case count > limit.Most:
-		return &domain.Error{Code: domain.CodeThrottled, Message: limit.Refusal, RetryAfter: left}
+		return limit.refusal(left)
 	}
 	return nil
+}
+
+// Check refuses if any of the limits is used up, and counts nothing.
+func (l *Limiter) Check(ctx context.Context, limits ...Limit) error {
+	names, most := make([]string, len(limits)), make([]int, len(limits))
+	for i, limit := range limits {
+		names[i], most[i] = limit.Name, limit.Most
+	}
+	var n int
+	var left time.Duration
+	err := l.pool.QueryRow(ctx, `
+		SELECT l.n, c.expires_at - now()
+		FROM unnest($1::text[], $2::bigint[]) WITH ORDINALITY AS l (name, most, n),
+		LATERAL (SELECT * FROM rate_counters WHERE name = l.name LIMIT 1) c
+		WHERE l.most > 0 AND c.count >= l.most AND c.expires_at > now()
+		ORDER BY c.expires_at DESC`,
+		names, most).Scan(&n, &left)
+	switch {
+	case errors.Is(err, pgx.ErrNoRows):
+		return nil
+	case err != nil:
+		return fmt.Errorf("check a rate limit: %w", err)
+	}
+	return limits[n-1].refusal(left)
+}
+
+// Clear starts a limit's count anew.
+func (l *Limiter) Clear(ctx context.Context, limit Limit) error {
+	if _, err := l.pool.Exec(ctx, `DELETE FROM rate_counters WHERE name = $1`, limit.Name); err != nil {
+		return fmt.Errorf("clear a rate limit: %w", err)
+	}
+	return nil
+}
+
+func (l Limit) refusal(left time.Duration) error {
+	return &domain.Error{Code: domain.CodeThrottled, Message: l.Refusal, RetryAfter: left}
 }

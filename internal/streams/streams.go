@@ -11,9 +11,13 @@ type Kind string
 
 // The kinds of stream.
 const (
-	KindTenant Kind = "tenant"
-	KindUser   Kind = "user"
+	KindTenant  Kind = "tenant"
+	KindUser    Kind = "user"
+	KindSession Kind = "session"
 )
+
+// HasKey reports whether each stream of the kind has a data key. The others are sealed with their user's.
+func (k Kind) HasKey() bool { return k != KindSession }
 
 // Name identifies a stream.
 type Name struct {
@@ -27,6 +31,9 @@ func Tenant(tenant string) Name { return Name{Kind: KindTenant, Tenant: tenant} 
 
 // User names a user's stream.
 func User(tenant, id string) Name { return Name{Kind: KindUser, Tenant: tenant, ID: id} }
+
+// Session names the stream of one sign-in.
+func Session(tenant, id string) Name { return Name{Kind: KindSession, Tenant: tenant, ID: id} }
 
 // Prefix returns what comes before the id in the stored names of a tenant's streams of one kind.
 func Prefix(kind Kind, tenant string) string { return string(kind) + "/" + tenant + "/" }

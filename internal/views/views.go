@@ -22,7 +22,7 @@ func (t Time) MarshalJSON() ([]byte, error) {
 // User is the document of a user.
 type User struct {
 	ID            string     `json:"uid"`
-	Email         user.Email `json:"email"`
+	Email         user.Email `json:"email,omitzero"`
 	EmailVerified bool       `json:"emailVerified"`
 	user.Profile
 	user.Memberships
@@ -44,15 +44,6 @@ func NewUser(id string, u user.User) User {
 	}
 }
 
-// State returns as much of the user as the document holds.
-func (d User) State() user.User {
-	return user.User{
-		Status: user.StatusActive, Email: d.Email, EmailVerified: d.EmailVerified,
-		Profile: d.Profile, Memberships: d.Memberships, Settings: d.Settings, Attributes: d.Attributes,
-		CreatedAt: d.CreatedAt.Time, UpdatedAt: d.UpdatedAt.Time,
-	}
-}
-
 // Record is the document of one of a user's records.
 type Record struct {
 	ID        string          `json:"id"`
@@ -63,4 +54,13 @@ type Record struct {
 // NewRecord returns the document of a record that was added at the given time.
 func NewRecord(added user.RecordAdded, at time.Time) Record {
 	return Record{ID: added.ID, Data: added.Data, CreatedAt: Time{at}}
+}
+
+// OrNull returns what JSON writes as null for the zero value, and as itself for any other.
+func OrNull[T comparable](value T) *T {
+	var zero T
+	if value == zero {
+		return nil
+	}
+	return &value
 }

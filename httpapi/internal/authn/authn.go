@@ -1,59 +1,71 @@
-// Package authn finds out who is calling, from a request's credentials.
+// Package authn finds out who is calling, and in which tenant, from a request's credentials.
+// Its admissions set those on the request.
 package authn
 
 import (
-	"context"
 	"crypto/sha256"
 	"crypto/subtle"
 	"net/http"
-	"strings"
-	"time"
+	"net/url"
 
+	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/accesstoken"
 	"github.com/rollbook/rollbook/internal/masterkey"
+	"github.com/rollbook/rollbook/internal/oidc"
 	"github.com/rollbook/rollbook/internal/ratelimit"
 	"github.com/rollbook/rollbook/internal/tokens"
 	"github.com/rollbook/rollbook/readapi"
 )
 
 var (
-	errNoClientToken = domain.Errorf(domain.CodeUnauthenticated, "a ClientToken header is required; get a token from /api/client/token")
-	errNoAdminKey    = domain.Errorf(domain.CodeUnauthenticated, "the admin key is required, as Authorization: Bearer")
-	errBadAdminKey   = domain.Errorf(domain.CodeUnauthenticated, "the admin key is not valid")
+	errNoAdminKey  = domain.Errorf(domain.CodeUnauthenticated, "the admin key is required, as Authorization: Bearer")
+	errBadAdminKey = domain.Errorf(domain.CodeUnauthenticated, "the admin key is not valid")
 )
 
 // Config holds what an Authenticator depends on.
 type Config struct {
-	Queries  *readapi.Service
-	Limiter  *ratelimit.Limiter
-	Master   masterkey.Key
-	AdminKey string
+	Commands     *commands.Service
+	Queries      *readapi.Service
+	Limiter      *ratelimit.Limiter
+	AccessTokens *accesstoken.Keys
+	Master       masterkey.Key
+	AdminKey     string
+	PublicURL    url.URL
 }
 
 // Authenticator checks credentials.
 type Authenticator struct {
+	commands     *commands.Service
 	queries      *readapi.Service
 	limiter      *ratelimit.Limiter
+	accessTokens *accesstoken.Keys
 	clientTokens *tokens.Signer
+	idTokens     *oidc.Verifier
 	adminKeyHash [sha256.Size]byte
+	crossOrigin  *http.CrossOriginProtection
+	publicOrigin string
 }
 
 // New returns an Authenticator.
 func New(c Config) *Authenticator {
 	return &Authenticator{
-		queries: c.Queries, limiter: c.Limiter,
+		commands: c.Commands, queries: c.Queries, limiter: c.Limiter, accessTokens: c.AccessTokens,
 		clientTokens: tokens.NewSigner(c.Master, masterkey.SignClientTokens),
+		idTokens:     oidc.NewVerifier(),
 		adminKeyHash: sha256.Sum256([]byte(c.AdminKey)),
+		crossOrigin:  http.NewCrossOriginProtection(),
+		publicOrigin: c.PublicURL.Scheme + "://" + c.PublicURL.Host,
 	}
 }
 
 // Admin admits the bearer of the admin key.
 func (a *Authenticator) Admin(r *http.Request) (domain.Caller, error) {
-	scheme, key, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	if !strings.EqualFold(scheme, "Bearer") {
+	key, ok := bearer(r.Header.Get("Authorization"))
+	if !ok {
 		return domain.Caller{}, errNoAdminKey
 	}
-	return a.admin(strings.TrimSpace(key))
+	return a.admin(key)
 }
 
 func (a *Authenticator) admin(key string) (domain.Caller, error) {
@@ -61,52 +73,4 @@ func (a *Authenticator) admin(key string) (domain.Caller, error) {
 		return domain.Caller{}, errBadAdminKey
 	}
 	return domain.Admin, nil
-}
-
-// Partner admits a caller to a tenant that exists. Only the first credential that is present counts.
-func (a *Authenticator) Partner(r *http.Request, tenant string) (domain.Caller, error) {
-	ctx := r.Context()
-	var credential readapi.Credential
-	var err error
-	if token := r.Header.Get("Clienttoken"); token != "" {
-		credential, err = a.byClientToken(ctx, tenant, token)
-	} else if secret := r.Header.Get("Revokabletoken"); secret != "" {
-		credential, err = a.queries.CredentialBySecret(ctx, tenant, secret)
-	} else if key := r.Header.Get("Admintoken"); key != "" {
-		if credential.Caller, err = a.admin(key); err == nil {
-			_, err = a.queries.GetTenant(ctx, credential.Caller, tenant)
-		}
-	} else {
-		err = errNoClientToken
-	}
-	if most := credential.Settings.PartnerRequestsPerMinute; err == nil && most > 0 {
-		err = a.limiter.Take(ctx, ratelimit.Limit{
-			Name: "partner/" + tenant, Most: most, Window: time.Minute,
-			Refusal: "this client is over its partnerRequestsPerMinute",
-		})
-	}
-	return credential.Caller, err
-}
-
-func (a *Authenticator) byClientToken(ctx context.Context, tenant, token string) (readapi.Credential, error) {
-	claims, err := a.clientTokens.Verify(token)
-	switch {
-	case err != nil:
-		return readapi.Credential{}, err
-	case claims.Tenant != tenant:
-		return readapi.Credential{}, domain.ErrWrongTenant
-	}
-	return a.queries.CredentialByKey(ctx, tenant, claims.Subject)
-}
-
-// ClientToken exchanges a client secret for a token.
-func (a *Authenticator) ClientToken(ctx context.Context, tenant, secret string) (string, error) {
-	credential, err := a.queries.CredentialBySecret(ctx, tenant, secret)
-	if err != nil {
-		return "", err
-	}
-	// Tokens count in whole seconds. Rounding up keeps one from lasting less than its lifetime.
-	now := time.Now()
-	expires := now.Add(credential.Settings.TokenLifetime() + time.Second - 1)
-	return a.clientTokens.Sign(tokens.Claims{Tenant: tenant, Subject: credential.Caller.ID, Issued: now, Expires: expires})
 }

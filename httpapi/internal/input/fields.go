@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/freeform"
 )
 
 // mostUnknown bounds how many unknown fields of one object are reported.
@@ -123,20 +122,6 @@ func Texts[T any](f *Fields, name string, parse func([]string) (T, error)) domai
 	})
 }
 
-// Freeform reads an object of any shape.
-func Freeform(f *Fields, name string) domain.Change[freeform.Object] {
-	return field(f, name, "an object", func(object map[string]any) (freeform.Object, error) { return object, nil })
-}
-
-// Object reads a nested object. A field that read does not ask for is refused.
-func Object[T any](f *Fields, name string, read func(*Fields) T) domain.Change[T] {
-	return field(f, name, "an object", func(object map[string]any) (T, error) {
-		nested := &Fields{unread: object, prefix: f.prefix + name + ".", problems: f.problems}
-		defer nested.refuseUnread()
-		return read(nested), nil
-	})
-}
-
 // IgnoreRest accepts the fields that were not read, for routes whose clients send more than we use.
 func (f *Fields) IgnoreRest() { clear(f.unread) }
 
@@ -146,4 +131,14 @@ func NotBlank(text string) (string, error) {
 		return "", errors.New("is required")
 	}
 	return text, nil
+}
+
+// OrBlank returns a parser that also accepts the empty text of a form's untouched field, as no value.
+func OrBlank[T any](parse func(string) (T, error)) func(string) (T, error) {
+	return func(text string) (none T, _ error) {
+		if strings.TrimSpace(text) == "" {
+			return none, nil
+		}
+		return parse(text)
+	}
 }

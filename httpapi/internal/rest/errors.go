@@ -22,9 +22,14 @@ var statuses = map[domain.Code]int{
 	domain.CodeTooLarge:        http.StatusRequestEntityTooLarge,
 	domain.CodeKeyReused:       http.StatusUnprocessableEntity,
 	domain.CodeGone:            http.StatusGone,
+	domain.CodeLocked:          http.StatusLocked,
+	domain.CodeWrongMedia:      http.StatusUnsupportedMediaType,
 	domain.CodeThrottled:       http.StatusTooManyRequests,
 	domain.CodeUnavailable:     http.StatusServiceUnavailable,
 }
+
+// ErrNoRoute answers a path that is no route's.
+var ErrNoRoute = &domain.Error{Code: domain.CodeNotFound, Message: "there is no such route; /openapi.json lists them"}
 
 // Envelope words an error as one surface does.
 type Envelope func(status int, e *domain.Error) Reply

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/idempotency"
+	"github.com/rollbook/rollbook/internal/streams"
 )
 
 const idempotencyKey = "Idempotency-Key"
@@ -25,8 +26,10 @@ func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error
 	}
 	if route.Owner != nil {
 		request.Owner = route.Owner(r)
+	} else if r.Me != nil {
+		request.Owner = streams.User(r.Tenant, r.Me.ID).String()
 	}
-	attempt, err := s.keys.Begin(r.Context(), request)
+	attempt, err := s.Idempotency.Begin(r.Context(), request)
 	if err != nil {
 		return Reply{}, err
 	}
@@ -45,7 +48,7 @@ func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error
 	}
 	kept, err := json.Marshal(reply)
 	if err == nil {
-		kept, err = s.keys.Finish(r.Context(), attempt, kept)
+		kept, err = s.Idempotency.Finish(r.Context(), attempt, kept)
 	}
 	if err != nil {
 		// The answer stands all the same, and a repeat works it out again from the log.

@@ -1,7 +1,10 @@
 package rest
 
 import (
+	"bytes"
+	"context"
 	"encoding/json"
+	"html/template"
 	"io"
 	"maps"
 	"net/http"
@@ -19,6 +22,8 @@ type Reply struct {
 	Body   []byte      `json:"body,omitempty"`
 	// stream writes a body that may be too large to hold.
 	stream func(io.Writer) error
+	// events makes the reply a stream of server-sent events.
+	events func(context.Context, *EventStream) error
 	// err is a failure to build the body.
 	err error
 }
@@ -27,6 +32,13 @@ type Reply struct {
 func JSON[T any](status int, value T) Reply {
 	body, err := compactjson.Marshal(value)
 	return Reply{Status: status, Body: body, err: err}
+}
+
+// HTML returns a reply with a page as its body.
+func HTML[T any](status int, page *template.Template, data T) Reply {
+	var body bytes.Buffer
+	err := page.Execute(&body, data)
+	return Reply{Status: status, Body: body.Bytes(), err: err}.With("Content-Type", "text/html; charset=utf-8")
 }
 
 // Document returns a 200 with a stored document, unparsed, as the one field of an object.
@@ -75,15 +87,18 @@ func (r Reply) With(name, value string) Reply {
 
 // Wrote returns the reply with the position of the write that it acknowledges.
 func (r Reply) Wrote(receipt commands.Receipt) Reply {
+	if receipt.Position == "" {
+		return r
+	}
 	return r.With("Rollbook-Position", receipt.Position)
 }
 
 // Send writes the reply.
 func (r Reply) Send(w http.ResponseWriter) {
-	maps.Copy(w.Header(), r.Header)
 	if r.Body != nil || r.stream != nil {
 		w.Header().Set("Content-Type", "application/json; charset=utf-8")
 	}
+	maps.Copy(w.Header(), r.Header)
 	if r.stream != nil {
 		sendStream(w, r.Status, r.stream)
 	} else {

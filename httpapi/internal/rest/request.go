@@ -3,18 +3,29 @@
 package rest
 
 import (
+	"encoding/json"
 	"errors"
 	"io"
 	"net/http"
+	"net/netip"
 
 	"github.com/gorilla/mux"
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/files"
 	"github.com/rollbook/rollbook/internal/idempotency"
+	"github.com/rollbook/rollbook/readapi"
 )
 
-const maxBodyBytes = 1 << 20
+const (
+	maxBodyBytes = 1 << 20
+	// maxUploadBytes leaves room for the multipart framing around a file of the largest size.
+	maxUploadBytes = files.MaxBytes + 64<<10
+)
+
+// ErrUploadTooLarge refuses files that are over the limit together.
+var ErrUploadTooLarge = domain.Errorf(domain.CodeTooLarge, "an upload must be at most 10 MiB")
 
 var (
 	errBodyTooLarge = domain.Errorf(domain.CodeTooLarge, "the request body must be at most 1 MiB")
@@ -25,8 +36,12 @@ var (
 type Request struct {
 	*http.Request
 	// ID is the request's id in logs and events.
-	ID     string
-	Caller domain.Caller
+	ID      string
+	Address netip.Addr
+	Caller  domain.Caller
+	// Me is set if the caller is a user, and IDTokenClaims if they showed an outside issuer's token.
+	Me            *readapi.SignIn
+	IDTokenClaims json.RawMessage
 	// Tenant is the tenant that the request acts in.
 	Tenant string
 	// Content is the body of a write.
@@ -39,20 +54,26 @@ func (r *Request) Var(name string) string { return mux.Vars(r.Request)[name] }
 
 // Command returns what goes with a command for this request.
 func (r *Request) Command() commands.Request {
-	return commands.Request{Caller: r.Caller, Tenant: r.Tenant, ID: r.ID, Operation: r.Operation}
+	return commands.Request{
+		Caller: r.Caller, Tenant: r.Tenant, ID: r.ID, Operation: r.Operation, Address: r.Address, UserAgent: r.UserAgent(),
+	}
 }
 
 func (r *Request) isWrite() bool { return r.Method != http.MethodGet && r.Method != http.MethodHead }
 
-func (r *Request) readContent(w http.ResponseWriter) (err error) {
-	if r.ContentLength > maxBodyBytes {
-		return errBodyTooLarge
+func (r *Request) readContent(w http.ResponseWriter, bulky bool) (err error) {
+	most, tooLarge := int64(maxBodyBytes), errBodyTooLarge
+	if bulky {
+		most, tooLarge = maxUploadBytes, ErrUploadTooLarge
 	}
-	if r.Content, err = io.ReadAll(http.MaxBytesReader(w, r.Body, maxBodyBytes)); err == nil {
+	if r.ContentLength > most {
+		return tooLarge
+	}
+	if r.Content, err = io.ReadAll(http.MaxBytesReader(w, r.Body, most)); err == nil {
 		return nil
 	}
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return errBodyTooLarge
+		return tooLarge
 	}
 	return errBodyCutShort
 }

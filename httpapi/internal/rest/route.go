@@ -13,8 +13,9 @@ import (
 
 const (
 	requestLimit = 30 * time.Second
-	// mostInFlight bounds the requests that are worked on at once. Any more are refused, not queued.
 	mostInFlight = 512
+	// mostBulky bounds the memory that files take on their way in and out.
+	mostBulky = 8
 )
 
 var errOverloaded = domain.Errorf(domain.CodeUnavailable, "the server is handling too many requests; try again")
@@ -25,71 +26,102 @@ type Route struct {
 	// Admit, unless nil, authenticates the request and sets its caller and tenant. It runs before the body is read.
 	Admit  func(*Request) error
 	Handle func(*Request) (Reply, error)
-	// Envelope defaults to PlainEnvelope.
+	// Envelope defaults to the surface's.
 	Envelope Envelope
 	// Owner, unless nil, names the data key whose erasure must clear a reply that is kept for repeats.
+	// It defaults to the key of a user who calls.
 	Owner func(*Request) string
+	// Bulky marks a route that takes or gives a file.
+	Bulky bool
+}
+
+// Config holds what a Server depends on.
+type Config struct {
+	Idempotency *idempotency.Store
+	// Serving has every route refused while it fails.
+	Serving func() error
+	// Stopping ends when the server starts to drain, and takes the event streams with it.
+	Stopping context.Context
+	Proxies  Proxies
 }
 
 // Server serves routes.
 type Server struct {
-	keys     *idempotency.Store
-	serving  func() error
-	inFlight chan struct{}
+	Config
+	inFlight, bulky, streams gate
 }
 
-// NewServer returns a Server that refuses every route while serving fails.
-func NewServer(keys *idempotency.Store, serving func() error) *Server {
-	return &Server{keys: keys, serving: serving, inFlight: make(chan struct{}, mostInFlight)}
+// NewServer returns a Server.
+func NewServer(c Config) *Server {
+	return &Server{Config: c, inFlight: make(gate, mostInFlight), bulky: make(gate, mostBulky), streams: make(gate, mostStreams)}
 }
 
-// Mount adds routes to a router.
-func (s *Server) Mount(router *mux.Router, routes []Route) {
+// Mount adds routes to a router. Those with no envelope of their own get the surface's.
+func (s *Server) Mount(router *mux.Router, surface Envelope, routes []Route) {
 	for _, route := range routes {
 		if route.Envelope == nil {
-			route.Envelope = PlainEnvelope
+			route.Envelope = surface
 		}
 		// The method is matched first, as that is cheaper than the path.
 		router.Methods(route.Method).Path(route.Path).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			s.serve(route, TraceOf(w), r)
+			trace := TraceOf(w)
+			if run := s.serve(route, trace, r); run != nil {
+				s.serveEvents(route, trace, r, run)
+			}
 		})
 	}
 }
 
-func (s *Server) serve(route Route, w *Trace, r *http.Request) {
+// serve answers a request, unless the answer is a stream of events: that it returns, having given up its place.
+func (s *Server) serve(route Route, w *Trace, raw *http.Request) func(context.Context, *EventStream) error {
 	w.Route = route.Path
-	select {
-	case s.inFlight <- struct{}{}:
-		defer func() { <-s.inFlight }()
-	default:
+	if !s.inFlight.enter() {
 		route.Envelope.Refusal(w, errOverloaded).Send(w)
-		return
+		return nil
 	}
-	ctx, cancel := context.WithTimeout(r.Context(), requestLimit)
+	defer s.inFlight.leave()
+	ctx, cancel := context.WithTimeout(raw.Context(), requestLimit)
 	defer cancel()
-	reply, err := s.answer(route, w, &Request{Request: r.WithContext(ctx), ID: w.RequestID})
+	r := &Request{Request: raw.WithContext(ctx), ID: w.RequestID, Address: s.Proxies.client(raw)}
+	err := s.admit(route, w, r)
+	if err == nil && route.Bulky {
+		if s.bulky.enter() {
+			defer s.bulky.leave()
+		} else {
+			err = errOverloaded
+		}
+	}
+	var reply Reply
+	if err == nil {
+		reply, err = s.answer(route, w, r)
+	}
 	if err != nil {
 		reply = route.Envelope.Refusal(w, err)
 	}
-	reply.Send(w)
+	if reply.events == nil {
+		reply.Send(w)
+	}
+	return reply.events
+}
+
+func (s *Server) admit(route Route, w *Trace, r *Request) error {
+	if err := s.Serving(); err != nil || route.Admit == nil {
+		return err
+	}
+	if err := route.Admit(r); err != nil {
+		return err
+	}
+	w.Tenant = r.Tenant
+	return nil
 }
 
 func (s *Server) answer(route Route, w *Trace, r *Request) (Reply, error) {
-	if err := s.serving(); err != nil {
-		return Reply{}, err
-	}
-	if route.Admit != nil {
-		if err := route.Admit(r); err != nil {
-			return Reply{}, err
-		}
-		w.Tenant = r.Tenant
-	}
 	if r.isWrite() {
-		if err := r.readContent(w.ResponseWriter); err != nil {
+		if err := r.readContent(w.ResponseWriter, route.Bulky); err != nil {
 			return Reply{}, err
 		}
 		r.Operation = idempotency.NewOperation()
-		if _, keyed := r.Header[idempotencyKey]; keyed && route.Admit != nil {
+		if _, keyed := r.Header[idempotencyKey]; keyed && r.Caller.Kind != "" {
 			return s.answerOnce(route, w, r)
 		}
 	}

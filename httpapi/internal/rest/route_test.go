@@ -18,7 +18,7 @@ import (
 // serving mounts one handler, and returns a function that calls it.
 func serving(handle func(*Request) (Reply, error)) func() *httptest.ResponseRecorder {
 	router := mux.NewRouter()
-	NewServer(nil, func() error { return nil }).Mount(router, []Route{{Method: http.MethodGet, Path: "/", Handle: handle}})
+	NewServer(Config{Serving: func() error { return nil }}).Mount(router, PlainEnvelope, []Route{{Method: http.MethodGet, Path: "/", Handle: handle}})
 	return func() *httptest.ResponseRecorder {
 		reply := httptest.NewRecorder()
 		router.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/", nil))

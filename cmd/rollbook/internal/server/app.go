@@ -12,12 +12,13 @@ import (
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi"
+	"github.com/rollbook/rollbook/internal/accesstoken"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/files"
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/ratelimit"
-	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/projections"
 	"github.com/rollbook/rollbook/readapi"
 )
@@ -39,25 +40,38 @@ type app struct {
 	background sync.WaitGroup
 }
 
+// options is what the flags have settled.
+type options struct {
+	exposure
+	adminKey string
+	relay    *mail.Relay
+}
+
 // startApp starts the background work. That goes on until stop, not until ctx ends, since requests that drain need it.
-func startApp(ctx context.Context, store *installation.Installation, adminKey string, relay *mail.Relay, logger *slog.Logger) (*app, error) {
+func startApp(ctx context.Context, store *installation.Installation, o options, logger *slog.Logger) (*app, error) {
 	projector, err := projections.Open(ctx, projections.Config{
 		Pool: store.Writes, Log: store.Log, Keys: store.Keys, CheckLog: store.CheckLog, Logger: logger,
 	})
 	if err != nil {
 		return nil, err
 	}
-	a := &app{Installation: store, logger: logger, projector: projector, queries: readapi.New(store.Reads)}
-	react := a.openPost(relay)
-	a.commands = commands.New(commands.Config{Log: store.Log, Keys: store.Keys, Projections: projector, Master: store.Master})
+	a := &app{Installation: store, logger: logger, projector: projector}
+	a.queries = readapi.New(store.Reads, files.NewStore(store.Reads, store.Keys))
+	react := a.openPost(o.relay)
+	accessTokens := accesstoken.New(store.Writes, store.Master, o.publicURL.String())
+	a.commands = commands.New(commands.Config{
+		Log: store.Log, Keys: store.Keys, Projections: projector, Directory: a.queries, Master: store.Master,
+		Pool: store.Writes, AccessTokens: accessTokens, Post: a.post, PublicURL: o.publicURL.String(),
+	})
 	a.handler = httpapi.New(httpapi.Config{
-		Commands: a.commands, Queries: a.queries, Post: a.post,
+		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,
 		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
-		Master: store.Master, AdminKey: adminKey, Health: a, Logger: logger,
+		Master: store.Master, AdminKey: o.adminKey, PublicURL: o.publicURL, Proxies: o.proxies,
+		Health: a, Stopping: ctx, Logger: logger,
 	})
 
 	ctx, a.cancel = context.WithCancel(context.WithoutCancel(ctx))
-	a.background.Go(func() { projector.Run(ctx, a.forget) })
+	a.background.Go(func() { projector.Run(ctx, a.observe) })
 	a.background.Go(func() { react(ctx) })
 	a.background.Go(func() { a.sweep(ctx) })
 	return a, nil
@@ -69,17 +83,15 @@ func (a *app) stop() {
 	a.queries.Close()
 }
 
-// forget drops from this instance's memory what the events have outdated.
-func (a *app) forget(events []codec.Envelope) {
+// observe drops from this instance's memory what the events have outdated, and wakes the streams that wait for them.
+func (a *app) observe(events []codec.Envelope) {
 	for _, e := range events {
 		if _, erased := e.Event.(user.Erased); erased {
 			a.Keys.Forget(e.Stream.String())
 			a.commands.Forget(e.Stream)
 		}
-		if e.Stream.Kind == streams.KindTenant {
-			a.queries.ForgetCredentials()
-		}
 	}
+	a.queries.Observe(events)
 }
 
 func (a *app) sweep(ctx context.Context) {

@@ -16,6 +16,7 @@ const shortestAdminKey = 32
 // Command holds the flags of `rollbook serve`.
 type Command struct {
 	installation.Flags `embed:""`
+	Exposure           `embed:""`
 	MailFlags          `embed:""`
 
 	Listen   string     `default:"127.0.0.1:4000" placeholder:"HOST:PORT" help:"The address to serve on (${default})."`
@@ -52,13 +53,17 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 		return err
 	}
 	defer listener.Close()
+	exposure, err := c.parse(listener.url())
+	if err != nil {
+		return err
+	}
 	store, err := installation.Open(ctx, c.Flags, logger)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
 	credentials := installation.FirstCredentials(store.Master, c.AdminKey)
-	app, err := startApp(ctx, store, credentials.AdminKey, relay, logger)
+	app, err := startApp(ctx, store, options{exposure: exposure, adminKey: credentials.AdminKey, relay: relay}, logger)
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,42 @@
+package server
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"net/url"
+	"strings"
+)
+
+// Exposure holds the flags that say how the server is reached from outside.
+type Exposure struct {
+	PublicURL      string   `name:"public-url" placeholder:"URL" help:"Where people reach this server, for mailed links and tokens. By default the --listen address."`
+	TrustedProxies []string `placeholder:"CIDR" help:"Believe X-Forwarded-For from these networks or addresses."`
+}
+
+// exposure is Exposure, checked.
+type exposure struct {
+	publicURL url.URL
+	proxies   []netip.Prefix
+}
+
+func (e Exposure) parse(listening string) (parsed exposure, _ error) {
+	u, err := url.Parse(strings.TrimRight(cmp.Or(strings.TrimSpace(e.PublicURL), listening), "/"))
+	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" || u.User != nil || u.RawQuery != "" || u.Fragment != "" {
+		return parsed, errors.New("--public-url must be an http or https URL, such as https://id.example.com")
+	}
+	parsed.publicURL = *u
+	for _, text := range e.TrustedProxies {
+		text = strings.TrimSpace(text)
+		network, err := netip.ParsePrefix(text)
+		if address, notOne := netip.ParseAddr(text); notOne == nil {
+			network, err = address.Prefix(address.BitLen())
+		}
+		if err != nil {
+			return parsed, fmt.Errorf("--trusted-proxies must list networks such as 10.0.0.0/8, and %q is none", text)
+		}
+		parsed.proxies = append(parsed.proxies, network)
+	}
+	return parsed, nil
+}

@@ -1,0 +1,134 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strconv"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/oidc"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+var (
+	// ErrUnknownIdentity refuses a good ID token that belongs to no user, where none may be registered.
+	ErrUnknownIdentity = domain.Errorf(domain.CodeUnauthenticated, "no user belongs to this ID token; sign up first")
+
+	errUnverifiedEmail = domain.Errorf(domain.CodeConflict,
+		"a user with this email already exists, and the ID token does not say that the email is verified")
+)
+
+// OutsideSessionID names the session of an ID token. All tokens of one sign-in at the issuer share
+// it, so it can be listed and ended like any other.
+func (s *Service) OutsideSessionID(tenantID string, token oidc.Identity) string {
+	return s.unique.id("sign-in", tenantID, token.Issuer, token.Subject, strconv.FormatInt(token.AuthTime.Unix(), 10))
+}
+
+// AdmitIdentity starts or resumes the session of a verified ID token, and reports whether its user is new.
+// That user is the one whom the identity is linked to, or else the one with its verified email.
+// If there is none and newcomer is not nil, one is registered with those details.
+func (s *Service) AdmitIdentity(ctx context.Context, req Request, token oidc.Identity, newcomer *user.Patch) (isNew bool, err error) {
+	a := admission{
+		Service: s, req: req, token: token, newcomer: newcomer,
+		identity: s.unique.identity(req.Tenant, token.Issuer, token.Subject), sessionID: s.OutsideSessionID(req.Tenant, token),
+	}
+	a.email, _ = user.ParseEmail(token.Email) // An address that we could not use counts as none.
+	if a.settings, err = s.directory.Settings(ctx, req.Tenant); err != nil {
+		return false, err
+	}
+	if stored, err := s.sessions.load(ctx, streams.Session(req.Tenant, a.sessionID)); err != nil || stored.Ended {
+		return false, cmp.Or(err, session.ErrOver)
+	}
+	p, isNew, err := a.findUser(ctx)
+	if errors.Is(err, errIdentityTaken) || errors.Is(err, user.ErrEmailTaken) {
+		// An app's first requests come side by side, and another of them has won.
+		p, isNew, err = a.findUser(ctx)
+	}
+	if err != nil {
+		return false, err
+	}
+	started := session.Started{
+		UserID: p.id, UserRevision: p.Revision, Kind: session.KindOutside, AuthType: session.AuthType(cmp.Or(token.Provider, token.Issuer)),
+		Device: req.device(), ExpiresAt: now().Add(a.settings.Lifetimes.Session()),
+	}
+	_, err = s.sessions.execute(ctx, req.as(p.id), sessionCommand(req.Tenant, p.id, a.sessionID,
+		func(stored session.Session) ([]domain.Event, error) { return stored.Resume(started) }))
+	return isNew, err
+}
+
+// admission is the work on one ID token.
+type admission struct {
+	*Service
+	req       Request
+	settings  tenant.Settings
+	token     oidc.Identity
+	identity  user.Identity
+	email     user.Email
+	sessionID string
+	newcomer  *user.Patch
+}
+
+func (a admission) findUser(ctx context.Context) (_ person, isNew bool, _ error) {
+	id, retired, err := a.directory.IdentityHolder(ctx, a.req.Tenant, a.identity.Key)
+	if err != nil || a.precedes(retired) {
+		return person{}, false, cmp.Or(err, session.ErrOver)
+	}
+	if id == "" && a.token.EmailVerified {
+		if id, err = a.directory.UserIDByEmail(ctx, a.req.Tenant, a.email); err != nil {
+			return person{}, false, err
+		}
+	}
+	if id == "" {
+		p, err := a.registerUser(ctx)
+		return p, true, err
+	}
+	result, err := a.users.execute(ctx, a.req.as(id), command[user.User]{
+		stream: streams.User(a.req.Tenant, id), claimed: errIdentityTaken, decide: a.join,
+	})
+	return person{id: id, User: result.state}, false, err
+}
+
+func (a admission) join(u user.User) ([]domain.Event, error) {
+	switch {
+	case a.precedes(u.SignIns.Time) && a.sessionID != u.SignIns.Spared:
+		return nil, session.ErrOver
+	case u.Exists() && a.token.EmailVerified && a.email != "" && a.email.Key() == u.Email.Key():
+		return u.Join(a.identity, a.email, a.sessionID)
+	case !u.HasIdentity(a.identity.Key):
+		return nil, session.ErrOver
+	}
+	return nil, nil
+}
+
+// precedes reports whether the sign-in at the issuer, which is known to the second, was before a time.
+func (a admission) precedes(t time.Time) bool {
+	return a.token.AuthTime.Before(t.Truncate(time.Second))
+}
+
+func (a admission) registerUser(ctx context.Context) (person, error) {
+	if a.newcomer == nil {
+		return person{}, ErrUnknownIdentity
+	}
+	if _, err := a.admitSignUp(ctx, a.req); err != nil {
+		return person{}, err
+	}
+	// What an issuer sends that breaks our rules is left out, as the user could not correct it here.
+	var profile user.Profile
+	profile.DisplayName, _ = user.ParseDisplayName(a.token.Name)
+	profile.PhotoURL, _ = user.ParsePhotoURL(a.token.Picture)
+	profile.PhoneNumber, _ = user.ParsePhoneNumber(a.token.Phone)
+	id := a.users.newID(a.req, streams.KindUser)
+	result, err := a.register(ctx, a.req, registration{
+		id: id, opens: true, identities: []user.Identity{a.identity}, details: *a.newcomer,
+		created: user.Created{Email: a.email, EmailVerified: a.token.EmailVerified && a.email != "", Profile: profile},
+	})
+	if errors.Is(err, user.ErrEmailTaken) && !a.token.EmailVerified {
+		err = errUnverifiedEmail
+	}
+	return person{id: id, User: result.state}, err
+}

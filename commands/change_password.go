@@ -1,0 +1,35 @@
+package commands
+
+import (
+	"context"
+	"errors"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+// ChangePassword replaces the password of a user who knows the present one, and ends their other sign-ins.
+func (s *Service) ChangePassword(ctx context.Context, req Request, present, next user.Password) (Receipt, error) {
+	me, err := s.loadCaller(ctx, req)
+	if err != nil {
+		return Receipt{}, err
+	}
+	// A keyed repeat finds the password changed already. The log then tells it that it has succeeded.
+	refusal := s.checkPassword(ctx, req, me.Email, present, me.PasswordHash)
+	if refusal != nil && !errors.Is(refusal, user.ErrBadPassword) {
+		return Receipt{}, refusal
+	}
+	var hash string
+	if refusal == nil {
+		if hash, err = s.passwords.Hash(ctx, next); err != nil {
+			return Receipt{}, err
+		}
+	}
+	result, err := s.changeUser(ctx, req, UserRef{ID: me.id}, selfService, func(u user.User) ([]domain.Event, error) {
+		if refusal != nil {
+			return nil, refusal
+		}
+		return u.ChangePassword(me.PasswordHash, hash, req.Caller.Session)
+	})
+	return result.receipt(), err
+}

@@ -1,0 +1,52 @@
+package commands
+
+import (
+	"context"
+	"errors"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/onetime"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+// CompleteSignUp uses up a sign-up or verification link, sets a password, and signs the user in.
+func (s *Service) CompleteSignUp(ctx context.Context, req Request, token string, password user.Password) (SignedIn, error) {
+	grant, result, err := s.proveEmail(ctx, req, token, password)
+	if err != nil {
+		return SignedIn{}, err
+	}
+	req.Tenant = grant.Tenant
+	signedIn, err := s.startSession(ctx, req, person{id: grant.UserID, User: result.state}, session.KindBearer, session.AuthEmailLink)
+	signedIn.IsNew = grant.New
+	return signedIn, err
+}
+
+func (s *Service) registerByLink(ctx context.Context, req Request, grant onetime.Grant, password user.Password) (outcome[user.User], error) {
+	var none outcome[user.User]
+	req.Tenant = grant.Tenant
+	switch settings, err := s.directory.Settings(ctx, req.Tenant); {
+	case err != nil:
+		return none, err
+	case !settings.AllowsSignUp(req.Tenant):
+		return none, errNoSignUp
+	case password == "":
+		return none, domain.Invalid("password", "is required")
+	}
+	hash, err := s.passwords.Hash(ctx, password)
+	if err != nil {
+		return none, err
+	}
+	result, err := s.register(ctx, req, registration{
+		id: grant.UserID, created: user.Created{Email: grant.Email, EmailVerified: true, PasswordHash: hash},
+	})
+	if errors.Is(err, user.ErrIDTaken) {
+		return none, user.ErrBadLink
+	}
+	if err != nil {
+		return none, err
+	}
+	s.dropLinks(ctx, grant)
+	return result, s.post.Adopt(ctx, req.Tenant, grant.Email, streams.User(req.Tenant, grant.UserID).String())
+}

@@ -1,0 +1,38 @@
+package commands
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/oidc"
+	"github.com/rollbook/rollbook/internal/tokens"
+)
+
+const customTokenLifetime = time.Hour
+
+// ServiceAccount seals a Firebase service account's key file for a tenant's settings.
+func (s *Service) ServiceAccount(tenantID string, file []byte) (tenant.ServiceAccount, error) {
+	account, err := oidc.ParseServiceAccount(file)
+	return tenant.ServiceAccount{
+		Project: account.ProjectID, Email: account.Email, Sealed: s.providerKey.Seal(file, []byte(tenantID)),
+	}, err
+}
+
+// customToken returns what signs a new user in: at Firebase for a tenant with a service account, and otherwise here.
+func (s *Service) customToken(tenantID string, account tenant.ServiceAccount, userID string, created time.Time) (string, error) {
+	if account.Sealed == nil {
+		return s.customTokens.Sign(tokens.Claims{
+			Tenant: tenantID, Subject: userID, ID: userID, Issued: created, Expires: created.Add(customTokenLifetime),
+		})
+	}
+	file, err := s.providerKey.Open(account.Sealed, []byte(tenantID))
+	if err != nil {
+		return "", fmt.Errorf("open the Firebase service account: %w", err)
+	}
+	signer, err := oidc.ParseServiceAccount(file)
+	if err != nil {
+		return "", fmt.Errorf("the Firebase service account %w", err)
+	}
+	return signer.CustomToken(userID, created)
+}

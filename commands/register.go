@@ -1,0 +1,73 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+var (
+	errClaimed       = errors.New("another user holds one of the new user's unique values")
+	errIdentityTaken = domain.Errorf(domain.CodeConflict, "this identity was linked to another user just now; try again")
+)
+
+// registration is a user who signs themself up.
+type registration struct {
+	id string
+	// opens says that the id was drawn for this request.
+	opens      bool
+	created    user.Created
+	identities []user.Identity
+	// details is applied in the same append. With no username in it, one is made from the email.
+	details user.Patch
+}
+
+func (s *Service) register(ctx context.Context, req Request, r registration) (outcome[user.User], error) {
+	const mostAttempts = 5
+	if err := r.details.CheckSelfService(); err != nil {
+		return outcome[user.User]{}, err
+	}
+	r.created.SelfRegistered, r.created.Memberships = true, user.NewMemberships()
+	_, chosen := r.details.Username.Get()
+	for attempt, suffix := 1, ""; ; attempt, suffix = attempt+1, "_"+strings.ToLower(rand.Text()[:5]) {
+		if !chosen && r.created.Email != "" {
+			r.details.Username = domain.Set(user.SuggestUsername(r.created.Email, suffix))
+		}
+		result, err := s.users.execute(ctx, req.as(r.id), command[user.User]{
+			stream: streams.User(req.Tenant, r.id), opens: r.opens, claimed: errClaimed,
+			decide: domain.Then(
+				func(u user.User) ([]domain.Event, error) { return u.Create(r.created, r.identities...) },
+				func(u user.User) ([]domain.Event, error) { return u.Patch(r.details) }),
+		})
+		if !errors.Is(err, errClaimed) {
+			return result, err
+		}
+		if err := s.explainClaim(ctx, req.Tenant, r); !errors.Is(err, user.ErrUsernameTaken) || chosen || attempt == mostAttempts {
+			return result, err
+		}
+	}
+}
+
+// explainClaim finds which value was taken. The read models show its holder by the time that a claim is refused.
+func (s *Service) explainClaim(ctx context.Context, tenantID string, r registration) error {
+	for _, identity := range r.identities {
+		if holder, _, err := s.directory.IdentityHolder(ctx, tenantID, identity.Key); err != nil || holder != "" {
+			return cmp.Or(err, errIdentityTaken)
+		}
+	}
+	return cmp.Or(s.checkEmailFree(ctx, tenantID, r.created.Email), user.ErrUsernameTaken)
+}
+
+// checkEmailFree words a refusal well, or early. It is the claim that keeps an email to one user.
+func (s *Service) checkEmailFree(ctx context.Context, tenantID string, email user.Email) error {
+	if holder, err := s.directory.UserIDByEmail(ctx, tenantID, email); err != nil || holder != "" {
+		return cmp.Or(err, user.ErrEmailTaken)
+	}
+	return nil
+}

@@ -1,0 +1,24 @@
+package commands
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/onetime"
+)
+
+// RequestSignUp mails a link with which the owner of an address can register. Nothing enters the log until they do.
+func (s *Service) RequestSignUp(ctx context.Context, req Request, email user.Email) error {
+	settings, err := s.admitSignUp(ctx, req)
+	if err != nil {
+		return err
+	}
+	if err := s.checkEmailFree(ctx, req.Tenant, email); err != nil {
+		return err
+	}
+	if err := s.countMail(ctx, req, settings, onetime.VerifyEmail, email); err != nil {
+		return err
+	}
+	return s.mailLink(ctx, req, settings, mail.SignUp, person{id: req.Operation.ID.String(), User: user.User{Email: email}})
+}

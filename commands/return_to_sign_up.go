@@ -1,0 +1,33 @@
+package commands
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+// ReturnToSignUp ends a sign-up form for the caller, who exists by now, and gives them an access token.
+// Of the form's details, a user who was there before takes only the membership role, and a username if they have none.
+func (s *Service) ReturnToSignUp(ctx context.Context, req Request, current session.Session, details user.Patch) (SignedIn, error) {
+	if err := req.Caller.RequireUser(req.Tenant); err != nil {
+		return SignedIn{}, err
+	}
+	result, err := s.users.execute(ctx, req, command[user.User]{
+		stream: streams.User(req.Tenant, req.Caller.ID), claimed: user.ErrUsernameTaken,
+		decide: func(u user.User) ([]domain.Event, error) {
+			patch := user.Patch{About: user.AboutPatch{MembershipRole: details.About.MembershipRole}}
+			if u.Username == "" {
+				patch.Username = details.Username
+			}
+			return u.Patch(patch)
+		},
+	})
+	if err != nil {
+		return SignedIn{}, err
+	}
+	token, err := s.RefreshSession(ctx, req, current)
+	return SignedIn{Receipt: result.receipt(), UserID: req.Caller.ID, User: result.state, Session: current, Token: token}, err
+}

@@ -1,0 +1,31 @@
+package commands
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+// SignUp registers a user whose email is not proven yet, mails them a link to prove it, and returns their id.
+func (s *Service) SignUp(
+	ctx context.Context, req Request, email user.Email, password user.Password, displayName string,
+) (string, Receipt, error) {
+	settings, err := s.admitSignUp(ctx, req)
+	if err != nil {
+		return "", Receipt{}, err
+	}
+	hash, err := s.passwords.Hash(ctx, password)
+	if err != nil {
+		return "", Receipt{}, err
+	}
+	id := s.users.newID(req, streams.KindUser)
+	result, err := s.register(ctx, req, registration{
+		id: id, opens: true, created: user.Created{Email: email, PasswordHash: hash, Profile: user.Profile{DisplayName: displayName}},
+	})
+	if err != nil {
+		return "", Receipt{}, err
+	}
+	return id, result.receipt(), s.mailLink(ctx, req, settings, mail.VerifyEmail, person{id: id, User: result.state})
+}

@@ -1,0 +1,53 @@
+package commands
+
+import (
+	"context"
+	"net/netip"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/ratelimit"
+)
+
+var errNoSignUp = domain.Errorf(domain.CodeForbidden, "this client does not let people sign themselves up")
+
+// limit returns the counter of a tenant's rate for one subject, which it names by a keyed hash.
+func (s *Service) limit(req Request, rate tenant.Rate, what, subject string) ratelimit.Limit {
+	return ratelimit.Limit{
+		Name: s.unique.hash("limit", req.Tenant, what, subject), Most: rate.Most, Window: rate.Window,
+		Refusal: "too many " + what + "; try again later",
+	}
+}
+
+// network returns what counts as one address. A single IPv6 subscriber has a whole /64.
+func network(address netip.Addr) string {
+	if prefix, err := address.Prefix(64); err == nil && address.Is6() {
+		return prefix.String()
+	}
+	return address.String()
+}
+
+// admitStranger counts a request with no credential that may create a user or send a mail.
+func (s *Service) admitStranger(ctx context.Context, req Request) (tenant.Settings, error) {
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return settings, err
+	}
+	return settings, s.limiter.Take(ctx, s.limit(req, settings.Limits.SignUps(), "requests from this address", network(req.Address)))
+}
+
+// admitSignUp is admitStranger for a tenant that must allow self sign-up.
+func (s *Service) admitSignUp(ctx context.Context, req Request) (tenant.Settings, error) {
+	settings, err := s.admitStranger(ctx, req)
+	if err == nil && !settings.AllowsSignUp(req.Tenant) {
+		err = errNoSignUp
+	}
+	return settings, err
+}
+
+// failureLimits returns the counters of wrong passwords: that of the account, and that of the address.
+func (s *Service) failureLimits(req Request, settings tenant.Settings, email user.Email) (account, address ratelimit.Limit) {
+	return s.limit(req, settings.Limits.AccountFailures(), "failed sign-ins for this account", email.Key()),
+		s.limit(req, settings.Limits.AddressFailures(), "failed sign-ins from this address", network(req.Address))
+}

@@ -1,0 +1,103 @@
+package user
+
+import (
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+)
+
+// The refusals that concern signing in.
+var (
+	// ErrBadLink never says why, as that would tell a stranger about the user.
+	ErrBadLink = domain.Invalid("token", "is not valid, has expired or was already used")
+	// ErrBadPassword is the same for an unknown email as for a wrong password.
+	ErrBadPassword = domain.Errorf(domain.CodeUnauthenticated, "the email or the password is wrong")
+)
+
+// Cutoff is the last time that a user's sign-ins were voided.
+type Cutoff struct {
+	Revision int64     `json:"revision"`
+	Time     time.Time `json:"time"`
+	// Spared is the id of the one session that went on.
+	Spared string `json:"spared,omitzero"`
+}
+
+// Admits reports whether a session is untouched by any voiding. revision is that of the user
+// whom its credential was checked against, so a sign-in that races with a reset loses.
+func (u User) Admits(sessionID string, revision int64) bool {
+	return u.Exists() && (revision >= u.SignIns.Revision || sessionID == u.SignIns.Spared)
+}
+
+// Link is what a mailed link was issued for.
+type Link struct {
+	Email    Email
+	Revision int64
+}
+
+// Honours reports whether neither the email nor the password has changed since a link was issued.
+func (u User) Honours(link Link) bool {
+	return u.Exists() && u.Email.Key() == link.Email.Key() && link.Revision >= u.LinksFrom
+}
+
+// VerifyEmail proves the user's email by a link. With a hash, that becomes their password.
+func (u User) VerifyEmail(link Link, passwordHash string) ([]domain.Event, error) {
+	if !u.Honours(link) || u.EmailVerified {
+		return nil, ErrBadLink
+	}
+	return u.prove(proof{passwordHash: passwordHash}), nil
+}
+
+// ResetPassword sets a password by a link, which proves the email too, and signs the user out everywhere.
+func (u User) ResetPassword(link Link, passwordHash string) ([]domain.Event, error) {
+	if !u.Honours(link) {
+		return nil, ErrBadLink
+	}
+	return u.prove(proof{passwordHash: passwordHash}), nil
+}
+
+// ChangePassword replaces the password whose hash was checked, and ends every sign-in but one.
+func (u User) ChangePassword(checkedHash, newHash, sessionID string) ([]domain.Event, error) {
+	if !u.Exists() || u.PasswordHash != checkedHash {
+		return nil, ErrBadPassword
+	}
+	return []domain.Event{PasswordChanged{Hash: newHash}, SignInsVoided{Cause: CausePassword, Spared: sessionID}}, nil
+}
+
+// Rehash replaces a hash by a better one of the same password, unless the password has changed meanwhile.
+func (u User) Rehash(checkedHash, betterHash string) ([]domain.Event, error) {
+	if !u.Exists() || u.PasswordHash != checkedHash {
+		return nil, nil
+	}
+	return []domain.Event{PasswordRehashed{Hash: betterHash}}, nil
+}
+
+// proof is what the owner of the user's email brought along. Any of it may be missing.
+type proof struct {
+	passwordHash string
+	identity     string
+	session      string
+}
+
+// prove marks the email as verified. Whoever registered an unproven user need not be its owner,
+// so every way in that the owner did not bring is closed.
+func (u User) prove(p proof) []domain.Event {
+	var events []domain.Event
+	if !u.EmailVerified {
+		events = append(events, EmailVerified{})
+	}
+	if p.passwordHash != "" || (u.Unproven && u.PasswordHash != "") {
+		events = append(events, PasswordChanged{Hash: p.passwordHash})
+	}
+	switch {
+	case u.Unproven:
+		for _, planted := range u.Identities {
+			if planted.Key != p.identity {
+				events = append(events, IdentityUnlinked{Key: planted.Key})
+			}
+		}
+		events = append(events, SignInsVoided{Cause: CauseEmailProof, Spared: p.session})
+	case p.passwordHash != "":
+		events = append(events, SignInsVoided{Cause: CausePassword})
+	}
+	return events
+}

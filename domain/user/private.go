@@ -1,0 +1,51 @@
+package user
+
+import (
+	"slices"
+
+	"github.com/rollbook/rollbook/domain"
+)
+
+// Private is the part of a user that is not in the document that partners list and search.
+// Its JSON form is kept in the read model.
+type Private struct {
+	// Unproven marks a user who registered themself and has never proven an email, and so may be anyone.
+	Unproven    bool        `json:"unproven,omitzero"`
+	Username    Username    `json:"username,omitzero"`
+	About       About       `json:"about,omitzero"`
+	Preferences Preferences `json:"preferences,omitzero"`
+	Onboarded   bool        `json:"onboarded,omitzero"`
+	Documents   []Document  `json:"documents,omitempty"`
+	Identities  []Identity  `json:"identities,omitempty"`
+	SignIns     Cutoff      `json:"signIns,omitzero"`
+	// LinksFrom is the earliest revision whose mailed links still work.
+	LinksFrom int64 `json:"linksFrom,omitzero"`
+}
+
+func (p Private) evolve(event domain.Event, at domain.Stamp) Private {
+	switch e := event.(type) {
+	case EmailVerified:
+		p.Unproven = false
+	case PasswordChanged:
+		p.LinksFrom = at.Version
+	case SignInsVoided:
+		p.SignIns = Cutoff{Revision: at.Version, Time: at.Time, Spared: e.Spared}
+	case IdentityLinked:
+		p.Identities = append(slices.Clip(p.Identities), e.Identity)
+	case IdentityUnlinked:
+		p.Identities = slices.DeleteFunc(slices.Clone(p.Identities), func(i Identity) bool { return i.Key == e.Key })
+	case UsernameChanged:
+		p.Username = e.To
+	case AboutChanged:
+		p.About = e.To
+	case PreferencesUpdated:
+		p.Preferences = e.To
+	case OnboardingChanged:
+		p.Onboarded = e.Completed
+	case DocumentAdded:
+		p.Documents = append(slices.Clip(p.Documents), Document{Upload: e.Upload, AddedAt: at.Time})
+	case DocumentRemoved:
+		p.Documents = slices.DeleteFunc(slices.Clone(p.Documents), func(d Document) bool { return d.ID == e.ID })
+	}
+	return p
+}

@@ -1,0 +1,41 @@
+package user
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain"
+)
+
+const shortestUsername, longestUsername = 3, 30
+
+// ErrUsernameTaken refuses a username that another user of the tenant has, in any case.
+var ErrUsernameTaken = domain.Errorf(domain.CodeConflict, "this username is taken")
+
+// Username is a public handle, unique in its tenant.
+type Username string
+
+var notInUsername = regexp.MustCompile(`[^A-Za-z0-9_]+`)
+
+// ParseUsername accepts 3 to 30 ASCII letters, digits and underscores.
+func ParseUsername(s string) (Username, error) {
+	s = strings.TrimSpace(s)
+	if len(s) < shortestUsername || len(s) > longestUsername || notInUsername.MatchString(s) {
+		return "", errors.New("must be 3 to 30 letters, digits or underscores")
+	}
+	return Username(s), nil
+}
+
+// Key is the form in which usernames are compared.
+func (n Username) Key() string { return strings.ToLower(string(n)) }
+
+// SuggestUsername makes a valid username of what comes before an email's @, and a suffix that may be empty.
+func SuggestUsername(email Email, suffix string) Username {
+	local, _, _ := strings.Cut(email.Key(), "@")
+	name := strings.Trim(notInUsername.ReplaceAllString(local, "_"), "_")
+	if len(name) < shortestUsername {
+		name = strings.TrimPrefix(name+"_user", "_")
+	}
+	return Username(name[:min(len(name), longestUsername-len(suffix))] + suffix)
+}

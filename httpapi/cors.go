@@ -1,0 +1,32 @@
+package httpapi
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/rs/cors"
+
+	"github.com/rollbook/rollbook/httpapi/admin"
+	"github.com/rollbook/rollbook/httpapi/internal/authn"
+)
+
+// withCORS lets the sites that tenants list call from a browser. A request with no Origin skips the work.
+func withCORS(authenticator *authn.Authenticator, next http.Handler) http.Handler {
+	guarded := cors.New(cors.Options{
+		AllowOriginVaryRequestFunc: func(r *http.Request, origin string) (bool, []string) {
+			return !strings.HasPrefix(r.URL.Path, admin.Prefix) && authenticator.AllowsOrigin(r, origin), []string{"X-Client-Id"}
+		},
+		AllowCredentials: true,
+		AllowedMethods:   methods,
+		AllowedHeaders:   []string{"*"},
+		ExposedHeaders:   []string{"ETag", "Retry-After", "Rollbook-Position", "Status", requestIDHeader},
+		MaxAge:           600,
+	}).Handler(next)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("Origin") == "" {
+			next.ServeHTTP(w, r)
+		} else {
+			guarded.ServeHTTP(w, r)
+		}
+	})
+}

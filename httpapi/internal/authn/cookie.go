@@ -1,0 +1,80 @@
+package authn
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/tenantindex"
+)
+
+const cookieName = "session"
+
+var errCrossSite = domain.Errorf(domain.CodeForbidden, "this request comes from another site, which is not among the client's corsOrigins")
+
+// HasCookie reports whether a request carries a session cookie, good or not.
+func HasCookie(r *http.Request) bool {
+	cookie, err := r.Cookie(cookieName)
+	return err == nil && cookie.Value != ""
+}
+
+// ByCookie admits the holder of a session cookie.
+func (a *Authenticator) ByCookie(r *rest.Request) error {
+	cookie, err := r.Cookie(cookieName)
+	if err != nil {
+		return errNoUserToken
+	}
+	me, err := a.queries.SignInBySecret(r.Context(), session.KindCookie, cookie.Value)
+	if err := admit(r, me, err); err != nil {
+		return err
+	}
+	return a.CheckSite(r)
+}
+
+// CheckSite refuses what a browser sends from a site that the request's tenant does not list.
+// That covers a script's reads too, since CORS alone may have let another tenant's site through.
+func (a *Authenticator) CheckSite(r *rest.Request) error {
+	origin, probe := r.Header.Get("Origin"), *r.Request
+	if origin != "" {
+		probe.Method = http.MethodPost
+	}
+	if origin == a.publicOrigin || a.crossOrigin.Check(&probe) == nil {
+		return nil
+	}
+	settings, err := a.queries.Settings(r.Context(), r.Tenant)
+	if err == nil && !slices.Contains(settings.Site.Origins, origin) {
+		return errCrossSite
+	}
+	return err
+}
+
+// AllowsOrigin reports whether CORS lets a site call. A preflight carries neither a credential nor
+// X-Client-Id, so where a request names no tenant, it is enough that some tenant lists the site.
+func (a *Authenticator) AllowsOrigin(r *http.Request, origin string) bool {
+	named, err := a.NamedTenant(r)
+	if err != nil {
+		return false
+	}
+	if named == "" {
+		ids, _ := a.queries.TenantsByMark(r.Context(), tenantindex.Origin(origin))
+		return len(ids) > 0
+	}
+	settings, _ := a.queries.Settings(r.Context(), named)
+	return slices.Contains(settings.Site.Origins, origin)
+}
+
+// WithCookie returns the reply with the session cookie set. An empty secret clears it.
+func (a *Authenticator) WithCookie(reply rest.Reply, r *rest.Request, secret string, lifetime time.Duration) rest.Reply {
+	cookie := http.Cookie{
+		Name: cookieName, Value: secret, Path: "/", MaxAge: int(lifetime.Round(time.Second) / time.Second),
+		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: r.TLS != nil || strings.HasPrefix(a.publicOrigin, "https:"),
+	}
+	if secret == "" {
+		cookie.MaxAge = -1
+	}
+	return reply.With("Set-Cookie", cookie.String())
+}

@@ -1,0 +1,60 @@
+package authn
+
+import (
+	"errors"
+	"net/http"
+	"time"
+
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/idempotency"
+	"github.com/rollbook/rollbook/internal/oidc"
+	"github.com/rollbook/rollbook/internal/tenantindex"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+// byIDToken costs one lookup once the token's session is there. Only its first request writes.
+func (a *Authenticator) byIDToken(r *rest.Request, token string, newcomer *user.Patch) (isNew bool, err error) {
+	ctx := r.Context()
+	tenantID, identity, err := a.verifyIDToken(r.Request, token)
+	if err != nil {
+		return false, err
+	}
+	sessionID := a.commands.OutsideSessionID(tenantID, identity)
+	me, err := a.queries.SignInByID(ctx, tenantID, sessionID)
+	if errors.Is(err, session.ErrNotFound) || err == nil && me.Admitted() && hasNews(identity, me) {
+		req := r.Command()
+		req.Tenant, req.Operation = tenantID, idempotency.NewOperation()
+		if isNew, err = a.commands.AdmitIdentity(ctx, req, identity, newcomer); err != nil {
+			return false, err
+		}
+		me, err = a.queries.SignInByID(ctx, tenantID, sessionID)
+	}
+	r.IDTokenClaims = identity.Claims
+	return isNew, admit(r, me, err)
+}
+
+// hasNews reports whether a token outlives its session, or is the first to prove the user's email.
+func hasNews(identity oidc.Identity, me readapi.SignIn) bool {
+	return !me.Session.Live(time.Now()) ||
+		identity.EmailVerified && !me.EmailVerified && me.Email != "" && user.Email(identity.Email).Key() == me.Email.Key()
+}
+
+func (a *Authenticator) verifyIDToken(r *http.Request, token string) (tenantID string, _ oidc.Identity, err error) {
+	issuer, audiences, ok := oidc.Peek(token)
+	if !ok || issuer == "" {
+		return "", oidc.Identity{}, errNotAToken
+	}
+	if tenantID, err = a.tenantOfIDToken(r, issuer, audiences); err != nil {
+		return "", oidc.Identity{}, err
+	}
+	// A tenant that does not exist trusts nobody.
+	settings, err := a.queries.Settings(r.Context(), tenantID)
+	if err != nil && !errors.Is(err, tenant.ErrNotFound) {
+		return "", oidc.Identity{}, err
+	}
+	identity, err := a.idTokens.Verify(r.Context(), token, tenantindex.Issuers(settings.Trust))
+	return tenantID, identity, err
+}

@@ -1,0 +1,56 @@
+package authn
+
+import (
+	"cmp"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/tenantindex"
+)
+
+const clientIDHeader = "X-Client-Id"
+
+// Stranger admits a request that needs no credential, to the tenant that it names or else the default one.
+func (a *Authenticator) Stranger(r *rest.Request) error {
+	named, err := a.NamedTenant(r.Request)
+	if err != nil {
+		return err
+	}
+	r.Tenant = cmp.Or(named, tenant.DefaultID)
+	_, err = a.queries.Settings(r.Context(), r.Tenant)
+	return err
+}
+
+// NamedTenant returns the tenant that a request names by its path, X-Client-Id or host, or nothing. It may not exist.
+func (a *Authenticator) NamedTenant(r *http.Request) (string, error) {
+	if below, ok := strings.CutPrefix(r.URL.Path, "/api/client/"); ok {
+		if id, _, more := strings.Cut(below, "/"); more {
+			return id, nil
+		}
+	}
+	if id := strings.TrimSpace(r.Header.Get(clientIDHeader)); id != "" {
+		return id, nil
+	}
+	host := strings.TrimSuffix(strings.ToLower((&url.URL{Host: r.Host}).Hostname()), ".")
+	ids, err := a.queries.TenantsByMark(r.Context(), tenantindex.Host(host))
+	return cmp.Or(ids...), err
+}
+
+// tenantOfIDToken returns the tenant that the request names, else the only one that trusts the token's
+// issuer and audience, else the default one.
+func (a *Authenticator) tenantOfIDToken(r *http.Request, issuer string, audiences []string) (string, error) {
+	if named, err := a.NamedTenant(r); named != "" || err != nil {
+		return named, err
+	}
+	const mostAudiences = 4
+	for _, audience := range audiences[:min(len(audiences), mostAudiences)] {
+		ids, err := a.queries.TenantsByMark(r.Context(), tenantindex.Issuer(issuer, audience))
+		if len(ids) == 1 || err != nil {
+			return cmp.Or(ids...), err
+		}
+	}
+	return tenant.DefaultID, nil
+}

@@ -1,0 +1,101 @@
+package authn
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+var (
+	errNoUserToken = domain.Errorf(domain.CodeUnauthenticated, "a token is required, as Authorization: Bearer")
+	errNotAToken   = domain.Errorf(domain.CodeUnauthenticated, "the token is neither an access token nor an ID token")
+)
+
+// Way says how a surface lets users in.
+type Way struct {
+	// Cookie takes the session cookie where there is no Authorization header.
+	Cookie bool
+	// BareToken takes an Authorization header without the word Bearer.
+	BareToken bool
+	// Newcomer, unless nil, registers the holder of an ID token who has no user yet, with these details.
+	Newcomer *user.Patch
+}
+
+// User returns the admission of a signed-in user.
+func (a *Authenticator) User(way Way) func(*rest.Request) error {
+	return func(r *rest.Request) error {
+		header := strings.TrimSpace(r.Header.Get("Authorization"))
+		if header == "" && way.Cookie && HasCookie(r.Request) {
+			return a.ByCookie(r)
+		}
+		token, isBearer := bearer(header)
+		if !isBearer && way.BareToken {
+			token = header
+		}
+		if token == "" {
+			return errNoUserToken
+		}
+		_, err := a.ByToken(r, token, way.Newcomer)
+		return err
+	}
+}
+
+func bearer(header string) (string, bool) {
+	scheme, token, _ := strings.Cut(header, " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return "", false
+	}
+	return strings.TrimSpace(token), true
+}
+
+// ByToken admits the holder of one of our access tokens or of a trusted issuer's ID token, and
+// reports whether that registered them, which it does only with a newcomer's details.
+func (a *Authenticator) ByToken(r *rest.Request, token string, newcomer *user.Patch) (isNew bool, err error) {
+	if !a.accessTokens.IsOurs(token) {
+		return a.byIDToken(r, token, newcomer)
+	}
+	claims, err := a.accessTokens.Verify(r.Context(), token)
+	if err != nil {
+		return false, err
+	}
+	me, err := a.queries.SignInByID(r.Context(), claims.Tenant, claims.Session)
+	return false, admit(r, me, err)
+}
+
+// BySessionToken admits the holder of a mobile session's secret.
+func (a *Authenticator) BySessionToken(r *rest.Request, secret string) error {
+	me, err := a.queries.SignInBySecret(r.Context(), session.KindMobile, secret)
+	return admit(r, me, err)
+}
+
+// Recheck returns the user's present state, or session.ErrOver, for a request that stays open.
+func (a *Authenticator) Recheck(ctx context.Context, was *readapi.SignIn) (readapi.SignIn, error) {
+	me, err := a.queries.SignInByID(ctx, was.Tenant, was.SessionID)
+	return me, checkLive(me, err)
+}
+
+// admit makes the user of a session that was looked up the request's caller.
+func admit(r *rest.Request, me readapi.SignIn, lookup error) error {
+	if err := checkLive(me, lookup); err != nil {
+		return err
+	}
+	r.Me, r.Caller, r.Tenant = &me, me.Caller(), me.Tenant
+	return nil
+}
+
+func checkLive(me readapi.SignIn, lookup error) error {
+	switch {
+	case lookup != nil && !errors.Is(lookup, session.ErrNotFound):
+		return lookup
+	case !me.Admitted(), !me.Session.Live(time.Now()):
+		return session.ErrOver
+	}
+	return nil
+}

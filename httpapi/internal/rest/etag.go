@@ -1,0 +1,36 @@
+package rest
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/rollbook/rollbook/commands"
+)
+
+// Tagged returns the reply with a user's revision as its ETag.
+func (r Reply) Tagged(revision int64) Reply {
+	return r.With("Etag", `"`+strconv.FormatInt(revision, 10)+`"`)
+}
+
+// Changed returns the reply with the position and the ETag of a write to a user.
+func (r Reply) Changed(result commands.UserReceipt) Reply {
+	return r.Wrote(result.Receipt).Tagged(result.User.Revision)
+}
+
+// UserRef names a user, at the revisions that If-Match allows. A weak tag counts, since proxies
+// weaken the tags of replies that they compress. A tag that is not ours matches nothing.
+func (r *Request) UserRef(id string) commands.UserRef {
+	ref := commands.UserRef{ID: id}
+	tags := strings.Join(r.Header.Values("If-Match"), ",")
+	if tags == "" || tags == "*" {
+		return ref
+	}
+	ref.IfRevision = []int64{}
+	for tag := range strings.SplitSeq(tags, ",") {
+		tag = strings.Trim(strings.TrimPrefix(strings.TrimSpace(tag), "W/"), `"`)
+		if revision, err := strconv.ParseInt(tag, 10, 64); err == nil {
+			ref.IfRevision = append(ref.IfRevision, revision)
+		}
+	}
+	return ref
+}

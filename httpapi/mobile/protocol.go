@@ -1,0 +1,73 @@
+package mobile
+
+import (
+	"mime"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+)
+
+var errNotJSON = domain.Errorf(domain.CodeWrongMedia, "Content-Type must be application/json, and Accept must allow it")
+
+// Envelope gives {message}, and the kind of error in the Status header.
+func Envelope(status int, e *domain.Error) rest.Reply {
+	kind := strings.ReplaceAll(http.StatusText(status), " ", "")
+	switch {
+	case e == rest.ErrNoRoute:
+		kind = "UnknownEndpoint"
+	case e.Code == domain.CodeInvalid:
+		kind = "InvalidSchema"
+	case e.Code == domain.CodeUnauthenticated:
+		kind = "Unauthorized"
+	}
+	return rest.JSON(status, struct {
+		Message string `json:"message"`
+	}{e.Message}).With("Status", kind)
+}
+
+// credentialEnvelope answers a bad credential in the body with 400, as clients of this surface expect.
+func credentialEnvelope(status int, e *domain.Error) rest.Reply {
+	if status == http.StatusUnauthorized {
+		status = http.StatusBadRequest
+	}
+	return Envelope(status, e)
+}
+
+// inJSON refuses a body that is not declared as JSON, and a client that would not take JSON back.
+func inJSON(admit func(*rest.Request) error) func(*rest.Request) error {
+	return func(r *rest.Request) error {
+		sent, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+		if r.ContentLength != 0 && sent != "application/json" || !acceptsJSON(strings.Join(r.Header.Values("Accept"), ",")) {
+			return errNotJSON
+		}
+		return admit(r)
+	}
+}
+
+// acceptsJSON goes by the most specific range that covers JSON.
+func acceptsJSON(accept string) bool {
+	wanted := map[string]bool{}
+	for each := range strings.SplitSeq(accept, ",") {
+		if media, params, err := mime.ParseMediaType(each); err == nil {
+			quality, err := strconv.ParseFloat(params["q"], 64)
+			wanted[media] = err != nil || quality > 0
+		}
+	}
+	for _, media := range []string{"application/json", "application/*", "*/*"} {
+		if ok, listed := wanted[media]; listed {
+			return ok
+		}
+	}
+	return len(wanted) == 0
+}
+
+// datetime is written in whole seconds.
+type datetime time.Time
+
+func (t datetime) MarshalText() ([]byte, error) {
+	return time.Time(t).UTC().AppendFormat(nil, time.RFC3339), nil
+}

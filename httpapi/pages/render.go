@@ -1,0 +1,51 @@
+package pages
+
+import (
+	"crypto/sha256"
+	_ "embed"
+	"encoding/base64"
+	"errors"
+	"html/template"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+)
+
+var (
+	//go:embed page.html
+	pageHTML string
+	//go:embed page.css
+	pageCSS string
+
+	layout = template.Must(template.New("page").Funcs(template.FuncMap{
+		"style": func() template.CSS { return template.CSS(pageCSS) },
+	}).Parse(pageHTML))
+	styleHash = sha256.Sum256([]byte(pageCSS))
+	policy    = "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(styleHash[:]) + "'; " +
+		"form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+)
+
+type page struct {
+	Title, Text, Note string
+	Form              *form
+}
+
+type form struct {
+	flow
+	Email          user.Email
+	Token, Problem string
+}
+
+// reply keeps the token, which is in the page's address, out of Referer headers.
+func (p page) reply(status int) rest.Reply {
+	return rest.HTML(status, layout, p).With("Content-Security-Policy", policy).With("Referrer-Policy", "no-referrer")
+}
+
+// Envelope shows an error as a page.
+func Envelope(status int, e *domain.Error) rest.Reply {
+	if errors.Is(e, user.ErrBadLink) {
+		return page{Title: "This link no longer works", Text: "It has expired or was already used. Ask for a new one in the app."}.reply(status)
+	}
+	return page{Title: "That did not work", Text: "The server said: " + e.Message + "."}.reply(status)
+}

@@ -1,0 +1,101 @@
+package web
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"mime"
+	"mime/multipart"
+	"net/http"
+
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/files"
+	"github.com/rollbook/rollbook/internal/views"
+)
+
+const mostFiles = 10
+
+var errNotMultipart = domain.Invalid("body", "must be multipart/form-data with at least one file")
+
+type document struct {
+	ID          string     `json:"id"`
+	Kind        string     `json:"kind"`
+	Name        string     `json:"name"`
+	ContentType string     `json:"contentType"`
+	Size        int        `json:"size"`
+	URL         string     `json:"url"`
+	UploadedAt  views.Time `json:"uploadedAt"`
+}
+
+func newDocument(d user.Document) document {
+	return document{
+		ID: d.ID, Kind: d.Kind, Name: d.Name, ContentType: d.ContentType, Size: d.Size,
+		URL: "/api/profile/docs/" + d.ID, UploadedAt: views.Time{Time: d.AddedAt},
+	}
+}
+
+func (a API) upload(r *rest.Request) (rest.Reply, error) {
+	sent, err := readFiles(r)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	result, err := a.Commands.UploadDocuments(r.Context(), r.Command(), sent)
+	return changedProfile(r, result), err
+}
+
+// readFiles takes each part that is a file. The name of its form field is the document's kind.
+func readFiles(r *rest.Request) (sent []commands.File, _ error) {
+	_, params, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	parts, room := multipart.NewReader(bytes.NewReader(r.Content), params["boundary"]), files.MaxBytes
+	for {
+		part, err := parts.NextPart()
+		switch {
+		case err == io.EOF && len(sent) > 0: //nolint:errorlint // A wrapped EOF is a body that was cut short.
+			return sent, nil
+		case err != nil:
+			return nil, errNotMultipart
+		case part.FileName() == "":
+			continue
+		case len(sent) == mostFiles:
+			return nil, domain.Invalid("body", fmt.Sprintf("must hold at most %d files", mostFiles))
+		}
+		file, err := readFile(part)
+		if err != nil {
+			return nil, err
+		}
+		if room -= len(file.Content); room < 0 {
+			return nil, rest.ErrUploadTooLarge
+		}
+		sent = append(sent, file)
+	}
+}
+
+func readFile(part *multipart.Part) (file commands.File, err error) {
+	if file.Kind, err = user.ParseTag(cmp.Or(part.FormName(), "file")); err != nil {
+		return file, domain.Invalid("field name", err.Error())
+	}
+	if file.Name, err = user.ParseFileName(part.FileName()); err != nil {
+		return file, domain.Invalid("file name", err.Error())
+	}
+	if file.Content, err = io.ReadAll(part); err != nil {
+		return file, errNotMultipart
+	}
+	return file, nil
+}
+
+func (a API) download(r *rest.Request) (rest.Reply, error) {
+	d, content, err := a.Queries.GetDocument(r.Context(), r.Caller, r.Tenant, r.Me.ID, r.Var("documentId"))
+	return rest.Reply{Status: http.StatusOK, Body: content}.
+		With("Content-Type", d.ContentType).
+		With("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": d.Name})).
+		With("Content-Security-Policy", "sandbox"), err
+}
+
+func (a API) removeDocument(r *rest.Request) (rest.Reply, error) {
+	result, err := a.Commands.RemoveDocument(r.Context(), r.Command(), r.Var("documentId"))
+	return changedProfile(r, result), err
+}

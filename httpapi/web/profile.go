@@ -1,0 +1,125 @@
+package web
+
+import (
+	"cmp"
+	"encoding/json"
+	"net/http"
+	"strings"
+
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/compactjson"
+	"github.com/rollbook/rollbook/internal/views"
+)
+
+type profile struct {
+	UID                 string      `json:"uid"`
+	Email               user.Email  `json:"email,omitzero"`
+	EmailVerified       bool        `json:"emailVerified"`
+	Role                string      `json:"role"`
+	DisplayName         string      `json:"displayName,omitzero"`
+	Phone               string      `json:"phone,omitzero"`
+	DOB                 user.Date   `json:"dob,omitzero"`
+	Gender              string      `json:"gender,omitzero"`
+	Location            location    `json:"location,omitzero"`
+	AccountType         string      `json:"accountType,omitzero"`
+	Bio                 string      `json:"bio,omitzero"`
+	ProfileCompleted    bool        `json:"profileCompleted"`
+	OnboardingCompleted bool        `json:"onboardingCompleted"`
+	Preferences         preferences `json:"preferences"`
+	Documents           []document  `json:"documents"`
+	// The latest document of each of these two kinds has a field of its own.
+	MCDNLicense             document   `json:"mcdnLicense,omitzero"`
+	AdditionalQualification document   `json:"additionalQualification,omitzero"`
+	CreatedAt               views.Time `json:"createdAt"`
+	UpdatedAt               views.Time `json:"updatedAt"`
+}
+
+// location is shown as it was given: a text or an object.
+type location user.Location
+
+func (l location) MarshalJSON() ([]byte, error) {
+	if l.Parts != nil {
+		return compactjson.Marshal(l.Parts)
+	}
+	return compactjson.Marshal(l.Text)
+}
+
+func newProfile(id string, u user.User) profile {
+	info := u.Profile.Info()
+	p := profile{
+		UID: id, Email: u.Email, EmailVerified: u.EmailVerified, Role: cmp.Or(u.Memberships.Role(), "user"),
+		DisplayName: u.Profile.DisplayName, Phone: u.Profile.PhoneNumber, DOB: info.BirthDate, Gender: strings.ToLower(string(info.Gender)),
+		Location: location(u.About.Location), AccountType: u.About.AccountType, Bio: u.About.Bio,
+		ProfileCompleted: u.About.ProfileCompleted, OnboardingCompleted: u.Onboarded, Preferences: newPreferences(u),
+		Documents: make([]document, len(u.Documents)),
+		CreatedAt: views.Time{Time: u.CreatedAt}, UpdatedAt: views.Time{Time: u.UpdatedAt},
+	}
+	for i, d := range u.Documents {
+		switch p.Documents[i] = newDocument(d); d.Kind {
+		case "mcdnLicense":
+			p.MCDNLicense = p.Documents[i]
+		case "additionalQualification":
+			p.AdditionalQualification = p.Documents[i]
+		}
+	}
+	return p
+}
+
+func (a API) getProfile(r *rest.Request) (_ rest.Reply, err error) {
+	claims := r.IDTokenClaims
+	if claims == nil {
+		claims, err = compactjson.Marshal(struct {
+			UID           string     `json:"uid"`
+			Email         user.Email `json:"email,omitzero"`
+			EmailVerified bool       `json:"email_verified"`
+		}{r.Me.ID, r.Me.Email, r.Me.EmailVerified})
+	}
+	me := newProfile(r.Me.ID, r.Me.User)
+	return rest.JSON(http.StatusOK, struct {
+		User           profile         `json:"user"`
+		Preferences    preferences     `json:"preferences"`
+		FirebaseClaims json.RawMessage `json:"firebaseClaims"`
+	}{me, me.Preferences, claims}).Tagged(r.Me.Revision), err
+}
+
+func (a API) completeProfile(r *rest.Request) (rest.Reply, error) {
+	patch, err := input.Read(r.Content, readProfile)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	result, err := a.Commands.PatchUser(r.Context(), r.Command(), r.UserRef(r.Me.ID), patch)
+	return changedProfile(r, result), err
+}
+
+func changedProfile(r *rest.Request, result commands.UserReceipt) rest.Reply {
+	return rest.JSON(http.StatusOK, struct {
+		success
+		User profile `json:"user"`
+	}{success{true}, newProfile(r.Me.ID, result.User)}).Changed(result)
+}
+
+func readProfile(f *input.Fields) user.Patch {
+	patch := user.Patch{
+		Profile: user.ProfilePatch{
+			DisplayName: input.Text(f, "displayName", user.ParseDisplayName),
+			PhoneNumber: input.Text(f, "phone", user.ParsePhoneNumber),
+		},
+		About: user.AboutPatch{
+			Bio:              input.Text(f, "bio", user.ParseBio),
+			AccountType:      input.Text(f, "accountType", user.ParseTag),
+			Location:         input.TextOrFreeform(f, "location", user.ParseLocationText, user.ParseLocationParts),
+			ProfileCompleted: domain.Set(true),
+		},
+	}
+	info := user.PersonalInfoPatch{
+		BirthDate: input.Text(f, "dob", input.OrBlank(user.ParseDate)), Gender: input.Text(f, "gender", input.OrBlank(user.ParseGender)),
+	}
+	if info != (user.PersonalInfoPatch{}) {
+		patch.Profile.PersonalInfo = domain.Set(info)
+	}
+	return patch
+}

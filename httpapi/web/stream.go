@@ -1,0 +1,80 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/compactjson"
+)
+
+// stream sends the present preferences and onboarding, so that a client which reconnects misses
+// nothing, and then each change, until the session ends.
+func (a API) stream(r *rest.Request) (rest.Reply, error) {
+	return rest.Events(func(ctx context.Context, out *rest.EventStream) error {
+		changed, stop, err := a.Queries.WatchUser(r.Tenant, r.Me.ID)
+		if err != nil {
+			return err
+		}
+		defer stop()
+		for sent := (sentEvents{}); ; {
+			me, err := a.Auth.Recheck(ctx, r.Me)
+			if errors.Is(err, session.ErrOver) {
+				return out.Send("revoked", "", []byte("{}"))
+			}
+			if err != nil {
+				return err
+			}
+			if err := sent.update(out, me.User); err != nil {
+				return err
+			}
+			if err := awaitChange(ctx, out, changed, me.Session.ExpiresAt); err != nil {
+				return err
+			}
+		}
+	}), nil
+}
+
+// awaitChange keeps the stream alive until there is a reason to look at the session again.
+func awaitChange(ctx context.Context, out *rest.EventStream, changed <-chan struct{}, expiry time.Time) error {
+	for {
+		select {
+		case <-changed:
+			return nil
+		case <-time.After(time.Until(expiry)):
+			return nil
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(rest.Heartbeat):
+			if err := out.Ping(); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+// sentEvents holds the data that was last sent under each event's name.
+type sentEvents map[string]string
+
+func (sent sentEvents) update(out *rest.EventStream, u user.User) error {
+	chosen, err := compactjson.Marshal(newPreferences(u))
+	if err != nil {
+		return err
+	}
+	if err := sent.sendIfNew(out, "preferences", chosen); err != nil {
+		return err
+	}
+	return sent.sendIfNew(out, "onboarding", fmt.Appendf(nil, `{"completed":%t}`, u.Onboarded))
+}
+
+func (sent sentEvents) sendIfNew(out *rest.EventStream, name string, data []byte) error {
+	if sent[name] == string(data) {
+		return nil
+	}
+	sent[name] = string(data)
+	return out.Send(name, "", data)
+}

@@ -1,0 +1,39 @@
+// Package links builds the links that go out by mail. They come from settings alone, never from a request.
+package links
+
+import (
+	"cmp"
+	"fmt"
+	"net/url"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/mail"
+)
+
+// The paths of the pages that Rollbook itself serves for links.
+const (
+	SignUpPath = "/link/sign-up"
+	VerifyPath = "/link/verify-email"
+	ResetPath  = "/link/reset-password"
+)
+
+// Builder builds links for an installation with a public URL.
+type Builder struct {
+	PublicURL string
+}
+
+// Link returns where a letter of a kind leads: the tenant's page if it has one, or else ours.
+func (b Builder) Link(site tenant.Site, kind mail.Kind, token string) (string, error) {
+	page, err := url.Parse(map[mail.Kind]string{
+		mail.SignUp:      cmp.Or(site.SignUpURL, b.PublicURL+SignUpPath),
+		mail.VerifyEmail: cmp.Or(site.VerifyURL, b.PublicURL+VerifyPath),
+		mail.ResetWeb:    cmp.Or(site.ResetURL, b.PublicURL+ResetPath),
+		mail.ResetApp:    cmp.Or(site.AppResetURL, site.ResetURL, b.PublicURL+ResetPath),
+	}[kind])
+	if err != nil {
+		return "", fmt.Errorf("build a link: %w", err)
+	}
+	page.RawQuery = strings.TrimPrefix(page.RawQuery+"&token="+url.QueryEscape(token), "&")
+	return page.String(), nil
+}

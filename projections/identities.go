@@ -1,0 +1,49 @@
+package projections
+
+import (
+	"slices"
+
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/codec"
+)
+
+// identities holds, by its keyed hash, whom each outside identity signs in as, and when a user of it was last deleted.
+var identities = projection{
+	name:    "identities",
+	version: 1,
+	tables: `
+		CREATE TABLE model.identities (
+			tenant     text COLLATE "C",
+			key        text COLLATE "C",
+			user_id    text COLLATE "C",
+			retired_at timestamptz,
+			PRIMARY KEY (tenant, key)
+		);`,
+	handles: slices.Concat(userIdentityEvents, only(user.Deleted{})),
+	ignores: slices.Concat(userDocumentEvents, userPrivateEvents,
+		only(user.PasswordRehashed{}, user.SignInsVoided{}, user.DocumentRemoved{}, user.RecordAdded{}, user.Erased{})),
+	prepare: withoutReads(writeIdentities),
+}
+
+func writeIdentities(tx modelTx, events []codec.Envelope) error {
+	for _, e := range events {
+		switch event := e.Event.(type) {
+		case user.IdentityLinked:
+			tx.Queue(`
+				INSERT INTO model.identities (tenant, key, user_id) VALUES ($1, $2, $3)
+				ON CONFLICT (tenant, key) DO UPDATE SET user_id = excluded.user_id`,
+				e.Tenant, event.Identity.Key, e.Stream.ID)
+		case user.IdentityUnlinked:
+			tx.Queue(`DELETE FROM model.identities WHERE tenant = $1 AND key = $2 AND retired_at IS NULL`, e.Tenant, event.Key)
+			tx.Queue(`UPDATE model.identities SET user_id = NULL WHERE tenant = $1 AND key = $2`, e.Tenant, event.Key)
+		case user.Deleted:
+			for _, key := range event.Identities {
+				tx.Queue(`
+					INSERT INTO model.identities (tenant, key, retired_at) VALUES ($1, $2, $3)
+					ON CONFLICT (tenant, key) DO UPDATE SET user_id = NULL, retired_at = excluded.retired_at`,
+					e.Tenant, key, e.Time)
+			}
+		}
+	}
+	return nil
+}

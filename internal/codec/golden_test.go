@@ -61,7 +61,11 @@ func openGolden(t *testing.T, name string) (codectest.Golden, []eventstore.Recor
 	return file, records, envelopes
 }
 
+// This is the first test to read testdata, so it is the one to obey -write.
 func TestGoldenFilesNeverChange(t *testing.T) {
+	if *write {
+		writeMissingGoldens(t)
+	}
 	files, err := os.ReadDir("testdata")
 	check(t, err)
 	want, got := map[string]string{}, map[string]string{}
@@ -139,7 +143,13 @@ func TestEveryEventAndFieldHasAGoldenRecord(t *testing.T) {
 
 // noteFields records, for each field at or below a path, whether it has been seen with a value.
 func noteFields(filled map[string]bool, path string, v reflect.Value) {
-	if v = reflect.Indirect(v); v.Kind() != reflect.Struct {
+	v = reflect.Indirect(v)
+	if v.Kind() == reflect.Slice {
+		for i := range v.Len() {
+			noteFields(filled, path, v.Index(i))
+		}
+	}
+	if v.Kind() != reflect.Struct {
 		return
 	}
 	if _, opaque := v.Interface().(json.Marshaler); opaque {

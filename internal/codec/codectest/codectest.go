@@ -16,23 +16,36 @@ import (
 
 // Golden is a stored log and all that it takes to open it.
 type Golden struct {
-	MasterKey   string
-	Fingerprint []byte
-	Keys        []struct {
-		Owner    string
-		Wrapped  []byte
-		ErasedAt *time.Time
-	}
-	Claims  []struct{ Value, Stream string }
-	Records []struct {
-		Stream         string
-		Version        int64
-		ID             uuid.UUID
-		Type, Metadata string
-		Data           []byte
-		// Hash is what the record must hash to. A fence has none.
-		Hash []byte
-	}
+	MasterKey   string   `json:"masterKey"`
+	Fingerprint []byte   `json:"fingerprint"`
+	Keys        []Key    `json:"keys"`
+	Claims      []Claim  `json:"claims,omitempty"`
+	Records     []Record `json:"records"`
+}
+
+// Key is a data key, or the mark of its erasure.
+type Key struct {
+	Owner    string     `json:"owner"`
+	Wrapped  []byte     `json:"wrapped,omitempty"`
+	ErasedAt *time.Time `json:"erasedAt,omitempty"`
+}
+
+// Claim is a unique value that a stream holds.
+type Claim struct {
+	Value  string `json:"value"`
+	Stream string `json:"stream"`
+}
+
+// Record is a stored event or a fence.
+type Record struct {
+	Stream   string    `json:"stream"`
+	Version  int64     `json:"version"`
+	ID       uuid.UUID `json:"id"`
+	Type     string    `json:"type"`
+	Metadata string    `json:"metadata"`
+	Data     []byte    `json:"data"`
+	// Hash is what the record must hash to. A fence has none.
+	Hash []byte `json:"hash,omitempty"`
 }
 
 // Restore puts a golden file into a migrated, empty database, and returns it with its master key.

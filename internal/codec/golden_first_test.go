@@ -9,13 +9,10 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 )
 
-// goldens says what each file in testdata opens to. A file stands for logs that exist, so it is
-// never changed or removed: a new event, field or schema version gets a new file.
-var goldens = map[string]struct {
-	sha256 string
-	events []domain.Event
-}{
-	"001.json": {"26a16d1a11ad0bc6c33f7c41a52ceccf7e495aa786e14ff69c7b0dea6b6859f5", []domain.Event{
+// This file also holds fences, claims and interleaved streams, so it is listed by what it opens to, in order.
+var _ = register("001.json", golden{
+	sha256: "26a16d1a11ad0bc6c33f7c41a52ceccf7e495aa786e14ff69c7b0dea6b6859f5",
+	events: []domain.Event{
 		tenant.Created{},
 		tenant.KeyIssued{KeyID: "key-1", Scope: domain.ScopeWrite, Label: "backend", SecretHash: "hash-1"},
 		tenant.KeyIssued{KeyID: "key-2", Scope: domain.ScopeRead, SecretHash: "hash-2"},
@@ -44,8 +41,8 @@ var goldens = map[string]struct {
 		user.Created{Email: "bob@example.com"},
 		user.RecordAdded{ID: "record-3", Collection: "plays", Data: freeform.Object{"score": json.Number("9")}},
 		user.Deleted{},
-	}},
-}
+	},
+})
 
 const goldenOperation = "019bc0e1-0000-7000-8000-00000000f00d"
 

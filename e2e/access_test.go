@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -9,57 +10,30 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/oidctest"
 )
 
-// power is what a credential may do in the tenant under test. A route lists the powers it serves.
-type power int
-
-const (
-	none    power = iota // no valid credential for this tenant
-	audits               // a key of scope audit
-	reads                // a key of scope read
-	writes               // a key of scope write, or the admin key as AdminToken
-	manages              // the admin key as a bearer token
-)
-
-// audience maps a power to its refusal; a power that is absent is served.
-type audience map[power]int
-
+// The access table is filled by the files access_*_test.go, one for each surface.
 var (
-	everyone = audience{}
-	readers  = audience{none: 401, manages: 401, audits: 403}
-	writers  = audience{none: 401, manages: 401, audits: 403, reads: 403}
-	admins   = audience{none: 401, audits: 401, reads: 401, writes: 401}
+	// access has a row for each route of the OpenAPI document.
+	access = rows{}
+	// credentials lists all that can be shown to a route.
+	credentials []credential
+	// fixtures are made once, and props anew for each request that may use them up.
+	// Paths, bodies and credentials name either as {name}.
+	fixtures, props = makers{}, makers{}
 )
 
-// access has a row for each route of the OpenAPI document: who is refused, and a request that succeeds for the rest.
-var access = map[string]struct {
-	refused audience
-	status  int
-	body    string
-}{
-	"GET /healthz":           {everyone, 200, ""},
-	"GET /readyz":            {everyone, 200, ""},
-	"GET /openapi.json":      {everyone, 200, ""},
-	"POST /api/client/token": {everyone, 200, `{"clientId":"{clientId}","clientSecret":"{secret}"}`},
+type (
+	rows   map[string]row
+	makers map[string]func(*scene) string
+)
 
-	"GET /api/client/{clientId}/users":                                {readers, 200, ""},
-	"POST /api/client/{clientId}/users":                               {writers, 200, newUser("{unique}@example.com")},
-	"GET /api/client/{clientId}/users/{userId}":                       {readers, 200, ""},
-	"PATCH /api/client/{clientId}/users/{userId}":                     {writers, 200, `{"displayName":"{unique}"}`},
-	"DELETE /api/client/{clientId}/users/{userId}":                    {writers, 200, ""},
-	"PUT /api/client/{clientId}/users/{userId}/attributes":            {writers, 200, `{"a":"{unique}"}`},
-	"GET /api/client/{clientId}/users/{userId}/records/{collection}":  {readers, 200, ""},
-	"POST /api/client/{clientId}/users/{userId}/records/{collection}": {writers, 201, `{"a":1}`},
-
-	"GET /admin/v1/clients":                            {admins, 200, ""},
-	"POST /admin/v1/clients":                           {admins, 201, `{"clientId":"{unique}"}`},
-	"GET /admin/v1/clients/{clientId}":                 {admins, 200, ""},
-	"PATCH /admin/v1/clients/{clientId}":               {admins, 200, `{"name":"{unique}"}`},
-	"GET /admin/v1/clients/{clientId}/keys":            {admins, 200, ""},
-	"POST /admin/v1/clients/{clientId}/keys":           {admins, 201, `{"scope":"read"}`},
-	"DELETE /admin/v1/clients/{clientId}/keys/{keyId}": {admins, 204, ""},
-	"GET /admin/v1/mail":                               {admins, 200, ""},
+// row says whom a route serves, and gives a request that succeeds for them. The body of a GET is its query.
+type row struct {
+	audience audience
+	status   int
+	body     string
 }
 
 type credential struct {
@@ -67,60 +41,105 @@ type credential struct {
 	power               power
 }
 
-// credentials returns every kind of credential that can be shown to a tenant.
-func credentials(tn, other tenant) []credential {
-	adminKey, token := tn.site.Credentials.AdminKey, tn.token(tn.secret)
-	_, read := tn.newKey("read")
-	_, audit := tn.newKey("audit")
-	revokedID, revoked := tn.newKey("write")
-	revokedToken := tn.token(revoked)
-	tn.admin().Delete("/keys/"+revokedID, "").Want(204)
-	time.Sleep(settingsDelay)
-	return []credential{
-		{"write token", "ClientToken", token, writes},
-		{"write secret", "RevokableToken", tn.secret, writes},
-		{"read token", "ClientToken", tn.token(read), reads},
-		{"read secret", "RevokableToken", read, reads},
-		{"audit token", "ClientToken", tn.token(audit), audits},
-		{"audit secret", "RevokableToken", audit, audits},
-		{"admin key as AdminToken", "AdminToken", adminKey, writes},
-		{"admin key as bearer", "Authorization", "Bearer " + adminKey, manages},
+// power is a class of credentials that every route treats alike.
+type power string
 
-		{"nothing", "X-Client-Id", tn.id, none},
-		{"empty AdminToken", "AdminToken", "", none},
-		{"empty bearer", "Authorization", "Bearer", none},
-		{"wrong admin key", "AdminToken", adminKey + "x", none},
-		{"wrong bearer", "Authorization", "Bearer " + adminKey[1:], none},
-		{"revoked token", "ClientToken", revokedToken, none},
-		{"revoked secret", "RevokableToken", revoked, none},
-		{"another tenant's token", "ClientToken", other.token(other.secret), none},
-		{"another tenant's secret", "RevokableToken", other.secret, none},
-		{"token as secret", "RevokableToken", token, none},
-		{"token as bearer", "Authorization", "Bearer " + token, none},
-		{"secret as token", "ClientToken", tn.secret, none},
-		{"secret as AdminToken", "AdminToken", tn.secret, none},
-		{"secret as bearer", "Authorization", "Bearer " + tn.secret, none},
-		{"admin key as token", "ClientToken", adminKey, none},
-		{"admin key as secret", "RevokableToken", adminKey, none},
-		{"customToken as token", "ClientToken", tn.Post("/users", newUser(newEmail())).Want(200).Text("customToken"), none},
+// none is the power of all that is not a valid credential.
+const none power = "none"
+
+// audience maps a power to its refusal, or to zero if it is served. One that is absent gets a 401.
+type audience map[power]int
+
+var everyone audience
+
+func serves(powers ...power) audience { return audience{}.and(powers...) }
+
+func (a audience) and(powers ...power) audience { return a.refusing(0, powers...) }
+
+func (a audience) refusing(status int, powers ...power) audience {
+	a = maps.Clone(a)
+	for _, p := range powers {
+		a[p] = status
 	}
+	return a
 }
 
-// aim fills in a route's path and body for a tenant, with things newly made in owner.
-func aim(route string, tn, owner tenant) (method, path, body string) {
-	values := []string{"{clientId}", tn.id, "{secret}", tn.secret, "{unique}", unique("new"), "/records/{collection}", plays}
-	if strings.Contains(route, "{userId}") {
-		user := owner.create(newEmail())
-		owner.Post(user+plays, `{"score":1}`).Want(201)
-		values = append(values, "/users/{userId}", user)
+func (a audience) refusal(p power) int {
+	if status, listed := a[p]; listed || a == nil {
+		return status
 	}
-	if strings.Contains(route, "{keyId}") {
-		id, _ := owner.newKey("read")
-		values = append(values, "{keyId}", id)
+	return 401
+}
+
+// scene is the tenant under test, another one, and what has been made in them so far.
+type scene struct {
+	tenant
+	other           tenant
+	issuer          *oidctest.Issuer
+	fixtures, props map[string]string
+}
+
+func newScene(t *testing.T, site *rig.Installation) *scene {
+	tn := newTenant(t, site).configure(`{"selfSignUp":true,"signUpsPerAddress":0}`)
+	return &scene{tenant: tn, other: newTenant(t, site), issuer: tn.newIssuer(), fixtures: map[string]string{}, props: map[string]string{}}
+}
+
+// in returns the scene for a subtest.
+func (s scene) in(t *testing.T) *scene {
+	s.t, s.Client, s.other.t, s.other.Client = t, s.For(t), t, s.other.For(t)
+	return &s
+}
+
+// fresh returns the scene with no props yet.
+func (s scene) fresh() *scene {
+	s.props = map[string]string{}
+	return &s
+}
+
+// get returns a fixture or a prop, which it makes on first use.
+func (s *scene) get(name string) string {
+	made, maker, where := s.props, props[name], s
+	if maker == nil {
+		made, maker, where = s.fixtures, fixtures[name], s.fresh()
 	}
-	fill := strings.NewReplacer(values...).Replace
+	if maker == nil {
+		s.t.Fatalf("nothing makes {%s}", name)
+	}
+	if _, ok := made[name]; !ok {
+		made[name] = maker(where)
+	}
+	return made[name]
+}
+
+var placeholder = regexp.MustCompile(`\{\w+\}`)
+
+func (s *scene) fill(template string) string {
+	return placeholder.ReplaceAllStringFunc(template, func(name string) string { return s.get(strings.Trim(name, "{}")) })
+}
+
+// aim makes all that a route's request with a credential needs.
+func (s *scene) aim(route string, c credential) (client api.Client, method, path, body string) {
 	method, path, _ = strings.Cut(route, " ")
-	return method, fill(path), fill(access[route].body)
+	path, body, client = s.fill(path), s.fill(access[route].body), s.visitor().With(c.header, s.fill(c.value))
+	if method == "GET" && body != "" {
+		path, body = path+"?"+body, ""
+	}
+	if strings.HasPrefix(body, "--"+boundary) {
+		client = client.With("Content-Type", multipartType)
+	}
+	return client, method, path, body
+}
+
+// request aims at once, and returns a function that sends.
+func (s *scene) request(route string, c credential) func(want int) {
+	client, method, path, body := s.aim(route, c)
+	return func(want int) {
+		if want == 200 && strings.HasSuffix(path, "/stream") {
+			client.Listen(path).Close()
+		} else if reply := client.Do(method, path, body); reply.Status != want {
+			s.t.Errorf("%s: %v\nwant status %d", c.name, reply, want)
+		}
+	}
 }
 
 func TestEveryRouteHasAnAccessRow(t *testing.T) {
@@ -128,48 +147,63 @@ func TestEveryRouteHasAnAccessRow(t *testing.T) {
 }
 
 func TestEveryRouteWithEveryCredential(t *testing.T) {
-	site := rig.Shared(t)
-	tn := newTenant(t, site)
-	all := credentials(tn, newTenant(t, site))
+	s := newScene(t, rig.Shared(t))
+	for _, c := range credentials {
+		s.fill(c.value)
+	}
+	time.Sleep(settingsDelay) // for the keys that were revoked
 	for route, row := range access {
-		tn.run(route, func(tn tenant) {
-			try := func(c credential, want int, method, path, body string) {
-				if reply := anonymous(tn.t, site).With(c.header, c.value).Do(method, path, body); reply.Status != want {
-					tn.t.Errorf("%s: %v\nwant status %d", c.name, reply, want)
+		t.Run("refuses "+route, func(t *testing.T) {
+			s, tries := s.in(t), []func(){}
+			for _, c := range credentials {
+				if status := row.audience.refusal(c.power); status != 0 {
+					send := s.request(route, c)
+					tries = append(tries, func() { send(status) })
 				}
 			}
-			method, path, body := aim(route, tn, tn)
-			tn.unchangedBy(func() {
-				for _, c := range all {
-					if status, refused := row.refused[c.power]; refused {
-						try(c, status, method, path, body)
-					}
+			before := s.changes()
+			for _, try := range tries {
+				try()
+			}
+			same(t, "what the tenant holds", before, s.changes())
+		})
+	}
+	for route, row := range access {
+		t.Run("serves "+route, func(t *testing.T) {
+			s, tried := s.in(t), map[power]bool{}
+			for _, c := range credentials {
+				// Some open routes hash a password, so one credential stands for all of its power.
+				if row.audience.refusal(c.power) != 0 || row.audience == nil && tried[c.power] {
+					continue
 				}
-			})
-			for _, c := range all {
-				if _, refused := row.refused[c.power]; !refused {
-					if method != "GET" {
-						method, path, body = aim(route, tn, tn)
-					}
-					try(c, row.status, method, path, body)
+				if tried[c.power] = true; !strings.HasPrefix(route, "GET ") {
+					s = s.fresh()
 				}
+				s.request(route, c)(row.status)
 			}
 		})
 	}
 }
 
+// changes returns all that shows a write to the tenant, or to the user whom the requests are about.
+func (s *scene) changes() []any {
+	me := s.bearer(s.get("accessToken"))
+	return []any{s.snapshot(), me.Get("/api/profile").Want(200).At(""), me.Get("/api/user/sessions").Want(200).At("")}
+}
+
 func TestNoRouteReachesAnotherTenantsIDs(t *testing.T) {
 	site := rig.Shared(t)
-	for route := range access {
-		if _, rest, _ := strings.Cut(route, "{clientId}"); !strings.Contains(rest, "{") {
+	owner := newScene(t, site)
+	for route, row := range access {
+		method, path, _ := strings.Cut(route, " ")
+		if _, rest, _ := strings.Cut(path, "{clientId}"); !strings.Contains(strings.ReplaceAll(rest, "{collection}", ""), "{") {
 			continue
 		}
 		t.Run(route, func(t *testing.T) {
-			tn, owner := newTenant(t, site), newTenant(t, site)
-			method, path, body := aim(route, tn, owner)
-			client := tn.Client
+			owner := owner.in(t)
+			path, body, client := owner.fill(strings.Replace(path, "{clientId}", owner.other.id, 1)), owner.fill(row.body), owner.other.Client
 			if strings.HasPrefix(path, "/admin/") {
-				client = tn.admin()
+				client = owner.admin()
 			}
 			owner.unchangedBy(func() { client.Under("").Do(method, path, body).Want(404) })
 		})

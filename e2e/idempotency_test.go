@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -19,30 +20,28 @@ func sameAnswer(t *testing.T, first, again *api.Reply) {
 	}
 }
 
-// keyedWrites runs a test on each route that takes the key, in a tenant of its own. It gets the
-// client and what to send. A delete keeps the user's data, since an erasure ends replays.
-func keyedWrites(t *testing.T, site *rig.Installation, test func(tn tenant, send func(instance int) *api.Reply)) {
+// keyedWrites runs a test on each route that takes the key, in a tenant of its own, with the first credential that it serves.
+// A logout leaves no credential to repeat it with. A delete keeps the user's data, since an erasure ends replays.
+func keyedWrites(t *testing.T, site *rig.Installation, except []string, test func(tn tenant, send func(instance int) *api.Reply)) {
 	for route, row := range access {
-		if strings.HasPrefix(route, "GET ") || len(row.refused) == 0 {
+		if !api.Takes(route, idempotencyKey) || strings.HasSuffix(route, "/logout") || slices.Contains(except, route) {
 			continue
 		}
 		t.Run(route, func(t *testing.T) {
-			tn := newTenant(t, site)
-			method, path, body := aim(route, tn, tn)
-			client := tn.Client
-			if strings.HasPrefix(path, "/admin/") {
-				client = tn.admin()
-			} else if method == "DELETE" {
+			s := newScene(t, site)
+			served := slices.IndexFunc(credentials, func(c credential) bool { return row.audience.refusal(c.power) == 0 })
+			client, method, path, body := s.aim(route, credentials[served])
+			if route == "DELETE /api/client/{clientId}/users/{userId}" {
 				body = `{"deleteUserData":false}`
 			}
-			client = client.Under("").With(idempotencyKey, unique("key "))
-			test(tn, func(n int) *api.Reply { return client.On(site.Instance(n)).Do(method, path, body).Want(row.status) })
+			client = client.With(idempotencyKey, unique("key "))
+			test(s.tenant, func(n int) *api.Reply { return client.On(site.Instance(n)).Do(method, path, body).Want(row.status) })
 		})
 	}
 }
 
 func TestEveryWriteIsReplayed(t *testing.T) {
-	keyedWrites(t, rig.Shared(t), func(tn tenant, send func(int) *api.Reply) {
+	keyedWrites(t, rig.Shared(t), nil, func(tn tenant, send func(int) *api.Reply) {
 		first := send(0).HasHeader("Idempotent-Replayed", "")
 		tn.unchangedBy(func() { sameAnswer(tn.t, first, send(1).HasHeader("Idempotent-Replayed", "true")) })
 	})
@@ -52,7 +51,11 @@ func TestEveryWriteIsReplayed(t *testing.T) {
 func TestEveryWriteSurvivesALostReply(t *testing.T) {
 	t.Parallel()
 	site := rig.New(t, 2)
-	keyedWrites(t, site, func(tn tenant, send func(int) *api.Reply) {
+	// These write nothing to the log that their answer could be worked out from again.
+	offLog := []string{
+		"POST /api/verification/create", "POST /api/verification/verify", "POST " + authAPI + "/token/refresh", "POST /admin/v1/signing-keys/rotate",
+	}
+	keyedWrites(t, site, offLog, func(tn tenant, send func(int) *api.Reply) {
 		first := send(0)
 		loseReplies(tn)
 		tn.unchangedBy(func() { sameAnswer(tn.t, first, send(1)) })

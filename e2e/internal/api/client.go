@@ -82,12 +82,27 @@ func (c Client) Do(method, path, body string) *Reply {
 // Try is Do for a server that may be down.
 func (c Client) Try(method, path, body string) (*Reply, error) {
 	c.t.Helper()
-	reply := &Reply{t: c.t, request: method + " " + clip(c.prefix+path) + " " + clip(body)}
-	request, err := http.NewRequestWithContext(c.t.Context(), method, c.server.URL()+c.prefix+path, strings.NewReader(body))
+	reply, rest, err := c.send(method, path, body)
 	if err != nil {
 		return reply, err
 	}
-	request.Header = c.header.Clone()
+	defer rest.Close()
+	if reply.Body, err = io.ReadAll(rest); err != nil {
+		reply.Status = 0
+		return reply, err
+	}
+	reply.conform()
+	return reply, nil
+}
+
+// send returns a reply whose body is still to be read.
+func (c Client) send(method, path, body string) (*Reply, io.ReadCloser, error) {
+	reply := &Reply{t: c.t, request: method + " " + clip(c.prefix+path) + " " + clip(body)}
+	request, err := http.NewRequestWithContext(c.t.Context(), method, c.server.URL()+c.prefix+path, strings.NewReader(body))
+	if err != nil {
+		return reply, nil, err
+	}
+	request.Header, request.Host = c.header.Clone(), c.header.Get("Host")
 	if _, set := request.Header["Content-Type"]; !set && body != "" {
 		request.Header.Set("Content-Type", "application/json")
 	}
@@ -98,15 +113,8 @@ func (c Client) Try(method, path, body string) (*Reply, error) {
 	}
 	response, err := sender.Do(request)
 	if err != nil {
-		return reply, err
+		return reply, nil, err
 	}
-	defer response.Body.Close()
-	if reply.Body, err = io.ReadAll(response.Body); err != nil {
-		return reply, err
-	}
-	reply.Status, reply.Header = response.StatusCode, response.Header
-	if err := conform(request, reply); err != nil {
-		c.t.Errorf("%v\nbreaks the OpenAPI document: %s", reply, clip(err.Error()))
-	}
-	return reply, nil
+	reply.Status, reply.Header, reply.sent = response.StatusCode, response.Header, request
+	return reply, response.Body, nil
 }

@@ -43,8 +43,17 @@ func Routes() []string {
 	return routes
 }
 
+// Takes reports whether one of the Routes has a header among its parameters.
+func Takes(route, header string) bool {
+	method, path, _ := strings.Cut(route, " ")
+	return document().Paths.Value(path).GetOperation(method).Parameters.GetByInAndName(openapi3.ParameterInHeader, header) != nil
+}
+
 // conform returns how a reply departs from the document: by status, header or body.
 func conform(request *http.Request, reply *Reply) error {
+	if request.Method == http.MethodOptions && reply.Status == http.StatusNoContent {
+		return nil // a CORS preflight
+	}
 	routes, err := router()
 	if err != nil {
 		return err
@@ -72,5 +81,10 @@ func conformUnrouted(reply *Reply) error {
 	if err := json.Unmarshal(reply.Body, &body); err != nil {
 		return err
 	}
-	return document().Components.Schemas["Error"].Value.VisitJSON(body)
+	for name, schema := range document().Components.Schemas {
+		if strings.HasSuffix(name, "Error") && schema.Value.VisitJSON(body) == nil {
+			return nil
+		}
+	}
+	return errors.New("the body is no surface's error")
 }

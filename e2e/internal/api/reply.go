@@ -19,6 +19,14 @@ type Reply struct {
 
 	t       testing.TB
 	request string
+	sent    *http.Request
+}
+
+func (r *Reply) conform() {
+	r.t.Helper()
+	if err := conform(r.sent, r); err != nil {
+		r.t.Errorf("%v\nbreaks the OpenAPI document: %s", r, clip(err.Error()))
+	}
 }
 
 func (r *Reply) String() string {
@@ -70,10 +78,14 @@ func (r *Reply) HasHeader(name, want string) *Reply {
 	return r
 }
 
-// Says checks that the sentence in the reply's error holds the words.
+// Says checks that the sentence in the reply's error, or else its message, holds the words.
 func (r *Reply) Says(words string) *Reply {
 	r.t.Helper()
-	if sentence, _ := r.At("error").(string); !strings.Contains(sentence, words) {
+	sentence, ok := r.At("error").(string)
+	if !ok {
+		sentence, _ = r.At("message").(string)
+	}
+	if !strings.Contains(sentence, words) {
 		r.t.Errorf("%v\nwant an error that says %q", r, words)
 	}
 	return r

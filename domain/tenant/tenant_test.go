@@ -79,8 +79,6 @@ func TestTokenLifetime(t *testing.T) {
 	}
 }
 
-// Stored keys depend on this. The answer is from FIPS 180.
-
 func TestParsers(t *testing.T) {
 	longest := strings.Repeat("a", 64)
 	scenario.Accepts(t, ParseID, map[string]string{"  Acme_2.eu-1\n": "Acme_2.eu-1", "7": "7", longest: longest})

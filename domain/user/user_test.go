@@ -74,6 +74,7 @@ func TestEventsAddUp(t *testing.T) {
 		Status: StatusActive, Email: "grace@example.com", PasswordHash: "hash",
 		Profile: profile, Memberships: memberships, Settings: &Settings{},
 		Attributes: freeform.Object{"plan": "free", "city": "Paris"},
+		Private:    Private{LinksFrom: 2},
 		CreatedAt:  scenario.Time(1), UpdatedAt: scenario.Time(6), Revision: 6,
 	})
 }

@@ -3,15 +3,19 @@ package timezone
 
 import (
 	"errors"
+	"regexp"
 	"strings"
 	"time"
 	_ "time/tzdata"
 )
 
+// namePattern keeps out the other files of a machine's zone directory, and other paths to a zone's file.
+var namePattern = regexp.MustCompile(`^([A-Z][\w+-]*(/[A-Z][\w+-]*)*)?$`)
+
 // Parse accepts the name of an IANA time zone, or nothing.
 func Parse(s string) (string, error) {
 	s = strings.TrimSpace(s)
-	if _, err := time.LoadLocation(s); err != nil || s == "Local" {
+	if _, err := time.LoadLocation(s); err != nil || s == "Local" || !namePattern.MatchString(s) {
 		return "", errors.New("must be an IANA time zone, such as Europe/Paris")
 	}
 	return s, nil

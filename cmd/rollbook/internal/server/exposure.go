@@ -21,17 +21,21 @@ type exposure struct {
 	proxies   []netip.Prefix
 }
 
+var defaultPorts = map[string]string{"http": ":80", "https": ":443"}
+
 func (e Exposure) parse(listening string) (parsed exposure, _ error) {
 	u, err := url.Parse(strings.TrimRight(cmp.Or(strings.TrimSpace(e.PublicURL), listening), "/"))
-	if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" || u.User != nil || u.RawQuery != "" || u.Fragment != "" {
+	if err != nil || u.Hostname() == "" || defaultPorts[u.Scheme] == "" || u.User != nil || strings.ContainsAny(e.PublicURL, "?#") {
 		return parsed, errors.New("--public-url must be an http or https URL, such as https://id.example.com")
 	}
+	// Browsers spell an origin this way, and theirs is compared with ours.
+	u.Host = strings.TrimSuffix(strings.ToLower(u.Host), defaultPorts[u.Scheme])
 	parsed.publicURL = *u
 	for _, text := range e.TrustedProxies {
 		text = strings.TrimSpace(text)
 		network, err := netip.ParsePrefix(text)
 		if address, notOne := netip.ParseAddr(text); notOne == nil {
-			network, err = address.Prefix(address.BitLen())
+			network, err = address.Unmap().Prefix(address.Unmap().BitLen())
 		}
 		if err != nil {
 			return parsed, fmt.Errorf("--trusted-proxies must list networks such as 10.0.0.0/8, and %q is none", text)

@@ -94,10 +94,16 @@ func (f fixture) projectAll() {
 
 // append adds an event to the stream of a user who is not in the golden log.
 func (f fixture) append(id string, event domain.Event) eventstore.Record {
-	stream := streams.User("acme", id)
-	key, err := f.ring.Ensure(f.t.Context(), stream.String())
+	return f.appendTo(streams.User("acme", id), streams.User("acme", id), event)
+}
+
+// timeOf is when the event with a version is appended.
+func timeOf(version int64) time.Time { return time.UnixMilli(1e12 + version).UTC() }
+
+func (f fixture) appendTo(stream, owner streams.Name, event domain.Event) eventstore.Record {
+	key, err := f.ring.Ensure(f.t.Context(), owner.String())
 	check(f.t, err)
-	encoder := codec.Encoder{Stream: stream, Owner: stream.String(), Key: key, Origin: codec.Origin{Time: time.Unix(1e9, 0)}}
+	encoder := codec.Encoder{Stream: stream, Owner: owner.String(), Key: key, Origin: codec.Origin{Time: timeOf(f.tips[stream].Version + 1)}}
 	events, tip, err := encoder.Encode(f.tips[stream], []domain.Event{event})
 	check(f.t, err)
 	position, err := f.Log.Append(f.t.Context(), eventstore.Append{Stream: stream.String(), Expected: tip.Version - 1, Events: events})

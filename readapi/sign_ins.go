@@ -18,6 +18,7 @@ type SignIn struct {
 	Tenant    string
 	SessionID string
 	Session   session.Session
+	// Person lacks the attributes, which would slow every request. GetPerson has them.
 	Person
 	// LastLogin is when the user's latest session started.
 	LastLogin time.Time
@@ -73,6 +74,6 @@ func (s *Service) signIn(ctx context.Context, sql string, first, second string) 
 	}
 	r := found[0]
 	r.ID = r.Session.UserID
-	r.User, err = r.stored.State()
+	r.User, err = r.stored.StateWithoutAttributes()
 	return r.SignIn, err
 }

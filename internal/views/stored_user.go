@@ -1,8 +1,10 @@
 package views
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/compactjson"
@@ -48,4 +50,14 @@ func (s StoredUser) State() (user.User, error) {
 		return user.User{}, fmt.Errorf("read a stored user: %w", err)
 	}
 	return u, nil
+}
+
+// StateWithoutAttributes is State at a cost that does not grow with the attributes, which may be 256 KiB.
+func (s StoredUser) StateWithoutAttributes() (user.User, error) {
+	// No key before the attributes is free, only the two times follow them, and a quote within a text is escaped.
+	from, to := bytes.Index(s.Document, []byte(`,"attributes":`)), bytes.LastIndex(s.Document, []byte(`,"createdAt":`))
+	if 0 < from && from < to {
+		s.Document = slices.Concat(s.Document[:from], s.Document[to:])
+	}
+	return s.State()
 }

@@ -16,11 +16,13 @@ import (
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/logcopy"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/server"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/signingkeys"
 )
 
 type commandLine struct {
 	Serve       server.Command                  `cmd:"" help:"Run the server."`
 	Clients     clients.Command                 `cmd:"" help:"Manage the clients (tenants) of a running server, and their keys."`
+	SigningKeys signingkeys.Command             `cmd:"" help:"Manage the keys that sign users' access tokens, on a running server."`
 	Credentials installation.CredentialsCommand `cmd:"" help:"Print the admin key and the default client's first secret, given the master key."`
 	Log         logcopy.Command                 `cmd:"" help:"Work on the event log of a stopped installation."`
 	Version     version                         `cmd:"" help:"Print the version."`

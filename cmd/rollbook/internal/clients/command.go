@@ -36,6 +36,7 @@ Examples:
 
     rollbook clients create acme
     rollbook clients set acme --name "Acme Ltd" --token-lifetime 15m
+    rollbook clients set acme --self-sign-up --cors-origins https://app.example.com --reset host
     rollbook clients keys create acme --scope read --label dashboard`
 }
 

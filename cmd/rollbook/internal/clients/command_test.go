@@ -19,7 +19,7 @@ import (
 const acme = `{"clientId":"acme","name":"A\u001b[2J\n\u009b\u202eé","tokenLifetimeSeconds":900,"partnerRequestsPerMinute":0,"createdAt":"2026-01-15T09:00:00.000Z"}`
 
 const acmeTable = `CLIENT  NAME                           TOKEN LIFETIME  RATE LIMIT  CREATED
-acme    A\u001b[2J\u000a\u009b\u202eé  15m0s           none        2026-01-15T09:00:00Z
+acme    A\u001b[2J\u000a\u009b\u202eé  15m0s           no limit    2026-01-15T09:00:00Z
 `
 
 // server gives one reply to whoever has the admin key, and notes what it was asked.
@@ -56,12 +56,12 @@ func (s server) run(t *testing.T, args string) (string, error) {
 		Clients clients.Command `cmd:""`
 	}
 	var out strings.Builder
-	parser := kong.Must(&cli, kong.BindTo(t.Context(), (*context.Context)(nil)), kong.BindTo(&out, (*io.Writer)(nil)))
+	parser := kong.Must(&cli, kong.DefaultEnvars("CLIENTS_TEST"),
+		kong.BindTo(t.Context(), (*context.Context)(nil)), kong.BindTo(&out, (*io.Writer)(nil)))
 	command, err := parser.Parse(append([]string{"clients", "--url", s.URL + "/", "--data", string(s.dir)}, strings.Fields(args)...))
-	if err != nil {
-		t.Fatal(err)
+	if err == nil {
+		err = command.Run()
 	}
-	err = command.Run()
 	return out.String(), err
 }
 
@@ -73,9 +73,7 @@ func TestCommands(t *testing.T) {
 		reply, output string
 	}{
 		{"list", "GET /admin/v1/clients", 200, `{"clients":[` + acme + `]}`, acmeTable},
-		{"show a/b?%", "GET /admin/v1/clients/a%2Fb%3F%25", 200, acme, acmeTable},
-		{"set acme --token-lifetime 15m", `PATCH /admin/v1/clients/acme {"tokenLifetimeSeconds":900}`, 200, acme, acmeTable},
-		{"set acme --name= --partner-requests-per-minute 0", `PATCH /admin/v1/clients/acme {"name":"","partnerRequestsPerMinute":0}`, 200, acme, acmeTable},
+		{"show a/b?% --json", "GET /admin/v1/clients/a%2Fb%3F%25", 200, "{}", "{}\n"},
 		{
 			"create acme", `POST /admin/v1/clients {"clientId":"acme"}`, 201, `{"clientId":"acme","keyId":"k","clientSecret":"s"}`,
 			"Client  acme\nKey     k\nScope   write\nSecret  s\n" + keep,
@@ -101,6 +99,28 @@ func TestCommands(t *testing.T) {
 				t.Error(diff)
 			}
 		})
+	}
+}
+
+func TestSetSendsOnlyWhatWasAskedFor(t *testing.T) {
+	t.Setenv("CLIENTS_TEST_MAIL_FROM", "server@example.com")
+	for args, want := range map[string]string{
+		"--token-lifetime 15m":                    `{"tokenLifetimeSeconds":900}`,
+		"--name= --partner-requests-per-minute 0": `{"name":null,"partnerRequestsPerMinute":0}`,
+		"--no-self-sign-up --cors-origins a,b":    `{"corsOrigins":["a","b"],"selfSignUp":false}`,
+		"--reset issuer,cookie-lifetime":          `{"cookieLifetimeSeconds":null,"issuers":null}`,
+	} {
+		s := newServer(t, 200, acme)
+		output, err := s.run(t, "set acme "+args)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := <-s.requests; got != "PATCH /admin/v1/clients/acme "+want {
+			t.Errorf("%s: sent %s, want %s", args, got, want)
+		}
+		if !strings.Contains(output, `A\u001b[2J\u000a`) {
+			t.Errorf("%s: the name is missing or unescaped in %q", args, output)
+		}
 	}
 }
 
@@ -137,8 +157,12 @@ func TestFailuresAreOneSentence(t *testing.T) {
 		{missing, "list --data " + empty, "there is no " + empty + "/credentials.json; pass --data with the server's data directory, or --admin-key"},
 		{missing, "list --url localhost:4000", `--url must look like http://127.0.0.1:4000, not "localhost:4000"`},
 		{missing, "keys revoke acme ..", `".." is not an id`},
-		{missing, "set acme", "nothing to set; pass --name, --token-lifetime or --partner-requests-per-minute"},
-		{missing, "set acme --token-lifetime 1500ms", "--token-lifetime must be a whole number of seconds"},
+		{missing, "set acme", "nothing to set; --help lists the settings"},
+		{missing, "set acme --reset reset", `--reset takes the names of settings' flags, such as cookie-lifetime, and "reset" is none`},
+		{missing, "set acme --host a --reset host", "--host cannot be both set and reset"},
+		{missing, "set acme --issuer https://example.com", "--issuer: must be URL,AUDIENCE or URL,AUDIENCE,JWKS_URL"},
+		{missing, "set acme --firebase-service-account command.go", "--firebase-service-account: command.go does not hold JSON"},
+		{missing, "set acme --token-lifetime 1500ms", "--token-lifetime: must be a duration in whole seconds, such as 90s or 48h"},
 		{moved, "create acme", moved.URL + "/ answered 301 Moved Permanently, but not as Rollbook does; check --url"},
 		{stopped, "list", "no server is running at " + stopped.URL + "/; start one with `rollbook serve`, or pass --url"},
 	} {

@@ -8,18 +8,6 @@ import (
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/terminal"
 )
 
-type client struct {
-	ClientID                 string    `json:"clientId"`
-	Name                     string    `json:"name"`
-	TokenLifetimeSeconds     int       `json:"tokenLifetimeSeconds"`
-	PartnerRequestsPerMinute int       `json:"partnerRequestsPerMinute"`
-	CreatedAt                time.Time `json:"createdAt"`
-}
-
-func (c client) print(out io.Writer) error {
-	return clientList{Clients: []client{c}}.print(out)
-}
-
 type clientList struct {
 	Clients []client `json:"clients"`
 }
@@ -27,12 +15,9 @@ type clientList struct {
 func (l clientList) print(out io.Writer) error {
 	rows := [][]string{{"CLIENT", "NAME", "TOKEN LIFETIME", "RATE LIMIT", "CREATED"}}
 	for _, c := range l.Clients {
-		lifetime := time.Duration(c.TokenLifetimeSeconds) * time.Second
-		limit := "none"
-		if c.PartnerRequestsPerMinute > 0 {
-			limit = fmt.Sprintf("%d/min", c.PartnerRequestsPerMinute)
-		}
-		rows = append(rows, []string{c.ClientID, c.Name, lifetime.String(), limit, c.CreatedAt.Format(time.RFC3339)})
+		rows = append(rows, []string{
+			c.ClientID, c.Name, duration(c.TokenLifetimeSeconds), limit(c.PartnerRequestsPerMinute, "min"), c.CreatedAt.Format(time.RFC3339),
+		})
 	}
 	return terminal.Table(out, rows...)
 }

@@ -1,0 +1,69 @@
+package clients
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+)
+
+// text is a setting that an empty flag removes.
+type text string
+
+func (t text) MarshalJSON() ([]byte, error) {
+	if t == "" {
+		return []byte("null"), nil
+	}
+	return json.Marshal(string(t))
+}
+
+// seconds is typed as a duration, and sent as a number.
+type seconds int64
+
+func (s *seconds) UnmarshalText(flag []byte) error {
+	d, err := time.ParseDuration(string(flag))
+	if err != nil || d%time.Second != 0 {
+		return errors.New("must be a duration in whole seconds, such as 90s or 48h")
+	}
+	*s = seconds(d / time.Second)
+	return nil
+}
+
+// jsonFile is typed as a path, and sent as the file's content.
+type jsonFile string
+
+func (f *jsonFile) UnmarshalText(path []byte) error {
+	content, err := os.ReadFile(string(path))
+	if err != nil {
+		return err
+	}
+	if !json.Valid(content) {
+		return fmt.Errorf("%s does not hold JSON", path)
+	}
+	*f = jsonFile(content)
+	return nil
+}
+
+func (f jsonFile) MarshalJSON() ([]byte, error) { return []byte(f), nil }
+
+type issuer struct {
+	URL      string `json:"issuer"`
+	Audience string `json:"audience"`
+	KeysURL  string `json:"jwksUrl,omitzero"`
+}
+
+func (i issuer) String() string { return strings.TrimSuffix(i.URL+","+i.Audience+","+i.KeysURL, ",") }
+
+// issuerFlag is an issuer as its String spells it.
+type issuerFlag issuer
+
+func (i *issuerFlag) UnmarshalText(flag []byte) error {
+	var rest string
+	i.URL, rest, _ = strings.Cut(string(flag), ",")
+	if i.Audience, i.KeysURL, _ = strings.Cut(rest, ","); i.Audience == "" {
+		return errors.New("must be URL,AUDIENCE or URL,AUDIENCE,JWKS_URL")
+	}
+	return nil
+}

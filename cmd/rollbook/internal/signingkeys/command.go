@@ -1,0 +1,43 @@
+// Package signingkeys is the `rollbook signing-keys` subcommand, which manages the keys that sign users' access tokens.
+package signingkeys
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/adminclient"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/terminal"
+)
+
+// Command is the subcommand's grammar, for kong.
+type Command struct {
+	Rotate rotate `cmd:"" help:"Sign new access tokens with the next key. Nobody is signed out."`
+}
+
+type rotate struct {
+	Server adminclient.Flags `embed:""`
+	JSON   bool              `help:"Print JSON, for scripts."`
+}
+
+func (r rotate) Run(ctx context.Context, out io.Writer) error {
+	server, err := r.Server.Client()
+	if err != nil {
+		return err
+	}
+	body, err := server.Do(ctx, adminclient.Request{Method: http.MethodPost, Path: []string{"signing-keys", "rotate"}})
+	if err != nil {
+		return err
+	}
+	if r.JSON {
+		return terminal.JSON(out, body)
+	}
+	var reply struct{ Kid string }
+	if err := json.Unmarshal(body, &reply); err != nil {
+		return fmt.Errorf("cannot read the server's reply: %w", err)
+	}
+	_, err = fmt.Fprintf(out, "New access tokens are signed with the key %s.\n", terminal.Escape(reply.Kid))
+	return err
+}

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -13,6 +14,8 @@ import (
 )
 
 const replyTimeout = 30 * time.Second
+
+var errUnavailable = errors.New("status 503")
 
 // api is a tenant's partner API.
 type api struct {
@@ -60,7 +63,8 @@ type conn struct {
 	socket  net.Conn
 	reader  *bufio.Reader
 	users   string // the path of the tenant's users
-	headers string
+	host    string
+	token   string // the header line that holds the ClientToken
 	request []byte
 	reply   bytes.Buffer
 }
@@ -70,15 +74,16 @@ func (a api) dial(ctx context.Context) (*conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	headers := "Host: " + a.address + "\r\n"
+	var token string
 	if a.token != "" {
-		headers += "ClientToken: " + a.token + "\r\n"
+		token = "ClientToken: " + a.token + "\r\n"
 	}
 	return &conn{
-		socket:  socket,
-		reader:  bufio.NewReaderSize(socket, 64<<10),
-		users:   "/api/client/" + a.clientID + "/users",
-		headers: headers,
+		socket: socket,
+		reader: bufio.NewReaderSize(socket, 64<<10),
+		users:  "/api/client/" + a.clientID + "/users",
+		host:   a.address,
+		token:  token,
 	}, nil
 }
 
@@ -87,9 +92,14 @@ func (c *conn) close() { _ = c.socket.Close() }
 // get asks for the users' path followed by suffix.
 func (c *conn) get(suffix string) ([]byte, error) { return c.do(http.MethodGet, c.users+suffix, nil) }
 
-// do returns the body of a 200, which is valid until the next call. Any other status is an error.
+// do sends a request as the partner.
 func (c *conn) do(method, target string, body []byte) ([]byte, error) {
-	c.request = fmt.Appendf(c.request[:0], "%s %s HTTP/1.1\r\n%s", method, target, c.headers)
+	return c.send(method, target, c.token, body)
+}
+
+// send returns the body of a 200, which is valid until the next call. Any other status is an error.
+func (c *conn) send(method, target, headers string, body []byte) ([]byte, error) {
+	c.request = fmt.Appendf(c.request[:0], "%s %s HTTP/1.1\r\nHost: %s\r\n%s", method, target, c.host, headers)
 	if body != nil {
 		c.request = fmt.Appendf(c.request, "Content-Type: application/json\r\nContent-Length: %d\r\n", len(body))
 	}
@@ -99,6 +109,8 @@ func (c *conn) do(method, target string, body []byte) ([]byte, error) {
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("%s %s: %w", method, target, err)
+	case status == http.StatusServiceUnavailable:
+		return nil, fmt.Errorf("%s %s: %w: %.300s", method, target, errUnavailable, c.reply.Bytes())
 	case status != http.StatusOK:
 		return nil, fmt.Errorf("%s %s: status %d: %.300s", method, target, status, c.reply.Bytes())
 	}

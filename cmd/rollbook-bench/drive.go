@@ -21,6 +21,10 @@ type worker struct {
 	sampled bool
 }
 
+func newWorker(c *conn, index int) *worker {
+	return &worker{conn: c, index: index, random: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64()))}
+}
+
 // operation makes one request, and returns an error unless the answer is right.
 type operation func(*worker) error
 
@@ -49,7 +53,7 @@ func drive(ctx context.Context, a api, op operation, more func() bool) (measurem
 				return err
 			}
 			defer c.close()
-			w := &worker{conn: c, index: index, random: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64()))}
+			w := newWorker(c, index)
 			for n := 0; ctx.Err() == nil && more(); n++ {
 				w.sampled = n%sampleEvery == index
 				began := time.Now()
@@ -65,6 +69,13 @@ func drive(ctx context.Context, a api, op operation, more func() bool) (measurem
 	m := measurement{elapsed: time.Since(start), latencies: slices.Concat(latencies...)}
 	slices.Sort(m.latencies)
 	return m, err
+}
+
+func warmAndDrive(ctx context.Context, a api, op operation, duration time.Duration) (measurement, error) {
+	if _, err := drive(ctx, a, op, during(duration/5)); err != nil {
+		return measurement{}, err
+	}
+	return drive(ctx, a, op, during(duration))
 }
 
 // during returns a condition that holds from now until d has passed.

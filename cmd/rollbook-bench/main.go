@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -36,6 +37,11 @@ func (o options) Validate() error {
 		return errors.New("--duration must be at least 1s")
 	}
 	return nil
+}
+
+// wants reports whether any of the named scenarios is to run.
+func (o options) wants(names ...string) bool {
+	return len(o.Only) == 0 || slices.ContainsFunc(names, func(name string) bool { return slices.Contains(o.Only, name) })
 }
 
 func main() {
@@ -95,29 +101,57 @@ func measure(ctx context.Context, o options, server *server) (*report, error) {
 		return nil, err
 	}
 
-	api, err := signIn(ctx, server)
+	bed, err := prepare(ctx, o, server)
 	if err != nil {
 		return nil, err
 	}
-	users, err := load(ctx, api, o.Users)
-	if err != nil {
-		return nil, fmt.Errorf("load the users: %w", err)
-	}
-	r.users = len(users.members)
-	if err := vacuum(ctx, server.dir.databaseURL()); err != nil {
-		return nil, fmt.Errorf("vacuum after the load: %w", err)
-	}
-
-	for _, s := range chooseScenarios(o.Only) {
-		measured, err := s.run(ctx, api, users, o.Duration)
+	r.users, r.accounts = len(bed.users.members), len(bed.users.accounts)
+	for _, s := range scenarios {
+		if !o.wants(s.name) {
+			continue
+		}
+		measured, err := warmAndDrive(ctx, bed.api, s.prepare(bed.users), o.Duration)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", s.name, err)
 		}
 		log.Printf("%s: %.0f/s", s.name, measured.rate())
 		r.rows = append(r.rows, row{s, measured})
 	}
-
 	r.peakRSS = procField(server.statusPath(), "VmHWM")
+
+	for _, s := range studies {
+		if !o.wants(s.name) {
+			continue
+		}
+		finding, err := s.run(ctx, bed)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", s.name, err)
+		}
+		log.Printf("%s: %s", s.name, finding)
+		r.findings = append(r.findings, s.title+"\t"+finding)
+	}
 	r.fAfter, err = yardstick.rate(ctx, o.Duration)
 	return r, err
+}
+
+// prepare loads the users. The tenth who sign in come first, so that the roster lists them too.
+func prepare(ctx context.Context, o options, server *server) (b testBed, err error) {
+	b = testBed{server: server, duration: o.Duration}
+	if b.api, err = signIn(ctx, server); err != nil {
+		return b, err
+	}
+	var accounts []account
+	if o.wants("me", "login", "flood") {
+		if accounts, err = openAccounts(ctx, b.api, o.Users/10); err != nil {
+			return b, fmt.Errorf("sign users in: %w", err)
+		}
+	}
+	if b.users, err = load(ctx, b.api, o.Users); err != nil {
+		return b, fmt.Errorf("load the users: %w", err)
+	}
+	b.users.accounts = accounts
+	if err := vacuum(ctx, server.dir.databaseURL()); err != nil {
+		return b, fmt.Errorf("vacuum after the load: %w", err)
+	}
+	return b, nil
 }

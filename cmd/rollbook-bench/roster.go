@@ -16,6 +16,8 @@ const pageSize = 50
 type roster struct {
 	// members is in the API's default order, oldest first.
 	members []member
+	// accounts holds the members who are signed in.
+	accounts []account
 	// pages holds the query that leads to each page of members.
 	pages []string
 	// lastNumber is the highest member number in use.

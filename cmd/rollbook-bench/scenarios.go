@@ -1,11 +1,5 @@
 package main
 
-import (
-	"context"
-	"slices"
-	"time"
-)
-
 // scenario is a row of the report.
 type scenario struct {
 	name  string // for --only
@@ -20,6 +14,7 @@ type scenario struct {
 var scenarios = []scenario{
 	{"get", "Get by id", 0.45, getByID},
 	{"email", "Get by email", 0.40, getByEmail},
+	{"me", "Who am I", 0.40, whoAmI},
 	{"page", "Page of 50, first", 0.20, firstPage},
 	{"cursor", "Page of 50, deep by cursor", 0.20, deepPage},
 	{"attribute", "Attribute search, 50 rows", 0.11, attributeSearch},
@@ -33,19 +28,8 @@ func scenarioNames() []string {
 	for _, s := range scenarios {
 		names = append(names, s.name)
 	}
-	return names
-}
-
-func chooseScenarios(only []string) []scenario {
-	return slices.DeleteFunc(slices.Clone(scenarios), func(s scenario) bool {
-		return len(only) > 0 && !slices.Contains(only, s.name)
-	})
-}
-
-func (s scenario) run(ctx context.Context, a api, users *roster, duration time.Duration) (measurement, error) {
-	op := s.prepare(users)
-	if _, err := drive(ctx, a, op, during(duration/5)); err != nil {
-		return measurement{}, err
+	for _, s := range studies {
+		names = append(names, s.name)
 	}
-	return drive(ctx, a, op, during(duration))
+	return names
 }

@@ -37,6 +37,10 @@ type standIn struct {
 func (s *standIn) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.Lock()
 	defer s.Unlock()
+	if strings.HasPrefix(r.URL.Path, authPath) && s.fault != refuses {
+		s.serveAuth(w, r)
+		return
+	}
 	var in struct {
 		Email, FirstName, LastName string
 		Attributes                 attributes
@@ -51,7 +55,7 @@ func (s *standIn) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		if s.fault != ignoresWrite {
 			s.users = append(s.users, u)
 		}
-		_ = json.NewEncoder(w).Encode(reply{User: &u})
+		_ = json.NewEncoder(w).Encode(map[string]any{"user": u, "customToken": u.UID})
 	case r.Method == http.MethodPatch:
 		if i, _ := strconv.Atoi(uid); s.fault != ignoresWrite {
 			s.users[i].Attributes.LastVisit = in.Attributes.LastVisit
@@ -101,15 +105,24 @@ func TestScenariosPassOnlyOnRightAnswers(t *testing.T) {
 	server := httptest.NewServer(backend)
 	defer server.Close()
 	a := api{address: server.Listener.Addr().String(), clientID: "test"}
+	accounts, err := openAccounts(t.Context(), a, 20)
+	if err != nil {
+		t.Fatal(err)
+	}
 	users, err := load(t.Context(), a, 3*pageSize+1)
 	if err != nil {
 		t.Fatal(err)
 	}
 
-	for _, s := range scenarios {
+	users.accounts = accounts
+
+	for _, s := range append([]scenario{{name: "login", prepare: logIn}}, scenarios...) {
 		faults := []fault{noFault, wrongID, wrongEmail, missingUser, extraUser, refuses}
 		if slices.Contains([]string{"patch", "create"}, s.name) {
 			faults = append(faults, ignoresWrite)
+		}
+		if slices.Contains([]string{"me", "login"}, s.name) {
+			faults = []fault{noFault, wrongID, wrongEmail, refuses}
 		}
 		op := s.prepare(users)
 		for _, f := range faults {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -99,3 +100,12 @@ func (s *server) stop() error {
 func (s *server) pid() int { return s.cmd.Process.Pid }
 
 func (s *server) statusPath() string { return fmt.Sprintf("/proc/%d/status", s.pid()) }
+
+// peakRSSUntil samples the server's resident memory until ctx ends, and returns the most in KiB.
+func (s *server) peakRSSUntil(ctx context.Context) (most int) {
+	for ticks := time.Tick(20 * time.Millisecond); ctx.Err() == nil; <-ticks {
+		kib, _ := strconv.Atoi(strings.TrimSuffix(procField(s.statusPath(), "VmRSS"), " kB"))
+		most = max(most, kib)
+	}
+	return most
+}

@@ -40,21 +40,25 @@ func patchAttribute(r *roster) operation {
 	}
 }
 
-func createUser(r *roster) operation {
-	type request struct {
+func (c *conn) create(p person, hash string) ([]byte, error) {
+	body, err := json.Marshal(struct {
 		Email        string     `json:"email"`
 		PasswordHash string     `json:"passwordHash"`
 		FirstName    string     `json:"firstName"`
 		LastName     string     `json:"lastName"`
 		Attributes   attributes `json:"attributes"`
+	}{p.email, hash, p.firstName, p.lastName, p.attributes})
+	if err != nil {
+		return nil, err
 	}
+	return c.do(http.MethodPost, c.users, body)
+}
+
+func createUser(r *roster) operation {
 	return func(w *worker) error {
 		p := newPerson(int(r.lastNumber.Add(1)))
-		body, err := json.Marshal(request{p.email, passwordHash, p.firstName, p.lastName, p.attributes})
+		body, err := w.create(p, passwordHash)
 		if err != nil {
-			return err
-		}
-		if body, err = w.do(http.MethodPost, w.users, body); err != nil {
 			return err
 		}
 		uid, _, found := nextUID(body)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
@@ -57,7 +58,7 @@ func (s *Service) AdmitIdentity(ctx context.Context, req Request, token oidc.Ide
 		Device: req.device(), ExpiresAt: now().Add(a.settings.Lifetimes.Session()),
 	}
 	_, err = s.sessions.execute(ctx, req.as(p.id), sessionCommand(req.Tenant, p.id, a.sessionID,
-		func(stored session.Session) ([]domain.Event, error) { return stored.Resume(started) }))
+		func(stored session.Session) ([]domain.Event, error) { return stored.Resume(started, now()) }))
 	return isNew, err
 }
 
@@ -71,6 +72,8 @@ type admission struct {
 	email     user.Email
 	sessionID string
 	newcomer  *user.Patch
+	// emailFree says that the token has an email, and that no user has that.
+	emailFree bool
 }
 
 func (a admission) findUser(ctx context.Context) (_ person, isNew bool, _ error) {
@@ -78,10 +81,12 @@ func (a admission) findUser(ctx context.Context) (_ person, isNew bool, _ error)
 	if err != nil || a.precedes(retired) {
 		return person{}, false, cmp.Or(err, session.ErrOver)
 	}
-	if id == "" && a.token.EmailVerified {
-		if id, err = a.directory.UserIDByEmail(ctx, a.req.Tenant, a.email); err != nil {
-			return person{}, false, err
-		}
+	byEmail, err := a.directory.UserIDByEmail(ctx, a.req.Tenant, a.email)
+	if err != nil {
+		return person{}, false, err
+	}
+	if a.emailFree = a.email != "" && byEmail == ""; a.token.EmailVerified {
+		id = cmp.Or(id, byEmail)
 	}
 	if id == "" {
 		p, err := a.registerUser(ctx)
@@ -95,12 +100,16 @@ func (a admission) findUser(ctx context.Context) (_ person, isNew bool, _ error)
 
 func (a admission) join(u user.User) ([]domain.Event, error) {
 	switch {
+	case u.Account.Standing.Blocked():
+		return nil, account.ErrBlocked
 	case a.precedes(u.SignIns.Time) && a.sessionID != u.SignIns.Spared:
 		return nil, session.ErrOver
 	case u.Exists() && a.token.EmailVerified && a.email != "" && a.email.Key() == u.Email.Key():
 		return u.Join(a.identity, a.email, a.sessionID)
 	case !u.HasIdentity(a.identity.Key):
 		return nil, session.ErrOver
+	case u.Email == "" && a.emailFree:
+		return u.Upgrade(user.Created{Email: a.email, EmailVerified: a.token.EmailVerified})
 	}
 	return nil, nil
 }
@@ -114,7 +123,14 @@ func (a admission) registerUser(ctx context.Context) (person, error) {
 	if a.newcomer == nil {
 		return person{}, ErrUnknownIdentity
 	}
-	if _, err := a.admitSignUp(ctx, a.req); err != nil {
+	r := a.newRegistration(a.req)
+	var err error
+	if r.anonymous = a.token.Provider == "anonymous" && a.email == ""; r.anonymous {
+		err = a.admitAnonymous(ctx, a.req)
+	} else {
+		_, err = a.admitSignUp(ctx, a.req)
+	}
+	if err != nil {
 		return person{}, err
 	}
 	// What an issuer sends that breaks our rules is left out, as the user could not correct it here.
@@ -122,13 +138,11 @@ func (a admission) registerUser(ctx context.Context) (person, error) {
 	profile.DisplayName, _ = user.ParseDisplayName(a.token.Name)
 	profile.PhotoURL, _ = user.ParsePhotoURL(a.token.Picture)
 	profile.PhoneNumber, _ = user.ParsePhoneNumber(a.token.Phone)
-	id := a.users.newID(a.req, streams.KindUser)
-	result, err := a.register(ctx, a.req, registration{
-		id: id, opens: true, identities: []user.Identity{a.identity}, details: *a.newcomer,
-		created: user.Created{Email: a.email, EmailVerified: a.token.EmailVerified && a.email != "", Profile: profile},
-	})
+	r.identities, r.details = []user.Identity{a.identity}, *a.newcomer
+	r.created = user.Created{Email: a.email, EmailVerified: a.token.EmailVerified && a.email != "", Profile: profile}
+	result, err := a.register(ctx, a.req, r)
 	if errors.Is(err, user.ErrEmailTaken) && !a.token.EmailVerified {
 		err = errUnverifiedEmail
 	}
-	return person{id: id, User: result.state}, err
+	return person{id: r.id, User: result.state}, err
 }

@@ -35,7 +35,7 @@ func (s *Service) openLink(ctx context.Context, purpose onetime.Purpose, token s
 	switch {
 	case err != nil:
 		return onetime.Grant{}, err
-	case grant.New && p.Status == user.StatusUnknown:
+	case grant.New && (p.Status == user.StatusUnknown || p.Anonymous()):
 		return grant, nil
 	case grant.New, !p.Honours(linkOf(grant)), purpose == onetime.VerifyEmail && p.EmailVerified:
 		return onetime.Grant{}, user.ErrBadLink

@@ -6,6 +6,8 @@
 //	Oneself:  UpdatePreferences, UploadDocuments, RemoveDocument, ChangePassword
 //	By mail:  RequestSignUp, CompleteSignUp, SignUp, VerifyEmail, ResendVerification, RequestPasswordReset, ResetPassword
 //	Sessions: SignIn, RedeemCustomToken, AdmitIdentity, ReturnToSignUp, StartCookieSession, RefreshSession, EndSession
+//	Accounts: OpenAccount, DescribeAccount, SetStanding, Entries, UpdateAccountPreferences, SyncAccount, SignUpAnonymously
+//	Access:   GrantAccess, RevokeAccess, IssueAccountKey, RevokeAccountKey, ResumeLeaving
 //	Codes:    IssueCode, CheckCode
 package commands
 
@@ -17,6 +19,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
@@ -74,6 +77,8 @@ type Service struct {
 	tenants  *aggregate[tenant.Tenant]
 	users    *aggregate[user.User]
 	sessions *aggregate[session.Session]
+	accounts *aggregate[account.Account]
+	visits   *aggregate[visit]
 	unique   uniqueValues
 
 	directory    Directory
@@ -96,6 +101,8 @@ func New(c Config) *Service {
 		tenants:  newAggregate(c, kinds, streams.KindTenant, unique.ofTenant),
 		users:    newAggregate(c, kinds, streams.KindUser, unique.ofUser),
 		sessions: newAggregate(c, kinds, streams.KindSession, noClaims[session.Session]),
+		accounts: newAggregate(c, kinds, streams.KindAccount, noClaims[account.Account]),
+		visits:   newAggregate(c, kinds, streams.KindVisit, noClaims[visit]),
 		unique:   unique,
 
 		directory:    c.Directory,
@@ -125,6 +132,8 @@ type Request struct {
 	// Address and UserAgent say where the request came from, for rate limits and sessions.
 	Address   netip.Addr
 	UserAgent string
+	// Upgrading is the anonymous user, if any, whose credential came with a sign-up.
+	Upgrading domain.Caller
 }
 
 // Receipt says that a write is durable and that reads show it.

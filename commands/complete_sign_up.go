@@ -39,7 +39,8 @@ func (s *Service) registerByLink(ctx context.Context, req Request, grant onetime
 		return none, err
 	}
 	result, err := s.register(ctx, req, registration{
-		id: grant.UserID, created: user.Created{Email: grant.Email, EmailVerified: true, PasswordHash: hash},
+		id: grant.UserID, byLinkAlone: !req.Upgrading.Is(grant.Tenant, grant.UserID),
+		created: user.Created{Email: grant.Email, EmailVerified: true, PasswordHash: hash},
 	})
 	if errors.Is(err, user.ErrIDTaken) {
 		return none, user.ErrBadLink

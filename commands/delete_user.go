@@ -2,6 +2,7 @@ package commands
 
 import (
 	"context"
+	"errors"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
@@ -9,7 +10,7 @@ import (
 	"github.com/rollbook/rollbook/internal/streams"
 )
 
-// DeleteUser ends a user and their sign-ins, and frees their email. With erase, their personal data
+// DeleteUser ends a user and their sign-ins and grants, and frees their email. With erase, their personal data
 // is destroyed by the time it returns.
 func (s *Service) DeleteUser(ctx context.Context, req Request, ref UserRef, erase bool) (Receipt, error) {
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
@@ -23,6 +24,9 @@ func (s *Service) DeleteUser(ctx context.Context, req Request, ref UserRef, eras
 		return Receipt{}, err
 	}
 	result, err := s.changeUser(ctx, req, ref, partnersOnly, func(u user.User) ([]domain.Event, error) { return u.Delete(erase) })
+	if errors.Is(err, user.ErrMustLeave) {
+		return s.leave(ctx, req, ref, result.state.Account.Noted, erase)
+	}
 	return result.receipt(), err
 }
 

@@ -25,7 +25,31 @@ type registration struct {
 	created    user.Created
 	identities []user.Identity
 	// details is applied in the same append. With no username in it, one is made from the email.
-	details user.Patch
+	details   user.Patch
+	anonymous bool
+	// byLinkAlone says that an anonymous user with this id asked for the link, and someone who may not be them is using it.
+	byLinkAlone bool
+}
+
+// newRegistration is for a new user, or for the anonymous one that the request upgrades.
+func (s *Service) newRegistration(req Request) registration {
+	if req.Upgrading.RequireUser(req.Tenant) == nil {
+		return registration{id: req.Upgrading.ID}
+	}
+	return registration{id: s.users.newID(req, streams.KindUser), opens: true}
+}
+
+func (r registration) decide(u user.User) ([]domain.Event, error) {
+	create := func(u user.User) ([]domain.Event, error) { return u.Create(r.created, r.identities...) }
+	switch {
+	case u.Anonymous() && r.byLinkAlone:
+		return u.UpgradeByLink(r.created.Email, r.created.PasswordHash)
+	case u.Anonymous():
+		return u.Upgrade(r.created, r.identities...)
+	case r.anonymous:
+		return domain.Then(create, user.User.BecomeAnonymous)(u)
+	}
+	return create(u)
 }
 
 func (s *Service) register(ctx context.Context, req Request, r registration) (outcome[user.User], error) {
@@ -41,9 +65,7 @@ func (s *Service) register(ctx context.Context, req Request, r registration) (ou
 		}
 		result, err := s.users.execute(ctx, req.as(r.id), command[user.User]{
 			stream: streams.User(req.Tenant, r.id), opens: r.opens, claimed: errClaimed,
-			decide: domain.Then(
-				func(u user.User) ([]domain.Event, error) { return u.Create(r.created, r.identities...) },
-				func(u user.User) ([]domain.Event, error) { return u.Patch(r.details) }),
+			decide: domain.Then(r.decide, func(u user.User) ([]domain.Event, error) { return u.Patch(r.details) }),
 		})
 		if !errors.Is(err, errClaimed) {
 			return result, err

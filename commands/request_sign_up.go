@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/rollbook/rollbook/domain/user"
@@ -20,5 +21,6 @@ func (s *Service) RequestSignUp(ctx context.Context, req Request, email user.Ema
 	if err := s.countMail(ctx, req, settings, onetime.VerifyEmail, email); err != nil {
 		return err
 	}
-	return s.mailLink(ctx, req, settings, mail.SignUp, person{id: req.Operation.ID.String(), User: user.User{Email: email}})
+	id := cmp.Or(req.Upgrading.ID, req.Operation.ID.String())
+	return s.mailLink(ctx, req, settings, mail.SignUp, person{id: id, User: user.User{Email: email}})
 }

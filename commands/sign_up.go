@@ -5,7 +5,6 @@ import (
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/streams"
 )
 
 // SignUp registers a user whose email is not proven yet, mails them a link to prove it, and returns their id.
@@ -20,12 +19,11 @@ func (s *Service) SignUp(
 	if err != nil {
 		return "", Receipt{}, err
 	}
-	id := s.users.newID(req, streams.KindUser)
-	result, err := s.register(ctx, req, registration{
-		id: id, opens: true, created: user.Created{Email: email, PasswordHash: hash, Profile: user.Profile{DisplayName: displayName}},
-	})
+	r := s.newRegistration(req)
+	r.created = user.Created{Email: email, PasswordHash: hash, Profile: user.Profile{DisplayName: displayName}}
+	result, err := s.register(ctx, req, r)
 	if err != nil {
 		return "", Receipt{}, err
 	}
-	return id, result.receipt(), s.mailLink(ctx, req, settings, mail.VerifyEmail, person{id: id, User: result.state})
+	return r.id, result.receipt(), s.mailLink(ctx, req, settings, mail.VerifyEmail, person{id: r.id, User: result.state})
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/streams"
@@ -31,6 +32,9 @@ func (s *Service) startSessionWithID(ctx context.Context, req Request, id string
 	settings, err := s.directory.Settings(ctx, req.Tenant)
 	if err != nil {
 		return SignedIn{}, err
+	}
+	if p.Account.Standing.Blocked() {
+		return SignedIn{}, account.ErrBlocked
 	}
 	if !p.Admits(id, started.UserRevision) {
 		return SignedIn{}, session.ErrOver

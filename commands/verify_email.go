@@ -28,6 +28,9 @@ func (s *Service) proveEmail(
 	switch grant, err = s.openLink(ctx, onetime.VerifyEmail, token); {
 	case err != nil:
 	case grant.New:
+		if req.Upgrading.RequireUser(grant.Tenant) == nil {
+			grant.UserID = req.Upgrading.ID
+		}
 		result, err = s.registerByLink(ctx, req, grant, password)
 	default:
 		result, err = s.useLink(ctx, req, grant, password, user.User.VerifyEmail)

@@ -5,10 +5,11 @@ type ActorKind string
 
 // The kinds of actor.
 const (
-	ActorSystem ActorKind = "system" // Rollbook itself
-	ActorAdmin  ActorKind = "admin"  // the holder of the admin key
-	ActorClient ActorKind = "client" // a partner; the id is that of its key
-	ActorUser   ActorKind = "user"   // a user, signed in or showing a mailed link
+	ActorSystem     ActorKind = "system"      // Rollbook itself
+	ActorAdmin      ActorKind = "admin"       // the holder of the admin key
+	ActorClient     ActorKind = "client"      // a partner; the id is that of its key
+	ActorUser       ActorKind = "user"        // a user, signed in or showing a mailed link
+	ActorAccountKey ActorKind = "account_key" // a program with an account's API key; the id is the key's
 )
 
 // Actor is the party that caused an event.
@@ -51,6 +52,8 @@ type Caller struct {
 	Scope  Scope
 	// Session is the id of a user's sign-in.
 	Session string
+	// Acting is set on the routes where a caller acts for an account.
+	Acting Acting
 }
 
 // The callers who act in every tenant.
@@ -84,9 +87,9 @@ func (c Caller) Is(tenant, userID string) bool {
 	return c.Kind == ActorUser && c.Tenant == tenant && c.ID == userID
 }
 
-// AuthorizeSelf is Authorize for an action that users may also take on themselves.
+// AuthorizeSelf is Authorize for an action that users may also take on themselves, as may the owners of their account.
 func (c Caller) AuthorizeSelf(action Action, tenant, userID string) error {
-	if c.Is(tenant, userID) {
+	if c.Is(tenant, userID) || c.Tenant == tenant && c.Acting == (Acting{Account: userID, Role: RoleOwner}) {
 		return nil
 	}
 	return c.Authorize(action, tenant)

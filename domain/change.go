@@ -18,12 +18,15 @@ func (c Change[T]) Get() (T, bool) { return c.value, c.set }
 // Value returns the new value, or the zero value if there is none.
 func (c Change[T]) Value() T { return c.value }
 
+// Given reports whether the change sets or removes the field.
+func (c Change[T]) Given() bool { return c.set || c.removed }
+
 // Removes reports whether the change takes the field away.
 func (c Change[T]) Removes() bool { return c.removed }
 
 // Apply returns the field after the change. A removed field is its zero value.
 func (c Change[T]) Apply(current T) T {
-	if c.set || c.removed {
+	if c.Given() {
 		return c.value
 	}
 	return current

@@ -7,6 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/language"
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -62,4 +63,17 @@ func foldRune(r rune) rune {
 		return r
 	}
 	return unicode.ToLower(unicode.ToUpper(r))
+}
+
+// ParseLanguageTag accepts a BCP 47 language tag in any case, and returns its usual spelling.
+func ParseLanguageTag(s string) (string, error) {
+	s, err := ParseText(s, 35)
+	if err != nil || s == "" {
+		return "", err
+	}
+	tag, err := language.Raw.Parse(s)
+	if err != nil {
+		return "", errors.New("must be a language tag, such as en or zh-HK")
+	}
+	return tag.String(), nil
 }

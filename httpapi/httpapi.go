@@ -15,6 +15,7 @@ import (
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/httpapi/accounts"
 	"github.com/rollbook/rollbook/httpapi/admin"
 	"github.com/rollbook/rollbook/httpapi/auth"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
@@ -61,22 +62,27 @@ func New(c Config) http.Handler {
 	return traced(c.Logger, withCORS(authenticator, withoutTrailingSlash(newRouter(c, authenticator))))
 }
 
-// surface is one API. Its envelope also words the refusal of an unknown path under its prefix.
+// surface is one API. Its envelope also words the refusal of an unknown path under its prefixes.
 type surface struct {
-	prefix   string
+	prefixes []string
 	envelope rest.Envelope
 	routes   []rest.Route
+}
+
+func (s surface) covers(path string) bool {
+	return slices.ContainsFunc(s.prefixes, func(prefix string) bool { return strings.HasPrefix(path, prefix) })
 }
 
 // surfaces lists the busiest first, as routes are tried in order.
 func surfaces(c Config, a *authn.Authenticator) []surface {
 	return []surface{
-		{"/api/client/", rest.PlainEnvelope, partner.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
-		{auth.Prefix, auth.Envelope, auth.API{Commands: c.Commands, Auth: a}.Routes()},
-		{"/api/", rest.PlainEnvelope, web.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
-		{mobile.Prefix, mobile.Envelope, mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
-		{"/link/", pages.Envelope, pages.API{Commands: c.Commands}.Routes()},
-		{admin.Prefix, rest.PlainEnvelope, admin.API{
+		{[]string{"/api/client/"}, rest.PlainEnvelope, partner.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
+		{[]string{auth.Prefix}, auth.Envelope, auth.API{Commands: c.Commands, Auth: a}.Routes()},
+		{[]string{"/api/"}, rest.PlainEnvelope, web.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
+		{[]string{mobile.Prefix}, mobile.Envelope, mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
+		{[]string{"/account", "/auth/"}, accounts.Envelope, accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
+		{[]string{"/link/"}, pages.Envelope, pages.API{Commands: c.Commands}.Routes()},
+		{[]string{admin.Prefix}, rest.PlainEnvelope, admin.API{
 			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens, Auth: a,
 		}.Routes()},
 	}
@@ -110,7 +116,7 @@ func withoutTrailingSlash(next http.Handler) http.Handler {
 func unrouted(router *mux.Router, all []surface) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		envelope := rest.PlainEnvelope
-		if i := slices.IndexFunc(all, func(s surface) bool { return strings.HasPrefix(r.URL.Path, s.prefix) }); i >= 0 {
+		if i := slices.IndexFunc(all, func(s surface) bool { return s.covers(r.URL.Path) }); i >= 0 {
 			envelope = all[i].envelope
 		}
 		var allowed []string

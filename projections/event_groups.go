@@ -1,7 +1,10 @@
 package projections
 
 import (
+	"slices"
+
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 )
 
@@ -10,7 +13,7 @@ var (
 	// userDocumentEvents change the document that partners see.
 	userDocumentEvents = []domain.Event{
 		user.Created{}, user.EmailChanged{}, user.EmailVerified{}, user.ProfileChanged{}, user.MembershipsChanged{},
-		user.SettingsChanged{}, user.AttributesChanged{},
+		user.SettingsChanged{}, user.AttributesChanged{}, user.Upgraded{},
 	}
 	// userPrivateEvents change the user's private part, and nothing else.
 	userPrivateEvents = []domain.Event{
@@ -18,6 +21,23 @@ var (
 		user.OnboardingChanged{}, user.DocumentAdded{},
 	}
 	userIdentityEvents = []domain.Event{user.IdentityLinked{}, user.IdentityUnlinked{}}
+
+	userEventsBeforeDeletion = slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,
+		only(user.PasswordRehashed{}, user.SignInsVoided{}, user.DocumentRemoved{}, user.RecordAdded{}))
+)
+
+// An account's events lie in its own stream or in its holder's.
+var (
+	accountContentEvents = []domain.Event{
+		account.Opened{}, account.StandingChanged{}, account.DetailsChanged{},
+		account.Saved[account.Name]{}, account.Reviewed[account.Name]{}, account.Removed[account.Name]{},
+		account.Saved[account.Identification]{}, account.Reviewed[account.Identification]{}, account.Removed[account.Identification]{},
+		account.Saved[account.Location]{}, account.Removed[account.Location]{},
+	}
+	accountAccessEvents = []domain.Event{
+		account.AccessGranted{}, account.AccessRevoked{}, account.KeyIssued{}, account.KeyRevoked{},
+		account.LeavingStarted{}, account.LeavingAbandoned{}, account.GranteeLeaving{}, account.GranteeStayed{},
+	}
 )
 
 func only(events ...domain.Event) []domain.Event { return events }

@@ -8,19 +8,21 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/views"
 )
 
-// SignIn is a session and its user, as they are now. It is never cached, so a revocation bites at once.
+// SignIn is a session and its user, as they are now. Of their account it has the type and the status.
+// It is never cached, so a revocation bites at once.
 type SignIn struct {
 	Tenant    string
 	SessionID string
 	Session   session.Session
 	// Person lacks the attributes, which would slow every request. GetPerson has them.
 	Person
-	// LastLogin is when the user's latest session started.
+	// LastLogin is when the user's latest session started, or their app last synced.
 	LastLogin time.Time
 }
 
@@ -40,9 +42,11 @@ func (s SignIn) Caller() domain.Caller {
 
 const selectSignIn = `
 	SELECT s.tenant, s.id, s.user_id, s.user_revision, s.kind, s.auth_type, s.started_at, s.expires_at, s.ended_at IS NOT NULL,
-	       (SELECT max(started_at) FROM rollbook_sessions.sessions WHERE tenant = s.tenant AND user_id = s.user_id),
+	       ` + lastLoginOf + `, coalesce(a.type, ''), coalesce(a.status, ''),
 	       u.document, u.private, coalesce(u.revision, 0)
 	FROM rollbook_sessions.sessions s
+	CROSS JOIN LATERAL (SELECT s.tenant, s.user_id AS id) k
+	LEFT JOIN LATERAL (SELECT type, status FROM rollbook_accounts.accounts WHERE tenant = k.tenant AND id = k.id LIMIT 1) a ON true
 	LEFT JOIN LATERAL (SELECT * FROM rollbook_users.users WHERE tenant = s.tenant AND id = s.user_id LIMIT 1) u ON true`
 
 // SignInByID returns a session, whether or not it is over, or session.ErrNotFound.
@@ -58,12 +62,14 @@ func (s *Service) SignInBySecret(ctx context.Context, kind session.Kind, secret 
 func (s *Service) signIn(ctx context.Context, sql string, first, second string) (SignIn, error) {
 	type row struct {
 		SignIn
-		stored views.StoredUser
+		stored   views.StoredUser
+		standing account.Standing
 	}
 	found, err := database.Lookup(ctx, s.lookups, sql, []any{first, second}, func(from pgx.CollectableRow) (r row, err error) {
 		se := &r.Session
 		err = from.Scan(&r.Tenant, &r.SessionID, &se.UserID, &se.UserRevision, (*string)(&se.Kind), (*string)(&se.AuthType),
-			&se.StartedAt, &se.ExpiresAt, &se.Ended, &r.LastLogin, &r.stored.Document, &r.stored.Private, &r.stored.Revision)
+			&se.StartedAt, &se.ExpiresAt, &se.Ended, &r.LastLogin, (*string)(&r.standing.Type), (*string)(&r.standing.Status),
+			&r.stored.Document, &r.stored.Private, &r.stored.Revision)
 		return r, err
 	})
 	switch {
@@ -75,5 +81,6 @@ func (s *Service) signIn(ctx context.Context, sql string, first, second string) 
 	r := found[0]
 	r.ID = r.Session.UserID
 	r.User, err = r.stored.StateWithoutAttributes()
+	r.Account.Standing = r.standing
 	return r.SignIn, err
 }

@@ -34,6 +34,7 @@ const (
 	AuthPassword    AuthType = "password"
 	AuthEmailLink   AuthType = "email_link"
 	AuthCustomToken AuthType = "custom_token"
+	AuthAnonymous   AuthType = "anonymous"
 )
 
 // Session is the state that a session's events add up to. The zero Session does not exist.
@@ -87,14 +88,14 @@ func (s Session) Ageing(now time.Time, lifetime time.Duration) bool {
 	return s.ExpiresAt.Sub(now) < lifetime/2
 }
 
-// Resume starts an outside session, or extends it, even past its expiry: its issuer has just vouched for it again.
-func (s Session) Resume(started Started) ([]domain.Event, error) {
+// Resume starts an outside session, or extends one that has expired, since its issuer has just vouched for it again.
+func (s Session) Resume(started Started, now time.Time) ([]domain.Event, error) {
 	switch {
 	case !s.Exists():
 		return []domain.Event{started}, nil
 	case s.Ended, s.UserID != started.UserID:
 		return nil, ErrOver
-	case started.ExpiresAt.Sub(s.ExpiresAt) < time.Second:
+	case s.Live(now):
 		return nil, nil
 	}
 	return []domain.Event{Extended{To: started.ExpiresAt}}, nil

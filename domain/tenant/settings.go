@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 )
 
 // ErrHostTaken refuses a host that another tenant has.
@@ -17,11 +18,13 @@ type Settings struct {
 	// PartnerRequestsPerMinute throttles the calls made with the tenant's keys. Zero does not.
 	PartnerRequestsPerMinute int `json:"partnerRequestsPerMinute,omitzero"`
 
-	SelfSignUp *bool     `json:"selfSignUp,omitzero"`
-	Site       Site      `json:"site,omitzero"`
-	Lifetimes  Lifetimes `json:"lifetimes,omitzero"`
-	Limits     Limits    `json:"limits,omitzero"`
-	Trust      Trust     `json:"trust,omitzero"`
+	SelfSignUp        *bool               `json:"selfSignUp,omitzero"`
+	AnonymousAccounts bool                `json:"anonymousAccounts,omitzero"`
+	AccountTypes      account.Definitions `json:"accountTypes,omitempty"`
+	Site              Site                `json:"site,omitzero"`
+	Lifetimes         Lifetimes           `json:"lifetimes,omitzero"`
+	Limits            Limits              `json:"limits,omitzero"`
+	Trust             Trust               `json:"trust,omitzero"`
 }
 
 // TokenLifetime is how long a client token lasts.
@@ -41,6 +44,8 @@ type SettingsPatch struct {
 	TokenLifetimeSeconds     domain.Change[int]
 	PartnerRequestsPerMinute domain.Change[int]
 	SelfSignUp               domain.Change[bool]
+	AnonymousAccounts        domain.Change[bool]
+	AccountTypes             domain.Change[[]account.Definition]
 	Site                     SitePatch
 	Lifetimes                LifetimesPatch
 	Limits                   LimitsPatch
@@ -55,6 +60,8 @@ func (t Tenant) Configure(p SettingsPatch) ([]domain.Event, error) {
 		TokenLifetimeSeconds:     p.TokenLifetimeSeconds.Apply(from.TokenLifetimeSeconds),
 		PartnerRequestsPerMinute: p.PartnerRequestsPerMinute.Apply(from.PartnerRequestsPerMinute),
 		SelfSignUp:               p.SelfSignUp.ApplyOptional(from.SelfSignUp),
+		AnonymousAccounts:        p.AnonymousAccounts.Apply(from.AnonymousAccounts),
+		AccountTypes:             p.AccountTypes.Apply(from.AccountTypes),
 		Site:                     p.Site.apply(from.Site),
 		Lifetimes:                p.Lifetimes.apply(from.Lifetimes),
 		Limits:                   p.Limits.apply(from.Limits),

@@ -26,6 +26,7 @@ type VoidCause string
 const (
 	CausePassword   VoidCause = "password"    // the password was changed or reset
 	CauseEmailProof VoidCause = "email_proof" // an unproven user's email was proven
+	CauseBlock      VoidCause = "block"       // a partner blocked the account
 )
 
 // IdentityLinked lets an outside identity sign in as the user.

@@ -95,6 +95,7 @@ func (u User) prove(p proof) []domain.Event {
 				events = append(events, IdentityUnlinked{Key: planted.Key})
 			}
 		}
+		events = append(events, u.Account.Strip()...)
 		events = append(events, SignInsVoided{Cause: CauseEmailProof, Spared: p.session})
 	case p.passwordHash != "":
 		events = append(events, SignInsVoided{Cause: CausePassword})

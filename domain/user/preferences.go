@@ -20,6 +20,8 @@ type Preferences struct {
 	Timezone            string              `json:"timezone,omitzero"`
 	NotificationsOff    bool                `json:"notificationsOff,omitzero"`
 	Theme               string              `json:"theme,omitzero"`
+	Channels            Channels            `json:"channels,omitzero"`
+	Privacy             Privacy             `json:"privacy,omitzero"`
 	// Notifications and Other hold choices that mean something only to the app.
 	Notifications freeform.Object `json:"notifications,omitempty"`
 	Other         freeform.Object `json:"other,omitempty"`
@@ -65,6 +67,8 @@ type PreferencesPatch struct {
 	Timezone             domain.Change[string]
 	NotificationsEnabled domain.Change[bool]
 	Theme                domain.Change[string]
+	Channels             ChannelsPatch
+	Privacy              PrivacyPatch
 	Notifications        domain.Change[freeform.Object]
 	Other                domain.Change[freeform.Object]
 }
@@ -74,8 +78,10 @@ func (p PreferencesPatch) apply(to Preferences) Preferences {
 		CommunicationMethod: p.CommunicationMethod.Apply(to.CommunicationMethod),
 		Language:            p.Language.Apply(to.Language),
 		Timezone:            p.Timezone.Apply(to.Timezone),
-		NotificationsOff:    !p.NotificationsEnabled.Removes() && !p.NotificationsEnabled.Apply(!to.NotificationsOff),
+		NotificationsOff:    applyInverse(p.NotificationsEnabled, to.NotificationsOff),
 		Theme:               p.Theme.Apply(to.Theme),
+		Channels:            p.Channels.apply(to.Channels),
+		Privacy:             p.Privacy.apply(to.Privacy),
 		Notifications:       mergeObject(p.Notifications, to.Notifications),
 		Other:               mergeObject(p.Other, to.Other),
 	}

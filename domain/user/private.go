@@ -18,6 +18,8 @@ type Private struct {
 	Documents   []Document  `json:"documents,omitempty"`
 	Identities  []Identity  `json:"identities,omitempty"`
 	SignIns     Cutoff      `json:"signIns,omitzero"`
+	// ProvenFrom is the revision at which an unproven user's email was proven. API keys that they made before are void.
+	ProvenFrom int64 `json:"provenFrom,omitzero"`
 	// LinksFrom is the earliest revision whose mailed links still work.
 	LinksFrom int64 `json:"linksFrom,omitzero"`
 }
@@ -25,7 +27,9 @@ type Private struct {
 func (p Private) evolve(event domain.Event, at domain.Stamp) Private {
 	switch e := event.(type) {
 	case EmailVerified:
-		p.Unproven = false
+		if p.Unproven {
+			p.Unproven, p.ProvenFrom = false, at.Version
+		}
 	case PasswordChanged:
 		p.LinksFrom = at.Version
 	case SignInsVoided:

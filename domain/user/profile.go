@@ -7,8 +7,6 @@ import (
 	"regexp"
 	"strings"
 
-	"golang.org/x/text/language"
-
 	"github.com/rollbook/rollbook/domain"
 )
 
@@ -74,15 +72,5 @@ func ParsePhoneNumber(s string) (string, error) {
 	return s, err
 }
 
-// ParseLocale accepts a BCP 47 language tag in any case, and returns its usual spelling.
-func ParseLocale(s string) (string, error) {
-	s, err := domain.ParseText(s, 35)
-	if err != nil || s == "" {
-		return "", err
-	}
-	tag, err := language.Raw.Parse(s)
-	if err != nil {
-		return "", errors.New("must be a language tag, such as en or zh-HK")
-	}
-	return tag.String(), nil
-}
+// ParseLocale accepts a BCP 47 language tag.
+func ParseLocale(s string) (string, error) { return domain.ParseLanguageTag(s) }

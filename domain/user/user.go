@@ -2,9 +2,11 @@
 package user
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/freeform"
 )
 
@@ -37,9 +39,11 @@ type User struct {
 	Settings      *Settings
 	Attributes    freeform.Object
 	Private
+	// Account is the user's own account, as far as its own events tell. OwnAccount gives the whole.
+	Account   account.Account
 	CreatedAt time.Time
 	UpdatedAt time.Time
-	// Revision is the stream version of the last event that changed the fields above.
+	// Revision is the stream version of the last event that changed the fields above, other than Account.
 	Revision int64
 }
 
@@ -69,6 +73,9 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 			u.EmailVerified, u.LinksFrom = false, at.Version
 		}
 		u.Email = e.To
+	case Upgraded:
+		u.Email, u.EmailVerified, u.PasswordHash = e.Email, e.EmailVerified, cmp.Or(e.PasswordHash, u.PasswordHash)
+		u.Unproven = !e.EmailVerified && e.Email != ""
 	case EmailVerified:
 		u.EmailVerified = true
 	case PasswordChanged:
@@ -84,6 +91,9 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 		u.Settings = e.To
 	case AttributesChanged:
 		u.Attributes = u.Attributes.With(e.Set, e.Removed)
+	case account.Event:
+		u.Account = u.Account.Evolve(e, at)
+		return u
 	case RecordAdded:
 		return u
 	case Deleted:
@@ -119,6 +129,8 @@ func (u User) Delete(erase bool) ([]domain.Event, error) {
 		deleted.Identities = append(deleted.Identities, identity.Key)
 	}
 	switch {
+	case len(u.Account.Noted) > 0:
+		return nil, ErrMustLeave
 	case u.Exists() && erase:
 		return []domain.Event{deleted, Erased{}}, nil
 	case u.Exists():

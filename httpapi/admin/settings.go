@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/internal/mail"
@@ -27,6 +28,9 @@ type client struct {
 	VerifyURL   string   `json:"verifyUrl,omitzero"`
 	ResetURL    string   `json:"resetUrl,omitzero"`
 	AppResetURL string   `json:"appResetUrl,omitzero"`
+
+	AnonymousAccounts bool                `json:"anonymousAccounts"`
+	AccountTypes      account.Definitions `json:"accountTypes,omitempty"`
 
 	AccessTokenLifetimeSeconds int `json:"accessTokenLifetimeSeconds"`
 	CookieLifetimeSeconds      int `json:"cookieLifetimeSeconds"`
@@ -65,6 +69,8 @@ func newClient(t readapi.Tenant) client {
 		SelfSignUp: s.AllowsSignUp(t.ID), Host: s.Site.Host, CORSOrigins: s.Site.Origins, MailFrom: s.Site.MailFrom,
 		SignUpURL: s.Site.SignUpURL, VerifyURL: s.Site.VerifyURL, ResetURL: s.Site.ResetURL, AppResetURL: s.Site.AppResetURL,
 
+		AnonymousAccounts: s.AnonymousAccounts, AccountTypes: s.AccountTypes,
+
 		AccessTokenLifetimeSeconds: seconds(s.Lifetimes.AccessToken()),
 		CookieLifetimeSeconds:      seconds(s.Lifetimes.Cookie()),
 		SessionLifetimeSeconds:     seconds(s.Lifetimes.Session()),
@@ -87,6 +93,8 @@ func (a API) readSettings(tenantID string, f *input.Fields) tenant.SettingsPatch
 		TokenLifetimeSeconds:     input.Int(f, "tokenLifetimeSeconds", tenant.ParseTokenLifetime),
 		PartnerRequestsPerMinute: input.Int(f, "partnerRequestsPerMinute", tenant.ParseRate),
 		SelfSignUp:               input.Bool(f, "selfSignUp"),
+		AnonymousAccounts:        input.Bool(f, "anonymousAccounts"),
+		AccountTypes:             input.Objects(f, "accountTypes", readAccountType, account.ParseDefinitions),
 		Site: tenant.SitePatch{
 			Host:        input.Text(f, "host", tenant.ParseHost),
 			Origins:     input.Texts(f, "corsOrigins", tenant.ParseOrigins),
@@ -116,6 +124,10 @@ func (a API) readSettings(tenantID string, f *input.Fields) tenant.SettingsPatch
 			}),
 		},
 	}
+}
+
+func readAccountType(f *input.Fields) account.Definition {
+	return account.Definition{Name: input.Required(f, "name", account.ParseWord[account.Type]), SignsIn: input.Bool(f, "signsIn").Value()}
 }
 
 func readIssuer(f *input.Fields) tenant.Issuer {

@@ -23,7 +23,7 @@ type API struct {
 	Auth     *authn.Authenticator
 }
 
-// Routes lists the surface's routes. Those with no admission learn their tenant from a token in the body.
+// Routes lists the surface's routes. Those that admit neither a stranger nor a user learn their tenant from a token in the body.
 func (a API) Routes() []rest.Route {
 	stranger, signedIn := a.Auth.Stranger, a.Auth.User(authn.Way{})
 	return []rest.Route{
@@ -32,10 +32,10 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPost, Path: Prefix + "token/refresh", Admit: signedIn, Handle: a.refresh},
 		{Method: http.MethodPost, Path: Prefix + "logout", Admit: signedIn, Handle: a.logout},
 		{Method: http.MethodPost, Path: Prefix + "custom-token", Handle: a.redeemCustomToken},
-		{Method: http.MethodPost, Path: Prefix + "request-verification", Admit: stranger, Handle: a.requestVerification},
+		{Method: http.MethodPost, Path: Prefix + "request-verification", Admit: a.Auth.Newcomer, Handle: a.requestVerification},
 		{Method: http.MethodPost, Path: Prefix + "verify-token", Handle: a.verifyToken},
-		{Method: http.MethodPost, Path: Prefix + "complete-signup", Handle: a.completeSignUp},
-		{Method: http.MethodPost, Path: Prefix + "signup", Handle: a.signUp},
+		{Method: http.MethodPost, Path: Prefix + "complete-signup", Admit: a.Auth.NoteAnonymous, Handle: a.completeSignUp},
+		{Method: http.MethodPost, Path: Prefix + "signup", Admit: a.Auth.NoteAnonymous, Handle: a.signUp},
 		{Method: http.MethodPost, Path: Prefix + "password-reset", Admit: stranger, Handle: a.requestReset},
 		{Method: http.MethodPost, Path: Prefix + "password-reset/confirm", Handle: a.confirmReset},
 		{Method: http.MethodPost, Path: Prefix + "password", Admit: signedIn, Handle: a.changePassword},

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -38,7 +39,7 @@ func newCredentials(id string, u user.User, lastLogin time.Time) credentials {
 	}
 	return credentials{
 		UserID: id, Email: views.OrNull(u.Email), Roles: roles,
-		IsVerified: u.EmailVerified, IsActive: u.Exists(), LastLoginAt: views.Time{Time: lastLogin},
+		IsVerified: u.EmailVerified, IsActive: u.Account.Standing.InEffect().Status == account.StatusActive, LastLoginAt: views.Time{Time: lastLogin},
 	}
 }
 

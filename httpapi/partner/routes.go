@@ -29,7 +29,7 @@ func (a API) Routes() []rest.Route {
 	)
 	read, write := a.admit(domain.ReadUsers), a.admit(domain.WriteUsers)
 	readOwn, writeOwn := a.admitSelf(domain.ReadUsers), a.admitSelf(domain.WriteUsers)
-	return []rest.Route{
+	return append([]rest.Route{
 		{Method: http.MethodGet, Path: users, Admit: read, Handle: a.listUsers},
 		{Method: http.MethodGet, Path: oneUser, Admit: readOwn, Handle: a.getUser},
 		{Method: http.MethodPost, Path: users, Admit: write, Handle: a.createUser, Owner: newUser, Envelope: createEnvelope},
@@ -39,7 +39,8 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodGet, Path: records, Admit: readOwn, Handle: a.listRecords},
 		{Method: http.MethodPost, Path: records, Admit: write, Handle: a.addRecord, Owner: userInPath},
 		{Method: http.MethodPost, Path: "/api/client/token", Handle: a.token},
-	}
+		{Method: http.MethodGet, Path: oneUser + "/documents/{documentId}", Admit: readOwn, Handle: a.getDocument, Bulky: true},
+	}, a.accountRoutes()...)
 }
 
 // admit refuses a caller before their input is looked at. Commands and queries still authorise for themselves.
@@ -64,9 +65,11 @@ func (a API) admitSelf(action domain.Action) func(*rest.Request) error {
 
 func newUser(r *rest.Request) string { return streams.User(r.Tenant, r.Operation.ID.String()).String() }
 
-func userInPath(r *rest.Request) string {
-	if id := r.Var("userId"); user.ValidID(id) {
-		return streams.User(r.Tenant, id).String()
+func userInPath(r *rest.Request) string { return keyOfUser(r.Tenant, r.Var("userId")) }
+
+func keyOfUser(tenant, id string) string {
+	if user.ValidID(id) {
+		return streams.User(tenant, id).String()
 	}
 	return ""
 }

@@ -7,7 +7,6 @@ import (
 	"io"
 	"mime"
 	"mime/multipart"
-	"net/http"
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
@@ -89,10 +88,7 @@ func readFile(part *multipart.Part) (file commands.File, err error) {
 
 func (a API) download(r *rest.Request) (rest.Reply, error) {
 	d, content, err := a.Queries.GetDocument(r.Context(), r.Caller, r.Tenant, r.Me.ID, r.Var("documentId"))
-	return rest.Reply{Status: http.StatusOK, Body: content}.
-		With("Content-Type", d.ContentType).
-		With("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": d.Name})).
-		With("Content-Security-Policy", "sandbox"), err
+	return rest.File(d.Name, d.ContentType, content), err
 }
 
 func (a API) removeDocument(r *rest.Request) (rest.Reply, error) {

@@ -6,49 +6,25 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/timezone"
+	"github.com/rollbook/rollbook/internal/views"
 )
-
-type preferences struct {
-	CommunicationMethod  user.CommunicationMethod `json:"communicationMethod"`
-	Language             string                   `json:"language"`
-	Timezone             string                   `json:"timezone,omitzero"`
-	NotificationsEnabled bool                     `json:"notificationsEnabled"`
-	Theme                string                   `json:"theme,omitzero"`
-}
-
-func newPreferences(u user.User) preferences {
-	p := u.Preferences.InEffect()
-	return preferences{
-		CommunicationMethod: p.CommunicationMethod, Language: p.Language, Timezone: p.Timezone,
-		NotificationsEnabled: !p.NotificationsOff, Theme: p.Theme,
-	}
-}
 
 func (a API) getPreferences(r *rest.Request) (rest.Reply, error) {
 	return rest.JSON(http.StatusOK, struct {
-		Preferences preferences `json:"preferences"`
-	}{newPreferences(r.Me.User)}).Tagged(r.Me.Revision), nil
+		Preferences views.Preferences `json:"preferences"`
+	}{views.NewPreferences(r.Me.Preferences)}).Tagged(r.Me.Revision), nil
 }
 
 func (a API) updatePreferences(r *rest.Request) (rest.Reply, error) {
-	patch, err := input.Read(r.Content, func(f *input.Fields) user.PreferencesPatch {
-		return user.PreferencesPatch{
-			CommunicationMethod:  input.Text(f, "communicationMethod", user.ParseCommunicationMethod),
-			Language:             input.Text(f, "language", user.ParseLanguage),
-			Timezone:             input.Text(f, "timezone", timezone.Parse),
-			NotificationsEnabled: input.Bool(f, "notificationsEnabled"),
-			Theme:                input.Text(f, "theme", user.ParseTag),
-		}
-	})
+	patch, err := input.Read(r.Content, input.Preferences)
 	if err != nil {
 		return rest.Reply{}, err
 	}
 	result, err := a.Commands.UpdatePreferences(r.Context(), r.Command(), r.UserRef(r.Me.ID), patch)
 	return rest.JSON(http.StatusOK, struct {
 		success
-		Preferences preferences `json:"preferences"`
-	}{success{true}, newPreferences(result.User)}).Changed(result), err
+		Preferences views.Preferences `json:"preferences"`
+	}{success{true}, views.NewPreferences(result.User.Preferences)}).Changed(result), err
 }
 
 func (a API) setOnboarding(r *rest.Request) (rest.Reply, error) {

@@ -16,21 +16,21 @@ import (
 )
 
 type profile struct {
-	UID                 string      `json:"uid"`
-	Email               user.Email  `json:"email,omitzero"`
-	EmailVerified       bool        `json:"emailVerified"`
-	Role                string      `json:"role"`
-	DisplayName         string      `json:"displayName,omitzero"`
-	Phone               string      `json:"phone,omitzero"`
-	DOB                 user.Date   `json:"dob,omitzero"`
-	Gender              string      `json:"gender,omitzero"`
-	Location            location    `json:"location,omitzero"`
-	AccountType         string      `json:"accountType,omitzero"`
-	Bio                 string      `json:"bio,omitzero"`
-	ProfileCompleted    bool        `json:"profileCompleted"`
-	OnboardingCompleted bool        `json:"onboardingCompleted"`
-	Preferences         preferences `json:"preferences"`
-	Documents           []document  `json:"documents"`
+	UID                 string            `json:"uid"`
+	Email               user.Email        `json:"email,omitzero"`
+	EmailVerified       bool              `json:"emailVerified"`
+	Role                string            `json:"role"`
+	DisplayName         string            `json:"displayName,omitzero"`
+	Phone               string            `json:"phone,omitzero"`
+	DOB                 user.Date         `json:"dob,omitzero"`
+	Gender              string            `json:"gender,omitzero"`
+	Location            location          `json:"location,omitzero"`
+	AccountType         string            `json:"accountType,omitzero"`
+	Bio                 string            `json:"bio,omitzero"`
+	ProfileCompleted    bool              `json:"profileCompleted"`
+	OnboardingCompleted bool              `json:"onboardingCompleted"`
+	Preferences         views.Preferences `json:"preferences"`
+	Documents           []document        `json:"documents"`
 	// The latest document of each of these two kinds has a field of its own.
 	MCDNLicense             document   `json:"mcdnLicense,omitzero"`
 	AdditionalQualification document   `json:"additionalQualification,omitzero"`
@@ -54,7 +54,7 @@ func newProfile(id string, u user.User) profile {
 		UID: id, Email: u.Email, EmailVerified: u.EmailVerified, Role: cmp.Or(u.Memberships.Role(), "user"),
 		DisplayName: u.Profile.DisplayName, Phone: u.Profile.PhoneNumber, DOB: info.BirthDate, Gender: strings.ToLower(string(info.Gender)),
 		Location: location(u.About.Location), AccountType: u.About.AccountType, Bio: u.About.Bio,
-		ProfileCompleted: u.About.ProfileCompleted, OnboardingCompleted: u.Onboarded, Preferences: newPreferences(u),
+		ProfileCompleted: u.About.ProfileCompleted, OnboardingCompleted: u.Onboarded, Preferences: views.NewPreferences(u.Preferences),
 		Documents: make([]document, len(u.Documents)),
 		CreatedAt: views.Time{Time: u.CreatedAt}, UpdatedAt: views.Time{Time: u.UpdatedAt},
 	}
@@ -70,8 +70,10 @@ func newProfile(id string, u user.User) profile {
 }
 
 func (a API) getProfile(r *rest.Request) (_ rest.Reply, err error) {
-	claims := r.IDTokenClaims
-	if claims == nil {
+	var claims json.RawMessage
+	if r.IDToken != nil {
+		claims = r.IDToken.Claims
+	} else {
 		claims, err = compactjson.Marshal(struct {
 			UID           string     `json:"uid"`
 			Email         user.Email `json:"email,omitzero"`
@@ -80,9 +82,9 @@ func (a API) getProfile(r *rest.Request) (_ rest.Reply, err error) {
 	}
 	me := newProfile(r.Me.ID, r.Me.User)
 	return rest.JSON(http.StatusOK, struct {
-		User           profile         `json:"user"`
-		Preferences    preferences     `json:"preferences"`
-		FirebaseClaims json.RawMessage `json:"firebaseClaims"`
+		User           profile           `json:"user"`
+		Preferences    views.Preferences `json:"preferences"`
+		FirebaseClaims json.RawMessage   `json:"firebaseClaims"`
 	}{me, me.Preferences, claims}).Tagged(r.Me.Revision), err
 }
 

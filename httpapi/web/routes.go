@@ -43,7 +43,7 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodGet, Path: "/api/user/sessions", Admit: signedIn, Handle: a.listSessions},
 		{Method: http.MethodDelete, Path: "/api/user/sessions/{sessionId}", Admit: signedIn, Handle: a.endSession},
 
-		{Method: http.MethodPost, Path: "/api/signup", Admit: stranger, Handle: a.signUp},
+		{Method: http.MethodPost, Path: "/api/signup", Admit: a.Auth.Newcomer, Handle: a.signUp},
 		{Method: http.MethodPost, Path: "/api/resend-verification", Admit: stranger, Handle: a.resendVerification},
 		{Method: http.MethodPost, Path: "/api/check-email-verification", Admit: stranger, Handle: a.checkVerification},
 		{Method: http.MethodPost, Path: "/api/verify-email", Handle: a.verifyEmail},

@@ -10,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/compactjson"
+	"github.com/rollbook/rollbook/internal/views"
 )
 
 // stream sends the present preferences and onboarding, so that a client which reconnects misses
@@ -61,7 +62,7 @@ func awaitChange(ctx context.Context, out *rest.EventStream, changed <-chan stru
 type sentEvents map[string]string
 
 func (sent sentEvents) update(out *rest.EventStream, u user.User) error {
-	chosen, err := compactjson.Marshal(newPreferences(u))
+	chosen, err := compactjson.Marshal(views.NewPreferences(u.Preferences))
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
@@ -28,6 +29,7 @@ var catalog = index(
 	sealed[user.AttributesChanged](),
 	sealed[user.RecordAdded](),
 	sealed[user.EmailVerified](),
+	sealed[user.Upgraded](),
 	sealed[user.PasswordChanged](),
 	sealed[user.PasswordRehashed](),
 	sealed[user.SignInsVoided](),
@@ -45,6 +47,28 @@ var catalog = index(
 	sealed[session.Started](),
 	sealed[session.Extended](),
 	sealed[session.Ended](),
+
+	sealed[account.Opened](),
+	sealed[account.StandingChanged](),
+	sealed[account.DetailsChanged](),
+	sealed[account.Saved[account.Name]](),
+	sealed[account.Reviewed[account.Name]](),
+	sealed[account.Removed[account.Name]](),
+	sealed[account.Saved[account.Identification]](),
+	sealed[account.Reviewed[account.Identification]](),
+	sealed[account.Removed[account.Identification]](),
+	sealed[account.Saved[account.Location]](),
+	sealed[account.Removed[account.Location]](),
+	sealed[account.AccessGranted](),
+	sealed[account.AccessRevoked](),
+	sealed[account.KeyIssued](),
+	sealed[account.KeyRevoked](),
+	sealed[account.LeavingStarted](),
+	sealed[account.LeavingAbandoned](),
+	sealed[account.GranteeLeaving](),
+	sealed[account.GranteeStayed](),
+	sealed[account.GrantNoted](),
+	sealed[account.Synced](),
 )
 
 // Names lists the stored names of all events.

@@ -14,10 +14,12 @@ const (
 	KindTenant  Kind = "tenant"
 	KindUser    Kind = "user"
 	KindSession Kind = "session"
+	KindAccount Kind = "account"
+	KindVisit   Kind = "visit"
 )
 
 // HasKey reports whether each stream of the kind has a data key. The others are sealed with their user's.
-func (k Kind) HasKey() bool { return k != KindSession }
+func (k Kind) HasKey() bool { return k != KindSession && k != KindVisit }
 
 // Name identifies a stream.
 type Name struct {
@@ -34,6 +36,12 @@ func User(tenant, id string) Name { return Name{Kind: KindUser, Tenant: tenant, 
 
 // Session names the stream of one sign-in.
 func Session(tenant, id string) Name { return Name{Kind: KindSession, Tenant: tenant, ID: id} }
+
+// Account names a shared account's stream. A user's own account lies in their stream.
+func Account(tenant, id string) Name { return Name{Kind: KindAccount, Tenant: tenant, ID: id} }
+
+// Visit names the stream of one call to /auth/sync.
+func Visit(tenant, id string) Name { return Name{Kind: KindVisit, Tenant: tenant, ID: id} }
 
 // Prefix returns what comes before the id in the stored names of a tenant's streams of one kind.
 func Prefix(kind Kind, tenant string) string { return string(kind) + "/" + tenant + "/" }

@@ -32,13 +32,13 @@ func (a *Authenticator) byIDToken(r *rest.Request, token string, newcomer *user.
 		}
 		me, err = a.queries.SignInByID(ctx, tenantID, sessionID)
 	}
-	r.IDTokenClaims = identity.Claims
+	r.IDToken = &identity
 	return isNew, admit(r, me, err)
 }
 
-// hasNews reports whether a token outlives its session, or is the first to prove the user's email.
+// hasNews reports whether a token outlives its session, or is the first to bring or to prove the user's email.
 func hasNews(identity oidc.Identity, me readapi.SignIn) bool {
-	return !me.Session.Live(time.Now()) ||
+	return !me.Session.Live(time.Now()) || me.Email == "" && identity.Email != "" ||
 		identity.EmailVerified && !me.EmailVerified && me.Email != "" && user.Email(identity.Email).Key() == me.Email.Key()
 }
 

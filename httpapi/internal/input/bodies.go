@@ -1,6 +1,11 @@
 package input
 
-import "github.com/rollbook/rollbook/domain/user"
+import (
+	"bytes"
+
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/timezone"
+)
 
 // Only reads a body that holds one required text. Other fields are ignored.
 func Only[T any](body []byte, name string, parse func(string) (T, error)) (T, error) {
@@ -8,6 +13,14 @@ func Only[T any](body []byte, name string, parse func(string) (T, error)) (T, er
 		defer f.IgnoreRest()
 		return Required(f, name, parse)
 	})
+}
+
+// ReadOptional is Read for a body that may be left out.
+func ReadOptional[T any](body []byte, read func(*Fields) T) (T, error) {
+	if len(bytes.TrimSpace(body)) == 0 {
+		body = []byte("{}")
+	}
+	return Read(body, read)
 }
 
 // Required reads a string that must be there.
@@ -33,4 +46,15 @@ func ReadLogin(body []byte) (Login, error) {
 		defer f.IgnoreRest()
 		return Login{Email: user.Email(Required(f, "email", NotBlank)), Password: Required(f, "password", Password(0))}
 	})
+}
+
+// Preferences reads the preferences that a user's devices share.
+func Preferences(f *Fields) user.PreferencesPatch {
+	return user.PreferencesPatch{
+		CommunicationMethod:  Text(f, "communicationMethod", user.ParseCommunicationMethod),
+		Language:             Text(f, "language", user.ParseLanguage),
+		Timezone:             Text(f, "timezone", timezone.Parse),
+		NotificationsEnabled: Bool(f, "notificationsEnabled"),
+		Theme:                Text(f, "theme", user.ParseTag),
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"html/template"
 	"io"
 	"maps"
+	"mime"
 	"net/http"
 	"strconv"
 
@@ -39,6 +40,14 @@ func HTML[T any](status int, page *template.Template, data T) Reply {
 	var body bytes.Buffer
 	err := page.Execute(&body, data)
 	return Reply{Status: status, Body: body.Bytes(), err: err}.With("Content-Type", "text/html; charset=utf-8")
+}
+
+// File returns a 200 with an uploaded file, which a browser saves and never runs.
+func File(name, contentType string, content []byte) Reply {
+	return Reply{Status: http.StatusOK, Body: content}.
+		With("Content-Type", contentType).
+		With("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name})).
+		With("Content-Security-Policy", "sandbox")
 }
 
 // Document returns a 200 with a stored document, unparsed, as the one field of an object.

@@ -3,7 +3,6 @@
 package rest
 
 import (
-	"encoding/json"
 	"errors"
 	"io"
 	"net/http"
@@ -15,6 +14,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/files"
 	"github.com/rollbook/rollbook/internal/idempotency"
+	"github.com/rollbook/rollbook/internal/oidc"
 	"github.com/rollbook/rollbook/readapi"
 )
 
@@ -39,9 +39,11 @@ type Request struct {
 	ID      string
 	Address netip.Addr
 	Caller  domain.Caller
-	// Me is set if the caller is a user, and IDTokenClaims if they showed an outside issuer's token.
-	Me            *readapi.SignIn
-	IDTokenClaims json.RawMessage
+	// Me is set if the caller is a user, and IDToken if they showed an outside issuer's token.
+	Me      *readapi.SignIn
+	IDToken *oidc.Identity
+	// Upgrading is the anonymous user, if any, whose credential came with a sign-up.
+	Upgrading domain.Caller
 	// Tenant is the tenant that the request acts in.
 	Tenant string
 	// Content is the body of a write.
@@ -56,6 +58,7 @@ func (r *Request) Var(name string) string { return mux.Vars(r.Request)[name] }
 func (r *Request) Command() commands.Request {
 	return commands.Request{
 		Caller: r.Caller, Tenant: r.Tenant, ID: r.ID, Operation: r.Operation, Address: r.Address, UserAgent: r.UserAgent(),
+		Upgrading: r.Upgrading,
 	}
 }
 

@@ -20,6 +20,7 @@ import (
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/ratelimit"
 	"github.com/rollbook/rollbook/projections"
+	"github.com/rollbook/rollbook/reactions"
 	"github.com/rollbook/rollbook/readapi"
 )
 
@@ -73,6 +74,7 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	ctx, a.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	a.background.Go(func() { projector.Run(ctx, a.observe) })
 	a.background.Go(func() { react(ctx) })
+	a.background.Go(func() { reactions.FinishDepartures(ctx, a.queries, a.commands, logger) })
 	a.background.Go(func() { a.sweep(ctx) })
 	return a, nil
 }

@@ -1,0 +1,113 @@
+package commands
+
+import (
+	"context"
+	"errors"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+// This file takes a deletion through the steps that domain/account/leaving.go describes.
+
+// leave deletes a user who may have grants.
+func (s *Service) leave(ctx context.Context, req Request, ref UserRef, noted []account.Ref, erase bool) (Receipt, error) {
+	// Looking first keeps the usual refusal out of the log. It is the marks that make the rule hold.
+	for _, other := range noted {
+		a, err := s.loadAccount(ctx, req.Tenant, other)
+		if err == nil {
+			err = a.CheckDispensable(ref.ID)
+		}
+		if err != nil {
+			return Receipt{}, nameAccount(err, other)
+		}
+	}
+	started, err := s.changeUser(ctx, req.step(), ref, partnersOnly, func(u user.User) ([]domain.Event, error) {
+		if !u.Exists() {
+			return nil, user.ErrNotFound
+		}
+		return u.Account.StartLeaving(erase)
+	})
+	if err != nil {
+		return Receipt{}, err
+	}
+	return s.finishLeaving(ctx, req, ref.ID, started.state.Account)
+}
+
+func (s *Service) finishLeaving(ctx context.Context, req Request, id string, own account.Account) (Receipt, error) {
+	attempt := own.Leaving.Attempt
+	var result outcome[user.User]
+	var err error
+	switch refusal := s.markGrants(ctx, req, id, own); {
+	case refusal == nil:
+		result, err = s.changeUser(ctx, req, UserRef{ID: id}, partnersOnly,
+			func(u user.User) ([]domain.Event, error) { return u.Leave(attempt, own.Leaving.Erase) })
+	case domain.CodeOf(refusal) == domain.CodeConflict:
+		result, err = s.changeUser(ctx, req.step(), UserRef{ID: id}, partnersOnly,
+			func(u user.User) ([]domain.Event, error) { return u.Account.AbandonLeaving(attempt) })
+		if err == nil && result.state.Exists() {
+			err, result.refusal = refusal, refusal
+		}
+	default:
+		return Receipt{}, refusal
+	}
+	if err != nil && result.refusal == nil {
+		return Receipt{}, err
+	}
+	for _, other := range own.Noted {
+		if err := s.settle(ctx, req, other, person{id: id, User: result.state}); err != nil {
+			return Receipt{}, err
+		}
+	}
+	return result.receipt(), err
+}
+
+func (s *Service) markGrants(ctx context.Context, req Request, id string, own account.Account) error {
+	for _, other := range own.Noted {
+		_, err := s.runOnAccount(ctx, req.step(), other,
+			func(a account.Account) ([]domain.Event, error) { return a.MarkLeaving(id, own.Leaving.Attempt) })
+		if err != nil && !errors.Is(err, account.ErrNotFound) {
+			return nameAccount(err, other)
+		}
+	}
+	return nil
+}
+
+func (s *Service) settle(ctx context.Context, req Request, other account.Ref, grantee person) error {
+	_, err := s.runOnAccount(ctx, req.step(), other, func(a account.Account) ([]domain.Event, error) {
+		return a.Settle(grantee.id, !grantee.Exists(), grantee.Account.Leaving)
+	})
+	if errors.Is(err, account.ErrNotFound) {
+		return nil
+	}
+	return err
+}
+
+func nameAccount(err error, ref account.Ref) error {
+	if errors.Is(err, account.ErrLastOwner) {
+		return domain.Errorf(domain.CodeConflict, "this user is the last owner of the account %s; make someone else its owner first", ref.ID)
+	}
+	return err
+}
+
+// ResumeLeaving finishes a deletion that was cut short. marked names an account whose grant to the user is still marked, if any is.
+func (s *Service) ResumeLeaving(ctx context.Context, tenantID, userID, marked string) error {
+	req := Request{Caller: domain.System, Tenant: tenantID}.step()
+	p, err := s.loadUser(ctx, tenantID, userID)
+	switch {
+	case err != nil:
+		return err
+	case p.Account.Leaving.UnderWay:
+		if _, err := s.finishLeaving(ctx, req, userID, p.Account); domain.CodeOf(err) != domain.CodeConflict {
+			return err
+		}
+	case marked != "":
+		other, _, err := s.findAccount(ctx, tenantID, marked)
+		if err != nil {
+			return err
+		}
+		return s.settle(ctx, req, other, p)
+	}
+	return nil
+}

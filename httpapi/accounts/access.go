@@ -1,0 +1,57 @@
+package accounts
+
+import (
+	"cmp"
+	"net/http"
+
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+func (a API) listAccess(r *rest.Request) (rest.Reply, error) {
+	grants, err := a.Queries.ListAccess(r.Context(), r.Caller, r.Tenant, actedFor(r))
+	return rest.JSON(http.StatusOK, views.NewGrants(actedFor(r), grants)), err
+}
+
+func (a API) getGrant(r *rest.Request) (rest.Reply, error) {
+	grants, err := a.Queries.ListAccess(r.Context(), r.Caller, r.Tenant, actedFor(r))
+	for _, g := range grants {
+		if g.Grantee.ID == r.Var("granteeId") {
+			return rest.JSON(http.StatusOK, views.NewGrant(actedFor(r), g)), nil
+		}
+	}
+	return rest.Reply{}, cmp.Or(err, account.ErrNoGrant)
+}
+
+func (a API) grant(r *rest.Request) (rest.Reply, error) {
+	role, err := input.ReadRole(r.Content)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	grantee := r.Var("granteeId")
+	result, err := a.Commands.GrantAccess(r.Context(), r.Command(), actedFor(r), grantee, role)
+	return rest.JSON(http.StatusCreated, views.NewGrant(result.ID, result.Account.GrantOf(grantee))).Wrote(result.Receipt), err
+}
+
+func (a API) revoke(r *rest.Request) (rest.Reply, error) {
+	result, err := a.Commands.RevokeAccess(r.Context(), r.Command(), actedFor(r), r.Var("granteeId"))
+	return noContent(result.Receipt, err)
+}
+
+type membership struct {
+	views.Grant
+	Type   account.Type   `json:"type"`
+	Status account.Status `json:"status"`
+	Via    string         `json:"via,omitzero"`
+}
+
+func (a API) listMemberships(r *rest.Request) (rest.Reply, error) {
+	found, err := a.Queries.ListMemberships(r.Context(), r.Caller, r.Tenant, r.Me.ID)
+	return rest.JSON(http.StatusOK, views.Each(found, func(m readapi.Membership) membership {
+		grant := views.Grant{AccountID: m.Account, GranteeID: r.Me.ID, Role: m.Role, GrantedAt: views.Time{Time: m.GrantedAt}}
+		return membership{Grant: grant, Type: m.Type, Status: m.Status, Via: m.Via}
+	})), err
+}

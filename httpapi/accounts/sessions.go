@@ -1,0 +1,49 @@
+package accounts
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"time"
+
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+type sessionView struct {
+	ID          string           `json:"id"`
+	AuthType    session.AuthType `json:"authType"`
+	DeviceType  string           `json:"deviceType"`
+	DeviceToken string           `json:"deviceToken,omitzero"`
+	// Location is the network address that the sign-in came from.
+	Location    string     `json:"location,omitzero"`
+	Status      string     `json:"status"`
+	ActivatedAt views.Time `json:"activatedAt"`
+	InactiveAt  views.Time `json:"inactiveAt,omitzero"`
+	Current     bool       `json:"current"`
+}
+
+// listSessions gives none for a shared account, as nobody signs in as one.
+func (a API) listSessions(r *rest.Request) (rest.Reply, error) {
+	all, err := a.Queries.ListSessions(r.Context(), r.Caller, r.Tenant, actedFor(r), true)
+	if errors.Is(err, user.ErrNotFound) {
+		err = nil
+	}
+	return rest.JSON(http.StatusOK, views.Each(all, func(s readapi.Session) sessionView {
+		shown := sessionView{
+			ID: s.ID, AuthType: s.AuthType, DeviceType: s.Device.Type, Location: s.Device.Address,
+			Status: "active", ActivatedAt: views.Time{Time: s.StartedAt}, Current: s.ID == r.Caller.Session,
+		}
+		if end := *cmp.Or(s.EndedAt, &s.ExpiresAt); s.EndedAt != nil || end.Before(time.Now()) {
+			shown.Status, shown.InactiveAt = "inactive", views.Time{Time: end}
+		}
+		return shown
+	})), err
+}
+
+func (a API) endSession(r *rest.Request) (rest.Reply, error) {
+	return noContent(a.Commands.EndSession(r.Context(), r.Command(), actedFor(r), r.Var("sessionId")))
+}

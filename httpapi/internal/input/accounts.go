@@ -1,0 +1,45 @@
+package input
+
+import (
+	"cmp"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/timezone"
+)
+
+// AccountDetails reads the details of an account, which users and partners spell alike.
+func AccountDetails(f *Fields) account.DetailsPatch {
+	return account.DetailsPatch{
+		BasicsPatch: account.BasicsPatch{
+			Name:        Text(f, "name", user.ParseDisplayName),
+			Timezone:    Text(f, "timezone", timezone.Parse),
+			BirthDate:   Text(f, "birthDate", Day),
+			PhoneNumber: Text(f, "phoneNumber", user.ParsePhoneNumber),
+		},
+		LegalName: Text(f, "legalName", account.ParseLine),
+		Languages: Texts(f, "languages", account.ParseLanguages),
+		Contacts:  Objects(f, "contactDetails", readContact, account.ParseContacts),
+	}
+}
+
+func readContact(f *Fields) account.Contact {
+	return account.Contact{
+		Type:  Required(f, "type", account.ParseWord[string]),
+		Value: Required(f, "value", account.ParseLine),
+		Label: Text(f, "label", account.ParseLine).Value(),
+	}
+}
+
+// Day is the parser of a date that is kept as text.
+func Day(s string) (string, error) {
+	day, err := user.ParseDate(s)
+	return string(day), err
+}
+
+// ReadRole reads the body of a grant, which may be left out.
+func ReadRole(body []byte) (domain.Role, error) {
+	role, err := ReadOptional(body, func(f *Fields) domain.Role { return Text(f, "role", domain.ParseRole).Value() })
+	return cmp.Or(role, domain.RoleMember), err
+}

@@ -1,0 +1,43 @@
+package partner
+
+import (
+	"net/http"
+
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/views"
+)
+
+func (a API) reviewName(r *rest.Request) (rest.Reply, error) {
+	return review(a, r, views.NewName, func(f *input.Fields) account.Review {
+		f.Require("verified")
+		verdict := account.Unverified
+		if input.Bool(f, "verified").Value() {
+			verdict = account.Verified
+		}
+		return account.Review{Verdict: verdict, Source: input.Text(f, "verifiedSource", account.ParseLine).Value()}
+	})
+}
+
+func (a API) reviewIdentification(r *rest.Request) (rest.Reply, error) {
+	return review(a, r, views.NewIdentification, func(f *input.Fields) account.Review {
+		return account.Review{
+			Verdict:   input.Required(f, "status", account.ParseVerdict),
+			Source:    input.Text(f, "verifyProvider", account.ParseLine).Value(),
+			Reference: input.Text(f, "verifyReference", account.ParseLine).Value(),
+		}
+	})
+}
+
+func review[T account.Item[T], D any](
+	a API, r *rest.Request, show func(account.Entry[T]) D, read func(*input.Fields) account.Review,
+) (rest.Reply, error) {
+	verdict, err := input.Read(r.Content, read)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	result, err := commands.Entries[T]{Service: a.Commands}.Review(r.Context(), r.Command(), r.Var("accountId"), r.Var("entryId"), verdict)
+	return rest.JSON(http.StatusOK, show(result.Entry)).Wrote(result.Receipt), err
+}

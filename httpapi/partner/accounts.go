@@ -1,0 +1,120 @@
+package partner
+
+import (
+	"encoding/json"
+	"net/http"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/accountindex"
+	"github.com/rollbook/rollbook/internal/compactjson"
+	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+func (a API) accountRoutes() []rest.Route {
+	const (
+		accounts = "/api/client/{clientId}/accounts"
+		one      = accounts + "/{accountId}"
+		oneGrant = one + "/access/{granteeId}"
+	)
+	read, write := a.admit(domain.ReadUsers), a.admit(domain.WriteUsers)
+	return []rest.Route{
+		{Method: http.MethodGet, Path: accounts, Admit: read, Handle: a.listAccounts},
+		{Method: http.MethodPost, Path: accounts, Admit: write, Handle: a.openAccount},
+		{Method: http.MethodGet, Path: one, Admit: read, Handle: a.getAccount},
+		{Method: http.MethodPatch, Path: one, Admit: write, Handle: a.setStanding, Owner: holderInPath},
+		{Method: http.MethodGet, Path: one + "/access", Admit: read, Handle: a.listAccess},
+		{Method: http.MethodPost, Path: oneGrant, Admit: write, Handle: a.grantAccess},
+		{Method: http.MethodDelete, Path: oneGrant, Admit: write, Handle: a.revokeAccess},
+		{Method: http.MethodPatch, Path: one + "/names/{entryId}", Admit: write, Handle: a.reviewName, Owner: holderInPath},
+		{Method: http.MethodPatch, Path: one + "/identifications/{entryId}", Admit: write, Handle: a.reviewIdentification, Owner: holderInPath},
+	}
+}
+
+func holderInPath(r *rest.Request) string { return keyOfUser(r.Tenant, r.Var("accountId")) }
+
+type listedAccount struct {
+	views.Account
+	Flags []string `json:"flags"`
+}
+
+func newListedAccount(a readapi.Account) listedAccount {
+	return listedAccount{Account: a.Document(), Flags: views.OrEmpty(a.Standing.Flags)}
+}
+
+func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.AccountQuery {
+		return readapi.AccountQuery{
+			Tenant: r.Tenant, Limit: readLimit(q), Cursor: input.Param(q, "cursor", "", input.AsIs),
+			Filter: accountindex.Filter{
+				Type:   input.Param(q, "type", "", account.ParseWord[account.Type]),
+				Status: input.Param(q, "status", "", account.ParseStatus),
+				Flag:   input.Param(q, "flag", "", account.ParseWord[string]),
+			},
+		}
+	})
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	page, err := a.Queries.ListAccounts(r.Context(), r.Caller, query, func(a readapi.Account) (json.RawMessage, error) {
+		return compactjson.Marshal(newListedAccount(a))
+	})
+	return rest.List("accounts", page, nil), err
+}
+
+func (a API) getAccount(r *rest.Request) (rest.Reply, error) {
+	found, err := a.Queries.GetAccount(r.Context(), r.Caller, r.Tenant, r.Var("accountId"), domain.RoleOwner)
+	return wholeAccount(http.StatusOK, found), err
+}
+
+func wholeAccount(status int, a readapi.Account) rest.Reply {
+	type whole struct {
+		listedAccount
+		Names           []views.Name           `json:"names"`
+		Identifications []views.Identification `json:"identifications"`
+		Locations       []views.Location       `json:"locations"`
+	}
+	return rest.JSON(status, struct {
+		Account whole `json:"account"`
+	}{whole{
+		newListedAccount(a),
+		views.Each(a.Names, views.NewName), views.Each(a.Identifications, views.NewIdentification), views.Each(a.Locations, views.NewLocation),
+	}})
+}
+
+func (a API) openAccount(r *rest.Request) (rest.Reply, error) {
+	var owner string
+	var t account.Type
+	details, err := input.Read(r.Content, func(f *input.Fields) account.DetailsPatch {
+		owner, t = input.Required(f, "ownerId", input.NotBlank), input.Text(f, "type", account.ParseWord[account.Type]).Value()
+		return input.AccountDetails(f)
+	})
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	opened, err := a.Commands.OpenAccount(r.Context(), r.Command(), owner, t, details)
+	return wholeAccount(http.StatusCreated, readapi.Account{ID: opened.ID, Account: opened.Account}).Wrote(opened.Receipt), err
+}
+
+func (a API) setStanding(r *rest.Request) (rest.Reply, error) {
+	patch, err := input.Read(r.Content, func(f *input.Fields) account.StandingPatch {
+		return account.StandingPatch{
+			Type:     input.Text(f, "type", account.ParseWord[account.Type]),
+			Status:   input.Text(f, "status", account.ParseStatus),
+			Verified: input.Bool(f, "verified"),
+			Flags:    input.Texts(f, "flags", account.ParseFlags),
+		}
+	})
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	result, err := a.Commands.SetStanding(r.Context(), r.Command(), r.Var("accountId"), patch)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	reply, err := a.getAccount(r)
+	return reply.Wrote(result.Receipt), err
+}

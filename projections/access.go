@@ -1,0 +1,89 @@
+package projections
+
+import (
+	"slices"
+
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/codec"
+)
+
+// access holds the grants and API keys that are in force, and the deletions that are under way.
+var access = projection{
+	name:    "access",
+	version: 1,
+	tables: `
+		CREATE TABLE model.grants (
+			tenant     text COLLATE "C",
+			account    text COLLATE "C",
+			grantee    text COLLATE "C",
+			shared     boolean NOT NULL,
+			role       text NOT NULL,
+			granted_at timestamptz NOT NULL,
+			marked_at  timestamptz,
+			PRIMARY KEY (tenant, account, grantee)
+		);
+		CREATE INDEX ON model.grants (tenant, grantee, account);
+		CREATE INDEX ON model.grants (marked_at) WHERE marked_at IS NOT NULL;
+
+		CREATE TABLE model.keys (
+			tenant           text COLLATE "C",
+			account          text COLLATE "C",
+			id               text COLLATE "C",
+			label            text NOT NULL,
+			secret_hash      text COLLATE "C" NOT NULL,
+			creator          text COLLATE "C" NOT NULL,
+			creator_revision bigint NOT NULL,
+			created_at       timestamptz NOT NULL,
+			PRIMARY KEY (tenant, account, id)
+		);
+		CREATE INDEX ON model.keys (secret_hash);
+
+		CREATE TABLE model.departures (
+			tenant     text COLLATE "C",
+			user_id    text COLLATE "C",
+			started_at timestamptz NOT NULL,
+			PRIMARY KEY (tenant, user_id)
+		);`,
+	handles: slices.Concat(accountAccessEvents, only(user.Deleted{})),
+	ignores: slices.Concat(accountContentEvents, only(account.GrantNoted{}, account.Synced{}, user.Erased{}), userEventsBeforeDeletion),
+	prepare: withoutReads(writeAccess),
+}
+
+func writeAccess(tx modelTx, events []codec.Envelope) error {
+	const (
+		mark         = `UPDATE model.grants SET marked_at = $4 WHERE tenant = $1 AND account = $2 AND grantee = $3`
+		endDeparture = `DELETE FROM model.departures WHERE tenant = $1 AND user_id = $2`
+	)
+	for _, e := range events {
+		switch id := e.Stream.ID; event := e.Event.(type) {
+		case account.AccessGranted:
+			tx.Queue(`
+				INSERT INTO model.grants (tenant, account, grantee, shared, role, granted_at) VALUES ($1, $2, $3, $4, $5, $6)
+				ON CONFLICT (tenant, account, grantee) DO UPDATE SET role = excluded.role, granted_at = excluded.granted_at`,
+				e.Tenant, id, event.Grantee.ID, event.Grantee.Shared, event.Role, e.Time)
+		case account.AccessRevoked:
+			tx.Queue(`DELETE FROM model.grants WHERE tenant = $1 AND account = $2 AND grantee = $3`, e.Tenant, id, event.Grantee)
+		case account.GranteeLeaving:
+			tx.Queue(mark, e.Tenant, id, event.Grantee, e.Time)
+		case account.GranteeStayed:
+			tx.Queue(mark, e.Tenant, id, event.Grantee, nil)
+		case account.KeyIssued:
+			tx.Queue(`
+				INSERT INTO model.keys (tenant, account, id, label, secret_hash, creator, creator_revision, created_at)
+				VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
+				e.Tenant, id, event.Key.ID, event.Key.Label, event.Key.SecretHash, event.Key.Creator, event.Key.CreatorRevision, e.Time)
+		case account.KeyRevoked:
+			tx.Queue(`DELETE FROM model.keys WHERE tenant = $1 AND account = $2 AND id = $3`, e.Tenant, id, event.ID)
+		case account.LeavingStarted:
+			tx.Queue(`INSERT INTO model.departures (tenant, user_id, started_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`, e.Tenant, id, e.Time)
+		case account.LeavingAbandoned:
+			tx.Queue(endDeparture, e.Tenant, id)
+		case user.Deleted:
+			tx.Queue(endDeparture, e.Tenant, id)
+			tx.Queue(`DELETE FROM model.grants WHERE tenant = $1 AND account = $2`, e.Tenant, id)
+			tx.Queue(`DELETE FROM model.keys WHERE tenant = $1 AND account = $2`, e.Tenant, id)
+		}
+	}
+	return nil
+}

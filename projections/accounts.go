@@ -1,0 +1,112 @@
+package projections
+
+import (
+	"encoding/json"
+	"slices"
+
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/accountindex"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/compactjson"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+// accounts holds the shared accounts, and those users' own that any event has touched. The rest
+// have no row, so that creating a user costs nothing here.
+var accounts = projection{
+	name:    "accounts",
+	version: 1,
+	tables: `
+		CREATE TABLE model.accounts (
+			tenant text COLLATE "C",
+			id     text COLLATE "C",
+			type   text NOT NULL,
+			status text NOT NULL,
+			state  text NOT NULL,
+			PRIMARY KEY (tenant, id)
+		);
+		CREATE TABLE model.facets (
+			tenant text COLLATE "C",
+			facet  text COLLATE "C",
+			id     text COLLATE "C",
+			PRIMARY KEY (tenant, facet, id)
+		);
+		CREATE TABLE model.syncs (
+			tenant    text COLLATE "C",
+			id        text COLLATE "C",
+			synced_at timestamptz NOT NULL,
+			PRIMARY KEY (tenant, id)
+		);`,
+	handles: slices.Concat(accountContentEvents, only(account.Synced{}, user.Deleted{}, user.Erased{})),
+	ignores: slices.Concat(accountAccessEvents, only(account.GrantNoted{}), userEventsBeforeDeletion),
+	prepare: prepareAccounts,
+}
+
+func prepareAccounts(tx modelTx, events []codec.Envelope) writer {
+	var wanted userKeys
+	for _, e := range events {
+		wanted.add(e.Stream)
+	}
+	type key struct{ tenant, id string }
+	stored := map[key]account.Account{}
+	var k key
+	var state []byte
+	tx.QueueRows(`
+		SELECT k.tenant, k.id, a.state
+		FROM unnest($1::text[], $2::text[]) AS k (tenant, id),
+		LATERAL (SELECT state FROM model.accounts WHERE tenant = k.tenant AND id = k.id LIMIT 1) a`,
+		[]any{wanted.tenants, wanted.ids}, []any{&k.tenant, &k.id, &state},
+		func() error {
+			var a account.Account
+			err := json.Unmarshal(state, &a)
+			stored[k] = a
+			return err
+		})
+	return func(tx modelTx, events []codec.Envelope) error {
+		for _, e := range events {
+			k := key{e.Tenant, e.Stream.ID}
+			before := stored[k]
+			switch event := e.Event.(type) {
+			case account.Event:
+				stored[k] = before.Evolve(event, e.Stamp())
+				if err := writeAccount(tx, e.Stream, before, stored[k]); err != nil {
+					return err
+				}
+			case user.Deleted:
+				dropFacets(tx, e.Stream, before)
+				tx.Queue(`DELETE FROM model.accounts WHERE tenant = $1 AND id = $2`, k.tenant, k.id)
+			case user.Erased:
+				tx.Queue(`DELETE FROM model.syncs WHERE tenant = $1 AND id = $2`, k.tenant, k.id)
+			case account.Synced:
+				// One that raced with its user's erasure comes after it in the log, and must leave no row.
+				tx.Queue(`
+					INSERT INTO model.syncs AS s (tenant, id, synced_at)
+					SELECT $1, $2, $3 FROM data_keys WHERE owner = $4 AND erased_at IS NULL
+					ON CONFLICT (tenant, id) DO UPDATE SET synced_at = greatest(s.synced_at, excluded.synced_at)`,
+					e.Tenant, event.UserID, e.Time, e.Key)
+			}
+		}
+		return nil
+	}
+}
+
+func writeAccount(tx modelTx, stream streams.Name, before, after account.Account) error {
+	state, err := compactjson.Marshal(after)
+	standing := after.Standing.InEffect()
+	tx.Queue(`
+		INSERT INTO model.accounts (tenant, id, type, status, state) VALUES ($1, $2, $3, $4, $5)
+		ON CONFLICT (tenant, id) DO UPDATE SET type = excluded.type, status = excluded.status, state = excluded.state`,
+		stream.Tenant, stream.ID, standing.Type, standing.Status, state)
+	if facets := accountindex.Facets(after); !slices.Equal(facets, accountindex.Facets(before)) {
+		dropFacets(tx, stream, before)
+		tx.Queue(`INSERT INTO model.facets (tenant, facet, id) SELECT $1, unnest($2::text[]), $3`, stream.Tenant, facets, stream.ID)
+	}
+	return err
+}
+
+func dropFacets(tx modelTx, stream streams.Name, of account.Account) {
+	for _, facet := range accountindex.Facets(of) {
+		tx.Queue(`DELETE FROM model.facets WHERE tenant = $1 AND facet = $2 AND id = $3`, stream.Tenant, facet, stream.ID)
+	}
+}

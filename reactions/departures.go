@@ -1,0 +1,33 @@
+package reactions
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+// departurePause is how often deletions are looked at, and how long one may take before it counts as cut short.
+const departurePause = 3 * time.Second
+
+// FinishDepartures completes, until ctx ends, the deletions of users that a crash or an outage cut short.
+// Taking up one that is merely slow does no harm.
+func FinishDepartures(ctx context.Context, queries *readapi.Service, run *commands.Service, logger *slog.Logger) {
+	for {
+		select {
+		case <-time.After(departurePause):
+		case <-ctx.Done():
+			return
+		}
+		pending, err := queries.Departures(ctx, time.Now().Add(-departurePause))
+		for _, d := range pending {
+			err = cmp.Or(run.ResumeLeaving(ctx, d.Tenant, d.UserID, d.Account), err)
+		}
+		if err != nil && ctx.Err() == nil {
+			logger.Warn("cannot finish deleting a user, and will try again", "error", err)
+		}
+	}
+}

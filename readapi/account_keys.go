@@ -1,0 +1,64 @@
+package readapi
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/internal/database"
+)
+
+var errBadAccountKey = domain.Errorf(domain.CodeUnauthenticated, "the API key is not valid")
+
+// AccountKey is an API key that is in force, without its secret.
+type AccountKey struct {
+	Tenant, Account string
+	ID, Label       string
+	Creator         string
+	CreatedAt       time.Time
+	// Blocked says that the account or the key's creator is.
+	Blocked bool
+}
+
+// selectAccountKeys leaves out a key whose creator is gone, or has since had their email proven for the first time.
+const selectAccountKeys = `
+	SELECT k.tenant, k.account, k.id, k.label, k.creator, k.created_at,
+	       EXISTS (SELECT FROM rollbook_accounts.accounts WHERE tenant = k.tenant AND id IN (k.account, k.creator) AND status = 'blocked')
+	FROM rollbook_access.keys k,
+	LATERAL (SELECT private FROM rollbook_users.users WHERE tenant = k.tenant AND id = k.creator LIMIT 1) u
+	WHERE k.creator_revision >= coalesce((u.private::json ->> 'provenFrom')::bigint, 0)`
+
+// CallerByAccountKey returns the caller that an API key stands for.
+func (s *Service) CallerByAccountKey(ctx context.Context, secret string) (domain.Caller, error) {
+	found, err := database.Lookup(ctx, s.lookups, selectAccountKeys+` AND k.secret_hash = $1`,
+		[]any{domain.HashSecret(secret)}, pgx.RowToStructByPos[AccountKey])
+	switch {
+	case err != nil:
+		return domain.Caller{}, fmt.Errorf("find an API key: %w", err)
+	case len(found) == 0:
+		return domain.Caller{}, errBadAccountKey
+	case found[0].Blocked:
+		return domain.Caller{}, account.ErrBlocked
+	}
+	return domain.Caller{
+		Actor: domain.Actor{Kind: domain.ActorAccountKey, ID: found[0].ID}, Tenant: found[0].Tenant,
+		Acting: domain.Acting{Account: found[0].Account, Role: domain.RoleAdmin},
+	}, nil
+}
+
+// ListAccountKeys returns an account's API keys, oldest first.
+func (s *Service) ListAccountKeys(ctx context.Context, caller domain.Caller, tenantID, id string) ([]AccountKey, error) {
+	if err := caller.AuthorizeAccount(domain.ReadUsers, tenantID, id, domain.RoleOwner); err != nil {
+		return nil, err
+	}
+	keys, err := database.Scan(ctx, s.pool, selectAccountKeys+` AND k.tenant = $1 AND k.account = $2 ORDER BY k.id`,
+		[]any{tenantID, id}, pgx.RowToStructByPos[AccountKey])
+	if err != nil {
+		return nil, fmt.Errorf("list API keys: %w", err)
+	}
+	return keys, nil
+}

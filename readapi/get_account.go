@@ -1,0 +1,89 @@
+package readapi
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/views"
+)
+
+// Account is an account without its grants and keys, as far as the caller may see it.
+type Account struct {
+	ID string
+	account.Account
+	// Email, Preferences and LastLogin are the holder's, if the account has one.
+	Email       user.Email
+	Preferences user.Preferences
+	LastLogin   time.Time
+}
+
+// Document returns the account as every surface shows it.
+func (a Account) Document() views.Account {
+	return views.NewAccount(a.ID, a.Account, a.Email, a.LastLogin)
+}
+
+// GetAccount returns an account to a partner, or to a caller who acts for it in at least a role.
+func (s *Service) GetAccount(ctx context.Context, caller domain.Caller, tenantID, id string, least domain.Role) (Account, error) {
+	if err := caller.AuthorizeAccount(domain.ReadUsers, tenantID, id, least); err != nil {
+		return Account{}, err
+	}
+	if !user.ValidID(id) {
+		return Account{}, account.ErrNotFound
+	}
+	found, err := s.accounts(ctx, tenantID, []string{id})
+	if err != nil || len(found) == 0 {
+		return Account{}, cmp.Or(err, account.ErrNotFound)
+	}
+	a := found[0]
+	if role := caller.Acting.Role; caller.Acting.Account == id && role != domain.RoleOwner {
+		a.Account, a.Email = a.SeenBy(role), ""
+	}
+	return a, nil
+}
+
+// lastLoginOf is the SQL for when the user with the id k.id, in the tenant k.tenant, last signed in or synced.
+const lastLoginOf = `greatest(
+	(SELECT max(started_at) FROM rollbook_sessions.sessions WHERE tenant = k.tenant AND user_id = k.id),
+	(SELECT synced_at FROM rollbook_accounts.syncs WHERE tenant = k.tenant AND id = k.id))`
+
+// accounts returns those of the accounts that exist, in the order of ids.
+func (s *Service) accounts(ctx context.Context, tenantID string, ids []string) ([]Account, error) {
+	found, err := database.Scan(ctx, s.pool, `
+		SELECT k.id, a.state, u.document, u.private, `+lastLoginOf+`
+		FROM (SELECT $1::text AS tenant, unnest($2::text[]) AS id) k
+		LEFT JOIN LATERAL (SELECT state FROM rollbook_accounts.accounts WHERE tenant = k.tenant AND id = k.id LIMIT 1) a ON true
+		LEFT JOIN LATERAL (SELECT document, private FROM rollbook_users.users WHERE tenant = k.tenant AND id = k.id LIMIT 1) u ON true`,
+		[]any{tenantID, ids}, scanAccount)
+	if err != nil {
+		return nil, fmt.Errorf("get accounts: %w", err)
+	}
+	return slices.DeleteFunc(found, func(a Account) bool { return !a.Exists() }), nil
+}
+
+func scanAccount(row pgx.CollectableRow) (a Account, err error) {
+	var state []byte
+	var stored views.StoredUser
+	var lastLogin pgtype.Timestamptz
+	if err := row.Scan(&a.ID, &state, &stored.Document, &stored.Private, &lastLogin); err != nil {
+		return a, err
+	}
+	holder, err := stored.State()
+	if err == nil && state != nil {
+		err = json.Unmarshal(state, &a.Account)
+	}
+	if holder.Account = a.Account; holder.Exists() {
+		a.Account, a.Email, a.Preferences, a.LastLogin = holder.OwnAccount(a.ID), holder.Email, holder.Preferences, lastLogin.Time
+	}
+	return a, err
+}

@@ -7,11 +7,10 @@ import (
 	"hash/maphash"
 	"time"
 
-	"github.com/maypok86/otter/v2"
-
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/cache"
 	"github.com/rollbook/rollbook/internal/keyring"
 	"github.com/rollbook/rollbook/internal/streams"
 )
@@ -39,7 +38,7 @@ type aggregate[S state[S]] struct {
 	Config
 	// claims returns the unique values that a stream in a given state holds.
 	claims func(tenant string, s S) []string
-	cache  *otter.Cache[streams.Name, *snapshot[S]]
+	cache  *cache.Cache[streams.Name, *snapshot[S]]
 	// turns makes this instance's commands on a stream queue rather than conflict, and guards its snapshot.
 	turns [1024]chan struct{}
 	seed  maphash.Seed
@@ -49,11 +48,11 @@ type aggregate[S state[S]] struct {
 func newAggregate[S state[S]](c Config, all kinds, kind streams.Kind, claims func(string, S) []string) *aggregate[S] {
 	a := &aggregate[S]{Config: c, claims: claims, seed: maphash.MakeSeed()}
 	all[kind] = a
-	a.cache = otter.Must(&otter.Options[streams.Name, *snapshot[S]]{
-		MaximumWeight: cacheBytes,
+	a.cache = cache.New(cache.Options[streams.Name, *snapshot[S]]{
+		Most: cacheBytes,
 		// Forget drops an erased user at once. Expiry covers one that a command held just then.
-		ExpiryCalculator: otter.ExpiryWriting[streams.Name, *snapshot[S]](time.Hour),
-		Weigher:          func(_ streams.Name, s *snapshot[S]) uint32 { return s.weight() },
+		Lifetime: time.Hour,
+		Weigh:    func(_ streams.Name, s *snapshot[S]) uint32 { return s.weight() },
 	})
 	for i := range a.turns {
 		a.turns[i] = make(chan struct{}, 1)
@@ -145,7 +144,7 @@ func (a *aggregate[S]) inTurn(ctx context.Context, stream streams.Name, work fun
 		return ctx.Err()
 	}
 
-	s, cached := a.cache.GetIfPresent(stream)
+	s, cached := a.cache.Get(stream)
 	if !cached {
 		s = &snapshot[S]{}
 	}

@@ -119,7 +119,7 @@ func New(c Config) *Service {
 }
 
 // Forget drops an erased user from this instance's memory.
-func (s *Service) Forget(stream streams.Name) { s.users.cache.Invalidate(stream) }
+func (s *Service) Forget(stream streams.Name) { s.users.cache.Remove(stream) }
 
 // Request is what comes with every command.
 type Request struct {

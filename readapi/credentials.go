@@ -40,7 +40,7 @@ func (s *Service) CredentialBySecret(ctx context.Context, tenantID, secret strin
 // credential caches only what it finds, so a new key works at once everywhere.
 func (s *Service) credential(ctx context.Context, q credentialQuery, unknown error) (Credential, error) {
 	q.generation = s.generation.Load()
-	if c, ok := s.credentials.GetIfPresent(q); ok {
+	if c, ok := s.credentials.Get(q); ok {
 		return c, nil
 	}
 	if !tenant.ValidID(q.tenant) {

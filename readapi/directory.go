@@ -19,7 +19,7 @@ import (
 // Settings returns a tenant's settings, to whatever part of Rollbook acts for it.
 func (s *Service) Settings(ctx context.Context, tenantID string) (tenant.Settings, error) {
 	key := tenantQuery{generation: s.generation.Load(), text: tenantID}
-	if settings, ok := s.settings.GetIfPresent(key); ok {
+	if settings, ok := s.settings.Get(key); ok {
 		return settings, nil
 	}
 	t, err := s.GetTenant(ctx, domain.System, tenantID)
@@ -41,7 +41,7 @@ func (s *Service) TenantsByMark(ctx context.Context, mark tenantindex.Mark) ([]s
 		return nil, nil
 	}
 	key := tenantQuery{generation: s.generation.Load(), text: string(mark)}
-	if ids, ok := s.marks.GetIfPresent(key); ok {
+	if ids, ok := s.marks.Get(key); ok {
 		return ids, nil
 	}
 	ids, err := database.Lookup(ctx, s.lookups,

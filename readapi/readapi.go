@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
-	"github.com/maypok86/otter/v2"
 
 	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/cache"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/files"
 )
@@ -23,9 +23,9 @@ type Service struct {
 	files    *files.Store
 	watchers watchers
 
-	credentials *otter.Cache[credentialQuery, Credential]
-	settings    *otter.Cache[tenantQuery, tenant.Settings]
-	marks       *otter.Cache[tenantQuery, []string]
+	credentials *cache.Cache[credentialQuery, Credential]
+	settings    *cache.Cache[tenantQuery, tenant.Settings]
+	marks       *cache.Cache[tenantQuery, []string]
 	// generation is part of every key in these caches, so that raising it drops all entries,
 	// even those that are being read.
 	generation atomic.Int64
@@ -42,14 +42,14 @@ func New(pool *pgxpool.Pool, uploaded *files.Store) *Service {
 	}
 }
 
-func newTenantCache[K comparable, V any]() *otter.Cache[K, V] {
-	return otter.Must(&otter.Options[K, V]{MaximumSize: 10_000, ExpiryCalculator: otter.ExpiryWriting[K, V](tenantCacheLifetime)})
+func newTenantCache[K comparable, V any]() *cache.Cache[K, V] {
+	return cache.New(cache.Options[K, V]{Most: 10_000, Lifetime: tenantCacheLifetime})
 }
 
 // Close stops the Service's background work.
 func (s *Service) Close() {
 	s.lookups.Close()
-	s.credentials.StopAllGoroutines()
-	s.settings.StopAllGoroutines()
-	s.marks.StopAllGoroutines()
+	s.credentials.Close()
+	s.settings.Close()
+	s.marks.Close()
 }

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
-	"github.com/maypok86/otter/v2"
 
+	"github.com/rollbook/rollbook/internal/cache"
 	"github.com/rollbook/rollbook/internal/masterkey"
 )
 
@@ -25,7 +25,7 @@ type Keys struct {
 	table    table
 	issuer   string
 	now      func() time.Time
-	verified *otter.Cache[string, Claims]
+	verified *cache.Cache[string, Claims]
 
 	set     atomic.Pointer[keySet]
 	loading chan struct{} // a lock whose waiters can give up
@@ -45,7 +45,7 @@ func New(pool *pgxpool.Pool, master masterkey.Key, issuer string) *Keys {
 		table:    table{pool: pool, secret: master.Derive(masterkey.WrapSigningKeys)},
 		issuer:   issuer,
 		now:      time.Now,
-		verified: otter.Must(&otter.Options[string, Claims]{MaximumSize: 20_000}),
+		verified: cache.New(cache.Options[string, Claims]{Most: 20_000}),
 		loading:  make(chan struct{}, 1),
 	}
 }

@@ -75,7 +75,7 @@ func (k *Keys) Sign(ctx context.Context, c Claims) (string, error) {
 // Verify returns the claims of an unexpired token that any instance signed.
 // It ignores iss, in which instances may differ.
 func (k *Keys) Verify(ctx context.Context, token string) (Claims, error) {
-	if c, ok := k.verified.GetIfPresent(token); ok {
+	if c, ok := k.verified.Get(token); ok {
 		if !k.now().Before(c.Expires) {
 			return Claims{}, errExpired
 		}
@@ -107,7 +107,7 @@ func (k *Keys) Verify(ctx context.Context, token string) (Claims, error) {
 
 // IsOurs reports whether a token's header is that of an access token. It proves nothing.
 func (k *Keys) IsOurs(token string) bool {
-	if _, ok := k.verified.GetIfPresent(token); ok {
+	if _, ok := k.verified.Get(token); ok {
 		return true
 	}
 	_, ok := keyIDOf(token)

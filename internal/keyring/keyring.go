@@ -10,9 +10,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
-	"github.com/maypok86/otter/v2"
 
 	"github.com/rollbook/rollbook/internal/batch"
+	"github.com/rollbook/rollbook/internal/cache"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/seal"
@@ -30,7 +30,7 @@ type Ring struct {
 	pool    *pgxpool.Pool
 	lookups *database.Pipeline
 	wrap    seal.Key
-	cache   *otter.Cache[string, seal.Key]
+	cache   *cache.Cache[string, seal.Key]
 	creator *batch.Runner[string, stored]
 	stock   stock
 }
@@ -41,10 +41,10 @@ func New(pool *pgxpool.Pool, master masterkey.Key) *Ring {
 		pool:    pool,
 		lookups: database.NewPipeline(pool),
 		wrap:    master.Derive(masterkey.WrapDataKeys),
-		cache: otter.Must(&otter.Options[string, seal.Key]{
-			MaximumSize: 20_000,
+		cache: cache.New(cache.Options[string, seal.Key]{
+			Most: 20_000,
 			// Forget drops an erased key at once. Expiry covers one that was being read just then.
-			ExpiryCalculator: otter.ExpiryWriting[string, seal.Key](time.Minute),
+			Lifetime: time.Minute,
 		}),
 	}
 	r.stock.shelves = map[string]*shelf{}
@@ -56,7 +56,7 @@ func New(pool *pgxpool.Pool, master masterkey.Key) *Ring {
 func (r *Ring) Close() {
 	r.creator.Close()
 	r.lookups.Close()
-	r.cache.StopAllGoroutines()
+	r.cache.Close()
 }
 
 // Key returns an owner's key, or ErrErased.
@@ -74,7 +74,7 @@ func (r *Ring) Keys(ctx context.Context, owners []string) (map[string]seal.Key, 
 	keys := make(map[string]seal.Key, len(owners))
 	var unknown []string
 	for _, owner := range owners {
-		if key, ok := r.cache.GetIfPresent(owner); ok {
+		if key, ok := r.cache.Get(owner); ok {
 			keys[owner] = key
 		} else {
 			unknown = append(unknown, owner)
@@ -114,7 +114,7 @@ func (r *Ring) read(ctx context.Context, owners []string) ([]stored, error) {
 }
 
 // Forget drops an owner's key from this instance's memory.
-func (r *Ring) Forget(owner string) { r.cache.Invalidate(owner) }
+func (r *Ring) Forget(owner string) { r.cache.Remove(owner) }
 
 // selectKeys gives one row for each owner, in order. The subquery hides the array's length from
 // the planner, which would otherwise plan each call anew.

@@ -9,7 +9,8 @@ import (
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
-	"github.com/maypok86/otter/v2"
+
+	"github.com/rollbook/rollbook/internal/cache"
 )
 
 const (
@@ -37,8 +38,8 @@ type Identity struct {
 type Verifier struct {
 	client   *http.Client
 	now      func() time.Time
-	keys     *otter.Cache[Issuer, *keyCache]
-	verified *otter.Cache[string, verdict]
+	keys     *cache.Cache[Issuer, *keyCache]
+	verified *cache.Cache[string, verdict]
 }
 
 type verdict struct {
@@ -52,10 +53,9 @@ func NewVerifier() *Verifier {
 	return &Verifier{
 		client: newClient(),
 		now:    time.Now,
-		keys:   otter.Must(&otter.Options[Issuer, *keyCache]{MaximumSize: mostIssuers}),
-		verified: otter.Must(&otter.Options[string, verdict]{
-			MaximumWeight: mostCachedBytes,
-			Weigher:       func(token string, _ verdict) uint32 { return uint32(len(token)) },
+		keys:   cache.New(cache.Options[Issuer, *keyCache]{Most: mostIssuers}),
+		verified: cache.New(cache.Options[string, verdict]{
+			Most: mostCachedBytes, Weigh: func(token string, _ verdict) uint32 { return uint32(len(token)) },
 		}),
 	}
 }
@@ -65,7 +65,7 @@ func NewVerifier() *Verifier {
 // and refuses all else with CodeUnauthenticated.
 func (v *Verifier) Verify(ctx context.Context, token string, trusted []Issuer) (Identity, error) {
 	now := v.now()
-	if known, ok := v.verified.GetIfPresent(token); ok &&
+	if known, ok := v.verified.Get(token); ok &&
 		now.Before(known.until) && now.Before(known.identity.Expires) && slices.Contains(trusted, known.issuer) {
 		return known.identity, nil
 	}
@@ -94,8 +94,7 @@ func (v *Verifier) Verify(ctx context.Context, token string, trusted []Issuer) (
 
 func (v *Verifier) keysOf(issuer Issuer) *keyCache {
 	issuer.Audience = "" // Audiences share their issuer's keys.
-	cache, _ := v.keys.ComputeIfAbsent(issuer, func() (*keyCache, bool) { return newKeyCache(issuer, v.client, v.now), false })
-	return cache
+	return v.keys.GetOrSet(issuer, newKeyCache(issuer, v.client, v.now))
 }
 
 func (t idToken) isSignedWith(key publicKey) bool {

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
-	"github.com/maypok86/otter/v2"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/cache"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/seal"
 )
@@ -40,14 +40,14 @@ type Signer struct {
 	key    seal.Key
 	parser *jwt.Parser
 	// verified spares a client that sends one token again and again the cost of parsing it.
-	verified *otter.Cache[string, Claims]
+	verified *cache.Cache[string, Claims]
 }
 
 // NewSigner returns the Signer for the kind of token that a purpose names.
 func NewSigner(master masterkey.Key, kind masterkey.Purpose) *Signer {
 	return &Signer{
 		key:      master.Derive(kind),
-		verified: otter.Must(&otter.Options[string, Claims]{MaximumSize: 2000}),
+		verified: cache.New(cache.Options[string, Claims]{Most: 2000}),
 		parser: jwt.NewParser(
 			jwt.WithValidMethods([]string{jwt.SigningMethodHS256.Name}), jwt.WithExpirationRequired(), jwt.WithStrictDecoding()),
 	}
@@ -65,7 +65,7 @@ func (s *Signer) Sign(c Claims) (string, error) {
 
 // Verify returns the claims of a token that this Signer made and that has not expired.
 func (s *Signer) Verify(token string) (Claims, error) {
-	if c, ok := s.verified.GetIfPresent(token); ok && time.Now().Before(c.Expires) {
+	if c, ok := s.verified.Get(token); ok && time.Now().Before(c.Expires) {
 		return c, nil
 	}
 	var p payload

@@ -8,6 +8,8 @@
 //	Sessions: SignIn, RedeemCustomToken, AdmitIdentity, ReturnToSignUp, StartCookieSession, RefreshSession, EndSession
 //	Accounts: OpenAccount, DescribeAccount, SetStanding, Entries, UpdateAccountPreferences, SyncAccount, SignUpAnonymously
 //	Access:   GrantAccess, RevokeAccess, IssueAccountKey, RevokeAccountKey, ResumeLeaving
+//	Teams:    PatchAthlete, CreateGroup, PatchGroup, DeleteGroup, AddMember, RemoveMember
+//	Devices:  RegisterDevice, EnsureDeviceCA, Notify
 //	Codes:    IssueCode, CheckCode
 package commands
 
@@ -20,11 +22,14 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/device"
+	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/accesstoken"
+	"github.com/rollbook/rollbook/internal/devicecert"
 	"github.com/rollbook/rollbook/internal/files"
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/keyring"
@@ -50,6 +55,7 @@ type Projections interface {
 // Directory is what commands look up in the read models. It finds streams; no rule rests on it.
 type Directory interface {
 	Settings(ctx context.Context, tenant string) (tenant.Settings, error)
+	AttachedDevices(ctx context.Context, tenant, userID string, u user.User) ([]device.Attached, error)
 	// UserIDByEmail returns nothing if there is no such user.
 	UserIDByEmail(ctx context.Context, tenant string, email user.Email) (string, error)
 	// IdentityHolder also returns when a user of the identity was last deleted.
@@ -67,6 +73,7 @@ type Config struct {
 	Pool         *pgxpool.Pool
 	AccessTokens *accesstoken.Keys
 	Post         *mail.Post
+	Pusher       Pusher
 	// PublicURL is where mailed links lead, unless a tenant has pages of its own.
 	PublicURL string
 }
@@ -91,6 +98,13 @@ type Service struct {
 	files        *files.Store
 	post         *mail.Post
 	links        links.Builder
+
+	groups       *aggregate[group.Group]
+	devices      *aggregate[device.Registration]
+	authorities  *aggregate[device.Authority]
+	authorityKey seal.Key
+	certificates *devicecert.Issuer
+	pusher       Pusher
 }
 
 // New returns a Service.
@@ -115,6 +129,13 @@ func New(c Config) *Service {
 		files:        files.NewStore(c.Pool, c.Keys),
 		post:         c.Post,
 		links:        links.Builder{PublicURL: c.PublicURL},
+
+		groups:       newAggregate(c, kinds, streams.KindGroup, noClaims[group.Group]),
+		devices:      newAggregate(c, kinds, streams.KindDevice, noClaims[device.Registration]),
+		authorities:  newAggregate(c, kinds, streams.KindDeviceCA, noClaims[device.Authority]),
+		authorityKey: c.Master.Derive(masterkey.WrapDeviceCAKeys),
+		certificates: devicecert.NewIssuer(),
+		pusher:       c.Pusher,
 	}
 }
 

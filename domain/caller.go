@@ -40,6 +40,7 @@ type Action string
 const (
 	ReadUsers     Action = "read users"
 	WriteUsers    Action = "change users"
+	NotifyUsers   Action = "notify others"
 	ManageCodes   Action = "issue or check codes for others"
 	ManageTenants Action = "manage clients"
 )
@@ -107,7 +108,7 @@ func (s Scope) allows(action Action) bool {
 	switch action {
 	case ReadUsers:
 		return s == ScopeWrite || s == ScopeRead
-	case WriteUsers, ManageCodes:
+	case WriteUsers, NotifyUsers, ManageCodes:
 		return s == ScopeWrite
 	default:
 		return false

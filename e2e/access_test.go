@@ -47,6 +47,9 @@ type power string
 // none is the power of all that is not a valid credential.
 const none power = "none"
 
+// lesserPowers says what a power counts as on the routes that do not list it.
+var lesserPowers = map[power]power{}
+
 // audience maps a power to its refusal, or to zero if it is served. One that is absent gets a 401.
 type audience map[power]int
 
@@ -67,6 +70,9 @@ func (a audience) refusing(status int, powers ...power) audience {
 func (a audience) refusal(p power) int {
 	if status, listed := a[p]; listed || a == nil {
 		return status
+	}
+	if lesser, ok := lesserPowers[p]; ok {
+		return a.refusal(lesser)
 	}
 	return 401
 }

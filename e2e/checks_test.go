@@ -27,9 +27,11 @@ func (tn tenant) snapshot() map[string]any {
 	reader := tn.as("AdminToken", tn.site.Credentials.AdminKey)
 	users := reader.Get("/users?limit=1000").Want(200)
 	state := map[string]any{
-		"users":    users.At(""),
-		"settings": tn.admin().Get("").Want(200).At(""),
-		"keys":     tn.admin().Get("/keys").Want(200).At(""),
+		"users":           users.At(""),
+		"settings":        tn.admin().Get("").Want(200).At(""),
+		"keys":            tn.admin().Get("/keys").Want(200).At(""),
+		"teams":           reader.Get("/teams?limit=1000").Want(200).At(""),
+		"training groups": reader.Get("/training-groups?limit=1000").Want(200).At(""),
 	}
 	for _, id := range users.Column("users", "uid") {
 		state[id] = reader.Get("/users/" + id + plays).Want(200).At("")

@@ -18,7 +18,7 @@ var (
 	// userPrivateEvents change the user's private part, and nothing else.
 	userPrivateEvents = []domain.Event{
 		user.PasswordChanged{}, user.UsernameChanged{}, user.AboutChanged{}, user.PreferencesUpdated{},
-		user.OnboardingChanged{}, user.DocumentAdded{},
+		user.OnboardingChanged{}, user.DocumentAdded{}, user.AthleteChanged{}, user.GroupJoined{}, user.GroupLeft{},
 	}
 	userIdentityEvents = []domain.Event{user.IdentityLinked{}, user.IdentityUnlinked{}}
 
@@ -41,3 +41,10 @@ var (
 )
 
 func only(events ...domain.Event) []domain.Event { return events }
+
+// except returns a group without the events of it that a projection handles.
+func except(events []domain.Event, handled ...domain.Event) []domain.Event {
+	return slices.DeleteFunc(slices.Clone(events), func(e domain.Event) bool {
+		return slices.ContainsFunc(handled, func(h domain.Event) bool { return h.EventName() == e.EventName() })
+	})
+}

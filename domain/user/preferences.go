@@ -33,6 +33,9 @@ func (p Preferences) InEffect() Preferences {
 	return p
 }
 
+// AllowsPush reports whether push notifications may be sent to the user.
+func (p Preferences) AllowsPush() bool { return !p.NotificationsOff }
+
 func (p Preferences) check() error {
 	if err := p.Notifications.CheckSize(maxFreePreferencesKiB); err != nil {
 		return domain.Invalid("notification_settings", err.Error())

@@ -17,6 +17,8 @@ type Private struct {
 	Onboarded   bool        `json:"onboarded,omitzero"`
 	Documents   []Document  `json:"documents,omitempty"`
 	Identities  []Identity  `json:"identities,omitempty"`
+	Athlete     Athlete     `json:"athlete,omitzero"`
+	Groups      []string    `json:"groups,omitempty"` // ids, some perhaps of deleted groups
 	SignIns     Cutoff      `json:"signIns,omitzero"`
 	// ProvenFrom is the revision at which an unproven user's email was proven. API keys that they made before are void.
 	ProvenFrom int64 `json:"provenFrom,omitzero"`
@@ -38,6 +40,12 @@ func (p Private) evolve(event domain.Event, at domain.Stamp) Private {
 		p.Identities = append(slices.Clip(p.Identities), e.Identity)
 	case IdentityUnlinked:
 		p.Identities = slices.DeleteFunc(slices.Clone(p.Identities), func(i Identity) bool { return i.Key == e.Key })
+	case AthleteChanged:
+		p.Athlete = e.To
+	case GroupJoined:
+		p.Groups = append(slices.Clip(p.Groups), e.GroupID)
+	case GroupLeft:
+		p.Groups = slices.DeleteFunc(slices.Clone(p.Groups), func(id string) bool { return id == e.GroupID })
 	case UsernameChanged:
 		p.Username = e.To
 	case AboutChanged:

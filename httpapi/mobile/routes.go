@@ -32,6 +32,8 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPost, Path: oneUser + "/authorise", Admit: byBody, Handle: a.authorise, Envelope: credentialEnvelope},
 		{Method: http.MethodPost, Path: oneUser + "/authorize", Admit: byBody, Handle: a.authorise, Envelope: credentialEnvelope},
 		{Method: http.MethodPost, Path: oneUser + "/logout", Admit: signedIn, Handle: a.logout},
+		{Method: http.MethodPost, Path: oneUser + "/notify", Admit: anyone, Handle: a.notify, Owner: notified},
+		{Method: http.MethodPost, Path: Prefix + "device/{deviceId}", Admit: signedIn, Handle: a.registerDevice, Unkeyed: true},
 	}
 }
 

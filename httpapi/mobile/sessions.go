@@ -24,10 +24,14 @@ func (a API) login(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	s, err := a.Commands.SignIn(r.Context(), r.Command(), login.Email, login.Password, session.KindMobile)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	view, err := a.userView(r, s.UserID, s.User)
 	return rest.JSON(http.StatusOK, struct {
 		Authorization authorization `json:"authorization"`
 		User          userView      `json:"user"`
-	}{authorization{datetime(s.Token.Expires), s.Token.Text, s.Secret}, newUser(s.UserID, s.User)}).Wrote(s.Receipt), err
+	}{authorization{datetime(s.Token.Expires), s.Token.Text, s.Secret}, view}).Wrote(s.Receipt), err
 }
 
 func (a API) authorise(r *rest.Request) (rest.Reply, error) {

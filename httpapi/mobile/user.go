@@ -3,6 +3,7 @@ package mobile
 import (
 	"net/http"
 
+	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/views"
@@ -15,6 +16,16 @@ type userView struct {
 	CreatedDate   datetime      `json:"created_date"`
 	UpdatedDate   datetime      `json:"updated_date"`
 	DeletedDate   *datetime     `json:"deleted_date"`
+
+	OrganizationID *string             `json:"organization_id"`
+	Role           user.AthleteRole    `json:"role"`
+	TrainingStatus user.TrainingStatus `json:"training_status"`
+	Teams          []views.Group       `json:"teams"`
+	TrainingGroups []trainingGroup     `json:"training_groups"`
+}
+
+type trainingGroup struct {
+	ID string `json:"id"`
 }
 
 type personalData struct {
@@ -23,22 +34,43 @@ type personalData struct {
 	FirstName   *string     `json:"first_name"`
 	LastName    *string     `json:"last_name"`
 	PhoneNumber *string     `json:"phone_number"`
+	Position    *string     `json:"position"`
 }
 
 func newUser(id string, u user.User) userView {
-	info := u.Profile.Info()
+	info, athlete := u.Profile.Info(), u.Athlete.InEffect()
 	return userView{
 		ID: id, BiometricData: newBiometricData(info), CreatedDate: datetime(u.CreatedAt), UpdatedDate: datetime(u.UpdatedAt),
 		PersonalData: personalData{
 			BirthDate: views.OrNull(info.BirthDate), Email: views.OrNull(u.Email), PhoneNumber: views.OrNull(u.Profile.PhoneNumber),
-			FirstName: views.OrNull(info.FirstName), LastName: views.OrNull(info.LastName),
+			FirstName: views.OrNull(info.FirstName), LastName: views.OrNull(info.LastName), Position: views.OrNull(athlete.Position),
 		},
+		OrganizationID: views.OrNull(athlete.OrganizationID), Role: athlete.Role, TrainingStatus: athlete.TrainingStatus,
+		Teams: []views.Group{}, TrainingGroups: []trainingGroup{},
 	}
 }
 
+// userView is newUser with the user's groups.
+func (a API) userView(r *rest.Request, id string, u user.User) (userView, error) {
+	view := newUser(id, u)
+	groups, err := a.Queries.GroupsOf(r.Context(), r.Tenant, u)
+	for _, g := range groups {
+		if g.Kind == group.Team {
+			view.Teams = append(view.Teams, views.NewGroup(g.ID, g.Group))
+		} else {
+			view.TrainingGroups = append(view.TrainingGroups, trainingGroup{ID: g.ID})
+		}
+	}
+	return view, err
+}
+
 func (a API) getUser(r *rest.Request) (rest.Reply, error) {
-	p, err := a.Queries.GetPerson(r.Context(), r.Caller, r.Tenant, userInPath(r))
+	p, err := a.Queries.ReachPerson(r.Context(), r.Caller, r.Tenant, userInPath(r))
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	view, err := a.userView(r, p.ID, p.User)
 	return rest.JSON(http.StatusOK, struct {
 		User userView `json:"user"`
-	}{newUser(p.ID, p.User)}).Tagged(p.Revision), err
+	}{view}).Tagged(p.Revision), err
 }

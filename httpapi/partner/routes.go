@@ -3,6 +3,7 @@ package partner
 
 import (
 	"net/http"
+	"slices"
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
@@ -40,7 +41,7 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPost, Path: records, Admit: write, Handle: a.addRecord, Owner: userInPath},
 		{Method: http.MethodPost, Path: "/api/client/token", Handle: a.token},
 		{Method: http.MethodGet, Path: oneUser + "/documents/{documentId}", Admit: readOwn, Handle: a.getDocument, Bulky: true},
-	}, a.accountRoutes()...)
+	}, slices.Concat(a.accountRoutes(), a.athleteRoutes())...)
 }
 
 // admit refuses a caller before their input is looked at. Commands and queries still authorise for themselves.

@@ -8,6 +8,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/device"
+	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
@@ -35,6 +37,9 @@ var catalog = index(
 	sealed[user.SignInsVoided](),
 	sealed[user.IdentityLinked](),
 	sealed[user.IdentityUnlinked](),
+	sealed[user.AthleteChanged](),
+	sealed[user.GroupJoined](),
+	sealed[user.GroupLeft](),
 	sealed[user.UsernameChanged](),
 	sealed[user.AboutChanged](),
 	sealed[user.PreferencesUpdated](),
@@ -43,6 +48,15 @@ var catalog = index(
 	sealed[user.DocumentRemoved](),
 	plain[user.Deleted](),
 	plain[user.Erased](),
+
+	sealed[group.Created](),
+	sealed[group.Changed](),
+	sealed[group.Deleted](),
+
+	plain[device.Claimed](),
+	sealed[device.Registered](),
+	sealed[device.TokenDropped](),
+	sealed[device.AuthorityCreated](),
 
 	sealed[session.Started](),
 	sealed[session.Extended](),

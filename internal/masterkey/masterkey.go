@@ -33,6 +33,7 @@ const (
 	AdminKey         Purpose = "admin key"
 	FirstSecret      Purpose = "first client secret"
 
+	WrapDeviceCAKeys   Purpose = "wrap device CA keys"
 	WrapSigningKeys    Purpose = "wrap signing keys"
 	KeepOneTimeSecrets Purpose = "keep one-time secrets"
 

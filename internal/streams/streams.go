@@ -16,16 +16,20 @@ const (
 	KindSession Kind = "session"
 	KindAccount Kind = "account"
 	KindVisit   Kind = "visit"
+
+	KindGroup    Kind = "group"
+	KindDevice   Kind = "device"
+	KindDeviceCA Kind = "device_ca"
 )
 
 // HasKey reports whether each stream of the kind has a data key. The others are sealed with their user's.
-func (k Kind) HasKey() bool { return k != KindSession && k != KindVisit }
+func (k Kind) HasKey() bool { return k != KindSession && k != KindVisit && k != KindDevice }
 
 // Name identifies a stream.
 type Name struct {
 	Kind   Kind
 	Tenant string
-	ID     string // empty for the tenant's own stream
+	ID     string // empty for a stream of which a tenant has one
 }
 
 // Tenant names a tenant's own stream.
@@ -42,6 +46,15 @@ func Account(tenant, id string) Name { return Name{Kind: KindAccount, Tenant: te
 
 // Visit names the stream of one call to /auth/sync.
 func Visit(tenant, id string) Name { return Name{Kind: KindVisit, Tenant: tenant, ID: id} }
+
+// Group names the stream of a team or a training group.
+func Group(tenant, id string) Name { return Name{Kind: KindGroup, Tenant: tenant, ID: id} }
+
+// Device names the stream of one registration of a device.
+func Device(tenant, id string) Name { return Name{Kind: KindDevice, Tenant: tenant, ID: id} }
+
+// DeviceCA names the stream of a tenant's certificate authority.
+func DeviceCA(tenant string) Name { return Name{Kind: KindDeviceCA, Tenant: tenant} }
 
 // Prefix returns what comes before the id in the stored names of a tenant's streams of one kind.
 func Prefix(kind Kind, tenant string) string { return string(kind) + "/" + tenant + "/" }

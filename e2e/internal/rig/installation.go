@@ -35,6 +35,14 @@ func NewOn(t testing.TB, eventStoreURL string, instances int) *Installation {
 	return site
 }
 
+// NewWith is New with further flags for every instance.
+func NewWith(t testing.TB, instances int, flags ...string) *Installation {
+	t.Helper()
+	site := &Installation{databaseURL: pgtest.NewDatabase(t)}
+	site.start(t, eventStoreURL(t), instances, append(flags, "--database-url", site.databaseURL)...)
+	return site
+}
+
 // NewPrivate starts one instance that runs its own PostgreSQL, as it does for a new user.
 // Its initdb costs as much as many calls of New.
 func NewPrivate(t testing.TB) *Installation {

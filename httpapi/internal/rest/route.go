@@ -33,6 +33,8 @@ type Route struct {
 	Owner func(*Request) string
 	// Bulky marks a route that takes or gives a file.
 	Bulky bool
+	// Unkeyed ignores an Idempotency-Key, for a route whose reply must never be stored.
+	Unkeyed bool
 }
 
 // Config holds what a Server depends on.
@@ -121,7 +123,7 @@ func (s *Server) answer(route Route, w *Trace, r *Request) (Reply, error) {
 			return Reply{}, err
 		}
 		r.Operation = idempotency.NewOperation()
-		if _, keyed := r.Header[idempotencyKey]; keyed && r.Caller.Kind != "" {
+		if _, keyed := r.Header[idempotencyKey]; keyed && r.Caller.Kind != "" && !route.Unkeyed {
 			return s.answerOnce(route, w, r)
 		}
 	}

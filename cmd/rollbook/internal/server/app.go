@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/fcm"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain/user"
@@ -46,6 +47,7 @@ type options struct {
 	exposure
 	adminKey string
 	relay    *mail.Relay
+	fcmURL   string
 }
 
 // startApp starts the background work. That goes on until stop, not until ctx ends, since requests that drain need it.
@@ -63,6 +65,7 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	a.commands = commands.New(commands.Config{
 		Log: store.Log, Keys: store.Keys, Projections: projector, Directory: a.queries, Master: store.Master,
 		Pool: store.Writes, AccessTokens: accessTokens, Post: a.post, PublicURL: o.publicURL.String(),
+		Pusher: fcm.NewSender(o.fcmURL, logger),
 	})
 	a.handler = httpapi.New(httpapi.Config{
 		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,

@@ -4,11 +4,13 @@ package server
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"log/slog"
 	"os"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
+	"github.com/rollbook/rollbook/domain/tenant"
 )
 
 const shortestAdminKey = 32
@@ -23,6 +25,7 @@ type Command struct {
 	TLSCert  string     `name:"tls-cert" placeholder:"FILE" help:"Serve HTTPS with this PEM certificate chain."`
 	TLSKey   string     `name:"tls-key" placeholder:"FILE" help:"The PEM private key of --tls-cert."`
 	AdminKey string     `placeholder:"KEY" help:"Use this admin key in place of the one derived from the master key."`
+	FCMURL   string     `name:"fcm-url" default:"https://fcm.googleapis.com" placeholder:"URL" help:"Where Firebase Cloud Messaging is (${default})."`
 	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (${default})."`
 }
 
@@ -42,6 +45,10 @@ func (c *Command) Run(ctx context.Context, out io.Writer) error {
 func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (err error) {
 	if c.AdminKey != "" && len(c.AdminKey) < shortestAdminKey {
 		return errors.New("--admin-key must be at least 32 characters; `openssl rand -hex 32` makes a good one")
+	}
+	fcmURL, err := tenant.ParseIssuerURL(c.FCMURL)
+	if err != nil {
+		return fmt.Errorf("--fcm-url %w", err)
 	}
 	relay, err := c.relay()
 	if err != nil {
@@ -63,7 +70,7 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
 	credentials := installation.FirstCredentials(store.Master, c.AdminKey)
-	app, err := startApp(ctx, store, options{exposure: exposure, adminKey: credentials.AdminKey, relay: relay}, logger)
+	app, err := startApp(ctx, store, options{exposure: exposure, adminKey: credentials.AdminKey, relay: relay, fcmURL: fcmURL}, logger)
 	if err != nil {
 		return err
 	}

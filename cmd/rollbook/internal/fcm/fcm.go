@@ -1,0 +1,94 @@
+// Package fcm sends push notifications through Firebase Cloud Messaging. It is the only package that
+// imports Firebase's SDK, which is slow to compile.
+package fcm
+
+import (
+	"context"
+	"crypto/sha256"
+	"log/slog"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	firebase "firebase.google.com/go/v4"
+	"firebase.google.com/go/v4/messaging"
+	"github.com/maypok86/otter/v2"
+	"golang.org/x/oauth2"
+	"google.golang.org/api/option"
+
+	"github.com/rollbook/rollbook/domain/device"
+)
+
+// pushLimit covers getting an access token, and sending with the SDK's own retries.
+const pushLimit = 10 * time.Second
+
+// Sender sends for any number of service accounts.
+type Sender struct {
+	endpoint  string
+	transport http.RoundTripper
+	logger    *slog.Logger
+	// accessTokens is keyed by the hash of a service account's key file.
+	accessTokens *otter.Cache[[sha256.Size]byte, *oauth2.Token]
+}
+
+// NewSender returns a Sender to the FCM at an origin such as https://fcm.googleapis.com.
+func NewSender(url string, logger *slog.Logger) *Sender {
+	return &Sender{
+		endpoint: strings.TrimSuffix(url, "/") + "/v1", logger: logger,
+		transport:    &http.Transport{Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true, IdleConnTimeout: time.Minute},
+		accessTokens: otter.Must(&otter.Options[[sha256.Size]byte, *oauth2.Token]{MaximumSize: 1000}),
+	}
+}
+
+// Push sends a text to all tokens side by side, and returns an outcome for each.
+func (s *Sender) Push(ctx context.Context, serviceAccount []byte, text string, tokens []string) []device.Outcome {
+	ctx, cancel := context.WithTimeout(ctx, pushLimit)
+	defer cancel()
+	account, err := parseAccount(serviceAccount)
+	var client *messaging.Client
+	if err == nil {
+		client, err = s.client(ctx, account)
+	}
+	if err != nil {
+		s.logger.Warn("cannot sign in to FCM", "project", account.ProjectID, "error", err)
+		return slices.Repeat([]device.Outcome{{Failure: "Not sent: the Firebase service account could not sign in"}}, len(tokens))
+	}
+
+	outcomes := make([]device.Outcome, len(tokens))
+	var sending sync.WaitGroup
+	for i, token := range tokens {
+		sending.Go(func() {
+			//nolint:staticcheck // The SDK would have installation ids, but apps give us registration tokens.
+			_, err := client.Send(ctx, &messaging.Message{Token: token, Notification: &messaging.Notification{Body: text}})
+			outcomes[i] = outcomeOf(err)
+			if refusesAccessToken(err) {
+				s.accessTokens.Invalidate(account.hash)
+			}
+			if err != nil && !outcomes[i].TokenDead {
+				s.logger.Warn("a push has failed", "project", account.ProjectID, "error", strings.ReplaceAll(err.Error(), token, "TOKEN"))
+			}
+		})
+	}
+	sending.Wait()
+	return outcomes
+}
+
+// client hands the SDK a project and an authorised HTTP client, so that it never searches the environment for either.
+func (s *Sender) client(ctx context.Context, a account) (*messaging.Client, error) {
+	token, err := s.accessToken(ctx, a)
+	if err != nil {
+		return nil, err
+	}
+	authorised := &http.Client{
+		Transport: &oauth2.Transport{Source: oauth2.StaticTokenSource(token), Base: s.transport}, CheckRedirect: noRedirects,
+	}
+	app, err := firebase.NewApp(ctx, &firebase.Config{ProjectID: a.ProjectID}, option.WithHTTPClient(authorised), option.WithEndpoint(s.endpoint))
+	if err != nil {
+		return nil, err
+	}
+	return app.Messaging(ctx)
+}
+
+func noRedirects(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }

@@ -1,0 +1,114 @@
+package commands
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/device"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/ratelimit"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+var sameMessageRate = tenant.Rate{Most: 1, Window: 30 * time.Second}
+
+// Pusher is the push provider.
+type Pusher interface {
+	// Push sends a text under a service account's key file. In bounded time, it returns one outcome for each token.
+	Push(ctx context.Context, serviceAccount []byte, text string, tokens []string) []device.Outcome
+}
+
+// Notify sends a text to a user's devices, and returns what became of it by the id of each.
+func (s *Service) Notify(ctx context.Context, req Request, userID, text string) (map[string]device.Outcome, error) {
+	target, err := s.reach(ctx, req, userID)
+	if err != nil {
+		return nil, err
+	}
+	account, err := s.openServiceAccount(ctx, req.Tenant)
+	if err != nil {
+		return nil, err
+	}
+	devices, err := s.directory.AttachedDevices(ctx, req.Tenant, target.id, target.User)
+	if err != nil {
+		return nil, err
+	}
+	outcomes := map[string]device.Outcome{}
+	var due []device.Attached
+	var tokens []string
+	for _, d := range devices {
+		if obstacle := d.Obstacle(target.Preferences.AllowsPush(), account != nil); obstacle != "" {
+			outcomes[d.ID] = device.Outcome{Failure: obstacle}
+			continue
+		}
+		switch err := s.limiter.Check(ctx, s.pushPause(req, d, 0)); {
+		case err == nil:
+			due, tokens = append(due, d), append(tokens, d.PushToken)
+		case domain.CodeOf(err) == domain.CodeThrottled:
+			outcomes[d.ID] = device.Outcome{Failure: err.Error()}
+		default:
+			return nil, err
+		}
+	}
+	// This comes last, so that a failure of ours does not stand in the way of a retry.
+	same := s.limit(req, sameMessageRate, "identical messages", s.unique.hash(userID, text))
+	same.Refusal = "this message was sent to the user less than 30 seconds ago"
+	if err := s.limiter.Take(ctx, same); err != nil || len(due) == 0 {
+		return outcomes, err
+	}
+	for i, outcome := range s.pusher.Push(ctx, account, text, tokens) {
+		outcomes[due[i].ID] = outcome
+		// The caller must learn what was sent whatever happens here. If it fails, the provider says the same next time.
+		_ = s.heedProvider(ctx, req, userID, due[i], outcome)
+	}
+	return outcomes, nil
+}
+
+// reach returns a user whom the caller may notify.
+func (s *Service) reach(ctx context.Context, req Request, userID string) (target person, err error) {
+	var me person
+	if req.Caller.Kind == domain.ActorUser && req.Caller.ID != userID {
+		if me, err = s.loadCaller(ctx, req); err != nil {
+			return person{}, err
+		}
+	}
+	if target, err = s.loadUser(ctx, req.Tenant, userID); err != nil {
+		return person{}, err
+	}
+	reach := user.Reach{Caller: req.Caller, Own: me.Athlete, Tenant: req.Tenant, TargetID: userID, Target: target.User}
+	return target, reach.Authorize(domain.NotifyUsers)
+}
+
+// openServiceAccount returns the key file of a tenant's Firebase service account, or nil.
+func (s *Service) openServiceAccount(ctx context.Context, tenantID string) ([]byte, error) {
+	settings, err := s.directory.Settings(ctx, tenantID)
+	if err != nil || settings.Trust.ServiceAccount.Sealed == nil {
+		return nil, err
+	}
+	file, err := s.providerKey.Open(settings.Trust.ServiceAccount.Sealed, []byte(tenantID))
+	if err != nil {
+		return nil, fmt.Errorf("open the Firebase service account: %w", err)
+	}
+	return file, nil
+}
+
+// pushPause is used up while the provider wants nothing for a token.
+func (s *Service) pushPause(req Request, d device.Attached, length time.Duration) ratelimit.Limit {
+	pause := s.limit(req, tenant.Rate{Most: 1, Window: length}, "pushes", d.PushToken)
+	pause.Refusal = "Not sent: the push provider has asked for a pause"
+	return pause
+}
+
+func (s *Service) heedProvider(ctx context.Context, req Request, userID string, d device.Attached, outcome device.Outcome) (err error) {
+	switch {
+	case outcome.TokenDead:
+		_, err = s.devices.execute(ctx, req, command[device.Registration]{
+			stream: streams.Device(req.Tenant, d.RegistrationID), owner: streams.User(req.Tenant, userID), decide: device.Registration.DropToken,
+		})
+	case outcome.RetryAfter > 0:
+		err = s.limiter.Take(ctx, s.pushPause(req, d, outcome.RetryAfter))
+	}
+	return err
+}

@@ -1,0 +1,58 @@
+package commands
+
+import (
+	"context"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/device"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/devicecert"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+// registrationRate keeps one user from taking up all key generation.
+var registrationRate = tenant.Rate{Most: 30, Window: time.Minute}
+
+// RegisteredDevice is the result of RegisterDevice. Its private key is stored nowhere.
+type RegisteredDevice struct {
+	Receipt
+	devicecert.Issued
+	// ThingID is the same for every registration of a device in a tenant.
+	ThingID string
+}
+
+// RegisterDevice attaches a device to the caller's sign-in, and certifies a new key for it.
+func (s *Service) RegisterDevice(ctx context.Context, req Request, d device.Device) (RegisteredDevice, error) {
+	if err := req.Caller.RequireUser(req.Tenant); err != nil {
+		return RegisteredDevice{}, err
+	}
+	userID := req.Caller.ID
+	if err := s.limiter.Take(ctx, s.limit(req, registrationRate, "device registrations", userID)); err != nil {
+		return RegisteredDevice{}, err
+	}
+	authority, err := s.deviceCA(ctx, req)
+	if err != nil {
+		return RegisteredDevice{}, err
+	}
+	issued, err := s.certificates.Issue(ctx, authority, devicecert.Subject{Tenant: req.Tenant, UserID: userID, DeviceID: d.ID}, now())
+	if err != nil {
+		return RegisteredDevice{}, err
+	}
+	registered := device.Registered{
+		UserID: userID, SessionID: req.Caller.Session, Device: d, Keys: s.unique.ofDevice(req.Tenant, d), CertificateID: issued.ID,
+	}
+	result, err := s.devices.execute(ctx, req, command[device.Registration]{
+		stream: streams.Device(req.Tenant, req.Operation.ID.String()), owner: streams.User(req.Tenant, userID), opens: true,
+		decide: func(r device.Registration) ([]domain.Event, error) { return r.Register(registered) },
+	})
+	return RegisteredDevice{Receipt: result.receipt(), Issued: issued, ThingID: s.unique.id("thing", req.Tenant, d.ID)}, err
+}
+
+func (v uniqueValues) ofDevice(tenantID string, d device.Device) device.Keys {
+	keys := device.Keys{Device: v.hash("device", tenantID, d.ID)}
+	if d.PushToken != "" {
+		keys.Token = v.hash("push token", tenantID, d.PushToken)
+	}
+	return keys
+}

@@ -1,0 +1,50 @@
+package e2e
+
+import (
+	"maps"
+
+	"github.com/google/uuid"
+)
+
+const managerToken power = "the token of a manager in the user's organisation"
+
+func init() {
+	const client = "/api/client/{clientId}"
+	maps.Copy(access, rows{
+		"GET " + client + "/device-ca":                {readers, 200, ""},
+		"GET " + client + "/users/{userId}/athlete":   {readers, 200, ""},
+		"PATCH " + client + "/users/{userId}/athlete": {writers, 200, object("role", "admin")},
+	})
+	for all, id := range map[string]string{client + "/teams": "/{teamId}", client + "/training-groups": "/{trainingGroupId}"} {
+		maps.Copy(access, rows{
+			"GET " + all:                               {readers, 200, ""},
+			"POST " + all:                              {writers, 201, object("name", "{unique}")},
+			"GET " + all + id:                          {readers, 200, ""},
+			"PATCH " + all + id:                        {writers, 200, object("name", "{unique}")},
+			"DELETE " + all + id:                       {writers, 200, ""},
+			"GET " + all + id + "/members":             {readers, 200, ""},
+			"PUT " + all + id + "/members/{userId}":    {writers, 200, ""},
+			"DELETE " + all + id + "/members/{userId}": {writers, 200, ""},
+		})
+	}
+
+	lesserPowers[managerToken] = peerToken
+	credentials = append(credentials, []credential{
+		{"a manager's token", "Authorization", "Bearer {manager}{inClub}", managerToken},
+		{"the token of another organisation's manager", "Authorization", "Bearer {rival}{inClub}", peerToken},
+	}...)
+	maps.Copy(fixtures, makers{
+		"manager": func(s *scene) string { return s.newAthlete("manager", club).token },
+		"rival":   func(s *scene) string { return s.newAthlete("manager", rivalClub).token },
+	})
+	maps.Copy(props, makers{
+		// inClub puts the user whom the request is about into the manager's organisation, and adds no text.
+		"inClub": func(s *scene) string {
+			s.Patch(s.fill("/users/{userId}/athlete"), object("organization_id", club)).Want(200)
+			return ""
+		},
+		"deviceId":        func(*scene) string { return uuid.NewString() },
+		"teamId":          func(s *scene) string { return s.newTeam(object("name", "Team")) },
+		"trainingGroupId": func(s *scene) string { return s.newTrainingGroup() },
+	})
+}

@@ -73,10 +73,10 @@ func TestSettingsInEffect(t *testing.T) {
 }
 
 func TestParseSite(t *testing.T) {
-	scenario.Accepts(t, ParseHost, map[string]string{" ID.Example.com. ": "id.example.com", "localhost": "localhost"})
+	scenario.Accepts(t, ParseHost, map[string]string{"  ID.Example.com.  ": "id.example.com", "localhost": "localhost"})
 	scenario.Refuses(t, ParseHost, "must be a host name with no scheme or port, such as id.example.com",
 		"", "https://example.com", "example.com:443", "*.example.com", "a b", "-a", strings.Repeat("a", 254))
-	scenario.Accepts(t, ParsePageURL, map[string]string{" https://example.com/a?b=c#d ": "https://example.com/a?b=c#d", "myapp://reset": "myapp://reset"})
+	scenario.Accepts(t, ParsePageURL, map[string]string{"  https://example.com/a?b=c#d  ": "https://example.com/a?b=c#d", "myapp://reset": "myapp://reset"})
 	scenario.Refuses(t, ParsePageURL, "must be a full URL, such as https://app.example.com/reset or myapp://reset",
 		"", "/reset", "//example.com", "https:///reset", "JavaScript://a/%0Aalert(1)", "data:text/html,a", "file:///a", "mailto:a@example.com")
 }
@@ -98,7 +98,7 @@ func TestParseTrust(t *testing.T) {
 	}
 	scenario.Refuses(t, ParseIssuerURL, "must be an https URL, or an http one on loopback",
 		"", "example.com", "https://", "http://example.com", "http://192.0.2.1", "http://localhost.example.com", "http://localhost@example.com", "ftp://localhost")
-	scenario.Accepts(t, ParseFirebaseProject, map[string]string{" my-app-1 ": "my-app-1", "example.com:app": "example.com:app"})
+	scenario.Accepts(t, ParseFirebaseProject, map[string]string{"  my-app-1  ": "my-app-1", "example.com:app": "example.com:app"})
 	scenario.Refuses(t, ParseFirebaseProject, "must be a Firebase project id, such as my-app-12345", "", "My App", "a/b")
 	scenario.Refuses(t, ParseAudience, "is required", "", " ")
 	scenario.Refuses(t, ParseIssuers, "must hold at most 20 issuers", make([]Issuer, 21))

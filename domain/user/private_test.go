@@ -100,9 +100,9 @@ func TestDocumentsAreBounded(t *testing.T) {
 
 func TestParsersOfThePrivatePart(t *testing.T) {
 	longest := strings.Repeat("a", 30)
-	scenario.Accepts(t, ParseUsername, map[string]Username{" Ada_1 ": "Ada_1", "abc": "abc", longest: Username(longest)})
+	scenario.Accepts(t, ParseUsername, map[string]Username{"  Ada_1  ": "Ada_1", "abc": "abc", longest: Username(longest)})
 	scenario.Refuses(t, ParseUsername, "must be 3 to 30 letters, digits or underscores", "", "ab", longest+"a", "a b c", "adé", "a@b.c", "ab\x00")
-	scenario.Accepts(t, ParseLanguage, map[string]string{" FR ": "fr", "zh": "zh"})
+	scenario.Accepts(t, ParseLanguage, map[string]string{"  FR  ": "fr", "zh": "zh"})
 	scenario.Refuses(t, ParseLanguage, "must be a two-letter ISO 639-1 code, such as en", "", "e", "eng", "en-GB", "zz", "é", "12")
 	scenario.Accepts(t, ParseCommunicationMethod, map[string]CommunicationMethod{"SMS": "sms", "Email": "email", "push": "push"})
 	scenario.Refuses(t, ParseCommunicationMethod, "must be one of email, sms, push", "", "post")

@@ -41,7 +41,7 @@ type golden struct {
 var goldens = map[string]golden{}
 
 // register lets each file's events be listed in a source file of their own.
-func register(name string, g golden) golden {
+func register(name string, g golden) golden { //nolint:unparam // The result lets a variable declaration call it.
 	if _, taken := goldens[name]; taken {
 		panic("two golden files are named " + name)
 	}

@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"strings"
 	"time"
-	_ "time/tzdata"
+	_ "time/tzdata" // for a machine with no zone files
 )
 
 // namePattern keeps out the other files of a machine's zone directory, and other paths to a zone's file.

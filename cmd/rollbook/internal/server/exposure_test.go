@@ -11,7 +11,7 @@ const listening = "http://127.0.0.1:4000"
 func TestPublicURL(t *testing.T) {
 	for flag, want := range map[string]string{
 		"":                             listening,
-		" https://id.example.com/ ":    "https://id.example.com",
+		"  https://id.example.com/  ":  "https://id.example.com",
 		"https://example.com:8443/Id/": "https://example.com:8443/Id",
 		"HTTPS://ID.Example.com:443":   "https://id.example.com",
 		"http://[::1]:80":              "http://[::1]",

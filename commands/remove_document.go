@@ -7,11 +7,8 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 )
 
-// RemoveDocument destroys one of the caller's documents.
-func (s *Service) RemoveDocument(ctx context.Context, req Request, id string) (UserReceipt, error) {
-	if err := req.Caller.RequireUser(req.Tenant); err != nil {
-		return UserReceipt{}, err
-	}
-	return userReceipt(s.changeUser(ctx, req, UserRef{ID: req.Caller.ID}, selfService,
+// RemoveDocument destroys one of a user's documents.
+func (s *Service) RemoveDocument(ctx context.Context, req Request, ref UserRef, id string) (UserReceipt, error) {
+	return userReceipt(s.changeUser(ctx, req, ref, selfService,
 		func(u user.User) ([]domain.Event, error) { return u.RemoveDocument(id) }))
 }

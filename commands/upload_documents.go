@@ -20,22 +20,22 @@ type File struct {
 	Content    []byte
 }
 
-// UploadDocuments adds files to the caller's documents, all or none. Each is durable before the event that names it.
-func (s *Service) UploadDocuments(ctx context.Context, req Request, sent []File) (UserReceipt, error) {
-	if err := req.Caller.RequireUser(req.Tenant); err != nil {
+// UploadDocuments adds files to a user's documents, all or none. Each is durable before the event that names it.
+func (s *Service) UploadDocuments(ctx context.Context, req Request, ref UserRef, sent []File) (UserReceipt, error) {
+	if err := req.Caller.AuthorizeSelf(domain.WriteUsers, req.Tenant, ref.ID); err != nil {
 		return UserReceipt{}, err
 	}
 	uploads, err := describeFiles(req, sent)
 	if err != nil {
 		return UserReceipt{}, err
 	}
-	owner := streams.User(req.Tenant, req.Caller.ID).String()
+	owner := streams.User(req.Tenant, ref.ID).String()
 	for i, upload := range uploads {
 		if err := s.files.Put(ctx, owner, upload.ID, sent[i].Content); err != nil {
 			return UserReceipt{}, err
 		}
 	}
-	result, err := s.changeUser(ctx, req, UserRef{ID: req.Caller.ID}, selfService,
+	result, err := s.changeUser(ctx, req, ref, selfService,
 		func(u user.User) ([]domain.Event, error) { return u.AddDocuments(uploads) })
 	if result.refusal != nil {
 		// A file that stays behind is sealed, out of reach, and erased with its owner.

@@ -19,8 +19,10 @@ func withCORS(authenticator *authn.Authenticator, next http.Handler) http.Handle
 		AllowCredentials: true,
 		AllowedMethods:   methods,
 		AllowedHeaders:   []string{"*"},
-		ExposedHeaders:   []string{"ETag", "Retry-After", "Rollbook-Position", "Status", requestIDHeader},
-		MaxAge:           600,
+		ExposedHeaders: []string{
+			"Content-Disposition", "ETag", "Idempotent-Replayed", "Retry-After", "Rollbook-Position", "Status", requestIDHeader,
+		},
+		MaxAge: 600,
 	}).Handler(next)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.Header.Get("Origin") == "" {

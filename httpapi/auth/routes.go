@@ -28,17 +28,17 @@ func (a API) Routes() []rest.Route {
 	stranger, signedIn := a.Auth.Stranger, a.Auth.User(authn.Way{})
 	return []rest.Route{
 		{Method: http.MethodGet, Path: Prefix + "me", Admit: signedIn, Handle: a.me},
-		{Method: http.MethodPost, Path: Prefix + "login", Admit: stranger, Handle: a.login},
-		{Method: http.MethodPost, Path: Prefix + "token/refresh", Admit: signedIn, Handle: a.refresh},
-		{Method: http.MethodPost, Path: Prefix + "logout", Admit: signedIn, Handle: a.logout},
+		{Method: http.MethodPost, Path: Prefix + "login", Admit: stranger, Handle: a.login, Hashes: true},
+		{Method: http.MethodPost, Path: Prefix + "token/refresh", Admit: signedIn, Handle: a.refresh, PerSession: true},
+		{Method: http.MethodPost, Path: Prefix + "logout", Admit: signedIn, Handle: a.logout, PerSession: true},
 		{Method: http.MethodPost, Path: Prefix + "custom-token", Handle: a.redeemCustomToken},
 		{Method: http.MethodPost, Path: Prefix + "request-verification", Admit: a.Auth.Newcomer, Handle: a.requestVerification},
 		{Method: http.MethodPost, Path: Prefix + "verify-token", Handle: a.verifyToken},
-		{Method: http.MethodPost, Path: Prefix + "complete-signup", Admit: a.Auth.NoteAnonymous, Handle: a.completeSignUp},
+		{Method: http.MethodPost, Path: Prefix + "complete-signup", Admit: a.Auth.NoteAnonymous, Handle: a.completeSignUp, Hashes: true},
 		{Method: http.MethodPost, Path: Prefix + "signup", Admit: a.Auth.NoteAnonymous, Handle: a.signUp},
 		{Method: http.MethodPost, Path: Prefix + "password-reset", Admit: stranger, Handle: a.requestReset},
-		{Method: http.MethodPost, Path: Prefix + "password-reset/confirm", Handle: a.confirmReset},
-		{Method: http.MethodPost, Path: Prefix + "password", Admit: signedIn, Handle: a.changePassword},
+		{Method: http.MethodPost, Path: Prefix + "password-reset/confirm", Handle: a.confirmReset, Hashes: true},
+		{Method: http.MethodPost, Path: Prefix + "password", Admit: signedIn, Handle: a.changePassword, Hashes: true},
 	}
 }
 

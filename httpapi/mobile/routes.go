@@ -27,11 +27,14 @@ func (a API) Routes() []rest.Route {
 	signedIn := inJSON(a.Auth.User(authn.Way{BareToken: true}))
 	byBody := inJSON(func(*rest.Request) error { return nil })
 	return []rest.Route{
-		{Method: http.MethodPost, Path: Prefix + "user/login", Admit: inJSON(a.Auth.Stranger), Handle: a.login, Envelope: credentialEnvelope},
+		{
+			Method: http.MethodPost, Path: Prefix + "user/login", Admit: inJSON(a.Auth.Stranger), Handle: a.login,
+			Hashes: true, Envelope: credentialEnvelope,
+		},
 		{Method: http.MethodGet, Path: oneUser, Admit: anyone, Handle: a.getUser},
 		{Method: http.MethodPost, Path: oneUser + "/authorise", Admit: byBody, Handle: a.authorise, Envelope: credentialEnvelope},
 		{Method: http.MethodPost, Path: oneUser + "/authorize", Admit: byBody, Handle: a.authorise, Envelope: credentialEnvelope},
-		{Method: http.MethodPost, Path: oneUser + "/logout", Admit: signedIn, Handle: a.logout},
+		{Method: http.MethodPost, Path: oneUser + "/logout", Admit: signedIn, Handle: a.logout, PerSession: true},
 		{Method: http.MethodPost, Path: oneUser + "/notify", Admit: anyone, Handle: a.notify, Owner: notified},
 		{Method: http.MethodPost, Path: Prefix + "device/{deviceId}", Admit: signedIn, Handle: a.registerDevice, Unkeyed: true},
 	}

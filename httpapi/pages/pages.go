@@ -51,7 +51,7 @@ func (a API) Routes() (routes []rest.Route) {
 	}} {
 		routes = append(routes,
 			rest.Route{Method: http.MethodGet, Path: f.path, Handle: f.show},
-			rest.Route{Method: http.MethodPost, Path: f.path, Handle: f.submit})
+			rest.Route{Method: http.MethodPost, Path: f.path, Handle: f.submit, Hashes: true})
 	}
 	return routes
 }

@@ -42,7 +42,7 @@ func (a API) upload(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	result, err := a.Commands.UploadDocuments(r.Context(), r.Command(), sent)
+	result, err := a.Commands.UploadDocuments(r.Context(), r.Command(), r.UserRef(r.Me.ID), sent)
 	return changedProfile(r, result), err
 }
 
@@ -92,6 +92,6 @@ func (a API) download(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) removeDocument(r *rest.Request) (rest.Reply, error) {
-	result, err := a.Commands.RemoveDocument(r.Context(), r.Command(), r.Var("documentId"))
+	result, err := a.Commands.RemoveDocument(r.Context(), r.Command(), r.UserRef(r.Me.ID), r.Var("documentId"))
 	return changedProfile(r, result), err
 }

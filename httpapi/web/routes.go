@@ -43,10 +43,10 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodGet, Path: "/api/user/sessions", Admit: signedIn, Handle: a.listSessions},
 		{Method: http.MethodDelete, Path: "/api/user/sessions/{sessionId}", Admit: signedIn, Handle: a.endSession},
 
-		{Method: http.MethodPost, Path: "/api/signup", Admit: a.Auth.Newcomer, Handle: a.signUp},
+		{Method: http.MethodPost, Path: "/api/signup", Admit: a.Auth.Newcomer, Handle: a.signUp, Hashes: true},
 		{Method: http.MethodPost, Path: "/api/resend-verification", Admit: stranger, Handle: a.resendVerification},
 		{Method: http.MethodPost, Path: "/api/check-email-verification", Admit: stranger, Handle: a.checkVerification},
-		{Method: http.MethodPost, Path: "/api/verify-email", Handle: a.verifyEmail},
+		{Method: http.MethodPost, Path: "/api/verify-email", Handle: a.verifyEmail, Hashes: true},
 
 		{Method: http.MethodPost, Path: "/api/verification/create", Admit: anyone, Handle: a.createCode},
 		{Method: http.MethodPost, Path: "/api/verification/verify", Admit: anyone, Handle: a.verifyCode},

@@ -2,8 +2,10 @@ package rest
 
 import (
 	"encoding/json"
+	"mime"
 	"net/http"
 	"regexp"
+	"strings"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/idempotency"
@@ -19,10 +21,13 @@ var keyPattern = regexp.MustCompile(`^[ -~]{1,255}$`)
 func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error) {
 	request := idempotency.Request{
 		Key: r.Header.Get(idempotencyKey), Tenant: r.Tenant, Actor: r.Caller.Actor, Operation: r.Operation,
-		Content: []string{r.Method, r.URL.Path, r.Header.Get("If-Match"), string(r.Content)},
+		Content: []string{r.Method, r.URL.Path, r.Header.Get("If-Match"), r.comparableContent()},
 	}
 	if !keyPattern.MatchString(request.Key) {
 		return Reply{}, domain.Invalid(idempotencyKey, "must be 1 to 255 printable ASCII characters")
+	}
+	if route.PerSession {
+		request.Key += "\n" + r.Caller.Session
 	}
 	if route.Owner != nil {
 		request.Owner = route.Owner(r)
@@ -56,6 +61,15 @@ func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error
 		return reply, nil //nolint:nilerr // See above.
 	}
 	return keptReply(kept)
+}
+
+// comparableContent leaves out a multipart body's boundary, which clients draw anew for each attempt.
+func (r *Request) comparableContent() string {
+	_, params, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	if boundary := params["boundary"]; boundary != "" {
+		return strings.ReplaceAll(string(r.Content), "--"+boundary, "--")
+	}
+	return string(r.Content)
 }
 
 // isFinal reports whether a status answers the request itself, rather than its credential or its timing.

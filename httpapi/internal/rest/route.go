@@ -16,6 +16,8 @@ const (
 	mostInFlight = 512
 	// mostBulky bounds the memory that files take on their way in and out.
 	mostBulky = 8
+	// mostHashing keeps a flood of passwords, which wait their turn, from taking every place.
+	mostHashing = mostInFlight / 2
 )
 
 var errOverloaded = domain.Errorf(domain.CodeUnavailable, "the server is handling too many requests; try again")
@@ -28,6 +30,10 @@ type Route struct {
 	Handle func(*Request) (Reply, error)
 	// Envelope defaults to the surface's.
 	Envelope Envelope
+	// Hashes marks a route on which an end user sends a password.
+	Hashes bool
+	// PerSession keeps idempotency keys apart by the caller's session, for a route that acts on that session.
+	PerSession bool
 	// Owner, unless nil, names the data key whose erasure must clear a reply that is kept for repeats.
 	// It defaults to the key of a user who calls.
 	Owner func(*Request) string
@@ -50,12 +56,14 @@ type Config struct {
 // Server serves routes.
 type Server struct {
 	Config
-	inFlight, bulky, streams gate
+	inFlight, hashing, bulky, streams gate
 }
 
 // NewServer returns a Server.
 func NewServer(c Config) *Server {
-	return &Server{Config: c, inFlight: make(gate, mostInFlight), bulky: make(gate, mostBulky), streams: make(gate, mostStreams)}
+	return &Server{
+		Config: c, inFlight: make(gate, mostInFlight), hashing: make(gate, mostHashing), bulky: make(gate, mostBulky), streams: make(gate, mostStreams),
+	}
 }
 
 // Mount adds routes to a router. Those with no envelope of their own get the surface's.
@@ -77,6 +85,13 @@ func (s *Server) Mount(router *mux.Router, surface Envelope, routes []Route) {
 // serve answers a request, unless the answer is a stream of events: that it returns, having given up its place.
 func (s *Server) serve(route Route, w *Trace, raw *http.Request) func(context.Context, *EventStream) error {
 	w.Route = route.Path
+	if route.Hashes {
+		if !s.hashing.enter() {
+			route.Envelope.Refusal(w, errOverloaded).Send(w)
+			return nil
+		}
+		defer s.hashing.leave()
+	}
 	if !s.inFlight.enter() {
 		route.Envelope.Refusal(w, errOverloaded).Send(w)
 		return nil

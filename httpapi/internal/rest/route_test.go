@@ -79,3 +79,32 @@ func TestAFullQueueIsOverloadAndAnUnknownErrorIsMasked(t *testing.T) {
 		t.Errorf("got %d %s", reply.Code, reply.Body)
 	}
 }
+
+func TestAFloodOfPasswordsLeavesRoomForReads(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		finish, router := make(chan struct{}), mux.NewRouter()
+		read := func(*Request) (Reply, error) { return Reply{Status: http.StatusNoContent}, nil }
+		NewServer(Config{Serving: func() error { return nil }}).Mount(router, PlainEnvelope, []Route{
+			{Method: http.MethodGet, Path: "/", Handle: read},
+			{Method: http.MethodPost, Path: "/", Hashes: true, Handle: func(r *Request) (Reply, error) { <-finish; return read(r) }},
+		})
+		send := func(method string) *httptest.ResponseRecorder {
+			reply := httptest.NewRecorder()
+			router.ServeHTTP(reply, httptest.NewRequest(method, "/", nil))
+			return reply
+		}
+		for range 2 * mostInFlight {
+			go send(http.MethodPost)
+		}
+		synctest.Wait()
+		expectTryAgain(t, send(http.MethodPost), "too many requests")
+		if reply := send(http.MethodGet); reply.Code != http.StatusNoContent {
+			t.Errorf("a read got %d", reply.Code)
+		}
+		close(finish)
+		synctest.Wait()
+		if reply := send(http.MethodPost); reply.Code != http.StatusNoContent {
+			t.Errorf("after the flood, got %d", reply.Code)
+		}
+	})
+}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/oidctest"
 )
 
 // traces returns the tables, event stores and logs that hold a text in any case, as it is or as bytes.
@@ -27,10 +28,31 @@ func traces(t *testing.T, site *rig.Installation, text string) (places []string)
 	return places
 }
 
+// markByUsing has a user put a marker in all that end users can write. It returns the secrets that they came by.
+func markByUsing(tn tenant, email, marker string) (secrets []string) {
+	mark := strings.NewReplacer("MARK", marker).Replace
+	device := tn.visitor().With("User-Agent", marker)
+	idToken := tn.newIssuer().Token(oidctest.Claims{Subject: marker, Email: email, EmailVerified: true, Name: marker, Provider: marker})
+	p := tn.signedIn(device.Post(authAPI+"/signup", mark(`{"firebase_id_token":"`+idToken+`","username":"MARK","profile_data":{"platform":"MARK",
+		"notification_settings":{"MARK":"MARK"},"preferences":{"MARK":"MARK"}}}`)).Want(201))
+	keyed := func(n int) api.Client { return p.on(n).With(idempotencyKey, unique(marker)) }
+	keyed(0).Post("/api/profile/complete", mark(`{"bio":"MARK","location":{"MARK":"MARK"},"accountType":"MARK"}`)).Want(200)
+	keyed(1).Post("/api/user/preferences", mark(`{"theme":"MARK"}`)).Want(200)
+	upload(keyed(0), marker, marker, pdf+marker+"-file").Want(200)
+	keyed(1).Post("/api/verification/create", object("id", email, "purpose", marker)).Want(200)
+	tn.confirmReset(tn.resetToken(email), marker+"-password").Want(200)
+
+	device.Post(authAPI+"/login", object("email", email, "password", "wrong")).Want(401)
+	mobile := device.Post(mobileAPI+"/user/login", object("email", email, "password", marker+"-password")).Want(200)
+	jwt := mobile.Text("authorization.jwt")
+	cookie := cookieOf(device.Post("/api/auth/session", object("idToken", jwt)).Want(200))
+	return []string{idToken, jwt, cookie.Value, mobile.Text("authorization.session_token"), tn.resetToken(email), marker + "-file"}
+}
+
 func TestErasureLeavesNoTrace(t *testing.T) {
 	t.Parallel()
 	site := rig.New(t, 2)
-	tn := newTenant(t, site)
+	tn := newTenant(t, site).open()
 	const marker = "zqxmarker"
 	mark := strings.NewReplacer("MARK", marker).Replace
 	keyed := func(n int) api.Client { return tn.on(n).With(idempotencyKey, unique(marker)) }
@@ -45,25 +67,33 @@ func TestErasureLeavesNoTrace(t *testing.T) {
 	keyed(0).Patch(user, mark(`{"MARK":1}`)).Want(400)
 	keyed(1).Post("/users", newUser(mark("MARK2@example.com"))).Want(409)
 	tn.finds(query("search", marker), mark("MARK2@example.com"))
+	tn.signUpToken(mark("MARK3@example.com"))
+	secrets := markByUsing(tn, mark("MARK3@example.com"), marker)
+	selfMade := "/users/" + tn.Get(query("email", mark("MARK3@example.com"))).Want(200).Text("user.uid")
 
 	// Only the read models hold personal data in the clear, even before the erasure.
 	before := traces(t, site, marker)
 	if len(before) == 0 || slices.ContainsFunc(before, func(place string) bool { return !strings.HasPrefix(place, "rollbook_") }) {
 		t.Errorf("the marker is in %q, want it in read models alone", before)
 	}
-	for _, secret := range []string{marker + "-password", tn.secret, site.Credentials.AdminKey, site.Credentials.ClientSecret} {
+	for _, secret := range append(secrets, marker+"-password", tn.secret, site.Credentials.AdminKey, site.Credentials.ClientSecret) {
 		same(t, "places that hold a secret", nil, traces(t, site, secret))
 	}
 
 	outline := append(site.Outline(t, tn.stream(user)), "user.deleted", "user.erased")
 	keyed(1).Delete(user, "").Want(200)
+	tn.Delete(selfMade, "").Want(200)
 	check := func() {
 		t.Helper()
 		same(t, "places that hold the marker", nil, traces(t, site, marker))
 		same(t, "the stream", outline, site.Outline(t, tn.stream(user)))
 		db := site.Database(t)
 		same(t, "the key", []string{"erased"}, db.Column(`SELECT coalesce(wrapped::text, 'erased') FROM data_keys WHERE owner = $1`, tn.stream(user)))
-		same(t, "kept replies", []string{}, db.Column(`SELECT reply::text FROM idempotency_keys WHERE owner = $1 AND reply IS NOT NULL`, tn.stream(user)))
+		same(t, "kept replies", []string{}, db.Column(`SELECT reply::text FROM idempotency_keys WHERE owner = ANY($1) AND reply IS NOT NULL`,
+			[]string{tn.stream(user), tn.stream(selfMade)}))
+		for _, table := range []string{"files", "outbox", "link_tokens", "verification_codes", "rollbook_sessions.sessions"} {
+			same(t, "the rows of "+table, []string{}, db.Column(`SELECT whole::text FROM `+table+` whole`))
+		}
 		tn.isGone(user)
 		tn.Get(bystander).Want(200)
 	}

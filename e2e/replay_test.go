@@ -1,13 +1,16 @@
 package e2e
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/oidctest"
 )
 
 // scramble sends random commands from a small vocabulary, so that they often collide.
@@ -57,6 +60,62 @@ func scramble(tn tenant, seed uint64, steps int) {
 	}
 }
 
+// scrambleUsers does the same with what end users do, who often find themselves signed out.
+func scrambleUsers(tn tenant, seed uint64, steps int) {
+	random := rand.New(rand.NewPCG(seed, 1))
+	pick := func(from ...string) string { return from[random.IntN(len(from))] }
+	issuer := tn.configure(`{"selfSignUp":true,"mailsPerRecipient":0}`).newIssuer()
+	people := []person{tn.newPerson()}
+	for step := range steps {
+		p, email := people[max(0, len(people)-1-random.IntN(3))], pick("a", "b", "c")+"."+tn.id+"@example.com"
+		client, visitor := p.on(step), tn.visitor().On(tn.site.Instance(step))
+		var reply *api.Reply
+		switch random.IntN(16) {
+		case 0, 1, 2:
+			token := issuer.Token(oidctest.Claims{
+				Subject: pick("a", "b", "c", "d", "e"), Email: email, EmailVerified: random.IntN(2) == 0, AuthTime: time.Now().Add(time.Second),
+			})
+			reply = visitor.Post(authAPI+"/signup", `{"firebase_id_token":"`+token+`","username":`+pick(`null`, `"one"`, `"Two"`)+
+				`,"profile_data":{"membership_role":"`+pick("coach", "athlete")+`","preferences":{"n":1.50}}}`)
+		case 3:
+			reply = visitor.Post(pick("/api/signup", authAPI+"/login"), object("email", email, "password", password))
+		case 4:
+			reply = visitor.Post("/api/auth/session", object("idToken", p.token))
+		case 5, 6:
+			reply = client.Post("/api/user/preferences", pick(`{"language":"fr"}`, `{"language":null}`, `{"notificationsEnabled":false}`))
+		case 7:
+			reply = client.Post("/api/user/onboarding", `{"completed":`+pick("true", "false")+`}`)
+		case 8:
+			reply = client.Post("/api/profile/complete", pick(`{"location":{"n":1.50}}`, `{"location":"陳"}`, `{"bio":"x","dob":"2000-01-01"}`))
+		case 9, 10:
+			if reply = upload(client, "scan", "a.pdf", pdf); reply.Status == 200 && random.IntN(2) == 0 {
+				reply = client.Delete(reply.Text("user.documents.0.url"), "")
+			}
+		case 11:
+			tn.configure(fmt.Sprintf(`{"sessionLifetimeSeconds":%d}`, 600<<(2*random.IntN(6))))
+			reply = p.Post(authAPI+pick("/token/refresh", "/token/refresh", "/logout"), "")
+		case 12:
+			reply = client.Post(authAPI+"/password", object("current_password", password, "new_password", password))
+		case 13:
+			route := pick(authAPI+"/password-reset", "/api/resend-verification")
+			visitor.Post(route, object("email", p.email)).Want(200)
+			link, _ := linkIn(cmp.Or(tn.builtInMail(step, "to="+p.email).Column("messages", "text")...))
+			_, page, _ := strings.Cut(link, "/link/")
+			reply = visitor.Post("/link/"+cmp.Or(page, "sign-up"), "password="+password)
+		case 14:
+			reply = tn.Delete(p.path(), `{"deleteUserData":`+pick("true", "false")+`}`)
+		case 15:
+			reply, people = tn.Patch(p.path(), object("email", email)), append(people, tn.newPerson())
+		}
+		if reply.Status == 0 || reply.Status >= 500 {
+			tn.t.Fatalf("seed %d, step %d: %v", seed, step, reply)
+		}
+		if reply.At("user_id") != nil {
+			people = append(people, tn.signedIn(reply))
+		}
+	}
+}
+
 // replay restarts an installation with no read models.
 func replay(t *testing.T, site *rig.Installation) {
 	t.Helper()
@@ -76,6 +135,7 @@ func TestReplayedReadModelsEqualTheLiveOnes(t *testing.T) {
 	for seed := range uint64(4) {
 		tn := newTenant(t, site)
 		scramble(tn, seed, 80)
+		scrambleUsers(tn, seed, 60)
 		tenants = append(tenants, tn)
 	}
 	// Simultaneous appends from two instances can commit in another order than they began.

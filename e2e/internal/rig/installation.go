@@ -20,18 +20,18 @@ type Installation struct {
 	esdb        *namespace // nil where the log is in PostgreSQL
 }
 
-// New starts instances on empty storage, for a test that breaks or restarts things.
-func New(t testing.TB, instances int) *Installation {
+// New starts instances on empty storage, for a test that breaks or restarts things, or needs flags.
+func New(t testing.TB, instances int, flags ...string) *Installation {
 	t.Helper()
-	return NewOn(t, eventStoreURL(t), instances)
+	return NewOn(t, eventStoreURL(t), instances, flags...)
 }
 
 // NewOn is New for a test that chooses where the log is: in a new namespace of the
 // EventStoreDB that a connection string names, or in PostgreSQL if that is empty.
-func NewOn(t testing.TB, eventStoreURL string, instances int) *Installation {
+func NewOn(t testing.TB, eventStoreURL string, instances int, flags ...string) *Installation {
 	t.Helper()
 	site := &Installation{databaseURL: pgtest.NewDatabase(t)}
-	site.start(t, eventStoreURL, instances, "--database-url", site.databaseURL)
+	site.start(t, eventStoreURL, instances, append(flags, "--database-url", site.databaseURL)...)
 	return site
 }
 

@@ -108,7 +108,7 @@ func (a admission) join(u user.User) ([]domain.Event, error) {
 		return u.Join(a.identity, a.email, a.sessionID)
 	case !u.HasIdentity(a.identity.Key):
 		return nil, session.ErrOver
-	case u.Email == "" && a.emailFree:
+	case u.Email == "" && a.emailFree && (!u.Anonymous() || a.settings.AllowsSignUp(a.req.Tenant)):
 		return u.Upgrade(user.Created{Email: a.email, EmailVerified: a.token.EmailVerified})
 	}
 	return nil, nil

@@ -6,6 +6,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/streams"
@@ -74,8 +75,12 @@ func (s *Service) runOnHolder(ctx context.Context, req Request, id string, rule 
 	result, err := s.users.execute(ctx, req, command[user.User]{
 		stream: streams.User(req.Tenant, id), claimed: user.ErrEmailTaken,
 		decide: func(u user.User) ([]domain.Event, error) {
-			if !u.Exists() {
+			switch c := req.Caller; {
+			case !u.Exists():
 				return nil, account.ErrNotFound
+			case c.Is(req.Tenant, id) && !u.Admits(c.Session, c.SessionRevision):
+				// A request that was admitted before the email was proven must not plant a grant after it.
+				return nil, session.ErrOver
 			}
 			return rule(u)
 		},

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/google/uuid"
+
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
@@ -23,14 +25,18 @@ func (s *Service) leave(ctx context.Context, req Request, ref UserRef, noted []a
 			return Receipt{}, nameAccount(err, other)
 		}
 	}
+	var operation string
+	if req.Operation.Keyed {
+		operation = req.Operation.ID.String()
+	}
 	started, err := s.changeUser(ctx, req.step(), ref, partnersOnly, func(u user.User) ([]domain.Event, error) {
 		if !u.Exists() {
-			return nil, user.ErrNotFound
+			return u.Delete(erase) // Another request was quicker, and may have left the erasure to this one.
 		}
-		return u.Account.StartLeaving(erase)
+		return u.Account.StartLeaving(erase, operation)
 	})
-	if err != nil {
-		return Receipt{}, err
+	if err != nil || !started.state.Exists() {
+		return started.receipt(), err
 	}
 	return s.finishLeaving(ctx, req, ref.ID, started.state.Account)
 }
@@ -99,6 +105,10 @@ func (s *Service) ResumeLeaving(ctx context.Context, tenantID, userID, marked st
 	case err != nil:
 		return err
 	case p.Account.Leaving.UnderWay:
+		// A repeat of the request that was cut short then learns from the log that it succeeded.
+		if id, err := uuid.Parse(p.Account.Leaving.Operation); err == nil {
+			req.Operation.ID, req.Operation.Keyed = id, true
+		}
 		if _, err := s.finishLeaving(ctx, req, userID, p.Account); domain.CodeOf(err) != domain.CodeConflict {
 			return err
 		}

@@ -86,7 +86,7 @@ type scene struct {
 }
 
 func newScene(t *testing.T, site *rig.Installation) *scene {
-	tn := newTenant(t, site).configure(`{"selfSignUp":true,"signUpsPerAddress":0}`)
+	tn := newTenant(t, site).configure(`{"selfSignUp":true,"anonymousAccounts":true,"signUpsPerAddress":0}`)
 	return &scene{tenant: tn, other: newTenant(t, site), issuer: tn.newIssuer(), fixtures: map[string]string{}, props: map[string]string{}}
 }
 
@@ -194,7 +194,11 @@ func TestEveryRouteWithEveryCredential(t *testing.T) {
 // changes returns all that shows a write to the tenant, or to the user whom the requests are about.
 func (s *scene) changes() []any {
 	me := s.bearer(s.get("accessToken"))
-	return []any{s.snapshot(), me.Get("/api/profile").Want(200).At(""), me.Get("/api/user/sessions").Want(200).At("")}
+	all := []any{s.snapshot(), s.Get("/accounts?limit=1000").Want(200).At(""), s.Get(s.fill("/accounts/{userId}")).Want(200).At("")}
+	for _, path := range []string{"/api/profile", "/api/user/sessions", "/account/access", "/account/keys"} {
+		all = append(all, me.Get(path).Want(200).At(""))
+	}
+	return all
 }
 
 func TestNoRouteReachesAnotherTenantsIDs(t *testing.T) {

@@ -15,7 +15,8 @@ func TestCreateClient(t *testing.T) {
 	tn, operator := newTenant(t, site), admin(t, site)
 	client := tn.admin().On(site.Instance(1)).Get("").Want(200)
 	client.Is(fmt.Sprintf(`{"clientId":%q,"createdAt":%q,"tokenLifetimeSeconds":3600,"partnerRequestsPerMinute":0,
-		"selfSignUp":false,"accessTokenLifetimeSeconds":3600,"cookieLifetimeSeconds":432000,"sessionLifetimeSeconds":2592000,
+		"selfSignUp":false,"anonymousAccounts":false,
+		"accessTokenLifetimeSeconds":3600,"cookieLifetimeSeconds":432000,"sessionLifetimeSeconds":2592000,
 		"signUpsPerAddress":300,"mailsPerRecipient":3,"codesPerUser":10,"loginFailuresPerAccount":10,"loginFailuresPerAddress":100}`,
 		tn.id, client.Text("createdAt")))
 

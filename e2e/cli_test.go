@@ -30,6 +30,8 @@ func TestEverySettingByCommandLine(t *testing.T) {
 		{"token-lifetime", "15m", "15m0s"},
 		{"partner-requests-per-minute", "6000", "6000/min"},
 		{"self-sign-up", "true", "true"},
+		{"anonymous-accounts", "true", "true"},
+		{"account-types", "Coach=signs-in,club", "coach=signs-in,club"},
 		{"host", "CLI.example.com", "cli.example.com"},
 		{"cors-origins", "https://a.cli.example.com,https://b.cli.example.com/", "https://a.cli.example.com,https://b.cli.example.com"},
 		{"mail-from", "Acme <hello@example.com>", "Acme <hello@example.com>"},

@@ -25,6 +25,7 @@ var anyJSON = freeform.Object{
 // wholeLife holds every event of a user.
 var wholeLife = []domain.Event{
 	user.Created{Email: "Lin@example.com", SelfRegistered: true, PasswordHash: "one", Memberships: user.NewMemberships()},
+	user.Upgraded{Email: "lin@example.org"},
 	user.IdentityLinked{Identity: user.Identity{Issuer: "issuer", Subject: "subject", Key: "key"}},
 	user.PasswordRehashed{Hash: "two"},
 	user.ProfileChanged{To: user.Profile{

@@ -23,6 +23,8 @@ var ErrGranteeLeaving = domain.Errorf(domain.CodeConflict, "this user is being d
 type Leaving struct {
 	Attempt int64
 	Erase   bool
+	// Operation, unless empty, is that of the request which began the attempt, and which may be repeated.
+	Operation string
 	// UnderWay is false once the attempt was abandoned.
 	UnderWay bool
 }
@@ -34,8 +36,9 @@ type GrantNoted struct {
 
 // LeavingStarted begins an attempt at deleting a user.
 type LeavingStarted struct {
-	Attempt int64 `json:"attempt"`
-	Erase   bool  `json:"erase"`
+	Attempt   int64  `json:"attempt"`
+	Erase     bool   `json:"erase"`
+	Operation string `json:"operation,omitzero"`
 }
 
 // LeavingAbandoned ends that attempt with the user still there.
@@ -61,7 +64,7 @@ func (GranteeStayed) EventName() string    { return "account.grantee_stayed" }
 func (e GrantNoted) applyTo(a *Account, _ domain.Stamp) { a.Noted = with(a.Noted, e.Account) }
 
 func (e LeavingStarted) applyTo(a *Account, _ domain.Stamp) {
-	a.Leaving = Leaving{Attempt: e.Attempt, Erase: e.Erase, UnderWay: true}
+	a.Leaving = Leaving{Attempt: e.Attempt, Erase: e.Erase, Operation: e.Operation, UnderWay: true}
 }
 
 func (LeavingAbandoned) applyTo(a *Account, _ domain.Stamp) { a.Leaving.UnderWay = false }
@@ -91,11 +94,11 @@ func (a Account) Note(other Ref) ([]domain.Event, error) {
 }
 
 // StartLeaving begins an attempt at deleting the holder, or joins the one that is under way.
-func (a Account) StartLeaving(erase bool) ([]domain.Event, error) {
+func (a Account) StartLeaving(erase bool, operation string) ([]domain.Event, error) {
 	if a.Leaving.UnderWay && a.Leaving.Erase == erase {
 		return nil, nil
 	}
-	return []domain.Event{LeavingStarted{Attempt: a.Leaving.Attempt + 1, Erase: erase}}, nil
+	return []domain.Event{LeavingStarted{Attempt: a.Leaving.Attempt + 1, Erase: erase, Operation: operation}}, nil
 }
 
 // AbandonLeaving ends an attempt, if it is still under way.

@@ -29,7 +29,7 @@ func extend(now time.Time) rule {
 func resume(userID string, until time.Time) rule {
 	again := started
 	again.UserID, again.ExpiresAt = userID, until
-	return func(s Session) ([]domain.Event, error) { return s.Resume(again) }
+	return func(s Session) ([]domain.Event, error) { return s.Resume(again, until.Add(-lifetime)) }
 }
 
 func end(userID string) rule { return func(s Session) ([]domain.Event, error) { return s.End(userID) } }
@@ -65,8 +65,8 @@ func TestASessionThatIsOverCannotBeExtended(t *testing.T) {
 func TestResume(t *testing.T) {
 	given(t).When(resume("ada", at(100))).Then(started)
 	given(t, started).When(resume("ada", at(500))).Then(Extended{To: at(500)})
-	given(t, started).When(resume("ada", at(100).Add(999*time.Millisecond))).Then()
-	given(t, started).When(resume("ada", at(50))).Then()
+	given(t, started).When(resume("ada", at(200))).Then(Extended{To: at(200)})
+	given(t, started).When(resume("ada", at(199))).Then()
 	given(t, started).When(resume("eve", at(500))).ThenFails(ErrOver)
 	given(t, started, Ended{}).When(resume("ada", at(500))).ThenFails(ErrOver)
 	given(t, erased).When(resume("ada", at(500))).ThenFails(ErrOver)

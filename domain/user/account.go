@@ -104,7 +104,7 @@ func (u User) Refresh(identity Identity, verified Email, phone, sessionID string
 		p.Profile.PhoneNumber = domain.Set(phone)
 	}
 	patch := func(u User) ([]domain.Event, error) { return u.Patch(p) }
-	if verified == "" || u.PasswordHash != "" || len(u.Identities) != 1 || !u.HasIdentity(identity.Key) {
+	if verified == "" || u.Anonymous() || u.PasswordHash != "" || len(u.Identities) != 1 || !u.HasIdentity(identity.Key) {
 		return patch(u)
 	}
 	p.Email = domain.Set(verified)

@@ -153,7 +153,7 @@ func TestCredentialEventsAddUp(t *testing.T) {
 		IdentityUnlinked{Key: planted.Key}, SignInsVoided{Spared: "mine"}, IdentityLinked{Identity: owned}).State()
 	want := User{
 		Status: StatusActive, Email: ada.Email, EmailVerified: true, CreatedAt: scenario.Time(1), UpdatedAt: scenario.Time(7), Revision: 7,
-		Private: Private{Identities: []Identity{owned}, LinksFrom: 4, SignIns: Cutoff{Revision: 6, Time: scenario.Time(6), Spared: "mine"}},
+		Private: Private{Identities: []Identity{owned}, ProvenFrom: 3, LinksFrom: 4, SignIns: Cutoff{Revision: 6, Time: scenario.Time(6), Spared: "mine"}},
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)

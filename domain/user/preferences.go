@@ -34,7 +34,7 @@ func (p Preferences) InEffect() Preferences {
 }
 
 // AllowsPush reports whether push notifications may be sent to the user.
-func (p Preferences) AllowsPush() bool { return !p.NotificationsOff }
+func (p Preferences) AllowsPush() bool { return !p.NotificationsOff && p.Channels.Push.Open() }
 
 func (p Preferences) check() error {
 	if err := p.Notifications.CheckSize(maxFreePreferencesKiB); err != nil {

@@ -13,15 +13,18 @@ import (
 // entries serves one of an account's lists. An item of it is a T, which is shown as a D.
 type entries[T account.Item[T], D any] struct {
 	API
+	// id names the path's variable.
+	id string
 	// read returns the change that a body makes to an item.
 	read func(*rest.Request, *input.Fields) func(T) T
 	show func(account.Entry[T]) D
 }
 
 func entryRoutes[T account.Item[T], D any](
-	a API, path string, read func(*rest.Request, *input.Fields) func(T) T, show func(account.Entry[T]) D,
+	a API, noun string, read func(*rest.Request, *input.Fields) func(T) T, show func(account.Entry[T]) D,
 ) []rest.Route {
-	e, one := entries[T, D]{API: a, read: read, show: show}, path+"/{entryId}"
+	e, path := entries[T, D]{API: a, id: noun + "Id", read: read, show: show}, "/account/"+noun+"s"
+	one := path + "/{" + e.id + "}"
 	reader, writer := (*new(T)).Roles()
 	return []rest.Route{
 		{Method: http.MethodGet, Path: path, Admit: a.admit(reader), Handle: e.list},
@@ -56,7 +59,7 @@ func (e entries[T, D]) get(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	entry, err := account.Find[T](a, r.Var("entryId"))
+	entry, err := account.Find[T](a, r.Var(e.id))
 	return rest.JSON(http.StatusOK, e.show(entry)), err
 }
 
@@ -74,10 +77,10 @@ func (e entries[T, D]) edit(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	changed, err := e.commands().Edit(r.Context(), r.Command(), actedFor(r), r.Var("entryId"), patch)
+	changed, err := e.commands().Edit(r.Context(), r.Command(), actedFor(r), r.Var(e.id), patch)
 	return rest.JSON(http.StatusOK, e.show(changed.Entry)).Wrote(changed.Receipt), err
 }
 
 func (e entries[T, D]) remove(r *rest.Request) (rest.Reply, error) {
-	return noContent(e.commands().Remove(r.Context(), r.Command(), actedFor(r), r.Var("entryId")))
+	return noContent(e.commands().Remove(r.Context(), r.Command(), actedFor(r), r.Var(e.id)))
 }

@@ -38,5 +38,5 @@ func (a API) issueKey(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) revokeKey(r *rest.Request) (rest.Reply, error) {
-	return noContent(a.Commands.RevokeAccountKey(r.Context(), r.Command(), actedFor(r), r.Var("keyId")))
+	return noContent(a.Commands.RevokeAccountKey(r.Context(), r.Command(), actedFor(r), r.Var("accountKeyId")))
 }

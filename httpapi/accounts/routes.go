@@ -50,13 +50,13 @@ func (a API) Routes() []rest.Route {
 
 		{Method: http.MethodGet, Path: "/account/keys", Admit: owner, Handle: a.listKeys},
 		{Method: http.MethodPost, Path: "/account/keys", Admit: owner, Handle: a.issueKey},
-		{Method: http.MethodDelete, Path: "/account/keys/{keyId}", Admit: owner, Handle: a.revokeKey},
+		{Method: http.MethodDelete, Path: "/account/keys/{accountKeyId}", Admit: owner, Handle: a.revokeKey},
 		{Method: http.MethodGet, Path: "/account/sessions", Admit: owner, Handle: a.listSessions},
 		{Method: http.MethodDelete, Path: "/account/sessions/{sessionId}", Admit: owner, Handle: a.endSession},
 	},
-		entryRoutes(a, "/account/names", readName, views.NewName),
-		entryRoutes(a, "/account/identifications", readIdentification, views.NewIdentification),
-		entryRoutes(a, "/account/locations", readLocation, views.NewLocation))
+		entryRoutes(a, "name", readName, views.NewName),
+		entryRoutes(a, "identification", readIdentification, views.NewIdentification),
+		entryRoutes(a, "location", readLocation, views.NewLocation))
 	for i := range routes {
 		routes[i].Owner = holderKey
 	}

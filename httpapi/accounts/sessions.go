@@ -30,12 +30,19 @@ type sessionView struct {
 func (a API) listSessions(r *rest.Request) (rest.Reply, error) {
 	all, err := a.Queries.ListSessions(r.Context(), r.Caller, r.Tenant, actedFor(r), true)
 	if errors.Is(err, user.ErrNotFound) {
-		err = nil
+		return rest.JSON(http.StatusOK, []sessionView{}), nil
 	}
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	devices, err := a.Queries.DevicesBySession(r.Context(), r.Caller, r.Tenant, actedFor(r))
 	return rest.JSON(http.StatusOK, views.Each(all, func(s readapi.Session) sessionView {
 		shown := sessionView{
 			ID: s.ID, AuthType: s.AuthType, DeviceType: s.Device.Type, Location: s.Device.Address,
 			Status: "active", ActivatedAt: views.Time{Time: s.StartedAt}, Current: s.ID == r.Caller.Session,
+		}
+		if d, registered := devices[s.ID]; registered {
+			shown.DeviceType, shown.DeviceToken = string(d.Type), d.PushToken
 		}
 		if end := *cmp.Or(s.EndedAt, &s.ExpiresAt); s.EndedAt != nil || end.Before(time.Now()) {
 			shown.Status, shown.InactiveAt = "inactive", views.Time{Time: end}

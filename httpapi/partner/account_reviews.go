@@ -11,7 +11,7 @@ import (
 )
 
 func (a API) reviewName(r *rest.Request) (rest.Reply, error) {
-	return review(a, r, views.NewName, func(f *input.Fields) account.Review {
+	return review(a, r, r.Var("nameId"), views.NewName, func(f *input.Fields) account.Review {
 		f.Require("verified")
 		verdict := account.Unverified
 		if input.Bool(f, "verified").Value() {
@@ -22,7 +22,7 @@ func (a API) reviewName(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) reviewIdentification(r *rest.Request) (rest.Reply, error) {
-	return review(a, r, views.NewIdentification, func(f *input.Fields) account.Review {
+	return review(a, r, r.Var("identificationId"), views.NewIdentification, func(f *input.Fields) account.Review {
 		return account.Review{
 			Verdict:   input.Required(f, "status", account.ParseVerdict),
 			Source:    input.Text(f, "verifyProvider", account.ParseLine).Value(),
@@ -32,12 +32,12 @@ func (a API) reviewIdentification(r *rest.Request) (rest.Reply, error) {
 }
 
 func review[T account.Item[T], D any](
-	a API, r *rest.Request, show func(account.Entry[T]) D, read func(*input.Fields) account.Review,
+	a API, r *rest.Request, id string, show func(account.Entry[T]) D, read func(*input.Fields) account.Review,
 ) (rest.Reply, error) {
 	verdict, err := input.Read(r.Content, read)
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	result, err := commands.Entries[T]{Service: a.Commands}.Review(r.Context(), r.Command(), r.Var("accountId"), r.Var("entryId"), verdict)
+	result, err := commands.Entries[T]{Service: a.Commands}.Review(r.Context(), r.Command(), r.Var("accountId"), id, verdict)
 	return rest.JSON(http.StatusOK, show(result.Entry)).Wrote(result.Receipt), err
 }

@@ -29,8 +29,8 @@ func (a API) accountRoutes() []rest.Route {
 		{Method: http.MethodGet, Path: one + "/access", Admit: read, Handle: a.listAccess},
 		{Method: http.MethodPost, Path: oneGrant, Admit: write, Handle: a.grantAccess},
 		{Method: http.MethodDelete, Path: oneGrant, Admit: write, Handle: a.revokeAccess},
-		{Method: http.MethodPatch, Path: one + "/names/{entryId}", Admit: write, Handle: a.reviewName, Owner: holderInPath},
-		{Method: http.MethodPatch, Path: one + "/identifications/{entryId}", Admit: write, Handle: a.reviewIdentification, Owner: holderInPath},
+		{Method: http.MethodPatch, Path: one + "/names/{nameId}", Admit: write, Handle: a.reviewName, Owner: holderInPath},
+		{Method: http.MethodPatch, Path: one + "/identifications/{identificationId}", Admit: write, Handle: a.reviewIdentification, Owner: holderInPath},
 	}
 }
 

@@ -30,7 +30,7 @@ func TestCatalogListsEveryEventOfTheDomain(t *testing.T) {
 		}
 		for _, declaration := range file.Decls {
 			if f, ok := declaration.(*ast.FuncDecl); ok && f.Recv != nil && f.Name.Name == "EventName" {
-				declared = append(declared, file.Name.Name+"."+types.ExprString(f.Recv.List[0].Type))
+				declared = append(declared, withoutTypeArguments(file.Name.Name+"."+types.ExprString(f.Recv.List[0].Type)))
 			}
 		}
 		return nil
@@ -39,11 +39,16 @@ func TestCatalogListsEveryEventOfTheDomain(t *testing.T) {
 	for _, entry := range catalog {
 		event, err := entry.unmarshal([]byte("{}"))
 		check(t, err)
-		listed = append(listed, fmt.Sprintf("%T", event))
+		listed = append(listed, withoutTypeArguments(fmt.Sprintf("%T", event)))
 	}
 	slices.Sort(declared)
 	slices.Sort(listed)
-	equal(t, declared, listed)
+	equal(t, declared, slices.Compact(listed))
+}
+
+func withoutTypeArguments(name string) string {
+	name, _, _ = strings.Cut(name, "[")
+	return name
 }
 
 func rename(from, to string) upcaster {

@@ -21,7 +21,7 @@ var keyPattern = regexp.MustCompile(`^[ -~]{1,255}$`)
 func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error) {
 	request := idempotency.Request{
 		Key: r.Header.Get(idempotencyKey), Tenant: r.Tenant, Actor: r.Caller.Actor, Operation: r.Operation,
-		Content: []string{r.Method, r.URL.Path, r.Header.Get("If-Match"), r.comparableContent()},
+		Content: []string{r.Method, r.URL.Path, r.Caller.Acting.Account, r.Header.Get("If-Match"), r.comparableContent()},
 	}
 	if !keyPattern.MatchString(request.Key) {
 		return Reply{}, domain.Invalid(idempotencyKey, "must be 1 to 255 printable ASCII characters")

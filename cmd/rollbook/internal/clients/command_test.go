@@ -108,6 +108,7 @@ func TestSetSendsOnlyWhatWasAskedFor(t *testing.T) {
 		"--token-lifetime 15m":                    `{"tokenLifetimeSeconds":900}`,
 		"--name= --partner-requests-per-minute 0": `{"name":null,"partnerRequestsPerMinute":0}`,
 		"--no-self-sign-up --cors-origins a,b":    `{"corsOrigins":["a","b"],"selfSignUp":false}`,
+		"--account-types a=signs-in,b":            `{"accountTypes":[{"name":"a","signsIn":true},{"name":"b"}]}`,
 		"--reset issuer,cookie-lifetime":          `{"cookieLifetimeSeconds":null,"issuers":null}`,
 	} {
 		s := newServer(t, 200, acme)

@@ -34,6 +34,9 @@ type setClient struct {
 	ResetURL    *text    `json:"resetUrl,omitzero" env:"-" placeholder:"URL" help:"The page that password reset links lead to."`
 	AppResetURL *text    `json:"appResetUrl,omitzero" env:"-" placeholder:"URL" help:"The same, for resets asked for from an app."`
 
+	AnonymousAccounts *bool             `json:"anonymousAccounts,omitzero" env:"-" negatable:"" help:"Let people open an account with no email."`
+	AccountTypes      []accountTypeFlag `json:"accountTypes,omitzero" env:"-" placeholder:"NAME[=signs-in]" help:"Further types of account. Those of people sign in; the others are reached through access."`
+
 	AccessTokenLifetime *seconds `json:"accessTokenLifetimeSeconds,omitzero" env:"-" placeholder:"DURATION" help:"How long a user's access token lasts, up to 24h."`
 	CookieLifetime      *seconds `json:"cookieLifetimeSeconds,omitzero" env:"-" placeholder:"DURATION" help:"How long a browser's session lasts, up to 9600h."`
 	SessionLifetime     *seconds `json:"sessionLifetimeSeconds,omitzero" env:"-" placeholder:"DURATION" help:"How long any other session lasts unless it is refreshed, up to 9600h."`

@@ -19,6 +19,9 @@ type client struct {
 	CORSOrigins                                 []string
 	SignUpURL, VerifyURL, ResetURL, AppResetURL string
 
+	AnonymousAccounts bool
+	AccountTypes      []accountType
+
 	AccessTokenLifetimeSeconds, CookieLifetimeSeconds, SessionLifetimeSeconds int
 
 	SignUpsPerAddress, MailsPerRecipient, CodesPerUser int
@@ -31,6 +34,10 @@ type client struct {
 
 // print names each setting by its flag.
 func (c client) print(out io.Writer) error {
+	var types []string
+	for _, t := range c.AccountTypes {
+		types = append(types, t.String())
+	}
 	rows := [][]string{
 		{"client", c.ClientID},
 		{"created", c.CreatedAt.Format(time.RFC3339)},
@@ -38,6 +45,8 @@ func (c client) print(out io.Writer) error {
 		{"token-lifetime", duration(c.TokenLifetimeSeconds)},
 		{"partner-requests-per-minute", limit(c.PartnerRequestsPerMinute, "min")},
 		{"self-sign-up", strconv.FormatBool(c.SelfSignUp)},
+		{"anonymous-accounts", strconv.FormatBool(c.AnonymousAccounts)},
+		{"account-types", strings.Join(types, ",")},
 		{"host", c.Host},
 		{"cors-origins", strings.Join(c.CORSOrigins, ",")},
 		{"mail-from", c.MailFrom},

@@ -67,3 +67,27 @@ func (i *issuerFlag) UnmarshalText(flag []byte) error {
 	}
 	return nil
 }
+
+const signsIn = "=signs-in"
+
+type accountType struct {
+	Name    string `json:"name"`
+	SignsIn bool   `json:"signsIn,omitzero"`
+}
+
+func (t accountType) String() string {
+	if t.SignsIn {
+		return t.Name + signsIn
+	}
+	return t.Name
+}
+
+// accountTypeFlag is an accountType as its String spells it.
+type accountTypeFlag accountType
+
+func (t *accountTypeFlag) UnmarshalText(flag []byte) error {
+	if t.Name, t.SignsIn = strings.CutSuffix(string(flag), signsIn); strings.Contains(t.Name, "=") {
+		return errors.New("must be NAME or NAME" + signsIn)
+	}
+	return nil
+}

@@ -30,19 +30,19 @@ func init() {
 
 	lesserPowers[managerToken] = peerToken
 	credentials = append(credentials, []credential{
-		{"a manager's token", "Authorization", "Bearer {manager}{inClub}", managerToken},
-		{"the token of another organisation's manager", "Authorization", "Bearer {rival}{inClub}", peerToken},
+		{"a manager's token", "Authorization", "Bearer {managerToken}", managerToken},
+		{"the token of another organisation's manager", "Authorization", "Bearer {rivalToken}", peerToken},
 	}...)
-	maps.Copy(fixtures, makers{
-		"manager": func(s *scene) string { return s.newAthlete("manager", club).token },
-		"rival":   func(s *scene) string { return s.newAthlete("manager", rivalClub).token },
-	})
-	maps.Copy(props, makers{
-		// inClub puts the user whom the request is about into the manager's organisation, and adds no text.
-		"inClub": func(s *scene) string {
+	// managerOf also puts the user whom the request is about into the club.
+	managerOf := func(organization string) func(*scene) string {
+		return func(s *scene) string {
 			s.Patch(s.fill("/users/{userId}/athlete"), object("organization_id", club)).Want(200)
-			return ""
-		},
+			return s.newAthlete("manager", organization).token
+		}
+	}
+	maps.Copy(props, makers{
+		"managerToken":    managerOf(club),
+		"rivalToken":      managerOf(rivalClub),
 		"deviceId":        func(*scene) string { return uuid.NewString() },
 		"teamId":          func(s *scene) string { return s.newTeam(object("name", "Team")) },
 		"trainingGroupId": func(s *scene) string { return s.newTrainingGroup() },

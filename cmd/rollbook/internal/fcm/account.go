@@ -43,7 +43,7 @@ func parseAccount(file []byte) (a account, err error) {
 
 // accessToken gets a token before any send starts. Left to the SDK, each send would queue for it, heedless of its context.
 func (s *Sender) accessToken(ctx context.Context, a account) (*oauth2.Token, error) {
-	if token, ok := s.accessTokens.GetIfPresent(a.hash); ok && time.Until(token.Expiry) > time.Minute {
+	if token, ok := s.accessTokens.Get(a.hash); ok && time.Until(token.Expiry) > time.Minute {
 		return token, nil
 	}
 	config := jwt.Config{Email: a.Email, PrivateKey: []byte(a.PrivateKey), PrivateKeyID: a.PrivateKeyID, TokenURL: a.TokenURL, Scopes: []string{scope}}

@@ -14,11 +14,11 @@ import (
 
 	firebase "firebase.google.com/go/v4"
 	"firebase.google.com/go/v4/messaging"
-	"github.com/maypok86/otter/v2"
 	"golang.org/x/oauth2"
 	"google.golang.org/api/option"
 
 	"github.com/rollbook/rollbook/domain/device"
+	"github.com/rollbook/rollbook/internal/cache"
 )
 
 // pushLimit covers getting an access token, and sending with the SDK's own retries.
@@ -30,7 +30,7 @@ type Sender struct {
 	transport http.RoundTripper
 	logger    *slog.Logger
 	// accessTokens is keyed by the hash of a service account's key file.
-	accessTokens *otter.Cache[[sha256.Size]byte, *oauth2.Token]
+	accessTokens *cache.Cache[[sha256.Size]byte, *oauth2.Token]
 }
 
 // NewSender returns a Sender to the FCM at an origin such as https://fcm.googleapis.com.
@@ -38,7 +38,7 @@ func NewSender(url string, logger *slog.Logger) *Sender {
 	return &Sender{
 		endpoint: strings.TrimSuffix(url, "/") + "/v1", logger: logger,
 		transport:    &http.Transport{Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true, IdleConnTimeout: time.Minute},
-		accessTokens: otter.Must(&otter.Options[[sha256.Size]byte, *oauth2.Token]{MaximumSize: 1000}),
+		accessTokens: cache.New(cache.Options[[sha256.Size]byte, *oauth2.Token]{Most: 1000}),
 	}
 }
 
@@ -64,7 +64,7 @@ func (s *Sender) Push(ctx context.Context, serviceAccount []byte, text string, t
 			_, err := client.Send(ctx, &messaging.Message{Token: token, Notification: &messaging.Notification{Body: text}})
 			outcomes[i] = outcomeOf(err)
 			if refusesAccessToken(err) {
-				s.accessTokens.Invalidate(account.hash)
+				s.accessTokens.Remove(account.hash)
 			}
 			if err != nil && !outcomes[i].TokenDead {
 				s.logger.Warn("a push has failed", "project", account.ProjectID, "error", strings.ReplaceAll(err.Error(), token, "TOKEN"))

@@ -91,10 +91,10 @@ func TestNoSignInOutlivesAResetThatItRacesWith(t *testing.T) {
 		p := tn.newPerson()
 		token := tn.resetToken(p.email)
 		replies := atOnce(7, func(i int) *api.Reply {
-			switch at := tn.visitor().On(tn.site.Instance(i + round)); {
-			case i == 0:
+			switch at := tn.visitor().On(tn.site.Instance(i + round)); i {
+			case 0:
 				return at.Post(authAPI+"/password-reset/confirm", object("token", token, "new_password", "a new password"))
-			case i == 1:
+			case 1:
 				return at.Post("/api/auth/session", object("idToken", p.token))
 			default:
 				return at.Post(authAPI+"/login", object("email", p.email, "password", password))

@@ -86,7 +86,7 @@ func (f flow) submit(r *rest.Request) (rest.Reply, error) {
 	if typed := sent.Get("password"); typed != "" || !f.Optional {
 		if password, err = user.ParsePassword(typed, f.Least); err != nil {
 			again := &form{flow: f, Email: email, Token: token, Problem: "The password " + err.Error() + "."}
-			return page{Title: f.Title, Form: again}.reply(http.StatusBadRequest), nil
+			return page{Title: f.Title, Form: again}.reply(http.StatusBadRequest), nil //nolint:nilerr // The form shows it.
 		}
 	}
 	note, err := f.use(r, token, password)

@@ -42,6 +42,7 @@ const (
 	WriteUsers    Action = "change users"
 	NotifyUsers   Action = "notify others"
 	ManageCodes   Action = "issue or check codes for others"
+	ReadHistory   Action = "read history"
 	ManageTenants Action = "manage clients"
 )
 
@@ -111,6 +112,8 @@ func (s Scope) allows(action Action) bool {
 		return s == ScopeWrite || s == ScopeRead
 	case WriteUsers, NotifyUsers, ManageCodes:
 		return s == ScopeWrite
+	case ReadHistory:
+		return s == ScopeWrite || s == ScopeAudit
 	default:
 		return false
 	}

@@ -30,6 +30,7 @@ import (
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/ratelimit"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/history"
 )
 
 var methods = []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
@@ -38,6 +39,7 @@ var methods = []string{http.MethodGet, http.MethodPost, http.MethodPut, http.Met
 type Config struct {
 	Commands     *commands.Service
 	Queries      *readapi.Service
+	History      *history.Service
 	Post         *mail.Post
 	AccessTokens *accesstoken.Keys
 	Idempotency  *idempotency.Store
@@ -76,7 +78,7 @@ func (s surface) covers(path string) bool {
 // surfaces lists the busiest first, as routes are tried in order.
 func surfaces(c Config, a *authn.Authenticator) []surface {
 	return []surface{
-		{[]string{"/api/client/"}, rest.PlainEnvelope, partner.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
+		{[]string{"/api/client/"}, rest.PlainEnvelope, partner.API{Commands: c.Commands, Queries: c.Queries, History: c.History, Auth: a}.Routes()},
 		{[]string{auth.Prefix}, auth.Envelope, auth.API{Commands: c.Commands, Auth: a}.Routes()},
 		{[]string{"/api/"}, rest.PlainEnvelope, web.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
 		{[]string{mobile.Prefix}, mobile.Envelope, mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},

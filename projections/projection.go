@@ -13,7 +13,7 @@ import (
 )
 
 // all lists the projections. Erasures come first, so that the others see whose key a batch destroys.
-var all = []projection{erasures, tenants, users, records, sessions, identities, accounts, access, groups, devices}
+var all = []projection{erasures, tenants, users, records, sessions, identities, accounts, access, groups, devices, feed}
 
 // projection is one read model.
 type projection struct {

@@ -10,7 +10,7 @@ import (
 	"github.com/rollbook/rollbook/internal/database"
 )
 
-// Renumbering translates the checkpoints for a log that has moved to another store, so that no read model needs a replay.
+// Renumbering translates the checkpoints for a log that has moved to another store, so that the read models need no replay.
 type Renumbering struct {
 	before map[string]checkpoint
 	after  map[string]eventstore.Position
@@ -40,4 +40,6 @@ func (r Renumbering) Queue(tx *database.Tx) {
 	for name := range r.before {
 		tx.Queue(`UPDATE checkpoints SET position = $2 WHERE projection = $1`, name, r.after[name].String())
 	}
+	// The feed's rows hold positions, so it alone is built anew.
+	tx.Queue(`DELETE FROM checkpoints WHERE projection = $1`, feed.name)
 }

@@ -35,7 +35,7 @@ type Service struct {
 func New(pool *pgxpool.Pool, uploaded *files.Store) *Service {
 	return &Service{
 		pool: pool, lookups: database.NewPipeline(pool), files: uploaded,
-		watchers:    watchers{byUser: map[string][]chan struct{}{}},
+		watchers:    watchers{byName: map[string][]chan struct{}{}},
 		credentials: newTenantCache[credentialQuery, Credential](),
 		settings:    newTenantCache[tenantQuery, tenant.Settings](),
 		marks:       newTenantCache[tenantQuery, []string](),

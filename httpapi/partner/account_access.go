@@ -3,17 +3,21 @@ package partner
 import (
 	"net/http"
 
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/views"
 )
 
 func (a API) listAccess(r *rest.Request) (rest.Reply, error) {
-	id := r.Var("accountId")
-	grants, err := a.Queries.ListAccess(r.Context(), r.Caller, r.Tenant, id)
+	grants, err := a.Queries.ListAccess(r.Context(), r.Caller, r.Tenant, r.Var("accountId"))
+	return accessList(r, grants), err
+}
+
+func accessList(r *rest.Request, grants []account.Grant) rest.Reply {
 	return rest.JSON(http.StatusOK, struct {
 		Access []views.Grant `json:"access"`
-	}{views.NewGrants(id, grants)}), err
+	}{views.NewGrants(r.Var("accountId"), grants)})
 }
 
 func (a API) grantAccess(r *rest.Request) (rest.Reply, error) {

@@ -26,7 +26,7 @@ func (a API) accountRoutes() []rest.Route {
 		{Method: http.MethodPost, Path: accounts, Admit: write, Handle: a.openAccount},
 		{Method: http.MethodGet, Path: one, Admit: read, Handle: a.getAccount},
 		{Method: http.MethodPatch, Path: one, Admit: write, Handle: a.setStanding, Owner: holderInPath},
-		{Method: http.MethodGet, Path: one + "/access", Admit: read, Handle: a.listAccess},
+		a.nowOrThen(rest.Route{Method: http.MethodGet, Path: one + "/access", Admit: read, Handle: a.listAccess}, a.accessThen),
 		{Method: http.MethodPost, Path: oneGrant, Admit: write, Handle: a.grantAccess},
 		{Method: http.MethodDelete, Path: oneGrant, Admit: write, Handle: a.revokeAccess},
 		{Method: http.MethodPatch, Path: one + "/names/{nameId}", Admit: write, Handle: a.reviewName, Owner: holderInPath},

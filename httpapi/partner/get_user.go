@@ -14,10 +14,13 @@ func (a API) getUser(r *rest.Request) (rest.Reply, error) {
 	return rest.Document("user", u.Document).Tagged(u.Revision), err
 }
 
+// emailInQuery takes a space within an address for a plus that the client did not escape.
+func emailInQuery(text string) user.Email {
+	return user.Email(strings.ReplaceAll(strings.TrimSpace(text), " ", "+"))
+}
+
 func (a API) findUser(r *rest.Request, email string) (rest.Reply, error) {
-	// No address holds a space, so one inside is a plus that the client did not escape.
-	email = strings.ReplaceAll(strings.TrimSpace(email), " ", "+")
-	u, err := a.Queries.FindUser(r.Context(), r.Caller, r.Tenant, user.Email(email))
+	u, err := a.Queries.FindUser(r.Context(), r.Caller, r.Tenant, emailInQuery(email))
 	if errors.Is(err, user.ErrNotFound) {
 		return rest.Document("user", json.RawMessage("null")), nil
 	}

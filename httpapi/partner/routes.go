@@ -12,12 +12,14 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/history"
 )
 
 // API is the partner surface.
 type API struct {
 	Commands *commands.Service
 	Queries  *readapi.Service
+	History  *history.Service
 	Auth     *authn.Authenticator
 }
 
@@ -32,7 +34,7 @@ func (a API) Routes() []rest.Route {
 	readOwn, writeOwn := a.admitSelf(domain.ReadUsers), a.admitSelf(domain.WriteUsers)
 	return append([]rest.Route{
 		{Method: http.MethodGet, Path: users, Admit: read, Handle: a.listUsers},
-		{Method: http.MethodGet, Path: oneUser, Admit: readOwn, Handle: a.getUser},
+		a.nowOrThen(rest.Route{Method: http.MethodGet, Path: oneUser, Admit: readOwn, Handle: a.getUser}, a.userThen),
 		{Method: http.MethodPost, Path: users, Admit: write, Handle: a.createUser, Owner: newUser, Envelope: createEnvelope},
 		{Method: http.MethodPatch, Path: oneUser, Admit: writeOwn, Handle: a.patchUser, Owner: userInPath},
 		{Method: http.MethodPut, Path: oneUser + "/attributes", Admit: write, Handle: a.replaceAttributes, Owner: userInPath},
@@ -41,7 +43,7 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPost, Path: records, Admit: write, Handle: a.addRecord, Owner: userInPath},
 		{Method: http.MethodPost, Path: "/api/client/token", Handle: a.token},
 		{Method: http.MethodGet, Path: oneUser + "/documents/{documentId}", Admit: readOwn, Handle: a.getDocument, Bulky: true},
-	}, slices.Concat(a.accountRoutes(), a.athleteRoutes())...)
+	}, slices.Concat(a.accountRoutes(), a.athleteRoutes(), a.historyRoutes())...)
 }
 
 // admit refuses a caller before their input is looked at. Commands and queries still authorise for themselves.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
@@ -33,29 +32,11 @@ func (a API) stream(r *rest.Request) (rest.Reply, error) {
 			if err := sent.update(out, me.User); err != nil {
 				return err
 			}
-			if err := awaitChange(ctx, out, changed, me.Session.ExpiresAt); err != nil {
+			if err := out.Await(ctx, changed, me.Session.ExpiresAt); err != nil {
 				return err
 			}
 		}
 	}), nil
-}
-
-// awaitChange keeps the stream alive until there is a reason to look at the session again.
-func awaitChange(ctx context.Context, out *rest.EventStream, changed <-chan struct{}, expiry time.Time) error {
-	for {
-		select {
-		case <-changed:
-			return nil
-		case <-time.After(time.Until(expiry)):
-			return nil
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(rest.Heartbeat):
-			if err := out.Ping(); err != nil {
-				return err
-			}
-		}
-	}
 }
 
 // sentEvents holds the data that was last sent under each event's name.

@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -13,6 +14,9 @@ import (
 	"github.com/rollbook/rollbook/internal/seal"
 	"github.com/rollbook/rollbook/internal/streams"
 )
+
+// ErrUnreadable marks a stored event that does not open.
+var ErrUnreadable = errors.New("cannot read")
 
 var errUnknown = errors.New("this release does not know the event's type")
 
@@ -30,6 +34,16 @@ type Envelope struct {
 	Position eventstore.Position
 	// Event is a domain.Redacted if its key was erased.
 	Event domain.Event
+	// Record is the event as it is stored.
+	Record eventstore.Record
+}
+
+// UserID returns the id of the user whom the event belongs to, if any. An erasure leaves it known.
+func (e Envelope) UserID() string {
+	if owner, _ := streams.Parse(cmp.Or(e.Key, e.Record.Stream)); owner.Kind == streams.KindUser {
+		return owner.ID
+	}
+	return ""
 }
 
 // Stamp returns the event's place and time.
@@ -61,7 +75,7 @@ func Decode(ctx context.Context, ring Keys, records []eventstore.Record) ([]Enve
 		if r.Type == eventstore.FenceType {
 			continue
 		}
-		e := Envelope{Metadata: metadata[i], ID: r.ID, Version: r.Version, Position: r.Position}
+		e := Envelope{Metadata: metadata[i], ID: r.ID, Version: r.Version, Position: r.Position, Record: r}
 		if e.Stream, err = streams.Parse(r.Stream); err != nil {
 			return nil, unreadable(r, err)
 		}
@@ -96,5 +110,5 @@ func open(r eventstore.Record, metadata Metadata, keys map[string]seal.Key) (dom
 }
 
 func unreadable(r eventstore.Record, err error) error {
-	return fmt.Errorf("cannot read %s, version %d of %s: %w", r.Type, r.Version, r.Stream, err)
+	return fmt.Errorf("%w %s, version %d of %s: %w", ErrUnreadable, r.Type, r.Version, r.Stream, err)
 }

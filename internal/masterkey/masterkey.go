@@ -30,6 +30,7 @@ const (
 	SignClientTokens Purpose = "sign client tokens"
 	SignCustomTokens Purpose = "sign custom tokens"
 	SealProviders    Purpose = "seal provider credentials"
+	SignCheckpoints  Purpose = "sign audit checkpoints"
 	AdminKey         Purpose = "admin key"
 	FirstSecret      Purpose = "first client secret"
 

@@ -26,16 +26,20 @@ var errBusy = &domain.Error{
 type Hasher struct {
 	admitted chan struct{} // a token for each call that is waiting or working
 	working  chan struct{}
+	// saturated is called when every worker is busy.
+	saturated func()
 }
 
 // NewHasher returns a Hasher. A process needs only one.
 func NewHasher() *Hasher {
 	workers := runtime.GOMAXPROCS(0)
-	return newHasher(workers, workers*waitingPerWorker)
+	h := newHasher(workers, workers*waitingPerWorker)
+	h.saturated = headroom.hold
+	return h
 }
 
 func newHasher(workers, waiting int) *Hasher {
-	return &Hasher{admitted: make(chan struct{}, workers+waiting), working: make(chan struct{}, workers)}
+	return &Hasher{admitted: make(chan struct{}, workers+waiting), working: make(chan struct{}, workers), saturated: func() {}}
 }
 
 // Hash returns a salted argon2id hash as PHC text.
@@ -76,6 +80,9 @@ func (h *Hasher) inTurn(ctx context.Context, work func() error) error {
 	}
 	if ctx.Err() != nil {
 		return errBusy
+	}
+	if len(h.working) == cap(h.working) {
+		h.saturated()
 	}
 	return work()
 }

@@ -32,6 +32,9 @@ func ReadQuery[T any](raw string, read func(*Query) T) (T, error) {
 // Has reports whether a parameter is there, even if empty.
 func (q *Query) Has(name string) bool { return q.values.Has(name) }
 
+// Clean reports whether no problem has been noted yet.
+func (q *Query) Clean() bool { return len(q.problems) == 0 }
+
 // Refuse notes a problem with a parameter.
 func (q *Query) Refuse(name, problem string) { q.problems.Add(name, problem) }
 

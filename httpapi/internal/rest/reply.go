@@ -2,7 +2,6 @@ package rest
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
 	"html/template"
 	"io"
@@ -23,8 +22,7 @@ type Reply struct {
 	Body   []byte      `json:"body,omitempty"`
 	// stream writes a body that may be too large to hold.
 	stream func(io.Writer) error
-	// events makes the reply a stream of server-sent events.
-	events func(context.Context, *EventStream) error
+	long   *longReply
 	// err is a failure to build the body.
 	err error
 }

@@ -75,15 +75,15 @@ func (s *Server) Mount(router *mux.Router, surface Envelope, routes []Route) {
 		// The method is matched first, as that is cheaper than the path.
 		router.Methods(route.Method).Path(route.Path).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			trace := TraceOf(w)
-			if run := s.serve(route, trace, r); run != nil {
-				s.serveEvents(route, trace, r, run)
+			if long := s.serve(route, trace, r); long != nil {
+				s.serveLong(route, trace, r, long)
 			}
 		})
 	}
 }
 
-// serve answers a request, unless the answer is a stream of events: that it returns, having given up its place.
-func (s *Server) serve(route Route, w *Trace, raw *http.Request) func(context.Context, *EventStream) error {
+// serve answers a request, unless the answer is a long one: that it returns, having given up its place.
+func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 	w.Route = route.Path
 	if route.Hashes {
 		if !s.hashing.enter() {
@@ -115,10 +115,10 @@ func (s *Server) serve(route Route, w *Trace, raw *http.Request) func(context.Co
 	if err != nil {
 		reply = route.Envelope.Refusal(w, err)
 	}
-	if reply.events == nil {
+	if reply.long == nil {
 		reply.Send(w)
 	}
-	return reply.events
+	return reply.long
 }
 
 func (s *Server) admit(route Route, w *Trace, r *Request) error {

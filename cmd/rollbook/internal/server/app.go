@@ -23,6 +23,7 @@ import (
 	"github.com/rollbook/rollbook/projections"
 	"github.com/rollbook/rollbook/reactions"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/history"
 )
 
 const sweepInterval = time.Minute
@@ -69,6 +70,7 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	})
 	a.handler = httpapi.New(httpapi.Config{
 		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,
+		History:     &history.Service{Pool: store.Reads, Log: store.Log, Keys: store.Keys, Master: store.Master},
 		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
 		Master: store.Master, AdminKey: o.adminKey, PublicURL: o.publicURL, Proxies: o.proxies,
 		Health: a, Stopping: ctx, Logger: logger,

@@ -1,0 +1,128 @@
+package rest
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+)
+
+const (
+	mostStreams = 10_000
+	// heartbeat is how often a stream that has nothing to say shows proxies that it lives.
+	heartbeat = 20 * time.Second
+	// writeLimit bounds each write of a long reply, as nothing bounds the whole.
+	writeLimit = 30 * time.Second
+)
+
+var errTooManyStreams = domain.Errorf(domain.CodeUnavailable, "the server has too many streams open; try again")
+
+// longReply is a reply with no time limit. Its context ends when the client leaves or the server stops.
+// If it fails before its first byte, the client gets an ordinary refusal.
+type longReply struct {
+	contentType string
+	run         func(context.Context, *longWriter) error
+}
+
+// Download returns a long reply that is cut off, and so never taken for whole, if write fails halfway.
+func Download(contentType string, write func(context.Context, io.Writer) error) Reply {
+	return Reply{long: &longReply{contentType: contentType, run: func(ctx context.Context, to *longWriter) error {
+		buffered := bufio.NewWriterSize(to, spoolBytes)
+		err := write(ctx, buffered)
+		if err == nil {
+			err = buffered.Flush()
+		}
+		if err != nil && to.opened {
+			to.w.Err = err
+			panic(http.ErrAbortHandler)
+		}
+		return err
+	}}}
+}
+
+// Events returns a long reply of server-sent events.
+func Events(run func(context.Context, *EventStream) error) Reply {
+	return Reply{long: &longReply{contentType: "text/event-stream", run: func(ctx context.Context, to *longWriter) error {
+		return run(ctx, &EventStream{to: to})
+	}}}
+}
+
+// EventStream sends server-sent events.
+type EventStream struct {
+	to *longWriter
+}
+
+// Send sends an event whose data is one line of JSON. id may be empty.
+func (s *EventStream) Send(name, id string, data []byte) error {
+	if id != "" {
+		id = "id: " + id + "\n"
+	}
+	_, err := fmt.Fprintf(s.to, "event: %s\n%sdata: %s\n\n", name, id, data)
+	return err
+}
+
+// Await keeps the stream alive, with comments that clients ignore, until a signal comes or a time is reached.
+func (s *EventStream) Await(ctx context.Context, signal <-chan struct{}, until time.Time) error {
+	for quiet := !s.to.opened; ; quiet = true {
+		if quiet {
+			if _, err := io.WriteString(s.to, ":\n\n"); err != nil {
+				return err
+			}
+		}
+		select {
+		case <-signal:
+			return nil
+		case <-time.After(time.Until(until)):
+			return nil
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(heartbeat):
+		}
+	}
+}
+
+// longWriter sends each write at once.
+type longWriter struct {
+	w           *Trace
+	contentType string
+	opened      bool
+}
+
+func (l *longWriter) Write(p []byte) (int, error) {
+	if !l.opened {
+		l.opened = true
+		l.w.Header().Set("Content-Type", l.contentType)
+		l.w.Header().Set("X-Accel-Buffering", "no")
+		l.w.WriteHeader(http.StatusOK)
+	}
+	connection := http.NewResponseController(l.w)
+	if err := connection.SetWriteDeadline(time.Now().Add(writeLimit)); err != nil {
+		return 0, err
+	}
+	n, err := l.w.Write(p)
+	// Under HTTP/2, a deadline that is left to pass resets the stream even while nothing is being written.
+	return n, cmp.Or(err, connection.Flush(), connection.SetWriteDeadline(time.Time{}))
+}
+
+func (s *Server) serveLong(route Route, w *Trace, r *http.Request, reply *longReply) {
+	if !s.streams.enter() {
+		route.Envelope.Refusal(w, errTooManyStreams).Send(w)
+		return
+	}
+	defer s.streams.leave()
+	ctx, cancel := context.WithCancel(r.Context())
+	defer cancel()
+	defer context.AfterFunc(s.Stopping, cancel)()
+	to := &longWriter{w: w, contentType: reply.contentType}
+	switch err := reply.run(ctx, to); {
+	case err != nil && !to.opened:
+		route.Envelope.Refusal(w, err).Send(w)
+	case ctx.Err() == nil:
+		w.Err = err
+	}
+}

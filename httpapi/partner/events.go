@@ -1,0 +1,105 @@
+package partner
+
+import (
+	"context"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/compactjson"
+	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readapi/history"
+)
+
+// recheckAfter is how long a live feed goes on before it looks whether its credential still holds.
+const recheckAfter = 400 * time.Millisecond
+
+func (a API) listEvents(r *rest.Request) (rest.Reply, error) {
+	query, err := a.readFeedQuery(r)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	if strings.Contains(strings.ToLower(r.Header.Get("Accept")), "text/event-stream") {
+		return rest.Events(func(ctx context.Context, out *rest.EventStream) error { return a.follow(ctx, *r, query, out) }), nil
+	}
+	page, err := a.History.Feed(r.Context(), r.Caller, query)
+	return rest.JSON(http.StatusOK, page), err
+}
+
+func (a API) readFeedQuery(r *rest.Request) (history.FeedQuery, error) {
+	var email user.Email
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) history.FeedQuery {
+		if email = emailInQuery(input.Param(q, "email", "", input.AsIs)); email != "" && q.Has("userId") {
+			q.Refuse("email", "cannot be used together with userId")
+		}
+		return history.FeedQuery{
+			Tenant: r.Tenant, After: readAfter(q), Limit: readLimit(q),
+			UserID: input.Param(q, "userId", "", input.NotBlank), Actor: input.Param(q, "actor", "", input.NotBlank),
+			Type: strings.ToLower(input.Param(q, "type", "", input.NotBlank)),
+			From: input.Param(q, "from", time.Time{}, input.TimeOrDayStart), To: input.Param(q, "to", time.Time{}, input.TimeOrDayEnd),
+		}
+	})
+	if last := r.Header.Get("Last-Event-Id"); err == nil && last != "" {
+		if query.After, err = history.ParsePosition(last); err != nil {
+			return query, domain.Invalid("Last-Event-ID", err.Error())
+		}
+	}
+	if err == nil && email != "" {
+		if query.UserID, err = a.Queries.UserIDByEmail(r.Context(), r.Tenant, email); err == nil && query.UserID == "" {
+			err = user.ErrNotFound
+		}
+	}
+	return query, err
+}
+
+// follow sends the feed's events as they come. All have the default name, so that an EventSource's onmessage gets them.
+func (a API) follow(ctx context.Context, r rest.Request, query history.FeedQuery, out *rest.EventStream) error {
+	changed, stop, err := a.Queries.WatchTenant(r.Tenant)
+	if err != nil {
+		return err
+	}
+	defer stop()
+	r.Request = r.WithContext(ctx)
+	for checked := time.Now(); ; {
+		if time.Since(checked) > recheckAfter {
+			checked, err = time.Now(), a.admit(domain.ReadHistory)(&r)
+			if code := domain.CodeOf(err); code == domain.CodeUnauthenticated || code == domain.CodeForbidden {
+				return out.Send("revoked", "", []byte("{}"))
+			} else if err != nil {
+				return err
+			}
+		}
+		page, err := a.History.Feed(ctx, r.Caller, query)
+		if err != nil {
+			return err
+		}
+		if query.After, err = sendEvents(out, page.Events, query.After); err != nil {
+			return err
+		}
+		if page.Next == nil {
+			if err := out.Await(ctx, changed, time.Now().Add(time.Minute)); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func sendEvents(out *rest.EventStream, events []views.Event, after history.Position) (history.Position, error) {
+	for _, e := range events {
+		data, err := compactjson.Marshal(e)
+		if err == nil {
+			err = out.Send("message", e.Position, data)
+		}
+		if err == nil {
+			after, err = history.ParsePosition(e.Position)
+		}
+		if err != nil {
+			return after, err
+		}
+	}
+	return after, nil
+}

@@ -1,0 +1,69 @@
+package partner
+
+import (
+	"math"
+	"net/http"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readapi/history"
+)
+
+// asksForPast reports whether a read names a moment, which makes it a question of history.
+func asksForPast(r *rest.Request) bool {
+	if r.URL.RawQuery == "" {
+		return false
+	}
+	past, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) bool { return q.Has("asOf") || q.Has("atVersion") })
+	return past || err != nil
+}
+
+// nowOrThen returns a route that reads the present or, for a caller who may read history, the past.
+func (a API) nowOrThen(now rest.Route, then func(*rest.Request, history.Moment) (rest.Reply, error)) rest.Route {
+	route, audit := now, a.admit(domain.ReadHistory)
+	route.Admit = func(r *rest.Request) error {
+		if asksForPast(r) {
+			return audit(r)
+		}
+		return now.Admit(r)
+	}
+	route.Handle = func(r *rest.Request) (rest.Reply, error) {
+		if !asksForPast(r) {
+			return now.Handle(r)
+		}
+		at, err := input.ReadQuery(r.URL.RawQuery, readMoment)
+		if err != nil {
+			return rest.Reply{}, err
+		}
+		return then(r, at)
+	}
+	return route
+}
+
+func readMoment(q *input.Query) history.Moment {
+	at := history.Moment{
+		Time:    input.Param(q, "asOf", time.Time{}, input.TimeOrDayEnd),
+		Version: int64(input.Param(q, "atVersion", 0, input.Between(1, math.MaxInt32))),
+	}
+	if q.Has("asOf") && q.Has("atVersion") {
+		q.Refuse("asOf", "cannot be used together with atVersion")
+	} else if at == (history.Moment{}) && q.Clean() {
+		q.Refuse("asOf", "or atVersion must have a value")
+	}
+	return at
+}
+
+func (a API) userThen(r *rest.Request, at history.Moment) (rest.Reply, error) {
+	u, err := a.History.UserAt(r.Context(), r.Caller, r.Tenant, r.Var("userId"), at)
+	return rest.JSON(http.StatusOK, struct {
+		User views.User `json:"user"`
+	}{views.NewUser(r.Var("userId"), u)}), err
+}
+
+func (a API) accessThen(r *rest.Request, at history.Moment) (rest.Reply, error) {
+	grants, err := a.History.AccessAt(r.Context(), r.Caller, r.Tenant, r.Var("accountId"), at)
+	return accessList(r, grants), err
+}

@@ -1,0 +1,131 @@
+package projections
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/audit"
+	"github.com/rollbook/rollbook/internal/codec"
+)
+
+// feed indexes every event by what is stored of it in the clear, and keeps each tenant's Merkle tree.
+// It holds no payload, so an erasure leaves it as it is.
+var feed = projection{
+	name:    "feed",
+	version: 1,
+	tables: `
+		CREATE TABLE model.events (
+			tenant   text COLLATE "C",
+			major    bigint,
+			minor    bigint,
+			time     timestamptz NOT NULL,
+			latest   timestamptz NOT NULL,
+			version  bigint NOT NULL,
+			stream   text COLLATE "C" NOT NULL,
+			type     text COLLATE "C" NOT NULL,
+			actor    text COLLATE "C" NOT NULL,
+			user_id  text COLLATE "C",
+			hash     bytea NOT NULL,
+			PRIMARY KEY (tenant, major, minor)
+		);
+		CREATE INDEX ON model.events (tenant, user_id, major, minor) WHERE user_id IS NOT NULL;
+		CREATE INDEX ON model.events (tenant, type, major, minor);
+		CREATE INDEX ON model.events (tenant, actor, major, minor);
+		CREATE INDEX ON model.events (tenant, latest, major, minor);
+
+		CREATE TABLE model.heads (
+			tenant   text COLLATE "C" PRIMARY KEY,
+			size     bigint NOT NULL,
+			peaks    bytea NOT NULL,
+			position text NOT NULL,
+			latest   timestamptz NOT NULL,
+			skew_ms  bigint NOT NULL
+		) WITH (fillfactor = 20);`,
+	handles: everyEvent(),
+	prepare: prepareFeed,
+}
+
+func everyEvent() (events []domain.Event) {
+	for _, name := range codec.Names() {
+		events = append(events, domain.Redacted{Name: name})
+	}
+	return events
+}
+
+// feedHead is where a tenant's feed has come to. Clocks differ, so times do not rise with positions:
+// latest, the highest time so far, does, and skew is the most that any event's time fell short of it.
+// Together they turn a range of times into a range of positions.
+type feedHead struct {
+	tree     audit.Tree
+	position string
+	latest   time.Time
+	skewMS   int64
+}
+
+func prepareFeed(tx modelTx, events []codec.Envelope) writer {
+	heads := map[string]feedHead{}
+	for _, e := range events {
+		heads[e.Tenant] = feedHead{}
+	}
+	var tenant string
+	var read feedHead
+	tx.QueueRows(`
+		SELECT h.tenant, size, peaks, latest, skew_ms
+		FROM unnest($1::text[]) AS k (tenant), LATERAL (SELECT * FROM model.heads WHERE tenant = k.tenant LIMIT 1) h`,
+		[]any{slices.Collect(maps.Keys(heads))}, []any{&tenant, &read.tree.Size, &read.tree.Peaks, &read.latest, &read.skewMS},
+		func() error {
+			heads[tenant] = read
+			return nil
+		})
+	return func(tx modelTx, events []codec.Envelope) error {
+		var rows feedRows
+		for _, e := range events {
+			head, hash := heads[e.Tenant], codec.Hash(e.Record)
+			head.tree.Add(hash)
+			if head.position = e.Position.String(); e.Time.After(head.latest) {
+				head.latest = e.Time
+			}
+			head.skewMS = max(head.skewMS, head.latest.Sub(e.Time).Milliseconds())
+			heads[e.Tenant] = head
+			rows.add(e, head.latest, hash)
+		}
+		rows.queue(tx)
+		for tenant, head := range heads {
+			if head.position != "" {
+				tx.Queue(`
+					INSERT INTO model.heads (tenant, size, peaks, position, latest, skew_ms) VALUES ($1, $2, $3, $4, $5, $6)
+					ON CONFLICT (tenant) DO UPDATE SET size = $2, peaks = $3, position = $4, latest = $5, skew_ms = $6`,
+					tenant, head.tree.Size, head.tree.Peaks, head.position, head.latest, head.skewMS)
+			}
+		}
+		return nil
+	}
+}
+
+type feedRows struct {
+	majors, minors, versions               []int64
+	times, latests                         []time.Time
+	tenants, streams, types, actors, users []string
+	hashes                                 [][]byte
+}
+
+func (r *feedRows) add(e codec.Envelope, latest time.Time, hash []byte) {
+	r.majors, r.minors = append(r.majors, int64(e.Position.Major)), append(r.minors, int64(e.Position.Minor))
+	r.versions, r.times, r.latests = append(r.versions, e.Version), append(r.times, e.Time), append(r.latests, latest)
+	r.tenants, r.streams, r.types = append(r.tenants, e.Tenant), append(r.streams, e.Record.Stream), append(r.types, e.Record.Type)
+	r.actors, r.users = append(r.actors, cmp.Or(e.Actor.ID, string(e.Actor.Kind))), append(r.users, e.UserID())
+	r.hashes = append(r.hashes, hash)
+}
+
+func (r *feedRows) queue(tx modelTx) {
+	tx.Queue(`
+		INSERT INTO model.events (major, minor, version, time, latest, tenant, stream, type, actor, user_id, hash)
+		SELECT major, minor, version, time, latest, tenant, stream, type, actor, nullif(user_id, ''), hash
+		FROM unnest($1::bigint[], $2::bigint[], $3::bigint[], $4::timestamptz[], $5::timestamptz[],
+		            $6::text[], $7::text[], $8::text[], $9::text[], $10::text[], $11::bytea[])
+		     AS e (major, minor, version, time, latest, tenant, stream, type, actor, user_id, hash)`,
+		r.majors, r.minors, r.versions, r.times, r.latests, r.tenants, r.streams, r.types, r.actors, r.users, r.hashes)
+}

@@ -1,0 +1,100 @@
+// Package history answers what happened, who did it and how things stood, from the log itself.
+// The feed's read model only tells it where to look.
+package history
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/keyring"
+	"github.com/rollbook/rollbook/internal/masterkey"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+var (
+	errLogDown = domain.Errorf(domain.CodeUnavailable, "the event log is unavailable; try again")
+	errErased  = domain.Errorf(domain.CodeGone, "this user was erased, so their past states are gone")
+)
+
+// Service runs queries on the past.
+type Service struct {
+	Pool   *pgxpool.Pool
+	Log    eventstore.Store
+	Keys   *keyring.Ring
+	Master masterkey.Key
+}
+
+// Page is a run of events, oldest first.
+type Page[E any] struct {
+	Events []E `json:"events"`
+	// Next is the position to go on after, or null on the last page.
+	Next *string `json:"next"`
+}
+
+// pageBytes bounds the stored bytes behind one page, which may therefore be shorter than its limit.
+const pageBytes = 4 << 20
+
+// ParsePosition reads the position of an event or of a write.
+func ParsePosition(text string) (Position, error) {
+	position, err := eventstore.ParsePosition(strings.TrimSpace(text))
+	if err != nil {
+		return position, errors.New("must be the position of an event, or the next of a page")
+	}
+	return position, nil
+}
+
+// Position is a place in the log.
+type Position = eventstore.Position
+
+// walk hands visit a stream's events, oldest first, until it returns false.
+func (s *Service) walk(ctx context.Context, stream streams.Name, visit func(codec.Envelope) (bool, error)) error {
+	const pageLength = 64
+	for after := int64(0); ; {
+		records, err := s.Log.ReadStream(ctx, stream.String(), after, pageLength)
+		if err != nil {
+			return logError(err)
+		}
+		events, err := s.open(ctx, records)
+		if err != nil {
+			return err
+		}
+		for _, e := range events {
+			if more, err := visit(e); err != nil || !more {
+				return err
+			}
+		}
+		if len(records) < pageLength {
+			return nil
+		}
+		after = records[len(records)-1].Version
+	}
+}
+
+// open decodes records. It also redacts the few unsealed events of an erased user, so that all theirs look alike.
+func (s *Service) open(ctx context.Context, records []eventstore.Record) ([]codec.Envelope, error) {
+	events, err := codec.Decode(ctx, s.Keys, records)
+	for i, e := range events {
+		if e.Key == "" && e.Stream.Kind == streams.KindUser {
+			if _, err := s.Keys.Key(ctx, e.Stream.String()); errors.Is(err, keyring.ErrErased) {
+				events[i].Event = domain.Redacted{Name: e.Record.Type}
+			} else if err != nil {
+				return nil, err
+			}
+		}
+	}
+	return events, err
+}
+
+func logError(err error) error {
+	if errors.Is(err, eventstore.ErrUnavailable) {
+		return fmt.Errorf("%w: %w", errLogDown, err)
+	}
+	return err
+}

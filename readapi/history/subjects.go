@@ -1,0 +1,132 @@
+package history
+
+import (
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/views"
+)
+
+type userSubject struct {
+	id string
+	user.User
+}
+
+func (u userSubject) evolve(e codec.Envelope) subject {
+	u.User = u.Evolve(e.Event, e.Stamp())
+	return u
+}
+
+// describe gives the partner's document of the user, and beside it what the other surfaces show.
+func (u userSubject) describe() (freeform.Object, error) {
+	if !u.Exists() {
+		return nil, nil
+	}
+	documents := map[string]user.Upload{}
+	for _, d := range u.Documents {
+		documents[d.ID] = d.Upload
+	}
+	own := u.OwnAccount(u.id)
+	own.Details.Basics = account.Basics{}
+	ofAccount, err := describeAccount(u.id, own)
+	if err != nil {
+		return nil, err
+	}
+	type preferences struct {
+		views.Preferences
+		Channels      user.Channels   `json:"communication"`
+		Privacy       user.Privacy    `json:"privacy,omitzero"`
+		Notifications freeform.Object `json:"notificationSettings"`
+		Other         freeform.Object `json:"other"`
+	}
+	p := u.Preferences
+	return withoutBookkeeping(views.AsObject(struct {
+		views.User
+		user.About
+		Athlete     user.Athlete           `json:"athlete"`
+		Groups      []string               `json:"groups,omitempty"`
+		Username    user.Username          `json:"username,omitzero"`
+		Preferences preferences            `json:"preferences"`
+		Onboarded   bool                   `json:"onboardingCompleted,omitzero"`
+		Documents   map[string]user.Upload `json:"documents"`
+		Identities  []string               `json:"identities,omitempty"`
+		Account     freeform.Object        `json:"account"`
+	}{
+		views.NewUser(u.id, u.User), u.About, u.Athlete, u.Groups, u.Username,
+		preferences{views.NewPreferences(p), p.Channels, p.Privacy, p.Notifications, p.Other}, u.Onboarded, documents,
+		views.Each(u.Identities, func(i user.Identity) string { return i.Issuer + " " + i.Subject }), ofAccount,
+	}))
+}
+
+// accountSubject follows either sort of stream that holds an account.
+type accountSubject struct {
+	id     string
+	holder user.User
+	shared account.Account
+}
+
+func (a accountSubject) evolve(e codec.Envelope) subject { return a.after(e) }
+
+func (a accountSubject) after(e codec.Envelope) accountSubject {
+	if e.Stream.Kind == streams.KindUser {
+		a.holder = a.holder.Evolve(e.Event, e.Stamp())
+	} else {
+		a.shared = a.shared.Evolve(e.Event, e.Stamp())
+	}
+	return a
+}
+
+func (a accountSubject) account() account.Account {
+	if a.shared.Exists() {
+		return a.shared
+	}
+	return a.holder.OwnAccount(a.id)
+}
+
+func (a accountSubject) describe() (freeform.Object, error) {
+	return describeAccount(a.id, a.account())
+}
+
+// describeAccount keys each list by id, so that a change names the one entry that it touched.
+func describeAccount(id string, a account.Account) (freeform.Object, error) {
+	if !a.Exists() {
+		return nil, nil
+	}
+	access, keys := map[string]domain.Role{}, map[string]string{}
+	for _, g := range a.Access() {
+		access[g.Grantee.ID] = g.Role
+	}
+	for _, key := range a.Keys {
+		keys[key.ID] = key.Label
+	}
+	return withoutBookkeeping(views.AsObject(struct {
+		views.Account
+		Flags           []string                        `json:"flags,omitempty"`
+		Access          map[string]domain.Role          `json:"access"`
+		Keys            map[string]string               `json:"keys"`
+		Names           map[string]views.Name           `json:"names"`
+		Identifications map[string]views.Identification `json:"identifications"`
+		Locations       map[string]views.Location       `json:"locations"`
+	}{
+		views.NewAccount(id, a, "", time.Time{}), a.Standing.Flags, access, keys,
+		byID(a.Names, views.NewName), byID(a.Identifications, views.NewIdentification), byID(a.Locations, views.NewLocation),
+	}))
+}
+
+func byID[T, D any](entries []account.Entry[T], document func(account.Entry[T]) D) map[string]D {
+	documents := map[string]D{}
+	for _, e := range entries {
+		documents[e.ID] = document(e)
+	}
+	return documents
+}
+
+// withoutBookkeeping leaves out what the event itself already tells.
+func withoutBookkeeping(document freeform.Object, err error) (freeform.Object, error) {
+	return document.With(nil, []string{"uid", "createdAt", "updatedAt"}), err
+}

@@ -12,7 +12,6 @@ import (
 	"sync"
 	"time"
 
-	firebase "firebase.google.com/go/v4"
 	"firebase.google.com/go/v4/messaging"
 	"golang.org/x/oauth2"
 	"google.golang.org/api/option"
@@ -84,11 +83,15 @@ func (s *Sender) client(ctx context.Context, a account) (*messaging.Client, erro
 	authorised := &http.Client{
 		Transport: &oauth2.Transport{Source: oauth2.StaticTokenSource(token), Base: s.transport}, CheckRedirect: noRedirects,
 	}
-	app, err := firebase.NewApp(ctx, &firebase.Config{ProjectID: a.ProjectID}, option.WithHTTPClient(authorised), option.WithEndpoint(s.endpoint))
-	if err != nil {
-		return nil, err
-	}
-	return app.Messaging(ctx)
+	config := configOf(messaging.NewClient)
+	config.ProjectID, config.Version = a.ProjectID, "4"
+	config.Opts = []option.ClientOption{option.WithHTTPClient(authorised), option.WithEndpoint(s.endpoint)}
+	return messaging.NewClient(ctx, config)
 }
+
+// configOf returns an empty configuration, whose type the SDK does not export. The usual way in is
+// firebase.App, which links Firestore and Cloud Storage too, and nearly doubles the binary and its build.
+// Should a new SDK change the type, this package stops compiling.
+func configOf[C any](func(context.Context, *C) (*messaging.Client, error)) *C { return new(C) }
 
 func noRedirects(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }

@@ -62,11 +62,19 @@ type ChannelPatch struct {
 
 // ChannelsPatch changes Channels.
 type ChannelsPatch struct {
-	Email, SMS, Push ChannelPatch
+	Email, SMS, Push domain.Change[ChannelPatch]
 }
 
 func (p ChannelsPatch) apply(to Channels) Channels {
-	return Channels{Email: p.Email.apply(to.Email), SMS: p.SMS.apply(to.SMS), Push: p.Push.apply(to.Push)}
+	return Channels{Email: applyPart(p.Email, to.Email), SMS: applyPart(p.SMS, to.SMS), Push: applyPart(p.Push, to.Push)}
+}
+
+// applyPart patches a group of choices. Removing the group restores all its defaults.
+func applyPart[P interface{ apply(T) T }, T any](c domain.Change[P], to T) (defaults T) {
+	if c.Removes() {
+		return defaults
+	}
+	return c.Value().apply(to)
 }
 
 func (p ChannelPatch) apply(to Channel) Channel {

@@ -70,8 +70,8 @@ type PreferencesPatch struct {
 	Timezone             domain.Change[string]
 	NotificationsEnabled domain.Change[bool]
 	Theme                domain.Change[string]
-	Channels             ChannelsPatch
-	Privacy              PrivacyPatch
+	Channels             domain.Change[ChannelsPatch]
+	Privacy              domain.Change[PrivacyPatch]
 	Notifications        domain.Change[freeform.Object]
 	Other                domain.Change[freeform.Object]
 }
@@ -83,8 +83,8 @@ func (p PreferencesPatch) apply(to Preferences) Preferences {
 		Timezone:            p.Timezone.Apply(to.Timezone),
 		NotificationsOff:    applyInverse(p.NotificationsEnabled, to.NotificationsOff),
 		Theme:               p.Theme.Apply(to.Theme),
-		Channels:            p.Channels.apply(to.Channels),
-		Privacy:             p.Privacy.apply(to.Privacy),
+		Channels:            applyPart(p.Channels, to.Channels),
+		Privacy:             applyPart(p.Privacy, to.Privacy),
 		Notifications:       mergeObject(p.Notifications, to.Notifications),
 		Other:               mergeObject(p.Other, to.Other),
 	}

@@ -67,7 +67,7 @@ func (a API) patchPreferences(r *rest.Request) (rest.Reply, error) {
 func readPreferences(f *input.Fields) user.PreferencesPatch {
 	patch := input.Preferences(f)
 	// Making a channel the default is another way to set communicationMethod.
-	read := func(f *input.Fields, method user.CommunicationMethod) user.ChannelPatch {
+	read := func(f *input.Fields, method user.CommunicationMethod) domain.Change[user.ChannelPatch] {
 		return input.Object(f, string(method), func(f *input.Fields) user.ChannelPatch {
 			if input.Bool(f, "default").Value() {
 				patch.CommunicationMethod = domain.Set(method)
@@ -76,18 +76,17 @@ func readPreferences(f *input.Fields) user.PreferencesPatch {
 				Allow: input.Bool(f, "allow"), Block: input.Bool(f, "block"),
 				Level: input.Text(f, "level", user.ParseLevel), Topics: input.Texts(f, "channels", user.ParseTopics),
 			}
-		}).Value()
+		})
 	}
-	channels := input.Object(f, "communication", func(f *input.Fields) user.ChannelsPatch {
+	patch.Channels = input.Object(f, "communication", func(f *input.Fields) user.ChannelsPatch {
 		return user.ChannelsPatch{Email: read(f, "email"), SMS: read(f, "sms"), Push: read(f, "push")}
 	})
-	patch.Channels = channels.Value()
 	patch.Privacy = input.Object(f, "privacy", func(f *input.Fields) user.PrivacyPatch {
 		return user.PrivacyPatch{
 			Allow: input.Bool(f, "allow"), Block: input.Bool(f, "block"),
 			AllowDataCollection: input.Bool(f, "allowDataCollection"), AllowDataShare: input.Bool(f, "allowDataShare"),
 			AllowDataAnonymize: input.Bool(f, "allowDataAnonymize"), AllowDataDeletion: input.Bool(f, "allowDataDeletion"),
 		}
-	}).Value()
+	})
 	return patch
 }

@@ -40,13 +40,37 @@ func markByUsing(tn tenant, email, marker string) (secrets []string) {
 	keyed(1).Post("/api/user/preferences", mark(`{"theme":"MARK"}`)).Want(200)
 	upload(keyed(0), marker, marker, pdf+marker+"-file").Want(200)
 	keyed(1).Post("/api/verification/create", object("id", email, "purpose", marker)).Want(200)
+	apiKey := markAccount(p, marker)
 	tn.confirmReset(tn.resetToken(email), marker+"-password").Want(200)
 
 	device.Post(authAPI+"/login", object("email", email, "password", "wrong")).Want(401)
 	mobile := device.Post(mobileAPI+"/user/login", object("email", email, "password", marker+"-password")).Want(200)
 	jwt := mobile.Text("authorization.jwt")
 	cookie := cookieOf(device.Post("/api/auth/session", object("idToken", jwt)).Want(200))
-	return []string{idToken, jwt, cookie.Value, mobile.Text("authorization.session_token"), tn.resetToken(email), marker + "-file"}
+	return []string{apiKey, idToken, jwt, cookie.Value, mobile.Text("authorization.session_token"), tn.resetToken(email), marker + "-file"}
+}
+
+// markAccount puts a marker in every field of a person's account, and ties it to others. It returns an API key.
+func markAccount(p person, marker string) string {
+	mark := strings.NewReplacer("MARK", marker).Replace
+	keyed := func(c api.Client) api.Client { return c.With(idempotencyKey, unique(marker)) }
+	tn, account := p.tn, "/accounts/"+p.id
+	keyed(p.Client).Post("/auth/sync", "").Want(200)
+	keyed(p.Client).Patch("/account", mark(`{"name":"MARK","legalName":"MARK","contactDetails":[{"type":"MARK","value":"MARK","label":"MARK"}]}`)).Want(200)
+	keyed(p.Client).Patch("/account/preferences", mark(`{"communication":{"push":{"channels":["MARK"]}}}`)).Want(200)
+	name := keyed(p.Client).Post("/account/names", mark(`{"type":"MARK","name":"MARK"}`)).Want(201).Text("id")
+	paper := keyed(p.Client).Post("/account/identifications", mark(`{"type":"MARK","issuer":"MARK","number":"MARK"}`)).Want(201).Text("id")
+	key := keyed(p.Client).Post("/account/keys", mark(`{"label":"MARK"}`)).Want(201).Text("key")
+	keyed(tn.visitor().With("X-Api-Key", key)).Post("/account/locations",
+		mark(`{"type":"MARK","label":"MARK","address":"MARK","city":"MARK","region":"MARK","postalCode":"MARK","country":"MARK"}`)).Want(201)
+	keyed(tn.Client).Patch(account, mark(`{"flags":["MARK"]}`)).Want(200)
+	keyed(tn.Client).Patch(account+"/names/"+name, mark(`{"verified":true,"verifiedSource":"MARK"}`)).Want(200)
+	keyed(tn.Client).Patch(account+"/identifications/"+paper, mark(`{"status":"verified","verifyProvider":"MARK","verifyReference":"MARK"}`)).Want(200)
+
+	org, colleague := p.openOrg(), strings.TrimPrefix(tn.create(newEmail()), "/users/")
+	tn.grant(org, colleague, "owner")
+	tn.grant(p.id, colleague, "member")
+	return key
 }
 
 func TestErasureLeavesNoTrace(t *testing.T) {
@@ -91,7 +115,7 @@ func TestErasureLeavesNoTrace(t *testing.T) {
 		same(t, "the key", []string{"erased"}, db.Column(`SELECT coalesce(wrapped::text, 'erased') FROM data_keys WHERE owner = $1`, tn.stream(user)))
 		same(t, "kept replies", []string{}, db.Column(`SELECT reply::text FROM idempotency_keys WHERE owner = ANY($1) AND reply IS NOT NULL`,
 			[]string{tn.stream(user), tn.stream(selfMade)}))
-		for _, table := range []string{"files", "outbox", "link_tokens", "verification_codes", "rollbook_sessions.sessions"} {
+		for _, table := range []string{"files", "outbox", "link_tokens", "verification_codes", "rollbook_sessions.sessions", "rollbook_accounts.syncs"} {
 			same(t, "the rows of "+table, []string{}, db.Column(`SELECT whole::text FROM `+table+` whole`))
 		}
 		tn.isGone(user)

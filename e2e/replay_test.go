@@ -116,6 +116,57 @@ func scrambleUsers(tn tenant, seed uint64, steps int) {
 	}
 }
 
+// scrambleAccounts does the same with accounts and access.
+func scrambleAccounts(tn tenant, seed uint64, steps int) {
+	random := rand.New(rand.NewPCG(seed, 2))
+	pick := func(from ...string) string { return from[random.IntN(len(from))] }
+	people := []person{tn.configure(`{"anonymousAccounts":true}`).newGuest(), tn.newPerson(), tn.newPerson()}
+	orgs := []string{people[1].openOrg()}
+	for step := range steps {
+		i := random.IntN(len(people))
+		p, partner := people[i], tn.on(step)
+		id, grantee := pick(p.id, p.id, pick(orgs...)), pick(people[0].id, people[1].id, people[2].id, pick(orgs...))
+		client := p.on(step).With("X-Account-Id", id)
+		var reply *api.Reply
+		switch random.IntN(14) {
+		case 0:
+			if reply = client.Post("/account/org", ""); reply.Status == 201 {
+				orgs = append(orgs, reply.Text("uid"))
+			}
+		case 1, 2, 3:
+			reply = partner.Post("/accounts/"+pick(id, pick(orgs...))+"/access/"+grantee, object("role", pick("owner", "owner", "admin", "member")))
+		case 4:
+			reply = client.Delete("/account/access/"+grantee, "")
+		case 5:
+			reply = client.Patch("/account", pick(`{"languages":["en"],"name":"陳"}`, `{"languages":null}`, `{"contactDetails":[{"type":"a","value":"<&>"}]}`))
+		case 6, 7, 8:
+			list := pick("/names", "/identifications", "/locations", "/keys")
+			bodies := map[string]string{"/names": `{"name":"Λ"}`, "/identifications": `{"type":"a","number":"1"}`, "/locations": `{"latitude":1.50,"longitude":0}`}
+			if reply = client.Post("/account"+list, bodies[list]); reply.Status != 201 {
+				break
+			}
+			if entry := list + "/" + reply.Text("id"); random.IntN(3) == 0 {
+				reply = client.Delete("/account"+entry, "")
+			} else {
+				reply = partner.Patch("/accounts/"+id+entry, pick(`{"verified":true}`, `{"status":"rejected"}`))
+			}
+		case 9:
+			reply = partner.Patch("/accounts/"+id, pick(`{"status":"blocked"}`, `{"status":"expired"}`, `{"flags":["a","b"]}`, `{"flags":["b"],"status":null}`))
+		case 10:
+			reply = client.Post("/auth/sync", "")
+		case 11:
+			reply = client.Patch("/account/preferences", pick(`{"communication":{"push":{"block":true}}}`, `{"privacy":{"allow":true}}`))
+		case 12:
+			reply = client.Post("/api/signup", object("email", newEmail(), "password", password))
+		case 13:
+			reply, people[i] = partner.Delete(p.path(), `{"deleteUserData":`+pick("true", "false")+`}`), tn.newPerson()
+		}
+		if reply.Status == 0 || reply.Status >= 500 {
+			tn.t.Fatalf("seed %d, step %d: %v", seed, step, reply)
+		}
+	}
+}
+
 // replay restarts an installation with no read models.
 func replay(t *testing.T, site *rig.Installation) {
 	t.Helper()
@@ -136,6 +187,7 @@ func TestReplayedReadModelsEqualTheLiveOnes(t *testing.T) {
 		tn := newTenant(t, site)
 		scramble(tn, seed, 80)
 		scrambleUsers(tn, seed, 60)
+		scrambleAccounts(tn, seed, 80)
 		tenants = append(tenants, tn)
 	}
 	// Simultaneous appends from two instances can commit in another order than they began.

@@ -22,17 +22,17 @@ type AccountReceipt struct {
 
 type accountRule func(account.Account) ([]domain.Event, error)
 
-// findAccount returns an account as it is now, and which sort of stream holds it.
-func (s *Service) findAccount(ctx context.Context, tenantID, id string) (account.Ref, account.Account, error) {
+// findAccount finds which sort of stream holds an account.
+func (s *Service) findAccount(ctx context.Context, tenantID, id string) (account.Ref, error) {
 	if !user.ValidID(id) {
-		return account.Ref{}, account.Account{}, account.ErrNotFound
+		return account.Ref{}, account.ErrNotFound
 	}
 	for _, ref := range []account.Ref{{ID: id}, {ID: id, Shared: true}} {
 		if a, err := s.loadAccount(ctx, tenantID, ref); err != nil || a.Exists() {
-			return ref, a, err
+			return ref, err
 		}
 	}
-	return account.Ref{}, account.Account{}, account.ErrNotFound
+	return account.Ref{}, account.ErrNotFound
 }
 
 func (s *Service) loadAccount(ctx context.Context, tenantID string, ref account.Ref) (account.Account, error) {
@@ -48,8 +48,7 @@ func (s *Service) authorizeAccount(ctx context.Context, req Request, id string, 
 	if err := req.Caller.AuthorizeAccount(domain.WriteUsers, req.Tenant, id, least); err != nil {
 		return account.Ref{}, err
 	}
-	ref, _, err := s.findAccount(ctx, req.Tenant, id)
-	return ref, err
+	return s.findAccount(ctx, req.Tenant, id)
 }
 
 // changeAccount applies a rule to an existing account.

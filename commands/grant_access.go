@@ -15,7 +15,7 @@ func (s *Service) GrantAccess(ctx context.Context, req Request, id, granteeID st
 	if err != nil {
 		return AccountReceipt{}, err
 	}
-	grantee, _, err := s.findAccount(ctx, req.Tenant, granteeID)
+	grantee, err := s.findAccount(ctx, req.Tenant, granteeID)
 	switch {
 	case errors.Is(err, account.ErrNotFound):
 		return AccountReceipt{}, account.ErrNoGrantee

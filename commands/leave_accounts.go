@@ -113,7 +113,7 @@ func (s *Service) ResumeLeaving(ctx context.Context, tenantID, userID, marked st
 			return err
 		}
 	case marked != "":
-		other, _, err := s.findAccount(ctx, tenantID, marked)
+		other, err := s.findAccount(ctx, tenantID, marked)
 		if err != nil {
 			return err
 		}

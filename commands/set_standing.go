@@ -17,7 +17,7 @@ func (s *Service) SetStanding(ctx context.Context, req Request, id string, patch
 	if err != nil {
 		return AccountReceipt{}, err
 	}
-	switch ref, _, err := s.findAccount(ctx, req.Tenant, id); {
+	switch ref, err := s.findAccount(ctx, req.Tenant, id); {
 	case err != nil:
 		return AccountReceipt{}, err
 	case ref.Shared:

@@ -28,8 +28,8 @@ func grant(id string, role domain.Role) rule {
 
 func revoke(id string) rule { return func(a Account) ([]domain.Event, error) { return a.Revoke(id) } }
 
-func heldBy(id string, r rule) rule {
-	return func(a Account) ([]domain.Event, error) { a.Holder = id; return r(a) }
+func asAdasOwn(r rule) rule {
+	return func(a Account) ([]domain.Event, error) { a.Holder = "ada"; return r(a) }
 }
 
 func TestOpen(t *testing.T) {
@@ -50,10 +50,10 @@ func TestGrant(t *testing.T) {
 func TestAnOwnerStays(t *testing.T) {
 	for _, unseat := range []rule{revoke("ada"), grant("ada", admin)} {
 		given(t, opened, granted("ada", owner), granted("bob", admin)).When(unseat).ThenFails(ErrLastOwner)
-		given(t, granted("bob", owner)).When(heldBy("ada", unseat)).ThenFails(ErrOwnAccount)
+		given(t, granted("bob", owner)).When(asAdasOwn(unseat)).ThenFails(ErrOwnAccount)
 	}
 	given(t, opened, granted("ada", owner), granted("bob", owner), GranteeLeaving{Grantee: "bob", Attempt: 1}).When(revoke("ada")).ThenFails(ErrLastOwner)
-	given(t, granted("bob", owner)).When(heldBy("ada", revoke("bob"))).Then(AccessRevoked{Grantee: "bob"})
+	given(t, granted("bob", owner)).When(asAdasOwn(revoke("bob"))).Then(AccessRevoked{Grantee: "bob"})
 }
 
 func TestKeysEndWithTheirCreatorsRole(t *testing.T) {

@@ -55,8 +55,8 @@ func TestATypeMustFitItsAccount(t *testing.T) {
 	given(t, opened).When(retype(TypeOrganization)).Then()
 	given(t, opened).When(retype("club")).Then(StandingChanged{To: Standing{Type: "club", Status: StatusActive}})
 	given(t, opened).When(retype("coach")).ThenFails(misfit(TypeOrganization, "club"))
-	given(t).When(heldBy("ada", retype("coach"))).Then(StandingChanged{To: Standing{Type: "coach", Status: StatusActive}})
-	given(t).When(heldBy("ada", retype(TypeAnonymous))).ThenFails(misfit(TypePersonal, "coach"))
+	given(t).When(asAdasOwn(retype("coach"))).Then(StandingChanged{To: Standing{Type: "coach", Status: StatusActive}})
+	given(t).When(asAdasOwn(retype(TypeAnonymous))).ThenFails(misfit(TypePersonal, "coach"))
 }
 
 func TestListsAreCanonical(t *testing.T) {

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"crypto/rand"
+	"maps"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -71,6 +72,13 @@ func leaveEmails(tn tenant) (check func(tenant)) {
 	}
 }
 
+// withoutFeed leaves out the tables that hold positions, which a move renumbers.
+func withoutFeed(tables map[string][]string) map[string][]string {
+	tables = maps.Clone(tables)
+	maps.DeleteFunc(tables, func(name string, _ []string) bool { return strings.HasPrefix(name, "rollbook_feed.") })
+	return tables
+}
+
 func TestTheLogMovesThereAndBack(t *testing.T) {
 	m := newMover(t)
 	tn, db, url := newTenant(t, m.Installation), m.Database(t), newLog(esdbtest.URL(t))
@@ -89,9 +97,10 @@ func TestTheLogMovesThereAndBack(t *testing.T) {
 		m.on(startOn).Start()
 		tn = refreshed(tn)
 		same(t, "the API's view", view, tn.snapshot())
-		same(t, "the tables", tables, db.ReadModels())
+		moved := db.ReadModels()
+		same(t, "the tables", withoutFeed(tables), withoutFeed(moved))
 		replay(t, m.Installation)
-		same(t, "the replayed tables", tables, db.ReadModels())
+		same(t, "the replayed tables", moved, db.ReadModels())
 		tn = refreshed(tn)
 		sameAnswer(t, answer, tn.With(idempotencyKey, "before the move").Post("/users", keyed))
 		checkFirst(tn)

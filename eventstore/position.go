@@ -20,6 +20,17 @@ func (p Position) After(q Position) bool {
 	return cmp.Or(cmp.Compare(p.Major, q.Major), cmp.Compare(p.Minor, q.Minor)) > 0
 }
 
+// Share estimates how much of the way between two positions p has come, from 0 to 1.
+func (p Position) Share(from, to Position) float64 {
+	switch {
+	case p.Major >= to.Major:
+		return 1
+	case p.Major <= from.Major:
+		return 0
+	}
+	return float64(p.Major-from.Major) / float64(to.Major-from.Major)
+}
+
 // String returns the text that ParsePosition reads.
 func (p Position) String() string {
 	text := strconv.FormatUint(p.Major, 10)

@@ -42,6 +42,7 @@ type Config struct {
 	History      *history.Service
 	Post         *mail.Post
 	AccessTokens *accesstoken.Keys
+	Projections  admin.Projections
 	Idempotency  *idempotency.Store
 	Limiter      *ratelimit.Limiter
 	Master       masterkey.Key
@@ -85,7 +86,7 @@ func surfaces(c Config, a *authn.Authenticator) []surface {
 		{[]string{"/account", "/auth/"}, accounts.Envelope, accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
 		{[]string{"/link/"}, pages.Envelope, pages.API{Commands: c.Commands}.Routes()},
 		{[]string{admin.Prefix}, rest.PlainEnvelope, admin.API{
-			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens, Auth: a,
+			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens, Projections: c.Projections, Auth: a,
 		}.Routes()},
 	}
 }

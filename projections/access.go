@@ -45,9 +45,10 @@ var access = projection{
 			started_at timestamptz NOT NULL,
 			PRIMARY KEY (tenant, user_id)
 		);`,
-	handles: slices.Concat(accountAccessEvents, only(user.Deleted{})),
-	ignores: slices.Concat(accountContentEvents, only(account.GrantNoted{}, account.Synced{}, user.Erased{}), userEventsBeforeDeletion),
-	prepare: withoutReads(writeAccess),
+	personal: true,
+	handles:  slices.Concat(accountAccessEvents, only(user.Deleted{})),
+	ignores:  slices.Concat(accountContentEvents, only(account.GrantNoted{}, account.Synced{}, user.Erased{}), userEventsBeforeDeletion),
+	prepare:  withoutReads(writeAccess),
 }
 
 func writeAccess(tx modelTx, events []codec.Envelope) error {

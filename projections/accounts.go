@@ -38,9 +38,11 @@ var accounts = projection{
 			synced_at timestamptz NOT NULL,
 			PRIMARY KEY (tenant, id)
 		);`,
-	handles: slices.Concat(accountContentEvents, only(account.Synced{}, user.Deleted{}, user.Erased{})),
-	ignores: slices.Concat(accountAccessEvents, only(account.GrantNoted{}), userEventsBeforeDeletion),
-	prepare: prepareAccounts,
+	personal:     true,
+	personalKeys: []string{"facet"},
+	handles:      slices.Concat(accountContentEvents, only(account.Synced{}, user.Deleted{}, user.Erased{})),
+	ignores:      slices.Concat(accountAccessEvents, only(account.GrantNoted{}), userEventsBeforeDeletion),
+	prepare:      prepareAccounts,
 }
 
 func prepareAccounts(tx modelTx, events []codec.Envelope) writer {

@@ -31,6 +31,7 @@ var devices = projection{
 		CREATE INDEX ON model.devices (tenant, token_key);
 		CREATE INDEX ON model.devices (tenant, session_id);
 		CREATE INDEX ON model.devices (tenant, user_id, registered_at, registration);`,
+	personal: true,
 	handles: only(device.Claimed{}, device.Registered{}, device.TokenDropped{},
 		session.Ended{}, user.SignInsVoided{}, user.Deleted{}, user.Erased{}),
 	ignores: append(except(userEventsBeforeDeletion, user.SignInsVoided{}), session.Started{}, session.Extended{}),

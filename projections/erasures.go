@@ -14,6 +14,7 @@ import (
 
 // erasures destroys what lies outside the log and the read models. It is a projection so that an
 // erasure commits together with the clearing of the read models, and no crash can leave it half done.
+// Each effect bears repeating, so a rebuild only destroys again what is gone.
 var erasures = projection{
 	name:    "erasures",
 	version: 1,

@@ -74,7 +74,7 @@ func (f fixture) await(p *Projector) {
 	f.t.Helper()
 	head, err := f.Log.Head(f.t.Context())
 	check(f.t, err)
-	f.eventually(func() bool { return p.progress.current() == head })
+	f.eventually(func() bool { return p.progress.current() == head && p.Readable() == nil })
 }
 
 func (f fixture) eventually(holds func() bool) {

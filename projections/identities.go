@@ -18,8 +18,10 @@ var identities = projection{
 			user_id    text COLLATE "C",
 			retired_at timestamptz,
 			PRIMARY KEY (tenant, key)
-		);`,
-	handles: slices.Concat(userIdentityEvents, only(user.Deleted{})),
+		);
+		CREATE INDEX ON model.identities (tenant, user_id);`,
+	personalKeys: []string{"key"},
+	handles:      slices.Concat(userIdentityEvents, only(user.Deleted{})),
 	ignores: slices.Concat(userDocumentEvents, userPrivateEvents,
 		only(user.PasswordRehashed{}, user.SignInsVoided{}, user.DocumentRemoved{}, user.RecordAdded{}, user.Erased{})),
 	prepare: withoutReads(writeIdentities),
@@ -37,6 +39,9 @@ func writeIdentities(tx modelTx, events []codec.Envelope) error {
 			tx.Queue(`DELETE FROM model.identities WHERE tenant = $1 AND key = $2 AND retired_at IS NULL`, e.Tenant, event.Key)
 			tx.Queue(`UPDATE model.identities SET user_id = NULL WHERE tenant = $1 AND key = $2`, e.Tenant, event.Key)
 		case user.Deleted:
+			// A rebuild may have seen a link, and then found the unlinking redacted.
+			tx.Queue(`DELETE FROM model.identities WHERE tenant = $1 AND user_id = $2 AND retired_at IS NULL`, e.Tenant, e.Stream.ID)
+			tx.Queue(`UPDATE model.identities SET user_id = NULL WHERE tenant = $1 AND user_id = $2`, e.Tenant, e.Stream.ID)
 			for _, key := range event.Identities {
 				tx.Queue(`
 					INSERT INTO model.identities (tenant, key, retired_at) VALUES ($1, $2, $3)

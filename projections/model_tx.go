@@ -12,8 +12,6 @@ type modelTx struct {
 	schema string
 }
 
-func (p projection) in(tx *database.Tx) modelTx { return modelTx{Tx: tx, schema: p.schema()} }
-
 func qualify(sql, schema string) string { return strings.ReplaceAll(sql, "model.", schema+".") }
 
 func (tx modelTx) Queue(sql string, args ...any) { tx.Tx.Queue(qualify(sql, tx.schema), args...) }

@@ -2,7 +2,6 @@ package projections
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -38,6 +37,8 @@ type progress struct {
 	failure   error
 	// logDown lasts from a failure to read the log until it has been checked again.
 	logDown bool
+	// unfit is set while a read model is missing, or of another version than this release's.
+	unfit error
 }
 
 func newProgress() *progress { return &progress{moved: make(chan struct{})} }
@@ -54,8 +55,29 @@ func (p *progress) current() eventstore.Position {
 	return p.position
 }
 
+// announce wakes those who wait. The caller holds mu.
+func (p *progress) announce() {
+	close(p.moved)
+	p.moved = make(chan struct{})
+}
+
 func (p *progress) restart(from, goal eventstore.Position) {
-	p.update(func() { p.position, p.goal, p.failure, p.busySince = from, goal, nil, time.Time{} })
+	p.update(func() {
+		p.position, p.goal, p.failure, p.busySince = from, goal, nil, time.Time{}
+		p.announce()
+	})
+}
+
+func (p *progress) setUnfit(err error) {
+	p.update(func() {
+		p.unfit = err
+		p.announce()
+	})
+}
+
+func (p *progress) failed() (err error) {
+	p.update(func() { err = p.failure })
+	return err
 }
 
 func (p *progress) setLogDown(down bool) { p.update(func() { p.logDown = down }) }
@@ -76,8 +98,7 @@ func (p *progress) begin() {
 func (p *progress) advance(to eventstore.Position) {
 	p.update(func() {
 		p.position, p.failure, p.busySince = to, nil, time.Now()
-		close(p.moved)
-		p.moved = make(chan struct{})
+		p.announce()
 	})
 }
 
@@ -87,7 +108,7 @@ func (p *progress) fail(err error) { p.update(func() { p.failure = err }) }
 func (p *progress) reach(ctx context.Context, position eventstore.Position) error {
 	for {
 		p.mu.Lock()
-		behind, moved := position.After(p.position), p.moved
+		behind, moved := position.After(p.position) || p.unfit != nil, p.moved
 		p.mu.Unlock()
 		if !behind {
 			return nil
@@ -124,14 +145,13 @@ func (p *Projector) CatchUp(ctx context.Context) error {
 	return p.progress.reach(ctx, goal)
 }
 
-// Readable fails while the read models may lack an acknowledged write, which is so only during a replay,
-// or once a newer release has replaced them.
+// Readable fails while the read models may lack an acknowledged write, or are not those of this release.
 func (p *Projector) Readable() error {
 	p.progress.mu.Lock()
 	defer p.progress.mu.Unlock()
 	switch {
-	case errors.Is(p.progress.failure, errOutdated):
-		return errSuperseded
+	case p.progress.unfit != nil:
+		return p.progress.unfit
 	case p.progress.goal.After(p.progress.position):
 		return errReplaying
 	}
@@ -144,6 +164,8 @@ func (p *Projector) Ready() error {
 	state.mu.Lock()
 	defer state.mu.Unlock()
 	switch {
+	case state.unfit != nil:
+		return state.unfit
 	case state.failure != nil:
 		return fmt.Errorf("%w: %w", errStuck, state.failure)
 	case state.logDown:

@@ -3,9 +3,13 @@
 // A batch of events and the checkpoints move in one durable transaction, under a lock that all
 // instances share. Every instance follows the log and offers each batch; the first one applies it
 // and the others find it done. So there is no leader, and any instance can stop at any time.
+//
+// A schema that queries read is always complete. A model is rebuilt in a shadow schema, by whichever
+// instance gets to it, and the shadow takes its place only once it has caught up.
 package projections
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/rollbook/rollbook/domain"
@@ -21,11 +25,20 @@ type projection struct {
 	// version is raised whenever the same log would give other rows, which has the model rebuilt.
 	version int
 	// tables creates the model. Like all the projection's SQL, it calls the model's schema "model".
+	// Each table has a primary key.
 	tables string
+	// indexes creates those that only queries use, each IF NOT EXISTS. A rebuild makes them last, in this order.
+	indexes []string
+	// personal marks a model that holds personal data. A rebuild gives it a user.Deleted and a user.Erased
+	// as soon as a user is erased, and the real ones later, so both must bear repeating.
+	personal bool
+	// personalKeys names the columns of primary keys that a check must not report.
+	personalKeys []string
 	// tidy, if set, is upkeep that is run beside the batches, about once a second while the log moves.
 	tidy string
 	// Every event of an aggregate that the projection handles at all is in one of these two lists.
 	// The projection also gets a domain.Redacted in place of any handled event that was erased.
+	// In a rebuild that may begin at any event of a user, and the rows must end up the same.
 	handles, ignores []domain.Event
 	// prepare queues the reads that a batch needs. Once they have run, the result is called with
 	// those of the events that are not projected yet.
@@ -40,14 +53,39 @@ func withoutReads(write writer) func(modelTx, []codec.Envelope) writer {
 	return func(modelTx, []codec.Envelope) writer { return write }
 }
 
-func (p projection) schema() string { return "rollbook_" + p.name }
+const (
+	schemaPrefix  = "rollbook_"
+	shadowSuffix  = "_shadow"
+	retiredSuffix = "_retired"
+)
+
+func (p projection) schema() string  { return schemaPrefix + p.name }
+func (p projection) shadow() string  { return p.schema() + shadowSuffix }
+func (p projection) retired() string { return p.schema() + retiredSuffix }
+
+// create returns a script that makes the model's empty tables in a schema.
+func (p projection) create(schema string) string {
+	return fmt.Sprintf(`DROP SCHEMA IF EXISTS %[1]s CASCADE; CREATE SCHEMA %[1]s; %[2]s;`, schema, qualify(p.tables, schema))
+}
+
+func names() []string {
+	names := make([]string, len(all))
+	for i, model := range all {
+		names[i] = model.name
+	}
+	return names
+}
+
+// wants reports whether the projection handles a type of event.
+func (p projection) wants(name string) bool {
+	return slices.ContainsFunc(p.handles, func(h domain.Event) bool { return h.EventName() == name })
+}
 
 // relevant returns the events that the projection handles.
 func (p projection) relevant(events []codec.Envelope) []codec.Envelope {
 	var handled []codec.Envelope
 	for _, e := range events {
-		name := e.Event.EventName()
-		if slices.ContainsFunc(p.handles, func(h domain.Event) bool { return h.EventName() == name }) {
+		if p.wants(e.Event.EventName()) {
 			handled = append(handled, e)
 		}
 	}

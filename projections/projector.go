@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/seal"
 )
 
 const (
@@ -21,11 +22,17 @@ const (
 	inspectLimit = 5 * time.Second
 )
 
+// Keys finds data keys, from a cache or as a transaction sees them.
+type Keys interface {
+	codec.Keys
+	KeysIn(ctx context.Context, tx *database.Tx, owners []string) (map[string]seal.Key, error)
+}
+
 // Config holds what a Projector depends on.
 type Config struct {
 	Pool *pgxpool.Pool
 	Log  eventstore.Store
-	Keys codec.Keys
+	Keys Keys
 	// CheckLog, if set, refuses a log that the database does not belong to. It is asked at the start and after each failure.
 	CheckLog func(context.Context) error
 	Logger   *slog.Logger
@@ -36,22 +43,33 @@ type Projector struct {
 	pool     *pgxpool.Pool
 	batches  *pgxpool.Pool
 	log      eventstore.Store
-	keys     codec.Keys
+	keys     Keys
 	checkLog func(context.Context) error
 	logger   *slog.Logger
 	progress *progress
 	observe  func([]codec.Envelope)
+	// surveying keeps an older survey from overruling a newer one.
+	surveying sync.Mutex
+	// asked tells of a change to the replays that this instance made.
+	asked chan struct{}
 }
 
-// Open creates the read models that are missing or outdated, and checks that they belong to the log.
+// Open checks that the read models belong to the log. Run rebuilds those that are missing or outdated.
 func Open(ctx context.Context, c Config) (*Projector, error) {
-	p := &Projector{pool: c.Pool, log: c.Log, keys: c.Keys, checkLog: c.CheckLog, logger: c.Logger, progress: newProgress()}
-	earliest, latest, err := p.setUp(ctx)
+	p := &Projector{
+		pool: c.Pool, log: c.Log, keys: c.Keys, checkLog: c.CheckLog, logger: c.Logger,
+		progress: newProgress(), asked: make(chan struct{}, 1),
+	}
+	s, err := p.survey(ctx)
+	if err == nil {
+		err = s.superseded()
+	}
 	if err != nil {
 		return nil, err
 	}
+	earliest, latest, _ := s.span()
 	head, err := p.inspectLog(ctx, latest)
-	if errors.Is(err, eventstore.ErrUnavailable) && earliest.After(eventstore.Position{}) {
+	if errors.Is(err, eventstore.ErrUnavailable) && !s.lacksAny() && earliest.After(eventstore.Position{}) {
 		// A write is projected before it is acknowledged, so reads need not wait for the log to come back.
 		p.progress.restart(earliest, latest)
 		p.progress.setLogDown(true)
@@ -59,6 +77,12 @@ func Open(ctx context.Context, c Config) (*Projector, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if s.lacksAny() && head == (eventstore.Position{}) {
+		if err := p.createEmpty(ctx); err != nil {
+			return nil, err
+		}
+		p.progress.setUnfit(nil)
 	}
 	p.progress.restart(earliest, head)
 	return p, nil
@@ -97,12 +121,14 @@ func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) {
 	p.observe = observe
 	p.batches = database.Dedicated(p.pool)
 	defer p.batches.Close()
-	var tidying sync.WaitGroup
-	defer tidying.Wait()
-	tidying.Go(func() { p.tidy(ctx) })
+	var beside sync.WaitGroup
+	defer beside.Wait()
+	beside.Go(func() { p.tidy(ctx) })
+	again := p.progress.isLogDown() || p.Readable() != nil
+	beside.Go(func() { p.runReplays(ctx) })
 
 	var reported string
-	for pause, again := firstPause, p.progress.isLogDown(); ; pause, again = min(2*pause, longestPause), true {
+	for pause := firstPause; ; pause, again = min(2*pause, longestPause), true {
 		start := p.progress.current()
 		err := p.follow(ctx, again)
 		if ctx.Err() != nil {
@@ -128,19 +154,21 @@ func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) {
 	}
 }
 
-// follow projects the log until that fails. After a failure, it first looks whether the log was
-// replaced or a read model reset meanwhile.
-func (p *Projector) follow(ctx context.Context, afterFailure bool) error {
-	if afterFailure {
-		earliest, latest, err := p.setUp(ctx)
+// follow projects the log until that fails. If in doubt, it first waits for the read models that are being
+// rebuilt, and looks whether the log was replaced or a checkpoint moved back.
+func (p *Projector) follow(ctx context.Context, inDoubt bool) error {
+	if inDoubt {
+		s, err := p.awaitModels(ctx)
 		if err != nil {
 			return err
 		}
+		earliest, latest, _ := s.span()
 		head, err := p.inspectLog(ctx, latest)
 		if err != nil {
 			return err
 		}
-		if p.progress.current().After(earliest) {
+		// An instance that began without read models has nothing to observe in the log that rebuilt them.
+		if at := p.progress.current(); at.After(earliest) || at == (eventstore.Position{}) {
 			p.progress.restart(earliest, head)
 		}
 		p.progress.setLogDown(false)
@@ -149,4 +177,22 @@ func (p *Projector) follow(ctx context.Context, afterFailure bool) error {
 		}
 	}
 	return p.log.Follow(ctx, p.progress.current(), func(run eventstore.Batch) error { return p.project(ctx, run) })
+}
+
+func (p *Projector) awaitModels(ctx context.Context) (survey, error) {
+	for {
+		s, err := p.survey(ctx)
+		if err == nil {
+			err = s.superseded()
+		}
+		if err != nil || !s.lacksAny() {
+			return s, err
+		}
+		p.progress.end()
+		select {
+		case <-time.After(2 * firstPause):
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
 }

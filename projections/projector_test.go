@@ -54,8 +54,7 @@ func TestABadEventStopsProjectionsUntilItIsMended(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFixture(t)
-			_, err := Open(t.Context(), f.Config)
-			check(t, err)
+			f.projectAll()
 			before := f.append("before", user.Created{Email: "before@example.com"})
 			bad := f.append("bad", user.Created{Email: "bad@example.com"})
 			f.append("later", user.Created{Email: "later@example.com"})

@@ -22,7 +22,9 @@ var records = projection{
 			document   text NOT NULL,
 			PRIMARY KEY (tenant, user_id, collection, version)
 		);`,
-	handles: only(user.RecordAdded{}, user.Erased{}),
+	personal:     true,
+	personalKeys: []string{"collection"},
+	handles:      only(user.RecordAdded{}, user.Erased{}),
 	ignores: slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,
 		only(user.PasswordRehashed{}, user.SignInsVoided{}, user.DocumentRemoved{}, user.Deleted{})),
 	prepare: withoutReads(writeRecords),

@@ -35,8 +35,9 @@ func (r Renumbering) Note(from, to eventstore.Position) {
 	}
 }
 
-// Queue stores the translated checkpoints.
+// Queue stores the translated checkpoints. An unfinished rebuild or check will start again.
 func (r Renumbering) Queue(tx *database.Tx) {
+	tx.Queue(`UPDATE replays SET position = NULL, erased_through = NULL, progress = 0 WHERE running`)
 	for name := range r.before {
 		tx.Queue(`UPDATE checkpoints SET position = $2 WHERE projection = $1`, name, r.after[name].String())
 	}

@@ -29,7 +29,8 @@ var sessions = projection{
 		);
 		CREATE INDEX ON model.sessions (tenant, user_id, started_at, id);
 		CREATE INDEX ON model.sessions (secret_hash) WHERE secret_hash IS NOT NULL;`,
-	handles: only(session.Started{}, session.Extended{}, session.Ended{}, user.SignInsVoided{}, user.Deleted{}, user.Erased{}),
+	personal: true,
+	handles:  only(session.Started{}, session.Extended{}, session.Ended{}, user.SignInsVoided{}, user.Deleted{}, user.Erased{}),
 	ignores: slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,
 		only(user.PasswordRehashed{}, user.DocumentRemoved{}, user.RecordAdded{})),
 	prepare: withoutReads(writeSessions),

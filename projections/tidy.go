@@ -18,7 +18,7 @@ func (p *Projector) tidy(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		}
-		if p.progress.current() == tidied {
+		if p.progress.current() == tidied || p.Readable() != nil {
 			continue
 		}
 		tidied = p.progress.current()

@@ -28,10 +28,6 @@ var users = projection{
 			private     text,
 			PRIMARY KEY (tenant, id)
 		);
-		CREATE INDEX ON model.users (tenant, created_at, id);
-		CREATE INDEX ON model.users (tenant, updated_at, id);
-		CREATE INDEX ON model.users (tenant, email_key, id);
-		CREATE INDEX ON model.users (tenant, name_key, id);
 
 		CREATE TABLE model.terms (
 			term       uuid,
@@ -45,8 +41,16 @@ var users = projection{
 			id     text COLLATE "C",
 			grams  tsvector NOT NULL,
 			PRIMARY KEY (tenant, id)
-		);
-		CREATE INDEX grams_index ON model.grams USING gin (grams);`,
+		);`,
+	indexes: []string{
+		`CREATE INDEX IF NOT EXISTS grams_index ON model.grams USING gin (grams)`,
+		`CREATE INDEX IF NOT EXISTS users_by_creation ON model.users (tenant, created_at, id)`,
+		`CREATE INDEX IF NOT EXISTS users_by_update ON model.users (tenant, updated_at, id)`,
+		`CREATE INDEX IF NOT EXISTS users_by_email ON model.users (tenant, email_key, id)`,
+		`CREATE INDEX IF NOT EXISTS users_by_name ON model.users (tenant, name_key, id)`,
+	},
+	personal:     true,
+	personalKeys: []string{"term"},
 	// Every search reads the index's whole pending list, and an insert that fills it stalls all writes while it is merged.
 	tidy: `SELECT gin_clean_pending_list('model.grams_index')`,
 	handles: slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,

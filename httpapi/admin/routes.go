@@ -21,15 +21,17 @@ type API struct {
 	Queries      *readapi.Service
 	Post         *mail.Post
 	AccessTokens *accesstoken.Keys
+	Projections  Projections
 	Auth         *authn.Authenticator
 }
 
 // Routes lists the surface's routes.
 func (a API) Routes() []rest.Route {
 	const (
-		clients   = Prefix + "clients"
-		oneClient = clients + "/{clientId}"
-		keys      = oneClient + "/keys"
+		clients    = Prefix + "clients"
+		oneClient  = clients + "/{clientId}"
+		keys       = oneClient + "/keys"
+		projection = Prefix + "projections/{name}"
 	)
 	return []rest.Route{
 		{Method: http.MethodPost, Path: clients, Admit: a.admit, Handle: a.createClient},
@@ -41,6 +43,10 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodDelete, Path: keys + "/{keyId}", Admit: a.admit, Handle: a.revokeKey},
 		{Method: http.MethodGet, Path: Prefix + "mail", Admit: a.admit, Handle: a.listMail},
 		{Method: http.MethodPost, Path: Prefix + "signing-keys/rotate", Admit: a.admit, Handle: a.rotateSigningKey},
+		{Method: http.MethodGet, Path: Prefix + "projections", Admit: a.admit, Handle: a.listProjections, Always: true},
+		{Method: http.MethodPost, Path: projection + "/rebuild", Admit: a.admit, Handle: a.rebuildProjection, Always: true},
+		{Method: http.MethodPost, Path: projection + "/check", Admit: a.admit, Handle: a.checkProjection, Always: true},
+		{Method: http.MethodPost, Path: projection + "/cancel", Admit: a.admit, Handle: a.cancelReplay, Always: true},
 	}
 }
 

@@ -88,6 +88,9 @@ var catalog = index(
 // Names lists the stored names of all events.
 func Names() []string { return slices.Sorted(maps.Keys(catalog)) }
 
+// IsSealed reports whether the payload of a type of event is sealed.
+func IsSealed(name string) bool { return catalog[name].sealed }
+
 // upcaster rewrites a payload from one schema version to the next.
 type upcaster func(payload []byte) ([]byte, error)
 

@@ -16,6 +16,7 @@ const (
 	LockLog         Lock = 2
 	LockProjections Lock = 3
 	LockLogCopy     Lock = 4
+	LockReplays     Lock = 5
 )
 
 // lockSpace keeps our locks apart from those of other programs. It spells "roll".
@@ -25,6 +26,14 @@ const lockSpace = 0x726f6c6c
 // after it see all that the last holder committed.
 func (tx *Tx) Lock(lock Lock) {
 	tx.Queue(`SELECT pg_advisory_xact_lock($1, $2)`, int32(lockSpace), int32(lock))
+}
+
+// TryLock takes the lock until the transaction ends, unless another holds it.
+func (tx *Tx) TryLock(ctx context.Context, lock Lock) (taken bool, err error) {
+	tx.Queue(`SELECT pg_try_advisory_xact_lock($1, $2)`, int32(lockSpace), int32(lock)).
+		QueryRow(func(row pgx.Row) error { return row.Scan(&taken) })
+	err = tx.Flush(ctx)
+	return taken, err
 }
 
 // TryHold takes the lock for as long as conn lasts, unless another holds it.

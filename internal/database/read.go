@@ -3,6 +3,7 @@ package database
 import (
 	"context"
 	"errors"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -32,4 +33,16 @@ func Scan[T any](ctx context.Context, pool *pgxpool.Pool, sql string, args []any
 func IsTooSlow(err error) bool {
 	e, ok := errors.AsType[*pgconn.PgError](err)
 	return ok && e.Code == "57014"
+}
+
+// IsDiskFull reports whether a statement failed for lack of room.
+func IsDiskFull(err error) bool {
+	e, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && e.Code == "53100"
+}
+
+// LacksReadModel reports whether a statement named a read model that is not there.
+func LacksReadModel(err error) bool {
+	e, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && e.Code == "42P01" && strings.Contains(e.Message, "rollbook_")
 }

@@ -38,6 +38,15 @@ type Tx struct {
 // Transact runs fn in a Tx, and commits unless it fails. limit bounds each statement, each wait
 // for a lock and each pause between statements, so that a stalled instance blocks others no longer.
 func Transact(ctx context.Context, pool *pgxpool.Pool, limit time.Duration, fn func(*Tx) error) error {
+	return transact(ctx, pool, `BEGIN ISOLATION LEVEL READ COMMITTED`, limit, fn)
+}
+
+// TransactOnSnapshot is Transact for statements that must all see the database as it was at one moment.
+func TransactOnSnapshot(ctx context.Context, pool *pgxpool.Pool, limit time.Duration, fn func(*Tx) error) error {
+	return transact(ctx, pool, `BEGIN ISOLATION LEVEL REPEATABLE READ`, limit, fn)
+}
+
+func transact(ctx context.Context, pool *pgxpool.Pool, begin string, limit time.Duration, fn func(*Tx) error) error {
 	conn, err := pool.Acquire(ctx)
 	if err != nil {
 		return err
@@ -46,7 +55,7 @@ func Transact(ctx context.Context, pool *pgxpool.Pool, limit time.Duration, fn f
 	defer conn.Release()
 
 	tx := &Tx{conn: conn, pending: &pgx.Batch{}}
-	tx.Queue(`BEGIN ISOLATION LEVEL READ COMMITTED`)
+	tx.Queue(begin)
 	tx.Queue(txSettings, strconv.FormatInt(limit.Milliseconds(), 10))
 	if err := fn(tx); err != nil {
 		return err
@@ -54,6 +63,9 @@ func Transact(ctx context.Context, pool *pgxpool.Pool, limit time.Duration, fn f
 	tx.Queue(`COMMIT`)
 	return tx.Flush(ctx)
 }
+
+// Asynchronous lets the commit return before it is durable, for work that can be done again.
+func (tx *Tx) Asynchronous() { tx.Queue(`SELECT set_config('synchronous_commit', 'off', true)`) }
 
 // Queue adds a statement to the next round trip.
 func (tx *Tx) Queue(sql string, args ...any) *pgx.QueuedQuery {

@@ -135,7 +135,16 @@ func scanStored(row pgx.CollectableRow) (s stored, err error) {
 	return s, err
 }
 
+// unwrap opens a key and caches it.
 func (r *Ring) unwrap(s stored) (seal.Key, error) {
+	key, err := r.open(s)
+	if err == nil {
+		r.cache.Set(s.Owner, key)
+	}
+	return key, err
+}
+
+func (r *Ring) open(s stored) (seal.Key, error) {
 	switch {
 	case s.Erased:
 		return seal.Key{}, ErrErased
@@ -146,6 +155,5 @@ func (r *Ring) unwrap(s stored) (seal.Key, error) {
 	if err != nil {
 		return seal.Key{}, fmt.Errorf("the data key of %s is damaged: %w", s.Owner, err)
 	}
-	r.cache.Set(s.Owner, seal.Key(plain))
 	return seal.Key(plain), nil
 }

@@ -61,6 +61,9 @@ func public(err error) *domain.Error {
 	if e, ok := errors.AsType[*domain.Error](err); ok {
 		return e
 	}
+	if database.LacksReadModel(err) {
+		return &domain.Error{Code: domain.CodeUnavailable, Message: "a read model is missing and must be rebuilt; try again"}
+	}
 	if database.IsUnavailable(err) || errors.Is(err, batch.ErrFull) || errors.Is(err, batch.ErrClosed) {
 		return &domain.Error{Code: domain.CodeUnavailable, Message: "the database is unavailable or too busy; try again"}
 	}

@@ -39,6 +39,8 @@ type Route struct {
 	Owner func(*Request) string
 	// Bulky marks a route that takes or gives a file.
 	Bulky bool
+	// Always marks a route that needs no read model, and so answers while the others are refused.
+	Always bool
 	// Unkeyed ignores an Idempotency-Key, for a route whose reply must never be stored.
 	Unkeyed bool
 }
@@ -122,8 +124,11 @@ func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 }
 
 func (s *Server) admit(route Route, w *Trace, r *Request) error {
-	if err := s.Serving(); err != nil || route.Admit == nil {
+	if err := s.Serving(); err != nil && !route.Always {
 		return err
+	}
+	if route.Admit == nil {
+		return nil
 	}
 	if err := route.Admit(r); err != nil {
 		return err

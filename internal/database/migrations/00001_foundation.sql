@@ -65,3 +65,18 @@ CREATE TABLE log_binding (
     first_event uuid NOT NULL,
     copying     text NOT NULL DEFAULT ''
 );
+
+-- A replay of the log into a projection's shadow schema. Unless it ends in a swap, its row stays until the next.
+-- position is null until the shadow is made. Every erasure up to erased_through has been applied to the shadow.
+CREATE TABLE replays (
+    projection     text PRIMARY KEY,
+    id             uuid NOT NULL DEFAULT gen_random_uuid(),
+    purpose        text NOT NULL CHECK (purpose IN ('rebuild', 'check')),
+    version        integer NOT NULL,
+    running        boolean NOT NULL DEFAULT true,
+    position       text,
+    erased_through text,
+    progress       float8 NOT NULL DEFAULT 0,
+    failure        json,
+    report         json
+);

@@ -73,7 +73,7 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 		History:     &history.Service{Pool: store.Reads, Log: store.Log, Keys: store.Keys, Master: store.Master},
 		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
 		Master: store.Master, AdminKey: o.adminKey, PublicURL: o.publicURL, Proxies: o.proxies,
-		Health: a, Stopping: ctx, Logger: logger,
+		Projections: projector, Health: a, Stopping: ctx, Logger: logger,
 	})
 
 	ctx, a.cancel = context.WithCancel(context.WithoutCancel(ctx))

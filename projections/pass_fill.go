@@ -1,0 +1,160 @@
+package projections
+
+import (
+	"context"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/database"
+)
+
+// catchUp fills the shadows until little is left.
+func (r *pass) catchUp(ctx context.Context) error {
+	for {
+		s, err := r.survey(ctx)
+		if err != nil {
+			return err
+		}
+		if r.goal, err = r.target(ctx, s); err != nil {
+			return err
+		}
+		if err := r.applyErasures(ctx); err != nil {
+			return err
+		}
+		if count, err := r.fill(ctx); err != nil || count < pageLength/2 {
+			return err
+		}
+	}
+}
+
+// target returns a position that no acknowledged write lies beyond.
+func (r *pass) target(ctx context.Context, s survey) (target eventstore.Position, err error) {
+	_, target, exists := s.span()
+	if !exists {
+		target, err = r.log.Head(ctx)
+	}
+	for _, shadow := range r.shadows {
+		target = later(target, shadow.position)
+	}
+	return target, err
+}
+
+// opened is a page of the log with its events, unless they could not be decoded.
+type opened struct {
+	eventstore.Batch
+	events []codec.Envelope
+	err    error
+}
+
+// fill applies the log up to the goal, and counts its records. The next page is read and decoded while one is written.
+func (r *pass) fill(ctx context.Context) (count int, err error) {
+	group, ctx := errgroup.WithContext(ctx)
+	ready, from := make(chan opened, 1), r.position
+	group.Go(func() error {
+		defer close(ready)
+		for page, err := range r.pages(ctx, from, r.goal) {
+			if err != nil {
+				return err
+			}
+			select {
+			case ready <- r.open(ctx, page):
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+		return nil
+	})
+	group.Go(func() error {
+		for page := range ready {
+			if err := r.applyErasures(ctx); err != nil {
+				return err
+			}
+			if err := r.applyPage(ctx, page); err != nil {
+				return err
+			}
+			count += len(page.Records)
+		}
+		return nil
+	})
+	err = group.Wait()
+	return count, err
+}
+
+func (r *pass) open(ctx context.Context, page eventstore.Batch) opened {
+	o := opened{Batch: page}
+	o.err = database.Transact(ctx, r.reader, time.Minute, func(tx *database.Tx) (err error) {
+		o.events, err = r.decode(ctx, tx, page.Records)
+		return err
+	})
+	return o
+}
+
+func (r *pass) applyPage(ctx context.Context, page opened) error {
+	return applier(func(records []eventstore.Record, through eventstore.Position, careful bool) error {
+		part := page
+		if len(records) < len(page.Records) {
+			part = r.open(ctx, eventstore.Batch{Records: records})
+		}
+		if part.err != nil {
+			return part.err
+		}
+		return r.commit(ctx, through, r.erasedThrough, func(tx *database.Tx) error {
+			return r.write(ctx, batch{tx, careful}, r.shadows, part.events)
+		})
+	}).orSplit(page.Records, page.Through)
+}
+
+// write queues the events that each of some shadows lacks.
+func (r *pass) write(ctx context.Context, b batch, shadows []*shadow, events []codec.Envelope) (err error) {
+	r.redact(events)
+	writes := map[*shadow]prepared{}
+	for _, s := range shadows {
+		if s.isIdle() || len(events) == 0 || !events[len(events)-1].Position.After(s.position) {
+			continue
+		}
+		if writes[s], err = b.prepare(ctx, s.model, s.model.shadow(), events); err != nil {
+			return err
+		}
+	}
+	if err := b.tx.Flush(ctx); err != nil {
+		return err
+	}
+	for _, s := range shadows {
+		if write := writes[s]; write != nil {
+			if err := write(s.position); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// commit changes the shadows and moves their positions. It does not wait for the disk: a crash
+// loses rows and positions together, and the commit of the swap makes all before it durable.
+func (r *pass) commit(ctx context.Context, through, erasedThrough eventstore.Position, change func(*database.Tx) error) error {
+	err := database.Transact(ctx, r.writer, time.Minute, func(tx *database.Tx) error {
+		tx.Asynchronous()
+		if err := change(tx); err != nil {
+			return err
+		}
+		for _, s := range r.shadows {
+			to := later(s.position, through)
+			tx.Queue(`
+				UPDATE replays SET position = $3, erased_through = $4, progress = greatest(progress, $5),
+				                   failure = CASE WHEN position = $3 THEN failure END
+				WHERE id = $1 AND position = $2`,
+				s.replay.ID, s.position.String(), to.String(), erasedThrough.String(), to.Share(r.first, r.goal)).Exec(stillOurs)
+		}
+		return tx.Flush(ctx)
+	})
+	if err == nil {
+		r.position, r.erasedThrough = through, erasedThrough
+		for _, s := range r.shadows {
+			s.position = later(s.position, through)
+		}
+	}
+	return err
+}

@@ -1,0 +1,122 @@
+package projections
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/database"
+)
+
+// swapLimit is the longest that a swap holds up writes, and well within their patience.
+const swapLimit = 2 * time.Second
+
+var errFarBehind = errors.New("too much of the log is left")
+
+// index builds the indexes that only queries need, two at a time, and gathers statistics for the planner.
+func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
+	type task struct {
+		model projection
+		sql   string
+	}
+	var tasks []task
+	for _, s := range rebuilt {
+		for _, sql := range s.model.indexes {
+			tasks = append(tasks, task{s.model, qualify(sql, s.model.shadow())})
+		}
+		tasks = append(tasks, task{s.model, fmt.Sprintf(`
+			DO $$ DECLARE t regclass; BEGIN
+				FOR t IN SELECT oid FROM pg_class WHERE relnamespace = '%s'::regnamespace AND relkind = 'r' ORDER BY relname DESC LOOP
+					EXECUTE format('ANALYZE %%s', t);
+				END LOOP;
+			END $$`, s.model.shadow())})
+	}
+	free := make(chan *pgxpool.Pool, 2)
+	free <- r.writer
+	free <- r.reader
+	group, ctx := errgroup.WithContext(ctx)
+	for _, t := range tasks {
+		pool := <-free
+		group.Go(func() error {
+			defer func() { free <- pool }()
+			err := database.Transact(ctx, pool, longLimit, func(tx *database.Tx) error {
+				tx.Asynchronous()
+				return tx.Script(ctx, t.sql)
+			})
+			if err != nil {
+				return modelError{t.model.name, err}
+			}
+			return nil
+		})
+	}
+	return group.Wait()
+}
+
+// swap applies the last events under the live models' lock, and puts the shadows in their place.
+//
+// Renaming a schema locks no table, so no query waits. PostgreSQL plans each prepared statement anew
+// for transactions that start after it, and one that started before needs no later write.
+func (r *pass) swap(ctx context.Context, rebuilt []*shadow) error {
+	var at eventstore.Position
+	err := database.Transact(ctx, r.writer, statementLimit, func(tx *database.Tx) error {
+		tx.Lock(database.LockProjections)
+		s, err := takeSurvey(ctx, tx)
+		if err != nil {
+			return err
+		}
+		if s.superseded() != nil {
+			return errOvertaken
+		}
+		ctx, cancel := context.WithTimeout(ctx, swapLimit)
+		defer cancel()
+		if at, err = r.target(ctx, s); err != nil {
+			return err
+		}
+		if err := r.finish(ctx, tx, rebuilt, at, pageLength); err != nil {
+			return err
+		}
+		for _, shadow := range rebuilt {
+			m := shadow.model
+			tx.Queue(`DELETE FROM replays WHERE id = $1 AND position = $2`, shadow.replay.ID, shadow.position.String()).Exec(stillOurs)
+			m.queueCheckpoint(tx, at)
+			err := tx.Script(ctx, fmt.Sprintf(
+				`CREATE SCHEMA IF NOT EXISTS %[1]s; ALTER SCHEMA %[1]s RENAME TO %[2]s; ALTER SCHEMA %[3]s RENAME TO %[1]s`,
+				m.schema(), m.retired(), m.shadow()))
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err == nil {
+		for _, s := range rebuilt {
+			r.logger.Info("rebuilt a read model", "projection", s.model.name, "position", at.String())
+		}
+	}
+	return err
+}
+
+// finish brings shadows to a position within tx, unless that takes more than so many records.
+func (r *pass) finish(ctx context.Context, tx *database.Tx, shadows []*shadow, at eventstore.Position, most int) error {
+	for page, err := range r.pages(ctx, r.position, at) {
+		if err != nil {
+			return err
+		}
+		if most -= len(page.Records); most < 0 {
+			return errFarBehind
+		}
+		events, err := r.decode(ctx, tx, page.Records)
+		if err != nil {
+			return err
+		}
+		if err := r.write(ctx, batch{tx: tx, careful: true}, shadows, events); err != nil {
+			return err
+		}
+	}
+	return nil
+}

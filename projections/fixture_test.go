@@ -100,13 +100,13 @@ func (f fixture) append(id string, event domain.Event) eventstore.Record {
 // timeOf is when the event with a version is appended.
 func timeOf(version int64) time.Time { return time.UnixMilli(1e12 + version).UTC() }
 
-func (f fixture) appendTo(stream, owner streams.Name, event domain.Event) eventstore.Record {
+func (f fixture) appendTo(stream, owner streams.Name, facts ...domain.Event) eventstore.Record {
 	key, err := f.ring.Ensure(f.t.Context(), owner.String())
 	check(f.t, err)
 	encoder := codec.Encoder{Stream: stream, Owner: owner.String(), Key: key, Origin: codec.Origin{Time: timeOf(f.tips[stream].Version + 1)}}
-	events, tip, err := encoder.Encode(f.tips[stream], []domain.Event{event})
+	events, tip, err := encoder.Encode(f.tips[stream], facts)
 	check(f.t, err)
-	position, err := f.Log.Append(f.t.Context(), eventstore.Append{Stream: stream.String(), Expected: tip.Version - 1, Events: events})
+	position, err := f.Log.Append(f.t.Context(), eventstore.Append{Stream: stream.String(), Expected: f.tips[stream].Version, Events: events})
 	check(f.t, err)
 	f.tips[stream] = tip
 	return eventstore.Record{Event: events[0], Position: position}

@@ -17,7 +17,7 @@ const (
 	floodConnections = 400
 )
 
-// study is a measurement that F is no yardstick for. It words its own line of the report.
+// study is a measurement that is not a rate of requests beside F. It words its own line of the report.
 type study struct {
 	name, title string
 	run         func(context.Context, testBed) (string, error)
@@ -26,6 +26,7 @@ type study struct {
 var studies = []study{
 	{"login", "Password login", loginBesideArgon2},
 	{"flood", "Login flood", readsDuringFlood},
+	{"rebuild", "Full rebuild", rebuildAll},
 }
 
 // testBed is a loaded server.
@@ -34,6 +35,8 @@ type testBed struct {
 	users    *roster
 	server   *server
 	duration time.Duration
+	// f is F as it was before the load.
+	f float64
 }
 
 func loginBesideArgon2(ctx context.Context, b testBed) (string, error) {

@@ -105,6 +105,7 @@ func measure(ctx context.Context, o options, server *server) (*report, error) {
 	if err != nil {
 		return nil, err
 	}
+	bed.f = r.fBefore
 	r.users, r.accounts = len(bed.users.members), len(bed.users.accounts)
 	for _, s := range scenarios {
 		if !o.wants(s.name) {

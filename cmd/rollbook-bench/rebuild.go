@@ -1,0 +1,56 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os/exec"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// rebuildTarget is the rate of events to reach, as a multiple of F.
+const rebuildTarget = 0.5
+
+// rebuildAll times `rollbook projections rebuild`, and then has the result checked against a second replay.
+func rebuildAll(ctx context.Context, b testBed) (string, error) {
+	events, err := countEvents(ctx, b.server.dir.databaseURL())
+	if err != nil {
+		return "", err
+	}
+	sampling, stop := context.WithCancel(ctx)
+	peakKiB := make(chan int, 1)
+	go func() { peakKiB <- b.server.peakRSSUntil(sampling) }()
+	start := time.Now()
+	err = b.server.projections(ctx, "rebuild")
+	took := time.Since(start)
+	stop()
+	if err != nil {
+		return "", err
+	}
+	if err := b.server.projections(ctx, "check"); err != nil {
+		return "", err
+	}
+	rate := float64(events) / took.Seconds()
+	return fmt.Sprintf("%d events in %.1f s, which is %.0f/s or %.2f F (target %.2f F); %d MiB RSS at peak",
+		events, took.Seconds(), rate, rate/b.f, rebuildTarget, <-peakKiB>>10), nil
+}
+
+func countEvents(ctx context.Context, url string) (count int, err error) {
+	conn, err := pgx.Connect(ctx, url)
+	if err != nil {
+		return 0, err
+	}
+	defer conn.Close(ctx)
+	err = conn.QueryRow(ctx, `SELECT count(*) FROM events`).Scan(&count)
+	return count, err
+}
+
+func (s *server) projections(ctx context.Context, action string) error {
+	cmd := exec.CommandContext(ctx, s.dir.binary(), "projections", action, "--url", "http://"+s.address, "--data", s.dir.data())
+	cmd.Env = s.cmd.Env
+	if output, err := cmd.CombinedOutput(); err != nil {
+		return fmt.Errorf("rollbook projections %s: %w\n%s", action, err, output)
+	}
+	return nil
+}

@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/internal/database"
 )
 
 // Database is a look behind the API, into an installation's PostgreSQL.
@@ -59,7 +61,13 @@ func (d Database) dump(schemas string) map[string][]string {
 	for _, table := range d.Column(`
 		SELECT format('%I.%I', schemaname, tablename) FROM pg_tables
 		WHERE schemaname LIKE $1 AND schemaname NOT IN ('pg_catalog', 'information_schema')`, schemas) {
-		dump[table] = d.Column(`SELECT whole::text FROM ` + table + ` whole ORDER BY 1`)
+		rows, _ := d.conn.Query(d.t.Context(), `SELECT whole::text FROM `+table+` whole ORDER BY 1`)
+		column, err := pgx.CollectRows(rows, pgx.RowTo[string])
+		// The tables of a rebuild or a check may have gone since they were listed.
+		if !database.LacksReadModel(err) {
+			must(d.t, err)
+			dump[table] = column
+		}
 	}
 	if len(dump) == 0 {
 		d.t.Fatalf("no schema like %s has tables", schemas)

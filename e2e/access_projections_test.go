@@ -8,10 +8,10 @@ import (
 func init() {
 	admins := access["GET /admin/v1/clients"].audience
 	maps.Copy(access, rows{
-		"GET " + projectionsAPI:                      {admins, 200, ""},
-		"POST " + projectionsAPI + "/{name}/rebuild": {admins, 202, ""},
-		"POST " + projectionsAPI + "/{name}/check":   {admins, 202, ""},
-		"POST " + projectionsAPI + "/{name}/cancel":  {admins, 204, ""},
+		"GET /admin/v1/projections":                 {admins, 200, ""},
+		"POST /admin/v1/projections/{name}/rebuild": {admins, 202, ""},
+		"POST /admin/v1/projections/{name}/check":   {admins, 202, ""},
+		"POST /admin/v1/projections/{name}/cancel":  {admins, 204, ""},
 	})
 
 	// Projections belong to no tenant, so tests that run side by side take different ones.

@@ -54,7 +54,7 @@ func TestEveryWriteSurvivesALostReply(t *testing.T) {
 	// These write nothing to the log that their answer could be worked out from again.
 	offLog := []string{
 		"POST /api/verification/create", "POST /api/verification/verify", "POST " + authAPI + "/token/refresh", "POST /admin/v1/signing-keys/rotate",
-		"POST " + projectionsAPI + "/{name}/rebuild", "POST " + projectionsAPI + "/{name}/check", "POST " + projectionsAPI + "/{name}/cancel",
+		"POST /admin/v1/projections/{name}/rebuild", "POST /admin/v1/projections/{name}/check", "POST /admin/v1/projections/{name}/cancel",
 		"POST " + mobileAPI + "/user/{userId}/notify",
 	}
 	keyedWrites(t, site, offLog, func(tn tenant, send func(int) *api.Reply) {

@@ -12,7 +12,7 @@ import (
 	"github.com/rollbook/rollbook/internal/esdbtest"
 )
 
-const projectionsAPI = "/admin/v1/projections"
+const projectionsAPI = "/projections"
 
 func stateOf(admin api.Client, name string) string {
 	list := admin.Get(projectionsAPI).Want(200)
@@ -101,7 +101,7 @@ func TestModelsThatAreDroppedUnderRunningInstancesComeBack(t *testing.T) {
 	for n, instance := range site.Instances {
 		tn.on(n).Get(user).Want(503)
 		same(t, "the state", "rebuilding", stateOf(operator.On(instance), "users"))
-		operator.On(instance).Get("/readyz").Want(503)
+		api.New(t, instance).Get("/readyz").Want(503)
 	}
 	operator.Post(projectionsAPI+"/users/cancel", "").Want(409)
 	release()

@@ -31,10 +31,6 @@ var feed = projection{
 			hash     bytea NOT NULL,
 			PRIMARY KEY (tenant, major, minor)
 		);
-		CREATE INDEX ON model.events (tenant, user_id, major, minor) WHERE user_id IS NOT NULL;
-		CREATE INDEX ON model.events (tenant, type, major, minor);
-		CREATE INDEX ON model.events (tenant, actor, major, minor);
-		CREATE INDEX ON model.events (tenant, latest, major, minor);
 
 		CREATE TABLE model.heads (
 			tenant   text COLLATE "C" PRIMARY KEY,
@@ -44,6 +40,12 @@ var feed = projection{
 			latest   timestamptz NOT NULL,
 			skew_ms  bigint NOT NULL
 		) WITH (fillfactor = 20);`,
+	indexes: []string{
+		`CREATE INDEX IF NOT EXISTS events_by_user_id ON model.events (tenant, user_id, major, minor) WHERE user_id IS NOT NULL`,
+		`CREATE INDEX IF NOT EXISTS events_by_type ON model.events (tenant, type, major, minor)`,
+		`CREATE INDEX IF NOT EXISTS events_by_actor ON model.events (tenant, actor, major, minor)`,
+		`CREATE INDEX IF NOT EXISTS events_by_latest ON model.events (tenant, latest, major, minor)`,
+	},
 	handles: everyEvent(),
 	prepare: prepareFeed,
 }

@@ -10,6 +10,7 @@
 //	Access:   GrantAccess, RevokeAccess, IssueAccountKey, RevokeAccountKey, ResumeLeaving
 //	Teams:    PatchAthlete, CreateGroup, PatchGroup, DeleteGroup, AddMember, RemoveMember
 //	Devices:  RegisterDevice, EnsureDeviceCA, Notify
+//	Webhooks: CreateWebhook, PatchWebhook, DeleteWebhook, Redeliver
 //	Codes:    IssueCode, CheckCode
 package commands
 
@@ -27,8 +28,10 @@ import (
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/domain/webhook"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/accesstoken"
+	"github.com/rollbook/rollbook/internal/deliveries"
 	"github.com/rollbook/rollbook/internal/devicecert"
 	"github.com/rollbook/rollbook/internal/files"
 	"github.com/rollbook/rollbook/internal/idempotency"
@@ -74,6 +77,7 @@ type Config struct {
 	AccessTokens *accesstoken.Keys
 	Post         *mail.Post
 	Pusher       Pusher
+	Deliveries   *deliveries.Queue
 	// PublicURL is where mailed links lead, unless a tenant has pages of its own.
 	PublicURL string
 }
@@ -105,6 +109,10 @@ type Service struct {
 	authorityKey seal.Key
 	certificates *devicecert.Issuer
 	pusher       Pusher
+
+	webhooks   *aggregate[webhook.Endpoints]
+	webhookKey seal.Key
+	deliveries *deliveries.Queue
 }
 
 // New returns a Service.
@@ -136,6 +144,10 @@ func New(c Config) *Service {
 		authorityKey: c.Master.Derive(masterkey.WrapDeviceCAKeys),
 		certificates: devicecert.NewIssuer(),
 		pusher:       c.Pusher,
+
+		webhooks:   newAggregate(c, kinds, streams.KindWebhooks, noClaims[webhook.Endpoints]),
+		webhookKey: c.Master.Derive(masterkey.SealWebhookSecrets),
+		deliveries: c.Deliveries,
 	}
 }
 

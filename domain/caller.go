@@ -38,12 +38,13 @@ type Action string
 
 // The actions, each worded to follow "may not".
 const (
-	ReadUsers     Action = "read users"
-	WriteUsers    Action = "change users"
-	NotifyUsers   Action = "notify others"
-	ManageCodes   Action = "issue or check codes for others"
-	ReadHistory   Action = "read history"
-	ManageTenants Action = "manage clients"
+	ReadUsers      Action = "read users"
+	WriteUsers     Action = "change users"
+	NotifyUsers    Action = "notify others"
+	ManageCodes    Action = "issue or check codes for others"
+	ReadHistory    Action = "read history"
+	ManageWebhooks Action = "manage webhooks"
+	ManageTenants  Action = "manage clients"
 )
 
 // Caller is an authenticated actor. The zero Caller may do nothing.
@@ -110,7 +111,7 @@ func (s Scope) allows(action Action) bool {
 	switch action {
 	case ReadUsers:
 		return s == ScopeWrite || s == ScopeRead
-	case WriteUsers, NotifyUsers, ManageCodes:
+	case WriteUsers, NotifyUsers, ManageCodes, ManageWebhooks:
 		return s == ScopeWrite
 	case ReadHistory:
 		return s == ScopeWrite || s == ScopeAudit

@@ -30,6 +30,7 @@ func (tn tenant) snapshot() map[string]any {
 		"users":           users.At(""),
 		"settings":        tn.admin().Get("").Want(200).At(""),
 		"keys":            tn.admin().Get("/keys").Want(200).At(""),
+		"webhooks":        reader.Get("/webhooks").Want(200).At(""),
 		"teams":           reader.Get("/teams?limit=1000").Want(200).At(""),
 		"training groups": reader.Get("/training-groups?limit=1000").Want(200).At(""),
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 // all lists the projections. Erasures come first, so that the others see whose key a batch destroys.
-var all = []projection{erasures, tenants, users, records, sessions, identities, accounts, access, groups, devices, feed}
+var all = []projection{erasures, tenants, users, records, sessions, identities, accounts, access, groups, devices, webhooks, feed}
 
 // projection is one read model.
 type projection struct {

@@ -21,8 +21,10 @@ import (
 type Config struct {
 	Outbox *outbox.Outbox
 	// Relay is nil if there is no SMTP server.
-	Relay  *mail.Relay
-	Logger *slog.Logger
+	Relay *mail.Relay
+	// Webhooks is nil if none are to be sent.
+	Webhooks *Webhooks
+	Logger   *slog.Logger
 }
 
 // reaction handles the items of one topic.
@@ -49,7 +51,7 @@ func Run(ctx context.Context, c Config) error {
 }
 
 func run(ctx context.Context, c Config, all ...reaction) error {
-	if len(all) == 0 {
+	if len(all) == 0 && c.Webhooks == nil {
 		return nil
 	}
 	// Watermill's own lines repeat ours with less to go on.
@@ -69,8 +71,12 @@ func run(ctx context.Context, c Config, all ...reaction) error {
 			MaxRetries: 1, InitialInterval: 100 * time.Millisecond, MaxInterval: time.Second, Multiplier: 1,
 			ShouldRetry: func(p middleware.RetryParams) bool { return !isHopeless(p.Err) && !errors.Is(p.Err, errLater) },
 		}
-		router.AddConsumerHandler(string(r.topic), string(r.topic), newSubscriber(c.Outbox, r.pace, logger), r.handle).
+		items := withWorkers(outboxQueue{c.Outbox, r.topic, r.pace, logger}, r.pace, logger)
+		router.AddConsumerHandler(string(r.topic), string(r.topic), newSubscriber(items), r.handle).
 			AddMiddleware(logFailures(logger), poison, retry.Middleware, middleware.Recoverer)
+	}
+	if c.Webhooks != nil {
+		c.Webhooks.addTo(router, c.Logger)
 	}
 	return router.Run(ctx)
 }

@@ -43,7 +43,7 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPost, Path: records, Admit: write, Handle: a.addRecord, Owner: userInPath},
 		{Method: http.MethodPost, Path: "/api/client/token", Handle: a.token},
 		{Method: http.MethodGet, Path: oneUser + "/documents/{documentId}", Admit: readOwn, Handle: a.getDocument, Bulky: true},
-	}, slices.Concat(a.accountRoutes(), a.athleteRoutes(), a.historyRoutes())...)
+	}, slices.Concat(a.accountRoutes(), a.athleteRoutes(), a.historyRoutes(), a.webhookRoutes())...)
 }
 
 // admit refuses a caller before their input is looked at. Commands and queries still authorise for themselves.

@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/domain/webhook"
 )
 
 // catalog lists every event that was ever stored. To change an event's JSON in a way that old
@@ -57,6 +58,10 @@ var catalog = index(
 	sealed[device.Registered](),
 	sealed[device.TokenDropped](),
 	sealed[device.AuthorityCreated](),
+
+	sealed[webhook.Created](),
+	sealed[webhook.Changed](),
+	sealed[webhook.Deleted](),
 
 	sealed[session.Started](),
 	sealed[session.Extended](),

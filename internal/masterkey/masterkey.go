@@ -36,6 +36,7 @@ const (
 
 	WrapDeviceCAKeys   Purpose = "wrap device CA keys"
 	WrapSigningKeys    Purpose = "wrap signing keys"
+	SealWebhookSecrets Purpose = "seal webhook secrets"
 	KeepOneTimeSecrets Purpose = "keep one-time secrets"
 
 	fingerprint Purpose = "fingerprint"

@@ -20,6 +20,7 @@ const (
 	KindGroup    Kind = "group"
 	KindDevice   Kind = "device"
 	KindDeviceCA Kind = "device_ca"
+	KindWebhooks Kind = "webhooks"
 )
 
 // HasKey reports whether each stream of the kind has a data key. The others are sealed with their user's.
@@ -55,6 +56,9 @@ func Device(tenant, id string) Name { return Name{Kind: KindDevice, Tenant: tena
 
 // DeviceCA names the stream of a tenant's certificate authority.
 func DeviceCA(tenant string) Name { return Name{Kind: KindDeviceCA, Tenant: tenant} }
+
+// Webhooks names the stream of a tenant's endpoints.
+func Webhooks(tenant string) Name { return Name{Kind: KindWebhooks, Tenant: tenant} }
 
 // Prefix returns what comes before the id in the stored names of a tenant's streams of one kind.
 func Prefix(kind Kind, tenant string) string { return string(kind) + "/" + tenant + "/" }

@@ -41,6 +41,7 @@ var secrets = map[string][]string{
 	"device.claimed":          {"keys"},
 	"device.registered":       {"keys", "device.pushToken"},
 	"device_ca.created":       {"sealedKey"},
+	"webhook.created":         {"sealedSecret"},
 	"account.key_issued":      {"key.secretHash"},
 }
 

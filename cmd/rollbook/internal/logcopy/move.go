@@ -10,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/deliveries"
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/projections"
 )
@@ -48,8 +49,13 @@ func (m move) run(ctx context.Context) (events int, err error) {
 	if err != nil {
 		return 0, err
 	}
+	webhooks, err := deliveries.ReadRenumbering(ctx, m.site.Writes)
+	if err != nil {
+		return 0, err
+	}
 	verified, err := compare(ctx, m.source, m.target, func(from, to eventstore.Position) {
 		checkpoints.Note(from, to)
+		webhooks.Note(from, to)
 		events++
 	})
 	if err != nil {
@@ -62,6 +68,7 @@ func (m move) run(ctx context.Context) (events int, err error) {
 	}
 	return events, database.Transact(ctx, m.site.Writes, time.Minute, func(tx *database.Tx) error {
 		checkpoints.Queue(tx)
+		webhooks.Queue(tx)
 		tx.Queue(`UPDATE log_binding SET store = $1, copying = ''`, m.to)
 		if m.to != installation.Postgres {
 			tx.Queue(`TRUNCATE claims`) // They would outlive the erasure of their users.

@@ -15,7 +15,9 @@ import (
 	"github.com/rollbook/rollbook/httpapi"
 	"github.com/rollbook/rollbook/internal/accesstoken"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/courier"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/deliveries"
 	"github.com/rollbook/rollbook/internal/files"
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/mail"
@@ -48,6 +50,7 @@ type options struct {
 	exposure
 	adminKey string
 	relay    *mail.Relay
+	courier  *courier.Courier
 	fcmURL   string
 }
 
@@ -61,16 +64,17 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	}
 	a := &app{Installation: store, logger: logger, projector: projector}
 	a.queries = readapi.New(store.Reads, files.NewStore(store.Reads, store.Keys))
-	react := a.openPost(o.relay)
+	box, queue := a.openPost(o.relay), deliveries.New(store.Writes)
 	accessTokens := accesstoken.New(store.Writes, store.Master, o.publicURL.String())
 	a.commands = commands.New(commands.Config{
 		Log: store.Log, Keys: store.Keys, Projections: projector, Directory: a.queries, Master: store.Master,
 		Pool: store.Writes, AccessTokens: accessTokens, Post: a.post, PublicURL: o.publicURL.String(),
-		Pusher: fcm.NewSender(o.fcmURL, logger),
+		Pusher: fcm.NewSender(o.fcmURL, logger), Deliveries: queue,
 	})
+	past := &history.Service{Pool: store.Reads, Log: store.Log, Keys: store.Keys, Master: store.Master}
 	a.handler = httpapi.New(httpapi.Config{
 		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,
-		History:     &history.Service{Pool: store.Reads, Log: store.Log, Keys: store.Keys, Master: store.Master},
+		History:     past,
 		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
 		Master: store.Master, AdminKey: o.adminKey, PublicURL: o.publicURL, Proxies: o.proxies,
 		Projections: projector, Health: a, Stopping: ctx, Logger: logger,
@@ -78,7 +82,11 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 
 	ctx, a.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	a.background.Go(func() { projector.Run(ctx, a.observe) })
-	a.background.Go(func() { react(ctx) })
+	a.background.Go(func() {
+		a.react(ctx, reactions.Config{Outbox: box, Relay: o.relay, Logger: logger, Webhooks: &reactions.Webhooks{
+			Log: store.Log, Keys: store.Keys, Projections: projector, Queue: queue, Commands: a.commands, History: past, Courier: o.courier,
+		}})
+	})
 	a.background.Go(func() { reactions.FinishDepartures(ctx, a.queries, a.commands, logger) })
 	a.background.Go(func() { a.sweep(ctx) })
 	return a, nil
@@ -99,6 +107,12 @@ func (a *app) observe(events []codec.Envelope) {
 		}
 	}
 	a.queries.Observe(events)
+}
+
+func (a *app) react(ctx context.Context, c reactions.Config) {
+	if err := reactions.Run(ctx, c); err != nil {
+		a.logger.Error("reactions have stopped", "error", err)
+	}
 }
 
 func (a *app) sweep(ctx context.Context) {

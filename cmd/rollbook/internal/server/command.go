@@ -20,6 +20,7 @@ type Command struct {
 	installation.Flags `embed:""`
 	Exposure           `embed:""`
 	MailFlags          `embed:""`
+	WebhookFlags       `embed:""`
 
 	Listen   string     `default:"127.0.0.1:4000" placeholder:"HOST:PORT" help:"The address to serve on (${default})."`
 	TLSCert  string     `name:"tls-cert" placeholder:"FILE" help:"Serve HTTPS with this PEM certificate chain."`
@@ -54,6 +55,10 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 	if err != nil {
 		return err
 	}
+	courier, err := c.courier()
+	if err != nil {
+		return err
+	}
 	// The port comes first, so that a start that cannot serve changes nothing.
 	listener, err := c.listen()
 	if err != nil {
@@ -70,7 +75,7 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
 	credentials := installation.FirstCredentials(store.Master, c.AdminKey)
-	app, err := startApp(ctx, store, options{exposure: exposure, adminKey: credentials.AdminKey, relay: relay, fcmURL: fcmURL}, logger)
+	app, err := startApp(ctx, store, options{exposure: exposure, adminKey: credentials.AdminKey, relay: relay, courier: courier, fcmURL: fcmURL}, logger)
 	if err != nil {
 		return err
 	}

@@ -31,16 +31,22 @@ func (e Exposure) parse(listening string) (parsed exposure, _ error) {
 	// Browsers spell an origin this way, and theirs is compared with ours.
 	u.Host = strings.TrimSuffix(strings.ToLower(u.Host), defaultPorts[u.Scheme])
 	parsed.publicURL = *u
-	for _, text := range e.TrustedProxies {
+	parsed.proxies, err = parseNetworks("--trusted-proxies", e.TrustedProxies)
+	return parsed, err
+}
+
+// parseNetworks reads a flag's networks, each of which may be a single address.
+func parseNetworks(flag string, texts []string) (networks []netip.Prefix, _ error) {
+	for _, text := range texts {
 		text = strings.TrimSpace(text)
 		network, err := netip.ParsePrefix(text)
 		if address, notOne := netip.ParseAddr(text); notOne == nil {
 			network, err = address.Unmap().Prefix(address.Unmap().BitLen())
 		}
 		if err != nil {
-			return parsed, fmt.Errorf("--trusted-proxies must list networks such as 10.0.0.0/8, and %q is none", text)
+			return nil, fmt.Errorf("%s must list networks such as 10.0.0.0/8, and %q is none", flag, text)
 		}
-		parsed.proxies = append(parsed.proxies, network)
+		networks = append(networks, network)
 	}
-	return parsed, nil
+	return networks, nil
 }

@@ -1,12 +1,10 @@
 package server
 
 import (
-	"context"
 	"errors"
 
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/outbox"
-	"github.com/rollbook/rollbook/reactions"
 )
 
 // MailFlags say how mail leaves.
@@ -27,8 +25,8 @@ func (f MailFlags) relay() (*mail.Relay, error) {
 	return nil, nil
 }
 
-// openPost sets a.post, and returns the background work that sends what it takes in.
-func (a *app) openPost(relay *mail.Relay) (react func(context.Context)) {
+// openPost sets a.post, and returns the outbox that it fills.
+func (a *app) openPost(relay *mail.Relay) *outbox.Outbox {
 	box := outbox.New(a.Writes, a.Master)
 	if relay == nil {
 		a.post = mail.New(box, mail.ToMailbox)
@@ -37,9 +35,5 @@ func (a *app) openPost(relay *mail.Relay) (react func(context.Context)) {
 		a.post = mail.New(box, mail.ViaSMTP)
 		a.logger.Info("mail leaves by SMTP", "server", relay.String())
 	}
-	return func(ctx context.Context) {
-		if err := reactions.Run(ctx, reactions.Config{Outbox: box, Relay: relay, Logger: a.logger}); err != nil {
-			a.logger.Error("reactions have stopped", "error", err)
-		}
-	}
+	return box
 }

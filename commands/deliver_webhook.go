@@ -1,0 +1,45 @@
+package commands
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/webhook"
+	"github.com/rollbook/rollbook/internal/deliveries"
+	"github.com/rollbook/rollbook/internal/seal"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+// Redeliver has an event sent to an endpoint again, with a new round of retries.
+func (s *Service) Redeliver(ctx context.Context, req Request, webhookID, eventID string) (deliveries.Delivery, error) {
+	if err := req.Caller.Authorize(domain.ManageWebhooks, req.Tenant); err != nil {
+		return deliveries.Delivery{}, err
+	}
+	if _, err := s.webhookReceiver(ctx, req.Tenant, webhookID); err != nil {
+		return deliveries.Delivery{}, err
+	}
+	return s.deliveries.Again(ctx, webhookID, eventID)
+}
+
+// WebhookTarget returns where to send to an endpoint, and the secret to sign with. It asks the log,
+// as a read model that is being replayed could give an address that was since withdrawn.
+func (s *Service) WebhookTarget(ctx context.Context, tenant, id string) (url, secret string, err error) {
+	endpoint, err := s.webhookReceiver(ctx, tenant, id)
+	if err != nil {
+		return "", "", err
+	}
+	opened, err := s.webhookKey.Open(endpoint.SealedSecret, seal.Join(tenant, id))
+	if err != nil {
+		return "", "", fmt.Errorf("open the secret of a webhook: %w", err)
+	}
+	return endpoint.Settings.URL, string(opened), nil
+}
+
+func (s *Service) webhookReceiver(ctx context.Context, tenant, id string) (webhook.Endpoint, error) {
+	all, err := s.webhooks.load(ctx, streams.Webhooks(tenant))
+	if err != nil {
+		return webhook.Endpoint{}, err
+	}
+	return all.Receiver(id)
+}

@@ -1,0 +1,116 @@
+package partner
+
+import (
+	"net/http"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/webhook"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/deliveries"
+	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+func (a API) webhookRoutes() []rest.Route {
+	const (
+		all = "/api/client/{clientId}/webhooks"
+		one = all + "/{webhookId}"
+	)
+	manage := a.admit(domain.ManageWebhooks)
+	return []rest.Route{
+		{Method: http.MethodGet, Path: all, Admit: manage, Handle: a.listWebhooks},
+		{Method: http.MethodPost, Path: all, Admit: manage, Handle: a.createWebhook},
+		{Method: http.MethodGet, Path: one, Admit: manage, Handle: webhookInPath(a.getWebhook)},
+		{Method: http.MethodPatch, Path: one, Admit: manage, Handle: webhookInPath(a.patchWebhook)},
+		{Method: http.MethodDelete, Path: one, Admit: manage, Handle: webhookInPath(a.deleteWebhook)},
+		{Method: http.MethodGet, Path: one + "/deliveries", Admit: manage, Handle: webhookInPath(a.listDeliveries)},
+		{Method: http.MethodPost, Path: one + "/deliveries/{eventId}/redeliver", Admit: manage, Handle: webhookInPath(a.redeliver)},
+	}
+}
+
+type webhookReply struct {
+	Webhook views.Webhook `json:"webhook"`
+	Secret  string        `json:"secret,omitzero"`
+}
+
+func webhookInPath(handle func(r *rest.Request, id string) (rest.Reply, error)) func(*rest.Request) (rest.Reply, error) {
+	return func(r *rest.Request) (rest.Reply, error) {
+		id, err := domain.ParseUUID(r.Var("webhookId"))
+		if err != nil {
+			return rest.Reply{}, webhook.ErrNotFound
+		}
+		return handle(r, id)
+	}
+}
+
+func readWebhookPatch(f *input.Fields) webhook.Patch {
+	return webhook.Patch{
+		URL:        input.Text(f, "url", webhook.ParseURL),
+		EventTypes: input.Texts(f, "eventTypes", func(entries []string) (webhook.Filter, error) { return webhook.ParseFilter(entries, codec.Names()) }),
+		Disabled:   input.Bool(f, "disabled"),
+	}
+}
+
+func (a API) listWebhooks(r *rest.Request) (rest.Reply, error) {
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.WebhookQuery {
+		return readapi.WebhookQuery{Tenant: r.Tenant, Limit: readLimit(q), Cursor: input.Param(q, "cursor", "", input.AsIs)}
+	})
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	page, err := a.Queries.ListWebhooks(r.Context(), r.Caller, query)
+	return rest.List("webhooks", page, nil), err
+}
+
+func (a API) createWebhook(r *rest.Request) (rest.Reply, error) {
+	settings, err := input.Read(r.Content, readWebhookPatch)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	created, err := a.Commands.CreateWebhook(r.Context(), r.Command(), settings)
+	return rest.JSON(http.StatusCreated, webhookReply{views.NewWebhook(created.Endpoint), created.Secret}).Wrote(created.Receipt), err
+}
+
+func (a API) getWebhook(r *rest.Request, id string) (rest.Reply, error) {
+	found, err := a.Queries.GetWebhook(r.Context(), r.Caller, r.Tenant, id)
+	return rest.JSON(http.StatusOK, webhookReply{Webhook: views.NewWebhook(found)}), err
+}
+
+func (a API) patchWebhook(r *rest.Request, id string) (rest.Reply, error) {
+	patch, err := input.Read(r.Content, readWebhookPatch)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	patched, err := a.Commands.PatchWebhook(r.Context(), r.Command(), id, patch)
+	return rest.JSON(http.StatusOK, webhookReply{Webhook: views.NewWebhook(patched.Endpoint)}).Wrote(patched.Receipt), err
+}
+
+func (a API) deleteWebhook(r *rest.Request, id string) (rest.Reply, error) {
+	deleted, err := a.Commands.DeleteWebhook(r.Context(), r.Command(), id)
+	return rest.JSON(http.StatusOK, success{true}).Wrote(deleted.Receipt), err
+}
+
+func (a API) listDeliveries(r *rest.Request, id string) (rest.Reply, error) {
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.DeliveryQuery {
+		return readapi.DeliveryQuery{
+			Tenant: r.Tenant, WebhookID: id, State: input.Param(q, "state", "", deliveries.ParseState),
+			Limit: readLimit(q), Cursor: input.Param(q, "cursor", "", input.AsIs),
+		}
+	})
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	page, err := a.Queries.ListDeliveries(r.Context(), r.Caller, query)
+	return rest.List("deliveries", page, nil), err
+}
+
+func (a API) redeliver(r *rest.Request, id string) (rest.Reply, error) {
+	eventID, err := domain.ParseUUID(r.Var("eventId"))
+	if err != nil {
+		return rest.Reply{}, deliveries.ErrNotFound
+	}
+	due, err := a.Commands.Redeliver(r.Context(), r.Command(), id, eventID)
+	return rest.JSON(http.StatusAccepted, map[string]views.Delivery{"delivery": views.NewDelivery(due)}), err
+}

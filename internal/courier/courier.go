@@ -1,0 +1,124 @@
+// Package courier posts signed webhooks to addresses that tenants choose, and so to public ones only.
+package courier
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strconv"
+	"syscall"
+	"time"
+
+	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+)
+
+const (
+	// Limit bounds a Post, from looking up the host to the last redirect's reply.
+	Limit = 10 * time.Second
+
+	largestReply  = 64 << 10
+	largestHeader = 32 << 10
+	mostRedirects = 3
+)
+
+// Policy is what the operator allows.
+type Policy struct {
+	// Allowed lists networks that may be reached though they are not public.
+	Allowed         []netip.Prefix
+	FollowRedirects bool
+}
+
+// Courier posts webhooks.
+type Courier struct {
+	transport       http.RoundTripper
+	followRedirects bool
+}
+
+// New returns a Courier. It uses no proxy, which would hide the destination from the check.
+func New(policy Policy) *Courier {
+	// Control sees each address after the lookup and before the connection, so no answer from DNS gets around it.
+	dialer := net.Dialer{Timeout: Limit, Control: func(_, address string, _ syscall.RawConn) error {
+		resolved, err := netip.ParseAddrPort(address)
+		if err != nil {
+			return err
+		}
+		return checkAddress(resolved.Addr(), policy.Allowed)
+	}}
+	return &Courier{followRedirects: policy.FollowRedirects, transport: &http.Transport{
+		DialContext: dialer.DialContext, TLSHandshakeTimeout: Limit, MaxIdleConns: 100, IdleConnTimeout: 30 * time.Second,
+		MaxResponseHeaderBytes: largestHeader, DisableCompression: true,
+	}}
+}
+
+// Message is a webhook.
+type Message struct {
+	URL, Secret, ID string
+	Body            []byte
+}
+
+// Post sends a message, signed as Standard Webhooks, and returns the status of the reply if there was one.
+// Anything but a 2xx is an *Error.
+func (c *Courier) Post(ctx context.Context, m Message) (status int, err error) {
+	ctx, cancel := context.WithTimeout(ctx, Limit)
+	defer cancel()
+	header, err := sign(m, time.Now())
+	if err != nil {
+		return 0, fmt.Errorf("sign a webhook: %w", err)
+	}
+	// An http.Client would follow most redirects with a GET, and so report a delivery that carried nothing.
+	for target, redirects := m.URL, 0; ; redirects++ {
+		request, err := http.NewRequestWithContext(ctx, http.MethodPost, target, bytes.NewReader(m.Body))
+		if err != nil {
+			return 0, &Error{"the URL is not valid"}
+		}
+		request.Header = header
+		status, next, err := c.exchange(request)
+		switch {
+		case err != nil:
+			return 0, explain(err)
+		case status/100 == 2:
+			return status, nil
+		case status/100 != 3 || next == nil:
+			return status, &Error{fmt.Sprintf("the endpoint answered with status %d", status)}
+		case !c.followRedirects:
+			return status, &Error{"the endpoint redirects, which is not followed without --webhook-follow-redirects"}
+		case redirects == mostRedirects:
+			return status, &Error{"the endpoint redirects too often"}
+		case next.Scheme != "https" && next.Scheme != request.URL.Scheme:
+			return status, &Error{"the endpoint redirects to a URL that is not https"}
+		}
+		target = next.String()
+	}
+}
+
+// exchange returns the reply's status, and its Location if it has a valid one.
+func (c *Courier) exchange(request *http.Request) (int, *url.URL, error) {
+	reply, err := c.transport.RoundTrip(request)
+	if err != nil {
+		return 0, nil, err
+	}
+	defer reply.Body.Close()
+	if reply.StatusCode >= http.StatusOK { // The body of a 101 is the bare connection, which no deadline covers.
+		_, _ = io.CopyN(io.Discard, reply.Body, largestReply) // only so that the connection can be used again
+	}
+	location, _ := reply.Location()
+	return reply.StatusCode, location, nil
+}
+
+func sign(m Message, at time.Time) (http.Header, error) {
+	signer, err := standardwebhooks.NewWebhook(m.Secret)
+	if err != nil {
+		return nil, err
+	}
+	signature, err := signer.Sign(m.ID, at, m.Body)
+	header := http.Header{"Content-Type": {"application/json"}, "User-Agent": {"Rollbook"}}
+	header.Set(standardwebhooks.HeaderWebhookID, m.ID)
+	header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(at.Unix(), 10))
+	header.Set(standardwebhooks.HeaderWebhookSignature, signature)
+	return header, err
+}

@@ -10,6 +10,8 @@ import (
 type modelTx struct {
 	*database.Tx
 	schema string
+	// sendAhead has the database start on what is queued. A writer with much left to compute calls it.
+	sendAhead func()
 }
 
 func qualify(sql, schema string) string { return strings.ReplaceAll(sql, "model.", schema+".") }

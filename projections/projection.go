@@ -84,8 +84,13 @@ func (p projection) wants(name string) bool {
 // relevant returns the events that the projection handles.
 func (p projection) relevant(events []codec.Envelope) []codec.Envelope {
 	var handled []codec.Envelope
+	var name string
+	var wanted bool
 	for _, e := range events {
-		if p.wants(e.Event.EventName()) {
+		if next := e.Event.EventName(); next != name {
+			name, wanted = next, p.wants(next)
+		}
+		if wanted {
 			handled = append(handled, e)
 		}
 	}

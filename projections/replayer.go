@@ -16,6 +16,8 @@ const (
 	pollInterval = time.Second
 	// watchInterval is how soon a pass learns that another instance asked for a replay, or cancelled one.
 	watchInterval = 250 * time.Millisecond
+	// askingPause lets replays that are asked for in a row begin together.
+	askingPause = 30 * time.Millisecond
 )
 
 // errOvertaken ends a pass that has to start again from what is stored.
@@ -42,8 +44,19 @@ func (p *Projector) runReplays(ctx context.Context) {
 		}
 		select {
 		case <-p.asked:
+			p.awaitPause()
 		case <-time.After(pollInterval):
 		case <-ctx.Done():
+		}
+	}
+}
+
+func (p *Projector) awaitPause() {
+	for range all {
+		select {
+		case <-p.asked:
+		case <-time.After(askingPause):
+			return
 		}
 	}
 }

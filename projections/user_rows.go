@@ -15,6 +15,8 @@ type userRows struct {
 	grams              gramRows
 	gone               userKeys
 	newTerms, oldTerms termRows
+	// replaces is false while all users are new. An insert that need not look for a conflict costs half as much.
+	replaces bool
 }
 
 func (r *userRows) change(stream streams.Name, before, after user.User) error {
@@ -27,6 +29,7 @@ func (r *userRows) change(stream streams.Name, before, after user.User) error {
 		}
 		return nil
 	}
+	r.replaces = r.replaces || before.Exists()
 	text := userindex.SearchText(after)
 	if !before.Exists() || text != userindex.SearchText(before) {
 		r.grams.add(stream)
@@ -35,23 +38,29 @@ func (r *userRows) change(stream streams.Name, before, after user.User) error {
 	return r.documents.addUser(stream, after, text)
 }
 
+func (r *userRows) onConflict(set string) string {
+	if !r.replaces {
+		return ""
+	}
+	return ` ON CONFLICT (tenant, id) DO UPDATE SET ` + set
+}
+
 func (r *userRows) queue(tx modelTx) {
 	if d := r.documents; len(d.ids) > 0 {
 		tx.Queue(`
 			INSERT INTO model.users (tenant, id, revision, created_at, updated_at, email_key, name_key, search_text, document, private)
 			SELECT * FROM unnest($1::text[], $2::text[], $3::bigint[], $4::timestamptz[], $5::timestamptz[],
-			                     $6::text[], $7::text[], $8::text[], $9::text[], $10::text[])
-			ON CONFLICT (tenant, id) DO UPDATE SET
+			                     $6::text[], $7::text[], $8::text[], $9::text[], $10::text[])`+r.onConflict(`
 				revision = excluded.revision, updated_at = excluded.updated_at, email_key = excluded.email_key,
 				name_key = excluded.name_key, search_text = excluded.search_text, document = excluded.document,
-				private = excluded.private`,
+				private = excluded.private`),
 			d.tenants, d.ids, d.revisions, d.created, d.updated, d.emailKeys, d.nameKeys, d.searchTexts, d.documents, d.privates)
 	}
 	if g := r.grams; len(g.ids) > 0 {
 		tx.Queue(`
 			INSERT INTO model.grams (tenant, id, grams)
-			SELECT tenant, id, grams::tsvector FROM unnest($1::text[], $2::text[], $3::text[]) AS g (tenant, id, grams)
-			ON CONFLICT (tenant, id) DO UPDATE SET grams = excluded.grams`,
+			SELECT tenant, id, grams::tsvector FROM unnest($1::text[], $2::text[], $3::text[]) AS g (tenant, id, grams)`+
+			r.onConflict(`grams = excluded.grams`),
 			g.tenants, g.ids, g.vectors)
 	}
 	for i, id := range r.gone.ids {

@@ -59,6 +59,9 @@ var users = projection{
 	prepare: prepareUsers,
 }
 
+// usersPerChunk lets the database write the first rows of a large batch while the next are computed.
+const usersPerChunk = 125
+
 // prepareUsers reads the documents that the events change, so that the domain's own Evolve can apply them.
 func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 	stored := queueUserReads(tx, events)
@@ -72,13 +75,17 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 			}
 			after[e.Stream] = u.Evolve(e.Event, e.Stamp())
 		}
-		var rows userRows
-		for _, stream := range order {
-			if err := rows.change(stream, stored[stream], after[stream]); err != nil {
-				return err
+		for chunk := range slices.Chunk(order, usersPerChunk) {
+			var rows userRows
+			for _, stream := range chunk {
+				if err := rows.change(stream, stored[stream], after[stream]); err != nil {
+					return err
+				}
+			}
+			if rows.queue(tx); len(order) > usersPerChunk {
+				tx.sendAhead()
 			}
 		}
-		rows.queue(tx)
 		return nil
 	}
 }

@@ -3,6 +3,7 @@ package database
 import (
 	"context"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -33,6 +34,8 @@ type Tx struct {
 	pending *pgx.Batch
 	// failed outlasts its Flush, because PostgreSQL answers the COMMIT of a failed transaction with no error.
 	failed error
+	// ahead is a round trip that is under way. Nothing else uses conn or failed meanwhile.
+	ahead sync.WaitGroup
 }
 
 // Transact runs fn in a Tx, and commits unless it fails. limit bounds each statement, each wait
@@ -55,6 +58,7 @@ func transact(ctx context.Context, pool *pgxpool.Pool, begin string, limit time.
 	defer conn.Release()
 
 	tx := &Tx{conn: conn, pending: &pgx.Batch{}}
+	defer tx.ahead.Wait()
 	tx.Queue(begin)
 	tx.Queue(txSettings, strconv.FormatInt(limit.Milliseconds(), 10))
 	if err := fn(tx); err != nil {
@@ -82,12 +86,29 @@ func (tx *Tx) QueueRows(sql string, args, dest []any, each func() error) {
 
 // Flush sends the queued statements and waits for their results. Once it has failed, it always does.
 func (tx *Tx) Flush(ctx context.Context) error {
-	sending := tx.pending
-	tx.pending = &pgx.Batch{}
-	if tx.failed == nil {
-		tx.failed = tx.conn.SendBatch(ctx, sending).Close()
-	}
+	tx.send(ctx, tx.take())
 	return tx.failed
+}
+
+// SendAhead sends the queued statements and does not wait, so that the database works while more are queued.
+// The next Flush reports a failure.
+func (tx *Tx) SendAhead(ctx context.Context) {
+	sending := tx.take()
+	tx.ahead.Go(func() { tx.send(ctx, sending) })
+}
+
+// take returns the queued statements once the connection is free.
+func (tx *Tx) take() *pgx.Batch {
+	tx.ahead.Wait()
+	taken := tx.pending
+	tx.pending = &pgx.Batch{}
+	return taken
+}
+
+func (tx *Tx) send(ctx context.Context, statements *pgx.Batch) {
+	if tx.failed == nil {
+		tx.failed = tx.conn.SendBatch(ctx, statements).Close()
+	}
 }
 
 // Script sends what is queued, and then runs several statements that take no parameters.

@@ -120,7 +120,7 @@ func TestARebuildOutlivesAMoveOfTheLog(t *testing.T) {
 	m := newMover(t)
 	tn, db, url := newTenant(t, m.Installation), m.Database(t), newLog(esdbtest.URL(t))
 	scramble(tn, 4, 20)
-	view := tn.snapshot()
+	view, tables := tn.snapshot(), db.ReadModels()
 	release := db.BlockProjections()
 	commandLine(t, m.Installation)("projections", "rebuild", "--detach", "users", "tenants").Output()
 	rig.Eventually(t, "a shadow is full", func() bool { return len(db.Column(`SELECT projection FROM replays WHERE progress = 1`)) > 0 })
@@ -131,5 +131,6 @@ func TestARebuildOutlivesAMoveOfTheLog(t *testing.T) {
 	m.on(url).Start()
 	awaitNoShadow(t, db)
 	same(t, "the replays that did not end in a swap", []string{}, db.Column(`SELECT r::text FROM replays r`))
+	same(t, "the tables", withoutFeed(tables), withoutFeed(db.ReadModels()))
 	same(t, "the API's view", view, refreshed(tn).snapshot())
 }

@@ -16,6 +16,9 @@ import (
 // swapLimit is the longest that a swap holds up writes, and well within their patience.
 const swapLimit = 2 * time.Second
 
+// indexSettings keep a rebuild to two of the database's cores, and its statistics rough. Autovacuum refines them.
+const indexSettings = `SET LOCAL max_parallel_maintenance_workers = 0; SET LOCAL default_statistics_target = 10;`
+
 var errFarBehind = errors.New("too much of the log is left")
 
 // index builds the indexes that only queries need, two at a time, and gathers statistics for the planner.
@@ -29,9 +32,12 @@ func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
 		for _, sql := range s.model.indexes {
 			tasks = append(tasks, task{s.model, qualify(sql, s.model.shadow())})
 		}
+	}
+	// ANALYZE would wait for an index of its table, so it comes after them all.
+	for _, s := range rebuilt {
 		tasks = append(tasks, task{s.model, fmt.Sprintf(`
 			DO $$ DECLARE t regclass; BEGIN
-				FOR t IN SELECT oid FROM pg_class WHERE relnamespace = '%s'::regnamespace AND relkind = 'r' ORDER BY relname DESC LOOP
+				FOR t IN SELECT oid FROM pg_class WHERE relnamespace = '%s'::regnamespace AND relkind = 'r' LOOP
 					EXECUTE format('ANALYZE %%s', t);
 				END LOOP;
 			END $$`, s.model.shadow())})
@@ -46,7 +52,7 @@ func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
 			defer func() { free <- pool }()
 			err := database.Transact(ctx, pool, longLimit, func(tx *database.Tx) error {
 				tx.Asynchronous()
-				return tx.Script(ctx, t.sql)
+				return tx.Script(ctx, indexSettings+t.sql)
 			})
 			if err != nil {
 				return modelError{t.model.name, err}

@@ -24,8 +24,7 @@ type projection struct {
 	name string
 	// version is raised whenever the same log would give other rows, which has the model rebuilt.
 	version int
-	// tables creates the model. Like all the projection's SQL, it calls the model's schema "model".
-	// Each table has a primary key.
+	// tables creates the model, each table with a primary key. Like all the projection's SQL, it calls the model's schema "model".
 	tables string
 	// indexes creates those that only queries use, each IF NOT EXISTS. A rebuild makes them last, in this order.
 	indexes []string

@@ -284,3 +284,16 @@ func TestRebuildsAndChecksAreCleanUnderWrites(t *testing.T) {
 	}
 	equal(t, len(all), len(f.sql(`SELECT projection FROM replays`)))
 }
+
+func TestABatchOfManyUsersIsWrittenWhole(t *testing.T) {
+	f := newFixture(t)
+	const count = 2*usersPerChunk + 1
+	for i := range count {
+		id := strconv.Itoa(i)
+		f.append(id, user.Created{Email: user.Email(id + "@example.com"), Attributes: freeform.Object{"id": id}})
+	}
+	f.projectAll()
+	for _, table := range []string{"users", "grams", "terms"} {
+		equal(t, []string{strconv.Itoa(count)}, f.sql(`SELECT count(*)::text FROM rollbook_users.`+table+` WHERE id <> 'ada'`))
+	}
+}

@@ -16,7 +16,7 @@ import (
 // swapLimit is the longest that a swap holds up writes, and well within their patience.
 const swapLimit = 2 * time.Second
 
-// indexSettings keep a rebuild to two of the database's cores, and its statistics rough. Autovacuum refines them.
+// indexSettings keep a rebuild to two of the database's cores, and its statistics rough: queries are held to their indexes anyway.
 const indexSettings = `SET LOCAL max_parallel_maintenance_workers = 0; SET LOCAL default_statistics_target = 10;`
 
 var errFarBehind = errors.New("too much of the log is left")

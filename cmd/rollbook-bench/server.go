@@ -32,7 +32,6 @@ type server struct {
 // startServer builds the binary, and returns once it is ready.
 func startServer(ctx context.Context, dir workspace) (*server, error) {
 	build := exec.CommandContext(ctx, "go", "build", "-o", dir.binary(), serverPackage)
-	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if output, err := build.CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("go build: %w\n%s", err, output)
 	}

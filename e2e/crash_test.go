@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
@@ -90,5 +91,27 @@ func TestNoAcknowledgedWriteIsLostInACrash(t *testing.T) {
 				retry()
 			}
 		}
+	}
+}
+
+// On the private PostgreSQL, read models commit without waiting for the disk, so a crash takes their last rows.
+func TestNoReadMissesAWriteWhileACrashIsMended(t *testing.T) {
+	rig.OnlyOn(t, rig.Postgres)
+	t.Parallel()
+	site := rig.NewPrivate(t)
+	tn := newTenant(t, site)
+	for range 2 {
+		killPostgreSQL := site.Database(t).Killer(site.Instance(0))
+		user := tn.create(newEmail(), `"attributes":{"a":1}`)
+		killPostgreSQL()
+		for found, giveUp := 0, time.Now().Add(time.Minute); found < 3; {
+			switch reply := tn.Get(user); {
+			case reply.Status == 200:
+				found++
+			case reply.Status != 503, time.Now().After(giveUp):
+				t.Fatalf("%v\nwant the user, or 503 for a while", reply)
+			}
+		}
+		rig.Eventually(t, "the server is ready", func() bool { return anonymous(t, site).Get("/readyz").Status == 200 })
 	}
 }

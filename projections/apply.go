@@ -51,7 +51,11 @@ func (p *Projector) apply(ctx context.Context, records []eventstore.Record, thro
 	if err != nil {
 		return err
 	}
+	lazy := p.alone && canRedo(events)
 	err = database.Transact(ctx, p.batches, statementLimit, func(tx *database.Tx) error {
+		if lazy {
+			tx.Queue(`SET LOCAL synchronous_commit = off`)
+		}
 		checkpoints := queueCheckpoints(tx)
 		writes := make([]prepared, len(all))
 		for i, model := range all {
@@ -85,6 +89,11 @@ func (p *Projector) apply(ctx context.Context, records []eventstore.Record, thro
 	if err != nil {
 		return err
 	}
+	p.progress.update(func() {
+		if lazy && through.After(p.progress.promised) {
+			p.progress.promised = through
+		}
+	})
 	p.observe(events)
 	p.progress.advance(through)
 	return nil

@@ -39,6 +39,10 @@ type progress struct {
 	logDown bool
 	// unfit is set while a read model is missing, or of another version than this release's.
 	unfit error
+	// promised is the end of the last batch that was committed without waiting for the disk.
+	promised eventstore.Position
+	// interrupt makes the projector start again from the checkpoints.
+	interrupt context.CancelFunc
 }
 
 func newProgress() *progress { return &progress{moved: make(chan struct{})} }

@@ -1,6 +1,6 @@
 // Package projections builds the read models from the log.
 //
-// A batch of events and the checkpoints move in one durable transaction, under a lock that all
+// A batch of events and the checkpoints move in one transaction, under a lock that all
 // instances share. Every instance follows the log and offers each batch; the first one applies it
 // and the others find it done. So there is no leader, and any instance can stop at any time.
 //

@@ -35,7 +35,10 @@ type Config struct {
 	Keys Keys
 	// CheckLog, if set, refuses a log that the database does not belong to. It is asked at the start and after each failure.
 	CheckLog func(context.Context) error
-	Logger   *slog.Logger
+	// Alone says that no other instance uses the database, that the log is in it too, and that Vet sees
+	// every new connection for queries. Most batches then commit without waiting for the disk.
+	Alone  bool
+	Logger *slog.Logger
 }
 
 // Projector keeps the read models up to date.
@@ -45,6 +48,7 @@ type Projector struct {
 	log      eventstore.Store
 	keys     Keys
 	checkLog func(context.Context) error
+	alone    bool
 	logger   *slog.Logger
 	progress *progress
 	observe  func([]codec.Envelope)
@@ -57,7 +61,7 @@ type Projector struct {
 // Open checks that the read models belong to the log. Run rebuilds those that are missing or outdated.
 func Open(ctx context.Context, c Config) (*Projector, error) {
 	p := &Projector{
-		pool: c.Pool, log: c.Log, keys: c.Keys, checkLog: c.CheckLog, logger: c.Logger,
+		pool: c.Pool, log: c.Log, keys: c.Keys, checkLog: c.CheckLog, alone: c.Alone, logger: c.Logger,
 		progress: newProgress(), asked: make(chan struct{}, 1),
 	}
 	s, err := p.survey(ctx)
@@ -157,6 +161,9 @@ func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) {
 // follow projects the log until that fails. If in doubt, it first waits for the read models that are being
 // rebuilt, and looks whether the log was replaced or a checkpoint moved back.
 func (p *Projector) follow(ctx context.Context, inDoubt bool) error {
+	ctx, interrupt := context.WithCancel(ctx)
+	defer interrupt()
+	p.progress.update(func() { p.progress.interrupt = interrupt })
 	if inDoubt {
 		s, err := p.awaitModels(ctx)
 		if err != nil {

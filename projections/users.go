@@ -94,12 +94,16 @@ func queueUserReads(tx modelTx, events []codec.Envelope) map[streams.Name]user.U
 	var wanted userKeys
 	seen := map[streams.Name]bool{}
 	for _, e := range events {
-		if !seen[e.Stream] {
+		// A creation needs nothing that went before.
+		if _, created := e.Event.(user.Created); !created && !seen[e.Stream] {
 			seen[e.Stream] = true
 			wanted.add(e.Stream)
 		}
 	}
 	stored := map[streams.Name]user.User{}
+	if len(wanted.ids) == 0 {
+		return stored
+	}
 	var tenant, id string
 	var row views.StoredUser
 	tx.QueueRows(`

@@ -4,8 +4,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/google/uuid"
-
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/database"
 )
@@ -96,7 +94,7 @@ func queueEventWrites(tx *database.Tx, records []eventstore.Record) {
 		return
 	}
 	n := len(records)
-	positions, versions, ids := make([]int64, n), make([]int64, n), make([]uuid.UUID, n)
+	positions, versions, ids := make([]int64, n), make([]int64, n), make([][16]byte, n)
 	streams, types := make([]string, n), make([]string, n)
 	metadata, data := make([][]byte, n), make([][]byte, n)
 	for i, r := range records {

@@ -24,7 +24,7 @@ var errBadURL = errors.New("the database URL is not valid; write it as postgres:
 
 // Connect opens a pool of the given size, unless the URL sets pool_max_conns, and checks that
 // the server is one that Rollbook can use.
-func Connect(ctx context.Context, url string, size int32) (*pgxpool.Pool, error) {
+func Connect(ctx context.Context, url string, size int32, adjust ...func(*pgxpool.Config)) (*pgxpool.Pool, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		// The parser's error may quote the URL, password and all.
@@ -38,6 +38,9 @@ func Connect(ctx context.Context, url string, size int32) (*pgxpool.Pool, error)
 	}
 	if params := config.ConnConfig.RuntimeParams; params["application_name"] == "" {
 		params["application_name"] = "rollbook"
+	}
+	for _, change := range adjust {
+		change(config)
 	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {

@@ -9,7 +9,9 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"sync/atomic"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/datadir"
@@ -46,6 +48,10 @@ type Installation struct {
 	// Store says where Log is kept.
 	Store Store
 
+	// Alone says that the private PostgreSQL holds everything, the log too.
+	Alone bool
+
+	vet     atomic.Pointer[func(context.Context, *pgx.Conn) error]
 	closers []func() error
 }
 
@@ -63,7 +69,7 @@ func open(ctx context.Context, flags Flags, logger *slog.Logger, admit admission
 	if err != nil {
 		return nil, err
 	}
-	i := &Installation{Dir: datadir.Dir(dir), MasterKeyInDir: flags.MasterKey == ""}
+	i := &Installation{Dir: datadir.Dir(dir), MasterKeyInDir: flags.MasterKey == "", Alone: flags.DatabaseURL == "" && flags.EventStoreURL == ""}
 	if err := i.open(ctx, flags, logger, admit); err != nil {
 		return nil, errors.Join(err, i.Close())
 	}
@@ -96,7 +102,7 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 	if err := admit(ctx, i); err != nil {
 		return err
 	}
-	if i.Reads, err = i.connect(ctx, url); err != nil {
+	if i.Reads, err = i.connect(ctx, url, func(c *pgxpool.Config) { c.AfterConnect = i.vetRead }); err != nil {
 		return err
 	}
 	if err := database.Migrate(ctx, i.Writes); err != nil {
@@ -115,12 +121,22 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 	return nil
 }
 
-func (i *Installation) connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
-	pool, err := database.Connect(ctx, url, poolSize())
+func (i *Installation) connect(ctx context.Context, url string, adjust ...func(*pgxpool.Config)) (*pgxpool.Pool, error) {
+	pool, err := database.Connect(ctx, url, poolSize(), adjust...)
 	if err == nil {
 		i.onClose(pool.Close)
 	}
 	return pool, err
+}
+
+// VetReads has every further connection of Reads checked before its first use.
+func (i *Installation) VetReads(vet func(context.Context, *pgx.Conn) error) { i.vet.Store(&vet) }
+
+func (i *Installation) vetRead(ctx context.Context, conn *pgx.Conn) error {
+	if vet := i.vet.Load(); vet != nil {
+		return (*vet)(ctx, conn)
+	}
+	return nil
 }
 
 func (i *Installation) onClose(stop func()) {

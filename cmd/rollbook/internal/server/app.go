@@ -57,11 +57,12 @@ type options struct {
 // startApp starts the background work. That goes on until stop, not until ctx ends, since requests that drain need it.
 func startApp(ctx context.Context, store *installation.Installation, o options, logger *slog.Logger) (*app, error) {
 	projector, err := projections.Open(ctx, projections.Config{
-		Pool: store.Writes, Log: store.Log, Keys: store.Keys, CheckLog: store.CheckLog, Logger: logger,
+		Pool: store.Writes, Log: store.Log, Keys: store.Keys, CheckLog: store.CheckLog, Alone: store.Alone, Logger: logger,
 	})
 	if err != nil {
 		return nil, err
 	}
+	store.VetReads(projector.Vet)
 	a := &app{Installation: store, logger: logger, projector: projector}
 	a.queries = readapi.New(store.Reads, files.NewStore(store.Reads, store.Keys))
 	box, queue := a.openPost(o.relay), deliveries.New(store.Writes)

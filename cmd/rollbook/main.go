@@ -12,6 +12,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/auditor"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/clients"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/logcopy"
@@ -24,6 +25,7 @@ type commandLine struct {
 	Serve       server.Command                  `cmd:"" help:"Run the server."`
 	Clients     clients.Command                 `cmd:"" help:"Manage the clients (tenants) of a running server, and their keys."`
 	Projections readmodels.Command              `cmd:"" help:"Watch, rebuild and check the read models of a running server."`
+	Audit       auditor.Command                 `cmd:"" help:"Read a client's history, export its log, and check that nobody has changed it."`
 	SigningKeys signingkeys.Command             `cmd:"" help:"Manage the keys that sign users' access tokens, on a running server."`
 	Credentials installation.CredentialsCommand `cmd:"" help:"Print the admin key and the default client's first secret, given the master key."`
 	Log         logcopy.Command                 `cmd:"" help:"Work on the event log of a stopped installation."`

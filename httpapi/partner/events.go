@@ -65,8 +65,10 @@ func (a API) follow(ctx context.Context, r rest.Request, query history.FeedQuery
 	defer stop()
 	r.Request = r.WithContext(ctx)
 	for checked := time.Now(); ; {
-		if time.Since(checked) > recheckAfter {
-			checked, err = time.Now(), a.admit(domain.ReadHistory)(&r)
+		// What woke us may be the revocation itself, so a check that is not yet due is only put off.
+		wake := checked.Add(recheckAfter)
+		if now := time.Now(); !now.Before(wake) {
+			checked, wake, err = now, now.Add(time.Minute), a.admit(domain.ReadHistory)(&r)
 			if code := domain.CodeOf(err); code == domain.CodeUnauthenticated || code == domain.CodeForbidden {
 				return out.Send("revoked", "", []byte("{}"))
 			} else if err != nil {
@@ -81,7 +83,7 @@ func (a API) follow(ctx context.Context, r rest.Request, query history.FeedQuery
 			return err
 		}
 		if page.Next == nil {
-			if err := out.Await(ctx, changed, time.Now().Add(time.Minute)); err != nil {
+			if err := out.Await(ctx, changed, wake); err != nil {
 				return err
 			}
 		}

@@ -24,10 +24,11 @@ type Line struct {
 	Proof *Proof `json:"proof,omitzero"`
 }
 
-// Stored holds the bytes of an event as the log has them, which is what its hash covers.
+// Stored holds the bytes of an event as the log has them, and the hash that covers them.
 type Stored struct {
 	Metadata []byte `json:"metadata"`
 	Data     []byte `json:"data"`
+	Hash     []byte `json:"hash"`
 }
 
 // Proof ends an export.

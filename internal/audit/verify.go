@@ -33,7 +33,7 @@ func Verify(export io.Reader, saved *Checkpoint) (Checkpoint, error) {
 	lines := bufio.NewScanner(export)
 	lines.Buffer(nil, longestLine)
 	for number := 1; lines.Scan(); number++ {
-		if text := bytes.TrimSpace(bytes.TrimPrefix(lines.Bytes(), []byte("\uFEFF"))); len(text) > 0 {
+		if text := bytes.TrimSpace(lines.Bytes()); len(text) > 0 {
 			if err := v.read(number, text); err != nil {
 				return Checkpoint{}, cmp.Or(lines.Err(), err)
 			}
@@ -62,13 +62,18 @@ type verifier struct {
 func (v *verifier) read(number int, text []byte) error {
 	var line Line
 	if err := json.Unmarshal(text, &line); err != nil || line.Stream == "" {
-		return fmt.Errorf("line %d is not an event of an export, as `rollbook audit export` writes them in UTF-8", number)
+		return fmt.Errorf("line %d is not an event of an export, as `rollbook audit export` writes them", number)
 	}
 	if v.proof != nil {
 		return fmt.Errorf("line %d comes after the export's proof", number)
 	}
-	if end := bytes.LastIndex(text, []byte(proofField)); line.Proof != nil && end > 0 {
-		v.proof, text = line.Proof, append(slices.Clip(text[:end]), '}')
+	if line.Proof != nil {
+		// The seal does not cover the proof, so nothing may hide behind that.
+		end := bytes.LastIndex(text, []byte(proofField))
+		if end < 0 || json.Unmarshal(text[end+len(proofField):len(text)-1], &v.proof) != nil {
+			return fmt.Errorf("line %d does not end with the export's proof, so its text was changed", number)
+		}
+		text = append(slices.Clip(text[:end]), '}')
 	}
 	v.digest.Write(text)
 	name := fmt.Sprintf("event %s (%q, version %d of %q, at position %q)", line.ID, line.Type, line.Version, line.Stream, line.Position)
@@ -90,15 +95,18 @@ func (v *verifier) chain(line Line) (problem string) {
 	if !stored.Time.Equal(line.Time.Time) || stored.Actor != line.Actor || stored.RequestID != line.RequestID {
 		return "its time, actor or request id is not the stored one"
 	}
+	own := codec.Hash(eventstore.Record{
+		Stream: line.Stream, Version: line.Version,
+		Event: eventstore.Event{ID: line.ID, Type: line.Type, Metadata: line.Stored.Metadata, Data: line.Stored.Data},
+	})
+	if !bytes.Equal(own, line.Stored.Hash) {
+		return "it does not match its hash"
+	}
 	sum := sha256.Sum256([]byte(line.Stream))
 	stream := [16]byte(sum[:])
 	if tip, begun := v.tips[stream]; begun && !bytes.Equal(tip[:], stored.Previous) || !begun && stored.Previous != nil {
 		return "it does not follow the event before it in its stream, which was changed, moved or removed"
 	}
-	own := codec.Hash(eventstore.Record{
-		Stream: line.Stream, Version: line.Version,
-		Event: eventstore.Event{ID: line.ID, Type: line.Type, Metadata: line.Stored.Metadata, Data: line.Stored.Data},
-	})
 	v.tips[stream] = [sha256.Size]byte(own)
 	v.tree.Add(own)
 	return ""
@@ -121,9 +129,9 @@ func (v *verifier) conclude() error {
 	case saved.Tenant != now.Tenant:
 		return fmt.Errorf("the saved checkpoint is of the client %q, not of %q", saved.Tenant, now.Tenant)
 	case saved.PublicKey != now.PublicKey:
-		return errors.New("the saved checkpoint was signed with another key, so this is not the same installation")
+		return errors.New("the saved checkpoint was signed with another key, so the export is forged or of another installation")
 	case saved.Size > now.Size:
-		return fmt.Errorf("the log has %d events, and the saved checkpoint has %d: events were removed", now.Size, saved.Size)
+		return fmt.Errorf("the log has %d events, and the saved checkpoint has %d: events were removed, or the export is the older of the two", now.Size, saved.Size)
 	case v.diverged != "":
 		return fmt.Errorf("the log does not extend the saved checkpoint: its history was rewritten at or before %s", v.diverged)
 	}

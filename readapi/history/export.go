@@ -14,6 +14,7 @@ import (
 	"github.com/rollbook/rollbook/internal/audit"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/keyring"
+	"github.com/rollbook/rollbook/internal/seal"
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/internal/views"
 )
@@ -102,20 +103,20 @@ func (s *Service) lines(ctx context.Context, recorded *record, records []eventst
 		second, err := s.lines(ctx, recorded, records[len(records)/2:])
 		return append(first, second...), err
 	}
-	if err != nil && !errors.Is(err, codec.ErrUnreadable) && !errors.Is(err, keyring.ErrLost) {
+	if err != nil && !errors.Is(err, codec.ErrUnreadable) && !errors.Is(err, keyring.ErrLost) && !errors.Is(err, seal.ErrBroken) {
 		return nil, err
 	}
 	lines := make([]audit.Line, len(records))
 	for i, r := range records {
 		line := &lines[i]
-		line.Stored = audit.Stored{Metadata: r.Metadata, Data: r.Data}
+		line.Stored = audit.Stored{Metadata: r.Metadata, Data: r.Data, Hash: codec.Hash(r)}
 		if len(events) == 0 {
 			line.Event = views.Event{ID: r.ID, Position: r.Position.String(), Stream: r.Stream, Version: r.Version, Type: r.Type}
 			line.Fault = "it cannot be opened, so it was changed or its key is lost"
 		} else if line.Event, err = views.NewEvent(events[i]); err != nil {
 			return nil, err
 		}
-		fault, err := recorded.compare(ctx, r)
+		fault, err := recorded.compare(ctx, r, line.Stored.Hash)
 		if err != nil {
 			return nil, err
 		}
@@ -147,7 +148,7 @@ func (r *record) peek(ctx context.Context) (_ *entry, err error) {
 }
 
 // compare says how a stored event differs from what was recorded up to its position, if it does.
-func (r *record) compare(ctx context.Context, stored eventstore.Record) (fault string, _ error) {
+func (r *record) compare(ctx context.Context, stored eventstore.Record, hash []byte) (fault string, _ error) {
 	for {
 		next, err := r.peek(ctx)
 		if err != nil || next == nil || next.position().After(stored.Position) {
@@ -156,7 +157,7 @@ func (r *record) compare(ctx context.Context, stored eventstore.Record) (fault s
 		switch r.ahead = r.ahead[1:]; {
 		case next.position() != stored.Position:
 			fault = cmp.Or(fault, next.String()+" came before it, and is missing")
-		case bytes.Equal(next.Hash, codec.Hash(stored)):
+		case bytes.Equal(next.Hash, hash):
 			return fault, nil
 		case next.Stream == stored.Stream && next.Version == stored.Version:
 			return cmp.Or(fault, "it was changed after it was written"), nil

@@ -3,9 +3,11 @@
 package history
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -27,7 +29,7 @@ var (
 type Service struct {
 	Pool   *pgxpool.Pool
 	Log    eventstore.Store
-	Keys   *keyring.Ring
+	Keys   keyring.Uncached
 	Master masterkey.Key
 }
 
@@ -53,43 +55,61 @@ func ParsePosition(text string) (Position, error) {
 // Position is a place in the log.
 type Position = eventstore.Position
 
-// walk hands visit a stream's events, oldest first, until it returns false.
+// walk hands visit a stream's events, oldest first, until it returns false. It refuses a broken chain,
+// as a past that lacks an event would be wrong.
 func (s *Service) walk(ctx context.Context, stream streams.Name, visit func(codec.Envelope) (bool, error)) error {
 	const pageLength = 64
-	for after := int64(0); ; {
-		records, err := s.Log.ReadStream(ctx, stream.String(), after, pageLength)
+	for tip := (codec.Tip{}); ; {
+		records, err := s.Log.ReadStream(ctx, stream.String(), tip.Version, pageLength)
 		if err != nil {
 			return logError(err)
+		}
+		if len(records) == 0 {
+			return nil
 		}
 		events, err := s.open(ctx, records)
 		if err != nil {
 			return err
 		}
 		for _, e := range events {
+			if !bytes.Equal(e.Previous, tip.Hash) {
+				return tampered(fmt.Sprintf("an event before version %d of %q", e.Version, stream))
+			}
+			tip = tip.After(e.Record)
 			if more, err := visit(e); err != nil || !more {
 				return err
 			}
 		}
-		if len(records) < pageLength {
-			return nil
-		}
-		after = records[len(records)-1].Version
+		tip.Version = records[len(records)-1].Version
 	}
 }
 
 // open decodes records. It also redacts the few unsealed events of an erased user, so that all theirs look alike.
 func (s *Service) open(ctx context.Context, records []eventstore.Record) ([]codec.Envelope, error) {
 	events, err := codec.Decode(ctx, s.Keys, records)
-	for i, e := range events {
+	if err != nil {
+		return nil, err
+	}
+	var owners []string
+	for _, e := range events {
 		if e.Key == "" && e.Stream.Kind == streams.KindUser {
-			if _, err := s.Keys.Key(ctx, e.Stream.String()); errors.Is(err, keyring.ErrErased) {
-				events[i].Event = domain.Redacted{Name: e.Record.Type}
-			} else if err != nil {
-				return nil, err
-			}
+			owners = append(owners, e.Record.Stream)
 		}
 	}
-	return events, err
+	kept, err := s.Keys.Keys(ctx, owners)
+	if err != nil {
+		return nil, err
+	}
+	for i, e := range events {
+		if _, isKept := kept[e.Record.Stream]; !isKept && slices.Contains(owners, e.Record.Stream) {
+			events[i].Event = domain.Redacted{Name: e.Record.Type}
+		}
+	}
+	return events, nil
+}
+
+func tampered(what string) error {
+	return domain.Errorf(domain.CodeConflict, "%s is no longer in the log as it was written; run `rollbook audit verify`", what)
 }
 
 func logError(err error) error {

@@ -9,6 +9,8 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
+	"strings"
 	"syscall"
 	"time"
 
@@ -19,35 +21,39 @@ const timeout = 30 * time.Second
 
 // Following a redirect would turn a write into a GET, which then looks like a success.
 var httpClient = &http.Client{
-	Timeout:       timeout,
 	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 }
 
-// Client calls the admin API of one server. Each of its errors is a sentence for the person at the terminal.
+// Client calls one API of one server. Each of its errors is a sentence for the person at the terminal.
 type Client struct {
-	base      *url.URL
-	key       string
-	keySource string
+	base       *url.URL
+	root       []string
+	credential credential
 }
 
-// Request is one call of the admin API.
+type credential struct {
+	header, value string
+	// name is what an error calls it.
+	name string
+}
+
+// Request is one call.
 type Request struct {
 	Method string
-	// Path holds the unescaped segments that follow /admin/v1.
-	Path []string
+	// Path holds the unescaped segments that follow the API's root.
+	Path  []string
+	Query url.Values
 	// Body is sent as JSON, unless it is nil.
 	Body any
 }
 
 // Do returns the JSON of a successful reply, or nil where the reply is a 204.
 func (c *Client) Do(ctx context.Context, r Request) (json.RawMessage, error) {
-	request, err := c.build(ctx, r)
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	response, err := c.send(ctx, r)
 	if err != nil {
 		return nil, err
-	}
-	response, err := httpClient.Do(request)
-	if err != nil {
-		return nil, c.unreachable(err)
 	}
 	defer func() { _ = response.Body.Close() }()
 	body, err := io.ReadAll(response.Body)
@@ -62,15 +68,42 @@ func (c *Client) Do(ctx context.Context, r Request) (json.RawMessage, error) {
 	return nil, c.refusal(response.StatusCode, body)
 }
 
+// Download returns the body of a successful reply of a media type, and sets no time limit.
+func (c *Client) Download(ctx context.Context, r Request, mediaType string) (io.ReadCloser, error) {
+	response, err := c.send(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	if response.StatusCode == http.StatusOK && strings.HasPrefix(response.Header.Get("Content-Type"), mediaType) {
+		return response.Body, nil
+	}
+	defer func() { _ = response.Body.Close() }()
+	body, _ := io.ReadAll(io.LimitReader(response.Body, 1<<20)) // What did arrive words the refusal.
+	return nil, c.refusal(response.StatusCode, body)
+}
+
+func (c *Client) send(ctx context.Context, r Request) (*http.Response, error) {
+	request, err := c.build(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	response, err := httpClient.Do(request)
+	if err != nil {
+		return nil, c.unreachable(err)
+	}
+	return response, nil
+}
+
 func (c *Client) build(ctx context.Context, r Request) (*http.Request, error) {
-	target := c.base.JoinPath("admin", "v1")
-	for _, segment := range r.Path {
+	target := c.base
+	for _, segment := range slices.Concat(c.root, r.Path) {
 		// These survive escaping, and would lead to another route.
 		if segment == "" || segment == "." || segment == ".." {
 			return nil, fmt.Errorf("%q is not an id", segment)
 		}
 		target = target.JoinPath(url.PathEscape(segment))
 	}
+	target.RawQuery = r.Query.Encode()
 	var body bytes.Buffer
 	if r.Body != nil {
 		if err := json.NewEncoder(&body).Encode(r.Body); err != nil {
@@ -81,7 +114,7 @@ func (c *Client) build(ctx context.Context, r Request) (*http.Request, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot build the request: %w", err)
 	}
-	request.Header.Set("Authorization", "Bearer "+c.key)
+	request.Header.Set(c.credential.header, c.credential.value)
 	request.Header.Set("Content-Type", "application/json")
 	return request, nil
 }
@@ -104,7 +137,7 @@ func (c *Client) refusal(status int, body []byte) error {
 	case json.Unmarshal(body, &reply) != nil || reply.Error == "":
 		return fmt.Errorf("%s answered %d %s, but not as Rollbook does; check --url", c.base.Redacted(), status, http.StatusText(status))
 	case status == http.StatusUnauthorized:
-		return fmt.Errorf("%s refused the admin key from %s", c.base.Redacted(), c.keySource)
+		return fmt.Errorf("%s refused %s", c.base.Redacted(), c.credential.name)
 	}
 	return errors.New(terminal.Escape(reply.Error))
 }

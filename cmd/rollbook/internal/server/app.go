@@ -72,7 +72,7 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 		Pool: store.Writes, AccessTokens: accessTokens, Post: a.post, PublicURL: o.publicURL.String(),
 		Pusher: fcm.NewSender(o.fcmURL, logger), Deliveries: queue,
 	})
-	past := &history.Service{Pool: store.Reads, Log: store.Log, Keys: store.Keys, Master: store.Master}
+	past := &history.Service{Pool: store.Reads, Log: store.Log, Keys: store.Keys.Uncached(), Master: store.Master}
 	a.handler = httpapi.New(httpapi.Config{
 		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,
 		History:     past,

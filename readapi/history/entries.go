@@ -1,0 +1,71 @@
+package history
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/internal/database"
+)
+
+// entry is the feed's row of an event.
+type entry struct {
+	Major, Minor uint64
+	Stream       string
+	Version      int64
+	Type         string
+	Hash         []byte
+}
+
+func (e entry) position() Position { return Position{Major: e.Major, Minor: e.Minor} }
+
+func (e entry) String() string {
+	return fmt.Sprintf("the event %q, version %d of %q, at position %s", e.Type, e.Version, e.Stream, e.position())
+}
+
+func (s *Service) entries(ctx context.Context, q FeedQuery, limit int) ([]entry, error) {
+	sql, args := selectEntries(q, limit)
+	found, err := database.Scan(ctx, s.Pool, sql, args, pgx.RowToStructByPos[entry])
+	if err != nil {
+		return nil, fmt.Errorf("read the feed: %w", err)
+	}
+	return found, nil
+}
+
+// firstAt is the SQL for the position of the tenant's first event by which the clock had reached a time, or else the highest position.
+const firstAt = `(
+	(SELECT major, minor FROM rollbook_feed.events WHERE tenant = $1 AND latest >= %s ORDER BY latest, major, minor LIMIT 1)
+	UNION ALL SELECT 9223372036854775807, 0 LIMIT 1)`
+
+// selectEntries scans the index of the narrowest filter, and checks the others row by row.
+func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
+	args = []any{q.Tenant, q.After.Major, q.After.Minor, limit}
+	parameter := func(value any) string {
+		args = append(args, value)
+		return "$" + strconv.Itoa(len(args))
+	}
+	after, conditions, unindexed := "$2::bigint, $3::bigint", "", ""
+	for _, filter := range [][2]string{{"user_id", q.UserID}, {"actor", q.Actor}, {"type", q.Type}} {
+		if filter[1] != "" {
+			conditions += " AND " + filter[0] + unindexed + " = " + parameter(filter[1])
+			unindexed = " || ''"
+		}
+	}
+	if !q.From.IsZero() {
+		from := parameter(q.From)
+		conditions += " AND time >= " + from
+		// Given two lower bounds on a row, PostgreSQL may start its scan at the earlier. So it gets only the later.
+		after = fmt.Sprintf(`SELECT later[1], later[2] FROM `+firstAt+` first, greatest(ARRAY[%s], ARRAY[major, minor - 1]) later`, from, after)
+	}
+	if !q.To.IsZero() {
+		const skew = `(SELECT skew_ms + 1 FROM rollbook_feed.heads WHERE tenant = $1) * interval '1 millisecond'`
+		to := parameter(q.To) + "::timestamptz"
+		conditions += " AND time <= " + to + " AND (major, minor) < " + fmt.Sprintf(firstAt, to+" + "+skew)
+	}
+	return `
+		SELECT major, minor, stream, version, type, hash FROM rollbook_feed.events
+		WHERE tenant = $1 AND (major, minor) > (` + after + `)` + conditions + `
+		ORDER BY major, minor LIMIT $4`, args
+}

@@ -96,11 +96,20 @@ func Names() []string { return slices.Sorted(maps.Keys(catalog)) }
 // IsSealed reports whether the payload of a type of event is sealed.
 func IsSealed(name string) bool { return catalog[name].sealed }
 
+// Events lists the zero value of each event, in the order of Names.
+func Events() (events []domain.Event) {
+	for _, name := range Names() {
+		events = append(events, catalog[name].zero)
+	}
+	return events
+}
+
 // upcaster rewrites a payload from one schema version to the next.
 type upcaster func(payload []byte) ([]byte, error)
 
 type entry struct {
 	name      string
+	zero      domain.Event
 	sealed    bool
 	upcasters []upcaster // the first leads from version 1 to 2
 	unmarshal func([]byte) (domain.Event, error)
@@ -109,7 +118,7 @@ type entry struct {
 // plain lists an event that holds no personal data and must be readable after an erasure.
 func plain[E domain.Event](upcasters ...upcaster) entry {
 	var zero E
-	return entry{name: zero.EventName(), upcasters: upcasters, unmarshal: func(payload []byte) (domain.Event, error) {
+	return entry{name: zero.EventName(), zero: zero, upcasters: upcasters, unmarshal: func(payload []byte) (domain.Event, error) {
 		var event E
 		err := json.Unmarshal(payload, &event)
 		return event, err

@@ -1,0 +1,31 @@
+package audit
+
+import (
+	"crypto/sha256"
+	"testing"
+
+	"golang.org/x/mod/sumdb/tlog"
+)
+
+func TestTheTreeHasTheRootOfAFullOneAtEverySize(t *testing.T) {
+	var stored []tlog.Hash
+	read := tlog.HashReaderFunc(func(indexes []int64) (hashes []tlog.Hash, _ error) {
+		for _, i := range indexes {
+			hashes = append(hashes, stored[i])
+		}
+		return hashes, nil
+	})
+	var tree Tree
+	for size := range int64(300) {
+		want, err := tlog.TreeHash(size, read)
+		check(t, err)
+		if tree.Size != size || tree.Root() != want {
+			t.Fatalf("after %d leaves: size %d and root %s, want %s", size, tree.Size, tree.Root(), want)
+		}
+		leaf := sha256.Sum256([]byte{byte(size), byte(size >> 8)})
+		more, err := tlog.StoredHashes(size, leaf[:], read)
+		check(t, err)
+		stored = append(stored, more...)
+		tree.Add(leaf[:])
+	}
+}

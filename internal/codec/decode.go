@@ -62,6 +62,9 @@ func Decode(ctx context.Context, ring Keys, records []eventstore.Record) ([]Enve
 			return nil, unreadable(r, err)
 		}
 		if owner := metadata[i].Key; !seen[owner] {
+			if !eventstore.ValidName(owner) {
+				return nil, unreadable(r, errors.New("it names an impossible data key"))
+			}
 			owners, seen[owner] = append(owners, owner), true
 		}
 	}

@@ -59,6 +59,9 @@ type Delivery struct {
 const columns = `tenant, endpoint, serial, event_id, event_type, stream, version, state, attempts, tries,
 	last_status, last_error, last_attempt_at, due_at, created_at`
 
+// byKey selects one row. It hides the endpoint from the planner, which could take it for a reason to use another index.
+const byKey = `event_id = $1 AND endpoint || '' = $2`
+
 func scan(row pgx.CollectableRow) (d Delivery, err error) {
 	var attempted, due pgtype.Timestamptz
 	err = row.Scan(&d.Tenant, &d.Endpoint, &d.Serial, &d.EventID, &d.EventType, &d.Stream, &d.Version, &d.State, &d.Attempts, &d.Tries,
@@ -90,8 +93,8 @@ func (q *Queue) announce() {
 func (q *Queue) Again(ctx context.Context, endpoint, eventID string) (Delivery, error) {
 	d, err := q.update(ctx, `
 		UPDATE webhook_deliveries SET state = 'pending', tries = 0, due_at = now(), expires_at = NULL
-		WHERE event_id = $2 AND endpoint = $1`,
-		endpoint, eventID)
+		WHERE `+byKey,
+		eventID, endpoint)
 	if d == nil {
 		return Delivery{}, cmp.Or(err, ErrNotFound)
 	}
@@ -120,11 +123,17 @@ func (q *Queue) update(ctx context.Context, sql string, args ...any) (*Delivery,
 
 // List returns an endpoint's deliveries, newest first. An empty state and a nil serial select all.
 func List(ctx context.Context, pool *pgxpool.Pool, endpoint string, state State, beforeSerial *int64, limit int) ([]Delivery, error) {
-	where, args := `endpoint = $1 AND serial < coalesce($2::bigint, 9223372036854775807)`, []any{endpoint, beforeSerial, limit}
-	if state != "" {
-		where, args = where+` AND state = $4`, append(args, state)
+	states := []State{state}
+	if state == "" {
+		states = []State{Pending, Delivered, Failed}
 	}
-	found, err := database.Scan(ctx, pool, `SELECT `+columns+` FROM webhook_deliveries WHERE `+where+` ORDER BY serial DESC LIMIT $3`, args, scan)
+	found, err := database.Scan(ctx, pool, `
+		SELECT d.* FROM unnest($2::text[]) AS wanted, LATERAL (
+			SELECT `+columns+` FROM webhook_deliveries
+			WHERE state = wanted AND endpoint = $1 AND serial < coalesce($3::bigint, 9223372036854775807)
+			ORDER BY serial DESC LIMIT $4) d
+		ORDER BY serial DESC LIMIT $4`,
+		[]any{endpoint, states, beforeSerial, limit}, scan)
 	if err != nil {
 		return nil, fmt.Errorf("list deliveries: %w", err)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/internal/database"
@@ -14,13 +15,13 @@ import (
 // whether one delivery waits for a dead endpoint or a million.
 const selectNext = `
 	WITH RECURSIVE heads AS (
-		(SELECT endpoint, serial, due_at FROM webhook_deliveries WHERE due_at IS NOT NULL ORDER BY endpoint, due_at, serial LIMIT 1)
+		(SELECT endpoint, event_id, due_at FROM webhook_deliveries WHERE due_at IS NOT NULL ORDER BY endpoint, due_at, serial LIMIT 1)
 		UNION ALL
 		SELECT next.* FROM heads, LATERAL (
-			SELECT endpoint, serial, due_at FROM webhook_deliveries
+			SELECT endpoint, event_id, due_at FROM webhook_deliveries
 			WHERE due_at IS NOT NULL AND endpoint > heads.endpoint
 			ORDER BY endpoint, due_at, serial LIMIT 1) next)
-	SELECT endpoint, serial, due_at - now() FROM heads WHERE endpoint <> ALL ($1) ORDER BY due_at LIMIT 1`
+	SELECT endpoint, event_id, due_at - now() FROM heads WHERE endpoint <> ALL ($1) ORDER BY due_at LIMIT 1`
 
 // Take leases, for a term, the delivery that has been due longest, and passes over the endpoints of those
 // that the caller holds. If there is none, it returns how long to wait instead, which is at most poll.
@@ -31,7 +32,7 @@ func (q *Queue) Take(ctx context.Context, held []*Delivery, term, poll time.Dura
 	}
 	type head struct {
 		Endpoint string
-		Serial   int64
+		EventID  uuid.UUID
 		Wait     time.Duration
 	}
 	next, err := database.Scan(ctx, q.pool, selectNext, []any{busy}, pgx.RowToStructByPos[head])
@@ -45,8 +46,8 @@ func (q *Queue) Take(ctx context.Context, held []*Delivery, term, poll time.Dura
 	}
 	taken, err := q.update(ctx, `
 		UPDATE webhook_deliveries SET attempts = attempts + 1, tries = tries + 1, last_attempt_at = now(), due_at = now() + $3
-		WHERE endpoint = $1 AND serial = $2 AND (due_at <= now()) IS TRUE`, // IS TRUE keeps the planner on the primary key.
-		next[0].Endpoint, next[0].Serial, term)
+		WHERE `+byKey+` AND (due_at <= now()) IS TRUE`, // IS TRUE hides it from the planner too.
+		next[0].EventID, next[0].Endpoint, term)
 	return taken, 0, err
 }
 
@@ -69,7 +70,7 @@ func (q *Queue) Settle(ctx context.Context, d *Delivery, o Outcome) error {
 	_, err := q.update(ctx, `
 		UPDATE webhook_deliveries
 		SET state = $5, last_status = $6, last_error = $7, due_at = now() + $8::interval, expires_at = now() + $9::interval
-		WHERE endpoint = $1 AND serial = $2 AND attempts = $3 AND tries = $4`,
-		d.Endpoint, d.Serial, d.Attempts, d.Tries, o.State, o.Status, o.Error, due, expiry)
+		WHERE `+byKey+` AND attempts = $3 AND tries = $4`,
+		d.EventID, d.Endpoint, d.Attempts, d.Tries, o.State, o.Status, o.Error, due, expiry)
 	return err
 }

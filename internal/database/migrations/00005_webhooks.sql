@@ -34,10 +34,10 @@ CREATE TABLE webhook_deliveries (
     due_at          timestamptz DEFAULT now(),
     created_at      timestamptz NOT NULL DEFAULT now(),
     expires_at      timestamptz,
-    PRIMARY KEY (endpoint, serial),
-    UNIQUE (event_id, endpoint),
+    PRIMARY KEY (event_id, endpoint),
     CHECK ((state = 'pending') = (due_at IS NOT NULL) AND (state = 'pending') = (expires_at IS NULL))
 );
-CREATE INDEX ON webhook_deliveries (endpoint, state, serial);
+-- No two indexes start alike, so that a plan made while the table was small stays a good one.
+CREATE INDEX ON webhook_deliveries (state, endpoint, serial);
 CREATE INDEX ON webhook_deliveries (endpoint, due_at, serial) WHERE due_at IS NOT NULL;
 CREATE INDEX ON webhook_deliveries (expires_at) WHERE expires_at IS NOT NULL;

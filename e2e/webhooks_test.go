@@ -178,6 +178,10 @@ func TestWebhooksOutliveACrashAndAReplaySendsNone(t *testing.T) {
 	site.Database(t).Exec(`DELETE FROM webhook_deliveries`) // as if they had expired
 	replay(t, site)
 	tn = refreshed(tn)
+	for _, name := range []string{"webhooks", "users"} {
+		admin(t, site).Post(projectionsAPI+"/"+name+"/rebuild", "").Want(202)
+	}
+	awaitNoShadow(t, site.Database(t))
 	same(t, "the webhooks", hooks, tn.Get("/webhooks").Want(200).At(""))
 	tn.Patch(user, object("email", newEmail())).Want(200)
 	tn.awaitQuiet(r.hook, "user.email_changed")

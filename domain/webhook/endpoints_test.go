@@ -65,7 +65,7 @@ func TestAFilterSelectsWholeTypesAndWholeAggregates(t *testing.T) {
 		"*":                         known,
 		"device.*":                  {"device.registered"},
 		"USER.*,user.*":             {"user.created", "user.deleted"},
-		" user.created,device_ca.*": {"device_ca.created", "user.created"},
+		"user.created, device_ca.*": {"device_ca.created", "user.created"},
 	} {
 		filter, err := ParseFilter(strings.Split(entries, ","), known)
 		got := slices.DeleteFunc(slices.Clone(known), func(name string) bool { return !filter.Matches(name) })

@@ -43,12 +43,10 @@ func newQueue(t *testing.T) *Queue {
 	return q
 }
 
-// runOf returns a run with an event in each stream. None could be decoded.
-func runOf(after uint64, names ...string) Run {
-	run := Run{After: eventstore.Position{Major: after}}
+// runOf returns the start of a log, with an event in each stream. None could be decoded.
+func runOf(names ...string) (run Run) {
 	for _, name := range names {
-		after++
-		run.Through = eventstore.Position{Major: after}
+		run.Through.Major++
 		run.Records = append(run.Records, eventstore.Record{
 			Event: eventstore.Event{ID: uuid.New(), Type: "user.created"}, Stream: name, Version: 1, Position: run.Through,
 		})
@@ -72,8 +70,8 @@ func (q *Queue) take(t *testing.T, term time.Duration, held ...*Delivery) *Deliv
 
 func TestOnlyTheRunAtTheCheckpointIsQueued(t *testing.T) {
 	q := newQueue(t)
-	check(t, q.FanOut(t.Context(), noKeys{}, runOf(0, "user/acme/ada", "user/other/eve")))
-	check(t, q.FanOut(t.Context(), noKeys{}, runOf(0, "user/acme/late")))
+	check(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada", "user/other/eve")))
+	check(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/late")))
 	at, err := q.Checkpoint(t.Context())
 	check(t, err)
 	if all := q.list(t, "a"); at.Major != 2 || len(all) != 1 || all[0].Stream != "user/acme/ada" {
@@ -83,7 +81,7 @@ func TestOnlyTheRunAtTheCheckpointIsQueued(t *testing.T) {
 
 func TestAnEndpointInHandIsPassedOver(t *testing.T) {
 	q := newQueue(t)
-	check(t, q.FanOut(t.Context(), noKeys{}, runOf(0, "user/acme/ada", "user/acme/eve")))
+	check(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada", "user/acme/eve")))
 	first := q.take(t, time.Hour)
 	second := q.take(t, time.Hour, first)
 	if third := q.take(t, time.Hour, first, second); first.Endpoint == second.Endpoint || third != nil {
@@ -93,7 +91,7 @@ func TestAnEndpointInHandIsPassedOver(t *testing.T) {
 
 func TestOnlyTheLatestLeaseSettles(t *testing.T) {
 	q := newQueue(t)
-	check(t, q.FanOut(t.Context(), noKeys{}, runOf(0, "user/acme/ada")))
+	check(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada")))
 	take := func(term time.Duration) *Delivery { return q.take(t, term, &Delivery{Endpoint: "b"}) }
 	settle := func(d *Delivery, want State) {
 		t.Helper()

@@ -17,8 +17,8 @@ func TestTheManualsRequestsSucceedInOrder(t *testing.T) {
 	here := strings.NewReplacer("http://127.0.0.1:4000", instance.URL(), "$HOME/rollbook-data", "$DATA")
 	shellBlock := regexp.MustCompile("(?s)```sh\n(.*?)```")
 
-	script := `DATA=$1; curl() { command curl --fail --show-error "$@"; }; set -eux -o pipefail` + "\n"
-	for _, page := range []string{"README.md", "docs/partner-api.md", "docs/sign-in.md", "docs/web-api.md", "docs/accounts.md", "docs/mobile.md", "docs/admin.md"} {
+	script := `DATA=$1; cd "$2"; curl() { command curl --fail --show-error "$@"; }; set -eux -o pipefail` + "\n"
+	for _, page := range []string{"README.md", "docs/partner-api.md", "docs/sign-in.md", "docs/web-api.md", "docs/accounts.md", "docs/mobile.md", "docs/admin.md", "docs/audit.md"} {
 		text, err := os.ReadFile("../" + page)
 		if err != nil {
 			t.Fatal(err)
@@ -33,5 +33,5 @@ func TestTheManualsRequestsSucceedInOrder(t *testing.T) {
 			t.Errorf("found no example in %s", page)
 		}
 	}
-	runProgram(t, "bash", "-c", script, "manual", instance.DataDir)
+	runProgram(t, "bash", "-c", script, "manual", instance.DataDir, t.TempDir())
 }

@@ -113,15 +113,6 @@ func (r *Ring) read(ctx context.Context, owners []string) ([]stored, error) {
 	return found, err
 }
 
-// IsErased asks the database, and so knows of an erasure that this instance has not heard of yet.
-func (r *Ring) IsErased(ctx context.Context, owner string) (bool, error) {
-	found, err := r.read(ctx, []string{owner})
-	if err != nil {
-		return false, fmt.Errorf("read a data key: %w", err)
-	}
-	return found[0].Erased, nil
-}
-
 // Forget drops an owner's key from this instance's memory.
 func (r *Ring) Forget(owner string) { r.cache.Remove(owner) }
 

@@ -74,11 +74,12 @@ func TestCheckpointsAndExportsOutliveAnErasure(t *testing.T) {
 	tn.Patch(p.path(), object("displayName", "Zoë 陳 🙂")).Want(200)
 	printed := tn.audit("checkpoint").Output()
 	tn.on(1).Get("/audit/checkpoint").Want(200).Is(printed).Has("size", "6")
+	same(t, "where the checkpoint is not ASCII", -1, strings.IndexFunc(printed, func(r rune) bool { return r > 127 }))
 	checkpoint, before := saved(t, printed), tn.audit("export").Output()
 	mentions(t, before, p.email)
 
 	tn.Delete(p.path(), "").Want(200)
-	after, ids := tn.audit("export").Output(), allEvents(tn.Client, "/events?", "id")
+	after, ids := tn.audit("export").Output(), eventIDs(tn.Client, "/events?")
 	var exported []string
 	for line := range strings.Lines(after) {
 		exported = append(exported, api.Parse(line).(map[string]any)["id"].(string))
@@ -105,12 +106,12 @@ func TestACheckpointOutlivesMovesOfTheLog(t *testing.T) {
 	tn, url := newTenant(t, m.Installation), newLog(esdbtest.URL(t))
 	for _, move := range []struct{ to, startOn string }{{"eventstoredb", url}, {"postgres", ""}} {
 		leaveEmails(tn)
-		checkpoint, ids := tn.audit("checkpoint").Output(), allEvents(tn.Client, "/events?", "id")
+		checkpoint, ids := tn.audit("checkpoint").Output(), eventIDs(tn.Client, "/events?")
 		m.server.Stop()
 		m.copy(move.to, url).Output()
 		m.on(move.startOn).Start()
 		tn = refreshed(tn)
-		same(t, "the feed", ids, allEvents(tn.Client, "/events?limit=5&", "id"))
+		same(t, "the feed", ids, eventIDs(tn.Client, "/events?limit=5&"))
 		same(t, "the checkpoint", checkpoint, tn.audit("verify", "--json", "--checkpoint", saved(t, checkpoint)).Output())
 	}
 }

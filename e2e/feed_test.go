@@ -17,12 +17,12 @@ func (tn tenant) auditor() api.Client {
 	return tn.as("RevokableToken", secret)
 }
 
-// allEvents follows next from a path that ends in ? or &, and returns one field of each event.
-func allEvents(client api.Client, path, field string) []string {
+// eventIDs follows next from a path that ends in ? or &, and returns the events' ids.
+func eventIDs(client api.Client, path string) []string {
 	all := []string{}
 	for after := "0"; after != ""; {
 		page := client.Get(path + "after=" + after).Want(200)
-		all = append(all, page.Column("events", field)...)
+		all = append(all, page.Column("events", "id")...)
 		after, _ = page.At("next").(string)
 	}
 	return all
@@ -73,7 +73,7 @@ func TestTheFeedFiltersAndPages(t *testing.T) {
 		"userId=" + url.QueryEscape("' OR ''='"): {},
 	} {
 		for _, limit := range []string{"2", "1000"} {
-			same(t, filter, want, allEvents(auditor, "/events?"+filter+"&limit="+limit+"&", "id"))
+			same(t, filter, want, eventIDs(auditor, "/events?"+filter+"&limit="+limit+"&"))
 		}
 	}
 	auditor.Get("/events?email=" + stranger.email).Want(404)

@@ -40,7 +40,7 @@ func TestAUsersHistoryAndPastStates(t *testing.T) {
 		Has("events.2.changes", changed("attributes.a.b", "1.50", "null", "attributes.a.c", "[1]", "[1,2]",
 			"attributes.n", "750727362669608961", "750727362669608962")).
 		Has("events.3.changes", changed("personalInfo.height", "null", "170"))
-	same(t, "the pages", history.Column("events", "id"), allEvents(auditor, user+"/history?limit=1&", "id"))
+	same(t, "the pages", history.Column("events", "id"), eventIDs(auditor, user+"/history?limit=1&"))
 	auditor.Get(user+"/history?after="+history.Text("events.1.position")).Want(200).Has("events.0", api.JSON(history.At("events.2")))
 
 	tick()

@@ -2,6 +2,7 @@
 package auditor
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"io"
@@ -53,5 +54,10 @@ func (showCheckpoint) Run(ctx context.Context, out io.Writer, c *Command) error 
 	if err != nil {
 		return err
 	}
-	return terminal.JSON(out, checkpoint)
+	return printCheckpoint(out, checkpoint)
+}
+
+// printCheckpoint escapes the dash of the note's signature. The file is then ASCII, which no code page harms.
+func printCheckpoint(out io.Writer, text []byte) error {
+	return terminal.JSON(out, bytes.ReplaceAll(text, []byte("\u2014"), []byte(`\u2014`)))
 }

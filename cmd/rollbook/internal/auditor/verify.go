@@ -80,7 +80,7 @@ func (a verifyLog) report(out io.Writer, verified audit.Checkpoint, saved *audit
 		if err != nil {
 			return err
 		}
-		return terminal.JSON(out, text)
+		return printCheckpoint(out, text)
 	}
 	reach := "Without --checkpoint, this does not show a log that was rewritten and signed anew."
 	if saved != nil {

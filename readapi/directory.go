@@ -36,8 +36,7 @@ type tenantQuery struct {
 
 // TenantsByMark returns up to two of the tenants that have a mark, which is enough to tell whether it is one's alone.
 func (s *Service) TenantsByMark(ctx context.Context, mark tenantindex.Mark) ([]string, error) {
-	const mostBytes = 2500
-	if len(mark) > mostBytes || domain.CheckText(string(mark)) != nil {
+	if !mark.Possible() {
 		return nil, nil
 	}
 	key := tenantQuery{generation: s.generation.Load(), text: string(mark)}

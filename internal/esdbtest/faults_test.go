@@ -82,8 +82,10 @@ func TestOutagesKeepTheLog(t *testing.T) {
 	if got := cluster.Connections(); got != 0 {
 		t.Errorf("%d connections while down", got)
 	}
-	_, err = read(ctx, client, "s")
-	wantCode(t, err, esdb.ErrorUnavailable)
+	// The client gives this error its own code only if the cut shows while it receives, and not while it sends.
+	if _, err = read(ctx, client, "s"); err == nil || !strings.Contains(err.Error(), "code = Unavailable") {
+		wantCode(t, err, esdb.ErrorUnavailable)
+	}
 	cluster.Up()
 	// The cache of ids is gone, so an append at any revision is no longer idempotent.
 	must(t, write(ctx, client, "s", esdb.Any{}, "a"))

@@ -5,12 +5,19 @@ package tenantindex
 import (
 	"slices"
 
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/oidc"
 )
 
 // Mark is something that a request shows and that a tenant has configured.
 type Mark string
+
+// Possible reports whether any tenant could have the mark, and so whether it is fit to look up.
+func (m Mark) Possible() bool {
+	const mostBytes = 2500
+	return len(m) <= mostBytes && domain.CheckText(string(m)) == nil
+}
 
 // Host is the mark of a request's host name.
 func Host(name string) Mark { return Mark("host " + name) }

@@ -3,7 +3,7 @@ GOLANGCI_LINT := bin/golangci-lint
 # The linter includes go vet.
 TEST := go test -count=1 -vet=off
 
-.PHONY: run test test-packages test-postgres test-esdb lint bench golangci-lint
+.PHONY: run test test-packages test-postgres test-esdb test-race lint bench golangci-lint
 
 # Starts the server. Flags go in ARGS: make run ARGS='--listen 127.0.0.1:9000'
 run:
@@ -12,16 +12,22 @@ run:
 # The tests start their own PostgreSQL, and a stand-in for EventStoreDB.
 test: test-packages test-postgres test-esdb
 
-test-packages:
-	$(TEST) -race $$(go list ./... | grep -v '/e2e$$')
+# These packages are pure rules, or commands and wiring that only e2e runs side by side, and the race detector doubles their build.
+SEQUENTIAL := /rollbook/(domain|cmd|e2e/internal|httpapi/openapi|internal/architecture)|/httpapi$$
 
-# The end-to-end tests run once on each store. The race detector makes the server far slower,
-# so it has that in one run only: on EventStoreDB, where the tests of faults are.
+test-packages:
+	$(TEST) -race $$(go list ./... | grep -Ev '$(SEQUENTIAL)|/e2e$$')
+	$(TEST) $$(go list ./... | grep -E '$(SEQUENTIAL)')
+
 test-postgres:
 	ROLLBOOK_TEST_STORE=postgres $(TEST) ./e2e
 
 test-esdb:
-	ROLLBOOK_TEST_STORE=esdb ROLLBOOK_TEST_RACE=1 $(TEST) ./e2e
+	ROLLBOOK_TEST_STORE=esdb $(TEST) ./e2e
+
+# The race detector in the whole server, on EventStoreDB, where the tests of faults are. It takes too long for CI.
+test-race:
+	ROLLBOOK_TEST_STORE=esdb ROLLBOOK_TEST_RACE=1 $(TEST) -timeout 30m ./e2e
 
 lint: golangci-lint
 	$(GOLANGCI_LINT) run

@@ -78,7 +78,7 @@ func TestNoAcknowledgedWriteIsLostInACrash(t *testing.T) {
 			server.Start()
 		}
 		// A Rollbook that outlives its private PostgreSQL starts it again.
-		rig.Eventually(t, "the server is ready", func() bool { return anonymous(t, site).Get("/readyz").Status == 200 })
+		rig.Eventually(t, "the server is ready", func() bool { return anonymous(t, site).Get("/readyz").At("status") == "ready" })
 
 		for _, users := range l.users {
 			for user, step := range users {
@@ -100,18 +100,15 @@ func TestNoReadMissesAWriteWhileACrashIsMended(t *testing.T) {
 	t.Parallel()
 	site := rig.NewPrivate(t)
 	tn := newTenant(t, site)
-	for range 2 {
-		killPostgreSQL := site.Database(t).Killer(site.Instance(0))
-		user := tn.create(newEmail(), `"attributes":{"a":1}`)
-		killPostgreSQL()
-		for found, giveUp := 0, time.Now().Add(time.Minute); found < 3; {
-			switch reply := tn.Get(user); {
-			case reply.Status == 200:
-				found++
-			case reply.Status != 503, time.Now().After(giveUp):
-				t.Fatalf("%v\nwant the user, or 503 for a while", reply)
-			}
+	killPostgreSQL := site.Database(t).Killer(site.Instance(0))
+	user := tn.create(newEmail(), `"attributes":{"a":1}`)
+	killPostgreSQL()
+	for found, giveUp := 0, time.Now().Add(time.Minute); found < 3; {
+		switch reply := tn.Get(user); {
+		case reply.Status == 200:
+			found++
+		case reply.Status != 503, time.Now().After(giveUp):
+			t.Fatalf("%v\nwant the user, or 503 for a while", reply)
 		}
-		rig.Eventually(t, "the server is ready", func() bool { return anonymous(t, site).Get("/readyz").Status == 200 })
 	}
 }

@@ -55,7 +55,7 @@ func TestEveryWriteSurvivesALostReply(t *testing.T) {
 	offLog := []string{
 		"POST /api/verification/create", "POST /api/verification/verify", "POST " + authAPI + "/token/refresh", "POST /admin/v1/signing-keys/rotate",
 		"POST /admin/v1/projections/{name}/rebuild", "POST /admin/v1/projections/{name}/check", "POST /admin/v1/projections/{name}/cancel",
-		"POST " + mobileAPI + "/user/{userId}/notify",
+		"POST " + mobileAPI + "/user/{userId}/notify", "POST /api/client/{clientId}/webhooks/{webhookId}/deliveries/{eventId}/redeliver",
 	}
 	keyedWrites(t, site, offLog, func(tn tenant, send func(int) *api.Reply) {
 		first := send(0)

@@ -85,9 +85,11 @@ func TestTamperingInPostgreSQLIsNamed(t *testing.T) {
 	s.audit("verify", "--checkpoint", s.checkpoint).Output()
 
 	// Nothing else passes a damaged past off as whole, and a rebuilt feed does not hide a gap in a stream.
-	db.Exec(`DELETE FROM events`+second, s.stream(s.ada))
-	for _, path := range []string{"/events", s.ada + "/history", s.ada + "?asOf=2999-01-01"} {
-		s.Get(path).Want(409).Says("rollbook audit verify")
+	for _, damage := range []string{`UPDATE events SET data = set_byte(data, 20, get_byte(data, 20) # 1)`, `DELETE FROM events`} {
+		db.Exec(damage+second, s.stream(s.ada))
+		for _, path := range []string{"/events", s.ada + "/history", s.ada + "?asOf=2999-01-01"} {
+			s.Get(path).Want(409).Says("rollbook audit verify")
+		}
 	}
 	bystander.audit("verify").Output()
 	replay(t, site)

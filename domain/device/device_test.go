@@ -31,6 +31,7 @@ func TestTheFirstAuthorityStands(t *testing.T) {
 
 func TestParseMessage(t *testing.T) {
 	longest := strings.Repeat("é", 1500)
-	scenario.Accepts(t, ParseMessage, map[string]string{" Hello\nworld ": "Hello\nworld", longest: longest})
+	const twoLines = "Hello\nworld"
+	scenario.Accepts(t, ParseMessage, map[string]string{" " + twoLines + " ": twoLines, longest: longest})
 	scenario.Refuses(t, ParseMessage, "must be 1 to 3000 bytes of text", "", " \n", longest+"!")
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/keyring"
 	"github.com/rollbook/rollbook/internal/masterkey"
+	"github.com/rollbook/rollbook/internal/seal"
 	"github.com/rollbook/rollbook/internal/streams"
 )
 
@@ -68,6 +69,9 @@ func (s *Service) walk(ctx context.Context, stream streams.Name, visit func(code
 			return nil
 		}
 		events, err := s.open(ctx, records)
+		if errors.Is(err, seal.ErrBroken) {
+			return tampered(fmt.Sprintf("an event of %q", stream))
+		}
 		if err != nil {
 			return err
 		}

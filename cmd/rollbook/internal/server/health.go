@@ -34,6 +34,10 @@ func (a *app) Ready(ctx context.Context) (degraded bool, err error) {
 	if err := a.Serving(); err != nil {
 		return false, err
 	}
+	// After a crash of PostgreSQL, it is a new connection for queries that finds the read models behind.
+	if err := a.Reads.Ping(ctx); domain.CodeOf(err) == domain.CodeUnavailable {
+		return false, err
+	}
 	stuck := a.projector.Ready()
 	if _, err := a.Log.Head(ctx); err != nil || errors.Is(stuck, eventstore.ErrUnavailable) {
 		return true, nil // Reads do not need the log.

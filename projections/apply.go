@@ -54,7 +54,7 @@ func (p *Projector) apply(ctx context.Context, records []eventstore.Record, thro
 	lazy := p.alone && canRedo(events)
 	err = database.Transact(ctx, p.batches, statementLimit, func(tx *database.Tx) error {
 		if lazy {
-			tx.Queue(`SET LOCAL synchronous_commit = off`)
+			tx.Asynchronous()
 		}
 		checkpoints := queueCheckpoints(tx)
 		writes := make([]prepared, len(all))

@@ -1,8 +1,6 @@
 package projections
 
 import (
-	"slices"
-
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/files"
@@ -19,8 +17,7 @@ var erasures = projection{
 	name:    "erasures",
 	version: 1,
 	handles: only(user.Erased{}, user.DocumentRemoved{}),
-	ignores: slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,
-		only(user.PasswordRehashed{}, user.SignInsVoided{}, user.RecordAdded{}, user.Deleted{})),
+	ignores: append(except(userEventsBeforeDeletion, user.DocumentRemoved{}), user.Deleted{}),
 	prepare: withoutReads(func(tx modelTx, events []codec.Envelope) error {
 		for _, e := range events {
 			owner := e.Stream.String()

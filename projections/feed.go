@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/audit"
 	"github.com/rollbook/rollbook/internal/codec"
 )
@@ -46,15 +45,8 @@ var feed = projection{
 		`CREATE INDEX IF NOT EXISTS events_by_actor ON model.events (tenant, actor, major, minor)`,
 		`CREATE INDEX IF NOT EXISTS events_by_latest ON model.events (tenant, latest, major, minor)`,
 	},
-	handles: everyEvent(),
+	handles: codec.Events(),
 	prepare: prepareFeed,
-}
-
-func everyEvent() (events []domain.Event) {
-	for _, name := range codec.Names() {
-		events = append(events, domain.Redacted{Name: name})
-	}
-	return events
 }
 
 // feedHead is where a tenant's feed has come to. Clocks differ, so times do not rise with positions:

@@ -22,9 +22,8 @@ var identities = projection{
 		CREATE INDEX ON model.identities (tenant, user_id);`,
 	personalKeys: []string{"key"},
 	handles:      slices.Concat(userIdentityEvents, only(user.Deleted{})),
-	ignores: slices.Concat(userDocumentEvents, userPrivateEvents,
-		only(user.PasswordRehashed{}, user.SignInsVoided{}, user.DocumentRemoved{}, user.RecordAdded{}, user.Erased{})),
-	prepare: withoutReads(writeIdentities),
+	ignores:      append(except(userEventsBeforeDeletion, userIdentityEvents...), user.Erased{}),
+	prepare:      withoutReads(writeIdentities),
 }
 
 func writeIdentities(tx modelTx, events []codec.Envelope) error {

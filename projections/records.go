@@ -1,8 +1,6 @@
 package projections
 
 import (
-	"slices"
-
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/compactjson"
@@ -25,9 +23,8 @@ var records = projection{
 	personal:     true,
 	personalKeys: []string{"collection"},
 	handles:      only(user.RecordAdded{}, user.Erased{}),
-	ignores: slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,
-		only(user.PasswordRehashed{}, user.SignInsVoided{}, user.DocumentRemoved{}, user.Deleted{})),
-	prepare: withoutReads(writeRecords),
+	ignores:      append(except(userEventsBeforeDeletion, user.RecordAdded{}), user.Deleted{}),
+	prepare:      withoutReads(writeRecords),
 }
 
 func writeRecords(tx modelTx, events []codec.Envelope) error {

@@ -1,8 +1,6 @@
 package projections
 
 import (
-	"slices"
-
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/codec"
@@ -31,9 +29,8 @@ var sessions = projection{
 		CREATE INDEX ON model.sessions (secret_hash) WHERE secret_hash IS NOT NULL;`,
 	personal: true,
 	handles:  only(session.Started{}, session.Extended{}, session.Ended{}, user.SignInsVoided{}, user.Deleted{}, user.Erased{}),
-	ignores: slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,
-		only(user.PasswordRehashed{}, user.DocumentRemoved{}, user.RecordAdded{})),
-	prepare: withoutReads(writeSessions),
+	ignores:  except(userEventsBeforeDeletion, user.SignInsVoided{}),
+	prepare:  withoutReads(writeSessions),
 }
 
 func writeSessions(tx modelTx, events []codec.Envelope) error {

@@ -87,6 +87,7 @@ func TestOutagesKeepTheLog(t *testing.T) {
 		wantCode(t, err, esdb.ErrorUnavailable)
 	}
 	cluster.Up()
+	client = connect(t, cluster.URL()) // The old one may keep the connection that was cut.
 	// The cache of ids is gone, so an append at any revision is no longer idempotent.
 	must(t, write(ctx, client, "s", esdb.Any{}, "a"))
 	wantTypes(t, "a", "a")(read(ctx, client, "s"))

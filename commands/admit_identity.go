@@ -55,10 +55,10 @@ func (s *Service) AdmitIdentity(ctx context.Context, req Request, token oidc.Ide
 	}
 	started := session.Started{
 		UserID: p.id, UserRevision: p.Revision, Kind: session.KindOutside, AuthType: session.AuthType(cmp.Or(token.Provider, token.Issuer)),
-		Device: req.device(), ExpiresAt: now().Add(a.settings.Lifetimes.Session()),
+		Device: req.device(), ExpiresAt: a.clock.now().Add(a.settings.Lifetimes.Session()),
 	}
 	_, err = s.sessions.execute(ctx, req.as(p.id), sessionCommand(req.Tenant, p.id, a.sessionID,
-		func(stored session.Session) ([]domain.Event, error) { return stored.Resume(started, now()) }))
+		func(stored session.Session) ([]domain.Event, error) { return stored.Resume(started, a.clock.now()) }))
 	return isNew, err
 }
 

@@ -17,7 +17,7 @@ var resendPauses = []time.Duration{20 * time.Millisecond, 200 * time.Millisecond
 
 // append stores events at the snapshot's tip, and moves the snapshot past them.
 func (a *aggregate[S]) append(ctx context.Context, req Request, c command[S], s *snapshot[S], events []domain.Event) (err error) {
-	encoder := codec.Encoder{Stream: c.stream, Owner: cmp.Or(c.owner, c.stream).String(), Origin: origin(req, s.time)}
+	encoder := codec.Encoder{Stream: c.stream, Owner: cmp.Or(c.owner, c.stream).String(), Origin: origin(req, a.Clock.now(), s.time)}
 	first := s.tip.Hash == nil && c.stream.Kind.HasKey()
 	if first {
 		encoder.Key, err = a.Keys.Ensure(ctx, encoder.Owner)
@@ -70,12 +70,9 @@ func (a *aggregate[S]) send(ctx context.Context, request eventstore.Append) (pos
 	return position, resent, err
 }
 
-// now has the precision that the APIs show.
-func now() time.Time { return time.Now().UTC().Truncate(time.Millisecond) }
-
 // origin stamps a command's events. Time never runs backwards within a stream, even where clocks do.
-func origin(req Request, previous time.Time) codec.Origin {
-	o := codec.Origin{Time: now(), Actor: req.Caller.Actor, RequestID: req.ID}
+func origin(req Request, now, previous time.Time) codec.Origin {
+	o := codec.Origin{Time: now, Actor: req.Caller.Actor, RequestID: req.ID}
 	if o.Time.Before(previous) {
 		o.Time = previous
 	}

@@ -80,6 +80,7 @@ type Config struct {
 	Deliveries   *deliveries.Queue
 	// PublicURL is where mailed links lead, unless a tenant has pages of its own.
 	PublicURL string
+	Clock     Clock
 }
 
 // Service runs commands.
@@ -91,6 +92,7 @@ type Service struct {
 	accounts *aggregate[account.Account]
 	visits   *aggregate[visit]
 	unique   uniqueValues
+	clock    Clock
 
 	directory    Directory
 	passwords    *password.Hasher
@@ -126,6 +128,7 @@ func New(c Config) *Service {
 		accounts: newAggregate(c, kinds, streams.KindAccount, noClaims[account.Account]),
 		visits:   newAggregate(c, kinds, streams.KindVisit, noClaims[visit]),
 		unique:   unique,
+		clock:    c.Clock,
 
 		directory:    c.Directory,
 		passwords:    password.NewHasher(),

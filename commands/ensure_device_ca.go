@@ -37,7 +37,7 @@ func (s *Service) deviceCA(ctx context.Context, req Request) (devicecert.Authori
 }
 
 func (s *Service) createDeviceCA(ctx context.Context, req Request, stream streams.Name) (device.Authority, error) {
-	made, err := devicecert.NewAuthority(req.Tenant, now())
+	made, err := devicecert.NewAuthority(req.Tenant, s.clock.now())
 	if err != nil {
 		return device.Authority{}, err
 	}

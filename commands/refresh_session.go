@@ -26,7 +26,7 @@ func (s *Service) RefreshSession(ctx context.Context, req Request, current sessi
 	if err != nil {
 		return AccessToken{}, err
 	}
-	if at, lifetime := now(), settings.Lifetimes.Session(); current.Ageing(at, lifetime) {
+	if at, lifetime := s.clock.now(), settings.Lifetimes.Session(); current.Ageing(at, lifetime) {
 		result, err := s.sessions.execute(ctx, req, sessionCommand(req.Tenant, req.Caller.ID, req.Caller.Session,
 			func(stored session.Session) ([]domain.Event, error) { return stored.Extend(at, lifetime) }))
 		if err != nil {
@@ -40,7 +40,7 @@ func (s *Service) RefreshSession(ctx context.Context, req Request, current sessi
 func (s *Service) accessToken(
 	ctx context.Context, tenantID string, settings tenant.Settings, sessionID string, of session.Session,
 ) (AccessToken, error) {
-	issued := now()
+	issued := s.clock.now()
 	// Tokens count in whole seconds. Rounding up keeps one from lasting less than its lifetime.
 	lifetime := min(settings.Lifetimes.AccessToken(), accesstoken.LongestLifetime-time.Second, of.ExpiresAt.Sub(issued))
 	expires := issued.Add(lifetime + time.Second - 1).Truncate(time.Second)

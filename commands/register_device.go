@@ -35,7 +35,7 @@ func (s *Service) RegisterDevice(ctx context.Context, req Request, d device.Devi
 	if err != nil {
 		return RegisteredDevice{}, err
 	}
-	issued, err := s.certificates.Issue(ctx, authority, devicecert.Subject{Tenant: req.Tenant, UserID: userID, DeviceID: d.ID}, now())
+	issued, err := s.certificates.Issue(ctx, authority, devicecert.Subject{Tenant: req.Tenant, UserID: userID, DeviceID: d.ID}, s.clock.now())
 	if err != nil {
 		return RegisteredDevice{}, err
 	}

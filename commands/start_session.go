@@ -40,9 +40,9 @@ func (s *Service) startSessionWithID(ctx context.Context, req Request, id string
 		return SignedIn{}, session.ErrOver
 	}
 	signedIn := SignedIn{UserID: p.id, User: p.User}
-	started.UserID, started.Device, started.ExpiresAt = p.id, req.device(), now().Add(settings.Lifetimes.Session())
+	started.UserID, started.Device, started.ExpiresAt = p.id, req.device(), s.clock.now().Add(settings.Lifetimes.Session())
 	if started.Kind == session.KindCookie {
-		started.ExpiresAt = now().Add(settings.Lifetimes.Cookie())
+		started.ExpiresAt = s.clock.now().Add(settings.Lifetimes.Cookie())
 	}
 	if started.Kind == session.KindCookie || started.Kind == session.KindMobile {
 		signedIn.Secret = req.Operation.Secret()

@@ -1,0 +1,14 @@
+package commands
+
+import "time"
+
+// Clock dates events and sessions. Nil is the system's clock; only the demo has another, to make up a past.
+type Clock func() time.Time
+
+// now has the precision that the APIs show.
+func (c Clock) now() time.Time {
+	if c == nil {
+		c = time.Now
+	}
+	return c().UTC().Truncate(time.Millisecond)
+}

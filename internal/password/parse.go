@@ -21,8 +21,8 @@ const (
 // checker reports whether a password matches one hash. Making it is cheap; calling it is not.
 type checker func(user.Password) (bool, error)
 
-// ParseHash accepts a hash made elsewhere, if Verify can check it at a bearable cost: bcrypt, or the
-// PHC text of argon2id, argon2i or PBKDF2. It does no hashing, and its errors never quote the hash.
+// ParseHash accepts a hash made elsewhere, if Verify can check it at a bearable cost: bcrypt, the PHC text
+// of argon2id, argon2i or PBKDF2, or what Firebase.Text wrote. It does no hashing, and its errors never quote the hash.
 func ParseHash(s string) (string, error) {
 	s = strings.TrimSpace(s)
 	if _, err := parse(s); err != nil {
@@ -43,6 +43,8 @@ func parse(hash string) (checker, error) {
 			return parseArgon2(scheme, fields[2:])
 		case pbkdf2Digests[scheme] != nil:
 			return parsePBKDF2(scheme, fields[2:])
+		case scheme == firebaseScheme:
+			return parseFirebase(fields[2:])
 		}
 	}
 	return nil, errors.New("must be a bcrypt hash, or the PHC text of an argon2id, argon2i or pbkdf2 hash")

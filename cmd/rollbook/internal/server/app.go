@@ -39,6 +39,8 @@ type app struct {
 	queries   *readapi.Service
 	post      *mail.Post
 	handler   http.Handler
+	// commandsConfig lets the demo run commands under a clock of its own.
+	commandsConfig commands.Config
 
 	opened     atomic.Bool
 	cancel     context.CancelFunc
@@ -67,11 +69,12 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	a.queries = readapi.New(store.Reads, files.NewStore(store.Reads, store.Keys))
 	box, queue := a.openPost(o.relay), deliveries.New(store.Writes)
 	accessTokens := accesstoken.New(store.Writes, store.Master, o.publicURL.String())
-	a.commands = commands.New(commands.Config{
+	a.commandsConfig = commands.Config{
 		Log: store.Log, Keys: store.Keys, Projections: projector, Directory: a.queries, Master: store.Master,
 		Pool: store.Writes, AccessTokens: accessTokens, Post: a.post, PublicURL: o.publicURL.String(),
 		Pusher: fcm.NewSender(o.fcmURL, logger), Deliveries: queue,
-	})
+	}
+	a.commands = commands.New(a.commandsConfig)
 	past := &history.Service{Pool: store.Reads, Log: store.Log, Keys: store.Keys.Uncached(), Master: store.Master}
 	a.handler = httpapi.New(httpapi.Config{
 		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,

@@ -27,6 +27,7 @@ type Command struct {
 	TLSKey   string     `name:"tls-key" placeholder:"FILE" help:"The PEM private key of --tls-cert."`
 	AdminKey string     `placeholder:"KEY" help:"Use this admin key in place of the one derived from the master key."`
 	FCMURL   string     `name:"fcm-url" default:"https://fcm.googleapis.com" placeholder:"URL" help:"Where Firebase Cloud Messaging is (${default})."`
+	Demo     bool       `help:"Fill an empty installation with made-up users and their history."`
 	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (${default})."`
 }
 
@@ -46,6 +47,9 @@ func (c *Command) Run(ctx context.Context, out io.Writer) error {
 func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (err error) {
 	if c.AdminKey != "" && len(c.AdminKey) < shortestAdminKey {
 		return errors.New("--admin-key must be at least 32 characters; `openssl rand -hex 32` makes a good one")
+	}
+	if c.Demo && c.SMTPURL != "" {
+		return errDemoMail
 	}
 	fcmURL, err := tenant.ParseIssuerURL(c.FCMURL)
 	if err != nil {
@@ -74,6 +78,10 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 		return err
 	}
 	defer func() { err = errors.Join(err, store.Close()) }()
+	fillDemo, err := c.needsDemo(ctx, store)
+	if err != nil {
+		return err
+	}
 	credentials := installation.FirstCredentials(store.Master, c.AdminKey)
 	app, err := startApp(ctx, store, options{exposure: exposure, adminKey: credentials.AdminKey, relay: relay, courier: courier, fcmURL: fcmURL}, logger)
 	if err != nil {
@@ -82,11 +90,11 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 	defer app.stop()
 
 	return listener.serve(ctx, app.handler, logger, func(ctx context.Context) error {
-		saved, err := app.open(ctx, credentials)
+		saved, err := app.open(ctx, credentials, fillDemo)
 		if err != nil {
 			return err
 		}
 		logger.Info("ready", "url", listener.url())
-		return greet(out, listener.url(), store.Dir, saved)
+		return errors.Join(greet(out, listener.url(), store.Dir, saved), c.greetDemo(out, store.Dir))
 	})
 }

@@ -14,9 +14,9 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 )
 
-// open waits for the read models, creates the default tenant if need be, and lets requests in.
+// open waits for the read models, creates the default tenant or the demo if need be, and lets requests in.
 // It reports whether the data directory holds the credentials.
-func (a *app) open(ctx context.Context, credentials datadir.Credentials) (saved bool, err error) {
+func (a *app) open(ctx context.Context, credentials datadir.Credentials, fillDemo bool) (saved bool, err error) {
 	if err := a.projector.CatchUp(ctx); err != nil {
 		return false, err
 	}
@@ -36,6 +36,11 @@ func (a *app) open(ctx context.Context, credentials datadir.Credentials) (saved 
 			return false, err
 		}
 		saved = true
+	}
+	if first && fillDemo {
+		if err := a.fillDemo(ctx, credentials.ClientSecret); err != nil {
+			return false, err
+		}
 	}
 	if first {
 		if err := a.commands.EnsureDefaultTenant(ctx, credentials.ClientSecret); err != nil {

@@ -1,0 +1,154 @@
+package demo
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+// A name is one of each, so that nobody takes it for a real person's.
+var (
+	firstNames = strings.Fields(`Wobbly Quantum Inflatable Sleepy Polka-Dot Turbo Invisible Crunchy Clockwork Fizzy
+		Upside-Down Galactic Origami Squeaky Velvety Bewildered Toasted Magnetic Pixelated Soggy`)
+	lastNames = strings.Fields(`Teapot Platypus Accordion Dumpling Lampshade Narwhal Pretzel Umbrella Cactus Kazoo
+		Marshmallow Doorknob Axolotl Trombone Turnip Snorkel Pancake Zeppelin Toothbrush Meringue`)
+	cities = []string{"Atlantis", "Camelot", "El Dorado", "Lilliput", "Shangri-La", "Ys"}
+)
+
+type person struct {
+	tenant, firstName, lastName string
+	// busyUntil is the time of the last step that is planned for them.
+	busyUntil time.Time
+	// id and email are set as the story is played.
+	id    string
+	email user.Email
+}
+
+func (p *person) ref() commands.UserRef { return commands.UserRef{ID: p.id} }
+
+func (p *person) handle() string { return strings.ToLower(p.firstName + "." + p.lastName) }
+
+func (p *person) asSelf() commands.Request {
+	return request(p.tenant, domain.Caller{Actor: domain.Actor{Kind: domain.ActorUser, ID: p.id}, Tenant: p.tenant})
+}
+
+// planPeople returns a tenant's users, in the order in which they join. More join as the weeks go by.
+func (s *story) planPeople(tenantID string, count int) []*person {
+	people := make([]*person, count)
+	for i, name := range s.dice.Perm(len(firstNames) * len(lastNames))[:count] {
+		people[i] = &person{
+			tenant: tenantID, firstName: firstNames[name%len(firstNames)], lastName: lastNames[name/len(firstNames)],
+			busyUntil: s.start.Add(time.Duration(math.Pow(s.dice.Float64(), 0.7) * float64(span))),
+		}
+	}
+	slices.SortFunc(people, func(a, b *person) int { return a.busyUntil.Compare(b.busyUntil) })
+	for _, p := range people {
+		s.at(p.busyUntil, s.join(p))
+		for range s.dice.IntN(3) {
+			s.next(p, pick(s, s.changePlan, s.changePlan, s.choosePreferences, s.choosePreferences, s.editProfile, s.playLesson)(p))
+		}
+		if s.oneIn(20) {
+			s.next(p, s.changeEmail(p))
+		}
+	}
+	return people
+}
+
+// planRegular gives one person a long history, and names them in the demo's file.
+func (s *story) planRegular(p *person) {
+	for _, change := range []func(*person) action{s.choosePreferences, s.changePlan, s.editProfile, s.playLesson, s.changeEmail, s.changePlan} {
+		s.next(p, change(p))
+	}
+	s.at(s.end, func(context.Context) error {
+		s.secrets.Email = string(p.email)
+		return nil
+	})
+}
+
+func (s *story) join(p *person) action {
+	return func(ctx context.Context) error {
+		p.email = user.Email(p.handle() + "@example.com")
+		created, err := s.do.CreateUser(ctx, s.asPartner(p.tenant), commands.NewUser{
+			Email: p.email, PasswordHash: s.passwordHash, Attributes: s.attributes(),
+			PersonalInfo: user.PersonalInfo{
+				FirstName: p.firstName, LastName: p.lastName,
+				BirthDate:    user.Date(fmt.Sprintf("%d-%02d-%02d", 1950+s.dice.IntN(55), 1+s.dice.IntN(12), 1+s.dice.IntN(28))),
+				FitnessLevel: pick[user.FitnessLevel](s, "BEGINNER", "INTERMEDIATE", "ADVANCED"),
+			},
+		})
+		p.id = created.ID
+		return err
+	}
+}
+
+func (s *story) attributes() freeform.Object {
+	attributes := freeform.Object{
+		"plan":       pick(s, "free", "free", "free", "plus", "plus", "pro"),
+		"city":       pick(s, cities...),
+		"newsletter": s.oneIn(2),
+		"points":     s.number(500),
+	}
+	if s.oneIn(3) {
+		attributes["interests"] = []any{pick(s, "juggling", "yoga", "rowing"), pick(s, "chess", "hopscotch", "kites")}
+	}
+	if s.oneIn(4) {
+		attributes["referral"] = map[string]any{"source": pick(s, "friend", "poster", "carrier pigeon"), "campaign": pick(s, "spring", "launch")}
+	}
+	return attributes
+}
+
+func (s *story) number(below int) json.Number { return json.Number(strconv.Itoa(s.dice.IntN(below))) }
+
+func (s *story) changePlan(p *person) action {
+	return func(ctx context.Context) error {
+		change := freeform.Object{"plan": pick(s, "plus", "pro"), "points": s.number(2000)}
+		return errorOf(s.do.PatchUser(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Attributes: domain.Set(change)}))
+	}
+}
+
+func (s *story) changeEmail(p *person) action {
+	return func(ctx context.Context) error {
+		p.email = user.Email(p.handle() + "@" + pick(s, "home", "work") + ".example.com")
+		return errorOf(s.do.PatchUser(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Email: domain.Set(p.email)}))
+	}
+}
+
+func (s *story) choosePreferences(p *person) action {
+	return func(ctx context.Context) error {
+		return errorOf(s.do.UpdatePreferences(ctx, p.asSelf(), p.ref(), user.PreferencesPatch{
+			Language: domain.Set(pick(s, "en", "de", "es", "ja")),
+			Timezone: domain.Set(pick(s, "Europe/Berlin", "America/Chicago", "Asia/Tokyo", "Africa/Nairobi")),
+			Theme:    domain.Set(pick(s, "light", "dark")),
+		}))
+	}
+}
+
+func (s *story) editProfile(p *person) action {
+	return func(ctx context.Context) error {
+		return errorOf(s.do.PatchUser(ctx, p.asSelf(), p.ref(), user.Patch{
+			Profile: user.ProfilePatch{
+				Locale: domain.Set(pick(s, "en-GB", "en-US", "fr-CA")),
+				// These numbers are set aside for fiction.
+				PhoneNumber: domain.Set(fmt.Sprintf("+1 202 555 01%02d", s.dice.IntN(100))),
+			},
+			About: user.AboutPatch{Bio: domain.Set(pick(s, "Entirely made up.", "Exists only in this demo.", "Fictional, and proud of it."))},
+		}))
+	}
+}
+
+func (s *story) playLesson(p *person) action {
+	return func(ctx context.Context) error {
+		play := freeform.Object{"lesson": pick(s, "Juggling for beginners", "Advanced napping"), "seconds": s.number(1800)}
+		return errorOf(s.do.AddRecord(ctx, s.asPartner(p.tenant), p.ref(), "lesson-plays", play))
+	}
+}

@@ -1,0 +1,80 @@
+package demo
+
+import (
+	"context"
+	"net/netip"
+
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/device"
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+const (
+	browser = "Mozilla/5.0 (X11; Linux x86_64) DemoBrowser/1.0"
+	phone   = "DemoApp/1.0 (Android 15)"
+)
+
+// planSessions signs people in. They are few, as each costs a password check, and each phone an RSA key.
+func (s *story) planSessions(people []*person) {
+	for i, p := range people {
+		if i < 2 {
+			s.next(p, s.usePhone(p))
+		}
+		s.next(p, s.useBrowser(p))
+	}
+}
+
+// signIn returns a new session, and the caller who holds it.
+func (s *story) signIn(ctx context.Context, p *person, kind session.Kind, userAgent string) (domain.Caller, session.Session, error) {
+	req := s.from(userAgent, request(p.tenant, domain.Caller{}))
+	in, err := s.do.SignIn(ctx, req, p.email, user.Password(s.secrets.Password), kind)
+	caller := p.asSelf().Caller
+	caller.Session, caller.SessionRevision = req.Operation.ID.String(), in.Session.UserRevision
+	return caller, in.Session, err
+}
+
+// from places a request in a network that is set aside for documentation.
+func (s *story) from(userAgent string, req commands.Request) commands.Request {
+	req.UserAgent, req.Address = userAgent, netip.AddrFrom4([4]byte{203, 0, 113, byte(1 + s.dice.IntN(254))})
+	return req
+}
+
+func (s *story) useBrowser(p *person) action {
+	return func(ctx context.Context) error {
+		caller, held, err := s.signIn(ctx, p, session.KindBearer, browser)
+		if err != nil || !s.oneIn(2) {
+			return err
+		}
+		// Half of them trade the token for a cookie.
+		if _, err := s.do.StartCookieSession(ctx, s.from(browser, request(p.tenant, caller)), held); err != nil {
+			return err
+		}
+		return errorOf(s.do.EndSession(ctx, request(p.tenant, caller), p.id, caller.Session))
+	}
+}
+
+// usePhone registers a device with no push token, so that nothing can be sent to it.
+func (s *story) usePhone(p *person) action {
+	return func(ctx context.Context) error {
+		caller, _, err := s.signIn(ctx, p, session.KindMobile, phone)
+		if err != nil {
+			return err
+		}
+		return errorOf(s.do.RegisterDevice(ctx, request(p.tenant, caller), device.Device{ID: p.id, Type: "android"}))
+	}
+}
+
+// planMail comes last, as a letter and its link expire by the real clock.
+func (s *story) planMail(people []*person) {
+	for i, p := range people {
+		s.at(s.end, func(ctx context.Context) error {
+			req := s.from(browser, request(p.tenant, domain.Caller{}))
+			if i%3 == 2 {
+				return s.do.RequestPasswordReset(ctx, req, p.email, false)
+			}
+			return s.do.ResendVerification(ctx, req, p.email)
+		})
+	}
+}

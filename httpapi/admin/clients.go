@@ -6,6 +6,7 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/settings"
 	"github.com/rollbook/rollbook/readapi"
 )
 
@@ -27,26 +28,26 @@ func (a API) createClient(r *rest.Request) (_ rest.Reply, err error) {
 
 func (a API) listClients(r *rest.Request) (rest.Reply, error) {
 	tenants, err := a.Queries.ListTenants(r.Context(), r.Caller)
-	clients := make([]client, len(tenants))
+	clients := make([]settings.Client, len(tenants))
 	for i, t := range tenants {
-		clients[i] = newClient(t)
+		clients[i] = settings.Show(t)
 	}
 	return rest.JSON(http.StatusOK, struct {
-		Clients []client `json:"clients"`
+		Clients []settings.Client `json:"clients"`
 	}{clients}), err
 }
 
 func (a API) getClient(r *rest.Request) (rest.Reply, error) {
 	t, err := a.Queries.GetTenant(r.Context(), r.Caller, r.Tenant)
-	return rest.JSON(http.StatusOK, newClient(t)), err
+	return rest.JSON(http.StatusOK, settings.Show(t)), err
 }
 
 func (a API) patchClient(r *rest.Request) (rest.Reply, error) {
-	patch, err := input.Read(r.Content, func(f *input.Fields) tenant.SettingsPatch { return a.readSettings(r.Tenant, f) })
+	patch, err := settings.Read(r.Content, a.Commands, r.Tenant)
 	if err != nil {
 		return rest.Reply{}, err
 	}
 	t, receipt, err := a.Commands.ConfigureTenant(r.Context(), r.Command(), patch)
-	configured := newClient(readapi.Tenant{ID: r.Tenant, CreatedAt: t.CreatedAt, Settings: t.Settings})
+	configured := settings.Show(readapi.Tenant{ID: r.Tenant, CreatedAt: t.CreatedAt, Settings: t.Settings})
 	return rest.JSON(http.StatusOK, configured).Wrote(receipt), err
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/accountindex"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi"
@@ -48,12 +47,8 @@ func newListedAccount(a readapi.Account) listedAccount {
 func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.AccountQuery {
 		return readapi.AccountQuery{
-			Tenant: r.Tenant, Limit: readLimit(q), Cursor: input.Param(q, "cursor", "", input.AsIs),
-			Filter: accountindex.Filter{
-				Type:   input.Param(q, "type", "", account.ParseWord[account.Type]),
-				Status: input.Param(q, "status", "", account.ParseStatus),
-				Flag:   input.Param(q, "flag", "", account.ParseWord[string]),
-			},
+			Tenant: r.Tenant, Limit: input.Limit(q), Cursor: input.Param(q, "cursor", "", input.AsIs),
+			Filter: input.AccountFilter(q),
 		}
 	})
 	if err != nil {
@@ -100,14 +95,7 @@ func (a API) openAccount(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) setStanding(r *rest.Request) (rest.Reply, error) {
-	patch, err := input.Read(r.Content, func(f *input.Fields) account.StandingPatch {
-		return account.StandingPatch{
-			Type:     input.Text(f, "type", account.ParseWord[account.Type]),
-			Status:   input.Text(f, "status", account.ParseStatus),
-			Verified: input.Bool(f, "verified"),
-			Flags:    input.Texts(f, "flags", account.ParseFlags),
-		}
-	})
+	patch, err := input.Read(r.Content, input.Standing)
 	if err != nil {
 		return rest.Reply{}, err
 	}

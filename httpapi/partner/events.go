@@ -37,7 +37,7 @@ func (a API) readFeedQuery(r *rest.Request) (history.FeedQuery, error) {
 			q.Refuse("email", "cannot be used together with userId")
 		}
 		return history.FeedQuery{
-			Tenant: r.Tenant, After: readAfter(q), Limit: readLimit(q),
+			Tenant: r.Tenant, After: readAfter(q), Limit: input.Limit(q),
 			UserID: input.Param(q, "userId", "", input.NotBlank), Actor: input.Param(q, "actor", "", input.NotBlank),
 			Type: strings.ToLower(input.Param(q, "type", "", input.NotBlank)),
 			From: input.Param(q, "from", time.Time{}, input.TimeOrDayStart), To: input.Param(q, "to", time.Time{}, input.TimeOrDayEnd),

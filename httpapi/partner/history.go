@@ -28,7 +28,7 @@ func timeline(
 ) func(*rest.Request) (rest.Reply, error) {
 	return func(r *rest.Request) (rest.Reply, error) {
 		query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) history.TimelineQuery {
-			return history.TimelineQuery{Tenant: r.Tenant, ID: r.Var(idInPath), After: readAfter(q), Limit: readLimit(q)}
+			return history.TimelineQuery{Tenant: r.Tenant, ID: r.Var(idInPath), After: readAfter(q), Limit: input.Limit(q)}
 		})
 		if err != nil {
 			return rest.Reply{}, err

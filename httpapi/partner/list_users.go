@@ -1,19 +1,9 @@
 package partner
 
 import (
-	"fmt"
-	"math"
-
-	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/readapi"
-)
-
-const (
-	mostAttributeFilters = 20
-	longestSearch        = 512
 )
 
 type listRequest struct {
@@ -44,46 +34,5 @@ func readListRequest(q *input.Query) listRequest {
 	if q.Has("email") {
 		return listRequest{email: new(input.Param(q, "email", "", input.AsIs))}
 	}
-	query := readapi.UserQuery{
-		UserFilter: readapi.UserFilter{
-			Type:       input.Param(q, "userType", "", user.ParseType),
-			Search:     input.Param(q, "search", "", func(s string) (string, error) { return domain.ParseText(s, longestSearch) }),
-			Attributes: readAttributeFilters(q),
-		},
-		Sort:       input.Param(q, "sortBy", readapi.ByCreatedAt, readapi.ParseSort),
-		Descending: input.Param(q, "sortDesc", false, input.Flag),
-		Limit:      readLimit(q),
-		Offset:     input.Param(q, "offset", 0, input.Between(0, math.MaxInt32)),
-		Cursor:     input.Param(q, "cursor", "", input.AsIs),
-	}
-	if query.Cursor != "" && query.Offset > 0 {
-		q.Refuse("offset", "cannot be used together with cursor")
-	}
-	return listRequest{UserQuery: query, withTotal: input.Param(q, "includeTotal", false, input.Flag)}
-}
-
-func readLimit(q *input.Query) int {
-	return input.Param(q, "limit", readapi.DefaultLimit, input.Between(1, readapi.MaxLimit))
-}
-
-func readAttributeFilters(q *input.Query) (filters []readapi.Attribute) {
-	keys, values := q.All("attributeKey"), q.All("attributeValue")
-	if len(keys) > mostAttributeFilters {
-		q.Refuse("attributeKey", fmt.Sprintf("may be given at most %d times", mostAttributeFilters))
-		return nil
-	}
-	for i := range max(len(keys), len(values)) {
-		hasKey, hasValue := i < len(keys) && keys[i] != "", i < len(values)
-		switch {
-		case hasKey && hasValue:
-			filters = append(filters, readapi.Attribute{Key: keys[i], Value: values[i]})
-		case hasKey:
-			q.Refuse("attributeValue", "is required for each attributeKey")
-			return nil
-		case hasValue && values[i] != "":
-			q.Refuse("attributeKey", "is required for each attributeValue")
-			return nil
-		}
-	}
-	return filters
+	return listRequest{UserQuery: input.UserQuery(q), withTotal: input.Param(q, "includeTotal", false, input.Flag)}
 }

@@ -1,9 +1,7 @@
 package partner
 
 import (
-	"math"
 	"net/http"
-	"time"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
@@ -34,26 +32,13 @@ func (a API) nowOrThen(now rest.Route, then func(*rest.Request, history.Moment) 
 		if !asksForPast(r) {
 			return now.Handle(r)
 		}
-		at, err := input.ReadQuery(r.URL.RawQuery, readMoment)
+		at, err := input.ReadQuery(r.URL.RawQuery, input.Moment)
 		if err != nil {
 			return rest.Reply{}, err
 		}
 		return then(r, at)
 	}
 	return route
-}
-
-func readMoment(q *input.Query) history.Moment {
-	at := history.Moment{
-		Time:    input.Param(q, "asOf", time.Time{}, input.TimeOrDayEnd),
-		Version: int64(input.Param(q, "atVersion", 0, input.Between(1, math.MaxInt32))),
-	}
-	if q.Has("asOf") && q.Has("atVersion") {
-		q.Refuse("asOf", "cannot be used together with atVersion")
-	} else if at == (history.Moment{}) && q.Clean() {
-		q.Refuse("asOf", "or atVersion must have a value")
-	}
-	return at
 }
 
 func (a API) userThen(r *rest.Request, at history.Moment) (rest.Reply, error) {

@@ -7,7 +7,6 @@ import (
 	"github.com/rollbook/rollbook/domain/webhook"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/deliveries"
 	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi"
@@ -45,17 +44,9 @@ func webhookInPath(handle func(r *rest.Request, id string) (rest.Reply, error)) 
 	}
 }
 
-func readWebhookPatch(f *input.Fields) webhook.Patch {
-	return webhook.Patch{
-		URL:        input.Text(f, "url", webhook.ParseURL),
-		EventTypes: input.Texts(f, "eventTypes", func(entries []string) (webhook.Filter, error) { return webhook.ParseFilter(entries, codec.Names()) }),
-		Disabled:   input.Bool(f, "disabled"),
-	}
-}
-
 func (a API) listWebhooks(r *rest.Request) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.WebhookQuery {
-		return readapi.WebhookQuery{Tenant: r.Tenant, Limit: readLimit(q), Cursor: input.Param(q, "cursor", "", input.AsIs)}
+		return readapi.WebhookQuery{Tenant: r.Tenant, Limit: input.Limit(q), Cursor: input.Param(q, "cursor", "", input.AsIs)}
 	})
 	if err != nil {
 		return rest.Reply{}, err
@@ -65,7 +56,7 @@ func (a API) listWebhooks(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) createWebhook(r *rest.Request) (rest.Reply, error) {
-	settings, err := input.Read(r.Content, readWebhookPatch)
+	settings, err := input.Read(r.Content, input.WebhookPatch)
 	if err != nil {
 		return rest.Reply{}, err
 	}
@@ -79,7 +70,7 @@ func (a API) getWebhook(r *rest.Request, id string) (rest.Reply, error) {
 }
 
 func (a API) patchWebhook(r *rest.Request, id string) (rest.Reply, error) {
-	patch, err := input.Read(r.Content, readWebhookPatch)
+	patch, err := input.Read(r.Content, input.WebhookPatch)
 	if err != nil {
 		return rest.Reply{}, err
 	}
@@ -96,7 +87,7 @@ func (a API) listDeliveries(r *rest.Request, id string) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.DeliveryQuery {
 		return readapi.DeliveryQuery{
 			Tenant: r.Tenant, WebhookID: id, State: input.Param(q, "state", "", deliveries.ParseState),
-			Limit: readLimit(q), Cursor: input.Param(q, "cursor", "", input.AsIs),
+			Limit: input.Limit(q), Cursor: input.Param(q, "cursor", "", input.AsIs),
 		}
 	})
 	if err != nil {

@@ -43,3 +43,13 @@ func ReadRole(body []byte) (domain.Role, error) {
 	role, err := ReadOptional(body, func(f *Fields) domain.Role { return Text(f, "role", domain.ParseRole).Value() })
 	return cmp.Or(role, domain.RoleMember), err
 }
+
+// Standing reads a change to what only a partner sets on an account.
+func Standing(f *Fields) account.StandingPatch {
+	return account.StandingPatch{
+		Type:     Text(f, "type", account.ParseWord[account.Type]),
+		Status:   Text(f, "status", account.ParseStatus),
+		Verified: Bool(f, "verified"),
+		Flags:    Texts(f, "flags", account.ParseFlags),
+	}
+}

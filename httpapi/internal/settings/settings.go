@@ -1,8 +1,10 @@
-package admin
+// Package settings shows and reads a tenant's settings, for the admin API and the console alike.
+package settings
 
 import (
 	"time"
 
+	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/tenant"
@@ -12,8 +14,8 @@ import (
 	"github.com/rollbook/rollbook/readapi"
 )
 
-// client shows a tenant with the settings that are in effect, defaults included.
-type client struct {
+// Client shows a tenant with the settings that are in effect, defaults included.
+type Client struct {
 	ClientID                 string     `json:"clientId"`
 	CreatedAt                views.Time `json:"createdAt"`
 	Name                     string     `json:"name,omitzero"`
@@ -59,10 +61,11 @@ type issuer struct {
 	KeysURL  string `json:"jwksUrl,omitzero"`
 }
 
-func newClient(t readapi.Tenant) client {
+// Show returns the document of a tenant.
+func Show(t readapi.Tenant) Client {
 	s := t.Settings
 	seconds := func(d time.Duration) int { return int(d / time.Second) }
-	c := client{
+	c := Client{
 		ClientID: t.ID, CreatedAt: views.Time{Time: t.CreatedAt}, Name: s.Name,
 		TokenLifetimeSeconds: seconds(s.TokenLifetime()), PartnerRequestsPerMinute: s.PartnerRequestsPerMinute,
 
@@ -87,7 +90,12 @@ func newClient(t readapi.Tenant) client {
 	return c
 }
 
-func (a API) readSettings(tenantID string, f *input.Fields) tenant.SettingsPatch {
+// Read reads a change to a tenant's settings. The commands seal the key of a service account.
+func Read(body []byte, c *commands.Service, tenantID string) (tenant.SettingsPatch, error) {
+	return input.Read(body, func(f *input.Fields) tenant.SettingsPatch { return readPatch(f, c, tenantID) })
+}
+
+func readPatch(f *input.Fields, c *commands.Service, tenantID string) tenant.SettingsPatch {
 	return tenant.SettingsPatch{
 		Name:                     input.Text(f, "name", tenant.ParseLabel),
 		TokenLifetimeSeconds:     input.Int(f, "tokenLifetimeSeconds", tenant.ParseTokenLifetime),
@@ -120,7 +128,7 @@ func (a API) readSettings(tenantID string, f *input.Fields) tenant.SettingsPatch
 			FirebaseProject: input.Text(f, "firebaseProjectId", tenant.ParseFirebaseProject),
 			Issuers:         input.Objects(f, "issuers", readIssuer, tenant.ParseIssuers),
 			ServiceAccount: input.Raw(f, "firebaseServiceAccount", func(file []byte) (tenant.ServiceAccount, error) {
-				return a.Commands.ServiceAccount(tenantID, file)
+				return c.ServiceAccount(tenantID, file)
 			}),
 		},
 	}

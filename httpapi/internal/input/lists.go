@@ -1,0 +1,89 @@
+package input
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/accountindex"
+	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/history"
+)
+
+const (
+	mostAttributeFilters = 20
+	longestSearch        = 512
+)
+
+// UserQuery reads which users to list, in what order, and which page of them.
+func UserQuery(q *Query) readapi.UserQuery {
+	query := readapi.UserQuery{
+		UserFilter: readapi.UserFilter{
+			Type:       Param(q, "userType", "", user.ParseType),
+			Search:     Param(q, "search", "", func(s string) (string, error) { return domain.ParseText(s, longestSearch) }),
+			Attributes: readAttributeFilters(q),
+		},
+		Sort:       Param(q, "sortBy", readapi.ByCreatedAt, readapi.ParseSort),
+		Descending: Param(q, "sortDesc", false, Flag),
+		Limit:      Limit(q),
+		Offset:     Param(q, "offset", 0, Between(0, math.MaxInt32)),
+		Cursor:     Param(q, "cursor", "", AsIs),
+	}
+	if query.Cursor != "" && query.Offset > 0 {
+		q.Refuse("offset", "cannot be used together with cursor")
+	}
+	return query
+}
+
+// Limit reads the length of a page.
+func Limit(q *Query) int {
+	return Param(q, "limit", readapi.DefaultLimit, Between(1, readapi.MaxLimit))
+}
+
+func readAttributeFilters(q *Query) (filters []readapi.Attribute) {
+	keys, values := q.All("attributeKey"), q.All("attributeValue")
+	if len(keys) > mostAttributeFilters {
+		q.Refuse("attributeKey", fmt.Sprintf("may be given at most %d times", mostAttributeFilters))
+		return nil
+	}
+	for i := range max(len(keys), len(values)) {
+		hasKey, hasValue := i < len(keys) && keys[i] != "", i < len(values)
+		switch {
+		case hasKey && hasValue:
+			filters = append(filters, readapi.Attribute{Key: keys[i], Value: values[i]})
+		case hasKey:
+			q.Refuse("attributeValue", "is required for each attributeKey")
+			return nil
+		case hasValue && values[i] != "":
+			q.Refuse("attributeKey", "is required for each attributeValue")
+			return nil
+		}
+	}
+	return filters
+}
+
+// AccountFilter reads which accounts to list.
+func AccountFilter(q *Query) accountindex.Filter {
+	return accountindex.Filter{
+		Type:   Param(q, "type", "", account.ParseWord[account.Type]),
+		Status: Param(q, "status", "", account.ParseStatus),
+		Flag:   Param(q, "flag", "", account.ParseWord[string]),
+	}
+}
+
+// Moment reads a point in a stream's past.
+func Moment(q *Query) history.Moment {
+	at := history.Moment{
+		Time:    Param(q, "asOf", time.Time{}, TimeOrDayEnd),
+		Version: int64(Param(q, "atVersion", 0, Between(1, math.MaxInt32))),
+	}
+	if q.Has("asOf") && q.Has("atVersion") {
+		q.Refuse("asOf", "cannot be used together with atVersion")
+	} else if at == (history.Moment{}) && q.Clean() {
+		q.Refuse("asOf", "or atVersion must have a value")
+	}
+	return at
+}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -17,8 +18,13 @@ import (
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
-// moduleRoot is relative to the tests in e2e.
-const moduleRoot = ".."
+// moduleRoot is relative to the tests, which are in e2e or in a folder of it.
+var moduleRoot = func() string {
+	if _, err := os.Stat("../go.mod"); err == nil {
+		return ".."
+	}
+	return "../.."
+}()
 
 // patience bounds every wait. It is long because only a failing test uses it up.
 const patience = time.Minute
@@ -44,15 +50,20 @@ func Main(m *testing.M) int {
 	defer func() { _ = os.RemoveAll(dir) }()
 
 	binary = filepath.Join(dir, "rollbook")
-	race := fmt.Sprint("-race=", testsHaveRace || os.Getenv("ROLLBOOK_TEST_RACE") == "1")
-	// Without debugging data it links sooner, and stack traces stay whole.
-	build := exec.CommandContext(context.Background(), "go", "build", race, "-ldflags=-w", "-buildvcs=false", "-o", binary, "./cmd/rollbook")
-	build.Dir, build.Stderr = moduleRoot, os.Stderr
-	if err := build.Run(); err != nil {
+	if err := build(binary); err != nil {
 		fmt.Fprintln(os.Stderr, "building rollbook:", err)
 		return 1
 	}
 	return pgtest.Main(m)
+}
+
+func build(to string, flags ...string) error {
+	race := fmt.Sprint("-race=", testsHaveRace || os.Getenv("ROLLBOOK_TEST_RACE") == "1")
+	// Without debugging data it links sooner, and stack traces stay whole.
+	args := slices.Concat([]string{"build", race, "-ldflags=-w", "-buildvcs=false", "-o", to}, flags, []string{"./cmd/rollbook"})
+	cmd := exec.CommandContext(context.Background(), "go", args...)
+	cmd.Dir, cmd.Stderr = moduleRoot, os.Stderr
+	return cmd.Run()
 }
 
 // noteSources lists the module's directories while a test runs. That is how go test learns that

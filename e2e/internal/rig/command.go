@@ -14,7 +14,7 @@ type Command struct {
 // Run starts the binary, and does not wait. If it outlasts the test, it is killed.
 func Run(t testing.TB, env []string, args ...string) Command {
 	t.Helper()
-	c := Command{t: t, run: launch(t, args, env)}
+	c := Command{t: t, run: launch(t, binary, args, env)}
 	t.Cleanup(func() {
 		c.Kill()
 		c.run.checkForCrash(t)
@@ -40,6 +40,16 @@ func (c Command) Refusal() string {
 	c.t.Helper()
 	c.wantStatus(1)
 	return strings.TrimSpace(c.run.stderr.String())
+}
+
+// Failure waits for the command, and returns what it printed if it failed, or else nothing.
+func (c Command) Failure() string {
+	c.t.Helper()
+	Eventually(c.t, "the command exits", c.run.exited)
+	if state := c.run.cmd.ProcessState; !state.Success() {
+		return state.String() + "\n" + c.run.stdout.String() + c.run.stderr.String()
+	}
+	return ""
 }
 
 func (c Command) wantStatus(want int) {

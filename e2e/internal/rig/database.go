@@ -23,7 +23,13 @@ type Database struct {
 // Database opens a connection that lasts for the test.
 func (s *Installation) Database(t testing.TB) Database {
 	t.Helper()
-	conn, err := pgx.Connect(t.Context(), s.databaseURL)
+	return Connect(t, s.databaseURL)
+}
+
+// Connect is Database for a test that has set up PostgreSQL itself.
+func Connect(t testing.TB, url string) Database {
+	t.Helper()
+	conn, err := pgx.Connect(t.Context(), url)
 	must(t, err)
 	t.Cleanup(func() { _ = conn.Close(context.Background()) })
 	return Database{t: t, conn: conn}
@@ -94,11 +100,17 @@ func (d Database) BlockProjections() (release func()) {
 // so that none gets to write out what it holds in memory.
 func (d Database) Killer(of *Instance) (kill func()) {
 	d.t.Helper()
+	return d.KillerIn(of.DataDir)
+}
+
+// KillerIn is Killer for a PostgreSQL whose files are in a directory of the test's own.
+func (d Database) KillerIn(own string) (kill func()) {
+	d.t.Helper()
 	dir := d.Column(`SHOW data_directory`)[0]
-	own, err := filepath.EvalSymlinks(of.DataDir)
+	own, err := filepath.EvalSymlinks(own)
 	must(d.t, err)
 	if dir, err = filepath.EvalSymlinks(dir); err != nil || !strings.HasPrefix(dir, own+string(filepath.Separator)) {
-		d.t.Fatalf("the PostgreSQL in %s does not belong to the instance (%v)", dir, err)
+		d.t.Fatalf("the PostgreSQL in %s does not belong to the test (%v)", dir, err)
 	}
 	return func() {
 		pidFile, err := os.ReadFile(filepath.Join(dir, "postmaster.pid"))

@@ -14,9 +14,9 @@ import (
 
 // Instance is a `rollbook serve` that can be started, stopped and started again.
 type Instance struct {
-	// DataDir, Listen, Flags and Env apply to the next start.
-	DataDir, Listen string
-	Flags, Env      []string
+	// Binary, DataDir, Listen, Flags and Env apply to the next start.
+	Binary, DataDir, Listen string
+	Flags, Env              []string
 
 	t         testing.TB
 	runs      []*process
@@ -35,6 +35,7 @@ type Credentials struct {
 // test fails if any of its runs raced or panicked.
 func NewInstance(t testing.TB, flags ...string) *Instance {
 	i := &Instance{
+		Binary:    binary,
 		DataDir:   filepath.Join(Dir(t), "data"),
 		Listen:    "127.0.0.1:0",
 		Flags:     flags,
@@ -73,7 +74,7 @@ func (i *Instance) Start() {
 func (i *Instance) Launch() {
 	i.t.Helper()
 	args := slices.Concat([]string{"serve", "--data", i.DataDir, "--listen", i.Listen, "--log-level", "debug"}, i.Flags)
-	i.runs = append(i.runs, launch(i.t, args, i.Env))
+	i.runs = append(i.runs, launch(i.t, i.Binary, args, i.Env))
 }
 
 // Ready reports whether the latest run has said that it is ready.

@@ -20,10 +20,10 @@ type process struct {
 	done           chan struct{}
 }
 
-func launch(t testing.TB, args, env []string) *process {
+func launch(t testing.TB, program string, args, env []string) *process {
 	t.Helper()
 	must(t, noteSources())
-	p := &process{cmd: exec.CommandContext(context.Background(), binary, args...), done: make(chan struct{})}
+	p := &process{cmd: exec.CommandContext(context.Background(), program, args...), done: make(chan struct{})}
 	inherited := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "ROLLBOOK_") })
 	p.cmd.Env = slices.Concat(inherited, []string{"GORACE=atexit_sleep_ms=0"}, env)
 	p.cmd.Stdout, p.cmd.Stderr = &p.stdout, &p.stderr

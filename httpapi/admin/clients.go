@@ -6,7 +6,7 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/httpapi/internal/settings"
+	"github.com/rollbook/rollbook/httpapi/internal/tenantsettings"
 	"github.com/rollbook/rollbook/readapi"
 )
 
@@ -28,26 +28,26 @@ func (a API) createClient(r *rest.Request) (_ rest.Reply, err error) {
 
 func (a API) listClients(r *rest.Request) (rest.Reply, error) {
 	tenants, err := a.Queries.ListTenants(r.Context(), r.Caller)
-	clients := make([]settings.Client, len(tenants))
+	clients := make([]tenantsettings.Client, len(tenants))
 	for i, t := range tenants {
-		clients[i] = settings.Show(t)
+		clients[i] = tenantsettings.Show(t)
 	}
 	return rest.JSON(http.StatusOK, struct {
-		Clients []settings.Client `json:"clients"`
+		Clients []tenantsettings.Client `json:"clients"`
 	}{clients}), err
 }
 
 func (a API) getClient(r *rest.Request) (rest.Reply, error) {
 	t, err := a.Queries.GetTenant(r.Context(), r.Caller, r.Tenant)
-	return rest.JSON(http.StatusOK, settings.Show(t)), err
+	return rest.JSON(http.StatusOK, tenantsettings.Show(t)), err
 }
 
 func (a API) patchClient(r *rest.Request) (rest.Reply, error) {
-	patch, err := settings.Read(r.Content, a.Commands, r.Tenant)
+	patch, err := tenantsettings.Read(r.Content, a.Commands, r.Tenant)
 	if err != nil {
 		return rest.Reply{}, err
 	}
 	t, receipt, err := a.Commands.ConfigureTenant(r.Context(), r.Command(), patch)
-	configured := settings.Show(readapi.Tenant{ID: r.Tenant, CreatedAt: t.CreatedAt, Settings: t.Settings})
+	configured := tenantsettings.Show(readapi.Tenant{ID: r.Tenant, CreatedAt: t.CreatedAt, Settings: t.Settings})
 	return rest.JSON(http.StatusOK, configured).Wrote(receipt), err
 }

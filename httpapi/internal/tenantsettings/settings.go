@@ -1,5 +1,5 @@
-// Package settings shows and reads a tenant's settings, for the admin API and the console alike.
-package settings
+// Package tenantsettings shows and reads a tenant's settings, for the admin API and the console alike.
+package tenantsettings
 
 import (
 	"time"

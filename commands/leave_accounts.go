@@ -16,13 +16,10 @@ import (
 // leave deletes a user who may have grants.
 func (s *Service) leave(ctx context.Context, req Request, ref UserRef, noted []account.Ref, erase bool) (Receipt, error) {
 	// Looking first keeps the usual refusal out of the log. It is the marks that make the rule hold.
-	for _, other := range noted {
-		a, err := s.loadAccount(ctx, req.Tenant, other)
-		if err == nil {
-			err = a.CheckDispensable(ref.ID)
-		}
-		if err != nil {
-			return Receipt{}, nameAccount(err, other)
+	// A repeat is refused only in the log, or an attempt that it had begun could still be finished.
+	if !req.Operation.Repeated {
+		if err := s.checkDispensable(ctx, req.Tenant, ref.ID, noted); err != nil {
+			return Receipt{}, err
 		}
 	}
 	var operation string
@@ -31,14 +28,32 @@ func (s *Service) leave(ctx context.Context, req Request, ref UserRef, noted []a
 	}
 	started, err := s.changeUser(ctx, req.step(), ref, partnersOnly, func(u user.User) ([]domain.Event, error) {
 		if !u.Exists() {
-			return u.Delete(erase) // Another request was quicker, and may have left the erasure to this one.
+			return nil, nil
 		}
 		return u.Account.StartLeaving(erase, operation)
 	})
-	if err != nil || !started.state.Exists() {
-		return started.receipt(), err
+	if err != nil {
+		return Receipt{}, err
 	}
-	return s.finishLeaving(ctx, req, ref.ID, started.state.Account)
+	if started.state.Exists() {
+		return s.finishLeaving(ctx, req, ref.ID, started.state.Account)
+	}
+	// Someone was quicker. They may have finished this very operation, or left the erasure to it.
+	result, err := s.changeUser(ctx, req, ref, partnersOnly, func(u user.User) ([]domain.Event, error) { return u.Delete(erase) })
+	return result.receipt(), err
+}
+
+func (s *Service) checkDispensable(ctx context.Context, tenantID, id string, noted []account.Ref) error {
+	for _, other := range noted {
+		a, err := s.loadAccount(ctx, tenantID, other)
+		if err == nil {
+			err = a.CheckDispensable(id)
+		}
+		if err != nil {
+			return nameAccount(err, other)
+		}
+	}
+	return nil
 }
 
 func (s *Service) finishLeaving(ctx context.Context, req Request, id string, own account.Account) (Receipt, error) {

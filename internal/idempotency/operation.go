@@ -20,7 +20,9 @@ type Operation struct {
 	ID uuid.UUID
 	// Keyed says that other attempts at the operation may have run, or be running.
 	Keyed bool
-	seed  seal.Key
+	// Repeated says that another attempt did come first, and may have left its work half done.
+	Repeated bool
+	seed     seal.Key
 }
 
 // NewOperation returns an operation that is attempted only once.

@@ -83,6 +83,7 @@ func (s *Store) Begin(ctx context.Context, r Request) (Attempt, error) {
 		return Attempt{}, errReused
 	}
 	a.Operation.Keyed, a.Operation.seed = true, secret.Hash("seed", string(salt))
+	a.Operation.Repeated = a.Operation.ID != r.Operation.ID
 	if reply != nil {
 		a.Reply, err = a.replyKey.Open(reply, nil)
 	}

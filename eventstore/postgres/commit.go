@@ -10,10 +10,19 @@ import (
 
 const commitLimit = 5 * time.Second
 
+// queued is an append whose caller waits until gone is closed.
+type queued struct {
+	eventstore.Append
+	gone <-chan struct{}
+}
+
 // commit stores a group of appends in one transaction of two round trips: one that locks the
 // log and reads what the appends depend on, and one that writes those that are accepted.
-func (s *Store) commit(ctx context.Context, appends []eventstore.Append) ([]outcome, error) {
-	l := newLedger()
+func (s *Store) commit(ctx context.Context, group []queued) ([]outcome, error) {
+	l, appends := newLedger(), make([]eventstore.Append, len(group))
+	for i, q := range group {
+		appends[i] = q.Append
+	}
 	outcomes := make([]outcome, len(appends))
 	err := database.Transact(ctx, s.writerPool, commitLimit, func(tx *database.Tx) error {
 		tx.Lock(database.LockLog)
@@ -22,8 +31,14 @@ func (s *Store) commit(ctx context.Context, appends []eventstore.Append) ([]outc
 		if err := tx.Flush(ctx); err != nil {
 			return err
 		}
-		for i, a := range appends {
-			outcomes[i] = l.admit(a)
+		for i, q := range group {
+			select {
+			case <-q.gone:
+				// A repeat may have been refused since. One that is still to come waits for the lock, and sees this commit.
+				outcomes[i].err = failure("append", context.Canceled)
+			default:
+				outcomes[i] = l.admit(q.Append)
+			}
 		}
 		queueEventWrites(tx, l.records)
 		queueClaimWrites(tx, l.changedClaims)

@@ -1,6 +1,7 @@
 package postgres
 
 import (
+	"context"
 	"fmt"
 	"strconv"
 	"testing"
@@ -66,7 +67,7 @@ func TestAGroupIsJudgedInOrder(t *testing.T) {
 	}
 	first := newAppend("x", 0, "w")
 
-	var group []eventstore.Append
+	var group []queued
 	var want []outcome
 	for _, step := range []struct {
 		append eventstore.Append
@@ -82,7 +83,7 @@ func TestAGroupIsJudgedInOrder(t *testing.T) {
 		{first, outcome{position: position(2)}},
 		{earlier, outcome{position: position(1)}},
 	} {
-		group, want = append(group, step.append), append(want, step.want)
+		group, want = append(group, queued{Append: step.append}), append(want, step.want)
 	}
 	got, err := s.commit(t.Context(), group)
 	must(t, err)
@@ -94,6 +95,27 @@ func TestAGroupIsJudgedInOrder(t *testing.T) {
 	var claims []string
 	must(t, pool.QueryRow(t.Context(), `SELECT array_agg(value || ' by ' || stream) FROM claims`).Scan(&claims))
 	wantEqual(t, claims, []string{"v by y"})
+}
+
+// Its caller may since have repeated it on another instance, been refused for a claim, and said so.
+func TestAnAppendThatIsGivenUpBeforeItsTurnIsNotStored(t *testing.T) {
+	pool := pgtest.NewPool(t)
+	a, b, resume := open(t, pool), open(t, pool), stallCommits(t, pool)
+	slow := startAppend(t, a, newAppend("slow", 0))
+	awaitStalled(t, pool, 1)
+	ctx, giveUp := context.WithCancel(t.Context())
+	late := make(chan error, 1)
+	go func() {
+		_, err := b.Append(ctx, newAppend("late", 0, "v"))
+		late <- err
+	}()
+	awaitStalled(t, pool, 2)
+	giveUp()
+	wantUnavailable(t, <-late)
+
+	resume()
+	must(t, <-slow)
+	wantEqual(t, mustAppend(t, b, newAppend("next", 0, "v")), 2)
 }
 
 // With a sequence, the quick append would take position 2 and commit, and followers would never see 1.

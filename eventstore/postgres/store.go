@@ -22,7 +22,7 @@ import (
 type Store struct {
 	pool       *pgxpool.Pool
 	writerPool *pgxpool.Pool
-	writer     *batch.Runner[eventstore.Append, outcome]
+	writer     *batch.Runner[queued, outcome]
 	lookups    *database.Pipeline
 	tail       *tail
 
@@ -58,7 +58,7 @@ func (s *Store) Append(ctx context.Context, a eventstore.Append) (eventstore.Pos
 	if err := a.Validate(); err != nil {
 		return eventstore.Position{}, err
 	}
-	result, err := s.writer.Do(ctx, a)
+	result, err := s.writer.Do(ctx, queued{a, ctx.Done()})
 	if err != nil {
 		return eventstore.Position{}, failure("append", err)
 	}

@@ -46,7 +46,9 @@ func pause(ctx context.Context, d time.Duration) {
 }
 
 func (s *Store) relayNotifications(ctx context.Context) error {
-	conn, err := pgx.ConnectConfig(ctx, s.pool.Config().ConnConfig)
+	config := s.pool.Config().ConnConfig
+	config.OnNotification = nil // The pool's own connections may drop them.
+	conn, err := pgx.ConnectConfig(ctx, config)
 	if err != nil {
 		return err
 	}

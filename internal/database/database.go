@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 )
@@ -55,7 +56,7 @@ func Connect(ctx context.Context, url string, size int32, adjust ...func(*pgxpoo
 		return nil, fmt.Errorf("cannot use the database %q at %s:%d: %w",
 			config.ConnConfig.Database, config.ConnConfig.Host, config.ConnConfig.Port, err)
 	}
-	return pool, nil
+	return suitPooler(ctx, pool, strings.Contains(url, "default_query_exec_mode"))
 }
 
 func checkServer(ctx context.Context, pool *pgxpool.Pool) error {
@@ -63,6 +64,7 @@ func checkServer(ctx context.Context, pool *pgxpool.Pool) error {
 	var encoding string
 	err := pool.QueryRow(ctx,
 		`SELECT current_setting('server_version_num')::int / 10000, current_setting('server_encoding')`,
+		pgx.QueryExecModeExec, // It is not yet known whether statements can be prepared.
 	).Scan(&version, &encoding)
 	switch {
 	case err != nil:

@@ -33,6 +33,8 @@ func refuseDuringCopy(ctx context.Context, i *Installation) error {
 	return err
 }
 
+var errPooled = errors.New("this command needs a session of its own; point --database-url at PostgreSQL itself, not at a pooler")
+
 // takeSoleUse shuts new instances out, and then looks for the connections of others, while the pool has only one.
 func takeSoleUse(ctx context.Context, i *Installation) error {
 	pooled, err := i.Writes.Acquire(ctx)
@@ -41,6 +43,11 @@ func takeSoleUse(ctx context.Context, i *Installation) error {
 	}
 	conn := pooled.Hijack()
 	i.onClose(func() { _ = conn.Close(context.WithoutCancel(ctx)) })
+
+	// The lock would stay in the pooler's session, and shut every instance out for good.
+	if pooled, err := database.IsPooled(ctx, conn); err != nil || pooled {
+		return cmp.Or(err, errPooled)
+	}
 
 	// The connections of a process that has just ended take a moment to go.
 	for deadline := time.Now().Add(time.Second); ; time.Sleep(50 * time.Millisecond) {

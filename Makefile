@@ -1,5 +1,7 @@
-GOLANGCI_LINT_VERSION := v2.15.0
-GOLANGCI_LINT := bin/golangci-lint
+GOLANGCI_LINT_VERSION := 2.12.2
+# The version is in the path because conda-forge's build does not know its own.
+GOLANGCI_LINT_DIR := $(CURDIR)/bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
+GOLANGCI_LINT := $(GOLANGCI_LINT_DIR)/bin/golangci-lint
 # The linter includes go vet.
 TEST := go test -count=1 -vet=off
 
@@ -30,13 +32,15 @@ test-race:
 	ROLLBOOK_TEST_STORE=esdb ROLLBOOK_TEST_RACE=1 $(TEST) -timeout 30m ./e2e
 
 lint: golangci-lint
-	$(GOLANGCI_LINT) run
+	'$(GOLANGCI_LINT)' run
 
 bench:
 	go run ./cmd/rollbook-bench $(ARGS)
 
-# Builds the linter, outside go.mod, unless that version is there already.
+# Installs the linter, outside go.mod: ready-made if micromamba is at hand, or else from source.
 golangci-lint:
-	@go version -m $(GOLANGCI_LINT) 2>/dev/null | grep -qw 'mod.*$(GOLANGCI_LINT_VERSION)' || { \
+	@test -x '$(GOLANGCI_LINT)' || { \
+		command -v micromamba >/dev/null && \
+		micromamba create -qy -p '$(GOLANGCI_LINT_DIR)' -c conda-forge golangci-lint=$(GOLANGCI_LINT_VERSION); } || { \
 		echo 'Building golangci-lint $(GOLANGCI_LINT_VERSION), which takes a few minutes once.'; \
-		GOBIN='$(CURDIR)/bin' go install -ldflags=-w github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION); }
+		GOBIN='$(GOLANGCI_LINT_DIR)/bin' go install -ldflags=-w github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_LINT_VERSION); }

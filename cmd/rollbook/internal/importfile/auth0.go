@@ -1,0 +1,64 @@
+package importfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+func (d *draft) takeAuth0(doc document) error {
+	plainValues(doc)
+	// The file of password hashes may be imported by itself.
+	if oid := take(doc, "_ID"); oid != "" && doc["user_id"] == nil {
+		doc["user_id"] = "auth0|" + cmp.Or(take(doc, "alt_id"), oid)
+	}
+	if doc["mfa_factors"] != nil {
+		d.notes.add("second factors were left out")
+	}
+	delete(doc, "mfa_factors")
+
+	if custom := doc["custom_password_hash"]; custom != nil {
+		delete(doc, "custom_password_hash")
+		return named("custom_password_hash", d.useHash(auth0CustomHash(custom)))
+	}
+	if doc["password_hash"] != nil || doc["passwordHash"] != nil {
+		return nil
+	}
+
+	id, _ := textOf(doc["user_id"])
+	email, _ := textOf(doc["email"])
+	if provider, _, found := strings.Cut(id, "|"); found && provider != "auth0" {
+		return nil // They sign in elsewhere, and have no password.
+	}
+	if d.passwords == nil {
+		d.notes.add("the user has no password; Auth0 exports hashes in a file of their own, for --passwords")
+		return nil
+	}
+	hash, err := d.passwords.find(id, email)
+	if err != nil {
+		return fmt.Errorf("--passwords: %w", err)
+	} else if hash == "" {
+		d.notes.add("the user has no password, as --passwords has no hash for them")
+		return nil
+	}
+	return named("the hash in --passwords", d.useHash(hash, nil))
+}
+
+// auth0CustomHash reads {algorithm, hash: {value}}. For the algorithms that we check, the value is the hash's whole text.
+func auth0CustomHash(value any) (string, error) {
+	custom, _ := value.(document)
+	hash, _ := custom["hash"].(document)
+	options, _ := custom["password"].(document)
+	algorithm, encoding := take(custom, "algorithm"), take(options, "encoding")
+	switch {
+	case !slices.Contains([]string{"bcrypt", "argon2", "pbkdf2"}, strings.ToLower(algorithm)):
+		return "", fmt.Errorf("must have the algorithm bcrypt, argon2 or pbkdf2, not %.40q", algorithm)
+	case custom["salt"] != nil:
+		return "", errors.New("must have no salt outside the hash")
+	case encoding != "" && encoding != "utf8" && encoding != "ascii":
+		return "", fmt.Errorf("must be of a password in utf8, not %.40q", encoding)
+	}
+	return take(hash, "value"), nil
+}

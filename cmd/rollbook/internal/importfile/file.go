@@ -1,0 +1,148 @@
+// Package importfile reads users from other systems' exports and from spreadsheets. It recognises a file's format
+// and encoding, and streams it, so memory does not grow with the file.
+package importfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"sync/atomic"
+
+	"github.com/rollbook/rollbook/internal/portable"
+)
+
+// maxRowBytes is several times what the API takes for one user.
+const maxRowBytes = 4 << 20
+
+// Row is one user of a file, or the reason why some of the file is not one.
+type Row struct {
+	// Line is where the row starts, counted from 1.
+	Line int
+	User portable.User
+	Err  error
+}
+
+// File is an open file of users.
+type File struct {
+	source  *source
+	layout  layout
+	mapper  *mapper
+	next    rows
+	read    atomic.Int64
+	closers []io.Closer
+}
+
+// layout is what was recognised of a file.
+type layout interface {
+	fmt.Stringer
+	format() format
+	// rows reads the file's text from its start.
+	rows(text io.Reader, m *mapper) rows
+}
+
+// rows returns the next row with each call, and then io.EOF.
+type rows func() (Row, error)
+
+// Open recognises the file at a path, or standard input for "-". It refuses one of which no row could be read as the flags stand.
+func Open(path string, flags Flags) (*File, error) {
+	content, closer, err := openContent(path)
+	if err != nil {
+		return nil, err
+	}
+	f, err := open(content, flags)
+	if err != nil {
+		return nil, errors.Join(err, closer.Close())
+	}
+	f.closers = append(f.closers, closer)
+	return f, nil
+}
+
+func open(content *io.SectionReader, flags Flags) (*File, error) {
+	m, err := newMapper(flags)
+	if err != nil {
+		return nil, err
+	}
+	src, err := newSource(content, flags.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	found, err := recognise(src, flags, m.columns)
+	if err != nil {
+		return nil, err
+	}
+	f := &File{source: src, layout: found, mapper: m}
+	if err := f.preparePasswords(flags.Passwords); err != nil {
+		return nil, err
+	}
+	m.dates.survey = f.surveyDates
+	f.next = found.rows(src.text(&f.read), m)
+	return f, nil
+}
+
+// preparePasswords makes sure that the flags for passwords suit the file. A user who is imported
+// without their password does not get it from a second run.
+func (f *File) preparePasswords(path string) error {
+	format := f.layout.format()
+	switch {
+	case f.mapper.firebase != nil && format != formatFirebase:
+		return fmt.Errorf("--hash-key is for an export from Firebase, and this file is %s", f.layout)
+	case path != "" && format != formatAuth0:
+		return fmt.Errorf("--passwords is for an export from Auth0, and this file is %s", f.layout)
+	case path != "":
+		index, err := indexPasswords(path)
+		if err != nil {
+			return fmt.Errorf("--passwords %s: %w", path, err)
+		}
+		f.mapper.passwords, f.closers = index, append(f.closers, index)
+	case format == formatFirebase && f.mapper.firebase == nil:
+		next := f.layout.rows(f.source.text(nil), f.mapper.trial())
+		for range sampleRows {
+			if row, _ := next(); errors.Is(row.Err, errNoFirebaseFlags) {
+				return row.Err
+			}
+		}
+	}
+	return nil
+}
+
+// surveyDates reads the whole file once more, to learn which orders of day and month its dates prove.
+func (f *File) surveyDates() (proven dateOrder) {
+	trial := f.mapper.trial()
+	next := f.layout.rows(f.source.text(nil), trial)
+	for {
+		if _, err := next(); err != nil {
+			return trial.dates.proven
+		}
+	}
+}
+
+// Next returns the next row, or io.EOF after the last. A bad row is not an error: it has its own Err, and more rows follow.
+func (f *File) Next() (Row, error) {
+	row, err := f.next()
+	if row.Err != nil {
+		row.User = portable.User{}
+	}
+	f.mapper.notes.settle(row.Line, err == nil && row.Err == nil)
+	return row, err
+}
+
+// Format describes what was recognised, such as "CSV, separated by semicolons, in Windows-1252".
+func (f *File) Format() string { return fmt.Sprintf("%s, in %s", f.layout, f.source.charset.Name) }
+
+// Size is the file's length in bytes.
+func (f *File) Size() int64 { return f.source.content.Size() }
+
+// BytesRead is how far Next has come. It may be called from any goroutine.
+func (f *File) BytesRead() int64 { return f.read.Load() }
+
+// Notes tells, a sentence each, what was assumed, moved or left out in the good rows so far. Show them after the last row.
+func (f *File) Notes() []string { return f.mapper.notes.sentences() }
+
+// Close releases the file.
+func (f *File) Close() error {
+	var errs []error
+	for _, closer := range f.closers {
+		errs = append(errs, closer.Close())
+	}
+	return errors.Join(errs...)
+}

@@ -1,0 +1,192 @@
+package importfile
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/importfile/internal/jsonscan"
+	"github.com/rollbook/rollbook/internal/portable"
+)
+
+// document is one user as the file has them. Its values are those of a freeform.Object.
+type document = map[string]any
+
+// telltaleKeys are the keys that give a format away, the surest first.
+var telltaleKeys = []struct {
+	format format
+	keys   []string
+}{
+	{formatRollbook, []string{"rollbook"}},
+	{formatMongo, []string{"_id"}},
+	{formatFirebase, []string{"localId"}},
+	{formatKeycloak, []string{"createdTimestamp", "credentials", "realmRoles"}},
+	{formatAuth0, []string{"_ID", "custom_password_hash", "app_metadata", "user_metadata", "identities"}},
+}
+
+// jsonLayout is a JSON file in any of the shapes that jsonscan reads.
+type jsonLayout format
+
+// recogniseJSON takes the format that is wanted, else the one that the first users give away, else a fallback.
+func recogniseJSON(src *source, want, fallback format) (layout, error) {
+	scanner := jsonscan.New(src.text(nil), maxRowBytes)
+	for range sampleRows {
+		object, err := scanner.Next()
+		if want != "" || errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		doc, _ := parseDocument(object.Text) // A broken row is reported when its turn comes.
+		if _, isRealm := doc["realm"]; isRealm && doc["email"] == nil && doc["username"] == nil {
+			return nil, errors.New("the file is a Keycloak realm without its users; the admin console leaves them out, so use kc.sh export")
+		}
+		want = formatOf(doc)
+	}
+	return jsonLayout(cmp.Or(want, fallback)), nil
+}
+
+func formatOf(doc document) format {
+	for _, telltale := range telltaleKeys {
+		if slices.ContainsFunc(telltale.keys, func(key string) bool { return doc[key] != nil }) {
+			return telltale.format
+		}
+	}
+	if id, _ := doc["user_id"].(string); strings.Contains(id, "|") {
+		return formatAuth0
+	}
+	return ""
+}
+
+func (l jsonLayout) format() format { return format(l) }
+
+func (l jsonLayout) String() string { return formatNames[l.format()] + "JSON" }
+
+func (l jsonLayout) rows(text io.Reader, m *mapper) rows {
+	scanner := jsonscan.New(text, maxRowBytes)
+	return func() (Row, error) {
+		object, err := scanner.Next()
+		if err != nil || object.Fault != nil {
+			return Row{Line: object.Line, Err: object.Fault}, err
+		}
+		u, err := l.user(object.Text, m)
+		return Row{Line: object.Line, User: u, Err: err}, nil
+	}
+}
+
+func (l jsonLayout) user(text []byte, m *mapper) (portable.User, error) {
+	if l.format() == formatRollbook {
+		return ownUser(text)
+	}
+	doc, err := parseDocument(text)
+	if err != nil {
+		return portable.User{}, err
+	}
+	return m.user(l.format(), doc)
+}
+
+// ownUser reads a line of our own export, all of which has a place.
+func ownUser(text []byte) (u portable.User, _ error) {
+	if _, err := jsontext.NewDecoder(bytes.NewBuffer(text)).ReadValue(); err != nil {
+		return u, syntaxError(text, err)
+	}
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	err := decoder.Decode(&u)
+	if u.Rollbook > portable.Version {
+		return u, errors.New("a newer Rollbook wrote the row")
+	} else if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return u, fmt.Errorf("%s cannot be a JSON %s", wrong.Field, wrong.Value)
+	} else if err != nil {
+		return u, fmt.Errorf("the row is not as Rollbook exports it: %s", strings.TrimPrefix(err.Error(), "json: "))
+	}
+	return u, nil
+}
+
+// parseDocument reads a JSON object. Unlike encoding/json, it refuses repeated keys and broken Unicode, either of which would lose text.
+func parseDocument(text []byte) (document, error) {
+	decoder := jsontext.NewDecoder(bytes.NewBuffer(text))
+	value, err := parseValue(decoder)
+	if err != nil {
+		return nil, syntaxError(text, err)
+	}
+	doc, isObject := value.(document)
+	if _, err := decoder.ReadToken(); !isObject || !errors.Is(err, io.EOF) {
+		return nil, errors.New("not a JSON object")
+	}
+	return doc, nil
+}
+
+func parseValue(decoder *jsontext.Decoder) (any, error) {
+	token, err := decoder.ReadToken()
+	if err != nil {
+		return nil, err
+	}
+	switch token.Kind() {
+	case '{':
+		object := document{}
+		for decoder.PeekKind() != '}' {
+			name, err := decoder.ReadToken()
+			if err != nil {
+				return nil, err
+			}
+			key := name.String()
+			if object[key], err = parseValue(decoder); err != nil {
+				return nil, err
+			}
+		}
+		_, err := decoder.ReadToken()
+		return object, err
+	case '[':
+		list := []any{}
+		for decoder.PeekKind() != ']' {
+			item, err := parseValue(decoder)
+			if err != nil {
+				return nil, err
+			}
+			list = append(list, item)
+		}
+		_, err := decoder.ReadToken()
+		return list, err
+	case '"':
+		return token.String(), nil
+	case '0':
+		return json.Number(token.String()), nil
+	case 'n':
+		return nil, nil
+	default:
+		return token.Bool(), nil
+	}
+}
+
+func syntaxError(text []byte, err error) error {
+	if !utf8.Valid(text) {
+		return errNotUTF8
+	}
+	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+		if syntax.JSONPointer != "" {
+			return fmt.Errorf("not valid JSON at %q: %w", syntax.JSONPointer, syntax.Err)
+		}
+		err = syntax.Err
+	}
+	return fmt.Errorf("not valid JSON: %w", err)
+}
+
+// objectOf returns a value that is an object, or the JSON text of one.
+func objectOf(value any) (document, error) {
+	switch value := value.(type) {
+	case document:
+		return value, nil
+	case string:
+		return parseDocument([]byte(value))
+	}
+	return nil, errors.New("not a JSON object")
+}

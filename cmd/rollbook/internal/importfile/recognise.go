@@ -1,0 +1,74 @@
+package importfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+
+	"github.com/rollbook/rollbook/domain"
+)
+
+// format is the system that wrote a file, which says what its keys or columns mean.
+type format string
+
+const (
+	formatCSV      format = "csv"
+	formatJSON     format = "json"
+	formatRollbook format = "rollbook"
+	formatFirebase format = "firebase"
+	formatAuth0    format = "auth0"
+	formatKeycloak format = "keycloak"
+	formatMongo    format = "mongo"
+)
+
+var formatNames = map[format]string{
+	formatRollbook: "Rollbook ", formatFirebase: "Firebase ", formatAuth0: "Auth0 ", formatKeycloak: "Keycloak ", formatMongo: "mongoexport ",
+}
+
+// A file is recognised by its first rows.
+const (
+	sampleRows  = 100
+	sampleBytes = 1 << 20
+)
+
+var (
+	// A title such as "[Draft] Members" opens with a bracket too.
+	opensAsJSON = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[{\]])`)
+	hasJSONLine = regexp.MustCompile(`(?m)^\s*[{\[]`)
+)
+
+func recognise(src *source, flags Flags, names columns) (layout, error) {
+	var want format
+	if flags.Format != "" {
+		var err error
+		want, err = domain.OneOf(flags.Format, formatCSV, formatJSON, formatRollbook, formatFirebase, formatAuth0, formatKeycloak, formatMongo)
+		if err != nil {
+			return nil, fmt.Errorf("--format %w", err)
+		}
+	}
+	delimiters, err := flags.delimiters()
+	if err != nil {
+		return nil, err
+	}
+	head, err := io.ReadAll(io.LimitReader(src.text(nil), sampleBytes))
+	if err != nil {
+		return nil, err
+	}
+	if len(bytes.TrimSpace(head)) == 0 {
+		return nil, errors.New("the file is empty")
+	}
+
+	mayBeCSV := want == "" || want == formatCSV || want == formatRollbook || want == formatFirebase
+	if want == formatCSV || mayBeCSV && !opensAsJSON.Match(head) {
+		found, err := recogniseCSV(head, delimiters, want, names, flags.ShortRows)
+		if !errors.Is(err, errNoHeader) || want == formatCSV || !hasJSONLine.Match(head) {
+			return found, err
+		}
+	}
+	if want == "" && flags.Passwords != "" {
+		return recogniseJSON(src, want, formatAuth0)
+	}
+	return recogniseJSON(src, want, formatJSON)
+}

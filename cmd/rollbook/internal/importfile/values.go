@@ -1,0 +1,129 @@
+package importfile
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+// misfit is the error of a value that its field cannot hold, and that is no reason to refuse the user. It stays an attribute.
+type misfit struct{ error }
+
+var errNotText = errors.New("must be text")
+
+// textOf returns a string trimmed, or a number as it was written.
+func textOf(value any) (text string, ok bool) {
+	switch value := value.(type) {
+	case string:
+		return strings.TrimSpace(value), true
+	case json.Number:
+		return value.String(), true
+	}
+	return "", false
+}
+
+// take removes a key from a document, and returns its text.
+func take(doc document, key string) string {
+	text, _ := textOf(doc[key])
+	delete(doc, key)
+	return text
+}
+
+// setText leaves it to the server to check the text.
+func setText[T ~string](to *T, value any) error {
+	text, ok := textOf(value)
+	if !ok {
+		return errNotText
+	}
+	*to = T(text)
+	return nil
+}
+
+func setIfValid[T any](to *T, value any, parse func(string) (T, error)) error {
+	text, ok := textOf(value)
+	if !ok {
+		return misfit{errNotText}
+	}
+	parsed, err := parse(text)
+	if err != nil {
+		return misfit{err}
+	}
+	*to = parsed
+	return nil
+}
+
+func anyText(text string) (string, error) { return text, nil }
+
+// roundedNumber is how a spreadsheet saves a long number, most of whose digits it drops.
+var roundedNumber = regexp.MustCompile(`^\d([.,]\d{1,8})?[Ee]\+\d\d$`)
+
+func checkNotRounded(text string) error {
+	if roundedNumber.MatchString(text) {
+		return fmt.Errorf("%q was rounded by a spreadsheet; format the column as text, and fill it again", text)
+	}
+	return nil
+}
+
+func setID(d *draft, value any) error {
+	return cmp.Or(setText(&d.ID, value), checkNotRounded(d.ID))
+}
+
+func setPhoneNumber(d *draft, value any) error {
+	text, ok := textOf(value)
+	if !ok {
+		return misfit{errNotText}
+	}
+	// The apostrophe keeps a spreadsheet from adding up +44.
+	d.PhoneNumber = strings.TrimPrefix(text, "'")
+	return checkNotRounded(text)
+}
+
+// Spreadsheets write true and false in their own language.
+var (
+	trueWords  = strings.Fields("true yes 1 y t x wahr ja vrai oui verdadero sí si")
+	falseWords = strings.Fields("false no 0 n f falsch nein faux non falso")
+)
+
+func parseFlag(value any) (bool, error) {
+	if flag, ok := value.(bool); ok {
+		return flag, nil
+	}
+	text, _ := textOf(value)
+	switch word := strings.ToLower(text); {
+	case slices.Contains(trueWords, word):
+		return true, nil
+	case slices.Contains(falseWords, word):
+		return false, nil
+	}
+	return false, fmt.Errorf("must be true or false, not %.40q", fmt.Sprint(value))
+}
+
+// setDisabled returns the setter of a flag that disables the user when it has the given value.
+func setDisabled(when bool) func(*draft, any) error {
+	return func(d *draft, value any) error {
+		flag, err := parseFlag(value)
+		d.Disabled = d.Disabled || flag == when
+		return err
+	}
+}
+
+var genderWords = map[string]string{"m": "MALE", "man": "MALE", "f": "FEMALE", "woman": "FEMALE", "nonbinary": "NON_BINARY"}
+
+func parseGender(text string) (user.Gender, error) {
+	return user.ParseGender(cmp.Or(genderWords[spelling(text)], text))
+}
+
+func setAttributes(d *draft, value any) error {
+	object, err := objectOf(value)
+	if err != nil {
+		return misfit{errors.New("must be a JSON object")}
+	}
+	d.attributes = object
+	return nil
+}

@@ -8,6 +8,7 @@ import (
 func init() {
 	admins := access["GET /admin/v1/clients"].audience
 	maps.Copy(access, rows{
+		"GET /metrics":                              {admins, 200, ""},
 		"GET /admin/v1/projections":                 {admins, 200, ""},
 		"POST /admin/v1/projections/{name}/rebuild": {admins, 202, ""},
 		"POST /admin/v1/projections/{name}/check":   {admins, 202, ""},

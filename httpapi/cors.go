@@ -14,7 +14,8 @@ import (
 func withCORS(authenticator *authn.Authenticator, next http.Handler) http.Handler {
 	guarded := cors.New(cors.Options{
 		AllowOriginVaryRequestFunc: func(r *http.Request, origin string) (bool, []string) {
-			return !strings.HasPrefix(r.URL.Path, admin.Prefix) && authenticator.AllowsOrigin(r, origin), []string{"X-Client-Id"}
+			forAdmins := strings.HasPrefix(r.URL.Path, admin.Prefix) || r.URL.Path == metricsPath
+			return !forAdmins && authenticator.AllowsOrigin(r, origin), []string{"X-Client-Id"}
 		},
 		AllowCredentials: true,
 		AllowedMethods:   methods,

@@ -51,6 +51,7 @@ type Config struct {
 	// Proxies lists the networks whose X-Forwarded-For is believed.
 	Proxies []netip.Prefix
 	Health  Health
+	Metrics Metrics
 	// Stopping ends when the server starts to drain.
 	Stopping context.Context
 	Logger   *slog.Logger
@@ -62,7 +63,7 @@ func New(c Config) http.Handler {
 		Commands: c.Commands, Queries: c.Queries, Limiter: c.Limiter, AccessTokens: c.AccessTokens,
 		Master: c.Master, AdminKey: c.AdminKey, PublicURL: c.PublicURL,
 	})
-	return traced(c.Logger, withCORS(authenticator, withoutTrailingSlash(newRouter(c, authenticator))))
+	return traced(c.Logger, c.Metrics, withCORS(authenticator, withoutTrailingSlash(newRouter(c, authenticator))))
 }
 
 // surface is one API. Its envelope also words the refusal of an unknown path under its prefixes.
@@ -100,6 +101,7 @@ func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 		server.Mount(router, s.envelope, s.routes)
 	}
 	mountOperations(router, c)
+	mountMetrics(router, c.Metrics, authenticator)
 	router.NotFoundHandler = unrouted(router, all)
 	router.MethodNotAllowedHandler = router.NotFoundHandler
 	return router

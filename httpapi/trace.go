@@ -18,8 +18,8 @@ const requestIDHeader = "X-Request-Id"
 // requestIDPattern is strict because a client's id is stored in events, where it cannot be erased.
 var requestIDPattern = regexp.MustCompile(`^[A-Za-z0-9_.-]{1,64}$`)
 
-// traced gives each request an id and one log line, and answers 500 for a handler that panics.
-func traced(logger *slog.Logger, next http.Handler) http.Handler {
+// traced gives each request an id, one log line and its place in the metrics, and answers 500 for a handler that panics.
+func traced(logger *slog.Logger, metrics Metrics, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		start := time.Now()
 		trace := &rest.Trace{ResponseWriter: w, RequestID: r.Header.Get(requestIDHeader)}
@@ -29,7 +29,11 @@ func traced(logger *slog.Logger, next http.Handler) http.Handler {
 		w.Header().Set(requestIDHeader, trace.RequestID)
 		w.Header().Set("Cache-Control", "no-store")
 		w.Header().Set("X-Content-Type-Options", "nosniff")
-		defer func() { logRequest(logger, r, trace, time.Since(start)) }()
+		defer func() {
+			took := time.Since(start)
+			observeRequest(metrics, r, trace, start, took)
+			logRequest(logger, r, trace, took)
+		}()
 		defer func() {
 			if cause := recover(); cause != nil {
 				answerPanic(trace, cause)
@@ -66,7 +70,7 @@ func logRequest(logger *slog.Logger, r *http.Request, trace *rest.Trace, took ti
 		attrs = append(attrs, slog.String("error", "the client went away"))
 	case trace.Err != nil:
 		level, attrs = slog.LevelError, append(attrs, slog.String("error", trace.Err.Error()))
-	case trace.Route == "/healthz" || trace.Route == "/readyz":
+	case trace.Route == "/healthz" || trace.Route == "/readyz" || trace.Route == metricsPath && trace.Status == http.StatusOK:
 		level = slog.LevelDebug
 	}
 	logger.LogAttrs(r.Context(), level, "request", attrs...)

@@ -24,7 +24,9 @@ type Config struct {
 	Relay *mail.Relay
 	// Webhooks is nil if none are to be sent.
 	Webhooks *Webhooks
-	Logger   *slog.Logger
+	// MailTally and WebhookTally may be nil.
+	MailTally, WebhookTally Tally
+	Logger                  *slog.Logger
 }
 
 // reaction handles the items of one topic.
@@ -32,6 +34,7 @@ type reaction struct {
 	topic  outbox.Topic
 	pace   pace
 	handle message.NoPublishHandlerFunc
+	tally  Tally
 }
 
 // A handler wraps one of these to say what follows a failure. Any other error is retried once at
@@ -45,7 +48,9 @@ var (
 func Run(ctx context.Context, c Config) error {
 	var all []reaction
 	if c.Relay != nil {
-		all = append(all, sendMail(c.Relay))
+		letters := sendMail(c.Relay)
+		letters.tally = c.MailTally
+		all = append(all, letters)
 	}
 	return run(ctx, c, all...)
 }
@@ -73,10 +78,10 @@ func run(ctx context.Context, c Config, all ...reaction) error {
 		}
 		items := withWorkers(outboxQueue{c.Outbox, r.topic, r.pace, logger}, r.pace, logger)
 		router.AddConsumerHandler(string(r.topic), string(r.topic), newSubscriber(items), r.handle).
-			AddMiddleware(logFailures(logger), poison, retry.Middleware, middleware.Recoverer)
+			AddMiddleware(logFailures(logger), poison, r.tally.middleware, retry.Middleware, middleware.Recoverer)
 	}
 	if c.Webhooks != nil {
-		c.Webhooks.addTo(router, c.Logger)
+		c.Webhooks.addTo(router, c.WebhookTally, c.Logger)
 	}
 	return router.Run(ctx)
 }

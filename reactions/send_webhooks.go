@@ -42,11 +42,11 @@ type Webhooks struct {
 }
 
 // addTo adds two handlers. One turns the log into deliveries and waits for no endpoint; the other sends them.
-func (w *Webhooks) addTo(router *message.Router, logger *slog.Logger) {
+func (w *Webhooks) addTo(router *message.Router, tally Tally, logger *slog.Logger) {
 	logger = logger.With("topic", "webhooks")
 	events := logFeed{log: w.Log, projections: w.Projections, checkpoint: w.Queue.Checkpoint, logger: logger}
 	addParcelHandler(router, "log", events.feed, func(ctx context.Context, run deliveries.Run) error { return w.Queue.FanOut(ctx, w.Keys, run) })
-	addParcelHandler(router, "webhooks", withWorkers(deliveryQueue{w.Queue, logger}, webhookPace, logger), w.send)
+	addParcelHandler(router, "webhooks", withWorkers(deliveryQueue{w.Queue, tally, logger}, webhookPace, logger), w.send)
 }
 
 // attempt is one try at a delivery.
@@ -78,6 +78,7 @@ func (w *Webhooks) send(ctx context.Context, a *attempt) error {
 // deliveryQueue keeps every wait and every failure in the delivery's row, where the tenant sees them.
 type deliveryQueue struct {
 	queue  *deliveries.Queue
+	tally  Tally
 	logger *slog.Logger
 }
 
@@ -91,6 +92,7 @@ func (q deliveryQueue) deliver(ctx context.Context, d *deliveries.Delivery, out 
 	a := &attempt{Delivery: d}
 	err := handOver(ctx, d.EventID.String(), a, out)
 	outcome := a.outcome(err, ctx.Err() != nil)
+	q.tally.note(outcome.State)
 	logger := q.logger.With("tenant", d.Tenant, "webhook", d.Endpoint, "event", d.EventID, "attempt", d.Attempts)
 	switch {
 	case outcome.State == deliveries.Failed:

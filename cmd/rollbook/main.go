@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -19,6 +18,7 @@ import (
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/readmodels"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/server"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/signingkeys"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/version"
 )
 
 type commandLine struct {
@@ -29,7 +29,7 @@ type commandLine struct {
 	SigningKeys signingkeys.Command             `cmd:"" help:"Manage the keys that sign users' access tokens, on a running server."`
 	Credentials installation.CredentialsCommand `cmd:"" help:"Print the admin key and the default client's first secret, given the master key."`
 	Log         logcopy.Command                 `cmd:"" help:"Work on the event log of a stopped installation."`
-	Version     version                         `cmd:"" help:"Print the version."`
+	Version     version.Command                 `cmd:"" help:"Print the version."`
 }
 
 func main() {
@@ -49,15 +49,4 @@ func main() {
 		fmt.Fprintln(os.Stderr, "rollbook:", err)
 		os.Exit(1)
 	}
-}
-
-type version struct{}
-
-func (version) Run(out io.Writer) error {
-	name := "(unknown)"
-	if info, ok := debug.ReadBuildInfo(); ok {
-		name = info.Main.Version
-	}
-	_, err := fmt.Fprintln(out, "rollbook", name)
-	return err
 }

@@ -66,6 +66,11 @@ func (p *Post) Adopt(ctx context.Context, tenant string, to user.Email, owner st
 	return p.box.Adopt(ctx, tenant, to.Key(), owner)
 }
 
+// Pending counts the letters that wait for the SMTP server, up to most.
+func (p *Post) Pending(ctx context.Context, most int) (int, error) {
+	return p.box.Count(ctx, ViaSMTP, most)
+}
+
 // Mailbox returns the newest letters of the built-in mailbox, to one address or, if that is empty, to any.
 func (p *Post) Mailbox(ctx context.Context, to user.Email) ([]Message, error) {
 	entries, err := p.box.Peek(ctx, ToMailbox, to.Key(), mailboxPage)

@@ -95,7 +95,7 @@ type longWriter struct {
 
 func (l *longWriter) Write(p []byte) (int, error) {
 	if !l.opened {
-		l.opened = true
+		l.opened, l.w.StreamBegan = true, time.Now()
 		l.w.Header().Set("Content-Type", l.contentType)
 		l.w.Header().Set("X-Accel-Buffering", "no")
 		l.w.WriteHeader(http.StatusOK)

@@ -1,8 +1,11 @@
 package rest
 
-import "net/http"
+import (
+	"net/http"
+	"time"
+)
 
-// Trace is a ResponseWriter that notes what the request's log line needs.
+// Trace is a ResponseWriter that notes what the request's log line and metrics need.
 type Trace struct {
 	http.ResponseWriter
 	RequestID string
@@ -10,6 +13,8 @@ type Trace struct {
 	Route  string
 	Tenant string
 	Status int
+	// StreamBegan is when a reply with no time limit sent its first byte.
+	StreamBegan time.Time
 	// Err is the cause of a failure that is ours and not the caller's.
 	Err error
 }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/fcm"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/metrics"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/version"
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi"
@@ -69,10 +71,12 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	a.queries = readapi.New(store.Reads, files.NewStore(store.Reads, store.Keys))
 	box, queue := a.openPost(o.relay), deliveries.New(store.Writes)
 	accessTokens := accesstoken.New(store.Writes, store.Master, o.publicURL.String())
+	meters := metrics.New(version.Name())
+	a.watch(meters, queue)
 	a.commandsConfig = commands.Config{
-		Log: store.Log, Keys: store.Keys, Projections: projector, Directory: a.queries, Master: store.Master,
+		Log: meters.CountAppends(store.Log), Keys: store.Keys, Projections: projector, Directory: a.queries, Master: store.Master,
 		Pool: store.Writes, AccessTokens: accessTokens, Post: a.post, PublicURL: o.publicURL.String(),
-		Pusher: fcm.NewSender(o.fcmURL, logger), Deliveries: queue,
+		Pusher: meters.CountPushes(fcm.NewSender(o.fcmURL, logger)), Deliveries: queue,
 	}
 	a.commands = commands.New(a.commandsConfig)
 	past := &history.Service{Pool: store.Reads, Log: store.Log, Keys: store.Keys.Uncached(), Master: store.Master}
@@ -81,16 +85,19 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 		History:     past,
 		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
 		Master: store.Master, AdminKey: o.adminKey, PublicURL: o.publicURL, Proxies: o.proxies,
-		Projections: projector, Health: a, Stopping: ctx, Logger: logger,
+		Projections: projector, Health: a, Metrics: meters, Stopping: ctx, Logger: logger,
 	})
 
 	ctx, a.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	a.background.Go(func() { projector.Run(ctx, a.observe) })
-	a.background.Go(func() {
-		a.react(ctx, reactions.Config{Outbox: box, Relay: o.relay, Logger: logger, Webhooks: &reactions.Webhooks{
+	reacting := reactions.Config{
+		Outbox: box, Relay: o.relay, Logger: logger,
+		MailTally: meters.CountAttempts(metrics.Mail), WebhookTally: meters.CountAttempts(metrics.Webhook),
+		Webhooks: &reactions.Webhooks{
 			Log: store.Log, Keys: store.Keys, Projections: projector, Queue: queue, Commands: a.commands, History: past, Courier: o.courier,
-		}})
-	})
+		},
+	}
+	a.background.Go(func() { a.react(ctx, reacting) })
 	a.background.Go(func() { reactions.FinishDepartures(ctx, a.queries, a.commands, logger) })
 	a.background.Go(func() { a.sweep(ctx) })
 	return a, nil

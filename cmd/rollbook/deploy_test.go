@@ -61,9 +61,7 @@ func expectPrivate(t *testing.T, path string) {
 }
 
 func TestDeploymentsSetOnlyVariablesThatServeReads(t *testing.T) {
-	parser, err := kong.New(&commandLine{}, kong.DefaultEnvars("ROLLBOOK"))
-	must(t, err)
-	serve, err := kong.Trace(parser, []string{"serve"})
+	serve, err := kong.Trace(newParser(), []string{"serve"})
 	must(t, err)
 	var known []string
 	for _, flag := range serve.Flags() {

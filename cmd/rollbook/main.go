@@ -35,16 +35,9 @@ type commandLine struct {
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
-	if len(os.Args) == 1 {
-		os.Args = append(os.Args, "--help")
-	}
-	command := kong.Parse(&commandLine{},
-		kong.Name("rollbook"),
-		kong.Description("A multi-tenant user and account service whose source of truth is an event log."),
-		kong.DefaultEnvars("ROLLBOOK"),
-		kong.BindTo(ctx, (*context.Context)(nil)),
-		kong.BindTo(os.Stdout, (*io.Writer)(nil)),
-	)
+	parser := newParser(kong.BindTo(ctx, (*context.Context)(nil)), kong.BindTo(os.Stdout, (*io.Writer)(nil)))
+	command, err := parser.Parse(withAliases(os.Args[1:]))
+	parser.FatalIfErrorf(err)
 	if err := command.Run(); err != nil {
 		fmt.Fprintln(os.Stderr, "rollbook:", err)
 		os.Exit(1)

@@ -32,6 +32,15 @@ type CredentialsCommand struct {
 	AdminKey  string      `placeholder:"KEY" help:"The server's --admin-key, if it has one."`
 }
 
+// Help gives the long part of --help.
+func (CredentialsCommand) Help() string {
+	return `It prints the JSON that the first start wrote to credentials.json, and needs no server.
+
+Example:
+
+    rollbook credentials --data /var/lib/rollbook`
+}
+
 // Run prints what a first start writes to credentials.json.
 func (c CredentialsCommand) Run(out io.Writer) (err error) {
 	if dir := cmp.Or(c.Data, datadir.Default()); c.MasterKey == "" {

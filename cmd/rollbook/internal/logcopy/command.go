@@ -26,6 +26,16 @@ type copyCommand struct {
 	To installation.Store `required:"" enum:"eventstoredb,postgres" env:"-" placeholder:"STORE" help:"Where the log is to be kept: eventstoredb or postgres."`
 }
 
+// Help gives the long part of --help.
+func (copyCommand) Help() string {
+	return `Stop every instance first, and give this the flags that serve has. The old events stay where they were. If it is interrupted, run it again.
+
+Examples:
+
+    rollbook log copy --to eventstoredb --eventstore-url esdb://esdb.example.com:2113
+    rollbook log copy --to postgres --eventstore-url esdb://esdb.example.com:2113`
+}
+
 func (c copyCommand) Run(ctx context.Context, out io.Writer) (err error) {
 	if c.EventStoreURL == "" {
 		return errors.New("--eventstore-url is required, to name the EventStoreDB that the log moves to or from")

@@ -20,6 +20,18 @@ type Command struct {
 	Cancel  cancel  `cmd:"" help:"End a rebuild or a check, or clear the failure of one."`
 }
 
+// Help gives the long part of --help.
+func (*Command) Help() string {
+	return `A projection builds one read model from the event log. These commands talk to a running server, and mean all projections if you name none.
+
+Examples:
+
+    rollbook projections list --json
+    rollbook projections rebuild users sessions
+    rollbook projections check
+    rollbook projections cancel users`
+}
+
 type list struct {
 	Server adminclient.Flags `embed:""`
 	JSON   bool              `help:"Print JSON, for scripts."`

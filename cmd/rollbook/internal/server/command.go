@@ -31,6 +31,18 @@ type Command struct {
 	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (${default})."`
 }
 
+// Help gives the long part of --help.
+func (*Command) Help() string {
+	return `It needs no flags: the first start sets up a private PostgreSQL in the data directory, and writes master.key and credentials.json there.
+Back up master.key, as no data can be read without it. Pass secrets as variables, since other users of a machine can see flags.
+
+Examples:
+
+    rollbook serve
+    rollbook serve --demo --data ~/rollbook-demo
+    rollbook serve --listen :4000 --public-url https://id.example.com --trusted-proxies 10.0.0.0/8`
+}
+
 // Run serves until ctx ends, and then lets the requests in flight finish.
 func (c *Command) Run(ctx context.Context, out io.Writer) error {
 	logger, flush := newLogger(os.Stderr, c.LogLevel)

@@ -22,6 +22,16 @@ type rotate struct {
 	JSON   bool              `help:"Print JSON, for scripts."`
 }
 
+// Help gives the long part of --help.
+func (rotate) Help() string {
+	return `The old key is still accepted for a day, which outlasts every token that it signed.
+Before you rotate again, let services that cache the key set fetch it anew.
+
+Example:
+
+    rollbook signing-keys rotate`
+}
+
 func (r rotate) Run(ctx context.Context, out io.Writer) error {
 	server, err := r.Server.Client()
 	if err != nil {

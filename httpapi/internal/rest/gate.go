@@ -1,5 +1,13 @@
 package rest
 
+const (
+	mostInFlight = 512
+	// mostBulky bounds the memory that files take while they are sealed and opened.
+	mostBulky = 8
+	// mostHashing keeps a flood of passwords, which wait their turn, from taking every place.
+	mostHashing = mostInFlight / 2
+)
+
 // gate lets so many in at once. Any more are refused, not queued.
 type gate chan struct{}
 
@@ -13,3 +21,26 @@ func (g gate) enter() bool {
 }
 
 func (g gate) leave() { <-g }
+
+// inside runs work in one of the gate's places. A nil gate has no limit.
+func (g gate) inside(work func() error) error {
+	if g != nil {
+		if !g.enter() {
+			return errOverloaded
+		}
+		defer g.leave()
+	}
+	return work()
+}
+
+// inPlace runs work that waits for no client, as one of the requests being handled.
+func (s *Server) inPlace(route *Route, work func() error) error {
+	return s.hashing.onlyIf(route.Hashes).inside(func() error { return s.inFlight.inside(work) })
+}
+
+func (g gate) onlyIf(applies bool) gate {
+	if applies {
+		return g
+	}
+	return nil
+}

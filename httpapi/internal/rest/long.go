@@ -26,12 +26,14 @@ var errTooManyStreams = domain.Errorf(domain.CodeUnavailable, "the server has to
 // If it fails before its first byte, the client gets an ordinary refusal.
 type longReply struct {
 	contentType string
-	run         func(context.Context, *longWriter) error
+	// bulk is set for a download, which is busy all its life, where a stream of events mostly sleeps.
+	bulk bool
+	run  func(context.Context, *longWriter) error
 }
 
 // Download returns a long reply that is cut off, and so never taken for whole, if write fails halfway.
 func Download(contentType string, write func(context.Context, io.Writer) error) Reply {
-	return Reply{long: &longReply{contentType: contentType, run: func(ctx context.Context, to *longWriter) error {
+	return Reply{long: &longReply{contentType: contentType, bulk: true, run: func(ctx context.Context, to *longWriter) error {
 		buffered := bufio.NewWriterSize(to, spoolBytes)
 		err := write(ctx, buffered)
 		if err == nil {
@@ -115,6 +117,11 @@ func (s *Server) serveLong(route Route, w *Trace, r *http.Request, reply *longRe
 		return
 	}
 	defer s.streams.leave()
+	if reply.bulk && !w.transfer.hold(streamBytes) {
+		w.transfer.leave()
+		route.Envelope.Refusal(w, errOverloaded).Send(w)
+		return
+	}
 	ctx, cancel := context.WithCancel(r.Context())
 	defer cancel()
 	defer context.AfterFunc(s.Stopping, cancel)()

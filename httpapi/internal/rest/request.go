@@ -4,7 +4,6 @@ package rest
 
 import (
 	"errors"
-	"io"
 	"net/http"
 	"net/netip"
 
@@ -64,7 +63,7 @@ func (r *Request) Command() commands.Request {
 
 func (r *Request) isWrite() bool { return r.Method != http.MethodGet && r.Method != http.MethodHead }
 
-func (r *Request) readContent(w http.ResponseWriter, bulky bool) (err error) {
+func (r *Request) readContent(w *Trace, bulky bool) (err error) {
 	most, tooLarge := int64(maxBodyBytes), errBodyTooLarge
 	if bulky {
 		most, tooLarge = maxUploadBytes, ErrUploadTooLarge
@@ -72,8 +71,8 @@ func (r *Request) readContent(w http.ResponseWriter, bulky bool) (err error) {
 	if r.ContentLength > most {
 		return tooLarge
 	}
-	if r.Content, err = io.ReadAll(http.MaxBytesReader(w, r.Body, most)); err == nil {
-		return nil
+	if r.Content, err = w.transfer.receive(http.MaxBytesReader(w.ResponseWriter, r.Body, most)); err == nil || domain.CodeOf(err) == domain.CodeUnavailable {
+		return err
 	}
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return tooLarge

@@ -8,16 +8,14 @@ import (
 	"github.com/gorilla/mux"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/connlimit"
 	"github.com/rollbook/rollbook/internal/idempotency"
 )
 
 const (
 	requestLimit = 30 * time.Second
-	mostInFlight = 512
-	// mostBulky bounds the memory that files take on their way in and out.
-	mostBulky = 8
-	// mostHashing keeps a flood of passwords, which wait their turn, from taking every place.
-	mostHashing = mostInFlight / 2
+	// bufferedBytes is as much of a reply as net/http takes without waiting for the client.
+	bufferedBytes = 2048
 )
 
 var errOverloaded = domain.Errorf(domain.CodeUnavailable, "the server is handling too many requests; try again")
@@ -59,12 +57,14 @@ type Config struct {
 type Server struct {
 	Config
 	inFlight, hashing, bulky, streams gate
+	rooms                             rooms
 }
 
 // NewServer returns a Server.
 func NewServer(c Config) *Server {
 	return &Server{
 		Config: c, inFlight: make(gate, mostInFlight), hashing: make(gate, mostHashing), bulky: make(gate, mostBulky), streams: make(gate, mostStreams),
+		rooms: newRooms(),
 	}
 }
 
@@ -76,7 +76,15 @@ func (s *Server) Mount(router *mux.Router, surface Envelope, routes []Route) {
 		}
 		// The method is matched first, as that is cheaper than the path.
 		router.Methods(route.Method).Path(route.Path).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if conn := connlimit.Of(r.Context()); conn != nil {
+				if crowded := conn.Busy(); crowded {
+					w.Header().Set("Connection", "close")
+				}
+				defer conn.Idle()
+			}
 			trace := TraceOf(w)
+			s.rooms.begin(trace)
+			defer s.rooms.end(trace)
 			if long := s.serve(route, trace, r); long != nil {
 				s.serveLong(route, trace, r, long)
 			}
@@ -84,43 +92,62 @@ func (s *Server) Mount(router *mux.Router, surface Envelope, routes []Route) {
 	}
 }
 
-// serve answers a request, unless the answer is a long one: that it returns, having given up its place.
+// serve answers a request, unless the answer is a long one: that it returns.
 func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 	w.Route = route.Path
-	if route.Hashes {
-		if !s.hashing.enter() {
-			route.Envelope.Refusal(w, errOverloaded).Send(w)
-			return nil
-		}
-		defer s.hashing.leave()
-	}
-	if !s.inFlight.enter() {
-		route.Envelope.Refusal(w, errOverloaded).Send(w)
-		return nil
-	}
-	defer s.inFlight.leave()
 	ctx, cancel := context.WithTimeout(raw.Context(), requestLimit)
 	defer cancel()
 	r := &Request{Request: raw.WithContext(ctx), ID: w.RequestID, Address: s.Proxies.client(raw)}
-	err := s.admit(route, w, r)
-	if err == nil && route.Bulky {
-		if s.bulky.enter() {
-			defer s.bulky.leave()
-		} else {
-			err = errOverloaded
-		}
-	}
-	var reply Reply
-	if err == nil {
-		reply, err = s.answer(route, w, r)
-	}
+	reply, err := s.work(route, w, r)
 	if err != nil {
 		reply = route.Envelope.Refusal(w, err)
 	}
+	r.Content = nil
+	w.transfer.leave()
 	if reply.long == nil {
-		reply.Send(w)
+		send(route, w, r, reply)
 	}
 	return reply.long
+}
+
+// work takes a request up to its reply. A write gives its place up while its body comes.
+func (s *Server) work(route Route, w *Trace, r *Request) (reply Reply, err error) {
+	if r.isWrite() {
+		if err := s.inPlace(&route, func() error { return s.admit(route, w, r) }); err != nil {
+			return reply, err
+		}
+		if err := r.readContent(w, route.Bulky); err != nil {
+			return reply, err
+		}
+	}
+	err = s.inPlace(&route, func() error {
+		if !r.isWrite() {
+			if err := s.admit(route, w, r); err != nil {
+				return err
+			}
+		}
+		return s.bulky.onlyIf(route.Bulky).inside(func() (err error) {
+			reply, err = s.answer(route, w, r)
+			return err
+		})
+	})
+	return reply, err
+}
+
+// send finds room for a reply that may have to wait for its client. Only a read is refused for lack of it, as a write has happened.
+func send(route Route, w *Trace, r *Request, reply Reply) {
+	size := len(reply.Body)
+	if r.isWrite() {
+		size = min(size, briefBytes)
+	}
+	if (size > bufferedBytes || reply.stream != nil) && !w.transfer.hold(size) {
+		if w.transfer.leave(); !r.isWrite() {
+			reply = route.Envelope.Refusal(w, errOverloaded)
+		}
+	}
+	if reply.Send(w); w.transfer.lost() {
+		panic(http.ErrAbortHandler)
+	}
 }
 
 func (s *Server) admit(route Route, w *Trace, r *Request) error {
@@ -139,9 +166,6 @@ func (s *Server) admit(route Route, w *Trace, r *Request) error {
 
 func (s *Server) answer(route Route, w *Trace, r *Request) (Reply, error) {
 	if r.isWrite() {
-		if err := r.readContent(w.ResponseWriter, route.Bulky); err != nil {
-			return Reply{}, err
-		}
 		r.Operation = idempotency.NewOperation()
 		if _, keyed := r.Header[idempotencyKey]; keyed && r.Caller.Kind != "" && !route.Unkeyed {
 			return s.answerOnce(route, w, r)

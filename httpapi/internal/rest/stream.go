@@ -24,6 +24,10 @@ func (s *spool) Write(p []byte) (int, error) {
 		return len(p), nil
 	}
 	if !s.streamed {
+		if t := TraceOf(s.w).transfer; t != nil && !t.hold(streamBytes) {
+			t.leave()
+			return 0, errOverloaded
+		}
 		s.streamed = true
 		s.w.WriteHeader(s.status)
 		_, _ = s.w.Write(s.held) // If it fails, so does the next.

@@ -17,6 +17,8 @@ type Trace struct {
 	StreamBegan time.Time
 	// Err is the cause of a failure that is ours and not the caller's.
 	Err error
+
+	transfer *transfer
 }
 
 // TraceOf returns the Trace that w is. Any other writer gets one that nobody reads.
@@ -31,6 +33,14 @@ func TraceOf(w http.ResponseWriter) *Trace {
 func (t *Trace) WriteHeader(status int) {
 	t.Status = status
 	t.ResponseWriter.WriteHeader(status)
+}
+
+// Write implements http.ResponseWriter.
+func (t *Trace) Write(p []byte) (int, error) {
+	if t.transfer != nil && t.transfer.room != nil {
+		return t.transfer.Write(p)
+	}
+	return t.ResponseWriter.Write(p)
 }
 
 // Unwrap lets an http.ResponseController reach the connection.

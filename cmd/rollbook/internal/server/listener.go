@@ -11,10 +11,17 @@ import (
 	"strconv"
 	"syscall"
 	"time"
+
+	"github.com/rollbook/rollbook/internal/connlimit"
 )
 
-// drainLimit is longer than a write can take, and shorter than the 30 seconds that supervisors tend to allow.
-const drainLimit = 20 * time.Second
+const (
+	// drainLimit is longer than a write can take, and shorter than the 30 seconds that supervisors tend to allow.
+	drainLimit = 20 * time.Second
+	// mostWaiting bounds the connections with no request being handled. Past it, one that has waited for patience is closed.
+	mostWaiting = 2048
+	patience    = time.Second
+)
 
 // listener is a bound port.
 type listener struct {
@@ -66,14 +73,16 @@ func (l listener) serve(ctx context.Context, handler http.Handler, logger *slog.
 		WriteTimeout:      time.Minute,
 		IdleTimeout:       2 * time.Minute,
 		MaxHeaderBytes:    128 << 10,
+		HTTP2:             &http.HTTP2Config{MaxConcurrentStreams: 100, MaxReadFrameSize: 16 << 10},
+		ConnContext:       connlimit.ConnContext,
 		ErrorLog:          slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
 	}
 	stopped := make(chan error, 1)
 	go func() {
-		if l.tls != nil {
-			stopped <- server.ServeTLS(l.Listener, "", "")
+		if limited := connlimit.New(l.Listener, mostWaiting, patience); l.tls != nil {
+			stopped <- server.ServeTLS(limited, "", "")
 		} else {
-			stopped <- server.Serve(l.Listener)
+			stopped <- server.Serve(limited)
 		}
 	}()
 	defer server.Close()

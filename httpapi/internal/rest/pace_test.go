@@ -1,0 +1,192 @@
+package rest
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/gorilla/mux"
+
+	"github.com/rollbook/rollbook/internal/waitroom"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+const testRoom = 8 << 20
+
+// small is a server on loopback with one place of each kind, and little room for transfers.
+type small struct {
+	t *testing.T
+	*httptest.Server
+}
+
+func onBothProtocols(t *testing.T, patience time.Duration, test func(small)) {
+	for name, http2 := range map[string]bool{"HTTP1": false, "HTTP2": true} {
+		t.Run(name, func(t *testing.T) {
+			s := NewServer(Config{Serving: func() error { return nil }, Stopping: t.Context()})
+			s.inFlight, s.hashing, s.bulky = make(gate, 1), make(gate, 1), make(gate, 1)
+			s.rooms = rooms{brief: waitroom.New(2), bulk: waitroom.New(testRoom), patience: patience}
+			router := mux.NewRouter()
+			s.Mount(router, PlainEnvelope, transferRoutes())
+			server := httptest.NewUnstartedServer(router)
+			if server.EnableHTTP2 = http2; http2 {
+				server.StartTLS()
+			} else {
+				server.Start()
+			}
+			transport := server.Client().Transport.(*http.Transport)
+			transport.HTTP2, transport.DialContext = &http.HTTP2Config{MaxReceiveBufferPerStream: 64 << 10}, dialWithSmallBuffer
+			t.Cleanup(server.Close)
+			test(small{t, server})
+		})
+	}
+}
+
+// dialWithSmallBuffer keeps the kernel from taking a whole reply on behalf of a client who does not read.
+func dialWithSmallBuffer(ctx context.Context, network, address string) (net.Conn, error) {
+	conn, err := new(net.Dialer).DialContext(ctx, network, address)
+	if err != nil {
+		return nil, err
+	}
+	return conn, conn.(*net.TCPConn).SetReadBuffer(256 << 10)
+}
+
+var wholeRoom = make([]byte, testRoom)
+
+func transferRoutes() []Route {
+	count := func(r *Request) (Reply, error) { return JSON(http.StatusOK, len(r.Content)), nil }
+	giving := func(reply Reply) func(*Request) (Reply, error) {
+		return func(*Request) (Reply, error) { return reply, nil }
+	}
+	endless := Download("text/plain", func(_ context.Context, to io.Writer) (err error) {
+		for err == nil {
+			_, err = to.Write(wholeRoom)
+		}
+		return err
+	})
+	list := List("all", readapi.Page{Documents: func(yield func(json.RawMessage, error) bool) { yield(wholeRoom, nil) }}, nil)
+	return []Route{
+		{Method: http.MethodPost, Path: "/login", Handle: count, Hashes: true},
+		{Method: http.MethodPost, Path: "/upload", Handle: count, Bulky: true},
+		{Method: http.MethodGet, Path: "/file", Handle: giving(File("a", "text/plain", wholeRoom)), Bulky: true},
+		{Method: http.MethodGet, Path: "/list", Handle: giving(list)},
+		{Method: http.MethodGet, Path: "/export", Handle: giving(endless)},
+	}
+}
+
+// start returns a reply once its header has come, or nil if the test ends first.
+func (s small) start(method, path string, body io.Reader) *http.Response {
+	request, _ := http.NewRequestWithContext(s.t.Context(), method, s.URL+path, body)
+	reply, _ := s.Client().Do(request)
+	return reply
+}
+
+// outcome sums a reply up as its status, any Retry-After, and its length or its text.
+func outcome(reply *http.Response) string {
+	if reply == nil {
+		return "no reply"
+	}
+	defer reply.Body.Close()
+	body, err := io.ReadAll(reply.Body)
+	switch {
+	case err != nil:
+		return "cut off"
+	case len(body) > bufferedBytes:
+		body = fmt.Append(nil, len(body), " bytes")
+	}
+	return fmt.Sprintf("%d [%s] %s", reply.StatusCode, reply.Header.Get("Retry-After"), body)
+}
+
+func (s small) post(path string, bytes int) string {
+	return outcome(s.start(http.MethodPost, path, strings.NewReader(strings.Repeat("a", bytes)))) //nolint:bodyclose // outcome closes it.
+}
+
+func (s small) get(path string) string {
+	return outcome(s.start(http.MethodGet, path, nil)) //nolint:bodyclose // outcome closes it.
+}
+
+// stall sends the start of a body, and gives the outcome if one comes.
+func (s small) stall(path string, bytes int, outcomes chan<- string) (finish func()) {
+	body, sender := io.Pipe()
+	context.AfterFunc(s.t.Context(), func() { _ = sender.Close() })
+	go func() { outcomes <- outcome(s.start(http.MethodPost, path, body)) }() //nolint:bodyclose // outcome closes it.
+	_, _ = sender.Write(wholeRoom[:bytes])
+	return func() { _ = sender.Close() }
+}
+
+// eventually repeats a request, as it may meet another that is just being admitted, or a client that is not yet overdue.
+func (s small) eventually(want string, try func() string) {
+	s.t.Helper()
+	for end := time.Now().Add(20 * time.Second); ; time.Sleep(20 * time.Millisecond) {
+		got := try()
+		if strings.HasPrefix(got, want) {
+			return
+		}
+		if time.Now().After(end) {
+			s.t.Fatalf("got %s, want %s", got, want)
+		}
+	}
+}
+
+const refusedAsSlow = `503 [1] {"error":"the request's body came too slowly`
+
+func TestSlowBodiesHoldNoPlaceAndGiveWayToQuickOnes(t *testing.T) {
+	onBothProtocols(t, time.Hour, func(s small) {
+		outcomes := make(chan string, 1000)
+		s.eventually(refusedAsSlow, func() string {
+			if s.stall("/login", 1, outcomes); len(outcomes) == 0 {
+				return "all still wait"
+			}
+			return <-outcomes
+		})
+		s.eventually("200 [] 5", func() string { return s.post("/login", 5) })
+	})
+}
+
+func TestASlowUploadHoldsOnlyTheBytesThatItSent(t *testing.T) {
+	onBothProtocols(t, time.Hour, func(s small) {
+		slow := make(chan string, 1)
+		finish := s.stall("/upload", 2*briefBytes, slow)
+		s.eventually("200 [] 200000", func() string { return s.post("/upload", 200_000) })
+		s.eventually(`503 [1] {"error":"the server is handling too many`, func() string { return s.get("/file") })
+		finish()
+		s.eventually(fmt.Sprint("200 [] ", 2*briefBytes), func() string { return <-slow })
+		s.eventually(fmt.Sprint("200 [] ", testRoom), func() string { return s.get("/file") })
+	})
+}
+
+func TestAStalledUploadLosesItsRoom(t *testing.T) {
+	onBothProtocols(t, 50*time.Millisecond, func(s small) {
+		slow := make(chan string, 1)
+		s.stall("/upload", 2*briefBytes, slow)
+		s.eventually(refusedAsSlow, func() string {
+			if got := s.get("/file"); len(slow) == 0 {
+				return got
+			}
+			return <-slow
+		})
+	})
+}
+
+func TestAStalledReaderHoldsNoPlaceAndLosesItsRoom(t *testing.T) {
+	onBothProtocols(t, 50*time.Millisecond, func(s small) {
+		for _, path := range []string{"/file", "/list", "/export"} {
+			var stalled *http.Response
+			s.eventually("200", func() string {
+				stalled = s.start(http.MethodGet, path, nil) //nolint:bodyclose // outcome closes it.
+				return stalled.Status
+			})
+			s.eventually("200 [] 5", func() string { return s.post("/login", 5) })
+			s.eventually(fmt.Sprint("200 [] ", testRoom), func() string { return s.get("/file") })
+			if got := outcome(stalled); got != "cut off" {
+				s.t.Errorf("the stalled reader of %s got %s", path, got)
+			}
+		}
+	})
+}

@@ -77,6 +77,8 @@ type command[S any] struct {
 	opens bool
 	// decide may run several times, so it must be pure and quick.
 	decide func(S) ([]domain.Event, error)
+	// prepare, unless nil, runs on the stream's present state once decide has accepted it, before the append. It may run again.
+	prepare func(context.Context, S) error
 	// claimed is the refusal when another stream holds a value that the new state claims.
 	claimed error
 }
@@ -113,7 +115,7 @@ func (a *aggregate[S]) execute(ctx context.Context, req Request, c command[S]) (
 
 func (a *aggregate[S]) store(ctx context.Context, req Request, c command[S]) (result outcome[S], err error) {
 	err = a.inTurn(ctx, c.stream, func(ctx context.Context, s *snapshot[S], cached bool) (err error) {
-		result, err = a.decideAndAppend(ctx, req, c, s, cached || c.opens)
+		result, err = a.decideAndAppend(ctx, req, c, s, c.prepare == nil && (cached || c.opens))
 		return err
 	})
 	return result, err
@@ -177,6 +179,11 @@ func (a *aggregate[S]) decideAndAppend(ctx context.Context, req Request, c comma
 				continue
 			}
 			return s.outcome(refusal), nil
+		}
+		if c.prepare != nil {
+			if err := c.prepare(ctx, s.state); err != nil {
+				return outcome[S]{}, err
+			}
 		}
 
 		switch err := a.append(ctx, req, c, s, events); {

@@ -2,11 +2,11 @@ package commands
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
-	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/streams"
@@ -22,17 +22,16 @@ type AccountReceipt struct {
 
 type accountRule func(account.Account) ([]domain.Event, error)
 
-// findAccount finds which sort of stream holds an account.
-func (s *Service) findAccount(ctx context.Context, tenantID, id string) (account.Ref, error) {
-	if !user.ValidID(id) {
-		return account.Ref{}, account.ErrNotFound
-	}
-	for _, ref := range []account.Ref{{ID: id}, {ID: id, Shared: true}} {
-		if a, err := s.loadAccount(ctx, tenantID, ref); err != nil || a.Exists() {
-			return ref, err
+// findAccount returns an account, and which sort of stream holds it.
+func (s *Service) findAccount(ctx context.Context, tenantID, id string) (account.Ref, account.Account, error) {
+	if user.ValidID(id) {
+		for _, ref := range []account.Ref{{ID: id}, {ID: id, Shared: true}} {
+			if a, err := s.loadAccount(ctx, tenantID, ref); err != nil || a.Exists() {
+				return ref, a, err
+			}
 		}
 	}
-	return account.Ref{}, account.ErrNotFound
+	return account.Ref{}, account.Account{}, account.ErrNotFound
 }
 
 func (s *Service) loadAccount(ctx context.Context, tenantID string, ref account.Ref) (account.Account, error) {
@@ -43,47 +42,57 @@ func (s *Service) loadAccount(ctx context.Context, tenantID string, ref account.
 	return holder.OwnAccount(ref.ID), err
 }
 
-// authorizeAccount finds the account that a caller with at least a role, or a partner, is to change.
-func (s *Service) authorizeAccount(ctx context.Context, req Request, id string, least domain.Role) (account.Ref, error) {
-	if err := req.Caller.AuthorizeAccount(domain.WriteUsers, req.Tenant, id, least); err != nil {
-		return account.Ref{}, err
-	}
-	return s.findAccount(ctx, req.Tenant, id)
+// authorizeAccount admits a partner, or a caller with at least a role on an account.
+func (req Request) authorizeAccount(id string, least domain.Role) error {
+	return req.Caller.AuthorizeAccount(domain.WriteUsers, req.Tenant, id, least)
 }
 
 // changeAccount applies a rule to an existing account.
 func (s *Service) changeAccount(ctx context.Context, req Request, id string, least domain.Role, rule accountRule) (AccountReceipt, error) {
-	ref, err := s.authorizeAccount(ctx, req, id, least)
-	if err != nil {
+	if err := req.authorizeAccount(id, least); err != nil {
 		return AccountReceipt{}, err
 	}
-	return s.runOnAccount(ctx, req, ref, rule)
+	return s.runOnEither(ctx, req, id, rule.onHolder(id), rule)
+}
+
+func (rule accountRule) onHolder(id string) userRule {
+	return func(u user.User) ([]domain.Event, error) { return rule(u.OwnAccount(id)) }
+}
+
+// runOnEither applies one rule if an account is a person's, and another if it is shared.
+// It finds out by trying, as looking first would read the stream twice.
+func (s *Service) runOnEither(ctx context.Context, req Request, id string, personal userRule, shared accountRule) (AccountReceipt, error) {
+	if !user.ValidID(id) {
+		return AccountReceipt{}, account.ErrNotFound
+	}
+	if result, err := s.runOnHolder(ctx, req, id, personal); result.Account.Exists() || !errors.Is(err, account.ErrNotFound) {
+		return result, err
+	}
+	return s.runOnAccount(ctx, req, account.Ref{ID: id, Shared: true}, func(a account.Account) ([]domain.Event, error) {
+		if !a.Exists() {
+			return nil, account.ErrNotFound
+		}
+		return shared(a)
+	})
 }
 
 // runOnAccount applies a rule in whichever stream holds an account. It authorises nobody.
 func (s *Service) runOnAccount(ctx context.Context, req Request, ref account.Ref, rule accountRule) (AccountReceipt, error) {
 	if !ref.Shared {
-		return s.runOnHolder(ctx, req, ref.ID, func(u user.User) ([]domain.Event, error) { return rule(u.OwnAccount(ref.ID)) })
+		return s.runOnHolder(ctx, req, ref.ID, rule.onHolder(ref.ID))
 	}
 	result, err := s.accounts.execute(ctx, req, command[account.Account]{stream: streams.Account(req.Tenant, ref.ID), decide: rule})
 	return AccountReceipt{Receipt: result.receipt(), ID: ref.ID, Account: result.state, Time: result.time}, err
 }
 
 // runOnHolder is runOnAccount for a rule that needs the whole user whose account it is.
-func (s *Service) runOnHolder(ctx context.Context, req Request, id string, rule func(user.User) ([]domain.Event, error)) (AccountReceipt, error) {
-	result, err := s.users.execute(ctx, req, command[user.User]{
-		stream: streams.User(req.Tenant, id), claimed: user.ErrEmailTaken,
-		decide: func(u user.User) ([]domain.Event, error) {
-			switch c := req.Caller; {
-			case !u.Exists():
-				return nil, account.ErrNotFound
-			case c.Is(req.Tenant, id) && !u.Admits(c.Session, c.SessionRevision):
-				// A request that was admitted before the email was proven must not plant a grant after it.
-				return nil, session.ErrOver
-			}
-			return rule(u)
-		},
-	})
+func (s *Service) runOnHolder(ctx context.Context, req Request, id string, rule userRule) (AccountReceipt, error) {
+	result, err := s.users.execute(ctx, req, userCommand(req, UserRef{ID: id}, func(u user.User) ([]domain.Event, error) {
+		if !u.Exists() {
+			return nil, account.ErrNotFound
+		}
+		return rule(u)
+	}))
 	return AccountReceipt{Receipt: result.receipt(), ID: id, Account: result.state.OwnAccount(id), Time: result.time}, err
 }
 

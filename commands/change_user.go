@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/streams"
 )
@@ -32,10 +33,10 @@ const (
 	selfService           // partners, and the user themself
 )
 
+type userRule func(user.User) ([]domain.Event, error)
+
 // changeUser applies a rule to an existing user.
-func (s *Service) changeUser(
-	ctx context.Context, req Request, ref UserRef, who audience, rule func(user.User) ([]domain.Event, error),
-) (outcome[user.User], error) {
+func (s *Service) changeUser(ctx context.Context, req Request, ref UserRef, who audience, rule userRule) (outcome[user.User], error) {
 	if who == partnersOnly || !req.Caller.Is(req.Tenant, ref.ID) {
 		if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 			return outcome[user.User]{}, err
@@ -44,15 +45,25 @@ func (s *Service) changeUser(
 	if !user.ValidID(ref.ID) {
 		return outcome[user.User]{}, user.ErrNotFound
 	}
-	return s.users.execute(ctx, req, command[user.User]{
+	return s.users.execute(ctx, req, userCommand(req, ref, rule))
+}
+
+// userCommand holds a rule to the revisions that ref allows. Of users who change themselves, it checks the sign-in again:
+// a request that was admitted before a reset, or before the email was proven, must plant nothing after it.
+func userCommand(req Request, ref UserRef, rule userRule) command[user.User] {
+	return command[user.User]{
 		stream: streams.User(req.Tenant, ref.ID), claimed: user.ErrEmailTaken,
 		decide: func(u user.User) ([]domain.Event, error) {
-			if u.Exists() && ref.IfRevision != nil && !slices.Contains(ref.IfRevision, u.Revision) {
+			switch c := req.Caller; {
+			case !u.Exists():
+			case c.Session != "" && c.Is(req.Tenant, ref.ID) && !u.Admits(c.Session, c.SessionRevision):
+				return nil, session.ErrOver
+			case ref.IfRevision != nil && !slices.Contains(ref.IfRevision, u.Revision):
 				return nil, errStale
 			}
 			return rule(u)
 		},
-	})
+	}
 }
 
 func userReceipt(result outcome[user.User], err error) (UserReceipt, error) {

@@ -7,7 +7,6 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/onetime"
-	"github.com/rollbook/rollbook/internal/streams"
 )
 
 // DeleteUser ends a user and their sign-ins and grants, and frees their email. With erase, their personal data
@@ -16,25 +15,28 @@ func (s *Service) DeleteUser(ctx context.Context, req Request, ref UserRef, eras
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return Receipt{}, err
 	}
-	p, err := s.loadUser(ctx, req.Tenant, ref.ID)
-	if err == nil && p.Email != "" {
-		err = s.adoptMail(ctx, req.Tenant, p)
+	if !user.ValidID(ref.ID) {
+		return Receipt{}, user.ErrNotFound
 	}
-	if err != nil {
-		return Receipt{}, err
-	}
-	result, err := s.changeUser(ctx, req, ref, partnersOnly, func(u user.User) ([]domain.Event, error) { return u.Delete(erase) })
+	result, err := s.endUser(ctx, req, ref, func(u user.User) ([]domain.Event, error) { return u.Delete(erase) })
 	if errors.Is(err, user.ErrMustLeave) {
 		return s.leave(ctx, req, ref, result.state.Account.Noted, erase)
 	}
 	return result.receipt(), err
 }
 
-// adoptMail deals with what was sent to a user's address before it was theirs. An erasure finds
-// things by their owner, and by then the address is no longer known.
-func (s *Service) adoptMail(ctx context.Context, tenantID string, p person) error {
-	if err := s.onetime.Drop(ctx, onetime.VerifyEmail, tenantID, p.Email); err != nil {
-		return err
+// endUser applies a rule that deletes a user. If it will, what was sent to their address before that was theirs
+// is dealt with first: an erasure finds things by their owner, and by then the address is no longer known.
+func (s *Service) endUser(ctx context.Context, req Request, ref UserRef, rule userRule) (outcome[user.User], error) {
+	c := userCommand(req, ref, rule)
+	c.prepare = func(ctx context.Context, u user.User) error {
+		if u.Email == "" {
+			return nil
+		}
+		if err := s.onetime.Drop(ctx, onetime.VerifyEmail, req.Tenant, u.Email); err != nil {
+			return err
+		}
+		return s.post.Adopt(ctx, req.Tenant, u.Email, c.stream.String())
 	}
-	return s.post.Adopt(ctx, tenantID, p.Email, streams.User(tenantID, p.id).String())
+	return s.users.execute(ctx, req, c)
 }

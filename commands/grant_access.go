@@ -11,31 +11,23 @@ import (
 
 // GrantAccess gives a user, or the members of a shared account, a role on an account. Granting again changes the role.
 func (s *Service) GrantAccess(ctx context.Context, req Request, id, granteeID string, role domain.Role) (AccountReceipt, error) {
-	ref, err := s.authorizeAccount(ctx, req, id, domain.RoleOwner)
-	if err != nil {
+	if err := req.authorizeAccount(id, domain.RoleOwner); err != nil {
 		return AccountReceipt{}, err
-	}
-	grantee, err := s.findAccount(ctx, req.Tenant, granteeID)
-	switch {
-	case errors.Is(err, account.ErrNotFound):
-		return AccountReceipt{}, account.ErrNoGrantee
-	case err != nil:
-		return AccountReceipt{}, err
-	case grantee == ref && ref.Shared:
-		return AccountReceipt{}, domain.Invalid("granteeId", "cannot be the account itself")
 	}
 	for {
-		if result, err := s.noteAndGrant(ctx, req, ref, grantee, role); !errors.Is(err, account.ErrOvertaken) {
+		if result, err := s.noteAndGrant(ctx, req, id, granteeID, role); !errors.Is(err, account.ErrOvertaken) {
 			return result, err
 		}
 	}
 }
 
-func (s *Service) noteAndGrant(ctx context.Context, req Request, ref, grantee account.Ref, role domain.Role) (AccountReceipt, error) {
-	before, err := s.loadAccount(ctx, req.Tenant, ref)
-	if err == nil && !grantee.Shared && grantee != ref {
-		err = s.noteGrant(ctx, req, ref, grantee.ID)
+// noteAndGrant looks at the account both before and after the note, to see whether a deletion came between.
+func (s *Service) noteAndGrant(ctx context.Context, req Request, id, granteeID string, role domain.Role) (AccountReceipt, error) {
+	ref, before, err := s.findAccount(ctx, req.Tenant, id)
+	if err != nil {
+		return AccountReceipt{}, err
 	}
+	grantee, err := s.readyGrantee(ctx, req, ref, granteeID)
 	if err != nil {
 		return AccountReceipt{}, err
 	}
@@ -45,6 +37,25 @@ func (s *Service) noteAndGrant(ctx context.Context, req Request, ref, grantee ac
 		}
 		return a.Grant(grantee, role, before.Departures)
 	})
+}
+
+// readyGrantee finds whom an account is about to give a role, and notes the grant if that is another user.
+func (s *Service) readyGrantee(ctx context.Context, req Request, by account.Ref, id string) (account.Ref, error) {
+	switch {
+	case id == by.ID && by.Shared:
+		return by, domain.Invalid("granteeId", "cannot be the account itself")
+	case id == by.ID:
+		return by, nil
+	}
+	if err := s.noteGrant(ctx, req, by, id); !errors.Is(err, account.ErrNoGrantee) || !user.ValidID(id) {
+		return account.Ref{ID: id}, err
+	}
+	shared := account.Ref{ID: id, Shared: true}
+	a, err := s.loadAccount(ctx, req.Tenant, shared)
+	if err == nil && !a.Exists() {
+		err = account.ErrNoGrantee
+	}
+	return shared, err
 }
 
 // noteGrant records on a user's stream that an account is about to give them a role, so that their deletion finds it.

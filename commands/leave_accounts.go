@@ -62,7 +62,7 @@ func (s *Service) finishLeaving(ctx context.Context, req Request, id string, own
 	var err error
 	switch refusal := s.markGrants(ctx, req, id, own); {
 	case refusal == nil:
-		result, err = s.changeUser(ctx, req, UserRef{ID: id}, partnersOnly,
+		result, err = s.endUser(ctx, req, UserRef{ID: id},
 			func(u user.User) ([]domain.Event, error) { return u.Leave(attempt, own.Leaving.Erase) })
 	case domain.CodeOf(refusal) == domain.CodeConflict:
 		result, err = s.changeUser(ctx, req.step(), UserRef{ID: id}, partnersOnly,
@@ -128,7 +128,7 @@ func (s *Service) ResumeLeaving(ctx context.Context, tenantID, userID, marked st
 			return err
 		}
 	case marked != "":
-		other, err := s.findAccount(ctx, tenantID, marked)
+		other, _, err := s.findAccount(ctx, tenantID, marked)
 		if err != nil {
 			return err
 		}

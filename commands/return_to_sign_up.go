@@ -6,7 +6,6 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/streams"
 )
 
 // ReturnToSignUp ends a sign-up form for the caller, who exists by now, and gives them an access token.
@@ -15,16 +14,15 @@ func (s *Service) ReturnToSignUp(ctx context.Context, req Request, current sessi
 	if err := req.Caller.RequireUser(req.Tenant); err != nil {
 		return SignedIn{}, err
 	}
-	result, err := s.users.execute(ctx, req, command[user.User]{
-		stream: streams.User(req.Tenant, req.Caller.ID), claimed: user.ErrUsernameTaken,
-		decide: func(u user.User) ([]domain.Event, error) {
-			patch := user.Patch{About: user.AboutPatch{MembershipRole: details.About.MembershipRole}}
-			if u.Username == "" {
-				patch.Username = details.Username
-			}
-			return u.Patch(patch)
-		},
+	c := userCommand(req, UserRef{ID: req.Caller.ID}, func(u user.User) ([]domain.Event, error) {
+		patch := user.Patch{About: user.AboutPatch{MembershipRole: details.About.MembershipRole}}
+		if u.Username == "" {
+			patch.Username = details.Username
+		}
+		return u.Patch(patch)
 	})
+	c.claimed = user.ErrUsernameTaken
+	result, err := s.users.execute(ctx, req, c)
 	if err != nil {
 		return SignedIn{}, err
 	}

@@ -17,11 +17,7 @@ func (s *Service) SetStanding(ctx context.Context, req Request, id string, patch
 	if err != nil {
 		return AccountReceipt{}, err
 	}
-	switch ref, err := s.findAccount(ctx, req.Tenant, id); {
-	case err != nil:
-		return AccountReceipt{}, err
-	case ref.Shared:
-		return s.runOnAccount(ctx, req, ref, func(a account.Account) ([]domain.Event, error) { return a.SetStanding(patch, settings.AccountTypes) })
-	}
-	return s.runOnHolder(ctx, req, id, func(u user.User) ([]domain.Event, error) { return u.SetStanding(id, patch, settings.AccountTypes) })
+	return s.runOnEither(ctx, req, id,
+		func(u user.User) ([]domain.Event, error) { return u.SetStanding(id, patch, settings.AccountTypes) },
+		func(a account.Account) ([]domain.Event, error) { return a.SetStanding(patch, settings.AccountTypes) })
 }

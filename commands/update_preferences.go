@@ -1,7 +1,6 @@
 package commands
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/rollbook/rollbook/domain"
@@ -16,10 +15,11 @@ func (s *Service) UpdatePreferences(ctx context.Context, req Request, ref UserRe
 
 // UpdateAccountPreferences is UpdatePreferences for a caller who acts for the user's account.
 func (s *Service) UpdateAccountPreferences(ctx context.Context, req Request, id string, patch user.PreferencesPatch) (Receipt, error) {
-	ref, err := s.authorizeAccount(ctx, req, id, domain.RoleAdmin)
-	if err != nil || ref.Shared {
-		return Receipt{}, cmp.Or(err, account.ErrNoPreferences)
+	if err := req.authorizeAccount(id, domain.RoleAdmin); err != nil {
+		return Receipt{}, err
 	}
-	result, err := s.runOnHolder(ctx, req, id, func(u user.User) ([]domain.Event, error) { return u.Patch(user.Patch{Preferences: patch}) })
+	result, err := s.runOnEither(ctx, req, id,
+		func(u user.User) ([]domain.Event, error) { return u.Patch(user.Patch{Preferences: patch}) },
+		func(account.Account) ([]domain.Event, error) { return nil, account.ErrNoPreferences })
 	return result.Receipt, err
 }

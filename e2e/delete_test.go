@@ -79,3 +79,29 @@ func TestABrokenBodyThatMeantToKeepTheDataErasesNothing(t *testing.T) {
 	}
 	tn.Get(user).Want(200)
 }
+
+func TestARefusedDeleteLeavesLinksAndMailAlone(t *testing.T) {
+	tn := newTenant(t, rig.Shared(t)).open()
+	email := newEmail()
+	tn.signUpToken(email)
+	created := tn.Post("/users", newUser(email)).Want(200)
+	p := tn.signedIn(tn.visitor().Post(authAPI+"/custom-token", object("token", created.Text("customToken"))).Want(200))
+	org, token := p.openOrg(), tn.verifyToken(email)
+	ownedMail := func() int {
+		return len(tn.site.Database(t).Column(`SELECT owner FROM outbox WHERE owner = $1`, tn.stream(p.path())))
+	}
+	linkWorks := func(want string) {
+		t.Helper()
+		tn.visitor().Post(authAPI+"/verify-token", object("token", token)).Has("valid", want)
+	}
+
+	tn.With("If-Match", `"999"`).Delete(p.path(), "").Want(412)
+	tn.Delete(p.path(), "").Want(409)
+	linkWorks("true")
+	same(t, "the user's own mails", 1, ownedMail())
+
+	tn.grant(org, tn.newPerson().id, "owner")
+	tn.Delete(p.path(), `{"deleteUserData":false}`).Want(200)
+	linkWorks("false")
+	same(t, "the mails that an erasure would find", 2, ownedMail())
+}

@@ -1,11 +1,13 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/device"
+	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/devicecert"
 	"github.com/rollbook/rollbook/internal/streams"
@@ -38,6 +40,10 @@ func (s *Service) RegisterDevice(ctx context.Context, req Request, d device.Devi
 	issued, err := s.certificates.Issue(ctx, authority, devicecert.Subject{Tenant: req.Tenant, UserID: userID, DeviceID: d.ID}, s.clock.now())
 	if err != nil {
 		return RegisteredDevice{}, err
+	}
+	// Making a key takes a while. After a logout, the device or its push token may be someone else's already.
+	if stored, err := s.sessions.load(ctx, streams.Session(req.Tenant, req.Caller.Session)); err != nil || stored.Ended {
+		return RegisteredDevice{}, cmp.Or(err, session.ErrOver)
 	}
 	registered := device.Registered{
 		UserID: userID, SessionID: req.Caller.Session, Device: d, Keys: s.unique.ofDevice(req.Tenant, d), CertificateID: issued.ID,

@@ -132,3 +132,15 @@ func TestNotifyWithoutAProviderSaysSoAndThrottlesRepeats(t *testing.T) {
 	tn.newPerson().notify("Hello world!").Want(200).Is("{}")
 	mentions(t, p.notify("Hello again!").Want(200).Has(id+".success", "false").Text(id+".message"), "No push provider")
 }
+
+func TestARegistrationThatALogoutOvertakesTakesNoDevice(t *testing.T) {
+	tn := newTenant(t, rig.Shared(t))
+	leaver, next := tn.newPerson(), tn.newPerson()
+	body := withToken("the phone's")
+	late := dial(t, tn.site).begin("POST "+mobileAPI+"/device/"+uuid.NewString(), "Authorization: "+leaver.token, len(body))
+	leaver.on(1).Post(mobileAPI+"/user/me/logout", "").Want(200)
+	device := newDevice(next.Client, "the phone's")
+	late.send(body).want(401)
+	leaver.hasDevices()
+	next.hasDevices(device)
+}

@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -50,17 +51,25 @@ func (s *Service) IssueCode(ctx context.Context, req Request, id, purpose string
 	return "", s.post.Send(ctx, letter)
 }
 
-// CheckCode uses up a code, or counts a wrong try.
+// CheckCode uses up a code, or counts a wrong try. One that was mailed is void when the user's links are.
 func (s *Service) CheckCode(ctx context.Context, req Request, id, purpose, code string) error {
 	ref, _, err := s.codeRef(ctx, req, id, purpose)
 	if err != nil {
 		return err
 	}
-	outcome, err := s.onetime.CheckCode(ctx, ref, code)
+	outcome, issued, err := s.onetime.CheckCode(ctx, ref, code)
+	if err != nil || outcome != onetime.Accepted || issued.Owner == "" || issued.Revision == 0 {
+		return cmp.Or(err, codeRefusals[outcome])
+	}
+	owner, err := streams.Parse(issued.Owner)
 	if err != nil {
 		return err
 	}
-	return codeRefusals[outcome]
+	p, err := s.loadUser(ctx, owner.Tenant, owner.ID)
+	if err == nil && !p.Honours(user.Link{Email: p.Email, Revision: issued.Revision}) {
+		return ErrWrongCode
+	}
+	return err
 }
 
 // codeRef authorises the caller for an id. It also returns them, if they are a user and the id is their own.
@@ -72,7 +81,7 @@ func (s *Service) codeRef(ctx context.Context, req Request, id, purpose string) 
 	if req.Caller.Kind == domain.ActorUser {
 		me, err := s.loadCaller(ctx, req)
 		if err != nil || id == me.id || ref.ID == me.Email.Key() {
-			ref.Owner = streams.User(req.Tenant, me.id).String()
+			ref.Owner, ref.Revision = streams.User(req.Tenant, me.id).String(), me.Revision
 			return ref, me, err
 		}
 	}

@@ -50,3 +50,18 @@ func TestAUsersCodesComeByMail(t *testing.T) {
 	tryCode(p.Client, p.id, code).Want(410).Is(`{"error":"expired"}`)
 	askCode(p.on(1), p.id).Want(429)
 }
+
+func TestAnEmailChangeVoidsMailedCodes(t *testing.T) {
+	tn := newTenant(t, rig.Shared(t)).configure(`{"codesPerUser":5}`)
+	p := tn.newPerson()
+	for _, checker := range []api.Client{p.on(1), tn.Client} {
+		byID, byEmail, old := p.mailedCode(p.id), p.mailedCode(p.email), p.email
+		p.email = newEmail()
+		tn.Patch(p.path(), object("email", p.email)).Want(200)
+		tryCode(checker, p.id, byID).Want(401).Is(`{"error":"invalid"}`)
+		tryCode(tn.Client, old, byEmail).Want(401)
+	}
+	code := p.mailedCode(p.id)
+	tn.Patch(p.path(), `{"displayName":"Another name"}`).Want(200)
+	tryCode(p.Client, p.id, code).Want(200)
+}

@@ -22,8 +22,10 @@ const (
 // CodeRef says what a code is for. There is one code at a time for each Tenant, ID and Purpose.
 type CodeRef struct {
 	Tenant, ID, Purpose string
-	// Owner, if set, is the stream of the user whose erasure removes the code. A check ignores it.
-	Owner string
+	// Owner, if set, is the stream of the user whose erasure removes the code, and Revision is theirs
+	// when it is issued. A check ignores both.
+	Owner    string
+	Revision int64
 }
 
 // Outcome is the result of checking a code.
@@ -47,12 +49,12 @@ func (s *Store) IssueCode(ctx context.Context, ref CodeRef, lifetime time.Durati
 	code := fmt.Sprintf("%06d", number)
 	refHash, codeHash := s.hashCode(ref, code)
 	err = s.write(ctx, `
-		INSERT INTO verification_codes (ref_hash, code_hash, owner, valid_until, expires_at)
-		VALUES ($1, $2, nullif($3, ''), now() + $4, now() + $5)
+		INSERT INTO verification_codes (ref_hash, code_hash, owner, valid_until, expires_at, owner_revision)
+		VALUES ($1, $2, nullif($3, ''), now() + $4, now() + $5, $6)
 		ON CONFLICT (ref_hash) DO UPDATE
-		SET code_hash = excluded.code_hash, owner = excluded.owner, wrong_tries = 0,
+		SET code_hash = excluded.code_hash, owner = excluded.owner, owner_revision = excluded.owner_revision, wrong_tries = 0,
 		    valid_until = excluded.valid_until, expires_at = excluded.expires_at`,
-		refHash[:], codeHash[:], ref.Owner, lifetime, lifetime+keepExpired)
+		refHash[:], codeHash[:], ref.Owner, lifetime, lifetime+keepExpired, ref.Revision)
 	if err != nil {
 		return "", fmt.Errorf("store a code: %w", err)
 	}
@@ -60,15 +62,18 @@ func (s *Store) IssueCode(ctx context.Context, ref CodeRef, lifetime time.Durati
 }
 
 // CheckCode tries a code. Tries of one code take turns, so a race wins neither a second use nor more guesses.
-func (s *Store) CheckCode(ctx context.Context, ref CodeRef, code string) (Outcome, error) {
+// It also returns the reference as it was issued.
+func (s *Store) CheckCode(ctx context.Context, ref CodeRef, code string) (Outcome, CodeRef, error) {
 	refHash, codeHash := s.hashCode(ref, strings.TrimSpace(code))
 	outcome := Wrong
 	err := database.Transact(ctx, s.pool, writeLimit, func(tx *database.Tx) error {
 		var stored []byte
 		var wrongTries int
 		var expired bool
-		tx.QueueRows(`SELECT code_hash, wrong_tries, valid_until <= now() FROM verification_codes WHERE ref_hash = $1 FOR UPDATE`,
-			[]any{refHash[:]}, []any{&stored, &wrongTries, &expired}, func() error { return nil })
+		tx.QueueRows(`
+			SELECT code_hash, wrong_tries, valid_until <= now(), coalesce(owner, ''), owner_revision
+			FROM verification_codes WHERE ref_hash = $1 FOR UPDATE`,
+			[]any{refHash[:]}, []any{&stored, &wrongTries, &expired, &ref.Owner, &ref.Revision}, func() error { return nil })
 		if err := tx.Flush(ctx); err != nil || stored == nil {
 			return err
 		}
@@ -86,9 +91,9 @@ func (s *Store) CheckCode(ctx context.Context, ref CodeRef, code string) (Outcom
 		return nil
 	})
 	if err != nil {
-		return Wrong, fmt.Errorf("check a code: %w", err)
+		return Wrong, CodeRef{}, fmt.Errorf("check a code: %w", err)
 	}
-	return outcome, nil
+	return outcome, ref, nil
 }
 
 func (s *Store) hashCode(ref CodeRef, code string) (refHash, codeHash seal.Key) {

@@ -22,7 +22,7 @@ func (f fixture) issueCode(ref CodeRef, lifetime time.Duration) string {
 
 func (f fixture) wantOutcome(ref CodeRef, code string, want Outcome) {
 	f.t.Helper()
-	if got, err := f.CheckCode(f.t.Context(), ref, code); err != nil || got != want {
+	if got, _, err := f.CheckCode(f.t.Context(), ref, code); err != nil || got != want {
 		f.t.Errorf("%+v: got outcome %d, %v; want %d", ref, got, err, want)
 	}
 }
@@ -35,7 +35,7 @@ func (f fixture) wantRace(code string, want map[Outcome]int) {
 	var tries sync.WaitGroup
 	for range 20 {
 		tries.Go(func() {
-			outcome, err := f.CheckCode(f.t.Context(), phone, code)
+			outcome, _, err := f.CheckCode(f.t.Context(), phone, code)
 			if err != nil {
 				f.t.Error(err)
 			}

@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"context"
 	"net/http"
 	"strings"
 
@@ -8,14 +9,17 @@ import (
 
 	"github.com/rollbook/rollbook/httpapi/admin"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
 // withCORS lets the sites that tenants list call from a browser. A request with no Origin skips the work.
 func withCORS(authenticator *authn.Authenticator, next http.Handler) http.Handler {
 	guarded := cors.New(cors.Options{
 		AllowOriginVaryRequestFunc: func(r *http.Request, origin string) (bool, []string) {
+			ctx, cancel := context.WithTimeout(r.Context(), rest.LookupLimit)
+			defer cancel()
 			forAdmins := strings.HasPrefix(r.URL.Path, admin.Prefix) || r.URL.Path == metricsPath
-			return !forAdmins && authenticator.AllowsOrigin(r, origin), []string{"X-Client-Id"}
+			return !forAdmins && authenticator.AllowsOrigin(r.WithContext(ctx), origin), []string{"X-Client-Id"}
 		},
 		AllowCredentials: true,
 		AllowedMethods:   methods,

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/gorilla/mux"
+	"golang.org/x/sync/singleflight"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -16,7 +17,7 @@ type Health interface {
 	// Serving fails while no route could give a right answer. It is asked for every request.
 	Serving() error
 	// Ready fails while the instance should get no traffic. It is degraded while only reads work.
-	// The error's text is public.
+	// The error's text is public, and it answers in time without a deadline.
 	Ready(ctx context.Context) (degraded bool, err error)
 }
 
@@ -30,7 +31,9 @@ func mountOperations(router *mux.Router, c Config) {
 	get := func(path string, answer func(context.Context) rest.Reply) {
 		router.Methods(http.MethodGet, http.MethodHead).Path(path).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			rest.TraceOf(w).Route = path
-			answer(r.Context()).Send(w)
+			ctx, cancel := context.WithTimeout(r.Context(), rest.LookupLimit)
+			defer cancel()
+			answer(ctx).Send(w)
 		})
 	}
 	get("/openapi.json", func(context.Context) rest.Reply { return rest.Reply{Status: http.StatusOK, Body: openapi.Document()} })
@@ -43,13 +46,21 @@ func mountOperations(router *mux.Router, c Config) {
 		return rest.Reply{Status: http.StatusOK, Body: keys}.With("Cache-Control", "public, max-age=300")
 	})
 	get("/healthz", func(context.Context) rest.Reply { return rest.JSON(http.StatusOK, status{Status: "ok"}) })
+	// Probes that come together share one look, so that no number of them keeps the database from requests.
+	var probes singleflight.Group
 	get("/readyz", func(ctx context.Context) rest.Reply {
-		switch degraded, err := c.Health.Ready(ctx); {
-		case err != nil:
-			return rest.JSON(http.StatusServiceUnavailable, status{Status: "unavailable", Error: err.Error()}).With("Retry-After", "1")
-		case degraded:
-			return rest.JSON(http.StatusOK, status{Status: "degraded"})
-		}
-		return rest.JSON(http.StatusOK, status{Status: "ready"})
+		shared, _, _ := probes.Do("", func() (any, error) { return readiness(context.WithoutCancel(ctx), c.Health), nil })
+		reply, _ := shared.(rest.Reply)
+		return reply
 	})
+}
+
+func readiness(ctx context.Context, health Health) rest.Reply {
+	switch degraded, err := health.Ready(ctx); {
+	case err != nil:
+		return rest.JSON(http.StatusServiceUnavailable, status{Status: "unavailable", Error: err.Error()}).With("Retry-After", "1")
+	case degraded:
+		return rest.JSON(http.StatusOK, status{Status: "degraded"})
+	}
+	return rest.JSON(http.StatusOK, status{Status: "ready"})
 }

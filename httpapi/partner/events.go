@@ -63,12 +63,11 @@ func (a API) follow(ctx context.Context, r rest.Request, query history.FeedQuery
 		return err
 	}
 	defer stop()
-	r.Request = r.WithContext(ctx)
 	for checked := time.Now(); ; {
 		// What woke us may be the revocation itself, so a check that is not yet due is only put off.
 		wake := checked.Add(recheckAfter)
 		if now := time.Now(); !now.Before(wake) {
-			checked, wake, err = now, now.Add(time.Minute), a.admit(domain.ReadHistory)(&r)
+			checked, wake, err = now, now.Add(time.Minute), r.Readmit(ctx, a.admit(domain.ReadHistory))
 			if code := domain.CodeOf(err); code == domain.CodeUnauthenticated || code == domain.CodeForbidden {
 				return out.Send("revoked", "", []byte("{}"))
 			} else if err != nil {

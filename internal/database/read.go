@@ -4,11 +4,16 @@ import (
 	"context"
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 )
+
+// scanLimit is for callers with no deadline, such as a long reply. The statement's own limit covers neither the wait
+// for a connection, nor a server that has gone silent, nor the statement's preparation, which may wait for a lock.
+const scanLimit = 30 * time.Second
 
 // scanSettings last for one round trip. They give a scan a time limit, and have it planned once,
 // along the order of an index: a plan from table statistics would suit the average tenant and no other.
@@ -22,6 +27,11 @@ const scanSettings = `
 
 // Scan runs a query over a range of an index, and returns what read makes of each row.
 func Scan[T any](ctx context.Context, pool *pgxpool.Pool, sql string, args []any, read pgx.RowToFunc[T]) (all []T, err error) {
+	if _, limited := ctx.Deadline(); !limited {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, scanLimit)
+		defer cancel()
+	}
 	var trip pgx.Batch
 	trip.Queue(scanSettings)
 	queueCollect(&trip, sql, args, read, &all)

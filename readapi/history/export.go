@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
@@ -28,6 +29,9 @@ func (s *Service) Checkpoint(ctx context.Context, caller domain.Caller, tenant s
 	return h.notary.Checkpoint(h.tree)
 }
 
+// headLimit bounds the first query of an export, which has no time limit as a whole.
+const headLimit = 5 * time.Second
+
 // head is what the feed has recorded of a tenant's log.
 type head struct {
 	tree     audit.Tree
@@ -39,6 +43,8 @@ func (s *Service) head(ctx context.Context, caller domain.Caller, tenant string)
 	if err := caller.Authorize(domain.ReadHistory, tenant); err != nil {
 		return h, err
 	}
+	ctx, cancel := context.WithTimeout(ctx, headLimit)
+	defer cancel()
 	var position string
 	err = s.Pool.QueryRow(ctx, `SELECT size, peaks, position FROM rollbook_feed.heads WHERE tenant = $1`, tenant).
 		Scan(&h.tree.Size, &h.tree.Peaks, &position)

@@ -3,6 +3,7 @@
 package rest
 
 import (
+	"context"
 	"errors"
 	"net/http"
 	"net/netip"
@@ -59,6 +60,14 @@ func (r *Request) Command() commands.Request {
 		Caller: r.Caller, Tenant: r.Tenant, ID: r.ID, Operation: r.Operation, Address: r.Address, UserAgent: r.UserAgent(),
 		Upgrading: r.Upgrading,
 	}
+}
+
+// Readmit checks the credential of a request that stays open, under a time limit of its own.
+func (r *Request) Readmit(ctx context.Context, admit func(*Request) error) error {
+	ctx, cancel := context.WithTimeout(ctx, LookupLimit)
+	defer cancel()
+	r.Request = r.WithContext(ctx)
+	return admit(r)
 }
 
 func (r *Request) isWrite() bool { return r.Method != http.MethodGet && r.Method != http.MethodHead }

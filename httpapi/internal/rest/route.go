@@ -14,6 +14,8 @@ import (
 
 const (
 	requestLimit = 30 * time.Second
+	// LookupLimit bounds a query that requestLimit does not cover.
+	LookupLimit = 5 * time.Second
 	// bufferedBytes is as much of a reply as net/http takes without waiting for the client.
 	bufferedBytes = 2048
 )

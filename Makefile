@@ -5,7 +5,7 @@ GOLANGCI_LINT := $(GOLANGCI_LINT_DIR)/bin/golangci-lint
 # The linter includes go vet.
 TEST := go test -count=1 -vet=off
 
-.PHONY: run test test-packages test-postgres test-esdb test-race lint bench golangci-lint
+.PHONY: run test test-packages test-postgres test-esdb test-race fuzz lint bench golangci-lint
 
 # Starts the server. Flags go in ARGS: make run ARGS='--listen 127.0.0.1:9000'
 run:
@@ -30,6 +30,16 @@ test-esdb:
 # The race detector in the whole server, on EventStoreDB, where the tests of faults are. It takes too long for CI.
 test-race:
 	ROLLBOOK_TEST_STORE=esdb ROLLBOOK_TEST_RACE=1 $(TEST) -timeout 30m ./e2e
+
+# Runs each fuzz target in the tree in turn: make fuzz FUZZTIME=5m. An input that fails is saved under its package's testdata.
+FUZZTIME := 10s
+fuzz:
+	@grep -rEo --include='*_test.go' '^func Fuzz[[:alnum:]_]*' . | sort | { failed=; \
+		while IFS=': ' read -r file _ target; do \
+			echo "$$target in $${file%/*}"; \
+			go test -vet=off -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 2s "$${file%/*}" || failed="$$failed $${file%/*}:$$target"; \
+		done; \
+		[ -z "$$failed" ] || { echo "Failed:$$failed"; exit 1; }; }
 
 lint: golangci-lint
 	'$(GOLANGCI_LINT)' run

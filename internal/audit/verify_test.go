@@ -19,14 +19,14 @@ import (
 	"github.com/rollbook/rollbook/internal/views"
 )
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
 }
 
-func newNotary(t *testing.T, master, tenant string) Notary {
+func newNotary(t testing.TB, master, tenant string) Notary {
 	key, err := masterkey.Parse(master)
 	check(t, err)
 	notary, err := NewNotary(key, tenant)
@@ -35,7 +35,7 @@ func newNotary(t *testing.T, master, tenant string) Notary {
 }
 
 // exportOf writes a log, whole and signed, in which each word is an event in the stream of its first letter.
-func exportOf(t *testing.T, notary Notary, words string) (lines []string, _ Checkpoint) {
+func exportOf(t testing.TB, notary Notary, words string) (lines []string, _ Checkpoint) {
 	var text bytes.Buffer
 	var tree Tree
 	out, tips := NewWriter(&text), map[string]codec.Tip{}

@@ -113,7 +113,10 @@ func parse(token string) (idToken, error) {
 // check holds a token to all the rules that need no key.
 func (t idToken) check(issuer Issuer, now time.Time) error {
 	h, c := t.header, t.claims
-	ahead := func(date *jwt.NumericDate) bool { return date != nil && date.After(now.Add(clockSkew)) }
+	// A huge number wraps round when it is made a time, and would then pass for the past.
+	ahead := func(date *jwt.NumericDate) bool {
+		return date != nil && (date.Unix() < 0 || date.Unix() > now.Add(clockSkew).Unix())
+	}
 	switch {
 	case !slices.Contains(algorithms, h.Algorithm):
 		return refuse("must be signed with an asymmetric algorithm")

@@ -97,7 +97,8 @@ func serverFor(t testing.TB) *server {
 func (s *server) copyOf(t testing.TB, template string) string {
 	t.Helper()
 	name := fmt.Sprintf("test_%d", databases.Add(1))
-	if err := s.exec("CREATE DATABASE " + name + " TEMPLATE " + template); err != nil {
+	// With fsync off, copying the files is cheaper than logging their pages.
+	if err := s.exec("CREATE DATABASE " + name + " TEMPLATE " + template + " STRATEGY file_copy"); err != nil {
 		t.Fatalf("pgtest: %v", err)
 	}
 	t.Cleanup(func() {

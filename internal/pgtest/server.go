@@ -6,9 +6,11 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"syscall"
 
 	"github.com/rollbook/rollbook/internal/localpg"
+	"github.com/rollbook/rollbook/internal/testshare"
 )
 
 var settings = map[string]string{
@@ -49,11 +51,36 @@ func startServer() (*server, error) {
 	if err != nil {
 		return nil, errors.Join(err, os.Remove(dir))
 	}
-	s.postgres, err = localpg.Start(context.Background(), localpg.Config{Dir: dir, Settings: settings})
+	if err = copySharedCluster(dir); err == nil {
+		s.postgres, err = startIn(dir)
+	}
 	if err != nil {
 		return nil, errors.Join(err, s.sweep())
 	}
 	return s, nil
+}
+
+func startIn(dir string) (*localpg.Server, error) {
+	return localpg.Start(context.Background(), localpg.Config{Dir: dir, Settings: settings})
+}
+
+// copySharedCluster spares all but the first test binary of a run an initdb.
+func copySharedCluster(dir string) error {
+	if testshare.Dir() == "" {
+		return nil
+	}
+	original := filepath.Join(testshare.Dir(), "cluster")
+	err := testshare.Once(original, func(dir string) error {
+		postgres, err := startIn(dir)
+		if err != nil {
+			return err
+		}
+		return postgres.Stop()
+	})
+	if err != nil {
+		return err
+	}
+	return os.CopyFS(filepath.Join(dir, "data"), os.DirFS(filepath.Join(original, "data")))
 }
 
 func (s *server) stop() error { return errors.Join(s.postgres.Stop(), s.sweep()) }

@@ -2,6 +2,7 @@
 package rig
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/testshare"
 )
 
 // moduleRoot is relative to the tests, which are in e2e or in a folder of it.
@@ -29,10 +31,13 @@ var moduleRoot = func() string {
 // patience bounds every wait. It is long because only a failing test uses it up.
 const patience = time.Minute
 
-var binary string
+var (
+	binary        string
+	serverHasRace = testsHaveRace || os.Getenv("ROLLBOOK_TEST_RACE") == "1"
+)
 
-// Main builds the binary and runs the tests. The binary gets the race detector if the tests have it,
-// or if ROLLBOOK_TEST_RACE is 1, which spares the tests' own process that cost.
+// Main builds the binary, unless another package of this run has, and runs the tests. The binary gets the race
+// detector if the tests have it, or if ROLLBOOK_TEST_RACE is 1, which spares the tests' own process that cost.
 func Main(m *testing.M) int {
 	if store := StoreUnderTest(); store != Postgres && store != ESDB {
 		fmt.Fprintf(os.Stderr, "ROLLBOOK_TEST_STORE is %q, but must be %s or %s\n", store, Postgres, ESDB)
@@ -49,8 +54,9 @@ func Main(m *testing.M) int {
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 
-	binary = filepath.Join(dir, "rollbook")
-	if err := build(binary); err != nil {
+	binary = filepath.Join(cmp.Or(testshare.Dir(), dir), fmt.Sprint("race-", serverHasRace), "rollbook")
+	err = testshare.Once(filepath.Dir(binary), func(dir string) error { return build(filepath.Join(dir, "rollbook")) })
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "building rollbook:", err)
 		return 1
 	}
@@ -58,7 +64,7 @@ func Main(m *testing.M) int {
 }
 
 func build(to string, flags ...string) error {
-	race := fmt.Sprint("-race=", testsHaveRace || os.Getenv("ROLLBOOK_TEST_RACE") == "1")
+	race := fmt.Sprint("-race=", serverHasRace)
 	// Without debugging data it links sooner, and stack traces stay whole.
 	args := slices.Concat([]string{"build", race, "-ldflags=-w", "-buildvcs=false", "-o", to}, flags, []string{"./cmd/rollbook"})
 	cmd := exec.CommandContext(context.Background(), "go", args...)

@@ -5,27 +5,42 @@ GOLANGCI_LINT := $(GOLANGCI_LINT_DIR)/bin/golangci-lint
 # The linter includes go vet.
 TEST := go test -count=1 -vet=off
 
-.PHONY: run test test-packages test-postgres test-esdb test-race fuzz lint bench golangci-lint
+.PHONY: run test test-packages test-postgres test-esdb test-suites test-race compile-race fuzz lint bench golangci-lint
 
 # Starts the server. Flags go in ARGS: make run ARGS='--listen 127.0.0.1:9000'
 run:
 	go run ./cmd/rollbook serve $(ARGS)
 
-# The tests start their own PostgreSQL, and a stand-in for EventStoreDB.
-test: test-packages test-postgres test-esdb
+# The tests start their own PostgreSQL, and a stand-in for EventStoreDB. They share one initdb and one build of the server.
+test:
+	@share=$$(mktemp -d) && trap 'rm -rf "$$share"' EXIT && trap 'exit 130' INT TERM && chmod 711 "$$share" && \
+		ROLLBOOK_TEST_SHARE=$$share $(MAKE) --no-print-directory test-postgres test-esdb test-suites test-packages
 
 # These packages are pure rules, or commands and wiring that only e2e runs side by side, and the race detector doubles their build.
-SEQUENTIAL := /rollbook/(domain|cmd|e2e/internal|httpapi/openapi|internal/architecture)|/httpapi$$
+SEQUENTIAL := /rollbook/(domain|cmd|httpapi/openapi|internal/architecture)|/httpapi$$
+# Only packages with tests are named, as go test would compile the others too.
+TESTED := go list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}'
+RACED := $(TESTED) ./... | grep -Ev '$(SEQUENTIAL)|/rollbook/e2e(/|$$)'
 
 test-packages:
-	$(TEST) -race $$(go list ./... | grep -Ev '$(SEQUENTIAL)|/e2e$$')
-	$(TEST) $$(go list ./... | grep -E '$(SEQUENTIAL)')
+	$(TEST) -race $$($(RACED))
+	$(TEST) $$($(TESTED) ./... | grep -E '$(SEQUENTIAL)|/rollbook/e2e/internal/')
+
+# Fills the build cache for test-packages, and links nothing.
+compile-race:
+	go list -race -test -export $$($(RACED)) >/dev/null
 
 test-postgres:
 	ROLLBOOK_TEST_STORE=postgres $(TEST) ./e2e
 
 test-esdb:
 	ROLLBOOK_TEST_STORE=esdb $(TEST) ./e2e
+
+# Each folder of e2e is a suite. They run one at a time, as each keeps the machine busy.
+test-suites:
+	@status=0; for suite in $$($(TESTED) ./e2e/... | grep -Ev '/e2e($$|/internal/)'); do \
+		$(TEST) $$suite || status=1; \
+	done; exit $$status
 
 # The race detector in the whole server, on EventStoreDB, where the tests of faults are. It takes too long for CI.
 test-race:

@@ -78,6 +78,7 @@ func await(
 ) ([]views.Projection, error) {
 	bar := progressbar.NewOptions(100,
 		progressbar.OptionSetDescription(title), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionClearOnFinish(),
+		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(true), // Nothing tells how long the last step takes.
 		progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))))
 	defer func() { _ = bar.Finish() }()
 	for {
@@ -99,6 +100,7 @@ func await(
 			return all, nil
 		}
 		_ = bar.Set(int(99 * least)) // The last step follows the replay.
+		_ = bar.RenderBlank()        // Set draws only a new percentage, so the clock would stand still.
 		time.Sleep(pollInterval)
 	}
 }

@@ -59,6 +59,16 @@ fuzz:
 lint: golangci-lint
 	'$(GOLANGCI_LINT)' run
 
+# Archives for Linux and macOS, in dist/. It takes VERSION and PLATFORMS: make dist VERSION=v1.2.3 PLATFORMS=linux/amd64
+dist:
+	scripts/dist
+
+# Runs the binary from an archive in dist/, and one installed from a clone, outside the checkout.
+check-install:
+	scripts/check-install
+
+.PHONY: dist check-install
+
 bench:
 	go run ./cmd/rollbook-bench $(ARGS)
 

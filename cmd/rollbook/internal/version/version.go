@@ -7,7 +7,7 @@ import (
 	"runtime/debug"
 )
 
-// release is set by the linker, for `make dist`.
+// release is set by the linker, in scripts/dist and deploy/Dockerfile.
 var release string
 
 // Name returns the release, or else the version that the go command took from the checkout.

@@ -2,7 +2,7 @@
 // hands a rule of the domain to an aggregate, which loads, decides, appends and waits until reads show the result.
 //
 //	Tenants:  CreateTenant, EnsureDefaultTenant, ConfigureTenant, IssueKey, RevokeKey
-//	Users:    CreateUser, PatchUser, ReplaceAttributes, AddRecord, DeleteUser
+//	Users:    CreateUser, PatchUser, ReplaceAttributes, AddRecord, DeleteUser, ImportUsers
 //	Oneself:  UpdatePreferences, UploadDocuments, RemoveDocument, ChangePassword
 //	By mail:  RequestSignUp, CompleteSignUp, SignUp, VerifyEmail, ResendVerification, RequestPasswordReset, ResetPassword
 //	Sessions: SignIn, RedeemCustomToken, AdmitIdentity, ReturnToSignUp, StartCookieSession, RefreshSession, EndSession
@@ -63,6 +63,8 @@ type Directory interface {
 	UserIDByEmail(ctx context.Context, tenant string, email user.Email) (string, error)
 	// IdentityHolder also returns when a user of the identity was last deleted.
 	IdentityHolder(ctx context.Context, tenant, key string) (userID string, retired time.Time, err error)
+	// SharedAccountIDs returns those of the ids that shared accounts have.
+	SharedAccountIDs(ctx context.Context, tenant string, ids []string) ([]string, error)
 }
 
 // Config holds what commands depend on.
@@ -92,6 +94,7 @@ type Service struct {
 	accounts *aggregate[account.Account]
 	visits   *aggregate[visit]
 	unique   uniqueValues
+	imports  importGates
 	clock    Clock
 
 	directory    Directory
@@ -128,6 +131,7 @@ func New(c Config) *Service {
 		accounts: newAggregate(c, kinds, streams.KindAccount, noClaims[account.Account]),
 		visits:   newAggregate(c, kinds, streams.KindVisit, noClaims[visit]),
 		unique:   unique,
+		imports:  newImportGates(),
 		clock:    c.Clock,
 
 		directory:    c.Directory,

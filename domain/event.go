@@ -35,6 +35,14 @@ type Stamp struct {
 	Time    time.Time
 }
 
+// Or returns the time that an imported event brought along or, if that is zero, the stamp's own.
+func (s Stamp) Or(imported time.Time) time.Time {
+	if imported.IsZero() {
+		return s.Time
+	}
+	return imported
+}
+
 // Redacted stands in for an event whose payload is lost because its key was erased.
 type Redacted struct {
 	Name string

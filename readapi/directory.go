@@ -76,3 +76,17 @@ func (s *Service) IdentityHolder(ctx context.Context, tenantID, key string) (use
 	}
 	return userID, retired, nil
 }
+
+// SharedAccountIDs returns those of the ids that shared accounts have.
+func (s *Service) SharedAccountIDs(ctx context.Context, tenantID string, ids []string) ([]string, error) {
+	found, err := database.Scan(ctx, s.pool, `
+		SELECT k.id
+		FROM unnest($2::text[]) AS k (id),
+		LATERAL (SELECT state FROM rollbook_accounts.accounts WHERE tenant = $1 AND id = k.id LIMIT 1) a
+		WHERE a.state::jsonb ? 'opened'`,
+		[]any{tenantID, ids}, pgx.RowTo[string])
+	if err != nil {
+		return nil, fmt.Errorf("find accounts: %w", err)
+	}
+	return found, nil
+}

@@ -57,6 +57,13 @@ const lastLoginOf = `greatest(
 	(SELECT max(started_at) FROM rollbook_sessions.sessions WHERE tenant = k.tenant AND user_id = k.id),
 	(SELECT synced_at FROM rollbook_accounts.syncs WHERE tenant = k.tenant AND id = k.id))`
 
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
 // accounts returns those of the accounts that exist, in the order of ids.
 func (s *Service) accounts(ctx context.Context, tenantID string, ids []string) ([]Account, error) {
 	found, err := database.Scan(ctx, s.pool, `
@@ -83,7 +90,7 @@ func scanAccount(row pgx.CollectableRow) (a Account, err error) {
 		err = json.Unmarshal(state, &a.Account)
 	}
 	if holder.Account = a.Account; holder.Exists() {
-		a.Account, a.Email, a.Preferences, a.LastLogin = holder.OwnAccount(a.ID), holder.Email, holder.Preferences, lastLogin.Time
+		a.Account, a.Email, a.Preferences, a.LastLogin = holder.OwnAccount(a.ID), holder.Email, holder.Preferences, later(lastLogin.Time, holder.SignedInElsewhere)
 	}
 	return a, err
 }

@@ -58,12 +58,16 @@ func ParseVerdict(s string) (Verdict, error) {
 type Saved[T Item[T]] struct {
 	ID   string `json:"id"`
 	Item T      `json:"item"`
+	// CreatedAt is set for an imported item.
+	CreatedAt time.Time `json:"createdAt,omitzero"`
 }
 
 // Reviewed records a partner's verdict on an item.
 type Reviewed[T Item[T]] struct {
 	ID     string `json:"id"`
 	Review Review `json:"review"`
+	// ReviewedAt is set for an imported review.
+	ReviewedAt time.Time `json:"reviewedAt,omitzero"`
 }
 
 // Removed takes an item off its list.
@@ -78,7 +82,7 @@ func (Removed[T]) EventName() string  { return "account." + (*new(T)).noun() + "
 func (e Saved[T]) applyTo(a *Account, at domain.Stamp) {
 	list, i := locate[T](a, e.ID)
 	if a.UpdatedAt = at.Time; i < 0 {
-		*list = with(*list, Entry[T]{ID: e.ID, Item: e.Item, CreatedAt: at.Time})
+		*list = with(*list, Entry[T]{ID: e.ID, Item: e.Item, CreatedAt: at.Or(e.CreatedAt)})
 		return
 	}
 	*list = edited(*list, i, func(entry *Entry[T]) { *entry = Entry[T]{ID: e.ID, Item: e.Item, CreatedAt: entry.CreatedAt} })
@@ -86,7 +90,7 @@ func (e Saved[T]) applyTo(a *Account, at domain.Stamp) {
 
 func (e Reviewed[T]) applyTo(a *Account, at domain.Stamp) {
 	list, i := locate[T](a, e.ID)
-	*list, a.UpdatedAt = edited(*list, i, func(entry *Entry[T]) { entry.Review, entry.ReviewedAt = e.Review, at.Time }), at.Time
+	*list, a.UpdatedAt = edited(*list, i, func(entry *Entry[T]) { entry.Review, entry.ReviewedAt = e.Review, at.Or(e.ReviewedAt) }), at.Time
 }
 
 func (e Removed[T]) applyTo(a *Account, at domain.Stamp) {

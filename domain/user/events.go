@@ -1,6 +1,10 @@
 package user
 
-import "github.com/rollbook/rollbook/domain/freeform"
+import (
+	"time"
+
+	"github.com/rollbook/rollbook/domain/freeform"
+)
 
 // Created opens a user's history.
 type Created struct {
@@ -12,6 +16,8 @@ type Created struct {
 	Profile        Profile         `json:"profile,omitzero"`
 	Memberships    Memberships     `json:"memberships,omitzero"`
 	Attributes     freeform.Object `json:"attributes,omitempty"`
+	// Origin is zero unless the user was imported.
+	Origin Origin `json:"imported,omitzero"`
 }
 
 // EmailChanged gives the user another address, or another spelling of the same one.
@@ -45,6 +51,8 @@ type RecordAdded struct {
 	ID         string          `json:"id"`
 	Collection Collection      `json:"collection"`
 	Data       freeform.Object `json:"data"`
+	// CreatedAt is set for an imported record, and for no other.
+	CreatedAt time.Time `json:"createdAt,omitzero"`
 }
 
 // Deleted ends the user and frees their email.

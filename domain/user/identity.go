@@ -8,6 +8,8 @@ import (
 
 const maxIdentities = 50
 
+var errTooManyIdentities = domain.Errorf(domain.CodeConflict, "a user may have at most %d outside identities", maxIdentities)
+
 // Identity is who a user is to an outside issuer of ID tokens.
 type Identity struct {
 	Issuer  string `json:"issuer"`
@@ -32,7 +34,7 @@ func (u User) Join(identity Identity, email Email, sessionID string) ([]domain.E
 	case u.HasIdentity(identity.Key):
 		return events, nil
 	case len(u.Identities) >= maxIdentities:
-		return nil, domain.Errorf(domain.CodeConflict, "a user may have at most %d outside identities", maxIdentities)
+		return nil, errTooManyIdentities
 	}
 	return append(events, IdentityLinked{Identity: identity}), nil
 }

@@ -2,6 +2,7 @@ package user
 
 import (
 	"slices"
+	"time"
 
 	"github.com/rollbook/rollbook/domain"
 )
@@ -24,6 +25,8 @@ type Private struct {
 	ProvenFrom int64 `json:"provenFrom,omitzero"`
 	// LinksFrom is the earliest revision whose mailed links still work.
 	LinksFrom int64 `json:"linksFrom,omitzero"`
+	// SignedInElsewhere is an imported user's last sign-in before they came.
+	SignedInElsewhere time.Time `json:"signedInElsewhere,omitzero"`
 }
 
 func (p Private) evolve(event domain.Event, at domain.Stamp) Private {

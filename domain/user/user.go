@@ -45,6 +45,7 @@ type User struct {
 	UpdatedAt time.Time
 	// Revision is the stream version of the last event that changed the fields above, other than Account.
 	Revision int64
+	Imported Imported
 }
 
 // Exists reports whether the user was created and not deleted.
@@ -65,8 +66,9 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 			Profile:       e.Profile,
 			Memberships:   e.Memberships,
 			Attributes:    e.Attributes,
-			Private:       Private{Unproven: e.SelfRegistered && !e.EmailVerified && e.Email != ""},
-			CreatedAt:     at.Time,
+			Private:       Private{Unproven: e.SelfRegistered && !e.EmailVerified && e.Email != "", SignedInElsewhere: e.Origin.LastSignInAt},
+			CreatedAt:     at.Or(e.Origin.CreatedAt),
+			Imported:      Imported{Fingerprint: e.Origin.Fingerprint, RecordsLeft: e.Origin.Records},
 		}
 	case EmailChanged:
 		if u.Email.Key() != e.To.Key() {
@@ -95,6 +97,10 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 		u.Account = u.Account.Evolve(e, at)
 		return u
 	case RecordAdded:
+		if !e.CreatedAt.IsZero() {
+			u.Imported.Records++
+			u.Imported.RecordsLeft--
+		}
 		return u
 	case Deleted:
 		u = User{Status: StatusDeleted}

@@ -10,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/internal/accesstoken"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/history"
 )
 
 // Prefix starts every path of the surface.
@@ -19,6 +20,7 @@ const Prefix = "/admin/v1/"
 type API struct {
 	Commands     *commands.Service
 	Queries      *readapi.Service
+	History      *history.Service
 	Post         *mail.Post
 	AccessTokens *accesstoken.Keys
 	Projections  Projections
@@ -41,6 +43,8 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPost, Path: keys, Admit: a.admit, Handle: a.issueKey},
 		{Method: http.MethodGet, Path: keys, Admit: a.admit, Handle: a.listKeys},
 		{Method: http.MethodDelete, Path: keys + "/{keyId}", Admit: a.admit, Handle: a.revokeKey},
+		{Method: http.MethodPost, Path: oneClient + "/import", Admit: a.admit, Handle: a.importUsers, Bulky: true, Unkeyed: true},
+		{Method: http.MethodGet, Path: oneClient + "/export", Admit: a.admit, Handle: a.exportUsers},
 		{Method: http.MethodGet, Path: Prefix + "mail", Admit: a.admit, Handle: a.listMail},
 		{Method: http.MethodPost, Path: Prefix + "signing-keys/rotate", Admit: a.admit, Handle: a.rotateSigningKey},
 		{Method: http.MethodGet, Path: Prefix + "projections", Admit: a.admit, Handle: a.listProjections, Always: true},

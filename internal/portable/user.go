@@ -52,10 +52,11 @@ type User struct {
 	Identities  []Identity       `json:"identities,omitempty"`
 	Account     Account          `json:"account,omitzero"`
 
-	// RecordsBefore is above zero on a further line of the same user, which an export writes when their records
-	// do not fit on one. It counts the records on the earlier lines. Of such a line only ID, CreatedAt and Records are used.
-	RecordsBefore int      `json:"recordsBefore,omitzero"`
-	Records       []Record `json:"records,omitempty"`
+	// Records that do not fit on a user's line go on further ones. The first line then has RecordsInAll. Each further one
+	// has only ID, CreatedAt, Records, and in RecordsFrom the number of its first record, counted from 1.
+	RecordsInAll int      `json:"recordsInAll,omitzero"`
+	RecordsFrom  int      `json:"recordsFrom,omitzero"`
+	Records      []Record `json:"records,omitempty"`
 }
 
 // Firebase, as an issuer, stands for the Firebase project that the tenant trusts, which Firebase's exports do not name.

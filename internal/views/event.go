@@ -30,7 +30,7 @@ type Event struct {
 var secrets = map[string][]string{
 	"tenant.key_issued":       {"secretHash"},
 	"tenant.settings_changed": {"to.trust.serviceAccount.sealed"},
-	"user.created":            {"passwordHash"},
+	"user.created":            {"passwordHash", "imported.fingerprint"},
 	"user.upgraded":           {"passwordHash"},
 	"user.password_changed":   {"hash"},
 	"user.password_rehashed":  {"hash"},

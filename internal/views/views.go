@@ -5,6 +5,7 @@ package views
 import (
 	"time"
 
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 )
@@ -53,7 +54,7 @@ type Record struct {
 
 // NewRecord returns the document of a record that was added at the given time.
 func NewRecord(added user.RecordAdded, at time.Time) Record {
-	return Record{ID: added.ID, Data: added.Data, CreatedAt: Time{at}}
+	return Record{ID: added.ID, Data: added.Data, CreatedAt: Time{domain.Stamp{Time: at}.Or(added.CreatedAt)}}
 }
 
 // OrNull returns what JSON writes as null for the zero value, and as itself for any other.

@@ -27,12 +27,15 @@ var ErrNotJSON = errors.New("not a JSON object")
 
 // Parse reads a body that holds one JSON object. It refuses what a laxer reader would silently
 // alter or drop: invalid UTF-8, lone surrogates and repeated keys.
-func Parse(body []byte) (freeform.Object, error) {
+func Parse(body []byte) (freeform.Object, error) { return ParseAround(body, 0) }
+
+// ParseAround is Parse for an object that holds, so many levels down, what other routes take as a whole body.
+func ParseAround(body []byte, levels int) (freeform.Object, error) {
 	body = bytes.TrimPrefix(body, []byte("\uFEFF"))
 	if isUTF16(body) {
 		return nil, domain.Invalid(wholeBody, "must be UTF-8, and looks like UTF-16")
 	}
-	p := parser{jsontext.NewDecoder(bytes.NewBuffer(body))}
+	p := parser{jsontext.NewDecoder(bytes.NewBuffer(body)), levels}
 	if kind := p.PeekKind(); kind != '{' {
 		const problem = "must be a JSON object"
 		if kind != 'n' && jsontext.Value(body).IsValid() {
@@ -61,6 +64,7 @@ func notJSON(problem string) error {
 
 type parser struct {
 	*jsontext.Decoder
+	around int
 }
 
 func (p parser) value() (any, error) {
@@ -68,7 +72,7 @@ func (p parser) value() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	if p.StackDepth() > maxDepth {
+	if p.StackDepth() > maxDepth+p.around {
 		return nil, domain.Invalid(fieldAt(p.StackPointer()), fmt.Sprintf("is nested more than %d levels deep", maxDepth))
 	}
 	switch token.Kind() {

@@ -1,0 +1,31 @@
+package commands
+
+import (
+	"context"
+	"runtime"
+)
+
+// importGates bound what all imports together have in flight, which leaves room for other requests
+// in the log's queue, and half of the cores to those who sign in.
+type importGates struct {
+	appends, reads, hashes gate
+}
+
+func newImportGates() importGates {
+	return importGates{appends: make(gate, 256), reads: make(gate, 16), hashes: make(gate, max(1, runtime.GOMAXPROCS(0)/2))}
+}
+
+type gate chan struct{}
+
+// pass waits for a place, and gives work the time that a command has.
+func (g gate) pass(ctx context.Context, work func(context.Context) error) error {
+	select {
+	case g <- struct{}{}:
+		defer func() { <-g }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	ctx, cancel := context.WithTimeout(ctx, storeLimit)
+	defer cancel()
+	return work(ctx)
+}

@@ -1,0 +1,174 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/oidc"
+	"github.com/rollbook/rollbook/internal/portable"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+const (
+	noFirebaseProject = "This client trusts no Firebase project, so the users' Firebase identities are not linked. " +
+		"Their ID tokens will find them by a verified email only. To link them, set the client's Firebase project before the import."
+	personalIDs = "Some ids look like email addresses. An id stays in the log when its user is erased."
+)
+
+// importedRow is a row on its way in.
+type importedRow struct {
+	user.Import
+	stream streams.Name
+	keys   []portable.Key
+	// password is set if the row has one in the clear, and recordsFrom if it continues another.
+	password    user.Password
+	recordsFrom int
+	// fresh says that the stream had no key before this batch, and so is not worth reading first.
+	fresh bool
+
+	// notes are told if the row goes in.
+	notes    []string
+	changes  bool
+	refusal  error
+	position eventstore.Position
+}
+
+func (j *importJob) add(from ImportRow) {
+	row, now := &importedRow{refusal: from.Refusal}, j.clock.now()
+	if j.rows = append(j.rows, row); row.refusal == nil {
+		row.refusal = from.Clean(now)
+	}
+	if row.refusal != nil {
+		return
+	}
+	row.Import, row.keys, row.recordsFrom = from.ToImport(now), from.Keys(), from.RecordsFrom
+	row.Created.Origin.Fingerprint = from.Fingerprint()
+	row.stream = streams.User(j.req.Tenant, from.ID)
+	if row.DerivedID {
+		// The same row always leads to the same stream, which remembers that it was imported, deleted or erased.
+		row.stream.ID = j.unique.id("import", j.req.Tenant, row.keys[0].Field, row.keys[0].Value)
+	}
+	if strings.Contains(from.ID, "@") {
+		row.notes = append(row.notes, personalIDs)
+	}
+	if from.NeedsHashing() {
+		row.password = user.Password(from.Password)
+	}
+	for _, given := range from.Identities {
+		if given.Issuer == portable.Firebase {
+			given.Issuer = firebaseIssuer(j.settings.Trust)
+		}
+		switch identity := j.unique.identity(j.req.Tenant, given.Issuer, given.Subject); {
+		case given.Issuer == "":
+			row.notes = append(row.notes, noFirebaseProject)
+		case !slices.Contains(row.Identities, identity):
+			row.Identities = append(row.Identities, identity)
+		}
+	}
+}
+
+// firebaseIssuer returns the issuer of the Firebase project that a tenant trusts, or nothing.
+func firebaseIssuer(trust tenant.Trust) string {
+	if project := cmp.Or(trust.FirebaseProject, trust.ServiceAccount.Project); project != "" {
+		return oidc.Firebase(project).URL
+	}
+	for _, issuer := range trust.Issuers {
+		if strings.HasPrefix(issuer.URL, oidc.Firebase("").URL) {
+			return issuer.URL
+		}
+	}
+	return ""
+}
+
+// store settles a row. It passes by the aggregate's cache and its turns, which other commands need more:
+// the append's expected version is guard enough.
+func (j *importJob) store(ctx context.Context, row *importedRow) error {
+	var s snapshot[user.User]
+	if !row.fresh {
+		err := j.imports.reads.pass(ctx, func(ctx context.Context) error { return j.look(ctx, row, &s) })
+		if err != nil || row.refusal != nil || !row.changes || j.dryRun {
+			return err
+		}
+	}
+	if err := j.hash(ctx, row); err != nil {
+		return err
+	}
+	return j.imports.appends.pass(ctx, func(ctx context.Context) error {
+		result, err := j.users.decideAndAppend(ctx, j.req, command[user.User]{
+			stream: row.stream, claimed: errClaimed,
+			decide: func(u user.User) ([]domain.Event, error) { return j.decide(row, u) },
+		}, &s, true)
+		row.position, row.refusal = result.position, result.refusal
+		if errors.Is(err, eventstore.ErrTooLarge) {
+			row.refusal, err = errTooLarge, nil
+		}
+		return err
+	})
+}
+
+// look decides on the stream's present state, and appends nothing.
+func (j *importJob) look(ctx context.Context, row *importedRow, s *snapshot[user.User]) (err error) {
+	if err := s.catchUp(ctx, j.users.Config, row.stream, toTheEnd); err != nil {
+		return err
+	}
+	_, row.refusal = j.decide(row, s.state)
+	row.position = s.position
+	if j.dryRun && row.changes {
+		row.refusal, err = j.heldByAnother(ctx, row)
+	}
+	return err
+}
+
+func (j *importJob) decide(row *importedRow, u user.User) (events []domain.Event, err error) {
+	switch {
+	case row.recordsFrom == 0:
+		events, err = u.Import(row.Import, j.settings.AccountTypes)
+	case j.dryRun && u.Status == user.StatusUnknown: // The line before this one has not gone in either.
+	default:
+		events, err = u.ImportRecords(row.Created.Origin.CreatedAt, row.recordsFrom, row.Records)
+	}
+	row.changes = len(events) > 0
+	return events, err
+}
+
+func (j *importJob) hash(ctx context.Context, row *importedRow) error {
+	if row.password == "" {
+		return nil
+	}
+	return j.imports.hashes.pass(ctx, func(ctx context.Context) (err error) {
+		row.Created.PasswordHash, err = j.passwords.Hash(ctx, row.password)
+		return err
+	})
+}
+
+// heldByAnother returns the refusal for an email or an identity of the row that the read models show with some user.
+func (j *importJob) heldByAnother(ctx context.Context, row *importedRow) (refusal, _ error) {
+	if holder, err := j.directory.UserIDByEmail(ctx, j.req.Tenant, row.Created.Email); err != nil || holder != "" {
+		return user.ErrEmailTaken, err
+	}
+	for _, identity := range row.Identities {
+		if holder, _, err := j.directory.IdentityHolder(ctx, j.req.Tenant, identity.Key); err != nil || holder != "" {
+			return errIdentityHeld, err
+		}
+	}
+	return nil, nil
+}
+
+func (row *importedRow) result() portable.Result {
+	switch {
+	case errors.Is(row.refusal, user.ErrWasDeleted):
+		return portable.Result{Outcome: portable.Deleted, ID: row.stream.ID, Reason: row.refusal.Error()}
+	case row.refusal != nil:
+		return portable.Result{Outcome: portable.Refused, Reason: row.refusal.Error()}
+	case row.changes:
+		return portable.Result{Outcome: portable.Imported, ID: row.stream.ID}
+	}
+	return portable.Result{Outcome: portable.Present, ID: row.stream.ID}
+}

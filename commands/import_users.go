@@ -1,0 +1,202 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/google/uuid"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/portable"
+)
+
+var (
+	errBatchTooLarge = domain.Errorf(domain.CodeTooLarge,
+		"a batch may hold at most %d users, and %d passwords in the clear", portable.MostRows, portable.MostPasswords)
+	errAccountsID        = domain.Errorf(domain.CodeConflict, "a shared account has this id")
+	errIdentityHeld      = domain.Errorf(domain.CodeConflict, "another user has this outside identity")
+	errImportInterrupted = domain.Errorf(domain.CodeUnavailable, "the event log did not take the whole batch in time; send it again")
+)
+
+// ImportRow is a user to import, or the reason why a row could not be read as one.
+type ImportRow struct {
+	portable.User
+	Refusal error
+}
+
+// ImportReport is the result of ImportUsers.
+type ImportReport struct {
+	Receipt
+	portable.Report
+}
+
+// ImportUsers creates those users of a batch who were never here, and says what became of each row.
+// After an error some may have been created, and the batch is safe to send again.
+func (s *Service) ImportUsers(ctx context.Context, req Request, batch []ImportRow, dryRun bool) (ImportReport, error) {
+	if err := req.Caller.Authorize(domain.ManageTenants, req.Tenant); err != nil {
+		return ImportReport{}, err
+	}
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err = cmp.Or(err, checkBatch(batch), s.users.Projections.Ready()); err != nil {
+		return ImportReport{}, err
+	}
+	job := &importJob{Service: s, req: req, settings: settings, dryRun: dryRun}
+	for _, row := range batch {
+		job.add(row)
+	}
+	switch err := job.run(ctx); {
+	case errors.Is(err, eventstore.ErrUnavailable), errors.Is(err, context.DeadlineExceeded):
+		return ImportReport{}, fmt.Errorf("%w: %w", errImportInterrupted, err)
+	case err != nil:
+		return ImportReport{}, err
+	}
+	return job.report(ctx)
+}
+
+func checkBatch(batch []ImportRow) error {
+	passwords := 0
+	for _, row := range batch {
+		if row.NeedsHashing() {
+			passwords++
+		}
+	}
+	if len(batch) > portable.MostRows || passwords > portable.MostPasswords {
+		return errBatchTooLarge
+	}
+	return nil
+}
+
+// importJob is the work on one batch.
+type importJob struct {
+	*Service
+	req      Request
+	settings tenant.Settings
+	dryRun   bool
+	rows     []*importedRow
+}
+
+func (j *importJob) run(ctx context.Context) error {
+	if err := j.refuseAccountIDs(ctx); err != nil {
+		return err
+	}
+	if err := j.makeKeys(ctx); err != nil {
+		return err
+	}
+	for _, wave := range j.waves() {
+		// All rows of a wave are in flight at once, so that the log commits them in large groups.
+		group, ctx := errgroup.WithContext(ctx)
+		group.SetLimit(cap(j.imports.appends))
+		for _, row := range wave {
+			group.Go(func() error { return j.store(ctx, row) })
+		}
+		if err := group.Wait(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// refuseAccountIDs may rest on a read model: a shared account's id is drawn at random, so no row knows it any earlier.
+func (j *importJob) refuseAccountIDs(ctx context.Context) error {
+	var ids []string
+	for row := range j.open() {
+		if !row.DerivedID && uuid.Validate(row.stream.ID) == nil {
+			ids = append(ids, row.stream.ID)
+		}
+	}
+	if len(ids) == 0 {
+		return nil
+	}
+	taken, err := j.directory.SharedAccountIDs(ctx, j.req.Tenant, ids)
+	for row := range j.open() {
+		if slices.Contains(taken, row.stream.ID) {
+			row.refusal = errAccountsID
+		}
+	}
+	return err
+}
+
+func (j *importJob) makeKeys(ctx context.Context) error {
+	var owners []string
+	for row := range j.open() {
+		owners = append(owners, row.stream.String())
+	}
+	if j.dryRun || len(owners) == 0 {
+		return nil
+	}
+	fresh, err := j.users.Keys.Prepare(ctx, owners)
+	for row := range j.open() {
+		owner := row.stream.String()
+		row.fresh = fresh[owner]
+		delete(fresh, owner) // A second row for the stream must see what the first did.
+	}
+	return err
+}
+
+// waves puts each row after all earlier ones that share a key with it, so that the earlier always wins.
+func (j *importJob) waves() (waves [][]*importedRow) {
+	next := map[portable.Key]int{}
+	for row := range j.open() {
+		n := 0
+		for _, key := range row.keys {
+			n = max(n, next[key])
+		}
+		for _, key := range row.keys {
+			next[key] = n + 1
+		}
+		if n == len(waves) {
+			waves = append(waves, nil)
+		}
+		waves[n] = append(waves[n], row)
+	}
+	return waves
+}
+
+// open yields the rows that have not been refused.
+func (j *importJob) open() iter.Seq[*importedRow] {
+	return func(yield func(*importedRow) bool) {
+		for _, row := range j.rows {
+			if row.refusal == nil && !yield(row) {
+				return
+			}
+		}
+	}
+}
+
+// report waits, once for all rows, until reads agree with it.
+func (j *importJob) report(ctx context.Context) (report ImportReport, _ error) {
+	var last eventstore.Position
+	for _, row := range j.rows {
+		if row.position.After(last) {
+			last = row.position
+		}
+	}
+	if err := j.users.Projections.Await(ctx, last); err != nil {
+		return report, err
+	}
+	if !j.dryRun && last != (eventstore.Position{}) {
+		report.Position = last.String()
+	}
+	report.Rows = make([]portable.Result, len(j.rows))
+	for i, row := range j.rows {
+		if errors.Is(row.refusal, errClaimed) {
+			held, err := j.heldByAnother(ctx, row)
+			if err != nil {
+				return report, err
+			}
+			row.refusal = cmp.Or(held, user.ErrUsernameTaken)
+		}
+		if report.Rows[i] = row.result(); report.Rows[i].Outcome == portable.Imported {
+			report.Notes = append(report.Notes, without(row.notes, report.Notes)...)
+		}
+	}
+	return report, nil
+}

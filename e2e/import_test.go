@@ -1,0 +1,163 @@
+package e2e
+
+import (
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rollbook/rollbook/e2e/internal/api"
+	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/oidctest"
+)
+
+func batchOf(rows ...string) string { return `{"users":[` + strings.Join(rows, ",") + `]}` }
+
+// imports sends rows that must all go in.
+func (tn tenant) imports(rows ...string) *api.Reply {
+	tn.t.Helper()
+	reply := tn.admin().Post("/import", batchOf(rows...)).Want(200)
+	same(tn.t, "the verdicts", slices.Repeat([]string{"imported"}, len(rows)), verdicts(reply))
+	return reply
+}
+
+// verdicts returns each row's reason or, if it has none, its outcome.
+func verdicts(report *api.Reply) []string {
+	all := report.Want(200).Column("rows", "outcome")
+	for i := range all {
+		if all[i] == "refused" || all[i] == "deleted" {
+			all[i] = report.Text(fmt.Sprintf("rows.%d.reason", i))
+		}
+	}
+	return all
+}
+
+func TestAnImportedUserKeepsWhatTheyBring(t *testing.T) {
+	tn := newTenant(t, rig.Shared(t))
+	issuer := tn.newIssuer()
+	const id = "auth0|5f7c 100%"
+	tn.imports(
+		fmt.Sprintf(`{"uid":%q,"email":" Ada@Example.com","emailVerified":true,"createdAt":"2019-03-04T06:06:07.0089+01:00",
+			"personalInfo":{"firstName":"Ada","lastName":"Quill"},"attributes":{"zip":"01067","n":750727362669608961},
+			"identities":[%s]}`, id, object("issuer", issuer.URL(), "subject", "ada")),
+		fmt.Sprintf(`{"uid":"off","email":"off@example.com","disabled":true,"passwordHash":%q}`, passwordHash()),
+		`{"email":"bare@example.com"}`,
+	).Lacks("notes")
+
+	tn.on(1).Get("/users/"+url.PathEscape(id)).Want(200).Has("user.uid", api.JSON(id)).Has("user.emailVerified", "true").
+		Has("user.displayName", `"Ada Quill"`).Has("user.createdAt", `"2019-03-04T05:06:07.008Z"`).
+		Has("user.attributes", `{"zip":"01067","n":750727362669608961}`)
+	tn.finds(query("search", "quill"), "Ada@Example.com")
+	holder := tn.bearer(issuer.Token(oidctest.Claims{Subject: "ada"}))
+	holder.Get(authAPI+"/me").Want(200).Has("user_id", api.JSON(id))
+	holder.Get("/account").Want(200)
+	holder.Get(mobileAPI + "/user/" + url.PathEscape(id)).Want(200)
+
+	tn.login("off@example.com", password).Want(403)
+	tn.login("bare@example.com", password).Want(401)
+	tn.visitor().Post(authAPI+"/password-reset/confirm", object("token", tn.resetToken("bare@example.com"), "new_password", password)).Want(200)
+	tn.Post("/users", newUser("ADA@example.com")).Want(409)
+}
+
+func TestImportedPasswordsSignInAndAreRehashed(t *testing.T) {
+	rig.OnlyOn(t, rig.Postgres)
+	tn := newTenant(t, rig.Shared(t))
+	// These are known answers of Openwall's bcrypt, of Argon2's reference implementation, and of RFC 6070.
+	for id, known := range map[string][2]string{
+		"bcrypt": {"U*U", "$2a$05$CCCCCCCCCCCCCCCCCCCCC.E5YPO9kmyuRGyh0XouQYb4YMJKvyOeW"},
+		"argon2": {"password", "$argon2i$v=19$m=256,t=2,p=1$c29tZXNhbHQ$iekCn0Y3spW+sCcFanM2xBT63UP2sghkUoHLIUpWRS8"},
+		"pbkdf2": {"password", "$pbkdf2-sha1$i=4096$c2FsdA$SwB5AbdlSJq+rUnZJvch0GWkKcE"},
+	} {
+		email := id + "@example.com"
+		tn.imports(object("uid", id, "email", email, "passwordHash", known[1]))
+		tn.login(email, "wrong").Want(401)
+		tn.login(email, known[0]).Want(200)
+	}
+	tn.imports(object("uid", "clear", "email", "clear@example.com", "password", " short"))
+	export := string(tn.admin().Get("/export?hashes=true").Want(200).Body)
+	same(t, "hashes of ours in "+export, 4, strings.Count(export, `"passwordHash":"$argon2id$v=19$m=19456,t=2,p=1$`))
+	tn.login("clear@example.com", " short").Want(200)
+	same(t, "whether a plain export has a password", false, strings.Contains(string(tn.admin().Get("/export").Want(200).Body), "password"))
+	history := string(tn.Get("/events").Want(200).Body)
+	same(t, "whether history shows a hash", false, strings.Contains(history, "$") || strings.Contains(history, "fingerprint"))
+}
+
+func TestABadRowFailsAlone(t *testing.T) {
+	tn := newTenant(t, rig.Shared(t))
+	tn.create("here@example.com")
+	tn.imports(`{"uid":"old","email":"old@example.com","username":"old","identities":[{"issuer":"https://id.example.com","subject":"1"}]}`)
+	var rows, want []string
+	for _, c := range [][2]string{
+		{`{"email":"first@example.com"}`, "imported"},
+		{`{"email":"HERE@example.com"}`, "a user with this email already exists"},
+		{`{"uid":"old","email":"new@example.com"}`, "a user with this id already exists"},
+		{`{"uid":"old","email":"old@example.com","displayName":"Changed"}`, "present"},
+		{`{"uid":"a","identities":[{"issuer":"https://id.example.com","subject":"1"}]}`, "another user has this outside identity"},
+		{`{"uid":"b/c"}`, "uid must be at most 255 bytes, without a slash or a control character, and more than dots"},
+		{`{"uid":"d","createdAt":"2999-01-01T00:00:00Z"}`, "createdAt must be between 1900 and now"},
+		{`{"uid":"d","createdAt":"yesterday"}`, "a time must be written like 2026-01-15T09:00:00Z"},
+		{`{"uid":"e","displayName":7}`, "displayName cannot be a JSON number"},
+		{`{"uid":"f","colour":"red"}`, `unknown field "colour"`},
+		{`{"uid":"g","attributes":{"a":"\ud800"}}`, "attributes.a must not contain a lone surrogate"},
+		{`{"uid":"h","passwordHash":"5f4dcc3b"}`, "passwordHash must be a bcrypt hash, or the PHC text of an argon2id, argon2i or pbkdf2 hash"},
+		{`{"uid":"i","displayName":"` + strings.Repeat("x", 2<<20) + `"}`, "one user may take at most 2097152 bytes of JSON"},
+		{`{"displayName":"Nobody"}`, "email is required, unless there is a uid, a username, an identity or a phone number"},
+		{`{"email":"last@example.com"}`, "imported"},
+	} {
+		rows, want = append(rows, c[0]), append(want, c[1])
+	}
+	tn.unchangedBy(func() { same(t, "a dry run", want, verdicts(tn.admin().Post("/import?dryRun=true", batchOf(rows...)))) })
+	same(t, "the import", want, verdicts(tn.admin().Post("/import", batchOf(rows...))))
+	tn.finds("/users", "here@example.com", "old@example.com", "first@example.com", "last@example.com")
+
+	tn.unchangedBy(func() {
+		same(t, "a name", []string{"this username is taken"}, verdicts(tn.admin().Post("/import", batchOf(`{"uid":"j","username":"OLD"}`))))
+		tn.admin().Post("/import", `{"users":[{"uid":"k"}],"dryRun":true}`).Want(400)
+		tn.admin().Post("/import", batchOf(slices.Repeat([]string{`{"uid":"k"}`}, 1001)...)).Want(413)
+		tn.admin().Post("/import", batchOf(slices.Repeat([]string{`{"uid":"k","password":"x"}`}, 33)...)).Want(413)
+	})
+	admin(t, tn.site).Post("/clients/nobody/import", batchOf()).Want(404)
+	admin(t, tn.site).Get("/clients/nobody/export").Want(404)
+}
+
+func TestAnImportAddsNoUserTwice(t *testing.T) {
+	tn := newTenant(t, rig.Shared(t))
+	var rows []string
+	for i := range 20 {
+		rows = append(rows, fmt.Sprintf(`{"email":"n%d@example.com"}`, i), fmt.Sprintf(`{"uid":"u%d","email":"u%d@example.com"}`, i, i))
+	}
+	outcomes := map[string]int{}
+	for _, report := range atOnce(2, func(i int) *api.Reply { return tn.admin().On(tn.site.Instance(i)).Post("/import", batchOf(rows...)) }) {
+		for _, verdict := range verdicts(report) {
+			outcomes[verdict]++
+		}
+	}
+	same(t, "two imports at once", map[string]int{"imported": 40, "present": 40}, outcomes)
+
+	derived := tn.Get(query("email", "n0@example.com")).Want(200).Text("user.uid")
+	tn.Patch("/users/"+derived, `{"email":"moved@example.com"}`).Want(200)
+	tn.Delete("/users/u0", `{"deleteUserData":true}`).Want(200)
+	tn.unchangedBy(func() {
+		same(t, "a later import", []string{"present", "this user was deleted, and an import does not bring them back"},
+			verdicts(tn.admin().Post("/import", batchOf(rows[:2]...))))
+	})
+
+	same(t, "rows that share a key",
+		[]string{"imported", "present", "a user with this email already exists", "a user with this id already exists"},
+		verdicts(tn.admin().Post("/import", batchOf(
+			`{"uid":"x","email":"x@example.com"}`, `{"uid":"x","email":"X@example.com"}`,
+			`{"uid":"y","email":"x@example.com"}`, `{"uid":"x","email":"z@example.com"}`))))
+}
+
+func TestAnImportTellsWhatItLeftOut(t *testing.T) {
+	tn := newTenant(t, rig.Shared(t))
+	for row, want := range map[string]string{
+		`{"uid":"a","identities":[{"issuer":"firebase","subject":"a"}]}`: "trusts no Firebase project",
+		`{"uid":"b@example.com"}`: "stays in the log",
+	} {
+		if note := tn.imports(row).Text("notes.0"); !strings.Contains(note, want) {
+			t.Errorf("%s got the note %q", row, note)
+		}
+	}
+}

@@ -18,6 +18,7 @@ import (
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/readmodels"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/server"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/signingkeys"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/transfer"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/version"
 )
 
@@ -26,6 +27,8 @@ type commandLine struct {
 	Clients     clients.Command                 `cmd:"" help:"Manage the clients (tenants) of a running server, and their keys."`
 	Projections readmodels.Command              `cmd:"" help:"Watch, rebuild and check the read models of a running server."`
 	Audit       auditor.Command                 `cmd:"" help:"Read a client's history, export its log, and check that nobody has changed it."`
+	Import      transfer.Import                 `cmd:"" help:"Bring users from a file into a client of a running server."`
+	Export      transfer.Export                 `cmd:"" help:"Write a client's users to standard output."`
 	SigningKeys signingkeys.Command             `cmd:"" help:"Manage the keys that sign users' access tokens, on a running server."`
 	Credentials installation.CredentialsCommand `cmd:"" help:"Print the admin key and the default client's first secret, given the master key."`
 	Log         logcopy.Command                 `cmd:"" help:"Work on the event log of a stopped installation."`

@@ -37,6 +37,11 @@ type credential struct {
 	name string
 }
 
+// BusyError is a refusal for now: the same request may succeed later.
+type BusyError string
+
+func (e BusyError) Error() string { return string(e) }
+
 // Request is one call.
 type Request struct {
 	Method string
@@ -106,7 +111,9 @@ func (c *Client) build(ctx context.Context, r Request) (*http.Request, error) {
 	target.RawQuery = r.Query.Encode()
 	var body bytes.Buffer
 	if r.Body != nil {
-		if err := json.NewEncoder(&body).Encode(r.Body); err != nil {
+		encoder := json.NewEncoder(&body)
+		encoder.SetEscapeHTML(false) // which could make a body six times as long
+		if err := encoder.Encode(r.Body); err != nil {
 			return nil, fmt.Errorf("cannot encode the request: %w", err)
 		}
 	}
@@ -138,6 +145,8 @@ func (c *Client) refusal(status int, body []byte) error {
 		return fmt.Errorf("%s answered %d %s, but not as Rollbook does; check --url", c.base.Redacted(), status, http.StatusText(status))
 	case status == http.StatusUnauthorized:
 		return fmt.Errorf("%s refused %s", c.base.Redacted(), c.credential.name)
+	case status == http.StatusServiceUnavailable, status == http.StatusTooManyRequests:
+		return BusyError(terminal.Escape(reply.Error))
 	}
 	return errors.New(terminal.Escape(reply.Error))
 }

@@ -27,12 +27,14 @@ var studies = []study{
 	{"login", "Password login", loginBesideArgon2},
 	{"flood", "Login flood", readsDuringFlood},
 	{"rebuild", "Full rebuild", rebuildAll},
+	{"import", "Import", importAll},
 }
 
 // testBed is a loaded server.
 type testBed struct {
 	api      api
 	users    *roster
+	size     int // as --users asks
 	server   *server
 	duration time.Duration
 	// f is F as it was before the load.

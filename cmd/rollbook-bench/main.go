@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/alecthomas/kong"
+	"github.com/google/uuid"
 )
 
 // connections is the concurrency of every measurement, pgbench's too.
@@ -137,7 +138,10 @@ func measure(ctx context.Context, o options, server *server) (*report, error) {
 
 // prepare loads the users. The tenth who sign in come first, so that the roster lists them too.
 func prepare(ctx context.Context, o options, server *server) (b testBed, err error) {
-	b = testBed{server: server, duration: o.Duration}
+	b = testBed{server: server, duration: o.Duration, size: o.Users, users: &roster{}}
+	if slices.Equal(o.Only, []string{"import"}) { // It brings its own users.
+		return b, nil
+	}
 	if b.api, err = signIn(ctx, server); err != nil {
 		return b, err
 	}
@@ -147,7 +151,11 @@ func prepare(ctx context.Context, o options, server *server) (b testBed, err err
 			return b, fmt.Errorf("sign users in: %w", err)
 		}
 	}
-	if b.users, err = load(ctx, b.api, o.Users); err != nil {
+	b.users, err = load(ctx, b.api, o.Users, func(first, count int) error {
+		_, err := server.importPeople(ctx, b.api.clientID, first, count, uuid.NewV7)
+		return err
+	})
+	if err != nil {
 		return b, fmt.Errorf("load the users: %w", err)
 	}
 	b.users.accounts = accounts

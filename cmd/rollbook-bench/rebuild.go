@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"os/exec"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -47,9 +46,7 @@ func countEvents(ctx context.Context, url string) (count int, err error) {
 }
 
 func (s *server) projections(ctx context.Context, action string) error {
-	cmd := exec.CommandContext(ctx, s.dir.binary(), "projections", action, "--url", "http://"+s.address, "--data", s.dir.data())
-	cmd.Env = s.cmd.Env
-	if output, err := cmd.CombinedOutput(); err != nil {
+	if output, err := s.command(ctx, "projections", action).CombinedOutput(); err != nil {
 		return fmt.Errorf("rollbook projections %s: %w\n%s", action, err, output)
 	}
 	return nil

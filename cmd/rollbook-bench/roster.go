@@ -24,23 +24,24 @@ type roster struct {
 	lastNumber atomic.Int64
 }
 
-// load creates users through the API until the tenant has as many as wanted.
-func load(ctx context.Context, a api, wanted int) (*roster, error) {
+// load has add bring in the people from a member number on, until the tenant has as many as wanted.
+func load(ctx context.Context, a api, wanted int, add func(first, count int) error) (*roster, error) {
 	r, err := readRoster(ctx, a)
 	if err != nil || len(r.members) >= wanted {
 		return r, err
 	}
-
-	var missing atomic.Int64
-	missing.Store(int64(wanted - len(r.members)))
-	log.Printf("loading %d users", missing.Load())
-	loading, err := drive(ctx, a, createUser(r), func() bool { return missing.Add(-1) >= 0 })
-	if err != nil {
+	missing, start := wanted-len(r.members), time.Now()
+	log.Printf("loading %d users", missing)
+	if err := add(int(r.lastNumber.Load())+1, missing); err != nil {
 		return nil, err
 	}
-	log.Printf("loaded in %s, at %.0f/s", loading.elapsed.Round(time.Second), loading.rate())
+	log.Printf("loaded in %s", time.Since(start).Round(time.Second))
+	return readWholeRoster(ctx, a, wanted)
+}
 
-	if r, err = readRoster(ctx, a); err == nil && len(r.members) != wanted {
+func readWholeRoster(ctx context.Context, a api, wanted int) (*roster, error) {
+	r, err := readRoster(ctx, a)
+	if err == nil && len(r.members) != wanted {
 		err = fmt.Errorf("the list holds %d users, want %d", len(r.members), wanted)
 	}
 	return r, err

@@ -109,7 +109,15 @@ func TestScenariosPassOnlyOnRightAnswers(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	users, err := load(t.Context(), a, 3*pageSize+1)
+	users, err := load(t.Context(), a, 3*pageSize+1, func(first, count int) error {
+		backend.Lock()
+		defer backend.Unlock()
+		for number := first; number < first+count; number++ {
+			p := newPerson(number)
+			backend.users = append(backend.users, user{strconv.Itoa(len(backend.users)), p.email, p.displayName(), p.attributes, time.Time{}})
+		}
+		return nil
+	})
 	if err != nil {
 		t.Fatal(err)
 	}

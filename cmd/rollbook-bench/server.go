@@ -98,13 +98,29 @@ func (s *server) stop() error {
 
 func (s *server) pid() int { return s.cmd.Process.Pid }
 
-func (s *server) statusPath() string { return fmt.Sprintf("/proc/%d/status", s.pid()) }
+func (s *server) statusPath() string { return statusPath(s.pid()) }
 
-// peakRSSUntil samples the server's resident memory until ctx ends, and returns the most in KiB.
-func (s *server) peakRSSUntil(ctx context.Context) (most int) {
+// command returns a subcommand that talks to the server.
+func (s *server) command(ctx context.Context, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, s.dir.binary(), append(args, "--url", "http://"+s.address, "--data", s.dir.data())...)
+	cmd.Env = s.cmd.Env
+	return cmd
+}
+
+func (s *server) peakRSSUntil(ctx context.Context) int { return peakRSSUntil(ctx, s.pid()) }
+
+// peakRSSUntil samples a process's resident memory until ctx ends, and returns the most in KiB.
+func peakRSSUntil(ctx context.Context, pid int) (most int) {
 	for ticks := time.Tick(20 * time.Millisecond); ctx.Err() == nil; <-ticks {
-		kib, _ := strconv.Atoi(strings.TrimSuffix(procField(s.statusPath(), "VmRSS"), " kB"))
-		most = max(most, kib)
+		most = max(most, kibibytes(procField(statusPath(pid), "VmRSS")))
 	}
 	return most
+}
+
+func statusPath(pid int) string { return fmt.Sprintf("/proc/%d/status", pid) }
+
+// kibibytes reads a size such as "2048 kB", and gives 0 for other text.
+func kibibytes(size string) int {
+	kib, _ := strconv.Atoi(strings.TrimSuffix(size, " kB"))
+	return kib
 }

@@ -34,6 +34,14 @@ type Export struct {
 	Server adminclient.Flags `embed:""`
 }
 
+// Help is called by kong.
+func (Export) Help() string {
+	return `Either format can be imported again.
+
+    rollbook export --client default --hashes > users.jsonl
+    rollbook export --client default --format csv > users.csv`
+}
+
 // Run writes the users to standard output.
 func (c Export) Run(ctx context.Context, out io.Writer) error {
 	server, err := c.Server.Client()

@@ -31,6 +31,15 @@ type Import struct {
 	Reading importfile.Flags  `embed:""`
 }
 
+// Help is called by kong.
+func (Import) Help() string {
+	return `A bad row is reported with its line, and the rest go in. Users who are here already stay as they are, so it is safe to run again.
+
+    rollbook import members.csv --client default --dry-run
+    rollbook import auth0-users.jsonl --passwords auth0-hashes.jsonl --client default
+    rollbook import firebase.json --client default --hash-key "$KEY" --salt-separator Bw== --rounds 8 --mem-cost 14`
+}
+
 // Run imports the file, and fails if any row was refused.
 func (c Import) Run(ctx context.Context, out io.Writer) error {
 	if _, err := tenant.ParseIssuerURL(c.Issuer); c.Issuer != "" && err != nil {

@@ -23,20 +23,22 @@ func (d *draft) takeAuth0(doc document) error {
 		delete(doc, "custom_password_hash")
 		return named("custom_password_hash", d.useHash(auth0CustomHash(custom)))
 	}
-	if doc["password_hash"] != nil || doc["passwordHash"] != nil {
-		return nil
-	}
+	return nil
+}
 
-	id, _ := textOf(doc["user_id"])
-	email, _ := textOf(doc["email"])
-	if provider, _, found := strings.Cut(id, "|"); found && provider != "auth0" {
-		return nil // They sign in elsewhere, and have no password.
-	}
-	if d.passwords == nil {
+// findAuth0Hash gives a user whose row has no password the one in --passwords.
+func (d *draft) findAuth0Hash() error {
+	provider, _, found := strings.Cut(d.ID, "|")
+	switch signsInElsewhere := found && provider != "auth0"; {
+	case d.ID == "" && d.Email == "" && d.Username == "" && d.PhoneNumber == "":
+		return errors.New("the row has no user_id, email, username or phone number")
+	case d.PasswordHash != "", d.Password != "", signsInElsewhere:
+		return nil
+	case d.passwords == nil:
 		d.notes.add("the user has no password; Auth0 exports hashes in a file of their own, for --passwords")
 		return nil
 	}
-	hash, err := d.passwords.find(id, email)
+	hash, err := d.passwords.find(d.ID, string(d.Email))
 	if err != nil {
 		return fmt.Errorf("--passwords: %w", err)
 	} else if hash == "" {

@@ -21,27 +21,44 @@ var (
 	errNotUTF8 = errors.New("the row is not UTF-8, as the rest of the file is; correct it, or give --encoding")
 )
 
-// recogniseCSV tries each delimiter on the head of a file, and takes the one under which a row looks most like a header.
-func recogniseCSV(head []byte, delimiters []rune, want format, names columns, shortRows bool) (layout, error) {
+// csvGuess holds what the flags say about a CSV file.
+type csvGuess struct {
+	want, hint format
+	names      columns
+	shortRows  bool
+}
+
+// recognise tries each delimiter on the head of a file, and takes the one under which a row looks most like a header.
+func (g csvGuess) recognise(head []byte, delimiters []rune) (layout, error) {
 	var best *table
 	for _, delimiter := range delimiters {
 		sample := sampleRecords(head, delimiter)
-		if want != formatCSV && want != formatRollbook && slices.ContainsFunc(sample, looksLikeFirebase) {
-			return firebaseTable(delimiter), nil
+		found := findTable(sample, delimiter, g.names)
+		if i := slices.IndexFunc(sample, looksLikeFirebase); i >= 0 {
+			// A wide table may have rows like Firebase's by chance, so a header above them counts for more.
+			headed := found != nil && found.headerLine < sample[i].Line
+			if g.want == formatFirebase || g.want == "" && (!headed || g.hint == formatFirebase) {
+				return firebaseTable(delimiter), nil
+			}
 		}
-		if found := findTable(sample, delimiter, names); found != nil && (best == nil || found.betterThan(best)) {
+		if found != nil && (best == nil || found.betterThan(best)) {
 			best = found
 		}
 	}
 	switch {
-	case want == formatFirebase:
+	case g.want == formatFirebase:
 		return firebaseTable(delimiters[0]), nil
 	case best == nil:
 		return nil, errNoHeader
+	case g.want != "":
+		best.from = g.want
+	case best.hasOurColumns():
+		best.from = formatRollbook
+	case best.apostrophes || g.hint == formatAuth0:
+		best.from = formatAuth0
 	}
-	best.shortRows = shortRows
-	best.own = want == formatRollbook || want == "" && best.hasOurColumns()
-	return best, best.checkHeader()
+	best.shortRows = g.shortRows
+	return best, best.checkHeader(g.names)
 }
 
 func sampleRecords(head []byte, delimiter rune) (sample []csvscan.Record) {

@@ -86,8 +86,12 @@ func (firebaseTable) format() format { return formatFirebase }
 func (t firebaseTable) String() string { return "Firebase CSV, " + separatedBy(rune(t)) }
 
 func (t firebaseTable) rows(text io.Reader, m *mapper) rows {
-	isHint := func(record csvscan.Record) bool { return record.Line == 1 && record.Lines[0] == "sep="+string(t) }
-	return csvRows(text, rune(t), isHint, func(record csvscan.Record) (portable.User, error) {
+	begun := false
+	isHeading := func(record csvscan.Record) bool {
+		begun = begun || !isFirebaseHeading(record.Cells)
+		return !begun
+	}
+	return csvRows(text, rune(t), isHeading, func(record csvscan.Record) (portable.User, error) {
 		if swallowsRows(record, rune(t), hasFirebaseShape) {
 			return portable.User{}, errSwallowed
 		}
@@ -97,6 +101,11 @@ func (t firebaseTable) rows(text io.Reader, m *mapper) rows {
 		}
 		return m.user(formatFirebase, doc)
 	})
+}
+
+// isFirebaseHeading reports whether a record is a title or a header that someone added. Even a row cut short has true or false in its third cell.
+func isFirebaseHeading(cells []string) bool {
+	return len(cells) > 0 && csvscan.Blank(cells[min(2, len(cells)):]) || len(cells) > 1 && spelling(cells[1]) == "email"
 }
 
 // firebaseDocument gives a row the form that it has in Firebase's JSON. Rows differ in width, so only their content shows a shift.

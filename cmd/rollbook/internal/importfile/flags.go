@@ -17,6 +17,7 @@ type Flags struct {
 	Delimiter string            `group:"Reading the file" placeholder:"CHAR" help:"What separates the cells of a CSV file, if not a comma, semicolon, tab or |."`
 	Column    map[string]string `group:"Reading the file" placeholder:"NAME=FIELD" mapsep:"none" help:"Read a column as a field, such as 'Mail privat=email', or keep it with 'id=attribute'. Repeatable."`
 	DateOrder string            `group:"Reading the file" placeholder:"dmy|mdy" help:"Whether 03/04/2001 has the day or the month first."`
+	YearsFrom int               `group:"Reading the file" placeholder:"YEAR" help:"Read a year of two digits as one of the hundred from this year on, such as 1930."`
 	Timezone  string            `group:"Reading the file" placeholder:"ZONE" help:"The zone of times that name none, such as Europe/Paris; by default, UTC."`
 	ShortRows bool              `group:"Reading the file" help:"Take a CSV row with too few cells to lack the last ones."`
 

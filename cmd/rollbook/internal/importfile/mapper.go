@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -30,7 +29,7 @@ func newMapper(flags Flags) (m *mapper, err error) {
 	if m.columns, err = newColumns(flags.Column); err != nil {
 		return nil, err
 	}
-	if m.dates, err = newDates(flags.DateOrder, flags.Timezone); err != nil {
+	if m.dates, err = newDates(flags); err != nil {
 		return nil, err
 	}
 	m.firebase, err = flags.firebase()
@@ -40,13 +39,14 @@ func newMapper(flags Flags) (m *mapper, err error) {
 // trial returns a mapper for a look ahead, which leaves no trace in this one.
 func (m *mapper) trial() *mapper {
 	trial := *m
-	trial.dates, trial.notes = &dates{zone: m.dates.zone}, &notes{mute: true}
+	trial.dates, trial.notes = &dates{zone: m.dates.zone, firstYear: m.dates.firstYear}, &notes{mute: true}
 	return &trial
 }
 
 // draft is a user in the making.
 type draft struct {
 	*mapper
+	from format
 	portable.User
 	info user.PersonalInfo
 	// attributes holds those that the row itself calls so.
@@ -63,7 +63,7 @@ var peculiarities = map[format]func(*draft, document) error{
 
 // user uses up a document. What has no field becomes an attribute.
 func (m *mapper) user(from format, doc document) (portable.User, error) {
-	d := &draft{mapper: m}
+	d := &draft{mapper: m, from: from}
 	if takeOwn := peculiarities[from]; takeOwn != nil {
 		if err := takeOwn(d, doc); err != nil {
 			return d.User, err
@@ -72,7 +72,7 @@ func (m *mapper) user(from format, doc document) (portable.User, error) {
 	if err := d.takeFields(doc); err != nil {
 		return d.User, err
 	}
-	d.keepRest(doc, from != formatRollbook)
+	d.keepRest(doc)
 	if d.info != (user.PersonalInfo{}) {
 		d.PersonalInfo = &d.info
 	}
@@ -82,6 +82,10 @@ func (m *mapper) user(from format, doc document) (portable.User, error) {
 		// Such a row is more likely a total, or a document of another collection, than a user.
 		if d.Email == "" && d.Username == "" && d.PhoneNumber == "" {
 			return d.User, errors.New("the row has no email, username or phone number")
+		}
+	case formatAuth0:
+		if err := d.findAuth0Hash(); err != nil {
+			return d.User, err
 		}
 	case formatFirebase:
 		if d.ID == "" {
@@ -100,12 +104,15 @@ func (d *draft) takeFields(doc document) error {
 	}
 	chosen := make(map[*field]candidate, len(fields))
 	for key, value := range doc {
-		m, isField := d.columns.meaning(key)
-		if !isField {
+		m := d.columns.meaning(key)
+		if m.field == nil {
 			continue
 		}
 		if text, isText := textOf(value); value == nil || isText && text == "" {
 			delete(doc, key)
+		} else if d.from != formatRollbook && standsForNothing(text, m.field) {
+			delete(doc, key)
+			d.notes.add(fmt.Sprintf("%q in %.60q was taken as empty", text, key))
 		} else if rival, ok := chosen[m.field]; !ok || cmp.Or(m.rank-rival.rank, strings.Compare(key, rival.key)) < 0 {
 			chosen[m.field] = candidate{key, m.rank}
 		}
@@ -133,7 +140,7 @@ func (d *draft) takeFields(doc document) error {
 }
 
 // keepRest makes attributes of what is left of a document, beside those that the row calls so.
-func (d *draft) keepRest(doc document, mayHoldSecrets bool) {
+func (d *draft) keepRest(doc document) {
 	for _, key := range slices.Sorted(maps.Keys(d.attributes)) {
 		name := key
 		for _, taken := doc[name]; taken; _, taken = doc[name] {
@@ -141,14 +148,11 @@ func (d *draft) keepRest(doc document, mayHoldSecrets bool) {
 		}
 		doc[name] = d.attributes[key]
 	}
-	if mayHoldSecrets {
+	if d.from != formatRollbook {
 		d.dropSecrets(doc)
 	}
 	d.Attributes = freeform.Object(doc).OrNil()
 }
-
-var secretName = regexp.MustCompile(`^(salt|hash)$|(password|passwd)(hash|salt|digest|history|confirm|confirmation)?$|` +
-	`(otp|mfa|2fa|twofactor|client)secret$|(reset|password|refresh|access|verification|verify|confirmation|remember|session|auth)tokens?$`)
 
 // dropSecrets keeps another system's credentials out of attributes, which replies, history and webhooks show.
 func (d *draft) dropSecrets(value any) {
@@ -159,12 +163,17 @@ func (d *draft) dropSecrets(value any) {
 		}
 	case document:
 		for key, item := range value {
-			if _, isFlag := item.(bool); isFlag || item == nil || !secretName.MatchString(spelling(key)) || d.columns.isChosen(key) {
+			_, isFlag := item.(bool)
+			text, _ := item.(string)
+			switch m := d.columns.meaning(key); {
+			case m.kept, isFlag, item == nil:
+			case m.secret, strings.HasPrefix(text, "$") && hashShape.MatchString(text):
+				delete(value, key)
+				d.notes.add(fmt.Sprintf("%.60q was left out, because it seems to be a secret; "+
+					"--column 'NAME=attribute' keeps it, and --column 'NAME=password' makes it the password", key))
+			default:
 				d.dropSecrets(item)
-				continue
 			}
-			delete(value, key)
-			d.notes.add(fmt.Sprintf("%.60q was left out, because it seems to be a secret; --column 'NAME=attribute' keeps it", key))
 		}
 	}
 }

@@ -2,6 +2,7 @@ package importfile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -60,15 +61,20 @@ func recognise(src *source, flags Flags, names columns) (layout, error) {
 		return nil, errors.New("the file is empty")
 	}
 
-	mayBeCSV := want == "" || want == formatCSV || want == formatRollbook || want == formatFirebase
+	// The flags for passwords tell whose a file is, where the file itself does not.
+	var hint format
+	if flags.Passwords != "" {
+		hint = formatAuth0
+	} else if flags.HashKey != "" {
+		hint = formatFirebase
+	}
+
+	mayBeCSV := want != formatJSON && want != formatKeycloak && want != formatMongo
 	if want == formatCSV || mayBeCSV && !opensAsJSON.Match(head) {
-		found, err := recogniseCSV(head, delimiters, want, names, flags.ShortRows)
+		found, err := csvGuess{want: want, hint: hint, names: names, shortRows: flags.ShortRows}.recognise(head, delimiters)
 		if !errors.Is(err, errNoHeader) || want == formatCSV || !hasJSONLine.Match(head) {
 			return found, err
 		}
 	}
-	if want == "" && flags.Passwords != "" {
-		return recogniseJSON(src, want, formatAuth0)
-	}
-	return recogniseJSON(src, want, formatJSON)
+	return recogniseJSON(src, want, cmp.Or(hint, formatJSON))
 }

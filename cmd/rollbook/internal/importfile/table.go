@@ -1,16 +1,13 @@
 package importfile
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/importfile/internal/csvscan"
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/portable"
 )
 
@@ -24,72 +21,9 @@ type table struct {
 	// width is the number of cells that most rows have. It differs from the header's if only one of them ends in a delimiter.
 	width     int
 	shortRows bool
-	// own marks our own export, whose cells are escaped.
-	own bool
-}
-
-// findTable returns the table whose header is the likeliest of the records, or nil.
-func findTable(sample []csvscan.Record, delimiter rune, names columns) (best *table) {
-	for _, record := range sample {
-		t := &table{delimiter: delimiter, headerLine: record.Line, email: -1}
-		identifies, hasAddress := false, false
-		for i, cell := range record.Cells {
-			t.header = append(t.header, csvscan.Trim(cell))
-			hasAddress = hasAddress || looksLikeEmail(cell)
-			if meaning, ok := names.meaning(t.header[i]); ok {
-				t.known++
-				identifies = identifies || meaning.field.identifies
-				if meaning.field.name == "email" && t.email < 0 {
-					t.email = i
-				}
-			}
-		}
-		if identifies && !hasAddress && (best == nil || t.betterThan(best)) {
-			best = t
-		}
-	}
-	if best != nil {
-		best.measure(sample)
-	}
-	return best
-}
-
-func (t *table) betterThan(other *table) bool {
-	return cmp.Or(t.known-other.known, len(t.header)-len(other.header)) > 0
-}
-
-func (t *table) measure(sample []csvscan.Record) {
-	named := len(t.header)
-	for t.header[named-1] == "" {
-		named--
-	}
-	t.width = len(t.header)
-	rowsOfWidth := map[int]int{}
-	for _, record := range sample {
-		if width := len(record.Cells); record.Line > t.headerLine && width >= named && csvscan.Blank(record.Cells[named:]) {
-			if rowsOfWidth[width]++; rowsOfWidth[width] > rowsOfWidth[t.width] {
-				t.width = width
-			}
-		}
-	}
-	// A stray delimiter in a row whose last cell is empty also gives one more, so the header wins a tie.
-	if rowsOfWidth[len(t.header)] == rowsOfWidth[t.width] {
-		t.width = len(t.header)
-	}
-}
-
-func (t *table) checkHeader() error {
-	seen := map[string]bool{}
-	for i := range t.header {
-		name := t.columnName(i)
-		if !utf8.ValidString(name) {
-			return fmt.Errorf("line %d: %w", t.headerLine, errNotUTF8)
-		} else if seen[domain.Fold(name)] {
-			return fmt.Errorf("the header on line %d has two columns named %q; rename one", t.headerLine, name)
-		}
-		seen[domain.Fold(name)] = true
-	}
-	return nil
+	from      format
+	// apostrophes marks Auth0's CSV, in which one opens every text.
+	apostrophes bool
 }
 
 func (t *table) columnName(i int) string {
@@ -99,18 +33,7 @@ func (t *table) columnName(i int) string {
 	return t.header[i]
 }
 
-func (t *table) hasOurColumns() bool {
-	return !slices.ContainsFunc(portable.CSVHeader(false), func(ours string) bool {
-		return !slices.ContainsFunc(t.header, func(name string) bool { return spelling(name) == spelling(ours) })
-	})
-}
-
-func (t *table) format() format {
-	if t.own {
-		return formatRollbook
-	}
-	return formatCSV
-}
+func (t *table) format() format { return t.from }
 
 func (t *table) String() string {
 	return fmt.Sprintf("%sCSV with its header on line %d, %s", formatNames[t.format()], t.headerLine, separatedBy(t.delimiter))
@@ -158,11 +81,13 @@ func (t *table) document(record csvscan.Record, names columns) (document, error)
 	}
 	doc := make(document, columns)
 	for i, cell := range cells[:min(len(cells), columns)] {
-		if t.own {
+		if t.from == formatRollbook {
 			cell = portable.UnescapeCell(cell)
+		} else if t.from == formatAuth0 && t.apostrophes {
+			cell = strings.TrimPrefix(cell, "'")
 		}
 		// Spaces inside quotes are stray too, except in a password.
-		if trimmed := csvscan.Trim(cell); trimmed != cell && !names.isPassword(t.header[i]) {
+		if trimmed := csvscan.Trim(cell); trimmed != cell && !names.meaning(t.header[i]).is("password") {
 			cell = trimmed
 		}
 		if cell != "" {

@@ -28,6 +28,25 @@ func textOf(value any) (text string, ok bool) {
 	return "", false
 }
 
+// Databases, spreadsheets and people write these where they have no value. The first kind is never anyone's name.
+var (
+	nullMarks    = []string{"NULL", `\N`, "#N/A"}
+	placeholders = []string{"null", "n/a", "na", "nan", "none", "undefined", "-", "--", "–", "—", "?", "0000-00-00", "0000-00-00 00:00:00"}
+)
+
+// standsForNothing matters most for a password: NULL would be one that anybody can guess.
+func standsForNothing(text string, f *field) bool {
+	switch {
+	case slices.Contains(nullMarks, text):
+		return true
+	case f.isName, f.name == "gender" && strings.EqualFold(text, "undefined"):
+		return false
+	case f.name == "password" && strings.Trim(text, "*•") == "":
+		return text != ""
+	}
+	return slices.ContainsFunc(placeholders, func(word string) bool { return len(word) == len(text) && strings.EqualFold(word, text) })
+}
+
 // take removes a key from a document, and returns its text.
 func take(doc document, key string) string {
 	text, _ := textOf(doc[key])
@@ -64,14 +83,18 @@ func anyText(text string) (string, error) { return text, nil }
 var roundedNumber = regexp.MustCompile(`^\d([.,]\d{1,8})?[Ee]\+\d\d$`)
 
 func checkNotRounded(text string) error {
-	if roundedNumber.MatchString(text) {
+	if strings.Index(text, "+") > 0 && roundedNumber.MatchString(text) {
 		return fmt.Errorf("%q was rounded by a spreadsheet; format the column as text, and fill it again", text)
 	}
 	return nil
 }
 
 func setID(d *draft, value any) error {
-	return cmp.Or(setText(&d.ID, value), checkNotRounded(d.ID))
+	err := setText(&d.ID, value)
+	if inner, wrapped := strings.CutPrefix(d.ID, "ObjectId("); wrapped { // as in mongoexport's CSV
+		d.ID = strings.Trim(inner, `"')`)
+	}
+	return cmp.Or(err, checkNotRounded(d.ID))
 }
 
 func setPhoneNumber(d *draft, value any) error {

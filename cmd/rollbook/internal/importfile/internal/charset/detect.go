@@ -3,6 +3,7 @@ package charset
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -69,9 +70,9 @@ func Detect(file io.Reader, name string) (Charset, error) {
 
 func utf8OrWestern(in *bufio.Reader) (Charset, error) {
 	var (
-		valid, invalid int
-		line, oddLine  = 1, 0
-		recent         [4]rune // the last characters, as Windows-1252 would have them
+		valid, invalid, odd int
+		line, oddLine       = 1, 0
+		recent              [4]rune // the last characters, as Windows-1252 would have them
 	)
 	for {
 		r, size, err := in.ReadRune()
@@ -91,8 +92,8 @@ func utf8OrWestern(in *bufio.Reader) (Charset, error) {
 			r = charmap.Windows1252.DecodeByte(b)
 		}
 		recent = [4]rune{recent[1], recent[2], recent[3], r}
-		if oddLine == 0 && (r|recent[2]) >= utf8.RuneSelf && !western(recent) {
-			oddLine = line
+		if (r|recent[2]) >= utf8.RuneSelf && !western(recent) {
+			odd, oddLine = odd+1, cmp.Or(oddLine, line)
 		}
 		if r == '\r' || r == '\n' && recent[2] != '\r' {
 			line++
@@ -100,10 +101,12 @@ func utf8OrWestern(in *bufio.Reader) (Charset, error) {
 	}
 	// Two letters of Windows-1252 make valid UTF-8 now and then. More than that, and the file is UTF-8 with some bad rows.
 	const rarely = 100
+	// Windows-1252 has an odd sign too, as in a password. Another code page has them throughout.
+	const seldom = 10
 	switch {
 	case valid*rarely >= invalid:
 		return utf8Text, nil
-	case oddLine > 0:
+	case odd*seldom > invalid:
 		return Charset{}, fmt.Errorf("line %d is not UTF-8, and does not read well as Windows-1252; "+
 			"name the file's encoding with --encoding, such as windows-1252, windows-1250, cp850 or macintosh", oddLine)
 	}
@@ -120,7 +123,7 @@ func western(text [4]rune) bool {
 	case middle < utf8.RuneSelf || !unicode.IsLetter(before) || !unicode.IsLower(after):
 		return true
 	case unicode.IsUpper(middle):
-		return !unicode.IsLower(before)
+		return false
 	}
 	return unicode.IsLetter(middle) || strings.ContainsRune("’‘´–—·…\u00a0\u00ad", middle)
 }

@@ -4,6 +4,7 @@ package csvscan
 
 import (
 	"bufio"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -80,11 +81,16 @@ func (s *Scanner) split() (cells []string, lines int, fault error) {
 	if size > s.maxBytes {
 		return nil, 0, fmt.Errorf("the row is longer than %d KiB", s.maxBytes>>10)
 	}
+	cells = make([]string, 0, strings.Count(rest, s.delimiter)+1)
 	for more := true; more; {
 		cell, after, found := strings.Cut(rest, s.delimiter)
 		lead, _, quoted := strings.Cut(cell, `"`)
 		if !quoted {
 			cells, rest, more = append(cells, Trim(cell)), after, found
+			continue
+		}
+		if object, after, found, ok := s.cutObject(rest); ok {
+			cells, rest, more = append(cells, object), after, found
 			continue
 		}
 		// ="01067" is how an export keeps a spreadsheet from reading text as a number.
@@ -117,6 +123,21 @@ func (s *Scanner) split() (cells []string, lines int, fault error) {
 		cells = append(cells, text.String())
 	}
 	return cells, lines, nil
+}
+
+// cutObject takes a cell that is a JSON object without quotes around it, as Firebase has written its custom claims.
+// The object's own syntax tells where it ends.
+func (s *Scanner) cutObject(text string) (object, rest string, more, ok bool) {
+	if !strings.HasPrefix(strings.TrimLeft(text, " "), "{") {
+		return "", "", false, false
+	}
+	decoder := json.NewDecoder(strings.NewReader(text))
+	var value json.RawMessage
+	if decoder.Decode(&value) != nil {
+		return "", "", false, false
+	}
+	gap, rest, more := strings.Cut(text[decoder.InputOffset():], s.delimiter)
+	return string(value), rest, more, Trim(gap) == ""
 }
 
 // has reports whether there is an ith line ahead, reading it if need be. Of an overlong line it keeps enough to tell.

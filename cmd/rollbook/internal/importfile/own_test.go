@@ -1,0 +1,41 @@
+package importfile
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"strings"
+	"testing"
+
+	"github.com/rollbook/rollbook/internal/portable"
+)
+
+// ownCells has all that our CSV holds, with values that another system's file would not keep.
+const ownCells = `"uid":"-7","email":"'ada@example.com","emailVerified":true,"disabled":true,"passwordHash":"` + bcryptHash + `",` +
+	`"createdAt":"2020-10-06T15:35:35.5Z","lastSignInAt":"2021-01-02T03:04:05Z","username":"NULL","displayName":"=1+1",` +
+	`"phoneNumber":"+44 20 7946 0000","photoURL":"https://example.com/a.png","locale":"de",` +
+	`"personalInfo":{"firstName":"'@Ada","lastName":"\"Q\", Jr","gender":"UNDEFINED","birthDate":"2001-04-03"},` +
+	`"attributes":{"salt":"sea","email":"other","n":750727362669608961,"text":"a\r\nb"}`
+
+const ownLine = `{"rollbook":1,` + ownCells + `,"identities":[{"issuer":"https://example.com","subject":"s"}],` +
+	`"records":[{"collection":"goals","id":"g","data":{"users":[{"n":1.50}]}}]}`
+
+func TestOurOwnExports(t *testing.T) {
+	var u portable.User
+	if err := json.Unmarshal([]byte(ownLine), &u); err != nil {
+		t.Fatal(err)
+	}
+	cells, err := u.CSVRow(true)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var table strings.Builder
+	if err := csv.NewWriter(&table).WriteAll([][]string{portable.CSVHeader(true), cells}); err != nil {
+		t.Fatal(err)
+	}
+	checkReadings(t, []reading{
+		{name: "JSON lines", text: ownLine, rows: []string{ownLine}, format: "Rollbook JSON"},
+		{name: "CSV", text: table.String(), rows: []string{"{" + ownCells + "}"}, format: "Rollbook CSV"},
+		{name: "edited", text: `{"rollbook":1,"emial":"x"}` + "\n" + `{"rollbook":1,"disabled":"no"}` + "\n" + `{"rollbook":99,"new":1}`,
+			rows: []string{`1: unknown field "emial"`, "2: disabled cannot be a JSON string", "3: a newer Rollbook"}},
+	})
+}

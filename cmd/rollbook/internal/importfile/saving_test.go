@@ -1,0 +1,106 @@
+package importfile
+
+import (
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// The cells of members are parted by ¦, which each dialect replaces.
+const members = `uid¦Email¦First Name¦Last Name¦Verified¦Date of Birth¦zip¦note
+007¦zoe@example.com¦Zoë¦O’Neill¦yes¦2001-04-03¦01067¦"one, two; ""three""
+four"
+008¦jurgen@example.com¦Jürgen¦Groß¦no¦¦¦5 €
+`
+
+var wantMembers = []string{
+	`{"uid":"007","email":"zoe@example.com","emailVerified":true,"personalInfo":{"firstName":"Zoë","lastName":"O’Neill","birthDate":"2001-04-03"},
+	  "attributes":{"zip":"01067","note":"one, two; \"three\"\nfour"}}`,
+	`{"uid":"008","email":"jurgen@example.com","personalInfo":{"firstName":"Jürgen","lastName":"Groß"},"attributes":{"note":"5 €"}}`,
+}
+
+func encode(t *testing.T, e encoding.Encoding, text string) string {
+	encoded, err := e.NewEncoder().String(text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return encoded
+}
+
+var encodings = map[string]encoding.Encoding{
+	"UTF-8": unicode.UTF8, "UTF-8 marked": unicode.UTF8BOM, "Windows-1252": charmap.Windows1252,
+	"UTF-16LE": unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16LE marked": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+	"UTF-16BE": unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "UTF-16BE marked": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+	"UTF-32LE marked": utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
+}
+
+var lineEnds = map[string]string{"LF": "\n", "CRLF": "\r\n", "CR": "\r"}
+
+func TestATableReadsTheSameHoweverItIsSaved(t *testing.T) {
+	header, body, _ := strings.Cut(members, "\n")
+	replace := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(members) }
+	for untidiness, text := range map[string]string{
+		"clean":             members,
+		"title":             "Members, by email; 2024\nExported by \"Club\" on 03/04/2024¦¦¦¦¦¦¦\n\n" + members,
+		"title like JSON":   "[Draft] Members\n" + members,
+		"separator hint":    "sep=¦\n" + members,
+		"empty rows":        "\n \n" + replace("\n00", "\n\n¦¦¦¦¦¦¦\n  \n00") + "\n¦¦\n",
+		"stray spaces":      replace("¦", " ¦ \u00a0", "\n00", " \n 00"),
+		"spaces in quotes":  replace("Email", `" Email "`, "Zoë", `" Zoë "`),
+		"other spellings":   replace("uid", "USER_ID", "Email", "E-MAIL ADDRESS", "First Name", "givenName", "Last Name", "surname", "Date of Birth", "DOB"),
+		"no last line end":  strings.TrimSuffix(members, "\n"),
+		"header repeated":   replace("\n008", "\n"+strings.ToUpper(header)+"\n008"),
+		"empty last column": replace("\n00", "¦\n00", "€", "€¦"),
+		"rows end in one":   header + "\n" + strings.NewReplacer("\n00", "¦\n00", "€", "€¦").Replace(body),
+		"text as formula":   replace("01067", `="01067"`),
+	} {
+		for name, e := range encodings {
+			for _, delimiter := range ",;\t|" {
+				for endName, end := range lineEnds {
+					saved := encode(t, e, strings.NewReplacer("¦", string(delimiter), "\n", end).Replace(text))
+					format := separatedBy(delimiter) + ", in " + strings.TrimSuffix(name, " marked")
+					t.Run(untidiness+" "+format+" "+endName, reading{text: saved, rows: wantMembers, format: format}.check)
+				}
+			}
+		}
+	}
+}
+
+func TestJSONReadsTheSameHoweverItIsSaved(t *testing.T) {
+	const first, second = `{"email":"zoe@example.com","name":"Zoë"}`, "{\n  \"E-Mail\": \" ada@example.com \"\n}"
+	want := []string{`{"email":"zoe@example.com","displayName":"Zoë"}`, only("ada")}
+	for shape, text := range map[string]string{
+		"lines": first + "\n\n" + second, "array": " [" + first + "," + second + "]\n", "last comma": "[\n" + first + ",\n" + second + ",\n]",
+		"outer object": `{"groups":[{"email":"no@example.com"}],"users":[` + first + "," + second + `],"next":{"users":[]}}`,
+		"two exports":  `{"users":[` + first + "]}\n" + `{"users":[` + second + "]}",
+	} {
+		for name, e := range encodings {
+			for endName, end := range lineEnds {
+				t.Run(shape+" "+name+" "+endName, reading{text: encode(t, e, strings.ReplaceAll(text, "\n", end)), rows: want}.check)
+			}
+		}
+	}
+}
+
+func TestEncodingsThatNeedCare(t *testing.T) {
+	const polish = "email,name\nada@example.com,Małgorzata Wąsik\n"
+	long := "email,name\n" + strings.Repeat(strings.Repeat(" ", 1023)+"\n", sampleBytes>>10)
+	checkReadings(t, []reading{
+		{name: "another code page", text: encode(t, charmap.Windows1250, polish), refusal: "line 2 is not UTF-8, and does not read well as Windows-1252; name the file's encoding with --encoding"},
+		{name: "named", text: encode(t, charmap.Windows1250, polish), flags: Flags{Encoding: "CP1250"},
+			rows: []string{`{"email":"ada@example.com","displayName":"Małgorzata Wąsik"}`}},
+		{name: "Macintosh", text: encode(t, charmap.Macintosh, "email,name\nada@example.com,Jürgen\n"), refusal: "--encoding"},
+		{name: "one odd sign", text: "email,name,password\nada@example.com," + strings.Repeat("Zo\xeb ", 12) + ",pa\xa3sword\n", format: "Windows-1252",
+			rows: []string{`{"email":"ada@example.com","displayName":"` + strings.Repeat("Zoë ", 11) + `Zoë","password":"pa£sword"}`}},
+		{name: "first accent far down", text: long + "ada@example.com,Zo\xeb\n", rows: []string{`{"email":"ada@example.com","displayName":"Zoë"}`}},
+		{name: "one row in another encoding", text: "email,name\nzoe@example.com,Zo\xeb\nada@example.com,Adé\n",
+			rows: []string{"2: not UTF-8", `{"email":"ada@example.com","displayName":"Adé"}`}},
+		{name: "joined files", text: "\ufeffemail\nada@example.com\n\ufeffemail\nbo@example.com\n\x1a", rows: []string{only("ada"), only("bo")}},
+		{name: "workbook", text: "PK\x03\x04\x14\x00", refusal: "save the sheet as CSV"},
+		{name: "gzip", text: "\x1f\x8b\x08\x00", refusal: "unpack it first"},
+	})
+}

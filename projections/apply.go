@@ -26,7 +26,7 @@ func (p *Projector) project(ctx context.Context, run eventstore.Batch) error {
 	p.progress.begin()
 	for rest := run.Records; run.Through.After(p.progress.current()); {
 		n, size := 0, 0
-		for ; n < len(rest) && size < batchBytes; n++ {
+		for ; n < len(rest) && (size < batchBytes || codec.HasMore(rest[n-1])); n++ {
 			size += rest[n].Size()
 		}
 		through := run.Through

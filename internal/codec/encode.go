@@ -35,11 +35,11 @@ type Encoder struct {
 	Key   seal.Key
 }
 
-// Encode returns the events as they are to be appended at a tip, and the tip after them.
+// Encode returns the events as they are to be appended, all at once, at a tip, and the tip after them.
 func (e Encoder) Encode(tip Tip, events []domain.Event) ([]eventstore.Event, Tip, error) {
 	stored := make([]eventstore.Event, len(events))
 	for i, event := range events {
-		record, err := e.record(tip, event)
+		record, err := e.record(tip, event, i < len(events)-1)
 		if err != nil {
 			return nil, Tip{}, fmt.Errorf("encode %s: %w", event.EventName(), err)
 		}
@@ -48,12 +48,12 @@ func (e Encoder) Encode(tip Tip, events []domain.Event) ([]eventstore.Event, Tip
 	return stored, tip, nil
 }
 
-func (e Encoder) record(tip Tip, event domain.Event) (r eventstore.Record, err error) {
+func (e Encoder) record(tip Tip, event domain.Event, more bool) (r eventstore.Record, err error) {
 	entry, ok := catalog[event.EventName()]
 	if !ok {
 		return r, errUnknown
 	}
-	metadata := Metadata{Schema: entry.schema(), Tenant: e.Stream.Tenant, Origin: e.Origin, Previous: tip.Hash}
+	metadata := Metadata{Schema: entry.schema(), Tenant: e.Stream.Tenant, Origin: e.Origin, Previous: tip.Hash, More: more}
 	if entry.sealed {
 		metadata.Key = e.Owner
 	}

@@ -4,6 +4,7 @@ package codec
 
 import (
 	"crypto/sha256"
+	"encoding/json"
 	"strconv"
 	"time"
 
@@ -32,6 +33,14 @@ type Metadata struct {
 	Previous []byte `json:"previous,omitempty"`
 	// Key names the owner of the data key that seals the payload, if it is sealed.
 	Key string `json:"key,omitzero"`
+	// More is set on all the events of one append but the last.
+	More bool `json:"more,omitzero"`
+}
+
+// HasMore reports whether a record's append goes on after it. A fence has no more, nor has a record that does not open.
+func HasMore(r eventstore.Record) bool {
+	var m struct{ More bool }
+	return json.Unmarshal(r.Metadata, &m) == nil && m.More
 }
 
 // Hash identifies a stored event and, through Metadata.Previous, all before it in its stream.

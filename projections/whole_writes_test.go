@@ -1,0 +1,73 @@
+package projections
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/eventstore/postgres"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+// dripping hands over one record at a time, each followed by a run with none, as EventStoreDB may.
+type dripping struct{ eventstore.Store }
+
+func (d dripping) Follow(ctx context.Context, after eventstore.Position, handle func(eventstore.Batch) error) error {
+	return d.Store.Follow(ctx, after, func(run eventstore.Batch) error {
+		for _, r := range run.Records {
+			for _, records := range [][]eventstore.Record{{r}, nil} {
+				if err := handle(eventstore.Batch{Records: records, Through: r.Position}); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+}
+
+func TestNoBatchEndsInsideAWrite(t *testing.T) {
+	for name, wrap := range map[string]func(eventstore.Store) eventstore.Store{
+		"the store splits it":        func(log eventstore.Store) eventstore.Store { return dripping{log} },
+		"it crosses a batch's limit": func(log eventstore.Store) eventstore.Store { return log },
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFixture(t)
+			f.projectAll()
+			grace := streams.User("acme", "grace")
+			f.append("grace", user.Created{Email: "grace@example.com"})
+			f.appendTo(grace, grace, user.AttributesChanged{Set: freeform.Object{"essay": strings.Repeat("a", batchBytes)}},
+				user.EmailChanged{To: "g@example.com"}, user.EmailVerified{})
+			f.append("grace", user.EmailChanged{To: "h@example.com"})
+
+			f.Log = wrap(f.Log)
+			p, err := Open(t.Context(), f.Config)
+			check(t, err)
+			ctx, stop := context.WithCancel(t.Context())
+			defer stop()
+			var ends []int64
+			p.Run(ctx, func(batch []codec.Envelope) {
+				if ends = append(ends, batch[len(batch)-1].Version); slices.Contains(ends, 5) {
+					stop()
+				}
+			})
+			equal(t, []int64{4, 5}, slices.DeleteFunc(ends, func(version int64) bool { return version == 1 }))
+		})
+	}
+}
+
+func TestALogThatEndsInsideAWriteIsCaughtUpWith(t *testing.T) {
+	f := newFixture(t)
+	grace := streams.User("acme", "grace")
+	f.appendTo(grace, grace, user.Created{Email: "grace@example.com"}, user.EmailVerified{})
+	f.sql(`DELETE FROM events WHERE stream = 'user/acme/grace' AND version = 2`)
+	log := postgres.New(f.Pool) // The fixture's remembers the event.
+	defer log.Close()
+	f.Log = log
+	f.projectAll()
+	equal(t, []string{"ada", "grace"}, f.sql(userIDs))
+}

@@ -85,6 +85,15 @@ func (s *Service) runOnAccount(ctx context.Context, req Request, ref account.Ref
 	return AccountReceipt{Receipt: result.receipt(), ID: ref.ID, Account: result.state, Time: result.time}, err
 }
 
+// refuseOnAccount passes on a failure whose cause lies outside the account's stream. A repeat
+// first looks there, as an earlier attempt may have succeeded before that cause arose.
+func (s *Service) refuseOnAccount(ctx context.Context, req Request, ref account.Ref, cause error) (AccountReceipt, error) {
+	if !req.Operation.Repeated || domain.CodeOf(cause) == domain.CodeUnavailable {
+		return AccountReceipt{}, cause
+	}
+	return s.runOnAccount(ctx, req, ref, func(account.Account) ([]domain.Event, error) { return nil, cause })
+}
+
 // runOnHolder is runOnAccount for a rule that needs the whole user whose account it is.
 func (s *Service) runOnHolder(ctx context.Context, req Request, id string, rule userRule) (AccountReceipt, error) {
 	result, err := s.users.execute(ctx, req, userCommand(req, UserRef{ID: id}, func(u user.User) ([]domain.Event, error) {

@@ -45,6 +45,8 @@ func (s *Service) changeMember(
 	switch g, err := s.groups.load(ctx, streams.Group(req.Tenant, of.ID)); {
 	case err != nil:
 		return UserReceipt{}, err
+	case !g.Is(of.Kind) && req.Operation.Repeated: // An earlier attempt may have succeeded while the group was there.
+		rule = func(user.User) ([]domain.Event, error) { return nil, of.Kind.NotFound() }
 	case !g.Is(of.Kind):
 		return UserReceipt{}, of.Kind.NotFound()
 	}

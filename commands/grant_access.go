@@ -24,12 +24,14 @@ func (s *Service) GrantAccess(ctx context.Context, req Request, id, granteeID st
 // noteAndGrant looks at the account both before and after the note, to see whether a deletion came between.
 func (s *Service) noteAndGrant(ctx context.Context, req Request, id, granteeID string, role domain.Role) (AccountReceipt, error) {
 	ref, before, err := s.findAccount(ctx, req.Tenant, id)
-	if err != nil {
+	if errors.Is(err, account.ErrNotFound) && user.ValidID(id) { // It may be a holder's who was deleted.
+		return s.refuseOnAccount(ctx, req, account.Ref{ID: id}, err)
+	} else if err != nil {
 		return AccountReceipt{}, err
 	}
 	grantee, err := s.readyGrantee(ctx, req, ref, granteeID)
 	if err != nil {
-		return AccountReceipt{}, err
+		return s.refuseOnAccount(ctx, req, ref, err)
 	}
 	return s.runOnAccount(ctx, req, ref, func(a account.Account) ([]domain.Event, error) {
 		if err := a.CheckOwner(req.actingUser()); err != nil {
@@ -63,9 +65,17 @@ func (s *Service) noteGrant(ctx context.Context, req Request, by account.Ref, us
 	if !user.ValidID(userID) {
 		return account.ErrNoGrantee
 	}
-	_, err := s.runOnAccount(ctx, req.step(), account.Ref{ID: userID}, func(a account.Account) ([]domain.Event, error) { return a.Note(by) })
-	if errors.Is(err, account.ErrNotFound) {
-		return account.ErrNoGrantee
+	for {
+		_, err := s.runOnAccount(ctx, req.step(), account.Ref{ID: userID}, func(a account.Account) ([]domain.Event, error) { return a.Note(by) })
+		switch {
+		case errors.Is(err, account.ErrNotFound):
+			return account.ErrNoGrantee
+		case !errors.Is(err, account.ErrGranteeLeaving) || !req.Operation.Repeated:
+			return err
+		}
+		// An earlier attempt may still be on its way to the account, and only the deletion's mark stops it.
+		if err := s.ResumeLeaving(ctx, req.Tenant, userID, ""); err != nil {
+			return err
+		}
 	}
-	return err
 }

@@ -22,12 +22,12 @@ func (s *Service) OpenAccount(
 		return AccountReceipt{}, err
 	}
 	t = cmp.Or(t, account.TypeOrganization)
-	if err := settings.AccountTypes.Check(t, false); err != nil {
-		return AccountReceipt{}, err
-	}
 	ref := account.Ref{ID: req.Operation.ID.String(), Shared: true}
-	if err := s.noteGrant(ctx, req, ref, owner); err != nil {
-		return AccountReceipt{}, err
+	if err = settings.AccountTypes.Check(t, false); err == nil {
+		err = s.noteGrant(ctx, req, ref, owner)
+	}
+	if err != nil {
+		return s.refuseOnAccount(ctx, req, ref, err)
 	}
 	return s.runOnAccount(ctx, req, ref, domain.Then(
 		func(a account.Account) ([]domain.Event, error) { return a.Open(t, owner) },

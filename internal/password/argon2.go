@@ -11,6 +11,7 @@ import (
 	"golang.org/x/crypto/argon2"
 
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/password/internal/argon2id"
 )
 
 // The cost of our own hashes is one that OWASP recommends.
@@ -31,14 +32,22 @@ const (
 )
 
 var argon2Variants = map[string]func(password, salt []byte, passes, memoryKiB uint32, lanes uint8, keyBytes uint32) []byte{
-	"argon2id": argon2.IDKey,
+	"argon2id": idKey,
 	"argon2i":  argon2.Key,
+}
+
+// idKey reuses memory for hashes of our own shape, which nearly all are.
+func idKey(password, salt []byte, passes, memoryKiB uint32, lanes uint8, keyBytes uint32) []byte {
+	if memoryKiB == ownMemoryKiB && lanes == ownLanes && keyBytes == ownKeyBytes {
+		return argon2id.Key(password, salt, passes, memoryKiB, keyBytes)
+	}
+	return argon2.IDKey(password, salt, passes, memoryKiB, lanes, keyBytes)
 }
 
 func hashArgon2id(password user.Password) string {
 	salt := make([]byte, ownSaltBytes)
 	rand.Read(salt)
-	key := argon2.IDKey([]byte(password), salt, ownPasses, ownMemoryKiB, ownLanes, ownKeyBytes)
+	key := idKey([]byte(password), salt, ownPasses, ownMemoryKiB, ownLanes, ownKeyBytes)
 	return ownText(salt, key)
 }
 

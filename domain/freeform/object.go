@@ -14,13 +14,6 @@ import (
 // so a number keeps every digit. An Object is never modified once it is shared.
 type Object map[string]any
 
-// UnmarshalJSON reads numbers as text.
-func (o *Object) UnmarshalJSON(data []byte) error {
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.UseNumber()
-	return decoder.Decode((*map[string]any)(o))
-}
-
 // Merge returns o with a JSON merge patch (RFC 7396) applied.
 func (o Object) Merge(patch Object) Object {
 	merged := make(Object, len(o)+len(patch))

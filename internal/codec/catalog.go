@@ -1,7 +1,6 @@
 package codec
 
 import (
-	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -14,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/domain/webhook"
+	"github.com/rollbook/rollbook/internal/compactjson"
 )
 
 // catalog lists every event that was ever stored. To change an event's JSON in a way that old
@@ -120,7 +120,7 @@ func plain[E domain.Event](upcasters ...upcaster) entry {
 	var zero E
 	return entry{name: zero.EventName(), zero: zero, upcasters: upcasters, unmarshal: func(payload []byte) (domain.Event, error) {
 		var event E
-		err := json.Unmarshal(payload, &event)
+		err := compactjson.Unmarshal(payload, &event)
 		return event, err
 	}}
 }

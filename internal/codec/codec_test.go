@@ -87,7 +87,7 @@ func TestUnreadableRecordsSayWhy(t *testing.T) {
 		{"user.deleted", `{"schema":99}`, "its schema version is 99, and this release knows up to 1"},
 		{"user.deleted", `{}`, "its schema version is 0, and this release knows up to 1"},
 		{"user.created", `{"schema":1}`, "it names no data key"},
-		{"user.created", `{`, "unexpected end of JSON input"},
+		{"user.created", `{`, "jsontext: unexpected EOF after offset 1"},
 	} {
 		_, err := decode(eventstore.Record{
 			Stream: "user/acme/ada", Version: 3,

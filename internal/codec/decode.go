@@ -3,7 +3,6 @@ package codec
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 
@@ -11,6 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/seal"
 	"github.com/rollbook/rollbook/internal/streams"
 )
@@ -58,7 +58,7 @@ func Decode(ctx context.Context, ring Keys, records []eventstore.Record) ([]Enve
 		if r.Type == eventstore.FenceType {
 			continue
 		}
-		if err := json.Unmarshal(r.Metadata, &metadata[i]); err != nil {
+		if err := compactjson.Unmarshal(r.Metadata, &metadata[i]); err != nil {
 			return nil, unreadable(r, err)
 		}
 		if owner := metadata[i].Key; !seen[owner] {

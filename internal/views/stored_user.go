@@ -2,7 +2,6 @@ package views
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"slices"
 
@@ -37,14 +36,14 @@ func (s StoredUser) State() (user.User, error) {
 		return user.User{}, nil
 	}
 	var d User
-	err := json.Unmarshal(s.Document, &d)
+	err := compactjson.Unmarshal(s.Document, &d)
 	u := user.User{
 		Status: user.StatusActive, Email: d.Email, EmailVerified: d.EmailVerified,
 		Profile: d.Profile, Memberships: d.Memberships, Settings: d.Settings, Attributes: d.Attributes,
 		CreatedAt: d.CreatedAt.Time, UpdatedAt: d.UpdatedAt.Time, Revision: s.Revision,
 	}
 	if err == nil && s.Private != nil {
-		err = json.Unmarshal(s.Private, &u.Private)
+		err = compactjson.Unmarshal(s.Private, &u.Private)
 	}
 	if err != nil {
 		return user.User{}, fmt.Errorf("read a stored user: %w", err)

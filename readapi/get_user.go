@@ -46,7 +46,7 @@ func (s *Service) userByID(ctx context.Context, tenant, id string) (User, error)
 }
 
 func (s *Service) oneUser(ctx context.Context, sql, tenant, key string) (User, error) {
-	found, err := database.Lookup(ctx, s.lookups, sql, []any{tenant, key}, func(row pgx.CollectableRow) (u User, err error) {
+	found, err := database.LookupByText(ctx, s.lookups, sql, []string{tenant, key}, func(row pgx.CollectableRow) (u User, err error) {
 		err = row.Scan((*[]byte)(&u.Document), &u.Revision)
 		return u, err
 	})

@@ -67,7 +67,7 @@ func (s *Service) signIn(ctx context.Context, sql string, first, second string) 
 		stored   views.StoredUser
 		standing account.Standing
 	}
-	found, err := database.Lookup(ctx, s.lookups, sql, []any{first, second}, func(from pgx.CollectableRow) (r row, err error) {
+	found, err := database.LookupByText(ctx, s.lookups, sql, []string{first, second}, func(from pgx.CollectableRow) (r row, err error) {
 		se := &r.Session
 		err = from.Scan(&r.Tenant, &r.SessionID, &se.UserID, &se.UserRevision, (*string)(&se.Kind), (*string)(&se.AuthType),
 			&se.StartedAt, &se.ExpiresAt, &se.Ended, &r.LastLogin, (*string)(&r.standing.Type), (*string)(&r.standing.Status),

@@ -115,14 +115,20 @@ func queueEventWrites(tx *database.Tx, records []eventstore.Record) {
 	for i, r := range records {
 		positions[i], versions[i], ids[i] = number(r.Position), r.Version, r.ID
 		streams[i], types[i] = r.Stream, r.Type
-		metadata[i], data[i] = r.Metadata, r.Data
+		metadata[i], data[i] = notNull(r.Metadata), notNull(r.Data)
 	}
 	tx.Queue(`
 		INSERT INTO events (position, stream, version, id, type, metadata, data)
-		SELECT position, stream, version, id, type, coalesce(metadata, ''), coalesce(data, '')
-		FROM unnest($1::bigint[], $2::text[], $3::bigint[], $4::uuid[], $5::text[], $6::bytea[], $7::bytea[])
-		     AS e (position, stream, version, id, type, metadata, data)`,
+		SELECT unnest($1::bigint[]), unnest($2::text[]), unnest($3::bigint[]), unnest($4::uuid[]), unnest($5::text[]),
+		       unnest($6::bytea[]), unnest($7::bytea[])`,
 		positions, streams, versions, ids, types, metadata, data)
+}
+
+func notNull(bytes []byte) []byte {
+	if bytes == nil {
+		return []byte{}
+	}
+	return bytes
 }
 
 func queueClaimWrites(tx *database.Tx, changed map[string]string) {
@@ -140,7 +146,7 @@ func queueClaimWrites(tx *database.Tx, changed map[string]string) {
 	if len(values) > 0 {
 		tx.Queue(`
 			INSERT INTO claims (value, stream)
-			SELECT * FROM unnest($1::text[], $2::text[])
+			SELECT unnest($1::text[]), unnest($2::text[])
 			ON CONFLICT (value) DO UPDATE SET stream = excluded.stream`,
 			values, streams)
 	}

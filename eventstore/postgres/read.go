@@ -3,6 +3,7 @@ package postgres
 import (
 	"context"
 	"math"
+	"strconv"
 
 	"github.com/jackc/pgx/v5"
 
@@ -20,12 +21,12 @@ func (s *Store) ReadStream(ctx context.Context, stream string, after int64, limi
 		return nil, nil
 	}
 	// Versions have no gaps, so a range stands in for LIMIT, which would cost a new plan for each call.
-	records, err := database.Lookup(ctx, s.lookups, `
+	records, err := database.LookupByText(ctx, s.lookups, `
 		SELECT position, stream, version, id, type, metadata, data
 		FROM events
-		WHERE stream = $1 AND version > $2 AND version <= $3
+		WHERE stream = $1 AND version > $2::text::bigint AND version <= $3::text::bigint
 		ORDER BY version`,
-		[]any{stream, after, after + min(int64(limit), math.MaxInt64-after)}, scanRecord)
+		[]string{stream, strconv.FormatInt(after, 10), strconv.FormatInt(after+min(int64(limit), math.MaxInt64-after), 10)}, scanRecord)
 	if err != nil {
 		return nil, failure("read a stream", err)
 	}
@@ -37,7 +38,7 @@ func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit in
 	records, err := database.Scan(ctx, s.pool, `
 		SELECT position, stream, version, id, type, metadata, data
 		FROM (
-			SELECT *, sum(length(metadata) + length(data)) OVER (ORDER BY position) AS bytes_so_far
+			SELECT *, sum(length(metadata) + length(data)) OVER (ORDER BY position ROWS UNBOUNDED PRECEDING) AS bytes_so_far
 			FROM events
 			WHERE position > $1
 			ORDER BY position

@@ -44,6 +44,9 @@ func New(pool *pgxpool.Pool) *Store {
 	return s
 }
 
+// Lookups returns the Pipeline on which streams are read.
+func (s *Store) Lookups() *database.Pipeline { return s.lookups }
+
 // Close stops the Store's background work.
 func (s *Store) Close() {
 	s.writer.Close()

@@ -13,16 +13,33 @@ import (
 // less than one each. A lookup is always sent after it was asked for, so it is as fresh as any query.
 type Pipeline struct {
 	pool   *pgxpool.Pool
-	runner *batch.Runner[func(*pgx.Batch), struct{}]
+	runner *batch.Runner[lookup, struct{}]
+}
+
+// lookup is a query, and what takes each of its rows.
+type lookup struct {
+	sql  string
+	args []any
+	// texts stands in for args if the lookup may be merged with others of the same SQL.
+	texts []string
+	take  func(pgx.CollectableRow) error
 }
 
 // NewPipeline starts a Pipeline. It has a connection of its own to the pool's database.
 func NewPipeline(pool *pgxpool.Pool) *Pipeline {
-	pool = Dedicated(pool)
-	return &Pipeline{pool: pool, runner: batch.NewRunner(func(ctx context.Context, lookups []func(*pgx.Batch)) ([]struct{}, error) {
+	pool, merged := Dedicated(pool), mergedSQL{}
+	return &Pipeline{pool: pool, runner: batch.NewRunner(func(ctx context.Context, lookups []lookup) ([]struct{}, error) {
 		var trip pgx.Batch
-		for _, queue := range lookups {
-			queue(&trip)
+		alike := map[string][]lookup{}
+		for _, l := range lookups {
+			if l.texts == nil {
+				l.queue(&trip)
+			} else {
+				alike[l.sql] = append(alike[l.sql], l)
+			}
+		}
+		for _, group := range alike {
+			merged.lookup(group).queue(&trip)
 		}
 		return make([]struct{}, len(lookups)), pool.SendBatch(ctx, &trip).Close()
 	})}
@@ -37,16 +54,35 @@ func (p *Pipeline) Close() {
 // Lookup returns what read makes of each row of a query. The query shares its fate with others,
 // so it must be quick, and its arguments must be ones that PostgreSQL accepts.
 func Lookup[T any](ctx context.Context, p *Pipeline, sql string, args []any, read pgx.RowToFunc[T]) ([]T, error) {
+	return collect(ctx, p, lookup{sql: sql, args: args}, read)
+}
+
+// LookupByText is Lookup for a busy query whose parameters are all of the type text. Those that wait
+// together run as one statement. read must get at the row through Scan.
+func LookupByText[T any](ctx context.Context, p *Pipeline, sql string, texts []string, read pgx.RowToFunc[T]) ([]T, error) {
+	return collect(ctx, p, lookup{sql: sql, texts: texts}, read)
+}
+
+func collect[T any](ctx context.Context, p *Pipeline, l lookup, read pgx.RowToFunc[T]) ([]T, error) {
 	var all []T
-	if _, err := p.runner.Do(ctx, func(trip *pgx.Batch) { queueCollect(trip, sql, args, read, &all) }); err != nil {
+	l.take = func(row pgx.CollectableRow) error {
+		value, err := read(row)
+		all = append(all, value)
+		return err
+	}
+	if _, err := p.runner.Do(ctx, l); err != nil {
 		return nil, err
 	}
 	return all, nil
 }
 
-func queueCollect[T any](trip *pgx.Batch, sql string, args []any, read pgx.RowToFunc[T], into *[]T) {
-	trip.Queue(sql, args...).Query(func(rows pgx.Rows) (err error) {
-		*into, err = pgx.CollectRows(rows, read)
-		return err
+func (l lookup) queue(trip *pgx.Batch) {
+	trip.Queue(l.sql, l.args...).Query(func(rows pgx.Rows) error {
+		for rows.Next() {
+			if err := l.take(rows); err != nil {
+				return err
+			}
+		}
+		return rows.Err()
 	})
 }

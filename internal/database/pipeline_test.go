@@ -1,8 +1,11 @@
 package database_test
 
 import (
+	"fmt"
 	"slices"
+	"strconv"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -37,6 +40,37 @@ func TestConcurrentLookupsGetTheirOwnRowsWhileThePoolIsBusy(t *testing.T) {
 		})
 	}
 	callers.Wait()
+}
+
+func TestMergedLookupsGetTheirOwnRowsInOrder(t *testing.T) {
+	pipeline := database.NewPipeline(connect(t, pgtest.NewDatabase(t), 1))
+	t.Cleanup(pipeline.Close)
+	// The first lookup holds the connection, so that the others wait together.
+	const sql = `
+		SELECT $1::text || '/' || n, current_query() LIKE 'SELECT found.%'
+		FROM generate_series(1, $2::text::int) n, pg_sleep(0.001) ORDER BY n DESC`
+	var callers sync.WaitGroup
+	var merged atomic.Bool
+	for n := range 60 {
+		callers.Go(func() {
+			text := fmt.Sprintf(`$2 {"%d",\`, n)
+			got, err := database.LookupByText(t.Context(), pipeline, sql, []string{text, strconv.Itoa(n % 3)},
+				func(row pgx.CollectableRow) (found string, err error) {
+					var inGroup bool
+					if err = row.Scan(&found, &inGroup); inGroup {
+						merged.Store(true)
+					}
+					return found, err
+				})
+			if want := []string{text + "/2", text + "/1"}[2-n%3:]; err != nil || !slices.Equal(got, want) {
+				t.Errorf("got %q, %v; want %q", got, err, want)
+			}
+		})
+	}
+	callers.Wait()
+	if !merged.Load() {
+		t.Error("no lookups were merged")
+	}
 }
 
 func TestALookupSeesWhatWasCommittedBeforeIt(t *testing.T) {

@@ -34,7 +34,10 @@ func Scan[T any](ctx context.Context, pool *pgxpool.Pool, sql string, args []any
 	}
 	var trip pgx.Batch
 	trip.Queue(scanSettings)
-	queueCollect(&trip, sql, args, read, &all)
+	trip.Queue(sql, args...).Query(func(rows pgx.Rows) (err error) {
+		all, err = pgx.CollectRows(rows, read)
+		return err
+	})
 	err = pool.SendBatch(ctx, &trip).Close()
 	return all, err
 }

@@ -37,9 +37,14 @@ type Ring struct {
 
 // New returns a Ring. Close it before the pool.
 func New(pool *pgxpool.Pool, master masterkey.Key) *Ring {
+	return NewVia(database.NewPipeline(pool), pool, master)
+}
+
+// NewVia returns a Ring whose lookups share their round trips with others. Closing it closes the Pipeline.
+func NewVia(lookups *database.Pipeline, pool *pgxpool.Pool, master masterkey.Key) *Ring {
 	r := &Ring{
 		pool:    pool,
-		lookups: database.NewPipeline(pool),
+		lookups: lookups,
 		wrap:    master.Derive(masterkey.WrapDataKeys),
 		cache: cache.New(cache.Options[string, seal.Key]{
 			Most: 20_000,
@@ -105,8 +110,8 @@ func (r *Ring) read(ctx context.Context, owners []string) ([]stored, error) {
 		return database.Lookup(ctx, r.lookups, selectKeys, []any{owners}, scanStored)
 	}
 	// Every command on a stream that is not cached asks for one key, and this plan costs half as much.
-	found, err := database.Lookup(ctx, r.lookups,
-		`SELECT owner, wrapped, erased_at IS NOT NULL FROM data_keys WHERE owner = $1`, []any{owners[0]}, scanStored)
+	found, err := database.LookupByText(ctx, r.lookups,
+		`SELECT owner, wrapped, erased_at IS NOT NULL FROM data_keys WHERE owner = $1`, owners, scanStored)
 	if err == nil && len(found) == 0 {
 		found = []stored{{Owner: owners[0]}}
 	}

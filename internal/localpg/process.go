@@ -91,7 +91,8 @@ func (c *cluster) spawn(ctx context.Context, stdin, program string, args ...stri
 
 // environment passes on none of our secrets, and none of the PG variables that would steer the server.
 func environment() []string {
-	env := []string{"LC_ALL=C", "TZ=UTC"}
+	// Left alone, glibc hands a statement's memory back to the kernel and faults it in again for the next.
+	env := []string{"LC_ALL=C", "TZ=UTC", "MALLOC_TRIM_THRESHOLD_=33554432", "MALLOC_MMAP_THRESHOLD_=16777216"}
 	for _, name := range []string{"PATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"} {
 		if value, ok := os.LookupEnv(name); ok {
 			env = append(env, name+"="+value)

@@ -111,13 +111,15 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 	if i.Master, err = i.loadMasterKey(ctx, flags.MasterKey); err != nil {
 		return err
 	}
-	i.Keys = keyring.New(i.Writes, i.Master)
-	i.onClose(i.Keys.Close)
 	if i.Log == nil {
 		log := postgres.New(i.Writes)
-		i.Log, i.Store = log, Postgres
+		// A command reads a stream and its key at once.
+		i.Log, i.Store, i.Keys = log, Postgres, keyring.NewVia(log.Lookups(), i.Writes, i.Master)
 		i.onClose(log.Close)
+	} else {
+		i.Keys = keyring.New(i.Writes, i.Master)
 	}
+	i.onClose(i.Keys.Close)
 	return nil
 }
 

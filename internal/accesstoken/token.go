@@ -69,7 +69,13 @@ func (k *Keys) Sign(ctx context.Context, c Claims) (string, error) {
 		},
 	})
 	token.Header["typ"], token.Header["kid"] = tokenType, set.current
-	return token.SignedString(set.byID[set.current])
+	signed, err := token.SignedString(set.byID[set.current])
+	if err == nil {
+		// Checking a signature costs as much as the rest of a simple request.
+		c.Issued, c.Expires = time.Unix(c.Issued.Unix(), 0), time.Unix(c.Expires.Unix(), 0)
+		k.verified.Set(signed, c)
+	}
+	return signed, err
 }
 
 // Verify returns the claims of an unexpired token that any instance signed.

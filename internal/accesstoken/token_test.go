@@ -51,10 +51,12 @@ func claimsFor(lifetime time.Duration) Claims {
 	return Claims{Tenant: "acme", User: "ada", Session: "s1", Issued: now, Expires: now.Add(lifetime)}
 }
 
+// sign leaves the token out of the cache, so that its signature is checked.
 func (i instance) sign(c Claims) string {
 	i.t.Helper()
 	token, err := i.Sign(i.t.Context(), c)
 	must(i.t, err)
+	i.verified.Remove(token)
 	return token
 }
 
@@ -83,6 +85,16 @@ func TestATokenVerifiesOnEveryInstance(t *testing.T) {
 		if diff := cmp.Diff(want, i.wantValid(token)); diff != "" {
 			t.Error(diff)
 		}
+	}
+}
+
+func TestTheSignerRemembersWhatOthersReadFromAToken(t *testing.T) {
+	a, c := newInstance(t), claimsFor(time.Hour)
+	c.Issued, c.Expires = c.Issued.Add(time.Millisecond), c.Expires.Add(999*time.Millisecond)
+	token, err := a.Sign(t.Context(), c)
+	must(t, err)
+	if diff := cmp.Diff(a.another().wantValid(token), a.wantValid(token)); diff != "" {
+		t.Error(diff)
 	}
 }
 

@@ -59,7 +59,7 @@ func (p *Projector) apply(ctx context.Context, records []eventstore.Record, thro
 		checkpoints := queueCheckpoints(tx)
 		writes := make([]prepared, len(all))
 		for i, model := range all {
-			if writes[i], err = (batch{tx, careful}).prepare(ctx, model, model.schema(), events); err != nil {
+			if writes[i], err = (batch{tx, careful}).prepare(ctx, model, place{schema: model.schema()}, events); err != nil {
 				return err
 			}
 		}

@@ -117,9 +117,8 @@ func (r *feedRows) add(e codec.Envelope, latest time.Time, hash []byte) {
 func (r *feedRows) queue(tx modelTx) {
 	tx.Queue(`
 		INSERT INTO model.events (major, minor, version, time, latest, tenant, stream, type, actor, user_id, hash)
-		SELECT major, minor, version, time, latest, tenant, stream, type, actor, nullif(user_id, ''), hash
-		FROM unnest($1::bigint[], $2::bigint[], $3::bigint[], $4::timestamptz[], $5::timestamptz[],
-		            $6::text[], $7::text[], $8::text[], $9::text[], $10::text[], $11::bytea[])
-		     AS e (major, minor, version, time, latest, tenant, stream, type, actor, user_id, hash)`,
+		SELECT unnest($1::bigint[]), unnest($2::bigint[]), unnest($3::bigint[]), unnest($4::timestamptz[]), unnest($5::timestamptz[]),
+		       unnest($6::text[]), unnest($7::text[]), unnest($8::text[]), unnest($9::text[]), nullif(unnest($10::text[]), ''),
+		       unnest($11::bytea[])`,
 		r.majors, r.minors, r.versions, r.times, r.latests, r.tenants, r.streams, r.types, r.actors, r.users, r.hashes)
 }

@@ -6,10 +6,17 @@ import (
 	"github.com/rollbook/rollbook/internal/database"
 )
 
+// place is where a copy of a read model lies.
+type place struct {
+	schema string
+	// staged is true between the projection's stage and settle.
+	staged bool
+}
+
 // modelTx is a transaction in which "model." stands for the schema of one read model.
 type modelTx struct {
 	*database.Tx
-	schema string
+	place
 	// sendAhead has the database start on what is queued. A writer with much left to compute calls it.
 	sendAhead func()
 }

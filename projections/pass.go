@@ -20,8 +20,8 @@ const longLimit = 12 * time.Hour
 // their lock is needed only for a swap, and every erasure that it meets has already happened.
 type pass struct {
 	*Projector
-	writer, reader *pgxpool.Pool
-	shadows        []*shadow
+	writer, second, reader *pgxpool.Pool
+	shadows                []*shadow
 	// position is the earliest of the shadows'.
 	position eventstore.Position
 	// first and goal are the ends of the log, for the measure of progress.
@@ -37,6 +37,7 @@ type pass struct {
 type shadow struct {
 	standing
 	position eventstore.Position
+	staged   bool
 }
 
 // isIdle is true for the check of a model without tables, which has only effects and nothing to compare.
@@ -44,8 +45,12 @@ func (s *shadow) isIdle() bool { return s.replay.Purpose == toCheck && s.model.t
 
 // runPass ends the running rebuilds or, if there are none, the running checks.
 func (p *Projector) runPass(ctx context.Context, s survey) error {
-	r := &pass{Projector: p, writer: database.Dedicated(p.pool), reader: database.Dedicated(p.pool), erased: map[string]bool{}}
+	r := &pass{
+		Projector: p, erased: map[string]bool{},
+		writer: database.Dedicated(p.pool), second: database.Dedicated(p.pool), reader: database.Dedicated(p.pool),
+	}
 	defer r.writer.Close()
+	defer r.second.Close()
 	defer r.reader.Close()
 	for _, m := range s.replaying() {
 		r.shadows = append(r.shadows, &shadow{standing: m})
@@ -70,11 +75,11 @@ func (r *pass) run(ctx context.Context, live eventstore.Position) error {
 		return err
 	}
 	rebuilt := slices.DeleteFunc(slices.Clone(r.shadows), func(s *shadow) bool { return s.replay.Purpose != toRebuild })
-	if len(rebuilt) == 0 {
-		return r.compare(ctx)
-	}
 	if err := r.index(ctx, rebuilt); err != nil {
 		return err
+	}
+	if len(rebuilt) == 0 {
+		return r.compare(ctx)
 	}
 	for {
 		if err := r.catchUp(ctx); err != nil {
@@ -93,6 +98,10 @@ func (r *pass) resume(ctx context.Context, live eventstore.Position) (err error)
 			if err := r.create(ctx, s, live); err != nil {
 				return modelError{s.model.name, err}
 			}
+		}
+		err = r.writer.QueryRow(ctx, `SELECT to_regclass($1) IS NOT NULL`, s.model.shadow()+".staged").Scan(&s.staged)
+		if err != nil {
+			return err
 		}
 		if s.position, err = eventstore.ParsePosition(s.replay.Position); err != nil {
 			return err
@@ -120,7 +129,7 @@ func (r *pass) create(ctx context.Context, s *shadow, live eventstore.Position) 
 	s.replay.Position, s.replay.ErasedThrough = eventstore.Position{}.String(), live.String()
 	return database.Transact(ctx, r.writer, time.Minute, func(tx *database.Tx) error {
 		tx.Asynchronous()
-		if err := tx.Script(ctx, s.model.create(s.model.shadow())); err != nil {
+		if err := tx.Script(ctx, s.model.create(s.model.shadow())+qualify(s.model.stage, s.model.shadow())); err != nil {
 			return err
 		}
 		tx.Queue(`UPDATE replays SET position = $2, erased_through = $3, progress = 0 WHERE id = $1`,

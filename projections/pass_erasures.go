@@ -29,13 +29,13 @@ func (r *pass) applyErasures(ctx context.Context) error {
 			return err
 		}
 		found := slices.DeleteFunc(page.Records, func(record eventstore.Record) bool { return record.Type != user.Erased{}.EventName() })
-		if len(found) == 0 {
-			r.erasedThrough = page.Through
-			continue
+		if len(found) > 0 {
+			erase := func(tx *database.Tx) error { return r.erase(ctx, tx, found) }
+			if err := r.commit(ctx, lane{r.writer, r.shadows}, r.position, page.Through, erase); err != nil {
+				return err
+			}
 		}
-		if err := r.commit(ctx, r.position, page.Through, func(tx *database.Tx) error { return r.erase(ctx, tx, found) }); err != nil {
-			return err
-		}
+		r.erasedThrough = page.Through
 	}
 	return nil
 }
@@ -52,7 +52,7 @@ func (r *pass) erase(ctx context.Context, tx *database.Tx, records []eventstore.
 		events = append(events, deleted, erased)
 	}
 	personal := slices.DeleteFunc(slices.Clone(r.shadows), func(s *shadow) bool { return !s.model.personal })
-	err = r.write(ctx, batch{tx: tx, careful: true}, personal, events)
+	err = write(ctx, batch{tx: tx, careful: true}, personal, events)
 	for _, e := range found {
 		r.erased[e.Stream.String()] = true
 	}

@@ -2,8 +2,10 @@ package projections
 
 import (
 	"context"
+	"slices"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgxpool"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/rollbook/rollbook/eventstore"
@@ -92,6 +94,7 @@ func (r *pass) open(ctx context.Context, page eventstore.Batch) opened {
 	return o
 }
 
+// applyPage writes in two lanes, as one connection keeps only one of the database's cores busy.
 func (r *pass) applyPage(ctx context.Context, page opened) error {
 	return applier(func(records []eventstore.Record, through eventstore.Position, careful bool) error {
 		part := page
@@ -101,21 +104,50 @@ func (r *pass) applyPage(ctx context.Context, page opened) error {
 		if part.err != nil {
 			return part.err
 		}
-		return r.commit(ctx, through, r.erasedThrough, func(tx *database.Tx) error {
-			return r.write(ctx, batch{tx, careful}, r.shadows, part.events)
-		})
+		r.redact(part.events)
+		var lanes errgroup.Group
+		for _, l := range r.lanes() {
+			lanes.Go(func() error {
+				return r.commit(ctx, l, through, r.erasedThrough, func(tx *database.Tx) error {
+					return write(ctx, batch{tx, careful}, l.shadows, part.events)
+				})
+			})
+		}
+		err := lanes.Wait()
+		if err == nil {
+			r.position = through
+		}
+		return err
 	}).orSplit(page.Records, page.Through)
 }
 
+// lane is a connection, and the shadows that are written on it.
+type lane struct {
+	pool    *pgxpool.Pool
+	shadows []*shadow
+}
+
+// lanes gives the users a lane of their own, since they cost more than all else together.
+func (r *pass) lanes() []lane {
+	own, shared := lane{pool: r.writer}, lane{pool: r.second}
+	for _, s := range r.shadows {
+		if s.model.name == users.name {
+			own.shadows = append(own.shadows, s)
+		} else {
+			shared.shadows = append(shared.shadows, s)
+		}
+	}
+	return slices.DeleteFunc([]lane{own, shared}, func(l lane) bool { return len(l.shadows) == 0 })
+}
+
 // write queues the events that each of some shadows lacks.
-func (r *pass) write(ctx context.Context, b batch, shadows []*shadow, events []codec.Envelope) (err error) {
-	r.redact(events)
+func write(ctx context.Context, b batch, shadows []*shadow, events []codec.Envelope) (err error) {
 	writes := map[*shadow]prepared{}
 	for _, s := range shadows {
 		if s.isIdle() || len(events) == 0 || !events[len(events)-1].Position.After(s.position) {
 			continue
 		}
-		if writes[s], err = b.prepare(ctx, s.model, s.model.shadow(), events); err != nil {
+		if writes[s], err = b.prepare(ctx, s.model, place{s.model.shadow(), s.staged}, events); err != nil {
 			return err
 		}
 	}
@@ -123,8 +155,8 @@ func (r *pass) write(ctx context.Context, b batch, shadows []*shadow, events []c
 		return err
 	}
 	for _, s := range shadows {
-		if write := writes[s]; write != nil {
-			if err := write(s.position); err != nil {
+		if queue := writes[s]; queue != nil {
+			if err := queue(s.position); err != nil {
 				return err
 			}
 		}
@@ -132,15 +164,15 @@ func (r *pass) write(ctx context.Context, b batch, shadows []*shadow, events []c
 	return nil
 }
 
-// commit changes the shadows and moves their positions. It does not wait for the disk: a crash
+// commit changes a lane's shadows and moves their positions. It does not wait for the disk: a crash
 // loses rows and positions together, and the commit of the swap makes all before it durable.
-func (r *pass) commit(ctx context.Context, through, erasedThrough eventstore.Position, change func(*database.Tx) error) error {
-	err := database.Transact(ctx, r.writer, time.Minute, func(tx *database.Tx) error {
+func (r *pass) commit(ctx context.Context, l lane, through, erasedThrough eventstore.Position, change func(*database.Tx) error) error {
+	err := database.Transact(ctx, l.pool, time.Minute, func(tx *database.Tx) error {
 		tx.Asynchronous()
 		if err := change(tx); err != nil {
 			return err
 		}
-		for _, s := range r.shadows {
+		for _, s := range l.shadows {
 			to := later(s.position, through)
 			tx.Queue(`
 				UPDATE replays SET position = $3, erased_through = $4, progress = greatest(progress, $5),
@@ -151,8 +183,7 @@ func (r *pass) commit(ctx context.Context, through, erasedThrough eventstore.Pos
 		return tx.Flush(ctx)
 	})
 	if err == nil {
-		r.position, r.erasedThrough = through, erasedThrough
-		for _, s := range r.shadows {
+		for _, s := range l.shadows {
 			s.position = later(s.position, through)
 		}
 	}

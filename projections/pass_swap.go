@@ -6,9 +6,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgxpool"
-	"golang.org/x/sync/errgroup"
-
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/database"
 )
@@ -16,52 +13,7 @@ import (
 // swapLimit is the longest that a swap holds up writes, and well within their patience.
 const swapLimit = 2 * time.Second
 
-// indexSettings keep a rebuild to two of the database's cores, and its statistics rough: queries are held to their indexes anyway.
-const indexSettings = `SET LOCAL max_parallel_maintenance_workers = 0; SET LOCAL default_statistics_target = 10;`
-
 var errFarBehind = errors.New("too much of the log is left")
-
-// index builds the indexes that only queries need, two at a time, and gathers statistics for the planner.
-func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
-	type task struct {
-		model projection
-		sql   string
-	}
-	var tasks []task
-	for _, s := range rebuilt {
-		for _, sql := range s.model.indexes {
-			tasks = append(tasks, task{s.model, qualify(sql, s.model.shadow())})
-		}
-	}
-	// ANALYZE would wait for an index of its table, so it comes after them all.
-	for _, s := range rebuilt {
-		tasks = append(tasks, task{s.model, fmt.Sprintf(`
-			DO $$ DECLARE t regclass; BEGIN
-				FOR t IN SELECT oid FROM pg_class WHERE relnamespace = '%s'::regnamespace AND relkind = 'r' LOOP
-					EXECUTE format('ANALYZE %%s', t);
-				END LOOP;
-			END $$`, s.model.shadow())})
-	}
-	free := make(chan *pgxpool.Pool, 2)
-	free <- r.writer
-	free <- r.reader
-	group, ctx := errgroup.WithContext(ctx)
-	for _, t := range tasks {
-		pool := <-free
-		group.Go(func() error {
-			defer func() { free <- pool }()
-			err := database.Transact(ctx, pool, longLimit, func(tx *database.Tx) error {
-				tx.Asynchronous()
-				return tx.Script(ctx, indexSettings+t.sql)
-			})
-			if err != nil {
-				return modelError{t.model.name, err}
-			}
-			return nil
-		})
-	}
-	return group.Wait()
-}
 
 // swap applies the last events under the live models' lock, and puts the shadows in their place.
 //
@@ -120,7 +72,8 @@ func (r *pass) finish(ctx context.Context, tx *database.Tx, shadows []*shadow, a
 		if err != nil {
 			return err
 		}
-		if err := r.write(ctx, batch{tx: tx, careful: true}, shadows, events); err != nil {
+		r.redact(events)
+		if err := write(ctx, batch{tx: tx, careful: true}, shadows, events); err != nil {
 			return err
 		}
 	}

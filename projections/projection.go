@@ -28,6 +28,9 @@ type projection struct {
 	tables string
 	// indexes creates those that only queries use, each IF NOT EXISTS. A rebuild makes them last, in this order.
 	indexes []string
+	// stage, if set, turns a new shadow into a form that is quicker to fill, which has a table named staged.
+	// settle turns it back once it has caught up.
+	stage, settle string
 	// personal marks a model that holds personal data. A rebuild gives it a user.Deleted and a user.Erased
 	// as soon as a user is erased, and the real ones later, so both must bear repeating.
 	personal bool
@@ -80,18 +83,27 @@ func (p projection) wants(name string) bool {
 	return slices.ContainsFunc(p.handles, func(h domain.Event) bool { return h.EventName() == name })
 }
 
-// relevant returns the events that the projection handles.
+// relevant returns the events that the projection handles. The result may be events itself.
 func (p projection) relevant(events []codec.Envelope) []codec.Envelope {
+	wanted := make(map[string]bool, 8)
 	var handled []codec.Envelope
-	var name string
-	var wanted bool
-	for _, e := range events {
-		if next := e.Event.EventName(); next != name {
-			name, wanted = next, p.wants(next)
+	every := true
+	for i := range events {
+		name := events[i].Event.EventName()
+		wants, known := wanted[name]
+		if !known {
+			wants = p.wants(name)
+			wanted[name] = wants
 		}
-		if wanted {
-			handled = append(handled, e)
+		switch {
+		case every && !wants:
+			every, handled = false, events[:i:i]
+		case !every && wants:
+			handled = append(handled, events[i])
 		}
+	}
+	if every {
+		return events
 	}
 	return handled
 }

@@ -11,18 +11,16 @@ import (
 
 // userRows gathers a batch's changes to the users model as columns, so that each table takes one statement.
 type userRows struct {
-	documents          documentRows
-	grams              gramRows
-	gone               userKeys
-	newTerms, oldTerms termRows
+	documents documentRows
+	grams     gramRows
+	gone      userKeys
+	terms     termWriter
 	// replaces is false while all users are new. An insert that need not look for a conflict costs half as much.
 	replaces bool
 }
 
 func (r *userRows) change(stream streams.Name, before, after user.User) error {
-	had, has := userindex.Terms(stream.Tenant, before), userindex.Terms(stream.Tenant, after)
-	r.oldTerms.addDifference(had, has, stream.ID, before.CreatedAt)
-	r.newTerms.addDifference(has, had, stream.ID, after.CreatedAt)
+	r.terms.change(stream, before, after)
 	if !after.Exists() {
 		if before.Exists() {
 			r.gone.add(stream)
@@ -49,8 +47,8 @@ func (r *userRows) queue(tx modelTx) {
 	if d := r.documents; len(d.ids) > 0 {
 		tx.Queue(`
 			INSERT INTO model.users (tenant, id, revision, created_at, updated_at, email_key, name_key, search_text, document, private)
-			SELECT * FROM unnest($1::text[], $2::text[], $3::bigint[], $4::timestamptz[], $5::timestamptz[],
-			                     $6::text[], $7::text[], $8::text[], $9::text[], $10::text[])`+r.onConflict(`
+			SELECT unnest($1::text[]), unnest($2::text[]), unnest($3::bigint[]), unnest($4::timestamptz[]), unnest($5::timestamptz[]),
+			       unnest($6::text[]), unnest($7::text[]), unnest($8::text[]), unnest($9::text[]), unnest($10::text[])`+r.onConflict(`
 				revision = excluded.revision, updated_at = excluded.updated_at, email_key = excluded.email_key,
 				name_key = excluded.name_key, search_text = excluded.search_text, document = excluded.document,
 				private = excluded.private`),
@@ -59,7 +57,7 @@ func (r *userRows) queue(tx modelTx) {
 	if g := r.grams; len(g.ids) > 0 {
 		tx.Queue(`
 			INSERT INTO model.grams (tenant, id, grams)
-			SELECT tenant, id, grams::tsvector FROM unnest($1::text[], $2::text[], $3::text[]) AS g (tenant, id, grams)`+
+			SELECT unnest($1::text[]), unnest($2::text[]), unnest($3::text[])::tsvector`+
 			r.onConflict(`grams = excluded.grams`),
 			g.tenants, g.ids, g.vectors)
 	}
@@ -67,17 +65,7 @@ func (r *userRows) queue(tx modelTx) {
 		tx.Queue(`DELETE FROM model.users WHERE tenant = $1 AND id = $2`, r.gone.tenants[i], id)
 		tx.Queue(`DELETE FROM model.grams WHERE tenant = $1 AND id = $2`, r.gone.tenants[i], id)
 	}
-	if t := r.oldTerms; len(t.ids) > 0 {
-		tx.Queue(`
-			DELETE FROM model.terms WHERE ctid = ANY (ARRAY(
-				SELECT (SELECT ctid FROM model.terms WHERE term = k.term AND created_at = k.created_at AND id = k.id)
-				FROM unnest($1::uuid[], $2::timestamptz[], $3::text[]) AS k (term, created_at, id)))`,
-			t.terms, t.created, t.ids)
-	}
-	if t := r.newTerms; len(t.ids) > 0 {
-		tx.Queue(`INSERT INTO model.terms (term, created_at, id) SELECT * FROM unnest($1::uuid[], $2::timestamptz[], $3::text[])`,
-			t.terms, t.created, t.ids)
-	}
+	r.terms.queue(tx, r.onConflict)
 }
 
 type userKeys struct {
@@ -114,19 +102,4 @@ func (d *documentRows) addUser(stream streams.Name, u user.User, searchText stri
 	d.searchTexts = append(d.searchTexts, searchText)
 	d.documents, d.privates = append(d.documents, row.Document), append(d.privates, row.Private)
 	return nil
-}
-
-type termRows struct {
-	terms   [][16]byte
-	created []time.Time
-	ids     []string
-}
-
-// addDifference adds a user's rows for the terms that are in one set and not in the other.
-func (t *termRows) addDifference(in, notIn map[userindex.Term]bool, id string, created time.Time) {
-	for term := range in {
-		if !notIn[term] {
-			t.terms, t.created, t.ids = append(t.terms, term), append(t.created, created), append(t.ids, id)
-		}
-	}
 }

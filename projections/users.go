@@ -49,6 +49,20 @@ var users = projection{
 		`CREATE INDEX IF NOT EXISTS users_by_email ON model.users (tenant, email_key, id)`,
 		`CREATE INDEX IF NOT EXISTS users_by_name ON model.users (tenant, name_key, id)`,
 	},
+	// A user has many terms, and sorting them all once costs less than keeping them in order all along.
+	stage: `
+		CREATE TABLE model.staged (
+			tenant     text COLLATE "C",
+			id         text COLLATE "C",
+			created_at timestamptz NOT NULL,
+			terms      uuid[] NOT NULL,
+			PRIMARY KEY (tenant, id)
+		);
+		DROP TABLE model.terms;`,
+	settle: `
+		CREATE TABLE model.terms AS SELECT unnest(terms) AS term, created_at, id FROM model.staged;
+		ALTER TABLE model.terms ADD PRIMARY KEY (term, created_at, id);
+		DROP TABLE model.staged;`,
 	personal:     true,
 	personalKeys: []string{"term"},
 	// Every search reads the index's whole pending list, and an insert that fills it stalls all writes while it is merged.
@@ -76,7 +90,7 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 			after[e.Stream] = u.Evolve(e.Event, e.Stamp())
 		}
 		for chunk := range slices.Chunk(order, usersPerChunk) {
-			var rows userRows
+			rows := userRows{terms: termWriterAt(tx.place)}
 			for _, stream := range chunk {
 				if err := rows.change(stream, stored[stream], after[stream]); err != nil {
 					return err

@@ -54,7 +54,11 @@ func Join[T ~string | ~[]byte](parts ...T) []byte {
 	for _, part := range parts {
 		size += 4 + len(part)
 	}
-	joined := make([]byte, 0, size)
+	return AppendJoined(make([]byte, 0, size), parts...)
+}
+
+// AppendJoined appends what Join returns.
+func AppendJoined[T ~string | ~[]byte](joined []byte, parts ...T) []byte {
 	for _, part := range parts {
 		joined = append(binary.BigEndian.AppendUint32(joined, uint32(len(part))), part...)
 	}

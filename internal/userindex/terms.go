@@ -65,6 +65,7 @@ func (t Term) below(key string) Term {
 }
 
 func (t Term) then(parts ...string) Term {
-	sum := sha256.Sum256(append(t[:], seal.Join(parts...)...))
+	var room [128]byte
+	sum := sha256.Sum256(seal.AppendJoined(append(room[:0], t[:]...), parts...))
 	return Term(sum[:len(t)])
 }

@@ -42,8 +42,9 @@ func SearchText(u user.User) string {
 func Grams(tenant, text string) string {
 	tag, runes := tenantTag(tenant), []rune(text)
 	var vector strings.Builder
+	vector.Grow(len(text) * (len(tag) + gramLength + len(`'' `)))
 	for i := range runes {
-		if string(runes[i]) != separator {
+		if runes[i] != rune(separator[0]) {
 			writeGram(&vector, tag, runes[i:])
 			vector.WriteByte(' ')
 		}

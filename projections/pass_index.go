@@ -1,0 +1,70 @@
+package projections
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rollbook/rollbook/internal/database"
+)
+
+// indexSettings keep a rebuild to two of the database's cores, and its statistics rough: queries are held to their indexes anyway.
+const indexSettings = `
+	SET LOCAL max_parallel_maintenance_workers = 0; SET LOCAL max_parallel_workers_per_gather = 0;
+	SET LOCAL default_statistics_target = 10; SET LOCAL enable_seqscan = on;`
+
+const analyzeSchema = `
+	DO $$ DECLARE t regclass; BEGIN
+		FOR t IN SELECT oid FROM pg_class WHERE relnamespace = '%s'::regnamespace AND relkind = 'r' LOOP
+			EXECUTE format('ANALYZE %%s', t);
+		END LOOP;
+	END $$`
+
+// script is SQL that goes through a whole table of a shadow.
+type script struct {
+	model projection
+	sql   string
+}
+
+// index settles the shadows. Those that are rebuilt also get the indexes that only queries need, and statistics for the planner.
+func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
+	var building, analyzing []script
+	for _, s := range r.shadows {
+		if s.staged {
+			building, s.staged = append(building, script{s.model, s.model.settle}), false
+		}
+	}
+	for _, s := range rebuilt {
+		for _, sql := range s.model.indexes {
+			building = append(building, script{s.model, sql})
+		}
+		analyzing = append(analyzing, script{s.model, fmt.Sprintf(analyzeSchema, s.model.shadow())})
+	}
+	if err := r.runInPairs(ctx, building); err != nil {
+		return err
+	}
+	return r.runInPairs(ctx, analyzing)
+}
+
+func (r *pass) runInPairs(ctx context.Context, scripts []script) error {
+	free := make(chan *pgxpool.Pool, 2)
+	free <- r.writer
+	free <- r.second
+	group, ctx := errgroup.WithContext(ctx)
+	for _, s := range scripts {
+		pool := <-free
+		group.Go(func() error {
+			defer func() { free <- pool }()
+			err := database.Transact(ctx, pool, longLimit, func(tx *database.Tx) error {
+				return tx.Script(ctx, indexSettings+qualify(s.sql, s.model.shadow()))
+			})
+			if err != nil {
+				return modelError{s.model.name, err}
+			}
+			return nil
+		})
+	}
+	return group.Wait()
+}

@@ -37,7 +37,7 @@ type testBed struct {
 	size     int // as --users asks
 	server   *server
 	duration time.Duration
-	// f is F as it was before the load.
+	// f is F.
 	f float64
 }
 
@@ -47,7 +47,8 @@ func loginBesideArgon2(ctx context.Context, b testBed) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	raw := (before + argon2Rate(ctx, b.duration)) / 2
+	// The higher counts, as the first can be slowed by this process growing its heap.
+	raw := max(before, argon2Rate(ctx, b.duration))
 	return fmt.Sprintf("%.1f/s, which is %.0f%% of raw argon2id at %.1f/s (target %d%%); p50 %s, p99 %s", logins.rate(),
 		100*logins.rate()/raw, raw, loginTarget, millis(logins.percentile(50)), millis(logins.percentile(99))), nil
 }

@@ -106,13 +106,14 @@ func measure(ctx context.Context, o options, server *server) (*report, error) {
 	if err != nil {
 		return nil, err
 	}
-	bed.f = r.fBefore
 	r.users, r.accounts = len(bed.users.members), len(bed.users.accounts)
 	for _, s := range scenarios {
 		if !o.wants(s.name) {
 			continue
 		}
-		measured, err := warmAndDrive(ctx, bed.api, s.prepare(bed.users), o.Duration)
+		op := s.prepare(bed.users)
+		log.Printf("measuring %s", s.name)
+		measured, err := warmAndDrive(ctx, bed.api, op, o.Duration)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", s.name, err)
 		}
@@ -121,10 +122,20 @@ func measure(ctx context.Context, o options, server *server) (*report, error) {
 	}
 	r.peakRSS = procField(server.statusPath(), "VmHWM")
 
+	// Work left over from the writes would lower F, and so raise every multiple of it.
+	if err := vacuum(ctx, server.dir.databaseURL()); err != nil {
+		return nil, err
+	}
+	if r.fAfter, err = yardstick.rate(ctx, o.Duration); err != nil {
+		return nil, err
+	}
+	bed.f = (r.fBefore + r.fAfter) / 2
+
 	for _, s := range studies {
 		if !o.wants(s.name) {
 			continue
 		}
+		log.Printf("measuring %s", s.name)
 		finding, err := s.run(ctx, bed)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", s.name, err)
@@ -132,8 +143,7 @@ func measure(ctx context.Context, o options, server *server) (*report, error) {
 		log.Printf("%s: %s", s.name, finding)
 		r.findings = append(r.findings, s.title+"\t"+finding)
 	}
-	r.fAfter, err = yardstick.rate(ctx, o.Duration)
-	return r, err
+	return r, nil
 }
 
 // prepare loads the users. The tenth who sign in come first, so that the roster lists them too.

@@ -66,19 +66,25 @@ func Parse(text string) (Key, error) {
 // Derive returns the key for one purpose.
 func (k Key) Derive(purpose Purpose) seal.Key { return k.secret.Hash(string(purpose)) }
 
+// Fingerprint recognises the key, and tells nothing of it.
+func (k Key) Fingerprint() []byte {
+	derived := k.Derive(fingerprint)
+	return derived[:]
+}
+
 // Bind ties a new database to the key. It returns ErrWrong for a database that is tied to another.
 func (k Key) Bind(ctx context.Context, pool *pgxpool.Pool) error {
-	ours := k.Derive(fingerprint)
+	ours := k.Fingerprint()
 	var stored []byte
 	err := pool.QueryRow(ctx, `
 		INSERT INTO master_key_check AS c (fingerprint) VALUES ($1)
 		ON CONFLICT (only_row) DO UPDATE SET fingerprint = c.fingerprint
 		RETURNING fingerprint`,
-		ours[:]).Scan(&stored)
+		ours).Scan(&stored)
 	switch {
 	case err != nil:
 		return fmt.Errorf("check the master key: %w", err)
-	case !bytes.Equal(stored, ours[:]):
+	case !bytes.Equal(stored, ours):
 		return ErrWrong
 	}
 	return nil

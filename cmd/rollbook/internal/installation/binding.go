@@ -21,7 +21,12 @@ type Store string
 const (
 	Postgres     Store = "postgres"
 	EventStoreDB Store = "eventstoredb"
+	// Restoring stands in a Binding until a restore has finished.
+	Restoring Store = "restoring"
 )
+
+// ErrHalfRestored refuses a database whose Binding is Restoring.
+var ErrHalfRestored = errors.New("a restore into this database has not finished; run `rollbook restore` again")
 
 // Binding says which log a database belongs to. Its keys and read models are of no use with any other.
 type Binding struct {
@@ -62,6 +67,8 @@ func (i *Installation) CheckLog(ctx context.Context) error {
 	switch {
 	case err != nil:
 		return err
+	case b.Store == Restoring:
+		return ErrHalfRestored
 	case b.Store == EventStoreDB && i.Store == Postgres:
 		return errors.New("this database's event log is kept in EventStoreDB; pass --eventstore-url")
 	case b.Store == Postgres && i.Store == EventStoreDB:

@@ -4,10 +4,7 @@ import (
 	"cmp"
 	"encoding/hex"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"io"
-	"io/fs"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/datadir"
 	"github.com/rollbook/rollbook/domain/tenant"
@@ -42,15 +39,8 @@ Example:
 }
 
 // Run prints what a first start writes to credentials.json.
-func (c CredentialsCommand) Run(out io.Writer) (err error) {
-	if dir := cmp.Or(c.Data, datadir.Default()); c.MasterKey == "" {
-		if c.MasterKey, err = dir.ReadMasterKey(); errors.Is(err, fs.ErrNotExist) {
-			return fmt.Errorf("there is no %s; pass --data, or set ROLLBOOK_MASTER_KEY", dir.MasterKeyPath())
-		} else if err != nil {
-			return err
-		}
-	}
-	master, err := masterkey.Parse(c.MasterKey)
+func (c CredentialsCommand) Run(out io.Writer) error {
+	master, _, err := Flags{Data: c.Data, MasterKey: c.MasterKey}.ExistingMasterKey()
 	if err != nil {
 		return err
 	}

@@ -1,17 +1,36 @@
 package installation
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/datadir"
 	"github.com/rollbook/rollbook/internal/masterkey"
 )
 
+const fromFlag = "from ROLLBOOK_MASTER_KEY or --master-key"
+
+// ExistingMasterKey returns the given key, or else the data directory's, and words that say which. It never makes one.
+func (f Flags) ExistingMasterKey() (key masterkey.Key, source string, err error) {
+	text, source := f.MasterKey, fromFlag
+	if dir := cmp.Or(f.Data, datadir.Default()); text == "" {
+		source = "in " + dir.MasterKeyPath()
+		if text, err = dir.ReadMasterKey(); errors.Is(err, fs.ErrNotExist) {
+			return key, source, fmt.Errorf("there is no %s; pass --data, or set ROLLBOOK_MASTER_KEY", dir.MasterKeyPath())
+		} else if err != nil {
+			return key, source, err
+		}
+	}
+	key, err = masterkey.Parse(text)
+	return key, source, err
+}
+
 // loadMasterKey takes the given key, or else the data directory's, and checks it against the database.
 func (i *Installation) loadMasterKey(ctx context.Context, text string) (key masterkey.Key, err error) {
-	source := "from ROLLBOOK_MASTER_KEY or --master-key"
+	source := fromFlag
 	if text == "" {
 		source = "in " + i.Dir.MasterKeyPath()
 		if text, err = i.readOrCreateMasterKey(ctx); err != nil {

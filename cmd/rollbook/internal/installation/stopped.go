@@ -20,10 +20,20 @@ func OpenStopped(ctx context.Context, flags Flags, logger *slog.Logger) (*Instal
 			return nil, fmt.Errorf("there is no installation in %s; pass --data or --database-url", dir)
 		}
 	}
-	return open(ctx, flags, logger, takeSoleUse)
+	return open(ctx, flags, logger, func(ctx context.Context, i *Installation) error {
+		if installed, err := i.isInstalled(ctx); err != nil || !installed {
+			return cmp.Or(err, errors.New("there is no installation in that database; check --database-url"))
+		}
+		return takeSoleUse(ctx, i)
+	})
 }
 
-var errCopying = errors.New("`rollbook log copy` is at work on this database; wait until it has finished")
+func (i *Installation) isInstalled(ctx context.Context) (installed bool, err error) {
+	err = i.Writes.QueryRow(ctx, `SELECT to_regclass('log_binding') IS NOT NULL`).Scan(&installed)
+	return installed, err
+}
+
+var errCopying = errors.New("`rollbook log copy` or `rollbook restore` is at work on this database; wait until it has finished")
 
 func refuseDuringCopy(ctx context.Context, i *Installation) error {
 	copying, err := database.LockLogCopy.IsHeld(ctx, i.Writes)
@@ -55,17 +65,15 @@ func takeSoleUse(ctx context.Context, i *Installation) error {
 		if err != nil {
 			return err
 		}
-		var installed, inUse bool
+		var inUse bool
 		err = conn.QueryRow(ctx, `
-			SELECT to_regclass('log_binding') IS NOT NULL, EXISTS (
+			SELECT EXISTS (
 				SELECT FROM pg_stat_activity
 				WHERE datname = current_database() AND pid <> pg_backend_pid()
-				  AND application_name IN ('rollbook', current_setting('application_name')))`).Scan(&installed, &inUse)
+				  AND application_name IN ('rollbook', current_setting('application_name')))`).Scan(&inUse)
 		switch {
 		case err != nil:
 			return err
-		case !installed:
-			return errors.New("there is no installation in that database; check --database-url")
 		case sole && !inUse:
 			return nil
 		case time.Now().Before(deadline):

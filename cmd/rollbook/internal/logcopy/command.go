@@ -10,9 +10,6 @@ import (
 	"os"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
-	"github.com/rollbook/rollbook/commands"
-	"github.com/rollbook/rollbook/eventstore/esdb"
-	"github.com/rollbook/rollbook/eventstore/postgres"
 )
 
 // Command is `rollbook log`.
@@ -51,6 +48,8 @@ func (c copyCommand) Run(ctx context.Context, out io.Writer) (err error) {
 		return err
 	case binding.Store == "":
 		return errors.New("this database has no event log yet, so there is nothing to copy")
+	case binding.Store == installation.Restoring:
+		return installation.ErrHalfRestored
 	case binding.Store == c.To:
 		if c.To == installation.EventStoreDB {
 			if err := site.CheckLog(ctx); err != nil {
@@ -61,18 +60,11 @@ func (c copyCommand) Run(ctx context.Context, out io.Writer) (err error) {
 		return err
 	}
 
-	local := postgres.New(site.Writes)
-	defer local.Close()
-	m := move{site: site, binding: binding, to: c.To, out: out, source: local, target: site.Log}
-	if remote, ok := site.Log.(*esdb.Store); ok {
-		m.namespace = remote.Namespace()
-	}
 	next := "with --eventstore-url"
 	if c.To == installation.Postgres {
-		m.source, m.target, next = site.Log, local, "without --eventstore-url"
+		next = "without --eventstore-url"
 	}
-	m.claims = commands.New(commands.Config{Log: m.source, Keys: site.Keys, Master: site.Master}).Claims
-	events, err := m.run(ctx)
+	events, err := Move(ctx, site, binding, c.To, out)
 	if err != nil {
 		return fmt.Errorf("the log stays in %s: %w", binding.Store, err)
 	}

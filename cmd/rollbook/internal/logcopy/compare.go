@@ -12,8 +12,8 @@ import (
 
 const pageLength = 500
 
-// records yields a log from after a position to its end.
-func records(ctx context.Context, log eventstore.Store, after eventstore.Position) iter.Seq2[eventstore.Record, error] {
+// Records yields a log from after a position to its end.
+func Records(ctx context.Context, log eventstore.Store, after eventstore.Position) iter.Seq2[eventstore.Record, error] {
 	return func(yield func(eventstore.Record, error) bool) {
 		for {
 			page, err := log.ReadAll(ctx, after, pageLength)
@@ -38,9 +38,9 @@ func records(ctx context.Context, log eventstore.Store, after eventstore.Positio
 func compare(
 	ctx context.Context, source, target eventstore.Store, same func(inSource, inTarget eventstore.Position),
 ) (through eventstore.Position, err error) {
-	nextOriginal, stop := iter.Pull2(records(ctx, source, eventstore.Position{}))
+	nextOriginal, stop := iter.Pull2(Records(ctx, source, eventstore.Position{}))
 	defer stop()
-	for copied, err := range records(ctx, target, eventstore.Position{}) {
+	for copied, err := range Records(ctx, target, eventstore.Position{}) {
 		if err != nil {
 			return through, err
 		}

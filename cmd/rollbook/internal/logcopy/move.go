@@ -8,7 +8,10 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
+	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/eventstore/esdb"
+	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/deliveries"
 	"github.com/rollbook/rollbook/internal/streams"
@@ -27,6 +30,24 @@ type move struct {
 	source, target eventstore.Store
 	claims         func(context.Context, streams.Name) ([]string, error)
 	out            io.Writer
+}
+
+// Move copies a stopped installation's log from the other store to the one named, and binds the database to the copy.
+// The installation must have been opened with its EventStoreDB, whichever way the log goes.
+func Move(
+	ctx context.Context, site *installation.Installation, binding installation.Binding, to installation.Store, out io.Writer,
+) (events int, err error) {
+	local := postgres.New(site.Writes)
+	defer local.Close()
+	m := move{site: site, binding: binding, to: to, out: out, source: local, target: site.Log}
+	if remote, ok := site.Log.(*esdb.Store); ok {
+		m.namespace = remote.Namespace()
+	}
+	if to == installation.Postgres {
+		m.source, m.target = site.Log, local
+	}
+	m.claims = commands.New(commands.Config{Log: m.source, Keys: site.Keys, Master: site.Master}).Claims
+	return m.run(ctx)
 }
 
 func (m move) run(ctx context.Context) (events int, err error) {
@@ -73,6 +94,9 @@ func (m move) run(ctx context.Context) (events int, err error) {
 		if m.to != installation.Postgres {
 			tx.Queue(`TRUNCATE claims`) // They would outlive the erasure of their users.
 		}
+		if m.binding.Store == installation.Restoring {
+			tx.Queue(`TRUNCATE events`) // They were only passing through.
+		}
 		return nil
 	})
 }
@@ -105,7 +129,7 @@ func (m move) prepareTarget(ctx context.Context, head eventstore.Position) (copi
 // copyAfter appends events one at a time, which keeps their order across streams.
 func (m move) copyAfter(ctx context.Context, after eventstore.Position) error {
 	count, reported := 0, time.Now()
-	for record, err := range records(ctx, m.source, after) {
+	for record, err := range Records(ctx, m.source, after) {
 		if err != nil {
 			return err
 		}

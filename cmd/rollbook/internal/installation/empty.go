@@ -1,0 +1,35 @@
+package installation
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+)
+
+// OpenEmpty is OpenStopped for a restore. It creates the installation, or opens one that holds nothing but an unfinished restore.
+func OpenEmpty(ctx context.Context, flags Flags, logger *slog.Logger) (*Installation, error) {
+	return open(ctx, flags, logger, func(ctx context.Context, i *Installation) error {
+		// The first look only spares someone from stopping their servers in vain.
+		if err := requireEmpty(ctx, i); err != nil {
+			return err
+		}
+		if err := takeSoleUse(ctx, i); err != nil {
+			return err
+		}
+		return requireEmpty(ctx, i)
+	})
+}
+
+func requireEmpty(ctx context.Context, i *Installation) error {
+	if installed, err := i.isInstalled(ctx); err != nil || !installed {
+		return err
+	}
+	var used bool
+	err := i.Writes.QueryRow(ctx, `
+		SELECT coalesce((SELECT store <> $1 FROM log_binding), EXISTS (SELECT FROM data_keys) OR EXISTS (SELECT FROM events))`,
+		Restoring).Scan(&used)
+	if err == nil && used {
+		return errors.New("that installation is not empty, and a restore never overwrites one; name a new --data or an empty database")
+	}
+	return err
+}

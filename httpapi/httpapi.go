@@ -40,6 +40,7 @@ type Config struct {
 	Commands     *commands.Service
 	Queries      *readapi.Service
 	History      *history.Service
+	Backups      admin.Backups
 	Post         *mail.Post
 	AccessTokens *accesstoken.Keys
 	Projections  admin.Projections
@@ -87,7 +88,8 @@ func surfaces(c Config, a *authn.Authenticator) []surface {
 		{[]string{"/account", "/auth/"}, accounts.Envelope, accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
 		{[]string{"/link/"}, pages.Envelope, pages.API{Commands: c.Commands}.Routes()},
 		{[]string{admin.Prefix}, rest.PlainEnvelope, admin.API{
-			Commands: c.Commands, Queries: c.Queries, History: c.History, Post: c.Post, AccessTokens: c.AccessTokens, Projections: c.Projections, Auth: a,
+			Commands: c.Commands, Queries: c.Queries, History: c.History, Post: c.Post, AccessTokens: c.AccessTokens, Projections: c.Projections,
+			Backups: c.Backups, Auth: a,
 		}.Routes()},
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/auditor"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/backup"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/clients"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/logcopy"
@@ -31,6 +32,8 @@ type commandLine struct {
 	Export      transfer.Export                 `cmd:"" help:"Write a client's users to standard output."`
 	SigningKeys signingkeys.Command             `cmd:"" help:"Manage the keys that sign users' access tokens, on a running server."`
 	Credentials installation.CredentialsCommand `cmd:"" help:"Print the admin key and the default client's first secret, given the master key."`
+	Backup      backup.Command                  `cmd:"" help:"Write a consistent copy of a running installation to a file. The master key is not in it."`
+	Restore     backup.RestoreCommand           `cmd:"" help:"Fill an empty installation from a backup, given its master key."`
 	Log         logcopy.Command                 `cmd:"" help:"Work on the event log of a stopped installation."`
 	Version     version.Command                 `cmd:"" help:"Print the version."`
 }

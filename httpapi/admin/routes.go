@@ -24,6 +24,7 @@ type API struct {
 	Post         *mail.Post
 	AccessTokens *accesstoken.Keys
 	Projections  Projections
+	Backups      Backups
 	Auth         *authn.Authenticator
 }
 
@@ -47,6 +48,7 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodGet, Path: oneClient + "/export", Admit: a.admit, Handle: a.exportUsers},
 		{Method: http.MethodGet, Path: Prefix + "mail", Admit: a.admit, Handle: a.listMail},
 		{Method: http.MethodPost, Path: Prefix + "signing-keys/rotate", Admit: a.admit, Handle: a.rotateSigningKey},
+		{Method: http.MethodGet, Path: Prefix + "backup", Admit: a.admit, Handle: a.backup, Always: true},
 		{Method: http.MethodGet, Path: Prefix + "projections", Admit: a.admit, Handle: a.listProjections, Always: true},
 		{Method: http.MethodPost, Path: projection + "/rebuild", Admit: a.admit, Handle: a.rebuildProjection, Always: true},
 		{Method: http.MethodPost, Path: projection + "/check", Admit: a.admit, Handle: a.checkProjection, Always: true},

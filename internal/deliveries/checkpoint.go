@@ -23,6 +23,9 @@ func queueCheckpoint(tx *database.Tx, at eventstore.Position) {
 	tx.Queue(`UPDATE webhook_checkpoint SET position = $1 WHERE only_row`, at.String())
 }
 
+// QueueHold keeps every FanOut waiting until the transaction ends.
+func QueueHold(tx *database.Tx) { tx.Queue(`SELECT FROM webhook_checkpoint WHERE only_row FOR SHARE`) }
+
 // Renumbering translates the checkpoint for a log that moves to another store. Deliveries hold no position.
 type Renumbering struct {
 	before, after eventstore.Position

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/backup"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/fcm"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/metrics"
@@ -83,6 +84,7 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	a.handler = httpapi.New(httpapi.Config{
 		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,
 		History:     past,
+		Backups:     backup.Source{Site: store},
 		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
 		Master: store.Master, AdminKey: o.adminKey, PublicURL: o.publicURL, Proxies: o.proxies,
 		Projections: projector, Health: a, Metrics: meters, Stopping: ctx, Logger: logger,

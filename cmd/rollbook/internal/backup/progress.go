@@ -1,0 +1,51 @@
+package backup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/archive"
+)
+
+const unknownSize = -1
+
+// progress is a bar that shows only on a terminal.
+type progress struct{ *progressbar.ProgressBar }
+
+func newProgress(title string, total int64, options ...progressbar.Option) progress {
+	return progress{progressbar.NewOptions64(total, append(options,
+		progressbar.OptionSetDescription(title), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionClearOnFinish(),
+		progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond),
+		progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))))...)}
+}
+
+// byteProgress counts what is written to it.
+func byteProgress(title string, total int64) progress {
+	return newProgress(title, total, progressbar.OptionShowBytes(true))
+}
+
+// Write never fails, so that no bar can stop the work that it shows.
+func (p progress) Write(data []byte) (int, error) {
+	p.add(len(data))
+	return len(data), nil
+}
+
+func (p progress) add(n int) { _ = p.Add(n) }
+func (p progress) close()    { _ = p.Finish() }
+
+func describe(s archive.Summary) string {
+	return fmt.Sprintf("%d events and %d other rows, as of %s", s.Events, s.Rows, s.Time.Format(time.RFC3339))
+}
+
+func orInterrupted(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return errors.New("interrupted")
+	}
+	return err
+}

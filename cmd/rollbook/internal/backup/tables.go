@@ -1,0 +1,31 @@
+// Package backup is `rollbook backup` and `rollbook restore`, and the server's half of the first.
+package backup
+
+// kept lists the tables whose rows an archive holds. A test fails for a table that is neither here nor in leftOut.
+//
+// Rows are restored by the names of their columns into the latest schema. So a new column needs a default,
+// and a migration that renames, drops or rewrites one must be matched in loader.
+var kept = []string{
+	"data_keys",
+	"files",
+	"signing_keys",
+	"idempotency_keys",
+	"link_tokens",
+	"webhook_checkpoint",
+	"webhook_filters",
+	"webhook_deliveries",
+}
+
+// leftOut lists the other tables. Read models have schemas of their own, and are always rebuilt.
+var leftOut = []string{
+	// The log is read through its contract, whichever store has it, and its streams claim their values again.
+	"events", "claims",
+	// These describe one database, and the new one gets its own.
+	"migrations", "master_key_check", "log_binding", "checkpoints", "replays",
+	// What waited at the backup was most likely sent a moment later.
+	"outbox",
+	// A code that was used after the backup must not work a second time.
+	"verification_codes",
+	// Any crash of PostgreSQL loses these too.
+	"rate_counters",
+}

@@ -71,6 +71,20 @@ func holding(contents map[string][]string, text string) (places []string) {
 	return places
 }
 
+// markByPartner creates a user, and puts a marker in all that partners can write. It returns the user's path.
+func markByPartner(tn tenant, marker string) string {
+	mark := strings.NewReplacer("MARK", marker).Replace
+	keyed := func(n int) api.Client { return tn.on(n).With(idempotencyKey, unique(marker)) }
+	user := "/users/" + keyed(0).Post("/users", mark(`{"email":"MARK@example.com","password":"MARK-password",
+		"firstName":"MARK","lastName":"MARK","attributes":{"MARK":"MARK"}}`)).Want(200).Text("uid")
+	keyed(1).Patch(user, mark(`{"email":"MARK2@example.com","photoURL":"https://example.com/MARK","cms":{"status":"MARK"},
+		"phoneNumber":"`+markedPhone+`","displayName":"MARK","player":{"role":"MARK"},"silverCare":{"status":"MARK"},
+		"settings":{"lessons":{"bookmarkedLessonIds":["MARK"]}}}`)).Want(200)
+	keyed(0).Put(user+"/attributes", mark(`{"a":["MARK"]}`)).Want(200)
+	keyed(1).Post(user+mark("/records/MARK"), mark(`{"MARK":"MARK"}`)).Want(201)
+	return user
+}
+
 // markByUsing has a user put a marker in all that end users can write. It returns the secrets that they came by.
 func markByUsing(tn tenant, email, marker string) (secrets []string) {
 	mark := strings.NewReplacer("MARK", marker).Replace
@@ -141,13 +155,7 @@ func TestErasureLeavesNoTrace(t *testing.T) {
 	bystander := tn.create("bystander@example.com")
 	tn.subscribe() // Its address is refused, so every delivery stays queued.
 
-	user := "/users/" + keyed(0).Post("/users", mark(`{"email":"MARK@example.com","password":"MARK-password",
-		"firstName":"MARK","lastName":"MARK","attributes":{"MARK":"MARK"}}`)).Want(200).Text("uid")
-	keyed(1).Patch(user, mark(`{"email":"MARK2@example.com","photoURL":"https://example.com/MARK","cms":{"status":"MARK"},
-		"phoneNumber":"`+markedPhone+`","displayName":"MARK","player":{"role":"MARK"},"silverCare":{"status":"MARK"},
-		"settings":{"lessons":{"bookmarkedLessonIds":["MARK"]}}}`)).Want(200)
-	keyed(0).Put(user+"/attributes", mark(`{"a":["MARK"]}`)).Want(200)
-	keyed(1).Post(user+mark("/records/MARK"), mark(`{"MARK":"MARK"}`)).Want(201)
+	user := markByPartner(tn, marker)
 	keyed(0).Patch(user, mark(`{"MARK":1}`)).Want(400)
 	keyed(1).Post("/users", newUser(mark("MARK2@example.com"))).Want(409)
 	tn.finds(query("search", marker), mark("MARK2@example.com"))

@@ -31,6 +31,7 @@ import (
 	"github.com/rollbook/rollbook/internal/ratelimit"
 	"github.com/rollbook/rollbook/readapi"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/takeout"
 )
 
 var methods = []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
@@ -40,6 +41,7 @@ type Config struct {
 	Commands     *commands.Service
 	Queries      *readapi.Service
 	History      *history.Service
+	Takeout      *takeout.Service
 	Backups      admin.Backups
 	Post         *mail.Post
 	AccessTokens *accesstoken.Keys
@@ -81,9 +83,9 @@ func (s surface) covers(path string) bool {
 // surfaces lists the busiest first, as routes are tried in order.
 func surfaces(c Config, a *authn.Authenticator) []surface {
 	return []surface{
-		{[]string{"/api/client/"}, rest.PlainEnvelope, partner.API{Commands: c.Commands, Queries: c.Queries, History: c.History, Auth: a}.Routes()},
+		{[]string{"/api/client/"}, rest.PlainEnvelope, partner.API{Commands: c.Commands, Queries: c.Queries, History: c.History, Takeout: c.Takeout, Auth: a}.Routes()},
 		{[]string{auth.Prefix}, auth.Envelope, auth.API{Commands: c.Commands, Auth: a}.Routes()},
-		{[]string{"/api/"}, rest.PlainEnvelope, web.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
+		{[]string{"/api/"}, rest.PlainEnvelope, web.API{Commands: c.Commands, Queries: c.Queries, Takeout: c.Takeout, Auth: a}.Routes()},
 		{[]string{mobile.Prefix}, mobile.Envelope, mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
 		{[]string{"/account", "/auth/"}, accounts.Envelope, accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
 		{[]string{"/link/"}, pages.Envelope, pages.API{Commands: c.Commands}.Routes()},

@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/readapi"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/takeout"
 )
 
 // API is the partner surface.
@@ -20,6 +21,7 @@ type API struct {
 	Commands *commands.Service
 	Queries  *readapi.Service
 	History  *history.Service
+	Takeout  *takeout.Service
 	Auth     *authn.Authenticator
 }
 
@@ -43,6 +45,7 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPost, Path: records, Admit: write, Handle: a.addRecord, Owner: userInPath},
 		{Method: http.MethodPost, Path: "/api/client/token", Handle: a.token},
 		{Method: http.MethodGet, Path: oneUser + "/documents/{documentId}", Admit: readOwn, Handle: a.getDocument, Bulky: true},
+		{Method: http.MethodGet, Path: oneUser + "/data", Admit: write, Handle: a.downloadData},
 	}, slices.Concat(a.accountRoutes(), a.athleteRoutes(), a.historyRoutes(), a.webhookRoutes())...)
 }
 

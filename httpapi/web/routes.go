@@ -9,12 +9,14 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/takeout"
 )
 
 // API is the web surface.
 type API struct {
 	Commands *commands.Service
 	Queries  *readapi.Service
+	Takeout  *takeout.Service
 	Auth     *authn.Authenticator
 }
 
@@ -37,6 +39,7 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPost, Path: "/api/user/preferences", Admit: signedIn, Handle: a.updatePreferences},
 		{Method: http.MethodPost, Path: "/api/user/onboarding", Admit: signedIn, Handle: a.setOnboarding},
 		{Method: http.MethodGet, Path: "/api/user/stream", Admit: signedIn, Handle: a.stream},
+		{Method: http.MethodGet, Path: "/api/user/data", Admit: signedIn, Handle: a.downloadData},
 
 		{Method: http.MethodPost, Path: "/api/auth/session", Handle: a.startSession},
 		{Method: http.MethodPost, Path: "/api/auth/logout", Handle: a.logout},

@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"mime"
 	"net/http"
 	"time"
 
@@ -28,7 +29,9 @@ type longReply struct {
 	contentType string
 	// bulk is set for a download, which is busy all its life, where a stream of events mostly sleeps.
 	bulk bool
-	run  func(context.Context, *longWriter) error
+	// fileName, if set, has a browser save the body.
+	fileName string
+	run      func(context.Context, *longWriter) error
 }
 
 // Download returns a long reply that is cut off, and so never taken for whole, if write fails halfway.
@@ -45,6 +48,13 @@ func Download(contentType string, write func(context.Context, io.Writer) error) 
 		}
 		return err
 	}}}
+}
+
+// Attachment is a Download that a browser saves under a name.
+func Attachment(name, contentType string, write func(context.Context, io.Writer) error) Reply {
+	reply := Download(contentType, write)
+	reply.long.fileName = name
+	return reply
 }
 
 // Events returns a long reply of server-sent events.
@@ -92,6 +102,7 @@ func (s *EventStream) Await(ctx context.Context, signal <-chan struct{}, until t
 type longWriter struct {
 	w           *Trace
 	contentType string
+	fileName    string
 	opened      bool
 }
 
@@ -99,6 +110,9 @@ func (l *longWriter) Write(p []byte) (int, error) {
 	if !l.opened {
 		l.opened, l.w.StreamBegan = true, time.Now()
 		l.w.Header().Set("Content-Type", l.contentType)
+		if l.fileName != "" {
+			l.w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": l.fileName}))
+		}
 		l.w.Header().Set("X-Accel-Buffering", "no")
 		l.w.WriteHeader(http.StatusOK)
 	}
@@ -125,7 +139,7 @@ func (s *Server) serveLong(route Route, w *Trace, r *http.Request, reply *longRe
 	ctx, cancel := context.WithCancel(r.Context())
 	defer cancel()
 	defer context.AfterFunc(s.Stopping, cancel)()
-	to := &longWriter{w: w, contentType: reply.contentType}
+	to := &longWriter{w: w, contentType: reply.contentType, fileName: reply.fileName}
 	switch err := reply.run(ctx, to); {
 	case err != nil && !to.opened:
 		route.Envelope.Refusal(w, err).Send(w)

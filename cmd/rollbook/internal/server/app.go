@@ -29,6 +29,7 @@ import (
 	"github.com/rollbook/rollbook/reactions"
 	"github.com/rollbook/rollbook/readapi"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/takeout"
 )
 
 const sweepInterval = time.Minute
@@ -83,8 +84,8 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	past := &history.Service{Pool: store.Reads, Log: store.Log, Keys: store.Keys.Uncached(), Master: store.Master}
 	a.handler = httpapi.New(httpapi.Config{
 		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,
-		History:     past,
-		Backups:     backup.Source{Site: store},
+		History: past,
+		Backups: backup.Source{Site: store}, Takeout: takeout.New(a.queries, past),
 		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
 		Master: store.Master, AdminKey: o.adminKey, PublicURL: o.publicURL, Proxies: o.proxies,
 		Projections: projector, Health: a, Metrics: meters, Stopping: ctx, Logger: logger,

@@ -1,0 +1,40 @@
+package takeout
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/streams"
+)
+
+// mostAtOnce bounds the memory of takeouts, each of which holds a whole document at a time.
+const mostAtOnce = 8
+
+var (
+	errBusy    = domain.Errorf(domain.CodeUnavailable, "too many downloads of users' data are under way; try again")
+	errRunning = domain.Errorf(domain.CodeThrottled, "a download of this user's data is under way; wait for it")
+)
+
+// running holds the users whose takeouts are being written. Each gets one place, so that none can take them all.
+type running struct {
+	mu    sync.Mutex
+	users []streams.Name
+}
+
+func (r *running) enter(user streams.Name) (leave func(), _ error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	switch {
+	case slices.Contains(r.users, user):
+		return nil, errRunning
+	case len(r.users) == mostAtOnce:
+		return nil, errBusy
+	}
+	r.users = append(r.users, user)
+	return func() {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.users = slices.DeleteFunc(r.users, func(other streams.Name) bool { return other == user })
+	}, nil
+}

@@ -48,6 +48,10 @@ linters:
       # The method returns the event's stored name, which says it all.
       - linters: [revive]
         text: 'exported method \S+\.EventName should have comment'
+      # They are called through the generic interface Item, which this version of the linter does not follow.
+      - linters: [unused]
+        path: ^domain/account/items\.go$
+        text: 'func \w+\.(noun|list|check) is unused'
       # A deferred Close is clean-up. Code that writes a file checks Close itself.
       - linters: [errcheck]
         source: '^\s*defer \S+\.Close\(\)'
@@ -55,11 +59,11 @@ linters:
 formatters:
   enable:
     - gofmt
-    - goimports
+    # It orders imports as goimports does, without reading a file's whole package for each file.
+    - gci
   settings:
-    goimports:
-      local-prefixes:
-        - github.com/rollbook/rollbook
+    gci:
+      sections: [standard, default, localmodule]
 
 issues:
   max-issues-per-linter: 0

@@ -24,7 +24,7 @@ type Config struct {
 	Relay *mail.Relay
 	// Webhooks is nil if none are to be sent.
 	Webhooks *Webhooks
-	// MailTally and WebhookTally may be nil.
+	// MailTally counts what leaves the outbox, all of which is mail. Either tally may be nil.
 	MailTally, WebhookTally Tally
 	Logger                  *slog.Logger
 }
@@ -34,7 +34,6 @@ type reaction struct {
 	topic  outbox.Topic
 	pace   pace
 	handle message.NoPublishHandlerFunc
-	tally  Tally
 }
 
 // A handler wraps one of these to say what follows a failure. Any other error is retried once at
@@ -48,9 +47,7 @@ var (
 func Run(ctx context.Context, c Config) error {
 	var all []reaction
 	if c.Relay != nil {
-		letters := sendMail(c.Relay)
-		letters.tally = c.MailTally
-		all = append(all, letters)
+		all = append(all, sendMail(c.Relay))
 	}
 	return run(ctx, c, all...)
 }
@@ -78,7 +75,7 @@ func run(ctx context.Context, c Config, all ...reaction) error {
 		}
 		items := withWorkers(outboxQueue{c.Outbox, r.topic, r.pace, logger}, r.pace, logger)
 		router.AddConsumerHandler(string(r.topic), string(r.topic), newSubscriber(items), r.handle).
-			AddMiddleware(logFailures(logger), poison, r.tally.middleware, retry.Middleware, middleware.Recoverer)
+			AddMiddleware(logFailures(logger), poison, c.MailTally.middleware, retry.Middleware, middleware.Recoverer)
 	}
 	if c.Webhooks != nil {
 		c.Webhooks.addTo(router, c.WebhookTally, c.Logger)

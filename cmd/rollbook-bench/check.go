@@ -27,6 +27,7 @@ type reply struct {
 	User       *user  `json:"user"`
 	Users      []user `json:"users"`
 	NextCursor string `json:"nextCursor"`
+	Total      *int   `json:"total"`
 }
 
 func parseReply(body []byte) (reply, error) {

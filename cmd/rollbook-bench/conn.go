@@ -24,25 +24,32 @@ type api struct {
 	token    string
 }
 
-// signIn trades the server's first credentials for a ClientToken.
+type credentials struct {
+	ClientID     string `json:"clientId"`
+	ClientSecret string `json:"clientSecret"`
+}
+
+// signIn signs in with the server's first credentials.
 func signIn(ctx context.Context, s *server) (api, error) {
-	var credentials struct {
-		ClientID     string `json:"clientId"`
-		ClientSecret string `json:"clientSecret"`
-	}
+	var first credentials
 	text, err := os.ReadFile(s.dir.credentials())
 	if err == nil {
-		err = json.Unmarshal(text, &credentials)
+		err = json.Unmarshal(text, &first)
 	}
 	if err != nil {
 		return api{}, fmt.Errorf("read the credentials: %w", err)
 	}
-	body, err := json.Marshal(credentials)
+	return first.signIn(ctx, s)
+}
+
+// signIn trades the credentials for a ClientToken.
+func (given credentials) signIn(ctx context.Context, s *server) (api, error) {
+	body, err := json.Marshal(given)
 	if err != nil {
 		return api{}, err
 	}
 
-	a := api{address: s.address, clientID: credentials.ClientID}
+	a := api{address: s.address, clientID: given.ClientID}
 	c, err := a.dial(ctx)
 	if err != nil {
 		return api{}, err

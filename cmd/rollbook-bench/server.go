@@ -35,7 +35,10 @@ func startServer(ctx context.Context, dir workspace) (*server, error) {
 	if output, err := build.CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("go build: %w\n%s", err, output)
 	}
+	return launch(ctx, dir)
+}
 
+func launch(ctx context.Context, dir workspace, flags ...string) (*server, error) {
 	logFile, err := os.Create(dir.logPath())
 	if err != nil {
 		return nil, err
@@ -44,6 +47,7 @@ func startServer(ctx context.Context, dir workspace) (*server, error) {
 
 	// The server outlives ctx, and has a process group that Ctrl-C misses, so that stop alone ends it.
 	cmd := exec.CommandContext(context.WithoutCancel(ctx), dir.binary(), "serve", "--data", dir.data(), "--listen", "127.0.0.1:0")
+	cmd.Args = append(cmd.Args, flags...)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.Stderr = logFile
 	// An inherited ROLLBOOK_DATABASE_URL would send the load to someone's real database.
@@ -77,7 +81,7 @@ func (s *server) awaitReady(ctx context.Context) error {
 			return fmt.Errorf("wait for the server: %w", ctx.Err())
 		case <-s.exited:
 			return errors.New("the server did not start")
-		case <-time.After(100 * time.Millisecond):
+		case <-time.After(10 * time.Millisecond):
 		}
 	}
 }

@@ -40,6 +40,7 @@ func (w workspace) binary() string      { return filepath.Join(string(w), "rollb
 func (w workspace) logPath() string     { return filepath.Join(string(w), "server.log") }
 func (w workspace) data() string        { return filepath.Join(string(w), "data") }
 func (w workspace) credentials() string { return filepath.Join(w.data(), "credentials.json") }
+func (w workspace) masterKey() string   { return filepath.Join(w.data(), "master.key") }
 func (w workspace) databaseURL() string { return localpg.URL(filepath.Join(w.data(), "postgres")) }
 
 // logEntry is a line of the server's log. One that is not JSON, such as a panic's, has only its text.

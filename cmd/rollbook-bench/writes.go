@@ -15,21 +15,13 @@ func patchAttribute(r *roster) operation {
 	return func(w *worker) error {
 		// Each worker has users of its own, so no other patch comes between a write and its check.
 		i := w.random.IntN(len(r.members)/connections)*connections + w.index
-		path := "/" + r.members[i].uid
-		// The value is always new: a patch that changes nothing would write nothing.
-		visit := time.Now().UnixMicro()
-		body, err := w.do(http.MethodPatch, w.users+path, fmt.Appendf(nil, `{"attributes":{"lastVisit":%d}}`, visit))
-		if err != nil {
+		visit, err := w.patchVisit(r.members[i])
+		if err != nil || !w.sampled {
 			return err
 		}
-		if !bytes.Contains(body, []byte(`"success":true`)) {
-			return fmt.Errorf("a patch answered %.300s", body)
-		}
-		if !w.sampled {
-			return nil
-		}
 
-		if body, err = w.get(path); err != nil {
+		body, err := w.get("/" + r.members[i].uid)
+		if err != nil {
 			return err
 		}
 		got, err := checkUsers(body, r.members[i:i+1])
@@ -38,6 +30,16 @@ func patchAttribute(r *roster) operation {
 		}
 		return err
 	}
+}
+
+// patchVisit sets a value that is always new: a patch that changes nothing would write nothing.
+func (c *conn) patchVisit(m member) (visit int64, err error) {
+	visit = time.Now().UnixMicro()
+	body, err := c.do(http.MethodPatch, c.users+"/"+m.uid, fmt.Appendf(nil, `{"attributes":{"lastVisit":%d}}`, visit))
+	if err == nil && !bytes.Contains(body, []byte(`"success":true`)) {
+		err = fmt.Errorf("a patch answered %.300s", body)
+	}
+	return visit, err
 }
 
 func (c *conn) create(p person, hash string) ([]byte, error) {

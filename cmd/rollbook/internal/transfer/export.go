@@ -34,9 +34,11 @@ type Export struct {
 	Server adminclient.Flags `embed:""`
 }
 
-// Help is called by kong.
+// Help gives the long part of --help.
 func (Export) Help() string {
 	return `Either format can be imported again.
+
+Examples:
 
     rollbook export --client default --hashes > users.jsonl
     rollbook export --client default --format csv > users.csv`

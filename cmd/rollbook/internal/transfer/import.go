@@ -31,9 +31,11 @@ type Import struct {
 	Reading importfile.Flags  `embed:""`
 }
 
-// Help is called by kong.
+// Help gives the long part of --help.
 func (Import) Help() string {
 	return `A bad row is reported with its line, and the rest go in. Users who are here already stay as they are, so it is safe to run again.
+
+Examples:
 
     rollbook import members.csv --client default --dry-run
     rollbook import auth0-users.jsonl --passwords auth0-hashes.jsonl --client default

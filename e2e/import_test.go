@@ -96,9 +96,9 @@ func TestABadRowFailsAlone(t *testing.T) {
 		{`{"uid":"a","identities":[{"issuer":"https://id.example.com","subject":"1"}]}`, "another user has this outside identity"},
 		{`{"uid":"b/c"}`, "uid must be at most 255 bytes, without a slash or a control character, and more than dots"},
 		{`{"uid":"d","createdAt":"2999-01-01T00:00:00Z"}`, "createdAt must be between 1900 and now"},
-		{`{"uid":"d","createdAt":"yesterday"}`, "a time must be written like 2026-01-15T09:00:00Z"},
-		{`{"uid":"e","displayName":7}`, "displayName cannot be a JSON number"},
-		{`{"uid":"f","colour":"red"}`, `unknown field "colour"`},
+		{`{"uid":"d","createdAt":"yesterday"}`, "createdAt must be a time such as 2026-01-15T09:00:00Z"},
+		{`{"uid":"e","displayName":7}`, "displayName must not be a number"},
+		{`{"uid":"f","colour":"red"}`, "colour is not a field"},
 		{`{"uid":"g","attributes":{"a":"\ud800"}}`, "attributes.a must not contain a lone surrogate"},
 		{`{"uid":"h","passwordHash":"5f4dcc3b"}`, "passwordHash must be a bcrypt hash, or the PHC text of an argon2id, argon2i or pbkdf2 hash"},
 		{`{"uid":"i","displayName":"` + strings.Repeat("x", 2<<20) + `"}`, "one user may take at most 2097152 bytes of JSON"},
@@ -113,7 +113,9 @@ func TestABadRowFailsAlone(t *testing.T) {
 
 	tn.unchangedBy(func() {
 		same(t, "a name", []string{"this username is taken"}, verdicts(tn.admin().Post("/import", batchOf(`{"uid":"j","username":"OLD"}`))))
-		tn.admin().Post("/import", `{"users":[{"uid":"k"}],"dryRun":true}`).Want(400)
+		for _, body := range []string{`{"users":[{"uid":"k"}],"dryRun":true}`, `{"users":[{"uid":"k"},`, `{"users":[{"uid":"k"}]}{}`, `[]`, ``} {
+			tn.admin().Post("/import", body).Want(400)
+		}
 		tn.admin().Post("/import", batchOf(slices.Repeat([]string{`{"uid":"k"}`}, 1001)...)).Want(413)
 		tn.admin().Post("/import", batchOf(slices.Repeat([]string{`{"uid":"k","password":"x"}`}, 33)...)).Want(413)
 	})

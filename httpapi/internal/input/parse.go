@@ -27,10 +27,10 @@ var ErrNotJSON = errors.New("not a JSON object")
 
 // Parse reads a body that holds one JSON object. It refuses what a laxer reader would silently
 // alter or drop: invalid UTF-8, lone surrogates and repeated keys.
-func Parse(body []byte) (freeform.Object, error) { return ParseAround(body, 0) }
+func Parse(body []byte) (freeform.Object, error) { return parseAround(body, 0) }
 
-// ParseAround is Parse for an object that holds, so many levels down, what other routes take as a whole body.
-func ParseAround(body []byte, levels int) (freeform.Object, error) {
+// parseAround is Parse for an object that holds, so many levels down, what other routes take as a whole body.
+func parseAround(body []byte, levels int) (freeform.Object, error) {
 	body = bytes.TrimPrefix(body, []byte("\uFEFF"))
 	if isUTF16(body) {
 		return nil, domain.Invalid(wholeBody, "must be UTF-8, and looks like UTF-16")

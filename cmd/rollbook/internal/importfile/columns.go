@@ -20,9 +20,9 @@ type columns struct {
 
 // meaning is what a name stands for.
 type meaning struct {
-	// field is nil for an attribute. The lower the rank, the surer the field is.
-	field *field
-	rank  int
+	// field is nil for an attribute, and else has this place in fields. The lower the rank, the surer the field is.
+	field       *field
+	place, rank int
 	// secret marks a name under which systems keep credentials, and kept one that --column makes an attribute.
 	secret, kept bool
 }
@@ -32,10 +32,10 @@ func (m meaning) is(fieldName string) bool { return m.field != nil && m.field.na
 func newColumns(choices map[string]string) (columns, error) {
 	c := columns{usual: map[string]meaning{}, chosen: map[string]meaning{}, seen: map[string]meaning{}}
 	var names []string
-	for _, f := range fields {
+	for place, f := range fields {
 		names = append(names, f.name)
 		for rank, name := range strings.Fields(f.spellings) {
-			c.usual[name] = meaning{field: f, rank: rank}
+			c.usual[name] = meaning{field: f, place: place, rank: rank}
 		}
 	}
 	for name, choice := range choices {
@@ -43,7 +43,7 @@ func newColumns(choices map[string]string) (columns, error) {
 		if !isField && spelling(choice) != "attribute" {
 			return c, fmt.Errorf("--column must end in =attribute or in one of %s, not %q", strings.Join(names, ", "), choice)
 		}
-		c.chosen[domain.Fold(strings.TrimSpace(name))] = meaning{field: meant.field, rank: -1, kept: !isField}
+		c.chosen[domain.Fold(strings.TrimSpace(name))] = meaning{field: meant.field, place: meant.place, rank: -1, kept: !isField}
 	}
 	return c, nil
 }

@@ -14,7 +14,8 @@ type field struct {
 	set    func(d *draft, value any) error
 }
 
-var fields = []*field{
+// fields are set in this order.
+var fields = [...]*field{
 	{name: "uid", spellings: "uid localid userid id uuid", set: setID},
 	{name: "email", identifies: true, spellings: "email emailaddress mail useremail primaryemail emailid emailadresse mailadresse " +
 		"adresseemail courriel correo correoelectrónico",

@@ -9,16 +9,10 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"unicode/utf8"
-
-	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/importfile/internal/jsonscan"
 	"github.com/rollbook/rollbook/internal/portable"
 )
-
-// document is one user as the file has them. Its values are those of a freeform.Object.
-type document = map[string]any
 
 // telltaleKeys are the keys that give a format away, the surest first.
 var telltaleKeys = []struct {
@@ -95,8 +89,8 @@ func (l jsonLayout) user(text []byte, m *mapper) (portable.User, error) {
 
 // ownUser reads a line of our own export, all of which has a place.
 func ownUser(text []byte) (u portable.User, _ error) {
-	if _, err := jsontext.NewDecoder(bytes.NewBuffer(text)).ReadValue(); err != nil {
-		return u, syntaxError(text, err)
+	if err := checkSyntax(text); err != nil {
+		return u, err
 	}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
@@ -109,84 +103,4 @@ func ownUser(text []byte) (u portable.User, _ error) {
 		return u, fmt.Errorf("the row is not as Rollbook exports it: %s", strings.TrimPrefix(err.Error(), "json: "))
 	}
 	return u, nil
-}
-
-// parseDocument reads a JSON object. Unlike encoding/json, it refuses repeated keys and broken Unicode, either of which would lose text.
-func parseDocument(text []byte) (document, error) {
-	decoder := jsontext.NewDecoder(bytes.NewBuffer(text))
-	value, err := parseValue(decoder)
-	if err != nil {
-		return nil, syntaxError(text, err)
-	}
-	doc, isObject := value.(document)
-	if _, err := decoder.ReadToken(); !isObject || !errors.Is(err, io.EOF) {
-		return nil, errors.New("not a JSON object")
-	}
-	return doc, nil
-}
-
-func parseValue(decoder *jsontext.Decoder) (any, error) {
-	token, err := decoder.ReadToken()
-	if err != nil {
-		return nil, err
-	}
-	switch token.Kind() {
-	case '{':
-		object := document{}
-		for decoder.PeekKind() != '}' {
-			name, err := decoder.ReadToken()
-			if err != nil {
-				return nil, err
-			}
-			key := name.String()
-			if object[key], err = parseValue(decoder); err != nil {
-				return nil, err
-			}
-		}
-		_, err := decoder.ReadToken()
-		return object, err
-	case '[':
-		list := []any{}
-		for decoder.PeekKind() != ']' {
-			item, err := parseValue(decoder)
-			if err != nil {
-				return nil, err
-			}
-			list = append(list, item)
-		}
-		_, err := decoder.ReadToken()
-		return list, err
-	case '"':
-		return token.String(), nil
-	case '0':
-		return json.Number(token.String()), nil
-	case 'n':
-		return nil, nil
-	default:
-		return token.Bool(), nil
-	}
-}
-
-func syntaxError(text []byte, err error) error {
-	if !utf8.Valid(text) {
-		return errNotUTF8
-	}
-	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
-		if syntax.JSONPointer != "" {
-			return fmt.Errorf("not valid JSON at %q: %w", syntax.JSONPointer, syntax.Err)
-		}
-		err = syntax.Err
-	}
-	return fmt.Errorf("not valid JSON: %w", err)
-}
-
-// objectOf returns a value that is an object, or the JSON text of one.
-func objectOf(value any) (document, error) {
-	switch value := value.(type) {
-	case document:
-		return value, nil
-	case string:
-		return parseDocument([]byte(value))
-	}
-	return nil, errors.New("not a JSON object")
 }

@@ -101,8 +101,9 @@ func (d *draft) takeFields(doc document) error {
 	type candidate struct {
 		key  string
 		rank int
+		met  bool
 	}
-	chosen := make(map[*field]candidate, len(fields))
+	var chosen [len(fields)]candidate
 	for key, value := range doc {
 		m := d.columns.meaning(key)
 		if m.field == nil {
@@ -113,17 +114,17 @@ func (d *draft) takeFields(doc document) error {
 		} else if d.from != formatRollbook && standsForNothing(text, m.field) {
 			delete(doc, key)
 			d.notes.add(fmt.Sprintf("%q in %.60q was taken as empty", text, key))
-		} else if rival, ok := chosen[m.field]; !ok || cmp.Or(m.rank-rival.rank, strings.Compare(key, rival.key)) < 0 {
-			chosen[m.field] = candidate{key, m.rank}
+		} else if rival := chosen[m.place]; !rival.met || cmp.Or(m.rank-rival.rank, strings.Compare(key, rival.key)) < 0 {
+			chosen[m.place] = candidate{key, m.rank, true}
 		}
 	}
 
 	var problems []string
-	for _, f := range fields {
-		c, ok := chosen[f]
-		if !ok {
+	for place, c := range chosen {
+		if !c.met {
 			continue
 		}
+		f := fields[place]
 		err := f.set(d, doc[c.key])
 		if _, stays := errors.AsType[misfit](err); stays {
 			d.notes.add(fmt.Sprintf("%q was kept as an attribute, because %s %v", c.key, f.name, err))

@@ -1,6 +1,8 @@
 package importfile
 
 import (
+	"bufio"
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"errors"
@@ -15,19 +17,22 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 )
 
-// passwordIndex finds a user's hash in Auth0's file of them, which is in no order. So that memory stays flat, it is a hash
-// table in a scratch file: first each bucket's link to its newest entry, then the entries, each with a link to the one before.
+// passwordIndex finds a user's hash in Auth0's file of them, which is in no order. So that memory stays bounded, it is
+// a hash table whose entries are in a scratch file, each with a link to the one before it in its bucket.
 type passwordIndex struct {
 	*os.File
-	seed    maphash.Seed
-	buckets uint64
-	end     int64
+	seed maphash.Seed
+	// newest has each bucket's link. A link is where an entry ends, so 0 is none.
+	newest []int64
+	end    int64
 }
 
 const (
-	linkBytes = 8
-	// An entry opens with its link and the length of its text, which is the key followed by the hash.
-	entryHeadBytes = linkBytes + 4
+	// A line has two keys in about 300 bytes. Beyond half a million users, the buckets grow longer instead.
+	bytesPerBucket = 128
+	maxBuckets     = 1 << 20
+	// An entry is the key, the hash, and then a tail: the length of those two, and the link.
+	tailBytes = 4 + 8
 )
 
 // indexPasswords refuses a file with a broken line, because it cannot tell whose password would be lost.
@@ -45,19 +50,15 @@ func indexPasswords(path string) (*passwordIndex, error) {
 	if err != nil {
 		return nil, err
 	}
-	const bytesPerBucket = 128 // A line has two keys in about 300 bytes.
-	x := &passwordIndex{File: file, seed: maphash.MakeSeed(), buckets: uint64(content.Size()/bytesPerBucket + 1)}
-	x.end = int64(x.buckets * linkBytes)
-	if err = file.Truncate(x.end); err == nil {
-		err = x.fill(jsonscan.New(src.text(nil), maxRowBytes))
-	}
-	if err != nil {
+	x := &passwordIndex{File: file, seed: maphash.MakeSeed(), newest: make([]int64, min(content.Size()/bytesPerBucket+1, maxBuckets))}
+	out := bufio.NewWriter(file)
+	if err := cmp.Or(x.fill(out, jsonscan.New(src.text(nil), maxRowBytes)), out.Flush()); err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	return x, nil
 }
 
-func (x *passwordIndex) fill(scanner *jsonscan.Scanner) error {
+func (x *passwordIndex) fill(out io.Writer, scanner *jsonscan.Scanner) error {
 	for empty := true; ; {
 		object, err := scanner.Next()
 		switch {
@@ -79,7 +80,7 @@ func (x *passwordIndex) fill(scanner *jsonscan.Scanner) error {
 		}
 		empty = false
 		for _, key := range []string{idKey(cmp.Or(take(doc, "_ID"), take(doc, "_id"))), idKey(take(doc, "alt_id")), emailKey(take(doc, "email"))} {
-			if err := x.add(key, hash); err != nil {
+			if err := x.add(out, key, hash); err != nil {
 				return err
 			}
 		}
@@ -89,33 +90,43 @@ func (x *passwordIndex) fill(scanner *jsonscan.Scanner) error {
 func idKey(id string) string       { return indexKey("id", strings.TrimPrefix(id, "auth0|")) }
 func emailKey(email string) string { return indexKey("email", user.Email(email).Key()) }
 
-// indexKey quotes the value, so that no key is the start of another.
+// indexKey includes the length, so that no key is the start of another.
 func indexKey(kind, value string) string {
 	if value == "" {
 		return ""
 	}
-	return kind + strconv.Quote(value)
+	return kind + strconv.Itoa(len(value)) + ":" + value
 }
 
-func (x *passwordIndex) bucket(key string) int64 {
-	return int64(maphash.String(x.seed, key) % x.buckets * linkBytes)
+func (x *passwordIndex) bucket(key string) *int64 {
+	return &x.newest[maphash.String(x.seed, key)%uint64(len(x.newest))]
 }
 
-func (x *passwordIndex) add(key, hash string) error {
+func (x *passwordIndex) add(out io.Writer, key, hash string) error {
 	if key == "" {
 		return nil
 	}
-	entry := make([]byte, linkBytes, entryHeadBytes+len(key)+len(hash))
-	if _, err := x.ReadAt(entry, x.bucket(key)); err != nil {
-		return err
-	}
-	entry = append(binary.BigEndian.AppendUint32(entry, uint32(len(key)+len(hash))), key+hash...)
-	if _, err := x.WriteAt(entry, x.end); err != nil {
-		return err
-	}
-	_, err := x.WriteAt(binary.BigEndian.AppendUint64(nil, uint64(x.end)), x.bucket(key))
+	link := x.bucket(key)
+	entry := append(append(make([]byte, 0, len(key)+len(hash)+tailBytes), key...), hash...)
+	entry = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(entry, uint32(len(entry))), uint64(*link))
 	x.end += int64(len(entry))
+	*link = x.end
+	_, err := out.Write(entry)
 	return err
+}
+
+// entry returns the text of the entry that a link leads to, and the next link. It reads at least so many bytes.
+func (x *passwordIndex) entry(link, least int64) (text []byte, next int64, _ error) {
+	read := make([]byte, min(least, link))
+	if _, err := x.ReadAt(read, link-int64(len(read))); err != nil {
+		return nil, 0, err
+	}
+	text, tail := read[:len(read)-tailBytes], read[len(read)-tailBytes:]
+	length := int(binary.BigEndian.Uint32(tail))
+	if length > len(text) {
+		return x.entry(link, int64(length+tailBytes))
+	}
+	return text[len(text)-length:], int64(binary.BigEndian.Uint64(tail[4:])), nil
 }
 
 // find returns a user's hash, or nothing. It goes by the email only for a user without an id,
@@ -125,24 +136,19 @@ func (x *passwordIndex) find(id, email string) (hash string, _ error) {
 	if key == "" {
 		return "", nil
 	}
-	head := make([]byte, entryHeadBytes)
-	if _, err := x.ReadAt(head[:linkBytes], x.bucket(key)); err != nil {
-		return "", err
-	}
-	for at := int64(binary.BigEndian.Uint64(head)); at != 0; at = int64(binary.BigEndian.Uint64(head)) {
-		if _, err := x.ReadAt(head, at); err != nil {
+	const usualBytes = 128
+	for link := *x.bucket(key); link != 0; {
+		text, next, err := x.entry(link, usualBytes)
+		if err != nil {
 			return "", err
 		}
-		text := make([]byte, binary.BigEndian.Uint32(head[linkBytes:]))
-		if _, err := x.ReadAt(text, at+entryHeadBytes); err != nil {
-			return "", err
-		}
-		if found, ok := strings.CutPrefix(string(text), key); ok {
-			if hash != "" && hash != found {
+		if found, ok := bytes.CutPrefix(text, []byte(key)); ok {
+			if hash != "" && hash != string(found) {
 				return "", errors.New("the file has two different hashes for this user")
 			}
-			hash = found
+			hash = string(found)
 		}
+		link = next
 	}
 	return hash, nil
 }

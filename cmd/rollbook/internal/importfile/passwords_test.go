@@ -52,12 +52,15 @@ func TestAuth0Passwords(t *testing.T) {
 	}
 	with := func(text string) Flags { return Flags{Passwords: fileWith(t, text)} }
 	hashes := with(line("b2", "bo", bcryptHash) + line("a1", "ada", bcryptHash) + line("c3", "bo", "$2a$06"+bcryptHash[6:]))
+	long := strings.Repeat("a", 64)
 	ada := `{"uid":"auth0|a1","email":"ada@example.com","passwordHash":"` + bcryptHash + `"}`
 	checkReadings(t, []reading{
 		{name: "by id", text: `{"user_id":"auth0|a1","email":"ada@example.com"}`, flags: hashes, rows: []string{ada}},
 		{name: "other spellings", text: `{"Id":"auth0|a1","Email":"ada@example.com"}`, flags: hashes, rows: []string{ada}},
 		{name: "CSV", text: "user_id,email\n\"'auth0|a1\",\"'ada@example.com\"\n", flags: hashes, rows: []string{ada}, format: "Auth0 CSV"},
 		{name: "by email", text: `{"email":"ADA@example.com"}`, flags: hashes, rows: []string{`{"email":"ADA@example.com","passwordHash":"` + bcryptHash + `"}`}},
+		{name: "a long entry", text: only(long), flags: with(line("a1", long, bcryptHash)),
+			rows: []string{`{"email":"` + long + `@example.com","passwordHash":"` + bcryptHash + `"}`}},
 		{name: "email twice", text: only("bo"), flags: hashes, rows: []string{"1: two different hashes"}},
 		{name: "a namesake gets none", text: `{"user_id":"auth0|z9","email":"ada@example.com"}` + "\n" + `{"user_id":"github|a1","email":"ada@example.com"}`,
 			flags: hashes, rows: []string{`{"uid":"auth0|z9","email":"ada@example.com"}`, `{"uid":"github|a1","email":"ada@example.com"}`},

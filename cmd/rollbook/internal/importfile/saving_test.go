@@ -88,6 +88,8 @@ func TestJSONReadsTheSameHoweverItIsSaved(t *testing.T) {
 
 func TestEncodingsThatNeedCare(t *testing.T) {
 	const polish = "email,name\nada@example.com,Małgorzata Wąsik\n"
+	accents := strings.Repeat("é€𝄞", 20_000)
+	escapes := `{"email":"ada@example.com","attributes":{"x":"` + strings.Repeat(`\"\\}`, 20_000) + `"}}`
 	long := "email,name\n" + strings.Repeat(strings.Repeat(" ", 1023)+"\n", sampleBytes>>10)
 	checkReadings(t, []reading{
 		{name: "another code page", text: encode(t, charmap.Windows1250, polish), refusal: "line 2 is not UTF-8, and does not read well as Windows-1252; name the file's encoding with --encoding"},
@@ -97,6 +99,9 @@ func TestEncodingsThatNeedCare(t *testing.T) {
 		{name: "one odd sign", text: "email,name,password\nada@example.com," + strings.Repeat("Zo\xeb ", 12) + ",pa\xa3sword\n", format: "Windows-1252",
 			rows: []string{`{"email":"ada@example.com","displayName":"` + strings.Repeat("Zoë ", 11) + `Zoë","password":"pa£sword"}`}},
 		{name: "first accent far down", text: long + "ada@example.com,Zo\xeb\n", rows: []string{`{"email":"ada@example.com","displayName":"Zoë"}`}},
+		{name: "letters across every buffer", text: "email,x\nada@example.com," + accents, format: "UTF-8",
+			rows: []string{`{"email":"ada@example.com","attributes":{"x":"` + accents + `"}}`}},
+		{name: "escapes across every buffer", text: escapes, rows: []string{escapes}},
 		{name: "one row in another encoding", text: "email,name\nzoe@example.com,Zo\xeb\nada@example.com,Adé\n",
 			rows: []string{"2: not UTF-8", `{"email":"ada@example.com","displayName":"Adé"}`}},
 		{name: "joined files", text: "\ufeffemail\nada@example.com\n\ufeffemail\nbo@example.com\n\x1a", rows: []string{only("ada"), only("bo")}},

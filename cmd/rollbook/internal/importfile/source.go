@@ -17,7 +17,7 @@ type source struct {
 }
 
 func newSource(content *io.SectionReader, encoding string) (*source, error) {
-	found, err := charset.Detect(io.NewSectionReader(content, 0, content.Size()), encoding)
+	found, err := charset.Detect(content, encoding)
 	return &source{content: content, charset: found}, err
 }
 

@@ -2,6 +2,7 @@
 package charset
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"strings"
@@ -62,6 +63,9 @@ type lineFeeds struct {
 
 func (l *lineFeeds) Read(p []byte) (int, error) {
 	n, err := l.text.Read(p)
+	if !l.afterCR && bytes.IndexByte(p[:n], '\r') < 0 {
+		return n, err
+	}
 	kept := p[:0]
 	for _, b := range p[:n] {
 		switch {

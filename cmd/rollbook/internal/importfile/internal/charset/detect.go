@@ -31,8 +31,9 @@ var notText = map[string]string{
 
 // Detect finds a file's encoding: by its byte-order mark, else by the name that the user gave, if any, else by its content.
 // It may read the whole file, since the first letter beyond ASCII can come anywhere.
-func Detect(file io.Reader, name string) (Charset, error) {
-	in := bufio.NewReaderSize(file, 64<<10)
+func Detect(file *io.SectionReader, name string) (Charset, error) {
+	fromStart := func() *bufio.Reader { return bufio.NewReaderSize(io.NewSectionReader(file, 0, file.Size()), 16<<10) }
+	in := fromStart()
 	head, err := in.Peek(1024)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return Charset{}, err
@@ -64,8 +65,28 @@ func Detect(file io.Reader, name string) (Charset, error) {
 		return utf16LE, nil
 	case zeros[0] > len(head)/8 && zeros[0] > 4*zeros[1]:
 		return utf16BE, nil
+	case allUTF8(in):
+		return utf8Text, nil
 	}
-	return utf8OrWestern(in)
+	return utf8OrWestern(fromStart())
+}
+
+// allUTF8 is the quick check for the usual case. It leaves a failed read to the slow one.
+func allUTF8(in *bufio.Reader) bool {
+	for {
+		chunk, err := in.Peek(in.Size())
+		if err != nil {
+			return errors.Is(err, io.EOF) && utf8.Valid(chunk)
+		}
+		end := len(chunk) - 1
+		for end > len(chunk)-utf8.UTFMax && !utf8.RuneStart(chunk[end]) {
+			end--
+		}
+		if !utf8.Valid(chunk[:end]) {
+			return false
+		}
+		_, _ = in.Discard(end) // They are in the buffer.
+	}
 }
 
 func utf8OrWestern(in *bufio.Reader) (Charset, error) {

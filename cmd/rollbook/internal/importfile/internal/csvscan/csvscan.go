@@ -40,7 +40,7 @@ type Scanner struct {
 
 // New returns a Scanner whose records are at most maxBytes long.
 func New(text io.Reader, delimiter rune, maxBytes int) *Scanner {
-	return &Scanner{in: bufio.NewReaderSize(text, 64<<10), delimiter: string(delimiter), maxBytes: maxBytes}
+	return &Scanner{in: bufio.NewReaderSize(text, 16<<10), delimiter: string(delimiter), maxBytes: maxBytes}
 }
 
 // Next returns the next record that has something in a cell, or io.EOF.

@@ -20,7 +20,9 @@ type Object struct {
 
 // Scanner reads objects from text whose lines end in a line feed.
 type Scanner struct {
-	in       *bufio.Reader
+	in *bufio.Reader
+	// unread is the end of in's buffer, where the scan has yet to go.
+	unread   []byte
 	err      error
 	maxBytes int
 	text     []byte
@@ -37,7 +39,7 @@ type Scanner struct {
 
 // New returns a Scanner whose objects are at most maxBytes long.
 func New(text io.Reader, maxBytes int) *Scanner {
-	return &Scanner{in: bufio.NewReaderSize(text, 64<<10), maxBytes: maxBytes, line: 1, lineStart: true}
+	return &Scanner{in: bufio.NewReaderSize(text, 16<<10), maxBytes: maxBytes, line: 1, lineStart: true}
 }
 
 // Next returns the next object, or io.EOF.
@@ -53,7 +55,7 @@ func (s *Scanner) Next() (Object, error) {
 		case isSpace(b), b == ',', b == '\x1a':
 			s.take(b)
 		case b == '\xef' && s.comes("\ufeff"):
-			_, _ = s.in.Discard(len("\ufeff")) // They are in the buffer.
+			s.unread = s.unread[len("\ufeff"):]
 		case b == '/' && s.comes("//"):
 			s.skipLine()
 		case b == '[' && s.lists == 0:
@@ -81,25 +83,29 @@ func (s *Scanner) Next() (Object, error) {
 func isSpace(b byte) bool { return b == ' ' || b == '\t' || b == '\n' }
 
 func (s *Scanner) peek() (b byte, ok bool) {
-	if s.err != nil {
+	if len(s.unread) == 0 && !s.fill(1) {
 		return 0, false
 	}
-	next, err := s.in.Peek(1)
-	if err != nil {
-		s.err = err
-		return 0, false
+	return s.unread[0], true
+}
+
+// fill reports whether it could make n bytes unread.
+func (s *Scanner) fill(n int) bool {
+	if s.err == nil {
+		_, _ = s.in.Discard(s.in.Buffered() - len(s.unread))
+		_, s.err = s.in.Peek(n)
+		s.unread, _ = s.in.Peek(s.in.Buffered())
 	}
-	return next[0], true
+	return len(s.unread) >= n
 }
 
 func (s *Scanner) comes(text string) bool {
-	next, _ := s.in.Peek(len(text))
-	return string(next) == text
+	return (len(s.unread) >= len(text) || s.fill(len(text))) && string(s.unread[:len(text)]) == text
 }
 
 // take moves past the byte that peek returned.
 func (s *Scanner) take(b byte) {
-	_, _ = s.in.ReadByte()
+	s.unread = s.unread[1:]
 	switch {
 	case b == '\n':
 		s.line, s.indent, s.lineStart = s.line+1, 0, true

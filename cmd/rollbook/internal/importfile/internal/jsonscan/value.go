@@ -6,10 +6,10 @@ import (
 	"slices"
 )
 
-const (
-	maxDepth    = 200
-	maxKeyBytes = 32
-)
+// MaxDepth is how deeply the brackets of a user may nest.
+const MaxDepth = 200
+
+const maxKeyBytes = 32
 
 var (
 	// listKeys name the arrays of users in an outer object.
@@ -60,7 +60,7 @@ func (s *Scanner) scan(v *value) (_ Object, found bool) {
 				s.lists++
 				return Object{}, false
 			}
-			if len(v.closers) == maxDepth {
+			if len(v.closers) == MaxDepth {
 				return s.abandon(v, "the object is nested too deeply"), true
 			}
 			v.closers = append(v.closers, b+'}'-'{') // The same distance parts [ from ].
@@ -108,17 +108,25 @@ func (s *Scanner) scanString(v *value) bool {
 	v.key = v.key[:0]
 	for escaped := false; ; {
 		b, ok := s.peek()
-		if !ok || b == '\n' {
+		switch {
+		case !ok || b == '\n':
 			return false
-		}
-		s.keep(b)
-		if b == '"' && !escaped {
+		case b == '"' && !escaped:
+			s.keep(b)
 			return true
 		}
-		if len(v.key) < maxKeyBytes {
-			v.key = append(v.key, b)
+		// Most of a file is strings, so what follows is taken in one piece.
+		n := 1
+		if escaped = b == '\\' && !escaped; !escaped {
+			for n < len(s.unread) && s.unread[n] != '"' && s.unread[n] != '\\' && s.unread[n] != '\n' {
+				n++
+			}
 		}
-		escaped = b == '\\' && !escaped
+		v.key = append(v.key, s.unread[:min(n, maxKeyBytes-len(v.key))]...)
+		if len(s.text) <= s.maxBytes {
+			s.text = append(s.text, s.unread[:n]...)
+		}
+		s.unread = s.unread[n:]
 	}
 }
 

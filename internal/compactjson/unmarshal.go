@@ -11,8 +11,11 @@ import (
 var stored = jsonv2.JoinOptions(
 	// Looking for repeated names is most of the cost of reading a small object, and Marshal writes none.
 	jsontext.AllowDuplicateNames(true),
-	jsonv2.WithUnmarshalers(jsonv2.UnmarshalFromFunc(readNumber)),
+	Numbers,
 )
+
+// Numbers is the option that lets the library read a number into a json.Number.
+var Numbers = jsonv2.WithUnmarshalers(jsonv2.UnmarshalFromFunc(readNumber))
 
 // Unmarshal reads what Marshal wrote, in half the time that encoding/json takes. It is not for a client's input.
 func Unmarshal(text []byte, into any) error { return jsonv2.Unmarshal(text, into, stored) }

@@ -1,16 +1,17 @@
 package importfile
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 
+	jsonv2 "github.com/go-json-experiment/json"
+
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/importfile/internal/jsonscan"
+	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/portable"
 )
 
@@ -87,20 +88,22 @@ func (l jsonLayout) user(text []byte, m *mapper) (portable.User, error) {
 	return m.user(l.format(), doc)
 }
 
+var ownOptions = jsonv2.JoinOptions(jsonv2.RejectUnknownMembers(true), compactjson.Numbers)
+
 // ownUser reads a line of our own export, all of which has a place.
 func ownUser(text []byte) (u portable.User, _ error) {
-	if err := checkSyntax(text); err != nil {
-		return u, err
-	}
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(&u)
+	err := jsonv2.Unmarshal(text, &u, ownOptions)
 	if u.Rollbook > portable.Version {
 		return u, errors.New("a newer Rollbook wrote the row")
-	} else if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return u, fmt.Errorf("%s cannot be a JSON %s", wrong.Field, wrong.Value)
-	} else if err != nil {
-		return u, fmt.Errorf("the row is not as Rollbook exports it: %s", strings.TrimPrefix(err.Error(), "json: "))
+	} else if syntax := syntaxError(text, err); syntax != nil {
+		return u, syntax
 	}
-	return u, nil
+	wrong, ok := errors.AsType[*jsonv2.SemanticError](err)
+	switch {
+	case !ok:
+		return u, err
+	case errors.Is(err, jsonv2.ErrUnknownName):
+		return u, fmt.Errorf("%.100q is not a field of Rollbook's export", wrong.JSONPointer)
+	}
+	return u, fmt.Errorf("%.100q does not have the type or form that Rollbook exports", wrong.JSONPointer)
 }

@@ -35,7 +35,8 @@ func TestOurOwnExports(t *testing.T) {
 	checkReadings(t, []reading{
 		{name: "JSON lines", text: ownLine, rows: []string{ownLine}, format: "Rollbook JSON"},
 		{name: "CSV", text: table.String(), rows: []string{"{" + ownCells + "}"}, format: "Rollbook CSV"},
+		{name: "numbers", text: `{"rollbook":1,"personalInfo":{"height":170.50}}`, rows: []string{`{"rollbook":1,"personalInfo":{"height":170.50}}`}},
 		{name: "edited", text: `{"rollbook":1,"emial":"x"}` + "\n" + `{"rollbook":1,"disabled":"no"}` + "\n" + `{"rollbook":99,"new":1}`,
-			rows: []string{`1: unknown field "emial"`, "2: disabled cannot be a JSON string", "3: a newer Rollbook"}},
+			rows: []string{`1: "/emial" is not a field`, `2: "/disabled" does not have the type`, "3: a newer Rollbook"}},
 	})
 }

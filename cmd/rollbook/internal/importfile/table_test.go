@@ -1,6 +1,7 @@
 package importfile
 
 import (
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -47,11 +48,13 @@ func TestHeaders(t *testing.T) {
 }
 
 func TestCells(t *testing.T) {
+	deep := `{"a":` + strings.Repeat("[", 300) + strings.Repeat("]", 300) + "}"
 	var readings []reading
 	for _, c := range []struct{ column, cell, want, note string }{
 		{"Number", "750727362669608961", `"attributes":{"Number":"750727362669608961"}`, ""},
 		{"role", "NULL", `"attributes":{"role":"NULL"}`, ""},
 		{"attributes", `{"n":750727362669608961,"m":1.50}`, `"attributes":{"n":750727362669608961,"m":1.50}`, ""},
+		{"attributes", deep, `"attributes":{"attributes":` + strconv.Quote(deep) + "}", "kept as an attribute"},
 		{"_id", "ObjectId(5f7c8ec7c33c6c004bbafe82)", `"uid":"5f7c8ec7c33c6c004bbafe82"`, ""},
 		{"id", "7.50727E+17", "2: was rounded by a spreadsheet", ""},
 		{"phone", "4.42079E+11", "2: was rounded by a spreadsheet", ""},

@@ -71,6 +71,8 @@ func (p *Projector) apply(ctx context.Context, records []eventstore.Record, thro
 		for i, model := range all {
 			c := checkpoints[model.name]
 			switch {
+			case model.canBeLeftOut(c):
+				continue
 			case c.version != model.version, p.progress.current().After(c.position):
 				return errRewound
 			case !through.After(c.position):

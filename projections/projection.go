@@ -17,7 +17,7 @@ import (
 )
 
 // all lists the projections. Erasures come first, so that the others see whose key a batch destroys.
-var all = []projection{erasures, tenants, users, records, sessions, identities, accounts, access, groups, devices, webhooks, feed}
+var all = []projection{erasures, tenants, users, records, sessions, identities, accounts, access, groups, devices, webhooks, feed, activity}
 
 // projection is one read model.
 type projection struct {
@@ -34,6 +34,9 @@ type projection struct {
 	// personal marks a model that holds personal data. A rebuild gives it a user.Deleted and a user.Erased
 	// as soon as a user is erased, and the real ones later, so both must bear repeating.
 	personal bool
+	// dispensable marks a model that no API route reads, so that an instance serves while the model is first built.
+	// Its prepare must read nothing.
+	dispensable bool
 	// personalKeys names the columns of primary keys that a check must not report.
 	personalKeys []string
 	// tidy, if set, is upkeep that is run beside the batches, about once a second while the log moves.

@@ -8,10 +8,7 @@ import (
 	"github.com/rollbook/rollbook/internal/views"
 )
 
-const (
-	mostLag  = 1000
-	lagLimit = time.Second
-)
+const lagLimit = time.Second
 
 // List returns the status of each projection. It answers while they are stuck or replaying, and while the log is down.
 func (p *Projector) List(ctx context.Context) ([]views.Projection, error) {
@@ -68,9 +65,9 @@ func (p *Projector) lag(ctx context.Context, after eventstore.Position) *int {
 		if err != nil {
 			return nil
 		}
-		if count += len(page.Records); count >= mostLag {
+		if count += len(page.Records); count >= views.MostLag {
 			break
 		}
 	}
-	return new(min(count, mostLag))
+	return new(min(count, views.MostLag))
 }

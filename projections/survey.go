@@ -76,7 +76,12 @@ func (p *Projector) survey(ctx context.Context) (s survey, err error) {
 // isLacking reports whether the model is missing, or older than this release.
 func (s standing) isLacking() bool { return s.live.version < s.model.version }
 
-func (s survey) lacksAny() bool { return slices.ContainsFunc(s, standing.isLacking) }
+// lacksAny reports whether a model is lacking that the instance cannot serve without.
+func (s survey) lacksAny() bool {
+	return slices.ContainsFunc(s, func(m standing) bool { return m.isLacking() && !m.model.canBeLeftOut(m.live) })
+}
+
+func (p projection) canBeLeftOut(live checkpoint) bool { return p.dispensable && live.version == 0 }
 
 func (s survey) superseded() error {
 	for _, m := range s {

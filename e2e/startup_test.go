@@ -31,7 +31,7 @@ func TestFirstStart(t *testing.T) {
 			t.Errorf("%s: want mode 0600, got %v, %v", name, info, err)
 		}
 	}
-	rig.Eventually(t, "the greeting gives the address", func() bool { return strings.Contains(server.Greeting(), server.URL()) })
+	rig.Eventually(t, "the greeting gives the console's address", func() bool { return strings.Contains(server.Greeting(), server.URL()+"/console") })
 
 	tn := tenant{t: t, site: site, id: "default"}
 	same(t, "the first client", tn.id, site.Credentials.ClientID)

@@ -8,6 +8,7 @@ import (
 	"github.com/rs/cors"
 
 	"github.com/rollbook/rollbook/httpapi/admin"
+	"github.com/rollbook/rollbook/httpapi/console"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
@@ -18,7 +19,7 @@ func withCORS(authenticator *authn.Authenticator, next http.Handler) http.Handle
 		AllowOriginVaryRequestFunc: func(r *http.Request, origin string) (bool, []string) {
 			ctx, cancel := context.WithTimeout(r.Context(), rest.LookupLimit)
 			defer cancel()
-			forAdmins := strings.HasPrefix(r.URL.Path, admin.Prefix) || r.URL.Path == metricsPath
+			forAdmins := strings.HasPrefix(r.URL.Path, admin.Prefix) || r.URL.Path == metricsPath || console.Covers(r.URL.Path)
 			return !forAdmins && authenticator.AllowsOrigin(r.WithContext(ctx), origin), []string{"X-Client-Id"}
 		},
 		AllowCredentials: true,

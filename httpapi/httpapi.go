@@ -18,9 +18,11 @@ import (
 	"github.com/rollbook/rollbook/httpapi/accounts"
 	"github.com/rollbook/rollbook/httpapi/admin"
 	"github.com/rollbook/rollbook/httpapi/auth"
+	"github.com/rollbook/rollbook/httpapi/console"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/mobile"
+	"github.com/rollbook/rollbook/httpapi/openapi"
 	"github.com/rollbook/rollbook/httpapi/pages"
 	"github.com/rollbook/rollbook/httpapi/partner"
 	"github.com/rollbook/rollbook/httpapi/web"
@@ -66,7 +68,7 @@ func New(c Config) http.Handler {
 		Commands: c.Commands, Queries: c.Queries, Limiter: c.Limiter, AccessTokens: c.AccessTokens,
 		Master: c.Master, AdminKey: c.AdminKey, PublicURL: c.PublicURL,
 	})
-	return traced(c.Logger, c.Metrics, withCORS(authenticator, withoutTrailingSlash(newRouter(c, authenticator))))
+	return traced(c.Logger, c.Metrics, withCORS(authenticator, console.WithPolicy(withoutTrailingSlash(newRouter(c, authenticator)))))
 }
 
 // surface is one API. Its envelope also words the refusal of an unknown path under its prefixes.
@@ -92,6 +94,9 @@ func surfaces(c Config, a *authn.Authenticator) []surface {
 		{[]string{admin.Prefix}, rest.PlainEnvelope, admin.API{
 			Commands: c.Commands, Queries: c.Queries, History: c.History, Post: c.Post, AccessTokens: c.AccessTokens, Projections: c.Projections,
 			Backups: c.Backups, Auth: a,
+		}.Routes()},
+		{[]string{console.Prefix + "/"}, console.Envelope, console.API{
+			Commands: c.Commands, Queries: c.Queries, History: c.History, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: openapi.Document,
 		}.Routes()},
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/gorilla/mux"
 
+	"github.com/rollbook/rollbook/httpapi/console"
 	"github.com/rollbook/rollbook/httpapi/openapi"
 	"github.com/rollbook/rollbook/internal/masterkey"
 )
@@ -34,7 +35,7 @@ func TestTheRouterAndOpenAPIListTheSameRoutes(t *testing.T) {
 	router := newRouter(Config{Master: master, Health: struct{ Health }{}}, nil)
 	err = router.Walk(func(route *mux.Route, _ *mux.Router, _ []*mux.Route) error {
 		path, err := route.GetPathTemplate()
-		if err != nil {
+		if err != nil || console.Covers(path) { // The console's pages are no API, and have an access table of their own.
 			return err
 		}
 		methods, err := route.GetMethods()

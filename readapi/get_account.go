@@ -52,6 +52,24 @@ func (s *Service) GetAccount(ctx context.Context, caller domain.Caller, tenantID
 	return a, nil
 }
 
+// AccountsByID returns, to a partner, those of some accounts that exist.
+func (s *Service) AccountsByID(ctx context.Context, caller domain.Caller, tenantID string, ids []string) (map[string]Account, error) {
+	if err := caller.Authorize(domain.ReadUsers, tenantID); err != nil {
+		return nil, err
+	}
+	byID := map[string]Account{}
+	for some := range slices.Chunk(slices.Compact(slices.Sorted(slices.Values(ids))), 100) {
+		found, err := s.accounts(ctx, tenantID, slices.DeleteFunc(slices.Clone(some), func(id string) bool { return !user.ValidID(id) }))
+		if err != nil {
+			return nil, err
+		}
+		for _, a := range found {
+			byID[a.ID] = a
+		}
+	}
+	return byID, nil
+}
+
 // lastLoginOf is the SQL for when the user with the id k.id, in the tenant k.tenant, last signed in or synced.
 const lastLoginOf = `greatest(
 	(SELECT max(started_at) FROM rollbook_sessions.sessions WHERE tenant = k.tenant AND user_id = k.id),

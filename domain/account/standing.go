@@ -121,10 +121,13 @@ func ParseDefinitions(list []Definition) ([]Definition, error) {
 	return list, nil
 }
 
+// WithBuiltIn returns all types that a partner may give an account.
+func (defined Definitions) WithBuiltIn() Definitions { return slices.Concat(builtIn, defined) }
+
 // Check refuses a type that is not defined, or that is not for this sort of account.
 func (defined Definitions) Check(t Type, signsIn bool) error {
 	var fitting []Type
-	for _, d := range slices.Concat(builtIn, defined) {
+	for _, d := range defined.WithBuiltIn() {
 		if d.SignsIn == signsIn {
 			fitting = append(fitting, d.Name)
 		}

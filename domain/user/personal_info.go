@@ -58,22 +58,29 @@ type (
 	Date string
 )
 
+// The values of the three enums.
+var (
+	Genders        = []Gender{"MALE", "FEMALE", "NON_BINARY", "OTHER", "UNSPECIFIED", "UNDEFINED"}
+	ActivityLevels = []ActivityLevel{"NOT_ACTIVE", "LOW", "MEDIUM", "MODERATE", "HIGH"}
+	FitnessLevels  = []FitnessLevel{"BEGINNER", "INTERMEDIATE", "ADVANCED"}
+)
+
 // ParseName accepts a first or last name.
 func ParseName(s string) (string, error) { return domain.ParseText(s, 255) }
 
 // ParseGender reads a gender in any case.
 func ParseGender(s string) (Gender, error) {
-	return domain.OneOf[Gender](s, "MALE", "FEMALE", "NON_BINARY", "OTHER", "UNSPECIFIED", "UNDEFINED")
+	return domain.OneOf(s, Genders...)
 }
 
 // ParseActivityLevel reads an activity level in any case.
 func ParseActivityLevel(s string) (ActivityLevel, error) {
-	return domain.OneOf[ActivityLevel](s, "NOT_ACTIVE", "LOW", "MEDIUM", "MODERATE", "HIGH")
+	return domain.OneOf(s, ActivityLevels...)
 }
 
 // ParseFitnessLevel reads a fitness level in any case.
 func ParseFitnessLevel(s string) (FitnessLevel, error) {
-	return domain.OneOf[FitnessLevel](s, "BEGINNER", "INTERMEDIATE", "ADVANCED")
+	return domain.OneOf(s, FitnessLevels...)
 }
 
 // ParseDate accepts YYYY-MM-DD. It also takes the day as written from a full RFC 3339 time,

@@ -4,7 +4,6 @@ import (
 	"net/http"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/views"
@@ -19,18 +18,12 @@ type key struct {
 }
 
 func (a API) issueKey(r *rest.Request) (rest.Reply, error) {
-	k, err := input.Read(r.Content, func(f *input.Fields) key {
-		f.Require("scope")
-		return key{
-			Scope: input.Text(f, "scope", domain.ParseScope).Value(),
-			Label: input.Text(f, "label", tenant.ParseLabel).Value(),
-		}
-	})
+	n, err := input.Read(r.Content, input.ReadNewKey)
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	issued, err := a.Commands.IssueKey(r.Context(), r.Command(), k.Scope, k.Label)
-	k.KeyID, k.ClientSecret = issued.ID, issued.Secret
+	issued, err := a.Commands.IssueKey(r.Context(), r.Command(), n.Scope, n.Label)
+	k := key{KeyID: issued.ID, Scope: n.Scope, Label: n.Label, ClientSecret: issued.Secret}
 	return rest.JSON(http.StatusCreated, k).Wrote(issued.Receipt), err
 }
 

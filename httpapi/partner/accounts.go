@@ -5,7 +5,6 @@ import (
 	"net/http"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/compactjson"
@@ -81,16 +80,11 @@ func wholeAccount(status int, a readapi.Account) rest.Reply {
 }
 
 func (a API) openAccount(r *rest.Request) (rest.Reply, error) {
-	var owner string
-	var t account.Type
-	details, err := input.Read(r.Content, func(f *input.Fields) account.DetailsPatch {
-		owner, t = input.Required(f, "ownerId", input.NotBlank), input.Text(f, "type", account.ParseWord[account.Type]).Value()
-		return input.AccountDetails(f)
-	})
+	n, err := input.Read(r.Content, input.ReadNewAccount)
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	opened, err := a.Commands.OpenAccount(r.Context(), r.Command(), owner, t, details)
+	opened, err := a.Commands.OpenAccount(r.Context(), r.Command(), n.Owner, n.Type, n.Details)
 	return wholeAccount(http.StatusCreated, readapi.Account{ID: opened.ID, Account: opened.Account}).Wrote(opened.Receipt), err
 }
 

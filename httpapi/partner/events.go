@@ -36,12 +36,9 @@ func (a API) readFeedQuery(r *rest.Request) (history.FeedQuery, error) {
 		if email = emailInQuery(input.Param(q, "email", "", input.AsIs)); email != "" && q.Has("userId") {
 			q.Refuse("email", "cannot be used together with userId")
 		}
-		return history.FeedQuery{
-			Tenant: r.Tenant, After: readAfter(q), Limit: input.Limit(q),
-			UserID: input.Param(q, "userId", "", input.NotBlank), Actor: input.Param(q, "actor", "", input.NotBlank),
-			Type: strings.ToLower(input.Param(q, "type", "", input.NotBlank)),
-			From: input.Param(q, "from", time.Time{}, input.TimeOrDayStart), To: input.Param(q, "to", time.Time{}, input.TimeOrDayEnd),
-		}
+		query := input.FeedFilters(q)
+		query.Tenant, query.After, query.Limit = r.Tenant, readAfter(q), input.Limit(q)
+		return query
 	})
 	if last := r.Header.Get("Last-Event-Id"); err == nil && last != "" {
 		if query.After, err = history.ParsePosition(last); err != nil {

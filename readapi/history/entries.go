@@ -47,6 +47,12 @@ func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
 		return "$" + strconv.Itoa(len(args))
 	}
 	after, conditions, unindexed := "$2::bigint, $3::bigint", "", ""
+	order := "major, minor"
+	if q.Backwards {
+		if order = "major DESC, minor DESC"; q.After != (Position{}) {
+			after, conditions = "0, 0", " AND (major, minor) < ("+after+")"
+		}
+	}
 	for _, filter := range [][2]string{{"user_id", q.UserID}, {"actor", q.Actor}, {"type", q.Type}} {
 		if filter[1] != "" {
 			conditions += " AND " + filter[0] + unindexed + " = " + parameter(filter[1])
@@ -67,5 +73,5 @@ func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
 	return `
 		SELECT major, minor, stream, version, type, hash FROM rollbook_feed.events
 		WHERE tenant = $1 AND (major, minor) > (` + after + `)` + conditions + `
-		ORDER BY major, minor LIMIT $4`, args
+		ORDER BY ` + order + ` LIMIT $4`, args
 }

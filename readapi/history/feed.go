@@ -19,6 +19,8 @@ type FeedQuery struct {
 	Tenant string
 	After  Position
 	Limit  int
+	// Backwards gives the newest first. After, unless zero, is then the position to go on below.
+	Backwards bool
 	// UserID selects the events that belong to a user: their own, and those of their sessions and devices.
 	UserID string
 	Type   string

@@ -34,7 +34,7 @@ type Service struct {
 	Master masterkey.Key
 }
 
-// Page is a run of events, oldest first.
+// Page is a run of events, oldest first unless its query goes backwards.
 type Page[E any] struct {
 	Events []E `json:"events"`
 	// Next is the position to go on after, or null on the last page.

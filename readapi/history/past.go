@@ -36,12 +36,40 @@ func (s *Service) UserAt(ctx context.Context, caller domain.Caller, tenant, id s
 
 // AccessAt returns an account's grants as they were at a moment.
 func (s *Service) AccessAt(ctx context.Context, caller domain.Caller, tenant, id string, at Moment) ([]account.Grant, error) {
+	then, err := s.accountAt(ctx, caller, tenant, id, at)
+	return then.account().Access(), err
+}
+
+// UserValuesAt returns all that a user held at a moment, as changes from nothing, under the paths of their history.
+func (s *Service) UserValuesAt(ctx context.Context, caller domain.Caller, tenant, id string, at Moment) ([]Change, error) {
+	then, err := s.UserAt(ctx, caller, tenant, id, at)
+	if err != nil {
+		return nil, err
+	}
+	return valuesOf(userSubject{id: id, User: then})
+}
+
+// AccountValuesAt is UserValuesAt for an account.
+func (s *Service) AccountValuesAt(ctx context.Context, caller domain.Caller, tenant, id string, at Moment) ([]Change, error) {
+	then, err := s.accountAt(ctx, caller, tenant, id, at)
+	if err != nil {
+		return nil, err
+	}
+	return valuesOf(then)
+}
+
+func valuesOf(state subject) ([]Change, error) {
+	document, err := state.describe()
+	return diff(nil, "", nil, document), err
+}
+
+func (s *Service) accountAt(ctx context.Context, caller domain.Caller, tenant, id string, at Moment) (accountSubject, error) {
 	for _, stream := range accountStreams(tenant, id) {
 		if then, err := s.replay(ctx, caller, at, stream); err != nil || then.account().Exists() {
-			return then.account().Access(), err
+			return then, err
 		}
 	}
-	return nil, domain.Errorf(domain.CodeNotFound, "there was no such account then")
+	return accountSubject{}, domain.Errorf(domain.CodeNotFound, "there was no such account then")
 }
 
 func (s *Service) replay(ctx context.Context, caller domain.Caller, until Moment, stream streams.Name) (accountSubject, error) {

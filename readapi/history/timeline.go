@@ -3,6 +3,7 @@ package history
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
@@ -24,6 +25,8 @@ type TimelineQuery struct {
 	Tenant, ID string
 	After      Position
 	Limit      int
+	// Backwards gives the newest first. After, unless zero, is then the position to go on below.
+	Backwards bool
 }
 
 // subject is a user or an account as some of its events leave it.
@@ -66,6 +69,9 @@ func (s *Service) timeline(ctx context.Context, q TimelineQuery, stream streams.
 	if !user.ValidID(q.ID) {
 		return page, false, nil
 	}
+	if q.Backwards {
+		return s.timelineBackwards(ctx, q, stream, state)
+	}
 	page.Events = []Entry{}
 	size := 0
 	err = s.walk(ctx, stream, func(e codec.Envelope) (bool, error) {
@@ -81,6 +87,36 @@ func (s *Service) timeline(ctx context.Context, q TimelineQuery, stream streams.
 		page.Events, size = append(page.Events, entry), size+e.Record.Size()
 		return true, err
 	})
+	return page, found, err
+}
+
+// timelineBackwards walks forwards too, and describes only the events that are last when the walk ends.
+func (s *Service) timelineBackwards(ctx context.Context, q TimelineQuery, stream streams.Name, state subject) (page Page[Entry], found bool, err error) {
+	type step struct {
+		event         codec.Envelope
+		before, after subject
+	}
+	var last []step
+	size, more := 0, false
+	err = s.walk(ctx, stream, func(e codec.Envelope) (bool, error) {
+		if found = true; q.After != (Position{}) && !q.After.After(e.Position) {
+			return false, nil
+		}
+		before := state
+		state = state.evolve(e)
+		last, size = append(last, step{e, before, state}), size+e.Record.Size()
+		for len(last) > q.Limit || size > pageBytes && len(last) > 1 {
+			last, size, more = last[1:], size-last[0].event.Record.Size(), true
+		}
+		return true, nil
+	})
+	for _, step := range slices.Backward(last) {
+		entry, failure := newEntry(step.event, step.before, step.after)
+		page.Events, err = append(page.Events, entry), cmp.Or(err, failure)
+	}
+	if more {
+		page.Next = &page.Events[len(last)-1].Position
+	}
 	return page, found, err
 }
 

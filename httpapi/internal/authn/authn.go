@@ -14,6 +14,7 @@ import (
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/oidc"
 	"github.com/rollbook/rollbook/internal/ratelimit"
+	"github.com/rollbook/rollbook/internal/seal"
 	"github.com/rollbook/rollbook/internal/tokens"
 	"github.com/rollbook/rollbook/readapi"
 )
@@ -42,6 +43,7 @@ type Authenticator struct {
 	accessTokens *accesstoken.Keys
 	clientTokens *tokens.Signer
 	idTokens     *oidc.Verifier
+	consoleKey   seal.Key
 	adminKeyHash [sha256.Size]byte
 	crossOrigin  *http.CrossOriginProtection
 	publicOrigin string
@@ -53,6 +55,7 @@ func New(c Config) *Authenticator {
 		commands: c.Commands, queries: c.Queries, limiter: c.Limiter, accessTokens: c.AccessTokens,
 		clientTokens: tokens.NewSigner(c.Master, masterkey.SignClientTokens),
 		idTokens:     oidc.NewVerifier(),
+		consoleKey:   c.Master.Derive(masterkey.SealConsoleCookies),
 		adminKeyHash: sha256.Sum256([]byte(c.AdminKey)),
 		crossOrigin:  http.NewCrossOriginProtection(),
 		publicOrigin: c.PublicURL.Scheme + "://" + c.PublicURL.Host,

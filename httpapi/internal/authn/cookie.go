@@ -71,10 +71,15 @@ func (a *Authenticator) AllowsOrigin(r *http.Request, origin string) bool {
 func (a *Authenticator) WithCookie(reply rest.Reply, r *rest.Request, secret string, lifetime time.Duration) rest.Reply {
 	cookie := http.Cookie{
 		Name: cookieName, Value: secret, Path: "/", MaxAge: int(lifetime.Round(time.Second) / time.Second),
-		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: r.TLS != nil || strings.HasPrefix(a.publicOrigin, "https:"),
+		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: a.IsSecure(r),
 	}
 	if secret == "" {
 		cookie.MaxAge = -1
 	}
 	return reply.With("Set-Cookie", cookie.String())
+}
+
+// IsSecure reports whether browsers reach us by HTTPS, so that cookies must not travel without it.
+func (a *Authenticator) IsSecure(r *rest.Request) bool {
+	return r.TLS != nil || strings.HasPrefix(a.publicOrigin, "https:")
 }

@@ -75,8 +75,13 @@ func (a *Authenticator) partner(r *rest.Request) (err error) {
 	if err != nil {
 		return err
 	}
+	return a.admitPartner(r, credential)
+}
+
+// admitPartner counts the request against its tenant's limit.
+func (a *Authenticator) admitPartner(r *rest.Request, credential readapi.Credential) error {
 	r.Caller = credential.Caller
-	return a.limiter.Take(ctx, ratelimit.Limit{
+	return a.limiter.Take(r.Context(), ratelimit.Limit{
 		Name: "partner/" + r.Tenant, Most: credential.Settings.PartnerRequestsPerMinute, Window: time.Minute,
 		Refusal: "this client is over its partnerRequestsPerMinute",
 	})

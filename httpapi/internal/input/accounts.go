@@ -53,3 +53,15 @@ func Standing(f *Fields) account.StandingPatch {
 		Flags:    Texts(f, "flags", account.ParseFlags),
 	}
 }
+
+// NewAccount is a shared account that a partner opens.
+type NewAccount struct {
+	Owner   string
+	Type    account.Type
+	Details account.DetailsPatch
+}
+
+// ReadNewAccount reads a NewAccount.
+func ReadNewAccount(f *Fields) NewAccount {
+	return NewAccount{Owner: Required(f, "ownerId", NotBlank), Type: Text(f, "type", account.ParseWord[account.Type]).Value(), Details: AccountDetails(f)}
+}

@@ -3,6 +3,7 @@ package input
 import (
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
@@ -86,4 +87,12 @@ func Moment(q *Query) history.Moment {
 		q.Refuse("asOf", "or atVersion must have a value")
 	}
 	return at
+}
+
+// FeedFilters reads which events to list.
+func FeedFilters(q *Query) history.FeedQuery {
+	return history.FeedQuery{
+		UserID: Param(q, "userId", "", NotBlank), Actor: Param(q, "actor", "", NotBlank), Type: strings.ToLower(Param(q, "type", "", NotBlank)),
+		From: Param(q, "from", time.Time{}, TimeOrDayStart), To: Param(q, "to", time.Time{}, TimeOrDayEnd),
+	}
 }

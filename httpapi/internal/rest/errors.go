@@ -28,6 +28,9 @@ var statuses = map[domain.Code]int{
 	domain.CodeUnavailable:     http.StatusServiceUnavailable,
 }
 
+// Status returns the status of a kind of failure.
+func Status(code domain.Code) int { return statuses[code] }
+
 // ErrNoRoute answers a path that is no route's.
 var ErrNoRoute = &domain.Error{Code: domain.CodeNotFound, Message: "there is no such route; /openapi.json lists them"}
 

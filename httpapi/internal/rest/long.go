@@ -57,6 +57,12 @@ func Attachment(name, contentType string, write func(context.Context, io.Writer)
 	return reply
 }
 
+// Gradual returns a long reply whose every write is sent at once.
+func Gradual(contentType string, write func(context.Context, io.Writer) error) Reply {
+	run := func(ctx context.Context, to *longWriter) error { return write(ctx, to) }
+	return Reply{long: &longReply{contentType: contentType, bulk: true, run: run}}
+}
+
 // Events returns a long reply of server-sent events.
 func Events(run func(context.Context, *EventStream) error) Reply {
 	return Reply{long: &longReply{contentType: "text/event-stream", run: func(ctx context.Context, to *longWriter) error {

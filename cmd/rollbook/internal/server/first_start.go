@@ -63,6 +63,7 @@ func greet(out io.Writer, url string, dir datadir.Dir, saved bool) error {
 	_, err := fmt.Fprintf(out, `
 Rollbook is ready at %[1]s
 The default client's secret and the admin key are in %[2]s
+Either signs you in to the console, at %[1]s/console
 
 Get a token, create a user and find her:
 

@@ -1,0 +1,125 @@
+package console
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+)
+
+// tenantCookie keeps the admin's last tenant in the menu on pages that belong to none. It grants nothing.
+const tenantCookie = "console_tenant"
+
+// head says which page this is.
+type head struct {
+	// Section is the label of its entry in the menu.
+	Section string
+	Title   string
+	// Crumbs lead to the pages above it.
+	Crumbs []link
+}
+
+func top(section string) head { return head{Section: section, Title: section} }
+
+// below returns the head of a page under this one, which is at a path.
+func (h head) below(at, title string) head {
+	return head{Section: h.Section, Title: title, Crumbs: append(slices.Clip(h.Crumbs), link{Label: h.Title, Href: at})}
+}
+
+type link struct {
+	Label, Href, Icon string
+	Current           bool
+}
+
+type menuGroup struct {
+	Label string
+	Links []link
+}
+
+// abilities lets a template hide what the key may not do.
+type abilities struct {
+	Read, Write, Audit, Admin bool
+}
+
+// frame is what surrounds a page. It has no Menu for someone who is not signed in.
+type frame struct {
+	head
+	// Base is the path of the tenant's overview.
+	Tenant, Base string
+	Menu         []menuGroup
+	Can          abilities
+	Scope        domain.Scope
+	Notice       string
+}
+
+func newFrame(r *rest.Request, h head) frame {
+	if r.Caller.Kind == "" {
+		return frame{head: h}
+	}
+	f := frame{
+		head: h, Tenant: cmp.Or(r.Tenant, rememberedTenant(r)), Scope: r.Caller.Scope,
+		Can: abilities{may(r, domain.ReadUsers), may(r, domain.WriteUsers), may(r, domain.ReadHistory), may(r, domain.ManageTenants)},
+	}
+	if f.Base = tenantHref(f.Tenant); r.Method == http.MethodGet {
+		f.Notice = notices[notice(r.URL.Query().Get("done"))]
+	}
+	for _, entry := range []struct {
+		group, label, to, icon string
+		shown                  bool
+	}{
+		{"", "Overview", f.Base, "chart", true},
+		{"", "Users", f.Base + "/users", "user", f.Can.Read},
+		{"", "Organisations", f.Base + "/accounts", "building", f.Can.Read},
+		{"History", "Events", f.Base + "/events", "pulse", f.Can.Audit},
+		{"History", "Audit", f.Base + "/audit", "shield", f.Can.Audit},
+		{"Configure", "Webhooks", f.Base + "/webhooks", "send", may(r, domain.ManageWebhooks)},
+		{"Configure", "Keys", f.Base + "/keys", "key", f.Can.Admin},
+		{"Configure", "Settings", f.Base + "/settings", "sliders", f.Can.Admin},
+		{"Server", "Tenants", tenantsPath, "grid", f.Can.Admin},
+		{"Server", "Projections", projectionsPath, "layers", f.Can.Admin},
+		{"Server", "Mailbox", mailPath, "mail", f.Can.Admin},
+		{"Server", "API reference", referencePath, "book", true},
+	} {
+		if !entry.shown {
+			continue
+		}
+		if len(f.Menu) == 0 || f.Menu[len(f.Menu)-1].Label != entry.group {
+			f.Menu = append(f.Menu, menuGroup{Label: entry.group})
+		}
+		group := &f.Menu[len(f.Menu)-1]
+		group.Links = append(group.Links, link{Label: entry.label, Href: entry.to, Icon: entry.icon, Current: entry.label == h.Section})
+	}
+	return f
+}
+
+func rememberedTenant(r *rest.Request) string {
+	if cookie, err := r.Cookie(tenantCookie); err == nil && tenant.ValidID(cookie.Value) {
+		return cookie.Value
+	}
+	return tenant.DefaultID
+}
+
+// notice names what a page says after a write. Only the name travels in the address, so no link can put words on a page.
+type notice string
+
+var notices = map[notice]string{
+	"saved":           "Your changes are saved.",
+	"user-created":    "The user is created.",
+	"blocked":         "The user is blocked, and signed out everywhere.",
+	"unblocked":       "The user can sign in again.",
+	"deleted":         "The user is deleted. Their history is kept.",
+	"erased":          "The user is erased.",
+	"session-ended":   "The session is ended.",
+	"account-opened":  "The organisation is created.",
+	"granted":         "Access is granted.",
+	"revoked":         "Access is revoked.",
+	"key-revoked":     "The key is revoked.",
+	"webhook-deleted": "The webhook is deleted.",
+	"redelivering":    "The event will be sent again.",
+	"rebuild":         "The rebuild was started.",
+	"check":           "The check was started.",
+	"cancel":          "It is cancelled.",
+}

@@ -1,0 +1,68 @@
+package console
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"net/url"
+	"path"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/httpapi/internal/authn"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+)
+
+type signInForm struct {
+	ClientID, Next, Problem string
+}
+
+func (f signInForm) reply(status int, why error) rest.Reply {
+	if why != nil && !errors.Is(why, authn.ErrSignedOut) {
+		f.Problem = sentence(why.Error())
+	}
+	return rest.HTML(status, templates()["sign_in"], page[signInForm]{frame{head: head{Title: "Sign in"}}, f})
+}
+
+func (a API) home(r *rest.Request) (rest.Reply, error) {
+	err := a.Auth.Console(r)
+	if domain.CodeOf(err) == domain.CodeUnauthenticated {
+		return signInForm{}.reply(http.StatusOK, err), nil
+	}
+	return redirect(tenantHref(cmp.Or(r.Tenant, tenant.DefaultID))), err
+}
+
+func (a API) signIn(r *rest.Request) (rest.Reply, error) {
+	sent, err := sentForm(r)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	// The form is shown in place of the page that was asked for, so that page is its referrer.
+	form := signInForm{ClientID: strings.TrimSpace(sent.Get("clientId")), Next: ownPage(cmp.Or(sent.Get("next"), r.Referer()))}
+	tenantID := cmp.Or(form.ClientID, tenant.DefaultID)
+	caller, cookie, err := a.Auth.SignInToConsole(r, tenantID, strings.TrimSpace(sent.Get("key")))
+	if domain.CodeOf(err) == domain.CodeUnauthenticated {
+		return form.reply(http.StatusUnauthorized, err), nil
+	} else if err != nil {
+		return rest.Reply{}, err
+	}
+	to := tenantHref(tenantID)
+	if form.Next != "" && (caller.Kind == domain.ActorAdmin || strings.HasPrefix(form.Next, to+"/")) {
+		to = form.Next
+	}
+	return redirect(to).With("Set-Cookie", cookie.String()), nil
+}
+
+// ownPage returns the path and query of an address that is below the console, and otherwise nothing.
+func ownPage(address string) string {
+	u, err := url.Parse(address)
+	if err != nil || !strings.HasPrefix(path.Clean(u.Path), Prefix+"/") {
+		return ""
+	}
+	return (&url.URL{Path: path.Clean(u.Path), RawQuery: u.Query().Encode()}).String()
+}
+
+func (a API) signOut(r *rest.Request) (rest.Reply, error) {
+	return redirect(Prefix).With("Set-Cookie", a.Auth.SignOutOfConsole(r).String()), nil
+}

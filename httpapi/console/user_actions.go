@@ -1,0 +1,81 @@
+package console
+
+import (
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+)
+
+var errNotBlocked = domain.Errorf(domain.CodeStale, "this user is no longer blocked")
+
+func (a API) blockUser(r *rest.Request) (dialog, error) {
+	_, s, h, err := a.existingUser(r)
+	return dialog{
+		head: h.below(s.Href, "Block this user?"), Button: "Block user", Danger: true, Back: s.Href,
+		Intro: s.Name + " will be signed out everywhere, and cannot sign in until you unblock them. Their data stays.",
+		save: func([]byte) (rest.Reply, error) {
+			return done(s.Href, "blocked", a.setStatus(r, s.ID, account.StatusBlocked))
+		},
+	}, err
+}
+
+func (a API) unblockUser(r *rest.Request) (dialog, error) {
+	_, s, h, err := a.existingUser(r)
+	return dialog{
+		head: h.below(s.Href, "Unblock this user?"), Button: "Unblock user", Back: s.Href,
+		Intro: s.Name + " will be able to sign in again.",
+		save: func([]byte) (rest.Reply, error) {
+			if !s.Standing.Blocked() {
+				return rest.Reply{}, errNotBlocked
+			}
+			return done(s.Href, "unblocked", a.setStatus(r, s.ID, account.StatusActive))
+		},
+	}, err
+}
+
+func (a API) setStatus(r *rest.Request, id string, to account.Status) error {
+	_, err := a.Commands.SetStanding(r.Context(), r.Command(), id, account.StandingPatch{Status: domain.Set(to)})
+	return err
+}
+
+func (a API) deleteUser(r *rest.Request) (dialog, error) {
+	_, s, h, err := a.existingUser(r)
+	return dialog{
+		head: h.below(s.Href, "Delete this user?"), Button: "Delete user", Danger: true, Back: s.Href,
+		Intro: s.Name + " will lose their sign-ins, devices and access, and their email will be free. " +
+			"Their records and history stay, and can be erased later. This cannot be undone.",
+		save: func([]byte) (rest.Reply, error) {
+			_, err := a.Commands.DeleteUser(r.Context(), r.Command(), commands.UserRef{ID: s.ID}, false)
+			return done(href(r, "users", s.ID, "timeline"), "deleted", err)
+		},
+	}, err
+}
+
+// eraseUser also serves a user who was deleted, and so has no page but their timeline.
+func (a API) eraseUser(r *rest.Request) (dialog, error) {
+	d, err := a.lookUp(r, r.Var("userId"))
+	s, h := d.subjectOf("users", r.Var("userId"))
+	return dialog{
+		head: h.below(s.Href, "Erase this user?"), Button: "Erase for good", Danger: true, Back: s.Href,
+		Intro: "All personal data of " + s.Name + " will be destroyed, in the log too. " +
+			"Only the outline of their history stays. Nobody can undo this.",
+		save: func([]byte) (rest.Reply, error) {
+			_, err := a.Commands.DeleteUser(r.Context(), r.Command(), commands.UserRef{ID: s.ID}, true)
+			return done(href(r, "users", s.ID, "timeline"), "erased", err)
+		},
+	}, err
+}
+
+func (a API) endSession(r *rest.Request) (dialog, error) {
+	_, s, h, err := a.existingUser(r)
+	list := href(r, "users", s.ID, "sessions")
+	return dialog{
+		head: h.below(s.Href, "End this session?"), Button: "End session", Danger: true, Back: list,
+		Intro: s.Name + " will be signed out there at once, and its device will get no more notifications.",
+		save: func([]byte) (rest.Reply, error) {
+			_, err := a.Commands.EndSession(r.Context(), r.Command(), s.ID, r.Var("sessionId"))
+			return done(list, "session-ended", err)
+		},
+	}, err
+}

@@ -1,0 +1,130 @@
+package console
+
+import (
+	"cmp"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/webhook"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/deliveries"
+	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readapi"
+)
+
+func (a API) listWebhooks(r *rest.Request) (rest.Reply, error) {
+	// A tenant has fewer than a page of this length holds.
+	all, err := decodePage[views.Webhook](a.Queries.ListWebhooks(r.Context(), r.Caller, readapi.WebhookQuery{Tenant: r.Tenant, Limit: readapi.MaxLimit}))
+	return render(r, "webhooks", top("Webhooks"), all), err
+}
+
+type webhookPage struct {
+	Webhook    views.Webhook
+	States     []link
+	Deliveries []views.Delivery
+	Pager      pager
+}
+
+func (a API) webhookInPath(r *rest.Request) (views.Webhook, head, error) {
+	id, err := domain.ParseUUID(r.Var("webhookId"))
+	if err != nil {
+		return views.Webhook{}, head{}, webhook.ErrNotFound
+	}
+	found, err := a.Queries.GetWebhook(r.Context(), r.Caller, r.Tenant, id)
+	return views.NewWebhook(found), top("Webhooks").below(href(r, "webhooks"), found.Settings.URL), err
+}
+
+func (a API) showWebhook(r *rest.Request) (rest.Reply, error) {
+	found, h, err := a.webhookInPath(r)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.DeliveryQuery {
+		return readapi.DeliveryQuery{
+			Tenant: r.Tenant, WebhookID: found.ID, State: input.Param(q, "state", "", deliveries.ParseState), Limit: pageLength, Cursor: readCursor(q),
+		}
+	})
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	listed, err := a.Queries.ListDeliveries(r.Context(), r.Caller, query)
+	v := webhookPage{Webhook: found, Pager: newPager(r, listed.Next)}
+	for _, state := range []deliveries.State{"", deliveries.Pending, deliveries.Delivered, deliveries.Failed} {
+		to := amended(r, "state", string(state), "cursor", "", "trail", "")
+		v.States = append(v.States, link{Label: cmp.Or(words(state), "All"), Href: to, Current: state == query.State})
+	}
+	v.Deliveries, err = decodePage[views.Delivery](listed, err)
+	return render(r, "webhook", h, v), err
+}
+
+func (a API) redeliver(r *rest.Request) (rest.Reply, error) {
+	found, _, err := a.webhookInPath(r)
+	sent, formErr := sentForm(r)
+	if err := cmp.Or(err, formErr); err != nil {
+		return rest.Reply{}, err
+	}
+	eventID, err := domain.ParseUUID(sent.Get("redeliver"))
+	if err != nil {
+		return rest.Reply{}, deliveries.ErrNotFound
+	}
+	_, err = a.Commands.Redeliver(r.Context(), r.Command(), found.ID, eventID)
+	return done(href(r, "webhooks", found.ID), "redelivering", err)
+}
+
+func webhookFields() []field {
+	return []field{
+		{Name: "url", Label: "URL", Required: true, Wide: true, Placeholder: "https://example.com/hooks/rollbook"},
+		{Name: "eventTypes", Label: "Events", Kind: asLines, Hint: "One to a line, such as user.created or account.*. Blank means all."},
+	}
+}
+
+func (a API) createWebhook(r *rest.Request) (dialog, error) {
+	list := href(r, "webhooks")
+	return dialog{
+		head: top("Webhooks").below(list, "New webhook"), Sections: fields(webhookFields()...), Button: "Create webhook", Back: list,
+		save: func(body []byte) (rest.Reply, error) {
+			patch, err := input.Read(body, input.WebhookPatch)
+			if err != nil {
+				return rest.Reply{}, err
+			}
+			created, err := a.Commands.CreateWebhook(r.Context(), r.Command(), patch)
+			return render(r, "secret", top("Webhooks").below(list, "The webhook is created"), secretPage{
+				Label: "Signing secret", Secret: created.Secret, Next: href(r, "webhooks", created.Endpoint.ID),
+				Text: "Your endpoint checks each delivery's signature with it, as Standard Webhooks describes.",
+			}), err
+		},
+	}, nil
+}
+
+func (a API) editWebhook(r *rest.Request) (dialog, error) {
+	found, h, err := a.webhookInPath(r)
+	if err != nil {
+		return dialog{}, err
+	}
+	stored, err := views.AsObject(found)
+	at := href(r, "webhooks", found.ID)
+	return dialog{
+		head: h.below(at, "Edit webhook"), Button: "Save changes", Back: at, stored: stored,
+		Sections: fields(append(webhookFields(), field{Name: "disabled", Label: "Disabled", Kind: asSwitch, Hint: "Nothing is sent while it is."})...),
+		save: func(body []byte) (rest.Reply, error) {
+			patch, err := input.Read(body, input.WebhookPatch)
+			if err == nil {
+				_, err = a.Commands.PatchWebhook(r.Context(), r.Command(), found.ID, patch)
+			}
+			return done(at, "saved", err)
+		},
+	}, err
+}
+
+func (a API) deleteWebhook(r *rest.Request) (dialog, error) {
+	found, h, err := a.webhookInPath(r)
+	at := href(r, "webhooks", found.ID)
+	return dialog{
+		head: h.below(at, "Delete this webhook?"), Button: "Delete webhook", Danger: true, Back: at,
+		Intro: found.URL + " will get no more events, not even those that are waiting for it. This cannot be undone.",
+		save: func([]byte) (rest.Reply, error) {
+			_, err := a.Commands.DeleteWebhook(r.Context(), r.Command(), found.ID)
+			return done(href(r, "webhooks"), "webhook-deleted", err)
+		},
+	}, err
+}

@@ -1,0 +1,17 @@
+package input
+
+import (
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+)
+
+// NewKey is a client key that the admin issues.
+type NewKey struct {
+	Scope domain.Scope
+	Label string
+}
+
+// ReadNewKey reads a NewKey.
+func ReadNewKey(f *Fields) NewKey {
+	return NewKey{Scope: Required(f, "scope", domain.ParseScope), Label: Text(f, "label", tenant.ParseLabel).Value()}
+}

@@ -113,7 +113,8 @@ func TestABadRowFailsAlone(t *testing.T) {
 
 	tn.unchangedBy(func() {
 		same(t, "a name", []string{"this username is taken"}, verdicts(tn.admin().Post("/import", batchOf(`{"uid":"j","username":"OLD"}`))))
-		for _, body := range []string{`{"users":[{"uid":"k"}],"dryRun":true}`, `{"users":[{"uid":"k"},`, `{"users":[{"uid":"k"}]}{}`, `[]`, ``} {
+		tn.admin().Post("/import", `{"users":[{"uid":"k"},{"uid":NaN}]}`).Want(400).Says("users.1, after byte 21")
+		for _, body := range []string{`{"users":[{"uid":"k"}],"dryRun":true}`, `{"users":[{"uid":"k"}]}{}`, `[]`, ``} {
 			tn.admin().Post("/import", body).Want(400)
 		}
 		tn.admin().Post("/import", batchOf(slices.Repeat([]string{`{"uid":"k"}`}, 1001)...)).Want(413)

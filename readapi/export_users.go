@@ -20,6 +20,8 @@ import (
 
 const (
 	exportPage = 250
+	// exportStepLimit bounds the queries that database.Scan does not, as an export has no time limit as a whole.
+	exportStepLimit = 5 * time.Second
 	// A line's records are bounded so that it can be imported in one append. A larger record has a line to itself.
 	recordsPerLine     = 200
 	recordBytesPerLine = 128 << 10
@@ -48,7 +50,9 @@ type exportRow struct {
 
 // ExportUsers hands write each user, oldest first. It holds no snapshot: a user who exists throughout comes exactly once.
 func (s *Service) ExportUsers(ctx context.Context, caller domain.Caller, q ExportQuery, write func(portable.User) error) error {
-	if _, err := s.GetTenant(ctx, caller, q.Tenant); err != nil {
+	step, cancel := context.WithTimeout(ctx, exportStepLimit)
+	defer cancel()
+	if _, err := s.GetTenant(step, caller, q.Tenant); err != nil {
 		return err
 	}
 	for last := (exportRow{}); ; {
@@ -93,7 +97,9 @@ func addHashes(ctx context.Context, q ExportQuery, rows []exportRow) error {
 	group.SetLimit(atOnce)
 	for i := range rows {
 		group.Go(func() (err error) {
-			rows[i].hash, err = q.HashOf(ctx, rows[i].id)
+			step, cancel := context.WithTimeout(ctx, exportStepLimit)
+			defer cancel()
+			rows[i].hash, err = q.HashOf(step, rows[i].id)
 			return err
 		})
 	}
@@ -167,8 +173,9 @@ func (s *Service) eachRecord(ctx context.Context, tenantID string, of exportRow,
 			return fmt.Errorf("export records: %w", err)
 		}
 		for _, last = range rows {
-			document, err := s.recordDocument(ctx, RecordQuery{Tenant: tenantID, UserID: of.id, Collection: last.Collection}, last.recordRow)
-			if err == nil && document != nil {
+			step, cancel := context.WithTimeout(ctx, exportStepLimit)
+			document, err := s.recordDocument(step, RecordQuery{Tenant: tenantID, UserID: of.id, Collection: last.Collection}, last.recordRow)
+			if cancel(); err == nil && document != nil {
 				err = visit(last.Collection, document)
 			}
 			if err != nil {

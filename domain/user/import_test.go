@@ -15,7 +15,9 @@ var (
 	moved   = Created{Email: "ada@example.com", Origin: Origin{Fingerprint: "row 1", CreatedAt: longAgo, Records: 3}}
 )
 
-func importing(i Import) rule { return func(u User) ([]domain.Event, error) { return u.Import(i, nil) } }
+func importing(i Import) rule {
+	return func(u User) ([]domain.Event, error) { return u.Import(i, nil) }
+}
 
 func oldRecord(id string) RecordAdded {
 	return RecordAdded{ID: id, Collection: "plays", Data: freeform.Object{}, CreatedAt: longAgo}

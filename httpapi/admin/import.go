@@ -3,6 +3,7 @@ package admin
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 
@@ -16,7 +17,7 @@ import (
 )
 
 // Another field is refused, as it may be a dryRun in the wrong place.
-var errNotABatch = domain.Invalid("body", "must be a JSON object in UTF-8 that holds an array users, and nothing else")
+var errNotABatch = domain.Invalid("body", "must be valid JSON in UTF-8: an object that holds an array users, and nothing else")
 
 func (a API) importUsers(r *rest.Request) (rest.Reply, error) {
 	dryRun, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) bool { return input.Param(q, "dryRun", false, input.Flag) })
@@ -45,7 +46,7 @@ func readBatch(body []byte) (rows []commands.ImportRow, _ error) {
 	for from.PeekKind() != ']' {
 		text, err := from.ReadValue()
 		if err != nil {
-			return nil, errNotABatch
+			return nil, domain.Invalid("body", fmt.Sprintf("is not valid JSON in or before users.%d, after byte %d", len(rows), from.InputOffset()))
 		}
 		if rows = append(rows, readRow(text)); len(rows) > portable.MostRows {
 			return rows, nil // That is enough to be refused.

@@ -59,7 +59,7 @@ type User struct {
 	Records      []Record `json:"records,omitempty"`
 }
 
-// Firebase, as an issuer, stands for the Firebase project that the tenant trusts, which Firebase's exports do not name.
+// Firebase is the issuer that stands for the Firebase project that the tenant trusts, which Firebase's exports do not name.
 const Firebase = "firebase"
 
 // Identity lets an outside issuer's ID tokens sign in as the user. A Firebase user has one: Firebase, with their localId.

@@ -5,7 +5,7 @@ GOLANGCI_LINT := $(GOLANGCI_LINT_DIR)/bin/golangci-lint
 # The linter includes go vet.
 TEST := go test -count=1 -vet=off
 
-.PHONY: run test test-packages test-postgres test-esdb test-suites test-race compile-race fuzz lint bench golangci-lint
+.PHONY: run test test-packages test-postgres test-esdb test-suites test-race compile-race fuzz chaos lint bench golangci-lint
 
 # Starts the server. Flags go in ARGS: make run ARGS='--listen 127.0.0.1:9000'
 run:
@@ -55,6 +55,12 @@ fuzz:
 			go test -vet=off -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 2s "$${file%/*}" || failed="$$failed $${file%/*}:$$target"; \
 		done; \
 		[ -z "$$failed" ] || { echo "Failed:$$failed"; exit 1; }; }
+
+# The long form of e2e/chaos, which docs/faults.md describes: make chaos SEED=7 DURATION=10m
+SEED := 1
+DURATION := 1m
+chaos:
+	ROLLBOOK_CHAOS_SEED=$(SEED) ROLLBOOK_CHAOS_DURATION=$(DURATION) $(TEST) -v -timeout 0 ./e2e/chaos $(ARGS)
 
 lint: golangci-lint
 	'$(GOLANGCI_LINT)' run

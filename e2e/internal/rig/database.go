@@ -35,6 +35,12 @@ func Connect(t testing.TB, url string) Database {
 	return Database{t: t, conn: conn}
 }
 
+// Close hangs up before the test ends.
+func (d Database) Close() { _ = d.conn.Close(context.Background()) }
+
+// Try runs a statement that may fail.
+func (d Database) Try(sql string) { _, _ = d.conn.Exec(d.t.Context(), sql) }
+
 // Exec runs a statement and returns the number of rows that it touched.
 func (d Database) Exec(sql string, args ...any) int64 {
 	d.t.Helper()

@@ -1,0 +1,108 @@
+package chaos
+
+import (
+	"errors"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/rollbook/rollbook/e2e/internal/history"
+	"github.com/rollbook/rollbook/e2e/internal/rig"
+)
+
+// A log that was ordered by transaction ids, or an index that was built concurrently, would wait for it.
+func TestBesideALongUnrelatedTransaction(t *testing.T) {
+	onlyLong(t)
+	t.Parallel()
+	s := newStage(t).pair(rig.Postgres)
+	other := s.database()
+	other.Exec(`CREATE TABLE unrelated (n int)`)
+	other.Exec(`BEGIN ISOLATION LEVEL REPEATABLE READ`)
+	other.Exec(`INSERT INTO unrelated VALUES (1)`)
+	l := s.startLoad()
+	l.inflict(duration/4, kill, rebuild, cutDatabase)
+	l.finish()
+	if open := other.Column(`SELECT count(pg_current_xact_id_if_assigned())::text`)[0]; open != "1" {
+		t.Error("the transaction did not last")
+	}
+}
+
+func TestADumpTakenUnderLoadRestores(t *testing.T) {
+	onlyLong(t)
+	t.Parallel()
+	s := newStage(t)
+	server, dump := s.startPostgres(), filepath.Join(t.TempDir(), "rollbook.dump")
+	run := func(program string, args ...string) {
+		path, err := exec.LookPath(filepath.Join(server.BinDir(), program))
+		if err != nil {
+			t.Skipf("%s is not installed", program)
+		}
+		if output, err := exec.CommandContext(t.Context(), path, args...).CombinedOutput(); err != nil {
+			t.Fatalf("%s: %v\n%s", program, err, output)
+		}
+	}
+	l := s.pairAt(s.socketDir(), rig.Postgres).startLoad()
+	l.inflict(shortDuration/4, cutClients)
+	l.rushing.Store(true)
+	begun := l.now()
+	run("pg_dump", "-d", server.URL(), "--format", "custom", "--exclude-schema", "rollbook_*", "-f", dump)
+	l.rush()
+	l.stop()
+
+	// Another cluster has other transaction ids.
+	for _, n := range s.nodes {
+		n.kill()
+	}
+	run("pg_restore", "--no-owner", "--single-transaction", "-d", s.startPostgres().URL(), dump)
+	for _, n := range s.nodes {
+		n.database.Target("unix", filepath.Join(s.socketDir(), socketName))
+		n.start()
+	}
+	l.fail(l.audit(history.AsOf(l.recorded(), begun)))
+}
+
+// smallDisk returns a filesystem of the test's own.
+func smallDisk(t *testing.T) string {
+	dir := rig.Dir(t)
+	output, err := exec.CommandContext(t.Context(), "mount", "-t", "tmpfs", "-o", "size=160m,mode=711", "tmpfs", dir).CombinedOutput()
+	if err != nil {
+		t.Skipf("mounting a tmpfs is not permitted here (%v): %s", err, strings.TrimSpace(string(output)))
+	}
+	t.Cleanup(func() { must(t, exec.Command("umount", dir).Run()) })
+	return dir
+}
+
+// fill takes all the room on a small disk until requests are refused. With a new segment of the WAL
+// due, PostgreSQL cannot go on at all; otherwise only statements fail.
+func fill(name, disk string, newSegment bool) fault {
+	return fault{name, func(l *load, _ *node, _ *rand.Rand) bool {
+		db := l.database()
+		defer db.Close()
+		ballast, err := os.Create(filepath.Join(disk, "ballast"))
+		must(l.t, err)
+		defer func() { must(l.t, errors.Join(ballast.Close(), os.Remove(ballast.Name()))) }()
+		for block := make([]byte, 1<<20); err == nil; {
+			_, err = ballast.Write(block)
+		}
+		goal := l.unavailable.Load() + 100
+		if newSegment {
+			db.Try(`SELECT pg_switch_wal()`)
+		}
+		l.rushing.Store(true)
+		rig.Eventually(l.t, "requests are refused", func() bool { return l.unavailable.Load() >= goal })
+		return errors.Is(err, syscall.ENOSPC)
+	}}
+}
+
+func TestOutOfSpace(t *testing.T) {
+	onlyLong(t)
+	t.Parallel()
+	disk := smallDisk(t)
+	l := newStage(t).private(disk).startLoad()
+	l.inflict(0, fill("fill the disk", disk, false), fill("fill the disk under the WAL", disk, true))
+	l.finish()
+}

@@ -1,0 +1,123 @@
+package chaos
+
+import (
+	"math/rand/v2"
+	"time"
+
+	"github.com/rollbook/rollbook/e2e/internal/history"
+	"github.com/rollbook/rollbook/e2e/internal/proxy"
+)
+
+// fault breaks something, and ends once its cause is gone. It reports whether it struck: a stall that held no byte did not.
+type fault struct {
+	name   string
+	strike func(l *load, n *node, random *rand.Rand) bool
+}
+
+func toClients(n *node) *proxy.Proxy  { return n.clients }
+func toDatabase(n *node) *proxy.Proxy { return n.database }
+func toLog(n *node) *proxy.Proxy      { return n.log }
+
+var (
+	kill = fault{"kill an instance", func(_ *load, n *node, _ *rand.Rand) bool {
+		n.kill()
+		bySignal := n.Wait() == -1
+		n.start()
+		return bySignal
+	}}
+	crash = fault{"crash PostgreSQL", func(l *load, _ *node, _ *rand.Rand) bool {
+		return l.crashPostgres(func() {})
+	}}
+	crashAll = fault{"crash everything", func(l *load, _ *node, _ *rand.Rand) bool {
+		return l.crashPostgres(func() {
+			for _, n := range l.nodes {
+				n.kill()
+			}
+			for _, n := range l.nodes {
+				if n.database != nil {
+					l.awaitPostgres()
+				}
+				n.start()
+			}
+		})
+	}}
+	rebuild = fault{"rebuild", func(l *load, n *node, random *rand.Rand) bool {
+		// The work goes on during the next faults. The audit checks that it ended in a swap.
+		all, outgoing := l.projections(), l.usersSchema()
+		if len(all) == 0 || !l.askRebuild(n, "users") {
+			return false
+		}
+		l.outgoingSchema = outgoing
+		return l.askRebuild(n, all[random.IntN(len(all))].Name)
+	}}
+
+	cutClients    = cut("cut off clients", toClients)
+	cutDatabase   = cut("cut off PostgreSQL", toDatabase)
+	cutLog        = cut("cut off the log", toLog)
+	stallDatabase = stall("stall PostgreSQL", toDatabase, 100*time.Millisecond, 600*time.Millisecond)
+	stallLog      = stall("stall the log", toLog, 100*time.Millisecond, 600*time.Millisecond)
+	// These outlast a write's five seconds, and some the ten that a lock may be held for.
+	hangDatabase = stall("hang PostgreSQL", toDatabase, 5500*time.Millisecond, 11*time.Second)
+	hangLog      = stall("hang the log", toLog, 5500*time.Millisecond, 7*time.Second)
+)
+
+// cut first holds replies back, so that some work is done whose outcome nobody learns.
+func cut(name string, which func(*node) *proxy.Proxy) fault {
+	return fault{name, func(_ *load, n *node, _ *rand.Rand) bool {
+		p := which(n)
+		defer p.Resume()
+		defer p.Cut()
+		return hold(p, 50*time.Millisecond, proxy.Replies)
+	}}
+}
+
+func stall(name string, which func(*node) *proxy.Proxy, least, most time.Duration) fault {
+	return fault{name, func(_ *load, n *node, random *rand.Rand) bool {
+		p := which(n)
+		defer p.Resume()
+		return hold(p, least+time.Duration(random.Int64N(int64(most-least))), proxy.Requests, proxy.Replies)
+	}}
+}
+
+// hold stalls a proxy for a time, which on a slow machine counts from the first byte that it stops.
+func hold(p *proxy.Proxy, lasting time.Duration, directions ...proxy.Direction) (struck bool) {
+	p.Stall(directions...)
+	for end := time.Now().Add(2 * time.Second); p.Held() == 0 && time.Now().Before(end); {
+		time.Sleep(5 * time.Millisecond)
+	}
+	time.Sleep(lasting)
+	return p.Held() > 0
+}
+
+// leastOutcomes is how often a run must see each outcome, such as an erasure or a refused If-Match.
+const leastOutcomes = 3
+
+// inflict deals out the faults in shuffled rounds, for so long and then until each has struck
+// and the load has seen enough. A run that gets there in no reasonable time has a finding.
+func (l *load) inflict(lasting time.Duration, faults ...fault) {
+	l.t.Helper()
+	random, struck := rand.New(rand.NewPCG(seed, 0)), history.Tally{}
+	for _, f := range faults {
+		struck[f.name] = 0
+	}
+	short := func() []history.Finding {
+		return append(struck.Short(1), history.Count(l.recorded()).Short(leastOutcomes)...)
+	}
+	var round []int
+	for end := l.now() + lasting; l.now() < end || len(short()) > 0 && l.now() < end+5*patience; round = round[1:] {
+		l.rush()
+		if len(round) == 0 {
+			round = random.Perm(len(faults))
+		}
+		f, began := faults[round[0]], l.now()
+		// Each fault draws from a source of its own, so that the order of the next ones depends on the seed alone.
+		if f.strike(l, l.nodes[random.IntN(len(l.nodes))], rand.New(rand.NewPCG(random.Uint64(), 0))) {
+			struck[f.name]++
+		}
+		l.timeline = append(l.timeline, began.Round(time.Millisecond).String()+" "+f.name)
+		time.Sleep(thinkTime)
+	}
+	l.rush()
+	l.report(short()...)
+	l.t.Logf("faults: %v", struck)
+}

@@ -1,0 +1,142 @@
+package chaos
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"net/http"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/rollbook/rollbook/e2e/internal/history"
+	"github.com/rollbook/rollbook/e2e/internal/rig"
+)
+
+const (
+	clients = 8
+	// thinkTime is the longest that a client rests between operations, except in the rush that precedes a fault.
+	thinkTime = 200 * time.Millisecond
+)
+
+// answered is the promise that the load itself checks.
+const answered history.Promise = "every answer is one that the manual allows"
+
+// load is clients at work on a stage, and the record of what they saw.
+type load struct {
+	*stage
+	ctx       context.Context
+	transport *http.Transport
+	secret    string
+	adminKey  string
+	began     time.Time
+	cast      cast
+	// timeline says when each fault began, and outgoingSchema what the last rebuild must replace.
+	timeline       []string
+	outgoingSchema string
+
+	working          sync.WaitGroup
+	rushing, stopped atomic.Bool
+	// acknowledged counts writes by node, and unavailable the 503s of all.
+	acknowledged [2]atomic.Int64
+	unavailable  atomic.Int64
+
+	mu       sync.Mutex
+	ops      []history.Op
+	findings []history.Finding
+}
+
+// client sends one operation at a time.
+type client struct {
+	*load
+	random *rand.Rand
+	number int
+	serial int
+	// again repeats an earlier write that was acknowledged.
+	again func()
+}
+
+func (s *stage) startLoad() *load {
+	l := &load{
+		stage: s, ctx: s.t.Context(), transport: &http.Transport{MaxIdleConnsPerHost: clients},
+		secret: s.nodes[0].Credentials().ClientSecret, adminKey: s.nodes[0].Credentials().AdminKey, began: time.Now(),
+	}
+	s.t.Cleanup(l.working.Wait)
+	for number := range clients {
+		c := &client{load: l, number: number, random: rand.New(rand.NewPCG(seed, uint64(number)+1)), again: func() {}}
+		l.working.Go(func() {
+			for !l.stopped.Load() && l.ctx.Err() == nil {
+				c.act()
+				c.rest()
+			}
+		})
+	}
+	return l
+}
+
+func (c *client) rest() {
+	until := time.Now().Add(time.Duration(c.random.Int64N(int64(thinkTime))))
+	for !c.rushing.Load() && time.Now().Before(until) {
+		time.Sleep(10 * time.Millisecond)
+	}
+}
+
+// choose returns an index, with a chance in proportion to its weight.
+func (c *client) choose(weights ...int) (index int) {
+	total := 0
+	for i, weight := range weights {
+		if total += weight; c.random.IntN(total) < weight {
+			index = i
+		}
+	}
+	return index
+}
+
+// rush has the clients go flat out until every instance has acknowledged more writes. So each fault
+// meets requests in flight, and the last one is known to be over, however slow the machine is.
+func (l *load) rush() {
+	l.t.Helper()
+	l.rushing.Store(true)
+	defer l.rushing.Store(false)
+	for i := range l.nodes {
+		goal := l.acknowledged[i].Load() + 8
+		rig.Eventually(l.t, "the instance acknowledges writes", func() bool { return l.acknowledged[i].Load() >= goal })
+	}
+}
+
+// stop waits until every operation has returned.
+func (l *load) stop() {
+	l.t.Helper()
+	l.stopped.Store(true)
+	var done atomic.Bool
+	go func() {
+		l.working.Wait()
+		done.Store(true)
+	}()
+	rig.Eventually(l.t, "every write that is retried has an answer", done.Load)
+}
+
+func (l *load) now() time.Duration { return time.Since(l.began) }
+
+func (l *load) record(op history.Op) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.ops = append(l.ops, op)
+}
+
+func (l *load) recorded() []history.Op {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return slices.Clone(l.ops)
+}
+
+func (l *load) complain(format string, args ...any) {
+	l.report(history.Finding{Promise: answered, Detail: fmt.Sprintf(format, args...)})
+}
+
+func (l *load) report(findings ...history.Finding) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.findings = append(l.findings, findings...)
+}

@@ -1,0 +1,80 @@
+package chaos
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/esdbtest"
+)
+
+// The pool is far smaller than the instances' together, so each of their connections keeps meeting other backends.
+const pgbouncerSettings = `
+[databases]
+rollbook = host=%s user=rollbook
+
+[pgbouncer]
+unix_socket_dir = %s
+listen_port = 5432
+auth_type = any
+pool_mode = transaction
+default_pool_size = 10
+server_round_robin = 1
+server_login_retry = 1
+`
+
+// startPgBouncer returns the directory of its socket. It opens no port.
+func (s *stage) startPgBouncer(program string) (socketDir string) {
+	dir := rig.Dir(s.t)
+	settings := filepath.Join(dir, "pgbouncer.ini")
+	must(s.t, os.WriteFile(settings, fmt.Appendf(nil, pgbouncerSettings, s.socketDir(), dir), 0o644))
+	cmd := exec.Command(program, "--quiet", settings)
+	cmd.Stderr = os.Stderr
+	if os.Geteuid() == 0 { // It refuses to run as root, and only PostgreSQL's user reaches that socket.
+		info, err := os.Stat(s.socketDir())
+		must(s.t, err)
+		owner := info.Sys().(*syscall.Stat_t)
+		must(s.t, os.Chown(dir, int(owner.Uid), int(owner.Gid)))
+		cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: owner.Uid, Gid: owner.Gid}}
+	}
+	must(s.t, cmd.Start())
+	s.t.Cleanup(func() {
+		_ = cmd.Process.Kill() // fails only if it has exited
+		_ = cmd.Wait()
+	})
+	rig.Eventually(s.t, "PgBouncer listens", func() bool {
+		_, err := os.Stat(filepath.Join(dir, socketName))
+		return err == nil
+	})
+	return dir
+}
+
+func TestBehindPgBouncerInTransactionMode(t *testing.T) {
+	program, err := exec.LookPath("pgbouncer")
+	if err != nil {
+		if program, err = exec.LookPath("/usr/sbin/pgbouncer"); err != nil {
+			t.Skip("pgbouncer is not installed")
+		}
+	}
+	t.Parallel()
+	s := newStage(t)
+	s.startPostgres()
+	l := s.pairAt(s.startPgBouncer(program), rig.Postgres).startLoad()
+	faults := []fault{kill, rebuild, cutDatabase}
+	if long {
+		faults = append(faults, crash, stallDatabase)
+	}
+	l.inflict(duration/4, faults...)
+	l.finish()
+
+	refusal := rig.Run(t, s.masterKey(), append([]string{"log", "copy", "--to", "eventstoredb", "--eventstore-url", esdbtest.Start(t, esdbtest.Options{}).URL()},
+		s.nodes[0].Flags...)...).Refusal()
+	if !strings.Contains(refusal, "pooler") {
+		t.Errorf("log copy said %q, want it to refuse a pooler", refusal)
+	}
+}

@@ -1,0 +1,125 @@
+package chaos
+
+import (
+	"net/url"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/rollbook/rollbook/e2e/internal/proxy"
+	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/localpg"
+)
+
+// node is an instance with the proxies around it. Each has its own, so that one can be cut off while the other goes on.
+type node struct {
+	*rig.Instance
+	// database is nil on the private PostgreSQL, and log where the log is in PostgreSQL.
+	clients, database, log *proxy.Proxy
+}
+
+func (n *node) start() {
+	n.Start()
+	n.clients.Target("tcp", strings.TrimPrefix(n.URL(), "http://"))
+}
+
+func (n *node) kill() {
+	n.clients.Target("", "")
+	n.Kill()
+}
+
+// stage is an installation that a test may break.
+type stage struct {
+	t     *testing.T
+	nodes []*node
+	// postgres is the directory of the PostgreSQL, which is the test's own.
+	postgres string
+	// binary, unless empty, takes the place of the real server.
+	binary string
+}
+
+func newStage(t *testing.T) *stage { return &stage{t: t} }
+
+// hostile has PostgreSQL lose in a crash whatever Rollbook does not itself ask to be durable.
+// Files that were written outlive kill -9, so fsync would only cost time.
+var hostile = map[string]string{"synchronous_commit": "off", "wal_buffers": "8MB", "fsync": "off", "shared_buffers": "32MB"}
+
+// startPostgres starts a PostgreSQL that comes back by itself after a crash.
+func (s *stage) startPostgres() *localpg.Server {
+	s.postgres = rig.Dir(s.t)
+	server, err := localpg.Start(s.t.Context(), localpg.Config{Dir: s.postgres, Settings: hostile})
+	must(s.t, err)
+	s.t.Cleanup(func() { must(s.t, server.Stop()) })
+	return server
+}
+
+const socketName = ".s.PGSQL.5432"
+
+// socketDir returns where PostgreSQL listens.
+func (s *stage) socketDir() string {
+	parsed, err := url.Parse(localpg.URL(s.postgres))
+	must(s.t, err)
+	return parsed.Query().Get("host")
+}
+
+func (s *stage) database() rig.Database { return rig.Connect(s.t, localpg.URL(s.postgres)) }
+
+// pair starts two instances on a new PostgreSQL.
+func (s *stage) pair(store rig.Store) *stage {
+	s.startPostgres()
+	return s.pairAt(s.socketDir(), store)
+}
+
+// pairAt starts two instances on the database whose socket is in a directory.
+func (s *stage) pairAt(socketDir string, store rig.Store) *stage {
+	var standIn *url.URL
+	if store == rig.ESDB {
+		var err error
+		standIn, err = url.Parse(esdbtest.Start(s.t, esdbtest.Options{}).URL())
+		must(s.t, err)
+	}
+	for i := range 2 {
+		// Proxies come first, so that they outlast the instance.
+		n := &node{database: proxy.Start(s.t)}
+		n.database.Target("unix", filepath.Join(socketDir, socketName))
+		flags := []string{"--database-url", "postgres://rollbook@" + n.database.Address() + "/rollbook?sslmode=disable"}
+		if standIn != nil {
+			n.log = proxy.Start(s.t)
+			n.log.Target("tcp", standIn.Host)
+			flags = append(flags, "--eventstore-url", "esdb://"+n.log.Address()+"?"+standIn.RawQuery)
+		}
+		if n.Instance = rig.NewInstance(s.t, flags...); i > 0 {
+			n.Env = s.masterKey()
+		}
+		s.add(n)
+	}
+	return s
+}
+
+// private starts one instance that runs its own PostgreSQL, with its data in a directory.
+func (s *stage) private(dir string) *stage {
+	n := &node{Instance: rig.NewInstance(s.t)}
+	n.DataDir = filepath.Join(dir, "data")
+	s.postgres = filepath.Join(n.DataDir, "postgres")
+	s.add(n)
+	return s
+}
+
+func (s *stage) add(n *node) {
+	if s.binary != "" {
+		n.Binary = s.binary
+	}
+	s.t.Cleanup(func() {
+		if s.t.Failed() {
+			s.t.Logf("an instance's log ends:\n%s", n.Remarks())
+		}
+	})
+	n.clients = proxy.Start(s.t)
+	n.start()
+	s.nodes = append(s.nodes, n)
+}
+
+func (s *stage) masterKey() []string {
+	return []string{"ROLLBOOK_MASTER_KEY=" + s.nodes[0].File("master.key")}
+}

@@ -78,7 +78,7 @@ func csvRows(text io.Reader, delimiter rune, skip func(csvscan.Record) bool, use
 	scanner := csvscan.New(text, delimiter, maxRowBytes)
 	return func() (Row, error) {
 		record, err := scanner.Next()
-		for err == nil && skip(record) {
+		for err == nil && (isFence(record) || skip(record)) {
 			record, err = scanner.Next()
 		}
 		if err != nil {
@@ -97,6 +97,11 @@ func csvRows(text io.Reader, delimiter rune, skip func(csvscan.Record) bool, use
 		}
 		return row, nil
 	}
+}
+
+// isFence reports whether a record is the line that Markdown puts around a block, which comes along when that is copied.
+func isFence(record csvscan.Record) bool {
+	return len(record.Cells) == 1 && strings.HasPrefix(record.Cells[0], "```") && !strings.Contains(record.Cells[0], "@")
 }
 
 var errSwallowed = errors.New("a quoted cell holds what look like other rows")

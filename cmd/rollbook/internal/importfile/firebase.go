@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -66,10 +65,13 @@ var (
 
 func looksLikeFirebase(record csvscan.Record) bool {
 	cells := record.Cells
-	return hasFirebaseShape(cells) && (cells[1] == "" || looksLikeEmail(cells[1])) && epochOrNothing.MatchString(cells[23])
+	return hasFirebaseShape(cells) && (cells[1] == "" || looksLikeEmail(cells[1])) && isEpochOrNothing(cells[23])
 }
 
-var epochOrNothing = regexp.MustCompile(`^(\d{10,13}|\d[.,]\d+E\+12)?$`)
+// isEpochOrNothing also takes a number as a spreadsheet may have formatted it, so that its row can say what is wrong.
+func isEpochOrNothing(cell string) bool {
+	return strings.Trim(cell, "0123456789.,'E+ \u00a0\u202f") == ""
+}
 
 func hasFirebaseShape(cells []string) bool {
 	if len(cells) < leastFirebaseCells {

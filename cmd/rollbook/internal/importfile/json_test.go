@@ -15,7 +15,7 @@ const (
   "users" : [ {
     "id" : "k1", "createdTimestamp" : 1693887631918, "username" : "ada_q", "enabled" : false, "totp" : false, "emailVerified" : true,
     "email" : "ada@example.com", "attributes" : { "locale" : [ "de" ], "zip" : [ "01067" ], "teams" : [ "a", "b" ] },
-    "credentials" : [ { "type" : "otp", "secretData" : "{\"value\":\"abc\"}" }, { "type" : "password", "value" : "open sesame" } ],
+    "credentials" : [ { "type" : "otp", "secretData" : "{\"value\":\"abc\"}" }, { "type" : "Password", "value" : "open sesame" } ],
     "requiredActions" : [ ], "realmRoles" : [ "coach" ], "notBefore" : 0
   }, {
     "id" : "k2", "username" : "bo@example.com", "enabled" : true
@@ -38,7 +38,7 @@ func TestOtherSystemsJSON(t *testing.T) {
 		}},
 		{name: "Auth0 with MD5", text: `[{"email":"ada@example.com","custom_password_hash":{"algorithm":"md5","hash":{"value":"00"}}}]`,
 			rows: []string{`1: must have the algorithm bcrypt, argon2 or pbkdf2, not "md5"; --drop-bad-hashes`}},
-		{name: "Keycloak", text: keycloakRealm, format: "Keycloak JSON", notes: []string{"line 4: second factors"}, rows: []string{
+		{name: "Keycloak", text: keycloakRealm, format: "Keycloak JSON", notes: []string{`line 4: a credential of the type "otp"`}, rows: []string{
 			`{"uid":"k1","email":"ada@example.com","emailVerified":true,"disabled":true,"username":"ada_q","locale":"de","password":"open sesame",
 			  "createdAt":"2023-09-05T04:20:31.918Z","attributes":{"zip":"01067","teams":["a","b"],"realmRoles":["coach"]}}`,
 			`{"uid":"k2","attributes":{"username":"bo@example.com"}}`,

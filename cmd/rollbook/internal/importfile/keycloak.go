@@ -1,10 +1,10 @@
 package importfile
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
+	"strings"
 )
 
 func (d *draft) takeKeycloak(doc document) error {
@@ -14,7 +14,8 @@ func (d *draft) takeKeycloak(doc document) error {
 	// Keycloak writes every setting of every user, even one that says nothing.
 	maps.DeleteFunc(doc, func(key string, value any) bool {
 		list, isList := value.([]any)
-		return isList && len(list) == 0 || key == "totp" && value == false || key == "notBefore" && value == json.Number("0")
+		text, isText := textOf(value)
+		return isList && len(list) == 0 || key == "totp" && value == false || key == "notBefore" && isText && strings.Trim(text, "0.") == ""
 	})
 	attributes, _ := doc["attributes"].(document)
 	unwrapSingles(attributes)
@@ -26,9 +27,11 @@ func (d *draft) takeKeycloak(doc document) error {
 	hasPassword := false
 	for _, item := range credentials {
 		credential, _ := item.(document)
-		switch {
-		case take(credential, "type") != "password" || hasPassword:
-			d.notes.add("second factors and earlier passwords were left out")
+		switch kind := take(credential, "type"); {
+		case spelling(kind) != "password":
+			d.notes.add(fmt.Sprintf("a credential of the type %.40q was left out", kind))
+		case hasPassword:
+			d.notes.add("a second password was left out")
 		case credential["value"] != nil:
 			doc["password"], hasPassword = credential["value"], true
 		default:
@@ -64,7 +67,7 @@ func keycloakHash(credential document) (string, error) {
 	}
 	hash, salt, iterations := take(secret, hashKey), take(secret, "salt"), take(data, "hashIterations")
 
-	switch algorithm := take(data, "algorithm"); algorithm {
+	switch algorithm := strings.ToLower(take(data, "algorithm")); algorithm {
 	case "pbkdf2", "pbkdf2-sha256", "pbkdf2-sha512":
 		return fmt.Sprintf("$%s$i=%s$%s$%s", algorithm, iterations, salt, hash), nil
 	case "argon2":

@@ -47,6 +47,7 @@ func TestATableReadsTheSameHoweverItIsSaved(t *testing.T) {
 		"clean":             members,
 		"title":             "Members, by email; 2024\nExported by \"Club\" on 03/04/2024¦¦¦¦¦¦¦\n\n" + members,
 		"title like JSON":   "[Draft] Members\n" + members,
+		"Markdown fence":    "```csv\n" + members + "```\n",
 		"separator hint":    "sep=¦\n" + members,
 		"empty rows":        "\n \n" + replace("\n00", "\n\n¦¦¦¦¦¦¦\n  \n00") + "\n¦¦\n",
 		"stray spaces":      replace("¦", " ¦ \u00a0", "\n00", " \n 00"),
@@ -75,8 +76,9 @@ func TestJSONReadsTheSameHoweverItIsSaved(t *testing.T) {
 	want := []string{`{"email":"zoe@example.com","displayName":"Zoë"}`, only("ada")}
 	for shape, text := range map[string]string{
 		"lines": first + "\n\n" + second, "array": " [" + first + "," + second + "]\n", "last comma": "[\n" + first + ",\n" + second + ",\n]",
-		"outer object": `{"groups":[{"email":"no@example.com"}],"users":[` + first + "," + second + `],"next":{"users":[]}}`,
-		"two exports":  `{"users":[` + first + "]}\n" + `{"users":[` + second + "]}",
+		"outer object":   `{"groups":[{"email":"no@example.com"}],"users":[` + first + "," + second + `],"next":{"users":[]}}`,
+		"Markdown fence": "```json\n" + first + "\n" + second + "\n```\n",
+		"two exports":    `{"users":[` + first + "]}\n" + `{"users":[` + second + "]}",
 	} {
 		for name, e := range encodings {
 			for endName, end := range lineEnds {

@@ -56,7 +56,7 @@ func (s *Scanner) Next() (Object, error) {
 			s.take(b)
 		case b == '\xef' && s.comes("\ufeff"):
 			s.unread = s.unread[len("\ufeff"):]
-		case b == '/' && s.comes("//"):
+		case b == '/' && s.comes("//"), b == '`' && s.comes("```"):
 			s.skipLine()
 		case b == '[' && s.lists == 0:
 			s.take(b)

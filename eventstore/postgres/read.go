@@ -55,6 +55,8 @@ func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit in
 
 // Head implements eventstore.Store.
 func (s *Store) Head(ctx context.Context) (eventstore.Position, error) {
+	ctx, cancel := database.Limited(ctx)
+	defer cancel()
 	var head int64
 	if err := s.pool.QueryRow(ctx, `SELECT coalesce(max(position), 0) FROM events`).Scan(&head); err != nil {
 		return eventstore.Position{}, failure("read the log's head", err)

@@ -11,9 +11,17 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
-// scanLimit is for callers with no deadline, such as a long reply. The statement's own limit covers neither the wait
+// queryLimit is for callers with no deadline, such as a long reply. A statement's own limit covers neither the wait
 // for a connection, nor a server that has gone silent, nor the statement's preparation, which may wait for a lock.
-const scanLimit = 30 * time.Second
+const queryLimit = 30 * time.Second
+
+// Limited gives one query a deadline, unless its context has one.
+func Limited(ctx context.Context) (context.Context, context.CancelFunc) {
+	if _, limited := ctx.Deadline(); limited {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, queryLimit)
+}
 
 // scanSettings last for one round trip. They give a scan a time limit, and have it planned once,
 // along the order of an index: a plan from table statistics would suit the average tenant and no other.
@@ -27,11 +35,8 @@ const scanSettings = `
 
 // Scan runs a query over a range of an index, and returns what read makes of each row.
 func Scan[T any](ctx context.Context, pool *pgxpool.Pool, sql string, args []any, read pgx.RowToFunc[T]) (all []T, err error) {
-	if _, limited := ctx.Deadline(); !limited {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, scanLimit)
-		defer cancel()
-	}
+	ctx, cancel := Limited(ctx)
+	defer cancel()
 	var trip pgx.Batch
 	trip.Queue(scanSettings)
 	trip.Queue(sql, args...).Query(func(rows pgx.Rows) (err error) {

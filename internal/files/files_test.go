@@ -2,10 +2,14 @@ package files
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"os"
 	"testing"
 	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/keyring"
@@ -105,5 +109,21 @@ func TestDetectType(t *testing.T) {
 		if got, err := DetectType([]byte(content)); got != want || (err == nil) != (want != "") {
 			t.Errorf("%q gave %q, %v; want %q", content, got, err, want)
 		}
+	}
+}
+
+// The download of a user's data has no deadline to pass on.
+func TestAReadAlwaysHasADeadline(t *testing.T) {
+	s, limited := newStore(t), false
+	watched, err := database.Connect(t.Context(), s.pool.Config().ConnString(), 1, func(c *pgxpool.Config) {
+		c.PrepareConn = func(ctx context.Context, _ *pgx.Conn) (bool, error) {
+			_, limited = ctx.Deadline()
+			return true, nil
+		}
+	})
+	expect(t, err, nil)
+	defer watched.Close()
+	if _, err := NewStore(watched, s.keys).Get(t.Context(), "ada", "1"); err != nil || !limited {
+		t.Errorf("got %v, and a deadline: %t", err, limited)
 	}
 }

@@ -107,8 +107,8 @@ func (s small) post(path string, bytes int) string {
 	return outcome(s.start(http.MethodPost, path, strings.NewReader(strings.Repeat("a", bytes)))) //nolint:bodyclose // outcome closes it.
 }
 
-func (s small) get(path string) string {
-	return outcome(s.start(http.MethodGet, path, nil)) //nolint:bodyclose // outcome closes it.
+func (s small) getFile() string {
+	return outcome(s.start(http.MethodGet, "/file", nil)) //nolint:bodyclose // outcome closes it.
 }
 
 // stall sends the start of a body, and gives the outcome if one comes.
@@ -154,10 +154,10 @@ func TestASlowUploadHoldsOnlyTheBytesThatItSent(t *testing.T) {
 		slow := make(chan string, 1)
 		finish := s.stall("/upload", 2*briefBytes, slow)
 		s.eventually("200 [] 200000", func() string { return s.post("/upload", 200_000) })
-		s.eventually(`503 [1] {"error":"the server is handling too many`, func() string { return s.get("/file") })
+		s.eventually(`503 [1] {"error":"the server is handling too many`, func() string { return s.getFile() })
 		finish()
 		s.eventually(fmt.Sprint("200 [] ", 2*briefBytes), func() string { return <-slow })
-		s.eventually(fmt.Sprint("200 [] ", testRoom), func() string { return s.get("/file") })
+		s.eventually(fmt.Sprint("200 [] ", testRoom), func() string { return s.getFile() })
 	})
 }
 
@@ -166,7 +166,7 @@ func TestAStalledUploadLosesItsRoom(t *testing.T) {
 		slow := make(chan string, 1)
 		s.stall("/upload", 2*briefBytes, slow)
 		s.eventually(refusedAsSlow, func() string {
-			if got := s.get("/file"); len(slow) == 0 {
+			if got := s.getFile(); len(slow) == 0 {
 				return got
 			}
 			return <-slow
@@ -183,7 +183,7 @@ func TestAStalledReaderHoldsNoPlaceAndLosesItsRoom(t *testing.T) {
 				return stalled.Status
 			})
 			s.eventually("200 [] 5", func() string { return s.post("/login", 5) })
-			s.eventually(fmt.Sprint("200 [] ", testRoom), func() string { return s.get("/file") })
+			s.eventually(fmt.Sprint("200 [] ", testRoom), func() string { return s.getFile() })
 			if got := outcome(stalled); got != "cut off" {
 				s.t.Errorf("the stalled reader of %s got %s", path, got)
 			}

@@ -49,7 +49,9 @@ func (s Source) Backup(ctx context.Context, caller domain.Caller, to io.Writer) 
 }
 
 func (s Source) write(ctx context.Context, to io.Writer) error {
-	if err := s.Site.CheckLog(ctx); err != nil {
+	checking, cancel := database.Limited(ctx)
+	defer cancel()
+	if err := s.Site.CheckLog(checking); err != nil {
 		return err
 	}
 	pool := database.Dedicated(s.Site.Writes)

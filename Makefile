@@ -56,7 +56,7 @@ fuzz:
 		done; \
 		[ -z "$$failed" ] || { echo "Failed:$$failed"; exit 1; }; }
 
-# The long form of e2e/chaos, which docs/faults.md describes: make chaos SEED=7 DURATION=10m
+# The long form of e2e/chaos, which docs/reference/faults.md describes: make chaos SEED=7 DURATION=10m
 SEED := 1
 DURATION := 1m
 chaos:

@@ -1,4 +1,4 @@
-# Laid over compose.yaml: three EventStoreDB nodes, with TLS and passwords. See docs/deployment.md.
+# Laid over compose.yaml: three EventStoreDB nodes, with TLS and passwords. See docs/reference/deployment.md.
 # A name of its own keeps its volumes apart from the single node's.
 name: rollbook-cluster
 

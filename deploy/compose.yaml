@@ -1,4 +1,4 @@
-# PostgreSQL, one EventStoreDB node and two Rollbook instances. See docs/deployment.md.
+# PostgreSQL, one EventStoreDB node and two Rollbook instances. See docs/reference/deployment.md.
 name: rollbook
 
 x-rollbook: &rollbook

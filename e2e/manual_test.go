@@ -18,7 +18,7 @@ func TestTheManualsRequestsSucceedInOrder(t *testing.T) {
 	shellBlock := regexp.MustCompile("(?s)```sh\n(.*?)```")
 
 	script := `DATA=$1; cd "$2"; curl() { command curl --fail --show-error "$@"; }; set -eux -o pipefail` + "\n"
-	for _, page := range []string{"README.md", "docs/partner-api.md", "docs/sign-in.md", "docs/web-api.md", "docs/accounts.md", "docs/mobile.md", "docs/admin.md", "docs/audit.md"} {
+	for _, page := range []string{"README.md", "docs/reference/partner-api.md", "docs/reference/sign-in.md", "docs/reference/web-api.md", "docs/reference/accounts.md", "docs/reference/mobile.md", "docs/reference/admin.md", "docs/reference/audit.md"} {
 		text, err := os.ReadFile("../" + page)
 		if err != nil {
 			t.Fatal(err)

@@ -1,4 +1,4 @@
-// Package chaos runs Rollbook under mixed load while things break, and checks its promises. docs/faults.md describes it.
+// Package chaos runs Rollbook under mixed load while things break, and checks its promises. docs/reference/faults.md describes it.
 package chaos
 
 import (

@@ -1,5 +1,5 @@
 // Package audit is the tamper evidence of a tenant's log: its Merkle tree, the signed checkpoints
-// of that, and the export that an auditor checks them against. docs/audit.md describes the formats.
+// of that, and the export that an auditor checks them against. docs/reference/audit.md describes the formats.
 package audit
 
 import (

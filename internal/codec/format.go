@@ -1,4 +1,4 @@
-// Package codec is the stored form of events, which docs/event-format.md describes.
+// Package codec is the stored form of events, which docs/reference/event-format.md describes.
 // Whatever any release wrote must open here: the golden files in testdata hold us to that.
 package codec
 

@@ -1,4 +1,4 @@
-// Package archive is the stored form of a backup, which docs/backup.md describes: JSON lines in gzip.
+// Package archive is the stored form of a backup, which docs/reference/backup.md describes: JSON lines in gzip.
 // Whatever any release wrote must open here, and the golden archives of the end-to-end tests hold us to that.
 package archive
 

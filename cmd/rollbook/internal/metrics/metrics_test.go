@@ -91,7 +91,7 @@ func TestTheManualNamesExactlyTheMetricsThatExist(t *testing.T) {
 	m.WatchProjections(func(context.Context) ([]views.Projection, error) {
 		return []views.Projection{{Name: "users", Lag: new(0)}}, nil
 	})
-	manual, err := os.ReadFile("../../../../docs/monitoring.md")
+	manual, err := os.ReadFile("../../../../docs/reference/monitoring.md")
 	if err != nil {
 		t.Fatal(err)
 	}

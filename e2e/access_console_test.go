@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"net/http"
 	"regexp"
 	"slices"
 	"strings"
@@ -18,7 +19,7 @@ var consoleScopes = map[string][]string{
 	"audit write":      {"/users/{userId}/timeline", "/accounts/{accountId}/timeline", "/events", "/audit", "/audit/checkpoint"},
 	"write": {
 		"/new-user", "/users/{userId}/edit", "/users/{userId}/attributes", "/users/{userId}/block", "/users/{userId}/unblock",
-		"/users/{userId}/delete", "/users/{userId}/erase", "/users/{userId}/sessions", "/users/{userId}/sessions/{sessionId}/end",
+		"/users/{userId}/delete", "/users/{userId}/erase", "/users/{userId}/sessions",
 		"/new-account", "/accounts/{accountId}/standing", "/accounts/{accountId}/grant",
 		"/accounts/{accountId}/access/{granteeId}", "/accounts/{accountId}/access/{granteeId}/revoke",
 		"/webhooks", "/new-webhook", "/webhooks/{webhookId}", "/webhooks/{webhookId}/edit", "/webhooks/{webhookId}/delete",
@@ -40,8 +41,7 @@ func furnish(tn tenant) *strings.Replacer {
 	org := tn.Post("/accounts", object("ownerId", ada.id, "name", markupInText)).Want(201).Text("account.uid")
 	key := tn.admin().Post("/keys", object("scope", "read", "label", markupInText)).Want(201).Text("keyId")
 	tn.awaitDelivery(hook, "eventType", "user.created")
-	return strings.NewReplacer("{userId}", ada.id, "{granteeId}", ada.id, "{accountId}", org, "{keyId}", key,
-		"/webhooks/{webhookId}", hook, "{sessionId}", ada.Get("/api/user/sessions").Want(200).Text("sessions.0.id"))
+	return strings.NewReplacer("{userId}", ada.id, "{granteeId}", ada.id, "{accountId}", org, "{keyId}", key, "/webhooks/{webhookId}", hook)
 }
 
 func (tn tenant) operators() map[string]operator {
@@ -70,7 +70,7 @@ func TestTheConsoleDoesNothingThatTheKeyCannot(t *testing.T) {
 	for _, route := range (console.API{}).Routes() {
 		template := strings.TrimPrefix(route.Path, "/console/tenants/{clientId}")
 		path, allowed := ids.Replace(template), scopesOf[template]
-		if route.Method == "POST" {
+		if route.Method == http.MethodPost {
 			operators["admin"].with("Sec-Fetch-Site", "same-site").post(path).want(403).says("another site")
 			operators["admin"].with("Origin", "https://elsewhere.example").post(path).want(403).says("another site")
 		}
@@ -87,7 +87,7 @@ func TestTheConsoleDoesNothingThatTheKeyCannot(t *testing.T) {
 		for scope, o := range operators {
 			if !slices.Contains(allowed, scope) {
 				o.send(route.Method, path).want(403).says("may not")
-			} else if route.Method == "GET" {
+			} else if route.Method == http.MethodGet {
 				if page := o.get(path).want(200).html; strings.Contains(page, "<script>alert") || strings.Contains(page, "<img src=x") {
 					t.Errorf("%s shows a user's text as markup", template)
 				}

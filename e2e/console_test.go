@@ -30,9 +30,10 @@ func TestAUsersLifeInTheConsole(t *testing.T) {
 	o.submit(at+"/attributes", "attributes", `{"plan": "pro"}`)
 	tn.Get(at).Has("user.personalInfo", `{"firstName":"Grace","lastName":"Quill","height":170.50}`).Has("user.attributes", `{"plan":"pro"}`).Lacks("user.player")
 
-	o.submit(o.get(at + "/sessions").all(`href="([^"]+/end)"`)[0]).says("The session is ended")
-	grace.Get(authAPI + "/me").Want(401)
+	o.get(at + "/sessions").says("Active Password")
 	o.submit(at + "/block").says("Blocked")
+	o.get(at + "/sessions").says("Ended Password")
+	grace.Get(authAPI + "/me").Want(401)
 	tn.login("grace@example.com", password).Want(403)
 	o.submit(at + "/unblock")
 	tn.login("grace@example.com", password).Want(200)

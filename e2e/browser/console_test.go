@@ -71,6 +71,8 @@ func TestTheConsole(t *testing.T) {
 		db := site.Database(b.t)
 		db.Exec(`DELETE FROM rollbook_users.terms`)
 		b.visit("/console/projections")
+		b.follow("#check-users")
+		b.shows("#p-users", "Rows that differ from a replay")
 		release := db.BlockProjections()
 		b.follow("#rebuild-users")
 		b.shows("#p-users", "Rebuilding")
@@ -79,6 +81,19 @@ func TestTheConsole(t *testing.T) {
 		b.shows("#p-users", "Live")
 		b.visit(home + "/users?attributeKey=plan&attributeValue=free")
 		b.shows("tbody", "bob@example.com")
+	})
+
+	b.run("pages serve while the overview's figures are first counted", func(b tab) {
+		db := site.Database(b.t)
+		release := db.BlockProjections()
+		db.Exec(`DROP SCHEMA rollbook_activity CASCADE`)
+		b.visit(home)
+		b.shows("main", "Counting the past")
+		b.shows("#health", "activity: rebuilding")
+		release()
+		b.holds(`!document.querySelector("#health").innerText.includes("rebuilding")`)
+		b.visit(home)
+		b.shows(".chart", "Users 2 today")
 	})
 
 	b.run("markup in a name is text, also where it arrives live", func(b tab) {

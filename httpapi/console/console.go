@@ -72,7 +72,6 @@ func (a API) Routes() []rest.Route {
 		ask(oneUser+"/erase", write, a.eraseUser),
 		// The API shows sign-ins and devices to a key only as history.
 		get(oneUser+"/sessions", a.admit(domain.ReadUsers, domain.ReadHistory), a.listSessions),
-		ask(oneUser+"/sessions/{sessionId}/end", write, a.endSession),
 		get(oneUser+"/timeline", audit, a.userTimeline),
 
 		get(client+"/accounts", read, a.listAccounts),

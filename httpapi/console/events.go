@@ -45,7 +45,7 @@ func (a API) listEvents(r *rest.Request) (rest.Reply, error) {
 	}
 	if e, status := callersFault(err); e != nil {
 		v.Problem = sentence(e.Message)
-		return withStatus(render(r, "events", top("Events"), v), status), nil
+		return withStatus(render(r, "events", top("Events"), v), status), nil //nolint:nilerr // The page shows it.
 	}
 	return render(r, "events", top("Events"), v), err
 }

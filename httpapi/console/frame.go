@@ -112,7 +112,6 @@ var notices = map[notice]string{
 	"unblocked":       "The user can sign in again.",
 	"deleted":         "The user is deleted. Their history is kept.",
 	"erased":          "The user is erased.",
-	"session-ended":   "The session is ended.",
 	"account-opened":  "The organisation is created.",
 	"granted":         "Access is granted.",
 	"revoked":         "Access is revoked.",

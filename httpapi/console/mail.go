@@ -31,7 +31,7 @@ func (a API) listMail(r *rest.Request) (rest.Reply, error) {
 	to, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) user.Email { return input.Param(q, "to", "", user.ParseEmail) })
 	if e, status := callersFault(err); e != nil {
 		v.Problem = "Enter a whole email address."
-		return withStatus(render(r, "mail", top("Mailbox"), v), status), nil
+		return withStatus(render(r, "mail", top("Mailbox"), v), status), nil //nolint:nilerr // The page shows it.
 	}
 	found, err := a.Post.Mailbox(r.Context(), to)
 	for _, m := range found {

@@ -66,16 +66,3 @@ func (a API) eraseUser(r *rest.Request) (dialog, error) {
 		},
 	}, err
 }
-
-func (a API) endSession(r *rest.Request) (dialog, error) {
-	_, s, h, err := a.existingUser(r)
-	list := href(r, "users", s.ID, "sessions")
-	return dialog{
-		head: h.below(s.Href, "End this session?"), Button: "End session", Danger: true, Back: list,
-		Intro: s.Name + " will be signed out there at once, and its device will get no more notifications.",
-		save: func([]byte) (rest.Reply, error) {
-			_, err := a.Commands.EndSession(r.Context(), r.Command(), s.ID, r.Var("sessionId"))
-			return done(list, "session-ended", err)
-		},
-	}, err
-}

@@ -36,10 +36,11 @@ test-postgres:
 test-esdb:
 	ROLLBOOK_TEST_STORE=esdb $(TEST) ./e2e
 
-# Each folder of e2e is a suite. They run one at a time, as each keeps the machine busy.
+# Each folder of e2e is a suite. They run one at a time, as each keeps the machine busy,
+# and from their own folder, as go test otherwise hides the line that says why one is skipped.
 test-suites:
 	@status=0; for suite in $$($(TESTED) ./e2e/... | grep -Ev '/e2e($$|/internal/)'); do \
-		$(TEST) $$suite || status=1; \
+		(cd e2e/$${suite#*/e2e/} && $(TEST)) || status=1; \
 	done; exit $$status
 
 # The race detector in the whole server, on EventStoreDB, where the tests of faults are. It takes too long for CI.

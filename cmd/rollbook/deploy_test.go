@@ -13,6 +13,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/masterkey"
 )
 
@@ -26,17 +27,10 @@ var (
 	required = regexp.MustCompile(`^\$\{(\w+):\?[^}]*\}$`)
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func read(t *testing.T, path ...string) string {
 	t.Helper()
 	text, err := os.ReadFile(filepath.Join(path...))
-	must(t, err)
+	expect.NoError(t, err)
 	return string(text)
 }
 
@@ -47,14 +41,14 @@ func script(t *testing.T, name string) (dir string, run func() error) {
 		t.Skip("openssl is not installed")
 	}
 	dir = t.TempDir()
-	must(t, os.WriteFile(filepath.Join(dir, name), []byte(read(t, deploy, name)), 0o600))
+	expect.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(read(t, deploy, name)), 0o600))
 	return dir, func() error { return exec.CommandContext(t.Context(), "sh", filepath.Join(dir, name)).Run() }
 }
 
 func expectPrivate(t *testing.T, path string) {
 	t.Helper()
 	info, err := os.Stat(path)
-	must(t, err)
+	expect.NoError(t, err)
 	if info.Mode().Perm()&0o077 != 0 {
 		t.Errorf("%s has the mode %v", path, info.Mode())
 	}
@@ -62,7 +56,7 @@ func expectPrivate(t *testing.T, path string) {
 
 func TestDeploymentsSetOnlyVariablesThatServeReads(t *testing.T) {
 	serve, err := kong.Trace(newParser(), []string{"serve"})
-	must(t, err)
+	expect.NoError(t, err)
 	var known []string
 	for _, flag := range serve.Flags() {
 		known = append(known, flag.Envs...)
@@ -82,14 +76,14 @@ func TestDeploymentsSetOnlyVariablesThatServeReads(t *testing.T) {
 
 func TestEverySecretIsRequiredAndMadeAfresh(t *testing.T) {
 	dir, run := script(t, "make-secrets")
-	must(t, run())
+	expect.NoError(t, run())
 	expectPrivate(t, filepath.Join(dir, ".env"))
 	env := read(t, dir, ".env")
 	if run() == nil || read(t, dir, ".env") != env {
 		t.Error("a second run must fail, and leave the secrets as they are")
 	}
 	otherDir, runOther := script(t, "make-secrets")
-	must(t, runOther())
+	expect.NoError(t, runOther())
 	made, other := map[string]string{}, read(t, otherDir, ".env")
 	for line := range strings.FieldsSeq(env) {
 		name, value, _ := strings.Cut(line, "=")
@@ -98,7 +92,7 @@ func TestEverySecretIsRequiredAndMadeAfresh(t *testing.T) {
 		}
 	}
 	_, err := masterkey.Parse(made["ROLLBOOK_MASTER_KEY"])
-	must(t, err)
+	expect.NoError(t, err)
 
 	used := map[string]bool{}
 	for _, file := range deployFiles {
@@ -118,9 +112,9 @@ func TestEverySecretIsRequiredAndMadeAfresh(t *testing.T) {
 func TestRenewedNodeCertificatesServeBothEndsUnderTheFirstAuthority(t *testing.T) {
 	dir, run := script(t, "make-certs")
 	certs, roots := filepath.Join(dir, "certs"), x509.NewCertPool()
-	must(t, run())
+	expect.NoError(t, run())
 	roots.AppendCertsFromPEM([]byte(read(t, certs, "ca", "ca.crt")))
-	must(t, run())
+	expect.NoError(t, run())
 	expectPrivate(t, certs)
 
 	nodes := regexp.MustCompile(`NODE_HOST_ADVERTISE_AS: (\S+)`).FindAllStringSubmatch(read(t, deploy, "compose.cluster.yaml"), -1)
@@ -130,10 +124,10 @@ func TestRenewedNodeCertificatesServeBothEndsUnderTheFirstAuthority(t *testing.T
 	for _, node := range nodes {
 		host := node[1]
 		pair, err := tls.LoadX509KeyPair(filepath.Join(certs, host, "node.crt"), filepath.Join(certs, host, "node.key"))
-		must(t, err)
+		expect.NoError(t, err)
 		for _, usage := range []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth, x509.ExtKeyUsageClientAuth} {
 			_, err := pair.Leaf.Verify(x509.VerifyOptions{DNSName: host, Roots: roots, KeyUsages: []x509.ExtKeyUsage{usage}})
-			must(t, err)
+			expect.NoError(t, err)
 		}
 		if name := pair.Leaf.Subject.CommonName; name != "eventstoredb-node" {
 			t.Errorf("%s has the common name %q", host, name)

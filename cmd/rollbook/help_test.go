@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 var (
@@ -109,7 +111,7 @@ func TestOtherWaysToAskForHelpOrTheVersion(t *testing.T) {
 		}
 	}
 	parsed, err := newParser().Parse(withAliases([]string{"--version"}))
-	must(t, err)
+	expect.NoError(t, err)
 	if parsed.Command() != "version" {
 		t.Errorf("--version runs %s", parsed.Command())
 	}

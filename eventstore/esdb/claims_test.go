@@ -9,6 +9,7 @@ import (
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // stall holds up the first append to one of the log's streams inside the server, until resume returns its outcome.
@@ -44,7 +45,7 @@ func TestAStalledClaimIsFencedOut(t *testing.T) {
 	_, err := slow.Append(t.Context(), change("x", 1, "+a +b"))
 	wantErr(t, err, eventstore.ErrClaimed)
 	mustAppend(t, rival, change("z", 0, "+a"))
-	wantEqual(t, readAll(t, rival), []string{"x " + eventstore.FenceType, "y +b", "z +a"})
+	expect.Equal(t, readAll(t, rival), []string{"x " + eventstore.FenceType, "y +b", "z +a"})
 }
 
 func TestAClaimThatLandsWithinTheGraceWins(t *testing.T) {
@@ -61,7 +62,7 @@ func TestAClaimThatLandsWithinTheGraceWins(t *testing.T) {
 	})
 	_, err := rival.Append(t.Context(), change("y", 0, "+a"))
 	wantErr(t, err, eventstore.ErrClaimed)
-	wantEqual(t, readAll(t, rival), []string{"x +a"})
+	expect.Equal(t, readAll(t, rival), []string{"x +a"})
 }
 
 func TestAStalledReleaseKeepsTheValueUntilItLands(t *testing.T) {
@@ -71,9 +72,9 @@ func TestAStalledReleaseKeepsTheValueUntilItLands(t *testing.T) {
 	resume := stall(t, cluster, slow, change("x", 1, "-a"))
 	_, err := rival.Append(t.Context(), change("y", 0, "+a"))
 	wantErr(t, err, eventstore.ErrClaimed)
-	must(t, resume())
+	expect.NoError(t, resume())
 	mustAppend(t, rival, change("y", 0, "+a"))
-	wantEqual(t, readAll(t, rival), []string{"x +a", "x -a", "y +a"})
+	expect.Equal(t, readAll(t, rival), []string{"x +a", "x -a", "y +a"})
 }
 
 func TestARefusalLeavesNoReservationToWaitOut(t *testing.T) {
@@ -82,7 +83,7 @@ func TestARefusalLeavesNoReservationToWaitOut(t *testing.T) {
 	_, err := s.Append(t.Context(), change("y", 0, "+a +b +c"))
 	wantErr(t, err, eventstore.ErrClaimed)
 	mustAppend(t, s, change("z", 0, "+a +b"))
-	wantEqual(t, readAll(t, s), []string{"x +c", "z +a +b"})
+	expect.Equal(t, readAll(t, s), []string{"x +c", "z +a +b"})
 }
 
 // Each call that a change of value makes, fence included, meets each fault in turn.
@@ -95,7 +96,7 @@ func TestAFaultAtAnyCallIsSafeToRetry(t *testing.T) {
 				s := open(t, inNewNamespace(cluster.URL()))
 				s.claims.grace = time.Millisecond
 				mustAppend(t, s, change("x", 0, "+old"))
-				must(t, s.claims.reserveAll(t.Context(), change("crashed", 0, "+new")))
+				expect.NoError(t, s.claims.reserveAll(t.Context(), change("crashed", 0, "+new")))
 
 				var calls atomic.Int64
 				cluster.Intercept(func(call esdbtest.Call) esdbtest.Fault {
@@ -109,14 +110,14 @@ func TestAFaultAtAnyCallIsSafeToRetry(t *testing.T) {
 					at, err = s.Append(t.Context(), change("x", 1, "+new -old"))
 				}
 				cluster.Intercept(nil)
-				must(t, err)
-				wantEqual(t, at, head(t, s))
+				expect.NoError(t, err)
+				expect.Equal(t, at, head(t, s))
 
 				_, err = s.Append(t.Context(), change("y", 0, "+new"))
 				wantErr(t, err, eventstore.ErrClaimed)
 				mustAppend(t, s, change("y", 0, "+old"))
 				want := []string{"x +old", "crashed " + eventstore.FenceType, "x +new -old", "y +old"}
-				wantEqual(t, readAll(t, s), want)
+				expect.Equal(t, readAll(t, s), want)
 				struck = calls.Load() >= nth
 			})
 		}

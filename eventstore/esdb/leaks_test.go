@@ -20,6 +20,7 @@ import (
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // clientSide matches the goroutines of the pool, of the client and of gRPC's client side.
@@ -51,15 +52,15 @@ func watchGoroutines() (running func() int) {
 func wantNothingLeft(t *testing.T, cluster *esdbtest.Cluster, running func() int, s *Store) {
 	t.Helper()
 	s.Close()
-	eventually(t, "every connection is closed", func() bool { return cluster.Connections() == 0 })
-	eventually(t, "every goroutine has ended", func() bool { return running() == 0 })
+	expect.Eventually(t, "every connection is closed", func() bool { return cluster.Connections() == 0 })
+	expect.Eventually(t, "every goroutine has ended", func() bool { return running() == 0 })
 }
 
 // serve answers every call with answer, on a port of loopback.
 func serve(t *testing.T, answer func(method string, call grpc.ServerStream) error) (port int) {
 	t.Helper()
 	listener, err := new(net.ListenConfig).Listen(context.Background(), "tcp", "127.0.0.1:0")
-	must(t, err)
+	expect.NoError(t, err)
 	server := grpc.NewServer(grpc.UnknownServiceHandler(func(_ any, call grpc.ServerStream) error {
 		method, _ := grpc.MethodFromServerStream(call)
 		return answer(method, call)
@@ -96,6 +97,6 @@ func TestALeaderOutOfReachIsSoughtByGossip(t *testing.T) {
 	s := open(t, "esdb://127.0.0.1:"+strconv.Itoa(follower)+"?tls=false")
 	_, err := s.Head(t.Context())
 	wantErr(t, err, eventstore.ErrUnavailable)
-	eventually(t, "the leader has been tried several times", func() bool { return attempts.Load() >= 5 })
-	wantEqual(t, redirects.Load(), 1)
+	expect.Eventually(t, "the leader has been tried several times", func() bool { return attempts.Load() >= 5 })
+	expect.Equal(t, redirects.Load(), 1)
 }

@@ -12,11 +12,12 @@ import (
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 func awaitRecovery(t *testing.T, s *Store) {
 	t.Helper()
-	eventually(t, "the store answers again", func() bool {
+	expect.Eventually(t, "the store answers again", func() bool {
 		_, err := s.Head(t.Context())
 		return err == nil
 	})
@@ -48,8 +49,8 @@ func wantAllToFail(ctx context.Context, t *testing.T, s *Store, want ...error) {
 func TestOpenDoesNotConnect(t *testing.T) {
 	cluster, running := esdbtest.Start(t, esdbtest.Options{}), watchGoroutines()
 	s := open(t, cluster.URL())
-	wantEqual(t, running(), 0)
-	wantEqual(t, cluster.Connections(), 0)
+	expect.Equal(t, running(), 0)
+	expect.Equal(t, cluster.Connections(), 0)
 	s.Close()
 	wantAllToFail(t.Context(), t, s, eventstore.ErrUnavailable)
 }
@@ -73,7 +74,7 @@ func TestCallsFailWhileTheServerIsDownAndWorkAfterwards(t *testing.T) {
 			for _, record := range want {
 				wantNext(t, next, record)
 			}
-			wantEqual(t, readAll(t, s), want)
+			expect.Equal(t, readAll(t, s), want)
 
 			cluster.Down()
 			_, err := next()
@@ -105,7 +106,7 @@ func TestNoCallOutlastsItsContextWhileTheServerHangs(t *testing.T) {
 	resume()
 	awaitRecovery(t, s)
 	mustAppend(t, s, change("late", 0, "+late"))
-	wantEqual(t, readAll(t, s), []string{"x before", "late +late"})
+	expect.Equal(t, readAll(t, s), []string{"x before", "late +late"})
 	wantNothingLeft(t, cluster, running, s)
 }
 
@@ -135,8 +136,8 @@ func TestRefusalsUnderLoadLeakNothing(t *testing.T) {
 		})
 	}
 	writing.Wait()
-	wantEqual(t, len(readAll(t, s)), writers*each)
-	eventually(t, "only the pool's connections are open", func() bool { return cluster.Connections() <= mostCalls+1 })
+	expect.Equal(t, len(readAll(t, s)), writers*each)
+	expect.Eventually(t, "only the pool's connections are open", func() bool { return cluster.Connections() <= mostCalls+1 })
 	wantNothingLeft(t, cluster, running, s)
 }
 
@@ -175,9 +176,9 @@ func TestEveryCallGoesToTheNewLeader(t *testing.T) {
 		at := mustAppend(t, writer, change("x", version, what))
 		for _, s := range []*Store{reader, unaware} {
 			records, err := s.ReadStream(t.Context(), "x", version, 1)
-			must(t, err)
-			wantEqual(t, len(records), 1)
-			wantEqual(t, head(t, s), at)
+			expect.NoError(t, err)
+			expect.Equal(t, len(records), 1)
+			expect.Equal(t, head(t, s), at)
 		}
 		wantNext(t, next, "x "+what)
 		cluster.MoveLeader()
@@ -205,13 +206,13 @@ func TestAConnectionThatFailsWhileOthersWorkIsNoOutage(t *testing.T) {
 	})
 	before, _ := s.pool.state()
 	mustAppend(t, s, change("y", 0, "second"))
-	must(t, <-slow)
-	eventually(t, "the attempt to connect has ended", func() bool {
+	expect.NoError(t, <-slow)
+	expect.Eventually(t, "the attempt to connect has ended", func() bool {
 		s.pool.mu.Lock()
 		defer s.pool.mu.Unlock()
 		return !s.pool.connecting
 	})
 	after, down := s.pool.state()
-	must(t, down)
-	wantEqual(t, after == before, true)
+	expect.NoError(t, down)
+	expect.Equal(t, after == before, true)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/internal/conformance"
 	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 func TestConformance(t *testing.T) {
@@ -20,13 +21,13 @@ func TestNamespacesShareNothing(t *testing.T) {
 	// One name begins with the other.
 	stores := []*Store{open(t, url), open(t, url+"x")}
 	for _, s := range stores {
-		wantEqual(t, head(t, s), eventstore.Position{})
-		wantEqual(t, readAll(t, s), nil)
+		expect.Equal(t, head(t, s), eventstore.Position{})
+		expect.Equal(t, readAll(t, s), nil)
 		at := mustAppend(t, s, change("x", 0, "+a"))
-		wantEqual(t, head(t, s), at)
+		expect.Equal(t, head(t, s), at)
 	}
 	for _, s := range stores {
-		wantEqual(t, readAll(t, s), []string{"x +a"})
+		expect.Equal(t, readAll(t, s), []string{"x +a"})
 	}
 }
 
@@ -49,18 +50,18 @@ func TestABusyNeighbourIsPassedOverOnce(t *testing.T) {
 
 	mustAppend(t, neighbour, many("older", 3*pageLength))
 	ours := mustAppend(t, s, change("x", 0, "first"))
-	wantEqual(t, head(t, s), ours)
+	expect.Equal(t, head(t, s), ours)
 	reads.Store(0)
 	_, err := s.ReadAll(t.Context(), eventstore.Position{}, 1)
-	must(t, err)
+	expect.NoError(t, err)
 	wantReads(1, "finding the first record")
 
 	theirs := mustAppend(t, neighbour, many("newer", 3*pageLength))
-	wantEqual(t, head(t, s), ours)
+	expect.Equal(t, head(t, s), ours)
 	for version := range int64(3) {
 		reads.Store(0)
 		mustAppend(t, neighbour, change("y", version, "more"))
-		wantEqual(t, head(t, s), ours)
+		expect.Equal(t, head(t, s), ours)
 		wantReads(2, "finding the head again")
 	}
 
@@ -68,15 +69,15 @@ func TestABusyNeighbourIsPassedOverOnce(t *testing.T) {
 	var checkpoint eventstore.Position
 	err = s.Follow(t.Context(), ours, func(b eventstore.Batch) error {
 		checkpoint = b.Through
-		wantEqual(t, len(b.Records), 0)
+		expect.Equal(t, len(b.Records), 0)
 		return errEnough
 	})
 	wantErr(t, err, errEnough)
-	wantEqual(t, checkpoint.After(ours) && !checkpoint.After(theirs) && reaches(t, s, checkpoint), true)
-	wantEqual(t, reaches(t, s, eventstore.Position{Major: ours.Major + 1, Minor: ours.Minor + 1}), false)
+	expect.Equal(t, checkpoint.After(ours) && !checkpoint.After(theirs) && reaches(t, s, checkpoint), true)
+	expect.Equal(t, reaches(t, s, eventstore.Position{Major: ours.Major + 1, Minor: ours.Minor + 1}), false)
 	last := mustAppend(t, s, change("x", 1, "second"))
-	wantEqual(t, head(t, s), last)
-	wantEqual(t, readAll(t, s), []string{"x first", "x second"})
+	expect.Equal(t, head(t, s), last)
+	expect.Equal(t, readAll(t, s), []string{"x first", "x second"})
 }
 
 func TestBatchesAreBounded(t *testing.T) {
@@ -108,12 +109,12 @@ func TestBatchesAreBounded(t *testing.T) {
 		return nil
 	})
 	wantErr(t, err, errEnough)
-	wantEqual(t, total, 3*pageLength+12)
-	wantEqual(t, longest > 1, true)
+	expect.Equal(t, total, 3*pageLength+12)
+	expect.Equal(t, longest > 1, true)
 
 	large, err := s.ReadStream(t.Context(), "large", 0, 1)
-	must(t, err)
+	expect.NoError(t, err)
 	page, err := s.ReadAll(t.Context(), large[0].Position, 100)
-	must(t, err)
+	expect.NoError(t, err)
 	wantBounded(page)
 }

@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
 	"github.com/google/uuid"
 
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // patience bounds every wait. Only a failing test uses it up.
@@ -47,21 +47,21 @@ func many(stream string, events int) eventstore.Append {
 func mustAppend(t *testing.T, s *Store, a eventstore.Append) eventstore.Position {
 	t.Helper()
 	at, err := s.Append(t.Context(), a)
-	must(t, err)
+	expect.NoError(t, err)
 	return at
 }
 
 func head(t *testing.T, s *Store) eventstore.Position {
 	t.Helper()
 	at, err := s.Head(t.Context())
-	must(t, err)
+	expect.NoError(t, err)
 	return at
 }
 
 func reaches(t *testing.T, s *Store, p eventstore.Position) bool {
 	t.Helper()
 	reaches, err := s.Reaches(t.Context(), p)
-	must(t, err)
+	expect.NoError(t, err)
 	return reaches
 }
 
@@ -70,7 +70,7 @@ func readAll(t *testing.T, s *Store) (outline []string) {
 	t.Helper()
 	for after := (eventstore.Position{}); ; {
 		page, err := s.ReadAll(t.Context(), after, 100)
-		must(t, err)
+		expect.NoError(t, err)
 		if len(page) == 0 {
 			return outline
 		}
@@ -109,36 +109,13 @@ func follow(t *testing.T, s *Store) (next func() (string, error)) {
 func wantNext(t *testing.T, next func() (string, error), want string) {
 	t.Helper()
 	got, err := next()
-	must(t, err)
-	wantEqual(t, got, want)
-}
-
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("waited %v until %s", patience, what)
-		}
-	}
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
+	expect.NoError(t, err)
+	expect.Equal(t, got, want)
 }
 
 func wantErr(t *testing.T, got, want error) {
 	t.Helper()
 	if !errors.Is(got, want) {
 		t.Errorf("got the error %v, want %v", got, want)
-	}
-}
-
-func wantEqual[T any](t *testing.T, got, want T) {
-	t.Helper()
-	if diff := cmp.Diff(want, got); diff != "" {
-		t.Errorf("(-want +got):\n%s", diff)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 func TestConnectionStrings(t *testing.T) {
@@ -30,7 +31,7 @@ func TestConnectionStrings(t *testing.T) {
 			t.Errorf("%s: %v", text, err)
 			continue
 		}
-		wantEqual(t, parsed{c.Address, c.Username, c.Password, string(names), len(c.GossipSeeds), c.DnsDiscover, c.DisableTLS}, want)
+		expect.Equal(t, parsed{c.Address, c.Username, c.Password, string(names), len(c.GossipSeeds), c.DnsDiscover, c.DisableTLS}, want)
 	}
 }
 
@@ -80,7 +81,7 @@ func TestTLSAndCredentials(t *testing.T) {
 	credentials, _, _ := strings.Cut(cluster.URL(), "@")
 	_, authority, _ := strings.Cut(cluster.URL(), "&")
 	parsed, err := url.Parse(credentials + "@host")
-	must(t, err)
+	expect.NoError(t, err)
 	password, _ := parsed.User.Password()
 	for _, c := range []struct {
 		old, replacement, cause string
@@ -94,7 +95,7 @@ func TestTLSAndCredentials(t *testing.T) {
 	} {
 		var log bytes.Buffer
 		s, err := Open(strings.Replace(cluster.URL(), c.old, c.replacement, 1), slog.New(slog.NewTextHandler(&log, nil)))
-		must(t, err)
+		expect.NoError(t, err)
 		_, err = s.Head(t.Context())
 		s.Close()
 		if err == nil || !strings.Contains(err.Error(), c.cause) || errors.Is(err, eventstore.ErrUnavailable) != c.mayPass {

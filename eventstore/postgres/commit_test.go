@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
@@ -20,13 +21,13 @@ func stallCommits(t *testing.T, pool *pgxpool.Pool) (resume func()) {
 			'BEGIN PERFORM pg_advisory_xact_lock(1); RETURN NULL; END';
 		CREATE CONSTRAINT TRIGGER stall AFTER INSERT ON events INITIALLY DEFERRED
 			FOR EACH ROW WHEN (NEW.stream = 'slow') EXECUTE FUNCTION stall()`)
-	must(t, err)
+	expect.NoError(t, err)
 	tx, err := pool.Begin(t.Context())
-	must(t, err)
+	expect.NoError(t, err)
 	resume = func() { _ = tx.Rollback(t.Context()) } // A failure closes the connection, which does as well.
 	t.Cleanup(resume)
 	_, err = tx.Exec(t.Context(), `SELECT pg_advisory_xact_lock(1)`)
-	must(t, err)
+	expect.NoError(t, err)
 	return resume
 }
 
@@ -34,7 +35,7 @@ const stalledBackends = ` FROM pg_stat_activity WHERE datname = current_database
 
 func awaitStalled(t *testing.T, pool *pgxpool.Pool, n int) {
 	t.Helper()
-	await(t, "writers to stall", func() bool { return count(t, pool, `SELECT count(*)`+stalledBackends) == n })
+	expect.Eventually(t, "writers to stall", func() bool { return count(t, pool, `SELECT count(*)`+stalledBackends) == n })
 }
 
 func TestWaitingAppendsShareATransaction(t *testing.T) {
@@ -48,7 +49,7 @@ func TestWaitingAppendsShareATransaction(t *testing.T) {
 	awaitStalled(t, pool, 1)
 	resume()
 	for _, done := range waiting {
-		must(t, <-done)
+		expect.NoError(t, <-done)
 	}
 	if n := count(t, pool, `SELECT count(DISTINCT xmin::text) FROM events`); n > appends/4 {
 		t.Errorf("%d appends took %d transactions", appends, n)
@@ -86,15 +87,15 @@ func TestAGroupIsJudgedInOrder(t *testing.T) {
 		group, want = append(group, queued{Append: step.append}), append(want, step.want)
 	}
 	got, err := s.commit(t.Context(), group)
-	must(t, err)
+	expect.NoError(t, err)
 	for i := range want {
 		if got[i] != want[i] {
 			t.Errorf("append %d: got %s, %v; want %s, %v", i, got[i].position, got[i].err, want[i].position, want[i].err)
 		}
 	}
 	var claims []string
-	must(t, pool.QueryRow(t.Context(), `SELECT array_agg(value || ' by ' || stream) FROM claims`).Scan(&claims))
-	wantEqual(t, claims, []string{"v by y"})
+	expect.NoError(t, pool.QueryRow(t.Context(), `SELECT array_agg(value || ' by ' || stream) FROM claims`).Scan(&claims))
+	expect.Equal(t, claims, []string{"v by y"})
 }
 
 // Its caller may since have repeated it on another instance, been refused for a claim, and said so.
@@ -114,8 +115,8 @@ func TestAnAppendThatIsGivenUpBeforeItsTurnIsNotStored(t *testing.T) {
 	wantUnavailable(t, <-late)
 
 	resume()
-	must(t, <-slow)
-	wantEqual(t, mustAppend(t, b, newAppend("next", 0, "v")), 2)
+	expect.NoError(t, <-slow)
+	expect.Equal(t, mustAppend(t, b, newAppend("next", 0, "v")), 2)
 }
 
 // With a sequence, the quick append would take position 2 and commit, and followers would never see 1.
@@ -127,12 +128,12 @@ func TestNoAppendOvertakesASlowCommit(t *testing.T) {
 	awaitStalled(t, pool, 1)
 	quick := startAppend(t, b, newAppend("quick", 0))
 	awaitStalled(t, pool, 2)
-	wantEqual(t, count(t, pool, `SELECT count(*) FROM events`), 0)
+	expect.Equal(t, count(t, pool, `SELECT count(*) FROM events`), 0)
 
 	resume()
-	must(t, <-slow)
-	must(t, <-quick)
-	wantEqual(t, next(2), []string{"slow", "quick"})
+	expect.NoError(t, <-slow)
+	expect.NoError(t, <-quick)
+	expect.Equal(t, next(2), []string{"slow", "quick"})
 }
 
 func TestAnAppendThatStartsFirstAndCommitsLastIsFollowed(t *testing.T) {
@@ -140,15 +141,15 @@ func TestAnAppendThatStartsFirstAndCommitsLastIsFollowed(t *testing.T) {
 	a, b := open(t, pool), open(t, pool)
 	next := follow(t, b)
 	onlyConn, err := a.writerPool.Acquire(t.Context())
-	must(t, err)
+	expect.NoError(t, err)
 	defer onlyConn.Release()
 	first := startAppend(t, a, newAppend("started first", 0))
 	mustAppend(t, b, newAppend("started last", 0))
-	wantEqual(t, next(1), []string{"started last"})
+	expect.Equal(t, next(1), []string{"started last"})
 
 	onlyConn.Release()
-	must(t, <-first)
-	wantEqual(t, next(1), []string{"started first"})
+	expect.NoError(t, <-first)
+	expect.Equal(t, next(1), []string{"started first"})
 }
 
 func TestAGroupThatCannotCommitLeavesNoTrace(t *testing.T) {
@@ -156,12 +157,12 @@ func TestAGroupThatCannotCommitLeavesNoTrace(t *testing.T) {
 	s := open(t, pool)
 	next := follow(t, s)
 	_, err := pool.Exec(t.Context(), `ALTER TABLE claims ADD CHECK (value <> 'refused')`)
-	must(t, err)
+	expect.NoError(t, err)
 	if _, err := s.Append(t.Context(), newAppend("lost", 0, "refused")); err == nil {
 		t.Fatal("the append succeeded")
 	}
 	for i := range int64(2) {
-		wantEqual(t, mustAppend(t, s, newAppend(fmt.Sprint(i), 0)), i+1)
+		expect.Equal(t, mustAppend(t, s, newAppend(fmt.Sprint(i), 0)), i+1)
 	}
-	wantEqual(t, next(2), []string{"0", "1"})
+	expect.Equal(t, next(2), []string{"0", "1"})
 }

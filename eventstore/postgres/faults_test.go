@@ -16,6 +16,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
@@ -33,14 +34,14 @@ func TestAConnectionKilledInItsCommitStoresNothing(t *testing.T) {
 	a := newAppend("slow", 0, "v")
 	done := startAppend(t, s, a)
 	awaitStalled(t, pool, 1)
-	wantEqual(t, count(t, pool, `SELECT count(pg_terminate_backend(pid))`+stalledBackends), 1)
+	expect.Equal(t, count(t, pool, `SELECT count(pg_terminate_backend(pid))`+stalledBackends), 1)
 	wantUnavailable(t, <-done)
-	wantEqual(t, count(t, pool, `SELECT count(*) FROM claims`), 0)
+	expect.Equal(t, count(t, pool, `SELECT count(*) FROM claims`), 0)
 
 	resume()
-	wantEqual(t, mustAppend(t, s, newAppend("other", 0)), 1)
-	wantEqual(t, mustAppend(t, s, a), 2)
-	wantEqual(t, next(2), []string{"other", "slow"})
+	expect.Equal(t, mustAppend(t, s, newAppend("other", 0)), 1)
+	expect.Equal(t, mustAppend(t, s, a), 2)
+	expect.Equal(t, next(2), []string{"other", "slow"})
 }
 
 // lossyConn breaks once, in place of delivering the reply to a COMMIT.
@@ -70,11 +71,11 @@ func TestACommitWhoseReplyIsLostIsFollowedAndWrittenOnce(t *testing.T) {
 	next := follow(t, s)
 	a := newAppend("x", 0, "v")
 	wantUnavailable(t, <-startAppend(t, s, a))
-	wantEqual(t, next(1), []string{"x"})
+	expect.Equal(t, next(1), []string{"x"})
 
-	wantEqual(t, mustAppend(t, s, a), 1)
-	wantEqual(t, mustAppend(t, s, newAppend("y", 0)), 2)
-	wantEqual(t, next(1), []string{"y"})
+	expect.Equal(t, mustAppend(t, s, a), 1)
+	expect.Equal(t, mustAppend(t, s, newAppend("y", 0)), 2)
+	expect.Equal(t, next(1), []string{"y"})
 }
 
 func TestNothingIsLostOrDoubledWhileConnectionsAreKilled(t *testing.T) {
@@ -142,13 +143,13 @@ func TestNothingIsLostOrDoubledWhileConnectionsAreKilled(t *testing.T) {
 	}
 	calm.Store(true)
 	writing.Wait()
-	must(t, errors.Join(errs...))
-	must(t, write(stores[1], newAppend("last", 0)))
+	expect.NoError(t, errors.Join(errs...))
+	expect.NoError(t, write(stores[1], newAppend("last", 0)))
 
 	if err := <-following; !errors.Is(err, errDone) {
 		t.Fatalf("following ended with %v", err)
 	}
-	wantEqual(t, followed, acknowledged)
+	expect.Equal(t, followed, acknowledged)
 	if failures.Load() == 0 {
 		t.Error("no call was interrupted")
 	}

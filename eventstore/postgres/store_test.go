@@ -7,12 +7,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/internal/conformance"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
@@ -54,8 +54,8 @@ func TestReadAllIsBoundedInBytes(t *testing.T) {
 		mustAppend(t, s, a)
 	}
 	records, err := s.ReadAll(t.Context(), eventstore.Position{}, 100)
-	must(t, err)
-	wantEqual(t, len(records), readAllBytes/eventstore.MaxAppendBytes)
+	expect.NoError(t, err)
+	expect.Equal(t, len(records), readAllBytes/eventstore.MaxAppendBytes)
 }
 
 // open returns an instance with a pool of its own on the same database.
@@ -66,7 +66,7 @@ func open(t *testing.T, shared *pgxpool.Pool, changes ...func(*pgxpool.Config)) 
 		change(config)
 	}
 	pool, err := pgxpool.NewWithConfig(context.Background(), config)
-	must(t, err)
+	expect.NoError(t, err)
 	t.Cleanup(pool.Close)
 	s := New(pool)
 	t.Cleanup(s.Close)
@@ -81,7 +81,7 @@ func newAppend(stream string, expected int64, claim ...string) eventstore.Append
 func mustAppend(t *testing.T, s *Store, a eventstore.Append) int64 {
 	t.Helper()
 	at, err := s.Append(t.Context(), a)
-	must(t, err)
+	expect.NoError(t, err)
 	return number(at)
 }
 
@@ -127,29 +127,6 @@ func follow(t *testing.T, s *Store) (next func(n int) []string) {
 
 func count(t *testing.T, pool *pgxpool.Pool, sql string) (n int) {
 	t.Helper()
-	must(t, pool.QueryRow(t.Context(), sql).Scan(&n))
+	expect.NoError(t, pool.QueryRow(t.Context(), sql).Scan(&n))
 	return n
-}
-
-func await(t *testing.T, what string, happened func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !happened(); time.Sleep(2 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting for %s", what)
-		}
-	}
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func wantEqual[T any](t *testing.T, got, want T) {
-	t.Helper()
-	if diff := cmp.Diff(want, got); diff != "" {
-		t.Errorf("(-want +got):\n%s", diff)
-	}
 }

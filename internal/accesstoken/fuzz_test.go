@@ -11,15 +11,16 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/masterkey"
 )
 
 // withoutDatabase returns Keys whose one key stays fresh for a day, so that the table is never read.
 func withoutDatabase(f *testing.F) *Keys {
 	master, err := masterkey.Parse(masterkey.Generate())
-	must(f, err)
+	expect.NoError(f, err)
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	must(f, err)
+	expect.NoError(f, err)
 	keys := New(nil, master, "https://a.example.com")
 	id := keys.table.idFor("fuzz")
 	keys.set.Store(&keySet{asOf: time.Now().Add(LongestLifetime), current: id, byID: map[string]*ecdsa.PrivateKey{id: key}})
@@ -33,7 +34,7 @@ func FuzzVerify(f *testing.F) {
 	f.Add(uint16(150), uint8(1), ".")
 	keys, want := withoutDatabase(f), claimsFor(LongestLifetime)
 	token, err := keys.Sign(f.Context(), want)
-	must(f, err)
+	expect.NoError(f, err)
 	f.Fuzz(func(t *testing.T, at uint16, cut uint8, put string) {
 		from := int(at) % (len(token) + 1)
 		edited := token[:from] + put + token[min(len(token), from+int(cut)):]

@@ -16,6 +16,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/seal"
 )
@@ -24,9 +25,9 @@ import (
 func (i instance) published() map[string]*ecdsa.PublicKey {
 	i.t.Helper()
 	document, err := i.JWKS(i.t.Context())
-	must(i.t, err)
+	expect.NoError(i.t, err)
 	var set struct{ Keys []map[string]string }
-	must(i.t, json.Unmarshal(document, &set))
+	expect.NoError(i.t, json.Unmarshal(document, &set))
 	keys := map[string]*ecdsa.PublicKey{}
 	for _, k := range set.Keys {
 		if len(k) != 7 || k["kty"] != "EC" || k["crv"] != "P-256" || k["alg"] != "ES256" || k["use"] != "sig" {
@@ -35,7 +36,7 @@ func (i instance) published() map[string]*ecdsa.PublicKey {
 		x, errX := base64.RawURLEncoding.DecodeString(k["x"])
 		y, errY := base64.RawURLEncoding.DecodeString(k["y"])
 		keys[k["kid"]], err = ecdsa.ParseUncompressedPublicKey(elliptic.P256(), slices.Concat([]byte{4}, x, y))
-		must(i.t, errors.Join(errX, errY, err))
+		expect.NoError(i.t, errors.Join(errX, errY, err))
 	}
 	return keys
 }
@@ -49,14 +50,14 @@ func outsideClaims(t *testing.T, keys map[string]*ecdsa.PublicKey, token string)
 		}
 		return nil, errors.New("no such key")
 	})
-	must(t, err)
+	expect.NoError(t, err)
 	return claims
 }
 
 func (i instance) rotate() string {
 	i.t.Helper()
 	id, err := i.Rotate(i.t.Context())
-	must(i.t, err)
+	expect.NoError(i.t, err)
 	return id
 }
 
@@ -73,7 +74,7 @@ func (i instance) together(do func(instance) (string, error)) []string {
 		running.Go(func() { results[n], errs[n] = do(i.another()) })
 	}
 	running.Wait()
-	must(i.t, errors.Join(errs...))
+	expect.NoError(i.t, errors.Join(errs...))
 	slices.Sort(results)
 	return slices.Compact(results)
 }
@@ -132,8 +133,8 @@ func TestARetiredKeyGoesAfterItsLastToken(t *testing.T) {
 	a.rotate()
 	age := func(by time.Duration) (stored int) {
 		_, err := a.table.pool.Exec(t.Context(), `UPDATE signing_keys SET expires_at = expires_at - $1::interval`, by)
-		must(t, errors.Join(err, database.Sweep(t.Context(), a.table.pool)))
-		must(t, a.table.pool.QueryRow(t.Context(), `SELECT count(*) FROM signing_keys`).Scan(&stored))
+		expect.NoError(t, errors.Join(err, database.Sweep(t.Context(), a.table.pool)))
+		expect.NoError(t, a.table.pool.QueryRow(t.Context(), `SELECT count(*) FROM signing_keys`).Scan(&stored))
 		return stored
 	}
 	age(LongestLifetime + freshFor + clockSkew)
@@ -177,14 +178,14 @@ func TestPrivateKeysAreSealedUnderTheMasterKey(t *testing.T) {
 	a := newInstance(t)
 	id := a.signsWith()
 	raw, err := a.set.Load().byID[id].Bytes()
-	must(t, err)
+	expect.NoError(t, err)
 	var stored []byte
-	must(t, a.table.pool.QueryRow(t.Context(), `SELECT sealed FROM signing_keys WHERE id = $1`, id).Scan(&stored))
+	expect.NoError(t, a.table.pool.QueryRow(t.Context(), `SELECT sealed FROM signing_keys WHERE id = $1`, id).Scan(&stored))
 	if bytes.Contains(stored, raw) {
 		t.Error("the key is stored in the clear")
 	}
 	a.master, err = masterkey.Parse(masterkey.Generate())
-	must(t, err)
+	expect.NoError(t, err)
 	if _, err := a.another().Sign(t.Context(), claimsFor(time.Hour)); !errors.Is(err, seal.ErrBroken) || !strings.Contains(err.Error(), id) {
 		t.Errorf("under another master key: got %v", err)
 	}

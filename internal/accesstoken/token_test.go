@@ -10,18 +10,12 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 // instance is one server's Keys.
 type instance struct {
@@ -32,7 +26,7 @@ type instance struct {
 
 func newInstance(t *testing.T) instance {
 	master, err := masterkey.Parse(masterkey.Generate())
-	must(t, err)
+	expect.NoError(t, err)
 	return instance{New(pgtest.NewPool(t), master, "https://a.example.com"), t, master}
 }
 
@@ -55,7 +49,7 @@ func claimsFor(lifetime time.Duration) Claims {
 func (i instance) sign(c Claims) string {
 	i.t.Helper()
 	token, err := i.Sign(i.t.Context(), c)
-	must(i.t, err)
+	expect.NoError(i.t, err)
 	i.verified.Remove(token)
 	return token
 }
@@ -63,7 +57,7 @@ func (i instance) sign(c Claims) string {
 func (i instance) wantValid(token string) Claims {
 	i.t.Helper()
 	c, err := i.Verify(i.t.Context(), token)
-	must(i.t, err)
+	expect.NoError(i.t, err)
 	return c
 }
 
@@ -92,7 +86,7 @@ func TestTheSignerRemembersWhatOthersReadFromAToken(t *testing.T) {
 	a, c := newInstance(t), claimsFor(time.Hour)
 	c.Issued, c.Expires = c.Issued.Add(time.Millisecond), c.Expires.Add(999*time.Millisecond)
 	token, err := a.Sign(t.Context(), c)
-	must(t, err)
+	expect.NoError(t, err)
 	if diff := cmp.Diff(a.another().wantValid(token), a.wantValid(token)); diff != "" {
 		t.Error(diff)
 	}
@@ -142,7 +136,7 @@ func TestBadTokensAreRefused(t *testing.T) {
 		token := jwt.NewWithClaims(method, claims)
 		token.Header["typ"], token.Header["kid"] = typ, set.current
 		signed, err := token.SignedString(key)
-		must(t, err)
+		expect.NoError(t, err)
 		return signed
 	}
 	a.wantValid(build(jwt.SigningMethodES256, ourKey, tokenType, sound))

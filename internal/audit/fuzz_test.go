@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // The key is fixed, so that all processes of a run work on the same export.
@@ -21,10 +23,10 @@ func eventsIn(t *testing.T, export string) (events []string) {
 	for line := range strings.Lines(export) {
 		if line = strings.TrimSpace(line); line != "" {
 			var fields map[string]json.RawMessage
-			check(t, json.Unmarshal([]byte(line), &fields))
+			expect.NoError(t, json.Unmarshal([]byte(line), &fields))
 			delete(fields, "proof")
 			text, err := json.Marshal(fields)
-			check(t, err)
+			expect.NoError(t, err)
 			events = append(events, string(text))
 		}
 	}
@@ -56,7 +58,7 @@ func FuzzVerify(f *testing.F) {
 func FuzzCheckpoint(f *testing.F) {
 	_, genuine := exportOf(f, newNotary(f, fuzzKey, "acme"), "a1 b1 a2")
 	whole, err := json.Marshal(genuine)
-	check(f, err)
+	expect.NoError(f, err)
 	f.Add(uint16(0), uint8(0), "")
 	for _, field := range []string{`"clientId":"`, `"size":`, `"root":"`, `"note":"`, `"publicKey":"`} {
 		f.Add(uint16(strings.Index(string(whole), field)+len(field)), uint8(1), "2")

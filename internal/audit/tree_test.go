@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"golang.org/x/mod/sumdb/tlog"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 func TestTheTreeHasTheRootOfAFullOneAtEverySize(t *testing.T) {
@@ -18,13 +20,13 @@ func TestTheTreeHasTheRootOfAFullOneAtEverySize(t *testing.T) {
 	var tree Tree
 	for size := range int64(300) {
 		want, err := tlog.TreeHash(size, read)
-		check(t, err)
+		expect.NoError(t, err)
 		if tree.Size != size || tree.Root() != want {
 			t.Fatalf("after %d leaves: size %d and root %s, want %s", size, tree.Size, tree.Root(), want)
 		}
 		leaf := sha256.Sum256([]byte{byte(size), byte(size >> 8)})
 		more, err := tlog.StoredHashes(size, leaf[:], read)
-		check(t, err)
+		expect.NoError(t, err)
 		stored = append(stored, more...)
 		tree.Add(leaf[:])
 	}

@@ -15,22 +15,16 @@ import (
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/views"
 )
 
-func check(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func newNotary(t testing.TB, master, tenant string) Notary {
 	key, err := masterkey.Parse(master)
-	check(t, err)
+	expect.NoError(t, err)
 	notary, err := NewNotary(key, tenant)
-	check(t, err)
+	expect.NoError(t, err)
 	return notary
 }
 
@@ -43,13 +37,13 @@ func exportOf(t testing.TB, notary Notary, words string) (lines []string, _ Chec
 	for word := range strings.FieldsSeq(words) {
 		stream := "user/acme/" + word[:1]
 		metadata, err := json.Marshal(codec.Metadata{Origin: origin, Previous: tips[stream].Hash})
-		check(t, err)
+		expect.NoError(t, err)
 		r := eventstore.Record{Stream: stream, Version: tips[stream].Version + 1, Event: eventstore.Event{
 			ID: uuid.NewSHA1(uuid.Nil, []byte(word)), Type: word, Metadata: metadata, Data: []byte("sealed"),
 		}}
 		tips[stream] = tips[stream].After(r)
 		tree.Add(codec.Hash(r))
-		check(t, out.Write(Line{
+		expect.NoError(t, out.Write(Line{
 			Event: views.Event{
 				ID: r.ID, Stream: stream, Version: r.Version, Type: word, Time: views.Time{Time: origin.Time}, Actor: origin.Actor,
 				Data: freeform.Object{"a": "opened", "proof": "a user's own field"},
@@ -57,9 +51,9 @@ func exportOf(t testing.TB, notary Notary, words string) (lines []string, _ Chec
 			Stored: Stored{Metadata: metadata, Data: r.Data, Hash: codec.Hash(r)},
 		}))
 	}
-	check(t, out.Close(notary, tree, ""))
+	expect.NoError(t, out.Close(notary, tree, ""))
 	checkpoint, err := notary.Checkpoint(tree)
-	check(t, err)
+	expect.NoError(t, err)
 	return slices.Collect(strings.Lines(text.String())), checkpoint
 }
 

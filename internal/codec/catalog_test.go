@@ -15,12 +15,13 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // Comparing Go types also catches two events with one stored name, of which the catalog keeps only one.
 func TestCatalogListsEveryEventOfTheDomain(t *testing.T) {
 	var declared []string
-	check(t, filepath.WalkDir("../../domain", func(path string, _ fs.DirEntry, err error) error {
+	expect.NoError(t, filepath.WalkDir("../../domain", func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
 			return err
 		}
@@ -38,12 +39,12 @@ func TestCatalogListsEveryEventOfTheDomain(t *testing.T) {
 	listed := []string{"domain.Redacted"} // It is never stored.
 	for _, entry := range catalog {
 		event, err := entry.unmarshal([]byte("{}"))
-		check(t, err)
+		expect.NoError(t, err)
 		listed = append(listed, withoutTypeArguments(fmt.Sprintf("%T", event)))
 	}
 	slices.Sort(declared)
 	slices.Sort(listed)
-	equal(t, declared, slices.Compact(listed))
+	expect.Equal(t, slices.Compact(listed), declared)
 }
 
 func withoutTypeArguments(name string) string {
@@ -62,12 +63,12 @@ func rename(from, to string) upcaster {
 
 func TestUpcastersChain(t *testing.T) {
 	entry := sealed[user.EmailChanged](rename("first", "second"), rename("second", "to"))
-	equal(t, 3, entry.schema())
+	expect.Equal(t, entry.schema(), 3)
 	for schema, field := range map[int]string{1: "first", 2: "second", 3: "to"} {
 		event, err := entry.decode(schema, fmt.Appendf(nil, `{%q:"ada@example.com"}`, field))
-		check(t, err)
-		equal[domain.Event](t, user.EmailChanged{To: "ada@example.com"}, event)
+		expect.NoError(t, err)
+		expect.Equal[domain.Event](t, event, user.EmailChanged{To: "ada@example.com"})
 	}
 	_, err := entry.decode(2, []byte(`{}`))
-	equal(t, "upcast from schema version 2: there is no second", fmt.Sprint(err))
+	expect.Equal(t, fmt.Sprint(err), "upcast from schema version 2: there is no second")
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/seal"
 	"github.com/rollbook/rollbook/internal/streams"
 )
@@ -33,7 +34,7 @@ func decode(records ...eventstore.Record) ([]Envelope, error) {
 func encode(t *testing.T, tip Tip, event domain.Event) (eventstore.Record, Tip) {
 	t.Helper()
 	stored, next, err := encoder.Encode(tip, []domain.Event{event})
-	check(t, err)
+	expect.NoError(t, err)
 	return eventstore.Record{Event: stored[0], Stream: encoder.Stream.String(), Version: tip.Version + 1}, next
 }
 
@@ -46,11 +47,11 @@ func TestEveryEventRoundTrips(t *testing.T) {
 			}
 			record, next := encode(t, tip, event)
 			opened, err := decode(record)
-			check(t, err)
-			equal(t, event, opened[0].Event)
-			equal(t, encoder.Origin, opened[0].Origin)
-			equal(t, tip.Hash, opened[0].Previous)
-			equal(t, Tip{Version: record.Version, Hash: Hash(record)}, next)
+			expect.NoError(t, err)
+			expect.Equal(t, opened[0].Event, event)
+			expect.Equal(t, opened[0].Origin, encoder.Origin)
+			expect.Equal(t, opened[0].Previous, tip.Hash)
+			expect.Equal(t, next, Tip{Version: record.Version, Hash: Hash(record)})
 			tip = next
 		}
 	}
@@ -93,6 +94,6 @@ func TestUnreadableRecordsSayWhy(t *testing.T) {
 			Stream: "user/acme/ada", Version: 3,
 			Event: eventstore.Event{Type: c.eventType, Metadata: []byte(c.metadata), Data: []byte("{}")},
 		})
-		equal(t, "cannot read "+c.eventType+", version 3 of user/acme/ada: "+c.want, fmt.Sprint(err))
+		expect.Equal(t, fmt.Sprint(err), "cannot read "+c.eventType+", version 3 of user/acme/ada: "+c.want)
 	}
 }

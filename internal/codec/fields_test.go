@@ -8,6 +8,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/internal/compactjson"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // Events are written by one JSON library and read by another, and the two differ on some types.
@@ -16,7 +17,7 @@ func TestEveryFieldOfEveryEventIsReadBack(t *testing.T) {
 		want := reflect.New(reflect.TypeOf(entry.zero)).Elem()
 		fill(t, want)
 		payload, err := compactjson.Marshal(want.Interface())
-		check(t, err)
+		expect.NoError(t, err)
 		if got, err := entry.unmarshal(payload); err != nil || !reflect.DeepEqual(got, want.Interface()) {
 			t.Errorf("%s: %s came back as %+v, %v", name, payload, got, err)
 		}

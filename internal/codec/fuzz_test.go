@@ -12,6 +12,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/compactjson"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 func marshal[T any](t testing.TB, value T) []byte {
@@ -44,7 +45,7 @@ func FuzzDecode(f *testing.F) {
 			return
 		}
 		event := opened[0].Event
-		equal(t, name, event.EventName())
+		expect.Equal(t, event.EventName(), name)
 		user.User{}.Evolve(event, opened[0].Stamp())
 		account.Account{}.Evolve(event, opened[0].Stamp())
 		if _, redacted := event.(domain.Redacted); redacted {
@@ -54,7 +55,7 @@ func FuzzDecode(f *testing.F) {
 		again := func(event domain.Event) domain.Event {
 			stored, _ := encode(t, Tip{}, event)
 			opened, err := decode(stored)
-			check(t, err)
+			expect.NoError(t, err)
 			return opened[0].Event
 		}
 		if once := again(event); !bytes.Equal(marshal(t, once), marshal(t, again(once))) {

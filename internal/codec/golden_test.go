@@ -13,32 +13,18 @@ import (
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
 	"github.com/google/uuid"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/codec/codectest"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/keyring"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func equal[T any](t *testing.T, want, got T) {
-	t.Helper()
-	if diff := cmp.Diff(want, got); diff != "" {
-		t.Errorf("(-want +got):\n%s", diff)
-	}
-}
 
 func eventsOf(envelopes []Envelope) (events []domain.Event) {
 	for _, e := range envelopes {
@@ -55,9 +41,9 @@ func openGolden(t *testing.T, name string) (codectest.Golden, []eventstore.Recor
 	defer log.Close()
 	defer ring.Close()
 	records, err := log.ReadAll(t.Context(), eventstore.Position{}, len(file.Records))
-	check(t, err)
+	expect.NoError(t, err)
 	envelopes, err := Decode(t.Context(), ring, records)
-	check(t, err)
+	expect.NoError(t, err)
 	return file, records, envelopes
 }
 
@@ -67,28 +53,28 @@ func TestGoldenFilesNeverChange(t *testing.T) {
 		writeMissingGoldens(t)
 	}
 	files, err := os.ReadDir("testdata")
-	check(t, err)
+	expect.NoError(t, err)
 	want, got := map[string]string{}, map[string]string{}
 	for name, golden := range goldens {
 		want[name] = golden.sha256
 	}
 	for _, file := range files {
 		text, err := os.ReadFile(filepath.Join("testdata", file.Name()))
-		check(t, err)
+		expect.NoError(t, err)
 		got[file.Name()] = fmt.Sprintf("%x", sha256.Sum256(text))
 	}
-	equal(t, want, got)
+	expect.Equal(t, got, want)
 }
 
 func TestGoldenLogsOpenWithIntactChains(t *testing.T) {
 	for name, golden := range goldens {
 		t.Run(name, func(t *testing.T) {
 			file, records, envelopes := openGolden(t, name)
-			equal(t, golden.events, eventsOf(envelopes))
+			expect.Equal(t, eventsOf(envelopes), golden.events)
 			tips := map[string]Tip{}
 			for i, r := range records {
 				if r.Type != eventstore.FenceType {
-					equal(t, file.Records[i].Hash, Hash(r))
+					expect.Equal(t, Hash(r), file.Records[i].Hash)
 					if !bytes.Equal(envelopes[0].Previous, tips[r.Stream].Hash) {
 						t.Errorf("the chain of %s breaks at version %d", r.Stream, r.Version)
 					}
@@ -102,14 +88,14 @@ func TestGoldenLogsOpenWithIntactChains(t *testing.T) {
 
 func TestGoldenMetadata(t *testing.T) {
 	file, _, envelopes := openGolden(t, "001.json")
-	equal(t, Metadata{
+	expect.Equal(t, envelopes[13].Metadata, Metadata{
 		Schema: 1, Tenant: "acme", Previous: file.Records[14].Hash, Key: "user/acme/ada",
 		Origin: Origin{
 			Time:  time.Date(2026, 1, 15, 9, 0, 16, 123e6, time.UTC),
 			Actor: domain.Actor{Kind: domain.ActorClient, ID: "key-1"}, RequestID: "request-16",
 			Operation: uuid.MustParse(goldenOperation),
 		},
-	}, envelopes[13].Metadata)
+	})
 }
 
 func TestEveryEventAndFieldHasAGoldenRecord(t *testing.T) {

@@ -17,6 +17,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/codec/codectest"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/keyring"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/pgtest"
@@ -89,8 +90,8 @@ func writeMissingGoldens(t *testing.T) {
 		path := filepath.Join("testdata", name)
 		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) && len(g.streams) > 0 {
 			text, err := json.MarshalIndent(g.store(t), "", "  ")
-			check(t, err)
-			check(t, os.WriteFile(path, append(text, '\n'), 0o600))
+			expect.NoError(t, err)
+			expect.NoError(t, os.WriteFile(path, append(text, '\n'), 0o600))
 		}
 	}
 }
@@ -100,18 +101,18 @@ func (g golden) store(t *testing.T) codectest.Golden {
 	t.Helper()
 	ctx, pool := t.Context(), pgtest.NewPool(t)
 	master, err := masterkey.Parse(goldenMasterKey)
-	check(t, err)
-	check(t, master.Bind(ctx, pool))
+	expect.NoError(t, err)
+	expect.NoError(t, master.Bind(ctx, pool))
 	ring := keyring.New(pool, master)
 	defer ring.Close()
 
 	file := codectest.Golden{MasterKey: goldenMasterKey}
 	for _, s := range g.streams {
 		key, err := ring.Ensure(ctx, s.owner.String())
-		check(t, err)
+		expect.NoError(t, err)
 		origin := Origin{Time: goldenTime, Actor: domain.Admin.Actor}
 		stored, _, err := Encoder{Stream: s.name, Origin: origin, Owner: s.owner.String(), Key: key}.Encode(Tip{}, s.events)
-		check(t, err)
+		expect.NoError(t, err)
 		for i, event := range stored {
 			r := eventstore.Record{Event: event, Stream: s.name.String(), Version: int64(i + 1)}
 			file.Records = append(file.Records, codectest.Record{
@@ -120,14 +121,14 @@ func (g golden) store(t *testing.T) codectest.Golden {
 		}
 		if g.erases(s.owner) {
 			_, err = pool.Exec(ctx, `UPDATE data_keys SET wrapped = NULL, erased_at = $2 WHERE owner = $1`, s.owner.String(), goldenTime)
-			check(t, err)
+			expect.NoError(t, err)
 		}
 	}
 
-	check(t, pool.QueryRow(ctx, `SELECT fingerprint FROM master_key_check`).Scan(&file.Fingerprint))
+	expect.NoError(t, pool.QueryRow(ctx, `SELECT fingerprint FROM master_key_check`).Scan(&file.Fingerprint))
 	rows, err := pool.Query(ctx, `SELECT owner, wrapped, erased_at FROM data_keys ORDER BY owner`)
-	check(t, err)
+	expect.NoError(t, err)
 	file.Keys, err = pgx.CollectRows(rows, pgx.RowToStructByPos[codectest.Key])
-	check(t, err)
+	expect.NoError(t, err)
 	return file
 }

@@ -11,16 +11,11 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 const get = "GET / HTTP/1.1\r\nHost: a\r\n"
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 // serve answers on loopback. A request for /wait stays busy from its first byte until the test ends.
 func serve(t *testing.T, most int, patience time.Duration) *Listener {
@@ -49,9 +44,9 @@ type peer struct {
 
 func dial(t *testing.T, l *Listener, text string) peer {
 	conn, err := net.Dial("tcp", l.Addr().String())
-	check(t, err)
+	expect.NoError(t, err)
 	t.Cleanup(func() { conn.Close() })
-	check(t, conn.SetDeadline(time.Now().Add(time.Minute)))
+	expect.NoError(t, conn.SetDeadline(time.Now().Add(time.Minute)))
 	return peer{conn, t}.say(text)
 }
 
@@ -63,7 +58,7 @@ func (p peer) say(text string) peer {
 func (p peer) isAnswered() (last bool) {
 	p.t.Helper()
 	reply, err := http.ReadResponse(bufio.NewReader(p), nil) //nolint:bodyclose // It may never end.
-	check(p.t, err)
+	expect.NoError(p.t, err)
 	if reply.StatusCode != http.StatusOK {
 		p.t.Fatalf("got %s", reply.Status)
 	}
@@ -97,7 +92,7 @@ func TestWaitingConnectionsGiveWayAndBusyOnesStay(t *testing.T) {
 	}
 	waiting[len(waiting)-1].say("\r\n").isAnswered()
 	for _, p := range busy {
-		check(t, p.SetDeadline(time.Now().Add(time.Millisecond)))
+		expect.NoError(t, p.SetDeadline(time.Now().Add(time.Millisecond)))
 		if _, err := p.Read([]byte{0}); !errors.Is(err, os.ErrDeadlineExceeded) {
 			t.Errorf("a busy connection got %v", err)
 		}

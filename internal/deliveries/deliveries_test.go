@@ -11,18 +11,12 @@ import (
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 	"github.com/rollbook/rollbook/internal/seal"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 // noKeys fails whoever tries to open an event.
 type noKeys struct{}
@@ -39,7 +33,7 @@ func newQueue(t *testing.T) *Queue {
 	t.Helper()
 	q := New(pgtest.NewPool(t))
 	_, err := q.pool.Exec(t.Context(), `INSERT INTO webhook_filters VALUES ('acme', 'a', '{*}'), ('acme', 'b', '{*}')`)
-	check(t, err)
+	expect.NoError(t, err)
 	return q
 }
 
@@ -57,23 +51,23 @@ func runOf(names ...string) (run Run) {
 func (q *Queue) list(t *testing.T, endpoint string) []Delivery {
 	t.Helper()
 	all, err := List(t.Context(), q.pool, endpoint, "", nil, 10)
-	check(t, err)
+	expect.NoError(t, err)
 	return all
 }
 
 func (q *Queue) take(t *testing.T, term time.Duration, held ...*Delivery) *Delivery {
 	t.Helper()
 	d, _, err := q.Take(t.Context(), held, term, time.Second)
-	check(t, err)
+	expect.NoError(t, err)
 	return d
 }
 
 func TestOnlyTheRunAtTheCheckpointIsQueued(t *testing.T) {
 	q := newQueue(t)
-	check(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada", "user/other/eve")))
-	check(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/late")))
+	expect.NoError(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada", "user/other/eve")))
+	expect.NoError(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/late")))
 	at, err := q.Checkpoint(t.Context())
-	check(t, err)
+	expect.NoError(t, err)
 	if all := q.list(t, "a"); at.Major != 2 || len(all) != 1 || all[0].Stream != "user/acme/ada" {
 		t.Errorf("the checkpoint is at %s, with the deliveries %+v", at, all)
 	}
@@ -81,7 +75,7 @@ func TestOnlyTheRunAtTheCheckpointIsQueued(t *testing.T) {
 
 func TestAnEndpointInHandIsPassedOver(t *testing.T) {
 	q := newQueue(t)
-	check(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada", "user/acme/eve")))
+	expect.NoError(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada", "user/acme/eve")))
 	first := q.take(t, time.Hour)
 	second := q.take(t, time.Hour, first)
 	if third := q.take(t, time.Hour, first, second); first.Endpoint == second.Endpoint || third != nil {
@@ -91,11 +85,11 @@ func TestAnEndpointInHandIsPassedOver(t *testing.T) {
 
 func TestOnlyTheLatestLeaseSettles(t *testing.T) {
 	q := newQueue(t)
-	check(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada")))
+	expect.NoError(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada")))
 	take := func(term time.Duration) *Delivery { return q.take(t, term, &Delivery{Endpoint: "b"}) }
 	settle := func(d *Delivery, want State) {
 		t.Helper()
-		check(t, q.Settle(t.Context(), d, Outcome{State: Delivered}))
+		expect.NoError(t, q.Settle(t.Context(), d, Outcome{State: Delivered}))
 		if got := q.list(t, "a")[0].State; got != want {
 			t.Fatalf("the delivery is %s, want %s", got, want)
 		}
@@ -104,13 +98,13 @@ func TestOnlyTheLatestLeaseSettles(t *testing.T) {
 	runOut, held := take(0), take(time.Hour)
 	settle(runOut, Pending)
 	_, err := q.Again(t.Context(), "a", held.EventID.String())
-	check(t, err)
+	expect.NoError(t, err)
 	settle(held, Pending)
 	settle(take(time.Hour), Delivered)
 
 	_, err = q.pool.Exec(t.Context(), `UPDATE webhook_deliveries SET expires_at = expires_at - $1::interval`, retention+time.Minute)
-	check(t, err)
-	check(t, database.Sweep(t.Context(), q.pool))
+	expect.NoError(t, err)
+	expect.NoError(t, database.Sweep(t.Context(), q.pool))
 	if ended, pending := q.list(t, "a"), q.list(t, "b"); len(ended) != 0 || len(pending) != 1 {
 		t.Errorf("a sweep leaves %d ended and %d pending deliveries, want 0 and 1", len(ended), len(pending))
 	}

@@ -9,6 +9,8 @@ import (
 	"github.com/EventStore/EventStore-Client-Go/v4/esdb"
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/uuid"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 func connect(t *testing.T, url string) *esdb.Client {
@@ -57,13 +59,6 @@ func read(ctx context.Context, client *esdb.Client, stream string) ([]*esdb.Reco
 	return drain(client.ReadStream(ctx, stream, esdb.ReadStreamOptions{}, 100))
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func wantCode(t *testing.T, err error, want esdb.ErrorCode) {
 	t.Helper()
 	if failure, ok := errors.AsType[*esdb.Error](err); !ok || failure.Code() != want {
@@ -75,7 +70,7 @@ func wantCode(t *testing.T, err error, want esdb.ErrorCode) {
 func wantTypes(t *testing.T, want ...string) func([]*esdb.RecordedEvent, error) {
 	return func(events []*esdb.RecordedEvent, err error) {
 		t.Helper()
-		must(t, err)
+		expect.NoError(t, err)
 		var got []string
 		for _, event := range events {
 			got = append(got, event.EventType)

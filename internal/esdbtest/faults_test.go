@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/metadata"
 
 	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 func TestFaultsFailAnAppendBeforeOrAfterItsCommit(t *testing.T) {
@@ -28,7 +29,7 @@ func TestFaultsFailAnAppendBeforeOrAfterItsCommit(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			cluster := esdbtest.Start(t, esdbtest.Options{})
 			ctx, client := t.Context(), connect(t, cluster.URL())
-			must(t, write(ctx, client, "s", esdb.NoStream{}, "a"))
+			expect.NoError(t, write(ctx, client, "s", esdb.NoStream{}, "a"))
 			cluster.Intercept(func(call esdbtest.Call) esdbtest.Fault {
 				if cmp.Equal(call, esdbtest.Call{Kind: esdbtest.CallAppend, Stream: "s", Types: []string{"b"}}) {
 					return test.fault
@@ -45,13 +46,13 @@ func TestAFollowerRefusesWritesAndLags(t *testing.T) {
 	cluster := esdbtest.Start(t, esdbtest.Options{Nodes: 3})
 	ctx := t.Context()
 	writer, reader := connect(t, cluster.URL()), connect(t, cluster.URL())
-	must(t, write(ctx, writer, "s", esdb.NoStream{}, "a"))
+	expect.NoError(t, write(ctx, writer, "s", esdb.NoStream{}, "a"))
 	wantTypes(t, "a")(read(ctx, reader, "s"))
 
 	cluster.MoveLeader()
 	wantCode(t, write(ctx, writer, "new", esdb.NoStream{}, "b"), esdb.ErrorCodeNotLeader)
 	sent := time.Now()
-	must(t, write(ctx, writer, "new", esdb.NoStream{}, "b"))
+	expect.NoError(t, write(ctx, writer, "new", esdb.NoStream{}, "b"))
 	if _, err := read(ctx, reader, "new"); time.Since(sent) < time.Second { // any later, and the follower may have it
 		wantCode(t, err, esdb.ErrorCodeResourceNotFound)
 	}
@@ -65,7 +66,7 @@ func TestAFollowerRefusesWritesAndLags(t *testing.T) {
 func TestOutagesKeepTheLog(t *testing.T) {
 	cluster := esdbtest.Start(t, esdbtest.Options{})
 	ctx, client := t.Context(), connect(t, cluster.URL())
-	must(t, write(ctx, client, "s", esdb.NoStream{}, "a"))
+	expect.NoError(t, write(ctx, client, "s", esdb.NoStream{}, "a"))
 	if got := cluster.Connections(); got != 1 {
 		t.Errorf("%d connections, want 1", got)
 	}
@@ -89,7 +90,7 @@ func TestOutagesKeepTheLog(t *testing.T) {
 	cluster.Up()
 	client = connect(t, cluster.URL()) // The old one may keep the connection that was cut.
 	// The cache of ids is gone, so an append at any revision is no longer idempotent.
-	must(t, write(ctx, client, "s", esdb.Any{}, "a"))
+	expect.NoError(t, write(ctx, client, "s", esdb.Any{}, "a"))
 	wantTypes(t, "a", "a")(read(ctx, client, "s"))
 }
 
@@ -100,7 +101,7 @@ func TestTLSDemandsCredentials(t *testing.T) {
 	wantCode(t, write(ctx, connect(t, "esdb://admin:wrong@"+hosts), "s", esdb.Any{}), esdb.ErrorCodeUnauthenticated)
 
 	guest := connect(t, strings.Replace(url, "admin", "guest", 1))
-	must(t, write(ctx, guest, "s", esdb.Any{}, "a"))
+	expect.NoError(t, write(ctx, guest, "s", esdb.Any{}, "a"))
 	_, err := drain(guest.ReadAll(ctx, esdb.ReadAllOptions{}, 1))
 	wantCode(t, err, esdb.ErrorCodeAccessDenied)
 	wantTypes(t, "$UserCreated")(drain(connect(t, url).ReadAll(ctx, esdb.ReadAllOptions{}, 1)))

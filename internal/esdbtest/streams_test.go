@@ -10,18 +10,19 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // These two run against a real server where one is named, and so compare the stand-in with it.
 
 func TestAppendsAreIdempotentByIdAndRevision(t *testing.T) {
 	ctx, client, s := t.Context(), connect(t, esdbtest.URL(t)), uuid.NewString()
-	must(t, write(ctx, client, s, esdb.NoStream{}, "a", "b"))
-	must(t, write(ctx, client, s, esdb.Revision(1), "c"))
+	expect.NoError(t, write(ctx, client, s, esdb.NoStream{}, "a", "b"))
+	expect.NoError(t, write(ctx, client, s, esdb.Revision(1), "c"))
 
-	must(t, write(ctx, client, s, esdb.NoStream{}, "a", "b"))
-	must(t, write(ctx, client, s, esdb.Revision(0), "b"))
-	must(t, write(ctx, client, s, esdb.Any{}, "c"))
+	expect.NoError(t, write(ctx, client, s, esdb.NoStream{}, "a", "b"))
+	expect.NoError(t, write(ctx, client, s, esdb.Revision(0), "b"))
+	expect.NoError(t, write(ctx, client, s, esdb.Any{}, "c"))
 	wantCode(t, write(ctx, client, s, esdb.NoStream{}, "b"), esdb.ErrorCodeWrongExpectedVersion)
 	wantCode(t, write(ctx, client, s, esdb.Revision(1), "c", "d"), esdb.ErrorCodeWrongExpectedVersion)
 	wantCode(t, write(ctx, client, s, esdb.Revision(3), "d"), esdb.ErrorCodeWrongExpectedVersion)
@@ -33,7 +34,7 @@ func TestStreamsAreReadInBothDirections(t *testing.T) {
 	ctx, client, s := t.Context(), connect(t, esdbtest.URL(t)), uuid.NewString()
 	_, err := read(ctx, client, s)
 	wantCode(t, err, esdb.ErrorCodeResourceNotFound)
-	must(t, write(ctx, client, s, esdb.NoStream{}, "a", "b", "c"))
+	expect.NoError(t, write(ctx, client, s, esdb.NoStream{}, "a", "b", "c"))
 
 	two := func(direction esdb.Direction, from esdb.StreamPosition) ([]*esdb.RecordedEvent, error) {
 		return drain(client.ReadStream(ctx, s, esdb.ReadStreamOptions{Direction: direction, From: from}, 2))
@@ -45,7 +46,7 @@ func TestStreamsAreReadInBothDirections(t *testing.T) {
 	wantTypes(t, "b", "a")(two(esdb.Backwards, esdb.Revision(1)))
 
 	_, err = client.TombstoneStream(ctx, s, esdb.TombstoneStreamOptions{})
-	must(t, err)
+	expect.NoError(t, err)
 	_, err = read(ctx, client, s)
 	wantCode(t, err, esdb.ErrorCodeStreamDeleted)
 	wantCode(t, write(ctx, client, s, esdb.Any{}, "d"), esdb.ErrorCodeStreamDeleted)
@@ -58,14 +59,14 @@ func TestAnAppendIsLimitedToOneMebibyte(t *testing.T) {
 		t.Fatal("the append was accepted")
 	}
 	_, err := client.AppendToStream(t.Context(), "s", esdb.AppendToStreamOptions{}, half)
-	must(t, err)
+	expect.NoError(t, err)
 	wantTypes(t, "a")(read(t.Context(), client, "s"))
 }
 
 func TestAllHasSparsePositionsAndEventsOfTheServer(t *testing.T) {
 	ctx, client := t.Context(), connect(t, esdbtest.Start(t, esdbtest.Options{}).URL())
 	for _, kind := range []string{"a", "b", "c"} {
-		must(t, write(ctx, client, "s", esdb.Any{}, kind))
+		expect.NoError(t, write(ctx, client, "s", esdb.Any{}, kind))
 	}
 	readAll := func(direction esdb.Direction, from esdb.AllPosition, count uint64) ([]*esdb.RecordedEvent, error) {
 		return drain(client.ReadAll(ctx, esdb.ReadAllOptions{Direction: direction, From: from}, count))
@@ -86,18 +87,18 @@ func TestAllHasSparsePositionsAndEventsOfTheServer(t *testing.T) {
 func TestASubscriptionFiltersCheckpointsAndGoesLive(t *testing.T) {
 	cluster := esdbtest.Start(t, esdbtest.Options{})
 	ctx, client := t.Context(), connect(t, cluster.URL())
-	must(t, write(ctx, client, "our-1", esdb.Any{}, "a", "b"))
-	must(t, write(ctx, client, "their-1", esdb.Any{}, "c", "d"))
+	expect.NoError(t, write(ctx, client, "our-1", esdb.Any{}, "a", "b"))
+	expect.NoError(t, write(ctx, client, "their-1", esdb.Any{}, "c", "d"))
 	events, err := read(ctx, client, "our-1")
-	must(t, err)
+	expect.NoError(t, err)
 
 	subscription, err := client.SubscribeToAll(ctx, esdb.SubscribeToAllOptions{
 		From: events[0].Position, MaxSearchWindow: 4,
 		Filter: &esdb.SubscriptionFilter{Type: esdb.StreamFilterType, Prefixes: []string{"our-"}},
 	})
-	must(t, err)
+	expect.NoError(t, err)
 	defer subscription.Close()
-	expect := func(want string) {
+	wantNext := func(want string) {
 		t.Helper()
 		var got string
 		switch message := subscription.Recv(); {
@@ -114,11 +115,11 @@ func TestASubscriptionFiltersCheckpointsAndGoesLive(t *testing.T) {
 			t.Fatalf("got %q, want %q", got, want)
 		}
 	}
-	expect("event b")
-	expect("checkpoint")
-	expect("caught up")
-	must(t, write(ctx, client, "our-2", esdb.Any{}, "e"))
-	expect("event e")
+	wantNext("event b")
+	wantNext("checkpoint")
+	wantNext("caught up")
+	expect.NoError(t, write(ctx, client, "our-2", esdb.Any{}, "e"))
+	wantNext("event e")
 	cluster.DropSubscriptions()
-	expect("Aborted")
+	wantNext("Aborted")
 }

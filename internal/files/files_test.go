@@ -3,7 +3,6 @@ package files
 import (
 	"bytes"
 	"context"
-	"errors"
 	"os"
 	"testing"
 	"time"
@@ -12,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/keyring"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/pgtest"
@@ -20,25 +20,18 @@ import (
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
-func expect(t *testing.T, err, want error) {
-	t.Helper()
-	if !errors.Is(err, want) {
-		t.Fatalf("got %v, want %v", err, want)
-	}
-}
-
 // newStore holds the files 1 and 2 of both ada and bob.
 func newStore(t *testing.T) *Store {
 	pool := pgtest.NewPool(t)
 	master, err := masterkey.Parse(masterkey.Generate())
-	expect(t, err, nil)
+	expect.Error(t, err, nil)
 	s := NewStore(pool, keyring.New(pool, master))
 	t.Cleanup(s.keys.Close)
 	for _, owner := range []string{"ada", "bob"} {
 		_, err := s.keys.Ensure(t.Context(), owner)
-		expect(t, err, nil)
+		expect.Error(t, err, nil)
 		for _, id := range []string{"1", "2"} {
-			expect(t, s.Put(t.Context(), owner, id, content(owner, id)), nil)
+			expect.Error(t, s.Put(t.Context(), owner, id, content(owner, id)), nil)
 		}
 	}
 	return s
@@ -49,7 +42,7 @@ func content(owner, id string) []byte { return []byte("the file " + id + " of " 
 func expectFile(t *testing.T, s *Store, owner, id string, want error) {
 	t.Helper()
 	got, err := s.Get(t.Context(), owner, id)
-	expect(t, err, want)
+	expect.Error(t, err, want)
 	if want == nil && !bytes.Equal(got, content(owner, id)) {
 		t.Errorf("the file %s of %s holds %q", id, owner, got)
 	}
@@ -57,11 +50,11 @@ func expectFile(t *testing.T, s *Store, owner, id string, want error) {
 
 func TestPutGetAndRemove(t *testing.T) {
 	s := newStore(t)
-	expect(t, s.Put(t.Context(), "ada", "1", []byte("a repeat changes nothing")), nil)
+	expect.Error(t, s.Put(t.Context(), "ada", "1", []byte("a repeat changes nothing")), nil)
 	expectFile(t, s, "ada", "1", nil)
 	expectFile(t, s, "ada", "3", ErrGone)
 	for range 2 {
-		expect(t, s.Remove(t.Context(), "ada", "1"), nil)
+		expect.Error(t, s.Remove(t.Context(), "ada", "1"), nil)
 	}
 	expectFile(t, s, "ada", "1", ErrGone)
 	expectFile(t, s, "ada", "2", nil)
@@ -71,19 +64,19 @@ func TestPutGetAndRemove(t *testing.T) {
 func TestAFileIsSealedToItsPlace(t *testing.T) {
 	s := newStore(t)
 	var sealed []byte
-	expect(t, s.pool.QueryRow(t.Context(), `SELECT sealed FROM files WHERE owner = 'ada' AND id = '1'`).Scan(&sealed), nil)
+	expect.Error(t, s.pool.QueryRow(t.Context(), `SELECT sealed FROM files WHERE owner = 'ada' AND id = '1'`).Scan(&sealed), nil)
 	if bytes.Contains(sealed, content("ada", "1")) {
 		t.Error("the file is stored in the clear")
 	}
 	_, err := s.pool.Exec(t.Context(), `UPDATE files SET sealed = $1`, sealed)
-	expect(t, err, nil)
+	expect.Error(t, err, nil)
 	expectFile(t, s, "ada", "2", seal.ErrBroken)
 	expectFile(t, s, "bob", "1", seal.ErrBroken)
 }
 
 func TestErasure(t *testing.T) {
 	s := newStore(t)
-	expect(t, database.Transact(t.Context(), s.pool, time.Minute, func(tx *database.Tx) error {
+	expect.Error(t, database.Transact(t.Context(), s.pool, time.Minute, func(tx *database.Tx) error {
 		QueueErase(tx, "ada")
 		keyring.QueueErase(tx, "bob", time.Now())
 		return nil
@@ -92,7 +85,7 @@ func TestErasure(t *testing.T) {
 	expectFile(t, s, "ada", "1", ErrGone)
 	expectFile(t, s, "ada", "2", ErrGone)
 	expectFile(t, s, "bob", "1", ErrGone)
-	expect(t, s.Put(t.Context(), "bob", "3", nil), ErrGone)
+	expect.Error(t, s.Put(t.Context(), "bob", "3", nil), ErrGone)
 }
 
 func TestDetectType(t *testing.T) {
@@ -121,7 +114,7 @@ func TestAReadAlwaysHasADeadline(t *testing.T) {
 			return true, nil
 		}
 	})
-	expect(t, err, nil)
+	expect.Error(t, err, nil)
 	defer watched.Close()
 	if _, err := NewStore(watched, s.keys).Get(t.Context(), "ada", "1"); err != nil || !limited {
 		t.Errorf("got %v, and a deadline: %t", err, limited)

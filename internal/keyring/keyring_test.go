@@ -1,13 +1,13 @@
 package keyring
 
 import (
-	"errors"
 	"os"
 	"sync"
 	"testing"
 	"time"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/pgtest"
 	"github.com/rollbook/rollbook/internal/seal"
@@ -15,17 +15,10 @@ import (
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
-func expect(t *testing.T, err, want error) {
-	t.Helper()
-	if !errors.Is(err, want) {
-		t.Fatalf("got %v, want %v", err, want)
-	}
-}
-
 func twoInstances(t *testing.T) (a, b *Ring) {
 	pool := pgtest.NewPool(t)
 	master, err := masterkey.Parse(masterkey.Generate())
-	expect(t, err, nil)
+	expect.Error(t, err, nil)
 	a, b = New(pool, master), New(pool, master)
 	t.Cleanup(a.Close)
 	t.Cleanup(b.Close)
@@ -42,7 +35,7 @@ func TestRacingInstancesGetOneKey(t *testing.T) {
 	}
 	racers.Wait()
 	for i, key := range keys {
-		expect(t, errs[i], nil)
+		expect.Error(t, errs[i], nil)
 		if key != keys[0] {
 			t.Fatal("one owner got two keys")
 		}
@@ -52,26 +45,26 @@ func TestRacingInstancesGetOneKey(t *testing.T) {
 func TestAnErasedKeyNeverComesBack(t *testing.T) {
 	ring, _ := twoInstances(t)
 	_, err := ring.Ensure(t.Context(), "ada")
-	expect(t, err, nil)
-	expect(t, database.Transact(t.Context(), ring.pool, time.Minute, func(tx *database.Tx) error {
+	expect.Error(t, err, nil)
+	expect.Error(t, database.Transact(t.Context(), ring.pool, time.Minute, func(tx *database.Tx) error {
 		QueueErase(tx, "ada", time.Now())
 		return nil
 	}), nil)
 	ring.Forget("ada")
 	_, err = ring.Key(t.Context(), "ada")
-	expect(t, err, ErrErased)
+	expect.Error(t, err, ErrErased)
 	_, err = ring.Ensure(t.Context(), "ada")
-	expect(t, err, ErrErased)
+	expect.Error(t, err, ErrErased)
 }
 
 func TestAMovedKeyIsDamagedAndItsOwnersIsLost(t *testing.T) {
 	a, b := twoInstances(t)
 	_, err := a.Ensure(t.Context(), "ada")
-	expect(t, err, nil)
+	expect.Error(t, err, nil)
 	_, err = a.pool.Exec(t.Context(), `UPDATE data_keys SET owner = 'eve'`)
-	expect(t, err, nil)
+	expect.Error(t, err, nil)
 	_, err = b.Key(t.Context(), "eve")
-	expect(t, err, seal.ErrBroken)
+	expect.Error(t, err, seal.ErrBroken)
 	_, err = b.Key(t.Context(), "ada")
-	expect(t, err, ErrLost)
+	expect.Error(t, err, ErrLost)
 }

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 const prefix = "user-acme-"
@@ -15,17 +17,8 @@ func storedOwners(t *testing.T, r *Ring) []string {
 	t.Helper()
 	rows, _ := r.pool.Query(t.Context(), `SELECT owner FROM data_keys ORDER BY 1`)
 	owners, err := pgx.CollectRows(rows, pgx.RowTo[string])
-	expect(t, err, nil)
+	expect.Error(t, err, nil)
 	return owners
-}
-
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(20 * time.Second); !holds(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
 }
 
 // stocked gives the ring a filled shelf that stays until the test clears it.
@@ -33,7 +26,7 @@ func stocked(t *testing.T, r *Ring, size int) *shelf {
 	t.Helper()
 	s := &shelf{}
 	r.stock.shelves[prefix] = s
-	eventually(t, "the shelf is filled", func() bool {
+	expect.Eventually(t, "the shelf is filled", func() bool {
 		r.fill(prefix, s, size)
 		return len(s.ids) == size
 	})
@@ -60,9 +53,9 @@ func TestAStockedKeyIsDurableAndOutlivesItsShelf(t *testing.T) {
 	s := stocked(t, a, 4)
 	owner := prefix + a.NewID(prefix)
 	elsewhere, err := b.Key(t.Context(), owner)
-	expect(t, err, nil)
+	expect.Error(t, err, nil)
 	here, err := a.Ensure(t.Context(), owner)
-	expect(t, err, nil)
+	expect.Error(t, err, nil)
 	if here != elsewhere {
 		t.Error("one owner got two keys")
 	}
@@ -73,7 +66,7 @@ func TestAStockedKeyIsDurableAndOutlivesItsShelf(t *testing.T) {
 		t.Errorf("the table has %v; want %s and not %s", owners, owner, unused)
 	}
 	_, err = a.Key(t.Context(), unused)
-	expect(t, err, ErrLost)
+	expect.Error(t, err, ErrLost)
 }
 
 func TestAShelfServesOnlyItsOwnPrefix(t *testing.T) {
@@ -109,7 +102,7 @@ func TestAcrossShelvesNoIDRepeatsAndNoKeyInUseIsLost(t *testing.T) {
 		})
 	}
 	creators.Wait()
-	eventually(t, "the last shelf is retired", func() bool {
+	expect.Eventually(t, "the last shelf is retired", func() bool {
 		a.stock.mu.Lock()
 		defer a.stock.mu.Unlock()
 		return len(a.stock.shelves) == 0
@@ -117,7 +110,7 @@ func TestAcrossShelvesNoIDRepeatsAndNoKeyInUseIsLost(t *testing.T) {
 
 	owners := slices.Concat(used[:]...)
 	keys, err := b.Keys(t.Context(), owners)
-	expect(t, err, nil)
+	expect.Error(t, err, nil)
 	if len(keys) != len(owners) {
 		t.Errorf("%d owners have %d keys", len(owners), len(keys))
 	}

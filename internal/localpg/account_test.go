@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"syscall"
 	"testing"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 func TestRootLeavesAClosedParentClosed(t *testing.T) {
@@ -18,7 +20,7 @@ func TestRootLeavesAClosedParentClosed(t *testing.T) {
 		t.Skip("only Linux has a way past a closed directory")
 	}
 	parent := publicDir(t)
-	must(t, os.Chmod(parent, 0o700))
+	expect.NoError(t, os.Chmod(parent, 0o700))
 	s := startIn(t, filepath.Join(parent, "postgres"))
 	writeNote(t, s.URL())
 	wantMode(t, parent, 0o700)
@@ -35,7 +37,7 @@ func TestOtherUsersCannotConnect(t *testing.T) {
 		return cmd.Run()
 	}
 	owner := s.cluster.account
-	must(t, psqlAs(owner))
+	expect.NoError(t, psqlAs(owner))
 	if psqlAs(account{uid: 54321, gid: owner.gid}) == nil {
 		t.Error("another user got in")
 	}
@@ -45,7 +47,7 @@ func TestRootWithoutAPostgresUser(t *testing.T) {
 	t.Parallel()
 	needRoot(t)
 	nobody, err := user.Lookup("nobody")
-	must(t, err)
+	expect.NoError(t, err)
 	data := filepath.Join(t.TempDir(), dataName)
 	got, err := chooseAccount(data, []string{"no-such-user", "root", "nobody"})
 	if err != nil || strconv.Itoa(got.uid) != nobody.Uid {
@@ -56,8 +58,8 @@ func TestRootWithoutAPostgresUser(t *testing.T) {
 	}
 
 	// The choice sticks, even where there is a postgres user.
-	must(t, os.Mkdir(data, 0o700))
-	must(t, got.own(data))
+	expect.NoError(t, os.Mkdir(data, 0o700))
+	expect.NoError(t, got.own(data))
 	if s := startIn(t, filepath.Dir(data)); s.cluster.account != got {
 		t.Errorf("it runs as %+v, want %+v", s.cluster.account, got)
 	}
@@ -68,7 +70,7 @@ func TestStartOnACopyThatLostOwnersAndModes(t *testing.T) {
 	original, restored := t.TempDir(), t.TempDir()
 	s := startIn(t, original)
 	writeNote(t, s.URL())
-	must(t, s.Stop())
-	must(t, os.CopyFS(restored, os.DirFS(original)))
+	expect.NoError(t, s.Stop())
+	expect.NoError(t, os.CopyFS(restored, os.DirFS(original)))
 	wantNote(t, startIn(t, restored).URL())
 }

@@ -12,15 +12,17 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // fakePrograms fills dir with scripts that only tell a version.
 func fakePrograms(t *testing.T, dir, version string, mode os.FileMode, names ...string) string {
 	t.Helper()
-	must(t, os.MkdirAll(dir, mode))
+	expect.NoError(t, os.MkdirAll(dir, mode))
 	for _, name := range names {
 		script := fmt.Sprintf("#!/bin/sh\necho '%s (PostgreSQL) %s'\n", name, version)
-		must(t, os.WriteFile(filepath.Join(dir, name), []byte(script), mode))
+		expect.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(script), mode))
 	}
 	return dir
 }
@@ -40,7 +42,7 @@ func mirrored(t *testing.T, status int) (source, <-chan string) {
 func find(t *testing.T, from source, major int) (string, error) {
 	t.Helper()
 	as, err := chooseAccount("", unprivilegedUsers)
-	must(t, err)
+	expect.NoError(t, err)
 	return from.find(t.Context(), major, as, slog.New(slog.DiscardHandler))
 }
 
@@ -78,8 +80,8 @@ func TestDataThatCannotBeOpenedIsKept(t *testing.T) {
 	} {
 		dir := t.TempDir()
 		file := filepath.Join(dir, dataName, test.file)
-		must(t, os.Mkdir(filepath.Dir(file), 0o700))
-		must(t, os.WriteFile(file, []byte(test.text), 0o600))
+		expect.NoError(t, os.Mkdir(filepath.Dir(file), 0o700))
+		expect.NoError(t, os.WriteFile(file, []byte(test.text), 0o600))
 		from, _ := mirrored(t, http.StatusNotFound)
 		s, err := start(t.Context(), Config{Dir: dir}, from)
 		wantRefusal(t, s, err, test.want)
@@ -111,7 +113,7 @@ func TestDownloadedProgramsAreUsedWithoutTheNetwork(t *testing.T) {
 	name, checksum := strings.TrimSuffix(asset, ".tar.gz"), pinnedChecksum(t, asset)
 	entry := filepath.Join(from.cacheDir, name+"-"+checksum[:16])
 	want := fakePrograms(t, filepath.Join(entry, name, "bin"), "16.15", 0o700, "postgres", "initdb")
-	must(t, os.WriteFile(filepath.Join(entry, ".complete"), []byte(checksum), 0o600))
+	expect.NoError(t, os.WriteFile(filepath.Join(entry, ".complete"), []byte(checksum), 0o600))
 
 	if got, err := find(t, from, 16); err != nil || got != want || len(asked) > 0 {
 		t.Errorf("got %q and error %v after %d downloads, want %q after none", got, err, len(asked), want)
@@ -121,10 +123,10 @@ func TestDownloadedProgramsAreUsedWithoutTheNetwork(t *testing.T) {
 func pinnedChecksum(t *testing.T, asset string) string {
 	t.Helper()
 	dir, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "github.com/fergusstrange/embedded-postgres/v2").Output()
-	must(t, err)
+	expect.NoError(t, err)
 	text, err := os.ReadFile(filepath.Join(strings.TrimSpace(string(dir)), "internal/binaries/manifest.json"))
-	must(t, err)
+	expect.NoError(t, err)
 	var manifest map[string]struct{ SHA256 string }
-	must(t, json.Unmarshal(text, &manifest))
+	expect.NoError(t, json.Unmarshal(text, &manifest))
 	return manifest[asset].SHA256
 }

@@ -13,6 +13,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 const ownerVariable = "LOCALPG_TEST_OWNER"
@@ -37,17 +39,17 @@ func TestStartAfterTheOwnerWasKilled(t *testing.T) {
 	owner := exec.CommandContext(t.Context(), os.Args[0])
 	owner.Env = append(os.Environ(), ownerVariable+"="+dir)
 	stdin, err := owner.StdinPipe()
-	must(t, err)
+	expect.NoError(t, err)
 	defer stdin.Close()
 	stdout, err := owner.StdoutPipe()
-	must(t, err)
-	must(t, owner.Start())
+	expect.NoError(t, err)
+	expect.NoError(t, owner.Start())
 	if line, _ := bufio.NewReader(stdout).ReadString('\n'); line != "<nil>\n" {
 		t.Fatalf("the owner says %q", line)
 	}
 	writeNote(t, URL(dir))
 
-	must(t, owner.Process.Kill())
+	expect.NoError(t, owner.Process.Kill())
 	_ = owner.Wait() // reports the signal
 	wantNote(t, startIn(t, dir).URL())
 }
@@ -56,9 +58,9 @@ func TestStartAfterTheOwnerWasKilled(t *testing.T) {
 func abandon(t *testing.T, dir string) *process {
 	t.Helper()
 	c := &cluster{home: newHome(dir), log: slog.New(slog.DiscardHandler), settings: quick}
-	must(t, c.prepare(t.Context(), systemSource(t.Context())))
+	expect.NoError(t, c.prepare(t.Context(), systemSource(t.Context())))
 	postmaster, err := c.launch(t.Context())
-	must(t, err)
+	expect.NoError(t, err)
 	t.Cleanup(func() { _ = postmaster.stop() })
 	writeNote(t, URL(dir))
 	return postmaster
@@ -70,31 +72,31 @@ func TestStartReplacesAnOrphan(t *testing.T) {
 	orphan := abandon(t, dir)
 	wantNote(t, startIn(t, dir).URL())
 	<-orphan.exited
-	must(t, orphan.err)
+	expect.NoError(t, orphan.err)
 }
 
 func TestStartAfterTheDeadPostmastersPIDWasReused(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	dead := abandon(t, dir)
-	must(t, dead.cmd.Process.Kill())
+	expect.NoError(t, dead.cmd.Process.Kill())
 	<-dead.exited
 
 	// PostgreSQL overlooks the processes of other users, so the bystander is one of its own.
 	bystander := exec.CommandContext(t.Context(), "sleep", "600")
 	bystander.Dir = "/"
 	bystander.SysProcAttr = &syscall.SysProcAttr{Credential: dead.cmd.SysProcAttr.Credential}
-	must(t, bystander.Start())
+	expect.NoError(t, bystander.Start())
 	h := newHome(dir)
 	for _, path := range []string{h.path(processLockName), h.path(dataName, "postmaster.pid"), h.socket() + ".lock"} {
 		text, err := os.ReadFile(path)
-		must(t, err)
+		expect.NoError(t, err)
 		_, rest, _ := strings.Cut(string(text), "\n")
-		must(t, os.WriteFile(path, []byte(strconv.Itoa(bystander.Process.Pid)+"\n"+rest), 0o600))
+		expect.NoError(t, os.WriteFile(path, []byte(strconv.Itoa(bystander.Process.Pid)+"\n"+rest), 0o600))
 	}
 
 	wantNote(t, startIn(t, dir).URL())
-	must(t, bystander.Process.Signal(syscall.SIGTERM))
+	expect.NoError(t, bystander.Process.Signal(syscall.SIGTERM))
 	_ = bystander.Wait() // reports the signal
 	if got := bystander.ProcessState.Sys().(syscall.WaitStatus).Signal(); got != syscall.SIGTERM {
 		t.Errorf("the bystander was ended by %v before the test could end it", got)
@@ -105,7 +107,7 @@ func TestServerStartedByHandIsLeftAlone(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	other := abandon(t, dir)
-	must(t, os.Remove(newHome(dir).path(processLockName))) // one started by hand neither holds it nor is noted in it
+	expect.NoError(t, os.Remove(newHome(dir).path(processLockName))) // one started by hand neither holds it nor is noted in it
 
 	s, err := Start(t.Context(), Config{Dir: dir, Settings: quick})
 	wantRefusal(t, s, err, "postmaster.pid")
@@ -122,8 +124,8 @@ func TestKilledPostmasterIsRestarted(t *testing.T) {
 	writeNote(t, s.URL())
 	for range 2 {
 		killed := postmasterPID(t, dir)
-		must(t, syscall.Kill(killed, syscall.SIGKILL))
-		eventually(t, "another postmaster is ready", func() bool {
+		expect.NoError(t, syscall.Kill(killed, syscall.SIGKILL))
+		expect.Eventually(t, "another postmaster is ready", func() bool {
 			pid, ready := readPIDFile(s.cluster.pidFile())
 			return ready && pid != killed
 		})
@@ -136,7 +138,7 @@ func TestPostmasterIsOutOfReachOfCtrlC(t *testing.T) {
 	dir := t.TempDir()
 	startIn(t, dir)
 	group, err := syscall.Getpgid(postmasterPID(t, dir))
-	must(t, err)
+	expect.NoError(t, err)
 	if group == syscall.Getpgrp() {
 		t.Error("it is in our process group, which the terminal signals as a whole")
 	}
@@ -145,7 +147,7 @@ func TestPostmasterIsOutOfReachOfCtrlC(t *testing.T) {
 func TestStartAfterCreationWasCutShort(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
-	must(t, os.Mkdir(filepath.Join(dir, newDataName), 0o700))
-	must(t, os.WriteFile(filepath.Join(dir, newDataName, "PG_VERSION"), []byte("15\n"), 0o600))
+	expect.NoError(t, os.Mkdir(filepath.Join(dir, newDataName), 0o700))
+	expect.NoError(t, os.WriteFile(filepath.Join(dir, newDataName, "PG_VERSION"), []byte("15\n"), 0o600))
 	wantValue(t, startIn(t, dir).URL(), `SELECT current_database()`, database)
 }

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 func TestNewServerIsDurableAndPrivate(t *testing.T) {
@@ -29,7 +31,7 @@ func TestNewServerIsDurableAndPrivate(t *testing.T) {
 	}
 
 	writeNote(t, s.URL())
-	must(t, s.Stop())
+	expect.NoError(t, s.Stop())
 	if _, err := query(s.URL(), `SELECT 1`); err == nil {
 		t.Fatal("it still answers after Stop")
 	}
@@ -39,7 +41,7 @@ func TestNewServerIsDurableAndPrivate(t *testing.T) {
 func wantMode(t *testing.T, path string, want fs.FileMode) {
 	t.Helper()
 	info, err := os.Stat(path)
-	must(t, err)
+	expect.NoError(t, err)
 	if got := info.Mode().Perm(); got != want {
 		t.Errorf("%s has mode %v, want %v", path, got, want)
 	}
@@ -64,7 +66,7 @@ func TestAwkwardPaths(t *testing.T) {
 			if err != nil || string(out) != "kept\n" {
 				t.Errorf("psql: %v: %s", err, out)
 			}
-			must(t, s.Stop())
+			expect.NoError(t, s.Stop())
 			if _, err := os.Stat(s.cluster.home.socketDir()); !errors.Is(err, fs.ErrNotExist) {
 				t.Errorf("the socket's directory is left: %v", err)
 			}
@@ -76,7 +78,7 @@ func TestPlantedSocketDirectoryIsRefused(t *testing.T) {
 	t.Parallel()
 	dir := filepath.Join(t.TempDir(), strings.Repeat("long", 40))
 	planted := newHome(dir).socketDir()
-	must(t, os.Symlink(t.TempDir(), planted))
+	expect.NoError(t, os.Symlink(t.TempDir(), planted))
 	t.Cleanup(func() { _ = os.Remove(planted) })
 
 	s, err := Start(t.Context(), Config{Dir: dir, Settings: quick})
@@ -91,7 +93,7 @@ func TestSecondStartIsRefused(t *testing.T) {
 	dir := t.TempDir()
 	first := startIn(t, dir)
 	link := filepath.Join(t.TempDir(), "link")
-	must(t, os.Symlink(dir, link))
+	expect.NoError(t, os.Symlink(dir, link))
 	for _, spelling := range []string{dir, link} {
 		s, err := Start(t.Context(), Config{Dir: spelling})
 		wantRefusal(t, s, err, "already running", resolve(dir))
@@ -117,8 +119,8 @@ func TestServerOutlivesTheContextOfItsStart(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	s, err := Start(ctx, Config{Dir: t.TempDir(), Settings: quick})
 	cancel()
-	must(t, err)
-	defer func() { must(t, s.Stop()) }()
+	expect.NoError(t, err)
+	defer func() { expect.NoError(t, s.Stop()) }()
 	wantValue(t, s.URL(), `SELECT 1 FROM pg_sleep(0.2)`, "1")
 }
 
@@ -136,7 +138,7 @@ func TestLogHoldsNoValues(t *testing.T) {
 			t.Fatalf("%s did not fail", sql)
 		}
 	}
-	must(t, s.Stop())
+	expect.NoError(t, s.Stop())
 	if text := logged.String(); strings.Contains(text, "private") || !strings.Contains(text, "terminating connection") {
 		t.Errorf("want the server's messages without the value, got:\n%s", text)
 	}

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // quick spares the disk in tests that are not about it.
@@ -21,20 +23,13 @@ func mustStart(t *testing.T, config Config) *Server {
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { must(t, s.Stop()) })
+	t.Cleanup(func() { expect.NoError(t, s.Stop()) })
 	return s
 }
 
 func startIn(t *testing.T, dir string) *Server {
 	t.Helper()
 	return mustStart(t, Config{Dir: dir, Settings: quick})
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 // wantRefusal checks that a start failed with one line that has all of words.
@@ -92,22 +87,13 @@ func postmasterPID(t *testing.T, dir string) int {
 	return pid
 }
 
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(pollInterval) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
-}
-
 // publicDir is a temporary directory that every user can enter.
 func publicDir(t *testing.T) string {
 	t.Helper()
 	dir, err := os.MkdirTemp("/tmp", "localpg-")
-	must(t, err)
-	t.Cleanup(func() { must(t, os.RemoveAll(dir)) })
-	must(t, os.Chmod(dir, 0o755))
+	expect.NoError(t, err)
+	t.Cleanup(func() { expect.NoError(t, os.RemoveAll(dir)) })
+	expect.NoError(t, os.Chmod(dir, 0o755))
 	return dir
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/outbox"
@@ -18,17 +19,10 @@ import (
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func newPost(t *testing.T) (*mail.Post, *pgxpool.Pool) {
 	t.Helper()
 	master, err := masterkey.Parse(masterkey.Generate())
-	must(t, err)
+	expect.NoError(t, err)
 	pool := pgtest.NewPool(t)
 	return mail.New(outbox.New(pool, master), mail.ToMailbox), pool
 }
@@ -40,7 +34,7 @@ func codeTo(to user.Email, code string) mail.Letter {
 func wantCodes(t *testing.T, post *mail.Post, to user.Email, want ...string) {
 	t.Helper()
 	messages, err := post.Mailbox(t.Context(), to)
-	must(t, err)
+	expect.NoError(t, err)
 	var got []string
 	for _, m := range messages {
 		got = append(got, strings.Split(m.Text, "\n")[2])
@@ -52,9 +46,9 @@ func wantCodes(t *testing.T, post *mail.Post, to user.Email, want ...string) {
 
 func TestMailboxShowsAnAddressItsOwnLettersNewestFirst(t *testing.T) {
 	post, _ := newPost(t)
-	must(t, post.Send(t.Context(), codeTo("ada@example.com", "1")))
-	must(t, post.Send(t.Context(), codeTo("aada@example.com", "2")))
-	must(t, post.Send(t.Context(), codeTo("Ada@Example.com", "3")))
+	expect.NoError(t, post.Send(t.Context(), codeTo("ada@example.com", "1")))
+	expect.NoError(t, post.Send(t.Context(), codeTo("aada@example.com", "2")))
+	expect.NoError(t, post.Send(t.Context(), codeTo("Ada@Example.com", "3")))
 
 	wantCodes(t, post, "ADA@example.com", "3", "1")
 	wantCodes(t, post, "", "3", "2", "1")

@@ -15,6 +15,7 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/oidctest"
 )
 
@@ -81,11 +82,11 @@ func TestCacheLifetime(t *testing.T) {
 func TestWhichPublishedKeysAreUsed(t *testing.T) {
 	encode := base64.RawURLEncoding.EncodeToString
 	ec, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	must(t, err)
+	expect.NoError(t, err)
 	point, err := ec.PublicKey.Bytes()
-	must(t, err)
+	expect.NoError(t, err)
 	edPublic, ed, err := ed25519.GenerateKey(nil)
-	must(t, err)
+	expect.NoError(t, err)
 	curve := fmt.Sprintf(`"kty":"EC","crv":"P-256","x":%q,"y":%q`, encode(point[1:33]), encode(point[33:]))
 
 	f := newFixture(t)
@@ -98,7 +99,7 @@ func TestWhichPublishedKeysAreUsed(t *testing.T) {
 		token := jwt.NewWithClaims(method, jwt.MapClaims{"iss": f.URL(), "aud": oidctest.Audience, "sub": "a", "iat": now, "exp": now + 600})
 		token.Header["kid"] = id
 		signed, err := token.SignedString(key)
-		must(t, err)
+		expect.NoError(t, err)
 		return signed
 	}
 	f.wantValid(sign("ec", jwt.SigningMethodES256, ec))

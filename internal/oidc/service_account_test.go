@@ -10,21 +10,22 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/oidctest"
 )
 
 func TestCustomToken(t *testing.T) {
 	file, public := oidctest.ServiceAccount(t, "demo")
 	account, err := ParseServiceAccount(file)
-	must(t, err)
+	expect.NoError(t, err)
 	if account.ProjectID != "demo" || account.Email != "signer@demo.example.com" {
 		t.Errorf("got %+v", account)
 	}
 	now, got := time.Now(), jwt.MapClaims{}
 	token, err := account.CustomToken("ada", now)
-	must(t, err)
+	expect.NoError(t, err)
 	_, err = jwt.ParseWithClaims(token, got, func(*jwt.Token) (any, error) { return public, nil }, jwt.WithValidMethods([]string{"RS256"}))
-	must(t, err)
+	expect.NoError(t, err)
 	want := jwt.MapClaims{
 		"iss": account.Email, "sub": account.Email, "uid": "ada", "iat": float64(now.Unix()), "exp": float64(now.Unix() + 3600),
 		"aud": "https://identitytoolkit.googleapis.com/google.identity.identitytoolkit.v1.IdentityToolkit",

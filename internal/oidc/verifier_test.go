@@ -11,6 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/oidctest"
 )
 
@@ -18,13 +19,6 @@ type (
 	says    = oidctest.Claims
 	members = map[string]any
 )
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 // fixture is a Verifier that trusts a loopback issuer. Its clock moves only by skip.
 type fixture struct {
@@ -80,7 +74,7 @@ func TestTheIdentityInAToken(t *testing.T) {
 		Phone: "+15555550100", Provider: "password", Issued: now, AuthTime: now.Add(-time.Hour), Extra: members{"plan": "gold"},
 	})
 	payload, err := base64.RawURLEncoding.DecodeString(strings.Split(token, ".")[1])
-	must(t, err)
+	expect.NoError(t, err)
 	want := Identity{
 		Issuer: f.URL(), Subject: "ada", Email: "ada@example.com", EmailVerified: true, Name: "Ada", Picture: "https://example.com/a.png",
 		Phone: "+15555550100", Provider: "password", AuthTime: now.Add(-time.Hour), Expires: now.Add(time.Hour), Claims: json.RawMessage(payload),
@@ -105,7 +99,7 @@ func TestWhenAnEmailCountsAsVerified(t *testing.T) {
 		`{"email_verified":null}`: false, `{"email_verified":null,"Email_Verified":true}`: false, `{"email_verified":true,"email":null}`: false,
 	} {
 		c := says{Email: "ada@example.com"}
-		must(t, json.Unmarshal([]byte(extra), &c.Extra))
+		expect.NoError(t, json.Unmarshal([]byte(extra), &c.Extra))
 		if got := f.wantValid(f.Token(c)).EmailVerified; got != want {
 			t.Errorf("%s: got %t", extra, got)
 		}

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 var phone = CodeRef{Tenant: "acme", ID: "ada", Purpose: "phone"}
@@ -13,7 +15,7 @@ var phone = CodeRef{Tenant: "acme", ID: "ada", Purpose: "phone"}
 func (f fixture) issueCode(ref CodeRef, lifetime time.Duration) string {
 	f.t.Helper()
 	code, err := f.IssueCode(f.t.Context(), ref, lifetime)
-	must(f.t, err)
+	expect.NoError(f.t, err)
 	if !regexp.MustCompile(`^[0-9]{6}$`).MatchString(code) {
 		f.t.Errorf("the code is %q", code)
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 var reset = Grant{Purpose: ResetPassword, Tenant: "acme", UserID: "ada", Email: "Ada@example.com", Revision: 7}
@@ -14,7 +15,7 @@ var reset = Grant{Purpose: ResetPassword, Tenant: "acme", UserID: "ada", Email: 
 func (f fixture) issue(g Grant, lifetime time.Duration) string {
 	f.t.Helper()
 	token, err := f.Issue(f.t.Context(), g, lifetime)
-	must(f.t, err)
+	expect.NoError(f.t, err)
 	return token
 }
 
@@ -62,7 +63,7 @@ func TestDropVoidsOnePurposeOfOneAddress(t *testing.T) {
 	for _, g := range []Grant{purpose, tenant, address} {
 		kept[f.issue(g, time.Hour)] = g
 	}
-	must(t, f.Drop(t.Context(), ResetPassword, "acme", "ADA@example.COM"))
+	expect.NoError(t, f.Drop(t.Context(), ResetPassword, "acme", "ADA@example.COM"))
 	f.wantBad(ResetPassword, first)
 	f.wantBad(ResetPassword, second)
 	for token, g := range kept {

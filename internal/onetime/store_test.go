@@ -8,18 +8,12 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 type fixture struct {
 	*Store
@@ -28,13 +22,13 @@ type fixture struct {
 
 func newFixture(t *testing.T) fixture {
 	master, err := masterkey.Parse(masterkey.Generate())
-	must(t, err)
+	expect.NoError(t, err)
 	return fixture{NewStore(pgtest.NewPool(t), master), t}
 }
 
 func (f fixture) text(query string) (text string) {
 	f.t.Helper()
-	must(f.t, f.pool.QueryRow(f.t.Context(), query).Scan(&text))
+	expect.NoError(f.t, f.pool.QueryRow(f.t.Context(), query).Scan(&text))
 	return text
 }
 
@@ -60,7 +54,7 @@ func TestErasureRemovesOneOwnersSecrets(t *testing.T) {
 	other.UserID, owned.Owner, unowned.ID = "grace", "user/acme/ada", "order 7"
 	erased, kept := f.issue(reset, time.Hour), f.issue(other, time.Hour)
 	erasedCode, keptCode := f.issueCode(owned, time.Hour), f.issueCode(unowned, time.Hour)
-	must(t, database.Transact(t.Context(), f.pool, time.Minute, func(tx *database.Tx) error {
+	expect.NoError(t, database.Transact(t.Context(), f.pool, time.Minute, func(tx *database.Tx) error {
 		QueueErase(tx, "user/acme/ada")
 		return nil
 	}))
@@ -77,7 +71,7 @@ func TestSweepLeavesWhatStillHasAnAnswer(t *testing.T) {
 	f.issue(reset, -time.Minute)
 	live := f.issue(reset, time.Hour)
 	late, forgotten := f.issueCode(phone, -time.Hour), f.issueCode(longGone, -keepExpired-time.Minute)
-	must(t, database.Sweep(t.Context(), f.pool))
+	expect.NoError(t, database.Sweep(t.Context(), f.pool))
 	if left := f.text(`SELECT count(*)::text FROM link_tokens`); left != "1" {
 		t.Errorf("%s tokens are left, want 1", left)
 	}

@@ -9,19 +9,13 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/datadir"
+	"github.com/rollbook/rollbook/internal/expect"
 )
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func wantMode(t *testing.T, path string, want fs.FileMode) {
 	t.Helper()
 	info, err := os.Stat(path)
-	must(t, err)
+	expect.NoError(t, err)
 	if got := info.Mode().Perm(); got != want {
 		t.Errorf("%s has mode %o, want %o", path, got, want)
 	}
@@ -31,8 +25,8 @@ func TestCreateSetsTheModeWhateverTheUmask(t *testing.T) {
 	defer syscall.Umask(syscall.Umask(0o077))
 	parent := filepath.Join(t.TempDir(), "a")
 	dir := datadir.Dir(filepath.Join(parent, "b"))
-	must(t, dir.Create())
-	must(t, dir.Create())
+	expect.NoError(t, dir.Create())
+	expect.NoError(t, dir.Create())
 
 	want := fs.FileMode(0o700)
 	if os.Geteuid() == 0 {
@@ -47,7 +41,7 @@ func TestMasterKeyIsNeverOverwritten(t *testing.T) {
 	if _, err := dir.ReadMasterKey(); !errors.Is(err, fs.ErrNotExist) {
 		t.Fatalf("reading a missing key: %v", err)
 	}
-	must(t, dir.WriteMasterKey("first"))
+	expect.NoError(t, dir.WriteMasterKey("first"))
 	if err := dir.WriteMasterKey("second"); !errors.Is(err, fs.ErrExist) {
 		t.Errorf("writing a second key: %v", err)
 	}
@@ -62,13 +56,13 @@ func TestMasterKeyIsNeverOverwritten(t *testing.T) {
 
 func TestMasterKeySavedByAnEditor(t *testing.T) {
 	dir := datadir.Dir(t.TempDir())
-	must(t, os.WriteFile(dir.MasterKeyPath(), []byte("\uFEFFkey \r\n"), 0o600))
+	expect.NoError(t, os.WriteFile(dir.MasterKeyPath(), []byte("\uFEFFkey \r\n"), 0o600))
 	if got, err := dir.ReadMasterKey(); got != "key" {
 		t.Errorf("read %q, %v", got, err)
 	}
 
 	// An empty file must not pass for a missing one, which would be replaced.
-	must(t, os.WriteFile(dir.MasterKeyPath(), []byte("\n"), 0o600))
+	expect.NoError(t, os.WriteFile(dir.MasterKeyPath(), []byte("\n"), 0o600))
 	if _, err := dir.ReadMasterKey(); err == nil || errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("reading an empty key: %v", err)
 	}
@@ -77,8 +71,8 @@ func TestMasterKeySavedByAnEditor(t *testing.T) {
 func TestCredentialsAreReplaced(t *testing.T) {
 	dir := datadir.Dir(t.TempDir())
 	want := datadir.Credentials{ClientID: "default", ClientSecret: "secret", AdminKey: "admin"}
-	must(t, dir.WriteCredentials(datadir.Credentials{ClientID: "old"}))
-	must(t, dir.WriteCredentials(want))
+	expect.NoError(t, dir.WriteCredentials(datadir.Credentials{ClientID: "old"}))
+	expect.NoError(t, dir.WriteCredentials(want))
 	if got, err := dir.ReadCredentials(); got != want {
 		t.Errorf("read %+v, %v", got, err)
 	}

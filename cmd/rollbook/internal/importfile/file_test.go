@@ -68,7 +68,7 @@ func BenchmarkRead(b *testing.B) {
 		{name: "FirebaseJSON", head: `{"users":[`, row: firebaseUser, tail: "]}", flags: firebaseFlags},
 		{name: "Auth0", row: strings.Replace(auth0Lines, "a1", "#", 1), passwords: `{"_ID":{"$oid":"#"},"email":"u#@example.com","passwordHash":"` + bcryptHash + `"}`},
 		{name: "Keycloak", row: `{"email":"u#@example.com","username":"user#","firstName":"Ada","enabled":true,"createdTimestamp":1693887631918,` + keycloakUser[1:]},
-		{name: "Mongo", row: mongoLines[:strings.Index(mongoLines, "\n")]},
+		{name: "Mongo", row: strings.Split(mongoLines, "\n")[0]},
 		{name: "Rollbook", row: ownLine},
 	} {
 		for _, rows := range []int{10_000, 100_000} {

@@ -52,7 +52,7 @@ func (s *Scanner) Next() (Record, error) {
 		}
 		record := Record{Line: s.passed + 1, Lines: s.ahead[:lines:lines], Cells: cells, Fault: fault}
 		s.ahead, s.passed = s.ahead[lines:], s.passed+lines
-		if fault != nil || !Blank(cells) {
+		if record.Fault != nil || !Blank(cells) {
 			return record, nil
 		}
 	}

@@ -53,7 +53,7 @@ func (s *Scanner) Next() (Record, error) {
 		record := Record{Line: s.passed + 1, Lines: s.ahead[:lines:lines], Cells: cells, Fault: fault}
 		s.ahead, s.passed = s.ahead[lines:], s.passed+lines
 		if record.Fault != nil || !Blank(cells) {
-			return record, nil
+			return record, nil //nolint:nilerr // A fault is one record's, and the scan goes on.
 		}
 	}
 	return Record{}, s.err

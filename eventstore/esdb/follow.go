@@ -78,7 +78,7 @@ func (s *Store) subscribe(ctx context.Context, after eventstore.Position) *subsc
 func (sub *subscription) deliver(ctx context.Context, at *eventstore.Position, handle func(eventstore.Batch) error) error {
 	defer func() {
 		sub.stop()
-		for range sub.next {
+		for range sub.next { //nolint:revive // It drains the channel.
 		}
 	}()
 	for batch := range sub.next {

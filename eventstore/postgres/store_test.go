@@ -110,7 +110,7 @@ func follow(t *testing.T, s *Store) (next func(n int) []string) {
 	}()
 	t.Cleanup(func() {
 		cancel()
-		for range streams {
+		for range streams { //nolint:revive // It drains the channel.
 		}
 	})
 	return func(n int) (got []string) {

@@ -29,7 +29,7 @@ type definitions map[string]jsontext.Value
 
 // part is a document, or one file's share of it.
 type part struct {
-	Rest       definitions            `json:",embed"`
+	Rest       definitions            `json:",embed"` //nolint:staticcheck // The linter knows only the options of encoding/json.
 	Tags       []jsontext.Value       `json:"tags"`
 	Paths      definitions            `json:"paths"`
 	Components map[string]definitions `json:"components"`

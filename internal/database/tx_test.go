@@ -20,11 +20,11 @@ func TestTransactCommitsAllOrNothing(t *testing.T) {
 	}
 	for name, fail := range map[string]func(*database.Tx) error{
 		"an error of its own": func(*database.Tx) error { return errors.New("changed my mind") },
-		"a statement that fails at the commit": func(tx *database.Tx) error {
+		"a statement that fails at the commit": func(tx *database.Tx) error { //nolint:unparam // The table sets the signature.
 			tx.Queue(`INSERT INTO numbers VALUES (1)`)
 			return nil
 		},
-		"a failure that it ignores": func(tx *database.Tx) error {
+		"a failure that it ignores": func(tx *database.Tx) error { //nolint:unparam // The table sets the signature.
 			tx.Queue(`INSERT INTO numbers VALUES (1)`)
 			_ = tx.Flush(t.Context())
 			return nil

@@ -33,7 +33,7 @@ func (s *suite) follow(store eventstore.Store, after eventstore.Position) *follo
 		s.wantErr(err, context.Canceled)
 	}()
 	s.Cleanup(func() {
-		for range f.batches {
+		for range f.batches { //nolint:revive // It drains the channel.
 		}
 	})
 	return f

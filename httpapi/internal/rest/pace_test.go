@@ -154,10 +154,10 @@ func TestASlowUploadHoldsOnlyTheBytesThatItSent(t *testing.T) {
 		slow := make(chan string, 1)
 		finish := s.stall("/upload", 2*briefBytes, slow)
 		s.eventually("200 [] 200000", func() string { return s.post("/upload", 200_000) })
-		s.eventually(`503 [1] {"error":"the server is handling too many`, func() string { return s.getFile() })
+		s.eventually(`503 [1] {"error":"the server is handling too many`, s.getFile)
 		finish()
 		s.eventually(fmt.Sprint("200 [] ", 2*briefBytes), func() string { return <-slow })
-		s.eventually(fmt.Sprint("200 [] ", testRoom), func() string { return s.getFile() })
+		s.eventually(fmt.Sprint("200 [] ", testRoom), s.getFile)
 	})
 }
 
@@ -183,7 +183,7 @@ func TestAStalledReaderHoldsNoPlaceAndLosesItsRoom(t *testing.T) {
 				return stalled.Status
 			})
 			s.eventually("200 [] 5", func() string { return s.post("/login", 5) })
-			s.eventually(fmt.Sprint("200 [] ", testRoom), func() string { return s.getFile() })
+			s.eventually(fmt.Sprint("200 [] ", testRoom), s.getFile)
 			if got := outcome(stalled); got != "cut off" {
 				s.t.Errorf("the stalled reader of %s got %s", path, got)
 			}

@@ -59,7 +59,7 @@ func (s *Sender) Push(ctx context.Context, serviceAccount []byte, text string, t
 	var sending sync.WaitGroup
 	for i, token := range tokens {
 		sending.Go(func() {
-			//nolint:staticcheck // The SDK would have installation ids, but apps give us registration tokens.
+			// The SDK would have installation ids, but apps give us registration tokens.
 			_, err := client.Send(ctx, &messaging.Message{Token: token, Notification: &messaging.Notification{Body: text}})
 			outcomes[i] = outcomeOf(err)
 			if refusesAccessToken(err) {

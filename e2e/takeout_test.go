@@ -55,6 +55,13 @@ func placesOf(text, marker string) []string {
 	return slices.Compact(slices.Sorted(slices.Values(places)))
 }
 
+func TestADownloadKeepsTheTimeOfAnImportedRecord(t *testing.T) {
+	tn := newTenant(t, rig.Shared(t))
+	const record = `{"collection":"plays","id":"first","data":{"score":1.50},"createdAt":"2019-03-04T05:06:07.000Z"}`
+	tn.imports(`{"uid":"ada","records":[` + record + `]}`)
+	same(t, "the records", "[\n"+record+"\n]\n", unzip(t, tn.Get("/users/ada/data"))["records.json"])
+}
+
 func TestAUserDownloadsAllThatIsHeldAboutThem(t *testing.T) {
 	tn := newTenant(t, rig.Shared(t)).open()
 	const marker, email = "zqxtakeout", "zqxtakeout3@example.com"

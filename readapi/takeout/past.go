@@ -3,6 +3,7 @@ package takeout
 import (
 	"archive/zip"
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 
@@ -19,22 +20,31 @@ const pageLength = 500
 
 // addRecords takes records from their events, as none is ever changed or removed.
 func (t takeout) addRecords(ctx context.Context) error {
-	return addEvents(ctx, t, "records.json", user.RecordAdded{}.EventName(), func(e views.Event) freeform.Object {
-		return e.Data.With(freeform.Object{"createdAt": e.Time}, nil)
+	type record struct {
+		Collection user.Collection `json:"collection"`
+		views.Record
+	}
+	return addEvents(ctx, t, "records.json", user.RecordAdded{}.EventName(), func(e views.Event) (record, error) {
+		var added user.RecordAdded
+		text, err := json.Marshal(e.Data)
+		if err == nil {
+			err = json.Unmarshal(text, &added)
+		}
+		return record{added.Collection, views.NewRecord(added, e.Time.Time)}, err
 	})
 }
 
 func (t takeout) addHistory(ctx context.Context) error {
-	return addEvents(ctx, t, "history.json", "", func(e views.Event) views.Event {
+	return addEvents(ctx, t, "history.json", "", func(e views.Event) (views.Event, error) {
 		if e.Type == (account.StandingChanged{}).EventName() && !t.withFlags {
 			e.Data = e.Data.Merge(freeform.Object{"to": map[string]any{"flags": nil}})
 		}
-		return e
+		return e, nil
 	})
 }
 
 // addEvents adds an array with a line for each of the user's events, of one type or of any. It holds one page at a time.
-func addEvents[D any](ctx context.Context, t takeout, name, eventType string, document func(views.Event) D) error {
+func addEvents[D any](ctx context.Context, t takeout, name, eventType string, document func(views.Event) (D, error)) error {
 	file, err := t.create(name, zip.Deflate)
 	if err != nil {
 		return err
@@ -49,7 +59,11 @@ func addEvents[D any](ctx context.Context, t takeout, name, eventType string, do
 			return err
 		}
 		for _, e := range page.Events {
-			text, err := compactjson.Marshal(document(e))
+			shown, err := document(e)
+			if err != nil {
+				return err
+			}
+			text, err := compactjson.Marshal(shown)
 			if err != nil {
 				return err
 			}

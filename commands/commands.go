@@ -63,6 +63,10 @@ type Directory interface {
 	UserIDByEmail(ctx context.Context, tenant string, email user.Email) (string, error)
 	// IdentityHolder also returns when a user of the identity was last deleted.
 	IdentityHolder(ctx context.Context, tenant, key string) (userID string, retired time.Time, err error)
+}
+
+// AccountDirectory is what an import looks up in the read models, beside the Directory.
+type AccountDirectory interface {
 	// SharedAccountIDs returns those of the ids that shared accounts have.
 	SharedAccountIDs(ctx context.Context, tenant string, ids []string) ([]string, error)
 }
@@ -73,6 +77,7 @@ type Config struct {
 	Keys        *keyring.Ring
 	Projections Projections
 	Directory   Directory
+	Accounts    AccountDirectory
 	Master      masterkey.Key
 	// Pool holds what is not in the log: one-time tokens, counters and files.
 	Pool         *pgxpool.Pool
@@ -87,15 +92,16 @@ type Config struct {
 
 // Service runs commands.
 type Service struct {
-	kinds    kinds
-	tenants  *aggregate[tenant.Tenant]
-	users    *aggregate[user.User]
-	sessions *aggregate[session.Session]
-	accounts *aggregate[account.Account]
-	visits   *aggregate[visit]
-	unique   uniqueValues
-	imports  importGates
-	clock    Clock
+	kinds      kinds
+	tenants    *aggregate[tenant.Tenant]
+	users      *aggregate[user.User]
+	sessions   *aggregate[session.Session]
+	accounts   *aggregate[account.Account]
+	visits     *aggregate[visit]
+	unique     uniqueValues
+	imports    importGates
+	accountIDs AccountDirectory
+	clock      Clock
 
 	directory    Directory
 	passwords    *password.Hasher
@@ -124,15 +130,16 @@ type Service struct {
 func New(c Config) *Service {
 	kinds, unique := kinds{}, uniqueValues{key: c.Master.Derive(masterkey.HashClaims)}
 	return &Service{
-		kinds:    kinds,
-		tenants:  newAggregate(c, kinds, streams.KindTenant, unique.ofTenant),
-		users:    newAggregate(c, kinds, streams.KindUser, unique.ofUser),
-		sessions: newAggregate(c, kinds, streams.KindSession, noClaims[session.Session]),
-		accounts: newAggregate(c, kinds, streams.KindAccount, noClaims[account.Account]),
-		visits:   newAggregate(c, kinds, streams.KindVisit, noClaims[visit]),
-		unique:   unique,
-		imports:  newImportGates(),
-		clock:    c.Clock,
+		kinds:      kinds,
+		tenants:    newAggregate(c, kinds, streams.KindTenant, unique.ofTenant),
+		users:      newAggregate(c, kinds, streams.KindUser, unique.ofUser),
+		sessions:   newAggregate(c, kinds, streams.KindSession, noClaims[session.Session]),
+		accounts:   newAggregate(c, kinds, streams.KindAccount, noClaims[account.Account]),
+		visits:     newAggregate(c, kinds, streams.KindVisit, noClaims[visit]),
+		unique:     unique,
+		imports:    newImportGates(),
+		accountIDs: c.Accounts,
+		clock:      c.Clock,
 
 		directory:    c.Directory,
 		passwords:    password.NewHasher(),

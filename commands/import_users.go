@@ -115,7 +115,7 @@ func (j *importJob) refuseAccountIDs(ctx context.Context) error {
 	if len(ids) == 0 {
 		return nil
 	}
-	taken, err := j.directory.SharedAccountIDs(ctx, j.req.Tenant, ids)
+	taken, err := j.accountIDs.SharedAccountIDs(ctx, j.req.Tenant, ids)
 	for row := range j.open() {
 		if slices.Contains(taken, row.stream.ID) {
 			row.refusal = errAccountsID

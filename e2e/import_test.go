@@ -151,6 +151,10 @@ func TestAnImportAddsNoUserTwice(t *testing.T) {
 		verdicts(tn.admin().Post("/import", batchOf(
 			`{"uid":"x","email":"x@example.com"}`, `{"uid":"x","email":"X@example.com"}`,
 			`{"uid":"y","email":"x@example.com"}`, `{"uid":"x","email":"z@example.com"}`))))
+
+	org := tn.Post("/accounts", object("ownerId", "x")).Want(201).Text("account.uid")
+	same(t, "a row with an organisation's id", []string{"a shared account has this id"},
+		verdicts(tn.admin().Post("/import", batchOf(object("uid", org)))))
 }
 
 func TestAnImportTellsWhatItLeftOut(t *testing.T) {

@@ -76,7 +76,7 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	meters := metrics.New(version.Name())
 	a.watch(meters, queue)
 	a.commandsConfig = commands.Config{
-		Log: meters.CountAppends(store.Log), Keys: store.Keys, Projections: projector, Directory: a.queries, Master: store.Master,
+		Log: meters.CountAppends(store.Log), Keys: store.Keys, Projections: projector, Directory: a.queries, Accounts: a.queries, Master: store.Master,
 		Pool: store.Writes, AccessTokens: accessTokens, Post: a.post, PublicURL: o.publicURL.String(),
 		Pusher: meters.CountPushes(fcm.NewSender(o.fcmURL, logger)), Deliveries: queue,
 	}

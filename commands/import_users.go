@@ -48,7 +48,8 @@ func (s *Service) ImportUsers(ctx context.Context, req Request, batch []ImportRo
 	if err = cmp.Or(err, checkBatch(batch), s.users.Projections.Ready()); err != nil {
 		return ImportReport{}, err
 	}
-	job := &importJob{Service: s, req: req, settings: settings, dryRun: dryRun}
+	// Several rows may append to one stream. Under one keyed operation, all but the first would pass for its repeats.
+	job := &importJob{Service: s, req: req.step(), settings: settings, dryRun: dryRun}
 	for _, row := range batch {
 		job.add(row)
 	}
@@ -195,7 +196,7 @@ func (j *importJob) report(ctx context.Context) (report ImportReport, _ error) {
 			row.refusal = cmp.Or(held, user.ErrUsernameTaken)
 		}
 		if report.Rows[i] = row.result(); report.Rows[i].Outcome == portable.Imported {
-			report.Notes = append(report.Notes, without(row.notes, report.Notes)...)
+			report.Notes = append(report.Notes, without(slices.Compact(row.notes), report.Notes)...)
 		}
 	}
 	return report, nil

@@ -40,6 +40,9 @@ func (u *User) Clean(now time.Time) error {
 	c.in("account").account(&u.Account)
 	each(c, "identities", u.Identities, cleaner.identity)
 	each(c, "records", u.Records, cleaner.record)
+	if u.RecordsFrom < 0 {
+		c.note("recordsFrom", errors.New("must not be negative"))
+	}
 	if len(c.problems) == 0 && len(u.Keys()) == 0 {
 		c.note("email", errors.New("is required, unless there is a uid, a username, an identity or a phone number"))
 	}

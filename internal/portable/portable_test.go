@@ -40,13 +40,13 @@ func TestCleanNamesEachFieldThatTheAPIWouldRefuse(t *testing.T) {
 		"about":{"membershipRole":"king"},"preferences":{"timezone":"Mars/Olympus","channels":{"sms":{"level":"loud"}}},
 		"athlete":{"organizationId":"7"},"identities":[{"issuer":"nowhere","subject":""}],
 		"account":{"status":"asleep","identifications":[{"id":"i","item":{"image":{"userId":"u","documentId":"d"}}}]},
-		"records":[{"collection":"a b"}]}`), &u); err != nil {
+		"records":[{"collection":"a b"}],"recordsFrom":-1}`), &u); err != nil {
 		t.Fatal(err)
 	}
 	refusal, _ := errors.AsType[*domain.Error](u.Clean(time.Now()))
 	want := strings.Fields(`about.membershipRole account.identifications.0.item.image account.status athlete.organizationId birthDate email gender
 		height identities.0.issuer identities.0.subject lastSignInAt passwordHash photoURL preferences.channels.sms.level preferences.timezone
-		records.0.collection records.0.id uid username`)
+		records.0.collection records.0.id recordsFrom uid username`)
 	if diff := cmp.Diff(want, slices.Sorted(maps.Keys(refusal.Fields))); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}

@@ -1,0 +1,24 @@
+package commands
+
+import (
+	"testing"
+	"time"
+
+	"github.com/rollbook/rollbook/internal/portable"
+)
+
+func TestAKeyedImportStoresEveryLineOfAUser(t *testing.T) {
+	f := newFixture(t)
+	first := portable.User{ID: "newcomer", CreatedAt: time.Unix(1, 0), RecordsInAll: 1}
+	further := portable.User{ID: "newcomer", CreatedAt: first.CreatedAt, RecordsFrom: 1, Records: []portable.Record{{Collection: "plays", ID: "1"}}}
+	_, err := f.ImportUsers(t.Context(), keyedRequest(), []ImportRow{{User: first}, {User: further}}, false)
+	expect(t, err, nil)
+	f.expectHistory("newcomer", "user.created", "user.record_added")
+}
+
+func TestAnImportGivesEachNoteOnce(t *testing.T) {
+	row := portable.User{ID: "newcomer", Identities: []portable.Identity{{Issuer: portable.Firebase, Subject: "a"}, {Issuer: portable.Firebase, Subject: "b"}}}
+	report, err := newFixture(t).ImportUsers(t.Context(), request(), []ImportRow{{User: row}}, false)
+	expect(t, err, nil)
+	equal(t, []string{noFirebaseProject}, report.Notes)
+}

@@ -2,8 +2,6 @@ package account
 
 import (
 	"encoding/json"
-	"fmt"
-	"math"
 
 	"github.com/rollbook/rollbook/domain"
 )
@@ -50,13 +48,7 @@ type Location struct {
 
 // ParseDegrees returns the parser of an angle of at most so many degrees either way. It keeps the digits.
 func ParseDegrees(most float64) func(json.Number) (json.Number, error) {
-	const mostDigits = 40
-	return func(n json.Number) (json.Number, error) {
-		if f, err := n.Float64(); err != nil || len(n) > mostDigits || math.Abs(f) > most {
-			return "", fmt.Errorf("must be a number from -%[1]v to %[1]v", most)
-		}
-		return n, nil
-	}
+	return func(n json.Number) (json.Number, error) { return domain.ParseNumber(n, -most, most) }
 }
 
 // Roles implements Item.

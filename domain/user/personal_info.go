@@ -95,11 +95,4 @@ func ParseDate(s string) (Date, error) {
 }
 
 // ParseMeasure accepts a height in centimetres or a weight in kilograms, and keeps its digits.
-func ParseMeasure(n json.Number) (json.Number, error) {
-	const mostDigits = 40
-	// Float64 alone also reads text such as NaN and +5, which could not be stored as JSON.
-	if f, err := n.Float64(); err != nil || !json.Valid([]byte(n)) || len(n) > mostDigits || f < 0 || f > 1000 {
-		return "", errors.New("must be a number from 0 to 1000")
-	}
-	return n, nil
-}
+func ParseMeasure(n json.Number) (json.Number, error) { return domain.ParseNumber(n, 0, 1000) }

@@ -11,14 +11,6 @@ import (
 
 const customTokenLifetime = time.Hour
 
-// ServiceAccount seals a Firebase service account's key file for a tenant's settings.
-func (s *Service) ServiceAccount(tenantID string, file []byte) (tenant.ServiceAccount, error) {
-	account, err := oidc.ParseServiceAccount(file)
-	return tenant.ServiceAccount{
-		Project: account.ProjectID, Email: account.Email, Sealed: s.providerKey.Seal(file, []byte(tenantID)),
-	}, err
-}
-
 // customToken returns what signs a new user in: at Firebase for a tenant with a service account, and otherwise here.
 func (s *Service) customToken(tenantID string, account tenant.ServiceAccount, userID string, created time.Time) (string, error) {
 	if account.Sealed == nil {
@@ -26,9 +18,9 @@ func (s *Service) customToken(tenantID string, account tenant.ServiceAccount, us
 			Tenant: tenantID, Subject: userID, ID: userID, Issued: created, Expires: created.Add(customTokenLifetime),
 		})
 	}
-	file, err := s.providerKey.Open(account.Sealed, []byte(tenantID))
+	file, err := s.openServiceAccount(tenantID, account)
 	if err != nil {
-		return "", fmt.Errorf("open the Firebase service account: %w", err)
+		return "", err
 	}
 	signer, err := oidc.ParseServiceAccount(file)
 	if err != nil {

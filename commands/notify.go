@@ -2,7 +2,6 @@ package commands
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
@@ -27,7 +26,11 @@ func (s *Service) Notify(ctx context.Context, req Request, userID, text string) 
 	if err != nil {
 		return nil, err
 	}
-	account, err := s.openServiceAccount(ctx, req.Tenant)
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return nil, err
+	}
+	account, err := s.openServiceAccount(req.Tenant, settings.Trust.ServiceAccount)
 	if err != nil {
 		return nil, err
 	}
@@ -79,19 +82,6 @@ func (s *Service) reach(ctx context.Context, req Request, userID string) (target
 	}
 	reach := user.Reach{Caller: req.Caller, Own: me.Athlete, Tenant: req.Tenant, TargetID: userID, Target: target.User}
 	return target, reach.Authorize(domain.NotifyUsers)
-}
-
-// openServiceAccount returns the key file of a tenant's Firebase service account, or nil.
-func (s *Service) openServiceAccount(ctx context.Context, tenantID string) ([]byte, error) {
-	settings, err := s.directory.Settings(ctx, tenantID)
-	if err != nil || settings.Trust.ServiceAccount.Sealed == nil {
-		return nil, err
-	}
-	file, err := s.providerKey.Open(settings.Trust.ServiceAccount.Sealed, []byte(tenantID))
-	if err != nil {
-		return nil, fmt.Errorf("open the Firebase service account: %w", err)
-	}
-	return file, nil
 }
 
 // pushPause is used up while the provider wants nothing for a token.

@@ -2,6 +2,7 @@
 package devicecert
 
 import (
+	"crypto"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
@@ -45,7 +46,7 @@ func NewAuthority(tenant string, now time.Time) (Authority, error) {
 }
 
 // sign returns a certificate in DER.
-func (a Authority) sign(template *x509.Certificate, public any) ([]byte, error) {
+func (a Authority) sign(template *x509.Certificate, public crypto.PublicKey) ([]byte, error) {
 	block, _ := pem.Decode([]byte(a.Certificate))
 	if block == nil {
 		return nil, errors.New("the authority's certificate is not PEM")

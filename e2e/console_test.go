@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"net/url"
 	"slices"
 	"strings"
 	"testing"
@@ -76,6 +77,29 @@ func TestOrganisationsInTheConsole(t *testing.T) {
 	o.get(bob.path()).says("Club Owner")
 	o.submit(at+"/standing", "flags", "late\r\nvip", "verified", "true").says("Verified Yes", "late vip")
 	o.get(at + "/timeline").says("access of Ada Quill member owner")
+}
+
+func TestTheConsoleTakesAnyIDThatAnImportDoes(t *testing.T) {
+	rig.OnlyOn(t, rig.Postgres)
+	tn := newTenant(t, rig.Shared(t))
+	const id = "samlp|ada@idp.example?%41#1"
+	tn.imports(object("uid", id, "email", "ada@example.com"))
+	o, step := tn.signInWith(tn.secret), url.PathEscape(id)
+	linksTo := func(s screen, pattern, path string) {
+		t.Helper()
+		same(t, "the links of "+s.request, []string{"/console/tenants/" + tn.id + path}, s.want(200).all(pattern))
+	}
+
+	own := o.get("/accounts/" + step)
+	linksTo(own, `href="([^"]+/grant)"`, "/accounts/"+step+"/grant")
+	linksTo(own, `href="([^"]+/standing)"`, "/accounts/"+step+"/standing")
+	linksTo(own, `href="([^"]+)" aria-current="page">Access`, "/accounts/"+step)
+
+	bob := "/accounts/" + tn.newPerson().id
+	granted := o.submit(bob+"/grant", "granteeId", id, "role", "member")
+	linksTo(granted, `href="([^"]+)">Change role`, bob+"/access/"+step)
+	linksTo(granted, `href="([^"]+)">Revoke`, bob+"/access/"+step+"/revoke")
+	linksTo(o.submit("/users/"+step+"/delete"), `href="([^"]+/erase)"`, "/users/"+step+"/erase")
 }
 
 func TestTheAdminsFormsInTheConsole(t *testing.T) {

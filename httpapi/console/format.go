@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"html/template"
+	"net/url"
 	"strconv"
 	"strings"
 	"time"
@@ -18,6 +19,7 @@ import (
 var formats = template.FuncMap{
 	"asset": assetURL, "count": count, "lag": lag, "moment": moment, "date": date, "words": words,
 	"short": short, "initials": initials, "hue": hue, "tone": tone, "pretty": pretty, "sentence": sentence, "spans": spans,
+	"segment": url.PathEscape,
 	"steps":   func(path string) []string { return strings.SplitAfter(path, ".") },
 	"percent": func(share float64) int { return int(100 * share) },
 	"rfc3339": func(t time.Time) string { return t.UTC().Format(time.RFC3339Nano) },

@@ -2,6 +2,7 @@ package console
 
 import (
 	"cmp"
+	"net/url"
 	"strings"
 
 	"github.com/rollbook/rollbook/domain"
@@ -101,10 +102,14 @@ func (a API) userID(r *rest.Request, fieldName, typed string) (string, error) {
 		return typed, nil
 	}
 	id, err := a.Queries.UserIDByEmail(r.Context(), r.Tenant, user.Email(typed))
-	if err == nil && id == "" {
-		err = domain.Invalid(fieldName, "is no user's email")
+	if err != nil || id != "" {
+		return id, err
 	}
-	return id, err
+	// An id from another system may hold an @ too.
+	if d, err := a.lookUp(r, typed); err != nil || d.accounts[typed].Exists() {
+		return typed, err
+	}
+	return "", domain.Invalid(fieldName, "is no user's email")
 }
 
 // subject heads the pages of one user or account.
@@ -121,7 +126,8 @@ func (d directory) subjectOf(folder, id string) (subject, head) {
 	found, exists := d.accounts[id]
 	tab := func(label string, steps ...string) {
 		to := href(d.r, steps...)
-		s.Tabs = append(s.Tabs, link{Label: label, Href: to, Current: to == d.r.URL.Path})
+		path, _ := url.PathUnescape(to) // It was escaped just now.
+		s.Tabs = append(s.Tabs, link{Label: label, Href: to, Current: path == d.r.URL.Path})
 	}
 	if exists && s.Shared {
 		tab("Access", "accounts", id)

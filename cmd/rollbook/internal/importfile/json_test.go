@@ -52,6 +52,8 @@ func TestOtherSystemsJSON(t *testing.T) {
 		}},
 		{name: "a user who has users", text: `{"email":"ada@example.com","users":[{"email":"bo@example.com"}]}`,
 			rows: []string{`{"email":"ada@example.com","attributes":{"users":[{"email":"bo@example.com"}]}}`}},
+		{name: "a user whose users come first", text: `{"users":[],"email":"ada@example.com"}` + "\n" + only("bo"),
+			rows: []string{"1: has a user's own keys too", only("bo")}},
 	})
 }
 

@@ -29,7 +29,7 @@ type value struct {
 	isUser, isOuter bool
 }
 
-// scan reads on to the end of a value. It finds nothing in an outer object, unless that is broken.
+// scan reads on to the end of a value. It finds nothing in an outer object, unless that is broken or turns out to be a user.
 func (s *Scanner) scan(v *value) (_ Object, found bool) {
 	s.text = s.text[:0]
 	for {
@@ -77,6 +77,8 @@ func (s *Scanner) scan(v *value) (_ Object, found bool) {
 
 		switch {
 		case len(v.closers) > 0:
+		case v.isOuter && v.isUser:
+			return v.fault(`the object was read as a list of users, but has a user's own keys too; put its email or uid before "users"`), true
 		case v.isOuter:
 			return Object{}, false
 		case s.text[0] != '{':

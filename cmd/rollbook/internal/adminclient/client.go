@@ -73,6 +73,14 @@ func (c *Client) Do(ctx context.Context, r Request) (json.RawMessage, error) {
 	return nil, c.refusal(response.StatusCode, body)
 }
 
+// Decode reads what Do returned, or a part of it.
+func Decode(reply json.RawMessage, into any) error {
+	if err := json.Unmarshal(reply, into); err != nil {
+		return fmt.Errorf("cannot read the server's reply: %w", err)
+	}
+	return nil
+}
+
 // Download returns the body of a successful reply of a media type, and sets no time limit.
 func (c *Client) Download(ctx context.Context, r Request, mediaType string) (io.ReadCloser, error) {
 	response, err := c.send(ctx, r)

@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"net/http"
-	"os"
 	"strings"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/adminclient"
@@ -24,7 +22,7 @@ func (exportLog) Run(ctx context.Context, out io.Writer, c *Command) error {
 	}
 	defer func() { _ = export.Close() }()
 	// The proof covers every byte, so only what people look at is escaped.
-	if isTerminal(out) {
+	if terminal.Is(out) {
 		err = copyEscaped(out, export)
 	} else {
 		_, err = io.Copy(out, export)
@@ -41,15 +39,6 @@ func (c *Command) download(ctx context.Context) (io.ReadCloser, error) {
 		return nil, err
 	}
 	return server.Download(ctx, adminclient.Request{Method: http.MethodGet, Path: []string{"audit", "export"}}, "application/x-ndjson")
-}
-
-func isTerminal(out io.Writer) bool {
-	file, ok := out.(*os.File)
-	if !ok {
-		return false
-	}
-	info, err := file.Stat()
-	return err == nil && info.Mode()&fs.ModeCharDevice != 0
 }
 
 func copyEscaped(out io.Writer, from io.Reader) error {

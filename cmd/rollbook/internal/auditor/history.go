@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/adminclient"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/terminal"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/compactjson"
@@ -85,10 +86,8 @@ func (c *Command) page(ctx context.Context, query url.Values, path ...string) (p
 	if err != nil {
 		return p, err
 	}
-	if err := json.Unmarshal(body, &p); err != nil {
-		return p, fmt.Errorf("cannot read the server's reply: %w", err)
-	}
-	return p, nil
+	err = adminclient.Decode(body, &p)
+	return p, err
 }
 
 // printChanges gives each change a whole row, so that grep finds its time and actor with it.
@@ -96,8 +95,8 @@ func printChanges(out io.Writer, events []json.RawMessage) error {
 	rows := [][]string{{"TIME", "ACTOR", "EVENT", "CHANGE"}}
 	for _, text := range events {
 		var e event
-		if err := json.Unmarshal(text, &e); err != nil {
-			return fmt.Errorf("cannot read the server's reply: %w", err)
+		if err := adminclient.Decode(text, &e); err != nil {
+			return err
 		}
 		add := func(change string) {
 			rows = append(rows, []string{e.Time, strings.TrimSpace(string(e.Actor.Kind) + " " + e.Actor.ID), e.Type, change})

@@ -4,13 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/archive"
+	"github.com/rollbook/rollbook/cmd/rollbook/internal/terminal"
 )
 
 const unknownSize = -1
@@ -19,10 +18,7 @@ const unknownSize = -1
 type progress struct{ *progressbar.ProgressBar }
 
 func newProgress(title string, total int64, options ...progressbar.Option) progress {
-	return progress{progressbar.NewOptions64(total, append(options,
-		progressbar.OptionSetDescription(title), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionClearOnFinish(),
-		progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond),
-		progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))))...)}
+	return progress{terminal.Progress(title, total, append(options, progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond))...)}
 }
 
 // byteProgress counts what is written to it.

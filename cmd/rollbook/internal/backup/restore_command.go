@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"os"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/archive"
@@ -57,7 +56,7 @@ func (c *RestoreCommand) Run(ctx context.Context, out io.Writer) (err error) {
 		return err
 	}
 
-	site, err := installation.OpenEmpty(ctx, c.Flags, slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})))
+	site, err := installation.OpenEmpty(ctx, c.Flags)
 	if err != nil {
 		return err
 	}

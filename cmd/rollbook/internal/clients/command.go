@@ -4,7 +4,6 @@ package clients
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 	"io"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/adminclient"
@@ -62,8 +61,8 @@ func (c *Command) show(ctx context.Context, out io.Writer, request adminclient.R
 	if c.JSON {
 		return terminal.JSON(out, body)
 	}
-	if err := json.Unmarshal(body, reply); err != nil {
-		return fmt.Errorf("cannot read the server's reply: %w", err)
+	if err := adminclient.Decode(body, reply); err != nil {
+		return err
 	}
 	return reply.print(out)
 }

@@ -21,18 +21,18 @@ import (
 // first event tells a demo from real data, wherever the log is moved or restored to.
 const secondTenant = "toy-shop"
 
-// ErrRealData refuses an installation that did not begin as a demo.
-var ErrRealData = errors.New("--demo needs an empty installation, and this one has data of its own; " +
+// errRealData refuses an installation that did not begin as a demo.
+var errRealData = errors.New("--demo needs an empty installation, and this one has data of its own; " +
 	"give it a new directory with --data, and no --database-url that is in use")
 
-// Needed reports whether a log is still empty. It fails with ErrRealData if it is neither empty nor a demo's.
+// Needed reports whether a log is still empty. It refuses one that is neither empty nor a demo's.
 func Needed(ctx context.Context, log eventstore.Store) (bool, error) {
 	first, err := log.ReadAll(ctx, eventstore.Position{}, 1)
 	switch {
 	case err != nil:
 		return false, err
 	case len(first) > 0 && first[0].Stream != streams.Tenant(secondTenant).String():
-		return false, ErrRealData
+		return false, errRealData
 	}
 	return len(first) == 0, nil
 }

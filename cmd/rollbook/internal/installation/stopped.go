@@ -14,18 +14,23 @@ import (
 )
 
 // OpenStopped opens an installation that exists, and that no instance is using. None can start until it is closed.
-func OpenStopped(ctx context.Context, flags Flags, logger *slog.Logger) (*Installation, error) {
+func OpenStopped(ctx context.Context, flags Flags) (*Installation, error) {
 	if dir := cmp.Or(flags.Data, datadir.Default()); flags.DatabaseURL == "" {
 		if _, err := os.Stat(dir.Postgres()); err != nil {
 			return nil, fmt.Errorf("there is no installation in %s; pass --data or --database-url", dir)
 		}
 	}
-	return open(ctx, flags, logger, func(ctx context.Context, i *Installation) error {
+	return open(ctx, flags, warnings(), func(ctx context.Context, i *Installation) error {
 		if installed, err := i.isInstalled(ctx); err != nil || !installed {
 			return cmp.Or(err, errors.New("there is no installation in that database; check --database-url"))
 		}
 		return takeSoleUse(ctx, i)
 	})
+}
+
+// warnings is the log of a command that someone is watching.
+func warnings() *slog.Logger {
+	return slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn}))
 }
 
 func (i *Installation) isInstalled(ctx context.Context) (installed bool, err error) {

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
-	"os"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
 )
@@ -37,7 +35,7 @@ func (c copyCommand) Run(ctx context.Context, out io.Writer) (err error) {
 	if c.EventStoreURL == "" {
 		return errors.New("--eventstore-url is required, to name the EventStoreDB that the log moves to or from")
 	}
-	site, err := installation.OpenStopped(ctx, c.Flags, slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})))
+	site, err := installation.OpenStopped(ctx, c.Flags)
 	if err != nil {
 		return err
 	}

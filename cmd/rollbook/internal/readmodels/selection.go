@@ -7,13 +7,11 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/adminclient"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/terminal"
@@ -66,8 +64,8 @@ func fetch(ctx context.Context, server *adminclient.Client) ([]views.Projection,
 		return nil, err
 	}
 	var reply listing
-	if err := json.Unmarshal(body, &reply); err != nil {
-		return nil, fmt.Errorf("cannot read the server's reply: %w", err)
+	if err := adminclient.Decode(body, &reply); err != nil {
+		return nil, err
 	}
 	return reply.Projections, nil
 }
@@ -76,10 +74,8 @@ func fetch(ctx context.Context, server *adminclient.Client) ([]views.Projection,
 func await(
 	ctx context.Context, server *adminclient.Client, names []string, title string, progress func(views.Projection) *float64,
 ) ([]views.Projection, error) {
-	bar := progressbar.NewOptions(100,
-		progressbar.OptionSetDescription(title), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionClearOnFinish(),
-		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(true), // Nothing tells how long the last step takes.
-		progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))))
+	// Nothing tells how long the last step takes.
+	bar := terminal.Progress(title, 100, progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(true))
 	defer func() { _ = bar.Finish() }()
 	for {
 		all, err := fetch(ctx, server)

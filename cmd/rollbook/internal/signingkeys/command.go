@@ -3,7 +3,6 @@ package signingkeys
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
@@ -45,8 +44,8 @@ func (r rotate) Run(ctx context.Context, out io.Writer) error {
 		return terminal.JSON(out, body)
 	}
 	var reply struct{ Kid string }
-	if err := json.Unmarshal(body, &reply); err != nil {
-		return fmt.Errorf("cannot read the server's reply: %w", err)
+	if err := adminclient.Decode(body, &reply); err != nil {
+		return err
 	}
 	_, err = fmt.Fprintf(out, "New access tokens are signed with the key %s.\n", terminal.Escape(reply.Kid))
 	return err

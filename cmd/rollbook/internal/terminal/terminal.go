@@ -1,4 +1,4 @@
-// Package terminal prints tables and JSON in which users' text cannot act on the terminal.
+// Package terminal prints progress bars, and tables and JSON in which users' text cannot act on the terminal.
 package terminal
 
 import (

@@ -12,11 +12,8 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"os"
 	"strconv"
 	"strings"
-
-	"golang.org/x/term"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/adminclient"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/terminal"
@@ -58,7 +55,7 @@ func (c Export) Run(ctx context.Context, out io.Writer) error {
 		return err
 	}
 	defer func() { _ = lines.Close() }()
-	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+	if terminal.Is(out) {
 		return c.write(screen{out}, lines)
 	}
 	buffered := bufio.NewWriterSize(out, 64<<10)

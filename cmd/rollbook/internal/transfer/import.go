@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/adminclient"
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/importfile"
@@ -58,9 +57,7 @@ func (c Import) Run(ctx context.Context, out io.Writer) error {
 	defer func() { _ = file.Close() }()
 	fmt.Fprintf(out, "Reading %s.\n", terminal.Escape(file.Format()))
 
-	bar := progressbar.NewOptions64(max(file.Size(), 1),
-		progressbar.OptionSetDescription("Importing"), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionClearOnFinish(),
-		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))))
+	bar := terminal.Progress("Importing", max(file.Size(), 1), progressbar.OptionThrottle(100*time.Millisecond))
 	t := newTally(c.DryRun, func(line int, reason string) {
 		_ = bar.Clear()
 		fmt.Fprintf(os.Stderr, "line %d: %s\n", line, terminal.Escape(reason))

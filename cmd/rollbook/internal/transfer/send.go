@@ -2,9 +2,7 @@ package transfer
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -44,8 +42,8 @@ func (s sender) send(ctx context.Context, b *batch) error {
 		return err
 	}
 	var report portable.Report
-	if err := json.Unmarshal(body, &report); err != nil {
-		return fmt.Errorf("cannot read the server's reply: %w", err)
+	if err := adminclient.Decode(body, &report); err != nil {
+		return err
 	}
 	return b.settle(report)
 }

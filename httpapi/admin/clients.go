@@ -11,10 +11,7 @@ import (
 )
 
 func (a API) createClient(r *rest.Request) (_ rest.Reply, err error) {
-	r.Tenant, err = input.Read(r.Content, func(f *input.Fields) string {
-		f.Require("clientId")
-		return input.Text(f, "clientId", tenant.ParseID).Value()
-	})
+	r.Tenant, err = input.Read(r.Content, func(f *input.Fields) string { return input.Required(f, "clientId", tenant.ParseID) })
 	if err != nil {
 		return rest.Reply{}, err
 	}

@@ -2,7 +2,6 @@ package admin
 
 import (
 	"net/http"
-	"strings"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
@@ -39,7 +38,6 @@ func (a API) listMail(r *rest.Request) (rest.Reply, error) {
 	}{messages}), err
 }
 
-// parseRecipient puts back the plus sign that an unescaped query turns into a space, which no address holds.
 func parseRecipient(text string) (user.Email, error) {
-	return user.ParseEmail(strings.ReplaceAll(strings.TrimSpace(text), " ", "+"))
+	return user.ParseEmail(string(input.EmailInQuery(text)))
 }

@@ -1,4 +1,4 @@
-// Package admin serves /admin/v1, through which the holder of the admin key manages tenants and their keys.
+// Package admin serves /admin/v1, through which the holder of the admin key manages tenants and runs the installation.
 package admin
 
 import (

@@ -34,7 +34,7 @@ type accountRow struct {
 
 func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.AccountQuery {
-		return readapi.AccountQuery{Tenant: r.Tenant, Filter: input.AccountFilter(q), Limit: pageLength, Cursor: readCursor(q)}
+		return readapi.AccountQuery{Tenant: r.Tenant, Filter: input.AccountFilter(q), Limit: pageLength, Cursor: input.Cursor(q)}
 	})
 	if err != nil {
 		return rest.Reply{}, err

@@ -43,7 +43,7 @@ type (
 	handler   func(*rest.Request) (rest.Reply, error)
 )
 
-// Routes lists the console's routes. Each that takes a POST also has a page, so that a sign-in can lead back to it.
+// Routes lists the console's routes. Each POST that needs a sign-in also has a page, so that signing in can lead back to it.
 func (a API) Routes() []rest.Route {
 	const (
 		client  = tenantsPath + "/{clientId}"

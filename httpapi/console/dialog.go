@@ -54,8 +54,8 @@ func (d *dialog) fields() (all []*field) {
 
 func (d dialog) serve(r *rest.Request) (rest.Reply, error) {
 	for _, f := range d.fields() {
-		text := f.textIn(d.stored)
-		f.Value, f.Was = cmp.Or(text, f.Value), digest(text)
+		f.Value = f.textIn(d.stored)
+		f.Was = digest(f.Value)
 	}
 	if r.Method == http.MethodGet {
 		return render(r, "dialog", d.head, d), nil

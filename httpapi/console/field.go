@@ -37,7 +37,7 @@ type field struct {
 	// anchors has a blank remove the whole object that the field is in.
 	anchors bool
 
-	// Value is the text in the input. One that is set beforehand is the suggestion for a new thing.
+	// Value is the text in the input.
 	Value string
 	// Was is a digest of what was stored when the page was made.
 	Was     string

@@ -45,8 +45,6 @@ func newPager(r *rest.Request, next string) (p pager) {
 
 func historyPager(r *rest.Request, next *string) pager { return newPager(r, *cmp.Or(next, new(""))) }
 
-func readCursor(q *input.Query) string { return input.Param(q, "cursor", "", input.AsIs) }
-
 func readPosition(q *input.Query) history.Position {
 	return input.Param(q, "cursor", history.Position{}, history.ParsePosition)
 }

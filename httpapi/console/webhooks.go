@@ -41,7 +41,7 @@ func (a API) showWebhook(r *rest.Request) (rest.Reply, error) {
 	}
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.DeliveryQuery {
 		return readapi.DeliveryQuery{
-			Tenant: r.Tenant, WebhookID: found.ID, State: input.Param(q, "state", "", deliveries.ParseState), Limit: pageLength, Cursor: readCursor(q),
+			Tenant: r.Tenant, WebhookID: found.ID, State: input.Param(q, "state", "", deliveries.ParseState), Limit: pageLength, Cursor: input.Cursor(q),
 		}
 	})
 	if err != nil {

@@ -46,7 +46,7 @@ func newListedAccount(a readapi.Account) listedAccount {
 func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.AccountQuery {
 		return readapi.AccountQuery{
-			Tenant: r.Tenant, Limit: input.Limit(q), Cursor: input.Param(q, "cursor", "", input.AsIs),
+			Tenant: r.Tenant, Limit: input.Limit(q), Cursor: input.Cursor(q),
 			Filter: input.AccountFilter(q),
 		}
 	})

@@ -33,7 +33,7 @@ func (a API) listEvents(r *rest.Request) (rest.Reply, error) {
 func (a API) readFeedQuery(r *rest.Request) (history.FeedQuery, error) {
 	var email user.Email
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) history.FeedQuery {
-		if email = emailInQuery(input.Param(q, "email", "", input.AsIs)); email != "" && q.Has("userId") {
+		if email = input.EmailInQuery(input.Param(q, "email", "", input.AsIs)); email != "" && q.Has("userId") {
 			q.Refuse("email", "cannot be used together with userId")
 		}
 		query := input.FeedFilters(q)

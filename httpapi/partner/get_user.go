@@ -3,9 +3,9 @@ package partner
 import (
 	"encoding/json"
 	"errors"
-	"strings"
 
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
@@ -14,13 +14,8 @@ func (a API) getUser(r *rest.Request) (rest.Reply, error) {
 	return rest.Document("user", u.Document).Tagged(u.Revision), err
 }
 
-// emailInQuery takes a space within an address for a plus that the client did not escape.
-func emailInQuery(text string) user.Email {
-	return user.Email(strings.ReplaceAll(strings.TrimSpace(text), " ", "+"))
-}
-
 func (a API) findUser(r *rest.Request, email string) (rest.Reply, error) {
-	u, err := a.Queries.FindUser(r.Context(), r.Caller, r.Tenant, emailInQuery(email))
+	u, err := a.Queries.FindUser(r.Context(), r.Caller, r.Tenant, input.EmailInQuery(email))
 	if errors.Is(err, user.ErrNotFound) {
 		return rest.Document("user", json.RawMessage("null")), nil
 	}

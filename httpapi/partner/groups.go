@@ -48,7 +48,7 @@ func (a groupAPI) list(r *rest.Request) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.GroupQuery {
 		return readapi.GroupQuery{
 			Tenant: r.Tenant, Kind: a.kind, OrganizationID: input.Param(q, "organization_id", "", domain.ParseUUID),
-			Limit: input.Limit(q), Cursor: input.Param(q, "cursor", "", input.AsIs),
+			Limit: input.Limit(q), Cursor: input.Cursor(q),
 		}
 	})
 	if err != nil {
@@ -88,7 +88,7 @@ func (a groupAPI) delete(r *rest.Request, ref group.Ref) (rest.Reply, error) {
 
 func (a groupAPI) listMembers(r *rest.Request, ref group.Ref) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.MemberQuery {
-		return readapi.MemberQuery{Tenant: r.Tenant, Group: ref, Limit: input.Limit(q), Cursor: input.Param(q, "cursor", "", input.AsIs)}
+		return readapi.MemberQuery{Tenant: r.Tenant, Group: ref, Limit: input.Limit(q), Cursor: input.Cursor(q)}
 	})
 	if err != nil {
 		return rest.Reply{}, err

@@ -34,7 +34,7 @@ func (a API) listRecords(r *rest.Request) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.RecordQuery {
 		return readapi.RecordQuery{
 			Tenant: r.Tenant, UserID: r.Var("userId"), Collection: collection,
-			Limit: input.Limit(q), Cursor: input.Param(q, "cursor", "", input.AsIs),
+			Limit: input.Limit(q), Cursor: input.Cursor(q),
 		}
 	})
 	if err != nil {

@@ -11,11 +11,7 @@ func (a API) token(r *rest.Request) (rest.Reply, error) {
 	type credentials struct{ tenant, secret string }
 	c, err := input.Read(r.Content, func(f *input.Fields) credentials {
 		defer f.IgnoreRest() // so that credentials.json can be posted as it is
-		f.Require("clientId", "clientSecret")
-		return credentials{
-			tenant: input.Text(f, "clientId", input.NotBlank).Value(),
-			secret: input.Text(f, "clientSecret", input.NotBlank).Value(),
-		}
+		return credentials{tenant: input.Required(f, "clientId", input.NotBlank), secret: input.Required(f, "clientSecret", input.NotBlank)}
 	})
 	if err != nil {
 		return rest.Reply{}, err

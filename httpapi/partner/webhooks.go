@@ -46,7 +46,7 @@ func webhookInPath(handle func(r *rest.Request, id string) (rest.Reply, error)) 
 
 func (a API) listWebhooks(r *rest.Request) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.WebhookQuery {
-		return readapi.WebhookQuery{Tenant: r.Tenant, Limit: input.Limit(q), Cursor: input.Param(q, "cursor", "", input.AsIs)}
+		return readapi.WebhookQuery{Tenant: r.Tenant, Limit: input.Limit(q), Cursor: input.Cursor(q)}
 	})
 	if err != nil {
 		return rest.Reply{}, err
@@ -87,7 +87,7 @@ func (a API) listDeliveries(r *rest.Request, id string) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.DeliveryQuery {
 		return readapi.DeliveryQuery{
 			Tenant: r.Tenant, WebhookID: id, State: input.Param(q, "state", "", deliveries.ParseState),
-			Limit: input.Limit(q), Cursor: input.Param(q, "cursor", "", input.AsIs),
+			Limit: input.Limit(q), Cursor: input.Cursor(q),
 		}
 	})
 	if err != nil {

@@ -31,7 +31,7 @@ func UserQuery(q *Query) readapi.UserQuery {
 		Descending: Param(q, "sortDesc", false, Flag),
 		Limit:      Limit(q),
 		Offset:     Param(q, "offset", 0, Between(0, math.MaxInt32)),
-		Cursor:     Param(q, "cursor", "", AsIs),
+		Cursor:     Cursor(q),
 	}
 	if query.Cursor != "" && query.Offset > 0 {
 		q.Refuse("offset", "cannot be used together with cursor")
@@ -42,6 +42,14 @@ func UserQuery(q *Query) readapi.UserQuery {
 // Limit reads the length of a page.
 func Limit(q *Query) int {
 	return Param(q, "limit", readapi.DefaultLimit, Between(1, readapi.MaxLimit))
+}
+
+// Cursor reads where a page starts.
+func Cursor(q *Query) string { return Param(q, "cursor", "", AsIs) }
+
+// EmailInQuery takes a space within an address for a plus that the client did not escape.
+func EmailInQuery(text string) user.Email {
+	return user.Email(strings.ReplaceAll(strings.TrimSpace(text), " ", "+"))
 }
 
 func readAttributeFilters(q *Query) (filters []readapi.Attribute) {
@@ -78,7 +86,7 @@ func AccountFilter(q *Query) accountindex.Filter {
 // Moment reads a point in a stream's past.
 func Moment(q *Query) history.Moment {
 	at := history.Moment{
-		Time:    Param(q, "asOf", time.Time{}, TimeOrDayEnd),
+		Time:    Param(q, "asOf", time.Time{}, timeOrDayEnd),
 		Version: int64(Param(q, "atVersion", 0, Between(1, math.MaxInt32))),
 	}
 	if q.Has("asOf") && q.Has("atVersion") {
@@ -93,6 +101,6 @@ func Moment(q *Query) history.Moment {
 func FeedFilters(q *Query) history.FeedQuery {
 	return history.FeedQuery{
 		UserID: Param(q, "userId", "", NotBlank), Actor: Param(q, "actor", "", NotBlank), Type: strings.ToLower(Param(q, "type", "", NotBlank)),
-		From: Param(q, "from", time.Time{}, TimeOrDayStart), To: Param(q, "to", time.Time{}, TimeOrDayEnd),
+		From: Param(q, "from", time.Time{}, timeOrDayStart), To: Param(q, "to", time.Time{}, timeOrDayEnd),
 	}
 }

@@ -6,11 +6,11 @@ import (
 	"time"
 )
 
-// TimeOrDayStart is the parser of an RFC 3339 time, or of a date, which stands for its first instant in UTC.
-func TimeOrDayStart(text string) (time.Time, error) { return timeOrDay(text, 0) }
+// timeOrDayStart is the parser of an RFC 3339 time, or of a date, which stands for its first instant in UTC.
+func timeOrDayStart(text string) (time.Time, error) { return timeOrDay(text, 0) }
 
-// TimeOrDayEnd is TimeOrDayStart for the day's last instant.
-func TimeOrDayEnd(text string) (time.Time, error) {
+// timeOrDayEnd is timeOrDayStart for the day's last instant.
+func timeOrDayEnd(text string) (time.Time, error) {
 	return timeOrDay(text, 24*time.Hour-time.Millisecond)
 }
 

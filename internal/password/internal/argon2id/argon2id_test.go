@@ -71,3 +71,18 @@ func BenchmarkKey(b *testing.B) {
 		}
 	})
 }
+
+// A processor with vector instructions would otherwise never run the portable code.
+func TestBothPermutationsAgree(t *testing.T) {
+	var quick block
+	for i := range quick {
+		quick[i] = uint64(i) * 0x9e3779b97f4a7c15
+	}
+	portable := quick
+	for range 100 {
+		permute(&quick)
+		if permuteWords(&portable); quick != portable {
+			t.Fatalf("got %x, want %x", quick, portable)
+		}
+	}
+}

@@ -22,7 +22,12 @@ func (b *block) compress(x, y *block, keep bool) {
 	} else {
 		*b = r
 	}
-	// A block is eight by eight pairs of words. Each row is permuted, and then each column.
+	permute(&r)
+	b.xor(b, &r)
+}
+
+// permuteWords takes a block as eight by eight pairs of words. It permutes each row, and then each column.
+func permuteWords(r *block) {
 	for row := 0; row < blockWords; row += 16 {
 		v := (*[16]uint64)(r[row:])
 		v[0], v[4], v[8], v[12] = finish(begin(v[0], v[4], v[8], v[12]))
@@ -45,7 +50,6 @@ func (b *block) compress(x, y *block, keep bool) {
 		v[16], v[49], v[64], v[97] = finish(begin(v[16], v[49], v[64], v[97]))
 		v[17], v[32], v[65], v[112] = finish(begin(v[17], v[32], v[65], v[112]))
 	}
-	b.xor(b, &r)
 }
 
 // xor sets b to x XOR y, with the processor's vector instructions.

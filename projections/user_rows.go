@@ -57,7 +57,7 @@ func (r *userRows) queue(tx modelTx) {
 	if g := r.grams; len(g.ids) > 0 {
 		tx.Queue(`
 			INSERT INTO model.grams (tenant, id, grams)
-			SELECT unnest($1::text[]), unnest($2::text[]), unnest($3::text[])::tsvector`+
+			SELECT unnest($1::text[]), unnest($2::text[]), unnest($3::tsvector[])`+
 			r.onConflict(`grams = excluded.grams`),
 			g.tenants, g.ids, g.vectors)
 	}
@@ -78,7 +78,7 @@ func (k *userKeys) add(stream streams.Name) {
 
 type gramRows struct {
 	userKeys
-	vectors []string
+	vectors [][]byte
 }
 
 type documentRows struct {

@@ -1,7 +1,6 @@
 package projections
 
 import (
-	"encoding/hex"
 	"maps"
 	"time"
 
@@ -67,7 +66,9 @@ func (t *termRows) addDifference(in, notIn map[userindex.Term]bool, id string, c
 type stagedTerms struct {
 	changed, gone userKeys
 	created       []time.Time
-	arrays        []string
+	// Each changed user has a run of the terms, whose ends count from 1.
+	terms         [][16]byte
+	firsts, lasts []int64
 }
 
 func (t *stagedTerms) change(stream streams.Name, before, after user.User) {
@@ -79,24 +80,22 @@ func (t *stagedTerms) change(stream streams.Name, before, after user.User) {
 	if before.Exists() && maps.Equal(terms, userindex.Terms(stream.Tenant, before)) {
 		return
 	}
-	array := append(make([]byte, 0, 2+33*len(terms)), '{')
-	for term := range terms {
-		if len(array) > 1 {
-			array = append(array, ',')
-		}
-		array = hex.AppendEncode(array, term[:])
-	}
 	t.changed.add(stream)
-	t.created, t.arrays = append(t.created, after.CreatedAt), append(t.arrays, string(append(array, '}')))
+	t.created, t.firsts = append(t.created, after.CreatedAt), append(t.firsts, int64(len(t.terms)+1))
+	for term := range terms {
+		t.terms = append(t.terms, term)
+	}
+	t.lasts = append(t.lasts, int64(len(t.terms)))
 }
 
 func (t *stagedTerms) queue(tx modelTx, onConflict func(string) string) {
 	if c := t.changed; len(c.ids) > 0 {
 		tx.Queue(`
 			INSERT INTO model.staged (tenant, id, created_at, terms)
-			SELECT unnest($1::text[]), unnest($2::text[]), unnest($3::timestamptz[]), unnest($4::text[])::uuid[]`+
+			SELECT tenant, id, created_at, coalesce(($6::uuid[])[first:last], '{}')
+			FROM unnest($1::text[], $2::text[], $3::timestamptz[], $4::bigint[], $5::bigint[]) AS u (tenant, id, created_at, first, last)`+
 			onConflict(`terms = excluded.terms`),
-			c.tenants, c.ids, t.created, t.arrays)
+			c.tenants, c.ids, t.created, t.firsts, t.lasts, t.terms)
 	}
 	for i, id := range t.gone.ids {
 		tx.Queue(`DELETE FROM model.staged WHERE tenant = $1 AND id = $2`, t.gone.tenants[i], id)

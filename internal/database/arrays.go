@@ -13,6 +13,8 @@ import (
 func registerArrays(types *pgtype.Map) {
 	registerArray(types, pgtype.TextArrayOID, pgtype.TextOID, func(to []byte, text string) []byte { return append(to, text...) })
 	registerArray(types, pgtype.UUIDArrayOID, pgtype.UUIDOID, func(to []byte, id [16]byte) []byte { return append(to, id[:]...) })
+	// A tsvector is given in its binary form.
+	registerArray(types, pgtype.TSVectorArrayOID, pgtype.TSVectorOID, func(to, vector []byte) []byte { return append(to, vector...) })
 	registerArray(types, pgtype.Int8ArrayOID, pgtype.Int8OID, appendInt8)
 	registerArray(types, pgtype.TimestamptzArrayOID, pgtype.TimestamptzOID, func(to []byte, t time.Time) []byte {
 		const year2000 = 946_684_800_000_000

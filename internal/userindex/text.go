@@ -3,8 +3,11 @@ package userindex
 import (
 	"crypto/sha256"
 	"encoding/base64"
+	"encoding/binary"
+	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -35,21 +38,35 @@ func SearchText(u user.User) string {
 	return domain.Fold(u.Profile.DisplayName) + separator + u.Email.Key() + separator + domain.Fold(u.Profile.PhoneNumber)
 }
 
-// Grams returns a tsvector of the three characters from each place in a search text.
+// Grams returns a tsvector of the three characters from each place in a search text. It is in PostgreSQL's binary form
+// and in order, as parsing and sorting it would cost the database a tenth of a rebuild.
 //
 // Unlike pg_trgm, this indexes every script and symbol whatever the database's locale, finds one or
 // two characters as the prefix of a gram, and keeps tenants apart, since each gram carries a tag of its tenant.
-func Grams(tenant, text string) string {
-	tag, runes := tenantTag(tenant), []rune(text)
-	var vector strings.Builder
-	vector.Grow(len(text) * (len(tag) + gramLength + len(`'' `)))
-	for i := range runes {
-		if runes[i] != rune(separator[0]) {
-			writeGram(&vector, tag, runes[i:])
-			vector.WriteByte(' ')
+func Grams(tenant, text string) []byte {
+	grams := make([]string, 0, len(text))
+	for start, first := range text {
+		if first == rune(separator[0]) {
+			continue
 		}
+		end := start
+		for range gramLength {
+			_, size := utf8.DecodeRuneInString(text[end:])
+			end += size
+		}
+		grams = append(grams, text[start:end])
 	}
-	return vector.String()
+	slices.Sort(grams)
+	grams = slices.Compact(grams)
+
+	const endAndNoPositions = "\x00\x00\x00"
+	tag := tenantTag(tenant)
+	vector := make([]byte, 0, 4+len(grams)*(len(tag)+gramLength+len(endAndNoPositions)))
+	vector = binary.BigEndian.AppendUint32(vector, uint32(len(grams)))
+	for _, gram := range grams {
+		vector = append(append(append(vector, tag...), gram...), endAndNoPositions...)
+	}
+	return vector
 }
 
 // GramQuery returns a tsquery that matches the Grams of every text that holds a folded, non-empty

@@ -29,16 +29,16 @@ func (p userPlan) walk(budget int) *statement {
 	s := &statement{}
 	next := p.pastCursor(s, "") + p.orderBy("") + ` LIMIT ` + s.param(budget)
 	if term, ok := p.orderedTerm(); ok {
-		return p.page(s, "c.", usersOf(s, p.Tenant, term.candidates(s)+next)+where(s, p.filters[1:], nil))
+		return p.page(s, "c.", usersPassing(s, p.Tenant, term, term.candidates(s)+next, p.filters))
 	}
 	users := `(SELECT * FROM rollbook_users.users WHERE tenant = ` + s.param(p.Tenant) + next + `) u`
-	return p.page(s, "u.", users+where(s, p.filters, nil))
+	return p.page(s, "u.", users+where(s, p.filters))
 }
 
 // gather sorts all candidates of one filter.
 func (p userPlan) gather(narrow filter) *statement {
 	s := &statement{}
-	return p.page(s, "u.", usersOf(s, p.Tenant, narrow.candidates(s))+where(s, p.filters, narrow)+p.pastCursor(s, "u."))
+	return p.page(s, "u.", usersPassing(s, p.Tenant, narrow, narrow.candidates(s), p.filters)+p.pastCursor(s, "u."))
 }
 
 // page selects one row more than the limit. orderedBy is the table whose columns give the order.
@@ -83,30 +83,45 @@ func countCandidates(f filter, budget int) *statement {
 // countMatches counts the users who pass all filters, starting from the narrowest if there are any.
 func countMatches(tenant string, filters []filter, narrow filter) *statement {
 	s := &statement{}
-	switch _, exact := narrow.(termFilter); {
+	switch early, late := splitTests(narrow, filters); {
 	case len(filters) == 0:
 		s.sql = `SELECT count(*) FROM rollbook_users.users WHERE tenant = ` + s.param(tenant)
-	case len(filters) == 1 && exact:
-		s.sql = `SELECT count(*) FROM (` + narrow.candidates(s) + `) c`
+	case len(late) == 0:
+		s.sql = `SELECT count(*) FROM (` + narrow.candidates(s) + `) u` + where(s, early)
 	default:
-		s.sql = `SELECT count(*) FROM ` + usersOf(s, tenant, narrow.candidates(s)) + where(s, filters, narrow)
+		s.sql = `SELECT count(*) FROM ` + usersPassing(s, tenant, narrow, narrow.candidates(s), filters)
 	}
 	return s
 }
 
-// usersOf looks up the user u of each candidate c. LIMIT keeps it from being planned as another kind of join.
-func usersOf(s *statement, tenant, candidates string) string {
+// usersPassing looks up the user u of each candidate c of a filter, and tests the filters. LIMIT keeps it from being planned as another kind of join.
+func usersPassing(s *statement, tenant string, source filter, candidates string, filters []filter) string {
+	early, late := splitTests(source, filters)
+	if len(early) > 0 {
+		candidates = `SELECT * FROM (` + candidates + `) u` + where(s, early)
+	}
 	return `(` + candidates + `) c,
-		LATERAL (SELECT * FROM rollbook_users.users WHERE tenant = ` + s.param(tenant) + ` AND id = c.id LIMIT 1) u`
+		LATERAL (SELECT * FROM rollbook_users.users WHERE tenant = ` + s.param(tenant) + ` AND id = c.id LIMIT 1) u` + where(s, late)
 }
 
-// where tests the filters. The candidates of a term, unlike those of a search, need no test of their own.
-func where(s *statement, filters []filter, source filter) string {
+// splitTests tells the tests that a filter's candidates can take as they are from those that need the user's row.
+// A term's candidates need no test of that term, and hold all that the test of another asks for.
+func splitTests(source filter, filters []filter) (early, late []filter) {
+	_, fromTerm := source.(termFilter)
+	for _, f := range filters {
+		if _, isTerm := f.(termFilter); !fromTerm || !isTerm {
+			late = append(late, f)
+		} else if f != source {
+			early = append(early, f)
+		}
+	}
+	return early, late
+}
+
+func where(s *statement, filters []filter) string {
 	sql := ` WHERE true`
 	for _, f := range filters {
-		if _, exact := f.(termFilter); !exact || f != source {
-			sql += ` AND ` + f.test(s)
-		}
+		sql += ` AND ` + f.test(s)
 	}
 	return sql
 }

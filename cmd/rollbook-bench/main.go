@@ -162,7 +162,8 @@ func prepare(ctx context.Context, o options, server *server) (b testBed, err err
 		}
 	}
 	b.users, err = load(ctx, b.api, o.Users, func(first, count int) error {
-		_, err := server.importPeople(ctx, b.api.clientID, first, count, uuid.NewV7)
+		run, err := server.importPeople(ctx, b.api.clientID, first, count, uuid.NewV7)
+		log.Printf("the import peaked at %d MiB RSS in the command and %d MiB in the server", run.commandKiB>>10, run.serverKiB>>10)
 		return err
 	})
 	if err != nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"net/url"
@@ -108,7 +109,9 @@ func (c *conn) timeList(query string, f filter, total int) (timing, error) {
 	for i := range times {
 		start := time.Now()
 		body, err := c.get(query)
-		times[i] = time.Since(start)
+		if times[i] = time.Since(start); errors.Is(err, errUnavailable) {
+			return timing{query + ", refused at the time limit", times[i]}, nil
+		}
 		if err != nil {
 			return timing{}, err
 		}
@@ -126,7 +129,7 @@ func (c *conn) timeList(query string, f filter, total int) (timing, error) {
 }
 
 func summarize(timings []timing) string {
-	const notable = 100 * time.Millisecond
+	const notable = time.Second
 	slices.SortFunc(timings, func(a, b timing) int { return cmp.Compare(a.took, b.took) })
 	for _, t := range timings {
 		if t.took > notable {

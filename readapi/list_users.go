@@ -19,6 +19,17 @@ const (
 	growth      = 8
 )
 
+var errListTooSlow = domain.Errorf(domain.CodeUnavailable,
+	"the query ran past its time limit; narrow the filters, use a cursor in place of offset, leave out includeTotal, or try again")
+
+// listFailure names the time limit, which a very wide query meets however idle the database is.
+func listFailure(doing string, err error) error {
+	if database.IsTooSlow(err) {
+		return fmt.Errorf("%w: %w", errListTooSlow, err)
+	}
+	return fmt.Errorf("%s: %w", doing, err)
+}
+
 type userRow struct {
 	at       userCursor
 	document []byte
@@ -35,7 +46,7 @@ func (s *Service) ListUsers(ctx context.Context, caller domain.Caller, q UserQue
 	}
 	rows, err := s.findPage(ctx, userPlan{UserQuery: q, filters: filtersOf(q.UserFilter), after: after})
 	if err != nil {
-		return Page{}, fmt.Errorf("list users: %w", err)
+		return Page{}, listFailure("list users", err)
 	}
 	return newPage(rows, q.Limit,
 		func(r userRow) userCursor { return r.at },
@@ -98,7 +109,7 @@ func (s *Service) CountUsers(ctx context.Context, caller domain.Caller, f UserFi
 		n, err = s.count(ctx, countMatches(f.Tenant, filters, narrow))
 	}
 	if err != nil {
-		return 0, fmt.Errorf("count users: %w", err)
+		return 0, listFailure("count users", err)
 	}
 	return n, nil
 }

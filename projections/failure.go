@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/views"
 )
@@ -47,7 +48,7 @@ func (apply applier) orSplit(records []eventstore.Record, through eventstore.Pos
 	if err := apply(records, through, false); settled(err) {
 		return err
 	}
-	if half := len(records) / 2; half > 0 {
+	if half := middle(records); half > 0 {
 		if err := apply.orSplit(records[:half], records[half-1].Position); err != nil {
 			return err
 		}
@@ -61,6 +62,19 @@ func (apply applier) orSplit(records []eventstore.Record, through eventstore.Pos
 	return eventError{views.FailedEvent{
 		ID: r.ID.String(), Type: r.Type, Stream: r.Stream, Version: r.Version, Position: r.Position.String(),
 	}, err}
+}
+
+// middle returns where to halve records: between two appends, unless they are all of one.
+func middle(records []eventstore.Record) int {
+	half := len(records) / 2
+	for distance := range half + 1 {
+		for _, at := range []int{half - distance, half + distance} {
+			if 0 < at && at < len(records) && !codec.HasMore(records[at-1]) {
+				return at
+			}
+		}
+	}
+	return half
 }
 
 // blamed returns those of the models that an error is about: the one that it names, or else those that

@@ -3,6 +3,7 @@ package esdb
 import (
 	"context"
 	"fmt"
+	"time"
 
 	client "github.com/EventStore/EventStore-Client-Go/v4/esdb"
 
@@ -32,6 +33,8 @@ func (s *Store) write(ctx context.Context, stream string, expected int64, events
 	}
 	var at eventstore.Position
 	err := s.pool.do(ctx, func(ctx context.Context, c conn) error {
+		ctx, stop := lingering(ctx)
+		defer stop()
 		result, err := c.AppendToStream(ctx, stream, options, proposed...)
 		if err == nil {
 			at = eventstore.Position{Major: result.CommitPosition, Minor: result.PreparePosition}
@@ -52,4 +55,19 @@ func (s *Store) write(ctx context.Context, stream string, expected int64, events
 		return eventstore.Position{}, fmt.Errorf("%w: version %d of %s was confirmed, but cannot be read", eventstore.ErrUnavailable, version, stream)
 	}
 	return stored[0].Position, nil
+}
+
+// lingering returns a context that ends a moment after ctx, or at once if that has ended. The client has a data race
+// when an append is cancelled between its first messages, which are sent within microseconds.
+func lingering(ctx context.Context) (_ context.Context, stop func()) {
+	const moment = 50 * time.Millisecond
+	if ctx.Err() != nil {
+		return ctx, func() {}
+	}
+	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	unwatch := context.AfterFunc(ctx, func() { time.AfterFunc(moment, cancel) })
+	return later, func() {
+		unwatch()
+		cancel()
+	}
 }

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -24,6 +25,22 @@ const testRoom = 8 << 20
 type small struct {
 	t *testing.T
 	*httptest.Server
+	// taken is how much of a body the server had read when it last asked for more.
+	taken *atomic.Int64
+}
+
+// countedBody keeps small.taken.
+type countedBody struct {
+	io.ReadCloser
+	read  int64
+	taken *atomic.Int64
+}
+
+func (b *countedBody) Read(p []byte) (int, error) {
+	b.taken.Store(b.read)
+	n, err := b.ReadCloser.Read(p)
+	b.read += int64(n)
+	return n, err
 }
 
 func onBothProtocols(t *testing.T, patience time.Duration, test func(small)) {
@@ -34,7 +51,12 @@ func onBothProtocols(t *testing.T, patience time.Duration, test func(small)) {
 			s.rooms = rooms{brief: waitroom.New(2), bulk: waitroom.New(testRoom), patience: patience}
 			router := mux.NewRouter()
 			s.Mount(router, PlainEnvelope, transferRoutes())
-			server := httptest.NewUnstartedServer(router)
+			taken := new(atomic.Int64)
+			server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+				counted := *r
+				counted.Body = &countedBody{ReadCloser: r.Body, taken: taken}
+				router.ServeHTTP(w, &counted)
+			}))
 			if server.EnableHTTP2 = http2; http2 {
 				server.StartTLS()
 			} else {
@@ -43,7 +65,7 @@ func onBothProtocols(t *testing.T, patience time.Duration, test func(small)) {
 			transport := server.Client().Transport.(*http.Transport)
 			transport.HTTP2, transport.DialContext = &http.HTTP2Config{MaxReceiveBufferPerStream: 64 << 10}, dialWithSmallBuffer
 			t.Cleanup(server.Close)
-			test(small{t, server})
+			test(small{t, server, taken})
 		})
 	}
 }
@@ -120,6 +142,13 @@ func (s small) stall(path string, bytes int, outcomes chan<- string) (finish fun
 	return func() { _ = sender.Close() }
 }
 
+// stallUpload returns once the upload has its room, which another request could otherwise take first.
+func (s small) stallUpload(outcomes chan<- string) (finish func()) {
+	finish = s.stall("/upload", 2*briefBytes, outcomes)
+	s.eventually(fmt.Sprint(2*briefBytes), func() string { return fmt.Sprint(s.taken.Load()) })
+	return finish
+}
+
 // eventually repeats a request, as it may meet another that is just being admitted, or a client that is not yet overdue.
 func (s small) eventually(want string, try func() string) {
 	s.t.Helper()
@@ -152,7 +181,7 @@ func TestSlowBodiesHoldNoPlaceAndGiveWayToQuickOnes(t *testing.T) {
 func TestASlowUploadHoldsOnlyTheBytesThatItSent(t *testing.T) {
 	onBothProtocols(t, time.Hour, func(s small) {
 		slow := make(chan string, 1)
-		finish := s.stall("/upload", 2*briefBytes, slow)
+		finish := s.stallUpload(slow)
 		s.eventually("200 [] 200000", func() string { return s.post("/upload", 200_000) })
 		s.eventually(`503 [1] {"error":"the server is handling too many`, s.getFile)
 		finish()
@@ -164,7 +193,7 @@ func TestASlowUploadHoldsOnlyTheBytesThatItSent(t *testing.T) {
 func TestAStalledUploadLosesItsRoom(t *testing.T) {
 	onBothProtocols(t, 50*time.Millisecond, func(s small) {
 		slow := make(chan string, 1)
-		s.stall("/upload", 2*briefBytes, slow)
+		s.stallUpload(slow)
 		s.eventually(refusedAsSlow, func() string {
 			if got := s.getFile(); len(slow) == 0 {
 				return got

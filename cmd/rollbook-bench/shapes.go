@@ -66,16 +66,16 @@ type timing struct {
 
 // everyShape times each sort in each direction with each filter, one request at a time, and then each filter's total.
 func everyShape(ctx context.Context, b testBed) (string, error) {
-	c, err := b.api.dial(ctx)
-	if err != nil {
-		return "", err
-	}
-	defer c.close()
 	// Earlier scenarios may have added users.
 	users, err := readRoster(ctx, b.api)
 	if err != nil {
 		return "", err
 	}
+	c, err := b.api.dial(ctx)
+	if err != nil {
+		return "", err
+	}
+	defer c.close()
 	var pages, totals []timing
 	for _, f := range filters() {
 		total := 0

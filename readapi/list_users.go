@@ -98,13 +98,7 @@ func (s *Service) CountUsers(ctx context.Context, caller domain.Caller, f UserFi
 		return 0, err
 	}
 	filters := filtersOf(f)
-	var narrow filter
-	if len(filters) == 1 {
-		narrow = filters[0]
-	}
-	for budget := MaxLimit; narrow == nil && len(filters) > 0 && err == nil; budget *= growth {
-		narrow, err = s.narrowFilter(ctx, filters, budget)
-	}
+	narrow, err := s.countSource(ctx, f, filters)
 	if err == nil {
 		n, err = s.count(ctx, countMatches(f.Tenant, filters, narrow))
 	}
@@ -112,6 +106,30 @@ func (s *Service) CountUsers(ctx context.Context, caller domain.Caller, f UserFi
 		return 0, listFailure("count users", err)
 	}
 	return n, nil
+}
+
+// countSource returns the filter whose candidates are quickest to count, or nil if it is quicker to test all the tenant's users.
+func (s *Service) countSource(ctx context.Context, f UserFilter, filters []filter) (narrow filter, err error) {
+	// Looking up a candidate's row costs as much as reading so many in a run.
+	const lookupCost = 4
+	switch {
+	case len(filters) == 0:
+		return nil, nil
+	case f.Search == "" && len(filters) == 1:
+		return filters[0], nil
+	}
+	for budget := MaxLimit; ; budget *= growth {
+		if narrow, err = s.narrowFilter(ctx, filters, budget); narrow != nil || err != nil {
+			return narrow, err
+		}
+		if f.Search != "" { // Only a search reads the users' rows.
+			all, err := s.count(ctx, countMatches(f.Tenant, nil, nil))
+			if err != nil {
+				return nil, err
+			}
+			return s.narrowFilter(ctx, filters, all/lookupCost)
+		}
+	}
 }
 
 func (s *Service) count(ctx context.Context, query *statement) (int, error) {

@@ -80,12 +80,12 @@ func countCandidates(f filter, budget int) *statement {
 	return s
 }
 
-// countMatches counts the users who pass all filters, starting from the narrowest if there are any.
+// countMatches counts the users who pass all filters, among the candidates of one, or with none among the whole tenant.
 func countMatches(tenant string, filters []filter, narrow filter) *statement {
 	s := &statement{}
 	switch early, late := splitTests(narrow, filters); {
-	case len(filters) == 0:
-		s.sql = `SELECT count(*) FROM rollbook_users.users WHERE tenant = ` + s.param(tenant)
+	case narrow == nil:
+		s.sql = `SELECT count(*) FROM rollbook_users.users u` + where(s, filters) + ` AND tenant = ` + s.param(tenant)
 	case len(late) == 0:
 		s.sql = `SELECT count(*) FROM (` + narrow.candidates(s) + `) u` + where(s, early)
 	default:

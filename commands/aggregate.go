@@ -18,7 +18,7 @@ import (
 const (
 	// storeLimit bounds a command up to its append. The wait for projections has a limit of its own.
 	storeLimit = 5 * time.Second
-	cacheBytes = 16 << 20
+	cacheBytes = 4 << 20
 )
 
 var (

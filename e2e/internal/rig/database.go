@@ -2,6 +2,7 @@ package rig
 
 import (
 	"context"
+	"maps"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -63,7 +64,15 @@ func (d Database) Column(sql string, args ...any) []string {
 func (d Database) Dump() map[string][]string { d.t.Helper(); return d.dump("%") }
 
 // ReadModels is the part of Dump that the projections own.
-func (d Database) ReadModels() map[string][]string { d.t.Helper(); return d.dump(projectionSchemas) }
+// It leaves out the copies that a rebuild makes and retires, which go a moment after it ends.
+func (d Database) ReadModels() map[string][]string {
+	d.t.Helper()
+	tables := d.dump(projectionSchemas)
+	maps.DeleteFunc(tables, func(name string, _ []string) bool {
+		return strings.Contains(name, "_shadow.") || strings.Contains(name, "_retired.")
+	})
+	return tables
+}
 
 const projectionSchemas = `rollbook\_%`
 

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"testing"
 
@@ -15,10 +16,17 @@ import (
 	"github.com/rollbook/rollbook/internal/expect"
 )
 
+// marshal also holds the library that writes our JSON to the bytes of the standard one.
 func marshal[T any](t testing.TB, value T) []byte {
 	text, err := compactjson.Marshal(value)
-	if err != nil {
+	var want bytes.Buffer
+	standard := json.NewEncoder(&want)
+	standard.SetEscapeHTML(false)
+	if err := errors.Join(err, standard.Encode(value)); err != nil {
 		t.Fatal(err)
+	}
+	if string(text)+"\n" != want.String() {
+		t.Fatalf("wrote %s, and encoding/json writes %s", text, &want)
 	}
 	return text
 }
@@ -46,8 +54,8 @@ func FuzzDecode(f *testing.F) {
 		}
 		event := opened[0].Event
 		expect.Equal(t, event.EventName(), name)
-		user.User{}.Evolve(event, opened[0].Stamp())
-		account.Account{}.Evolve(event, opened[0].Stamp())
+		marshal(t, user.User{}.Evolve(event, opened[0].Stamp()))
+		marshal(t, account.Account{}.Evolve(event, opened[0].Stamp()))
 		if _, redacted := event.(domain.Redacted); redacted {
 			return
 		}

@@ -3,6 +3,7 @@ package views
 import (
 	"bytes"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/rollbook/rollbook/domain/user"
@@ -21,7 +22,7 @@ type StoredUser struct {
 // StoreUser returns the row of a user who exists.
 func StoreUser(id string, u user.User) (s StoredUser, err error) {
 	s.Revision = u.Revision
-	if s.Document, err = compactjson.Marshal(NewUser(id, u)); err != nil {
+	if s.Document, err = compactjson.Marshal(NewUser(id, u)); err != nil || reflect.ValueOf(&u.Private).Elem().IsZero() {
 		return s, err
 	}
 	if s.Private, err = compactjson.Marshal(u.Private); string(s.Private) == "{}" {

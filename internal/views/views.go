@@ -17,7 +17,10 @@ type Time struct {
 
 // MarshalJSON implements json.Marshaler.
 func (t Time) MarshalJSON() ([]byte, error) {
-	return t.UTC().AppendFormat(nil, `"2006-01-02T15:04:05.000Z"`), nil
+	// RFC3339 is several times as quick as a layout with the decimals.
+	text := t.UTC().AppendFormat(append(make([]byte, 0, 32), '"'), time.RFC3339)
+	ms := t.Nanosecond() / int(time.Millisecond)
+	return append(text[:len(text)-len("Z")], '.', byte('0'+ms/100), byte('0'+ms/10%10), byte('0'+ms%10), 'Z', '"'), nil
 }
 
 // User is the document of a user.

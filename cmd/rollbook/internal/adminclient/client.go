@@ -14,6 +14,8 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/rollbook/rollbook/internal/compactjson"
+
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/terminal"
 )
 
@@ -117,15 +119,14 @@ func (c *Client) build(ctx context.Context, r Request) (*http.Request, error) {
 		target = target.JoinPath(url.PathEscape(segment))
 	}
 	target.RawQuery = r.Query.Encode()
-	var body bytes.Buffer
+	var body []byte
 	if r.Body != nil {
-		encoder := json.NewEncoder(&body)
-		encoder.SetEscapeHTML(false) // which could make a body six times as long
-		if err := encoder.Encode(r.Body); err != nil {
+		var err error
+		if body, err = compactjson.Marshal(r.Body); err != nil {
 			return nil, fmt.Errorf("cannot encode the request: %w", err)
 		}
 	}
-	request, err := http.NewRequestWithContext(ctx, r.Method, target.String(), &body)
+	request, err := http.NewRequestWithContext(ctx, r.Method, target.String(), bytes.NewReader(body))
 	if err != nil {
 		return nil, fmt.Errorf("cannot build the request: %w", err)
 	}

@@ -52,6 +52,9 @@ func OneOf[T ~string](s string, allowed ...T) (T, error) {
 //
 // Email claims are hashes of folded text, so the result for a given input must never change.
 func Fold(s string) string {
+	if !strings.ContainsFunc(s, func(r rune) bool { return r > unicode.MaxASCII }) {
+		return strings.ToLower(s)
+	}
 	return norm.NFC.String(strings.Map(foldRune, norm.NFC.String(s)))
 }
 

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"math"
 	"reflect"
 	"slices"
 )
@@ -72,6 +73,9 @@ func (o Object) With(set Object, removed []string) Object {
 
 // CheckSize refuses an object whose compact JSON is longer than the given number of KiB.
 func (o Object) CheckSize(mostKiB int) error {
+	if longestJSON(map[string]any(o)) <= int64(mostKiB)<<10 {
+		return nil
+	}
 	var text bytes.Buffer
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
@@ -82,4 +86,27 @@ func (o Object) CheckSize(mostKiB int) error {
 		return fmt.Errorf("must be at most %d KiB as JSON", mostKiB)
 	}
 	return nil
+}
+
+// longestJSON returns a length that a value's compact JSON cannot exceed. It is far quicker than writing it.
+func longestJSON(value any) (size int64) {
+	const perByte, around = int64(len(`\u0000`)), int64(len(`false,`))
+	switch value := value.(type) {
+	case map[string]any:
+		for key, member := range value {
+			size += perByte*int64(len(key)) + around + longestJSON(member)
+		}
+	case []any:
+		for _, element := range value {
+			size += longestJSON(element)
+		}
+	case string:
+		size = perByte * int64(len(value))
+	case json.Number:
+		size = int64(len(value))
+	case bool, nil:
+	default:
+		return math.MaxInt32
+	}
+	return size + around
 }

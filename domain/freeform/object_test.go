@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"flag"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -83,6 +84,17 @@ func TestCheckSizeCountsCompactJSON(t *testing.T) {
 	}
 	if err := (freeform.Object{"a": strings.Repeat("<", fits-1) + "é"}).CheckSize(1); err == nil {
 		t.Error("1025 bytes were accepted")
+	}
+	for name, value := range map[string]any{
+		"escapes in a text": strings.Repeat("\x01", fits/6+1),
+		"escapes in a key":  map[string]any{strings.Repeat("\x01", fits/6): nil},
+		"short values":      slices.Repeat([]any{false}, fits/6+1),
+		"digits":            json.Number(strings.Repeat("1", fits+3)),
+		"no JSON at all":    func() {},
+	} {
+		if err := (freeform.Object{"a": value}).CheckSize(1); err == nil {
+			t.Errorf("it accepted %s", name)
+		}
 	}
 }
 

@@ -36,7 +36,9 @@ func ParseEmail(s string) (Email, error) {
 // Key is the form in which addresses are compared: two are the same if their keys are.
 func (e Email) Key() string { return domain.Fold(strings.TrimSpace(string(e))) }
 
-func invisible(r rune) bool { return unicode.IsSpace(r) || unicode.In(r, unicode.Cc, unicode.Cf) }
+func invisible(r rune) bool {
+	return unicode.IsSpace(r) || unicode.IsControl(r) || r > unicode.MaxASCII && unicode.Is(unicode.Cf, r)
+}
 
 func validHost(address string) bool {
 	host := address[strings.LastIndexByte(address, '@')+1:]

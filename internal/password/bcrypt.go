@@ -11,14 +11,15 @@ import (
 )
 
 const (
-	maxBcryptCost  = 14 // about a second
-	bcryptKeyBytes = 72
+	maxBcryptCost   = 14 // about a second
+	bcryptKeyBytes  = 72
+	bcryptHashBytes = 60
 )
 
-var bcryptPattern = regexp.MustCompile(`^\$2[aby]\$[0-9]{2}\$[./A-Za-z0-9]{53}$`)
+var bcryptPattern = regexp.MustCompile(`^\$2[aby]\$[0-9]{2}\$[./A-Za-z0-9]+$`)
 
 func parseBcrypt(hash string) (checker, error) {
-	if !bcryptPattern.MatchString(hash) {
+	if len(hash) != bcryptHashBytes || !bcryptPattern.MatchString(hash) {
 		return nil, errors.New("must be a whole bcrypt hash, which has 60 characters")
 	}
 	if cost, err := bcrypt.Cost([]byte(hash)); err != nil || cost > maxBcryptCost {

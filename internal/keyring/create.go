@@ -13,7 +13,7 @@ import (
 
 // Ensure returns an owner's key, and first makes a durable one if they never had any.
 func (r *Ring) Ensure(ctx context.Context, owner string) (seal.Key, error) {
-	if key, ok := r.cache.Get(owner); ok {
+	if key, ok := r.cache.get(owner); ok {
 		return key, nil
 	}
 	s, err := r.creator.Do(ctx, owner)

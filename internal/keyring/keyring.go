@@ -6,13 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/internal/batch"
-	"github.com/rollbook/rollbook/internal/cache"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/seal"
@@ -29,8 +27,8 @@ var (
 type Ring struct {
 	pool    *pgxpool.Pool
 	lookups *database.Pipeline
-	wrap    seal.Key
-	cache   *cache.Cache[string, seal.Key]
+	wrap    seal.Cipher
+	cache   recent
 	creator *batch.Runner[string, stored]
 	stock   stock
 }
@@ -42,16 +40,7 @@ func New(pool *pgxpool.Pool, master masterkey.Key) *Ring {
 
 // NewVia returns a Ring whose lookups share their round trips with others. Closing it closes the Pipeline.
 func NewVia(lookups *database.Pipeline, pool *pgxpool.Pool, master masterkey.Key) *Ring {
-	r := &Ring{
-		pool:    pool,
-		lookups: lookups,
-		wrap:    master.Derive(masterkey.WrapDataKeys),
-		cache: cache.New(cache.Options[string, seal.Key]{
-			Most: 20_000,
-			// Forget drops an erased key at once. Expiry covers one that was being read just then.
-			Lifetime: time.Minute,
-		}),
-	}
+	r := &Ring{pool: pool, lookups: lookups, wrap: master.Derive(masterkey.WrapDataKeys).Cipher()}
 	r.stock.shelves = map[string]*shelf{}
 	r.creator = batch.NewRunner(r.create)
 	return r
@@ -61,7 +50,6 @@ func NewVia(lookups *database.Pipeline, pool *pgxpool.Pool, master masterkey.Key
 func (r *Ring) Close() {
 	r.creator.Close()
 	r.lookups.Close()
-	r.cache.Close()
 }
 
 // Key returns an owner's key, or ErrErased.
@@ -79,7 +67,7 @@ func (r *Ring) Keys(ctx context.Context, owners []string) (map[string]seal.Key, 
 	keys := make(map[string]seal.Key, len(owners))
 	var unknown []string
 	for _, owner := range owners {
-		if key, ok := r.cache.Get(owner); ok {
+		if key, ok := r.cache.get(owner); ok {
 			keys[owner] = key
 		} else {
 			unknown = append(unknown, owner)
@@ -119,7 +107,7 @@ func (r *Ring) read(ctx context.Context, owners []string) ([]stored, error) {
 }
 
 // Forget drops an owner's key from this instance's memory.
-func (r *Ring) Forget(owner string) { r.cache.Remove(owner) }
+func (r *Ring) Forget(owner string) { r.cache.remove(owner) }
 
 // selectKeys gives one row for each owner, in order. The subquery hides the array's length from
 // the planner, which would otherwise plan each call anew.
@@ -144,7 +132,7 @@ func scanStored(row pgx.CollectableRow) (s stored, err error) {
 func (r *Ring) unwrap(s stored) (seal.Key, error) {
 	key, err := r.open(s)
 	if err == nil {
-		r.cache.Set(s.Owner, key)
+		r.cache.set(s.Owner, key)
 	}
 	return key, err
 }

@@ -36,7 +36,7 @@ func (r *Ring) Prepare(ctx context.Context, owners []string) (fresh map[string]b
 		return nil, fmt.Errorf("create data keys: %w", err)
 	}
 	for owner := range fresh {
-		r.cache.Set(owner, keys[owner])
+		r.cache.set(owner, keys[owner])
 	}
 	return fresh, nil
 }

@@ -24,19 +24,11 @@ func NewKey() Key {
 	return k
 }
 
-// Seal returns a random nonce, the ciphertext and the tag. They open only with the same binding.
-func (k Key) Seal(plain, binding []byte) []byte {
-	return k.aead().Seal(nil, nil, plain, binding)
-}
+// Seal is Cipher.Seal, for a key that is used once or twice.
+func (k Key) Seal(plain, binding []byte) []byte { return k.Cipher().Seal(plain, binding) }
 
 // Open undoes Seal.
-func (k Key) Open(sealed, binding []byte) ([]byte, error) {
-	plain, err := k.aead().Open(nil, nil, sealed, binding)
-	if err != nil {
-		return nil, ErrBroken
-	}
-	return plain, nil
-}
+func (k Key) Open(sealed, binding []byte) ([]byte, error) { return k.Cipher().Open(sealed, binding) }
 
 // Hash returns the HMAC-SHA-256 of the joined parts. It serves as a keyed hash or as a derived key.
 func (k Key) Hash(parts ...string) Key {
@@ -65,7 +57,13 @@ func AppendJoined[T ~string | ~[]byte](joined []byte, parts ...T) []byte {
 	return joined
 }
 
-func (k Key) aead() cipher.AEAD {
+// Cipher is a Key that is set up for use, which costs as much as sealing a kilobyte. It is safe for concurrent use.
+type Cipher struct {
+	aead cipher.AEAD
+}
+
+// Cipher sets the key up.
+func (k Key) Cipher() Cipher {
 	block, err := aes.NewCipher(k[:])
 	if err != nil {
 		panic(err) // A Key always has a valid size.
@@ -74,5 +72,20 @@ func (k Key) aead() cipher.AEAD {
 	if err != nil {
 		panic(err)
 	}
-	return aead
+	return Cipher{aead}
 }
+
+// Seal returns a random nonce, the ciphertext and the tag. They open only with the same binding.
+func (c Cipher) Seal(plain, binding []byte) []byte { return c.aead.Seal(nil, nil, plain, binding) }
+
+// Open undoes Seal.
+func (c Cipher) Open(sealed, binding []byte) ([]byte, error) {
+	plain, err := c.aead.Open(nil, nil, sealed, binding)
+	if err != nil {
+		return nil, ErrBroken
+	}
+	return plain, nil
+}
+
+// String keeps the key out of formatted output.
+func (Cipher) String() string { return "[key]" }

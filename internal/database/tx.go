@@ -1,6 +1,7 @@
 package database
 
 import (
+	"bytes"
 	"context"
 	"strconv"
 	"sync"
@@ -31,15 +32,28 @@ const txSettings = `
 // for each Flush and one for the commit.
 type Tx struct {
 	conn    *pgxpool.Conn
-	pending *pgx.Batch
+	pending queue
 	// failed outlasts its Flush, because PostgreSQL answers the COMMIT of a failed transaction with no error.
 	failed error
 	// ahead is a round trip that is under way. Nothing else uses conn or failed meanwhile.
 	ahead sync.WaitGroup
 }
 
+// queue is what a Tx has yet to send: statements, after any that a COPY has followed.
+type queue struct {
+	copies []copyIn
+	last   *pgx.Batch
+}
+
+// copyIn is a COPY, and the statements that were queued before it.
+type copyIn struct {
+	before *pgx.Batch
+	sql    string
+	data   []byte
+}
+
 // Transact runs fn in a Tx, and commits unless it fails. limit bounds each statement, each wait
-// for a lock and each pause between statements, so that a stalled instance blocks others no longer.
+// for a lock and each pause between statements, so that a stalled instance blocks others for at most twice that.
 func Transact(ctx context.Context, pool *pgxpool.Pool, limit time.Duration, fn func(*Tx) error) error {
 	return transact(ctx, pool, `BEGIN ISOLATION LEVEL READ COMMITTED`, limit, fn)
 }
@@ -49,15 +63,20 @@ func TransactOnSnapshot(ctx context.Context, pool *pgxpool.Pool, limit time.Dura
 	return transact(ctx, pool, `BEGIN ISOLATION LEVEL REPEATABLE READ`, limit, fn)
 }
 
-func transact(ctx context.Context, pool *pgxpool.Pool, begin string, limit time.Duration, fn func(*Tx) error) error {
+func transact(ctx context.Context, pool *pgxpool.Pool, begin string, limit time.Duration, fn func(*Tx) error) (err error) {
 	conn, err := pool.Acquire(ctx)
 	if err != nil {
 		return err
 	}
+	defer func() {
+		if waitedInVain(err) {
+			endStalled(ctx, pool, limit)
+		}
+	}()
 	// The pool closes a connection that comes back inside a transaction, which rolls it back.
 	defer conn.Release()
 
-	tx := &Tx{conn: conn, pending: &pgx.Batch{}}
+	tx := &Tx{conn: conn, pending: queue{last: &pgx.Batch{}}}
 	defer tx.ahead.Wait()
 	tx.Queue(begin)
 	tx.Queue(txSettings, strconv.FormatInt(limit.Milliseconds(), 10))
@@ -73,7 +92,11 @@ func (tx *Tx) Asynchronous() { tx.Queue(`SELECT set_config('synchronous_commit',
 
 // Queue adds a statement to the next round trip.
 func (tx *Tx) Queue(sql string, args ...any) *pgx.QueuedQuery {
-	return tx.pending.Queue(sql, args...)
+	return tx.pending.last.Queue(sql, args...)
+}
+
+func (tx *Tx) queueCopy(sql string, data []byte) {
+	tx.pending = queue{append(tx.pending.copies, copyIn{tx.pending.last, sql, data}), &pgx.Batch{}}
 }
 
 // QueueRows adds a query. During the next round trip, each row is scanned into dest and then each is called.
@@ -98,15 +121,24 @@ func (tx *Tx) SendAhead(ctx context.Context) {
 }
 
 // take returns the queued statements once the connection is free.
-func (tx *Tx) take() *pgx.Batch {
+func (tx *Tx) take() queue {
 	tx.ahead.Wait()
 	taken := tx.pending
-	tx.pending = &pgx.Batch{}
+	tx.pending = queue{last: &pgx.Batch{}}
 	return taken
 }
 
-func (tx *Tx) send(ctx context.Context, statements *pgx.Batch) {
-	if tx.failed == nil {
+func (tx *Tx) send(ctx context.Context, q queue) {
+	for _, c := range q.copies {
+		if tx.sendBatch(ctx, c.before); tx.failed == nil {
+			_, tx.failed = tx.conn.Conn().PgConn().CopyFrom(ctx, bytes.NewReader(c.data), c.sql)
+		}
+	}
+	tx.sendBatch(ctx, q.last)
+}
+
+func (tx *Tx) sendBatch(ctx context.Context, statements *pgx.Batch) {
+	if tx.failed == nil && statements.Len() > 0 {
 		tx.failed = tx.conn.SendBatch(ctx, statements).Close()
 	}
 }

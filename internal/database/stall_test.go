@@ -1,0 +1,116 @@
+package database_test
+
+import (
+	"context"
+	"net"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pgtest"
+)
+
+// stalling is a connection that sends half of its first large write, and nothing after it.
+type stalling struct {
+	net.Conn
+	stalled *atomic.Bool
+}
+
+const large = 10_000
+
+func (s stalling) Write(data []byte) (int, error) {
+	switch {
+	case s.stalled.Load():
+		return len(data), nil
+	case len(data) > large:
+		defer s.stalled.Store(true)
+		_, err := s.Conn.Write(data[:len(data)/2])
+		return len(data), err
+	}
+	return s.Conn.Write(data)
+}
+
+func TestAnInstanceThatStallsWhileSendingLosesItsLocks(t *testing.T) {
+	row := func(text string) database.Column { return database.Text("name", []string{text}) }
+	lock := func(tx *database.Tx) { tx.Lock(database.LockLog) }
+	write := func(tx *database.Tx) { tx.Insert("names", row("contested")) }
+	for name, c := range map[string]struct {
+		take func(*database.Tx)
+		send func(*database.Tx, string, ...database.Column)
+	}{
+		"a lock, in a batch": {lock, (*database.Tx).Insert},
+		"a lock, in a COPY":  {lock, (*database.Tx).Copy},
+		"a row, in a COPY":   {write, (*database.Tx).Copy},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			const limit = 500 * time.Millisecond
+			url := pgtest.NewDatabase(t)
+			healthy := connect(t, url, 1)
+			execute(t, healthy, `CREATE TABLE names (name text PRIMARY KEY)`)
+			var stalled atomic.Bool
+			pool, err := database.Connect(t.Context(), url, 1, func(config *pgxpool.Config) {
+				config.ConnConfig.DialFunc = func(ctx context.Context, network, address string) (net.Conn, error) {
+					conn, err := new(net.Dialer).DialContext(ctx, network, address)
+					return stalling{conn, &stalled}, err
+				}
+			})
+			must(t, err)
+			t.Cleanup(pool.Close)
+
+			var holder sync.WaitGroup
+			var lost error
+			holder.Go(func() {
+				lost = database.Transact(t.Context(), pool, limit, func(tx *database.Tx) error {
+					c.take(tx)
+					err := tx.Flush(t.Context())
+					tx.Queue(`SELECT`)
+					c.send(tx, "names", row(strings.Repeat("x", large)))
+					return err
+				})
+			})
+			for !stalled.Load() {
+				time.Sleep(time.Millisecond)
+			}
+			for attempt := 1; ; attempt++ {
+				err := database.Transact(t.Context(), healthy, limit, func(tx *database.Tx) error {
+					c.take(tx)
+					return nil
+				})
+				if err == nil {
+					break
+				} else if attempt == 5 {
+					t.Fatalf("the stalled instance still blocks another: %v", err)
+				}
+			}
+			if holder.Wait(); !database.IsUnavailable(lost) {
+				t.Errorf("the stalled instance got %v", lost)
+			}
+		})
+	}
+}
+
+func TestAWaiterEndsNoTransactionThatIsAtWork(t *testing.T) {
+	pool := connect(t, pgtest.NewDatabase(t), 2)
+	must(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
+		tx.Lock(database.LockLog)
+		must(t, tx.Flush(t.Context()))
+		for _, holderRuns := range []string{`SELECT`, `SELECT pg_sleep(0.5)`} {
+			tx.Queue(holderRuns)
+			tx.SendAhead(t.Context())
+			err := database.Transact(t.Context(), pool, 100*time.Millisecond, func(tx *database.Tx) error {
+				tx.Lock(database.LockLog)
+				return nil
+			})
+			if !database.IsUnavailable(err) {
+				t.Errorf("beside %s, the waiter got %v", holderRuns, err)
+			}
+		}
+		return nil
+	}))
+}

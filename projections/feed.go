@@ -8,6 +8,7 @@ import (
 
 	"github.com/rollbook/rollbook/internal/audit"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/database"
 )
 
 // feed indexes every event by what is stored of it in the clear, and keeps each tenant's Merkle tree.
@@ -76,7 +77,8 @@ func prepareFeed(tx modelTx, events []codec.Envelope) writer {
 		})
 	return func(tx modelTx, events []codec.Envelope) error {
 		var rows feedRows
-		for _, e := range events {
+		for i := range events {
+			e := &events[i]
 			head, hash := heads[e.Tenant], codec.Hash(e.Record)
 			head.tree.Add(hash)
 			if head.position = e.Position.String(); e.Time.After(head.latest) {
@@ -100,25 +102,28 @@ func prepareFeed(tx modelTx, events []codec.Envelope) writer {
 }
 
 type feedRows struct {
-	majors, minors, versions               []int64
-	times, latests                         []time.Time
-	tenants, streams, types, actors, users []string
-	hashes                                 [][]byte
+	majors, minors, versions        []int64
+	times, latests                  []time.Time
+	tenants, streams, types, actors []string
+	users, hashes                   [][]byte
 }
 
-func (r *feedRows) add(e codec.Envelope, latest time.Time, hash []byte) {
+func (r *feedRows) add(e *codec.Envelope, latest time.Time, hash []byte) {
+	var user []byte
+	if id := e.UserID(); id != "" {
+		user = []byte(id)
+	}
 	r.majors, r.minors = append(r.majors, int64(e.Position.Major)), append(r.minors, int64(e.Position.Minor))
 	r.versions, r.times, r.latests = append(r.versions, e.Version), append(r.times, e.Time), append(r.latests, latest)
 	r.tenants, r.streams, r.types = append(r.tenants, e.Tenant), append(r.streams, e.Record.Stream), append(r.types, e.Record.Type)
-	r.actors, r.users = append(r.actors, cmp.Or(e.Actor.ID, string(e.Actor.Kind))), append(r.users, e.UserID())
+	r.actors, r.users = append(r.actors, cmp.Or(e.Actor.ID, string(e.Actor.Kind))), append(r.users, user)
 	r.hashes = append(r.hashes, hash)
 }
 
 func (r *feedRows) queue(tx modelTx) {
-	tx.Queue(`
-		INSERT INTO model.events (major, minor, version, time, latest, tenant, stream, type, actor, user_id, hash)
-		SELECT unnest($1::bigint[]), unnest($2::bigint[]), unnest($3::bigint[]), unnest($4::timestamptz[]), unnest($5::timestamptz[]),
-		       unnest($6::text[]), unnest($7::text[]), unnest($8::text[]), unnest($9::text[]), nullif(unnest($10::text[]), ''),
-		       unnest($11::bytea[])`,
-		r.majors, r.minors, r.versions, r.times, r.latests, r.tenants, r.streams, r.types, r.actors, r.users, r.hashes)
+	tx.Insert("model.events",
+		database.Int("major", r.majors), database.Int("minor", r.minors), database.Int("version", r.versions),
+		database.Time("time", r.times), database.Time("latest", r.latests),
+		database.Text("tenant", r.tenants), database.Text("stream", r.streams), database.Text("type", r.types), database.Text("actor", r.actors),
+		database.NullableText("user_id", r.users), database.Bytes("hash", r.hashes))
 }

@@ -11,6 +11,8 @@ type place struct {
 	schema string
 	// staged is true between the projection's stage and settle.
 	staged bool
+	// bulk is true for a shadow, which is filled in large batches.
+	bulk bool
 }
 
 // modelTx is a transaction in which "model." stands for the schema of one read model.
@@ -27,4 +29,16 @@ func (tx modelTx) Queue(sql string, args ...any) { tx.Tx.Queue(qualify(sql, tx.s
 
 func (tx modelTx) QueueRows(sql string, args, dest []any, each func() error) {
 	tx.Tx.QueueRows(qualify(sql, tx.schema), args, dest, each)
+}
+
+func (tx modelTx) Insert(table string, columns ...database.Column) {
+	if tx.bulk {
+		tx.Tx.Copy(qualify(table, tx.schema), columns...)
+	} else {
+		tx.Tx.Insert(qualify(table, tx.schema), columns...)
+	}
+}
+
+func (tx modelTx) Upsert(table, onConflict string, columns ...database.Column) {
+	tx.Tx.Upsert(qualify(table, tx.schema), onConflict, columns...)
 }

@@ -26,7 +26,7 @@ func (r *pass) catchUp(ctx context.Context) error {
 		if err := r.applyErasures(ctx); err != nil {
 			return err
 		}
-		if count, err := r.fill(ctx); err != nil || count < pageLength/2 {
+		if count, err := r.fill(ctx); err != nil || count < swapRecords/2 {
 			return err
 		}
 	}
@@ -147,7 +147,7 @@ func write(ctx context.Context, b batch, shadows []*shadow, events []codec.Envel
 		if s.isIdle() || len(events) == 0 || !events[len(events)-1].Position.After(s.position) {
 			continue
 		}
-		if writes[s], err = b.prepare(ctx, s.model, place{s.model.shadow(), s.staged}, events); err != nil {
+		if writes[s], err = b.prepare(ctx, s.model, place{schema: s.model.shadow(), staged: s.staged, bulk: true}, events); err != nil {
 			return err
 		}
 	}

@@ -10,8 +10,12 @@ import (
 	"github.com/rollbook/rollbook/internal/database"
 )
 
-// swapLimit is the longest that a swap holds up writes, and well within their patience.
-const swapLimit = 2 * time.Second
+const (
+	// swapLimit is the longest that a swap holds up writes, and well within their patience.
+	swapLimit = 2 * time.Second
+	// swapRecords is the most of the log that it applies meanwhile.
+	swapRecords = 1000
+)
 
 var errFarBehind = errors.New("too much of the log is left")
 
@@ -35,7 +39,7 @@ func (r *pass) swap(ctx context.Context, rebuilt []*shadow) error {
 		if at, err = r.target(ctx, s); err != nil {
 			return err
 		}
-		if err := r.finish(ctx, tx, rebuilt, at, pageLength); err != nil {
+		if err := r.finish(ctx, tx, rebuilt, at, swapRecords); err != nil {
 			return err
 		}
 		for _, shadow := range rebuilt {

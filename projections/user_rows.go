@@ -4,22 +4,26 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/internal/userindex"
 	"github.com/rollbook/rollbook/internal/views"
 )
 
-// userRows gathers a batch's changes to the users model as columns, so that each table takes one statement.
+// userRows gathers a batch's changes to the users model as columns, so that each table takes few statements.
 type userRows struct {
-	documents documentRows
-	grams     gramRows
-	gone      userKeys
-	terms     termWriter
-	// replaces is false while all users are new. An insert that need not look for a conflict costs half as much.
-	replaces bool
+	// An insert that need not look for a conflict costs half as much, so new users go apart.
+	added, changed userColumns
+	gone           userKeys
+	terms          termWriter
 }
 
-func (r *userRows) change(stream streams.Name, before, after user.User) error {
+type userColumns struct {
+	documents documentRows
+	grams     gramRows
+}
+
+func (r *userRows) change(stream streams.Name, before, after *user.User) error {
 	r.terms.change(stream, before, after)
 	if !after.Exists() {
 		if before.Exists() {
@@ -27,45 +31,32 @@ func (r *userRows) change(stream streams.Name, before, after user.User) error {
 		}
 		return nil
 	}
-	r.replaces = r.replaces || before.Exists()
-	text := userindex.SearchText(after)
-	if !before.Exists() || text != userindex.SearchText(before) {
-		r.grams.add(stream)
-		r.grams.vectors = append(r.grams.vectors, userindex.Grams(stream.Tenant, text))
+	to, text := &r.added, userindex.SearchText(*after)
+	if before.Exists() {
+		to = &r.changed
 	}
-	return r.documents.addUser(stream, after, text)
-}
-
-func (r *userRows) onConflict(set string) string {
-	if !r.replaces {
-		return ""
+	if !before.Exists() || text != userindex.SearchText(*before) {
+		to.grams.add(stream)
+		to.grams.vectors = append(to.grams.vectors, userindex.Grams(stream.Tenant, text))
 	}
-	return ` ON CONFLICT (tenant, id) DO UPDATE SET ` + set
+	return to.documents.addUser(stream, after, text)
 }
 
 func (r *userRows) queue(tx modelTx) {
-	if d := r.documents; len(d.ids) > 0 {
-		tx.Queue(`
-			INSERT INTO model.users (tenant, id, revision, created_at, updated_at, email_key, name_key, search_text, document, private)
-			SELECT unnest($1::text[]), unnest($2::text[]), unnest($3::bigint[]), unnest($4::timestamptz[]), unnest($5::timestamptz[]),
-			       unnest($6::text[]), unnest($7::text[]), unnest($8::text[]), unnest($9::text[]), unnest($10::text[])`+r.onConflict(`
-				revision = excluded.revision, updated_at = excluded.updated_at, email_key = excluded.email_key,
-				name_key = excluded.name_key, search_text = excluded.search_text, document = excluded.document,
-				private = excluded.private`),
-			d.tenants, d.ids, d.revisions, d.created, d.updated, d.emailKeys, d.nameKeys, d.searchTexts, d.documents, d.privates)
-	}
-	if g := r.grams; len(g.ids) > 0 {
-		tx.Queue(`
-			INSERT INTO model.grams (tenant, id, grams)
-			SELECT unnest($1::text[]), unnest($2::text[]), unnest($3::tsvector[])`+
-			r.onConflict(`grams = excluded.grams`),
-			g.tenants, g.ids, g.vectors)
-	}
+	tx.Insert("model.users", r.added.documents.columns()...)
+	tx.Insert("model.grams", r.added.grams.columns()...)
+	tx.Upsert("model.users", `
+		ON CONFLICT (tenant, id) DO UPDATE SET
+			revision = excluded.revision, updated_at = excluded.updated_at, email_key = excluded.email_key,
+			name_key = excluded.name_key, search_text = excluded.search_text, document = excluded.document,
+			private = excluded.private`,
+		r.changed.documents.columns()...)
+	tx.Upsert("model.grams", `ON CONFLICT (tenant, id) DO UPDATE SET grams = excluded.grams`, r.changed.grams.columns()...)
 	for i, id := range r.gone.ids {
 		tx.Queue(`DELETE FROM model.users WHERE tenant = $1 AND id = $2`, r.gone.tenants[i], id)
 		tx.Queue(`DELETE FROM model.grams WHERE tenant = $1 AND id = $2`, r.gone.tenants[i], id)
 	}
-	r.terms.queue(tx, r.onConflict)
+	r.terms.queue(tx)
 }
 
 type userKeys struct {
@@ -76,10 +67,16 @@ func (k *userKeys) add(stream streams.Name) {
 	k.tenants, k.ids = append(k.tenants, stream.Tenant), append(k.ids, stream.ID)
 }
 
+func (k *userKeys) with(others ...database.Column) []database.Column {
+	return append(others, database.Text("tenant", k.tenants), database.Text("id", k.ids))
+}
+
 type gramRows struct {
 	userKeys
 	vectors [][]byte
 }
+
+func (g *gramRows) columns() []database.Column { return g.with(database.TSVector("grams", g.vectors)) }
 
 type documentRows struct {
 	userKeys
@@ -89,8 +86,8 @@ type documentRows struct {
 	documents, privates              [][]byte
 }
 
-func (d *documentRows) addUser(stream streams.Name, u user.User, searchText string) error {
-	row, err := views.StoreUser(stream.ID, u)
+func (d *documentRows) addUser(stream streams.Name, u *user.User, searchText string) error {
+	row, err := views.StoreUser(stream.ID, *u)
 	if err != nil {
 		return err
 	}
@@ -102,4 +99,11 @@ func (d *documentRows) addUser(stream streams.Name, u user.User, searchText stri
 	d.searchTexts = append(d.searchTexts, searchText)
 	d.documents, d.privates = append(d.documents, row.Document), append(d.privates, row.Private)
 	return nil
+}
+
+func (d *documentRows) columns() []database.Column {
+	return d.with(
+		database.Int("revision", d.revisions), database.Time("created_at", d.created), database.Time("updated_at", d.updated),
+		database.Text("email_key", d.emailKeys), database.Text("name_key", d.nameKeys), database.Text("search_text", d.searchTexts),
+		database.NullableText("document", d.documents), database.NullableText("private", d.privates))
 }

@@ -43,7 +43,8 @@ var users = projection{
 			PRIMARY KEY (tenant, id)
 		);`,
 	indexes: []string{
-		`CREATE INDEX IF NOT EXISTS grams_index ON model.grams USING gin (grams)`,
+		// The limit is in KiB, and leaves an import's second of pending entries to tidy.
+		`CREATE INDEX IF NOT EXISTS grams_index ON model.grams USING gin (grams) WITH (gin_pending_list_limit = 16384)`,
 		`CREATE INDEX IF NOT EXISTS users_by_creation ON model.users (tenant, created_at, id)`,
 		`CREATE INDEX IF NOT EXISTS users_by_update ON model.users (tenant, updated_at, id)`,
 		`CREATE INDEX IF NOT EXISTS users_by_email ON model.users (tenant, email_key, id)`,
@@ -74,34 +75,44 @@ var users = projection{
 }
 
 // usersPerChunk lets the database write the first rows of a large batch while the next are computed.
-const usersPerChunk = 125
+const usersPerChunk = 250
 
 // prepareUsers reads the documents that the events change, so that the domain's own Evolve can apply them.
 func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 	stored := queueUserReads(tx, events)
 	return func(tx modelTx, events []codec.Envelope) error {
-		var order []streams.Name
-		after := map[streams.Name]user.User{}
-		for _, e := range events {
-			u, ok := after[e.Stream]
-			if !ok {
-				u, order = stored[e.Stream], append(order, e.Stream)
-			}
-			after[e.Stream] = u.Evolve(e.Event, e.Stamp())
-		}
-		for chunk := range slices.Chunk(order, usersPerChunk) {
+		for chunk := range slices.Chunk(byStream(events), usersPerChunk) {
 			rows := userRows{terms: termWriterAt(tx.place)}
-			for _, stream := range chunk {
-				if err := rows.change(stream, stored[stream], after[stream]); err != nil {
+			for _, own := range chunk {
+				before := stored[own[0].Stream]
+				after := before
+				for _, e := range own {
+					after = after.Evolve(e.Event, e.Stamp())
+				}
+				if err := rows.change(own[0].Stream, &before, &after); err != nil {
 					return err
 				}
 			}
-			if rows.queue(tx); len(order) > usersPerChunk {
+			if rows.queue(tx); len(events) > usersPerChunk {
 				tx.sendAhead()
 			}
 		}
 		return nil
 	}
+}
+
+// byStream gathers the events of each stream, in their order.
+func byStream(events []codec.Envelope) (groups [][]*codec.Envelope) {
+	places := make(map[streams.Name]int, len(events))
+	for i := range events {
+		e := &events[i]
+		place, seen := places[e.Stream]
+		if !seen {
+			place, places[e.Stream], groups = len(groups), len(groups), append(groups, nil)
+		}
+		groups[place] = append(groups[place], e)
+	}
+	return groups
 }
 
 func queueUserReads(tx modelTx, events []codec.Envelope) map[streams.Name]user.User {

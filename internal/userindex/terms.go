@@ -4,8 +4,10 @@
 package userindex
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/json"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -25,33 +27,38 @@ func AttributeTerm(tenant, key, value string) Term {
 	return attributeRoot(tenant).below(key).then("value", value)
 }
 
-// Terms returns all terms of a user.
-func Terms(tenant string, u user.User) map[Term]bool {
-	terms := map[Term]bool{}
+// Terms returns all terms of a user, in order and each once.
+func Terms(tenant string, u user.User) []Term {
+	terms := make([]Term, 0, 1+len(u.Attributes))
 	for t := range u.Memberships.ByType() {
-		terms[TypeTerm(tenant, t)] = true
+		terms = append(terms, TypeTerm(tenant, t))
 	}
-	collect(terms, attributeRoot(tenant), map[string]any(u.Attributes))
-	return terms
+	terms = appendTerms(terms, attributeRoot(tenant), map[string]any(u.Attributes))
+	slices.SortFunc(terms, Term.Compare)
+	return slices.Compact(terms)
 }
 
-func collect(terms map[Term]bool, path Term, value any) {
+// Compare orders terms as their index does.
+func (t Term) Compare(other Term) int { return bytes.Compare(t[:], other[:]) }
+
+func appendTerms(terms []Term, path Term, value any) []Term {
 	switch value := value.(type) {
 	case map[string]any:
 		for key, member := range value {
-			collect(terms, path.below(key), member)
+			terms = appendTerms(terms, path.below(key), member)
 		}
 	case []any:
 		for _, element := range value {
-			collect(terms, path, element)
+			terms = appendTerms(terms, path, element)
 		}
 	case string:
-		terms[path.then("value", value)] = true
+		return append(terms, path.then("value", value))
 	case json.Number:
-		terms[path.then("value", value.String())] = true
+		return append(terms, path.then("value", value.String()))
 	case bool:
-		terms[path.then("value", strconv.FormatBool(value))] = true
+		return append(terms, path.then("value", strconv.FormatBool(value)))
 	}
+	return terms
 }
 
 func attributeRoot(tenant string) Term { return Term{}.then("attributes", tenant) }

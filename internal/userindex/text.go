@@ -25,7 +25,7 @@ const (
 func NameKey(name string) string {
 	const mostBytes = 512
 	key := strings.Map(func(r rune) rune {
-		if unicode.Is(unicode.Mn, r) {
+		if r > unicode.MaxASCII && unicode.Is(unicode.Mn, r) {
 			return -1
 		}
 		return r
@@ -44,29 +44,41 @@ func SearchText(u user.User) string {
 // Unlike pg_trgm, this indexes every script and symbol whatever the database's locale, finds one or
 // two characters as the prefix of a gram, and keeps tenants apart, since each gram carries a tag of its tenant.
 func Grams(tenant, text string) []byte {
-	grams := make([]string, 0, len(text))
-	for start, first := range text {
-		if first == rune(separator[0]) {
-			continue
+	grams := make([]gram, 0, 128)
+	var g gram
+	for rest := text; rest != ""; {
+		r, size := utf8.DecodeLastRuneInString(rest)
+		if rest, g = rest[:len(rest)-size], g.behind(r); r != rune(separator[0]) {
+			grams = append(grams, g)
 		}
-		end := start
-		for range gramLength {
-			_, size := utf8.DecodeRuneInString(text[end:])
-			end += size
-		}
-		grams = append(grams, text[start:end])
 	}
 	slices.Sort(grams)
 	grams = slices.Compact(grams)
 
 	const endAndNoPositions = "\x00\x00\x00"
 	tag := tenantTag(tenant)
-	vector := make([]byte, 0, 4+len(grams)*(len(tag)+gramLength+len(endAndNoPositions)))
+	vector := make([]byte, 0, 4+len(grams)*(len(tag)+gramLength+len(endAndNoPositions))+gramLength*utf8.UTFMax)
 	vector = binary.BigEndian.AppendUint32(vector, uint32(len(grams)))
-	for _, gram := range grams {
-		vector = append(append(append(vector, tag...), gram...), endAndNoPositions...)
+	for _, g := range grams {
+		vector = append(g.appendTo(append(vector, tag...)), endAndNoPositions...)
 	}
 	return vector
+}
+
+// gram packs up to gramLength runes, none of them NUL, with the first in the highest bits. So grams sort as their texts do.
+type gram uint64
+
+const runeBits = 21
+
+// behind returns the gram that starts one rune earlier.
+func (g gram) behind(r rune) gram { return gram(r)<<((gramLength-1)*runeBits) | g>>runeBits }
+
+func (g gram) appendTo(text []byte) []byte {
+	for shift := (gramLength - 1) * runeBits; g != 0; shift -= runeBits {
+		text = utf8.AppendRune(text, rune(g>>shift))
+		g &= 1<<shift - 1
+	}
+	return text
 }
 
 // GramQuery returns a tsquery that matches the Grams of every text that holds a folded, non-empty

@@ -18,7 +18,7 @@ import (
 	"github.com/rollbook/rollbook/internal/views"
 )
 
-const pollInterval = 200 * time.Millisecond
+const pollInterval = 100 * time.Millisecond
 
 // Selection is the projections that a command is about.
 type Selection struct {

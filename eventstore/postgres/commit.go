@@ -41,7 +41,7 @@ func (s *Store) commit(ctx context.Context, group []queued) ([]outcome, error) {
 			}
 		}
 		queueEventWrites(tx, l.records)
-		queueClaimWrites(tx, l.changedClaims)
+		queueClaimWrites(tx, l)
 		return nil
 	})
 	if err != nil {
@@ -69,12 +69,11 @@ func queueStreamReads(tx *database.Tx, l *ledger, appends []eventstore.Append) {
 	var version int64
 	var found occupant
 	tx.QueueRows(`
-		SELECT (SELECT coalesce(max(position), 0) FROM events),
-		       (SELECT coalesce(max(version), 0) FROM events WHERE stream = a.stream),
-		       a.stream, a.version, e.id, coalesce(e.position, 0)
+		SELECT (SELECT coalesce(max(position), 0) FROM events), s.version, a.stream, a.version, e.id, coalesce(e.position, 0)
 		FROM unnest($1::text[], $2::bigint[]) AS a (stream, version)
+		CROSS JOIN LATERAL (SELECT coalesce(max(version), 0) FROM events WHERE stream = a.stream) s (version)
 		LEFT JOIN LATERAL (
-			SELECT id, position FROM events WHERE stream = a.stream AND version = a.version LIMIT 1
+			SELECT id, position FROM events WHERE s.version >= a.version AND stream = a.stream AND version = a.version LIMIT 1
 		) e ON true`,
 		[]any{streams, lastVersions},
 		[]any{&l.head, &version, &at.stream, &at.version, &found.id, &found.position},
@@ -99,7 +98,7 @@ func queueClaimReads(tx *database.Tx, l *ledger, appends []eventstore.Append) {
 	tx.QueueRows(`SELECT value, stream FROM claims WHERE value = ANY ($1)`,
 		[]any{values}, []any{&value, &stream},
 		func() error {
-			l.holders[value] = stream
+			l.holders[value], l.storedHolders[value] = stream, stream
 			return nil
 		})
 }
@@ -117,11 +116,9 @@ func queueEventWrites(tx *database.Tx, records []eventstore.Record) {
 		streams[i], types[i] = r.Stream, r.Type
 		metadata[i], data[i] = notNull(r.Metadata), notNull(r.Data)
 	}
-	tx.Queue(`
-		INSERT INTO events (position, stream, version, id, type, metadata, data)
-		SELECT unnest($1::bigint[]), unnest($2::text[]), unnest($3::bigint[]), unnest($4::uuid[]), unnest($5::text[]),
-		       unnest($6::bytea[]), unnest($7::bytea[])`,
-		positions, streams, versions, ids, types, metadata, data)
+	tx.Insert("events",
+		database.Int("position", positions), database.Text("stream", streams), database.Int("version", versions), database.UUID("id", ids),
+		database.Text("type", types), database.Bytes("metadata", metadata), database.Bytes("data", data))
 }
 
 func notNull(bytes []byte) []byte {
@@ -131,23 +128,20 @@ func notNull(bytes []byte) []byte {
 	return bytes
 }
 
-func queueClaimWrites(tx *database.Tx, changed map[string]string) {
+// queueClaimWrites need not look for conflicts, as claims change only under the log's lock.
+func queueClaimWrites(tx *database.Tx, l *ledger) {
 	var released, values, streams []string
-	for value, stream := range changed {
-		if stream == "" {
+	for value, stream := range l.holders {
+		before := l.storedHolders[value]
+		if stream != before && before != "" {
 			released = append(released, value)
-		} else {
+		}
+		if stream != before && stream != "" {
 			values, streams = append(values, value), append(streams, stream)
 		}
 	}
 	if len(released) > 0 {
 		tx.Queue(`DELETE FROM claims WHERE value = ANY ($1)`, released)
 	}
-	if len(values) > 0 {
-		tx.Queue(`
-			INSERT INTO claims (value, stream)
-			SELECT unnest($1::text[]), unnest($2::text[])
-			ON CONFLICT (value) DO UPDATE SET stream = excluded.stream`,
-			values, streams)
-	}
+	tx.Insert("claims", database.Text("value", values), database.Text("stream", streams))
 }

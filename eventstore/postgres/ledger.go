@@ -12,10 +12,10 @@ type ledger struct {
 	head      int64
 	versions  map[string]int64  // by stream
 	occupants map[slot]occupant // only where an append would put its last event
-	holders   map[string]string // stream by claimed value
+	// These give the stream that holds each claimed value, or "" for none: now, and before the group.
+	holders, storedHolders map[string]string
 
-	records       []eventstore.Record
-	changedClaims map[string]string // the new holder by value, or "" for none
+	records []eventstore.Record
 }
 
 type slot struct {
@@ -38,7 +38,7 @@ func newLedger() *ledger {
 		versions:      map[string]int64{},
 		occupants:     map[slot]occupant{},
 		holders:       map[string]string{},
-		changedClaims: map[string]string{},
+		storedHolders: map[string]string{},
 	}
 }
 
@@ -61,11 +61,11 @@ func (l *ledger) admit(a eventstore.Append) outcome {
 	}
 
 	for _, value := range a.Claim {
-		l.holders[value], l.changedClaims[value] = a.Stream, a.Stream
+		l.holders[value] = a.Stream
 	}
 	for _, value := range a.Release {
 		if l.holders[value] == a.Stream {
-			l.holders[value], l.changedClaims[value] = "", ""
+			l.holders[value] = ""
 		}
 	}
 	for _, event := range a.Events {

@@ -7,7 +7,11 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 )
 
-const tailBytes = 1 << 20
+// The tail holds all that an import has in flight.
+const (
+	tailBytes  = 2 << 20
+	tailLength = 2000
+)
 
 // tail remembers the last records that this instance committed, so that a follower who keeps up
 // needs no query, and wakes followers when the log moves.
@@ -59,7 +63,7 @@ func (t *tail) publish(head int64, records []eventstore.Record) {
 	for _, r := range records {
 		t.records, t.bytes = append(t.records, r), t.bytes+r.Size()
 	}
-	for t.bytes > tailBytes || len(t.records) > followLimit {
+	for t.bytes > tailBytes || len(t.records) > tailLength {
 		t.records, t.bytes = t.records[1:], t.bytes-t.records[0].Size()
 	}
 	t.move(head)

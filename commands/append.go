@@ -16,41 +16,55 @@ import (
 var resendPauses = []time.Duration{20 * time.Millisecond, 200 * time.Millisecond, time.Second}
 
 // append stores events at the snapshot's tip, and moves the snapshot past them.
-func (a *aggregate[S]) append(ctx context.Context, req Request, c command[S], s *snapshot[S], events []domain.Event) (err error) {
-	encoder := codec.Encoder{Stream: c.stream, Owner: cmp.Or(c.owner, c.stream).String(), Origin: origin(req, a.Clock.now(), s.time)}
-	first := s.tip.Hash == nil && c.stream.Kind.HasKey()
-	if first {
+func (a *aggregate[S]) append(ctx context.Context, req Request, c command[S], s *snapshot[S], events []domain.Event) error {
+	d, err := a.draft(ctx, req, c, s, events)
+	if err != nil {
+		return err
+	}
+	position, resent, err := a.send(ctx, d.Append)
+	if errors.Is(err, eventstore.ErrClaimed) && d.first && c.opens && !resent && !req.Operation.Keyed {
+		// Nobody else knows this stream's id, so its key will never be used. Left behind, it is only litter.
+		_ = a.Keys.Discard(ctx, d.Stream)
+	}
+	if err != nil {
+		return err
+	}
+	s.state, s.tip, s.position = d.next, d.tip, position
+	s.note(d.origin, d.tip.Version)
+	return nil
+}
+
+// draft is an append that is ready to be sent, and where it would leave its stream.
+type draft[S any] struct {
+	eventstore.Append
+	// first says that it opens a stream that has a key of its own.
+	first  bool
+	origin codec.Origin
+	next   S
+	tip    codec.Tip
+}
+
+func (a *aggregate[S]) draft(ctx context.Context, req Request, c command[S], s *snapshot[S], events []domain.Event) (d draft[S], err error) {
+	d.first, d.origin = s.tip.Hash == nil && c.stream.Kind.HasKey(), origin(req, a.Clock.now(), s.time)
+	encoder := codec.Encoder{Stream: c.stream, Owner: cmp.Or(c.owner, c.stream).String(), Origin: d.origin}
+	if d.first {
 		encoder.Key, err = a.Keys.Ensure(ctx, encoder.Owner)
 	} else {
 		encoder.Key, err = a.Keys.Key(ctx, encoder.Owner)
 	}
 	if err != nil {
-		return err
+		return d, err
 	}
-	encoded, tip, err := encoder.Encode(s.tip, events)
-	if err != nil {
-		return err
+	d.Stream, d.Expected, d.next = c.stream.String(), s.tip.Version, s.state
+	if d.Events, d.tip, err = encoder.Encode(s.tip, events); err != nil {
+		return d, err
 	}
-	next := s.state
 	for i, event := range events {
-		next = next.Evolve(event, domain.Stamp{Version: s.tip.Version + int64(i) + 1, Time: encoder.Origin.Time})
+		d.next = d.next.Evolve(event, domain.Stamp{Version: s.tip.Version + int64(i) + 1, Time: d.origin.Time})
 	}
-	before, after := a.claims(c.stream.Tenant, s.state), a.claims(c.stream.Tenant, next)
-
-	position, resent, err := a.send(ctx, eventstore.Append{
-		Stream: c.stream.String(), Expected: s.tip.Version, Events: encoded,
-		Claim: without(after, before), Release: without(before, after),
-	})
-	if errors.Is(err, eventstore.ErrClaimed) && first && c.opens && !resent && !req.Operation.Keyed {
-		// Nobody else knows this stream's id, so its key will never be used. Left behind, it is only litter.
-		_ = a.Keys.Discard(ctx, encoder.Owner)
-	}
-	if err != nil {
-		return err
-	}
-	s.state, s.tip, s.position = next, tip, position
-	s.note(encoder.Origin, tip.Version)
-	return nil
+	before, after := a.claims(c.stream.Tenant, s.state), a.claims(c.stream.Tenant, d.next)
+	d.Claim, d.Release = without(after, before), without(before, after)
+	return d, nil
 }
 
 func (a *aggregate[S]) send(ctx context.Context, request eventstore.Append) (position eventstore.Position, resent bool, err error) {

@@ -92,17 +92,24 @@ func (j *importJob) run(ctx context.Context) error {
 		return err
 	}
 	for _, wave := range j.waves() {
-		// All rows of a wave are in flight at once, so that the log commits them in large groups.
-		group, ctx := errgroup.WithContext(ctx)
-		group.SetLimit(cap(j.imports.appends))
-		for _, row := range wave {
-			group.Go(func() error { return j.store(ctx, row) })
+		if err := j.storeFresh(ctx, wave); err != nil {
+			return err
 		}
-		if err := group.Wait(); err != nil {
+		if err := j.atOnce(ctx, slices.DeleteFunc(wave, (*importedRow).stored), j.store); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// atOnce has many rows in flight, so that the log commits them in large groups.
+func (j *importJob) atOnce(ctx context.Context, rows []*importedRow, work func(context.Context, *importedRow) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(cap(j.imports.appends))
+	for _, row := range rows {
+		group.Go(func() error { return work(ctx, row) })
+	}
+	return group.Wait()
 }
 
 // refuseAccountIDs may rest on a read model: a shared account's id is drawn at random, so no row knows it any earlier.

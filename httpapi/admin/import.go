@@ -43,6 +43,9 @@ func readBatch(body []byte) (rows []commands.ImportRow, _ error) {
 	if !next('{', "{") || !next('"', "users") || !next('[', "[") {
 		return nil, errNotABatch
 	}
+	// A row is large, and growing the list would copy it several times.
+	const usualRowBytes = 256
+	rows = make([]commands.ImportRow, 0, min(len(body)/usualRowBytes, portable.MostRows))
 	for from.PeekKind() != ']' {
 		text, err := from.ReadValue()
 		if err != nil {

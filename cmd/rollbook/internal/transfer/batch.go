@@ -14,11 +14,11 @@ import (
 )
 
 const (
-	// A batch is small enough that another client's write, which is projected after it, does not wait long.
-	batchRows  = 500
-	batchBytes = 512 << 10
-	// inFlight lets the server store one batch while it projects another.
-	inFlight = 2
+	// All batches in flight are together small enough that another client's write, which is projected after them, does not wait long.
+	batchRows  = 250
+	batchBytes = 256 << 10
+	// inFlight lets the server read, store and project at the same time.
+	inFlight = 6
 )
 
 // batch is a run of a file's rows.

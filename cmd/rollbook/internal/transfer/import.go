@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -57,6 +58,8 @@ func (c Import) Run(ctx context.Context, out io.Writer) error {
 	defer func() { _ = file.Close() }()
 	fmt.Fprintf(out, "Reading %s.\n", terminal.Escape(file.Format()))
 
+	// Little stays live, so by default the collector would run for every batch.
+	defer debug.SetGCPercent(debug.SetGCPercent(300))
 	bar := terminal.Progress("Importing", max(file.Size(), 1), progressbar.OptionThrottle(100*time.Millisecond))
 	t := newTally(c.DryRun, func(line int, reason string) {
 		_ = bar.Clear()

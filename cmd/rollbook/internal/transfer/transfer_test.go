@@ -41,7 +41,7 @@ func TestBatchesOverlapUnlessTheyShareAKey(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			var now, most atomic.Int32
 			var lines []int
-			file := fileOf(4*batchRows-1, io.EOF, func(line int) portable.User { return portable.User{ID: fmt.Sprint(id(line))} })
+			file := fileOf(2*inFlight*batchRows-1, io.EOF, func(line int) portable.User { return portable.User{ID: fmt.Sprint(id(line))} })
 			err := upload(t.Context(), file, func(_ context.Context, b *batch) error {
 				now.Add(1)
 				time.Sleep(time.Nanosecond) // until all others have started that will
@@ -54,7 +54,7 @@ func TestBatchesOverlapUnlessTheyShareAKey(t *testing.T) {
 					lines = append(lines, r.line)
 				}
 			})
-			if err != nil || most.Load() != wantAtOnce || len(lines) != 4*batchRows-1 || !slices.IsSorted(lines) {
+			if err != nil || most.Load() != wantAtOnce || len(lines) != 2*inFlight*batchRows-1 || !slices.IsSorted(lines) {
 				t.Errorf("%v; %d batches at once, want %d; %d lines, in order: %t", err, most.Load(), wantAtOnce, len(lines), slices.IsSorted(lines))
 			}
 		})

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	runLength = 500
+	runLength = 1000
 	// runPause lets events gather, so that a busy log costs a few transactions a second.
 	runPause     = 200 * time.Millisecond
 	failurePause = time.Second

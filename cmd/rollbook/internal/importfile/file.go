@@ -19,6 +19,8 @@ type Row struct {
 	// Line is where the row starts, counted from 1.
 	Line int
 	User portable.User
+	// JSON is User as the file has it, if that is our own export.
+	JSON []byte
 	Err  error
 }
 
@@ -120,7 +122,7 @@ func (f *File) surveyDates() (proven dateOrder) {
 func (f *File) Next() (Row, error) {
 	row, err := f.next()
 	if row.Err != nil {
-		row.User = portable.User{}
+		row.User, row.JSON = portable.User{}, nil
 	}
 	f.mapper.notes.settle(row.Line, err == nil && row.Err == nil)
 	return row, err

@@ -1,6 +1,7 @@
 package importfile
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -72,15 +73,18 @@ func (l jsonLayout) rows(text io.Reader, m *mapper) rows {
 		if err != nil || object.Fault != nil {
 			return Row{Line: object.Line, Err: object.Fault}, err
 		}
-		u, err := l.user(object.Text, m)
-		return Row{Line: object.Line, User: u, Err: err}, nil
+		row := Row{Line: object.Line}
+		if l.format() == formatRollbook {
+			row.JSON = bytes.Clone(object.Text)
+			row.User, row.Err = ownUser(object.Text)
+		} else {
+			row.User, row.Err = l.user(object.Text, m)
+		}
+		return row, nil
 	}
 }
 
 func (l jsonLayout) user(text []byte, m *mapper) (portable.User, error) {
-	if l.format() == formatRollbook {
-		return ownUser(text)
-	}
 	doc, err := parseDocument(text)
 	if err != nil {
 		return portable.User{}, err

@@ -42,7 +42,10 @@ type row struct {
 
 func (b *batch) add(from importfile.Row) {
 	r := row{line: from.Line, user: from.User}
-	text, err := compactjson.Marshal(from.User)
+	text, err := from.JSON, error(nil)
+	if text == nil {
+		text, err = compactjson.Marshal(from.User)
+	}
 	if len(text) > portable.MostRowBytes {
 		err = portable.ErrRowTooLarge
 	}

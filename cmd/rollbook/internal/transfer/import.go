@@ -91,6 +91,7 @@ func (c Import) rows(file *importfile.File) func() (importfile.Row, error) {
 	return func() (importfile.Row, error) {
 		row, err := file.Next()
 		if id := strings.TrimSpace(row.User.ID); c.Issuer != "" && id != "" {
+			row.JSON = nil
 			row.User.Identities = append(
 				slices.DeleteFunc(row.User.Identities, func(i portable.Identity) bool { return i.Issuer == portable.Firebase }),
 				portable.Identity{Issuer: c.Issuer, Subject: id})

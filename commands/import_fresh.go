@@ -13,18 +13,16 @@ import (
 func (j *importJob) storeFresh(ctx context.Context, rows []*importedRow) error {
 	var ready []*importedRow
 	appends := make(map[*importedRow]eventstore.Append, len(rows))
-	for _, row := range rows {
-		if !row.fresh || row.password != "" {
-			continue
+	err := j.imports.cores.pass(ctx, func(ctx context.Context) error {
+		for _, row := range rows {
+			if request, ok := j.draftFresh(ctx, row); ok {
+				ready, appends[row] = append(ready, row), request
+			}
 		}
-		var empty snapshot[user.User]
-		events, refusal := j.decide(row, empty.state)
-		if refusal != nil || len(events) == 0 {
-			continue
-		}
-		if d, err := j.users.draft(ctx, j.req, command[user.User]{stream: row.stream}, &empty, events); err == nil {
-			ready, appends[row] = append(ready, row), d.Append
-		}
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	return j.atOnce(ctx, ready, func(ctx context.Context, row *importedRow) error {
 		return j.imports.appends.pass(ctx, func(ctx context.Context) (err error) {
@@ -35,6 +33,19 @@ func (j *importJob) storeFresh(ctx context.Context, rows []*importedRow) error {
 			return err
 		})
 	})
+}
+
+func (j *importJob) draftFresh(ctx context.Context, row *importedRow) (_ eventstore.Append, ok bool) {
+	if !row.fresh || row.password != "" {
+		return eventstore.Append{}, false
+	}
+	var empty snapshot[user.User]
+	events, refusal := j.decide(row, empty.state)
+	if refusal != nil || len(events) == 0 {
+		return eventstore.Append{}, false
+	}
+	d, err := j.users.draft(ctx, j.req, command[user.User]{stream: row.stream}, &empty, events)
+	return d.Append, err == nil
 }
 
 func (row *importedRow) stored() bool { return row.position != eventstore.Position{} }

@@ -6,13 +6,13 @@ import (
 )
 
 // importGates bound what all imports together have in flight, which leaves room for other requests
-// in the log's queue, and half of the cores to those who sign in.
+// in the log's queue, and half of the cores to them and the projector.
 type importGates struct {
-	appends, reads, hashes gate
+	appends, reads, cores gate
 }
 
 func newImportGates() importGates {
-	return importGates{appends: make(gate, 256), reads: make(gate, 16), hashes: make(gate, max(1, runtime.GOMAXPROCS(0)/2))}
+	return importGates{appends: make(gate, 512), reads: make(gate, 16), cores: make(gate, max(1, runtime.GOMAXPROCS(0)/2))}
 }
 
 type gate chan struct{}

@@ -50,10 +50,7 @@ func (s *Service) ImportUsers(ctx context.Context, req Request, batch []ImportRo
 	}
 	// Several rows may append to one stream. Under one keyed operation, all but the first would pass for its repeats.
 	job := &importJob{Service: s, req: req.step(), settings: settings, dryRun: dryRun}
-	for _, row := range batch {
-		job.add(row)
-	}
-	switch err := job.run(ctx); {
+	switch err := job.run(ctx, batch); {
 	case errors.Is(err, eventstore.ErrUnavailable), errors.Is(err, context.DeadlineExceeded):
 		return ImportReport{}, fmt.Errorf("%w: %w", errImportInterrupted, err)
 	case err != nil:
@@ -84,7 +81,16 @@ type importJob struct {
 	rows     []*importedRow
 }
 
-func (j *importJob) run(ctx context.Context) error {
+func (j *importJob) run(ctx context.Context, batch []ImportRow) error {
+	err := j.imports.cores.pass(ctx, func(context.Context) error {
+		for _, row := range batch {
+			j.add(row)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
 	if err := j.refuseAccountIDs(ctx); err != nil {
 		return err
 	}

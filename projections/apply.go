@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	batchBytes = 512 << 10
+	batchBytes = 256 << 10
 	// statementLimit is also the longest that an instance which stalls with the lock holds up the others.
 	statementLimit = 10 * time.Second
 )

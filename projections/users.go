@@ -75,13 +75,20 @@ var users = projection{
 }
 
 // usersPerChunk lets the database write the first rows of a large batch while the next are computed.
-const usersPerChunk = 250
+// In bulk, each table of a chunk is a round trip.
+func usersPerChunk(at place) int {
+	if at.bulk {
+		return 250
+	}
+	return 125
+}
 
 // prepareUsers reads the documents that the events change, so that the domain's own Evolve can apply them.
 func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 	stored := queueUserReads(tx, events)
 	return func(tx modelTx, events []codec.Envelope) error {
-		for chunk := range slices.Chunk(byStream(events), usersPerChunk) {
+		size := usersPerChunk(tx.place)
+		for chunk := range slices.Chunk(byStream(events), size) {
 			rows := userRows{terms: termWriterAt(tx.place)}
 			for _, own := range chunk {
 				before := stored[own[0].Stream]
@@ -93,7 +100,7 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 					return err
 				}
 			}
-			if rows.queue(tx); len(events) > usersPerChunk {
+			if rows.queue(tx); len(events) > size {
 				tx.sendAhead()
 			}
 		}

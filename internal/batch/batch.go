@@ -10,7 +10,7 @@ import (
 
 const (
 	queueLength = 1024
-	groupSize   = 128
+	groupSize   = 256
 	runTimeout  = 10 * time.Second
 )
 

@@ -17,6 +17,8 @@ const (
 	// All batches in flight are together small enough that another client's write, which is projected after them, does not wait long.
 	batchRows  = 250
 	batchBytes = 256 << 10
+	// batchPasswords keeps the last of them from waiting long for its hashes.
+	batchPasswords = portable.MostPasswords / 4
 	// inFlight lets the server read, store and project at the same time.
 	inFlight = 6
 )
@@ -64,7 +66,7 @@ func (b *batch) add(from importfile.Row) {
 }
 
 func (b *batch) full() bool {
-	return len(b.rows) == batchRows || b.bytes >= batchBytes || b.passwords == portable.MostPasswords
+	return len(b.rows) == batchRows || b.bytes >= batchBytes || b.passwords == batchPasswords
 }
 
 func (b *batch) sharesKeyWith(other *batch) bool {

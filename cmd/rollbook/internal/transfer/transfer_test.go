@@ -63,7 +63,7 @@ func TestBatchesOverlapUnlessTheyShareAKey(t *testing.T) {
 
 func TestBatchesKeepToTheServersLimits(t *testing.T) {
 	broken := errors.New("the disk broke")
-	file := fileOf(portable.MostPasswords+2, broken, func(line int) portable.User {
+	file := fileOf(batchPasswords+2, broken, func(line int) portable.User {
 		u := portable.User{ID: fmt.Sprint(line), Password: "in the clear"}
 		if line == 1 {
 			u.DisplayName = strings.Repeat("x", portable.MostRowBytes)
@@ -77,7 +77,7 @@ func TestBatchesKeepToTheServersLimits(t *testing.T) {
 			first = b.rows[0].result
 		}
 	})
-	if !errors.Is(err, broken) || !slices.Equal(sizes, []int{portable.MostPasswords, 1}) || first.Reason != portable.ErrRowTooLarge.Error() {
+	if !errors.Is(err, broken) || !slices.Equal(sizes, []int{batchPasswords, 1}) || first.Reason != portable.ErrRowTooLarge.Error() {
 		t.Errorf("got %v, batches of %v, and %+v for the large row", err, sizes, first)
 	}
 }

@@ -15,12 +15,12 @@ import (
 
 const (
 	// All batches in flight are together small enough that another client's write, which is projected after them, does not wait long.
-	batchRows  = 250
-	batchBytes = 256 << 10
+	batchRows  = 400
+	batchBytes = 384 << 10
 	// batchPasswords keeps the last of them from waiting long for its hashes.
-	batchPasswords = portable.MostPasswords / 4
-	// inFlight lets the server read, store and project at the same time.
-	inFlight = 6
+	batchPasswords = portable.MostPasswords / 2
+	// inFlight lets the server read, store and project at the same time, and takes half of its places for files.
+	inFlight = 4
 )
 
 // batch is a run of a file's rows.

@@ -33,7 +33,7 @@ func (tx modelTx) QueueRows(sql string, args, dest []any, each func() error) {
 
 func (tx modelTx) Insert(table string, columns ...database.Column) {
 	if tx.bulk {
-		tx.Tx.Copy(qualify(table, tx.schema), columns...)
+		tx.Copy(qualify(table, tx.schema), columns...)
 	} else {
 		tx.Tx.Insert(qualify(table, tx.schema), columns...)
 	}

@@ -287,7 +287,7 @@ func TestRebuildsAndChecksAreCleanUnderWrites(t *testing.T) {
 
 func TestABatchOfManyUsersIsWrittenWhole(t *testing.T) {
 	f := newFixture(t)
-	const count = 2*usersPerChunk + 1
+	count := 2*usersPerChunk(place{bulk: true}) + 1
 	for i := range count {
 		id := strconv.Itoa(i)
 		f.append(id, user.Created{Email: user.Email(id + "@example.com"), Attributes: freeform.Object{"id": id}})
@@ -296,4 +296,25 @@ func TestABatchOfManyUsersIsWrittenWhole(t *testing.T) {
 	for _, table := range []string{"users", "grams", "terms"} {
 		equal(t, []string{strconv.Itoa(count)}, f.sql(`SELECT count(*)::text FROM rollbook_users.`+table+` WHERE id <> 'ada'`))
 	}
+}
+
+func TestARebuildChangesAndRemovesTheUsersOfEarlierPages(t *testing.T) {
+	f := newFixture(t)
+	for _, id := range []string{"patched", "emptied", "renamed", "deleted"} {
+		f.append(id, user.Created{Email: user.Email(id + "@example.com"), Attributes: freeform.Object{"level": "basic"}})
+	}
+	f.pad("between")
+	f.append("patched", user.AttributesChanged{Set: freeform.Object{"level": "premium"}})
+	f.append("new", user.Created{Email: "new@example.com", Attributes: freeform.Object{"level": "basic"}})
+	f.append("emptied", user.AttributesChanged{Removed: []string{"level"}})
+	f.append("renamed", user.ProfileChanged{To: user.Profile{DisplayName: "Zoë"}})
+	f.append("deleted", user.Deleted{})
+	p, _ := f.run()
+	f.await(p)
+	live := f.rows(everyModel)
+
+	f.askAll(p.Rebuild)
+	f.settle(p)
+	equal(t, live, f.rows(everyModel))
+	equal(t, []string{"new", "patched", "renamed"}, f.sql(`SELECT id FROM rollbook_users.terms WHERE id <> 'ada' ORDER BY 1`))
 }

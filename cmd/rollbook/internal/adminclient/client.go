@@ -14,9 +14,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/rollbook/rollbook/internal/compactjson"
-
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/terminal"
+	"github.com/rollbook/rollbook/internal/compactjson"
 )
 
 const timeout = 30 * time.Second

@@ -2,7 +2,6 @@ package commands
 
 import (
 	"context"
-	"encoding/json"
 	"math"
 	"sync"
 	"time"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/streams"
 )
 
@@ -78,6 +78,6 @@ func (s *snapshot[S]) outcome(refusal error) outcome[S] {
 // weight estimates the snapshot's bytes in memory.
 func (s *snapshot[S]) weight() uint32 {
 	const fixed, perJSONByte, perOperation = 512, 3, 40
-	text, _ := json.Marshal(s.state) // The state came from JSON.
+	text, _ := compactjson.Marshal(s.state) // The state came from JSON.
 	return uint32(fixed + perJSONByte*len(text) + perOperation*len(s.operations))
 }

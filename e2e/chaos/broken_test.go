@@ -32,7 +32,7 @@ var defects = []struct {
 	}, crashAll, history.Durable},
 	{"it claims no changed email", rig.Edit{
 		File:   "commands/append.go",
-		After:  "a.claims(c.stream.Tenant, next)",
+		After:  "a.claims(c.stream.Tenant, d.next)",
 		Insert: "if len(before) > 0 { after = before }",
 	}, kill, history.UniqueEmail},
 	{"it lets the last owner go", rig.Edit{

@@ -12,7 +12,7 @@ import (
 
 const (
 	batchBytes = 256 << 10
-	// statementLimit is also the longest that an instance which stalls with the lock holds up the others.
+	// statementLimit also bounds how long an instance which stalls with the lock holds up the others.
 	statementLimit = 10 * time.Second
 )
 

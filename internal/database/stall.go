@@ -3,29 +3,44 @@ package database
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/pgxpool"
 )
 
-// endStalled ends the transactions of other instances that hold a lock of ours or have written, and that
-// PostgreSQL has been waiting on for longer than limit in the middle of a round trip. None of its own time limits
-// runs then, so an instance that froze or was cut off at that moment would hold up all others for hours.
-func endStalled(ctx context.Context, pool *pgxpool.Pool, limit time.Duration) {
-	ctx, cancel := context.WithTimeout(ctx, time.Second)
+// PostgreSQL does not say afterwards whom a statement waited for, so this takes all who may be to blame.
+const terminateStalled = `
+	SELECT pid, pg_terminate_backend(pid) FROM pg_stat_activity
+	WHERE datname = current_database() AND usename = session_user AND application_name = current_setting('application_name')
+	  AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite') AND state_change < now() - $1::interval
+	  AND (backend_xid IS NOT NULL OR pid IN (SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND classid = $2 AND granted))`
+
+// endStalled follows a wait for a lock that was in vain. It ends the transactions that hold a lock of ours or have written,
+// and whose statement is older than limit and waits for its client. None of PostgreSQL's own time limits runs in the middle
+// of a round trip, so an instance that froze or was cut off at that moment would hold up all others for hours.
+func endStalled(ctx context.Context, conn *pgx.Conn, limit time.Duration) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 	defer cancel()
-	// If this fails, the next transaction that waits in vain tries again.
-	_, _ = pool.Exec(ctx, `
-		SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-		WHERE datname = current_database() AND usename = session_user AND application_name = current_setting('application_name')
-		  AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite') AND state_change < now() - $1::interval
-		  AND (backend_xid IS NOT NULL OR pid IN (SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND classid = $2 AND granted))`,
-		limit, uint32(lockSpace))
+	_, err := conn.Exec(ctx, `ROLLBACK`)
+	if err == nil {
+		var pid int32
+		rows, _ := conn.Query(ctx, terminateStalled, limit, uint32(lockSpace)) // The rows hold any error.
+		_, err = pgx.ForEachRow(rows, []any{&pid, nil}, func() error {
+			slog.WarnContext(ctx, "ended a database connection that stalled while it held locks", "pid", pid)
+			return nil
+		})
+	}
+	if err != nil { // The next transaction that waits in vain tries again.
+		slog.WarnContext(ctx, "could not look for stalled database connections", "error", err)
+	}
 }
 
-// waitedInVain reports whether a statement ran into the limit on its time, or on a wait for a lock.
-func waitedInVain(err error) bool {
+// lockWait is a little less than a statement may take, so that the error tells a wait for a lock from slow work.
+func lockWait(limit time.Duration) time.Duration { return limit - limit/10 }
+
+func isLockTimeout(err error) bool {
 	e, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && e.Code == "55P03" || IsTooSlow(err)
+	return ok && e.Code == "55P03"
 }

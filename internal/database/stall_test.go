@@ -77,6 +77,16 @@ func TestAnInstanceThatStallsWhileSendingLosesItsLocks(t *testing.T) {
 			for !stalled.Load() {
 				time.Sleep(time.Millisecond)
 			}
+			err = database.Transact(t.Context(), healthy, limit, func(tx *database.Tx) error {
+				return tx.Script(t.Context(), `SELECT pg_sleep(60)`)
+			})
+			var senders int
+			must(t, healthy.QueryRow(t.Context(), `
+				SELECT count(*) FROM pg_stat_activity
+				WHERE datname = current_database() AND state = 'active' AND wait_event = 'ClientRead'`).Scan(&senders))
+			if !database.IsTooSlow(err) || senders != 1 {
+				t.Errorf("a statement that was slow by itself got %v, and left %d slow senders", err, senders)
+			}
 			for attempt := 1; ; attempt++ {
 				err := database.Transact(t.Context(), healthy, limit, func(tx *database.Tx) error {
 					c.take(tx)

@@ -17,7 +17,7 @@ import (
 // index lookups, because a prepared statement would otherwise keep the plan that it got while a
 // table was nearly empty.
 const txSettings = `
-	SELECT set_config('lock_timeout', $1, true),
+	SELECT set_config('lock_timeout', $2, true),
 	       set_config('statement_timeout', $1, true),
 	       set_config('idle_in_transaction_session_timeout', $1, true),
 	       set_config('synchronous_commit',
@@ -68,24 +68,26 @@ func transact(ctx context.Context, pool *pgxpool.Pool, begin string, limit time.
 	if err != nil {
 		return err
 	}
-	defer func() {
-		if waitedInVain(err) {
-			endStalled(ctx, pool, limit)
-		}
-	}()
 	// The pool closes a connection that comes back inside a transaction, which rolls it back.
 	defer conn.Release()
+	defer func() {
+		if isLockTimeout(err) {
+			endStalled(ctx, conn.Conn(), limit)
+		}
+	}()
 
 	tx := &Tx{conn: conn, pending: queue{last: &pgx.Batch{}}}
 	defer tx.ahead.Wait()
 	tx.Queue(begin)
-	tx.Queue(txSettings, strconv.FormatInt(limit.Milliseconds(), 10))
+	tx.Queue(txSettings, milliseconds(limit), milliseconds(lockWait(limit)))
 	if err := fn(tx); err != nil {
 		return err
 	}
 	tx.Queue(`COMMIT`)
 	return tx.Flush(ctx)
 }
+
+func milliseconds(d time.Duration) string { return strconv.FormatInt(d.Milliseconds(), 10) }
 
 // Asynchronous lets the commit return before it is durable, for work that can be done again.
 func (tx *Tx) Asynchronous() { tx.Queue(`SELECT set_config('synchronous_commit', 'off', true)`) }

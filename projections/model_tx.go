@@ -33,10 +33,14 @@ func (tx modelTx) QueueRows(sql string, args, dest []any, each func() error) {
 
 func (tx modelTx) Insert(table string, columns ...database.Column) {
 	if tx.bulk {
-		tx.Copy(qualify(table, tx.schema), columns...)
+		tx.Copy(table, columns...)
 	} else {
 		tx.Tx.Insert(qualify(table, tx.schema), columns...)
 	}
+}
+
+func (tx modelTx) Copy(table string, columns ...database.Column) {
+	tx.Tx.Copy(qualify(table, tx.schema), columns...)
 }
 
 func (tx modelTx) Upsert(table, onConflict string, columns ...database.Column) {

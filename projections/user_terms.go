@@ -90,5 +90,5 @@ func (t *stagedTerms) queue(tx modelTx) {
 				FROM unnest($1::text[], $2::text[]) AS k (tenant, id)))`,
 			d.tenants, d.ids)
 	}
-	tx.Insert("model.staged", t.added.with(database.Time("created_at", t.created), database.UUIDs("terms", t.terms))...)
+	tx.Copy("model.staged", t.added.with(database.Time("created_at", t.created), database.UUIDs("terms", t.terms))...)
 }

@@ -9,10 +9,13 @@ import (
 // in the log's queue, and half of the cores to them and the projector.
 type importGates struct {
 	appends, reads, cores gate
+	// hashes is apart from cores, as a hash also waits its turn among the logins.
+	hashes gate
 }
 
 func newImportGates() importGates {
-	return importGates{appends: make(gate, 512), reads: make(gate, 16), cores: make(gate, max(1, runtime.GOMAXPROCS(0)/2))}
+	half := max(1, runtime.GOMAXPROCS(0)/2)
+	return importGates{appends: make(gate, 512), reads: make(gate, 16), cores: make(gate, half), hashes: make(gate, half)}
 }
 
 type gate chan struct{}

@@ -142,7 +142,7 @@ func (j *importJob) hash(ctx context.Context, row *importedRow) error {
 	if row.password == "" {
 		return nil
 	}
-	return j.imports.cores.pass(ctx, func(ctx context.Context) (err error) {
+	return j.imports.hashes.pass(ctx, func(ctx context.Context) (err error) {
 		row.Created.PasswordHash, err = j.passwords.Hash(ctx, row.password)
 		return err
 	})

@@ -22,3 +22,13 @@ func TestAnImportGivesEachNoteOnce(t *testing.T) {
 	expect(t, err, nil)
 	equal(t, []string{noFirebaseProject}, report.Notes)
 }
+
+func TestAnImportDoesNotWaitForTheHashesOfAnother(t *testing.T) {
+	f := newFixture(t)
+	for range cap(f.imports.hashes) {
+		f.imports.hashes <- struct{}{}
+	}
+	_, err := f.ImportUsers(t.Context(), request(), []ImportRow{{User: portable.User{ID: "newcomer"}}}, false)
+	expect(t, err, nil)
+	f.expectHistory("newcomer", "user.created")
+}

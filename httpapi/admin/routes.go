@@ -44,7 +44,7 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPost, Path: keys, Admit: a.admit, Handle: a.issueKey},
 		{Method: http.MethodGet, Path: keys, Admit: a.admit, Handle: a.listKeys},
 		{Method: http.MethodDelete, Path: keys + "/{keyId}", Admit: a.admit, Handle: a.revokeKey},
-		{Method: http.MethodPost, Path: oneClient + "/import", Admit: a.admit, Handle: a.importUsers, Bulky: true, Unkeyed: true},
+		{Method: http.MethodPost, Path: oneClient + "/import", Admit: a.admit, Handle: a.importUsers, Batch: true, Unkeyed: true},
 		{Method: http.MethodGet, Path: oneClient + "/export", Admit: a.admit, Handle: a.exportUsers},
 		{Method: http.MethodGet, Path: Prefix + "mail", Admit: a.admit, Handle: a.listMail},
 		{Method: http.MethodPost, Path: Prefix + "signing-keys/rotate", Admit: a.admit, Handle: a.rotateSigningKey},

@@ -38,6 +38,13 @@ func (s *Server) inPlace(route *Route, work func() error) error {
 	return s.hashing.onlyIf(route.Hashes).inside(func() error { return s.inFlight.inside(work) })
 }
 
+func (s *Server) gateForBulk(route *Route) gate {
+	if route.Batch {
+		return s.batches
+	}
+	return s.bulky.onlyIf(route.Bulky)
+}
+
 func (g gate) onlyIf(applies bool) gate {
 	if applies {
 		return g

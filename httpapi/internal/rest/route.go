@@ -39,6 +39,8 @@ type Route struct {
 	Owner func(*Request) string
 	// Bulky marks a route that takes or gives a file.
 	Bulky bool
+	// Batch marks a route that takes as much as a file, but in places of its own, so that users' files never wait for an import.
+	Batch bool
 	// Always marks a route that needs no read model, and so answers while the others are refused.
 	Always bool
 	// Unkeyed ignores an Idempotency-Key, for a route whose reply must never be stored.
@@ -58,15 +60,15 @@ type Config struct {
 // Server serves routes.
 type Server struct {
 	Config
-	inFlight, hashing, bulky, streams gate
-	rooms                             rooms
+	inFlight, hashing, bulky, batches, streams gate
+	rooms                                      rooms
 }
 
 // NewServer returns a Server.
 func NewServer(c Config) *Server {
 	return &Server{
-		Config: c, inFlight: make(gate, mostInFlight), hashing: make(gate, mostHashing), bulky: make(gate, mostBulky), streams: make(gate, mostStreams),
-		rooms: newRooms(),
+		Config: c, inFlight: make(gate, mostInFlight), hashing: make(gate, mostHashing), bulky: make(gate, mostBulky),
+		batches: make(gate, mostBulky), streams: make(gate, mostStreams), rooms: newRooms(),
 	}
 }
 
@@ -118,7 +120,7 @@ func (s *Server) work(route Route, w *Trace, r *Request) (reply Reply, err error
 		if err := s.inPlace(&route, func() error { return s.admit(route, w, r) }); err != nil {
 			return reply, err
 		}
-		if err := r.readContent(w, route.Bulky); err != nil {
+		if err := r.readContent(w, route.Bulky || route.Batch); err != nil {
 			return reply, err
 		}
 	}
@@ -128,7 +130,7 @@ func (s *Server) work(route Route, w *Trace, r *Request) (reply Reply, err error
 				return err
 			}
 		}
-		return s.bulky.onlyIf(route.Bulky).inside(func() (err error) {
+		return s.gateForBulk(&route).inside(func() (err error) {
 			reply, err = s.answer(route, w, r)
 			return err
 		})

@@ -19,7 +19,7 @@ const (
 	batchBytes = 384 << 10
 	// batchPasswords keeps the last of them from waiting long for its hashes.
 	batchPasswords = portable.MostPasswords / 2
-	// inFlight lets the server read, store and project at the same time, and takes half of its places for files.
+	// inFlight lets the server read, store and project at the same time, and takes half of its places for batches.
 	inFlight = 4
 )
 

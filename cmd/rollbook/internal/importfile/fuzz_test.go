@@ -78,6 +78,9 @@ func FuzzObjects(f *testing.F) {
 	f.Add(`{"users":[{"a":"}\""}]}`, "  ")
 	f.Add(`[[{}],{"a":{}}]`, "")
 	f.Add(`{"a":"`, "")
+	for _, stray := range []string{`[[`, `[{"a":`, `{"users":[[`, `{"users":[],"a":[`} {
+		f.Add("1}"+stray, "")
+	}
 	f.Fuzz(func(t *testing.T, value, indent string) {
 		if !utf8.ValidString(value) || strings.Trim(indent, " \t") != "" || strings.ContainsAny(value, "\r\n\x00") {
 			return

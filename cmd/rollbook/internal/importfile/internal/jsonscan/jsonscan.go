@@ -35,6 +35,8 @@ type Scanner struct {
 	// lists counts the arrays of users that are open. If the innermost belongs to an object, outer is that object.
 	lists int
 	outer *value
+	// bare says that a user has stood outside any list, as in JSON lines. A list that opens after that may be a stray bracket.
+	bare bool
 }
 
 // New returns a Scanner whose objects are at most maxBytes long.
@@ -74,6 +76,7 @@ func (s *Scanner) Next() (Object, error) {
 			return s.abandon(&value{line: s.line, indent: s.indent}, "the line is not a JSON object"), nil
 		default:
 			if object, found := s.scan(&value{line: s.line, indent: s.indent}); found {
+				s.bare = s.bare || s.lists == 0 && object.Fault == nil
 				return object, nil
 			}
 		}

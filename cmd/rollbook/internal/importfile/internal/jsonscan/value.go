@@ -101,7 +101,8 @@ func (s *Scanner) opensNextUser(v *value) bool {
 		return false
 	}
 	misplaced := v.closers[len(v.closers)-1] == '}' && v.last != ':'
-	return misplaced || s.lists == 0 && !v.isOuter && s.line == v.line+1
+	inLines := s.bare || s.lists == 0 && !v.isOuter
+	return misplaced || inLines && s.line == v.line+1
 }
 
 // scanString reads a string, and reports whether it closes on its line.

@@ -27,7 +27,7 @@ var defects = []struct {
 	}, cutClients, history.Once},
 	{"it commits without waiting for the disk", rig.Edit{
 		File:   "internal/database/tx.go",
-		After:  "tx.Queue(txSettings, strconv.FormatInt(limit.Milliseconds(), 10))",
+		After:  "tx.Queue(txSettings, milliseconds(limit), milliseconds(lockWait(limit)))",
 		Insert: "tx.Asynchronous()",
 	}, crashAll, history.Durable},
 	{"it claims no changed email", rig.Edit{

@@ -6,7 +6,7 @@ import (
 )
 
 // importGates bound what all imports together have in flight, which leaves room for other requests
-// in the log's queue, and half of the cores to them and the projector.
+// in the log's queue. Preparing rows takes at most half of the cores, and so does hashing.
 type importGates struct {
 	appends, reads, cores gate
 	// hashes is apart from cores, as a hash also waits its turn among the logins.

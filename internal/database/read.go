@@ -48,15 +48,16 @@ func Scan[T any](ctx context.Context, pool *pgxpool.Pool, sql string, args []any
 }
 
 // IsTooSlow reports whether a statement was stopped for running past its time limit.
-func IsTooSlow(err error) bool {
-	e, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && e.Code == "57014"
-}
+func IsTooSlow(err error) bool { return hasCode(err, "57014") }
 
 // IsDiskFull reports whether a statement failed for lack of room.
-func IsDiskFull(err error) bool {
+func IsDiskFull(err error) bool { return hasCode(err, "53100") }
+
+func isLockTimeout(err error) bool { return hasCode(err, "55P03") }
+
+func hasCode(err error, code string) bool {
 	e, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && e.Code == "53100"
+	return ok && e.Code == code
 }
 
 // LacksReadModel reports whether a statement named a read model that is not there.

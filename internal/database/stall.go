@@ -2,12 +2,10 @@ package database
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 )
 
 // PostgreSQL does not say afterwards whom a statement waited for, so this takes all who may be to blame.
@@ -39,8 +37,3 @@ func endStalled(ctx context.Context, conn *pgx.Conn, limit time.Duration) {
 
 // lockWait is a little less than a statement may take, so that the error tells a wait for a lock from slow work.
 func lockWait(limit time.Duration) time.Duration { return limit - limit/10 }
-
-func isLockTimeout(err error) bool {
-	e, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && e.Code == "55P03"
-}

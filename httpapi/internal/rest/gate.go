@@ -2,7 +2,7 @@ package rest
 
 const (
 	mostInFlight = 512
-	// mostBulky bounds the memory that files take while they are sealed and opened.
+	// mostBulky bounds the memory that files take while they are sealed and opened, and likewise that of batches.
 	mostBulky = 8
 	// mostHashing keeps a flood of passwords, which wait their turn, from taking every place.
 	mostHashing = mostInFlight / 2

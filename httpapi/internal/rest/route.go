@@ -39,7 +39,7 @@ type Route struct {
 	Owner func(*Request) string
 	// Bulky marks a route that takes or gives a file.
 	Bulky bool
-	// Batch marks a route that takes as much as a file, but in places of its own, so that users' files never wait for an import.
+	// Batch marks a route that takes as much as a file, but in places of its own, so that an import takes none from users' files.
 	Batch bool
 	// Always marks a route that needs no read model, and so answers while the others are refused.
 	Always bool

@@ -63,8 +63,9 @@ DURATION := 1m
 chaos:
 	ROLLBOOK_CHAOS_SEED=$(SEED) ROLLBOOK_CHAOS_DURATION=$(DURATION) $(TEST) -v -timeout 0 ./e2e/chaos $(ARGS)
 
+# The linter caches findings by content but with absolute paths, and those from another checkout escape the exclusions. So each path has its own cache.
 lint: golangci-lint
-	'$(GOLANGCI_LINT)' run
+	GOLANGCI_LINT_CACHE='$(GOLANGCI_LINT_DIR)/cache$(CURDIR)' '$(GOLANGCI_LINT)' run
 
 # Archives for Linux and macOS, in dist/. It takes VERSION and PLATFORMS: make dist VERSION=v1.2.3 PLATFORMS=linux/amd64
 dist:

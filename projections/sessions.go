@@ -1,6 +1,9 @@
 package projections
 
 import (
+	"encoding/json"
+	"time"
+
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/codec"
@@ -37,16 +40,16 @@ func writeSessions(tx modelTx, events []codec.Envelope) error {
 	const endAll = `
 		UPDATE model.sessions SET ended_at = $3
 		WHERE tenant = $1 AND user_id = $2 AND ended_at IS NULL AND expires_at > $3 AND id <> $4`
+	var started sessionRows
 	for _, e := range events {
+		if event, ok := e.Event.(session.Started); ok {
+			if err := started.add(e, event); err != nil {
+				return err
+			}
+			continue
+		}
+		started.flush(tx)
 		switch event := e.Event.(type) {
-		case session.Started:
-			// A sign-in that raced with its user's erasure comes after it in the log, and must leave no row.
-			tx.Queue(`
-				INSERT INTO model.sessions (tenant, id, user_id, user_revision, kind, auth_type, device, secret_hash, started_at, expires_at)
-				SELECT $1, $2, $3, $4, $5, $6, $7, nullif($8, ''), $9, $10
-				FROM data_keys WHERE owner = $11 AND erased_at IS NULL`,
-				e.Tenant, e.Stream.ID, event.UserID, event.UserRevision, event.Kind, event.AuthType, event.Device,
-				event.SecretHash, e.Time, event.ExpiresAt, e.Key)
 		case session.Extended:
 			tx.Queue(`UPDATE model.sessions SET expires_at = $3 WHERE tenant = $1 AND id = $2`, e.Tenant, e.Stream.ID, event.To)
 		case session.Ended:
@@ -60,5 +63,39 @@ func writeSessions(tx modelTx, events []codec.Envelope) error {
 			tx.Queue(`DELETE FROM model.sessions WHERE tenant = $1 AND user_id = $2`, e.Tenant, e.Stream.ID)
 		}
 	}
+	started.flush(tx)
 	return nil
+}
+
+// sessionRows gathers a run of sign-ins as columns, for one statement.
+type sessionRows struct {
+	tenants, ids, users, kinds, authTypes, devices, secretHashes, keyOwners []string
+	revisions                                                               []int64
+	started, expires                                                        []time.Time
+}
+
+func (r *sessionRows) add(e codec.Envelope, event session.Started) error {
+	device, err := json.Marshal(event.Device)
+	r.tenants, r.ids, r.keyOwners = append(r.tenants, e.Tenant), append(r.ids, e.Stream.ID), append(r.keyOwners, e.Key)
+	r.users, r.revisions = append(r.users, event.UserID), append(r.revisions, event.UserRevision)
+	r.kinds, r.authTypes = append(r.kinds, string(event.Kind)), append(r.authTypes, string(event.AuthType))
+	r.devices, r.secretHashes = append(r.devices, string(device)), append(r.secretHashes, event.SecretHash)
+	r.started, r.expires = append(r.started, e.Time), append(r.expires, event.ExpiresAt)
+	return err
+}
+
+// flush queues the rows and forgets them. A sign-in that raced with its user's erasure comes after it in the log, and must leave no row.
+func (r *sessionRows) flush(tx modelTx) {
+	if len(r.ids) == 0 {
+		return
+	}
+	tx.Queue(`
+		INSERT INTO model.sessions (tenant, id, user_id, user_revision, kind, auth_type, device, secret_hash, started_at, expires_at)
+		SELECT tenant, id, user_id, user_revision, kind, auth_type, device::json, nullif(secret_hash, ''), started_at, expires_at
+		FROM unnest($1::text[], $2::text[], $3::text[], $4::bigint[], $5::text[], $6::text[], $7::text[], $8::text[],
+		            $9::timestamptz[], $10::timestamptz[], $11::text[])
+		     AS s (tenant, id, user_id, user_revision, kind, auth_type, device, secret_hash, started_at, expires_at, key_owner)
+		WHERE (SELECT erased_at IS NULL FROM data_keys WHERE owner = key_owner)`,
+		r.tenants, r.ids, r.users, r.revisions, r.kinds, r.authTypes, r.devices, r.secretHashes, r.started, r.expires, r.keyOwners)
+	*r = sessionRows{}
 }

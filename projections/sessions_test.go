@@ -34,3 +34,24 @@ func TestASessionThatLandsAfterItsUsersErasureLeavesNoRow(t *testing.T) {
 		})
 	}
 }
+
+func TestSignInsOfOneBatchKeepTheirPlaceAmongOtherEvents(t *testing.T) {
+	f := newFixture(t)
+	f.append("grace", user.Created{})
+	f.signIn("grace", "first")
+	f.signIn("grace", "second")
+	f.append("grace", user.SignInsVoided{})
+	f.signIn("grace", "third")
+	f.projectAll()
+	equal(t, []string{"first", "second"}, f.sql(`SELECT id FROM rollbook_sessions.sessions WHERE ended_at IS NOT NULL ORDER BY id`))
+	equal(t, []string{"third"}, f.sql(`SELECT id FROM rollbook_sessions.sessions WHERE ended_at IS NULL AND secret_hash IS NULL`))
+}
+
+// A check compares rows as text, so other escapes would make those of earlier releases differ.
+func TestADeviceIsStoredInTheTextOfEarlierReleases(t *testing.T) {
+	f := newFixture(t)
+	f.append("grace", user.Created{})
+	f.appendTo(streams.Session("acme", "s"), streams.User("acme", "grace"), session.Started{UserID: "grace", Device: session.Device{UserAgent: `<é&">`}})
+	f.projectAll()
+	equal(t, []string{`{"userAgent":"\u003cé\u0026\"\u003e"}`}, f.sql(`SELECT device::text FROM rollbook_sessions.sessions`))
+}

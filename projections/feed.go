@@ -76,7 +76,7 @@ func prepareFeed(tx modelTx, events []codec.Envelope) writer {
 			return nil
 		})
 	return func(tx modelTx, events []codec.Envelope) error {
-		var rows feedRows
+		rows := newFeedRows(len(events))
 		for i := range events {
 			e := &events[i]
 			head, hash := heads[e.Tenant], codec.Hash(e.Record)
@@ -86,7 +86,7 @@ func prepareFeed(tx modelTx, events []codec.Envelope) writer {
 			}
 			head.skewMS = max(head.skewMS, head.latest.Sub(e.Time).Milliseconds())
 			heads[e.Tenant] = head
-			rows.add(e, head.latest, hash)
+			rows.set(i, e, head.latest, hash)
 		}
 		rows.queue(tx)
 		for tenant, head := range heads {
@@ -108,16 +108,23 @@ type feedRows struct {
 	users, hashes                   [][]byte
 }
 
-func (r *feedRows) add(e *codec.Envelope, latest time.Time, hash []byte) {
-	var user []byte
-	if id := e.UserID(); id != "" {
-		user = []byte(id)
+func newFeedRows(n int) feedRows {
+	return feedRows{
+		majors: make([]int64, n), minors: make([]int64, n), versions: make([]int64, n),
+		times: make([]time.Time, n), latests: make([]time.Time, n),
+		tenants: make([]string, n), streams: make([]string, n), types: make([]string, n), actors: make([]string, n),
+		users: make([][]byte, n), hashes: make([][]byte, n),
 	}
-	r.majors, r.minors = append(r.majors, int64(e.Position.Major)), append(r.minors, int64(e.Position.Minor))
-	r.versions, r.times, r.latests = append(r.versions, e.Version), append(r.times, e.Time), append(r.latests, latest)
-	r.tenants, r.streams, r.types = append(r.tenants, e.Tenant), append(r.streams, e.Record.Stream), append(r.types, e.Record.Type)
-	r.actors, r.users = append(r.actors, cmp.Or(e.Actor.ID, string(e.Actor.Kind))), append(r.users, user)
-	r.hashes = append(r.hashes, hash)
+}
+
+func (r *feedRows) set(i int, e *codec.Envelope, latest time.Time, hash []byte) {
+	r.majors[i], r.minors[i], r.versions[i] = int64(e.Position.Major), int64(e.Position.Minor), e.Version
+	r.times[i], r.latests[i], r.hashes[i] = e.Time, latest, hash
+	r.tenants[i], r.streams[i], r.types[i] = e.Tenant, e.Record.Stream, e.Record.Type
+	r.actors[i] = cmp.Or(e.Actor.ID, string(e.Actor.Kind))
+	if id := e.UserID(); id != "" {
+		r.users[i] = []byte(id)
+	}
 }
 
 func (r *feedRows) queue(tx modelTx) {

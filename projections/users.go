@@ -88,11 +88,13 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 	stored := queueUserReads(tx, events)
 	return func(tx modelTx, events []codec.Envelope) error {
 		size := usersPerChunk(tx.place)
+		// They are large and live on the heap, so one pair serves all users.
+		var before, after user.User
 		for chunk := range slices.Chunk(byStream(events), size) {
 			rows := userRows{terms: termWriterAt(tx.place)}
 			for _, own := range chunk {
-				before := stored[own[0].Stream]
-				after := before
+				before = stored[own[0].Stream]
+				after = before
 				for _, e := range own {
 					after = after.Evolve(e.Event, e.Stamp())
 				}

@@ -3,6 +3,7 @@ package postgres
 import (
 	"context"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/jackc/pgx/v5"
@@ -51,6 +52,19 @@ func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit in
 		return nil, failure("read the log", err)
 	}
 	return records, nil
+}
+
+// Recent returns the Store for a reader that stays close to the head. Its ReadAll answers from memory with what this
+// instance has just committed, so it is not for checking what is stored, and its records must not be modified.
+func (s *Store) Recent() eventstore.Store { return recent{s} }
+
+type recent struct{ *Store }
+
+func (r recent) ReadAll(ctx context.Context, after eventstore.Position, limit int) ([]eventstore.Record, error) {
+	if records, _, _ := r.tail.since(number(after)); len(records) > 0 {
+		return slices.Clip(records[:min(limit, len(records))]), nil
+	}
+	return r.Store.ReadAll(ctx, after, limit)
 }
 
 // Head implements eventstore.Store.

@@ -58,6 +58,32 @@ func TestReadAllIsBoundedInBytes(t *testing.T) {
 	expect.Equal(t, len(records), readAllBytes/eventstore.MaxAppendBytes)
 }
 
+func TestOnlyTheRecentViewAnswersFromMemory(t *testing.T) {
+	pool := pgtest.NewPool(t)
+	s, other := open(t, pool), open(t, pool)
+	mustAppend(t, other, newAppend("earlier", 0))
+	mustAppend(t, s, newAppend("ours", 0))
+	mustAppend(t, s, newAppend("ours", 1))
+	mustAppend(t, other, newAppend("later", 0))
+	_, err := pool.Exec(t.Context(), `UPDATE events SET stream = 'edited-' || stream`)
+	expect.NoError(t, err)
+
+	read := func(from eventstore.Store, after int64, limit int) (streams []string) {
+		records, err := from.ReadAll(t.Context(), position(after), limit)
+		expect.NoError(t, err)
+		for _, r := range records {
+			streams = append(streams, r.Stream)
+		}
+		return streams
+	}
+	expect.Equal(t, read(s, 1, 1), []string{"edited-ours"})
+	expect.Equal(t, read(s.Recent(), 0, 1), []string{"edited-earlier"})
+	expect.Equal(t, read(s.Recent(), 1, 1), []string{"ours"})
+	expect.Equal(t, read(s.Recent(), 1, 9), []string{"ours", "ours"})
+	expect.Equal(t, read(s.Recent(), 3, 9), []string{"edited-later"})
+	expect.Equal(t, read(s.Recent(), 4, 9), nil)
+}
+
 // open returns an instance with a pool of its own on the same database.
 func open(t *testing.T, shared *pgxpool.Pool, changes ...func(*pgxpool.Config)) *Store {
 	t.Helper()

@@ -45,6 +45,8 @@ type Installation struct {
 	MasterKeyInDir bool
 	Keys           *keyring.Ring
 	Log            eventstore.Store
+	// RecentLog is Log for a reader that stays close to the head. It may answer from memory.
+	RecentLog eventstore.Store
 	// Store says where Log is kept.
 	Store Store
 
@@ -82,7 +84,7 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 		if err != nil {
 			return err
 		}
-		i.Log, i.Store = log, EventStoreDB
+		i.Log, i.RecentLog, i.Store = log, log, EventStoreDB
 		i.onClose(log.Close)
 	}
 	url := flags.DatabaseURL
@@ -114,7 +116,8 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 	if i.Log == nil {
 		log := postgres.New(i.Writes)
 		// A command reads a stream and its key at once.
-		i.Log, i.Store, i.Keys = log, Postgres, keyring.NewVia(log.Lookups(), i.Writes, i.Master)
+		i.Log, i.RecentLog, i.Store = log, log.Recent(), Postgres
+		i.Keys = keyring.NewVia(log.Lookups(), i.Writes, i.Master)
 		i.onClose(log.Close)
 	} else {
 		i.Keys = keyring.New(i.Writes, i.Master)

@@ -97,7 +97,7 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 		Outbox: box, Relay: o.relay, Logger: logger,
 		MailTally: meters.CountAttempts(metrics.Mail), WebhookTally: meters.CountAttempts(metrics.Webhook),
 		Webhooks: &reactions.Webhooks{
-			Log: store.Log, Keys: store.Keys, Projections: projector, Queue: queue, Commands: a.commands, History: past, Courier: o.courier,
+			Log: store.RecentLog, Keys: store.Keys, Projections: projector, Queue: queue, Commands: a.commands, History: past, Courier: o.courier,
 		},
 	}
 	a.background.Go(func() { a.react(ctx, reacting) })

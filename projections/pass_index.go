@@ -10,9 +10,11 @@ import (
 	"github.com/rollbook/rollbook/internal/database"
 )
 
-// indexSettings keep a rebuild to two of the database's cores, and its statistics rough: queries are held to their indexes anyway.
+// indexSettings keep each script to one of the database's cores, and the statistics rough: queries are held to their indexes anyway.
+// Sorting is quicker in runs that fit the processor's cache.
 const indexSettings = `
 	SET LOCAL max_parallel_maintenance_workers = 0; SET LOCAL max_parallel_workers_per_gather = 0;
+	SET LOCAL maintenance_work_mem = '16MB';
 	SET LOCAL default_statistics_target = 10; SET LOCAL enable_seqscan = on;`
 
 const analyzeSchema = `
@@ -42,16 +44,18 @@ func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
 		}
 		analyzing = append(analyzing, script{s.model, fmt.Sprintf(analyzeSchema, s.model.shadow())})
 	}
-	if err := r.runInPairs(ctx, building); err != nil {
+	if err := r.runScripts(ctx, building); err != nil {
 		return err
 	}
-	return r.runInPairs(ctx, analyzing)
+	return r.runScripts(ctx, analyzing)
 }
 
-func (r *pass) runInPairs(ctx context.Context, scripts []script) error {
-	free := make(chan *pgxpool.Pool, 2)
+// runScripts uses all three connections, as each script ends in a wait for the disk.
+func (r *pass) runScripts(ctx context.Context, scripts []script) error {
+	free := make(chan *pgxpool.Pool, 3)
 	free <- r.writer
 	free <- r.second
+	free <- r.reader
 	group, ctx := errgroup.WithContext(ctx)
 	for _, s := range scripts {
 		pool := <-free

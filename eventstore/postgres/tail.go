@@ -7,10 +7,10 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 )
 
-// The tail holds all that an import has in flight, and what it stores while the webhooks' reader pauses.
+// The tail holds all that an import has in flight.
 const (
-	tailBytes  = 4 << 20
-	tailLength = 4000
+	tailBytes  = 2 << 20
+	tailLength = 2000
 )
 
 // tail remembers the last records that this instance committed, so that a follower who keeps up

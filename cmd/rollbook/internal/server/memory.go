@@ -7,10 +7,10 @@ import (
 )
 
 // The collector runs when the heap has grown by a share of what is live. The ballast counts as live but is never
-// touched, so it takes no real memory. Together they allow 40 MiB of garbage plus a quarter of the real heap.
+// touched, so it takes no real memory. Together they allow 32 MiB of garbage plus a quarter of the real heap.
 // By default a small heap would be collected dozens of times a second under load, and a large one would double.
 const (
-	ballastBytes  = 160 << 20
+	ballastBytes  = 128 << 20
 	growthPercent = 25
 )
 

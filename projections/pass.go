@@ -129,7 +129,8 @@ func (r *pass) create(ctx context.Context, s *shadow, live eventstore.Position) 
 	s.replay.Position, s.replay.ErasedThrough = eventstore.Position{}.String(), live.String()
 	return database.Transact(ctx, r.writer, time.Minute, func(tx *database.Tx) error {
 		tx.Asynchronous()
-		if err := tx.Script(ctx, s.model.create(s.model.shadow())+qualify(s.model.stage, s.model.shadow())); err != nil {
+		schema := s.model.shadow()
+		if err := tx.Script(ctx, s.model.create(schema)+qualify(s.model.stage, schema)+onEachTable(schema, deferVacuum)); err != nil {
 			return err
 		}
 		tx.Queue(`UPDATE replays SET position = $2, erased_through = $3, progress = 0 WHERE id = $1`,

@@ -2,7 +2,6 @@ package projections
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"golang.org/x/sync/errgroup"
@@ -16,13 +15,6 @@ const indexSettings = `
 	SET LOCAL max_parallel_maintenance_workers = 0; SET LOCAL max_parallel_workers_per_gather = 0;
 	SET LOCAL maintenance_work_mem = '16MB';
 	SET LOCAL default_statistics_target = 10; SET LOCAL enable_seqscan = on;`
-
-const analyzeSchema = `
-	DO $$ DECLARE t regclass; BEGIN
-		FOR t IN SELECT oid FROM pg_class WHERE relnamespace = '%s'::regnamespace AND relkind = 'r' LOOP
-			EXECUTE format('ANALYZE %%s', t);
-		END LOOP;
-	END $$`
 
 // script is SQL that goes through a whole table of a shadow.
 type script struct {
@@ -42,7 +34,8 @@ func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
 		for _, sql := range s.model.indexes {
 			building = append(building, script{s.model, sql})
 		}
-		analyzing = append(analyzing, script{s.model, fmt.Sprintf(analyzeSchema, s.model.shadow())})
+		schema := s.model.shadow()
+		analyzing = append(analyzing, script{s.model, onEachTable(schema, `ANALYZE %s`) + onEachTable(schema, resumeVacuum)})
 	}
 	if err := r.runScripts(ctx, building); err != nil {
 		return err

@@ -29,7 +29,7 @@ type projection struct {
 	// indexes creates those that only queries use, each IF NOT EXISTS. A rebuild makes them last, in this order.
 	indexes []string
 	// stage, if set, turns a new shadow into a form that is quicker to fill, which has a table named staged.
-	// settle turns it back once it has caught up.
+	// settle turns it back once it has caught up, and creates any table WITH (lateVacuum).
 	stage, settle string
 	// personal marks a model that holds personal data. A rebuild gives it a user.Deleted and a user.Erased
 	// as soon as a user is erased, and the real ones later, so both must bear repeating.

@@ -188,6 +188,25 @@ func TestACancelledRebuildLeavesTheLiveModel(t *testing.T) {
 	equal(t, []string{"untouched"}, f.sql(userIDs))
 }
 
+func TestAutovacuumIsDeferredOnlyWhileAShadowIsFilled(t *testing.T) {
+	f := newFixture(t)
+	f.append("held", user.Created{})
+	f.projectAll()
+	held := gates(t, "held")["held"]
+	p, _ := f.run()
+
+	check(t, p.Rebuild(t.Context(), "users"))
+	<-held.reached
+	equal(t, []string{"grams", "staged", "users"}, f.sql(`
+		SELECT relname::text FROM pg_class
+		WHERE relnamespace = 'rollbook_users_shadow'::regnamespace AND 'autovacuum_vacuum_insert_threshold=-1' = ANY (reloptions) ORDER BY 1`))
+	close(held.opened)
+	f.settle(p)
+	equal(t, []string{"rollbook_activity.days {fillfactor=20}", "rollbook_feed.heads {fillfactor=20}"}, f.sql(`
+		SELECT oid::regclass || ' ' || reloptions::text FROM pg_class
+		WHERE relkind = 'r' AND relnamespace::regnamespace::text LIKE 'rollbook\_%' AND reloptions IS NOT NULL ORDER BY 1`))
+}
+
 func TestAFailingRebuildStopsNothingElse(t *testing.T) {
 	f := newFixture(t)
 	intercept(t, func(e codec.Envelope) {

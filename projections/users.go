@@ -61,7 +61,8 @@ var users = projection{
 		);
 		DROP TABLE model.terms;`,
 	settle: `
-		CREATE TABLE model.terms AS SELECT unnest(terms) AS term, created_at, id FROM model.staged;
+		CREATE TABLE model.terms WITH (` + lateVacuum + `)
+		AS SELECT unnest(terms) AS term, created_at, id FROM model.staged;
 		ALTER TABLE model.terms ADD PRIMARY KEY (term, created_at, id);
 		DROP TABLE model.staged;`,
 	personal:     true,

@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -26,15 +27,21 @@ pool_mode = transaction
 default_pool_size = 10
 server_round_robin = 1
 server_login_retry = 1
+log_connections = 0
+log_disconnections = 0
 `
+
+// harmToPgBouncer matches what its log says of a crash, and of what leads to one: a cancel request, or a notification in a shared session.
+var harmToPgBouncer = regexp.MustCompile(`(?m)^.*( FATAL @|cancel request|packet 'A').*$`)
 
 // startPgBouncer returns the directory of its socket. It opens no port.
 func (s *stage) startPgBouncer(program string) (socketDir string) {
 	dir := rig.Dir(s.t)
 	settings := filepath.Join(dir, "pgbouncer.ini")
 	must(s.t, os.WriteFile(settings, fmt.Appendf(nil, pgbouncerSettings, s.socketDir(), dir), 0o644))
-	cmd := exec.Command(program, "--quiet", settings)
-	cmd.Stderr = os.Stderr
+	cmd := exec.Command(program, settings)
+	var log strings.Builder
+	cmd.Stderr = &log
 	if os.Geteuid() == 0 { // It refuses to run as root, and only PostgreSQL's user reaches that socket.
 		info, err := os.Stat(s.socketDir())
 		must(s.t, err)
@@ -46,6 +53,12 @@ func (s *stage) startPgBouncer(program string) (socketDir string) {
 	s.t.Cleanup(func() {
 		_ = cmd.Process.Kill() // fails only if it has exited
 		_ = cmd.Wait()
+		if harm := harmToPgBouncer.FindAllString(log.String(), 5); harm != nil {
+			s.t.Errorf("PgBouncer logged:\n%s", strings.Join(harm, "\n"))
+		}
+		if s.t.Failed() {
+			s.t.Logf("PgBouncer's log ends:\n%s", log.String()[max(0, log.Len()-2000):])
+		}
 	})
 	rig.Eventually(s.t, "PgBouncer listens", func() bool {
 		_, err := os.Stat(filepath.Join(dir, socketName))

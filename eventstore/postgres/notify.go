@@ -1,11 +1,13 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"strconv"
 	"time"
 
-	"github.com/jackc/pgx/v5"
+	"github.com/rollbook/rollbook/internal/database"
 )
 
 // Notifications only wake the followers of other instances early. Those also poll, so a failure
@@ -30,10 +32,12 @@ func (s *Store) notify(ctx context.Context) {
 	}
 }
 
+// errPooled ends the listening. A pooler would pass the listening session on to other clients, with its notifications.
+var errPooled = errors.New("a pooler keeps no session to listen in")
+
 // listen wakes followers when another instance appends.
 func (s *Store) listen(ctx context.Context) {
-	for ctx.Err() == nil {
-		_ = s.relayNotifications(ctx)
+	for ctx.Err() == nil && !errors.Is(s.relayNotifications(ctx), errPooled) {
 		pause(ctx, time.Second)
 	}
 }
@@ -46,13 +50,15 @@ func pause(ctx context.Context, d time.Duration) {
 }
 
 func (s *Store) relayNotifications(ctx context.Context) error {
-	config := s.pool.Config().ConnConfig
-	config.OnNotification = nil // The pool's own connections may drop them.
-	conn, err := pgx.ConnectConfig(ctx, config)
+	borrowed, err := s.pool.Acquire(ctx)
 	if err != nil {
 		return err
 	}
+	conn := borrowed.Hijack()
 	defer conn.Close(ctx)
+	if pooled, err := database.IsPooled(ctx, conn); err != nil || pooled {
+		return cmp.Or(err, errPooled)
+	}
 	if _, err := conn.Exec(ctx, "LISTEN "+channel); err != nil {
 		return err
 	}

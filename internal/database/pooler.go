@@ -2,6 +2,9 @@ package database
 
 import (
 	"context"
+	"errors"
+	"net"
+	"sync/atomic"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -34,7 +37,26 @@ func suitPooler(ctx context.Context, pool *pgxpool.Pool, keepMode bool) (*pgxpoo
 	if !keepMode {
 		config.ConnConfig.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
 	}
-	// A notification reaches whoever has the listening session just then, and the driver would keep it for ever.
-	config.ConnConfig.OnNotification = func(*pgconn.PgConn, *pgconn.Notification) {}
+	config.BeforeConnect = sendNoCancelRequests
 	return pgxpool.NewWithConfig(ctx, config)
+}
+
+var errNoCancelRequests = errors.New("cancel requests are not sent to a pooler")
+
+// sendNoCancelRequests leaves an abandoned statement to its time limit, because a cancel request can crash PgBouncer 1.18 to 1.20.
+// The driver has no setting for this, but it dials for nothing else once a connection is open.
+func sendNoCancelRequests(_ context.Context, config *pgx.ConnConfig) error {
+	var open atomic.Bool
+	config.AfterConnect = func(context.Context, *pgconn.PgConn) error {
+		open.Store(true)
+		return nil
+	}
+	dial := config.DialFunc
+	config.DialFunc = func(ctx context.Context, network, address string) (net.Conn, error) {
+		if open.Load() {
+			return nil, errNoCancelRequests
+		}
+		return dial(ctx, network, address)
+	}
+	return nil
 }

@@ -1,0 +1,65 @@
+package database_test
+
+import (
+	"context"
+	"net"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pgtest"
+)
+
+func TestAnAbandonedStatementIsCancelledExceptBehindAPooler(t *testing.T) {
+	for name, c := range map[string]struct {
+		searchPath     string
+		cancelRequests int32
+	}{
+		"direct": {"pg_catalog", 1},
+		"pooled": {"public,pg_catalog", 0},
+	} {
+		t.Run(name, func(t *testing.T) {
+			url := pgtest.NewDatabase(t)
+			// With this function first on the path, the server passes for a pooler.
+			execute(t, connect(t, url, 1), `CREATE FUNCTION public.pg_backend_pid() RETURNS int RETURN -1`)
+			var dials atomic.Int32
+			pool, err := database.Connect(t.Context(), url, 1, func(config *pgxpool.Config) {
+				config.ConnConfig.RuntimeParams["search_path"] = c.searchPath
+				config.ConnConfig.DialFunc = func(ctx context.Context, network, address string) (net.Conn, error) {
+					dials.Add(1)
+					return new(net.Dialer).DialContext(ctx, network, address)
+				}
+			})
+			must(t, err)
+			defer pool.Close()
+			dedicated := database.Dedicated(pool)
+			defer dedicated.Close()
+
+			for _, pool := range []*pgxpool.Pool{pool, dedicated} {
+				conn, err := pool.Acquire(t.Context())
+				must(t, err)
+				defer conn.Release()
+				dials.Store(0)
+				abandon(t, conn)
+				if got := dials.Load(); got != c.cancelRequests {
+					t.Errorf("sent %d cancel requests, want %d", got, c.cancelRequests)
+				}
+			}
+		})
+	}
+}
+
+// abandon gives up on a statement that was sent, and waits until the driver is done with its connection.
+func abandon(t *testing.T, conn *pgxpool.Conn) {
+	t.Helper()
+	raw := conn.Conn().PgConn()
+	results := raw.Exec(t.Context(), `SELECT pg_sleep(0.2)`)
+	must(t, raw.Conn().SetReadDeadline(time.Now()))
+	if results.Close() == nil {
+		t.Fatal("the statement was read to its end")
+	}
+	<-raw.CleanupDone()
+}

@@ -8,6 +8,9 @@ import (
 	"sync/atomic"
 )
 
+// abandoned is PostgreSQL's word for a statement that we gave up on, such as one of a replay that was cancelled.
+const abandoned = "FATAL: connection to client lost"
+
 // output passes a process's stderr to our log, line by line.
 type output struct {
 	log *slog.Logger
@@ -31,7 +34,7 @@ func (o *output) Write(p []byte) (int, error) {
 }
 
 func (o *output) line(text string) {
-	routine := text == "" || strings.HasPrefix(text, "LOG:")
+	routine := text == "" || text == abandoned || strings.HasPrefix(text, "LOG:")
 	level := slog.LevelDebug
 	switch serving := o.serving.Load(); {
 	case serving && routine:

@@ -31,6 +31,9 @@ func TestAUsersLifeInTheConsole(t *testing.T) {
 	o.submit(at+"/attributes", "attributes", `{"plan": "pro"}`)
 	tn.Get(at).Has("user.personalInfo", `{"firstName":"Grace","lastName":"Quill","height":170.50}`).Has("user.attributes", `{"plan":"pro"}`).Lacks("user.player")
 
+	licence := upload(grace.Client, "mcdnLicense", "licence.pdf", pdf).Want(200).Text("user.mcdnLicense.url")
+	o.get(at+"/timeline").says("document …"+licence[len(licence)-8:]+".", "licence.pdf")
+
 	o.get(at + "/sessions").says("Active Password")
 	o.submit(at + "/block").says("Blocked")
 	o.get(at + "/sessions").says("Ended Password")

@@ -125,7 +125,10 @@ func titleOf(eventType string) string {
 	return words(eventType)
 }
 
-var grantPath = regexp.MustCompile(`^((?:account\.)?access)\.(.+)$`)
+var (
+	grantPath    = regexp.MustCompile(`^((?:account\.)?access)\.(.+)$`)
+	documentPath = regexp.MustCompile(`^documents\.([^.]+)(.*)$`)
+)
 
 // idsIn returns the ids of the actors and grantees that a timeline names.
 func idsIn(entries []history.Entry, values []history.Change) (ids []string) {
@@ -144,6 +147,9 @@ func idsIn(entries []history.Entry, values []history.Change) (ids []string) {
 func (d directory) change(c history.Change) changeRow {
 	if match := grantPath.FindStringSubmatch(c.Path); match != nil && d.accounts[match[2]].Exists() {
 		c.Path = match[1] + " of " + d.party(match[2], false).Name
+	}
+	if match := documentPath.FindStringSubmatch(c.Path); match != nil {
+		c.Path = "document " + short(match[1]) + match[2]
 	}
 	return changeRow{Path: c.Path, From: newValue(c.From), To: newValue(c.To)}
 }

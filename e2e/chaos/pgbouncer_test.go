@@ -77,6 +77,7 @@ func TestBehindPgBouncerInTransactionMode(t *testing.T) {
 	t.Parallel()
 	s := newStage(t)
 	s.startPostgres()
+	s.database().Exec(`ALTER ROLE CURRENT_USER SET client_connection_check_interval = '1s'`)
 	l := s.pairAt(s.startPgBouncer(program), rig.Postgres).startLoad()
 	faults := []fault{kill, rebuild, cutDatabase}
 	if long {

@@ -3,6 +3,7 @@ package database
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"net"
 	"sync/atomic"
 
@@ -24,8 +25,10 @@ func IsPooled(ctx context.Context, conn *pgx.Conn) (bool, error) {
 func suitPooler(ctx context.Context, pool *pgxpool.Pool, keepMode bool) (*pgxpool.Pool, error) {
 	var pooled bool
 	err := pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) (err error) {
-		pooled, err = IsPooled(ctx, conn.Conn())
-		return err
+		if pooled, err = IsPooled(ctx, conn.Conn()); err != nil || !pooled {
+			return err
+		}
+		return warnOfLingering(ctx, conn.Conn())
 	})
 	if err == nil && !pooled {
 		return pool, nil
@@ -41,9 +44,20 @@ func suitPooler(ctx context.Context, pool *pgxpool.Pool, keepMode bool) (*pgxpoo
 	return pgxpool.NewWithConfig(ctx, config)
 }
 
+// warnOfLingering asks for the one thing that ends an abandoned statement behind a pooler. Only the operator can set it for all sessions.
+func warnOfLingering(ctx context.Context, conn *pgx.Conn) error {
+	var interval string
+	err := conn.QueryRow(ctx, `SHOW client_connection_check_interval`, pgx.QueryExecModeExec).Scan(&interval)
+	if interval == "0" {
+		slog.WarnContext(ctx, "behind a pooler, abandoned statements pile up while a table is locked; "+
+			"as Rollbook's role, run ALTER ROLE CURRENT_USER SET client_connection_check_interval = '1s'")
+	}
+	return err
+}
+
 var errNoCancelRequests = errors.New("cancel requests are not sent to a pooler")
 
-// sendNoCancelRequests leaves an abandoned statement to its time limit, because a cancel request can crash PgBouncer 1.18 to 1.20.
+// sendNoCancelRequests leaves an abandoned statement to PostgreSQL, because a cancel request can crash PgBouncer 1.18 to 1.20.
 // The driver has no setting for this, but it dials for nothing else once a connection is open.
 func sendNoCancelRequests(_ context.Context, config *pgx.ConnConfig) error {
 	var open atomic.Bool

@@ -2,7 +2,9 @@ package database_test
 
 import (
 	"context"
+	"log/slog"
 	"net"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -13,20 +15,51 @@ import (
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
+// The search paths on which a database from newDisguisable is itself, or passes for a pooler.
+const (
+	direct = "pg_catalog"
+	pooled = "public,pg_catalog"
+)
+
+func newDisguisable(t *testing.T) (url string) {
+	t.Helper()
+	url = pgtest.NewDatabase(t)
+	execute(t, connect(t, url, 1), `CREATE FUNCTION public.pg_backend_pid() RETURNS int RETURN -1`)
+	return url
+}
+
+func TestAPoolerIsWarnedOfIfAbandonedStatementsWouldLinger(t *testing.T) {
+	url := newDisguisable(t)
+	defer slog.SetDefault(slog.Default())
+	for _, c := range []struct {
+		searchPath, interval string
+		warned               bool
+	}{{pooled, "0", true}, {pooled, "1s", false}, {direct, "0", false}} {
+		var log strings.Builder
+		slog.SetDefault(slog.New(slog.NewTextHandler(&log, nil)))
+		pool, err := database.Connect(t.Context(), url, 1, func(config *pgxpool.Config) {
+			config.ConnConfig.RuntimeParams["search_path"] = c.searchPath
+			config.ConnConfig.RuntimeParams["client_connection_check_interval"] = c.interval
+		})
+		must(t, err)
+		pool.Close()
+		if strings.Contains(log.String(), "ALTER ROLE") != c.warned {
+			t.Errorf("%+v: logged %q", c, log.String())
+		}
+	}
+}
+
 func TestAnAbandonedStatementIsCancelledExceptBehindAPooler(t *testing.T) {
 	for name, c := range map[string]struct {
 		searchPath     string
 		cancelRequests int32
 	}{
-		"direct": {"pg_catalog", 1},
-		"pooled": {"public,pg_catalog", 0},
+		"direct": {direct, 1},
+		"pooled": {pooled, 0},
 	} {
 		t.Run(name, func(t *testing.T) {
-			url := pgtest.NewDatabase(t)
-			// With this function first on the path, the server passes for a pooler.
-			execute(t, connect(t, url, 1), `CREATE FUNCTION public.pg_backend_pid() RETURNS int RETURN -1`)
 			var dials atomic.Int32
-			pool, err := database.Connect(t.Context(), url, 1, func(config *pgxpool.Config) {
+			pool, err := database.Connect(t.Context(), newDisguisable(t), 1, func(config *pgxpool.Config) {
 				config.ConnConfig.RuntimeParams["search_path"] = c.searchPath
 				config.ConnConfig.DialFunc = func(ctx context.Context, network, address string) (net.Conn, error) {
 					dials.Add(1)

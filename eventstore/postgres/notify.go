@@ -1,7 +1,6 @@
 package postgres
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"strconv"
@@ -32,12 +31,9 @@ func (s *Store) notify(ctx context.Context) {
 	}
 }
 
-// errPooled ends the listening. A pooler would pass the listening session on to other clients, with its notifications.
-var errPooled = errors.New("a pooler keeps no session to listen in")
-
-// listen wakes followers when another instance appends.
+// listen wakes followers when another instance appends, except behind a pooler.
 func (s *Store) listen(ctx context.Context) {
-	for ctx.Err() == nil && !errors.Is(s.relayNotifications(ctx), errPooled) {
+	for ctx.Err() == nil && !errors.Is(s.relayNotifications(ctx), database.ErrPooled) {
 		pause(ctx, time.Second)
 	}
 }
@@ -50,15 +46,11 @@ func pause(ctx context.Context, d time.Duration) {
 }
 
 func (s *Store) relayNotifications(ctx context.Context) error {
-	borrowed, err := s.pool.Acquire(ctx)
+	conn, err := database.TakeSession(ctx, s.pool)
 	if err != nil {
 		return err
 	}
-	conn := borrowed.Hijack()
 	defer conn.Close(ctx)
-	if pooled, err := database.IsPooled(ctx, conn); err != nil || pooled {
-		return cmp.Or(err, errPooled)
-	}
 	if _, err := conn.Exec(ctx, "LISTEN "+channel); err != nil {
 		return err
 	}

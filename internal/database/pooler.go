@@ -1,6 +1,7 @@
 package database
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -12,12 +13,28 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
-// IsPooled reports whether a pooler such as PgBouncer stands between conn and PostgreSQL, so that
+// isPooled reports whether a pooler such as PgBouncer stands between conn and PostgreSQL, so that
 // each transaction may run in another session. A pooler greets its clients with a process id of its own making.
-func IsPooled(ctx context.Context, conn *pgx.Conn) (bool, error) {
+func isPooled(ctx context.Context, conn *pgx.Conn) (bool, error) {
 	var backend int64
 	err := conn.QueryRow(ctx, `SELECT pg_backend_pid()`, pgx.QueryExecModeExec).Scan(&backend)
 	return backend != int64(conn.PgConn().PID()), err
+}
+
+// ErrPooled refuses a session behind a pooler, which would pass its locks and notifications on to other clients.
+var ErrPooled = errors.New("a pooler keeps no session for one client")
+
+// TakeSession takes a connection out of the pool, for work that leaves state in its session. The caller closes it.
+func TakeSession(ctx context.Context, pool *pgxpool.Pool) (*pgx.Conn, error) {
+	conn, err := pool.Acquire(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if pooled, err := isPooled(ctx, conn.Conn()); err != nil || pooled {
+		conn.Release()
+		return nil, cmp.Or(err, ErrPooled)
+	}
+	return conn.Hijack(), nil
 }
 
 // suitPooler returns the pool or, behind a pooler, one in its place that keeps nothing in a session.
@@ -25,7 +42,7 @@ func IsPooled(ctx context.Context, conn *pgx.Conn) (bool, error) {
 func suitPooler(ctx context.Context, pool *pgxpool.Pool, keepMode bool) (*pgxpool.Pool, error) {
 	var pooled bool
 	err := pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) (err error) {
-		if pooled, err = IsPooled(ctx, conn.Conn()); err != nil || !pooled {
+		if pooled, err = isPooled(ctx, conn.Conn()); err != nil || !pooled {
 			return err
 		}
 		return warnOfLingering(ctx, conn.Conn())

@@ -52,17 +52,14 @@ var errPooled = errors.New("this command needs a session of its own; point --dat
 
 // takeSoleUse shuts new instances out, and then looks for the connections of others, while the pool has only one.
 func takeSoleUse(ctx context.Context, i *Installation) error {
-	pooled, err := i.Writes.Acquire(ctx)
+	conn, err := database.TakeSession(ctx, i.Writes)
+	if errors.Is(err, database.ErrPooled) { // The lock would stay in the pooler's session, and shut every instance out for good.
+		return errPooled
+	}
 	if err != nil {
 		return err
 	}
-	conn := pooled.Hijack()
 	i.onClose(func() { _ = conn.Close(context.WithoutCancel(ctx)) })
-
-	// The lock would stay in the pooler's session, and shut every instance out for good.
-	if pooled, err := database.IsPooled(ctx, conn); err != nil || pooled {
-		return cmp.Or(err, errPooled)
-	}
 
 	// The connections of a process that has just ended take a moment to go.
 	for deadline := time.Now().Add(time.Second); ; time.Sleep(50 * time.Millisecond) {

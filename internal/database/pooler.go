@@ -42,10 +42,8 @@ func TakeSession(ctx context.Context, pool *pgxpool.Pool) (*pgx.Conn, error) {
 func suitPooler(ctx context.Context, pool *pgxpool.Pool, keepMode bool) (*pgxpool.Pool, error) {
 	var pooled bool
 	err := pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) (err error) {
-		if pooled, err = isPooled(ctx, conn.Conn()); err != nil || !pooled {
-			return err
-		}
-		return warnOfLingering(ctx, conn.Conn())
+		pooled, err = isPooled(ctx, conn.Conn())
+		return err
 	})
 	if err == nil && !pooled {
 		return pool, nil
@@ -61,10 +59,18 @@ func suitPooler(ctx context.Context, pool *pgxpool.Pool, keepMode bool) (*pgxpoo
 	return pgxpool.NewWithConfig(ctx, config)
 }
 
-// warnOfLingering asks for the one thing that ends an abandoned statement behind a pooler. Only the operator can set it for all sessions.
-func warnOfLingering(ctx context.Context, conn *pgx.Conn) error {
+// WarnOfLingering asks for the one thing that ends an abandoned statement behind a pooler. Only the operator can set it for all sessions.
+func WarnOfLingering(ctx context.Context, pool *pgxpool.Pool) error {
+	conn, err := pool.Acquire(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Release()
+	if pooled, err := isPooled(ctx, conn.Conn()); err != nil || !pooled {
+		return err
+	}
 	var interval string
-	err := conn.QueryRow(ctx, `SHOW client_connection_check_interval`, pgx.QueryExecModeExec).Scan(&interval)
+	err = conn.QueryRow(ctx, `SHOW client_connection_check_interval`, pgx.QueryExecModeExec).Scan(&interval)
 	if interval == "0" {
 		slog.WarnContext(ctx, "behind a pooler, abandoned statements pile up while a table is locked; "+
 			"as Rollbook's role, run ALTER ROLE CURRENT_USER SET client_connection_check_interval = '1s'")

@@ -42,6 +42,7 @@ func TestAPoolerIsWarnedOfIfAbandonedStatementsWouldLinger(t *testing.T) {
 			config.ConnConfig.RuntimeParams["client_connection_check_interval"] = c.interval
 		})
 		must(t, err)
+		must(t, database.WarnOfLingering(t.Context(), pool))
 		pool.Close()
 		if strings.Contains(log.String(), "ALTER ROLE") != c.warned {
 			t.Errorf("%+v: logged %q", c, log.String())

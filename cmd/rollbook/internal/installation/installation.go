@@ -104,6 +104,9 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 	if err := admit(ctx, i); err != nil {
 		return err
 	}
+	if err := database.WarnOfLingering(ctx, i.Writes); err != nil {
+		return err
+	}
 	if i.Reads, err = i.connect(ctx, url, func(c *pgxpool.Config) { c.AfterConnect = i.vetRead }); err != nil {
 		return err
 	}

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/userindex"
 )
 
 // listed is what the model of lists knows about a user.
@@ -156,7 +157,7 @@ func TestListsOfASmallTenant(t *testing.T) {
 
 func TestListsOfALargeTenant(t *testing.T) {
 	tn := newTenant(t, rig.Shared(t))
-	users := populate(tn, 1500)
+	users := populate(tn, userindex.BlockSize+200)
 	tn.site.Database(t).Exec(`ANALYZE`)
 	checkLists(tn, users, 5, 2)
 }

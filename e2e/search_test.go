@@ -1,14 +1,27 @@
 package e2e
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/userindex"
 )
 
+// fillBlock imports so many users that all who were there before are found through the index.
+func (tn tenant) fillBlock() {
+	rows := make([]string, userindex.BlockSize)
+	for i := range rows {
+		rows[i] = fmt.Sprintf(`{"email":"f%d@f.f"}`, i)
+	}
+	for batch := range slices.Chunk(rows, 1000) {
+		tn.imports(batch...)
+	}
+}
+
 func TestSearchIsASubstringWithoutCase(t *testing.T) {
-	tn := newTenant(t, rig.Shared(t))
+	tn, paths := newTenant(t, rig.Shared(t)), map[string]string{}
 	for email, patch := range map[string]string{
 		"a@x.io": `{"displayName":"100% Zoë","phoneNumber":"+852 5550 1234"}`,
 		"b@x.io": `{"displayName":"snake_case O'Neil"}`,
@@ -16,8 +29,23 @@ func TestSearchIsASubstringWithoutCase(t *testing.T) {
 		"d@x.io": `{"displayName":"陳大文"}`,
 		"e@x.io": `{"displayName":"ΟΔΥΣΣΕΥΣ","attributes":{"note":"hidden"}}`,
 	} {
-		tn.Patch(tn.create(email), patch).Want(200)
+		paths[email] = tn.create(email)
+		tn.Patch(paths[email], patch).Want(200)
 	}
+	tn.run("before the users are indexed", checkSubstrings)
+	tn.fillBlock()
+	tn.run("after", checkSubstrings)
+
+	tn.Patch(paths["d@x.io"], `{"displayName":"李大文","email":"moved@x.io"}`).Want(200)
+	tn.Delete(paths["a@x.io"], `{"deleteUserData":true}`).Want(200)
+	tn.create("new@x.io")
+	tn.finds(query("search", "陳"))
+	tn.finds(query("search", "李大"), "moved@x.io")
+	tn.finds(query("search", "x.io"), "b@x.io", "c@x.io", "moved@x.io", "e@x.io", "new@x.io")
+	tn.Get(query("search", "x.io", "includeTotal", "true")).Has("total", "5")
+}
+
+func checkSubstrings(tn tenant) {
 	for text, want := range map[string][]string{
 		"%": {"a@x.io"}, "0% z": {"a@x.io"}, "1%z": nil, "ZOË": {"a@x.io"}, "zoe\u0308": {"a@x.io"}, "5550 12": {"a@x.io"}, "+8": {"a@x.io"},
 		"_": {"b@x.io"}, "e_c": {"b@x.io"}, "s_a": nil, "'": {"b@x.io"}, "o'n": {"b@x.io"}, "B@X": {"b@x.io"},

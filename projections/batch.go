@@ -22,7 +22,7 @@ type prepared func(after eventstore.Position) error
 
 // prepare queues a model's reads. They must be flushed before the result is called.
 func (b batch) prepare(ctx context.Context, model projection, at place, events []codec.Envelope) (prepared, error) {
-	tx, relevant := modelTx{Tx: b.tx, place: at, sendAhead: func() { b.tx.SendAhead(ctx) }}, model.relevant(events)
+	tx, relevant := at.in(ctx, b.tx), model.relevant(events)
 	if len(relevant) == 0 {
 		return func(eventstore.Position) error { return nil }, nil
 	}

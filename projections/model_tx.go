@@ -1,6 +1,7 @@
 package projections
 
 import (
+	"context"
 	"strings"
 
 	"github.com/rollbook/rollbook/internal/database"
@@ -21,6 +22,12 @@ type modelTx struct {
 	place
 	// sendAhead has the database start on what is queued. A writer with much left to compute calls it.
 	sendAhead func()
+	// flush waits for what is queued. It costs a round trip, so it is for the rare read that prepare cannot foresee.
+	flush func() error
+}
+
+func (p place) in(ctx context.Context, tx *database.Tx) modelTx {
+	return modelTx{Tx: tx, place: p, sendAhead: func() { tx.SendAhead(ctx) }, flush: func() error { return tx.Flush(ctx) }}
 }
 
 func qualify(sql, schema string) string { return strings.ReplaceAll(sql, "model.", schema+".") }

@@ -16,10 +16,19 @@ const indexSettings = `
 	SET LOCAL maintenance_work_mem = '16MB';
 	SET LOCAL default_statistics_target = 10; SET LOCAL enable_seqscan = on;`
 
-// script is SQL that goes through a whole table of a shadow.
+// script is work that goes through a whole table of a shadow: SQL, and then code if there is any.
 type script struct {
 	model projection
 	sql   string
+	code  func(modelTx) error
+}
+
+func (s script) run(ctx context.Context, tx *database.Tx) error {
+	at := place{schema: s.model.shadow(), bulk: true}
+	if err := tx.Script(ctx, indexSettings+qualify(s.sql, at.schema)); err != nil || s.code == nil {
+		return err
+	}
+	return s.code(at.in(ctx, tx))
 }
 
 // index settles the shadows. Those that are rebuilt also get the indexes that only queries need, and statistics for the planner.
@@ -27,15 +36,18 @@ func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
 	var building, analyzing []script
 	for _, s := range r.shadows {
 		if s.staged {
-			building, s.staged = append(building, script{s.model, s.model.settle}), false
+			building, s.staged = append(building, script{model: s.model, sql: s.model.settle}), false
+		}
+		if s.model.complete != nil {
+			building = append(building, script{model: s.model, code: s.model.complete})
 		}
 	}
 	for _, s := range rebuilt {
 		for _, sql := range s.model.indexes {
-			building = append(building, script{s.model, sql})
+			building = append(building, script{model: s.model, sql: sql})
 		}
 		schema := s.model.shadow()
-		analyzing = append(analyzing, script{s.model, onEachTable(schema, `ANALYZE %s`) + onEachTable(schema, resumeVacuum)})
+		analyzing = append(analyzing, script{model: s.model, sql: onEachTable(schema, `ANALYZE %s`) + onEachTable(schema, resumeVacuum)})
 	}
 	if err := r.runScripts(ctx, building); err != nil {
 		return err
@@ -54,9 +66,7 @@ func (r *pass) runScripts(ctx context.Context, scripts []script) error {
 		pool := <-free
 		group.Go(func() error {
 			defer func() { free <- pool }()
-			err := database.Transact(ctx, pool, longLimit, func(tx *database.Tx) error {
-				return tx.Script(ctx, indexSettings+qualify(s.sql, s.model.shadow()))
-			})
+			err := database.Transact(ctx, pool, longLimit, func(tx *database.Tx) error { return s.run(ctx, tx) })
 			if err != nil {
 				return modelError{s.model.name, err}
 			}

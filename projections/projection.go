@@ -31,6 +31,8 @@ type projection struct {
 	// stage, if set, turns a new shadow into a form that is quicker to fill, which has a table named staged.
 	// settle turns it back once it has caught up, and creates any table WITH (lateVacuum).
 	stage, settle string
+	// complete, if set, does the work that was put off while a shadow was staged. It runs beside settle, and must bear repeating.
+	complete func(tx modelTx) error
 	// personal marks a model that holds personal data. A rebuild gives it a user.Deleted and a user.Erased
 	// as soon as a user is erased, and the real ones later, so both must bear repeating.
 	personal bool
@@ -39,8 +41,6 @@ type projection struct {
 	dispensable bool
 	// personalKeys names the columns of primary keys that a check must not report.
 	personalKeys []string
-	// tidy, if set, is upkeep that is run beside the batches, about once a second while the log moves.
-	tidy string
 	// Every event of an aggregate that the projection handles at all is in one of these two lists.
 	// The projection also gets a domain.Redacted in place of any handled event that was erased.
 	// In a rebuild that may begin at any event of a user, and the rows must end up the same.

@@ -127,7 +127,6 @@ func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) {
 	defer p.batches.Close()
 	var beside sync.WaitGroup
 	defer beside.Wait()
-	beside.Go(func() { p.tidy(ctx) })
 	again := p.progress.isLogDown() || p.Readable() != nil
 	beside.Go(func() { p.runReplays(ctx) })
 

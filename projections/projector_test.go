@@ -22,7 +22,7 @@ func TestTheGoldenLogProjects(t *testing.T) {
 		f.sql(`SELECT concat_ws(' ', id, scope, label, secret_hash) FROM rollbook_tenants.client_keys`))
 	equal(t, []string{"ada 7", "bob 9"},
 		f.sql(`SELECT user_id || ' ' || (document::json#>>'{data,score}') FROM rollbook_records.records ORDER BY 1`))
-	equal(t, []string{"ada"}, f.sql(`SELECT id FROM rollbook_users.terms UNION SELECT id FROM rollbook_users.grams`))
+	equal(t, []string{"ada"}, f.sql(`SELECT id FROM rollbook_users.terms UNION SELECT id FROM rollbook_users.texts`))
 	equal(t, []string{"ada 9 ada.λσ@example.com"}, f.sql(`SELECT concat_ws(' ', id, revision, email_key) FROM rollbook_users.users`))
 
 	var want, got freeform.Object

@@ -113,7 +113,7 @@ func TestARebuildMendsEveryModelAndHarmsNothingElse(t *testing.T) {
 	models, others, made := f.rows(everyModel), f.rows("public"), f.sql(indexes)
 	f.sql(`UPDATE rollbook_users.users SET document = '{}'`)
 	f.sql(`DELETE FROM rollbook_tenants.client_keys`)
-	f.sql(`DROP INDEX rollbook_users.grams_index`)
+	f.sql(`DROP INDEX rollbook_users.users_by_name`)
 
 	f.askAll(p.Rebuild)
 	f.settle(p)
@@ -197,12 +197,15 @@ func TestAutovacuumIsDeferredOnlyWhileAShadowIsFilled(t *testing.T) {
 
 	check(t, p.Rebuild(t.Context(), "users"))
 	<-held.reached
-	equal(t, []string{"grams", "staged", "users"}, f.sql(`
+	equal(t, []string{"postings", "staged", "tallies", "texts", "users"}, f.sql(`
 		SELECT relname::text FROM pg_class
 		WHERE relnamespace = 'rollbook_users_shadow'::regnamespace AND 'autovacuum_vacuum_insert_threshold=-1' = ANY (reloptions) ORDER BY 1`))
 	close(held.opened)
 	f.settle(p)
-	equal(t, []string{"rollbook_activity.days {fillfactor=20}", "rollbook_feed.heads {fillfactor=20}"}, f.sql(`
+	equal(t, []string{
+		"rollbook_activity.days {fillfactor=20}", "rollbook_feed.heads {fillfactor=20}",
+		"rollbook_users.postings {toast_tuple_target=8160}", "rollbook_users.tallies {fillfactor=20}",
+	}, f.sql(`
 		SELECT oid::regclass || ' ' || reloptions::text FROM pg_class
 		WHERE relkind = 'r' AND relnamespace::regnamespace::text LIKE 'rollbook\_%' AND reloptions IS NOT NULL ORDER BY 1`))
 }
@@ -258,7 +261,7 @@ func TestACheckReportsTheRowsThatDiffer(t *testing.T) {
 	p, _ := f.run()
 	f.await(p)
 	f.sql(`UPDATE rollbook_users.users SET name_key = 'edited'`)
-	f.sql(`DELETE FROM rollbook_users.grams`)
+	f.sql(`DELETE FROM rollbook_users.texts`)
 	f.sql(`INSERT INTO rollbook_records.records VALUES ('acme', 'eve', 'personal', 3, '{}')`)
 	before := f.rows(everyModel)
 
@@ -266,7 +269,7 @@ func TestACheckReportsTheRowsThatDiffer(t *testing.T) {
 	f.settle(p)
 	ada := map[string]string{"tenant": "acme", "id": "ada"}
 	want := map[string][]views.RowDifference{
-		"users":   {{Table: "grams", Key: ada, Kind: "missing"}, {Table: "users", Key: ada, Kind: "changed"}},
+		"users":   {{Table: "texts", Key: map[string]string{"tenant": "acme", "ordinal": "0"}, Kind: "missing"}, {Table: "users", Key: ada, Kind: "changed"}},
 		"records": {{Table: "records", Key: map[string]string{"tenant": "acme", "user_id": "eve", "version": "3"}, Kind: "extra"}},
 	}
 	for _, name := range names() {
@@ -312,7 +315,7 @@ func TestABatchOfManyUsersIsWrittenWhole(t *testing.T) {
 		f.append(id, user.Created{Email: user.Email(id + "@example.com"), Attributes: freeform.Object{"id": id}})
 	}
 	f.projectAll()
-	for _, table := range []string{"users", "grams", "terms"} {
+	for _, table := range []string{"users", "texts", "terms"} {
 		equal(t, []string{strconv.Itoa(count)}, f.sql(`SELECT count(*)::text FROM rollbook_users.`+table+` WHERE id <> 'ada'`))
 	}
 }

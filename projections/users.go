@@ -10,14 +10,15 @@ import (
 )
 
 // users holds the users who exist, with an index for every way of listing them.
-// Terms and grams have tables of their own, so that a patch rewrites only those that it changes.
+// Terms and search texts have tables of their own, so that a patch rewrites only those that it changes.
 var users = projection{
 	name:    "users",
-	version: 1,
+	version: 2,
 	tables: `
 		CREATE TABLE model.users (
 			tenant      text COLLATE "C",
 			id          text COLLATE "C",
+			ordinal     bigint NOT NULL,
 			revision    bigint NOT NULL,
 			created_at  timestamptz NOT NULL,
 			updated_at  timestamptz NOT NULL,
@@ -34,17 +35,8 @@ var users = projection{
 			created_at timestamptz,
 			id         text COLLATE "C",
 			PRIMARY KEY (term, created_at, id)
-		);
-
-		CREATE TABLE model.grams (
-			tenant text COLLATE "C",
-			id     text COLLATE "C",
-			grams  tsvector NOT NULL,
-			PRIMARY KEY (tenant, id)
-		);`,
+		);` + searchTables,
 	indexes: []string{
-		// The limit is in KiB, and leaves an import's second of pending entries to tidy.
-		`CREATE INDEX IF NOT EXISTS grams_index ON model.grams USING gin (grams) WITH (gin_pending_list_limit = 16384)`,
 		`CREATE INDEX IF NOT EXISTS users_by_creation ON model.users (tenant, created_at, id)`,
 		`CREATE INDEX IF NOT EXISTS users_by_update ON model.users (tenant, updated_at, id)`,
 		`CREATE INDEX IF NOT EXISTS users_by_email ON model.users (tenant, email_key, id)`,
@@ -65,10 +57,9 @@ var users = projection{
 		AS SELECT unnest(terms) AS term, created_at, id FROM model.staged;
 		ALTER TABLE model.terms ADD PRIMARY KEY (term, created_at, id);
 		DROP TABLE model.staged;`,
+	complete:     indexFullBlocks,
 	personal:     true,
-	personalKeys: []string{"term"},
-	// Every search reads the index's whole pending list, and an insert that fills it stalls all writes while it is merged.
-	tidy: `SELECT gin_clean_pending_list('model.grams_index')`,
+	personalKeys: []string{"term", "pair"},
 	handles: slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,
 		only(user.SignInsVoided{}, user.DocumentRemoved{}, user.Deleted{}, user.Erased{})),
 	ignores: only(user.PasswordRehashed{}, user.RecordAdded{}),
@@ -84,22 +75,33 @@ func usersPerChunk(at place) int {
 	return 125
 }
 
+// listedUser is a user as the model holds them.
+type listedUser struct {
+	user.User
+	// ordinal is how many users their tenant had created before.
+	ordinal int64
+}
+
 // prepareUsers reads the documents that the events change, so that the domain's own Evolve can apply them.
 func prepareUsers(tx modelTx, events []codec.Envelope) writer {
-	stored := queueUserReads(tx, events)
+	stored, search := queueUserReads(tx, events), prepareSearch(tx, events)
 	return func(tx modelTx, events []codec.Envelope) error {
-		size := usersPerChunk(tx.place)
+		size, ordinals := usersPerChunk(tx.place), search.number(events)
 		// They are large and live on the heap, so one pair serves all users.
-		var before, after user.User
+		var before, after listedUser
 		for chunk := range slices.Chunk(byStream(events), size) {
-			rows := userRows{terms: termWriterAt(tx.place)}
+			rows := userRows{terms: termWriterAt(tx.place), search: search}
 			for _, own := range chunk {
-				before = stored[own[0].Stream]
+				stream := own[0].Stream
+				before = stored[stream]
 				after = before
 				for _, e := range own {
-					after = after.Evolve(e.Event, e.Stamp())
+					after.User = after.Evolve(e.Event, e.Stamp())
 				}
-				if err := rows.change(own[0].Stream, &before, &after); err != nil {
+				if ordinal, created := ordinals[stream]; created {
+					after.ordinal = ordinal
+				}
+				if err := rows.change(stream, &before, &after); err != nil {
 					return err
 				}
 			}
@@ -107,7 +109,7 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 				tx.sendAhead()
 			}
 		}
-		return nil
+		return search.queue(tx)
 	}
 }
 
@@ -125,7 +127,7 @@ func byStream(events []codec.Envelope) (groups [][]*codec.Envelope) {
 	return groups
 }
 
-func queueUserReads(tx modelTx, events []codec.Envelope) map[streams.Name]user.User {
+func queueUserReads(tx modelTx, events []codec.Envelope) map[streams.Name]listedUser {
 	var wanted userKeys
 	seen := map[streams.Name]bool{}
 	for _, e := range events {
@@ -135,19 +137,21 @@ func queueUserReads(tx modelTx, events []codec.Envelope) map[streams.Name]user.U
 			wanted.add(e.Stream)
 		}
 	}
-	stored := map[streams.Name]user.User{}
+	stored := map[streams.Name]listedUser{}
 	if len(wanted.ids) == 0 {
 		return stored
 	}
 	var tenant, id string
+	var ordinal int64
 	var row views.StoredUser
 	tx.QueueRows(`
-		SELECT k.tenant, k.id, u.document, u.private, u.revision
+		SELECT k.tenant, k.id, u.ordinal, u.document, u.private, u.revision
 		FROM unnest($1::text[], $2::text[]) AS k (tenant, id),
 		LATERAL (SELECT * FROM model.users WHERE tenant = k.tenant AND id = k.id LIMIT 1) u`,
-		[]any{wanted.tenants, wanted.ids}, []any{&tenant, &id, &row.Document, &row.Private, &row.Revision},
-		func() (err error) {
-			stored[streams.User(tenant, id)], err = row.State()
+		[]any{wanted.tenants, wanted.ids}, []any{&tenant, &id, &ordinal, &row.Document, &row.Private, &row.Revision},
+		func() error {
+			state, err := row.State()
+			stored[streams.User(tenant, id)] = listedUser{state, ordinal}
 			return err
 		})
 	return stored

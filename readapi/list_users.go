@@ -85,7 +85,7 @@ func (s *Service) findPage(ctx context.Context, p userPlan) ([]userRow, error) {
 // narrowFilter returns a filter whose index holds fewer candidates than the budget, if there is one.
 func (s *Service) narrowFilter(ctx context.Context, filters []filter, budget int) (filter, error) {
 	for _, f := range filters {
-		if n, err := s.count(ctx, countCandidates(f, budget)); err != nil || n < budget {
+		if n, err := f.size(ctx, s, budget); err != nil || n < budget {
 			return f, err
 		}
 	}
@@ -98,7 +98,7 @@ func (s *Service) CountUsers(ctx context.Context, caller domain.Caller, f UserFi
 		return 0, err
 	}
 	filters := filtersOf(f)
-	narrow, err := s.countSource(ctx, f, filters)
+	narrow, err := s.countSource(ctx, filters)
 	if err == nil {
 		n, err = s.count(ctx, countMatches(f.Tenant, filters, narrow))
 	}
@@ -108,28 +108,18 @@ func (s *Service) CountUsers(ctx context.Context, caller domain.Caller, f UserFi
 	return n, nil
 }
 
-// countSource returns the filter whose candidates are quickest to count, or nil if it is quicker to test all the tenant's users.
-func (s *Service) countSource(ctx context.Context, f UserFilter, filters []filter) (narrow filter, err error) {
-	// Looking up a candidate's row costs as much as reading so many in a run.
-	const lookupCost = 4
-	switch {
-	case len(filters) == 0:
+// countSource returns the filter with about the fewest candidates, if there is any filter.
+func (s *Service) countSource(ctx context.Context, filters []filter) (narrow filter, err error) {
+	if len(filters) == 0 {
 		return nil, nil
-	case f.Search == "" && len(filters) == 1:
-		return filters[0], nil
 	}
-	for budget := MaxLimit; ; budget *= growth {
-		if narrow, err = s.narrowFilter(ctx, filters, budget); narrow != nil || err != nil {
-			return narrow, err
-		}
-		if f.Search != "" { // Only a search reads the users' rows.
-			all, err := s.count(ctx, countMatches(f.Tenant, nil, nil))
-			if err != nil {
-				return nil, err
-			}
-			return s.narrowFilter(ctx, filters, all/lookupCost)
-		}
+	if term, ok := filters[0].(termFilter); ok && len(filters) == 1 {
+		return term, nil
 	}
+	for budget := MaxLimit; narrow == nil && err == nil; budget *= growth {
+		narrow, err = s.narrowFilter(ctx, filters, budget)
+	}
+	return narrow, err
 }
 
 func (s *Service) count(ctx context.Context, query *statement) (int, error) {

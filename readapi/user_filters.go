@@ -1,6 +1,7 @@
 package readapi
 
 import (
+	"context"
 	"strconv"
 
 	"github.com/rollbook/rollbook/domain"
@@ -20,7 +21,9 @@ func (s *statement) param(value any) string {
 
 // filter is a condition on users that has an index.
 type filter interface {
-	// candidates selects from the index the id of every user who may pass.
+	// size tells about how many candidates there are, and may stop counting at the budget.
+	size(ctx context.Context, from *Service, budget int) (int, error)
+	// candidates selects from the index the id and created_at of every user who passes.
 	candidates(s *statement) string
 	// test is the condition on a row u of users.
 	test(s *statement) string
@@ -36,12 +39,18 @@ func filtersOf(f UserFilter) []filter {
 		filters = append(filters, termFilter(userindex.TypeTerm(f.Tenant, f.Type)))
 	}
 	if f.Search != "" {
-		filters = append(filters, searchFilter{tenant: f.Tenant, text: domain.Fold(f.Search)})
+		filters = append(filters, &searchFilter{tenant: f.Tenant, text: domain.Fold(f.Search)})
 	}
 	return filters
 }
 
 type termFilter userindex.Term
+
+func (f termFilter) size(ctx context.Context, from *Service, budget int) (int, error) {
+	s := &statement{}
+	s.sql = `SELECT count(*) FROM (` + f.candidates(s) + ` LIMIT ` + s.param(budget) + `) c`
+	return from.count(ctx, s)
+}
 
 func (f termFilter) candidates(s *statement) string {
 	return `SELECT id, created_at FROM rollbook_users.terms WHERE term = ` + s.param([16]byte(f))
@@ -50,18 +59,4 @@ func (f termFilter) candidates(s *statement) string {
 // test has OFFSET 0 so that it stays one lookup for each user, and is not planned as a join.
 func (f termFilter) test(s *statement) string {
 	return `EXISTS (` + f.candidates(s) + ` AND created_at = u.created_at AND id = u.id OFFSET 0)`
-}
-
-type searchFilter struct {
-	tenant, text string
-}
-
-func (f searchFilter) candidates(s *statement) string {
-	// A filter on the tenant here would tempt the planner to scan the primary key. Grams carry a tag of theirs.
-	return `SELECT id FROM rollbook_users.grams WHERE grams @@ (SELECT ` + s.param(userindex.GramQuery(f.tenant, f.text)) + `::text::tsquery)` +
-		` AND (tenant = ` + s.param(f.tenant) + `) IS TRUE`
-}
-
-func (f searchFilter) test(s *statement) string {
-	return `strpos(u.search_text, ` + s.param(f.text) + `) > 0`
 }

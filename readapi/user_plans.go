@@ -35,9 +35,13 @@ func (p userPlan) walk(budget int) *statement {
 	return p.page(s, "u.", users+where(s, p.filters))
 }
 
-// gather sorts all candidates of one filter.
+// gather sorts all candidates of one filter. By creation, it can do so before it looks up any user.
 func (p userPlan) gather(narrow filter) *statement {
 	s := &statement{}
+	if p.Sort == ByCreatedAt {
+		sorted := `SELECT * FROM (` + narrow.candidates(s) + `) c WHERE true` + p.pastCursor(s, "") + p.orderBy("")
+		return p.page(s, "c.", usersPassing(s, p.Tenant, narrow, sorted, p.filters))
+	}
 	return p.page(s, "u.", usersPassing(s, p.Tenant, narrow, narrow.candidates(s), p.filters)+p.pastCursor(s, "u."))
 }
 
@@ -73,19 +77,12 @@ func (p userPlan) pastCursor(s *statement, table string) string {
 	return fmt.Sprintf(` AND (%[1]s%[2]s, %[1]sid) %[3]s (%[4]s, %[5]s)`, table, sortColumns[p.Sort], past, s.param(value), s.param(p.after.ID))
 }
 
-// countCandidates counts the entries in a filter's index, up to a budget.
-func countCandidates(f filter, budget int) *statement {
-	s := &statement{}
-	s.sql = `SELECT count(*) FROM (` + f.candidates(s) + ` LIMIT ` + s.param(budget) + `) c`
-	return s
-}
-
-// countMatches counts the users who pass all filters, among the candidates of one, or with none among the whole tenant.
+// countMatches counts the users who pass all filters, among the candidates of one. With no filter it counts the whole tenant.
 func countMatches(tenant string, filters []filter, narrow filter) *statement {
 	s := &statement{}
 	switch early, late := splitTests(narrow, filters); {
 	case narrow == nil:
-		s.sql = `SELECT count(*) FROM rollbook_users.users u` + where(s, filters) + ` AND tenant = ` + s.param(tenant)
+		s.sql = `SELECT count(*) FROM rollbook_users.users WHERE tenant = ` + s.param(tenant)
 	case len(late) == 0:
 		s.sql = `SELECT count(*) FROM (` + narrow.candidates(s) + `) u` + where(s, early)
 	default:
@@ -105,14 +102,15 @@ func usersPassing(s *statement, tenant string, source filter, candidates string,
 }
 
 // splitTests tells the tests that a filter's candidates can take as they are from those that need the user's row.
-// A term's candidates need no test of that term, and hold all that the test of another asks for.
+// Candidates need no test of their own filter, and hold all that the test of a term asks for.
 func splitTests(source filter, filters []filter) (early, late []filter) {
-	_, fromTerm := source.(termFilter)
 	for _, f := range filters {
-		if _, isTerm := f.(termFilter); !fromTerm || !isTerm {
-			late = append(late, f)
-		} else if f != source {
+		switch _, isTerm := f.(termFilter); {
+		case f == source:
+		case isTerm:
 			early = append(early, f)
+		default:
+			late = append(late, f)
 		}
 	}
 	return early, late

@@ -8,7 +8,6 @@ func registerArrays(types *pgtype.Map) {
 	registerArray(types, pgtype.TextArrayOID, text)
 	registerArray(types, pgtype.TextArrayOID, nullableText)
 	registerArray(types, pgtype.ByteaArrayOID, bytea)
-	registerArray(types, pgtype.TSVectorArrayOID, tsvector)
 	registerArray(types, pgtype.UUIDArrayOID, uuid[[16]byte]())
 	registerArray(types, pgtype.Int8ArrayOID, bigint)
 	registerArray(types, pgtype.TimestamptzArrayOID, timestamptz)

@@ -28,7 +28,6 @@ var (
 	}
 	nullableText = blob("text", pgtype.TextOID)
 	bytea        = blob("bytea", pgtype.ByteaOID)
-	tsvector     = blob("tsvector", pgtype.TSVectorOID)
 	bigint       = element[int64]{"bigint", pgtype.Int8OID, always[int64](8), appendInt8}
 	timestamptz  = element[time.Time]{"timestamptz", pgtype.TimestamptzOID, always[time.Time](8), appendTime}
 )

@@ -33,9 +33,6 @@ func NullableText(name string, values [][]byte) Column { return column(name, val
 // Bytes is a column of the type bytea, in which nil is null.
 func Bytes(name string, values [][]byte) Column { return column(name, values, bytea) }
 
-// TSVector is a column of the type tsvector, whose values are in its binary form.
-func TSVector(name string, values [][]byte) Column { return column(name, values, tsvector) }
-
 // Int is a column of the type bigint.
 func Int(name string, values []int64) Column { return column(name, values, bigint) }
 

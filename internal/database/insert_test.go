@@ -12,15 +12,14 @@ import (
 func TestRowsArriveAsSent(t *testing.T) {
 	pool := connect(t, pgtest.NewDatabase(t), 1)
 	execute(t, pool, `
-		CREATE TABLE wanted (a text, b text, c bytea, d tsvector, e bigint, f timestamptz, g uuid);
+		CREATE TABLE wanted (a text, b text, c bytea, e bigint, f timestamptz, g uuid);
 		INSERT INTO wanted VALUES
-			('', NULL, NULL, '', -1, '1969-07-20 20:17:40.000001Z', '00000000-0000-0000-0000-000000000000'),
-			(E'Zoë\t\\N\n\\.', '', '\x00ff', 'é', 9223372036854775807, '2026-01-02 02:04:05Z', '01000000-0000-0000-0000-0000000000ff');`)
+			('', NULL, NULL, -1, '1969-07-20 20:17:40.000001Z', '00000000-0000-0000-0000-000000000000'),
+			(E'Zoë\t\\N\n\\.', '', '\x00ff', 9223372036854775807, '2026-01-02 02:04:05Z', '01000000-0000-0000-0000-0000000000ff');`)
 	columns := []database.Column{
 		database.Text("a", []string{"", "Zoë\t\\N\n\\."}),
 		database.NullableText("b", [][]byte{nil, {}}),
 		database.Bytes("c", [][]byte{nil, {0, 255}}),
-		database.TSVector("d", [][]byte{{0, 0, 0, 0}, []byte("\x00\x00\x00\x01é\x00\x00\x00")}),
 		database.Int("e", []int64{-1, math.MaxInt64}),
 		database.Time("f", []time.Time{
 			time.Date(1969, 7, 20, 20, 17, 40, 1999, time.UTC), time.Date(2026, 1, 2, 3, 4, 5, 0, time.FixedZone("", 3600)),

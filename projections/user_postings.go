@@ -1,0 +1,94 @@
+package projections
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/userindex"
+)
+
+// block is a run of a tenant's users whose texts are indexed together.
+type block struct {
+	tenant string
+	number int64
+}
+
+// indexBlock writes the postings of a block that has none yet.
+func indexBlock(tx modelTx, b block) error {
+	edits := userindex.Edits{}
+	var ordinal int64
+	var text string
+	tx.QueueRows(`SELECT ordinal, text FROM model.texts WHERE tenant = $1 AND ordinal >= $2 AND ordinal < $3`,
+		[]any{b.tenant, b.number * userindex.BlockSize, (b.number + 1) * userindex.BlockSize}, []any{&ordinal, &text},
+		func() error {
+			edits.Change(ordinal, "", text)
+			return nil
+		})
+	if err := tx.flush(); err != nil {
+		return err
+	}
+	var rows postingRows
+	for _, pair := range slices.Sorted(maps.Keys(edits)) {
+		rows.add(b, pair, edits[pair].Apply(nil))
+	}
+	tx.Copy("model.postings", rows.columns()...)
+	return nil
+}
+
+// blockEdits holds changes to blocks that are indexed.
+type blockEdits map[block]userindex.Edits
+
+func (e blockEdits) of(b block) userindex.Edits {
+	if e[b] == nil {
+		e[b] = userindex.Edits{}
+	}
+	return e[b]
+}
+
+// queue takes the rows that change out of the table, and puts back those that have entries left.
+func (e blockEdits) queue(tx modelTx) error {
+	for b, edits := range e {
+		stored := make(map[userindex.Pair][]byte, len(edits))
+		var pair userindex.Pair
+		var entries []byte
+		tx.QueueRows(`
+			DELETE FROM model.postings WHERE ctid = ANY (ARRAY(
+				SELECT (SELECT ctid FROM model.postings WHERE tenant = $1 AND pair = k.pair AND block = $2)
+				FROM unnest($3::bigint[]) AS k (pair)))
+			RETURNING pair, entries`,
+			[]any{b.tenant, b.number, slices.Collect(maps.Keys(edits))}, []any{&pair, &entries},
+			func() error {
+				stored[pair] = entries
+				return nil
+			})
+		if err := tx.flush(); err != nil {
+			return err
+		}
+		var rows postingRows
+		for pair, edit := range edits {
+			rows.add(b, pair, edit.Apply(stored[pair]))
+		}
+		tx.Insert("model.postings", rows.columns()...)
+	}
+	return nil
+}
+
+type postingRows struct {
+	tenants       []string
+	pairs, blocks []int64
+	entries       [][]byte
+}
+
+func (r *postingRows) add(b block, pair userindex.Pair, entries []byte) {
+	if len(entries) > 0 {
+		r.tenants, r.blocks = append(r.tenants, b.tenant), append(r.blocks, b.number)
+		r.pairs, r.entries = append(r.pairs, pair), append(r.entries, entries)
+	}
+}
+
+func (r *postingRows) columns() []database.Column {
+	return []database.Column{
+		database.Text("tenant", r.tenants), database.Int("pair", r.pairs), database.Int("block", r.blocks), database.Bytes("entries", r.entries),
+	}
+}

@@ -1,0 +1,148 @@
+package projections
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/userindex"
+)
+
+// searchTables serve substring search. A tenant's users are numbered as they are created, and each block of them
+// is indexed at once when it is full. That costs a fraction of what GIN takes to insert them one by one.
+// The postings always match the texts of the blocks that a tally counts as indexed.
+const searchTables = `
+	CREATE TABLE model.tallies (
+		tenant  text COLLATE "C" PRIMARY KEY,
+		created bigint NOT NULL,
+		indexed bigint NOT NULL
+	) WITH (fillfactor = 20);
+
+	CREATE TABLE model.texts (
+		ordinal    bigint,
+		created_at timestamptz NOT NULL,
+		tenant     text COLLATE "C",
+		id         text COLLATE "C" NOT NULL,
+		text       text COLLATE "C" NOT NULL,
+		PRIMARY KEY (tenant, ordinal)
+	);
+
+	CREATE TABLE model.postings (
+		pair    bigint,
+		block   bigint,
+		tenant  text COLLATE "C",
+		entries bytea NOT NULL,
+		PRIMARY KEY (tenant, pair, block)
+	) WITH (toast_tuple_target = 8160);`
+
+// tally counts the users whom a tenant ever created, and its blocks that are indexed.
+type tally struct {
+	created, indexed int64
+}
+
+// searchIndex gathers a batch's changes to the tallies and the postings.
+type searchIndex struct {
+	tallies map[string]tally
+	grown   map[string]bool
+	edits   blockEdits
+}
+
+func prepareSearch(tx modelTx, events []codec.Envelope) *searchIndex {
+	s := &searchIndex{tallies: map[string]tally{}, grown: map[string]bool{}, edits: blockEdits{}}
+	for i := range events {
+		s.tallies[events[i].Tenant] = tally{}
+	}
+	// The live models have a lock. A shadow might still be indexed by an instance that has lost its turn.
+	lock := ""
+	if tx.bulk {
+		lock = "FOR UPDATE"
+	}
+	queueTallyReads(tx, s.tallies, `
+		SELECT t.* FROM unnest($1::text[]) AS k (tenant),
+		LATERAL (SELECT * FROM model.tallies WHERE tenant = k.tenant LIMIT 1 `+lock+`) t`,
+		slices.Collect(maps.Keys(s.tallies)))
+	return s
+}
+
+func queueTallyReads(tx modelTx, into map[string]tally, sql string, args ...any) {
+	var tenant string
+	var read tally
+	tx.QueueRows(sql, args, []any{&tenant, &read.created, &read.indexed}, func() error {
+		into[tenant] = read
+		return nil
+	})
+}
+
+// number returns the ordinals of the users whom the events create. One who is erased takes an ordinal too, as they once did.
+func (s *searchIndex) number(events []codec.Envelope) map[streams.Name]int64 {
+	ordinals := make(map[streams.Name]int64, len(events))
+	for i := range events {
+		if e := &events[i]; e.Event.EventName() == (user.Created{}).EventName() {
+			t := s.tallies[e.Tenant]
+			ordinals[e.Stream] = t.created
+			t.created++
+			s.tallies[e.Tenant], s.grown[e.Tenant] = t, true
+		}
+	}
+	return ordinals
+}
+
+func (s *searchIndex) change(tenant string, had, has searchText) {
+	// A new user's block is never indexed yet.
+	if b := (block{tenant, had.ordinal / userindex.BlockSize}); had.text != "" && b.number < s.tallies[tenant].indexed {
+		s.edits.of(b).Change(had.ordinal, had.text, has.text)
+	}
+}
+
+// queue must follow the changes to the texts. A staged shadow indexes nothing yet, so that a text that changes is indexed only once.
+func (s *searchIndex) queue(tx modelTx) (err error) {
+	if err := s.edits.queue(tx); err != nil {
+		return err
+	}
+	for tenant := range s.grown {
+		t := s.tallies[tenant]
+		if !tx.staged {
+			if t, err = t.index(tx, tenant); err != nil {
+				return err
+			}
+		}
+		t.queue(tx, tenant)
+	}
+	return nil
+}
+
+// indexFullBlocks catches up with all tenants.
+func indexFullBlocks(tx modelTx) error {
+	behind := map[string]tally{}
+	queueTallyReads(tx, behind, `SELECT * FROM model.tallies WHERE indexed < created / $1 FOR UPDATE`, userindex.BlockSize)
+	if err := tx.flush(); err != nil {
+		return err
+	}
+	for tenant, t := range behind {
+		t, err := t.index(tx, tenant)
+		if err != nil {
+			return err
+		}
+		t.queue(tx, tenant)
+	}
+	return nil
+}
+
+// index adds the tenant's full blocks to the postings, and returns the tally after that.
+func (t tally) index(tx modelTx, tenant string) (tally, error) {
+	for ; t.indexed < t.created/userindex.BlockSize; t.indexed++ {
+		if err := indexBlock(tx, block{tenant, t.indexed}); err != nil {
+			return t, err
+		}
+	}
+	return t, nil
+}
+
+func (t tally) queue(tx modelTx, tenant string) {
+	tx.Queue(`
+		INSERT INTO model.tallies (tenant, created, indexed) VALUES ($1, $2, $3)
+		ON CONFLICT (tenant) DO UPDATE SET created = $2, indexed = $3`,
+		tenant, t.created, t.indexed)
+}

@@ -1,0 +1,72 @@
+package projections
+
+import (
+	"strconv"
+	"testing"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/userindex"
+)
+
+// fillBlock creates so many users that all who were there before are in full blocks.
+func (f fixture) fillBlock(prefix string) {
+	var appends errgroup.Group
+	appends.SetLimit(128)
+	for i := range userindex.BlockSize {
+		appends.Go(func() error {
+			own, id := f, prefix+strconv.Itoa(i)
+			own.tips = map[streams.Name]codec.Tip{}
+			own.append(id, user.Created{Email: user.Email(id + "@example.com")})
+			return nil
+		})
+	}
+	check(f.t, appends.Wait())
+}
+
+// Each user of the test has a letter in this range that nobody else has.
+const indexedLetters = `SELECT DISTINCT chr((pair >> 21)::int) COLLATE "C" FROM rollbook_users.postings WHERE pair >> 21 BETWEEN ascii('一') AND ascii('三') ORDER BY 1`
+
+func TestPostingsFollowChangesAndComeBackTheSame(t *testing.T) {
+	f := newFixture(t)
+	for id, name := range map[string]string{"kept": "一", "renamed": "丁", "deleted": "七", "erased": "万"} {
+		f.append(id, user.Created{Email: user.Email(id + "@example.com"), Profile: user.Profile{DisplayName: name}})
+	}
+	p, _ := f.run()
+	f.await(p)
+	equal(t, []string{}, f.sql(indexedLetters))
+	f.fillBlock("first")
+	f.await(p)
+	equal(t, []string{"一", "丁", "七", "万"}, f.sql(indexedLetters))
+
+	f.append("renamed", user.ProfileChanged{To: user.Profile{DisplayName: "丈"}})
+	f.append("deleted", user.Deleted{})
+	f.append("erased", user.Deleted{})
+	f.append("erased", user.Erased{})
+	f.append("late", user.Created{Profile: user.Profile{DisplayName: "三"}})
+	f.await(p)
+	equal(t, []string{"一", "丈"}, f.sql(indexedLetters))
+
+	live := f.rows(users.schema())
+	check(t, p.Rebuild(t.Context(), users.name))
+	f.settle(p)
+	equal(t, live, f.rows(users.schema()))
+}
+
+func TestARebuildThatStoppedBeforeItsPostingsMakesThem(t *testing.T) {
+	f := newFixture(t)
+	f.fillBlock("first")
+	f.projectAll()
+	live := f.rows(users.schema())
+	f.sql(`INSERT INTO replays (projection, purpose, version, position, erased_through)
+		SELECT projection, 'rebuild', version, position, position FROM checkpoints WHERE projection = 'users'`)
+	f.sql(`DELETE FROM rollbook_users.postings`)
+	f.sql(`UPDATE rollbook_users.tallies SET indexed = 0`)
+	f.sql(`ALTER SCHEMA rollbook_users RENAME TO rollbook_users_shadow`)
+
+	f.projectAll()
+	equal(t, live, f.rows(users.schema()))
+}

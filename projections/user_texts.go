@@ -1,0 +1,56 @@
+package projections
+
+import (
+	"time"
+
+	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/userindex"
+)
+
+// searchText is a user's row in texts, and zero if they do not exist.
+type searchText struct {
+	ordinal int64
+	created time.Time
+	text    string
+}
+
+func searchTextOf(u *listedUser) searchText {
+	if !u.Exists() {
+		return searchText{}
+	}
+	return searchText{ordinal: u.ordinal, created: u.CreatedAt, text: userindex.SearchText(u.User)}
+}
+
+// textRows gathers changes to the search texts.
+type textRows struct {
+	added    userKeys
+	ordinals []int64
+	created  []time.Time
+	texts    []string
+
+	droppedTenants  []string
+	droppedOrdinals []int64
+}
+
+func (t *textRows) change(stream streams.Name, had, has searchText) {
+	if had.text != "" {
+		t.droppedTenants, t.droppedOrdinals = append(t.droppedTenants, stream.Tenant), append(t.droppedOrdinals, had.ordinal)
+	}
+	if has.text != "" {
+		t.added.add(stream)
+		t.ordinals, t.created, t.texts = append(t.ordinals, has.ordinal), append(t.created, has.created), append(t.texts, has.text)
+	}
+}
+
+func (t *textRows) queue(tx modelTx) {
+	if len(t.droppedTenants) > 0 {
+		tx.Queue(`
+			DELETE FROM model.texts WHERE ctid = ANY (ARRAY(
+				SELECT (SELECT ctid FROM model.texts WHERE tenant = k.tenant AND ordinal = k.ordinal)
+				FROM unnest($1::text[], $2::bigint[]) AS k (tenant, ordinal)))`,
+			t.droppedTenants, t.droppedOrdinals)
+	}
+	tx.Insert("model.texts", t.added.with(
+		database.Int("ordinal", t.ordinals), database.Time("created_at", t.created), database.Text("text", t.texts))...)
+}

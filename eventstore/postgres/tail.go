@@ -7,10 +7,10 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 )
 
-// The tail holds all that an import has in flight.
+// The tail holds all that an import has in flight, and what the reactions have let gather behind that.
 const (
-	tailBytes  = 2 << 20
-	tailLength = 2000
+	tailBytes  = 4 << 20
+	tailLength = 5000
 )
 
 // tail remembers the last records that this instance committed, so that a follower who keeps up

@@ -15,7 +15,7 @@ import (
 // It holds no payload, so an erasure leaves it as it is.
 var feed = projection{
 	name:    "feed",
-	version: 1,
+	version: 2,
 	tables: `
 		CREATE TABLE model.events (
 			tenant   text COLLATE "C",
@@ -41,9 +41,9 @@ var feed = projection{
 			skew_ms  bigint NOT NULL
 		) WITH (fillfactor = 20);`,
 	indexes: []string{
-		`CREATE INDEX IF NOT EXISTS events_by_user_id ON model.events (tenant, user_id, major, minor) WHERE user_id IS NOT NULL`,
-		`CREATE INDEX IF NOT EXISTS events_by_type ON model.events (tenant, type, major, minor)`,
-		`CREATE INDEX IF NOT EXISTS events_by_actor ON model.events (tenant, actor, major, minor)`,
+		`CREATE INDEX IF NOT EXISTS events_by_user_id ON model.events (` + database.Hash("tenant", "user_id") + `, major, minor) WHERE user_id IS NOT NULL`,
+		`CREATE INDEX IF NOT EXISTS events_by_type ON model.events (` + database.Hash("tenant", "type") + `, major, minor)`,
+		`CREATE INDEX IF NOT EXISTS events_by_actor ON model.events (` + database.Hash("tenant", "actor") + `, major, minor)`,
 		`CREATE INDEX IF NOT EXISTS events_by_latest ON model.events (tenant, latest, major, minor)`,
 	},
 	handles: codec.Events(),

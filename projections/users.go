@@ -5,6 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/internal/views"
 )
@@ -37,10 +38,10 @@ var users = projection{
 			PRIMARY KEY (term, created_at, id)
 		);` + searchTables,
 	indexes: []string{
-		`CREATE INDEX IF NOT EXISTS users_by_creation ON model.users (tenant, created_at, id)`,
-		`CREATE INDEX IF NOT EXISTS users_by_update ON model.users (tenant, updated_at, id)`,
-		`CREATE INDEX IF NOT EXISTS users_by_email ON model.users (tenant, email_key, id)`,
-		`CREATE INDEX IF NOT EXISTS users_by_name ON model.users (tenant, name_key, id)`,
+		`CREATE INDEX IF NOT EXISTS users_by_creation ON model.users (` + database.Hash("tenant") + `, created_at, id)`,
+		`CREATE INDEX IF NOT EXISTS users_by_update ON model.users (` + database.Hash("tenant") + `, updated_at, id)`,
+		`CREATE INDEX IF NOT EXISTS users_by_email ON model.users (` + database.Hash("tenant") + `, email_key, id)`,
+		`CREATE INDEX IF NOT EXISTS users_by_name ON model.users (` + database.Hash("tenant") + `, name_key, id)`,
 	},
 	// A user has many terms, and sorting them all once costs less than keeping them in order all along.
 	stage: `

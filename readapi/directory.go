@@ -58,7 +58,7 @@ func (s *Service) UserIDByEmail(ctx context.Context, tenantID string, email user
 		return "", nil
 	}
 	ids, err := database.Lookup(ctx, s.lookups,
-		`SELECT id FROM rollbook_users.users WHERE tenant = $1 AND email_key = $2`, []any{tenantID, email.Key()}, pgx.RowTo[string])
+		`SELECT id FROM rollbook_users.users WHERE `+byEmail, []any{tenantID, email.Key()}, pgx.RowTo[string])
 	if err != nil {
 		return "", fmt.Errorf("find a user: %w", err)
 	}

@@ -56,7 +56,7 @@ func (s *Service) ExportUsers(ctx context.Context, caller domain.Caller, q Expor
 		return err
 	}
 	for last := (exportRow{}); ; {
-		rows, err := s.exportRows(ctx, q.Tenant, `(created_at, id) > ($3, $4) ORDER BY created_at, id LIMIT $5`,
+		rows, err := s.exportRows(ctx, q.Tenant, sortedIn("$1")+` AND (created_at, id) > ($3, $4) ORDER BY created_at, id LIMIT $5`,
 			inlineBytes, last.createdAt, last.id, exportPage)
 		if err == nil && q.HashOf != nil {
 			err = addHashes(ctx, q, rows)
@@ -76,7 +76,7 @@ func (s *Service) exportRows(ctx context.Context, tenantID, which string, mostBy
 	rows, err := database.Scan(ctx, s.pool, `
 		SELECT k.id, k.created_at, CASE WHEN small THEN k.document END, CASE WHEN small THEN k.private END, CASE WHEN small THEN a.state END,
 		       `+lastLoginOf+`, r.count, coalesce(r.max, 0)
-		FROM (SELECT * FROM rollbook_users.users WHERE tenant = $1 AND `+which+`) k
+		FROM (SELECT * FROM rollbook_users.users WHERE `+which+`) k
 		LEFT JOIN LATERAL (SELECT state FROM rollbook_accounts.accounts WHERE tenant = k.tenant AND id = k.id LIMIT 1) a ON true,
 		LATERAL (SELECT count(*), max(version) FROM rollbook_records.records WHERE tenant = k.tenant AND user_id = k.id) r,
 		LATERAL (SELECT octet_length(k.document) + coalesce(octet_length(k.private), 0) + coalesce(octet_length(a.state), 0) <= $2 AS small) size
@@ -109,7 +109,7 @@ func addHashes(ctx context.Context, q ExportQuery, rows []exportRow) error {
 func (s *Service) exportUser(ctx context.Context, q ExportQuery, row exportRow, write func(portable.User) error) error {
 	hash := row.hash
 	if row.stored.Document == nil {
-		found, err := s.exportRows(ctx, q.Tenant, `id = $3`, math.MaxInt32, row.id)
+		found, err := s.exportRows(ctx, q.Tenant, `tenant = $1 AND id = $3`, math.MaxInt32, row.id)
 		if err != nil || len(found) == 0 {
 			return err
 		}

@@ -36,7 +36,7 @@ func (s *Service) IsEmailVerified(ctx context.Context, tenantID string, email us
 		return false, nil
 	}
 	p, err := s.person(ctx,
-		`SELECT id, document, private, revision FROM rollbook_users.users WHERE tenant = $1 AND email_key = $2`, tenantID, email.Key())
+		`SELECT id, document, private, revision FROM rollbook_users.users WHERE `+byEmail, tenantID, email.Key())
 	if errors.Is(err, user.ErrNotFound) {
 		return false, nil
 	}

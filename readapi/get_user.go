@@ -38,7 +38,7 @@ func (s *Service) FindUser(ctx context.Context, caller domain.Caller, tenant str
 	if !canBeStored(email) {
 		return User{}, user.ErrNotFound
 	}
-	return s.oneUser(ctx, `SELECT document, revision FROM rollbook_users.users WHERE tenant = $1 AND email_key = $2`, tenant, email.Key())
+	return s.oneUser(ctx, `SELECT document, revision FROM rollbook_users.users WHERE `+byEmail, tenant, email.Key())
 }
 
 func (s *Service) userByID(ctx context.Context, tenant, id string) (User, error) {

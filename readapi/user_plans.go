@@ -1,6 +1,18 @@
 package readapi
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/rollbook/rollbook/internal/database"
+)
+
+// sortedIn is the condition on a user's tenant for the indexes of the sort columns. The primary key takes a plain one.
+func sortedIn(tenant string) string {
+	return database.EqualByHash([]string{"tenant"}, []string{tenant})
+}
+
+// byEmail takes a tenant and the key of an email.
+var byEmail = sortedIn("$1") + ` AND email_key = $2`
 
 // userPlan writes the statements that can answer a UserQuery. Each reads a row u of users.
 type userPlan struct {
@@ -31,7 +43,7 @@ func (p userPlan) walk(budget int) *statement {
 	if term, ok := p.orderedTerm(); ok {
 		return p.page(s, "c.", usersPassing(s, p.Tenant, term, term.candidates(s)+next, p.filters))
 	}
-	users := `(SELECT * FROM rollbook_users.users WHERE tenant = ` + s.param(p.Tenant) + next + `) u`
+	users := `(SELECT * FROM rollbook_users.users WHERE ` + sortedIn(s.param(p.Tenant)) + next + `) u`
 	return p.page(s, "u.", users+where(s, p.filters))
 }
 

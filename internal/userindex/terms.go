@@ -20,11 +20,11 @@ import (
 type Term [16]byte
 
 // TypeTerm is the term of the users who have a type.
-func TypeTerm(tenant string, t user.Type) Term { return Term{}.then("type", tenant, string(t)) }
+func TypeTerm(tenant string, t user.Type) Term { return pathOf("type", tenant).term(string(t)) }
 
 // AttributeTerm is the term of the users whose attribute at a dotted key is, or holds, a value spelled so.
 func AttributeTerm(tenant, key, value string) Term {
-	return attributeRoot(tenant).below(key).then("value", value)
+	return pathOf("attributes", tenant).below(key).term(value)
 }
 
 // Terms returns all terms of a user, in order and each once.
@@ -33,7 +33,7 @@ func Terms(tenant string, u user.User) []Term {
 	for t := range u.Memberships.ByType() {
 		terms = append(terms, TypeTerm(tenant, t))
 	}
-	terms = appendTerms(terms, attributeRoot(tenant), map[string]any(u.Attributes))
+	terms = appendTerms(terms, pathOf("attributes", tenant), map[string]any(u.Attributes))
 	slices.SortFunc(terms, Term.Compare)
 	return slices.Compact(terms)
 }
@@ -41,38 +41,48 @@ func Terms(tenant string, u user.User) []Term {
 // Compare orders terms as their index does.
 func (t Term) Compare(other Term) int { return bytes.Compare(t[:], other[:]) }
 
-func appendTerms(terms []Term, path Term, value any) []Term {
+func appendTerms(terms []Term, at path, value any) []Term {
 	switch value := value.(type) {
 	case map[string]any:
 		for key, member := range value {
-			terms = appendTerms(terms, path.below(key), member)
+			terms = appendTerms(terms, at.below(key), member)
 		}
 	case []any:
 		for _, element := range value {
-			terms = appendTerms(terms, path, element)
+			terms = appendTerms(terms, at, element)
 		}
 	case string:
-		return append(terms, path.then("value", value))
+		return append(terms, at.term(value))
 	case json.Number:
-		return append(terms, path.then("value", value.String()))
+		return append(terms, at.term(value.String()))
 	case bool:
-		return append(terms, path.then("value", strconv.FormatBool(value)))
+		return append(terms, at.term(strconv.FormatBool(value)))
 	}
 	return terms
 }
 
-func attributeRoot(tenant string) Term { return Term{}.then("attributes", tenant) }
+// path is the steps that lead to a value, joined. It is extended in place, so only one path below it can be in use at a time.
+type path []byte
 
-// below descends one step for each part of a dotted key, so the key "a.b" and a "b" inside "a" are one path.
-func (t Term) below(key string) Term {
-	for step := range strings.SplitSeq(key, ".") {
-		t = t.then("key", step)
-	}
-	return t
+// longestPath keeps the cost of a term from growing with the keys above it.
+const longestPath = 100
+
+func pathOf(kind, tenant string) path {
+	return seal.AppendJoined(make(path, 0, 2*longestPath), kind, tenant)
 }
 
-func (t Term) then(parts ...string) Term {
-	var room [128]byte
-	sum := sha256.Sum256(seal.AppendJoined(append(room[:0], t[:]...), parts...))
-	return Term(sum[:len(t)])
+// below descends one step for each part of a dotted key, so the key "a.b" and a "b" inside "a" are one path.
+func (p path) below(key string) path {
+	for step := range strings.SplitSeq(key, ".") {
+		if p = seal.AppendJoined(p, step); len(p) > longestPath {
+			sum := sha256.Sum256(p)
+			p = pathOf("hash", string(sum[:]))
+		}
+	}
+	return p
+}
+
+func (p path) term(value string) Term {
+	sum := sha256.Sum256(seal.AppendJoined(p, value))
+	return Term(sum[:len(Term{})])
 }

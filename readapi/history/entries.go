@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strconv"
@@ -46,7 +47,7 @@ func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
 		args = append(args, value)
 		return "$" + strconv.Itoa(len(args))
 	}
-	after, conditions, unindexed := "$2::bigint, $3::bigint", "", ""
+	source, after, conditions := "", "$2::bigint, $3::bigint", ""
 	order := "major, minor"
 	if q.Backwards {
 		if order = "major DESC, minor DESC"; q.After != (Position{}) {
@@ -54,9 +55,12 @@ func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
 		}
 	}
 	for _, filter := range [][2]string{{"user_id", q.UserID}, {"actor", q.Actor}, {"type", q.Type}} {
-		if filter[1] != "" {
-			conditions += " AND " + filter[0] + unindexed + " = " + parameter(filter[1])
-			unindexed = " || ''"
+		switch column, value := filter[0], filter[1]; {
+		case value == "":
+		case source == "":
+			source = database.EqualByHash([]string{"tenant", column}, []string{"$1", parameter(value)})
+		default:
+			conditions += " AND " + column + " = " + parameter(value)
 		}
 	}
 	if !q.From.IsZero() {
@@ -72,6 +76,6 @@ func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
 	}
 	return `
 		SELECT major, minor, stream, version, type, hash FROM rollbook_feed.events
-		WHERE tenant = $1 AND (major, minor) > (` + after + `)` + conditions + `
+		WHERE ` + cmp.Or(source, "tenant = $1") + ` AND (major, minor) > (` + after + `)` + conditions + `
 		ORDER BY ` + order + ` LIMIT $4`, args
 }

@@ -2,7 +2,8 @@ package commands
 
 import (
 	"context"
-	"runtime"
+
+	"github.com/rollbook/rollbook/internal/headroom"
 )
 
 // importGates bound what all imports together have in flight, which leaves room for other requests
@@ -14,7 +15,7 @@ type importGates struct {
 }
 
 func newImportGates() importGates {
-	half := max(1, runtime.GOMAXPROCS(0)/2)
+	half := max(1, headroom.Cores()/2)
 	return importGates{appends: make(gate, 512), reads: make(gate, 16), cores: make(gate, half), hashes: make(gate, half)}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/headroom"
 )
 
 // catchUp fills the shadows until little is left.
@@ -71,6 +72,7 @@ func (r *pass) fill(ctx context.Context) (count int, err error) {
 	})
 	group.Go(func() error {
 		for page := range ready {
+			headroom.Hold()
 			if err := r.applyErasures(ctx); err != nil {
 				return err
 			}

@@ -23,7 +23,9 @@ type script struct {
 	code  func(modelTx) error
 }
 
+// run does not wait for the disk, as the commit of the swap does.
 func (s script) run(ctx context.Context, tx *database.Tx) error {
+	tx.Asynchronous()
 	at := place{schema: s.model.shadow(), bulk: true}
 	if err := tx.Script(ctx, indexSettings+qualify(s.sql, at.schema)); err != nil || s.code == nil {
 		return err
@@ -55,12 +57,11 @@ func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
 	return r.runScripts(ctx, analyzing)
 }
 
-// runScripts uses all three connections, as each script ends in a wait for the disk.
+// runScripts uses two connections, so that settling the users, which takes as long as all the rest, has a core to itself.
 func (r *pass) runScripts(ctx context.Context, scripts []script) error {
-	free := make(chan *pgxpool.Pool, 3)
+	free := make(chan *pgxpool.Pool, 2)
 	free <- r.writer
 	free <- r.second
-	free <- r.reader
 	group, ctx := errgroup.WithContext(ctx)
 	for _, s := range scripts {
 		pool := <-free

@@ -71,7 +71,7 @@ var users = projection{
 // In bulk, each table of a chunk is a round trip.
 func usersPerChunk(at place) int {
 	if at.bulk {
-		return 250
+		return 500
 	}
 	return 125
 }

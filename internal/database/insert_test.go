@@ -64,3 +64,29 @@ func TestACopyKeepsItsPlaceAndItsTransaction(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+func TestWhatIsSentAheadRunsInOrderWhileMoreIsQueued(t *testing.T) {
+	pool := connect(t, pgtest.NewDatabase(t), 2)
+	execute(t, pool, `CREATE TABLE digits AS SELECT '' AS text`)
+	held, release := make(chan struct{}), make(chan struct{})
+	go func() {
+		_ = database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
+			err := tx.Script(t.Context(), `LOCK TABLE digits`)
+			close(held)
+			<-release
+			return err
+		})
+	}()
+	<-held
+	must(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
+		defer close(release)
+		for _, digit := range "0123456789" {
+			tx.Queue(`UPDATE digits SET text = text || $1`, string(digit))
+			tx.SendAhead(t.Context())
+		}
+		return nil
+	}))
+	if got := value[string](t, pool, `SELECT text FROM digits`); got != "0123456789" {
+		t.Errorf("they ran in the order %s", got)
+	}
+}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"strconv"
-	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -35,8 +34,8 @@ type Tx struct {
 	pending queue
 	// failed outlasts its Flush, because PostgreSQL answers the COMMIT of a failed transaction with no error.
 	failed error
-	// ahead is a round trip that is under way. Nothing else uses conn or failed meanwhile.
-	ahead sync.WaitGroup
+	// ahead is closed when all that was sent ahead is done. Nothing else uses conn or failed until then.
+	ahead chan struct{}
 }
 
 // queue is what a Tx has yet to send: statements, after any that a COPY has followed.
@@ -77,7 +76,7 @@ func transact(ctx context.Context, pool *pgxpool.Pool, begin string, limit time.
 	}()
 
 	tx := &Tx{conn: conn, pending: queue{last: &pgx.Batch{}}}
-	defer tx.ahead.Wait()
+	defer tx.awaitAhead()
 	tx.Queue(begin)
 	tx.Queue(txSettings, milliseconds(limit), milliseconds(lockWait(limit)))
 	if err := fn(tx); err != nil {
@@ -111,6 +110,7 @@ func (tx *Tx) QueueRows(sql string, args, dest []any, each func() error) {
 
 // Flush sends the queued statements and waits for their results. Once it has failed, it always does.
 func (tx *Tx) Flush(ctx context.Context) error {
+	tx.awaitAhead()
 	tx.send(ctx, tx.take())
 	return tx.failed
 }
@@ -118,13 +118,24 @@ func (tx *Tx) Flush(ctx context.Context) error {
 // SendAhead sends the queued statements and does not wait, so that the database works while more are queued.
 // The next Flush reports a failure.
 func (tx *Tx) SendAhead(ctx context.Context) {
-	sending := tx.take()
-	tx.ahead.Go(func() { tx.send(ctx, sending) })
+	sending, earlier, done := tx.take(), tx.ahead, make(chan struct{})
+	tx.ahead = done
+	go func() {
+		defer close(done)
+		if earlier != nil {
+			<-earlier
+		}
+		tx.send(ctx, sending)
+	}()
 }
 
-// take returns the queued statements once the connection is free.
+func (tx *Tx) awaitAhead() {
+	if tx.ahead != nil {
+		<-tx.ahead
+	}
+}
+
 func (tx *Tx) take() queue {
-	tx.ahead.Wait()
 	taken := tx.pending
 	tx.pending = queue{last: &pgx.Batch{}}
 	return taken

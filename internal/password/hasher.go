@@ -4,11 +4,11 @@ package password
 import (
 	"context"
 	"fmt"
-	"runtime"
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/headroom"
 )
 
 // waitingPerWorker is a few seconds of work at the cost of our own hashes.
@@ -32,9 +32,9 @@ type Hasher struct {
 
 // NewHasher returns a Hasher. A process needs only one.
 func NewHasher() *Hasher {
-	workers := runtime.GOMAXPROCS(0)
+	workers := headroom.Cores()
 	h := newHasher(workers, workers*waitingPerWorker)
-	h.saturated = headroom.hold
+	h.saturated = headroom.Hold
 	return h
 }
 

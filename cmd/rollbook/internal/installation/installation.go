@@ -7,7 +7,6 @@ import (
 	"errors"
 	"log/slog"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"sync/atomic"
 
@@ -19,13 +18,14 @@ import (
 	"github.com/rollbook/rollbook/eventstore/esdb"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/headroom"
 	"github.com/rollbook/rollbook/internal/keyring"
 	"github.com/rollbook/rollbook/internal/localpg"
 	"github.com/rollbook/rollbook/internal/masterkey"
 )
 
 // poolSize follows the cores, as more connections than they can keep busy only make each other's caches cold.
-func poolSize() int32 { return int32(min(max(4, 2*runtime.GOMAXPROCS(0)), 16)) }
+func poolSize() int32 { return int32(min(max(4, 2*headroom.Cores()), 16)) }
 
 // Flags say where an installation is.
 type Flags struct {

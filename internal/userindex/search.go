@@ -30,7 +30,8 @@ func NewSearch(text string) *Search {
 		return &Search{probes: []probe{{prefix, prefix | (1<<(missing*runeBits) - 1)}}}
 	}
 	whole := grams[gramLength-1:]
-	s := &Search{probes: make([]probe, min(len(whole), mostProbes))}
+	// Grams that overlap by two runes cost more to read than they rule out, so every other one will do.
+	s := &Search{probes: make([]probe, min(len(whole)/2+1, mostProbes))}
 	for i := range s.probes {
 		g := whole[i*(len(whole)-1)/max(len(s.probes)-1, 1)]
 		s.probes[i] = probe{g, g}

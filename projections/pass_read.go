@@ -12,7 +12,7 @@ import (
 	"github.com/rollbook/rollbook/internal/seal"
 )
 
-const pageLength = 4000
+const pageLength = 2000
 
 // pages yields the log after one position and through another, at which the last page ends.
 func (p *Projector) pages(ctx context.Context, after, through eventstore.Position) iter.Seq2[eventstore.Batch, error] {

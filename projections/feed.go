@@ -41,7 +41,8 @@ var feed = projection{
 			skew_ms  bigint NOT NULL
 		) WITH (fillfactor = 20);`,
 	indexes: []string{
-		`CREATE INDEX IF NOT EXISTS events_by_user_id ON model.events (` + database.Hash("tenant", "user_id") + `, major, minor) WHERE user_id IS NOT NULL`,
+		// A user's id stays out of the hash. Ours rise with time, so new users share the last pages of a large index.
+		`CREATE INDEX IF NOT EXISTS events_by_user_id ON model.events (` + database.Hash("tenant") + `, user_id, major, minor) WHERE user_id IS NOT NULL`,
 		`CREATE INDEX IF NOT EXISTS events_by_type ON model.events (` + database.Hash("tenant", "type") + `, major, minor)`,
 		`CREATE INDEX IF NOT EXISTS events_by_actor ON model.events (` + database.Hash("tenant", "actor") + `, major, minor)`,
 		`CREATE INDEX IF NOT EXISTS events_by_latest ON model.events (tenant, latest, major, minor)`,

@@ -54,7 +54,10 @@ func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
 			after, conditions = "0, 0", " AND (major, minor) < ("+after+")"
 		}
 	}
-	for _, filter := range [][2]string{{"user_id", q.UserID}, {"actor", q.Actor}, {"type", q.Type}} {
+	if q.UserID != "" {
+		source = database.EqualByHash([]string{"tenant"}, []string{"$1"}) + " AND user_id = " + parameter(q.UserID)
+	}
+	for _, filter := range [][2]string{{"actor", q.Actor}, {"type", q.Type}} {
 		switch column, value := filter[0], filter[1]; {
 		case value == "":
 		case source == "":

@@ -46,32 +46,44 @@ func (e blockEdits) of(b block) userindex.Edits {
 	return e[b]
 }
 
-// queue takes the rows that change out of the table, and puts back those that have entries left.
+// queue takes the rows that change out of the table, in one round trip, and puts back those that have entries left.
 func (e blockEdits) queue(tx modelTx) error {
-	for b, edits := range e {
-		stored := make(map[userindex.Pair][]byte, len(edits))
-		var pair userindex.Pair
-		var entries []byte
-		tx.QueueRows(`
-			DELETE FROM model.postings WHERE ctid = ANY (ARRAY(
-				SELECT (SELECT ctid FROM model.postings WHERE tenant = $1 AND pair = k.pair AND block = $2)
-				FROM unnest($3::bigint[]) AS k (pair)))
-			RETURNING pair, entries`,
-			[]any{b.tenant, b.number, slices.Collect(maps.Keys(edits))}, []any{&pair, &entries},
-			func() error {
-				stored[pair] = entries
-				return nil
-			})
-		if err := tx.flush(); err != nil {
-			return err
-		}
-		var rows postingRows
-		for pair, edit := range edits {
-			rows.add(b, pair, edit.Apply(stored[pair]))
-		}
-		tx.Insert("model.postings", rows.columns()...)
+	if len(e) == 0 {
+		return nil
 	}
+	stored := make(map[block]map[userindex.Pair][]byte, len(e))
+	for b, edits := range e {
+		stored[b] = takePostings(tx, b, slices.Collect(maps.Keys(edits)))
+	}
+	if err := tx.flush(); err != nil {
+		return err
+	}
+	var rows postingRows
+	for b, edits := range e {
+		for pair, edit := range edits {
+			rows.add(b, pair, edit.Apply(stored[b][pair]))
+		}
+	}
+	tx.Insert("model.postings", rows.columns()...)
 	return nil
+}
+
+// takePostings deletes some of a block's rows. The result holds their entries after the next flush.
+func takePostings(tx modelTx, b block, pairs []userindex.Pair) map[userindex.Pair][]byte {
+	taken := make(map[userindex.Pair][]byte, len(pairs))
+	var pair userindex.Pair
+	var entries []byte
+	tx.QueueRows(`
+		DELETE FROM model.postings WHERE ctid = ANY (ARRAY(
+			SELECT (SELECT ctid FROM model.postings WHERE tenant = $1 AND pair = k.pair AND block = $2)
+			FROM unnest($3::bigint[]) AS k (pair)))
+		RETURNING pair, entries`,
+		[]any{b.tenant, b.number, pairs}, []any{&pair, &entries},
+		func() error {
+			taken[pair] = entries
+			return nil
+		})
+	return taken
 }
 
 type postingRows struct {

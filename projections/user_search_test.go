@@ -56,6 +56,25 @@ func TestPostingsFollowChangesAndComeBackTheSame(t *testing.T) {
 	equal(t, live, f.rows(users.schema()))
 }
 
+func TestOneBatchEditsTheSamePairsInSeveralBlocks(t *testing.T) {
+	f := newFixture(t)
+	for id, name := range map[string]string{"early": "一", "late": "丁"} {
+		f.append(id, user.Created{Email: user.Email(id + "@example.com"), Profile: user.Profile{DisplayName: name}})
+		f.fillBlock(id)
+	}
+	f.projectAll()
+	f.append("early", user.Deleted{})
+	f.append("late", user.Deleted{})
+	p, _ := f.run()
+	f.await(p)
+	equal(t, []string{}, f.sql(indexedLetters))
+
+	live := f.rows(users.schema())
+	check(t, p.Rebuild(t.Context(), users.name))
+	f.settle(p)
+	equal(t, live, f.rows(users.schema()))
+}
+
 func TestARebuildThatStoppedBeforeItsPostingsMakesThem(t *testing.T) {
 	f := newFixture(t)
 	f.fillBlock("first")

@@ -99,15 +99,28 @@ func (edits Edits) of(g gram) *Edit {
 
 // Apply returns a row as it is after the edit. The same users and texts always give the same bytes, and none if the row is to go.
 func (e *Edit) Apply(row []byte) []byte {
-	entries := slices.AppendSeq(slices.Clip(e.added), entriesOf(row))
-	slices.Sort(entries)
+	slices.Sort(e.added)
 	slices.Sort(e.dropped)
-	edited := make([]byte, 0, 2*len(entries))
+	e.added = slices.Compact(e.added)
+	added, dropped := e.added, e.dropped
+
+	edited := make([]byte, 0, len(row)+2*len(added))
 	var last entry
-	for i, next := range entries {
-		if _, dropped := slices.BinarySearch(e.dropped, next); !dropped && (i == 0 || next != entries[i-1]) {
-			edited, last = binary.AppendUvarint(edited, uint64(next-last)), next
+	put := func(next entry) { edited, last = binary.AppendUvarint(edited, uint64(next-last)), next }
+	for had := range entriesOf(row) {
+		for ; len(added) > 0 && added[0] < had; added = added[1:] {
+			put(added[0])
 		}
+		for len(dropped) > 0 && dropped[0] < had {
+			dropped = dropped[1:]
+		}
+		replaced := len(added) > 0 && added[0] == had
+		if !replaced && (len(dropped) == 0 || dropped[0] != had) {
+			put(had)
+		}
+	}
+	for _, next := range added {
+		put(next)
 	}
 	return edited
 }

@@ -98,9 +98,7 @@ const everyModel, everyShadow = `rollbook\_%`, `rollbook\_%\_shadow`
 func (f fixture) pad(id string) {
 	f.append(id, user.Created{Email: user.Email(id + "@example.com")})
 	stream := streams.User("acme", id)
-	for part := range slices.Chunk(slices.Repeat([]domain.Event{user.PasswordRehashed{}}, pageLength), 2000) {
-		f.appendTo(stream, stream, part...)
-	}
+	f.appendTo(stream, stream, slices.Repeat([]domain.Event{user.PasswordRehashed{}}, pageLength)...)
 }
 
 func TestARebuildMendsEveryModelAndHarmsNothingElse(t *testing.T) {

@@ -51,17 +51,18 @@ func (e Envelope) Stamp() domain.Stamp { return domain.Stamp{Version: e.Version,
 
 // Decode opens records, and leaves out fences.
 func Decode(ctx context.Context, ring Keys, records []eventstore.Record) ([]Envelope, error) {
-	metadata := make([]Metadata, len(records))
-	var owners []string
-	seen := map[string]bool{"": true}
-	for i, r := range records {
+	envelopes := make([]Envelope, 0, len(records))
+	owners, seen := make([]string, 0, len(records)), make(map[string]bool, len(records))
+	for _, r := range records {
 		if r.Type == eventstore.FenceType {
 			continue
 		}
-		if err := compactjson.Unmarshal(r.Metadata, &metadata[i]); err != nil {
+		envelopes = append(envelopes, Envelope{ID: r.ID, Version: r.Version, Position: r.Position, Record: r})
+		e := &envelopes[len(envelopes)-1]
+		if err := compactjson.Unmarshal(r.Metadata, &e.Metadata); err != nil {
 			return nil, unreadable(r, err)
 		}
-		if owner := metadata[i].Key; !seen[owner] {
+		if owner := e.Key; owner != "" && !seen[owner] {
 			if !eventstore.ValidName(owner) {
 				return nil, unreadable(r, errors.New("it names an impossible data key"))
 			}
@@ -73,43 +74,45 @@ func Decode(ctx context.Context, ring Keys, records []eventstore.Record) ([]Enve
 		return nil, err
 	}
 
-	envelopes := make([]Envelope, 0, len(records))
-	for i, r := range records {
-		if r.Type == eventstore.FenceType {
-			continue
+	o := opener{keys: keys}
+	for i := range envelopes {
+		e := &envelopes[i]
+		if e.Stream, err = streams.Parse(e.Record.Stream); err != nil {
+			return nil, unreadable(e.Record, err)
 		}
-		e := Envelope{Metadata: metadata[i], ID: r.ID, Version: r.Version, Position: r.Position, Record: r}
-		if e.Stream, err = streams.Parse(r.Stream); err != nil {
-			return nil, unreadable(r, err)
+		if e.Event, err = o.open(e); err != nil {
+			return nil, unreadable(e.Record, err)
 		}
-		if e.Event, err = open(r, e.Metadata, keys); err != nil {
-			return nil, unreadable(r, err)
-		}
-		envelopes = append(envelopes, e)
 	}
 	return envelopes, nil
 }
 
-func open(r eventstore.Record, metadata Metadata, keys map[string]seal.Key) (domain.Event, error) {
-	entry, ok := catalog[r.Type]
+// opener opens one event after another in the same memory, of which a decoded event keeps nothing.
+type opener struct {
+	keys             map[string]seal.Key
+	binding, payload []byte
+}
+
+func (o *opener) open(e *Envelope) (_ domain.Event, err error) {
+	entry, ok := catalog[e.Record.Type]
 	if !ok {
 		return nil, errUnknown
 	}
 	if !entry.sealed {
-		return entry.decode(metadata.Schema, r.Data)
+		return entry.decode(e.Schema, e.Record.Data)
 	}
-	if metadata.Key == "" {
+	if e.Key == "" {
 		return nil, errors.New("it names no data key")
 	}
-	key, ok := keys[metadata.Key]
+	key, ok := o.keys[e.Key]
 	if !ok {
-		return domain.Redacted{Name: r.Type}, nil
+		return domain.Redacted{Name: e.Record.Type}, nil
 	}
-	payload, err := key.Open(r.Data, binding(r))
-	if err != nil {
+	o.binding = appendBinding(o.binding[:0], e.Record)
+	if o.payload, err = key.Cipher().AppendOpened(o.payload[:0], e.Record.Data, o.binding); err != nil {
 		return nil, err
 	}
-	return entry.decode(metadata.Schema, payload)
+	return entry.decode(e.Schema, o.payload)
 }
 
 func unreadable(r eventstore.Record, err error) error {

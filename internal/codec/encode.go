@@ -68,7 +68,7 @@ func (e Encoder) record(tip Tip, event domain.Event, more bool) (r eventstore.Re
 		return r, err
 	}
 	if entry.sealed {
-		r.Data = e.Key.Seal(r.Data, binding(r))
+		r.Data = e.Key.Seal(r.Data, appendBinding(nil, r))
 	}
 	return r, nil
 }

@@ -43,7 +43,7 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, name string, metadata, payload []byte) {
 		record := eventstore.Record{Stream: encoder.Stream.String(), Version: 1, Event: eventstore.Event{ID: uuid.Max, Type: name, Metadata: metadata, Data: payload}}
 		if IsSealed(name) {
-			record.Data = encoder.Key.Seal(payload, binding(record))
+			record.Data = encoder.Key.Seal(payload, appendBinding(nil, record))
 		}
 		opened, err := decode(record)
 		if err != nil && !errors.Is(err, ErrUnreadable) {

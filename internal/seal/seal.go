@@ -80,7 +80,12 @@ func (c Cipher) Seal(plain, binding []byte) []byte { return c.aead.Seal(nil, nil
 
 // Open undoes Seal.
 func (c Cipher) Open(sealed, binding []byte) ([]byte, error) {
-	plain, err := c.aead.Open(nil, nil, sealed, binding)
+	return c.AppendOpened(nil, sealed, binding)
+}
+
+// AppendOpened appends what Open returns.
+func (c Cipher) AppendOpened(to, sealed, binding []byte) ([]byte, error) {
+	plain, err := c.aead.Open(to, nil, sealed, binding)
 	if err != nil {
 		return nil, ErrBroken
 	}

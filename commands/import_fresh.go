@@ -3,6 +3,7 @@ package commands
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
@@ -11,12 +12,11 @@ import (
 // storeFresh is a short way in for the usual row: a new user whom nothing refuses. It leaves all others to store.
 // The rows are decided and sealed one after the other, since a goroutine for each would spend as long growing its stack.
 func (j *importJob) storeFresh(ctx context.Context, rows []*importedRow) error {
-	var ready []*importedRow
-	appends := make(map[*importedRow]eventstore.Append, len(rows))
+	ready := make([]*importedRow, 0, len(rows))
 	err := j.imports.cores.pass(ctx, func(ctx context.Context) error {
 		for _, row := range rows {
-			if request, ok := j.draftFresh(ctx, row); ok {
-				ready, appends[row] = append(ready, row), request
+			if j.draftFresh(ctx, row) {
+				ready = append(ready, row)
 			}
 		}
 		return nil
@@ -24,28 +24,36 @@ func (j *importJob) storeFresh(ctx context.Context, rows []*importedRow) error {
 	if err != nil {
 		return err
 	}
-	return j.atOnce(ctx, ready, func(ctx context.Context, row *importedRow) error {
-		return j.imports.appends.pass(ctx, func(ctx context.Context) (err error) {
-			row.position, _, err = j.users.send(ctx, appends[row])
-			if errors.Is(err, eventstore.ErrClaimed) || errors.Is(err, eventstore.ErrWrongVersion) || errors.Is(err, eventstore.ErrTooLarge) {
-				return nil
-			}
+	// While the log commits one half, the other is lined up.
+	for some := range slices.Chunk(ready, mostImportAppends/2) {
+		err := j.imports.appends.passTogether(ctx, len(some), func(ctx context.Context) error { return j.atOnce(ctx, some, j.sendDraft) })
+		if err != nil {
 			return err
-		})
-	})
+		}
+	}
+	return nil
 }
 
-func (j *importJob) draftFresh(ctx context.Context, row *importedRow) (_ eventstore.Append, ok bool) {
+func (j *importJob) sendDraft(ctx context.Context, row *importedRow) (err error) {
+	row.position, _, err = j.users.send(ctx, row.draft)
+	if errors.Is(err, eventstore.ErrClaimed) || errors.Is(err, eventstore.ErrWrongVersion) || errors.Is(err, eventstore.ErrTooLarge) {
+		return nil
+	}
+	return err
+}
+
+func (j *importJob) draftFresh(ctx context.Context, row *importedRow) bool {
 	if !row.fresh || row.password != "" {
-		return eventstore.Append{}, false
+		return false
 	}
 	var empty snapshot[user.User]
 	events, refusal := j.decide(row, empty.state)
 	if refusal != nil || len(events) == 0 {
-		return eventstore.Append{}, false
+		return false
 	}
 	d, err := j.users.draft(ctx, j.req, command[user.User]{stream: row.stream}, &empty, events)
-	return d.Append, err == nil
+	row.draft = d.Append
+	return err == nil
 }
 
 func (row *importedRow) stored() bool { return row.position != eventstore.Position{} }

@@ -3,8 +3,12 @@ package commands
 import (
 	"context"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/rollbook/rollbook/internal/headroom"
 )
+
+const mostImportAppends = 512
 
 // importGates bound what all imports together have in flight, which leaves room for other requests
 // in the log's queue. Preparing rows takes at most half of the cores, and so does hashing.
@@ -16,19 +20,26 @@ type importGates struct {
 
 func newImportGates() importGates {
 	half := max(1, headroom.Cores()/2)
-	return importGates{appends: make(gate, 512), reads: make(gate, 16), cores: make(gate, half), hashes: make(gate, half)}
+	return importGates{appends: newGate(mostImportAppends), reads: newGate(16), cores: newGate(half), hashes: newGate(half)}
 }
 
-type gate chan struct{}
+type gate struct {
+	places *semaphore.Weighted
+}
+
+func newGate(places int) gate { return gate{semaphore.NewWeighted(int64(places))} }
 
 // pass waits for a place, and gives work the time that a command has.
 func (g gate) pass(ctx context.Context, work func(context.Context) error) error {
-	select {
-	case g <- struct{}{}:
-		defer func() { <-g }()
-	case <-ctx.Done():
-		return ctx.Err()
+	return g.passTogether(ctx, 1, work)
+}
+
+// passTogether is pass for work that takes several places.
+func (g gate) passTogether(ctx context.Context, places int, work func(context.Context) error) error {
+	if err := g.places.Acquire(ctx, int64(places)); err != nil {
+		return err
 	}
+	defer g.places.Release(int64(places))
 	ctx, cancel := context.WithTimeout(ctx, storeLimit)
 	defer cancel()
 	return work(ctx)

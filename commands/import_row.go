@@ -32,6 +32,7 @@ type importedRow struct {
 	recordsFrom int
 	// fresh says that the stream had no key before this batch, and so is not worth reading first.
 	fresh bool
+	draft eventstore.Append
 
 	// notes are told if the row goes in.
 	notes    []string
@@ -40,7 +41,7 @@ type importedRow struct {
 	position eventstore.Position
 }
 
-func (j *importJob) add(from ImportRow) {
+func (j *importJob) add(from *ImportRow) {
 	row, now := &importedRow{refusal: from.Refusal}, j.clock.now()
 	if j.rows = append(j.rows, row); row.refusal == nil {
 		row.refusal = from.Clean(now)

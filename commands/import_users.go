@@ -15,6 +15,7 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/headroom"
 	"github.com/rollbook/rollbook/internal/portable"
 )
 
@@ -61,8 +62,8 @@ func (s *Service) ImportUsers(ctx context.Context, req Request, batch []ImportRo
 
 func checkBatch(batch []ImportRow) error {
 	passwords := 0
-	for _, row := range batch {
-		if row.NeedsHashing() {
+	for i := range batch {
+		if batch[i].NeedsHashing() {
 			passwords++
 		}
 	}
@@ -82,9 +83,10 @@ type importJob struct {
 }
 
 func (j *importJob) run(ctx context.Context, batch []ImportRow) error {
+	headroom.Hold()
 	err := j.imports.cores.pass(ctx, func(context.Context) error {
-		for _, row := range batch {
-			j.add(row)
+		for i := range batch {
+			j.add(&batch[i])
 		}
 		return nil
 	})
@@ -111,7 +113,7 @@ func (j *importJob) run(ctx context.Context, batch []ImportRow) error {
 // atOnce has many rows in flight, so that the log commits them in large groups.
 func (j *importJob) atOnce(ctx context.Context, rows []*importedRow, work func(context.Context, *importedRow) error) error {
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(cap(j.imports.appends))
+	group.SetLimit(mostImportAppends)
 	for _, row := range rows {
 		group.Go(func() error { return work(ctx, row) })
 	}
@@ -157,7 +159,7 @@ func (j *importJob) makeKeys(ctx context.Context) error {
 
 // waves puts each row after all earlier ones that share a key with it, so that the earlier always wins.
 func (j *importJob) waves() (waves [][]*importedRow) {
-	next := map[portable.Key]int{}
+	next := make(map[portable.Key]int, 2*len(j.rows))
 	for row := range j.open() {
 		n := 0
 		for _, key := range row.keys {

@@ -25,8 +25,8 @@ func TestAnImportGivesEachNoteOnce(t *testing.T) {
 
 func TestAnImportDoesNotWaitForTheHashesOfAnother(t *testing.T) {
 	f := newFixture(t)
-	for range cap(f.imports.hashes) {
-		f.imports.hashes <- struct{}{}
+	for f.imports.hashes.places.TryAcquire(1) {
+		continue
 	}
 	_, err := f.ImportUsers(t.Context(), request(), []ImportRow{{User: portable.User{ID: "newcomer"}}}, false)
 	expect(t, err, nil)

@@ -81,14 +81,12 @@ func (i Import) events(defined account.Definitions) ([]domain.Event, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, part := range []domain.Event{
-		UsernameChanged{To: i.Username}, SettingsChanged{To: i.Settings}, AboutChanged{To: i.About},
-		PreferencesUpdated{To: i.Preferences}, OnboardingChanged{Completed: i.Onboarded}, AthleteChanged{To: i.Athlete},
-	} {
-		if !reflect.ValueOf(part).IsZero() {
-			events = append(events, part)
-		}
-	}
+	events = appendUnlessZero(events, UsernameChanged{To: i.Username})
+	events = appendUnlessZero(events, SettingsChanged{To: i.Settings})
+	events = appendUnlessZero(events, AboutChanged{To: i.About})
+	events = appendUnlessZero(events, PreferencesUpdated{To: i.Preferences})
+	events = appendUnlessZero(events, OnboardingChanged{Completed: i.Onboarded})
+	events = appendUnlessZero(events, AthleteChanged{To: i.Athlete})
 	ofAccount, err := i.Account.Events(defined)
 	if err != nil {
 		return nil, err
@@ -98,6 +96,13 @@ func (i Import) events(defined account.Definitions) ([]domain.Event, error) {
 		return nil, err
 	}
 	return slices.Concat(events, ofAccount, records), nil
+}
+
+func appendUnlessZero[E domain.Event](events []domain.Event, event E) []domain.Event {
+	if reflect.ValueOf(&event).Elem().IsZero() {
+		return events
+	}
+	return append(events, event)
 }
 
 // ImportRecords goes on with the records of the user who was created at a time, from the one with a number, counted from 1.

@@ -19,7 +19,7 @@ type queued struct {
 // commit stores a group of appends in one transaction of two round trips: one that locks the
 // log and reads what the appends depend on, and one that writes those that are accepted.
 func (s *Store) commit(ctx context.Context, group []queued) ([]outcome, error) {
-	l, appends := newLedger(), make([]eventstore.Append, len(group))
+	l, appends := newLedger(len(group)), make([]eventstore.Append, len(group))
 	for i, q := range group {
 		appends[i] = q.Append
 	}

@@ -33,12 +33,13 @@ type outcome struct {
 	err      error
 }
 
-func newLedger() *ledger {
+func newLedger(appends int) *ledger {
 	return &ledger{
-		versions:      map[string]int64{},
-		occupants:     map[slot]occupant{},
-		holders:       map[string]string{},
+		versions:      make(map[string]int64, appends),
+		occupants:     make(map[slot]occupant, appends),
+		holders:       make(map[string]string, appends),
 		storedHolders: map[string]string{},
+		records:       make([]eventstore.Record, 0, appends),
 	}
 }
 

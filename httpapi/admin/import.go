@@ -43,15 +43,16 @@ func readBatch(body []byte) (rows []commands.ImportRow, _ error) {
 	if !next('{', "{") || !next('"', "users") || !next('[', "[") {
 		return nil, errNotABatch
 	}
-	// A row is large, and growing the list would copy it several times.
-	const usualRowBytes = 256
-	rows = make([]commands.ImportRow, 0, min(len(body)/usualRowBytes, portable.MostRows))
 	for from.PeekKind() != ']' {
 		text, err := from.ReadValue()
 		if err != nil {
 			return nil, domain.Invalid("body", fmt.Sprintf("is not valid JSON in or before users.%d, after byte %d", len(rows), from.InputOffset()))
 		}
-		if rows = append(rows, readRow(text)); len(rows) > portable.MostRows {
+		if rows == nil { // A row is large, and growing the list would copy it several times.
+			rows = make([]commands.ImportRow, 0, min(len(body)/len(text)*9/8, portable.MostRows)+1)
+		}
+		rows = append(rows, commands.ImportRow{})
+		if readRow(text, &rows[len(rows)-1]); len(rows) > portable.MostRows {
 			return rows, nil // That is enough to be refused.
 		}
 	}
@@ -62,11 +63,11 @@ func readBatch(body []byte) (rows []commands.ImportRow, _ error) {
 	return rows, nil
 }
 
-func readRow(text []byte) (row commands.ImportRow) {
+func readRow(text []byte, into *commands.ImportRow) {
 	const aroundRecordData = 3
 	if len(text) > portable.MostRowBytes {
-		return commands.ImportRow{Refusal: portable.ErrRowTooLarge}
+		into.Refusal = portable.ErrRowTooLarge
+	} else {
+		into.Refusal = input.Unmarshal(text, aroundRecordData, &into.User)
 	}
-	row.Refusal = input.Unmarshal(text, aroundRecordData, &row.User)
-	return row
 }

@@ -24,10 +24,17 @@ type modelTx struct {
 	sendAhead func()
 	// flush waits for what is queued. It costs a round trip, so it is for the rare read that prepare cannot foresee.
 	flush func() error
+	// script flushes, and runs statements that take no parameters.
+	script func(sql string) error
 }
 
 func (p place) in(ctx context.Context, tx *database.Tx) modelTx {
-	return modelTx{Tx: tx, place: p, sendAhead: func() { tx.SendAhead(ctx) }, flush: func() error { return tx.Flush(ctx) }}
+	return modelTx{
+		Tx: tx, place: p,
+		sendAhead: func() { tx.SendAhead(ctx) },
+		flush:     func() error { return tx.Flush(ctx) },
+		script:    func(sql string) error { return tx.Script(ctx, qualify(sql, p.schema)) },
+	}
 }
 
 func qualify(sql, schema string) string { return strings.ReplaceAll(sql, "model.", schema+".") }
@@ -39,15 +46,7 @@ func (tx modelTx) QueueRows(sql string, args, dest []any, each func() error) {
 }
 
 func (tx modelTx) Insert(table string, columns ...database.Column) {
-	if tx.bulk {
-		tx.Copy(table, columns...)
-	} else {
-		tx.Tx.Insert(qualify(table, tx.schema), columns...)
-	}
-}
-
-func (tx modelTx) Copy(table string, columns ...database.Column) {
-	tx.Tx.Copy(qualify(table, tx.schema), columns...)
+	tx.Tx.Insert(qualify(table, tx.schema), columns...)
 }
 
 func (tx modelTx) Upsert(table, onConflict string, columns ...database.Column) {

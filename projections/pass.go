@@ -40,6 +40,8 @@ type shadow struct {
 	staged   bool
 }
 
+func (s *shadow) place() place { return place{schema: s.model.shadow(), staged: s.staged, bulk: true} }
+
 // isIdle is true for the check of a model without tables, which has only effects and nothing to compare.
 func (s *shadow) isIdle() bool { return s.replay.Purpose == toCheck && s.model.tables == "" }
 
@@ -94,14 +96,8 @@ func (r *pass) run(ctx context.Context, live eventstore.Position) error {
 // resume makes the shadows that are missing, and finds where the others stand.
 func (r *pass) resume(ctx context.Context, live eventstore.Position) (err error) {
 	for i, s := range r.shadows {
-		if s.replay.Position == "" || !s.hasShadow {
-			if err := r.create(ctx, s, live); err != nil {
-				return modelError{s.model.name, err}
-			}
-		}
-		err = r.writer.QueryRow(ctx, `SELECT to_regclass($1) IS NOT NULL`, s.model.shadow()+".staged").Scan(&s.staged)
-		if err != nil {
-			return err
+		if err := r.openShadow(ctx, s, live); err != nil {
+			return modelError{s.model.name, err}
 		}
 		if s.position, err = eventstore.ParsePosition(s.replay.Position); err != nil {
 			return err
@@ -125,12 +121,31 @@ func (r *pass) resume(ctx context.Context, live eventstore.Position) (err error)
 	return err
 }
 
+// openShadow makes a shadow unless it can go on with the one that is there. A staged one is marked by a table
+// without columns. Where that table has any, an earlier release has staged the shadow in another form.
+func (r *pass) openShadow(ctx context.Context, s *shadow, live eventstore.Position) error {
+	if s.replay.Position == "" || !s.hasShadow {
+		return r.create(ctx, s, live)
+	}
+	var otherForm bool
+	err := r.writer.QueryRow(ctx, `SELECT count(*) > 0, count(*) FILTER (WHERE relnatts > 0) > 0 FROM pg_class WHERE oid = to_regclass($1)`,
+		s.model.shadow()+".staged").Scan(&s.staged, &otherForm)
+	if err != nil || !otherForm {
+		return err
+	}
+	return r.create(ctx, s, live)
+}
+
 func (r *pass) create(ctx context.Context, s *shadow, live eventstore.Position) error {
 	s.replay.Position, s.replay.ErasedThrough = eventstore.Position{}.String(), live.String()
+	schema := s.model.shadow()
+	script := s.model.create(schema) + onEachTable(schema, deferVacuum)
+	if s.staged = s.model.stage != ""; s.staged {
+		script += qualify(s.model.stage+`CREATE TABLE model.staged ()`, schema)
+	}
 	return database.Transact(ctx, r.writer, time.Minute, func(tx *database.Tx) error {
 		tx.Asynchronous()
-		schema := s.model.shadow()
-		if err := tx.Script(ctx, s.model.create(schema)+qualify(s.model.stage, schema)+onEachTable(schema, deferVacuum)); err != nil {
+		if err := tx.Script(ctx, script); err != nil {
 			return err
 		}
 		tx.Queue(`UPDATE replays SET position = $2, erased_through = $3, progress = 0 WHERE id = $1`,

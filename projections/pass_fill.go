@@ -52,20 +52,27 @@ type opened struct {
 	err    error
 }
 
-// fill applies the log up to the goal, and counts its records. The next page is read and decoded while one is written.
+// fill applies the log up to the goal, and counts its records. While one page is written, the next is decoded and a third is read.
 func (r *pass) fill(ctx context.Context) (count int, err error) {
 	group, ctx := errgroup.WithContext(ctx)
-	ready, from := make(chan opened, 1), r.position
+	read, ready, from := make(chan eventstore.Batch), make(chan opened, 1), r.position
 	group.Go(func() error {
-		defer close(ready)
+		defer close(read)
 		for page, err := range r.pages(ctx, from, r.goal) {
 			if err != nil {
 				return err
 			}
-			select {
-			case ready <- r.open(ctx, page):
-			case <-ctx.Done():
-				return ctx.Err()
+			if err := handOn(ctx, read, page); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	group.Go(func() error {
+		defer close(ready)
+		for page := range read {
+			if err := handOn(ctx, ready, r.open(ctx, page)); err != nil {
+				return err
 			}
 		}
 		return nil
@@ -85,6 +92,15 @@ func (r *pass) fill(ctx context.Context) (count int, err error) {
 	})
 	err = group.Wait()
 	return count, err
+}
+
+func handOn[T any](ctx context.Context, to chan<- T, value T) error {
+	select {
+	case to <- value:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 }
 
 func (r *pass) open(ctx context.Context, page eventstore.Batch) opened {
@@ -149,7 +165,7 @@ func write(ctx context.Context, b batch, shadows []*shadow, events []codec.Envel
 		if s.isIdle() || len(events) == 0 || !events[len(events)-1].Position.After(s.position) {
 			continue
 		}
-		if writes[s], err = b.prepare(ctx, s.model, place{schema: s.model.shadow(), staged: s.staged, bulk: true}, events); err != nil {
+		if writes[s], err = b.prepare(ctx, s.model, s.place(), events); err != nil {
 			return err
 		}
 	}

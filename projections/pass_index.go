@@ -2,6 +2,7 @@ package projections
 
 import (
 	"context"
+	"slices"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"golang.org/x/sync/errgroup"
@@ -9,67 +10,82 @@ import (
 	"github.com/rollbook/rollbook/internal/database"
 )
 
-// indexSettings keep each script to one of the database's cores, and the statistics rough: queries are held to their indexes anyway.
-// Sorting is quicker in runs that fit the processor's cache.
+// indexSettings keep each step to one of the database's cores, and the statistics rough: queries are held to their indexes anyway.
+// Sorting is quicker in runs that fit the processor's cache. A step may take hours, but an instance that stalls in one must lose its locks.
 const indexSettings = `
 	SET LOCAL max_parallel_maintenance_workers = 0; SET LOCAL max_parallel_workers_per_gather = 0;
-	SET LOCAL maintenance_work_mem = '16MB';
+	SET LOCAL maintenance_work_mem = '16MB'; SET LOCAL idle_in_transaction_session_timeout = '30s';
 	SET LOCAL default_statistics_target = 10; SET LOCAL enable_seqscan = on;`
 
-// script is work that goes through a whole table of a shadow: SQL, and then code if there is any.
-type script struct {
-	model projection
-	sql   string
-	code  func(modelTx) error
+// step is work that goes through a whole table of a shadow.
+type step struct {
+	shadow *shadow
+	work   func(modelTx) error
 }
 
-// run does not wait for the disk, as the commit of the swap does.
-func (s script) run(ctx context.Context, tx *database.Tx) error {
+func sqlStep(s *shadow, sql string) step {
+	return step{s, func(tx modelTx) error { return tx.script(sql) }}
+}
+
+// run does not wait for the disk, as the commit of the swap does. It fails if another instance has filled the shadow further.
+func (s step) run(ctx context.Context, tx *database.Tx) error {
 	tx.Asynchronous()
-	at := place{schema: s.model.shadow(), bulk: true}
-	if err := tx.Script(ctx, indexSettings+qualify(s.sql, at.schema)); err != nil || s.code == nil {
+	if err := tx.Script(ctx, indexSettings); err != nil {
 		return err
 	}
-	return s.code(at.in(ctx, tx))
+	if err := s.work(s.shadow.place().in(ctx, tx)); err != nil {
+		return err
+	}
+	tx.Queue(`SELECT FROM replays WHERE id = $1 AND position = $2 FOR SHARE`, s.shadow.replay.ID, s.shadow.position.String()).Exec(stillOurs)
+	return tx.Flush(ctx)
 }
 
-// index settles the shadows. Those that are rebuilt also get the indexes that only queries need, and statistics for the planner.
+// index completes and settles the shadows. Those that are rebuilt also get the indexes that only queries need, and statistics for the planner.
 func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
-	var building, analyzing []script
+	var building, closing []step
 	for _, s := range r.shadows {
+		for _, work := range s.model.complete {
+			building = append(building, step{s, work})
+		}
+	}
+	for _, s := range r.shadows {
+		var last string
 		if s.staged {
-			building, s.staged = append(building, script{model: s.model, sql: s.model.settle}), false
+			last = s.model.settle + `DROP TABLE model.staged;`
 		}
-		if s.model.complete != nil {
-			building = append(building, script{model: s.model, code: s.model.complete})
+		if slices.Contains(rebuilt, s) {
+			for _, sql := range s.model.indexes {
+				building = append(building, sqlStep(s, sql))
+			}
+			last += onEachTable(s.model.shadow(), `ANALYZE %s`) + onEachTable(s.model.shadow(), resumeVacuum)
 		}
+		closing = append(closing, sqlStep(s, last))
 	}
-	for _, s := range rebuilt {
-		for _, sql := range s.model.indexes {
-			building = append(building, script{model: s.model, sql: sql})
-		}
-		schema := s.model.shadow()
-		analyzing = append(analyzing, script{model: s.model, sql: onEachTable(schema, `ANALYZE %s`) + onEachTable(schema, resumeVacuum)})
-	}
-	if err := r.runScripts(ctx, building); err != nil {
+	if err := r.runSteps(ctx, building); err != nil {
 		return err
 	}
-	return r.runScripts(ctx, analyzing)
+	if err := r.runSteps(ctx, closing); err != nil {
+		return err
+	}
+	for _, s := range r.shadows {
+		s.staged = false
+	}
+	return nil
 }
 
-// runScripts uses two connections, so that settling the users, which takes as long as all the rest, has a core to itself.
-func (r *pass) runScripts(ctx context.Context, scripts []script) error {
+// runSteps uses two connections, so that the users' terms, which take nearly as long as all the rest, have a core to themselves.
+func (r *pass) runSteps(ctx context.Context, steps []step) error {
 	free := make(chan *pgxpool.Pool, 2)
 	free <- r.writer
 	free <- r.second
 	group, ctx := errgroup.WithContext(ctx)
-	for _, s := range scripts {
+	for _, s := range steps {
 		pool := <-free
 		group.Go(func() error {
 			defer func() { free <- pool }()
 			err := database.Transact(ctx, pool, longLimit, func(tx *database.Tx) error { return s.run(ctx, tx) })
 			if err != nil {
-				return modelError{s.model.name, err}
+				return modelError{s.shadow.model.name, err}
 			}
 			return nil
 		})

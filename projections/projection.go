@@ -28,11 +28,10 @@ type projection struct {
 	tables string
 	// indexes creates those that only queries use, each IF NOT EXISTS. A rebuild makes them last, in this order.
 	indexes []string
-	// stage, if set, turns a new shadow into a form that is quicker to fill, which has a table named staged.
-	// settle turns it back once it has caught up, and creates any table WITH (lateVacuum).
+	// stage, if set, turns a new shadow into a form that is quicker to fill, and settle turns it back.
 	stage, settle string
-	// complete, if set, does the work that was put off while a shadow was staged. It runs beside settle, and must bear repeating.
-	complete func(tx modelTx) error
+	// complete holds the work that is put off while a shadow is staged. Its parts run side by side before settle, and must bear repeating.
+	complete []func(tx modelTx) error
 	// personal marks a model that holds personal data. A rebuild gives it a user.Deleted and a user.Erased
 	// as soon as a user is erased, and the real ones later, so both must bear repeating.
 	personal bool

@@ -197,7 +197,7 @@ func TestAutovacuumIsDeferredOnlyWhileAShadowIsFilled(t *testing.T) {
 
 	check(t, p.Rebuild(t.Context(), "users"))
 	<-held.reached
-	equal(t, []string{"postings", "staged", "tallies", "texts", "users"}, f.sql(`
+	equal(t, []string{"postings", "tallies", "terms", "texts", "users"}, f.sql(`
 		SELECT relname::text FROM pg_class
 		WHERE relnamespace = 'rollbook_users_shadow'::regnamespace AND 'autovacuum_vacuum_insert_threshold=-1' = ANY (reloptions) ORDER BY 1`))
 	close(held.opened)

@@ -1,9 +1,6 @@
 package projections
 
 import (
-	"maps"
-	"slices"
-
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/userindex"
 )
@@ -19,7 +16,7 @@ func indexBlock(tx modelTx, b block) error {
 	edits := userindex.Edits{}
 	var ordinal int64
 	var text string
-	tx.QueueRows(`SELECT ordinal, text FROM model.texts WHERE tenant = $1 AND ordinal >= $2 AND ordinal < $3`,
+	tx.QueueRows(`SELECT ordinal, text FROM model.texts WHERE tenant = $1 AND ordinal >= $2 AND ordinal < $3 ORDER BY ordinal`,
 		[]any{b.tenant, b.number * userindex.BlockSize, (b.number + 1) * userindex.BlockSize}, []any{&ordinal, &text},
 		func() error {
 			edits.Change(ordinal, "", text)
@@ -29,10 +26,10 @@ func indexBlock(tx modelTx, b block) error {
 		return err
 	}
 	var rows postingRows
-	for _, pair := range slices.Sorted(maps.Keys(edits)) {
-		rows.add(b, pair, edits[pair].Apply(nil))
+	for pair, edit := range edits.Rows() {
+		rows.add(b, pair, edit.Apply(nil))
 	}
-	tx.Copy("model.postings", rows.columns()...)
+	tx.Insert("model.postings", rows.columns()...)
 	return nil
 }
 
@@ -53,14 +50,14 @@ func (e blockEdits) queue(tx modelTx) error {
 	}
 	stored := make(map[block]map[userindex.Pair][]byte, len(e))
 	for b, edits := range e {
-		stored[b] = takePostings(tx, b, slices.Collect(maps.Keys(edits)))
+		stored[b] = takePostings(tx, b, edits)
 	}
 	if err := tx.flush(); err != nil {
 		return err
 	}
 	var rows postingRows
 	for b, edits := range e {
-		for pair, edit := range edits {
+		for pair, edit := range edits.Rows() {
 			rows.add(b, pair, edit.Apply(stored[b][pair]))
 		}
 	}
@@ -68,8 +65,12 @@ func (e blockEdits) queue(tx modelTx) error {
 	return nil
 }
 
-// takePostings deletes some of a block's rows. The result holds their entries after the next flush.
-func takePostings(tx modelTx, b block, pairs []userindex.Pair) map[userindex.Pair][]byte {
+// takePostings deletes the rows of a block that edits change. The result holds their entries after the next flush.
+func takePostings(tx modelTx, b block, edits userindex.Edits) map[userindex.Pair][]byte {
+	var pairs []userindex.Pair
+	for pair := range edits.Rows() {
+		pairs = append(pairs, pair)
+	}
 	taken := make(map[userindex.Pair][]byte, len(pairs))
 	var pair userindex.Pair
 	var entries []byte

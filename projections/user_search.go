@@ -42,10 +42,11 @@ type tally struct {
 	created, indexed int64
 }
 
-// searchIndex gathers a batch's changes to the tallies and the postings.
+// searchIndex gathers a batch's changes to the tallies, the texts and the postings.
 type searchIndex struct {
 	tallies map[string]tally
 	grown   map[string]bool
+	texts   textRows
 	edits   blockEdits
 }
 
@@ -89,15 +90,20 @@ func (s *searchIndex) number(events []codec.Envelope) map[streams.Name]int64 {
 	return ordinals
 }
 
-func (s *searchIndex) change(tenant string, had, has searchText) {
+func (s *searchIndex) change(stream streams.Name, before, after *listedUser) {
+	if before.searchText == after.searchText {
+		return
+	}
+	s.texts.change(stream, before, after)
 	// A new user's block is never indexed yet.
-	if b := (block{tenant, had.ordinal / userindex.BlockSize}); had.text != "" && b.number < s.tallies[tenant].indexed {
-		s.edits.of(b).Change(had.ordinal, had.text, has.text)
+	if b := (block{stream.Tenant, before.ordinal / userindex.BlockSize}); before.Exists() && b.number < s.tallies[b.tenant].indexed {
+		s.edits.of(b).Change(before.ordinal, before.searchText, after.searchText)
 	}
 }
 
-// queue must follow the changes to the texts. A staged shadow indexes nothing yet, so that a text that changes is indexed only once.
+// queue indexes the blocks that have become full, unless the shadow is staged.
 func (s *searchIndex) queue(tx modelTx) (err error) {
+	s.texts.queue(tx)
 	if err := s.edits.queue(tx); err != nil {
 		return err
 	}
@@ -113,8 +119,19 @@ func (s *searchIndex) queue(tx modelTx) (err error) {
 	return nil
 }
 
-// indexFullBlocks catches up with all tenants.
-func indexFullBlocks(tx modelTx) error {
+// completeSearch fills the texts from the users' rows, and catches up with the full blocks of all tenants.
+func completeSearch(tx modelTx) error {
+	if tx.staged {
+		err := tx.script(`
+			UPDATE model.tallies SET indexed = 0 WHERE indexed > 0;
+			TRUNCATE model.texts, model.postings;
+			ALTER TABLE model.texts DROP CONSTRAINT texts_pkey;
+			INSERT INTO model.texts SELECT ordinal, created_at, tenant, id, search_text FROM model.users ORDER BY tenant, ordinal;
+			ALTER TABLE model.texts ADD PRIMARY KEY (tenant, ordinal)`)
+		if err != nil {
+			return err
+		}
+	}
 	behind := map[string]tally{}
 	queueTallyReads(tx, behind, `SELECT * FROM model.tallies WHERE indexed < created / $1 FOR UPDATE`, userindex.BlockSize)
 	if err := tx.flush(); err != nil {

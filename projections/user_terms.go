@@ -1,6 +1,7 @@
 package projections
 
 import (
+	"encoding/binary"
 	"slices"
 	"time"
 
@@ -10,31 +11,18 @@ import (
 	"github.com/rollbook/rollbook/internal/userindex"
 )
 
-// termWriter gathers a batch's changes to the users' terms.
-type termWriter interface {
-	change(stream streams.Name, before, after *user.User)
-	queue(tx modelTx)
-}
-
-func termWriterAt(p place) termWriter {
-	if p.staged {
-		return &stagedTerms{}
-	}
-	return &indexedTerms{}
-}
-
-// indexedTerms writes a row for each term.
-type indexedTerms struct {
+// termChanges gathers a batch's changes to the users' terms.
+type termChanges struct {
 	added, dropped termRows
 }
 
-func (t *indexedTerms) change(stream streams.Name, before, after *user.User) {
-	had, has := userindex.Terms(stream.Tenant, *before), userindex.Terms(stream.Tenant, *after)
+func (t *termChanges) change(stream streams.Name, before, after *user.User) {
+	had, has := userindex.Terms(stream.Tenant, before), userindex.Terms(stream.Tenant, after)
 	t.dropped.addDifference(had, has, stream.ID, before.CreatedAt)
 	t.added.addDifference(has, had, stream.ID, after.CreatedAt)
 }
 
-func (t *indexedTerms) queue(tx modelTx) {
+func (t *termChanges) queue(tx modelTx) {
 	if d := t.dropped; len(d.ids) > 0 {
 		tx.Queue(`
 			DELETE FROM model.terms WHERE ctid = ANY (ARRAY(
@@ -42,8 +30,7 @@ func (t *indexedTerms) queue(tx modelTx) {
 				FROM unnest($1::uuid[], $2::timestamptz[], $3::text[]) AS k (term, created_at, id)))`,
 			d.terms, d.created, d.ids)
 	}
-	a := t.added
-	tx.Insert("model.terms", database.UUID("term", a.terms), database.Time("created_at", a.created), database.Text("id", a.ids))
+	t.added.sorted().insert(tx)
 }
 
 type termRows struct {
@@ -52,43 +39,88 @@ type termRows struct {
 	ids     []string
 }
 
+func newTermRows(room int) termRows {
+	return termRows{make([][16]byte, 0, room), make([]time.Time, 0, room), make([]string, 0, room)}
+}
+
+func (t *termRows) add(term userindex.Term, id string, created time.Time) {
+	t.terms, t.created, t.ids = append(t.terms, term), append(t.created, created), append(t.ids, id)
+}
+
 // addDifference adds a user's rows for the terms that are in one set and not in the other.
 func (t *termRows) addDifference(in, notIn []userindex.Term, id string, created time.Time) {
 	for _, term := range in {
 		if _, found := slices.BinarySearchFunc(notIn, term, userindex.Term.Compare); !found {
-			t.terms, t.created, t.ids = append(t.terms, term), append(t.created, created), append(t.ids, id)
+			t.add(term, id, created)
 		}
 	}
 }
 
-// stagedTerms writes a row for each user.
-type stagedTerms struct {
-	added, dropped userKeys
-	created        []time.Time
-	terms          [][]userindex.Term
+// sorted goes by the head of each term. That is near enough the index's order for a row to find
+// the pages of the one before still in the processor's cache.
+func (t termRows) sorted() termRows {
+	order := make([]uint64, len(t.terms))
+	for i, term := range t.terms {
+		order[i] = uint64(binary.BigEndian.Uint32(term[:]))<<32 | uint64(i)
+	}
+	slices.Sort(order)
+	sorted := newTermRows(len(order))
+	for _, key := range order {
+		i := uint32(key)
+		sorted.add(t.terms[i], t.ids[i], t.created[i])
+	}
+	return sorted
 }
 
-func (t *stagedTerms) change(stream streams.Name, before, after *user.User) {
-	terms := userindex.Terms(stream.Tenant, *after)
-	if before.Exists() && after.Exists() && slices.Equal(terms, userindex.Terms(stream.Tenant, *before)) {
-		return
-	}
-	if before.Exists() {
-		t.dropped.add(stream)
-	}
-	if after.Exists() {
-		t.added.add(stream)
-		t.created, t.terms = append(t.created, after.CreatedAt), append(t.terms, terms)
-	}
+func (t termRows) insert(tx modelTx) {
+	tx.Insert("model.terms", database.UUID("term", t.terms), database.Time("created_at", t.created), database.Text("id", t.ids))
 }
 
-func (t *stagedTerms) queue(tx modelTx) {
-	if d := t.dropped; len(d.ids) > 0 {
-		tx.Queue(`
-			DELETE FROM model.staged WHERE ctid = ANY (ARRAY(
-				SELECT (SELECT ctid FROM model.staged WHERE tenant = k.tenant AND id = k.id)
-				FROM unnest($1::text[], $2::text[]) AS k (tenant, id)))`,
-			d.tenants, d.ids)
+const termBytes = len(userindex.Term{})
+
+// stagedTerms returns a user's terms as their row in a staged shadow holds them.
+func stagedTerms(tenant string, u *user.User) []byte {
+	terms := userindex.Terms(tenant, u)
+	joined := make([]byte, 0, len(terms)*termBytes)
+	for _, term := range terms {
+		joined = append(joined, term[:]...)
 	}
-	tx.Copy("model.staged", t.added.with(database.Time("created_at", t.created), database.UUIDs("terms", t.terms))...)
+	return joined
+}
+
+// completeTerms fills the table from the users' rows. They pass through here because a COPY, unlike any
+// INSERT, writes whole pages at a time. A user can have thousands of terms, so those come in pieces.
+func completeTerms(tx modelTx) error {
+	if !tx.staged {
+		return nil
+	}
+	err := tx.script(`
+		TRUNCATE model.terms;
+		ALTER TABLE model.terms DROP CONSTRAINT terms_pkey;
+		DECLARE pieces NO SCROLL CURSOR FOR
+		SELECT substring(terms FROM generate_series(1, length(terms), 512) FOR 512), created_at, id FROM model.users`)
+	if err != nil {
+		return err
+	}
+	var rows termRows
+	for {
+		var piece []byte
+		var created time.Time
+		var id string
+		// What was inserted has been sent by the time that the next rows come.
+		rows = termRows{rows.terms[:0], rows.created[:0], rows.ids[:0]}
+		tx.QueueRows(`FETCH 2000 FROM pieces`, nil, []any{&piece, &created, &id}, func() error {
+			for term := range slices.Chunk(piece, termBytes) {
+				rows.add(userindex.Term(term), id, created)
+			}
+			return nil
+		})
+		if err := tx.flush(); err != nil {
+			return err
+		}
+		if len(rows.ids) == 0 {
+			return tx.script(`CLOSE pieces; ALTER TABLE model.terms ADD PRIMARY KEY (term, created_at, id)`)
+		}
+		rows.insert(tx)
+	}
 }

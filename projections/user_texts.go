@@ -5,22 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/streams"
-	"github.com/rollbook/rollbook/internal/userindex"
 )
-
-// searchText is a user's row in texts, and zero if they do not exist.
-type searchText struct {
-	ordinal int64
-	created time.Time
-	text    string
-}
-
-func searchTextOf(u *listedUser) searchText {
-	if !u.Exists() {
-		return searchText{}
-	}
-	return searchText{ordinal: u.ordinal, created: u.CreatedAt, text: userindex.SearchText(u.User)}
-}
 
 // textRows gathers changes to the search texts.
 type textRows struct {
@@ -33,13 +18,13 @@ type textRows struct {
 	droppedOrdinals []int64
 }
 
-func (t *textRows) change(stream streams.Name, had, has searchText) {
-	if had.text != "" {
-		t.droppedTenants, t.droppedOrdinals = append(t.droppedTenants, stream.Tenant), append(t.droppedOrdinals, had.ordinal)
+func (t *textRows) change(stream streams.Name, before, after *listedUser) {
+	if before.Exists() {
+		t.droppedTenants, t.droppedOrdinals = append(t.droppedTenants, stream.Tenant), append(t.droppedOrdinals, before.ordinal)
 	}
-	if has.text != "" {
+	if after.Exists() {
 		t.added.add(stream)
-		t.ordinals, t.created, t.texts = append(t.ordinals, has.ordinal), append(t.created, has.created), append(t.texts, has.text)
+		t.ordinals, t.created, t.texts = append(t.ordinals, after.ordinal), append(t.created, after.CreatedAt), append(t.texts, after.searchText)
 	}
 }
 

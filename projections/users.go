@@ -7,6 +7,7 @@ import (
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/userindex"
 	"github.com/rollbook/rollbook/internal/views"
 )
 
@@ -43,22 +44,10 @@ var users = projection{
 		`CREATE INDEX IF NOT EXISTS users_by_email ON model.users (` + database.Hash("tenant") + `, email_key, id)`,
 		`CREATE INDEX IF NOT EXISTS users_by_name ON model.users (` + database.Hash("tenant") + `, name_key, id)`,
 	},
-	// A user has many terms, and sorting them all once costs less than keeping them in order all along.
-	stage: `
-		CREATE TABLE model.staged (
-			tenant     text COLLATE "C",
-			id         text COLLATE "C",
-			created_at timestamptz NOT NULL,
-			terms      uuid[] NOT NULL,
-			PRIMARY KEY (tenant, id)
-		);
-		DROP TABLE model.terms;`,
-	settle: `
-		CREATE TABLE model.terms WITH (` + lateVacuum + `)
-		AS SELECT unnest(terms) AS term, created_at, id FROM model.staged;
-		ALTER TABLE model.terms ADD PRIMARY KEY (term, created_at, id);
-		DROP TABLE model.staged;`,
-	complete:     indexFullBlocks,
+	// Making the other tables once costs less than keeping them in order all along, so a staged shadow writes only the users.
+	stage:        `ALTER TABLE model.users ADD terms bytea;`,
+	complete:     []func(modelTx) error{completeTerms, completeSearch},
+	settle:       `ALTER TABLE model.users DROP terms;`,
 	personal:     true,
 	personalKeys: []string{"term", "pair"},
 	handles: slices.Concat(userDocumentEvents, userPrivateEvents, userIdentityEvents,
@@ -68,7 +57,6 @@ var users = projection{
 }
 
 // usersPerChunk lets the database write the first rows of a large batch while the next are computed.
-// In bulk, each table of a chunk is a round trip.
 func usersPerChunk(at place) int {
 	if at.bulk {
 		return 500
@@ -81,6 +69,17 @@ type listedUser struct {
 	user.User
 	// ordinal is how many users their tenant had created before.
 	ordinal int64
+	// searchText is empty only if they do not exist.
+	searchText string
+}
+
+func (u *listedUser) evolve(events []*codec.Envelope) {
+	for _, e := range events {
+		u.User = u.Evolve(e.Event, e.Stamp())
+	}
+	if u.searchText = ""; u.Exists() {
+		u.searchText = userindex.SearchText(&u.User)
+	}
 }
 
 // prepareUsers reads the documents that the events change, so that the domain's own Evolve can apply them.
@@ -90,25 +89,31 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 		size, ordinals := usersPerChunk(tx.place), search.number(events)
 		// They are large and live on the heap, so one pair serves all users.
 		var before, after listedUser
+		var terms termChanges
 		for chunk := range slices.Chunk(byStream(events), size) {
-			rows := userRows{terms: termWriterAt(tx.place), search: search}
+			rows := newUserRows(tx.place)
 			for _, own := range chunk {
 				stream := own[0].Stream
 				before = stored[stream]
 				after = before
-				for _, e := range own {
-					after.User = after.Evolve(e.Event, e.Stamp())
-				}
+				after.evolve(own)
 				if ordinal, created := ordinals[stream]; created {
 					after.ordinal = ordinal
 				}
 				if err := rows.change(stream, &before, &after); err != nil {
 					return err
 				}
+				if !tx.staged {
+					terms.change(stream, &before.User, &after.User)
+					search.change(stream, &before, &after)
+				}
 			}
 			if rows.queue(tx); len(events) > size {
 				tx.sendAhead()
 			}
+		}
+		if terms.queue(tx); len(events) > size {
+			tx.sendAhead()
 		}
 		return search.queue(tx)
 	}
@@ -142,17 +147,17 @@ func queueUserReads(tx modelTx, events []codec.Envelope) map[streams.Name]listed
 	if len(wanted.ids) == 0 {
 		return stored
 	}
-	var tenant, id string
+	var tenant, id, searchText string
 	var ordinal int64
 	var row views.StoredUser
 	tx.QueueRows(`
-		SELECT k.tenant, k.id, u.ordinal, u.document, u.private, u.revision
+		SELECT k.tenant, k.id, u.ordinal, u.search_text, u.document, u.private, u.revision
 		FROM unnest($1::text[], $2::text[]) AS k (tenant, id),
 		LATERAL (SELECT * FROM model.users WHERE tenant = k.tenant AND id = k.id LIMIT 1) u`,
-		[]any{wanted.tenants, wanted.ids}, []any{&tenant, &id, &ordinal, &row.Document, &row.Private, &row.Revision},
+		[]any{wanted.tenants, wanted.ids}, []any{&tenant, &id, &ordinal, &searchText, &row.Document, &row.Private, &row.Revision},
 		func() error {
 			state, err := row.State()
-			stored[streams.User(tenant, id)] = listedUser{state, ordinal}
+			stored[streams.User(tenant, id)] = listedUser{state, ordinal, searchText}
 			return err
 		})
 	return stored

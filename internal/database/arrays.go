@@ -8,20 +8,20 @@ func registerArrays(types *pgtype.Map) {
 	registerArray(types, pgtype.TextArrayOID, text)
 	registerArray(types, pgtype.TextArrayOID, nullableText)
 	registerArray(types, pgtype.ByteaArrayOID, bytea)
-	registerArray(types, pgtype.UUIDArrayOID, uuid[[16]byte]())
+	registerArray(types, pgtype.UUIDArrayOID, uuid)
 	registerArray(types, pgtype.Int8ArrayOID, bigint)
 	registerArray(types, pgtype.TimestamptzArrayOID, timestamptz)
 }
 
 func registerArray[T any](types *pgtype.Map, oid uint32, of element[T]) {
 	usual, _ := types.TypeForOID(oid)
-	types.RegisterType(&pgtype.Type{Name: usual.Name, OID: oid, Codec: arrayCodec[T]{usual.Codec, arrayOf(of)}})
+	types.RegisterType(&pgtype.Type{Name: usual.Name, OID: oid, Codec: arrayCodec[T]{usual.Codec, of}})
 }
 
 // arrayCodec encodes a []T itself, and leaves all else to the codec that was there before.
 type arrayCodec[T any] struct {
 	pgtype.Codec
-	array element[[]T]
+	of element[T]
 }
 
 func (c arrayCodec[T]) PlanEncode(types *pgtype.Map, oid uint32, format int16, value any) pgtype.EncodePlan {
@@ -36,5 +36,5 @@ func (c arrayCodec[T]) Encode(value any, to []byte) ([]byte, error) {
 	if values == nil {
 		return nil, nil
 	}
-	return c.array.appendTo(to, values), nil
+	return c.of.appendArray(to, values), nil
 }

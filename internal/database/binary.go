@@ -30,11 +30,8 @@ var (
 	bytea        = blob("bytea", pgtype.ByteaOID)
 	bigint       = element[int64]{"bigint", pgtype.Int8OID, always[int64](8), appendInt8}
 	timestamptz  = element[time.Time]{"timestamptz", pgtype.TimestamptzOID, always[time.Time](8), appendTime}
+	uuid         = element[[16]byte]{"uuid", pgtype.UUIDOID, always[[16]byte](16), func(to []byte, id [16]byte) []byte { return append(to, id[:]...) }}
 )
-
-func uuid[T ~[16]byte]() element[T] {
-	return element[T]{"uuid", pgtype.UUIDOID, always[T](16), func(to []byte, id T) []byte { return append(to, id[:]...) }}
-}
 
 func always[T any](size int) func(T) int { return func(T) int { return size } }
 
@@ -60,27 +57,19 @@ func (e element[T]) appendSized(to []byte, value T) []byte {
 	return e.appendTo(binary.BigEndian.AppendUint32(to, uint32(e.size(value))), value)
 }
 
-// bytes returns how much appendSized adds for all the values.
-func (e element[T]) bytes(values []T) int {
-	total := wordBytes * len(values)
-	for _, value := range values {
-		total += max(e.size(value), 0)
-	}
-	return total
-}
-
-func arrayOf[T any](e element[T]) element[[]T] {
+func (e element[T]) appendArray(to []byte, values []T) []byte {
 	// PostgreSQL finds the nulls by their lengths, whatever the flag says.
 	const dimensions, nullsFlag, firstIndex, headerWords = 1, 0, 1, 5
-	size := func(values []T) int { return headerWords*wordBytes + e.bytes(values) }
-	return element[[]T]{sqlType: e.sqlType + "[]", size: size, appendTo: func(to []byte, values []T) []byte {
-		to = slices.Grow(to, size(values))
-		for _, word := range [headerWords]uint32{dimensions, nullsFlag, e.oid, uint32(len(values)), firstIndex} {
-			to = binary.BigEndian.AppendUint32(to, word)
-		}
-		for _, value := range values {
-			to = e.appendSized(to, value)
-		}
-		return to
-	}}
+	size := wordBytes * (headerWords + len(values))
+	for _, value := range values {
+		size += max(e.size(value), 0)
+	}
+	to = slices.Grow(to, size)
+	for _, word := range [headerWords]uint32{dimensions, nullsFlag, e.oid, uint32(len(values)), firstIndex} {
+		to = binary.BigEndian.AppendUint32(to, word)
+	}
+	for _, value := range values {
+		to = e.appendSized(to, value)
+	}
+	return to
 }

@@ -1,8 +1,6 @@
 package database
 
 import (
-	"encoding/binary"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -11,15 +9,15 @@ import (
 // Column is a column's value in each of some rows.
 type Column struct {
 	name, sqlType string
-	// values is a slice of rows elements, which take bytes in their binary form, each with its length.
+	// values is a slice of rows elements.
 	values      any
-	rows, bytes int
+	rows        int
 	appendValue func(to []byte, row int) []byte
 }
 
 func column[T any](name string, values []T, of element[T]) Column {
 	return Column{
-		name: name, sqlType: of.sqlType, values: values, rows: len(values), bytes: of.bytes(values),
+		name: name, sqlType: of.sqlType, values: values, rows: len(values),
 		appendValue: func(to []byte, row int) []byte { return of.appendSized(to, values[row]) },
 	}
 }
@@ -40,15 +38,19 @@ func Int(name string, values []int64) Column { return column(name, values, bigin
 func Time(name string, values []time.Time) Column { return column(name, values, timestamptz) }
 
 // UUID is a column of the type uuid.
-func UUID(name string, values [][16]byte) Column { return column(name, values, uuid[[16]byte]()) }
+func UUID(name string, values [][16]byte) Column { return column(name, values, uuid) }
 
-// UUIDs is a column of the type uuid[]. Only Copy takes it.
-func UUIDs[T ~[16]byte](name string, values [][]T) Column {
-	return column(name, values, arrayOf(uuid[T]()))
+// CopyRows is the number of rows from which a COPY saves both sides more than its own round trip costs.
+const CopyRows = 64
+
+// Insert queues new rows, if there are any. Their values must stay as they are until they have been sent.
+func (tx *Tx) Insert(table string, columns ...Column) {
+	if columns[0].rows < CopyRows {
+		tx.Upsert(table, "", columns...)
+	} else {
+		tx.queueCopy("COPY "+target(table, columns)+" FROM STDIN (FORMAT binary)", &copyData{columns: columns})
+	}
 }
-
-// Insert queues new rows, if there are any.
-func (tx *Tx) Insert(table string, columns ...Column) { tx.Upsert(table, "", columns...) }
 
 // Upsert queues an INSERT of rows, if there are any, that ends in an ON CONFLICT clause.
 func (tx *Tx) Upsert(table, onConflict string, columns ...Column) {
@@ -60,27 +62,6 @@ func (tx *Tx) Upsert(table, onConflict string, columns ...Column) {
 		arrays[i], args[i] = "unnest($"+strconv.Itoa(i+1)+"::"+c.sqlType+"[])", c.values
 	}
 	tx.Queue("INSERT INTO "+target(table, columns)+" SELECT "+strings.Join(arrays, ", ")+" "+onConflict, args...)
-}
-
-// Copy is Insert for hundreds of rows. It costs both sides less, but takes a round trip of its own.
-func (tx *Tx) Copy(table string, columns ...Column) {
-	const header, trailer = "PGCOPY\n\xff\r\n\x00" + "\x00\x00\x00\x00" + "\x00\x00\x00\x00", "\xff\xff"
-	rows := columns[0].rows
-	if rows == 0 {
-		return
-	}
-	size := len(header) + 2*rows + len(trailer)
-	for _, c := range columns {
-		size += c.bytes
-	}
-	data := append(slices.Grow([]byte(nil), size), header...)
-	for row := range rows {
-		data = binary.BigEndian.AppendUint16(data, uint16(len(columns)))
-		for i := range columns {
-			data = columns[i].appendValue(data, row)
-		}
-	}
-	tx.queueCopy("COPY "+target(table, columns)+" FROM STDIN (FORMAT binary)", append(data, trailer...))
 }
 
 func target(table string, columns []Column) string {

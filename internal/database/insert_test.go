@@ -2,6 +2,9 @@ package database_test
 
 import (
 	"math"
+	"slices"
+	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -16,52 +19,73 @@ func TestRowsArriveAsSent(t *testing.T) {
 		INSERT INTO wanted VALUES
 			('', NULL, NULL, -1, '1969-07-20 20:17:40.000001Z', '00000000-0000-0000-0000-000000000000'),
 			(E'Zoë\t\\N\n\\.', '', '\x00ff', 9223372036854775807, '2026-01-02 02:04:05Z', '01000000-0000-0000-0000-0000000000ff');`)
-	columns := []database.Column{
-		database.Text("a", []string{"", "Zoë\t\\N\n\\."}),
-		database.NullableText("b", [][]byte{nil, {}}),
-		database.Bytes("c", [][]byte{nil, {0, 255}}),
-		database.Int("e", []int64{-1, math.MaxInt64}),
-		database.Time("f", []time.Time{
-			time.Date(1969, 7, 20, 20, 17, 40, 1999, time.UTC), time.Date(2026, 1, 2, 3, 4, 5, 0, time.FixedZone("", 3600)),
-		}),
-		database.UUID("g", [][16]byte{{}, {0: 1, 15: 255}}),
-	}
-	for table, send := range map[string]func(*database.Tx, string, ...database.Column){
-		"inserted": (*database.Tx).Insert, "copied": (*database.Tx).Copy,
-	} {
+	for table, times := range map[string]int{"inserted": 1, "copied": database.CopyRows} {
 		execute(t, pool, `CREATE TABLE `+table+` (LIKE wanted)`)
 		must(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
-			send(tx, table, columns...)
-			send(tx, "no_such_table", database.Text("a", nil))
+			tx.Insert(table,
+				database.Text("a", slices.Repeat([]string{"", "Zoë\t\\N\n\\."}, times)),
+				database.NullableText("b", slices.Repeat([][]byte{nil, {}}, times)),
+				database.Bytes("c", slices.Repeat([][]byte{nil, {0, 255}}, times)),
+				database.Int("e", slices.Repeat([]int64{-1, math.MaxInt64}, times)),
+				database.Time("f", slices.Repeat([]time.Time{
+					time.Date(1969, 7, 20, 20, 17, 40, 1999, time.UTC), time.Date(2026, 1, 2, 3, 4, 5, 0, time.FixedZone("", 3600)),
+				}, times)),
+				database.UUID("g", slices.Repeat([][16]byte{{}, {0: 1, 15: 255}}, times)))
+			tx.Insert("no_such_table", database.Text("a", nil))
 			return nil
 		}))
 		const text = `SELECT string_agg(r::text, ' ' ORDER BY e) FROM `
-		if got, want := value[string](t, pool, text+table+` r`), value[string](t, pool, text+`wanted r`); got != want {
+		want := value[string](t, pool, text+`wanted r, generate_series(1, `+strconv.Itoa(times)+`)`)
+		if got := value[string](t, pool, text+table+` r`); got != want {
 			t.Errorf("%s %s, want %s", table, got, want)
 		}
 	}
 }
 
+func TestACopyTakesRowsLargerThanItsMessages(t *testing.T) {
+	pool := connect(t, pgtest.NewDatabase(t), 1)
+	execute(t, pool, `CREATE TABLE texts (n bigint, text text)`)
+	numbers, texts := make([]int64, database.CopyRows), make([]string, database.CopyRows)
+	for i := range texts {
+		numbers[i] = int64(i * 1000)
+		texts[i] = strings.Repeat("abc", i*1000)
+	}
+	must(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
+		tx.Insert("texts", database.Int("n", numbers), database.Text("text", texts))
+		return nil
+	}))
+	if got := value[int](t, pool, `SELECT count(DISTINCT n) FROM texts WHERE text = repeat('abc', n::int)`); got != len(texts) {
+		t.Errorf("%d of %d rows came whole", got, len(texts))
+	}
+}
+
 func TestACopyKeepsItsPlaceAndItsTransaction(t *testing.T) {
 	pool := connect(t, pgtest.NewDatabase(t), 1)
-	execute(t, pool, `CREATE TABLE numbers (n bigint PRIMARY KEY, ids uuid[])`)
+	execute(t, pool, `CREATE TABLE numbers (n bigint PRIMARY KEY)`)
+	from := func(first int64) database.Column {
+		numbers := make([]int64, database.CopyRows)
+		for i := range numbers {
+			numbers[i] = first + int64(i)
+		}
+		return database.Int("n", numbers)
+	}
 	transact := func(last int64) error {
 		return database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
-			tx.Copy("numbers", database.Int("n", []int64{1, 2}), database.UUIDs("ids", [][][16]byte{nil, {{}, {15: 1}}}))
-			tx.Queue(`UPDATE numbers SET n = 10 * n`)
-			tx.Copy("numbers", database.Int("n", []int64{1}))
+			tx.Insert("numbers", from(0))
+			tx.Queue(`UPDATE numbers SET n = n + 1000`)
+			tx.Insert("numbers", from(0))
 			tx.SendAhead(t.Context())
-			tx.Copy("numbers", database.Int("n", []int64{last}))
+			tx.Insert("numbers", from(last))
 			return nil
 		})
 	}
-	if err := transact(20); err == nil || value[int](t, pool, `SELECT count(*) FROM numbers`) != 0 {
+	if err := transact(1000); err == nil || value[int](t, pool, `SELECT count(*) FROM numbers`) != 0 {
 		t.Errorf("after a repeated key, got %v or a row", err)
 	}
-	must(t, transact(3))
-	got := value[string](t, pool, `SELECT string_agg(concat(n, ids), ' ' ORDER BY n) FROM numbers`)
-	if want := "1 3 10{} 20{00000000-0000-0000-0000-000000000000,00000000-0000-0000-0000-000000000001}"; got != want {
-		t.Errorf("got %s, want %s", got, want)
+	must(t, transact(2000))
+	got := value[[]int](t, pool, `SELECT ARRAY(SELECT count(*) FROM numbers GROUP BY n / 1000)`)
+	if want := slices.Repeat([]int{database.CopyRows}, 3); !slices.Equal(got, want) {
+		t.Errorf("the thousands have %v rows, want %v", got, want)
 	}
 }
 

@@ -3,6 +3,7 @@ package database_test
 import (
 	"context"
 	"net"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -36,16 +37,15 @@ func (s stalling) Write(data []byte) (int, error) {
 }
 
 func TestAnInstanceThatStallsWhileSendingLosesItsLocks(t *testing.T) {
-	row := func(text string) database.Column { return database.Text("name", []string{text}) }
 	lock := func(tx *database.Tx) { tx.Lock(database.LockLog) }
-	write := func(tx *database.Tx) { tx.Insert("names", row("contested")) }
+	write := func(tx *database.Tx) { tx.Insert("names", database.Text("name", []string{"contested"})) }
 	for name, c := range map[string]struct {
 		take func(*database.Tx)
-		send func(*database.Tx, string, ...database.Column)
+		rows int
 	}{
-		"a lock, in a batch": {lock, (*database.Tx).Insert},
-		"a lock, in a COPY":  {lock, (*database.Tx).Copy},
-		"a row, in a COPY":   {write, (*database.Tx).Copy},
+		"a lock, in a batch": {lock, 1},
+		"a lock, in a COPY":  {lock, database.CopyRows},
+		"a row, in a COPY":   {write, database.CopyRows},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -70,7 +70,12 @@ func TestAnInstanceThatStallsWhileSendingLosesItsLocks(t *testing.T) {
 					c.take(tx)
 					err := tx.Flush(t.Context())
 					tx.Queue(`SELECT`)
-					c.send(tx, "names", row(strings.Repeat("x", large)))
+					names := make([]string, c.rows)
+					for i := range names {
+						names[i] = strconv.Itoa(i)
+					}
+					names[0] = strings.Repeat("x", large)
+					tx.Insert("names", database.Text("name", names))
 					return err
 				})
 			})

@@ -1,8 +1,8 @@
 package database
 
 import (
-	"bytes"
 	"context"
+	"io"
 	"strconv"
 	"time"
 
@@ -48,7 +48,7 @@ type queue struct {
 type copyIn struct {
 	before *pgx.Batch
 	sql    string
-	data   []byte
+	data   io.Reader
 }
 
 // Transact runs fn in a Tx, and commits unless it fails. limit bounds each statement, each wait
@@ -96,7 +96,7 @@ func (tx *Tx) Queue(sql string, args ...any) *pgx.QueuedQuery {
 	return tx.pending.last.Queue(sql, args...)
 }
 
-func (tx *Tx) queueCopy(sql string, data []byte) {
+func (tx *Tx) queueCopy(sql string, data io.Reader) {
 	tx.pending = queue{append(tx.pending.copies, copyIn{tx.pending.last, sql, data}), &pgx.Batch{}}
 }
 
@@ -144,7 +144,7 @@ func (tx *Tx) take() queue {
 func (tx *Tx) send(ctx context.Context, q queue) {
 	for _, c := range q.copies {
 		if tx.sendBatch(ctx, c.before); tx.failed == nil {
-			_, tx.failed = tx.conn.Conn().PgConn().CopyFrom(ctx, bytes.NewReader(c.data), c.sql)
+			_, tx.failed = tx.conn.Conn().PgConn().CopyFrom(ctx, c.data, c.sql)
 		}
 	}
 	tx.sendBatch(ctx, q.last)

@@ -3,6 +3,7 @@ package userindex
 import (
 	"encoding/binary"
 	"iter"
+	"maps"
 	"slices"
 	"unicode/utf8"
 )
@@ -26,7 +27,10 @@ func gramsOf(text string) iter.Seq[gram] {
 	return func(yield func(gram) bool) {
 		var g gram
 		for text != "" {
-			r, size := utf8.DecodeLastRuneInString(text)
+			r, size := rune(text[len(text)-1]), 1
+			if r >= utf8.RuneSelf {
+				r, size = utf8.DecodeLastRuneInString(text)
+			}
 			text, g = text[:len(text)-size], gram(r)<<((gramLength-1)*runeBits)|g>>runeBits
 			if r != rune(separator[0]) && !yield(g) {
 				return
@@ -60,7 +64,7 @@ func entriesOf(row []byte) iter.Seq[entry] {
 }
 
 // Edits holds changes to the rows of one block, for at most one change of each user's text.
-type Edits map[Pair]*Edit
+type Edits map[gram]*Edit
 
 // Edit holds the changes to one row.
 type Edit struct {
@@ -69,7 +73,10 @@ type Edit struct {
 
 // Change notes that a user's search text has changed. That of a user who does not exist is empty.
 func (edits Edits) Change(ordinal int64, before, after string) {
-	had := slices.Sorted(gramsOf(before))
+	var had []gram
+	if before != "" {
+		had = slices.Sorted(gramsOf(before))
+	}
 	for g := range gramsOf(after) {
 		if _, kept := slices.BinarySearch(had, g); !kept {
 			edit := edits.of(g)
@@ -89,12 +96,31 @@ func (edits Edits) Change(ordinal int64, before, after string) {
 }
 
 func (edits Edits) of(g gram) *Edit {
-	edit := edits[g.pair()]
+	edit := edits[g]
 	if edit == nil {
 		edit = &Edit{}
-		edits[g.pair()] = edit
+		edits[g] = edit
 	}
 	return edit
+}
+
+// Rows yields the pairs that change in their order, each with an Edit that lasts until the next.
+// If the users came in their order too, nothing is left for Apply to sort.
+func (edits Edits) Rows() iter.Seq2[Pair, *Edit] {
+	return func(yield func(Pair, *Edit) bool) {
+		grams := slices.Sorted(maps.Keys(edits))
+		var row Edit
+		for i, g := range grams {
+			row.added, row.dropped = append(row.added, edits[g].added...), append(row.dropped, edits[g].dropped...)
+			if i+1 < len(grams) && grams[i+1].pair() == g.pair() {
+				continue
+			}
+			if !yield(g.pair(), &row) {
+				return
+			}
+			row = Edit{row.added[:0], row.dropped[:0]}
+		}
+	}
 }
 
 // Apply returns a row as it is after the edit. The same users and texts always give the same bytes, and none if the row is to go.

@@ -20,7 +20,7 @@ func (r rows) change(before, after map[int64]string) rows {
 	for ordinal, text := range after {
 		edits.Change(ordinal, before[ordinal], text)
 	}
-	for pair, edit := range edits {
+	for pair, edit := range edits.Rows() {
 		if r[pair] = edit.Apply(r[pair]); len(r[pair]) == 0 {
 			delete(r, pair)
 		}

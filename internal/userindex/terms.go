@@ -28,7 +28,10 @@ func AttributeTerm(tenant, key, value string) Term {
 }
 
 // Terms returns all terms of a user, in order and each once.
-func Terms(tenant string, u user.User) []Term {
+func Terms(tenant string, u *user.User) []Term {
+	if !u.Exists() {
+		return nil
+	}
 	terms := make([]Term, 0, 1+len(u.Attributes))
 	for t := range u.Memberships.ByType() {
 		terms = append(terms, TypeTerm(tenant, t))

@@ -13,7 +13,7 @@ import (
 func TestEachAttributeHasItsOwnTermAtAnyLengthOfPath(t *testing.T) {
 	for length := 1; length <= 3*longestPath; length++ {
 		key := strings.Repeat("k", length)
-		got := Terms("acme", user.User{Attributes: map[string]any{
+		got := Terms("acme", &user.User{Status: user.StatusActive, Attributes: map[string]any{
 			key:       map[string]any{"a": "x", "b": []any{"x", "y", "x"}, key: map[string]any{"a": "x"}},
 			key + "2": map[string]any{"a": "x"},
 		}})

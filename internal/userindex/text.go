@@ -26,6 +26,6 @@ func NameKey(name string) string {
 }
 
 // SearchText returns the text in which a folded search is looked for.
-func SearchText(u user.User) string {
+func SearchText(u *user.User) string {
 	return domain.Fold(u.Profile.DisplayName) + separator + u.Email.Key() + separator + domain.Fold(u.Profile.PhoneNumber)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/rollbook/rollbook/internal/audit"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/feedindex"
 )
 
 // feed indexes every event by what is stored of it in the clear, and keeps each tenant's Merkle tree.
@@ -45,7 +46,7 @@ var feed = projection{
 		`CREATE INDEX IF NOT EXISTS events_by_user_id ON model.events (` + database.Hash("tenant") + `, user_id, major, minor) WHERE user_id IS NOT NULL`,
 		`CREATE INDEX IF NOT EXISTS events_by_type ON model.events (` + database.Hash("tenant", "type") + `, major, minor)`,
 		`CREATE INDEX IF NOT EXISTS events_by_actor ON model.events (` + database.Hash("tenant", "actor") + `, major, minor)`,
-		`CREATE INDEX IF NOT EXISTS events_by_latest ON model.events (tenant, latest, major, minor)`,
+		`CREATE INDEX IF NOT EXISTS events_by_latest ON model.events (tenant, latest, major, minor) WHERE ` + feedindex.IsLandmark,
 	},
 	handles: codec.Events(),
 	prepare: prepareFeed,

@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/feedindex"
 )
 
 // entry is the feed's row of an event.
@@ -35,10 +36,13 @@ func (s *Service) entries(ctx context.Context, q FeedQuery, limit int) ([]entry,
 	return found, nil
 }
 
-// firstAt is the SQL for the position of the tenant's first event by which the clock had reached a time, or else the highest position.
-const firstAt = `(
-	(SELECT major, minor FROM rollbook_feed.events WHERE tenant = $1 AND latest >= %s ORDER BY latest, major, minor LIMIT 1)
-	UNION ALL SELECT 9223372036854775807, 0 LIMIT 1)`
+// These are the SQL for the position of the tenant's last landmark before the clock reached a time,
+// and of the first one after. Where there is none, they give the lowest and the highest position.
+const (
+	landmarks      = `SELECT major, minor FROM rollbook_feed.events WHERE tenant = $1 AND ` + feedindex.IsLandmark
+	landmarkBefore = `((` + landmarks + ` AND latest < %s ORDER BY latest DESC, major DESC, minor DESC LIMIT 1) UNION ALL SELECT 0, 0 LIMIT 1)`
+	landmarkAfter  = `((` + landmarks + ` AND latest >= %s ORDER BY latest, major, minor LIMIT 1) UNION ALL SELECT 9223372036854775807, 0 LIMIT 1)`
+)
 
 // selectEntries scans the index of the narrowest filter, and checks the others row by row.
 func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
@@ -70,12 +74,12 @@ func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
 		from := parameter(q.From)
 		conditions += " AND time >= " + from
 		// Given two lower bounds on a row, PostgreSQL may start its scan at the earlier. So it gets only the later.
-		after = fmt.Sprintf(`SELECT later[1], later[2] FROM `+firstAt+` first, greatest(ARRAY[%s], ARRAY[major, minor - 1]) later`, from, after)
+		after = fmt.Sprintf(`SELECT later[1], later[2] FROM `+landmarkBefore+` landmark, greatest(ARRAY[%s], ARRAY[major, minor]) later`, from, after)
 	}
 	if !q.To.IsZero() {
 		const skew = `(SELECT skew_ms + 1 FROM rollbook_feed.heads WHERE tenant = $1) * interval '1 millisecond'`
 		to := parameter(q.To) + "::timestamptz"
-		conditions += " AND time <= " + to + " AND (major, minor) < " + fmt.Sprintf(firstAt, to+" + "+skew)
+		conditions += " AND time <= " + to + " AND (major, minor) < " + fmt.Sprintf(landmarkAfter, to+" + "+skew)
 	}
 	return `
 		SELECT major, minor, stream, version, type, hash FROM rollbook_feed.events

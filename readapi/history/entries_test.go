@@ -48,7 +48,7 @@ func newFeed(t *testing.T) *Service {
 	_, err = pool.Exec(t.Context(), `
 		WITH head AS (INSERT INTO rollbook_feed.heads VALUES ('acme', 0, '', '', $1, 4000))
 		INSERT INTO rollbook_feed.events (tenant, major, minor, time, latest, version, stream, type, actor, user_id, hash)
-		SELECT 'acme', n, 0, $1 + (n - 5 * slow) * interval '1 second', $1 + (n - slow) * interval '1 second', 1, '', word, word, word, ''
+		SELECT 'acme', n, 0, $1 + (n - 5 * slow) * interval '1 second', $1 + (n - slow) * interval '1 second', 1, '', word, word, word, sha256(int4send(n))
 		FROM generate_series(1, 30000) n, int4(n = 20005) slow, coalesce(CASE n WHEN 29999 THEN 'rare' END, 'common') word`, start)
 	check(t, err)
 	return &Service{Pool: pool}

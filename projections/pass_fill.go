@@ -45,17 +45,10 @@ func (r *pass) target(ctx context.Context, s survey) (target eventstore.Position
 	return target, err
 }
 
-// opened is a page of the log with its events, unless they could not be decoded.
-type opened struct {
-	eventstore.Batch
-	events []codec.Envelope
-	err    error
-}
-
 // fill applies the log up to the goal, and counts its records. While one page is written, the next is decoded and a third is read.
 func (r *pass) fill(ctx context.Context) (count int, err error) {
 	group, ctx := errgroup.WithContext(ctx)
-	read, ready, from := make(chan eventstore.Batch), make(chan opened, 1), r.position
+	read, ready, from := make(chan eventstore.Batch), make(chan *opened, 1), r.position
 	group.Go(func() error {
 		defer close(read)
 		for page, err := range r.pages(ctx, from, r.goal) {
@@ -71,7 +64,7 @@ func (r *pass) fill(ctx context.Context) (count int, err error) {
 	group.Go(func() error {
 		defer close(ready)
 		for page := range read {
-			if err := handOn(ctx, ready, r.open(ctx, page)); err != nil {
+			if err := handOn(ctx, ready, decoder(r.decodeAhead).open(ctx, page)); err != nil {
 				return err
 			}
 		}
@@ -103,31 +96,24 @@ func handOn[T any](ctx context.Context, to chan<- T, value T) error {
 	}
 }
 
-func (r *pass) open(ctx context.Context, page eventstore.Batch) opened {
-	o := opened{Batch: page}
-	o.err = database.Transact(ctx, r.reader, time.Minute, func(tx *database.Tx) (err error) {
-		o.events, err = r.decode(ctx, tx, page.Records)
+// decodeAhead has a connection of its own, as the others are writing the page before.
+func (r *pass) decodeAhead(ctx context.Context, records []eventstore.Record) (events []codec.Envelope, err error) {
+	err = database.Transact(ctx, r.reader, time.Minute, func(tx *database.Tx) (err error) {
+		events, err = r.decode(ctx, tx, records)
 		return err
 	})
-	return o
+	return events, err
 }
 
 // applyPage writes in two lanes, as one connection keeps only one of the database's cores busy.
-func (r *pass) applyPage(ctx context.Context, page opened) error {
-	return applier(func(records []eventstore.Record, through eventstore.Position, careful bool) error {
-		part := page
-		if len(records) < len(page.Records) {
-			part = r.open(ctx, eventstore.Batch{Records: records})
-		}
-		if part.err != nil {
-			return part.err
-		}
-		r.redact(part.events)
+func (r *pass) applyPage(ctx context.Context, page *opened) error {
+	return page.apply(ctx, func(events []codec.Envelope, through eventstore.Position, careful bool) error {
+		r.redact(events)
 		var lanes errgroup.Group
 		for _, l := range r.lanes() {
 			lanes.Go(func() error {
 				return r.commit(ctx, l, through, r.erasedThrough, func(tx *database.Tx) error {
-					return write(ctx, batch{tx, careful}, l.shadows, part.events)
+					return write(ctx, batch{tx, careful}, l.shadows, events)
 				})
 			})
 		}
@@ -136,7 +122,7 @@ func (r *pass) applyPage(ctx context.Context, page opened) error {
 			r.position = through
 		}
 		return err
-	}).orSplit(page.Records, page.Through)
+	})
 }
 
 // lane is a connection, and the shadows that are written on it.

@@ -5,8 +5,7 @@ import "fmt"
 // A vacuum of a half-filled shadow is wasted, and an index that is due waits a second for it to give way.
 // So until its indexes are built, a shadow is vacuumed only for many dead rows.
 const (
-	lateVacuum   = `autovacuum_vacuum_insert_threshold = -1, autovacuum_analyze_threshold = 2000000000, autovacuum_vacuum_threshold = 100000`
-	deferVacuum  = `ALTER TABLE %s SET (` + lateVacuum + `)`
+	deferVacuum  = `ALTER TABLE %s SET (autovacuum_vacuum_insert_threshold = -1, autovacuum_analyze_threshold = 2000000000, autovacuum_vacuum_threshold = 100000)`
 	resumeVacuum = `ALTER TABLE %s RESET (autovacuum_vacuum_insert_threshold, autovacuum_analyze_threshold, autovacuum_vacuum_threshold)`
 )
 

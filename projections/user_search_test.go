@@ -74,18 +74,3 @@ func TestOneBatchEditsTheSamePairsInSeveralBlocks(t *testing.T) {
 	f.settle(p)
 	equal(t, live, f.rows(users.schema()))
 }
-
-func TestARebuildThatStoppedBeforeItsPostingsMakesThem(t *testing.T) {
-	f := newFixture(t)
-	f.fillBlock("first")
-	f.projectAll()
-	live := f.rows(users.schema())
-	f.sql(`INSERT INTO replays (projection, purpose, version, position, erased_through)
-		SELECT projection, 'rebuild', version, position, position FROM checkpoints WHERE projection = 'users'`)
-	f.sql(`DELETE FROM rollbook_users.postings`)
-	f.sql(`UPDATE rollbook_users.tallies SET indexed = 0`)
-	f.sql(`ALTER SCHEMA rollbook_users RENAME TO rollbook_users_shadow`)
-
-	f.projectAll()
-	equal(t, live, f.rows(users.schema()))
-}

@@ -2,6 +2,7 @@ package projections
 
 import (
 	"encoding/binary"
+	"fmt"
 	"slices"
 	"time"
 
@@ -76,7 +77,11 @@ func (t termRows) insert(tx modelTx) {
 	tx.Insert("model.terms", database.UUID("term", t.terms), database.Time("created_at", t.created), database.Text("id", t.ids))
 }
 
-const termBytes = len(userindex.Term{})
+const (
+	termBytes = len(userindex.Term{})
+	// termsPerPiece bounds what a row of the cursor holds, since a user can have thousands.
+	termsPerPiece = 32
+)
 
 // stagedTerms returns a user's terms as their row in a staged shadow holds them.
 func stagedTerms(tenant string, u *user.User) []byte {
@@ -89,16 +94,17 @@ func stagedTerms(tenant string, u *user.User) []byte {
 }
 
 // completeTerms fills the table from the users' rows. They pass through here because a COPY, unlike any
-// INSERT, writes whole pages at a time. A user can have thousands of terms, so those come in pieces.
+// INSERT, writes whole pages at a time.
 func completeTerms(tx modelTx) error {
 	if !tx.staged {
 		return nil
 	}
-	err := tx.script(`
+	err := tx.script(fmt.Sprintf(`
 		TRUNCATE model.terms;
 		ALTER TABLE model.terms DROP CONSTRAINT terms_pkey;
 		DECLARE pieces NO SCROLL CURSOR FOR
-		SELECT substring(terms FROM generate_series(1, length(terms), 512) FOR 512), created_at, id FROM model.users`)
+		SELECT substring(terms FROM generate_series(1, length(terms), %[1]d) FOR %[1]d), created_at, id FROM model.users`,
+		termsPerPiece*termBytes))
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,113 @@
+package readapi
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/eventstore/postgres"
+	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/portable"
+	"github.com/rollbook/rollbook/projections"
+)
+
+func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// newCrowd returns a Service whose pool has one connection, with 20,000 users in one tenant.
+func newCrowd(t *testing.T) *Service {
+	shared := pgtest.NewPool(t)
+	log := postgres.New(shared)
+	t.Cleanup(log.Close)
+	_, err := projections.Open(t.Context(), projections.Config{Pool: shared, Log: log, Logger: slog.New(slog.DiscardHandler)})
+	check(t, err)
+	config := shared.Config()
+	config.MinConns, config.MaxConns = 0, 1
+	pool, err := pgxpool.NewWithConfig(t.Context(), config)
+	check(t, err)
+	t.Cleanup(pool.Close)
+	_, err = pool.Exec(t.Context(), `
+		ALTER TABLE rollbook_users.users SET (autovacuum_enabled = off);
+		INSERT INTO rollbook_tenants.tenants VALUES ('acme', now());
+		INSERT INTO rollbook_users.users (tenant, id, ordinal, revision, created_at, updated_at, email_key, name_key, search_text, document)
+		SELECT 'acme', n, n, 1, to_timestamp(n), to_timestamp(n), n || '@example.com', n, '', '{}' FROM generate_series(10000, 29999) n`)
+	check(t, err)
+	s := New(pool, nil)
+	t.Cleanup(s.Close)
+	return s
+}
+
+// blocksRead counts the blocks of the users' table and indexes that have been read so far.
+func blocksRead(t *testing.T, s *Service) (blocks int) {
+	const flush = `SELECT pg_stat_force_next_flush()::text`
+	for range 2 { // A connection reports after it has answered.
+		_, err := s.pool.Exec(t.Context(), flush)
+		check(t, err)
+		_, err = database.Lookup(t.Context(), s.lookups, flush, nil, pgx.RowTo[string])
+		check(t, err)
+	}
+	check(t, s.pool.QueryRow(t.Context(), `
+		SELECT heap_blks_read + heap_blks_hit + idx_blks_read + idx_blks_hit
+		FROM pg_statio_user_tables WHERE relid = 'rollbook_users.users'::regclass`).Scan(&blocks))
+	return blocks
+}
+
+// A condition on the tenant that misses an index gives the right answer, after reading every user.
+func TestLookupsPagesAndExportsReadLittleOfTheUsers(t *testing.T) {
+	s := newCrowd(t)
+	queries := map[string]func() error{
+		"by id": func() error {
+			_, err := s.GetUser(t.Context(), domain.Admin, "acme", "29000")
+			return err
+		},
+		"by email": func() error {
+			_, err := s.FindUser(t.Context(), domain.Admin, "acme", "29000@example.com")
+			return err
+		},
+		"an export's first page": func() error {
+			enough := errors.New("enough")
+			err := s.ExportUsers(t.Context(), domain.Admin, ExportQuery{Tenant: "acme"}, func(portable.User) error { return enough })
+			if errors.Is(err, enough) {
+				return nil
+			}
+			return fmt.Errorf("it wrote no user: %w", err)
+		},
+	}
+	for sort := range sortColumns {
+		for _, descending := range []bool{false, true} {
+			queries[fmt.Sprintf("two pages by %s, descending %t", sort, descending)] = func() error {
+				q := UserQuery{UserFilter: UserFilter{Tenant: "acme"}, Sort: sort, Descending: descending, Limit: 5}
+				page, err := s.ListUsers(t.Context(), domain.Admin, q)
+				if q.Cursor = page.Next; err == nil {
+					_, err = s.ListUsers(t.Context(), domain.Admin, q)
+				}
+				return err
+			}
+		}
+	}
+	for _, statistics := range []string{"SELECT", "ANALYZE rollbook_users.users"} {
+		_, err := s.pool.Exec(t.Context(), statistics)
+		check(t, err)
+		for name, query := range queries {
+			before := blocksRead(t, s)
+			check(t, query())
+			// Each index has over 70 blocks.
+			if blocks := blocksRead(t, s) - before; blocks == 0 || blocks > 40 {
+				t.Errorf("after %s, %s read %d blocks", statistics, name, blocks)
+			}
+		}
+	}
+}

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore/postgres"
@@ -27,18 +26,14 @@ func check(t *testing.T, err error) {
 	}
 }
 
-// newCrowd returns a Service whose pool has one connection, with 20,000 users in one tenant.
+// newCrowd returns a Service with 20,000 users in one tenant.
 func newCrowd(t *testing.T) *Service {
 	shared := pgtest.NewPool(t)
 	log := postgres.New(shared)
 	t.Cleanup(log.Close)
 	_, err := projections.Open(t.Context(), projections.Config{Pool: shared, Log: log, Logger: slog.New(slog.DiscardHandler)})
 	check(t, err)
-	config := shared.Config()
-	config.MinConns, config.MaxConns = 0, 1
-	pool, err := pgxpool.NewWithConfig(t.Context(), config)
-	check(t, err)
-	t.Cleanup(pool.Close)
+	pool := pgtest.OneConnection(t, shared) // Each connection counts its own reads.
 	_, err = pool.Exec(t.Context(), `
 		ALTER TABLE rollbook_users.users SET (autovacuum_enabled = off);
 		INSERT INTO rollbook_tenants.tenants VALUES ('acme', now());

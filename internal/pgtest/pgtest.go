@@ -82,6 +82,19 @@ func NewPool(t testing.TB) *pgxpool.Pool {
 	return pool
 }
 
+// OneConnection returns a pool of a single connection to another's database, for a test that depends on what a session holds.
+func OneConnection(t testing.TB, like *pgxpool.Pool) *pgxpool.Pool {
+	t.Helper()
+	config := like.Config()
+	config.MinConns, config.MaxConns = 0, 1
+	pool, err := pgxpool.NewWithConfig(context.Background(), config)
+	if err != nil {
+		t.Fatalf("pgtest: %v", err)
+	}
+	t.Cleanup(pool.Close)
+	return pool
+}
+
 func serverFor(t testing.TB) *server {
 	t.Helper()
 	if !inMain.Load() {

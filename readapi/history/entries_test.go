@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/database"
@@ -40,11 +39,7 @@ func newFeed(t *testing.T) *Service {
 	t.Cleanup(log.Close)
 	_, err := projections.Open(t.Context(), projections.Config{Pool: shared, Log: log, Logger: slog.New(slog.DiscardHandler)})
 	check(t, err)
-	config := shared.Config()
-	config.MinConns, config.MaxConns = 0, 1 // A prepared statement belongs to its connection.
-	pool, err := pgxpool.NewWithConfig(t.Context(), config)
-	check(t, err)
-	t.Cleanup(pool.Close)
+	pool := pgtest.OneConnection(t, shared) // A prepared statement belongs to its connection.
 	_, err = pool.Exec(t.Context(), `
 		WITH head AS (INSERT INTO rollbook_feed.heads VALUES ('acme', 0, '', '', $1, 4000))
 		INSERT INTO rollbook_feed.events (tenant, major, minor, time, latest, version, stream, type, actor, user_id, hash)

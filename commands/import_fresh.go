@@ -24,7 +24,7 @@ func (j *importJob) storeFresh(ctx context.Context, rows []*importedRow) error {
 	if err != nil {
 		return err
 	}
-	// While the log commits one half, the other is lined up.
+	// Half of the places are left to another batch, which lines its rows up while the log commits these.
 	for some := range slices.Chunk(ready, mostImportAppends/2) {
 		err := j.imports.appends.passTogether(ctx, len(some), func(ctx context.Context) error { return j.atOnce(ctx, some, j.sendDraft) })
 		if err != nil {

@@ -41,7 +41,8 @@ type importedRow struct {
 	position eventstore.Position
 }
 
-func (j *importJob) add(from *ImportRow) {
+// add takes a copy, as Clean empties the fields that it refuses.
+func (j *importJob) add(from ImportRow) {
 	row, now := &importedRow{refusal: from.Refusal}, j.clock.now()
 	if j.rows = append(j.rows, row); row.refusal == nil {
 		row.refusal = from.Clean(now)

@@ -85,8 +85,8 @@ type importJob struct {
 func (j *importJob) run(ctx context.Context, batch []ImportRow) error {
 	headroom.Hold()
 	err := j.imports.cores.pass(ctx, func(context.Context) error {
-		for i := range batch {
-			j.add(&batch[i])
+		for _, row := range batch {
+			j.add(row)
 		}
 		return nil
 	})

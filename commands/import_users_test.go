@@ -32,3 +32,17 @@ func TestAnImportDoesNotWaitForTheHashesOfAnother(t *testing.T) {
 	expect(t, err, nil)
 	f.expectHistory("newcomer", "user.created")
 }
+
+func TestABatchThatIsSentAgainIsRefusedAgain(t *testing.T) {
+	f := newFixture(t)
+	batch := []ImportRow{{User: portable.User{ID: "newcomer", Email: "no email"}}, {User: portable.User{ID: "a/b", Email: "a@example.com"}}}
+	for range 2 {
+		result, err := f.ImportUsers(t.Context(), request(), batch, false)
+		expect(t, err, nil)
+		for i, row := range result.Rows {
+			if row.Outcome != portable.Refused {
+				t.Errorf("row %d is %s", i, row.Outcome)
+			}
+		}
+	}
+}

@@ -16,8 +16,8 @@ type queued struct {
 	gone <-chan struct{}
 }
 
-// commit stores a group of appends in one transaction of two round trips: one that locks the
-// log and reads what the appends depend on, and one that writes those that are accepted.
+// commit stores a group of appends in one transaction. One round trip locks the log and reads
+// what the appends depend on. Another writes those that are accepted, unless they are enough for a COPY.
 func (s *Store) commit(ctx context.Context, group []queued) ([]outcome, error) {
 	l, appends := newLedger(len(group)), make([]eventstore.Append, len(group))
 	for i, q := range group {

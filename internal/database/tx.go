@@ -28,7 +28,7 @@ const txSettings = `
 	       set_config('jit', 'off', true)`
 
 // Tx is a durable transaction whose statements are queued and sent together, one round trip
-// for each Flush and one for the commit.
+// for each Flush and one for the commit. An Insert of CopyRows or more takes its own.
 type Tx struct {
 	conn    *pgxpool.Conn
 	pending queue

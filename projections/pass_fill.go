@@ -188,7 +188,7 @@ func (r *pass) commit(ctx context.Context, l lane, through, erasedThrough events
 	})
 	if err == nil {
 		for _, s := range l.shadows {
-			s.position = later(s.position, through)
+			s.position, s.replay.ErasedThrough = later(s.position, through), erasedThrough.String()
 		}
 	}
 	return err

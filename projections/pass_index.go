@@ -2,7 +2,9 @@ package projections
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"golang.org/x/sync/errgroup"
@@ -11,11 +13,14 @@ import (
 )
 
 // indexSettings keep each step to one of the database's cores, and the statistics rough: queries are held to their indexes anyway.
-// Sorting is quicker in runs that fit the processor's cache. A step may take hours, but an instance that stalls in one must lose its locks.
-const indexSettings = `
+// Sorting is quicker in runs that fit the processor's cache. A step's statements may take hours, but not its waits.
+var indexSettings = fmt.Sprintf(`
 	SET LOCAL max_parallel_maintenance_workers = 0; SET LOCAL max_parallel_workers_per_gather = 0;
-	SET LOCAL maintenance_work_mem = '16MB'; SET LOCAL idle_in_transaction_session_timeout = '30s';
-	SET LOCAL default_statistics_target = 10; SET LOCAL enable_seqscan = on;`
+	SET LOCAL maintenance_work_mem = '16MB'; SET LOCAL statement_timeout = %d;
+	SET LOCAL default_statistics_target = 10; SET LOCAL enable_seqscan = on;`, longLimit.Milliseconds())
+
+// stepWait bounds a step's pauses and its waits for a lock, so that an instance which stalls in one loses its locks.
+const stepWait = 30 * time.Second
 
 // step is work that goes through a whole table of a shadow.
 type step struct {
@@ -27,7 +32,7 @@ func sqlStep(s *shadow, sql string) step {
 	return step{s, func(tx modelTx) error { return tx.script(sql) }}
 }
 
-// run does not wait for the disk, as the commit of the swap does. It fails if another instance has filled the shadow further.
+// run does not wait for the disk, as the commit of the swap does. It fails if another instance has changed the shadow.
 func (s step) run(ctx context.Context, tx *database.Tx) error {
 	tx.Asynchronous()
 	if err := tx.Script(ctx, indexSettings); err != nil {
@@ -36,7 +41,8 @@ func (s step) run(ctx context.Context, tx *database.Tx) error {
 	if err := s.work(s.shadow.place().in(ctx, tx)); err != nil {
 		return err
 	}
-	tx.Queue(`SELECT FROM replays WHERE id = $1 AND position = $2 FOR SHARE`, s.shadow.replay.ID, s.shadow.position.String()).Exec(stillOurs)
+	tx.Queue(`SELECT FROM replays WHERE id = $1 AND position = $2 AND erased_through = $3 FOR SHARE`,
+		s.shadow.replay.ID, s.shadow.position.String(), s.shadow.replay.ErasedThrough).Exec(stillOurs)
 	return tx.Flush(ctx)
 }
 
@@ -83,7 +89,7 @@ func (r *pass) runSteps(ctx context.Context, steps []step) error {
 		pool := <-free
 		group.Go(func() error {
 			defer func() { free <- pool }()
-			err := database.Transact(ctx, pool, longLimit, func(tx *database.Tx) error { return s.run(ctx, tx) })
+			err := database.Transact(ctx, pool, stepWait, func(tx *database.Tx) error { return s.run(ctx, tx) })
 			if err != nil {
 				return modelError{s.shadow.model.name, err}
 			}

@@ -1,14 +1,14 @@
 package projections
 
 import (
-	"slices"
+	"errors"
 	"strconv"
-	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/database"
 )
 
 // leaveAsShadow turns the live users into the shadow of a rebuild that has read the whole log.
@@ -43,41 +43,104 @@ func TestAShadowThatIsStagedInAnotherFormStartsOver(t *testing.T) {
 	equal(t, live, f.rows(users.schema()))
 }
 
-func TestAShadowThatWasCompletedButNotSettledTakesLaterEvents(t *testing.T) {
-	f := newFixture(t)
-	f.append("changed", user.Created{Profile: user.Profile{DisplayName: "一"}, Attributes: freeform.Object{"level": "basic"}})
+// holdReplays keeps every projector from replaying until release, so that a test can take the steps of a pass itself.
+func (f fixture) holdReplays() (release func()) {
+	held := newGate()
+	go func() {
+		_ = database.Transact(f.t.Context(), f.Pool, time.Minute, func(tx *database.Tx) error {
+			tx.Lock(database.LockReplays)
+			err := tx.Flush(f.t.Context())
+			held.hold(f.t.Context())
+			return err
+		})
+	}()
+	<-held.reached
+	return func() { close(held.opened) }
+}
+
+// takeOver starts a pass as another instance would.
+func (f fixture) takeOver(p *Projector) *pass {
+	s, err := p.survey(f.t.Context())
+	check(f.t, err)
+	r := &pass{
+		Projector: p, erased: map[string]bool{}, writer: f.Pool, second: f.Pool, reader: f.Pool,
+		shadows: []*shadow{{standing: s.replaying()[0]}},
+	}
+	_, live, _ := s.span()
+	check(f.t, r.resume(f.t.Context(), live))
+	return r
+}
+
+// stopBeforeSettling returns a pass that has rebuilt the users up to the end of their staging.
+func (f fixture) stopBeforeSettling() (p *Projector, stopped *pass, release func()) {
+	f.append("marked", user.Created{Profile: user.Profile{DisplayName: "一"}, Attributes: freeform.Object{"level": "basic"}})
 	f.fillBlock("first")
-	p, _ := f.run()
+	p, _ = f.run()
 	f.await(p)
 	f.settle(p)
+	release = f.holdReplays()
+	check(f.t, p.Rebuild(f.t.Context(), users.name))
+	stopped = f.takeOver(p)
+	check(f.t, stopped.catchUp(f.t.Context()))
+	for _, work := range users.complete {
+		check(f.t, stopped.runSteps(f.t.Context(), []step{{stopped.shadows[0], work}}))
+	}
+	return p, stopped, release
+}
 
-	// An added part breaks the first pass off, once the real ones have committed.
-	var stopped atomic.Bool
-	completed, goOn := make(chan struct{}), make(chan struct{})
-	i := slices.Index(names(), users.name)
-	all[i].complete = append(slices.Clone(users.complete), func(modelTx) error {
-		if stopped.Swap(true) {
-			return nil
-		}
-		close(completed)
-		<-goOn
-		return eventstore.ErrUnavailable
-	})
-	t.Cleanup(func() { all[i] = users })
-	check(t, p.Rebuild(t.Context(), users.name))
-	<-completed
-	f.eventually(func() bool {
-		return len(f.sql(`SELECT id FROM rollbook_users_shadow.terms WHERE id = 'changed' AND EXISTS (SELECT FROM rollbook_users_shadow.postings)`)) > 0
-	})
-	f.append("changed", user.ProfileChanged{To: user.Profile{DisplayName: "丁"}})
-	f.append("changed", user.AttributesChanged{Set: freeform.Object{"level": "premium"}})
+func TestAShadowThatWasCompletedButNotSettledTakesLaterEvents(t *testing.T) {
+	f := newFixture(t)
+	p, _, release := f.stopBeforeSettling()
+	f.append("marked", user.ProfileChanged{To: user.Profile{DisplayName: "丁"}})
+	f.append("marked", user.AttributesChanged{Set: freeform.Object{"level": "premium"}})
 	f.await(p)
 	live := f.rows(users.schema())
 
-	close(goOn)
+	release()
 	f.settle(p)
 	equal(t, nil, f.status(p, users.name).Failure)
 	equal(t, live, f.rows(users.schema()))
+}
+
+func TestAnErasureClearsAShadowThatWasCompletedButNotSettled(t *testing.T) {
+	const traces = `
+		SELECT 'term' FROM rollbook_users_shadow.terms WHERE id = 'marked' UNION
+		SELECT 'text' FROM rollbook_users_shadow.texts WHERE id = 'marked' UNION
+		SELECT 'posting' FROM rollbook_users_shadow.postings WHERE pair >> 21 = ascii('一') ORDER BY 1`
+	f := newFixture(t)
+	p, stopped, release := f.stopBeforeSettling()
+	equal(t, []string{"posting", "term", "text"}, f.sql(traces))
+	f.append("marked", user.Deleted{})
+	f.append("marked", user.Erased{})
+	f.await(p)
+	live := f.rows(users.schema())
+
+	check(t, f.takeOver(p).applyErasures(t.Context()))
+	equal(t, []string{}, f.sql(traces))
+	if err := stopped.runSteps(t.Context(), []step{sqlStep(stopped.shadows[0], users.settle)}); !errors.Is(err, errOvertaken) {
+		t.Errorf("the pass that had stopped went on to settle, with the error %v", err)
+	}
+	release()
+	f.settle(p)
+	equal(t, nil, f.status(p, users.name).Failure)
+	equal(t, live, f.rows(users.schema()))
+}
+
+// Whoever waits for a lock in vain ends the stalled connection that holds it.
+func TestAStepWorksForLongButWaitsBriefly(t *testing.T) {
+	f := newFixture(t)
+	_, stopped, _ := f.stopBeforeSettling()
+	var work, lock, pause time.Duration
+	check(t, stopped.runSteps(t.Context(), []step{{stopped.shadows[0], func(tx modelTx) error {
+		tx.QueueRows(`
+			SELECT current_setting('statement_timeout')::interval, current_setting('lock_timeout')::interval,
+			       current_setting('idle_in_transaction_session_timeout')::interval`,
+			nil, []any{&work, &lock, &pause}, func() error { return nil })
+		return nil
+	}}}))
+	if work != longLimit || min(lock, pause) == 0 || max(lock, pause) > time.Minute {
+		t.Errorf("a step may work for %v, wait for %v and pause for %v", work, lock, pause)
+	}
 }
 
 func TestARebuildGivesAUserAnyNumberOfTerms(t *testing.T) {

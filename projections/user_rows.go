@@ -32,6 +32,16 @@ func (r *userRows) change(stream streams.Name, before, after *listedUser) error 
 	return nil
 }
 
+// discardCompleted empties what a pass made from the users' rows before it stopped, since that holds the users who go.
+// The lock fails if another instance has ended the staging.
+const discardCompleted = `
+	DO $$ BEGIN
+		LOCK model.staged IN ACCESS SHARE MODE;
+		IF EXISTS (SELECT FROM model.terms) OR EXISTS (SELECT FROM model.texts) THEN
+			TRUNCATE model.terms, model.texts, model.postings;
+		END IF;
+	END $$`
+
 func (r *userRows) queue(tx modelTx) {
 	tx.Insert("model.users", r.added.columns()...)
 	update := `
@@ -43,6 +53,9 @@ func (r *userRows) queue(tx modelTx) {
 		update += `, terms = excluded.terms`
 	}
 	tx.Upsert("model.users", update, r.changed.columns()...)
+	if tx.staged && len(r.gone.ids) > 0 {
+		tx.Queue(discardCompleted)
+	}
 	for i, id := range r.gone.ids {
 		tx.Queue(`DELETE FROM model.users WHERE tenant = $1 AND id = $2`, r.gone.tenants[i], id)
 	}

@@ -5,7 +5,6 @@ package codec
 import (
 	"crypto/sha256"
 	"encoding/json"
-	"slices"
 	"strconv"
 	"time"
 
@@ -55,7 +54,5 @@ func Hash(r eventstore.Record) []byte {
 
 // appendBinding appends what ties a sealed payload to its event, so that it cannot be moved or given another actor.
 func appendBinding(to []byte, r eventstore.Record) []byte {
-	const lengths = 4 * 4
-	to = slices.Grow(to, lengths+len(r.Stream)+len(r.ID)+len(r.Type)+len(r.Metadata))
 	return seal.AppendJoined(to, []byte(r.Stream), r.ID[:], []byte(r.Type), r.Metadata)
 }

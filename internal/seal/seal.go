@@ -9,6 +9,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
+	"slices"
 )
 
 // ErrBroken means that sealed bytes were altered, or are being opened with another key or binding.
@@ -41,16 +42,15 @@ func (k Key) Hash(parts ...string) Key {
 func (Key) String() string { return "[key]" }
 
 // Join puts each part after its length, as four big-endian bytes, so that different lists never give the same bytes.
-func Join[T ~string | ~[]byte](parts ...T) []byte {
+func Join[T ~string | ~[]byte](parts ...T) []byte { return AppendJoined(nil, parts...) }
+
+// AppendJoined appends what Join returns.
+func AppendJoined[T ~string | ~[]byte](joined []byte, parts ...T) []byte {
 	size := 0
 	for _, part := range parts {
 		size += 4 + len(part)
 	}
-	return AppendJoined(make([]byte, 0, size), parts...)
-}
-
-// AppendJoined appends what Join returns.
-func AppendJoined[T ~string | ~[]byte](joined []byte, parts ...T) []byte {
+	joined = slices.Grow(joined, size)
 	for _, part := range parts {
 		joined = append(binary.BigEndian.AppendUint32(joined, uint32(len(part))), part...)
 	}

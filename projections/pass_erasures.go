@@ -28,7 +28,7 @@ func (r *pass) applyErasures(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		found := slices.DeleteFunc(page.Records, func(record eventstore.Record) bool { return record.Type != user.Erased{}.EventName() })
+		found := slices.DeleteFunc(page.Records, func(record eventstore.Record) bool { return !isErasure(record) })
 		if len(found) > 0 {
 			erase := func(tx *database.Tx) error { return r.erase(ctx, tx, found) }
 			if err := r.commit(ctx, lane{r.writer, r.shadows}, r.position, page.Through, erase); err != nil {

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/views"
 )
 
@@ -23,19 +24,19 @@ func TestAnInstallationThatLacksActivityServesWhileItIsBuilt(t *testing.T) {
 
 	// No replay can note its start until this ends.
 	holder, err := f.Pool.Begin(t.Context())
-	check(t, err)
+	expect.NoError(t, err)
 	defer holder.Rollback(context.Background())
 	_, err = holder.Exec(t.Context(), `LOCK TABLE replays IN SHARE MODE`)
-	check(t, err)
+	expect.NoError(t, err)
 
 	p, _ := f.run()
-	check(t, p.Readable())
+	expect.NoError(t, p.Readable())
 	f.append("during", user.Created{Email: "during@example.com"})
 	f.await(p)
 	equal(t, []string{"ada", "during"}, f.sql(userIDs))
 	equal(t, views.ProjectionRebuilding, f.status(p, activity.name).State)
 
-	check(t, holder.Rollback(t.Context()))
+	expect.NoError(t, holder.Rollback(t.Context()))
 	f.eventually(func() bool { return f.status(p, activity.name).State == views.ProjectionLive })
 	f.append("after", user.Created{Email: "after@example.com"})
 	f.await(p)

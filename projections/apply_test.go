@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/seal"
 )
 
@@ -41,19 +42,19 @@ func TestTheNextBatchIsDecodedAheadUnlessAKeyIsBeingErased(t *testing.T) {
 	f.append("gone", user.Created{})
 	f.projectAll()
 	start, err := f.Log.Head(t.Context())
-	check(t, err)
+	expect.NoError(t, err)
 	f.append("gone", user.Deleted{})
 	f.append("gone", user.Erased{})
 	for _, id := range []string{"first", "second", "third"} {
 		f.endBatch(id)
 	}
 	records, err := f.Log.ReadAll(t.Context(), start, 10)
-	check(t, err)
+	expect.NoError(t, err)
 
 	var decoded atomic.Int32
 	f.Keys = countedKeys{&decoded, f}
 	p, err := Open(t.Context(), f.Config)
-	check(t, err)
+	expect.NoError(t, err)
 	var decodedByEach []int32
 	p.batches, p.observe = f.Pool, func(events []codec.Envelope) {
 		if slices.ContainsFunc(events, func(e codec.Envelope) bool { return e.Stream.ID == "second" }) {
@@ -61,7 +62,7 @@ func TestTheNextBatchIsDecodedAheadUnlessAKeyIsBeingErased(t *testing.T) {
 		}
 		decodedByEach = append(decodedByEach, decoded.Load())
 	}
-	check(t, p.project(t.Context(), eventstore.Batch{Records: records, Through: records[len(records)-1].Position}))
+	expect.NoError(t, p.project(t.Context(), eventstore.Batch{Records: records, Through: records[len(records)-1].Position}))
 	equal(t, []int32{1, 3, 3}, decodedByEach)
 	equal(t, []string{"ada", "first", "second", "third"}, f.sql(userIDs))
 }

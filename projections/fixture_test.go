@@ -16,19 +16,13 @@ import (
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/codec/codectest"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/keyring"
 	"github.com/rollbook/rollbook/internal/pgtest"
 	"github.com/rollbook/rollbook/internal/streams"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 func equal[T any](t *testing.T, want, got T) {
 	t.Helper()
@@ -58,7 +52,7 @@ func newFixture(t *testing.T) fixture {
 // run starts a projector, which goes on until stop or the end of the test.
 func (f fixture) run() (p *Projector, stop func()) {
 	p, err := Open(f.t.Context(), f.Config)
-	check(f.t, err)
+	expect.NoError(f.t, err)
 	ctx, cancel := context.WithCancel(f.t.Context())
 	var running sync.WaitGroup
 	running.Go(func() { p.Run(ctx, func([]codec.Envelope) {}) })
@@ -73,7 +67,7 @@ func (f fixture) run() (p *Projector, stop func()) {
 func (f fixture) await(p *Projector) {
 	f.t.Helper()
 	head, err := f.Log.Head(f.t.Context())
-	check(f.t, err)
+	expect.NoError(f.t, err)
 	f.eventually(func() bool { return p.progress.current() == head && p.Readable() == nil })
 }
 
@@ -102,12 +96,12 @@ func timeOf(version int64) time.Time { return time.UnixMilli(1e12 + version).UTC
 
 func (f fixture) appendTo(stream, owner streams.Name, facts ...domain.Event) eventstore.Record {
 	key, err := f.ring.Ensure(f.t.Context(), owner.String())
-	check(f.t, err)
+	expect.NoError(f.t, err)
 	encoder := codec.Encoder{Stream: stream, Owner: owner.String(), Key: key, Origin: codec.Origin{Time: timeOf(f.tips[stream].Version + 1)}}
 	events, tip, err := encoder.Encode(f.tips[stream], facts)
-	check(f.t, err)
+	expect.NoError(f.t, err)
 	position, err := f.Log.Append(f.t.Context(), eventstore.Append{Stream: stream.String(), Expected: f.tips[stream].Version, Events: events})
-	check(f.t, err)
+	expect.NoError(f.t, err)
 	f.tips[stream] = tip
 	return eventstore.Record{Event: events[0], Position: position}
 }
@@ -117,6 +111,6 @@ func (f fixture) sql(statement string) []string {
 	f.t.Helper()
 	rows, _ := f.Pool.Query(f.t.Context(), statement)
 	values, err := pgx.CollectRows(rows, pgx.RowTo[string])
-	check(f.t, err)
+	expect.NoError(f.t, err)
 	return values
 }

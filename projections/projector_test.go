@@ -9,6 +9,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 const userIDs = `SELECT id FROM rollbook_users.users ORDER BY id`
@@ -26,8 +27,8 @@ func TestTheGoldenLogProjects(t *testing.T) {
 	equal(t, []string{"ada 9 ada.λσ@example.com"}, f.sql(`SELECT concat_ws(' ', id, revision, email_key) FROM rollbook_users.users`))
 
 	var want, got freeform.Object
-	check(t, json.Unmarshal([]byte(f.sql(`SELECT document FROM rollbook_users.users`)[0]), &got))
-	check(t, json.Unmarshal([]byte(`{
+	expect.NoError(t, json.Unmarshal([]byte(f.sql(`SELECT document FROM rollbook_users.users`)[0]), &got))
+	expect.NoError(t, json.Unmarshal([]byte(`{
 		"uid": "ada", "email": "Ada.ΛΣ@Example.com", "emailVerified": false, "displayName": "<Ada> 🙂",
 		"photoURL": "https://example.com/a.png?w=1&h=2", "phoneNumber": "+15555550100", "locale": "en-GB",
 		"personalInfo": {"firstName": "Ada", "lastName": "Λ", "gender": "FEMALE", "birthDate": "1990-12-10",
@@ -73,7 +74,7 @@ func TestABadEventStopsProjectionsUntilItIsMended(t *testing.T) {
 			f.eventually(func() bool { return strings.Contains(fmt.Sprint(p.Ready()), bad.ID.String()) })
 			f.sql(fault.mend)
 			f.await(p)
-			check(t, p.Ready())
+			expect.NoError(t, p.Ready())
 			equal(t, []string{"ada", "bad", "before", "later"}, f.sql(userIDs))
 		})
 	}
@@ -89,7 +90,7 @@ func TestANewVersionRebuildsOnlyItsModel(t *testing.T) {
 	f.sql(`UPDATE rollbook_tenants.client_keys SET label = 'untouched'`)
 
 	p, err := Open(t.Context(), f.Config)
-	check(t, err)
+	expect.NoError(t, err)
 	if p.Readable() == nil {
 		t.Error("an empty model counts as readable")
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/internal/views"
 )
@@ -64,7 +65,7 @@ func gates(t *testing.T, ids ...string) map[string]*gate {
 
 func (f fixture) status(p *Projector, name string) views.Projection {
 	list, err := p.List(f.t.Context())
-	check(f.t, err)
+	expect.NoError(f.t, err)
 	return list[slices.Index(names(), name)]
 }
 
@@ -73,14 +74,14 @@ func (f fixture) settle(p *Projector) {
 	f.t.Helper()
 	f.eventually(func() bool {
 		s, err := p.survey(f.t.Context())
-		check(f.t, err)
+		expect.NoError(f.t, err)
 		return len(s.replaying())+len(s.leftovers()) == 0
 	})
 }
 
 func (f fixture) askAll(ask func(context.Context, string) error) {
 	for _, name := range names() {
-		check(f.t, ask(f.t.Context(), name))
+		expect.NoError(f.t, ask(f.t.Context(), name))
 	}
 }
 
@@ -180,7 +181,7 @@ func TestACancelledRebuildLeavesTheLiveModel(t *testing.T) {
 	equal(t, views.ProjectionRebuilding, f.status(p, "users").State)
 	equal(t, "a rebuild of users is under way; wait for it, or cancel it", fmt.Sprint(p.Check(t.Context(), "users")))
 
-	check(t, p.Cancel(t.Context(), "users"))
+	expect.NoError(t, p.Cancel(t.Context(), "users"))
 	close(at["ada"].opened)
 	f.settle(p)
 	got := f.status(p, "users")
@@ -195,7 +196,7 @@ func TestAutovacuumIsDeferredOnlyWhileAShadowIsFilled(t *testing.T) {
 	held := gates(t, "held")["held"]
 	p, _ := f.run()
 
-	check(t, p.Rebuild(t.Context(), "users"))
+	expect.NoError(t, p.Rebuild(t.Context(), "users"))
 	<-held.reached
 	equal(t, []string{"postings", "tallies", "terms", "texts", "users"}, f.sql(`
 		SELECT relname::text FROM pg_class
@@ -234,9 +235,9 @@ func TestAFailingRebuildStopsNothingElse(t *testing.T) {
 
 	f.append("later", user.Created{Email: "later@example.com"})
 	f.await(p)
-	check(t, p.Ready())
+	expect.NoError(t, p.Ready())
 	equal(t, []string{"ada", "bad", "later"}, f.sql(userIDs))
-	check(t, p.Cancel(t.Context(), "users"))
+	expect.NoError(t, p.Cancel(t.Context(), "users"))
 	equal(t, views.ProjectionLive, f.status(p, "users").State)
 }
 
@@ -251,7 +252,7 @@ func TestARebuildMendsAStuckModel(t *testing.T) {
 	equal(t, []any{"live", bad.ID.String(), 1}, []any{got.Failure.During, got.Failure.Event.ID, *got.Lag})
 	equal(t, views.ProjectionLive, f.status(p, "tenants").State)
 
-	check(t, p.Rebuild(t.Context(), "users"))
+	expect.NoError(t, p.Rebuild(t.Context(), "users"))
 	f.await(p)
 	equal(t, []string{"ada", "bad"}, f.sql(userIDs))
 }

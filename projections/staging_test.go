@@ -9,6 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // leaveAsShadow turns the live users into the shadow of a rebuild that has read the whole log.
@@ -61,13 +62,13 @@ func (f fixture) holdReplays() (release func()) {
 // takeOver starts a pass as another instance would.
 func (f fixture) takeOver(p *Projector) *pass {
 	s, err := p.survey(f.t.Context())
-	check(f.t, err)
+	expect.NoError(f.t, err)
 	r := &pass{
 		Projector: p, erased: map[string]bool{}, writer: f.Pool, second: f.Pool, reader: f.Pool,
 		shadows: []*shadow{{standing: s.replaying()[0]}},
 	}
 	_, live, _ := s.span()
-	check(f.t, r.resume(f.t.Context(), live))
+	expect.NoError(f.t, r.resume(f.t.Context(), live))
 	return r
 }
 
@@ -79,11 +80,11 @@ func (f fixture) stopBeforeSettling() (p *Projector, stopped *pass, release func
 	f.await(p)
 	f.settle(p)
 	release = f.holdReplays()
-	check(f.t, p.Rebuild(f.t.Context(), users.name))
+	expect.NoError(f.t, p.Rebuild(f.t.Context(), users.name))
 	stopped = f.takeOver(p)
-	check(f.t, stopped.catchUp(f.t.Context()))
+	expect.NoError(f.t, stopped.catchUp(f.t.Context()))
 	for _, work := range users.complete {
-		check(f.t, stopped.runSteps(f.t.Context(), []step{{stopped.shadows[0], work}}))
+		expect.NoError(f.t, stopped.runSteps(f.t.Context(), []step{{stopped.shadows[0], work}}))
 	}
 	return p, stopped, release
 }
@@ -115,7 +116,7 @@ func TestAnErasureClearsAShadowThatWasCompletedButNotSettled(t *testing.T) {
 	f.await(p)
 	live := f.rows(users.schema())
 
-	check(t, f.takeOver(p).applyErasures(t.Context()))
+	expect.NoError(t, f.takeOver(p).applyErasures(t.Context()))
 	equal(t, []string{}, f.sql(traces))
 	if err := stopped.runSteps(t.Context(), []step{sqlStep(stopped.shadows[0], users.settle)}); !errors.Is(err, errOvertaken) {
 		t.Errorf("the pass that had stopped went on to settle, with the error %v", err)
@@ -131,7 +132,7 @@ func TestAStepWorksForLongButWaitsBriefly(t *testing.T) {
 	f := newFixture(t)
 	_, stopped, _ := f.stopBeforeSettling()
 	var work, lock, pause time.Duration
-	check(t, stopped.runSteps(t.Context(), []step{{stopped.shadows[0], func(tx modelTx) error {
+	expect.NoError(t, stopped.runSteps(t.Context(), []step{{stopped.shadows[0], func(tx modelTx) error {
 		tx.QueueRows(`
 			SELECT current_setting('statement_timeout')::interval, current_setting('lock_timeout')::interval,
 			       current_setting('idle_in_transaction_session_timeout')::interval`,
@@ -155,7 +156,7 @@ func TestARebuildGivesAUserAnyNumberOfTerms(t *testing.T) {
 	}
 	p, _ := f.run()
 	f.await(p)
-	check(t, p.Rebuild(t.Context(), users.name))
+	expect.NoError(t, p.Rebuild(t.Context(), users.name))
 	f.settle(p)
 	equal(t, []string{strconv.Itoa(total)}, f.sql(`SELECT count(*)::text FROM rollbook_users.terms WHERE id <> 'ada'`))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/streams"
 	"github.com/rollbook/rollbook/internal/userindex"
 )
@@ -24,7 +25,7 @@ func (f fixture) fillBlock(prefix string) {
 			return nil
 		})
 	}
-	check(f.t, appends.Wait())
+	expect.NoError(f.t, appends.Wait())
 }
 
 // Each user of the test has a letter in this range that nobody else has.
@@ -51,7 +52,7 @@ func TestPostingsFollowChangesAndComeBackTheSame(t *testing.T) {
 	equal(t, []string{"一", "丈"}, f.sql(indexedLetters))
 
 	live := f.rows(users.schema())
-	check(t, p.Rebuild(t.Context(), users.name))
+	expect.NoError(t, p.Rebuild(t.Context(), users.name))
 	f.settle(p)
 	equal(t, live, f.rows(users.schema()))
 }
@@ -70,7 +71,7 @@ func TestOneBatchEditsTheSamePairsInSeveralBlocks(t *testing.T) {
 	equal(t, []string{}, f.sql(indexedLetters))
 
 	live := f.rows(users.schema())
-	check(t, p.Rebuild(t.Context(), users.name))
+	expect.NoError(t, p.Rebuild(t.Context(), users.name))
 	f.settle(p)
 	equal(t, live, f.rows(users.schema()))
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/views"
 )
 
@@ -78,7 +79,7 @@ func TestAStoredUserReadsBackAsTheAggregate(t *testing.T) {
 		err := f.Pool.QueryRow(t.Context(), `SELECT document, private, revision FROM rollbook_users.users WHERE id = 'lin'`).
 			Scan(&row.Document, &row.Private, &row.Revision)
 		if !errors.Is(err, pgx.ErrNoRows) {
-			check(t, err)
+			expect.NoError(t, err)
 		}
 		var want user.User
 		if state.Exists() {
@@ -86,7 +87,7 @@ func TestAStoredUserReadsBackAsTheAggregate(t *testing.T) {
 		}
 		readsBack := func(read func() (user.User, error)) {
 			got, err := read()
-			check(t, err)
+			expect.NoError(t, err)
 			if diff := cmp.Diff(want, got, cmpopts.EquateEmpty()); diff != "" {
 				t.Fatalf("after %s (-want +got):\n%s", event.EventName(), diff)
 			}

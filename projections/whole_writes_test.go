@@ -12,6 +12,7 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/streams"
 )
 
@@ -47,7 +48,7 @@ func TestNoBatchEndsInsideAWrite(t *testing.T) {
 
 			f.Log = wrap(f.Log)
 			p, err := Open(t.Context(), f.Config)
-			check(t, err)
+			expect.NoError(t, err)
 			ctx, stop := context.WithCancel(t.Context())
 			defer stop()
 			var ends []int64

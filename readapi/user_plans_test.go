@@ -12,6 +12,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 	"github.com/rollbook/rollbook/internal/portable"
 	"github.com/rollbook/rollbook/projections"
@@ -19,27 +20,20 @@ import (
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // newCrowd returns a Service with 20,000 users in one tenant.
 func newCrowd(t *testing.T) *Service {
 	shared := pgtest.NewPool(t)
 	log := postgres.New(shared)
 	t.Cleanup(log.Close)
 	_, err := projections.Open(t.Context(), projections.Config{Pool: shared, Log: log, Logger: slog.New(slog.DiscardHandler)})
-	check(t, err)
+	expect.NoError(t, err)
 	pool := pgtest.OneConnection(t, shared) // Each connection counts its own reads.
 	_, err = pool.Exec(t.Context(), `
 		ALTER TABLE rollbook_users.users SET (autovacuum_enabled = off);
 		INSERT INTO rollbook_tenants.tenants VALUES ('acme', now());
 		INSERT INTO rollbook_users.users (tenant, id, ordinal, revision, created_at, updated_at, email_key, name_key, search_text, document)
 		SELECT 'acme', n, n, 1, to_timestamp(n), to_timestamp(n), n || '@example.com', n, '', '{}' FROM generate_series(10000, 29999) n`)
-	check(t, err)
+	expect.NoError(t, err)
 	s := New(pool, nil)
 	t.Cleanup(s.Close)
 	return s
@@ -50,11 +44,11 @@ func blocksRead(t *testing.T, s *Service) (blocks int) {
 	const flush = `SELECT pg_stat_force_next_flush()::text`
 	for range 2 { // A connection reports after it has answered.
 		_, err := s.pool.Exec(t.Context(), flush)
-		check(t, err)
+		expect.NoError(t, err)
 		_, err = database.Lookup(t.Context(), s.lookups, flush, nil, pgx.RowTo[string])
-		check(t, err)
+		expect.NoError(t, err)
 	}
-	check(t, s.pool.QueryRow(t.Context(), `
+	expect.NoError(t, s.pool.QueryRow(t.Context(), `
 		SELECT heap_blks_read + heap_blks_hit + idx_blks_read + idx_blks_hit
 		FROM pg_statio_user_tables WHERE relid = 'rollbook_users.users'::regclass`).Scan(&blocks))
 	return blocks
@@ -95,10 +89,10 @@ func TestLookupsPagesAndExportsReadLittleOfTheUsers(t *testing.T) {
 	}
 	for _, statistics := range []string{"SELECT", "ANALYZE rollbook_users.users"} {
 		_, err := s.pool.Exec(t.Context(), statistics)
-		check(t, err)
+		expect.NoError(t, err)
 		for name, query := range queries {
 			before := blocksRead(t, s)
-			check(t, query())
+			expect.NoError(t, query())
 			// Each index has over 70 blocks.
 			if blocks := blocksRead(t, s) - before; blocks == 0 || blocks > 40 {
 				t.Errorf("after %s, %s read %d blocks", statistics, name, blocks)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/history"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // The promises that Rollbook's own commands check.
@@ -76,7 +77,7 @@ func (l *load) download(path string) []byte {
 
 func (l *load) fetch(path string) (d document) {
 	l.t.Helper()
-	must(l.t, json.Unmarshal(l.download(path), &d))
+	expect.NoError(l.t, json.Unmarshal(l.download(path), &d))
 	return d
 }
 
@@ -90,7 +91,7 @@ func (l *load) export() (log []history.Event) {
 				Role    string
 			}
 		}
-		must(l.t, json.Unmarshal(text, &line))
+		expect.NoError(l.t, json.Unmarshal(text, &line))
 		// A grant names its grantee by an object, and a revocation by an id.
 		var grantee struct{ ID string }
 		if json.Unmarshal(line.Data.Grantee, &grantee) != nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/localpg"
 )
 
@@ -32,15 +33,15 @@ func (l *load) crashPostgres(meanwhile func()) bool {
 func (l *load) stopWALWriter(db rig.Database) *os.Process {
 	const ofWriter = ` FROM pg_stat_activity WHERE backend_type = 'walwriter'`
 	pid, err := strconv.Atoi(db.Column(`SELECT pid::text` + ofWriter)[0])
-	must(l.t, err)
+	expect.NoError(l.t, err)
 	writer, err := os.FindProcess(pid)
-	must(l.t, err)
+	expect.NoError(l.t, err)
 	rig.Eventually(l.t, "the WAL writer is stopped while it holds no lock", func() bool {
-		must(l.t, writer.Signal(syscall.SIGSTOP))
+		expect.NoError(l.t, writer.Signal(syscall.SIGSTOP))
 		if db.Column(`SELECT coalesce(wait_event, '')` + ofWriter)[0] == "WalWriterMain" {
 			return true
 		}
-		must(l.t, writer.Signal(syscall.SIGCONT))
+		expect.NoError(l.t, writer.Signal(syscall.SIGCONT))
 		return false
 	})
 	return writer

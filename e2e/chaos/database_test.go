@@ -12,6 +12,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/history"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // A log that was ordered by transaction ids, or an index that was built concurrently, would wait for it.
@@ -72,7 +73,7 @@ func smallDisk(t *testing.T) string {
 	if err != nil {
 		t.Skipf("mounting a tmpfs is not permitted here (%v): %s", err, strings.TrimSpace(string(output)))
 	}
-	t.Cleanup(func() { must(t, exec.Command("umount", dir).Run()) })
+	t.Cleanup(func() { expect.NoError(t, exec.Command("umount", dir).Run()) })
 	return dir
 }
 
@@ -83,8 +84,8 @@ func fill(name, disk string, newSegment bool) fault {
 		db := l.database()
 		defer db.Close()
 		ballast, err := os.Create(filepath.Join(disk, "ballast"))
-		must(l.t, err)
-		defer func() { must(l.t, errors.Join(ballast.Close(), os.Remove(ballast.Name()))) }()
+		expect.NoError(l.t, err)
+		defer func() { expect.NoError(l.t, errors.Join(ballast.Close(), os.Remove(ballast.Name()))) }()
 		for block := make([]byte, 1<<20); err == nil; {
 			_, err = ballast.Write(block)
 		}

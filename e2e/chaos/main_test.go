@@ -42,10 +42,3 @@ func onlyLong(t *testing.T) {
 		t.Skip("runs with make chaos")
 	}
 }
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/expect"
 )
 
 // The pool is far smaller than the instances' together, so each of their connections keeps meeting other backends.
@@ -38,18 +39,18 @@ var harmToPgBouncer = regexp.MustCompile(`(?m)^.*( FATAL @|cancel request|packet
 func (s *stage) startPgBouncer(program string) (socketDir string) {
 	dir := rig.Dir(s.t)
 	settings := filepath.Join(dir, "pgbouncer.ini")
-	must(s.t, os.WriteFile(settings, fmt.Appendf(nil, pgbouncerSettings, s.socketDir(), dir), 0o644))
+	expect.NoError(s.t, os.WriteFile(settings, fmt.Appendf(nil, pgbouncerSettings, s.socketDir(), dir), 0o644))
 	cmd := exec.Command(program, settings)
 	var log strings.Builder
 	cmd.Stderr = &log
 	if os.Geteuid() == 0 { // It refuses to run as root, and only PostgreSQL's user reaches that socket.
 		info, err := os.Stat(s.socketDir())
-		must(s.t, err)
+		expect.NoError(s.t, err)
 		owner := info.Sys().(*syscall.Stat_t)
-		must(s.t, os.Chown(dir, int(owner.Uid), int(owner.Gid)))
+		expect.NoError(s.t, os.Chown(dir, int(owner.Uid), int(owner.Gid)))
 		cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: owner.Uid, Gid: owner.Gid}}
 	}
-	must(s.t, cmd.Start())
+	expect.NoError(s.t, cmd.Start())
 	s.t.Cleanup(func() {
 		_ = cmd.Process.Kill() // fails only if it has exited
 		_ = cmd.Wait()

@@ -9,6 +9,7 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/proxy"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/localpg"
 )
 
@@ -49,8 +50,8 @@ var hostile = map[string]string{"synchronous_commit": "off", "wal_buffers": "8MB
 func (s *stage) startPostgres() *localpg.Server {
 	s.postgres = rig.Dir(s.t)
 	server, err := localpg.Start(s.t.Context(), localpg.Config{Dir: s.postgres, Settings: hostile})
-	must(s.t, err)
-	s.t.Cleanup(func() { must(s.t, server.Stop()) })
+	expect.NoError(s.t, err)
+	s.t.Cleanup(func() { expect.NoError(s.t, server.Stop()) })
 	return server
 }
 
@@ -59,7 +60,7 @@ const socketName = ".s.PGSQL.5432"
 // socketDir returns where PostgreSQL listens.
 func (s *stage) socketDir() string {
 	parsed, err := url.Parse(localpg.URL(s.postgres))
-	must(s.t, err)
+	expect.NoError(s.t, err)
 	return parsed.Query().Get("host")
 }
 
@@ -77,7 +78,7 @@ func (s *stage) pairAt(socketDir string, store rig.Store) *stage {
 	if store == rig.ESDB {
 		var err error
 		standIn, err = url.Parse(esdbtest.Start(s.t, esdbtest.Options{}).URL())
-		must(s.t, err)
+		expect.NoError(s.t, err)
 	}
 	for i := range 2 {
 		// Proxies come first, so that they outlast the instance.

@@ -15,22 +15,16 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func connect(t *testing.T, url string, size int32) *pgxpool.Pool {
 	t.Helper()
 	pool, err := database.Connect(t.Context(), url, size)
-	must(t, err)
+	expect.NoError(t, err)
 	t.Cleanup(pool.Close)
 	return pool
 }
@@ -38,12 +32,12 @@ func connect(t *testing.T, url string, size int32) *pgxpool.Pool {
 func execute(t *testing.T, pool *pgxpool.Pool, sql string) {
 	t.Helper()
 	_, err := pool.Exec(t.Context(), sql)
-	must(t, err)
+	expect.NoError(t, err)
 }
 
 func value[T any](t *testing.T, pool *pgxpool.Pool, sql string) (v T) {
 	t.Helper()
-	must(t, pool.QueryRow(t.Context(), sql).Scan(&v))
+	expect.NoError(t, pool.QueryRow(t.Context(), sql).Scan(&v))
 	return v
 }
 
@@ -61,15 +55,15 @@ func TestConnectNamesTheCauseAndNotThePassword(t *testing.T) {
 	execute(t, connect(t, url, 1), `CREATE DATABASE latin ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0`)
 	defer execute(t, connect(t, url, 1), `DROP DATABASE latin WITH (FORCE)`)
 	config, err := pgx.ParseConfig(url)
-	must(t, err)
+	expect.NoError(t, err)
 	elsewhere := func(name string) string { return strings.Replace(url, config.Database, name, 1) + "&password=hunter2" }
 
 	silent, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
+	expect.NoError(t, err)
 	defer silent.Close()
 	closed, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	must(t, closed.Close())
+	expect.NoError(t, err)
+	expect.NoError(t, closed.Close())
 
 	const invalid = "the database URL is not valid"
 	for _, tc := range []struct{ name, url, want string }{

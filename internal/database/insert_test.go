@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
@@ -21,7 +22,7 @@ func TestRowsArriveAsSent(t *testing.T) {
 			(E'Zoë\t\\N\n\\.', '', '\x00ff', 9223372036854775807, '2026-01-02 02:04:05Z', '01000000-0000-0000-0000-0000000000ff');`)
 	for table, times := range map[string]int{"inserted": 1, "copied": database.CopyRows} {
 		execute(t, pool, `CREATE TABLE `+table+` (LIKE wanted)`)
-		must(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
+		expect.NoError(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
 			tx.Insert(table,
 				database.Text("a", slices.Repeat([]string{"", "Zoë\t\\N\n\\."}, times)),
 				database.NullableText("b", slices.Repeat([][]byte{nil, {}}, times)),
@@ -50,7 +51,7 @@ func TestACopyTakesRowsLargerThanItsMessages(t *testing.T) {
 		numbers[i] = int64(i * 1000)
 		texts[i] = strings.Repeat("abc", i*1000)
 	}
-	must(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
+	expect.NoError(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
 		tx.Insert("texts", database.Int("n", numbers), database.Text("text", texts))
 		return nil
 	}))
@@ -82,7 +83,7 @@ func TestACopyKeepsItsPlaceAndItsTransaction(t *testing.T) {
 	if err := transact(1000); err == nil || value[int](t, pool, `SELECT count(*) FROM numbers`) != 0 {
 		t.Errorf("after a repeated key, got %v or a row", err)
 	}
-	must(t, transact(2000))
+	expect.NoError(t, transact(2000))
 	got := value[[]int](t, pool, `SELECT ARRAY(SELECT count(*) FROM numbers GROUP BY n / 1000)`)
 	if want := slices.Repeat([]int{database.CopyRows}, 3); !slices.Equal(got, want) {
 		t.Errorf("the thousands have %v rows, want %v", got, want)
@@ -102,7 +103,7 @@ func TestWhatIsSentAheadRunsInOrderWhileMoreIsQueued(t *testing.T) {
 		})
 	}()
 	<-held
-	must(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
+	expect.NoError(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
 		defer close(release)
 		for _, digit := range "0123456789" {
 			tx.Queue(`UPDATE digits SET text = text || $1`, string(digit))

@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
@@ -18,10 +19,10 @@ func TestPostgreSQLStopsAStatementWhoseContextEnds(t *testing.T) {
 	pool, watcher := connect(t, url, 1), connect(t, url, 2)
 	execute(t, watcher, `CREATE TABLE locked ()`)
 	holder, err := watcher.Begin(t.Context())
-	must(t, err)
+	expect.NoError(t, err)
 	defer holder.Rollback(t.Context())
 	_, err = holder.Exec(t.Context(), `LOCK locked`)
-	must(t, err)
+	expect.NoError(t, err)
 
 	const sql = `SELECT 1 FROM locked`
 	for name, run := range map[string]func(context.Context) error{
@@ -63,7 +64,7 @@ func TestAScanAlwaysHasADeadline(t *testing.T) {
 			return true, nil
 		}
 	})
-	must(t, err)
+	expect.NoError(t, err)
 	defer pool.Close()
 	_, err = database.Scan(t.Context(), pool, `SELECT 1`, nil, pgx.RowTo[int])
 	if err != nil || !limited {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
@@ -19,10 +20,10 @@ func TestInstancesThatStartTogetherMigrateOnce(t *testing.T) {
 		starting.Go(func() { errs[i] = database.Migrate(t.Context(), pool) })
 	}
 	starting.Wait()
-	must(t, errors.Join(errs...))
+	expect.NoError(t, errors.Join(errs...))
 
 	files, err := filepath.Glob("migrations/*.sql")
-	must(t, err)
+	expect.NoError(t, err)
 	if applied := value[int](t, connect(t, url, 1), `SELECT count(*) FROM migrations WHERE version_id > 0`); applied != len(files) {
 		t.Errorf("%d migrations were applied, of %d", applied, len(files))
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
@@ -28,7 +29,7 @@ func newPipeline(t *testing.T) (*pgxpool.Pool, func(sql string, args ...any) ([]
 func TestConcurrentLookupsGetTheirOwnRowsWhileThePoolIsBusy(t *testing.T) {
 	pool, lookup := newPipeline(t)
 	only, err := pool.Acquire(t.Context())
-	must(t, err)
+	expect.NoError(t, err)
 	defer only.Release()
 	var callers sync.WaitGroup
 	for n := range 200 {

@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
@@ -41,8 +42,8 @@ func TestAPoolerIsWarnedOfIfAbandonedStatementsWouldLinger(t *testing.T) {
 			config.ConnConfig.RuntimeParams["search_path"] = c.searchPath
 			config.ConnConfig.RuntimeParams["client_connection_check_interval"] = c.interval
 		})
-		must(t, err)
-		must(t, database.WarnOfLingering(t.Context(), pool))
+		expect.NoError(t, err)
+		expect.NoError(t, database.WarnOfLingering(t.Context(), pool))
 		pool.Close()
 		if strings.Contains(log.String(), "ALTER ROLE") != c.warned {
 			t.Errorf("%+v: logged %q", c, log.String())
@@ -67,14 +68,14 @@ func TestAnAbandonedStatementIsCancelledExceptBehindAPooler(t *testing.T) {
 					return new(net.Dialer).DialContext(ctx, network, address)
 				}
 			})
-			must(t, err)
+			expect.NoError(t, err)
 			defer pool.Close()
 			dedicated := database.Dedicated(pool)
 			defer dedicated.Close()
 
 			for _, pool := range []*pgxpool.Pool{pool, dedicated} {
 				conn, err := pool.Acquire(t.Context())
-				must(t, err)
+				expect.NoError(t, err)
 				defer conn.Release()
 				dials.Store(0)
 				abandon(t, conn)
@@ -91,7 +92,7 @@ func abandon(t *testing.T, conn *pgxpool.Conn) {
 	t.Helper()
 	raw := conn.Conn().PgConn()
 	results := raw.Exec(t.Context(), `SELECT pg_sleep(0.2)`)
-	must(t, raw.Conn().SetReadDeadline(time.Now()))
+	expect.NoError(t, raw.Conn().SetReadDeadline(time.Now()))
 	if results.Close() == nil {
 		t.Fatal("the statement was read to its end")
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
@@ -60,7 +61,7 @@ func TestAnInstanceThatStallsWhileSendingLosesItsLocks(t *testing.T) {
 					return stalling{conn, &stalled}, err
 				}
 			})
-			must(t, err)
+			expect.NoError(t, err)
 			t.Cleanup(pool.Close)
 
 			var holder sync.WaitGroup
@@ -86,7 +87,7 @@ func TestAnInstanceThatStallsWhileSendingLosesItsLocks(t *testing.T) {
 				return tx.Script(t.Context(), `SELECT pg_sleep(60)`)
 			})
 			var senders int
-			must(t, healthy.QueryRow(t.Context(), `
+			expect.NoError(t, healthy.QueryRow(t.Context(), `
 				SELECT count(*) FROM pg_stat_activity
 				WHERE datname = current_database() AND state = 'active' AND wait_event = 'ClientRead'`).Scan(&senders))
 			if !database.IsTooSlow(err) || senders != 1 {
@@ -112,9 +113,9 @@ func TestAnInstanceThatStallsWhileSendingLosesItsLocks(t *testing.T) {
 
 func TestAWaiterEndsNoTransactionThatIsAtWork(t *testing.T) {
 	pool := connect(t, pgtest.NewDatabase(t), 2)
-	must(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
+	expect.NoError(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
 		tx.Lock(database.LockLog)
-		must(t, tx.Flush(t.Context()))
+		expect.NoError(t, tx.Flush(t.Context()))
 		for _, holderRuns := range []string{`SELECT`, `SELECT pg_sleep(0.5)`} {
 			tx.Queue(holderRuns)
 			tx.SendAhead(t.Context())

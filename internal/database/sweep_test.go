@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
@@ -16,7 +17,7 @@ func TestSweepRemovesAllThatExpiredAndNothingElse(t *testing.T) {
 		INSERT INTO rate_counters (name, count, expires_at) SELECT name, 1, expires_at FROM samples;
 		INSERT INTO idempotency_keys (key_hash, operation_id, salt, expires_at)
 		SELECT name::bytea, gen_random_uuid(), '', expires_at FROM samples`)
-	must(t, database.Sweep(t.Context(), pool))
+	expect.NoError(t, database.Sweep(t.Context(), pool))
 	for _, query := range []string{
 		`SELECT string_agg(name, ' ' ORDER BY name) FROM rate_counters`,
 		`SELECT string_agg(encode(key_hash, 'escape'), ' ' ORDER BY key_hash) FROM idempotency_keys`,
@@ -31,14 +32,14 @@ func TestSweepPassesOverARowThatIsBeingRenewed(t *testing.T) {
 	pool := pgtest.NewPool(t)
 	execute(t, pool, `INSERT INTO rate_counters (name, count, expires_at) VALUES ('busy', 1, '2000-01-01'), ('idle', 1, '2000-01-01')`)
 	renewal, err := pool.Begin(t.Context())
-	must(t, err)
+	expect.NoError(t, err)
 	defer func() { _ = renewal.Rollback(t.Context()) }()
 	_, err = renewal.Exec(t.Context(), `
 		SET LOCAL idle_in_transaction_session_timeout = '30s';
 		UPDATE rate_counters SET expires_at = 'infinity' WHERE name = 'busy'`)
-	must(t, err)
-	must(t, database.Sweep(t.Context(), pool))
-	must(t, renewal.Commit(t.Context()))
+	expect.NoError(t, err)
+	expect.NoError(t, database.Sweep(t.Context(), pool))
+	expect.NoError(t, renewal.Commit(t.Context()))
 	if left := value[string](t, pool, `SELECT string_agg(name, ' ') FROM rate_counters`); left != "busy" {
 		t.Errorf("left %q, want busy", left)
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
@@ -34,7 +35,7 @@ func TestTransactCommitsAllOrNothing(t *testing.T) {
 			t.Errorf("after %s, got %v or a row", name, err)
 		}
 	}
-	must(t, transact(func(tx *database.Tx) error {
+	expect.NoError(t, transact(func(tx *database.Tx) error {
 		tx.Queue(`INSERT INTO numbers VALUES (2)`)
 		return nil
 	}))
@@ -48,7 +49,7 @@ func TestCommitsAreSynchronousWhateverTheDefault(t *testing.T) {
 	for preset, want := range map[string]string{"off": "on", "remote_apply": "remote_apply"} {
 		pool := connect(t, url+"&synchronous_commit="+preset, 1)
 		var inside string
-		must(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
+		expect.NoError(t, database.Transact(t.Context(), pool, time.Minute, func(tx *database.Tx) error {
 			tx.QueueRows(`SHOW synchronous_commit`, nil, []any{&inside}, func() error { return nil })
 			return nil
 		}))
@@ -70,8 +71,8 @@ func TestALockIsWaitedForUpToTheLimit(t *testing.T) {
 			return err
 		})
 	}
-	must(t, holding(database.LockLog, time.Minute, func() {
-		must(t, holding(database.LockProjections, time.Minute, func() {}))
+	expect.NoError(t, holding(database.LockLog, time.Minute, func() {
+		expect.NoError(t, holding(database.LockProjections, time.Minute, func() {}))
 		if err := holding(database.LockLog, 50*time.Millisecond, func() {}); !database.IsUnavailable(err) {
 			t.Errorf("a second holder got %v", err)
 		}
@@ -79,7 +80,7 @@ func TestALockIsWaitedForUpToTheLimit(t *testing.T) {
 
 	// A holder that stalls past its own limit loses the lock, and its transaction.
 	stalled := holding(database.LockLog, 500*time.Millisecond, func() {
-		must(t, holding(database.LockLog, time.Minute, func() {}))
+		expect.NoError(t, holding(database.LockLog, time.Minute, func() {}))
 	})
 	if !database.IsUnavailable(stalled) {
 		t.Errorf("the stalled holder got %v", stalled)

@@ -14,18 +14,12 @@ import (
 
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 	"github.com/rollbook/rollbook/projections"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
 
 var start = time.Date(2026, 1, 15, 0, 0, 0, 0, time.UTC)
 
@@ -38,14 +32,14 @@ func newFeed(t *testing.T) *Service {
 	log := postgres.New(shared)
 	t.Cleanup(log.Close)
 	_, err := projections.Open(t.Context(), projections.Config{Pool: shared, Log: log, Logger: slog.New(slog.DiscardHandler)})
-	check(t, err)
+	expect.NoError(t, err)
 	pool := pgtest.OneConnection(t, shared) // A prepared statement belongs to its connection.
 	_, err = pool.Exec(t.Context(), `
 		WITH head AS (INSERT INTO rollbook_feed.heads VALUES ('acme', 0, '', '', $1, 4000))
 		INSERT INTO rollbook_feed.events (tenant, major, minor, time, latest, version, stream, type, actor, user_id, hash)
 		SELECT 'acme', n, 0, $1 + (n - 5 * slow) * interval '1 second', $1 + (n - slow) * interval '1 second', 1, '', word, word, word, sha256(int4send(n))
 		FROM generate_series(1, 30000) n, int4(n = 20005) slow, coalesce(CASE n WHEN 29999 THEN 'rare' END, 'common') word`, start)
-	check(t, err)
+	expect.NoError(t, err)
 	return &Service{Pool: pool}
 }
 
@@ -71,10 +65,10 @@ func explain(t *testing.T, s *Service, q FeedQuery) plan {
 	}
 	name := pgx.Identifier{rand.Text()}.Sanitize()
 	_, err := s.Pool.Exec(t.Context(), "PREPARE "+name+" AS "+sql)
-	check(t, err)
+	expect.NoError(t, err)
 	plans, err := database.Scan(t.Context(), s.Pool, "EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) EXECUTE "+name+"("+strings.Join(values, ", ")+")",
 		nil, pgx.RowTo[[]struct{ Plan plan }])
-	check(t, err)
+	expect.NoError(t, err)
 	return plans[0][0].Plan
 }
 
@@ -102,11 +96,11 @@ func TestEachFilterReadsLittleOfItsIndex(t *testing.T) {
 	}
 	for _, statistics := range []string{"SELECT", "ANALYZE"} {
 		_, err := s.Pool.Exec(t.Context(), statistics)
-		check(t, err)
+		expect.NoError(t, err)
 		for _, c := range cases {
 			c.query.Tenant = "acme"
 			entries, err := s.entries(t.Context(), c.query, 4)
-			check(t, err)
+			expect.NoError(t, err)
 			var got []uint64
 			for _, e := range entries {
 				got = append(got, e.Major)

@@ -18,24 +18,18 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func TestEveryTableIsKeptOrLeftOut(t *testing.T) {
 	rows, _ := pgtest.NewPool(t).Query(t.Context(), `
 		SELECT tablename::text FROM pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema') ORDER BY tablename`)
 	tables, err := pgx.CollectRows(rows, pgx.RowTo[string])
-	must(t, err)
+	expect.NoError(t, err)
 	if diff := cmp.Diff(tables, slices.Sorted(slices.Values(slices.Concat(kept, leftOut)))); diff != "" {
 		t.Errorf("decide in tables.go whether a backup needs each table (-migrated +listed):\n%s", diff)
 	}
@@ -82,11 +76,11 @@ func TestTablesAndLogAgreeWhateverRacesWithTheCut(t *testing.T) {
 	defer log.Close()
 	exec := func(sql string, args ...any) {
 		_, err := pool.Exec(ctx, sql, args...)
-		must(t, err)
+		expect.NoError(t, err)
 	}
 	record := func(stream string, after int64) {
 		_, err := log.Append(ctx, eventstore.Append{Stream: stream, Expected: after, Events: []eventstore.Event{{ID: uuid.New(), Type: "happened"}}})
-		must(t, err)
+		expect.NoError(t, err)
 	}
 	// Each turn creates a user and erases the last, in the steps that commands, projections and webhooks take.
 	var last string
@@ -97,7 +91,7 @@ func TestTablesAndLogAgreeWhateverRacesWithTheCut(t *testing.T) {
 		if last != "" {
 			record(last, 1)
 			waits, err := database.LockProjections.IsHeld(ctx, pool)
-			if must(t, err); !waits {
+			if expect.NoError(t, err); !waits {
 				exec(`UPDATE data_keys SET wrapped = NULL, erased_at = now() WHERE owner = $1`, last)
 			}
 		}
@@ -108,15 +102,15 @@ func TestTablesAndLogAgreeWhateverRacesWithTheCut(t *testing.T) {
 	}
 	turn()
 	master, err := masterkey.Parse(masterkey.Generate())
-	must(t, err)
+	expect.NoError(t, err)
 	site := &installation.Installation{Writes: pool, Master: master, Log: busyLog{log, turn}, Store: installation.Postgres}
-	must(t, site.BindLog(ctx))
+	expect.NoError(t, site.BindLog(ctx))
 
 	var file bytes.Buffer
-	must(t, Source{site}.Backup(ctx, domain.Admin, &file))
+	expect.NoError(t, Source{site}.Backup(ctx, domain.Admin, &file))
 	got := &seen{hasKey: map[string]bool{}, hasMark: map[string]bool{}, created: map[string]bool{}, erased: map[string]bool{}}
 	_, err = archive.Read(&file, got)
-	must(t, err)
+	expect.NoError(t, err)
 	if len(got.created) < 2 || got.created[last] {
 		t.Fatalf("the archive has %d users, want all but those created after the cut", len(got.created))
 	}

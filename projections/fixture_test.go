@@ -50,12 +50,14 @@ func newFixture(t *testing.T) fixture {
 }
 
 // run starts a projector, which goes on until stop or the end of the test.
-func (f fixture) run() (p *Projector, stop func()) {
+func (f fixture) run() (p *Projector, stop func()) { return f.runObserved(func([]codec.Envelope) {}) }
+
+func (f fixture) runObserved(observe func([]codec.Envelope)) (p *Projector, stop func()) {
 	p, err := Open(f.t.Context(), f.Config)
 	expect.NoError(f.t, err)
 	ctx, cancel := context.WithCancel(f.t.Context())
 	var running sync.WaitGroup
-	running.Go(func() { p.Run(ctx, func([]codec.Envelope) {}) })
+	running.Go(func() { p.Run(ctx, observe) })
 	stop = func() {
 		cancel()
 		running.Wait()

@@ -1,7 +1,9 @@
 package projections
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/codec"
@@ -21,6 +23,19 @@ type opened struct {
 func (decode decoder) open(ctx context.Context, run eventstore.Batch) *opened {
 	events, err := decode(ctx, run.Records)
 	return &opened{run, decode, events, err}
+}
+
+func (o *opened) size() (bytes int) {
+	for _, r := range o.Records {
+		bytes += r.Size()
+	}
+	return bytes
+}
+
+// extend adds the run that follows.
+func (o *opened) extend(next *opened) {
+	o.Batch = eventstore.Batch{Records: slices.Concat(o.Records, next.Records), Through: next.Through}
+	o.events, o.err = append(o.events, next.events...), cmp.Or(o.err, next.err)
 }
 
 // apply has commit write the events. If they fail, it goes on as orSplit does, and decodes each part anew.

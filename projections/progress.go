@@ -32,7 +32,8 @@ type progress struct {
 	goal eventstore.Position
 	// overdue is the latest position that a command gave up waiting for.
 	overdue eventstore.Position
-	// busySince is when there was last progress, if there is work in hand.
+	// inHand is the end of what the log has handed over. While some of that is left, busySince is when there was last progress.
+	inHand    eventstore.Position
 	busySince time.Time
 	failure   error
 	// logDown lasts from a failure to read the log until it has been checked again.
@@ -91,9 +92,9 @@ func (p *progress) isLogDown() (down bool) {
 	return down
 }
 
-func (p *progress) begin() {
+func (p *progress) begin(through eventstore.Position) {
 	p.update(func() {
-		if p.busySince.IsZero() {
+		if p.inHand = through; p.busySince.IsZero() {
 			p.busySince = time.Now()
 		}
 	})
@@ -101,7 +102,10 @@ func (p *progress) begin() {
 
 func (p *progress) advance(to eventstore.Position) {
 	p.update(func() {
-		p.position, p.failure, p.busySince = to, nil, time.Now()
+		p.position, p.failure, p.busySince = to, nil, time.Time{}
+		if p.inHand.After(to) {
+			p.busySince = time.Now()
+		}
 		p.announce()
 	})
 }

@@ -182,9 +182,7 @@ func (p *Projector) follow(ctx context.Context, inDoubt bool) error {
 			p.progress.end()
 		}
 	}
-	var writes wholeWrites
-	p.progress.update(func() { writes.head = p.progress.goal })
-	return p.log.Follow(ctx, p.progress.current(), func(run eventstore.Batch) error { return p.project(ctx, writes.of(run)) })
+	return p.project(ctx)
 }
 
 func (p *Projector) awaitModels(ctx context.Context) (survey, error) {

@@ -7,13 +7,12 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/seal"
 )
 
@@ -37,34 +36,67 @@ func (k countedKeys) KeysIn(ctx context.Context, tx *database.Tx, owners []strin
 	return k.ring.KeysIn(ctx, tx, owners)
 }
 
+// watch runs a projector that counts what it decodes, and calls observe with the count and the ids in each batch.
+func (f fixture) watch(observe func(decoded *atomic.Int32, ids []string)) (p *Projector, stop func()) {
+	var decoded atomic.Int32
+	f.Keys = countedKeys{&decoded, f}
+	return f.runObserved(func(events []codec.Envelope) {
+		var ids []string
+		for _, e := range events {
+			ids = append(ids, e.Stream.ID)
+		}
+		observe(&decoded, ids)
+	})
+}
+
 func TestTheNextBatchIsDecodedAheadUnlessAKeyIsBeingErased(t *testing.T) {
 	f := newFixture(t)
 	f.append("gone", user.Created{})
 	f.projectAll()
-	start, err := f.Log.Head(t.Context())
-	expect.NoError(t, err)
 	f.append("gone", user.Deleted{})
 	f.append("gone", user.Erased{})
 	for _, id := range []string{"first", "second", "third"} {
 		f.endBatch(id)
 	}
-	records, err := f.Log.ReadAll(t.Context(), start, 10)
-	expect.NoError(t, err)
 
-	var decoded atomic.Int32
-	f.Keys = countedKeys{&decoded, f}
-	p, err := Open(t.Context(), f.Config)
-	expect.NoError(t, err)
 	var decodedByEach []int32
-	p.batches, p.observe = f.Pool, func(events []codec.Envelope) {
-		if slices.ContainsFunc(events, func(e codec.Envelope) bool { return e.Stream.ID == "second" }) {
+	p, stop := f.watch(func(decoded *atomic.Int32, ids []string) {
+		if slices.Contains(ids, "second") {
 			f.eventually(func() bool { return decoded.Load() == 3 })
 		}
 		decodedByEach = append(decodedByEach, decoded.Load())
-	}
-	expect.NoError(t, p.project(t.Context(), eventstore.Batch{Records: records, Through: records[len(records)-1].Position}))
+	})
+	f.await(p)
+	stop()
 	equal(t, []int32{1, 3, 3}, decodedByEach)
 	equal(t, []string{"ada", "first", "second", "third"}, f.sql(userIDs))
+}
+
+func TestWhatIsDecodedDuringABatchMakesUpTheNext(t *testing.T) {
+	f := newFixture(t)
+	f.projectAll()
+	f.append("first", user.Created{})
+	held := newGate()
+	var batches [][]string
+	var count *atomic.Int32
+	p, stop := f.watch(func(decoded *atomic.Int32, ids []string) {
+		if batches = append(batches, ids); len(batches) == 1 {
+			count = decoded
+			close(held.reached)
+			<-held.opened
+		}
+	})
+	<-held.reached
+	// A run is handed on before the next is decoded, so all but the last are sure to be waiting.
+	for i, id := range []string{"second", "third", "last"} {
+		f.append(id, user.Created{})
+		f.eventually(func() bool { return count.Load() == int32(i+2) })
+	}
+	close(held.opened)
+	f.await(p)
+	stop()
+	equal(t, []string{"second", "third"}, batches[1][:2])
+	equal(t, time.Time{}, p.progress.busySince)
 }
 
 func TestAnEventThatFailsToDecodeAheadHoldsUpNothingBeforeIt(t *testing.T) {

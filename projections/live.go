@@ -1,0 +1,94 @@
+package projections
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/codec"
+)
+
+const (
+	// A batch ends with the append, or the decoded run, that brings it to batchBytes.
+	batchBytes = 384 << 10
+	runsAhead  = 2
+)
+
+// project follows the log until that fails. The read models' connection is what writes wait for longest,
+// so the log is decoded beside it.
+func (p *Projector) project(ctx context.Context) error {
+	ctx, stop := context.WithCancel(ctx)
+	decoded := make(chan *opened, runsAhead)
+	var following sync.WaitGroup
+	var lost error
+	following.Go(func() {
+		defer close(decoded)
+		lost = p.decodeLog(ctx, decoded)
+	})
+	err := p.applyDecoded(ctx, decoded)
+	stop()
+	following.Wait()
+	return cmp.Or(err, lost)
+}
+
+// decodeLog hands on the log after this instance's position, in runs that each fit a batch.
+func (p *Projector) decodeLog(ctx context.Context, decoded chan<- *opened) error {
+	var writes wholeWrites
+	var at eventstore.Position
+	p.progress.update(func() { writes.head, at = p.progress.goal, p.progress.position })
+	return p.log.Follow(ctx, at, func(run eventstore.Batch) error {
+		for run = writes.of(run); run.Through.After(at); {
+			p.progress.begin(run.Through)
+			next := firstBatch(run)
+			at, run.Records = next.Through, run.Records[len(next.Records):]
+			if err := handOn(ctx, decoded, decoder(p.decodeLive).open(ctx, next)); err != nil {
+				return err
+			}
+			// A key that is read while its erasure is applied could stay in the cache.
+			if slices.ContainsFunc(next.Records, isErasure) {
+				if err := p.progress.reach(ctx, at); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+}
+
+// applyDecoded makes each batch of what was decoded while it wrote the one before.
+func (p *Projector) applyDecoded(ctx context.Context, decoded <-chan *opened) error {
+	for next := range decoded {
+		for len(decoded) > 0 && next.size() < batchBytes {
+			next.extend(<-decoded)
+		}
+		err := next.apply(ctx, func(events []codec.Envelope, through eventstore.Position, careful bool) error {
+			return p.apply(ctx, events, through, careful)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// firstBatch returns as much of a run as fills a batch, up to the end of an append.
+func firstBatch(run eventstore.Batch) eventstore.Batch {
+	size := 0
+	for i, r := range run.Records {
+		if size += r.Size(); size >= batchBytes && !codec.HasMore(r) && i+1 < len(run.Records) {
+			return eventstore.Batch{Records: run.Records[:i+1], Through: r.Position}
+		}
+	}
+	return run
+}
+
+func isErasure(r eventstore.Record) bool { return r.Type == user.Erased{}.EventName() }
+
+func (p *Projector) decodeLive(ctx context.Context, records []eventstore.Record) ([]codec.Envelope, error) {
+	ctx, cancel := context.WithTimeout(ctx, statementLimit)
+	defer cancel()
+	return codec.Decode(ctx, p.keys, records)
+}

@@ -17,7 +17,8 @@ import (
 )
 
 // all lists the projections. Erasures come first, so that the others see whose key a batch destroys.
-var all = []projection{erasures, tenants, users, records, sessions, identities, accounts, access, groups, devices, webhooks, feed, activity}
+// The feed comes before the users, so that the database has its rows to write while theirs are computed.
+var all = []projection{erasures, tenants, feed, users, records, sessions, identities, accounts, access, groups, devices, webhooks, activity}
 
 // projection is one read model.
 type projection struct {

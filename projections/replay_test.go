@@ -310,7 +310,7 @@ func TestRebuildsAndChecksAreCleanUnderWrites(t *testing.T) {
 
 func TestABatchOfManyUsersIsWrittenWhole(t *testing.T) {
 	f := newFixture(t)
-	count := 2*usersPerChunk(place{bulk: true}) + 1
+	count := 2*usersPerChunk + 1
 	for i := range count {
 		id := strconv.Itoa(i)
 		f.append(id, user.Created{Email: user.Email(id + "@example.com"), Attributes: freeform.Object{"id": id}})

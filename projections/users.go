@@ -57,12 +57,7 @@ var users = projection{
 }
 
 // usersPerChunk lets the database write the first rows of a large batch while the next are computed.
-func usersPerChunk(at place) int {
-	if at.bulk {
-		return 500
-	}
-	return 125
-}
+const usersPerChunk = 500
 
 // listedUser is a user as the model holds them.
 type listedUser struct {
@@ -86,11 +81,17 @@ func (u *listedUser) evolve(events []*codec.Envelope) {
 func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 	stored, search := queueUserReads(tx, events), prepareSearch(tx, events)
 	return func(tx modelTx, events []codec.Envelope) error {
-		size, ordinals := usersPerChunk(tx.place), search.number(events)
+		ordinals := search.number(events)
+		sendAhead := func() {
+			if len(events) >= database.CopyRows {
+				tx.sendAhead()
+			}
+		}
 		// They are large and live on the heap, so one pair serves all users.
 		var before, after listedUser
 		var terms termChanges
-		for chunk := range slices.Chunk(byStream(events), size) {
+		for chunk := range slices.Chunk(byStream(events), usersPerChunk) {
+			sendAhead()
 			rows := newUserRows(tx.place)
 			for _, own := range chunk {
 				stream := own[0].Stream
@@ -108,13 +109,10 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 					search.change(stream, &before, &after)
 				}
 			}
-			if rows.queue(tx); len(events) > size {
-				tx.sendAhead()
-			}
+			rows.queue(tx)
 		}
-		if terms.queue(tx); len(events) > size {
-			tx.sendAhead()
-		}
+		sendAhead()
+		terms.queue(tx)
 		return search.queue(tx)
 	}
 }

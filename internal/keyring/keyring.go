@@ -25,12 +25,13 @@ var (
 
 // Ring reads and creates data keys.
 type Ring struct {
-	pool    *pgxpool.Pool
-	lookups *database.Pipeline
-	wrap    seal.Cipher
-	cache   recent
-	creator *batch.Runner[string, stored]
-	stock   stock
+	pool     *pgxpool.Pool
+	lookups  *database.Pipeline
+	wrap     seal.Cipher
+	cache    recent
+	creator  *batch.Runner[string, stored]
+	stock    stock
+	shortcut database.Shortcut
 }
 
 // New returns a Ring. Close it before the pool.

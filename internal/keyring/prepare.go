@@ -14,29 +14,46 @@ import (
 // Nothing can have been sealed for them before the call.
 func (r *Ring) Prepare(ctx context.Context, owners []string) (fresh map[string]bool, _ error) {
 	owners = slices.Compact(slices.Sorted(slices.Values(owners))) // The order keeps two instances from deadlocking.
-	keys, wrapped := make(map[string]seal.Key, len(owners)), make([][]byte, len(owners))
+	keys, wrapped := make([]seal.Key, len(owners)), make([][]byte, len(owners))
 	for i, owner := range owners {
-		key := seal.NewKey()
-		keys[owner], wrapped[i] = key, r.wrap.Seal(key[:], []byte(owner))
+		keys[i] = seal.NewKey()
+		wrapped[i] = r.wrap.Seal(keys[i][:], []byte(owner))
 	}
-	fresh = make(map[string]bool, len(owners))
-	err := database.Transact(ctx, r.pool, 5*time.Second, func(tx *database.Tx) error {
+	err := r.shortcut.Try(func(guess bool) (err error) {
+		fresh, err = r.insert(ctx, owners, wrapped, guess && len(owners) >= database.CopyRows)
+		return err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("create data keys: %w", err)
+	}
+	for i, owner := range owners {
+		if fresh[owner] {
+			r.cache.set(owner, keys[i])
+		}
+	}
+	return fresh, nil
+}
+
+// insert returns the owners whose keys it stored. With guess, it fails unless that is all of them.
+func (r *Ring) insert(ctx context.Context, owners []string, wrapped [][]byte, guess bool) (map[string]bool, error) {
+	inserted := make(map[string]bool, len(owners))
+	return inserted, database.Transact(ctx, r.pool, 5*time.Second, func(tx *database.Tx) error {
+		if guess {
+			tx.Insert("data_keys", database.Text("owner", owners), database.Bytes("wrapped", wrapped))
+			for _, owner := range owners {
+				inserted[owner] = true
+			}
+			return nil
+		}
 		var owner string
 		tx.QueueRows(`
 			INSERT INTO data_keys (owner, wrapped) SELECT * FROM unnest($1::text[], $2::bytea[])
 			ON CONFLICT DO NOTHING
 			RETURNING owner`,
 			[]any{owners, wrapped}, []any{&owner}, func() error {
-				fresh[owner] = true
+				inserted[owner] = true
 				return nil
 			})
 		return nil
 	})
-	if err != nil {
-		return nil, fmt.Errorf("create data keys: %w", err)
-	}
-	for owner := range fresh {
-		r.cache.set(owner, keys[owner])
-	}
-	return fresh, nil
 }

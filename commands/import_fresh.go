@@ -7,6 +7,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/bulkappend"
 )
 
 // storeFresh is a short way in for the usual row: a new user whom nothing refuses. It leaves all others to store.
@@ -24,9 +25,8 @@ func (j *importJob) storeFresh(ctx context.Context, rows []*importedRow) error {
 	if err != nil {
 		return err
 	}
-	// Half of the places are left to another batch, which lines its rows up while the log commits these.
-	for some := range slices.Chunk(ready, mostImportAppends/2) {
-		err := j.imports.appends.passTogether(ctx, len(some), func(ctx context.Context) error { return j.atOnce(ctx, some, j.sendDraft) })
+	for some := range slices.Chunk(ready, mostImportAppends) {
+		err := j.imports.appends.passTogether(ctx, len(some), func(ctx context.Context) error { return j.sendDrafts(ctx, some) })
 		if err != nil {
 			return err
 		}
@@ -34,8 +34,25 @@ func (j *importJob) storeFresh(ctx context.Context, rows []*importedRow) error {
 	return nil
 }
 
-func (j *importJob) sendDraft(ctx context.Context, row *importedRow) (err error) {
-	row.position, _, err = j.users.send(ctx, row.draft)
+// sendDrafts sends all rows together, and then each that the log neither took nor refused, as any command would.
+func (j *importJob) sendDrafts(ctx context.Context, rows []*importedRow) error {
+	drafts := make([]eventstore.Append, len(rows))
+	for i, row := range rows {
+		drafts[i] = row.draft
+	}
+	var unsure []*importedRow
+	for i, outcome := range bulkappend.Send(ctx, j.users.Log, drafts) {
+		if rows[i].position = outcome.Position; unlessRefusal(outcome.Err) != nil {
+			unsure = append(unsure, rows[i])
+		}
+	}
+	return j.atOnce(ctx, unsure, func(ctx context.Context, row *importedRow) (err error) {
+		row.position, _, err = j.users.send(ctx, row.draft)
+		return unlessRefusal(err)
+	})
+}
+
+func unlessRefusal(err error) error {
 	if errors.Is(err, eventstore.ErrClaimed) || errors.Is(err, eventstore.ErrWrongVersion) || errors.Is(err, eventstore.ErrTooLarge) {
 		return nil
 	}

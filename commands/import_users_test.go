@@ -46,3 +46,12 @@ func TestABatchThatIsSentAgainIsRefusedAgain(t *testing.T) {
 		}
 	}
 }
+
+func TestARowWhoseReplyIsLostIsImportedOnce(t *testing.T) {
+	f := newFixture(t)
+	f.log.repliesToLose = 2
+	report, err := f.ImportUsers(t.Context(), request(), []ImportRow{{User: portable.User{ID: "newcomer"}}}, false)
+	expect(t, err, nil)
+	equal(t, []portable.Result{{Outcome: portable.Imported, ID: "newcomer"}}, report.Rows)
+	f.expectHistory("newcomer", "user.created")
+}

@@ -5,40 +5,65 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/bulkappend"
 	"github.com/rollbook/rollbook/internal/database"
 )
 
 const commitLimit = 5 * time.Second
 
-// queued is an append whose caller waits until gone is closed.
+// queued holds the appends of one caller, who waits until gone is closed.
 type queued struct {
-	eventstore.Append
-	gone <-chan struct{}
+	appends []eventstore.Append
+	gone    <-chan struct{}
 }
 
-// commit stores a group of appends in one transaction. One round trip locks the log and reads
-// what the appends depend on. Another writes those that are accepted, unless they are enough for a COPY.
-func (s *Store) commit(ctx context.Context, group []queued) ([]outcome, error) {
-	l, appends := newLedger(len(group)), make([]eventstore.Append, len(group))
-	for i, q := range group {
-		appends[i] = q.Append
+func (q queued) judge(l *ledger) []bulkappend.Outcome {
+	outcomes := make([]bulkappend.Outcome, len(q.appends))
+	for i, a := range q.appends {
+		select {
+		case <-q.gone:
+			// A repeat may have been refused since. One that is still to come waits for the lock, and sees this commit.
+			outcomes[i].Err = failure("append", context.Canceled)
+		default:
+			outcomes[i].Position, outcomes[i].Err = l.admit(a)
+		}
 	}
-	outcomes := make([]outcome, len(appends))
+	return outcomes
+}
+
+// commit stores a group of appends in one transaction.
+func (s *Store) commit(ctx context.Context, group []queued) (outcomes [][]bulkappend.Outcome, err error) {
+	if len(group) > 1 || len(group[0].appends) < database.CopyRows || !fitEmptyLog(group[0].appends) {
+		return s.transact(ctx, group, false)
+	}
+	err = s.shortcut.Try(func(guess bool) (err error) {
+		outcomes, err = s.transact(ctx, group, guess)
+		return err
+	})
+	return outcomes, err
+}
+
+// transact takes one round trip to lock the log and read what the appends depend on. Another writes those that are accepted,
+// unless they are enough for a COPY. With guess it reads only the head, and a stream or claim that is not new fails the transaction.
+func (s *Store) transact(ctx context.Context, group []queued, guess bool) ([][]bulkappend.Outcome, error) {
+	appends := make([]eventstore.Append, 0, len(group))
+	for _, q := range group {
+		appends = append(appends, q.appends...)
+	}
+	l, outcomes := newLedger(len(appends)), make([][]bulkappend.Outcome, len(group))
 	err := database.Transact(ctx, s.writerPool, commitLimit, func(tx *database.Tx) error {
 		tx.Lock(database.LockLog)
-		queueStreamReads(tx, l, appends)
-		queueClaimReads(tx, l, appends)
+		if guess {
+			tx.QueueRows(selectHead, nil, []any{&l.head}, func() error { return nil })
+		} else {
+			queueStreamReads(tx, l, appends)
+			queueClaimReads(tx, l, appends)
+		}
 		if err := tx.Flush(ctx); err != nil {
 			return err
 		}
 		for i, q := range group {
-			select {
-			case <-q.gone:
-				// A repeat may have been refused since. One that is still to come waits for the lock, and sees this commit.
-				outcomes[i].err = failure("append", context.Canceled)
-			default:
-				outcomes[i] = l.admit(q.Append)
-			}
+			outcomes[i] = q.judge(l)
 		}
 		queueEventWrites(tx, l.records)
 		queueClaimWrites(tx, l)
@@ -69,7 +94,7 @@ func queueStreamReads(tx *database.Tx, l *ledger, appends []eventstore.Append) {
 	var version int64
 	var found occupant
 	tx.QueueRows(`
-		SELECT (SELECT coalesce(max(position), 0) FROM events), s.version, a.stream, a.version, e.id, coalesce(e.position, 0)
+		SELECT (`+selectHead+`), s.version, a.stream, a.version, e.id, coalesce(e.position, 0)
 		FROM unnest($1::text[], $2::bigint[]) AS a (stream, version)
 		CROSS JOIN LATERAL (SELECT coalesce(max(version), 0) FROM events WHERE stream = a.stream) s (version)
 		LEFT JOIN LATERAL (

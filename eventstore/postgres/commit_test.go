@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/bulkappend"
 	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/pgtest"
 )
@@ -68,29 +69,30 @@ func TestAGroupIsJudgedInOrder(t *testing.T) {
 	}
 	first := newAppend("x", 0, "w")
 
+	type outcome = bulkappend.Outcome
 	var group []queued
 	var want []outcome
 	for _, step := range []struct {
 		append eventstore.Append
 		want   outcome
 	}{
-		{first, outcome{position: position(2)}},
-		{newAppend("x", 0), outcome{err: eventstore.ErrWrongVersion}},
-		{newAppend("y", 0, "w"), outcome{err: eventstore.ErrClaimed}},
-		{newAppend("y", 0, "v"), outcome{err: eventstore.ErrClaimed}},
-		{release("old", 1, "v"), outcome{position: position(3)}},
-		{newAppend("y", 0, "v"), outcome{position: position(4)}},
-		{release("x", 1, "w"), outcome{position: position(5)}},
-		{first, outcome{position: position(2)}},
-		{earlier, outcome{position: position(1)}},
+		{first, outcome{Position: position(2)}},
+		{newAppend("x", 0), outcome{Err: eventstore.ErrWrongVersion}},
+		{newAppend("y", 0, "w"), outcome{Err: eventstore.ErrClaimed}},
+		{newAppend("y", 0, "v"), outcome{Err: eventstore.ErrClaimed}},
+		{release("old", 1, "v"), outcome{Position: position(3)}},
+		{newAppend("y", 0, "v"), outcome{Position: position(4)}},
+		{release("x", 1, "w"), outcome{Position: position(5)}},
+		{first, outcome{Position: position(2)}},
+		{earlier, outcome{Position: position(1)}},
 	} {
-		group, want = append(group, queued{Append: step.append}), append(want, step.want)
+		group, want = append(group, queued{appends: []eventstore.Append{step.append}}), append(want, step.want)
 	}
 	got, err := s.commit(t.Context(), group)
 	expect.NoError(t, err)
 	for i := range want {
-		if got[i] != want[i] {
-			t.Errorf("append %d: got %s, %v; want %s, %v", i, got[i].position, got[i].err, want[i].position, want[i].err)
+		if got[i][0] != want[i] {
+			t.Errorf("append %d: got %v, want %v", i, got[i][0], want[i])
 		}
 	}
 	var claims []string

@@ -1,6 +1,8 @@
 package postgres
 
 import (
+	"slices"
+
 	"github.com/google/uuid"
 
 	"github.com/rollbook/rollbook/eventstore"
@@ -28,11 +30,6 @@ type occupant struct {
 	position int64
 }
 
-type outcome struct {
-	position eventstore.Position
-	err      error
-}
-
 func newLedger(appends int) *ledger {
 	return &ledger{
 		versions:      make(map[string]int64, appends),
@@ -43,21 +40,36 @@ func newLedger(appends int) *ledger {
 	}
 }
 
+// fitEmptyLog reports whether each append opens a stream, and none stands in the way of another.
+func fitEmptyLog(appends []eventstore.Append) bool {
+	streams, values := make(map[string]bool, len(appends)), make(map[string]bool, len(appends))
+	for _, a := range appends {
+		if a.Expected != 0 || streams[a.Stream] || slices.ContainsFunc(a.Claim, func(value string) bool { return values[value] }) {
+			return false
+		}
+		streams[a.Stream] = true
+		for _, value := range a.Claim {
+			values[value] = true
+		}
+	}
+	return true
+}
+
 func lastSlot(a eventstore.Append) slot {
 	return slot{stream: a.Stream, version: a.Expected + int64(len(a.Events))}
 }
 
-func (l *ledger) admit(a eventstore.Append) outcome {
+func (l *ledger) admit(a eventstore.Append) (eventstore.Position, error) {
 	last, lastID := lastSlot(a), a.Events[len(a.Events)-1].ID
 	if found := l.occupants[last]; found.id == lastID {
-		return outcome{position: position(found.position)}
+		return position(found.position), nil
 	}
 	if l.versions[a.Stream] != a.Expected {
-		return outcome{err: eventstore.ErrWrongVersion}
+		return eventstore.Position{}, eventstore.ErrWrongVersion
 	}
 	for _, value := range a.Claim {
 		if holder := l.holders[value]; holder != "" && holder != a.Stream {
-			return outcome{err: eventstore.ErrClaimed}
+			return eventstore.Position{}, eventstore.ErrClaimed
 		}
 	}
 
@@ -77,5 +89,5 @@ func (l *ledger) admit(a eventstore.Append) outcome {
 		})
 	}
 	l.occupants[last] = occupant{id: lastID, position: l.head}
-	return outcome{position: position(l.head)}
+	return position(l.head), nil
 }

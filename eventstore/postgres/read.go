@@ -67,12 +67,14 @@ func (r recent) ReadAll(ctx context.Context, after eventstore.Position, limit in
 	return r.Store.ReadAll(ctx, after, limit)
 }
 
+const selectHead = `SELECT coalesce(max(position), 0) FROM events`
+
 // Head implements eventstore.Store.
 func (s *Store) Head(ctx context.Context) (eventstore.Position, error) {
 	ctx, cancel := database.Limited(ctx)
 	defer cancel()
 	var head int64
-	if err := s.pool.QueryRow(ctx, `SELECT coalesce(max(position), 0) FROM events`).Scan(&head); err != nil {
+	if err := s.pool.QueryRow(ctx, selectHead).Scan(&head); err != nil {
 		return eventstore.Position{}, failure("read the log's head", err)
 	}
 	return position(head), nil

@@ -15,6 +15,7 @@ import (
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/batch"
+	"github.com/rollbook/rollbook/internal/bulkappend"
 	"github.com/rollbook/rollbook/internal/database"
 )
 
@@ -22,7 +23,8 @@ import (
 type Store struct {
 	pool       *pgxpool.Pool
 	writerPool *pgxpool.Pool
-	writer     *batch.Runner[queued, outcome]
+	writer     *batch.Runner[queued, []bulkappend.Outcome]
+	shortcut   database.Shortcut
 	lookups    *database.Pipeline
 	tail       *tail
 
@@ -58,14 +60,32 @@ func (s *Store) Close() {
 
 // Append implements eventstore.Store.
 func (s *Store) Append(ctx context.Context, a eventstore.Append) (eventstore.Position, error) {
-	if err := a.Validate(); err != nil {
-		return eventstore.Position{}, err
+	outcome := s.AppendAll(ctx, []eventstore.Append{a})[0]
+	return outcome.Position, outcome.Err
+}
+
+// AppendAll is Append for many at once. They take one place in the writer's queue, and share a commit.
+func (s *Store) AppendAll(ctx context.Context, appends []eventstore.Append) []bulkappend.Outcome {
+	outcomes, valid := make([]bulkappend.Outcome, len(appends)), make([]eventstore.Append, 0, len(appends))
+	for i, a := range appends {
+		if outcomes[i].Err = a.Validate(); outcomes[i].Err == nil {
+			valid = append(valid, a)
+		}
 	}
-	result, err := s.writer.Do(ctx, queued{a, ctx.Done()})
-	if err != nil {
-		return eventstore.Position{}, failure("append", err)
+	if len(valid) == 0 {
+		return outcomes
 	}
-	return result.position, result.err
+	judged, err := s.writer.Do(ctx, queued{valid, ctx.Done()})
+	for i := range outcomes {
+		switch {
+		case outcomes[i].Err != nil:
+		case err != nil:
+			outcomes[i].Err = failure("append", err)
+		default:
+			outcomes[i], judged = judged[0], judged[1:]
+		}
+	}
+	return outcomes
 }
 
 func failure(doing string, err error) error {

@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/bulkappend"
 )
 
 type countedLog struct {
@@ -37,7 +38,22 @@ func (m *Metrics) CountAppends(log eventstore.Store) eventstore.Store {
 func (l *countedLog) Append(ctx context.Context, a eventstore.Append) (eventstore.Position, error) {
 	start := time.Now()
 	position, err := l.Store.Append(ctx, a)
-	l.duration.Observe(time.Since(start).Seconds())
+	l.count(ctx, a, err, time.Since(start))
+	return position, err
+}
+
+func (l *countedLog) AppendAll(ctx context.Context, appends []eventstore.Append) []bulkappend.Outcome {
+	start := time.Now()
+	outcomes := bulkappend.Send(ctx, l.Store, appends)
+	took := time.Since(start)
+	for i, a := range appends {
+		l.count(ctx, a, outcomes[i].Err, took)
+	}
+	return outcomes
+}
+
+func (l *countedLog) count(ctx context.Context, a eventstore.Append, err error, took time.Duration) {
+	l.duration.Observe(took.Seconds())
 	switch {
 	case err == nil:
 		l.stored.Inc()
@@ -51,5 +67,4 @@ func (l *countedLog) Append(ctx context.Context, a eventstore.Append) (eventstor
 	default:
 		l.failed.Inc()
 	}
-	return position, err
 }

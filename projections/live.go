@@ -12,9 +12,10 @@ import (
 )
 
 const (
-	// A batch ends with the append, or the decoded run, that brings it to batchBytes.
-	batchBytes = 384 << 10
-	runsAhead  = 2
+	// A run of the log is cut after the append that brings it to runBytes.
+	runBytes = 512 << 10
+	// runsAhead may be decoded and waiting. A batch takes one more than that at most.
+	runsAhead = 2
 )
 
 // project follows the log until that fails. The read models' connection is what writes wait for longest,
@@ -34,7 +35,7 @@ func (p *Projector) project(ctx context.Context) error {
 	return cmp.Or(err, lost)
 }
 
-// decodeLog hands on the log after this instance's position, in runs that each fit a batch.
+// decodeLog hands on the log after this instance's position, in runs of bounded size.
 func (p *Projector) decodeLog(ctx context.Context, decoded chan<- *opened) error {
 	var writes wholeWrites
 	var at eventstore.Position
@@ -42,7 +43,7 @@ func (p *Projector) decodeLog(ctx context.Context, decoded chan<- *opened) error
 	return p.log.Follow(ctx, at, func(run eventstore.Batch) error {
 		for run = writes.of(run); run.Through.After(at); {
 			p.progress.begin(run.Through)
-			next := firstBatch(run)
+			next := headOf(run)
 			at, run.Records = next.Through, run.Records[len(next.Records):]
 			if err := handOn(ctx, decoded, decoder(p.decodeLive).open(ctx, next)); err != nil {
 				return err
@@ -61,7 +62,7 @@ func (p *Projector) decodeLog(ctx context.Context, decoded chan<- *opened) error
 // applyDecoded makes each batch of what was decoded while it wrote the one before.
 func (p *Projector) applyDecoded(ctx context.Context, decoded <-chan *opened) error {
 	for next := range decoded {
-		for len(decoded) > 0 && next.size() < batchBytes {
+		for range len(decoded) {
 			next.extend(<-decoded)
 		}
 		err := next.apply(ctx, func(events []codec.Envelope, through eventstore.Position, careful bool) error {
@@ -74,11 +75,11 @@ func (p *Projector) applyDecoded(ctx context.Context, decoded <-chan *opened) er
 	return nil
 }
 
-// firstBatch returns as much of a run as fills a batch, up to the end of an append.
-func firstBatch(run eventstore.Batch) eventstore.Batch {
+// headOf returns the start of a run, up to runBytes and the end of an append.
+func headOf(run eventstore.Batch) eventstore.Batch {
 	size := 0
 	for i, r := range run.Records {
-		if size += r.Size(); size >= batchBytes && !codec.HasMore(r) && i+1 < len(run.Records) {
+		if size += r.Size(); size >= runBytes && !codec.HasMore(r) && i+1 < len(run.Records) {
 			return eventstore.Batch{Records: run.Records[:i+1], Through: r.Position}
 		}
 	}

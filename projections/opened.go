@@ -25,13 +25,6 @@ func (decode decoder) open(ctx context.Context, run eventstore.Batch) *opened {
 	return &opened{run, decode, events, err}
 }
 
-func (o *opened) size() (bytes int) {
-	for _, r := range o.Records {
-		bytes += r.Size()
-	}
-	return bytes
-}
-
 // extend adds the run that follows.
 func (o *opened) extend(next *opened) {
 	o.Batch = eventstore.Batch{Records: slices.Concat(o.Records, next.Records), Through: next.Through}

@@ -17,6 +17,15 @@ type termChanges struct {
 	added, dropped termRows
 }
 
+// newTermChanges makes room for the terms of some new users.
+func newTermChanges(at place, created int) termChanges {
+	const usualTerms = 8
+	if at.staged {
+		return termChanges{}
+	}
+	return termChanges{added: newTermRows(usualTerms * created)}
+}
+
 func (t *termChanges) change(stream streams.Name, before, after *user.User) {
 	had, has := userindex.Terms(stream.Tenant, before), userindex.Terms(stream.Tenant, after)
 	t.dropped.addDifference(had, has, stream.ID, before.CreatedAt)

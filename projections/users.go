@@ -89,7 +89,7 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 		}
 		// They are large and live on the heap, so one pair serves all users.
 		var before, after listedUser
-		var terms termChanges
+		terms := newTermChanges(tx.place, len(ordinals))
 		for chunk := range slices.Chunk(byStream(events), usersPerChunk) {
 			sendAhead()
 			rows := newUserRows(tx.place)

@@ -11,7 +11,6 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/postgres"
-	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/expect"
 	"github.com/rollbook/rollbook/internal/streams"
 )
@@ -34,15 +33,15 @@ func (d dripping) Follow(ctx context.Context, after eventstore.Position, handle 
 
 func TestNoBatchEndsInsideAWrite(t *testing.T) {
 	for name, wrap := range map[string]func(eventstore.Store) eventstore.Store{
-		"the store splits it":        func(log eventstore.Store) eventstore.Store { return dripping{log} },
-		"it crosses a batch's limit": func(log eventstore.Store) eventstore.Store { return log },
+		"the store splits it":      func(log eventstore.Store) eventstore.Store { return dripping{log} },
+		"it crosses a run's limit": func(log eventstore.Store) eventstore.Store { return log },
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFixture(t)
 			f.projectAll()
 			grace := streams.User("acme", "grace")
 			f.append("grace", user.Created{Email: "grace@example.com"})
-			f.appendTo(grace, grace, user.AttributesChanged{Set: freeform.Object{"essay": strings.Repeat("a", batchBytes)}},
+			f.appendTo(grace, grace, user.AttributesChanged{Set: freeform.Object{"essay": strings.Repeat("a", runBytes)}},
 				user.EmailChanged{To: "g@example.com"}, user.EmailVerified{})
 			f.append("grace", user.EmailChanged{To: "h@example.com"})
 
@@ -51,12 +50,16 @@ func TestNoBatchEndsInsideAWrite(t *testing.T) {
 			expect.NoError(t, err)
 			ctx, stop := context.WithCancel(t.Context())
 			defer stop()
+			// A batch is made of whole runs, and could hide where one ends.
+			runs, ended := make(chan *opened), make(chan error)
+			go func() { ended <- p.decodeLog(ctx, runs) }()
 			var ends []int64
-			p.Run(ctx, func(batch []codec.Envelope) {
-				if ends = append(ends, batch[len(batch)-1].Version); slices.Contains(ends, 5) {
-					stop()
-				}
-			})
+			for !slices.Contains(ends, 5) {
+				run := <-runs
+				ends = append(ends, run.Records[len(run.Records)-1].Version)
+			}
+			stop()
+			expect.Error(t, <-ended, context.Canceled)
 			equal(t, []int64{4, 5}, slices.DeleteFunc(ends, func(version int64) bool { return version == 1 }))
 		})
 	}

@@ -15,7 +15,7 @@ import (
 
 const (
 	// All batches in flight are together small enough that another client's write, which is projected after them, does not wait long.
-	batchRows  = 400
+	batchRows  = 500
 	batchBytes = 384 << 10
 	// batchPasswords keeps the last of them from waiting long for its hashes.
 	batchPasswords = portable.MostPasswords / 2
@@ -92,7 +92,10 @@ func (b *batch) settle(report portable.Report) error {
 }
 
 func readBatch(next func() (importfile.Row, error)) (*batch, error) {
-	b := &batch{users: []json.RawMessage{}, keys: map[portable.Key]bool{}, done: make(chan error, 1)}
+	b := &batch{
+		rows: make([]row, 0, batchRows), users: make([]json.RawMessage, 0, batchRows),
+		keys: make(map[portable.Key]bool, 2*batchRows), done: make(chan error, 1),
+	}
 	for !b.full() {
 		row, err := next()
 		if err != nil {

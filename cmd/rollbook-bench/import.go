@@ -52,7 +52,7 @@ func importAll(ctx context.Context, b testBed) (_ string, err error) {
 		return "", err
 	}
 	rate := float64(b.size) / run.took.Seconds()
-	return fmt.Sprintf("%d users in %.1f s, which is %.0f/s or %.2f F (target %.2f F); RSS at peak %d MiB in the command and %d MiB in the server",
+	return fmt.Sprintf("%d users in %.1f s, which is %.0f/s or %.3f F (target %.2f F); RSS at peak %d MiB in the command and %d MiB in the server",
 		b.size, run.took.Seconds(), rate, rate/b.f, importTarget, run.commandKiB>>10, run.serverKiB>>10), nil
 }
 

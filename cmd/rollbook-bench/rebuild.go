@@ -31,7 +31,7 @@ func rebuildAll(ctx context.Context, b testBed) (string, error) {
 		return "", err
 	}
 	rate := float64(events) / took.Seconds()
-	return fmt.Sprintf("%d events in %.1f s, which is %.0f/s or %.2f F (target %.2f F); %d MiB RSS at peak",
+	return fmt.Sprintf("%d events in %.1f s, which is %.0f/s or %.3f F (target %.2f F); %d MiB RSS at peak",
 		events, took.Seconds(), rate, rate/b.f, rebuildTarget, <-peakKiB>>10), nil
 }
 

@@ -80,7 +80,7 @@ func TestTheImportCommandNamesBadLinesAndTakesTheRest(t *testing.T) {
 
 func TestAnImportGoesOnAfterTheServerIsKilled(t *testing.T) {
 	t.Parallel()
-	const count = 1200
+	const count = 2100
 	site := rig.New(t, 1)
 	tn, db := newTenant(t, site), site.Database(t)
 	var members strings.Builder

@@ -157,6 +157,21 @@ func TestAnImportAddsNoUserTwice(t *testing.T) {
 		verdicts(tn.admin().Post("/import", batchOf(object("uid", org)))))
 }
 
+// The site is its own, so that the server still guesses that a large batch is all new.
+func TestALargeBatchWithUsersWhoAreHereTakesTheRest(t *testing.T) {
+	t.Parallel()
+	tn := newTenant(t, rig.New(t, 1))
+	tn.imports(`{"uid":"holder","email":"u7@example.com"}`, `{"uid":"u9","email":"u9@example.com"}`)
+	var rows []string
+	for i := range 100 {
+		rows = append(rows, fmt.Sprintf(`{"uid":"u%d","email":"u%d@example.com"}`, i, i))
+	}
+	want := slices.Repeat([]string{"imported"}, len(rows))
+	want[7], want[9] = "a user with this email already exists", "present"
+	same(t, "the verdicts", want, verdicts(tn.admin().Post("/import", batchOf(rows...))))
+	tn.Get("/users?limit=1&includeTotal=true").Want(200).Has("total", "100")
+}
+
 func TestAnImportTellsWhatItLeftOut(t *testing.T) {
 	tn := newTenant(t, rig.Shared(t))
 	for row, want := range map[string]string{

@@ -33,12 +33,14 @@ func TestOneAppendAmongManyIsJudgedAsIfAlone(t *testing.T) {
 		odd    eventstore.Append
 		want   error
 		writes int
+		// misled says that a guess is made, and is wrong.
+		misled bool
 	}{
 		"new":          {odd: newAppend("new", 0, "free"), writes: 1},
 		"continues":    {odd: newAppend("old", 1), writes: 1},
-		"retry":        {odd: stored},
-		"exists":       {odd: newAppend("old", 0), want: eventstore.ErrWrongVersion},
-		"held":         {odd: newAppend("other", 0, "held"), want: eventstore.ErrClaimed},
+		"retry":        {odd: stored, misled: true},
+		"exists":       {odd: newAppend("old", 0), want: eventstore.ErrWrongVersion, misled: true},
+		"held":         {odd: newAppend("other", 0, "held"), want: eventstore.ErrClaimed, misled: true},
 		"same stream":  {odd: newAppend("same stream0", 0), want: eventstore.ErrWrongVersion},
 		"same claim":   {odd: newAppend("other", 0, "same claim0"), want: eventstore.ErrClaimed},
 		"both":         {odd: newAppend("old", 0, "both0"), want: eventstore.ErrWrongVersion},
@@ -58,6 +60,7 @@ func TestOneAppendAmongManyIsJudgedAsIfAlone(t *testing.T) {
 				expect.NoError(t, err)
 				expect.Equal(t, records[0].ID, appends[i].Events[0].ID)
 			}
+			expect.Equal(t, s.shortcut.Paused(), test.misled)
 			want := before + len(others) + test.writes
 			expect.Equal(t, count(t, pool, `SELECT count(*) FROM events`), want)
 			expect.Equal(t, count(t, pool, `SELECT max(position) FROM events`), want)

@@ -31,12 +31,13 @@ func (q queued) judge(l *ledger) []bulkappend.Outcome {
 	return outcomes
 }
 
-// commit stores a group of appends in one transaction.
+// commit stores a group of appends in one transaction. Only a lone caller's large batch is worth a guess,
+// and only if that would accept all of it: no index catches a wrong refusal.
 func (s *Store) commit(ctx context.Context, group []queued) (outcomes [][]bulkappend.Outcome, err error) {
 	if len(group) > 1 || len(group[0].appends) < database.CopyRows || !fitEmptyLog(group[0].appends) {
 		return s.transact(ctx, group, false)
 	}
-	err = s.shortcut.Try(func(guess bool) (err error) {
+	err = s.shortcut.Try(ctx, s.writerPool, func(guess bool) (err error) {
 		outcomes, err = s.transact(ctx, group, guess)
 		return err
 	})

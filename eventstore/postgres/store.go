@@ -33,6 +33,8 @@ type Store struct {
 	background sync.WaitGroup
 }
 
+var _ bulkappend.Log = (*Store)(nil)
+
 // New returns a Store on a migrated database. Close it before the pool.
 func New(pool *pgxpool.Pool) *Store {
 	ctx, stop := context.WithCancel(context.Background())

@@ -2,36 +2,57 @@ package database_test
 
 import (
 	"errors"
-	"fmt"
 	"testing"
-	"testing/synctest"
-	"time"
 
-	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/pgtest"
 )
 
-func TestAWrongGuessIsRedoneAndPausesTheShortcut(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		var s database.Shortcut
-		try := func(ifGuessed, want error) (guesses []bool) {
-			expect.Error(t, s.Try(func(guess bool) error {
-				if guesses = append(guesses, guess); guess {
-					return ifGuessed
-				}
-				return nil
-			}), want)
-			return guesses
+// guesses returns whether each call of write was a guess. ifGuessed is what a guess does.
+func guesses(t *testing.T, s *database.Shortcut, pool *pgxpool.Pool, ifGuessed func() error) (calls []bool, err error) {
+	err = s.Try(t.Context(), pool, func(guess bool) error {
+		if calls = append(calls, guess); guess {
+			return ifGuessed()
 		}
-		down, duplicate := errors.New("down"), fmt.Errorf("copy: %w", &pgconn.PgError{Code: "23505"})
-		expect.Equal(t, try(nil, nil), []bool{true})
-		expect.Equal(t, try(down, down), []bool{true})
-		expect.Equal(t, try(duplicate, nil), []bool{true, false})
-		time.Sleep(59 * time.Second)
-		expect.Equal(t, try(duplicate, nil), []bool{false})
-		time.Sleep(2 * time.Second)
-		expect.Equal(t, try(nil, nil), []bool{true})
+		return nil
 	})
+	return calls, err
+}
+
+func TestAWrongGuessIsRedoneAndPausesTheShortcut(t *testing.T) {
+	pool, down := pgtest.NewPool(t), errors.New("down")
+	claim := func() error {
+		_, err := pool.Exec(t.Context(), `INSERT INTO claims VALUES ('value', 'stream')`)
+		return err
+	}
+	var s database.Shortcut
+	for _, step := range []struct {
+		write   func() error
+		want    []bool
+		wantErr error
+	}{
+		{claim, []bool{true}, nil},
+		{func() error { return down }, []bool{true}, down},
+		{claim, []bool{true, false}, nil},
+		{claim, []bool{false}, nil},
+	} {
+		calls, err := guesses(t, &s, pool, step.write)
+		expect.Error(t, err, step.wantErr)
+		expect.Equal(t, calls, step.want)
+	}
+}
+
+func TestAServerThatLogsErrorsGetsNoGuess(t *testing.T) {
+	pool := database.Dedicated(pgtest.NewPool(t))
+	defer pool.Close()
+	for level, want := range map[string]bool{"debug1": false, "warning": false, "error": false, "log": true, "fatal": true} {
+		_, err := pool.Exec(t.Context(), `SET log_min_messages = `+level)
+		expect.NoError(t, err)
+		calls, err := guesses(t, &database.Shortcut{}, pool, func() error { return nil })
+		expect.NoError(t, err)
+		expect.Equal(t, calls, []bool{want})
+	}
 }

@@ -12,17 +12,22 @@ import (
 
 // Prepare makes durable keys, in one transaction, for those owners who never had any, and returns those owners.
 // Nothing can have been sealed for them before the call.
-func (r *Ring) Prepare(ctx context.Context, owners []string) (fresh map[string]bool, _ error) {
+func (r *Ring) Prepare(ctx context.Context, owners []string) (fresh map[string]bool, err error) {
 	owners = slices.Compact(slices.Sorted(slices.Values(owners))) // The order keeps two instances from deadlocking.
 	keys, wrapped := make([]seal.Key, len(owners)), make([][]byte, len(owners))
 	for i, owner := range owners {
 		keys[i] = seal.NewKey()
 		wrapped[i] = r.wrap.Seal(keys[i][:], []byte(owner))
 	}
-	err := r.shortcut.Try(func(guess bool) (err error) {
-		fresh, err = r.insert(ctx, owners, wrapped, guess && len(owners) >= database.CopyRows)
+	insert := func(guess bool) (err error) {
+		fresh, err = r.insert(ctx, owners, wrapped, guess)
 		return err
-	})
+	}
+	if len(owners) < database.CopyRows {
+		err = insert(false)
+	} else {
+		err = r.shortcut.Try(ctx, r.pool, insert)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("create data keys: %w", err)
 	}
@@ -37,7 +42,7 @@ func (r *Ring) Prepare(ctx context.Context, owners []string) (fresh map[string]b
 // insert returns the owners whose keys it stored. With guess, it fails unless that is all of them.
 func (r *Ring) insert(ctx context.Context, owners []string, wrapped [][]byte, guess bool) (map[string]bool, error) {
 	inserted := make(map[string]bool, len(owners))
-	return inserted, database.Transact(ctx, r.pool, 5*time.Second, func(tx *database.Tx) error {
+	err := database.Transact(ctx, r.pool, 5*time.Second, func(tx *database.Tx) error {
 		if guess {
 			tx.Insert("data_keys", database.Text("owner", owners), database.Bytes("wrapped", wrapped))
 			for _, owner := range owners {
@@ -56,4 +61,8 @@ func (r *Ring) insert(ctx context.Context, owners []string, wrapped [][]byte, gu
 			})
 		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	return inserted, nil
 }

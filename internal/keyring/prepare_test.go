@@ -28,6 +28,7 @@ func TestPreparingManyKeysLeavesOldAndErasedOnesAlone(t *testing.T) {
 		fresh, err := a.Prepare(t.Context(), owners)
 		expect.NoError(t, err)
 		expect.Equal(t, fresh, want)
+		expect.Equal(t, a.shortcut.Paused(), round > 0)
 		cached, err := a.Keys(t.Context(), owners)
 		expect.NoError(t, err)
 		durable, err := b.Keys(t.Context(), owners)

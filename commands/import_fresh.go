@@ -42,7 +42,8 @@ func (j *importJob) sendDrafts(ctx context.Context, rows []*importedRow) error {
 	}
 	var unsure []*importedRow
 	for i, outcome := range bulkappend.Send(ctx, j.users.Log, drafts) {
-		if rows[i].position = outcome.Position; unlessRefusal(outcome.Err) != nil {
+		rows[i].position = outcome.Position
+		if unlessRefusal(outcome.Err) != nil {
 			unsure = append(unsure, rows[i])
 		}
 	}

@@ -26,7 +26,7 @@ type Store interface {
 
 	// Follow hands every record after a position to handle, in order and with none skipped, and
 	// then each new one. It returns when ctx ends, handle fails or the log cannot be read.
-	// handle must not modify the records.
+	// handle may keep the records, but must not modify them.
 	Follow(ctx context.Context, after Position, handle func(Batch) error) error
 
 	// Head returns the position of the last record, or the zero Position if there is none.

@@ -14,12 +14,12 @@ import (
 const (
 	// A run of the log is cut after the append that brings it to runBytes.
 	runBytes = 512 << 10
-	// runsAhead may be decoded and waiting. A batch takes one more than that at most.
+	// runsAhead is how many decoded runs may wait. A batch takes at most one more than that.
 	runsAhead = 2
 )
 
-// project follows the log until that fails. The read models' connection is what writes wait for longest,
-// so the log is decoded beside it.
+// project follows the log until that fails. It decodes in one goroutine and applies in another,
+// so that the read models' connection does not wait for decoding.
 func (p *Projector) project(ctx context.Context) error {
 	ctx, stop := context.WithCancel(ctx)
 	decoded := make(chan *opened, runsAhead)

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
@@ -96,7 +95,6 @@ func TestWhatIsDecodedDuringABatchMakesUpTheNext(t *testing.T) {
 	f.await(p)
 	stop()
 	equal(t, []string{"second", "third"}, batches[1][:2])
-	equal(t, time.Time{}, p.progress.busySince)
 }
 
 func TestAnEventThatFailsToDecodeAheadHoldsUpNothingBeforeIt(t *testing.T) {

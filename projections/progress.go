@@ -94,7 +94,8 @@ func (p *progress) isLogDown() (down bool) {
 
 func (p *progress) begin(through eventstore.Position) {
 	p.update(func() {
-		if p.inHand = through; p.busySince.IsZero() {
+		p.inHand = through
+		if p.busySince.IsZero() {
 			p.busySince = time.Now()
 		}
 	})

@@ -82,7 +82,8 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 	stored, search := queueUserReads(tx, events), prepareSearch(tx, events)
 	return func(tx modelTx, events []codec.Envelope) error {
 		ordinals := search.number(events)
-		sendAhead := func() {
+		// The first call sends the rows of the models before this one.
+		keepDatabaseBusy := func() {
 			if len(events) >= database.CopyRows {
 				tx.sendAhead()
 			}
@@ -91,7 +92,7 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 		var before, after listedUser
 		terms := newTermChanges(tx.place, len(ordinals))
 		for chunk := range slices.Chunk(byStream(events), usersPerChunk) {
-			sendAhead()
+			keepDatabaseBusy()
 			rows := newUserRows(tx.place)
 			for _, own := range chunk {
 				stream := own[0].Stream
@@ -111,7 +112,7 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 			}
 			rows.queue(tx)
 		}
-		sendAhead()
+		keepDatabaseBusy()
 		terms.queue(tx)
 		return search.queue(tx)
 	}

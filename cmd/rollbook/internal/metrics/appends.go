@@ -17,6 +17,8 @@ type countedLog struct {
 	duration                                  prometheus.Histogram
 }
 
+var _ bulkappend.Log = (*countedLog)(nil)
+
 // CountAppends returns log with its appends counted. Call it once.
 func (m *Metrics) CountAppends(log eventstore.Store) eventstore.Store {
 	appends := prometheus.NewCounterVec(prometheus.CounterOpts{

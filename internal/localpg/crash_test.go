@@ -9,10 +9,13 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/rollbook/rollbook/internal/expect"
 )
@@ -96,6 +99,12 @@ func TestStartAfterTheDeadPostmastersPIDWasReused(t *testing.T) {
 	}
 
 	wantNote(t, startIn(t, dir).URL())
+	wantSpared(t, bystander)
+}
+
+// wantSpared ends a process, and checks that nothing else had.
+func wantSpared(t *testing.T, bystander *exec.Cmd) {
+	t.Helper()
 	expect.NoError(t, bystander.Process.Signal(syscall.SIGTERM))
 	_ = bystander.Wait() // reports the signal
 	if got := bystander.ProcessState.Sys().(syscall.WaitStatus).Signal(); got != syscall.SIGTERM {
@@ -119,18 +128,72 @@ func TestServerStartedByHandIsLeftAlone(t *testing.T) {
 
 func TestKilledPostmasterIsRestarted(t *testing.T) {
 	t.Parallel()
-	dir := t.TempDir()
-	s := startIn(t, dir)
+	s := startIn(t, t.TempDir())
 	writeNote(t, s.URL())
 	for range 2 {
-		killed := postmasterPID(t, dir)
-		expect.NoError(t, syscall.Kill(killed, syscall.SIGKILL))
-		expect.Eventually(t, "another postmaster is ready", func() bool {
-			pid, ready := readPIDFile(s.cluster.pidFile())
-			return ready && pid != killed
-		})
+		killAndAwaitAnother(t, s)
 		wantNote(t, s.URL())
 	}
+}
+
+func killAndAwaitAnother(t *testing.T, s *Server) {
+	t.Helper()
+	killed := postmasterPID(t, string(s.cluster.home))
+	expect.NoError(t, syscall.Kill(killed, syscall.SIGKILL))
+	expect.Eventually(t, "another postmaster is ready", func() bool {
+		pid, ready := readPIDFile(s.cluster.pidFile())
+		return ready && pid != killed
+	})
+}
+
+// strand leaves a backend that will not notice its postmaster's death, like one that waits for a dead sibling's lock.
+func strand(t *testing.T, url string) {
+	t.Helper()
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux tells which processes hold a lock")
+	}
+	conn, err := pgconn.Connect(t.Context(), url)
+	expect.NoError(t, err)
+	backend, err := os.FindProcess(int(conn.PID()))
+	expect.NoError(t, err)
+	expect.NoError(t, backend.Signal(syscall.SIGSTOP))
+	t.Cleanup(func() {
+		_ = backend.Kill() // for a test that failed
+		_ = conn.Conn().Close()
+	})
+}
+
+func TestKilledPostmasterIsRestartedDespiteAStray(t *testing.T) {
+	t.Parallel()
+	s := startIn(t, t.TempDir())
+	writeNote(t, s.URL())
+	strand(t, s.URL())
+	killAndAwaitAnother(t, s)
+	wantNote(t, s.URL())
+}
+
+func TestStartEndsStraysAndNoOtherProcess(t *testing.T) {
+	t.Parallel()
+	dir, otherDir := t.TempDir(), t.TempDir()
+	dead := abandon(t, dir)
+	strand(t, URL(dir))
+	expect.NoError(t, dead.cmd.Process.Kill())
+	<-dead.exited
+
+	neighbour := abandon(t, otherDir)
+	// It has the same files open as a stray, as a program that copies the directory may.
+	reader := exec.CommandContext(t.Context(), "sleep", "600")
+	for _, path := range []string{dir, newHome(dir).path(processLockName)} {
+		file, err := os.Open(path)
+		expect.NoError(t, err)
+		defer file.Close()
+		reader.ExtraFiles = append(reader.ExtraFiles, file)
+	}
+	expect.NoError(t, reader.Start())
+
+	wantNote(t, startIn(t, dir).URL())
+	wantSpared(t, reader)
+	expect.NoError(t, neighbour.stop())
 }
 
 func TestPostmasterIsOutOfReachOfCtrlC(t *testing.T) {

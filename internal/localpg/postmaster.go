@@ -50,6 +50,7 @@ func (c *cluster) launch(ctx context.Context) (*process, error) {
 }
 
 // awaitIdle takes the process lock, which comes free when the last process of an earlier run is gone.
+// It asks a postmaster that still runs to shut down, and kills what a dead one has left.
 func (c *cluster) awaitIdle(ctx context.Context) (*os.File, error) {
 	path := c.home.path(processLockName)
 	lastPID, _ := readPIDFile(path)
@@ -66,6 +67,7 @@ func (c *cluster) awaitIdle(ctx context.Context) (*os.File, error) {
 		if !signalled && lastPID > 0 && c.answers(ctx) {
 			signalled = syscall.Kill(lastPID, fastShutdown) == nil
 		}
+		c.killStrays(lastPID)
 		select {
 		case <-ctx.Done():
 			return nil, ctx.Err()

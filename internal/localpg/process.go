@@ -22,6 +22,8 @@ const (
 	// On Linux, a path through descriptorDir starts at the open directory, whatever lies above it.
 	descriptorDir = "/proc/self/fd"
 	inheritedHome = descriptorDir + "/3"
+	// inheritedLock is the descriptor by which PostgreSQL's processes hold the process lock.
+	inheritedLock = 4
 )
 
 // process is one of PostgreSQL's programs, running.
@@ -72,7 +74,7 @@ func (c *cluster) spawn(ctx context.Context, stdin, program string, args ...stri
 	p.cmd.Env = environment()
 	p.cmd.Stdin = strings.NewReader(stdin)
 	p.cmd.Stderr = p.output
-	p.cmd.ExtraFiles = []*os.File{dir, lock} // the first is inheritedHome
+	p.cmd.ExtraFiles = []*os.File{dir, lock} // inheritedHome and inheritedLock
 	p.cmd.WaitDelay = time.Second            // children that outlive it keep stderr open
 	// In a session of its own, it does not see Ctrl-C, and so serves while we drain.
 	p.cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Credential: c.account.credential()}

@@ -160,9 +160,6 @@ func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) {
 // follow projects the log until that fails. If in doubt, it first waits for the read models that are being
 // rebuilt, and looks whether the log was replaced or a checkpoint moved back.
 func (p *Projector) follow(ctx context.Context, inDoubt bool) error {
-	ctx, interrupt := context.WithCancel(ctx)
-	defer interrupt()
-	p.progress.update(func() { p.progress.interrupt = interrupt })
 	if inDoubt {
 		s, err := p.awaitModels(ctx)
 		if err != nil {
@@ -182,6 +179,10 @@ func (p *Projector) follow(ctx context.Context, inDoubt bool) error {
 			p.progress.end()
 		}
 	}
+	// The steps above are what an interruption asks for. If it could end them too, steady reads would never let them finish.
+	ctx, interrupt := context.WithCancel(ctx)
+	defer interrupt()
+	p.progress.update(func() { p.progress.interrupt = interrupt })
 	return p.project(ctx)
 }
 

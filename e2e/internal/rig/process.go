@@ -67,16 +67,28 @@ func (p *process) checkForCrash(t testing.TB) {
 	}
 }
 
-// remarks returns the end of the log, without the line that each request adds.
+// remarks returns the end of the log. Of the requests it keeps only a few that failed, as they would crowd out their cause.
 func (p *process) remarks() string {
-	lines := slices.DeleteFunc(slices.Collect(strings.Lines(p.stderr.String())), func(line string) bool {
+	const mostLines, mostRequests = 20, 5
+	var kept []string
+	requests := 0
+	for _, line := range slices.Backward(slices.Collect(strings.Lines(p.stderr.String()))) {
 		var entry struct {
 			Msg    string
 			Status int
 		}
-		return json.Unmarshal([]byte(line), &entry) == nil && entry.Msg == "request" && entry.Status < 500
-	})
-	return strings.Join(lines[max(0, len(lines)-20):], "")
+		if json.Unmarshal([]byte(line), &entry) == nil && entry.Msg == "request" {
+			if entry.Status < 500 || requests == mostRequests {
+				continue
+			}
+			requests++
+		}
+		if kept = append(kept, line); len(kept) == mostLines {
+			break
+		}
+	}
+	slices.Reverse(kept)
+	return strings.Join(kept, "")
 }
 
 // output collects a stream that is read while it is written.

@@ -79,7 +79,11 @@ func logReachesWhatItGaveOut(s *suite) {
 	a.Claim = s.names("v")
 	last := s.append(s.a, a)
 	followed := s.follow(s.a, s.start)
-	first := followed.through(last)[0].Position
+	records := followed.through(last)
+	if len(records) == 0 {
+		s.Fatalf("following gave no record up to %s", last)
+	}
+	first := records[0].Position
 	beyond := eventstore.Position{Major: last.Major + 1<<40, Minor: last.Minor}
 	for _, p := range []eventstore.Position{{}, s.start, first, last, followed.at, beyond} {
 		reaches, err := s.b.Reaches(s.ctx, p)

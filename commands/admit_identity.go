@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
@@ -99,9 +98,10 @@ func (a admission) findUser(ctx context.Context) (_ person, isNew bool, _ error)
 }
 
 func (a admission) join(u user.User) ([]domain.Event, error) {
+	if err := u.Account.Standing.Status.CheckActive(); err != nil {
+		return nil, err
+	}
 	switch {
-	case u.Account.Standing.Blocked():
-		return nil, account.ErrBlocked
 	case a.precedes(u.SignIns.Time) && a.sessionID != u.SignIns.Spared:
 		return nil, session.ErrOver
 	case u.Exists() && a.token.EmailVerified && a.email != "" && a.email.Key() == u.Email.Key():

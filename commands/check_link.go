@@ -36,11 +36,10 @@ func (s *Service) openLink(ctx context.Context, purpose onetime.Purpose, token s
 	case err != nil:
 		return onetime.Grant{}, err
 	case grant.New && (p.Status == user.StatusUnknown || p.Anonymous()):
-		return grant, nil
 	case grant.New, !p.Honours(linkOf(grant)), purpose == onetime.VerifyEmail && p.EmailVerified:
 		return onetime.Grant{}, user.ErrBadLink
 	}
-	return grant, nil
+	return grant, p.Account.Standing.Status.CheckActive()
 }
 
 func linkOf(grant onetime.Grant) user.Link {

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/streams"
@@ -33,8 +32,8 @@ func (s *Service) startSessionWithID(ctx context.Context, req Request, id string
 	if err != nil {
 		return SignedIn{}, err
 	}
-	if p.Account.Standing.Blocked() {
-		return SignedIn{}, account.ErrBlocked
+	if err := p.Account.Standing.Status.CheckActive(); err != nil {
+		return SignedIn{}, err
 	}
 	if !p.Admits(id, started.UserRevision) {
 		return SignedIn{}, session.ErrOver

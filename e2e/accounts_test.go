@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
@@ -88,35 +89,51 @@ func TestSyncRefreshesFromTheIDToken(t *testing.T) {
 	holder.Post("/auth/sync", "").Want(200).Has("uid", api.JSON(holder.id))
 }
 
-func TestABlockedAccountIsRefusedAtOnce(t *testing.T) {
+func TestOnlyAnActiveAccountSignsInOrIsActedFor(t *testing.T) {
 	tn := newTenant(t, rig.Shared(t))
 	issuer, second := tn.newIssuer(), tn.site.Instance(1)
-	p, helper := tn.newPerson(), tn.newPerson()
-	org := p.openOrg()
-	tn.grant(p.id, helper.id, "admin")
-	tn.grant(org, helper.id, "admin")
-	key := tn.visitor().With("X-Api-Key", p.actingFor(org).Post("/account/keys", "").Want(201).Text("key")).On(second)
-	browser := p.browser()
+	for _, status := range []string{"blocked", "inactive", "expired"} {
+		tn.run(status, func(tn tenant) {
+			refusal := "this account is " + status
+			p, helper := tn.newPerson(), tn.newPerson()
+			org, subsidiary := p.openOrg(), p.openOrg()
+			tn.grant(p.id, helper.id, "admin")
+			tn.grant(org, helper.id, "admin")
+			tn.grant(subsidiary, org, "admin")
+			key := tn.visitor().With("X-Api-Key", p.actingFor(org).Post("/account/keys", "").Want(201).Text("key")).On(second)
+			claims := oidctest.Claims{Subject: p.id, Email: p.email, EmailVerified: true}
+			browser, outside := p.browser(), tn.bearer(issuer.Token(claims))
+			outside.Get("/api/profile").Want(200)
+			helper.actingFor(subsidiary).Get("/account").Want(200)
 
-	tn.setStatus(org, "blocked")
-	for _, c := range []api.Client{key, p.actingFor(org), helper.actingFor(org)} {
-		c.On(second).Get("/account").Want(403).Has("message", `"this account is blocked"`)
+			tn.setStatus(org, status)
+			for _, c := range []api.Client{key, p.actingFor(org), helper.actingFor(org)} {
+				c.On(second).Get("/account").Want(403).Says(refusal)
+			}
+			helper.actingFor(subsidiary).Get("/account").Want(403)
+			tn.setStatus(org, "active")
+			key.Get("/account").Want(200)
+
+			reset := tn.resetToken(p.email)
+			tn.setStatus(p.id, status)
+			tn.unchangedBy(func() {
+				tn.confirmReset(reset, "another password").Want(403).Says(refusal)
+				for _, c := range []api.Client{p.Client, browser, outside} {
+					c.On(second).Post("/api/user/preferences", object("timezone", "Europe/Paris")).Want(401)
+				}
+				key.Get("/account").Want(403).Says(refusal)
+				helper.actingFor(p.id).On(second).Get("/account").Want(403).Says(refusal)
+				tn.login(p.email, password).Want(403).Says(refusal)
+				tn.visitor().Post(mobileAPI+"/user/login", object("email", p.email, "password", password)).Want(403)
+				claims.AuthTime = time.Now().Add(5 * time.Second)
+				tn.bearer(issuer.Token(claims)).Post("/auth/sync", "").Want(403).Says(refusal)
+			})
+
+			tn.setStatus(p.id, "active")
+			p.on(1).Get("/account").Want(401)
+			tn.login(p.email, password).Want(200)
+		})
 	}
-	tn.setStatus(org, "inactive")
-	key.Get("/account").Want(200).Has("status", `"inactive"`)
-
-	tn.setStatus(p.id, "blocked")
-	p.on(1).Get("/account").Want(401)
-	browser.On(second).Get("/api/profile").Want(401)
-	key.Get("/account").Want(403)
-	helper.actingFor(p.id).On(second).Get("/account").Want(403)
-	tn.login(p.email, password).Want(403)
-	tn.visitor().Post(mobileAPI+"/user/login", object("email", p.email, "password", password)).Want(403)
-	tn.bearer(issuer.Token(oidctest.Claims{Email: p.email, EmailVerified: true})).Post("/auth/sync", "").Want(403)
-
-	tn.setStatus(p.id, "active")
-	p.on(1).Get("/account").Want(401)
-	tn.login(p.email, password).Want(200)
 }
 
 func TestAKeyDiesWithItsCreatorsGrant(t *testing.T) {

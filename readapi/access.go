@@ -28,7 +28,7 @@ type Membership struct {
 	GrantedAt time.Time
 }
 
-// selectMemberships gives a user's grants, and the grants to the shared accounts that they have one on, unless those are blocked.
+// selectMemberships gives a user's grants, and the grants to the active shared accounts that they have one on.
 // Those are never to an owner, so the lower of the two roles is member if either is.
 const selectMemberships = `
 	SELECT m.account, coalesce(a.type, 'personal'), coalesce(a.status, 'active'), m.role, m.via, m.granted_at
@@ -39,7 +39,7 @@ const selectMemberships = `
 		FROM rollbook_access.grants mine,
 		LATERAL (SELECT status FROM rollbook_accounts.accounts WHERE tenant = $1 AND id = mine.account LIMIT 1) between_us,
 		rollbook_access.grants theirs
-		WHERE mine.tenant = $1 AND mine.grantee = $2 AND between_us.status <> 'blocked'
+		WHERE mine.tenant = $1 AND mine.grantee = $2 AND between_us.status = 'active'
 		  AND theirs.tenant = $1 AND theirs.grantee = mine.account AND theirs.shared
 	) m
 	LEFT JOIN LATERAL (SELECT type, status FROM rollbook_accounts.accounts WHERE tenant = $1 AND id = m.account LIMIT 1) a ON true`
@@ -50,11 +50,11 @@ func (s *Service) RoleOn(ctx context.Context, tenantID, userID, accountID string
 		return "", errNoAccess
 	}
 	found, err := s.memberships(ctx, selectMemberships+` WHERE m.account = $3`, tenantID, userID, accountID)
-	switch {
-	case err != nil || len(found) == 0:
+	if err != nil || len(found) == 0 {
 		return "", cmp.Or(err, errNoAccess)
-	case found[0].Status == account.StatusBlocked:
-		return "", account.ErrBlocked
+	}
+	if err := found[0].Status.CheckActive(); err != nil {
+		return "", err
 	}
 	return found[0].Role, nil
 }

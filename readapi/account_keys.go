@@ -20,14 +20,15 @@ type AccountKey struct {
 	ID, Label       string
 	Creator         string
 	CreatedAt       time.Time
-	// Blocked says that the account or the key's creator is.
-	Blocked bool
+	// Status is active only if both the account and the key's creator are.
+	Status account.Status
 }
 
 // selectAccountKeys leaves out a key whose creator is gone, or has since had their email proven for the first time.
 const selectAccountKeys = `
 	SELECT k.tenant, k.account, k.id, k.label, k.creator, k.created_at,
-	       EXISTS (SELECT FROM rollbook_accounts.accounts WHERE tenant = k.tenant AND id IN (k.account, k.creator) AND status = 'blocked')
+	       (SELECT coalesce(min(status), 'active') FROM rollbook_accounts.accounts
+	        WHERE tenant = k.tenant AND id IN (k.account, k.creator) AND status <> 'active')
 	FROM rollbook_access.keys k,
 	LATERAL (SELECT private FROM rollbook_users.users WHERE tenant = k.tenant AND id = k.creator LIMIT 1) u
 	WHERE k.creator_revision >= coalesce((u.private::json ->> 'provenFrom')::bigint, 0)`
@@ -41,8 +42,9 @@ func (s *Service) CallerByAccountKey(ctx context.Context, secret string) (domain
 		return domain.Caller{}, fmt.Errorf("find an API key: %w", err)
 	case len(found) == 0:
 		return domain.Caller{}, errBadAccountKey
-	case found[0].Blocked:
-		return domain.Caller{}, account.ErrBlocked
+	}
+	if err := found[0].Status.CheckActive(); err != nil {
+		return domain.Caller{}, err
 	}
 	return domain.Caller{
 		Actor: domain.Actor{Kind: domain.ActorAccountKey, ID: found[0].ID}, Tenant: found[0].Tenant,

@@ -15,7 +15,6 @@ import (
 var (
 	ErrNotFound      = domain.Errorf(domain.CodeNotFound, "account not found")
 	ErrNoPreferences = domain.Errorf(domain.CodeNotFound, "only a person's account has preferences")
-	ErrBlocked       = domain.Errorf(domain.CodeForbidden, "this account is blocked")
 )
 
 // Event is an event of this package.

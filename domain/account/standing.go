@@ -24,7 +24,7 @@ const (
 	TypeOrganization Type = "organization"
 )
 
-// Status is a partner's word on an account. Only StatusBlocked changes what Rollbook allows.
+// Status is a partner's word on an account. Only an active account may sign in or be acted for.
 type Status string
 
 // The statuses of an account.
@@ -38,6 +38,14 @@ const (
 // ParseStatus reads a status in any case.
 func ParseStatus(s string) (Status, error) {
 	return domain.OneOf(s, StatusActive, StatusBlocked, StatusInactive, StatusExpired)
+}
+
+// CheckActive refuses every status but active, which is also the default.
+func (s Status) CheckActive() error {
+	if s == "" || s == StatusActive {
+		return nil
+	}
+	return domain.Errorf(domain.CodeForbidden, "this account is %s", s)
 }
 
 var wordPattern = regexp.MustCompile(`^[a-z0-9][a-z0-9_.:-]{0,63}$`)
@@ -80,7 +88,10 @@ func (s Standing) InEffect() Standing {
 	return s
 }
 
-// Blocked reports whether the account may neither sign in nor be acted for.
+// Active reports whether the account may sign in and be acted for.
+func (s Standing) Active() bool { return s.Status.CheckActive() == nil }
+
+// Blocked reports whether the status is blocked. To decide what an account may do, use Active.
 func (s Standing) Blocked() bool { return s.Status == StatusBlocked }
 
 // StandingChanged replaces an account's standing.

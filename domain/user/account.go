@@ -50,13 +50,19 @@ func (u User) DescribeAccount(p account.DetailsPatch) ([]domain.Event, error) {
 	return append(events, more...), err
 }
 
-// SetStanding changes the standing of the user's account. Blocking it signs them out everywhere.
+// SetStanding changes the standing of the user's account. Any new status but active signs them out everywhere.
 func (u User) SetStanding(id string, p account.StandingPatch, defined account.Definitions) ([]domain.Event, error) {
 	events, err := u.OwnAccount(id).SetStanding(p, defined)
-	if err == nil && p.Status.Value() == account.StatusBlocked && !u.Account.Standing.Blocked() {
-		events = append(events, SignInsVoided{Cause: CauseBlock})
+	if err != nil || p.Status.Value() == u.Account.Standing.Status {
+		return events, err
 	}
-	return events, err
+	switch p.Status.Value() {
+	case account.StatusBlocked:
+		events = append(events, SignInsVoided{Cause: CauseBlock})
+	case account.StatusInactive, account.StatusExpired:
+		events = append(events, SignInsVoided{Cause: CauseDeactivation})
+	}
+	return events, nil
 }
 
 // Anonymous reports whether a sign-up by this user upgrades them in place.

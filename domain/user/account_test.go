@@ -28,13 +28,29 @@ func TestUpgradeByLinkClosesEveryOtherWayIn(t *testing.T) {
 			account.AccessRevoked{Grantee: "eve"}, account.KeyRevoked{ID: "key"}, SignInsVoided{Cause: CauseEmailProof})
 }
 
-func TestBlockingSignsOut(t *testing.T) {
-	blocked := account.StandingChanged{To: account.Standing{Status: account.StatusBlocked}.InEffect()}
-	block := func(u User) ([]domain.Event, error) {
-		return u.SetStanding("ada", account.StandingPatch{Status: domain.Set(account.StatusBlocked)}, nil)
+func TestEveryStatusButActiveSignsOut(t *testing.T) {
+	setStatus := func(status account.Status) func(User) ([]domain.Event, error) {
+		return func(u User) ([]domain.Event, error) {
+			return u.SetStanding("ada", account.StandingPatch{Status: domain.Set(status)}, nil)
+		}
 	}
-	given(t, ada).When(block).Then(blocked, SignInsVoided{Cause: CauseBlock})
-	given(t, ada, blocked).When(block).Then()
+	for status, cause := range map[account.Status]VoidCause{
+		account.StatusBlocked: CauseBlock, account.StatusInactive: CauseDeactivation, account.StatusExpired: CauseDeactivation,
+	} {
+		changed := account.StandingChanged{To: account.Standing{Status: status}.InEffect()}
+		given(t, ada).When(setStatus(status)).Then(changed, SignInsVoided{Cause: cause})
+		given(t, ada, changed).When(setStatus(status)).Then()
+		given(t, ada, changed).When(setStatus(account.StatusActive)).Then(personal)
+	}
+}
+
+// A log may hold such a status with no voiding beside it.
+func TestAnInactiveUserHasNoSession(t *testing.T) {
+	u := User{}.Evolve(ada, domain.Stamp{Version: 1})
+	inactive := u.Evolve(account.StandingChanged{To: account.Standing{Status: account.StatusInactive}}, domain.Stamp{Version: 2})
+	if !u.Admits("session", 1) || inactive.Admits("session", 1) {
+		t.Error("a session must be admitted only while the account is active")
+	}
 }
 
 func TestOnlyTheAttemptThatIsUnderWayDeletesAGrantee(t *testing.T) {

@@ -24,9 +24,10 @@ type VoidCause string
 
 // The causes of a voiding.
 const (
-	CausePassword   VoidCause = "password"    // the password was changed or reset
-	CauseEmailProof VoidCause = "email_proof" // an unproven user's email was proven
-	CauseBlock      VoidCause = "block"       // a partner blocked the account
+	CausePassword     VoidCause = "password"     // the password was changed or reset
+	CauseEmailProof   VoidCause = "email_proof"  // an unproven user's email was proven
+	CauseBlock        VoidCause = "block"        // a partner blocked the account
+	CauseDeactivation VoidCause = "deactivation" // a partner made the account inactive or expired
 )
 
 // IdentityLinked lets an outside identity sign in as the user.

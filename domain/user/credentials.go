@@ -22,10 +22,10 @@ type Cutoff struct {
 	Spared string `json:"spared,omitzero"`
 }
 
-// Admits reports whether a session is untouched by any voiding. revision is that of the user
+// Admits reports whether the account is active and a session untouched by any voiding. revision is that of the user
 // whom its credential was checked against, so a sign-in that races with a reset loses.
 func (u User) Admits(sessionID string, revision int64) bool {
-	return u.Exists() && (revision >= u.SignIns.Revision || sessionID == u.SignIns.Spared)
+	return u.Exists() && u.Account.Standing.Active() && (revision >= u.SignIns.Revision || sessionID == u.SignIns.Spared)
 }
 
 // Link is what a mailed link was issued for.

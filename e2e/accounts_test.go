@@ -198,7 +198,7 @@ func TestPartnersListAccounts(t *testing.T) {
 	tn.Delete(gone.path(), `{"deleteUserData":false}`).Want(200)
 
 	for filter, want := range map[string][]string{
-		"": {a, b, c, x, y}, "type=personal": {a, b, c}, "type=Organization": {x, y}, "type=club": {},
+		"": {a, b, c, x, y}, "type=personal": {a, b, c}, "type=Organization": {x, y}, "type=anonymous": {},
 		"status=active": {a, c, x, y}, "status=expired": {b}, "status=active&type=personal": {a, c}, "status=expired&type=organization": {},
 		"flag=spam": {b, x}, "flag=watch": {b}, "flag=spam&type=personal": {b}, "flag=spam&status=active": {x},
 	} {

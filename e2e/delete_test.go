@@ -20,7 +20,7 @@ func (tn tenant) isGone(user string) {
 
 func TestDeleteErasesByDefault(t *testing.T) {
 	tn := newTenant(t, rig.Shared(t))
-	for _, body := range []string{``, `null`, `{}`, `{"deleteUserData":true}`, `not JSON`, `{"deleteUserData":`} {
+	for _, body := range []string{``, `null`, `{}`, `{"deleteUserData":true}`, `not JSON`, `undefined`} {
 		user := tn.create("again@example.com", `"attributes":{"a":1}`)
 		tn.Post(user+plays, `{}`).Want(201)
 		tn.Delete(user, body).Want(200).Is(`{"success":true,"deletedUserData":true}`)
@@ -74,8 +74,37 @@ func TestUnknownUsers(t *testing.T) {
 func TestABrokenBodyThatMeantToKeepTheDataErasesNothing(t *testing.T) {
 	tn := newTenant(t, rig.Shared(t))
 	user := tn.create("kept@example.com", `"attributes":{"a":1}`)
-	for _, body := range []string{`{deleteUserData: false}`, `{"deleteUserData": false,}`, `{'deleteUserData': False}`, `deleteUserData=false`} {
+	for _, body := range []string{
+		`{deleteUserData: false}`, `{"deleteUserData": false,}`, `{'deleteUserData': False}`, `deleteUserData=false`,
+		`deleteUserData=0`, `delete_user_data=no`, `{"deleteUserData":`, `[object Object]`,
+	} {
 		tn.Delete(user, body).Want(400)
+	}
+	tn.With("Content-Encoding", "gzip").Delete(user, "\x1f\x8b\x08").Want(400)
+	tn.Get(user).Want(200)
+}
+
+func TestDeleteUserDataInTheQuery(t *testing.T) {
+	tn := newTenant(t, rig.Shared(t))
+	for _, body := range []string{``, `{}`, `not JSON`, `{"deleteUserData":false}`} {
+		user := tn.create(newEmail())
+		tn.Post(user+plays, `{}`).Want(201)
+		tn.Delete(user+"?deleteUserData=false", body).Want(200).Has("deletedUserData", "false")
+		tn.Get(user+plays).Want(200).Has("records.0.data", `{}`)
+		tn.Delete(user+"?deleteUserData=true", "").Want(200).Has("deletedUserData", "true")
+		tn.Get(user + plays).Want(404)
+	}
+
+	user := tn.create(newEmail())
+	for query, body := range map[string]string{
+		"deleteUserData=false":                     `{"deleteUserData":true}`,
+		"deleteUserData=true":                      `{"deleteUserData":false}`,
+		"deleteUserData=no":                        "",
+		"deleteUserData=":                          "",
+		"deleteuserdata=false":                     "",
+		"deleteUserData=true&deleteUserData=false": "",
+	} {
+		tn.Delete(user+"?"+query, body).Want(400).Says("deleteUserData")
 	}
 	tn.Get(user).Want(200)
 }

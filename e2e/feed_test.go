@@ -67,7 +67,7 @@ func TestTheFeedFiltersAndPages(t *testing.T) {
 		"from=2020-01-01&to=" + times[7][:10]:    ids,
 		"from=2999-01-01T00:00:00+01:00":         {},
 		"to=2020-01-01":                          {},
-		"type=none":                              {},
+		"type=user.erased":                       {},
 		"userId=" + stranger.id:                  {},
 		"actor=" + other.keyID:                   {},
 		"userId=" + url.QueryEscape("' OR ''='"): {},
@@ -77,7 +77,7 @@ func TestTheFeedFiltersAndPages(t *testing.T) {
 		}
 	}
 	auditor.Get("/events?email=" + stranger.email).Want(404)
-	for _, bad := range []string{"after=x", "after=-1", "limit=0", "limit=1001", "from=Tuesday", "to=2026-01-15T09:00:00", "type=%00", "email=a&userId=b"} {
+	for _, bad := range []string{"after=x", "after=-1", "limit=0", "limit=1001", "from=Tuesday", "to=2026-01-15T09:00:00", "type=%00", "type=none", "email=a&userId=b"} {
 		name, _, _ := strings.Cut(bad, "=")
 		same(t, bad, []string{name}, blamed(auditor.Get("/events?"+bad).Want(400)))
 	}

@@ -24,7 +24,7 @@ func TestRequestsAsToolsSendThem(t *testing.T) {
 	}
 	user := "/users/" + tn.Post("/users/", "\uFEFF"+newUser(newEmail())+"\r\n").Want(200).Text("uid")
 	tn.With("Content-Type", "application/merge-patch+json").Patch(user+"/", `{"locale":"EN"}`).Want(200)
-	tn.Get(user+"/?unknown=1").Want(200).Has("user.locale", `"en"`)
+	tn.Get(user+"/?_=1").Want(200).Has("user.locale", `"en"`)
 	tn.Delete(user+"/", "\uFEFF"+`{"deleteUserData":false}`).Want(200).Has("deletedUserData", "false")
 
 	tn.Post("/users", newUser(newEmail(), `"birthDate":"1950-03-09T00:00:00.000Z"`, `"gender":"female"`, `"height":null`)).Want(200).

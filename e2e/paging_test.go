@@ -30,7 +30,7 @@ func TestListRefusals(t *testing.T) {
 	}
 	for _, parameters := range []string{
 		"limit=&offset=&sortBy=&sortDesc=&userType=&search=&cursor=&includeTotal=",
-		"limit=1000&sortBy=EMAIL&sortDesc=True&userType=Player&page=3",
+		"limit=1000&sortBy=EMAIL&sortDesc=True&userType=Player",
 	} {
 		tn.finds("/users?"+parameters, "a@example.com", "b@example.com")
 	}

@@ -86,18 +86,18 @@ func (s surface) covers(path string) bool {
 func surfaces(c Config, a *authn.Authenticator) []surface {
 	return []surface{
 		{[]string{"/api/client/"}, rest.PlainEnvelope, partner.API{Commands: c.Commands, Queries: c.Queries, History: c.History, Takeout: c.Takeout, Auth: a}.Routes()},
-		{[]string{auth.Prefix}, auth.Envelope, auth.API{Commands: c.Commands, Auth: a}.Routes()},
-		{[]string{"/api/"}, rest.PlainEnvelope, web.API{Commands: c.Commands, Queries: c.Queries, Takeout: c.Takeout, Auth: a}.Routes()},
-		{[]string{mobile.Prefix}, mobile.Envelope, mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
-		{[]string{"/account", "/auth/"}, accounts.Envelope, accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
-		{[]string{"/link/"}, pages.Envelope, pages.API{Commands: c.Commands}.Routes()},
+		{[]string{auth.Prefix}, auth.Envelope, rest.WithAnyQuery(auth.API{Commands: c.Commands, Auth: a}.Routes())},
+		{[]string{"/api/"}, rest.PlainEnvelope, rest.WithAnyQuery(web.API{Commands: c.Commands, Queries: c.Queries, Takeout: c.Takeout, Auth: a}.Routes())},
+		{[]string{mobile.Prefix}, mobile.Envelope, rest.WithAnyQuery(mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes())},
+		{[]string{"/account", "/auth/"}, accounts.Envelope, rest.WithAnyQuery(accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes())},
+		{[]string{"/link/"}, pages.Envelope, rest.WithAnyQuery(pages.API{Commands: c.Commands}.Routes())},
 		{[]string{admin.Prefix}, rest.PlainEnvelope, admin.API{
 			Commands: c.Commands, Queries: c.Queries, History: c.History, Post: c.Post, AccessTokens: c.AccessTokens, Projections: c.Projections,
 			Backups: c.Backups, Auth: a,
 		}.Routes()},
-		{[]string{console.Prefix + "/"}, console.Envelope, console.API{
+		{[]string{console.Prefix + "/"}, console.Envelope, rest.WithAnyQuery(console.API{
 			Commands: c.Commands, Queries: c.Queries, History: c.History, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: openapi.Document,
-		}.Routes()},
+		}.Routes())},
 	}
 }
 

@@ -45,6 +45,10 @@ func (s *Service) GetTenant(ctx context.Context, caller domain.Caller, id string
 	if err := caller.Authorize(domain.ManageTenants, id); err != nil {
 		return Tenant{}, err
 	}
+	return s.readTenant(ctx, id)
+}
+
+func (s *Service) readTenant(ctx context.Context, id string) (Tenant, error) {
 	if !tenant.ValidID(id) {
 		return Tenant{}, tenant.ErrNotFound
 	}

@@ -13,8 +13,8 @@ import (
 
 func (a API) exportUsers(r *rest.Request) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.ExportQuery {
-		query := readapi.ExportQuery{Tenant: r.Tenant, Records: input.Param(q, "records", true, input.Flag)}
-		if input.Param(q, "hashes", false, input.Flag) {
+		query := readapi.ExportQuery{Tenant: r.Tenant, Records: input.Option(q, "records", true)}
+		if input.Option(q, "hashes", false) {
 			query.HashOf = func(ctx context.Context, id string) (string, error) {
 				return a.History.PasswordHash(ctx, r.Caller, r.Tenant, id)
 			}

@@ -20,7 +20,7 @@ import (
 var errNotABatch = domain.Invalid("body", "must be valid JSON in UTF-8: an object that holds an array users, and nothing else")
 
 func (a API) importUsers(r *rest.Request) (rest.Reply, error) {
-	dryRun, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) bool { return input.Param(q, "dryRun", false, input.Flag) })
+	dryRun, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) bool { return input.Option(q, "dryRun", false) })
 	if err != nil {
 		return rest.Reply{}, err
 	}

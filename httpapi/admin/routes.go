@@ -43,16 +43,19 @@ func (a API) Routes() []rest.Route {
 		{Method: http.MethodPatch, Path: oneClient, Admit: a.admit, Handle: a.patchClient},
 		{Method: http.MethodPost, Path: keys, Admit: a.admit, Handle: a.issueKey},
 		{Method: http.MethodGet, Path: keys, Admit: a.admit, Handle: a.listKeys},
-		{Method: http.MethodDelete, Path: keys + "/{keyId}", Admit: a.admit, Handle: a.revokeKey},
-		{Method: http.MethodPost, Path: oneClient + "/import", Admit: a.admit, Handle: a.importUsers, Batch: true, Unkeyed: true},
-		{Method: http.MethodGet, Path: oneClient + "/export", Admit: a.admit, Handle: a.exportUsers},
-		{Method: http.MethodGet, Path: Prefix + "mail", Admit: a.admit, Handle: a.listMail},
-		{Method: http.MethodPost, Path: Prefix + "signing-keys/rotate", Admit: a.admit, Handle: a.rotateSigningKey},
+		{Method: http.MethodDelete, Path: keys + "/{keyId}", Admit: a.admit, Handle: a.revokeKey, NoBody: true},
+		{
+			Method: http.MethodPost, Path: oneClient + "/import", Query: []string{"dryRun"},
+			Admit: a.admit, Handle: a.importUsers, Batch: true, Unkeyed: true,
+		},
+		{Method: http.MethodGet, Path: oneClient + "/export", Admit: a.admit, Handle: a.exportUsers, Query: []string{"hashes", "records"}},
+		{Method: http.MethodGet, Path: Prefix + "mail", Admit: a.admit, Handle: a.listMail, Query: []string{"to"}},
+		{Method: http.MethodPost, Path: Prefix + "signing-keys/rotate", Admit: a.admit, Handle: a.rotateSigningKey, NoBody: true},
 		{Method: http.MethodGet, Path: Prefix + "backup", Admit: a.admit, Handle: a.backup, Always: true},
 		{Method: http.MethodGet, Path: Prefix + "projections", Admit: a.admit, Handle: a.listProjections, Always: true},
-		{Method: http.MethodPost, Path: projection + "/rebuild", Admit: a.admit, Handle: a.rebuildProjection, Always: true},
-		{Method: http.MethodPost, Path: projection + "/check", Admit: a.admit, Handle: a.checkProjection, Always: true},
-		{Method: http.MethodPost, Path: projection + "/cancel", Admit: a.admit, Handle: a.cancelReplay, Always: true},
+		{Method: http.MethodPost, Path: projection + "/rebuild", Admit: a.admit, Handle: a.rebuildProjection, NoBody: true, Always: true},
+		{Method: http.MethodPost, Path: projection + "/check", Admit: a.admit, Handle: a.checkProjection, NoBody: true, Always: true},
+		{Method: http.MethodPost, Path: projection + "/cancel", Admit: a.admit, Handle: a.cancelReplay, NoBody: true, Always: true},
 	}
 }
 

@@ -3,8 +3,10 @@ package partner
 import (
 	"encoding/json"
 	"net/http"
+	"slices"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/compactjson"
@@ -20,13 +22,13 @@ func (a API) accountRoutes() []rest.Route {
 	)
 	read, write := a.admit(domain.ReadUsers), a.admit(domain.WriteUsers)
 	return []rest.Route{
-		{Method: http.MethodGet, Path: accounts, Admit: read, Handle: a.listAccounts},
+		{Method: http.MethodGet, Path: accounts, Admit: read, Handle: a.listAccounts, Query: paged("type", "status", "flag")},
 		{Method: http.MethodPost, Path: accounts, Admit: write, Handle: a.openAccount},
 		{Method: http.MethodGet, Path: one, Admit: read, Handle: a.getAccount},
 		{Method: http.MethodPatch, Path: one, Admit: write, Handle: a.setStanding, Owner: holderInPath},
 		a.nowOrThen(rest.Route{Method: http.MethodGet, Path: one + "/access", Admit: read, Handle: a.listAccess}, a.accessThen),
 		{Method: http.MethodPost, Path: oneGrant, Admit: write, Handle: a.grantAccess},
-		{Method: http.MethodDelete, Path: oneGrant, Admit: write, Handle: a.revokeAccess},
+		{Method: http.MethodDelete, Path: oneGrant, Admit: write, Handle: a.revokeAccess, NoBody: true},
 		{Method: http.MethodPatch, Path: one + "/names/{nameId}", Admit: write, Handle: a.reviewName, Owner: holderInPath},
 		{Method: http.MethodPatch, Path: one + "/identifications/{identificationId}", Admit: write, Handle: a.reviewIdentification, Owner: holderInPath},
 	}
@@ -53,10 +55,36 @@ func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	page, err := a.Queries.ListAccounts(r.Context(), r.Caller, query, func(a readapi.Account) (json.RawMessage, error) {
-		return compactjson.Marshal(newListedAccount(a))
-	})
+	if err := a.checkAccountType(r, query.Type); err != nil {
+		return rest.Reply{}, err
+	}
+	page, err := a.Queries.ListAccounts(r.Context(), r.Caller, query, marshalListedAccount)
 	return rest.List("accounts", page, nil), err
+}
+
+func marshalListedAccount(a readapi.Account) (json.RawMessage, error) {
+	return compactjson.Marshal(newListedAccount(a))
+}
+
+// checkAccountType refuses a filter by a type that is not defined, unless an account has kept it from when it was.
+func (a API) checkAccountType(r *rest.Request, wanted account.Type) error {
+	if wanted == "" {
+		return nil
+	}
+	known, err := a.Queries.AccountTypes(r.Context(), r.Caller, r.Tenant)
+	if err != nil || slices.Contains(known, string(wanted)) {
+		return err
+	}
+	probe := readapi.AccountQuery{Tenant: r.Tenant, Limit: 1}
+	probe.Type = wanted
+	page, err := a.Queries.ListAccounts(r.Context(), r.Caller, probe, marshalListedAccount)
+	if err != nil {
+		return err
+	}
+	for _, err := range page.Documents {
+		return err
+	}
+	return domain.Invalid("type", "is not a known type of account; the nearest is "+input.Nearest(string(wanted), known))
 }
 
 func (a API) getAccount(r *rest.Request) (rest.Reply, error) {

@@ -23,14 +23,14 @@ func (a API) groupRoutes(kind group.Kind, all, idVar string) []rest.Route {
 	g, one := groupAPI{API: a, kind: kind, idVar: idVar}, all+"/{"+idVar+"}"
 	read, write := a.admit(domain.ReadUsers), a.admit(domain.WriteUsers)
 	return []rest.Route{
-		{Method: http.MethodGet, Path: all, Admit: read, Handle: g.list},
+		{Method: http.MethodGet, Path: all, Admit: read, Handle: g.list, Query: paged("organization_id")},
 		{Method: http.MethodPost, Path: all, Admit: write, Handle: g.create},
 		{Method: http.MethodGet, Path: one, Admit: read, Handle: g.inPath(g.get)},
 		{Method: http.MethodPatch, Path: one, Admit: write, Handle: g.inPath(g.patch)},
-		{Method: http.MethodDelete, Path: one, Admit: write, Handle: g.inPath(g.delete)},
-		{Method: http.MethodGet, Path: one + "/members", Admit: read, Handle: g.inPath(g.listMembers)},
-		{Method: http.MethodPut, Path: one + "/members/{userId}", Admit: write, Handle: g.inPath(g.addMember), Owner: userInPath},
-		{Method: http.MethodDelete, Path: one + "/members/{userId}", Admit: write, Handle: g.inPath(g.removeMember), Owner: userInPath},
+		{Method: http.MethodDelete, Path: one, Admit: write, Handle: g.inPath(g.delete), NoBody: true},
+		{Method: http.MethodGet, Path: one + "/members", Admit: read, Handle: g.inPath(g.listMembers), Query: paged()},
+		{Method: http.MethodPut, Path: one + "/members/{userId}", Admit: write, Handle: g.inPath(g.addMember), NoBody: true, Owner: userInPath},
+		{Method: http.MethodDelete, Path: one + "/members/{userId}", Admit: write, Handle: g.inPath(g.removeMember), NoBody: true, Owner: userInPath},
 	}
 }
 

@@ -15,9 +15,17 @@ func (a API) historyRoutes() []rest.Route {
 	const client = "/api/client/{clientId}"
 	audit := a.admit(domain.ReadHistory)
 	return []rest.Route{
-		{Method: http.MethodGet, Path: client + "/events", Admit: audit, Handle: a.listEvents},
-		{Method: http.MethodGet, Path: client + "/users/{userId}/history", Admit: audit, Handle: timeline("userId", a.History.UserHistory)},
-		{Method: http.MethodGet, Path: client + "/accounts/{accountId}/history", Admit: audit, Handle: timeline("accountId", a.History.AccountHistory)},
+		{Method: http.MethodGet, Path: client + "/events", Admit: audit, Handle: a.listEvents, Query: []string{
+			"userId", "email", "actor", "type", "from", "to", "after", "limit",
+		}},
+		{
+			Method: http.MethodGet, Path: client + "/users/{userId}/history", Query: []string{"after", "limit"},
+			Admit: audit, Handle: timeline("userId", a.History.UserHistory),
+		},
+		{
+			Method: http.MethodGet, Path: client + "/accounts/{accountId}/history", Query: []string{"after", "limit"},
+			Admit: audit, Handle: timeline("accountId", a.History.AccountHistory),
+		},
 		{Method: http.MethodGet, Path: client + "/audit/checkpoint", Admit: audit, Handle: a.checkpoint},
 		{Method: http.MethodGet, Path: client + "/audit/export", Admit: audit, Handle: a.export},
 	}

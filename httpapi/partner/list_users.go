@@ -31,8 +31,9 @@ func (a API) listUsers(r *rest.Request) (rest.Reply, error) {
 }
 
 func readListRequest(q *input.Query) listRequest {
+	list := listRequest{UserQuery: input.UserQuery(q), withTotal: input.Param(q, "includeTotal", false, input.Flag)}
 	if q.Has("email") {
-		return listRequest{email: new(input.Param(q, "email", "", input.AsIs))}
+		list.email = new(input.Param(q, "email", "", input.AsIs))
 	}
-	return listRequest{UserQuery: input.UserQuery(q), withTotal: input.Param(q, "includeTotal", false, input.Flag)}
+	return list
 }

@@ -22,6 +22,7 @@ func asksForPast(r *rest.Request) bool {
 // nowOrThen returns a route that reads the present or, for a caller who may read history, the past.
 func (a API) nowOrThen(now rest.Route, then func(*rest.Request, history.Moment) (rest.Reply, error)) rest.Route {
 	route, audit := now, a.admit(domain.ReadHistory)
+	route.Query = append(route.Query, "asOf", "atVersion")
 	route.Admit = func(r *rest.Request) error {
 		if asksForPast(r) {
 			return audit(r)

@@ -35,19 +35,24 @@ func (a API) Routes() []rest.Route {
 	read, write := a.admit(domain.ReadUsers), a.admit(domain.WriteUsers)
 	readOwn, writeOwn := a.admitSelf(domain.ReadUsers), a.admitSelf(domain.WriteUsers)
 	return append([]rest.Route{
-		{Method: http.MethodGet, Path: users, Admit: read, Handle: a.listUsers},
+		{Method: http.MethodGet, Path: users, Admit: read, Handle: a.listUsers, Query: paged(
+			"email", "search", "userType", "attributeKey", "attributeValue", "sortBy", "sortDesc", "offset", "includeTotal",
+		)},
 		a.nowOrThen(rest.Route{Method: http.MethodGet, Path: oneUser, Admit: readOwn, Handle: a.getUser}, a.userThen),
 		{Method: http.MethodPost, Path: users, Admit: write, Handle: a.createUser, Owner: newUser, Envelope: createEnvelope},
 		{Method: http.MethodPatch, Path: oneUser, Admit: writeOwn, Handle: a.patchUser, Owner: userInPath},
 		{Method: http.MethodPut, Path: oneUser + "/attributes", Admit: write, Handle: a.replaceAttributes, Owner: userInPath},
-		{Method: http.MethodDelete, Path: oneUser, Admit: write, Handle: a.deleteUser},
-		{Method: http.MethodGet, Path: records, Admit: readOwn, Handle: a.listRecords},
+		{Method: http.MethodDelete, Path: oneUser, Admit: write, Handle: a.deleteUser, Query: []string{deleteUserData}},
+		{Method: http.MethodGet, Path: records, Admit: readOwn, Handle: a.listRecords, Query: paged()},
 		{Method: http.MethodPost, Path: records, Admit: write, Handle: a.addRecord, Owner: userInPath},
 		{Method: http.MethodPost, Path: "/api/client/token", Handle: a.token},
 		{Method: http.MethodGet, Path: oneUser + "/documents/{documentId}", Admit: readOwn, Handle: a.getDocument, Bulky: true},
 		{Method: http.MethodGet, Path: oneUser + "/data", Admit: write, Handle: a.downloadData},
 	}, slices.Concat(a.accountRoutes(), a.athleteRoutes(), a.historyRoutes(), a.webhookRoutes())...)
 }
+
+// paged returns the query parameters of a list: its own, and those that choose a page.
+func paged(own ...string) []string { return append(own, "limit", "cursor") }
 
 // admit refuses a caller before their input is looked at. Commands and queries still authorise for themselves.
 func (a API) admit(action domain.Action) func(*rest.Request) error {

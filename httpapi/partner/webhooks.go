@@ -19,13 +19,13 @@ func (a API) webhookRoutes() []rest.Route {
 	)
 	manage := a.admit(domain.ManageWebhooks)
 	return []rest.Route{
-		{Method: http.MethodGet, Path: all, Admit: manage, Handle: a.listWebhooks},
+		{Method: http.MethodGet, Path: all, Admit: manage, Handle: a.listWebhooks, Query: paged()},
 		{Method: http.MethodPost, Path: all, Admit: manage, Handle: a.createWebhook},
 		{Method: http.MethodGet, Path: one, Admit: manage, Handle: webhookInPath(a.getWebhook)},
 		{Method: http.MethodPatch, Path: one, Admit: manage, Handle: webhookInPath(a.patchWebhook)},
-		{Method: http.MethodDelete, Path: one, Admit: manage, Handle: webhookInPath(a.deleteWebhook)},
-		{Method: http.MethodGet, Path: one + "/deliveries", Admit: manage, Handle: webhookInPath(a.listDeliveries)},
-		{Method: http.MethodPost, Path: one + "/deliveries/{eventId}/redeliver", Admit: manage, Handle: webhookInPath(a.redeliver)},
+		{Method: http.MethodDelete, Path: one, Admit: manage, Handle: webhookInPath(a.deleteWebhook), NoBody: true},
+		{Method: http.MethodGet, Path: one + "/deliveries", Admit: manage, Handle: webhookInPath(a.listDeliveries), Query: paged("state")},
+		{Method: http.MethodPost, Path: one + "/deliveries/{eventId}/redeliver", Admit: manage, Handle: webhookInPath(a.redeliver), NoBody: true},
 	}
 }
 

@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/feedindex"
 )
@@ -61,14 +64,25 @@ func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
 	if q.UserID != "" {
 		source = database.EqualByHash([]string{"tenant"}, []string{"$1"}) + " AND user_id = " + parameter(q.UserID)
 	}
-	for _, filter := range [][2]string{{"actor", q.Actor}, {"type", q.Type}} {
-		switch column, value := filter[0], filter[1]; {
-		case value == "":
-		case source == "":
-			source = database.EqualByHash([]string{"tenant", column}, []string{"$1", parameter(value)})
-		default:
-			conditions += " AND " + column + " = " + parameter(value)
+	filter := func(column, value string) {
+		if source == "" {
+			source = database.EqualByHash([]string{"tenant", column}, []string{"$1", value})
+		} else {
+			conditions += " AND " + column + " = " + value
 		}
+	}
+	if q.Actor != "" {
+		filter("actor", parameter(q.Actor))
+	}
+	prefix, isFamily := strings.CutSuffix(q.Type, "*")
+	scanEachType := isFamily && source == ""
+	switch {
+	case scanEachType:
+		filter("type", "wanted")
+	case isFamily:
+		conditions += " AND starts_with(type, " + parameter(prefix) + ")"
+	case q.Type != "":
+		filter("type", parameter(q.Type))
 	}
 	if !q.From.IsZero() {
 		from := parameter(q.From)
@@ -81,8 +95,14 @@ func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
 		to := parameter(q.To) + "::timestamptz"
 		conditions += " AND time <= " + to + " AND (major, minor) < " + fmt.Sprintf(landmarkAfter, to+" + "+skew)
 	}
-	return `
+	page := ` ORDER BY ` + order + ` LIMIT $4`
+	sql = `
 		SELECT major, minor, stream, version, type, hash FROM rollbook_feed.events
-		WHERE ` + cmp.Or(source, "tenant = $1") + ` AND (major, minor) > (` + after + `)` + conditions + `
-		ORDER BY ` + order + ` LIMIT $4`, args
+		WHERE ` + cmp.Or(source, "tenant = $1") + ` AND (major, minor) > (` + after + `)` + conditions + page
+	if scanEachType {
+		// The index holds a hash of the type, so a family is a page of each of its types, merged.
+		types := slices.DeleteFunc(codec.Names(), func(name string) bool { return !strings.HasPrefix(name, prefix) })
+		sql = `SELECT found.* FROM unnest(` + parameter(types) + `::text[]) wanted, LATERAL (` + sql + `) found` + page
+	}
+	return sql, args
 }

@@ -61,6 +61,9 @@ func explain(t *testing.T, s *Service, q FeedQuery) plan {
 		if moment, ok := arg.(time.Time); ok {
 			arg = moment.Format(time.RFC3339)
 		}
+		if list, ok := arg.([]string); ok {
+			arg = "{" + strings.Join(list, ",") + "}"
+		}
 		values[i] = fmt.Sprintf("'%v'", arg)
 	}
 	name := pgx.Identifier{rand.Text()}.Sanitize()
@@ -109,6 +112,34 @@ func TestEachFilterReadsLittleOfItsIndex(t *testing.T) {
 			if p := explain(t, s, c.query); !slices.Equal(got, c.want) || !strings.Contains(p.String(), c.index) || p.Hit+p.Read > 30 {
 				t.Errorf("after %s, %+v gave %v from %d blocks of %v, want %v", statistics, c.query, got, p.Hit+p.Read, p, c.want)
 			}
+		}
+	}
+}
+
+func TestAFamilyOfTypesIsReadFromTheIndex(t *testing.T) {
+	s := newFeed(t)
+	_, err := s.Pool.Exec(t.Context(), `
+		UPDATE rollbook_feed.events SET type = CASE WHEN major % 2 = 0 THEN 'session.started' ELSE 'session.ended' END
+		WHERE major IN (100, 101, 15000, 29001, 29002)`)
+	expect.NoError(t, err)
+	for _, c := range []struct {
+		query FeedQuery
+		want  []uint64
+	}{
+		{FeedQuery{}, []uint64{100, 101, 15000, 29001}},
+		{FeedQuery{After: Position{Major: 15000}}, []uint64{29001, 29002}},
+		{FeedQuery{Backwards: true}, []uint64{29002, 29001, 15000, 101}},
+		{FeedQuery{From: second(101), To: second(29001)}, []uint64{101, 15000, 29001}},
+	} {
+		c.query.Tenant, c.query.Type = "acme", "session.*"
+		entries, err := s.entries(t.Context(), c.query, 4)
+		expect.NoError(t, err)
+		var got []uint64
+		for _, e := range entries {
+			got = append(got, e.Major)
+		}
+		if p := explain(t, s, c.query); !slices.Equal(got, c.want) || p.Hit+p.Read > 50 {
+			t.Errorf("%+v gave %v from %d blocks of %v, want %v", c.query, got, p.Hit+p.Read, p, c.want)
 		}
 	}
 }

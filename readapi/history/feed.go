@@ -23,7 +23,8 @@ type FeedQuery struct {
 	Backwards bool
 	// UserID selects the events that belong to a user: their own, and those of their sessions and devices.
 	UserID string
-	Type   string
+	// Type is a type of event, or a family of them, such as user.*.
+	Type string
 	// Actor is an actor's id, or the kind of one that has none.
 	Actor string
 	// From and To include their ends.

@@ -29,6 +29,8 @@ var document = sync.OnceValue(func() *openapi3.T {
 	return doc
 })
 
+func init() { openapi3filter.RegisterBodyDecoder("text/event-stream", openapi3filter.PlainBodyDecoder) }
+
 var router = sync.OnceValues(func() (routers.Router, error) { return gorillamux.NewRouter(document()) })
 
 // Routes lists the document's operations, each as "METHOD /path/{parameter}".
@@ -45,8 +47,25 @@ func Routes() []string {
 
 // Takes reports whether one of the Routes has a header among its parameters.
 func Takes(route, header string) bool {
+	return operation(route).Parameters.GetByInAndName(openapi3.ParameterInHeader, header) != nil
+}
+
+// TakesBody reports whether one of the Routes has a request body.
+func TakesBody(route string) bool { return operation(route).RequestBody != nil }
+
+// QueryParameters lists the names of the query parameters of one of the Routes.
+func QueryParameters(route string) (names []string) {
+	for _, parameter := range operation(route).Parameters {
+		if parameter.Value.In == openapi3.ParameterInQuery {
+			names = append(names, parameter.Value.Name)
+		}
+	}
+	return names
+}
+
+func operation(route string) *openapi3.Operation {
 	method, path, _ := strings.Cut(route, " ")
-	return document().Paths.Value(path).GetOperation(method).Parameters.GetByInAndName(openapi3.ParameterInHeader, header) != nil
+	return document().Paths.Value(path).GetOperation(method)
 }
 
 // conform returns how a reply departs from the document: by status, header or body.

@@ -2,6 +2,7 @@ package input
 
 import (
 	"bytes"
+	"errors"
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/timezone"
@@ -21,6 +22,15 @@ func ReadOptional[T any](body []byte, read func(*Fields) T) (T, error) {
 		body = []byte("{}")
 	}
 	return Read(body, read)
+}
+
+// CheckNoFields refuses the fields of a body that was sent to a route which reads none. What is not JSON is ignored.
+func CheckNoFields(body []byte) error {
+	_, err := Read(body, func(*Fields) struct{} { return struct{}{} })
+	if errors.Is(err, ErrNotJSON) {
+		return nil
+	}
+	return err
 }
 
 // Required reads a string that must be there.

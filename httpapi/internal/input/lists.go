@@ -96,11 +96,3 @@ func Moment(q *Query) history.Moment {
 	}
 	return at
 }
-
-// FeedFilters reads which events to list.
-func FeedFilters(q *Query) history.FeedQuery {
-	return history.FeedQuery{
-		UserID: Param(q, "userId", "", NotBlank), Actor: Param(q, "actor", "", NotBlank), Type: strings.ToLower(Param(q, "type", "", NotBlank)),
-		From: Param(q, "from", time.Time{}, timeOrDayStart), To: Param(q, "to", time.Time{}, timeOrDayEnd),
-	}
-}

@@ -3,12 +3,16 @@ package input
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/rollbook/rollbook/domain"
 )
+
+var errNotAFlag = errors.New("must be true or false")
 
 // Query reads a query string one parameter at a time, and gathers the problems of all.
 type Query struct {
@@ -16,7 +20,7 @@ type Query struct {
 	problems domain.Problems
 }
 
-// ReadQuery parses a query string and hands its parameters to read. Unknown ones are ignored.
+// ReadQuery parses a query string and hands its parameters to read. It leaves unknown ones to CheckQuery.
 func ReadQuery[T any](raw string, read func(*Query) T) (T, error) {
 	// url.ParseQuery drops a pair that holds a semicolon, which would widen a filter. Here it is text.
 	values, err := url.ParseQuery(strings.ReplaceAll(raw, ";", "%3B"))
@@ -24,9 +28,44 @@ func ReadQuery[T any](raw string, read func(*Query) T) (T, error) {
 		var none T
 		return none, domain.Invalid("query", "is not validly percent-encoded; write % as %25")
 	}
+	// Such names are cache busters, like jQuery's _=1700000000.
+	maps.DeleteFunc(values, func(name string, _ []string) bool { return strings.HasPrefix(name, "_") })
 	q := &Query{values: values, problems: domain.Problems{}}
 	result := read(q)
 	return result, q.problems.Err()
+}
+
+// CheckQuery refuses the parameters that are not known, and names the nearest known one for each.
+func CheckQuery(raw string, known []string) error {
+	if raw == "" {
+		return nil
+	}
+	_, err := ReadQuery(raw, func(q *Query) struct{} {
+		for _, name := range slices.Sorted(maps.Keys(q.values)) {
+			if !slices.Contains(known, name) && len(q.problems) < mostUnknown {
+				q.Refuse(fieldName(strings.ToValidUTF8(name, "\uFFFD")), unknownParameter(name, known))
+			}
+		}
+		return struct{}{}
+	})
+	return err
+}
+
+func unknownParameter(name string, known []string) string {
+	if len(known) == 0 {
+		return "is not a known parameter (this route takes none)"
+	}
+	return fmt.Sprintf("is not a known parameter; the nearest is %s (this route takes %s)",
+		Nearest(name, known), strings.Join(known, ", "))
+}
+
+// CanonicalQuery returns one spelling for all query strings that mean the same. A malformed one stays as it is.
+func CanonicalQuery(raw string) string {
+	canonical, err := ReadQuery(raw, func(q *Query) string { return q.values.Encode() })
+	if err != nil {
+		return raw
+	}
+	return canonical
 }
 
 // Has reports whether a parameter is there, even if empty.
@@ -66,6 +105,15 @@ func Param[T any](q *Query, name string, fallback T, parse func(string) (T, erro
 	return value
 }
 
+// Option reads a flag that decides what a request does. Unlike an empty filter, an empty flag is refused:
+// neither a bare ?dryRun nor an unset variable may pass for the default.
+func Option(q *Query, name string, fallback bool) bool {
+	if slices.Contains(q.values[name], "") {
+		q.Refuse(name, errNotAFlag.Error())
+	}
+	return Param(q, name, fallback, Flag)
+}
+
 // Between returns the parser of a whole number in a range.
 func Between(least, most int) func(string) (int, error) {
 	return func(text string) (int, error) {
@@ -81,7 +129,7 @@ func Between(least, most int) func(string) (int, error) {
 func Flag(text string) (bool, error) {
 	flag, err := strconv.ParseBool(strings.ToLower(strings.TrimSpace(text)))
 	if err != nil {
-		return false, errors.New("must be true or false")
+		return false, errNotAFlag
 	}
 	return flag, nil
 }

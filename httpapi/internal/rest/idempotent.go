@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/streams"
 )
@@ -21,7 +22,7 @@ var keyPattern = regexp.MustCompile(`^[ -~]{1,255}$`)
 func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error) {
 	request := idempotency.Request{
 		Key: r.Header.Get(idempotencyKey), Tenant: r.Tenant, Actor: r.Caller.Actor, Operation: r.Operation,
-		Content: []string{r.Method, r.URL.Path, r.Caller.Acting.Account, r.Header.Get("If-Match"), r.comparableContent()},
+		Content: r.fingerprint(),
 	}
 	if !keyPattern.MatchString(request.Key) {
 		return Reply{}, domain.Invalid(idempotencyKey, "must be 1 to 255 printable ASCII characters")
@@ -61,6 +62,16 @@ func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error
 		return reply, nil //nolint:nilerr // See above.
 	}
 	return keptReply(kept)
+}
+
+// fingerprint lists all that must be the same in a repeat. Its hash is stored, and a retry may span an upgrade,
+// so a part that a request lacks must not be appended.
+func (r *Request) fingerprint() []string {
+	parts := []string{r.Method, r.URL.Path, r.Caller.Acting.Account, r.Header.Get("If-Match"), r.comparableContent()}
+	if query := input.CanonicalQuery(r.URL.RawQuery); query != "" {
+		parts = append(parts, query)
+	}
+	return parts
 }
 
 // comparableContent leaves out a multipart body's boundary, which clients draw anew for each attempt.

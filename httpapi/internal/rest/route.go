@@ -8,6 +8,7 @@ import (
 	"github.com/gorilla/mux"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/internal/connlimit"
 	"github.com/rollbook/rollbook/internal/idempotency"
 )
@@ -25,6 +26,11 @@ var errOverloaded = domain.Errorf(domain.CodeUnavailable, "the server is handlin
 // Route is one method on one path.
 type Route struct {
 	Method, Path string
+	// Query names the query parameters that the route reads. Any other gets 400, unless AnyQuery is set.
+	Query    []string
+	AnyQuery bool
+	// NoBody marks a write that reads no body. A field sent in one, such as a dryRun, gets 400.
+	NoBody bool
 	// Admit, unless nil, authenticates the request and sets its caller and tenant. It runs before the body is read.
 	Admit  func(*Request) error
 	Handle func(*Request) (Reply, error)
@@ -45,6 +51,14 @@ type Route struct {
 	Always bool
 	// Unkeyed ignores an Idempotency-Key, for a route whose reply must never be stored.
 	Unkeyed bool
+}
+
+// WithAnyQuery has routes ignore unknown query parameters, which browsers, mail scanners and app frameworks add.
+func WithAnyQuery(routes []Route) []Route {
+	for i := range routes {
+		routes[i].AnyQuery = true
+	}
+	return routes
 }
 
 // Config holds what a Server depends on.
@@ -169,6 +183,9 @@ func (s *Server) admit(route Route, w *Trace, r *Request) error {
 }
 
 func (s *Server) answer(route Route, w *Trace, r *Request) (Reply, error) {
+	if err := route.refuseUnread(r); err != nil {
+		return Reply{}, err
+	}
 	if r.isWrite() {
 		r.Operation = idempotency.NewOperation()
 		if _, keyed := r.Header[idempotencyKey]; keyed && r.Caller.Kind != "" && !route.Unkeyed {
@@ -176,6 +193,19 @@ func (s *Server) answer(route Route, w *Trace, r *Request) (Reply, error) {
 		}
 	}
 	return route.handle(r)
+}
+
+// refuseUnread refuses input that the handler would ignore.
+func (route Route) refuseUnread(r *Request) error {
+	if !route.AnyQuery {
+		if err := input.CheckQuery(r.URL.RawQuery, route.Query); err != nil {
+			return err
+		}
+	}
+	if route.NoBody {
+		return input.CheckNoFields(r.Content)
+	}
+	return nil
 }
 
 func (route Route) handle(r *Request) (Reply, error) {

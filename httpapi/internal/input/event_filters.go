@@ -1,0 +1,58 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/readapi/history"
+)
+
+// FeedFilters reads which events to list.
+func FeedFilters(q *Query) history.FeedQuery {
+	return history.FeedQuery{
+		UserID: Param(q, "userId", "", NotBlank),
+		Actor:  Param(q, "actor", "", parseActor),
+		Type:   Param(q, "type", "", parseEventType),
+		From:   Param(q, "from", time.Time{}, timeOrDayStart),
+		To:     Param(q, "to", time.Time{}, timeOrDayEnd),
+	}
+}
+
+// eventTypes lists each type of event, and each family of them, such as user.*.
+var eventTypes = sync.OnceValue(func() []string {
+	types := codec.Names()
+	for _, name := range codec.Names() {
+		family, _, _ := strings.Cut(name, ".")
+		types = append(types, family+".*")
+	}
+	return slices.Compact(types)
+})
+
+// parseEventType gives the empty filter for *.
+func parseEventType(text string) (string, error) {
+	text = strings.ToLower(strings.TrimSpace(text))
+	if text == "*" {
+		return "", nil
+	}
+	if !slices.Contains(eventTypes(), text) {
+		return "", fmt.Errorf("is not a known type of event; the nearest is %s", Nearest(text, eventTypes()))
+	}
+	return text, nil
+}
+
+// parseActor refuses a kind whose actors have ids, as it would select nothing.
+func parseActor(text string) (string, error) {
+	if kind, err := domain.OneOf(text, domain.ActorAdmin, domain.ActorSystem); err == nil {
+		return string(kind), nil
+	}
+	if _, err := domain.OneOf(text, domain.ActorUser, domain.ActorClient, domain.ActorAccountKey); err == nil {
+		return "", errors.New("must be the id of a user or a key, or admin or system")
+	}
+	return NotBlank(text)
+}

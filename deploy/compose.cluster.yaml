@@ -11,7 +11,7 @@ x-rollbook: &rollbook
   volumes: ["./certs/ca:/certs/ca:ro"]
 
 x-node: &node
-  image: docker.eventstore.com/eventstore/eventstoredb-ee:24.10.4
+  image: docker.eventstore.com/eventstore/eventstoredb-ee:24.10.14
   healthcheck:
     test: [CMD, curl, --fail, --silent, --cacert, /certs/ca/ca.crt, "https://localhost:2113/health/live"]
     interval: 2s

@@ -48,7 +48,7 @@ services:
     restart: unless-stopped
 
   eventstore-1:
-    image: docker.eventstore.com/eventstore/eventstoredb-ee:24.10.4
+    image: docker.eventstore.com/eventstore/eventstoredb-ee:24.10.14
     environment:
       EVENTSTORE_CLUSTER_SIZE: "1"
       # No TLS and no accounts, so its port must never be published.

@@ -1,10 +1,12 @@
 package esdb
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"time"
 
 	client "github.com/EventStore/EventStore-Client-Go/v4/esdb"
@@ -46,11 +48,25 @@ func mayPass(err error) bool {
 	}
 }
 
+// apology is what the client puts before the cause of an error whose code it has no words for.
+var apology = regexp.MustCompile(`\[ErrorCode \d+\] \(sorry, .*? method\)(: )?`)
+
+// clientError is an error of the client, with a text that leaves out the apology.
+type clientError struct{ error }
+
+func (e clientError) Error() string {
+	return cmp.Or(apology.ReplaceAllString(e.error.Error(), ""), "an unknown error")
+}
+
+func (e clientError) Unwrap() error { return e.error }
+
 // explain turns an error of the client into one of the contract.
 func explain(ctx context.Context, err error) error {
-	switch code := status.Code(err); {
-	case err == nil:
+	if err == nil {
 		return nil
+	}
+	code := status.Code(err)
+	switch err = (clientError{err}); {
 	case hasCode(err, client.ErrorCodeWrongExpectedVersion):
 		return eventstore.ErrWrongVersion
 	case ended(ctx) != nil:

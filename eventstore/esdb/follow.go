@@ -94,8 +94,14 @@ func (sub *subscription) deliver(ctx context.Context, at *eventstore.Position, h
 }
 
 func (sub *subscription) receive(ctx context.Context, c conn, names namespace, after eventstore.Position) error {
+	// Version 23.10 skips the first entry that a read from the start would show, which may be a record of ours
+	// unless the start is itself such an entry. What comes twice is dropped below.
+	start, err := c.entryBefore(ctx, fromPosition(after))
+	if err != nil {
+		return err
+	}
 	stream, err := c.SubscribeToAll(ctx, client.SubscribeToAllOptions{
-		From:            fromPosition(after),
+		From:            fromPosition(start),
 		Filter:          &client.SubscriptionFilter{Type: client.StreamFilterType, Prefixes: []string{names.stream("")}},
 		MaxSearchWindow: checkpointEntries,
 	})
@@ -111,7 +117,7 @@ func (sub *subscription) receive(ctx context.Context, c conn, names namespace, a
 		case message.SubscriptionDropped != nil:
 			return message.SubscriptionDropped.Error
 		case message.CheckPointReached != nil:
-			through = toPosition(*message.CheckPointReached)
+			through = toCheckpoint(*message.CheckPointReached)
 		case message.EventAppeared != nil:
 			r := toRecord(message.EventAppeared)
 			if through = r.Position; names.holds(r) {

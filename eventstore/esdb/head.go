@@ -4,8 +4,6 @@ import (
 	"context"
 
 	client "github.com/EventStore/EventStore-Client-Go/v4/esdb"
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
 
 	"github.com/rollbook/rollbook/eventstore"
 )
@@ -60,31 +58,4 @@ func (s *Store) Head(ctx context.Context) (head eventstore.Position, err error) 
 		})
 	}
 	return head, err
-}
-
-// Reaches implements eventstore.Store. A checkpoint may lie beyond Head, at an entry that is not
-// ours and has since been scavenged, so all that can be asked is that the server reads on from there.
-func (s *Store) Reaches(ctx context.Context, p eventstore.Position) (reaches bool, err error) {
-	if p == (eventstore.Position{}) {
-		return true, nil
-	}
-	origin, err := s.origin(ctx)
-	if err != nil || origin == nil {
-		return false, err
-	}
-	err = s.pool.do(ctx, func(ctx context.Context, c conn) error {
-		_, err := c.scan(ctx, client.Backwards, client.End{}, 1, func(last eventstore.Record) bool {
-			reaches = !p.After(last.Position)
-			return true
-		})
-		if err != nil || !reaches {
-			return err
-		}
-		_, err = c.scan(ctx, client.Forwards, fromPosition(p), 1, func(eventstore.Record) bool { return true })
-		if code := status.Code(err); !mayPass(err) && (code == codes.InvalidArgument || code == codes.Unknown) {
-			reaches, err = false, nil // No entry ever began there.
-		}
-		return err
-	})
-	return reaches && err == nil, err
 }

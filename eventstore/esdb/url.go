@@ -15,6 +15,10 @@ const defaultNamespace = "rollbook"
 
 var (
 	validNamespace = regexp.MustCompile(`^[A-Za-z0-9_-]{1,64}$`)
+	// clientSchemes gives the client's spelling of each scheme. It predates the server's new name.
+	clientSchemes = map[string]string{
+		"esdb": "esdb", "esdb+discover": "esdb+discover", "kurrentdb": "esdb", "kurrentdb+discover": "esdb+discover",
+	}
 	// clientSettings are those that the client knows. It would pass over any other, such as a misspelt tlsCaFile.
 	clientSettings = []string{
 		"tls", "tlsverifycert", "tlscafile", "usercertfile", "userkeyfile", "nodepreference", "gossiptimeout",
@@ -29,9 +33,10 @@ func parseURL(text string) (_ *client.Configuration, _ namespace, err error) {
 			err = fmt.Errorf("the EventStoreDB connection string is not valid: %w", err)
 		}
 	}()
-	scheme, rest, _ := strings.Cut(text, "://")
-	if scheme != "esdb" && scheme != "esdb+discover" {
-		return nil, "", errors.New("it must begin with esdb:// or esdb+discover://")
+	given, rest, _ := strings.Cut(text, "://")
+	scheme, ok := clientSchemes[given]
+	if !ok {
+		return nil, "", errors.New("it must begin with esdb://, esdb+discover://, kurrentdb:// or kurrentdb+discover://")
 	}
 	var user, password string
 	if at := strings.LastIndex(rest, "@"); at >= 0 {

@@ -20,7 +20,9 @@ func TestConnectionStrings(t *testing.T) {
 		Discover, NoTLS                    bool
 	}
 	for text, want := range map[string]parsed{
-		"esdb://db": {Address: "db:2113", Namespace: "rollbook"},
+		"kurrentdb://u:p@db":                        {Address: "db:2113", User: "u", Password: "p", Namespace: "rollbook"},
+		"kurrentdb+discover://db":                   {Address: "db:2113", Namespace: "rollbook", Discover: true},
+		"esdb://db":                                 {Address: "db:2113", Namespace: "rollbook"},
 		"esdb://db:1/?TLS=false&Namespace=My_app-2": {Address: "db:1", Namespace: "My_app-2", NoTLS: true},
 		"esdb://ops:a%2Fb,c:d+e@f@a:1,b,c:3":        {User: "ops", Password: "a/b,c:d+e@f", Seeds: 3, Namespace: "rollbook"},
 		"esdb://a:1,b?tls=false":                    {Seeds: 2, Namespace: "rollbook", NoTLS: true},

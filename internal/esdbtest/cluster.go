@@ -5,6 +5,7 @@
 package esdbtest
 
 import (
+	"cmp"
 	"fmt"
 	"net/url"
 	"os"
@@ -13,14 +14,25 @@ import (
 	"testing"
 )
 
+// Version is a release of the server, where those differ in what a client can observe.
+type Version string
+
+// The versions.
+const (
+	V23 Version = "23.10.0"
+	V24 Version = "24.10.0"
+)
+
 // Options shape a cluster.
 type Options struct {
-	Nodes int  // one, unless set
-	TLS   bool // also demands credentials, which the client sends only over TLS
+	Version Version // V24, unless set
+	Nodes   int     // one, unless set
+	TLS     bool    // also demands credentials, which the client sends only over TLS
 }
 
 // Cluster is a running stand-in. Its methods are safe for concurrent use.
 type Cluster struct {
+	version  Version
 	log      *log
 	nodes    []*node
 	security *security // nil without TLS
@@ -56,7 +68,7 @@ func Start(t testing.TB, options Options) *Cluster {
 
 // New starts a cluster whose first node leads.
 func New(options Options) (*Cluster, error) {
-	c := &Cluster{log: newLog(), drop: make(chan struct{})}
+	c := &Cluster{version: cmp.Or(options.Version, V24), log: newLog(), drop: make(chan struct{})}
 	if options.TLS {
 		var err error
 		if c.security, err = newSecurity(); err != nil {

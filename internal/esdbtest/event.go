@@ -24,6 +24,7 @@ type event struct {
 	stream   string
 	revision uint64
 	position position
+	end      uint64 // where the next record begins
 	created  time.Time
 }
 

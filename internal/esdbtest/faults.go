@@ -54,8 +54,9 @@ func (c *Cluster) Down() {
 	c.log.forgetRecent()
 }
 
-// Up ends Down. The log is as it was.
+// Up ends Down. The log is as it was, but for an election.
 func (c *Cluster) Up() {
+	c.Elect()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.down = false
@@ -82,6 +83,7 @@ func (c *Cluster) Stall() (resume func()) {
 
 // MoveLeader makes the next node the leader. Connections stay open, and subscriptions to the old leader start to lag.
 func (c *Cluster) MoveLeader() {
+	c.Elect()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.leader = (c.leader + 1) % len(c.nodes)

@@ -25,7 +25,7 @@ var (
 	errTombstoned    = errors.New("the stream is tombstoned")
 )
 
-// log only grows, so a slice that it hands out can be read without its lock.
+// log only grows or is replaced, so a slice that it hands out can be read without its lock.
 type log struct {
 	mu         sync.Mutex
 	all        []*event
@@ -98,6 +98,7 @@ func (l *log) add(stream string, events ...*event) {
 		e.stream, e.revision, e.created = stream, uint64(len(l.streams[stream])), time.Now()
 		e.position = position{commit: l.end, prepare: l.end}
 		l.end += uint64(recordOverhead + len(stream) + e.size())
+		e.end = l.end
 		l.all = append(l.all, e)
 		l.streams[stream] = append(l.streams[stream], e)
 		l.recent[e.id] = e
@@ -106,7 +107,7 @@ func (l *log) add(stream string, events ...*event) {
 	l.grown = make(chan struct{})
 }
 
-// addNoise mixes into $all what the server and its operators write: links, stream metadata and statistics.
+// addNoise mixes into $all what the server and its operators write: links, stream metadata, statistics and epochs.
 func (l *log) addNoise(last *event) {
 	switch l.appends++; l.appends % 8 {
 	case 1, 5:
@@ -117,6 +118,8 @@ func (l *log) addNoise(last *event) {
 		l.add("$$"+last.stream, systemEvent("$metadata"))
 	case 3:
 		l.add("$stats-"+host, systemEvent("$statsCollected"))
+	case 6:
+		l.addEpoch()
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/EventStore/EventStore-Client-Go/v4/protos/gossip"
+	"github.com/EventStore/EventStore-Client-Go/v4/protos/persistent"
 	"github.com/EventStore/EventStore-Client-Go/v4/protos/serverfeatures"
 	"github.com/EventStore/EventStore-Client-Go/v4/protos/shared"
 	"github.com/EventStore/EventStore-Client-Go/v4/protos/streams"
@@ -53,7 +54,8 @@ func newNode(c *Cluster) (*node, error) {
 	}
 	streams.RegisterStreamsServer(n.server, n)
 	gossip.RegisterGossipServer(n.server, gossipServer{cluster: c})
-	serverfeatures.RegisterServerFeaturesServer(n.server, featureServer{})
+	serverfeatures.RegisterServerFeaturesServer(n.server, featureServer{version: c.version})
+	persistent.RegisterPersistentSubscriptionsServer(n.server, groupServer{log: c.log})
 	return n, nil
 }
 
@@ -108,12 +110,19 @@ func (s gossipServer) Read(context.Context, *shared.Empty) (*gossip.ClusterInfo,
 
 type featureServer struct {
 	serverfeatures.UnimplementedServerFeaturesServer
+	version Version
 }
 
-func (featureServer) GetSupportedMethods(context.Context, *shared.Empty) (*serverfeatures.SupportedMethods, error) {
-	reply := &serverfeatures.SupportedMethods{EventStoreServerVersion: "24.10.0"}
-	for _, method := range []string{"read", "append", "tombstone"} {
-		reply.Methods = append(reply.Methods, &serverfeatures.SupportedMethod{ServiceName: "event_store.client.streams.streams", MethodName: method})
+func (s featureServer) GetSupportedMethods(context.Context, *shared.Empty) (*serverfeatures.SupportedMethods, error) {
+	reply := &serverfeatures.SupportedMethods{EventStoreServerVersion: string(s.version)}
+	for service, methods := range map[string][]string{
+		"event_store.client.streams.streams": {"read", "append", "tombstone"},
+		// The client lists over gRPC only if all four are offered.
+		"event_store.client.persistent_subscriptions.persistentsubscriptions": {"list", "getinfo", "replayparked", "restartsubsystem"},
+	} {
+		for _, method := range methods {
+			reply.Methods = append(reply.Methods, &serverfeatures.SupportedMethod{ServiceName: service, MethodName: method})
+		}
 	}
 	return reply, nil
 }

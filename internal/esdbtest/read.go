@@ -64,6 +64,9 @@ func (n *node) readAll(options *streams.ReadReq_Options, call streams.Streams_Re
 	events, _ := n.cluster.log.readAll()
 	events = n.visible(events)
 	from, _, err := locate(events, options.GetAll())
+	if err != nil && from == len(events) && !backwards(options) {
+		return nil // Only a backward read fails beyond the end of the log.
+	}
 	if err != nil {
 		return err
 	}
@@ -71,6 +74,7 @@ func (n *node) readAll(options *streams.ReadReq_Options, call streams.Streams_Re
 }
 
 // locate finds the index at which a read of $all starts, and tells whether the start names the event there.
+// The commit position must lie between two records.
 func locate(events []*event, start *streams.ReadReq_Options_AllOptions) (index int, named bool, err error) {
 	at := position{commit: start.GetPosition().GetCommitPosition(), prepare: start.GetPosition().GetPreparePosition()}
 	switch {
@@ -79,10 +83,13 @@ func locate(events []*event, start *streams.ReadReq_Options_AllOptions) (index i
 	case at == position{}:
 		return 0, false, nil
 	}
-	if index, named = slices.BinarySearchFunc(events, at, (*event).compare); !named {
-		return 0, false, status.Errorf(codes.Unknown, "no record starts at the position C:%d/P:%d", at.commit, at.prepare)
+	index, named = slices.BinarySearchFunc(events, at, (*event).compare)
+	beginsEvent := index < len(events) && events[index].position.commit == at.commit
+	endsEvent := index > 0 && events[index-1].end == at.commit
+	if !beginsEvent && !endsEvent {
+		err = status.Errorf(codes.Unknown, "no record starts at the position C:%d/P:%d", at.commit, at.prepare)
 	}
-	return index, true, nil
+	return index, named, err
 }
 
 func backwards(options *streams.ReadReq_Options) bool {
@@ -99,6 +106,9 @@ func sendFrom(events []*event, from int, options *streams.ReadReq_Options, call 
 	for _, e := range sequence {
 		if left == 0 {
 			break
+		}
+		if e.hidden() && options.GetAll() != nil {
+			continue
 		}
 		left--
 		if err := call.Send(e.response(options.GetResolveLinks())); err != nil {

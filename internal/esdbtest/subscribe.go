@@ -33,15 +33,22 @@ func (n *node) subscribe(options *streams.ReadReq_Options, call streams.Streams_
 	if err != nil {
 		return err
 	}
-	if named {
+	switch {
+	case n.cluster.version == V23 && options.GetAll().GetPosition().GetCommitPosition() > 0:
+		// It skips the first event that a read shows, whether or not the position names it.
+		next += 1 + slices.IndexFunc(events[next:], func(e *event) bool { return !e.hidden() })
+	case named:
 		next++
 	}
 
 	for live := false; ; live = true {
 		events, grown := n.cluster.log.readAll()
+		if next > len(events) {
+			return status.Error(codes.Unavailable, "the server is being restored")
+		}
 		end := max(next, len(n.visible(events)))
 		for _, e := range events[next:end] {
-			if err := s.offer(e); err != nil {
+			if err := s.offer(e, live); err != nil {
 				return err
 			}
 		}
@@ -101,8 +108,9 @@ func newSubscription(options *streams.ReadReq_Options, call streams.Streams_Read
 	return s, nil
 }
 
-func (s *subscription) offer(e *event) error {
-	if s.passes == nil || s.passes(e) {
+func (s *subscription) offer(e *event, live bool) error {
+	sent := !e.hidden() && (s.passes == nil || s.passes(e))
+	if sent {
 		if err := s.call.Send(e.response(s.resolveLinks)); err != nil {
 			return err
 		}
@@ -110,7 +118,11 @@ func (s *subscription) offer(e *event) error {
 	if s.looked++; s.passes == nil || s.looked%s.interval != 0 {
 		return nil
 	}
+	at := e.position
+	if !live && !sent {
+		at.prepare = 0 // A catch-up gives the start of its page.
+	}
 	return s.call.Send(&streams.ReadResp{Content: &streams.ReadResp_Checkpoint_{
-		Checkpoint: &streams.ReadResp_Checkpoint{CommitPosition: e.position.commit, PreparePosition: e.position.prepare},
+		Checkpoint: &streams.ReadResp_Checkpoint{CommitPosition: at.commit, PreparePosition: at.prepare},
 	}})
 }

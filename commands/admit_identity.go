@@ -20,7 +20,8 @@ var (
 	ErrUnknownIdentity = domain.Errorf(domain.CodeUnauthenticated, "no user belongs to this ID token; sign up first")
 
 	errUnverifiedEmail = domain.Errorf(domain.CodeConflict,
-		"a user with this email already exists, and the ID token does not say that the email is verified")
+		"a user with this email already exists, and the ID token does not say that the email is verified, "+
+			"or the email is outside its issuer's domains")
 )
 
 // OutsideSessionID names the session of an ID token. All tokens of one sign-in at the issuer share

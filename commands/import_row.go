@@ -1,7 +1,6 @@
 package commands
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -78,7 +77,7 @@ func (j *importJob) add(from ImportRow) {
 
 // firebaseIssuer returns the issuer of the Firebase project that a tenant trusts, or nothing.
 func firebaseIssuer(trust tenant.Trust) string {
-	if project := cmp.Or(trust.FirebaseProject, trust.ServiceAccount.Project); project != "" {
+	if project := trust.OwnFirebaseProject(); project != "" {
 		return oidc.Firebase(project).URL
 	}
 	for _, issuer := range trust.Issuers {

@@ -156,11 +156,11 @@ func (tn tenant) verifyToken(email string) string {
 	return tn.mailedToken("/api/resend-verification", email)
 }
 
-// newIssuer starts an issuer of ID tokens on loopback, as the only one that the tenant trusts.
+// newIssuer starts an issuer of ID tokens on loopback, as the only one that the tenant trusts, for every domain.
 func (tn tenant) newIssuer() *oidctest.Issuer {
 	tn.t.Helper()
 	issuer := oidctest.Start(tn.t)
-	tn.configure(fmt.Sprintf(`{"issuers":[%s]}`, object("issuer", issuer.URL(), "audience", oidctest.Audience)))
+	tn.configure(fmt.Sprintf(`{"issuers":[{"issuer":%q,"audience":%q,"domains":["*"]}]}`, issuer.URL(), oidctest.Audience))
 	return issuer
 }
 

@@ -39,6 +39,14 @@ func TestCORS(t *testing.T) {
 	p.With("Origin", theirs).Get("/api/profile").HasHeader(allowOrigin, "")
 }
 
+func TestAnInternationalisedOriginMatchesItsPunycode(t *testing.T) {
+	tn, app := newTenant(t, rig.Shared(t)), "https://"+unique("app")
+	sent := app + ".xn--bcher-kva.example"
+	tn.admin().Patch("", `{"corsOrigins":["`+app+`.Bücher.example"]}`).Want(200).Has("corsOrigins.0", api.JSON(sent))
+	tn.newPerson().browser().With("Origin", sent).With("Sec-Fetch-Site", "cross-site").
+		Post("/api/user/preferences", `{"language":"fr"}`).Want(200).HasHeader(allowOrigin, sent)
+}
+
 func TestOtherSitesCannotUseTheCookie(t *testing.T) {
 	tn := newTenant(t, rig.Shared(t))
 	ours, theirs, p := tn.listOrigin(), newTenant(t, tn.site).listOrigin(), tn.newPerson()

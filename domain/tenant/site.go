@@ -2,16 +2,10 @@ package tenant
 
 import (
 	"errors"
-	"fmt"
 	"net/url"
-	"regexp"
-	"slices"
-	"strings"
 
 	"github.com/rollbook/rollbook/domain"
 )
-
-const mostOrigins = 100
 
 // Site says where a tenant's own pages and apps are.
 type Site struct {
@@ -26,38 +20,6 @@ type Site struct {
 	VerifyURL   string `json:"verifyUrl,omitzero"`
 	ResetURL    string `json:"resetUrl,omitzero"`
 	AppResetURL string `json:"appResetUrl,omitzero"`
-}
-
-var hostPattern = regexp.MustCompile(`^[a-z0-9_]([a-z0-9_.-]{0,251}[a-z0-9])?$`)
-
-// ParseHost accepts a host name in any case.
-func ParseHost(s string) (string, error) {
-	s = strings.TrimSuffix(strings.ToLower(strings.TrimSpace(s)), ".")
-	if !hostPattern.MatchString(s) {
-		return "", errors.New("must be a host name with no scheme or port, such as id.example.com")
-	}
-	return s, nil
-}
-
-// ParseOrigins accepts web origins, and spells each as a browser does in its Origin header.
-func ParseOrigins(list []string) (origins []string, _ error) {
-	if len(list) > mostOrigins {
-		return nil, fmt.Errorf("must hold at most %d origins", mostOrigins)
-	}
-	for _, s := range list {
-		s = strings.TrimSuffix(strings.ToLower(strings.TrimSpace(s)), "/")
-		u, err := url.Parse(s)
-		if err != nil || u.Hostname() == "" || s != u.Scheme+"://"+u.Host || strings.Contains(s, "*") || len(s) > 300 {
-			return nil, errors.New("must hold origins with no path or wildcard, such as https://app.example.com")
-		}
-		if port := u.Scheme + ":" + u.Port(); port == "http:80" || port == "https:443" {
-			s = strings.TrimSuffix(s, ":"+u.Port())
-		}
-		if !slices.Contains(origins, s) {
-			origins = append(origins, s)
-		}
-	}
-	return origins, nil
 }
 
 // ParsePageURL accepts a web page, or a link in an app's own scheme.

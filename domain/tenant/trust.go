@@ -1,17 +1,25 @@
 package tenant
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/netip"
 	"net/url"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/rollbook/rollbook/domain"
 )
 
-const mostIssuers = 20
+const (
+	mostIssuers = 20
+	maxDomains  = 100
+)
+
+// AnyDomain, among an issuer's domains, stands for all.
+const AnyDomain = "*"
 
 // Trust says whose ID tokens a tenant accepts.
 type Trust struct {
@@ -27,6 +35,25 @@ type Issuer struct {
 	Audience string `json:"audience"`
 	// KeysURL is where the issuer's keys are. If it is empty, they are found by discovery.
 	KeysURL string `json:"keysUrl,omitzero"`
+	// Domains are those whose emails the issuer may call verified, as ParseDomains gives them.
+	Domains []string `json:"domains,omitempty"`
+}
+
+// VouchesFor reports whether the issuer is believed when it calls an email verified. A subdomain is another domain.
+func (i Issuer) VouchesFor(email string) bool {
+	if slices.Contains(i.Domains, AnyDomain) {
+		return true
+	}
+	// Users are found by the folded address, so that is the one whose domain counts.
+	email = domain.Fold(email)
+	at := strings.LastIndexByte(email, '@')
+	name, err := ParseHost(email[at+1:])
+	return at >= 0 && err == nil && slices.Contains(i.Domains, name)
+}
+
+// OwnFirebaseProject returns the id of the tenant's Firebase project, or nothing.
+func (t Trust) OwnFirebaseProject() string {
+	return cmp.Or(t.FirebaseProject, t.ServiceAccount.Project)
 }
 
 // ServiceAccount is a Firebase service account.
@@ -70,6 +97,26 @@ func ParseAudience(s string) (string, error) {
 		return "", errors.New("is required")
 	}
 	return s, err
+}
+
+// ParseDomains accepts email domains, or AnyDomain.
+func ParseDomains(list []string) (domains []string, _ error) {
+	if len(list) > maxDomains {
+		return nil, fmt.Errorf("must hold at most %d domains", maxDomains)
+	}
+	for _, s := range list {
+		name, err := ParseHost(s)
+		switch {
+		case strings.TrimSpace(s) == AnyDomain:
+			name = AnyDomain
+		case err != nil || !strings.Contains(name, "."):
+			return nil, fmt.Errorf(`must hold domains such as example.com, or "*" for any, and %.80q is neither`, s)
+		}
+		if !slices.Contains(domains, name) {
+			domains = append(domains, name)
+		}
+	}
+	return domains, nil
 }
 
 // ParseIssuers bounds a list of issuers.

@@ -54,6 +54,10 @@ func settingsSections() []section {
 	}}, {Title: "Outside sign-in", Text: "Whose ID tokens sign users in.", Fields: []field{
 		{Name: "firebaseProjectId", Label: "Firebase project", Wide: true},
 		{Name: "firebaseServiceAccount", Label: "Firebase service account", Kind: asDocument, Hint: "Paste its key file. The private key is never shown again."},
-		{Name: "issuers", Label: "OpenID Connect issuers", Kind: asDocument, Placeholder: `[{"issuer": "https://id.example.com", "audience": "my-app"}]`},
+		{
+			Name: "issuers", Label: "OpenID Connect issuers", Kind: asDocument,
+			Placeholder: `[{"issuer": "https://id.example.com", "audience": "my-app", "domains": ["example.com"]}]`,
+			Hint:        `An issuer can sign in as any user whose email is in its "domains". Its other emails count as unverified.`,
+		},
 	}}}
 }

@@ -44,7 +44,7 @@ func newClient() *http.Client {
 func fetchKeys(ctx context.Context, client *http.Client, issuer Issuer) (keySet, time.Duration, error) {
 	url := issuer.KeysURL
 	if url == "" {
-		document, _, err := get(ctx, client, strings.TrimSuffix(issuer.URL, "/")+"/.well-known/openid-configuration")
+		document, _, err := get(ctx, client, issuer.discoveryURL())
 		if err != nil {
 			return nil, 0, err
 		}
@@ -68,7 +68,7 @@ func discoveredKeysURL(issuerURL string, document []byte) (string, error) {
 	switch {
 	case json.Unmarshal(document, &found) != nil || found.KeysURL == "":
 		return "", errors.New("the discovery document has no jwks_uri")
-	case found.Issuer != issuerURL:
+	case found.Issuer != issuerURL && found.Issuer != templateOf(issuerURL):
 		return "", fmt.Errorf("the discovery document is that of the issuer %.200q", found.Issuer)
 	case !strings.HasPrefix(found.KeysURL, "https://") && !strings.HasPrefix(issuerURL, "http://"):
 		return "", errors.New("the discovery document's jwks_uri does not use https")

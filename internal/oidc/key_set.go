@@ -17,6 +17,7 @@ const (
 type publicKey struct {
 	id        string
 	algorithm string // empty if the issuer ties the key to none
+	issuer    string // empty unless Entra ID names the issuer, or template, that the key signs for
 	key       crypto.PublicKey
 }
 
@@ -41,8 +42,14 @@ func parseKeySet(document []byte) (keySet, error) {
 		if key, ok := jwk.Key().(*rsa.PublicKey); ok && (key.N.BitLen() < fewestRSABits || key.N.BitLen() > mostRSABits) {
 			continue
 		}
+		var extension struct {
+			Issuer text `json:"issuer"`
+		}
+		if json.Unmarshal(raw, &extension) != nil {
+			continue
+		}
 		if about := jwk.Marshal(); about.USE == "" || about.USE == jwkset.UseSig {
-			set = append(set, publicKey{id: about.KID, algorithm: string(about.ALG), key: jwk.Key()})
+			set = append(set, publicKey{id: about.KID, algorithm: string(about.ALG), issuer: string(extension.Issuer), key: jwk.Key()})
 		}
 	}
 	return set, nil

@@ -64,6 +64,19 @@ type claims struct {
 	Firebase      struct {
 		Provider text `json:"sign_in_provider"`
 	} `json:"firebase"`
+
+	// Entra ID sends these. It has no email_verified.
+	Directory           text           `json:"tid"`
+	DomainOwnerVerified jsontext.Value `json:"xms_edov"`
+}
+
+// emailVerified reports whether the token calls its email verified, and nowhere denies it.
+func (c claims) emailVerified() bool {
+	standard, entra := string(c.EmailVerified), string(c.DomainOwnerVerified)
+	byStandard := standard == `true` || standard == `"true"`
+	byEntra := slices.Contains([]string{`true`, `"true"`, `1`, `"1"`}, entra)
+	denied := standard != "" && !byStandard || entra != "" && !byEntra
+	return c.Email != "" && (byStandard || byEntra) && !denied
 }
 
 // text is an optional claim. It stays empty where an issuer sends anything but text that we can store.
@@ -78,12 +91,13 @@ func (t *text) UnmarshalJSON(value []byte) error {
 }
 
 // Peek returns who a token claims to be from and for, without checking it.
-func Peek(token string) (issuer string, audiences []string, ok bool) {
+// issuers are the URLs under which its issuer may be trusted.
+func Peek(token string) (issuers, audiences []string, ok bool) {
 	t, err := parse(token)
 	if err != nil || t.claims.Issuer == "" {
-		return "", nil, false
+		return nil, nil, false
 	}
-	return t.claims.Issuer, t.claims.Audience, true
+	return t.claims.issuerNames(), t.claims.Audience, true
 }
 
 // parse matches names exactly and refuses repeated ones. The jwt package's parser does neither,

@@ -22,6 +22,8 @@ const (
 
 // Identity is what an issuer vouches for.
 type Identity struct {
+	// TrustedAs is the trusted issuer that the token matched.
+	TrustedAs            Issuer
 	Issuer, Subject      string
 	Email                string
 	EmailVerified        bool
@@ -44,7 +46,6 @@ type Verifier struct {
 
 type verdict struct {
 	identity Identity
-	issuer   Issuer
 	until    time.Time
 }
 
@@ -66,7 +67,7 @@ func NewVerifier() *Verifier {
 func (v *Verifier) Verify(ctx context.Context, token string, trusted []Issuer) (Identity, error) {
 	now := v.now()
 	if known, ok := v.verified.Get(token); ok &&
-		now.Before(known.until) && now.Before(known.identity.Expires) && slices.Contains(trusted, known.issuer) {
+		now.Before(known.until) && now.Before(known.identity.Expires) && slices.Contains(trusted, known.identity.TrustedAs) {
 		return known.identity, nil
 	}
 	t, err := parse(token)
@@ -84,11 +85,14 @@ func (v *Verifier) Verify(ctx context.Context, token string, trusted []Issuer) (
 	if err != nil {
 		return Identity{}, err
 	}
-	if !slices.ContainsFunc(keys, t.isSignedWith) {
+	signed := slices.ContainsFunc(keys, func(key publicKey) bool {
+		return (!issuer.isShared() || key.serves(t.claims)) && t.isSignedWith(key)
+	})
+	if !signed {
 		return Identity{}, refuse("has a wrong signature")
 	}
-	identity := t.identity()
-	v.verified.Set(token, verdict{identity: identity, issuer: issuer, until: now.Add(recheckAfter)})
+	identity := t.identity(issuer)
+	v.verified.Set(token, verdict{identity: identity, until: now.Add(recheckAfter)})
 	return identity, nil
 }
 
@@ -102,14 +106,14 @@ func (t idToken) isSignedWith(key publicKey) bool {
 		jwt.GetSigningMethod(t.header.Algorithm).Verify(t.signed, t.signature, key.key) == nil
 }
 
-func (t idToken) identity() Identity {
+func (t idToken) identity(trustedAs Issuer) Identity {
 	c := t.claims
-	verified := string(c.EmailVerified)
 	return Identity{
-		Issuer:        c.Issuer,
+		TrustedAs:     trustedAs,
+		Issuer:        c.canonicalIssuer(),
 		Subject:       c.Subject,
 		Email:         string(c.Email),
-		EmailVerified: c.Email != "" && (verified == `true` || verified == `"true"`),
+		EmailVerified: c.emailVerified(),
 		Name:          string(c.Name),
 		Picture:       string(c.Picture),
 		Phone:         string(c.Phone),

@@ -76,7 +76,8 @@ func TestTheIdentityInAToken(t *testing.T) {
 	payload, err := base64.RawURLEncoding.DecodeString(strings.Split(token, ".")[1])
 	expect.NoError(t, err)
 	want := Identity{
-		Issuer: f.URL(), Subject: "ada", Email: "ada@example.com", EmailVerified: true, Name: "Ada", Picture: "https://example.com/a.png",
+		TrustedAs: f.trusted[0],
+		Issuer:    f.URL(), Subject: "ada", Email: "ada@example.com", EmailVerified: true, Name: "Ada", Picture: "https://example.com/a.png",
 		Phone: "+15555550100", Provider: "password", AuthTime: now.Add(-time.Hour), Expires: now.Add(time.Hour), Claims: json.RawMessage(payload),
 	}
 	for range 2 {
@@ -97,6 +98,9 @@ func TestWhenAnEmailCountsAsVerified(t *testing.T) {
 		`{"email_verified":true}`: true, `{"email_verified":"true"}`: true,
 		`{"email_verified":false}`: false, `{"email_verified":"false"}`: false, `{"email_verified":1}`: false,
 		`{"email_verified":null}`: false, `{"email_verified":null,"Email_Verified":true}`: false, `{"email_verified":true,"email":null}`: false,
+		`{"email_verified":null,"xms_edov":true}`: true, `{"email_verified":null,"xms_edov":"1"}`: true,
+		`{"email_verified":null,"xms_edov":false}`: false, `{"email_verified":null,"xms_edov":"0"}`: false,
+		`{"email_verified":false,"xms_edov":true}`: false, `{"email_verified":true,"xms_edov":false}`: false,
 	} {
 		c := says{Email: "ada@example.com"}
 		expect.NoError(t, json.Unmarshal([]byte(extra), &c.Extra))
@@ -194,7 +198,7 @@ func TestACachedTokenNeedsTheSameTrustAndStillExpires(t *testing.T) {
 
 func TestPeek(t *testing.T) {
 	f := newFixture(t)
-	if issuer, audiences, ok := Peek(f.UnsignedToken(says{})); !ok || issuer != f.URL() || !cmp.Equal(audiences, []string{oidctest.Audience}) {
+	if issuer, audiences, ok := Peek(f.UnsignedToken(says{})); !ok || !cmp.Equal(issuer, []string{f.URL()}) || !cmp.Equal(audiences, []string{oidctest.Audience}) {
 		t.Errorf("got %q, %q, %t", issuer, audiences, ok)
 	}
 	for _, token := range []string{"", "opaque", "a.b.c", f.Token(says{Extra: members{"iss": nil}})} {

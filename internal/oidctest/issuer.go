@@ -23,6 +23,8 @@ type Issuer struct {
 
 	mu   sync.Mutex
 	keys []signingKey // the last one signs
+	// keysIssuer, unless empty, is published as each key's issuer.
+	keysIssuer string
 }
 
 type signingKey struct {
@@ -51,6 +53,11 @@ func Start(t testing.TB) *Issuer {
 	routes.HandleFunc("GET /.well-known/openid-configuration", func(w http.ResponseWriter, _ *http.Request) {
 		i.send(w, map[string]string{"issuer": i.URL(), "jwks_uri": i.KeysURL()})
 	})
+	for _, shared := range []string{"common", "organizations"} {
+		routes.HandleFunc("GET /"+shared+"/v2.0/.well-known/openid-configuration", func(w http.ResponseWriter, _ *http.Request) {
+			i.send(w, map[string]string{"issuer": i.DirectoryURL("{tenantid}"), "jwks_uri": i.KeysURL()})
+		})
+	}
 	routes.HandleFunc("GET /keys", func(w http.ResponseWriter, _ *http.Request) {
 		i.fetches.Add(1)
 		i.send(w, map[string]any{"keys": i.published()})
@@ -63,6 +70,18 @@ func Start(t testing.TB) *Issuer {
 
 // URL is the issuer's name, and where discovery starts.
 func (i *Issuer) URL() string { return i.server.URL }
+
+// DirectoryURL is the issuer of a directory, as Entra ID spells it. Discovery works under "common" and "organizations".
+func (i *Issuer) DirectoryURL(directory string) string {
+	return i.server.URL + "/" + directory + "/v2.0"
+}
+
+// TieKeys publishes each key with the issuer that it signs for, as Entra ID does.
+func (i *Issuer) TieKeys(issuer string) {
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	i.keysIssuer = issuer
+}
 
 // KeysURL gives the JSON Web Key Set, which may be cached for an hour.
 func (i *Issuer) KeysURL() string { return i.server.URL + "/keys" }
@@ -102,10 +121,14 @@ func (i *Issuer) published() (keys []map[string]string) {
 	defer i.mu.Unlock()
 	encode := base64.RawURLEncoding.EncodeToString
 	for _, k := range i.keys {
-		keys = append(keys, map[string]string{
+		key := map[string]string{
 			"kty": "RSA", "alg": "RS256", "use": "sig", "kid": k.id,
 			"n": encode(k.key.N.Bytes()), "e": encode(big.NewInt(int64(k.key.E)).Bytes()),
-		})
+		}
+		if i.keysIssuer != "" {
+			key["issuer"] = i.keysIssuer
+		}
+		keys = append(keys, key)
 	}
 	return keys
 }

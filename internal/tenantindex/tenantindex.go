@@ -48,10 +48,25 @@ func Marks(s tenant.Settings) []Mark {
 func Issuers(trust tenant.Trust) []oidc.Issuer {
 	var issuers []oidc.Issuer
 	for _, issuer := range trust.Issuers {
-		issuers = append(issuers, oidc.Issuer(issuer))
+		issuers = append(issuers, asOIDC(issuer))
 	}
 	if trust.FirebaseProject != "" {
 		issuers = append(issuers, oidc.Firebase(trust.FirebaseProject))
 	}
 	return issuers
+}
+
+// Vouches reports whether a tenant believes one of its Issuers when that calls an email verified.
+// Its own Firebase project is believed for every domain.
+func Vouches(trust tenant.Trust, issuer oidc.Issuer, email string) bool {
+	if project := trust.OwnFirebaseProject(); project != "" && issuer.URL == oidc.Firebase(project).URL {
+		return true
+	}
+	return slices.ContainsFunc(trust.Issuers, func(listed tenant.Issuer) bool {
+		return asOIDC(listed) == issuer && listed.VouchesFor(email)
+	})
+}
+
+func asOIDC(issuer tenant.Issuer) oidc.Issuer {
+	return oidc.Issuer{URL: issuer.URL, Audience: issuer.Audience, KeysURL: issuer.KeysURL}
 }

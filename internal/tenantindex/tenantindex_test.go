@@ -35,3 +35,18 @@ func TestTheFirebaseProjectIsTheLastIssuer(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestOnlyTheTenantsOwnFirebaseProjectVouchesWithoutDomains(t *testing.T) {
+	trust := tenant.Trust{FirebaseProject: "acme", Issuers: []tenant.Issuer{
+		{URL: "https://issuer.example.com", Audience: "web", Domains: []string{"example.com"}},
+		{URL: "https://issuer.example.com", Audience: "app"},
+		{URL: "https://securetoken.google.com/other", Audience: "other"},
+	}}
+	var got []bool
+	for _, issuer := range Issuers(trust) {
+		got = append(got, Vouches(trust, issuer, "ada@example.com"))
+	}
+	if want := []bool{true, false, false, true}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

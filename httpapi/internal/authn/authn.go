@@ -10,6 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/accesstoken"
 	"github.com/rollbook/rollbook/internal/masterkey"
 	"github.com/rollbook/rollbook/internal/oidc"
@@ -58,8 +59,17 @@ func New(c Config) *Authenticator {
 		consoleKey:   c.Master.Derive(masterkey.SealConsoleCookies),
 		adminKeyHash: sha256.Sum256([]byte(c.AdminKey)),
 		crossOrigin:  http.NewCrossOriginProtection(),
-		publicOrigin: c.PublicURL.Scheme + "://" + c.PublicURL.Host,
+		publicOrigin: originOf(c.PublicURL),
 	}
+}
+
+// originOf returns the Origin header that browsers send from a page.
+func originOf(page url.URL) string {
+	written := page.Scheme + "://" + page.Host
+	if origin, err := tenant.ParseOrigin(written); err == nil {
+		return origin
+	}
+	return written
 }
 
 // Admin admits the bearer of the admin key.

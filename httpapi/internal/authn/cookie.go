@@ -2,12 +2,12 @@ package authn
 
 import (
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/tenantindex"
 )
@@ -46,7 +46,7 @@ func (a *Authenticator) CheckSite(r *rest.Request) error {
 		return nil
 	}
 	settings, err := a.queries.Settings(r.Context(), r.Tenant)
-	if err == nil && !slices.Contains(settings.Site.Origins, origin) {
+	if err == nil && !settings.Site.AllowsOrigin(origin) {
 		return errCrossSite
 	}
 	return err
@@ -60,11 +60,11 @@ func (a *Authenticator) AllowsOrigin(r *http.Request, origin string) bool {
 		return false
 	}
 	if named == "" {
-		ids, _ := a.queries.TenantsByMark(r.Context(), tenantindex.Origin(origin))
+		ids, _ := a.tenantsByMarks(r.Context(), tenant.OriginSpellings(origin), tenantindex.Origin)
 		return len(ids) > 0
 	}
 	settings, _ := a.queries.Settings(r.Context(), named)
-	return slices.Contains(settings.Site.Origins, origin)
+	return settings.Site.AllowsOrigin(origin)
 }
 
 // WithCookie returns the reply with the session cookie set. An empty secret clears it.

@@ -42,12 +42,13 @@ func hasNews(identity oidc.Identity, me readapi.SignIn) bool {
 		identity.EmailVerified && !me.EmailVerified && me.Email != "" && user.Email(identity.Email).Key() == me.Email.Key()
 }
 
+// verifyIDToken is the only source of identities, so an email outside its issuer's domains is unverified everywhere.
 func (a *Authenticator) verifyIDToken(r *http.Request, token string) (tenantID string, _ oidc.Identity, err error) {
-	issuer, audiences, ok := oidc.Peek(token)
-	if !ok || issuer == "" {
+	issuers, audiences, ok := oidc.Peek(token)
+	if !ok {
 		return "", oidc.Identity{}, errNotAToken
 	}
-	if tenantID, err = a.tenantOfIDToken(r, issuer, audiences); err != nil {
+	if tenantID, err = a.tenantOfIDToken(r, issuers, audiences); err != nil {
 		return "", oidc.Identity{}, err
 	}
 	// A tenant that does not exist trusts nobody.
@@ -56,5 +57,8 @@ func (a *Authenticator) verifyIDToken(r *http.Request, token string) (tenantID s
 		return "", oidc.Identity{}, err
 	}
 	identity, err := a.idTokens.Verify(r.Context(), token, tenantindex.Issuers(settings.Trust))
+	if identity.EmailVerified {
+		identity.EmailVerified = tenantindex.Vouches(settings.Trust, identity.TrustedAs, identity.Email)
+	}
 	return tenantID, identity, err
 }

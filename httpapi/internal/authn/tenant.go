@@ -2,8 +2,10 @@ package authn
 
 import (
 	"cmp"
+	"context"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/rollbook/rollbook/domain/tenant"
@@ -41,16 +43,34 @@ func (a *Authenticator) NamedTenant(r *http.Request) (string, error) {
 
 // tenantOfIDToken returns the tenant that the request names, else the only one that trusts the token's
 // issuer and audience, else the default one.
-func (a *Authenticator) tenantOfIDToken(r *http.Request, issuer string, audiences []string) (string, error) {
+func (a *Authenticator) tenantOfIDToken(r *http.Request, issuers, audiences []string) (string, error) {
 	if named, err := a.NamedTenant(r); named != "" || err != nil {
 		return named, err
 	}
 	const mostAudiences = 4
 	for _, audience := range audiences[:min(len(audiences), mostAudiences)] {
-		ids, err := a.queries.TenantsByMark(r.Context(), tenantindex.Issuer(issuer, audience))
+		ids, err := a.tenantsByMarks(r.Context(), issuers, func(issuer string) tenantindex.Mark {
+			return tenantindex.Issuer(issuer, audience)
+		})
 		if len(ids) == 1 || err != nil {
 			return cmp.Or(ids...), err
 		}
 	}
 	return tenant.DefaultID, nil
+}
+
+// tenantsByMarks returns tenants that have the mark of any spelling: enough of them to tell whether there is only one.
+func (a *Authenticator) tenantsByMarks(
+	ctx context.Context, spellings []string, markOf func(string) tenantindex.Mark,
+) ([]string, error) {
+	var all []string
+	for _, spelling := range spellings {
+		ids, err := a.queries.TenantsByMark(ctx, markOf(spelling))
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, ids...)
+	}
+	slices.Sort(all)
+	return slices.Compact(all), nil
 }

@@ -56,9 +56,10 @@ type serviceAccount struct {
 }
 
 type issuer struct {
-	URL      string `json:"issuer"`
-	Audience string `json:"audience"`
-	KeysURL  string `json:"jwksUrl,omitzero"`
+	URL      string   `json:"issuer"`
+	Audience string   `json:"audience"`
+	KeysURL  string   `json:"jwksUrl,omitzero"`
+	Domains  []string `json:"domains,omitempty"`
 }
 
 // Show returns the document of a tenant.
@@ -143,6 +144,7 @@ func readIssuer(f *input.Fields) tenant.Issuer {
 		URL:      input.Required(f, "issuer", tenant.ParseIssuerURL),
 		Audience: input.Required(f, "audience", tenant.ParseAudience),
 		KeysURL:  input.Text(f, "jwksUrl", tenant.ParseIssuerURL).Value(),
+		Domains:  input.Texts(f, "domains", tenant.ParseDomains).Value(),
 	}
 }
 

@@ -49,7 +49,7 @@ type setClient struct {
 
 	FirebaseProject        *text        `json:"firebaseProjectId,omitzero" env:"-" placeholder:"ID" help:"Accept this Firebase project's ID tokens."`
 	FirebaseServiceAccount *jsonFile    `json:"firebaseServiceAccount,omitzero" env:"-" placeholder:"FILE" help:"The key file that signs Firebase custom tokens."`
-	Issuer                 []issuerFlag `json:"issuers,omitzero" env:"-" sep:"none" placeholder:"URL,AUDIENCE[,JWKS_URL]" help:"Accept this OpenID Connect issuer's ID tokens. Repeat it to give the whole list."`
+	Issuer                 []issuerFlag `json:"issuers,omitzero" env:"-" sep:"none" placeholder:"URL,AUDIENCE[,JWKS_URL][,domain=DOMAIN...]" help:"Accept this OpenID Connect issuer's ID tokens. Its emails count as verified only in the given domains; * is any. Repeat it to give the whole list."`
 }
 
 func (a setClient) Run(ctx context.Context, out io.Writer, c *Command, parsed *kong.Context) error {

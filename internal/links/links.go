@@ -16,6 +16,7 @@ const (
 	SignUpPath = "/link/sign-up"
 	VerifyPath = "/link/verify-email"
 	ResetPath  = "/link/reset-password"
+	NotMePath  = "/link/not-me"
 )
 
 // Builder builds links for an installation with a public URL.
@@ -34,6 +35,19 @@ func (b Builder) Link(site tenant.Site, kind mail.Kind, token string) (string, e
 	if err != nil {
 		return "", fmt.Errorf("build a link: %w", err)
 	}
+	// A page that routes by its fragment, as in /#/reset or /#!/reset, reads its query from there too.
+	if strings.HasPrefix(strings.TrimPrefix(page.Fragment, "!"), "/") {
+		separator := "?"
+		if strings.Contains(page.EscapedFragment(), "?") {
+			separator = "&"
+		}
+		return page.String() + separator + "token=" + url.QueryEscape(token), nil
+	}
 	page.RawQuery = strings.TrimPrefix(page.RawQuery+"&token="+url.QueryEscape(token), "&")
 	return page.String(), nil
+}
+
+// NotMe returns where the recipient of a verification link goes if they did not sign up. That page is always ours.
+func (b Builder) NotMe(token string) string {
+	return b.PublicURL + NotMePath + "?token=" + url.QueryEscape(token)
 }

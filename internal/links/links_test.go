@@ -26,6 +26,10 @@ func TestLink(t *testing.T) {
 		{own, mail.ResetWeb, "https://example.com/reset?token=a%26b"},
 		{own, mail.ResetApp, "acme://reset?token=a%26b"},
 		{tenant.Site{ResetURL: own.ResetURL}, mail.ResetApp, "https://example.com/reset?token=a%26b"},
+		{tenant.Site{ResetURL: "https://example.com/#/reset"}, mail.ResetWeb, "https://example.com/#/reset?token=a%26b"},
+		{tenant.Site{SignUpURL: "https://example.com/?v=2#!/join"}, mail.SignUp, "https://example.com/?v=2#!/join?token=a%26b"},
+		{tenant.Site{VerifyURL: "https://example.com/#/v?to=%2F"}, mail.VerifyEmail, "https://example.com/#/v?to=%2F&token=a%26b"},
+		{tenant.Site{AppResetURL: "acme://app#/reset"}, mail.ResetApp, "acme://app#/reset?token=a%26b"},
 	} {
 		if got, err := (Builder{PublicURL: "https://id.example.com/base"}).Link(c.site, c.kind, "a&b"); got != c.want || err != nil {
 			t.Errorf("got %s, %v; want %s", got, err, c.want)

@@ -95,7 +95,11 @@ func (a admission) findUser(ctx context.Context) (_ person, isNew bool, _ error)
 	result, err := a.users.execute(ctx, a.req.as(id), command[user.User]{
 		stream: streams.User(a.req.Tenant, id), claimed: errIdentityTaken, decide: a.join,
 	})
-	return person{id: id, User: result.state}, false, err
+	p := person{id: id, User: result.state}
+	if err == nil {
+		a.tryEviction(ctx, a.req.Tenant, p)
+	}
+	return p, false, err
 }
 
 func (a admission) join(u user.User) ([]domain.Event, error) {

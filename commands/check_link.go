@@ -9,37 +9,63 @@ import (
 	"github.com/rollbook/rollbook/internal/onetime"
 )
 
-// CheckVerificationLink returns the email that a sign-up or verification link is for. It never uses the link up.
-func (s *Service) CheckVerificationLink(ctx context.Context, token string) (user.Email, error) {
-	grant, err := s.openLink(ctx, onetime.VerifyEmail, token)
-	return grant.Email, err
+// OpenLink describes a mailed link that works.
+type OpenLink struct {
+	Email user.Email
+	// New says that the link creates its user, and so needs a password.
+	New bool
+	// Unproven says that someone other than the mailbox's owner may have registered the user.
+	Unproven bool
 }
 
-// CheckResetLink returns the email that a reset link is for. It never uses the link up.
-func (s *Service) CheckResetLink(ctx context.Context, token string) (user.Email, error) {
-	grant, err := s.openLink(ctx, onetime.ResetPassword, token)
-	return grant.Email, err
+// CheckVerificationLink describes a sign-up or verification link. It never uses the link up.
+func (s *Service) CheckVerificationLink(ctx context.Context, token string) (OpenLink, error) {
+	return s.checkLink(ctx, onetime.VerifyEmail, token)
 }
 
-// openLink refuses a link that would not work now, before a password is hashed for it. What makes
-// a link work only once is the rule that uses it, as that runs at the stream's expected version.
-func (s *Service) openLink(ctx context.Context, purpose onetime.Purpose, token string) (onetime.Grant, error) {
+// CheckResetLink describes a reset link. It never uses the link up.
+func (s *Service) CheckResetLink(ctx context.Context, token string) (OpenLink, error) {
+	return s.checkLink(ctx, onetime.ResetPassword, token)
+}
+
+func (s *Service) checkLink(ctx context.Context, purpose onetime.Purpose, token string) (OpenLink, error) {
+	grant, p, err := s.openLink(ctx, purpose, token)
+	return OpenLink{Email: grant.Email, New: grant.New, Unproven: p.Unproven}, err
+}
+
+// peekLink returns what a token was issued for, and that user as they are now. The link may be spent.
+func (s *Service) peekLink(ctx context.Context, purpose onetime.Purpose, token string) (onetime.Grant, person, error) {
 	grant, err := s.onetime.Peek(ctx, purpose, token)
 	if errors.Is(err, onetime.ErrBadToken) {
 		err = user.ErrBadLink
 	}
 	if err != nil {
-		return onetime.Grant{}, err
+		return onetime.Grant{}, person{}, err
 	}
 	p, err := s.loadUser(ctx, grant.Tenant, grant.UserID)
-	switch {
-	case err != nil:
-		return onetime.Grant{}, err
-	case grant.New && (p.Status == user.StatusUnknown || p.Anonymous()):
-	case grant.New, !p.Honours(linkOf(grant)), purpose == onetime.VerifyEmail && p.EmailVerified:
-		return onetime.Grant{}, user.ErrBadLink
+	return grant, p, err
+}
+
+// openLink refuses a link that would not work now, before a password is hashed for it. What makes
+// a link work only once is the rule that uses it, as that runs at the stream's expected version.
+func (s *Service) openLink(ctx context.Context, purpose onetime.Purpose, token string) (onetime.Grant, person, error) {
+	grant, p, err := s.peekLink(ctx, purpose, token)
+	if err != nil {
+		return onetime.Grant{}, person{}, err
 	}
-	return grant, p.Account.Standing.Status.CheckActive()
+	var works bool
+	switch {
+	case grant.New:
+		works = p.Status == user.StatusUnknown || p.Anonymous()
+	case purpose == onetime.ResetPassword:
+		works = p.HonoursReset(linkOf(grant))
+	default:
+		works = p.Honours(linkOf(grant)) && !p.EmailVerified
+	}
+	if !works {
+		return onetime.Grant{}, person{}, user.ErrBadLink
+	}
+	return grant, p, p.Account.Standing.Status.CheckActive()
 }
 
 func linkOf(grant onetime.Grant) user.Link {
@@ -61,12 +87,7 @@ func (s *Service) useLink(
 	result, err = s.changeUser(ctx, req.as(grant.UserID), UserRef{ID: grant.UserID}, selfService,
 		func(u user.User) ([]domain.Event, error) { return rule(u, linkOf(grant), hash) })
 	if err == nil {
-		s.dropLinks(ctx, grant)
+		s.tryEviction(ctx, grant.Tenant, person{id: grant.UserID, User: result.state})
 	}
 	return result, err
-}
-
-// dropLinks clears away links that are spent. If that fails they are refused all the same, and expire.
-func (s *Service) dropLinks(ctx context.Context, grant onetime.Grant) {
-	_ = s.onetime.Drop(ctx, grant.Purpose, grant.Tenant, grant.Email)
 }

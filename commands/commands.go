@@ -4,10 +4,11 @@
 //	Tenants:  CreateTenant, EnsureDefaultTenant, ConfigureTenant, IssueKey, RevokeKey
 //	Users:    CreateUser, PatchUser, ReplaceAttributes, AddRecord, DeleteUser, ImportUsers
 //	Oneself:  UpdatePreferences, UploadDocuments, RemoveDocument, ChangePassword
-//	By mail:  RequestSignUp, CompleteSignUp, SignUp, VerifyEmail, ResendVerification, RequestPasswordReset, ResetPassword
+//	By mail:  RequestSignUp, CompleteSignUp, SignUp, VerifyEmail, ResendVerification, RequestPasswordReset, ResetPassword,
+//	          DisownSignUp
 //	Sessions: SignIn, RedeemCustomToken, AdmitIdentity, ReturnToSignUp, StartCookieSession, RefreshSession, EndSession
 //	Accounts: OpenAccount, DescribeAccount, SetStanding, Entries, UpdateAccountPreferences, SyncAccount, SignUpAnonymously
-//	Access:   GrantAccess, RevokeAccess, IssueAccountKey, RevokeAccountKey, ResumeLeaving
+//	Access:   GrantAccess, RevokeAccess, IssueAccountKey, RevokeAccountKey, ResumeLeaving, ResumeEviction
 //	Teams:    PatchAthlete, CreateGroup, PatchGroup, DeleteGroup, AddMember, RemoveMember
 //	Devices:  RegisterDevice, EnsureDeviceCA, Notify
 //	Webhooks: CreateWebhook, PatchWebhook, DeleteWebhook, Redeliver

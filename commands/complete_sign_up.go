@@ -23,7 +23,11 @@ func (s *Service) CompleteSignUp(ctx context.Context, req Request, token string,
 	return signedIn, err
 }
 
-func (s *Service) registerByLink(ctx context.Context, req Request, grant onetime.Grant, password user.Password) (outcome[user.User], error) {
+// registerByLink drops the address's sign-up links, except the one with the kept token: that is spent,
+// and stays so that a form which was sent twice can be recognised.
+func (s *Service) registerByLink(
+	ctx context.Context, req Request, grant onetime.Grant, password user.Password, kept string,
+) (outcome[user.User], error) {
 	var none outcome[user.User]
 	req.Tenant = grant.Tenant
 	switch settings, err := s.directory.Settings(ctx, req.Tenant); {
@@ -48,6 +52,7 @@ func (s *Service) registerByLink(ctx context.Context, req Request, grant onetime
 	if err != nil {
 		return none, err
 	}
-	s.dropLinks(ctx, grant)
+	// If this fails, the links are refused all the same, as the email is taken.
+	_ = s.onetime.DropOthers(ctx, grant.Purpose, grant.Tenant, grant.Email, kept)
 	return result, s.post.Adopt(ctx, req.Tenant, grant.Email, streams.User(req.Tenant, grant.UserID).String())
 }

@@ -35,6 +35,9 @@ func (s *Service) mailLink(ctx context.Context, req Request, settings tenant.Set
 	if letter.Link, err = s.links.Link(settings.Site, kind, token); err != nil {
 		return err
 	}
+	if kind == mail.VerifyEmail && to.Unproven {
+		letter.NotMeLink = s.links.NotMe(token)
+	}
 	return s.post.Send(ctx, letter)
 }
 

@@ -20,7 +20,7 @@ func (s *Service) RequestPasswordReset(ctx context.Context, req Request, email u
 
 // ResetPassword uses up a reset link, sets a password and signs the user out everywhere.
 func (s *Service) ResetPassword(ctx context.Context, req Request, token string, password user.Password) (Receipt, error) {
-	grant, err := s.openLink(ctx, onetime.ResetPassword, token)
+	grant, _, err := s.openLink(ctx, onetime.ResetPassword, token)
 	if err != nil {
 		return Receipt{}, err
 	}

@@ -22,6 +22,8 @@ func init() {
 		"POST /link/sign-up":        {everyone, 200, "token={signUpToken}&password=" + password},
 		"GET /link/verify-email":    {everyone, 200, "token={verifyToken}"},
 		"POST /link/verify-email":   {everyone, 200, "token={verifyToken}"},
+		"GET /link/not-me":          {everyone, 200, "token={notMeToken}"},
+		"POST /link/not-me":         {everyone, 200, "token={notMeToken}"},
 		"GET /link/reset-password":  {everyone, 200, "token={resetToken}"},
 		"POST /link/reset-password": {everyone, 200, "token={resetToken}&password=" + password},
 	})

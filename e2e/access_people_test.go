@@ -90,6 +90,7 @@ func init() {
 		"customToken": func(s *scene) string { return s.Post("/users", newUser(newEmail())).Want(200).Text("customToken") },
 		"signUpToken": func(s *scene) string { return s.signUpToken(newEmail()) },
 		"verifyToken": func(s *scene) string { return s.verifyToken(s.newPerson().email) },
+		"notMeToken":  func(s *scene) string { return s.signUpByPassword(newEmail()) },
 		"resetToken":  func(s *scene) string { return s.resetToken(s.newPerson().email) },
 	})
 	maps.Copy(fixtures, makers{

@@ -119,6 +119,8 @@ func TestProvingAnEmailVoidsPlantedGrantsAndKeys(t *testing.T) {
 	friend.actingFor(squatter.id).Get("/account").Want(403)
 	tn.hasAccess(squatter.id, squatter.id, "owner")
 
+	tn.grant(org, squatter.id, "owner")
+	tn.setStatus(org, "active")
 	owner := tn.signedIn(tn.login(email, "Another-horse-2").Want(200)).actingFor(org)
 	owner.Get("/account/keys").Want(200).Is(`[]`)
 	tn.visitor().With("X-Api-Key", owner.Post("/account/keys", "").Want(201).Text("key")).Get("/account").Want(200)

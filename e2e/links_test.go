@@ -145,14 +145,14 @@ func TestLinkPagesWorkWithNoFrontEnd(t *testing.T) {
 		mentions(t, string(send("short").Want(400).Body), "must be at least", `<form method="post">`)
 		mentions(t, string(send(chosen).Want(200).Body), "You can sign in now")
 		tn.login(email, chosen).Want(200).Has("credentials.is_verified", "true")
-		mentions(t, string(send(chosen).Want(400).Body), "no longer works")
+		mentions(t, string(send(chosen).Want(200).Body), "You can sign in now") // A double tap.
+		mentions(t, string(send("another password").Want(400).Body), "no longer works")
+		tn.login(email, chosen).Want(200)
 		mentions(t, string(browser.Get(address).Want(400).Body), "no longer works")
 	}
 	email := "o'" + newEmail()
 	follow("/link/sign-up", tn.signUpToken(email), email, "é & a+b = 100%")
 	follow("/link/reset-password", tn.resetToken(email), email, " spaces count ")
-	email = tn.newPerson().email
-	follow("/link/verify-email", tn.verifyToken(email), email, password)
 	browser.Get("/link/sign-up?token=%00%3Cscript%3E").Want(400)
 }
 

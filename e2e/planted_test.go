@@ -34,8 +34,12 @@ func TestProvingAnEmailVoidsWhatWasPlanted(t *testing.T) {
 	tn := newTenant(t, rig.Shared(t)).open()
 	issuer := tn.newIssuer()
 	for name, prove := range map[string]func(tn tenant, email string){
-		"a verification link": func(tn tenant, email string) {
-			tn.visitor().Post("/api/verify-email", object("token", tn.verifyToken(email))).Want(200).Has("hasPassword", "false")
+		"a verification link with a new password": func(tn tenant, email string) {
+			tn.visitor().Post("/api/verify-email", object("token", tn.verifyToken(email), "password", "The-owners-1")).Want(200)
+		},
+		"a reset after the verification link": func(tn tenant, email string) {
+			tn.visitor().Post("/api/verify-email", object("token", tn.verifyToken(email))).Want(200)
+			tn.confirmReset(tn.resetToken(email), "The-owners-1").Want(200)
 		},
 		"complete-signup": func(tn tenant, email string) {
 			tn.signedIn(tn.completeSignUp(tn.verifyToken(email), "The-owners-1").Want(200)).Get("/api/me/status").Want(200)

@@ -8,10 +8,10 @@ import (
 	"github.com/rollbook/rollbook/internal/codec"
 )
 
-// access holds the grants and API keys that are in force, and the deletions that are under way.
+// access holds the grants and API keys that are in force, and the deletions and evictions that are under way.
 var access = projection{
 	name:    "access",
-	version: 1,
+	version: 2,
 	tables: `
 		CREATE TABLE model.grants (
 			tenant     text COLLATE "C",
@@ -44,6 +44,13 @@ var access = projection{
 			user_id    text COLLATE "C",
 			started_at timestamptz NOT NULL,
 			PRIMARY KEY (tenant, user_id)
+		);
+
+		CREATE TABLE model.evictions (
+			tenant     text COLLATE "C",
+			user_id    text COLLATE "C",
+			started_at timestamptz NOT NULL,
+			PRIMARY KEY (tenant, user_id)
 		);`,
 	personal: true,
 	handles:  slices.Concat(accountAccessEvents, only(user.Deleted{})),
@@ -55,6 +62,7 @@ func writeAccess(tx modelTx, events []codec.Envelope) error {
 	const (
 		mark         = `UPDATE model.grants SET marked_at = $4 WHERE tenant = $1 AND account = $2 AND grantee = $3`
 		endDeparture = `DELETE FROM model.departures WHERE tenant = $1 AND user_id = $2`
+		endEviction  = `DELETE FROM model.evictions WHERE tenant = $1 AND user_id = $2`
 	)
 	for _, e := range events {
 		switch id := e.Stream.ID; event := e.Event.(type) {
@@ -80,11 +88,22 @@ func writeAccess(tx modelTx, events []codec.Envelope) error {
 			tx.Queue(`INSERT INTO model.departures (tenant, user_id, started_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`, e.Tenant, id, e.Time)
 		case account.LeavingAbandoned:
 			tx.Queue(endDeparture, e.Tenant, id)
+		case account.EvictionStarted:
+			tx.Queue(`INSERT INTO model.evictions (tenant, user_id, started_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`, e.Tenant, id, e.Time)
+		case account.EvictionFinished:
+			tx.Queue(endEviction, e.Tenant, id)
+		case account.AccessCleared:
+			clearAccess(tx, e.Tenant, id)
 		case user.Deleted:
 			tx.Queue(endDeparture, e.Tenant, id)
-			tx.Queue(`DELETE FROM model.grants WHERE tenant = $1 AND account = $2`, e.Tenant, id)
-			tx.Queue(`DELETE FROM model.keys WHERE tenant = $1 AND account = $2`, e.Tenant, id)
+			tx.Queue(endEviction, e.Tenant, id)
+			clearAccess(tx, e.Tenant, id)
 		}
 	}
 	return nil
+}
+
+func clearAccess(tx modelTx, tenantID, accountID string) {
+	tx.Queue(`DELETE FROM model.grants WHERE tenant = $1 AND account = $2`, tenantID, accountID)
+	tx.Queue(`DELETE FROM model.keys WHERE tenant = $1 AND account = $2`, tenantID, accountID)
 }

@@ -37,6 +37,7 @@ var (
 	accountAccessEvents = []domain.Event{
 		account.AccessGranted{}, account.AccessRevoked{}, account.KeyIssued{}, account.KeyRevoked{},
 		account.LeavingStarted{}, account.LeavingAbandoned{}, account.GranteeLeaving{}, account.GranteeStayed{},
+		account.AccessCleared{}, account.EvictionStarted{}, account.EvictionFinished{}, account.GranteeEvicted{},
 	}
 )
 

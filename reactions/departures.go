@@ -13,7 +13,7 @@ import (
 // departurePause is how often deletions are looked at, and how long one may take before it counts as cut short.
 const departurePause = 3 * time.Second
 
-// FinishDepartures completes, until ctx ends, the deletions of users that a crash or an outage cut short.
+// FinishDepartures completes, until ctx ends, the deletions and evictions of users that a crash or an outage cut short.
 // Taking up one that is merely slow does no harm.
 func FinishDepartures(ctx context.Context, queries *readapi.Service, run *commands.Service, logger *slog.Logger) {
 	for {
@@ -29,5 +29,16 @@ func FinishDepartures(ctx context.Context, queries *readapi.Service, run *comman
 		if err != nil && ctx.Err() == nil {
 			logger.Warn("cannot finish deleting a user, and will try again", "error", err)
 		}
+		if err := finishEvictions(ctx, queries, run); err != nil && ctx.Err() == nil {
+			logger.Warn("cannot finish removing a user from organisations, and will try again", "error", err)
+		}
 	}
+}
+
+func finishEvictions(ctx context.Context, queries *readapi.Service, run *commands.Service) error {
+	pending, err := queries.Evictions(ctx, time.Now().Add(-departurePause))
+	for _, e := range pending {
+		err = cmp.Or(run.ResumeEviction(ctx, e.Tenant, e.UserID), err)
+	}
+	return err
 }

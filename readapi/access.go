@@ -115,3 +115,19 @@ func (s *Service) Departures(ctx context.Context, before time.Time) ([]Departure
 	}
 	return pending, nil
 }
+
+// Eviction names a user who was taken over, and has yet to leave some organisations.
+type Eviction struct {
+	Tenant, UserID string
+}
+
+// Evictions returns the oldest unfinished evictions, in all tenants, that began before a time.
+func (s *Service) Evictions(ctx context.Context, before time.Time) ([]Eviction, error) {
+	pending, err := database.Scan(ctx, s.pool,
+		`SELECT tenant, user_id FROM rollbook_access.evictions WHERE started_at < $1 ORDER BY started_at LIMIT 100`,
+		[]any{before}, pgx.RowToStructByPos[Eviction])
+	if err != nil {
+		return nil, fmt.Errorf("list unfinished evictions: %w", err)
+	}
+	return pending, nil
+}

@@ -47,8 +47,12 @@ type AccessRevoked struct {
 	Grantee string `json:"grantee"`
 }
 
+// AccessCleared ends all grants and keys. It is one event, so that it fits an append however many there are.
+type AccessCleared struct{}
+
 func (AccessGranted) EventName() string { return "account.access_granted" }
 func (AccessRevoked) EventName() string { return "account.access_revoked" }
+func (AccessCleared) EventName() string { return "account.access_cleared" }
 
 func (e AccessGranted) applyTo(a *Account, at domain.Stamp) {
 	if i := a.indexOf(e.Grantee.ID); i >= 0 {
@@ -61,6 +65,8 @@ func (e AccessGranted) applyTo(a *Account, at domain.Stamp) {
 func (e AccessRevoked) applyTo(a *Account, _ domain.Stamp) {
 	a.Grants = without(a.Grants, func(g Grant) bool { return g.Grantee.ID == e.Grantee })
 }
+
+func (AccessCleared) applyTo(a *Account, _ domain.Stamp) { a.Grants, a.Keys = nil, nil }
 
 func (a Account) indexOf(grantee string) int {
 	return slices.IndexFunc(a.Grants, func(g Grant) bool { return g.Grantee.ID == grantee })
@@ -104,50 +110,58 @@ func (a Account) Grant(grantee Ref, role domain.Role, departures int64) ([]domai
 	case had.Role == "" && len(a.Grants) >= mostGrants:
 		return nil, domain.Errorf(domain.CodeConflict, "an account may have at most %d grants", mostGrants)
 	}
-	return a.unseat(grantee.ID, AccessGranted{Grantee: grantee, Role: role})
+	if err := a.CheckDispensable(grantee.ID); err != nil {
+		return nil, err
+	}
+	return append([]domain.Event{AccessGranted{Grantee: grantee, Role: role}}, a.revokeKeysOf(grantee.ID)...), nil
 }
 
 // Revoke ends a grant, if there is one.
 func (a Account) Revoke(grantee string) ([]domain.Event, error) {
-	if a.GrantOf(grantee).Role == "" {
-		return nil, nil
-	}
-	return a.unseat(grantee, AccessRevoked{Grantee: grantee})
-}
-
-// unseat returns an event that ends whatever role a grantee has, and with it the keys that they made.
-func (a Account) unseat(grantee string, event domain.Event) ([]domain.Event, error) {
 	if err := a.CheckDispensable(grantee); err != nil {
 		return nil, err
 	}
-	events := []domain.Event{event}
+	return a.endGrant(grantee), nil
+}
+
+// endGrant ends a grant, if there is one, and with it the keys that its grantee made.
+func (a Account) endGrant(grantee string) []domain.Event {
+	if a.indexOf(grantee) < 0 {
+		return nil
+	}
+	return append([]domain.Event{AccessRevoked{Grantee: grantee}}, a.revokeKeysOf(grantee)...)
+}
+
+// revokeKeysOf gives at most mostKeys small events, which always fit an append.
+func (a Account) revokeKeysOf(creator string) (events []domain.Event) {
 	for _, key := range a.Keys {
-		if key.Creator == grantee {
+		if key.Creator == creator {
 			events = append(events, KeyRevoked{ID: key.ID})
 		}
 	}
-	return events, nil
+	return events
 }
 
 // CheckDispensable refuses to let the holder go, or an owner without whom none would stay.
 func (a Account) CheckDispensable(grantee string) error {
-	stays := func(g Grant) bool { return g.Role == domain.RoleOwner && g.Leaving == 0 && g.Grantee.ID != grantee }
 	switch {
-	case grantee == a.Holder:
+	case a.Holder != "" && grantee == a.Holder:
 		return ErrOwnAccount
-	case a.GrantOf(grantee).Role == domain.RoleOwner && !slices.ContainsFunc(a.Access(), stays):
+	case a.isLastOwner(grantee):
 		return ErrLastOwner
 	}
 	return nil
 }
 
-// Strip ends every grant and key, for a holder who cannot know who made them.
-func (a Account) Strip() (events []domain.Event) {
-	for _, g := range a.Grants {
-		events = append(events, AccessRevoked{Grantee: g.Grantee.ID})
+func (a Account) isLastOwner(grantee string) bool {
+	stays := func(g Grant) bool { return g.Role == domain.RoleOwner && g.Leaving == 0 && g.Grantee.ID != grantee }
+	return a.GrantOf(grantee).Role == domain.RoleOwner && !slices.ContainsFunc(a.Access(), stays)
+}
+
+// ClearAccess ends every grant and key, for a holder who cannot know who made them.
+func (a Account) ClearAccess() []domain.Event {
+	if len(a.Grants) == 0 && len(a.Keys) == 0 {
+		return nil
 	}
-	for _, key := range a.Keys {
-		events = append(events, KeyRevoked{ID: key.ID})
-	}
-	return events
+	return []domain.Event{AccessCleared{}}
 }

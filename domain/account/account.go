@@ -42,9 +42,13 @@ type Account struct {
 	Keys   []Key   `json:"-"`
 	// Departures counts the times that a grantee began to leave, whether or not their grant had landed.
 	Departures int64 `json:"-"`
-	// Noted and Leaving concern the holder as a grantee of other accounts.
+	// Evicted lists the users whose eviction has reached this account.
+	Evicted []string `json:"-"`
+	// Noted, Leaving and Evicting concern the holder as a grantee of other accounts.
 	Noted   []Ref   `json:"-"`
 	Leaving Leaving `json:"-"`
+	// Evicting lists the shared accounts of an eviction that has not finished.
+	Evicting []Ref `json:"-"`
 }
 
 // Exists reports whether the account is someone's own, or was opened.

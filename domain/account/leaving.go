@@ -87,6 +87,8 @@ func (a Account) Note(other Ref) ([]domain.Event, error) {
 	switch {
 	case a.Leaving.UnderWay:
 		return nil, ErrGranteeLeaving
+	case slices.Contains(a.Evicting, other):
+		return nil, errEvicting
 	case slices.Contains(a.Noted, other):
 		return nil, nil
 	}
@@ -124,8 +126,8 @@ func (a Account) MarkLeaving(grantee string, attempt int64) ([]domain.Event, err
 // theirs is the user's own state; a mark that is newer than it stays.
 func (a Account) Settle(grantee string, gone bool, theirs Leaving) ([]domain.Event, error) {
 	switch mark := a.GrantOf(grantee).Leaving; {
-	case gone:
-		return a.Revoke(grantee)
+	case gone: // If an eviction took the other owner meanwhile, it has blocked the account.
+		return a.endGrant(grantee), nil
 	case mark == 0, mark > theirs.Attempt, theirs.Is(mark):
 		return nil, nil
 	}

@@ -25,7 +25,7 @@ func TestUpgradeByLinkClosesEveryOtherWayIn(t *testing.T) {
 	given(t, nameless, anonymous, account.AccessGranted{Grantee: account.Ref{ID: "eve"}}, account.KeyIssued{Key: account.Key{ID: "key"}}).
 		When(func(u User) ([]domain.Event, error) { return u.UpgradeByLink(ada.Email, "hash") }).
 		Then(Upgraded{Email: ada.Email}, personal, EmailVerified{}, PasswordChanged{Hash: "hash"},
-			account.AccessRevoked{Grantee: "eve"}, account.KeyRevoked{ID: "key"}, SignInsVoided{Cause: CauseEmailProof})
+			account.AccessCleared{}, SignInsVoided{Cause: CauseEmailProof})
 }
 
 func TestEveryStatusButActiveSignsOut(t *testing.T) {

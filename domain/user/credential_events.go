@@ -1,7 +1,10 @@
 package user
 
 // EmailVerified says that the user has proven their present email.
-type EmailVerified struct{}
+type EmailVerified struct {
+	// Unproven says that the user stays unproven, since only the link of their sign-up was used.
+	Unproven bool `json:"unproven,omitzero"`
+}
 
 // PasswordChanged sets the user's password or, with no hash, takes it away.
 type PasswordChanged struct {
@@ -25,7 +28,7 @@ type VoidCause string
 // The causes of a voiding.
 const (
 	CausePassword     VoidCause = "password"     // the password was changed or reset
-	CauseEmailProof   VoidCause = "email_proof"  // an unproven user's email was proven
+	CauseEmailProof   VoidCause = "email_proof"  // the owner of the email took an unproven user over
 	CauseBlock        VoidCause = "block"        // a partner blocked the account
 	CauseDeactivation VoidCause = "deactivation" // a partner made the account inactive or expired
 )

@@ -36,23 +36,34 @@ type Link struct {
 
 // Honours reports whether neither the email nor the password has changed since a link was issued.
 func (u User) Honours(link Link) bool {
-	return u.Exists() && u.Email.Key() == link.Email.Key() && link.Revision >= u.LinksFrom
+	return u.HasEmail(link.Email) && link.Revision >= u.LinksFrom
 }
 
-// VerifyEmail proves the user's email by a link. With a hash, that becomes their password.
+// HonoursReset is Honours for a reset link. Someone who has never shown that the mailbox is theirs cannot void one,
+// or they could keep its owner out by changing the password again and again.
+func (u User) HonoursReset(link Link) bool {
+	return u.Honours(link) || (u.HasEmail(link.Email) && u.neverVerified())
+}
+
+func (u User) neverVerified() bool { return u.Unproven && !u.VerifiedByLink }
+
+// VerifyEmail verifies the user's email by a link, and changes nothing else. With a hash, it is a reset to that password.
 func (u User) VerifyEmail(link Link, passwordHash string) ([]domain.Event, error) {
-	if !u.Honours(link) || u.EmailVerified {
+	switch {
+	case !u.Honours(link) || u.EmailVerified:
 		return nil, ErrBadLink
+	case passwordHash != "":
+		return u.ResetPassword(link, passwordHash)
 	}
-	return u.prove(proof{passwordHash: passwordHash}), nil
+	return []domain.Event{EmailVerified{Unproven: u.Unproven}}, nil
 }
 
 // ResetPassword sets a password by a link, which proves the email too, and signs the user out everywhere.
 func (u User) ResetPassword(link Link, passwordHash string) ([]domain.Event, error) {
-	if !u.Honours(link) {
+	if !u.HonoursReset(link) {
 		return nil, ErrBadLink
 	}
-	return u.prove(proof{passwordHash: passwordHash}), nil
+	return append(u.prove(proof{passwordHash: passwordHash}), u.leaveOrganisations()...), nil
 }
 
 // ChangePassword replaces the password whose hash was checked, and ends every sign-in but one.
@@ -79,7 +90,8 @@ type proof struct {
 }
 
 // prove marks the email as verified. Whoever registered an unproven user need not be its owner,
-// so every way in that the owner did not bring is closed.
+// so every way in that the owner did not bring is closed. The events are few however much was planted:
+// a user has at most maxIdentities identities, and one event each ends all sessions and all access.
 func (u User) prove(p proof) []domain.Event {
 	var events []domain.Event
 	if !u.EmailVerified {
@@ -95,10 +107,18 @@ func (u User) prove(p proof) []domain.Event {
 				events = append(events, IdentityUnlinked{Key: planted.Key})
 			}
 		}
-		events = append(events, u.Account.Strip()...)
+		events = append(events, u.Account.ClearAccess()...)
 		events = append(events, SignInsVoided{Cause: CauseEmailProof, Spared: p.session})
 	case p.passwordHash != "":
 		events = append(events, SignInsVoided{Cause: CausePassword})
 	}
 	return events
+}
+
+// leaveOrganisations goes with a takeover. Places that were gained with no verified email were gained by whoever registered.
+func (u User) leaveOrganisations() []domain.Event {
+	if !u.neverVerified() {
+		return nil
+	}
+	return u.Account.StartEviction()
 }

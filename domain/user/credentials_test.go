@@ -71,7 +71,7 @@ func TestProvingAnEmailClosesWhatAStrangerOpened(t *testing.T) {
 	unlinked, voided := IdentityUnlinked{Key: planted.Key}, SignInsVoided{Cause: CauseEmailProof}
 	spared := SignInsVoided{Cause: CauseEmailProof, Spared: "mine"}
 
-	taken.When(verify(link, "")).Then(EmailVerified{}, PasswordChanged{}, unlinked, voided)
+	taken.When(verify(link, "new")).Then(EmailVerified{}, PasswordChanged{Hash: "new"}, unlinked, voided)
 	taken.When(reset(link)).Then(EmailVerified{}, PasswordChanged{Hash: "new"}, unlinked, voided)
 	taken.When(join(owned, ada.Email)).Then(EmailVerified{}, PasswordChanged{}, unlinked, spared, IdentityLinked{Identity: owned})
 	given(t, Created{Email: ada.Email, SelfRegistered: true}, IdentityLinked{Identity: owned}).

@@ -16,6 +16,8 @@ type Created struct {
 	Profile        Profile         `json:"profile,omitzero"`
 	Memberships    Memberships     `json:"memberships,omitzero"`
 	Attributes     freeform.Object `json:"attributes,omitempty"`
+	// Unproven marks an imported user who is unproven although their email is verified.
+	Unproven bool `json:"unproven,omitzero"`
 	// Origin is zero unless the user was imported.
 	Origin Origin `json:"imported,omitzero"`
 }

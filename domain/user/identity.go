@@ -26,15 +26,17 @@ func (u User) HasIdentity(key string) bool {
 // Join lets an identity sign in as the user, because its issuer vouches that it owns the user's email.
 // That proves the email too. The session, which is the identity's own, outlives the proof.
 func (u User) Join(identity Identity, email Email, sessionID string) ([]domain.Event, error) {
-	if !u.Exists() || u.Email.Key() != email.Key() {
+	if !u.HasEmail(email) {
 		return nil, ErrNotFound
 	}
 	events := u.prove(proof{identity: identity.Key, session: sessionID})
 	switch {
 	case u.HasIdentity(identity.Key):
+		// The identity that signed up has had its email verified, so its places in organisations stay.
 		return events, nil
-	case len(u.Identities) >= maxIdentities:
+	case len(u.Identities) >= maxIdentities && !u.Unproven: // An unproven user's have just been unlinked.
 		return nil, errTooManyIdentities
 	}
+	events = append(events, u.leaveOrganisations()...)
 	return append(events, IdentityLinked{Identity: identity}), nil
 }

@@ -10,8 +10,12 @@ import (
 // Private is the part of a user that is not in the document that partners list and search.
 // Its JSON form is kept in the read model.
 type Private struct {
-	// Unproven marks a user who registered themself and has never proven an email, and so may be anyone.
-	Unproven    bool        `json:"unproven,omitzero"`
+	// Unproven marks a user who registered themself, and whose credentials may therefore be a stranger's.
+	// A verification link does not end that, since people confirm mail that they did not ask for.
+	Unproven bool `json:"unproven,omitzero"`
+	// VerifiedByLink says that an unproven user's email was verified at some time.
+	VerifiedByLink bool `json:"verifiedByLink,omitzero"`
+
 	Username    Username    `json:"username,omitzero"`
 	About       About       `json:"about,omitzero"`
 	Preferences Preferences `json:"preferences,omitzero"`
@@ -21,7 +25,7 @@ type Private struct {
 	Athlete     Athlete     `json:"athlete,omitzero"`
 	Groups      []string    `json:"groups,omitempty"` // ids, some perhaps of deleted groups
 	SignIns     Cutoff      `json:"signIns,omitzero"`
-	// ProvenFrom is the revision at which an unproven user's email was proven. API keys that they made before are void.
+	// ProvenFrom is the revision at which an unproven user was taken over. API keys that they made before are void.
 	ProvenFrom int64 `json:"provenFrom,omitzero"`
 	// LinksFrom is the earliest revision whose mailed links still work.
 	LinksFrom int64 `json:"linksFrom,omitzero"`
@@ -32,13 +36,16 @@ type Private struct {
 func (p Private) evolve(event domain.Event, at domain.Stamp) Private {
 	switch e := event.(type) {
 	case EmailVerified:
-		if p.Unproven {
-			p.Unproven, p.ProvenFrom = false, at.Version
+		if p.VerifiedByLink = e.Unproven; !e.Unproven {
+			p = p.proven(at)
 		}
 	case PasswordChanged:
 		p.LinksFrom = at.Version
 	case SignInsVoided:
 		p.SignIns = Cutoff{Revision: at.Version, Time: at.Time, Spared: e.Spared}
+		if e.Cause == CauseEmailProof {
+			p = p.proven(at)
+		}
 	case IdentityLinked:
 		p.Identities = append(slices.Clip(p.Identities), e.Identity)
 	case IdentityUnlinked:
@@ -61,6 +68,13 @@ func (p Private) evolve(event domain.Event, at domain.Stamp) Private {
 		p.Documents = append(slices.Clip(p.Documents), Document{Upload: e.Upload, AddedAt: at.Time})
 	case DocumentRemoved:
 		p.Documents = slices.DeleteFunc(slices.Clone(p.Documents), func(d Document) bool { return d.ID == e.ID })
+	}
+	return p
+}
+
+func (p Private) proven(at domain.Stamp) Private {
+	if p.Unproven {
+		p.Unproven, p.VerifiedByLink, p.ProvenFrom = false, false, at.Version
 	}
 	return p
 }

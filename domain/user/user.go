@@ -51,6 +51,9 @@ type User struct {
 // Exists reports whether the user was created and not deleted.
 func (u User) Exists() bool { return u.Status == StatusActive }
 
+// HasEmail reports whether the user exists and has an address, in any spelling.
+func (u User) HasEmail(email Email) bool { return u.Exists() && u.Email.Key() == email.Key() }
+
 // Evolve returns the user after an event.
 func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 	if u.Status == StatusErased {
@@ -66,10 +69,12 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 			Profile:       e.Profile,
 			Memberships:   e.Memberships,
 			Attributes:    e.Attributes,
-			Private:       Private{Unproven: e.SelfRegistered && !e.EmailVerified && e.Email != "", SignedInElsewhere: e.Origin.LastSignInAt},
+			Private:       Private{SignedInElsewhere: e.Origin.LastSignInAt},
 			CreatedAt:     at.Or(e.Origin.CreatedAt),
 			Imported:      Imported{Fingerprint: e.Origin.Fingerprint, RecordsLeft: e.Origin.Records},
 		}
+		u.Unproven = e.Unproven || (e.SelfRegistered && !e.EmailVerified && e.Email != "")
+		u.VerifiedByLink = e.Unproven
 	case EmailChanged:
 		if u.Email.Key() != e.To.Key() {
 			u.EmailVerified, u.LinksFrom = false, at.Version

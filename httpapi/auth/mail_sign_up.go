@@ -35,11 +35,11 @@ func (a API) verifyToken(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	email, err := a.Commands.CheckVerificationLink(r.Context(), text)
+	link, err := a.Commands.CheckVerificationLink(r.Context(), text)
 	if errors.Is(err, user.ErrBadLink) {
 		return rest.JSON(http.StatusOK, verdict{Error: err.Error()}), nil
 	}
-	return rest.JSON(http.StatusOK, verdict{Valid: true, Email: email}), err
+	return rest.JSON(http.StatusOK, verdict{Valid: true, Email: link.Email}), err
 }
 
 func (a API) completeSignUp(r *rest.Request) (rest.Reply, error) {

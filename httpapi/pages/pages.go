@@ -4,7 +4,7 @@ package pages
 
 import (
 	"cmp"
-	"context"
+	"errors"
 	"net/http"
 	"net/url"
 
@@ -21,74 +21,85 @@ type API struct {
 	Commands *commands.Service
 }
 
-// flow is one kind of link.
-type flow struct {
-	path string
-	// Title, Ask, Button and Done are the page's words.
-	Title, Ask, Button, Done string
-	// Optional says that the form may be sent without a password. Least is the fewest characters of one.
-	Optional bool
-	Least    int
-	check    func(context.Context, string) (user.Email, error)
-	use      func(r *rest.Request, token string, password user.Password) (note string, err error)
-}
-
-// Routes lists the surface's routes.
-func (a API) Routes() (routes []rest.Route) {
-	for _, f := range []flow{{
-		path: links.SignUpPath, Title: "Finish signing up", Ask: "Choose a password.", Button: "Create my account",
-		Done: "Your account is ready. You can sign in now.", Least: shortestPassword,
-		check: a.Commands.CheckVerificationLink, use: a.verify,
-	}, {
-		path: links.VerifyPath, Title: "Verify your email", Button: "Verify my email", Optional: true, Least: 6,
-		Ask:   "If you signed up with a password, enter it again to keep it. If it was not you who signed up, choose a new one.",
-		Done:  "Your email is verified. You can sign in now.",
-		check: a.Commands.CheckVerificationLink, use: a.verify,
-	}, {
-		path: links.ResetPath, Title: "Reset your password", Ask: "Choose a new password.", Button: "Set my password",
-		Done: "Your password is set, and you are signed out everywhere. You can sign in now.", Least: shortestPassword,
-		check: a.Commands.CheckResetLink, use: a.reset,
-	}} {
-		routes = append(routes,
-			rest.Route{Method: http.MethodGet, Path: f.path, Handle: f.show},
-			rest.Route{Method: http.MethodPost, Path: f.path, Handle: f.submit, Hashes: true})
+// Routes lists the surface's routes. The token, not the path, tells a sign-up from a verification,
+// so that no verification link leads to a form that sets a password.
+func (a API) Routes() []rest.Route {
+	return []rest.Route{
+		{Method: http.MethodGet, Path: links.SignUpPath, Handle: a.showVerification},
+		{Method: http.MethodPost, Path: links.SignUpPath, Handle: a.verify, Hashes: true},
+		{Method: http.MethodGet, Path: links.VerifyPath, Handle: a.showVerification},
+		{Method: http.MethodPost, Path: links.VerifyPath, Handle: a.verify, Hashes: true},
+		{Method: http.MethodGet, Path: links.ResetPath, Handle: a.showReset},
+		{Method: http.MethodPost, Path: links.ResetPath, Handle: a.reset, Hashes: true},
+		{Method: http.MethodGet, Path: links.NotMePath, Handle: a.showNotMe},
+		{Method: http.MethodPost, Path: links.NotMePath, Handle: a.disown},
 	}
-	return routes
 }
 
-func (a API) verify(r *rest.Request, token string, password user.Password) (string, error) {
-	verified, err := a.Commands.VerifyEmail(r.Context(), r.Command(), token, password)
-	if !verified.HasPassword {
-		return "Your account has no password. To sign in with one, use “Forgot password” in the app.", err
-	}
-	return "", err
-}
-
-func (a API) reset(r *rest.Request, token string, password user.Password) (string, error) {
-	_, err := a.Commands.ResetPassword(r.Context(), r.Command(), token, password)
-	return "", err
-}
-
-func (f flow) show(r *rest.Request) (rest.Reply, error) {
-	token := r.URL.Query().Get("token")
-	email, err := f.check(r.Context(), token)
-	return page{Title: f.Title, Form: &form{flow: f, Email: email, Token: token}}.reply(http.StatusOK), err
-}
-
-func (f flow) submit(r *rest.Request) (rest.Reply, error) {
+// readForm returns the link's token, and the password as it was typed.
+func readForm(r *rest.Request) (token, typed string) {
 	sent, _ := url.ParseQuery(string(r.Content)) // A field that cannot be read counts as missing.
-	token := cmp.Or(sent.Get("token"), r.URL.Query().Get("token"))
-	email, err := f.check(r.Context(), token)
-	if err != nil {
-		return rest.Reply{}, err
+	return cmp.Or(sent.Get("token"), r.URL.Query().Get("token")), sent.Get("password")
+}
+
+func (a API) showVerification(r *rest.Request) (rest.Reply, error) {
+	token, _ := readForm(r)
+	link, err := a.Commands.CheckVerificationLink(r.Context(), token)
+	if link.New {
+		return signUpForm(link.Email, token).reply(http.StatusOK), err
 	}
-	var password user.Password
-	if typed := sent.Get("password"); typed != "" || !f.Optional {
-		if password, err = user.ParsePassword(typed, f.Least); err != nil {
-			again := &form{flow: f, Email: email, Token: token, Problem: "The password " + err.Error() + "."}
-			return page{Title: f.Title, Form: again}.reply(http.StatusBadRequest), nil //nolint:nilerr // The form shows it.
+	return verifyForm(link, token).reply(http.StatusOK), err
+}
+
+func (a API) verify(r *rest.Request) (rest.Reply, error) {
+	token, typed := readForm(r)
+	link, err := a.Commands.CheckVerificationLink(r.Context(), token)
+	var result commands.UserReceipt
+	if err == nil {
+		var password user.Password
+		if link.New {
+			if password, err = user.ParsePassword(typed, shortestPassword); err != nil {
+				return signUpForm(link.Email, token).refusing(err), nil
+			}
 		}
+		result, err = a.Commands.VerifyEmail(r.Context(), r.Command(), token, password)
 	}
-	note, err := f.use(r, token, password)
-	return page{Title: f.Title, Text: f.Done, Note: note}.reply(http.StatusOK), err
+	if errors.Is(err, user.ErrBadLink) { // After a double tap, the browser shows the second reply.
+		result.User, err = a.Commands.RepeatVerification(r.Context(), r.Command(), token, user.Password(typed))
+	}
+	return verifiedPage(result.User, token).reply(http.StatusOK), err
+}
+
+func (a API) showReset(r *rest.Request) (rest.Reply, error) {
+	token, _ := readForm(r)
+	link, err := a.Commands.CheckResetLink(r.Context(), token)
+	return resetForm(link, token).reply(http.StatusOK), err
+}
+
+func (a API) reset(r *rest.Request) (rest.Reply, error) {
+	token, typed := readForm(r)
+	link, err := a.Commands.CheckResetLink(r.Context(), token)
+	if err == nil {
+		var password user.Password
+		if password, err = user.ParsePassword(typed, shortestPassword); err != nil {
+			return resetForm(link, token).refusing(err), nil
+		}
+		_, err = a.Commands.ResetPassword(r.Context(), r.Command(), token, password)
+	}
+	if errors.Is(err, user.ErrBadLink) { // After a double tap, the browser shows the second reply.
+		err = a.Commands.RepeatReset(r.Context(), r.Command(), token, user.Password(typed))
+	}
+	return resetPage().reply(http.StatusOK), err
+}
+
+func (a API) showNotMe(r *rest.Request) (rest.Reply, error) {
+	token, _ := readForm(r)
+	email, err := a.Commands.CheckDisownLink(r.Context(), token)
+	return notMeForm(email, token).reply(http.StatusOK), err
+}
+
+func (a API) disown(r *rest.Request) (rest.Reply, error) {
+	token, _ := readForm(r)
+	email, err := a.Commands.DisownSignUp(r.Context(), r.Command(), token)
+	return resetSentPage(email).reply(http.StatusOK), err
 }

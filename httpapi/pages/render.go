@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"html/template"
+	"net/http"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
@@ -29,12 +30,21 @@ var (
 type page struct {
 	Title, Text, Note string
 	Form              *form
+	// NotMeToken, unless empty, is the verification token with which the page offers "This was not me".
+	NotMeToken string
 }
 
 type form struct {
-	flow
-	Email          user.Email
-	Token, Problem string
+	Email                  user.Email
+	Token, Button, Problem string
+	// MinPassword is the fewest characters of the new password. A form that sets none has zero.
+	MinPassword int
+}
+
+// refusing shows the page's form again, with what is wrong with the password.
+func (p page) refusing(problem error) rest.Reply {
+	p.Form.Problem = "The password " + problem.Error() + "."
+	return p.reply(http.StatusBadRequest)
 }
 
 // reply keeps the token, which is in the page's address, out of Referer headers.
@@ -45,7 +55,10 @@ func (p page) reply(status int) rest.Reply {
 // Envelope shows an error as a page.
 func Envelope(status int, e *domain.Error) rest.Reply {
 	if errors.Is(e, user.ErrBadLink) {
-		return page{Title: "This link no longer works", Text: "It has expired or was already used. Ask for a new one in the app."}.reply(status)
+		return page{
+			Title: "This link no longer works",
+			Text:  "It has expired or was already used. If you have just used it, sign in. Otherwise, ask for a new one in the app.",
+		}.reply(status)
 	}
 	return page{Title: "That did not work", Text: "The server said: " + e.Message + "."}.reply(status)
 }

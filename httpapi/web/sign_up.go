@@ -76,5 +76,5 @@ func (a API) verifyEmail(r *rest.Request) (rest.Reply, error) {
 		success
 		Email       user.Email `json:"email"`
 		HasPassword bool       `json:"hasPassword"`
-	}{success{true}, verified.Email, verified.HasPassword}).Wrote(verified.Receipt), err
+	}{success{true}, verified.User.Email, verified.User.PasswordHash != ""}).Wrote(verified.Receipt), err
 }

@@ -35,6 +35,8 @@ type Letter struct {
 	// Service is the tenant's display name. The tenant's id stands in for an empty one.
 	Service    string
 	Link, Code string
+	// NotMeLink, unless empty, is where the recipient goes if someone else signed up with their address.
+	NotMeLink string
 	// Lifetime is how long the link or code lasts.
 	Lifetime time.Duration
 }
@@ -53,7 +55,10 @@ func (l Letter) write(now time.Time) (Message, error) {
 		return Message{}, err
 	}
 	service := cmp.Or(asName(l.Service), l.Tenant)
-	p := page{wording: wordings[l.Kind].naming(service), Service: service, Link: l.Link, Code: l.Code, Lifetime: inWords(l.Lifetime)}
+	p := page{
+		wording: wordings[l.Kind].naming(service), Service: service,
+		Link: l.Link, NotMeLink: l.NotMeLink, Code: l.Code, Lifetime: inWords(l.Lifetime),
+	}
 	text, html, err := p.render()
 	return Message{From: l.From, Service: service, To: l.To, Subject: p.Subject, Text: text, HTML: html, Time: now}, err
 }

@@ -67,7 +67,7 @@ var (
 // page fills the layouts.
 type page struct {
 	wording
-	Service, Link, Code, Lifetime string
+	Service, Link, NotMeLink, Code, Lifetime string
 }
 
 // Href lets an app's own scheme through, which html/template would refuse. The link has passed safeLink.

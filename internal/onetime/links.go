@@ -93,6 +93,17 @@ func (s *Store) Drop(ctx context.Context, purpose Purpose, tenant string, email 
 	return nil
 }
 
+// DropOthers is Drop for all tokens but one.
+func (s *Store) DropOthers(ctx context.Context, purpose Purpose, tenant string, email user.Email, kept string) error {
+	hash, _ := s.deriveFrom(purpose, strings.TrimSpace(kept))
+	err := s.write(ctx, `DELETE FROM link_tokens WHERE address_hash = $1 AND token_hash <> $2`,
+		s.addressHash(purpose, tenant, email), hash[:])
+	if err != nil {
+		return fmt.Errorf("drop link tokens: %w", err)
+	}
+	return nil
+}
+
 // deriveFrom returns the hash that finds a token's row, and the key that opens it.
 func (s *Store) deriveFrom(purpose Purpose, token string) (hash, key seal.Key) {
 	secret := s.secret.Hash("link", string(purpose), token)

@@ -53,7 +53,8 @@ func (u User) ToImport(now time.Time) user.Import {
 	i := user.Import{
 		Created: user.Created{
 			Email: u.Email, EmailVerified: u.EmailVerified && u.Email != "", SelfRegistered: u.Unproven, PasswordHash: u.PasswordHash,
-			Profile: u.Profile, Memberships: u.Memberships, Attributes: u.Attributes,
+			Unproven: u.Unproven && u.EmailVerified && u.Email != "",
+			Profile:  u.Profile, Memberships: u.Memberships, Attributes: u.Attributes,
 			Origin: user.Origin{CreatedAt: u.CreatedAt, LastSignInAt: u.LastSignInAt, Records: max(u.RecordsInAll, len(u.Records))},
 		},
 		DerivedID: u.ID == "", Username: u.Username, Settings: u.Settings, About: u.About, Preferences: u.Preferences,

@@ -23,8 +23,8 @@ type User struct {
 	ID            string     `json:"uid,omitzero"`
 	Email         user.Email `json:"email,omitzero"`
 	EmailVerified bool       `json:"emailVerified,omitzero"`
-	// Unproven marks a user who signed themself up and never verified an email, and so may be anyone.
-	// Whoever proves the email then voids the password and the identities.
+	// Unproven marks a user who signed themself up and whose credentials may be a stranger's.
+	// The first reset or verified outside identity voids the password and the identities.
 	Unproven bool `json:"unproven,omitzero"`
 	// Disabled blocks the account.
 	Disabled bool `json:"disabled,omitzero"`

@@ -1,0 +1,74 @@
+package commands
+
+import (
+	"errors"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/onetime"
+)
+
+// newSquatter registers an address without proving it, and returns the user's id and a reset token for its owner.
+func (f fixture) newSquatter() (id, token string) {
+	id = request().Operation.ID.String()
+	const email = "owner@example.com"
+	_, err := f.register(f.t.Context(), request(), registration{id: id, created: user.Created{Email: email}})
+	expect(f.t, err, nil)
+	token, err = f.onetime.Issue(f.t.Context(),
+		onetime.Grant{Purpose: onetime.ResetPassword, Tenant: "acme", UserID: id, Email: email, Revision: 1}, time.Hour)
+	expect(f.t, err, nil)
+	return id, token
+}
+
+func (f fixture) account(ref account.Ref) account.Account {
+	a, err := f.loadAccount(f.t.Context(), "acme", ref)
+	expect(f.t, err, nil)
+	return a
+}
+
+func TestAResetEndsMoreGrantsThanOneAppendHolds(t *testing.T) {
+	f := newFixture(t)
+	id, token := f.newSquatter()
+	var grants []domain.Event
+	for i := range 4000 {
+		grants = append(grants, account.AccessGranted{Grantee: account.Ref{ID: strconv.Itoa(i)}, Role: domain.RoleOwner})
+	}
+	for chunk := range slices.Chunk(grants, 500) {
+		_, err := f.runOnHolder(t.Context(), request(), id, func(user.User) ([]domain.Event, error) { return chunk, nil })
+		expect(t, err, nil)
+	}
+	_, err := f.ResetPassword(t.Context(), request(), token, "a new password")
+	expect(t, err, nil)
+	equal(t, 0, len(f.account(account.Ref{ID: id}).Grants))
+}
+
+func TestAnEvictionThatWasCutShortIsResumed(t *testing.T) {
+	f := newFixture(t)
+	id, token := f.newSquatter()
+	var organisations []account.Ref
+	for range 2 {
+		opened, err := f.OpenAccount(t.Context(), request(), id, "", account.DetailsPatch{})
+		expect(t, err, nil)
+		organisations = append(organisations, account.Ref{ID: opened.ID, Shared: true})
+	}
+	_, err := f.instanceThat(func() error {
+		if f.account(organisations[0]).Standing.Blocked() {
+			return errors.New("cut short")
+		}
+		return nil
+	}).ResetPassword(t.Context(), request(), token, "a new password")
+	expect(t, err, nil)
+	equal(t, 1, len(f.account(organisations[1]).Grants))
+
+	expect(t, f.ResumeEviction(t.Context(), "acme", id), nil)
+	for _, ref := range organisations {
+		equal(t, 0, len(f.account(ref).Grants))
+		equal(t, account.StatusBlocked, f.account(ref).Standing.Status)
+	}
+	equal(t, 0, len(f.account(account.Ref{ID: id}).Evicting))
+}

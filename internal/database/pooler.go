@@ -13,14 +13,6 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
-// isPooled reports whether a pooler such as PgBouncer stands between conn and PostgreSQL, so that
-// each transaction may run in another session. A pooler greets its clients with a process id of its own making.
-func isPooled(ctx context.Context, conn *pgx.Conn) (bool, error) {
-	var backend int64
-	err := conn.QueryRow(ctx, `SELECT pg_backend_pid()`, pgx.QueryExecModeExec).Scan(&backend)
-	return backend != int64(conn.PgConn().PID()), err
-}
-
 // ErrPooled refuses a session behind a pooler, which would pass its locks and notifications on to other clients.
 var ErrPooled = errors.New("a pooler keeps no session for one client")
 
@@ -30,7 +22,7 @@ func TakeSession(ctx context.Context, pool *pgxpool.Pool) (*pgx.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	if pooled, err := isPooled(ctx, conn.Conn()); err != nil || pooled {
+	if pooled, err := isPooled(ctx, conn.Conn(), pool.Config().ConnConfig); err != nil || pooled {
 		conn.Release()
 		return nil, cmp.Or(err, ErrPooled)
 	}
@@ -42,7 +34,7 @@ func TakeSession(ctx context.Context, pool *pgxpool.Pool) (*pgx.Conn, error) {
 func suitPooler(ctx context.Context, pool *pgxpool.Pool, keepMode bool) (*pgxpool.Pool, error) {
 	var pooled bool
 	err := pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) (err error) {
-		pooled, err = isPooled(ctx, conn.Conn())
+		pooled, err = isPooled(ctx, conn.Conn(), pool.Config().ConnConfig)
 		return err
 	})
 	if err == nil && !pooled {
@@ -66,7 +58,7 @@ func WarnOfLingering(ctx context.Context, pool *pgxpool.Pool) error {
 		return err
 	}
 	defer conn.Release()
-	if pooled, err := isPooled(ctx, conn.Conn()); err != nil || !pooled {
+	if pooled, err := isPooled(ctx, conn.Conn(), pool.Config().ConnConfig); err != nil || !pooled {
 		return err
 	}
 	var interval string

@@ -29,6 +29,18 @@ func newDisguisable(t *testing.T) (url string) {
 	return url
 }
 
+func TestAProxyThatInventsProcessIDsIsNoPooler(t *testing.T) {
+	pool := connect(t, pgtest.Proxy(t, pgtest.NewDatabase(t)), 1)
+	conn, err := database.TakeSession(t.Context(), pool)
+	expect.NoError(t, err)
+	defer conn.Close(t.Context())
+	var backend uint32
+	expect.NoError(t, conn.QueryRow(t.Context(), `SELECT pg_backend_pid()`).Scan(&backend))
+	if backend == conn.PgConn().PID() {
+		t.Error("the proxy passed the real process id on")
+	}
+}
+
 func TestAPoolerIsWarnedOfIfAbandonedStatementsWouldLinger(t *testing.T) {
 	url := newDisguisable(t)
 	defer slog.SetDefault(slog.Default())

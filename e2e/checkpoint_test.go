@@ -1,0 +1,30 @@
+package e2e
+
+import (
+	"testing"
+
+	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/esdbtest"
+)
+
+func TestAStartResumesFromACheckpointThatReadsOfAllDoNotShow(t *testing.T) {
+	rig.OnlyOn(t, rig.ESDB)
+	t.Parallel()
+	cluster := esdbtest.Start(t, esdbtest.Options{Version: esdbtest.V23})
+	site := rig.NewOn(t, cluster.URL(), 1)
+	tn, server, db := newTenant(t, site), site.Instance(0), site.Database(t)
+	user := tn.create("ada@example.com")
+	written := cluster.End()
+	for range 300 {
+		cluster.Elect()
+	}
+	rig.Eventually(t, "a checkpoint lies among the elections", func() bool {
+		return len(db.Column(`SELECT position FROM checkpoints WHERE split_part(position, '-', 1)::bigint > $1`, written)) > 0
+	})
+	server.Stop()
+
+	server.Start()
+	tn = refreshed(tn)
+	tn.Patch(user, `{"email":"grace@example.com"}`).Want(200)
+	tn.finds("/users", "grace@example.com")
+}

@@ -14,6 +14,7 @@ import (
 	"unicode"
 
 	gomail "github.com/wneessen/go-mail"
+	"golang.org/x/oauth2"
 )
 
 // attemptLimit bounds one delivery, from the connection to the last reply.
@@ -35,7 +36,7 @@ func (r *RefusalError) Error() string {
 }
 
 // Deliver hands a message to the server. Every attempt with the same id has the same Message-ID.
-// No error holds the recipient, the content or the password.
+// No error holds the recipient, the content or a credential.
 func (r *Relay) Deliver(ctx context.Context, id string, m Message) error {
 	msg, err := r.compose(id, m)
 	if err != nil {
@@ -43,13 +44,20 @@ func (r *Relay) Deliver(ctx context.Context, id string, m Message) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, attemptLimit)
 	defer cancel()
-	client, err := gomail.NewClient(r.host, r.options(ctx)...)
+	auth, err := r.credentials(ctx)
+	if err != nil {
+		return err
+	}
+	client, err := gomail.NewClient(r.host, append(r.options(ctx), auth.options...)...)
 	if err != nil {
 		return fmt.Errorf("set up the SMTP client: %w", err)
 	}
 	session, err := client.DialToSMTPClientWithContext(ctx)
 	if err != nil {
-		return connectError(ctx, err)
+		if auth.token != nil && isAuthFailure(err) {
+			r.tokens.discard(auth.token)
+		}
+		return connectError(ctx, err, auth.name)
 	}
 	err = client.SendWithSMTPClient(session, msg)
 	// Once the server has taken the message, no later failure may cause a second copy.
@@ -104,7 +112,7 @@ func (r *Relay) options(attempt context.Context) []gomail.Option {
 	if r.security == startTLS {
 		policy = gomail.TLSMandatory
 	}
-	options := []gomail.Option{
+	return []gomail.Option{
 		gomail.WithPort(r.port), gomail.WithTimeout(attemptLimit), gomail.WithoutNoop(), gomail.WithoutRset(),
 		gomail.WithTLSPolicy(policy), gomail.WithTLSConfig(r.tls),
 		// go-mail stops watching the context once it has dialled, and leaves the connection open if the greeting fails.
@@ -120,25 +128,50 @@ func (r *Relay) options(attempt context.Context) []gomail.Option {
 			return conn, nil
 		}),
 	}
-	if password, ok := r.account.Password(); ok {
-		// NoEnc only drops go-mail's own check. By now the connection is as secure as the URL asks.
-		options = append(options, gomail.WithUsername(r.account.Username()), gomail.WithPassword(password),
-			gomail.WithOpportunisticSMTPAuth(gomail.SMTPAuthPlainNoEnc, gomail.SMTPAuthLoginNoEnc, gomail.SMTPAuthSCRAMSHA256, gomail.SMTPAuthCramMD5))
-	}
-	return options
 }
 
+// credentials are what one attempt signs in with. The zero value does not sign in.
+type credentials struct {
+	name    string // as an error calls them
+	options []gomail.Option
+	token   *oauth2.Token
+}
+
+func (r *Relay) credentials(ctx context.Context) (credentials, error) {
+	user := gomail.WithUsername(r.account.Username())
+	if password, ok := r.account.Password(); ok && r.tokens == nil {
+		// NoEnc only drops go-mail's own check. By now the connection is as secure as the URL asks.
+		mechanisms := gomail.WithOpportunisticSMTPAuth(
+			gomail.SMTPAuthPlainNoEnc, gomail.SMTPAuthLoginNoEnc, gomail.SMTPAuthSCRAMSHA256, gomail.SMTPAuthCramMD5)
+		options := []gomail.Option{user, gomail.WithPassword(password), mechanisms}
+		return credentials{name: "the user and password", options: options}, nil
+	}
+	if r.tokens == nil {
+		return credentials{}, nil
+	}
+	token, err := r.tokens.token(ctx)
+	if err != nil {
+		return credentials{}, err
+	}
+	options := []gomail.Option{user, gomail.WithPassword(token.AccessToken), gomail.WithSMTPAuth(gomail.SMTPAuthXOAUTH2)}
+	return credentials{name: "the user and access token", options: options, token: token}, nil
+}
+
+func isAuthFailure(err error) bool { return strings.HasPrefix(err.Error(), "SMTP AUTH failed") }
+
 // connectError explains a failure from before the server heard of the letter.
-func connectError(ctx context.Context, err error) error {
-	signingIn := strings.HasPrefix(err.Error(), "SMTP AUTH failed")
+func connectError(ctx context.Context, err error, credentialsName string) error {
+	signingIn := isAuthFailure(err)
 	reply, refused := errors.AsType[*textproto.Error](err)
 	switch {
 	case refused && signingIn:
-		return &RefusalError{Step: "the user and password", Code: reply.Code}
+		return &RefusalError{Step: credentialsName, Code: reply.Code}
 	case refused:
 		return &RefusalError{Step: "the connection", Code: reply.Code}
 	case ctx.Err() != nil:
 		err = ctx.Err()
+	case errors.Is(err, gomail.ErrXOauth2AuthNotSupported):
+		err = errors.New("it does not offer XOAUTH2")
 	case signingIn:
 		err = errors.New("signing in broke off")
 	}

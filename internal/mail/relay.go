@@ -37,6 +37,8 @@ type RelayConfig struct {
 	CAFile string
 	// From is the sender for tenants that have none of their own.
 	From string
+	// OAuth, if set, takes the place of a password in URL.
+	OAuth OAuthConfig
 }
 
 // Relay is the SMTP server that carries letters.
@@ -46,6 +48,7 @@ type Relay struct {
 	security security
 	tls      *tls.Config
 	account  *url.Userinfo
+	tokens   *tokenSource // nil without OAuth
 	from     netmail.Address
 }
 
@@ -53,6 +56,9 @@ type Relay struct {
 func NewRelay(c RelayConfig) (*Relay, error) {
 	r, err := parseURL(c.URL)
 	if err != nil {
+		return nil, err
+	}
+	if err := r.chooseAuth(c.OAuth); err != nil {
 		return nil, err
 	}
 	if r.from, err = ParseSender(c.From); err != nil {
@@ -76,9 +82,32 @@ func NewRelay(c RelayConfig) (*Relay, error) {
 	return r, nil
 }
 
+// chooseAuth checks that the URL's account suits the way of signing in.
+func (r *Relay) chooseAuth(oauth OAuthConfig) (err error) {
+	password, _ := r.account.Password()
+	hasUser, hasPassword := r.account.Username() != "", password != ""
+	switch {
+	case oauth == OAuthConfig{}:
+		if r.account != nil && (!hasUser || !hasPassword) {
+			return errors.New("the SMTP URL needs both a user and a password, or neither; for a user alone, set the --smtp-oauth flags")
+		}
+		return nil
+	case !hasUser || hasPassword:
+		return errors.New("with OAuth, the SMTP URL needs a user and no password, as in smtp://hello%40example.com@host")
+	case r.security == plainText && !isLoopback(r.host):
+		return errors.New("an access token is sent only over TLS; drop ?starttls=off from the SMTP URL")
+	}
+	r.tokens, err = newTokenSource(oauth)
+	return err
+}
+
 // String names the server and the protection, without the account.
 func (r *Relay) String() string {
-	return r.address() + map[security]string{startTLS: " with STARTTLS", implicitTLS: " with TLS", plainText: " without TLS"}[r.security]
+	text := r.address() + map[security]string{startTLS: " with STARTTLS", implicitTLS: " with TLS", plainText: " without TLS"}[r.security]
+	if r.tokens != nil {
+		text += " and XOAUTH2"
+	}
+	return text
 }
 
 func (r *Relay) address() string { return net.JoinHostPort(r.host, strconv.Itoa(r.port)) }
@@ -101,9 +130,6 @@ func parseURL(raw string) (*Relay, error) {
 		if r.port, err = strconv.Atoi(u.Port()); err != nil || r.port < 1 || r.port > 65535 {
 			return nil, errBadURL
 		}
-	}
-	if password, _ := u.User.Password(); u.User != nil && (u.User.Username() == "" || password == "") {
-		return nil, errors.New("the SMTP URL needs both a user and a password, or neither")
 	}
 
 	switch u.Scheme + "?" + u.RawQuery {

@@ -28,6 +28,8 @@ type Options struct {
 	Security Security
 	// User, if set, must sign in with Password.
 	User, Password string
+	// Tokens, if set, issues the access tokens that User must sign in with, in place of a password.
+	Tokens *TokenServer
 }
 
 // Server is an SMTP server that keeps what it receives.
@@ -88,7 +90,9 @@ func (s *Server) URL() string {
 	case ImplicitTLS:
 		u.Scheme = "smtps"
 	}
-	if s.options.User != "" {
+	if s.options.Password == "" && s.options.User != "" {
+		u.User = url.User(s.options.User)
+	} else if s.options.User != "" {
 		u.User = url.UserPassword(s.options.User, s.options.Password)
 	}
 	return u.String()

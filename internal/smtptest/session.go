@@ -20,9 +20,19 @@ func refusal(code int, words string) error {
 	return &smtp.SMTPError{Code: code, EnhancedCode: smtp.EnhancedCode{code / 100, 1, 1}, Message: words}
 }
 
-func (*session) AuthMechanisms() []string { return []string{sasl.Plain} }
+func (s *session) AuthMechanisms() []string {
+	if s.server.options.Tokens != nil {
+		return []string{sasl.Plain, xoauth2}
+	}
+	return []string{sasl.Plain}
+}
 
-func (s *session) Auth(string) (sasl.Server, error) {
+func (s *session) Auth(mechanism string) (sasl.Server, error) {
+	if tokens := s.server.options.Tokens; tokens != nil && mechanism == xoauth2 {
+		return tokenAuth{s}, nil
+	} else if tokens != nil {
+		return nil, refusal(535, "passwords are turned off")
+	}
 	return sasl.NewPlainServer(func(_, user, password string) error {
 		if s.signedIn = user == s.server.options.User && password == s.server.options.Password; !s.signedIn {
 			return refusal(535, "no account "+user+" with the password "+password)

@@ -15,11 +15,12 @@ RUN addgroup -S -g 10001 rollbook \
  && adduser -S -u 10001 -G rollbook -h /var/lib/rollbook rollbook \
  && chmod 0700 /var/lib/rollbook
 COPY --from=build /rollbook /usr/local/bin/rollbook
+COPY deploy/entrypoint /usr/local/bin/rollbook-entrypoint
 # A number, so that Kubernetes can tell that it is not root.
 USER 10001:10001
 ENV ROLLBOOK_DATA=/var/lib/rollbook ROLLBOOK_LISTEN=:4000
 EXPOSE 4000
 HEALTHCHECK --interval=5s --timeout=3s --start-period=1m \
   CMD ["wget", "-q", "-O", "/dev/null", "http://127.0.0.1:4000/readyz"]
-ENTRYPOINT ["rollbook"]
+ENTRYPOINT ["rollbook-entrypoint"]
 CMD ["serve"]

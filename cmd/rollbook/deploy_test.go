@@ -134,3 +134,32 @@ func TestRenewedNodeCertificatesServeBothEndsUnderTheFirstAuthority(t *testing.T
 		}
 	}
 }
+
+func TestTheImageServesOnlyWithAMasterKeyThatOutlivesIt(t *testing.T) {
+	bin, empty, mounted := t.TempDir(), t.TempDir(), t.TempDir()
+	expect.NoError(t, os.WriteFile(filepath.Join(bin, "rollbook"), []byte("#!/bin/sh\necho ran \"$@\"\n"), 0o700))
+	expect.NoError(t, os.WriteFile(filepath.Join(mounted, "master.key"), []byte("key"), 0o600))
+	for _, c := range []struct {
+		args, key, data string
+		runs            bool
+	}{
+		{"serve", "", empty, false},
+		{"serve --demo", "", empty, false},
+		{"serve --demo", "key", empty, true},
+		{"serve --master-key=key", "", empty, true},
+		{"serve", "", mounted, true},
+		{"serve --help", "", empty, true},
+		{"version", "", empty, true},
+	} {
+		cmd := exec.CommandContext(t.Context(), filepath.Join(deploy, "entrypoint"), strings.Fields(c.args)...)
+		cmd.Env = []string{"PATH=" + bin, "ROLLBOOK_MASTER_KEY=" + c.key, "ROLLBOOK_DATA=" + c.data}
+		output, err := cmd.CombinedOutput()
+		want := "set ROLLBOOK_MASTER_KEY"
+		if c.runs {
+			want = "ran " + c.args + "\n"
+		}
+		if (err == nil) != c.runs || !strings.Contains(string(output), want) {
+			t.Errorf("%+v gave %q and %v, want %q", c, output, err, want)
+		}
+	}
+}

@@ -3,8 +3,10 @@ package projections
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/database"
@@ -20,9 +22,8 @@ var errRewound = errors.New("a read model is not where it was")
 func (p *Projector) apply(ctx context.Context, events []codec.Envelope, through eventstore.Position, careful bool) error {
 	ctx, cancel := context.WithTimeout(ctx, 3*statementLimit)
 	defer cancel()
-	lazy := p.alone && canRedo(events)
 	err := database.Transact(ctx, p.batches, statementLimit, func(tx *database.Tx) (err error) {
-		if lazy {
+		if p.alone && !slices.ContainsFunc(events, erases) { // An erasure must stay done.
 			tx.Asynchronous()
 		}
 		checkpoints := queueCheckpoints(tx)
@@ -60,12 +61,12 @@ func (p *Projector) apply(ctx context.Context, events []codec.Envelope, through 
 	if err != nil {
 		return err
 	}
-	p.progress.update(func() {
-		if lazy && through.After(p.progress.promised) {
-			p.progress.promised = through
-		}
-	})
 	p.observe(events)
 	p.progress.advance(through)
 	return nil
+}
+
+func erases(e codec.Envelope) bool {
+	_, erased := e.Event.(user.Erased)
+	return erased
 }

@@ -57,7 +57,7 @@ func (f fixture) runObserved(observe func([]codec.Envelope)) (p *Projector, stop
 	expect.NoError(f.t, err)
 	ctx, cancel := context.WithCancel(f.t.Context())
 	var running sync.WaitGroup
-	running.Go(func() { p.Run(ctx, observe) })
+	running.Go(func() { expect.NoError(f.t, p.Run(ctx, observe)) })
 	stop = func() {
 		cancel()
 		running.Wait()

@@ -40,10 +40,8 @@ type progress struct {
 	logDown bool
 	// unfit is set while a read model is missing, or of another version than this release's.
 	unfit error
-	// promised is the end of the last batch that was committed without waiting for the disk.
-	promised eventstore.Position
-	// interrupt makes the projector start again from the checkpoints.
-	interrupt context.CancelFunc
+	// stopped is set once the projector has stopped for good.
+	stopped bool
 }
 
 func newProgress() *progress { return &progress{moved: make(chan struct{})} }
@@ -76,6 +74,13 @@ func (p *progress) restart(from, goal eventstore.Position) {
 func (p *progress) setUnfit(err error) {
 	p.update(func() {
 		p.unfit = err
+		p.announce()
+	})
+}
+
+func (p *progress) stop() {
+	p.update(func() {
+		p.stopped = true
 		p.announce()
 	})
 }
@@ -117,10 +122,13 @@ func (p *progress) fail(err error) { p.update(func() { p.failure = err }) }
 func (p *progress) reach(ctx context.Context, position eventstore.Position) error {
 	for {
 		p.mu.Lock()
-		behind, moved := position.After(p.position) || p.unfit != nil, p.moved
+		behind, stopped, moved := position.After(p.position) || p.unfit != nil, p.stopped, p.moved
 		p.mu.Unlock()
 		if !behind {
 			return nil
+		}
+		if stopped {
+			return errReplaying
 		}
 		select {
 		case <-moved:

@@ -35,8 +35,8 @@ type Config struct {
 	Keys Keys
 	// CheckLog, if set, refuses a log that the database does not belong to. It is asked at the start and after each failure.
 	CheckLog func(context.Context) error
-	// Alone says that no other instance uses the database, that the log is in it too, and that Vet sees
-	// every new connection for queries. Most batches then commit without waiting for the disk.
+	// Alone says that no other instance uses the database, and that the log is in it too. Most batches then commit
+	// without waiting for the disk. After a crash of PostgreSQL, reads must wait until a new Projector has redone them.
 	Alone  bool
 	Logger *slog.Logger
 }
@@ -117,16 +117,24 @@ func (p *Projector) inspectLog(ctx context.Context, latest eventstore.Position) 
 	return head, err
 }
 
-// Run projects the log until ctx ends. It never skips an event: it reports a failure and keeps trying.
+// ErrWentBack means that the read models are behind what this instance has seen of the log. The log may now
+// hold other events at those positions, so every cache of it must go, and the Projector too.
+var ErrWentBack = errors.New("the read models have gone back")
+
+// Run projects the log until ctx ends, or fails with ErrWentBack. It never skips an event: it reports any other
+// failure and keeps trying.
 //
 // observe sees every batch once it is projected, whichever instance did that, and before the
 // commands that wait for it return. It must be quick.
-func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) {
+func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) error {
 	p.observe = observe
+	defer p.progress.stop()
 	p.batches = database.Dedicated(p.pool)
 	defer p.batches.Close()
 	var beside sync.WaitGroup
 	defer beside.Wait()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	again := p.progress.isLogDown() || p.Readable() != nil
 	beside.Go(func() { p.runReplays(ctx) })
 
@@ -134,8 +142,13 @@ func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) {
 	for pause := firstPause; ; pause, again = min(2*pause, longestPause), true {
 		start := p.progress.current()
 		err := p.follow(ctx, again)
-		if ctx.Err() != nil {
-			return
+		select {
+		case <-ctx.Done():
+			return nil
+		default:
+		}
+		if errors.Is(err, ErrWentBack) {
+			return err
 		}
 		if p.progress.current() != start {
 			pause, reported = firstPause, ""
@@ -152,7 +165,7 @@ func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) {
 		select {
 		case <-time.After(pause):
 		case <-ctx.Done():
-			return
+			return nil
 		}
 	}
 }
@@ -170,8 +183,11 @@ func (p *Projector) follow(ctx context.Context, inDoubt bool) error {
 		if err != nil {
 			return err
 		}
-		// An instance that began without read models has nothing to observe in the log that rebuilt them.
-		if at := p.progress.current(); at.After(earliest) || at == (eventstore.Position{}) {
+		switch at := p.progress.current(); {
+		case at.After(earliest):
+			return ErrWentBack
+		case at == eventstore.Position{}:
+			// An instance that began without read models has nothing to observe in the log that rebuilt them.
 			p.progress.restart(earliest, head)
 		}
 		p.progress.setLogDown(false)
@@ -179,10 +195,6 @@ func (p *Projector) follow(ctx context.Context, inDoubt bool) error {
 			p.progress.end()
 		}
 	}
-	// The steps above are what an interruption asks for. If it could end them too, steady reads would never let them finish.
-	ctx, interrupt := context.WithCancel(ctx)
-	defer interrupt()
-	p.progress.update(func() { p.progress.interrupt = interrupt })
 	return p.project(ctx)
 }
 

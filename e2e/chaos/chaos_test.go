@@ -8,7 +8,7 @@ import (
 
 func TestTwoInstancesOnPostgreSQL(t *testing.T) {
 	t.Parallel()
-	faults := []fault{kill, crash, rebuild, cutClients, cutDatabase, stallDatabase}
+	faults := []fault{kill, crash, rebuild, cutClients, cutDatabase, stallDatabase, failover}
 	if long {
 		faults = append(append(faults, faults...), crashAll, hangDatabase)
 	}
@@ -19,7 +19,7 @@ func TestTwoInstancesOnPostgreSQL(t *testing.T) {
 
 func TestTwoInstancesOnEventStoreDB(t *testing.T) {
 	t.Parallel()
-	faults := []fault{kill, crash, rebuild, cutClients, cutDatabase, stallDatabase, cutLog, stallLog}
+	faults := []fault{kill, crash, rebuild, cutClients, cutDatabase, stallDatabase, cutLog, stallLog, failover}
 	if long {
 		faults = append(append(faults, faults...), crashAll, hangDatabase, hangLog)
 	}

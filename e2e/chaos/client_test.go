@@ -107,6 +107,8 @@ func (c *client) perform(op *history.Op, r request) (answer document, etag strin
 			return answer, ""
 		case got.status == http.StatusServiceUnavailable:
 			c.unavailable.Add(1)
+		case got.status/100 == 4 && c.losing.Load():
+			return answer, ""
 		case got.status != 0:
 			c.complain("%v\ngot %d %s", op, got.status, got.body)
 			return answer, ""

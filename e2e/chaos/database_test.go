@@ -37,20 +37,11 @@ func TestADumpTakenUnderLoadRestores(t *testing.T) {
 	t.Parallel()
 	s := newStage(t)
 	server, dump := s.startPostgres(), filepath.Join(t.TempDir(), "rollbook.dump")
-	run := func(program string, args ...string) {
-		path, err := exec.LookPath(filepath.Join(server.BinDir(), program))
-		if err != nil {
-			t.Skipf("%s is not installed", program)
-		}
-		if output, err := exec.CommandContext(t.Context(), path, args...).CombinedOutput(); err != nil {
-			t.Fatalf("%s: %v\n%s", program, err, output)
-		}
-	}
 	l := s.pairAt(s.socketDir(), rig.Postgres).startLoad()
 	l.inflict(shortDuration/4, cutClients)
 	l.rushing.Store(true)
 	begun := l.now()
-	run("pg_dump", "-d", server.URL(), "--format", "custom", "--exclude-schema", "rollbook_*", "-f", dump)
+	s.runTool("pg_dump", "-d", server.URL(), "--format", "custom", "--exclude-schema", "rollbook_*", "-f", dump)
 	l.rush()
 	l.stop()
 
@@ -58,7 +49,7 @@ func TestADumpTakenUnderLoadRestores(t *testing.T) {
 	for _, n := range s.nodes {
 		n.kill()
 	}
-	run("pg_restore", "--no-owner", "--single-transaction", "-d", s.startPostgres().URL(), dump)
+	s.runTool("pg_restore", "--no-owner", "--single-transaction", "-d", s.startPostgres().URL(), dump)
 	for _, n := range s.nodes {
 		n.database.Target("unix", filepath.Join(s.socketDir(), socketName))
 		n.start()

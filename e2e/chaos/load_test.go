@@ -38,6 +38,10 @@ type load struct {
 
 	working          sync.WaitGroup
 	rushing, stopped atomic.Bool
+	// losing is set while a failover loses writes, so that a retry may meet a state that its client never saw.
+	losing atomic.Bool
+	// started counts the clients, so that each has a number of its own.
+	started int
 	// acknowledged counts writes by node, and unavailable the 503s of all.
 	acknowledged [2]atomic.Int64
 	unavailable  atomic.Int64
@@ -63,8 +67,15 @@ func (s *stage) startLoad() *load {
 		secret: s.nodes[0].Credentials().ClientSecret, adminKey: s.nodes[0].Credentials().AdminKey, began: time.Now(),
 	}
 	s.t.Cleanup(l.working.Wait)
-	for number := range clients {
-		c := &client{load: l, number: number, random: rand.New(rand.NewPCG(seed, uint64(number)+1)), again: func() {}}
+	l.startClients()
+	return l
+}
+
+func (l *load) startClients() {
+	l.stopped.Store(false)
+	for range clients {
+		l.started++
+		c := &client{load: l, number: l.started, random: rand.New(rand.NewPCG(seed, uint64(l.started))), again: func() {}}
 		l.working.Go(func() {
 			for !l.stopped.Load() && l.ctx.Err() == nil {
 				c.act()
@@ -72,7 +83,6 @@ func (s *stage) startLoad() *load {
 			}
 		})
 	}
-	return l
 }
 
 func (c *client) rest() {

@@ -77,7 +77,7 @@ func (c *client) patch(p *person) {
 		op.Email = c.contestedEmail()
 		r.body, r.answers = fmt.Sprintf(`{"email":%q,%s`, op.Email, r.body[1:]), append(r.answers, 409)
 	}
-	if known := p.known.Load(); c.choose(2, 1) == 1 {
+	if known := p.known.Load(); known.etag != "" && c.choose(2, 1) == 1 {
 		op.Stamp, r.ifMatch, r.answers = known.Stamp, known.etag, append(r.answers, 412)
 	}
 	c.write(op, r)

@@ -18,7 +18,7 @@ import (
 // The pool is far smaller than the instances' together, so each of their connections keeps meeting other backends.
 const pgbouncerSettings = `
 [databases]
-rollbook = host=%s user=rollbook
+rollbook = host=%s port=%s user=rollbook
 
 [pgbouncer]
 unix_socket_dir = %s
@@ -39,11 +39,12 @@ var harmToPgBouncer = regexp.MustCompile(`(?m)^.*( FATAL @|cancel request|packet
 func (s *stage) startPgBouncer(program string) (socketDir string) {
 	dir := rig.Dir(s.t)
 	settings := filepath.Join(dir, "pgbouncer.ini")
-	expect.NoError(s.t, os.WriteFile(settings, fmt.Appendf(nil, pgbouncerSettings, s.socketDir(), dir), 0o644))
+	host, port := s.postgresAddress()
+	expect.NoError(s.t, os.WriteFile(settings, fmt.Appendf(nil, pgbouncerSettings, host, port, dir), 0o644))
 	cmd := exec.Command(program, settings)
 	var log strings.Builder
 	cmd.Stderr = &log
-	if os.Geteuid() == 0 { // It refuses to run as root, and only PostgreSQL's user reaches that socket.
+	if os.Geteuid() == 0 { // It refuses to run as root.
 		info, err := os.Stat(s.socketDir())
 		expect.NoError(s.t, err)
 		owner := info.Sys().(*syscall.Stat_t)
@@ -68,21 +69,26 @@ func (s *stage) startPgBouncer(program string) (socketDir string) {
 	return dir
 }
 
-func TestBehindPgBouncerInTransactionMode(t *testing.T) {
+// pairBehindPgBouncer starts two instances on a new PostgreSQL, which they reach through PgBouncer.
+func (s *stage) pairBehindPgBouncer() *stage {
 	program, err := exec.LookPath("pgbouncer")
 	if err != nil {
 		if program, err = exec.LookPath("/usr/sbin/pgbouncer"); err != nil {
-			t.Skip("pgbouncer is not installed")
+			s.t.Skip("pgbouncer is not installed")
 		}
 	}
-	t.Parallel()
-	s := newStage(t)
 	s.startPostgres()
 	s.database().Exec(`ALTER ROLE CURRENT_USER SET client_connection_check_interval = '1s'`)
-	l := s.pairAt(s.startPgBouncer(program), rig.Postgres).startLoad()
+	return s.pairAt(s.startPgBouncer(program), rig.Postgres)
+}
+
+func TestBehindPgBouncerInTransactionMode(t *testing.T) {
+	t.Parallel()
+	s := newStage(t).pairBehindPgBouncer()
+	l := s.startLoad()
 	faults := []fault{kill, rebuild, cutDatabase}
 	if long {
-		faults = append(faults, crash, stallDatabase)
+		faults = append(faults, crash, stallDatabase, failover)
 	}
 	l.inflict(duration/4, faults...)
 	l.finish()

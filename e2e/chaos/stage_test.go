@@ -36,6 +36,9 @@ type stage struct {
 	nodes []*node
 	// postgres is the directory of the PostgreSQL, which is the test's own.
 	postgres string
+	// server is that PostgreSQL, unless an instance runs it, and toPostgres are the proxies that lead straight to it.
+	server     *localpg.Server
+	toPostgres []*proxy.Proxy
 	// binary, unless empty, takes the place of the real server.
 	binary string
 }
@@ -49,7 +52,12 @@ var hostile = map[string]string{"synchronous_commit": "off", "wal_buffers": "8MB
 // startPostgres starts a PostgreSQL that comes back by itself after a crash.
 func (s *stage) startPostgres() *localpg.Server {
 	s.postgres = rig.Dir(s.t)
-	server, err := localpg.Start(s.t.Context(), localpg.Config{Dir: s.postgres, Settings: hostile})
+	s.server = s.startPostgresIn(s.postgres)
+	return s.server
+}
+
+func (s *stage) startPostgresIn(dir string) *localpg.Server {
+	server, err := localpg.Start(s.t.Context(), localpg.Config{Dir: dir, Settings: hostile})
 	expect.NoError(s.t, err)
 	s.t.Cleanup(func() { expect.NoError(s.t, server.Stop()) })
 	return server
@@ -69,7 +77,10 @@ func (s *stage) database() rig.Database { return rig.Connect(s.t, localpg.URL(s.
 // pair starts two instances on a new PostgreSQL.
 func (s *stage) pair(store rig.Store) *stage {
 	s.startPostgres()
-	return s.pairAt(s.socketDir(), store)
+	for _, n := range s.pairAt(s.socketDir(), store).nodes {
+		s.toPostgres = append(s.toPostgres, n.database)
+	}
+	return s
 }
 
 // pairAt starts two instances on the database whose socket is in a directory.

@@ -39,7 +39,7 @@ var _ bulkappend.Log = (*Store)(nil)
 func New(pool *pgxpool.Pool) *Store {
 	ctx, stop := context.WithCancel(context.Background())
 	s := &Store{
-		pool: pool, writerPool: database.Dedicated(pool),
+		pool: pool, writerPool: database.Dedicated(pool, database.NeverCancel),
 		lookups: database.NewPipeline(pool), tail: newTail(), appended: make(chan struct{}, 1), stop: stop,
 	}
 	s.writer = batch.NewRunner(s.commit)

@@ -13,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/jackc/puddle/v2"
 )
 
 const (
@@ -69,10 +70,11 @@ func Connect(ctx context.Context, url string, size int32, adjust ...func(*pgxpoo
 func checkServer(ctx context.Context, pool *pgxpool.Pool) error {
 	var version int
 	var encoding string
+	var standby bool
 	err := pool.QueryRow(ctx,
-		`SELECT current_setting('server_version_num')::int / 10000, current_setting('server_encoding')`,
+		`SELECT current_setting('server_version_num')::int / 10000, current_setting('server_encoding'), pg_is_in_recovery()`,
 		pgx.QueryExecModeExec, // It is not yet known whether statements can be prepared.
-	).Scan(&version, &encoding)
+	).Scan(&version, &encoding, &standby)
 	switch {
 	case err != nil:
 		return rootCause(err)
@@ -80,6 +82,8 @@ func checkServer(ctx context.Context, pool *pgxpool.Pool) error {
 		return fmt.Errorf("it runs PostgreSQL %d, and Rollbook needs %d or newer", version, oldestVersion)
 	case encoding != "UTF8":
 		return fmt.Errorf("its encoding is %s, and Rollbook needs UTF8", encoding)
+	case standby:
+		return errors.New("it is a standby, and Rollbook needs the primary")
 	}
 	return nil
 }
@@ -101,6 +105,9 @@ func rootCause(err error) error {
 // IsUnavailable reports whether err says that the database is down, busy or slow,
 // so that the same statement may work later.
 func IsUnavailable(err error) bool {
+	if errors.Is(err, ErrReplaced) || errors.Is(err, puddle.ErrClosedPool) {
+		return true
+	}
 	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
 		return true
 	}
@@ -116,10 +123,17 @@ func IsUnavailable(err error) bool {
 		errors.Is(err, context.Canceled) || pgconn.SafeToRetry(err)
 }
 
+// NeverCancel is an option of Dedicated for commits that others must not see before they are replicated.
+// Cancelling a commit that waits for a synchronous standby ends the wait and keeps the commit.
+func NeverCancel(config *pgxpool.Config) { config.BeforeConnect = sendNoCancelRequests }
+
 // Dedicated returns a pool of one connection to the same database, for a worker that does one
 // thing at a time. It never waits behind requests, and its backend's caches stay warm for its statements.
-func Dedicated(pool *pgxpool.Pool) *pgxpool.Pool {
+func Dedicated(pool *pgxpool.Pool, adjust ...func(*pgxpool.Config)) *pgxpool.Pool {
 	config := pool.Config()
+	for _, change := range adjust {
+		change(config)
+	}
 	config.MaxConns, config.MinConns, config.MinIdleConns = 1, 0, 0
 	dedicated, err := pgxpool.NewWithConfig(context.Background(), config)
 	if err != nil {

@@ -29,19 +29,19 @@ type lookup struct {
 func NewPipeline(pool *pgxpool.Pool) *Pipeline {
 	pool, merged := Dedicated(pool), mergedSQL{}
 	return &Pipeline{pool: pool, runner: batch.NewRunner(func(ctx context.Context, lookups []lookup) ([]struct{}, error) {
-		var trip pgx.Batch
-		alike := map[string][]lookup{}
-		for _, l := range lookups {
-			if l.texts == nil {
-				l.queue(&trip)
-			} else {
-				alike[l.sql] = append(alike[l.sql], l)
+		return make([]struct{}, len(lookups)), sendPinned(ctx, pool, func(trip *pgx.Batch) {
+			alike := map[string][]lookup{}
+			for _, l := range lookups {
+				if l.texts == nil {
+					l.queue(trip)
+				} else {
+					alike[l.sql] = append(alike[l.sql], l)
+				}
 			}
-		}
-		for _, group := range alike {
-			merged.lookup(group).queue(&trip)
-		}
-		return make([]struct{}, len(lookups)), pool.SendBatch(ctx, &trip).Close()
+			for _, group := range alike {
+				merged.lookup(group).queue(trip)
+			}
+		})
 	})}
 }
 

@@ -37,13 +37,13 @@ const scanSettings = `
 func Scan[T any](ctx context.Context, pool *pgxpool.Pool, sql string, args []any, read pgx.RowToFunc[T]) (all []T, err error) {
 	ctx, cancel := Limited(ctx)
 	defer cancel()
-	var trip pgx.Batch
-	trip.Queue(scanSettings)
-	trip.Queue(sql, args...).Query(func(rows pgx.Rows) (err error) {
-		all, err = pgx.CollectRows(rows, read)
-		return err
+	err = sendPinned(ctx, pool, func(trip *pgx.Batch) {
+		trip.Queue(scanSettings)
+		trip.Queue(sql, args...).Query(func(rows pgx.Rows) (err error) {
+			all, err = pgx.CollectRows(rows, read)
+			return err
+		})
 	})
-	err = pool.SendBatch(ctx, &trip).Close()
 	return all, err
 }
 

@@ -79,6 +79,7 @@ func transact(ctx context.Context, pool *pgxpool.Pool, begin string, limit time.
 	defer tx.awaitAhead()
 	tx.Queue(begin)
 	tx.Queue(txSettings, milliseconds(limit), milliseconds(lockWait(limit)))
+	queuePinCheck(conn, tx.pending.last)
 	if err := fn(tx); err != nil {
 		return err
 	}

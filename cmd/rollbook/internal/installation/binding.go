@@ -46,7 +46,8 @@ func (i *Installation) Binding(ctx context.Context) (b Binding, err error) {
 }
 
 // BindLog ties the database to its log, which must not be empty, unless it is tied already.
-func (i *Installation) BindLog(ctx context.Context) error {
+func (i *Installation) BindLog(ctx context.Context) (err error) {
+	defer func() { i.bound = i.bound || err == nil }()
 	if b, err := i.Binding(ctx); err != nil || b.Store != "" {
 		return err
 	}

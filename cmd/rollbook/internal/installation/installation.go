@@ -8,9 +8,7 @@ import (
 	"log/slog"
 	"path/filepath"
 	"slices"
-	"sync/atomic"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/datadir"
@@ -53,8 +51,16 @@ type Installation struct {
 	// Alone says that the private PostgreSQL holds everything, the log too.
 	Alone bool
 
-	vet     atomic.Pointer[func(context.Context, *pgx.Conn) error]
-	closers []func() error
+	// Pin breaks when the database may have lost commits. All of the above is then stale, and Reconnect replaces it.
+	Pin *database.Pin
+
+	// flags name the private PostgreSQL by its URL once it runs.
+	flags   Flags
+	logger  *slog.Logger
+	private *localpg.Server
+	// bound says that the database was seen to be tied to its log.
+	bound   bool
+	closers []func()
 }
 
 // Open starts the private PostgreSQL if there is no other, migrates the database and checks the master key.
@@ -71,34 +77,64 @@ func open(ctx context.Context, flags Flags, logger *slog.Logger, admit admission
 	if err != nil {
 		return nil, err
 	}
-	i := &Installation{Dir: datadir.Dir(dir), MasterKeyInDir: flags.MasterKey == "", Alone: flags.DatabaseURL == "" && flags.EventStoreURL == ""}
-	if err := i.open(ctx, flags, logger, admit); err != nil {
+	i := &Installation{
+		Dir: datadir.Dir(dir), MasterKeyInDir: flags.MasterKey == "", Alone: flags.DatabaseURL == "" && flags.EventStoreURL == "",
+		flags: flags, logger: logger,
+	}
+	if err := i.open(ctx, admit); err != nil {
 		return nil, errors.Join(err, i.Close())
 	}
 	return i, nil
 }
 
-func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logger, admit admission) (err error) {
-	if flags.EventStoreURL != "" {
-		log, err := esdb.Open(flags.EventStoreURL, logger)
+// Reconnect opens the same installation again, with connections and caches of its own. The private PostgreSQL
+// stays with the Installation that started it.
+func (i *Installation) Reconnect(ctx context.Context) (*Installation, error) {
+	next := &Installation{
+		Dir: i.Dir, MasterKeyInDir: i.MasterKeyInDir, Alone: i.Alone, flags: i.flags, logger: i.logger, bound: i.bound,
+	}
+	if err := next.open(ctx, refuseEmptied); err != nil {
+		next.Disconnect()
+		return nil, err
+	}
+	return next, nil
+}
+
+// refuseEmptied keeps a running instance from setting up a new installation in a database that is being restored.
+func refuseEmptied(ctx context.Context, i *Installation) error {
+	if err := refuseDuringCopy(ctx, i); err != nil || !i.bound {
+		return err
+	}
+	errEmpty := errors.New("the database holds no installation; finish restoring it, or restart Rollbook to begin a new one")
+	if installed, err := i.isInstalled(ctx); err != nil || !installed {
+		return cmp.Or(err, errEmpty)
+	}
+	if b, err := i.Binding(ctx); err != nil || b.Store == "" {
+		return cmp.Or(err, errEmpty)
+	}
+	return nil
+}
+
+func (i *Installation) open(ctx context.Context, admit admission) (err error) {
+	if i.flags.EventStoreURL != "" {
+		log, err := esdb.Open(i.flags.EventStoreURL, i.logger)
 		if err != nil {
 			return err
 		}
 		i.Log, i.RecentLog, i.Store = log, log, EventStoreDB
 		i.onClose(log.Close)
 	}
-	url := flags.DatabaseURL
-	if url == "" {
+	if i.flags.DatabaseURL == "" {
 		if err := i.Dir.Create(); err != nil {
 			return err
 		}
-		server, err := localpg.Start(ctx, localpg.Config{Dir: i.Dir.Postgres(), Log: logger})
-		if err != nil {
+		if i.private, err = localpg.Start(ctx, localpg.Config{Dir: i.Dir.Postgres(), Log: i.logger}); err != nil {
 			return err
 		}
-		url, i.closers = server.URL(), append(i.closers, server.Stop)
+		i.flags.DatabaseURL = i.private.URL()
 	}
-	if i.Writes, err = i.connect(ctx, url); err != nil {
+	i.Pin = database.NewPin()
+	if i.Writes, err = i.connect(ctx, i.Pin.CheckTransactions); err != nil {
 		return err
 	}
 	if err := admit(ctx, i); err != nil {
@@ -107,13 +143,16 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 	if err := database.WarnOfLingering(ctx, i.Writes); err != nil {
 		return err
 	}
-	if i.Reads, err = i.connect(ctx, url, func(c *pgxpool.Config) { c.AfterConnect = i.vetRead }); err != nil {
-		return err
-	}
 	if err := database.Migrate(ctx, i.Writes); err != nil {
 		return err
 	}
-	if i.Master, err = i.loadMasterKey(ctx, flags.MasterKey); err != nil {
+	if err := i.Pin.Set(ctx, i.Writes); err != nil {
+		return err
+	}
+	if i.Reads, err = i.connect(ctx, i.Pin.CheckConnections); err != nil {
+		return err
+	}
+	if i.Master, err = i.loadMasterKey(ctx, i.flags.MasterKey); err != nil {
 		return err
 	}
 	if i.Log == nil {
@@ -129,35 +168,28 @@ func (i *Installation) open(ctx context.Context, flags Flags, logger *slog.Logge
 	return nil
 }
 
-func (i *Installation) connect(ctx context.Context, url string, adjust ...func(*pgxpool.Config)) (*pgxpool.Pool, error) {
-	pool, err := database.Connect(ctx, url, poolSize(), adjust...)
+func (i *Installation) connect(ctx context.Context, check func(*pgxpool.Config)) (*pgxpool.Pool, error) {
+	pool, err := database.Connect(ctx, i.flags.DatabaseURL, poolSize(), check)
 	if err == nil {
 		i.onClose(pool.Close)
 	}
 	return pool, err
 }
 
-// VetReads has every further connection of Reads checked before its first use.
-func (i *Installation) VetReads(vet func(context.Context, *pgx.Conn) error) { i.vet.Store(&vet) }
+func (i *Installation) onClose(stop func()) { i.closers = append(i.closers, stop) }
 
-func (i *Installation) vetRead(ctx context.Context, conn *pgx.Conn) error {
-	if vet := i.vet.Load(); vet != nil {
-		return (*vet)(ctx, conn)
-	}
-	return nil
-}
-
-func (i *Installation) onClose(stop func()) {
-	i.closers = append(i.closers, func() error {
+// Disconnect closes all connections, once those in use are released. It leaves the private PostgreSQL running.
+func (i *Installation) Disconnect() {
+	for _, stop := range slices.Backward(i.closers) {
 		stop()
-		return nil
-	})
+	}
+	i.closers = nil
 }
 
 // Close undoes Open.
-func (i *Installation) Close() (err error) {
-	for _, closer := range slices.Backward(i.closers) {
-		err = errors.Join(err, closer())
+func (i *Installation) Close() error {
+	if i.Disconnect(); i.private != nil {
+		return i.private.Stop()
 	}
-	return err
+	return nil
 }

@@ -34,7 +34,7 @@ import (
 
 const sweepInterval = time.Minute
 
-// app is the parts of a running instance.
+// app is the parts of a running instance. They live as long as the installation's Pin holds.
 type app struct {
 	*installation.Installation
 	logger    *slog.Logger
@@ -68,10 +68,10 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	if err != nil {
 		return nil, err
 	}
-	store.VetReads(projector.Vet)
 	a := &app{Installation: store, logger: logger, projector: projector}
 	a.queries = readapi.New(store.Reads, files.NewStore(store.Reads, store.Keys))
 	box, queue := a.openPost(o.relay), deliveries.New(store.Writes)
+	stopping, stopStreams := context.WithCancel(ctx)
 	accessTokens := accesstoken.New(store.Writes, store.Master, o.publicURL.String())
 	meters := metrics.New(version.Name())
 	a.watch(meters, queue)
@@ -88,11 +88,16 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 		Backups: backup.Source{Site: store}, Takeout: takeout.New(a.queries, past),
 		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
 		Master: store.Master, AdminKey: o.adminKey, PublicURL: o.publicURL, Proxies: o.proxies,
-		Projections: projector, Health: a, Metrics: meters, Stopping: ctx, Logger: logger,
+		Projections: projector, Health: a, Metrics: meters, Stopping: stopping, Logger: logger,
 	})
 
 	ctx, a.cancel = context.WithCancel(context.WithoutCancel(ctx))
-	a.background.Go(func() { projector.Run(ctx, a.observe) })
+	context.AfterFunc(ctx, stopStreams)
+	a.background.Go(func() {
+		if err := projector.Run(ctx, a.observe); err != nil {
+			store.Pin.Break(err)
+		}
+	})
 	reacting := reactions.Config{
 		Outbox: box, Relay: o.relay, Logger: logger,
 		MailTally: meters.CountAttempts(metrics.Mail), WebhookTally: meters.CountAttempts(metrics.Webhook),
@@ -110,6 +115,7 @@ func (a *app) stop() {
 	a.cancel()
 	a.background.Wait()
 	a.queries.Close()
+	a.Disconnect()
 }
 
 // observe drops from this instance's memory what the events have outdated, and wakes the streams that wait for them.

@@ -95,18 +95,24 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 		return err
 	}
 	credentials := installation.FirstCredentials(store.Master, c.AdminKey)
-	app, err := startApp(ctx, store, options{exposure: exposure, adminKey: credentials.AdminKey, relay: relay, courier: courier, fcmURL: fcmURL}, logger)
+	o := options{exposure: exposure, adminKey: credentials.AdminKey, relay: relay, courier: courier, fcmURL: fcmURL}
+	apps, err := supervise(store, logger, func(store *installation.Installation) (*app, error) {
+		return startApp(ctx, store, o, logger)
+	})
 	if err != nil {
 		return err
 	}
-	defer app.stop()
+	defer apps.stop()
 
-	return listener.serve(ctx, app.handler, logger, func(ctx context.Context) error {
-		saved, err := app.open(ctx, credentials, fillDemo)
-		if err != nil {
+	return listener.serve(ctx, apps, logger, func(ctx context.Context) error {
+		var saved bool
+		open := func(ctx context.Context, a *app) (err error) {
+			saved, err = a.open(ctx, credentials, fillDemo)
 			return err
 		}
-		logger.Info("ready", "url", listener.url())
-		return errors.Join(greet(out, listener.url(), store.Dir, saved), c.greetDemo(out, store.Dir))
+		return apps.run(ctx, open, func() error {
+			logger.Info("ready", "url", listener.url())
+			return errors.Join(greet(out, listener.url(), store.Dir, saved), c.greetDemo(out, store.Dir))
+		})
 	})
 }

@@ -12,12 +12,16 @@ import (
 const probeLimit = 2 * time.Second
 
 var (
-	errStarting   = domain.Errorf(domain.CodeUnavailable, "the server is starting")
-	errNoDatabase = errors.New("PostgreSQL does not answer")
+	errStarting     = domain.Errorf(domain.CodeUnavailable, "the server is starting")
+	errReconnecting = domain.Errorf(domain.CodeUnavailable, "the database has restarted or was replaced, and the server is reconnecting")
+	errNoDatabase   = errors.New("PostgreSQL does not answer")
 )
 
 // Serving implements httpapi.Health.
 func (a *app) Serving() error {
+	if a.Pin.Err() != nil {
+		return errReconnecting
+	}
 	if err := a.projector.Readable(); err != nil || a.opened.Load() {
 		return err
 	}
@@ -28,14 +32,10 @@ func (a *app) Serving() error {
 func (a *app) Ready(ctx context.Context) (degraded bool, err error) {
 	ctx, cancel := context.WithTimeout(ctx, probeLimit)
 	defer cancel()
-	if a.Writes.Ping(ctx) != nil {
+	if a.Writes.Ping(ctx) != nil && a.Pin.Err() == nil {
 		return false, errNoDatabase
 	}
 	if err := a.Serving(); err != nil {
-		return false, err
-	}
-	// After a crash of PostgreSQL, it is a new connection for queries that finds the read models behind.
-	if err := a.Reads.Ping(ctx); domain.CodeOf(err) == domain.CodeUnavailable {
 		return false, err
 	}
 	stuck := a.projector.Ready()

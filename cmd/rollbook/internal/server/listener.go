@@ -63,8 +63,8 @@ func (l listener) url() string {
 	return scheme + net.JoinHostPort(host, strconv.Itoa(address.Port))
 }
 
-// serve answers requests until ctx ends or open fails. open runs once requests are being answered.
-func (l listener) serve(ctx context.Context, handler http.Handler, logger *slog.Logger, open func(context.Context) error) error {
+// serve answers requests until ctx ends or run fails. run starts once requests are being answered, and lasts until its context ends.
+func (l listener) serve(ctx context.Context, handler http.Handler, logger *slog.Logger, run func(context.Context) error) error {
 	server := &http.Server{
 		Handler:           handler,
 		TLSConfig:         l.tls,
@@ -77,23 +77,22 @@ func (l listener) serve(ctx context.Context, handler http.Handler, logger *slog.
 		ConnContext:       connlimit.ConnContext,
 		ErrorLog:          slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
 	}
-	stopped := make(chan error, 1)
+	serving, stopped := context.WithCancelCause(ctx)
 	go func() {
 		if limited := connlimit.New(l.Listener, mostWaiting, patience); l.tls != nil {
-			stopped <- server.ServeTLS(limited, "", "")
+			stopped(server.ServeTLS(limited, "", ""))
 		} else {
-			stopped <- server.Serve(limited)
+			stopped(server.Serve(limited))
 		}
 	}()
 	defer server.Close()
 
-	if err := open(ctx); err != nil {
+	err := run(serving)
+	switch {
+	case serving.Err() == nil:
 		return err
-	}
-	select {
-	case err := <-stopped:
-		return fmt.Errorf("stopped serving: %w", err)
-	case <-ctx.Done():
+	case ctx.Err() == nil:
+		return fmt.Errorf("stopped serving: %w", context.Cause(serving))
 	}
 	logger.Info("draining")
 	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainLimit)

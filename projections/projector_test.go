@@ -2,6 +2,7 @@ package projections
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/expect"
 )
 
@@ -132,4 +134,22 @@ func TestTwoProjectorsApplyEachEventOnce(t *testing.T) {
 	equal(t, want, f.sql(`SELECT json_object_keys(document::json->'attributes') FROM rollbook_users.users WHERE id = 'grace'
 		ORDER BY json_object_keys(document::json->'attributes')::int`))
 	equal(t, []string{"60"}, f.sql(`SELECT count(*)::text FROM rollbook_users.terms WHERE id = 'grace'`))
+}
+
+func TestAProjectorStopsWhenTheReadModelsGoBack(t *testing.T) {
+	f := newFixture(t)
+	p, err := Open(t.Context(), f.Config)
+	expect.NoError(t, err)
+	stopped := make(chan error, 1)
+	go func() { stopped <- p.Run(t.Context(), func([]codec.Envelope) {}) }()
+	f.await(p)
+
+	f.sql(`UPDATE checkpoints SET position = '1'`)
+	late := f.append("late", user.Created{})
+	if err := <-stopped; !errors.Is(err, ErrWentBack) {
+		t.Errorf("got %v, want %v", err, ErrWentBack)
+	}
+	if p.Await(t.Context(), late.Position) == nil {
+		t.Error("a write counts as visible though it was not projected")
+	}
 }

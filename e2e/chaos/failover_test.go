@@ -113,25 +113,29 @@ func checkRollback(s *stage, mark func(*stage) func()) {
 	login := func(n int, password string) *api.Reply {
 		return api.New(t, s.nodes[n]).Post("/api/v1/auth/login", fmt.Sprintf(`{"email":"ada@example.com","password":%q}`, password))
 	}
-	ada := create(0, "ada")
-	partner(0).Patch(ada, `{"password":"the first password"}`).Want(200)
+	changePassword := func(from, to string) {
+		api.New(t, s.nodes[0]).With("Authorization", "Bearer "+login(0, from).Want(200).Text("access_token")).
+			Post("/api/v1/auth/password", fmt.Sprintf(`{"current_password":%q,"new_password":%q}`, from, to)).Want(200)
+	}
+	ada := "/users/" + partner(0).Post("/users",
+		`{"email":"ada@example.com","password":"the first password","firstName":"Ada","lastName":"Quill"}`).Want(200).Text("uid")
 
 	goBack := mark(s)
 	var lost []string
 	for i := range 10 {
 		lost = append(lost, create(0, fmt.Sprint("lost", i)))
 	}
-	partner(0).Patch(ada, `{"password":"the lost password"}`).Want(200)
+	changePassword("the first password", "the lost password")
 	login(1, "the lost password").Want(200) // The second instance has only read the change.
 	goBack()
 
 	for n := range s.nodes {
-		rig.Eventually(t, "the instance writes again", func() bool {
-			return partner(n).Patch(lost[0], `{"locale":"fr"}`).Status == http.StatusNotFound
+		rig.Eventually(t, "the instance takes writes again", func() bool {
+			return partner(n).Delete("/users/nobody", "").Status != http.StatusServiceUnavailable
 		})
 	}
 	// This leaves the stream at the version that the second instance has cached.
-	partner(0).Patch(ada, `{"password":"the newest password"}`).Want(200)
+	changePassword("the first password", "the newest password")
 	login(1, "the lost password").Want(401)
 	login(1, "the newest password").Want(200)
 	partner(1).Patch(ada, `{"locale":"de"}`).Want(200)

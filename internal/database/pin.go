@@ -77,32 +77,30 @@ func (p *Pin) Broken() <-chan struct{} { return p.broken.Done() }
 func (p *Pin) Err() error { return context.Cause(p.broken) }
 
 func (p *Pin) checkConnection(ctx context.Context, conn *pgx.Conn) error {
-	var trip pgx.Batch
-	if p.queueCheck(&trip); trip.Len() == 0 {
-		return nil
+	if identity := p.identity.Load(); identity != nil {
+		// It may not yet be known whether statements can be prepared.
+		return p.judge(conn.QueryRow(ctx, checkIdentity, pgx.QueryExecModeExec, *identity))
 	}
-	return conn.SendBatch(ctx, &trip).Close()
+	return nil
 }
 
-func (p *Pin) queueCheck(trip *pgx.Batch) {
-	identity := p.identity.Load()
-	if identity == nil {
-		return
+func (p *Pin) judge(row pgx.Row) error {
+	var same bool
+	if err := row.Scan(&same); err != nil || same {
+		return err
 	}
-	trip.Queue(checkIdentity, *identity).QueryRow(func(row pgx.Row) error {
-		var same bool
-		if err := row.Scan(&same); err != nil || same {
-			return err
-		}
-		p.Break(ErrReplaced)
-		return ErrReplaced
-	})
+	p.Break(ErrReplaced)
+	return ErrReplaced
 }
 
 // queuePinCheck has a round trip fail with ErrReplaced unless it reaches the database that conn is pinned to, if any.
 func queuePinCheck(conn *pgxpool.Conn, trip *pgx.Batch) {
-	if p, pinned := conn.Conn().PgConn().CustomData()[pinKey].(*Pin); pinned {
-		p.queueCheck(trip)
+	p, pinned := conn.Conn().PgConn().CustomData()[pinKey].(*Pin)
+	if !pinned {
+		return
+	}
+	if identity := p.identity.Load(); identity != nil {
+		trip.Queue(checkIdentity, *identity).QueryRow(p.judge)
 	}
 }
 

@@ -47,6 +47,9 @@ func Main(m *testing.M) int {
 	if err := flag.Set("test.parallel", "4"); err != nil {
 		panic(err)
 	}
+	if binary = os.Getenv("ROLLBOOK_TEST_BINARY"); binary != "" {
+		return pgtest.Main(m)
+	}
 	dir, err := os.MkdirTemp("", "rollbook-binary")
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)

@@ -74,14 +74,16 @@ func (p *process) remarks() string {
 	requests := 0
 	for _, line := range slices.Backward(slices.Collect(strings.Lines(p.stderr.String()))) {
 		var entry struct {
-			Msg    string
-			Status int
+			Msg, Level string
+			Status     int
 		}
 		if json.Unmarshal([]byte(line), &entry) == nil && entry.Msg == "request" {
 			if entry.Status < 500 || requests == mostRequests {
 				continue
 			}
 			requests++
+		} else if entry.Level == "DEBUG" {
+			continue
 		}
 		if kept = append(kept, line); len(kept) == mostLines {
 			break

@@ -11,18 +11,33 @@ import (
 
 // GrantAccess gives a user, or the members of a shared account, a role on an account. Granting again changes the role.
 func (s *Service) GrantAccess(ctx context.Context, req Request, id, granteeID string, role domain.Role) (AccountReceipt, error) {
+	return s.grant(ctx, req, id, granteeID, role, account.Account.Grant)
+}
+
+// GrantFirstAccess is GrantAccess that refuses to change a role.
+func (s *Service) GrantFirstAccess(ctx context.Context, req Request, id, granteeID string, role domain.Role) (AccountReceipt, error) {
+	return s.grant(ctx, req, id, granteeID, role, account.Account.GrantFirst)
+}
+
+type grantRule func(a account.Account, grantee account.Ref, role domain.Role, departures int64) ([]domain.Event, error)
+
+func (s *Service) grant(
+	ctx context.Context, req Request, id, granteeID string, role domain.Role, rule grantRule,
+) (AccountReceipt, error) {
 	if err := req.authorizeAccount(id, domain.RoleOwner); err != nil {
 		return AccountReceipt{}, err
 	}
 	for {
-		if result, err := s.noteAndGrant(ctx, req, id, granteeID, role); !errors.Is(err, account.ErrOvertaken) {
+		if result, err := s.noteAndGrant(ctx, req, id, granteeID, role, rule); !errors.Is(err, account.ErrOvertaken) {
 			return result, err
 		}
 	}
 }
 
 // noteAndGrant looks at the account both before and after the note, to see whether a deletion came between.
-func (s *Service) noteAndGrant(ctx context.Context, req Request, id, granteeID string, role domain.Role) (AccountReceipt, error) {
+func (s *Service) noteAndGrant(
+	ctx context.Context, req Request, id, granteeID string, role domain.Role, rule grantRule,
+) (AccountReceipt, error) {
 	ref, before, err := s.findAccount(ctx, req.Tenant, id)
 	if errors.Is(err, account.ErrNotFound) && user.ValidID(id) { // It may be a holder's who was deleted.
 		return s.refuseOnAccount(ctx, req, account.Ref{ID: id}, err)
@@ -37,7 +52,7 @@ func (s *Service) noteAndGrant(ctx context.Context, req Request, id, granteeID s
 		if err := a.CheckOwner(req.actingUser()); err != nil {
 			return nil, err
 		}
-		return a.Grant(grantee, role, before.Departures)
+		return rule(a, grantee, role, before.Departures)
 	})
 }
 

@@ -38,6 +38,9 @@ type Account struct {
 	CreatedAt       time.Time               `json:"createdAt,omitzero"`
 	UpdatedAt       time.Time               `json:"updatedAt,omitzero"`
 
+	// StatusBeforeBlock is what Unblock restores.
+	StatusBeforeBlock Status `json:"-"`
+
 	Grants []Grant `json:"-"`
 	Keys   []Key   `json:"-"`
 	// Departures counts the times that a grantee began to leave, whether or not their grant had landed.

@@ -102,6 +102,9 @@ type StandingChanged struct {
 func (StandingChanged) EventName() string { return "account.standing_changed" }
 
 func (e StandingChanged) applyTo(a *Account, at domain.Stamp) {
+	if e.To.Blocked() && !a.Standing.Blocked() {
+		a.StatusBeforeBlock = a.Standing.Status
+	}
 	a.Standing, a.UpdatedAt = e.To, at.Time
 }
 

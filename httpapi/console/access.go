@@ -38,7 +38,7 @@ func (a API) grantAccess(r *rest.Request) (dialog, error) {
 				grantee, err = a.userID(r, "granteeId", grantee)
 			}
 			if err == nil {
-				_, err = a.Commands.GrantAccess(r.Context(), r.Command(), s.ID, grantee, role)
+				_, err = a.Commands.GrantFirstAccess(r.Context(), r.Command(), s.ID, grantee, role)
 			}
 			return done(at, "granted", err)
 		},

@@ -133,7 +133,7 @@ func (a API) editStanding(r *rest.Request) (dialog, error) {
 	return dialog{
 		head: h.below(at, "Edit standing"), Button: "Save changes", Back: at, stored: stored,
 		Sections: fields(
-			field{Name: "status", Label: "Status", Kind: asChoice, Options: statuses, Required: true, Hint: "A blocked account cannot sign in or be acted for."},
+			field{Name: "status", Label: "Status", Kind: asChoice, Options: statuses, Required: true, Hint: "Only an active account can sign in or be acted for."},
 			field{Name: "type", Label: "Type", Kind: asChoice, Options: types, Required: true},
 			field{Name: "flags", Label: "Flags", Kind: asLines, Hint: "Your own notes, one word to a line. The account's people do not see them."},
 			field{Name: "verified", Label: "Verified", Kind: asSwitch, Hint: "You have checked who this is."},

@@ -7,15 +7,15 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
-var errNotBlocked = domain.Errorf(domain.CodeStale, "this user is no longer blocked")
-
 func (a API) blockUser(r *rest.Request) (dialog, error) {
 	_, s, h, err := a.existingUser(r)
 	return dialog{
 		head: h.below(s.Href, "Block this user?"), Button: "Block user", Danger: true, Back: s.Href,
 		Intro: s.Name + " will be signed out everywhere, and cannot sign in until you unblock them. Their data stays.",
 		save: func([]byte) (rest.Reply, error) {
-			return done(s.Href, "blocked", a.setStatus(r, s.ID, account.StatusBlocked))
+			block := account.StandingPatch{Status: domain.Set(account.StatusBlocked)}
+			_, err := a.Commands.SetStanding(r.Context(), r.Command(), s.ID, block)
+			return done(s.Href, "blocked", err)
 		},
 	}, err
 }
@@ -24,19 +24,15 @@ func (a API) unblockUser(r *rest.Request) (dialog, error) {
 	_, s, h, err := a.existingUser(r)
 	return dialog{
 		head: h.below(s.Href, "Unblock this user?"), Button: "Unblock user", Back: s.Href,
-		Intro: s.Name + " will be able to sign in again.",
+		Intro: s.Name + " will get back the status that they had before the block. If that is active, they can sign in again.",
 		save: func([]byte) (rest.Reply, error) {
-			if !s.Standing.Blocked() {
-				return rest.Reply{}, errNotBlocked
+			result, err := a.Commands.UnblockAccount(r.Context(), r.Command(), s.ID)
+			if !result.Account.Standing.Active() {
+				return done(s.Href, "status-restored", err)
 			}
-			return done(s.Href, "unblocked", a.setStatus(r, s.ID, account.StatusActive))
+			return done(s.Href, "unblocked", err)
 		},
 	}, err
-}
-
-func (a API) setStatus(r *rest.Request, id string, to account.Status) error {
-	_, err := a.Commands.SetStanding(r.Context(), r.Command(), id, account.StandingPatch{Status: domain.Set(to)})
-	return err
 }
 
 func (a API) deleteUser(r *rest.Request) (dialog, error) {

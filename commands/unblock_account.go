@@ -1,0 +1,17 @@
+package commands
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+)
+
+// UnblockAccount gives a blocked account the status that it had before the block.
+func (s *Service) UnblockAccount(ctx context.Context, req Request, id string) (AccountReceipt, error) {
+	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
+		return AccountReceipt{}, err
+	}
+	rule := accountRule(account.Account.Unblock)
+	return s.runOnEither(ctx, req, id, rule.onHolder(id), rule)
+}

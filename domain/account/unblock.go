@@ -1,0 +1,15 @@
+package account
+
+import "github.com/rollbook/rollbook/domain"
+
+var errNotBlocked = domain.Errorf(domain.CodeStale, "this account is no longer blocked")
+
+// Unblock gives a blocked account the status that it had before the block.
+func (a Account) Unblock() ([]domain.Event, error) {
+	if !a.Standing.Blocked() {
+		return nil, errNotBlocked
+	}
+	to := a.Standing
+	to.Status = a.StatusBeforeBlock
+	return []domain.Event{StandingChanged{To: to.InEffect()}}, nil
+}

@@ -22,6 +22,26 @@ func (s *Service) Redeliver(ctx context.Context, req Request, webhookID, eventID
 	return s.deliveries.Again(ctx, webhookID, eventID)
 }
 
+// RedeliverFailed is Redeliver for all of an endpoint's failed deliveries, and returns their number.
+func (s *Service) RedeliverFailed(ctx context.Context, req Request, webhookID string) (int, error) {
+	if err := req.Caller.Authorize(domain.ManageWebhooks, req.Tenant); err != nil {
+		return 0, err
+	}
+	if _, err := s.webhookReceiver(ctx, req.Tenant, webhookID); err != nil {
+		return 0, err
+	}
+	return s.deliveries.AgainFailed(ctx, req.Tenant, webhookID)
+}
+
+// DisableGoneWebhook disables an endpoint whose URL has answered 410 Gone.
+func (s *Service) DisableGoneWebhook(ctx context.Context, tenant, id, url string) error {
+	req := Request{Caller: domain.System, Tenant: tenant}.step()
+	_, err := s.changeWebhook(ctx, req, id, func(all webhook.Endpoints) ([]domain.Event, error) {
+		return all.DisableGone(id, url)
+	})
+	return err
+}
+
 // WebhookTarget returns where to send to an endpoint, and the secret to sign with. It asks the log,
 // as a read model that is being replayed could give an address that was since withdrawn.
 func (s *Service) WebhookTarget(ctx context.Context, tenant, id string) (url, secret string, err error) {

@@ -13,6 +13,7 @@ func init() {
 		"DELETE " + one:              {writers, 200, ""},
 		"GET " + one + "/deliveries": {writers, 200, ""},
 		"POST " + one + "/deliveries/{eventId}/redeliver": {writers, 202, ""},
+		"POST " + one + "/redeliver-failed":               {writers, 202, ""},
 	})
 	maps.Copy(props, makers{
 		"receiver": func(s *scene) string { return newReceiver(s.t).URL },

@@ -56,6 +56,7 @@ func TestEveryWriteSurvivesALostReply(t *testing.T) {
 		"POST /api/verification/create", "POST /api/verification/verify", "POST " + authAPI + "/token/refresh", "POST /admin/v1/signing-keys/rotate",
 		"POST /admin/v1/projections/{name}/rebuild", "POST /admin/v1/projections/{name}/check", "POST /admin/v1/projections/{name}/cancel",
 		"POST " + mobileAPI + "/user/{userId}/notify", "POST /api/client/{clientId}/webhooks/{webhookId}/deliveries/{eventId}/redeliver",
+		"POST /api/client/{clientId}/webhooks/{webhookId}/redeliver-failed",
 	}
 	keyedWrites(t, site, offLog, func(tn tenant, send func(int) *api.Reply) {
 		first := send(0)

@@ -27,6 +27,8 @@ type receiver struct {
 	*httptest.Server
 	t      *testing.T
 	status atomic.Int64
+	// retryAfter, unless zero, is sent as Retry-After.
+	retryAfter atomic.Int64
 	// hook is the path of its webhook, /webhooks/ID.
 	hook, secret string
 
@@ -49,6 +51,9 @@ func newReceiver(t *testing.T) *receiver {
 		r.mu.Lock()
 		r.posts = append(r.posts, hookPost{header: request.Header, body: body})
 		r.mu.Unlock()
+		if seconds := r.retryAfter.Load(); seconds != 0 {
+			w.Header().Set("Retry-After", fmt.Sprint(seconds))
+		}
 		if status != silence {
 			w.WriteHeader(status)
 			return

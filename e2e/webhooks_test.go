@@ -55,6 +55,7 @@ func TestWebhooksOnTwoInstances(t *testing.T) {
 	site := rig.New(t, 2, allowLoopback)
 	for name, test := range map[string]func(tenant){
 		"filters": testWebhookFilters, "once each": testWebhooksComeOnce, "redelivery": testRedelivery, "erasure": testWebhookErasure,
+		"disabled": testDisabledWebhook, "gone": testGoneWebhook, "retry after": testRetryAfter,
 	} {
 		t.Run(name, func(t *testing.T) { test(newTenant(t, site)) })
 	}
@@ -165,7 +166,7 @@ func TestWebhooksOutliveACrashAndAReplaySendsNone(t *testing.T) {
 	id := tn.awaitDelivery(r.hook, "lastStatus", "503").Text("deliveries.0.eventId")
 	tn.Patch(user, object("displayName", "Ada")).Want(200)
 	site.Instance(0).Kill()
-	// The lease of an attempt that the kill cut short would take 20 seconds to run out.
+	// The lease of an attempt that the kill cut short would take 30 seconds to run out.
 	site.Database(t).Exec(`UPDATE webhook_deliveries SET due_at = now() WHERE due_at > now() + interval '10 seconds'`)
 
 	r.status.Store(200)

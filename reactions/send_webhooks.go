@@ -1,9 +1,11 @@
 package reactions
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
+	"net/http"
 	"time"
 
 	"github.com/ThreeDotsLabs/watermill/message"
@@ -29,6 +31,8 @@ var webhookPace = pace{
 	workers: 512, firstWait: time.Second, longestWait: 6 * time.Hour,
 	lease: attemptLimit + storeLimit, poll: 2 * time.Second, grace: 3 * time.Second,
 }
+
+var errGone = errors.New("the endpoint answered with status 410, which disables the webhook")
 
 // Webhooks holds what webhooks depend on.
 type Webhooks struct {
@@ -72,6 +76,12 @@ func (w *Webhooks) send(ctx context.Context, a *attempt) error {
 		return err
 	}
 	a.status, err = w.Courier.Post(ctx, courier.Message{URL: target, Secret: secret, ID: event.ID.String(), Body: body})
+	if a.status == http.StatusGone {
+		return cmp.Or(w.Commands.DisableGoneWebhook(ctx, a.Tenant, a.Endpoint, target), errGone)
+	}
+	if failure, ok := errors.AsType[*courier.Error](err); ok && failure.RetryAfter > 0 {
+		return errors.Join(err, w.Queue.Pause(ctx, a.Tenant, a.Endpoint, failure.RetryAfter))
+	}
 	return err
 }
 
@@ -116,14 +126,14 @@ func (a *attempt) outcome(err error, abandoned bool) deliveries.Outcome {
 	switch {
 	case err == nil:
 		return deliveries.Outcome{State: deliveries.Delivered, Status: a.status}
-	case errors.Is(err, webhook.ErrNotFound), errors.Is(err, webhook.ErrDisabled):
-		return deliveries.Outcome{State: deliveries.Failed, Error: err.Error()}
+	case errors.Is(err, webhook.ErrNotFound), errors.Is(err, webhook.ErrDisabled), errors.Is(err, errGone):
+		return deliveries.Outcome{State: deliveries.Failed, Status: a.status, Error: err.Error()}
 	case abandoned:
 		return deliveries.Outcome{State: deliveries.Pending, Error: "the server shut down before the reply came"}
 	}
 	outcome := deliveries.Outcome{State: deliveries.Pending, Status: a.status, Error: ourFault, Wait: webhookPace.waitAfter(a.Tries)}
 	if failure, ok := errors.AsType[*courier.Error](err); ok {
-		outcome.Error = failure.Reason
+		outcome.Error, outcome.Wait = failure.Reason, max(outcome.Wait, failure.RetryAfter)
 	}
 	if a.Tries >= mostTries {
 		outcome.State = deliveries.Failed

@@ -77,6 +77,14 @@ func (all Endpoints) Patch(id string, p Patch) ([]domain.Event, error) {
 	return []domain.Event{Changed{ID: id, To: to}}, nil
 }
 
+// DisableGone disables an endpoint whose URL has answered 410, unless it has been given another since.
+func (all Endpoints) DisableGone(id, url string) ([]domain.Event, error) {
+	if all[id].Settings.URL != url {
+		return nil, nil
+	}
+	return all.Patch(id, Patch{Disabled: domain.Set(true)})
+}
+
 // Delete ends an endpoint for good.
 func (all Endpoints) Delete(id string) ([]domain.Event, error) {
 	if _, exists := all[id]; !exists {

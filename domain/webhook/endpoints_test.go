@@ -92,3 +92,13 @@ func TestParseURL(t *testing.T) {
 		}
 	}
 }
+
+func TestDisableGone(t *testing.T) {
+	gone := func(all Endpoints) ([]domain.Event, error) { return all.DisableGone("a", address) }
+	moved := Changed{ID: "a", To: Settings{URL: address + "/new", EventTypes: Filter{"*"}}}
+
+	given(t, created).When(gone).Then(Changed{ID: "a", To: Settings{URL: address, EventTypes: Filter{"*"}, Disabled: true}})
+	given(t, created, paused).When(gone).Then()
+	given(t, created, moved).When(gone).Then()
+	given(t, created, Deleted{ID: "a"}).When(gone).Then()
+}

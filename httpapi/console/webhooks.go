@@ -63,6 +63,13 @@ func (a API) redeliver(r *rest.Request) (rest.Reply, error) {
 	if err := cmp.Or(err, formErr); err != nil {
 		return rest.Reply{}, err
 	}
+	if sent.Has("allFailed") {
+		count, err := a.Commands.RedeliverFailed(r.Context(), r.Command(), found.ID)
+		if count == 0 {
+			return done(href(r, "webhooks", found.ID), "none-failed", err)
+		}
+		return done(href(r, "webhooks", found.ID), "redelivering-all", err)
+	}
 	eventID, err := domain.ParseUUID(sent.Get("redeliver"))
 	if err != nil {
 		return rest.Reply{}, deliveries.ErrNotFound
@@ -105,7 +112,10 @@ func (a API) editWebhook(r *rest.Request) (dialog, error) {
 	at := href(r, "webhooks", found.ID)
 	return dialog{
 		head: h.below(at, "Edit webhook"), Button: "Save changes", Back: at, stored: stored,
-		Sections: fields(append(webhookFields(), field{Name: "disabled", Label: "Disabled", Kind: asSwitch, Hint: "Nothing is sent while it is."})...),
+		Sections: fields(append(webhookFields(), field{
+			Name: "disabled", Label: "Disabled", Kind: asSwitch, Wide: true,
+			Hint: "Nothing is sent while it is. Its events are kept as failed deliveries, which you can send again later.",
+		})...),
 		save: func(body []byte) (rest.Reply, error) {
 			patch, err := input.Read(body, input.WebhookPatch)
 			if err == nil {

@@ -26,6 +26,7 @@ func (a API) webhookRoutes() []rest.Route {
 		{Method: http.MethodDelete, Path: one, Admit: manage, Handle: webhookInPath(a.deleteWebhook), NoBody: true},
 		{Method: http.MethodGet, Path: one + "/deliveries", Admit: manage, Handle: webhookInPath(a.listDeliveries), Query: paged("state")},
 		{Method: http.MethodPost, Path: one + "/deliveries/{eventId}/redeliver", Admit: manage, Handle: webhookInPath(a.redeliver), NoBody: true},
+		{Method: http.MethodPost, Path: one + "/redeliver-failed", Admit: manage, Handle: webhookInPath(a.redeliverFailed), NoBody: true},
 	}
 }
 
@@ -104,4 +105,9 @@ func (a API) redeliver(r *rest.Request, id string) (rest.Reply, error) {
 	}
 	due, err := a.Commands.Redeliver(r.Context(), r.Command(), id, eventID)
 	return rest.JSON(http.StatusAccepted, map[string]views.Delivery{"delivery": views.NewDelivery(due)}), err
+}
+
+func (a API) redeliverFailed(r *rest.Request, id string) (rest.Reply, error) {
+	count, err := a.Commands.RedeliverFailed(r.Context(), r.Command(), id)
+	return rest.JSON(http.StatusAccepted, map[string]int{"count": count}), err
 }

@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	// Limit bounds a Post, from looking up the host to the last redirect's reply.
-	Limit = 10 * time.Second
+	// Limit bounds a Post, from looking up the host to the last redirect's reply. Standard Webhooks asks for 15 to 30 s.
+	Limit = 20 * time.Second
 
 	largestReply  = 64 << 10
 	largestHeader = 32 << 10
@@ -74,40 +74,48 @@ func (c *Courier) Post(ctx context.Context, m Message) (status int, err error) {
 	for target, redirects := m.URL, 0; ; redirects++ {
 		request, err := http.NewRequestWithContext(ctx, http.MethodPost, target, bytes.NewReader(m.Body))
 		if err != nil {
-			return 0, &Error{"the URL is not valid"}
+			return 0, &Error{Reason: "the URL is not valid"}
 		}
 		request.Header = header
-		status, next, err := c.exchange(request)
-		switch {
-		case err != nil:
+		reply, err := c.exchange(request)
+		if err != nil {
 			return 0, explain(err)
+		}
+		status, next := reply.status, reply.location
+		switch {
 		case status/100 == 2:
 			return status, nil
 		case status/100 != 3 || next == nil:
-			return status, &Error{fmt.Sprintf("the endpoint answered with status %d", status)}
+			return status, &Error{Reason: fmt.Sprintf("the endpoint answered with status %d", status), RetryAfter: reply.retryAfter}
 		case !c.followRedirects:
-			return status, &Error{"the endpoint redirects, which is not followed without --webhook-follow-redirects"}
+			return status, &Error{Reason: "the endpoint redirects, which is not followed without --webhook-follow-redirects"}
 		case redirects == mostRedirects:
-			return status, &Error{"the endpoint redirects too often"}
+			return status, &Error{Reason: "the endpoint redirects too often"}
 		case next.Scheme != "https" && next.Scheme != request.URL.Scheme:
-			return status, &Error{"the endpoint redirects to a URL that is not https"}
+			return status, &Error{Reason: "the endpoint redirects to a URL that is not https"}
 		}
 		target = next.String()
 	}
 }
 
-// exchange returns the reply's status, and its Location if it has a valid one.
-func (c *Courier) exchange(request *http.Request) (int, *url.URL, error) {
+// answer is what matters of a reply. A header that is absent or not valid leaves its field zero.
+type answer struct {
+	status     int
+	location   *url.URL
+	retryAfter time.Duration
+}
+
+func (c *Courier) exchange(request *http.Request) (answer, error) {
 	reply, err := c.transport.RoundTrip(request)
 	if err != nil {
-		return 0, nil, err
+		return answer{}, err
 	}
 	defer reply.Body.Close()
 	if reply.StatusCode >= http.StatusOK { // The body of a 101 is the bare connection, which no deadline covers.
 		_, _ = io.CopyN(io.Discard, reply.Body, largestReply) // only so that the connection can be used again
 	}
 	location, _ := reply.Location()
-	return reply.StatusCode, location, nil
+	return answer{reply.StatusCode, location, parseRetryAfter(reply.Header.Get("Retry-After"), time.Now())}, nil
 }
 
 func sign(m Message, at time.Time) (http.Header, error) {

@@ -81,3 +81,19 @@ func TestASilentEndpointTimesOut(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// deadlineProbe notes a request's deadline, and sends nothing.
+type deadlineProbe struct{ deadline time.Time }
+
+func (p *deadlineProbe) RoundTrip(r *http.Request) (*http.Response, error) {
+	p.deadline, _ = r.Context().Deadline()
+	return nil, io.EOF
+}
+
+func TestAnEndpointGetsTheTimeThatStandardWebhooksAsksFor(t *testing.T) {
+	probe, before := &deadlineProbe{}, time.Now()
+	_, _ = (&Courier{transport: probe}).Post(t.Context(), Message{URL: "http://127.0.0.1", Secret: "whsec_c2VjcmV0"})
+	if probe.deadline.Sub(before) < 15*time.Second || time.Until(probe.deadline) > 30*time.Second {
+		t.Errorf("the endpoint gets %v", probe.deadline.Sub(before))
+	}
+}

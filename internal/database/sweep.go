@@ -8,7 +8,10 @@ import (
 )
 
 // expiring lists the tables whose rows count only until their expires_at.
-var expiring = []string{"idempotency_keys", "outbox", "rate_counters", "signing_keys", "link_tokens", "verification_codes", "webhook_deliveries"}
+var expiring = []string{
+	"idempotency_keys", "outbox", "rate_counters", "signing_keys", "link_tokens", "verification_codes", "webhook_deliveries",
+	"console_sessions",
+}
 
 // Sweep removes expired rows, a few at a time so that it holds no lock for long.
 func Sweep(ctx context.Context, pool *pgxpool.Pool) error {

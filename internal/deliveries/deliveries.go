@@ -3,7 +3,6 @@
 package deliveries
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -19,6 +18,8 @@ import (
 
 const (
 	txLimit = 10 * time.Second
+	// batchSize bounds the rows that one statement changes, so that it holds no lock for long.
+	batchSize = 1000
 	// retention is how long a delivery is kept once it has ended.
 	retention = 30 * 24 * time.Hour
 )
@@ -87,19 +88,6 @@ func (q *Queue) announce() {
 	case q.arrivals <- struct{}{}:
 	default:
 	}
-}
-
-// Again makes a delivery due now, whatever its state.
-func (q *Queue) Again(ctx context.Context, endpoint, eventID string) (Delivery, error) {
-	d, err := q.update(ctx, `
-		UPDATE webhook_deliveries SET state = 'pending', tries = 0, due_at = now(), expires_at = NULL
-		WHERE `+byKey,
-		eventID, endpoint)
-	if d == nil {
-		return Delivery{}, cmp.Or(err, ErrNotFound)
-	}
-	q.announce()
-	return *d, nil
 }
 
 // update durably changes one row and returns it, or nil if none matched.

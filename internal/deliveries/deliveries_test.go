@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"os"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/google/uuid"
 
+	"github.com/rollbook/rollbook/domain/webhook"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/expect"
@@ -107,5 +109,63 @@ func TestOnlyTheLatestLeaseSettles(t *testing.T) {
 	expect.NoError(t, database.Sweep(t.Context(), q.pool))
 	if ended, pending := q.list(t, "a"), q.list(t, "b"); len(ended) != 0 || len(pending) != 1 {
 		t.Errorf("a sweep leaves %d ended and %d pending deliveries, want 0 and 1", len(ended), len(pending))
+	}
+}
+
+func (q *Queue) exec(t *testing.T, sql string, args ...any) {
+	t.Helper()
+	_, err := q.pool.Exec(t.Context(), sql, args...)
+	expect.NoError(t, err)
+}
+
+func TestDeliveriesDoNotExpireWhileTheirEndpointIsDisabled(t *testing.T) {
+	q := newQueue(t)
+	q.exec(t, `UPDATE webhook_filters SET disabled = true WHERE endpoint = 'a'`)
+	expect.NoError(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada")))
+	expect.NoError(t, q.Settle(t.Context(), q.take(t, time.Hour), Outcome{State: Failed}))
+	sweepLater := func(wantOfA int) {
+		t.Helper()
+		q.exec(t, `UPDATE webhook_deliveries SET expires_at = now() - interval '1 minute'`)
+		expect.NoError(t, q.ExtendRetention(t.Context()))
+		expect.NoError(t, database.Sweep(t.Context(), q.pool))
+		if a, b := len(q.list(t, "a")), len(q.list(t, "b")); a != wantOfA || b != 0 {
+			t.Fatalf("a sweep leaves %d and %d deliveries, want %d and 0", a, b, wantOfA)
+		}
+	}
+	sweepLater(1)
+	expect.NoError(t, database.Transact(t.Context(), q.pool, txLimit, func(tx *database.Tx) error {
+		filters{"acme": {}}.apply(tx, "acme", webhook.Changed{ID: "a", To: webhook.Settings{EventTypes: webhook.Filter{"*"}}})
+		return nil
+	}))
+	sweepLater(1)
+	q.exec(t, `UPDATE webhook_filters SET reenabled_at = reenabled_at - $1::interval`, retention+time.Minute)
+	sweepLater(0)
+}
+
+func TestAllFailedDeliveriesAreSentAgain(t *testing.T) {
+	const count = 2*batchSize + 1
+	q := newQueue(t)
+	q.exec(t, `UPDATE webhook_filters SET disabled = true`)
+	expect.NoError(t, q.FanOut(t.Context(), noKeys{}, runOf(slices.Repeat([]string{"user/acme/ada"}, count)...)))
+	again, err := q.AgainFailed(t.Context(), "acme", "a")
+	expect.NoError(t, err)
+	pending, err := q.CountPending(t.Context(), 2*count)
+	expect.NoError(t, err)
+	if again != count || pending != count {
+		t.Errorf("%d were made due and %d are pending, want %d", again, pending, count)
+	}
+}
+
+func TestAPausedEndpointIsPassedOver(t *testing.T) {
+	q := newQueue(t)
+	expect.NoError(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada")))
+	expect.NoError(t, q.Pause(t.Context(), "acme", "a", time.Hour))
+	if first, second := q.take(t, time.Hour), q.take(t, time.Hour); first.Endpoint != "b" || second != nil {
+		t.Errorf("took %+v and %+v", first, second)
+	}
+	_, err := q.Again(t.Context(), "a", q.list(t, "a")[0].EventID.String())
+	expect.NoError(t, err)
+	if q.take(t, time.Hour) == nil {
+		t.Error("a redelivery did not end the pause")
 	}
 }

@@ -22,8 +22,14 @@ type Run struct {
 	eventstore.Batch
 }
 
-// filters holds the filter of each enabled endpoint, by tenant and id.
-type filters map[string]map[string]webhook.Filter
+// filter is what an endpoint wants. One that is disabled gets its deliveries as failed, to be sent again later.
+type filter struct {
+	eventTypes webhook.Filter
+	disabled   bool
+}
+
+// filters holds the filter of each endpoint, by tenant and id.
+type filters map[string]map[string]filter
 
 // FanOut queues a run's events for the endpoints that wanted them at that place in the log, and moves the
 // checkpoint, all in one transaction. It does nothing if the checkpoint is no longer at the start of the run.
@@ -47,8 +53,8 @@ func (q *Queue) FanOut(ctx context.Context, keys codec.Keys, run Run) error {
 			tenant := tenantOf(r)
 			subject := wanted.apply(tx, tenant, changes[r.ID])
 			for endpoint, filter := range wanted[tenant] {
-				if endpoint != subject && filter.Matches(r.Type) {
-					queued.add(tenant, endpoint, r)
+				if endpoint != subject && filter.eventTypes.Matches(r.Type) {
+					queued.add(tenant, endpoint, filter.disabled, r)
 				}
 			}
 		}
@@ -88,14 +94,15 @@ func queueFilters(tx *database.Tx, records []eventstore.Record) filters {
 	all := filters{}
 	for _, r := range records {
 		if tenant := tenantOf(r); all[tenant] == nil {
-			all[tenant] = map[string]webhook.Filter{}
+			all[tenant] = map[string]filter{}
 		}
 	}
 	var tenant, endpoint string
 	var eventTypes []string
-	tx.QueueRows(`SELECT tenant, endpoint, event_types FROM webhook_filters WHERE tenant = ANY ($1)`,
-		[]any{slices.Collect(maps.Keys(all))}, []any{&tenant, &endpoint, &eventTypes}, func() error {
-			all[tenant][endpoint] = slices.Clone(eventTypes)
+	var disabled bool
+	tx.QueueRows(`SELECT tenant, endpoint, event_types, disabled FROM webhook_filters WHERE tenant = ANY ($1)`,
+		[]any{slices.Collect(maps.Keys(all))}, []any{&tenant, &endpoint, &eventTypes, &disabled}, func() error {
+			all[tenant][endpoint] = filter{slices.Clone(eventTypes), disabled}
 			return nil
 		})
 	return all
@@ -110,16 +117,19 @@ func (all filters) apply(tx *database.Tx, tenant string, event domain.Event) (id
 	case webhook.Changed:
 		id, to = e.ID, e.To
 	case webhook.Deleted:
-		id, to.Disabled = e.ID, true
+		delete(all[tenant], e.ID)
+		tx.Queue(`DELETE FROM webhook_filters WHERE tenant = $1 AND endpoint = $2`, tenant, e.ID)
+		return e.ID
 	default:
 		return ""
 	}
-	delete(all[tenant], id)
-	tx.Queue(`DELETE FROM webhook_filters WHERE tenant = $1 AND endpoint = $2`, tenant, id)
-	if !to.Disabled {
-		all[tenant][id] = to.EventTypes
-		tx.Queue(`INSERT INTO webhook_filters (tenant, endpoint, event_types) VALUES ($1, $2, $3)`, tenant, id, []string(to.EventTypes))
-	}
+	all[tenant][id] = filter{to.EventTypes, to.Disabled}
+	tx.Queue(`
+		INSERT INTO webhook_filters AS f (tenant, endpoint, event_types, disabled) VALUES ($1, $2, $3, $4)
+		ON CONFLICT (tenant, endpoint) DO UPDATE SET
+			event_types = excluded.event_types, disabled = excluded.disabled, paused_until = NULL,
+			reenabled_at = CASE WHEN f.disabled AND NOT excluded.disabled THEN now() ELSE f.reenabled_at END`,
+		tenant, id, []string(to.EventTypes), to.Disabled)
 	return id
 }
 
@@ -127,20 +137,27 @@ type rows struct {
 	tenants, endpoints, types, streams []string
 	ids                                []uuid.UUID
 	versions                           []int64
+	disabled                           []bool
 }
 
-func (r *rows) add(tenant, endpoint string, record eventstore.Record) {
+func (r *rows) add(tenant, endpoint string, disabled bool, record eventstore.Record) {
 	r.tenants, r.endpoints = append(r.tenants, tenant), append(r.endpoints, endpoint)
 	r.ids, r.types = append(r.ids, record.ID), append(r.types, record.Type)
 	r.streams, r.versions = append(r.streams, record.Stream), append(r.versions, record.Version)
+	r.disabled = append(r.disabled, disabled)
 }
 
 func (r *rows) insert(tx *database.Tx) {
 	if len(r.ids) > 0 {
 		tx.Queue(`
-			INSERT INTO webhook_deliveries (tenant, endpoint, event_id, event_type, stream, version)
-			SELECT * FROM unnest($1::text[], $2::text[], $3::uuid[], $4::text[], $5::text[], $6::bigint[])
+			INSERT INTO webhook_deliveries
+				(tenant, endpoint, event_id, event_type, stream, version, state, last_error, due_at, expires_at)
+			SELECT tenant, endpoint, event_id, event_type, stream, version,
+				CASE WHEN disabled THEN 'failed' ELSE 'pending' END, CASE WHEN disabled THEN $8 ELSE '' END,
+				CASE WHEN NOT disabled THEN now() END, CASE WHEN disabled THEN now() + $9 END
+			FROM unnest($1::text[], $2::text[], $3::uuid[], $4::text[], $5::text[], $6::bigint[], $7::boolean[])
+				AS queued (tenant, endpoint, event_id, event_type, stream, version, disabled)
 			ON CONFLICT DO NOTHING`,
-			r.tenants, r.endpoints, r.ids, r.types, r.streams, r.versions)
+			r.tenants, r.endpoints, r.ids, r.types, r.streams, r.versions, r.disabled, webhook.ErrDisabled.Error(), retention)
 	}
 }

@@ -15,13 +15,15 @@ import (
 // whether one delivery waits for a dead endpoint or a million.
 const selectNext = `
 	WITH RECURSIVE heads AS (
-		(SELECT endpoint, event_id, due_at FROM webhook_deliveries WHERE due_at IS NOT NULL ORDER BY endpoint, due_at, serial LIMIT 1)
+		(SELECT tenant, endpoint, event_id, due_at FROM webhook_deliveries WHERE due_at IS NOT NULL ORDER BY endpoint, due_at, serial LIMIT 1)
 		UNION ALL
 		SELECT next.* FROM heads, LATERAL (
-			SELECT endpoint, event_id, due_at FROM webhook_deliveries
+			SELECT tenant, endpoint, event_id, due_at FROM webhook_deliveries
 			WHERE due_at IS NOT NULL AND endpoint > heads.endpoint
 			ORDER BY endpoint, due_at, serial LIMIT 1) next)
-	SELECT endpoint, event_id, due_at - now() FROM heads WHERE endpoint <> ALL ($1) ORDER BY due_at LIMIT 1`
+	SELECT endpoint, event_id, greatest(due_at, (
+		SELECT paused_until FROM webhook_filters f WHERE f.tenant = heads.tenant AND f.endpoint = heads.endpoint)) - now() AS wait
+	FROM heads WHERE endpoint <> ALL ($1) ORDER BY wait LIMIT 1`
 
 // Take leases, for a term, the delivery that has been due longest, and passes over the endpoints of those
 // that the caller holds. If there is none, it returns how long to wait instead, which is at most poll.

@@ -9,6 +9,7 @@ var kept = []string{
 	"data_keys",
 	"files",
 	"signing_keys",
+	"admin_keys",
 	"idempotency_keys",
 	"link_tokens",
 	"webhook_checkpoint",
@@ -26,6 +27,8 @@ var leftOut = []string{
 	"outbox",
 	// A code that was used after the backup must not work a second time.
 	"verification_codes",
+	// A cookie that was signed out after the backup must not work again.
+	"console_sessions",
 	// Any crash of PostgreSQL loses these too.
 	"rate_counters",
 }

@@ -37,12 +37,13 @@ const sweepInterval = time.Minute
 // app is the parts of a running instance. They live as long as the installation's Pin holds.
 type app struct {
 	*installation.Installation
-	logger    *slog.Logger
-	projector *projections.Projector
-	commands  *commands.Service
-	queries   *readapi.Service
-	post      *mail.Post
-	handler   http.Handler
+	logger     *slog.Logger
+	projector  *projections.Projector
+	commands   *commands.Service
+	queries    *readapi.Service
+	post       *mail.Post
+	deliveries *deliveries.Queue
+	handler    http.Handler
 	// commandsConfig lets the demo run commands under a clock of its own.
 	commandsConfig commands.Config
 
@@ -72,6 +73,7 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	a.queries = readapi.New(store.Reads, files.NewStore(store.Reads, store.Keys))
 	box, queue := a.openPost(o.relay), deliveries.New(store.Writes)
 	stopping, stopStreams := context.WithCancel(ctx)
+	a.deliveries = queue
 	accessTokens := accesstoken.New(store.Writes, store.Master, o.publicURL.String())
 	meters := metrics.New(version.Name())
 	a.watch(meters, queue)
@@ -137,7 +139,11 @@ func (a *app) react(ctx context.Context, c reactions.Config) {
 
 func (a *app) sweep(ctx context.Context) {
 	for {
-		if err := database.Sweep(ctx, a.Writes); err != nil && ctx.Err() == nil {
+		err := a.deliveries.ExtendRetention(ctx)
+		if err == nil {
+			err = database.Sweep(ctx, a.Writes)
+		}
+		if err != nil && ctx.Err() == nil {
 			a.logger.Warn("cannot remove expired rows", "error", err)
 		}
 		select {

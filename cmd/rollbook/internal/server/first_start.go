@@ -50,6 +50,9 @@ func (a *app) open(ctx context.Context, credentials datadir.Credentials, fillDem
 	if err := a.BindLog(ctx); err != nil {
 		return false, err
 	}
+	if err := a.deliveries.AddDisabledFilters(ctx); err != nil {
+		return false, err
+	}
 	a.opened.Store(true)
 	return saved, nil
 }

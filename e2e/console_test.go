@@ -75,6 +75,7 @@ func TestOrganisationsInTheConsole(t *testing.T) {
 	o.submit(at+"/grant", "granteeId", bob.email, "role", "member")
 	o.open(at + "/access/" + ada.id + "/revoke")().want(409).says("owner")
 	o.submit(at+"/access/"+bob.id, "role", "owner")
+	o.open(at+"/grant")("granteeId", bob.email, "role", "member").want(409).says("already have access as owner")
 	o.submit(at + "/access/" + ada.id + "/revoke")
 	tn.hasAccess(org, bob.id, "owner")
 	o.get(bob.path()).says("Club Owner")
@@ -112,7 +113,12 @@ func TestTheAdminsFormsInTheConsole(t *testing.T) {
 	const secret = `id="secret">([^<]+)`
 
 	added := tenant{t: t, site: tn.site, id: unique("added-")}
-	added.token(o.open("/console/new-tenant")("clientId", added.id).want(200).all(secret)[0])
+	created := o.open("/console/new-tenant")("clientId", added.id).want(200)
+	added.token(created.all(secret)[0])
+	same(t, "whose keys the menu leads to", []string{added.id}, created.all(`href="/console/tenants/([^/]+)/keys"`))
+	mentions(t, created.header.Get("Set-Cookie"), "console_tenant="+added.id)
+	o.get("/new-key").says("In the tenant " + tn.id)
+	same(t, "the tenant on a form that has none", nil, o.get("/console/new-tenant").all(`(In the tenant)`))
 	o.open("/console/new-tenant")("clientId", added.id).want(409)
 
 	key := o.open("/new-key")("label", "Reports", "scope", "read").want(200).all(secret)[0]
@@ -175,4 +181,32 @@ func TestTheConsoleVerifiesTheLog(t *testing.T) {
 	o.post("/audit", "checkpoint", string(other.Get("/audit/checkpoint").Body)).says("The log failed the check")
 	tn.site.Database(t).Exec(`UPDATE rollbook_feed.events SET hash = sha256(hash) WHERE stream = $1`, tn.stream(ada))
 	o.post("/audit").says("The log failed the check")
+}
+
+func TestTheConsoleSaysWhetherARebuildWasCancelled(t *testing.T) {
+	rig.OnlyOn(t, rig.Postgres)
+	t.Parallel()
+	site := rig.New(t, 1)
+	o, db := newTenant(t, site).signInWith(site.Credentials.AdminKey), site.Database(t)
+	const page = "/console/projections"
+
+	release := db.BlockProjections()
+	o.submit(page, "rebuild", "users")
+	o.submit(page, "cancel", "users").says("It is cancelled")
+	release()
+
+	o.submit(page, "rebuild", "users")
+	rig.Eventually(t, "the rebuild ends", func() bool { return !strings.Contains(o.get(page).text(), "Rebuilding") })
+	o.submit(page, "cancel", "users").says("It had already finished")
+}
+
+func TestUnblockingInTheConsoleRestoresTheEarlierStatus(t *testing.T) {
+	tn := newTenant(t, rig.Shared(t))
+	o, ada := tn.signInWith(tn.secret), tn.newPerson()
+	account := "/accounts/" + ada.id
+	o.submit(account+"/standing", "status", "expired")
+	o.submit(ada.path() + "/block")
+	o.onInstance(1).submit(ada.path() + "/unblock").says("still cannot sign in")
+	tn.Get(account).Want(200).Has("account.status", `"expired"`)
+	o.post(ada.path() + "/unblock").want(412).says("no longer blocked")
 }

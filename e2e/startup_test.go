@@ -98,17 +98,6 @@ func TestRefusedStarts(t *testing.T) {
 	mentions(t, server.Refusal(), "log", "999999999999")
 }
 
-func TestAnAdminKeyReplacesTheDerivedOne(t *testing.T) {
-	t.Parallel()
-	site := rig.New(t, 1)
-	server, key := site.Instance(0), strings.Repeat("k", 32)
-	server.Stop()
-	server.Env = []string{"ROLLBOOK_ADMIN_KEY=" + key}
-	server.Start()
-	admin(t, site).Get("/clients").Want(401)
-	admin(t, site).With("Authorization", "Bearer "+key).Get("/clients").Want(200)
-}
-
 func TestShutdownFinishesARequestInFlight(t *testing.T) {
 	t.Parallel()
 	site := rig.New(t, 1)

@@ -27,6 +27,8 @@ import (
 	"github.com/rollbook/rollbook/httpapi/partner"
 	"github.com/rollbook/rollbook/httpapi/web"
 	"github.com/rollbook/rollbook/internal/accesstoken"
+	"github.com/rollbook/rollbook/internal/adminkey"
+	"github.com/rollbook/rollbook/internal/consolesessions"
 	"github.com/rollbook/rollbook/internal/idempotency"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/masterkey"
@@ -40,19 +42,20 @@ var methods = []string{http.MethodGet, http.MethodPost, http.MethodPut, http.Met
 
 // Config holds what the API depends on.
 type Config struct {
-	Commands     *commands.Service
-	Queries      *readapi.Service
-	History      *history.Service
-	Takeout      *takeout.Service
-	Backups      admin.Backups
-	Post         *mail.Post
-	AccessTokens *accesstoken.Keys
-	Projections  admin.Projections
-	Idempotency  *idempotency.Store
-	Limiter      *ratelimit.Limiter
-	Master       masterkey.Key
-	AdminKey     string
-	PublicURL    url.URL
+	Commands        *commands.Service
+	Queries         *readapi.Service
+	History         *history.Service
+	Takeout         *takeout.Service
+	Backups         admin.Backups
+	Post            *mail.Post
+	AccessTokens    *accesstoken.Keys
+	Projections     admin.Projections
+	Idempotency     *idempotency.Store
+	Limiter         *ratelimit.Limiter
+	Master          masterkey.Key
+	AdminKeys       *adminkey.Store
+	ConsoleSessions *consolesessions.Store
+	PublicURL       url.URL
 	// Proxies lists the networks whose X-Forwarded-For is believed.
 	Proxies []netip.Prefix
 	Health  Health
@@ -66,9 +69,10 @@ type Config struct {
 func New(c Config) http.Handler {
 	authenticator := authn.New(authn.Config{
 		Commands: c.Commands, Queries: c.Queries, Limiter: c.Limiter, AccessTokens: c.AccessTokens,
-		Master: c.Master, AdminKey: c.AdminKey, PublicURL: c.PublicURL,
+		Master: c.Master, AdminKeys: c.AdminKeys, ConsoleSessions: c.ConsoleSessions, PublicURL: c.PublicURL,
 	})
-	return traced(c.Logger, c.Metrics, withCORS(authenticator, console.WithPolicy(withoutTrailingSlash(newRouter(c, authenticator)))))
+	handler := withCORS(authenticator, console.WithPolicy(withoutTrailingSlash(newRouter(c, authenticator))))
+	return traced(c.Logger, c.Metrics, console.WithDirectAccess(c.PublicURL, handler))
 }
 
 // surface is one API. Its envelope also words the refusal of an unknown path under its prefixes.
@@ -95,7 +99,7 @@ func surfaces(c Config, a *authn.Authenticator) []surface {
 			Commands: c.Commands, Queries: c.Queries, History: c.History, Post: c.Post, AccessTokens: c.AccessTokens, Projections: c.Projections,
 			Backups: c.Backups, Auth: a,
 		}.Routes()},
-		{[]string{console.Prefix + "/"}, console.Envelope, rest.WithAnyQuery(console.API{
+		{[]string{console.Prefix + "/"}, console.Envelope(c.PublicURL.EscapedPath()), rest.WithAnyQuery(console.API{
 			Commands: c.Commands, Queries: c.Queries, History: c.History, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: openapi.Document,
 		}.Routes())},
 	}
@@ -104,7 +108,10 @@ func surfaces(c Config, a *authn.Authenticator) []surface {
 func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 	// Cleaning a path answers with a redirect, which many clients follow with a GET, losing their write.
 	router := mux.NewRouter().SkipClean(true)
-	server := rest.NewServer(rest.Config{Idempotency: c.Idempotency, Serving: c.Health.Serving, Stopping: c.Stopping, Proxies: c.Proxies})
+	server := rest.NewServer(rest.Config{
+		Idempotency: c.Idempotency, Serving: c.Health.Serving, Stopping: c.Stopping, Proxies: c.Proxies,
+		BasePath: c.PublicURL.EscapedPath(),
+	})
 	all := surfaces(c, authenticator)
 	for _, s := range all {
 		server.Mount(router, s.envelope, s.routes)

@@ -29,7 +29,7 @@ func mountMetrics(router *mux.Router, metrics Metrics, authenticator *authn.Auth
 	router.Methods(http.MethodGet).Path(metricsPath).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		trace := rest.TraceOf(w)
 		trace.Route = metricsPath
-		if _, err := authenticator.Admin(r); err != nil {
+		if err := authenticator.Scraper(r); err != nil {
 			rest.Envelope(rest.PlainEnvelope).Refusal(trace, err).Send(trace)
 			return
 		}

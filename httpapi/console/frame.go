@@ -47,6 +47,10 @@ type abilities struct {
 // frame is what surrounds a page. It has no Menu for someone who is not signed in.
 type frame struct {
 	head
+	// Root is the path of the public URL, which starts every link.
+	Root string
+	// InTenant says that the page belongs to Tenant, and does not just keep it in the menu.
+	InTenant bool
 	// Base is the path of the tenant's overview.
 	Tenant, Base string
 	Menu         []menuGroup
@@ -57,13 +61,13 @@ type frame struct {
 
 func newFrame(r *rest.Request, h head) frame {
 	if r.Caller.Kind == "" {
-		return frame{head: h}
+		return frame{head: h, Root: r.BasePath}
 	}
 	f := frame{
-		head: h, Tenant: cmp.Or(r.Tenant, rememberedTenant(r)), Scope: r.Caller.Scope,
+		head: h, Root: r.BasePath, InTenant: r.Tenant != "", Tenant: cmp.Or(r.Tenant, rememberedTenant(r)), Scope: r.Caller.Scope,
 		Can: abilities{may(r, domain.ReadUsers), may(r, domain.WriteUsers), may(r, domain.ReadHistory), may(r, domain.ManageTenants)},
 	}
-	if f.Base = tenantHref(f.Tenant); r.Method == http.MethodGet {
+	if f.Base = tenantHref(r, f.Tenant); r.Method == http.MethodGet {
 		f.Notice = notices[notice(r.URL.Query().Get("done"))]
 	}
 	for _, entry := range []struct {
@@ -78,10 +82,10 @@ func newFrame(r *rest.Request, h head) frame {
 		{"Configure", "Webhooks", f.Base + "/webhooks", "send", may(r, domain.ManageWebhooks)},
 		{"Configure", "Keys", f.Base + "/keys", "key", f.Can.Admin},
 		{"Configure", "Settings", f.Base + "/settings", "sliders", f.Can.Admin},
-		{"Server", "Tenants", tenantsPath, "grid", f.Can.Admin},
-		{"Server", "Projections", projectionsPath, "layers", f.Can.Admin},
-		{"Server", "Mailbox", mailPath, "mail", f.Can.Admin},
-		{"Server", "API reference", referencePath, "book", true},
+		{"Server", "Tenants", f.Root + tenantsPath, "grid", f.Can.Admin},
+		{"Server", "Projections", f.Root + projectionsPath, "layers", f.Can.Admin},
+		{"Server", "Mailbox", f.Root + mailPath, "mail", f.Can.Admin},
+		{"Server", "API reference", f.Root + referencePath, "book", true},
 	} {
 		if !entry.shown {
 			continue
@@ -106,19 +110,23 @@ func rememberedTenant(r *rest.Request) string {
 type notice string
 
 var notices = map[notice]string{
-	"saved":           "Your changes are saved.",
-	"user-created":    "The user is created.",
-	"blocked":         "The user is blocked, and signed out everywhere.",
-	"unblocked":       "The user can sign in again.",
-	"deleted":         "The user is deleted. Their history is kept.",
-	"erased":          "The user is erased.",
-	"account-opened":  "The organisation is created.",
-	"granted":         "Access is granted.",
-	"revoked":         "Access is revoked.",
-	"key-revoked":     "The key is revoked.",
-	"webhook-deleted": "The webhook is deleted.",
-	"redelivering":    "The event will be sent again.",
-	"rebuild":         "The rebuild was started.",
-	"check":           "The check was started.",
-	"cancel":          "It is cancelled.",
+	"saved":            "Your changes are saved.",
+	"user-created":     "The user is created.",
+	"blocked":          "The user is blocked, and signed out everywhere.",
+	"unblocked":        "The user can sign in again.",
+	"status-restored":  "The user has their earlier status again. It is not active, so they still cannot sign in.",
+	"deleted":          "The user is deleted. Their history is kept.",
+	"erased":           "The user is erased.",
+	"account-opened":   "The organisation is created.",
+	"granted":          "Access is granted.",
+	"revoked":          "Access is revoked.",
+	"key-revoked":      "The key is revoked.",
+	"webhook-deleted":  "The webhook is deleted.",
+	"redelivering":     "The event will be sent again.",
+	"redelivering-all": "All failed deliveries will be sent again.",
+	"none-failed":      "No delivery has failed, so none is sent again.",
+	"rebuild":          "The rebuild was started.",
+	"check":            "The check was started.",
+	"cancel":           "It is cancelled.",
+	"already-finished": "It had already finished, so nothing was cancelled.",
 }

@@ -126,7 +126,7 @@ func (d directory) subjectOf(folder, id string) (subject, head) {
 	found, exists := d.accounts[id]
 	tab := func(label string, steps ...string) {
 		to := href(d.r, steps...)
-		path, _ := url.PathUnescape(to) // It was escaped just now.
+		path, _ := url.PathUnescape(strings.TrimPrefix(to, d.r.BasePath)) // It was escaped just now.
 		s.Tabs = append(s.Tabs, link{Label: label, Href: to, Current: path == d.r.URL.Path})
 	}
 	if exists && s.Shared {

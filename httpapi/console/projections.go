@@ -33,12 +33,27 @@ func (a API) steerProjection(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	for action, steer := range map[notice]func(context.Context, string) error{
-		"rebuild": a.Projections.Rebuild, "check": a.Projections.Check, "cancel": a.Projections.Cancel,
-	} {
-		if name := sent.Get(string(action)); name != "" {
-			return done(projectionsPath, action, steer(r.Context(), name))
-		}
+	ctx, list := r.Context(), r.BasePath+projectionsPath
+	switch {
+	case sent.Has("rebuild"):
+		return done(list, "rebuild", a.Projections.Rebuild(ctx, sent.Get("rebuild")))
+	case sent.Has("check"):
+		return done(list, "check", a.Projections.Check(ctx, sent.Get("check")))
+	case sent.Has("cancel"):
+		outcome, err := a.cancelReplay(ctx, sent.Get("cancel"))
+		return done(list, outcome, err)
 	}
 	return rest.Reply{}, domain.Invalid("form", "must name a projection to rebuild, check or cancel")
+}
+
+// cancelReplay looks at what became of the replay, as it may have finished after the page was drawn.
+func (a API) cancelReplay(ctx context.Context, name string) (notice, error) {
+	if err := a.Projections.Cancel(ctx, name); err != nil {
+		return "", err
+	}
+	list, err := a.Projections.List(ctx)
+	if slices.ContainsFunc(list, func(p views.Projection) bool { return p.Name == name && p.Cancelled }) {
+		return "cancel", err
+	}
+	return "already-finished", err
 }

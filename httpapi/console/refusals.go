@@ -30,12 +30,14 @@ func describeRefusal(status int, e *domain.Error) (head, refusal) {
 }
 
 // Envelope shows an error as a page, with no frame as it may not be known who asks. It offers a stranger to sign in.
-func Envelope(status int, e *domain.Error) rest.Reply {
-	if e.Code == domain.CodeUnauthenticated {
-		return signInForm{}.reply(status, e)
+func Envelope(basePath string) rest.Envelope {
+	return func(status int, e *domain.Error) rest.Reply {
+		if e.Code == domain.CodeUnauthenticated {
+			return signInForm{}.reply(basePath, status, e)
+		}
+		h, view := describeRefusal(status, e)
+		return rest.HTML(status, templates()["refusal"], page[refusal]{frame{head: h, Root: basePath}, view})
 	}
-	h, view := describeRefusal(status, e)
-	return rest.HTML(status, templates()["refusal"], page[refusal]{frame{head: h}, view})
 }
 
 // callersFault returns the refusal in an error that the caller can mend. Any other is left to the Envelope and the log.

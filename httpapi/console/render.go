@@ -35,7 +35,10 @@ type page[V any] struct {
 func render[V any](r *rest.Request, name string, h head, view V) rest.Reply {
 	reply := rest.HTML(http.StatusOK, templates()[name], page[V]{newFrame(r, h), view})
 	if r.Tenant != "" && r.Tenant != rememberedTenant(r) {
-		last := http.Cookie{Name: tenantCookie, Value: r.Tenant, Path: Prefix, HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: r.TLS != nil}
+		last := http.Cookie{
+			Name: tenantCookie, Value: r.Tenant, Path: r.BasePath + Prefix,
+			HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: r.TLS != nil,
+		}
 		return reply.With("Set-Cookie", last.String())
 	}
 	return reply
@@ -56,10 +59,10 @@ func done(to string, n notice, err error) (rest.Reply, error) {
 }
 
 // href returns the path of a page of the request's tenant.
-func href(r *rest.Request, steps ...string) string { return tenantHref(r.Tenant, steps...) }
+func href(r *rest.Request, steps ...string) string { return tenantHref(r, r.Tenant, steps...) }
 
-func tenantHref(tenantID string, steps ...string) string {
-	to := tenantsPath + "/" + url.PathEscape(tenantID)
+func tenantHref(r *rest.Request, tenantID string, steps ...string) string {
+	to := r.BasePath + tenantsPath + "/" + url.PathEscape(tenantID)
 	for _, step := range steps {
 		to += "/" + url.PathEscape(step)
 	}
@@ -75,7 +78,7 @@ func amended(r *rest.Request, pairs ...string) string {
 			query.Set(pair[0], pair[1])
 		}
 	}
-	return (&url.URL{Path: r.URL.Path, RawQuery: query.Encode()}).String()
+	return r.BasePath + (&url.URL{Path: r.URL.Path, RawQuery: query.Encode()}).String()
 }
 
 // sentForm reads a POST. A field that cannot be read refuses the whole, as it would otherwise count as left alone.

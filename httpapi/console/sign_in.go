@@ -18,19 +18,19 @@ type signInForm struct {
 	ClientID, Next, Problem string
 }
 
-func (f signInForm) reply(status int, why error) rest.Reply {
+func (f signInForm) reply(basePath string, status int, why error) rest.Reply {
 	if why != nil && !errors.Is(why, authn.ErrSignedOut) {
 		f.Problem = sentence(why.Error())
 	}
-	return rest.HTML(status, templates()["sign_in"], page[signInForm]{frame{head: head{Title: "Sign in"}}, f})
+	return rest.HTML(status, templates()["sign_in"], page[signInForm]{frame{head: head{Title: "Sign in"}, Root: basePath}, f})
 }
 
 func (a API) home(r *rest.Request) (rest.Reply, error) {
 	err := a.Auth.Console(r)
 	if domain.CodeOf(err) == domain.CodeUnauthenticated {
-		return signInForm{}.reply(http.StatusOK, err), nil
+		return signInForm{}.reply(r.BasePath, http.StatusOK, err), nil
 	}
-	return redirect(tenantHref(cmp.Or(r.Tenant, tenant.DefaultID))), err
+	return redirect(tenantHref(r, cmp.Or(r.Tenant, tenant.DefaultID))), err
 }
 
 func (a API) signIn(r *rest.Request) (rest.Reply, error) {
@@ -39,15 +39,15 @@ func (a API) signIn(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	// The form is shown in place of the page that was asked for, so that page is its referrer.
-	form := signInForm{ClientID: strings.TrimSpace(sent.Get("clientId")), Next: ownPage(cmp.Or(sent.Get("next"), r.Referer()))}
+	form := signInForm{ClientID: strings.TrimSpace(sent.Get("clientId")), Next: ownPage(r, cmp.Or(sent.Get("next"), r.Referer()))}
 	tenantID := cmp.Or(form.ClientID, tenant.DefaultID)
 	caller, cookie, err := a.Auth.SignInToConsole(r, tenantID, strings.TrimSpace(sent.Get("key")))
 	if domain.CodeOf(err) == domain.CodeUnauthenticated {
-		return form.reply(http.StatusUnauthorized, err), nil
+		return form.reply(r.BasePath, http.StatusUnauthorized, err), nil
 	} else if err != nil {
 		return rest.Reply{}, err
 	}
-	to := tenantHref(tenantID)
+	to := tenantHref(r, tenantID)
 	if form.Next != "" && (caller.Kind == domain.ActorAdmin || strings.HasPrefix(form.Next, to+"/")) {
 		to = form.Next
 	}
@@ -55,14 +55,19 @@ func (a API) signIn(r *rest.Request) (rest.Reply, error) {
 }
 
 // ownPage returns the path and query of an address that is below the console, and otherwise nothing.
-func ownPage(address string) string {
+func ownPage(r *rest.Request, address string) string {
 	u, err := url.Parse(address)
-	if err != nil || !strings.HasPrefix(path.Clean(u.Path), Prefix+"/") {
+	if err != nil {
 		return ""
 	}
-	return (&url.URL{Path: path.Clean(u.Path), RawQuery: u.Query().Encode()}).String()
+	own := (&url.URL{Path: path.Clean(u.Path), RawQuery: u.Query().Encode()}).String()
+	if !strings.HasPrefix(own, r.BasePath+Prefix+"/") {
+		return ""
+	}
+	return own
 }
 
 func (a API) signOut(r *rest.Request) (rest.Reply, error) {
-	return redirect(Prefix).With("Set-Cookie", a.Auth.SignOutOfConsole(r).String()), nil
+	cookie, err := a.Auth.SignOutOfConsole(r)
+	return redirect(r.BasePath+Prefix).With("Set-Cookie", cookie.String()), err
 }

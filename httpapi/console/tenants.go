@@ -22,8 +22,9 @@ func (a API) listTenants(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) createTenant(r *rest.Request) (dialog, error) {
+	list := r.BasePath + tenantsPath
 	return dialog{
-		head: top("Tenants").below(tenantsPath, "New tenant"), Button: "Create tenant", Back: tenantsPath,
+		head: top("Tenants").below(list, "New tenant"), Button: "Create tenant", Back: list,
 		Intro: "A tenant has its own users, keys and settings, and starts with one key that may write.",
 		Sections: fields(field{
 			Name: "clientId", Label: "Client ID", Required: true, Wide: true, Hint: "It is part of the API's paths, and cannot be changed.",
@@ -36,8 +37,12 @@ func (a API) createTenant(r *rest.Request) (dialog, error) {
 			request := r.Command()
 			request.Tenant = id
 			key, err := a.Commands.CreateTenant(r.Context(), request)
-			shown := secretPage{Label: "Client secret of " + id, Secret: key.Secret, Text: keySecretText, Next: tenantHref(id)}
-			return render(r, "secret", top("Tenants").below(tenantsPath, "The tenant is created"), shown), err
+			if err != nil {
+				return rest.Reply{}, err
+			}
+			r.Tenant = id // From here on, the menu leads to the new tenant.
+			shown := secretPage{Label: "Client secret of " + id, Secret: key.Secret, Text: keySecretText, Next: href(r)}
+			return render(r, "secret", top("Tenants").below(list, "The tenant is created"), shown), nil
 		},
 	}, nil
 }
@@ -64,7 +69,7 @@ func (a API) issueKey(r *rest.Request) (dialog, error) {
 				return rest.Reply{}, err
 			}
 			key, err := a.Commands.IssueKey(r.Context(), r.Command(), n.Scope, n.Label)
-			shown := secretPage{Label: "Client secret", Secret: key.Secret, Text: keySecretText, Next: list}
+			shown := secretPage{Label: "Client secret of " + r.Tenant, Secret: key.Secret, Text: keySecretText, Next: list}
 			return render(r, "secret", top("Keys").below(list, "The key is created"), shown), err
 		},
 	}, nil

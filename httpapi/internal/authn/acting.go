@@ -13,7 +13,7 @@ const accountHeader = "X-Account-Id"
 // ForAccount admits an API key, or a user, to act for an account: the one in X-Account-Id, or else their own.
 func (a *Authenticator) ForAccount(r *rest.Request) (err error) {
 	named := strings.TrimSpace(r.Header.Get(accountHeader))
-	if key := strings.TrimSpace(r.Header.Get("X-Api-Key")); key != "" && r.Header.Get("Authorization") == "" {
+	if key := strings.TrimSpace(r.Header.Get("X-Api-Key")); key != "" && authorization(r.Request) == "" {
 		if r.Caller, err = a.queries.CallerByAccountKey(r.Context(), key); err != nil {
 			return err
 		}

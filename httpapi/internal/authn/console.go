@@ -1,12 +1,13 @@
 package authn
 
 import (
-	"bytes"
-	"cmp"
 	"encoding/base64"
 	"encoding/json"
+	"errors"
 	"net/http"
 	"time"
+
+	"github.com/google/uuid"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -23,46 +24,66 @@ const (
 var ErrSignedOut = domain.Errorf(domain.CodeUnauthenticated, "you are not signed in")
 
 var (
-	errSignInOver  = domain.Errorf(domain.CodeUnauthenticated, "your sign-in has ended, as it expired or its key was revoked")
+	errSignInOver  = domain.Errorf(domain.CodeUnauthenticated, "your sign-in has ended, as it expired, you signed out or its key was revoked")
 	errBadKey      = domain.Errorf(domain.CodeUnauthenticated, "that is neither the admin key nor a key of this client")
 	errOtherTenant = domain.Errorf(domain.CodeForbidden, "your key belongs to another client")
 	errOtherSite   = domain.Errorf(domain.CodeForbidden, "this form was sent from another site, so nothing was done")
 )
 
-// consoleSignIn is what the console's cookie holds. It names a key and grants nothing itself: every request looks the key up.
+// consoleSignIn is what the console's cookie holds. It grants nothing itself: every request looks up
+// the session and the key that it names.
 type consoleSignIn struct {
-	Tenant string `json:"tenant,omitzero"`
-	KeyID  string `json:"key,omitzero"`
+	Session uuid.UUID `json:"session"`
+	Tenant  string    `json:"tenant,omitzero"`
+	KeyID   string    `json:"key,omitzero"`
 	// AdminKeyHash is set in place of the two above, so that a new admin key ends the sign-ins of the old.
-	AdminKeyHash []byte    `json:"admin,omitzero"`
-	Expires      time.Time `json:"expires"`
+	AdminKeyHash []byte `json:"admin,omitzero"`
 }
 
 // SignInToConsole takes the admin key or a tenant's client secret, and returns its caller and the cookie that stands for it.
 func (a *Authenticator) SignInToConsole(r *rest.Request, tenantID, key string) (domain.Caller, *http.Cookie, error) {
-	signIn := consoleSignIn{Expires: time.Now().Add(consoleLifetime)}
-	caller, err := a.admin(key)
-	if err == nil {
-		signIn.AdminKeyHash = a.adminKeyHash[:]
-	} else {
-		credential, err := a.queries.CredentialBySecret(r.Context(), tenantID, key)
+	ctx := r.Context()
+	var signIn consoleSignIn
+	caller, err := a.admin(ctx, key)
+	switch {
+	case err == nil:
+		signIn.AdminKeyHash = a.adminKeys.Hash(key)
+	case errors.Is(err, errBadAdminKey):
+		credential, err := a.queries.CredentialBySecret(ctx, tenantID, key)
 		if err != nil {
 			return caller, nil, reworded(err, errBadKey)
 		}
 		caller, signIn.Tenant, signIn.KeyID = credential.Caller, tenantID, credential.Caller.ID
+	default:
+		return caller, nil, err
+	}
+	// The new cookie overwrites any earlier one, which could then never be signed out.
+	if err := a.endConsoleSession(r); err != nil {
+		return caller, nil, err
+	}
+	if signIn.Session, err = a.consoleSessions.Start(ctx, consoleLifetime); err != nil {
+		return caller, nil, err
 	}
 	plain, err := json.Marshal(signIn)
-	return caller, a.cookieOfConsole(r, base64.RawURLEncoding.EncodeToString(a.consoleKey.Seal(plain, nil)), int(consoleLifetime/time.Second)), err
+	value := base64.RawURLEncoding.EncodeToString(a.consoleKey.Seal(plain, nil))
+	return caller, a.cookieOfConsole(r, value, int(consoleLifetime/time.Second)), err
 }
 
-// SignOutOfConsole returns the cookie that clears a sign-in.
-func (a *Authenticator) SignOutOfConsole(r *rest.Request) *http.Cookie {
-	return a.cookieOfConsole(r, "", -1)
+// SignOutOfConsole ends the request's sign-in on every instance, and returns the cookie that clears it from the browser.
+func (a *Authenticator) SignOutOfConsole(r *rest.Request) (*http.Cookie, error) {
+	return a.cookieOfConsole(r, "", -1), a.endConsoleSession(r)
+}
+
+func (a *Authenticator) endConsoleSession(r *rest.Request) error {
+	if signIn, err := a.openConsoleCookie(r); err == nil {
+		return a.consoleSessions.End(r.Context(), signIn.Session)
+	}
+	return nil
 }
 
 func (a *Authenticator) cookieOfConsole(r *rest.Request, value string, seconds int) *http.Cookie {
 	return &http.Cookie{
-		Name: consoleCookie, Value: value, Path: ConsolePath, MaxAge: seconds,
+		Name: consoleCookie, Value: value, Path: r.BasePath + ConsolePath, MaxAge: seconds,
 		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: a.IsSecure(r),
 	}
 }
@@ -77,8 +98,11 @@ func (a *Authenticator) OwnSite(r *rest.Request) error {
 
 // Console admits the holder of the console's cookie as the caller of their key, to the tenant in the path if there is one.
 func (a *Authenticator) Console(r *rest.Request) error {
-	signIn, err := a.openConsoleCookie(r)
-	if err = cmp.Or(a.OwnSite(r), err); err != nil {
+	if err := a.OwnSite(r); err != nil {
+		return err
+	}
+	signIn, err := a.liveConsoleSignIn(r)
+	if err != nil {
 		return err
 	}
 	inPath := r.Var("clientId")
@@ -98,6 +122,21 @@ func (a *Authenticator) Console(r *rest.Request) error {
 	return a.admitPartner(r, credential)
 }
 
+func (a *Authenticator) liveConsoleSignIn(r *rest.Request) (consoleSignIn, error) {
+	signIn, err := a.openConsoleCookie(r)
+	if err != nil {
+		return signIn, err
+	}
+	live, err := a.consoleSessions.IsLive(r.Context(), signIn.Session)
+	if live && signIn.AdminKeyHash != nil {
+		live, err = a.adminKeys.IsCurrent(r.Context(), signIn.AdminKeyHash)
+	}
+	if err == nil && !live {
+		err = errSignInOver
+	}
+	return signIn, err
+}
+
 func (a *Authenticator) openConsoleCookie(r *rest.Request) (signIn consoleSignIn, _ error) {
 	cookie, err := r.Cookie(consoleCookie)
 	if err != nil {
@@ -105,8 +144,7 @@ func (a *Authenticator) openConsoleCookie(r *rest.Request) (signIn consoleSignIn
 	}
 	sealed, _ := base64.RawURLEncoding.DecodeString(cookie.Value) // What does not decode does not open either.
 	plain, err := a.consoleKey.Open(sealed, nil)
-	if err != nil || json.Unmarshal(plain, &signIn) != nil || time.Now().After(signIn.Expires) ||
-		signIn.AdminKeyHash != nil && !bytes.Equal(signIn.AdminKeyHash, a.adminKeyHash[:]) {
+	if err != nil || json.Unmarshal(plain, &signIn) != nil {
 		return signIn, errSignInOver
 	}
 	return signIn, nil

@@ -24,7 +24,7 @@ func HasPartnerCredential(r *http.Request) bool {
 // Partner admits a partner, or else a user, to the tenant in the path. Only the first credential that is present counts.
 func (a *Authenticator) Partner(r *rest.Request) error {
 	inPath := r.Var("clientId")
-	if !HasPartnerCredential(r.Request) && (r.Header.Get("Authorization") != "" || HasCookie(r.Request)) {
+	if !HasPartnerCredential(r.Request) && (authorization(r.Request) != "" || HasCookie(r.Request)) {
 		err := a.User(Way{Cookie: true})(r)
 		if err == nil && r.Tenant != inPath {
 			return domain.ErrWrongTenant
@@ -66,7 +66,7 @@ func (a *Authenticator) partner(r *rest.Request) (err error) {
 	} else if secret := r.Header.Get("Revokabletoken"); secret != "" {
 		credential, err = a.queries.CredentialBySecret(ctx, r.Tenant, secret)
 	} else if key := r.Header.Get("Admintoken"); key != "" {
-		if credential.Caller, err = a.admin(key); err == nil {
+		if credential.Caller, err = a.admin(ctx, key); err == nil {
 			_, err = a.queries.Settings(ctx, r.Tenant)
 		}
 	} else {

@@ -3,6 +3,7 @@ package authn
 import (
 	"context"
 	"errors"
+	"net/http"
 	"strings"
 	"time"
 
@@ -20,7 +21,7 @@ var (
 
 // Way says how a surface lets users in.
 type Way struct {
-	// Cookie takes the session cookie where there is no Authorization header.
+	// Cookie takes the session cookie where the Authorization header has no token.
 	Cookie bool
 	// BareToken takes an Authorization header without the word Bearer.
 	BareToken bool
@@ -31,7 +32,7 @@ type Way struct {
 // User returns the admission of a signed-in user.
 func (a *Authenticator) User(way Way) func(*rest.Request) error {
 	return func(r *rest.Request) error {
-		header := strings.TrimSpace(r.Header.Get("Authorization"))
+		header := authorization(r.Request)
 		if header == "" && way.Cookie && HasCookie(r.Request) {
 			return a.ByCookie(r)
 		}
@@ -45,6 +46,16 @@ func (a *Authenticator) User(way Way) func(*rest.Request) error {
 		_, err := a.ByToken(r, token, way.Newcomer)
 		return err
 	}
+}
+
+// authorization returns the Authorization header, unless it has a scheme other than Bearer. Such a header, Basic
+// above all, is meant for a proxy in front of us, and browsers repeat it on every request.
+func authorization(r *http.Request) string {
+	header := strings.TrimSpace(r.Header.Get("Authorization"))
+	if scheme, _, hasScheme := strings.Cut(header, " "); hasScheme && !strings.EqualFold(scheme, "Bearer") {
+		return ""
+	}
+	return header
 }
 
 func bearer(header string) (string, bool) {

@@ -46,6 +46,8 @@ type Request struct {
 	Upgrading domain.Caller
 	// Tenant is the tenant that the request acts in.
 	Tenant string
+	// BasePath is the escaped path of the public URL. A proxy has stripped it from the request, and links need it.
+	BasePath string
 	// Content is the body of a write.
 	Content   []byte
 	Operation idempotency.Operation

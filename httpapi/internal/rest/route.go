@@ -69,6 +69,8 @@ type Config struct {
 	// Stopping ends when the server starts to drain, and takes the event streams with it.
 	Stopping context.Context
 	Proxies  Proxies
+	// BasePath is given to every Request.
+	BasePath string
 }
 
 // Server serves routes.
@@ -115,7 +117,7 @@ func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 	w.Route = route.Path
 	ctx, cancel := context.WithTimeout(raw.Context(), requestLimit)
 	defer cancel()
-	r := &Request{Request: raw.WithContext(ctx), ID: w.RequestID, Address: s.Proxies.client(raw)}
+	r := &Request{Request: raw.WithContext(ctx), ID: w.RequestID, Address: s.Proxies.client(raw), BasePath: s.BasePath}
 	reply, err := s.work(route, w, r)
 	if err != nil {
 		reply = route.Envelope.Refusal(w, err)

@@ -13,7 +13,7 @@ import (
 type Credentials struct {
 	ClientID     string `json:"clientId"`
 	ClientSecret string `json:"clientSecret"`
-	AdminKey     string `json:"adminKey"`
+	AdminKey     string `json:"adminKey,omitzero"`
 }
 
 // ReadCredentials returns what WriteCredentials stored. The error is

@@ -8,17 +8,18 @@ import (
 
 	"github.com/rollbook/rollbook/cmd/rollbook/internal/datadir"
 	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/adminkey"
 	"github.com/rollbook/rollbook/internal/masterkey"
 )
 
 // FirstCredentials are derived from the master key. So instances that start together agree on
-// them, and a crash during the first start cannot lose them. adminKey, if set, replaces the derived one.
-func FirstCredentials(master masterkey.Key, adminKey string) datadir.Credentials {
-	secret, admin := master.Derive(masterkey.FirstSecret), master.Derive(masterkey.AdminKey)
+// them, and a crash during the first start cannot lose them.
+func FirstCredentials(master masterkey.Key) datadir.Credentials {
+	secret := master.Derive(masterkey.FirstSecret)
 	return datadir.Credentials{
 		ClientID:     tenant.DefaultID,
 		ClientSecret: tenant.SecretPrefix + hex.EncodeToString(secret[:]),
-		AdminKey:     cmp.Or(adminKey, "rba_"+hex.EncodeToString(admin[:])),
+		AdminKey:     adminkey.Derived(master),
 	}
 }
 
@@ -32,6 +33,7 @@ type CredentialsCommand struct {
 // Help gives the long part of --help.
 func (CredentialsCommand) Help() string {
 	return `It prints the JSON that the first start wrote to credentials.json, and needs no server.
+A key that was revoked or replaced since then is printed too, and does not work.
 
 Example:
 
@@ -44,5 +46,7 @@ func (c CredentialsCommand) Run(out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	return json.NewEncoder(out).Encode(FirstCredentials(master, c.AdminKey))
+	credentials := FirstCredentials(master)
+	credentials.AdminKey = cmp.Or(c.AdminKey, credentials.AdminKey)
+	return json.NewEncoder(out).Encode(credentials)
 }

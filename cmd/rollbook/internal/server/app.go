@@ -17,7 +17,9 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi"
 	"github.com/rollbook/rollbook/internal/accesstoken"
+	"github.com/rollbook/rollbook/internal/adminkey"
 	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/consolesessions"
 	"github.com/rollbook/rollbook/internal/courier"
 	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/deliveries"
@@ -42,6 +44,7 @@ type app struct {
 	commands   *commands.Service
 	queries    *readapi.Service
 	post       *mail.Post
+	adminKeys  *adminkey.Store
 	deliveries *deliveries.Queue
 	handler    http.Handler
 	// commandsConfig lets the demo run commands under a clock of its own.
@@ -55,10 +58,9 @@ type app struct {
 // options is what the flags have settled.
 type options struct {
 	exposure
-	adminKey string
-	relay    *mail.Relay
-	courier  *courier.Courier
-	fcmURL   string
+	relay   *mail.Relay
+	courier *courier.Courier
+	fcmURL  string
 }
 
 // startApp starts the background work. That goes on until stop, not until ctx ends, since requests that drain need it.
@@ -70,6 +72,7 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 		return nil, err
 	}
 	a := &app{Installation: store, logger: logger, projector: projector}
+	a.adminKeys = adminkey.NewStore(store.Writes, store.Master)
 	a.queries = readapi.New(store.Reads, files.NewStore(store.Reads, store.Keys))
 	box, queue := a.openPost(o.relay), deliveries.New(store.Writes)
 	stopping, stopStreams := context.WithCancel(ctx)
@@ -89,7 +92,8 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 		History: past,
 		Backups: backup.Source{Site: store}, Takeout: takeout.New(a.queries, past),
 		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
-		Master: store.Master, AdminKey: o.adminKey, PublicURL: o.publicURL, Proxies: o.proxies,
+		AdminKeys: a.adminKeys, ConsoleSessions: consolesessions.NewStore(store.Writes),
+		Master: store.Master, PublicURL: o.publicURL, Proxies: o.proxies,
 		Projections: projector, Health: a, Metrics: meters, Stopping: stopping, Logger: logger,
 	})
 

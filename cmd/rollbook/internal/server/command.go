@@ -13,8 +13,6 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 )
 
-const shortestAdminKey = 32
-
 // Command holds the flags of `rollbook serve`.
 type Command struct {
 	installation.Flags `embed:""`
@@ -25,7 +23,7 @@ type Command struct {
 	Listen   string     `default:"127.0.0.1:4000" placeholder:"HOST:PORT" help:"The address to serve on (${default})."`
 	TLSCert  string     `name:"tls-cert" placeholder:"FILE" help:"Serve HTTPS with this PEM certificate chain."`
 	TLSKey   string     `name:"tls-key" placeholder:"FILE" help:"The PEM private key of --tls-cert."`
-	AdminKey string     `placeholder:"KEY" help:"Use this admin key in place of the one derived from the master key."`
+	AdminKey string     `placeholder:"KEY" help:"Replace the admin key with this one, for good and on every instance."`
 	FCMURL   string     `name:"fcm-url" default:"https://fcm.googleapis.com" placeholder:"URL" help:"Where Firebase Cloud Messaging is (${default})."`
 	Demo     bool       `help:"Fill an empty installation with made-up users and their history."`
 	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (${default})."`
@@ -58,7 +56,7 @@ func (c *Command) Run(ctx context.Context, out io.Writer) error {
 
 func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (err error) {
 	if c.AdminKey != "" && len(c.AdminKey) < shortestAdminKey {
-		return errors.New("--admin-key must be at least 32 characters; `openssl rand -hex 32` makes a good one")
+		return errShortAdminKey
 	}
 	if c.Demo && c.SMTPURL != "" {
 		return errDemoMail
@@ -94,8 +92,7 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 	if err != nil {
 		return err
 	}
-	credentials := installation.FirstCredentials(store.Master, c.AdminKey)
-	o := options{exposure: exposure, adminKey: credentials.AdminKey, relay: relay, courier: courier, fcmURL: fcmURL}
+	o := options{exposure: exposure, relay: relay, courier: courier, fcmURL: fcmURL}
 	apps, err := supervise(store, logger, func(store *installation.Installation) (*app, error) {
 		return startApp(ctx, store, o, logger)
 	})
@@ -103,16 +100,25 @@ func (c *Command) run(ctx context.Context, out io.Writer, logger *slog.Logger) (
 		return err
 	}
 	defer apps.stop()
+	first, credentials := apps.current.Load(), installation.FirstCredentials(store.Master)
+	if credentials.AdminKey, err = first.settleAdminKey(ctx, c.AdminKey); err != nil {
+		return err
+	}
+	first.updateSavedAdminKey(credentials)
 
 	return listener.serve(ctx, apps, logger, func(ctx context.Context) error {
 		var saved bool
 		open := func(ctx context.Context, a *app) (err error) {
+			if err := a.recoverAdminKey(ctx, credentials.AdminKey); err != nil {
+				return err
+			}
 			saved, err = a.open(ctx, credentials, fillDemo)
 			return err
 		}
 		return apps.run(ctx, open, func() error {
 			logger.Info("ready", "url", listener.url())
-			return errors.Join(greet(out, listener.url(), store.Dir, saved), c.greetDemo(out, store.Dir))
+			hasBothSecrets := saved && credentials.AdminKey != ""
+			return errors.Join(greet(out, listener.url(), store.Dir, hasBothSecrets), c.greetDemo(out, store.Dir))
 		})
 	})
 }

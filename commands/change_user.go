@@ -37,15 +37,23 @@ type userRule func(user.User) ([]domain.Event, error)
 
 // changeUser applies a rule to an existing user.
 func (s *Service) changeUser(ctx context.Context, req Request, ref UserRef, who audience, rule userRule) (outcome[user.User], error) {
+	if err := req.checkTarget(ref, who); err != nil {
+		return outcome[user.User]{}, err
+	}
+	return s.users.execute(ctx, req, userCommand(req, ref, rule))
+}
+
+// checkTarget refuses a caller who may not change a user, and an id that no user can have.
+func (req Request) checkTarget(ref UserRef, who audience) error {
 	if who == partnersOnly || !req.Caller.Is(req.Tenant, ref.ID) {
 		if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
-			return outcome[user.User]{}, err
+			return err
 		}
 	}
 	if !user.ValidID(ref.ID) {
-		return outcome[user.User]{}, user.ErrNotFound
+		return user.ErrNotFound
 	}
-	return s.users.execute(ctx, req, userCommand(req, ref, rule))
+	return nil
 }
 
 // userCommand holds a rule to the revisions that ref allows. Of users who change themselves, it checks the sign-in again:

@@ -15,8 +15,17 @@ func (s *Service) PatchUser(ctx context.Context, req Request, ref UserRef, patch
 			return UserReceipt{}, err
 		}
 	}
-	result, err := s.changeUser(ctx, req, ref, selfService, func(u user.User) ([]domain.Event, error) { return u.Patch(patch) })
-	if _, emailed := patch.Email.Get(); errors.Is(err, user.ErrEmailTaken) && !emailed {
+	if err := req.checkTarget(ref, selfService); err != nil {
+		return UserReceipt{}, err
+	}
+	newCommand := userCommand
+	_, emailed := patch.Email.Get()
+	if emailed {
+		newCommand = s.emailCommand
+	}
+	result, err := s.users.execute(ctx, req,
+		newCommand(req, ref, func(u user.User) ([]domain.Event, error) { return u.Patch(patch) }))
+	if errors.Is(err, user.ErrEmailTaken) && !emailed {
 		err = user.ErrUsernameTaken
 	}
 	return userReceipt(result, err)

@@ -38,10 +38,10 @@ func (s *Service) refreshFromToken(ctx context.Context, req Request, token oidc.
 	identity := s.unique.identity(req.Tenant, token.Issuer, token.Subject)
 	phone, _ := user.ParsePhoneNumber(token.Phone)
 	refresh := func(email user.Email) error {
-		_, err := s.runOnHolder(ctx, req, req.Caller.ID,
+		_, err := s.users.execute(ctx, req, s.emailCommand(req, UserRef{ID: req.Caller.ID},
 			func(u user.User) ([]domain.Event, error) {
 				return u.Refresh(identity, email, phone, req.Caller.Session)
-			})
+			}))
 		return err
 	}
 	if email, _ := user.ParseEmail(token.Email); token.EmailVerified {

@@ -48,8 +48,9 @@ var feed = projection{
 		`CREATE INDEX IF NOT EXISTS events_by_actor ON model.events (` + database.Hash("tenant", "actor") + `, major, minor)`,
 		`CREATE INDEX IF NOT EXISTS events_by_latest ON model.events (tenant, latest, major, minor) WHERE ` + feedindex.IsLandmark,
 	},
-	handles: codec.Events(),
-	prepare: prepareFeed,
+	keepsStatistics: true,
+	handles:         codec.Events(),
+	prepare:         prepareFeed,
 }
 
 // feedHead is where a tenant's feed has come to. Clocks differ, so times do not rise with positions:

@@ -141,8 +141,9 @@ func (r *pass) create(ctx context.Context, s *shadow, live eventstore.Position) 
 	schema := s.model.shadow()
 	script := s.model.create(schema) + onEachTable(schema, deferVacuum)
 	if s.staged = s.model.stage != ""; s.staged {
-		script += qualify(s.model.stage+`CREATE TABLE model.staged ()`, schema)
+		script += qualify(s.model.stage+`CREATE TABLE model.staged ();`, schema)
 	}
+	script += s.model.withholdStatistics(schema)
 	return database.Transact(ctx, r.writer, time.Minute, func(tx *database.Tx) error {
 		tx.Asynchronous()
 		if err := tx.Script(ctx, script); err != nil {

@@ -46,7 +46,7 @@ func (s step) run(ctx context.Context, tx *database.Tx) error {
 	return tx.Flush(ctx)
 }
 
-// index completes and settles the shadows. Those that are rebuilt also get the indexes that only queries need, and statistics for the planner.
+// index completes and settles the shadows. Those that are rebuilt also get the indexes that only queries need, and row counts for the planner.
 func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
 	var building, closing []step
 	for _, s := range r.shadows {
@@ -61,7 +61,7 @@ func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
 		}
 		if slices.Contains(rebuilt, s) {
 			for _, sql := range s.model.indexes {
-				building = append(building, sqlStep(s, sql))
+				building = append(building, sqlStep(s, sql+";"+s.model.withholdStatistics(s.model.shadow())))
 			}
 			last += onEachTable(s.model.shadow(), `ANALYZE %s`) + onEachTable(s.model.shadow(), resumeVacuum)
 		}

@@ -36,6 +36,8 @@ type projection struct {
 	// personal marks a model that holds personal data. A rebuild gives it a user.Deleted and a user.Erased
 	// as soon as a user is erased, and the real ones later, so both must bear repeating.
 	personal bool
+	// keepsStatistics lets ANALYZE sample the model's values. Only a model that erasures leave as it is may set it.
+	keepsStatistics bool
 	// dispensable marks a model that no API route reads, so that an instance serves while the model is first built.
 	// Its prepare must read nothing.
 	dispensable bool

@@ -127,7 +127,8 @@ func (p *Projector) createEmpty(ctx context.Context) error {
 				continue
 			}
 			schema := m.model.schema()
-			if err := tx.Script(ctx, m.model.create(schema)+qualify(strings.Join(m.model.indexes, ";"), schema)); err != nil {
+			indexes := qualify(strings.Join(m.model.indexes, ";")+";", schema)
+			if err := tx.Script(ctx, m.model.create(schema)+indexes+m.model.withholdStatistics(schema)); err != nil {
 				return fmt.Errorf("create the read model %s: %w", m.model.name, err)
 			}
 			m.model.queueCheckpoint(tx, eventstore.Position{})

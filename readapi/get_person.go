@@ -2,7 +2,6 @@ package readapi
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/jackc/pgx/v5"
@@ -28,19 +27,6 @@ func (s *Service) GetPerson(ctx context.Context, caller domain.Caller, tenantID,
 		return Person{}, user.ErrNotFound
 	}
 	return s.person(ctx, `SELECT id, document, private, revision FROM rollbook_users.users WHERE tenant = $1 AND id = $2`, tenantID, id)
-}
-
-// IsEmailVerified answers anyone, and gives false alike for an email that is unknown and one that is not verified.
-func (s *Service) IsEmailVerified(ctx context.Context, tenantID string, email user.Email) (bool, error) {
-	if !canBeStored(email) {
-		return false, nil
-	}
-	p, err := s.person(ctx,
-		`SELECT id, document, private, revision FROM rollbook_users.users WHERE `+byEmail, tenantID, email.Key())
-	if errors.Is(err, user.ErrNotFound) {
-		return false, nil
-	}
-	return p.EmailVerified, err
 }
 
 func (s *Service) person(ctx context.Context, sql, tenantID, key string) (Person, error) {

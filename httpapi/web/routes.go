@@ -48,7 +48,7 @@ func (a API) Routes() []rest.Route {
 
 		{Method: http.MethodPost, Path: "/api/signup", Admit: a.Auth.Newcomer, Handle: a.signUp, Hashes: true},
 		{Method: http.MethodPost, Path: "/api/resend-verification", Admit: stranger, Handle: a.resendVerification},
-		{Method: http.MethodPost, Path: "/api/check-email-verification", Admit: stranger, Handle: a.checkVerification},
+		{Method: http.MethodPost, Path: "/api/check-email-verification", Admit: a.Auth.Optional, Handle: a.checkVerification},
 		{Method: http.MethodPost, Path: "/api/verify-email", Handle: a.verifyEmail, Hashes: true},
 
 		{Method: http.MethodPost, Path: "/api/verification/create", Admit: anyone, Handle: a.createCode},

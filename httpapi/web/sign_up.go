@@ -56,7 +56,7 @@ func (a API) checkVerification(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	verified, err := a.Queries.IsEmailVerified(r.Context(), r.Tenant, email)
+	verified, err := a.Commands.IsEmailVerified(r.Context(), r.Command(), email)
 	return rest.JSON(http.StatusOK, struct {
 		EmailVerified bool `json:"emailVerified"`
 	}{verified}), err

@@ -108,7 +108,7 @@ func TestOnlyAnActiveAccountSignsInOrIsActedFor(t *testing.T) {
 
 			tn.setStatus(org, status)
 			for _, c := range []api.Client{key, p.actingFor(org), helper.actingFor(org)} {
-				c.On(second).Get("/account").Want(403).Says(refusal)
+				c.On(second).Get("/account").Want(403).Has("message", api.JSON(refusal))
 			}
 			helper.actingFor(subsidiary).Get("/account").Want(403)
 			tn.setStatus(org, "active")
@@ -121,12 +121,12 @@ func TestOnlyAnActiveAccountSignsInOrIsActedFor(t *testing.T) {
 				for _, c := range []api.Client{p.Client, browser, outside} {
 					c.On(second).Post("/api/user/preferences", object("timezone", "Europe/Paris")).Want(401)
 				}
-				key.Get("/account").Want(403).Says(refusal)
-				helper.actingFor(p.id).On(second).Get("/account").Want(403).Says(refusal)
+				key.Get("/account").Want(403).Has("message", api.JSON(refusal))
+				helper.actingFor(p.id).On(second).Get("/account").Want(403).Has("message", api.JSON(refusal))
 				tn.login(p.email, password).Want(403).Says(refusal)
 				tn.visitor().Post(mobileAPI+"/user/login", object("email", p.email, "password", password)).Want(403)
 				claims.AuthTime = time.Now().Add(5 * time.Second)
-				tn.bearer(issuer.Token(claims)).Post("/auth/sync", "").Want(403).Says(refusal)
+				tn.bearer(issuer.Token(claims)).Post("/auth/sync", "").Want(403).Has("message", api.JSON(refusal))
 			})
 
 			tn.setStatus(p.id, "active")

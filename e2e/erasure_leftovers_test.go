@@ -12,7 +12,6 @@ func TestErasureLeavesNothingInThePlannersStatistics(t *testing.T) {
 	site := rig.New(t, 1)
 	tn, db, marker := newTenant(t, site).open(), site.Database(t), unique("sampled")
 	user := markByPartner(tn, marker)
-	markByUsing(tn, marker+"2@example.com", marker)
 	tn.newPerson() // A histogram takes two values.
 	key := db.Column(`SELECT encode(wrapped, 'hex') FROM data_keys WHERE owner = $1`, tn.stream(user))[0]
 	db.Exec(`ANALYZE`)

@@ -55,6 +55,7 @@ type schema struct {
 	Properties                ordered[*schema]
 	Items                     *schema
 	OneOf, AllOf              []*schema
+	limits
 }
 
 // ref points at a component.

@@ -30,7 +30,7 @@ func (e Entries[T]) Edit(ctx context.Context, req Request, accountID, id string,
 }
 
 // Review records a partner's verdict on an item.
-func (e Entries[T]) Review(ctx context.Context, req Request, accountID, id string, review account.Review) (EntryReceipt[T], error) {
+func (e Entries[T]) Review(ctx context.Context, req Request, accountID, id string, review account.ReviewPatch) (EntryReceipt[T], error) {
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return EntryReceipt[T]{}, err
 	}

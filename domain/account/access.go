@@ -1,6 +1,7 @@
 package account
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -100,7 +101,9 @@ func (a Account) CheckOwner(userID string) error {
 
 // Grant gives a grantee a role. departures is what the account had counted before the grant was noted on a user's stream.
 func (a Account) Grant(grantee Ref, role domain.Role, departures int64) ([]domain.Event, error) {
-	switch had := a.GrantOf(grantee.ID); {
+	had := a.GrantOf(grantee.ID)
+	role = cmp.Or(role, had.Role, domain.RoleMember) // Naming no role must not demote.
+	switch {
 	case had.Role == role:
 		return nil, nil
 	case grantee.Shared && role == domain.RoleOwner:

@@ -42,6 +42,8 @@ func TestGrant(t *testing.T) {
 	adas := given(t, opened, granted("ada", owner))
 	adas.When(grant("bob", member)).Then(granted("bob", member))
 	adas.When(grant("ada", owner)).Then()
+	adas.When(grant("bob", "")).Then(granted("bob", member))
+	adas.When(grant("ada", "")).Then()
 	adas.When(func(a Account) ([]domain.Event, error) { return a.Grant(Ref{ID: "club", Shared: true}, owner, 0) }).
 		ThenFails(domain.Invalid("role", "cannot be owner for an organisation; only users are owners"))
 	given(t, opened, granted("ada", owner), GranteeLeaving{Grantee: "bob", Attempt: 1}).When(grant("bob", member)).ThenFails(ErrOvertaken)

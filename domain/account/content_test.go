@@ -42,6 +42,18 @@ func TestAChangeVoidsAReview(t *testing.T) {
 	})
 }
 
+func TestAReviewKeepsWhatItDoesNotMention(t *testing.T) {
+	reviewed := func(r Review) domain.Event { return Reviewed[Name]{ID: "1", Review: r} }
+	judge := func(p ReviewPatch) rule {
+		return func(a Account) ([]domain.Event, error) { return Judge[Name](a, "1", p) }
+	}
+	pending := given(t, Saved[Name]{ID: "1", Item: Name{Name: "Ada"}}, reviewed(Review{Verdict: Pending, Source: "registry", Reference: "7"}))
+	pending.When(judge(ReviewPatch{Verdict: Pending})).Then()
+	pending.When(judge(ReviewPatch{Verdict: Verified})).Then(reviewed(Review{Verdict: Verified, Source: "registry", Reference: "7"}))
+	pending.When(judge(ReviewPatch{Verdict: Rejected, Source: domain.Set("desk"), Reference: domain.Remove[string]()})).
+		Then(reviewed(Review{Verdict: Rejected, Source: "desk"}))
+}
+
 func TestATypeMustFitItsAccount(t *testing.T) {
 	retype := func(to Type) rule {
 		return func(a Account) ([]domain.Event, error) {

@@ -138,10 +138,21 @@ func save[T Item[T]](id string, item T) ([]domain.Event, error) {
 	return []domain.Event{Saved[T]{ID: id, Item: item}}, nil
 }
 
+// ReviewPatch gives a verdict, and may change what is recorded about its origin.
+type ReviewPatch struct {
+	Verdict           Verdict
+	Source, Reference domain.Change[string]
+}
+
 // Judge records a review of an item.
-func Judge[T Item[T]](a Account, id string, review Review) ([]domain.Event, error) {
-	if entry, err := Find[T](a, id); err != nil || entry.Review == review {
+func Judge[T Item[T]](a Account, id string, p ReviewPatch) ([]domain.Event, error) {
+	entry, err := Find[T](a, id)
+	if err != nil {
 		return nil, err
+	}
+	review := Review{Verdict: p.Verdict, Source: p.Source.Apply(entry.Review.Source), Reference: p.Reference.Apply(entry.Review.Reference)}
+	if review == entry.Review {
+		return nil, nil
 	}
 	return []domain.Event{Reviewed[T]{ID: id, Review: review}}, nil
 }

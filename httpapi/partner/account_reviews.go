@@ -11,28 +11,28 @@ import (
 )
 
 func (a API) reviewName(r *rest.Request) (rest.Reply, error) {
-	return review(a, r, r.Var("nameId"), views.NewName, func(f *input.Fields) account.Review {
+	return review(a, r, r.Var("nameId"), views.NewName, func(f *input.Fields) account.ReviewPatch {
 		f.Require("verified")
 		verdict := account.Unverified
 		if input.Bool(f, "verified").Value() {
 			verdict = account.Verified
 		}
-		return account.Review{Verdict: verdict, Source: input.Text(f, "verifiedSource", account.ParseLine).Value()}
+		return account.ReviewPatch{Verdict: verdict, Source: input.Text(f, "verifiedSource", account.ParseLine)}
 	})
 }
 
 func (a API) reviewIdentification(r *rest.Request) (rest.Reply, error) {
-	return review(a, r, r.Var("identificationId"), views.NewIdentification, func(f *input.Fields) account.Review {
-		return account.Review{
+	return review(a, r, r.Var("identificationId"), views.NewIdentification, func(f *input.Fields) account.ReviewPatch {
+		return account.ReviewPatch{
 			Verdict:   input.Required(f, "status", account.ParseVerdict),
-			Source:    input.Text(f, "verifyProvider", account.ParseLine).Value(),
-			Reference: input.Text(f, "verifyReference", account.ParseLine).Value(),
+			Source:    input.Text(f, "verifyProvider", account.ParseLine),
+			Reference: input.Text(f, "verifyReference", account.ParseLine),
 		}
 	})
 }
 
 func review[T account.Item[T], D any](
-	a API, r *rest.Request, id string, show func(account.Entry[T]) D, read func(*input.Fields) account.Review,
+	a API, r *rest.Request, id string, show func(account.Entry[T]) D, read func(*input.Fields) account.ReviewPatch,
 ) (rest.Reply, error) {
 	verdict, err := input.Read(r.Content, read)
 	if err != nil {

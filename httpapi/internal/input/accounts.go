@@ -1,8 +1,6 @@
 package input
 
 import (
-	"cmp"
-
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
@@ -38,10 +36,9 @@ func Day(s string) (string, error) {
 	return string(day), err
 }
 
-// ReadRole reads the body of a grant, which may be left out.
+// ReadRole reads the body of a grant, which may be left out. The role is empty if none is given.
 func ReadRole(body []byte) (domain.Role, error) {
-	role, err := ReadOptional(body, func(f *Fields) domain.Role { return Text(f, "role", domain.ParseRole).Value() })
-	return cmp.Or(role, domain.RoleMember), err
+	return ReadOptional(body, func(f *Fields) domain.Role { return Text(f, "role", domain.ParseRole).Value() })
 }
 
 // Standing reads a change to what only a partner sets on an account.

@@ -5,7 +5,7 @@ GOLANGCI_LINT := $(GOLANGCI_LINT_DIR)/bin/golangci-lint
 # The linter includes go vet.
 TEST := go test -count=1 -vet=off
 
-.PHONY: run test test-packages test-postgres test-esdb test-suites test-race compile-race fuzz chaos lint bench golangci-lint
+.PHONY: run test test-packages test-postgres test-esdb test-suites test-race compile-race client-tools fuzz chaos lint bench golangci-lint
 
 # Starts the server. Flags go in ARGS: make run ARGS='--listen 127.0.0.1:9000'
 run:
@@ -29,6 +29,11 @@ test-packages:
 # Fills the build cache for test-packages, and links nothing.
 compile-race:
 	go list -race -test -export $$($(RACED)) >/dev/null
+
+# Fills the caches of Go and npm with the generators that e2e/clients runs, which otherwise fetches them itself.
+client-tools:
+	cd e2e/clients/testdata/go && go mod download && go tool oapi-codegen -version
+	@copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && cp -R e2e/clients/testdata/ts/. "$$copy" && cd "$$copy" && npm ci
 
 test-postgres:
 	ROLLBOOK_TEST_STORE=postgres $(TEST) ./e2e

@@ -29,8 +29,6 @@ var document = sync.OnceValue(func() *openapi3.T {
 	return doc
 })
 
-func init() { openapi3filter.RegisterBodyDecoder("text/event-stream", openapi3filter.PlainBodyDecoder) }
-
 var router = sync.OnceValues(func() (routers.Router, error) { return gorillamux.NewRouter(document()) })
 
 // Routes lists the document's operations, each as "METHOD /path/{parameter}".
@@ -89,6 +87,8 @@ func conform(request *http.Request, reply *Reply) error {
 		Header:                 reply.Header,
 		Options:                &openapi3filter.Options{IncludeResponseStatus: true},
 	}
+	// A route that also gives JSON describes its stream in words: as a second media type, it would spoil generated types.
+	input.Options.ExcludeResponseBody = reply.Header.Get("Content-Type") == "text/event-stream"
 	return openapi3filter.ValidateResponse(request.Context(), input.SetBodyBytes(reply.Body))
 }
 

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"html/template"
 	"net/http"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
@@ -60,5 +62,10 @@ func Envelope(status int, e *domain.Error) rest.Reply {
 			Text:  "It has expired or was already used. If you have just used it, sign in. Otherwise, ask for a new one in the app.",
 		}.reply(status)
 	}
-	return page{Title: "That did not work", Text: "The server said: " + e.Message + "."}.reply(status)
+	return page{Title: "That did not work", Text: asSentence(e.Message)}.reply(status)
+}
+
+func asSentence(message string) string {
+	_, size := utf8.DecodeRuneInString(message)
+	return strings.ToUpper(message[:size]) + message[size:] + "."
 }

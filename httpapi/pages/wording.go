@@ -41,7 +41,8 @@ func resetForm(link commands.OpenLink, token string) page {
 	}
 	if link.Unproven {
 		p.Note = "In case someone else signed up with your address, this also ends the account’s other ways of " +
-			"signing in, its API keys, and the access that it gave to others."
+			"signing in, its API keys, and the access that it gave to others. " +
+			"If the address was never verified, the account also leaves its organisations."
 	}
 	return p
 }

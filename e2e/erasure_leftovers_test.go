@@ -47,6 +47,6 @@ func TestErasureReachesMailToAFormerAddress(t *testing.T) {
 		link := tn.signUpToken(former)
 		tn.Delete(createAndMove(former), "").Want(200)
 		same(t, name+": the letters", 0, len(tn.builtInMail(0, "to="+former).Column("messages", "to")))
-		tn.visitor().Post(authAPI+"/verify-token", object("token", link)).Want(400)
+		tn.visitor().Post(authAPI+"/verify-token", object("token", link)).Want(200).Has("valid", "false")
 	}
 }

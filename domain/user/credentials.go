@@ -39,10 +39,10 @@ func (u User) Honours(link Link) bool {
 	return u.HasEmail(link.Email) && link.Revision >= u.LinksFrom
 }
 
-// HonoursReset is Honours for a reset link. Someone who has never shown that the mailbox is theirs cannot void one,
-// or they could keep its owner out by changing the password again and again.
+// HonoursReset is Honours for a reset link. Until the first takeover the password may be a stranger's,
+// who could keep the mailbox's owner out by changing it again and again, so a change voids no reset link.
 func (u User) HonoursReset(link Link) bool {
-	return u.Honours(link) || (u.HasEmail(link.Email) && u.neverVerified())
+	return u.Honours(link) || (u.HasEmail(link.Email) && u.Unproven)
 }
 
 func (u User) neverVerified() bool { return u.Unproven && !u.VerifiedByLink }

@@ -51,7 +51,7 @@ func TestPlacesInOrganisationsGoIfTheEmailWasNeverVerified(t *testing.T) {
 func TestAStrangerCannotVoidAResetLink(t *testing.T) {
 	changed := PasswordChanged{Hash: "planted again"}
 	given(t, stranger, changed).When(reset(link)).Then(EmailVerified{}, newPassword, takenOver)
-	given(t, stranger, confirmed, changed).When(reset(link)).ThenFails(ErrBadLink)
+	given(t, stranger, confirmed, changed).When(reset(link)).Then(newPassword, takenOver)
 	given(t, stranger, EmailVerified{}, newPassword, takenOver).When(reset(link)).ThenFails(ErrBadLink)
 }
 

@@ -194,7 +194,9 @@ func TestPartnersListAccounts(t *testing.T) {
 		tn.Patch("/accounts/"+id, `{"status":"expired","verified":true,"flags":["Spam","watch"]}`).Want(200).Has("account.flags", `["spam","watch"]`)
 	}
 	tn.Patch("/accounts/"+x, `{"status":null,"flags":["spam"]}`).Want(200).Has("account.verified", "true")
-	gone.Get("/account").Want(200).Lacks("flags")
+	tn.Patch("/accounts/"+gone.id, `{"status":"active"}`).Want(200).Has("account.flags", `["spam","watch"]`)
+	tn.signedIn(tn.login(gone.email, password).Want(200)).Get("/account").Want(200).Lacks("flags")
+	tn.setStatus(gone.id, "expired")
 	tn.Delete(gone.path(), `{"deleteUserData":false}`).Want(200)
 
 	for filter, want := range map[string][]string{

@@ -58,7 +58,7 @@ func TestAnAccountFromSyncToRevoke(t *testing.T) {
 
 	alice.Post(entry, `{"role":"king"}`).Want(400).Has("error", `"BadRequest"`)
 	alice.Post("/account/access/nobody", "").Want(404)
-	alice.Post("/account/access/"+id, "").Want(409)
+	alice.Post("/account/access/"+id, object("role", "member")).Want(409)
 	alice.Delete("/account/access/"+id, "").Want(409)
 	alice.Post("/account/access/"+org.Text("uid"), object("role", "owner")).Want(400)
 	alice.Put("/account", "{}").Want(405).Has("error", `"MethodNotAllowed"`)

@@ -17,7 +17,7 @@ test:
 		ROLLBOOK_TEST_SHARE=$$share $(MAKE) --no-print-directory test-postgres test-esdb test-suites test-packages
 
 # These packages are pure rules, or commands and wiring that only e2e runs side by side, and the race detector doubles their build.
-SEQUENTIAL := /rollbook/(domain|cmd|httpapi/openapi|internal/architecture)|/httpapi$$
+SEQUENTIAL := /rollbook/(domain|cmd|httpapi/openapi|internal/testkit/architecture)|/httpapi$$
 # Only packages with tests are named, as go test would compile the others too.
 TESTED := go list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}'
 RACED := $(TESTED) ./... | grep -Ev '$(SEQUENTIAL)|/rollbook/e2e(/|$$)'

@@ -11,8 +11,8 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/cache"
-	"github.com/rollbook/rollbook/internal/keyring"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/crypto/keyring"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 const (

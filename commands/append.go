@@ -9,7 +9,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // resendPauses are the waits before an append whose outcome is unknown is sent again.

@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 func TestAnAppendWhoseReplyIsLostIsWrittenOnce(t *testing.T) {

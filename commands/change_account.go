@@ -8,8 +8,8 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/idempotency"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
 )
 
 // AccountReceipt is the result of a change to an account.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/group"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 // GroupReceipt is the result of a change to a team or a training group.

@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 // AddMember puts a user into a group. If the group is deleted meanwhile, the membership never shows.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/webhook"
-	"github.com/rollbook/rollbook/internal/seal"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 // WebhookReceipt is the result of a change to an endpoint.

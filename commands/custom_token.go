@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/internal/oidc"
-	"github.com/rollbook/rollbook/internal/tokens"
+	"github.com/rollbook/rollbook/internal/token/oidc"
+	"github.com/rollbook/rollbook/internal/token/tokens"
 )
 
 const customTokenLifetime = time.Hour

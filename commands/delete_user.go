@@ -6,7 +6,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/onetime"
+	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
 // DeleteUser ends a user and their sign-ins and grants, and frees their email. With erase, their personal data

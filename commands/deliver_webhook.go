@@ -6,9 +6,9 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/webhook"
-	"github.com/rollbook/rollbook/internal/deliveries"
-	"github.com/rollbook/rollbook/internal/seal"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/store/deliveries"
 )
 
 // Redeliver has an event sent to an endpoint again, with a new round of retries.

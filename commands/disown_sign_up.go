@@ -5,7 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/onetime"
+	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
 // CheckDisownLink returns the email that DisownSignUp would write to.

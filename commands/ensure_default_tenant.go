@@ -6,7 +6,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/internal/idempotency"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
 )
 
 // EnsureDefaultTenant opens the default tenant, with a key that has the given secret, unless it exists.

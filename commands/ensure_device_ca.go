@@ -6,8 +6,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/device"
-	"github.com/rollbook/rollbook/internal/devicecert"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/crypto/devicecert"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 // EnsureDeviceCA returns, in PEM, the certificate of the authority that signs for the tenant's devices.

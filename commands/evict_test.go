@@ -10,7 +10,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/onetime"
+	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
 // newSquatter registers an address without proving it, and returns the user's id and a reset token for its owner.

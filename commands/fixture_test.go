@@ -16,13 +16,13 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/postgres"
-	"github.com/rollbook/rollbook/internal/codec/codectest"
-	"github.com/rollbook/rollbook/internal/idempotency"
-	"github.com/rollbook/rollbook/internal/keyring"
+	"github.com/rollbook/rollbook/internal/crypto/keyring"
+	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/outbox"
-	"github.com/rollbook/rollbook/internal/pgtest"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
+	"github.com/rollbook/rollbook/internal/store/outbox"
+	"github.com/rollbook/rollbook/internal/testkit/codectest"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
@@ -96,7 +96,7 @@ type fixture struct {
 
 func newFixture(t *testing.T) fixture {
 	f := fixture{t: t, pool: pgtest.NewPool(t), projections: &instantProjections{}}
-	_, master := codectest.Restore(t, f.pool, "../internal/codec/testdata/001.json")
+	_, master := codectest.Restore(t, f.pool, "../internal/event/codec/testdata/001.json")
 	store, ring := postgres.New(f.pool), keyring.New(f.pool, master)
 	t.Cleanup(store.Close)
 	t.Cleanup(ring.Close)

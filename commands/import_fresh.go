@@ -7,7 +7,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/bulkappend"
+	"github.com/rollbook/rollbook/eventstore/bulkappend"
 )
 
 // storeFresh is a short way in for the usual row: a new user whom nothing refuses. It leaves all others to store.

@@ -10,9 +10,9 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/oidc"
+	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/portable"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/token/oidc"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/ratelimit"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/store/ratelimit"
 )
 
 var sameMessageRate = tenant.Rate{Most: 1, Window: 30 * time.Second}

@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/internal/accesstoken"
+	"github.com/rollbook/rollbook/internal/token/accesstoken"
 )
 
 // AccessToken is a signed token that stands for a session.

@@ -9,8 +9,8 @@ import (
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/internal/devicecert"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/crypto/devicecert"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 // registrationRate keeps one user from taking up all key generation.

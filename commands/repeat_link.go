@@ -5,7 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/onetime"
+	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
 // RepeatVerification answers a sign-up or verification form that was sent twice. It changes nothing, and returns

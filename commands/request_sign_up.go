@@ -6,7 +6,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/onetime"
+	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
 // RequestSignUp mails a link with which the owner of an address can register. Nothing enters the log until they do.

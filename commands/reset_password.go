@@ -6,7 +6,7 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/onetime"
+	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
 // RequestPasswordReset mails a reset link, if the email is a user's. forApp picks the mobile app's letter and page.

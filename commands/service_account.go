@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/internal/oidc"
+	"github.com/rollbook/rollbook/internal/token/oidc"
 )
 
 // ServiceAccount seals a Firebase service account's key file for a tenant's settings.

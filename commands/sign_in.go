@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/password"
+	"github.com/rollbook/rollbook/internal/crypto/password"
 )
 
 // SignIn starts a session for a user who knows their password.

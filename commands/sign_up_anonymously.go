@@ -5,7 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 var errNoAnonymous = domain.Errorf(domain.CodeForbidden, "this client does not allow anonymous accounts")

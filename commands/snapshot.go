@@ -9,9 +9,9 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/compactjson"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/ratelimit"
+	"github.com/rollbook/rollbook/internal/store/ratelimit"
 )
 
 var errNoSignUp = domain.Errorf(domain.CodeForbidden, "this client does not let people sign themselves up")

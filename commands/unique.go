@@ -7,7 +7,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/seal"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
 )
 
 // uniqueValues names the values that a stream holds alone. Personal ones are keyed hashes, as a store may keep them for ever.

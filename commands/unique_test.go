@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/oidc"
+	"github.com/rollbook/rollbook/internal/token/oidc"
 )
 
 // These are stored, so they must never change. They were worked out apart from this code, with the golden master key.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/files"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/store/files"
 )
 
 // File is one file of an upload.

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/onetime"
+	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
 // VerifyEmail uses up a sign-up or verification link. With no password, or with the user's present one,

@@ -7,7 +7,7 @@ COPY . .
 # The context has no .git, from which the go command would take a version.
 ARG VERSION
 RUN CGO_ENABLED=0 go build -trimpath -o /rollbook \
-  -ldflags "-X github.com/rollbook/rollbook/cmd/rollbook/internal/version.release=$VERSION" ./cmd/rollbook
+  -ldflags "-X github.com/rollbook/rollbook/internal/app/version.release=$VERSION" ./cmd/rollbook
 
 # The image has no PostgreSQL: set ROLLBOOK_DATABASE_URL and ROLLBOOK_MASTER_KEY.
 FROM alpine:3.22

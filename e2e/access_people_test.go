@@ -3,7 +3,7 @@ package e2e
 import (
 	"maps"
 
-	"github.com/rollbook/rollbook/internal/oidctest"
+	"github.com/rollbook/rollbook/internal/testkit/oidctest"
 )
 
 // A token is an access token or an ID token. "Own" is the user in {userId}, a peer another user of

@@ -10,7 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/oidctest"
+	"github.com/rollbook/rollbook/internal/testkit/oidctest"
 )
 
 // The access table is filled by the files access_*_test.go, one for each surface.

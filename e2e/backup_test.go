@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/localpg"
-	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/pg/localpg"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
 
 // needPrograms skips a test on a machine that lacks one of them.

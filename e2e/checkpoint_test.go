@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
 )
 
 func TestAStartResumesFromACheckpointThatReadsOfAllDoNotShow(t *testing.T) {

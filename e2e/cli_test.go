@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/oidctest"
+	"github.com/rollbook/rollbook/internal/testkit/oidctest"
 )
 
 // commandLine runs subcommands against an installation, as its operator.

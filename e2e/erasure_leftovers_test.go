@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/oidctest"
+	"github.com/rollbook/rollbook/internal/testkit/oidctest"
 )
 
 func TestErasureLeavesNothingInThePlannersStatistics(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
-	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
 )
 
 // injectFaults spoils about one append in six, with each kind of fault in turn.

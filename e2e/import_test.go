@@ -9,7 +9,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/oidctest"
+	"github.com/rollbook/rollbook/internal/testkit/oidctest"
 )
 
 func batchOf(rows ...string) string { return `{"users":[` + strings.Join(rows, ",") + `]}` }

@@ -8,8 +8,8 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/oidctest"
-	"github.com/rollbook/rollbook/internal/smtptest"
+	"github.com/rollbook/rollbook/internal/testkit/oidctest"
+	"github.com/rollbook/rollbook/internal/testkit/smtptest"
 )
 
 const (

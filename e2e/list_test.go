@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/userindex"
+	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
 // listed is what the model of lists knows about a user.

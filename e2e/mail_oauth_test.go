@@ -6,7 +6,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/smtptest"
+	"github.com/rollbook/rollbook/internal/testkit/smtptest"
 )
 
 func TestMailLeavesWithAnAccessToken(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/smtptest"
+	"github.com/rollbook/rollbook/internal/testkit/smtptest"
 )
 
 func (tn tenant) postLetter(post *mail.Post, kind mail.Kind, to, owner string) {

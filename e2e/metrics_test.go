@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/fcmtest"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/smtptest"
+	"github.com/rollbook/rollbook/internal/testkit/smtptest"
 )
 
 // metrics returns the first instance's values, by name and labels.

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/crypto/argon2"
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
-	"github.com/rollbook/rollbook/internal/oidctest"
+	"github.com/rollbook/rollbook/internal/testkit/oidctest"
 )
 
 const (

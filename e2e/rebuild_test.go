@@ -9,7 +9,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
 )
 
 const projectionsAPI = "/projections"

@@ -11,7 +11,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
 )
 
 // restore runs `rollbook restore` as the installation's first instance would be started.

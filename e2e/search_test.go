@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/userindex"
+	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
 // fillBlock imports so many users that all who were there before are found through the index.

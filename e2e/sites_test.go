@@ -6,7 +6,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/oidctest"
+	"github.com/rollbook/rollbook/internal/testkit/oidctest"
 )
 
 const allowOrigin = "Access-Control-Allow-Origin"

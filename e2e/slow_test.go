@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/links"
+	"github.com/rollbook/rollbook/internal/mail/links"
 )
 
 // The crowd is larger than each of the server's real limits.

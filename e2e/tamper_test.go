@@ -11,10 +11,10 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 	"github.com/rollbook/rollbook/eventstore/postgres"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/esdbtest"
-	"github.com/rollbook/rollbook/internal/keyring"
-	"github.com/rollbook/rollbook/internal/masterkey"
+	"github.com/rollbook/rollbook/internal/crypto/keyring"
+	"github.com/rollbook/rollbook/internal/crypto/masterkey"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
 )
 
 // crimeScene is a tenant whose log ends with an erased user, and then with the three events each of ada and of bob.

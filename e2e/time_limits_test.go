@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/links"
+	"github.com/rollbook/rollbook/internal/mail/links"
 )
 
 func TestNoRequestWaitsInTheDatabaseForEver(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/rollbook/rollbook/httpapi/console"
 	"github.com/rollbook/rollbook/httpapi/openapi"
-	"github.com/rollbook/rollbook/internal/masterkey"
+	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 )
 
 func TestTheRouterAndOpenAPIListTheSameRoutes(t *testing.T) {

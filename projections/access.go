@@ -5,7 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // access holds the grants and API keys that are in force, and the deletions and evictions that are under way.

@@ -6,10 +6,10 @@ import (
 
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/accountindex"
-	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/compactjson"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/readmodel/accountindex"
 )
 
 // accounts holds the shared accounts, and those users' own that any event has touched. The rest

@@ -5,7 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // activity counts each tenant's events by their day in UTC. It goes by stored types alone, so an erasure leaves it as it is.

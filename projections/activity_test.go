@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // activityOfAppended shows the day that the fixture appends on, which is long before the golden log's.

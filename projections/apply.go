@@ -8,8 +8,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // statementLimit also bounds how long an instance which stalls with the lock holds up the others.
@@ -22,7 +22,7 @@ var errRewound = errors.New("a read model is not where it was")
 func (p *Projector) apply(ctx context.Context, events []codec.Envelope, through eventstore.Position, careful bool) error {
 	ctx, cancel := context.WithTimeout(ctx, 3*statementLimit)
 	defer cancel()
-	err := database.Transact(ctx, p.batches, statementLimit, func(tx *database.Tx) (err error) {
+	err := pg.Transact(ctx, p.batches, statementLimit, func(tx *pg.Tx) (err error) {
 		if p.alone && !slices.ContainsFunc(events, erases) { // An erasure must stay done.
 			tx.Asynchronous()
 		}

@@ -6,14 +6,14 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // batch applies events to read models, live or shadow, in a transaction. The reads of all models
 // share a round trip, as do their writes, unless the batch is careful.
 type batch struct {
-	tx      *database.Tx
+	tx      *pg.Tx
 	careful bool
 }
 

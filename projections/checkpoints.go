@@ -2,7 +2,7 @@ package projections
 
 import (
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // checkpoint is how far a projection has come.
@@ -12,8 +12,8 @@ type checkpoint struct {
 }
 
 // queueCheckpoints takes the projections' lock and reads their checkpoints, by name.
-func queueCheckpoints(tx *database.Tx) map[string]checkpoint {
-	tx.Lock(database.LockProjections)
+func queueCheckpoints(tx *pg.Tx) map[string]checkpoint {
+	tx.Lock(pg.LockProjections)
 	checkpoints := map[string]checkpoint{}
 	var name, position string
 	var c checkpoint
@@ -26,7 +26,7 @@ func queueCheckpoints(tx *database.Tx) map[string]checkpoint {
 	return checkpoints
 }
 
-func (p projection) queueCheckpoint(tx *database.Tx, at eventstore.Position) {
+func (p projection) queueCheckpoint(tx *pg.Tx, at eventstore.Position) {
 	tx.Queue(`
 		INSERT INTO checkpoints (projection, version, position) VALUES ($1, $2, $3)
 		ON CONFLICT (projection) DO UPDATE SET version = excluded.version, position = excluded.position`,

@@ -4,7 +4,7 @@ import (
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // devices holds the last registration of each device, until its sign-in is ended or voided.

@@ -2,12 +2,12 @@ package projections
 
 import (
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/files"
-	"github.com/rollbook/rollbook/internal/idempotency"
-	"github.com/rollbook/rollbook/internal/keyring"
+	"github.com/rollbook/rollbook/internal/crypto/keyring"
+	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/onetime"
+	"github.com/rollbook/rollbook/internal/store/files"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
+	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
 // erasures destroys what lies outside the log and the read models. It is a projection so that an

@@ -5,9 +5,9 @@ import (
 	"fmt"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // modelError is an error of one projection.
@@ -34,7 +34,7 @@ func (e eventError) Unwrap() error { return e.err }
 // isPassing reports whether an error says nothing against the events, so that they may simply be tried again.
 func isPassing(err error) bool {
 	return errors.Is(err, errRewound) || errors.Is(err, errOvertaken) || errors.Is(err, eventstore.ErrUnavailable) ||
-		database.IsUnavailable(err)
+		pg.IsUnavailable(err)
 }
 
 // applier commits records and moves a checkpoint to through. A careful one is slower, and says which projection failed.
@@ -43,7 +43,7 @@ type applier func(records []eventstore.Record, through eventstore.Position, care
 // orSplit halves a batch that fails, so that all before a bad event is applied and the error names that event.
 func (apply applier) orSplit(records []eventstore.Record, through eventstore.Position) error {
 	settled := func(err error) bool {
-		return err == nil || len(records) == 0 || isPassing(err) && !database.IsTooSlow(err)
+		return err == nil || len(records) == 0 || isPassing(err) && !pg.IsTooSlow(err)
 	}
 	if err := apply(records, through, false); settled(err) {
 		return err

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/rollbook/rollbook/internal/audit"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/feedindex"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/audit"
+	"github.com/rollbook/rollbook/readmodel/feedindex"
 )
 
 // feed indexes every event by what is stored of it in the clear, and keeps each tenant's Merkle tree.
@@ -43,9 +43,9 @@ var feed = projection{
 		) WITH (fillfactor = 20);`,
 	indexes: []string{
 		// A user's id stays out of the hash. Ours rise with time, so new users share the last pages of a large index.
-		`CREATE INDEX IF NOT EXISTS events_by_user_id ON model.events (` + database.Hash("tenant") + `, user_id, major, minor) WHERE user_id IS NOT NULL`,
-		`CREATE INDEX IF NOT EXISTS events_by_type ON model.events (` + database.Hash("tenant", "type") + `, major, minor)`,
-		`CREATE INDEX IF NOT EXISTS events_by_actor ON model.events (` + database.Hash("tenant", "actor") + `, major, minor)`,
+		`CREATE INDEX IF NOT EXISTS events_by_user_id ON model.events (` + pg.Hash("tenant") + `, user_id, major, minor) WHERE user_id IS NOT NULL`,
+		`CREATE INDEX IF NOT EXISTS events_by_type ON model.events (` + pg.Hash("tenant", "type") + `, major, minor)`,
+		`CREATE INDEX IF NOT EXISTS events_by_actor ON model.events (` + pg.Hash("tenant", "actor") + `, major, minor)`,
 		`CREATE INDEX IF NOT EXISTS events_by_latest ON model.events (tenant, latest, major, minor) WHERE ` + feedindex.IsLandmark,
 	},
 	keepsStatistics: true,
@@ -132,8 +132,8 @@ func (r *feedRows) set(i int, e *codec.Envelope, latest time.Time, hash []byte) 
 
 func (r *feedRows) queue(tx modelTx) {
 	tx.Insert("model.events",
-		database.Int("major", r.majors), database.Int("minor", r.minors), database.Int("version", r.versions),
-		database.Time("time", r.times), database.Time("latest", r.latests),
-		database.Text("tenant", r.tenants), database.Text("stream", r.streams), database.Text("type", r.types), database.Text("actor", r.actors),
-		database.NullableText("user_id", r.users), database.Bytes("hash", r.hashes))
+		pg.Int("major", r.majors), pg.Int("minor", r.minors), pg.Int("version", r.versions),
+		pg.Time("time", r.times), pg.Time("latest", r.latests),
+		pg.Text("tenant", r.tenants), pg.Text("stream", r.streams), pg.Text("type", r.types), pg.Text("actor", r.actors),
+		pg.NullableText("user_id", r.users), pg.Bytes("hash", r.hashes))
 }

@@ -14,12 +14,12 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/postgres"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/codec/codectest"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/keyring"
-	"github.com/rollbook/rollbook/internal/pgtest"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/crypto/keyring"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/testkit/codectest"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
@@ -41,7 +41,7 @@ type fixture struct {
 
 func newFixture(t *testing.T) fixture {
 	pool := pgtest.NewPool(t)
-	_, master := codectest.Restore(t, pool, "../internal/codec/testdata/001.json")
+	_, master := codectest.Restore(t, pool, "../internal/event/codec/testdata/001.json")
 	log, ring := postgres.New(pool), keyring.New(pool, master)
 	t.Cleanup(log.Close)
 	t.Cleanup(ring.Close)

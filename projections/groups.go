@@ -3,7 +3,7 @@ package projections
 import (
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // groups holds the teams and training groups that exist, and their members.

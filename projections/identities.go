@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // identities holds, by its keyed hash, whom each outside identity signs in as, and when a user of it was last deleted.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/seal"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // endRun creates a user who is so large that a run of the log ends with them.
@@ -31,7 +31,7 @@ func (k countedKeys) Keys(ctx context.Context, owners []string) (map[string]seal
 	return k.ring.Keys(ctx, owners)
 }
 
-func (k countedKeys) KeysIn(ctx context.Context, tx *database.Tx, owners []string) (map[string]seal.Key, error) {
+func (k countedKeys) KeysIn(ctx context.Context, tx *pg.Tx, owners []string) (map[string]seal.Key, error) {
 	return k.ring.KeysIn(ctx, tx, owners)
 }
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"strings"
 
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // place is where a copy of a read model lies.
@@ -18,7 +18,7 @@ type place struct {
 
 // modelTx is a transaction in which "model." stands for the schema of one read model.
 type modelTx struct {
-	*database.Tx
+	*pg.Tx
 	place
 	// sendAhead has the database start on what is queued. A writer with much left to compute calls it.
 	sendAhead func()
@@ -28,7 +28,7 @@ type modelTx struct {
 	script func(sql string) error
 }
 
-func (p place) in(ctx context.Context, tx *database.Tx) modelTx {
+func (p place) in(ctx context.Context, tx *pg.Tx) modelTx {
 	return modelTx{
 		Tx: tx, place: p,
 		sendAhead: func() { tx.SendAhead(ctx) },
@@ -45,10 +45,10 @@ func (tx modelTx) QueueRows(sql string, args, dest []any, each func() error) {
 	tx.Tx.QueueRows(qualify(sql, tx.schema), args, dest, each)
 }
 
-func (tx modelTx) Insert(table string, columns ...database.Column) {
+func (tx modelTx) Insert(table string, columns ...pg.Column) {
 	tx.Tx.Insert(qualify(table, tx.schema), columns...)
 }
 
-func (tx modelTx) Upsert(table, onConflict string, columns ...database.Column) {
+func (tx modelTx) Upsert(table, onConflict string, columns ...pg.Column) {
 	tx.Tx.Upsert(qualify(table, tx.schema), onConflict, columns...)
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // decoder opens records.

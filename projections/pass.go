@@ -10,7 +10,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // longLimit bounds a statement that goes through a whole table.
@@ -49,7 +49,7 @@ func (s *shadow) isIdle() bool { return s.replay.Purpose == toCheck && s.model.t
 func (p *Projector) runPass(ctx context.Context, s survey) error {
 	r := &pass{
 		Projector: p, erased: map[string]bool{},
-		writer: database.Dedicated(p.pool), second: database.Dedicated(p.pool), reader: database.Dedicated(p.pool),
+		writer: pg.Dedicated(p.pool), second: pg.Dedicated(p.pool), reader: pg.Dedicated(p.pool),
 	}
 	defer r.writer.Close()
 	defer r.second.Close()
@@ -63,7 +63,7 @@ func (p *Projector) runPass(ctx context.Context, s survey) error {
 	}
 	err := r.run(ctx, live)
 	// A rebuild that waited for room would keep the room that the live models need.
-	if err != nil && ctx.Err() == nil && (!isPassing(err) || database.IsDiskFull(err)) {
+	if err != nil && ctx.Err() == nil && (!isPassing(err) || pg.IsDiskFull(err)) {
 		return errors.Join(err, r.fail(ctx, err))
 	}
 	return err
@@ -144,7 +144,7 @@ func (r *pass) create(ctx context.Context, s *shadow, live eventstore.Position) 
 		script += qualify(s.model.stage+`CREATE TABLE model.staged ();`, schema)
 	}
 	script += s.model.withholdStatistics(schema)
-	return database.Transact(ctx, r.writer, time.Minute, func(tx *database.Tx) error {
+	return pg.Transact(ctx, r.writer, time.Minute, func(tx *pg.Tx) error {
 		tx.Asynchronous()
 		if err := tx.Script(ctx, script); err != nil {
 			return err
@@ -171,7 +171,7 @@ func (r *pass) fail(ctx context.Context, cause error) error {
 		models = append(models, s.model)
 	}
 	failed := blamed(cause, models)
-	return database.Transact(ctx, r.writer, statementLimit, func(tx *database.Tx) error {
+	return pg.Transact(ctx, r.writer, statementLimit, func(tx *pg.Tx) error {
 		for _, s := range r.shadows {
 			if failed[s.model.name] {
 				tx.Queue(`UPDATE replays SET running = $3, failure = $4 WHERE id = $1 AND coalesce(position, $2) = $2`,

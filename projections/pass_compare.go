@@ -9,8 +9,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 const mostDifferences = 100
@@ -18,7 +18,7 @@ const mostDifferences = 100
 // compare reports how the live models differ from their shadows. It reads the live rows, their checkpoint
 // and the data keys in one snapshot, and brings the shadows to that checkpoint, so writes need not pause.
 func (r *pass) compare(ctx context.Context) error {
-	return database.TransactOnSnapshot(ctx, r.writer, longLimit, func(tx *database.Tx) error {
+	return pg.TransactOnSnapshot(ctx, r.writer, longLimit, func(tx *pg.Tx) error {
 		s, err := takeSurvey(ctx, tx)
 		if err != nil {
 			return err
@@ -54,7 +54,7 @@ type table struct {
 	key  []string
 }
 
-func (p projection) compare(ctx context.Context, tx *database.Tx, report *views.CheckReport) error {
+func (p projection) compare(ctx context.Context, tx *pg.Tx, report *views.CheckReport) error {
 	var tables []table
 	var next table
 	tx.QueueRows(`

@@ -7,8 +7,8 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // applyErasures clears the shadows of the users whom the live models have erased since it last looked,
@@ -30,7 +30,7 @@ func (r *pass) applyErasures(ctx context.Context) error {
 		}
 		found := slices.DeleteFunc(page.Records, func(record eventstore.Record) bool { return !isErasure(record) })
 		if len(found) > 0 {
-			erase := func(tx *database.Tx) error { return r.erase(ctx, tx, found) }
+			erase := func(tx *pg.Tx) error { return r.erase(ctx, tx, found) }
 			if err := r.commit(ctx, lane{r.writer, r.shadows}, r.position, page.Through, erase); err != nil {
 				return err
 			}
@@ -40,7 +40,7 @@ func (r *pass) applyErasures(ctx context.Context) error {
 	return nil
 }
 
-func (r *pass) erase(ctx context.Context, tx *database.Tx, records []eventstore.Record) error {
+func (r *pass) erase(ctx context.Context, tx *pg.Tx, records []eventstore.Record) error {
 	found, err := codec.Decode(ctx, keysIn{r.keys, tx}, records)
 	if err != nil {
 		return err

@@ -9,9 +9,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/headroom"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // catchUp fills the shadows until little is left.
@@ -98,7 +98,7 @@ func handOn[T any](ctx context.Context, to chan<- T, value T) error {
 
 // decodeAhead has a connection of its own, as the others are writing the page before.
 func (r *pass) decodeAhead(ctx context.Context, records []eventstore.Record) (events []codec.Envelope, err error) {
-	err = database.Transact(ctx, r.reader, time.Minute, func(tx *database.Tx) (err error) {
+	err = pg.Transact(ctx, r.reader, time.Minute, func(tx *pg.Tx) (err error) {
 		events, err = r.decode(ctx, tx, records)
 		return err
 	})
@@ -112,7 +112,7 @@ func (r *pass) applyPage(ctx context.Context, page *opened) error {
 		var lanes errgroup.Group
 		for _, l := range r.lanes() {
 			lanes.Go(func() error {
-				return r.commit(ctx, l, through, r.erasedThrough, func(tx *database.Tx) error {
+				return r.commit(ctx, l, through, r.erasedThrough, func(tx *pg.Tx) error {
 					return write(ctx, batch{tx, careful}, l.shadows, events)
 				})
 			})
@@ -170,8 +170,8 @@ func write(ctx context.Context, b batch, shadows []*shadow, events []codec.Envel
 
 // commit changes a lane's shadows and moves their positions. It does not wait for the disk: a crash
 // loses rows and positions together, and the commit of the swap makes all before it durable.
-func (r *pass) commit(ctx context.Context, l lane, through, erasedThrough eventstore.Position, change func(*database.Tx) error) error {
-	err := database.Transact(ctx, l.pool, time.Minute, func(tx *database.Tx) error {
+func (r *pass) commit(ctx context.Context, l lane, through, erasedThrough eventstore.Position, change func(*pg.Tx) error) error {
+	err := pg.Transact(ctx, l.pool, time.Minute, func(tx *pg.Tx) error {
 		tx.Asynchronous()
 		if err := change(tx); err != nil {
 			return err

@@ -9,7 +9,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // indexSettings keep each step to one of the database's cores, and the statistics rough: queries are held to their indexes anyway.
@@ -33,7 +33,7 @@ func sqlStep(s *shadow, sql string) step {
 }
 
 // run does not wait for the disk, as the commit of the swap does. It fails if another instance has changed the shadow.
-func (s step) run(ctx context.Context, tx *database.Tx) error {
+func (s step) run(ctx context.Context, tx *pg.Tx) error {
 	tx.Asynchronous()
 	if err := tx.Script(ctx, indexSettings); err != nil {
 		return err
@@ -89,7 +89,7 @@ func (r *pass) runSteps(ctx context.Context, steps []step) error {
 		pool := <-free
 		group.Go(func() error {
 			defer func() { free <- pool }()
-			err := database.Transact(ctx, pool, stepWait, func(tx *database.Tx) error { return s.run(ctx, tx) })
+			err := pg.Transact(ctx, pool, stepWait, func(tx *pg.Tx) error { return s.run(ctx, tx) })
 			if err != nil {
 				return modelError{s.shadow.model.name, err}
 			}

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/seal"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 const pageLength = 2000
@@ -56,7 +56,7 @@ func unwantedBy(shadows []*shadow) map[string]bool {
 }
 
 // decode opens the records that a shadow needs, with the keys that tx sees.
-func (r *pass) decode(ctx context.Context, tx *database.Tx, records []eventstore.Record) ([]codec.Envelope, error) {
+func (r *pass) decode(ctx context.Context, tx *pg.Tx, records []eventstore.Record) ([]codec.Envelope, error) {
 	wanted := slices.DeleteFunc(slices.Clone(records), func(record eventstore.Record) bool { return r.unwanted[record.Type] })
 	if len(wanted) == 0 {
 		return nil, nil
@@ -66,7 +66,7 @@ func (r *pass) decode(ctx context.Context, tx *database.Tx, records []eventstore
 
 type keysIn struct {
 	ring Keys
-	tx   *database.Tx
+	tx   *pg.Tx
 }
 
 func (k keysIn) Keys(ctx context.Context, owners []string) (map[string]seal.Key, error) {

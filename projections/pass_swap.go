@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 const (
@@ -25,8 +25,8 @@ var errFarBehind = errors.New("too much of the log is left")
 // for transactions that start after it, and one that started before needs no later write.
 func (r *pass) swap(ctx context.Context, rebuilt []*shadow) error {
 	var at eventstore.Position
-	err := database.Transact(ctx, r.writer, statementLimit, func(tx *database.Tx) error {
-		tx.Lock(database.LockProjections)
+	err := pg.Transact(ctx, r.writer, statementLimit, func(tx *pg.Tx) error {
+		tx.Lock(pg.LockProjections)
 		s, err := takeSurvey(ctx, tx)
 		if err != nil {
 			return err
@@ -64,7 +64,7 @@ func (r *pass) swap(ctx context.Context, rebuilt []*shadow) error {
 }
 
 // finish brings shadows to a position within tx, unless that takes more than so many records.
-func (r *pass) finish(ctx context.Context, tx *database.Tx, shadows []*shadow, at eventstore.Position, most int) error {
+func (r *pass) finish(ctx context.Context, tx *pg.Tx, shadows []*shadow, at eventstore.Position, most int) error {
 	for page, err := range r.pages(ctx, r.position, at) {
 		if err != nil {
 			return err

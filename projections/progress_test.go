@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 func TestProjectionsAreStuckOnlyWhileWorkInHandDoesNotMove(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // all lists the projections. Erasures come first, so that the others see whose key a batch destroys.

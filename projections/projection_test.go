@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 func TestEachProjectionHandlesOrIgnoresEveryEventOfItsAggregates(t *testing.T) {

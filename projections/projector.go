@@ -11,9 +11,9 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/seal"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 const (
@@ -25,7 +25,7 @@ const (
 // Keys finds data keys, from a cache or as a transaction sees them.
 type Keys interface {
 	codec.Keys
-	KeysIn(ctx context.Context, tx *database.Tx, owners []string) (map[string]seal.Key, error)
+	KeysIn(ctx context.Context, tx *pg.Tx, owners []string) (map[string]seal.Key, error)
 }
 
 // Config holds what a Projector depends on.
@@ -129,7 +129,7 @@ var ErrWentBack = errors.New("the read models have gone back")
 func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) error {
 	p.observe = observe
 	defer p.progress.stop()
-	p.batches = database.Dedicated(p.pool)
+	p.batches = pg.Dedicated(p.pool)
 	defer p.batches.Close()
 	var beside sync.WaitGroup
 	defer beside.Wait()
@@ -155,7 +155,7 @@ func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) err
 		}
 		if errors.Is(err, eventstore.ErrUnavailable) {
 			p.progress.setLogDown(true)
-		} else if !database.IsUnavailable(err) {
+		} else if !pg.IsUnavailable(err) {
 			p.progress.fail(err)
 		}
 		if err.Error() != reported {

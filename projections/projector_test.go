@@ -10,8 +10,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 const userIDs = `SELECT id FROM rollbook_users.users ORDER BY id`

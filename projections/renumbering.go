@@ -7,7 +7,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // Renumbering translates the checkpoints for a log that has moved to another store, so that the read models need no replay.
@@ -19,7 +19,7 @@ type Renumbering struct {
 // ReadRenumbering starts from the present checkpoints. No Projector may be running.
 func ReadRenumbering(ctx context.Context, pool *pgxpool.Pool) (Renumbering, error) {
 	r := Renumbering{after: map[string]eventstore.Position{}}
-	err := database.Transact(ctx, pool, time.Minute, func(tx *database.Tx) error {
+	err := pg.Transact(ctx, pool, time.Minute, func(tx *pg.Tx) error {
 		r.before = queueCheckpoints(tx)
 		return nil
 	})
@@ -36,7 +36,7 @@ func (r Renumbering) Note(from, to eventstore.Position) {
 }
 
 // Queue stores the translated checkpoints. An unfinished rebuild or check will start again.
-func (r Renumbering) Queue(tx *database.Tx) {
+func (r Renumbering) Queue(tx *pg.Tx) {
 	tx.Queue(`UPDATE replays SET position = NULL, erased_through = NULL, progress = 0 WHERE running`)
 	for name := range r.before {
 		tx.Queue(`UPDATE checkpoints SET position = $2 WHERE projection = $1`, name, r.after[name].String())

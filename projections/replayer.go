@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 const (
@@ -68,10 +68,10 @@ func (p *Projector) takeTurn(ctx context.Context) (worked bool, err error) {
 	if err != nil || s.superseded() != nil || len(s.replaying())+len(s.leftovers()) == 0 {
 		return false, err
 	}
-	holder := database.Dedicated(p.pool)
+	holder := pg.Dedicated(p.pool)
 	defer holder.Close()
-	err = database.Transact(ctx, holder, statementLimit, func(tx *database.Tx) (err error) {
-		if worked, err = tx.TryLock(ctx, database.LockReplays); !worked {
+	err = pg.Transact(ctx, holder, statementLimit, func(tx *pg.Tx) (err error) {
+		if worked, err = tx.TryLock(ctx, pg.LockReplays); !worked {
 			return err
 		}
 		if s, err = p.survey(ctx); err != nil {
@@ -93,7 +93,7 @@ func (p *Projector) takeTurn(ctx context.Context) (worked bool, err error) {
 }
 
 // watch keeps the lock's transaction alive until done, and fails once the replays are not those that the pass began with.
-func (p *Projector) watch(ctx context.Context, lock *database.Tx, began survey, done <-chan struct{}) error {
+func (p *Projector) watch(ctx context.Context, lock *pg.Tx, began survey, done <-chan struct{}) error {
 	for {
 		select {
 		case <-done:
@@ -138,7 +138,7 @@ func (s survey) leftovers() (schemas []string) {
 // drop gives way to a query that began before a swap, long before a deadlock could end that query.
 func (p *Projector) drop(ctx context.Context, schemas []string) error {
 	for _, schema := range schemas {
-		err := database.Transact(ctx, p.pool, time.Minute, func(tx *database.Tx) error {
+		err := pg.Transact(ctx, p.pool, time.Minute, func(tx *pg.Tx) error {
 			return tx.Script(ctx, `SET LOCAL lock_timeout = '200ms'; DROP SCHEMA IF EXISTS `+schema+` CASCADE`)
 		})
 		if err != nil {

@@ -9,8 +9,8 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // purpose says what becomes of a shadow once it is full.
@@ -53,7 +53,7 @@ func (p *Projector) ask(ctx context.Context, name string, why purpose) error {
 		return errBusy(name, toRebuild)
 	}
 	var running purpose
-	err = database.Transact(ctx, p.pool, statementLimit, func(tx *database.Tx) error {
+	err = pg.Transact(ctx, p.pool, statementLimit, func(tx *pg.Tx) error {
 		queueReplay(tx, m, why)
 		tx.QueueRows(`SELECT purpose FROM replays WHERE projection = $1`, []any{name}, []any{&running}, func() error { return nil })
 		return nil
@@ -70,7 +70,7 @@ func errBusy(name string, with purpose) error {
 }
 
 // queueReplay starts a replay, unless one runs. The rebuild of a model that is lacking displaces a check.
-func queueReplay(tx *database.Tx, m standing, why purpose) {
+func queueReplay(tx *pg.Tx, m standing, why purpose) {
 	tx.Queue(`
 		INSERT INTO replays AS r (projection, purpose, version) VALUES ($1, $2, $3)
 		ON CONFLICT (projection) DO UPDATE SET
@@ -122,7 +122,7 @@ func (p *Projector) askForLacking(ctx context.Context) (survey, error) {
 	if err != nil || !slices.ContainsFunc(s, unattended) {
 		return s, err
 	}
-	err = database.Transact(ctx, p.pool, statementLimit, func(tx *database.Tx) error {
+	err = pg.Transact(ctx, p.pool, statementLimit, func(tx *pg.Tx) error {
 		for _, m := range s {
 			if unattended(m) {
 				queueReplay(tx, m, toRebuild)

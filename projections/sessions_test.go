@@ -6,7 +6,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 func (f fixture) signIn(userID, sessionID string) {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // leaveAsShadow turns the live users into the shadow of a rebuild that has read the whole log.
@@ -48,8 +48,8 @@ func TestAShadowThatIsStagedInAnotherFormStartsOver(t *testing.T) {
 func (f fixture) holdReplays() (release func()) {
 	held := newGate()
 	go func() {
-		_ = database.Transact(f.t.Context(), f.Pool, time.Minute, func(tx *database.Tx) error {
-			tx.Lock(database.LockReplays)
+		_ = pg.Transact(f.t.Context(), f.Pool, time.Minute, func(tx *pg.Tx) error {
+			tx.Lock(pg.LockReplays)
 			err := tx.Flush(f.t.Context())
 			held.hold(f.t.Context())
 			return err

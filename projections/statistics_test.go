@@ -4,7 +4,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // sampled lists the columns and index expressions of the read models that ANALYZE samples or has sampled,
@@ -50,7 +50,7 @@ func TestTheMigrationRemovesEarlierSamples(t *testing.T) {
 		AND tablename IN ('users', 'users_by_email', 'files', 'data_keys') ORDER BY 1`
 	equal(t, []string{"document", "hashtextextended", "sealed", "wrapped"}, f.sql(secrets))
 
-	migration, err := os.ReadFile("../internal/database/migrations/00008_no_personal_statistics.sql")
+	migration, err := os.ReadFile("../internal/pg/migrations/00008_no_personal_statistics.sql")
 	expect.NoError(t, err)
 	f.sql(string(migration))
 	equal(t, []string{}, f.sampled())

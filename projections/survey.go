@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 var errOutdated = errors.New("a newer Rollbook")
@@ -28,7 +28,7 @@ type standing struct {
 }
 
 // takeSurvey reads with one statement and takes no lock, so it answers while projections are stuck.
-func takeSurvey(ctx context.Context, tx *database.Tx) (survey, error) {
+func takeSurvey(ctx context.Context, tx *pg.Tx) (survey, error) {
 	s := make(survey, 0, len(all))
 	var next standing
 	var position string
@@ -57,7 +57,7 @@ func (p *Projector) survey(ctx context.Context) (s survey, err error) {
 	defer cancel()
 	p.surveying.Lock()
 	defer p.surveying.Unlock()
-	err = database.Transact(ctx, p.pool, statementLimit, func(tx *database.Tx) (err error) {
+	err = pg.Transact(ctx, p.pool, statementLimit, func(tx *pg.Tx) (err error) {
 		s, err = takeSurvey(ctx, tx)
 		return err
 	})
@@ -116,8 +116,8 @@ func later(p, q eventstore.Position) eventstore.Position {
 
 // createEmpty makes the models that are lacking. Only for an empty log is an empty model complete.
 func (p *Projector) createEmpty(ctx context.Context) error {
-	return database.Transact(ctx, p.pool, time.Minute, func(tx *database.Tx) error {
-		tx.Lock(database.LockProjections)
+	return pg.Transact(ctx, p.pool, time.Minute, func(tx *pg.Tx) error {
+		tx.Lock(pg.LockProjections)
 		s, err := takeSurvey(ctx, tx)
 		if err != nil {
 			return err

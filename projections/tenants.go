@@ -5,8 +5,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/tenantindex"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/readmodel/tenantindex"
 )
 
 // tenants holds the tenants, their marks, and those of their keys that are not revoked.

@@ -1,8 +1,8 @@
 package projections
 
 import (
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/userindex"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
 // block is a run of a tenant's users whose texts are indexed together.
@@ -100,8 +100,8 @@ func (r *postingRows) add(b block, pair userindex.Pair, entries []byte) {
 	}
 }
 
-func (r *postingRows) columns() []database.Column {
-	return []database.Column{
-		database.Text("tenant", r.tenants), database.Int("pair", r.pairs), database.Int("block", r.blocks), database.Bytes("entries", r.entries),
+func (r *postingRows) columns() []pg.Column {
+	return []pg.Column{
+		pg.Text("tenant", r.tenants), pg.Int("pair", r.pairs), pg.Int("block", r.blocks), pg.Bytes("entries", r.entries),
 	}
 }

@@ -3,10 +3,10 @@ package projections
 import (
 	"time"
 
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/streams"
-	"github.com/rollbook/rollbook/internal/userindex"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/userindex"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // userRows gathers changes to the table users as columns, so that they take few statements.
@@ -69,8 +69,8 @@ func (k *userKeys) add(stream streams.Name) {
 	k.tenants, k.ids = append(k.tenants, stream.Tenant), append(k.ids, stream.ID)
 }
 
-func (k *userKeys) with(others ...database.Column) []database.Column {
-	return append(others, database.Text("tenant", k.tenants), database.Text("id", k.ids))
+func (k *userKeys) with(others ...pg.Column) []pg.Column {
+	return append(others, pg.Text("tenant", k.tenants), pg.Text("id", k.ids))
 }
 
 type documentRows struct {
@@ -102,14 +102,14 @@ func (d *documentRows) addUser(stream streams.Name, u *listedUser) error {
 	return nil
 }
 
-func (d *documentRows) columns() []database.Column {
+func (d *documentRows) columns() []pg.Column {
 	columns := d.with(
-		database.Int("ordinal", d.ordinals), database.Int("revision", d.revisions),
-		database.Time("created_at", d.created), database.Time("updated_at", d.updated),
-		database.Text("email_key", d.emailKeys), database.Text("name_key", d.nameKeys), database.Text("search_text", d.searchTexts),
-		database.NullableText("document", d.documents), database.NullableText("private", d.privates))
+		pg.Int("ordinal", d.ordinals), pg.Int("revision", d.revisions),
+		pg.Time("created_at", d.created), pg.Time("updated_at", d.updated),
+		pg.Text("email_key", d.emailKeys), pg.Text("name_key", d.nameKeys), pg.Text("search_text", d.searchTexts),
+		pg.NullableText("document", d.documents), pg.NullableText("private", d.privates))
 	if d.staged {
-		columns = append(columns, database.Bytes("terms", d.terms))
+		columns = append(columns, pg.Bytes("terms", d.terms))
 	}
 	return columns
 }

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/streams"
-	"github.com/rollbook/rollbook/internal/userindex"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
 // searchTables serve substring search. A tenant's users are numbered as they are created, and each block of them

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/streams"
-	"github.com/rollbook/rollbook/internal/userindex"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
 // termChanges gathers a batch's changes to the users' terms.
@@ -83,7 +83,7 @@ func (t termRows) sorted() termRows {
 }
 
 func (t termRows) insert(tx modelTx) {
-	tx.Insert("model.terms", database.UUID("term", t.terms), database.Time("created_at", t.created), database.Text("id", t.ids))
+	tx.Insert("model.terms", pg.UUID("term", t.terms), pg.Time("created_at", t.created), pg.Text("id", t.ids))
 }
 
 const (

@@ -3,8 +3,8 @@ package projections
 import (
 	"time"
 
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // textRows gathers changes to the search texts.
@@ -37,5 +37,5 @@ func (t *textRows) queue(tx modelTx) {
 			t.droppedTenants, t.droppedOrdinals)
 	}
 	tx.Insert("model.texts", t.added.with(
-		database.Int("ordinal", t.ordinals), database.Time("created_at", t.created), database.Text("text", t.texts))...)
+		pg.Int("ordinal", t.ordinals), pg.Time("created_at", t.created), pg.Text("text", t.texts))...)
 }

@@ -4,11 +4,11 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/streams"
-	"github.com/rollbook/rollbook/internal/userindex"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/userindex"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // users holds the users who exist, with an index for every way of listing them.
@@ -39,10 +39,10 @@ var users = projection{
 			PRIMARY KEY (term, created_at, id)
 		);` + searchTables,
 	indexes: []string{
-		`CREATE INDEX IF NOT EXISTS users_by_creation ON model.users (` + database.Hash("tenant") + `, created_at, id)`,
-		`CREATE INDEX IF NOT EXISTS users_by_update ON model.users (` + database.Hash("tenant") + `, updated_at, id)`,
-		`CREATE INDEX IF NOT EXISTS users_by_email ON model.users (` + database.Hash("tenant") + `, email_key, id)`,
-		`CREATE INDEX IF NOT EXISTS users_by_name ON model.users (` + database.Hash("tenant") + `, name_key, id)`,
+		`CREATE INDEX IF NOT EXISTS users_by_creation ON model.users (` + pg.Hash("tenant") + `, created_at, id)`,
+		`CREATE INDEX IF NOT EXISTS users_by_update ON model.users (` + pg.Hash("tenant") + `, updated_at, id)`,
+		`CREATE INDEX IF NOT EXISTS users_by_email ON model.users (` + pg.Hash("tenant") + `, email_key, id)`,
+		`CREATE INDEX IF NOT EXISTS users_by_name ON model.users (` + pg.Hash("tenant") + `, name_key, id)`,
 	},
 	// Making the other tables once costs less than keeping them in order all along, so a staged shadow writes only the users.
 	stage:        `ALTER TABLE model.users ADD terms bytea;`,
@@ -84,7 +84,7 @@ func prepareUsers(tx modelTx, events []codec.Envelope) writer {
 		ordinals := search.number(events)
 		// The first call sends the rows of the models before this one.
 		keepDatabaseBusy := func() {
-			if len(events) >= database.CopyRows {
+			if len(events) >= pg.CopyRows {
 				tx.sendAhead()
 			}
 		}

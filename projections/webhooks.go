@@ -2,7 +2,7 @@ package projections
 
 import (
 	"github.com/rollbook/rollbook/domain/webhook"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // webhooks holds the endpoints that exist, without their secrets. No delivery depends on it.

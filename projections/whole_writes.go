@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // wholeWrites keeps reads from showing half a write. A store may end a run of the log inside an append,

@@ -11,8 +11,8 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/postgres"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // dripping hands over one record at a time, each followed by a run with none, as EventStoreDB may.

@@ -12,9 +12,9 @@ import (
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"github.com/rollbook/rollbook/internal/masterkey"
-	"github.com/rollbook/rollbook/internal/outbox"
-	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/crypto/masterkey"
+	"github.com/rollbook/rollbook/internal/store/outbox"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }

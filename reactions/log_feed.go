@@ -9,7 +9,7 @@ import (
 	"github.com/ThreeDotsLabs/watermill/message"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/deliveries"
+	"github.com/rollbook/rollbook/internal/store/deliveries"
 )
 
 const (

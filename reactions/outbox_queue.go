@@ -7,7 +7,7 @@ import (
 
 	"github.com/ThreeDotsLabs/watermill/message"
 
-	"github.com/rollbook/rollbook/internal/outbox"
+	"github.com/rollbook/rollbook/internal/store/outbox"
 )
 
 // outboxQueue is one topic of the outbox. An Ack removes the item, and a Nack sets its next attempt.

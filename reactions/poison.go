@@ -6,7 +6,7 @@ import (
 	"github.com/ThreeDotsLabs/watermill/message"
 	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
 
-	"github.com/rollbook/rollbook/internal/outbox"
+	"github.com/rollbook/rollbook/internal/store/outbox"
 )
 
 // failed names a topic's poison queue.

@@ -14,7 +14,7 @@ import (
 	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
 
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/outbox"
+	"github.com/rollbook/rollbook/internal/store/outbox"
 )
 
 // Config holds what reactions depend on.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/ThreeDotsLabs/watermill/message"
 
-	"github.com/rollbook/rollbook/internal/outbox"
+	"github.com/rollbook/rollbook/internal/store/outbox"
 )
 
 const topic outbox.Topic = "test"

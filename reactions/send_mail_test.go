@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/outbox"
-	"github.com/rollbook/rollbook/internal/smtptest"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/outbox"
+	"github.com/rollbook/rollbook/internal/testkit/smtptest"
 )
 
 const ada, grace = "ada@example.com", "grace@example.com"
@@ -142,7 +142,7 @@ func TestExpiredAndErasedLettersNeverLeave(t *testing.T) {
 	f.send(box, ada)
 	f.exec(`UPDATE outbox SET expires_at = now()`)
 	f.send(box, grace)
-	f.must(database.Transact(t.Context(), f.pool, time.Minute, func(tx *database.Tx) error {
+	f.must(pg.Transact(t.Context(), f.pool, time.Minute, func(tx *pg.Tx) error {
 		mail.QueueErase(tx, "user/acme/"+grace)
 		return nil
 	}))
@@ -155,6 +155,6 @@ func TestExpiredAndErasedLettersNeverLeave(t *testing.T) {
 	if n := server.Attempts(ada) + server.Attempts(grace); n != 0 {
 		t.Errorf("%d of them were tried", n)
 	}
-	f.must(database.Sweep(t.Context(), f.pool))
+	f.must(pg.Sweep(t.Context(), f.pool))
 	f.awaitRows("true", 0)
 }

@@ -13,10 +13,10 @@ import (
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain/webhook"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
 	"github.com/rollbook/rollbook/internal/compactjson"
-	"github.com/rollbook/rollbook/internal/courier"
-	"github.com/rollbook/rollbook/internal/deliveries"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/store/deliveries"
+	"github.com/rollbook/rollbook/reactions/webhooks/courier"
 	"github.com/rollbook/rollbook/readapi/history"
 )
 

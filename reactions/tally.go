@@ -3,7 +3,7 @@ package reactions
 import (
 	"github.com/ThreeDotsLabs/watermill/message"
 
-	"github.com/rollbook/rollbook/internal/deliveries"
+	"github.com/rollbook/rollbook/internal/store/deliveries"
 )
 
 // Tally is told the state in which each attempt leaves its delivery.

@@ -12,7 +12,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 var errNoAccess = domain.Errorf(domain.CodeForbidden, "No access entry found for the given X-Account-Id.")
@@ -69,7 +69,7 @@ func (s *Service) ListMemberships(ctx context.Context, caller domain.Caller, ten
 
 // memberships keeps, of the ways in which a user reaches an account, the strongest.
 func (s *Service) memberships(ctx context.Context, sql string, args ...any) ([]Membership, error) {
-	found, err := database.Scan(ctx, s.pool, sql, args, pgx.RowToStructByPos[Membership])
+	found, err := pg.Scan(ctx, s.pool, sql, args, pgx.RowToStructByPos[Membership])
 	if err != nil {
 		return nil, fmt.Errorf("find memberships: %w", err)
 	}
@@ -85,7 +85,7 @@ func (s *Service) ListAccess(ctx context.Context, caller domain.Caller, tenantID
 	if err != nil {
 		return nil, err
 	}
-	a.Grants, err = database.Scan(ctx, s.pool,
+	a.Grants, err = pg.Scan(ctx, s.pool,
 		`SELECT grantee, shared, role, granted_at FROM rollbook_access.grants WHERE tenant = $1 AND account = $2 ORDER BY grantee`,
 		[]any{tenantID, id}, func(row pgx.CollectableRow) (g account.Grant, err error) {
 			err = row.Scan(&g.Grantee.ID, &g.Grantee.Shared, &g.Role, &g.GrantedAt)
@@ -105,7 +105,7 @@ type Departure struct {
 
 // Departures returns some of the unfinished deletions, in all tenants, that began before a time.
 func (s *Service) Departures(ctx context.Context, before time.Time) ([]Departure, error) {
-	pending, err := database.Scan(ctx, s.pool, `
+	pending, err := pg.Scan(ctx, s.pool, `
 		(SELECT tenant, user_id, '' FROM rollbook_access.departures WHERE started_at < $1 ORDER BY tenant, user_id LIMIT 100)
 		UNION ALL
 		(SELECT tenant, grantee, account FROM rollbook_access.grants WHERE marked_at < $1 LIMIT 100)`,
@@ -123,7 +123,7 @@ type Eviction struct {
 
 // Evictions returns the oldest unfinished evictions, in all tenants, that began before a time.
 func (s *Service) Evictions(ctx context.Context, before time.Time) ([]Eviction, error) {
-	pending, err := database.Scan(ctx, s.pool,
+	pending, err := pg.Scan(ctx, s.pool,
 		`SELECT tenant, user_id FROM rollbook_access.evictions WHERE started_at < $1 ORDER BY started_at LIMIT 100`,
 		[]any{before}, pgx.RowToStructByPos[Eviction])
 	if err != nil {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 var errBadAccountKey = domain.Errorf(domain.CodeUnauthenticated, "the API key is not valid")
@@ -35,7 +35,7 @@ const selectAccountKeys = `
 
 // CallerByAccountKey returns the caller that an API key stands for.
 func (s *Service) CallerByAccountKey(ctx context.Context, secret string) (domain.Caller, error) {
-	found, err := database.Lookup(ctx, s.lookups, selectAccountKeys+` AND k.secret_hash = $1`,
+	found, err := pg.Lookup(ctx, s.lookups, selectAccountKeys+` AND k.secret_hash = $1`,
 		[]any{domain.HashSecret(secret)}, pgx.RowToStructByPos[AccountKey])
 	switch {
 	case err != nil:
@@ -57,7 +57,7 @@ func (s *Service) ListAccountKeys(ctx context.Context, caller domain.Caller, ten
 	if err := caller.AuthorizeAccount(domain.ReadUsers, tenantID, id, domain.RoleOwner); err != nil {
 		return nil, err
 	}
-	keys, err := database.Scan(ctx, s.pool, selectAccountKeys+` AND k.tenant = $1 AND k.account = $2 ORDER BY k.id`,
+	keys, err := pg.Scan(ctx, s.pool, selectAccountKeys+` AND k.tenant = $1 AND k.account = $2 ORDER BY k.id`,
 		[]any{tenantID, id}, pgx.RowToStructByPos[AccountKey])
 	if err != nil {
 		return nil, fmt.Errorf("list API keys: %w", err)

@@ -8,7 +8,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // Day is what happened in a tenant on one day in UTC.
@@ -27,7 +27,7 @@ func (s *Service) Activity(ctx context.Context, caller domain.Caller, tenantID s
 	if err := caller.Authorize(domain.ReadUsers, tenantID); err != nil && !seesHistory {
 		return nil, err
 	}
-	found, err := database.Scan(ctx, s.pool, `
+	found, err := pg.Scan(ctx, s.pool, `
 		SELECT wanted.day,
 		       ((SELECT coalesce(sum(created - deleted), 0) FROM rollbook_activity.days WHERE tenant = $1 AND day <= $2::date - $3::int)
 		        + sum(coalesce(d.created - d.deleted, 0)) OVER (ORDER BY wanted.day))::bigint,

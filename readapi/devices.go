@@ -10,7 +10,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 const mostDevices = 100
@@ -21,7 +21,7 @@ func (s *Service) AttachedDevices(ctx context.Context, tenantID, userID string, 
 		device.Attached
 		userRevision int64
 	}
-	rows, err := database.Scan(ctx, s.pool, `
+	rows, err := pg.Scan(ctx, s.pool, `
 		SELECT d.id, d.type, coalesce(d.push_token, ''), d.push_enabled, d.registration, d.session_id, s.user_revision
 		FROM rollbook_devices.devices d,
 		LATERAL (SELECT * FROM rollbook_sessions.sessions WHERE tenant = d.tenant AND id = d.session_id LIMIT 1) s

@@ -12,8 +12,8 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/tenantindex"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/tenantindex"
 )
 
 // Settings returns a tenant's settings, to whatever part of Rollbook acts for it.
@@ -43,7 +43,7 @@ func (s *Service) TenantsByMark(ctx context.Context, mark tenantindex.Mark) ([]s
 	if ids, ok := s.marks.Get(key); ok {
 		return ids, nil
 	}
-	ids, err := database.Lookup(ctx, s.lookups,
+	ids, err := pg.Lookup(ctx, s.lookups,
 		`SELECT tenant FROM rollbook_tenants.marks WHERE mark = $1 ORDER BY tenant LIMIT 2`, []any{mark}, pgx.RowTo[string])
 	if err != nil {
 		return nil, fmt.Errorf("find a tenant: %w", err)
@@ -57,7 +57,7 @@ func (s *Service) UserIDByEmail(ctx context.Context, tenantID string, email user
 	if !canBeStored(email) {
 		return "", nil
 	}
-	ids, err := database.Lookup(ctx, s.lookups,
+	ids, err := pg.Lookup(ctx, s.lookups,
 		`SELECT id FROM rollbook_users.users WHERE `+byEmail, []any{tenantID, email.Key()}, pgx.RowTo[string])
 	if err != nil {
 		return "", fmt.Errorf("find a user: %w", err)
@@ -79,7 +79,7 @@ func (s *Service) IdentityHolder(ctx context.Context, tenantID, key string) (use
 
 // SharedAccountIDs returns those of the ids that shared accounts have.
 func (s *Service) SharedAccountIDs(ctx context.Context, tenantID string, ids []string) ([]string, error) {
-	found, err := database.Scan(ctx, s.pool, `
+	found, err := pg.Scan(ctx, s.pool, `
 		SELECT k.id
 		FROM unnest($2::text[]) AS k (id),
 		LATERAL (SELECT state FROM rollbook_accounts.accounts WHERE tenant = $1 AND id = k.id LIMIT 1) a

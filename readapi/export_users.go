@@ -13,14 +13,14 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/portable"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 const (
 	exportPage = 250
-	// exportStepLimit bounds the queries that database.Scan does not, as an export has no time limit as a whole.
+	// exportStepLimit bounds the queries that pg.Scan does not, as an export has no time limit as a whole.
 	exportStepLimit = 5 * time.Second
 	// A line's records are bounded so that it can be imported in one append. A larger record has a line to itself.
 	recordsPerLine     = 200
@@ -73,7 +73,7 @@ func (s *Service) ExportUsers(ctx context.Context, caller domain.Caller, q Expor
 }
 
 func (s *Service) exportRows(ctx context.Context, tenantID, which string, mostBytes int, args ...any) ([]exportRow, error) {
-	rows, err := database.Scan(ctx, s.pool, `
+	rows, err := pg.Scan(ctx, s.pool, `
 		SELECT k.id, k.created_at, CASE WHEN small THEN k.document END, CASE WHEN small THEN k.private END, CASE WHEN small THEN a.state END,
 		       `+lastLoginOf+`, r.count, coalesce(r.max, 0)
 		FROM (SELECT * FROM rollbook_users.users WHERE `+which+`) k
@@ -158,7 +158,7 @@ func (s *Service) eachRecord(ctx context.Context, tenantID string, of exportRow,
 		recordRow
 	}
 	for last := (row{}); ; {
-		rows, err := database.Scan(ctx, s.pool, `
+		rows, err := pg.Scan(ctx, s.pool, `
 			SELECT collection, version, CASE WHEN octet_length(document) <= $7 THEN document END
 			FROM rollbook_records.records
 			WHERE tenant = $1 AND user_id = $2 AND (collection, version) > ($3, $4) AND version <= $5

@@ -14,8 +14,8 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // Account is an account without its grants and keys, as far as the caller may see it.
@@ -84,7 +84,7 @@ func later(a, b time.Time) time.Time {
 
 // accounts returns those of the accounts that exist, in the order of ids.
 func (s *Service) accounts(ctx context.Context, tenantID string, ids []string) ([]Account, error) {
-	found, err := database.Scan(ctx, s.pool, `
+	found, err := pg.Scan(ctx, s.pool, `
 		SELECT k.id, a.state, u.document, u.private, `+lastLoginOf+`
 		FROM (SELECT $1::text AS tenant, unnest($2::text[]) AS id) k
 		LEFT JOIN LATERAL (SELECT state FROM rollbook_accounts.accounts WHERE tenant = k.tenant AND id = k.id LIMIT 1) a ON true

@@ -5,7 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 // GetDocument returns one of a user's documents and its content.

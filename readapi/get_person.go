@@ -8,8 +8,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // Person is all of a user but their password hash, for surfaces that word a user in their own way.
@@ -34,7 +34,7 @@ func (s *Service) person(ctx context.Context, sql, tenantID, key string) (Person
 		id string
 		views.StoredUser
 	}
-	found, err := database.Lookup(ctx, s.lookups, sql, []any{tenantID, key}, func(from pgx.CollectableRow) (r row, err error) {
+	found, err := pg.Lookup(ctx, s.lookups, sql, []any{tenantID, key}, func(from pgx.CollectableRow) (r row, err error) {
 		err = from.Scan(&r.id, &r.Document, &r.Private, &r.Revision)
 		return r, err
 	})

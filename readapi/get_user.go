@@ -9,7 +9,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // User is a user as of one revision.
@@ -46,7 +46,7 @@ func (s *Service) userByID(ctx context.Context, tenant, id string) (User, error)
 }
 
 func (s *Service) oneUser(ctx context.Context, sql, tenant, key string) (User, error) {
-	found, err := database.LookupByText(ctx, s.lookups, sql, []string{tenant, key}, func(row pgx.CollectableRow) (u User, err error) {
+	found, err := pg.LookupByText(ctx, s.lookups, sql, []string{tenant, key}, func(row pgx.CollectableRow) (u User, err error) {
 		err = row.Scan((*[]byte)(&u.Document), &u.Revision)
 		return u, err
 	})

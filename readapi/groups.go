@@ -12,8 +12,8 @@ import (
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/compactjson"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // Group is a team or a training group that exists.
@@ -86,7 +86,7 @@ func (s *Service) ListGroups(ctx context.Context, caller domain.Caller, q GroupQ
 }
 
 func (s *Service) groups(ctx context.Context, where string, args ...any) ([]Group, error) {
-	found, err := database.Scan(ctx, s.pool, `SELECT id, kind, details, created_at, updated_at FROM rollbook_groups.groups WHERE `+where,
+	found, err := pg.Scan(ctx, s.pool, `SELECT id, kind, details, created_at, updated_at FROM rollbook_groups.groups WHERE `+where,
 		args, func(from pgx.CollectableRow) (g Group, err error) {
 			err = from.Scan(&g.ID, &g.Kind, &g.Details, &g.CreatedAt, &g.UpdatedAt)
 			return g, err

@@ -12,8 +12,8 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/accountindex"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/accountindex"
 )
 
 // AccountQuery asks for a page of a tenant's accounts.
@@ -37,7 +37,7 @@ func (s *Service) ListAccounts(
 	}
 	// With no facet, the users' own accounts come from the users, and only the shared ones from the facets.
 	facet := q.Facet()
-	ids, err := database.Scan(ctx, s.pool, `
+	ids, err := pg.Scan(ctx, s.pool, `
 		(SELECT f.id
 		 FROM rollbook_accounts.facets f,
 		 LATERAL (SELECT type, status FROM rollbook_accounts.accounts WHERE tenant = f.tenant AND id = f.id LIMIT 1) a

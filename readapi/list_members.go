@@ -11,7 +11,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // MemberQuery asks for a page of a group's members.
@@ -36,7 +36,7 @@ func (s *Service) ListMembers(ctx context.Context, caller domain.Caller, q Membe
 	if err != nil {
 		return Page{}, err
 	}
-	rows, err := database.Scan(ctx, s.pool, `
+	rows, err := pg.Scan(ctx, s.pool, `
 		SELECT m.user_id, CASE WHEN octet_length(u.document) <= $5 THEN u.document END
 		FROM rollbook_groups.members m,
 		LATERAL (SELECT document FROM rollbook_users.users WHERE tenant = m.tenant AND id = m.user_id LIMIT 1) u

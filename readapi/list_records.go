@@ -10,7 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // RecordQuery asks for a page of one of a user's collections.
@@ -39,7 +39,7 @@ func (s *Service) ListRecords(ctx context.Context, caller domain.Caller, q Recor
 	if err != nil {
 		return Page{}, err
 	}
-	rows, err := database.Scan(ctx, s.pool, `
+	rows, err := pg.Scan(ctx, s.pool, `
 		SELECT version, CASE WHEN octet_length(document) <= $6 THEN document END
 		FROM rollbook_records.records
 		WHERE tenant = $1 AND user_id = $2 AND collection = $3 AND version > coalesce($4::bigint, 0)

@@ -9,7 +9,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 const mostSessions = 200
@@ -33,7 +33,7 @@ func (s *Service) ListSessions(ctx context.Context, caller domain.Caller, tenant
 		return nil, err
 	}
 	// A sign-in that raced with a voiding has no ended_at of its own.
-	sessions, err := database.Scan(ctx, s.pool, `
+	sessions, err := pg.Scan(ctx, s.pool, `
 		SELECT id, kind, auth_type, device, started_at, expires_at, ended
 		FROM rollbook_sessions.sessions,
 		coalesce(ended_at, CASE WHEN user_revision < $3 AND id <> $4 AND expires_at > $5 THEN greatest(started_at, $5) END) AS ended

@@ -10,7 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 const (
@@ -24,7 +24,7 @@ var errListTooSlow = domain.Errorf(domain.CodeUnavailable,
 
 // listFailure names the time limit, which a very wide query meets however idle the database is.
 func listFailure(doing string, err error) error {
-	if database.IsTooSlow(err) {
+	if pg.IsTooSlow(err) {
 		return fmt.Errorf("%w: %w", errListTooSlow, err)
 	}
 	return fmt.Errorf("%s: %w", doing, err)
@@ -123,7 +123,7 @@ func (s *Service) countSource(ctx context.Context, filters []filter) (narrow fil
 }
 
 func (s *Service) count(ctx context.Context, query *statement) (int, error) {
-	counts, err := database.Scan(ctx, s.pool, query.sql, query.args, pgx.RowTo[int])
+	counts, err := pg.Scan(ctx, s.pool, query.sql, query.args, pgx.RowTo[int])
 	if err != nil {
 		return 0, err
 	}
@@ -136,7 +136,7 @@ func (s *Service) userRows(ctx context.Context, p userPlan, query *statement) ([
 	if p.Sort.byTime() {
 		into[1] = &r.at.Time
 	}
-	return database.Scan(ctx, s.pool, query.sql, query.args, func(row pgx.CollectableRow) (userRow, error) {
+	return pg.Scan(ctx, s.pool, query.sql, query.args, func(row pgx.CollectableRow) (userRow, error) {
 		err := row.Scan(into...)
 		return r, err
 	})

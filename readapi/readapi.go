@@ -9,8 +9,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/cache"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/files"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/files"
 )
 
 // tenantCacheLifetime bounds how long a revoked key, or an old setting, holds on an instance that has not heard of the change.
@@ -19,7 +19,7 @@ const tenantCacheLifetime = 500 * time.Millisecond
 // Service runs queries.
 type Service struct {
 	pool     *pgxpool.Pool
-	lookups  *database.Pipeline
+	lookups  *pg.Pipeline
 	files    *files.Store
 	watchers watchers
 
@@ -34,7 +34,7 @@ type Service struct {
 // New returns a Service on a database whose read models are set up. Close it before the pool.
 func New(pool *pgxpool.Pool, uploaded *files.Store) *Service {
 	return &Service{
-		pool: pool, lookups: database.NewPipeline(pool), files: uploaded,
+		pool: pool, lookups: pg.NewPipeline(pool), files: uploaded,
 		watchers:    watchers{byName: map[string][]chan struct{}{}},
 		credentials: newTenantCache[credentialQuery, Credential](),
 		settings:    newTenantCache[tenantQuery, tenant.Settings](),

@@ -10,8 +10,8 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/session"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // SignIn is a session and its user, as they are now. Of their account it has the type and the status.
@@ -67,7 +67,7 @@ func (s *Service) signIn(ctx context.Context, sql string, first, second string) 
 		stored   views.StoredUser
 		standing account.Standing
 	}
-	found, err := database.LookupByText(ctx, s.lookups, sql, []string{first, second}, func(from pgx.CollectableRow) (r row, err error) {
+	found, err := pg.LookupByText(ctx, s.lookups, sql, []string{first, second}, func(from pgx.CollectableRow) (r row, err error) {
 		se := &r.Session
 		err = from.Scan(&r.Tenant, &r.SessionID, &se.UserID, &se.UserRevision, (*string)(&se.Kind), (*string)(&se.AuthType),
 			&se.StartedAt, &se.ExpiresAt, &se.Ended, &r.LastLogin, (*string)(&r.standing.Type), (*string)(&r.standing.Status),

@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/userindex"
+	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
 // statement is SQL that is put together from fixed parts. Every value in it is a parameter.

@@ -3,12 +3,12 @@ package readapi
 import (
 	"fmt"
 
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // sortedIn is the condition on a user's tenant for the indexes of the sort columns. The primary key takes a plain one.
 func sortedIn(tenant string) string {
-	return database.EqualByHash([]string{"tenant"}, []string{tenant})
+	return pg.EqualByHash([]string{"tenant"}, []string{tenant})
 }
 
 // byEmail takes a tenant and the key of an email.

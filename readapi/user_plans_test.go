@@ -11,10 +11,10 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore/postgres"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/portable"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 	"github.com/rollbook/rollbook/projections"
 )
 
@@ -45,7 +45,7 @@ func blocksRead(t *testing.T, s *Service) (blocks int) {
 	for range 2 { // A connection reports after it has answered.
 		_, err := s.pool.Exec(t.Context(), flush)
 		expect.NoError(t, err)
-		_, err = database.Lookup(t.Context(), s.lookups, flush, nil, pgx.RowTo[string])
+		_, err = pg.Lookup(t.Context(), s.lookups, flush, nil, pgx.RowTo[string])
 		expect.NoError(t, err)
 	}
 	expect.NoError(t, s.pool.QueryRow(t.Context(), `

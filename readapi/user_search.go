@@ -6,8 +6,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgtype"
 
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/userindex"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
 // searchFilter passes the users whose search text holds a folded text.
@@ -28,7 +28,7 @@ func (f *searchFilter) size(ctx context.Context, from *Service, _ int) (int, err
 	var indexed, block, pair int64
 	var entries pgtype.DriverBytes
 	into := []any{&indexed, &block, &pair, &entries}
-	_, err := database.Scan(ctx, from.pool, `
+	_, err := pg.Scan(ctx, from.pool, `
 		SELECT t.indexed, coalesce(g.block, 0), coalesce(g.pair, 0), g.entries
 		FROM rollbook_users.tallies t LEFT JOIN (
 			SELECT g.* FROM unnest($2::bigint[], $3::bigint[]) AS k (first, last),

@@ -11,9 +11,9 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/webhook"
 	"github.com/rollbook/rollbook/internal/compactjson"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/deliveries"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/deliveries"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // WebhookQuery asks for a page of a tenant's endpoints.
@@ -86,7 +86,7 @@ func (s *Service) ListDeliveries(ctx context.Context, caller domain.Caller, q De
 }
 
 func (s *Service) endpoints(ctx context.Context, where string, args ...any) ([]endpointRow, error) {
-	found, err := database.Scan(ctx, s.pool, `SELECT id, version, settings, created_at, updated_at FROM rollbook_webhooks.endpoints WHERE `+where,
+	found, err := pg.Scan(ctx, s.pool, `SELECT id, version, settings, created_at, updated_at FROM rollbook_webhooks.endpoints WHERE `+where,
 		args, func(from pgx.CollectableRow) (r endpointRow, err error) {
 			err = from.Scan(&r.ID, &r.version, &r.Settings, &r.CreatedAt, &r.UpdatedAt)
 			return r, err

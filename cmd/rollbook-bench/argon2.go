@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/crypto/argon2"
 
-	"github.com/rollbook/rollbook/internal/password"
+	"github.com/rollbook/rollbook/internal/crypto/password"
 )
 
 const (

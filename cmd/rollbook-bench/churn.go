@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"sync/atomic"
 
-	"github.com/rollbook/rollbook/internal/userindex"
+	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/rollbook/rollbook/internal/localpg"
+	"github.com/rollbook/rollbook/internal/pg/localpg"
 )
 
 // workspace is the directory that holds a run's binary, log and data.

@@ -11,20 +11,20 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/rollbook/rollbook/cmd/rollbook/internal/auditor"
-	"github.com/rollbook/rollbook/cmd/rollbook/internal/backup"
-	"github.com/rollbook/rollbook/cmd/rollbook/internal/clients"
-	"github.com/rollbook/rollbook/cmd/rollbook/internal/installation"
-	"github.com/rollbook/rollbook/cmd/rollbook/internal/logcopy"
-	"github.com/rollbook/rollbook/cmd/rollbook/internal/readmodels"
-	"github.com/rollbook/rollbook/cmd/rollbook/internal/server"
-	"github.com/rollbook/rollbook/cmd/rollbook/internal/signingkeys"
-	"github.com/rollbook/rollbook/cmd/rollbook/internal/transfer"
-	"github.com/rollbook/rollbook/cmd/rollbook/internal/version"
+	"github.com/rollbook/rollbook/internal/app"
+	"github.com/rollbook/rollbook/internal/app/installation"
+	"github.com/rollbook/rollbook/internal/app/version"
+	"github.com/rollbook/rollbook/ops/auditor"
+	"github.com/rollbook/rollbook/ops/backup"
+	"github.com/rollbook/rollbook/ops/clients"
+	"github.com/rollbook/rollbook/ops/logcopy"
+	"github.com/rollbook/rollbook/ops/readmodels"
+	"github.com/rollbook/rollbook/ops/signingkeys"
+	"github.com/rollbook/rollbook/ops/transfer"
 )
 
 type commandLine struct {
-	Serve       server.Command                  `cmd:"" help:"Run the server."`
+	Serve       app.Command                     `cmd:"" help:"Run the server."`
 	Clients     clients.Command                 `cmd:"" help:"Manage the clients (tenants) of a running server, and their keys."`
 	Projections readmodels.Command              `cmd:"" help:"Watch, rebuild and check the read models of a running server."`
 	Audit       auditor.Command                 `cmd:"" help:"Read a client's history, export its log, and check that nobody has changed it."`

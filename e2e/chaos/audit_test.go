@@ -10,7 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/history"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // The promises that Rollbook's own commands check.

@@ -8,8 +8,8 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/localpg"
+	"github.com/rollbook/rollbook/internal/pg/localpg"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // crashPostgres kills all its processes, and reports whether another postmaster came up.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/history"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // A log that was ordered by transaction ids, or an index that was built concurrently, would wait for it.

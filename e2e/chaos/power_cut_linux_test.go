@@ -11,7 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // These have ext4 stop at once, without writing out its journal or its dirty pages. They are from linux/ext4.h.

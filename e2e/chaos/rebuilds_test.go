@@ -8,7 +8,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/history"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 const projectionsPath = "/admin/v1/projections"

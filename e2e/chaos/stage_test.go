@@ -8,9 +8,9 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/proxy"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/esdbtest"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/localpg"
+	"github.com/rollbook/rollbook/internal/pg/localpg"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // node is an instance with the proxies around it. Each has its own, so that one can be cut off while the other goes on.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/proxy"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/localpg"
+	"github.com/rollbook/rollbook/internal/pg/localpg"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // standby is a PostgreSQL that streams the WAL of a stage's.

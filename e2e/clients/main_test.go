@@ -11,7 +11,7 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 func TestMain(m *testing.M) { os.Exit(rig.Main(m)) }

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 func TestTheTypeScriptClient(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/esdbtest"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // hiddenEntries write the kinds of entry that a subscription counts and a read of $all does not show.

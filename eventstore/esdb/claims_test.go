@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/esdbtest"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // stall holds up the first append to one of the log's streams inside the server, until resume returns its outcome.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/esdbtest"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
 )
 
 func TestErrorsGiveTheCauseWithoutTheClientsApology(t *testing.T) {

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/esdbtest"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 func awaitRecovery(t *testing.T, s *Store) {

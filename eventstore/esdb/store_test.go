@@ -7,8 +7,8 @@ import (
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/internal/conformance"
-	"github.com/rollbook/rollbook/internal/esdbtest"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 func TestConformance(t *testing.T) {

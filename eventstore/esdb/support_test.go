@@ -11,7 +11,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/expect"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 // patience bounds every wait. Only a failing test uses it up.

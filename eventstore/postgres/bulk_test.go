@@ -6,14 +6,14 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
 
 // newcomers returns enough appends for the writer to guess that they are new.
 func newcomers(prefix string) []eventstore.Append {
-	appends := make([]eventstore.Append, database.CopyRows)
+	appends := make([]eventstore.Append, pg.CopyRows)
 	for i := range appends {
 		name := fmt.Sprint(prefix, i)
 		appends[i] = newAppend(name, 0, name)

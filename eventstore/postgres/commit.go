@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/bulkappend"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/eventstore/bulkappend"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 const commitLimit = 5 * time.Second
@@ -34,7 +34,7 @@ func (q queued) judge(l *ledger) []bulkappend.Outcome {
 // commit stores a group of appends in one transaction. Only a lone caller's large batch is worth a guess,
 // and only if that would accept all of it: no index catches a wrong refusal.
 func (s *Store) commit(ctx context.Context, group []queued) (outcomes [][]bulkappend.Outcome, err error) {
-	if len(group) > 1 || len(group[0].appends) < database.CopyRows || !fitEmptyLog(group[0].appends) {
+	if len(group) > 1 || len(group[0].appends) < pg.CopyRows || !fitEmptyLog(group[0].appends) {
 		return s.transact(ctx, group, false)
 	}
 	err = s.shortcut.Try(ctx, s.writerPool, func(guess bool) (err error) {
@@ -52,8 +52,8 @@ func (s *Store) transact(ctx context.Context, group []queued, guess bool) ([][]b
 		appends = append(appends, q.appends...)
 	}
 	l, outcomes := newLedger(len(appends)), make([][]bulkappend.Outcome, len(group))
-	err := database.Transact(ctx, s.writerPool, commitLimit, func(tx *database.Tx) error {
-		tx.Lock(database.LockLog)
+	err := pg.Transact(ctx, s.writerPool, commitLimit, func(tx *pg.Tx) error {
+		tx.Lock(pg.LockLog)
 		if guess {
 			tx.QueueRows(selectHead, nil, []any{&l.head}, func() error { return nil })
 		} else {
@@ -85,7 +85,7 @@ func (s *Store) transact(ctx context.Context, group []queued, guess bool) ([][]b
 
 // queueStreamReads reads the log's head, each stream's version, and what lies where each append
 // would put its last event, which tells a retry from a conflict.
-func queueStreamReads(tx *database.Tx, l *ledger, appends []eventstore.Append) {
+func queueStreamReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
 	streams, lastVersions := make([]string, len(appends)), make([]int64, len(appends))
 	for i, a := range appends {
 		last := lastSlot(a)
@@ -112,7 +112,7 @@ func queueStreamReads(tx *database.Tx, l *ledger, appends []eventstore.Append) {
 		})
 }
 
-func queueClaimReads(tx *database.Tx, l *ledger, appends []eventstore.Append) {
+func queueClaimReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
 	var values []string
 	for _, a := range appends {
 		values = append(append(values, a.Claim...), a.Release...)
@@ -129,7 +129,7 @@ func queueClaimReads(tx *database.Tx, l *ledger, appends []eventstore.Append) {
 		})
 }
 
-func queueEventWrites(tx *database.Tx, records []eventstore.Record) {
+func queueEventWrites(tx *pg.Tx, records []eventstore.Record) {
 	if len(records) == 0 {
 		return
 	}
@@ -143,8 +143,8 @@ func queueEventWrites(tx *database.Tx, records []eventstore.Record) {
 		metadata[i], data[i] = notNull(r.Metadata), notNull(r.Data)
 	}
 	tx.Insert("events",
-		database.Int("position", positions), database.Text("stream", streams), database.Int("version", versions), database.UUID("id", ids),
-		database.Text("type", types), database.Bytes("metadata", metadata), database.Bytes("data", data))
+		pg.Int("position", positions), pg.Text("stream", streams), pg.Int("version", versions), pg.UUID("id", ids),
+		pg.Text("type", types), pg.Bytes("metadata", metadata), pg.Bytes("data", data))
 }
 
 func notNull(bytes []byte) []byte {
@@ -155,7 +155,7 @@ func notNull(bytes []byte) []byte {
 }
 
 // queueClaimWrites need not look for conflicts, as claims change only under the log's lock.
-func queueClaimWrites(tx *database.Tx, l *ledger) {
+func queueClaimWrites(tx *pg.Tx, l *ledger) {
 	var released, values, streams []string
 	for value, stream := range l.holders {
 		before := l.storedHolders[value]
@@ -169,5 +169,5 @@ func queueClaimWrites(tx *database.Tx, l *ledger) {
 	if len(released) > 0 {
 		tx.Queue(`DELETE FROM claims WHERE value = ANY ($1)`, released)
 	}
-	tx.Insert("claims", database.Text("value", values), database.Text("stream", streams))
+	tx.Insert("claims", pg.Text("value", values), pg.Text("stream", streams))
 }

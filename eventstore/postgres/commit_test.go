@@ -9,9 +9,9 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/bulkappend"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/eventstore/bulkappend"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
 
 // stallCommits makes each commit of the stream "slow" wait, with its rows written, until resume is called.

@@ -16,8 +16,8 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
 
 func wantUnavailable(t *testing.T, err error) {

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // Notifications only wake the followers of other instances early. Those also poll, so a failure
@@ -33,7 +33,7 @@ func (s *Store) notify(ctx context.Context) {
 
 // listen wakes followers when another instance appends, except behind a pooler.
 func (s *Store) listen(ctx context.Context) {
-	for ctx.Err() == nil && !errors.Is(s.relayNotifications(ctx), database.ErrPooled) {
+	for ctx.Err() == nil && !errors.Is(s.relayNotifications(ctx), pg.ErrPooled) {
 		pause(ctx, time.Second)
 	}
 }
@@ -46,7 +46,7 @@ func pause(ctx context.Context, d time.Duration) {
 }
 
 func (s *Store) relayNotifications(ctx context.Context) error {
-	conn, err := database.TakeSession(ctx, s.pool)
+	conn, err := pg.TakeSession(ctx, s.pool)
 	if err != nil {
 		return err
 	}

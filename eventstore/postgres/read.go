@@ -9,7 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // readAllBytes cuts a read of the whole log short, so that a run of large events cannot fill the memory.
@@ -22,7 +22,7 @@ func (s *Store) ReadStream(ctx context.Context, stream string, after int64, limi
 		return nil, nil
 	}
 	// Versions have no gaps, so a range stands in for LIMIT, which would cost a new plan for each call.
-	records, err := database.LookupByText(ctx, s.lookups, `
+	records, err := pg.LookupByText(ctx, s.lookups, `
 		SELECT position, stream, version, id, type, metadata, data
 		FROM events
 		WHERE stream = $1 AND version > $2::text::bigint AND version <= $3::text::bigint
@@ -36,7 +36,7 @@ func (s *Store) ReadStream(ctx context.Context, stream string, after int64, limi
 
 // ReadAll implements eventstore.Store.
 func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit int) ([]eventstore.Record, error) {
-	records, err := database.Scan(ctx, s.pool, `
+	records, err := pg.Scan(ctx, s.pool, `
 		SELECT position, stream, version, id, type, metadata, data
 		FROM (
 			SELECT *, sum(length(metadata) + length(data)) OVER (ORDER BY position ROWS UNBOUNDED PRECEDING) AS bytes_so_far
@@ -71,7 +71,7 @@ const selectHead = `SELECT coalesce(max(position), 0) FROM events`
 
 // Head implements eventstore.Store.
 func (s *Store) Head(ctx context.Context) (eventstore.Position, error) {
-	ctx, cancel := database.Limited(ctx)
+	ctx, cancel := pg.Limited(ctx)
 	defer cancel()
 	var head int64
 	if err := s.pool.QueryRow(ctx, selectHead).Scan(&head); err != nil {

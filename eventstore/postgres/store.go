@@ -14,9 +14,9 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/batch"
-	"github.com/rollbook/rollbook/internal/bulkappend"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/eventstore/bulkappend"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/pg/batch"
 )
 
 // Store is an eventstore.Store on the tables events and claims.
@@ -24,8 +24,8 @@ type Store struct {
 	pool       *pgxpool.Pool
 	writerPool *pgxpool.Pool
 	writer     *batch.Runner[queued, []bulkappend.Outcome]
-	shortcut   database.Shortcut
-	lookups    *database.Pipeline
+	shortcut   pg.Shortcut
+	lookups    *pg.Pipeline
 	tail       *tail
 
 	appended   chan struct{}
@@ -39,8 +39,8 @@ var _ bulkappend.Log = (*Store)(nil)
 func New(pool *pgxpool.Pool) *Store {
 	ctx, stop := context.WithCancel(context.Background())
 	s := &Store{
-		pool: pool, writerPool: database.Dedicated(pool, database.NeverCancel),
-		lookups: database.NewPipeline(pool), tail: newTail(), appended: make(chan struct{}, 1), stop: stop,
+		pool: pool, writerPool: pg.Dedicated(pool, pg.NeverCancel),
+		lookups: pg.NewPipeline(pool), tail: newTail(), appended: make(chan struct{}, 1), stop: stop,
 	}
 	s.writer = batch.NewRunner(s.commit)
 	s.background.Go(func() { s.listen(ctx) })
@@ -49,7 +49,7 @@ func New(pool *pgxpool.Pool) *Store {
 }
 
 // Lookups returns the Pipeline on which streams are read.
-func (s *Store) Lookups() *database.Pipeline { return s.lookups }
+func (s *Store) Lookups() *pg.Pipeline { return s.lookups }
 
 // Close stops the Store's background work.
 func (s *Store) Close() {
@@ -91,7 +91,7 @@ func (s *Store) AppendAll(ctx context.Context, appends []eventstore.Append) []bu
 }
 
 func failure(doing string, err error) error {
-	if database.IsUnavailable(err) || errors.Is(err, batch.ErrFull) || errors.Is(err, batch.ErrClosed) {
+	if pg.IsUnavailable(err) || errors.Is(err, batch.ErrFull) || errors.Is(err, batch.ErrClosed) {
 		return fmt.Errorf("%s: %w: %w", doing, eventstore.ErrUnavailable, err)
 	}
 	return fmt.Errorf("%s: %w", doing, err)

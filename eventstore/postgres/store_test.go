@@ -12,8 +12,8 @@ import (
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/internal/conformance"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
 
 // patience bounds every wait, so that a hang is a failure.

@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // entries serves one of an account's lists. An item of it is a T, which is shown as a D.

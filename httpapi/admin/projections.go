@@ -5,7 +5,7 @@ import (
 	"net/http"
 
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // Projections watches, rebuilds and checks the read models. Rebuild and Check return once the work is durably asked for.

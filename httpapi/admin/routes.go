@@ -7,8 +7,8 @@ import (
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/accesstoken"
 	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/token/accesstoken"
 	"github.com/rollbook/rollbook/readapi"
 	"github.com/rollbook/rollbook/readapi/history"
 )

@@ -9,9 +9,9 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/accountindex"
-	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readmodel/accountindex"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 var (

@@ -13,7 +13,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/audit"
+	"github.com/rollbook/rollbook/readmodel/audit"
 )
 
 // keepAlive is how often a long verification shows proxies that it goes on.

@@ -7,10 +7,10 @@ import (
 
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/streams"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 type eventsPage struct {

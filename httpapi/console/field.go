@@ -10,7 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // kind is how a field is shown, and what JSON its text stands for.

@@ -13,7 +13,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 var formats = template.FuncMap{

@@ -8,10 +8,10 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/readapi"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 var periods = []int{7, 30, 90, 365}
@@ -37,7 +37,7 @@ func (a API) overview(r *rest.Request) (_ rest.Reply, err error) {
 		v.Spans = append(v.Spans, link{Label: fmt.Sprint(n, " days"), Href: amended(r, "days", strconv.Itoa(n)), Current: n == v.Days})
 	}
 	switch days, err := a.Queries.Activity(r.Context(), r.Caller, r.Tenant, time.Now(), v.Days); {
-	case database.LacksReadModel(err):
+	case pg.LacksReadModel(err):
 		v.Counting = true
 	case err != nil:
 		return rest.Reply{}, err

@@ -3,7 +3,7 @@ package console
 import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/tenantsettings"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 func (a API) editSettings(r *rest.Request) (dialog, error) {

@@ -10,8 +10,8 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/tenantsettings"
-	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 const keySecretText = "Programs trade it for a token at /api/client/token. It also signs in to this console."

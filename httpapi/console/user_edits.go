@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 const attributesHint = "A JSON object of your own keys and values. You can find users by any of them."

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 type certificateView struct {

@@ -11,7 +11,7 @@ import (
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/links"
+	"github.com/rollbook/rollbook/internal/mail/links"
 )
 
 const shortestPassword = 8

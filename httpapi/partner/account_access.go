@@ -6,7 +6,7 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 func (a API) listAccess(r *rest.Request) (rest.Reply, error) {

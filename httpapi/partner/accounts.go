@@ -10,8 +10,8 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/compactjson"
-	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 func (a API) accountRoutes() []rest.Route {

@@ -11,8 +11,8 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/compactjson"
-	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // recheckAfter is how long a live feed goes on before it looks whether its credential still holds.

@@ -7,8 +7,8 @@ import (
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // groupAPI serves the groups of one kind, whose name is also that of the field in a reply.

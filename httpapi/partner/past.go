@@ -6,8 +6,8 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // asksForPast reports whether a read names a moment, which makes it a question of history.

@@ -10,7 +10,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/readapi"
 	"github.com/rollbook/rollbook/readapi/history"
 	"github.com/rollbook/rollbook/readapi/takeout"

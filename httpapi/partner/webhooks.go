@@ -7,9 +7,9 @@ import (
 	"github.com/rollbook/rollbook/domain/webhook"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/deliveries"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/store/deliveries"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 func (a API) webhookRoutes() []rest.Route {

@@ -13,9 +13,9 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/masterkey"
-	"github.com/rollbook/rollbook/internal/seal"
+	"github.com/rollbook/rollbook/internal/crypto/masterkey"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 const (
@@ -85,7 +85,7 @@ func (s *Store) WasCurrent(hash []byte) bool {
 // When it returns, no instance accepts an earlier key.
 func (s *Store) Set(ctx context.Context, key string) (replaced bool, _ error) {
 	hash := s.Hash(key)
-	err := database.Transact(ctx, s.pool, txLimit, func(tx *database.Tx) error {
+	err := pg.Transact(ctx, s.pool, txLimit, func(tx *pg.Tx) error {
 		var known, current bool
 		tx.Queue(`LOCK TABLE admin_keys IN EXCLUSIVE MODE`)
 		tx.Queue(`INSERT INTO admin_keys (hash) VALUES ($1) ON CONFLICT DO NOTHING`, s.derivedHash)

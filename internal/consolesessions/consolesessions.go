@@ -9,7 +9,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 const txLimit = 5 * time.Second
@@ -43,7 +43,7 @@ func (s *Store) IsLive(ctx context.Context, id uuid.UUID) (live bool, _ error) {
 
 // End durably ends a session, if it is live.
 func (s *Store) End(ctx context.Context, id uuid.UUID) error {
-	err := database.Transact(ctx, s.pool, txLimit, func(tx *database.Tx) error {
+	err := pg.Transact(ctx, s.pool, txLimit, func(tx *pg.Tx) error {
 		tx.Queue(`DELETE FROM console_sessions WHERE id = $1`, id)
 		return nil
 	})

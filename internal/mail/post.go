@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/outbox"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/outbox"
 )
 
 // Route is where a Post puts letters.
@@ -87,4 +87,4 @@ func (p *Post) Mailbox(ctx context.Context, to user.Email) ([]Message, error) {
 }
 
 // QueueErase removes an owner's letters. It must follow the erasure of their data key in the same transaction.
-func QueueErase(tx *database.Tx, owner string) { outbox.QueueErase(tx, owner) }
+func QueueErase(tx *pg.Tx, owner string) { outbox.QueueErase(tx, owner) }

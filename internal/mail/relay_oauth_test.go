@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/smtptest"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/smtptest"
 )
 
 type oauthFixture struct {

@@ -11,7 +11,7 @@ import (
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/password"
+	"github.com/rollbook/rollbook/internal/crypto/password"
 )
 
 // Clean puts each field through the parser that the API uses for it, and names those that are refused.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/feedindex"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/feedindex"
 )
 
 // entry is the feed's row of an event.
@@ -32,7 +32,7 @@ func (e entry) String() string {
 
 func (s *Service) entries(ctx context.Context, q FeedQuery, limit int) ([]entry, error) {
 	sql, args := selectEntries(q, limit)
-	found, err := database.Scan(ctx, s.Pool, sql, args, pgx.RowToStructByPos[entry])
+	found, err := pg.Scan(ctx, s.Pool, sql, args, pgx.RowToStructByPos[entry])
 	if err != nil {
 		return nil, fmt.Errorf("read the feed: %w", err)
 	}
@@ -62,11 +62,11 @@ func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
 		}
 	}
 	if q.UserID != "" {
-		source = database.EqualByHash([]string{"tenant"}, []string{"$1"}) + " AND user_id = " + parameter(q.UserID)
+		source = pg.EqualByHash([]string{"tenant"}, []string{"$1"}) + " AND user_id = " + parameter(q.UserID)
 	}
 	filter := func(column, value string) {
 		if source == "" {
-			source = database.EqualByHash([]string{"tenant", column}, []string{"$1", value})
+			source = pg.EqualByHash([]string{"tenant", column}, []string{"$1", value})
 		} else {
 			conditions += " AND " + column + " = " + value
 		}

@@ -13,9 +13,9 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/eventstore/postgres"
-	"github.com/rollbook/rollbook/internal/database"
-	"github.com/rollbook/rollbook/internal/expect"
-	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 	"github.com/rollbook/rollbook/projections"
 )
 
@@ -69,7 +69,7 @@ func explain(t *testing.T, s *Service, q FeedQuery) plan {
 	name := pgx.Identifier{rand.Text()}.Sanitize()
 	_, err := s.Pool.Exec(t.Context(), "PREPARE "+name+" AS "+sql)
 	expect.NoError(t, err)
-	plans, err := database.Scan(t.Context(), s.Pool, "EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) EXECUTE "+name+"("+strings.Join(values, ", ")+")",
+	plans, err := pg.Scan(t.Context(), s.Pool, "EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) EXECUTE "+name+"("+strings.Join(values, ", ")+")",
 		nil, pgx.RowTo[[]struct{ Plan plan }])
 	expect.NoError(t, err)
 	return plans[0][0].Plan

@@ -5,7 +5,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // Event returns the document of one event, for Rollbook's own use.

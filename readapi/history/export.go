@@ -12,12 +12,12 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/audit"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/keyring"
-	"github.com/rollbook/rollbook/internal/seal"
-	"github.com/rollbook/rollbook/internal/streams"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/crypto/keyring"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/readmodel/audit"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // Checkpoint returns a signed size and Merkle root of a tenant's log.

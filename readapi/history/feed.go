@@ -10,8 +10,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // FeedQuery asks for a page of a tenant's events. An empty filter selects all.

@@ -5,8 +5,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 // PasswordHash returns a user's present hash, or nothing, for an admin's export.

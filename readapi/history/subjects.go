@@ -7,9 +7,9 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/codec"
-	"github.com/rollbook/rollbook/internal/streams"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 type userSubject struct {

@@ -6,7 +6,7 @@ import (
 	"io"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/audit"
+	"github.com/rollbook/rollbook/readmodel/audit"
 )
 
 // Verify checks a tenant's log as an auditor would check its export, against a saved checkpoint unless that is nil.

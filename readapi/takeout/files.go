@@ -9,7 +9,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/views"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 func (t takeout) create(name string, method uint16) (io.Writer, error) {

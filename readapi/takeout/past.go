@@ -12,8 +12,8 @@ import (
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/compactjson"
-	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 const pageLength = 500

@@ -8,8 +8,8 @@ import (
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 func (t takeout) addProfile(context.Context) error {

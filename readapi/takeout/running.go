@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 // mostAtOnce bounds the memory of takeouts, each of which holds a whole document at a time.

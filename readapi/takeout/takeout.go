@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/streams"
+	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/readapi"
 	"github.com/rollbook/rollbook/readapi/history"
 )

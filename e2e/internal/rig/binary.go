@@ -16,8 +16,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rollbook/rollbook/internal/pgtest"
-	"github.com/rollbook/rollbook/internal/testshare"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
+	"github.com/rollbook/rollbook/internal/testkit/testshare"
 )
 
 // moduleRoot is relative to the tests, which are in e2e or in a folder of it.

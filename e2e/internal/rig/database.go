@@ -12,7 +12,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
 )
 
 // Database is a look behind the API, into an installation's PostgreSQL.
@@ -85,7 +85,7 @@ func (d Database) dump(schemas string) map[string][]string {
 		rows, _ := d.conn.Query(d.t.Context(), `SELECT whole::text FROM `+table+` whole ORDER BY 1`)
 		column, err := pgx.CollectRows(rows, pgx.RowTo[string])
 		// The tables of a rebuild or a check may have gone since they were listed.
-		if !database.LacksReadModel(err) {
+		if !pg.LacksReadModel(err) {
 			must(d.t, err)
 			dump[table] = column
 		}

@@ -4,8 +4,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/localpg"
-	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/pg/localpg"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
 
 // NewEmpty is NewOn with one instance that has never started, and that is given a master key.

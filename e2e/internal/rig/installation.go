@@ -7,9 +7,9 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/esdbtest"
-	"github.com/rollbook/rollbook/internal/localpg"
-	"github.com/rollbook/rollbook/internal/pgtest"
+	"github.com/rollbook/rollbook/internal/pg/localpg"
+	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
+	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
 
 // Installation is one or more running instances, with the storage and master key that they share.

@@ -8,14 +8,14 @@ import (
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/internal/accesstoken"
 	"github.com/rollbook/rollbook/internal/adminkey"
 	"github.com/rollbook/rollbook/internal/consolesessions"
-	"github.com/rollbook/rollbook/internal/masterkey"
-	"github.com/rollbook/rollbook/internal/oidc"
-	"github.com/rollbook/rollbook/internal/ratelimit"
-	"github.com/rollbook/rollbook/internal/seal"
-	"github.com/rollbook/rollbook/internal/tokens"
+	"github.com/rollbook/rollbook/internal/crypto/masterkey"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
+	"github.com/rollbook/rollbook/internal/store/ratelimit"
+	"github.com/rollbook/rollbook/internal/token/accesstoken"
+	"github.com/rollbook/rollbook/internal/token/oidc"
+	"github.com/rollbook/rollbook/internal/token/tokens"
 	"github.com/rollbook/rollbook/readapi"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/tenantindex"
+	"github.com/rollbook/rollbook/readmodel/tenantindex"
 )
 
 const cookieName = "session"

@@ -9,10 +9,10 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/idempotency"
-	"github.com/rollbook/rollbook/internal/oidc"
-	"github.com/rollbook/rollbook/internal/tenantindex"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
+	"github.com/rollbook/rollbook/internal/token/oidc"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readmodel/tenantindex"
 )
 
 // byIDToken costs one lookup once the token's session is there. Only its first request writes.

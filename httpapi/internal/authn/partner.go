@@ -9,8 +9,8 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/ratelimit"
-	"github.com/rollbook/rollbook/internal/tokens"
+	"github.com/rollbook/rollbook/internal/store/ratelimit"
+	"github.com/rollbook/rollbook/internal/token/tokens"
 	"github.com/rollbook/rollbook/readapi"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/tenantindex"
+	"github.com/rollbook/rollbook/readmodel/tenantindex"
 )
 
 const clientIDHeader = "X-Client-Id"

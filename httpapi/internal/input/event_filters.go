@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/readapi/history"
 )
 

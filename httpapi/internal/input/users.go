@@ -6,7 +6,7 @@ import (
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/password"
+	"github.com/rollbook/rollbook/internal/crypto/password"
 )
 
 const shortestPassword = 6

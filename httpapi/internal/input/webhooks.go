@@ -2,7 +2,7 @@ package input
 
 import (
 	"github.com/rollbook/rollbook/domain/webhook"
-	"github.com/rollbook/rollbook/internal/codec"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // WebhookPatch reads the settings of an endpoint, new or not.

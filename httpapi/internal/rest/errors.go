@@ -7,8 +7,8 @@ import (
 	"strconv"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/batch"
-	"github.com/rollbook/rollbook/internal/database"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/pg/batch"
 )
 
 var statuses = map[domain.Code]int{
@@ -64,10 +64,10 @@ func public(err error) *domain.Error {
 	if e, ok := errors.AsType[*domain.Error](err); ok {
 		return e
 	}
-	if database.LacksReadModel(err) {
+	if pg.LacksReadModel(err) {
 		return &domain.Error{Code: domain.CodeUnavailable, Message: "a read model is missing and must be rebuilt; try again"}
 	}
-	if database.IsUnavailable(err) || errors.Is(err, batch.ErrFull) || errors.Is(err, batch.ErrClosed) {
+	if pg.IsUnavailable(err) || errors.Is(err, batch.ErrFull) || errors.Is(err, batch.ErrClosed) {
 		return &domain.Error{Code: domain.CodeUnavailable, Message: "the database is unavailable or too busy; try again"}
 	}
 	return &domain.Error{Code: domain.CodeInternal, Message: "internal error; the server's log has the cause under this request's X-Request-Id"}

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/waitroom"
+	"github.com/rollbook/rollbook/httpapi/internal/limits/waitroom"
 )
 
 const (

@@ -15,7 +15,7 @@ import (
 
 	"github.com/gorilla/mux"
 
-	"github.com/rollbook/rollbook/internal/waitroom"
+	"github.com/rollbook/rollbook/httpapi/internal/limits/waitroom"
 	"github.com/rollbook/rollbook/readapi"
 )
 

@@ -12,9 +12,9 @@ import (
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/files"
-	"github.com/rollbook/rollbook/internal/idempotency"
-	"github.com/rollbook/rollbook/internal/oidc"
+	"github.com/rollbook/rollbook/internal/store/files"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
+	"github.com/rollbook/rollbook/internal/token/oidc"
 	"github.com/rollbook/rollbook/readapi"
 )
 

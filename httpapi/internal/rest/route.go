@@ -9,8 +9,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
-	"github.com/rollbook/rollbook/internal/connlimit"
-	"github.com/rollbook/rollbook/internal/idempotency"
+	"github.com/rollbook/rollbook/httpapi/internal/limits/connlimit"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
 )
 
 const (

@@ -12,7 +12,7 @@ import (
 
 	"github.com/gorilla/mux"
 
-	"github.com/rollbook/rollbook/internal/batch"
+	"github.com/rollbook/rollbook/internal/pg/batch"
 )
 
 // serving mounts one handler, and returns a function that calls it.

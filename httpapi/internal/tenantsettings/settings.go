@@ -10,8 +10,8 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/internal/views"
 	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // Client shows a tenant with the settings that are in effect, defaults included.

@@ -1,0 +1,113 @@
+package idempotency
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/crypto/masterkey"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
+	"github.com/rollbook/rollbook/internal/pg"
+)
+
+const lifetime = 24 * time.Hour
+
+var (
+	errReused = domain.Errorf(domain.CodeKeyReused, "this Idempotency-Key was used for a different request")
+	errErased = domain.Errorf(domain.CodeGone, "the user that this Idempotency-Key was used for has been erased")
+)
+
+// Store keeps keys in PostgreSQL. It keeps only a hash of each, and all else in a row is sealed
+// or hashed under the key itself.
+type Store struct {
+	pool   *pgxpool.Pool
+	secret seal.Key
+}
+
+// NewStore returns a Store on a migrated database.
+func NewStore(pool *pgxpool.Pool, master masterkey.Key) *Store {
+	return &Store{pool: pool, secret: master.Derive(masterkey.KeepReplies)}
+}
+
+// Request is a write that came with a key.
+type Request struct {
+	Key    string
+	Tenant string
+	Actor  domain.Actor
+	// Content is all that must be the same in a repeat.
+	Content []string
+	// Operation is used if the key is new.
+	Operation Operation
+	// Owner, if set, is the owner of a data key whose erasure must clear what is kept.
+	Owner string
+}
+
+// Attempt is one try at a keyed write.
+type Attempt struct {
+	Operation Operation
+	// Reply is the answer to an earlier attempt, if one finished.
+	Reply []byte
+
+	rowKey, replyKey seal.Key
+}
+
+// Begin durably ties a new key to the request's operation, or returns what a known key is tied to.
+func (s *Store) Begin(ctx context.Context, r Request) (Attempt, error) {
+	secret := s.secret.Hash(r.Tenant, string(r.Actor.Kind), r.Actor.ID, r.Key)
+	a := Attempt{rowKey: secret.Hash("row"), replyKey: secret.Hash("reply")}
+	ours := secret.Hash("content").Hash(r.Content...)
+	var fingerprint, salt, reply []byte
+	err := pg.Transact(ctx, s.pool, 5*time.Second, func(tx *pg.Tx) error {
+		tx.Queue(`DELETE FROM idempotency_keys WHERE key_hash = $1 AND expires_at < now()`, a.rowKey[:])
+		tx.Queue(`
+			INSERT INTO idempotency_keys (key_hash, fingerprint, operation_id, salt, owner, expires_at)
+			VALUES ($1, $2, $3, $4, nullif($5, ''), now() + $6)
+			ON CONFLICT DO NOTHING`,
+			a.rowKey[:], ours[:], r.Operation.ID, r.Operation.seed[:], r.Owner, lifetime)
+		tx.Queue(`SELECT fingerprint, operation_id, salt, reply FROM idempotency_keys WHERE key_hash = $1`, a.rowKey[:]).
+			QueryRow(func(row pgx.Row) error { return row.Scan(&fingerprint, &a.Operation.ID, &salt, &reply) })
+		return nil
+	})
+	switch {
+	case err != nil:
+		return Attempt{}, fmt.Errorf("reserve an idempotency key: %w", err)
+	case fingerprint == nil:
+		return Attempt{}, errErased
+	case !bytes.Equal(fingerprint, ours[:]):
+		return Attempt{}, errReused
+	}
+	a.Operation.Keyed, a.Operation.seed = true, secret.Hash("seed", string(salt))
+	a.Operation.Repeated = a.Operation.ID != r.Operation.ID
+	if reply != nil {
+		a.Reply, err = a.replyKey.Open(reply, nil)
+	}
+	return a, err
+}
+
+// Finish keeps an attempt's reply unless another attempt finished first, and returns the one that counts.
+func (s *Store) Finish(ctx context.Context, a Attempt, reply []byte) ([]byte, error) {
+	var kept []byte
+	err := s.pool.QueryRow(ctx, `
+		UPDATE idempotency_keys SET reply = coalesce(reply, $2)
+		WHERE key_hash = $1 AND fingerprint IS NOT NULL
+		RETURNING reply`,
+		a.rowKey[:], a.replyKey.Seal(reply, nil)).Scan(&kept)
+	switch {
+	case errors.Is(err, pgx.ErrNoRows):
+		return reply, nil
+	case err != nil:
+		return nil, fmt.Errorf("keep a reply: %w", err)
+	}
+	return a.replyKey.Open(kept, nil)
+}
+
+// QueueErase clears what is kept about an owner. The rows stay, so that a late repeat cannot bring a user back.
+func QueueErase(tx *pg.Tx, owner string) {
+	tx.Queue(`UPDATE idempotency_keys SET fingerprint = NULL, reply = NULL WHERE owner = $1`, owner)
+}

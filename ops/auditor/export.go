@@ -1,0 +1,56 @@
+package auditor
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+
+	"github.com/rollbook/rollbook/ops/adminclient"
+	"github.com/rollbook/rollbook/ops/terminal"
+)
+
+type exportLog struct{}
+
+func (exportLog) Run(ctx context.Context, out io.Writer, c *Command) error {
+	export, err := c.download(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = export.Close() }()
+	// The proof covers every byte, so only what people look at is escaped.
+	if terminal.Is(out) {
+		err = copyEscaped(out, export)
+	} else {
+		_, err = io.Copy(out, export)
+	}
+	if err != nil {
+		return fmt.Errorf("the export was cut short: %w", err)
+	}
+	return nil
+}
+
+func (c *Command) download(ctx context.Context) (io.ReadCloser, error) {
+	server, err := c.Server.Partner(c.Client, c.ClientSecret)
+	if err != nil {
+		return nil, err
+	}
+	return server.Download(ctx, adminclient.Request{Method: http.MethodGet, Path: []string{"audit", "export"}}, "application/x-ndjson")
+}
+
+func copyEscaped(out io.Writer, from io.Reader) error {
+	for lines := bufio.NewReader(from); ; {
+		line, err := lines.ReadString('\n')
+		if err == nil {
+			_, err = fmt.Fprintln(out, terminal.Escape(strings.TrimSuffix(line, "\n")))
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+}

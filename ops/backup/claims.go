@@ -1,0 +1,69 @@
+package backup
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/internal/app/installation"
+	"github.com/rollbook/rollbook/internal/event/streams"
+)
+
+const (
+	streamsPerPage = 2000
+	// streamsAtOnce lets their reads share round trips.
+	streamsAtOnce = 64
+)
+
+// claimAgain has each stream of a log in PostgreSQL claim the unique values that it holds. That opens every event,
+// so it also proves that the keys and the log belong together.
+func claimAgain(ctx context.Context, site *installation.Installation) error {
+	rules := commands.New(commands.Config{Log: site.Log, Keys: site.Keys, Master: site.Master})
+	bar := newProgress("Checking streams", unknownSize)
+	defer bar.close()
+	for after := ""; ; {
+		// CollectRows reports the query's error too.
+		rows, _ := site.Writes.Query(ctx, `SELECT stream FROM events WHERE stream > $1 AND version = 1 ORDER BY stream LIMIT $2`, after, streamsPerPage)
+		names, err := pgx.CollectRows(rows, pgx.RowTo[string])
+		if err != nil || len(names) == 0 {
+			return err
+		}
+		claims, err := claimsOf(ctx, rules, names)
+		if err != nil {
+			return err
+		}
+		if _, err := site.Writes.CopyFrom(ctx, pgx.Identifier{"claims"}, []string{"value", "stream"}, pgx.CopyFromRows(claims)); err != nil {
+			return fmt.Errorf("cannot store claims: %w", err)
+		}
+		bar.add(len(names))
+		after = names[len(names)-1]
+	}
+}
+
+// claimsOf returns rows of a value and its stream.
+func claimsOf(ctx context.Context, rules *commands.Service, names []string) (claims [][]any, _ error) {
+	held := make([][]string, len(names))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(streamsAtOnce)
+	for i, name := range names {
+		group.Go(func() error {
+			stream, err := streams.Parse(name)
+			if err == nil {
+				held[i], err = rules.Claims(ctx, stream)
+			}
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	for i, values := range held {
+		for _, value := range values {
+			claims = append(claims, []any{value, names[i]})
+		}
+	}
+	return claims, nil
+}

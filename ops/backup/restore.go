@@ -1,0 +1,110 @@
+package backup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/eventstore/postgres"
+	"github.com/rollbook/rollbook/internal/app/installation"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/deliveries"
+	"github.com/rollbook/rollbook/ops/archive"
+	"github.com/rollbook/rollbook/ops/logcopy"
+)
+
+// restore fills an empty installation. Its first step marks the database so that no server starts on it, and its last
+// takes the mark off. The log always goes into PostgreSQL first; to EventStoreDB it then moves as any log does.
+type restore struct {
+	site           *installation.Installation
+	file           archiveFile
+	manifest       archive.Manifest
+	resumeWebhooks bool
+	out            io.Writer
+}
+
+// admit makes the refusals that need the opened installation, and changes nothing.
+func (r restore) admit(ctx context.Context) error {
+	var known int64
+	if err := r.site.Writes.QueryRow(ctx, selectSchema).Scan(&known); err != nil {
+		return err
+	}
+	if r.manifest.Schema > known {
+		return fmt.Errorf("%s %w: its schema is %d, and this one knows only %d", r.file.Name(), archive.ErrNewer, r.manifest.Schema, known)
+	}
+	for table := range r.manifest.Columns {
+		if !slices.Contains(kept, table) && !slices.Contains(leftOut, table) {
+			return fmt.Errorf("%s %w: this one does not know the table %q", r.file.Name(), archive.ErrNewer, table)
+		}
+	}
+	// An unfinished move may have left events there. It compares them with ours when it goes on.
+	binding, err := r.site.Binding(ctx)
+	if err != nil || r.site.Store == installation.Postgres || binding.Copying != "" {
+		return err
+	}
+	head, err := r.site.Log.Head(ctx)
+	if err == nil && head != (eventstore.Position{}) {
+		return errors.New("that namespace of EventStoreDB is not empty; add a new namespace=NAME to --eventstore-url")
+	}
+	return err
+}
+
+func (r restore) run(ctx context.Context) error {
+	if err := r.begin(ctx); err != nil {
+		return err
+	}
+	l := &loader{ctx: ctx, pool: r.site.Writes, columns: r.manifest.Columns}
+	if _, err := r.file.read(ctx, "Restoring", func(from io.Reader) (archive.Summary, error) { return archive.Read(from, l) }); err != nil {
+		return err
+	}
+	if err := l.finish(); err != nil {
+		return err
+	}
+	local := postgres.New(r.site.Writes)
+	defer local.Close()
+	if err := r.settleWebhooks(ctx, local); err != nil {
+		return err
+	}
+
+	if r.site.Store == installation.EventStoreDB {
+		binding, err := r.site.Binding(ctx)
+		if err == nil {
+			_, err = logcopy.Move(ctx, r.site, binding, installation.EventStoreDB, r.out)
+		}
+		return err
+	}
+	if err := claimAgain(ctx, r.site); err != nil {
+		return err
+	}
+	return pg.Transact(ctx, r.site.Writes, time.Minute, func(tx *pg.Tx) error {
+		tx.Queue(`UPDATE log_binding SET store = $1, copying = ''`, installation.Postgres)
+		return nil
+	})
+}
+
+// begin marks the database, and clears what an earlier attempt left.
+func (r restore) begin(ctx context.Context) error {
+	return pg.Transact(ctx, r.site.Writes, time.Minute, func(tx *pg.Tx) error {
+		tx.Queue(`INSERT INTO log_binding (store, first_event) VALUES ($1, $2) ON CONFLICT DO NOTHING`, installation.Restoring, uuid.Nil)
+		// A table that is newer than the archive keeps the rows that its migration gave it.
+		filled := slices.DeleteFunc(slices.Clone(kept), func(table string) bool { return r.manifest.Columns[table] == nil })
+		tx.Queue(`TRUNCATE ` + strings.Join(append(filled, "events", "claims"), ", "))
+		return nil
+	})
+}
+
+// settleWebhooks queues what the backed-up server had yet to, so that the restored one finds only new events.
+func (r restore) settleWebhooks(ctx context.Context, log eventstore.Store) error {
+	queue := deliveries.New(r.site.Writes)
+	if err := queue.CatchUp(ctx, log, r.site.Keys); err != nil || r.resumeWebhooks {
+		return err
+	}
+	return queue.FailPending(ctx, "it was waiting when a backup was taken, and may have been sent since")
+}

@@ -1,0 +1,109 @@
+package demo
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/app/datadir"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
+)
+
+const (
+	day  = 24 * time.Hour
+	span = 42 * day
+)
+
+// story is planned as steps at made-up times, and then played in the order of those times.
+type story struct {
+	do *commands.Service
+	// now is what the commands' clock shows.
+	now, start, end time.Time
+	// dice has a fixed seed, so that every demo has the same people. It draws no secret.
+	dice  *rand.Rand
+	steps []step
+
+	passwordHash string
+	secrets      datadir.Demo
+	// partnerKeys holds, by tenant, the id of the key that its made-up backend writes with.
+	partnerKeys map[string]string
+}
+
+type action func(context.Context) error
+
+type step struct {
+	at  time.Time
+	run action
+}
+
+func newStory(end time.Time) *story {
+	start := end.Add(-span)
+	return &story{now: start, start: start, end: end, dice: rand.New(rand.NewPCG(1, 2)), partnerKeys: map[string]string{}}
+}
+
+func (s *story) plan() {
+	s.planTenant(tenant.DefaultID, "Make-Believe Sports Club")
+	s.planTenant(secondTenant, "Imaginary Toy Shop")
+	s.planKeys()
+	s.planPeople(secondTenant, 30)
+
+	people := s.planPeople(tenant.DefaultID, 250)
+	s.planRegular(people[0])
+	// The last three are to leave or be blocked, so they get no part in anything that lasts.
+	s.shuffle(people[1:])
+	staying, leaving := people[:len(people)-3], people[len(people)-3:]
+	s.planSessions(staying[:24])
+	s.planOrganisations(staying)
+	s.planEndings(leaving[0], leaving[1], leaving[2])
+	s.planMail(staying[:6])
+}
+
+func (s *story) play(ctx context.Context) error {
+	slices.SortStableFunc(s.steps, func(a, b step) int { return a.at.Compare(b.at) })
+	for _, step := range s.steps {
+		s.now = step.at
+		if err := step.run(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *story) at(t time.Time, run action) { s.steps = append(s.steps, step{t, run}) }
+
+// next plans an action after all that is planned for a person so far.
+func (s *story) next(p *person, run action) {
+	p.busyUntil = s.soonAfter(p.busyUntil)
+	s.at(p.busyUntil, run)
+}
+
+// soonAfter draws a time in the days after t, and before the story's end.
+func (s *story) soonAfter(t time.Time) time.Time {
+	return t.Add(time.Duration(s.dice.Float64() * float64(min(6*day, s.end.Sub(t)/2))))
+}
+
+func (s *story) oneIn(n int) bool { return s.dice.IntN(n) == 0 }
+
+func (s *story) shuffle(people []*person) {
+	s.dice.Shuffle(len(people), func(i, j int) { people[i], people[j] = people[j], people[i] })
+}
+
+func pick[T any](s *story, choices ...T) T { return choices[s.dice.IntN(len(choices))] }
+
+func request(tenantID string, caller domain.Caller) commands.Request {
+	return commands.Request{Caller: caller, Tenant: tenantID, ID: "demo", Operation: idempotency.NewOperation()}
+}
+
+func asAdmin(tenantID string) commands.Request { return request(tenantID, domain.Admin) }
+
+func (s *story) asPartner(tenantID string) commands.Request {
+	key := domain.Actor{Kind: domain.ActorClient, ID: s.partnerKeys[tenantID]}
+	return request(tenantID, domain.Caller{Actor: key, Tenant: tenantID, Scope: domain.ScopeWrite})
+}
+
+// errorOf drops a command's result.
+func errorOf[T any](_ T, err error) error { return err }

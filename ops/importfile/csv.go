@@ -1,0 +1,126 @@
+package importfile
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/rollbook/rollbook/internal/portable"
+	"github.com/rollbook/rollbook/ops/importfile/internal/csvscan"
+)
+
+var (
+	errNoHeader = errors.New("the file is not JSON or Firebase's CSV, and has no header with a column for the email; " +
+		"add a header, name the column with --column 'NAME=email', or give --delimiter")
+	errNotUTF8 = errors.New("the row is not UTF-8, as the rest of the file is; correct it, or give --encoding")
+)
+
+// csvGuess holds what the flags say about a CSV file.
+type csvGuess struct {
+	want, hint format
+	names      columns
+	shortRows  bool
+}
+
+// recognise tries each delimiter on the head of a file, and takes the one under which a row looks most like a header.
+func (g csvGuess) recognise(head []byte, delimiters []rune) (layout, error) {
+	var best *table
+	for _, delimiter := range delimiters {
+		sample := sampleRecords(head, delimiter)
+		found := findTable(sample, delimiter, g.names)
+		if i := slices.IndexFunc(sample, looksLikeFirebase); i >= 0 {
+			// A wide table may have rows like Firebase's by chance, so a header above them counts for more.
+			headed := found != nil && found.headerLine < sample[i].Line
+			if g.want == formatFirebase || g.want == "" && (!headed || g.hint == formatFirebase) {
+				return firebaseTable(delimiter), nil
+			}
+		}
+		if found != nil && (best == nil || found.betterThan(best)) {
+			best = found
+		}
+	}
+	switch {
+	case g.want == formatFirebase:
+		return firebaseTable(delimiters[0]), nil
+	case best == nil:
+		return nil, errNoHeader
+	case g.want != "":
+		best.from = g.want
+	case best.hasOurColumns():
+		best.from = formatRollbook
+	case best.apostrophes || g.hint == formatAuth0:
+		best.from = formatAuth0
+	}
+	best.shortRows = g.shortRows
+	return best, best.checkHeader(g.names)
+}
+
+func sampleRecords(head []byte, delimiter rune) (sample []csvscan.Record) {
+	scanner := csvscan.New(bytes.NewReader(head), delimiter, maxRowBytes)
+	for len(sample) < sampleRows {
+		record, err := scanner.Next()
+		if err != nil {
+			break
+		}
+		sample = append(sample, record)
+	}
+	return sample
+}
+
+// csvRows turns each record that is not skipped into a row.
+func csvRows(text io.Reader, delimiter rune, skip func(csvscan.Record) bool, user func(csvscan.Record) (portable.User, error)) rows {
+	scanner := csvscan.New(text, delimiter, maxRowBytes)
+	return func() (Row, error) {
+		record, err := scanner.Next()
+		for err == nil && (isFence(record) || skip(record)) {
+			record, err = scanner.Next()
+		}
+		if err != nil {
+			return Row{}, err
+		}
+		row := Row{Line: record.Line, Err: record.Fault}
+		switch {
+		case row.Err != nil:
+		case slices.ContainsFunc(record.Cells, func(cell string) bool { return !utf8.ValidString(cell) }):
+			row.Err = errNotUTF8
+		default:
+			row.User, row.Err = user(record)
+		}
+		if row.Err != nil && len(record.Lines) > 1 {
+			row.Err = fmt.Errorf("%w (quotes make one row of lines %d to %d)", row.Err, record.Line, record.Line+len(record.Lines)-1)
+		}
+		return row, nil
+	}
+}
+
+// isFence reports whether a record is the line that Markdown puts around a block, which comes along when that is copied.
+func isFence(record csvscan.Record) bool {
+	return len(record.Cells) == 1 && strings.HasPrefix(record.Cells[0], "```") && !strings.Contains(record.Cells[0], "@")
+}
+
+var errSwallowed = errors.New("a quoted cell holds what look like other rows")
+
+// swallowsRows reports whether two stray quotes have made one well-formed record of several rows.
+func swallowsRows(record csvscan.Record, delimiter rune, looksLikeRow func(cells []string) bool) bool {
+	if len(record.Lines) == 1 {
+		return false
+	}
+	rows := 0
+	for _, line := range record.Lines {
+		if looksLikeRow(strings.Split(line, string(delimiter))) {
+			rows++
+		}
+	}
+	return rows > 1
+}
+
+func separatedBy(delimiter rune) string {
+	names := map[rune]string{',': "commas", ';': "semicolons", '\t': "tabs"}
+	return "separated by " + cmp.Or(names[delimiter], strconv.QuoteRune(delimiter))
+}

@@ -1,0 +1,98 @@
+package importfile
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/rollbook/rollbook/internal/portable"
+	"github.com/rollbook/rollbook/ops/importfile/internal/csvscan"
+)
+
+// table is a CSV file with a header.
+type table struct {
+	delimiter  rune
+	header     []string
+	headerLine int
+	// known counts the columns that are fields. email is the place of that column, or -1.
+	known, email int
+	// width is the number of cells that most rows have. It differs from the header's if only one of them ends in a delimiter.
+	width     int
+	shortRows bool
+	from      format
+	// apostrophes marks Auth0's CSV, in which one opens every text.
+	apostrophes bool
+}
+
+func (t *table) columnName(i int) string {
+	if t.header[i] == "" {
+		return "column " + strconv.Itoa(i+1)
+	}
+	return t.header[i]
+}
+
+func (t *table) format() format { return t.from }
+
+func (t *table) String() string {
+	return fmt.Sprintf("%sCSV with its header on line %d, %s", formatNames[t.format()], t.headerLine, separatedBy(t.delimiter))
+}
+
+func (t *table) rows(text io.Reader, m *mapper) rows {
+	return csvRows(text, t.delimiter, t.isHeading, func(record csvscan.Record) (portable.User, error) {
+		doc, err := t.document(record, m.columns)
+		if err != nil {
+			return portable.User{}, err
+		}
+		return m.user(t.format(), doc)
+	})
+}
+
+// isHeading reports whether a record is a title or the header, which joined files repeat.
+func (t *table) isHeading(record csvscan.Record) bool {
+	if record.Line < t.headerLine {
+		return !t.looksLikeRow(record.Cells) || t.email < 0
+	}
+	return slices.EqualFunc(record.Cells, t.header, func(cell, name string) bool { return strings.EqualFold(csvscan.Trim(cell), name) })
+}
+
+func (t *table) looksLikeRow(cells []string) bool {
+	return len(cells) >= min(t.width, len(t.header)) && (t.email < 0 || t.email < len(cells) && looksLikeEmail(cells[t.email]))
+}
+
+func looksLikeEmail(cell string) bool {
+	local, host, _ := strings.Cut(csvscan.Trim(cell), "@")
+	return local != "" && !strings.Contains(local, " ") && strings.Contains(host, ".")
+}
+
+func (t *table) document(record csvscan.Record, names columns) (document, error) {
+	cells, columns := record.Cells, len(t.header)
+	switch usual := len(cells) == columns || len(cells) == t.width; {
+	case record.Line < t.headerLine:
+		return nil, fmt.Errorf("the row is above the header, which is on line %d", t.headerLine)
+	case swallowsRows(record, t.delimiter, t.looksLikeRow):
+		return nil, errSwallowed
+	case len(cells) > columns && (!usual || !csvscan.Blank(cells[columns:])):
+		return nil, fmt.Errorf("the row has %d cells and the header %d; a cell that holds %q needs quotes", len(cells), columns, t.delimiter)
+	case !usual && !t.shortRows:
+		return nil, fmt.Errorf("the row has %d of the header's %d cells; a cell with a line break needs quotes, "+
+			"and if only empty cells at the end are missing, give --short-rows", len(cells), columns)
+	}
+	doc := make(document, columns)
+	for i, cell := range cells[:min(len(cells), columns)] {
+		if t.from == formatRollbook {
+			cell = portable.UnescapeCell(cell)
+		} else if t.from == formatAuth0 && t.apostrophes {
+			cell = strings.TrimPrefix(cell, "'")
+		}
+		// Spaces inside quotes are stray too, except in a password.
+		if trimmed := csvscan.Trim(cell); trimmed != cell && !names.meaning(t.header[i]).is("password") {
+			cell = trimmed
+		}
+		if cell != "" {
+			doc[t.columnName(i)] = cell
+		}
+	}
+	return doc, nil
+}

@@ -1,0 +1,133 @@
+package transfer
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/rollbook/rollbook/internal/portable"
+	"github.com/rollbook/rollbook/ops/adminclient"
+	"github.com/rollbook/rollbook/ops/terminal"
+)
+
+// cutShort ends an export that failed. Its open quote makes it neither JSON nor CSV, so no reader takes the file for whole.
+const cutShort = "\"THIS EXPORT WAS CUT SHORT\n"
+
+// Export is `rollbook export`.
+type Export struct {
+	Client string            `required:"" placeholder:"ID" help:"The client (tenant) whose users to write."`
+	Format string            `enum:"jsonl,csv" default:"jsonl" help:"jsonl holds all of a user's own data; csv holds the main fields."`
+	Hashes bool              `env:"-" help:"Include password hashes."`
+	Server adminclient.Flags `embed:""`
+}
+
+// Help gives the long part of --help.
+func (Export) Help() string {
+	return `Either format can be imported again.
+
+Examples:
+
+    rollbook export --client default --hashes > users.jsonl
+    rollbook export --client default --format csv > users.csv`
+}
+
+// Run writes the users to standard output.
+func (c Export) Run(ctx context.Context, out io.Writer) error {
+	server, err := c.Server.Client()
+	if err != nil {
+		return err
+	}
+	lines, err := server.Download(ctx, adminclient.Request{
+		Method: http.MethodGet, Path: []string{"clients", c.Client, "export"},
+		Query: url.Values{"hashes": {strconv.FormatBool(c.Hashes)}, "records": {strconv.FormatBool(c.Format == "jsonl")}},
+	}, "application/x-ndjson")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = lines.Close() }()
+	if terminal.Is(out) {
+		return c.write(screen{out}, lines)
+	}
+	buffered := bufio.NewWriterSize(out, 64<<10)
+	return cmp.Or(c.write(buffered, lines), buffered.Flush())
+}
+
+func (c Export) write(out io.Writer, from io.Reader) (err error) {
+	if c.Format == "csv" {
+		err = c.writeCSV(out, from)
+	} else {
+		err = eachLine(from, func(line []byte) error {
+			_, err := out.Write(line)
+			return err
+		})
+	}
+	if err != nil {
+		_, _ = io.WriteString(out, cutShort) // If this fails too, the exit status still tells.
+		return fmt.Errorf("the export was cut short: %w", err)
+	}
+	return nil
+}
+
+func (c Export) writeCSV(out io.Writer, from io.Reader) error {
+	var row bytes.Buffer
+	table := csv.NewWriter(&row)
+	write := func(cells []string) error {
+		if err := table.WriteAll([][]string{cells}); err != nil {
+			return err
+		}
+		_, err := row.WriteTo(out)
+		return err
+	}
+	if err := write(portable.CSVHeader(c.Hashes)); err != nil {
+		return err
+	}
+	return eachLine(from, func(line []byte) error {
+		var u portable.User
+		if err := json.Unmarshal(line, &u); err != nil {
+			return err
+		}
+		cells, err := u.CSVRow(c.Hashes)
+		if err != nil {
+			return err
+		}
+		return write(cells)
+	})
+}
+
+// eachLine hands visit the whole lines before the empty one that ends an export.
+func eachLine(from io.Reader, visit func([]byte) error) error {
+	for lines := bufio.NewReaderSize(from, 64<<10); ; {
+		line, err := lines.ReadBytes('\n')
+		switch {
+		case errors.Is(err, io.EOF):
+			return io.ErrUnexpectedEOF
+		case err != nil, len(line) == 1:
+			return err
+		}
+		if err := visit(line); err != nil {
+			return err
+		}
+	}
+}
+
+// screen keeps users' text from acting on a terminal.
+type screen struct{ to io.Writer }
+
+func (s screen) Write(text []byte) (int, error) {
+	lines := strings.Split(string(text), "\n")
+	for i, line := range lines {
+		lines[i] = terminal.Escape(line)
+	}
+	_, err := io.WriteString(s.to, strings.Join(lines, "\n"))
+	return len(text), err
+}

@@ -1,0 +1,101 @@
+// Package transfer holds the subcommands that move users in and out of a running server.
+package transfer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/portable"
+	"github.com/rollbook/rollbook/ops/adminclient"
+	"github.com/rollbook/rollbook/ops/importfile"
+	"github.com/rollbook/rollbook/ops/terminal"
+)
+
+// Import is `rollbook import`.
+type Import struct {
+	File    string            `arg:"" help:"An export from Firebase, Auth0, Keycloak, MongoDB or Rollbook, or a CSV file with a header; - for standard input."`
+	Client  string            `required:"" placeholder:"ID" help:"The client (tenant) that gets the users."`
+	DryRun  bool              `help:"Say what would happen to each row, and store nothing."`
+	Issuer  string            `placeholder:"URL" help:"The iss of the old system's ID tokens, so that each signs in as the user whose id is its sub."`
+	Server  adminclient.Flags `embed:""`
+	Reading importfile.Flags  `embed:""`
+}
+
+// Help gives the long part of --help.
+func (Import) Help() string {
+	return `A bad row is reported with its line, and the rest go in. Users who are here already stay as they are, so it is safe to run again.
+
+Examples:
+
+    rollbook import members.csv --client default --dry-run
+    rollbook import auth0-users.jsonl --passwords auth0-hashes.jsonl --client default
+    rollbook import firebase.json --client default --hash-key "$KEY" --salt-separator Bw== --rounds 8 --mem-cost 14`
+}
+
+// Run imports the file, and fails if any row was refused.
+func (c Import) Run(ctx context.Context, out io.Writer) error {
+	if _, err := tenant.ParseIssuerURL(c.Issuer); c.Issuer != "" && err != nil {
+		return fmt.Errorf("--issuer %w", err)
+	}
+	server, err := c.Server.Client()
+	if err != nil {
+		return err
+	}
+	file, err := importfile.Open(c.File, c.Reading)
+	if err != nil {
+		return errors.New(terminal.Escape(err.Error()))
+	}
+	defer func() { _ = file.Close() }()
+	fmt.Fprintf(out, "Reading %s.\n", terminal.Escape(file.Format()))
+
+	// Little stays live, so by default the collector would run for every batch.
+	defer debug.SetGCPercent(debug.SetGCPercent(300))
+	bar := terminal.Progress("Importing", max(file.Size(), 1), progressbar.OptionThrottle(100*time.Millisecond))
+	t := newTally(c.DryRun, func(line int, reason string) {
+		_ = bar.Clear()
+		fmt.Fprintf(os.Stderr, "line %d: %s\n", line, terminal.Escape(reason))
+	})
+	err = upload(ctx, c.rows(file), sender{server: server, client: c.Client, dryRun: c.DryRun, pauses: retryPauses}.send, func(b *batch) {
+		t.add(b)
+		_ = bar.Set64(min(file.BytesRead(), file.Size()-1))
+	})
+	_ = bar.Finish()
+	if ctx.Err() != nil {
+		err = errors.New("interrupted")
+	}
+	if err != nil && t.total() == 0 {
+		return err
+	}
+	for _, note := range slices.Concat(file.Notes(), t.notes) {
+		fmt.Fprintln(out, "Note:", terminal.Escape(note))
+	}
+	fmt.Fprintln(out, t)
+	if err != nil {
+		return fmt.Errorf("%w; the same command goes on where this one stopped", err)
+	}
+	return t.err()
+}
+
+// rows returns the reader of the file's rows, each with the identity that --issuer gives it.
+func (c Import) rows(file *importfile.File) func() (importfile.Row, error) {
+	return func() (importfile.Row, error) {
+		row, err := file.Next()
+		if id := strings.TrimSpace(row.User.ID); c.Issuer != "" && id != "" {
+			row.JSON = nil
+			row.User.Identities = append(
+				slices.DeleteFunc(row.User.Identities, func(i portable.Identity) bool { return i.Issuer == portable.Firebase }),
+				portable.Identity{Issuer: c.Issuer, Subject: id})
+		}
+		return row, err
+	}
+}

@@ -1,0 +1,49 @@
+package transfer
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/rollbook/rollbook/internal/portable"
+	"github.com/rollbook/rollbook/ops/adminclient"
+)
+
+// retryPauses are the waits before a batch that the server was too busy for is sent again.
+var retryPauses = []time.Duration{time.Second, 2 * time.Second, 4 * time.Second, 8 * time.Second, 15 * time.Second}
+
+type sender struct {
+	server *adminclient.Client
+	client string
+	dryRun bool
+	pauses []time.Duration
+}
+
+func (s sender) send(ctx context.Context, b *batch) error {
+	request := adminclient.Request{
+		Method: http.MethodPost, Path: []string{"clients", s.client, "import"},
+		Query: url.Values{"dryRun": {strconv.FormatBool(s.dryRun)}}, Body: portable.Batch{Users: b.users},
+	}
+	body, err := s.server.Do(ctx, request)
+	for _, pause := range s.pauses {
+		if _, busy := errors.AsType[adminclient.BusyError](err); !busy {
+			break
+		}
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+		}
+		body, err = s.server.Do(ctx, request)
+	}
+	if err != nil {
+		return err
+	}
+	var report portable.Report
+	if err := adminclient.Decode(body, &report); err != nil {
+		return err
+	}
+	return b.settle(report)
+}

@@ -18,7 +18,7 @@ const (
 	maxDomains  = 100
 )
 
-// AnyDomain, among an issuer's domains, stands for all.
+// AnyDomain stands for all domains, when it is among those of an issuer.
 const AnyDomain = "*"
 
 // Trust says whose ID tokens a tenant accepts.

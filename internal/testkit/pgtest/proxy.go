@@ -6,6 +6,7 @@ import (
 	"io"
 	"net"
 	"net/url"
+	"slices"
 	"sync"
 	"testing"
 
@@ -76,7 +77,7 @@ func inventProcessID(client io.Writer, server io.Reader) error {
 		if isKeyData {
 			_, _ = rand.Read(body[:4])
 		}
-		if _, err := client.Write(append(header, body...)); err != nil || isKeyData {
+		if _, err := client.Write(slices.Concat(header, body)); err != nil || isKeyData {
 			return err
 		}
 	}

@@ -16,41 +16,43 @@ test:
 	@share=$$(mktemp -d) && trap 'rm -rf "$$share"' EXIT && trap 'exit 130' INT TERM && chmod 711 "$$share" && \
 		ROLLBOOK_TEST_SHARE=$$share $(MAKE) --no-print-directory test-postgres test-esdb test-suites test-packages
 
-# These packages are pure rules, or commands and wiring that only e2e runs side by side, and the race detector doubles their build.
-SEQUENTIAL := /rollbook/(domain|cmd|httpapi/openapi|internal/testkit/architecture)|/httpapi$$
+# The folders of e2e are areas, which run on both stores, except for these suites, which run once.
+SUITES := browser chaos clients
+AREAS := $(addprefix ./e2e/,$(filter-out $(SUITES) internal,$(notdir $(wildcard e2e/*))))
+
+test-postgres:
+	ROLLBOOK_TEST_STORE=postgres $(TEST) -p 2 $(AREAS)
+
+test-esdb:
+	ROLLBOOK_TEST_STORE=esdb $(TEST) -p 2 $(AREAS)
+
+# Suites run one at a time, as each keeps the machine busy,
+# and from their own folder, as go test otherwise hides the line that says why one is skipped.
+test-suites:
+	@status=0; for suite in $(SUITES); do (cd e2e/$$suite && $(TEST)) || status=1; done; exit $$status
+
+# These packages are pure rules, or tools and wiring whose concurrency only e2e exercises.
+# They import most of the module, so the race detector would double the build.
+UNRACED := /rollbook/(domain|cmd|ops|internal/app|httpapi/openapi|internal/testkit/architecture)(/|$$)|/httpapi$$
 # Only packages with tests are named, as go test would compile the others too.
-TESTED := go list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}'
-RACED := $(TESTED) ./... | grep -Ev '$(SEQUENTIAL)|/rollbook/e2e(/|$$)'
+TESTED := go list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}' ./...
 
 test-packages:
-	$(TEST) -race $$($(RACED))
-	$(TEST) $$($(TESTED) ./... | grep -E '$(SEQUENTIAL)|/rollbook/e2e/internal/')
+	$(TEST) -race $$($(TESTED) | grep -Ev '$(UNRACED)|/rollbook/e2e/')
+	$(TEST) $$($(TESTED) | grep -E '$(UNRACED)|/rollbook/e2e/internal/')
 
-# Fills the build cache for test-packages, and links nothing.
-compile-race:
-	go list -race -test -export $$($(RACED)) >/dev/null
+# The race detector in the whole server, on EventStoreDB, where the tests of faults are. It takes too long for CI.
+test-race:
+	ROLLBOOK_TEST_STORE=esdb ROLLBOOK_TEST_RACE=1 $(TEST) -p 1 -timeout 30m $(AREAS)
 
 # Fills the caches of Go and npm with the generators that e2e/clients runs, which otherwise fetches them itself.
 client-tools:
 	cd e2e/clients/testdata/go && go mod download && go tool oapi-codegen -version
 	@copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && cp -R e2e/clients/testdata/ts/. "$$copy" && cd "$$copy" && npm ci
 
-test-postgres:
-	ROLLBOOK_TEST_STORE=postgres $(TEST) ./e2e
-
-test-esdb:
-	ROLLBOOK_TEST_STORE=esdb $(TEST) ./e2e
-
-# Each folder of e2e is a suite. They run one at a time, as each keeps the machine busy,
-# and from their own folder, as go test otherwise hides the line that says why one is skipped.
-test-suites:
-	@status=0; for suite in $$($(TESTED) ./e2e/... | grep -Ev '/e2e($$|/internal/)'); do \
-		(cd e2e/$${suite#*/e2e/} && $(TEST)) || status=1; \
-	done; exit $$status
-
-# The race detector in the whole server, on EventStoreDB, where the tests of faults are. It takes too long for CI.
-test-race:
-	ROLLBOOK_TEST_STORE=esdb ROLLBOOK_TEST_RACE=1 $(TEST) -timeout 30m ./e2e
+# Fills the build cache for test-packages, and links nothing.
+compile-race:
+	go list -race -test -export $$($(TESTED) | grep -Ev '$(UNRACED)|/rollbook/e2e/') >/dev/null
 
 # Runs each fuzz target in the tree in turn: make fuzz FUZZTIME=5m. An input that fails is saved under its package's testdata.
 FUZZTIME := 10s

@@ -20,13 +20,8 @@ import (
 	"github.com/rollbook/rollbook/internal/testkit/testshare"
 )
 
-// moduleRoot is relative to the tests, which are in e2e or in a folder of it.
-var moduleRoot = func() string {
-	if _, err := os.Stat("../go.mod"); err == nil {
-		return ".."
-	}
-	return "../.."
-}()
+// moduleRoot is relative to the tests, each of which is in a folder of e2e.
+const moduleRoot = "../.."
 
 // patience bounds every wait. It is long because only a failing test uses it up.
 const patience = time.Minute

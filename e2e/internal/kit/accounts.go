@@ -1,0 +1,39 @@
+package kit
+
+import (
+	"github.com/rollbook/rollbook/e2e/internal/api"
+)
+
+func (p Person) ActingFor(account string) api.Client { return p.With("X-Account-Id", account) }
+
+// OpenOrg opens an organisation that the person owns, and returns its id.
+func (p Person) OpenOrg() string {
+	p.Tn.T.Helper()
+	return p.Post("/account/org", "").Want(201).Text("uid")
+}
+
+// Grant has the partner give a role.
+func (tn Tenant) Grant(account, grantee, role string) {
+	tn.T.Helper()
+	tn.Post("/accounts/"+account+"/access/"+grantee, Object("role", role)).Want(201)
+}
+
+func (tn Tenant) SetStatus(account, status string) {
+	tn.T.Helper()
+	tn.Patch("/accounts/"+account, Object("status", status)).Want(200)
+}
+
+// HasAccess checks an account's grants, as grantees and roles in turn, on the second instance.
+func (tn Tenant) HasAccess(account string, pairs ...string) {
+	tn.T.Helper()
+	Same(tn.T, "the grants", api.Parse(Object(pairs...)), any(tn.Roles(account)))
+}
+
+func (tn Tenant) Roles(account string) map[string]any {
+	tn.T.Helper()
+	list, roles := tn.OnInstance(1).Get("/accounts/"+account+"/access").Want(200), map[string]any{}
+	for i, grantee := range list.Column("access", "granteeId") {
+		roles[grantee] = list.Column("access", "role")[i]
+	}
+	return roles
+}

@@ -5,6 +5,9 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/commands/users"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
@@ -17,7 +20,7 @@ func TestAnAppendWhoseReplyIsLostIsWrittenOnce(t *testing.T) {
 	f.log.repliesToLose = 2
 	ref := f.create("grace@example.com")
 	f.log.repliesToLose = 1
-	added, err := f.AddRecord(t.Context(), request(), ref, "plays", freeform.Object{})
+	added, err := f.Users.AddRecord(t.Context(), request(), ref, "plays", freeform.Object{})
 	expect(t, err, nil)
 	f.expectHistory(ref.ID, "user.created", "user.record_added")
 	equal(t, f.records(ref.ID)[1].Position.String(), added.Position)
@@ -26,13 +29,14 @@ func TestAnAppendWhoseReplyIsLostIsWrittenOnce(t *testing.T) {
 func TestAnUnconfirmedKeyedWriteIsFoundByItsRepeat(t *testing.T) {
 	f := newFixture(t)
 	ref, req := f.create("grace@example.com"), keyedRequest()
-	f.log.repliesToLose = 1 + len(resendPauses)
-	_, err := f.ReplaceAttributes(t.Context(), req, ref, freeform.Object{"plan": "first"})
-	expect(t, err, errNotConfirmed)
+	f.log.repliesToLose = 100
+	_, err := f.Users.ReplaceAttributes(t.Context(), req, ref, freeform.Object{"plan": "first"})
+	expect(t, err, aggregate.ErrNotConfirmed)
+	f.log.repliesToLose = 0
 	f.secondInstance().setPlan(ref, "later")
 
 	for _, instance := range []fixture{f, f.secondInstance()} {
-		receipt, err := instance.ReplaceAttributes(t.Context(), req, ref, freeform.Object{"plan": "first"})
+		receipt, err := instance.Users.ReplaceAttributes(t.Context(), req, ref, freeform.Object{"plan": "first"})
 		expect(t, err, nil)
 		equal(t, f.records(ref.ID)[1].Position.String(), receipt.Position)
 		equal(t, 2, receipt.User.Revision)
@@ -41,10 +45,10 @@ func TestAnUnconfirmedKeyedWriteIsFoundByItsRepeat(t *testing.T) {
 }
 
 func TestARepeatedCreateGivesTheSameUser(t *testing.T) {
-	f, req, grace := newFixture(t), keyedRequest(), NewUser{Email: "grace@example.com"}
-	first, err := f.CreateUser(t.Context(), req, grace)
+	f, req, grace := newFixture(t), keyedRequest(), users.NewUser{Email: "grace@example.com"}
+	first, err := f.Users.Create(t.Context(), req, grace)
 	expect(t, err, nil)
-	again, err := f.secondInstance().CreateUser(t.Context(), req, grace)
+	again, err := f.secondInstance().Users.Create(t.Context(), req, grace)
 	expect(t, err, nil)
 	equal(t, first, again)
 	f.expectHistory(first.ID, "user.created")
@@ -62,14 +66,14 @@ func TestANoOpAppendsNothingAndStillWaits(t *testing.T) {
 
 func TestFencesTakeVersionsAndStayOutOfTheChain(t *testing.T) {
 	f, req := newFixture(t), keyedRequest()
-	ref := UserRef{ID: req.Operation.ID.String()}
+	ref := command.UserRef{ID: req.Operation.ID.String()}
 	f.fence(ref.ID)
-	_, err := f.DeleteUser(t.Context(), request(), ref, true)
+	_, err := f.Users.Delete(t.Context(), request(), ref, true)
 	expect(t, err, user.ErrNotFound)
-	_, err = f.secondInstance().CreateUser(t.Context(), req, NewUser{Email: "grace@example.com"})
+	_, err = f.secondInstance().Users.Create(t.Context(), req, users.NewUser{Email: "grace@example.com"})
 	expect(t, err, nil)
 	f.fence(ref.ID)
-	equal(t, 4, f.setPlan(UserRef{ID: ref.ID, IfRevision: []int64{2}}, "free").User.Revision)
+	equal(t, 4, f.setPlan(command.UserRef{ID: ref.ID, IfRevision: []int64{2}}, "free").User.Revision)
 
 	f.expectHistory(ref.ID, eventstore.FenceType, "user.created", eventstore.FenceType, "user.attributes_changed")
 	records := f.records(ref.ID)
@@ -85,11 +89,11 @@ func TestARefusedCreateLeavesNoKey(t *testing.T) {
 	for range 501 {
 		tooMany[uuid.NewString()] = true
 	}
-	for code, refused := range map[domain.Code]NewUser{
+	for code, refused := range map[domain.Code]users.NewUser{
 		domain.CodeConflict: {Email: "GRACE@example.com"},
 		domain.CodeInvalid:  {Email: "other@example.com", Attributes: tooMany},
 	} {
-		_, err := f.CreateUser(t.Context(), request(), refused)
+		_, err := f.Users.Create(t.Context(), request(), refused)
 		equal(t, code, domain.CodeOf(err))
 	}
 	var unused int
@@ -101,9 +105,9 @@ func TestARefusedCreateLeavesNoKey(t *testing.T) {
 // The golden log holds Ada's claim, so this fails if a claim's derivation or the folding of case changes.
 func TestStoredEmailClaimsStillHold(t *testing.T) {
 	f, sameEmail := newFixture(t), user.Email("ADA.λς@example.com")
-	_, err := f.CreateUser(t.Context(), request(), NewUser{Email: sameEmail})
+	_, err := f.Users.Create(t.Context(), request(), users.NewUser{Email: sameEmail})
 	expect(t, err, user.ErrEmailTaken)
-	_, err = f.DeleteUser(t.Context(), request(), UserRef{ID: "ada"}, false)
+	_, err = f.Users.Delete(t.Context(), request(), command.UserRef{ID: "ada"}, false)
 	expect(t, err, nil)
 	f.create(sameEmail)
 }

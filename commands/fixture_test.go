@@ -10,6 +10,8 @@ import (
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5/pgxpool"
 
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/users"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/tenant"
@@ -86,7 +88,7 @@ func (defaultSettings) Settings(context.Context, string) (tenant.Settings, error
 
 // fixture is an instance on a database that holds the first golden log.
 type fixture struct {
-	*Service
+	*Services
 	t           *testing.T
 	pool        *pgxpool.Pool
 	config      Config
@@ -107,30 +109,30 @@ func newFixture(t *testing.T) fixture {
 }
 
 func (f fixture) secondInstance() fixture {
-	f.Service = New(f.config)
+	f.Services = New(f.config)
 	return f
 }
 
-func request() Request {
-	return Request{Caller: domain.Admin, Tenant: "acme", Operation: idempotency.NewOperation()}
+func request() command.Request {
+	return command.Request{Caller: domain.Admin, Tenant: "acme", Operation: idempotency.NewOperation()}
 }
 
-func keyedRequest() Request {
+func keyedRequest() command.Request {
 	req := request()
 	req.Operation.Keyed = true
 	return req
 }
 
-func (f fixture) create(email user.Email) UserRef {
+func (f fixture) create(email user.Email) command.UserRef {
 	f.t.Helper()
-	created, err := f.CreateUser(f.t.Context(), request(), NewUser{Email: email})
+	created, err := f.Users.Create(f.t.Context(), request(), users.NewUser{Email: email})
 	expect(f.t, err, nil)
-	return UserRef{ID: created.ID}
+	return command.UserRef{ID: created.ID}
 }
 
-func (f fixture) setPlan(ref UserRef, plan string) UserReceipt {
+func (f fixture) setPlan(ref command.UserRef, plan string) command.UserReceipt {
 	f.t.Helper()
-	receipt, err := f.ReplaceAttributes(f.t.Context(), request(), ref, freeform.Object{"plan": plan})
+	receipt, err := f.Users.ReplaceAttributes(f.t.Context(), request(), ref, freeform.Object{"plan": plan})
 	expect(f.t, err, nil)
 	return receipt
 }

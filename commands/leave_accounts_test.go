@@ -5,6 +5,7 @@ import (
 	"errors"
 	"testing"
 
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/eventstore"
@@ -25,14 +26,14 @@ func (f fixture) instanceThat(does betweenSteps) fixture {
 type cutDeletion struct {
 	fixture
 	org           string
-	leaver, other UserRef
-	repeat        Request
+	leaver, other command.UserRef
+	repeat        command.Request
 }
 
 func newCutDeletion(t *testing.T) cutDeletion {
 	f := newFixture(t)
 	d := cutDeletion{fixture: f, leaver: f.create("leaver@example.com"), other: f.create("other@example.com"), repeat: keyedRequest()}
-	org, err := f.OpenAccount(t.Context(), request(), d.leaver.ID, "", account.DetailsPatch{})
+	org, err := f.Accounts.Open(t.Context(), request(), d.leaver.ID, "", account.DetailsPatch{})
 	expect(t, err, nil)
 	d.org = org.ID
 	d.grantOther()
@@ -43,33 +44,33 @@ func newCutDeletion(t *testing.T) cutDeletion {
 			return errCut
 		}
 		return nil
-	}).DeleteUser(t.Context(), d.repeat, d.leaver, true)
+	}).Users.Delete(t.Context(), d.repeat, d.leaver, true)
 	expect(t, err, errCut)
 	d.repeat.Operation.Repeated = true
 	return d
 }
 
 func (d cutDeletion) grantOther() {
-	_, err := d.GrantAccess(d.t.Context(), request(), d.org, d.other.ID, domain.RoleOwner)
+	_, err := d.Accounts.GrantAccess(d.t.Context(), request(), d.org, d.other.ID, domain.RoleOwner)
 	expect(d.t, err, nil)
 }
 
 func TestADeletionWhoseRepeatIsRefusedIsNotFinishedLater(t *testing.T) {
 	d := newCutDeletion(t)
-	_, err := d.RevokeAccess(t.Context(), request(), d.org, d.other.ID)
+	_, err := d.Accounts.RevokeAccess(t.Context(), request(), d.org, d.other.ID)
 	expect(t, err, nil)
-	_, err = d.DeleteUser(t.Context(), d.repeat, d.leaver, true)
+	_, err = d.Users.Delete(t.Context(), d.repeat, d.leaver, true)
 	equal(t, domain.CodeConflict, domain.CodeOf(err))
 
 	d.grantOther()
-	expect(t, d.ResumeLeaving(t.Context(), "acme", d.leaver.ID, ""), nil)
+	expect(t, d.Accounts.ResumeLeaving(t.Context(), "acme", d.leaver.ID, ""), nil)
 	d.expectHistory(d.leaver.ID, "user.created", "account.grant_noted", "account.leaving_started", "account.leaving_abandoned")
 }
 
 func TestADeletionThatIsFinishedDuringItsRepeatSucceeds(t *testing.T) {
 	d := newCutDeletion(t)
-	overtaken := d.instanceThat(func() error { return d.ResumeLeaving(t.Context(), "acme", d.leaver.ID, "") })
-	_, err := overtaken.DeleteUser(t.Context(), d.repeat, d.leaver, true)
+	overtaken := d.instanceThat(func() error { return d.Accounts.ResumeLeaving(t.Context(), "acme", d.leaver.ID, "") })
+	_, err := overtaken.Users.Delete(t.Context(), d.repeat, d.leaver, true)
 	expect(t, err, nil)
 	d.expectHistory(d.leaver.ID, "user.created", "account.grant_noted", "account.leaving_started", "user.deleted", "user.erased")
 }

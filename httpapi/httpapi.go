@@ -42,7 +42,7 @@ var methods = []string{http.MethodGet, http.MethodPost, http.MethodPut, http.Met
 
 // Config holds what the API depends on.
 type Config struct {
-	Commands        *commands.Service
+	Commands        *commands.Services
 	Queries         *readapi.Service
 	History         *history.Service
 	Takeout         *takeout.Service

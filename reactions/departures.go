@@ -15,7 +15,7 @@ const departurePause = 3 * time.Second
 
 // FinishDepartures completes, until ctx ends, the deletions and evictions of users that a crash or an outage cut short.
 // Taking up one that is merely slow does no harm.
-func FinishDepartures(ctx context.Context, queries *readapi.Service, run *commands.Service, logger *slog.Logger) {
+func FinishDepartures(ctx context.Context, queries *readapi.Service, run *commands.Services, logger *slog.Logger) {
 	for {
 		select {
 		case <-time.After(departurePause):
@@ -24,7 +24,7 @@ func FinishDepartures(ctx context.Context, queries *readapi.Service, run *comman
 		}
 		pending, err := queries.Departures(ctx, time.Now().Add(-departurePause))
 		for _, d := range pending {
-			err = cmp.Or(run.ResumeLeaving(ctx, d.Tenant, d.UserID, d.Account), err)
+			err = cmp.Or(run.Accounts.ResumeLeaving(ctx, d.Tenant, d.UserID, d.Account), err)
 		}
 		if err != nil && ctx.Err() == nil {
 			logger.Warn("cannot finish deleting a user, and will try again", "error", err)
@@ -35,10 +35,10 @@ func FinishDepartures(ctx context.Context, queries *readapi.Service, run *comman
 	}
 }
 
-func finishEvictions(ctx context.Context, queries *readapi.Service, run *commands.Service) error {
+func finishEvictions(ctx context.Context, queries *readapi.Service, run *commands.Services) error {
 	pending, err := queries.Evictions(ctx, time.Now().Add(-departurePause))
 	for _, e := range pending {
-		err = cmp.Or(run.ResumeEviction(ctx, e.Tenant, e.UserID), err)
+		err = cmp.Or(run.Accounts.ResumeEviction(ctx, e.Tenant, e.UserID), err)
 	}
 	return err
 }

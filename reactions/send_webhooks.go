@@ -40,7 +40,7 @@ type Webhooks struct {
 	Keys        codec.Keys
 	Projections Projections
 	Queue       *deliveries.Queue
-	Commands    *commands.Service
+	Commands    *commands.Services
 	History     *history.Service
 	Courier     *courier.Courier
 }
@@ -63,7 +63,7 @@ type attempt struct {
 func (w *Webhooks) send(ctx context.Context, a *attempt) error {
 	ctx, cancel := context.WithTimeout(ctx, attemptLimit)
 	defer cancel()
-	target, secret, err := w.Commands.WebhookTarget(ctx, a.Tenant, a.Endpoint)
+	target, secret, err := w.Commands.Webhooks.Target(ctx, a.Tenant, a.Endpoint)
 	if err != nil {
 		return err
 	}
@@ -77,7 +77,7 @@ func (w *Webhooks) send(ctx context.Context, a *attempt) error {
 	}
 	a.status, err = w.Courier.Post(ctx, courier.Message{URL: target, Secret: secret, ID: event.ID.String(), Body: body})
 	if a.status == http.StatusGone {
-		return cmp.Or(w.Commands.DisableGoneWebhook(ctx, a.Tenant, a.Endpoint, target), errGone)
+		return cmp.Or(w.Commands.Webhooks.DisableGone(ctx, a.Tenant, a.Endpoint, target), errGone)
 	}
 	if failure, ok := errors.AsType[*courier.Error](err); ok && failure.RetryAfter > 0 {
 		return errors.Join(err, w.Queue.Pause(ctx, a.Tenant, a.Endpoint, failure.RetryAfter))

@@ -31,12 +31,12 @@ var defects = []struct {
 		Insert: "tx.Asynchronous()",
 	}, crashAll, history.Durable},
 	{"it claims no changed email", rig.Edit{
-		File:   "commands/append.go",
+		File:   "commands/internal/aggregate/append.go",
 		After:  "a.claims(c.stream.Tenant, d.next)",
 		Insert: "if len(before) > 0 { after = before }",
 	}, kill, history.UniqueEmail},
 	{"it lets the last owner go", rig.Edit{
-		File:   "commands/revoke_access.go",
+		File:   "commands/accounts/revoke_access.go",
 		After:  "func(a account.Account) ([]domain.Event, error) {",
 		Insert: `if a.GrantOf(granteeID).Role != "" { return []domain.Event{account.AccessRevoked{Grantee: granteeID}}, nil }`,
 	}, kill, history.Owned},

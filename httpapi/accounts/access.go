@@ -32,12 +32,12 @@ func (a API) grant(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	grantee := r.Var("granteeId")
-	result, err := a.Commands.GrantAccess(r.Context(), r.Command(), actedFor(r), grantee, role)
+	result, err := a.Commands.Accounts.GrantAccess(r.Context(), r.Command(), actedFor(r), grantee, role)
 	return rest.JSON(http.StatusCreated, views.NewGrant(result.ID, result.Account.GrantOf(grantee))).Wrote(result.Receipt), err
 }
 
 func (a API) revoke(r *rest.Request) (rest.Reply, error) {
-	result, err := a.Commands.RevokeAccess(r.Context(), r.Command(), actedFor(r), r.Var("granteeId"))
+	result, err := a.Commands.Accounts.RevokeAccess(r.Context(), r.Command(), actedFor(r), r.Var("granteeId"))
 	return noContent(result.Receipt, err)
 }
 

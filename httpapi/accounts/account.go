@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
@@ -18,7 +18,7 @@ func (a API) getAccount(r *rest.Request) (rest.Reply, error) {
 }
 
 // changed answers a write with the account as it now is.
-func (a API) changed(r *rest.Request, receipt commands.Receipt, err error) (rest.Reply, error) {
+func (a API) changed(r *rest.Request, receipt command.Receipt, err error) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
@@ -28,7 +28,7 @@ func (a API) changed(r *rest.Request, receipt commands.Receipt, err error) (rest
 
 func (a API) sync(r *rest.Request) (rest.Reply, error) {
 	r.Caller.Acting = domain.Acting{Account: r.Me.ID, Role: domain.RoleOwner}
-	receipt, err := a.Commands.SyncAccount(r.Context(), r.Command(), r.IDToken)
+	receipt, err := a.Commands.Users.SyncAccount(r.Context(), r.Command(), r.IDToken)
 	return a.changed(r, receipt, err)
 }
 
@@ -37,7 +37,7 @@ func (a API) patchAccount(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	result, err := a.Commands.DescribeAccount(r.Context(), r.Command(), actedFor(r), patch)
+	result, err := a.Commands.Accounts.Describe(r.Context(), r.Command(), actedFor(r), patch)
 	return a.changed(r, result.Receipt, err)
 }
 
@@ -50,12 +50,12 @@ func (a API) openOrganisation(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	opened, err := a.Commands.OpenAccount(r.Context(), r.Command(), r.Me.ID, t, details)
+	opened, err := a.Commands.Accounts.Open(r.Context(), r.Command(), r.Me.ID, t, details)
 	return rest.JSON(http.StatusCreated, views.NewAccount(opened.ID, opened.Account, "", time.Time{})).Wrote(opened.Receipt), err
 }
 
 func (a API) signUpAnonymously(r *rest.Request) (rest.Reply, error) {
-	s, err := a.Commands.SignUpAnonymously(r.Context(), r.Command())
+	s, err := a.Commands.SignIn.SignUpAnonymously(r.Context(), r.Command())
 	return rest.JSON(http.StatusCreated, struct {
 		views.Account
 		AccessToken string     `json:"accessToken"`

@@ -3,7 +3,7 @@ package accounts
 import (
 	"net/http"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/accounts"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -35,8 +35,8 @@ func entryRoutes[T account.Item[T], D any](
 	}
 }
 
-func (e entries[T, D]) commands() commands.Entries[T] {
-	return commands.Entries[T]{Service: e.Commands}
+func (e entries[T, D]) commands() accounts.Entries[T] {
+	return accounts.Entries[T]{Service: e.Commands.Accounts}
 }
 
 func (e entries[T, D]) account(r *rest.Request) (account.Account, error) {

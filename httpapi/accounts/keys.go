@@ -31,12 +31,12 @@ func (a API) issueKey(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	issued, err := a.Commands.IssueAccountKey(r.Context(), r.Command(), actedFor(r), label, r.Me.Revision)
+	issued, err := a.Commands.Accounts.IssueKey(r.Context(), r.Command(), actedFor(r), label, r.Me.Revision)
 	return rest.JSON(http.StatusCreated, key{
 		ID: issued.ID, Label: label, CreatedBy: r.Me.ID, CreatedAt: views.Time{Time: issued.Time}, Secret: issued.Secret,
 	}).Wrote(issued.Receipt), err
 }
 
 func (a API) revokeKey(r *rest.Request) (rest.Reply, error) {
-	return noContent(a.Commands.RevokeAccountKey(r.Context(), r.Command(), actedFor(r), r.Var("accountKeyId")))
+	return noContent(a.Commands.Accounts.RevokeKey(r.Context(), r.Command(), actedFor(r), r.Var("accountKeyId")))
 }

@@ -56,7 +56,7 @@ func (a API) patchPreferences(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	receipt, err := a.Commands.UpdateAccountPreferences(r.Context(), r.Command(), actedFor(r), patch)
+	receipt, err := a.Commands.Accounts.UpdatePreferences(r.Context(), r.Command(), actedFor(r), patch)
 	if err != nil {
 		return rest.Reply{}, err
 	}

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
@@ -22,7 +24,7 @@ var errNotSynced = domain.Errorf(domain.CodeNotFound, "Account not found. Call P
 
 // API is the accounts surface.
 type API struct {
-	Commands *commands.Service
+	Commands *commands.Services
 	Queries  *readapi.Service
 	Auth     *authn.Authenticator
 }
@@ -76,7 +78,7 @@ func (a API) admit(least domain.Role) func(*rest.Request) error {
 // synced words the refusal of a good ID token that has no user yet as this surface's clients expect.
 func synced(admit func(*rest.Request) error) func(*rest.Request) error {
 	return func(r *rest.Request) error {
-		if err := admit(r); !errors.Is(err, commands.ErrUnknownIdentity) {
+		if err := admit(r); !errors.Is(err, signin.ErrUnknownIdentity) {
 			return err
 		}
 		return errNotSynced
@@ -97,6 +99,6 @@ func Envelope(status int, e *domain.Error) rest.Reply {
 	}{strings.ReplaceAll(http.StatusText(status), " ", ""), e.Message})
 }
 
-func noContent(receipt commands.Receipt, err error) (rest.Reply, error) {
+func noContent(receipt command.Receipt, err error) (rest.Reply, error) {
 	return rest.Reply{Status: http.StatusNoContent}.Wrote(receipt), err
 }

@@ -52,5 +52,5 @@ func (a API) listSessions(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) endSession(r *rest.Request) (rest.Reply, error) {
-	return noContent(a.Commands.EndSession(r.Context(), r.Command(), actedFor(r), r.Var("sessionId")))
+	return noContent(a.Commands.SignIn.EndSession(r.Context(), r.Command(), actedFor(r), r.Var("sessionId")))
 }

@@ -15,7 +15,7 @@ func (a API) createClient(r *rest.Request) (_ rest.Reply, err error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	key, err := a.Commands.CreateTenant(r.Context(), r.Command())
+	key, err := a.Commands.Tenants.Create(r.Context(), r.Command())
 	return rest.JSON(http.StatusCreated, struct {
 		ClientID     string `json:"clientId"`
 		KeyID        string `json:"keyId"`
@@ -44,7 +44,7 @@ func (a API) patchClient(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	t, receipt, err := a.Commands.ConfigureTenant(r.Context(), r.Command(), patch)
+	t, receipt, err := a.Commands.Tenants.Configure(r.Context(), r.Command(), patch)
 	configured := tenantsettings.Show(readapi.Tenant{ID: r.Tenant, CreatedAt: t.CreatedAt, Settings: t.Settings})
 	return rest.JSON(http.StatusOK, configured).Wrote(receipt), err
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/imports"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -28,12 +28,12 @@ func (a API) importUsers(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	report, err := a.Commands.ImportUsers(r.Context(), r.Command(), rows, dryRun)
+	report, err := a.Commands.Imports.Run(r.Context(), r.Command(), rows, dryRun)
 	return rest.JSON(http.StatusOK, report.Report).Wrote(report.Receipt), err
 }
 
 // readBatch leaves a row's faults to that row, unless they hide where it ends.
-func readBatch(body []byte) (rows []commands.ImportRow, _ error) {
+func readBatch(body []byte) (rows []imports.Row, _ error) {
 	from := jsontext.NewDecoder(bytes.NewBuffer(bytes.TrimPrefix(body, []byte("\uFEFF"))),
 		jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 	next := func(kind jsontext.Kind, text string) bool {
@@ -49,9 +49,9 @@ func readBatch(body []byte) (rows []commands.ImportRow, _ error) {
 			return nil, domain.Invalid("body", fmt.Sprintf("is not valid JSON in or before users.%d, after byte %d", len(rows), from.InputOffset()))
 		}
 		if rows == nil { // A row is large, and growing the list would copy it several times.
-			rows = make([]commands.ImportRow, 0, min(len(body)/len(text)*9/8, portable.MostRows)+1)
+			rows = make([]imports.Row, 0, min(len(body)/len(text)*9/8, portable.MostRows)+1)
 		}
-		rows = append(rows, commands.ImportRow{})
+		rows = append(rows, imports.Row{})
 		if readRow(text, &rows[len(rows)-1]); len(rows) > portable.MostRows {
 			return rows, nil // That is enough to be refused.
 		}
@@ -63,7 +63,7 @@ func readBatch(body []byte) (rows []commands.ImportRow, _ error) {
 	return rows, nil
 }
 
-func readRow(text []byte, into *commands.ImportRow) {
+func readRow(text []byte, into *imports.Row) {
 	const aroundRecordData = 3
 	if len(text) > portable.MostRowBytes {
 		into.Refusal = portable.ErrRowTooLarge

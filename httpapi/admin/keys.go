@@ -22,7 +22,7 @@ func (a API) issueKey(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	issued, err := a.Commands.IssueKey(r.Context(), r.Command(), n.Scope, n.Label)
+	issued, err := a.Commands.Tenants.IssueKey(r.Context(), r.Command(), n.Scope, n.Label)
 	k := key{KeyID: issued.ID, Scope: n.Scope, Label: n.Label, ClientSecret: issued.Secret}
 	return rest.JSON(http.StatusCreated, k).Wrote(issued.Receipt), err
 }
@@ -39,6 +39,6 @@ func (a API) listKeys(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) revokeKey(r *rest.Request) (rest.Reply, error) {
-	receipt, err := a.Commands.RevokeKey(r.Context(), r.Command(), r.Var("keyId"))
+	receipt, err := a.Commands.Tenants.RevokeKey(r.Context(), r.Command(), r.Var("keyId"))
 	return rest.Reply{Status: http.StatusNoContent}.Wrote(receipt), err
 }

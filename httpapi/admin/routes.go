@@ -18,7 +18,7 @@ const Prefix = "/admin/v1/"
 
 // API is the admin surface.
 type API struct {
-	Commands     *commands.Service
+	Commands     *commands.Services
 	Queries      *readapi.Service
 	History      *history.Service
 	Post         *mail.Post

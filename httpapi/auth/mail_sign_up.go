@@ -7,7 +7,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -18,11 +18,11 @@ func (a API) requestVerification(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	err = a.Commands.RequestSignUp(r.Context(), r.Command(), email)
+	err = a.Commands.SignIn.RequestSignUp(r.Context(), r.Command(), email)
 	return rest.JSON(http.StatusOK, struct {
 		Message   string `json:"message"`
 		ExpiresIn int    `json:"expires_in"`
-	}{"A verification email is on its way.", int(commands.VerificationLifetime / time.Second)}), err
+	}{"A verification email is on its way.", int(signin.VerificationLifetime / time.Second)}), err
 }
 
 func (a API) verifyToken(r *rest.Request) (rest.Reply, error) {
@@ -35,7 +35,7 @@ func (a API) verifyToken(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	link, err := a.Commands.CheckVerificationLink(r.Context(), text)
+	link, err := a.Commands.SignIn.CheckVerificationLink(r.Context(), text)
 	if errors.Is(err, user.ErrBadLink) {
 		return rest.JSON(http.StatusOK, verdict{Error: err.Error()}), nil
 	}
@@ -47,7 +47,7 @@ func (a API) completeSignUp(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	return signedIn(a.Commands.CompleteSignUp(r.Context(), r.Command(), link.token, link.password))
+	return signedIn(a.Commands.SignIn.CompleteSignUp(r.Context(), r.Command(), link.token, link.password))
 }
 
 func parseMixedPassword(s string) (user.Password, error) {

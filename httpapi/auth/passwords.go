@@ -33,7 +33,7 @@ func (a API) requestReset(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	err = a.Commands.RequestPasswordReset(r.Context(), r.Command(), email, source == "app")
+	err = a.Commands.SignIn.RequestPasswordReset(r.Context(), r.Command(), email, source == "app")
 	return message("If this email is registered, a reset link is on its way."), err
 }
 
@@ -42,7 +42,7 @@ func (a API) confirmReset(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	receipt, err := a.Commands.ResetPassword(r.Context(), r.Command(), link.token, link.password)
+	receipt, err := a.Commands.SignIn.ResetPassword(r.Context(), r.Command(), link.token, link.password)
 	return message("Your password is set. Sign in with it.").Wrote(receipt), err
 }
 
@@ -55,7 +55,7 @@ func (a API) changePassword(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	receipt, err := a.Commands.ChangePassword(r.Context(), r.Command(), present, next)
+	receipt, err := a.Commands.SignIn.ChangePassword(r.Context(), r.Command(), present, next)
 	if errors.Is(err, user.ErrBadPassword) { // A 401 would tell the app that its token has gone bad.
 		err = domain.Invalid("current_password", "is wrong")
 	}

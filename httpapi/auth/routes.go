@@ -19,7 +19,7 @@ const Prefix = "/api/v1/auth/"
 
 // API is the auth surface.
 type API struct {
-	Commands *commands.Service
+	Commands *commands.Services
 	Auth     *authn.Authenticator
 }
 

@@ -13,7 +13,7 @@ func (a API) login(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	return signedIn(a.Commands.SignIn(r.Context(), r.Command(), login.Email, login.Password, session.KindBearer))
+	return signedIn(a.Commands.SignIn.WithPassword(r.Context(), r.Command(), login.Email, login.Password, session.KindBearer))
 }
 
 func (a API) redeemCustomToken(r *rest.Request) (rest.Reply, error) {
@@ -21,7 +21,7 @@ func (a API) redeemCustomToken(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	return signedIn(a.Commands.RedeemCustomToken(r.Context(), r.Command(), text))
+	return signedIn(a.Commands.SignIn.RedeemCustomToken(r.Context(), r.Command(), text))
 }
 
 func (a API) me(r *rest.Request) (rest.Reply, error) {
@@ -29,11 +29,11 @@ func (a API) me(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) refresh(r *rest.Request) (rest.Reply, error) {
-	fresh, err := a.Commands.RefreshSession(r.Context(), r.Command(), r.Me.Session)
+	fresh, err := a.Commands.SignIn.RefreshSession(r.Context(), r.Command(), r.Me.Session)
 	return rest.JSON(http.StatusOK, newToken(fresh)), err
 }
 
 func (a API) logout(r *rest.Request) (rest.Reply, error) {
-	receipt, err := a.Commands.EndSession(r.Context(), r.Command(), r.Me.ID, r.Me.SessionID)
+	receipt, err := a.Commands.SignIn.EndSession(r.Context(), r.Command(), r.Me.ID, r.Me.SessionID)
 	return message("You are signed out.").Wrote(receipt), err
 }

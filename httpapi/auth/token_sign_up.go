@@ -25,7 +25,7 @@ func (a API) signUp(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	result, err := a.Commands.ReturnToSignUp(r.Context(), r.Command(), r.Me.Session, details)
+	result, err := a.Commands.SignIn.ReturnToSignUp(r.Context(), r.Command(), r.Me.Session, details)
 	result.IsNew = isNew
 	return signedIn(result, err)
 }

@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
@@ -18,7 +18,7 @@ type token struct {
 	ExpiresAt   views.Time `json:"expires_at"`
 }
 
-func newToken(t commands.AccessToken) token {
+func newToken(t signin.AccessToken) token {
 	return token{AccessToken: t.Text, TokenType: "Bearer", ExpiresAt: views.Time{Time: t.Expires}}
 }
 
@@ -71,7 +71,7 @@ func newProfile(id string, u user.User) profile {
 }
 
 // signedIn words the answer to every way of signing in. A user who is new gets a 201.
-func signedIn(s commands.SignedIn, err error) (rest.Reply, error) {
+func signedIn(s signin.SignedIn, err error) (rest.Reply, error) {
 	status := http.StatusOK
 	if s.IsNew {
 		status = http.StatusCreated

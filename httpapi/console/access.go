@@ -38,7 +38,7 @@ func (a API) grantAccess(r *rest.Request) (dialog, error) {
 				grantee, err = a.userID(r, "granteeId", grantee)
 			}
 			if err == nil {
-				_, err = a.Commands.GrantFirstAccess(r.Context(), r.Command(), s.ID, grantee, role)
+				_, err = a.Commands.Accounts.GrantFirstAccess(r.Context(), r.Command(), s.ID, grantee, role)
 			}
 			return done(at, "granted", err)
 		},
@@ -68,7 +68,7 @@ func (a API) changeRole(r *rest.Request) (dialog, error) {
 		save: func(body []byte) (rest.Reply, error) {
 			role, err := input.Read(body, func(f *input.Fields) domain.Role { return input.Text(f, "role", domain.ParseRole).Value() })
 			if err == nil && role != "" {
-				_, err = a.Commands.GrantAccess(r.Context(), r.Command(), r.Var("accountId"), grant.Party.ID, role)
+				_, err = a.Commands.Accounts.GrantAccess(r.Context(), r.Command(), r.Var("accountId"), grant.Party.ID, role)
 			}
 			return done(at, "saved", err)
 		},
@@ -82,7 +82,7 @@ func (a API) revokeAccess(r *rest.Request) (dialog, error) {
 		head: h.below(at, "Revoke this access?"), Button: "Revoke access", Danger: true, Back: at,
 		Intro: grant.Party.Name + " will no longer act for " + h.Title + ", and the API keys that they made for it will stop working.",
 		save: func([]byte) (rest.Reply, error) {
-			_, err := a.Commands.RevokeAccess(r.Context(), r.Command(), r.Var("accountId"), grant.Party.ID)
+			_, err := a.Commands.Accounts.RevokeAccess(r.Context(), r.Command(), r.Var("accountId"), grant.Party.ID)
 			return done(at, "revoked", err)
 		},
 	}, err

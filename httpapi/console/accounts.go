@@ -113,7 +113,7 @@ func (a API) openAccount(r *rest.Request) (dialog, error) {
 			if err != nil {
 				return rest.Reply{}, err
 			}
-			opened, err := a.Commands.OpenAccount(r.Context(), r.Command(), n.Owner, n.Type, n.Details)
+			opened, err := a.Commands.Accounts.Open(r.Context(), r.Command(), n.Owner, n.Type, n.Details)
 			return done(href(r, "accounts", opened.ID), "account-opened", err)
 		},
 	}, err
@@ -141,7 +141,7 @@ func (a API) editStanding(r *rest.Request) (dialog, error) {
 		save: func(body []byte) (rest.Reply, error) {
 			patch, err := input.Read(body, input.Standing)
 			if err == nil {
-				_, err = a.Commands.SetStanding(r.Context(), r.Command(), found.ID, patch)
+				_, err = a.Commands.Accounts.SetStanding(r.Context(), r.Command(), found.ID, patch)
 			}
 			return done(at, "saved", err)
 		},

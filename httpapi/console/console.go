@@ -28,7 +28,7 @@ const (
 
 // API is the console.
 type API struct {
-	Commands    *commands.Service
+	Commands    *commands.Services
 	Queries     *readapi.Service
 	History     *history.Service
 	Post        *mail.Post

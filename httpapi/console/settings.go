@@ -18,7 +18,7 @@ func (a API) editSettings(r *rest.Request) (dialog, error) {
 		save: func(body []byte) (rest.Reply, error) {
 			patch, err := tenantsettings.Read(body, a.Commands, r.Tenant)
 			if err == nil {
-				_, _, err = a.Commands.ConfigureTenant(r.Context(), r.Command(), patch)
+				_, _, err = a.Commands.Tenants.Configure(r.Context(), r.Command(), patch)
 			}
 			return done(href(r, "settings"), "saved", err)
 		},

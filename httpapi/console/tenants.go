@@ -36,7 +36,7 @@ func (a API) createTenant(r *rest.Request) (dialog, error) {
 			}
 			request := r.Command()
 			request.Tenant = id
-			key, err := a.Commands.CreateTenant(r.Context(), request)
+			key, err := a.Commands.Tenants.Create(r.Context(), request)
 			if err != nil {
 				return rest.Reply{}, err
 			}
@@ -68,7 +68,7 @@ func (a API) issueKey(r *rest.Request) (dialog, error) {
 			if err != nil {
 				return rest.Reply{}, err
 			}
-			key, err := a.Commands.IssueKey(r.Context(), r.Command(), n.Scope, n.Label)
+			key, err := a.Commands.Tenants.IssueKey(r.Context(), r.Command(), n.Scope, n.Label)
 			shown := secretPage{Label: "Client secret of " + r.Tenant, Secret: key.Secret, Text: keySecretText, Next: list}
 			return render(r, "secret", top("Keys").below(list, "The key is created"), shown), err
 		},
@@ -87,7 +87,7 @@ func (a API) revokeKey(r *rest.Request) (dialog, error) {
 		Intro: fmt.Sprintf("The %s key “%s” will stop working within a second, and so will its tokens and its sign-ins to this console. This cannot be undone.",
 			key.Scope, cmp.Or(key.Label, short(key.ID))),
 		save: func([]byte) (rest.Reply, error) {
-			_, err := a.Commands.RevokeKey(r.Context(), r.Command(), key.ID)
+			_, err := a.Commands.Tenants.RevokeKey(r.Context(), r.Command(), key.ID)
 			return done(list, "key-revoked", err)
 		},
 	}, nil

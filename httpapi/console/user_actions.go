@@ -1,7 +1,7 @@
 package console
 
 import (
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -14,7 +14,7 @@ func (a API) blockUser(r *rest.Request) (dialog, error) {
 		Intro: s.Name + " will be signed out everywhere, and cannot sign in until you unblock them. Their data stays.",
 		save: func([]byte) (rest.Reply, error) {
 			block := account.StandingPatch{Status: domain.Set(account.StatusBlocked)}
-			_, err := a.Commands.SetStanding(r.Context(), r.Command(), s.ID, block)
+			_, err := a.Commands.Accounts.SetStanding(r.Context(), r.Command(), s.ID, block)
 			return done(s.Href, "blocked", err)
 		},
 	}, err
@@ -26,7 +26,7 @@ func (a API) unblockUser(r *rest.Request) (dialog, error) {
 		head: h.below(s.Href, "Unblock this user?"), Button: "Unblock user", Back: s.Href,
 		Intro: s.Name + " will get back the status that they had before the block. If that is active, they can sign in again.",
 		save: func([]byte) (rest.Reply, error) {
-			result, err := a.Commands.UnblockAccount(r.Context(), r.Command(), s.ID)
+			result, err := a.Commands.Accounts.Unblock(r.Context(), r.Command(), s.ID)
 			if !result.Account.Standing.Active() {
 				return done(s.Href, "status-restored", err)
 			}
@@ -42,7 +42,7 @@ func (a API) deleteUser(r *rest.Request) (dialog, error) {
 		Intro: s.Name + " will lose their sign-ins, devices and access, and their email will be free. " +
 			"Their records and history stay, and can be erased later. This cannot be undone.",
 		save: func([]byte) (rest.Reply, error) {
-			_, err := a.Commands.DeleteUser(r.Context(), r.Command(), commands.UserRef{ID: s.ID}, false)
+			_, err := a.Commands.Users.Delete(r.Context(), r.Command(), command.UserRef{ID: s.ID}, false)
 			return done(href(r, "users", s.ID, "timeline"), "deleted", err)
 		},
 	}, err
@@ -57,7 +57,7 @@ func (a API) eraseUser(r *rest.Request) (dialog, error) {
 		Intro: "All personal data of " + s.Name + " will be destroyed, in the log too. " +
 			"Only the outline of their history stays. Nobody can undo this.",
 		save: func([]byte) (rest.Reply, error) {
-			_, err := a.Commands.DeleteUser(r.Context(), r.Command(), commands.UserRef{ID: s.ID}, true)
+			_, err := a.Commands.Users.Delete(r.Context(), r.Command(), command.UserRef{ID: s.ID}, true)
 			return done(href(r, "users", s.ID, "timeline"), "erased", err)
 		},
 	}, err

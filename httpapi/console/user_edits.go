@@ -1,7 +1,7 @@
 package console
 
 import (
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
@@ -28,17 +28,17 @@ func (a API) createUser(r *rest.Request) (dialog, error) {
 			if err != nil {
 				return rest.Reply{}, err
 			}
-			created, err := a.Commands.CreateUser(r.Context(), r.Command(), n)
+			created, err := a.Commands.Users.Create(r.Context(), r.Command(), n)
 			return done(href(r, "users", created.ID), "user-created", err)
 		},
 	}, nil
 }
 
 func (a API) editUser(r *rest.Request) (dialog, error) {
-	return a.userDialog(r, "Edit profile", profileSections(), func(ref commands.UserRef, body []byte) error {
+	return a.userDialog(r, "Edit profile", profileSections(), func(ref command.UserRef, body []byte) error {
 		patch, err := input.Read(body, input.UserPatch)
 		if err == nil {
-			_, err = a.Commands.PatchUser(r.Context(), r.Command(), ref, patch)
+			_, err = a.Commands.Users.Patch(r.Context(), r.Command(), ref, patch)
 		}
 		return err
 	})
@@ -46,17 +46,17 @@ func (a API) editUser(r *rest.Request) (dialog, error) {
 
 func (a API) editAttributes(r *rest.Request) (dialog, error) {
 	form := fields(field{Name: "attributes", Label: "Attributes", Kind: asDocument, Hint: attributesHint})
-	return a.userDialog(r, "Edit attributes", form, func(ref commands.UserRef, body []byte) error {
+	return a.userDialog(r, "Edit attributes", form, func(ref command.UserRef, body []byte) error {
 		to, err := input.Read(body, func(f *input.Fields) domain.Change[freeform.Object] { return input.Freeform(f, "attributes") })
 		if err == nil && to.Given() {
-			_, err = a.Commands.ReplaceAttributes(r.Context(), r.Command(), ref, to.Value())
+			_, err = a.Commands.Users.ReplaceAttributes(r.Context(), r.Command(), ref, to.Value())
 		}
 		return err
 	})
 }
 
 // userDialog saves at the revision that the edits were compared with, so that nothing slips in between.
-func (a API) userDialog(r *rest.Request, title string, sections []section, save func(commands.UserRef, []byte) error) (dialog, error) {
+func (a API) userDialog(r *rest.Request, title string, sections []section, save func(command.UserRef, []byte) error) (dialog, error) {
 	p, s, h, err := a.existingUser(r)
 	if err != nil {
 		return dialog{}, err
@@ -65,7 +65,7 @@ func (a API) userDialog(r *rest.Request, title string, sections []section, save 
 	return dialog{
 		head: h.below(s.Href, title), Sections: sections, Button: "Save changes", Back: s.Href, stored: stored,
 		save: func(body []byte) (rest.Reply, error) {
-			return done(s.Href, "saved", save(commands.UserRef{ID: p.ID, IfRevision: []int64{p.Revision}}, body))
+			return done(s.Href, "saved", save(command.UserRef{ID: p.ID, IfRevision: []int64{p.Revision}}, body))
 		},
 	}, err
 }

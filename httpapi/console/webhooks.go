@@ -64,7 +64,7 @@ func (a API) redeliver(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	if sent.Has("allFailed") {
-		count, err := a.Commands.RedeliverFailed(r.Context(), r.Command(), found.ID)
+		count, err := a.Commands.Webhooks.RedeliverFailed(r.Context(), r.Command(), found.ID)
 		if count == 0 {
 			return done(href(r, "webhooks", found.ID), "none-failed", err)
 		}
@@ -74,7 +74,7 @@ func (a API) redeliver(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, deliveries.ErrNotFound
 	}
-	_, err = a.Commands.Redeliver(r.Context(), r.Command(), found.ID, eventID)
+	_, err = a.Commands.Webhooks.Redeliver(r.Context(), r.Command(), found.ID, eventID)
 	return done(href(r, "webhooks", found.ID), "redelivering", err)
 }
 
@@ -94,7 +94,7 @@ func (a API) createWebhook(r *rest.Request) (dialog, error) {
 			if err != nil {
 				return rest.Reply{}, err
 			}
-			created, err := a.Commands.CreateWebhook(r.Context(), r.Command(), patch)
+			created, err := a.Commands.Webhooks.Create(r.Context(), r.Command(), patch)
 			return render(r, "secret", top("Webhooks").below(list, "The webhook is created"), secretPage{
 				Label: "Signing secret", Secret: created.Secret, Next: href(r, "webhooks", created.Endpoint.ID),
 				Text: "Your endpoint checks each delivery's signature with it, as Standard Webhooks describes.",
@@ -119,7 +119,7 @@ func (a API) editWebhook(r *rest.Request) (dialog, error) {
 		save: func(body []byte) (rest.Reply, error) {
 			patch, err := input.Read(body, input.WebhookPatch)
 			if err == nil {
-				_, err = a.Commands.PatchWebhook(r.Context(), r.Command(), found.ID, patch)
+				_, err = a.Commands.Webhooks.Patch(r.Context(), r.Command(), found.ID, patch)
 			}
 			return done(at, "saved", err)
 		},
@@ -133,7 +133,7 @@ func (a API) deleteWebhook(r *rest.Request) (dialog, error) {
 		head: h.below(at, "Delete this webhook?"), Button: "Delete webhook", Danger: true, Back: at,
 		Intro: found.URL + " will get no more events, not even those that are waiting for it. This cannot be undone.",
 		save: func([]byte) (rest.Reply, error) {
-			_, err := a.Commands.DeleteWebhook(r.Context(), r.Command(), found.ID)
+			_, err := a.Commands.Webhooks.Delete(r.Context(), r.Command(), found.ID)
 			return done(href(r, "webhooks"), "webhook-deleted", err)
 		},
 	}, err

@@ -38,7 +38,7 @@ func (a API) registerDevice(r *rest.Request) (rest.Reply, error) {
 	if d.ID, err = domain.ParseUUID(r.Var("deviceId")); err != nil {
 		return rest.Reply{}, domain.Invalid("device_id", err.Error())
 	}
-	got, err := a.Commands.RegisterDevice(r.Context(), r.Command(), d)
+	got, err := a.Commands.Devices.Register(r.Context(), r.Command(), d)
 	return rest.JSON(http.StatusCreated, struct {
 		Certificate certificateView `json:"certificate"`
 		Device      deviceView      `json:"device"`
@@ -64,7 +64,7 @@ func (a API) notify(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	outcomes, err := a.Commands.Notify(r.Context(), r.Command(), userInPath(r), text)
+	outcomes, err := a.Commands.Devices.Notify(r.Context(), r.Command(), userInPath(r), text)
 	byDevice := map[string]outcomeView{}
 	for id, outcome := range outcomes {
 		byDevice[id] = outcomeView{Message: cmp.Or(outcome.Failure, "Success"), Success: outcome.Failure == ""}

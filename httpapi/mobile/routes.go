@@ -15,7 +15,7 @@ const Prefix = "/users/1_1/"
 
 // API is the mobile surface.
 type API struct {
-	Commands *commands.Service
+	Commands *commands.Services
 	Queries  *readapi.Service
 	Auth     *authn.Authenticator
 }

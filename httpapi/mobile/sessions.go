@@ -23,7 +23,7 @@ func (a API) login(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	s, err := a.Commands.SignIn(r.Context(), r.Command(), login.Email, login.Password, session.KindMobile)
+	s, err := a.Commands.SignIn.WithPassword(r.Context(), r.Command(), login.Email, login.Password, session.KindMobile)
 	if err != nil {
 		return rest.Reply{}, err
 	}
@@ -47,7 +47,7 @@ func (a API) authorise(r *rest.Request) (rest.Reply, error) {
 		_, err := a.Queries.GetPerson(r.Context(), domain.System, r.Tenant, id)
 		return rest.Reply{}, cmp.Or(err, session.ErrOver)
 	}
-	fresh, err := a.Commands.RefreshSession(r.Context(), r.Command(), r.Me.Session)
+	fresh, err := a.Commands.SignIn.RefreshSession(r.Context(), r.Command(), r.Me.Session)
 	return rest.JSON(http.StatusOK, struct {
 		Authorization authorization `json:"authorization"`
 	}{authorization{Expires: datetime(fresh.Expires), JWT: fresh.Text}}), err
@@ -57,6 +57,6 @@ func (a API) logout(r *rest.Request) (rest.Reply, error) {
 	if userInPath(r) != r.Me.ID {
 		return rest.Reply{}, errNotYourSession
 	}
-	receipt, err := a.Commands.EndSession(r.Context(), r.Command(), r.Me.ID, r.Me.SessionID)
+	receipt, err := a.Commands.SignIn.EndSession(r.Context(), r.Command(), r.Me.ID, r.Me.SessionID)
 	return rest.Reply{Status: http.StatusOK}.With("Content-Type", "application/json").Wrote(receipt), err
 }

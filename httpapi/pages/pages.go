@@ -9,6 +9,7 @@ import (
 	"net/url"
 
 	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/mail/links"
@@ -18,7 +19,7 @@ const shortestPassword = 8
 
 // API is the surface of the link pages.
 type API struct {
-	Commands *commands.Service
+	Commands *commands.Services
 }
 
 // Routes lists the surface's routes. The token, not the path, tells a sign-up from a verification,
@@ -44,7 +45,7 @@ func readForm(r *rest.Request) (token, typed string) {
 
 func (a API) showVerification(r *rest.Request) (rest.Reply, error) {
 	token, _ := readForm(r)
-	link, err := a.Commands.CheckVerificationLink(r.Context(), token)
+	link, err := a.Commands.SignIn.CheckVerificationLink(r.Context(), token)
 	if link.New {
 		return signUpForm(link.Email, token).reply(http.StatusOK), err
 	}
@@ -53,8 +54,8 @@ func (a API) showVerification(r *rest.Request) (rest.Reply, error) {
 
 func (a API) verify(r *rest.Request) (rest.Reply, error) {
 	token, typed := readForm(r)
-	link, err := a.Commands.CheckVerificationLink(r.Context(), token)
-	var result commands.UserReceipt
+	link, err := a.Commands.SignIn.CheckVerificationLink(r.Context(), token)
+	var result command.UserReceipt
 	if err == nil {
 		var password user.Password
 		if link.New {
@@ -62,44 +63,44 @@ func (a API) verify(r *rest.Request) (rest.Reply, error) {
 				return signUpForm(link.Email, token).refusing(err), nil
 			}
 		}
-		result, err = a.Commands.VerifyEmail(r.Context(), r.Command(), token, password)
+		result, err = a.Commands.SignIn.VerifyEmail(r.Context(), r.Command(), token, password)
 	}
 	if errors.Is(err, user.ErrBadLink) { // After a double tap, the browser shows the second reply.
-		result.User, err = a.Commands.RepeatVerification(r.Context(), r.Command(), token, user.Password(typed))
+		result.User, err = a.Commands.SignIn.RepeatVerification(r.Context(), r.Command(), token, user.Password(typed))
 	}
 	return verifiedPage(result.User, token).reply(http.StatusOK), err
 }
 
 func (a API) showReset(r *rest.Request) (rest.Reply, error) {
 	token, _ := readForm(r)
-	link, err := a.Commands.CheckResetLink(r.Context(), token)
+	link, err := a.Commands.SignIn.CheckResetLink(r.Context(), token)
 	return resetForm(link, token).reply(http.StatusOK), err
 }
 
 func (a API) reset(r *rest.Request) (rest.Reply, error) {
 	token, typed := readForm(r)
-	link, err := a.Commands.CheckResetLink(r.Context(), token)
+	link, err := a.Commands.SignIn.CheckResetLink(r.Context(), token)
 	if err == nil {
 		var password user.Password
 		if password, err = user.ParsePassword(typed, shortestPassword); err != nil {
 			return resetForm(link, token).refusing(err), nil
 		}
-		_, err = a.Commands.ResetPassword(r.Context(), r.Command(), token, password)
+		_, err = a.Commands.SignIn.ResetPassword(r.Context(), r.Command(), token, password)
 	}
 	if errors.Is(err, user.ErrBadLink) { // After a double tap, the browser shows the second reply.
-		err = a.Commands.RepeatReset(r.Context(), r.Command(), token, user.Password(typed))
+		err = a.Commands.SignIn.RepeatReset(r.Context(), r.Command(), token, user.Password(typed))
 	}
 	return resetPage().reply(http.StatusOK), err
 }
 
 func (a API) showNotMe(r *rest.Request) (rest.Reply, error) {
 	token, _ := readForm(r)
-	email, err := a.Commands.CheckDisownLink(r.Context(), token)
+	email, err := a.Commands.SignIn.CheckDisownLink(r.Context(), token)
 	return notMeForm(email, token).reply(http.StatusOK), err
 }
 
 func (a API) disown(r *rest.Request) (rest.Reply, error) {
 	token, _ := readForm(r)
-	email, err := a.Commands.DisownSignUp(r.Context(), r.Command(), token)
+	email, err := a.Commands.SignIn.DisownSignUp(r.Context(), r.Command(), token)
 	return resetSentPage(email).reply(http.StatusOK), err
 }

@@ -1,7 +1,7 @@
 package pages
 
 import (
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain/user"
 )
 
@@ -12,7 +12,7 @@ func signUpForm(email user.Email, token string) page {
 	}
 }
 
-func verifyForm(link commands.OpenLink, token string) page {
+func verifyForm(link signin.LinkInfo, token string) page {
 	p := page{
 		Title: "Verify your email", Text: "Confirm that this address is yours. You sign in the same way as before.",
 		Form: &form{Email: link.Email, Token: token, Button: "Verify my email"},
@@ -34,7 +34,7 @@ func verifiedPage(u user.User, token string) page {
 	return p
 }
 
-func resetForm(link commands.OpenLink, token string) page {
+func resetForm(link signin.LinkInfo, token string) page {
 	p := page{
 		Title: "Reset your password", Text: "Choose a new password.",
 		Form: &form{Email: link.Email, Token: token, MinPassword: shortestPassword, Button: "Set my password"},

@@ -26,11 +26,11 @@ func (a API) grantAccess(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	grantee := r.Var("granteeId")
-	result, err := a.Commands.GrantAccess(r.Context(), r.Command(), r.Var("accountId"), grantee, role)
+	result, err := a.Commands.Accounts.GrantAccess(r.Context(), r.Command(), r.Var("accountId"), grantee, role)
 	return rest.JSON(http.StatusCreated, views.NewGrant(result.ID, result.Account.GrantOf(grantee))).Wrote(result.Receipt), err
 }
 
 func (a API) revokeAccess(r *rest.Request) (rest.Reply, error) {
-	result, err := a.Commands.RevokeAccess(r.Context(), r.Command(), r.Var("accountId"), r.Var("granteeId"))
+	result, err := a.Commands.Accounts.RevokeAccess(r.Context(), r.Command(), r.Var("accountId"), r.Var("granteeId"))
 	return rest.JSON(http.StatusOK, success{true}).Wrote(result.Receipt), err
 }

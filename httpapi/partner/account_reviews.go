@@ -3,7 +3,7 @@ package partner
 import (
 	"net/http"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/accounts"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -38,6 +38,6 @@ func review[T account.Item[T], D any](
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	result, err := commands.Entries[T]{Service: a.Commands}.Review(r.Context(), r.Command(), r.Var("accountId"), id, verdict)
+	result, err := accounts.Entries[T]{Service: a.Commands.Accounts}.Review(r.Context(), r.Command(), r.Var("accountId"), id, verdict)
 	return rest.JSON(http.StatusOK, show(result.Entry)).Wrote(result.Receipt), err
 }

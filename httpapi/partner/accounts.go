@@ -112,7 +112,7 @@ func (a API) openAccount(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	opened, err := a.Commands.OpenAccount(r.Context(), r.Command(), n.Owner, n.Type, n.Details)
+	opened, err := a.Commands.Accounts.Open(r.Context(), r.Command(), n.Owner, n.Type, n.Details)
 	return wholeAccount(http.StatusCreated, readapi.Account{ID: opened.ID, Account: opened.Account}).Wrote(opened.Receipt), err
 }
 
@@ -121,7 +121,7 @@ func (a API) setStanding(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	result, err := a.Commands.SetStanding(r.Context(), r.Command(), r.Var("accountId"), patch)
+	result, err := a.Commands.Accounts.SetStanding(r.Context(), r.Command(), r.Var("accountId"), patch)
 	if err != nil {
 		return rest.Reply{}, err
 	}

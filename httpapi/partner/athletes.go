@@ -43,7 +43,7 @@ func (a API) patchAthlete(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	result, err := a.Commands.PatchAthlete(r.Context(), r.Command(), r.UserRef(r.Var("userId")), patch)
+	result, err := a.Commands.Users.PatchAthlete(r.Context(), r.Command(), r.UserRef(r.Var("userId")), patch)
 	return athleteReply(result.User.Athlete).Changed(result), err
 }
 
@@ -61,6 +61,6 @@ func athleteReply(stored user.Athlete) rest.Reply {
 }
 
 func (a API) getDeviceCA(r *rest.Request) (rest.Reply, error) {
-	certificate, err := a.Commands.EnsureDeviceCA(r.Context(), r.Command())
+	certificate, err := a.Commands.Devices.EnsureCA(r.Context(), r.Command())
 	return rest.Reply{Status: http.StatusOK, Body: []byte(certificate)}.With("Content-Type", "application/x-pem-file"), err
 }

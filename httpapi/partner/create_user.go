@@ -14,7 +14,7 @@ func (a API) createUser(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	created, err := a.Commands.CreateUser(r.Context(), r.Command(), n)
+	created, err := a.Commands.Users.Create(r.Context(), r.Command(), n)
 	if err != nil {
 		return rest.Reply{}, err
 	}

@@ -20,7 +20,7 @@ func (a API) deleteUser(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	receipt, err := a.Commands.DeleteUser(r.Context(), r.Command(), r.UserRef(r.Var("userId")), erase)
+	receipt, err := a.Commands.Users.Delete(r.Context(), r.Command(), r.UserRef(r.Var("userId")), erase)
 	return rest.JSON(http.StatusOK, struct {
 		success
 		DeletedUserData bool `json:"deletedUserData"`

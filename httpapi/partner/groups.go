@@ -63,7 +63,7 @@ func (a groupAPI) create(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	created, err := a.Commands.CreateGroup(r.Context(), r.Command(), a.kind, details)
+	created, err := a.Commands.Groups.Create(r.Context(), r.Command(), a.kind, details)
 	return a.reply(http.StatusCreated, created.ID, created.Group).Wrote(created.Receipt), err
 }
 
@@ -77,12 +77,12 @@ func (a groupAPI) patch(r *rest.Request, ref group.Ref) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	patched, err := a.Commands.PatchGroup(r.Context(), r.Command(), ref, patch)
+	patched, err := a.Commands.Groups.Patch(r.Context(), r.Command(), ref, patch)
 	return a.reply(http.StatusOK, patched.ID, patched.Group).Wrote(patched.Receipt), err
 }
 
 func (a groupAPI) delete(r *rest.Request, ref group.Ref) (rest.Reply, error) {
-	deleted, err := a.Commands.DeleteGroup(r.Context(), r.Command(), ref)
+	deleted, err := a.Commands.Groups.Delete(r.Context(), r.Command(), ref)
 	return rest.JSON(http.StatusOK, success{true}).Wrote(deleted.Receipt), err
 }
 
@@ -98,11 +98,11 @@ func (a groupAPI) listMembers(r *rest.Request, ref group.Ref) (rest.Reply, error
 }
 
 func (a groupAPI) addMember(r *rest.Request, ref group.Ref) (rest.Reply, error) {
-	return changed(a.Commands.AddMember(r.Context(), r.Command(), ref, r.UserRef(r.Var("userId"))))
+	return changed(a.Commands.Groups.AddMember(r.Context(), r.Command(), ref, r.UserRef(r.Var("userId"))))
 }
 
 func (a groupAPI) removeMember(r *rest.Request, ref group.Ref) (rest.Reply, error) {
-	return changed(a.Commands.RemoveMember(r.Context(), r.Command(), ref, r.UserRef(r.Var("userId"))))
+	return changed(a.Commands.Groups.RemoveMember(r.Context(), r.Command(), ref, r.UserRef(r.Var("userId"))))
 }
 
 func (a groupAPI) reply(status int, id string, g group.Group) rest.Reply {

@@ -3,7 +3,7 @@ package partner
 import (
 	"net/http"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
@@ -13,7 +13,7 @@ func (a API) patchUser(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	return changed(a.Commands.PatchUser(r.Context(), r.Command(), r.UserRef(r.Var("userId")), patch))
+	return changed(a.Commands.Users.Patch(r.Context(), r.Command(), r.UserRef(r.Var("userId")), patch))
 }
 
 func (a API) replaceAttributes(r *rest.Request) (rest.Reply, error) {
@@ -21,9 +21,9 @@ func (a API) replaceAttributes(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	return changed(a.Commands.ReplaceAttributes(r.Context(), r.Command(), r.UserRef(r.Var("userId")), attributes))
+	return changed(a.Commands.Users.ReplaceAttributes(r.Context(), r.Command(), r.UserRef(r.Var("userId")), attributes))
 }
 
-func changed(result commands.UserReceipt, err error) (rest.Reply, error) {
+func changed(result command.UserReceipt, err error) (rest.Reply, error) {
 	return rest.JSON(http.StatusOK, success{true}).Changed(result), err
 }

@@ -20,7 +20,7 @@ func (a API) addRecord(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	added, err := a.Commands.AddRecord(r.Context(), r.Command(), r.UserRef(r.Var("userId")), collection, data)
+	added, err := a.Commands.Users.AddRecord(r.Context(), r.Command(), r.UserRef(r.Var("userId")), collection, data)
 	return rest.JSON(http.StatusCreated, struct {
 		Record views.Record `json:"record"`
 	}{views.NewRecord(added.Record, added.Time)}).Wrote(added.Receipt), err

@@ -18,7 +18,7 @@ import (
 
 // API is the partner surface.
 type API struct {
-	Commands *commands.Service
+	Commands *commands.Services
 	Queries  *readapi.Service
 	History  *history.Service
 	Takeout  *takeout.Service

@@ -61,7 +61,7 @@ func (a API) createWebhook(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	created, err := a.Commands.CreateWebhook(r.Context(), r.Command(), settings)
+	created, err := a.Commands.Webhooks.Create(r.Context(), r.Command(), settings)
 	return rest.JSON(http.StatusCreated, webhookReply{views.NewWebhook(created.Endpoint), created.Secret}).Wrote(created.Receipt), err
 }
 
@@ -75,12 +75,12 @@ func (a API) patchWebhook(r *rest.Request, id string) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	patched, err := a.Commands.PatchWebhook(r.Context(), r.Command(), id, patch)
+	patched, err := a.Commands.Webhooks.Patch(r.Context(), r.Command(), id, patch)
 	return rest.JSON(http.StatusOK, webhookReply{Webhook: views.NewWebhook(patched.Endpoint)}).Wrote(patched.Receipt), err
 }
 
 func (a API) deleteWebhook(r *rest.Request, id string) (rest.Reply, error) {
-	deleted, err := a.Commands.DeleteWebhook(r.Context(), r.Command(), id)
+	deleted, err := a.Commands.Webhooks.Delete(r.Context(), r.Command(), id)
 	return rest.JSON(http.StatusOK, success{true}).Wrote(deleted.Receipt), err
 }
 
@@ -103,11 +103,11 @@ func (a API) redeliver(r *rest.Request, id string) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, deliveries.ErrNotFound
 	}
-	due, err := a.Commands.Redeliver(r.Context(), r.Command(), id, eventID)
+	due, err := a.Commands.Webhooks.Redeliver(r.Context(), r.Command(), id, eventID)
 	return rest.JSON(http.StatusAccepted, map[string]views.Delivery{"delivery": views.NewDelivery(due)}), err
 }
 
 func (a API) redeliverFailed(r *rest.Request, id string) (rest.Reply, error) {
-	count, err := a.Commands.RedeliverFailed(r.Context(), r.Command(), id)
+	count, err := a.Commands.Webhooks.RedeliverFailed(r.Context(), r.Command(), id)
 	return rest.JSON(http.StatusAccepted, map[string]int{"count": count}), err
 }

@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
@@ -29,12 +29,12 @@ func (a API) createCode(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	code, err := a.Commands.IssueCode(r.Context(), r.Command(), c.id, c.purpose)
+	code, err := a.Commands.SignIn.IssueCode(r.Context(), r.Command(), c.id, c.purpose)
 	return rest.JSON(http.StatusOK, struct {
 		success
 		ExpirySeconds int    `json:"expirySeconds"`
 		Code          string `json:"code,omitzero"`
-	}{success{true}, int(commands.CodeLifetime / time.Second), code}), err
+	}{success{true}, int(signin.CodeLifetime / time.Second), code}), err
 }
 
 func (a API) verifyCode(r *rest.Request) (rest.Reply, error) {
@@ -42,5 +42,5 @@ func (a API) verifyCode(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	return rest.JSON(http.StatusOK, success{true}), a.Commands.CheckCode(r.Context(), r.Command(), c.id, c.purpose, c.code)
+	return rest.JSON(http.StatusOK, success{true}), a.Commands.SignIn.CheckCode(r.Context(), r.Command(), c.id, c.purpose, c.code)
 }

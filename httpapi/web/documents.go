@@ -8,7 +8,7 @@ import (
 	"mime"
 	"mime/multipart"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/users"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -42,12 +42,12 @@ func (a API) upload(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	result, err := a.Commands.UploadDocuments(r.Context(), r.Command(), r.UserRef(r.Me.ID), sent)
+	result, err := a.Commands.Users.UploadDocuments(r.Context(), r.Command(), r.UserRef(r.Me.ID), sent)
 	return changedProfile(r, result), err
 }
 
 // readFiles takes each part that is a file. The name of its form field is the document's kind.
-func readFiles(r *rest.Request) (sent []commands.File, _ error) {
+func readFiles(r *rest.Request) (sent []users.File, _ error) {
 	_, params, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
 	parts, room := multipart.NewReader(bytes.NewReader(r.Content), params["boundary"]), files.MaxBytes
 	for {
@@ -73,7 +73,7 @@ func readFiles(r *rest.Request) (sent []commands.File, _ error) {
 	}
 }
 
-func readFile(part *multipart.Part) (file commands.File, err error) {
+func readFile(part *multipart.Part) (file users.File, err error) {
 	if file.Kind, err = user.ParseTag(cmp.Or(part.FormName(), "file")); err != nil {
 		return file, domain.Invalid("field name", err.Error())
 	}
@@ -92,6 +92,6 @@ func (a API) download(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) removeDocument(r *rest.Request) (rest.Reply, error) {
-	result, err := a.Commands.RemoveDocument(r.Context(), r.Command(), r.UserRef(r.Me.ID), r.Var("documentId"))
+	result, err := a.Commands.Users.RemoveDocument(r.Context(), r.Command(), r.UserRef(r.Me.ID), r.Var("documentId"))
 	return changedProfile(r, result), err
 }

@@ -20,7 +20,7 @@ func (a API) updatePreferences(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	result, err := a.Commands.UpdatePreferences(r.Context(), r.Command(), r.UserRef(r.Me.ID), patch)
+	result, err := a.Commands.Users.UpdatePreferences(r.Context(), r.Command(), r.UserRef(r.Me.ID), patch)
 	return rest.JSON(http.StatusOK, struct {
 		success
 		Preferences views.Preferences `json:"preferences"`
@@ -35,7 +35,7 @@ func (a API) setOnboarding(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	result, err := a.Commands.PatchUser(r.Context(), r.Command(), r.UserRef(r.Me.ID), patch)
+	result, err := a.Commands.Users.Patch(r.Context(), r.Command(), r.UserRef(r.Me.ID), patch)
 	return rest.JSON(http.StatusOK, success{true}).Changed(result), err
 }
 

@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
@@ -93,11 +93,11 @@ func (a API) completeProfile(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	result, err := a.Commands.PatchUser(r.Context(), r.Command(), r.UserRef(r.Me.ID), patch)
+	result, err := a.Commands.Users.Patch(r.Context(), r.Command(), r.UserRef(r.Me.ID), patch)
 	return changedProfile(r, result), err
 }
 
-func changedProfile(r *rest.Request, result commands.UserReceipt) rest.Reply {
+func changedProfile(r *rest.Request, result command.UserReceipt) rest.Reply {
 	return rest.JSON(http.StatusOK, struct {
 		success
 		User profile `json:"user"`

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -14,7 +15,7 @@ import (
 
 // API is the web surface.
 type API struct {
-	Commands *commands.Service
+	Commands *commands.Services
 	Queries  *readapi.Service
 	Takeout  *takeout.Service
 	Auth     *authn.Authenticator
@@ -60,6 +61,6 @@ type success struct {
 	Success bool `json:"success"`
 }
 
-func done(receipt commands.Receipt, err error) (rest.Reply, error) {
+func done(receipt command.Receipt, err error) (rest.Reply, error) {
 	return rest.JSON(http.StatusOK, success{true}).Wrote(receipt), err
 }

@@ -3,7 +3,7 @@ package web
 import (
 	"net/http"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
@@ -24,18 +24,18 @@ func (a API) startSession(r *rest.Request) (rest.Reply, error) {
 	if err := a.Auth.CheckSite(r); err != nil {
 		return rest.Reply{}, err
 	}
-	started, err := a.Commands.StartCookieSession(r.Context(), r.Command(), r.Me.Session)
+	started, err := a.Commands.SignIn.StartCookieSession(r.Context(), r.Command(), r.Me.Session)
 	reply, err := done(started.Receipt, err)
 	return a.Auth.WithCookie(reply, r, started.Secret, started.Session.ExpiresAt.Sub(started.Session.StartedAt)), err
 }
 
 // logout ends the session of the cookie and that of the bearer token, and is content if there is none.
 func (a API) logout(r *rest.Request) (rest.Reply, error) {
-	var receipt commands.Receipt
+	var receipt command.Receipt
 	for _, admit := range []func(*rest.Request) error{a.Auth.ByCookie, a.Auth.User(authn.Way{})} {
 		err := admit(r)
 		if err == nil {
-			receipt, err = a.Commands.EndSession(r.Context(), r.Command(), r.Me.ID, r.Me.SessionID)
+			receipt, err = a.Commands.SignIn.EndSession(r.Context(), r.Command(), r.Me.ID, r.Me.SessionID)
 		}
 		if err != nil && domain.CodeOf(err) != domain.CodeUnauthenticated {
 			return rest.Reply{}, err
@@ -76,5 +76,5 @@ func (a API) listSessions(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) endSession(r *rest.Request) (rest.Reply, error) {
-	return done(a.Commands.EndSession(r.Context(), r.Command(), r.Me.ID, r.Var("sessionId")))
+	return done(a.Commands.SignIn.EndSession(r.Context(), r.Command(), r.Me.ID, r.Var("sessionId")))
 }

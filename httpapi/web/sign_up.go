@@ -29,7 +29,7 @@ func (a API) signUp(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	id, receipt, err := a.Commands.SignUp(r.Context(), r.Command(), login.Email, login.Password, displayName)
+	id, receipt, err := a.Commands.SignIn.SignUp(r.Context(), r.Command(), login.Email, login.Password, displayName)
 	return rest.JSON(http.StatusOK, struct {
 		notice
 		UID string `json:"uid"`
@@ -45,7 +45,7 @@ func (a API) resendVerification(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	err = a.Commands.ResendVerification(r.Context(), r.Command(), email)
+	err = a.Commands.SignIn.ResendVerification(r.Context(), r.Command(), email)
 	return rest.JSON(http.StatusOK, notice{success{true}, "If this email awaits verification, a link is on its way."}), err
 }
 
@@ -56,7 +56,7 @@ func (a API) checkVerification(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	verified, err := a.Commands.IsEmailVerified(r.Context(), r.Command(), email)
+	verified, err := a.Commands.SignIn.IsEmailVerified(r.Context(), r.Command(), email)
 	return rest.JSON(http.StatusOK, struct {
 		EmailVerified bool `json:"emailVerified"`
 	}{verified}), err
@@ -71,7 +71,7 @@ func (a API) verifyEmail(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	verified, err := a.Commands.VerifyEmail(r.Context(), r.Command(), token, password)
+	verified, err := a.Commands.SignIn.VerifyEmail(r.Context(), r.Command(), token, password)
 	return rest.JSON(http.StatusOK, struct {
 		success
 		Email       user.Email `json:"email"`

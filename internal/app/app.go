@@ -41,7 +41,7 @@ type app struct {
 	*installation.Installation
 	logger     *slog.Logger
 	projector  *projections.Projector
-	commands   *commands.Service
+	commands   *commands.Services
 	queries    *readapi.Service
 	post       *mail.Post
 	adminKeys  *adminkey.Store

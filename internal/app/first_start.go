@@ -43,7 +43,7 @@ func (a *app) open(ctx context.Context, credentials datadir.Credentials, fillDem
 		}
 	}
 	if first {
-		if err := a.commands.EnsureDefaultTenant(ctx, credentials.ClientSecret); err != nil {
+		if err := a.commands.Tenants.EnsureDefault(ctx, credentials.ClientSecret); err != nil {
 			return false, fmt.Errorf("cannot create the default client: %w", err)
 		}
 	}

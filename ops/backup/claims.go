@@ -44,7 +44,7 @@ func claimAgain(ctx context.Context, site *installation.Installation) error {
 }
 
 // claimsOf returns rows of a value and its stream.
-func claimsOf(ctx context.Context, rules *commands.Service, names []string) (claims [][]any, _ error) {
+func claimsOf(ctx context.Context, rules *commands.Services, names []string) (claims [][]any, _ error) {
 	held := make([][]string, len(names))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(streamsAtOnce)

@@ -50,11 +50,11 @@ func (s *story) planOrganisations(people []*person) {
 func (s *story) found(o *organisation, owner *person) action {
 	return func(ctx context.Context) error {
 		details := account.DetailsPatch{BasicsPatch: account.BasicsPatch{Name: domain.Set(o.name)}}
-		opened, err := s.do.OpenAccount(ctx, owner.asSelf(), owner.id, account.TypeOrganization, details)
+		opened, err := s.do.Accounts.Open(ctx, owner.asSelf(), owner.id, account.TypeOrganization, details)
 		if err != nil {
 			return err
 		}
-		team, err := s.do.CreateGroup(ctx, s.asPartner(owner.tenant), group.Team, group.Patch{
+		team, err := s.do.Groups.Create(ctx, s.asPartner(owner.tenant), group.Team, group.Patch{
 			Name: domain.Set(o.teamName), OrganizationID: domain.Set(opened.ID), Gender: domain.Set[group.Gender]("mixed"),
 		})
 		o.id, o.team = opened.ID, group.Ref{Kind: group.Team, ID: team.ID}
@@ -70,23 +70,23 @@ func (o *organisation) ownedBy(owner *person) domain.Caller {
 
 func (s *story) grant(o *organisation, owner, to *person, role domain.Role) action {
 	return func(ctx context.Context) error {
-		return errorOf(s.do.GrantAccess(ctx, request(owner.tenant, o.ownedBy(owner)), o.id, to.id, role))
+		return errorOf(s.do.Accounts.GrantAccess(ctx, request(owner.tenant, o.ownedBy(owner)), o.id, to.id, role))
 	}
 }
 
 func (s *story) revoke(o *organisation, owner, from *person) action {
 	return func(ctx context.Context) error {
-		return errorOf(s.do.RevokeAccess(ctx, request(owner.tenant, o.ownedBy(owner)), o.id, from.id))
+		return errorOf(s.do.Accounts.RevokeAccess(ctx, request(owner.tenant, o.ownedBy(owner)), o.id, from.id))
 	}
 }
 
 func (s *story) joinTeam(o *organisation, p *person) action {
 	return func(ctx context.Context) error {
 		athlete := user.AthletePatch{OrganizationID: domain.Set(o.id), Position: domain.Set(pick(s, "keeper", "winger", "mascot"))}
-		if _, err := s.do.PatchAthlete(ctx, s.asPartner(p.tenant), p.ref(), athlete); err != nil {
+		if _, err := s.do.Users.PatchAthlete(ctx, s.asPartner(p.tenant), p.ref(), athlete); err != nil {
 			return err
 		}
-		return errorOf(s.do.AddMember(ctx, s.asPartner(p.tenant), o.team, p.ref()))
+		return errorOf(s.do.Groups.AddMember(ctx, s.asPartner(p.tenant), o.team, p.ref()))
 	}
 }
 
@@ -94,14 +94,14 @@ func (s *story) planEndings(blocked, deleted, erased *person) {
 	s.next(blocked, func(ctx context.Context) error {
 		s.secrets.BlockedUser = blocked.id
 		standing := account.StandingPatch{Status: domain.Set(account.StatusBlocked), Flags: domain.Set([]string{"spam"})}
-		return errorOf(s.do.SetStanding(ctx, asAdmin(blocked.tenant), blocked.id, standing))
+		return errorOf(s.do.Accounts.SetStanding(ctx, asAdmin(blocked.tenant), blocked.id, standing))
 	})
 	s.next(deleted, func(ctx context.Context) error {
 		s.secrets.DeletedUser = deleted.id
-		return errorOf(s.do.DeleteUser(ctx, s.asPartner(deleted.tenant), deleted.ref(), false))
+		return errorOf(s.do.Users.Delete(ctx, s.asPartner(deleted.tenant), deleted.ref(), false))
 	})
 	s.next(erased, func(ctx context.Context) error {
 		s.secrets.ErasedUser = erased.id
-		return errorOf(s.do.DeleteUser(ctx, asAdmin(erased.tenant), erased.ref(), true))
+		return errorOf(s.do.Users.Delete(ctx, asAdmin(erased.tenant), erased.ref(), true))
 	})
 }

@@ -43,7 +43,7 @@ func Fill(ctx context.Context, c commands.Config, clientSecret string) (datadir.
 	c.Clock = func() time.Time { return s.now }
 	s.do, s.secrets.Password = commands.New(c), rand.Text()
 
-	_, err := s.do.CreateTenant(ctx, asAdmin(secondTenant))
+	_, err := s.do.Tenants.Create(ctx, asAdmin(secondTenant))
 	if errors.Is(err, tenant.ErrExists) {
 		return datadir.Demo{}, errors.New("another instance is filling this demo; start this one when that is ready")
 	} else if err != nil {
@@ -53,7 +53,7 @@ func Fill(ctx context.Context, c commands.Config, clientSecret string) (datadir.
 	if _, err := Needed(ctx, c.Log); err != nil {
 		return datadir.Demo{}, err
 	}
-	if err := s.do.EnsureDefaultTenant(ctx, clientSecret); err != nil {
+	if err := s.do.Tenants.EnsureDefault(ctx, clientSecret); err != nil {
 		return datadir.Demo{}, err
 	}
 	// One hash serves all users, as each would take longer than the rest of their history.

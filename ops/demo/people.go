@@ -10,7 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/users"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
@@ -34,11 +35,11 @@ type person struct {
 	email user.Email
 }
 
-func (p *person) ref() commands.UserRef { return commands.UserRef{ID: p.id} }
+func (p *person) ref() command.UserRef { return command.UserRef{ID: p.id} }
 
 func (p *person) handle() string { return strings.ToLower(p.firstName + "." + p.lastName) }
 
-func (p *person) asSelf() commands.Request {
+func (p *person) asSelf() command.Request {
 	return request(p.tenant, domain.Caller{Actor: domain.Actor{Kind: domain.ActorUser, ID: p.id}, Tenant: p.tenant})
 }
 
@@ -78,7 +79,7 @@ func (s *story) planRegular(p *person) {
 func (s *story) join(p *person) action {
 	return func(ctx context.Context) error {
 		p.email = user.Email(p.handle() + "@example.com")
-		created, err := s.do.CreateUser(ctx, s.asPartner(p.tenant), commands.NewUser{
+		created, err := s.do.Users.Create(ctx, s.asPartner(p.tenant), users.NewUser{
 			Email: p.email, PasswordHash: s.passwordHash, Attributes: s.attributes(),
 			PersonalInfo: user.PersonalInfo{
 				FirstName: p.firstName, LastName: p.lastName,
@@ -112,20 +113,20 @@ func (s *story) number(below int) json.Number { return json.Number(strconv.Itoa(
 func (s *story) changePlan(p *person) action {
 	return func(ctx context.Context) error {
 		change := freeform.Object{"plan": pick(s, "plus", "pro"), "points": s.number(2000)}
-		return errorOf(s.do.PatchUser(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Attributes: domain.Set(change)}))
+		return errorOf(s.do.Users.Patch(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Attributes: domain.Set(change)}))
 	}
 }
 
 func (s *story) changeEmail(p *person) action {
 	return func(ctx context.Context) error {
 		p.email = user.Email(p.handle() + "@" + pick(s, "home", "work") + ".example.com")
-		return errorOf(s.do.PatchUser(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Email: domain.Set(p.email)}))
+		return errorOf(s.do.Users.Patch(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Email: domain.Set(p.email)}))
 	}
 }
 
 func (s *story) choosePreferences(p *person) action {
 	return func(ctx context.Context) error {
-		return errorOf(s.do.UpdatePreferences(ctx, p.asSelf(), p.ref(), user.PreferencesPatch{
+		return errorOf(s.do.Users.UpdatePreferences(ctx, p.asSelf(), p.ref(), user.PreferencesPatch{
 			Language: domain.Set(pick(s, "en", "de", "es", "ja")),
 			Timezone: domain.Set(pick(s, "Europe/Berlin", "America/Chicago", "Asia/Tokyo", "Africa/Nairobi")),
 			Theme:    domain.Set(pick(s, "light", "dark")),
@@ -135,7 +136,7 @@ func (s *story) choosePreferences(p *person) action {
 
 func (s *story) editProfile(p *person) action {
 	return func(ctx context.Context) error {
-		return errorOf(s.do.PatchUser(ctx, p.asSelf(), p.ref(), user.Patch{
+		return errorOf(s.do.Users.Patch(ctx, p.asSelf(), p.ref(), user.Patch{
 			Profile: user.ProfilePatch{
 				Locale: domain.Set(pick(s, "en-GB", "en-US", "fr-CA")),
 				// These numbers are set aside for fiction.
@@ -149,6 +150,6 @@ func (s *story) editProfile(p *person) action {
 func (s *story) playLesson(p *person) action {
 	return func(ctx context.Context) error {
 		play := freeform.Object{"lesson": pick(s, "Juggling for beginners", "Advanced napping"), "seconds": s.number(1800)}
-		return errorOf(s.do.AddRecord(ctx, s.asPartner(p.tenant), p.ref(), "lesson-plays", play))
+		return errorOf(s.do.Users.AddRecord(ctx, s.asPartner(p.tenant), p.ref(), "lesson-plays", play))
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"net/netip"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/session"
@@ -29,14 +29,14 @@ func (s *story) planSessions(people []*person) {
 // signIn returns a new session, and the caller who holds it.
 func (s *story) signIn(ctx context.Context, p *person, kind session.Kind, userAgent string) (domain.Caller, session.Session, error) {
 	req := s.from(userAgent, request(p.tenant, domain.Caller{}))
-	in, err := s.do.SignIn(ctx, req, p.email, user.Password(s.secrets.Password), kind)
+	in, err := s.do.SignIn.WithPassword(ctx, req, p.email, user.Password(s.secrets.Password), kind)
 	caller := p.asSelf().Caller
 	caller.Session, caller.SessionRevision = req.Operation.ID.String(), in.Session.UserRevision
 	return caller, in.Session, err
 }
 
 // from places a request in a network that is set aside for documentation.
-func (s *story) from(userAgent string, req commands.Request) commands.Request {
+func (s *story) from(userAgent string, req command.Request) command.Request {
 	req.UserAgent, req.Address = userAgent, netip.AddrFrom4([4]byte{203, 0, 113, byte(1 + s.dice.IntN(254))})
 	return req
 }
@@ -48,10 +48,10 @@ func (s *story) useBrowser(p *person) action {
 			return err
 		}
 		// Half of them trade the token for a cookie.
-		if _, err := s.do.StartCookieSession(ctx, s.from(browser, request(p.tenant, caller)), held); err != nil {
+		if _, err := s.do.SignIn.StartCookieSession(ctx, s.from(browser, request(p.tenant, caller)), held); err != nil {
 			return err
 		}
-		return errorOf(s.do.EndSession(ctx, request(p.tenant, caller), p.id, caller.Session))
+		return errorOf(s.do.SignIn.EndSession(ctx, request(p.tenant, caller), p.id, caller.Session))
 	}
 }
 
@@ -62,7 +62,7 @@ func (s *story) usePhone(p *person) action {
 		if err != nil {
 			return err
 		}
-		return errorOf(s.do.RegisterDevice(ctx, request(p.tenant, caller), device.Device{ID: p.id, Type: "android"}))
+		return errorOf(s.do.Devices.Register(ctx, request(p.tenant, caller), device.Device{ID: p.id, Type: "android"}))
 	}
 }
 
@@ -72,9 +72,9 @@ func (s *story) planMail(people []*person) {
 		s.at(s.end, func(ctx context.Context) error {
 			req := s.from(browser, request(p.tenant, domain.Caller{}))
 			if i%3 == 2 {
-				return s.do.RequestPasswordReset(ctx, req, p.email, false)
+				return s.do.SignIn.RequestPasswordReset(ctx, req, p.email, false)
 			}
-			return s.do.ResendVerification(ctx, req, p.email)
+			return s.do.SignIn.ResendVerification(ctx, req, p.email)
 		})
 	}
 }

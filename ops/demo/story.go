@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/app/datadir"
@@ -20,7 +21,7 @@ const (
 
 // story is planned as steps at made-up times, and then played in the order of those times.
 type story struct {
-	do *commands.Service
+	do *commands.Services
 	// now is what the commands' clock shows.
 	now, start, end time.Time
 	// dice has a fixed seed, so that every demo has the same people. It draws no secret.
@@ -94,13 +95,13 @@ func (s *story) shuffle(people []*person) {
 
 func pick[T any](s *story, choices ...T) T { return choices[s.dice.IntN(len(choices))] }
 
-func request(tenantID string, caller domain.Caller) commands.Request {
-	return commands.Request{Caller: caller, Tenant: tenantID, ID: "demo", Operation: idempotency.NewOperation()}
+func request(tenantID string, caller domain.Caller) command.Request {
+	return command.Request{Caller: caller, Tenant: tenantID, ID: "demo", Operation: idempotency.NewOperation()}
 }
 
-func asAdmin(tenantID string) commands.Request { return request(tenantID, domain.Admin) }
+func asAdmin(tenantID string) command.Request { return request(tenantID, domain.Admin) }
 
-func (s *story) asPartner(tenantID string) commands.Request {
+func (s *story) asPartner(tenantID string) command.Request {
 	key := domain.Actor{Kind: domain.ActorClient, ID: s.partnerKeys[tenantID]}
 	return request(tenantID, domain.Caller{Actor: key, Tenant: tenantID, Scope: domain.ScopeWrite})
 }

@@ -10,7 +10,7 @@ import (
 
 func (s *story) planTenant(id, name string) {
 	s.at(s.start, func(ctx context.Context) error {
-		_, _, err := s.do.ConfigureTenant(ctx, asAdmin(id), tenant.SettingsPatch{Name: domain.Set(name)})
+		_, _, err := s.do.Tenants.Configure(ctx, asAdmin(id), tenant.SettingsPatch{Name: domain.Set(name)})
 		return err
 	})
 	s.at(s.start, func(ctx context.Context) (err error) {
@@ -29,7 +29,7 @@ func (s *story) planKeys() {
 }
 
 func (s *story) issueKey(ctx context.Context, tenantID string, scope domain.Scope, label string) (id string, _ error) {
-	key, err := s.do.IssueKey(ctx, asAdmin(tenantID), scope, label)
+	key, err := s.do.Tenants.IssueKey(ctx, asAdmin(tenantID), scope, label)
 	s.secrets.Keys = append(s.secrets.Keys, datadir.DemoKey{ClientID: tenantID, Scope: string(scope), ClientSecret: key.Secret})
 	return key.ID, err
 }

@@ -21,7 +21,7 @@ import (
 
 // Config holds what an Authenticator depends on.
 type Config struct {
-	Commands        *commands.Service
+	Commands        *commands.Services
 	Queries         *readapi.Service
 	Limiter         *ratelimit.Limiter
 	AccessTokens    *accesstoken.Keys
@@ -33,7 +33,7 @@ type Config struct {
 
 // Authenticator checks credentials.
 type Authenticator struct {
-	commands        *commands.Service
+	commands        *commands.Services
 	queries         *readapi.Service
 	limiter         *ratelimit.Limiter
 	accessTokens    *accesstoken.Keys

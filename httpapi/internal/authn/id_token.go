@@ -22,12 +22,12 @@ func (a *Authenticator) byIDToken(r *rest.Request, token string, newcomer *user.
 	if err != nil {
 		return false, err
 	}
-	sessionID := a.commands.OutsideSessionID(tenantID, identity)
+	sessionID := a.commands.SignIn.OutsideSessionID(tenantID, identity)
 	me, err := a.queries.SignInByID(ctx, tenantID, sessionID)
 	if errors.Is(err, session.ErrNotFound) || err == nil && me.Admitted() && hasNews(identity, me) {
 		req := r.Command()
 		req.Tenant, req.Operation = tenantID, idempotency.NewOperation()
-		if isNew, err = a.commands.AdmitIdentity(ctx, req, identity, newcomer); err != nil {
+		if isNew, err = a.commands.SignIn.WithIDToken(ctx, req, identity, newcomer); err != nil {
 			return false, err
 		}
 		me, err = a.queries.SignInByID(ctx, tenantID, sessionID)

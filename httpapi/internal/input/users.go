@@ -4,7 +4,7 @@ import (
 	"errors"
 	"unicode/utf8"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/users"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/crypto/password"
 )
@@ -12,14 +12,14 @@ import (
 const shortestPassword = 6
 
 // NewUser reads a user whom a partner creates.
-func NewUser(f *Fields) commands.NewUser {
+func NewUser(f *Fields) users.NewUser {
 	f.Require("email", "firstName", "lastName")
 	if !f.Has("passwordHash") {
 		f.Require("password")
 	} else if f.Has("password") {
 		f.Refuse("passwordHash", "cannot be given together with password")
 	}
-	return commands.NewUser{
+	return users.NewUser{
 		Email:        Text(f, "email", user.ParseEmail).Value(),
 		Password:     Text(f, "password", Password(shortestPassword)).Value(),
 		PasswordHash: Text(f, "passwordHash", password.ParseHash).Value(),

@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 )
 
 // Tagged returns the reply with a user's revision as its ETag.
@@ -13,14 +13,14 @@ func (r Reply) Tagged(revision int64) Reply {
 }
 
 // Changed returns the reply with the position and the ETag of a write to a user.
-func (r Reply) Changed(result commands.UserReceipt) Reply {
+func (r Reply) Changed(result command.UserReceipt) Reply {
 	return r.Wrote(result.Receipt).Tagged(result.User.Revision)
 }
 
 // UserRef names a user, at the revisions that If-Match allows. A weak tag counts, since proxies
 // weaken the tags of replies that they compress. A tag that is not ours matches nothing.
-func (r *Request) UserRef(id string) commands.UserRef {
-	ref := commands.UserRef{ID: id}
+func (r *Request) UserRef(id string) command.UserRef {
+	ref := command.UserRef{ID: id}
 	tags := strings.Join(r.Header.Values("If-Match"), ",")
 	if tags == "" || tags == "*" {
 		return ref

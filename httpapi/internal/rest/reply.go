@@ -10,7 +10,7 @@ import (
 	"net/http"
 	"strconv"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/readapi"
 )
@@ -93,7 +93,7 @@ func (r Reply) With(name, value string) Reply {
 }
 
 // Wrote returns the reply with the position of the write that it acknowledges.
-func (r Reply) Wrote(receipt commands.Receipt) Reply {
+func (r Reply) Wrote(receipt command.Receipt) Reply {
 	if receipt.Position == "" {
 		return r
 	}

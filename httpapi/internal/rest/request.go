@@ -10,7 +10,7 @@ import (
 
 	"github.com/gorilla/mux"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
@@ -57,8 +57,8 @@ type Request struct {
 func (r *Request) Var(name string) string { return mux.Vars(r.Request)[name] }
 
 // Command returns what goes with a command for this request.
-func (r *Request) Command() commands.Request {
-	return commands.Request{
+func (r *Request) Command() command.Request {
+	return command.Request{
 		Caller: r.Caller, Tenant: r.Tenant, ID: r.ID, Operation: r.Operation, Address: r.Address, UserAgent: r.UserAgent(),
 		Upgrading: r.Upgrading,
 	}

@@ -92,11 +92,11 @@ func Show(t readapi.Tenant) Client {
 }
 
 // Read reads a change to a tenant's settings. The commands seal the key of a service account.
-func Read(body []byte, c *commands.Service, tenantID string) (tenant.SettingsPatch, error) {
+func Read(body []byte, c *commands.Services, tenantID string) (tenant.SettingsPatch, error) {
 	return input.Read(body, func(f *input.Fields) tenant.SettingsPatch { return readPatch(f, c, tenantID) })
 }
 
-func readPatch(f *input.Fields, c *commands.Service, tenantID string) tenant.SettingsPatch {
+func readPatch(f *input.Fields, c *commands.Services, tenantID string) tenant.SettingsPatch {
 	return tenant.SettingsPatch{
 		Name:                     input.Text(f, "name", tenant.ParseLabel),
 		TokenLifetimeSeconds:     input.Int(f, "tokenLifetimeSeconds", tenant.ParseTokenLifetime),
@@ -129,7 +129,7 @@ func readPatch(f *input.Fields, c *commands.Service, tenantID string) tenant.Set
 			FirebaseProject: input.Text(f, "firebaseProjectId", tenant.ParseFirebaseProject),
 			Issuers:         input.Objects(f, "issuers", readIssuer, tenant.ParseIssuers),
 			ServiceAccount: input.Raw(f, "firebaseServiceAccount", func(file []byte) (tenant.ServiceAccount, error) {
-				return c.ServiceAccount(tenantID, file)
+				return c.Tenants.SealServiceAccount(tenantID, file)
 			}),
 		},
 	}

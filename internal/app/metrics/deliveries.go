@@ -5,7 +5,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/commands/devices"
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
 )
@@ -43,12 +43,12 @@ func (m *Metrics) CountAttempts(channel Channel) func(deliveries.State) {
 }
 
 type countedPusher struct {
-	pusher                       commands.Pusher
+	pusher                       devices.Pusher
 	delivered, failed, deadToken prometheus.Counter
 }
 
 // CountPushes returns pusher with its outcomes counted.
-func (m *Metrics) CountPushes(pusher commands.Pusher) commands.Pusher {
+func (m *Metrics) CountPushes(pusher devices.Pusher) devices.Pusher {
 	const push = "push"
 	return countedPusher{
 		pusher: pusher, delivered: m.attempts(push, "delivered"), failed: m.attempts(push, "failed"), deadToken: m.attempts(push, "dead_token"),

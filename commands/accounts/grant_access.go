@@ -1,0 +1,97 @@
+package accounts
+
+import (
+	"context"
+	"errors"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+// GrantAccess gives a user, or the members of a shared account, a role on an account. Granting again changes the role.
+func (s *Service) GrantAccess(ctx context.Context, req command.Request, id, granteeID string, role domain.Role) (AccountReceipt, error) {
+	return s.grant(ctx, req, id, granteeID, role, account.Account.Grant)
+}
+
+// GrantFirstAccess is GrantAccess that refuses to change a role.
+func (s *Service) GrantFirstAccess(ctx context.Context, req command.Request, id, granteeID string, role domain.Role) (AccountReceipt, error) {
+	return s.grant(ctx, req, id, granteeID, role, account.Account.GrantFirst)
+}
+
+type grantRule func(a account.Account, grantee account.Ref, role domain.Role, departures int64) ([]domain.Event, error)
+
+func (s *Service) grant(
+	ctx context.Context, req command.Request, id, granteeID string, role domain.Role, rule grantRule,
+) (AccountReceipt, error) {
+	if err := authorizeAccount(req, id, domain.RoleOwner); err != nil {
+		return AccountReceipt{}, err
+	}
+	for {
+		if result, err := s.noteAndGrant(ctx, req, id, granteeID, role, rule); !errors.Is(err, account.ErrOvertaken) {
+			return result, err
+		}
+	}
+}
+
+// noteAndGrant looks at the account both before and after the note, to see whether a deletion came between.
+func (s *Service) noteAndGrant(
+	ctx context.Context, req command.Request, id, granteeID string, role domain.Role, rule grantRule,
+) (AccountReceipt, error) {
+	ref, before, err := s.findAccount(ctx, req.Tenant, id)
+	if errors.Is(err, account.ErrNotFound) && user.ValidID(id) { // It may be a holder's who was deleted.
+		return s.refuseOnAccount(ctx, req, account.Ref{ID: id}, err)
+	} else if err != nil {
+		return AccountReceipt{}, err
+	}
+	grantee, err := s.prepareGrantee(ctx, req, ref, granteeID)
+	if err != nil {
+		return s.refuseOnAccount(ctx, req, ref, err)
+	}
+	return s.runOnAccount(ctx, req, ref, func(a account.Account) ([]domain.Event, error) {
+		if err := a.CheckOwner(actingUser(req)); err != nil {
+			return nil, err
+		}
+		return rule(a, grantee, role, before.Departures)
+	})
+}
+
+// prepareGrantee finds whom an account is about to give a role, and notes the grant if that is another user.
+func (s *Service) prepareGrantee(ctx context.Context, req command.Request, by account.Ref, id string) (account.Ref, error) {
+	switch {
+	case id == by.ID && by.Shared:
+		return by, domain.Invalid("granteeId", "cannot be the account itself")
+	case id == by.ID:
+		return by, nil
+	}
+	if err := s.noteGrant(ctx, req, by, id); !errors.Is(err, account.ErrNoGrantee) || !user.ValidID(id) {
+		return account.Ref{ID: id}, err
+	}
+	shared := account.Ref{ID: id, Shared: true}
+	a, err := s.loadAccount(ctx, req.Tenant, shared)
+	if err == nil && !a.Exists() {
+		err = account.ErrNoGrantee
+	}
+	return shared, err
+}
+
+// noteGrant records on a user's stream that an account is about to give them a role, so that their deletion finds it.
+func (s *Service) noteGrant(ctx context.Context, req command.Request, by account.Ref, userID string) error {
+	if !user.ValidID(userID) {
+		return account.ErrNoGrantee
+	}
+	for {
+		_, err := s.runOnAccount(ctx, req.Step(), account.Ref{ID: userID}, func(a account.Account) ([]domain.Event, error) { return a.Note(by) })
+		switch {
+		case errors.Is(err, account.ErrNotFound):
+			return account.ErrNoGrantee
+		case !errors.Is(err, account.ErrGranteeLeaving) || !req.Operation.Repeated:
+			return err
+		}
+		// An earlier attempt may still be on its way to the account, and only the deletion's mark stops it.
+		if err := s.ResumeLeaving(ctx, req.Tenant, userID, ""); err != nil {
+			return err
+		}
+	}
+}

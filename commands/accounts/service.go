@@ -1,0 +1,34 @@
+// Package accounts changes personal and shared accounts, and who has access to them.
+package accounts
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/tenant"
+)
+
+// Directory is what these commands look up in the read models.
+type Directory interface {
+	Settings(ctx context.Context, tenant string) (tenant.Settings, error)
+}
+
+// Service runs the commands of this package.
+type Service struct {
+	accounts  *aggregate.Repository[account.Account]
+	users     userstream.Repository
+	addresses userstream.Addresses
+	directory Directory
+}
+
+// New returns a Service.
+func New(
+	accounts *aggregate.Repository[account.Account],
+	users userstream.Repository,
+	addresses userstream.Addresses,
+	directory Directory,
+) *Service {
+	return &Service{accounts: accounts, users: users, addresses: addresses, directory: directory}
+}

@@ -1,0 +1,226 @@
+// Package aggregate runs a command on a stream: it loads the state, decides, appends with the claims
+// that change, and waits until reads show the result.
+package aggregate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"time"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/cache"
+	"github.com/rollbook/rollbook/internal/crypto/keyring"
+	"github.com/rollbook/rollbook/internal/event/streams"
+)
+
+// Projections is what commands need to know of the read models.
+type Projections interface {
+	// Ready fails while a new event would not be projected promptly.
+	Ready() error
+	// Await returns once reads on every instance show the log up to a position.
+	Await(ctx context.Context, position eventstore.Position) error
+}
+
+// Config holds what every Repository depends on.
+type Config struct {
+	Log         eventstore.Store
+	Keys        *keyring.Ring
+	Projections Projections
+	Clock       command.Clock
+}
+
+const (
+	// StoreTimeout bounds a command up to its append. The wait for projections has a limit of its own.
+	StoreTimeout = 5 * time.Second
+	cacheBytes   = 4 << 20
+)
+
+// The ways in which the log fails a command.
+var (
+	ErrNotConfirmed = domain.Errorf(domain.CodeUnavailable,
+		"the event log did not confirm the write in time; retry with the same Idempotency-Key")
+	errNotRead  = domain.Errorf(domain.CodeUnavailable, "the event log is unavailable; nothing was stored")
+	ErrTooLarge = domain.Errorf(domain.CodeTooLarge, "one write may change at most %d bytes", eventstore.MaxAppendBytes)
+)
+
+// State is what the events of a stream add up to.
+type State[S any] interface {
+	Evolve(domain.Event, domain.Stamp) S
+}
+
+// Repository runs commands on the streams of one kind.
+type Repository[S State[S]] struct {
+	Config
+	claims func(tenant string, s S) []string
+	cache  *cache.Cache[streams.Name, *Snapshot[S]]
+	// locks makes this instance's commands on a stream queue rather than conflict, and guards its snapshot.
+	locks [1024]chan struct{}
+	seed  maphash.Seed
+}
+
+// New returns a Repository. claims returns the unique values that a stream in a given state holds.
+func New[S State[S]](c Config, claims func(string, S) []string) *Repository[S] {
+	a := &Repository[S]{Config: c, claims: claims, seed: maphash.MakeSeed()}
+	a.cache = cache.New(cache.Options[streams.Name, *Snapshot[S]]{
+		Most: cacheBytes,
+		// Forget drops an erased user at once. Expiry covers one that a command held just then.
+		Lifetime: time.Hour,
+		Weigh:    func(_ streams.Name, s *Snapshot[S]) uint32 { return s.weight() },
+	})
+	for i := range a.locks {
+		a.locks[i] = make(chan struct{}, 1)
+	}
+	return a
+}
+
+// NewID draws the id of a stream that a request opens. Every attempt at a keyed operation gets the operation's own.
+func (a *Repository[S]) NewID(req command.Request, kind streams.Kind) string {
+	if req.Operation.Keyed {
+		return req.Operation.ID.String()
+	}
+	return a.Keys.NewID(streams.Prefix(kind, req.Tenant))
+}
+
+// Command is a rule to apply to one stream.
+type Command[S any] struct {
+	Stream streams.Name
+	// Owner is the user whose key seals the events, for a kind of stream that has no key of its own.
+	Owner streams.Name
+	// NewStream says that the stream's id was drawn for this operation, so that it is not worth reading first.
+	NewStream bool
+	// Decide may run several times, so it must be pure and quick.
+	Decide func(S) ([]domain.Event, error)
+	// BeforeAppend, unless nil, runs on the stream's present state once decide has accepted it, before the append. It may run again.
+	BeforeAppend func(context.Context, S) error
+	// Claimed is the refusal when another stream holds a value that the new state claims.
+	Claimed error
+}
+
+// Outcome is the state that a command left, or that it was refused on.
+type Outcome[S any] struct {
+	State    S
+	Time     time.Time
+	Position eventstore.Position
+	Refusal  error
+}
+
+// Receipt returns the position as a caller sees it.
+func (o Outcome[S]) Receipt() command.Receipt { return command.Receipt{Position: o.Position.String()} }
+
+// Execute runs a command and waits until reads agree with its answer, even if that is a refusal.
+func (a *Repository[S]) Execute(ctx context.Context, req command.Request, c Command[S]) (Outcome[S], error) {
+	if err := a.Projections.Ready(); err != nil {
+		return Outcome[S]{}, err
+	}
+	result, err := a.store(ctx, req, c)
+	switch {
+	case errors.Is(err, eventstore.ErrTooLarge):
+		return Outcome[S]{}, ErrTooLarge
+	case errors.Is(err, eventstore.ErrUnavailable), errors.Is(err, context.DeadlineExceeded):
+		return Outcome[S]{}, fmt.Errorf("%w: %w", ErrNotConfirmed, err)
+	case err != nil:
+		return Outcome[S]{}, err
+	}
+	if err := a.Projections.Await(ctx, result.Position); err != nil {
+		return Outcome[S]{}, err
+	}
+	return result, result.Refusal
+}
+
+func (a *Repository[S]) store(ctx context.Context, req command.Request, c Command[S]) (result Outcome[S], err error) {
+	err = a.withStreamLock(ctx, c.Stream, func(ctx context.Context, s *Snapshot[S], cached bool) (err error) {
+		result, err = a.DecideAndAppend(ctx, req, c, s, c.BeforeAppend == nil && (cached || c.NewStream))
+		return err
+	})
+	return result, err
+}
+
+// Load returns a stream's present state.
+func (a *Repository[S]) Load(ctx context.Context, stream streams.Name) (state S, err error) {
+	err = a.withStreamLock(ctx, stream, func(ctx context.Context, s *Snapshot[S], _ bool) error {
+		err := s.CatchUp(ctx, a.Config, stream, ToTheEnd)
+		state = s.State
+		return err
+	})
+	if errors.Is(err, eventstore.ErrUnavailable) || errors.Is(err, context.DeadlineExceeded) {
+		err = fmt.Errorf("%w: %w", errNotRead, err)
+	}
+	return state, err
+}
+
+// withStreamLock hands work the stream's snapshot, once no other work on this instance has it.
+func (a *Repository[S]) withStreamLock(ctx context.Context, stream streams.Name, work func(context.Context, *Snapshot[S], bool) error) error {
+	ctx, cancel := context.WithTimeout(ctx, StoreTimeout)
+	defer cancel()
+	turn := a.locks[maphash.Comparable(a.seed, stream)%uint64(len(a.locks))]
+	select {
+	case turn <- struct{}{}:
+		defer func() { <-turn }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+
+	s, cached := a.cache.Get(stream)
+	if !cached {
+		s = &Snapshot[S]{}
+	}
+	err := work(ctx, s, cached)
+	// A new stream is as quick to read as any, and a bulk load must not push long ones out of the cache.
+	// One that is sealed with another's key stays out too, since Forget would not find it.
+	if s.tip.Version > 1 && stream.Kind.HasKey() {
+		a.cache.Set(stream, s)
+	}
+	return err
+}
+
+// DecideAndAppend repeats until the command lands or is refused on the stream's present state.
+// With guess, it first tries the snapshot as it is: the append's expected version checks it for free.
+func (a *Repository[S]) DecideAndAppend(ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], guess bool) (Outcome[S], error) {
+	for conflictedAt := int64(-1); ; guess = false {
+		if !guess {
+			if err := s.CatchUp(ctx, a.Config, c.Stream, ToTheEnd); err != nil {
+				return Outcome[S]{}, err
+			}
+		}
+		if version, done := s.operations[req.Operation.ID]; done {
+			var then Snapshot[S]
+			err := then.CatchUp(ctx, a.Config, c.Stream, version)
+			return then.outcome(nil), err
+		}
+		events, refusal := c.Decide(s.State)
+		if refusal != nil || len(events) == 0 {
+			if guess {
+				continue
+			}
+			return s.outcome(refusal), nil
+		}
+		if c.BeforeAppend != nil {
+			if err := c.BeforeAppend(ctx, s.State); err != nil {
+				return Outcome[S]{}, err
+			}
+		}
+
+		switch err := a.append(ctx, req, c, s, events); {
+		case errors.Is(err, eventstore.ErrClaimed):
+			head, err := a.Log.Head(ctx)
+			return Outcome[S]{Position: head, Refusal: c.Claimed}, err
+		case errors.Is(err, eventstore.ErrWrongVersion) && s.tip.Version != conflictedAt:
+			conflictedAt = s.tip.Version
+		case errors.Is(err, keyring.ErrErased) && !c.Stream.Kind.HasKey():
+			return s.outcome(user.ErrNotFound), nil
+		case errors.Is(err, eventstore.ErrWrongVersion), errors.Is(err, keyring.ErrErased):
+			// Reading on cannot mend a snapshot of erased data, or of a log that was since restored from a backup.
+			*s = Snapshot[S]{}
+		default:
+			return s.outcome(nil), err
+		}
+	}
+}
+
+// Forget drops a stream from this instance's memory.
+func (a *Repository[S]) Forget(stream streams.Name) { a.cache.Remove(stream) }

@@ -1,0 +1,70 @@
+// Package unique derives claims and stable ids from the master key. They are stored, so they must never change.
+package unique
+
+import (
+	"encoding/base64"
+
+	"github.com/google/uuid"
+
+	"github.com/rollbook/rollbook/domain/device"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/crypto/masterkey"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
+)
+
+// Values names the values that a stream holds alone. Personal ones are keyed hashes, as a store may keep them for ever.
+type Values struct {
+	key seal.Key
+}
+
+// New returns the Values of an installation.
+func New(master masterkey.Key) Values { return Values{key: master.Derive(masterkey.HashClaims)} }
+
+// OfTenant returns a tenant's claims.
+func (v Values) OfTenant(_ string, t tenant.Tenant) []string {
+	if t.Settings.Site.Host == "" {
+		return nil
+	}
+	return []string{"host/" + t.Settings.Site.Host}
+}
+
+// OfUser returns a user's claims.
+func (v Values) OfUser(tenantID string, u user.User) (values []string) {
+	if u.Email != "" {
+		values = append(values, "email/"+tenantID+"/"+v.Hash("email", tenantID, u.Email.Key()))
+	}
+	if u.Username != "" {
+		values = append(values, "username/"+tenantID+"/"+v.Hash("username", tenantID, u.Username.Key()))
+	}
+	for _, identity := range u.Identities {
+		values = append(values, "identity/"+tenantID+"/"+identity.Key)
+	}
+	return values
+}
+
+// Identity returns an outside identity with the key that it is claimed and found by.
+func (v Values) Identity(tenantID, issuer, subject string) user.Identity {
+	return user.Identity{Issuer: issuer, Subject: subject, Key: v.Hash("identity", tenantID, issuer, subject)}
+}
+
+// ID returns a UUID that is always the same for the same parts, and that nobody can work out from them.
+func (v Values) ID(parts ...string) string {
+	hash := v.key.Hash(parts...)
+	return uuid.NewSHA1(uuid.Nil, hash[:]).String()
+}
+
+// Hash returns a keyed hash of the parts, as text.
+func (v Values) Hash(parts ...string) string {
+	hash := v.key.Hash(parts...)
+	return base64.RawURLEncoding.EncodeToString(hash[:])
+}
+
+// OfDevice returns the keys that a device and its push token are found by.
+func (v Values) OfDevice(tenantID string, d device.Device) device.Keys {
+	keys := device.Keys{Device: v.Hash("device", tenantID, d.ID)}
+	if d.PushToken != "" {
+		keys.Token = v.Hash("push token", tenantID, d.PushToken)
+	}
+	return keys
+}

@@ -1,0 +1,69 @@
+package commands
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/commands/internal/unique"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/commands/users"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/device"
+	"github.com/rollbook/rollbook/domain/group"
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/webhook"
+	"github.com/rollbook/rollbook/internal/event/streams"
+)
+
+// repositories has one repository for each kind of stream. The services share them, and so their locks and caches.
+type repositories struct {
+	users       userstream.Repository
+	tenants     *aggregate.Repository[tenant.Tenant]
+	sessions    *aggregate.Repository[session.Session]
+	accounts    *aggregate.Repository[account.Account]
+	visits      *aggregate.Repository[users.Visit]
+	groups      *aggregate.Repository[group.Group]
+	devices     *aggregate.Repository[device.Registration]
+	authorities *aggregate.Repository[device.Authority]
+	webhooks    *aggregate.Repository[webhook.Endpoints]
+
+	claims claimsByKind
+}
+
+type claimsByKind map[streams.Kind]func(context.Context, streams.Name) ([]string, error)
+
+func newRepositories(c aggregate.Config, values unique.Values) repositories {
+	claims := claimsByKind{}
+	return repositories{
+		users:       userstream.Repository{Repository: register(claims, streams.KindUser, aggregate.New(c, values.OfUser))},
+		tenants:     register(claims, streams.KindTenant, aggregate.New(c, values.OfTenant)),
+		sessions:    register(claims, streams.KindSession, aggregate.New(c, aggregate.NoClaims[session.Session])),
+		accounts:    register(claims, streams.KindAccount, aggregate.New(c, aggregate.NoClaims[account.Account])),
+		visits:      register(claims, streams.KindVisit, aggregate.New(c, aggregate.NoClaims[users.Visit])),
+		groups:      register(claims, streams.KindGroup, aggregate.New(c, aggregate.NoClaims[group.Group])),
+		devices:     register(claims, streams.KindDevice, aggregate.New(c, aggregate.NoClaims[device.Registration])),
+		authorities: register(claims, streams.KindDeviceCA, aggregate.New(c, aggregate.NoClaims[device.Authority])),
+		webhooks:    register(claims, streams.KindWebhooks, aggregate.New(c, aggregate.NoClaims[webhook.Endpoints])),
+		claims:      claims,
+	}
+}
+
+// register makes a repository's claims move with the log.
+func register[S aggregate.State[S]](claims claimsByKind, kind streams.Kind, r *aggregate.Repository[S]) *aggregate.Repository[S] {
+	claims[kind] = r.Claims
+	return r
+}
+
+// Claims returns the unique values that a stream holds. A log that moves to another store claims them again there.
+func (s *Services) Claims(ctx context.Context, stream streams.Name) ([]string, error) {
+	claims, known := s.repos.claims[stream.Kind]
+	if !known {
+		return nil, fmt.Errorf("this release does not know streams of the kind %q", stream.Kind)
+	}
+	return claims(ctx, stream)
+}
+
+// Forget drops an erased user from this instance's memory.
+func (s *Services) Forget(stream streams.Name) { s.repos.users.Forget(stream) }

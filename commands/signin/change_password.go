@@ -1,0 +1,37 @@
+package signin
+
+import (
+	"context"
+	"errors"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+// ChangePassword replaces the password of a user who knows the present one, and ends their other sign-ins.
+func (s *Service) ChangePassword(ctx context.Context, req command.Request, present, next user.Password) (command.Receipt, error) {
+	me, err := s.users.GetCaller(ctx, req)
+	if err != nil {
+		return command.Receipt{}, err
+	}
+	// A keyed repeat finds the password changed already. The log then tells it that it has succeeded.
+	refusal := s.checkPassword(ctx, req, me.Email, present, me.PasswordHash)
+	if refusal != nil && !errors.Is(refusal, user.ErrBadPassword) {
+		return command.Receipt{}, refusal
+	}
+	var hash string
+	if refusal == nil {
+		if hash, err = s.passwords.Hash(ctx, next); err != nil {
+			return command.Receipt{}, err
+		}
+	}
+	result, err := s.users.Change(ctx, req, command.UserRef{ID: me.ID}, userstream.SelfService, func(u user.User) ([]domain.Event, error) {
+		if refusal != nil {
+			return nil, refusal
+		}
+		return u.ChangePassword(me.PasswordHash, hash, req.Caller.Session)
+	})
+	return result.Receipt(), err
+}

@@ -1,0 +1,156 @@
+package signin
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strconv"
+	"time"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/token/oidc"
+)
+
+var (
+	// ErrUnknownIdentity refuses a good ID token that belongs to no user, where none may be registered.
+	ErrUnknownIdentity = domain.Errorf(domain.CodeUnauthenticated, "no user belongs to this ID token; sign up first")
+
+	errUnverifiedEmail = domain.Errorf(domain.CodeConflict,
+		"a user with this email already exists, and the ID token does not say that the email is verified, "+
+			"or the email is outside its issuer's domains")
+)
+
+// OutsideSessionID names the session of an ID token. All tokens of one sign-in at the issuer share
+// it, so it can be listed and ended like any other.
+func (s *Service) OutsideSessionID(tenantID string, token oidc.Identity) string {
+	return s.unique.ID("sign-in", tenantID, token.Issuer, token.Subject, strconv.FormatInt(token.AuthTime.Unix(), 10))
+}
+
+// WithIDToken starts or resumes the session of a verified ID token, and reports whether its user is new.
+// That user is the one whom the identity is linked to, or else the one with its verified email.
+// If there is none and newcomer is not nil, one is registered with those details.
+func (s *Service) WithIDToken(ctx context.Context, req command.Request, token oidc.Identity, newcomer *user.Patch) (isNew bool, err error) {
+	a := idTokenSignIn{
+		Service: s, req: req, token: token, newcomer: newcomer,
+		identity: s.unique.Identity(req.Tenant, token.Issuer, token.Subject), sessionID: s.OutsideSessionID(req.Tenant, token),
+	}
+	a.email, _ = user.ParseEmail(token.Email) // An address that we could not use counts as none.
+	if a.settings, err = s.directory.Settings(ctx, req.Tenant); err != nil {
+		return false, err
+	}
+	if stored, err := s.sessions.Load(ctx, streams.Session(req.Tenant, a.sessionID)); err != nil || stored.Ended {
+		return false, cmp.Or(err, session.ErrOver)
+	}
+	p, isNew, err := a.findUser(ctx)
+	if errors.Is(err, errIdentityTaken) || errors.Is(err, user.ErrEmailTaken) {
+		// An app's first requests come side by side, and another of them has won.
+		p, isNew, err = a.findUser(ctx)
+	}
+	if err != nil {
+		return false, err
+	}
+	started := session.Started{
+		UserID: p.ID, UserRevision: p.Revision, Kind: session.KindOutside, AuthType: session.AuthType(cmp.Or(token.Provider, token.Issuer)),
+		Device: deviceOf(req), ExpiresAt: a.clock.Now().Add(a.settings.Lifetimes.Session()),
+	}
+	_, err = s.sessions.Execute(ctx, req.As(p.ID), sessionCommand(req.Tenant, p.ID, a.sessionID,
+		func(stored session.Session) ([]domain.Event, error) { return stored.Resume(started, a.clock.Now()) }))
+	return isNew, err
+}
+
+// idTokenSignIn is the work on one ID token.
+type idTokenSignIn struct {
+	*Service
+	req       command.Request
+	settings  tenant.Settings
+	token     oidc.Identity
+	identity  user.Identity
+	email     user.Email
+	sessionID string
+	newcomer  *user.Patch
+	// emailFree says that the token has an email, and that no user has that.
+	emailFree bool
+}
+
+func (a idTokenSignIn) findUser(ctx context.Context) (_ userstream.Person, isNew bool, _ error) {
+	id, retired, err := a.directory.IdentityHolder(ctx, a.req.Tenant, a.identity.Key)
+	if err != nil || a.precedes(retired) {
+		return userstream.Person{}, false, cmp.Or(err, session.ErrOver)
+	}
+	byEmail, err := a.directory.UserIDByEmail(ctx, a.req.Tenant, a.email)
+	if err != nil {
+		return userstream.Person{}, false, err
+	}
+	if a.emailFree = a.email != "" && byEmail == ""; a.token.EmailVerified {
+		id = cmp.Or(id, byEmail)
+	}
+	if id == "" {
+		p, err := a.registerUser(ctx)
+		return p, true, err
+	}
+	result, err := a.users.Execute(ctx, a.req.As(id), aggregate.Command[user.User]{
+		Stream: streams.User(a.req.Tenant, id), Claimed: errIdentityTaken, Decide: a.join,
+	})
+	p := userstream.Person{ID: id, User: result.State}
+	if err == nil {
+		a.tryEviction(ctx, a.req.Tenant, p)
+	}
+	return p, false, err
+}
+
+func (a idTokenSignIn) join(u user.User) ([]domain.Event, error) {
+	if err := u.Account.Standing.Status.CheckActive(); err != nil {
+		return nil, err
+	}
+	switch {
+	case a.precedes(u.SignIns.Time) && a.sessionID != u.SignIns.Spared:
+		return nil, session.ErrOver
+	case u.Exists() && a.token.EmailVerified && a.email != "" && a.email.Key() == u.Email.Key():
+		return u.Join(a.identity, a.email, a.sessionID)
+	case !u.HasIdentity(a.identity.Key):
+		return nil, session.ErrOver
+	case u.Email == "" && a.emailFree && (!u.Anonymous() || a.settings.AllowsSignUp(a.req.Tenant)):
+		return u.Upgrade(user.Created{Email: a.email, EmailVerified: a.token.EmailVerified})
+	}
+	return nil, nil
+}
+
+// precedes reports whether the sign-in at the issuer, which is known to the second, was before a time.
+func (a idTokenSignIn) precedes(t time.Time) bool {
+	return a.token.AuthTime.Before(t.Truncate(time.Second))
+}
+
+func (a idTokenSignIn) registerUser(ctx context.Context) (userstream.Person, error) {
+	if a.newcomer == nil {
+		return userstream.Person{}, ErrUnknownIdentity
+	}
+	r := a.newRegistration(a.req)
+	var err error
+	if r.anonymous = a.token.Provider == "anonymous" && a.email == ""; r.anonymous {
+		err = a.checkAnonymousSignUp(ctx, a.req)
+	} else {
+		_, err = a.checkSignUp(ctx, a.req)
+	}
+	if err != nil {
+		return userstream.Person{}, err
+	}
+	// What an issuer sends that breaks our rules is left out, as the user could not correct it here.
+	var profile user.Profile
+	profile.DisplayName, _ = user.ParseDisplayName(a.token.Name)
+	profile.PhotoURL, _ = user.ParsePhotoURL(a.token.Picture)
+	profile.PhoneNumber, _ = user.ParsePhoneNumber(a.token.Phone)
+	r.identities, r.details = []user.Identity{a.identity}, *a.newcomer
+	r.created = user.Created{Email: a.email, EmailVerified: a.token.EmailVerified && a.email != "", Profile: profile}
+	result, err := a.register(ctx, a.req, r)
+	if errors.Is(err, user.ErrEmailTaken) && !a.token.EmailVerified {
+		err = errUnverifiedEmail
+	}
+	return userstream.Person{ID: r.id, User: result.State}, err
+}

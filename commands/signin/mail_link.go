@@ -1,0 +1,78 @@
+package signin
+
+import (
+	"context"
+	"time"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/store/onetime"
+)
+
+// How long mailed links work.
+const (
+	VerificationLifetime = 24 * time.Hour
+	resetLifetime        = time.Hour
+)
+
+// mailLink sends a link of a kind to a person. One who does not exist yet has only an email and the id that they will get.
+func (s *Service) mailLink(ctx context.Context, req command.Request, settings tenant.Settings, kind mail.Kind, to userstream.Person) error {
+	grant := onetime.Grant{
+		Purpose: onetime.VerifyEmail, Tenant: req.Tenant, UserID: to.ID, Email: to.Email, Revision: to.Revision, New: !to.Exists(),
+	}
+	letter := newLetter(req, settings, kind, to)
+	letter.Lifetime = VerificationLifetime
+	if kind == mail.ResetWeb || kind == mail.ResetApp {
+		grant.Purpose, letter.Lifetime = onetime.ResetPassword, resetLifetime
+	}
+	token, err := s.onetime.Issue(ctx, grant, letter.Lifetime)
+	if err != nil {
+		return err
+	}
+	if letter.Link, err = s.links.Link(settings.Site, kind, token); err != nil {
+		return err
+	}
+	if kind == mail.VerifyEmail && to.Unproven {
+		letter.NotMeLink = s.links.NotMe(token)
+	}
+	return s.post.Send(ctx, letter)
+}
+
+func newLetter(req command.Request, settings tenant.Settings, kind mail.Kind, to userstream.Person) mail.Letter {
+	letter := mail.Letter{Kind: kind, Tenant: req.Tenant, To: to.Email, From: settings.Site.MailFrom, Service: settings.Name}
+	if to.Exists() {
+		letter.Owner = streams.User(req.Tenant, to.ID).String()
+	}
+	return letter
+}
+
+// countMail counts a link towards its recipient's limit, whether or not they are registered.
+func (s *Service) countMail(ctx context.Context, req command.Request, settings tenant.Settings, purpose onetime.Purpose, to user.Email) error {
+	return s.limiter.Take(ctx, s.limiter.Limit(req, settings.Limits.Mails(), "mails to this address", string(purpose)+" "+to.Key()))
+}
+
+// mailUser sends a link to the user with an email, if there is one and they qualify. Its answer tells a stranger nothing.
+func (s *Service) mailUser(
+	ctx context.Context, req command.Request, email user.Email, purpose onetime.Purpose, kind mail.Kind, qualifies func(user.User) bool,
+) error {
+	settings, err := s.throttleUnauthenticated(ctx, req)
+	if err != nil {
+		return err
+	}
+	switch err := s.countMail(ctx, req, settings, purpose, email); {
+	case domain.CodeOf(err) == domain.CodeThrottled:
+		return nil
+	case err != nil:
+		return err
+	}
+	to, err := s.userByEmail(ctx, req.Tenant, email)
+	if err != nil || !to.Exists() || !qualifies(to.User) {
+		return err
+	}
+	return s.mailLink(ctx, req, settings, kind, to)
+}

@@ -1,0 +1,65 @@
+package signin
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/crypto/password"
+)
+
+// WithPassword starts a session for a user who knows their password.
+func (s *Service) WithPassword(ctx context.Context, req command.Request, email user.Email, typed user.Password, kind session.Kind) (SignedIn, error) {
+	p, err := s.userByEmail(ctx, req.Tenant, email)
+	if err != nil {
+		return SignedIn{}, err
+	}
+	if err := s.checkPassword(ctx, req, email, typed, p.PasswordHash); err != nil {
+		return SignedIn{}, err
+	}
+	if !password.IsOurs(p.PasswordHash) {
+		if err := s.rehash(ctx, req, p, typed); err != nil {
+			return SignedIn{}, err
+		}
+	}
+	return s.startSession(ctx, req, p, kind, session.AuthPassword)
+}
+
+// checkPassword does the same work, and gives the same refusal, when there is no hash to check against.
+func (s *Service) checkPassword(ctx context.Context, req command.Request, email user.Email, typed user.Password, hash string) error {
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return err
+	}
+	account, address := s.failureLimits(req, settings, email)
+	if err := s.limiter.Check(ctx, account, address); err != nil {
+		return err
+	}
+	switch matches, err := s.passwords.Verify(ctx, typed, cmp.Or(hash, password.Decoy)); {
+	case err != nil:
+		return err
+	case matches && hash != "":
+		// Guesses that were sent at once all passed the first check.
+		return s.limiter.Check(ctx, account, address)
+	}
+	// A guesser who hangs up is counted too.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), aggregate.StoreTimeout)
+	defer cancel()
+	return cmp.Or(s.limiter.Take(ctx, account), s.limiter.Take(ctx, address), user.ErrBadPassword)
+}
+
+func (s *Service) rehash(ctx context.Context, req command.Request, p userstream.Person, typed user.Password) error {
+	better, err := s.passwords.Hash(ctx, typed)
+	if err != nil {
+		return err
+	}
+	req.Caller = domain.System
+	_, err = s.users.Change(ctx, req, command.UserRef{ID: p.ID}, userstream.PartnersOnly,
+		func(u user.User) ([]domain.Event, error) { return u.Rehash(p.PasswordHash, better) })
+	return err
+}

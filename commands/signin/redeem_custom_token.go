@@ -1,0 +1,24 @@
+package signin
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/domain/session"
+)
+
+// RedeemCustomToken signs in a user whom a partner has just created. The token names its session, so it works once.
+func (s *Service) RedeemCustomToken(ctx context.Context, req command.Request, token string) (SignedIn, error) {
+	claims, err := s.customTokens.Verify(token)
+	if err != nil {
+		return SignedIn{}, err
+	}
+	req.Tenant = claims.Tenant
+	p, err := s.users.Get(ctx, req.Tenant, claims.Subject)
+	if err != nil {
+		return SignedIn{}, err
+	}
+	// The token is as old as the user, so its revision is zero and any voiding since then refuses it.
+	return s.startSessionWithID(ctx, req, s.unique.ID("custom token", req.Tenant, claims.ID), p,
+		session.Started{Kind: session.KindBearer, AuthType: session.AuthCustomToken})
+}

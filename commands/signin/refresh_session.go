@@ -1,0 +1,52 @@
+package signin
+
+import (
+	"context"
+	"time"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/token/accesstoken"
+)
+
+// AccessToken is a signed token that stands for a session.
+type AccessToken struct {
+	Text    string
+	Expires time.Time
+}
+
+// RefreshSession returns a new access token for the caller's session, whose state they were admitted by.
+// Earlier tokens go on working until they expire, so two refreshes at once both succeed.
+func (s *Service) RefreshSession(ctx context.Context, req command.Request, current session.Session) (AccessToken, error) {
+	if err := req.Caller.RequireUser(req.Tenant); err != nil {
+		return AccessToken{}, err
+	}
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return AccessToken{}, err
+	}
+	if at, lifetime := s.clock.Now(), settings.Lifetimes.Session(); current.Ageing(at, lifetime) {
+		result, err := s.sessions.Execute(ctx, req, sessionCommand(req.Tenant, req.Caller.ID, req.Caller.Session,
+			func(stored session.Session) ([]domain.Event, error) { return stored.Extend(at, lifetime) }))
+		if err != nil {
+			return AccessToken{}, err
+		}
+		current = result.State
+	}
+	return s.accessToken(ctx, req.Tenant, settings, req.Caller.Session, current)
+}
+
+func (s *Service) accessToken(
+	ctx context.Context, tenantID string, settings tenant.Settings, sessionID string, of session.Session,
+) (AccessToken, error) {
+	issued := s.clock.Now()
+	// Tokens count in whole seconds. Rounding up keeps one from lasting less than its lifetime.
+	lifetime := min(settings.Lifetimes.AccessToken(), accesstoken.LongestLifetime-time.Second, of.ExpiresAt.Sub(issued))
+	expires := issued.Add(lifetime + time.Second - 1).Truncate(time.Second)
+	text, err := s.accessTokens.Sign(ctx, accesstoken.Claims{
+		Tenant: tenantID, User: of.UserID, Session: sessionID, Issued: issued, Expires: expires,
+	})
+	return AccessToken{Text: text, Expires: expires}, err
+}

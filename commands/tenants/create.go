@@ -1,0 +1,20 @@
+package tenants
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+)
+
+// Create opens the request's tenant, with one key that may write.
+func (s *Service) Create(ctx context.Context, req command.Request) (IssuedKey, error) {
+	return s.createTenant(ctx, req, tenant.SecretPrefix+req.Operation.Secret())
+}
+
+func (s *Service) createTenant(ctx context.Context, req command.Request, secret string) (IssuedKey, error) {
+	key := newKey(req, secret, domain.ScopeWrite, "")
+	result, err := s.changeTenant(ctx, req, func(t tenant.Tenant) ([]domain.Event, error) { return t.Create(key) })
+	return IssuedKey{Receipt: result.Receipt(), ID: key.KeyID, Secret: secret}, err
+}

@@ -1,0 +1,68 @@
+package users
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/token/oidc"
+)
+
+// NewUser describes a user to create. It has a Password or a PasswordHash.
+type NewUser struct {
+	Email        user.Email
+	Password     user.Password
+	PasswordHash string
+	PersonalInfo user.PersonalInfo
+	Attributes   freeform.Object
+}
+
+// CreatedUser is the result of Create.
+type CreatedUser struct {
+	command.Receipt
+	ID   string
+	User user.User
+	// CustomToken signs the user in once.
+	CustomToken string
+}
+
+// Create registers a user.
+func (s *Service) Create(ctx context.Context, req command.Request, n NewUser) (_ CreatedUser, err error) {
+	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
+		return CreatedUser{}, err
+	}
+	created := user.Created{
+		Email: n.Email, PasswordHash: n.PasswordHash, Attributes: n.Attributes,
+		Profile: user.NewProfile(n.PersonalInfo), Memberships: user.NewMemberships(),
+	}
+	if n.Password != "" {
+		if created.PasswordHash, err = s.passwords.Hash(ctx, n.Password); err != nil {
+			return CreatedUser{}, err
+		}
+	}
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return CreatedUser{}, err
+	}
+	id, account := s.users.NewID(req, streams.KindUser), settings.Trust.ServiceAccount
+	var identities []user.Identity
+	if account.Project != "" { // Firebase will know the user by our id, once the custom token is redeemed there.
+		identities = append(identities, s.unique.Identity(req.Tenant, oidc.Firebase(account.Project).URL, id))
+	}
+	result, err := s.users.Execute(ctx, req, aggregate.Command[user.User]{
+		Stream: streams.User(req.Tenant, id), NewStream: true, Claimed: user.ErrEmailTaken,
+		Decide: func(u user.User) ([]domain.Event, error) { return u.Create(created, identities...) },
+	})
+	if err != nil {
+		return CreatedUser{}, err
+	}
+	if !result.State.Exists() { // An earlier attempt created the user, who has been erased since.
+		return CreatedUser{}, user.ErrNotFound
+	}
+	token, err := s.customToken(req.Tenant, account, id, result.Time)
+	return CreatedUser{Receipt: result.Receipt(), ID: id, User: result.State, CustomToken: token}, err
+}

@@ -1,0 +1,68 @@
+// Package users creates, changes and deletes users.
+package users
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/commands/internal/serviceaccount"
+	"github.com/rollbook/rollbook/commands/internal/unique"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/crypto/password"
+	"github.com/rollbook/rollbook/internal/store/files"
+	"github.com/rollbook/rollbook/internal/token/tokens"
+)
+
+// Directory is what these commands look up in the read models.
+type Directory interface {
+	Settings(ctx context.Context, tenant string) (tenant.Settings, error)
+}
+
+// GranteeDeleter deletes a user who has roles on other accounts, and ends those roles.
+type GranteeDeleter interface {
+	DeleteGrantee(ctx context.Context, req command.Request, ref command.UserRef, noted []account.Ref, erase bool) (command.Receipt, error)
+}
+
+// Service runs the commands of this package.
+type Service struct {
+	users           userstream.Repository
+	visits          *aggregate.Repository[Visit]
+	addresses       userstream.Addresses
+	grantees        GranteeDeleter
+	directory       Directory
+	unique          unique.Values
+	passwords       *password.Hasher
+	customTokens    *tokens.Signer
+	serviceAccounts serviceaccount.Sealer
+	files           *files.Store
+}
+
+// New returns a Service.
+func New(
+	users userstream.Repository,
+	visits *aggregate.Repository[Visit],
+	addresses userstream.Addresses,
+	grantees GranteeDeleter,
+	directory Directory,
+	unique unique.Values,
+	passwords *password.Hasher,
+	customTokens *tokens.Signer,
+	serviceAccounts serviceaccount.Sealer,
+	files *files.Store,
+) *Service {
+	return &Service{
+		users:           users,
+		visits:          visits,
+		addresses:       addresses,
+		grantees:        grantees,
+		directory:       directory,
+		unique:          unique,
+		passwords:       passwords,
+		customTokens:    customTokens,
+		serviceAccounts: serviceAccounts,
+		files:           files,
+	}
+}

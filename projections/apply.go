@@ -29,7 +29,7 @@ func (p *Projector) apply(ctx context.Context, events []codec.Envelope, through 
 		checkpoints := queueCheckpoints(tx)
 		writes := make([]prepared, len(all))
 		for i, model := range all {
-			if writes[i], err = (batch{tx, careful}).prepare(ctx, model, place{schema: model.schema()}, events); err != nil {
+			if writes[i], err = (batch{tx, careful}).prepare(ctx, model, model.schema(), events); err != nil {
 				return err
 			}
 		}
@@ -39,16 +39,16 @@ func (p *Projector) apply(ctx context.Context, events []codec.Envelope, through 
 
 		var moved []string
 		for i, model := range all {
-			c := checkpoints[model.name]
+			c := checkpoints[model.Name]
 			switch {
 			case model.canBeLeftOut(c):
 				continue
-			case c.version != model.version, p.progress.current().After(c.position):
+			case c.version != model.Version, p.progress.current().After(c.position):
 				return errRewound
 			case !through.After(c.position):
 				continue
 			}
-			moved = append(moved, model.name)
+			moved = append(moved, model.Name)
 			if err := writes[i](c.position); err != nil {
 				return err
 			}

@@ -21,14 +21,14 @@ type batch struct {
 type prepared func(after eventstore.Position) error
 
 // prepare queues a model's reads. They must be flushed before the result is called.
-func (b batch) prepare(ctx context.Context, model projection, at place, events []codec.Envelope) (prepared, error) {
-	tx, relevant := at.in(ctx, b.tx), model.relevant(events)
+func (b batch) prepare(ctx context.Context, model projection, schema string, events []codec.Envelope) (prepared, error) {
+	tx, relevant := newTx(ctx, b.tx, schema), model.relevant(events)
 	if len(relevant) == 0 {
 		return func(eventstore.Position) error { return nil }, nil
 	}
 	var write writer
 	err := b.as(ctx, model, func() error {
-		write = model.prepare(tx, relevant)
+		write = model.Prepare(tx, relevant)
 		return nil
 	})
 	return func(after eventstore.Position) error {
@@ -47,7 +47,7 @@ func (b batch) as(ctx context.Context, model projection, run func() error) (err 
 			err = fmt.Errorf("panic: %v", cause)
 		}
 		if err != nil {
-			err = modelError{model.name, err}
+			err = modelError{model.Name, err}
 		}
 	}()
 	if err := run(); err != nil || !b.careful {

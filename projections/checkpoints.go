@@ -30,5 +30,5 @@ func (p projection) queueCheckpoint(tx *pg.Tx, at eventstore.Position) {
 	tx.Queue(`
 		INSERT INTO checkpoints (projection, version, position) VALUES ($1, $2, $3)
 		ON CONFLICT (projection) DO UPDATE SET version = excluded.version, position = excluded.position`,
-		p.name, p.version, at.String())
+		p.Name, p.Version, at.String())
 }

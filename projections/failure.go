@@ -86,9 +86,9 @@ func blamed(err error, models []projection) map[string]bool {
 	e, namesEvent := errors.AsType[eventError](err)
 	needing, every := map[string]bool{}, map[string]bool{}
 	for _, model := range models {
-		every[model.name] = true
+		every[model.Name] = true
 		if namesEvent && model.wants(e.event.Type) {
-			needing[model.name] = true
+			needing[model.Name] = true
 		}
 	}
 	if len(needing) > 0 {

@@ -37,13 +37,10 @@ type pass struct {
 type shadow struct {
 	standing
 	position eventstore.Position
-	staged   bool
 }
 
-func (s *shadow) place() place { return place{schema: s.model.shadow(), staged: s.staged, bulk: true} }
-
 // isIdle is true for the check of a model without tables, which has only effects and nothing to compare.
-func (s *shadow) isIdle() bool { return s.replay.Purpose == toCheck && s.model.tables == "" }
+func (s *shadow) isIdle() bool { return s.replay.Purpose == toCheck && s.model.Tables == "" }
 
 // runPass ends the running rebuilds or, if there are none, the running checks.
 func (p *Projector) runPass(ctx context.Context, s survey) error {
@@ -97,7 +94,7 @@ func (r *pass) run(ctx context.Context, live eventstore.Position) error {
 func (r *pass) resume(ctx context.Context, live eventstore.Position) (err error) {
 	for i, s := range r.shadows {
 		if err := r.openShadow(ctx, s, live); err != nil {
-			return modelError{s.model.name, err}
+			return modelError{s.model.Name, err}
 		}
 		if s.position, err = eventstore.ParsePosition(s.replay.Position); err != nil {
 			return err
@@ -121,16 +118,15 @@ func (r *pass) resume(ctx context.Context, live eventstore.Position) (err error)
 	return err
 }
 
-// openShadow makes a shadow unless it can go on with the one that is there. A staged one is marked by a table
-// without columns. Where that table has any, an earlier release has staged the shadow in another form.
+// shadowMark is the comment on a shadow schema that this code can go on filling. Release 0.1 laid shadows out differently.
+const shadowMark = "rollbook shadow, format 2"
+
+// openShadow makes a shadow unless it can go on with the one that is there.
 func (r *pass) openShadow(ctx context.Context, s *shadow, live eventstore.Position) error {
-	if s.replay.Position == "" || !s.hasShadow {
-		return r.create(ctx, s, live)
-	}
-	var otherForm bool
-	err := r.writer.QueryRow(ctx, `SELECT count(*) > 0, count(*) FILTER (WHERE relnatts > 0) > 0 FROM pg_class WHERE oid = to_regclass($1)`,
-		s.model.shadow()+".staged").Scan(&s.staged, &otherForm)
-	if err != nil || !otherForm {
+	var marked bool
+	err := r.writer.QueryRow(ctx, `SELECT obj_description(to_regnamespace($1), 'pg_namespace') IS NOT DISTINCT FROM $2`,
+		s.model.shadow(), shadowMark).Scan(&marked)
+	if err != nil || marked && s.replay.Position != "" {
 		return err
 	}
 	return r.create(ctx, s, live)
@@ -140,9 +136,7 @@ func (r *pass) create(ctx context.Context, s *shadow, live eventstore.Position) 
 	s.replay.Position, s.replay.ErasedThrough = eventstore.Position{}.String(), live.String()
 	schema := s.model.shadow()
 	script := s.model.create(schema) + onEachTable(schema, deferVacuum)
-	if s.staged = s.model.stage != ""; s.staged {
-		script += qualify(s.model.stage+`CREATE TABLE model.staged ();`, schema)
-	}
+	script += `COMMENT ON SCHEMA ` + schema + ` IS '` + shadowMark + `';`
 	script += s.model.withholdStatistics(schema)
 	return pg.Transact(ctx, r.writer, time.Minute, func(tx *pg.Tx) error {
 		tx.Asynchronous()
@@ -173,7 +167,7 @@ func (r *pass) fail(ctx context.Context, cause error) error {
 	failed := blamed(cause, models)
 	return pg.Transact(ctx, r.writer, statementLimit, func(tx *pg.Tx) error {
 		for _, s := range r.shadows {
-			if failed[s.model.name] {
+			if failed[s.model.Name] {
 				tx.Queue(`UPDATE replays SET running = $3, failure = $4 WHERE id = $1 AND coalesce(position, $2) = $2`,
 					s.replay.ID, s.position.String(), s.isLacking(), describe(cause, string(s.replay.Purpose)))
 			}

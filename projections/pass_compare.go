@@ -37,7 +37,7 @@ func (r *pass) compare(ctx context.Context) error {
 		for i, shadow := range r.shadows {
 			reports[i] = views.CheckReport{Position: at.String(), Differences: []views.RowDifference{}}
 			if err := shadow.model.compare(ctx, tx, &reports[i]); err != nil {
-				return modelError{shadow.model.name, err}
+				return modelError{shadow.model.Name, err}
 			}
 		}
 		for i, shadow := range r.shadows {
@@ -93,7 +93,7 @@ func (p projection) differencesIn(t table) string {
 	for _, column := range t.key {
 		quoted := pgx.Identifier{column}.Sanitize()
 		key = append(key, quoted)
-		if !slices.Contains(p.personalKeys, column) {
+		if !slices.Contains(p.PersonalKeys, column) {
 			shown = append(shown, fmt.Sprintf(`'%s', %s::text`, column, quoted))
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/rollbook/rollbook/projections/erasures"
+
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
@@ -16,7 +18,7 @@ import (
 func (r *pass) applyErasures(ctx context.Context) error {
 	var text string
 	err := r.writer.QueryRow(ctx, `SELECT coalesce(max(position), '0') FROM checkpoints WHERE projection = $1 AND to_regnamespace($2) IS NOT NULL`,
-		erasures.name, erasures.schema()).Scan(&text)
+		erasures.Projection.Name, erasures.Projection.Schema()).Scan(&text)
 	if err != nil {
 		return err
 	}
@@ -51,7 +53,7 @@ func (r *pass) erase(ctx context.Context, tx *pg.Tx, records []eventstore.Record
 		deleted.Event = user.Deleted{}
 		events = append(events, deleted, erased)
 	}
-	personal := slices.DeleteFunc(slices.Clone(r.shadows), func(s *shadow) bool { return !s.model.personal })
+	personal := slices.DeleteFunc(slices.Clone(r.shadows), func(s *shadow) bool { return !s.model.Personal })
 	err = write(ctx, batch{tx: tx, careful: true}, personal, events)
 	for _, e := range found {
 		r.erased[e.Stream.String()] = true

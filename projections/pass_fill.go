@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rollbook/rollbook/projections/users"
+
 	"github.com/jackc/pgx/v5/pgxpool"
 	"golang.org/x/sync/errgroup"
 
@@ -135,7 +137,7 @@ type lane struct {
 func (r *pass) lanes() []lane {
 	own, shared := lane{pool: r.writer}, lane{pool: r.second}
 	for _, s := range r.shadows {
-		if s.model.name == users.name {
+		if s.model.Name == users.Projection.Name {
 			own.shadows = append(own.shadows, s)
 		} else {
 			shared.shadows = append(shared.shadows, s)
@@ -151,7 +153,7 @@ func write(ctx context.Context, b batch, shadows []*shadow, events []codec.Envel
 		if s.isIdle() || len(events) == 0 || !events[len(events)-1].Position.After(s.position) {
 			continue
 		}
-		if writes[s], err = b.prepare(ctx, s.model, s.place(), events); err != nil {
+		if writes[s], err = b.prepare(ctx, s.model, s.model.shadow(), events); err != nil {
 			return err
 		}
 	}

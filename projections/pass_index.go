@@ -3,7 +3,6 @@ package projections
 import (
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -25,11 +24,7 @@ const stepWait = 30 * time.Second
 // step is work that goes through a whole table of a shadow.
 type step struct {
 	shadow *shadow
-	work   func(modelTx) error
-}
-
-func sqlStep(s *shadow, sql string) step {
-	return step{s, func(tx modelTx) error { return tx.script(sql) }}
+	sql    string
 }
 
 // run does not wait for the disk, as the commit of the swap does. It fails if another instance has changed the shadow.
@@ -38,7 +33,7 @@ func (s step) run(ctx context.Context, tx *pg.Tx) error {
 	if err := tx.Script(ctx, indexSettings); err != nil {
 		return err
 	}
-	if err := s.work(s.shadow.place().in(ctx, tx)); err != nil {
+	if err := tx.Script(ctx, qualify(s.sql, s.shadow.model.shadow())); err != nil {
 		return err
 	}
 	tx.Queue(`SELECT FROM replays WHERE id = $1 AND position = $2 AND erased_through = $3 FOR SHARE`,
@@ -46,37 +41,20 @@ func (s step) run(ctx context.Context, tx *pg.Tx) error {
 	return tx.Flush(ctx)
 }
 
-// index completes and settles the shadows. Those that are rebuilt also get the indexes that only queries need, and row counts for the planner.
+// index gives the shadows the indexes that only queries need, and row counts for the planner.
 func (r *pass) index(ctx context.Context, rebuilt []*shadow) error {
 	var building, closing []step
-	for _, s := range r.shadows {
-		for _, work := range s.model.complete {
-			building = append(building, step{s, work})
+	for _, s := range rebuilt {
+		schema := s.model.shadow()
+		for _, sql := range s.model.Indexes {
+			building = append(building, step{s, sql + ";" + s.model.withholdStatistics(schema)})
 		}
-	}
-	for _, s := range r.shadows {
-		var last string
-		if s.staged {
-			last = s.model.settle + `DROP TABLE model.staged;`
-		}
-		if slices.Contains(rebuilt, s) {
-			for _, sql := range s.model.indexes {
-				building = append(building, sqlStep(s, sql+";"+s.model.withholdStatistics(s.model.shadow())))
-			}
-			last += onEachTable(s.model.shadow(), `ANALYZE %s`) + onEachTable(s.model.shadow(), resumeVacuum)
-		}
-		closing = append(closing, sqlStep(s, last))
+		closing = append(closing, step{s, onEachTable(schema, `ANALYZE %s`) + onEachTable(schema, resumeVacuum)})
 	}
 	if err := r.runSteps(ctx, building); err != nil {
 		return err
 	}
-	if err := r.runSteps(ctx, closing); err != nil {
-		return err
-	}
-	for _, s := range r.shadows {
-		s.staged = false
-	}
-	return nil
+	return r.runSteps(ctx, closing)
 }
 
 // runSteps uses two connections, so that the users' terms, which take nearly as long as all the rest, have a core to themselves.
@@ -91,7 +69,7 @@ func (r *pass) runSteps(ctx context.Context, steps []step) error {
 			defer func() { free <- pool }()
 			err := pg.Transact(ctx, pool, stepWait, func(tx *pg.Tx) error { return s.run(ctx, tx) })
 			if err != nil {
-				return modelError{s.shadow.model.name, err}
+				return modelError{s.shadow.model.Name, err}
 			}
 			return nil
 		})

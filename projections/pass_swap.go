@@ -57,7 +57,7 @@ func (r *pass) swap(ctx context.Context, rebuilt []*shadow) error {
 	})
 	if err == nil {
 		for _, s := range rebuilt {
-			r.logger.Info("rebuilt a read model", "projection", s.model.name, "position", at.String())
+			r.logger.Info("rebuilt a read model", "projection", s.model.Name, "position", at.String())
 		}
 	}
 	return err

@@ -2,33 +2,22 @@ package projections
 
 import (
 	"slices"
-	"strings"
 	"testing"
 
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/projections/model"
 )
 
-func TestEachProjectionHandlesOrIgnoresEveryEventOfItsAggregates(t *testing.T) {
-	aggregateOf := func(name string) string {
-		aggregate, _, _ := strings.Cut(name, ".")
-		return aggregate
-	}
-	for _, model := range all {
-		t.Run(model.name, func(t *testing.T) {
-			handled := map[string]bool{}
-			for _, event := range model.handles {
-				handled[aggregateOf(event.EventName())] = true
-			}
-			want, listed := map[string]int{}, map[string]int{}
-			for _, name := range codec.Names() {
-				if handled[aggregateOf(name)] {
-					want[name] = 1
-				}
-			}
-			for _, event := range slices.Concat(model.handles, model.ignores) {
-				listed[event.EventName()]++
-			}
-			equal(t, want, listed)
-		})
+// The feed and the activity take every event, so they do not count.
+func TestEveryEventReachesAReadModel(t *testing.T) {
+	onlyCommandsNeed := []string{user.PasswordRehashed{}.EventName(), account.GrantNoted{}.EventName()}
+	selective := slices.DeleteFunc(All(), func(p model.Projection) bool { return len(p.Handles) == len(codec.Events()) })
+	for _, name := range codec.Names() {
+		handled := slices.ContainsFunc(selective, func(p model.Projection) bool { return p.Wants(name) })
+		if want := !slices.Contains(onlyCommandsNeed, name); handled != want {
+			t.Errorf("a projection handles %s: got %t, want %t", name, handled, want)
+		}
 	}
 }

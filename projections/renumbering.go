@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"github.com/rollbook/rollbook/projections/feed"
+
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
@@ -42,5 +44,5 @@ func (r Renumbering) Queue(tx *pg.Tx) {
 		tx.Queue(`UPDATE checkpoints SET position = $2 WHERE projection = $1`, name, r.after[name].String())
 	}
 	// The feed's rows hold positions, so it alone is built anew.
-	tx.Queue(`DELETE FROM checkpoints WHERE projection = $1`, feed.name)
+	tx.Queue(`DELETE FROM checkpoints WHERE projection = $1`, feed.Projection.Name)
 }

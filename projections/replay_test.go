@@ -9,6 +9,9 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/projections/users"
+
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
@@ -20,16 +23,17 @@ import (
 
 // intercept has every shadow of users call a function with each event, before it applies it.
 func intercept(t *testing.T, see func(codec.Envelope)) {
-	i := slices.Index(names(), users.name)
-	all[i].prepare = func(tx modelTx, events []codec.Envelope) writer {
+	i := slices.Index(names(), users.Projection.Name)
+	original := all[i]
+	all[i].Prepare = func(tx model.Tx, events []codec.Envelope) writer {
 		for _, e := range events {
-			if tx.schema == users.shadow() {
+			if tx.Schema == original.shadow() {
 				see(e)
 			}
 		}
-		return users.prepare(tx, events)
+		return original.Prepare(tx, events)
 	}
-	t.Cleanup(func() { all[i] = users })
+	t.Cleanup(func() { all[i] = original })
 }
 
 // gate holds a pass up at the first event of a user.
@@ -306,19 +310,6 @@ func TestRebuildsAndChecksAreCleanUnderWrites(t *testing.T) {
 		equal(t, []string{}, f.sql(`SELECT r::text FROM replays r WHERE report->>'count' IS DISTINCT FROM '0'`))
 	}
 	equal(t, len(all), len(f.sql(`SELECT projection FROM replays`)))
-}
-
-func TestABatchOfManyUsersIsWrittenWhole(t *testing.T) {
-	f := newFixture(t)
-	count := 2*usersPerChunk + 1
-	for i := range count {
-		id := strconv.Itoa(i)
-		f.append(id, user.Created{Email: user.Email(id + "@example.com"), Attributes: freeform.Object{"id": id}})
-	}
-	f.projectAll()
-	for _, table := range []string{"users", "texts", "terms"} {
-		equal(t, []string{strconv.Itoa(count)}, f.sql(`SELECT count(*)::text FROM rollbook_users.`+table+` WHERE id <> 'ada'`))
-	}
 }
 
 func TestARebuildChangesAndRemovesTheUsersOfEarlierPages(t *testing.T) {

@@ -118,7 +118,7 @@ func (p *Projector) watch(ctx context.Context, lock *pg.Tx, began survey, done <
 // replaying returns the models with a running replay that this release can work on.
 func (s survey) replaying() []standing {
 	return slices.DeleteFunc(slices.Clone(s), func(m standing) bool {
-		return !m.replay.isRunning() || m.replay.Version != m.model.version
+		return !m.replay.isRunning() || m.replay.Version != m.model.Version
 	})
 }
 

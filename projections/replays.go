@@ -77,7 +77,7 @@ func queueReplay(tx *pg.Tx, m standing, why purpose) {
 			id = excluded.id, purpose = excluded.purpose, version = excluded.version, running = true,
 			position = NULL, erased_through = NULL, progress = 0, failure = NULL, report = NULL
 		WHERE NOT r.running OR r.version < excluded.version OR $4 AND r.purpose <> excluded.purpose`,
-		m.model.name, why, m.model.version, m.isLacking())
+		m.model.Name, why, m.model.Version, m.isLacking())
 }
 
 // Cancel ends a projection's rebuild or check, or forgets that the last one failed. Its shadow is dropped soon after.
@@ -99,7 +99,7 @@ func (p *Projector) Cancel(ctx context.Context, name string) error {
 }
 
 func (p *Projector) standingOf(ctx context.Context, name string) (standing, error) {
-	i := slices.IndexFunc(all, func(model projection) bool { return model.name == name })
+	i := slices.IndexFunc(all, func(model projection) bool { return model.Name == name })
 	if i < 0 {
 		return standing{}, domain.Errorf(domain.CodeNotFound, "there is no such projection; there are %s", strings.Join(names(), ", "))
 	}
@@ -116,7 +116,7 @@ func (p *Projector) standingOf(ctx context.Context, name string) (standing, erro
 // askForLacking starts a rebuild of each model that is lacking and has none, and returns the state after that.
 func (p *Projector) askForLacking(ctx context.Context) (survey, error) {
 	unattended := func(m standing) bool {
-		return m.isLacking() && (!m.replay.isRunning() || m.replay.Purpose != toRebuild || m.replay.Version < m.model.version)
+		return m.isLacking() && (!m.replay.isRunning() || m.replay.Purpose != toRebuild || m.replay.Version < m.model.Version)
 	}
 	s, err := p.survey(ctx)
 	if err != nil || !slices.ContainsFunc(s, unattended) {

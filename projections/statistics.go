@@ -9,7 +9,7 @@ import "fmt"
 // secret_hash is exempt. The hash of a random secret tells nothing about anyone, and sessions and keys are found by it
 // alone, which without statistics the planner would take for a large scan.
 func (p projection) withholdStatistics(schema string) string {
-	if p.keepsStatistics {
+	if p.KeepsStatistics {
 		return ""
 	}
 	return fmt.Sprintf(`

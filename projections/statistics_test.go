@@ -4,6 +4,9 @@ import (
 	"os"
 	"testing"
 
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/projections/users"
+
 	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
@@ -22,22 +25,30 @@ func (f fixture) sampled() []string {
 
 func TestNoShadowOrRebuiltModelIsSampled(t *testing.T) {
 	f := newFixture(t)
-	p, _, release := f.stopBeforeSettling()
+	f.pad("padding")
+	f.append("held", user.Created{})
+	f.projectAll()
+	held := gates(t, "held")["held"]
+	p, _ := f.run()
+	expect.NoError(t, p.Rebuild(t.Context(), "users"))
+	<-held.reached
 	equal(t, []string{}, f.sampled())
-	release()
-	f.eventually(func() bool { return len(f.sql(`SELECT projection FROM replays WHERE running`)) == 0 })
+	close(held.opened)
+	f.settle(p)
 	f.await(p)
 	equal(t, []string{}, f.sampled())
 }
 
 func TestTheMigrationRemovesEarlierSamples(t *testing.T) {
 	f := newFixture(t)
-	f.fillBlock("first")
+	for _, id := range []string{"a", "b", "c"} {
+		f.append(id, user.Created{Email: user.Email(id + "@example.com")})
+	}
 	f.projectAll()
 	const layout = `
 		SELECT format('%s %s %s %s', attrelid::regclass, attname, attcollation, attstorage)
 		FROM pg_attribute WHERE attnum > 0 AND attrelid::regclass::text ~ '^(rollbook_|files|claims)' ORDER BY 1`
-	rows, columns := f.rows(users.schema()), f.sql(layout)
+	rows, columns := f.rows(users.Projection.Schema()), f.sql(layout)
 	f.sql(`INSERT INTO files VALUES ('owner', 'a', 'first'), ('owner', 'b', 'second')`)
 	for _, allow := range f.sql(`
 		SELECT format('ALTER TABLE %s ALTER %I SET STATISTICS 100', attrelid::regclass, attname)
@@ -55,6 +66,6 @@ func TestTheMigrationRemovesEarlierSamples(t *testing.T) {
 	f.sql(string(migration))
 	equal(t, []string{}, f.sampled())
 	equal(t, []string{}, f.sql(secrets))
-	equal(t, rows, f.rows(users.schema()))
+	equal(t, rows, f.rows(users.Projection.Schema()))
 	equal(t, columns, f.sql(layout))
 }

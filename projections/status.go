@@ -25,7 +25,7 @@ func (p *Projector) List(ctx context.Context) ([]views.Projection, error) {
 		}
 		list[i] = m.status()
 		list[i].Lag = lags[m.live.position]
-		if stuck != nil && culprits[m.model.name] && list[i].Failure == nil && !m.isLacking() {
+		if stuck != nil && culprits[m.model.Name] && list[i].Failure == nil && !m.isLacking() {
 			list[i].Failure = describe(stuck, "live")
 			if list[i].State == views.ProjectionLive {
 				list[i].State = views.ProjectionFailed
@@ -36,7 +36,7 @@ func (p *Projector) List(ctx context.Context) ([]views.Projection, error) {
 }
 
 func (s standing) status() views.Projection {
-	v := views.Projection{Name: s.model.name, State: views.ProjectionLive, Position: s.live.position.String()}
+	v := views.Projection{Name: s.model.Name, State: views.ProjectionLive, Position: s.live.position.String()}
 	switch r := s.replay; {
 	case r != nil && !r.Running && r.Failure == nil && r.Report == nil && !s.isLacking():
 		v.Cancelled = true

@@ -74,20 +74,20 @@ func (p *Projector) survey(ctx context.Context) (s survey, err error) {
 }
 
 // isLacking reports whether the model is missing, or older than this release.
-func (s standing) isLacking() bool { return s.live.version < s.model.version }
+func (s standing) isLacking() bool { return s.live.version < s.model.Version }
 
 // lacksAny reports whether a model is lacking that the instance cannot serve without.
 func (s survey) lacksAny() bool {
 	return slices.ContainsFunc(s, func(m standing) bool { return m.isLacking() && !m.model.canBeLeftOut(m.live) })
 }
 
-func (p projection) canBeLeftOut(live checkpoint) bool { return p.dispensable && live.version == 0 }
+func (p projection) canBeLeftOut(live checkpoint) bool { return p.Optional && live.version == 0 }
 
 func (s survey) superseded() error {
 	for _, m := range s {
-		if m.live.version > m.model.version {
+		if m.live.version > m.model.Version {
 			return fmt.Errorf("%w took the read model %s to version %d, and this one knows only %d",
-				errOutdated, m.model.name, m.live.version, m.model.version)
+				errOutdated, m.model.Name, m.live.version, m.model.Version)
 		}
 	}
 	return nil
@@ -127,9 +127,9 @@ func (p *Projector) createEmpty(ctx context.Context) error {
 				continue
 			}
 			schema := m.model.schema()
-			indexes := qualify(strings.Join(m.model.indexes, ";")+";", schema)
+			indexes := qualify(strings.Join(m.model.Indexes, ";")+";", schema)
 			if err := tx.Script(ctx, m.model.create(schema)+indexes+m.model.withholdStatistics(schema)); err != nil {
-				return fmt.Errorf("create the read model %s: %w", m.model.name, err)
+				return fmt.Errorf("create the read model %s: %w", m.model.Name, err)
 			}
 			m.model.queueCheckpoint(tx, eventstore.Position{})
 		}

@@ -54,6 +54,7 @@ var layers = []layer{
 		"internal/app/datadir", "internal/app/installation")},
 	{"cmd", with(shared, "readmodel", "ops", "internal/app", "internal/app/datadir", "internal/app/installation")},
 	{testkit, with(shared, "eventstore")},
+	{testkit + "/projectiontest", with(shared, "eventstore", "readmodel", "projections", testkit)},
 }
 
 // testkit must never be linked into the binary, so no layer may import it.

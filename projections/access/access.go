@@ -1,0 +1,116 @@
+// Package access holds the grants and API keys that are in force, and the deletions and evictions that are under way.
+package access
+
+import (
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/projections/model"
+
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/event/codec"
+)
+
+// Projection builds the read model.
+var Projection = model.Projection{
+	Name:    "access",
+	Version: 2,
+	Tables: `
+		CREATE TABLE model.grants (
+			tenant     text COLLATE "C",
+			account    text COLLATE "C",
+			grantee    text COLLATE "C",
+			shared     boolean NOT NULL,
+			role       text NOT NULL,
+			granted_at timestamptz NOT NULL,
+			marked_at  timestamptz,
+			PRIMARY KEY (tenant, account, grantee)
+		);
+		CREATE INDEX ON model.grants (tenant, grantee, account);
+		CREATE INDEX ON model.grants (marked_at) WHERE marked_at IS NOT NULL;
+
+		CREATE TABLE model.keys (
+			tenant           text COLLATE "C",
+			account          text COLLATE "C",
+			id               text COLLATE "C",
+			label            text NOT NULL,
+			secret_hash      text COLLATE "C" NOT NULL,
+			creator          text COLLATE "C" NOT NULL,
+			creator_revision bigint NOT NULL,
+			created_at       timestamptz NOT NULL,
+			PRIMARY KEY (tenant, account, id)
+		);
+		CREATE INDEX ON model.keys (secret_hash);
+
+		CREATE TABLE model.departures (
+			tenant     text COLLATE "C",
+			user_id    text COLLATE "C",
+			started_at timestamptz NOT NULL,
+			PRIMARY KEY (tenant, user_id)
+		);
+
+		CREATE TABLE model.evictions (
+			tenant     text COLLATE "C",
+			user_id    text COLLATE "C",
+			started_at timestamptz NOT NULL,
+			PRIMARY KEY (tenant, user_id)
+		);`,
+	Personal: true,
+	Handles: []domain.Event{
+		account.AccessGranted{}, account.AccessRevoked{}, account.AccessCleared{},
+		account.KeyIssued{}, account.KeyRevoked{},
+		account.LeavingStarted{}, account.LeavingAbandoned{}, account.GranteeLeaving{}, account.GranteeStayed{},
+		account.EvictionStarted{}, account.EvictionFinished{}, account.GranteeEvicted{},
+		user.Deleted{},
+	},
+	Prepare: model.WithoutReads(write),
+}
+
+func write(tx model.Tx, events []codec.Envelope) error {
+	const (
+		mark         = `UPDATE model.grants SET marked_at = $4 WHERE tenant = $1 AND account = $2 AND grantee = $3`
+		endDeparture = `DELETE FROM model.departures WHERE tenant = $1 AND user_id = $2`
+		endEviction  = `DELETE FROM model.evictions WHERE tenant = $1 AND user_id = $2`
+	)
+	for _, e := range events {
+		switch id := e.Stream.ID; event := e.Event.(type) {
+		case account.AccessGranted:
+			tx.Queue(`
+				INSERT INTO model.grants (tenant, account, grantee, shared, role, granted_at) VALUES ($1, $2, $3, $4, $5, $6)
+				ON CONFLICT (tenant, account, grantee) DO UPDATE SET role = excluded.role, granted_at = excluded.granted_at`,
+				e.Tenant, id, event.Grantee.ID, event.Grantee.Shared, event.Role, e.Time)
+		case account.AccessRevoked:
+			tx.Queue(`DELETE FROM model.grants WHERE tenant = $1 AND account = $2 AND grantee = $3`, e.Tenant, id, event.Grantee)
+		case account.GranteeLeaving:
+			tx.Queue(mark, e.Tenant, id, event.Grantee, e.Time)
+		case account.GranteeStayed:
+			tx.Queue(mark, e.Tenant, id, event.Grantee, nil)
+		case account.KeyIssued:
+			tx.Queue(`
+				INSERT INTO model.keys (tenant, account, id, label, secret_hash, creator, creator_revision, created_at)
+				VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
+				e.Tenant, id, event.Key.ID, event.Key.Label, event.Key.SecretHash, event.Key.Creator, event.Key.CreatorRevision, e.Time)
+		case account.KeyRevoked:
+			tx.Queue(`DELETE FROM model.keys WHERE tenant = $1 AND account = $2 AND id = $3`, e.Tenant, id, event.ID)
+		case account.LeavingStarted:
+			tx.Queue(`INSERT INTO model.departures (tenant, user_id, started_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`, e.Tenant, id, e.Time)
+		case account.LeavingAbandoned:
+			tx.Queue(endDeparture, e.Tenant, id)
+		case account.EvictionStarted:
+			tx.Queue(`INSERT INTO model.evictions (tenant, user_id, started_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`, e.Tenant, id, e.Time)
+		case account.EvictionFinished:
+			tx.Queue(endEviction, e.Tenant, id)
+		case account.AccessCleared:
+			clearAccess(tx, e.Tenant, id)
+		case user.Deleted:
+			tx.Queue(endDeparture, e.Tenant, id)
+			tx.Queue(endEviction, e.Tenant, id)
+			clearAccess(tx, e.Tenant, id)
+		}
+	}
+	return nil
+}
+
+func clearAccess(tx model.Tx, tenantID, accountID string) {
+	tx.Queue(`DELETE FROM model.grants WHERE tenant = $1 AND account = $2`, tenantID, accountID)
+	tx.Queue(`DELETE FROM model.keys WHERE tenant = $1 AND account = $2`, tenantID, accountID)
+}

@@ -1,0 +1,39 @@
+// Package erasures destroys what lies outside the log and the read models. It is a projection so that an
+// erasure commits together with the clearing of the read models, and no crash can leave it half done.
+// Each effect bears repeating, so a rebuild only destroys again what is gone.
+package erasures
+
+import (
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/crypto/keyring"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/store/files"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
+	"github.com/rollbook/rollbook/internal/store/onetime"
+	"github.com/rollbook/rollbook/projections/model"
+)
+
+// Projection builds the read model.
+var Projection = model.Projection{
+	Name:    "erasures",
+	Version: 1,
+	Handles: []domain.Event{user.Erased{}, user.DocumentRemoved{}},
+	Prepare: model.WithoutReads(func(tx model.Tx, events []codec.Envelope) error {
+		for _, e := range events {
+			owner := e.Stream.String()
+			switch event := e.Event.(type) {
+			case user.DocumentRemoved:
+				files.QueueRemove(tx.Tx, owner, event.ID)
+			case user.Erased:
+				keyring.QueueErase(tx.Tx, owner, e.Time)
+				idempotency.QueueErase(tx.Tx, owner)
+				onetime.QueueErase(tx.Tx, owner)
+				mail.QueueErase(tx.Tx, owner)
+				files.QueueErase(tx.Tx, owner)
+			}
+		}
+		return nil
+	}),
+}

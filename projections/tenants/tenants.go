@@ -1,0 +1,66 @@
+// Package tenants holds the tenants, their marks, and those of their keys that are not revoked.
+package tenants
+
+import (
+	"fmt"
+
+	"github.com/rollbook/rollbook/projections/model"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/readmodel/tenantindex"
+)
+
+// Projection builds the read model.
+var Projection = model.Projection{
+	Name:    "tenants",
+	Version: 1,
+	Tables: `
+		CREATE TABLE model.tenants (
+			id         text COLLATE "C" PRIMARY KEY,
+			created_at timestamptz NOT NULL,
+			settings   json NOT NULL DEFAULT '{}'
+		);
+		CREATE TABLE model.client_keys (
+			tenant      text COLLATE "C",
+			id          text COLLATE "C",
+			scope       text NOT NULL,
+			label       text NOT NULL,
+			secret_hash text COLLATE "C" NOT NULL,
+			created_at  timestamptz NOT NULL,
+			PRIMARY KEY (tenant, id)
+		);
+		CREATE INDEX ON model.client_keys (secret_hash);
+		CREATE TABLE model.marks (
+			mark   text COLLATE "C",
+			tenant text COLLATE "C",
+			PRIMARY KEY (mark, tenant)
+		);
+		CREATE INDEX ON model.marks (tenant);`,
+	Handles: []domain.Event{tenant.Created{}, tenant.SettingsChanged{}, tenant.KeyIssued{}, tenant.KeyRevoked{}},
+	Prepare: model.WithoutReads(write),
+}
+
+func write(tx model.Tx, events []codec.Envelope) error {
+	for _, e := range events {
+		switch event := e.Event.(type) {
+		case tenant.Created:
+			tx.Queue(`INSERT INTO model.tenants (id, created_at) VALUES ($1, $2)`, e.Tenant, e.Time)
+		case tenant.SettingsChanged:
+			tx.Queue(`UPDATE model.tenants SET settings = $2 WHERE id = $1`, e.Tenant, event.To)
+			tx.Queue(`DELETE FROM model.marks WHERE tenant = $1`, e.Tenant)
+			tx.Queue(`INSERT INTO model.marks (mark, tenant) SELECT unnest($2::text[]), $1`, e.Tenant, tenantindex.Marks(event.To))
+		case tenant.KeyIssued:
+			tx.Queue(`
+				INSERT INTO model.client_keys (tenant, id, scope, label, secret_hash, created_at)
+				VALUES ($1, $2, $3, $4, $5, $6)`,
+				e.Tenant, event.KeyID, event.Scope, event.Label, event.SecretHash, e.Time)
+		case tenant.KeyRevoked:
+			tx.Queue(`DELETE FROM model.client_keys WHERE tenant = $1 AND id = $2`, e.Tenant, event.KeyID)
+		default:
+			return fmt.Errorf("a tenant's %s cannot be read", event.EventName())
+		}
+	}
+	return nil
+}

@@ -1,0 +1,44 @@
+// Package webhooks holds the endpoints that exist, without their secrets. No delivery depends on it.
+package webhooks
+
+import (
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/webhook"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/projections/model"
+)
+
+// Projection builds the read model.
+var Projection = model.Projection{
+	Name:    "webhooks",
+	Version: 1,
+	Tables: `
+		CREATE TABLE model.endpoints (
+			tenant     text COLLATE "C",
+			id         text COLLATE "C",
+			version    bigint NOT NULL,
+			settings   json NOT NULL,
+			created_at timestamptz NOT NULL,
+			updated_at timestamptz NOT NULL,
+			PRIMARY KEY (tenant, id)
+		);
+		CREATE INDEX ON model.endpoints (tenant, version);`,
+	Handles: []domain.Event{webhook.Created{}, webhook.Changed{}, webhook.Deleted{}},
+	Prepare: model.WithoutReads(write),
+}
+
+func write(tx model.Tx, events []codec.Envelope) error {
+	for _, e := range events {
+		switch event := e.Event.(type) {
+		case webhook.Created:
+			tx.Queue(`INSERT INTO model.endpoints (tenant, id, version, settings, created_at, updated_at) VALUES ($1, $2, $3, $4, $5, $5)`,
+				e.Tenant, event.ID, e.Version, event.Settings, e.Time)
+		case webhook.Changed:
+			tx.Queue(`UPDATE model.endpoints SET settings = $3, updated_at = $4 WHERE tenant = $1 AND id = $2`,
+				e.Tenant, event.ID, event.To, e.Time)
+		case webhook.Deleted:
+			tx.Queue(`DELETE FROM model.endpoints WHERE tenant = $1 AND id = $2`, e.Tenant, event.ID)
+		}
+	}
+	return nil
+}

@@ -34,8 +34,6 @@ import (
 	"github.com/rollbook/rollbook/internal/store/ratelimit"
 	"github.com/rollbook/rollbook/internal/token/accesstoken"
 	"github.com/rollbook/rollbook/readapi"
-	"github.com/rollbook/rollbook/readapi/history"
-	"github.com/rollbook/rollbook/readapi/takeout"
 )
 
 var methods = []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
@@ -43,9 +41,7 @@ var methods = []string{http.MethodGet, http.MethodPost, http.MethodPut, http.Met
 // Config holds what the API depends on.
 type Config struct {
 	Commands        *commands.Services
-	Queries         *readapi.Service
-	History         *history.Service
-	Takeout         *takeout.Service
+	Queries         *readapi.Queries
 	Backups         admin.Backups
 	Post            *mail.Post
 	AccessTokens    *accesstoken.Keys
@@ -89,18 +85,18 @@ func (s surface) covers(path string) bool {
 // surfaces lists the busiest first, as routes are tried in order.
 func surfaces(c Config, a *authn.Authenticator) []surface {
 	return []surface{
-		{[]string{"/api/client/"}, rest.PlainEnvelope, partner.API{Commands: c.Commands, Queries: c.Queries, History: c.History, Takeout: c.Takeout, Auth: a}.Routes()},
+		{[]string{"/api/client/"}, rest.PlainEnvelope, partner.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
 		{[]string{auth.Prefix}, auth.Envelope, rest.WithAnyQuery(auth.API{Commands: c.Commands, Auth: a}.Routes())},
-		{[]string{"/api/"}, rest.PlainEnvelope, rest.WithAnyQuery(web.API{Commands: c.Commands, Queries: c.Queries, Takeout: c.Takeout, Auth: a}.Routes())},
+		{[]string{"/api/"}, rest.PlainEnvelope, rest.WithAnyQuery(web.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes())},
 		{[]string{mobile.Prefix}, mobile.Envelope, rest.WithAnyQuery(mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes())},
 		{[]string{"/account", "/auth/"}, accounts.Envelope, rest.WithAnyQuery(accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes())},
 		{[]string{"/link/"}, pages.Envelope, rest.WithAnyQuery(pages.API{Commands: c.Commands}.Routes())},
 		{[]string{admin.Prefix}, rest.PlainEnvelope, admin.API{
-			Commands: c.Commands, Queries: c.Queries, History: c.History, Post: c.Post, AccessTokens: c.AccessTokens, Projections: c.Projections,
+			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens, Projections: c.Projections,
 			Backups: c.Backups, Auth: a,
 		}.Routes()},
 		{[]string{console.Prefix + "/"}, console.Envelope(c.PublicURL.EscapedPath()), rest.WithAnyQuery(console.API{
-			Commands: c.Commands, Queries: c.Queries, History: c.History, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: openapi.Document,
+			Commands: c.Commands, Queries: c.Queries, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: openapi.Document,
 		}.Routes())},
 	}
 }

@@ -15,14 +15,14 @@ const departurePause = 3 * time.Second
 
 // FinishDepartures completes, until ctx ends, the deletions and evictions of users that a crash or an outage cut short.
 // Taking up one that is merely slow does no harm.
-func FinishDepartures(ctx context.Context, queries *readapi.Service, run *commands.Services, logger *slog.Logger) {
+func FinishDepartures(ctx context.Context, queries *readapi.Queries, run *commands.Services, logger *slog.Logger) {
 	for {
 		select {
 		case <-time.After(departurePause):
 		case <-ctx.Done():
 			return
 		}
-		pending, err := queries.Departures(ctx, time.Now().Add(-departurePause))
+		pending, err := queries.Accounts.Departures(ctx, time.Now().Add(-departurePause))
 		for _, d := range pending {
 			err = cmp.Or(run.Accounts.ResumeLeaving(ctx, d.Tenant, d.UserID, d.Account), err)
 		}
@@ -35,8 +35,8 @@ func FinishDepartures(ctx context.Context, queries *readapi.Service, run *comman
 	}
 }
 
-func finishEvictions(ctx context.Context, queries *readapi.Service, run *commands.Services) error {
-	pending, err := queries.Evictions(ctx, time.Now().Add(-departurePause))
+func finishEvictions(ctx context.Context, queries *readapi.Queries, run *commands.Services) error {
+	pending, err := queries.Accounts.Evictions(ctx, time.Now().Add(-departurePause))
 	for _, e := range pending {
 		err = cmp.Or(run.Accounts.ResumeEviction(ctx, e.Tenant, e.UserID), err)
 	}

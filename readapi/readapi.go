@@ -1,55 +1,82 @@
-// Package readapi answers queries from the read models. Its results belong to no one API surface.
+// Package readapi lists and wires the queries. Their results belong to no one API surface.
 package readapi
 
 import (
-	"sync/atomic"
-	"time"
-
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/internal/cache"
+	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/crypto/keyring"
+	"github.com/rollbook/rollbook/internal/crypto/masterkey"
+	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/store/files"
+	"github.com/rollbook/rollbook/readapi/accounts"
+	"github.com/rollbook/rollbook/readapi/export"
+	"github.com/rollbook/rollbook/readapi/groups"
+	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/records"
+	"github.com/rollbook/rollbook/readapi/sessions"
+	"github.com/rollbook/rollbook/readapi/takeout"
+	"github.com/rollbook/rollbook/readapi/tenants"
+	"github.com/rollbook/rollbook/readapi/users"
+	"github.com/rollbook/rollbook/readapi/watch"
+	"github.com/rollbook/rollbook/readapi/webhooks"
 )
 
-// tenantCacheLifetime bounds how long a revoked key, or an old setting, holds on an instance that has not heard of the change.
-const tenantCacheLifetime = 500 * time.Millisecond
-
-// Service runs queries.
-type Service struct {
-	pool     *pgxpool.Pool
-	lookups  *pg.Pipeline
-	files    *files.Store
-	watchers watchers
-
-	credentials *cache.Cache[credentialQuery, Credential]
-	settings    *cache.Cache[tenantQuery, tenant.Settings]
-	marks       *cache.Cache[tenantQuery, []string]
-	// generation is part of every key in these caches, so that raising it drops all entries,
-	// even those that are being read.
-	generation atomic.Int64
+// Config is what the queries read from.
+type Config struct {
+	// Pool is a database whose read models are set up.
+	Pool   *pgxpool.Pool
+	Files  *files.Store
+	Log    eventstore.Store
+	Keys   keyring.Uncached
+	Master masterkey.Key
 }
 
-// New returns a Service on a database whose read models are set up. Close it before the pool.
-func New(pool *pgxpool.Pool, uploaded *files.Store) *Service {
-	return &Service{
-		pool: pool, lookups: pg.NewPipeline(pool), files: uploaded,
-		watchers:    watchers{byName: map[string][]chan struct{}{}},
-		credentials: newTenantCache[credentialQuery, Credential](),
-		settings:    newTenantCache[tenantQuery, tenant.Settings](),
-		marks:       newTenantCache[tenantQuery, []string](),
-	}
+// Queries holds every query, by subject.
+type Queries struct {
+	Accounts *accounts.Service
+	Export   *export.Service
+	Groups   *groups.Service
+	History  *history.Service
+	Records  *records.Service
+	Sessions *sessions.Service
+	Takeout  *takeout.Service
+	Tenants  *tenants.Service
+	Users    *users.Service
+	Watch    *watch.Service
+	Webhooks *webhooks.Service
+
+	lookups *pg.Pipeline
 }
 
-func newTenantCache[K comparable, V any]() *cache.Cache[K, V] {
-	return cache.New(cache.Options[K, V]{Most: 10_000, Lifetime: tenantCacheLifetime})
+// New wires the queries. Close them before the pool.
+func New(c Config) *Queries {
+	q := &Queries{lookups: pg.NewPipeline(c.Pool)}
+	q.Tenants = tenants.New(c.Pool, q.lookups)
+	q.Users = users.New(c.Pool, q.lookups, c.Files)
+	q.Accounts = accounts.New(c.Pool, q.lookups, q.Tenants)
+	q.Sessions = sessions.New(c.Pool, q.lookups, q.Users)
+	q.Groups = groups.New(c.Pool, q.Users)
+	q.Records = records.New(c.Pool)
+	q.Webhooks = webhooks.New(c.Pool)
+	q.Export = export.New(c.Pool, q.Tenants, q.Records)
+	q.Watch = watch.New()
+	q.History = &history.Service{Pool: c.Pool, Log: c.Log, Keys: c.Keys, Master: c.Master}
+	q.Takeout = takeout.New(takeout.Sources{
+		Users: q.Users, Accounts: q.Accounts, Sessions: q.Sessions, Groups: q.Groups, History: q.History,
+	})
+	return q
 }
 
-// Close stops the Service's background work.
-func (s *Service) Close() {
-	s.lookups.Close()
-	s.credentials.Close()
-	s.settings.Close()
-	s.marks.Close()
+// Observe takes events that have just been projected. It drops what they outdate, and then wakes those who watch.
+func (q *Queries) Observe(events []codec.Envelope) {
+	q.Tenants.Observe(events)
+	q.Watch.Observe(events)
+}
+
+// Close stops the background work.
+func (q *Queries) Close() {
+	q.lookups.Close()
+	q.Tenants.Close()
 }

@@ -7,17 +7,17 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/accounts"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 func (a API) listAccess(r *rest.Request) (rest.Reply, error) {
-	grants, err := a.Queries.ListAccess(r.Context(), r.Caller, r.Tenant, actedFor(r))
+	grants, err := a.Queries.Accounts.ListAccess(r.Context(), r.Caller, r.Tenant, actedFor(r))
 	return rest.JSON(http.StatusOK, views.NewGrants(actedFor(r), grants)), err
 }
 
 func (a API) getGrant(r *rest.Request) (rest.Reply, error) {
-	grants, err := a.Queries.ListAccess(r.Context(), r.Caller, r.Tenant, actedFor(r))
+	grants, err := a.Queries.Accounts.ListAccess(r.Context(), r.Caller, r.Tenant, actedFor(r))
 	for _, g := range grants {
 		if g.Grantee.ID == r.Var("granteeId") {
 			return rest.JSON(http.StatusOK, views.NewGrant(actedFor(r), g)), nil
@@ -49,8 +49,8 @@ type membership struct {
 }
 
 func (a API) listMemberships(r *rest.Request) (rest.Reply, error) {
-	found, err := a.Queries.ListMemberships(r.Context(), r.Caller, r.Tenant, r.Me.ID)
-	return rest.JSON(http.StatusOK, views.Each(found, func(m readapi.Membership) membership {
+	found, err := a.Queries.Accounts.ListMemberships(r.Context(), r.Caller, r.Tenant, r.Me.ID)
+	return rest.JSON(http.StatusOK, views.Each(found, func(m accounts.Membership) membership {
 		grant := views.Grant{AccountID: m.Account, GranteeID: r.Me.ID, Role: m.Role, GrantedAt: views.Time{Time: m.GrantedAt}}
 		return membership{Grant: grant, Type: m.Type, Status: m.Status, Via: m.Via}
 	})), err

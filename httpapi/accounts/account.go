@@ -13,7 +13,7 @@ import (
 )
 
 func (a API) getAccount(r *rest.Request) (rest.Reply, error) {
-	found, err := a.Queries.GetAccount(r.Context(), r.Caller, r.Tenant, actedFor(r), domain.RoleMember)
+	found, err := a.Queries.Accounts.Get(r.Context(), r.Caller, r.Tenant, actedFor(r), domain.RoleMember)
 	return rest.JSON(http.StatusOK, found.Document()), err
 }
 

@@ -41,7 +41,7 @@ func (e entries[T, D]) commands() accounts.Entries[T] {
 
 func (e entries[T, D]) account(r *rest.Request) (account.Account, error) {
 	least, _ := (*new(T)).Roles()
-	found, err := e.Queries.GetAccount(r.Context(), r.Caller, r.Tenant, actedFor(r), least)
+	found, err := e.Queries.Accounts.Get(r.Context(), r.Caller, r.Tenant, actedFor(r), least)
 	return found.Account, err
 }
 

@@ -6,7 +6,7 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/accounts"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -20,8 +20,8 @@ type key struct {
 }
 
 func (a API) listKeys(r *rest.Request) (rest.Reply, error) {
-	keys, err := a.Queries.ListAccountKeys(r.Context(), r.Caller, r.Tenant, actedFor(r))
-	return rest.JSON(http.StatusOK, views.Each(keys, func(k readapi.AccountKey) key {
+	keys, err := a.Queries.Accounts.ListKeys(r.Context(), r.Caller, r.Tenant, actedFor(r))
+	return rest.JSON(http.StatusOK, views.Each(keys, func(k accounts.Key) key {
 		return key{ID: k.ID, Label: k.Label, CreatedBy: k.Creator, CreatedAt: views.Time{Time: k.CreatedAt}}
 	})), err
 }

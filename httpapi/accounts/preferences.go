@@ -44,7 +44,7 @@ func newPreferences(p user.Preferences) preferences {
 }
 
 func (a API) getPreferences(r *rest.Request) (rest.Reply, error) {
-	found, err := a.Queries.GetAccount(r.Context(), r.Caller, r.Tenant, actedFor(r), domain.RoleMember)
+	found, err := a.Queries.Accounts.Get(r.Context(), r.Caller, r.Tenant, actedFor(r), domain.RoleMember)
 	if err == nil && found.Holder == "" {
 		err = account.ErrNoPreferences
 	}

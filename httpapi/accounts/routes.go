@@ -25,7 +25,7 @@ var errNotSynced = domain.Errorf(domain.CodeNotFound, "Account not found. Call P
 // API is the accounts surface.
 type API struct {
 	Commands *commands.Services
-	Queries  *readapi.Service
+	Queries  *readapi.Queries
 	Auth     *authn.Authenticator
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/sessions"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -28,15 +28,15 @@ type sessionView struct {
 
 // listSessions gives none for a shared account, as nobody signs in as one.
 func (a API) listSessions(r *rest.Request) (rest.Reply, error) {
-	all, err := a.Queries.ListSessions(r.Context(), r.Caller, r.Tenant, actedFor(r), true)
+	all, err := a.Queries.Sessions.List(r.Context(), r.Caller, r.Tenant, actedFor(r), true)
 	if errors.Is(err, user.ErrNotFound) {
 		return rest.JSON(http.StatusOK, []sessionView{}), nil
 	}
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	devices, err := a.Queries.DevicesBySession(r.Context(), r.Caller, r.Tenant, actedFor(r))
-	return rest.JSON(http.StatusOK, views.Each(all, func(s readapi.Session) sessionView {
+	devices, err := a.Queries.Sessions.DevicesBySession(r.Context(), r.Caller, r.Tenant, actedFor(r))
+	return rest.JSON(http.StatusOK, views.Each(all, func(s sessions.Session) sessionView {
 		shown := sessionView{
 			ID: s.ID, AuthType: s.AuthType, DeviceType: s.Device.Type, Location: s.Device.Address,
 			Status: "active", ActivatedAt: views.Time{Time: s.StartedAt}, Current: s.ID == r.Caller.Session,

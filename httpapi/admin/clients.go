@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/tenantsettings"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/tenants"
 )
 
 func (a API) createClient(r *rest.Request) (_ rest.Reply, err error) {
@@ -24,7 +24,7 @@ func (a API) createClient(r *rest.Request) (_ rest.Reply, err error) {
 }
 
 func (a API) listClients(r *rest.Request) (rest.Reply, error) {
-	tenants, err := a.Queries.ListTenants(r.Context(), r.Caller)
+	tenants, err := a.Queries.Tenants.List(r.Context(), r.Caller)
 	clients := make([]tenantsettings.Client, len(tenants))
 	for i, t := range tenants {
 		clients[i] = tenantsettings.Show(t)
@@ -35,7 +35,7 @@ func (a API) listClients(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) getClient(r *rest.Request) (rest.Reply, error) {
-	t, err := a.Queries.GetTenant(r.Context(), r.Caller, r.Tenant)
+	t, err := a.Queries.Tenants.Get(r.Context(), r.Caller, r.Tenant)
 	return rest.JSON(http.StatusOK, tenantsettings.Show(t)), err
 }
 
@@ -45,6 +45,6 @@ func (a API) patchClient(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	t, receipt, err := a.Commands.Tenants.Configure(r.Context(), r.Command(), patch)
-	configured := tenantsettings.Show(readapi.Tenant{ID: r.Tenant, CreatedAt: t.CreatedAt, Settings: t.Settings})
+	configured := tenantsettings.Show(tenants.Tenant{ID: r.Tenant, CreatedAt: t.CreatedAt, Settings: t.Settings})
 	return rest.JSON(http.StatusOK, configured).Wrote(receipt), err
 }

@@ -28,7 +28,7 @@ func (a API) issueKey(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) listKeys(r *rest.Request) (rest.Reply, error) {
-	found, err := a.Queries.ListKeys(r.Context(), r.Caller, r.Tenant)
+	found, err := a.Queries.Tenants.ListKeys(r.Context(), r.Caller, r.Tenant)
 	keys := make([]key, len(found))
 	for i, k := range found {
 		keys[i] = key{KeyID: k.ID, Scope: k.Scope, Label: k.Label, CreatedAt: views.Time{Time: k.CreatedAt}}

@@ -10,7 +10,6 @@ import (
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/token/accesstoken"
 	"github.com/rollbook/rollbook/readapi"
-	"github.com/rollbook/rollbook/readapi/history"
 )
 
 // Prefix starts every path of the surface.
@@ -19,8 +18,7 @@ const Prefix = "/admin/v1/"
 // API is the admin surface.
 type API struct {
 	Commands     *commands.Services
-	Queries      *readapi.Service
-	History      *history.Service
+	Queries      *readapi.Queries
 	Post         *mail.Post
 	AccessTokens *accesstoken.Keys
 	Projections  Projections

@@ -9,8 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
-	"github.com/rollbook/rollbook/readmodel/accountindex"
+	"github.com/rollbook/rollbook/readapi/accounts"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -20,7 +19,7 @@ var (
 )
 
 type accountsPage struct {
-	Filter          accountindex.Filter
+	Filter          accounts.Filter
 	Types, Statuses []string
 	Rows            []accountRow
 	Pager           pager
@@ -33,8 +32,8 @@ type accountRow struct {
 }
 
 func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.AccountQuery {
-		return readapi.AccountQuery{Tenant: r.Tenant, Filter: input.AccountFilter(q), Limit: pageLength, Cursor: input.Cursor(q)}
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) accounts.Query {
+		return accounts.Query{Tenant: r.Tenant, Filter: input.AccountFilter(q), Limit: pageLength, Cursor: input.Cursor(q)}
 	})
 	if err != nil {
 		return rest.Reply{}, err
@@ -44,7 +43,7 @@ func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
 	if v.Types, err = a.accountTypes(r, func(bool) bool { return true }); err != nil {
 		return rest.Reply{}, err
 	}
-	found, err := a.Queries.ListAccounts(r.Context(), r.Caller, query, func(listed readapi.Account) (json.RawMessage, error) {
+	found, err := a.Queries.Accounts.List(r.Context(), r.Caller, query, func(listed accounts.Account) (json.RawMessage, error) {
 		return json.Marshal(accountRow{Party: partyOf(r, listed), Standing: listed.Standing.InEffect(), CreatedAt: listed.CreatedAt})
 	})
 	v.Rows, err = decodePage[accountRow](found, err)
@@ -54,7 +53,7 @@ func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
 
 // accountTypes returns those of the tenant's types that fit, by whether their accounts sign in.
 func (a API) accountTypes(r *rest.Request, fits func(signsIn bool) bool) (types []string, _ error) {
-	configured, err := a.Queries.Settings(r.Context(), r.Tenant)
+	configured, err := a.Queries.Tenants.Settings(r.Context(), r.Tenant)
 	for _, d := range configured.AccountTypes.WithBuiltIn() {
 		if fits(d.SignsIn) {
 			types = append(types, string(d.Name))
@@ -65,7 +64,7 @@ func (a API) accountTypes(r *rest.Request, fits func(signsIn bool) bool) (types 
 
 type accountPage struct {
 	Subject subject
-	Account readapi.Account
+	Account accounts.Account
 	Grants  []grantRow
 }
 
@@ -85,7 +84,7 @@ func (a API) showAccount(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) grants(r *rest.Request) ([]grantRow, error) {
-	grants, err := a.Queries.ListAccess(r.Context(), r.Caller, r.Tenant, r.Var("accountId"))
+	grants, err := a.Queries.Accounts.ListAccess(r.Context(), r.Caller, r.Tenant, r.Var("accountId"))
 	if err != nil {
 		return nil, err
 	}

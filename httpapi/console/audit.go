@@ -35,12 +35,12 @@ type verdict struct {
 }
 
 func (a API) showAudit(r *rest.Request) (rest.Reply, error) {
-	now, err := a.History.Checkpoint(r.Context(), r.Caller, r.Tenant)
+	now, err := a.Queries.History.Checkpoint(r.Context(), r.Caller, r.Tenant)
 	return render(r, "audit", top("Audit"), auditPage{Checkpoint: now}), err
 }
 
 func (a API) saveCheckpoint(r *rest.Request) (rest.Reply, error) {
-	now, err := a.History.Checkpoint(r.Context(), r.Caller, r.Tenant)
+	now, err := a.Queries.History.Checkpoint(r.Context(), r.Caller, r.Tenant)
 	if err != nil {
 		return rest.Reply{}, err
 	}
@@ -54,7 +54,7 @@ func (a API) verifyLog(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	v := auditPage{Saved: strings.TrimSpace(sent.Get("checkpoint"))}
-	if v.Checkpoint, err = a.History.Checkpoint(r.Context(), r.Caller, r.Tenant); err != nil {
+	if v.Checkpoint, err = a.Queries.History.Checkpoint(r.Context(), r.Caller, r.Tenant); err != nil {
 		return rest.Reply{}, err
 	}
 	var saved *audit.Checkpoint
@@ -69,7 +69,7 @@ func (a API) verifyLog(r *rest.Request) (rest.Reply, error) {
 		buffered := bufio.NewWriter(to)
 		v.Verify = func() verdict {
 			stop := keepAliveOn(buffered)
-			verified, err := a.History.Verify(ctx, r.Caller, r.Tenant, saved)
+			verified, err := a.Queries.History.Verify(ctx, r.Caller, r.Tenant, saved)
 			stop()
 			switch {
 			case domain.CodeOf(err) == domain.CodeConflict:

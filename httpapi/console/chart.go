@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/tenants"
 )
 
 // chart is drawn in a box that is one unit wide for each day, and 100 high. The browser stretches that to fit.
@@ -33,10 +33,10 @@ type column struct {
 	Tip       string
 }
 
-func newBarChart(title string, days []readapi.Day, figure func(readapi.Day) int64) chart {
-	peak := slices.MaxFunc(days, func(a, b readapi.Day) int { return cmp.Compare(figure(a), figure(b)) })
+func newBarChart(title string, days []tenants.Day, figure func(tenants.Day) int64) chart {
+	peak := slices.MaxFunc(days, func(a, b tenants.Day) int { return cmp.Compare(figure(a), figure(b)) })
 	ceiling, last := roundUp(figure(peak)), days[len(days)-1]
-	day := func(d readapi.Day) string { return d.Date.Format("2 Jan") }
+	day := func(d tenants.Day) string { return d.Date.Format("2 Jan") }
 	c := chart{
 		Title: title, Empty: figure(peak) == 0, Note: fmt.Sprint("in ", len(days), " days"),
 		Summary: fmt.Sprintf("%s: at most %s, on %s; today %s", title, count(figure(peak)), day(peak), count(figure(last))),
@@ -55,7 +55,7 @@ func newBarChart(title string, days []readapi.Day, figure func(readapi.Day) int6
 }
 
 // newLineChart is for a level, whose days do not add up.
-func newLineChart(title string, days []readapi.Day, figure func(readapi.Day) int64) chart {
+func newLineChart(title string, days []tenants.Day, figure func(tenants.Day) int64) chart {
 	c := newBarChart(title, days, figure)
 	c.Figure, c.Note = figure(days[len(days)-1]), "today"
 	var points strings.Builder

@@ -13,7 +13,6 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/readapi"
-	"github.com/rollbook/rollbook/readapi/history"
 )
 
 // Prefix is the console's first page, and starts the path of every other.
@@ -29,8 +28,7 @@ const (
 // API is the console.
 type API struct {
 	Commands    *commands.Services
-	Queries     *readapi.Service
-	History     *history.Service
+	Queries     *readapi.Queries
 	Post        *mail.Post
 	Projections Projections
 	Auth        *authn.Authenticator

@@ -53,7 +53,7 @@ func (a API) listEvents(r *rest.Request) (rest.Reply, error) {
 // events returns a page of the tenant's events, newest first.
 func (a API) events(r *rest.Request, query history.FeedQuery) ([]eventRow, pager, error) {
 	query.Tenant, query.Backwards = r.Tenant, true
-	found, err := a.History.Feed(r.Context(), r.Caller, query)
+	found, err := a.Queries.History.Feed(r.Context(), r.Caller, query)
 	if err != nil {
 		return nil, pager{}, err
 	}

@@ -45,8 +45,8 @@ func count(n int64) string {
 
 // lag shows where the counting of events stopped.
 func lag(events int) string {
-	if events >= views.MostLag {
-		return count(views.MostLag) + "+"
+	if events >= views.MaxLag {
+		return count(views.MaxLag) + "+"
 	}
 	return strconv.Itoa(events)
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/pg"
-	"github.com/rollbook/rollbook/readapi"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/tenants"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -36,7 +36,7 @@ func (a API) overview(r *rest.Request) (_ rest.Reply, err error) {
 	for _, n := range periods {
 		v.Spans = append(v.Spans, link{Label: fmt.Sprint(n, " days"), Href: amended(r, "days", strconv.Itoa(n)), Current: n == v.Days})
 	}
-	switch days, err := a.Queries.Activity(r.Context(), r.Caller, r.Tenant, time.Now(), v.Days); {
+	switch days, err := a.Queries.Tenants.Activity(r.Context(), r.Caller, r.Tenant, time.Now(), v.Days); {
 	case pg.LacksReadModel(err):
 		v.Counting = true
 	case err != nil:
@@ -55,13 +55,13 @@ func (a API) overview(r *rest.Request) (_ rest.Reply, err error) {
 	return render(r, "overview", top("Overview"), v), err
 }
 
-func (v *overviewPage) draw(days []readapi.Day, withHistory bool) {
-	v.Users = newLineChart("Users", days, func(d readapi.Day) int64 { return d.Users })
-	v.Daily = []chart{newBarChart("Sign-ups", days, func(d readapi.Day) int64 { return d.SignUps })}
+func (v *overviewPage) draw(days []tenants.Day, withHistory bool) {
+	v.Users = newLineChart("Users", days, func(d tenants.Day) int64 { return d.Users })
+	v.Daily = []chart{newBarChart("Sign-ups", days, func(d tenants.Day) int64 { return d.SignUps })}
 	if withHistory {
 		v.Daily = append(v.Daily,
-			newBarChart("Sign-ins", days, func(d readapi.Day) int64 { return d.SignIns }),
-			newBarChart("Events", days, func(d readapi.Day) int64 { return d.Events }))
+			newBarChart("Sign-ins", days, func(d tenants.Day) int64 { return d.SignIns }),
+			newBarChart("Events", days, func(d tenants.Day) int64 { return d.Events }))
 	}
 }
 

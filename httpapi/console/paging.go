@@ -8,8 +8,8 @@ import (
 
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/paging"
 )
 
 const (
@@ -50,7 +50,7 @@ func readPosition(q *input.Query) history.Position {
 }
 
 // decodePage returns the documents of a page as the type that they were made from.
-func decodePage[D any](p readapi.Page, err error) (documents []D, _ error) {
+func decodePage[D any](p paging.Page, err error) (documents []D, _ error) {
 	if err != nil {
 		return nil, err
 	}

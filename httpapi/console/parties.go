@@ -9,7 +9,8 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/accounts"
+	"github.com/rollbook/rollbook/readapi/users"
 )
 
 // party is a user, an account or a key, as a page names it.
@@ -23,13 +24,13 @@ type party struct {
 // directory holds the accounts that a page names, as far as its caller may read them.
 type directory struct {
 	r         *rest.Request
-	accounts  map[string]readapi.Account
+	accounts  map[string]accounts.Account
 	keyLabels map[string]string
 }
 
 func (a API) lookUp(r *rest.Request, ids ...string) (d directory, err error) {
 	if d.r = r; may(r, domain.ReadUsers) {
-		d.accounts, err = a.Queries.AccountsByID(r.Context(), r.Caller, r.Tenant, ids)
+		d.accounts, err = a.Queries.Accounts.ByID(r.Context(), r.Caller, r.Tenant, ids)
 	}
 	return d, err
 }
@@ -40,7 +41,7 @@ func (a API) lookUpWithKeys(r *rest.Request, ids ...string) (directory, error) {
 	if err != nil || !may(r, domain.ManageTenants) {
 		return d, err
 	}
-	keys, err := a.Queries.ListKeys(r.Context(), r.Caller, r.Tenant)
+	keys, err := a.Queries.Tenants.ListKeys(r.Context(), r.Caller, r.Tenant)
 	d.keyLabels = map[string]string{}
 	for _, key := range keys {
 		d.keyLabels[key.ID] = key.Label
@@ -63,7 +64,7 @@ func (d directory) party(id string, shared bool) party {
 	return p
 }
 
-func partyOf(r *rest.Request, a readapi.Account) party {
+func partyOf(r *rest.Request, a accounts.Account) party {
 	unnamed := words(a.Standing.InEffect().Type) + " " + short(a.ID)
 	return party{
 		ID: a.ID, Name: cmp.Or(a.Details.Name, string(a.Email), unnamed), Email: string(a.Email),
@@ -101,7 +102,7 @@ func (a API) userID(r *rest.Request, fieldName, typed string) (string, error) {
 	if !strings.Contains(typed, "@") {
 		return typed, nil
 	}
-	id, err := a.Queries.UserIDByEmail(r.Context(), r.Tenant, user.Email(typed))
+	id, err := a.Queries.Users.UserIDByEmail(r.Context(), r.Tenant, user.Email(typed))
 	if err != nil || id != "" {
 		return id, err
 	}
@@ -154,8 +155,8 @@ func (d directory) subjectOf(folder, id string) (subject, head) {
 }
 
 // existingUser is subjectOf for the user in the path, who must exist.
-func (a API) existingUser(r *rest.Request) (readapi.Person, subject, head, error) {
-	p, err := a.Queries.GetPerson(r.Context(), r.Caller, r.Tenant, r.Var("userId"))
+func (a API) existingUser(r *rest.Request) (users.Person, subject, head, error) {
+	p, err := a.Queries.Users.GetPerson(r.Context(), r.Caller, r.Tenant, r.Var("userId"))
 	if err != nil {
 		return p, subject{}, head{}, err
 	}
@@ -165,8 +166,8 @@ func (a API) existingUser(r *rest.Request) (readapi.Person, subject, head, error
 }
 
 // existingAccount is subjectOf for the account in the path, which must exist.
-func (a API) existingAccount(r *rest.Request) (readapi.Account, subject, head, error) {
-	found, err := a.Queries.GetAccount(r.Context(), r.Caller, r.Tenant, r.Var("accountId"), domain.RoleOwner)
-	s, h := directory{r: r, accounts: map[string]readapi.Account{found.ID: found}}.subjectOf("accounts", found.ID)
+func (a API) existingAccount(r *rest.Request) (accounts.Account, subject, head, error) {
+	found, err := a.Queries.Accounts.Get(r.Context(), r.Caller, r.Tenant, r.Var("accountId"), domain.RoleOwner)
+	s, h := directory{r: r, accounts: map[string]accounts.Account{found.ID: found}}.subjectOf("accounts", found.ID)
 	return found, s, h, err
 }

@@ -7,7 +7,7 @@ import (
 )
 
 func (a API) editSettings(r *rest.Request) (dialog, error) {
-	t, err := a.Queries.GetTenant(r.Context(), r.Caller, r.Tenant)
+	t, err := a.Queries.Tenants.Get(r.Context(), r.Caller, r.Tenant)
 	if err != nil {
 		return dialog{}, err
 	}

@@ -10,14 +10,14 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/tenantsettings"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/tenants"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 const keySecretText = "Programs trade it for a token at /api/client/token. It also signs in to this console."
 
 func (a API) listTenants(r *rest.Request) (rest.Reply, error) {
-	tenants, err := a.Queries.ListTenants(r.Context(), r.Caller)
+	tenants, err := a.Queries.Tenants.List(r.Context(), r.Caller)
 	return render(r, "tenants", top("Tenants"), views.Each(tenants, tenantsettings.Show)), err
 }
 
@@ -48,7 +48,7 @@ func (a API) createTenant(r *rest.Request) (dialog, error) {
 }
 
 func (a API) listKeys(r *rest.Request) (rest.Reply, error) {
-	keys, err := a.Queries.ListKeys(r.Context(), r.Caller, r.Tenant)
+	keys, err := a.Queries.Tenants.ListKeys(r.Context(), r.Caller, r.Tenant)
 	return render(r, "keys", top("Keys"), keys), err
 }
 
@@ -76,8 +76,8 @@ func (a API) issueKey(r *rest.Request) (dialog, error) {
 }
 
 func (a API) revokeKey(r *rest.Request) (dialog, error) {
-	keys, err := a.Queries.ListKeys(r.Context(), r.Caller, r.Tenant)
-	i := slices.IndexFunc(keys, func(k readapi.Key) bool { return k.ID == r.Var("keyId") })
+	keys, err := a.Queries.Tenants.ListKeys(r.Context(), r.Caller, r.Tenant)
+	i := slices.IndexFunc(keys, func(k tenants.Key) bool { return k.ID == r.Var("keyId") })
 	if i < 0 {
 		return dialog{}, cmp.Or(err, tenant.ErrKeyNotFound)
 	}

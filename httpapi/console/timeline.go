@@ -57,11 +57,11 @@ type (
 )
 
 func (a API) userTimeline(r *rest.Request) (rest.Reply, error) {
-	return a.timeline(r, "users", r.Var("userId"), a.History.UserHistory, a.History.UserValuesAt)
+	return a.timeline(r, "users", r.Var("userId"), a.Queries.History.UserHistory, a.Queries.History.UserValuesAt)
 }
 
 func (a API) accountTimeline(r *rest.Request) (rest.Reply, error) {
-	return a.timeline(r, "accounts", r.Var("accountId"), a.History.AccountHistory, a.History.AccountValuesAt)
+	return a.timeline(r, "accounts", r.Var("accountId"), a.Queries.History.AccountHistory, a.Queries.History.AccountValuesAt)
 }
 
 func (a API) timeline(r *rest.Request, folder, id string, entries timelineQuery, valuesAt valuesQuery) (rest.Reply, error) {

@@ -6,16 +6,19 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/accounts"
+	"github.com/rollbook/rollbook/readapi/groups"
+	"github.com/rollbook/rollbook/readapi/sessions"
+	"github.com/rollbook/rollbook/readapi/users"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 type userPage struct {
 	Subject     subject
-	Person      readapi.Person
+	Person      users.Person
 	Attributes  []attribute
 	Memberships []membershipRow
-	Groups      []readapi.Group
+	Groups      []groups.Group
 }
 
 type membershipRow struct {
@@ -31,7 +34,7 @@ func (a API) showUser(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	v := userPage{Subject: s, Person: p, Attributes: attributesOf(p.Attributes)}
-	if v.Groups, err = a.Queries.GroupsOf(r.Context(), r.Tenant, p.User); err != nil {
+	if v.Groups, err = a.Queries.Groups.Of(r.Context(), r.Tenant, p.User); err != nil {
 		return rest.Reply{}, err
 	}
 	v.Memberships, err = a.memberships(r, p.ID)
@@ -39,7 +42,7 @@ func (a API) showUser(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) memberships(r *rest.Request, userID string) ([]membershipRow, error) {
-	found, err := a.Queries.ListMemberships(r.Context(), r.Caller, r.Tenant, userID)
+	found, err := a.Queries.Accounts.ListMemberships(r.Context(), r.Caller, r.Tenant, userID)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +51,7 @@ func (a API) memberships(r *rest.Request, userID string) ([]membershipRow, error
 		ids = append(ids, m.Account, m.Via)
 	}
 	d, err := a.lookUp(r, ids...)
-	return views.Each(found, func(m readapi.Membership) membershipRow {
+	return views.Each(found, func(m accounts.Membership) membershipRow {
 		row := membershipRow{Account: d.party(m.Account, true), Role: m.Role}
 		if m.Via != "" {
 			row.Via = new(d.party(m.Via, true))
@@ -64,7 +67,7 @@ type sessionsPage struct {
 }
 
 type sessionRow struct {
-	readapi.Session
+	sessions.Session
 	// State is active, ended or expired.
 	State string
 }
@@ -82,11 +85,11 @@ func (a API) listSessions(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	sessions, err := a.Queries.ListSessions(r.Context(), r.Caller, r.Tenant, p.ID, true)
+	sessions, err := a.Queries.Sessions.List(r.Context(), r.Caller, r.Tenant, p.ID, true)
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	attached, err := a.Queries.AttachedDevices(r.Context(), r.Tenant, p.ID, p.User)
+	attached, err := a.Queries.Sessions.AttachedDevices(r.Context(), r.Tenant, p.ID, p.User)
 	v, started := sessionsPage{Subject: s}, map[string]time.Time{}
 	for _, found := range sessions {
 		row := sessionRow{found, "active"}

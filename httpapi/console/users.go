@@ -13,12 +13,12 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/users"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 type usersPage struct {
-	Query readapi.UserQuery
+	Query users.Query
 	Types []user.Type
 	// Filters has a link that drops each attribute filter.
 	Filters  []link
@@ -67,7 +67,7 @@ func (a API) listUsers(r *rest.Request) (rest.Reply, error) {
 	return render(r, "users", top("Users"), v), err
 }
 
-func newUsersPage(r *rest.Request, query readapi.UserQuery) usersPage {
+func newUsersPage(r *rest.Request, query users.Query) usersPage {
 	v := usersPage{
 		Query: query, Types: []user.Type{user.TypePlayer, user.TypeCMS, user.TypeSilverCare}, Columns: map[string]sortLink{},
 		Filtered: query.Search != "" || query.Type != "" || len(query.Attributes) > 0,
@@ -75,10 +75,10 @@ func newUsersPage(r *rest.Request, query readapi.UserQuery) usersPage {
 	for i, f := range query.Attributes {
 		v.Filters = append(v.Filters, link{Label: f.Key + " = " + f.Value, Href: filteredBy(r, slices.Delete(slices.Clone(query.Attributes), i, i+1)...)})
 	}
-	for sort, label := range map[readapi.Sort]string{
-		readapi.ByDisplayName: "Name", readapi.ByEmail: "Email", readapi.ByCreatedAt: "Created", readapi.ByUpdatedAt: "Changed",
+	for sort, label := range map[users.Sort]string{
+		users.ByDisplayName: "Name", users.ByEmail: "Email", users.ByCreatedAt: "Created", users.ByUpdatedAt: "Changed",
 	} {
-		order, descending := "none", sort == readapi.ByCreatedAt || sort == readapi.ByUpdatedAt
+		order, descending := "none", sort == users.ByCreatedAt || sort == users.ByUpdatedAt
 		if sort == query.Sort {
 			order, descending = map[bool]string{false: "ascending", true: "descending"}[query.Descending], !query.Descending
 		}
@@ -89,7 +89,7 @@ func newUsersPage(r *rest.Request, query readapi.UserQuery) usersPage {
 }
 
 // filteredBy returns the first page of users with other attribute filters, and otherwise as the request asks.
-func filteredBy(r *rest.Request, filters ...readapi.Attribute) string {
+func filteredBy(r *rest.Request, filters ...users.Attribute) string {
 	query := r.URL.Query()
 	for _, name := range []string{"attributeKey", "attributeValue", "cursor", "trail", "done"} {
 		query.Del(name)
@@ -101,14 +101,14 @@ func filteredBy(r *rest.Request, filters ...readapi.Attribute) string {
 	return href(r, "users") + "?" + query.Encode()
 }
 
-func (a API) findUsers(r *rest.Request, query readapi.UserQuery) (rows []userRow, _ pager, _ error) {
-	found, err := a.Queries.ListUsers(r.Context(), r.Caller, query)
-	users, err := decodePage[views.User](found, err)
+func (a API) findUsers(r *rest.Request, query users.Query) (rows []userRow, _ pager, _ error) {
+	found, err := a.Queries.Users.List(r.Context(), r.Caller, query)
+	listed, err := decodePage[views.User](found, err)
 	if err != nil {
 		return nil, pager{}, err
 	}
-	d, err := a.lookUp(r, views.Each(users, func(u views.User) string { return u.ID })...)
-	for _, u := range users {
+	d, err := a.lookUp(r, views.Each(listed, func(u views.User) string { return u.ID })...)
+	for _, u := range listed {
 		row := userRow{party: d.party(u.ID, false), User: u, Standing: d.accounts[u.ID].Standing.InEffect()}
 		for _, attribute := range attributesOf(u.Attributes) {
 			const shown = 2
@@ -117,7 +117,7 @@ func (a API) findUsers(r *rest.Request, query readapi.UserQuery) (rows []userRow
 				continue
 			}
 			to := filteredBy(r, append(slices.DeleteFunc(slices.Clone(query.Attributes),
-				func(f readapi.Attribute) bool { return f == *attribute.Filter }), *attribute.Filter)...)
+				func(f users.Attribute) bool { return f == *attribute.Filter }), *attribute.Filter)...)
 			row.Attributes = append(row.Attributes, link{Label: attribute.Key + ": " + attribute.Value.Text, Href: to})
 		}
 		rows = append(rows, row)
@@ -129,7 +129,7 @@ type attribute struct {
 	Key   string
 	Value value
 	// Filter finds the users with the same value, if that is a short and simple one.
-	Filter *readapi.Attribute
+	Filter *users.Attribute
 }
 
 func attributesOf(object freeform.Object) (all []attribute) {
@@ -139,7 +139,7 @@ func attributesOf(object freeform.Object) (all []attribute) {
 		switch object[key].(type) {
 		case string, bool, json.Number:
 			if text := fmt.Sprint(object[key]); key != "" && len(key)+len(text) <= longestInLink {
-				next.Filter = &readapi.Attribute{Key: key, Value: text}
+				next.Filter = &users.Attribute{Key: key, Value: text}
 			}
 		}
 		all = append(all, next)

@@ -8,13 +8,14 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/paging"
+	"github.com/rollbook/rollbook/readapi/webhooks"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 func (a API) listWebhooks(r *rest.Request) (rest.Reply, error) {
 	// A tenant has fewer than a page of this length holds.
-	all, err := decodePage[views.Webhook](a.Queries.ListWebhooks(r.Context(), r.Caller, readapi.WebhookQuery{Tenant: r.Tenant, Limit: readapi.MaxLimit}))
+	all, err := decodePage[views.Webhook](a.Queries.Webhooks.List(r.Context(), r.Caller, webhooks.Query{Tenant: r.Tenant, Limit: paging.MaxLimit}))
 	return render(r, "webhooks", top("Webhooks"), all), err
 }
 
@@ -30,7 +31,7 @@ func (a API) webhookInPath(r *rest.Request) (views.Webhook, head, error) {
 	if err != nil {
 		return views.Webhook{}, head{}, webhook.ErrNotFound
 	}
-	found, err := a.Queries.GetWebhook(r.Context(), r.Caller, r.Tenant, id)
+	found, err := a.Queries.Webhooks.Get(r.Context(), r.Caller, r.Tenant, id)
 	return views.NewWebhook(found), top("Webhooks").below(href(r, "webhooks"), found.Settings.URL), err
 }
 
@@ -39,15 +40,15 @@ func (a API) showWebhook(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.DeliveryQuery {
-		return readapi.DeliveryQuery{
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) webhooks.DeliveryQuery {
+		return webhooks.DeliveryQuery{
 			Tenant: r.Tenant, WebhookID: found.ID, State: input.Param(q, "state", "", deliveries.ParseState), Limit: pageLength, Cursor: input.Cursor(q),
 		}
 	})
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	listed, err := a.Queries.ListDeliveries(r.Context(), r.Caller, query)
+	listed, err := a.Queries.Webhooks.ListDeliveries(r.Context(), r.Caller, query)
 	v := webhookPage{Webhook: found, Pager: newPager(r, listed.Next)}
 	for _, state := range []deliveries.State{"", deliveries.Pending, deliveries.Delivered, deliveries.Failed} {
 		to := amended(r, "state", string(state), "cursor", "", "trail", "")

@@ -16,7 +16,7 @@ const Prefix = "/users/1_1/"
 // API is the mobile surface.
 type API struct {
 	Commands *commands.Services
-	Queries  *readapi.Service
+	Queries  *readapi.Queries
 	Auth     *authn.Authenticator
 }
 

@@ -44,7 +44,7 @@ func (a API) authorise(r *rest.Request) (rest.Reply, error) {
 	}
 	if id := userInPath(r); id != r.Me.ID {
 		// Whoever holds a good session token may learn that an id is nobody's.
-		_, err := a.Queries.GetPerson(r.Context(), domain.System, r.Tenant, id)
+		_, err := a.Queries.Users.GetPerson(r.Context(), domain.System, r.Tenant, id)
 		return rest.Reply{}, cmp.Or(err, session.ErrOver)
 	}
 	fresh, err := a.Commands.SignIn.RefreshSession(r.Context(), r.Command(), r.Me.Session)

@@ -53,7 +53,7 @@ func newUser(id string, u user.User) userView {
 // userView is newUser with the user's groups.
 func (a API) userView(r *rest.Request, id string, u user.User) (userView, error) {
 	view := newUser(id, u)
-	groups, err := a.Queries.GroupsOf(r.Context(), r.Tenant, u)
+	groups, err := a.Queries.Groups.Of(r.Context(), r.Tenant, u)
 	for _, g := range groups {
 		if g.Kind == group.Team {
 			view.Teams = append(view.Teams, views.NewGroup(g.ID, g.Group))
@@ -65,7 +65,7 @@ func (a API) userView(r *rest.Request, id string, u user.User) (userView, error)
 }
 
 func (a API) getUser(r *rest.Request) (rest.Reply, error) {
-	p, err := a.Queries.ReachPerson(r.Context(), r.Caller, r.Tenant, userInPath(r))
+	p, err := a.Queries.Users.ReachPerson(r.Context(), r.Caller, r.Tenant, userInPath(r))
 	if err != nil {
 		return rest.Reply{}, err
 	}

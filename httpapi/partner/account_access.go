@@ -10,7 +10,7 @@ import (
 )
 
 func (a API) listAccess(r *rest.Request) (rest.Reply, error) {
-	grants, err := a.Queries.ListAccess(r.Context(), r.Caller, r.Tenant, r.Var("accountId"))
+	grants, err := a.Queries.Accounts.ListAccess(r.Context(), r.Caller, r.Tenant, r.Var("accountId"))
 	return accessList(r, grants), err
 }
 

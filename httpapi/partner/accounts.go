@@ -10,7 +10,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/compactjson"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/accounts"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -41,13 +41,13 @@ type listedAccount struct {
 	Flags []string `json:"flags"`
 }
 
-func newListedAccount(a readapi.Account) listedAccount {
+func newListedAccount(a accounts.Account) listedAccount {
 	return listedAccount{Account: a.Document(), Flags: views.OrEmpty(a.Standing.Flags)}
 }
 
 func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.AccountQuery {
-		return readapi.AccountQuery{
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) accounts.Query {
+		return accounts.Query{
 			Tenant: r.Tenant, Limit: input.Limit(q), Cursor: input.Cursor(q),
 			Filter: input.AccountFilter(q),
 		}
@@ -58,11 +58,11 @@ func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
 	if err := a.checkAccountType(r, query.Type); err != nil {
 		return rest.Reply{}, err
 	}
-	page, err := a.Queries.ListAccounts(r.Context(), r.Caller, query, marshalListedAccount)
+	page, err := a.Queries.Accounts.List(r.Context(), r.Caller, query, marshalListedAccount)
 	return rest.List("accounts", page, nil), err
 }
 
-func marshalListedAccount(a readapi.Account) (json.RawMessage, error) {
+func marshalListedAccount(a accounts.Account) (json.RawMessage, error) {
 	return compactjson.Marshal(newListedAccount(a))
 }
 
@@ -71,13 +71,13 @@ func (a API) checkAccountType(r *rest.Request, wanted account.Type) error {
 	if wanted == "" {
 		return nil
 	}
-	known, err := a.Queries.AccountTypes(r.Context(), r.Caller, r.Tenant)
+	known, err := a.Queries.Accounts.Types(r.Context(), r.Caller, r.Tenant)
 	if err != nil || slices.Contains(known, string(wanted)) {
 		return err
 	}
-	probe := readapi.AccountQuery{Tenant: r.Tenant, Limit: 1}
+	probe := accounts.Query{Tenant: r.Tenant, Limit: 1}
 	probe.Type = wanted
-	page, err := a.Queries.ListAccounts(r.Context(), r.Caller, probe, marshalListedAccount)
+	page, err := a.Queries.Accounts.List(r.Context(), r.Caller, probe, marshalListedAccount)
 	if err != nil {
 		return err
 	}
@@ -88,11 +88,11 @@ func (a API) checkAccountType(r *rest.Request, wanted account.Type) error {
 }
 
 func (a API) getAccount(r *rest.Request) (rest.Reply, error) {
-	found, err := a.Queries.GetAccount(r.Context(), r.Caller, r.Tenant, r.Var("accountId"), domain.RoleOwner)
+	found, err := a.Queries.Accounts.Get(r.Context(), r.Caller, r.Tenant, r.Var("accountId"), domain.RoleOwner)
 	return wholeAccount(http.StatusOK, found), err
 }
 
-func wholeAccount(status int, a readapi.Account) rest.Reply {
+func wholeAccount(status int, a accounts.Account) rest.Reply {
 	type whole struct {
 		listedAccount
 		Names           []views.Name           `json:"names"`
@@ -113,7 +113,7 @@ func (a API) openAccount(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	opened, err := a.Commands.Accounts.Open(r.Context(), r.Command(), n.Owner, n.Type, n.Details)
-	return wholeAccount(http.StatusCreated, readapi.Account{ID: opened.ID, Account: opened.Account}).Wrote(opened.Receipt), err
+	return wholeAccount(http.StatusCreated, accounts.Account{ID: opened.ID, Account: opened.Account}).Wrote(opened.Receipt), err
 }
 
 func (a API) setStanding(r *rest.Request) (rest.Reply, error) {

@@ -27,7 +27,7 @@ func (a API) athleteRoutes() []rest.Route {
 }
 
 func (a API) getAthlete(r *rest.Request) (rest.Reply, error) {
-	p, err := a.Queries.GetPerson(r.Context(), r.Caller, r.Tenant, r.Var("userId"))
+	p, err := a.Queries.Users.GetPerson(r.Context(), r.Caller, r.Tenant, r.Var("userId"))
 	return athleteReply(p.Athlete).Tagged(p.Revision), err
 }
 

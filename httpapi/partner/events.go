@@ -26,7 +26,7 @@ func (a API) listEvents(r *rest.Request) (rest.Reply, error) {
 	if strings.Contains(strings.ToLower(r.Header.Get("Accept")), "text/event-stream") {
 		return rest.Events(func(ctx context.Context, out *rest.EventStream) error { return a.follow(ctx, *r, query, out) }), nil
 	}
-	page, err := a.History.Feed(r.Context(), r.Caller, query)
+	page, err := a.Queries.History.Feed(r.Context(), r.Caller, query)
 	return rest.JSON(http.StatusOK, page), err
 }
 
@@ -46,7 +46,7 @@ func (a API) readFeedQuery(r *rest.Request) (history.FeedQuery, error) {
 		}
 	}
 	if err == nil && email != "" {
-		if query.UserID, err = a.Queries.UserIDByEmail(r.Context(), r.Tenant, email); err == nil && query.UserID == "" {
+		if query.UserID, err = a.Queries.Users.UserIDByEmail(r.Context(), r.Tenant, email); err == nil && query.UserID == "" {
 			err = user.ErrNotFound
 		}
 	}
@@ -55,7 +55,7 @@ func (a API) readFeedQuery(r *rest.Request) (history.FeedQuery, error) {
 
 // follow sends the feed's events as they come. All have the default name, so that an EventSource's onmessage gets them.
 func (a API) follow(ctx context.Context, r rest.Request, query history.FeedQuery, out *rest.EventStream) error {
-	changed, stop, err := a.Queries.WatchTenant(r.Tenant)
+	changed, stop, err := a.Queries.Watch.Tenant(r.Tenant)
 	if err != nil {
 		return err
 	}
@@ -71,7 +71,7 @@ func (a API) follow(ctx context.Context, r rest.Request, query history.FeedQuery
 				return err
 			}
 		}
-		page, err := a.History.Feed(ctx, r.Caller, query)
+		page, err := a.Queries.History.Feed(ctx, r.Caller, query)
 		if err != nil {
 			return err
 		}

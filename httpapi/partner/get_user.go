@@ -10,12 +10,12 @@ import (
 )
 
 func (a API) getUser(r *rest.Request) (rest.Reply, error) {
-	u, err := a.Queries.GetUser(r.Context(), r.Caller, r.Tenant, r.Var("userId"))
+	u, err := a.Queries.Users.Get(r.Context(), r.Caller, r.Tenant, r.Var("userId"))
 	return rest.Document("user", u.Document).Tagged(u.Revision), err
 }
 
 func (a API) findUser(r *rest.Request, email string) (rest.Reply, error) {
-	u, err := a.Queries.FindUser(r.Context(), r.Caller, r.Tenant, input.EmailInQuery(email))
+	u, err := a.Queries.Users.FindByEmail(r.Context(), r.Caller, r.Tenant, input.EmailInQuery(email))
 	if errors.Is(err, user.ErrNotFound) {
 		return rest.Document("user", json.RawMessage("null")), nil
 	}

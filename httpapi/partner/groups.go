@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/groups"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -45,8 +45,8 @@ func (a groupAPI) inPath(handle func(*rest.Request, group.Ref) (rest.Reply, erro
 }
 
 func (a groupAPI) list(r *rest.Request) (rest.Reply, error) {
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.GroupQuery {
-		return readapi.GroupQuery{
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) groups.Query {
+		return groups.Query{
 			Tenant: r.Tenant, Kind: a.kind, OrganizationID: input.Param(q, "organization_id", "", domain.ParseUUID),
 			Limit: input.Limit(q), Cursor: input.Cursor(q),
 		}
@@ -54,7 +54,7 @@ func (a groupAPI) list(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	page, err := a.Queries.ListGroups(r.Context(), r.Caller, query)
+	page, err := a.Queries.Groups.List(r.Context(), r.Caller, query)
 	return rest.List(string(a.kind)+"s", page, nil), err
 }
 
@@ -68,7 +68,7 @@ func (a groupAPI) create(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a groupAPI) get(r *rest.Request, ref group.Ref) (rest.Reply, error) {
-	found, err := a.Queries.GetGroup(r.Context(), r.Caller, r.Tenant, ref)
+	found, err := a.Queries.Groups.Get(r.Context(), r.Caller, r.Tenant, ref)
 	return a.reply(http.StatusOK, found.ID, found.Group), err
 }
 
@@ -87,13 +87,13 @@ func (a groupAPI) delete(r *rest.Request, ref group.Ref) (rest.Reply, error) {
 }
 
 func (a groupAPI) listMembers(r *rest.Request, ref group.Ref) (rest.Reply, error) {
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.MemberQuery {
-		return readapi.MemberQuery{Tenant: r.Tenant, Group: ref, Limit: input.Limit(q), Cursor: input.Cursor(q)}
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) groups.MemberQuery {
+		return groups.MemberQuery{Tenant: r.Tenant, Group: ref, Limit: input.Limit(q), Cursor: input.Cursor(q)}
 	})
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	page, err := a.Queries.ListMembers(r.Context(), r.Caller, query)
+	page, err := a.Queries.Groups.ListMembers(r.Context(), r.Caller, query)
 	return rest.List("users", page, nil), err
 }
 

@@ -20,11 +20,11 @@ func (a API) historyRoutes() []rest.Route {
 		}},
 		{
 			Method: http.MethodGet, Path: client + "/users/{userId}/history", Query: []string{"after", "limit"},
-			Admit: audit, Handle: timeline("userId", a.History.UserHistory),
+			Admit: audit, Handle: timeline("userId", a.Queries.History.UserHistory),
 		},
 		{
 			Method: http.MethodGet, Path: client + "/accounts/{accountId}/history", Query: []string{"after", "limit"},
-			Admit: audit, Handle: timeline("accountId", a.History.AccountHistory),
+			Admit: audit, Handle: timeline("accountId", a.Queries.History.AccountHistory),
 		},
 		{Method: http.MethodGet, Path: client + "/audit/checkpoint", Admit: audit, Handle: a.checkpoint},
 		{Method: http.MethodGet, Path: client + "/audit/export", Admit: audit, Handle: a.export},
@@ -51,12 +51,12 @@ func readAfter(q *input.Query) history.Position {
 }
 
 func (a API) checkpoint(r *rest.Request) (rest.Reply, error) {
-	signed, err := a.History.Checkpoint(r.Context(), r.Caller, r.Tenant)
+	signed, err := a.Queries.History.Checkpoint(r.Context(), r.Caller, r.Tenant)
 	return rest.JSON(http.StatusOK, signed), err
 }
 
 func (a API) export(r *rest.Request) (rest.Reply, error) {
 	return rest.Download("application/x-ndjson", func(ctx context.Context, to io.Writer) error {
-		return a.History.Export(ctx, r.Caller, r.Tenant, to)
+		return a.Queries.History.Export(ctx, r.Caller, r.Tenant, to)
 	}), nil
 }

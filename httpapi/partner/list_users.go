@@ -3,11 +3,11 @@ package partner
 import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/users"
 )
 
 type listRequest struct {
-	readapi.UserQuery
+	users.Query
 	withTotal bool
 	// email, if set, asks for one user in place of a list.
 	email *string
@@ -22,16 +22,16 @@ func (a API) listUsers(r *rest.Request) (rest.Reply, error) {
 		return a.findUser(r, *list.email)
 	}
 	list.Tenant = r.Tenant
-	page, err := a.Queries.ListUsers(r.Context(), r.Caller, list.UserQuery)
+	page, err := a.Queries.Users.List(r.Context(), r.Caller, list.Query)
 	if err != nil || !list.withTotal {
 		return rest.List("users", page, nil), err
 	}
-	total, err := a.Queries.CountUsers(r.Context(), r.Caller, list.UserFilter)
+	total, err := a.Queries.Users.Count(r.Context(), r.Caller, list.Filter)
 	return rest.List("users", page, &total), err
 }
 
 func readListRequest(q *input.Query) listRequest {
-	list := listRequest{UserQuery: input.UserQuery(q), withTotal: input.Param(q, "includeTotal", false, input.Flag)}
+	list := listRequest{Query: input.UserQuery(q), withTotal: input.Param(q, "includeTotal", false, input.Flag)}
 	if q.Has("email") {
 		list.email = new(input.Param(q, "email", "", input.AsIs))
 	}

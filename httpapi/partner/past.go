@@ -43,13 +43,13 @@ func (a API) nowOrThen(now rest.Route, then func(*rest.Request, history.Moment) 
 }
 
 func (a API) userThen(r *rest.Request, at history.Moment) (rest.Reply, error) {
-	u, err := a.History.UserAt(r.Context(), r.Caller, r.Tenant, r.Var("userId"), at)
+	u, err := a.Queries.History.UserAt(r.Context(), r.Caller, r.Tenant, r.Var("userId"), at)
 	return rest.JSON(http.StatusOK, struct {
 		User views.User `json:"user"`
 	}{views.NewUser(r.Var("userId"), u)}), err
 }
 
 func (a API) accessThen(r *rest.Request, at history.Moment) (rest.Reply, error) {
-	grants, err := a.History.AccessAt(r.Context(), r.Caller, r.Tenant, r.Var("accountId"), at)
+	grants, err := a.Queries.History.AccessAt(r.Context(), r.Caller, r.Tenant, r.Var("accountId"), at)
 	return accessList(r, grants), err
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/records"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -31,8 +31,8 @@ func (a API) listRecords(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.RecordQuery {
-		return readapi.RecordQuery{
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) records.Query {
+		return records.Query{
 			Tenant: r.Tenant, UserID: r.Var("userId"), Collection: collection,
 			Limit: input.Limit(q), Cursor: input.Cursor(q),
 		}
@@ -40,7 +40,7 @@ func (a API) listRecords(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	page, err := a.Queries.ListRecords(r.Context(), r.Caller, query)
+	page, err := a.Queries.Records.List(r.Context(), r.Caller, query)
 	return rest.List("records", page, nil), err
 }
 

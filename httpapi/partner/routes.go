@@ -12,16 +12,12 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/readapi"
-	"github.com/rollbook/rollbook/readapi/history"
-	"github.com/rollbook/rollbook/readapi/takeout"
 )
 
 // API is the partner surface.
 type API struct {
 	Commands *commands.Services
-	Queries  *readapi.Service
-	History  *history.Service
-	Takeout  *takeout.Service
+	Queries  *readapi.Queries
 	Auth     *authn.Authenticator
 }
 

@@ -8,7 +8,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/webhooks"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -46,13 +46,13 @@ func webhookInPath(handle func(r *rest.Request, id string) (rest.Reply, error)) 
 }
 
 func (a API) listWebhooks(r *rest.Request) (rest.Reply, error) {
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.WebhookQuery {
-		return readapi.WebhookQuery{Tenant: r.Tenant, Limit: input.Limit(q), Cursor: input.Cursor(q)}
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) webhooks.Query {
+		return webhooks.Query{Tenant: r.Tenant, Limit: input.Limit(q), Cursor: input.Cursor(q)}
 	})
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	page, err := a.Queries.ListWebhooks(r.Context(), r.Caller, query)
+	page, err := a.Queries.Webhooks.List(r.Context(), r.Caller, query)
 	return rest.List("webhooks", page, nil), err
 }
 
@@ -66,7 +66,7 @@ func (a API) createWebhook(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) getWebhook(r *rest.Request, id string) (rest.Reply, error) {
-	found, err := a.Queries.GetWebhook(r.Context(), r.Caller, r.Tenant, id)
+	found, err := a.Queries.Webhooks.Get(r.Context(), r.Caller, r.Tenant, id)
 	return rest.JSON(http.StatusOK, webhookReply{Webhook: views.NewWebhook(found)}), err
 }
 
@@ -85,8 +85,8 @@ func (a API) deleteWebhook(r *rest.Request, id string) (rest.Reply, error) {
 }
 
 func (a API) listDeliveries(r *rest.Request, id string) (rest.Reply, error) {
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) readapi.DeliveryQuery {
-		return readapi.DeliveryQuery{
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) webhooks.DeliveryQuery {
+		return webhooks.DeliveryQuery{
 			Tenant: r.Tenant, WebhookID: id, State: input.Param(q, "state", "", deliveries.ParseState),
 			Limit: input.Limit(q), Cursor: input.Cursor(q),
 		}
@@ -94,7 +94,7 @@ func (a API) listDeliveries(r *rest.Request, id string) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	page, err := a.Queries.ListDeliveries(r.Context(), r.Caller, query)
+	page, err := a.Queries.Webhooks.ListDeliveries(r.Context(), r.Caller, query)
 	return rest.List("deliveries", page, nil), err
 }
 

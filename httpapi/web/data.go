@@ -10,6 +10,6 @@ import (
 
 func (a API) downloadData(r *rest.Request) (rest.Reply, error) {
 	return rest.Attachment(takeout.FileName, takeout.MediaType, func(ctx context.Context, to io.Writer) error {
-		return a.Takeout.Write(ctx, r.Caller, r.Tenant, r.Me.ID, to)
+		return a.Queries.Takeout.Write(ctx, r.Caller, r.Tenant, r.Me.ID, to)
 	}), nil
 }

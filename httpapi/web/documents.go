@@ -87,7 +87,7 @@ func readFile(part *multipart.Part) (file users.File, err error) {
 }
 
 func (a API) download(r *rest.Request) (rest.Reply, error) {
-	d, content, err := a.Queries.GetDocument(r.Context(), r.Caller, r.Tenant, r.Me.ID, r.Var("documentId"))
+	d, content, err := a.Queries.Users.GetDocument(r.Context(), r.Caller, r.Tenant, r.Me.ID, r.Var("documentId"))
 	return rest.File(d.Name, d.ContentType, content), err
 }
 

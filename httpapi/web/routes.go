@@ -10,14 +10,12 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/readapi"
-	"github.com/rollbook/rollbook/readapi/takeout"
 )
 
 // API is the web surface.
 type API struct {
 	Commands *commands.Services
-	Queries  *readapi.Service
-	Takeout  *takeout.Service
+	Queries  *readapi.Queries
 	Auth     *authn.Authenticator
 }
 

@@ -61,7 +61,7 @@ type sessionView struct {
 }
 
 func (a API) listSessions(r *rest.Request) (rest.Reply, error) {
-	live, err := a.Queries.ListSessions(r.Context(), r.Caller, r.Tenant, r.Me.ID, false)
+	live, err := a.Queries.Sessions.List(r.Context(), r.Caller, r.Tenant, r.Me.ID, false)
 	shown := make([]sessionView, len(live))
 	for i, s := range live {
 		shown[i] = sessionView{

@@ -16,7 +16,7 @@ import (
 // nothing, and then each change, until the session ends.
 func (a API) stream(r *rest.Request) (rest.Reply, error) {
 	return rest.Events(func(ctx context.Context, out *rest.EventStream) error {
-		changed, stop, err := a.Queries.WatchUser(r.Tenant, r.Me.ID)
+		changed, stop, err := a.Queries.Watch.User(r.Tenant, r.Me.ID)
 		if err != nil {
 			return err
 		}

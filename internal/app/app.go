@@ -30,8 +30,6 @@ import (
 	"github.com/rollbook/rollbook/reactions/push"
 	"github.com/rollbook/rollbook/reactions/webhooks/courier"
 	"github.com/rollbook/rollbook/readapi"
-	"github.com/rollbook/rollbook/readapi/history"
-	"github.com/rollbook/rollbook/readapi/takeout"
 )
 
 const sweepInterval = time.Minute
@@ -42,7 +40,7 @@ type app struct {
 	logger     *slog.Logger
 	projector  *projections.Projector
 	commands   *commands.Services
-	queries    *readapi.Service
+	queries    *readapi.Queries
 	post       *mail.Post
 	adminKeys  *adminkey.Store
 	deliveries *deliveries.Queue
@@ -73,7 +71,10 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	}
 	a := &app{Installation: store, logger: logger, projector: projector}
 	a.adminKeys = adminkey.NewStore(store.Writes, store.Master)
-	a.queries = readapi.New(store.Reads, files.NewStore(store.Reads, store.Keys))
+	a.queries = readapi.New(readapi.Config{
+		Pool: store.Reads, Files: files.NewStore(store.Reads, store.Keys),
+		Log: store.Log, Keys: store.Keys.Uncached(), Master: store.Master,
+	})
 	box, queue := a.openPost(o.relay), deliveries.New(store.Writes)
 	stopping, stopStreams := context.WithCancel(ctx)
 	a.deliveries = queue
@@ -81,16 +82,14 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	meters := metrics.New(version.Name())
 	a.watch(meters, queue)
 	a.commandsConfig = commands.Config{
-		Log: meters.CountAppends(store.Log), Keys: store.Keys, Projections: projector, Directory: a.queries, Accounts: a.queries, Master: store.Master,
+		Log: meters.CountAppends(store.Log), Keys: store.Keys, Projections: projector, Directory: a.queries.Directory(), Accounts: a.queries.Accounts, Master: store.Master,
 		Pool: store.Writes, AccessTokens: accessTokens, Post: a.post, PublicURL: o.publicURL.String(),
 		Pusher: meters.CountPushes(push.NewSender(o.fcmURL, logger)), Deliveries: queue,
 	}
 	a.commands = commands.New(a.commandsConfig)
-	past := &history.Service{Pool: store.Reads, Log: store.Log, Keys: store.Keys.Uncached(), Master: store.Master}
 	a.handler = httpapi.New(httpapi.Config{
 		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,
-		History: past,
-		Backups: backup.Source{Site: store}, Takeout: takeout.New(a.queries, past),
+		Backups:     backup.Source{Site: store},
 		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
 		AdminKeys: a.adminKeys, ConsoleSessions: consolesessions.NewStore(store.Writes),
 		Master: store.Master, PublicURL: o.publicURL, Proxies: o.proxies,
@@ -108,7 +107,7 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 		Outbox: box, Relay: o.relay, Logger: logger,
 		MailTally: meters.CountAttempts(metrics.Mail), WebhookTally: meters.CountAttempts(metrics.Webhook),
 		Webhooks: &reactions.Webhooks{
-			Log: store.RecentLog, Keys: store.Keys, Projections: projector, Queue: queue, Commands: a.commands, History: past, Courier: o.courier,
+			Log: store.RecentLog, Keys: store.Keys, Projections: projector, Queue: queue, Commands: a.commands, History: a.queries.History, Courier: o.courier,
 		},
 	}
 	a.background.Go(func() { a.react(ctx, reacting) })

@@ -20,7 +20,7 @@ func (a *app) open(ctx context.Context, credentials datadir.Credentials, fillDem
 	if err := a.projector.CatchUp(ctx); err != nil {
 		return false, err
 	}
-	_, err = a.queries.GetTenant(ctx, domain.System, tenant.DefaultID)
+	_, err = a.queries.Tenants.Get(ctx, domain.System, tenant.DefaultID)
 	first := errors.Is(err, tenant.ErrNotFound)
 	if err != nil && !first {
 		return false, err

@@ -40,7 +40,7 @@ func (t takeout) addDocuments(ctx context.Context) error {
 		return document{d.Upload, views.Time{Time: d.AddedAt}, "documents/" + d.ID + "." + extension}
 	})
 	for _, d := range documents {
-		_, content, err := t.queries.GetDocument(ctx, domain.System, t.tenant, t.person.ID, d.ID)
+		_, content, err := t.queries.Users.GetDocument(ctx, domain.System, t.tenant, t.person.ID, d.ID)
 		if err != nil {
 			return err
 		}

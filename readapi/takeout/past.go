@@ -54,7 +54,7 @@ func addEvents[D any](ctx context.Context, t takeout, name, eventType string, do
 	}
 	query := history.FeedQuery{Tenant: t.tenant, UserID: t.person.ID, Type: eventType, Limit: pageLength}
 	for separator := ""; ; {
-		page, err := t.past.Feed(ctx, domain.System, query)
+		page, err := t.queries.History.Feed(ctx, domain.System, query)
 		if err != nil {
 			return err
 		}

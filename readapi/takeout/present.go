@@ -8,7 +8,9 @@ import (
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/accounts"
+	"github.com/rollbook/rollbook/readapi/groups"
+	"github.com/rollbook/rollbook/readapi/sessions"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -36,15 +38,15 @@ func (t takeout) addProfile(context.Context) error {
 }
 
 func (t takeout) addAccount(ctx context.Context) error {
-	own, err := t.queries.GetAccount(ctx, domain.System, t.tenant, t.person.ID, domain.RoleOwner)
+	own, err := t.queries.Accounts.Get(ctx, domain.System, t.tenant, t.person.ID, domain.RoleOwner)
 	if err != nil {
 		return err
 	}
-	grants, err := t.queries.ListAccess(ctx, domain.System, t.tenant, own.ID)
+	grants, err := t.queries.Accounts.ListAccess(ctx, domain.System, t.tenant, own.ID)
 	if err != nil {
 		return err
 	}
-	keys, err := t.queries.ListAccountKeys(ctx, domain.System, t.tenant, own.ID)
+	keys, err := t.queries.Accounts.ListKeys(ctx, domain.System, t.tenant, own.ID)
 	if err != nil {
 		return err
 	}
@@ -67,12 +69,12 @@ func (t takeout) addAccount(ctx context.Context) error {
 	}{
 		own.Document(), own.Standing.Flags, views.Each(own.Names, views.NewName), views.Each(own.Identifications, views.NewIdentification),
 		views.Each(own.Locations, views.NewLocation), views.NewGrants(own.ID, grants),
-		views.Each(keys, func(k readapi.AccountKey) key { return key{k.ID, k.Label, views.Time{Time: k.CreatedAt}} }),
+		views.Each(keys, func(k accounts.Key) key { return key{k.ID, k.Label, views.Time{Time: k.CreatedAt}} }),
 	})
 }
 
 func (t takeout) addMemberships(ctx context.Context) error {
-	found, err := t.queries.ListMemberships(ctx, domain.System, t.tenant, t.person.ID)
+	found, err := t.queries.Accounts.ListMemberships(ctx, domain.System, t.tenant, t.person.ID)
 	if err != nil {
 		return err
 	}
@@ -83,13 +85,13 @@ func (t takeout) addMemberships(ctx context.Context) error {
 		Via       string       `json:"via,omitzero"`
 		GrantedAt views.Time   `json:"grantedAt"`
 	}
-	return addJSON(t, "memberships.json", views.Each(found, func(m readapi.Membership) membership {
+	return addJSON(t, "memberships.json", views.Each(found, func(m accounts.Membership) membership {
 		return membership{m.Account, m.Type, m.Role, m.Via, views.Time{Time: m.GrantedAt}}
 	}))
 }
 
 func (t takeout) addGroups(ctx context.Context) error {
-	found, err := t.queries.GroupsOf(ctx, t.tenant, t.person.User)
+	found, err := t.queries.Groups.Of(ctx, t.tenant, t.person.User)
 	if err != nil {
 		return err
 	}
@@ -98,11 +100,11 @@ func (t takeout) addGroups(ctx context.Context) error {
 		Kind string `json:"kind"`
 		Name string `json:"name,omitzero"`
 	}
-	return addJSON(t, "groups.json", views.Each(found, func(g readapi.Group) membership { return membership{g.ID, string(g.Kind), g.Details.Name} }))
+	return addJSON(t, "groups.json", views.Each(found, func(g groups.Group) membership { return membership{g.ID, string(g.Kind), g.Details.Name} }))
 }
 
 func (t takeout) addSessions(ctx context.Context) error {
-	found, err := t.queries.ListSessions(ctx, domain.System, t.tenant, t.person.ID, true)
+	found, err := t.queries.Sessions.List(ctx, domain.System, t.tenant, t.person.ID, true)
 	if err != nil {
 		return err
 	}
@@ -115,7 +117,7 @@ func (t takeout) addSessions(ctx context.Context) error {
 		ExpiresAt views.Time       `json:"expiresAt"`
 		EndedAt   views.Time       `json:"endedAt,omitzero"`
 	}
-	return addJSON(t, "sessions.json", views.Each(found, func(s readapi.Session) signIn {
+	return addJSON(t, "sessions.json", views.Each(found, func(s sessions.Session) signIn {
 		shown := signIn{
 			ID: s.ID, Kind: s.Kind, AuthType: s.AuthType, Device: s.Device,
 			CreatedAt: views.Time{Time: s.StartedAt}, ExpiresAt: views.Time{Time: s.ExpiresAt},
@@ -128,7 +130,7 @@ func (t takeout) addSessions(ctx context.Context) error {
 }
 
 func (t takeout) addDevices(ctx context.Context) error {
-	found, err := t.queries.AttachedDevices(ctx, t.tenant, t.person.ID, t.person.User)
+	found, err := t.queries.Sessions.AttachedDevices(ctx, t.tenant, t.person.ID, t.person.User)
 	if err != nil {
 		return err
 	}

@@ -10,8 +10,11 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/event/streams"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/accounts"
+	"github.com/rollbook/rollbook/readapi/groups"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/sessions"
+	"github.com/rollbook/rollbook/readapi/users"
 )
 
 // How a takeout is served.
@@ -20,16 +23,24 @@ const (
 	MediaType = "application/zip"
 )
 
+// Sources are the queries that a takeout is built from.
+type Sources struct {
+	Users    *users.Service
+	Accounts *accounts.Service
+	Sessions *sessions.Service
+	Groups   *groups.Service
+	History  *history.Service
+}
+
 // Service writes takeouts.
 type Service struct {
-	queries *readapi.Service
-	past    *history.Service
+	queries Sources
 	running running
 }
 
 // New returns a Service.
-func New(queries *readapi.Service, past *history.Service) *Service {
-	return &Service{queries: queries, past: past}
+func New(queries Sources) *Service {
+	return &Service{queries: queries}
 }
 
 // Write serves the user themself, and whoever may change users.
@@ -38,7 +49,7 @@ func (s *Service) Write(ctx context.Context, caller domain.Caller, tenant, id st
 	if notPartner != nil && !caller.Is(tenant, id) {
 		return notPartner
 	}
-	person, err := s.queries.GetPerson(ctx, caller, tenant, id)
+	person, err := s.queries.Users.GetPerson(ctx, caller, tenant, id)
 	if err != nil {
 		return err
 	}
@@ -63,7 +74,7 @@ func (s *Service) Write(ctx context.Context, caller domain.Caller, tenant, id st
 type takeout struct {
 	*Service
 	tenant string
-	person readapi.Person
+	person users.Person
 	// withFlags includes the account's flags, which are the partner's own notes and which no user is shown.
 	withFlags bool
 	zip       *zip.Writer

@@ -11,14 +11,17 @@ const (
 )
 
 // MostLag is where the counting of a projection's lag stops.
-const MostLag = 1000
+const MostLag = MaxLag
+
+// MaxLag is where the counting of a projection's lag stops.
+const MaxLag = 1000
 
 // Projection is the status of one read model.
 type Projection struct {
 	Name     string          `json:"name"`
 	State    ProjectionState `json:"state"`
 	Position string          `json:"position"`
-	// Lag counts the events after Position, up to MostLag. It is nil while the log cannot be read.
+	// Lag counts the events after Position, up to MaxLag. It is nil while the log cannot be read.
 	Lag *int `json:"lag"`
 	// Progress is that of a rebuild, from 0 to 1.
 	Progress *float64           `json:"progress,omitempty"`

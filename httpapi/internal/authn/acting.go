@@ -14,7 +14,7 @@ const accountHeader = "X-Account-Id"
 func (a *Authenticator) ForAccount(r *rest.Request) (err error) {
 	named := strings.TrimSpace(r.Header.Get(accountHeader))
 	if key := strings.TrimSpace(r.Header.Get("X-Api-Key")); key != "" && authorization(r.Request) == "" {
-		if r.Caller, err = a.queries.CallerByAccountKey(r.Context(), key); err != nil {
+		if r.Caller, err = a.queries.Accounts.CallerByKey(r.Context(), key); err != nil {
 			return err
 		}
 		if r.Tenant = r.Caller.Tenant; named != "" && named != r.Caller.Acting.Account {
@@ -27,7 +27,7 @@ func (a *Authenticator) ForAccount(r *rest.Request) (err error) {
 	}
 	r.Caller.Acting = domain.Acting{Account: cmp.Or(named, r.Me.ID), Role: domain.RoleOwner}
 	if r.Caller.Acting.Account != r.Me.ID {
-		r.Caller.Acting.Role, err = a.queries.RoleOn(r.Context(), r.Tenant, r.Me.ID, named)
+		r.Caller.Acting.Role, err = a.queries.Accounts.RoleOn(r.Context(), r.Tenant, r.Me.ID, named)
 	}
 	return err
 }

@@ -22,7 +22,7 @@ import (
 // Config holds what an Authenticator depends on.
 type Config struct {
 	Commands        *commands.Services
-	Queries         *readapi.Service
+	Queries         *readapi.Queries
 	Limiter         *ratelimit.Limiter
 	AccessTokens    *accesstoken.Keys
 	Master          masterkey.Key
@@ -34,7 +34,7 @@ type Config struct {
 // Authenticator checks credentials.
 type Authenticator struct {
 	commands        *commands.Services
-	queries         *readapi.Service
+	queries         *readapi.Queries
 	limiter         *ratelimit.Limiter
 	accessTokens    *accesstoken.Keys
 	clientTokens    *tokens.Signer

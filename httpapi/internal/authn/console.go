@@ -49,7 +49,7 @@ func (a *Authenticator) SignInToConsole(r *rest.Request, tenantID, key string) (
 	case err == nil:
 		signIn.AdminKeyHash = a.adminKeys.Hash(key)
 	case errors.Is(err, errBadAdminKey):
-		credential, err := a.queries.CredentialBySecret(ctx, tenantID, key)
+		credential, err := a.queries.Tenants.CredentialBySecret(ctx, tenantID, key)
 		if err != nil {
 			return caller, nil, reworded(err, errBadKey)
 		}
@@ -108,11 +108,11 @@ func (a *Authenticator) Console(r *rest.Request) error {
 	inPath := r.Var("clientId")
 	if signIn.AdminKeyHash != nil {
 		if r.Caller, r.Tenant = domain.Admin, inPath; inPath != "" {
-			_, err = a.queries.Settings(r.Context(), inPath)
+			_, err = a.queries.Tenants.Settings(r.Context(), inPath)
 		}
 		return err
 	}
-	credential, err := a.queries.CredentialByKey(r.Context(), signIn.Tenant, signIn.KeyID)
+	credential, err := a.queries.Tenants.CredentialByKey(r.Context(), signIn.Tenant, signIn.KeyID)
 	if err != nil {
 		return reworded(err, errSignInOver)
 	}

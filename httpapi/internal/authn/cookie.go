@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readmodel/tenantindex"
+	"github.com/rollbook/rollbook/readmodel/tenantmodel"
 )
 
 const cookieName = "session"
@@ -28,7 +28,7 @@ func (a *Authenticator) ByCookie(r *rest.Request) error {
 	if err != nil {
 		return errNoUserToken
 	}
-	me, err := a.queries.SignInBySecret(r.Context(), session.KindCookie, cookie.Value)
+	me, err := a.queries.Sessions.SignInBySecret(r.Context(), session.KindCookie, cookie.Value)
 	if err := admit(r, me, err); err != nil {
 		return err
 	}
@@ -45,7 +45,7 @@ func (a *Authenticator) CheckSite(r *rest.Request) error {
 	if origin == a.publicOrigin || a.crossOrigin.Check(&probe) == nil {
 		return nil
 	}
-	settings, err := a.queries.Settings(r.Context(), r.Tenant)
+	settings, err := a.queries.Tenants.Settings(r.Context(), r.Tenant)
 	if err == nil && !settings.Site.AllowsOrigin(origin) {
 		return errCrossSite
 	}
@@ -60,10 +60,10 @@ func (a *Authenticator) AllowsOrigin(r *http.Request, origin string) bool {
 		return false
 	}
 	if named == "" {
-		ids, _ := a.tenantsByMarks(r.Context(), tenant.OriginSpellings(origin), tenantindex.Origin)
+		ids, _ := a.tenantsByKeys(r.Context(), tenant.OriginSpellings(origin), tenantmodel.Origin)
 		return len(ids) > 0
 	}
-	settings, _ := a.queries.Settings(r.Context(), named)
+	settings, _ := a.queries.Tenants.Settings(r.Context(), named)
 	return settings.Site.AllowsOrigin(origin)
 }
 

@@ -11,8 +11,8 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 	"github.com/rollbook/rollbook/internal/token/oidc"
-	"github.com/rollbook/rollbook/readapi"
-	"github.com/rollbook/rollbook/readmodel/tenantindex"
+	"github.com/rollbook/rollbook/readapi/sessions"
+	"github.com/rollbook/rollbook/readmodel/tenantmodel"
 )
 
 // byIDToken costs one lookup once the token's session is there. Only its first request writes.
@@ -23,21 +23,21 @@ func (a *Authenticator) byIDToken(r *rest.Request, token string, newcomer *user.
 		return false, err
 	}
 	sessionID := a.commands.SignIn.OutsideSessionID(tenantID, identity)
-	me, err := a.queries.SignInByID(ctx, tenantID, sessionID)
-	if errors.Is(err, session.ErrNotFound) || err == nil && me.Admitted() && hasNews(identity, me) {
+	me, err := a.queries.Sessions.SignInByID(ctx, tenantID, sessionID)
+	if errors.Is(err, session.ErrNotFound) || err == nil && !me.Revoked() && hasNews(identity, me) {
 		req := r.Command()
 		req.Tenant, req.Operation = tenantID, idempotency.NewOperation()
 		if isNew, err = a.commands.SignIn.WithIDToken(ctx, req, identity, newcomer); err != nil {
 			return false, err
 		}
-		me, err = a.queries.SignInByID(ctx, tenantID, sessionID)
+		me, err = a.queries.Sessions.SignInByID(ctx, tenantID, sessionID)
 	}
 	r.IDToken = &identity
 	return isNew, admit(r, me, err)
 }
 
 // hasNews reports whether a token outlives its session, or is the first to bring or to prove the user's email.
-func hasNews(identity oidc.Identity, me readapi.SignIn) bool {
+func hasNews(identity oidc.Identity, me sessions.SignIn) bool {
 	return !me.Session.Live(time.Now()) || me.Email == "" && identity.Email != "" ||
 		identity.EmailVerified && !me.EmailVerified && me.Email != "" && user.Email(identity.Email).Key() == me.Email.Key()
 }
@@ -52,13 +52,13 @@ func (a *Authenticator) verifyIDToken(r *http.Request, token string) (tenantID s
 		return "", oidc.Identity{}, err
 	}
 	// A tenant that does not exist trusts nobody.
-	settings, err := a.queries.Settings(r.Context(), tenantID)
+	settings, err := a.queries.Tenants.Settings(r.Context(), tenantID)
 	if err != nil && !errors.Is(err, tenant.ErrNotFound) {
 		return "", oidc.Identity{}, err
 	}
-	identity, err := a.idTokens.Verify(r.Context(), token, tenantindex.Issuers(settings.Trust))
+	identity, err := a.idTokens.Verify(r.Context(), token, tenantmodel.Issuers(settings.Trust))
 	if identity.EmailVerified {
-		identity.EmailVerified = tenantindex.Vouches(settings.Trust, identity.TrustedAs, identity.Email)
+		identity.EmailVerified = tenantmodel.Vouches(settings.Trust, identity.TrustedAs, identity.Email)
 	}
 	return tenantID, identity, err
 }

@@ -29,7 +29,7 @@ func (a *Authenticator) Optional(r *rest.Request) error {
 		return refusal
 	}
 	r.Tenant = cmp.Or(named, tenant.DefaultID)
-	settings, err := a.queries.Settings(r.Context(), r.Tenant)
+	settings, err := a.queries.Tenants.Settings(r.Context(), r.Tenant)
 	if err == nil && HasPartnerCredential(r.Request) && !settings.AllowsSignUp(r.Tenant) {
 		return refusal
 	}

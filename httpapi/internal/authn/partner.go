@@ -11,7 +11,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/store/ratelimit"
 	"github.com/rollbook/rollbook/internal/token/tokens"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/tenants"
 )
 
 var errNoClientToken = domain.Errorf(domain.CodeUnauthenticated, "a ClientToken header is required; get a token from /api/client/token")
@@ -60,14 +60,14 @@ func (a *Authenticator) PartnerOrUser(way Way) func(*rest.Request) error {
 // partner admits a partner to the request's tenant, which must exist.
 func (a *Authenticator) partner(r *rest.Request) (err error) {
 	ctx := r.Context()
-	var credential readapi.Credential
+	var credential tenants.Credential
 	if token := r.Header.Get("Clienttoken"); token != "" {
 		credential, err = a.byClientToken(ctx, r.Tenant, token)
 	} else if secret := r.Header.Get("Revokabletoken"); secret != "" {
-		credential, err = a.queries.CredentialBySecret(ctx, r.Tenant, secret)
+		credential, err = a.queries.Tenants.CredentialBySecret(ctx, r.Tenant, secret)
 	} else if key := r.Header.Get("Admintoken"); key != "" {
 		if credential.Caller, err = a.admin(ctx, key); err == nil {
-			_, err = a.queries.Settings(ctx, r.Tenant)
+			_, err = a.queries.Tenants.Settings(ctx, r.Tenant)
 		}
 	} else {
 		err = errNoClientToken
@@ -79,7 +79,7 @@ func (a *Authenticator) partner(r *rest.Request) (err error) {
 }
 
 // admitPartner counts the request against its tenant's limit.
-func (a *Authenticator) admitPartner(r *rest.Request, credential readapi.Credential) error {
+func (a *Authenticator) admitPartner(r *rest.Request, credential tenants.Credential) error {
 	r.Caller = credential.Caller
 	return a.limiter.Take(r.Context(), ratelimit.Limit{
 		Name: "partner/" + r.Tenant, Most: credential.Settings.PartnerRequestsPerMinute, Window: time.Minute,
@@ -87,20 +87,20 @@ func (a *Authenticator) admitPartner(r *rest.Request, credential readapi.Credent
 	})
 }
 
-func (a *Authenticator) byClientToken(ctx context.Context, tenantID, token string) (readapi.Credential, error) {
+func (a *Authenticator) byClientToken(ctx context.Context, tenantID, token string) (tenants.Credential, error) {
 	claims, err := a.clientTokens.Verify(token)
 	switch {
 	case err != nil:
-		return readapi.Credential{}, err
+		return tenants.Credential{}, err
 	case claims.Tenant != tenantID:
-		return readapi.Credential{}, domain.ErrWrongTenant
+		return tenants.Credential{}, domain.ErrWrongTenant
 	}
-	return a.queries.CredentialByKey(ctx, tenantID, claims.Subject)
+	return a.queries.Tenants.CredentialByKey(ctx, tenantID, claims.Subject)
 }
 
 // ClientToken exchanges a client secret for a token.
 func (a *Authenticator) ClientToken(ctx context.Context, tenantID, secret string) (string, error) {
-	credential, err := a.queries.CredentialBySecret(ctx, tenantID, secret)
+	credential, err := a.queries.Tenants.CredentialBySecret(ctx, tenantID, secret)
 	if err != nil {
 		return "", err
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readmodel/tenantindex"
+	"github.com/rollbook/rollbook/readmodel/tenantmodel"
 )
 
 const clientIDHeader = "X-Client-Id"
@@ -22,7 +22,7 @@ func (a *Authenticator) Stranger(r *rest.Request) error {
 		return err
 	}
 	r.Tenant = cmp.Or(named, tenant.DefaultID)
-	_, err = a.queries.Settings(r.Context(), r.Tenant)
+	_, err = a.queries.Tenants.Settings(r.Context(), r.Tenant)
 	return err
 }
 
@@ -37,7 +37,7 @@ func (a *Authenticator) NamedTenant(r *http.Request) (string, error) {
 		return id, nil
 	}
 	host := strings.TrimSuffix(strings.ToLower((&url.URL{Host: r.Host}).Hostname()), ".")
-	ids, err := a.queries.TenantsByMark(r.Context(), tenantindex.Host(host))
+	ids, err := a.queries.Tenants.IDsByKey(r.Context(), tenantmodel.Host(host))
 	return cmp.Or(ids...), err
 }
 
@@ -49,8 +49,8 @@ func (a *Authenticator) tenantOfIDToken(r *http.Request, issuers, audiences []st
 	}
 	const mostAudiences = 4
 	for _, audience := range audiences[:min(len(audiences), mostAudiences)] {
-		ids, err := a.tenantsByMarks(r.Context(), issuers, func(issuer string) tenantindex.Mark {
-			return tenantindex.Issuer(issuer, audience)
+		ids, err := a.tenantsByKeys(r.Context(), issuers, func(issuer string) tenantmodel.LookupKey {
+			return tenantmodel.Issuer(issuer, audience)
 		})
 		if len(ids) == 1 || err != nil {
 			return cmp.Or(ids...), err
@@ -59,13 +59,13 @@ func (a *Authenticator) tenantOfIDToken(r *http.Request, issuers, audiences []st
 	return tenant.DefaultID, nil
 }
 
-// tenantsByMarks returns tenants that have the mark of any spelling: enough of them to tell whether there is only one.
-func (a *Authenticator) tenantsByMarks(
-	ctx context.Context, spellings []string, markOf func(string) tenantindex.Mark,
+// tenantsByKeys returns tenants that have the mark of any spelling: enough of them to tell whether there is only one.
+func (a *Authenticator) tenantsByKeys(
+	ctx context.Context, spellings []string, keyOf func(string) tenantmodel.LookupKey,
 ) ([]string, error) {
 	var all []string
 	for _, spelling := range spellings {
-		ids, err := a.queries.TenantsByMark(ctx, markOf(spelling))
+		ids, err := a.queries.Tenants.IDsByKey(ctx, keyOf(spelling))
 		if err != nil {
 			return nil, err
 		}

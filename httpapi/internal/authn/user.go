@@ -11,7 +11,7 @@ import (
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/sessions"
 )
 
 var (
@@ -76,24 +76,24 @@ func (a *Authenticator) ByToken(r *rest.Request, token string, newcomer *user.Pa
 	if err != nil {
 		return false, err
 	}
-	me, err := a.queries.SignInByID(r.Context(), claims.Tenant, claims.Session)
+	me, err := a.queries.Sessions.SignInByID(r.Context(), claims.Tenant, claims.Session)
 	return false, admit(r, me, err)
 }
 
 // BySessionToken admits the holder of a mobile session's secret.
 func (a *Authenticator) BySessionToken(r *rest.Request, secret string) error {
-	me, err := a.queries.SignInBySecret(r.Context(), session.KindMobile, secret)
+	me, err := a.queries.Sessions.SignInBySecret(r.Context(), session.KindMobile, secret)
 	return admit(r, me, err)
 }
 
 // Recheck returns the user's present state, or session.ErrOver, for a request that stays open.
-func (a *Authenticator) Recheck(ctx context.Context, was *readapi.SignIn) (readapi.SignIn, error) {
-	me, err := a.queries.SignInByID(ctx, was.Tenant, was.SessionID)
+func (a *Authenticator) Recheck(ctx context.Context, was *sessions.SignIn) (sessions.SignIn, error) {
+	me, err := a.queries.Sessions.SignInByID(ctx, was.Tenant, was.SessionID)
 	return me, checkLive(me, err)
 }
 
 // admit makes the user of a session that was looked up the request's caller.
-func admit(r *rest.Request, me readapi.SignIn, lookup error) error {
+func admit(r *rest.Request, me sessions.SignIn, lookup error) error {
 	if err := checkLive(me, lookup); err != nil {
 		return err
 	}
@@ -101,11 +101,11 @@ func admit(r *rest.Request, me readapi.SignIn, lookup error) error {
 	return nil
 }
 
-func checkLive(me readapi.SignIn, lookup error) error {
+func checkLive(me sessions.SignIn, lookup error) error {
 	switch {
 	case lookup != nil && !errors.Is(lookup, session.ErrNotFound):
 		return lookup
-	case !me.Admitted(), !me.Session.Live(time.Now()):
+	case me.Revoked(), !me.Session.Live(time.Now()):
 		return session.ErrOver
 	}
 	return nil

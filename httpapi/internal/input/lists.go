@@ -9,9 +9,10 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/accounts"
 	"github.com/rollbook/rollbook/readapi/history"
-	"github.com/rollbook/rollbook/readmodel/accountindex"
+	"github.com/rollbook/rollbook/readapi/paging"
+	"github.com/rollbook/rollbook/readapi/users"
 )
 
 const (
@@ -20,14 +21,14 @@ const (
 )
 
 // UserQuery reads which users to list, in what order, and which page of them.
-func UserQuery(q *Query) readapi.UserQuery {
-	query := readapi.UserQuery{
-		UserFilter: readapi.UserFilter{
+func UserQuery(q *Query) users.Query {
+	query := users.Query{
+		Filter: users.Filter{
 			Type:       Param(q, "userType", "", user.ParseType),
 			Search:     Param(q, "search", "", func(s string) (string, error) { return domain.ParseText(s, longestSearch) }),
 			Attributes: readAttributeFilters(q),
 		},
-		Sort:       Param(q, "sortBy", readapi.ByCreatedAt, readapi.ParseSort),
+		Sort:       Param(q, "sortBy", users.ByCreatedAt, users.ParseSort),
 		Descending: Param(q, "sortDesc", false, Flag),
 		Limit:      Limit(q),
 		Offset:     Param(q, "offset", 0, Between(0, math.MaxInt32)),
@@ -41,7 +42,7 @@ func UserQuery(q *Query) readapi.UserQuery {
 
 // Limit reads the length of a page.
 func Limit(q *Query) int {
-	return Param(q, "limit", readapi.DefaultLimit, Between(1, readapi.MaxLimit))
+	return Param(q, "limit", paging.DefaultLimit, Between(1, paging.MaxLimit))
 }
 
 // Cursor reads where a page starts.
@@ -52,7 +53,7 @@ func EmailInQuery(text string) user.Email {
 	return user.Email(strings.ReplaceAll(strings.TrimSpace(text), " ", "+"))
 }
 
-func readAttributeFilters(q *Query) (filters []readapi.Attribute) {
+func readAttributeFilters(q *Query) (filters []users.Attribute) {
 	keys, values := q.All("attributeKey"), q.All("attributeValue")
 	if len(keys) > mostAttributeFilters {
 		q.Refuse("attributeKey", fmt.Sprintf("may be given at most %d times", mostAttributeFilters))
@@ -62,7 +63,7 @@ func readAttributeFilters(q *Query) (filters []readapi.Attribute) {
 		hasKey, hasValue := i < len(keys) && keys[i] != "", i < len(values)
 		switch {
 		case hasKey && hasValue:
-			filters = append(filters, readapi.Attribute{Key: keys[i], Value: values[i]})
+			filters = append(filters, users.Attribute{Key: keys[i], Value: values[i]})
 		case hasKey:
 			q.Refuse("attributeValue", "is required for each attributeKey")
 			return nil
@@ -75,8 +76,8 @@ func readAttributeFilters(q *Query) (filters []readapi.Attribute) {
 }
 
 // AccountFilter reads which accounts to list.
-func AccountFilter(q *Query) accountindex.Filter {
-	return accountindex.Filter{
+func AccountFilter(q *Query) accounts.Filter {
+	return accounts.Filter{
 		Type:   Param(q, "type", "", account.ParseWord[account.Type]),
 		Status: Param(q, "status", "", account.ParseStatus),
 		Flag:   Param(q, "flag", "", account.ParseWord[string]),

@@ -16,7 +16,7 @@ import (
 	"github.com/gorilla/mux"
 
 	"github.com/rollbook/rollbook/httpapi/internal/limits/waitroom"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/paging"
 )
 
 const testRoom = 8 << 20
@@ -92,7 +92,7 @@ func transferRoutes() []Route {
 		}
 		return err
 	})
-	list := List("all", readapi.Page{Documents: func(yield func(json.RawMessage, error) bool) { yield(wholeRoom, nil) }}, nil)
+	list := List("all", paging.Page{Documents: func(yield func(json.RawMessage, error) bool) { yield(wholeRoom, nil) }}, nil)
 	return []Route{
 		{Method: http.MethodPost, Path: "/login", Handle: count, Hashes: true},
 		{Method: http.MethodPost, Path: "/upload", Handle: count, Bulky: true},

@@ -12,7 +12,7 @@ import (
 
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/internal/compactjson"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/paging"
 )
 
 // Reply is an answer that has not been sent yet. Its JSON form is what is kept under an idempotency key.
@@ -56,7 +56,7 @@ func Document(field string, document json.RawMessage) Reply {
 }
 
 // List returns a 200 with a page's documents under a field, its nextCursor, and the total if there is one.
-func List(field string, page readapi.Page, total *int) Reply {
+func List(field string, page paging.Page, total *int) Reply {
 	end := `],"nextCursor":null`
 	if page.Next != "" {
 		end = `],"nextCursor":` + strconv.Quote(page.Next)

@@ -15,7 +15,7 @@ import (
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 	"github.com/rollbook/rollbook/internal/token/oidc"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/sessions"
 )
 
 const (
@@ -40,7 +40,7 @@ type Request struct {
 	Address netip.Addr
 	Caller  domain.Caller
 	// Me is set if the caller is a user, and IDToken if they showed an outside issuer's token.
-	Me      *readapi.SignIn
+	Me      *sessions.SignIn
 	IDToken *oidc.Identity
 	// Upgrading is the anonymous user, if any, whose credential came with a sign-up.
 	Upgrading domain.Caller

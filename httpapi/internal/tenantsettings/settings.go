@@ -10,7 +10,7 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/internal/mail"
-	"github.com/rollbook/rollbook/readapi"
+	"github.com/rollbook/rollbook/readapi/tenants"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -63,7 +63,7 @@ type issuer struct {
 }
 
 // Show returns the document of a tenant.
-func Show(t readapi.Tenant) Client {
+func Show(t tenants.Tenant) Client {
 	s := t.Settings
 	seconds := func(d time.Duration) int { return int(d / time.Second) }
 	c := Client{

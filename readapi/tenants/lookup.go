@@ -1,0 +1,49 @@
+package tenants
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/tenantmodel"
+)
+
+// Settings returns a tenant's settings, to whatever part of Rollbook acts for it.
+func (s *Service) Settings(ctx context.Context, tenantID string) (tenant.Settings, error) {
+	key := tenantQuery{generation: s.generation.Load(), text: tenantID}
+	if settings, ok := s.settings.Get(key); ok {
+		return settings, nil
+	}
+	t, err := s.Get(ctx, domain.System, tenantID)
+	if err == nil {
+		s.settings.Set(key, t.Settings)
+	}
+	return t.Settings, err
+}
+
+type tenantQuery struct {
+	generation int64
+	text       string
+}
+
+// IDsByKey returns up to two of the tenants that have a lookup key, which is enough to tell whether it is ambiguous.
+func (s *Service) IDsByKey(ctx context.Context, lookup tenantmodel.LookupKey) ([]string, error) {
+	if !lookup.Valid() {
+		return nil, nil
+	}
+	key := tenantQuery{generation: s.generation.Load(), text: string(lookup)}
+	if ids, ok := s.idsByKey.Get(key); ok {
+		return ids, nil
+	}
+	ids, err := pg.Lookup(ctx, s.lookups,
+		`SELECT tenant FROM rollbook_tenants.idsByKey WHERE mark = $1 ORDER BY tenant LIMIT 2`, []any{lookup}, pgx.RowTo[string])
+	if err != nil {
+		return nil, fmt.Errorf("find a tenant: %w", err)
+	}
+	s.idsByKey.Set(key, ids)
+	return ids, nil
+}

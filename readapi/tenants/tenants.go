@@ -1,0 +1,62 @@
+// Package tenants reads tenants, their settings, client keys and activity. It caches what every request needs.
+package tenants
+
+import (
+	"sync/atomic"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/cache"
+	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/pg"
+)
+
+// cacheLifetime bounds how long a revoked key, or an old setting, holds on an instance that has not heard of the change.
+const cacheLifetime = 500 * time.Millisecond
+
+// Service runs the queries.
+type Service struct {
+	pool    *pgxpool.Pool
+	lookups *pg.Pipeline
+
+	credentials *cache.Cache[credentialQuery, Credential]
+	settings    *cache.Cache[tenantQuery, tenant.Settings]
+	idsByKey    *cache.Cache[tenantQuery, []string]
+	// generation is part of every key in these caches, so that raising it drops all entries,
+	// even those that are being read.
+	generation atomic.Int64
+}
+
+// New returns a Service, which must be closed.
+func New(pool *pgxpool.Pool, lookups *pg.Pipeline) *Service {
+	return &Service{
+		pool:        pool,
+		lookups:     lookups,
+		credentials: newCache[credentialQuery, Credential](),
+		settings:    newCache[tenantQuery, tenant.Settings](),
+		idsByKey:    newCache[tenantQuery, []string](),
+	}
+}
+
+func newCache[K comparable, V any]() *cache.Cache[K, V] {
+	return cache.New(cache.Options[K, V]{Most: 10_000, Lifetime: cacheLifetime})
+}
+
+// Observe drops the cached entries that newly projected events have outdated.
+func (s *Service) Observe(events []codec.Envelope) {
+	for _, e := range events {
+		if e.Stream.Kind == streams.KindTenant {
+			s.generation.Add(1)
+		}
+	}
+}
+
+// Close stops the caches' background work.
+func (s *Service) Close() {
+	s.credentials.Close()
+	s.settings.Close()
+	s.idsByKey.Close()
+}

@@ -1,0 +1,93 @@
+package users
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/pg"
+)
+
+// User is a user as of one revision.
+type User struct {
+	// Document is a views.User.
+	Document json.RawMessage
+	Revision int64
+}
+
+// Get returns the user with an id.
+func (s *Service) Get(ctx context.Context, caller domain.Caller, tenant, id string) (User, error) {
+	if err := caller.AuthorizeSelf(domain.ReadUsers, tenant, id); err != nil {
+		return User{}, err
+	}
+	if !user.ValidID(id) {
+		return User{}, user.ErrNotFound
+	}
+	return s.userByID(ctx, tenant, id)
+}
+
+// FindByEmail returns the user with an email, in any case.
+func (s *Service) FindByEmail(ctx context.Context, caller domain.Caller, tenant string, email user.Email) (User, error) {
+	if err := caller.Authorize(domain.ReadUsers, tenant); err != nil {
+		return User{}, err
+	}
+	if !canBeStored(email) {
+		return User{}, user.ErrNotFound
+	}
+	return s.oneUser(ctx, `SELECT document, revision FROM rollbook_users.users WHERE `+byEmail, tenant, email.Key())
+}
+
+func (s *Service) userByID(ctx context.Context, tenant, id string) (User, error) {
+	return s.oneUser(ctx, `SELECT document, revision FROM rollbook_users.users WHERE tenant = $1 AND id = $2`, tenant, id)
+}
+
+func (s *Service) oneUser(ctx context.Context, sql, tenant, key string) (User, error) {
+	found, err := pg.LookupByText(ctx, s.lookups, sql, []string{tenant, key}, func(row pgx.CollectableRow) (u User, err error) {
+		err = row.Scan((*[]byte)(&u.Document), &u.Revision)
+		return u, err
+	})
+	switch {
+	case err != nil:
+		return User{}, fmt.Errorf("get a user: %w", err)
+	case len(found) == 0:
+		return User{}, user.ErrNotFound
+	}
+	return found[0], nil
+}
+
+// canBeStored reports whether an email is worth looking up. A blank one would match the users who have none.
+func canBeStored(email user.Email) bool {
+	return email.Key() != "" && domain.CheckText(string(email)) == nil
+}
+
+// UserIDByEmail returns the id of the user with an email, or nothing.
+func (s *Service) UserIDByEmail(ctx context.Context, tenantID string, email user.Email) (string, error) {
+	if !canBeStored(email) {
+		return "", nil
+	}
+	ids, err := pg.Lookup(ctx, s.lookups,
+		`SELECT id FROM rollbook_users.users WHERE `+byEmail, []any{tenantID, email.Key()}, pgx.RowTo[string])
+	if err != nil {
+		return "", fmt.Errorf("find a user: %w", err)
+	}
+	return cmp.Or(ids...), nil
+}
+
+// IdentityHolder returns the id of the user whom an outside identity signs in as, or nothing,
+// and when a user of that identity was last deleted, if ever.
+func (s *Service) IdentityHolder(ctx context.Context, tenantID, key string) (userID string, retired time.Time, err error) {
+	err = s.pool.QueryRow(ctx, `
+		SELECT coalesce(user_id, ''), coalesce(retired_at, 'epoch') FROM rollbook_identities.identities WHERE tenant = $1 AND key = $2`,
+		tenantID, key).Scan(&userID, &retired)
+	if err != nil && !errors.Is(err, pgx.ErrNoRows) {
+		return "", retired, fmt.Errorf("find an identity: %w", err)
+	}
+	return userID, retired, nil
+}

@@ -1,0 +1,49 @@
+package users
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/views"
+)
+
+// Person is all of a user but their password hash, for surfaces that word a user in their own way.
+type Person struct {
+	ID string
+	user.User
+}
+
+// GetPerson returns the user with an id.
+func (s *Service) GetPerson(ctx context.Context, caller domain.Caller, tenantID, id string) (Person, error) {
+	if err := caller.AuthorizeSelf(domain.ReadUsers, tenantID, id); err != nil {
+		return Person{}, err
+	}
+	if !user.ValidID(id) {
+		return Person{}, user.ErrNotFound
+	}
+	return s.person(ctx, `SELECT id, document, private, revision FROM rollbook_users.users WHERE tenant = $1 AND id = $2`, tenantID, id)
+}
+
+func (s *Service) person(ctx context.Context, sql, tenantID, key string) (Person, error) {
+	type row struct {
+		id string
+		views.StoredUser
+	}
+	found, err := pg.Lookup(ctx, s.lookups, sql, []any{tenantID, key}, func(from pgx.CollectableRow) (r row, err error) {
+		err = from.Scan(&r.id, &r.Document, &r.Private, &r.Revision)
+		return r, err
+	})
+	switch {
+	case err != nil:
+		return Person{}, fmt.Errorf("get a user: %w", err)
+	case len(found) == 0:
+		return Person{}, user.ErrNotFound
+	}
+	u, err := found[0].State()
+	return Person{ID: found[0].id, User: u}, err
+}

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/rollbook/rollbook/ops/clients"
 )
 
 const description = `A multi-tenant user and account service whose source of truth is an event log.
@@ -13,7 +15,7 @@ To look around, with made-up users:
     rollbook serve --demo --data ~/rollbook-demo`
 
 func newParser(options ...kong.Option) *kong.Kong {
-	return kong.Must(&commandLine{}, append(options,
+	return kong.Must(&commandLine{Clients: clients.NewCommand()}, append(options,
 		kong.Name("rollbook"),
 		kong.Description(description),
 		kong.DefaultEnvars("ROLLBOOK"),

@@ -6,13 +6,16 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-const maxKeys = 1000
+const (
+	maxKeys        = 1000
+	maxLabelLength = 200
+)
 
 // SecretPrefix lets people and secret scanners recognise a client secret.
 const SecretPrefix = "rbk_"
 
 // ParseLabel accepts the name of a key or a tenant.
-func ParseLabel(s string) (string, error) { return domain.ParseText(s, 200) }
+func ParseLabel(s string) (string, error) { return domain.ParseText(s, maxLabelLength) }
 
 // IssueKey adds a key.
 func (t Tenant) IssueKey(key KeyIssued) ([]domain.Event, error) {

@@ -1,17 +1,13 @@
 package tenant
 
 import (
-	"reflect"
 	"time"
 
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 )
 
-// ErrHostTaken refuses a host that another tenant has.
-var ErrHostTaken = domain.Errorf(domain.CodeConflict, "another client has this host")
-
 // Settings holds what an admin has set for a tenant. A zero field has its default.
+// Its JSON is stored in events, so a field keeps its name and its place.
 type Settings struct {
 	Name                 string `json:"name,omitzero"`
 	TokenLifetimeSeconds int    `json:"tokenLifetimeSeconds,omitzero"`
@@ -27,58 +23,301 @@ type Settings struct {
 	Trust             Trust               `json:"trust,omitzero"`
 }
 
-// TokenLifetime is how long a client token lasts.
-func (s Settings) TokenLifetime() time.Duration { return seconds(s.TokenLifetimeSeconds, time.Hour) }
+// Site says where a tenant's own pages and apps are.
+type Site struct {
+	// Host makes requests with no credential and no X-Client-Id the tenant's, when they come to it.
+	Host string `json:"host,omitzero"`
+	// Origins may call the API from a browser, with the user's cookie.
+	Origins  []string `json:"origins,omitempty"`
+	MailFrom string   `json:"mailFrom,omitzero"`
 
-// AllowsSignUp reports whether people may register themselves. By default, only the default tenant lets them.
-func (s Settings) AllowsSignUp(tenantID string) bool {
-	return orDefault(s.SelfSignUp, tenantID == DefaultID)
+	// The pages that mailed links lead to. Where one is empty, a link leads to our own.
+	SignUpURL   string `json:"signUpUrl,omitzero"`
+	VerifyURL   string `json:"verifyUrl,omitzero"`
+	ResetURL    string `json:"resetUrl,omitzero"`
+	AppResetURL string `json:"appResetUrl,omitzero"`
 }
 
-// ParseTokenLifetime accepts from a second to 30 days.
-func ParseTokenLifetime(seconds int) (int, error) { return parseSeconds(seconds, 30) }
-
-// SettingsPatch changes Settings. Removing a setting restores its default.
-type SettingsPatch struct {
-	Name                     domain.Change[string]
-	TokenLifetimeSeconds     domain.Change[int]
-	PartnerRequestsPerMinute domain.Change[int]
-	SelfSignUp               domain.Change[bool]
-	AnonymousAccounts        domain.Change[bool]
-	AccountTypes             domain.Change[[]account.Definition]
-	Site                     SitePatch
-	Lifetimes                LifetimesPatch
-	Limits                   LimitsPatch
-	Trust                    TrustPatch
+// Lifetimes holds how long users' credentials last.
+type Lifetimes struct {
+	AccessTokenSeconds int `json:"accessTokenSeconds,omitzero"`
+	CookieSeconds      int `json:"cookieSeconds,omitzero"`
+	SessionSeconds     int `json:"sessionSeconds,omitzero"`
 }
 
-// Configure changes the tenant's settings.
-func (t Tenant) Configure(p SettingsPatch) ([]domain.Event, error) {
-	from := t.Settings
-	to := Settings{
-		Name:                     p.Name.Apply(from.Name),
-		TokenLifetimeSeconds:     p.TokenLifetimeSeconds.Apply(from.TokenLifetimeSeconds),
-		PartnerRequestsPerMinute: p.PartnerRequestsPerMinute.Apply(from.PartnerRequestsPerMinute),
-		SelfSignUp:               p.SelfSignUp.ApplyOptional(from.SelfSignUp),
-		AnonymousAccounts:        p.AnonymousAccounts.Apply(from.AnonymousAccounts),
-		AccountTypes:             p.AccountTypes.Apply(from.AccountTypes),
-		Site:                     p.Site.apply(from.Site),
-		Lifetimes:                p.Lifetimes.apply(from.Lifetimes),
-		Limits:                   p.Limits.apply(from.Limits),
-		Trust:                    p.Trust.apply(from.Trust),
+// Limits holds the rate limits on end users. Nil has the default, and zero is no limit.
+type Limits struct {
+	SignUpsPerAddress       *int `json:"signUpsPerAddress,omitzero"`
+	MailsPerRecipient       *int `json:"mailsPerRecipient,omitzero"`
+	CodesPerUser            *int `json:"codesPerUser,omitzero"`
+	LoginFailuresPerAccount *int `json:"loginFailuresPerAccount,omitzero"`
+	LoginFailuresPerAddress *int `json:"loginFailuresPerAddress,omitzero"`
+}
+
+// Trust says whose ID tokens a tenant accepts.
+type Trust struct {
+	FirebaseProject string   `json:"firebaseProject,omitzero"`
+	Issuers         []Issuer `json:"issuers,omitempty"`
+	// ServiceAccount signs Firebase custom tokens.
+	ServiceAccount ServiceAccount `json:"serviceAccount,omitzero"`
+}
+
+// AllSettings lists the settings in the order in which the admin API and the command line give them.
+// The API's request and reply, the flags of `rollbook clients set` and the console's form are built from it.
+var AllSettings = []Setting{
+	DisplayName, TokenLifetime, PartnerRequestsPerMinute,
+	SelfSignUp, Host, CORSOrigins, MailFrom, SignUpURL, VerifyURL, ResetURL, AppResetURL,
+	AnonymousAccounts, AccountTypes,
+	AccessTokenLifetime, CookieLifetime, SessionLifetime,
+	SignUpsPerAddress, MailsPerRecipient, CodesPerUser, LoginFailuresPerAccount, LoginFailuresPerAddress,
+	FirebaseProject, FirebaseServiceAccount, Issuers,
+}
+
+// The settings. To add one, give it a field above, a declaration here and a place in AllSettings.
+var (
+	DisplayName = Value[string]{
+		Info: Info{
+			Name: "name", Flag: "name",
+			Section: SectionGeneral, Label: "Name",
+			Help: "A name for people to read, which mail uses too.",
+		},
+		Parse: ParseLabel, MaxLength: maxLabelLength,
+		field: plain(func(s *Settings) *string { return &s.Name }),
 	}
-	switch {
-	case !t.Exists:
-		return nil, ErrNotFound
-	case reflect.DeepEqual(to, from):
-		return nil, nil
-	}
-	return []domain.Event{SettingsChanged{To: to}}, nil
-}
 
-func orDefault[T any](setting *T, fallback T) T {
-	if setting == nil {
-		return fallback
+	TokenLifetime = Lifetime{
+		Info: Info{
+			Name: "tokenLifetimeSeconds", Flag: "token-lifetime",
+			Section: SectionLifetimes, Label: "Client token",
+			Help: "How long a new client token lasts, from 1s to 720h.",
+		},
+		Default: time.Hour, Max: 30 * day,
+		field: plain(func(s *Settings) *int { return &s.TokenLifetimeSeconds }),
 	}
-	return *setting
-}
+
+	PartnerRequestsPerMinute = RateLimit{
+		Info: Info{
+			Name: "partnerRequestsPerMinute", Flag: "partner-requests-per-minute",
+			Section: SectionRateLimits, Label: "Requests by client keys",
+			Help: "The most partner API calls in a minute; 0 for no limit.",
+			Hint: "Partner API calls in a minute, the console's included.",
+		},
+		Window: time.Minute,
+		field:  plain(func(s *Settings) *int { return &s.PartnerRequestsPerMinute }),
+	}
+
+	SelfSignUp = Switch{
+		Info: Info{
+			Name: "selfSignUp", Flag: "self-sign-up",
+			Section: SectionGeneral, Label: "People may sign up by themselves",
+			Help: "Let people register themselves.",
+		},
+		OnInDefaultTenant: true,
+		field:             optional(func(s *Settings) **bool { return &s.SelfSignUp }),
+	}
+
+	Host = Value[string]{
+		Info: Info{
+			Name: "host", Flag: "host", Placeholder: "HOST",
+			Section: SectionGeneral, Label: "Host",
+			Help: "Requests to this host name are the client's, unless they name another.",
+		},
+		Parse: ParseHost,
+		field: plain(func(s *Settings) *string { return &s.Site.Host }),
+	}
+
+	CORSOrigins = Value[[]string]{
+		Info: Info{
+			Name: "corsOrigins", Flag: "cors-origins", Placeholder: "ORIGIN",
+			Section: SectionGeneral, Label: "Allowed origins",
+			Help: "The origins whose pages may call the API.",
+		},
+		Parse: ParseOrigins, MaxLength: maxOrigins,
+		field: plain(func(s *Settings) *[]string { return &s.Site.Origins }),
+	}
+
+	MailFrom = Value[string]{
+		Info: Info{
+			Name: "mailFrom", Flag: "mail-from", Placeholder: "ADDRESS",
+			Section: SectionMail, Label: "Sender",
+			Help:    "The sender of the client's mail.",
+			Example: "Example <hello@example.com>",
+		},
+		Parse: parseMailFrom, MaxLength: maxSenderLength,
+		field: plain(func(s *Settings) *string { return &s.Site.MailFrom }),
+	}
+
+	SignUpURL = Value[string]{
+		Info: Info{
+			Name: "signUpUrl", Flag: "sign-up-url", Placeholder: "URL",
+			Section: SectionMail, Label: "Sign-up page",
+			Help: "The page that sign-up links lead to.",
+		},
+		Parse: ParsePageURL, MaxLength: maxURLLength,
+		field: plain(func(s *Settings) *string { return &s.Site.SignUpURL }),
+	}
+
+	VerifyURL = Value[string]{
+		Info: Info{
+			Name: "verifyUrl", Flag: "verify-url", Placeholder: "URL",
+			Section: SectionMail, Label: "Verification page",
+			Help: "The page that verification links lead to.",
+		},
+		Parse: ParsePageURL, MaxLength: maxURLLength,
+		field: plain(func(s *Settings) *string { return &s.Site.VerifyURL }),
+	}
+
+	ResetURL = Value[string]{
+		Info: Info{
+			Name: "resetUrl", Flag: "reset-url", Placeholder: "URL",
+			Section: SectionMail, Label: "Password reset page",
+			Help: "The page that password reset links lead to.",
+		},
+		Parse: ParsePageURL, MaxLength: maxURLLength,
+		field: plain(func(s *Settings) *string { return &s.Site.ResetURL }),
+	}
+
+	AppResetURL = Value[string]{
+		Info: Info{
+			Name: "appResetUrl", Flag: "app-reset-url", Placeholder: "URL",
+			Section: SectionMail, Label: "Password reset in the app",
+			Help: "The same, for resets asked for from an app.",
+			Hint: "The page for password resets that an app asks for.",
+		},
+		Parse: ParsePageURL, MaxLength: maxURLLength,
+		field: plain(func(s *Settings) *string { return &s.Site.AppResetURL }),
+	}
+
+	AnonymousAccounts = Switch{
+		Info: Info{
+			Name: "anonymousAccounts", Flag: "anonymous-accounts",
+			Section: SectionGeneral, Label: "Apps may open anonymous accounts",
+			Help: "Let people open an account with no email.",
+		},
+		field: plain(func(s *Settings) *bool { return &s.AnonymousAccounts }),
+	}
+
+	AccountTypes = Value[[]account.Definition]{
+		Info: Info{
+			Name: "accountTypes", Flag: "account-types", Placeholder: "NAME[=signs-in]",
+			Section: SectionGeneral, Label: "Further account types",
+			Help:    "Further types of account. Those of people sign in; the others are reached through access.",
+			Example: `[{"name": "club", "signsIn": false}]`,
+		},
+		Parse: account.ParseDefinitions,
+		field: plain(func(s *Settings) *[]account.Definition { return (*[]account.Definition)(&s.AccountTypes) }),
+	}
+
+	AccessTokenLifetime = Lifetime{
+		Info: Info{
+			Name: "accessTokenLifetimeSeconds", Flag: "access-token-lifetime",
+			Section: SectionLifetimes, Label: "User's access token",
+			Help: "How long a user's access token lasts, up to 24h.",
+		},
+		Default: time.Hour, Max: day,
+		field: plain(func(s *Settings) *int { return &s.Lifetimes.AccessTokenSeconds }),
+	}
+
+	CookieLifetime = Lifetime{
+		Info: Info{
+			Name: "cookieLifetimeSeconds", Flag: "cookie-lifetime",
+			Section: SectionLifetimes, Label: "Browser session",
+			Help: "How long a browser's session lasts, up to 9600h.",
+		},
+		Default: 5 * day, Max: maxCookieAge,
+		field: plain(func(s *Settings) *int { return &s.Lifetimes.CookieSeconds }),
+	}
+
+	SessionLifetime = Lifetime{
+		Info: Info{
+			Name: "sessionLifetimeSeconds", Flag: "session-lifetime",
+			Section: SectionLifetimes, Label: "Other sessions",
+			Help: "How long any other session lasts unless it is refreshed, up to 9600h.",
+		},
+		Default: 30 * day, Max: maxCookieAge,
+		field: plain(func(s *Settings) *int { return &s.Lifetimes.SessionSeconds }),
+	}
+
+	SignUpsPerAddress = RateLimit{
+		Info: Info{
+			Name: "signUpsPerAddress", Flag: "sign-ups-per-address",
+			Section: SectionRateLimits, Label: "Sign-ups",
+			Help: "Sign-ups and requests for mail from one network address in an hour.",
+		},
+		Default: 300, Window: time.Hour,
+		field: optional(func(s *Settings) **int { return &s.Limits.SignUpsPerAddress }),
+	}
+
+	MailsPerRecipient = RateLimit{
+		Info: Info{
+			Name: "mailsPerRecipient", Flag: "mails-per-recipient",
+			Section: SectionRateLimits, Label: "Mailed links",
+			Help: "Links of one kind to one email in an hour.",
+		},
+		Default: 3, Window: time.Hour,
+		field: optional(func(s *Settings) **int { return &s.Limits.MailsPerRecipient }),
+	}
+
+	CodesPerUser = RateLimit{
+		Info: Info{
+			Name: "codesPerUser", Flag: "codes-per-user",
+			Section: SectionRateLimits, Label: "Verification codes",
+			Help: "Verification codes that a user may ask for in an hour.",
+		},
+		Default: 10, Window: time.Hour,
+		field: optional(func(s *Settings) **int { return &s.Limits.CodesPerUser }),
+	}
+
+	LoginFailuresPerAccount = RateLimit{
+		Info: Info{
+			Name: "loginFailuresPerAccount", Flag: "login-failures-per-account",
+			Section: SectionRateLimits, Label: "Wrong passwords per account",
+			Help: "Wrong passwords for one email in 15 minutes.",
+		},
+		Default: 10, Window: 15 * time.Minute,
+		field: optional(func(s *Settings) **int { return &s.Limits.LoginFailuresPerAccount }),
+	}
+
+	LoginFailuresPerAddress = RateLimit{
+		Info: Info{
+			Name: "loginFailuresPerAddress", Flag: "login-failures-per-address",
+			Section: SectionRateLimits, Label: "Wrong passwords per address",
+			Help: "Wrong passwords from one network address in 15 minutes.",
+		},
+		Default: 100, Window: 15 * time.Minute,
+		field: optional(func(s *Settings) **int { return &s.Limits.LoginFailuresPerAddress }),
+	}
+
+	FirebaseProject = Value[string]{
+		Info: Info{
+			Name: "firebaseProjectId", Flag: "firebase-project", Placeholder: "ID",
+			Section: SectionOutsideSignIn, Label: "Firebase project",
+			Help:    "Accept this Firebase project's ID tokens.",
+			Example: "my-app-12345",
+		},
+		Parse: ParseFirebaseProject,
+		field: plain(func(s *Settings) *string { return &s.Trust.FirebaseProject }),
+	}
+
+	FirebaseServiceAccount = KeyFile{
+		Info: Info{
+			Name: "firebaseServiceAccount", Flag: "firebase-service-account", Placeholder: "FILE",
+			Section: SectionOutsideSignIn, Label: "Firebase service account",
+			Help: "The key file that signs Firebase custom tokens.",
+			Hint: "The content of the key file that signs custom tokens. The private key is never shown again.",
+		},
+		field: plain(func(s *Settings) *ServiceAccount { return &s.Trust.ServiceAccount }),
+	}
+
+	Issuers = Value[[]Issuer]{
+		Info: Info{
+			Name: "issuers", Flag: "issuer", Placeholder: "URL,AUDIENCE[,JWKS_URL][,domain=DOMAIN...]",
+			Section: SectionOutsideSignIn, Label: "OpenID Connect issuers",
+			Help:    "Accept this OpenID Connect issuer's ID tokens. Its emails count as verified only in the given domains; * is any.",
+			Hint:    `An issuer can sign in as any user whose email is in its "domains". Its other emails count as unverified.`,
+			Example: `[{"issuer": "https://id.example.com", "audience": "my-app", "domains": ["example.com"]}]`,
+		},
+		Parse: ParseIssuers, MaxLength: maxIssuers,
+		field: plain(func(s *Settings) *[]Issuer { return &s.Trust.Issuers }),
+	}
+)

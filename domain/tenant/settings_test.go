@@ -8,24 +8,18 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/internal/scenario"
 )
 
 func TestConfigureEverySignInSetting(t *testing.T) {
 	issuers, account := []Issuer{{URL: "https://a.example.com", Audience: "app"}}, ServiceAccount{Project: "p", Sealed: []byte{1}}
 	p := SettingsPatch{
-		SelfSignUp: domain.Set(false),
-		Site: SitePatch{
-			Host: domain.Set("host"), MailFrom: domain.Set("from"), Origins: domain.Set([]string{"origin"}),
-			SignUpURL: domain.Set("a"), VerifyURL: domain.Set("b"), ResetURL: domain.Set("c"), AppResetURL: domain.Set("d"),
-		},
-		Lifetimes: LifetimesPatch{AccessTokenSeconds: domain.Set(1), CookieSeconds: domain.Set(2), SessionSeconds: domain.Set(3)},
-		Limits: LimitsPatch{
-			SignUpsPerAddress: domain.Set(0), MailsPerRecipient: domain.Set(1), CodesPerUser: domain.Set(2),
-			LoginFailuresPerAccount: domain.Set(3), LoginFailuresPerAddress: domain.Set(4),
-		},
-		Trust: TrustPatch{FirebaseProject: domain.Set("project"), Issuers: domain.Set(issuers), ServiceAccount: domain.Set(account)},
+		SelfSignUp.Set(false), Host.Set("host"), MailFrom.Set("from"), CORSOrigins.Set([]string{"origin"}),
+		SignUpURL.Set("a"), VerifyURL.Set("b"), ResetURL.Set("c"), AppResetURL.Set("d"),
+		AccessTokenLifetime.Set(1), CookieLifetime.Set(2), SessionLifetime.Set(3),
+		SignUpsPerAddress.Set(0), MailsPerRecipient.Set(1), CodesPerUser.Set(2),
+		LoginFailuresPerAccount.Set(3), LoginFailuresPerAddress.Set(4),
+		FirebaseProject.Set("project"), Issuers.Set(issuers), FirebaseServiceAccount.Set(account),
 	}
 	s := Settings{
 		SelfSignUp: new(false),
@@ -43,8 +37,7 @@ func TestConfigureEverySignInSetting(t *testing.T) {
 	configured.When(configure(SettingsPatch{})).Then()
 	s.SelfSignUp, s.Limits.SignUpsPerAddress, s.Trust.ServiceAccount = nil, nil, ServiceAccount{}
 	configured.When(configure(SettingsPatch{
-		SelfSignUp: domain.Remove[bool](), Limits: LimitsPatch{SignUpsPerAddress: domain.Remove[int]()},
-		Trust: TrustPatch{ServiceAccount: domain.Remove[ServiceAccount]()},
+		SelfSignUp.Reset(), SignUpsPerAddress.Reset(), FirebaseServiceAccount.Reset(),
 	})).Then(SettingsChanged{To: s})
 }
 
@@ -105,9 +98,9 @@ func TestParseTrust(t *testing.T) {
 }
 
 func TestParseLifetimes(t *testing.T) {
-	scenario.Refuses(t, ParseAccessTokenLifetime, "must be from 1 to 86400 (a day)", -1, 0, 86401)
-	scenario.Refuses(t, ParseSessionLifetime, "must be from 1 to 34560000 (400 days)", -1, 0, 34560001)
-	for most, parse := range map[int]func(int) (int, error){86400: ParseAccessTokenLifetime, 34560000: ParseSessionLifetime} {
+	scenario.Refuses(t, AccessTokenLifetime.Parse, "must be from 1 to 86400 (a day)", -1, 0, 86401)
+	scenario.Refuses(t, SessionLifetime.Parse, "must be from 1 to 34560000 (400 days)", -1, 0, 34560001)
+	for most, parse := range map[int]func(int) (int, error){86400: AccessTokenLifetime.Parse, 34560000: SessionLifetime.Parse} {
 		if got, err := parse(most); got != most || err != nil {
 			t.Errorf("%d gave %d, %v", most, got, err)
 		}

@@ -2,29 +2,22 @@ package tenant
 
 import (
 	"errors"
+	"net/mail"
 	"net/url"
+	"strings"
+	"unicode"
 
 	"github.com/rollbook/rollbook/domain"
 )
 
-// Site says where a tenant's own pages and apps are.
-type Site struct {
-	// Host makes requests with no credential and no X-Client-Id the tenant's, when they come to it.
-	Host string `json:"host,omitzero"`
-	// Origins may call the API from a browser, with the user's cookie.
-	Origins  []string `json:"origins,omitempty"`
-	MailFrom string   `json:"mailFrom,omitzero"`
-
-	// The pages that mailed links lead to. Where one is empty, a link leads to our own.
-	SignUpURL   string `json:"signUpUrl,omitzero"`
-	VerifyURL   string `json:"verifyUrl,omitzero"`
-	ResetURL    string `json:"resetUrl,omitzero"`
-	AppResetURL string `json:"appResetUrl,omitzero"`
-}
+const (
+	maxURLLength    = 2048
+	maxSenderLength = 400
+)
 
 // ParsePageURL accepts a web page, or a link in an app's own scheme.
 func ParsePageURL(s string) (string, error) {
-	s, err := domain.ParseText(s, 2048)
+	s, err := domain.ParseText(s, maxURLLength)
 	if err != nil {
 		return "", err
 	}
@@ -42,21 +35,19 @@ func ParsePageURL(s string) (string, error) {
 	return "", errors.New("must be a full URL, such as https://app.example.com/reset or myapp://reset")
 }
 
-// SitePatch changes a Site.
-type SitePatch struct {
-	Host, MailFrom                              domain.Change[string]
-	Origins                                     domain.Change[[]string]
-	SignUpURL, VerifyURL, ResetURL, AppResetURL domain.Change[string]
+// ParseSender reads an address with or without a name, such as "Acme <hello@acme.example>".
+func ParseSender(s string) (mail.Address, error) {
+	sender, err := mail.ParseAddress(s)
+	if err != nil || strings.ContainsFunc(s+sender.Name, unicode.IsControl) {
+		return mail.Address{}, errors.New("must be an address such as hello@example.com or Example <hello@example.com>")
+	}
+	return *sender, nil
 }
 
-func (p SitePatch) apply(to Site) Site {
-	return Site{
-		Host:        p.Host.Apply(to.Host),
-		Origins:     p.Origins.Apply(to.Origins),
-		MailFrom:    p.MailFrom.Apply(to.MailFrom),
-		SignUpURL:   p.SignUpURL.Apply(to.SignUpURL),
-		VerifyURL:   p.VerifyURL.Apply(to.VerifyURL),
-		ResetURL:    p.ResetURL.Apply(to.ResetURL),
-		AppResetURL: p.AppResetURL.Apply(to.AppResetURL),
+func parseMailFrom(s string) (string, error) {
+	s, err := domain.ParseText(s, maxSenderLength)
+	if err == nil {
+		_, err = ParseSender(s)
 	}
+	return s, err
 }

@@ -66,9 +66,9 @@ func TestOnlyLiveKeysCountTowardsTheLimit(t *testing.T) {
 
 func TestConfigure(t *testing.T) {
 	acme := given(t, Created{}, SettingsChanged{To: Settings{Name: "Acme", TokenLifetimeSeconds: 60}})
-	acme.When(configure(SettingsPatch{TokenLifetimeSeconds: domain.Remove[int](), PartnerRequestsPerMinute: domain.Set(5)})).
+	acme.When(configure(SettingsPatch{TokenLifetime.Reset(), PartnerRequestsPerMinute.Set(5)})).
 		Then(SettingsChanged{To: Settings{Name: "Acme", PartnerRequestsPerMinute: 5}})
-	acme.When(configure(SettingsPatch{Name: domain.Set("Acme"), PartnerRequestsPerMinute: domain.Remove[int]()})).Then()
+	acme.When(configure(SettingsPatch{DisplayName.Set("Acme"), PartnerRequestsPerMinute.Reset()})).Then()
 }
 
 func TestTokenLifetime(t *testing.T) {
@@ -85,14 +85,14 @@ func TestParsers(t *testing.T) {
 	scenario.Refuses(t, ParseID, "must be 1 to 64 letters, digits, dots, hyphens or underscores, and start with a letter or digit",
 		"", "..", "-a", "$all", "a/b", "a b", "a\nb", "é", longest+"a")
 	scenario.Refuses(t, ParseLabel, "must be at most 200 characters", strings.Repeat("a", 201))
-	scenario.Refuses(t, ParseTokenLifetime, "must be from 1 to 2592000 (30 days)", -1, 0, 2592001)
-	scenario.Refuses(t, ParseRate, "must not be negative", -1)
+	scenario.Refuses(t, TokenLifetime.Parse, "must be from 1 to 2592000 (30 days)", -1, 0, 2592001)
+	scenario.Refuses(t, PartnerRequestsPerMinute.Parse, "must not be negative", -1)
 	for _, n := range []int{1, 2592000} {
-		if got, err := ParseTokenLifetime(n); got != n || err != nil {
-			t.Errorf("ParseTokenLifetime(%d) = %d, %v", n, got, err)
+		if got, err := TokenLifetime.Parse(n); got != n || err != nil {
+			t.Errorf("TokenLifetime.Parse(%d) = %d, %v", n, got, err)
 		}
-		if got, err := ParseRate(n - 1); got != n-1 || err != nil {
-			t.Errorf("ParseRate(%d) = %d, %v", n-1, got, err)
+		if got, err := PartnerRequestsPerMinute.Parse(n - 1); got != n-1 || err != nil {
+			t.Errorf("PartnerRequestsPerMinute.Parse(%d) = %d, %v", n-1, got, err)
 		}
 	}
 }

@@ -14,20 +14,12 @@ import (
 )
 
 const (
-	mostIssuers = 20
-	maxDomains  = 100
+	maxIssuers = 20
+	maxDomains = 100
 )
 
 // AnyDomain stands for all domains, when it is among those of an issuer.
 const AnyDomain = "*"
-
-// Trust says whose ID tokens a tenant accepts.
-type Trust struct {
-	FirebaseProject string   `json:"firebaseProject,omitzero"`
-	Issuers         []Issuer `json:"issuers,omitempty"`
-	// ServiceAccount signs Firebase custom tokens.
-	ServiceAccount ServiceAccount `json:"serviceAccount,omitzero"`
-}
 
 // Issuer is an OpenID Connect issuer, and the audience that its tokens must have.
 type Issuer struct {
@@ -121,23 +113,8 @@ func ParseDomains(list []string) (domains []string, _ error) {
 
 // ParseIssuers bounds a list of issuers.
 func ParseIssuers(issuers []Issuer) ([]Issuer, error) {
-	if len(issuers) > mostIssuers {
-		return nil, fmt.Errorf("must hold at most %d issuers", mostIssuers)
+	if len(issuers) > maxIssuers {
+		return nil, fmt.Errorf("must hold at most %d issuers", maxIssuers)
 	}
 	return issuers, nil
-}
-
-// TrustPatch changes a Trust.
-type TrustPatch struct {
-	FirebaseProject domain.Change[string]
-	Issuers         domain.Change[[]Issuer]
-	ServiceAccount  domain.Change[ServiceAccount]
-}
-
-func (p TrustPatch) apply(to Trust) Trust {
-	return Trust{
-		FirebaseProject: p.FirebaseProject.Apply(to.FirebaseProject),
-		Issuers:         p.Issuers.Apply(to.Issuers),
-		ServiceAccount:  p.ServiceAccount.Apply(to.ServiceAccount),
-	}
 }

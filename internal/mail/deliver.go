@@ -1,6 +1,8 @@
 package mail
 
 import (
+	"github.com/rollbook/rollbook/domain/tenant"
+
 	"cmp"
 	"context"
 	"crypto/tls"
@@ -72,7 +74,7 @@ func (r *Relay) compose(id string, m Message) (*gomail.Msg, error) {
 	from := r.from
 	if m.From != "" {
 		var err error
-		if from, err = ParseSender(m.From); err != nil {
+		if from, err = tenant.ParseSender(m.From); err != nil {
 			return nil, fmt.Errorf("the tenant's sender %w", err)
 		}
 	}

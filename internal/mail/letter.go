@@ -1,10 +1,11 @@
 package mail
 
 import (
+	"github.com/rollbook/rollbook/domain/tenant"
+
 	"cmp"
 	"errors"
 	"fmt"
-	netmail "net/mail"
 	"strings"
 	"time"
 	"unicode"
@@ -30,7 +31,7 @@ type Letter struct {
 	// Owner is the stream name of the user whom the letter concerns, or empty if there is none yet.
 	Tenant, Owner string
 	To            user.Email
-	// From is the tenant's sender, as ParseSender takes it, or empty for the operator's.
+	// From is the tenant's sender, as tenant.ParseSender takes it, or empty for the operator's.
 	From string
 	// Service is the tenant's display name. The tenant's id stands in for an empty one.
 	Service    string
@@ -39,15 +40,6 @@ type Letter struct {
 	NotMeLink string
 	// Lifetime is how long the link or code lasts.
 	Lifetime time.Duration
-}
-
-// ParseSender reads an address with or without a name, such as "Acme <hello@acme.example>".
-func ParseSender(s string) (netmail.Address, error) {
-	sender, err := netmail.ParseAddress(s)
-	if err != nil || strings.ContainsFunc(s+sender.Name, unicode.IsControl) {
-		return netmail.Address{}, errors.New("must be an address such as hello@example.com or Example <hello@example.com>")
-	}
-	return *sender, nil
 }
 
 func (l Letter) write(now time.Time) (Message, error) {
@@ -67,7 +59,7 @@ func (l Letter) check() error {
 	if _, err := user.ParseEmail(string(l.To)); err != nil {
 		return fmt.Errorf("its recipient %w", err)
 	}
-	if _, err := ParseSender(l.From); err != nil && l.From != "" {
+	if _, err := tenant.ParseSender(l.From); err != nil && l.From != "" {
 		return fmt.Errorf("its sender %w", err)
 	}
 	switch _, known := wordings[l.Kind]; {

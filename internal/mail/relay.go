@@ -1,6 +1,8 @@
 package mail
 
 import (
+	"github.com/rollbook/rollbook/domain/tenant"
+
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
@@ -61,7 +63,7 @@ func NewRelay(c RelayConfig) (*Relay, error) {
 	if err := r.chooseAuth(c.OAuth); err != nil {
 		return nil, err
 	}
-	if r.from, err = ParseSender(c.From); err != nil {
+	if r.from, err = tenant.ParseSender(c.From); err != nil {
 		return nil, fmt.Errorf("with an SMTP server, --mail-from %w", err)
 	}
 	r.tls = &tls.Config{ServerName: r.host, MinVersion: tls.VersionTLS12}

@@ -6,6 +6,8 @@ import (
 	"encoding/json"
 	"io"
 
+	"github.com/alecthomas/kong"
+
 	"github.com/rollbook/rollbook/ops/adminclient"
 	"github.com/rollbook/rollbook/ops/terminal"
 )
@@ -26,6 +28,9 @@ type Command struct {
 		Revoke revokeKey `cmd:"" help:"Void a key and the tokens that came from it."`
 	} `cmd:"" help:"Manage a client's keys."`
 }
+
+// NewCommand returns the grammar with a flag for each setting.
+func NewCommand() Command { return Command{Set: setClient{Plugins: kong.Plugins{settingFlags()}}} }
 
 // Help gives the long part of --help.
 func (*Command) Help() string {

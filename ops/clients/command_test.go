@@ -55,6 +55,7 @@ func (s server) run(t *testing.T, args string) (string, error) {
 	var cli struct {
 		Clients clients.Command `cmd:""`
 	}
+	cli.Clients = clients.NewCommand()
 	var out strings.Builder
 	parser := kong.Must(&cli, kong.DefaultEnvars("CLIENTS_TEST"),
 		kong.BindTo(t.Context(), (*context.Context)(nil)), kong.BindTo(&out, (*io.Writer)(nil)))

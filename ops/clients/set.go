@@ -1,59 +1,50 @@
 package clients
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"reflect"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/alecthomas/kong"
 
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/ops/adminclient"
 )
 
-// setClient is also the body of its request, which leaves out what was not asked for.
-// No setting is read from the environment, where ROLLBOOK_MAIL_FROM is meant for the server.
+// setClient reads no setting from the environment, where ROLLBOOK_MAIL_FROM is meant for the server.
 type setClient struct {
-	ID    string   `arg:"" json:"-" help:"The client's id."`
-	Reset []string `json:"-" env:"-" placeholder:"FLAG" help:"Restore the defaults of these settings, such as host,cookie-lifetime."`
-
-	Name                     *text    `json:"name,omitzero" env:"-" help:"A name for people to read, which mail uses too."`
-	TokenLifetime            *seconds `json:"tokenLifetimeSeconds,omitzero" env:"-" placeholder:"DURATION" help:"How long a new client token lasts, from 1s to 720h."`
-	PartnerRequestsPerMinute *int     `json:"partnerRequestsPerMinute,omitzero" env:"-" placeholder:"N" help:"The most partner API calls in a minute; 0 for no limit."`
-
-	SelfSignUp  *bool    `json:"selfSignUp,omitzero" env:"-" negatable:"" help:"Let people register themselves."`
-	Host        *text    `json:"host,omitzero" env:"-" placeholder:"HOST" help:"Requests to this host name are the client's, unless they name another."`
-	CORSOrigins []string `json:"corsOrigins,omitzero" env:"-" name:"cors-origins" placeholder:"ORIGIN" help:"The origins whose pages may call the API."`
-	MailFrom    *text    `json:"mailFrom,omitzero" env:"-" placeholder:"ADDRESS" help:"The sender of the client's mail."`
-	SignUpURL   *text    `json:"signUpUrl,omitzero" env:"-" placeholder:"URL" help:"The page that sign-up links lead to."`
-	VerifyURL   *text    `json:"verifyUrl,omitzero" env:"-" placeholder:"URL" help:"The page that verification links lead to."`
-	ResetURL    *text    `json:"resetUrl,omitzero" env:"-" placeholder:"URL" help:"The page that password reset links lead to."`
-	AppResetURL *text    `json:"appResetUrl,omitzero" env:"-" placeholder:"URL" help:"The same, for resets asked for from an app."`
-
-	AnonymousAccounts *bool             `json:"anonymousAccounts,omitzero" env:"-" negatable:"" help:"Let people open an account with no email."`
-	AccountTypes      []accountTypeFlag `json:"accountTypes,omitzero" env:"-" placeholder:"NAME[=signs-in]" help:"Further types of account. Those of people sign in; the others are reached through access."`
-
-	AccessTokenLifetime *seconds `json:"accessTokenLifetimeSeconds,omitzero" env:"-" placeholder:"DURATION" help:"How long a user's access token lasts, up to 24h."`
-	CookieLifetime      *seconds `json:"cookieLifetimeSeconds,omitzero" env:"-" placeholder:"DURATION" help:"How long a browser's session lasts, up to 9600h."`
-	SessionLifetime     *seconds `json:"sessionLifetimeSeconds,omitzero" env:"-" placeholder:"DURATION" help:"How long any other session lasts unless it is refreshed, up to 9600h."`
-
-	SignUpsPerAddress       *int `json:"signUpsPerAddress,omitzero" env:"-" placeholder:"N" help:"Sign-ups and requests for mail from one network address in an hour."`
-	MailsPerRecipient       *int `json:"mailsPerRecipient,omitzero" env:"-" placeholder:"N" help:"Links of one kind to one email in an hour."`
-	CodesPerUser            *int `json:"codesPerUser,omitzero" env:"-" placeholder:"N" help:"Verification codes that a user may ask for in an hour."`
-	LoginFailuresPerAccount *int `json:"loginFailuresPerAccount,omitzero" env:"-" placeholder:"N" help:"Wrong passwords for one email in 15 minutes."`
-	LoginFailuresPerAddress *int `json:"loginFailuresPerAddress,omitzero" env:"-" placeholder:"N" help:"Wrong passwords from one network address in 15 minutes."`
-
-	FirebaseProject        *text        `json:"firebaseProjectId,omitzero" env:"-" placeholder:"ID" help:"Accept this Firebase project's ID tokens."`
-	FirebaseServiceAccount *jsonFile    `json:"firebaseServiceAccount,omitzero" env:"-" placeholder:"FILE" help:"The key file that signs Firebase custom tokens."`
-	Issuer                 []issuerFlag `json:"issuers,omitzero" env:"-" sep:"none" placeholder:"URL,AUDIENCE[,JWKS_URL][,domain=DOMAIN...]" help:"Accept this OpenID Connect issuer's ID tokens. Its emails count as verified only in the given domains; * is any. Repeat it to give the whole list."`
+	ID    string   `arg:"" help:"The client's id."`
+	Reset []string `env:"-" placeholder:"FLAG" help:"Restore the defaults of these settings, such as host,cookie-lifetime."`
+	// Plugins holds the result of settingFlags.
+	kong.Plugins
 }
 
-func (a setClient) Run(ctx context.Context, out io.Writer, c *Command, parsed *kong.Context) error {
-	patch, err := a.patch(parsed.Selected().Flags)
+// settingFlags returns a pointer to a struct with a flag for each setting. Its JSON holds the flags that were given.
+func settingFlags() any {
+	var fields []reflect.StructField
+	for i, setting := range tenant.AllSettings {
+		info, syntax := setting.Describe(), syntaxOf(setting)
+		tag := fmt.Sprintf(`json:"%s,omitzero" env:"-" name:%q help:%q %s`,
+			info.Name, info.Flag, info.Help+syntax.helpSuffix, syntax.tag)
+		if placeholder := cmp.Or(info.Placeholder, syntax.placeholder); placeholder != "" {
+			tag += fmt.Sprintf(" placeholder:%q", placeholder)
+		}
+		fields = append(fields, reflect.StructField{
+			Name: "Setting" + strconv.Itoa(i), Type: syntax.flagType, Tag: reflect.StructTag(tag),
+		})
+	}
+	return reflect.New(reflect.StructOf(fields)).Interface()
+}
+
+func (a setClient) Run(ctx context.Context, out io.Writer, c *Command) error {
+	patch, err := a.patch()
 	if err != nil {
 		return err
 	}
@@ -61,24 +52,25 @@ func (a setClient) Run(ctx context.Context, out io.Writer, c *Command, parsed *k
 	return c.show(ctx, out, request, &client{})
 }
 
-func (a setClient) patch(flags []*kong.Flag) (patch map[string]json.RawMessage, _ error) {
-	given, err := json.Marshal(a)
-	if err == nil {
-		err = json.Unmarshal(given, &patch)
-	}
+// patch returns the JSON merge patch that the flags ask for.
+func (a setClient) patch() (patch map[string]json.RawMessage, _ error) {
+	given, err := json.Marshal(a.Plugins[0])
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range a.Reset {
-		i := slices.IndexFunc(flags, func(f *kong.Flag) bool { return f.Name == name && f.Tag.Get("json") != "-" })
+	if err := json.Unmarshal(given, &patch); err != nil {
+		return nil, err
+	}
+	for _, flag := range a.Reset {
+		i := slices.IndexFunc(tenant.AllSettings, func(s tenant.Setting) bool { return s.Describe().Flag == flag })
 		if i < 0 {
-			return nil, fmt.Errorf("--reset takes the names of settings' flags, such as cookie-lifetime, and %q is none", name)
+			return nil, fmt.Errorf("--reset takes the names of settings' flags, such as cookie-lifetime, and %q is none", flag)
 		}
-		field, _, _ := strings.Cut(flags[i].Tag.Get("json"), ",")
-		if len(patch[field]) > 0 {
-			return nil, fmt.Errorf("--%s cannot be both set and reset", name)
+		name := tenant.AllSettings[i].Describe().Name
+		if len(patch[name]) > 0 {
+			return nil, fmt.Errorf("--%s cannot be both set and reset", flag)
 		}
-		patch[field] = nil
+		patch[name] = nil
 	}
 	if len(patch) == 0 {
 		return nil, errors.New("nothing to set; --help lists the settings")

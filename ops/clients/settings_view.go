@@ -1,81 +1,129 @@
 package clients
 
 import (
+	"encoding/json"
+	"errors"
+	"fmt"
 	"io"
+	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/ops/adminclient"
 	"github.com/rollbook/rollbook/ops/terminal"
 )
 
-type client struct {
-	ClientID, Name                                 string
-	CreatedAt                                      time.Time
-	TokenLifetimeSeconds, PartnerRequestsPerMinute int
+// syntax is how one type of setting is typed and printed on the command line.
+type syntax struct {
+	// flagType parses the flag, and marshals to the JSON of the admin API.
+	flagType                     reflect.Type
+	tag, placeholder, helpSuffix string
+	// format turns the JSON of the admin API into the values of the setting's rows.
+	format func(json.RawMessage) ([]string, error)
+}
 
-	SelfSignUp                                  bool
-	Host, MailFrom                              string
-	CORSOrigins                                 []string
-	SignUpURL, VerifyURL, ResetURL, AppResetURL string
+func syntaxOf(setting tenant.Setting) syntax {
+	switch s := setting.(type) {
+	case tenant.Switch:
+		return syntax{flagType: reflect.TypeFor[*bool](), tag: `negatable:""`, format: oneRow(strconv.FormatBool)}
+	case tenant.Lifetime:
+		return syntax{flagType: reflect.TypeFor[*seconds](), placeholder: "DURATION", format: oneRow(duration)}
+	case tenant.RateLimit:
+		format := func(requests int) string { return rate(requests, s.Window) }
+		return syntax{flagType: reflect.TypeFor[*int](), placeholder: "N", format: oneRow(format)}
+	case tenant.KeyFile:
+		format := func(account struct{ ClientEmail string }) string { return account.ClientEmail }
+		return syntax{flagType: reflect.TypeFor[*jsonFile](), format: oneRow(format)}
+	case tenant.Value[string]:
+		return syntax{flagType: reflect.TypeFor[*text](), format: oneRow(func(s string) string { return s })}
+	case tenant.Value[[]string]:
+		return syntax{flagType: reflect.TypeFor[[]string](), format: oneRow(commaSeparated[string])}
+	case tenant.Value[[]account.Definition]:
+		return syntax{flagType: reflect.TypeFor[[]accountTypeFlag](), format: oneRow(commaSeparated[accountType])}
+	case tenant.Value[[]tenant.Issuer]:
+		return syntax{
+			flagType: reflect.TypeFor[[]issuerFlag](), tag: `sep:"none"`, helpSuffix: " Repeat it to give the whole list.",
+			format: rows(texts[issuer]),
+		}
+	}
+	panic(fmt.Sprintf("no flag for a setting of type %T", setting))
+}
 
-	AnonymousAccounts bool
-	AccountTypes      []accountType
+// rows decodes a field for format. A field that the reply leaves out is the zero T.
+func rows[T any](format func(T) []string) func(json.RawMessage) ([]string, error) {
+	return func(field json.RawMessage) ([]string, error) {
+		var value T
+		if field != nil {
+			if err := adminclient.Decode(field, &value); err != nil {
+				return nil, err
+			}
+		}
+		return format(value), nil
+	}
+}
 
-	AccessTokenLifetimeSeconds, CookieLifetimeSeconds, SessionLifetimeSeconds int
+func oneRow[T any](format func(T) string) func(json.RawMessage) ([]string, error) {
+	return rows(func(value T) []string { return []string{format(value)} })
+}
 
-	SignUpsPerAddress, MailsPerRecipient, CodesPerUser int
-	LoginFailuresPerAccount, LoginFailuresPerAddress   int
+func texts[T any](items []T) (all []string) {
+	for _, item := range items {
+		all = append(all, fmt.Sprint(item))
+	}
+	return all
+}
 
-	FirebaseProjectID      string
-	FirebaseServiceAccount struct{ ClientEmail string }
-	Issuers                []issuer
+func commaSeparated[T any](items []T) string { return strings.Join(texts(items), ",") }
+
+func duration(seconds int) string { return (time.Duration(seconds) * time.Second).String() }
+
+func rate(requests int, window time.Duration) string {
+	switch {
+	case requests == 0:
+		return "no limit"
+	case window == time.Hour:
+		return fmt.Sprintf("%d/h", requests)
+	case window == time.Minute:
+		return fmt.Sprintf("%d/min", requests)
+	}
+	return fmt.Sprintf("%d/%gmin", requests, window.Minutes())
+}
+
+// client is a tenant as the admin API shows it, by field.
+type client map[string]json.RawMessage
+
+// shownFirst are the settings that lead the table. The rest follow in the order of their flags.
+var shownFirst = []tenant.Setting{
+	tenant.DisplayName, tenant.TokenLifetime, tenant.PartnerRequestsPerMinute,
+	tenant.SelfSignUp, tenant.AnonymousAccounts, tenant.AccountTypes,
 }
 
 // print names each setting by its flag.
 func (c client) print(out io.Writer) error {
-	var types []string
-	for _, t := range c.AccountTypes {
-		types = append(types, t.String())
+	var id string
+	var created time.Time
+	if err := errors.Join(adminclient.Decode(c["clientId"], &id), adminclient.Decode(c["createdAt"], &created)); err != nil {
+		return err
 	}
-	rows := [][]string{
-		{"client", c.ClientID},
-		{"created", c.CreatedAt.Format(time.RFC3339)},
-		{"name", c.Name},
-		{"token-lifetime", duration(c.TokenLifetimeSeconds)},
-		{"partner-requests-per-minute", limit(c.PartnerRequestsPerMinute, "min")},
-		{"self-sign-up", strconv.FormatBool(c.SelfSignUp)},
-		{"anonymous-accounts", strconv.FormatBool(c.AnonymousAccounts)},
-		{"account-types", strings.Join(types, ",")},
-		{"host", c.Host},
-		{"cors-origins", strings.Join(c.CORSOrigins, ",")},
-		{"mail-from", c.MailFrom},
-		{"sign-up-url", c.SignUpURL},
-		{"verify-url", c.VerifyURL},
-		{"reset-url", c.ResetURL},
-		{"app-reset-url", c.AppResetURL},
-		{"access-token-lifetime", duration(c.AccessTokenLifetimeSeconds)},
-		{"cookie-lifetime", duration(c.CookieLifetimeSeconds)},
-		{"session-lifetime", duration(c.SessionLifetimeSeconds)},
-		{"sign-ups-per-address", limit(c.SignUpsPerAddress, "h")},
-		{"mails-per-recipient", limit(c.MailsPerRecipient, "h")},
-		{"codes-per-user", limit(c.CodesPerUser, "h")},
-		{"login-failures-per-account", limit(c.LoginFailuresPerAccount, "15min")},
-		{"login-failures-per-address", limit(c.LoginFailuresPerAddress, "15min")},
-		{"firebase-project", c.FirebaseProjectID},
-		{"firebase-service-account", c.FirebaseServiceAccount.ClientEmail},
+	table := [][]string{{"client", id}, {"created", created.Format(time.RFC3339)}}
+	shown := map[string]bool{}
+	for _, setting := range slices.Concat(shownFirst, tenant.AllSettings) {
+		info := setting.Describe()
+		if shown[info.Name] {
+			continue
+		}
+		shown[info.Name] = true
+		values, err := syntaxOf(setting).format(c[info.Name])
+		if err != nil {
+			return err
+		}
+		for _, value := range values {
+			table = append(table, []string{info.Flag, value})
+		}
 	}
-	for _, trusted := range c.Issuers {
-		rows = append(rows, []string{"issuer", trusted.String()})
-	}
-	return terminal.Table(out, rows...)
-}
-
-func duration(seconds int) string { return (time.Duration(seconds) * time.Second).String() }
-
-func limit(most int, window string) string {
-	if most == 0 {
-		return "no limit"
-	}
-	return strconv.Itoa(most) + "/" + window
+	return terminal.Table(out, table...)
 }

@@ -5,18 +5,24 @@ import (
 	"io"
 	"time"
 
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/ops/terminal"
 )
 
 type clientList struct {
-	Clients []client `json:"clients"`
+	Clients []struct {
+		ClientID, Name                                 string
+		CreatedAt                                      time.Time
+		TokenLifetimeSeconds, PartnerRequestsPerMinute int
+	} `json:"clients"`
 }
 
 func (l clientList) print(out io.Writer) error {
 	rows := [][]string{{"CLIENT", "NAME", "TOKEN LIFETIME", "RATE LIMIT", "CREATED"}}
 	for _, c := range l.Clients {
 		rows = append(rows, []string{
-			c.ClientID, c.Name, duration(c.TokenLifetimeSeconds), limit(c.PartnerRequestsPerMinute, "min"), c.CreatedAt.Format(time.RFC3339),
+			c.ClientID, c.Name, duration(c.TokenLifetimeSeconds),
+			rate(c.PartnerRequestsPerMinute, tenant.PartnerRequestsPerMinute.Window), c.CreatedAt.Format(time.RFC3339),
 		})
 	}
 	return terminal.Table(out, rows...)

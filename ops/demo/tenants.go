@@ -10,7 +10,7 @@ import (
 
 func (s *story) planTenant(id, name string) {
 	s.at(s.start, func(ctx context.Context) error {
-		_, _, err := s.do.Tenants.Configure(ctx, asAdmin(id), tenant.SettingsPatch{Name: domain.Set(name)})
+		_, _, err := s.do.Tenants.Configure(ctx, asAdmin(id), tenant.SettingsPatch{tenant.DisplayName.Set(name)})
 		return err
 	})
 	s.at(s.start, func(ctx context.Context) (err error) {

@@ -46,7 +46,6 @@ func (c *Command) Run(ctx context.Context, out io.Writer) error {
 	logger, flush := newLogger(os.Stderr, c.LogLevel)
 	defer flush()
 	slog.SetDefault(logger)
-	defer holdBallast()()
 	err := c.run(ctx, out, logger)
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
 		return nil // It was stopped while it was starting.

@@ -9,10 +9,10 @@ import (
 	"crypto/x509/pkix"
 	"encoding/hex"
 	"fmt"
+	"runtime"
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/headroom"
 )
 
 const (
@@ -47,7 +47,7 @@ type Issuer struct {
 
 // NewIssuer returns an Issuer. A process needs only one.
 func NewIssuer() *Issuer {
-	workers := max(1, headroom.Cores()/2)
+	workers := max(1, runtime.GOMAXPROCS(0)/2)
 	return &Issuer{admitted: make(chan struct{}, workers*(1+waitingPerWorker)), working: make(chan struct{}, workers)}
 }
 

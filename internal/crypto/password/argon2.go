@@ -11,7 +11,6 @@ import (
 	"golang.org/x/crypto/argon2"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/crypto/password/internal/argon2id"
 )
 
 // The cost of our own hashes is one that OWASP recommends.
@@ -31,23 +30,17 @@ const (
 	maxArgon2Lanes     = 64
 )
 
-var argon2Variants = map[string]func(password, salt []byte, passes, memoryKiB uint32, lanes uint8, keyBytes uint32) []byte{
-	"argon2id": idKey,
-	"argon2i":  argon2.Key,
-}
+type argon2Func func(password, salt []byte, passes, memoryKiB uint32, lanes uint8, keyBytes uint32) []byte
 
-// idKey reuses memory for hashes of our own shape, which nearly all are.
-func idKey(password, salt []byte, passes, memoryKiB uint32, lanes uint8, keyBytes uint32) []byte {
-	if memoryKiB == ownMemoryKiB && lanes == ownLanes && keyBytes == ownKeyBytes {
-		return argon2id.Key(password, salt, passes, memoryKiB, keyBytes)
-	}
-	return argon2.IDKey(password, salt, passes, memoryKiB, lanes, keyBytes)
+var argon2Variants = map[string]argon2Func{
+	"argon2id": argon2.IDKey,
+	"argon2i":  argon2.Key,
 }
 
 func hashArgon2id(password user.Password) string {
 	salt := make([]byte, ownSaltBytes)
 	rand.Read(salt)
-	key := idKey([]byte(password), salt, ownPasses, ownMemoryKiB, ownLanes, ownKeyBytes)
+	key := argon2.IDKey([]byte(password), salt, ownPasses, ownMemoryKiB, ownLanes, ownKeyBytes)
 	return ownText(salt, key)
 }
 
@@ -83,8 +76,9 @@ func parseArgon2(variant string, fields []string) (checker, error) {
 	if err != nil {
 		return nil, err
 	}
+	derive := argon2Variants[variant]
 	return func(password user.Password) (bool, error) {
-		derived := argon2Variants[variant]([]byte(password), salt, uint32(passes), uint32(memory), uint8(lanes), uint32(len(key)))
+		derived := derive([]byte(password), salt, uint32(passes), uint32(memory), uint8(lanes), uint32(len(key)))
 		return subtle.ConstantTimeCompare(derived, key) == 1, nil
 	}, nil
 }

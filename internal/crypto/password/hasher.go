@@ -4,11 +4,11 @@ package password
 import (
 	"context"
 	"fmt"
+	"runtime"
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/headroom"
 )
 
 // waitingPerWorker is a few seconds of work at the cost of our own hashes.
@@ -26,26 +26,22 @@ var errBusy = &domain.Error{
 type Hasher struct {
 	admitted chan struct{} // a token for each call that is waiting or working
 	working  chan struct{}
-	// saturated is called when every worker is busy.
-	saturated func()
 }
 
 // NewHasher returns a Hasher. A process needs only one.
 func NewHasher() *Hasher {
-	workers := headroom.Cores()
-	h := newHasher(workers, workers*waitingPerWorker)
-	h.saturated = headroom.Hold
-	return h
+	workers := runtime.GOMAXPROCS(0)
+	return newHasher(workers, workers*waitingPerWorker)
 }
 
 func newHasher(workers, waiting int) *Hasher {
-	return &Hasher{admitted: make(chan struct{}, workers+waiting), working: make(chan struct{}, workers), saturated: func() {}}
+	return &Hasher{admitted: make(chan struct{}, workers+waiting), working: make(chan struct{}, workers)}
 }
 
 // Hash returns a salted argon2id hash as PHC text.
 func (h *Hasher) Hash(ctx context.Context, password user.Password) (string, error) {
 	var hash string
-	err := h.inTurn(ctx, func() error {
+	err := h.withWorker(ctx, func() error {
 		hash = hashArgon2id(password)
 		return nil
 	})
@@ -59,14 +55,15 @@ func (h *Hasher) Verify(ctx context.Context, password user.Password, hash string
 		return false, fmt.Errorf("a stored password hash %w", err)
 	}
 	var matches bool
-	err = h.inTurn(ctx, func() (err error) {
+	err = h.withWorker(ctx, func() (err error) {
 		matches, err = check(password)
 		return err
 	})
 	return matches, err
 }
 
-func (h *Hasher) inTurn(ctx context.Context, work func() error) error {
+// withWorker runs work once a worker is free. Each hash allocates its memory anew, so the workers bound the heap.
+func (h *Hasher) withWorker(ctx context.Context, work func() error) error {
 	select {
 	case h.admitted <- struct{}{}:
 		defer func() { <-h.admitted }()
@@ -80,9 +77,6 @@ func (h *Hasher) inTurn(ctx context.Context, work func() error) error {
 	}
 	if ctx.Err() != nil {
 		return errBusy
-	}
-	if len(h.working) == cap(h.working) {
-		h.saturated()
 	}
 	return work()
 }

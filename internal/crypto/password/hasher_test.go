@@ -54,7 +54,7 @@ func TestTheQueueIsBounded(t *testing.T) {
 		h, release := newHasher(1, 1), make(chan struct{})
 		start := func(ctx context.Context) <-chan error {
 			done := make(chan error, 1)
-			go func() { done <- h.inTurn(ctx, func() error { <-release; return nil }) }()
+			go func() { done <- h.withWorker(ctx, func() error { <-release; return nil }) }()
 			synctest.Wait()
 			return done
 		}

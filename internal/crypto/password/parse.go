@@ -65,10 +65,10 @@ func parseParams(list string) (params map[string]uint64, ok bool) {
 }
 
 // decodeBytes reads a salt or a key. Beyond PHC's own base64, it takes padding and passlib's "." for "+".
-func decodeBytes(what, text string, least, most int) ([]byte, error) {
+func decodeBytes(what, text string, minBytes, maxBytes int) ([]byte, error) {
 	decoded, err := base64.RawStdEncoding.DecodeString(strings.ReplaceAll(strings.TrimRight(text, "="), ".", "+"))
-	if err != nil || len(decoded) < least || len(decoded) > most {
-		return nil, fmt.Errorf("must have a %s of %d to %d bytes, in base64", what, least, most)
+	if err != nil || len(decoded) < minBytes || len(decoded) > maxBytes {
+		return nil, fmt.Errorf("must have a %s of %d to %d bytes, in base64", what, minBytes, maxBytes)
 	}
 	return decoded, nil
 }

@@ -1,5 +1,0 @@
-//go:build !linux
-
-package argon2id
-
-func preferHugePages([]byte) {}

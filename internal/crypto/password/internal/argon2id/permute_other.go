@@ -1,5 +1,0 @@
-//go:build !amd64
-
-package argon2id
-
-func permute(r *block) { permuteWords(r) }

@@ -1,10 +1,19 @@
 // Package compactjson writes the JSON that Rollbook stores and sends.
 package compactjson
 
-import fastjson "github.com/goccy/go-json"
+import (
+	"bytes"
+	"encoding/json"
+)
 
-// Marshal gives the bytes of json.Marshal in a third of the time, but without the escaping of <, > and &, which
-// could make text six times as long as the size that it was checked at. The result must never be put into HTML as it is.
+// Marshal is json.Marshal without the escaping of <, > and &, which could make text six times as long as the size
+// that it was checked at. The result must never be put into HTML as it is.
 func Marshal(value any) ([]byte, error) {
-	return fastjson.MarshalWithOption(value, fastjson.DisableHTMLEscape())
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(value); err != nil {
+		return nil, err
+	}
+	return bytes.TrimSuffix(text.Bytes(), []byte("\n")), nil
 }

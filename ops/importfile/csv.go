@@ -9,17 +9,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/rollbook/rollbook/internal/portable"
-	"github.com/rollbook/rollbook/ops/importfile/internal/csvscan"
+	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
-var (
-	errNoHeader = errors.New("the file is not JSON or Firebase's CSV, and has no header with a column for the email; " +
-		"add a header, name the column with --column 'NAME=email', or give --delimiter")
-	errNotUTF8 = errors.New("the row is not UTF-8, as the rest of the file is; correct it, or give --encoding")
-)
+var errNoHeader = errors.New("the file is not JSON or Firebase's CSV, and has no header with a column for the email; " +
+	"add a header, name the column with --column 'NAME=email', or give --delimiter")
 
 // csvGuess holds what the flags say about a CSV file.
 type csvGuess struct {
@@ -61,10 +57,10 @@ func (g csvGuess) recognise(head []byte, delimiters []rune) (layout, error) {
 	return best, best.checkHeader(g.names)
 }
 
-func sampleRecords(head []byte, delimiter rune) (sample []csvscan.Record) {
-	scanner := csvscan.New(bytes.NewReader(head), delimiter, maxRowBytes)
+func sampleRecords(head []byte, delimiter rune) (sample []records.Record) {
+	reader := records.NewCSVReader(bytes.NewReader(head), delimiter)
 	for len(sample) < sampleRows {
-		record, err := scanner.Next()
+		record, err := reader.Next()
 		if err != nil {
 			break
 		}
@@ -74,22 +70,18 @@ func sampleRecords(head []byte, delimiter rune) (sample []csvscan.Record) {
 }
 
 // csvRows turns each record that is not skipped into a row.
-func csvRows(text io.Reader, delimiter rune, skip func(csvscan.Record) bool, user func(csvscan.Record) (portable.User, error)) rows {
-	scanner := csvscan.New(text, delimiter, maxRowBytes)
+func csvRows(text io.Reader, delimiter rune, skip func(records.Record) bool, user func(records.Record) (portable.User, error)) rows {
+	reader := records.NewCSVReader(text, delimiter)
 	return func() (Row, error) {
-		record, err := scanner.Next()
+		record, err := reader.Next()
 		for err == nil && (isFence(record) || skip(record)) {
-			record, err = scanner.Next()
+			record, err = reader.Next()
 		}
 		if err != nil {
 			return Row{}, err
 		}
-		row := Row{Line: record.Line, Err: record.Fault}
-		switch {
-		case row.Err != nil:
-		case slices.ContainsFunc(record.Cells, func(cell string) bool { return !utf8.ValidString(cell) }):
-			row.Err = errNotUTF8
-		default:
+		row := Row{Line: record.Line, Err: record.Err}
+		if row.Err == nil {
 			row.User, row.Err = user(record)
 		}
 		if row.Err != nil && len(record.Lines) > 1 {
@@ -100,14 +92,14 @@ func csvRows(text io.Reader, delimiter rune, skip func(csvscan.Record) bool, use
 }
 
 // isFence reports whether a record is the line that Markdown puts around a block, which comes along when that is copied.
-func isFence(record csvscan.Record) bool {
+func isFence(record records.Record) bool {
 	return len(record.Cells) == 1 && strings.HasPrefix(record.Cells[0], "```") && !strings.Contains(record.Cells[0], "@")
 }
 
 var errSwallowed = errors.New("a quoted cell holds what look like other rows")
 
 // swallowsRows reports whether two stray quotes have made one well-formed record of several rows.
-func swallowsRows(record csvscan.Record, delimiter rune, looksLikeRow func(cells []string) bool) bool {
+func swallowsRows(record records.Record, delimiter rune, looksLikeRow func(cells []string) bool) bool {
 	if len(record.Lines) == 1 {
 		return false
 	}

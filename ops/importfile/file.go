@@ -1,5 +1,5 @@
 // Package importfile reads users from other systems' exports and from spreadsheets. It recognises a file's format
-// and encoding, and streams it, so memory does not grow with the file.
+// and streams it, so memory does not grow with the file.
 package importfile
 
 import (
@@ -10,9 +10,6 @@ import (
 
 	"github.com/rollbook/rollbook/internal/portable"
 )
-
-// maxRowBytes is several times what the API takes for one user.
-const maxRowBytes = 4 << 20
 
 // Row is one user of a file, or the reason why some of the file is not one.
 type Row struct {
@@ -128,8 +125,8 @@ func (f *File) Next() (Row, error) {
 	return row, err
 }
 
-// Format describes what was recognised, such as "CSV, separated by semicolons, in Windows-1252".
-func (f *File) Format() string { return fmt.Sprintf("%s, in %s", f.layout, f.source.charset.Name) }
+// Format describes what was recognised, such as "CSV, separated by semicolons, in UTF-8".
+func (f *File) Format() string { return fmt.Sprintf("%s, in %s", f.layout, f.source.encoding.name) }
 
 // Size is the file's length in bytes.
 func (f *File) Size() int64 { return f.source.content.Size() }

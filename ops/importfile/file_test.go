@@ -63,7 +63,7 @@ func BenchmarkRead(b *testing.B) {
 		name, head, row, tail, passwords string
 		flags                            Flags
 	}{
-		{name: "CSV", head: "uid;email;first name;last name;verified;dob;created;zip;team\n", row: "#;u#@example.com;Zo\xeb;Quill;yes;23/04/2001;2020-10-06 15:35:35;01067;red"},
+		{name: "CSV", head: "uid;email;first name;last name;verified;dob;created;zip;team\n", row: "#;u#@example.com;Zoë;Quill;yes;23/04/2001;2020-10-06 15:35:35;01067;red"},
 		{name: "FirebaseCSV", row: firebaseRow("u#,u#@example.com,true," + firebaseHash + "," + firebaseSalt + ",Ada Quill,"), flags: firebaseFlags},
 		{name: "FirebaseJSON", head: `{"users":[`, row: firebaseUser, tail: "]}", flags: firebaseFlags},
 		{name: "Auth0", row: strings.Replace(auth0Lines, "a1", "#", 1), passwords: `{"_ID":{"$oid":"#"},"email":"u#@example.com","passwordHash":"` + bcryptHash + `"}`},

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/rollbook/rollbook/internal/portable"
-	"github.com/rollbook/rollbook/ops/importfile/internal/csvscan"
+	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
 func (d *draft) takeFirebase(doc document) error {
@@ -63,7 +63,7 @@ var (
 	providerKeys = []string{"rawId", "email", "displayName", "photoUrl"}
 )
 
-func looksLikeFirebase(record csvscan.Record) bool {
+func looksLikeFirebase(record records.Record) bool {
 	cells := record.Cells
 	return hasFirebaseShape(cells) && (cells[1] == "" || looksLikeEmail(cells[1])) && isEpochOrNothing(cells[23])
 }
@@ -78,7 +78,7 @@ func hasFirebaseShape(cells []string) bool {
 		return false
 	}
 	// A number there is more likely a provider's id, in the second half of a row that a line break has cut.
-	verified := csvscan.Trim(cells[2])
+	verified := records.Trim(cells[2])
 	_, err := parseFlag(verified)
 	return err == nil && len(verified) > 1
 }
@@ -89,11 +89,11 @@ func (t firebaseTable) String() string { return "Firebase CSV, " + separatedBy(r
 
 func (t firebaseTable) rows(text io.Reader, m *mapper) rows {
 	begun := false
-	isHeading := func(record csvscan.Record) bool {
+	isHeading := func(record records.Record) bool {
 		begun = begun || !isFirebaseHeading(record.Cells)
 		return !begun
 	}
-	return csvRows(text, rune(t), isHeading, func(record csvscan.Record) (portable.User, error) {
+	return csvRows(text, rune(t), isHeading, func(record records.Record) (portable.User, error) {
 		if swallowsRows(record, rune(t), hasFirebaseShape) {
 			return portable.User{}, errSwallowed
 		}
@@ -107,7 +107,7 @@ func (t firebaseTable) rows(text io.Reader, m *mapper) rows {
 
 // isFirebaseHeading reports whether a record is a title or a header that someone added. Even a row cut short has true or false in its third cell.
 func isFirebaseHeading(cells []string) bool {
-	return len(cells) > 0 && csvscan.Blank(cells[min(2, len(cells)):]) || len(cells) > 1 && spelling(cells[1]) == "email"
+	return len(cells) > 0 && records.Blank(cells[min(2, len(cells)):]) || len(cells) > 1 && spelling(cells[1]) == "email"
 }
 
 // firebaseDocument gives a row the form that it has in Firebase's JSON. Rows differ in width, so only their content shows a shift.
@@ -117,8 +117,8 @@ func firebaseDocument(cells []string) (document, error) {
 	}
 	cells = slices.Clone(cells)
 	takeInto := func(doc document, key string, i int) {
-		if i < len(cells) && csvscan.Trim(cells[i]) != "" {
-			doc[key], cells[i] = csvscan.Trim(cells[i]), ""
+		if i < len(cells) && records.Trim(cells[i]) != "" {
+			doc[key], cells[i] = records.Trim(cells[i]), ""
 		}
 	}
 
@@ -149,7 +149,7 @@ func firebaseDocument(cells []string) (document, error) {
 	if providers != nil {
 		doc["providerUserInfo"] = providers
 	}
-	if shifted || !csvscan.Blank(cells) {
+	if shifted || !records.Blank(cells) {
 		return nil, errors.New("the row's cells are not in their columns")
 	}
 	return doc, nil

@@ -13,7 +13,7 @@ import (
 // Flags supply what a file leaves out or leaves open. A subcommand embeds them. The zero Flags are valid.
 type Flags struct {
 	Format    string            `group:"Reading the file" placeholder:"NAME" env:"-" help:"The file's format, if it is not recognised: csv, json, rollbook, firebase, auth0, keycloak or mongo."`
-	Encoding  string            `group:"Reading the file" placeholder:"NAME" help:"The file's encoding, if it is not recognised, such as windows-1250."`
+	Encoding  string            `group:"Reading the file" placeholder:"NAME" help:"The file's encoding, if it is not UTF-8 and has no byte-order mark, such as windows-1252."`
 	Delimiter string            `group:"Reading the file" placeholder:"CHAR" help:"What separates the cells of a CSV file, if not a comma, semicolon, tab or |."`
 	Column    map[string]string `group:"Reading the file" placeholder:"NAME=FIELD" mapsep:"none" help:"Read a column as a field, such as 'Mail privat=email', or keep it with 'id=attribute'. Repeatable."`
 	DateOrder string            `group:"Reading the file" placeholder:"dmy|mdy" help:"Whether 03/04/2001 has the day or the month first."`

@@ -9,7 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/rollbook/rollbook/internal/crypto/password"
-	"github.com/rollbook/rollbook/ops/importfile/internal/csvscan"
+	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
 // Whatever a file holds, reading ends, lines never go back, and each good row can be sent as it was read.
@@ -65,8 +65,8 @@ func FuzzCells(f *testing.F) {
 		}
 		for column, cell := range map[string]string{"a": first, "b": second} {
 			// A cell may be refused for looking like other rows, or left out for looking like a hash.
-			explained := strings.Contains(first+second, "@") && rows[0].Err != nil || hashShape.MatchString(csvscan.Trim(cell))
-			if got, _ := rows[0].User.Attributes[column].(string); got != csvscan.Trim(cell) && !explained {
+			explained := strings.Contains(first+second, "@") && rows[0].Err != nil || hashShape.MatchString(records.Trim(cell))
+			if got, _ := rows[0].User.Attributes[column].(string); got != records.Trim(cell) && !explained {
 				t.Fatalf("%q came back as %s", cell, describe(t, rows[0]))
 			}
 		}

@@ -6,20 +6,19 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/portable"
-	"github.com/rollbook/rollbook/ops/importfile/internal/csvscan"
+	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
 // findTable returns the table whose header is the likeliest of the records, or nil.
-func findTable(sample []csvscan.Record, delimiter rune, names columns) (best *table) {
+func findTable(sample []records.Record, delimiter rune, names columns) (best *table) {
 	for _, record := range sample {
 		t := &table{delimiter: delimiter, headerLine: record.Line, email: -1, from: formatCSV}
 		identifies, hasAddress := false, false
 		for i, cell := range record.Cells {
-			t.header = append(t.header, csvscan.Trim(cell))
+			t.header = append(t.header, records.Trim(cell))
 			hasAddress = hasAddress || looksLikeEmail(cell)
 			if meaning := names.meaning(t.header[i]); meaning.field != nil {
 				t.known++
@@ -44,7 +43,7 @@ func (t *table) betterThan(other *table) bool {
 	return cmp.Or(t.known-other.known, len(t.header)-len(other.header)) > 0
 }
 
-func (t *table) measure(sample []csvscan.Record) {
+func (t *table) measure(sample []records.Record) {
 	named := len(t.header)
 	for t.header[named-1] == "" {
 		named--
@@ -52,7 +51,7 @@ func (t *table) measure(sample []csvscan.Record) {
 	t.width = len(t.header)
 	rowsOfWidth := map[int]int{}
 	for _, record := range sample {
-		if width := len(record.Cells); record.Line > t.headerLine && width >= named && csvscan.Blank(record.Cells[named:]) {
+		if width := len(record.Cells); record.Line > t.headerLine && width >= named && records.Blank(record.Cells[named:]) {
 			if rowsOfWidth[width]++; rowsOfWidth[width] > rowsOfWidth[t.width] {
 				t.width = width
 			}
@@ -65,7 +64,7 @@ func (t *table) measure(sample []csvscan.Record) {
 }
 
 // hasApostrophes reports whether every email in the sample opens with one, as hardly any real address does.
-func (t *table) hasApostrophes(sample []csvscan.Record) (found bool) {
+func (t *table) hasApostrophes(sample []records.Record) (found bool) {
 	for _, record := range sample {
 		if t.email >= 0 && record.Line > t.headerLine && t.looksLikeRow(record.Cells) {
 			if found = strings.HasPrefix(record.Cells[t.email], "'") && !strings.HasSuffix(record.Cells[t.email], "'"); !found {
@@ -80,9 +79,7 @@ func (t *table) checkHeader(names columns) error {
 	seen := map[string]bool{}
 	for i := range t.header {
 		name := t.columnName(i)
-		if !utf8.ValidString(name) {
-			return fmt.Errorf("line %d: %w", t.headerLine, errNotUTF8)
-		} else if seen[domain.Fold(name)] {
+		if seen[domain.Fold(name)] {
 			return fmt.Errorf("the header on line %d has two columns named %q; rename one", t.headerLine, name)
 		}
 		seen[domain.Fold(name)] = true

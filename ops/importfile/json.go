@@ -13,7 +13,7 @@ import (
 
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/portable"
-	"github.com/rollbook/rollbook/ops/importfile/internal/jsonscan"
+	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
 // telltaleKeys are the keys that give a format away, the surest first.
@@ -28,14 +28,14 @@ var telltaleKeys = []struct {
 	{formatAuth0, []string{"_ID", "custom_password_hash", "app_metadata", "user_metadata", "identities"}},
 }
 
-// jsonLayout is a JSON file in any of the shapes that jsonscan reads.
+// jsonLayout is a JSON file in any of the shapes that records.JSONReader reads.
 type jsonLayout format
 
 // recogniseJSON takes the format that is wanted, else the one that the first users give away, else a fallback.
 func recogniseJSON(src *source, want, fallback format) (layout, error) {
-	scanner := jsonscan.New(src.text(nil), maxRowBytes)
+	reader := records.NewJSONReader(src.text(nil))
 	for range sampleRows {
-		object, err := scanner.Next()
+		object, err := reader.Next()
 		if want != "" || errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
@@ -67,11 +67,11 @@ func (l jsonLayout) format() format { return format(l) }
 func (l jsonLayout) String() string { return formatNames[l.format()] + "JSON" }
 
 func (l jsonLayout) rows(text io.Reader, m *mapper) rows {
-	scanner := jsonscan.New(text, maxRowBytes)
+	reader := records.NewJSONReader(text)
 	return func() (Row, error) {
-		object, err := scanner.Next()
-		if err != nil || object.Fault != nil {
-			return Row{Line: object.Line, Err: object.Fault}, err
+		object, err := reader.Next()
+		if err != nil || object.Err != nil {
+			return Row{Line: object.Line, Err: object.Err}, err
 		}
 		row := Row{Line: object.Line}
 		if l.format() == formatRollbook {
@@ -99,13 +99,11 @@ func ownUser(text []byte) (u portable.User, _ error) {
 	err := jsonv2.Unmarshal(text, &u, ownOptions)
 	if u.Rollbook > portable.Version {
 		return u, errors.New("a newer Rollbook wrote the row")
-	} else if syntax := syntaxError(text, err); syntax != nil {
-		return u, syntax
 	}
 	wrong, ok := errors.AsType[*jsonv2.SemanticError](err)
 	switch {
-	case !ok:
-		return u, err
+	case isSyntaxError(err) || !ok:
+		return u, records.ExplainJSONError(err)
 	case errors.Is(err, jsonv2.ErrUnknownName):
 		return u, fmt.Errorf("%.100q is not a field of Rollbook's export", wrong.JSONPointer)
 	}

@@ -3,6 +3,8 @@ package importfile
 import (
 	"strings"
 	"testing"
+
+	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
 const (
@@ -62,13 +64,13 @@ func TestABadObjectFailsAlone(t *testing.T) {
 		`{"email":"x@example.com",}`:                               "not valid JSON",
 		`{"email":"x@example.com","email":"y@example.com"}`:        "duplicate",
 		`{"email":"x@example.com","name":"\ud800"}`:                "not valid JSON",
-		`{"email":"x@exam`:                                         "a string is not closed",
-		`{"email":"x@example.com"`:                                 "the object is not closed",
-		`{"email":"x@example.com","a":[1}`:                         "the brackets do not match",
+		`{"email":"x@exam`:                                         "in string",
+		`{"email":"x@example.com"`:                                 "not valid JSON",
+		`{"email":"x@example.com","a":[1}`:                         "invalid character '}'",
 		`{"email":["x@example.com"]}`:                              "email must be text",
 		`"x@example.com"`:                                          "not a JSON object",
 		`{"a":` + strings.Repeat("[", 500):                         "nested too deeply",
-		`{"a":"` + strings.Repeat("x", maxRowBytes) + `"}`:         "longer than 4096 KiB",
+		`{"a":"` + strings.Repeat("x", records.MaxBytes) + `"}`:    "longer than 4096 KiB",
 		"{\n  \"name\": \"x,\n  \"boss\":\n  " + only("x") + "\n}": "lines 2 to 6 were skipped",
 	} {
 		want := []string{only("ada"), "2: " + fault, only("bo")}
@@ -85,4 +87,21 @@ func TestAFileThatIsCutShortSaysSo(t *testing.T) {
 			t.Errorf("%s gives\n%s", whole[:end], describe(t, rows...))
 		}
 	}
+}
+
+func TestAWrapperMayBeLargerThanARow(t *testing.T) {
+	roles := "[" + strings.Repeat(`"`+strings.Repeat("r", 1000)+`",`, 2*records.MaxBytes/1000) + "0]"
+	checkReadings(t, []reading{
+		{name: "wrapper", text: `{"roles":` + roles + `,"users":[` + only("ada") + `],"more":` + roles + "}", rows: []string{only("ada")}},
+		{name: "user", text: `[{"roles":` + roles + "}," + only("ada") + "]", rows: []string{"1: longer than 4096 KiB", only("ada")}},
+		{name: "one string", text: `{"a":"` + strings.Repeat("x", 2*records.MaxBytes) + "\"}\n" + only("ada"),
+			rows: []string{"1: longer than 4096 KiB", only("ada")}},
+	})
+}
+
+func TestABrokenUserOnASharedLineSaysWhatWasSkipped(t *testing.T) {
+	reading{
+		text: "[" + only("ada") + `,{"email":x},` + only("bo") + "]",
+		rows: []string{only("ada"), "1: the rest of the line was skipped"},
+	}.check(t)
 }

@@ -14,7 +14,7 @@ import (
 	"strings"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/ops/importfile/internal/jsonscan"
+	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
 // passwordIndex finds a user's hash in Auth0's file of them, which is in no order. So that memory stays bounded, it is
@@ -52,15 +52,15 @@ func indexPasswords(path string) (*passwordIndex, error) {
 	}
 	x := &passwordIndex{File: file, seed: maphash.MakeSeed(), newest: make([]int64, min(content.Size()/bytesPerBucket+1, maxBuckets))}
 	out := bufio.NewWriter(file)
-	if err := cmp.Or(x.fill(out, jsonscan.New(src.text(nil), maxRowBytes)), out.Flush()); err != nil {
+	if err := cmp.Or(x.fill(out, records.NewJSONReader(src.text(nil))), out.Flush()); err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	return x, nil
 }
 
-func (x *passwordIndex) fill(out io.Writer, scanner *jsonscan.Scanner) error {
+func (x *passwordIndex) fill(out io.Writer, reader *records.JSONReader) error {
 	for empty := true; ; {
-		object, err := scanner.Next()
+		object, err := reader.Next()
 		switch {
 		case errors.Is(err, io.EOF) && empty:
 			return errors.New("no line has a passwordHash")
@@ -70,7 +70,7 @@ func (x *passwordIndex) fill(out io.Writer, scanner *jsonscan.Scanner) error {
 			return err
 		}
 		doc, err := parseDocument(object.Text)
-		if err = cmp.Or(object.Fault, err); err != nil {
+		if err = cmp.Or(object.Err, err); err != nil {
 			return fmt.Errorf("line %d: %w", object.Line, err)
 		}
 		plainValues(doc)

@@ -31,11 +31,18 @@ func encode(t *testing.T, e encoding.Encoding, text string) string {
 	return encoded
 }
 
-var encodings = map[string]encoding.Encoding{
-	"UTF-8": unicode.UTF8, "UTF-8 marked": unicode.UTF8BOM, "Windows-1252": charmap.Windows1252,
-	"UTF-16LE": unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16LE marked": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
-	"UTF-16BE": unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "UTF-16BE marked": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-	"UTF-32LE marked": utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
+// savedAs holds the ways to save a file, each with the --encoding that it needs.
+var savedAs = []struct {
+	name, flag string
+	encoding   encoding.Encoding
+}{
+	{"UTF-8", "", unicode.UTF8},
+	{"UTF-8", "", unicode.UTF8BOM},
+	{"UTF-16LE", "", unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)},
+	{"UTF-16BE", "", unicode.UTF16(unicode.BigEndian, unicode.UseBOM)},
+	{"utf-16le", "utf-16le", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)},
+	{"utf-16be", "utf-16be", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)},
+	{"windows-1252", "windows-1252", charmap.Windows1252},
 }
 
 var lineEnds = map[string]string{"LF": "\n", "CRLF": "\r\n", "CR": "\r"}
@@ -59,12 +66,13 @@ func TestATableReadsTheSameHoweverItIsSaved(t *testing.T) {
 		"rows end in one":   header + "\n" + strings.NewReplacer("\n00", "¦\n00", "€", "€¦").Replace(body),
 		"text as formula":   replace("01067", `="01067"`),
 	} {
-		for name, e := range encodings {
+		for _, as := range savedAs {
 			for _, delimiter := range ",;\t|" {
 				for endName, end := range lineEnds {
-					saved := encode(t, e, strings.NewReplacer("¦", string(delimiter), "\n", end).Replace(text))
-					format := separatedBy(delimiter) + ", in " + strings.TrimSuffix(name, " marked")
-					t.Run(untidiness+" "+format+" "+endName, reading{text: saved, rows: wantMembers, format: format}.check)
+					saved := encode(t, as.encoding, strings.NewReplacer("¦", string(delimiter), "\n", end).Replace(text))
+					format := separatedBy(delimiter) + ", in " + as.name
+					want := reading{text: saved, flags: Flags{Encoding: as.flag}, rows: wantMembers, format: format}
+					t.Run(untidiness+" "+format+" "+endName, want.check)
 				}
 			}
 		}
@@ -80,32 +88,44 @@ func TestJSONReadsTheSameHoweverItIsSaved(t *testing.T) {
 		"Markdown fence": "```json\n" + first + "\n" + second + "\n```\n",
 		"two exports":    `{"users":[` + first + "]}\n" + `{"users":[` + second + "]}",
 	} {
-		for name, e := range encodings {
+		for _, as := range savedAs {
 			for endName, end := range lineEnds {
-				t.Run(shape+" "+name+" "+endName, reading{text: encode(t, e, strings.ReplaceAll(text, "\n", end)), rows: want}.check)
+				saved := encode(t, as.encoding, strings.ReplaceAll(text, "\n", end))
+				t.Run(shape+" "+as.name+" "+endName, reading{text: saved, flags: Flags{Encoding: as.flag}, rows: want}.check)
 			}
 		}
 	}
 }
 
 func TestEncodingsThatNeedCare(t *testing.T) {
-	const polish = "email,name\nada@example.com,Małgorzata Wąsik\n"
+	const polish = "email,name\nada@example.com,Anna Węgrzyn\n"
 	accents := strings.Repeat("é€𝄞", 20_000)
 	escapes := `{"email":"ada@example.com","attributes":{"x":"` + strings.Repeat(`\"\\}`, 20_000) + `"}}`
 	long := "email,name\n" + strings.Repeat(strings.Repeat(" ", 1023)+"\n", sampleBytes>>10)
 	checkReadings(t, []reading{
-		{name: "another code page", text: encode(t, charmap.Windows1250, polish), refusal: "line 2 is not UTF-8, and does not read well as Windows-1252; name the file's encoding with --encoding"},
+		{name: "another code page", text: encode(t, charmap.Windows1250, polish), refusal: "line 2 is not valid UTF-8"},
 		{name: "named", text: encode(t, charmap.Windows1250, polish), flags: Flags{Encoding: "CP1250"},
-			rows: []string{`{"email":"ada@example.com","displayName":"Małgorzata Wąsik"}`}},
+			rows: []string{`{"email":"ada@example.com","displayName":"Anna Węgrzyn"}`}},
 		{name: "Macintosh", text: encode(t, charmap.Macintosh, "email,name\nada@example.com,Jürgen\n"), refusal: "--encoding"},
-		{name: "one odd sign", text: "email,name,password\nada@example.com," + strings.Repeat("Zo\xeb ", 12) + ",pa\xa3sword\n", format: "Windows-1252",
-			rows: []string{`{"email":"ada@example.com","displayName":"` + strings.Repeat("Zoë ", 11) + `Zoë","password":"pa£sword"}`}},
-		{name: "first accent far down", text: long + "ada@example.com,Zo\xeb\n", rows: []string{`{"email":"ada@example.com","displayName":"Zoë"}`}},
+		{name: "a DOS code page", text: encode(t, charmap.CodePage850, "email,name\nada@example.com,Zoë\n"), flags: Flags{Encoding: "cp850"},
+			rows: []string{`{"email":"ada@example.com","displayName":"Zoë"}`}},
+		{name: "first accent far down", text: long + "ada@example.com,Zo\xeb\n", refusal: "line 1026 is not valid UTF-8"},
+		{name: "UTF-8 named", text: "email,name\nada@example.com,Zo\xeb", flags: Flags{Encoding: "utf8"}, refusal: "windows-1250"},
+		{name: "UTF-8 marked", text: "\ufeffemail,name\nada@example.com,Zo\xeb", refusal: "line 2 is not valid UTF-8"},
+		{name: "a byte that the code page lacks", text: "email,name\nada@example.com,\x81", flags: Flags{Encoding: "windows-1252"},
+			refusal: "line 2 is not valid windows-1252"},
+		{name: "half a surrogate pair", text: "\xff\xfea\x00\x00\xd8a\x00", refusal: "line 1 is not valid UTF-16LE"},
+		{name: "UTF-16 without a mark", text: "e\x00m\x00a\x00i\x00l\x00", refusal: "--encoding"},
+		{name: "UTF-32", text: encode(t, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), polish), refusal: "save the file as UTF-8"},
+		{name: "the mark overrides the flag", text: "\ufeff" + polish, flags: Flags{Encoding: "windows-1252"}, format: "in UTF-8",
+			rows: []string{`{"email":"ada@example.com","displayName":"Anna Węgrzyn"}`}},
+		{name: "the file's own U+FFFD", text: "email,name\nada@example.com,Zo\ufffd",
+			rows: []string{`{"email":"ada@example.com","displayName":"Zo\ufffd"}`}},
 		{name: "letters across every buffer", text: "email,x\nada@example.com," + accents, format: "UTF-8",
 			rows: []string{`{"email":"ada@example.com","attributes":{"x":"` + accents + `"}}`}},
 		{name: "escapes across every buffer", text: escapes, rows: []string{escapes}},
 		{name: "one row in another encoding", text: "email,name\nzoe@example.com,Zo\xeb\nada@example.com,Adé\n",
-			rows: []string{"2: not UTF-8", `{"email":"ada@example.com","displayName":"Adé"}`}},
+			refusal: "line 2 is not valid UTF-8"},
 		{name: "joined files", text: "\ufeffemail\nada@example.com\n\ufeffemail\nbo@example.com\n\x1a", rows: []string{only("ada"), only("bo")}},
 		{name: "workbook", text: "PK\x03\x04\x14\x00", refusal: "save the sheet as CSV"},
 		{name: "gzip", text: "\x1f\x8b\x08\x00", refusal: "unpack it first"},

@@ -6,19 +6,45 @@ import (
 	"io"
 	"os"
 	"sync/atomic"
-
-	"github.com/rollbook/rollbook/ops/importfile/internal/charset"
 )
 
-// source is a file whose text can be read more than once.
+// source is a file of valid text, which can be read more than once.
 type source struct {
-	content *io.SectionReader
-	charset charset.Charset
+	content  *io.SectionReader
+	encoding textEncoding
 }
 
-func newSource(content *io.SectionReader, encoding string) (*source, error) {
-	found, err := charset.Detect(content, encoding)
-	return &source{content: content, charset: found}, err
+// binaryFormats holds advice for files that are not text, by their first bytes.
+var binaryFormats = map[string]string{
+	"PK\x03\x04":       "the file is a workbook or a zip archive; save the sheet as CSV, or unpack the archive",
+	"\xd0\xcf\x11\xe0": "the file is an Excel workbook; save the sheet as CSV",
+	"\x1f\x8b":         "the file is compressed with gzip; unpack it first",
+}
+
+// newSource reads the whole file once, so that no row is imported from a file in the wrong encoding.
+func newSource(content *io.SectionReader, encodingName string) (*source, error) {
+	for magic, advice := range binaryFormats {
+		if startsWith(content, magic) {
+			return nil, errors.New(advice)
+		}
+	}
+	encoding, err := encodingNamed(encodingName)
+	if err != nil {
+		return nil, err
+	}
+	for mark, name := range byteOrderMarks {
+		if startsWith(content, mark) {
+			encoding.name = name
+		}
+	}
+	s := &source{content: content, encoding: encoding}
+	return s, encoding.validate(s.text(nil))
+}
+
+func startsWith(content io.ReaderAt, prefix string) bool {
+	head := make([]byte, len(prefix))
+	n, _ := content.ReadAt(head, 0) // A read that fails here fails again when the text is validated.
+	return string(head[:n]) == prefix
 }
 
 // text reads from the start. It adds the bytes that it takes from the file to a count, if there is one.
@@ -27,7 +53,7 @@ func (s *source) text(count *atomic.Int64) io.Reader {
 	if count != nil {
 		raw = countingReader{raw, count}
 	}
-	return s.charset.Decode(raw)
+	return s.encoding.decode(raw)
 }
 
 type countingReader struct {

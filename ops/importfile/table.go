@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/rollbook/rollbook/internal/portable"
-	"github.com/rollbook/rollbook/ops/importfile/internal/csvscan"
+	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
 // table is a CSV file with a header.
@@ -40,7 +40,7 @@ func (t *table) String() string {
 }
 
 func (t *table) rows(text io.Reader, m *mapper) rows {
-	return csvRows(text, t.delimiter, t.isHeading, func(record csvscan.Record) (portable.User, error) {
+	return csvRows(text, t.delimiter, t.isHeading, func(record records.Record) (portable.User, error) {
 		doc, err := t.document(record, m.columns)
 		if err != nil {
 			return portable.User{}, err
@@ -50,11 +50,11 @@ func (t *table) rows(text io.Reader, m *mapper) rows {
 }
 
 // isHeading reports whether a record is a title or the header, which joined files repeat.
-func (t *table) isHeading(record csvscan.Record) bool {
+func (t *table) isHeading(record records.Record) bool {
 	if record.Line < t.headerLine {
 		return !t.looksLikeRow(record.Cells) || t.email < 0
 	}
-	return slices.EqualFunc(record.Cells, t.header, func(cell, name string) bool { return strings.EqualFold(csvscan.Trim(cell), name) })
+	return slices.EqualFunc(record.Cells, t.header, func(cell, name string) bool { return strings.EqualFold(records.Trim(cell), name) })
 }
 
 func (t *table) looksLikeRow(cells []string) bool {
@@ -62,18 +62,18 @@ func (t *table) looksLikeRow(cells []string) bool {
 }
 
 func looksLikeEmail(cell string) bool {
-	local, host, _ := strings.Cut(csvscan.Trim(cell), "@")
+	local, host, _ := strings.Cut(records.Trim(cell), "@")
 	return local != "" && !strings.Contains(local, " ") && strings.Contains(host, ".")
 }
 
-func (t *table) document(record csvscan.Record, names columns) (document, error) {
+func (t *table) document(record records.Record, names columns) (document, error) {
 	cells, columns := record.Cells, len(t.header)
 	switch usual := len(cells) == columns || len(cells) == t.width; {
 	case record.Line < t.headerLine:
 		return nil, fmt.Errorf("the row is above the header, which is on line %d", t.headerLine)
 	case swallowsRows(record, t.delimiter, t.looksLikeRow):
 		return nil, errSwallowed
-	case len(cells) > columns && (!usual || !csvscan.Blank(cells[columns:])):
+	case len(cells) > columns && (!usual || !records.Blank(cells[columns:])):
 		return nil, fmt.Errorf("the row has %d cells and the header %d; a cell that holds %q needs quotes", len(cells), columns, t.delimiter)
 	case !usual && !t.shortRows:
 		return nil, fmt.Errorf("the row has %d of the header's %d cells; a cell with a line break needs quotes, "+
@@ -87,7 +87,7 @@ func (t *table) document(record csvscan.Record, names columns) (document, error)
 			cell = strings.TrimPrefix(cell, "'")
 		}
 		// Spaces inside quotes are stray too, except in a password.
-		if trimmed := csvscan.Trim(cell); trimmed != cell && !names.meaning(t.header[i]).is("password") {
+		if trimmed := records.Trim(cell); trimmed != cell && !names.meaning(t.header[i]).is("password") {
 			cell = trimmed
 		}
 		if cell != "" {

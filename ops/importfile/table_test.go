@@ -4,6 +4,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
 func TestABadRowOfATableFailsAlone(t *testing.T) {
@@ -16,9 +18,9 @@ func TestABadRowOfATableFailsAlone(t *testing.T) {
 		`x@example.com,Ray, Bob,`:                    {"3: the row has 4 cells and the header 3"},
 		"x@example.com,Bob\nRay,1":                   {"3: the row has 2 of the header's 3 cells", "4: --short-rows"},
 		"x@example.com,\"Bob,1\ny@example.com,Y\",1": {"3: a quoted cell holds what look like other rows (quotes make one row of lines 3 to 4)"},
-		`,Total,`:                          {"3: the row has no email, username or phone number"},
-		`x@example.com,Bob,perhaps`:        {`3: verified must be true or false, not "perhaps"`},
-		strings.Repeat("x", maxRowBytes+1): {"3: the row is longer than 4096 KiB"},
+		`,Total,`:                               {"3: the row has no email, username or phone number"},
+		`x@example.com,Bob,perhaps`:             {`3: verified must be true or false, not "perhaps"`},
+		strings.Repeat("x", records.MaxBytes+1): {"3: the row is longer than 4096 KiB"},
 	} {
 		readings = append(readings, reading{
 			name: faults[0], text: "email,name,verified\nada@example.com,,\n" + row + "\n\"bo@example.com\",,\n",

@@ -3,12 +3,9 @@ package commands
 import (
 	"testing"
 
-	"github.com/google/uuid"
-
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/commands/users"
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
@@ -80,26 +77,6 @@ func TestFencesTakeVersionsAndStayOutOfTheChain(t *testing.T) {
 	events, err := codec.Decode(t.Context(), f.config.Keys, records)
 	expect(t, err, nil)
 	equal(t, [][]byte{nil, codec.Hash(records[1])}, [][]byte{events[0].Previous, events[1].Previous})
-}
-
-func TestARefusedCreateLeavesNoKey(t *testing.T) {
-	f := newFixture(t)
-	f.create("grace@example.com")
-	tooMany := freeform.Object{}
-	for range 501 {
-		tooMany[uuid.NewString()] = true
-	}
-	for code, refused := range map[domain.Code]users.NewUser{
-		domain.CodeConflict: {Email: "GRACE@example.com"},
-		domain.CodeInvalid:  {Email: "other@example.com", Attributes: tooMany},
-	} {
-		_, err := f.Users.Create(t.Context(), request(), refused)
-		equal(t, code, domain.CodeOf(err))
-	}
-	var unused int
-	expect(t, f.pool.QueryRow(t.Context(),
-		`SELECT count(*) FROM data_keys WHERE owner NOT IN (SELECT stream FROM events)`).Scan(&unused), nil)
-	equal(t, 0, unused)
 }
 
 // The golden log holds Ada's claim, so this fails if a claim's derivation or the folding of case changes.

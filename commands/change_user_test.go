@@ -67,3 +67,17 @@ func TestARequestThatWasAdmittedBeforeAResetChangesNothingAfterIt(t *testing.T) 
 	_, err = f.Users.UpdatePreferences(t.Context(), signedIn(ref, reset.State.Revision), ref, dark)
 	expect(t, err, nil)
 }
+
+func TestAPatchIsRefusedForTheValueThatIsTaken(t *testing.T) {
+	f := newFixture(t)
+	grace, other := f.create("grace@example.com"), f.create("other@example.com")
+	patch := func(ref command.UserRef, email user.Email, username user.Username) error {
+		_, err := f.Users.Patch(t.Context(), request(), ref, user.Patch{Email: domain.Set(email), Username: domain.Set(username)})
+		return err
+	}
+	expect(t, patch(grace, "grace@example.com", "grace"), nil)
+	expect(t, patch(other, "free@example.com", "grace"), user.ErrUsernameTaken)
+	expect(t, patch(other, "other@example.com", "grace"), user.ErrUsernameTaken)
+	expect(t, patch(other, "grace@example.com", "free"), user.ErrEmailTaken)
+	expect(t, patch(other, "grace@example.com", "grace"), user.ErrEmailTaken)
+}

@@ -51,9 +51,19 @@ type watchedLog struct {
 	eventstore.Store
 	cost          cost
 	repliesToLose int
+	// keysFirst makes it refuse keys, as EventStoreDB does.
+	keysFirst bool
+	// beforeAppend, unless nil, runs once, before the next append.
+	beforeAppend func()
 }
 
+func (l *watchedLog) StoresKeys() bool { return !l.keysFirst }
+
 func (l *watchedLog) Append(ctx context.Context, a eventstore.Append) (eventstore.Position, error) {
+	if run := l.beforeAppend; run != nil {
+		l.beforeAppend = nil
+		run()
+	}
 	position, err := l.Store.Append(ctx, a)
 	if l.repliesToLose > 0 {
 		l.repliesToLose--
@@ -86,6 +96,10 @@ func (defaultSettings) Settings(context.Context, string) (tenant.Settings, error
 	return tenant.Settings{}, nil
 }
 
+func (defaultSettings) SharedAccountIDs(context.Context, string, []string) ([]string, error) {
+	return nil, nil
+}
+
 // fixture is an instance on a database that holds the first golden log.
 type fixture struct {
 	*Services
@@ -103,8 +117,8 @@ func newFixture(t *testing.T) fixture {
 	t.Cleanup(store.Close)
 	t.Cleanup(ring.Close)
 	f.log = &watchedLog{Store: store}
-	f.config = Config{Log: f.log, Keys: ring, Projections: f.projections, Directory: defaultSettings{}, Pool: f.pool,
-		Post: mail.New(outbox.New(f.pool, master), mail.ToMailbox), Master: master}
+	f.config = Config{Log: f.log, Keys: ring, Projections: f.projections, Directory: defaultSettings{},
+		Accounts: defaultSettings{}, Pool: f.pool, Post: mail.New(outbox.New(f.pool, master), mail.ToMailbox), Master: master}
 	return f.secondInstance()
 }
 

@@ -54,6 +54,9 @@ type Append struct {
 	Claim []string
 	// Release lists values that the stream gives up. One that it does not hold is left alone.
 	Release []string
+	// DataKey, unless nil, is the wrapped key that seals the stream. It is stored with the events, or not at all.
+	// Only a Store whose StoresKeys is true accepts one.
+	DataKey []byte
 }
 
 // Validate refuses an append that no store can take, before it can spoil a batch of others.

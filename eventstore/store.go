@@ -35,19 +35,34 @@ type Store interface {
 	// Reaches reports whether the log can be followed from a position that was kept: one of a record, or
 	// a Batch.Through, which may lie beyond Head. It is false where the log has since lost its end.
 	Reaches(ctx context.Context, p Position) (bool, error)
+
+	// StoresKeys reports whether an append may carry a DataKey. If not, the key must be durable before the append.
+	StoresKeys() bool
 }
 
 // The ways in which an append fails.
 var (
-	// ErrWrongVersion means that the stream is not at the expected version. It wins over ErrClaimed.
+	// ErrWrongVersion means that the stream is not at the expected version. It wins over the next two.
 	ErrWrongVersion = errors.New("the stream is not at the expected version")
-	// ErrClaimed means that another stream holds a value that the append claims.
+	// ErrClaimed means that another stream holds a value that the append claims. It comes as a *ClaimedError.
 	ErrClaimed = errors.New("the value is claimed by another stream")
+	// ErrKeyExists means that the append carries a DataKey, and the stream already has one or had it erased.
+	ErrKeyExists = errors.New("the stream already has a data key")
 	// ErrTooLarge means that the append is over MaxAppendBytes.
 	ErrTooLarge = errors.New("the append is too large")
 	// ErrUnavailable means that the log did not answer. Reads fail with it too.
 	ErrUnavailable = errors.New("the event log is unavailable")
 )
+
+// ClaimedError is ErrClaimed with the claims that failed.
+type ClaimedError struct {
+	// Values lists those of Append.Claim that other streams hold, in the same order. It is never empty.
+	Values []string
+}
+
+func (e *ClaimedError) Error() string { return ErrClaimed.Error() }
+
+func (e *ClaimedError) Unwrap() error { return ErrClaimed }
 
 // Batch is a run of the log that a follower receives.
 type Batch struct {

@@ -22,7 +22,7 @@ func (s *Service) Create(ctx context.Context, req command.Request, kind group.Ki
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return GroupReceipt{}, err
 	}
-	id := s.groups.NewID(req, streams.KindGroup)
+	id := aggregate.NewID(req)
 	result, err := s.groups.Execute(ctx, req, aggregate.Command[group.Group]{
 		Stream: streams.Group(req.Tenant, id), NewStream: true,
 		Decide: func(g group.Group) ([]domain.Event, error) { return g.Create(kind, details) },

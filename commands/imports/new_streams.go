@@ -5,20 +5,45 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/eventstore/bulkappend"
 )
 
-// storeFresh is a short way in for the usual row: a new user whom nothing refuses. It leaves all others to store.
-// The rows are decided and sealed one after the other, since a goroutine for each would spend as long growing its stack.
-func (j *job) storeFresh(ctx context.Context, rows []*importedRow) error {
-	ready := make([]*importedRow, 0, len(rows))
+// findNewStreams marks the rows whose streams have no data key, and so no events.
+func (j *job) findNewStreams(ctx context.Context) error {
+	var owners []string
+	for row := range j.pending() {
+		owners = append(owners, row.stream.String())
+	}
+	if j.dryRun || len(owners) == 0 {
+		return nil
+	}
+	isNew, err := j.users.Keys.WithoutKey(ctx, owners)
+	if err != nil {
+		return err
+	}
+	if !j.users.Log.StoresKeys() {
+		// One commit serves the batch, where each draft would otherwise wait for its own.
+		if err := j.users.Keys.EnsureAll(ctx, owners); err != nil {
+			return err
+		}
+	}
+	for row := range j.pending() {
+		owner := row.stream.String()
+		row.isNew = isNew[owner]
+		delete(isNew, owner) // A second row for the stream must see what the first did.
+	}
+	return nil
+}
+
+// storeNew stores the usual row: a new user whom nothing refuses. It leaves all others to store.
+// The rows are decided and sealed in one goroutine, so that an import takes no more than its share of the cores.
+func (j *job) storeNew(ctx context.Context, rows []*importedRow) error {
+	drafted := make([]*importedRow, 0, len(rows))
 	err := j.limits.cores.run(ctx, func(ctx context.Context) error {
 		for _, row := range rows {
-			if j.draftFresh(ctx, row) {
-				ready = append(ready, row)
+			if j.draftNew(ctx, row) {
+				drafted = append(drafted, row)
 			}
 		}
 		return nil
@@ -26,8 +51,10 @@ func (j *job) storeFresh(ctx context.Context, rows []*importedRow) error {
 	if err != nil {
 		return err
 	}
-	for some := range slices.Chunk(ready, maxAppends) {
-		err := j.limits.appends.runWeighted(ctx, len(some), func(ctx context.Context) error { return j.sendDrafts(ctx, some) })
+	for chunk := range slices.Chunk(drafted, maxAppends) {
+		err := j.limits.appends.runWeighted(ctx, len(chunk), func(ctx context.Context) error {
+			return j.concurrently(ctx, chunk, j.sendDraft)
+		})
 		if err != nil {
 			return err
 		}
@@ -35,44 +62,28 @@ func (j *job) storeFresh(ctx context.Context, rows []*importedRow) error {
 	return nil
 }
 
-// sendDrafts sends all rows together, and then each that the log neither took nor refused, as any command would.
-func (j *job) sendDrafts(ctx context.Context, rows []*importedRow) error {
-	drafts := make([]eventstore.Append, len(rows))
-	for i, row := range rows {
-		drafts[i] = row.draft
+// draftNew reports whether the row has a draft to send. If not, store finds and reports the cause.
+func (j *job) draftNew(ctx context.Context, row *importedRow) bool {
+	if !row.isNew || row.password != "" {
+		return false
 	}
-	var unsure []*importedRow
-	for i, outcome := range bulkappend.Send(ctx, j.users.Log, drafts) {
-		rows[i].position = outcome.Position
-		if unlessRefusal(outcome.Err) != nil {
-			unsure = append(unsure, rows[i])
-		}
+	events, err := j.decide(row, user.User{})
+	if err != nil || len(events) == 0 {
+		return false
 	}
-	return j.concurrently(ctx, unsure, func(ctx context.Context, row *importedRow) (err error) {
-		row.position, _, err = j.users.Send(ctx, row.draft)
-		return unlessRefusal(err)
-	})
+	row.draft, err = j.users.DraftFirst(ctx, j.req, row.stream, events)
+	return err == nil
 }
 
-func unlessRefusal(err error) error {
-	if errors.Is(err, eventstore.ErrClaimed) || errors.Is(err, eventstore.ErrWrongVersion) || errors.Is(err, eventstore.ErrTooLarge) {
+// sendDraft leaves a row that the log refuses without a position.
+func (j *job) sendDraft(ctx context.Context, row *importedRow) (err error) {
+	row.position, err = j.users.Send(ctx, row.draft)
+	switch {
+	case errors.Is(err, eventstore.ErrWrongVersion), errors.Is(err, eventstore.ErrKeyExists),
+		errors.Is(err, eventstore.ErrClaimed), errors.Is(err, eventstore.ErrTooLarge):
 		return nil
 	}
 	return err
-}
-
-func (j *job) draftFresh(ctx context.Context, row *importedRow) bool {
-	if !row.fresh || row.password != "" {
-		return false
-	}
-	var empty aggregate.Snapshot[user.User]
-	events, refusal := j.decide(row, empty.State)
-	if refusal != nil || len(events) == 0 {
-		return false
-	}
-	d, err := j.users.Draft(ctx, j.req, aggregate.Command[user.User]{Stream: row.stream}, &empty, events)
-	row.draft = d.Append
-	return err == nil
 }
 
 func (row *importedRow) stored() bool { return row.position != eventstore.Position{} }

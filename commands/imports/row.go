@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rollbook/rollbook/commands/internal/unique"
+
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
@@ -30,9 +32,9 @@ type importedRow struct {
 	// password is set if the row has one in the clear, and recordsFrom if it continues another.
 	password    user.Password
 	recordsFrom int
-	// fresh says that the stream had no key before this batch, and so is not worth reading first.
-	fresh bool
-	draft eventstore.Append
+	// isNew says that the stream had no key before this batch, and so is not worth reading first.
+	isNew bool
+	draft *aggregate.Draft[user.User]
 
 	// notes are told if the row goes in.
 	notes    []string
@@ -89,11 +91,11 @@ func firebaseIssuer(trust tenant.Trust) string {
 	return ""
 }
 
-// store settles a row. It passes by the aggregate's cache and its turns, which other commands need more:
+// store settles a row. It bypasses the repository's cache and locks, which other commands need more:
 // the append's expected version is guard enough.
 func (j *job) store(ctx context.Context, row *importedRow) error {
 	var s aggregate.Snapshot[user.User]
-	if !row.fresh {
+	if !row.isNew {
 		err := j.limits.reads.run(ctx, func(ctx context.Context) error { return j.evaluate(ctx, row, &s) })
 		if err != nil || row.refusal != nil || !row.changes || j.dryRun {
 			return err
@@ -104,7 +106,7 @@ func (j *job) store(ctx context.Context, row *importedRow) error {
 	}
 	return j.limits.appends.run(ctx, func(ctx context.Context) error {
 		result, err := j.users.DecideAndAppend(ctx, j.req, aggregate.Command[user.User]{
-			Stream: row.stream, Claimed: errClaimed,
+			Stream: row.stream, Claimed: unique.UserRefusal,
 			Decide: func(u user.User) ([]domain.Event, error) { return j.decide(row, u) },
 		}, &s, true)
 		row.position, row.refusal = result.Position, result.Refusal
@@ -150,14 +152,14 @@ func (j *job) hash(ctx context.Context, row *importedRow) error {
 	})
 }
 
-// heldByAnother returns the refusal for an email or an identity of the row that the read models show with some user.
+// heldByAnother predicts, for a dry run, the refusal for an email or an identity of the row that the read models show with some user.
 func (j *job) heldByAnother(ctx context.Context, row *importedRow) (refusal, _ error) {
 	if holder, err := j.directory.UserIDByEmail(ctx, j.req.Tenant, row.Created.Email); err != nil || holder != "" {
 		return user.ErrEmailTaken, err
 	}
 	for _, identity := range row.Identities {
 		if holder, _, err := j.directory.IdentityHolder(ctx, j.req.Tenant, identity.Key); err != nil || holder != "" {
-			return errIdentityHeld, err
+			return unique.ErrIdentityTaken, err
 		}
 	}
 	return nil, nil

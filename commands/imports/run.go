@@ -14,18 +14,15 @@ import (
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/headroom"
 	"github.com/rollbook/rollbook/internal/portable"
 )
 
 var (
-	errClaimed       = errors.New("claimed")
 	errBatchTooLarge = domain.Errorf(domain.CodeTooLarge,
 		"a batch may hold at most %d users, and %d passwords in the clear", portable.MostRows, portable.MostPasswords)
 	errAccountsID        = domain.Errorf(domain.CodeConflict, "a shared account has this id")
-	errIdentityHeld      = domain.Errorf(domain.CodeConflict, "another user has this outside identity")
 	errImportInterrupted = domain.Errorf(domain.CodeUnavailable, "the event log did not take the whole batch in time; send it again")
 )
 
@@ -98,14 +95,14 @@ func (j *job) run(ctx context.Context, batch []Row) error {
 	if err := j.refuseAccountIDs(ctx); err != nil {
 		return err
 	}
-	if err := j.makeKeys(ctx); err != nil {
+	if err := j.findNewStreams(ctx); err != nil {
 		return err
 	}
-	for _, wave := range j.rounds() {
-		if err := j.storeFresh(ctx, wave); err != nil {
+	for _, round := range j.rounds() {
+		if err := j.storeNew(ctx, round); err != nil {
 			return err
 		}
-		if err := j.concurrently(ctx, slices.DeleteFunc(wave, (*importedRow).stored), j.store); err != nil {
+		if err := j.concurrently(ctx, slices.DeleteFunc(round, (*importedRow).stored), j.store); err != nil {
 			return err
 		}
 	}
@@ -142,25 +139,8 @@ func (j *job) refuseAccountIDs(ctx context.Context) error {
 	return err
 }
 
-func (j *job) makeKeys(ctx context.Context) error {
-	var owners []string
-	for row := range j.pending() {
-		owners = append(owners, row.stream.String())
-	}
-	if j.dryRun || len(owners) == 0 {
-		return nil
-	}
-	fresh, err := j.users.Keys.Prepare(ctx, owners)
-	for row := range j.pending() {
-		owner := row.stream.String()
-		row.fresh = fresh[owner]
-		delete(fresh, owner) // A second row for the stream must see what the first did.
-	}
-	return err
-}
-
 // rounds puts each row after all earlier ones that share a key with it, so that the earlier always wins.
-func (j *job) rounds() (waves [][]*importedRow) {
+func (j *job) rounds() (rounds [][]*importedRow) {
 	next := make(map[portable.Key]int, 2*len(j.rows))
 	for row := range j.pending() {
 		n := 0
@@ -170,12 +150,12 @@ func (j *job) rounds() (waves [][]*importedRow) {
 		for _, key := range row.keys {
 			next[key] = n + 1
 		}
-		if n == len(waves) {
-			waves = append(waves, nil)
+		if n == len(rounds) {
+			rounds = append(rounds, nil)
 		}
-		waves[n] = append(waves[n], row)
+		rounds[n] = append(rounds[n], row)
 	}
-	return waves
+	return rounds
 }
 
 // pending yields the rows that have not been refused.
@@ -206,13 +186,6 @@ func (j *job) report(ctx context.Context) (report Report, _ error) {
 	noted := func(note string) bool { return slices.Contains(report.Notes, note) }
 	report.Rows = make([]portable.Result, len(j.rows))
 	for i, row := range j.rows {
-		if errors.Is(row.refusal, errClaimed) {
-			held, err := j.heldByAnother(ctx, row)
-			if err != nil {
-				return report, err
-			}
-			row.refusal = cmp.Or(held, user.ErrUsernameTaken)
-		}
 		if report.Rows[i] = row.result(); report.Rows[i].Outcome == portable.Imported {
 			report.Notes = append(report.Notes, slices.DeleteFunc(slices.Compact(row.notes), noted)...)
 		}

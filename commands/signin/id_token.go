@@ -96,7 +96,7 @@ func (a idTokenSignIn) findUser(ctx context.Context) (_ userstream.Person, isNew
 		return p, true, err
 	}
 	result, err := a.users.Execute(ctx, a.req.As(id), aggregate.Command[user.User]{
-		Stream: streams.User(a.req.Tenant, id), Claimed: errIdentityTaken, Decide: a.join,
+		Stream: streams.User(a.req.Tenant, id), Claimed: claimRefusal, Decide: a.join,
 	})
 	p := userstream.Person{ID: id, User: result.State}
 	if err == nil {

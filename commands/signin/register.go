@@ -7,6 +7,8 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/rollbook/rollbook/commands/internal/unique"
+
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/domain"
@@ -14,16 +16,21 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-var (
-	errClaimed       = errors.New("another user holds one of the new user's unique values")
-	errIdentityTaken = domain.Errorf(domain.CodeConflict, "this identity was linked to another user just now; try again")
-)
+var errIdentityTaken = domain.Errorf(domain.CodeConflict, "this identity was linked to another user just now; try again")
+
+// claimRefusal names the identity before the email: a concurrent request with the same ID token takes both.
+func claimRefusal(taken []string) error {
+	if unique.HasIdentity(taken) {
+		return errIdentityTaken
+	}
+	return unique.UserRefusal(taken)
+}
 
 // registration is a user who signs themself up.
 type registration struct {
 	id string
-	// NewStream says that the id was drawn for this request.
-	opens      bool
+	// newStream says that the id was drawn for this request.
+	newStream  bool
 	created    user.Created
 	identities []user.Identity
 	// details is applied in the same append. With no username in it, one is made from the email.
@@ -38,7 +45,7 @@ func (s *Service) newRegistration(req command.Request) registration {
 	if req.Upgrading.RequireUser(req.Tenant) == nil {
 		return registration{id: req.Upgrading.ID}
 	}
-	return registration{id: s.users.NewID(req, streams.KindUser), opens: true}
+	return registration{id: aggregate.NewID(req), newStream: true}
 }
 
 func (r registration) decide(u user.User) ([]domain.Event, error) {
@@ -55,40 +62,29 @@ func (r registration) decide(u user.User) ([]domain.Event, error) {
 }
 
 func (s *Service) register(ctx context.Context, req command.Request, r registration) (aggregate.Outcome[user.User], error) {
-	const mostAttempts = 5
+	const maxAttempts = 5
 	if err := r.details.CheckSelfService(); err != nil {
 		return aggregate.Outcome[user.User]{}, err
 	}
 	r.created.SelfRegistered, r.created.Memberships = true, user.NewMemberships()
 	_, chosen := r.details.Username.Get()
-	for attempt, suffix := 1, ""; ; attempt, suffix = attempt+1, "_"+strings.ToLower(rand.Text()[:5]) {
+	suffix := ""
+	for attempt := 1; ; attempt++ {
 		if !chosen && r.created.Email != "" {
 			r.details.Username = domain.Set(user.SuggestUsername(r.created.Email, suffix))
 		}
 		result, err := s.users.Execute(ctx, req.As(r.id), aggregate.Command[user.User]{
-			Stream: streams.User(req.Tenant, r.id), NewStream: r.opens, Claimed: errClaimed,
+			Stream: streams.User(req.Tenant, r.id), NewStream: r.newStream, Claimed: claimRefusal,
 			Decide: domain.Then(r.decide, func(u user.User) ([]domain.Event, error) { return u.Patch(r.details) }),
 		})
-		if !errors.Is(err, errClaimed) {
+		if !errors.Is(err, user.ErrUsernameTaken) || chosen || attempt == maxAttempts {
 			return result, err
 		}
-		if err := s.explainClaim(ctx, req.Tenant, r); !errors.Is(err, user.ErrUsernameTaken) || chosen || attempt == mostAttempts {
-			return result, err
-		}
+		suffix = "_" + strings.ToLower(rand.Text()[:5])
 	}
 }
 
-// explainClaim finds which value was taken. The read models show its holder by the time that a claim is refused.
-func (s *Service) explainClaim(ctx context.Context, tenantID string, r registration) error {
-	for _, identity := range r.identities {
-		if holder, _, err := s.directory.IdentityHolder(ctx, tenantID, identity.Key); err != nil || holder != "" {
-			return cmp.Or(err, errIdentityTaken)
-		}
-	}
-	return cmp.Or(s.checkEmailFree(ctx, tenantID, r.created.Email), user.ErrUsernameTaken)
-}
-
-// checkEmailFree words a refusal well, or early. It is the claim that keeps an email to one user.
+// checkEmailFree refuses early. It is the claim that keeps an email to one user.
 func (s *Service) checkEmailFree(ctx context.Context, tenantID string, email user.Email) error {
 	if holder, err := s.directory.UserIDByEmail(ctx, tenantID, email); err != nil || holder != "" {
 		return cmp.Or(err, user.ErrEmailTaken)

@@ -23,7 +23,6 @@ func (s *Service) ReturnToSignUp(ctx context.Context, req command.Request, curre
 		}
 		return u.Patch(patch)
 	})
-	c.Claimed = user.ErrUsernameTaken
 	result, err := s.users.Execute(ctx, req, c)
 	if err != nil {
 		return SignedIn{}, err

@@ -3,11 +3,12 @@ package signin
 import (
 	"context"
 
+	"github.com/rollbook/rollbook/commands/internal/aggregate"
+
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
-	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 var errNoAnonymous = domain.Errorf(domain.CodeForbidden, "this client does not allow anonymous accounts")
@@ -17,8 +18,8 @@ func (s *Service) SignUpAnonymously(ctx context.Context, req command.Request) (S
 	if err := s.checkAnonymousSignUp(ctx, req); err != nil {
 		return SignedIn{}, err
 	}
-	id := s.users.NewID(req, streams.KindUser)
-	result, err := s.register(ctx, req, registration{id: id, opens: true, anonymous: true})
+	id := aggregate.NewID(req)
+	result, err := s.register(ctx, req, registration{id: id, newStream: true, anonymous: true})
 	if err != nil {
 		return SignedIn{}, err
 	}

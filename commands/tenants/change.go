@@ -20,5 +20,9 @@ func (s *Service) changeTenant(
 	if !tenant.ValidID(req.Tenant) {
 		return aggregate.Outcome[tenant.Tenant]{}, tenant.ErrNotFound
 	}
-	return s.tenants.Execute(ctx, req, aggregate.Command[tenant.Tenant]{Stream: streams.Tenant(req.Tenant), Decide: rule, Claimed: tenant.ErrHostTaken})
+	return s.tenants.Execute(ctx, req, aggregate.Command[tenant.Tenant]{
+		Stream:  streams.Tenant(req.Tenant),
+		Decide:  rule,
+		Claimed: func([]string) error { return tenant.ErrHostTaken },
+	})
 }

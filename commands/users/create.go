@@ -3,6 +3,8 @@ package users
 import (
 	"context"
 
+	"github.com/rollbook/rollbook/commands/internal/unique"
+
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/domain"
@@ -48,13 +50,13 @@ func (s *Service) Create(ctx context.Context, req command.Request, n NewUser) (_
 	if err != nil {
 		return CreatedUser{}, err
 	}
-	id, account := s.users.NewID(req, streams.KindUser), settings.Trust.ServiceAccount
+	id, account := aggregate.NewID(req), settings.Trust.ServiceAccount
 	var identities []user.Identity
 	if account.Project != "" { // Firebase will know the user by our id, once the custom token is redeemed there.
 		identities = append(identities, s.unique.Identity(req.Tenant, oidc.Firebase(account.Project).URL, id))
 	}
 	result, err := s.users.Execute(ctx, req, aggregate.Command[user.User]{
-		Stream: streams.User(req.Tenant, id), NewStream: true, Claimed: user.ErrEmailTaken,
+		Stream: streams.User(req.Tenant, id), NewStream: true, Claimed: unique.UserRefusal,
 		Decide: func(u user.User) ([]domain.Event, error) { return u.Create(created, identities...) },
 	})
 	if err != nil {

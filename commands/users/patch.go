@@ -2,7 +2,6 @@ package users
 
 import (
 	"context"
-	"errors"
 
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/userstream"
@@ -21,14 +20,9 @@ func (s *Service) Patch(ctx context.Context, req command.Request, ref command.Us
 		return command.UserReceipt{}, err
 	}
 	newCommand := userstream.Command
-	_, emailed := patch.Email.Get()
-	if emailed {
+	if _, changesEmail := patch.Email.Get(); changesEmail {
 		newCommand = s.addresses.EmailCommand
 	}
-	result, err := s.users.Execute(ctx, req,
-		newCommand(req, ref, func(u user.User) ([]domain.Event, error) { return u.Patch(patch) }))
-	if errors.Is(err, user.ErrEmailTaken) && !emailed {
-		err = user.ErrUsernameTaken
-	}
-	return userstream.Result(result, err)
+	rule := func(u user.User) ([]domain.Event, error) { return u.Patch(patch) }
+	return userstream.Result(s.users.Execute(ctx, req, newCommand(req, ref, rule)))
 }

@@ -2,6 +2,7 @@ package esdb
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -15,11 +16,17 @@ func (s *Store) Append(ctx context.Context, a eventstore.Append) (eventstore.Pos
 	if err := a.Validate(); err != nil {
 		return eventstore.Position{}, err
 	}
+	if a.DataKey != nil {
+		return eventstore.Position{}, errors.New("EventStoreDB cannot store a data key with an append")
+	}
 	if _, err := s.ensureOrigin(ctx); err != nil {
 		return eventstore.Position{}, err
 	}
 	return s.claims.append(ctx, a)
 }
+
+// StoresKeys implements eventstore.Store. Keys must be erasable, so they stay in PostgreSQL.
+func (s *Store) StoresKeys() bool { return false }
 
 // write appends to a stream by its name on the server. The server takes the same ids at the same version for a retry.
 func (s *Store) write(ctx context.Context, stream string, expected int64, events ...eventstore.Event) (eventstore.Position, error) {

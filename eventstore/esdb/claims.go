@@ -34,7 +34,8 @@ var errOvertaken = errors.New("the stream has moved on")
 
 func (c claims) append(ctx context.Context, a eventstore.Append) (eventstore.Position, error) {
 	err := c.reserveAll(ctx, a)
-	if errors.Is(err, eventstore.ErrClaimed) {
+	if claimed, ok := errors.AsType[*eventstore.ClaimedError](err); ok {
+		err = c.findAllClaimed(ctx, a, claimed.Values[0])
 		if overtaken := c.checkNotOvertaken(ctx, a); overtaken != nil {
 			err = overtaken
 		}
@@ -44,6 +45,24 @@ func (c claims) append(ctx context.Context, a eventstore.Append) (eventstore.Pos
 	}
 	// An append that is overtaken can store nothing. It is sent for the server to tell a retry from a conflict.
 	return c.streams.write(ctx, c.names.stream(a.Stream), a.Expected, a.Events...)
+}
+
+// findAllClaimed returns the refusal for an append of which one value is known to be held by another stream.
+func (c claims) findAllClaimed(ctx context.Context, a eventstore.Append, known string) error {
+	var taken []string
+	for _, value := range a.Claim {
+		if value != known {
+			s, err := c.standing(ctx, value)
+			if err != nil {
+				return err
+			}
+			if s.holder == "" || s.holder == a.Stream {
+				continue
+			}
+		}
+		taken = append(taken, value)
+	}
+	return &eventstore.ClaimedError{Values: taken}
 }
 
 func (c claims) reserveAll(ctx context.Context, a eventstore.Append) error {
@@ -65,7 +84,7 @@ func (c claims) reserveAll(ctx context.Context, a eventstore.Append) error {
 		if s, err := c.standing(ctx, value); err != nil {
 			return err
 		} else if s.holder != "" && s.holder != a.Stream {
-			return eventstore.ErrClaimed
+			return &eventstore.ClaimedError{Values: []string{value}}
 		}
 	}
 	for _, value := range claimed {
@@ -104,7 +123,7 @@ func (c claims) reserve(ctx context.Context, a eventstore.Append, value string, 
 			}
 			next.ChangedBy = append(next.ChangedBy, s.ChangedBy...)
 		case !ours && s.holder != "":
-			return eventstore.ErrClaimed
+			return &eventstore.ClaimedError{Values: []string{value}}
 		case !ours && s.open:
 			if err := c.settle(ctx, s.reservation); err != nil {
 				return err

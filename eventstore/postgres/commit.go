@@ -5,67 +5,54 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/eventstore/bulkappend"
 	"github.com/rollbook/rollbook/internal/pg"
 )
 
 const commitLimit = 5 * time.Second
 
-// queued holds the appends of one caller, who waits until gone is closed.
+// queued is an append whose caller waits until cancelled is closed.
 type queued struct {
-	appends []eventstore.Append
-	gone    <-chan struct{}
+	append    eventstore.Append
+	cancelled <-chan struct{}
 }
 
-func (q queued) judge(l *ledger) []bulkappend.Outcome {
-	outcomes := make([]bulkappend.Outcome, len(q.appends))
-	for i, a := range q.appends {
-		select {
-		case <-q.gone:
-			// A repeat may have been refused since. One that is still to come waits for the lock, and sees this commit.
-			outcomes[i].Err = failure("append", context.Canceled)
-		default:
-			outcomes[i].Position, outcomes[i].Err = l.admit(a)
-		}
-	}
-	return outcomes
+type outcome struct {
+	position eventstore.Position
+	err      error
 }
 
-// commit stores a group of appends in one transaction. Only a lone caller's large batch is worth a guess,
-// and only if that would accept all of it: no index catches a wrong refusal.
-func (s *Store) commit(ctx context.Context, group []queued) (outcomes [][]bulkappend.Outcome, err error) {
-	if len(group) > 1 || len(group[0].appends) < pg.CopyRows || !fitEmptyLog(group[0].appends) {
-		return s.transact(ctx, group, false)
+func (q queued) applyTo(l *ledger) outcome {
+	select {
+	case <-q.cancelled:
+		// A repeat may have been refused since. One that is still to come waits for the lock, and sees this commit.
+		return outcome{err: failure("append", context.Canceled)}
+	default:
+		position, err := l.apply(q.append)
+		return outcome{position: position, err: err}
 	}
-	err = s.shortcut.Try(ctx, s.writerPool, func(guess bool) (err error) {
-		outcomes, err = s.transact(ctx, group, guess)
-		return err
-	})
-	return outcomes, err
 }
 
-// transact takes one round trip to lock the log and read what the appends depend on. Another writes those that are accepted,
-// unless they are enough for a COPY. With guess it reads only the head, and a stream or claim that is not new fails the transaction.
-func (s *Store) transact(ctx context.Context, group []queued, guess bool) ([][]bulkappend.Outcome, error) {
-	appends := make([]eventstore.Append, 0, len(group))
-	for _, q := range group {
-		appends = append(appends, q.appends...)
+// commit stores a group of appends in one transaction. It locks the log and reads what the appends depend on,
+// and then writes those that are accepted.
+func (s *Store) commit(ctx context.Context, group []queued) ([]outcome, error) {
+	appends := make([]eventstore.Append, len(group))
+	for i, q := range group {
+		appends[i] = q.append
 	}
-	l, outcomes := newLedger(len(appends)), make([][]bulkappend.Outcome, len(group))
+	l := newLedger(len(group))
+	outcomes := make([]outcome, len(group))
 	err := pg.Transact(ctx, s.writerPool, commitLimit, func(tx *pg.Tx) error {
 		tx.Lock(pg.LockLog)
-		if guess {
-			tx.QueueRows(selectHead, nil, []any{&l.head}, func() error { return nil })
-		} else {
-			queueStreamReads(tx, l, appends)
-			queueClaimReads(tx, l, appends)
-		}
+		queueStreamReads(tx, l, appends)
+		queueClaimReads(tx, l, appends)
+		queueKeyReads(tx, l, appends)
 		if err := tx.Flush(ctx); err != nil {
 			return err
 		}
 		for i, q := range group {
-			outcomes[i] = q.judge(l)
+			outcomes[i] = q.applyTo(l)
 		}
+		queueKeyWrites(tx, l)
 		queueEventWrites(tx, l.records)
 		queueClaimWrites(tx, l)
 		return nil
@@ -127,6 +114,31 @@ func queueClaimReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
 			l.holders[value], l.storedHolders[value] = stream, stream
 			return nil
 		})
+}
+
+// queueKeyReads finds the streams that bring a key but have one already, or the mark of its erasure.
+// A key can be there without events: a log in EventStoreDB commits keys first, and may have moved here since.
+func queueKeyReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
+	var owners []string
+	for _, a := range appends {
+		if a.DataKey != nil {
+			owners = append(owners, a.Stream)
+		}
+	}
+	if len(owners) == 0 {
+		return
+	}
+	var owner string
+	tx.QueueRows(`SELECT owner FROM data_keys WHERE owner = ANY ($1)`, []any{owners}, []any{&owner}, func() error {
+		l.hasKey[owner] = true
+		return nil
+	})
+}
+
+func queueKeyWrites(tx *pg.Tx, l *ledger) {
+	if len(l.keyOwners) > 0 {
+		tx.Queue(`INSERT INTO data_keys (owner, wrapped) SELECT * FROM unnest($1::text[], $2::bytea[])`, l.keyOwners, l.keys)
+	}
 }
 
 func queueEventWrites(tx *pg.Tx, records []eventstore.Record) {

@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
 	"testing"
@@ -9,7 +10,6 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/eventstore/bulkappend"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
 	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
@@ -69,30 +69,29 @@ func TestAGroupIsJudgedInOrder(t *testing.T) {
 	}
 	first := newAppend("x", 0, "w")
 
-	type outcome = bulkappend.Outcome
 	var group []queued
 	var want []outcome
 	for _, step := range []struct {
 		append eventstore.Append
 		want   outcome
 	}{
-		{first, outcome{Position: position(2)}},
-		{newAppend("x", 0), outcome{Err: eventstore.ErrWrongVersion}},
-		{newAppend("y", 0, "w"), outcome{Err: eventstore.ErrClaimed}},
-		{newAppend("y", 0, "v"), outcome{Err: eventstore.ErrClaimed}},
-		{release("old", 1, "v"), outcome{Position: position(3)}},
-		{newAppend("y", 0, "v"), outcome{Position: position(4)}},
-		{release("x", 1, "w"), outcome{Position: position(5)}},
-		{first, outcome{Position: position(2)}},
-		{earlier, outcome{Position: position(1)}},
+		{first, outcome{position: position(2)}},
+		{newAppend("x", 0), outcome{err: eventstore.ErrWrongVersion}},
+		{newAppend("y", 0, "w"), outcome{err: eventstore.ErrClaimed}},
+		{newAppend("y", 0, "v"), outcome{err: eventstore.ErrClaimed}},
+		{release("old", 1, "v"), outcome{position: position(3)}},
+		{newAppend("y", 0, "v"), outcome{position: position(4)}},
+		{release("x", 1, "w"), outcome{position: position(5)}},
+		{first, outcome{position: position(2)}},
+		{earlier, outcome{position: position(1)}},
 	} {
-		group, want = append(group, queued{appends: []eventstore.Append{step.append}}), append(want, step.want)
+		group, want = append(group, queued{append: step.append}), append(want, step.want)
 	}
 	got, err := s.commit(t.Context(), group)
 	expect.NoError(t, err)
 	for i := range want {
-		if got[i][0] != want[i] {
-			t.Errorf("append %d: got %v, want %v", i, got[i][0], want[i])
+		if got[i].position != want[i].position || !errors.Is(got[i].err, want[i].err) {
+			t.Errorf("append %d: got %v, want %v", i, got[i], want[i])
 		}
 	}
 	var claims []string
@@ -167,4 +166,52 @@ func TestAGroupThatCannotCommitLeavesNoTrace(t *testing.T) {
 		expect.Equal(t, mustAppend(t, s, newAppend(fmt.Sprint(i), 0)), i+1)
 	}
 	expect.Equal(t, next(2), []string{"0", "1"})
+}
+
+func TestADataKeyIsStoredWithItsAppendOrNotAtAll(t *testing.T) {
+	pool := pgtest.NewPool(t)
+	s := open(t, pool)
+	mustAppend(t, s, newAppend("holder", 0, "held"))
+	_, err := pool.Exec(t.Context(), `
+		INSERT INTO data_keys (owner, wrapped, erased_at) VALUES ('keyed', 'old', NULL), ('erased', NULL, now())`)
+	expect.NoError(t, err)
+	withKey := func(key string, a eventstore.Append) eventstore.Append {
+		a.DataKey = []byte(key)
+		return a
+	}
+	winner := withKey("first", newAppend("new", 0))
+	steps := []struct {
+		append eventstore.Append
+		want   error
+	}{
+		{withKey("refused", newAppend("new", 0, "held")), eventstore.ErrClaimed},
+		{winner, nil},
+		{withKey("rival", newAppend("new", 0)), eventstore.ErrWrongVersion},
+		{winner, nil},
+		{withKey("second", newAppend("new", 1)), eventstore.ErrKeyExists},
+		{withKey("other", newAppend("keyed", 0)), eventstore.ErrKeyExists},
+		{withKey("revived", newAppend("erased", 0)), eventstore.ErrKeyExists},
+	}
+
+	var group []queued
+	for _, step := range steps {
+		group = append(group, queued{append: step.append})
+	}
+	outcomes, err := s.commit(t.Context(), group)
+	expect.NoError(t, err)
+	for i, step := range steps {
+		expect.Error(t, outcomes[i].err, step.want)
+	}
+	// A later transaction finds in the tables what the group found in memory.
+	for _, step := range steps[1:] {
+		_, err := s.Append(t.Context(), step.append)
+		expect.Error(t, err, step.want)
+	}
+
+	var keys []string
+	expect.NoError(t, pool.QueryRow(t.Context(), `
+		SELECT array_agg(owner || '=' || coalesce(encode(wrapped, 'escape'), '') ORDER BY owner) FROM data_keys`).Scan(&keys))
+	expect.Equal(t, keys, []string{"erased=", "keyed=old", "new=first"})
+	expect.Equal(t, count(t, pool, `SELECT count(*) FROM events JOIN data_keys k ON owner = stream AND k.xmin = events.xmin`), 1)
+	expect.Equal(t, count(t, pool, `SELECT count(*) FROM events`), 2)
 }

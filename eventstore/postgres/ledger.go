@@ -1,14 +1,12 @@
 package postgres
 
 import (
-	"slices"
-
 	"github.com/google/uuid"
 
 	"github.com/rollbook/rollbook/eventstore"
 )
 
-// ledger is the part of the log that one group of appends depends on. It judges the appends one
+// ledger is the part of the log that one group of appends depends on. It checks the appends one
 // after the other in memory, so that a loser does not fail its group.
 type ledger struct {
 	head      int64
@@ -16,8 +14,12 @@ type ledger struct {
 	occupants map[slot]occupant // only where an append would put its last event
 	// These give the stream that holds each claimed value, or "" for none: now, and before the group.
 	holders, storedHolders map[string]string
+	hasKey                 map[string]bool // by stream, only for those that bring a key
 
-	records []eventstore.Record
+	// These are to be written.
+	records   []eventstore.Record
+	keyOwners []string
+	keys      [][]byte
 }
 
 type slot struct {
@@ -36,30 +38,17 @@ func newLedger(appends int) *ledger {
 		occupants:     make(map[slot]occupant, appends),
 		holders:       make(map[string]string, appends),
 		storedHolders: map[string]string{},
+		hasKey:        map[string]bool{},
 		records:       make([]eventstore.Record, 0, appends),
 	}
-}
-
-// fitEmptyLog reports whether each append opens a stream, and none stands in the way of another.
-func fitEmptyLog(appends []eventstore.Append) bool {
-	streams, values := make(map[string]bool, len(appends)), make(map[string]bool, len(appends))
-	for _, a := range appends {
-		if a.Expected != 0 || streams[a.Stream] || slices.ContainsFunc(a.Claim, func(value string) bool { return values[value] }) {
-			return false
-		}
-		streams[a.Stream] = true
-		for _, value := range a.Claim {
-			values[value] = true
-		}
-	}
-	return true
 }
 
 func lastSlot(a eventstore.Append) slot {
 	return slot{stream: a.Stream, version: a.Expected + int64(len(a.Events))}
 }
 
-func (l *ledger) admit(a eventstore.Append) (eventstore.Position, error) {
+// apply accepts or refuses an append. A retry of one that is stored gets its position again.
+func (l *ledger) apply(a eventstore.Append) (eventstore.Position, error) {
 	last, lastID := lastSlot(a), a.Events[len(a.Events)-1].ID
 	if found := l.occupants[last]; found.id == lastID {
 		return position(found.position), nil
@@ -67,12 +56,24 @@ func (l *ledger) admit(a eventstore.Append) (eventstore.Position, error) {
 	if l.versions[a.Stream] != a.Expected {
 		return eventstore.Position{}, eventstore.ErrWrongVersion
 	}
+	if a.DataKey != nil && l.hasKey[a.Stream] {
+		return eventstore.Position{}, eventstore.ErrKeyExists
+	}
+	var taken []string
 	for _, value := range a.Claim {
 		if holder := l.holders[value]; holder != "" && holder != a.Stream {
-			return eventstore.Position{}, eventstore.ErrClaimed
+			taken = append(taken, value)
 		}
 	}
+	if len(taken) > 0 {
+		return eventstore.Position{}, &eventstore.ClaimedError{Values: taken}
+	}
 
+	if a.DataKey != nil {
+		l.hasKey[a.Stream] = true
+		l.keyOwners = append(l.keyOwners, a.Stream)
+		l.keys = append(l.keys, a.DataKey)
+	}
 	for _, value := range a.Claim {
 		l.holders[value] = a.Stream
 	}

@@ -1,7 +1,7 @@
 // Package postgres keeps the event log in PostgreSQL.
 //
 // A sequence does not give commit order, so a follower that trusted one would skip events.
-// Here writers take turns under an advisory lock and number events themselves, with no gaps.
+// Here writers are serialised by an advisory lock and number events themselves, with no gaps.
 // Each instance has one writer, which commits all the appends that are waiting together.
 package postgres
 
@@ -14,17 +14,15 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/eventstore/bulkappend"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/pg/batch"
 )
 
-// Store is an eventstore.Store on the tables events and claims.
+// Store is an eventstore.Store on the tables events and claims. It also adds rows to data_keys.
 type Store struct {
 	pool       *pgxpool.Pool
 	writerPool *pgxpool.Pool
-	writer     *batch.Runner[queued, []bulkappend.Outcome]
-	shortcut   pg.Shortcut
+	writer     *batch.Runner[queued, outcome]
 	lookups    *pg.Pipeline
 	tail       *tail
 
@@ -32,8 +30,6 @@ type Store struct {
 	stop       context.CancelFunc
 	background sync.WaitGroup
 }
-
-var _ bulkappend.Log = (*Store)(nil)
 
 // New returns a Store on a migrated database. Close it before the pool.
 func New(pool *pgxpool.Pool) *Store {
@@ -62,33 +58,18 @@ func (s *Store) Close() {
 
 // Append implements eventstore.Store.
 func (s *Store) Append(ctx context.Context, a eventstore.Append) (eventstore.Position, error) {
-	outcome := s.AppendAll(ctx, []eventstore.Append{a})[0]
-	return outcome.Position, outcome.Err
+	if err := a.Validate(); err != nil {
+		return eventstore.Position{}, err
+	}
+	result, err := s.writer.Do(ctx, queued{append: a, cancelled: ctx.Done()})
+	if err != nil {
+		return eventstore.Position{}, failure("append", err)
+	}
+	return result.position, result.err
 }
 
-// AppendAll is Append for many at once. They take one place in the writer's queue, and share a commit.
-func (s *Store) AppendAll(ctx context.Context, appends []eventstore.Append) []bulkappend.Outcome {
-	outcomes, valid := make([]bulkappend.Outcome, len(appends)), make([]eventstore.Append, 0, len(appends))
-	for i, a := range appends {
-		if outcomes[i].Err = a.Validate(); outcomes[i].Err == nil {
-			valid = append(valid, a)
-		}
-	}
-	if len(valid) == 0 {
-		return outcomes
-	}
-	judged, err := s.writer.Do(ctx, queued{valid, ctx.Done()})
-	for i := range outcomes {
-		switch {
-		case outcomes[i].Err != nil:
-		case err != nil:
-			outcomes[i].Err = failure("append", err)
-		default:
-			outcomes[i], judged = judged[0], judged[1:]
-		}
-	}
-	return outcomes
-}
+// StoresKeys implements eventstore.Store.
+func (s *Store) StoresKeys() bool { return true }
 
 func failure(doing string, err error) error {
 	if pg.IsUnavailable(err) || errors.Is(err, batch.ErrFull) || errors.Is(err, batch.ErrClosed) {

@@ -7,6 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/rollbook/rollbook/internal/crypto/seal"
+	"github.com/rollbook/rollbook/internal/event/streams"
+
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
@@ -17,15 +20,24 @@ import (
 var resendDelays = []time.Duration{20 * time.Millisecond, 200 * time.Millisecond, time.Second}
 
 // append stores events at the snapshot's tip, and moves the snapshot past them.
-func (a *Repository[S]) append(ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], events []domain.Event) error {
-	d, err := a.Draft(ctx, req, c, s, events)
+func (r *Repository[S]) append(
+	ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], events []domain.Event,
+) error {
+	d, err := r.draft(ctx, req, c, s, events, r.Log.StoresKeys())
 	if err != nil {
 		return err
 	}
-	position, resent, err := a.Send(ctx, d.Append)
-	if errors.Is(err, eventstore.ErrClaimed) && d.first && c.NewStream && !resent && !req.Operation.Keyed {
-		// Nobody else knows this stream's id, so its key will never be used. Left behind, it is only litter.
-		_ = a.Keys.Discard(ctx, d.Stream)
+	position, resent, err := r.send(ctx, d)
+	if errors.Is(err, eventstore.ErrKeyExists) {
+		// The stream has a key but no events. Seal them again, with that key.
+		if d, err = r.draft(ctx, req, c, s, events, false); err != nil {
+			return err
+		}
+		position, resent, err = r.send(ctx, d)
+	}
+	if errors.Is(err, eventstore.ErrClaimed) && d.keyCommitted && c.NewStream && !resent && !req.Operation.Keyed {
+		// Nobody else knows this stream's id, so its key will never be used. If this fails, the key is only unused.
+		_ = r.Keys.Discard(ctx, d.request.Stream)
 	}
 	if err != nil {
 		return err
@@ -36,51 +48,86 @@ func (a *Repository[S]) append(ctx context.Context, req command.Request, c Comma
 }
 
 // Draft is an append that is ready to be sent, and where it would leave its stream.
-type draft[S any] struct {
-	eventstore.Append
-	// first says that it opens a stream that has a key of its own.
-	first  bool
-	origin codec.Origin
-	next   S
-	tip    codec.Tip
+type Draft[S any] struct {
+	request eventstore.Append
+	key     seal.Key
+	// keyCommitted says that this is the stream's first append, and that its key was committed beforehand.
+	keyCommitted bool
+	origin       codec.Origin
+	next         S
+	tip          codec.Tip
 }
 
-func (a *Repository[S]) Draft(ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], events []domain.Event) (d draft[S], err error) {
-	d.first, d.origin = s.tip.Hash == nil && c.Stream.Kind.HasKey(), origin(req, a.Clock.Now(), s.time)
-	encoder := codec.Encoder{Stream: c.Stream, Owner: cmp.Or(c.Owner, c.Stream).String(), Origin: d.origin}
-	if d.first {
-		encoder.Key, err = a.Keys.Ensure(ctx, encoder.Owner)
-	} else {
-		encoder.Key, err = a.Keys.Key(ctx, encoder.Owner)
+// DraftFirst encodes the first events of a stream that is believed to be new.
+func (r *Repository[S]) DraftFirst(
+	ctx context.Context, req command.Request, stream streams.Name, events []domain.Event,
+) (*Draft[S], error) {
+	return r.draft(ctx, req, Command[S]{Stream: stream}, &Snapshot[S]{}, events, r.Log.StoresKeys())
+}
+
+// draft encodes events. With carryKey, the first append of a stream carries a new data key.
+// Without, that key is committed here.
+func (r *Repository[S]) draft(
+	ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], events []domain.Event, carryKey bool,
+) (_ *Draft[S], err error) {
+	d := &Draft[S]{
+		request: eventstore.Append{Stream: c.Stream.String(), Expected: s.tip.Version},
+		origin:  origin(req, r.Clock.Now(), s.time),
+		next:    s.State,
+	}
+	owner := cmp.Or(c.Owner, c.Stream).String()
+	switch needsKey := s.isEmpty() && c.Stream.Kind.HasKey(); {
+	case !needsKey:
+		d.key, err = r.Keys.Key(ctx, owner)
+	case carryKey:
+		pending := r.Keys.Generate(owner)
+		d.key, d.request.DataKey = pending.Key, pending.Wrapped
+	default:
+		d.key, err = r.Keys.Ensure(ctx, owner)
+		d.keyCommitted = true
 	}
 	if err != nil {
-		return d, err
+		return nil, err
 	}
-	d.Stream, d.Expected, d.next = c.Stream.String(), s.tip.Version, s.State
-	if d.Events, d.tip, err = encoder.Encode(s.tip, events); err != nil {
-		return d, err
+
+	encoder := codec.Encoder{Stream: c.Stream, Owner: owner, Key: d.key, Origin: d.origin}
+	if d.request.Events, d.tip, err = encoder.Encode(s.tip, events); err != nil {
+		return nil, err
 	}
 	for i, event := range events {
 		d.next = d.next.Evolve(event, domain.Stamp{Version: s.tip.Version + int64(i) + 1, Time: d.origin.Time})
 	}
-	before, after := a.claims(c.Stream.Tenant, s.State), a.claims(c.Stream.Tenant, d.next)
-	d.Claim, d.Release = without(after, before), without(before, after)
+	before := r.claims(c.Stream.Tenant, s.State)
+	after := r.claims(c.Stream.Tenant, d.next)
+	d.request.Claim = without(after, before)
+	d.request.Release = without(before, after)
 	return d, nil
 }
 
-func (a *Repository[S]) Send(ctx context.Context, request eventstore.Append) (position eventstore.Position, resent bool, err error) {
-	position, err = a.Log.Append(ctx, request)
-	for _, pause := range resendDelays {
+// Send appends a draft. It neither waits for reads nor decides again after a conflict.
+func (r *Repository[S]) Send(ctx context.Context, d *Draft[S]) (eventstore.Position, error) {
+	position, _, err := r.send(ctx, d)
+	return position, err
+}
+
+// send repeats the very same append, with the same key, while its outcome is unknown.
+func (r *Repository[S]) send(ctx context.Context, d *Draft[S]) (position eventstore.Position, resent bool, err error) {
+	position, err = r.Log.Append(ctx, d.request)
+	if err == nil && d.request.DataKey != nil {
+		// After a resend the key is not cached: its owner may have been erased in the meantime.
+		r.Keys.Remember(d.request.Stream, d.key)
+	}
+	for _, delay := range resendDelays {
 		if !errors.Is(err, eventstore.ErrUnavailable) {
 			break
 		}
 		select {
-		case <-time.After(pause):
+		case <-time.After(delay):
 		case <-ctx.Done():
 			return position, resent, err
 		}
 		resent = true
-		position, err = a.Log.Append(ctx, request)
+		position, err = r.Log.Append(ctx, d.request)
 	}
 	return position, resent, err
 }

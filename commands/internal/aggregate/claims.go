@@ -7,12 +7,12 @@ import (
 )
 
 // Claims returns the unique values that a stream holds. It bypasses the cache.
-func (a *Repository[S]) Claims(ctx context.Context, stream streams.Name) ([]string, error) {
+func (r *Repository[S]) Claims(ctx context.Context, stream streams.Name) ([]string, error) {
 	var now Snapshot[S]
-	if err := now.CatchUp(ctx, a.Config, stream, ToTheEnd); err != nil {
+	if err := now.CatchUp(ctx, r.Config, stream, ToTheEnd); err != nil {
 		return nil, err
 	}
-	return a.claims(stream.Tenant, now.State), nil
+	return r.claims(stream.Tenant, now.State), nil
 }
 
 // NoClaims is for a kind of stream that holds no unique values.

@@ -9,6 +9,8 @@ import (
 	"hash/maphash"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
@@ -65,25 +67,25 @@ type Repository[S State[S]] struct {
 
 // New returns a Repository. claims returns the unique values that a stream in a given state holds.
 func New[S State[S]](c Config, claims func(string, S) []string) *Repository[S] {
-	a := &Repository[S]{Config: c, claims: claims, seed: maphash.MakeSeed()}
-	a.cache = cache.New(cache.Options[streams.Name, *Snapshot[S]]{
+	r := &Repository[S]{Config: c, claims: claims, seed: maphash.MakeSeed()}
+	r.cache = cache.New(cache.Options[streams.Name, *Snapshot[S]]{
 		Most: cacheBytes,
 		// Forget drops an erased user at once. Expiry covers one that a command held just then.
 		Lifetime: time.Hour,
 		Weigh:    func(_ streams.Name, s *Snapshot[S]) uint32 { return s.weight() },
 	})
-	for i := range a.locks {
-		a.locks[i] = make(chan struct{}, 1)
+	for i := range r.locks {
+		r.locks[i] = make(chan struct{}, 1)
 	}
-	return a
+	return r
 }
 
 // NewID draws the id of a stream that a request opens. Every attempt at a keyed operation gets the operation's own.
-func (a *Repository[S]) NewID(req command.Request, kind streams.Kind) string {
+func NewID(req command.Request) string {
 	if req.Operation.Keyed {
 		return req.Operation.ID.String()
 	}
-	return a.Keys.NewID(streams.Prefix(kind, req.Tenant))
+	return uuid.Must(uuid.NewV7()).String()
 }
 
 // Command is a rule to apply to one stream.
@@ -95,10 +97,10 @@ type Command[S any] struct {
 	NewStream bool
 	// Decide may run several times, so it must be pure and quick.
 	Decide func(S) ([]domain.Event, error)
-	// BeforeAppend, unless nil, runs on the stream's present state once decide has accepted it, before the append. It may run again.
+	// BeforeAppend, unless nil, runs on the stream's present state once Decide has accepted it, before the append. It may run again.
 	BeforeAppend func(context.Context, S) error
-	// Claimed is the refusal when another stream holds a value that the new state claims.
-	Claimed error
+	// Claimed returns the refusal when other streams hold values that the new state claims. A rule that claims needs it.
+	Claimed func(taken []string) error
 }
 
 // Outcome is the state that a command left, or that it was refused on.
@@ -113,11 +115,11 @@ type Outcome[S any] struct {
 func (o Outcome[S]) Receipt() command.Receipt { return command.Receipt{Position: o.Position.String()} }
 
 // Execute runs a command and waits until reads agree with its answer, even if that is a refusal.
-func (a *Repository[S]) Execute(ctx context.Context, req command.Request, c Command[S]) (Outcome[S], error) {
-	if err := a.Projections.Ready(); err != nil {
+func (r *Repository[S]) Execute(ctx context.Context, req command.Request, c Command[S]) (Outcome[S], error) {
+	if err := r.Projections.Ready(); err != nil {
 		return Outcome[S]{}, err
 	}
-	result, err := a.store(ctx, req, c)
+	result, err := r.store(ctx, req, c)
 	switch {
 	case errors.Is(err, eventstore.ErrTooLarge):
 		return Outcome[S]{}, ErrTooLarge
@@ -126,24 +128,24 @@ func (a *Repository[S]) Execute(ctx context.Context, req command.Request, c Comm
 	case err != nil:
 		return Outcome[S]{}, err
 	}
-	if err := a.Projections.Await(ctx, result.Position); err != nil {
+	if err := r.Projections.Await(ctx, result.Position); err != nil {
 		return Outcome[S]{}, err
 	}
 	return result, result.Refusal
 }
 
-func (a *Repository[S]) store(ctx context.Context, req command.Request, c Command[S]) (result Outcome[S], err error) {
-	err = a.withStreamLock(ctx, c.Stream, func(ctx context.Context, s *Snapshot[S], cached bool) (err error) {
-		result, err = a.DecideAndAppend(ctx, req, c, s, c.BeforeAppend == nil && (cached || c.NewStream))
+func (r *Repository[S]) store(ctx context.Context, req command.Request, c Command[S]) (result Outcome[S], err error) {
+	err = r.withStreamLock(ctx, c.Stream, func(ctx context.Context, s *Snapshot[S], cached bool) (err error) {
+		result, err = r.DecideAndAppend(ctx, req, c, s, c.BeforeAppend == nil && (cached || c.NewStream))
 		return err
 	})
 	return result, err
 }
 
 // Load returns a stream's present state.
-func (a *Repository[S]) Load(ctx context.Context, stream streams.Name) (state S, err error) {
-	err = a.withStreamLock(ctx, stream, func(ctx context.Context, s *Snapshot[S], _ bool) error {
-		err := s.CatchUp(ctx, a.Config, stream, ToTheEnd)
+func (r *Repository[S]) Load(ctx context.Context, stream streams.Name) (state S, err error) {
+	err = r.withStreamLock(ctx, stream, func(ctx context.Context, s *Snapshot[S], _ bool) error {
+		err := s.CatchUp(ctx, r.Config, stream, ToTheEnd)
 		state = s.State
 		return err
 	})
@@ -154,18 +156,18 @@ func (a *Repository[S]) Load(ctx context.Context, stream streams.Name) (state S,
 }
 
 // withStreamLock hands work the stream's snapshot, once no other work on this instance has it.
-func (a *Repository[S]) withStreamLock(ctx context.Context, stream streams.Name, work func(context.Context, *Snapshot[S], bool) error) error {
+func (r *Repository[S]) withStreamLock(ctx context.Context, stream streams.Name, work func(context.Context, *Snapshot[S], bool) error) error {
 	ctx, cancel := context.WithTimeout(ctx, StoreTimeout)
 	defer cancel()
-	turn := a.locks[maphash.Comparable(a.seed, stream)%uint64(len(a.locks))]
+	lock := r.locks[maphash.Comparable(r.seed, stream)%uint64(len(r.locks))]
 	select {
-	case turn <- struct{}{}:
-		defer func() { <-turn }()
+	case lock <- struct{}{}:
+		defer func() { <-lock }()
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 
-	s, cached := a.cache.Get(stream)
+	s, cached := r.cache.Get(stream)
 	if !cached {
 		s = &Snapshot[S]{}
 	}
@@ -173,28 +175,28 @@ func (a *Repository[S]) withStreamLock(ctx context.Context, stream streams.Name,
 	// A new stream is as quick to read as any, and a bulk load must not push long ones out of the cache.
 	// One that is sealed with another's key stays out too, since Forget would not find it.
 	if s.tip.Version > 1 && stream.Kind.HasKey() {
-		a.cache.Set(stream, s)
+		r.cache.Set(stream, s)
 	}
 	return err
 }
 
 // DecideAndAppend repeats until the command lands or is refused on the stream's present state.
-// With guess, it first tries the snapshot as it is: the append's expected version checks it for free.
-func (a *Repository[S]) DecideAndAppend(ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], guess bool) (Outcome[S], error) {
-	for conflictedAt := int64(-1); ; guess = false {
-		if !guess {
-			if err := s.CatchUp(ctx, a.Config, c.Stream, ToTheEnd); err != nil {
+// If optimistic, it first tries the snapshot as it is: the append's expected version checks it for free.
+func (r *Repository[S]) DecideAndAppend(ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], optimistic bool) (Outcome[S], error) {
+	for conflictedAt := int64(-1); ; optimistic = false {
+		if !optimistic {
+			if err := s.CatchUp(ctx, r.Config, c.Stream, ToTheEnd); err != nil {
 				return Outcome[S]{}, err
 			}
 		}
 		if version, done := s.operations[req.Operation.ID]; done {
 			var then Snapshot[S]
-			err := then.CatchUp(ctx, a.Config, c.Stream, version)
+			err := then.CatchUp(ctx, r.Config, c.Stream, version)
 			return then.outcome(nil), err
 		}
 		events, refusal := c.Decide(s.State)
 		if refusal != nil || len(events) == 0 {
-			if guess {
+			if optimistic {
 				continue
 			}
 			return s.outcome(refusal), nil
@@ -205,14 +207,19 @@ func (a *Repository[S]) DecideAndAppend(ctx context.Context, req command.Request
 			}
 		}
 
-		switch err := a.append(ctx, req, c, s, events); {
-		case errors.Is(err, eventstore.ErrClaimed):
-			head, err := a.Log.Head(ctx)
-			return Outcome[S]{Position: head, Refusal: c.Claimed}, err
+		err := r.append(ctx, req, c, s, events)
+		switch claimed, isClaimed := errors.AsType[*eventstore.ClaimedError](err); {
+		case isClaimed && c.Claimed != nil:
+			// Reads are to show the holder by the time that the caller is refused.
+			head, err := r.Log.Head(ctx)
+			return Outcome[S]{Position: head, Refusal: c.Claimed(claimed.Values)}, err
 		case errors.Is(err, eventstore.ErrWrongVersion) && s.tip.Version != conflictedAt:
 			conflictedAt = s.tip.Version
 		case errors.Is(err, keyring.ErrErased) && !c.Stream.Kind.HasKey():
 			return s.outcome(user.ErrNotFound), nil
+		case errors.Is(err, keyring.ErrErased) && s.isEmpty() && !optimistic:
+			// The id is that of an erased user whose events the log does not hold. It gets no new key.
+			return s.outcome(user.ErrWasDeleted), nil
 		case errors.Is(err, eventstore.ErrWrongVersion), errors.Is(err, keyring.ErrErased):
 			// Reading on cannot mend a snapshot of erased data, or of a log that was since restored from a backup.
 			*s = Snapshot[S]{}
@@ -223,4 +230,4 @@ func (a *Repository[S]) DecideAndAppend(ctx context.Context, req command.Request
 }
 
 // Forget drops a stream from this instance's memory.
-func (a *Repository[S]) Forget(stream streams.Name) { a.cache.Remove(stream) }
+func (r *Repository[S]) Forget(stream streams.Name) { r.cache.Remove(stream) }

@@ -15,6 +15,7 @@ import (
 )
 
 const (
+	// ToTheEnd makes CatchUp read all of a stream.
 	ToTheEnd = math.MaxInt64
 	pageSize = 64
 )
@@ -59,6 +60,9 @@ func (s *Snapshot[S]) CatchUp(ctx context.Context, c Config, stream streams.Name
 	}
 	return nil
 }
+
+// isEmpty reports whether the stream has no events. It may have fences.
+func (s *Snapshot[S]) isEmpty() bool { return s.tip.Hash == nil }
 
 func (s *Snapshot[S]) recordOrigin(origin codec.Origin, version int64) {
 	s.time = origin.Time

@@ -3,6 +3,10 @@ package unique
 
 import (
 	"encoding/base64"
+	"slices"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain"
 
 	"github.com/google/uuid"
 
@@ -12,6 +16,33 @@ import (
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 	"github.com/rollbook/rollbook/internal/crypto/seal"
 )
+
+const (
+	emailPrefix    = "email/"
+	usernamePrefix = "username/"
+	identityPrefix = "identity/"
+)
+
+// ErrIdentityTaken refuses an outside identity that is linked to another user.
+var ErrIdentityTaken = domain.Errorf(domain.CodeConflict, "another user has this outside identity")
+
+// UserRefusal returns the refusal for a user's claims that failed. It names the email first, and the username last.
+func UserRefusal(taken []string) error {
+	switch {
+	case hasPrefix(taken, emailPrefix):
+		return user.ErrEmailTaken
+	case HasIdentity(taken):
+		return ErrIdentityTaken
+	}
+	return user.ErrUsernameTaken
+}
+
+// HasIdentity reports whether one of the claims is for an outside identity.
+func HasIdentity(claims []string) bool { return hasPrefix(claims, identityPrefix) }
+
+func hasPrefix(claims []string, prefix string) bool {
+	return slices.ContainsFunc(claims, func(claim string) bool { return strings.HasPrefix(claim, prefix) })
+}
 
 // Values names the values that a stream holds alone. Personal ones are keyed hashes, as a store may keep them for ever.
 type Values struct {
@@ -32,13 +63,13 @@ func (v Values) OfTenant(_ string, t tenant.Tenant) []string {
 // OfUser returns a user's claims.
 func (v Values) OfUser(tenantID string, u user.User) (values []string) {
 	if u.Email != "" {
-		values = append(values, "email/"+tenantID+"/"+v.Hash("email", tenantID, u.Email.Key()))
+		values = append(values, emailPrefix+tenantID+"/"+v.Hash("email", tenantID, u.Email.Key()))
 	}
 	if u.Username != "" {
-		values = append(values, "username/"+tenantID+"/"+v.Hash("username", tenantID, u.Username.Key()))
+		values = append(values, usernamePrefix+tenantID+"/"+v.Hash("username", tenantID, u.Username.Key()))
 	}
 	for _, identity := range u.Identities {
-		values = append(values, "identity/"+tenantID+"/"+identity.Key)
+		values = append(values, identityPrefix+tenantID+"/"+identity.Key)
 	}
 	return values
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/rollbook/rollbook/commands/internal/unique"
+
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/domain"
@@ -52,7 +54,7 @@ func CheckTarget(req command.Request, ref command.UserRef, who Audience) error {
 // a request that was admitted before a reset, or before the email was proven, must plant nothing after it.
 func Command(req command.Request, ref command.UserRef, rule Rule) aggregate.Command[user.User] {
 	return aggregate.Command[user.User]{
-		Stream: streams.User(req.Tenant, ref.ID), Claimed: user.ErrEmailTaken,
+		Stream: streams.User(req.Tenant, ref.ID), Claimed: unique.UserRefusal,
 		Decide: func(u user.User) ([]domain.Event, error) {
 			switch c := req.Caller; {
 			case !u.Exists():

@@ -55,6 +55,25 @@ func refusedAppendChangesNoClaim(s *suite) {
 	s.wantErr(s.claim(s.b, "z", "a free one", "z, free too", "also free"), nil)
 }
 
+func refusalNamesTheFailedClaims(s *suite) {
+	s.wantErr(s.claim(s.a, "x", "a", "c"), nil)
+	s.wantErr(s.claim(s.a, "y", "e"), nil)
+	s.wantErr(s.claim(s.a, "z", "own"), nil)
+	for _, c := range []struct{ claim, want []string }{
+		{[]string{"a"}, []string{"a"}},
+		{[]string{"b", "a"}, []string{"a"}},
+		{[]string{"b", "c", "own"}, []string{"c"}},
+		{[]string{"e", "d", "a", "c"}, []string{"e", "a", "c"}},
+	} {
+		err := s.claim(s.b, "z", c.claim...)
+		claimed, ok := errors.AsType[*eventstore.ClaimedError](err)
+		if !ok {
+			s.Fatalf("claiming %q gave %v, want a ClaimedError", c.claim, err)
+		}
+		wantEqual(s, "the claims that failed", claimed.Values, s.names(c.want...))
+	}
+}
+
 func wrongVersionWinsOverClaim(s *suite) {
 	s.wantErr(s.claim(s.a, "x", "v"), nil)
 	s.append(s.a, newAppend(s.name("y"), 0, 1))

@@ -39,6 +39,7 @@ var cases = []struct {
 
 	{"a claim lasts until its holder releases it", claimLastsUntilReleased},
 	{"a refused append changes no claim", refusedAppendChangesNoClaim},
+	{"a refusal names the claims that failed", refusalNamesTheFailedClaims},
 	{"a wrong version wins over a claim", wrongVersionWinsOverClaim},
 	{"names are compared exactly", namesAreExact},
 	{"one racer gets a claim", oneRacerGetsAClaim},

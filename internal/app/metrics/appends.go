@@ -8,7 +8,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/eventstore/bulkappend"
 )
 
 type countedLog struct {
@@ -16,8 +15,6 @@ type countedLog struct {
 	stored, conflict, claimed, failed, events prometheus.Counter
 	duration                                  prometheus.Histogram
 }
-
-var _ bulkappend.Log = (*countedLog)(nil)
 
 // CountAppends returns log with its appends counted. Call it once.
 func (m *Metrics) CountAppends(log eventstore.Store) eventstore.Store {
@@ -44,23 +41,13 @@ func (l *countedLog) Append(ctx context.Context, a eventstore.Append) (eventstor
 	return position, err
 }
 
-func (l *countedLog) AppendAll(ctx context.Context, appends []eventstore.Append) []bulkappend.Outcome {
-	start := time.Now()
-	outcomes := bulkappend.Send(ctx, l.Store, appends)
-	took := time.Since(start)
-	for i, a := range appends {
-		l.count(ctx, a, outcomes[i].Err, took)
-	}
-	return outcomes
-}
-
 func (l *countedLog) count(ctx context.Context, a eventstore.Append, err error, took time.Duration) {
 	l.duration.Observe(took.Seconds())
 	switch {
 	case err == nil:
 		l.stored.Inc()
 		l.events.Add(float64(len(a.Events)))
-	case errors.Is(err, eventstore.ErrWrongVersion):
+	case errors.Is(err, eventstore.ErrWrongVersion), errors.Is(err, eventstore.ErrKeyExists):
 		l.conflict.Inc()
 	case errors.Is(err, eventstore.ErrClaimed):
 		l.claimed.Inc()

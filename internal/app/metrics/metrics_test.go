@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/eventstore/bulkappend"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -67,12 +66,6 @@ func TestOnlyTheLogsOwnFaultsCountAsFailedAppends(t *testing.T) {
 	_, _ = counted.Append(left, two)
 	scrape(t, m, `rollbook_appends_total{outcome="stored"} 1`, `rollbook_appended_events_total 2`,
 		`rollbook_appends_total{outcome="conflict"} 1`, `rollbook_appends_total{outcome="claimed"} 1`, `rollbook_appends_total{outcome="failed"} 2`)
-}
-
-func TestEachOfManyAppendsCounts(t *testing.T) {
-	m, two := New("v1"), eventstore.Append{Events: make([]eventstore.Event, 2)}
-	bulkappend.Send(t.Context(), m.CountAppends(&answeringLog{}), []eventstore.Append{two, two, two})
-	scrape(t, m, `rollbook_appends_total{outcome="stored"} 3`, `rollbook_appended_events_total 6`, `rollbook_append_duration_seconds_count 3`)
 }
 
 func TestAnOutageLeavesOutWhatIsUnknown(t *testing.T) {

@@ -11,6 +11,21 @@ import (
 	"github.com/rollbook/rollbook/internal/pg"
 )
 
+// Pending is a new key that is not stored yet. It is to be stored in one transaction with what it seals.
+type Pending struct {
+	Key     seal.Key
+	Wrapped []byte
+}
+
+// Generate makes a key for an owner. The Ring neither stores nor caches it, since a rival's key may be stored instead.
+func (r *Ring) Generate(owner string) Pending {
+	key := seal.NewKey()
+	return Pending{Key: key, Wrapped: r.wrap.Seal(key[:], []byte(owner))}
+}
+
+// Remember caches a key that has just been stored.
+func (r *Ring) Remember(owner string, key seal.Key) { r.cache.set(owner, key) }
+
 // Ensure returns an owner's key, and first makes a durable one if they never had any.
 func (r *Ring) Ensure(ctx context.Context, owner string) (seal.Key, error) {
 	if key, ok := r.cache.get(owner); ok {
@@ -26,8 +41,7 @@ func (r *Ring) Ensure(ctx context.Context, owner string) (seal.Key, error) {
 func (r *Ring) create(ctx context.Context, owners []string) (found []stored, err error) {
 	wrapped := make([][]byte, len(owners))
 	for i, owner := range owners {
-		key := seal.NewKey()
-		wrapped[i] = r.wrap.Seal(key[:], []byte(owner))
+		wrapped[i] = r.Generate(owner).Wrapped
 	}
 	err = pg.Transact(ctx, r.pool, 5*time.Second, func(tx *pg.Tx) error {
 		// The order keeps two instances from deadlocking on the same owners.
@@ -45,14 +59,12 @@ func (r *Ring) create(ctx context.Context, owners []string) (found []stored, err
 	return found, err
 }
 
-// Discard removes keys without a mark. The caller must be sure that nothing stored is, or ever
-// will be, sealed with them.
-func (r *Ring) Discard(ctx context.Context, owners ...string) error {
-	for _, owner := range owners {
-		r.Forget(owner)
-	}
-	if _, err := r.pool.Exec(ctx, `DELETE FROM data_keys WHERE owner = ANY ($1)`, owners); err != nil {
-		return fmt.Errorf("discard data keys: %w", err)
+// Discard removes a key without a mark. The caller must be sure that nothing stored is, or ever
+// will be, sealed with it.
+func (r *Ring) Discard(ctx context.Context, owner string) error {
+	r.Forget(owner)
+	if _, err := r.pool.Exec(ctx, `DELETE FROM data_keys WHERE owner = $1`, owner); err != nil {
+		return fmt.Errorf("discard a data key: %w", err)
 	}
 	return nil
 }

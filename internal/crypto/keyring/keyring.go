@@ -25,13 +25,11 @@ var (
 
 // Ring reads and creates data keys.
 type Ring struct {
-	pool     *pgxpool.Pool
-	lookups  *pg.Pipeline
-	wrap     seal.Cipher
-	cache    recent
-	creator  *batch.Runner[string, stored]
-	stock    stock
-	shortcut pg.Shortcut
+	pool    *pgxpool.Pool
+	lookups *pg.Pipeline
+	wrap    seal.Cipher
+	cache   recent
+	creator *batch.Runner[string, stored]
 }
 
 // New returns a Ring. Close it before the pool.
@@ -42,7 +40,6 @@ func New(pool *pgxpool.Pool, master masterkey.Key) *Ring {
 // NewVia returns a Ring whose lookups share their round trips with others. Closing it closes the Pipeline.
 func NewVia(lookups *pg.Pipeline, pool *pgxpool.Pool, master masterkey.Key) *Ring {
 	r := &Ring{pool: pool, lookups: lookups, wrap: master.Derive(masterkey.WrapDataKeys).Cipher()}
-	r.stock.shelves = map[string]*shelf{}
 	r.creator = batch.NewRunner(r.create)
 	return r
 }

@@ -60,15 +60,12 @@ func DeviceCA(tenant string) Name { return Name{Kind: KindDeviceCA, Tenant: tena
 // Webhooks names the stream of a tenant's endpoints.
 func Webhooks(tenant string) Name { return Name{Kind: KindWebhooks, Tenant: tenant} }
 
-// Prefix returns what comes before the id in the stored names of a tenant's streams of one kind.
-func Prefix(kind Kind, tenant string) string { return string(kind) + "/" + tenant + "/" }
-
 // String returns the stored name. A tenant's id never holds a slash.
 func (n Name) String() string {
 	if n.ID == "" {
 		return string(n.Kind) + "/" + n.Tenant
 	}
-	return Prefix(n.Kind, n.Tenant) + n.ID
+	return string(n.Kind) + "/" + n.Tenant + "/" + n.ID
 }
 
 // Parse reads a stored name.

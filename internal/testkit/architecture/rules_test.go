@@ -80,7 +80,7 @@ func (l layer) allows(pkg string) bool {
 	return folder == l.folder || slices.Contains(l.mayImport, folder) || isContract(pkg) && slices.Contains(l.mayImport, contract)
 }
 
-func isContract(pkg string) bool { return pkg == "eventstore" || pkg == "eventstore/bulkappend" }
+func isContract(pkg string) bool { return pkg == "eventstore" }
 
 // The domain has no I/O, clock or randomness.
 var (

@@ -54,10 +54,10 @@ func (s *Service) changeAccount(ctx context.Context, req command.Request, id str
 	if err := authorizeAccount(req, id, least); err != nil {
 		return AccountReceipt{}, err
 	}
-	return s.runOnEither(ctx, req, id, rule.onHolder(id), rule)
+	return s.runOnEither(ctx, req, id, rule.forHolder(id), rule)
 }
 
-func (rule accountRule) onHolder(id string) userstream.Rule {
+func (rule accountRule) forHolder(id string) userstream.Rule {
 	return func(u user.User) ([]domain.Event, error) { return rule(u.OwnAccount(id)) }
 }
 
@@ -81,7 +81,7 @@ func (s *Service) runOnEither(ctx context.Context, req command.Request, id strin
 // runOnAccount applies a rule in whichever stream holds an account. It authorises nobody.
 func (s *Service) runOnAccount(ctx context.Context, req command.Request, ref account.Ref, rule accountRule) (AccountReceipt, error) {
 	if !ref.Shared {
-		return s.runOnHolder(ctx, req, ref.ID, rule.onHolder(ref.ID))
+		return s.runOnHolder(ctx, req, ref.ID, rule.forHolder(ref.ID))
 	}
 	result, err := s.accounts.Execute(ctx, req, aggregate.Command[account.Account]{Stream: streams.Account(req.Tenant, ref.ID), Decide: rule})
 	return AccountReceipt{Receipt: result.Receipt(), ID: ref.ID, Account: result.State, Time: result.Time}, err

@@ -35,7 +35,7 @@ func (e Entries[T]) Review(ctx context.Context, req command.Request, accountID, 
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return EntryReceipt[T]{}, err
 	}
-	return e.change(ctx, req, accountID, id, func(a account.Account) ([]domain.Event, error) { return account.Judge[T](a, id, review) })
+	return e.change(ctx, req, accountID, id, func(a account.Account) ([]domain.Event, error) { return account.SetReview[T](a, id, review) })
 }
 
 // Remove takes an item off the list, if it is there.

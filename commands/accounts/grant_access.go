@@ -82,7 +82,7 @@ func (s *Service) noteGrant(ctx context.Context, req command.Request, by account
 		return account.ErrNoGrantee
 	}
 	for {
-		_, err := s.runOnAccount(ctx, req.Step(), account.Ref{ID: userID}, func(a account.Account) ([]domain.Event, error) { return a.Note(by) })
+		_, err := s.runOnAccount(ctx, req.Step(), account.Ref{ID: userID}, func(a account.Account) ([]domain.Event, error) { return a.NoteGrant(by) })
 		switch {
 		case errors.Is(err, account.ErrNotFound):
 			return account.ErrNoGrantee

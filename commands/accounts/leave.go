@@ -23,7 +23,7 @@ func (s *Service) DeleteGrantee(
 	// Looking first keeps the usual refusal out of the log. It is the marks that make the rule hold.
 	// A repeat is refused only in the log, or an attempt that it had begun could still be finished.
 	if !req.Operation.Repeated {
-		if err := s.checkDispensable(ctx, req.Tenant, ref.ID, noted); err != nil {
+		if err := s.checkNotLastOwner(ctx, req.Tenant, ref.ID, noted); err != nil {
 			return command.Receipt{}, err
 		}
 	}
@@ -48,11 +48,11 @@ func (s *Service) DeleteGrantee(
 	return result.Receipt(), err
 }
 
-func (s *Service) checkDispensable(ctx context.Context, tenantID, id string, noted []account.Ref) error {
+func (s *Service) checkNotLastOwner(ctx context.Context, tenantID, id string, noted []account.Ref) error {
 	for _, other := range noted {
 		a, err := s.loadAccount(ctx, tenantID, other)
 		if err == nil {
-			err = a.CheckDispensable(id)
+			err = a.CheckNotLastOwner(id)
 		}
 		if err != nil {
 			return nameAccount(err, other)
@@ -82,7 +82,7 @@ func (s *Service) finishLeaving(ctx context.Context, req command.Request, id str
 		return command.Receipt{}, err
 	}
 	for _, other := range own.Noted {
-		if err := s.settle(ctx, req, other, userstream.Person{ID: id, User: result.State}); err != nil {
+		if err := s.resolveGrant(ctx, req, other, userstream.Person{ID: id, User: result.State}); err != nil {
 			return command.Receipt{}, err
 		}
 	}
@@ -100,9 +100,9 @@ func (s *Service) markGrants(ctx context.Context, req command.Request, id string
 	return nil
 }
 
-func (s *Service) settle(ctx context.Context, req command.Request, other account.Ref, grantee userstream.Person) error {
+func (s *Service) resolveGrant(ctx context.Context, req command.Request, other account.Ref, grantee userstream.Person) error {
 	_, err := s.runOnAccount(ctx, req.Step(), other, func(a account.Account) ([]domain.Event, error) {
-		return a.Settle(grantee.ID, !grantee.Exists(), grantee.Account.Leaving)
+		return a.ResolveLeaving(grantee.ID, !grantee.Exists(), grantee.Account.Leaving)
 	})
 	if errors.Is(err, account.ErrNotFound) {
 		return nil
@@ -137,7 +137,7 @@ func (s *Service) ResumeLeaving(ctx context.Context, tenantID, userID, marked st
 		if err != nil {
 			return err
 		}
-		return s.settle(ctx, req, other, p)
+		return s.resolveGrant(ctx, req, other, p)
 	}
 	return nil
 }

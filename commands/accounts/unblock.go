@@ -14,5 +14,5 @@ func (s *Service) Unblock(ctx context.Context, req command.Request, id string) (
 		return AccountReceipt{}, err
 	}
 	rule := accountRule(account.Account.Unblock)
-	return s.runOnEither(ctx, req, id, rule.onHolder(id), rule)
+	return s.runOnEither(ctx, req, id, rule.forHolder(id), rule)
 }

@@ -45,7 +45,7 @@ func (s *Service) Notify(ctx context.Context, req command.Request, userID, text 
 	var due []device.Attached
 	var tokens []string
 	for _, d := range devices {
-		if obstacle := d.Obstacle(target.Preferences.AllowsPush(), account != nil); obstacle != "" {
+		if obstacle := d.SkipReason(target.Preferences.AllowsPush(), account != nil); obstacle != "" {
 			outcomes[d.ID] = device.Outcome{Failure: obstacle}
 			continue
 		}

@@ -61,9 +61,9 @@ func (s *Service) validateLink(ctx context.Context, purpose onetime.Purpose, tok
 	case grant.New:
 		works = p.Status == user.StatusUnknown || p.Anonymous()
 	case purpose == onetime.ResetPassword:
-		works = p.HonoursReset(linkOf(grant))
+		works = p.AcceptsResetLink(linkOf(grant))
 	default:
-		works = p.Honours(linkOf(grant)) && !p.EmailVerified
+		works = p.AcceptsLink(linkOf(grant)) && !p.EmailVerified
 	}
 	if !works {
 		return onetime.Grant{}, userstream.Person{}, user.ErrBadLink

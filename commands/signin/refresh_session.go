@@ -27,7 +27,7 @@ func (s *Service) RefreshSession(ctx context.Context, req command.Request, curre
 	if err != nil {
 		return AccessToken{}, err
 	}
-	if at, lifetime := s.clock.Now(), settings.Lifetimes.Session(); current.Ageing(at, lifetime) {
+	if at, lifetime := s.clock.Now(), settings.Lifetimes.Session(); current.NeedsExtension(at, lifetime) {
 		result, err := s.sessions.Execute(ctx, req, sessionCommand(req.Tenant, req.Caller.ID, req.Caller.Session,
 			func(stored session.Session) ([]domain.Event, error) { return stored.Extend(at, lifetime) }))
 		if err != nil {

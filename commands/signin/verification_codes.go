@@ -68,7 +68,7 @@ func (s *Service) CheckCode(ctx context.Context, req command.Request, id, purpos
 		return err
 	}
 	p, err := s.users.Get(ctx, owner.Tenant, owner.ID)
-	if err == nil && !p.Honours(user.Link{Email: p.Email, Revision: issued.Revision}) {
+	if err == nil && !p.AcceptsLink(user.Link{Email: p.Email, Revision: issued.Revision}) {
 		return ErrWrongCode
 	}
 	return err

@@ -113,7 +113,7 @@ func (a Account) Grant(grantee Ref, role domain.Role, departures int64) ([]domai
 	case had.Role == "" && len(a.Grants) >= mostGrants:
 		return nil, domain.Errorf(domain.CodeConflict, "an account may have at most %d grants", mostGrants)
 	}
-	if err := a.CheckDispensable(grantee.ID); err != nil {
+	if err := a.CheckNotLastOwner(grantee.ID); err != nil {
 		return nil, err
 	}
 	return append([]domain.Event{AccessGranted{Grantee: grantee, Role: role}}, a.revokeKeysOf(grantee.ID)...), nil
@@ -121,7 +121,7 @@ func (a Account) Grant(grantee Ref, role domain.Role, departures int64) ([]domai
 
 // Revoke ends a grant, if there is one.
 func (a Account) Revoke(grantee string) ([]domain.Event, error) {
-	if err := a.CheckDispensable(grantee); err != nil {
+	if err := a.CheckNotLastOwner(grantee); err != nil {
 		return nil, err
 	}
 	return a.endGrant(grantee), nil
@@ -145,8 +145,8 @@ func (a Account) revokeKeysOf(creator string) (events []domain.Event) {
 	return events
 }
 
-// CheckDispensable refuses to let the holder go, or an owner without whom none would stay.
-func (a Account) CheckDispensable(grantee string) error {
+// CheckNotLastOwner refuses to let the holder go, or an owner without whom none would stay.
+func (a Account) CheckNotLastOwner(grantee string) error {
 	switch {
 	case a.Holder != "" && grantee == a.Holder:
 		return ErrOwnAccount

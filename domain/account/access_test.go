@@ -72,7 +72,7 @@ func TestKeysEndWithTheirCreatorsRole(t *testing.T) {
 func TestSettleLeavesAMarkThatMayStillCount(t *testing.T) {
 	marked := given(t, opened, granted("ada", owner), granted("bob", owner), bobsKey, GranteeLeaving{Grantee: "bob", Attempt: 2})
 	settle := func(gone bool, theirs Leaving) rule {
-		return func(a Account) ([]domain.Event, error) { return a.Settle("bob", gone, theirs) }
+		return func(a Account) ([]domain.Event, error) { return a.ResolveLeaving("bob", gone, theirs) }
 	}
 	marked.When(settle(true, Leaving{})).Then(AccessRevoked{Grantee: "bob"}, KeyRevoked{ID: "k2"})
 	marked.When(settle(false, Leaving{Attempt: 2})).Then(GranteeStayed{Grantee: "bob"})

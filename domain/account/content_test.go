@@ -45,7 +45,7 @@ func TestAChangeVoidsAReview(t *testing.T) {
 func TestAReviewKeepsWhatItDoesNotMention(t *testing.T) {
 	reviewed := func(r Review) domain.Event { return Reviewed[Name]{ID: "1", Review: r} }
 	judge := func(p ReviewPatch) rule {
-		return func(a Account) ([]domain.Event, error) { return Judge[Name](a, "1", p) }
+		return func(a Account) ([]domain.Event, error) { return SetReview[Name](a, "1", p) }
 	}
 	pending := given(t, Saved[Name]{ID: "1", Item: Name{Name: "Ada"}}, reviewed(Review{Verdict: Pending, Source: "registry", Reference: "7"}))
 	pending.When(judge(ReviewPatch{Verdict: Pending})).Then()

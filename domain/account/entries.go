@@ -144,8 +144,8 @@ type ReviewPatch struct {
 	Source, Reference domain.Change[string]
 }
 
-// Judge records a review of an item.
-func Judge[T Item[T]](a Account, id string, p ReviewPatch) ([]domain.Event, error) {
+// SetReview records a review of an item.
+func SetReview[T Item[T]](a Account, id string, p ReviewPatch) ([]domain.Event, error) {
 	entry, err := Find[T](a, id)
 	if err != nil {
 		return nil, err

@@ -36,13 +36,13 @@ func TestEvictingTheLastOwnerBlocksTheAccount(t *testing.T) {
 func TestADeletedOwnerGoesThoughTheOtherWasEvictedMeanwhile(t *testing.T) {
 	given(t, opened, granted("ada", owner), granted("bob", owner), GranteeLeaving{Grantee: "bob", Attempt: 1},
 		GranteeEvicted{Grantee: "ada"}, AccessRevoked{Grantee: "ada"}).
-		When(func(a Account) ([]domain.Event, error) { return a.Settle("bob", true, Leaving{}) }).
+		When(func(a Account) ([]domain.Event, error) { return a.ResolveLeaving("bob", true, Leaving{}) }).
 		Then(AccessRevoked{Grantee: "bob"})
 }
 
 func TestAnAccountGrantsAgainOnlyAfterTheEviction(t *testing.T) {
 	club, other := Ref{ID: "club", Shared: true}, Ref{ID: "other", Shared: true}
-	note := func(by Ref) rule { return func(a Account) ([]domain.Event, error) { return a.Note(by) } }
+	note := func(by Ref) rule { return func(a Account) ([]domain.Event, error) { return a.NoteGrant(by) } }
 	evicting := given(t, GrantNoted{Account: club}, EvictionStarted{})
 	evicting.When(note(club)).ThenFails(errEvicting)
 	evicting.When(note(other)).Then(GrantNoted{Account: other})

@@ -81,9 +81,9 @@ func (e GranteeStayed) applyTo(a *Account, _ domain.Stamp) {
 // Is reports whether an attempt is the one that is under way.
 func (l Leaving) Is(attempt int64) bool { return l.UnderWay && l.Attempt == attempt }
 
-// Note records that another account is about to give the holder a role. A note is never taken
+// NoteGrant records that another account is about to give the holder a role. A note is never taken
 // back, as that could race with a new grant.
-func (a Account) Note(other Ref) ([]domain.Event, error) {
+func (a Account) NoteGrant(other Ref) ([]domain.Event, error) {
 	switch {
 	case a.Leaving.UnderWay:
 		return nil, ErrGranteeLeaving
@@ -116,15 +116,15 @@ func (a Account) MarkLeaving(grantee string, attempt int64) ([]domain.Event, err
 	if a.GrantOf(grantee).Leaving >= attempt {
 		return nil, nil
 	}
-	if err := a.CheckDispensable(grantee); err != nil {
+	if err := a.CheckNotLastOwner(grantee); err != nil {
 		return nil, err
 	}
 	return []domain.Event{GranteeLeaving{Grantee: grantee, Attempt: attempt}}, nil
 }
 
-// Settle revokes the grant of a user who is gone, or takes off the mark of an attempt that is over.
+// ResolveLeaving revokes the grant of a user who is gone, or takes off the mark of an attempt that is over.
 // theirs is the user's own state; a mark that is newer than it stays.
-func (a Account) Settle(grantee string, gone bool, theirs Leaving) ([]domain.Event, error) {
+func (a Account) ResolveLeaving(grantee string, gone bool, theirs Leaving) ([]domain.Event, error) {
 	switch mark := a.GrantOf(grantee).Leaving; {
 	case gone: // If an eviction took the other owner meanwhile, it has blocked the account.
 		return a.endGrant(grantee), nil

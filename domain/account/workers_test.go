@@ -72,7 +72,7 @@ func (k worker) advance(w *world) worker {
 	case count:
 		k.next, k.departures = note, o.Departures
 	case note:
-		if u.Exists() && run(u)(u.Account.Note(org(k.org))) == nil {
+		if u.Exists() && run(u)(u.Account.NoteGrant(org(k.org))) == nil {
 			if k.next = grant; k.role == "" {
 				k.next = open
 			}
@@ -127,7 +127,7 @@ func (k worker) advanceDeletion(w *world, u *user.User) worker {
 	default:
 		o := &w.orgs[k.noted[k.at].ID[0]-'0']
 		if k.at++; k.next == settle {
-			if _ = run(o)(o.Settle(id(k.user), k.gone, k.theirs)); k.at == len(k.noted) {
+			if _ = run(o)(o.ResolveLeaving(id(k.user), k.gone, k.theirs)); k.at == len(k.noted) {
 				k.next = done
 			}
 		} else if run(o)(o.MarkLeaving(id(k.user), k.theirs.Attempt)) != nil {

@@ -12,8 +12,8 @@ type Outcome struct {
 	RetryAfter time.Duration
 }
 
-// Obstacle says why nothing is to be sent to the device, if there is a reason.
-func (d Device) Obstacle(userAllows, hasProvider bool) string {
+// SkipReason says why nothing is to be sent to the device, if there is a reason.
+func (d Device) SkipReason(userAllows, hasProvider bool) string {
 	switch {
 	case !userAllows:
 		return "The user has turned notifications off"

@@ -77,14 +77,14 @@ func (s Session) Extend(now time.Time, lifetime time.Duration) ([]domain.Event, 
 	switch {
 	case !s.Live(now):
 		return nil, ErrOver
-	case !s.Ageing(now, lifetime):
+	case !s.NeedsExtension(now, lifetime):
 		return nil, nil
 	}
 	return []domain.Event{Extended{To: now.Add(lifetime)}}, nil
 }
 
-// Ageing reports whether less than half of a lifetime is left.
-func (s Session) Ageing(now time.Time, lifetime time.Duration) bool {
+// NeedsExtension reports whether less than half of a lifetime is left.
+func (s Session) NeedsExtension(now time.Time, lifetime time.Duration) bool {
 	return s.ExpiresAt.Sub(now) < lifetime/2
 }
 

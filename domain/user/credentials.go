@@ -34,15 +34,15 @@ type Link struct {
 	Revision int64
 }
 
-// Honours reports whether neither the email nor the password has changed since a link was issued.
-func (u User) Honours(link Link) bool {
+// AcceptsLink reports whether neither the email nor the password has changed since a link was issued.
+func (u User) AcceptsLink(link Link) bool {
 	return u.HasEmail(link.Email) && link.Revision >= u.LinksFrom
 }
 
-// HonoursReset is Honours for a reset link. Until the first takeover the password may be a stranger's,
+// AcceptsResetLink is Honours for a reset link. Until the first takeover the password may be a stranger's,
 // who could keep the mailbox's owner out by changing it again and again, so a change voids no reset link.
-func (u User) HonoursReset(link Link) bool {
-	return u.Honours(link) || (u.HasEmail(link.Email) && u.Unproven)
+func (u User) AcceptsResetLink(link Link) bool {
+	return u.AcceptsLink(link) || (u.HasEmail(link.Email) && u.Unproven)
 }
 
 func (u User) neverVerified() bool { return u.Unproven && !u.VerifiedByLink }
@@ -50,7 +50,7 @@ func (u User) neverVerified() bool { return u.Unproven && !u.VerifiedByLink }
 // VerifyEmail verifies the user's email by a link, and changes nothing else. With a hash, it is a reset to that password.
 func (u User) VerifyEmail(link Link, passwordHash string) ([]domain.Event, error) {
 	switch {
-	case !u.Honours(link) || u.EmailVerified:
+	case !u.AcceptsLink(link) || u.EmailVerified:
 		return nil, ErrBadLink
 	case passwordHash != "":
 		return u.ResetPassword(link, passwordHash)
@@ -60,7 +60,7 @@ func (u User) VerifyEmail(link Link, passwordHash string) ([]domain.Event, error
 
 // ResetPassword sets a password by a link, which proves the email too, and signs the user out everywhere.
 func (u User) ResetPassword(link Link, passwordHash string) ([]domain.Event, error) {
-	if !u.HonoursReset(link) {
+	if !u.AcceptsResetLink(link) {
 		return nil, ErrBadLink
 	}
 	return append(u.prove(proof{passwordHash: passwordHash}), u.leaveOrganisations()...), nil

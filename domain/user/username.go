@@ -8,7 +8,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-const shortestUsername, longestUsername = 3, 30
+const minUsernameLength, longestUsername = 3, 30
 
 // ErrUsernameTaken refuses a username that another user of the tenant has, in any case.
 var ErrUsernameTaken = domain.Errorf(domain.CodeConflict, "this username is taken")
@@ -21,7 +21,7 @@ var notInUsername = regexp.MustCompile(`[^A-Za-z0-9_]+`)
 // ParseUsername accepts 3 to 30 ASCII letters, digits and underscores.
 func ParseUsername(s string) (Username, error) {
 	s = strings.TrimSpace(s)
-	if len(s) < shortestUsername || len(s) > longestUsername || notInUsername.MatchString(s) {
+	if len(s) < minUsernameLength || len(s) > longestUsername || notInUsername.MatchString(s) {
 		return "", errors.New("must be 3 to 30 letters, digits or underscores")
 	}
 	return Username(s), nil
@@ -34,7 +34,7 @@ func (n Username) Key() string { return strings.ToLower(string(n)) }
 func SuggestUsername(email Email, suffix string) Username {
 	local, _, _ := strings.Cut(email.Key(), "@")
 	name := strings.Trim(notInUsername.ReplaceAllString(local, "_"), "_")
-	if len(name) < shortestUsername {
+	if len(name) < minUsernameLength {
 		name = strings.TrimPrefix(name+"_user", "_")
 	}
 	return Username(name[:min(len(name), longestUsername-len(suffix))] + suffix)

@@ -66,7 +66,7 @@ func (l *load) download(path string) []byte {
 	l.t.Helper()
 	var got reply
 	rig.Eventually(l.t, "GET "+path+" has an answer", func() bool {
-		got = l.send(l.nodes[len(l.nodes)-1], history.Op{ID: "audit"}, request{method: "GET", path: path}, patience)
+		got = l.send(l.nodes[len(l.nodes)-1], history.Op{ID: "audit"}, request{method: "GET", path: path}, requestTimeout)
 		return got.status != 0 && got.status != http.StatusServiceUnavailable
 	})
 	if got.status != http.StatusOK {

@@ -12,8 +12,8 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/history"
 )
 
-// patience is how long a client waits for an answer, or goes on retrying. Only a failing run uses it up.
-const patience = time.Minute
+// requestTimeout is how long a client waits for an answer, or goes on retrying. Only a failing run uses it up.
+const requestTimeout = time.Minute
 
 // request is an operation as HTTP has it. Its path lies under the tenant's, unless it is the admin's.
 type request struct {
@@ -92,8 +92,8 @@ func (l *load) send(to *node, op history.Op, r request, limit time.Duration) rep
 func (c *client) perform(op *history.Op, r request) (answer document, etag string) {
 	op.Call = c.now()
 	defer func() { op.Return = c.now() }()
-	limit := []time.Duration{time.Duration(c.random.Int64N(int64(10 * time.Millisecond))), time.Second, patience}[c.choose(1, 5, 6)]
-	for ; c.ctx.Err() == nil; limit = patience {
+	limit := []time.Duration{time.Duration(c.random.Int64N(int64(10 * time.Millisecond))), time.Second, requestTimeout}[c.choose(1, 5, 6)]
+	for ; c.ctx.Err() == nil; limit = requestTimeout {
 		op.Attempts++
 		to := c.random.IntN(len(c.nodes))
 		got := c.send(c.nodes[to], *op, r, limit)

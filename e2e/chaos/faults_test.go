@@ -89,8 +89,8 @@ func hold(p *proxy.Proxy, lasting time.Duration, directions ...proxy.Direction) 
 	return p.Held() > 0
 }
 
-// leastOutcomes is how often a run must see each outcome, such as an erasure or a refused If-Match.
-const leastOutcomes = 3
+// minOutcomes is how often a run must see each outcome, such as an erasure or a refused If-Match.
+const minOutcomes = 3
 
 // inflict deals out the faults in shuffled rounds, for so long and then until each has struck
 // and the load has seen enough. A run that gets there in no reasonable time has a finding.
@@ -101,10 +101,10 @@ func (l *load) inflict(lasting time.Duration, faults ...fault) {
 		struck[f.name] = 0
 	}
 	short := func() []history.Finding {
-		return append(struck.Short(1), history.Count(l.recorded()).Short(leastOutcomes)...)
+		return append(struck.Short(1), history.Count(l.recorded()).Short(minOutcomes)...)
 	}
 	var round []int
-	for end := l.now() + lasting; l.now() < end || len(short()) > 0 && l.now() < end+5*patience; round = round[1:] {
+	for end := l.now() + lasting; l.now() < end || len(short()) > 0 && l.now() < end+5*requestTimeout; round = round[1:] {
 		l.rush()
 		if len(round) == 0 {
 			round = random.Perm(len(faults))

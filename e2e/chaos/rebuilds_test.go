@@ -16,14 +16,14 @@ const projectionsPath = "/admin/v1/projections"
 // projections returns nothing while the instance cannot say.
 func (l *load) projections() []views.Projection {
 	var list struct{ Projections []views.Projection }
-	_ = json.Unmarshal(l.send(l.nodes[0], history.Op{ID: "admin"}, request{method: "GET", path: projectionsPath}, patience).body, &list)
+	_ = json.Unmarshal(l.send(l.nodes[0], history.Op{ID: "admin"}, request{method: "GET", path: projectionsPath}, requestTimeout).body, &list)
 	return list.Projections
 }
 
 // askRebuild reports whether the instance took up the work.
 func (l *load) askRebuild(n *node, name string) bool {
 	r := request{method: "POST", path: projectionsPath + "/" + name + "/rebuild"}
-	return l.send(n, history.Op{ID: "admin"}, r, patience).status == http.StatusAccepted
+	return l.send(n, history.Op{ID: "admin"}, r, requestTimeout).status == http.StatusAccepted
 }
 
 // usersSchema identifies the schema that serves users, which a swap replaces.

@@ -40,7 +40,7 @@ func (s *Store) write(ctx context.Context, stream string, expected int64, events
 	}
 	var at eventstore.Position
 	err := s.pool.do(ctx, func(ctx context.Context, c conn) error {
-		ctx, stop := lingering(ctx)
+		ctx, stop := withDelayedCancel(ctx)
 		defer stop()
 		result, err := c.AppendToStream(ctx, stream, options, proposed...)
 		if err == nil {
@@ -64,9 +64,9 @@ func (s *Store) write(ctx context.Context, stream string, expected int64, events
 	return stored[0].Position, nil
 }
 
-// lingering returns a context that ends a moment after ctx, or at once if that has ended. The client has a data race
+// withDelayedCancel returns a context that ends a moment after ctx, or at once if that has ended. The client has a data race
 // when an append is cancelled between its first messages, which are sent within microseconds.
-func lingering(ctx context.Context) (_ context.Context, stop func()) {
+func withDelayedCancel(ctx context.Context) (_ context.Context, stop func()) {
 	const moment = 50 * time.Millisecond
 	if ctx.Err() != nil {
 		return ctx, func() {}

@@ -57,7 +57,7 @@ func (c conn) entryBefore(ctx context.Context, point client.AllPosition) (found 
 // canRead is false for a position at which no entry ever began.
 func (c conn) canRead(ctx context.Context, direction client.Direction, from eventstore.Position) (bool, error) {
 	_, err := c.scan(ctx, direction, fromPosition(from), 1, func(eventstore.Record) bool { return true })
-	if code := status.Code(err); !mayPass(err) && (code == codes.InvalidArgument || code == codes.Unknown) {
+	if code := status.Code(err); !isTransient(err) && (code == codes.InvalidArgument || code == codes.Unknown) {
 		return false, nil
 	}
 	return err == nil, err
@@ -72,8 +72,8 @@ func (c conn) hasHiddenEntry(ctx context.Context, p eventstore.Position) (bool, 
 	}
 	latest := client.ReadStreamOptions{Direction: client.Backwards, From: client.End{}}
 	for _, stream := range streams {
-		entries, err := c.readStream(ctx, stream, latest, pageLength)
-		if mayPass(err) {
+		entries, err := c.readStream(ctx, stream, latest, pageSize)
+		if isTransient(err) {
 			return false, err
 		}
 		if slices.ContainsFunc(entries, func(r eventstore.Record) bool { return r.Position == p }) {
@@ -86,7 +86,7 @@ func (c conn) hasHiddenEntry(ctx context.Context, p eventstore.Position) (bool, 
 // hiddenStreams names the streams that reads of $all leave out, as far as this user may know of them.
 func (c conn) hiddenStreams(ctx context.Context) ([]string, error) {
 	groups, err := c.ListAllPersistentSubscriptions(ctx, client.ListPersistentSubscriptionsOptions{})
-	if mayPass(err) {
+	if isTransient(err) {
 		return nil, err
 	}
 	streams := []string{"$epoch-information"}

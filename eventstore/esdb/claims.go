@@ -29,18 +29,18 @@ type claims struct {
 	grace time.Duration
 }
 
-// errOvertaken means that the version which an append is meant for is taken, perhaps by an earlier try of its own.
-var errOvertaken = errors.New("the stream has moved on")
+// errVersionTaken means that the version which an append is meant for is taken, perhaps by an earlier try of its own.
+var errVersionTaken = errors.New("the stream has moved on")
 
 func (c claims) append(ctx context.Context, a eventstore.Append) (eventstore.Position, error) {
 	err := c.reserveAll(ctx, a)
 	if claimed, ok := errors.AsType[*eventstore.ClaimedError](err); ok {
 		err = c.findAllClaimed(ctx, a, claimed.Values[0])
-		if overtaken := c.checkNotOvertaken(ctx, a); overtaken != nil {
+		if overtaken := c.checkVersionFree(ctx, a); overtaken != nil {
 			err = overtaken
 		}
 	}
-	if err != nil && !errors.Is(err, errOvertaken) {
+	if err != nil && !errors.Is(err, errVersionTaken) {
 		return eventstore.Position{}, err
 	}
 	// An append that is overtaken can store nothing. It is sent for the server to tell a retry from a conflict.
@@ -52,7 +52,7 @@ func (c claims) findAllClaimed(ctx context.Context, a eventstore.Append, known s
 	var taken []string
 	for _, value := range a.Claim {
 		if value != known {
-			s, err := c.standing(ctx, value)
+			s, err := c.readState(ctx, value)
 			if err != nil {
 				return err
 			}
@@ -76,12 +76,12 @@ func (c claims) reserveAll(ctx context.Context, a eventstore.Append) error {
 		case last.Version < a.Expected:
 			return eventstore.ErrWrongVersion
 		case last.Version > a.Expected:
-			return errOvertaken
+			return errVersionTaken
 		}
 	}
 	// Looking ahead spares a plain refusal from leaving reservations that the next claimant must wait out.
 	for _, value := range claimed[min(1, len(claimed)):] {
-		if s, err := c.standing(ctx, value); err != nil {
+		if s, err := c.readState(ctx, value); err != nil {
 			return err
 		} else if s.holder != "" && s.holder != a.Stream {
 			return &eventstore.ClaimedError{Values: []string{value}}
@@ -89,7 +89,7 @@ func (c claims) reserveAll(ctx context.Context, a eventstore.Append) error {
 	}
 	for _, value := range claimed {
 		// Most values have never been claimed, and then one write does it.
-		err := c.replace(ctx, value, standing{}, reservationFor(a, false))
+		err := c.replace(ctx, value, claimState{}, reservationFor(a, false))
 		if errors.Is(err, eventstore.ErrWrongVersion) {
 			err = c.reserve(ctx, a, value, true)
 		}
@@ -108,7 +108,7 @@ func (c claims) reserveAll(ctx context.Context, a eventstore.Append) error {
 // reserve sees to it that, should a be stored, its stream holds the value or does not.
 func (c claims) reserve(ctx context.Context, a eventstore.Append, value string, hold bool) error {
 	for {
-		s, err := c.standing(ctx, value)
+		s, err := c.readState(ctx, value)
 		if err != nil {
 			return err
 		}
@@ -125,13 +125,13 @@ func (c claims) reserve(ctx context.Context, a eventstore.Append, value string, 
 		case !ours && s.holder != "":
 			return &eventstore.ClaimedError{Values: []string{value}}
 		case !ours && s.open:
-			if err := c.settle(ctx, s.reservation); err != nil {
+			if err := c.awaitOrFence(ctx, s.reservation); err != nil {
 				return err
 			}
 			continue
 		}
 		// This must follow the reading of s, or a late retry could repeat a change that has since been undone.
-		if err := c.checkNotOvertaken(ctx, a); err != nil {
+		if err := c.checkVersionFree(ctx, a); err != nil {
 			return err
 		}
 		if err := c.replace(ctx, value, s, next); !errors.Is(err, eventstore.ErrWrongVersion) {
@@ -144,16 +144,16 @@ func reservationFor(a eventstore.Append, held bool) reservation {
 	return reservation{Stream: a.Stream, Version: a.Expected, Held: held, ChangedBy: []uuid.UUID{a.Events[0].ID}}
 }
 
-func (c claims) checkNotOvertaken(ctx context.Context, a eventstore.Append) error {
+func (c claims) checkVersionFree(ctx context.Context, a eventstore.Append) error {
 	next, err := c.streams.read(ctx, c.names.stream(a.Stream), a.Expected, 1)
 	if len(next) > 0 {
-		return errOvertaken
+		return errVersionTaken
 	}
 	return err
 }
 
-// settle returns once the version that a reservation waits for is taken.
-func (c claims) settle(ctx context.Context, r reservation) error {
+// awaitOrFence returns once the version that a reservation waits for is taken.
+func (c claims) awaitOrFence(ctx context.Context, r reservation) error {
 	stream := c.names.stream(r.Stream)
 	for waited, wait := time.Duration(0), time.Millisecond; waited < c.grace; waited, wait = waited+wait, 2*wait {
 		if err := pause(ctx, wait); err != nil {

@@ -38,8 +38,8 @@ func lostLeader(err error) bool {
 	}
 }
 
-// mayPass reports whether the same call could succeed later.
-func mayPass(err error) bool {
+// isTransient reports whether the same call could succeed later.
+func isTransient(err error) bool {
 	switch status.Code(err) {
 	case codes.Aborted, codes.DeadlineExceeded, codes.Canceled, codes.ResourceExhausted:
 		return true
@@ -75,7 +75,7 @@ func explain(ctx context.Context, err error) error {
 		return fmt.Errorf("EventStoreDB refuses the user or password of the connection string: %w", err)
 	case code == codes.PermissionDenied:
 		return fmt.Errorf("EventStoreDB denies access; the user must be able to read $all, and to read and write the namespace: %w", err)
-	case mayPass(err):
+	case isTransient(err):
 		return fmt.Errorf("%w: %w", eventstore.ErrUnavailable, err)
 	}
 	return fmt.Errorf("EventStoreDB: %w", err)

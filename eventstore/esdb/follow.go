@@ -136,7 +136,7 @@ func (sub *subscription) add(records []eventstore.Record, through eventstore.Pos
 	var batch eventstore.Batch
 	select {
 	case batch = <-sub.next:
-		if len(batch.Records) >= pageLength || sub.nextBytes >= pageBytes {
+		if len(batch.Records) >= pageSize || sub.nextBytes >= pageBytes {
 			sub.next <- batch
 			batch, sub.nextBytes = eventstore.Batch{}, 0
 		}

@@ -25,7 +25,7 @@ func (s *Store) Head(ctx context.Context) (head eventstore.Position, err error) 
 		return head, err
 	}
 	var passed *span
-	for count, done := 4, false; !done && err == nil; count = min(8*count, pageLength) {
+	for count, done := 4, false; !done && err == nil; count = min(8*count, pageSize) {
 		err = s.pool.do(ctx, func(ctx context.Context, c conn) error {
 			var from client.AllPosition = client.End{}
 			if passed != nil {

@@ -36,7 +36,7 @@ func wantAllToFail(ctx context.Context, t *testing.T, s *Store, want ...error) {
 		func() error { return s.Follow(ctx, somewhere, func(eventstore.Batch) error { return nil }) },
 	}
 	var callers sync.WaitGroup
-	for i := range 2 * mostCalls {
+	for i := range 2 * maxCalls {
 		callers.Go(func() {
 			if err := calls[i%len(calls)](); !errors.Is(err, want[0]) && !errors.Is(err, want[len(want)-1]) {
 				t.Errorf("call %d gave %v, want %v", i%len(calls), err, want)
@@ -121,7 +121,7 @@ func TestRefusalsUnderLoadLeakNothing(t *testing.T) {
 		}
 		return esdbtest.None
 	})
-	const writers, each = 2 * mostCalls, 4
+	const writers, each = 2 * maxCalls, 4
 	var writing sync.WaitGroup
 	for i := range writers {
 		writing.Go(func() {
@@ -137,7 +137,7 @@ func TestRefusalsUnderLoadLeakNothing(t *testing.T) {
 	}
 	writing.Wait()
 	expect.Equal(t, len(readAll(t, s)), writers*each)
-	expect.Eventually(t, "only the pool's connections are open", func() bool { return cluster.Connections() <= mostCalls+1 })
+	expect.Eventually(t, "only the pool's connections are open", func() bool { return cluster.Connections() <= maxCalls+1 })
 	wantNothingLeft(t, cluster, running, s)
 }
 

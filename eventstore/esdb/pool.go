@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	mostCalls = 32
-	callLimit = 10 * time.Second
+	maxCalls    = 32
+	callTimeout = 10 * time.Second
 )
 
 // pool lends out connected clients, each to one call at a time.
@@ -56,7 +56,7 @@ type conn struct {
 }
 
 func newPool(config *client.Configuration, origin string, logger *slog.Logger) *pool {
-	p := &pool{config: config, origin: origin, logger: logger, calls: make(chan struct{}, mostCalls), changed: make(chan struct{})}
+	p := &pool{config: config, origin: origin, logger: logger, calls: make(chan struct{}, maxCalls), changed: make(chan struct{})}
 	p.life, p.end = context.WithCancel(context.Background())
 	p.beginEpoch()
 	return p
@@ -67,14 +67,14 @@ func (p *pool) do(ctx context.Context, call func(context.Context, conn) error) e
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	limited, cancel := context.WithTimeout(ctx, callLimit)
+	limited, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	err := p.useInTurn(limited, call)
 	if lostLeader(err) {
 		err = p.useInTurn(limited, call)
 	}
 	if errors.Is(err, context.DeadlineExceeded) && ended(ctx) == nil {
-		return fmt.Errorf("%w: no answer in %s", eventstore.ErrUnavailable, callLimit)
+		return fmt.Errorf("%w: no answer in %s", eventstore.ErrUnavailable, callTimeout)
 	}
 	return err
 }
@@ -98,7 +98,7 @@ func (p *pool) use(ctx context.Context, call func(context.Context, conn) error) 
 		return err
 	}
 	err = call(leaderOnly(ctx), c)
-	if !mayPass(err) {
+	if !isTransient(err) {
 		p.answers.Add(1)
 	}
 	if lostLeader(err) {

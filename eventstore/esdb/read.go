@@ -13,8 +13,8 @@ import (
 
 const (
 	// pageBytes cuts a run of the log short, so that large events cannot fill the memory.
-	pageBytes  = 4 << 20
-	pageLength = 1000
+	pageBytes = 4 << 20
+	pageSize  = 1000
 )
 
 // ReadStream implements eventstore.Store.
@@ -64,7 +64,7 @@ func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit in
 	}
 	var records []eventstore.Record
 	// A read includes the entry that it starts from, and reservations lie between our events.
-	for count, size := 2*min(limit, pageLength)+2, 0; ; count = pageLength {
+	for count, size := 2*min(limit, pageSize)+2, 0; ; count = pageSize {
 		var seen int
 		err := s.pool.do(ctx, func(ctx context.Context, c conn) (err error) {
 			seen, err = c.scan(ctx, client.Forwards, fromPosition(after), count, func(r eventstore.Record) bool {

@@ -28,8 +28,8 @@ type reservation struct {
 	ChangedBy []uuid.UUID `json:"changedBy"`
 }
 
-// standing is a value's latest reservation, and what has come of it.
-type standing struct {
+// claimState is a value's latest reservation, and what has come of it.
+type claimState struct {
 	reservation
 	// count is the number of reservations so far.
 	count int64
@@ -39,7 +39,7 @@ type standing struct {
 	holder string
 }
 
-func (c claims) standing(ctx context.Context, value string) (s standing, err error) {
+func (c claims) readState(ctx context.Context, value string) (s claimState, err error) {
 	last, err := c.streams.last(ctx, c.names.claim(value))
 	if err != nil || last.Version == 0 {
 		return s, err
@@ -59,7 +59,7 @@ func (c claims) standing(ctx context.Context, value string) (s standing, err err
 }
 
 // replace writes the next reservation, unless another has been written since s was read.
-func (c claims) replace(ctx context.Context, value string, s standing, next reservation) error {
+func (c claims) replace(ctx context.Context, value string, s claimState, next reservation) error {
 	data, err := json.Marshal(next)
 	if err != nil {
 		return err

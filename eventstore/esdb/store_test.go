@@ -48,7 +48,7 @@ func TestABusyNeighbourIsPassedOverOnce(t *testing.T) {
 		}
 	}
 
-	mustAppend(t, neighbour, many("older", 3*pageLength))
+	mustAppend(t, neighbour, many("older", 3*pageSize))
 	ours := mustAppend(t, s, change("x", 0, "first"))
 	expect.Equal(t, head(t, s), ours)
 	reads.Store(0)
@@ -56,7 +56,7 @@ func TestABusyNeighbourIsPassedOverOnce(t *testing.T) {
 	expect.NoError(t, err)
 	wantReads(1, "finding the first record")
 
-	theirs := mustAppend(t, neighbour, many("newer", 3*pageLength))
+	theirs := mustAppend(t, neighbour, many("newer", 3*pageSize))
 	expect.Equal(t, head(t, s), ours)
 	for version := range int64(3) {
 		reads.Store(0)
@@ -82,7 +82,7 @@ func TestABusyNeighbourIsPassedOverOnce(t *testing.T) {
 
 func TestBatchesAreBounded(t *testing.T) {
 	s := open(t, inNewNamespace(esdbtest.URL(t)))
-	mustAppend(t, s, many("small", 3*pageLength))
+	mustAppend(t, s, many("small", 3*pageSize))
 	var last eventstore.Position
 	for version := range int64(12) {
 		a := change("large", version, "large")
@@ -94,7 +94,7 @@ func TestBatchesAreBounded(t *testing.T) {
 		for _, r := range records {
 			size += r.Size()
 		}
-		if len(records) > pageLength || size > pageBytes+eventstore.MaxAppendBytes {
+		if len(records) > pageSize || size > pageBytes+eventstore.MaxAppendBytes {
 			t.Errorf("got %d records of %d bytes at once", len(records), size)
 		}
 	}
@@ -109,7 +109,7 @@ func TestBatchesAreBounded(t *testing.T) {
 		return nil
 	})
 	wantErr(t, err, errEnough)
-	expect.Equal(t, total, 3*pageLength+12)
+	expect.Equal(t, total, 3*pageSize+12)
 	expect.Equal(t, longest > 1, true)
 
 	large, err := s.ReadStream(t.Context(), "large", 0, 1)

@@ -14,7 +14,7 @@ import (
 const (
 	reconnectInterval = 200 * time.Millisecond
 	probeInterval     = 2 * time.Second
-	probeLimit        = 4 * time.Second
+	probeTimeout      = 4 * time.Second
 )
 
 // watch ends an outage by connecting again. At other times it probes the leader, because a node
@@ -25,10 +25,10 @@ func (p *pool) watch() {
 		case down != nil:
 			p.grow()
 		case time.Since(probed) >= probeInterval:
-			ctx, cancel := context.WithTimeout(p.life, probeLimit)
+			ctx, cancel := context.WithTimeout(p.life, probeTimeout)
 			answers := p.answers.Load()
 			if err := p.use(ctx, p.probe); errors.Is(err, context.DeadlineExceeded) && p.answers.Load() == answers {
-				p.note(current, fmt.Errorf("%w: no answer in %s", eventstore.ErrUnavailable, probeLimit))
+				p.note(current, fmt.Errorf("%w: no answer in %s", eventstore.ErrUnavailable, probeTimeout))
 			}
 			cancel()
 			probed = time.Now()
@@ -86,7 +86,7 @@ func (p *pool) dial(e *epoch) (c conn, err error) {
 	if _, err = c.GetServerVersion(); err != nil {
 		err = fmt.Errorf("%w: %w", errNoNode, err)
 	} else {
-		ctx, cancel := context.WithTimeout(p.life, probeLimit)
+		ctx, cancel := context.WithTimeout(p.life, probeTimeout)
 		defer cancel()
 		err = p.probe(leaderOnly(ctx), c)
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/rollbook/rollbook/internal/pg"
 )
 
-const commitLimit = 5 * time.Second
+const commitTimeout = 5 * time.Second
 
 // queued is an append whose caller waits until cancelled is closed.
 type queued struct {
@@ -41,7 +41,7 @@ func (s *Store) commit(ctx context.Context, group []queued) ([]outcome, error) {
 	}
 	l := newLedger(len(group))
 	outcomes := make([]outcome, len(group))
-	err := pg.Transact(ctx, s.writerPool, commitLimit, func(tx *pg.Tx) error {
+	err := pg.Transact(ctx, s.writerPool, commitTimeout, func(tx *pg.Tx) error {
 		tx.Lock(pg.LockLog)
 		queueStreamReads(tx, l, appends)
 		queueClaimReads(tx, l, appends)
@@ -80,7 +80,7 @@ func queueStreamReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
 	}
 	var at slot
 	var version int64
-	var found occupant
+	var found storedEvent
 	tx.QueueRows(`
 		SELECT (`+selectHead+`), s.version, a.stream, a.version, e.id, coalesce(e.position, 0)
 		FROM unnest($1::text[], $2::bigint[]) AS a (stream, version)
@@ -93,7 +93,7 @@ func queueStreamReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
 		func() error {
 			l.versions[at.stream] = version
 			if found.position != 0 {
-				l.occupants[at] = found
+				l.stored[at] = found
 			}
 			return nil
 		})

@@ -9,9 +9,9 @@ import (
 // ledger is the part of the log that one group of appends depends on. It checks the appends one
 // after the other in memory, so that a loser does not fail its group.
 type ledger struct {
-	head      int64
-	versions  map[string]int64  // by stream
-	occupants map[slot]occupant // only where an append would put its last event
+	head     int64
+	versions map[string]int64     // by stream
+	stored   map[slot]storedEvent // only where an append would put its last event
 	// These give the stream that holds each claimed value, or "" for none: now, and before the group.
 	holders, storedHolders map[string]string
 	hasKey                 map[string]bool // by stream, only for those that bring a key
@@ -27,7 +27,7 @@ type slot struct {
 	version int64
 }
 
-type occupant struct {
+type storedEvent struct {
 	id       uuid.UUID
 	position int64
 }
@@ -35,7 +35,7 @@ type occupant struct {
 func newLedger(appends int) *ledger {
 	return &ledger{
 		versions:      make(map[string]int64, appends),
-		occupants:     make(map[slot]occupant, appends),
+		stored:        make(map[slot]storedEvent, appends),
 		holders:       make(map[string]string, appends),
 		storedHolders: map[string]string{},
 		hasKey:        map[string]bool{},
@@ -50,7 +50,7 @@ func lastSlot(a eventstore.Append) slot {
 // apply accepts or refuses an append. A retry of one that is stored gets its position again.
 func (l *ledger) apply(a eventstore.Append) (eventstore.Position, error) {
 	last, lastID := lastSlot(a), a.Events[len(a.Events)-1].ID
-	if found := l.occupants[last]; found.id == lastID {
+	if found := l.stored[last]; found.id == lastID {
 		return position(found.position), nil
 	}
 	if l.versions[a.Stream] != a.Expected {
@@ -89,6 +89,6 @@ func (l *ledger) apply(a eventstore.Append) (eventstore.Position, error) {
 			Event: event, Stream: a.Stream, Version: l.versions[a.Stream], Position: position(l.head),
 		})
 	}
-	l.occupants[last] = occupant{id: lastID, position: l.head}
+	l.stored[last] = storedEvent{id: lastID, position: l.head}
 	return position(l.head), nil
 }

@@ -14,8 +14,8 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 )
 
-// patience turns a store that hangs into a test that fails.
-const patience = time.Minute
+// caseTimeout turns a store that hangs into a test that fails.
+const caseTimeout = time.Minute
 
 var cases = []struct {
 	name string
@@ -64,7 +64,7 @@ var cases = []struct {
 func Run(t *testing.T, open func(*testing.T) eventstore.Store) {
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
-			ctx, cancel := context.WithTimeout(t.Context(), patience)
+			ctx, cancel := context.WithTimeout(t.Context(), caseTimeout)
 			defer cancel()
 			s := &suite{T: t, ctx: ctx, a: open(t), b: open(t), prefix: "test/" + uuid.NewString() + "/"}
 			s.start = s.head(s.a)

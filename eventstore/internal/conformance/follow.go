@@ -171,7 +171,7 @@ func followingEndsWithItsContext(s *suite) {
 	})
 	s.wantErr(err, context.Canceled)
 
-	idle, stop := context.WithTimeout(s.ctx, patience/1000)
+	idle, stop := context.WithTimeout(s.ctx, caseTimeout/1000)
 	defer stop()
 	s.wantErr(s.b.Follow(idle, s.head(s.b), func(eventstore.Batch) error { return nil }), context.DeadlineExceeded)
 }

@@ -11,7 +11,7 @@ import (
 const (
 	generationSize = 10_000
 	// Forget drops an erased key at once. Expiry covers one that was being read just then.
-	generationLife = 30 * time.Second
+	generationLifetime = 30 * time.Second
 )
 
 // recent remembers the keys that were made or read last. A cache that favours frequent keys
@@ -19,7 +19,7 @@ const (
 type recent struct {
 	mu         sync.Mutex
 	young, old map[string]seal.Key
-	ageing     *time.Timer
+	timer      *time.Timer
 }
 
 func (r *recent) get(owner string) (seal.Key, bool) {
@@ -35,8 +35,8 @@ func (r *recent) get(owner string) (seal.Key, bool) {
 func (r *recent) set(owner string, key seal.Key) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.ageing == nil || len(r.young) == generationSize {
-		r.turn()
+	if r.timer == nil || len(r.young) == generationSize {
+		r.rotate()
 	}
 	r.young[owner] = key
 }
@@ -48,22 +48,22 @@ func (r *recent) remove(owner string) {
 	delete(r.old, owner)
 }
 
-// turn starts a generation.
-func (r *recent) turn() {
+// rotate starts a generation.
+func (r *recent) rotate() {
 	r.young, r.old = map[string]seal.Key{}, r.young
-	if r.ageing == nil {
-		r.ageing = time.AfterFunc(generationLife, r.age)
+	if r.timer == nil {
+		r.timer = time.AfterFunc(generationLifetime, r.expire)
 	}
-	r.ageing.Reset(generationLife)
+	r.timer.Reset(generationLifetime)
 }
 
-// age ends an old generation. The timer stops once nothing is left, so nobody has to stop it.
-func (r *recent) age() {
+// expire ends an old generation. The timer stops once nothing is left, so nobody has to stop it.
+func (r *recent) expire() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if len(r.young) == 0 {
-		r.old, r.ageing = nil, nil
+		r.old, r.timer = nil, nil
 		return
 	}
-	r.turn()
+	r.rotate()
 }

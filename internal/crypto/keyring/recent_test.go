@@ -42,7 +42,7 @@ func TestAKeyIsForgottenWithinAMinuteHoweverOftenItIsRead(t *testing.T) {
 				time.Sleep(time.Second)
 				synctest.Wait()
 			}
-			if kept := time.Since(set); kept < generationLife || kept > time.Minute {
+			if kept := time.Since(set); kept < generationLifetime || kept > time.Minute {
 				t.Errorf("%s was kept for %s", owner, kept)
 			}
 			time.Sleep(time.Hour)

@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	txLimit = 10 * time.Second
+	txTimeout = 10 * time.Second
 	// batchSize bounds the rows that one statement changes, so that it holds no lock for long.
 	batchSize = 1000
 	// retention is how long a delivery is kept once it has ended.
@@ -93,7 +93,7 @@ func (q *Queue) announce() {
 // update durably changes one row and returns it, or nil if none matched.
 func (q *Queue) update(ctx context.Context, sql string, args ...any) (*Delivery, error) {
 	var changed []Delivery
-	err := pg.Transact(ctx, q.pool, txLimit, func(tx *pg.Tx) error {
+	err := pg.Transact(ctx, q.pool, txTimeout, func(tx *pg.Tx) error {
 		tx.Queue(sql+` RETURNING `+columns, args...).Query(func(rows pgx.Rows) (err error) {
 			changed, err = pgx.CollectRows(rows, scan)
 			return err

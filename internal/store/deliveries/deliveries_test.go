@@ -133,7 +133,7 @@ func TestDeliveriesDoNotExpireWhileTheirEndpointIsDisabled(t *testing.T) {
 		}
 	}
 	sweepLater(1)
-	expect.NoError(t, pg.Transact(t.Context(), q.pool, txLimit, func(tx *pg.Tx) error {
+	expect.NoError(t, pg.Transact(t.Context(), q.pool, txTimeout, func(tx *pg.Tx) error {
 		filters{"acme": {}}.apply(tx, "acme", webhook.Changed{ID: "a", To: webhook.Settings{EventTypes: webhook.Filter{"*"}}})
 		return nil
 	}))

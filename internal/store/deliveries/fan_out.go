@@ -42,7 +42,7 @@ func (q *Queue) FanOut(ctx context.Context, keys codec.Keys, run Run) error {
 		return err
 	}
 	var queued rows
-	err = pg.Transact(ctx, q.pool, txLimit, func(tx *pg.Tx) error {
+	err = pg.Transact(ctx, q.pool, txTimeout, func(tx *pg.Tx) error {
 		var position string
 		tx.QueueRows(`SELECT position FROM webhook_checkpoint WHERE only_row FOR UPDATE`, nil, []any{&position}, func() error { return nil })
 		wanted := queueFilters(tx, records)

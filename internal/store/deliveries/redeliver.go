@@ -30,7 +30,7 @@ func (q *Queue) AgainFailed(ctx context.Context, tenant, endpoint string) (total
 	var count int
 	var lastSerial int64
 	for {
-		err := pg.Transact(ctx, q.pool, txLimit, func(tx *pg.Tx) error {
+		err := pg.Transact(ctx, q.pool, txTimeout, func(tx *pg.Tx) error {
 			tx.QueueRows(query, []any{endpoint, lastSerial, batchSize}, []any{&count, &lastSerial}, func() error { return nil })
 			return nil
 		})

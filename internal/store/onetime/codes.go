@@ -66,7 +66,7 @@ func (s *Store) IssueCode(ctx context.Context, ref CodeRef, lifetime time.Durati
 func (s *Store) CheckCode(ctx context.Context, ref CodeRef, code string) (Outcome, CodeRef, error) {
 	refHash, codeHash := s.hashCode(ref, strings.TrimSpace(code))
 	outcome := Wrong
-	err := pg.Transact(ctx, s.pool, writeLimit, func(tx *pg.Tx) error {
+	err := pg.Transact(ctx, s.pool, writeTimeout, func(tx *pg.Tx) error {
 		var stored []byte
 		var wrongTries int
 		var expired bool

@@ -13,7 +13,7 @@ import (
 	"github.com/rollbook/rollbook/internal/pg"
 )
 
-const writeLimit = 5 * time.Second
+const writeTimeout = 5 * time.Second
 
 // Store keeps tokens and codes in PostgreSQL, whose clock decides when they expire.
 type Store struct {
@@ -34,7 +34,7 @@ func QueueErase(tx *pg.Tx, owner string) {
 
 // write runs one statement durably.
 func (s *Store) write(ctx context.Context, sql string, args ...any) error {
-	return pg.Transact(ctx, s.pool, writeLimit, func(tx *pg.Tx) error {
+	return pg.Transact(ctx, s.pool, writeTimeout, func(tx *pg.Tx) error {
 		tx.Queue(sql, args...)
 		return nil
 	})

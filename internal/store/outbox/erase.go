@@ -9,7 +9,7 @@ import (
 
 // Adopt gives an owner to a tenant's items for a destination that have none, on every topic.
 func (o *Outbox) Adopt(ctx context.Context, tenant, destination, owner string) error {
-	err := pg.Transact(ctx, o.pool, txLimit, func(tx *pg.Tx) error {
+	err := pg.Transact(ctx, o.pool, txTimeout, func(tx *pg.Tx) error {
 		tx.Queue(`UPDATE outbox SET owner = $3 WHERE destination = $1 AND tenant = $2 AND owner IS NULL`,
 			o.hash(destination), tenant, owner)
 		queueEraseIfLate(tx, owner)

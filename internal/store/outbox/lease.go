@@ -41,7 +41,7 @@ func (o *Outbox) Take(ctx context.Context, ask Ask) (taken *Lease, wait time.Dur
 		busy[i] = held.destination
 	}
 	l := Lease{Topic: ask.Topic}
-	err = pg.Transact(ctx, o.pool, txLimit, func(tx *pg.Tx) error {
+	err = pg.Transact(ctx, o.pool, txTimeout, func(tx *pg.Tx) error {
 		tx.QueueRows(`
 			UPDATE outbox SET attempts = attempts + 1, due_at = now() + $3
 			WHERE id = (
@@ -85,7 +85,7 @@ func (o *Outbox) Move(ctx context.Context, id uuid.UUID, to Topic) error {
 }
 
 func (o *Outbox) change(ctx context.Context, sql string, args ...any) (found bool, err error) {
-	err = pg.Transact(ctx, o.pool, txLimit, func(tx *pg.Tx) error {
+	err = pg.Transact(ctx, o.pool, txTimeout, func(tx *pg.Tx) error {
 		tx.Queue(sql, args...).Exec(func(tag pgconn.CommandTag) error {
 			found = tag.RowsAffected() > 0
 			return nil

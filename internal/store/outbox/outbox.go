@@ -16,7 +16,7 @@ import (
 	"github.com/rollbook/rollbook/internal/pg"
 )
 
-const txLimit = 5 * time.Second
+const txTimeout = 5 * time.Second
 
 // Topic names a queue. Stored rows depend on the name.
 type Topic string
@@ -55,7 +55,7 @@ func New(pool *pgxpool.Pool, master masterkey.Key) *Outbox {
 // Put stores an item durably. It drops one whose owner has been erased.
 func (o *Outbox) Put(ctx context.Context, item Item) error {
 	id := uuid.Must(uuid.NewV7())
-	err := pg.Transact(ctx, o.pool, txLimit, func(tx *pg.Tx) error {
+	err := pg.Transact(ctx, o.pool, txTimeout, func(tx *pg.Tx) error {
 		tx.Queue(`
 			INSERT INTO outbox (id, topic, tenant, owner, destination, payload, expires_at)
 			VALUES ($1, $2, $3, nullif($4, ''), $5, $6, now() + $7)`,

@@ -4,8 +4,6 @@ import (
 	"slices"
 
 	"github.com/alecthomas/kong"
-
-	"github.com/rollbook/rollbook/ops/clients"
 )
 
 const description = `A multi-tenant user and account service whose source of truth is an event log.
@@ -15,7 +13,8 @@ To look around, with made-up users:
     rollbook serve --demo --data ~/rollbook-demo`
 
 func newParser(options ...kong.Option) *kong.Kong {
-	return kong.Must(&commandLine{Clients: clients.NewCommand()}, append(options,
+	grammar := &commandLine{Clients: clientsCommand{Set: newSetClient()}}
+	return kong.Must(grammar, append(options,
 		kong.Name("rollbook"),
 		kong.Description(description),
 		kong.DefaultEnvars("ROLLBOOK"),

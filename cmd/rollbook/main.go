@@ -1,4 +1,6 @@
 // Command rollbook runs and administers a Rollbook server.
+//
+// Each subcommand has a file with its flags, help and output. The work is done in ops and internal/app.
 package main
 
 import (
@@ -10,32 +12,22 @@ import (
 	"syscall"
 
 	"github.com/alecthomas/kong"
-
-	"github.com/rollbook/rollbook/internal/app"
-	"github.com/rollbook/rollbook/internal/app/installation"
-	"github.com/rollbook/rollbook/internal/app/version"
-	"github.com/rollbook/rollbook/ops/auditor"
-	"github.com/rollbook/rollbook/ops/backup"
-	"github.com/rollbook/rollbook/ops/clients"
-	"github.com/rollbook/rollbook/ops/logcopy"
-	"github.com/rollbook/rollbook/ops/readmodels"
-	"github.com/rollbook/rollbook/ops/signingkeys"
-	"github.com/rollbook/rollbook/ops/transfer"
 )
 
+// commandLine is the grammar for kong, which calls a command's Run and prints its Help as the long part of --help.
 type commandLine struct {
-	Serve       app.Command                     `cmd:"" help:"Run the server."`
-	Clients     clients.Command                 `cmd:"" help:"Manage the clients (tenants) of a running server, and their keys."`
-	Projections readmodels.Command              `cmd:"" help:"Watch, rebuild and check the read models of a running server."`
-	Audit       auditor.Command                 `cmd:"" help:"Read a client's history, export its log, and check that nobody has changed it."`
-	Import      transfer.Import                 `cmd:"" help:"Bring users from a file into a client of a running server."`
-	Export      transfer.Export                 `cmd:"" help:"Write a client's users to standard output."`
-	SigningKeys signingkeys.Command             `cmd:"" help:"Manage the keys that sign users' access tokens, on a running server."`
-	Credentials installation.CredentialsCommand `cmd:"" help:"Print the admin key and the default client's first secret, given the master key."`
-	Backup      backup.Command                  `cmd:"" help:"Write a consistent copy of a running installation to a file. The master key is not in it."`
-	Restore     backup.RestoreCommand           `cmd:"" help:"Fill an empty installation from a backup, given its master key."`
-	Log         logcopy.Command                 `cmd:"" help:"Work on the event log of a stopped installation."`
-	Version     version.Command                 `cmd:"" help:"Print the version."`
+	Serve       serveCommand       `cmd:"" help:"Run the server."`
+	Clients     clientsCommand     `cmd:"" help:"Manage the clients (tenants) of a running server, and their keys."`
+	Projections projectionsCommand `cmd:"" help:"Watch, rebuild and check the read models of a running server."`
+	Audit       auditCommand       `cmd:"" help:"Read a client's history, export its log, and check that nobody has changed it."`
+	Import      importCommand      `cmd:"" help:"Bring users from a file into a client of a running server."`
+	Export      exportCommand      `cmd:"" help:"Write a client's users to standard output."`
+	SigningKeys signingKeysCommand `cmd:"" help:"Manage the keys that sign users' access tokens, on a running server."`
+	Credentials credentialsCommand `cmd:"" help:"Print the admin key and the default client's first secret, given the master key."`
+	Backup      backupCommand      `cmd:"" help:"Write a consistent copy of a running installation to a file. The master key is not in it."`
+	Restore     restoreCommand     `cmd:"" help:"Fill an empty installation from a backup, given its master key."`
+	Log         logCommand         `cmd:"" help:"Work on the event log of a stopped installation."`
+	Version     versionCommand     `cmd:"" help:"Print the version."`
 }
 
 func main() {

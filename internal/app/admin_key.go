@@ -8,7 +8,7 @@ import (
 	"github.com/rollbook/rollbook/internal/app/datadir"
 )
 
-const shortestAdminKey = 32
+const minAdminKeyLength = 32
 
 var (
 	errShortAdminKey    = errors.New("--admin-key must be at least 32 characters; `openssl rand -hex 32` makes a good one")
@@ -16,9 +16,9 @@ var (
 		"give the current key, a new one, or none")
 )
 
-// settleAdminKey makes the given key current, if there is one. It returns the current key, or nothing if this
+// resolveAdminKey makes the given key current, if there is one. It returns the current key, or nothing if this
 // instance has no copy of it.
-func (a *app) settleAdminKey(ctx context.Context, given string) (string, error) {
+func (a *app) resolveAdminKey(ctx context.Context, given string) (string, error) {
 	if given != "" {
 		replaced, err := a.adminKeys.Set(ctx, given)
 		if errors.Is(err, adminkey.ErrReplaced) {

@@ -3,11 +3,7 @@ package app
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
-	"os"
 
-	"github.com/rollbook/rollbook/internal/app/datadir"
 	"github.com/rollbook/rollbook/internal/app/installation"
 	"github.com/rollbook/rollbook/ops/demo"
 )
@@ -15,7 +11,7 @@ import (
 var errDemoMail = errors.New("--demo sends no mail out; drop --smtp-url, or unset ROLLBOOK_SMTP_URL")
 
 // needsDemo reports whether a demo is to be filled. It refuses --demo on real data before any work on that data starts.
-func (c *Command) needsDemo(ctx context.Context, store *installation.Installation) (bool, error) {
+func (c Config) needsDemo(ctx context.Context, store *installation.Installation) (bool, error) {
 	if !c.Demo {
 		return false, nil
 	}
@@ -30,15 +26,4 @@ func (a *app) fillDemo(ctx context.Context, clientSecret string) error {
 		return err
 	}
 	return a.Dir.WriteDemo(secrets)
-}
-
-// greetDemo speaks up without --demo too, so that nobody takes a demo for an empty installation.
-func (c *Command) greetDemo(out io.Writer, dir datadir.Dir) (err error) {
-	if _, missing := os.Stat(dir.DemoPath()); missing == nil {
-		_, err = fmt.Fprintf(out, "This is a demo: its users and their past are made up. Their password and more keys are in %s\n", dir.DemoPath())
-	} else if c.Demo {
-		_, err = fmt.Fprintf(out, "This is a demo, but there is no %s: it was filled elsewhere, or its filling was cut short. "+
-			"For a whole one, start on an empty installation.\n", dir.DemoPath())
-	}
-	return err
 }

@@ -9,13 +9,13 @@ import (
 	"strings"
 )
 
-// Exposure holds the flags that say how the server is reached from outside.
-type Exposure struct {
-	PublicURL      string   `name:"public-url" placeholder:"URL" help:"Where people reach this server, for mailed links and tokens. By default the --listen address."`
-	TrustedProxies []string `placeholder:"CIDR" help:"Believe X-Forwarded-For from these networks or addresses."`
+// ExposureConfig says how the server is reached from outside.
+type ExposureConfig struct {
+	PublicURL      string
+	TrustedProxies []string
 }
 
-// exposure is Exposure, checked.
+// exposure is a valid ExposureConfig.
 type exposure struct {
 	publicURL url.URL
 	proxies   []netip.Prefix
@@ -23,7 +23,7 @@ type exposure struct {
 
 var defaultPorts = map[string]string{"http": ":80", "https": ":443"}
 
-func (e Exposure) parse(listening string) (parsed exposure, _ error) {
+func (e ExposureConfig) parse(listening string) (parsed exposure, _ error) {
 	u, err := url.Parse(strings.TrimRight(cmp.Or(strings.TrimSpace(e.PublicURL), listening), "/"))
 	if err != nil || u.Hostname() == "" || defaultPorts[u.Scheme] == "" || u.User != nil || strings.ContainsAny(e.PublicURL, "?#") {
 		return parsed, errors.New("--public-url must be an http or https URL, such as https://id.example.com")

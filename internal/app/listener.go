@@ -24,7 +24,7 @@ type listener struct {
 	tls *tls.Config
 }
 
-func (c *Command) listen() (l listener, err error) {
+func (c Config) listen() (l listener, err error) {
 	if (c.TLSCert == "") != (c.TLSKey == "") {
 		return l, errors.New("--tls-cert and --tls-key must be given together")
 	}

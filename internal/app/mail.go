@@ -7,20 +7,20 @@ import (
 	"github.com/rollbook/rollbook/internal/store/outbox"
 )
 
-// MailFlags say how mail leaves.
-type MailFlags struct {
-	SMTPURL    string `name:"smtp-url" placeholder:"URL" help:"Send mail through smtp://user:password@host:587 or smtps://…. Without it, mail stays in the built-in mailbox."`
-	SMTPCAFile string `name:"smtp-ca-file" placeholder:"FILE" help:"Trust these PEM certificates for the SMTP server, in place of the system's."`
-	MailFrom   string `placeholder:"ADDRESS" help:"The sender for clients that have none of their own. --smtp-url needs it."`
+// MailConfig says how mail is sent.
+type MailConfig struct {
+	SMTPURL    string
+	SMTPCAFile string
+	MailFrom   string
 
-	OAuthTokenURL     string `name:"smtp-oauth-token-url" placeholder:"URL" help:"Sign in to the SMTP server with XOAUTH2, with access tokens from this endpoint."`
-	OAuthClientID     string `name:"smtp-oauth-client-id" placeholder:"ID" help:"The OAuth client that asks for those tokens."`
-	OAuthClientSecret string `name:"smtp-oauth-client-secret" placeholder:"SECRET" help:"That client's secret."`
-	OAuthScope        string `name:"smtp-oauth-scope" placeholder:"SCOPE" help:"The scope to ask for. Exchange Online needs https://outlook.office365.com/.default."`
+	OAuthTokenURL     string
+	OAuthClientID     string
+	OAuthClientSecret string
+	OAuthScope        string
 }
 
 // relay returns the SMTP server, or nil if none is set.
-func (f MailFlags) relay() (*mail.Relay, error) {
+func (f MailConfig) relay() (*mail.Relay, error) {
 	oauth := mail.OAuthConfig{
 		TokenURL: f.OAuthTokenURL, ClientID: f.OAuthClientID, ClientSecret: f.OAuthClientSecret, Scope: f.OAuthScope,
 	}

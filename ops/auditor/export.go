@@ -13,10 +13,9 @@ import (
 	"github.com/rollbook/rollbook/ops/terminal"
 )
 
-type exportLog struct{}
-
-func (exportLog) Run(ctx context.Context, out io.Writer, c *Command) error {
-	export, err := c.download(ctx)
+// Export writes all of the tenant's events to out, as JSON lines.
+func (a Auditor) Export(ctx context.Context, out io.Writer) error {
+	export, err := a.download(ctx)
 	if err != nil {
 		return err
 	}
@@ -33,12 +32,13 @@ func (exportLog) Run(ctx context.Context, out io.Writer, c *Command) error {
 	return nil
 }
 
-func (c *Command) download(ctx context.Context) (io.ReadCloser, error) {
-	server, err := c.Server.Partner(c.Client, c.ClientSecret)
+func (a Auditor) download(ctx context.Context) (io.ReadCloser, error) {
+	server, err := a.Server.Partner(a.Tenant, a.Secret)
 	if err != nil {
 		return nil, err
 	}
-	return server.Download(ctx, adminclient.Request{Method: http.MethodGet, Path: []string{"audit", "export"}}, "application/x-ndjson")
+	request := adminclient.Request{Method: http.MethodGet, Path: []string{"audit", "export"}}
+	return server.Download(ctx, request, "application/x-ndjson")
 }
 
 func copyEscaped(out io.Writer, from io.Reader) error {

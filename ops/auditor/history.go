@@ -4,22 +4,22 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/url"
 	"strings"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/ops/adminclient"
-	"github.com/rollbook/rollbook/ops/terminal"
 )
 
-type showHistory struct {
-	User    string `xor:"whose" required:"" placeholder:"ID" help:"A user's id."`
-	Email   string `xor:"whose" required:"" help:"The email that a user has now."`
-	Account string `xor:"whose" required:"" placeholder:"ID" help:"An account's id, such as an organisation's."`
-	JSON    bool   `help:"Print JSON, for scripts."`
+// Subject names a user or an account by one of its fields.
+type Subject struct {
+	User, Email, Account string
+}
+
+// History holds events as the server shows them.
+type History struct {
+	Events []json.RawMessage `json:"events"`
 }
 
 // page is a reply of the history routes.
@@ -38,51 +38,46 @@ type event struct {
 	}
 }
 
-func (a showHistory) Run(ctx context.Context, out io.Writer, c *Command) error {
-	kind, id, err := a.subject(ctx, c)
+// History returns all the events of a user or an account.
+func (a Auditor) History(ctx context.Context, of Subject) (History, error) {
+	collection, id, err := a.resolve(ctx, of)
 	if err != nil {
-		return err
+		return History{}, err
 	}
-	var all page
+	var all History
 	for after := "0"; after != ""; {
-		some, err := c.page(ctx, url.Values{"after": {after}, "limit": {"1000"}}, kind, id, "history")
+		p, err := a.page(ctx, url.Values{"after": {after}, "limit": {"1000"}}, collection, id, "history")
 		if err != nil {
-			return err
+			return History{}, err
 		}
-		all.Events, after = append(all.Events, some.Events...), some.Next
+		all.Events = append(all.Events, p.Events...)
+		after = p.Next
 	}
-	if !a.JSON {
-		return printChanges(out, all.Events)
-	}
-	text, err := compactjson.Marshal(all)
-	if err != nil {
-		return err
-	}
-	return terminal.JSON(out, text)
+	return all, nil
 }
 
-// subject finds an email's user through the feed, as an audit key may not list users.
-func (a showHistory) subject(ctx context.Context, c *Command) (kind, id string, _ error) {
+// resolve finds an email's user through the feed, as an audit key may not list users.
+func (a Auditor) resolve(ctx context.Context, s Subject) (collection, id string, _ error) {
 	switch {
-	case a.Account != "":
-		return "accounts", strings.TrimSpace(a.Account), nil
-	case strings.TrimSpace(a.Email) == "":
-		return "users", strings.TrimSpace(a.User), nil
+	case s.Account != "":
+		return "accounts", strings.TrimSpace(s.Account), nil
+	case strings.TrimSpace(s.Email) == "":
+		return "users", strings.TrimSpace(s.User), nil
 	}
-	found, err := c.page(ctx, url.Values{"email": {a.Email}, "type": {"user.created"}, "limit": {"1"}}, "events")
+	found, err := a.page(ctx, url.Values{"email": {s.Email}, "type": {"user.created"}, "limit": {"1"}}, "events")
 	if err != nil {
 		return "", "", err
 	}
 	var created event
 	if len(found.Events) == 0 || json.Unmarshal(found.Events[0], &created) != nil {
-		return "", "", fmt.Errorf("found no user with the email %q", a.Email)
+		return "", "", fmt.Errorf("found no user with the email %q", s.Email)
 	}
 	stream, err := streams.Parse(created.Stream)
 	return "users", stream.ID, err
 }
 
-func (c *Command) page(ctx context.Context, query url.Values, path ...string) (p page, _ error) {
-	body, err := c.get(ctx, query, path...)
+func (a Auditor) page(ctx context.Context, query url.Values, path ...string) (p page, _ error) {
+	body, err := a.get(ctx, query, path...)
 	if err != nil {
 		return p, err
 	}
@@ -90,17 +85,16 @@ func (c *Command) page(ctx context.Context, query url.Values, path ...string) (p
 	return p, err
 }
 
-// printChanges gives each change a whole row, so that grep finds its time and actor with it.
-func printChanges(out io.Writer, events []json.RawMessage) error {
-	rows := [][]string{{"TIME", "ACTOR", "EVENT", "CHANGE"}}
-	for _, text := range events {
+// Changes returns the time, actor, event and change of each change.
+// Each has a whole row, so that grep finds its time and actor with it.
+func (h History) Changes() (rows [][]string, _ error) {
+	for _, text := range h.Events {
 		var e event
 		if err := adminclient.Decode(text, &e); err != nil {
-			return err
+			return nil, err
 		}
-		add := func(change string) {
-			rows = append(rows, []string{e.Time, strings.TrimSpace(string(e.Actor.Kind) + " " + e.Actor.ID), e.Type, change})
-		}
+		actor := strings.TrimSpace(string(e.Actor.Kind) + " " + e.Actor.ID)
+		add := func(change string) { rows = append(rows, []string{e.Time, actor, e.Type, change}) }
 		for _, change := range e.Changes {
 			add(fmt.Sprintf("%s: %s -> %s", change.Path, change.From, change.To))
 		}
@@ -110,5 +104,5 @@ func printChanges(out io.Writer, events []json.RawMessage) error {
 			add("")
 		}
 	}
-	return terminal.Table(out, rows...)
+	return rows, nil
 }

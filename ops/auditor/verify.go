@@ -15,56 +15,55 @@ import (
 	"github.com/rollbook/rollbook/readmodel/audit"
 )
 
-// The files are pointers, so that an empty name, as from an unset variable, is not taken for no file.
-type verifyLog struct {
-	Checkpoint *string `placeholder:"FILE" help:"Also prove that the log extends this checkpoint, which you saved earlier."`
-	Export     *string `placeholder:"FILE" help:"Check this export, with no server and no key."`
-	JSON       bool    `help:"Print the checkpoint of what was verified, to keep for next time."`
-}
+// maxCheckpointBytes is far above the size of any checkpoint.
+const maxCheckpointBytes = 1 << 16
 
-func (a verifyLog) Run(ctx context.Context, out io.Writer, c *Command) error {
-	saved, err := a.readSaved()
+// Verify checks the log that the server holds, and returns its checkpoint.
+// Unless saved is nil, the log must also extend that checkpoint.
+func (a Auditor) Verify(ctx context.Context, saved *audit.Checkpoint) (audit.Checkpoint, error) {
+	export, err := a.download(ctx)
 	if err != nil {
-		return err
-	}
-	var export io.ReadCloser
-	if a.Export != nil {
-		export, err = os.Open(*a.Export)
-	} else {
-		export, err = c.download(ctx)
-	}
-	if err != nil {
-		return err
+		return audit.Checkpoint{}, err
 	}
 	defer func() { _ = export.Close() }()
+	return a.verify(export, saved)
+}
 
+// VerifyFile is Verify for an export. It needs no server.
+func (a Auditor) VerifyFile(path string, saved *audit.Checkpoint) (audit.Checkpoint, error) {
+	export, err := os.Open(path)
+	if err != nil {
+		return audit.Checkpoint{}, err
+	}
+	defer func() { _ = export.Close() }()
+	return a.verify(export, saved)
+}
+
+func (a Auditor) verify(export io.Reader, saved *audit.Checkpoint) (audit.Checkpoint, error) {
 	verified, err := audit.Verify(asUTF8(export), saved)
 	switch {
 	case err != nil:
-		return errors.New(terminal.Escape(err.Error())) // It quotes the export, which may be forged.
-	case verified.Tenant != c.Client:
-		return fmt.Errorf("the export is of the client %q, not of %q", verified.Tenant, c.Client)
+		return audit.Checkpoint{}, errors.New(terminal.Escape(err.Error())) // It quotes the export, which may be forged.
+	case verified.Tenant != a.Tenant:
+		return audit.Checkpoint{}, fmt.Errorf("the export is of the client %q, not of %q", verified.Tenant, a.Tenant)
 	}
-	return a.report(out, verified, saved)
+	return verified, nil
 }
 
-func (a verifyLog) readSaved() (*audit.Checkpoint, error) {
-	if a.Checkpoint == nil {
-		return nil, nil
-	}
-	file, err := os.Open(*a.Checkpoint)
+// ReadCheckpoint reads a checkpoint that was saved to a file.
+func ReadCheckpoint(path string) (*audit.Checkpoint, error) {
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	const farAboveAnyCheckpoint = 1 << 16
-	text, err := io.ReadAll(io.LimitReader(asUTF8(file), farAboveAnyCheckpoint))
+	text, err := io.ReadAll(io.LimitReader(asUTF8(file), maxCheckpointBytes))
 	if err != nil {
 		return nil, err
 	}
 	var saved audit.Checkpoint
 	if json.Unmarshal(text, &saved) != nil || saved.Note == "" {
-		return nil, fmt.Errorf("%s is not one checkpoint, as `rollbook audit checkpoint` prints it", *a.Checkpoint)
+		return nil, fmt.Errorf("%s is not one checkpoint, as `rollbook audit checkpoint` prints it", path)
 	}
 	return &saved, nil
 }
@@ -72,20 +71,4 @@ func (a verifyLog) readSaved() (*audit.Checkpoint, error) {
 // asUTF8 follows a byte-order mark, such as PowerShell puts before what it saves.
 func asUTF8(text io.Reader) io.Reader {
 	return transform.NewReader(text, unicode.BOMOverride(transform.Nop))
-}
-
-func (a verifyLog) report(out io.Writer, verified audit.Checkpoint, saved *audit.Checkpoint) error {
-	if a.JSON {
-		text, err := json.Marshal(verified)
-		if err != nil {
-			return err
-		}
-		return printCheckpoint(out, text)
-	}
-	reach := "Without --checkpoint, this does not show a log that was rewritten and signed anew."
-	if saved != nil {
-		reach = fmt.Sprintf("They extend the saved checkpoint of %d events.", saved.Size)
-	}
-	_, err := fmt.Fprintf(out, "Verified %d events of %s, with the root %s\n%s\n", verified.Size, verified.Tenant, verified.Root, reach)
-	return err
 }

@@ -3,12 +3,10 @@ package backup
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
 
-	"github.com/rollbook/rollbook/ops/archive"
 	"github.com/rollbook/rollbook/ops/terminal"
 )
 
@@ -34,10 +32,6 @@ func (p progress) Write(data []byte) (int, error) {
 
 func (p progress) add(n int) { _ = p.Add(n) }
 func (p progress) close()    { _ = p.Finish() }
-
-func describe(s archive.Summary) string {
-	return fmt.Sprintf("%d events and %d other rows, as of %s", s.Events, s.Rows, s.Time.Format(time.RFC3339))
-}
 
 func orInterrupted(ctx context.Context, err error) error {
 	if ctx.Err() != nil {

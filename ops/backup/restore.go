@@ -1,10 +1,12 @@
 package backup
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -19,6 +21,57 @@ import (
 	"github.com/rollbook/rollbook/ops/archive"
 	"github.com/rollbook/rollbook/ops/logcopy"
 )
+
+// RestoreOptions says where and how a backup is restored.
+type RestoreOptions struct {
+	Into installation.Config
+	// CheckOnly stops once the file and the master key have been checked.
+	CheckOnly bool
+	// ResumeWebhooks leaves the deliveries that were waiting at the backup pending. Otherwise they are marked as failed.
+	ResumeWebhooks bool
+	// Progress hears of a long copy to EventStoreDB.
+	Progress io.Writer
+}
+
+// Restore fills an empty installation from a file.
+// It reads the file twice, so that a bad one is refused before anything is created.
+func Restore(ctx context.Context, path string, o RestoreOptions) (summary archive.Summary, err error) {
+	master, source, err := o.Into.ExistingMasterKey()
+	if err != nil {
+		return summary, fmt.Errorf("a backup does not hold the master key, and cannot be restored without it: %w", err)
+	}
+	opened, err := os.Open(path)
+	if err != nil {
+		return summary, err
+	}
+	defer opened.Close()
+	file := archiveFile{opened}
+	summary, err = file.read(ctx, "Checking", archive.Check)
+	switch {
+	case err != nil:
+		return summary, fmt.Errorf("nothing was restored: %w", orInterrupted(ctx, fmt.Errorf("%s %w", path, err)))
+	case !bytes.Equal(summary.Fingerprint, master.Fingerprint()):
+		return summary, fmt.Errorf(
+			"nothing was restored: the master key %s is not that of the installation that was backed up", source)
+	case o.CheckOnly:
+		return summary, nil
+	}
+
+	site, err := installation.OpenEmpty(ctx, o.Into)
+	if err != nil {
+		return summary, err
+	}
+	defer func() { err = errors.Join(err, site.Close()) }()
+	r := restore{site: site, file: file, manifest: summary.Manifest, resumeWebhooks: o.ResumeWebhooks, out: o.Progress}
+	if err := r.admit(ctx); err != nil {
+		return summary, fmt.Errorf("nothing was restored: %w", err)
+	}
+	if err := r.run(ctx); err != nil {
+		return summary, fmt.Errorf(
+			"the restore is unfinished, and no server will start on it until it has been run again: %w", orInterrupted(ctx, err))
+	}
+	return summary, nil
+}
 
 // restore fills an empty installation. Its first step marks the database so that no server starts on it, and its last
 // takes the mark off. The log always goes into PostgreSQL first; to EventStoreDB it then moves as any log does.

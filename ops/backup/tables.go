@@ -1,4 +1,4 @@
-// Package backup is `rollbook backup` and `rollbook restore`, and the server's half of the first.
+// Package backup makes backups, on the server's side and on the client's, and restores them.
 package backup
 
 // kept lists the tables whose rows an archive holds. A test fails for a table that is neither here nor in leftOut.

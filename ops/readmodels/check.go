@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 	"strings"
@@ -13,56 +12,52 @@ import (
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
-type check struct {
-	Selection `embed:""`
-	JSON      bool `help:"Print JSON, for scripts."`
-}
+// Checked holds projections whose check has ended.
+type Checked []views.Projection
 
-func (c check) Run(ctx context.Context, out io.Writer) error {
-	server, names, err := c.send(ctx, "check")
-	if err != nil {
-		return err
-	}
-	ended, err := await(ctx, server, names, "Checking", func(p views.Projection) *float64 {
+// AwaitCheck waits for a Check to end.
+func (j Job) AwaitCheck(ctx context.Context) (Checked, error) {
+	return j.await(ctx, "Checking", func(p views.Projection) *float64 {
 		if p.Check != nil && p.Check.Running {
 			return &p.Check.Progress
 		}
 		return nil
 	})
-	if err != nil {
-		return err
-	}
+}
 
-	rows := [][]string{{"PROJECTION", "TABLE", "LIVE ROW", "KEY"}}
+// Err describes the checks that did not finish or that found a difference.
+func (c Checked) Err() error {
 	var problems []string
-	for _, p := range ended {
+	for _, p := range c {
 		switch {
 		case p.Check == nil:
 			problems = append(problems, p.Name+": the check was cancelled")
 		case p.Check.Report == nil:
-			problems = append(problems, p.Name+": "+explain(p.Check.Failure))
+			problems = append(problems, p.Name+": "+Explain(p.Check.Failure))
 		case p.Check.Report.Count > 0:
 			problems = append(problems, fmt.Sprintf("%s differs from the log in %d of its rows", p.Name, p.Check.Report.Count))
-			for _, d := range p.Check.Report.Differences {
-				rows = append(rows, []string{p.Name, d.Table, d.Kind, spell(d.Key)})
-			}
 		}
 	}
-	switch {
-	case c.JSON:
-		err = printJSON(out, ended)
-	case len(rows) > 1:
-		err = terminal.Table(out, rows...)
-	case len(problems) == 0:
-		fmt.Fprintf(out, "No row differs from the log in %s.\n", join(names))
+	if len(problems) == 0 {
+		return nil
 	}
-	if len(problems) > 0 {
-		return errors.New(terminal.Escape(strings.Join(problems, "; ")))
-	}
-	return err
+	return errors.New(terminal.Escape(strings.Join(problems, "; ")))
 }
 
-func spell(key map[string]string) string {
+// Differences returns the projection, table, kind of difference and key of each row that was reported.
+func (c Checked) Differences() (rows [][]string) {
+	for _, p := range c {
+		if p.Check == nil || p.Check.Report == nil {
+			continue
+		}
+		for _, d := range p.Check.Report.Differences {
+			rows = append(rows, []string{p.Name, d.Table, d.Kind, formatKey(d.Key)})
+		}
+	}
+	return rows
+}
+
+func formatKey(key map[string]string) string {
 	var pairs []string
 	for _, column := range slices.Sorted(maps.Keys(key)) {
 		pairs = append(pairs, column+"="+key[column])

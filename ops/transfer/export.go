@@ -23,25 +23,16 @@ import (
 // cutShort ends an export that failed. Its open quote makes it neither JSON nor CSV, so no reader takes the file for whole.
 const cutShort = "\"THIS EXPORT WAS CUT SHORT\n"
 
-// Export is `rollbook export`.
+// Export writes out the users of a tenant.
 type Export struct {
-	Client string            `required:"" placeholder:"ID" help:"The client (tenant) whose users to write."`
-	Format string            `enum:"jsonl,csv" default:"jsonl" help:"jsonl holds all of a user's own data; csv holds the main fields."`
-	Hashes bool              `env:"-" help:"Include password hashes."`
-	Server adminclient.Flags `embed:""`
+	Server adminclient.Config
+	Client string
+	// Format is jsonl or csv.
+	Format string
+	Hashes bool
 }
 
-// Help gives the long part of --help.
-func (Export) Help() string {
-	return `Either format can be imported again.
-
-Examples:
-
-    rollbook export --client default --hashes > users.jsonl
-    rollbook export --client default --format csv > users.csv`
-}
-
-// Run writes the users to standard output.
+// Run writes the users to out.
 func (c Export) Run(ctx context.Context, out io.Writer) error {
 	server, err := c.Server.Client()
 	if err != nil {

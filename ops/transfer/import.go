@@ -1,4 +1,4 @@
-// Package transfer holds the subcommands that move users in and out of a running server.
+// Package transfer moves users in and out of a running server.
 package transfer
 
 import (
@@ -21,28 +21,20 @@ import (
 	"github.com/rollbook/rollbook/ops/terminal"
 )
 
-// Import is `rollbook import`.
+// Import brings the users of a file into a tenant.
 type Import struct {
-	File    string            `arg:"" help:"An export from Firebase, Auth0, Keycloak, MongoDB or Rollbook, or a CSV file with a header; - for standard input."`
-	Client  string            `required:"" placeholder:"ID" help:"The client (tenant) that gets the users."`
-	DryRun  bool              `help:"Say what would happen to each row, and store nothing."`
-	Issuer  string            `placeholder:"URL" help:"The iss of the old system's ID tokens, so that each signs in as the user whose id is its sub."`
-	Server  adminclient.Flags `embed:""`
-	Reading importfile.Flags  `embed:""`
-}
-
-// Help gives the long part of --help.
-func (Import) Help() string {
-	return `A bad row is reported with its line, and the rest go in. Users who are here already stay as they are, so it is safe to run again.
-
-Examples:
-
-    rollbook import members.csv --client default --dry-run
-    rollbook import auth0-users.jsonl --passwords auth0-hashes.jsonl --client default
-    rollbook import firebase.json --client default --hash-key "$KEY" --salt-separator Bw== --rounds 8 --mem-cost 14`
+	Server adminclient.Config
+	Client string
+	// File is a path, or - for standard input.
+	File    string
+	Reading importfile.Flags
+	DryRun  bool
+	// Issuer, if it is set, gives each user an identity at that issuer, with their id as its subject.
+	Issuer string
 }
 
 // Run imports the file, and fails if any row was refused.
+// It reports each such row on standard error as it goes, and prints a summary to out.
 func (c Import) Run(ctx context.Context, out io.Writer) error {
 	if _, err := tenant.ParseIssuerURL(c.Issuer); c.Issuer != "" && err != nil {
 		return fmt.Errorf("--issuer %w", err)
@@ -65,7 +57,8 @@ func (c Import) Run(ctx context.Context, out io.Writer) error {
 		_ = bar.Clear()
 		fmt.Fprintf(os.Stderr, "line %d: %s\n", line, terminal.Escape(reason))
 	})
-	err = upload(ctx, c.rows(file), sender{server: server, client: c.Client, dryRun: c.DryRun, pauses: retryPauses}.send, func(b *batch) {
+	to := sender{server: server, client: c.Client, dryRun: c.DryRun, pauses: retryPauses}
+	err = upload(ctx, c.rows(file), to.send, func(b *batch) {
 		t.add(b)
 		_ = bar.Set64(min(file.BytesRead(), file.Size()-1))
 	})

@@ -96,7 +96,7 @@ func TestABatchIsSentAgainOnlyWhileTheServerIsBusy(t *testing.T) {
 			w.WriteHeader(c.statuses[calls.Add(1)-1])
 			_, _ = io.WriteString(w, `{"error":"not now","rows":[{"outcome":"imported"}]}`)
 		}))
-		client, err := adminclient.Flags{URL: server.URL, AdminKey: "key"}.Client()
+		client, err := adminclient.Config{URL: server.URL, AdminKey: "key"}.Client()
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -6,7 +6,7 @@ import (
 )
 
 // OpenEmpty is OpenStopped for a restore. It creates the installation, or opens one that holds nothing but an unfinished restore.
-func OpenEmpty(ctx context.Context, flags Flags) (*Installation, error) {
+func OpenEmpty(ctx context.Context, flags Config) (*Installation, error) {
 	return open(ctx, flags, warnings(), func(ctx context.Context, i *Installation) error {
 		// The first look only spares someone from stopping their servers in vain.
 		if err := requireEmpty(ctx, i); err != nil {

@@ -25,12 +25,15 @@ import (
 // poolSize follows the cores, as more connections than they can keep busy only make each other's caches cold.
 func poolSize() int32 { return int32(min(max(4, 2*headroom.Cores()), 16)) }
 
-// Flags say where an installation is.
-type Flags struct {
-	Data          datadir.Dir `placeholder:"DIR" help:"The data directory. By default the user's own, or /var/lib/rollbook for root."`
-	DatabaseURL   string      `name:"database-url" placeholder:"URL" help:"Use this PostgreSQL (15 or newer) in place of a private one in the data directory."`
-	EventStoreURL string      `name:"eventstore-url" placeholder:"URL" help:"Keep the event log in this EventStoreDB (esdb://... or kurrentdb://...) in place of PostgreSQL."`
-	MasterKey     string      `placeholder:"KEY" help:"The text of master.key, for further instances. Prefer the variable, as others can see a flag."`
+// Config says where an installation is.
+type Config struct {
+	Data datadir.Dir
+	// DatabaseURL is empty for a private PostgreSQL in Data.
+	DatabaseURL string
+	// EventStoreURL is empty for a log in PostgreSQL.
+	EventStoreURL string
+	// MasterKey is read from Data if it is empty.
+	MasterKey string
 }
 
 // Installation is an opened installation.
@@ -55,7 +58,7 @@ type Installation struct {
 	Pin *pg.Pin
 
 	// flags name the private PostgreSQL by its URL once it runs.
-	flags   Flags
+	flags   Config
 	logger  *slog.Logger
 	private *localpg.Server
 	// bound says that the database was seen to be tied to its log.
@@ -65,14 +68,14 @@ type Installation struct {
 
 // Open starts the private PostgreSQL if there is no other, migrates the database and checks the master key.
 // It does not reach for the log; CheckLog does.
-func Open(ctx context.Context, flags Flags, logger *slog.Logger) (*Installation, error) {
+func Open(ctx context.Context, flags Config, logger *slog.Logger) (*Installation, error) {
 	return open(ctx, flags, logger, refuseDuringCopy)
 }
 
 // admission may refuse a database before anything in it is changed.
 type admission func(context.Context, *Installation) error
 
-func open(ctx context.Context, flags Flags, logger *slog.Logger, admit admission) (*Installation, error) {
+func open(ctx context.Context, flags Config, logger *slog.Logger, admit admission) (*Installation, error) {
 	dir, err := filepath.Abs(string(cmp.Or(flags.Data, datadir.Default())))
 	if err != nil {
 		return nil, err

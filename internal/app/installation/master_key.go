@@ -14,7 +14,7 @@ import (
 const fromFlag = "from ROLLBOOK_MASTER_KEY or --master-key"
 
 // ExistingMasterKey returns the given key, or else the data directory's, and words that say which. It never makes one.
-func (f Flags) ExistingMasterKey() (key masterkey.Key, source string, err error) {
+func (f Config) ExistingMasterKey() (key masterkey.Key, source string, err error) {
 	text, source := f.MasterKey, fromFlag
 	if dir := cmp.Or(f.Data, datadir.Default()); text == "" {
 		source = "in " + dir.MasterKeyPath()

@@ -14,7 +14,7 @@ import (
 )
 
 // OpenStopped opens an installation that exists, and that no instance is using. None can start until it is closed.
-func OpenStopped(ctx context.Context, flags Flags) (*Installation, error) {
+func OpenStopped(ctx context.Context, flags Config) (*Installation, error) {
 	if dir := cmp.Or(flags.Data, datadir.Default()); flags.DatabaseURL == "" {
 		if _, err := os.Stat(dir.Postgres()); err != nil {
 			return nil, fmt.Errorf("there is no installation in %s; pass --data or --database-url", dir)

@@ -1,9 +1,7 @@
-// Package version is `rollbook version`, and knows which release this binary is.
+// Package version knows which release this binary is.
 package version
 
 import (
-	"fmt"
-	"io"
 	"runtime/debug"
 )
 
@@ -19,13 +17,4 @@ func Name() string {
 		return info.Main.Version
 	}
 	return "(unknown)"
-}
-
-// Command is `rollbook version`.
-type Command struct{}
-
-// Run prints the version.
-func (Command) Run(out io.Writer) error {
-	_, err := fmt.Fprintln(out, "rollbook", Name())
-	return err
 }

@@ -1,4 +1,4 @@
-package clients_test
+package main
 
 import (
 	"context"
@@ -13,7 +13,6 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/rollbook/rollbook/internal/app/datadir"
-	"github.com/rollbook/rollbook/ops/clients"
 )
 
 const acme = `{"clientId":"acme","name":"A\u001b[2J\n\u009b\u202eé","tokenLifetimeSeconds":900,"partnerRequestsPerMinute":0,"createdAt":"2026-01-15T09:00:00.000Z"}`
@@ -52,13 +51,8 @@ func newServer(t *testing.T, status int, reply string) server {
 
 func (s server) run(t *testing.T, args string) (string, error) {
 	t.Helper()
-	var cli struct {
-		Clients clients.Command `cmd:""`
-	}
-	cli.Clients = clients.NewCommand()
 	var out strings.Builder
-	parser := kong.Must(&cli, kong.DefaultEnvars("CLIENTS_TEST"),
-		kong.BindTo(t.Context(), (*context.Context)(nil)), kong.BindTo(&out, (*io.Writer)(nil)))
+	parser := newParser(kong.BindTo(t.Context(), (*context.Context)(nil)), kong.BindTo(&out, (*io.Writer)(nil)))
 	command, err := parser.Parse(append([]string{"clients", "--url", s.URL + "/", "--data", string(s.dir)}, strings.Fields(args)...))
 	if err == nil {
 		err = command.Run()
@@ -66,7 +60,7 @@ func (s server) run(t *testing.T, args string) (string, error) {
 	return out.String(), err
 }
 
-func TestCommands(t *testing.T) {
+func TestClientsCommands(t *testing.T) {
 	const keep = "\nKeep the secret now: it cannot be shown again.\n"
 	for _, c := range []struct {
 		args, request string
@@ -103,8 +97,8 @@ func TestCommands(t *testing.T) {
 	}
 }
 
-func TestSetSendsOnlyWhatWasAskedFor(t *testing.T) {
-	t.Setenv("CLIENTS_TEST_MAIL_FROM", "server@example.com")
+func TestClientsSetSendsOnlyWhatWasAskedFor(t *testing.T) {
+	t.Setenv("ROLLBOOK_MAIL_FROM", "server@example.com")
 	for args, want := range map[string]string{
 		"--token-lifetime 15m":                    `{"tokenLifetimeSeconds":900}`,
 		"--name= --partner-requests-per-minute 0": `{"name":null,"partnerRequestsPerMinute":0}`,
@@ -128,7 +122,7 @@ func TestSetSendsOnlyWhatWasAskedFor(t *testing.T) {
 	}
 }
 
-func TestJSONKeepsValuesAndEscapesControls(t *testing.T) {
+func TestClientsJSONKeepsValuesAndEscapesControls(t *testing.T) {
 	const name = "a\u009b\u202eb"
 	output, err := newServer(t, 200, `{"name":"`+name+`","later":"field"}`).run(t, "show acme --json")
 	if err != nil {
@@ -146,7 +140,7 @@ func TestJSONKeepsValuesAndEscapesControls(t *testing.T) {
 	}
 }
 
-func TestFailuresAreOneSentence(t *testing.T) {
+func TestClientsFailuresAreOneSentence(t *testing.T) {
 	missing := newServer(t, 404, `{"error":"client not found"}`)
 	moved := newServer(t, 301, "<html>")
 	stopped := newServer(t, 200, "")
@@ -165,7 +159,7 @@ func TestFailuresAreOneSentence(t *testing.T) {
 		{missing, "set acme --reset reset", `--reset takes the names of settings' flags, such as cookie-lifetime, and "reset" is none`},
 		{missing, "set acme --host a --reset host", "--host cannot be both set and reset"},
 		{missing, "set acme --issuer https://example.com", "--issuer: must be URL,AUDIENCE or URL,AUDIENCE,JWKS_URL, followed by any number of ,domain=DOMAIN"},
-		{missing, "set acme --firebase-service-account command.go", "--firebase-service-account: command.go does not hold JSON"},
+		{missing, "set acme --firebase-service-account main.go", "--firebase-service-account: main.go does not hold JSON"},
 		{missing, "set acme --token-lifetime 1500ms", "--token-lifetime: must be a duration in whole seconds, such as 90s or 48h"},
 		{moved, "create acme", moved.URL + "/ answered 301 Moved Permanently, but not as Rollbook does; check --url"},
 		{stopped, "list", "no server is running at " + stopped.URL + "/; start one with `rollbook serve`, or pass --url"},

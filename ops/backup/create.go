@@ -13,51 +13,34 @@ import (
 	"github.com/rollbook/rollbook/ops/archive"
 )
 
-// Command is `rollbook backup`.
-type Command struct {
-	File   string            `arg:"" help:"The file to write, which must not exist."`
-	Server adminclient.Flags `embed:""`
-}
-
-// Help gives the long part of --help.
-func (*Command) Help() string {
-	return `The master key is NOT in the backup, and nothing can be restored without it. Keep a copy of master.key in another place.
-
-Example:
-
-    rollbook backup "rollbook-$(date +%F).backup"`
-}
-
-// Run gives the file its name only once all of it is checked and on disk.
-func (c *Command) Run(ctx context.Context, out io.Writer) error {
-	if c.File == "" || c.File == "-" {
-		return errors.New("a backup goes to a file, so that it can be checked before it gets its name; give a path")
+// Create downloads a backup from a running server.
+// The file gets its name only once all of it is checked and on disk.
+func Create(ctx context.Context, from adminclient.Config, path string) (summary archive.Summary, _ error) {
+	if path == "" || path == "-" {
+		return summary, errors.New("a backup goes to a file, so that it can be checked before it gets its name; give a path")
 	}
-	if _, err := os.Lstat(c.File); err == nil {
-		return fmt.Errorf("%s exists already; choose another name", c.File)
+	if _, err := os.Lstat(path); err == nil {
+		return summary, fmt.Errorf("%s exists already; choose another name", path)
 	}
-	server, err := c.Server.Client()
+	server, err := from.Client()
 	if err != nil {
-		return err
+		return summary, err
 	}
-	partial, err := os.CreateTemp(filepath.Dir(c.File), filepath.Base(c.File)+".*.partial")
+	partial, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*.partial")
 	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", c.File, errors.Unwrap(err))
+		return summary, fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}
 	defer func() { _ = os.Remove(partial.Name()) }()
 	defer partial.Close()
 
-	summary, err := download(ctx, server, partial)
+	summary, err = download(ctx, server, partial)
 	if err == nil {
-		err = publish(partial, c.File)
+		err = publish(partial, path)
 	}
 	if err != nil {
-		return fmt.Errorf("no backup was made: %w", orInterrupted(ctx, err))
+		return summary, fmt.Errorf("no backup was made: %w", orInterrupted(ctx, err))
 	}
-	_, err = fmt.Fprintf(out, "Wrote and checked %s: %s.\n"+
-		"The master key is NOT in it, and nothing can be restored without that key. Keep a copy of it in another place.\n",
-		c.File, describe(summary))
-	return err
+	return summary, nil
 }
 
 func download(ctx context.Context, server *adminclient.Client, to io.Writer) (archive.Summary, error) {

@@ -1,0 +1,114 @@
+// Package app wires the parts together, serves them and shuts them down.
+//
+// Serve binds the port and opens the installation. A supervisor then runs one app at a time: startApp builds it,
+// bootstrap opens it to requests, and it is replaced whole when the database may have lost commits.
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/app/installation"
+)
+
+// Config is how a server is run. Errors about it name the flags of `rollbook serve`.
+type Config struct {
+	Installation installation.Config
+	Exposure     ExposureConfig
+	Mail         MailConfig
+	Webhooks     WebhookConfig
+
+	Listen          string
+	TLSCert, TLSKey string
+	// AdminKey replaces the installation's admin key, unless it is empty.
+	AdminKey string
+	FCMURL   string
+	// Demo fills an empty installation with made-up users.
+	Demo     bool
+	LogLevel slog.Level
+}
+
+// Serve runs a server until ctx ends, and then lets the requests in flight finish.
+// It logs to standard error, and prints a greeting to out once it is ready.
+func Serve(ctx context.Context, c Config, out io.Writer) error {
+	logger, flush := newLogger(os.Stderr, c.LogLevel)
+	defer flush()
+	slog.SetDefault(logger)
+	err := serve(ctx, c, out, logger)
+	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		return nil // It was stopped while it was starting.
+	}
+	return err
+}
+
+func serve(ctx context.Context, c Config, out io.Writer, logger *slog.Logger) (err error) {
+	// Everything is checked, and the port is bound, before the installation is opened.
+	// So a start that cannot serve changes nothing.
+	opts, err := c.options()
+	if err != nil {
+		return err
+	}
+	listener, err := c.listen()
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+	if opts.exposure, err = c.Exposure.parse(listener.url()); err != nil {
+		return err
+	}
+
+	inst, err := installation.Open(ctx, c.Installation, logger)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, inst.Close()) }()
+	boot := bootstrap{credentials: installation.FirstCredentials(inst.Master)}
+	if boot.fillDemo, err = c.needsDemo(ctx, inst); err != nil {
+		return err
+	}
+
+	apps, err := supervise(inst, logger, func(inst *installation.Installation) (*app, error) {
+		return startApp(ctx, inst, opts, logger)
+	})
+	if err != nil {
+		return err
+	}
+	defer apps.stop()
+	first := apps.current.Load()
+	if boot.credentials.AdminKey, err = first.resolveAdminKey(ctx, c.AdminKey); err != nil {
+		return err
+	}
+	first.updateSavedAdminKey(boot.credentials)
+
+	ready := func() error {
+		logger.Info("ready", "url", listener.url())
+		hasBothSecrets := boot.credentialsSaved && boot.credentials.AdminKey != ""
+		return errors.Join(greet(out, listener.url(), inst.Dir, hasBothSecrets), c.greetDemo(out, inst.Dir))
+	}
+	return listener.serve(ctx, apps, logger, func(ctx context.Context) error {
+		return apps.run(ctx, boot.open, ready)
+	})
+}
+
+// options checks the Config, and builds what every app shares. The exposure is left out, as it needs the port.
+func (c Config) options() (opts options, err error) {
+	if c.AdminKey != "" && len(c.AdminKey) < minAdminKeyLength {
+		return opts, errShortAdminKey
+	}
+	if c.Demo && c.Mail.SMTPURL != "" {
+		return opts, errDemoMail
+	}
+	if opts.fcmURL, err = tenant.ParseIssuerURL(c.FCMURL); err != nil {
+		return opts, fmt.Errorf("--fcm-url %w", err)
+	}
+	if opts.relay, err = c.Mail.relay(); err != nil {
+		return opts, err
+	}
+	opts.courier, err = c.Webhooks.courier()
+	return opts, err
+}

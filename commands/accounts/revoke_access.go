@@ -6,6 +6,7 @@ import (
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/internal/faultpoint"
 )
 
 // RevokeAccess ends a grant, if there is one, and the API keys that its grantee made. Anyone may give up their own.
@@ -15,6 +16,9 @@ func (s *Service) RevokeAccess(ctx context.Context, req command.Request, id, gra
 		least, owner = domain.RoleMember, ""
 	}
 	return s.changeAccount(ctx, req, id, least, func(a account.Account) ([]domain.Event, error) {
+		if faultpoint.Enabled(faultpoint.RevokeLastOwner) && a.GrantOf(granteeID).Role != "" {
+			return []domain.Event{account.AccessRevoked{Grantee: granteeID}}, nil
+		}
 		if err := a.CheckOwner(owner); err != nil {
 			return nil, err
 		}

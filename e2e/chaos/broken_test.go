@@ -6,57 +6,33 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/history"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/faultpoint"
 )
 
-// defects each break a promise on purpose, in a build of the test's own.
-var defects = []struct {
-	name   string
-	edit   rig.Edit
+// bugs lists each fault point, a fault that exposes it, and the promise that the audit must then find broken.
+var bugs = []struct {
+	point  faultpoint.Point
 	fault  fault
 	breaks history.Promise
 }{
-	{"it does not wait for projections", rig.Edit{
-		File:   "projections/progress.go",
-		After:  "func (p *Projector) Await(ctx context.Context, position eventstore.Position) error {",
-		Insert: "return nil",
-	}, stallDatabase, history.Linearizable},
-	{"it ignores Idempotency-Key", rig.Edit{
-		File:   "httpapi/internal/rest/idempotent.go",
-		After:  "func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error) {",
-		Insert: "return route.handle(r)",
-	}, cutClients, history.Once},
-	{"it commits without waiting for the disk", rig.Edit{
-		File:   "internal/database/tx.go",
-		After:  "tx.Queue(txSettings, milliseconds(limit), milliseconds(lockWait(limit)))",
-		Insert: "tx.Asynchronous()",
-	}, crashAll, history.Durable},
-	{"it claims no changed email", rig.Edit{
-		File:   "commands/internal/aggregate/append.go",
-		After:  "a.claims(c.stream.Tenant, d.next)",
-		Insert: "if len(before) > 0 { after = before }",
-	}, kill, history.UniqueEmail},
-	{"it lets the last owner go", rig.Edit{
-		File:   "commands/accounts/revoke_access.go",
-		After:  "func(a account.Account) ([]domain.Event, error) {",
-		Insert: `if a.GrantOf(granteeID).Role != "" { return []domain.Event{account.AccessRevoked{Grantee: granteeID}}, nil }`,
-	}, kill, history.Owned},
-}
-
-func TestTheDefectsStillFitTheSource(t *testing.T) {
-	for _, d := range defects {
-		d.edit.Source(t)
-	}
+	{faultpoint.SkipProjectionWait, stallDatabase, history.Linearizable},
+	{faultpoint.IgnoreIdempotencyKey, cutClients, history.Once},
+	{faultpoint.AsyncCommit, crashAll, history.Durable},
+	{faultpoint.KeepOldClaims, kill, history.UniqueEmail},
+	{faultpoint.RevokeLastOwner, kill, history.Owned},
 }
 
 func TestABrokenServerIsCaught(t *testing.T) {
 	onlyLong(t)
-	for _, d := range defects {
-		t.Run(d.name, func(t *testing.T) {
+	binary := rig.BuildWithFaultPoints(t)
+	for _, bug := range bugs {
+		t.Run(string(bug.point), func(t *testing.T) {
 			s := newStage(t)
-			s.binary = d.edit.Build(t)
+			s.binary = binary
+			s.env = []string{faultpoint.EnvVar + "=" + string(bug.point)}
 			l := s.pair(rig.Postgres).startLoad()
-			l.inflict(shortDuration/2, d.fault)
-			l.wantBroken(d.breaks)
+			l.inflict(shortDuration/2, bug.fault)
+			l.wantBroken(bug.breaks)
 		})
 	}
 }

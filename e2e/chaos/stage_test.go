@@ -41,6 +41,8 @@ type stage struct {
 	toPostgres []*proxy.Proxy
 	// binary, unless empty, takes the place of the real server.
 	binary string
+	// env is added to the environment of each instance.
+	env []string
 }
 
 func newStage(t *testing.T) *stage { return &stage{t: t} }
@@ -122,6 +124,7 @@ func (s *stage) add(n *node) {
 	if s.binary != "" {
 		n.Binary = s.binary
 	}
+	n.Env = append(n.Env, s.env...)
 	s.t.Cleanup(func() {
 		if s.t.Failed() {
 			s.t.Logf("an instance's log ends:\n%s", n.Remarks())

@@ -8,6 +8,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/internal/faultpoint"
 )
 
 // txSettings are local to the transaction, so that they work through PgBouncer too.
@@ -79,6 +81,9 @@ func transact(ctx context.Context, pool *pgxpool.Pool, begin string, limit time.
 	defer tx.awaitAhead()
 	tx.Queue(begin)
 	tx.Queue(txSettings, milliseconds(limit), milliseconds(lockWait(limit)))
+	if faultpoint.Enabled(faultpoint.AsyncCommit) {
+		tx.Asynchronous()
+	}
 	queuePinCheck(conn, tx.pending.last)
 	if err := fn(tx); err != nil {
 		return err

@@ -7,13 +7,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/rollbook/rollbook/internal/crypto/seal"
-	"github.com/rollbook/rollbook/internal/event/streams"
-
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
 	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/faultpoint"
 )
 
 // resendDelays are the waits before an append whose outcome is unknown is sent again.
@@ -99,6 +99,9 @@ func (r *Repository[S]) draft(
 	}
 	before := r.claims(c.Stream.Tenant, s.State)
 	after := r.claims(c.Stream.Tenant, d.next)
+	if faultpoint.Enabled(faultpoint.KeepOldClaims) && len(before) > 0 {
+		after = before
+	}
 	d.request.Claim = without(after, before)
 	d.request.Release = without(before, after)
 	return d, nil

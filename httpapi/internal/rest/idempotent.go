@@ -10,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/faultpoint"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 )
 
@@ -20,6 +21,9 @@ var keyPattern = regexp.MustCompile(`^[ -~]{1,255}$`)
 // answerOnce handles a write that came with an idempotency key. Attempts may run side by side:
 // they share one operation, which takes effect once, and all give the reply that was kept first.
 func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error) {
+	if faultpoint.Enabled(faultpoint.IgnoreIdempotencyKey) {
+		return route.handle(r)
+	}
 	request := idempotency.Request{
 		Key: r.Header.Get(idempotencyKey), Tenant: r.Tenant, Actor: r.Caller.Actor, Operation: r.Operation,
 		Content: r.fingerprint(),

@@ -18,7 +18,9 @@ type layer struct {
 const contract = "the log's contract"
 
 var (
-	utilities = []string{"internal/cache", "internal/compactjson", "internal/headroom", "internal/timezone"}
+	utilities = []string{
+		"internal/cache", "internal/compactjson", "internal/faultpoint", "internal/headroom", "internal/timezone",
+	}
 	// shared is what both sides, writes and reads, are built on.
 	shared = slices.Concat(utilities, []string{
 		"domain", "internal/pg", "internal/crypto", "internal/event", "internal/token", "internal/store", "internal/mail",
@@ -31,9 +33,10 @@ var layers = []layer{
 	{"domain", nil},
 	{"internal/cache", nil},
 	{"internal/compactjson", nil},
+	{"internal/faultpoint", nil},
 	{"internal/headroom", nil},
 	{"internal/timezone", nil},
-	{"internal/pg", nil},
+	{"internal/pg", []string{"internal/faultpoint"}},
 	{"eventstore", []string{"internal/pg"}},
 	{"internal/crypto", with(utilities, "domain", "internal/pg")},
 	{"internal/event", with(utilities, "domain", "internal/crypto", contract)},

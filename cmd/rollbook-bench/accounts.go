@@ -25,7 +25,7 @@ func openAccounts(ctx context.Context, a api, n int) ([]account, error) {
 	if err != nil {
 		return nil, err
 	}
-	r, err := readRoster(ctx, a)
+	r, err := readDataset(ctx, a)
 	if err != nil {
 		return nil, err
 	}
@@ -63,22 +63,22 @@ func (c *conn) startSession(want member, route string, request []byte) (string, 
 		return "", err
 	}
 	var got struct {
-		Token       string `json:"access_token"`
-		Credentials whom   `json:"credentials"`
+		Token       string   `json:"access_token"`
+		Credentials identity `json:"credentials"`
 	}
-	if json.Unmarshal(body, &got) != nil || got.Token == "" || got.Credentials != (whom{want.uid, want.email}) {
+	if json.Unmarshal(body, &got) != nil || got.Token == "" || got.Credentials != (identity{want.uid, want.email}) {
 		return "", fmt.Errorf("%s of %s answered %.300s", route, want.email, body)
 	}
 	return got.Token, nil
 }
 
-// whom is the part of a signed-in user that gets checked.
-type whom struct {
+// identity is the part of a signed-in user that gets checked.
+type identity struct {
 	UID   string `json:"user_id"`
 	Email string `json:"email"`
 }
 
-func whoAmI(r *roster) operation {
+func whoAmI(r *dataset) operation {
 	return func(w *worker) error {
 		me := &r.accounts[w.random.IntN(len(r.accounts))]
 		body, err := w.send(http.MethodGet, authPath+"me", me.authorization, nil)
@@ -87,8 +87,8 @@ func whoAmI(r *roster) operation {
 		}
 		right := bytes.Contains(body, []byte(`"`+me.uid+`"`))
 		if right && w.sampled {
-			var got whom
-			right = json.Unmarshal(body, &got) == nil && got == whom{me.uid, me.email}
+			var got identity
+			right = json.Unmarshal(body, &got) == nil && got == identity{me.uid, me.email}
 		}
 		if !right {
 			return fmt.Errorf("%s asked who they are, and got %.300s", me.email, body)
@@ -97,10 +97,11 @@ func whoAmI(r *roster) operation {
 	}
 }
 
-func logIn(r *roster) operation {
+func logIn(r *dataset) operation {
 	return func(w *worker) error {
 		me := pick(w.random, r.accounts)
-		_, err := w.startSession(me.member, "login", fmt.Appendf(nil, `{"email":%q,"password":%q}`, me.email, accountPassword))
+		body := fmt.Appendf(nil, `{"email":%q,"password":%q}`, me.email, accountPassword)
+		_, err := w.startSession(me.member, "login", body)
 		return err
 	}
 }

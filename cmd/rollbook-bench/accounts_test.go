@@ -9,13 +9,13 @@ import (
 )
 
 // serveAuth is as much of the auth API as the scenarios use. Every token is its user's id.
-func (s *standIn) serveAuth(w http.ResponseWriter, r *http.Request) {
+func (s *fakeServer) serveAuth(w http.ResponseWriter, r *http.Request) {
 	var in struct{ Token, Email string }
 	_ = json.NewDecoder(r.Body).Decode(&in)
 	token := cmp.Or(in.Token, strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer "))
 	i := slices.IndexFunc(s.users, func(u user) bool { return u.UID == token || u.Email == in.Email })
-	u := s.spoil(reply{Users: []user{s.users[i]}}).Users[0]
-	me := whom{u.UID, u.Email}
+	u := s.injectFault(reply{Users: []user{s.users[i]}}).Users[0]
+	me := identity{u.UID, u.Email}
 	if r.Method == http.MethodGet {
 		_ = json.NewEncoder(w).Encode(me)
 		return

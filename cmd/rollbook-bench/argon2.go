@@ -21,7 +21,7 @@ const (
 	argon2MemoryKiB, argon2Passes, argon2Lanes = 19 << 10, 2, 1
 )
 
-// rawArgon2 calls the library itself, so that nothing of the server's can slow the yardstick too.
+// rawArgon2 calls the library itself, so that nothing of the server's can slow the baseline too.
 func rawArgon2() []byte {
 	return argon2.IDKey([]byte(accountPassword), []byte(accountSalt), argon2Passes, argon2MemoryKiB, argon2Lanes, 32)
 }

@@ -48,7 +48,8 @@ func renameAndDelete(ctx context.Context, b testBed) (string, error) {
 			return "", err
 		}
 	}
-	return fmt.Sprintf("%d of each among %d users: renames %.0f/s with p99 %s, deletions %.0f/s with p99 %s", churnChanges, churnUsers,
+	return fmt.Sprintf("%d of each among %d users: renames %.0f/s with p99 %s, deletions %.0f/s with p99 %s",
+		churnChanges, churnUsers,
 		renames.rate(), millis(renames.percentile(99)), deletions.rate(), millis(deletions.percentile(99))), nil
 }
 

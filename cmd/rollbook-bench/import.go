@@ -14,16 +14,13 @@ import (
 	"github.com/google/uuid"
 )
 
-// importTarget is the rate of users to reach, as a multiple of F.
-const importTarget = 0.15
-
 // importRun is what was measured of one `rollbook import`.
 type importRun struct {
 	took                  time.Duration
 	commandKiB, serverKiB int
 }
 
-// importAll times an import into an empty installation of its own, so that no earlier work shows in the server's memory.
+// importAll times an import into a new installation, so that no earlier work shows in the server's memory.
 func importAll(ctx context.Context, b testBed) (_ string, err error) {
 	dir, remove, err := openWorkspace("")
 	if err != nil {
@@ -36,7 +33,7 @@ func importAll(ctx context.Context, b testBed) (_ string, err error) {
 	}
 	defer func() {
 		if err = errors.Join(err, s.stop()); err != nil {
-			err = errors.Join(err, dir.complaints())
+			err = errors.Join(err, dir.loggedProblems())
 		}
 	}()
 	a, err := signIn(ctx, s)
@@ -48,16 +45,19 @@ func importAll(ctx context.Context, b testBed) (_ string, err error) {
 	if err != nil {
 		return "", err
 	}
-	if _, err := readWholeRoster(ctx, a, b.size); err != nil {
+	if _, err := readWholeDataset(ctx, a, b.size); err != nil {
 		return "", err
 	}
 	rate := float64(b.size) / run.took.Seconds()
-	return fmt.Sprintf("%d users in %.1f s, which is %.0f/s or %.3f F (target %.2f F); RSS at peak %d MiB in the command and %d MiB in the server",
-		b.size, run.took.Seconds(), rate, rate/b.f, importTarget, run.commandKiB>>10, run.serverKiB>>10), nil
+	return fmt.Sprintf(
+		"%d users in %.1f s, which is %.0f/s or %.3f F; RSS at peak %d MiB in the command and %d MiB in the server",
+		b.size, run.took.Seconds(), rate, rate/b.f, run.commandKiB>>10, run.serverKiB>>10), nil
 }
 
 // importPeople has the real command import count people, from the member number first on.
-func (s *server) importPeople(ctx context.Context, client string, first, count int, newID func() (uuid.UUID, error)) (run importRun, err error) {
+func (s *server) importPeople(
+	ctx context.Context, client string, first, count int, newID func() (uuid.UUID, error),
+) (run importRun, err error) {
 	path := filepath.Join(string(s.dir), "users.jsonl")
 	defer func() { err = errors.Join(err, os.Remove(path)) }()
 	if err := writePeople(path, first, count, newID); err != nil {
@@ -77,7 +77,8 @@ func (s *server) importPeople(ctx context.Context, client string, first, count i
 	err = cmd.Wait()
 	run.took = time.Since(start)
 	stop()
-	run.commandKiB, run.serverKiB = <-commandKiB, kibibytes(procField(s.statusPath(), "VmHWM"))
+	run.commandKiB = <-commandKiB
+	run.serverKiB = kibibytes(procField(s.statusPath(), "VmHWM"))
 	if err != nil {
 		return run, fmt.Errorf("rollbook import: %w\n%.2000s", err, output.Bytes())
 	}

@@ -51,7 +51,8 @@ func readsDuringFlood(ctx context.Context, b testBed) (string, error) {
 	if err := group.Wait(); err != nil {
 		return "", err
 	}
-	return fmt.Sprintf("get by id %.0f/s with p99 %s, and %d MiB RSS at peak, while %d connections made %d logins and were refused %d",
+	return fmt.Sprintf("get by id %.0f/s with p99 %s, and %d MiB RSS at peak, "+
+		"while %d connections made %d logins and were refused %d",
 		reads.rate(), millis(reads.percentile(99)), peakKiB>>10, floodConnections, f.served.Load(), f.refused.Load()), nil
 }
 

@@ -42,7 +42,8 @@ func (o options) Validate() error {
 
 // wants reports whether any of the named scenarios is to run.
 func (o options) wants(names ...string) bool {
-	return len(o.Only) == 0 || slices.ContainsFunc(names, func(name string) bool { return slices.Contains(o.Only, name) })
+	selected := func(name string) bool { return slices.Contains(o.Only, name) }
+	return len(o.Only) == 0 || slices.ContainsFunc(names, selected)
 }
 
 func main() {
@@ -79,7 +80,7 @@ func run(ctx context.Context, o options) (err error) {
 	}
 	defer func() {
 		if err = errors.Join(err, server.stop()); err != nil {
-			err = errors.Join(err, dir.complaints())
+			err = errors.Join(err, dir.loggedProblems())
 		}
 	}()
 	log.Printf("process %d serves http://%s", server.pid(), server.address)
@@ -93,12 +94,12 @@ func run(ctx context.Context, o options) (err error) {
 
 func measure(ctx context.Context, o options, server *server) (*report, error) {
 	r := &report{idleRSS: procField(server.statusPath(), "VmRSS")}
-	yardstick, err := preparePgbench(ctx, server.dir.databaseURL())
+	baseline, err := preparePgbench(ctx, server.dir.databaseURL())
 	if err != nil {
 		return nil, err
 	}
-	r.postgres = yardstick.version
-	if r.fBefore, err = yardstick.rate(ctx, o.Duration); err != nil {
+	r.postgres = baseline.version
+	if r.fBefore, err = baseline.rate(ctx, o.Duration); err != nil {
 		return nil, err
 	}
 
@@ -126,29 +127,29 @@ func measure(ctx context.Context, o options, server *server) (*report, error) {
 	if err := vacuum(ctx, server.dir.databaseURL()); err != nil {
 		return nil, err
 	}
-	if r.fAfter, err = yardstick.rate(ctx, o.Duration); err != nil {
+	if r.fAfter, err = baseline.rate(ctx, o.Duration); err != nil {
 		return nil, err
 	}
 	bed.f = (r.fBefore + r.fAfter) / 2
 
-	for _, s := range studies {
+	for _, s := range experiments {
 		if !o.wants(s.name) {
 			continue
 		}
 		log.Printf("measuring %s", s.name)
-		finding, err := s.run(ctx, bed)
+		result, err := s.run(ctx, bed)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", s.name, err)
 		}
-		log.Printf("%s: %s", s.name, finding)
-		r.findings = append(r.findings, s.title+"\t"+finding)
+		log.Printf("%s: %s", s.name, result)
+		r.results = append(r.results, s.title+"\t"+result)
 	}
 	return r, nil
 }
 
-// prepare loads the users. The tenth who sign in come first, so that the roster lists them too.
+// prepare loads the users. The tenth who sign in come first, so that the dataset lists them too.
 func prepare(ctx context.Context, o options, server *server) (b testBed, err error) {
-	b = testBed{server: server, duration: o.Duration, size: o.Users, users: &roster{}}
+	b = testBed{server: server, duration: o.Duration, size: o.Users, users: &dataset{}}
 	if slices.Equal(o.Only, []string{"import"}) { // It brings its own users.
 		return b, nil
 	}
@@ -163,7 +164,8 @@ func prepare(ctx context.Context, o options, server *server) (b testBed, err err
 	}
 	b.users, err = load(ctx, b.api, o.Users, func(first, count int) error {
 		run, err := server.importPeople(ctx, b.api.clientID, first, count, uuid.NewV7)
-		log.Printf("the import peaked at %d MiB RSS in the command and %d MiB in the server", run.commandKiB>>10, run.serverKiB>>10)
+		log.Printf("the import peaked at %d MiB RSS in the command and %d MiB in the server",
+			run.commandKiB>>10, run.serverKiB>>10)
 		return err
 	})
 	if err != nil {

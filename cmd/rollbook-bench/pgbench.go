@@ -72,7 +72,8 @@ var tpsPattern = regexp.MustCompile(`(?m)^tps = ([0-9.]+)`)
 
 // rate returns selects per second.
 func (p *pgbench) rate(ctx context.Context, duration time.Duration) (float64, error) {
-	output, err := p.run(ctx, "-S", "-M", "prepared", "-c", strconv.Itoa(connections), "-T", strconv.Itoa(int(duration.Seconds())))
+	seconds := strconv.Itoa(int(duration.Seconds()))
+	output, err := p.run(ctx, "-S", "-M", "prepared", "-c", strconv.Itoa(connections), "-T", seconds)
 	if err != nil {
 		return 0, err
 	}

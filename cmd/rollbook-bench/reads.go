@@ -6,14 +6,14 @@ import (
 	"strings"
 )
 
-func getByID(r *roster) operation {
+func getByID(r *dataset) operation {
 	return func(w *worker) error {
 		i := w.random.IntN(len(r.members))
 		return w.expect("/"+r.members[i].uid, r.members[i:i+1])
 	}
 }
 
-func getByEmail(r *roster) operation {
+func getByEmail(r *dataset) operation {
 	return func(w *worker) error {
 		i := w.random.IntN(len(r.members))
 		return w.expect(emailQuery(r.members[i].email), r.members[i:i+1])
@@ -22,12 +22,12 @@ func getByEmail(r *roster) operation {
 
 func emailQuery(email string) string { return "?email=" + url.QueryEscape(email) }
 
-func firstPage(r *roster) operation {
+func firstPage(r *dataset) operation {
 	return func(w *worker) error { return w.expect(r.pages[0], r.page(0)) }
 }
 
 // deepPage asks for any page in the second half of the list.
-func deepPage(r *roster) operation {
+func deepPage(r *dataset) operation {
 	var queries []query
 	for n := len(r.pages) / 2; n < len(r.pages); n++ {
 		queries = append(queries, query{r.pages[n], r.page(n)})
@@ -36,7 +36,7 @@ func deepPage(r *roster) operation {
 }
 
 // attributeSearch asks for any of 200 classes, each of which has a two-hundredth of the users.
-func attributeSearch(r *roster) operation {
+func attributeSearch(r *dataset) operation {
 	var queries []query
 	seen := map[string]bool{}
 	for _, m := range r.members {
@@ -51,7 +51,7 @@ func attributeSearch(r *roster) operation {
 
 // substringSearch asks, in equal parts, for the start of a surname, which can match thousands
 // of users, for a whole surname, which matches dozens, and for a piece of one user's email.
-func substringSearch(r *roster) operation {
+func substringSearch(r *dataset) operation {
 	const people = 100
 	texts := make([]string, len(r.members))
 	for i, m := range r.members {

@@ -8,9 +8,6 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// rebuildTarget is the rate of events to reach, as a multiple of F.
-const rebuildTarget = 0.5
-
 // rebuildAll times `rollbook projections rebuild`, and then has the result checked against a second replay.
 func rebuildAll(ctx context.Context, b testBed) (string, error) {
 	events, err := countEvents(ctx, b.server.dir.databaseURL())
@@ -31,8 +28,8 @@ func rebuildAll(ctx context.Context, b testBed) (string, error) {
 		return "", err
 	}
 	rate := float64(events) / took.Seconds()
-	return fmt.Sprintf("%d events in %.1f s, which is %.0f/s or %.3f F (target %.2f F); %d MiB RSS at peak",
-		events, took.Seconds(), rate, rate/b.f, rebuildTarget, <-peakKiB>>10), nil
+	return fmt.Sprintf("%d events in %.1f s, which is %.0f/s or %.3f F; %d MiB RSS at peak",
+		events, took.Seconds(), rate, rate/b.f, <-peakKiB>>10), nil
 }
 
 func countEvents(ctx context.Context, url string) (count int, err error) {

@@ -13,7 +13,7 @@ import (
 
 type report struct {
 	rows             []row
-	findings         []string // the lines of the studies
+	results          []string // the lines of the experiments
 	users, accounts  int
 	fBefore, fAfter  float64
 	idleRSS, peakRSS string // as /proc spells them
@@ -34,11 +34,13 @@ func (r *report) print(out io.Writer) error {
 		lines = append(lines, fmt.Sprintf("%s\t%10.0f\t%6.3f F\t%.2f F\t%8.0f%%\t%s\t%s", row.title, row.rate(),
 			multiple, row.target, 100*multiple/row.target, millis(row.percentile(50)), millis(row.percentile(99))))
 	}
-	lines = append(append(lines, ""), r.findings...)
+	lines = append(append(lines, ""), r.results...)
 	lines = append(lines,
-		fmt.Sprintf("F\t%.0f/s, the mean of %.0f before and %.0f after (pgbench -S -M prepared -c %d)", f, r.fBefore, r.fAfter, connections),
+		fmt.Sprintf("F\t%.0f/s, the mean of %.0f before and %.0f after (pgbench -S -M prepared -c %d)",
+			f, r.fBefore, r.fAfter, connections),
 		fmt.Sprintf("Load\t%d users, %d of them signed in, %d connections", r.users, r.accounts, connections),
-		fmt.Sprintf("Server RSS\t%s idle after start, %s at peak before any login, not counting PostgreSQL", mebibytes(r.idleRSS), mebibytes(r.peakRSS)),
+		fmt.Sprintf("Server RSS\t%s idle after start, %s at peak before any login, not counting PostgreSQL",
+			mebibytes(r.idleRSS), mebibytes(r.peakRSS)),
 		fmt.Sprintf("Hardware\t%d cores (%s) and %s of memory, shared by the server, PostgreSQL and this driver",
 			runtime.GOMAXPROCS(0), procField("/proc/cpuinfo", "model name"), mebibytes(procField("/proc/meminfo", "MemTotal"))),
 		fmt.Sprintf("Software\t%s/%s, %s, PostgreSQL %s", runtime.GOOS, runtime.GOARCH, runtime.Version(), r.postgres),

@@ -7,10 +7,10 @@ type scenario struct {
 	// target is the rate to reach, as a multiple of F.
 	target float64
 	// prepare does whatever is not to be timed.
-	prepare func(*roster) operation
+	prepare func(*dataset) operation
 }
 
-// scenarios run in this order. Those that add users come last, since the roster does not follow them.
+// scenarios run in this order. Those that add users come last, since the dataset does not follow them.
 var scenarios = []scenario{
 	{"get", "Get by id", 0.45, getByID},
 	{"email", "Get by email", 0.40, getByEmail},
@@ -28,7 +28,7 @@ func scenarioNames() []string {
 	for _, s := range scenarios {
 		names = append(names, s.name)
 	}
-	for _, s := range studies {
+	for _, s := range experiments {
 		names = append(names, s.name)
 	}
 	return names

@@ -14,7 +14,7 @@ import (
 	"time"
 )
 
-// fault is a way for the stand-in server to be wrong.
+// fault is a way for the fake server to be wrong.
 type fault string
 
 const (
@@ -27,14 +27,14 @@ const (
 	refuses      fault = "status 503"
 )
 
-// standIn is as much of the partner API as the scenarios use, in memory.
-type standIn struct {
+// fakeServer is as much of the partner API as the scenarios use, in memory.
+type fakeServer struct {
 	sync.Mutex
 	users []user
 	fault fault
 }
 
-func (s *standIn) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+func (s *fakeServer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.Lock()
 	defer s.Unlock()
 	if strings.HasPrefix(r.URL.Path, authPath) && s.fault != refuses {
@@ -62,11 +62,11 @@ func (s *standIn) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		_, _ = fmt.Fprint(w, `{"success":true}`)
 	default:
-		_ = json.NewEncoder(w).Encode(s.spoil(s.find(uid, r)))
+		_ = json.NewEncoder(w).Encode(s.injectFault(s.find(uid, r)))
 	}
 }
 
-func (s *standIn) find(uid string, r *http.Request) reply {
+func (s *fakeServer) find(uid string, r *http.Request) reply {
 	email, class, term := r.FormValue("email"), r.FormValue("attributeValue"), strings.ToLower(r.FormValue("search"))
 	from, _ := strconv.Atoi(r.FormValue("cursor"))
 	var found reply
@@ -84,7 +84,7 @@ func (s *standIn) find(uid string, r *http.Request) reply {
 	return found
 }
 
-func (s *standIn) spoil(r reply) reply {
+func (s *fakeServer) injectFault(r reply) reply {
 	last := len(r.Users) - 1
 	switch s.fault {
 	case wrongID:
@@ -101,7 +101,7 @@ func (s *standIn) spoil(r reply) reply {
 }
 
 func TestScenariosPassOnlyOnRightAnswers(t *testing.T) {
-	backend := &standIn{}
+	backend := &fakeServer{}
 	server := httptest.NewServer(backend)
 	defer server.Close()
 	a := api{address: server.Listener.Addr().String(), clientID: "test"}

@@ -46,7 +46,8 @@ func launch(ctx context.Context, dir workspace, flags ...string) (*server, error
 	defer func() { _ = logFile.Close() }()
 
 	// The server outlives ctx, and has a process group that Ctrl-C misses, so that stop alone ends it.
-	cmd := exec.CommandContext(context.WithoutCancel(ctx), dir.binary(), "serve", "--data", dir.data(), "--listen", "127.0.0.1:0")
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), dir.binary(),
+		"serve", "--data", dir.data(), "--listen", "127.0.0.1:0")
 	cmd.Args = append(cmd.Args, flags...)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.Stderr = logFile
@@ -61,7 +62,7 @@ func launch(ctx context.Context, dir workspace, flags ...string) (*server, error
 		close(s.exited)
 	}()
 	if err := s.awaitReady(ctx); err != nil {
-		return nil, errors.Join(err, s.stop(), dir.complaints())
+		return nil, errors.Join(err, s.stop(), dir.loggedProblems())
 	}
 	return s, nil
 }
@@ -113,12 +114,12 @@ func (s *server) command(ctx context.Context, args ...string) *exec.Cmd {
 
 func (s *server) peakRSSUntil(ctx context.Context) int { return peakRSSUntil(ctx, s.pid()) }
 
-// peakRSSUntil samples a process's resident memory until ctx ends, and returns the most in KiB.
-func peakRSSUntil(ctx context.Context, pid int) (most int) {
+// peakRSSUntil samples a process's resident memory until ctx ends, and returns the peak in KiB.
+func peakRSSUntil(ctx context.Context, pid int) (peak int) {
 	for ticks := time.Tick(20 * time.Millisecond); ctx.Err() == nil; <-ticks {
-		most = max(most, kibibytes(procField(statusPath(pid), "VmRSS")))
+		peak = max(peak, kibibytes(procField(statusPath(pid), "VmRSS")))
 	}
-	return most
+	return peak
 }
 
 func statusPath(pid int) string { return fmt.Sprintf("/proc/%d/status", pid) }

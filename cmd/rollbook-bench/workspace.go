@@ -68,15 +68,15 @@ func (w workspace) logEntries() iter.Seq[logEntry] {
 	}
 }
 
-// complaints returns the log's first warnings and errors, if any, since the log is about to be removed.
-func (w workspace) complaints() error {
-	const most = 20
+// loggedProblems returns the log's first warnings and errors, if any, since the log is about to be removed.
+func (w workspace) loggedProblems() error {
+	const maxLines = 20
 	var lines []string
 	for entry := range w.logEntries() {
 		if !strings.EqualFold(entry.Level, "info") {
 			lines = append(lines, entry.text)
 		}
-		if len(lines) == most {
+		if len(lines) == maxLines {
 			break
 		}
 	}

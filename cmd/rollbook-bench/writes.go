@@ -11,7 +11,7 @@ import (
 // passwordHash is bcrypt's hash of "benchmark", at cost 10.
 const passwordHash = "$2a$10$jzDpQQXkvrYy71GSQmhyEedNzWi7PrE4gatYC61ZpXeM5Z3zsKdzy"
 
-func patchAttribute(r *roster) operation {
+func patchAttribute(r *dataset) operation {
 	return func(w *worker) error {
 		// Each worker has users of its own, so no other patch comes between a write and its check.
 		i := w.random.IntN(len(r.members)/connections)*connections + w.index
@@ -56,7 +56,7 @@ func (c *conn) create(p person, hash string) ([]byte, error) {
 	return c.do(http.MethodPost, c.users, body)
 }
 
-func createUser(r *roster) operation {
+func createUser(r *dataset) operation {
 	return func(w *worker) error {
 		p := newPerson(int(r.lastNumber.Add(1)))
 		body, err := w.create(p, passwordHash)

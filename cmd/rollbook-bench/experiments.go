@@ -9,37 +9,37 @@ import (
 	"github.com/google/uuid"
 )
 
-// study is a measurement that is not a rate of requests beside F. It words its own line of the report.
-type study struct {
+// experiment is a measurement that does not fit the table of request rates. It returns its own line of the report.
+type experiment struct {
 	name, title string
 	run         func(context.Context, testBed) (string, error)
 }
 
-var studies = []study{
+var experiments = []experiment{
 	{"login", "Password login", loginBesideArgon2},
 	{"flood", "Login flood", readsDuringFlood},
 	{"rebuild", "Full rebuild", rebuildAll},
-	{"shapes", "Sorts and filters", everyShape},
+	{"shapes", "Sorts and filters", everySortAndFilter},
 	{"neighbour", "Small tenant", smallNeighbour},
 	{"churn", "Renames, deletions", renameAndDelete},
-	{"veteran", "Long history", patchVeteran},
-	{"start", "Another instance", startBeside},
+	{"history", "Long history", patchLongHistory},
+	{"start", "Another instance", startSecondInstance},
 	{"import", "Import", importAll},
 }
 
 // testBed is a loaded server.
 type testBed struct {
 	api      api
-	users    *roster
+	users    *dataset
 	size     int // as --users asks
 	server   *server
 	duration time.Duration
-	// f is F.
+	// f is F, pgbench's rate.
 	f float64
 }
 
 // newTenant creates a tenant beside the one that is loaded, and imports users into it.
-func (b testBed) newTenant(ctx context.Context, name string, size int) (a api, users *roster, err error) {
+func (b testBed) newTenant(ctx context.Context, name string, size int) (a api, users *dataset, err error) {
 	output, err := b.server.command(ctx, "clients", "create", fmt.Sprint(name, "-", time.Now().Unix()), "--json").Output()
 	if err != nil {
 		return a, nil, fmt.Errorf("rollbook clients create: %w", err)

@@ -12,7 +12,7 @@ import (
 	"time"
 )
 
-// filter is part of a list's query, with the same test for the roster.
+// filter is part of a list's query, with the same test for the dataset.
 type filter struct {
 	query   string
 	matches func(person) bool
@@ -25,14 +25,16 @@ func searchFor(text string) filter {
 }
 
 func having(key, value string, of func(attributes) string) filter {
-	return filter{"&attributeKey=" + key + "&attributeValue=" + url.QueryEscape(value), func(p person) bool { return of(p.attributes) == value }}
+	query := "&attributeKey=" + key + "&attributeValue=" + url.QueryEscape(value)
+	return filter{query, func(p person) bool { return of(p.attributes) == value }}
 }
 
 func (f filter) and(g filter) filter {
 	return filter{f.query + g.query, func(p person) bool { return f.matches(p) && g.matches(p) }}
 }
 
-// filters match everyone, a quarter, few, one or nobody. The last pairs are the hardest: each half matches many, and both match few.
+// filters match everyone, a quarter, few, one or nobody.
+// The last pairs are the hardest: each half matches many, and both match few.
 func filters() []filter {
 	level := func(value string) filter {
 		return having("membershipLevel", value, func(a attributes) string { return a.MembershipLevel })
@@ -64,10 +66,11 @@ type timing struct {
 	took  time.Duration
 }
 
-// everyShape times each sort in each direction with each filter, one request at a time, and then each filter's total.
-func everyShape(ctx context.Context, b testBed) (string, error) {
+// everySortAndFilter times each sort in each direction with each filter, and each filter's total.
+// It makes one request at a time.
+func everySortAndFilter(ctx context.Context, b testBed) (string, error) {
 	// Earlier scenarios may have added users.
-	users, err := readRoster(ctx, b.api)
+	users, err := readDataset(ctx, b.api)
 	if err != nil {
 		return "", err
 	}
@@ -109,7 +112,8 @@ func (c *conn) timeList(query string, f filter, total int) (timing, error) {
 	for i := range times {
 		start := time.Now()
 		body, err := c.get(query)
-		if times[i] = time.Since(start); errors.Is(err, errUnavailable) {
+		times[i] = time.Since(start)
+		if errors.Is(err, errUnavailable) {
 			return timing{query + ", refused at the time limit", times[i]}, nil
 		}
 		if err != nil {
@@ -119,7 +123,9 @@ func (c *conn) timeList(query string, f filter, total int) (timing, error) {
 		if err != nil {
 			return timing{}, err
 		}
-		stray := slices.ContainsFunc(page.Users, func(u user) bool { return !f.matches(newPerson(u.Attributes.MemberNumber)) })
+		stray := slices.ContainsFunc(page.Users, func(u user) bool {
+			return !f.matches(newPerson(u.Attributes.MemberNumber))
+		})
 		if stray || len(page.Users) != min(total, pageSize) || (page.Total != nil && *page.Total != total) {
 			return timing{}, fmt.Errorf("%s, which %d users match, answered %.300s", query, total, body)
 		}

@@ -12,8 +12,8 @@ import (
 // pageSize is the API's default limit.
 const pageSize = 50
 
-// roster is the tenant's users as they were before the scenarios ran.
-type roster struct {
+// dataset is the tenant's users as they were before the scenarios ran.
+type dataset struct {
 	// members is in the API's default order, oldest first.
 	members []member
 	// accounts holds the members who are signed in.
@@ -25,8 +25,8 @@ type roster struct {
 }
 
 // load has add bring in the people from a member number on, until the tenant has as many as wanted.
-func load(ctx context.Context, a api, wanted int, add func(first, count int) error) (*roster, error) {
-	r, err := readRoster(ctx, a)
+func load(ctx context.Context, a api, wanted int, add func(first, count int) error) (*dataset, error) {
+	r, err := readDataset(ctx, a)
 	if err != nil || len(r.members) >= wanted {
 		return r, err
 	}
@@ -36,27 +36,27 @@ func load(ctx context.Context, a api, wanted int, add func(first, count int) err
 		return nil, err
 	}
 	log.Printf("loaded in %s", time.Since(start).Round(time.Second))
-	return readWholeRoster(ctx, a, wanted)
+	return readWholeDataset(ctx, a, wanted)
 }
 
-func readWholeRoster(ctx context.Context, a api, wanted int) (*roster, error) {
-	r, err := readRoster(ctx, a)
+func readWholeDataset(ctx context.Context, a api, wanted int) (*dataset, error) {
+	r, err := readDataset(ctx, a)
 	if err == nil && len(r.members) != wanted {
 		err = fmt.Errorf("the list holds %d users, want %d", len(r.members), wanted)
 	}
 	return r, err
 }
 
-// readRoster follows the cursor through the whole list. The scenarios take the result as the
+// readDataset follows the cursor through the whole list. The scenarios take the result as the
 // truth, so every user is held against the person they were made from, and against the order.
-func readRoster(ctx context.Context, a api) (*roster, error) {
+func readDataset(ctx context.Context, a api) (*dataset, error) {
 	c, err := a.dial(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer c.close()
 
-	r := &roster{}
+	r := &dataset{}
 	seen := map[int]bool{}
 	var latest time.Time
 	for query := ""; ctx.Err() == nil; {
@@ -93,12 +93,12 @@ func readRoster(ctx context.Context, a api) (*roster, error) {
 	return nil, ctx.Err()
 }
 
-func (r *roster) page(n int) []member {
+func (r *dataset) page(n int) []member {
 	return r.members[n*pageSize : min((n+1)*pageSize, len(r.members))]
 }
 
 // firstPage returns the first page of the members whose index passes the test.
-func (r *roster) firstPage(matches func(index int) bool) []member {
+func (r *dataset) firstPage(matches func(index int) bool) []member {
 	var page []member
 	for i := 0; i < len(r.members) && len(page) < pageSize; i++ {
 		if matches(i) {

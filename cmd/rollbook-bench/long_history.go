@@ -10,19 +10,19 @@ import (
 )
 
 const (
-	veteranEvents = 10_000
-	// veteranTarget is the share of a new user's rate to reach, in percent.
-	veteranTarget = 50
-	patchesEach   = 1000
+	longHistoryEvents = 10_000
+	// longHistoryTarget is the share of a new user's rate to reach, in percent.
+	longHistoryTarget = 50
+	patchesEach       = 1000
 )
 
-// patchVeteran gives one user a long history. On one connection, it then patches them and other users by turns.
-func patchVeteran(ctx context.Context, b testBed) (string, error) {
-	veteran, others := b.users.members[0], b.users.members[1:]
+// patchLongHistory gives one user a long history. On one connection, it then patches them and other users by turns.
+func patchLongHistory(ctx context.Context, b testBed) (string, error) {
+	subject, others := b.users.members[0], b.users.members[1:]
 	var left atomic.Int64
-	left.Store(veteranEvents)
+	left.Store(longHistoryEvents)
 	_, err := drive(ctx, b.api, func(w *worker) error {
-		_, err := w.patchVisit(veteran)
+		_, err := w.patchVisit(subject)
 		return err
 	}, func() bool { return left.Add(-1) >= 0 })
 	if err != nil {
@@ -34,19 +34,30 @@ func patchVeteran(ctx context.Context, b testBed) (string, error) {
 		return "", err
 	}
 	defer c.close()
-	var took [2]time.Duration
+	var longTotal, shortTotal time.Duration
 	for n := range patchesEach {
-		for i, m := range []member{veteran, others[n%len(others)]} {
-			start := time.Now()
-			if _, err := c.patchVisit(m); err != nil {
-				return "", err
-			}
-			took[i] += time.Since(start)
+		long, err := c.timePatch(subject)
+		if err != nil {
+			return "", err
 		}
+		short, err := c.timePatch(others[n%len(others)])
+		if err != nil {
+			return "", err
+		}
+		longTotal += long
+		shortTotal += short
 	}
-	cold, err := firstPatchElsewhere(ctx, b, veteran)
-	return fmt.Sprintf("%s a patch after %d events, and %s for a new user: %.0f%% of the rate (target %d%%); %s for the first on a fresh instance",
-		millis(took[0]/patchesEach), veteranEvents, millis(took[1]/patchesEach), 100*took[1].Seconds()/took[0].Seconds(), veteranTarget, millis(cold)), err
+	cold, err := firstPatchElsewhere(ctx, b, subject)
+	return fmt.Sprintf("%s a patch after %d events, and %s for a new user: %.0f%% of the rate (target %d%%); "+
+		"%s for the first on a fresh instance",
+		millis(longTotal/patchesEach), longHistoryEvents, millis(shortTotal/patchesEach),
+		100*shortTotal.Seconds()/longTotal.Seconds(), longHistoryTarget, millis(cold)), err
+}
+
+func (c *conn) timePatch(m member) (time.Duration, error) {
+	start := time.Now()
+	_, err := c.patchVisit(m)
+	return time.Since(start), err
 }
 
 func firstPatchElsewhere(ctx context.Context, b testBed, m member) (took time.Duration, err error) {
@@ -58,27 +69,25 @@ func firstPatchElsewhere(ctx context.Context, b testBed, m member) (took time.Du
 			return err
 		}
 		defer c.close()
-		start := time.Now()
-		_, err = c.patchVisit(m)
-		took = time.Since(start)
+		took, err = c.timePatch(m)
 		return err
 	})
 	return took, err
 }
 
-// startBeside times the start of another instance on the running database.
-func startBeside(ctx context.Context, b testBed) (finding string, err error) {
+// startSecondInstance times the start of another instance on the running database.
+func startSecondInstance(ctx context.Context, b testBed) (result string, err error) {
 	events, err := countEvents(ctx, b.server.dir.databaseURL())
 	if err != nil {
 		return "", err
 	}
 	start := time.Now()
 	err = b.server.withSecond(ctx, func(second *server) error {
-		finding = fmt.Sprintf("ready in %s beside %d events (target 1 s), with %s RSS",
+		result = fmt.Sprintf("ready in %s beside %d events (target 1 s), with %s RSS",
 			millis(time.Since(start)), events, mebibytes(procField(second.statusPath(), "VmRSS")))
 		return nil
 	})
-	return finding, err
+	return result, err
 }
 
 // withSecond runs another instance on the server's database for the length of a call.

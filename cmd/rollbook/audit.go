@@ -42,9 +42,9 @@ func (c *auditCommand) auditor() auditor.Auditor {
 }
 
 type showHistory struct {
-	User    string `xor:"whose" required:"" placeholder:"ID" help:"A user's id."`
-	Email   string `xor:"whose" required:"" help:"The email that a user has now."`
-	Account string `xor:"whose" required:"" placeholder:"ID" help:"An account's id, such as an organisation's."`
+	User    string `xor:"subject" required:"" placeholder:"ID" help:"A user's id."`
+	Email   string `xor:"subject" required:"" help:"The email that a user has now."`
+	Account string `xor:"subject" required:"" placeholder:"ID" help:"An account's id, such as an organisation's."`
 	JSON    bool   `help:"Print JSON, for scripts."`
 }
 
@@ -83,7 +83,7 @@ func (showCheckpoint) Run(ctx context.Context, out io.Writer, c *auditCommand) e
 	return printCheckpoint(out, checkpoint)
 }
 
-// printCheckpoint escapes the dash of the note's signature. The file is then ASCII, which no code page harms.
+// printCheckpoint escapes the dash of the note's signature. The file is then ASCII, and safe in any code page.
 func printCheckpoint(out io.Writer, text []byte) error {
 	return terminal.JSON(out, bytes.ReplaceAll(text, []byte("\u2014"), []byte(`\u2014`)))
 }
@@ -122,11 +122,11 @@ func (a verifyLog) report(out io.Writer, verified audit.Checkpoint, saved *audit
 		}
 		return printCheckpoint(out, text)
 	}
-	reach := "Without --checkpoint, this does not show a log that was rewritten and signed anew."
+	scope := "Without --checkpoint, this does not show a log that was rewritten and signed anew."
 	if saved != nil {
-		reach = fmt.Sprintf("They extend the saved checkpoint of %d events.", saved.Size)
+		scope = fmt.Sprintf("They extend the saved checkpoint of %d events.", saved.Size)
 	}
 	_, err := fmt.Fprintf(out, "Verified %d events of %s, with the root %s\n%s\n",
-		verified.Size, verified.Tenant, verified.Root, reach)
+		verified.Size, verified.Tenant, verified.Root, scope)
 	return err
 }

@@ -79,7 +79,8 @@ type showClient struct {
 }
 
 func (a showClient) Run(ctx context.Context, out io.Writer, c *clientsCommand) error {
-	return c.show(ctx, out, adminclient.Request{Method: http.MethodGet, Path: []string{"clients", a.ID}}, &clientView{})
+	request := adminclient.Request{Method: http.MethodGet, Path: []string{"clients", a.ID}}
+	return c.show(ctx, out, request, &clientView{})
 }
 
 type clientList struct {
@@ -95,7 +96,8 @@ func (l clientList) print(out io.Writer) error {
 	for _, c := range l.Clients {
 		rows = append(rows, []string{
 			c.ClientID, c.Name, clientsettings.Duration(c.TokenLifetimeSeconds),
-			clientsettings.Rate(c.PartnerRequestsPerMinute, tenant.PartnerRequestsPerMinute.Window), c.CreatedAt.Format(time.RFC3339),
+			clientsettings.Rate(c.PartnerRequestsPerMinute, tenant.PartnerRequestsPerMinute.Window),
+			c.CreatedAt.Format(time.RFC3339),
 		})
 	}
 	return terminal.Table(out, rows...)

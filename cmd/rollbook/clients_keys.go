@@ -17,7 +17,8 @@ type listKeys struct {
 }
 
 func (a listKeys) Run(ctx context.Context, out io.Writer, c *clientsCommand) error {
-	return c.show(ctx, out, adminclient.Request{Method: http.MethodGet, Path: []string{"clients", a.ID, "keys"}}, &keyList{})
+	request := adminclient.Request{Method: http.MethodGet, Path: []string{"clients", a.ID, "keys"}}
+	return c.show(ctx, out, request, &keyList{})
 }
 
 type createKey struct {

@@ -63,13 +63,13 @@ func (l listProjections) Run(ctx context.Context, out io.Writer) error {
 func projectionNote(p views.Projection) string {
 	switch {
 	case p.Failure != nil:
-		return readmodels.Explain(p.Failure)
+		return readmodels.DescribeFailure(p.Failure)
 	case p.Progress != nil:
 		return fmt.Sprintf("%.0f%%", 100**p.Progress)
 	case p.Check == nil:
 		return ""
 	case p.Check.Failure != nil:
-		return readmodels.Explain(p.Check.Failure)
+		return readmodels.DescribeFailure(p.Check.Failure)
 	case p.Check.Report != nil:
 		return fmt.Sprintf("checked at position %s; rows that differ: %d", p.Check.Report.Position, p.Check.Report.Count)
 	}

@@ -53,7 +53,7 @@ type app struct {
 	background sync.WaitGroup
 }
 
-// options is what the flags have settled.
+// options is the validated part of a Config that every app shares.
 type options struct {
 	exposure
 	relay   *mail.Relay
@@ -62,37 +62,39 @@ type options struct {
 }
 
 // startApp starts the background work. That goes on until stop, not until ctx ends, since requests that drain need it.
-func startApp(ctx context.Context, store *installation.Installation, o options, logger *slog.Logger) (*app, error) {
+func startApp(ctx context.Context, inst *installation.Installation, o options, logger *slog.Logger) (*app, error) {
 	projector, err := projections.Open(ctx, projections.Config{
-		Pool: store.Writes, Log: store.Log, Keys: store.Keys, CheckLog: store.CheckLog, Alone: store.Alone, Logger: logger,
+		Pool: inst.Writes, Log: inst.Log, Keys: inst.Keys, CheckLog: inst.CheckLog,
+		Alone: inst.Alone, Logger: logger,
 	})
 	if err != nil {
 		return nil, err
 	}
-	a := &app{Installation: store, logger: logger, projector: projector}
-	a.adminKeys = adminkey.NewStore(store.Writes, store.Master)
+	a := &app{Installation: inst, logger: logger, projector: projector}
+	a.adminKeys = adminkey.NewStore(inst.Writes, inst.Master)
 	a.queries = readapi.New(readapi.Config{
-		Pool: store.Reads, Files: files.NewStore(store.Reads, store.Keys),
-		Log: store.Log, Keys: store.Keys.Uncached(), Master: store.Master,
+		Pool: inst.Reads, Files: files.NewStore(inst.Reads, inst.Keys),
+		Log: inst.Log, Keys: inst.Keys.Uncached(), Master: inst.Master,
 	})
-	box, queue := a.openPost(o.relay), deliveries.New(store.Writes)
+	box := a.openPost(o.relay)
+	a.deliveries = deliveries.New(inst.Writes)
 	stopping, stopStreams := context.WithCancel(ctx)
-	a.deliveries = queue
-	accessTokens := accesstoken.New(store.Writes, store.Master, o.publicURL.String())
+	accessTokens := accesstoken.New(inst.Writes, inst.Master, o.publicURL.String())
 	meters := metrics.New(version.Name())
-	a.watch(meters, queue)
+	a.watch(meters)
 	a.commandsConfig = commands.Config{
-		Log: meters.CountAppends(store.Log), Keys: store.Keys, Projections: projector, Directory: a.queries.Directory(), Accounts: a.queries.Accounts, Master: store.Master,
-		Pool: store.Writes, AccessTokens: accessTokens, Post: a.post, PublicURL: o.publicURL.String(),
-		Pusher: meters.CountPushes(push.NewSender(o.fcmURL, logger)), Deliveries: queue,
+		Log: meters.CountAppends(inst.Log), Keys: inst.Keys, Projections: projector,
+		Directory: a.queries.Directory(), Accounts: a.queries.Accounts, Master: inst.Master,
+		Pool: inst.Writes, AccessTokens: accessTokens, Post: a.post, PublicURL: o.publicURL.String(),
+		Pusher: meters.CountPushes(push.NewSender(o.fcmURL, logger)), Deliveries: a.deliveries,
 	}
 	a.commands = commands.New(a.commandsConfig)
 	a.handler = httpapi.New(httpapi.Config{
 		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,
-		Backups:     backup.Source{Site: store},
-		Idempotency: idempotency.NewStore(store.Writes, store.Master), Limiter: ratelimit.New(store.Reads),
-		AdminKeys: a.adminKeys, ConsoleSessions: consolesessions.NewStore(store.Writes),
-		Master: store.Master, PublicURL: o.publicURL, Proxies: o.proxies,
+		Backups:     backup.Source{Installation: inst},
+		Idempotency: idempotency.NewStore(inst.Writes, inst.Master), Limiter: ratelimit.New(inst.Reads),
+		AdminKeys: a.adminKeys, ConsoleSessions: consolesessions.NewStore(inst.Writes),
+		Master: inst.Master, PublicURL: o.publicURL, Proxies: o.proxies,
 		Projections: projector, Health: a, Metrics: meters, Stopping: stopping, Logger: logger,
 	})
 
@@ -100,14 +102,15 @@ func startApp(ctx context.Context, store *installation.Installation, o options, 
 	context.AfterFunc(ctx, stopStreams)
 	a.background.Go(func() {
 		if err := projector.Run(ctx, a.observe); err != nil {
-			store.Pin.Break(err)
+			inst.Pin.Break(err)
 		}
 	})
 	reacting := reactions.Config{
 		Outbox: box, Relay: o.relay, Logger: logger,
 		MailTally: meters.CountAttempts(metrics.Mail), WebhookTally: meters.CountAttempts(metrics.Webhook),
 		Webhooks: &reactions.Webhooks{
-			Log: store.RecentLog, Keys: store.Keys, Projections: projector, Queue: queue, Commands: a.commands, History: a.queries.History, Courier: o.courier,
+			Log: inst.RecentLog, Keys: inst.Keys, Projections: projector, Queue: a.deliveries,
+			Commands: a.commands, History: a.queries.History, Courier: o.courier,
 		},
 	}
 	a.background.Go(func() { a.react(ctx, reacting) })
@@ -123,7 +126,7 @@ func (a *app) stop() {
 	a.Disconnect()
 }
 
-// observe drops from this instance's memory what the events have outdated, and wakes the streams that wait for them.
+// observe invalidates the cache entries that the events outdate, and wakes the streams that wait for events.
 func (a *app) observe(events []codec.Envelope) {
 	for _, e := range events {
 		if _, erased := e.Event.(user.Erased); erased {

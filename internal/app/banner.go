@@ -9,8 +9,8 @@ import (
 	"github.com/rollbook/rollbook/internal/app/datadir"
 )
 
-// greet prints commands to paste. They read the credentials from their file, so that no secret lands in a log.
-func greet(out io.Writer, url string, dir datadir.Dir, saved bool) error {
+// printBanner prints commands to paste. They read the credentials from their file, so that no secret lands in a log.
+func printBanner(out io.Writer, url string, dir datadir.Dir, saved bool) error {
 	if !saved {
 		_, err := fmt.Fprintf(out, "Rollbook is ready at %s\n", url)
 		return err
@@ -33,10 +33,11 @@ Get a token, create a user and find her:
 
 func shellQuote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
 
-// greetDemo speaks up without --demo too, so that nobody takes a demo for an empty installation.
-func (c Config) greetDemo(out io.Writer, dir datadir.Dir) (err error) {
-	if _, missing := os.Stat(dir.DemoPath()); missing == nil {
-		_, err = fmt.Fprintf(out, "This is a demo: its users and their past are made up. Their password and more keys are in %s\n", dir.DemoPath())
+// printDemoNotice prints without --demo too, so that nobody takes a demo for an empty installation.
+func (c Config) printDemoNotice(out io.Writer, dir datadir.Dir) (err error) {
+	if _, statErr := os.Stat(dir.DemoPath()); statErr == nil {
+		_, err = fmt.Fprintf(out, "This is a demo: its users and their past are made up. "+
+			"Their password and more keys are in %s\n", dir.DemoPath())
 	} else if c.Demo {
 		_, err = fmt.Fprintf(out, "This is a demo, but there is no %s: it was filled elsewhere, or its filling was cut short. "+
 			"For a whole one, start on an empty installation.\n", dir.DemoPath())

@@ -11,11 +11,11 @@ import (
 var errDemoMail = errors.New("--demo sends no mail out; drop --smtp-url, or unset ROLLBOOK_SMTP_URL")
 
 // needsDemo reports whether a demo is to be filled. It refuses --demo on real data before any work on that data starts.
-func (c Config) needsDemo(ctx context.Context, store *installation.Installation) (bool, error) {
+func (c Config) needsDemo(ctx context.Context, inst *installation.Installation) (bool, error) {
 	if !c.Demo {
 		return false, nil
 	}
-	return demo.Needed(ctx, store.Log)
+	return demo.Needed(ctx, inst.Log)
 }
 
 func (a *app) fillDemo(ctx context.Context, clientSecret string) error {

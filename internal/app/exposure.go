@@ -25,7 +25,8 @@ var defaultPorts = map[string]string{"http": ":80", "https": ":443"}
 
 func (e ExposureConfig) parse(listening string) (parsed exposure, _ error) {
 	u, err := url.Parse(strings.TrimRight(cmp.Or(strings.TrimSpace(e.PublicURL), listening), "/"))
-	if err != nil || u.Hostname() == "" || defaultPorts[u.Scheme] == "" || u.User != nil || strings.ContainsAny(e.PublicURL, "?#") {
+	if err != nil || u.Hostname() == "" || defaultPorts[u.Scheme] == "" ||
+		u.User != nil || strings.ContainsAny(e.PublicURL, "?#") {
 		return parsed, errors.New("--public-url must be an http or https URL, such as https://id.example.com")
 	}
 	// Browsers spell an origin this way, and theirs is compared with ours.
@@ -40,7 +41,7 @@ func parseNetworks(flag string, texts []string) (networks []netip.Prefix, _ erro
 	for _, text := range texts {
 		text = strings.TrimSpace(text)
 		network, err := netip.ParsePrefix(text)
-		if address, notOne := netip.ParseAddr(text); notOne == nil {
+		if address, addrErr := netip.ParseAddr(text); addrErr == nil {
 			network, err = address.Unmap().Prefix(address.Unmap().BitLen())
 		}
 		if err != nil {

@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 )
 
-const probeLimit = 2 * time.Second
+const probeTimeout = 2 * time.Second
 
 var (
 	errStarting     = domain.Errorf(domain.CodeUnavailable, "the server is starting")
@@ -30,7 +30,7 @@ func (a *app) Serving() error {
 
 // Ready implements httpapi.Health.
 func (a *app) Ready(ctx context.Context) (degraded bool, err error) {
-	ctx, cancel := context.WithTimeout(ctx, probeLimit)
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
 	if a.Writes.Ping(ctx) != nil && a.Pin.Err() == nil {
 		return false, errNoDatabase
@@ -38,12 +38,12 @@ func (a *app) Ready(ctx context.Context) (degraded bool, err error) {
 	if err := a.Serving(); err != nil {
 		return false, err
 	}
-	stuck := a.projector.Ready()
-	if _, err := a.Log.Head(ctx); err != nil || errors.Is(stuck, eventstore.ErrUnavailable) {
+	projectorErr := a.projector.Ready()
+	if _, err := a.Log.Head(ctx); err != nil || errors.Is(projectorErr, eventstore.ErrUnavailable) {
 		return true, nil // Reads do not need the log.
 	}
 	// Only the part that was written for callers is shown. The projector has logged the rest.
-	if public, ok := errors.AsType[*domain.Error](stuck); ok {
+	if public, ok := errors.AsType[*domain.Error](projectorErr); ok {
 		return false, public
 	}
 	return false, nil

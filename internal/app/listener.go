@@ -15,8 +15,8 @@ import (
 	"github.com/rollbook/rollbook/httpapi"
 )
 
-// drainLimit is longer than a write can take, and shorter than the 30 seconds that supervisors tend to allow.
-const drainLimit = 20 * time.Second
+// drainTimeout is longer than a write can take, and shorter than the 30 seconds that supervisors tend to allow.
+const drainTimeout = 20 * time.Second
 
 // listener is a bound port.
 type listener struct {
@@ -58,8 +58,11 @@ func (l listener) url() string {
 	return scheme + net.JoinHostPort(host, strconv.Itoa(address.Port))
 }
 
-// serve answers requests until ctx ends or run fails. run starts once requests are being answered, and lasts until its context ends.
-func (l listener) serve(ctx context.Context, handler http.Handler, logger *slog.Logger, run func(context.Context) error) error {
+// serve answers requests until ctx ends or run fails.
+// run starts once requests are being answered, and lasts until its context ends.
+func (l listener) serve(
+	ctx context.Context, handler http.Handler, logger *slog.Logger, run func(context.Context) error,
+) error {
 	server := httpapi.NewServer(handler, l.tls, logger)
 	serving, stopped := context.WithCancelCause(ctx)
 	go func() { stopped(server.Serve(l.Listener)) }()
@@ -73,7 +76,7 @@ func (l listener) serve(ctx context.Context, handler http.Handler, logger *slog.
 		return fmt.Errorf("stopped serving: %w", context.Cause(serving))
 	}
 	logger.Info("draining")
-	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainLimit)
+	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainTimeout)
 	defer cancel()
 	if err := server.Shutdown(draining); err != nil {
 		logger.Warn("closing connections that did not finish in time", "error", err)

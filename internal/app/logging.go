@@ -9,19 +9,20 @@ import (
 	"time"
 )
 
-// Routine lines wait for others up to these limits, as a write for each would cost a tenth of a simple request.
+// Lines are buffered up to these limits, as a write for each would cost a tenth of a simple request.
 const (
 	flushDelay = 50 * time.Millisecond
 	flushBytes = 64 << 10
 )
 
-// newLogger returns a logger of JSON lines, and the function that writes out those still waiting.
+// newLogger returns a logger of JSON lines, and the function that flushes its buffer.
 func newLogger(to io.Writer, level slog.Level) (logger *slog.Logger, flush func()) {
 	buffer := &lineBuffer{to: to}
-	return slog.New(urgentHandler{slog.NewJSONHandler(buffer, &slog.HandlerOptions{Level: level}), buffer}), buffer.flush
+	handler := slog.NewJSONHandler(buffer, &slog.HandlerOptions{Level: level})
+	return slog.New(flushingHandler{handler, buffer}), buffer.flush
 }
 
-// lineBuffer holds whole lines back for a moment.
+// lineBuffer buffers whole lines, and flushes them by age and size.
 type lineBuffer struct {
 	mu    sync.Mutex
 	to    io.Writer
@@ -49,23 +50,23 @@ func (b *lineBuffer) flush() {
 	b.lines.Reset()
 }
 
-// urgentHandler writes warnings and errors at once, as a crash may follow them.
-type urgentHandler struct {
+// flushingHandler writes warnings and errors at once, as a crash may follow them.
+type flushingHandler struct {
 	slog.Handler
 	buffer *lineBuffer
 }
 
-func (h urgentHandler) Handle(ctx context.Context, record slog.Record) error {
+func (h flushingHandler) Handle(ctx context.Context, record slog.Record) error {
 	if record.Level >= slog.LevelWarn {
 		defer h.buffer.flush()
 	}
 	return h.Handler.Handle(ctx, record)
 }
 
-func (h urgentHandler) WithAttrs(attrs []slog.Attr) slog.Handler {
-	return urgentHandler{h.Handler.WithAttrs(attrs), h.buffer}
+func (h flushingHandler) WithAttrs(attrs []slog.Attr) slog.Handler {
+	return flushingHandler{h.Handler.WithAttrs(attrs), h.buffer}
 }
 
-func (h urgentHandler) WithGroup(name string) slog.Handler {
-	return urgentHandler{h.Handler.WithGroup(name), h.buffer}
+func (h flushingHandler) WithGroup(name string) slog.Handler {
+	return flushingHandler{h.Handler.WithGroup(name), h.buffer}
 }

@@ -34,7 +34,7 @@ type Config struct {
 }
 
 // Serve runs a server until ctx ends, and then lets the requests in flight finish.
-// It logs to standard error, and prints a greeting to out once it is ready.
+// It logs to standard error, and prints a banner to out once it is ready.
 func Serve(ctx context.Context, c Config, out io.Writer) error {
 	logger, flush := newLogger(os.Stderr, c.LogLevel)
 	defer flush()
@@ -88,7 +88,10 @@ func serve(ctx context.Context, c Config, out io.Writer, logger *slog.Logger) (e
 	ready := func() error {
 		logger.Info("ready", "url", listener.url())
 		hasBothSecrets := boot.credentialsSaved && boot.credentials.AdminKey != ""
-		return errors.Join(greet(out, listener.url(), inst.Dir, hasBothSecrets), c.greetDemo(out, inst.Dir))
+		return errors.Join(
+			printBanner(out, listener.url(), inst.Dir, hasBothSecrets),
+			c.printDemoNotice(out, inst.Dir),
+		)
 	}
 	return listener.serve(ctx, apps, logger, func(ctx context.Context) error {
 		return apps.run(ctx, boot.open, ready)

@@ -28,10 +28,10 @@ type supervisor struct {
 }
 
 // supervise starts the first app.
-func supervise(store *installation.Installation, logger *slog.Logger,
+func supervise(inst *installation.Installation, logger *slog.Logger,
 	start func(*installation.Installation) (*app, error),
 ) (*supervisor, error) {
-	first, err := start(store)
+	first, err := start(inst)
 	if err != nil {
 		return nil, err
 	}
@@ -45,8 +45,8 @@ func (s *supervisor) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.current.Load().handler.ServeHTTP(w, r)
 }
 
-// run opens each app, and replaces it when its Pin breaks, until ctx ends. It calls ready once, when the first has opened.
-// Before that, an app that cannot open ends the run.
+// run opens each app, and replaces it when its Pin breaks, until ctx ends.
+// It calls ready once, when the first has opened. Before that, an app that cannot open ends the run.
 func (s *supervisor) run(ctx context.Context, open func(context.Context, *app) error, ready func() error) error {
 	for wasReady := false; ctx.Err() == nil; {
 		a := s.current.Load()
@@ -117,13 +117,13 @@ func (s *supervisor) replace(ctx context.Context, old *app) {
 }
 
 func (s *supervisor) successor(ctx context.Context, old *app) (*app, error) {
-	store, err := old.Reconnect(ctx)
+	inst, err := old.Reconnect(ctx)
 	if err != nil {
 		return nil, err
 	}
-	next, err := s.start(store)
+	next, err := s.start(inst)
 	if err != nil {
-		store.Disconnect()
+		inst.Disconnect()
 	}
 	return next, err
 }

@@ -38,7 +38,7 @@ type credential struct {
 	name string
 }
 
-// BusyError is a refusal for now: the same request may succeed later.
+// BusyError is a 429 or a 503: the same request may succeed later.
 type BusyError string
 
 func (e BusyError) Error() string { return string(e) }
@@ -71,7 +71,7 @@ func (c *Client) Do(ctx context.Context, r Request) (json.RawMessage, error) {
 	case response.StatusCode/100 == 2 && json.Valid(body):
 		return body, nil
 	}
-	return nil, c.refusal(response.StatusCode, body)
+	return nil, c.responseError(response.StatusCode, body)
 }
 
 // Decode reads what Do returned, or a part of it.
@@ -92,8 +92,8 @@ func (c *Client) Download(ctx context.Context, r Request, mediaType string) (io.
 		return response.Body, nil
 	}
 	defer func() { _ = response.Body.Close() }()
-	body, _ := io.ReadAll(io.LimitReader(response.Body, 1<<20)) // What did arrive words the refusal.
-	return nil, c.refusal(response.StatusCode, body)
+	body, _ := io.ReadAll(io.LimitReader(response.Body, 1<<20)) // A partial body still serves for the error.
+	return nil, c.responseError(response.StatusCode, body)
 }
 
 func (c *Client) send(ctx context.Context, r Request) (*http.Response, error) {
@@ -144,13 +144,14 @@ func (c *Client) unreachable(err error) error {
 	return fmt.Errorf("no answer from %s: %w", c.base.Redacted(), err)
 }
 
-func (c *Client) refusal(status int, body []byte) error {
+func (c *Client) responseError(status int, body []byte) error {
 	var reply struct {
 		Error string `json:"error"`
 	}
 	switch {
 	case json.Unmarshal(body, &reply) != nil || reply.Error == "":
-		return fmt.Errorf("%s answered %d %s, but not as Rollbook does; check --url", c.base.Redacted(), status, http.StatusText(status))
+		return fmt.Errorf("%s answered %d %s, but not as Rollbook does; check --url",
+			c.base.Redacted(), status, http.StatusText(status))
 	case status == http.StatusUnauthorized:
 		return fmt.Errorf("%s refused %s", c.base.Redacted(), c.credential.name)
 	case status == http.StatusServiceUnavailable, status == http.StatusTooManyRequests:

@@ -30,7 +30,8 @@ func (c Config) Client() (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Client{base: base, root: []string{"admin", "v1"}, credential: credential{"Authorization", "Bearer " + key, source}}, nil
+	auth := credential{header: "Authorization", value: "Bearer " + key, name: source}
+	return &Client{base: base, root: []string{"admin", "v1"}, credential: auth}, nil
 }
 
 // Partner is Client for the routes under /api/client/TENANT.
@@ -40,7 +41,11 @@ func (c Config) Partner(tenant, secret string) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	auth := credential{"RevokableToken", strings.TrimSpace(secret), fmt.Sprintf("the secret, which must be that of a key of %q", tenant)}
+	auth := credential{
+		header: "RevokableToken",
+		value:  strings.TrimSpace(secret),
+		name:   fmt.Sprintf("the secret, which must be that of a key of %q", tenant),
+	}
 	if auth.value == "" {
 		auth.header = "AdminToken"
 		if auth.value, auth.name, err = c.adminKey(); err != nil {

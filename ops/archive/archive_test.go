@@ -62,7 +62,7 @@ func TestWhatIsWrittenIsRead(t *testing.T) {
 func TestNoCutOrChangedByteGoesUnnoticed(t *testing.T) {
 	whole := written(t)
 	for n := range whole {
-		if _, err := Check(bytes.NewReader(whole[:n])); !errors.Is(err, ErrCutShort) {
+		if _, err := Check(bytes.NewReader(whole[:n])); !errors.Is(err, ErrTruncated) {
 			t.Errorf("the first %d bytes: got %v", n, err)
 		}
 		changed := slices.Clone(whole)
@@ -70,7 +70,7 @@ func TestNoCutOrChangedByteGoesUnnoticed(t *testing.T) {
 		// Some bits, such as those of gzip's own timestamp, have no bearing on the content.
 		var got content
 		_, err := Read(bytes.NewReader(changed), &got)
-		if err == nil && !cmp.Equal(sample, got) || err != nil && !slices.Contains([]error{ErrDamaged, ErrCutShort, ErrForeign}, err) {
+		if err == nil && !cmp.Equal(sample, got) || err != nil && !slices.Contains([]error{ErrDamaged, ErrTruncated, ErrNotBackup}, err) {
 			t.Errorf("a change to byte %d: got %v", n, err)
 		}
 	}
@@ -100,10 +100,10 @@ func TestEditedLinesAreRefused(t *testing.T) {
 		"a changed header": {strings.Replace(text, `"schema":5`, `"schema":4`, 1), ErrDamaged},
 		"a missing line":   {strings.Replace(text, lines[2], "", 1), ErrDamaged},
 		"a further line":   {text + lines[2], ErrDamaged},
-		"no last line":     {strings.Join(lines[:4], ""), ErrCutShort},
+		"no last line":     {strings.Join(lines[:4], ""), ErrTruncated},
 		"a later version":  {strings.Replace(text, `"version":1,"time":"`, `"version":2,"time":1,"x":"`, 1), ErrNewer},
-		"other JSON":       {"{}\n", ErrForeign},
-		"no JSON":          {"-- a dump\n", ErrForeign},
+		"other JSON":       {"{}\n", ErrNotBackup},
+		"no JSON":          {"-- a dump\n", ErrNotBackup},
 	} {
 		var file bytes.Buffer
 		packed := gzip.NewWriter(&file)

@@ -14,8 +14,8 @@ import (
 const (
 	formatName    = "rollbook-backup"
 	formatVersion = 1
-	// longestLine has room for the largest upload, in hex.
-	longestLine = 64 << 20
+	// maxLineBytes has room for the largest upload, in hex.
+	maxLineBytes = 64 << 20
 )
 
 // Manifest says what an archive is a copy of.
@@ -67,7 +67,10 @@ type event struct {
 }
 
 func newEvent(r eventstore.Record) *event {
-	return &event{Position: r.Position.String(), Stream: r.Stream, Version: r.Version, ID: r.ID, Type: r.Type, Metadata: r.Metadata, Data: r.Data}
+	return &event{
+		Position: r.Position.String(), Stream: r.Stream, Version: r.Version,
+		ID: r.ID, Type: r.Type, Metadata: r.Metadata, Data: r.Data,
+	}
 }
 
 func (e *event) record() (eventstore.Record, error) {

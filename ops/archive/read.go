@@ -15,12 +15,12 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 )
 
-// The ways in which a file falls short. Each is worded to follow its name.
+// The errors of a file that cannot be read. Each message is worded to follow the file's name.
 var (
-	ErrForeign  = errors.New("is not a Rollbook backup")
-	ErrCutShort = errors.New("is cut short")
-	ErrDamaged  = errors.New("is damaged")
-	ErrNewer    = errors.New("was made by a newer Rollbook")
+	ErrNotBackup = errors.New("is not a Rollbook backup")
+	ErrTruncated = errors.New("is cut short")
+	ErrDamaged   = errors.New("is damaged")
+	ErrNewer     = errors.New("was made by a newer Rollbook")
 )
 
 // Visitor receives an archive's content.
@@ -37,16 +37,17 @@ type discard struct{}
 func (discard) Row(Row) error                 { return nil }
 func (discard) Event(eventstore.Record) error { return nil }
 
-// Read is Check that also shows the content. Nothing that the visitor saw can be trusted unless Read succeeds.
+// Read is Check that also passes the content to a Visitor.
+// Nothing that the visitor saw can be trusted unless Read succeeds.
 func Read(from io.Reader, v Visitor) (Summary, error) {
-	unpacked, err := gzip.NewReader(from)
+	decompressed, err := gzip.NewReader(from)
 	if errors.Is(err, gzip.ErrHeader) {
-		return Summary{}, ErrForeign
+		return Summary{}, ErrNotBackup
 	} else if err != nil {
-		return Summary{}, explain(err)
+		return Summary{}, translateError(err)
 	}
-	r := reader{lines: bufio.NewScanner(unpacked), sum: sha256.New()}
-	r.lines.Buffer(make([]byte, 64<<10), longestLine)
+	r := reader{lines: bufio.NewScanner(decompressed), sum: sha256.New()}
+	r.lines.Buffer(make([]byte, 64<<10), maxLineBytes)
 	if err := r.readHeader(); err != nil {
 		return Summary{}, err
 	}
@@ -72,13 +73,13 @@ func (r *reader) readHeader() error {
 	}
 	switch {
 	case json.Unmarshal(text, &kind) != nil || kind.Format != formatName:
-		return ErrForeign
+		return ErrNotBackup
 	case kind.Version > formatVersion:
 		return fmt.Errorf("%w: its format is version %d, and this one reads up to %d", ErrNewer, kind.Version, formatVersion)
 	case json.Unmarshal(text, &r.Manifest) != nil:
 		return ErrDamaged
 	}
-	r.count(text)
+	r.addToSum(text)
 	return nil
 }
 
@@ -105,12 +106,12 @@ func (r *reader) readBody(v Visitor) error {
 		case l.SHA256 != hex.EncodeToString(r.sum.Sum(nil)), r.lines.Scan():
 			return ErrDamaged
 		default:
-			return explain(r.lines.Err())
+			return translateError(r.lines.Err())
 		}
 		if err != nil {
 			return err
 		}
-		r.count(text)
+		r.addToSum(text)
 	}
 }
 
@@ -118,26 +119,26 @@ func (r *reader) next() ([]byte, error) {
 	// A failed read also ends a line, so its error comes first.
 	found := r.lines.Scan()
 	if err := r.lines.Err(); err != nil {
-		return nil, explain(err)
+		return nil, translateError(err)
 	}
 	if !found {
-		return nil, ErrCutShort
+		return nil, ErrTruncated
 	}
 	return r.lines.Bytes(), nil
 }
 
-func (r *reader) count(text []byte) {
+func (r *reader) addToSum(text []byte) {
 	r.sum.Write(text)
 	r.sum.Write([]byte{'\n'})
 }
 
-func explain(err error) error {
+func translateError(err error) error {
 	_, corrupt := errors.AsType[flate.CorruptInputError](err)
 	switch {
 	case err == nil:
 		return nil
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-		return ErrCutShort
+		return ErrTruncated
 	case corrupt, errors.Is(err, gzip.ErrChecksum), errors.Is(err, gzip.ErrHeader), errors.Is(err, bufio.ErrTooLong):
 		return ErrDamaged
 	}

@@ -13,19 +13,19 @@ import (
 
 // Writer writes an archive: all rows, and then all events in the log's order.
 type Writer struct {
-	packed *gzip.Writer
-	sum    hash.Hash
-	lines  *json.Encoder
+	compressor *gzip.Writer
+	sum        hash.Hash
+	lines      *json.Encoder
 }
 
 // NewWriter starts an archive.
 func NewWriter(to io.Writer, m Manifest) (*Writer, error) {
-	packed, err := gzip.NewWriterLevel(to, gzip.BestSpeed) // Sealed bytes gain nothing from more effort.
+	compressor, err := gzip.NewWriterLevel(to, gzip.BestSpeed) // Encrypted data does not compress further.
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{packed: packed, sum: sha256.New()}
-	w.lines = json.NewEncoder(io.MultiWriter(packed, w.sum))
+	w := &Writer{compressor: compressor, sum: sha256.New()}
+	w.lines = json.NewEncoder(io.MultiWriter(compressor, w.sum))
 	return w, w.lines.Encode(header{Format: formatName, Version: formatVersion, Manifest: m})
 }
 
@@ -40,5 +40,5 @@ func (w *Writer) Finish() error {
 	if err := w.lines.Encode(line{SHA256: hex.EncodeToString(w.sum.Sum(nil))}); err != nil {
 		return err
 	}
-	return w.packed.Close()
+	return w.compressor.Close()
 }

@@ -14,28 +14,30 @@ import (
 
 const (
 	streamsPerPage = 2000
-	// streamsAtOnce lets their reads share round trips.
-	streamsAtOnce = 64
+	// concurrentStreams lets their reads share round trips.
+	concurrentStreams = 64
 )
 
-// claimAgain has each stream of a log in PostgreSQL claim the unique values that it holds. That opens every event,
-// so it also proves that the keys and the log belong together.
-func claimAgain(ctx context.Context, site *installation.Installation) error {
-	rules := commands.New(commands.Config{Log: site.Log, Keys: site.Keys, Master: site.Master})
+// rebuildClaims has each stream of a log in PostgreSQL claim the unique values that it holds.
+// That decrypts every event, so it also proves that the keys and the log belong together.
+func rebuildClaims(ctx context.Context, inst *installation.Installation) error {
+	services := commands.New(commands.Config{Log: inst.Log, Keys: inst.Keys, Master: inst.Master})
 	bar := newProgress("Checking streams", unknownSize)
 	defer bar.close()
 	for after := ""; ; {
 		// CollectRows reports the query's error too.
-		rows, _ := site.Writes.Query(ctx, `SELECT stream FROM events WHERE stream > $1 AND version = 1 ORDER BY stream LIMIT $2`, after, streamsPerPage)
+		rows, _ := inst.Writes.Query(ctx,
+			`SELECT stream FROM events WHERE stream > $1 AND version = 1 ORDER BY stream LIMIT $2`, after, streamsPerPage)
 		names, err := pgx.CollectRows(rows, pgx.RowTo[string])
 		if err != nil || len(names) == 0 {
 			return err
 		}
-		claims, err := claimsOf(ctx, rules, names)
+		claims, err := claimsOf(ctx, services, names)
 		if err != nil {
 			return err
 		}
-		if _, err := site.Writes.CopyFrom(ctx, pgx.Identifier{"claims"}, []string{"value", "stream"}, pgx.CopyFromRows(claims)); err != nil {
+		_, err = inst.Writes.CopyFrom(ctx, pgx.Identifier{"claims"}, []string{"value", "stream"}, pgx.CopyFromRows(claims))
+		if err != nil {
 			return fmt.Errorf("cannot store claims: %w", err)
 		}
 		bar.add(len(names))
@@ -44,15 +46,15 @@ func claimAgain(ctx context.Context, site *installation.Installation) error {
 }
 
 // claimsOf returns rows of a value and its stream.
-func claimsOf(ctx context.Context, rules *commands.Services, names []string) (claims [][]any, _ error) {
+func claimsOf(ctx context.Context, services *commands.Services, names []string) (claims [][]any, _ error) {
 	held := make([][]string, len(names))
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(streamsAtOnce)
+	group.SetLimit(concurrentStreams)
 	for i, name := range names {
 		group.Go(func() error {
 			stream, err := streams.Parse(name)
 			if err == nil {
-				held[i], err = rules.Claims(ctx, stream)
+				held[i], err = services.Claims(ctx, stream)
 			}
 			return err
 		})

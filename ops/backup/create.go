@@ -44,14 +44,15 @@ func Create(ctx context.Context, from adminclient.Config, path string) (summary 
 }
 
 func download(ctx context.Context, server *adminclient.Client, to io.Writer) (archive.Summary, error) {
-	body, err := server.Download(ctx, adminclient.Request{Method: http.MethodGet, Path: []string{"backup"}}, "application/gzip")
+	request := adminclient.Request{Method: http.MethodGet, Path: []string{"backup"}}
+	body, err := server.Download(ctx, request, "application/gzip")
 	if err != nil {
 		return archive.Summary{}, err
 	}
 	defer body.Close()
 	bar := byteProgress("Backing up", unknownSize)
 	defer bar.close()
-	file := &watchedWriter{Writer: to}
+	file := &errorRecorder{Writer: to}
 	summary, err := archive.Check(io.TeeReader(body, io.MultiWriter(file, bar)))
 	switch {
 	case file.err != nil:
@@ -62,13 +63,13 @@ func download(ctx context.Context, server *adminclient.Client, to io.Writer) (ar
 	return summary, nil
 }
 
-// watchedWriter tells a full disk from a bad download.
-type watchedWriter struct {
+// errorRecorder keeps the last write error, to tell a full disk from a bad download.
+type errorRecorder struct {
 	io.Writer
 	err error
 }
 
-func (w *watchedWriter) Write(p []byte) (n int, _ error) {
+func (w *errorRecorder) Write(p []byte) (n int, _ error) {
 	n, w.err = w.Writer.Write(p)
 	return n, w.err
 }

@@ -35,7 +35,7 @@ type loader struct {
 }
 
 func (l *loader) Row(row archive.Row) error {
-	if !slices.Contains(kept, row.Table) {
+	if !slices.Contains(includedTables, row.Table) {
 		return nil // An earlier release kept it.
 	}
 	if row.Table != l.table || len(l.rows) > batchBytes {
@@ -46,7 +46,8 @@ func (l *loader) Row(row archive.Row) error {
 	if len(l.rows) > 0 {
 		l.rows = append(l.rows, ',')
 	}
-	l.table, l.rows = row.Table, append(l.rows, row.Values...)
+	l.table = row.Table
+	l.rows = append(l.rows, row.Values...)
 	return nil
 }
 
@@ -69,7 +70,8 @@ func (l *loader) storeRows() error {
 	return nil
 }
 
-// Event numbers the log from 1 with no gaps, as the store does. So one that comes from PostgreSQL keeps its positions.
+// Event numbers the log from 1 with no gaps, as the store does.
+// So a log that comes from PostgreSQL keeps its positions.
 func (l *loader) Event(r eventstore.Record) (err error) {
 	if l.webhooks == nil {
 		if err := l.storeRows(); err != nil {
@@ -81,8 +83,11 @@ func (l *loader) Event(r eventstore.Record) (err error) {
 	}
 	l.position++
 	l.webhooks.Note(r.Position, eventstore.Position{Major: uint64(l.position)})
-	l.events = append(l.events, []any{l.position, r.Stream, r.Version, [16]byte(r.ID), r.Type, notNull(r.Metadata), notNull(r.Data)})
-	if l.eventBytes += r.Size(); l.eventBytes > batchBytes {
+	l.events = append(l.events, []any{
+		l.position, r.Stream, r.Version, [16]byte(r.ID), r.Type, notNull(r.Metadata), notNull(r.Data),
+	})
+	l.eventBytes += r.Size()
+	if l.eventBytes > batchBytes {
 		return l.storeEvents()
 	}
 	return nil
@@ -105,7 +110,7 @@ func (l *loader) storeEvents() error {
 	return nil
 }
 
-// finish stores the last batch, and what follows from the whole.
+// finish stores the last batch, and updates the positions, sequences and statistics that depend on all the data.
 func (l *loader) finish() error {
 	if l.webhooks == nil {
 		return errors.New("the backup holds no events")
@@ -113,11 +118,11 @@ func (l *loader) finish() error {
 	if err := l.storeEvents(); err != nil {
 		return err
 	}
-	return pg.Transact(l.ctx, l.pool, tableLimit, func(tx *pg.Tx) error {
+	return pg.Transact(l.ctx, l.pool, tableTimeout, func(tx *pg.Tx) error {
 		l.webhooks.Queue(tx)
 		tx.Queue(`UPDATE log_binding SET first_event = (SELECT id FROM events WHERE position = 1)`)
 		tx.Queue(`SELECT setval(pg_get_serial_sequence('webhook_deliveries', 'serial'), max(serial)) FROM webhook_deliveries`)
-		tx.Queue(`ANALYZE events, ` + strings.Join(kept, ", "))
+		tx.Queue(`ANALYZE events, ` + strings.Join(includedTables, ", "))
 		return nil
 	})
 }

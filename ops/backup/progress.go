@@ -16,7 +16,8 @@ const unknownSize = -1
 type progress struct{ *progressbar.ProgressBar }
 
 func newProgress(title string, total int64, options ...progressbar.Option) progress {
-	return progress{terminal.Progress(title, total, append(options, progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond))...)}
+	options = append(options, progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond))
+	return progress{terminal.Progress(title, total, options...)}
 }
 
 // byteProgress counts what is written to it.

@@ -29,7 +29,7 @@ type RestoreOptions struct {
 	CheckOnly bool
 	// ResumeWebhooks leaves the deliveries that were waiting at the backup pending. Otherwise they are marked as failed.
 	ResumeWebhooks bool
-	// Progress hears of a long copy to EventStoreDB.
+	// Progress receives the progress reports of a long copy to EventStoreDB.
 	Progress io.Writer
 }
 
@@ -57,13 +57,13 @@ func Restore(ctx context.Context, path string, o RestoreOptions) (summary archiv
 		return summary, nil
 	}
 
-	site, err := installation.OpenEmpty(ctx, o.Into)
+	inst, err := installation.OpenEmpty(ctx, o.Into)
 	if err != nil {
 		return summary, err
 	}
-	defer func() { err = errors.Join(err, site.Close()) }()
-	r := restore{site: site, file: file, manifest: summary.Manifest, resumeWebhooks: o.ResumeWebhooks, out: o.Progress}
-	if err := r.admit(ctx); err != nil {
+	defer func() { err = errors.Join(err, inst.Close()) }()
+	r := restore{inst: inst, file: file, manifest: summary.Manifest, resumeWebhooks: o.ResumeWebhooks, out: o.Progress}
+	if err := r.validate(ctx); err != nil {
 		return summary, fmt.Errorf("nothing was restored: %w", err)
 	}
 	if err := r.run(ctx); err != nil {
@@ -76,33 +76,34 @@ func Restore(ctx context.Context, path string, o RestoreOptions) (summary archiv
 // restore fills an empty installation. Its first step marks the database so that no server starts on it, and its last
 // takes the mark off. The log always goes into PostgreSQL first; to EventStoreDB it then moves as any log does.
 type restore struct {
-	site           *installation.Installation
+	inst           *installation.Installation
 	file           archiveFile
 	manifest       archive.Manifest
 	resumeWebhooks bool
 	out            io.Writer
 }
 
-// admit makes the refusals that need the opened installation, and changes nothing.
-func (r restore) admit(ctx context.Context) error {
+// validate runs the checks that need the opened installation. It changes nothing.
+func (r restore) validate(ctx context.Context) error {
 	var known int64
-	if err := r.site.Writes.QueryRow(ctx, selectSchema).Scan(&known); err != nil {
+	if err := r.inst.Writes.QueryRow(ctx, selectSchema).Scan(&known); err != nil {
 		return err
 	}
 	if r.manifest.Schema > known {
-		return fmt.Errorf("%s %w: its schema is %d, and this one knows only %d", r.file.Name(), archive.ErrNewer, r.manifest.Schema, known)
+		return fmt.Errorf("%s %w: its schema is %d, and this one knows only %d",
+			r.file.Name(), archive.ErrNewer, r.manifest.Schema, known)
 	}
 	for table := range r.manifest.Columns {
-		if !slices.Contains(kept, table) && !slices.Contains(leftOut, table) {
+		if !slices.Contains(includedTables, table) && !slices.Contains(excludedTables, table) {
 			return fmt.Errorf("%s %w: this one does not know the table %q", r.file.Name(), archive.ErrNewer, table)
 		}
 	}
 	// An unfinished move may have left events there. It compares them with ours when it goes on.
-	binding, err := r.site.Binding(ctx)
-	if err != nil || r.site.Store == installation.Postgres || binding.Copying != "" {
+	binding, err := r.inst.Binding(ctx)
+	if err != nil || r.inst.Store == installation.Postgres || binding.Copying != "" {
 		return err
 	}
-	head, err := r.site.Log.Head(ctx)
+	head, err := r.inst.Log.Head(ctx)
 	if err == nil && head != (eventstore.Position{}) {
 		return errors.New("that namespace of EventStoreDB is not empty; add a new namespace=NAME to --eventstore-url")
 	}
@@ -113,30 +114,31 @@ func (r restore) run(ctx context.Context) error {
 	if err := r.begin(ctx); err != nil {
 		return err
 	}
-	l := &loader{ctx: ctx, pool: r.site.Writes, columns: r.manifest.Columns}
-	if _, err := r.file.read(ctx, "Restoring", func(from io.Reader) (archive.Summary, error) { return archive.Read(from, l) }); err != nil {
+	l := &loader{ctx: ctx, pool: r.inst.Writes, columns: r.manifest.Columns}
+	load := func(from io.Reader) (archive.Summary, error) { return archive.Read(from, l) }
+	if _, err := r.file.read(ctx, "Restoring", load); err != nil {
 		return err
 	}
 	if err := l.finish(); err != nil {
 		return err
 	}
-	local := postgres.New(r.site.Writes)
+	local := postgres.New(r.inst.Writes)
 	defer local.Close()
-	if err := r.settleWebhooks(ctx, local); err != nil {
+	if err := r.catchUpWebhooks(ctx, local); err != nil {
 		return err
 	}
 
-	if r.site.Store == installation.EventStoreDB {
-		binding, err := r.site.Binding(ctx)
+	if r.inst.Store == installation.EventStoreDB {
+		binding, err := r.inst.Binding(ctx)
 		if err == nil {
-			_, err = logcopy.Move(ctx, r.site, binding, installation.EventStoreDB, r.out)
+			_, err = logcopy.Move(ctx, r.inst, binding, installation.EventStoreDB, r.out)
 		}
 		return err
 	}
-	if err := claimAgain(ctx, r.site); err != nil {
+	if err := rebuildClaims(ctx, r.inst); err != nil {
 		return err
 	}
-	return pg.Transact(ctx, r.site.Writes, time.Minute, func(tx *pg.Tx) error {
+	return pg.Transact(ctx, r.inst.Writes, time.Minute, func(tx *pg.Tx) error {
 		tx.Queue(`UPDATE log_binding SET store = $1, copying = ''`, installation.Postgres)
 		return nil
 	})
@@ -144,19 +146,23 @@ func (r restore) run(ctx context.Context) error {
 
 // begin marks the database, and clears what an earlier attempt left.
 func (r restore) begin(ctx context.Context) error {
-	return pg.Transact(ctx, r.site.Writes, time.Minute, func(tx *pg.Tx) error {
-		tx.Queue(`INSERT INTO log_binding (store, first_event) VALUES ($1, $2) ON CONFLICT DO NOTHING`, installation.Restoring, uuid.Nil)
+	return pg.Transact(ctx, r.inst.Writes, time.Minute, func(tx *pg.Tx) error {
+		tx.Queue(`INSERT INTO log_binding (store, first_event) VALUES ($1, $2) ON CONFLICT DO NOTHING`,
+			installation.Restoring, uuid.Nil)
 		// A table that is newer than the archive keeps the rows that its migration gave it.
-		filled := slices.DeleteFunc(slices.Clone(kept), func(table string) bool { return r.manifest.Columns[table] == nil })
+		filled := slices.DeleteFunc(slices.Clone(includedTables), func(table string) bool {
+			return r.manifest.Columns[table] == nil
+		})
 		tx.Queue(`TRUNCATE ` + strings.Join(append(filled, "events", "claims"), ", "))
 		return nil
 	})
 }
 
-// settleWebhooks queues what the backed-up server had yet to, so that the restored one finds only new events.
-func (r restore) settleWebhooks(ctx context.Context, log eventstore.Store) error {
-	queue := deliveries.New(r.site.Writes)
-	if err := queue.CatchUp(ctx, log, r.site.Keys); err != nil || r.resumeWebhooks {
+// catchUpWebhooks queues the deliveries that the backed-up server had not queued yet,
+// so that the restored server finds only new events.
+func (r restore) catchUpWebhooks(ctx context.Context, log eventstore.Store) error {
+	queue := deliveries.New(r.inst.Writes)
+	if err := queue.CatchUp(ctx, log, r.inst.Keys); err != nil || r.resumeWebhooks {
 		return err
 	}
 	return queue.FailPending(ctx, "it was waiting when a backup was taken, and may have been sent since")

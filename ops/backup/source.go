@@ -19,21 +19,21 @@ import (
 )
 
 const (
-	// lockLimit bounds the wait for each lock, and holdLimit how long writes may then wait for us.
-	lockLimit = 15 * time.Second
-	holdLimit = 2 * time.Second
-	// tableLimit bounds a statement that goes through a whole table, at the pace of the download.
-	tableLimit = 24 * time.Hour
+	// lockTimeout bounds the wait for each lock, and holdTimeout how long writes may then wait for us.
+	lockTimeout = 15 * time.Second
+	holdTimeout = 2 * time.Second
+	// tableTimeout bounds a statement that goes through a whole table, at the pace of the download.
+	tableTimeout = 24 * time.Hour
 )
 
 var (
-	errLogDown = domain.Errorf(domain.CodeUnavailable, "the event log is unavailable; try again")
-	errNotYet  = domain.Errorf(domain.CodeUnavailable, "the first start has not finished; try again")
+	errLogDown        = domain.Errorf(domain.CodeUnavailable, "the event log is unavailable; try again")
+	errNotInitialized = domain.Errorf(domain.CodeUnavailable, "the first start has not finished; try again")
 )
 
 // Source makes archives of a running installation.
 type Source struct {
-	Site *installation.Installation
+	Installation *installation.Installation
 }
 
 // Backup writes an archive that holds every write which was acknowledged before the call.
@@ -51,15 +51,15 @@ func (s Source) Backup(ctx context.Context, caller domain.Caller, to io.Writer) 
 func (s Source) write(ctx context.Context, to io.Writer) error {
 	checking, cancel := pg.Limited(ctx)
 	defer cancel()
-	if err := s.Site.CheckLog(checking); err != nil {
+	if err := s.Installation.CheckLog(checking); err != nil {
 		return err
 	}
-	pool := pg.Dedicated(s.Site.Writes)
+	pool := pg.Dedicated(s.Installation.Writes)
 	defer pool.Close()
 	var out *archive.Writer
 	var head eventstore.Position
-	err := pg.TransactOnSnapshot(ctx, pool, tableLimit, func(tx *pg.Tx) (err error) {
-		if head, err = s.cut(ctx, tx); err != nil {
+	err := pg.TransactOnSnapshot(ctx, pool, tableTimeout, func(tx *pg.Tx) (err error) {
+		if head, err = s.startSnapshot(ctx, tx); err != nil {
 			return err
 		}
 		manifest, err := s.describe(ctx, tx)
@@ -69,7 +69,7 @@ func (s Source) write(ctx context.Context, to io.Writer) error {
 		if out, err = archive.NewWriter(to, manifest); err != nil {
 			return err
 		}
-		for _, table := range kept {
+		for _, table := range includedTables {
 			var values []byte
 			tx.QueueRows(`SELECT row_to_json(t)::text FROM `+table+` t`, nil, []any{&values}, func() error {
 				return out.Row(archive.Row{Table: table, Values: values})
@@ -85,7 +85,7 @@ func (s Source) write(ctx context.Context, to io.Writer) error {
 	}
 
 	// Events never change, so they need no snapshot, which would keep PostgreSQL from vacuuming.
-	for record, err := range logcopy.Records(ctx, s.Site.Log, eventstore.Position{}) {
+	for record, err := range logcopy.Records(ctx, s.Installation.Log, eventstore.Position{}) {
 		if err != nil {
 			return err
 		}
@@ -99,30 +99,30 @@ func (s Source) write(ctx context.Context, to io.Writer) error {
 	return fmt.Errorf("the event log no longer has the position %s", head)
 }
 
-// cut starts a transaction's snapshot, and returns the end of the log that belongs with it.
+// startSnapshot starts a transaction's snapshot, and returns the end of the log that belongs with it.
 //
 // The head is read first, as keys and files are durable before the events that need them. Only projections destroy
 // either, and they wait meanwhile, so the snapshot shows no erasure or removal whose event lies beyond the head.
 // One that is in the log and not yet in the snapshot is carried out by the restored installation.
 // Webhooks wait too, so that no delivery or filter comes from an event that the archive lacks.
-func (s Source) cut(ctx context.Context, snapshot *pg.Tx) (head eventstore.Position, err error) {
+func (s Source) startSnapshot(ctx context.Context, snapshot *pg.Tx) (head eventstore.Position, err error) {
 	// This finds a log that is down or slow before anything waits for it.
-	if head, err = s.Site.Log.Head(ctx); err != nil {
+	if head, err = s.Installation.Log.Head(ctx); err != nil {
 		return head, err
 	} else if head == (eventstore.Position{}) {
-		return head, errNotYet
+		return head, errNotInitialized
 	}
-	pool := pg.Dedicated(s.Site.Writes)
+	pool := pg.Dedicated(s.Installation.Writes)
 	defer pool.Close()
-	err = pg.Transact(ctx, pool, lockLimit, func(tx *pg.Tx) (err error) {
+	err = pg.Transact(ctx, pool, lockTimeout, func(tx *pg.Tx) (err error) {
 		deliveries.QueueHold(tx) // First, as no write waits for this one.
 		tx.Lock(pg.LockProjections)
 		if err := tx.Flush(ctx); err != nil {
 			return err
 		}
-		ctx, cancel := context.WithTimeout(ctx, holdLimit)
+		ctx, cancel := context.WithTimeout(ctx, holdTimeout)
 		defer cancel()
-		if head, err = s.Site.Log.Head(ctx); err != nil {
+		if head, err = s.Installation.Log.Head(ctx); err != nil {
 			return err
 		}
 		return snapshot.Flush(ctx)
@@ -133,14 +133,18 @@ func (s Source) cut(ctx context.Context, snapshot *pg.Tx) (head eventstore.Posit
 const selectSchema = `SELECT max(version_id) FROM migrations`
 
 func (s Source) describe(ctx context.Context, tx *pg.Tx) (archive.Manifest, error) {
-	m := archive.Manifest{Time: time.Now().UTC().Truncate(time.Second), Fingerprint: s.Site.Master.Fingerprint(), Columns: map[string][]string{}}
+	m := archive.Manifest{
+		Time:        time.Now().UTC().Truncate(time.Second),
+		Fingerprint: s.Installation.Master.Fingerprint(),
+		Columns:     map[string][]string{},
+	}
 	tx.Queue(selectSchema).QueryRow(func(row pgx.Row) error { return row.Scan(&m.Schema) })
 	var table, column string
 	tx.QueueRows(`
 		SELECT name, attname::text FROM unnest($1::text[]) AS name, pg_attribute
 		WHERE attrelid = name::regclass AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
 		ORDER BY attnum`,
-		[]any{kept}, []any{&table, &column}, func() error {
+		[]any{includedTables}, []any{&table, &column}, func() error {
 			m.Columns[table] = append(m.Columns[table], column)
 			return nil
 		})

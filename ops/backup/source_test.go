@@ -30,7 +30,7 @@ func TestEveryTableIsKeptOrLeftOut(t *testing.T) {
 		SELECT tablename::text FROM pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema') ORDER BY tablename`)
 	tables, err := pgx.CollectRows(rows, pgx.RowTo[string])
 	expect.NoError(t, err)
-	if diff := cmp.Diff(tables, slices.Sorted(slices.Values(slices.Concat(kept, leftOut)))); diff != "" {
+	if diff := cmp.Diff(tables, slices.Sorted(slices.Values(slices.Concat(includedTables, excludedTables)))); diff != "" {
 		t.Errorf("decide in tables.go whether a backup needs each table (-migrated +listed):\n%s", diff)
 	}
 }
@@ -103,11 +103,11 @@ func TestTablesAndLogAgreeWhateverRacesWithTheCut(t *testing.T) {
 	turn()
 	master, err := masterkey.Parse(masterkey.Generate())
 	expect.NoError(t, err)
-	site := &installation.Installation{Writes: pool, Master: master, Log: busyLog{log, turn}, Store: installation.Postgres}
-	expect.NoError(t, site.BindLog(ctx))
+	inst := &installation.Installation{Writes: pool, Master: master, Log: busyLog{log, turn}, Store: installation.Postgres}
+	expect.NoError(t, inst.BindLog(ctx))
 
 	var file bytes.Buffer
-	expect.NoError(t, Source{site}.Backup(ctx, domain.Admin, &file))
+	expect.NoError(t, Source{inst}.Backup(ctx, domain.Admin, &file))
 	got := &seen{hasKey: map[string]bool{}, hasMark: map[string]bool{}, created: map[string]bool{}, erased: map[string]bool{}}
 	_, err = archive.Read(&file, got)
 	expect.NoError(t, err)

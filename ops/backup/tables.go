@@ -1,11 +1,12 @@
 // Package backup makes backups, on the server's side and on the client's, and restores them.
 package backup
 
-// kept lists the tables whose rows an archive holds. A test fails for a table that is neither here nor in leftOut.
+// includedTables lists the tables whose rows an archive holds.
+// A test fails for a table that is neither here nor in excludedTables.
 //
 // Rows are restored by the names of their columns into the latest schema. So a new column needs a default,
 // and a migration that renames, drops or rewrites one must be matched in loader.
-var kept = []string{
+var includedTables = []string{
 	"data_keys",
 	"files",
 	"signing_keys",
@@ -17,8 +18,8 @@ var kept = []string{
 	"webhook_deliveries",
 }
 
-// leftOut lists the other tables. Read models have schemas of their own, and are always rebuilt.
-var leftOut = []string{
+// excludedTables lists the other tables. Read models have schemas of their own, and are always rebuilt.
+var excludedTables = []string{
 	// The log is read through its contract, whichever store has it, and its streams claim their values again.
 	"events", "claims",
 	// These describe one database, and the new one gets its own.

@@ -1,4 +1,4 @@
-// Package demo fills an empty installation with made-up users and their past, through the same commands as the APIs run.
+// Package demo fills an empty installation with made-up users and their history, through the ordinary commands.
 package demo
 
 import (
@@ -39,11 +39,12 @@ func Needed(ctx context.Context, log eventstore.Store) (bool, error) {
 
 // Fill writes the demo to an empty log. clientSecret becomes the default tenant's first key.
 func Fill(ctx context.Context, c commands.Config, clientSecret string) (datadir.Demo, error) {
-	s := newStory(time.Now())
+	s := newScenario(time.Now())
 	c.Clock = func() time.Time { return s.now }
-	s.do, s.secrets.Password = commands.New(c), rand.Text()
+	s.commands = commands.New(c)
+	s.secrets.Password = rand.Text()
 
-	_, err := s.do.Tenants.Create(ctx, asAdmin(secondTenant))
+	_, err := s.commands.Tenants.Create(ctx, asAdmin(secondTenant))
 	if errors.Is(err, tenant.ErrExists) {
 		return datadir.Demo{}, errors.New("another instance is filling this demo; start this one when that is ready")
 	} else if err != nil {
@@ -53,7 +54,7 @@ func Fill(ctx context.Context, c commands.Config, clientSecret string) (datadir.
 	if _, err := Needed(ctx, c.Log); err != nil {
 		return datadir.Demo{}, err
 	}
-	if err := s.do.Tenants.EnsureDefault(ctx, clientSecret); err != nil {
+	if err := s.commands.Tenants.EnsureDefault(ctx, clientSecret); err != nil {
 		return datadir.Demo{}, err
 	}
 	// One hash serves all users, as each would take longer than the rest of their history.

@@ -30,7 +30,7 @@ type person struct {
 	tenant, firstName, lastName string
 	// busyUntil is the time of the last step that is planned for them.
 	busyUntil time.Time
-	// id and email are set as the story is played.
+	// id and email are set as the scenario is played.
 	id    string
 	email user.Email
 }
@@ -44,19 +44,20 @@ func (p *person) asSelf() command.Request {
 }
 
 // planPeople returns a tenant's users, in the order in which they join. More join as the weeks go by.
-func (s *story) planPeople(tenantID string, count int) []*person {
+func (s *scenario) planPeople(tenantID string, count int) []*person {
 	people := make([]*person, count)
-	for i, name := range s.dice.Perm(len(firstNames) * len(lastNames))[:count] {
+	for i, name := range s.random.Perm(len(firstNames) * len(lastNames))[:count] {
 		people[i] = &person{
 			tenant: tenantID, firstName: firstNames[name%len(firstNames)], lastName: lastNames[name/len(firstNames)],
-			busyUntil: s.start.Add(time.Duration(math.Pow(s.dice.Float64(), 0.7) * float64(span))),
+			busyUntil: s.start.Add(time.Duration(math.Pow(s.random.Float64(), 0.7) * float64(span))),
 		}
 	}
 	slices.SortFunc(people, func(a, b *person) int { return a.busyUntil.Compare(b.busyUntil) })
 	for _, p := range people {
 		s.at(p.busyUntil, s.join(p))
-		for range s.dice.IntN(3) {
-			s.next(p, pick(s, s.changePlan, s.changePlan, s.choosePreferences, s.choosePreferences, s.editProfile, s.playLesson)(p))
+		for range s.random.IntN(3) {
+			change := pick(s, s.changePlan, s.changePlan, s.choosePreferences, s.choosePreferences, s.editProfile, s.playLesson)
+			s.next(p, change(p))
 		}
 		if s.oneIn(20) {
 			s.next(p, s.changeEmail(p))
@@ -65,9 +66,12 @@ func (s *story) planPeople(tenantID string, count int) []*person {
 	return people
 }
 
-// planRegular gives one person a long history, and names them in the demo's file.
-func (s *story) planRegular(p *person) {
-	for _, change := range []func(*person) action{s.choosePreferences, s.changePlan, s.editProfile, s.playLesson, s.changeEmail, s.changePlan} {
+// planLongHistory gives one person a long history, and names them in the demo's file.
+func (s *scenario) planLongHistory(p *person) {
+	changes := []func(*person) action{
+		s.choosePreferences, s.changePlan, s.editProfile, s.playLesson, s.changeEmail, s.changePlan,
+	}
+	for _, change := range changes {
 		s.next(p, change(p))
 	}
 	s.at(s.end, func(context.Context) error {
@@ -76,14 +80,14 @@ func (s *story) planRegular(p *person) {
 	})
 }
 
-func (s *story) join(p *person) action {
+func (s *scenario) join(p *person) action {
 	return func(ctx context.Context) error {
 		p.email = user.Email(p.handle() + "@example.com")
-		created, err := s.do.Users.Create(ctx, s.asPartner(p.tenant), users.NewUser{
+		created, err := s.commands.Users.Create(ctx, s.asPartner(p.tenant), users.NewUser{
 			Email: p.email, PasswordHash: s.passwordHash, Attributes: s.attributes(),
 			PersonalInfo: user.PersonalInfo{
 				FirstName: p.firstName, LastName: p.lastName,
-				BirthDate:    user.Date(fmt.Sprintf("%d-%02d-%02d", 1950+s.dice.IntN(55), 1+s.dice.IntN(12), 1+s.dice.IntN(28))),
+				BirthDate:    user.Date(fmt.Sprintf("%d-%02d-%02d", 1950+s.random.IntN(55), 1+s.random.IntN(12), 1+s.random.IntN(28))),
 				FitnessLevel: pick[user.FitnessLevel](s, "BEGINNER", "INTERMEDIATE", "ADVANCED"),
 			},
 		})
@@ -92,7 +96,7 @@ func (s *story) join(p *person) action {
 	}
 }
 
-func (s *story) attributes() freeform.Object {
+func (s *scenario) attributes() freeform.Object {
 	attributes := freeform.Object{
 		"plan":       pick(s, "free", "free", "free", "plus", "plus", "pro"),
 		"city":       pick(s, cities...),
@@ -108,25 +112,27 @@ func (s *story) attributes() freeform.Object {
 	return attributes
 }
 
-func (s *story) number(below int) json.Number { return json.Number(strconv.Itoa(s.dice.IntN(below))) }
+func (s *scenario) number(below int) json.Number {
+	return json.Number(strconv.Itoa(s.random.IntN(below)))
+}
 
-func (s *story) changePlan(p *person) action {
+func (s *scenario) changePlan(p *person) action {
 	return func(ctx context.Context) error {
 		change := freeform.Object{"plan": pick(s, "plus", "pro"), "points": s.number(2000)}
-		return errorOf(s.do.Users.Patch(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Attributes: domain.Set(change)}))
+		return errorOf(s.commands.Users.Patch(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Attributes: domain.Set(change)}))
 	}
 }
 
-func (s *story) changeEmail(p *person) action {
+func (s *scenario) changeEmail(p *person) action {
 	return func(ctx context.Context) error {
 		p.email = user.Email(p.handle() + "@" + pick(s, "home", "work") + ".example.com")
-		return errorOf(s.do.Users.Patch(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Email: domain.Set(p.email)}))
+		return errorOf(s.commands.Users.Patch(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Email: domain.Set(p.email)}))
 	}
 }
 
-func (s *story) choosePreferences(p *person) action {
+func (s *scenario) choosePreferences(p *person) action {
 	return func(ctx context.Context) error {
-		return errorOf(s.do.Users.UpdatePreferences(ctx, p.asSelf(), p.ref(), user.PreferencesPatch{
+		return errorOf(s.commands.Users.UpdatePreferences(ctx, p.asSelf(), p.ref(), user.PreferencesPatch{
 			Language: domain.Set(pick(s, "en", "de", "es", "ja")),
 			Timezone: domain.Set(pick(s, "Europe/Berlin", "America/Chicago", "Asia/Tokyo", "Africa/Nairobi")),
 			Theme:    domain.Set(pick(s, "light", "dark")),
@@ -134,22 +140,22 @@ func (s *story) choosePreferences(p *person) action {
 	}
 }
 
-func (s *story) editProfile(p *person) action {
+func (s *scenario) editProfile(p *person) action {
 	return func(ctx context.Context) error {
-		return errorOf(s.do.Users.Patch(ctx, p.asSelf(), p.ref(), user.Patch{
+		return errorOf(s.commands.Users.Patch(ctx, p.asSelf(), p.ref(), user.Patch{
 			Profile: user.ProfilePatch{
 				Locale: domain.Set(pick(s, "en-GB", "en-US", "fr-CA")),
 				// These numbers are set aside for fiction.
-				PhoneNumber: domain.Set(fmt.Sprintf("+1 202 555 01%02d", s.dice.IntN(100))),
+				PhoneNumber: domain.Set(fmt.Sprintf("+1 202 555 01%02d", s.random.IntN(100))),
 			},
 			About: user.AboutPatch{Bio: domain.Set(pick(s, "Entirely made up.", "Exists only in this demo.", "Fictional, and proud of it."))},
 		}))
 	}
 }
 
-func (s *story) playLesson(p *person) action {
+func (s *scenario) playLesson(p *person) action {
 	return func(ctx context.Context) error {
 		play := freeform.Object{"lesson": pick(s, "Juggling for beginners", "Advanced napping"), "seconds": s.number(1800)}
-		return errorOf(s.do.Users.AddRecord(ctx, s.asPartner(p.tenant), p.ref(), "lesson-plays", play))
+		return errorOf(s.commands.Users.AddRecord(ctx, s.asPartner(p.tenant), p.ref(), "lesson-plays", play))
 	}
 }

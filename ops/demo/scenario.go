@@ -19,14 +19,14 @@ const (
 	span = 42 * day
 )
 
-// story is planned as steps at made-up times, and then played in the order of those times.
-type story struct {
-	do *commands.Services
+// scenario is planned as steps at made-up times, and then played in the order of those times.
+type scenario struct {
+	commands *commands.Services
 	// now is what the commands' clock shows.
 	now, start, end time.Time
-	// dice has a fixed seed, so that every demo has the same people. It draws no secret.
-	dice  *rand.Rand
-	steps []step
+	// random has a fixed seed, so that every demo has the same people. It draws no secret.
+	random *rand.Rand
+	steps  []step
 
 	passwordHash string
 	secrets      datadir.Demo
@@ -41,29 +41,32 @@ type step struct {
 	run action
 }
 
-func newStory(end time.Time) *story {
+func newScenario(end time.Time) *scenario {
 	start := end.Add(-span)
-	return &story{now: start, start: start, end: end, dice: rand.New(rand.NewPCG(1, 2)), partnerKeys: map[string]string{}}
+	return &scenario{
+		now: start, start: start, end: end,
+		random: rand.New(rand.NewPCG(1, 2)), partnerKeys: map[string]string{},
+	}
 }
 
-func (s *story) plan() {
+func (s *scenario) plan() {
 	s.planTenant(tenant.DefaultID, "Make-Believe Sports Club")
 	s.planTenant(secondTenant, "Imaginary Toy Shop")
 	s.planKeys()
 	s.planPeople(secondTenant, 30)
 
 	people := s.planPeople(tenant.DefaultID, 250)
-	s.planRegular(people[0])
+	s.planLongHistory(people[0])
 	// The last three are to leave or be blocked, so they get no part in anything that lasts.
 	s.shuffle(people[1:])
 	staying, leaving := people[:len(people)-3], people[len(people)-3:]
 	s.planSessions(staying[:24])
 	s.planOrganisations(staying)
-	s.planEndings(leaving[0], leaving[1], leaving[2])
+	s.planRemovals(leaving[0], leaving[1], leaving[2])
 	s.planMail(staying[:6])
 }
 
-func (s *story) play(ctx context.Context) error {
+func (s *scenario) play(ctx context.Context) error {
 	slices.SortStableFunc(s.steps, func(a, b step) int { return a.at.Compare(b.at) })
 	for _, step := range s.steps {
 		s.now = step.at
@@ -74,26 +77,26 @@ func (s *story) play(ctx context.Context) error {
 	return nil
 }
 
-func (s *story) at(t time.Time, run action) { s.steps = append(s.steps, step{t, run}) }
+func (s *scenario) at(t time.Time, run action) { s.steps = append(s.steps, step{t, run}) }
 
 // next plans an action after all that is planned for a person so far.
-func (s *story) next(p *person, run action) {
+func (s *scenario) next(p *person, run action) {
 	p.busyUntil = s.soonAfter(p.busyUntil)
 	s.at(p.busyUntil, run)
 }
 
-// soonAfter draws a time in the days after t, and before the story's end.
-func (s *story) soonAfter(t time.Time) time.Time {
-	return t.Add(time.Duration(s.dice.Float64() * float64(min(6*day, s.end.Sub(t)/2))))
+// soonAfter draws a time in the days after t, and before the scenario's end.
+func (s *scenario) soonAfter(t time.Time) time.Time {
+	return t.Add(time.Duration(s.random.Float64() * float64(min(6*day, s.end.Sub(t)/2))))
 }
 
-func (s *story) oneIn(n int) bool { return s.dice.IntN(n) == 0 }
+func (s *scenario) oneIn(n int) bool { return s.random.IntN(n) == 0 }
 
-func (s *story) shuffle(people []*person) {
-	s.dice.Shuffle(len(people), func(i, j int) { people[i], people[j] = people[j], people[i] })
+func (s *scenario) shuffle(people []*person) {
+	s.random.Shuffle(len(people), func(i, j int) { people[i], people[j] = people[j], people[i] })
 }
 
-func pick[T any](s *story, choices ...T) T { return choices[s.dice.IntN(len(choices))] }
+func pick[T any](s *scenario, choices ...T) T { return choices[s.random.IntN(len(choices))] }
 
 func request(tenantID string, caller domain.Caller) command.Request {
 	return command.Request{Caller: caller, Tenant: tenantID, ID: "demo", Operation: idempotency.NewOperation()}
@@ -101,7 +104,7 @@ func request(tenantID string, caller domain.Caller) command.Request {
 
 func asAdmin(tenantID string) command.Request { return request(tenantID, domain.Admin) }
 
-func (s *story) asPartner(tenantID string) command.Request {
+func (s *scenario) asPartner(tenantID string) command.Request {
 	key := domain.Actor{Kind: domain.ActorClient, ID: s.partnerKeys[tenantID]}
 	return request(tenantID, domain.Caller{Actor: key, Tenant: tenantID, Scope: domain.ScopeWrite})
 }

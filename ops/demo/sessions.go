@@ -17,7 +17,7 @@ const (
 )
 
 // planSessions signs people in. They are few, as each costs a password check, and each phone an RSA key.
-func (s *story) planSessions(people []*person) {
+func (s *scenario) planSessions(people []*person) {
 	for i, p := range people {
 		if i < 2 {
 			s.next(p, s.usePhone(p))
@@ -27,54 +27,57 @@ func (s *story) planSessions(people []*person) {
 }
 
 // signIn returns a new session, and the caller who holds it.
-func (s *story) signIn(ctx context.Context, p *person, kind session.Kind, userAgent string) (domain.Caller, session.Session, error) {
+func (s *scenario) signIn(
+	ctx context.Context, p *person, kind session.Kind, userAgent string,
+) (domain.Caller, session.Session, error) {
 	req := s.from(userAgent, request(p.tenant, domain.Caller{}))
-	in, err := s.do.SignIn.WithPassword(ctx, req, p.email, user.Password(s.secrets.Password), kind)
+	in, err := s.commands.SignIn.WithPassword(ctx, req, p.email, user.Password(s.secrets.Password), kind)
 	caller := p.asSelf().Caller
 	caller.Session, caller.SessionRevision = req.Operation.ID.String(), in.Session.UserRevision
 	return caller, in.Session, err
 }
 
 // from places a request in a network that is set aside for documentation.
-func (s *story) from(userAgent string, req command.Request) command.Request {
-	req.UserAgent, req.Address = userAgent, netip.AddrFrom4([4]byte{203, 0, 113, byte(1 + s.dice.IntN(254))})
+func (s *scenario) from(userAgent string, req command.Request) command.Request {
+	req.UserAgent = userAgent
+	req.Address = netip.AddrFrom4([4]byte{203, 0, 113, byte(1 + s.random.IntN(254))})
 	return req
 }
 
-func (s *story) useBrowser(p *person) action {
+func (s *scenario) useBrowser(p *person) action {
 	return func(ctx context.Context) error {
 		caller, held, err := s.signIn(ctx, p, session.KindBearer, browser)
 		if err != nil || !s.oneIn(2) {
 			return err
 		}
 		// Half of them trade the token for a cookie.
-		if _, err := s.do.SignIn.StartCookieSession(ctx, s.from(browser, request(p.tenant, caller)), held); err != nil {
+		if _, err := s.commands.SignIn.StartCookieSession(ctx, s.from(browser, request(p.tenant, caller)), held); err != nil {
 			return err
 		}
-		return errorOf(s.do.SignIn.EndSession(ctx, request(p.tenant, caller), p.id, caller.Session))
+		return errorOf(s.commands.SignIn.EndSession(ctx, request(p.tenant, caller), p.id, caller.Session))
 	}
 }
 
 // usePhone registers a device with no push token, so that nothing can be sent to it.
-func (s *story) usePhone(p *person) action {
+func (s *scenario) usePhone(p *person) action {
 	return func(ctx context.Context) error {
 		caller, _, err := s.signIn(ctx, p, session.KindMobile, phone)
 		if err != nil {
 			return err
 		}
-		return errorOf(s.do.Devices.Register(ctx, request(p.tenant, caller), device.Device{ID: p.id, Type: "android"}))
+		return errorOf(s.commands.Devices.Register(ctx, request(p.tenant, caller), device.Device{ID: p.id, Type: "android"}))
 	}
 }
 
-// planMail comes last, as a letter and its link expire by the real clock.
-func (s *story) planMail(people []*person) {
+// planMail comes last, as a message and its link expire by the real clock.
+func (s *scenario) planMail(people []*person) {
 	for i, p := range people {
 		s.at(s.end, func(ctx context.Context) error {
 			req := s.from(browser, request(p.tenant, domain.Caller{}))
 			if i%3 == 2 {
-				return s.do.SignIn.RequestPasswordReset(ctx, req, p.email, false)
+				return s.commands.SignIn.RequestPasswordReset(ctx, req, p.email, false)
 			}
-			return s.do.SignIn.ResendVerification(ctx, req, p.email)
+			return s.commands.SignIn.ResendVerification(ctx, req, p.email)
 		})
 	}
 }

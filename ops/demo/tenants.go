@@ -8,9 +8,9 @@ import (
 	"github.com/rollbook/rollbook/internal/app/datadir"
 )
 
-func (s *story) planTenant(id, name string) {
+func (s *scenario) planTenant(id, name string) {
 	s.at(s.start, func(ctx context.Context) error {
-		_, _, err := s.do.Tenants.Configure(ctx, asAdmin(id), tenant.SettingsPatch{tenant.DisplayName.Set(name)})
+		_, _, err := s.commands.Tenants.Configure(ctx, asAdmin(id), tenant.SettingsPatch{tenant.DisplayName.Set(name)})
 		return err
 	})
 	s.at(s.start, func(ctx context.Context) (err error) {
@@ -19,7 +19,7 @@ func (s *story) planTenant(id, name string) {
 	})
 }
 
-func (s *story) planKeys() {
+func (s *scenario) planKeys() {
 	s.at(s.start.Add(3*day), func(ctx context.Context) error {
 		return errorOf(s.issueKey(ctx, tenant.DefaultID, domain.ScopeRead, "Dashboard"))
 	})
@@ -28,8 +28,10 @@ func (s *story) planKeys() {
 	})
 }
 
-func (s *story) issueKey(ctx context.Context, tenantID string, scope domain.Scope, label string) (id string, _ error) {
-	key, err := s.do.Tenants.IssueKey(ctx, asAdmin(tenantID), scope, label)
-	s.secrets.Keys = append(s.secrets.Keys, datadir.DemoKey{ClientID: tenantID, Scope: string(scope), ClientSecret: key.Secret})
+func (s *scenario) issueKey(ctx context.Context, tenantID string, scope domain.Scope, label string) (id string, _ error) {
+	key, err := s.commands.Tenants.IssueKey(ctx, asAdmin(tenantID), scope, label)
+	s.secrets.Keys = append(s.secrets.Keys, datadir.DemoKey{
+		ClientID: tenantID, Scope: string(scope), ClientSecret: key.Secret,
+	})
 	return key.ID, err
 }

@@ -23,7 +23,7 @@ const progressInterval = 5 * time.Second
 // move copies a log. The source is never changed, and stays the installation's log until the last
 // step, so a move that is cut short can simply be run again.
 type move struct {
-	site           *installation.Installation
+	inst           *installation.Installation
 	binding        installation.Binding
 	to             installation.Store
 	namespace      string
@@ -35,23 +35,23 @@ type move struct {
 // Move copies a stopped installation's log from the other store to the one named, and binds the database to the copy.
 // The installation must have been opened with its EventStoreDB, whichever way the log goes.
 func Move(
-	ctx context.Context, site *installation.Installation, binding installation.Binding, to installation.Store, out io.Writer,
+	ctx context.Context, inst *installation.Installation, binding installation.Binding, to installation.Store, out io.Writer,
 ) (events int, err error) {
-	local := postgres.New(site.Writes)
+	local := postgres.New(inst.Writes)
 	defer local.Close()
-	m := move{site: site, binding: binding, to: to, out: out, source: local, target: site.Log}
-	if remote, ok := site.Log.(*esdb.Store); ok {
+	m := move{inst: inst, binding: binding, to: to, out: out, source: local, target: inst.Log}
+	if remote, ok := inst.Log.(*esdb.Store); ok {
 		m.namespace = remote.Namespace()
 	}
 	if to == installation.Postgres {
-		m.source, m.target = site.Log, local
+		m.source, m.target = inst.Log, local
 	}
-	m.claims = commands.New(commands.Config{Log: m.source, Keys: site.Keys, Master: site.Master}).Claims
+	m.claims = commands.New(commands.Config{Log: m.source, Keys: inst.Keys, Master: inst.Master}).Claims
 	return m.run(ctx)
 }
 
 func (m move) run(ctx context.Context) (events int, err error) {
-	if err := m.site.CheckFirstEvent(ctx, m.source, m.binding); err != nil {
+	if err := m.inst.CheckFirstEvent(ctx, m.source, m.binding); err != nil {
 		return 0, err
 	}
 	head, err := m.source.Head(ctx)
@@ -66,11 +66,11 @@ func (m move) run(ctx context.Context) (events int, err error) {
 		return 0, err
 	}
 
-	checkpoints, err := projections.ReadRenumbering(ctx, m.site.Writes)
+	checkpoints, err := projections.ReadRenumbering(ctx, m.inst.Writes)
 	if err != nil {
 		return 0, err
 	}
-	webhooks, err := deliveries.ReadRenumbering(ctx, m.site.Writes)
+	webhooks, err := deliveries.ReadRenumbering(ctx, m.inst.Writes)
 	if err != nil {
 		return 0, err
 	}
@@ -82,12 +82,14 @@ func (m move) run(ctx context.Context) (events int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	if now, err := m.source.Head(ctx); err != nil {
+	now, err := m.source.Head(ctx)
+	if err != nil {
 		return 0, err
-	} else if verified != head || now != head {
+	}
+	if verified != head || now != head {
 		return 0, errors.New("it changed during the copy; stop every instance first")
 	}
-	return events, pg.Transact(ctx, m.site.Writes, time.Minute, func(tx *pg.Tx) error {
+	return events, pg.Transact(ctx, m.inst.Writes, time.Minute, func(tx *pg.Tx) error {
 		checkpoints.Queue(tx)
 		webhooks.Queue(tx)
 		tx.Queue(`UPDATE log_binding SET store = $1, copying = ''`, m.to)
@@ -95,7 +97,7 @@ func (m move) run(ctx context.Context) (events int, err error) {
 			tx.Queue(`TRUNCATE claims`) // They would outlive the erasure of their users.
 		}
 		if m.binding.Store == installation.Restoring {
-			tx.Queue(`TRUNCATE events`) // They were only passing through.
+			tx.Queue(`TRUNCATE events`) // A restore only staged them here.
 		}
 		return nil
 	})
@@ -115,7 +117,7 @@ func (m move) prepareTarget(ctx context.Context, head eventstore.Position) (copi
 	if outdated && m.to == installation.EventStoreDB {
 		return copied, errors.New("EventStoreDB holds an older copy of it; add a new namespace=NAME to --eventstore-url")
 	}
-	err = pg.Transact(ctx, m.site.Writes, time.Minute, func(tx *pg.Tx) error {
+	err = pg.Transact(ctx, m.inst.Writes, time.Minute, func(tx *pg.Tx) error {
 		if outdated {
 			copied = none
 			tx.Queue(`TRUNCATE events, claims`) // All of it is in the source, as compare has just shown.
@@ -143,7 +145,8 @@ func (m move) copyAfter(ctx context.Context, after eventstore.Position) error {
 		if err != nil {
 			return fmt.Errorf("cannot copy version %d of %s: %w", record.Version, record.Stream, err)
 		}
-		if count++; time.Since(reported) > progressInterval {
+		count++
+		if time.Since(reported) > progressInterval {
 			reported = time.Now()
 			_, _ = fmt.Fprintf(m.out, "Copied %d events so far.\n", count)
 		}
@@ -151,7 +154,7 @@ func (m move) copyAfter(ctx context.Context, after eventstore.Position) error {
 	return nil
 }
 
-// claimsAt has a stream claim what it holds today, with its last event. What it held before no longer matters.
+// claimsAt returns the claims to append with an event: the stream's current ones for its last event, otherwise none.
 func (m move) claimsAt(ctx context.Context, record eventstore.Record) ([]string, error) {
 	if later, err := m.source.ReadStream(ctx, record.Stream, record.Version, 1); err != nil || len(later) > 0 {
 		return nil, err

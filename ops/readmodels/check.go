@@ -33,7 +33,7 @@ func (c Checked) Err() error {
 		case p.Check == nil:
 			problems = append(problems, p.Name+": the check was cancelled")
 		case p.Check.Report == nil:
-			problems = append(problems, p.Name+": "+Explain(p.Check.Failure))
+			problems = append(problems, p.Name+": "+DescribeFailure(p.Check.Failure))
 		case p.Check.Report.Count > 0:
 			problems = append(problems, fmt.Sprintf("%s differs from the log in %d of its rows", p.Name, p.Check.Report.Count))
 		}

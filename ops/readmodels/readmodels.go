@@ -117,8 +117,8 @@ func (j Job) await(
 
 func join(names []string) string { return terminal.Escape(strings.Join(names, ", ")) }
 
-// Explain puts a failure into words.
-func Explain(f *views.ProjectionFailure) string {
+// DescribeFailure returns a one-line description of a failure.
+func DescribeFailure(f *views.ProjectionFailure) string {
 	text := "the " + f.During + " failed"
 	if f.During == "live" {
 		text = "stopped"

@@ -14,7 +14,7 @@ func (j Job) AwaitRebuild(ctx context.Context) (rebuilt []string, _ error) {
 	for _, p := range ended {
 		switch {
 		case p.Failure != nil && p.Failure.During == "rebuild":
-			err = errors.Join(err, errors.New(terminal.Escape(p.Name+": "+Explain(p.Failure))))
+			err = errors.Join(err, errors.New(terminal.Escape(p.Name+": "+DescribeFailure(p.Failure))))
 		case p.Cancelled:
 			err = errors.Join(err, errors.New(terminal.Escape(p.Name+": the rebuild was cancelled")))
 		default:

@@ -14,13 +14,13 @@ import (
 )
 
 const (
-	// All batches in flight are together small enough that another client's write, which is projected after them, does not wait long.
+	// Another client's write is projected after the batches in flight, so together they must be small.
 	batchRows  = 500
 	batchBytes = 384 << 10
-	// batchPasswords keeps the last of them from waiting long for its hashes.
+	// batchPasswords bounds how long the last batch in flight waits for its passwords to be hashed.
 	batchPasswords = portable.MostPasswords / 2
-	// inFlight lets the server read, store and project at the same time, and takes half of its places for batches.
-	inFlight = 4
+	// maxInFlight lets the server read, store and project at the same time, and uses half of its import slots.
+	maxInFlight = 4
 )
 
 // batch is a run of a file's rows.
@@ -44,7 +44,8 @@ type row struct {
 
 func (b *batch) add(from importfile.Row) {
 	r := row{line: from.Line, user: from.User}
-	text, err := from.JSON, error(nil)
+	var err error
+	text := from.JSON
 	if text == nil {
 		text, err = compactjson.Marshal(from.User)
 	}
@@ -56,7 +57,9 @@ func (b *batch) add(from importfile.Row) {
 		b.rows = append(b.rows, r)
 		return
 	}
-	b.rows, b.users, b.bytes = append(b.rows, r), append(b.users, text), b.bytes+len(text)
+	b.rows = append(b.rows, r)
+	b.users = append(b.users, text)
+	b.bytes += len(text)
 	for _, key := range from.User.Keys() {
 		b.keys[key] = true
 	}
@@ -78,7 +81,7 @@ func (b *batch) sharesKeyWith(other *batch) bool {
 	return false
 }
 
-func (b *batch) settle(report portable.Report) error {
+func (b *batch) applyReport(report portable.Report) error {
 	if len(report.Rows) != len(b.users) {
 		return errors.New("the server did not answer for each row")
 	}
@@ -106,9 +109,14 @@ func readBatch(next func() (importfile.Row, error)) (*batch, error) {
 	return b, nil
 }
 
-// upload sends a file's rows in batches, and hands each to settled in the file's order.
+// upload sends a file's rows in batches, and hands each to onDone in the file's order.
 // A batch waits for those under way that it shares a key with, so that the earlier of two rows always wins.
-func upload(ctx context.Context, next func() (importfile.Row, error), send func(context.Context, *batch) error, settled func(*batch)) error {
+func upload(
+	ctx context.Context,
+	next func() (importfile.Row, error),
+	send func(context.Context, *batch) error,
+	onDone func(*batch),
+) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	var sent []*batch
@@ -117,13 +125,14 @@ func upload(ctx context.Context, next func() (importfile.Row, error), send func(
 			if err := <-sent[0].done; err != nil {
 				return err
 			}
-			settled(sent[0])
+			onDone(sent[0])
 		}
 		return nil
 	}
 	for {
 		b, readErr := readBatch(next)
-		if err := awaitWhile(func() bool { return len(sent) == inFlight || slices.ContainsFunc(sent, b.sharesKeyWith) }); err != nil {
+		blocked := func() bool { return len(sent) == maxInFlight || slices.ContainsFunc(sent, b.sharesKeyWith) }
+		if err := awaitWhile(blocked); err != nil {
 			return err
 		}
 		sent = append(sent, b)

@@ -7,46 +7,50 @@ import (
 	"github.com/rollbook/rollbook/internal/portable"
 )
 
-// mostRemembered is enough for a million users with an id, an email and an identity each, and takes about 70 MiB.
-const mostRemembered = 3_000_000
+// maxDryRunKeys is enough for a million users with an id, an email and an identity each, and takes about 70 MiB.
+const maxDryRunKeys = 3_000_000
 
-// rehearsal stands in for what a dry run does not store: it remembers, by their hashes, the keys of the rows that would go in.
-type rehearsal struct {
-	seed   maphash.Seed
-	taken  map[uint64]holder
-	most   int
-	fullAt int // the first line that was not remembered
+// duplicateFinder finds the rows of a dry run that conflict with each other, which the server cannot, as it stores none.
+// It remembers the hashed keys of the rows that would be imported.
+type duplicateFinder struct {
+	seed    maphash.Seed
+	taken   map[uint64]keyOwner
+	maxKeys int
+	fullAt  int // the first line that was not remembered
 }
 
-type holder struct {
+type keyOwner struct {
 	line, fingerprint uint32
 }
 
-func newRehearsal(most int) *rehearsal {
-	return &rehearsal{seed: maphash.MakeSeed(), taken: map[uint64]holder{}, most: most}
+func newDuplicateFinder(maxKeys int) *duplicateFinder {
+	return &duplicateFinder{seed: maphash.MakeSeed(), taken: map[uint64]keyOwner{}, maxKeys: maxKeys}
 }
 
-// judge returns what would become of a row after those before it.
-func (h *rehearsal) judge(r row) portable.Result {
+// check returns the result of a row, given the rows before it.
+func (d *duplicateFinder) check(r row) portable.Result {
 	if r.result.Outcome != portable.Imported || r.user.Continues() {
 		return r.result
 	}
-	keys, own := r.user.Keys(), holder{line: uint32(r.line), fingerprint: uint32(maphash.String(h.seed, r.user.Fingerprint()))}
+	keys := r.user.Keys()
+	own := keyOwner{line: uint32(r.line), fingerprint: uint32(maphash.String(d.seed, r.user.Fingerprint()))}
 	for i, key := range keys {
-		switch earlier, taken := h.taken[maphash.Comparable(h.seed, key)]; {
+		earlier, taken := d.taken[maphash.Comparable(d.seed, key)]
+		switch {
 		case taken && i == 0 && earlier.fingerprint == own.fingerprint:
 			return portable.Result{Outcome: portable.Present}
 		case taken:
-			return portable.Result{Outcome: portable.Refused, Reason: fmt.Sprintf("has the same %s as line %d", key.Field, earlier.line)}
+			reason := fmt.Sprintf("has the same %s as line %d", key.Field, earlier.line)
+			return portable.Result{Outcome: portable.Refused, Reason: reason}
 		}
 	}
 	switch {
-	case h.fullAt > 0:
-	case len(h.taken)+len(keys) > h.most:
-		h.fullAt = r.line
+	case d.fullAt > 0:
+	case len(d.taken)+len(keys) > d.maxKeys:
+		d.fullAt = r.line
 	default:
 		for _, key := range keys {
-			h.taken[maphash.Comparable(h.seed, key)] = own
+			d.taken[maphash.Comparable(d.seed, key)] = own
 		}
 	}
 	return r.result

@@ -20,8 +20,9 @@ import (
 	"github.com/rollbook/rollbook/ops/terminal"
 )
 
-// cutShort ends an export that failed. Its open quote makes it neither JSON nor CSV, so no reader takes the file for whole.
-const cutShort = "\"THIS EXPORT WAS CUT SHORT\n"
+// truncationMarker ends an export that failed.
+// Its open quote makes it neither JSON nor CSV, so no reader takes the file for whole.
+const truncationMarker = "\"THIS EXPORT WAS CUT SHORT\n"
 
 // Export writes out the users of a tenant.
 type Export struct {
@@ -47,7 +48,7 @@ func (c Export) Run(ctx context.Context, out io.Writer) error {
 	}
 	defer func() { _ = lines.Close() }()
 	if terminal.Is(out) {
-		return c.write(screen{out}, lines)
+		return c.write(escapingWriter{out}, lines)
 	}
 	buffered := bufio.NewWriterSize(out, 64<<10)
 	return cmp.Or(c.write(buffered, lines), buffered.Flush())
@@ -63,7 +64,7 @@ func (c Export) write(out io.Writer, from io.Reader) (err error) {
 		})
 	}
 	if err != nil {
-		_, _ = io.WriteString(out, cutShort) // If this fails too, the exit status still tells.
+		_, _ = io.WriteString(out, truncationMarker) // If this fails too, the exit status still tells.
 		return fmt.Errorf("the export was cut short: %w", err)
 	}
 	return nil
@@ -111,10 +112,10 @@ func eachLine(from io.Reader, visit func([]byte) error) error {
 	}
 }
 
-// screen keeps users' text from acting on a terminal.
-type screen struct{ to io.Writer }
+// escapingWriter keeps users' text from acting on a terminal.
+type escapingWriter struct{ to io.Writer }
 
-func (s screen) Write(text []byte) (int, error) {
+func (s escapingWriter) Write(text []byte) (int, error) {
 	lines := strings.Split(string(text), "\n")
 	for i, line := range lines {
 		lines[i] = terminal.Escape(line)

@@ -57,7 +57,7 @@ func (c Import) Run(ctx context.Context, out io.Writer) error {
 		_ = bar.Clear()
 		fmt.Fprintf(os.Stderr, "line %d: %s\n", line, terminal.Escape(reason))
 	})
-	to := sender{server: server, client: c.Client, dryRun: c.DryRun, pauses: retryPauses}
+	to := sender{server: server, client: c.Client, dryRun: c.DryRun, delays: retryDelays}
 	err = upload(ctx, c.rows(file), to.send, func(b *batch) {
 		t.add(b)
 		_ = bar.Set64(min(file.BytesRead(), file.Size()-1))

@@ -12,14 +12,14 @@ import (
 	"github.com/rollbook/rollbook/ops/adminclient"
 )
 
-// retryPauses are the waits before a batch that the server was too busy for is sent again.
-var retryPauses = []time.Duration{time.Second, 2 * time.Second, 4 * time.Second, 8 * time.Second, 15 * time.Second}
+// retryDelays are the waits before a batch that the server was too busy for is sent again.
+var retryDelays = []time.Duration{time.Second, 2 * time.Second, 4 * time.Second, 8 * time.Second, 15 * time.Second}
 
 type sender struct {
 	server *adminclient.Client
 	client string
 	dryRun bool
-	pauses []time.Duration
+	delays []time.Duration
 }
 
 func (s sender) send(ctx context.Context, b *batch) error {
@@ -28,12 +28,12 @@ func (s sender) send(ctx context.Context, b *batch) error {
 		Query: url.Values{"dryRun": {strconv.FormatBool(s.dryRun)}}, Body: portable.Batch{Users: b.users},
 	}
 	body, err := s.server.Do(ctx, request)
-	for _, pause := range s.pauses {
+	for _, delay := range s.delays {
 		if _, busy := errors.AsType[adminclient.BusyError](err); !busy {
 			break
 		}
 		select {
-		case <-time.After(pause):
+		case <-time.After(delay):
 		case <-ctx.Done():
 		}
 		body, err = s.server.Do(ctx, request)
@@ -45,5 +45,5 @@ func (s sender) send(ctx context.Context, b *batch) error {
 	if err := adminclient.Decode(body, &report); err != nil {
 		return err
 	}
-	return b.settle(report)
+	return b.applyReport(report)
 }

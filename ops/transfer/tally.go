@@ -8,37 +8,39 @@ import (
 	"github.com/rollbook/rollbook/internal/portable"
 )
 
-// tally counts what became of the rows, and tells of each that did not go in.
+// tally counts the outcomes of the rows, and reports each row that was not imported.
 type tally struct {
 	counts map[portable.Outcome]int
 	notes  []string
-	tell   func(line int, reason string)
-	// rehearsal is set in a dry run.
-	rehearsal *rehearsal
+	report func(line int, reason string)
+	// duplicates is set in a dry run.
+	duplicates *duplicateFinder
 }
 
-func newTally(dryRun bool, tell func(line int, reason string)) *tally {
-	t := &tally{counts: map[portable.Outcome]int{}, tell: tell}
+func newTally(dryRun bool, report func(line int, reason string)) *tally {
+	t := &tally{counts: map[portable.Outcome]int{}, report: report}
 	if dryRun {
-		t.rehearsal = newRehearsal(mostRemembered)
+		t.duplicates = newDuplicateFinder(maxDryRunKeys)
 	}
 	return t
 }
 
 func (t *tally) add(b *batch) {
 	for _, r := range b.rows {
-		if t.rehearsal != nil {
-			r.result = t.rehearsal.judge(r)
+		if t.duplicates != nil {
+			r.result = t.duplicates.check(r)
 		}
 		if r.user.Continues() && r.result.Outcome != portable.Refused {
 			continue // Its user is counted already.
 		}
-		if t.counts[r.result.Outcome]++; r.result.Reason != "" {
-			t.tell(r.line, r.result.Reason)
+		t.counts[r.result.Outcome]++
+		if r.result.Reason != "" {
+			t.report(r.line, r.result.Reason)
 		}
 	}
-	if t.rehearsal != nil && t.rehearsal.fullAt > 0 {
-		t.note(fmt.Sprintf("From line %d on, the dry run did not compare rows with each other, only with those before. The import does.", t.rehearsal.fullAt))
+	if t.duplicates != nil && t.duplicates.fullAt > 0 {
+		t.note(fmt.Sprintf("From line %d on, the dry run did not compare rows with each other, "+
+			"only with those before. The import does.", t.duplicates.fullAt))
 	}
 	for _, note := range b.notes {
 		t.note(note)
@@ -60,7 +62,7 @@ func (t *tally) total() (rows int) {
 
 func (t *tally) String() string {
 	verb := "Imported"
-	if t.rehearsal != nil {
+	if t.duplicates != nil {
 		verb = "Nothing was stored. An import would add"
 	}
 	parts := []string{verb + " " + plural(t.counts[portable.Imported], "user")}

@@ -35,13 +35,13 @@ func fileOf(count int, end error, userAt func(line int) portable.User) func() (i
 
 func TestBatchesOverlapUnlessTheyShareAKey(t *testing.T) {
 	for wantAtOnce, id := range map[int32]func(line int) int{
-		inFlight: func(line int) int { return line },
-		1:        func(line int) int { return line % batchRows },
+		maxInFlight: func(line int) int { return line },
+		1:           func(line int) int { return line % batchRows },
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			var now, most atomic.Int32
 			var lines []int
-			file := fileOf(2*inFlight*batchRows-1, io.EOF, func(line int) portable.User { return portable.User{ID: fmt.Sprint(id(line))} })
+			file := fileOf(2*maxInFlight*batchRows-1, io.EOF, func(line int) portable.User { return portable.User{ID: fmt.Sprint(id(line))} })
 			err := upload(t.Context(), file, func(_ context.Context, b *batch) error {
 				now.Add(1)
 				time.Sleep(time.Nanosecond) // until all others have started that will
@@ -54,7 +54,7 @@ func TestBatchesOverlapUnlessTheyShareAKey(t *testing.T) {
 					lines = append(lines, r.line)
 				}
 			})
-			if err != nil || most.Load() != wantAtOnce || len(lines) != 2*inFlight*batchRows-1 || !slices.IsSorted(lines) {
+			if err != nil || most.Load() != wantAtOnce || len(lines) != 2*maxInFlight*batchRows-1 || !slices.IsSorted(lines) {
 				t.Errorf("%v; %d batches at once, want %d; %d lines, in order: %t", err, most.Load(), wantAtOnce, len(lines), slices.IsSorted(lines))
 			}
 		})
@@ -101,7 +101,7 @@ func TestABatchIsSentAgainOnlyWhileTheServerIsBusy(t *testing.T) {
 			t.Fatal(err)
 		}
 		b := &batch{rows: []row{{}}, users: []json.RawMessage{[]byte("{}")}}
-		err = sender{server: client, client: "acme", pauses: []time.Duration{0, 0}}.send(t.Context(), b)
+		err = sender{server: client, client: "acme", delays: []time.Duration{0, 0}}.send(t.Context(), b)
 		server.Close()
 		if got := b.rows[0].result.Outcome; got != c.want || (err == nil) != (c.want != "") || int(calls.Load()) != len(c.statuses) {
 			t.Errorf("%v: got %q and %v after %d calls", c.statuses, got, err, calls.Load())
@@ -112,7 +112,7 @@ func TestABatchIsSentAgainOnlyWhileTheServerIsBusy(t *testing.T) {
 func TestADryRunSaysWhereItStopsRemembering(t *testing.T) {
 	var told []string
 	counts := newTally(true, func(line int, reason string) { told = append(told, fmt.Sprint(line, " ", reason)) })
-	counts.rehearsal.most = 2
+	counts.duplicates.maxKeys = 2
 	b := &batch{}
 	for i, u := range []portable.User{{ID: "a", Email: "a@example.com"}, {ID: "b"}, {ID: "a", Email: "A@example.com"}, {ID: "a"}} {
 		b.rows = append(b.rows, row{line: i + 1, user: u, result: portable.Result{Outcome: portable.Imported}})
@@ -131,7 +131,7 @@ func TestAnExportThatIsCutShortCannotPassForWhole(t *testing.T) {
 	for _, format := range []string{"jsonl", "csv"} {
 		var out strings.Builder
 		err := Export{Format: format}.write(&out, strings.NewReader(`{"uid":"whole"}`+"\n"+`{"uid":"half`))
-		if got := out.String(); err == nil || !strings.Contains(got, "whole") || strings.Contains(got, "half") || !strings.HasSuffix(got, cutShort) {
+		if got := out.String(); err == nil || !strings.Contains(got, "whole") || strings.Contains(got, "half") || !strings.HasSuffix(got, truncationMarker) {
 			t.Errorf("%s: got %v and %q", format, err, got)
 		}
 	}

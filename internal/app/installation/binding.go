@@ -38,7 +38,8 @@ type Binding struct {
 
 // Binding returns the zero Binding until the installation has finished its first start.
 func (i *Installation) Binding(ctx context.Context) (b Binding, err error) {
-	err = i.Writes.QueryRow(ctx, `SELECT store, first_event, copying FROM log_binding`).Scan(&b.Store, &b.FirstEvent, &b.Copying)
+	err = i.Writes.QueryRow(ctx, `SELECT store, first_event, copying FROM log_binding`).
+		Scan(&b.Store, &b.FirstEvent, &b.Copying)
 	if err != nil && !errors.Is(err, pgx.ErrNoRows) {
 		return b, fmt.Errorf("read which log the database belongs to: %w", err)
 	}
@@ -58,7 +59,8 @@ func (i *Installation) BindLog(ctx context.Context) (err error) {
 	if len(first) == 0 {
 		return errors.New("the event log is empty, though the read models are not")
 	}
-	_, err = i.Writes.Exec(ctx, `INSERT INTO log_binding (store, first_event) VALUES ($1, $2) ON CONFLICT DO NOTHING`, i.Store, first[0].ID)
+	_, err = i.Writes.Exec(ctx,
+		`INSERT INTO log_binding (store, first_event) VALUES ($1, $2) ON CONFLICT DO NOTHING`, i.Store, first[0].ID)
 	return err
 }
 
@@ -81,22 +83,23 @@ func (i *Installation) CheckLog(ctx context.Context) error {
 
 // CheckFirstEvent refuses a log that does not begin as the database's own does.
 func (i *Installation) CheckFirstEvent(ctx context.Context, log eventstore.Store, b Binding) error {
-	errForeign := errors.New("the event log belongs to another Rollbook database; " +
+	errOtherLog := errors.New("the event log belongs to another Rollbook database; " +
 		"check --database-url and --eventstore-url, or give this installation a namespace of its own")
 	first, err := log.ReadAll(ctx, eventstore.Position{}, 1)
 	switch {
 	case err != nil:
 		return err
 	case b.Store == "":
-		// The log may be one that a first start is still writing, or never finished. Then our keys open it.
+		// The log may be one that a first start is still writing, or never finished. Then our keys decrypt it.
 		if _, err = codec.Decode(ctx, i.Keys, first); errors.Is(err, keyring.ErrLost) || errors.Is(err, seal.ErrBroken) {
-			return errForeign
+			return errOtherLog
 		}
 		return err
 	case len(first) == 0:
-		return errors.New("the event log is empty, but this database belongs to one that has events; check where it is kept, or restore it")
+		return errors.New("the event log is empty, but this database belongs to one that has events; " +
+			"check where it is kept, or restore it")
 	case first[0].ID != b.FirstEvent:
-		return errForeign
+		return errOtherLog
 	}
 	return nil
 }

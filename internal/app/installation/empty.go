@@ -5,14 +5,15 @@ import (
 	"errors"
 )
 
-// OpenEmpty is OpenStopped for a restore. It creates the installation, or opens one that holds nothing but an unfinished restore.
-func OpenEmpty(ctx context.Context, flags Config) (*Installation, error) {
-	return open(ctx, flags, warnings(), func(ctx context.Context, i *Installation) error {
-		// The first look only spares someone from stopping their servers in vain.
+// OpenEmpty is OpenStopped for a restore.
+// It creates the installation, or opens one that holds nothing but an unfinished restore.
+func OpenEmpty(ctx context.Context, config Config) (*Installation, error) {
+	return open(ctx, config, warningLogger(), func(ctx context.Context, i *Installation) error {
+		// Checking before the lock reports a non-empty database without asking to stop its servers first.
 		if err := requireEmpty(ctx, i); err != nil {
 			return err
 		}
-		if err := takeSoleUse(ctx, i); err != nil {
+		if err := lockExclusively(ctx, i); err != nil {
 			return err
 		}
 		return requireEmpty(ctx, i)

@@ -57,8 +57,8 @@ type Installation struct {
 	// Pin breaks when the database may have lost commits. All of the above is then stale, and Reconnect replaces it.
 	Pin *pg.Pin
 
-	// flags name the private PostgreSQL by its URL once it runs.
-	flags   Config
+	// config names the private PostgreSQL by its URL once it runs.
+	config  Config
 	logger  *slog.Logger
 	private *localpg.Server
 	// bound says that the database was seen to be tied to its log.
@@ -68,23 +68,26 @@ type Installation struct {
 
 // Open starts the private PostgreSQL if there is no other, migrates the database and checks the master key.
 // It does not reach for the log; CheckLog does.
-func Open(ctx context.Context, flags Config, logger *slog.Logger) (*Installation, error) {
-	return open(ctx, flags, logger, refuseDuringCopy)
+func Open(ctx context.Context, config Config, logger *slog.Logger) (*Installation, error) {
+	return open(ctx, config, logger, refuseDuringCopy)
 }
 
-// admission may refuse a database before anything in it is changed.
-type admission func(context.Context, *Installation) error
+// precheck may refuse a database before anything in it is changed.
+type precheck func(context.Context, *Installation) error
 
-func open(ctx context.Context, flags Config, logger *slog.Logger, admit admission) (*Installation, error) {
-	dir, err := filepath.Abs(string(cmp.Or(flags.Data, datadir.Default())))
+func open(ctx context.Context, config Config, logger *slog.Logger, check precheck) (*Installation, error) {
+	dir, err := filepath.Abs(string(cmp.Or(config.Data, datadir.Default())))
 	if err != nil {
 		return nil, err
 	}
 	i := &Installation{
-		Dir: datadir.Dir(dir), MasterKeyInDir: flags.MasterKey == "", Alone: flags.DatabaseURL == "" && flags.EventStoreURL == "",
-		flags: flags, logger: logger,
+		Dir:            datadir.Dir(dir),
+		MasterKeyInDir: config.MasterKey == "",
+		Alone:          config.DatabaseURL == "" && config.EventStoreURL == "",
+		config:         config,
+		logger:         logger,
 	}
-	if err := i.open(ctx, admit); err != nil {
+	if err := i.open(ctx, check); err != nil {
 		return nil, errors.Join(err, i.Close())
 	}
 	return i, nil
@@ -94,7 +97,7 @@ func open(ctx context.Context, flags Config, logger *slog.Logger, admit admissio
 // stays with the Installation that started it.
 func (i *Installation) Reconnect(ctx context.Context) (*Installation, error) {
 	next := &Installation{
-		Dir: i.Dir, MasterKeyInDir: i.MasterKeyInDir, Alone: i.Alone, flags: i.flags, logger: i.logger, bound: i.bound,
+		Dir: i.Dir, MasterKeyInDir: i.MasterKeyInDir, Alone: i.Alone, config: i.config, logger: i.logger, bound: i.bound,
 	}
 	if err := next.open(ctx, refuseEmptied); err != nil {
 		next.Disconnect()
@@ -118,29 +121,29 @@ func refuseEmptied(ctx context.Context, i *Installation) error {
 	return nil
 }
 
-func (i *Installation) open(ctx context.Context, admit admission) (err error) {
-	if i.flags.EventStoreURL != "" {
-		log, err := esdb.Open(i.flags.EventStoreURL, i.logger)
+func (i *Installation) open(ctx context.Context, check precheck) (err error) {
+	if i.config.EventStoreURL != "" {
+		log, err := esdb.Open(i.config.EventStoreURL, i.logger)
 		if err != nil {
 			return err
 		}
 		i.Log, i.RecentLog, i.Store = log, log, EventStoreDB
 		i.onClose(log.Close)
 	}
-	if i.flags.DatabaseURL == "" {
+	if i.config.DatabaseURL == "" {
 		if err := i.Dir.Create(); err != nil {
 			return err
 		}
 		if i.private, err = localpg.Start(ctx, localpg.Config{Dir: i.Dir.Postgres(), Log: i.logger}); err != nil {
 			return err
 		}
-		i.flags.DatabaseURL = i.private.URL()
+		i.config.DatabaseURL = i.private.URL()
 	}
 	i.Pin = pg.NewPin()
 	if i.Writes, err = i.connect(ctx, i.Pin.CheckTransactions); err != nil {
 		return err
 	}
-	if err := admit(ctx, i); err != nil {
+	if err := check(ctx, i); err != nil {
 		return err
 	}
 	if err := pg.WarnOfLingering(ctx, i.Writes); err != nil {
@@ -155,7 +158,7 @@ func (i *Installation) open(ctx context.Context, admit admission) (err error) {
 	if i.Reads, err = i.connect(ctx, i.Pin.CheckConnections); err != nil {
 		return err
 	}
-	if i.Master, err = i.loadMasterKey(ctx, i.flags.MasterKey); err != nil {
+	if i.Master, err = i.loadMasterKey(ctx, i.config.MasterKey); err != nil {
 		return err
 	}
 	if i.Log == nil {
@@ -172,7 +175,7 @@ func (i *Installation) open(ctx context.Context, admit admission) (err error) {
 }
 
 func (i *Installation) connect(ctx context.Context, check func(*pgxpool.Config)) (*pgxpool.Pool, error) {
-	pool, err := pg.Connect(ctx, i.flags.DatabaseURL, poolSize(), check)
+	pool, err := pg.Connect(ctx, i.config.DatabaseURL, poolSize(), check)
 	if err == nil {
 		i.onClose(pool.Close)
 	}
@@ -191,7 +194,8 @@ func (i *Installation) Disconnect() {
 
 // Close undoes Open.
 func (i *Installation) Close() error {
-	if i.Disconnect(); i.private != nil {
+	i.Disconnect()
+	if i.private != nil {
 		return i.private.Stop()
 	}
 	return nil

@@ -13,10 +13,11 @@ import (
 
 const fromFlag = "from ROLLBOOK_MASTER_KEY or --master-key"
 
-// ExistingMasterKey returns the given key, or else the data directory's, and words that say which. It never makes one.
-func (f Config) ExistingMasterKey() (key masterkey.Key, source string, err error) {
-	text, source := f.MasterKey, fromFlag
-	if dir := cmp.Or(f.Data, datadir.Default()); text == "" {
+// ExistingMasterKey returns the given key, or else the data directory's, and its source for messages.
+// It never creates one.
+func (c Config) ExistingMasterKey() (key masterkey.Key, source string, err error) {
+	text, source := c.MasterKey, fromFlag
+	if dir := cmp.Or(c.Data, datadir.Default()); text == "" {
 		source = "in " + dir.MasterKeyPath()
 		if text, err = dir.ReadMasterKey(); errors.Is(err, fs.ErrNotExist) {
 			return key, source, fmt.Errorf("there is no %s; pass --data, or set ROLLBOOK_MASTER_KEY", dir.MasterKeyPath())

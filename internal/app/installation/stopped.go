@@ -14,22 +14,22 @@ import (
 )
 
 // OpenStopped opens an installation that exists, and that no instance is using. None can start until it is closed.
-func OpenStopped(ctx context.Context, flags Config) (*Installation, error) {
-	if dir := cmp.Or(flags.Data, datadir.Default()); flags.DatabaseURL == "" {
+func OpenStopped(ctx context.Context, config Config) (*Installation, error) {
+	if dir := cmp.Or(config.Data, datadir.Default()); config.DatabaseURL == "" {
 		if _, err := os.Stat(dir.Postgres()); err != nil {
 			return nil, fmt.Errorf("there is no installation in %s; pass --data or --database-url", dir)
 		}
 	}
-	return open(ctx, flags, warnings(), func(ctx context.Context, i *Installation) error {
+	return open(ctx, config, warningLogger(), func(ctx context.Context, i *Installation) error {
 		if installed, err := i.isInstalled(ctx); err != nil || !installed {
 			return cmp.Or(err, errors.New("there is no installation in that database; check --database-url"))
 		}
-		return takeSoleUse(ctx, i)
+		return lockExclusively(ctx, i)
 	})
 }
 
-// warnings is the log of a command that someone is watching.
-func warnings() *slog.Logger {
+// warningLogger is the log of a command that someone is watching.
+func warningLogger() *slog.Logger {
 	return slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn}))
 }
 
@@ -38,7 +38,8 @@ func (i *Installation) isInstalled(ctx context.Context) (installed bool, err err
 	return installed, err
 }
 
-var errCopying = errors.New("`rollbook log copy` or `rollbook restore` is at work on this database; wait until it has finished")
+var errCopying = errors.New("`rollbook log copy` or `rollbook restore` is at work on this database; " +
+	"wait until it has finished")
 
 func refuseDuringCopy(ctx context.Context, i *Installation) error {
 	copying, err := pg.LockLogCopy.IsHeld(ctx, i.Writes)
@@ -48,12 +49,14 @@ func refuseDuringCopy(ctx context.Context, i *Installation) error {
 	return err
 }
 
-var errPooled = errors.New("this command needs a session of its own; point --database-url at PostgreSQL itself, not at a pooler")
+var errPooled = errors.New("this command needs a session of its own; " +
+	"point --database-url at PostgreSQL itself, not at a pooler")
 
-// takeSoleUse shuts new instances out, and then looks for the connections of others, while the pool has only one.
-func takeSoleUse(ctx context.Context, i *Installation) error {
+// lockExclusively shuts new instances out, and then looks for the connections of others, while the pool has only one.
+func lockExclusively(ctx context.Context, i *Installation) error {
 	conn, err := pg.TakeSession(ctx, i.Writes)
-	if errors.Is(err, pg.ErrPooled) { // The lock would stay in the pooler's session, and shut every instance out for good.
+	if errors.Is(err, pg.ErrPooled) {
+		// The lock would stay in the pooler's session, and shut every instance out for good.
 		return errPooled
 	}
 	if err != nil {
@@ -63,7 +66,7 @@ func takeSoleUse(ctx context.Context, i *Installation) error {
 
 	// The connections of a process that has just ended take a moment to go.
 	for deadline := time.Now().Add(time.Second); ; time.Sleep(50 * time.Millisecond) {
-		sole, err := pg.LockLogCopy.TryHold(ctx, conn)
+		locked, err := pg.LockLogCopy.TryHold(ctx, conn)
 		if err != nil {
 			return err
 		}
@@ -76,10 +79,10 @@ func takeSoleUse(ctx context.Context, i *Installation) error {
 		switch {
 		case err != nil:
 			return err
-		case sole && !inUse:
+		case locked && !inUse:
 			return nil
 		case time.Now().Before(deadline):
-		case !sole:
+		case !locked:
 			return errCopying
 		default:
 			return errors.New("another Rollbook is connected to this database; stop every instance first")

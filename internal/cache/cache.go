@@ -43,8 +43,8 @@ func New[K comparable, V any](o Options[K, V]) *Cache[K, V] {
 }
 
 //go:noinline
-func newUntyped(most uint64, weigh func(key, value any) uint32, lifetime time.Duration) untyped {
-	options := otter.Options[any, any]{MaximumWeight: most, Weigher: weigh}
+func newUntyped(maxWeight uint64, weigh func(key, value any) uint32, lifetime time.Duration) untyped {
+	options := otter.Options[any, any]{MaximumWeight: maxWeight, Weigher: weigh}
 	if lifetime > 0 {
 		options.ExpiryCalculator = otter.ExpiryWriting[any, any](lifetime)
 	}

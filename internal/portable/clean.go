@@ -25,7 +25,7 @@ func (u *User) Clean(now time.Time) error {
 	text(c, "username", &u.Username, user.ParseUsername)
 	text(c, "passwordHash", &u.PasswordHash, password.ParseHash)
 	if _, err := user.ParsePassword(u.Password, 0); u.NeedsHashing() {
-		c.note("password", err)
+		c.addProblem("password", err)
 	}
 	c.time("createdAt", &u.CreatedAt)
 	c.time("lastSignInAt", &u.LastSignInAt)
@@ -41,17 +41,19 @@ func (u *User) Clean(now time.Time) error {
 	each(c, "identities", u.Identities, cleaner.identity)
 	each(c, "records", u.Records, cleaner.record)
 	if u.RecordsFrom < 0 {
-		c.note("recordsFrom", errors.New("must not be negative"))
+		c.addProblem("recordsFrom", errors.New("must not be negative"))
 	}
 	if len(c.problems) == 0 && len(u.Keys()) == 0 {
-		c.note("email", errors.New("is required, unless there is a uid, a username, an identity or a phone number"))
+		c.addProblem("email", errors.New("is required, unless there is a uid, a username, an identity or a phone number"))
 	}
 	return c.problems.Err()
 }
 
 // parseID refuses the ids that no route's path could name.
 func parseID(s string) (string, error) {
-	if s = strings.TrimSpace(s); !user.ValidID(s) || strings.Contains(s, "/") || strings.ContainsFunc(s, unicode.IsControl) || strings.Trim(s, ".") == "" {
+	s = strings.TrimSpace(s)
+	fitsInPath := !strings.Contains(s, "/") && !strings.ContainsFunc(s, unicode.IsControl) && strings.Trim(s, ".") != ""
+	if !user.ValidID(s) || !fitsInPath {
 		return "", errors.New("must be at most 255 bytes, without a slash or a control character, and more than dots")
 	}
 	return s, nil
@@ -68,7 +70,7 @@ func (c cleaner) in(field string) cleaner {
 	return c
 }
 
-func (c cleaner) note(field string, err error) {
+func (c cleaner) addProblem(field string, err error) {
 	if err != nil {
 		c.problems.Add(c.prefix+field, err.Error())
 	}
@@ -82,22 +84,22 @@ func text[T ~string](c cleaner, field string, value *T, parse func(string) (T, e
 	}
 	parsed, err := parse(string(*value))
 	*value = parsed
-	c.note(field, err)
+	c.addProblem(field, err)
 }
 
 func required[T ~string](c cleaner, field string, value *T, parse func(string) (T, error)) {
 	if strings.TrimSpace(string(*value)) == "" {
-		c.note(field, errors.New("is required"))
+		c.addProblem(field, errors.New("is required"))
 	}
 	text(c, field, value, parse)
 }
 
-// whole parses any other value in place, unless it is empty.
-func whole[T any](c cleaner, field string, value *T, empty bool, parse func(T) (T, error)) {
+// parseValue parses any other value in place, unless it is empty.
+func parseValue[T any](c cleaner, field string, value *T, empty bool, parse func(T) (T, error)) {
 	if !empty {
 		parsed, err := parse(*value)
 		*value = parsed
-		c.note(field, err)
+		c.addProblem(field, err)
 	}
 }
 
@@ -110,7 +112,7 @@ func each[T any](c cleaner, field string, list []T, clean func(cleaner, *T)) {
 // time leaves a day for clocks and zones that differ.
 func (c cleaner) time(field string, t *time.Time) {
 	if !t.IsZero() && (t.Year() < 1900 || t.After(c.now.Add(24*time.Hour))) {
-		c.note(field, errors.New("must be between 1900 and now"))
+		c.addProblem(field, errors.New("must be between 1900 and now"))
 	}
 	*t = t.UTC().Truncate(time.Millisecond)
 }
@@ -120,7 +122,7 @@ func (c cleaner) identity(i *Identity) {
 		required(c, "issuer", &i.Issuer, tenant.ParseIssuerURL)
 	}
 	if !user.ValidID(i.Subject) {
-		c.note("subject", errors.New("must be 1 to 255 bytes"))
+		c.addProblem("subject", errors.New("must be 1 to 255 bytes"))
 	}
 }
 

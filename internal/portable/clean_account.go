@@ -11,10 +11,10 @@ import (
 func (c cleaner) account(a *Account) {
 	text(c, "type", &a.Type, account.ParseWord[account.Type])
 	text(c, "status", &a.Status, account.ParseStatus)
-	whole(c, "flags", &a.Flags, false, account.ParseFlags)
+	parseValue(c, "flags", &a.Flags, false, account.ParseFlags)
 	text(c, "legalName", &a.LegalName, account.ParseLine)
-	whole(c, "languages", &a.Languages, false, account.ParseLanguages)
-	whole(c, "contacts", &a.Contacts, false, account.ParseContacts)
+	parseValue(c, "languages", &a.Languages, false, account.ParseLanguages)
+	parseValue(c, "contacts", &a.Contacts, false, account.ParseContacts)
 	each(c, "contacts", a.Contacts, cleaner.contact)
 	each(c, "names", a.Names, entry(cleaner.name))
 	each(c, "identifications", a.Identifications, entry(cleaner.identification))
@@ -54,7 +54,7 @@ func (c cleaner) identification(i *account.Identification) {
 	text(c, "issued", (*user.Date)(&i.Issued), user.ParseDate)
 	text(c, "expires", (*user.Date)(&i.Expires), user.ParseDate)
 	if i.Image != (account.Scan{}) || i.Proof != (account.Scan{}) {
-		c.note("image", errors.New("and proof cannot be imported, as uploaded files move only by backup"))
+		c.addProblem("image", errors.New("and proof cannot be imported, as uploaded files move only by backup"))
 	}
 }
 
@@ -66,6 +66,6 @@ func (c cleaner) location(l *account.Location) {
 	text(c, "region", &l.Region, account.ParseLine)
 	text(c, "postalCode", &l.PostalCode, account.ParseLine)
 	text(c, "country", &l.Country, account.ParseLine)
-	whole(c, "latitude", &l.Latitude, l.Latitude == "", account.ParseDegrees(90))
-	whole(c, "longitude", &l.Longitude, l.Longitude == "", account.ParseDegrees(180))
+	parseValue(c, "latitude", &l.Latitude, l.Latitude == "", account.ParseDegrees(90))
+	parseValue(c, "longitude", &l.Longitude, l.Longitude == "", account.ParseDegrees(180))
 }

@@ -19,8 +19,8 @@ func (c cleaner) profile(p *user.Profile) {
 	text(c, "lastName", &info.LastName, user.ParseName)
 	text(c, "gender", &info.Gender, user.ParseGender)
 	text(c, "birthDate", &info.BirthDate, user.ParseDate)
-	whole(c, "height", &info.Height, info.Height == "", user.ParseMeasure)
-	whole(c, "weight", &info.Weight, info.Weight == "", user.ParseMeasure)
+	parseValue(c, "height", &info.Height, info.Height == "", user.ParseMeasure)
+	parseValue(c, "weight", &info.Weight, info.Weight == "", user.ParseMeasure)
 	text(c, "activityLevel", &info.ActivityLevel, user.ParseActivityLevel)
 	text(c, "fitnessLevel", &info.FitnessLevel, user.ParseFitnessLevel)
 }
@@ -34,10 +34,10 @@ func (c cleaner) membership(field string, m *user.Membership) {
 
 func (c cleaner) settings(s *user.Settings) {
 	if s != nil && s.Lessons != nil {
-		whole(c, "settings.lessons.bookmarkedLessonIds", &s.Lessons.Bookmarks, false, user.ParseBookmarks)
+		parseValue(c, "settings.lessons.bookmarkedLessonIds", &s.Lessons.Bookmarks, false, user.ParseBookmarks)
 	}
 	if s != nil && s.Challenge != nil {
-		whole(c, "settings.challenge.bookmarkedChallengeIds", &s.Challenge.Bookmarks, false, user.ParseBookmarks)
+		parseValue(c, "settings.challenge.bookmarkedChallengeIds", &s.Challenge.Bookmarks, false, user.ParseBookmarks)
 	}
 }
 
@@ -52,7 +52,7 @@ func (c cleaner) about(a *user.About) {
 	} else {
 		a.Location, err = user.ParseLocationText(a.Location.Text)
 	}
-	c.note("location", err)
+	c.addProblem("location", err)
 }
 
 func (c cleaner) preferences(p *user.Preferences) {
@@ -68,7 +68,7 @@ func (c cleaner) preferences(p *user.Preferences) {
 
 func (c cleaner) channel(ch *user.Channel) {
 	text(c, "level", &ch.Level, user.ParseLevel)
-	whole(c, "topics", &ch.Topics, false, user.ParseTopics)
+	parseValue(c, "topics", &ch.Topics, false, user.ParseTopics)
 }
 
 func (c cleaner) athlete(a *user.Athlete) {

@@ -13,7 +13,8 @@ import (
 func FromUser(id string, u user.User, lastSignIn time.Time) User {
 	a := u.Account
 	line := User{
-		Rollbook: Version, ID: id, Email: u.Email, EmailVerified: u.EmailVerified, Unproven: u.Unproven, Disabled: a.Standing.Blocked(),
+		Rollbook: Version, ID: id, Email: u.Email, EmailVerified: u.EmailVerified,
+		Unproven: u.Unproven, Disabled: a.Standing.Blocked(),
 		CreatedAt: u.CreatedAt.UTC(), LastSignInAt: lastSignIn.UTC(),
 		Username: u.Username, Profile: u.Profile, Memberships: u.Memberships, Settings: u.Settings, Attributes: u.Attributes,
 		About: u.About, Preferences: u.Preferences, Onboarded: u.Onboarded, Athlete: u.Athlete,
@@ -52,16 +53,20 @@ func (u User) ToImport(now time.Time) user.Import {
 	}
 	i := user.Import{
 		Created: user.Created{
-			Email: u.Email, EmailVerified: u.EmailVerified && u.Email != "", SelfRegistered: u.Unproven, PasswordHash: u.PasswordHash,
+			Email: u.Email, EmailVerified: u.EmailVerified && u.Email != "",
+			SelfRegistered: u.Unproven, PasswordHash: u.PasswordHash,
 			Unproven: u.Unproven && u.EmailVerified && u.Email != "",
 			Profile:  u.Profile, Memberships: u.Memberships, Attributes: u.Attributes,
-			Origin: user.Origin{CreatedAt: u.CreatedAt, LastSignInAt: u.LastSignInAt, Records: max(u.RecordsInAll, len(u.Records))},
+			Origin: user.Origin{
+				CreatedAt: u.CreatedAt, LastSignInAt: u.LastSignInAt, Records: max(u.RecordsInAll, len(u.Records)),
+			},
 		},
 		DerivedID: u.ID == "", Username: u.Username, Settings: u.Settings, About: u.About, Preferences: u.Preferences,
 		Onboarded: u.Onboarded, Athlete: u.Athlete,
 		Account: account.Import{
-			Standing: a.Standing, Details: account.Details{LegalName: a.LegalName, Languages: a.Languages, Contacts: a.Contacts},
-			Names: a.Names, Identifications: a.Identifications, Locations: a.Locations,
+			Standing: a.Standing,
+			Details:  account.Details{LegalName: a.LegalName, Languages: a.Languages, Contacts: a.Contacts},
+			Names:    a.Names, Identifications: a.Identifications, Locations: a.Locations,
 		},
 	}
 	for _, r := range u.Records {

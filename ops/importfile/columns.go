@@ -39,8 +39,8 @@ func newColumns(choices map[string]string) (columns, error) {
 		}
 	}
 	for name, choice := range choices {
-		meant, isField := c.usual[spelling(choice)]
-		if !isField && spelling(choice) != "attribute" {
+		meant, isField := c.usual[normalName(choice)]
+		if !isField && normalName(choice) != "attribute" {
 			return c, fmt.Errorf("--column must end in =attribute or in one of %s, not %q", strings.Join(names, ", "), choice)
 		}
 		c.chosen[domain.Fold(strings.TrimSpace(name))] = meaning{field: meant.field, place: meant.place, rank: -1, kept: !isField}
@@ -48,8 +48,10 @@ func newColumns(choices map[string]string) (columns, error) {
 	return c, nil
 }
 
-var secretName = regexp.MustCompile(`^(salt|hash)$|(password|passwd)(hash|salt|digest|history|confirm|confirmation)?$|` +
-	`(otp|mfa|2fa|twofactor|client)secret$|(reset|password|refresh|access|verification|verify|confirmation|remember|session|auth)tokens?$`)
+var secretName = regexp.MustCompile(`^(salt|hash)$|` +
+	`(password|passwd)(hash|salt|digest|history|confirm|confirmation)?$|` +
+	`(otp|mfa|2fa|twofactor|client)secret$|` +
+	`(reset|password|refresh|access|verification|verify|confirmation|remember|session|auth)tokens?$`)
 
 func (c columns) meaning(name string) meaning {
 	m, ok := c.seen[name]
@@ -57,9 +59,9 @@ func (c columns) meaning(name string) meaning {
 		return m
 	}
 	if m, ok = c.chosen[domain.Fold(name)]; !ok {
-		m = c.usual[spelling(name)]
+		m = c.usual[normalName(name)]
 	}
-	m.secret = m.is("password") || m.is("passwordHash") || secretName.MatchString(spelling(name))
+	m.secret = m.is("password") || m.is("passwordHash") || secretName.MatchString(normalName(name))
 	if len(c.seen) == maxNames {
 		clear(c.seen)
 	}
@@ -70,8 +72,8 @@ func (c columns) meaning(name string) meaning {
 	return m
 }
 
-// spelling reduces a name to its letters and digits, in lower case: "E-Mail Address" is emailaddress.
-func spelling(name string) string {
+// normalName reduces a name to its letters and digits, in lower case: "E-Mail Address" is emailaddress.
+func normalName(name string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return r

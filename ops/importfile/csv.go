@@ -17,15 +17,15 @@ import (
 var errNoHeader = errors.New("the file is not JSON or Firebase's CSV, and has no header with a column for the email; " +
 	"add a header, name the column with --column 'NAME=email', or give --delimiter")
 
-// csvGuess holds what the flags say about a CSV file.
-type csvGuess struct {
+// csvDetector holds what the flags say about a CSV file.
+type csvDetector struct {
 	want, hint format
 	names      columns
 	shortRows  bool
 }
 
 // recognise tries each delimiter on the head of a file, and takes the one under which a row looks most like a header.
-func (g csvGuess) recognise(head []byte, delimiters []rune) (layout, error) {
+func (g csvDetector) recognise(head []byte, delimiters []rune) (layout, error) {
 	var best *table
 	for _, delimiter := range delimiters {
 		sample := sampleRecords(head, delimiter)
@@ -70,7 +70,9 @@ func sampleRecords(head []byte, delimiter rune) (sample []records.Record) {
 }
 
 // csvRows turns each record that is not skipped into a row.
-func csvRows(text io.Reader, delimiter rune, skip func(records.Record) bool, user func(records.Record) (portable.User, error)) rows {
+func csvRows(
+	text io.Reader, delimiter rune, skip func(records.Record) bool, user func(records.Record) (portable.User, error),
+) rows {
 	reader := records.NewCSVReader(text, delimiter)
 	return func() (Row, error) {
 		record, err := reader.Next()
@@ -85,7 +87,8 @@ func csvRows(text io.Reader, delimiter rune, skip func(records.Record) bool, use
 			row.User, row.Err = user(record)
 		}
 		if row.Err != nil && len(record.Lines) > 1 {
-			row.Err = fmt.Errorf("%w (quotes make one row of lines %d to %d)", row.Err, record.Line, record.Line+len(record.Lines)-1)
+			lastLine := record.Line + len(record.Lines) - 1
+			row.Err = fmt.Errorf("%w (quotes make one row of lines %d to %d)", row.Err, record.Line, lastLine)
 		}
 		return row, nil
 	}
@@ -96,10 +99,10 @@ func isFence(record records.Record) bool {
 	return len(record.Cells) == 1 && strings.HasPrefix(record.Cells[0], "```") && !strings.Contains(record.Cells[0], "@")
 }
 
-var errSwallowed = errors.New("a quoted cell holds what look like other rows")
+var errMergedRows = errors.New("a quoted cell holds what look like other rows")
 
-// swallowsRows reports whether two stray quotes have made one well-formed record of several rows.
-func swallowsRows(record records.Record, delimiter rune, looksLikeRow func(cells []string) bool) bool {
+// mergesRows reports whether two stray quotes have made one well-formed record of several rows.
+func mergesRows(record records.Record, delimiter rune, looksLikeRow func(cells []string) bool) bool {
 	if len(record.Lines) == 1 {
 		return false
 	}

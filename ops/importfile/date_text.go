@@ -15,13 +15,18 @@ var (
 	serialNumber = regexp.MustCompile(`^\d{5}([.,]\d+)?$`)
 
 	dateLayouts = []string{
-		"2006-1-2", "2006/1/2", "2006.1.2", "20060102", "2 Jan 2006", "2 January 2006", "2-Jan-2006", "Jan 2, 2006", "January 2, 2006",
-		"Jan 2 2006", "January 2 2006", "Mon, 2 Jan 2006", "Mon Jan 2 2006", "Monday, January 2, 2006", "Monday, 2 January 2006",
+		"2006-1-2", "2006/1/2", "2006.1.2", "20060102",
+		"2 Jan 2006", "2 January 2006", "2-Jan-2006",
+		"Jan 2, 2006", "January 2, 2006", "Jan 2 2006", "January 2 2006",
+		"Mon, 2 Jan 2006", "Mon Jan 2 2006", "Monday, January 2, 2006", "Monday, 2 January 2006",
 	}
 	clockLayouts = []string{"15:04:05", "15:04", "3:04:05PM", "3:04PM"}
 	zoneLayouts  = []string{"Z07:00", "Z0700", "Z07"}
 	// Go reads any other abbreviation of a zone as UTC too, so only these are taken.
-	plainClock = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "GMT+", "+", "GMT-", "-", "UTC+", "+", "UTC-", "-", "UTC", "Z", "GMT", "Z")
+	plainClock = strings.NewReplacer(
+		" ", "", "\u00a0", "", "\u202f", "",
+		"GMT+", "+", "GMT-", "-", "UTC+", "+", "UTC-", "-", "UTC", "Z", "GMT", "Z",
+	)
 )
 
 // parse reads a date, which a time of day and a zone may follow. Without a zone, the result is in UTC.
@@ -51,12 +56,15 @@ func (d *dates) parse(text string, n *notes) (_ time.Time, zoned bool, _ error) 
 	date, isDate := parseAny(dateLayouts, dateText)
 	clock, zoned, isClock := parseClock(cmp.Or(clockText, "0:00:00"))
 	if !isDate || !isClock {
-		return time.Time{}, false, fmt.Errorf("must be a real date, such as 2001-04-23 or 2001-04-23 14:30:00+02:00, not %.60q", text)
+		return time.Time{}, false, fmt.Errorf(
+			"must be a real date, such as 2001-04-23 or 2001-04-23 14:30:00+02:00, not %.60q", text)
 	}
-	return time.Date(date.Year(), date.Month(), date.Day(), clock.Hour(), clock.Minute(), clock.Second(), clock.Nanosecond(), clock.Location()), zoned, nil
+	year, month, day := date.Date()
+	hour, minute, second := clock.Clock()
+	return time.Date(year, month, day, hour, minute, second, clock.Nanosecond(), clock.Location()), zoned, nil
 }
 
-// cutClock parts a date from the time of day that follows it, if one does.
+// cutClock separates a date from the time of day that follows it, if one does.
 func cutClock(text string) (date, clock string) {
 	before, _, found := strings.Cut(text, ":")
 	if !found {
@@ -78,7 +86,8 @@ func parseClock(text string) (_ time.Time, zoned, ok bool) {
 	t, isClock := parseAny(clockLayouts, text[:zoneAt])
 	zone, isZone := parseAny(zoneLayouts, text[zoneAt:])
 	_, offset := zone.Zone()
-	return time.Date(0, 1, 1, t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), time.FixedZone("", offset)), true, isClock && isZone
+	t = time.Date(0, 1, 1, t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), time.FixedZone("", offset))
+	return t, true, isClock && isZone
 }
 
 func parseAny(layouts []string, text string) (time.Time, bool) {
@@ -126,16 +135,17 @@ func (d *dates) yearFirst(date string, n *notes) (string, error) {
 		order = monthFirst
 		d.prove(order, second, first)
 	default:
-		if d.survey != nil {
-			d.surveyed, d.survey = d.survey(), nil
+		if d.scanOrder != nil {
+			d.fileOrder, d.scanOrder = d.scanOrder(), nil
 		}
-		switch order = d.surveyed; order {
+		switch order = d.fileOrder; order {
 		case dayFirst:
 			n.add("a date was read with the day first, as other dates in the file have it; --date-order overrides that")
 		case monthFirst:
 			n.add("a date was read with the month first, as other dates in the file have it; --date-order overrides that")
 		default:
-			return "", fmt.Errorf("%q is ambiguous: it may have the day or the month first; give --date-order dmy or --date-order mdy", date)
+			return "", fmt.Errorf("%q is ambiguous: it may have the day or the month first; "+
+				"give --date-order dmy or --date-order mdy", date)
 		}
 	}
 	if order == monthFirst {

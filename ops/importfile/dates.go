@@ -28,9 +28,9 @@ type dates struct {
 	firstYear int
 	// proven collects the orders of the dates that could be read only one way.
 	proven dateOrder
-	// survey returns what the whole file proves. It runs at most once, when a date needs it.
-	survey   func() dateOrder
-	surveyed dateOrder
+	// scanOrder returns the orders that the whole file proves. It runs at most once, when a date needs it.
+	scanOrder func() dateOrder
+	fileOrder dateOrder
 }
 
 func newDates(flags Flags) (*dates, error) {

@@ -17,7 +17,8 @@ type document = map[string]any
 
 var errNotObject = errors.New("not a JSON object")
 
-// parseDocument reads a JSON object. Unlike encoding/json, it refuses repeated keys and broken Unicode, either of which would lose text.
+// parseDocument reads a JSON object. Unlike encoding/json, it refuses repeated keys and broken Unicode,
+// either of which would lose text.
 func parseDocument(text []byte) (document, error) {
 	var doc freeform.Object
 	err := jsonv2.Unmarshal(text, &doc)

@@ -73,7 +73,7 @@ func open(content *io.SectionReader, flags Flags) (*File, error) {
 	if err := f.preparePasswords(flags.Passwords); err != nil {
 		return nil, err
 	}
-	m.dates.survey = f.surveyDates
+	m.dates.scanOrder = f.scanDateOrder
 	f.next = found.rows(src.text(&f.read), m)
 	return f, nil
 }
@@ -94,7 +94,7 @@ func (f *File) preparePasswords(path string) error {
 		}
 		f.mapper.passwords, f.closers = index, append(f.closers, index)
 	case format == formatFirebase && f.mapper.firebase == nil:
-		next := f.layout.rows(f.source.text(nil), f.mapper.trial())
+		next := f.layout.rows(f.source.text(nil), f.mapper.forLookahead())
 		for range sampleRows {
 			if row, _ := next(); errors.Is(row.Err, errNoFirebaseFlags) {
 				return row.Err
@@ -104,9 +104,9 @@ func (f *File) preparePasswords(path string) error {
 	return nil
 }
 
-// surveyDates reads the whole file once more, to learn which orders of day and month its dates prove.
-func (f *File) surveyDates() (proven dateOrder) {
-	trial := f.mapper.trial()
+// scanDateOrder reads the whole file once more, to learn which orders of day and month its dates prove.
+func (f *File) scanDateOrder() (proven dateOrder) {
+	trial := f.mapper.forLookahead()
 	next := f.layout.rows(f.source.text(nil), trial)
 	for {
 		if _, err := next(); err != nil {
@@ -121,7 +121,7 @@ func (f *File) Next() (Row, error) {
 	if row.Err != nil {
 		row.User, row.JSON = portable.User{}, nil
 	}
-	f.mapper.notes.settle(row.Line, err == nil && row.Err == nil)
+	f.mapper.notes.endRow(row.Line, err == nil && row.Err == nil)
 	return row, err
 }
 

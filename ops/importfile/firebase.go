@@ -45,7 +45,7 @@ func (d *draft) firebaseHash(hashText, saltText string) (string, error) {
 type firebaseTable rune
 
 // The rows of older exports end after the phone number.
-const leastFirebaseCells = 26
+const minFirebaseCells = 26
 
 var (
 	firebaseColumns = map[int]string{
@@ -74,12 +74,12 @@ func isEpochOrNothing(cell string) bool {
 }
 
 func hasFirebaseShape(cells []string) bool {
-	if len(cells) < leastFirebaseCells {
+	if len(cells) < minFirebaseCells {
 		return false
 	}
 	// A number there is more likely a provider's id, in the second half of a row that a line break has cut.
 	verified := records.Trim(cells[2])
-	_, err := parseFlag(verified)
+	_, err := parseBool(verified)
 	return err == nil && len(verified) > 1
 }
 
@@ -94,26 +94,30 @@ func (t firebaseTable) rows(text io.Reader, m *mapper) rows {
 		return !begun
 	}
 	return csvRows(text, rune(t), isHeading, func(record records.Record) (portable.User, error) {
-		if swallowsRows(record, rune(t), hasFirebaseShape) {
-			return portable.User{}, errSwallowed
+		if mergesRows(record, rune(t), hasFirebaseShape) {
+			return portable.User{}, errMergedRows
 		}
 		doc, err := firebaseDocument(record.Cells)
 		if err != nil {
-			return portable.User{}, fmt.Errorf("%w; Firebase leaves some commas and line breaks unquoted, which its JSON export avoids", err)
+			return portable.User{}, fmt.Errorf("%w; Firebase leaves some commas and line breaks unquoted, "+
+				"which its JSON export avoids", err)
 		}
 		return m.user(formatFirebase, doc)
 	})
 }
 
-// isFirebaseHeading reports whether a record is a title or a header that someone added. Even a row cut short has true or false in its third cell.
+// isFirebaseHeading reports whether a record is a title or a header that someone added.
+// Even a row cut short has true or false in its third cell.
 func isFirebaseHeading(cells []string) bool {
-	return len(cells) > 0 && records.Blank(cells[min(2, len(cells)):]) || len(cells) > 1 && spelling(cells[1]) == "email"
+	return len(cells) > 0 && records.Blank(cells[min(2, len(cells)):]) || len(cells) > 1 && normalName(cells[1]) == "email"
 }
 
-// firebaseDocument gives a row the form that it has in Firebase's JSON. Rows differ in width, so only their content shows a shift.
+// firebaseDocument gives a row the form that it has in Firebase's JSON.
+// Rows differ in width, so only their content shows a shift.
 func firebaseDocument(cells []string) (document, error) {
 	if !hasFirebaseShape(cells) {
-		return nil, fmt.Errorf("the row needs at least %d cells, with true or false in the third, and has %d", leastFirebaseCells, len(cells))
+		return nil, fmt.Errorf("the row needs at least %d cells, with true or false in the third, and has %d",
+			minFirebaseCells, len(cells))
 	}
 	cells = slices.Clone(cells)
 	takeInto := func(doc document, key string, i int) {

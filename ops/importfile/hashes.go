@@ -31,7 +31,8 @@ func setPasswordHash(d *draft, value any) error {
 
 // hashShape matches the hashes of crypt, Django and LDAP, and bare MD5 and SHA digests.
 var hashShape = regexp.MustCompile(`^(\$(1|2[abxy]?|5|6|7|y|P|H|S|apr1|argon2\w*|pbkdf2[\w-]*|\w*scrypt)\$|` +
-	`(pbkdf2|argon2|bcrypt|scrypt|sha1|md5)\w*[$:]|\{\w+\})\S{22,}$|^([[:xdigit:]]{32}|[[:xdigit:]]{40}|[[:xdigit:]]{64}|[[:xdigit:]]{128})$`)
+	`(pbkdf2|argon2|bcrypt|scrypt|sha1|md5)\w*[$:]|\{\w+\})\S{22,}$|` +
+	`^([[:xdigit:]]{32}|[[:xdigit:]]{40}|[[:xdigit:]]{64}|[[:xdigit:]]{128})$`)
 
 // setPassword takes a password in the clear. Many systems keep a hash under that name,
 // and to hash it again would make the hash itself the password.
@@ -61,10 +62,12 @@ func fromDjango(hash string) string {
 	if parts == nil {
 		return hash
 	}
-	return fmt.Sprintf("$pbkdf2-%s$i=%s$%s$%s", parts[1], parts[2], base64.RawStdEncoding.EncodeToString([]byte(parts[3])), parts[4])
+	digest, iterations, key := parts[1], parts[2], parts[4]
+	salt := base64.RawStdEncoding.EncodeToString([]byte(parts[3]))
+	return fmt.Sprintf("$pbkdf2-%s$i=%s$%s$%s", digest, iterations, salt, key)
 }
 
-// named puts a name before an error that reads on from one.
+// named prefixes an error such as "must be text" with the name of its subject.
 func named(name string, err error) error {
 	if err != nil {
 		return fmt.Errorf("%s %w", name, err)

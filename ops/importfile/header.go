@@ -33,7 +33,7 @@ func findTable(sample []records.Record, delimiter rune, names columns) (best *ta
 		}
 	}
 	if best != nil {
-		best.measure(sample)
+		best.findWidth(sample)
 		best.apostrophes = best.hasApostrophes(sample)
 	}
 	return best
@@ -43,7 +43,7 @@ func (t *table) betterThan(other *table) bool {
 	return cmp.Or(t.known-other.known, len(t.header)-len(other.header)) > 0
 }
 
-func (t *table) measure(sample []records.Record) {
+func (t *table) findWidth(sample []records.Record) {
 	named := len(t.header)
 	for t.header[named-1] == "" {
 		named--
@@ -51,8 +51,10 @@ func (t *table) measure(sample []records.Record) {
 	t.width = len(t.header)
 	rowsOfWidth := map[int]int{}
 	for _, record := range sample {
-		if width := len(record.Cells); record.Line > t.headerLine && width >= named && records.Blank(record.Cells[named:]) {
-			if rowsOfWidth[width]++; rowsOfWidth[width] > rowsOfWidth[t.width] {
+		width := len(record.Cells)
+		if record.Line > t.headerLine && width >= named && records.Blank(record.Cells[named:]) {
+			rowsOfWidth[width]++
+			if rowsOfWidth[width] > rowsOfWidth[t.width] {
 				t.width = width
 			}
 		}
@@ -67,9 +69,11 @@ func (t *table) measure(sample []records.Record) {
 func (t *table) hasApostrophes(sample []records.Record) (found bool) {
 	for _, record := range sample {
 		if t.email >= 0 && record.Line > t.headerLine && t.looksLikeRow(record.Cells) {
-			if found = strings.HasPrefix(record.Cells[t.email], "'") && !strings.HasSuffix(record.Cells[t.email], "'"); !found {
-				break
+			email := record.Cells[t.email]
+			if !strings.HasPrefix(email, "'") || strings.HasSuffix(email, "'") {
+				return false
 			}
+			found = true
 		}
 	}
 	return found
@@ -95,6 +99,6 @@ func (t *table) checkHeader(names columns) error {
 
 func (t *table) hasOurColumns() bool {
 	return !slices.ContainsFunc(portable.CSVHeader(false), func(ours string) bool {
-		return !slices.ContainsFunc(t.header, func(name string) bool { return spelling(name) == spelling(ours) })
+		return !slices.ContainsFunc(t.header, func(name string) bool { return normalName(name) == normalName(ours) })
 	})
 }

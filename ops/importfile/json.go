@@ -16,8 +16,8 @@ import (
 	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
-// telltaleKeys are the keys that give a format away, the surest first.
-var telltaleKeys = []struct {
+// signatureKeys are the keys that identify a format, the most reliable first.
+var signatureKeys = []struct {
 	format format
 	keys   []string
 }{
@@ -31,7 +31,7 @@ var telltaleKeys = []struct {
 // jsonLayout is a JSON file in any of the shapes that records.JSONReader reads.
 type jsonLayout format
 
-// recogniseJSON takes the format that is wanted, else the one that the first users give away, else a fallback.
+// recogniseJSON takes the format that is wanted, else the one that the first users identify, else a fallback.
 func recogniseJSON(src *source, want, fallback format) (layout, error) {
 	reader := records.NewJSONReader(src.text(nil))
 	for range sampleRows {
@@ -43,7 +43,8 @@ func recogniseJSON(src *source, want, fallback format) (layout, error) {
 		}
 		doc, _ := parseDocument(object.Text) // A broken row is reported when its turn comes.
 		if _, isRealm := doc["realm"]; isRealm && doc["email"] == nil && doc["username"] == nil {
-			return nil, errors.New("the file is a Keycloak realm without its users; the admin console leaves them out, so use kc.sh export")
+			return nil, errors.New("the file is a Keycloak realm without its users; " +
+				"the admin console leaves them out, so use kc.sh export")
 		}
 		want = formatOf(doc)
 	}
@@ -51,9 +52,9 @@ func recogniseJSON(src *source, want, fallback format) (layout, error) {
 }
 
 func formatOf(doc document) format {
-	for _, telltale := range telltaleKeys {
-		if slices.ContainsFunc(telltale.keys, func(key string) bool { return doc[key] != nil }) {
-			return telltale.format
+	for _, signature := range signatureKeys {
+		if slices.ContainsFunc(signature.keys, func(key string) bool { return doc[key] != nil }) {
+			return signature.format
 		}
 	}
 	if id, _ := doc["user_id"].(string); strings.Contains(id, "|") {

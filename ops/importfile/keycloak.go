@@ -13,9 +13,12 @@ func (d *draft) takeKeycloak(doc document) error {
 
 	// Keycloak writes every setting of every user, even one that says nothing.
 	maps.DeleteFunc(doc, func(key string, value any) bool {
-		list, isList := value.([]any)
+		if list, isList := value.([]any); isList {
+			return len(list) == 0
+		}
 		text, isText := textOf(value)
-		return isList && len(list) == 0 || key == "totp" && value == false || key == "notBefore" && isText && strings.Trim(text, "0.") == ""
+		isZero := isText && strings.Trim(text, "0.") == ""
+		return key == "totp" && value == false || key == "notBefore" && isZero
 	})
 	attributes, _ := doc["attributes"].(document)
 	unwrapSingles(attributes)
@@ -28,7 +31,7 @@ func (d *draft) takeKeycloak(doc document) error {
 	for _, item := range credentials {
 		credential, _ := item.(document)
 		switch kind := take(credential, "type"); {
-		case spelling(kind) != "password":
+		case normalName(kind) != "password":
 			d.notes.add(fmt.Sprintf("a credential of the type %.40q was left out", kind))
 		case hasPassword:
 			d.notes.add("a second password was left out")

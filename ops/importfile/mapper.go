@@ -36,8 +36,8 @@ func newMapper(flags Flags) (m *mapper, err error) {
 	return m, err
 }
 
-// trial returns a mapper for a look ahead, which leaves no trace in this one.
-func (m *mapper) trial() *mapper {
+// forLookahead returns a mapper for a look ahead, which leaves no trace in this one.
+func (m *mapper) forLookahead() *mapper {
 	trial := *m
 	trial.dates, trial.notes = &dates{zone: m.dates.zone, firstYear: m.dates.firstYear}, &notes{mute: true}
 	return &trial
@@ -53,8 +53,8 @@ type draft struct {
 	attributes document
 }
 
-// peculiarities holds, by format, the step that takes from a document what only that format has.
-var peculiarities = map[format]func(*draft, document) error{
+// formatSteps holds, by format, the step that takes from a document what only that format has.
+var formatSteps = map[format]func(*draft, document) error{
 	formatFirebase: (*draft).takeFirebase,
 	formatAuth0:    (*draft).takeAuth0,
 	formatKeycloak: (*draft).takeKeycloak,
@@ -64,7 +64,7 @@ var peculiarities = map[format]func(*draft, document) error{
 // user uses up a document. What has no field becomes an attribute.
 func (m *mapper) user(from format, doc document) (portable.User, error) {
 	d := &draft{mapper: m, from: from}
-	if takeOwn := peculiarities[from]; takeOwn != nil {
+	if takeOwn := formatSteps[from]; takeOwn != nil {
 		if err := takeOwn(d, doc); err != nil {
 			return d.User, err
 		}
@@ -111,7 +111,7 @@ func (d *draft) takeFields(doc document) error {
 		}
 		if text, isText := textOf(value); value == nil || isText && text == "" {
 			delete(doc, key)
-		} else if d.from != formatRollbook && standsForNothing(text, m.field) {
+		} else if d.from != formatRollbook && isPlaceholder(text, m.field) {
 			delete(doc, key)
 			d.notes.add(fmt.Sprintf("%q in %.60q was taken as empty", text, key))
 		} else if rival := chosen[m.place]; !rival.met || cmp.Or(m.rank-rival.rank, strings.Compare(key, rival.key)) < 0 {
@@ -126,7 +126,7 @@ func (d *draft) takeFields(doc document) error {
 		}
 		f := fields[place]
 		err := f.set(d, doc[c.key])
-		if _, stays := errors.AsType[misfit](err); stays {
+		if _, stays := errors.AsType[unsuitableValue](err); stays {
 			d.notes.add(fmt.Sprintf("%q was kept as an attribute, because %s %v", c.key, f.name, err))
 			continue
 		} else if err != nil {

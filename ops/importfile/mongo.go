@@ -14,8 +14,8 @@ import (
 func (d *draft) takeMongo(doc document) error {
 	plainValues(doc)
 	takeIfValid(doc, "bio", &d.About.Bio, user.ParseBio)
-	takeFlag(doc, "profileCompleted", &d.About.ProfileCompleted)
-	takeFlag(doc, "onboardingCompleted", &d.Onboarded)
+	takeBool(doc, "profileCompleted", &d.About.ProfileCompleted)
+	takeBool(doc, "onboardingCompleted", &d.Onboarded)
 
 	if preferences, ok := doc["preferences"].(document); ok {
 		takeIfValid(preferences, "communicationMethod", &d.Preferences.CommunicationMethod, user.ParseCommunicationMethod)
@@ -23,7 +23,7 @@ func (d *draft) takeMongo(doc document) error {
 		takeIfValid(preferences, "timezone", &d.Preferences.Timezone, timezone.Parse)
 		takeIfValid(preferences, "theme", &d.Preferences.Theme, user.ParseTag)
 		enabled := true
-		takeFlag(preferences, "notificationsEnabled", &enabled)
+		takeBool(preferences, "notificationsEnabled", &enabled)
 		d.Preferences.NotificationsOff = !enabled
 		if len(preferences) == 0 {
 			delete(doc, "preferences")
@@ -39,7 +39,7 @@ func takeIfValid[T any](doc document, key string, to *T, parse func(string) (T, 
 	}
 }
 
-func takeFlag(doc document, key string, to *bool) {
+func takeBool(doc document, key string, to *bool) {
 	if flag, ok := doc[key].(bool); ok {
 		*to = flag
 		delete(doc, key)

@@ -27,8 +27,8 @@ func (n *notes) add(text string) {
 	}
 }
 
-// settle ends a row. What was noted counts only if the row is good.
-func (n *notes) settle(line int, good bool) {
+// endRow ends a row. What was noted counts only if the row is good.
+func (n *notes) endRow(line int, good bool) {
 	pending := n.pending
 	n.pending = n.pending[:0]
 	if !good {

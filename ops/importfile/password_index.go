@@ -50,7 +50,8 @@ func indexPasswords(path string) (*passwordIndex, error) {
 	if err != nil {
 		return nil, err
 	}
-	x := &passwordIndex{File: file, seed: maphash.MakeSeed(), newest: make([]int64, min(content.Size()/bytesPerBucket+1, maxBuckets))}
+	buckets := min(content.Size()/bytesPerBucket+1, maxBuckets)
+	x := &passwordIndex{File: file, seed: maphash.MakeSeed(), newest: make([]int64, buckets)}
 	out := bufio.NewWriter(file)
 	if err := cmp.Or(x.fill(out, records.NewJSONReader(src.text(nil))), out.Flush()); err != nil {
 		return nil, errors.Join(err, file.Close())
@@ -79,7 +80,8 @@ func (x *passwordIndex) fill(out io.Writer, reader *records.JSONReader) error {
 			continue
 		}
 		empty = false
-		for _, key := range []string{idKey(cmp.Or(take(doc, "_ID"), take(doc, "_id"))), idKey(take(doc, "alt_id")), emailKey(take(doc, "email"))} {
+		id := cmp.Or(take(doc, "_ID"), take(doc, "_id"))
+		for _, key := range []string{idKey(id), idKey(take(doc, "alt_id")), emailKey(take(doc, "email"))} {
 			if err := x.add(out, key, hash); err != nil {
 				return err
 			}
@@ -107,8 +109,9 @@ func (x *passwordIndex) add(out io.Writer, key, hash string) error {
 		return nil
 	}
 	link := x.bucket(key)
-	entry := append(append(make([]byte, 0, len(key)+len(hash)+tailBytes), key...), hash...)
-	entry = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(entry, uint32(len(entry))), uint64(*link))
+	entry := []byte(key + hash)
+	entry = binary.BigEndian.AppendUint32(entry, uint32(len(entry)))
+	entry = binary.BigEndian.AppendUint64(entry, uint64(*link))
 	x.end += int64(len(entry))
 	*link = x.end
 	_, err := out.Write(entry)
@@ -116,8 +119,8 @@ func (x *passwordIndex) add(out io.Writer, key, hash string) error {
 }
 
 // entry returns the text of the entry that a link leads to, and the next link. It reads at least so many bytes.
-func (x *passwordIndex) entry(link, least int64) (text []byte, next int64, _ error) {
-	read := make([]byte, min(least, link))
+func (x *passwordIndex) entry(link, minBytes int64) (text []byte, next int64, _ error) {
+	read := make([]byte, min(minBytes, link))
 	if _, err := x.ReadAt(read, link-int64(len(read))); err != nil {
 		return nil, 0, err
 	}

@@ -25,7 +25,8 @@ const (
 )
 
 var formatNames = map[format]string{
-	formatRollbook: "Rollbook ", formatFirebase: "Firebase ", formatAuth0: "Auth0 ", formatKeycloak: "Keycloak ", formatMongo: "mongoexport ",
+	formatRollbook: "Rollbook ", formatFirebase: "Firebase ", formatAuth0: "Auth0 ",
+	formatKeycloak: "Keycloak ", formatMongo: "mongoexport ",
 }
 
 // A file is recognised by its first rows.
@@ -44,7 +45,8 @@ func recognise(src *source, flags Flags, names columns) (layout, error) {
 	var want format
 	if flags.Format != "" {
 		var err error
-		want, err = domain.OneOf(flags.Format, formatCSV, formatJSON, formatRollbook, formatFirebase, formatAuth0, formatKeycloak, formatMongo)
+		want, err = domain.OneOf(flags.Format,
+			formatCSV, formatJSON, formatRollbook, formatFirebase, formatAuth0, formatKeycloak, formatMongo)
 		if err != nil {
 			return nil, fmt.Errorf("--format %w", err)
 		}
@@ -71,7 +73,7 @@ func recognise(src *source, flags Flags, names columns) (layout, error) {
 
 	mayBeCSV := want != formatJSON && want != formatKeycloak && want != formatMongo
 	if want == formatCSV || mayBeCSV && !opensAsJSON.Match(head) {
-		found, err := csvGuess{want: want, hint: hint, names: names, shortRows: flags.ShortRows}.recognise(head, delimiters)
+		found, err := csvDetector{want: want, hint: hint, names: names, shortRows: flags.ShortRows}.recognise(head, delimiters)
 		if !errors.Is(err, errNoHeader) || want == formatCSV || !hasJSONLine.Match(head) {
 			return found, err
 		}

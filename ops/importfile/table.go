@@ -54,7 +54,9 @@ func (t *table) isHeading(record records.Record) bool {
 	if record.Line < t.headerLine {
 		return !t.looksLikeRow(record.Cells) || t.email < 0
 	}
-	return slices.EqualFunc(record.Cells, t.header, func(cell, name string) bool { return strings.EqualFold(records.Trim(cell), name) })
+	return slices.EqualFunc(record.Cells, t.header, func(cell, name string) bool {
+		return strings.EqualFold(records.Trim(cell), name)
+	})
 }
 
 func (t *table) looksLikeRow(cells []string) bool {
@@ -71,10 +73,11 @@ func (t *table) document(record records.Record, names columns) (document, error)
 	switch usual := len(cells) == columns || len(cells) == t.width; {
 	case record.Line < t.headerLine:
 		return nil, fmt.Errorf("the row is above the header, which is on line %d", t.headerLine)
-	case swallowsRows(record, t.delimiter, t.looksLikeRow):
-		return nil, errSwallowed
+	case mergesRows(record, t.delimiter, t.looksLikeRow):
+		return nil, errMergedRows
 	case len(cells) > columns && (!usual || !records.Blank(cells[columns:])):
-		return nil, fmt.Errorf("the row has %d cells and the header %d; a cell that holds %q needs quotes", len(cells), columns, t.delimiter)
+		return nil, fmt.Errorf("the row has %d cells and the header %d; a cell that holds %q needs quotes",
+			len(cells), columns, t.delimiter)
 	case !usual && !t.shortRows:
 		return nil, fmt.Errorf("the row has %d of the header's %d cells; a cell with a line break needs quotes, "+
 			"and if only empty cells at the end are missing, give --short-rows", len(cells), columns)

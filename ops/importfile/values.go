@@ -12,8 +12,9 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 )
 
-// misfit is the error of a value that its field cannot hold, and that is no reason to refuse the user. It stays an attribute.
-type misfit struct{ error }
+// unsuitableValue is the error of a value that its field cannot hold, and that is no reason to refuse the user.
+// It stays an attribute.
+type unsuitableValue struct{ error }
 
 var errNotText = errors.New("must be text")
 
@@ -31,11 +32,13 @@ func textOf(value any) (text string, ok bool) {
 // Databases, spreadsheets and people write these where they have no value. The first kind is never anyone's name.
 var (
 	nullMarks    = []string{"NULL", `\N`, "#N/A"}
-	placeholders = []string{"null", "n/a", "na", "nan", "none", "undefined", "-", "--", "–", "—", "?", "0000-00-00", "0000-00-00 00:00:00"}
+	placeholders = []string{
+		"null", "n/a", "na", "nan", "none", "undefined", "-", "--", "–", "—", "?", "0000-00-00", "0000-00-00 00:00:00",
+	}
 )
 
-// standsForNothing matters most for a password: NULL would be one that anybody can guess.
-func standsForNothing(text string, f *field) bool {
+// isPlaceholder matters most for a password: NULL would be one that anybody can guess.
+func isPlaceholder(text string, f *field) bool {
 	switch {
 	case slices.Contains(nullMarks, text):
 		return true
@@ -44,7 +47,9 @@ func standsForNothing(text string, f *field) bool {
 	case f.name == "password" && strings.Trim(text, "*•") == "":
 		return text != ""
 	}
-	return slices.ContainsFunc(placeholders, func(word string) bool { return len(word) == len(text) && strings.EqualFold(word, text) })
+	return slices.ContainsFunc(placeholders, func(word string) bool {
+		return len(word) == len(text) && strings.EqualFold(word, text)
+	})
 }
 
 // take removes a key from a document, and returns its text.
@@ -67,11 +72,11 @@ func setText[T ~string](to *T, value any) error {
 func setIfValid[T any](to *T, value any, parse func(string) (T, error)) error {
 	text, ok := textOf(value)
 	if !ok {
-		return misfit{errNotText}
+		return unsuitableValue{errNotText}
 	}
 	parsed, err := parse(text)
 	if err != nil {
-		return misfit{err}
+		return unsuitableValue{err}
 	}
 	*to = parsed
 	return nil
@@ -100,7 +105,7 @@ func setID(d *draft, value any) error {
 func setPhoneNumber(d *draft, value any) error {
 	text, ok := textOf(value)
 	if !ok {
-		return misfit{errNotText}
+		return unsuitableValue{errNotText}
 	}
 	// The apostrophe keeps a spreadsheet from adding up +44.
 	d.PhoneNumber = strings.TrimPrefix(text, "'")
@@ -113,7 +118,7 @@ var (
 	falseWords = strings.Fields("false no 0 n f falsch nein faux non falso")
 )
 
-func parseFlag(value any) (bool, error) {
+func parseBool(value any) (bool, error) {
 	if flag, ok := value.(bool); ok {
 		return flag, nil
 	}
@@ -130,7 +135,7 @@ func parseFlag(value any) (bool, error) {
 // setDisabled returns the setter of a flag that disables the user when it has the given value.
 func setDisabled(when bool) func(*draft, any) error {
 	return func(d *draft, value any) error {
-		flag, err := parseFlag(value)
+		flag, err := parseBool(value)
 		d.Disabled = d.Disabled || flag == when
 		return err
 	}
@@ -139,13 +144,13 @@ func setDisabled(when bool) func(*draft, any) error {
 var genderWords = map[string]string{"m": "MALE", "man": "MALE", "f": "FEMALE", "woman": "FEMALE", "nonbinary": "NON_BINARY"}
 
 func parseGender(text string) (user.Gender, error) {
-	return user.ParseGender(cmp.Or(genderWords[spelling(text)], text))
+	return user.ParseGender(cmp.Or(genderWords[normalName(text)], text))
 }
 
 func setAttributes(d *draft, value any) error {
 	object, err := objectOf(value)
 	if err != nil {
-		return misfit{errors.New("must be a JSON object")}
+		return unsuitableValue{errors.New("must be a JSON object")}
 	}
 	d.attributes = object
 	return nil

@@ -58,9 +58,12 @@ func (i *Issuer) Issue(ctx context.Context, by Authority, to Subject, now time.T
 		return Issued{}, err
 	}
 	certificate, err := by.sign(&x509.Certificate{
-		Subject:   pkix.Name{CommonName: to.DeviceID, OrganizationalUnit: []string{to.UserID}, Organization: []string{to.Tenant}},
-		NotBefore: now.Add(-backdating), NotAfter: now.AddDate(deviceYears, 0, 0),
-		KeyUsage: x509.KeyUsageDigitalSignature, ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth}, BasicConstraintsValid: true,
+		Subject:               pkix.Name{CommonName: to.DeviceID, OrganizationalUnit: []string{to.UserID}, Organization: []string{to.Tenant}},
+		NotBefore:             now.Add(-backdating),
+		NotAfter:              now.AddDate(deviceYears, 0, 0),
+		KeyUsage:              x509.KeyUsageDigitalSignature,
+		ExtKeyUsage:           []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth},
+		BasicConstraintsValid: true,
 	}, key.Public())
 	if err != nil {
 		return Issued{}, fmt.Errorf("sign a device's certificate: %w", err)

@@ -49,7 +49,7 @@ type Key struct {
 	secret *seal.Key // a pointer, so that formatting a Key cannot print it
 }
 
-// Generate draws a new master key, as the text that Parse reads.
+// Generate returns a new master key, as the text that Parse reads.
 func Generate() string {
 	secret := seal.NewKey()
 	return base64.StdEncoding.EncodeToString(secret[:])

@@ -18,7 +18,7 @@ var ErrBroken = errors.New("the seal does not open")
 // Key is a secret key.
 type Key [32]byte
 
-// NewKey draws a random Key.
+// NewKey generates a random Key.
 func NewKey() Key {
 	var k Key
 	rand.Read(k[:])

@@ -70,9 +70,9 @@ func (k *Keys) Rotate(ctx context.Context) (string, error) {
 	return id, err
 }
 
-// find returns the key with an id. Only an id that this installation drew can cause an early read of the table.
+// find returns the key with an id. Only an id that this installation issued can cause an early read of the table.
 func (k *Keys) find(ctx context.Context, id string) (*ecdsa.PrivateKey, error) {
-	if !k.table.drew(id) {
+	if !k.table.issued(id) {
 		return nil, errUnknownKey
 	}
 	asked := k.now()

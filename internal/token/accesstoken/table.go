@@ -26,8 +26,8 @@ const (
 	roleNext    = "next"
 
 	// keepRetired outlasts the last token of an instance that was late to see the rotation.
-	keepRetired = LongestLifetime + 5*clockSkew
-	writeLimit  = 5 * time.Second
+	keepRetired  = LongestLifetime + 5*clockSkew
+	writeTimeout = 5 * time.Second
 )
 
 // table keeps the private keys in PostgreSQL, each sealed and bound to its id.
@@ -48,7 +48,7 @@ func (t table) load(ctx context.Context) (*keySet, error) {
 	if err != nil || set.current != "" {
 		return set, err
 	}
-	if err := pg.Transact(ctx, t.pool, writeLimit, t.queueFill); err != nil {
+	if err := pg.Transact(ctx, t.pool, writeTimeout, t.queueFill); err != nil {
 		return nil, err
 	}
 	if set, err = t.read(ctx); err == nil && set.current == "" {
@@ -75,7 +75,8 @@ func (t table) read(ctx context.Context) (*keySet, error) {
 		if err != nil {
 			return nil, fmt.Errorf("the key %s is damaged: %w", r.ID, err)
 		}
-		set.byID[r.ID], published.Keys = key, append(published.Keys, public.Marshal())
+		set.byID[r.ID] = key
+		published.Keys = append(published.Keys, public.Marshal())
 		if r.Current {
 			set.current = r.ID
 		}
@@ -101,7 +102,7 @@ func (t table) open(r row) (*ecdsa.PrivateKey, jwkset.JWK, error) {
 
 // rotate returns the id of the key that is current afterwards.
 func (t table) rotate(ctx context.Context) (id string, err error) {
-	err = pg.Transact(ctx, t.pool, writeLimit, func(tx *pg.Tx) error {
+	err = pg.Transact(ctx, t.pool, writeTimeout, func(tx *pg.Tx) error {
 		if err := t.queueFill(tx); err != nil {
 			return err
 		}
@@ -138,8 +139,8 @@ func (t table) idFor(random string) string {
 	return random + "-" + base64.RawURLEncoding.EncodeToString(tag[:9])
 }
 
-// drew reports whether an id came from idFor.
-func (t table) drew(id string) bool {
+// issued reports whether an id came from idFor.
+func (t table) issued(id string) bool {
 	random, _, _ := strings.Cut(id, "-")
 	return hmac.Equal([]byte(id), []byte(t.idFor(random)))
 }

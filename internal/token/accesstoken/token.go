@@ -20,8 +20,8 @@ import (
 const LongestLifetime = 24 * time.Hour
 
 const (
-	tokenType     = "at+jwt"
-	longestHeader = 256
+	tokenType      = "at+jwt"
+	maxHeaderBytes = 256
 	// clockSkew is how far the clocks of instances and of the database may differ.
 	clockSkew = time.Minute
 )
@@ -123,7 +123,7 @@ func (k *Keys) IsOurs(token string) bool {
 // keyIDOf reads the kid from a header such as Sign writes.
 func keyIDOf(token string) (id string, ok bool) {
 	encoded, _, found := strings.Cut(token, ".")
-	if !found || len(encoded) > longestHeader {
+	if !found || len(encoded) > maxHeaderBytes {
 		return "", false
 	}
 	var header struct{ Alg, Typ, Kid string }

@@ -13,26 +13,30 @@ import (
 )
 
 const (
-	// fetchLimit covers discovery and the keys together.
-	fetchLimit    = 3 * time.Second
-	largestReply  = 256 << 10
-	largestHeader = 32 << 10
-	mostRedirects = 3
+	// fetchTimeout covers discovery and the keys together.
+	fetchTimeout   = 3 * time.Second
+	maxReplyBytes  = 256 << 10
+	maxHeaderBytes = 32 << 10
+	maxRedirects   = 3
 
-	shortestKeyLife = time.Minute
-	defaultKeyLife  = 10 * time.Minute
-	longestKeyLife  = 24 * time.Hour
+	minKeyLifetime     = time.Minute
+	defaultKeyLifetime = 10 * time.Minute
+	maxKeyLifetime     = 24 * time.Hour
 )
 
 func newClient() *http.Client {
 	return &http.Client{
 		// Fetches are rare, and an idle connection would hold two goroutines for each issuer.
-		Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true, MaxResponseHeaderBytes: largestHeader},
+		Transport: &http.Transport{
+			Proxy:                  http.ProxyFromEnvironment,
+			DisableKeepAlives:      true,
+			MaxResponseHeaderBytes: maxHeaderBytes,
+		},
 		CheckRedirect: func(next *http.Request, via []*http.Request) error {
 			if first := via[0].URL; next.URL.Scheme != first.Scheme || next.URL.Host != first.Host {
 				return errors.New("it redirects to another origin")
 			}
-			if len(via) > mostRedirects {
+			if len(via) > maxRedirects {
 				return errors.New("it redirects too often")
 			}
 			return nil
@@ -40,7 +44,8 @@ func newClient() *http.Client {
 	}
 }
 
-// fetchKeys returns an issuer's keys, and for how long they may be cached.
+// fetchKeys returns an issuer's keys, and for how long they may be cached. The fetchers of jwkset and go-oidc do not
+// serve: they drop the issuer that Entra ID ties a key to, ignore Cache-Control, and refuse a set for one bad key.
 func fetchKeys(ctx context.Context, client *http.Client, issuer Issuer) (keySet, time.Duration, error) {
 	url := issuer.KeysURL
 	if url == "" {
@@ -89,28 +94,28 @@ func get(ctx context.Context, client *http.Client, url string) ([]byte, http.Hea
 	if reply.StatusCode != http.StatusOK {
 		return nil, nil, fmt.Errorf("%s answers with status %d", url, reply.StatusCode)
 	}
-	body, err := io.ReadAll(io.LimitReader(reply.Body, largestReply+1))
+	body, err := io.ReadAll(io.LimitReader(reply.Body, maxReplyBytes+1))
 	switch {
 	case err != nil:
 		return nil, nil, fmt.Errorf("read %s: %w", url, err)
-	case len(body) > largestReply:
-		return nil, nil, fmt.Errorf("%s answers with more than %d bytes", url, largestReply)
+	case len(body) > maxReplyBytes:
+		return nil, nil, fmt.Errorf("%s answers with more than %d bytes", url, maxReplyBytes)
 	}
 	return body, reply.Header, nil
 }
 
 // cacheLifetime follows Cache-Control and Age, within bounds of our own.
 func cacheLifetime(header http.Header) time.Duration {
-	lifetime := defaultKeyLife
+	lifetime := defaultKeyLifetime
 	for directive := range strings.SplitSeq(strings.ToLower(strings.Join(header.Values("Cache-Control"), ",")), ",") {
 		switch name, value, _ := strings.Cut(strings.TrimSpace(directive), "="); name {
 		case "no-cache", "no-store":
-			return shortestKeyLife
+			return minKeyLifetime
 		case "max-age":
 			lifetime = seconds(value) - seconds(header.Get("Age"))
 		}
 	}
-	return min(max(lifetime, shortestKeyLife), longestKeyLife)
+	return min(max(lifetime, minKeyLifetime), maxKeyLifetime)
 }
 
 // seconds gives zero for what is no number, and about 136 years for any that is larger.

@@ -34,7 +34,7 @@ func TestRepliesThatGiveNoKeys(t *testing.T) {
 	for cause, handler := range map[string]http.Handler{
 		"status 404":             http.NotFoundHandler(),
 		"not a JSON Web Key Set": document(`{"error":"try later"}`),
-		"more than":              document(`{"keys":[]}` + strings.Repeat(" ", largestReply)),
+		"more than":              document(`{"keys":[]}` + strings.Repeat(" ", maxReplyBytes)),
 		"another origin":         http.RedirectHandler(elsewhere.KeysURL(), http.StatusFound),
 		"too often":              http.RedirectHandler("/again", http.StatusFound),
 	} {
@@ -65,13 +65,13 @@ func TestCacheLifetime(t *testing.T) {
 		control, age string
 		want         time.Duration
 	}{
-		{"", "", defaultKeyLife},
+		{"", "", defaultKeyLifetime},
 		{"public, Max-Age=7200, must-revalidate", "", 2 * time.Hour},
 		{"max-age=7200", "3600", time.Hour},
-		{"max-age=0", "", shortestKeyLife},
-		{"max-age=soon", "", shortestKeyLife},
-		{"max-age=7200, no-store", "", shortestKeyLife},
-		{"max-age=99999999999999999999", "", longestKeyLife},
+		{"max-age=0", "", minKeyLifetime},
+		{"max-age=soon", "", minKeyLifetime},
+		{"max-age=7200, no-store", "", minKeyLifetime},
+		{"max-age=99999999999999999999", "", maxKeyLifetime},
 	} {
 		if got := cacheLifetime(http.Header{"Cache-Control": {c.control}, "Age": {c.age}}); got != c.want {
 			t.Errorf("%+v: got %v", c, got)

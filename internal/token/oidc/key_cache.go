@@ -82,7 +82,7 @@ func (c *keyCache) refreshFor(id string) <-chan struct{} {
 
 // refresh has its own deadline, as it serves every caller that waits.
 func (c *keyCache) refresh() {
-	ctx, cancel := context.WithTimeout(context.Background(), fetchLimit)
+	ctx, cancel := context.WithTimeout(context.Background(), fetchTimeout)
 	defer cancel()
 	keys, lifetime, err := fetchKeys(ctx, c.client, c.issuer)
 	if err != nil {
@@ -91,7 +91,8 @@ func (c *keyCache) refresh() {
 
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.failing = err != nil; !c.failing {
+	c.failing = err != nil
+	if err == nil {
 		c.keys, c.freshUntil = keys, c.now().Add(lifetime)
 	}
 	close(c.fetching)

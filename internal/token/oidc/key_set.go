@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	fewestRSABits = 2048
-	mostRSABits   = 8192
+	minRSABits = 2048
+	maxRSABits = 8192
 )
 
 type publicKey struct {
@@ -39,7 +39,7 @@ func parseKeySet(document []byte) (keySet, error) {
 		if err != nil {
 			continue
 		}
-		if key, ok := jwk.Key().(*rsa.PublicKey); ok && (key.N.BitLen() < fewestRSABits || key.N.BitLen() > mostRSABits) {
+		if key, ok := jwk.Key().(*rsa.PublicKey); ok && (key.N.BitLen() < minRSABits || key.N.BitLen() > maxRSABits) {
 			continue
 		}
 		var extension struct {
@@ -49,7 +49,9 @@ func parseKeySet(document []byte) (keySet, error) {
 			continue
 		}
 		if about := jwk.Marshal(); about.USE == "" || about.USE == jwkset.UseSig {
-			set = append(set, publicKey{id: about.KID, algorithm: string(about.ALG), issuer: string(extension.Issuer), key: jwk.Key()})
+			set = append(set, publicKey{
+				id: about.KID, algorithm: string(about.ALG), issuer: string(extension.Issuer), key: jwk.Key(),
+			})
 		}
 	}
 	return set, nil

@@ -46,8 +46,8 @@ func ParseServiceAccount(file []byte) (ServiceAccount, error) {
 		return ServiceAccount{}, errors.New("must hold a private_key")
 	}
 	key, err := jwt.ParseRSAPrivateKeyFromPEM([]byte(f.PrivateKey))
-	if err != nil || key.N.BitLen() < fewestRSABits {
-		return ServiceAccount{}, fmt.Errorf("must hold a private_key that is an RSA key of at least %d bits, in PEM", fewestRSABits)
+	if err != nil || key.N.BitLen() < minRSABits {
+		return ServiceAccount{}, fmt.Errorf("must hold a private_key that is an RSA key of at least %d bits, in PEM", minRSABits)
 	}
 	return ServiceAccount{ProjectID: f.ProjectID, Email: f.Email, key: key}, nil
 }
@@ -57,8 +57,8 @@ func (a ServiceAccount) CustomToken(uid string, now time.Time) (string, error) {
 	switch {
 	case a.key == nil:
 		return "", errors.New("the service account has no key")
-	case uid == "" || utf8.RuneCountInString(uid) > longestFirebaseSubject:
-		return "", domain.Errorf(domain.CodeInvalid, "Firebase takes only user ids of 1 to %d characters", longestFirebaseSubject)
+	case uid == "" || utf8.RuneCountInString(uid) > maxFirebaseSubjectRunes:
+		return "", domain.Errorf(domain.CodeInvalid, "Firebase takes only user ids of 1 to %d characters", maxFirebaseSubjectRunes)
 	}
 	// A map, because Firebase wants aud as one text and RegisteredClaims writes a list.
 	return jwt.NewWithClaims(jwt.SigningMethodRS256, jwt.MapClaims{

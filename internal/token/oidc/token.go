@@ -15,9 +15,9 @@ import (
 )
 
 const (
-	longestToken           = 16 << 10
-	longestSubject         = 255
-	longestFirebaseSubject = 128
+	maxTokenBytes           = 16 << 10
+	maxSubjectBytes         = 255
+	maxFirebaseSubjectRunes = 128
 	// clockSkew is how far an issuer's clock may be ahead of ours.
 	clockSkew = time.Minute
 )
@@ -103,7 +103,7 @@ func Peek(token string) (issuers, audiences []string, ok bool) {
 // parse matches names exactly and refuses repeated ones. The jwt package's parser does neither,
 // so there a custom claim "Email_Verified" would pass for the issuer's own.
 func parse(token string) (idToken, error) {
-	if len(token) > longestToken {
+	if len(token) > maxTokenBytes {
 		return idToken{}, refuse("is too long")
 	}
 	segments := strings.Split(token, ".")
@@ -138,7 +138,7 @@ func (t idToken) check(issuer Issuer, now time.Time) error {
 		return refuse("needs a header extension that is not supported")
 	case slices.Contains(otherTypes, strings.TrimPrefix(strings.ToLower(h.Type), "application/")):
 		return refuse("is another kind of token")
-	case c.Subject == "" || len(c.Subject) > longestSubject || domain.CheckText(c.Subject) != nil:
+	case c.Subject == "" || len(c.Subject) > maxSubjectBytes || domain.CheckText(c.Subject) != nil:
 		return refuse("has no valid sub")
 	case c.ExpiresAt == nil || c.IssuedAt == nil:
 		return refuse("must have an exp and an iat")
@@ -159,7 +159,7 @@ func (t idToken) checkFirebase(project string) error {
 		return refuse("from Firebase must be signed with RS256 and have a kid")
 	case !slices.Equal(t.claims.Audience, []string{project}):
 		return errAudience
-	case utf8.RuneCountInString(t.claims.Subject) > longestFirebaseSubject:
+	case utf8.RuneCountInString(t.claims.Subject) > maxFirebaseSubjectRunes:
 		return refuse("has no valid sub")
 	case t.claims.AuthTime == nil:
 		return refuse("from Firebase must have an auth_time")

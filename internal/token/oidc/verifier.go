@@ -15,9 +15,9 @@ import (
 
 const (
 	// recheckAfter is how long a verified token may outlive the withdrawal of its key.
-	recheckAfter    = time.Minute
-	mostCachedBytes = 8 << 20
-	mostIssuers     = 10_000
+	recheckAfter   = time.Minute
+	maxCachedBytes = 8 << 20
+	maxIssuers     = 10_000
 )
 
 // Identity is what an issuer vouches for.
@@ -41,10 +41,10 @@ type Verifier struct {
 	client   *http.Client
 	now      func() time.Time
 	keys     *cache.Cache[Issuer, *keyCache]
-	verified *cache.Cache[string, verdict]
+	verified *cache.Cache[string, verifiedToken]
 }
 
-type verdict struct {
+type verifiedToken struct {
 	identity Identity
 	until    time.Time
 }
@@ -54,9 +54,9 @@ func NewVerifier() *Verifier {
 	return &Verifier{
 		client: newClient(),
 		now:    time.Now,
-		keys:   cache.New(cache.Options[Issuer, *keyCache]{Most: mostIssuers}),
-		verified: cache.New(cache.Options[string, verdict]{
-			Most: mostCachedBytes, Weigh: func(token string, _ verdict) uint32 { return uint32(len(token)) },
+		keys:   cache.New(cache.Options[Issuer, *keyCache]{Most: maxIssuers}),
+		verified: cache.New(cache.Options[string, verifiedToken]{
+			Most: maxCachedBytes, Weigh: func(token string, _ verifiedToken) uint32 { return uint32(len(token)) },
 		}),
 	}
 }
@@ -92,7 +92,7 @@ func (v *Verifier) Verify(ctx context.Context, token string, trusted []Issuer) (
 		return Identity{}, refuse("has a wrong signature")
 	}
 	identity := t.identity(issuer)
-	v.verified.Set(token, verdict{identity: identity, until: now.Add(recheckAfter)})
+	v.verified.Set(token, verifiedToken{identity: identity, until: now.Add(recheckAfter)})
 	return identity, nil
 }
 

@@ -117,7 +117,7 @@ func TestBadTokensAreRefusedBeforeTheIssuerIsAsked(t *testing.T) {
 		{"a.b.c", "well-formed"},
 		{f.Token(says{}) + ".", "well-formed"},
 		{f.Token(says{Extra: members{"sub": 7}}), "well-formed"},
-		{f.Token(says{Name: strings.Repeat("a", longestToken)}), "too long"},
+		{f.Token(says{Name: strings.Repeat("a", maxTokenBytes)}), "too long"},
 		{f.UnsignedToken(says{}), "asymmetric"},
 		{f.HMACToken(says{}), "asymmetric"},
 		{stranger.Token(says{}), "not trusted"},

@@ -12,7 +12,6 @@ import (
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/event/codec"
-	"github.com/rollbook/rollbook/internal/headroom"
 	"github.com/rollbook/rollbook/internal/pg"
 )
 
@@ -74,7 +73,6 @@ func (r *pass) fill(ctx context.Context) (count int, err error) {
 	})
 	group.Go(func() error {
 		for page := range ready {
-			headroom.Hold()
 			if err := r.applyErasures(ctx); err != nil {
 				return err
 			}

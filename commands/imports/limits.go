@@ -2,11 +2,11 @@ package imports
 
 import (
 	"context"
+	"runtime"
 
 	"golang.org/x/sync/semaphore"
 
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
-	"github.com/rollbook/rollbook/internal/headroom"
 )
 
 const maxAppends = 512
@@ -20,7 +20,7 @@ type limits struct {
 }
 
 func newLimits() limits {
-	half := max(1, headroom.Cores()/2)
+	half := max(1, runtime.GOMAXPROCS(0)/2)
 	return limits{appends: newGate(maxAppends), reads: newGate(16), cores: newGate(half), hashes: newGate(half)}
 }
 
@@ -35,7 +35,7 @@ func (g gate) run(ctx context.Context, work func(context.Context) error) error {
 	return g.runWeighted(ctx, 1, work)
 }
 
-// runWeighted is pass for work that takes several places.
+// runWeighted is run for work that takes several places.
 func (g gate) runWeighted(ctx context.Context, places int, work func(context.Context) error) error {
 	if err := g.slots.Acquire(ctx, int64(places)); err != nil {
 		return err

@@ -15,7 +15,6 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/headroom"
 	"github.com/rollbook/rollbook/internal/portable"
 )
 
@@ -82,7 +81,6 @@ type job struct {
 }
 
 func (j *job) run(ctx context.Context, batch []Row) error {
-	headroom.Hold()
 	err := j.limits.cores.run(ctx, func(context.Context) error {
 		for _, row := range batch {
 			j.add(row)

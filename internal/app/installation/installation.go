@@ -7,6 +7,7 @@ import (
 	"errors"
 	"log/slog"
 	"path/filepath"
+	"runtime"
 	"slices"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -17,13 +18,12 @@ import (
 	"github.com/rollbook/rollbook/internal/app/datadir"
 	"github.com/rollbook/rollbook/internal/crypto/keyring"
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
-	"github.com/rollbook/rollbook/internal/headroom"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/pg/localpg"
 )
 
 // poolSize follows the cores, as more connections than they can keep busy only make each other's caches cold.
-func poolSize() int32 { return int32(min(max(4, 2*headroom.Cores()), 16)) }
+func poolSize() int32 { return int32(min(max(4, 2*runtime.GOMAXPROCS(0)), 16)) }
 
 // Config says where an installation is.
 type Config struct {

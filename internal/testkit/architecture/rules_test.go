@@ -19,7 +19,7 @@ const contract = "the log's contract"
 
 var (
 	utilities = []string{
-		"internal/cache", "internal/compactjson", "internal/faultpoint", "internal/headroom", "internal/timezone",
+		"internal/cache", "internal/compactjson", "internal/faultpoint", "internal/timezone",
 	}
 	// shared is what both sides, writes and reads, are built on.
 	shared = slices.Concat(utilities, []string{
@@ -34,7 +34,6 @@ var layers = []layer{
 	{"internal/cache", nil},
 	{"internal/compactjson", nil},
 	{"internal/faultpoint", nil},
-	{"internal/headroom", nil},
 	{"internal/timezone", nil},
 	{"internal/pg", []string{"internal/faultpoint"}},
 	{"eventstore", []string{"internal/pg"}},

@@ -64,7 +64,7 @@ type Config struct {
 	// Pool holds what is not in the log: one-time tokens, counters and files.
 	Pool         *pgxpool.Pool
 	AccessTokens *accesstoken.Keys
-	Post         *mail.Post
+	Post         *mail.Mailer
 	Pusher       devices.Pusher
 	Deliveries   *deliveries.Queue
 	// PublicURL is where mailed links lead, unless a tenant has pages of its own.

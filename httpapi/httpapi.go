@@ -43,7 +43,7 @@ type Config struct {
 	Commands        *commands.Services
 	Queries         *readapi.Queries
 	Backups         admin.Backups
-	Post            *mail.Post
+	Post            *mail.Mailer
 	AccessTokens    *accesstoken.Keys
 	Projections     admin.Projections
 	Idempotency     *idempotency.Store

@@ -26,7 +26,7 @@ func (f *fixture) mailBy(url string) reaction {
 
 func (f *fixture) send(box *outbox.Outbox, to string) {
 	f.Helper()
-	f.must(mail.New(box, mail.ViaSMTP).Send(f.Context(), mail.Letter{
+	f.must(mail.New(box, mail.ViaSMTP).Send(f.Context(), mail.Request{
 		Kind: mail.ResetWeb, Tenant: "acme", Owner: "user/acme/" + to, To: user.Email(to),
 		Link: "https://acme.example/reset?token=s3cret", Lifetime: time.Hour,
 	}))

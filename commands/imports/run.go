@@ -20,7 +20,7 @@ import (
 
 var (
 	errBatchTooLarge = domain.Errorf(domain.CodeTooLarge,
-		"a batch may hold at most %d users, and %d passwords in the clear", portable.MostRows, portable.MostPasswords)
+		"a batch may hold at most %d users, and %d passwords in the clear", portable.MaxRows, portable.MaxPasswords)
 	errAccountsID        = domain.Errorf(domain.CodeConflict, "a shared account has this id")
 	errImportInterrupted = domain.Errorf(domain.CodeUnavailable, "the event log did not take the whole batch in time; send it again")
 )
@@ -65,7 +65,7 @@ func checkBatch(batch []Row) error {
 			passwords++
 		}
 	}
-	if len(batch) > portable.MostRows || passwords > portable.MostPasswords {
+	if len(batch) > portable.MaxRows || passwords > portable.MaxPasswords {
 		return errBatchTooLarge
 	}
 	return nil

@@ -43,8 +43,8 @@ func (s *Service) mailLink(ctx context.Context, req command.Request, settings te
 	return s.post.Send(ctx, letter)
 }
 
-func newLetter(req command.Request, settings tenant.Settings, kind mail.Kind, to userstream.Person) mail.Letter {
-	letter := mail.Letter{Kind: kind, Tenant: req.Tenant, To: to.Email, From: settings.Site.MailFrom, Service: settings.Name}
+func newLetter(req command.Request, settings tenant.Settings, kind mail.Kind, to userstream.Person) mail.Request {
+	letter := mail.Request{Kind: kind, Tenant: req.Tenant, To: to.Email, From: settings.Site.MailFrom, Service: settings.Name}
 	if to.Exists() {
 		letter.Owner = streams.User(req.Tenant, to.ID).String()
 	}

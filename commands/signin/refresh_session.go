@@ -43,7 +43,7 @@ func (s *Service) accessToken(
 ) (AccessToken, error) {
 	issued := s.clock.Now()
 	// Tokens count in whole seconds. Rounding up keeps one from lasting less than its lifetime.
-	lifetime := min(settings.Lifetimes.AccessToken(), accesstoken.LongestLifetime-time.Second, of.ExpiresAt.Sub(issued))
+	lifetime := min(settings.Lifetimes.AccessToken(), accesstoken.MaxLifetime-time.Second, of.ExpiresAt.Sub(issued))
 	expires := issued.Add(lifetime + time.Second - 1).Truncate(time.Second)
 	text, err := s.accessTokens.Sign(ctx, accesstoken.Claims{
 		Tenant: tenantID, User: of.UserID, Session: sessionID, Issued: issued, Expires: expires,

@@ -47,7 +47,7 @@ type Service struct {
 	accessTokens *accesstoken.Keys
 	customTokens *tokens.Signer
 	onetime      *onetime.Store
-	post         *mail.Post
+	post         *mail.Mailer
 	links        links.Builder
 	clock        command.Clock
 }
@@ -64,7 +64,7 @@ func New(
 	accessTokens *accesstoken.Keys,
 	customTokens *tokens.Signer,
 	onetime *onetime.Store,
-	post *mail.Post,
+	post *mail.Mailer,
 	links links.Builder,
 	clock command.Clock,
 ) *Service {

@@ -49,10 +49,10 @@ func readBatch(body []byte) (rows []imports.Row, _ error) {
 			return nil, domain.Invalid("body", fmt.Sprintf("is not valid JSON in or before users.%d, after byte %d", len(rows), from.InputOffset()))
 		}
 		if rows == nil { // A row is large, and growing the list would copy it several times.
-			rows = make([]imports.Row, 0, min(len(body)/len(text)*9/8, portable.MostRows)+1)
+			rows = make([]imports.Row, 0, min(len(body)/len(text)*9/8, portable.MaxRows)+1)
 		}
 		rows = append(rows, imports.Row{})
-		if readRow(text, &rows[len(rows)-1]); len(rows) > portable.MostRows {
+		if readRow(text, &rows[len(rows)-1]); len(rows) > portable.MaxRows {
 			return rows, nil // That is enough to be refused.
 		}
 	}
@@ -65,7 +65,7 @@ func readBatch(body []byte) (rows []imports.Row, _ error) {
 
 func readRow(text []byte, into *imports.Row) {
 	const aroundRecordData = 3
-	if len(text) > portable.MostRowBytes {
+	if len(text) > portable.MaxRowBytes {
 		into.Refusal = portable.ErrRowTooLarge
 	} else {
 		into.Refusal = input.Unmarshal(text, aroundRecordData, &into.User)

@@ -19,7 +19,7 @@ const Prefix = "/admin/v1/"
 type API struct {
 	Commands     *commands.Services
 	Queries      *readapi.Queries
-	Post         *mail.Post
+	Post         *mail.Mailer
 	AccessTokens *accesstoken.Keys
 	Projections  Projections
 	Backups      Backups

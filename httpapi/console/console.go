@@ -29,7 +29,7 @@ const (
 type API struct {
 	Commands    *commands.Services
 	Queries     *readapi.Queries
-	Post        *mail.Post
+	Post        *mail.Mailer
 	Projections Projections
 	Auth        *authn.Authenticator
 	// OpenAPI returns the document that the reference is drawn from.

@@ -41,7 +41,7 @@ type app struct {
 	projector  *projections.Projector
 	commands   *commands.Services
 	queries    *readapi.Queries
-	post       *mail.Post
+	post       *mail.Mailer
 	adminKeys  *adminkey.Store
 	deliveries *deliveries.Queue
 	handler    http.Handler

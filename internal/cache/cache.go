@@ -12,8 +12,8 @@ import (
 
 // Options bounds a Cache.
 type Options[K comparable, V any] struct {
-	// Most bounds the total weight of the entries.
-	Most uint64
+	// MaxWeight bounds the total weight of the entries.
+	MaxWeight uint64
 	// Weigh, if nil, gives each entry the weight 1.
 	Weigh func(K, V) uint32
 	// Lifetime, unless zero, is how long an entry lasts once it is set.
@@ -39,7 +39,7 @@ func New[K comparable, V any](o Options[K, V]) *Cache[K, V] {
 	if o.Weigh != nil {
 		weigh = func(key, value any) uint32 { return o.Weigh(key.(K), value.(V)) }
 	}
-	return &Cache[K, V]{untyped: newUntyped(o.Most, weigh, o.Lifetime)}
+	return &Cache[K, V]{untyped: newUntyped(o.MaxWeight, weigh, o.Lifetime)}
 }
 
 //go:noinline

@@ -19,17 +19,17 @@ import (
 	"golang.org/x/oauth2"
 )
 
-// attemptLimit bounds one delivery, from the connection to the last reply.
-const attemptLimit = 30 * time.Second
+// attemptTimeout bounds one delivery, from the connection to the last reply.
+const attemptTimeout = 30 * time.Second
 
-// RefusalError is an SMTP server's no. It keeps the codes and drops the words, which often quote an address.
+// RefusalError is an SMTP server's rejection. It keeps the codes and drops the text, which often quotes an address.
 type RefusalError struct {
 	Step string
 	Code int
 	// Status is the enhanced status code, such as 5.1.1, if the server gave one.
 	Status string
-	// Permanent means that this letter will never be taken. A refusal of the connection or of the
-	// account is not, whatever its code: the letter can leave once the operator has put that right.
+	// Permanent means that this email will never be accepted. A refusal of the connection or of the
+	// account is not, whatever its code: the email can leave once the operator has put that right.
 	Permanent bool
 }
 
@@ -44,7 +44,7 @@ func (r *Relay) Deliver(ctx context.Context, id string, m Message) error {
 	if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, attemptLimit)
+	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
 	auth, err := r.credentials(ctx)
 	if err != nil {
@@ -115,7 +115,7 @@ func (r *Relay) options(attempt context.Context) []gomail.Option {
 		policy = gomail.TLSMandatory
 	}
 	return []gomail.Option{
-		gomail.WithPort(r.port), gomail.WithTimeout(attemptLimit), gomail.WithoutNoop(), gomail.WithoutRset(),
+		gomail.WithPort(r.port), gomail.WithTimeout(attemptTimeout), gomail.WithoutNoop(), gomail.WithoutRset(),
 		gomail.WithTLSPolicy(policy), gomail.WithTLSConfig(r.tls),
 		// go-mail stops watching the context once it has dialled, and leaves the connection open if the greeting fails.
 		gomail.WithDialContextFunc(func(ctx context.Context, network, address string) (net.Conn, error) {
@@ -161,7 +161,7 @@ func (r *Relay) credentials(ctx context.Context) (credentials, error) {
 
 func isAuthFailure(err error) bool { return strings.HasPrefix(err.Error(), "SMTP AUTH failed") }
 
-// connectError explains a failure from before the server heard of the letter.
+// connectError explains a failure from before the server heard of the email.
 func connectError(ctx context.Context, err error, credentialsName string) error {
 	signingIn := isAuthFailure(err)
 	reply, refused := errors.AsType[*textproto.Error](err)
@@ -192,7 +192,8 @@ func sendError(ctx context.Context, err error) error {
 	}
 	switch code := failure.ErrorCode(); {
 	case code != 0:
-		return &RefusalError{Step: step, Code: code, Status: failure.EnhancedStatusCode(), Permanent: code >= 500 && code != authRequired}
+		permanent := code >= 500 && code != authRequired
+		return &RefusalError{Step: step, Code: code, Status: failure.EnhancedStatusCode(), Permanent: permanent}
 	case ctx.Err() != nil:
 		return fmt.Errorf("the SMTP server did not answer to %s: %w", step, ctx.Err())
 	}

@@ -43,7 +43,7 @@ type RelayConfig struct {
 	OAuth OAuthConfig
 }
 
-// Relay is the SMTP server that carries letters.
+// Relay is the SMTP server that carries emails.
 type Relay struct {
 	host     string
 	port     int
@@ -91,7 +91,8 @@ func (r *Relay) chooseAuth(oauth OAuthConfig) (err error) {
 	switch {
 	case oauth == OAuthConfig{}:
 		if r.account != nil && (!hasUser || !hasPassword) {
-			return errors.New("the SMTP URL needs both a user and a password, or neither; for a user alone, set the --smtp-oauth flags")
+			return errors.New("the SMTP URL needs both a user and a password, or neither; " +
+				"for a user alone, set the --smtp-oauth flags")
 		}
 		return nil
 	case !hasUser || hasPassword:
@@ -105,7 +106,8 @@ func (r *Relay) chooseAuth(oauth OAuthConfig) (err error) {
 
 // String names the server and the protection, without the account.
 func (r *Relay) String() string {
-	text := r.address() + map[security]string{startTLS: " with STARTTLS", implicitTLS: " with TLS", plainText: " without TLS"}[r.security]
+	protections := map[security]string{startTLS: "with STARTTLS", implicitTLS: "with TLS", plainText: "without TLS"}
+	text := r.address() + " " + protections[r.security]
 	if r.tokens != nil {
 		text += " and XOAUTH2"
 	}

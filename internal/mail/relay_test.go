@@ -41,7 +41,7 @@ func TestABadConfigurationIsExplainedWithoutThePassword(t *testing.T) {
 		{URL: "smtps://mail.example?starttls=off"}:                                  "only option",
 		{URL: "smtp://mail.example", From: "nobody"}:                                "--mail-from must be an address",
 		{URL: "smtp://mail.example", From: operator, CAFile: "missing.pem"}:         "cannot read",
-		{URL: "smtp://mail.example", From: operator, CAFile: "letter.txt"}:          "no PEM certificate",
+		{URL: "smtp://mail.example", From: operator, CAFile: "email.txt"}:           "no PEM certificate",
 		{URL: "smtp://u:s3cret@localhost", From: operator, CAFile: "authority.pem"}: "uses no TLS",
 	} {
 		if _, err := NewRelay(c); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "s3cret") {
@@ -59,7 +59,7 @@ func deliver(t *testing.T, url, caFile string, m Message) error {
 	return relay.Deliver(t.Context(), "id", m)
 }
 
-func TestALetterArrivesWholeUnderEachProtection(t *testing.T) {
+func TestAnEmailArrivesWholeUnderEachProtection(t *testing.T) {
 	for _, security := range []smtptest.Security{smtptest.Plain, smtptest.StartTLS, smtptest.ImplicitTLS} {
 		server := smtptest.Start(t, smtptest.Options{Security: security, User: "post@acme", Password: "p@ss/w?rd#"})
 		l := sample(SignUp)

@@ -12,7 +12,7 @@ import (
 	"time"
 )
 
-// wording is what sets one kind of letter apart. In Subject and Lead, %s is the service's name.
+// wording is what sets one kind of email apart. In Subject and Lead, %s is the service's name.
 type wording struct {
 	Subject, Lead, Action, Otherwise string
 }
@@ -55,9 +55,9 @@ func (w wording) naming(service string) wording {
 }
 
 var (
-	//go:embed letter.txt
+	//go:embed email.txt
 	textSource string
-	//go:embed letter.html
+	//go:embed email.html
 	htmlSource string
 
 	textLayout = texttemplate.Must(texttemplate.New("text").Parse(textSource))
@@ -84,8 +84,8 @@ func safeLink(link string) bool {
 	return err == nil && u.IsAbs() && !slices.Contains([]string{"javascript", "vbscript", "data", "file"}, u.Scheme)
 }
 
-// inWords rounds down, so that it never promises more time than there is.
-func inWords(d time.Duration) string {
+// formatDuration rounds down, so that it never promises more time than there is.
+func formatDuration(d time.Duration) string {
 	const day = 24 * time.Hour
 	n, unit := d/time.Second, "second"
 	switch {

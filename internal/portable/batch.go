@@ -10,13 +10,13 @@ import (
 
 // The limits on one batch of an import. A password in the clear takes as long as a hundred other rows.
 const (
-	MostRows      = 1000
-	MostPasswords = 32
-	MostRowBytes  = 2 << 20
+	MaxRows      = 1000
+	MaxPasswords = 32
+	MaxRowBytes  = 2 << 20
 )
 
-// ErrRowTooLarge refuses a row of more than MostRowBytes.
-var ErrRowTooLarge = domain.Errorf(domain.CodeTooLarge, "one user may take at most %d bytes of JSON", MostRowBytes)
+// ErrRowTooLarge refuses a row of more than MaxRowBytes.
+var ErrRowTooLarge = domain.Errorf(domain.CodeTooLarge, "one user may take at most %d bytes of JSON", MaxRowBytes)
 
 // Batch is the body of an import. Its rows stay JSON, so that one which is not a User fails alone.
 type Batch struct {

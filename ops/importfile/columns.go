@@ -65,8 +65,8 @@ func (c columns) meaning(name string) meaning {
 	if len(c.seen) == maxNames {
 		clear(c.seen)
 	}
-	const longestKept = 100
-	if len(name) <= longestKept {
+	const maxCachedNameBytes = 100
+	if len(name) <= maxCachedNameBytes {
 		c.seen[strings.Clone(name)] = m
 	}
 	return m

@@ -43,7 +43,7 @@ func (m *mapper) forLookahead() *mapper {
 	return &trial
 }
 
-// draft is a user in the making.
+// draft is a partly built user.
 type draft struct {
 	*mapper
 	from format
@@ -61,7 +61,7 @@ var formatSteps = map[format]func(*draft, document) error{
 	formatMongo:    (*draft).takeMongo,
 }
 
-// user uses up a document. What has no field becomes an attribute.
+// user converts a document, and empties it. What has no field becomes an attribute.
 func (m *mapper) user(from format, doc document) (portable.User, error) {
 	d := &draft{mapper: m, from: from}
 	if takeOwn := formatSteps[from]; takeOwn != nil {

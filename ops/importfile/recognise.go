@@ -73,7 +73,8 @@ func recognise(src *source, flags Flags, names columns) (layout, error) {
 
 	mayBeCSV := want != formatJSON && want != formatKeycloak && want != formatMongo
 	if want == formatCSV || mayBeCSV && !opensAsJSON.Match(head) {
-		found, err := csvDetector{want: want, hint: hint, names: names, shortRows: flags.ShortRows}.recognise(head, delimiters)
+		detector := csvDetector{want: want, hint: hint, names: names, shortRows: flags.ShortRows}
+		found, err := detector.recognise(head, delimiters)
 		if !errors.Is(err, errNoHeader) || want == formatCSV || !hasJSONLine.Match(head) {
 			return found, err
 		}

@@ -18,7 +18,7 @@ const (
 	batchRows  = 500
 	batchBytes = 384 << 10
 	// batchPasswords bounds how long the last batch in flight waits for its passwords to be hashed.
-	batchPasswords = portable.MostPasswords / 2
+	batchPasswords = portable.MaxPasswords / 2
 	// maxInFlight lets the server read, store and project at the same time, and uses half of its import slots.
 	maxInFlight = 4
 )
@@ -49,7 +49,7 @@ func (b *batch) add(from importfile.Row) {
 	if text == nil {
 		text, err = compactjson.Marshal(from.User)
 	}
-	if len(text) > portable.MostRowBytes {
+	if len(text) > portable.MaxRowBytes {
 		err = portable.ErrRowTooLarge
 	}
 	if err = cmp.Or(from.Err, err); err != nil {

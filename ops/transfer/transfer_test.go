@@ -66,7 +66,7 @@ func TestBatchesKeepToTheServersLimits(t *testing.T) {
 	file := fileOf(batchPasswords+2, broken, func(line int) portable.User {
 		u := portable.User{ID: fmt.Sprint(line), Password: "in the clear"}
 		if line == 1 {
-			u.DisplayName = strings.Repeat("x", portable.MostRowBytes)
+			u.DisplayName = strings.Repeat("x", portable.MaxRowBytes)
 		}
 		return u
 	})

@@ -37,7 +37,7 @@ func NewSender(url string, logger *slog.Logger) *Sender {
 	return &Sender{
 		endpoint: strings.TrimSuffix(url, "/") + "/v1", logger: logger,
 		transport:    &http.Transport{Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true, IdleConnTimeout: time.Minute},
-		accessTokens: cache.New(cache.Options[[sha256.Size]byte, *oauth2.Token]{Most: 1000}),
+		accessTokens: cache.New(cache.Options[[sha256.Size]byte, *oauth2.Token]{MaxWeight: 1000}),
 	}
 }
 

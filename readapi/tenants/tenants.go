@@ -42,7 +42,7 @@ func New(pool *pgxpool.Pool, lookups *pg.Pipeline) *Service {
 }
 
 func newCache[K comparable, V any]() *cache.Cache[K, V] {
-	return cache.New(cache.Options[K, V]{Most: 10_000, Lifetime: cacheLifetime})
+	return cache.New(cache.Options[K, V]{MaxWeight: 10_000, Lifetime: cacheLifetime})
 }
 
 // Observe drops the cached entries that newly projected events have outdated.

@@ -69,7 +69,7 @@ type Repository[S State[S]] struct {
 func New[S State[S]](c Config, claims func(string, S) []string) *Repository[S] {
 	r := &Repository[S]{Config: c, claims: claims, seed: maphash.MakeSeed()}
 	r.cache = cache.New(cache.Options[streams.Name, *Snapshot[S]]{
-		Most: cacheBytes,
+		MaxWeight: cacheBytes,
 		// Forget drops an erased user at once. Expiry covers one that a command held just then.
 		Lifetime: time.Hour,
 		Weigh:    func(_ streams.Name, s *Snapshot[S]) uint32 { return s.weight() },

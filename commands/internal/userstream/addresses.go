@@ -13,7 +13,7 @@ import (
 // Addresses holds what is stored by email address, and must follow a user whose address changes or who is deleted.
 type Addresses struct {
 	Tokens *onetime.Store
-	Post   *mail.Post
+	Post   *mail.Mailer
 }
 
 // EmailCommand is Command for a rule that may change the user's email. Mail and links that were sent to the present

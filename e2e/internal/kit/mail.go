@@ -8,9 +8,9 @@ import (
 	"github.com/rollbook/rollbook/internal/mail"
 )
 
-func (tn Tenant) EnqueueMail(post *mail.Post, kind mail.Kind, to, owner string) {
+func (tn Tenant) EnqueueMail(post *mail.Mailer, kind mail.Kind, to, owner string) {
 	tn.T.Helper()
-	err := post.Send(tn.T.Context(), mail.Letter{
+	err := post.Send(tn.T.Context(), mail.Request{
 		Kind: kind, Tenant: tn.ID, Owner: owner, To: user.Email(to), Service: "Acme",
 		Link: "https://acme.example/zqxlink", Lifetime: time.Hour,
 	})

@@ -10,7 +10,7 @@ import (
 )
 
 // Post takes letters into the installation's outbox, as one more instance would.
-func (s *Installation) Post(t testing.TB, route mail.Route) *mail.Post {
+func (s *Installation) Post(t testing.TB, route mail.Route) *mail.Mailer {
 	t.Helper()
 	master, err := masterkey.Parse(s.Instances[0].File("master.key"))
 	must(t, err)

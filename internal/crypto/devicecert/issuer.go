@@ -58,7 +58,11 @@ func (i *Issuer) Issue(ctx context.Context, by Authority, to Subject, now time.T
 		return Issued{}, err
 	}
 	certificate, err := by.sign(&x509.Certificate{
-		Subject:               pkix.Name{CommonName: to.DeviceID, OrganizationalUnit: []string{to.UserID}, Organization: []string{to.Tenant}},
+		Subject: pkix.Name{
+			CommonName:         to.DeviceID,
+			OrganizationalUnit: []string{to.UserID},
+			Organization:       []string{to.Tenant},
+		},
 		NotBefore:             now.Add(-backdating),
 		NotAfter:              now.AddDate(deviceYears, 0, 0),
 		KeyUsage:              x509.KeyUsageDigitalSignature,

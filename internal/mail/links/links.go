@@ -24,7 +24,7 @@ type Builder struct {
 	PublicURL string
 }
 
-// Link returns where a letter of a kind leads: the tenant's page if it has one, or else ours.
+// Link returns where an email of a kind leads: the tenant's page if it has one, or else ours.
 func (b Builder) Link(site tenant.Site, kind mail.Kind, token string) (string, error) {
 	page, err := url.Parse(map[mail.Kind]string{
 		mail.SignUp:      cmp.Or(site.SignUpURL, b.PublicURL+SignUpPath),

@@ -23,7 +23,7 @@ func withoutDatabase(f *testing.F) *Keys {
 	expect.NoError(f, err)
 	keys := New(nil, master, "https://a.example.com")
 	id := keys.table.idFor("fuzz")
-	keys.set.Store(&keySet{asOf: time.Now().Add(LongestLifetime), current: id, byID: map[string]*ecdsa.PrivateKey{id: key}})
+	keys.set.Store(&keySet{asOf: time.Now().Add(MaxLifetime), current: id, byID: map[string]*ecdsa.PrivateKey{id: key}})
 	return keys
 }
 
@@ -32,7 +32,7 @@ func FuzzVerify(f *testing.F) {
 	f.Add(uint16(0), uint8(0), "")
 	f.Add(uint16(0), uint8(20), "eyJhbGciOiJub25lIiwi")
 	f.Add(uint16(150), uint8(1), ".")
-	keys, want := withoutDatabase(f), claimsFor(LongestLifetime)
+	keys, want := withoutDatabase(f), claimsFor(MaxLifetime)
 	token, err := keys.Sign(f.Context(), want)
 	expect.NoError(f, err)
 	f.Fuzz(func(t *testing.T, at uint16, cut uint8, put string) {

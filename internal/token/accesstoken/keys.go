@@ -45,7 +45,7 @@ func New(pool *pgxpool.Pool, master masterkey.Key, issuer string) *Keys {
 		table:    table{pool: pool, secret: master.Derive(masterkey.WrapSigningKeys)},
 		issuer:   issuer,
 		now:      time.Now,
-		verified: cache.New(cache.Options[string, Claims]{Most: 20_000}),
+		verified: cache.New(cache.Options[string, Claims]{MaxWeight: 20_000}),
 		loading:  make(chan struct{}, 1),
 	}
 }

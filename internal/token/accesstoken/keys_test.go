@@ -137,7 +137,7 @@ func TestARetiredKeyGoesAfterItsLastToken(t *testing.T) {
 		expect.NoError(t, a.table.pool.QueryRow(t.Context(), `SELECT count(*) FROM signing_keys`).Scan(&stored))
 		return stored
 	}
-	age(LongestLifetime + freshFor + clockSkew)
+	age(MaxLifetime + freshFor + clockSkew)
 	a.another().wantValid(token)
 
 	stored := age(time.Hour)

@@ -26,7 +26,7 @@ const (
 	roleNext    = "next"
 
 	// keepRetired outlasts the last token of an instance that was late to see the rotation.
-	keepRetired  = LongestLifetime + 5*clockSkew
+	keepRetired  = MaxLifetime + 5*clockSkew
 	writeTimeout = 5 * time.Second
 )
 

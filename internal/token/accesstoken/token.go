@@ -16,8 +16,8 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-// LongestLifetime bounds a token's life, and so how long a retired key must be kept.
-const LongestLifetime = 24 * time.Hour
+// MaxLifetime bounds a token's life, and so how long a retired key must be kept.
+const MaxLifetime = 24 * time.Hour
 
 const (
 	tokenType      = "at+jwt"
@@ -42,7 +42,7 @@ type Claims struct {
 }
 
 func (c Claims) livesTooLong(now time.Time) bool {
-	return c.Expires.Sub(c.Issued) > LongestLifetime || c.Expires.Sub(now) > LongestLifetime+clockSkew
+	return c.Expires.Sub(c.Issued) > MaxLifetime || c.Expires.Sub(now) > MaxLifetime+clockSkew
 }
 
 type payload struct {
@@ -54,7 +54,7 @@ type payload struct {
 // Sign returns a new token.
 func (k *Keys) Sign(ctx context.Context, c Claims) (string, error) {
 	if c.livesTooLong(k.now()) {
-		return "", fmt.Errorf("an access token may live at most %v", LongestLifetime)
+		return "", fmt.Errorf("an access token may live at most %v", MaxLifetime)
 	}
 	set, err := k.recent(ctx)
 	if err != nil {

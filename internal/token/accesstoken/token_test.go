@@ -70,7 +70,7 @@ func (i instance) wantRefused(token, cause string) {
 }
 
 func TestATokenVerifiesOnEveryInstance(t *testing.T) {
-	a, want := newInstance(t), claimsFor(LongestLifetime)
+	a, want := newInstance(t), claimsFor(MaxLifetime)
 	token := a.sign(want)
 	for _, i := range []instance{a, a, a.another()} {
 		if !i.IsOurs(token) {
@@ -117,9 +117,9 @@ func TestATokenExpiresWhetherCachedOrNot(t *testing.T) {
 }
 
 func TestNoTokenIsSignedThatCouldOutliveItsKey(t *testing.T) {
-	a, postdated := newInstance(t), claimsFor(2*LongestLifetime)
+	a, postdated := newInstance(t), claimsFor(2*MaxLifetime)
 	postdated.Issued = postdated.Expires.Add(-time.Hour)
-	for _, c := range []Claims{claimsFor(LongestLifetime + time.Second), postdated} {
+	for _, c := range []Claims{claimsFor(MaxLifetime + time.Second), postdated} {
 		if _, err := a.Sign(t.Context(), c); err == nil {
 			t.Errorf("%+v was signed", c)
 		}

@@ -54,9 +54,9 @@ func NewVerifier() *Verifier {
 	return &Verifier{
 		client: newClient(),
 		now:    time.Now,
-		keys:   cache.New(cache.Options[Issuer, *keyCache]{Most: maxIssuers}),
+		keys:   cache.New(cache.Options[Issuer, *keyCache]{MaxWeight: maxIssuers}),
 		verified: cache.New(cache.Options[string, verifiedToken]{
-			Most: maxCachedBytes, Weigh: func(token string, _ verifiedToken) uint32 { return uint32(len(token)) },
+			MaxWeight: maxCachedBytes, Weigh: func(token string, _ verifiedToken) uint32 { return uint32(len(token)) },
 		}),
 	}
 }

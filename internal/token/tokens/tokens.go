@@ -47,7 +47,7 @@ type Signer struct {
 func NewSigner(master masterkey.Key, kind masterkey.Purpose) *Signer {
 	return &Signer{
 		key:      master.Derive(kind),
-		verified: cache.New(cache.Options[string, Claims]{Most: 2000}),
+		verified: cache.New(cache.Options[string, Claims]{MaxWeight: 2000}),
 		parser: jwt.NewParser(
 			jwt.WithValidMethods([]string{jwt.SigningMethodHS256.Name}), jwt.WithExpirationRequired(), jwt.WithStrictDecoding()),
 	}

@@ -1,8 +1,6 @@
 package mail
 
 import (
-	"github.com/rollbook/rollbook/domain/tenant"
-
 	"cmp"
 	"errors"
 	"fmt"
@@ -10,13 +8,14 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 )
 
-// Kind is what a letter is for.
+// Kind is what an email is for.
 type Kind string
 
-// The kinds of letter. Code carries a code, and the others a link.
+// The kinds of email. Code carries a code, and the others a link.
 const (
 	SignUp      Kind = "sign-up"
 	VerifyEmail Kind = "verify-email"
@@ -25,10 +24,10 @@ const (
 	Code        Kind = "code"
 )
 
-// Letter is a request to write to someone.
-type Letter struct {
+// Request holds what is needed to render one email.
+type Request struct {
 	Kind Kind
-	// Owner is the stream name of the user whom the letter concerns, or empty if there is none yet.
+	// Owner is the stream name of the user whom the email concerns, or empty if there is none yet.
 	Tenant, Owner string
 	To            user.Email
 	// From is the tenant's sender, as tenant.ParseSender takes it, or empty for the operator's.
@@ -42,42 +41,42 @@ type Letter struct {
 	Lifetime time.Duration
 }
 
-func (l Letter) write(now time.Time) (Message, error) {
-	if err := l.check(); err != nil {
+func (r Request) render(now time.Time) (Message, error) {
+	if err := r.check(); err != nil {
 		return Message{}, err
 	}
-	service := cmp.Or(asName(l.Service), l.Tenant)
+	service := cmp.Or(sanitizeName(r.Service), r.Tenant)
 	p := page{
-		wording: wordings[l.Kind].naming(service), Service: service,
-		Link: l.Link, NotMeLink: l.NotMeLink, Code: l.Code, Lifetime: inWords(l.Lifetime),
+		wording: wordings[r.Kind].naming(service), Service: service,
+		Link: r.Link, NotMeLink: r.NotMeLink, Code: r.Code, Lifetime: formatDuration(r.Lifetime),
 	}
 	text, html, err := p.render()
-	return Message{From: l.From, Service: service, To: l.To, Subject: p.Subject, Text: text, HTML: html, Time: now}, err
+	return Message{From: r.From, Service: service, To: r.To, Subject: p.Subject, Text: text, HTML: html, Time: now}, err
 }
 
-func (l Letter) check() error {
-	if _, err := user.ParseEmail(string(l.To)); err != nil {
+func (r Request) check() error {
+	if _, err := user.ParseEmail(string(r.To)); err != nil {
 		return fmt.Errorf("its recipient %w", err)
 	}
-	if _, err := tenant.ParseSender(l.From); err != nil && l.From != "" {
+	if _, err := tenant.ParseSender(r.From); err != nil && r.From != "" {
 		return fmt.Errorf("its sender %w", err)
 	}
-	switch _, known := wordings[l.Kind]; {
+	switch _, known := wordings[r.Kind]; {
 	case !known:
 		return errors.New("there is no such kind")
-	case l.Lifetime <= 0:
+	case r.Lifetime <= 0:
 		return errors.New("it needs a lifetime")
-	case l.Kind == Code && l.Code == "":
+	case r.Kind == Code && r.Code == "":
 		return errors.New("it needs a code")
-	case l.Kind != Code && !safeLink(l.Link):
+	case r.Kind != Code && !safeLink(r.Link):
 		return errors.New("it needs a link that is an absolute URL of a page or an app")
 	}
 	return nil
 }
 
-// asName keeps a name from adding lines to a header or a text, from turning the text after it
-// around, and from being decoded as an encoded word (RFC 2047).
-func asName(s string) string {
+// sanitizeName keeps a name from adding lines to a header or a text, from reversing the direction of
+// the text after it, and from being decoded as an encoded word (RFC 2047).
+func sanitizeName(s string) string {
 	words := strings.FieldsFunc(s, func(r rune) bool {
 		return unicode.IsSpace(r) || unicode.In(r, unicode.Cc, unicode.Bidi_Control)
 	})

@@ -6,16 +6,16 @@ import (
 	"time"
 )
 
-func sample(kind Kind) Letter {
-	return Letter{
+func sample(kind Kind) Request {
+	return Request{
 		Kind: kind, Tenant: "acme", To: "ada@example.com", Service: "Acme",
 		Link: "https://acme.example/go?a=1&token=x", Code: "042917", Lifetime: 15 * time.Minute,
 	}
 }
 
-func written(t *testing.T, l Letter) Message {
+func written(t *testing.T, l Request) Message {
 	t.Helper()
-	m, err := l.write(time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC))
+	m, err := l.render(time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,20 +52,20 @@ func TestNamesAndLinksStayTextInHTML(t *testing.T) {
 
 func TestAFaultyLetterIsRefused(t *testing.T) {
 	for i, test := range []struct {
-		spoil func(*Letter)
+		spoil func(*Request)
 		want  string
 	}{
-		{func(l *Letter) { l.Kind = "other" }, "no such kind"},
-		{func(l *Letter) { l.To += "\r\nBcc: x@example.com" }, "its recipient"},
-		{func(l *Letter) { l.From = "a@example.com\r\nBcc: x@example.com" }, "its sender"},
-		{func(l *Letter) { l.Link = "/relative" }, "needs a link"},
-		{func(l *Letter) { l.Link = "JavaScript:alert(1)" }, "needs a link"},
-		{func(l *Letter) { l.Kind, l.Code = Code, "" }, "needs a code"},
-		{func(l *Letter) { l.Lifetime = 0 }, "needs a lifetime"},
+		{func(l *Request) { l.Kind = "other" }, "no such kind"},
+		{func(l *Request) { l.To += "\r\nBcc: x@example.com" }, "its recipient"},
+		{func(l *Request) { l.From = "a@example.com\r\nBcc: x@example.com" }, "its sender"},
+		{func(l *Request) { l.Link = "/relative" }, "needs a link"},
+		{func(l *Request) { l.Link = "JavaScript:alert(1)" }, "needs a link"},
+		{func(l *Request) { l.Kind, l.Code = Code, "" }, "needs a code"},
+		{func(l *Request) { l.Lifetime = 0 }, "needs a lifetime"},
 	} {
 		l := sample(SignUp)
 		test.spoil(&l)
-		if _, err := l.write(time.Now()); err == nil || !strings.Contains(err.Error(), test.want) {
+		if _, err := l.render(time.Now()); err == nil || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("row %d: got %v, want %q", i, err, test.want)
 		}
 	}
@@ -76,7 +76,7 @@ func TestLifetimesInWords(t *testing.T) {
 		30 * time.Second: "30 seconds", time.Minute: "1 minute", time.Hour: "1 hour",
 		90 * time.Minute: "90 minutes", 24 * time.Hour: "24 hours", 71 * time.Hour: "2 days",
 	} {
-		if got := inWords(d); got != want {
+		if got := formatDuration(d); got != want {
 			t.Errorf("%s is %q, want %q", d, got, want)
 		}
 	}

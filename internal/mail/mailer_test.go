@@ -19,7 +19,7 @@ import (
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
-func newPost(t *testing.T) (*mail.Post, *pgxpool.Pool) {
+func newMailer(t *testing.T) (*mail.Mailer, *pgxpool.Pool) {
 	t.Helper()
 	master, err := masterkey.Parse(masterkey.Generate())
 	expect.NoError(t, err)
@@ -27,13 +27,13 @@ func newPost(t *testing.T) (*mail.Post, *pgxpool.Pool) {
 	return mail.New(outbox.New(pool, master), mail.ToMailbox), pool
 }
 
-func codeTo(to user.Email, code string) mail.Letter {
-	return mail.Letter{Kind: mail.Code, Tenant: "acme", To: to, Code: code, Lifetime: time.Hour}
+func codeTo(to user.Email, code string) mail.Request {
+	return mail.Request{Kind: mail.Code, Tenant: "acme", To: to, Code: code, Lifetime: time.Hour}
 }
 
-func wantCodes(t *testing.T, post *mail.Post, to user.Email, want ...string) {
+func wantCodes(t *testing.T, mailer *mail.Mailer, to user.Email, want ...string) {
 	t.Helper()
-	messages, err := post.Mailbox(t.Context(), to)
+	messages, err := mailer.Mailbox(t.Context(), to)
 	expect.NoError(t, err)
 	var got []string
 	for _, m := range messages {
@@ -44,13 +44,13 @@ func wantCodes(t *testing.T, post *mail.Post, to user.Email, want ...string) {
 	}
 }
 
-func TestMailboxShowsAnAddressItsOwnLettersNewestFirst(t *testing.T) {
-	post, _ := newPost(t)
-	expect.NoError(t, post.Send(t.Context(), codeTo("ada@example.com", "1")))
-	expect.NoError(t, post.Send(t.Context(), codeTo("aada@example.com", "2")))
-	expect.NoError(t, post.Send(t.Context(), codeTo("Ada@Example.com", "3")))
+func TestMailboxShowsAnAddressItsOwnEmailsNewestFirst(t *testing.T) {
+	mailer, _ := newMailer(t)
+	expect.NoError(t, mailer.Send(t.Context(), codeTo("ada@example.com", "1")))
+	expect.NoError(t, mailer.Send(t.Context(), codeTo("aada@example.com", "2")))
+	expect.NoError(t, mailer.Send(t.Context(), codeTo("Ada@Example.com", "3")))
 
-	wantCodes(t, post, "ADA@example.com", "3", "1")
-	wantCodes(t, post, "", "3", "2", "1")
-	wantCodes(t, post, "grace@example.com")
+	wantCodes(t, mailer, "ADA@example.com", "3", "1")
+	wantCodes(t, mailer, "", "3", "2", "1")
+	wantCodes(t, mailer, "grace@example.com")
 }

@@ -50,7 +50,7 @@ func TestNamesAndLinksStayTextInHTML(t *testing.T) {
 	}
 }
 
-func TestAFaultyLetterIsRefused(t *testing.T) {
+func TestAFaultyRequestIsRefused(t *testing.T) {
 	for i, test := range []struct {
 		spoil func(*Request)
 		want  string

@@ -44,8 +44,10 @@ func newClient() *http.Client {
 	}
 }
 
-// fetchKeys returns an issuer's keys, and for how long they may be cached. The fetchers of jwkset and go-oidc do not
-// serve: they drop the issuer that Entra ID ties a key to, ignore Cache-Control, and refuse a set for one bad key.
+// fetchKeys returns an issuer's keys, and for how long they may be cached.
+//
+// The fetchers of jwkset and go-oidc would be less safe. Both drop the issuer that Entra ID ties a key to, ignore
+// Cache-Control, and refuse a whole set for one malformed key; go-oidc also fetches again for every bad signature.
 func fetchKeys(ctx context.Context, client *http.Client, issuer Issuer) (keySet, time.Duration, error) {
 	url := issuer.KeysURL
 	if url == "" {

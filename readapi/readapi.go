@@ -62,7 +62,7 @@ func New(c Config) *Queries {
 	q.Webhooks = webhooks.New(c.Pool)
 	q.Export = export.New(c.Pool, q.Tenants, q.Records)
 	q.Watch = watch.New()
-	q.History = &history.Service{Pool: c.Pool, Log: c.Log, Keys: c.Keys, Master: c.Master}
+	q.History = history.New(c.Pool, c.Log, c.Keys, c.Master)
 	q.Takeout = takeout.New(takeout.Sources{
 		Users: q.Users, Accounts: q.Accounts, Sessions: q.Sessions, Groups: q.Groups, History: q.History,
 	})
@@ -72,6 +72,7 @@ func New(c Config) *Queries {
 // Observe takes events that have just been projected. It drops what they outdate, and then wakes those who watch.
 func (q *Queries) Observe(events []codec.Envelope) {
 	q.Tenants.Observe(events)
+	q.History.Observe(events)
 	q.Watch.Observe(events)
 }
 
@@ -79,4 +80,5 @@ func (q *Queries) Observe(events []codec.Envelope) {
 func (q *Queries) Close() {
 	q.lookups.Close()
 	q.Tenants.Close()
+	q.History.Close()
 }

@@ -32,7 +32,7 @@ func (e entry) String() string {
 
 func (s *Service) entries(ctx context.Context, q FeedQuery, limit int) ([]entry, error) {
 	sql, args := selectEntries(q, limit)
-	found, err := pg.Scan(ctx, s.Pool, sql, args, pgx.RowToStructByPos[entry])
+	found, err := pg.Scan(ctx, s.pool, sql, args, pgx.RowToStructByPos[entry])
 	if err != nil {
 		return nil, fmt.Errorf("read the feed: %w", err)
 	}

@@ -40,7 +40,7 @@ func newFeed(t *testing.T) *Service {
 		SELECT 'acme', n, 0, $1 + (n - 5 * slow) * interval '1 second', $1 + (n - slow) * interval '1 second', 1, '', word, word, word, sha256(int4send(n))
 		FROM generate_series(1, 30000) n, int4(n = 20005) slow, coalesce(CASE n WHEN 29999 THEN 'rare' END, 'common') word`, start)
 	expect.NoError(t, err)
-	return &Service{Pool: pool}
+	return &Service{pool: pool}
 }
 
 // plan is a step of what EXPLAIN gives.
@@ -67,9 +67,9 @@ func explain(t *testing.T, s *Service, q FeedQuery) plan {
 		values[i] = fmt.Sprintf("'%v'", arg)
 	}
 	name := pgx.Identifier{rand.Text()}.Sanitize()
-	_, err := s.Pool.Exec(t.Context(), "PREPARE "+name+" AS "+sql)
+	_, err := s.pool.Exec(t.Context(), "PREPARE "+name+" AS "+sql)
 	expect.NoError(t, err)
-	plans, err := pg.Scan(t.Context(), s.Pool, "EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) EXECUTE "+name+"("+strings.Join(values, ", ")+")",
+	plans, err := pg.Scan(t.Context(), s.pool, "EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) EXECUTE "+name+"("+strings.Join(values, ", ")+")",
 		nil, pgx.RowTo[[]struct{ Plan plan }])
 	expect.NoError(t, err)
 	return plans[0][0].Plan
@@ -98,7 +98,7 @@ func TestEachFilterReadsLittleOfItsIndex(t *testing.T) {
 		{FeedQuery{Type: "common", From: second(29998), To: second(40000)}, "type", []uint64{29998, 30000}},
 	}
 	for _, statistics := range []string{"SELECT", "ANALYZE"} {
-		_, err := s.Pool.Exec(t.Context(), statistics)
+		_, err := s.pool.Exec(t.Context(), statistics)
 		expect.NoError(t, err)
 		for _, c := range cases {
 			c.query.Tenant = "acme"
@@ -118,7 +118,7 @@ func TestEachFilterReadsLittleOfItsIndex(t *testing.T) {
 
 func TestAFamilyOfTypesIsReadFromTheIndex(t *testing.T) {
 	s := newFeed(t)
-	_, err := s.Pool.Exec(t.Context(), `
+	_, err := s.pool.Exec(t.Context(), `
 		UPDATE rollbook_feed.events SET type = CASE WHEN major % 2 = 0 THEN 'session.started' ELSE 'session.ended' END
 		WHERE major IN (100, 101, 15000, 29001, 29002)`)
 	expect.NoError(t, err)

@@ -46,7 +46,7 @@ func (s *Service) head(ctx context.Context, caller domain.Caller, tenant string)
 	ctx, cancel := context.WithTimeout(ctx, headLimit)
 	defer cancel()
 	var position string
-	err = s.Pool.QueryRow(ctx, `SELECT size, peaks, position FROM rollbook_feed.heads WHERE tenant = $1`, tenant).
+	err = s.pool.QueryRow(ctx, `SELECT size, peaks, position FROM rollbook_feed.heads WHERE tenant = $1`, tenant).
 		Scan(&h.tree.Size, &h.tree.Peaks, &position)
 	if err != nil {
 		return h, fmt.Errorf("read the head of the feed: %w", err)
@@ -54,7 +54,7 @@ func (s *Service) head(ctx context.Context, caller domain.Caller, tenant string)
 	if h.position, err = eventstore.ParsePosition(position); err != nil {
 		return h, err
 	}
-	h.notary, err = audit.NewNotary(s.Master, tenant)
+	h.notary, err = audit.NewNotary(s.master, tenant)
 	return h, err
 }
 
@@ -67,7 +67,7 @@ func (s *Service) Export(ctx context.Context, caller domain.Caller, tenant strin
 	}
 	out, recorded := audit.NewWriter(to), &record{Service: s, query: FeedQuery{Tenant: tenant}, until: h.position}
 	for after := (Position{}); h.position.After(after); {
-		all, err := s.Log.ReadAll(ctx, after, exportBatch)
+		all, err := s.log.ReadAll(ctx, after, exportBatch)
 		if err != nil {
 			return logError(err)
 		}
@@ -100,7 +100,7 @@ func (s *Service) Export(ctx context.Context, caller domain.Caller, tenant strin
 const exportBatch = 256
 
 func (s *Service) lines(ctx context.Context, recorded *record, records []eventstore.Record) ([]audit.Line, error) {
-	events, err := s.open(ctx, records)
+	events, err := s.decode(ctx, records)
 	if err != nil && len(records) > 1 { // Halving finds the events that do not open.
 		first, err := s.lines(ctx, recorded, records[:len(records)/2])
 		if err != nil {

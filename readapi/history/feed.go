@@ -45,7 +45,7 @@ func (s *Service) Feed(ctx context.Context, caller domain.Caller, q FeedQuery) (
 	if err != nil {
 		return page, err
 	}
-	events, err := s.open(ctx, records)
+	events, err := s.decode(ctx, records)
 	if err != nil {
 		return page, err
 	}
@@ -80,7 +80,7 @@ func (s *Service) fetch(ctx context.Context, entries []entry) (records []eventst
 		for _, r := range found {
 			size += r.Size()
 		}
-		if size > pageBytes {
+		if size > maxPageBytes {
 			break
 		}
 	}
@@ -88,7 +88,7 @@ func (s *Service) fetch(ctx context.Context, entries []entry) (records []eventst
 }
 
 func (s *Service) record(ctx context.Context, e entry) (eventstore.Record, error) {
-	read, err := s.Log.ReadStream(ctx, e.Stream, e.Version-1, 1)
+	read, err := s.log.ReadStream(ctx, e.Stream, e.Version-1, 1)
 	switch {
 	case err != nil:
 		return eventstore.Record{}, logError(err)

@@ -3,7 +3,6 @@
 package history
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -13,10 +12,10 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/crypto/keyring"
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
-	"github.com/rollbook/rollbook/internal/crypto/seal"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
@@ -28,11 +27,29 @@ var (
 
 // Service runs queries on the past.
 type Service struct {
-	Pool   *pgxpool.Pool
-	Log    eventstore.Store
-	Keys   keyring.Uncached
-	Master masterkey.Key
+	pool      *pgxpool.Pool
+	log       eventstore.Store
+	keys      keyring.Uncached
+	master    masterkey.Key
+	snapshots snapshotCache
 }
+
+// New returns a Service, which must be closed. Its keys are uncached so that an erasure shows at once.
+func New(pool *pgxpool.Pool, log eventstore.Store, keys keyring.Uncached, master masterkey.Key) *Service {
+	return &Service{pool: pool, log: log, keys: keys, master: master, snapshots: newSnapshotCache()}
+}
+
+// Observe drops the snapshots of the users whom newly projected events erase, to clear their data from memory.
+func (s *Service) Observe(events []codec.Envelope) {
+	for _, e := range events {
+		if _, erased := e.Event.(user.Erased); erased {
+			s.snapshots.byStream.Remove(e.Stream)
+		}
+	}
+}
+
+// Close stops the cache's background work.
+func (s *Service) Close() { s.snapshots.byStream.Close() }
 
 // Page is a run of events, oldest first unless its query goes backwards.
 type Page[E any] struct {
@@ -41,8 +58,8 @@ type Page[E any] struct {
 	Next *string `json:"next"`
 }
 
-// pageBytes bounds the stored bytes behind one page, which may therefore be shorter than its limit.
-const pageBytes = 4 << 20
+// maxPageBytes bounds the stored bytes behind one page, which may therefore be shorter than its limit.
+const maxPageBytes = 4 << 20
 
 // ParsePosition reads the position of an event or of a write.
 func ParsePosition(text string) (Position, error) {
@@ -56,41 +73,9 @@ func ParsePosition(text string) (Position, error) {
 // Position is a place in the log.
 type Position = eventstore.Position
 
-// walk hands visit a stream's events, oldest first, until it returns false. It refuses a broken chain,
-// as a past that lacks an event would be wrong.
-func (s *Service) walk(ctx context.Context, stream streams.Name, visit func(codec.Envelope) (bool, error)) error {
-	const pageLength = 64
-	for tip := (codec.Tip{}); ; {
-		records, err := s.Log.ReadStream(ctx, stream.String(), tip.Version, pageLength)
-		if err != nil {
-			return logError(err)
-		}
-		if len(records) == 0 {
-			return nil
-		}
-		events, err := s.open(ctx, records)
-		if errors.Is(err, seal.ErrBroken) {
-			return tampered(fmt.Sprintf("an event of %q", stream))
-		}
-		if err != nil {
-			return err
-		}
-		for _, e := range events {
-			if !bytes.Equal(e.Previous, tip.Hash) {
-				return tampered(fmt.Sprintf("an event before version %d of %q", e.Version, stream))
-			}
-			tip = tip.After(e.Record)
-			if more, err := visit(e); err != nil || !more {
-				return err
-			}
-		}
-		tip.Version = records[len(records)-1].Version
-	}
-}
-
-// open decodes records. It also redacts the few unsealed events of an erased user, so that all theirs look alike.
-func (s *Service) open(ctx context.Context, records []eventstore.Record) ([]codec.Envelope, error) {
-	events, err := codec.Decode(ctx, s.Keys, records)
+// decode opens records. It also redacts the few unsealed events of an erased user, so that all theirs look alike.
+func (s *Service) decode(ctx context.Context, records []eventstore.Record) ([]codec.Envelope, error) {
+	events, err := codec.Decode(ctx, s.keys, records)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +85,7 @@ func (s *Service) open(ctx context.Context, records []eventstore.Record) ([]code
 			owners = append(owners, e.Record.Stream)
 		}
 	}
-	kept, err := s.Keys.Keys(ctx, owners)
+	kept, err := s.keys.Keys(ctx, owners)
 	if err != nil {
 		return nil, err
 	}

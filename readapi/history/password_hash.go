@@ -4,8 +4,6 @@ import (
 	"context"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
@@ -14,10 +12,10 @@ func (s *Service) PasswordHash(ctx context.Context, caller domain.Caller, tenant
 	if err := caller.Authorize(domain.ManageTenants, tenant); err != nil {
 		return "", err
 	}
-	var u user.User
-	err := s.walk(ctx, streams.User(tenant, id), func(e codec.Envelope) (bool, error) {
-		u = u.Evolve(e.Event, e.Stamp())
+	var hash string
+	err := s.replay(ctx, streams.User(tenant, id), snapshot{}, func(next step) (bool, error) {
+		hash = next.after.user.PasswordHash
 		return true, nil
 	})
-	return u.PasswordHash, err
+	return hash, err
 }

@@ -6,8 +6,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
@@ -17,27 +17,27 @@ type Moment struct {
 	Version int64
 }
 
-func (m Moment) includes(e codec.Envelope) bool {
+func (m Moment) includes(version int64, at time.Time) bool {
 	if m.Version > 0 {
-		return e.Version <= m.Version
+		return version <= m.Version
 	}
-	return !e.Time.After(m.Time)
+	return !at.After(m.Time)
 }
 
 // UserAt returns a user as they were at a moment.
 func (s *Service) UserAt(ctx context.Context, caller domain.Caller, tenant, id string, at Moment) (user.User, error) {
-	then, err := s.replay(ctx, caller, at, streams.User(tenant, id))
-	if err == nil && !then.holder.Exists() {
+	then, err := s.stateAt(ctx, caller, at, streams.User(tenant, id))
+	if err == nil && !then.user.Exists() {
 		err = domain.Errorf(domain.CodeNotFound, "there was no such user then")
 	}
-	then.holder.PasswordHash = ""
-	return then.holder, err
+	then.user.PasswordHash = ""
+	return then.user, err
 }
 
 // AccessAt returns an account's grants as they were at a moment.
 func (s *Service) AccessAt(ctx context.Context, caller domain.Caller, tenant, id string, at Moment) ([]account.Grant, error) {
 	then, err := s.accountAt(ctx, caller, tenant, id, at)
-	return then.account().Access(), err
+	return then.account(id).Access(), err
 }
 
 // UserValuesAt returns all that a user held at a moment, as changes from nothing, under the paths of their history.
@@ -46,7 +46,7 @@ func (s *Service) UserValuesAt(ctx context.Context, caller domain.Caller, tenant
 	if err != nil {
 		return nil, err
 	}
-	return valuesOf(userSubject{id: id, User: then})
+	return valuesOf(describeUser(id, state{user: then}))
 }
 
 // AccountValuesAt is UserValuesAt for an account.
@@ -55,41 +55,46 @@ func (s *Service) AccountValuesAt(ctx context.Context, caller domain.Caller, ten
 	if err != nil {
 		return nil, err
 	}
-	return valuesOf(then)
+	return valuesOf(describeAccount(id, then))
 }
 
-func valuesOf(state subject) ([]Change, error) {
-	document, err := state.describe()
+func valuesOf(document freeform.Object, err error) ([]Change, error) {
 	return diff(nil, "", nil, document), err
 }
 
-func (s *Service) accountAt(ctx context.Context, caller domain.Caller, tenant, id string, at Moment) (accountSubject, error) {
+func (s *Service) accountAt(ctx context.Context, caller domain.Caller, tenant, id string, at Moment) (state, error) {
 	for _, stream := range accountStreams(tenant, id) {
-		if then, err := s.replay(ctx, caller, at, stream); err != nil || then.account().Exists() {
+		if then, err := s.stateAt(ctx, caller, at, stream); err != nil || then.account(id).Exists() {
 			return then, err
 		}
 	}
-	return accountSubject{}, domain.Errorf(domain.CodeNotFound, "there was no such account then")
+	return state{}, domain.Errorf(domain.CodeNotFound, "there was no such account then")
 }
 
-func (s *Service) replay(ctx context.Context, caller domain.Caller, until Moment, stream streams.Name) (accountSubject, error) {
-	then := accountSubject{id: stream.ID}
+func (s *Service) stateAt(ctx context.Context, caller domain.Caller, at Moment, stream streams.Name) (state, error) {
 	if err := caller.Authorize(domain.ReadHistory, stream.Tenant); err != nil || !user.ValidID(stream.ID) {
-		return then, err
+		return state{}, err
 	}
-	var version int64
-	err := s.walk(ctx, stream, func(e codec.Envelope) (bool, error) {
-		if _, erased := e.Event.(domain.Redacted); erased {
+	start, err := s.lastSnapshot(ctx, stream, func(c snapshot) bool {
+		return !c.hasErasures() && at.includes(c.tip.Version, c.latest)
+	})
+	if err != nil {
+		return state{}, err
+	}
+	then, version := start.state, start.tip.Version
+	err = s.replay(ctx, stream, start, func(next step) (bool, error) {
+		if isRedacted(next.event) {
 			return false, errErased
 		}
-		if version = e.Version; !until.includes(e) {
+		version = next.event.Version
+		if !at.includes(version, next.event.Time) {
 			return false, nil
 		}
-		then = then.after(e)
+		then = next.after
 		return true, nil
 	})
-	if err == nil && version > 0 && version < until.Version {
-		err = domain.Errorf(domain.CodeNotFound, "there is no version %d yet; the latest is %d", until.Version, version)
+	if err == nil && version > 0 && version < at.Version {
+		err = domain.Errorf(domain.CodeNotFound, "there is no version %d yet; the latest is %d", at.Version, version)
 	}
 	return then, err
 }

@@ -7,9 +7,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
-	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
@@ -29,19 +27,12 @@ type TimelineQuery struct {
 	Backwards bool
 }
 
-// subject is a user or an account as some of its events leave it.
-type subject interface {
-	evolve(codec.Envelope) subject
-	// describe returns the document that changes are named by. It is nil while the subject does not exist.
-	describe() (freeform.Object, error)
-}
-
 // UserHistory returns a user's events. It outlives their deletion and, in outline, their erasure.
 func (s *Service) UserHistory(ctx context.Context, caller domain.Caller, q TimelineQuery) (Page[Entry], error) {
 	if err := caller.Authorize(domain.ReadHistory, q.Tenant); err != nil {
 		return Page[Entry]{}, err
 	}
-	page, found, err := s.timeline(ctx, q, streams.User(q.Tenant, q.ID), userSubject{id: q.ID})
+	page, found, err := s.timeline(ctx, q, streams.User(q.Tenant, q.ID), describeUser)
 	if err == nil && !found {
 		err = user.ErrNotFound
 	}
@@ -54,7 +45,7 @@ func (s *Service) AccountHistory(ctx context.Context, caller domain.Caller, q Ti
 		return Page[Entry]{}, err
 	}
 	for _, stream := range accountStreams(q.Tenant, q.ID) {
-		if page, found, err := s.timeline(ctx, q, stream, accountSubject{id: q.ID}); err != nil || found {
+		if page, found, err := s.timeline(ctx, q, stream, describeAccount); err != nil || found {
 			return page, err
 		}
 	}
@@ -65,64 +56,102 @@ func accountStreams(tenant, id string) []streams.Name {
 	return []streams.Name{streams.Account(tenant, id), streams.User(tenant, id)}
 }
 
-func (s *Service) timeline(ctx context.Context, q TimelineQuery, stream streams.Name, state subject) (page Page[Entry], found bool, err error) {
+// timeline returns a page of a stream's history, and whether the stream has any events.
+func (s *Service) timeline(
+	ctx context.Context, q TimelineQuery, stream streams.Name, describe describer,
+) (page Page[Entry], found bool, err error) {
 	if !user.ValidID(q.ID) {
 		return page, false, nil
 	}
+	read := s.readForwards
 	if q.Backwards {
-		return s.timelineBackwards(ctx, q, stream, state)
+		read = s.readBackwards
 	}
-	page.Events = []Entry{}
-	size := 0
-	err = s.walk(ctx, stream, func(e codec.Envelope) (bool, error) {
-		before := state
-		if found, state = true, state.evolve(e); !e.Position.After(q.After) {
-			return true, nil
+	w, err := read(ctx, q, stream)
+	if err != nil {
+		return page, false, err
+	}
+	page.Events = make([]Entry, len(w.steps))
+	for i, step := range w.steps {
+		if page.Events[i], err = newEntry(q.ID, step, describe); err != nil {
+			return page, false, err
 		}
-		if n := len(page.Events); n == q.Limit || size > pageBytes {
-			page.Next = &page.Events[n-1].Position
-			return false, nil
-		}
-		entry, err := newEntry(e, before, state)
-		page.Events, size = append(page.Events, entry), size+e.Record.Size()
-		return true, err
-	})
-	return page, found, err
+	}
+	if w.more {
+		page.Next = &page.Events[len(page.Events)-1].Position
+	}
+	return page, w.streamExists, nil
 }
 
-// timelineBackwards walks forwards too, and describes only the events that are last when the walk ends.
-func (s *Service) timelineBackwards(ctx context.Context, q TimelineQuery, stream streams.Name, state subject) (page Page[Entry], found bool, err error) {
-	type step struct {
-		event         codec.Envelope
-		before, after subject
+// window is the steps of one page, in the page's order.
+type window struct {
+	steps        []step
+	bytes        int
+	more         bool
+	streamExists bool
+}
+
+func (w *window) push(s step) {
+	w.steps = append(w.steps, s)
+	w.bytes += s.event.Record.Size()
+}
+
+func (w *window) dropFirst() {
+	w.bytes -= w.steps[0].event.Record.Size()
+	w.steps = w.steps[1:]
+}
+
+func (s *Service) readForwards(ctx context.Context, q TimelineQuery, stream streams.Name) (window, error) {
+	start, err := s.lastSnapshot(ctx, stream, func(c snapshot) bool { return !c.position.After(q.After) })
+	if err != nil {
+		return window{}, err
 	}
-	var last []step
-	size, more := 0, false
-	err = s.walk(ctx, stream, func(e codec.Envelope) (bool, error) {
-		if found = true; q.After != (Position{}) && !q.After.After(e.Position) {
+	w := window{streamExists: start.events > 0}
+	err = s.replay(ctx, stream, start, func(next step) (bool, error) {
+		w.streamExists = true
+		if !next.event.Position.After(q.After) {
+			return true, nil
+		}
+		w.more = len(w.steps) == q.Limit || w.bytes > maxPageBytes
+		if !w.more {
+			w.push(next)
+		}
+		return !w.more, nil
+	})
+	return w, err
+}
+
+// readBackwards replays forwards too, from at least a page before the cursor, and keeps the last steps.
+func (s *Service) readBackwards(ctx context.Context, q TimelineQuery, stream streams.Name) (window, error) {
+	beforeCursor := func(p Position) bool { return q.After == Position{} || q.After.After(p) }
+	nearest, err := s.lastSnapshot(ctx, stream, func(c snapshot) bool { return beforeCursor(c.position) })
+	if err != nil {
+		return window{}, err
+	}
+	start, err := s.lastSnapshot(ctx, stream, func(c snapshot) bool { return c.events < nearest.events-q.Limit })
+	if err != nil {
+		return window{}, err
+	}
+	var w window
+	err = s.replay(ctx, stream, start, func(next step) (bool, error) {
+		w.streamExists = true
+		if !beforeCursor(next.event.Position) {
 			return false, nil
 		}
-		before := state
-		state = state.evolve(e)
-		last, size = append(last, step{e, before, state}), size+e.Record.Size()
-		for len(last) > q.Limit || size > pageBytes && len(last) > 1 {
-			last, size, more = last[1:], size-last[0].event.Record.Size(), true
+		w.push(next)
+		for len(w.steps) > q.Limit || w.bytes > maxPageBytes && len(w.steps) > 1 {
+			w.dropFirst()
+			w.more = true
 		}
 		return true, nil
 	})
-	for _, step := range slices.Backward(last) {
-		entry, failure := newEntry(step.event, step.before, step.after)
-		page.Events, err = append(page.Events, entry), cmp.Or(err, failure)
-	}
-	if more {
-		page.Next = &page.Events[len(last)-1].Position
-	}
-	return page, found, err
+	slices.Reverse(w.steps)
+	return w, err
 }
 
-func newEntry(e codec.Envelope, before, after subject) (Entry, error) {
-	shown, err := views.NewEvent(e)
-	from, fromErr := before.describe()
-	to, toErr := after.describe()
+func newEntry(id string, s step, describe describer) (Entry, error) {
+	shown, err := views.NewEvent(s.event)
+	from, fromErr := describe(id, s.before)
+	to, toErr := describe(id, s.after)
 	return Entry{Event: shown, Changes: diff([]Change{}, "", from, to)}, cmp.Or(err, fromErr, toErr)
 }

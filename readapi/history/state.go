@@ -12,18 +12,34 @@ import (
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
-type userSubject struct {
-	id string
-	user.User
+// state is what a stream's events add up to: a user with their own account, or a shared account.
+type state struct {
+	user   user.User
+	shared account.Account
 }
 
-func (u userSubject) evolve(e codec.Envelope) subject {
-	u.User = u.Evolve(e.Event, e.Stamp())
-	return u
+func (s state) after(e codec.Envelope) state {
+	if e.Stream.Kind == streams.KindUser {
+		s.user = s.user.Evolve(e.Event, e.Stamp())
+	} else {
+		s.shared = s.shared.Evolve(e.Event, e.Stamp())
+	}
+	return s
 }
 
-// describe gives the partner's document of the user, and beside it what the other surfaces show.
-func (u userSubject) describe() (freeform.Object, error) {
+func (s state) account(id string) account.Account {
+	if s.shared.Exists() {
+		return s.shared
+	}
+	return s.user.OwnAccount(id)
+}
+
+// describer returns the document whose paths name the changes in a history. It is nil while the subject does not exist.
+type describer func(id string, s state) (freeform.Object, error)
+
+// describeUser gives the partner's document of the user, and beside it what the other surfaces show.
+func describeUser(id string, s state) (freeform.Object, error) {
+	u := s.user
 	if !u.Exists() {
 		return nil, nil
 	}
@@ -31,9 +47,9 @@ func (u userSubject) describe() (freeform.Object, error) {
 	for _, d := range u.Documents {
 		documents[d.ID] = d.Upload
 	}
-	own := u.OwnAccount(u.id)
+	own := u.OwnAccount(id)
 	own.Details.Basics = account.Basics{}
-	ofAccount, err := describeAccount(u.id, own)
+	ofAccount, err := accountDocument(id, own)
 	if err != nil {
 		return nil, err
 	}
@@ -57,43 +73,18 @@ func (u userSubject) describe() (freeform.Object, error) {
 		Identities  []string               `json:"identities,omitempty"`
 		Account     freeform.Object        `json:"account"`
 	}{
-		views.NewUser(u.id, u.User), u.About, u.Athlete, u.Groups, u.Username,
+		views.NewUser(id, u), u.About, u.Athlete, u.Groups, u.Username,
 		preferences{views.NewPreferences(p), p.Channels, p.Privacy, p.Notifications, p.Other}, u.Onboarded, documents,
 		views.Each(u.Identities, func(i user.Identity) string { return i.Issuer + " " + i.Subject }), ofAccount,
 	}))
 }
 
-// accountSubject follows either sort of stream that holds an account.
-type accountSubject struct {
-	id     string
-	holder user.User
-	shared account.Account
+func describeAccount(id string, s state) (freeform.Object, error) {
+	return accountDocument(id, s.account(id))
 }
 
-func (a accountSubject) evolve(e codec.Envelope) subject { return a.after(e) }
-
-func (a accountSubject) after(e codec.Envelope) accountSubject {
-	if e.Stream.Kind == streams.KindUser {
-		a.holder = a.holder.Evolve(e.Event, e.Stamp())
-	} else {
-		a.shared = a.shared.Evolve(e.Event, e.Stamp())
-	}
-	return a
-}
-
-func (a accountSubject) account() account.Account {
-	if a.shared.Exists() {
-		return a.shared
-	}
-	return a.holder.OwnAccount(a.id)
-}
-
-func (a accountSubject) describe() (freeform.Object, error) {
-	return describeAccount(a.id, a.account())
-}
-
-// describeAccount keys each list by id, so that a change names the one entry that it touched.
-func describeAccount(id string, a account.Account) (freeform.Object, error) {
+// accountDocument keys each list by id, so that a change names the one entry that it touched.
+func accountDocument(id string, a account.Account) (freeform.Object, error) {
 	if !a.Exists() {
 		return nil, nil
 	}

@@ -36,9 +36,9 @@ type cachedSnapshot struct {
 
 func newSnapshotCache() snapshotCache {
 	return snapshotCache{cache.New(cache.Options[streams.Name, []cachedSnapshot]{
-		Most:     maxCacheBytes,
-		Weigh:    func(_ streams.Name, list []cachedSnapshot) uint32 { return totalBytes(list) },
-		Lifetime: snapshotLifetime,
+		MaxWeight: maxCacheBytes,
+		Weigh:     func(_ streams.Name, list []cachedSnapshot) uint32 { return totalBytes(list) },
+		Lifetime:  snapshotLifetime,
 	})}
 }
 

@@ -76,7 +76,8 @@ type Config struct {
 func New(c Config) *Services {
 	var (
 		values          = unique.New(c.Master)
-		repos           = newRepositories(aggregate.Config{Log: c.Log, Keys: c.Keys, Projections: c.Projections, Clock: c.Clock}, values)
+		repoConfig      = aggregate.Config{Log: c.Log, Keys: c.Keys, Projections: c.Projections, Clock: c.Clock}
+		repos           = newRepositories(repoConfig, values)
 		limiter         = throttle.New(ratelimit.New(c.Pool), values)
 		passwords       = password.NewHasher()
 		customTokens    = tokens.NewSigner(c.Master, masterkey.SignCustomTokens)

@@ -74,11 +74,11 @@ func (p Problems) Err() error {
 	if len(p) == 0 {
 		return nil
 	}
-	const mostInMessage = 5
+	const maxInMessage = 5
 	var sentences []string
 	for _, field := range slices.Sorted(maps.Keys(p)) {
-		if len(sentences) == mostInMessage {
-			sentences = append(sentences, fmt.Sprintf("and %d more", len(p)-mostInMessage))
+		if len(sentences) == maxInMessage {
+			sentences = append(sentences, fmt.Sprintf("and %d more", len(p)-maxInMessage))
 			break
 		}
 		sentences = append(sentences, field+" "+strings.Join(p[field], " and "))

@@ -29,12 +29,12 @@ type Acting struct {
 }
 
 // AuthorizeAccount returns nil if the caller acts for the account in at least a role, or is a partner who may take the action.
-func (c Caller) AuthorizeAccount(action Action, tenant, account string, least Role) error {
+func (c Caller) AuthorizeAccount(action Action, tenant, account string, minRole Role) error {
 	switch {
 	case c.Tenant != tenant || c.Acting.Account != account || account == "":
 		return c.Authorize(action, tenant)
-	case c.Acting.Role.Compare(least) < 0:
-		return Errorf(CodeForbidden, "this needs the role %s on the account, and yours is %s", least, c.Acting.Role)
+	case c.Acting.Role.Compare(minRole) < 0:
+		return Errorf(CodeForbidden, "this needs the role %s on the account, and yours is %s", minRole, c.Acting.Role)
 	}
 	return nil
 }

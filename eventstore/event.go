@@ -72,7 +72,8 @@ func (a Append) Validate() error {
 		if event.ID == uuid.Nil {
 			return errors.New("an event needs an id")
 		}
-		names, size = append(names, event.Type), size+event.Size()
+		names = append(names, event.Type)
+		size += event.Size()
 	}
 	for _, name := range names {
 		if !ValidName(name) {
@@ -87,6 +88,6 @@ func (a Append) Validate() error {
 
 // ValidName reports whether a stream, an event type or a claim can have this name.
 func ValidName(name string) bool {
-	const mostBytes = 512
-	return name != "" && len(name) <= mostBytes && utf8.ValidString(name) && !strings.Contains(name, "\x00")
+	const maxBytes = 512
+	return name != "" && len(name) <= maxBytes && utf8.ValidString(name) && !strings.Contains(name, "\x00")
 }

@@ -44,14 +44,14 @@ func (s *Service) loadAccount(ctx context.Context, tenantID string, ref account.
 	return holder.OwnAccount(ref.ID), err
 }
 
-// authorizeAccount admits a partner, or a caller with at least a role on an account.
-func authorizeAccount(req command.Request, id string, least domain.Role) error {
-	return req.Caller.AuthorizeAccount(domain.WriteUsers, req.Tenant, id, least)
+// authorizeAccount allows a partner, or a caller with at least a role on an account.
+func authorizeAccount(req command.Request, id string, minRole domain.Role) error {
+	return req.Caller.AuthorizeAccount(domain.WriteUsers, req.Tenant, id, minRole)
 }
 
 // changeAccount applies a rule to an existing account.
-func (s *Service) changeAccount(ctx context.Context, req command.Request, id string, least domain.Role, rule accountRule) (AccountReceipt, error) {
-	if err := authorizeAccount(req, id, least); err != nil {
+func (s *Service) changeAccount(ctx context.Context, req command.Request, id string, minRole domain.Role, rule accountRule) (AccountReceipt, error) {
+	if err := authorizeAccount(req, id, minRole); err != nil {
 		return AccountReceipt{}, err
 	}
 	return s.runOnEither(ctx, req, id, rule.forHolder(id), rule)
@@ -67,7 +67,8 @@ func (s *Service) runOnEither(ctx context.Context, req command.Request, id strin
 	if !user.ValidID(id) {
 		return AccountReceipt{}, account.ErrNotFound
 	}
-	if result, err := s.runOnHolder(ctx, req, id, personal); result.Account.Exists() || !errors.Is(err, account.ErrNotFound) {
+	result, err := s.runOnHolder(ctx, req, id, personal)
+	if result.Account.Exists() || !errors.Is(err, account.ErrNotFound) {
 		return result, err
 	}
 	return s.runOnAccount(ctx, req, account.Ref{ID: id, Shared: true}, func(a account.Account) ([]domain.Event, error) {
@@ -98,12 +99,13 @@ func (s *Service) refuseOnAccount(ctx context.Context, req command.Request, ref 
 
 // runOnHolder is runOnAccount for a rule that needs the whole user whose account it is.
 func (s *Service) runOnHolder(ctx context.Context, req command.Request, id string, rule userstream.Rule) (AccountReceipt, error) {
-	result, err := s.users.Execute(ctx, req, userstream.Command(req, command.UserRef{ID: id}, func(u user.User) ([]domain.Event, error) {
+	c := userstream.Command(req, command.UserRef{ID: id}, func(u user.User) ([]domain.Event, error) {
 		if !u.Exists() {
 			return nil, account.ErrNotFound
 		}
 		return rule(u)
-	}))
+	})
+	result, err := s.users.Execute(ctx, req, c)
 	return AccountReceipt{Receipt: result.Receipt(), ID: id, Account: result.State.OwnAccount(id), Time: result.Time}, err
 }
 

@@ -40,15 +40,15 @@ func (e Entries[T]) Review(ctx context.Context, req command.Request, accountID, 
 
 // Remove takes an item off the list, if it is there.
 func (e Entries[T]) Remove(ctx context.Context, req command.Request, accountID, id string) (command.Receipt, error) {
-	_, least := (*new(T)).Roles()
-	result, err := e.Service.changeAccount(ctx, req, accountID, least,
+	_, minRole := (*new(T)).Roles()
+	result, err := e.Service.changeAccount(ctx, req, accountID, minRole,
 		func(a account.Account) ([]domain.Event, error) { return account.Remove[T](a, id) })
 	return result.Receipt, err
 }
 
 func (e Entries[T]) change(ctx context.Context, req command.Request, accountID, id string, rule accountRule) (EntryReceipt[T], error) {
-	_, least := (*new(T)).Roles()
-	result, err := e.Service.changeAccount(ctx, req, accountID, least, rule)
+	_, minRole := (*new(T)).Roles()
+	result, err := e.Service.changeAccount(ctx, req, accountID, minRole, rule)
 	if err != nil {
 		return EntryReceipt[T]{}, err
 	}

@@ -29,7 +29,8 @@ func (s *Service) grant(
 		return AccountReceipt{}, err
 	}
 	for {
-		if result, err := s.noteAndGrant(ctx, req, id, granteeID, role, rule); !errors.Is(err, account.ErrOvertaken) {
+		result, err := s.noteAndGrant(ctx, req, id, granteeID, role, rule)
+		if !errors.Is(err, account.ErrGrantRaced) {
 			return result, err
 		}
 	}
@@ -40,9 +41,11 @@ func (s *Service) noteAndGrant(
 	ctx context.Context, req command.Request, id, granteeID string, role domain.Role, rule grantRule,
 ) (AccountReceipt, error) {
 	ref, before, err := s.findAccount(ctx, req.Tenant, id)
-	if errors.Is(err, account.ErrNotFound) && user.ValidID(id) { // It may be a holder's who was deleted.
+	if errors.Is(err, account.ErrNotFound) && user.ValidID(id) {
+		// The account may have belonged to a user who was deleted.
 		return s.refuseOnAccount(ctx, req, account.Ref{ID: id}, err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return AccountReceipt{}, err
 	}
 	grantee, err := s.prepareGrantee(ctx, req, ref, granteeID)
@@ -81,8 +84,9 @@ func (s *Service) noteGrant(ctx context.Context, req command.Request, by account
 	if !user.ValidID(userID) {
 		return account.ErrNoGrantee
 	}
+	note := func(a account.Account) ([]domain.Event, error) { return a.NoteGrant(by) }
 	for {
-		_, err := s.runOnAccount(ctx, req.Step(), account.Ref{ID: userID}, func(a account.Account) ([]domain.Event, error) { return a.NoteGrant(by) })
+		_, err := s.runOnAccount(ctx, req.Step(), account.Ref{ID: userID}, note)
 		switch {
 		case errors.Is(err, account.ErrNotFound):
 			return account.ErrNoGrantee

@@ -17,7 +17,7 @@ type IssuedKey struct {
 	Time   time.Time
 }
 
-// IssueKey gives an account an API key, made by the calling owner. revision is that of the user whom they were admitted as.
+// IssueKey gives an account an API key, made by the calling owner. revision is the owner's revision when they were authenticated.
 func (s *Service) IssueKey(ctx context.Context, req command.Request, id, label string, revision int64) (IssuedKey, error) {
 	secret := account.KeyPrefix + req.Operation.Secret()
 	key := account.Key{

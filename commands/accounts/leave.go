@@ -31,20 +31,22 @@ func (s *Service) DeleteGrantee(
 	if req.Operation.Keyed {
 		operation = req.Operation.ID.String()
 	}
-	started, err := s.users.Change(ctx, req.Step(), ref, userstream.PartnersOnly, func(u user.User) ([]domain.Event, error) {
+	start := func(u user.User) ([]domain.Event, error) {
 		if !u.Exists() {
 			return nil, nil
 		}
 		return u.Account.StartLeaving(erase, operation)
-	})
+	}
+	started, err := s.users.Change(ctx, req.Step(), ref, userstream.PartnersOnly, start)
 	if err != nil {
 		return command.Receipt{}, err
 	}
 	if started.State.Exists() {
 		return s.finishLeaving(ctx, req, ref.ID, started.State.Account)
 	}
-	// Someone was quicker. They may have finished this very operation, or left the erasure to it.
-	result, err := s.users.Change(ctx, req, ref, userstream.PartnersOnly, func(u user.User) ([]domain.Event, error) { return u.Delete(erase) })
+	// A concurrent request deleted the user. It may have finished this very operation, or left the erasure to this one.
+	rule := func(u user.User) ([]domain.Event, error) { return u.Delete(erase) }
+	result, err := s.users.Change(ctx, req, ref, userstream.PartnersOnly, rule)
 	return result.Receipt(), err
 }
 
@@ -55,7 +57,7 @@ func (s *Service) checkNotLastOwner(ctx context.Context, tenantID, id string, no
 			err = a.CheckNotLastOwner(id)
 		}
 		if err != nil {
-			return nameAccount(err, other)
+			return withAccountID(err, other)
 		}
 	}
 	return nil
@@ -94,7 +96,7 @@ func (s *Service) markGrants(ctx context.Context, req command.Request, id string
 		_, err := s.runOnAccount(ctx, req.Step(), other,
 			func(a account.Account) ([]domain.Event, error) { return a.MarkLeaving(id, own.Leaving.Attempt) })
 		if err != nil && !errors.Is(err, account.ErrNotFound) {
-			return nameAccount(err, other)
+			return withAccountID(err, other)
 		}
 	}
 	return nil
@@ -110,7 +112,7 @@ func (s *Service) resolveGrant(ctx context.Context, req command.Request, other a
 	return err
 }
 
-func nameAccount(err error, ref account.Ref) error {
+func withAccountID(err error, ref account.Ref) error {
 	if errors.Is(err, account.ErrLastOwner) {
 		return domain.Errorf(domain.CodeConflict, "this user is the last owner of the account %s; make someone else its owner first", ref.ID)
 	}
@@ -124,7 +126,7 @@ func (s *Service) ResumeLeaving(ctx context.Context, tenantID, userID, marked st
 	switch {
 	case err != nil:
 		return err
-	case p.Account.Leaving.UnderWay:
+	case p.Account.Leaving.InProgress:
 		// A repeat of the request that was cut short then learns from the log that it succeeded.
 		if id, err := uuid.Parse(p.Account.Leaving.Operation); err == nil {
 			req.Operation.ID, req.Operation.Keyed = id, true

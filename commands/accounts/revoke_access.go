@@ -11,11 +11,11 @@ import (
 
 // RevokeAccess ends a grant, if there is one, and the API keys that its grantee made. Anyone may give up their own.
 func (s *Service) RevokeAccess(ctx context.Context, req command.Request, id, granteeID string) (AccountReceipt, error) {
-	least, owner := domain.RoleOwner, actingUser(req)
+	minRole, owner := domain.RoleOwner, actingUser(req)
 	if req.Caller.Is(req.Tenant, granteeID) {
-		least, owner = domain.RoleMember, ""
+		minRole, owner = domain.RoleMember, ""
 	}
-	return s.changeAccount(ctx, req, id, least, func(a account.Account) ([]domain.Event, error) {
+	return s.changeAccount(ctx, req, id, minRole, func(a account.Account) ([]domain.Event, error) {
 		if faultpoint.Enabled(faultpoint.RevokeLastOwner) && a.GrantOf(granteeID).Role != "" {
 			return []domain.Event{account.AccessRevoked{Grantee: granteeID}}, nil
 		}

@@ -44,7 +44,8 @@ func (s *Service) createDeviceCA(ctx context.Context, req command.Request, strea
 		return device.Authority{}, err
 	}
 	candidate := device.AuthorityCreated{Certificate: made.Certificate, SealedKey: s.authorityKey.Seal(made.Key, []byte(req.Tenant))}
-	result, err := s.authorities.Execute(ctx, command.Request{Caller: domain.System, Tenant: req.Tenant, ID: req.ID}, aggregate.Command[device.Authority]{
+	asSystem := command.Request{Caller: domain.System, Tenant: req.Tenant, ID: req.ID}
+	result, err := s.authorities.Execute(ctx, asSystem, aggregate.Command[device.Authority]{
 		Stream: stream, Decide: func(a device.Authority) ([]domain.Event, error) { return a.Ensure(candidate) },
 	})
 	return result.State, err

@@ -45,13 +45,14 @@ func (s *Service) Notify(ctx context.Context, req command.Request, userID, text 
 	var due []device.Attached
 	var tokens []string
 	for _, d := range devices {
-		if obstacle := d.SkipReason(target.Preferences.AllowsPush(), account != nil); obstacle != "" {
-			outcomes[d.ID] = device.Outcome{Failure: obstacle}
+		if reason := d.SkipReason(target.Preferences.AllowsPush(), account != nil); reason != "" {
+			outcomes[d.ID] = device.Outcome{Failure: reason}
 			continue
 		}
 		switch err := s.limiter.Check(ctx, s.pushPause(req, d, 0)); {
 		case err == nil:
-			due, tokens = append(due, d), append(tokens, d.PushToken)
+			due = append(due, d)
+			tokens = append(tokens, d.PushToken)
 		case domain.CodeOf(err) == domain.CodeThrottled:
 			outcomes[d.ID] = device.Outcome{Failure: err.Error()}
 		default:
@@ -83,11 +84,11 @@ func (s *Service) authorizeRecipient(ctx context.Context, req command.Request, u
 	if target, err = s.users.Get(ctx, req.Tenant, userID); err != nil {
 		return userstream.Person{}, err
 	}
-	reach := user.Reach{Caller: req.Caller, Own: me.Athlete, Tenant: req.Tenant, TargetID: userID, Target: target.User}
+	reach := user.AccessCheck{Caller: req.Caller, Own: me.Athlete, Tenant: req.Tenant, TargetID: userID, Target: target.User}
 	return target, reach.Authorize(domain.NotifyUsers)
 }
 
-// pushPause is used up while the provider wants nothing for a token.
+// pushPause is a limit that stays exhausted while the provider has asked to back off from a token.
 func (s *Service) pushPause(req command.Request, d device.Attached, length time.Duration) ratelimit.Limit {
 	pause := s.limiter.Limit(req, tenant.Rate{Most: 1, Window: length}, "pushes", d.PushToken)
 	pause.Refusal = "Not sent: the push provider has asked for a pause"

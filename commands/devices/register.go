@@ -39,7 +39,8 @@ func (s *Service) Register(ctx context.Context, req command.Request, d device.De
 	if err != nil {
 		return RegisteredDevice{}, err
 	}
-	issued, err := s.certificates.Issue(ctx, authority, devicecert.Subject{Tenant: req.Tenant, UserID: userID, DeviceID: d.ID}, s.clock.Now())
+	subject := devicecert.Subject{Tenant: req.Tenant, UserID: userID, DeviceID: d.ID}
+	issued, err := s.certificates.Issue(ctx, authority, subject, s.clock.Now())
 	if err != nil {
 		return RegisteredDevice{}, err
 	}

@@ -24,7 +24,7 @@ const (
 	personalIDs = "Some ids look like email addresses. An id stays in the log when its user is erased."
 )
 
-// importedRow is a row on its way in.
+// importedRow is a row that is being imported.
 type importedRow struct {
 	user.Import
 	stream streams.Name
@@ -36,7 +36,7 @@ type importedRow struct {
 	isNew bool
 	draft *aggregate.Draft[user.User]
 
-	// notes are told if the row goes in.
+	// notes are reported if the row is imported.
 	notes    []string
 	changes  bool
 	refusal  error
@@ -45,14 +45,18 @@ type importedRow struct {
 
 // add takes a copy, as Clean empties the fields that it refuses.
 func (j *job) add(from Row) {
-	row, now := &importedRow{refusal: from.Refusal}, j.clock.Now()
-	if j.rows = append(j.rows, row); row.refusal == nil {
+	now := j.clock.Now()
+	row := &importedRow{refusal: from.Refusal}
+	j.rows = append(j.rows, row)
+	if row.refusal == nil {
 		row.refusal = from.Clean(now)
 	}
 	if row.refusal != nil {
 		return
 	}
-	row.Import, row.keys, row.recordsFrom = from.ToImport(now), from.Keys(), from.RecordsFrom
+	row.Import = from.ToImport(now)
+	row.keys = from.Keys()
+	row.recordsFrom = from.RecordsFrom
 	row.Created.Origin.Fingerprint = from.Fingerprint()
 	row.stream = streams.User(j.req.Tenant, from.ID)
 	if row.DerivedID {
@@ -91,7 +95,7 @@ func firebaseIssuer(trust tenant.Trust) string {
 	return ""
 }
 
-// store settles a row. It bypasses the repository's cache and locks, which other commands need more:
+// store appends a row, or records why it is refused. It bypasses the repository's cache and locks, which other commands need more:
 // the append's expected version is guard enough.
 func (j *job) store(ctx context.Context, row *importedRow) error {
 	var s aggregate.Snapshot[user.User]
@@ -125,7 +129,7 @@ func (j *job) evaluate(ctx context.Context, row *importedRow, s *aggregate.Snaps
 	_, row.refusal = j.decide(row, s.State)
 	row.position = s.Position
 	if j.dryRun && row.changes {
-		row.refusal, err = j.heldByAnother(ctx, row)
+		row.refusal, err = j.predictConflict(ctx, row)
 	}
 	return err
 }
@@ -152,8 +156,8 @@ func (j *job) hash(ctx context.Context, row *importedRow) error {
 	})
 }
 
-// heldByAnother predicts, for a dry run, the refusal for an email or an identity of the row that the read models show with some user.
-func (j *job) heldByAnother(ctx context.Context, row *importedRow) (refusal, _ error) {
+// predictConflict returns the refusal that a dry run expects if, in the read models, another user has the row's email or identity.
+func (j *job) predictConflict(ctx context.Context, row *importedRow) (refusal, _ error) {
 	if holder, err := j.directory.UserIDByEmail(ctx, j.req.Tenant, row.Created.Email); err != nil || holder != "" {
 		return user.ErrEmailTaken, err
 	}

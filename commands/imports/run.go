@@ -184,7 +184,8 @@ func (j *job) report(ctx context.Context) (report Report, _ error) {
 	noted := func(note string) bool { return slices.Contains(report.Notes, note) }
 	report.Rows = make([]portable.Result, len(j.rows))
 	for i, row := range j.rows {
-		if report.Rows[i] = row.result(); report.Rows[i].Outcome == portable.Imported {
+		report.Rows[i] = row.result()
+		if report.Rows[i].Outcome == portable.Imported {
 			report.Notes = append(report.Notes, slices.DeleteFunc(slices.Compact(row.notes), noted)...)
 		}
 	}

@@ -27,11 +27,12 @@ func (s *Service) ChangePassword(ctx context.Context, req command.Request, prese
 			return command.Receipt{}, err
 		}
 	}
-	result, err := s.users.Change(ctx, req, command.UserRef{ID: me.ID}, userstream.SelfService, func(u user.User) ([]domain.Event, error) {
+	rule := func(u user.User) ([]domain.Event, error) {
 		if refusal != nil {
 			return nil, refusal
 		}
 		return u.ChangePassword(me.PasswordHash, hash, req.Caller.Session)
-	})
+	}
+	result, err := s.users.Change(ctx, req, command.UserRef{ID: me.ID}, userstream.SelfService, rule)
 	return result.Receipt(), err
 }

@@ -11,7 +11,7 @@ import (
 // IsEmailVerified reports whether a user has proven an email. A true answer reveals that the user exists, so anyone
 // but a partner or that user is throttled, and is told only where signing up would reveal as much.
 func (s *Service) IsEmailVerified(ctx context.Context, req command.Request, email user.Email) (bool, error) {
-	entitled, err := s.mayKnowOf(ctx, req, email)
+	entitled, err := s.maySeeEmail(ctx, req, email)
 	if err != nil {
 		return false, err
 	}
@@ -30,8 +30,8 @@ func (s *Service) IsEmailVerified(ctx context.Context, req command.Request, emai
 	return p.EmailVerified, err
 }
 
-// mayKnowOf reports whether the caller is a partner of the tenant, or the user with an email.
-func (s *Service) mayKnowOf(ctx context.Context, req command.Request, email user.Email) (bool, error) {
+// maySeeEmail reports whether the caller is a partner of the tenant, or the user with an email.
+func (s *Service) maySeeEmail(ctx context.Context, req command.Request, email user.Email) (bool, error) {
 	caller := req.Caller
 	if caller.Authorize(domain.ReadUsers, req.Tenant) == nil || caller.Authorize(domain.ReadHistory, req.Tenant) == nil {
 		return true, nil

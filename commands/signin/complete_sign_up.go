@@ -21,7 +21,8 @@ func (s *Service) CompleteSignUp(ctx context.Context, req command.Request, token
 		return SignedIn{}, err
 	}
 	req.Tenant = grant.Tenant
-	signedIn, err := s.startSession(ctx, req, userstream.Person{ID: grant.UserID, User: result.State}, session.KindBearer, session.AuthEmailLink)
+	p := userstream.Person{ID: grant.UserID, User: result.State}
+	signedIn, err := s.startSession(ctx, req, p, session.KindBearer, session.AuthEmailLink)
 	signedIn.IsNew = grant.New
 	return signedIn, err
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 )
 
-// evictionWait is how long a request works on the eviction that it started.
-const evictionWait = 5 * time.Second
+// evictionTimeout is how long a request works on the eviction that it started.
+const evictionTimeout = 5 * time.Second
 
 // tryEviction works on the eviction that a takeover may have started. The takeover is durable and has succeeded
 // whatever happens here: reactions.FinishDepartures does what is left, and reports failures.
@@ -16,7 +16,7 @@ func (s *Service) tryEviction(ctx context.Context, tenantID string, p userstream
 	if len(p.Account.Evicting) == 0 {
 		return
 	}
-	ctx, cancel := context.WithTimeout(ctx, evictionWait)
+	ctx, cancel := context.WithTimeout(ctx, evictionTimeout)
 	defer cancel()
 	_ = s.evictor.ResumeEviction(ctx, tenantID, p.ID)
 }

@@ -50,7 +50,7 @@ func (s *Service) WithIDToken(ctx context.Context, req command.Request, token oi
 	}
 	p, isNew, err := a.findUser(ctx)
 	if errors.Is(err, errIdentityTaken) || errors.Is(err, user.ErrEmailTaken) {
-		// An app's first requests come side by side, and another of them has won.
+		// An app sends its first requests concurrently, and another of them has registered the user.
 		p, isNew, err = a.findUser(ctx)
 	}
 	if err != nil {
@@ -81,14 +81,15 @@ type idTokenSignIn struct {
 
 func (a idTokenSignIn) findUser(ctx context.Context) (_ userstream.Person, isNew bool, _ error) {
 	id, retired, err := a.directory.IdentityHolder(ctx, a.req.Tenant, a.identity.Key)
-	if err != nil || a.precedes(retired) {
+	if err != nil || a.authenticatedBefore(retired) {
 		return userstream.Person{}, false, cmp.Or(err, session.ErrOver)
 	}
 	byEmail, err := a.directory.UserIDByEmail(ctx, a.req.Tenant, a.email)
 	if err != nil {
 		return userstream.Person{}, false, err
 	}
-	if a.emailFree = a.email != "" && byEmail == ""; a.token.EmailVerified {
+	a.emailFree = a.email != "" && byEmail == ""
+	if a.token.EmailVerified {
 		id = cmp.Or(id, byEmail)
 	}
 	if id == "" {
@@ -110,7 +111,7 @@ func (a idTokenSignIn) join(u user.User) ([]domain.Event, error) {
 		return nil, err
 	}
 	switch {
-	case a.precedes(u.SignIns.Time) && a.sessionID != u.SignIns.Spared:
+	case a.authenticatedBefore(u.SignIns.Time) && a.sessionID != u.SignIns.Spared:
 		return nil, session.ErrOver
 	case u.Exists() && a.token.EmailVerified && a.email != "" && a.email.Key() == u.Email.Key():
 		return u.Join(a.identity, a.email, a.sessionID)
@@ -122,8 +123,8 @@ func (a idTokenSignIn) join(u user.User) ([]domain.Event, error) {
 	return nil, nil
 }
 
-// precedes reports whether the sign-in at the issuer, which is known to the second, was before a time.
-func (a idTokenSignIn) precedes(t time.Time) bool {
+// authenticatedBefore reports whether the sign-in at the issuer, which is known to the second, was before a time.
+func (a idTokenSignIn) authenticatedBefore(t time.Time) bool {
 	return a.token.AuthTime.Before(t.Truncate(time.Second))
 }
 
@@ -133,7 +134,8 @@ func (a idTokenSignIn) registerUser(ctx context.Context) (userstream.Person, err
 	}
 	r := a.newRegistration(a.req)
 	var err error
-	if r.anonymous = a.token.Provider == "anonymous" && a.email == ""; r.anonymous {
+	r.anonymous = a.token.Provider == "anonymous" && a.email == ""
+	if r.anonymous {
 		err = a.checkAnonymousSignUp(ctx, a.req)
 	} else {
 		_, err = a.checkSignUp(ctx, a.req)

@@ -53,7 +53,8 @@ func newLetter(req command.Request, settings tenant.Settings, kind mail.Kind, to
 
 // countMail counts a link towards its recipient's limit, whether or not they are registered.
 func (s *Service) countMail(ctx context.Context, req command.Request, settings tenant.Settings, purpose onetime.Purpose, to user.Email) error {
-	return s.limiter.Take(ctx, s.limiter.Limit(req, settings.Limits.Mails(), "mails to this address", string(purpose)+" "+to.Key()))
+	limit := s.limiter.Limit(req, settings.Limits.Mails(), "mails to this address", string(purpose)+" "+to.Key())
+	return s.limiter.Take(ctx, limit)
 }
 
 // mailUser sends a link to the user with an email, if there is one and they qualify. Its answer tells a stranger nothing.

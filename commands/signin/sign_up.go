@@ -27,5 +27,6 @@ func (s *Service) SignUp(
 	if err != nil {
 		return "", command.Receipt{}, err
 	}
-	return r.id, result.Receipt(), s.mailLink(ctx, req, settings, mail.VerifyEmail, userstream.Person{ID: r.id, User: result.State})
+	err = s.mailLink(ctx, req, settings, mail.VerifyEmail, userstream.Person{ID: r.id, User: result.State})
+	return r.id, result.Receipt(), err
 }

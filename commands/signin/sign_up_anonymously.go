@@ -23,7 +23,8 @@ func (s *Service) SignUpAnonymously(ctx context.Context, req command.Request) (S
 	if err != nil {
 		return SignedIn{}, err
 	}
-	return s.startSession(ctx, req, userstream.Person{ID: id, User: result.State}, session.KindBearer, session.AuthAnonymous)
+	p := userstream.Person{ID: id, User: result.State}
+	return s.startSession(ctx, req, p, session.KindBearer, session.AuthAnonymous)
 }
 
 func (s *Service) checkAnonymousSignUp(ctx context.Context, req command.Request) error {

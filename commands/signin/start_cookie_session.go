@@ -13,7 +13,7 @@ func (s *Service) StartCookieSession(ctx context.Context, req command.Request, f
 	switch {
 	case err != nil:
 		return SignedIn{}, err
-	case !me.Admits(req.Caller.Session, from.UserRevision):
+	case !me.AcceptsSession(req.Caller.Session, from.UserRevision):
 		return SignedIn{}, session.ErrOver
 	}
 	return s.startSession(ctx, req, me, session.KindCookie, from.AuthType)

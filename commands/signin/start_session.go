@@ -26,7 +26,8 @@ type SignedIn struct {
 }
 
 func (s *Service) startSession(ctx context.Context, req command.Request, p userstream.Person, kind session.Kind, by session.AuthType) (SignedIn, error) {
-	return s.startSessionWithID(ctx, req, req.Operation.ID.String(), p, session.Started{UserRevision: p.Revision, Kind: kind, AuthType: by})
+	started := session.Started{UserRevision: p.Revision, Kind: kind, AuthType: by}
+	return s.startSessionWithID(ctx, req, req.Operation.ID.String(), p, started)
 }
 
 // startSessionWithID fills in the rest of started.
@@ -38,11 +39,13 @@ func (s *Service) startSessionWithID(ctx context.Context, req command.Request, i
 	if err := p.Account.Standing.Status.CheckActive(); err != nil {
 		return SignedIn{}, err
 	}
-	if !p.Admits(id, started.UserRevision) {
+	if !p.AcceptsSession(id, started.UserRevision) {
 		return SignedIn{}, session.ErrOver
 	}
 	signedIn := SignedIn{UserID: p.ID, User: p.User}
-	started.UserID, started.Device, started.ExpiresAt = p.ID, deviceOf(req), s.clock.Now().Add(settings.Lifetimes.Session())
+	started.UserID = p.ID
+	started.Device = deviceOf(req)
+	started.ExpiresAt = s.clock.Now().Add(settings.Lifetimes.Session())
 	if started.Kind == session.KindCookie {
 		started.ExpiresAt = s.clock.Now().Add(settings.Lifetimes.Cookie())
 	}

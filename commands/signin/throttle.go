@@ -27,10 +27,11 @@ func (s *Service) throttleUnauthenticated(ctx context.Context, req command.Reque
 	if err != nil {
 		return settings, err
 	}
-	return settings, s.limiter.Take(ctx, s.limiter.Limit(req, settings.Limits.SignUps(), "requests from this address", network(req.Address)))
+	limit := s.limiter.Limit(req, settings.Limits.SignUps(), "requests from this address", network(req.Address))
+	return settings, s.limiter.Take(ctx, limit)
 }
 
-// checkSignUp is admitStranger for a tenant that must allow self sign-up.
+// checkSignUp is throttleUnauthenticated for a tenant that must allow self sign-up.
 func (s *Service) checkSignUp(ctx context.Context, req command.Request) (tenant.Settings, error) {
 	settings, err := s.throttleUnauthenticated(ctx, req)
 	if err == nil && !settings.AllowsSignUp(req.Tenant) {

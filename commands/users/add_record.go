@@ -23,6 +23,7 @@ func (s *Service) AddRecord(
 	ctx context.Context, req command.Request, ref command.UserRef, collection user.Collection, data freeform.Object,
 ) (AddedRecord, error) {
 	record := user.RecordAdded{ID: req.Operation.ID.String(), Collection: collection, Data: data}
-	result, err := s.users.Change(ctx, req, ref, userstream.PartnersOnly, func(u user.User) ([]domain.Event, error) { return u.AddRecord(record) })
+	rule := func(u user.User) ([]domain.Event, error) { return u.AddRecord(record) }
+	result, err := s.users.Change(ctx, req, ref, userstream.PartnersOnly, rule)
 	return AddedRecord{Receipt: result.Receipt(), Record: record, Time: result.Time}, err
 }

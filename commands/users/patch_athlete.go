@@ -11,5 +11,6 @@ import (
 
 // PatchAthlete changes a user's role, position, training status or organisation.
 func (s *Service) PatchAthlete(ctx context.Context, req command.Request, ref command.UserRef, patch user.AthletePatch) (command.UserReceipt, error) {
-	return userstream.Result(s.users.Change(ctx, req, ref, userstream.PartnersOnly, func(u user.User) ([]domain.Event, error) { return u.PatchAthlete(patch) }))
+	rule := func(u user.User) ([]domain.Event, error) { return u.PatchAthlete(patch) }
+	return userstream.Result(s.users.Change(ctx, req, ref, userstream.PartnersOnly, rule))
 }

@@ -20,7 +20,7 @@ func (s *Service) Redeliver(ctx context.Context, req command.Request, webhookID,
 	if _, err := s.webhookReceiver(ctx, req.Tenant, webhookID); err != nil {
 		return deliveries.Delivery{}, err
 	}
-	return s.deliveries.Again(ctx, webhookID, eventID)
+	return s.deliveries.Redeliver(ctx, webhookID, eventID)
 }
 
 // RedeliverFailed is Redeliver for all of an endpoint's failed deliveries, and returns their number.
@@ -31,7 +31,7 @@ func (s *Service) RedeliverFailed(ctx context.Context, req command.Request, webh
 	if _, err := s.webhookReceiver(ctx, req.Tenant, webhookID); err != nil {
 		return 0, err
 	}
-	return s.deliveries.AgainFailed(ctx, req.Tenant, webhookID)
+	return s.deliveries.RedeliverFailed(ctx, req.Tenant, webhookID)
 }
 
 // DisableGone disables an endpoint whose URL has answered 410 Gone.
@@ -43,8 +43,8 @@ func (s *Service) DisableGone(ctx context.Context, tenant, id, url string) error
 	return err
 }
 
-// Target returns where to send to an endpoint, and the secret to sign with. It asks the log,
-// As a read model that is being replayed could give an address that was since withdrawn.
+// Target returns where to send to an endpoint, and the secret to sign with. It reads the log,
+// because a read model that is being replayed could give an address that was since withdrawn.
 func (s *Service) Target(ctx context.Context, tenant, id string) (url, secret string, err error) {
 	endpoint, err := s.webhookReceiver(ctx, tenant, id)
 	if err != nil {

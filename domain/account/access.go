@@ -8,7 +8,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-const mostGrants = 5000
+const maxGrants = 5000
 
 // The refusals that concern access. Clients know the text of ErrNoGrant.
 var (
@@ -16,8 +16,8 @@ var (
 	ErrNoGrantee  = domain.Errorf(domain.CodeNotFound, "no user or organisation has this granteeId")
 	ErrLastOwner  = domain.Errorf(domain.CodeConflict, "an organisation must keep an owner; make someone else its owner first")
 	ErrOwnAccount = domain.Errorf(domain.CodeConflict, "a person always owns their own account")
-	// ErrOvertaken refuses a grant that may have been missed by its grantee's deletion. It must be noted again.
-	ErrOvertaken = domain.Errorf(domain.CodeConflict, "a grantee began to leave meanwhile; try again")
+	// ErrGrantRaced refuses a grant that may have been missed by its grantee's deletion. It must be noted again.
+	ErrGrantRaced = domain.Errorf(domain.CodeConflict, "a grantee began to leave meanwhile; try again")
 
 	errNotOwner = domain.Errorf(domain.CodeForbidden, "only an owner of the account may do this")
 )
@@ -91,7 +91,7 @@ func (a Account) GrantOf(grantee string) Grant {
 	return Grant{}
 }
 
-// CheckOwner refuses a user who no longer owns the account, whatever they were admitted as. A partner has no user id.
+// CheckOwner refuses a user who no longer owns the account, whatever their role was when the request was authorised. A partner has no user id.
 func (a Account) CheckOwner(userID string) error {
 	if userID != "" && a.GrantOf(userID).Role != domain.RoleOwner {
 		return errNotOwner
@@ -109,9 +109,9 @@ func (a Account) Grant(grantee Ref, role domain.Role, departures int64) ([]domai
 	case grantee.Shared && role == domain.RoleOwner:
 		return nil, domain.Invalid("role", "cannot be owner for an organisation; only users are owners")
 	case a.Departures != departures:
-		return nil, ErrOvertaken
-	case had.Role == "" && len(a.Grants) >= mostGrants:
-		return nil, domain.Errorf(domain.CodeConflict, "an account may have at most %d grants", mostGrants)
+		return nil, ErrGrantRaced
+	case had.Role == "" && len(a.Grants) >= maxGrants:
+		return nil, domain.Errorf(domain.CodeConflict, "an account may have at most %d grants", maxGrants)
 	}
 	if err := a.CheckNotLastOwner(grantee.ID); err != nil {
 		return nil, err
@@ -135,7 +135,7 @@ func (a Account) endGrant(grantee string) []domain.Event {
 	return append([]domain.Event{AccessRevoked{Grantee: grantee}}, a.revokeKeysOf(grantee)...)
 }
 
-// revokeKeysOf gives at most mostKeys small events, which always fit an append.
+// revokeKeysOf gives at most maxKeys small events, which always fit an append.
 func (a Account) revokeKeysOf(creator string) (events []domain.Event) {
 	for _, key := range a.Keys {
 		if key.Creator == creator {

@@ -46,7 +46,7 @@ func TestGrant(t *testing.T) {
 	adas.When(grant("ada", "")).Then()
 	adas.When(func(a Account) ([]domain.Event, error) { return a.Grant(Ref{ID: "club", Shared: true}, owner, 0) }).
 		ThenFails(domain.Invalid("role", "cannot be owner for an organisation; only users are owners"))
-	given(t, opened, granted("ada", owner), GranteeLeaving{Grantee: "bob", Attempt: 1}).When(grant("bob", member)).ThenFails(ErrOvertaken)
+	given(t, opened, granted("ada", owner), GranteeLeaving{Grantee: "bob", Attempt: 1}).When(grant("bob", member)).ThenFails(ErrGrantRaced)
 }
 
 func TestAnOwnerStays(t *testing.T) {
@@ -76,6 +76,6 @@ func TestSettleLeavesAMarkThatMayStillCount(t *testing.T) {
 	}
 	marked.When(settle(true, Leaving{})).Then(AccessRevoked{Grantee: "bob"}, KeyRevoked{ID: "k2"})
 	marked.When(settle(false, Leaving{Attempt: 2})).Then(GranteeStayed{Grantee: "bob"})
-	marked.When(settle(false, Leaving{Attempt: 2, UnderWay: true})).Then()
+	marked.When(settle(false, Leaving{Attempt: 2, InProgress: true})).Then()
 	marked.When(settle(false, Leaving{Attempt: 1})).Then()
 }

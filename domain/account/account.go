@@ -79,7 +79,9 @@ func (Opened) EventName() string { return "account.opened" }
 func (Synced) EventName() string { return "account.synced" }
 
 func (e Opened) applyTo(a *Account, at domain.Stamp) {
-	a.Opened, a.Standing.Type, a.CreatedAt, a.UpdatedAt = true, e.Type, at.Time, at.Time
+	a.Opened = true
+	a.Standing.Type = e.Type
+	a.CreatedAt, a.UpdatedAt = at.Time, at.Time
 }
 
 // Open starts a shared account with its first owner, on whose own stream it has been noted.

@@ -22,7 +22,7 @@ func TestAdd(t *testing.T) {
 	given(t).When(add(Location{Latitude: "1"})).ThenFails(domain.Invalid("latitude", "and longitude must be given together"))
 
 	var full []domain.Event
-	for i := range mostEntries {
+	for i := range maxEntries {
 		full = append(full, Saved[Name]{ID: strconv.Itoa(i)})
 	}
 	given(t, full...).When(add(Name{Name: "Ada"})).ThenFails(domain.Errorf(domain.CodeConflict, "an account may have at most 100 names; remove one first"))

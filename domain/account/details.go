@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-const mostLanguages, mostContacts = 20, 20
+const maxLanguages, maxContacts = 20, 20
 
 // Details describes an account.
 type Details struct {
@@ -36,16 +36,16 @@ type Contact struct {
 
 // ParseContacts bounds a list of contacts.
 func ParseContacts(contacts []Contact) ([]Contact, error) {
-	if len(contacts) > mostContacts {
-		return nil, fmt.Errorf("must hold at most %d contacts", mostContacts)
+	if len(contacts) > maxContacts {
+		return nil, fmt.Errorf("must hold at most %d contacts", maxContacts)
 	}
 	return contacts, nil
 }
 
 // ParseLanguages accepts BCP 47 tags in any case, and keeps their order.
 func ParseLanguages(list []string) (tags []string, _ error) {
-	if len(list) > mostLanguages {
-		return nil, fmt.Errorf("must hold at most %d languages", mostLanguages)
+	if len(list) > maxLanguages {
+		return nil, fmt.Errorf("must hold at most %d languages", maxLanguages)
 	}
 	for _, s := range list {
 		tag, err := domain.ParseLanguageTag(s)
@@ -84,8 +84,8 @@ type DetailsPatch struct {
 	Contacts  domain.Change[[]Contact]
 }
 
-// Needs returns the least role that may apply the patch.
-func (p DetailsPatch) Needs() domain.Role {
+// RequiredRole returns the least role that may apply the patch.
+func (p DetailsPatch) RequiredRole() domain.Role {
 	if p.Contacts.Given() || p.PhoneNumber.Given() {
 		return domain.RoleOwner
 	}
@@ -108,8 +108,8 @@ func (a Account) Describe(p DetailsPatch) ([]domain.Event, error) {
 	return []domain.Event{DetailsChanged{To: to}}, nil
 }
 
-// SeenBy returns the account without what a role may not see.
-func (a Account) SeenBy(role domain.Role) Account {
+// VisibleTo returns the account without what a role may not see.
+func (a Account) VisibleTo(role domain.Role) Account {
 	if role != domain.RoleOwner {
 		a.Details.Contacts, a.Details.PhoneNumber, a.Identifications = nil, "", nil
 	}

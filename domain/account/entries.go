@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-const mostEntries = 100
+const maxEntries = 100
 
 // Item is what an account keeps a list of.
 type Item[T any] interface {
@@ -81,7 +81,8 @@ func (Removed[T]) EventName() string  { return "account." + (*new(T)).noun() + "
 
 func (e Saved[T]) applyTo(a *Account, at domain.Stamp) {
 	list, i := locate[T](a, e.ID)
-	if a.UpdatedAt = at.Time; i < 0 {
+	a.UpdatedAt = at.Time
+	if i < 0 {
 		*list = with(*list, Entry[T]{ID: e.ID, Item: e.Item, CreatedAt: at.Or(e.CreatedAt)})
 		return
 	}
@@ -90,12 +91,17 @@ func (e Saved[T]) applyTo(a *Account, at domain.Stamp) {
 
 func (e Reviewed[T]) applyTo(a *Account, at domain.Stamp) {
 	list, i := locate[T](a, e.ID)
-	*list, a.UpdatedAt = edited(*list, i, func(entry *Entry[T]) { entry.Review, entry.ReviewedAt = e.Review, at.Or(e.ReviewedAt) }), at.Time
+	*list = edited(*list, i, func(entry *Entry[T]) {
+		entry.Review = e.Review
+		entry.ReviewedAt = at.Or(e.ReviewedAt)
+	})
+	a.UpdatedAt = at.Time
 }
 
 func (e Removed[T]) applyTo(a *Account, at domain.Stamp) {
 	list, _ := locate[T](a, e.ID)
-	*list, a.UpdatedAt = without(*list, func(entry Entry[T]) bool { return entry.ID == e.ID }), at.Time
+	*list = without(*list, func(entry Entry[T]) bool { return entry.ID == e.ID })
+	a.UpdatedAt = at.Time
 }
 
 func locate[T Item[T]](a *Account, id string) (*[]Entry[T], int) {
@@ -116,8 +122,8 @@ func Find[T Item[T]](a Account, id string) (Entry[T], error) {
 
 // Add puts an item on its list.
 func Add[T Item[T]](a Account, id string, item T) ([]domain.Event, error) {
-	if len(Entries[T](a)) >= mostEntries {
-		return nil, domain.Errorf(domain.CodeConflict, "an account may have at most %d %ss; remove one first", mostEntries, item.noun())
+	if len(Entries[T](a)) >= maxEntries {
+		return nil, domain.Errorf(domain.CodeConflict, "an account may have at most %d %ss; remove one first", maxEntries, item.noun())
 	}
 	return save(id, item)
 }

@@ -14,7 +14,7 @@ func TestEvict(t *testing.T) {
 		When(evictAda).Then(evicted, revoked, KeyRevoked{ID: "k1"})
 	given(t, opened, granted("bob", owner)).When(evictAda).Then(evicted)
 	given(t, opened, granted("bob", owner), evicted, granted("ada", member)).When(evictAda).Then()
-	given(t, opened, granted("bob", owner), evicted).When(grant("ada", member)).ThenFails(ErrOvertaken)
+	given(t, opened, granted("bob", owner), evicted).When(grant("ada", member)).ThenFails(ErrGrantRaced)
 }
 
 func TestEvictingTheLastOwnerBlocksTheAccount(t *testing.T) {

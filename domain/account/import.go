@@ -39,8 +39,8 @@ func (i Import) Events(defined Definitions) (events []domain.Event, err error) {
 
 func appendEntries[T Item[T]](events []domain.Event, entries []Entry[T], reviewable bool) ([]domain.Event, error) {
 	field := "account." + (*new(T)).noun() + "s"
-	if len(entries) > mostEntries {
-		return nil, domain.Invalid(field, fmt.Sprintf("must hold at most %d entries", mostEntries))
+	if len(entries) > maxEntries {
+		return nil, domain.Invalid(field, fmt.Sprintf("must hold at most %d entries", maxEntries))
 	}
 	for i, e := range entries {
 		if slices.ContainsFunc(entries[:i], func(earlier Entry[T]) bool { return earlier.ID == e.ID }) {

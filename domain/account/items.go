@@ -47,8 +47,8 @@ type Location struct {
 }
 
 // ParseDegrees returns the parser of an angle of at most so many degrees either way. It keeps the digits.
-func ParseDegrees(most float64) func(json.Number) (json.Number, error) {
-	return func(n json.Number) (json.Number, error) { return domain.ParseNumber(n, -most, most) }
+func ParseDegrees(limit float64) func(json.Number) (json.Number, error) {
+	return func(n json.Number) (json.Number, error) { return domain.ParseNumber(n, -limit, limit) }
 }
 
 // Roles implements Item.

@@ -6,7 +6,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-const mostKeys = 100
+const maxKeys = 100
 
 // KeyPrefix lets people and secret scanners recognise an account's API key.
 const KeyPrefix = "rba_"
@@ -45,8 +45,8 @@ func (a Account) IssueKey(key Key) ([]domain.Event, error) {
 	if err := a.CheckOwner(key.Creator); err != nil {
 		return nil, err
 	}
-	if len(a.Keys) >= mostKeys {
-		return nil, domain.Errorf(domain.CodeConflict, "an account may have at most %d keys; revoke one first", mostKeys)
+	if len(a.Keys) >= maxKeys {
+		return nil, domain.Errorf(domain.CodeConflict, "an account may have at most %d keys; revoke one first", maxKeys)
 	}
 	return []domain.Event{KeyIssued{Key: key}}, nil
 }

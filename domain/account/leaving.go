@@ -8,13 +8,13 @@ import (
 
 // Deleting a user must leave every organisation an owner, and no append spans two streams. So:
 //
-//  1. Every grant to a user is first noted on their own stream (Note).
+//  1. Every grant to a user is first noted on their own stream (NoteGrant).
 //  2. A deletion starts a numbered attempt there, which refuses new notes (StartLeaving).
 //  3. Each noted account marks the grant as leaving, or refuses if no other owner would stay (MarkLeaving).
 //  4. The user's stream decides: they are deleted, or the attempt is abandoned.
-//  5. Each account follows that decision (Settle).
+//  5. Each account follows that decision (ResolveLeaving).
 //
-// Any step may be repeated, by anyone, at any time.
+// Every step is idempotent, so any instance may repeat it at any time.
 
 // ErrGranteeLeaving refuses a grant to a user who is being deleted.
 var ErrGranteeLeaving = domain.Errorf(domain.CodeConflict, "this user is being deleted")
@@ -25,8 +25,8 @@ type Leaving struct {
 	Erase   bool
 	// Operation, unless empty, is that of the request which began the attempt, and which may be repeated.
 	Operation string
-	// UnderWay is false once the attempt was abandoned.
-	UnderWay bool
+	// InProgress is false once the attempt was abandoned.
+	InProgress bool
 }
 
 // GrantNoted says, on a user's stream, that an account may have a grant to them.
@@ -64,10 +64,10 @@ func (GranteeStayed) EventName() string    { return "account.grantee_stayed" }
 func (e GrantNoted) applyTo(a *Account, _ domain.Stamp) { a.Noted = with(a.Noted, e.Account) }
 
 func (e LeavingStarted) applyTo(a *Account, _ domain.Stamp) {
-	a.Leaving = Leaving{Attempt: e.Attempt, Erase: e.Erase, Operation: e.Operation, UnderWay: true}
+	a.Leaving = Leaving{Attempt: e.Attempt, Erase: e.Erase, Operation: e.Operation, InProgress: true}
 }
 
-func (LeavingAbandoned) applyTo(a *Account, _ domain.Stamp) { a.Leaving.UnderWay = false }
+func (LeavingAbandoned) applyTo(a *Account, _ domain.Stamp) { a.Leaving.InProgress = false }
 
 func (e GranteeLeaving) applyTo(a *Account, _ domain.Stamp) {
 	a.Departures++
@@ -79,13 +79,13 @@ func (e GranteeStayed) applyTo(a *Account, _ domain.Stamp) {
 }
 
 // Is reports whether an attempt is the one that is under way.
-func (l Leaving) Is(attempt int64) bool { return l.UnderWay && l.Attempt == attempt }
+func (l Leaving) Is(attempt int64) bool { return l.InProgress && l.Attempt == attempt }
 
 // NoteGrant records that another account is about to give the holder a role. A note is never taken
 // back, as that could race with a new grant.
 func (a Account) NoteGrant(other Ref) ([]domain.Event, error) {
 	switch {
-	case a.Leaving.UnderWay:
+	case a.Leaving.InProgress:
 		return nil, ErrGranteeLeaving
 	case slices.Contains(a.Evicting, other):
 		return nil, errEvicting
@@ -97,7 +97,7 @@ func (a Account) NoteGrant(other Ref) ([]domain.Event, error) {
 
 // StartLeaving begins an attempt at deleting the holder, or joins the one that is under way.
 func (a Account) StartLeaving(erase bool, operation string) ([]domain.Event, error) {
-	if a.Leaving.UnderWay && a.Leaving.Erase == erase {
+	if a.Leaving.InProgress && a.Leaving.Erase == erase {
 		return nil, nil
 	}
 	return []domain.Event{LeavingStarted{Attempt: a.Leaving.Attempt + 1, Erase: erase, Operation: operation}}, nil

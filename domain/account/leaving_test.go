@@ -18,7 +18,7 @@ func (w world) fault(settled bool) string {
 		for _, g := range o.Grants {
 			grantee := w.users[g.Grantee.ID[0]-'0']
 			owned = owned || g.Role == domain.RoleOwner && grantee.Exists()
-			if settled && (!grantee.Exists() || g.Leaving != 0 || grantee.Account.Leaving.UnderWay) {
+			if settled && (!grantee.Exists() || g.Leaving != 0 || grantee.Account.Leaving.InProgress) {
 				return fmt.Sprintf("organisation %d keeps the grant %+v", n, g)
 			}
 		}
@@ -36,7 +36,7 @@ func fingerprint(w world, workers []worker) string {
 		for _, ref := range noted {
 			b = append(b, ref.ID...)
 		}
-		b = strconv.AppendBool(strconv.AppendBool(append(b, byte(l.Attempt)), l.Erase), l.UnderWay)
+		b = strconv.AppendBool(strconv.AppendBool(append(b, byte(l.Attempt)), l.Erase), l.InProgress)
 		b = append(b, more...)
 	}
 	for _, u := range w.users {

@@ -12,7 +12,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-const mostFlags = 50
+const maxFlags = 50
 
 // Type names a sort of account. A tenant may define more.
 type Type string
@@ -24,7 +24,7 @@ const (
 	TypeOrganization Type = "organization"
 )
 
-// Status is a partner's word on an account. Only an active account may sign in or be acted for.
+// Status is set by a partner. Only an active account may sign in or be acted for.
 type Status string
 
 // The statuses of an account.
@@ -60,8 +60,8 @@ func ParseWord[T ~string](s string) (T, error) {
 
 // ParseFlags accepts a set of flags, and sorts it.
 func ParseFlags(list []string) (flags []string, _ error) {
-	if len(list) > mostFlags {
-		return nil, fmt.Errorf("must hold at most %d flags", mostFlags)
+	if len(list) > maxFlags {
+		return nil, fmt.Errorf("must hold at most %d flags", maxFlags)
 	}
 	for _, s := range list {
 		flag, err := ParseWord[string](s)
@@ -121,9 +121,9 @@ var builtIn = Definitions{{Name: TypePersonal, SignsIn: true}, {Name: TypeOrgani
 
 // ParseDefinitions accepts further types with names of their own.
 func ParseDefinitions(list []Definition) ([]Definition, error) {
-	const most = 50
-	if len(list) > most {
-		return nil, fmt.Errorf("must hold at most %d types", most)
+	const maxTypes = 50
+	if len(list) > maxTypes {
+		return nil, fmt.Errorf("must hold at most %d types", maxTypes)
 	}
 	taken := []Type{TypePersonal, TypeAnonymous, TypeOrganization}
 	for _, d := range list {

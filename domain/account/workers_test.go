@@ -78,7 +78,7 @@ func (k worker) advance(w *world) worker {
 			}
 		}
 	case grant:
-		if errors.Is(run(o)(o.Grant(account.Ref{ID: id(k.user)}, k.role, k.departures)), account.ErrOvertaken) {
+		if errors.Is(run(o)(o.Grant(account.Ref{ID: id(k.user)}, k.role, k.departures)), account.ErrGrantRaced) {
 			k.next = count
 		}
 	case open:
@@ -108,7 +108,7 @@ func (k worker) advanceDeletion(w *world, u *user.User) worker {
 		k.noted = u.Account.Noted
 		return then(mark)
 	case resume:
-		if k.noted = u.Account.Noted; u.Account.Leaving.UnderWay {
+		if k.noted = u.Account.Noted; u.Account.Leaving.InProgress {
 			return then(mark)
 		}
 		k.noted = nil

@@ -30,9 +30,9 @@ func ParsePushToken(s string) (string, error) { return domain.ParseText(s, 4096)
 
 // ParseMessage accepts the text of a notification. It leaves room within the provider's 4,096 bytes.
 func ParseMessage(s string) (string, error) {
-	const mostBytes = 3000
+	const maxBytes = 3000
 	s, err := domain.ParseText(s, len(s))
-	if err == nil && (s == "" || len(s) > mostBytes) {
+	if err == nil && (s == "" || len(s) > maxBytes) {
 		return "", errors.New("must be 1 to 3000 bytes of text")
 	}
 	return s, err

@@ -72,8 +72,8 @@ func (o Object) With(set Object, removed []string) Object {
 }
 
 // CheckSize refuses an object whose compact JSON is longer than the given number of KiB.
-func (o Object) CheckSize(mostKiB int) error {
-	if longestJSON(map[string]any(o)) <= int64(mostKiB)<<10 {
+func (o Object) CheckSize(maxKiB int) error {
+	if maxJSONSize(map[string]any(o)) <= int64(maxKiB)<<10 {
 		return nil
 	}
 	var text bytes.Buffer
@@ -82,23 +82,23 @@ func (o Object) CheckSize(mostKiB int) error {
 	if err := encoder.Encode(o); err != nil {
 		return fmt.Errorf("is not JSON: %w", err)
 	}
-	if text.Len()-len("\n") > mostKiB<<10 {
-		return fmt.Errorf("must be at most %d KiB as JSON", mostKiB)
+	if text.Len()-len("\n") > maxKiB<<10 {
+		return fmt.Errorf("must be at most %d KiB as JSON", maxKiB)
 	}
 	return nil
 }
 
-// longestJSON returns a length that a value's compact JSON cannot exceed. It is far quicker than writing it.
-func longestJSON(value any) (size int64) {
+// maxJSONSize returns a length that a value's compact JSON cannot exceed. It is far quicker than writing it.
+func maxJSONSize(value any) (size int64) {
 	const perByte, around = int64(len(`\u0000`)), int64(len(`false,`))
 	switch value := value.(type) {
 	case map[string]any:
 		for key, member := range value {
-			size += perByte*int64(len(key)) + around + longestJSON(member)
+			size += perByte*int64(len(key)) + around + maxJSONSize(member)
 		}
 	case []any:
 		for _, element := range value {
-			size += longestJSON(element)
+			size += maxJSONSize(element)
 		}
 	case string:
 		size = perByte * int64(len(value))

@@ -10,8 +10,8 @@ type Device struct {
 	Address   string `json:"address,omitzero"`
 }
 
-// deviceMarks is searched in order. The later marks are those of the platforms' own HTTP clients.
-var deviceMarks = []struct{ mark, deviceType string }{
+// userAgentHints is searched in order. The later hints are those of the platforms' own HTTP clients.
+var userAgentHints = []struct{ substring, deviceType string }{
 	{"mozilla/", "web"},
 	{"android", "android"}, {"iphone", "ios"}, {"ipad", "ios"}, {" ios", "ios"},
 	{"okhttp", "android"}, {"dalvik", "android"}, {"cfnetwork", "ios"},
@@ -19,11 +19,13 @@ var deviceMarks = []struct{ mark, deviceType string }{
 
 // NewDevice describes a device by its User-Agent header, which may hold any bytes.
 func NewDevice(userAgent, address string) Device {
-	const mostBytes = 300
-	userAgent = strings.ToValidUTF8(strings.ReplaceAll(userAgent[:min(len(userAgent), mostBytes)], "\x00", ""), "")
+	const maxBytes = 300
+	userAgent = userAgent[:min(len(userAgent), maxBytes)]
+	userAgent = strings.ReplaceAll(userAgent, "\x00", "")
+	userAgent = strings.ToValidUTF8(userAgent, "")
 	d := Device{Type: "other", UserAgent: userAgent, Address: address}
-	for _, m := range deviceMarks {
-		if strings.Contains(strings.ToLower(userAgent), m.mark) {
+	for _, m := range userAgentHints {
+		if strings.Contains(strings.ToLower(userAgent), m.substring) {
 			d.Type = m.deviceType
 			break
 		}

@@ -47,7 +47,7 @@ type Session struct {
 // Exists reports whether the session was ever started.
 func (s Session) Exists() bool { return s.UserID != "" || s.Ended }
 
-// Live reports whether the session has neither ended nor expired. Its user must still admit it.
+// Live reports whether the session has neither ended nor expired. The user may still have revoked it.
 func (s Session) Live(now time.Time) bool { return !s.Ended && now.Before(s.ExpiresAt) }
 
 // Evolve returns the session after an event.

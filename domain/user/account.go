@@ -110,7 +110,8 @@ func (u User) Refresh(identity Identity, verified Email, phone, sessionID string
 		p.Profile.PhoneNumber = domain.Set(phone)
 	}
 	patch := func(u User) ([]domain.Event, error) { return u.Patch(p) }
-	if verified == "" || u.Anonymous() || u.PasswordHash != "" || len(u.Identities) != 1 || !u.HasIdentity(identity.Key) {
+	onlyCredential := u.PasswordHash == "" && len(u.Identities) == 1 && u.HasIdentity(identity.Key)
+	if verified == "" || u.Anonymous() || !onlyCredential {
 		return patch(u)
 	}
 	p.Email = domain.Set(verified)

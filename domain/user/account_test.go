@@ -48,7 +48,7 @@ func TestEveryStatusButActiveSignsOut(t *testing.T) {
 func TestAnInactiveUserHasNoSession(t *testing.T) {
 	u := User{}.Evolve(ada, domain.Stamp{Version: 1})
 	inactive := u.Evolve(account.StandingChanged{To: account.Standing{Status: account.StatusInactive}}, domain.Stamp{Version: 2})
-	if !u.Admits("session", 1) || inactive.Admits("session", 1) {
+	if !u.AcceptsSession("session", 1) || inactive.AcceptsSession("session", 1) {
 		t.Error("a session must be admitted only while the account is active")
 	}
 }

@@ -32,7 +32,7 @@ func ParseAthleteRole(s string) (AthleteRole, error) {
 	return domain.OneOf[AthleteRole](s, "athlete", "manager", "admin", "super_admin", "biometrix_admin", "subject", "consumer")
 }
 
-func (r AthleteRole) oversees() bool {
+func (r AthleteRole) isManager() bool {
 	return r == "manager" || r == "admin" || r == "super_admin" || r == "biometrix_admin"
 }
 

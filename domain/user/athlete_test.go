@@ -32,7 +32,7 @@ func TestJoiningAndLeavingGroups(t *testing.T) {
 	given(t, ada, joined, Deleted{}).When(leave("reds")).ThenFails(ErrNotFound)
 
 	full := []domain.Event{ada}
-	for i := range MostGroups {
+	for i := range MaxGroups {
 		full = append(full, GroupJoined{GroupID: strconv.Itoa(i)})
 	}
 	given(t, full...).When(join("reds", "not held")).ThenFails(ErrTooManyGroups)
@@ -50,24 +50,24 @@ func TestReach(t *testing.T) {
 	}
 	manager, forbidden := Athlete{Role: "manager", OrganizationID: "club"}, domain.Errorf(domain.CodeForbidden, "")
 	type example struct {
-		reach Reach
+		reach AccessCheck
 		want  error
 	}
 	examples := map[string]example{
-		"oneself":                {Reach{asUser, Athlete{}, "acme", "me", in("")}, nil},
-		"another organisation":   {Reach{asUser, manager, "acme", "ada", in("rivals")}, forbidden},
-		"neither has one":        {Reach{asUser, Athlete{Role: "admin"}, "acme", "ada", in("")}, forbidden},
-		"a manager, and nobody":  {Reach{asUser, manager, "acme", "ada", User{}}, forbidden},
-		"another tenant":         {Reach{asUser, manager, "other", "ada", in("club")}, domain.ErrWrongTenant},
-		"a partner":              {Reach{asKey(domain.ScopeWrite), Athlete{}, "acme", "ada", in("")}, nil},
-		"a partner, and nobody":  {Reach{asKey(domain.ScopeWrite), Athlete{}, "acme", "ada", User{}}, ErrNotFound},
-		"a partner who may read": {Reach{asKey(domain.ScopeRead), Athlete{}, "acme", "ada", in("")}, forbidden},
+		"oneself":                {AccessCheck{asUser, Athlete{}, "acme", "me", in("")}, nil},
+		"another organisation":   {AccessCheck{asUser, manager, "acme", "ada", in("rivals")}, forbidden},
+		"neither has one":        {AccessCheck{asUser, Athlete{Role: "admin"}, "acme", "ada", in("")}, forbidden},
+		"a manager, and nobody":  {AccessCheck{asUser, manager, "acme", "ada", User{}}, forbidden},
+		"another tenant":         {AccessCheck{asUser, manager, "other", "ada", in("club")}, domain.ErrWrongTenant},
+		"a partner":              {AccessCheck{asKey(domain.ScopeWrite), Athlete{}, "acme", "ada", in("")}, nil},
+		"a partner, and nobody":  {AccessCheck{asKey(domain.ScopeWrite), Athlete{}, "acme", "ada", User{}}, ErrNotFound},
+		"a partner who may read": {AccessCheck{asKey(domain.ScopeRead), Athlete{}, "acme", "ada", in("")}, forbidden},
 	}
 	for role, want := range map[AthleteRole]error{
 		"manager": nil, "admin": nil, "super_admin": nil, "biometrix_admin": nil,
 		"": forbidden, "athlete": forbidden, "subject": forbidden, "consumer": forbidden,
 	} {
-		examples["role "+string(role)] = example{Reach{asUser, Athlete{Role: role, OrganizationID: "club"}, "acme", "ada", in("club")}, want}
+		examples["role "+string(role)] = example{AccessCheck{asUser, Athlete{Role: role, OrganizationID: "club"}, "acme", "ada", in("club")}, want}
 	}
 	for name, e := range examples {
 		if got := e.reach.Authorize(domain.NotifyUsers); (got == nil) != (e.want == nil) || domain.CodeOf(got) != domain.CodeOf(e.want) {

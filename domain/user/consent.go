@@ -6,7 +6,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-const mostTopics = 100
+const maxTopics = 100
 
 // Channels holds a user's choices about each way of reaching them.
 type Channels struct {
@@ -37,8 +37,8 @@ func ParseLevel(s string) (Level, error) {
 
 // ParseTopics accepts the ids of an app's channels.
 func ParseTopics(list []string) (topics []string, _ error) {
-	if len(list) > mostTopics {
-		return nil, fmt.Errorf("must hold at most %d ids", mostTopics)
+	if len(list) > maxTopics {
+		return nil, fmt.Errorf("must hold at most %d ids", maxTopics)
 	}
 	for _, s := range list {
 		topic, err := ParseTag(s)

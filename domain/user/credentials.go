@@ -22,10 +22,11 @@ type Cutoff struct {
 	Spared string `json:"spared,omitzero"`
 }
 
-// Admits reports whether the account is active and a session untouched by any voiding. revision is that of the user
-// whom its credential was checked against, so a sign-in that races with a reset loses.
-func (u User) Admits(sessionID string, revision int64) bool {
-	return u.Exists() && u.Account.Standing.Active() && (revision >= u.SignIns.Revision || sessionID == u.SignIns.Spared)
+// AcceptsSession reports whether the account is active and the session has not been revoked. revision is the user's
+// revision when the session's credential was checked, so a sign-in that races with a reset loses.
+func (u User) AcceptsSession(sessionID string, revision int64) bool {
+	revoked := revision < u.SignIns.Revision && sessionID != u.SignIns.Spared
+	return u.Exists() && u.Account.Standing.Active() && !revoked
 }
 
 // Link is what a mailed link was issued for.
@@ -39,7 +40,7 @@ func (u User) AcceptsLink(link Link) bool {
 	return u.HasEmail(link.Email) && link.Revision >= u.LinksFrom
 }
 
-// AcceptsResetLink is Honours for a reset link. Until the first takeover the password may be a stranger's,
+// AcceptsResetLink is AcceptsLink for a reset link. Until the first takeover the password may be a stranger's,
 // who could keep the mailbox's owner out by changing it again and again, so a change voids no reset link.
 func (u User) AcceptsResetLink(link Link) bool {
 	return u.AcceptsLink(link) || (u.HasEmail(link.Email) && u.Unproven)

@@ -120,7 +120,7 @@ func TestAdmits(t *testing.T) {
 		"spared, and voided later on": {[]domain.Event{ada, sparing, SignInsVoided{}}, "mine", 1, false},
 		"deleted":                     {[]domain.Event{ada, Deleted{}}, "mine", 2, false},
 	} {
-		if got := given(t, c.past...).State().Admits(c.session, c.revision); got != c.want {
+		if got := given(t, c.past...).State().AcceptsSession(c.session, c.revision); got != c.want {
 			t.Errorf("%s: got %t", name, got)
 		}
 	}

@@ -6,11 +6,11 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-// MostGroups bounds the teams and training groups of one user.
-const MostGroups = 100
+// MaxGroups bounds the teams and training groups of one user.
+const MaxGroups = 100
 
-// ErrTooManyGroups refuses a group beyond MostGroups.
-var ErrTooManyGroups = domain.Errorf(domain.CodeConflict, "a user may be in at most %d teams and training groups", MostGroups)
+// ErrTooManyGroups refuses a group beyond MaxGroups.
+var ErrTooManyGroups = domain.Errorf(domain.CodeConflict, "a user may be in at most %d teams and training groups", MaxGroups)
 
 // GroupJoined makes the user a member of a team or a training group, for as long as that exists.
 type GroupJoined struct {
@@ -39,7 +39,7 @@ func (u User) JoinGroup(id string, deleted []string) ([]domain.Event, error) {
 			events = append(events, GroupLeft{GroupID: held})
 		}
 	}
-	if len(u.Groups)-len(events) >= MostGroups {
+	if len(u.Groups)-len(events) >= MaxGroups {
 		return nil, ErrTooManyGroups
 	}
 	return append(events, GroupJoined{GroupID: id}), nil

@@ -4,6 +4,6 @@ import "github.com/rollbook/rollbook/domain"
 
 // ValidID reports whether a user could have this id. Ours are UUIDs; those of other systems may be any short text.
 func ValidID(id string) bool {
-	const mostBytes = 255
-	return id != "" && len(id) <= mostBytes && domain.CheckText(id) == nil
+	const maxBytes = 255
+	return id != "" && len(id) <= maxBytes && domain.CheckText(id) == nil
 }

@@ -13,12 +13,12 @@ const maxPasswordBytes = 1024
 type Password string
 
 // ParsePassword holds a new password to a least number of characters, which each API sets for itself.
-func ParsePassword(s string, least int) (Password, error) {
+func ParsePassword(s string, minLength int) (Password, error) {
 	switch {
 	case len(s) > maxPasswordBytes:
 		return "", fmt.Errorf("must be at most %d bytes", maxPasswordBytes)
-	case utf8.RuneCountInString(s) < least:
-		return "", fmt.Errorf("must be at least %d characters", least)
+	case utf8.RuneCountInString(s) < minLength:
+		return "", fmt.Errorf("must be at least %d characters", minLength)
 	}
 	return Password(s), domain.CheckText(s)
 }

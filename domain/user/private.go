@@ -36,7 +36,8 @@ type Private struct {
 func (p Private) evolve(event domain.Event, at domain.Stamp) Private {
 	switch e := event.(type) {
 	case EmailVerified:
-		if p.VerifiedByLink = e.Unproven; !e.Unproven {
+		p.VerifiedByLink = e.Unproven
+		if !e.Unproven {
 			p = p.proven(at)
 		}
 	case PasswordChanged:

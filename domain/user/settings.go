@@ -26,13 +26,13 @@ type ChallengeSettings struct {
 
 // ParseBookmarks accepts a list of lesson or challenge ids.
 func ParseBookmarks(ids []string) ([]string, error) {
-	const mostIDs, mostBytes = 1000, 128
-	if len(ids) > mostIDs {
-		return nil, fmt.Errorf("must hold at most %d ids", mostIDs)
+	const maxIDs, maxBytes = 1000, 128
+	if len(ids) > maxIDs {
+		return nil, fmt.Errorf("must hold at most %d ids", maxIDs)
 	}
 	for _, id := range ids {
-		if len(id) > mostBytes {
-			return nil, fmt.Errorf("must hold ids of at most %d bytes", mostBytes)
+		if len(id) > maxBytes {
+			return nil, fmt.Errorf("must hold ids of at most %d bytes", maxBytes)
 		}
 		if err := domain.CheckText(id); err != nil {
 			return nil, err

@@ -81,7 +81,8 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 		}
 		u.Email = e.To
 	case Upgraded:
-		u.Email, u.EmailVerified, u.PasswordHash = e.Email, e.EmailVerified, cmp.Or(e.PasswordHash, u.PasswordHash)
+		u.Email, u.EmailVerified = e.Email, e.EmailVerified
+		u.PasswordHash = cmp.Or(e.PasswordHash, u.PasswordHash)
 		u.Unproven = !e.EmailVerified && e.Email != ""
 	case EmailVerified:
 		u.EmailVerified = true

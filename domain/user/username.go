@@ -8,7 +8,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-const minUsernameLength, longestUsername = 3, 30
+const minUsernameLength, maxUsernameLength = 3, 30
 
 // ErrUsernameTaken refuses a username that another user of the tenant has, in any case.
 var ErrUsernameTaken = domain.Errorf(domain.CodeConflict, "this username is taken")
@@ -21,7 +21,7 @@ var notInUsername = regexp.MustCompile(`[^A-Za-z0-9_]+`)
 // ParseUsername accepts 3 to 30 ASCII letters, digits and underscores.
 func ParseUsername(s string) (Username, error) {
 	s = strings.TrimSpace(s)
-	if len(s) < minUsernameLength || len(s) > longestUsername || notInUsername.MatchString(s) {
+	if len(s) < minUsernameLength || len(s) > maxUsernameLength || notInUsername.MatchString(s) {
 		return "", errors.New("must be 3 to 30 letters, digits or underscores")
 	}
 	return Username(s), nil
@@ -37,5 +37,5 @@ func SuggestUsername(email Email, suffix string) Username {
 	if len(name) < minUsernameLength {
 		name = strings.TrimPrefix(name+"_user", "_")
 	}
-	return Username(name[:min(len(name), longestUsername-len(suffix))] + suffix)
+	return Username(name[:min(len(name), maxUsernameLength-len(suffix))] + suffix)
 }

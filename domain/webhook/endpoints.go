@@ -8,7 +8,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-const mostEndpoints = 50
+const maxEndpoints = 50
 
 // The refusals of a delivery.
 var (
@@ -17,7 +17,7 @@ var (
 )
 
 var (
-	errTooMany = domain.Errorf(domain.CodeConflict, "a client may have at most %d webhooks", mostEndpoints)
+	errTooMany = domain.Errorf(domain.CodeConflict, "a client may have at most %d webhooks", maxEndpoints)
 	errNoURL   = domain.Invalid("url", "is required")
 )
 
@@ -56,7 +56,7 @@ func (all Endpoints) Create(id string, p Patch, sealedSecret []byte) ([]domain.E
 	switch {
 	case settings.URL == "":
 		return nil, errNoURL
-	case len(all) >= mostEndpoints:
+	case len(all) >= maxEndpoints:
 		return nil, errTooMany
 	}
 	return []domain.Event{Created{ID: id, Settings: settings, SealedSecret: sealedSecret}}, nil

@@ -26,7 +26,7 @@ func TestCreate(t *testing.T) {
 	}
 	valid := Patch{URL: domain.Set(address)}
 	var full []domain.Event
-	for n := range mostEndpoints {
+	for n := range maxEndpoints {
 		full = append(full, Created{ID: strconv.Itoa(n)})
 	}
 

@@ -70,7 +70,7 @@ func (f Filter) Matches(eventType string) bool {
 	})
 }
 
-// ParseFilter reads entries in any case. It refuses one that selects no known type, so that a slip does not go unseen.
+// ParseFilter reads entries in any case. It refuses one that selects no known type, so that a typo is noticed.
 func ParseFilter(entries, known []string) (Filter, error) {
 	var filter Filter
 	for _, entry := range entries {

@@ -56,7 +56,8 @@ func (l *load) audit(ops []history.Op) []history.Finding {
 
 func (l *load) checkBy(promise history.Promise, args ...string) {
 	l.t.Helper()
-	if failure := rig.Run(l.t, nil, append(args, "--url", l.nodes[0].URL(), "--admin-key", l.adminKey)...).Failure(); failure != "" {
+	args = append(args, "--url", l.nodes[0].URL(), "--admin-key", l.adminKey)
+	if failure := rig.Run(l.t, nil, args...).Failure(); failure != "" {
 		l.report(history.Finding{Promise: promise, Detail: failure})
 	}
 }
@@ -97,7 +98,8 @@ func (l *load) export() (log []history.Event) {
 		if json.Unmarshal(line.Data.Grantee, &grantee) != nil {
 			grantee.ID = strings.Trim(string(line.Data.Grantee), `"`)
 		}
-		if line.Grantee, line.Role = grantee.ID, line.Data.Role; line.Type != "" {
+		line.Grantee, line.Role = grantee.ID, line.Data.Role
+		if line.Type != "" {
 			log = append(log, line.Event)
 		}
 	}
@@ -108,7 +110,9 @@ func (l *load) allUsers() (users []history.User) {
 	l.t.Helper()
 	for cursor := ""; ; {
 		page := l.fetch("/users?limit=1000&cursor=" + url.QueryEscape(cursor))
-		if users, cursor = append(users, page.users()...), page.NextCursor; cursor == "" {
+		users = append(users, page.users()...)
+		cursor = page.NextCursor
+		if cursor == "" {
 			return users
 		}
 	}

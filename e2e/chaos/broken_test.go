@@ -27,11 +27,11 @@ func TestABrokenServerIsCaught(t *testing.T) {
 	binary := rig.BuildWithFaultPoints(t)
 	for _, bug := range bugs {
 		t.Run(string(bug.point), func(t *testing.T) {
-			s := newStage(t)
+			s := newDeployment(t)
 			s.binary = binary
 			s.env = []string{faultpoint.EnvVar + "=" + string(bug.point)}
 			l := s.pair(rig.Postgres).startLoad()
-			l.inflict(shortDuration/2, bug.fault)
+			l.injectFaults(shortDuration/2, bug.fault)
 			l.wantBroken(bug.breaks)
 		})
 	}
@@ -39,8 +39,8 @@ func TestABrokenServerIsCaught(t *testing.T) {
 
 func TestDamagedStorageIsCaught(t *testing.T) {
 	onlyLong(t)
-	l := newStage(t).pair(rig.Postgres).startLoad()
-	l.rush()
+	l := newDeployment(t).pair(rig.Postgres).startLoad()
+	l.burst()
 	l.stop()
 	db := l.database()
 	db.Exec(`UPDATE rollbook_users.users SET revision = revision + 1`)

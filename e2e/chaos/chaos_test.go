@@ -12,8 +12,8 @@ func TestTwoInstancesOnPostgreSQL(t *testing.T) {
 	if long {
 		faults = append(append(faults, faults...), crashAll, hangDatabase)
 	}
-	l := newStage(t).pair(rig.Postgres).startLoad()
-	l.inflict(duration, faults...)
+	l := newDeployment(t).pair(rig.Postgres).startLoad()
+	l.injectFaults(duration, faults...)
 	l.finish()
 }
 
@@ -23,15 +23,15 @@ func TestTwoInstancesOnEventStoreDB(t *testing.T) {
 	if long {
 		faults = append(append(faults, faults...), crashAll, hangDatabase, hangLog)
 	}
-	l := newStage(t).pair(rig.ESDB).startLoad()
-	l.inflict(duration, faults...)
+	l := newDeployment(t).pair(rig.ESDB).startLoad()
+	l.injectFaults(duration, faults...)
 	l.finish()
 }
 
 // Here the projector does not wait for the disk, so a crash takes rows that reads have shown.
 func TestOneInstanceOnThePrivatePostgreSQL(t *testing.T) {
 	t.Parallel()
-	l := newStage(t).private(rig.Dir(t)).startLoad()
-	l.inflict(duration/2, kill, crash, crashAll, rebuild, cutClients)
+	l := newDeployment(t).private(rig.Dir(t)).startLoad()
+	l.injectFaults(duration/2, kill, crash, crashAll, rebuild, cutClients)
 	l.finish()
 }

@@ -92,14 +92,16 @@ func (l *load) send(to *node, op history.Op, r request, limit time.Duration) rep
 func (c *client) perform(op *history.Op, r request) (answer document, etag string) {
 	op.Call = c.now()
 	defer func() { op.Return = c.now() }()
-	limit := []time.Duration{time.Duration(c.random.Int64N(int64(10 * time.Millisecond))), time.Second, requestTimeout}[c.choose(1, 5, 6)]
+	veryShort := time.Duration(c.random.Int64N(int64(10 * time.Millisecond)))
+	limit := []time.Duration{veryShort, time.Second, requestTimeout}[c.choose(1, 5, 6)]
 	for ; c.ctx.Err() == nil; limit = requestTimeout {
 		op.Attempts++
 		to := c.random.IntN(len(c.nodes))
 		got := c.send(c.nodes[to], *op, r, limit)
 		switch {
 		case slices.Contains(r.answers, got.status) && json.Unmarshal(got.body, &answer) == nil:
-			if op.Status, op.Position = got.status, got.header.Get("Rollbook-Position"); op.Succeeded() && op.Kind != history.Read {
+			op.Status, op.Position = got.status, got.header.Get("Rollbook-Position")
+			if op.Succeeded() && op.Kind != history.Read {
 				c.acknowledged[to].Add(1)
 			}
 			return answer, got.header.Get("Etag")
@@ -110,7 +112,7 @@ func (c *client) perform(op *history.Op, r request) (answer document, etag strin
 		case got.status/100 == 4 && c.losing.Load():
 			return answer, ""
 		case got.status != 0:
-			c.complain("%v\ngot %d %s", op, got.status, got.body)
+			c.reportBadAnswer("%v\ngot %d %s", op, got.status, got.body)
 			return answer, ""
 		}
 		time.Sleep(20 * time.Millisecond)

@@ -19,7 +19,7 @@ func (l *load) crashPostgres(meanwhile func()) bool {
 	before, killAll := db.Column(started)[0], db.KillerIn(l.postgres)
 	writer := l.stopWALWriter(db)
 	l.t.Cleanup(func() { _ = writer.Signal(syscall.SIGCONT) }) // for a test that fails before the kill
-	l.rush()
+	l.burst()
 	killAll()
 	meanwhile()
 	l.awaitPostgres()

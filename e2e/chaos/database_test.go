@@ -19,13 +19,13 @@ import (
 func TestBesideALongUnrelatedTransaction(t *testing.T) {
 	onlyLong(t)
 	t.Parallel()
-	s := newStage(t).pair(rig.Postgres)
+	s := newDeployment(t).pair(rig.Postgres)
 	other := s.database()
 	other.Exec(`CREATE TABLE unrelated (n int)`)
 	other.Exec(`BEGIN ISOLATION LEVEL REPEATABLE READ`)
 	other.Exec(`INSERT INTO unrelated VALUES (1)`)
 	l := s.startLoad()
-	l.inflict(duration/4, kill, rebuild, cutDatabase)
+	l.injectFaults(duration/4, kill, rebuild, cutDatabase)
 	l.finish()
 	if open := other.Column(`SELECT count(pg_current_xact_id_if_assigned())::text`)[0]; open != "1" {
 		t.Error("the transaction did not last")
@@ -35,14 +35,14 @@ func TestBesideALongUnrelatedTransaction(t *testing.T) {
 func TestADumpTakenUnderLoadRestores(t *testing.T) {
 	onlyLong(t)
 	t.Parallel()
-	s := newStage(t)
+	s := newDeployment(t)
 	server, dump := s.startPostgres(), filepath.Join(t.TempDir(), "rollbook.dump")
 	l := s.pairAt(s.socketDir(), rig.Postgres).startLoad()
-	l.inflict(shortDuration/4, cutClients)
-	l.rushing.Store(true)
+	l.injectFaults(shortDuration/4, cutClients)
+	l.bursting.Store(true)
 	begun := l.now()
 	s.runTool("pg_dump", "-d", server.URL(), "--format", "custom", "--exclude-schema", "rollbook_*", "-f", dump)
-	l.rush()
+	l.burst()
 	l.stop()
 
 	// Another cluster has other transaction ids.
@@ -84,7 +84,7 @@ func fill(name, disk string, newSegment bool) fault {
 		if newSegment {
 			db.Try(`SELECT pg_switch_wal()`)
 		}
-		l.rushing.Store(true)
+		l.bursting.Store(true)
 		rig.Eventually(l.t, "requests are refused", func() bool { return l.unavailable.Load() >= goal })
 		return errors.Is(err, syscall.ENOSPC)
 	}}
@@ -94,7 +94,7 @@ func TestOutOfSpace(t *testing.T) {
 	onlyLong(t)
 	t.Parallel()
 	disk := smallDisk(t)
-	l := newStage(t).private(disk).startLoad()
-	l.inflict(0, fill("fill the disk", disk, false), fill("fill the disk under the WAL", disk, true))
+	l := newDeployment(t).private(disk).startLoad()
+	l.injectFaults(0, fill("fill the disk", disk, false), fill("fill the disk under the WAL", disk, true))
 	l.finish()
 }

@@ -17,8 +17,8 @@ import (
 var failover = fault{"fail over to a synchronous standby", func(l *load, _ *node, _ *rand.Rand) bool {
 	b := l.startStandby()
 	l.requireStandby()
-	l.rush()
-	l.rushing.Store(true)
+	l.burst()
+	l.bursting.Store(true)
 	l.failOver(b)
 	return true
 }}
@@ -29,8 +29,8 @@ var laggingFailover = fault{"fail over to a standby that lags", func(l *load, _ 
 	replicated := l.now()
 	l.awaitReplication()
 	b.replication.Stall(proxy.Replies)
-	l.rush()
-	l.rush()
+	l.burst()
+	l.burst()
 	l.losing.Store(true)
 	l.failOver(b)
 	l.stop()
@@ -44,37 +44,37 @@ var laggingFailover = fault{"fail over to a standby that lags", func(l *load, _ 
 
 // keepSurvivors has the clients go on with the users that are left, whose lost states the instances had cached.
 func (l *load) keepSurvivors() {
-	l.cast.orgs.values = nil
+	l.targets.orgs.values = nil
 	users := l.allUsers()
-	l.cast.people.values = slices.DeleteFunc(l.cast.people.values, func(p *person) bool {
-		p.known.Store(&sighting{User: p.known.Load().User}) // with no ETag, as that may name a lost state
-		return p.doomed.Load() || !slices.ContainsFunc(users, func(u history.User) bool { return u.ID == p.id })
+	l.targets.people.values = slices.DeleteFunc(l.targets.people.values, func(p *person) bool {
+		p.known.Store(&observedUser{User: p.known.Load().User}) // with no ETag, as that may name a lost state
+		return p.deleting.Load() || !slices.ContainsFunc(users, func(u history.User) bool { return u.ID == p.id })
 	})
 }
 
 func TestFailoverToAStandbyThatLags(t *testing.T) {
 	t.Parallel()
-	l := newStage(t).pair(rig.Postgres).startLoad()
-	l.inflict(duration/4, laggingFailover, kill)
+	l := newDeployment(t).pair(rig.Postgres).startLoad()
+	l.injectFaults(duration/4, laggingFailover, kill)
 	l.finish()
 }
 
 // rollbacks are the ways in which a database goes back. Each marks a moment, and returns what goes back to it.
-var rollbacks = map[string]func(*stage) (goBack func()){
-	"a base backup": func(s *stage) func() {
+var rollbacks = map[string]func(*deployment) (goBack func()){
+	"a base backup": func(s *deployment) func() {
 		dir := s.baseBackup(s.server.URL())
 		return func() {
 			s.cutOffPostgres()
 			s.switchTo(dir, s.startPostgresIn(dir))
 		}
 	},
-	"a standby that lags": func(s *stage) func() {
+	"a standby that lags": func(s *deployment) func() {
 		b := s.startStandby()
 		s.awaitReplication()
 		b.replication.Stall(proxy.Replies)
 		return func() { s.failOver(b) }
 	},
-	"a dump that is restored in place": func(s *stage) func() {
+	"a dump that is restored in place": func(s *deployment) func() {
 		dump := rig.Dir(s.t) + "/rollbook.dump"
 		s.runTool("pg_dump", "-d", s.server.URL(), "--format", "custom", "-f", dump)
 		return func() {
@@ -92,16 +92,16 @@ func TestInstancesForgetWhatTheDatabaseLost(t *testing.T) {
 	for name, mark := range rollbacks {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			checkRollback(newStage(t).pair(rig.Postgres), mark)
+			checkRollback(newDeployment(t).pair(rig.Postgres), mark)
 		})
 	}
 	t.Run("behind PgBouncer", func(t *testing.T) {
 		t.Parallel()
-		checkRollback(newStage(t).pairBehindPgBouncer(), rollbacks["a standby that lags"])
+		checkRollback(newDeployment(t).pairBehindPgBouncer(), rollbacks["a standby that lags"])
 	})
 }
 
-func checkRollback(s *stage, mark func(*stage) func()) {
+func checkRollback(s *deployment, mark func(*deployment) func()) {
 	t, credentials := s.t, s.nodes[0].Credentials()
 	partner := func(n int) api.Client {
 		return api.New(t, s.nodes[n]).Under("/api/client/default").With("RevokableToken", credentials.ClientSecret)
@@ -164,7 +164,7 @@ func checkRollback(s *stage, mark func(*stage) func()) {
 // A commit that gave up waiting for the standby would be visible, and its retry would be acknowledged.
 func TestNoWriteIsVisibleBeforeTheSynchronousStandbyHasIt(t *testing.T) {
 	t.Parallel()
-	s := newStage(t).pair(rig.Postgres)
+	s := newDeployment(t).pair(rig.Postgres)
 	partner := api.New(t, s.nodes[0]).Under("/api/client/default").With("RevokableToken", s.nodes[0].Credentials().ClientSecret)
 	body := fmt.Sprintf(`{"email":"ada@example.com","passwordHash":%q,"firstName":"Ada","lastName":"Quill"}`, bcryptHash)
 	ada := "/users/" + partner.Post("/users", body).Want(200).Text("uid")

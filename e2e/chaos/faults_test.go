@@ -8,10 +8,10 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/proxy"
 )
 
-// fault breaks something, and ends once its cause is gone. It reports whether it struck: a stall that held no byte did not.
+// fault breaks something, and ends once its cause is gone. It reports whether it took effect: a stall that held no byte did not.
 type fault struct {
 	name   string
-	strike func(l *load, n *node, random *rand.Rand) bool
+	inject func(l *load, n *node, random *rand.Rand) bool
 }
 
 func toClients(n *node) *proxy.Proxy  { return n.clients }
@@ -44,11 +44,11 @@ var (
 	rebuild = fault{"rebuild", func(l *load, n *node, random *rand.Rand) bool {
 		// The work goes on during the next faults. The audit checks that it ended in a swap.
 		all, outgoing := l.projections(), l.usersSchema()
-		if len(all) == 0 || !l.askRebuild(n, "users") {
+		if len(all) == 0 || !l.requestRebuild(n, "users") {
 			return false
 		}
 		l.outgoingSchema = outgoing
-		return l.askRebuild(n, all[random.IntN(len(all))].Name)
+		return l.requestRebuild(n, all[random.IntN(len(all))].Name)
 	}}
 
 	cutClients    = cut("cut off clients", toClients)
@@ -71,53 +71,56 @@ func cut(name string, which func(*node) *proxy.Proxy) fault {
 	}}
 }
 
-func stall(name string, which func(*node) *proxy.Proxy, least, most time.Duration) fault {
+func stall(name string, which func(*node) *proxy.Proxy, shortest, longest time.Duration) fault {
 	return fault{name, func(_ *load, n *node, random *rand.Rand) bool {
 		p := which(n)
 		defer p.Resume()
-		return hold(p, least+time.Duration(random.Int64N(int64(most-least))), proxy.Requests, proxy.Replies)
+		return hold(p, shortest+time.Duration(random.Int64N(int64(longest-shortest))), proxy.Requests, proxy.Replies)
 	}}
 }
 
 // hold stalls a proxy for a time, which on a slow machine counts from the first byte that it stops.
-func hold(p *proxy.Proxy, lasting time.Duration, directions ...proxy.Direction) (struck bool) {
+func hold(p *proxy.Proxy, length time.Duration, directions ...proxy.Direction) (tookEffect bool) {
 	p.Stall(directions...)
 	for end := time.Now().Add(2 * time.Second); p.Held() == 0 && time.Now().Before(end); {
 		time.Sleep(5 * time.Millisecond)
 	}
-	time.Sleep(lasting)
+	time.Sleep(length)
 	return p.Held() > 0
 }
 
 // minOutcomes is how often a run must see each outcome, such as an erasure or a refused If-Match.
 const minOutcomes = 3
 
-// inflict deals out the faults in shuffled rounds, for so long and then until each has struck
+// injectFaults injects the faults in shuffled rounds, for so long and then until each has taken effect
 // and the load has seen enough. A run that gets there in no reasonable time has a finding.
-func (l *load) inflict(lasting time.Duration, faults ...fault) {
+func (l *load) injectFaults(length time.Duration, faults ...fault) {
 	l.t.Helper()
-	random, struck := rand.New(rand.NewPCG(seed, 0)), history.Tally{}
+	random, tookEffect := rand.New(rand.NewPCG(seed, 0)), history.Tally{}
 	for _, f := range faults {
-		struck[f.name] = 0
+		tookEffect[f.name] = 0
 	}
 	short := func() []history.Finding {
-		return append(struck.Short(1), history.Count(l.recorded()).Short(minOutcomes)...)
+		return append(tookEffect.Short(1), history.Count(l.recorded()).Short(minOutcomes)...)
 	}
 	var round []int
-	for end := l.now() + lasting; l.now() < end || len(short()) > 0 && l.now() < end+5*requestTimeout; round = round[1:] {
-		l.rush()
+	end := l.now() + length
+	deadline := end + 5*requestTimeout
+	for l.now() < end || (len(short()) > 0 && l.now() < deadline) {
+		l.burst()
 		if len(round) == 0 {
 			round = random.Perm(len(faults))
 		}
 		f, began := faults[round[0]], l.now()
+		round = round[1:]
 		// Each fault draws from a source of its own, so that the order of the next ones depends on the seed alone.
-		if f.strike(l, l.nodes[random.IntN(len(l.nodes))], rand.New(rand.NewPCG(random.Uint64(), 0))) {
-			struck[f.name]++
+		if f.inject(l, l.nodes[random.IntN(len(l.nodes))], rand.New(rand.NewPCG(random.Uint64(), 0))) {
+			tookEffect[f.name]++
 		}
 		l.timeline = append(l.timeline, began.Round(time.Millisecond).String()+" "+f.name)
 		time.Sleep(thinkTime)
 	}
-	l.rush()
+	l.burst()
 	l.report(short()...)
-	l.t.Logf("faults: %v", struck)
+	l.t.Logf("faults: %v", tookEffect)
 }

@@ -16,28 +16,28 @@ import (
 
 const (
 	clients = 8
-	// thinkTime is the longest that a client rests between operations, except in the rush that precedes a fault.
+	// thinkTime is the longest that a client waits between operations, except in the burst that precedes a fault.
 	thinkTime = 200 * time.Millisecond
 )
 
 // answered is the promise that the load itself checks.
 const answered history.Promise = "every answer is one that the manual allows"
 
-// load is clients at work on a stage, and the record of what they saw.
+// load is clients at work on a deployment, and the record of what they saw.
 type load struct {
-	*stage
+	*deployment
 	ctx       context.Context
 	transport *http.Transport
 	secret    string
 	adminKey  string
 	began     time.Time
-	cast      cast
+	targets   targets
 	// timeline says when each fault began, and outgoingSchema what the last rebuild must replace.
 	timeline       []string
 	outgoingSchema string
 
-	working          sync.WaitGroup
-	rushing, stopped atomic.Bool
+	working           sync.WaitGroup
+	bursting, stopped atomic.Bool
 	// losing is set while a failover loses writes, so that a retry may meet a state that its client never saw.
 	losing atomic.Bool
 	// started counts the clients, so that each has a number of its own.
@@ -61,9 +61,9 @@ type client struct {
 	again func()
 }
 
-func (s *stage) startLoad() *load {
+func (s *deployment) startLoad() *load {
 	l := &load{
-		stage: s, ctx: s.t.Context(), transport: &http.Transport{MaxIdleConnsPerHost: clients},
+		deployment: s, ctx: s.t.Context(), transport: &http.Transport{MaxIdleConnsPerHost: clients},
 		secret: s.nodes[0].Credentials().ClientSecret, adminKey: s.nodes[0].Credentials().AdminKey, began: time.Now(),
 	}
 	s.t.Cleanup(l.working.Wait)
@@ -78,16 +78,16 @@ func (l *load) startClients() {
 		c := &client{load: l, number: l.started, random: rand.New(rand.NewPCG(seed, uint64(l.started))), again: func() {}}
 		l.working.Go(func() {
 			for !l.stopped.Load() && l.ctx.Err() == nil {
-				c.act()
-				c.rest()
+				c.runOperation()
+				c.think()
 			}
 		})
 	}
 }
 
-func (c *client) rest() {
+func (c *client) think() {
 	until := time.Now().Add(time.Duration(c.random.Int64N(int64(thinkTime))))
-	for !c.rushing.Load() && time.Now().Before(until) {
+	for !c.bursting.Load() && time.Now().Before(until) {
 		time.Sleep(10 * time.Millisecond)
 	}
 }
@@ -96,19 +96,20 @@ func (c *client) rest() {
 func (c *client) choose(weights ...int) (index int) {
 	total := 0
 	for i, weight := range weights {
-		if total += weight; c.random.IntN(total) < weight {
+		total += weight
+		if c.random.IntN(total) < weight {
 			index = i
 		}
 	}
 	return index
 }
 
-// rush has the clients go flat out until every instance has acknowledged more writes. So each fault
+// burst has the clients go flat out until every instance has acknowledged more writes. So each fault
 // meets requests in flight, and the last one is known to be over, however slow the machine is.
-func (l *load) rush() {
+func (l *load) burst() {
 	l.t.Helper()
-	l.rushing.Store(true)
-	defer l.rushing.Store(false)
+	l.bursting.Store(true)
+	defer l.bursting.Store(false)
 	for i := range l.nodes {
 		goal := l.acknowledged[i].Load() + 8
 		rig.Eventually(l.t, "the instance acknowledges writes", func() bool { return l.acknowledged[i].Load() >= goal })
@@ -141,7 +142,7 @@ func (l *load) recorded() []history.Op {
 	return slices.Clone(l.ops)
 }
 
-func (l *load) complain(format string, args ...any) {
+func (l *load) reportBadAnswer(format string, args ...any) {
 	l.report(history.Finding{Promise: answered, Detail: fmt.Sprintf(format, args...)})
 }
 

@@ -12,9 +12,9 @@ import (
 // bcryptHash spares a create the cost of argon2.
 const bcryptHash = "$2a$04$ceT9k/7Vu.ifCjgFGHUg4uVbvpKnpYP7KBYqvkXI867U8D.oppk3K"
 
-// act performs an operation of the mix.
-func (c *client) act() {
-	p, o := c.cast.people.pick(c.random), c.cast.orgs.pick(c.random)
+// runOperation performs an operation of the mix.
+func (c *client) runOperation() {
+	p, o := c.targets.people.pick(c.random), c.targets.orgs.pick(c.random)
 	switch action := c.choose(16, 26, 4, 20, 3, 3, 3, 25); {
 	case action == 0 || p == nil:
 		c.create()
@@ -42,7 +42,7 @@ func (c *client) newOp(kind history.Kind, user string) history.Op {
 
 // contestedEmail returns one of the few that all clients want just now, in either case.
 func (c *client) contestedEmail() string {
-	email := fmt.Sprintf("prize%d@example.com", c.cast.creates.Load()*3/4+c.random.Int64N(5))
+	email := fmt.Sprintf("prize%d@example.com", c.targets.creates.Load()*3/4+c.random.Int64N(5))
 	if c.choose(1, 1) == 1 {
 		return strings.ToUpper(email[:1]) + email[1:]
 	}
@@ -57,9 +57,9 @@ func (c *client) create() {
 	if op.Succeeded() {
 		op.User = answer.User.UID
 		p := &person{id: op.User, tag: op.ID}
-		p.known.Store(&sighting{answer.users()[0], etag})
-		c.cast.people.add(p, 6)
-		c.cast.creates.Add(1)
+		p.known.Store(&observedUser{answer.users()[0], etag})
+		c.targets.people.add(p, 6)
+		c.targets.creates.Add(1)
 		defer c.read(p)
 	}
 	c.record(op)
@@ -117,21 +117,22 @@ func (c *client) read(p *person) {
 		op.User, r.path = "", "/users?sortBy=updatedAt&sortDesc=true&limit=8"
 	}
 	answer, etag := c.perform(&op, r)
-	if op.Seen = answer.users(); answer.User != nil && answer.User.UID == p.id {
-		p.known.Store(&sighting{op.Seen[0], etag})
+	op.Seen = answer.users()
+	if answer.User != nil && answer.User.UID == p.id {
+		p.known.Store(&observedUser{op.Seen[0], etag})
 	}
 	c.record(op)
 }
 
 func (c *client) delete(p *person) {
-	if p.doomed.Swap(true) {
+	if p.deleting.Swap(true) {
 		return
 	}
 	op := c.newOp(history.Delete, p.id)
 	op.Erase = c.choose(1, 1) == 1
 	op = c.write(op, request{method: "DELETE", path: "/users/" + p.id, body: fmt.Sprintf(`{"deleteUserData":%t}`, op.Erase), answers: []int{200, 409}})
 	if op.Status == http.StatusConflict {
-		p.doomed.Store(false)
+		p.deleting.Store(false)
 	}
 	c.read(p)
 }
@@ -139,10 +140,11 @@ func (c *client) delete(p *person) {
 func (c *client) open(p *person) {
 	op := c.newOp(history.Open, p.id)
 	answer, _ := c.perform(&op, request{method: "POST", path: "/accounts", body: fmt.Sprintf(`{"ownerId":%q}`, p.id), answers: []int{201, 404, 409}})
-	if op.Org = answer.Account.UID; op.Succeeded() {
+	op.Org = answer.Account.UID
+	if op.Succeeded() {
 		o := &org{id: op.Org}
 		o.owners.add(p, 2)
-		c.cast.orgs.add(o, 2)
+		c.targets.orgs.add(o, 2)
 	}
 	c.record(op)
 }

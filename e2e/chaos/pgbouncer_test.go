@@ -32,11 +32,11 @@ log_connections = 0
 log_disconnections = 0
 `
 
-// harmToPgBouncer matches what its log says of a crash, and of what leads to one: a cancel request, or a notification in a shared session.
-var harmToPgBouncer = regexp.MustCompile(`(?m)^.*( FATAL @|cancel request|packet 'A').*$`)
+// pgBouncerErrors matches what its log says of a crash, and of what leads to one: a cancel request, or a notification in a shared session.
+var pgBouncerErrors = regexp.MustCompile(`(?m)^.*( FATAL @|cancel request|packet 'A').*$`)
 
 // startPgBouncer returns the directory of its socket. It opens no port.
-func (s *stage) startPgBouncer(program string) (socketDir string) {
+func (s *deployment) startPgBouncer(program string) (socketDir string) {
 	dir := rig.Dir(s.t)
 	settings := filepath.Join(dir, "pgbouncer.ini")
 	host, port := s.postgresAddress()
@@ -55,8 +55,8 @@ func (s *stage) startPgBouncer(program string) (socketDir string) {
 	s.t.Cleanup(func() {
 		_ = cmd.Process.Kill() // fails only if it has exited
 		_ = cmd.Wait()
-		if harm := harmToPgBouncer.FindAllString(log.String(), 5); harm != nil {
-			s.t.Errorf("PgBouncer logged:\n%s", strings.Join(harm, "\n"))
+		if lines := pgBouncerErrors.FindAllString(log.String(), 5); lines != nil {
+			s.t.Errorf("PgBouncer logged:\n%s", strings.Join(lines, "\n"))
 		}
 		if s.t.Failed() {
 			s.t.Logf("PgBouncer's log ends:\n%s", log.String()[max(0, log.Len()-2000):])
@@ -70,7 +70,7 @@ func (s *stage) startPgBouncer(program string) (socketDir string) {
 }
 
 // pairBehindPgBouncer starts two instances on a new PostgreSQL, which they reach through PgBouncer.
-func (s *stage) pairBehindPgBouncer() *stage {
+func (s *deployment) pairBehindPgBouncer() *deployment {
 	program, err := exec.LookPath("pgbouncer")
 	if err != nil {
 		if program, err = exec.LookPath("/usr/sbin/pgbouncer"); err != nil {
@@ -84,17 +84,18 @@ func (s *stage) pairBehindPgBouncer() *stage {
 
 func TestBehindPgBouncerInTransactionMode(t *testing.T) {
 	t.Parallel()
-	s := newStage(t).pairBehindPgBouncer()
+	s := newDeployment(t).pairBehindPgBouncer()
 	l := s.startLoad()
 	faults := []fault{kill, rebuild, cutDatabase}
 	if long {
 		faults = append(faults, crash, stallDatabase, failover)
 	}
-	l.inflict(duration/4, faults...)
+	l.injectFaults(duration/4, faults...)
 	l.finish()
 
-	refusal := rig.Run(t, s.masterKey(), append([]string{"log", "copy", "--to", "eventstoredb", "--eventstore-url", esdbtest.Start(t, esdbtest.Options{}).URL()},
-		s.nodes[0].Flags...)...).Refusal()
+	standIn := esdbtest.Start(t, esdbtest.Options{})
+	args := []string{"log", "copy", "--to", "eventstoredb", "--eventstore-url", standIn.URL()}
+	refusal := rig.Run(t, s.masterKey(), append(args, s.nodes[0].Flags...)...).Refusal()
 	if !strings.Contains(refusal, "pooler") {
 		t.Errorf("log copy said %q, want it to refuse a pooler", refusal)
 	}

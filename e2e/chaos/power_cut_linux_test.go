@@ -46,12 +46,12 @@ func (d disk) unmount() {
 	rig.Eventually(d.t, "no process uses the disk", func() bool { return unix.Unmount(d.dir, 0) == nil })
 }
 
-// powerCut loses all that was not synced, and then every process. It has struck if an unsynced file of its own is lost.
+// powerCut loses all that was not synced, and then every process. It has taken effect if an unsynced file of its own is lost.
 func powerCut(d disk) fault {
 	return fault{"cut the power", func(l *load, n *node, _ *rand.Rand) bool {
 		root, err := os.Open(d.dir)
 		expect.NoError(l.t, err)
-		l.rushing.Store(true)
+		l.bursting.Store(true)
 		witness := filepath.Join(d.dir, "witness")
 		expect.NoError(l.t, os.WriteFile(witness, []byte("unsynced"), 0o600))
 		expect.NoError(l.t, errors.Join(unix.IoctlSetPointerInt(int(root.Fd()), ext4Shutdown, ext4NoLogFlush), root.Close()))
@@ -70,7 +70,7 @@ func TestPowerCuts(t *testing.T) {
 	onlyLong(t)
 	t.Parallel()
 	d := newDisk(t)
-	l := newStage(t).private(d.dir).startLoad()
-	l.inflict(duration/4, powerCut(d), rebuild)
+	l := newDeployment(t).private(d.dir).startLoad()
+	l.injectFaults(duration/4, powerCut(d), rebuild)
 	l.finish()
 }

@@ -16,12 +16,13 @@ const projectionsPath = "/admin/v1/projections"
 // projections returns nothing while the instance cannot say.
 func (l *load) projections() []views.Projection {
 	var list struct{ Projections []views.Projection }
-	_ = json.Unmarshal(l.send(l.nodes[0], history.Op{ID: "admin"}, request{method: "GET", path: projectionsPath}, requestTimeout).body, &list)
+	got := l.send(l.nodes[0], history.Op{ID: "admin"}, request{method: "GET", path: projectionsPath}, requestTimeout)
+	_ = json.Unmarshal(got.body, &list)
 	return list.Projections
 }
 
-// askRebuild reports whether the instance took up the work.
-func (l *load) askRebuild(n *node, name string) bool {
+// requestRebuild reports whether the instance took up the work.
+func (l *load) requestRebuild(n *node, name string) bool {
 	r := request{method: "POST", path: projectionsPath + "/" + name + "/rebuild"}
 	return l.send(n, history.Op{ID: "admin"}, r, requestTimeout).status == http.StatusAccepted
 }
@@ -33,7 +34,7 @@ func (l *load) usersSchema() string {
 	return db.Column(`SELECT 'rollbook_users'::regnamespace::oid::text`)[0]
 }
 
-// awaitRebuilds waits for those under way. None may have failed or been forgotten, whatever struck it.
+// awaitRebuilds waits for those under way. None may have failed or been forgotten, whatever faults hit it.
 func (l *load) awaitRebuilds() {
 	l.t.Helper()
 	var all []views.Projection

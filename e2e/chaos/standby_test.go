@@ -12,7 +12,7 @@ import (
 	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
-// standby is a PostgreSQL that streams the WAL of a stage's.
+// standby is a PostgreSQL that streams the WAL of a deployment's.
 type standby struct {
 	dir    string
 	server *localpg.Server
@@ -21,7 +21,7 @@ type standby struct {
 }
 
 // runTool runs one of PostgreSQL's client programs.
-func (s *stage) runTool(program string, args ...string) {
+func (s *deployment) runTool(program string, args ...string) {
 	s.t.Helper()
 	path, err := exec.LookPath(filepath.Join(s.server.BinDir(), program))
 	if err != nil {
@@ -33,7 +33,7 @@ func (s *stage) runTool(program string, args ...string) {
 }
 
 // baseBackup copies the running PostgreSQL, and returns the directory in which the copy can start.
-func (s *stage) baseBackup(url string, args ...string) (dir string) {
+func (s *deployment) baseBackup(url string, args ...string) (dir string) {
 	s.t.Helper()
 	dir = rig.Dir(s.t)
 	s.runTool("pg_basebackup", append(args, "-d", url, "-D", filepath.Join(dir, "data"), "--checkpoint=fast", "--no-sync")...)
@@ -41,7 +41,7 @@ func (s *stage) baseBackup(url string, args ...string) (dir string) {
 }
 
 // startStandby returns once the standby streams.
-func (s *stage) startStandby() standby {
+func (s *deployment) startStandby() standby {
 	s.t.Helper()
 	replication := proxy.Start(s.t)
 	replication.Target("unix", filepath.Join(s.socketDir(), socketName))
@@ -52,7 +52,7 @@ func (s *stage) startStandby() standby {
 }
 
 // requireStandby makes the standby synchronous.
-func (s *stage) requireStandby() {
+func (s *deployment) requireStandby() {
 	s.t.Helper()
 	db := s.database()
 	defer db.Close()
@@ -65,14 +65,14 @@ func (s *stage) requireStandby() {
 }
 
 // awaitReplication waits until the standby has all that was committed before the call.
-func (s *stage) awaitReplication() {
+func (s *deployment) awaitReplication() {
 	s.t.Helper()
 	db := s.database()
 	defer db.Close()
 	s.awaitStandby(`flush_lsn >= '` + db.Column(`SELECT pg_current_wal_lsn()::text`)[0] + `'`)
 }
 
-func (s *stage) awaitStandby(condition string) {
+func (s *deployment) awaitStandby(condition string) {
 	s.t.Helper()
 	db := s.database()
 	defer db.Close()
@@ -82,7 +82,7 @@ func (s *stage) awaitStandby(condition string) {
 }
 
 // failOver cuts the primary off without warning, and promotes the standby in its place.
-func (s *stage) failOver(b standby) {
+func (s *deployment) failOver(b standby) {
 	s.t.Helper()
 	b.replication.Target("", "")
 	b.replication.Cut()
@@ -94,7 +94,7 @@ func (s *stage) failOver(b standby) {
 }
 
 // cutOffPostgres ends the connections to PostgreSQL, and then PostgreSQL itself.
-func (s *stage) cutOffPostgres() {
+func (s *deployment) cutOffPostgres() {
 	s.t.Helper()
 	for _, p := range s.toPostgres {
 		p.Target("", "")
@@ -105,15 +105,15 @@ func (s *stage) cutOffPostgres() {
 }
 
 // switchTo puts another PostgreSQL at the address that the instances know.
-func (s *stage) switchTo(dir string, server *localpg.Server) {
+func (s *deployment) switchTo(dir string, server *localpg.Server) {
 	s.postgres, s.server = dir, server
 	for _, p := range s.toPostgres {
 		p.Target("unix", filepath.Join(s.socketDir(), socketName))
 	}
 }
 
-// postgresAddress returns a new way to the stage's PostgreSQL, which follows a failover.
-func (s *stage) postgresAddress() (host, port string) {
+// postgresAddress returns a new way to the deployment's PostgreSQL, which follows a failover.
+func (s *deployment) postgresAddress() (host, port string) {
 	p := proxy.Start(s.t)
 	p.Target("unix", filepath.Join(s.socketDir(), socketName))
 	s.toPostgres = append(s.toPostgres, p)

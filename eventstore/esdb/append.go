@@ -48,7 +48,8 @@ func (s *Store) write(ctx context.Context, stream string, expected int64, events
 		}
 		return err
 	})
-	if err != nil || at.Major != 0 && at.Major == at.Minor && isKnown(at) {
+	hasPosition := at.Major != 0 && at.Major == at.Minor && isValidPosition(at)
+	if err != nil || hasPosition {
 		return at, err
 	}
 
@@ -67,12 +68,12 @@ func (s *Store) write(ctx context.Context, stream string, expected int64, events
 // withDelayedCancel returns a context that ends a moment after ctx, or at once if that has ended. The client has a data race
 // when an append is cancelled between its first messages, which are sent within microseconds.
 func withDelayedCancel(ctx context.Context) (_ context.Context, stop func()) {
-	const moment = 50 * time.Millisecond
+	const delay = 50 * time.Millisecond
 	if ctx.Err() != nil {
 		return ctx, func() {}
 	}
 	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	unwatch := context.AfterFunc(ctx, func() { time.AfterFunc(moment, cancel) })
+	unwatch := context.AfterFunc(ctx, func() { time.AfterFunc(delay, cancel) })
 	return later, func() {
 		unwatch()
 		cancel()

@@ -25,7 +25,7 @@ type streams interface {
 type claims struct {
 	streams streams
 	names   namespace
-	// grace is how long a rival waits for a reserved append before it fences it out.
+	// grace is how long a competing writer waits for a reserved append before it fences it out.
 	grace time.Duration
 }
 
@@ -36,14 +36,14 @@ func (c claims) append(ctx context.Context, a eventstore.Append) (eventstore.Pos
 	err := c.reserveAll(ctx, a)
 	if claimed, ok := errors.AsType[*eventstore.ClaimedError](err); ok {
 		err = c.findAllClaimed(ctx, a, claimed.Values[0])
-		if overtaken := c.checkVersionFree(ctx, a); overtaken != nil {
-			err = overtaken
+		if versionErr := c.checkVersionFree(ctx, a); versionErr != nil {
+			err = versionErr
 		}
 	}
 	if err != nil && !errors.Is(err, errVersionTaken) {
 		return eventstore.Position{}, err
 	}
-	// An append that is overtaken can store nothing. It is sent for the server to tell a retry from a conflict.
+	// An append whose version is taken can store nothing. It is sent for the server to tell a retry from a conflict.
 	return c.streams.write(ctx, c.names.stream(a.Stream), a.Expected, a.Events...)
 }
 
@@ -66,7 +66,7 @@ func (c claims) findAllClaimed(ctx context.Context, a eventstore.Append, known s
 }
 
 func (c claims) reserveAll(ctx context.Context, a eventstore.Append) error {
-	// Rivals that reserve in the same order never wait for each other in a ring.
+	// Writers that reserve in the same order cannot deadlock.
 	claimed := slices.Compact(slices.Sorted(slices.Values(a.Claim)))
 	if a.Expected > 0 && len(claimed)+len(a.Release) > 0 {
 		// A reservation for a version that the stream has not come to could not be fenced.
@@ -105,7 +105,7 @@ func (c claims) reserveAll(ctx context.Context, a eventstore.Append) error {
 	return nil
 }
 
-// reserve sees to it that, should a be stored, its stream holds the value or does not.
+// reserve ensures that, if a is stored, its stream then holds the value (hold) or does not.
 func (c claims) reserve(ctx context.Context, a eventstore.Append, value string, hold bool) error {
 	for {
 		s, err := c.readState(ctx, value)
@@ -124,7 +124,7 @@ func (c claims) reserve(ctx context.Context, a eventstore.Append, value string, 
 			next.ChangedBy = append(next.ChangedBy, s.ChangedBy...)
 		case !ours && s.holder != "":
 			return &eventstore.ClaimedError{Values: []string{value}}
-		case !ours && s.open:
+		case !ours && s.pending:
 			if err := c.awaitOrFence(ctx, s.reservation); err != nil {
 				return err
 			}
@@ -155,8 +155,10 @@ func (c claims) checkVersionFree(ctx context.Context, a eventstore.Append) error
 // awaitOrFence returns once the version that a reservation waits for is taken.
 func (c claims) awaitOrFence(ctx context.Context, r reservation) error {
 	stream := c.names.stream(r.Stream)
-	for waited, wait := time.Duration(0), time.Millisecond; waited < c.grace; waited, wait = waited+wait, 2*wait {
-		if err := pause(ctx, wait); err != nil {
+	var waited time.Duration
+	for wait := time.Millisecond; waited < c.grace; wait *= 2 {
+		waited += wait
+		if err := sleep(ctx, wait); err != nil {
 			return err
 		}
 		if next, err := c.streams.read(ctx, stream, r.Version, 1); err != nil || len(next) > 0 {

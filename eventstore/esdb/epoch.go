@@ -10,18 +10,18 @@ import (
 // epoch lasts from one loss of the leader to the next. What was learnt of the log goes with it,
 // since the server that answers afterwards may have been restored from a backup.
 type epoch struct {
-	life    context.Context
-	end     context.CancelFunc
+	ctx     context.Context
+	cancel  context.CancelFunc
 	origin  atomic.Pointer[eventstore.Position]
 	foreign atomic.Pointer[span]
 }
 
-// retire ends an epoch. Its clients are closed now, or when their calls return.
-func (p *pool) retire(e *epoch) {
+// endEpoch ends an epoch. Its clients are closed now, or when their calls return.
+func (p *pool) endEpoch(e *epoch) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if e == p.epoch {
-		e.end()
+		e.cancel()
 		p.beginEpoch()
 	}
 }
@@ -31,7 +31,7 @@ func (p *pool) beginEpoch() {
 		_ = c.Close()
 	}
 	p.idle, p.epoch = nil, &epoch{}
-	p.epoch.life, p.epoch.end = context.WithCancel(p.life)
+	p.epoch.ctx, p.epoch.cancel = context.WithCancel(p.ctx)
 	p.wake()
 }
 

@@ -48,29 +48,30 @@ func isTransient(err error) bool {
 	}
 }
 
-// apology is what the client puts before the cause of an error whose code it has no words for.
-var apology = regexp.MustCompile(`\[ErrorCode \d+\] \(sorry, .*? method\)(: )?`)
+// unknownCodePrefix is what the client puts before the cause of an error whose code it has no message for.
+var unknownCodePrefix = regexp.MustCompile(`\[ErrorCode \d+\] \(sorry, .*? method\)(: )?`)
 
-// clientError is an error of the client, with a text that leaves out the apology.
+// clientError is an error of the client, with a text that leaves out unknownCodePrefix.
 type clientError struct{ error }
 
 func (e clientError) Error() string {
-	return cmp.Or(apology.ReplaceAllString(e.error.Error(), ""), "an unknown error")
+	return cmp.Or(unknownCodePrefix.ReplaceAllString(e.error.Error(), ""), "an unknown error")
 }
 
 func (e clientError) Unwrap() error { return e.error }
 
-// explain turns an error of the client into one of the contract.
-func explain(ctx context.Context, err error) error {
+// translateError turns an error of the client into one of the contract.
+func translateError(ctx context.Context, err error) error {
 	if err == nil {
 		return nil
 	}
 	code := status.Code(err)
-	switch err = (clientError{err}); {
+	err = clientError{err}
+	switch {
 	case hasCode(err, client.ErrorCodeWrongExpectedVersion):
 		return eventstore.ErrWrongVersion
-	case ended(ctx) != nil:
-		return ended(ctx)
+	case contextErr(ctx) != nil:
+		return contextErr(ctx)
 	case code == codes.Unauthenticated:
 		return fmt.Errorf("EventStoreDB refuses the user or password of the connection string: %w", err)
 	case code == codes.PermissionDenied:
@@ -81,8 +82,8 @@ func explain(ctx context.Context, err error) error {
 	return fmt.Errorf("EventStoreDB: %w", err)
 }
 
-// ended is ctx.Err, but does not wait for the timer of a deadline that gRPC has noticed first.
-func ended(ctx context.Context) error {
+// contextErr is ctx.Err, but does not wait for the timer of a deadline that gRPC has noticed first.
+func contextErr(ctx context.Context) error {
 	if deadline, ok := ctx.Deadline(); ok && ctx.Err() == nil && !time.Now().Before(deadline) {
 		return context.DeadlineExceeded
 	}

@@ -31,13 +31,14 @@ func (s *Store) Follow(ctx context.Context, after eventstore.Position, handle fu
 		if err := sub.deliver(ctx, &after, handle); err != nil {
 			return err
 		}
-		if failures++; sub.confirmed {
+		failures++
+		if sub.confirmed {
 			failures = 0
 		}
 		if !errors.Is(sub.err, eventstore.ErrUnavailable) || failures > 1 {
 			return sub.err
 		}
-		if err := pause(ctx, resubscribePause); err != nil {
+		if err := sleep(ctx, resubscribePause); err != nil {
 			return err
 		}
 		if reaches, err := s.Reaches(ctx, after); err != nil {
@@ -67,7 +68,7 @@ func (s *Store) subscribe(ctx context.Context, after eventstore.Position) *subsc
 		sub.err = s.pool.use(ctx, func(ctx context.Context, c conn) error {
 			ctx, cancel := context.WithCancel(ctx)
 			defer cancel()
-			defer context.AfterFunc(c.epoch.life, cancel)()
+			defer context.AfterFunc(c.epoch.ctx, cancel)()
 			return sub.receive(ctx, c, s.names, after)
 		})
 	}()
@@ -90,7 +91,7 @@ func (sub *subscription) deliver(ctx context.Context, at *eventstore.Position, h
 		}
 		*at = batch.Through
 	}
-	return ended(ctx)
+	return contextErr(ctx)
 }
 
 func (sub *subscription) receive(ctx context.Context, c conn, names namespace, after eventstore.Position) error {
@@ -120,11 +121,12 @@ func (sub *subscription) receive(ctx context.Context, c conn, names namespace, a
 			through = toCheckpoint(*message.CheckPointReached)
 		case message.EventAppeared != nil:
 			r := toRecord(message.EventAppeared)
-			if through = r.Position; names.holds(r) {
+			through = r.Position
+			if names.contains(r) {
 				records = append(records, names.strip(r))
 			}
 		}
-		if isKnown(through) && through.After(after) {
+		if isValidPosition(through) && through.After(after) {
 			after = through
 			sub.add(records, through)
 		}

@@ -33,10 +33,11 @@ func (s *Store) Head(ctx context.Context) (head eventstore.Position, err error) 
 			}
 			known := c.epoch.foreign.Load()
 			seen, err := c.scan(ctx, client.Backwards, from, count, func(r eventstore.Record) bool {
-				if s.names.holds(r) {
+				if s.names.contains(r) {
 					head = r.Position
 				}
-				if done = s.names.holds(r) || !r.Position.After(*origin); done {
+				done = s.names.contains(r) || !r.Position.After(*origin)
+				if done {
 					return false
 				}
 				longer := span{oldest: r.Position, newest: r.Position}

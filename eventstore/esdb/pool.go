@@ -23,7 +23,7 @@ const (
 // pool lends out connected clients, each to one call at a time.
 //
 // A client cannot safely be shared. When a call on it fails, the next one makes it look for a node
-// again, deaf to any context, and it drops the old connection without closing it. If it finds none,
+// again, ignoring any context, and it drops the old connection without closing it. If it finds none,
 // the other calls hang and Close makes them panic. None of that can happen to a client that has one
 // user, and that is closed as soon as it loses its node.
 type pool struct {
@@ -33,11 +33,11 @@ type pool struct {
 	calls  chan struct{}
 	// inCluster is set once a node has named another as its leader.
 	inCluster atomic.Bool
-	// answers counts the calls that the server has answered. While it rises, a slow server is not an absent one.
-	answers atomic.Int64
+	// replies counts the calls that the server has answered. While it rises, a slow server is not an absent one.
+	replies atomic.Int64
 
-	life     context.Context
-	end      context.CancelFunc
+	ctx      context.Context
+	cancel   context.CancelFunc
 	watching sync.Once
 	watcher  sync.WaitGroup
 
@@ -57,7 +57,7 @@ type conn struct {
 
 func newPool(config *client.Configuration, origin string, logger *slog.Logger) *pool {
 	p := &pool{config: config, origin: origin, logger: logger, calls: make(chan struct{}, maxCalls), changed: make(chan struct{})}
-	p.life, p.end = context.WithCancel(context.Background())
+	p.ctx, p.cancel = context.WithCancel(context.Background())
 	p.beginEpoch()
 	return p
 }
@@ -69,18 +69,18 @@ func (p *pool) do(ctx context.Context, call func(context.Context, conn) error) e
 	}
 	limited, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	err := p.useInTurn(limited, call)
+	err := p.useLimited(limited, call)
 	if lostLeader(err) {
-		err = p.useInTurn(limited, call)
+		err = p.useLimited(limited, call)
 	}
-	if errors.Is(err, context.DeadlineExceeded) && ended(ctx) == nil {
+	if errors.Is(err, context.DeadlineExceeded) && contextErr(ctx) == nil {
 		return fmt.Errorf("%w: no answer in %s", eventstore.ErrUnavailable, callTimeout)
 	}
 	return err
 }
 
-// useInTurn is use for one of at most mostCalls at a time.
-func (p *pool) useInTurn(ctx context.Context, call func(context.Context, conn) error) error {
+// useLimited is use for one of at most maxCalls at a time.
+func (p *pool) useLimited(ctx context.Context, call func(context.Context, conn) error) error {
 	select {
 	case p.calls <- struct{}{}:
 		defer func() { <-p.calls }()
@@ -99,17 +99,17 @@ func (p *pool) use(ctx context.Context, call func(context.Context, conn) error) 
 	}
 	err = call(leaderOnly(ctx), c)
 	if !isTransient(err) {
-		p.answers.Add(1)
+		p.replies.Add(1)
 	}
 	if lostLeader(err) {
 		_ = c.Close()
-		if ended(ctx) == nil {
-			p.retire(c.epoch)
+		if contextErr(ctx) == nil {
+			p.endEpoch(c.epoch)
 		}
 	} else {
 		p.put(c)
 	}
-	return explain(ctx, err)
+	return translateError(ctx, err)
 }
 
 // take returns the first client that is free: one that another call returns, or a new one.
@@ -133,7 +133,7 @@ func (p *pool) takeIdle() (c conn, changed <-chan struct{}, err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	switch last := len(p.idle) - 1; {
-	case p.life.Err() != nil:
+	case p.ctx.Err() != nil:
 		err = errClosed
 	case p.down != nil:
 		err = p.down
@@ -148,7 +148,7 @@ func (p *pool) takeIdle() (c conn, changed <-chan struct{}, err error) {
 func (p *pool) put(c conn) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if c.epoch.life.Err() != nil {
+	if c.epoch.ctx.Err() != nil {
 		_ = c.Close()
 		return
 	}
@@ -162,11 +162,11 @@ func (p *pool) wake() {
 }
 
 func (p *pool) close() {
-	p.end()
+	p.cancel()
 	p.watching.Do(func() {})
 	p.watcher.Wait()
 	current, _ := p.state()
-	p.retire(current)
+	p.endEpoch(current)
 }
 
 // leaderOnly makes a follower refuse a call, where it might answer a read with stale events.

@@ -69,8 +69,10 @@ func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit in
 		err := s.pool.do(ctx, func(ctx context.Context, c conn) (err error) {
 			seen, err = c.scan(ctx, client.Forwards, fromPosition(after), count, func(r eventstore.Record) bool {
 				if r.Position.After(after) {
-					if after = r.Position; s.names.holds(r) {
-						records, size = append(records, s.names.strip(r)), size+r.Size()
+					after = r.Position
+					if s.names.contains(r) {
+						records = append(records, s.names.strip(r))
+						size += r.Size()
 					}
 				}
 				return len(records) < limit && size < pageBytes
@@ -102,7 +104,7 @@ func (c conn) readStream(ctx context.Context, name string, options client.ReadSt
 			return nil, err
 		}
 		r := toRecord(event)
-		if !isKnown(r.Position) {
+		if !isValidPosition(r.Position) {
 			return nil, errNoPositions
 		}
 		records = append(records, r)
@@ -126,7 +128,8 @@ func (c conn) scan(
 		if err != nil {
 			return seen, err
 		}
-		if seen++; !visit(toRecord(event)) {
+		seen++
+		if !visit(toRecord(event)) {
 			return seen, nil
 		}
 	}

@@ -33,8 +33,8 @@ type claimState struct {
 	reservation
 	// count is the number of reservations so far.
 	count int64
-	// open says that the next version of Stream is still to be taken.
-	open bool
+	// pending says that the next version of Stream is still to be taken.
+	pending bool
 	// holder is the stream that holds the value, if any.
 	holder string
 }
@@ -51,8 +51,9 @@ func (c claims) readState(ctx context.Context, value string) (s claimState, err 
 	if err != nil {
 		return s, err
 	}
-	s.count, s.open = last.Version, len(next) == 0
-	if changed := !s.open && slices.Contains(s.ChangedBy, next[0].ID); s.Held != changed {
+	s.count, s.pending = last.Version, len(next) == 0
+	changed := !s.pending && slices.Contains(s.ChangedBy, next[0].ID)
+	if s.Held != changed {
 		s.holder = s.Stream
 	}
 	return s, nil

@@ -55,7 +55,9 @@ func (n namespace) stream(name string) string { return string(n) + "/" + name }
 func (n namespace) claim(value string) string { return string(n) + ".claims/" + value }
 func (n namespace) origin() string            { return string(n) + ".origin" }
 
-func (n namespace) holds(r eventstore.Record) bool { return strings.HasPrefix(r.Stream, n.stream("")) }
+func (n namespace) contains(r eventstore.Record) bool {
+	return strings.HasPrefix(r.Stream, n.stream(""))
+}
 
 // strip gives a record of the log the stream name that callers know.
 func (n namespace) strip(r eventstore.Record) eventstore.Record {
@@ -82,5 +84,7 @@ func fromPosition(p eventstore.Position) client.Position {
 	return client.Position{Commit: p.Major, Prepare: p.Minor}
 }
 
-// isKnown is false for the -1 that the server sends in place of a position that it does not have at hand.
-func isKnown(p eventstore.Position) bool { return p.Major <= math.MaxInt64 && p.Minor <= math.MaxInt64 }
+// isValidPosition is false for the -1 that the server sends in place of a position that it does not have at hand.
+func isValidPosition(p eventstore.Position) bool {
+	return p.Major <= math.MaxInt64 && p.Minor <= math.MaxInt64
+}

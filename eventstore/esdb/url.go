@@ -47,7 +47,8 @@ func parseURL(text string) (_ *client.Configuration, _ namespace, err error) {
 	}
 	hosts, query, _ := strings.Cut(rest, "?")
 	address := scheme + "://" + strings.TrimSuffix(hosts, "/")
-	if _, err := client.ParseConnectionString(address); err != nil || strings.ContainsAny(address[len(scheme+"://"):], "/#") {
+	_, err = client.ParseConnectionString(address)
+	if err != nil || strings.ContainsAny(address[len(scheme+"://"):], "/#") {
 		// Where the @ was forgotten, the password stands in the place of a port.
 		return nil, "", errors.New("it must name one or more HOST:PORT, with commas between them")
 	}

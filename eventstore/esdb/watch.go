@@ -20,15 +20,16 @@ const (
 // watch ends an outage by connecting again. At other times it probes the leader, because a node
 // that hangs, or is cut off from its cluster, looks to a subscription like one with no news.
 func (p *pool) watch() {
-	for probed := time.Now(); pause(p.life, reconnectInterval) == nil; {
+	for probed := time.Now(); sleep(p.ctx, reconnectInterval) == nil; {
 		switch current, down := p.state(); {
 		case down != nil:
 			p.grow()
 		case time.Since(probed) >= probeInterval:
-			ctx, cancel := context.WithTimeout(p.life, probeTimeout)
-			answers := p.answers.Load()
-			if err := p.use(ctx, p.probe); errors.Is(err, context.DeadlineExceeded) && p.answers.Load() == answers {
-				p.note(current, fmt.Errorf("%w: no answer in %s", eventstore.ErrUnavailable, probeTimeout))
+			ctx, cancel := context.WithTimeout(p.ctx, probeTimeout)
+			replies := p.replies.Load()
+			err := p.use(ctx, p.probe)
+			if errors.Is(err, context.DeadlineExceeded) && p.replies.Load() == replies {
+				p.setHealth(current, fmt.Errorf("%w: no answer in %s", eventstore.ErrUnavailable, probeTimeout))
 			}
 			cancel()
 			probed = time.Now()
@@ -36,19 +37,19 @@ func (p *pool) watch() {
 	}
 }
 
-// grow adds a client, unless that is under way. It works in the background, since the client heeds no context while it connects.
+// grow adds a client, unless that is under way. It works in the background, since the client ignores contexts while it connects.
 func (p *pool) grow() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.connecting || len(p.idle) > 0 || p.life.Err() != nil {
+	if p.connecting || len(p.idle) > 0 || p.ctx.Err() != nil {
 		return
 	}
 	p.connecting = true
-	current, answers, down := p.epoch, p.answers.Load(), p.down
+	current, replies, down := p.epoch, p.replies.Load(), p.down
 	go func() {
 		c, err := p.connect(current)
-		if err == nil || down != nil || p.answers.Load() == answers {
-			p.note(current, err)
+		if err == nil || down != nil || p.replies.Load() == replies {
+			p.setHealth(current, err)
 		}
 		if err == nil {
 			p.put(c)
@@ -74,7 +75,7 @@ func (p *pool) connect(e *epoch) (conn, error) {
 		p.inCluster.Store(true)
 		c, err = p.dial(e)
 	}
-	return c, explain(p.life, err)
+	return c, translateError(p.ctx, err)
 }
 
 func (p *pool) dial(e *epoch) (c conn, err error) {
@@ -86,7 +87,7 @@ func (p *pool) dial(e *epoch) (c conn, err error) {
 	if _, err = c.GetServerVersion(); err != nil {
 		err = fmt.Errorf("%w: %w", errNoNode, err)
 	} else {
-		ctx, cancel := context.WithTimeout(p.life, probeTimeout)
+		ctx, cancel := context.WithTimeout(p.ctx, probeTimeout)
 		defer cancel()
 		err = p.probe(leaderOnly(ctx), c)
 	}
@@ -98,17 +99,17 @@ func (p *pool) dial(e *epoch) (c conn, err error) {
 	return c, nil
 }
 
-// note opens or shuts the gate, and logs when that is news.
-func (p *pool) note(e *epoch, err error) {
+// setHealth records whether the server is reachable, and logs each change.
+func (p *pool) setHealth(e *epoch, err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if e != p.epoch || p.life.Err() != nil {
+	if e != p.epoch || p.ctx.Err() != nil {
 		return
 	}
 	switch {
 	case err != nil && p.down == nil:
 		p.logger.Warn("cannot use EventStoreDB, and will keep trying", "error", err)
-		e.end()
+		e.cancel()
 		p.beginEpoch()
 	case err == nil && p.down != nil:
 		p.logger.Info("EventStoreDB answers again")
@@ -116,7 +117,7 @@ func (p *pool) note(e *epoch, err error) {
 	p.down = err
 }
 
-func pause(ctx context.Context, d time.Duration) error {
+func sleep(ctx context.Context, d time.Duration) error {
 	select {
 	case <-time.After(d):
 		return nil

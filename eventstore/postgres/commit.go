@@ -21,13 +21,13 @@ type outcome struct {
 	err      error
 }
 
-func (q queued) applyTo(l *ledger) outcome {
+func (q queued) applyTo(c *commitState) outcome {
 	select {
 	case <-q.cancelled:
 		// A repeat may have been refused since. One that is still to come waits for the lock, and sees this commit.
-		return outcome{err: failure("append", context.Canceled)}
+		return outcome{err: wrapError("append", context.Canceled)}
 	default:
-		position, err := l.apply(q.append)
+		position, err := c.apply(q.append)
 		return outcome{position: position, err: err}
 	}
 }
@@ -39,29 +39,29 @@ func (s *Store) commit(ctx context.Context, group []queued) ([]outcome, error) {
 	for i, q := range group {
 		appends[i] = q.append
 	}
-	l := newLedger(len(group))
+	c := newCommitState(len(group))
 	outcomes := make([]outcome, len(group))
 	err := pg.Transact(ctx, s.writerPool, commitTimeout, func(tx *pg.Tx) error {
 		tx.Lock(pg.LockLog)
-		queueStreamReads(tx, l, appends)
-		queueClaimReads(tx, l, appends)
-		queueKeyReads(tx, l, appends)
+		queueStreamReads(tx, c, appends)
+		queueClaimReads(tx, c, appends)
+		queueKeyReads(tx, c, appends)
 		if err := tx.Flush(ctx); err != nil {
 			return err
 		}
 		for i, q := range group {
-			outcomes[i] = q.applyTo(l)
+			outcomes[i] = q.applyTo(c)
 		}
-		queueKeyWrites(tx, l)
-		queueEventWrites(tx, l.records)
-		queueClaimWrites(tx, l)
+		queueKeyWrites(tx, c)
+		queueEventWrites(tx, c.records)
+		queueClaimWrites(tx, c)
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	s.tail.publish(l.head, l.records)
-	if len(l.records) > 0 {
+	s.tail.publish(c.head, c.records)
+	if len(c.records) > 0 {
 		select {
 		case s.appended <- struct{}{}:
 		default: // A notification is due already.
@@ -72,7 +72,7 @@ func (s *Store) commit(ctx context.Context, group []queued) ([]outcome, error) {
 
 // queueStreamReads reads the log's head, each stream's version, and what lies where each append
 // would put its last event, which tells a retry from a conflict.
-func queueStreamReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
+func queueStreamReads(tx *pg.Tx, c *commitState, appends []eventstore.Append) {
 	streams, lastVersions := make([]string, len(appends)), make([]int64, len(appends))
 	for i, a := range appends {
 		last := lastSlot(a)
@@ -89,17 +89,17 @@ func queueStreamReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
 			SELECT id, position FROM events WHERE s.version >= a.version AND stream = a.stream AND version = a.version LIMIT 1
 		) e ON true`,
 		[]any{streams, lastVersions},
-		[]any{&l.head, &version, &at.stream, &at.version, &found.id, &found.position},
+		[]any{&c.head, &version, &at.stream, &at.version, &found.id, &found.position},
 		func() error {
-			l.versions[at.stream] = version
+			c.versions[at.stream] = version
 			if found.position != 0 {
-				l.stored[at] = found
+				c.stored[at] = found
 			}
 			return nil
 		})
 }
 
-func queueClaimReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
+func queueClaimReads(tx *pg.Tx, c *commitState, appends []eventstore.Append) {
 	var values []string
 	for _, a := range appends {
 		values = append(append(values, a.Claim...), a.Release...)
@@ -111,14 +111,14 @@ func queueClaimReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
 	tx.QueueRows(`SELECT value, stream FROM claims WHERE value = ANY ($1)`,
 		[]any{values}, []any{&value, &stream},
 		func() error {
-			l.holders[value], l.storedHolders[value] = stream, stream
+			c.holders[value], c.storedHolders[value] = stream, stream
 			return nil
 		})
 }
 
 // queueKeyReads finds the streams that bring a key but have one already, or the mark of its erasure.
 // A key can be there without events: a log in EventStoreDB commits keys first, and may have moved here since.
-func queueKeyReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
+func queueKeyReads(tx *pg.Tx, c *commitState, appends []eventstore.Append) {
 	var owners []string
 	for _, a := range appends {
 		if a.DataKey != nil {
@@ -130,14 +130,14 @@ func queueKeyReads(tx *pg.Tx, l *ledger, appends []eventstore.Append) {
 	}
 	var owner string
 	tx.QueueRows(`SELECT owner FROM data_keys WHERE owner = ANY ($1)`, []any{owners}, []any{&owner}, func() error {
-		l.hasKey[owner] = true
+		c.hasKey[owner] = true
 		return nil
 	})
 }
 
-func queueKeyWrites(tx *pg.Tx, l *ledger) {
-	if len(l.keyOwners) > 0 {
-		tx.Queue(`INSERT INTO data_keys (owner, wrapped) SELECT * FROM unnest($1::text[], $2::bytea[])`, l.keyOwners, l.keys)
+func queueKeyWrites(tx *pg.Tx, c *commitState) {
+	if len(c.keyOwners) > 0 {
+		tx.Queue(`INSERT INTO data_keys (owner, wrapped) SELECT * FROM unnest($1::text[], $2::bytea[])`, c.keyOwners, c.keys)
 	}
 }
 
@@ -150,7 +150,7 @@ func queueEventWrites(tx *pg.Tx, records []eventstore.Record) {
 	streams, types := make([]string, n), make([]string, n)
 	metadata, data := make([][]byte, n), make([][]byte, n)
 	for i, r := range records {
-		positions[i], versions[i], ids[i] = number(r.Position), r.Version, r.ID
+		positions[i], versions[i], ids[i] = fromPosition(r.Position), r.Version, r.ID
 		streams[i], types[i] = r.Stream, r.Type
 		metadata[i], data[i] = notNull(r.Metadata), notNull(r.Data)
 	}
@@ -167,10 +167,10 @@ func notNull(bytes []byte) []byte {
 }
 
 // queueClaimWrites need not look for conflicts, as claims change only under the log's lock.
-func queueClaimWrites(tx *pg.Tx, l *ledger) {
+func queueClaimWrites(tx *pg.Tx, c *commitState) {
 	var released, values, streams []string
-	for value, stream := range l.holders {
-		before := l.storedHolders[value]
+	for value, stream := range c.holders {
+		before := c.storedHolders[value]
 		if stream != before && before != "" {
 			released = append(released, value)
 		}

@@ -75,15 +75,15 @@ func TestAGroupIsJudgedInOrder(t *testing.T) {
 		append eventstore.Append
 		want   outcome
 	}{
-		{first, outcome{position: position(2)}},
+		{first, outcome{position: toPosition(2)}},
 		{newAppend("x", 0), outcome{err: eventstore.ErrWrongVersion}},
 		{newAppend("y", 0, "w"), outcome{err: eventstore.ErrClaimed}},
 		{newAppend("y", 0, "v"), outcome{err: eventstore.ErrClaimed}},
-		{release("old", 1, "v"), outcome{position: position(3)}},
-		{newAppend("y", 0, "v"), outcome{position: position(4)}},
-		{release("x", 1, "w"), outcome{position: position(5)}},
-		{first, outcome{position: position(2)}},
-		{earlier, outcome{position: position(1)}},
+		{release("old", 1, "v"), outcome{position: toPosition(3)}},
+		{newAppend("y", 0, "v"), outcome{position: toPosition(4)}},
+		{release("x", 1, "w"), outcome{position: toPosition(5)}},
+		{first, outcome{position: toPosition(2)}},
+		{earlier, outcome{position: toPosition(1)}},
 	} {
 		group, want = append(group, queued{append: step.append}), append(want, step.want)
 	}

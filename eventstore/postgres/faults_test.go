@@ -120,7 +120,7 @@ func TestNothingIsLostOrDoubledWhileConnectionsAreKilled(t *testing.T) {
 			if err == nil {
 				mu.Lock()
 				defer mu.Unlock()
-				acknowledged[number(at)] = a.Events[0].ID
+				acknowledged[fromPosition(at)] = a.Events[0].ID
 			}
 			return err
 		})

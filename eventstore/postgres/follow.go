@@ -21,7 +21,7 @@ func (s *Store) Follow(ctx context.Context, after eventstore.Position, handle fu
 	poll := time.NewTicker(pollInterval)
 	defer poll.Stop()
 	for ask := true; ctx.Err() == nil; {
-		records, behind, moved := s.tail.since(number(after))
+		records, behind, moved := s.tail.since(fromPosition(after))
 		if len(records) == 0 && (ask || behind) {
 			readCtx, cancel := context.WithTimeout(ctx, readTimeout)
 			var err error

@@ -25,7 +25,7 @@ func (s *Store) notify(ctx context.Context) {
 			sending, cancel := context.WithTimeout(ctx, readTimeout)
 			_, _ = s.pool.Exec(sending, `SELECT pg_notify($1, $2)`, channel, strconv.FormatInt(s.tail.latest(), 10))
 			cancel()
-			pause(ctx, notifyInterval)
+			sleep(ctx, notifyInterval)
 		case <-ctx.Done():
 		}
 	}
@@ -34,11 +34,11 @@ func (s *Store) notify(ctx context.Context) {
 // listen wakes followers when another instance appends, except behind a pooler.
 func (s *Store) listen(ctx context.Context) {
 	for ctx.Err() == nil && !errors.Is(s.relayNotifications(ctx), pg.ErrPooled) {
-		pause(ctx, time.Second)
+		sleep(ctx, time.Second)
 	}
 }
 
-func pause(ctx context.Context, d time.Duration) {
+func sleep(ctx context.Context, d time.Duration) {
 	select {
 	case <-time.After(d):
 	case <-ctx.Done():

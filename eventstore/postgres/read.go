@@ -21,15 +21,16 @@ func (s *Store) ReadStream(ctx context.Context, stream string, after int64, limi
 	if !eventstore.ValidName(stream) {
 		return nil, nil
 	}
+	last := after + min(int64(limit), math.MaxInt64-after)
 	// Versions have no gaps, so a range stands in for LIMIT, which would cost a new plan for each call.
 	records, err := pg.LookupByText(ctx, s.lookups, `
 		SELECT position, stream, version, id, type, metadata, data
 		FROM events
 		WHERE stream = $1 AND version > $2::text::bigint AND version <= $3::text::bigint
 		ORDER BY version`,
-		[]string{stream, strconv.FormatInt(after, 10), strconv.FormatInt(after+min(int64(limit), math.MaxInt64-after), 10)}, scanRecord)
+		[]string{stream, strconv.FormatInt(after, 10), strconv.FormatInt(last, 10)}, scanRecord)
 	if err != nil {
-		return nil, failure("read a stream", err)
+		return nil, wrapError("read a stream", err)
 	}
 	return records, nil
 }
@@ -47,9 +48,9 @@ func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit in
 		) e
 		WHERE bytes_so_far <= $3
 		ORDER BY position`,
-		[]any{number(after), limit, readAllBytes}, scanRecord)
+		[]any{fromPosition(after), limit, readAllBytes}, scanRecord)
 	if err != nil {
-		return nil, failure("read the log", err)
+		return nil, wrapError("read the log", err)
 	}
 	return records, nil
 }
@@ -61,7 +62,7 @@ func (s *Store) Recent() eventstore.Store { return recent{s} }
 type recent struct{ *Store }
 
 func (r recent) ReadAll(ctx context.Context, after eventstore.Position, limit int) ([]eventstore.Record, error) {
-	if records, _, _ := r.tail.since(number(after)); len(records) > 0 {
+	if records, _, _ := r.tail.since(fromPosition(after)); len(records) > 0 {
 		return slices.Clip(records[:min(limit, len(records))]), nil
 	}
 	return r.Store.ReadAll(ctx, after, limit)
@@ -75,9 +76,9 @@ func (s *Store) Head(ctx context.Context) (eventstore.Position, error) {
 	defer cancel()
 	var head int64
 	if err := s.pool.QueryRow(ctx, selectHead).Scan(&head); err != nil {
-		return eventstore.Position{}, failure("read the log's head", err)
+		return eventstore.Position{}, wrapError("read the log's head", err)
 	}
-	return position(head), nil
+	return toPosition(head), nil
 }
 
 // Reaches implements eventstore.Store. Positions have no gaps here, so each up to the head is one.

@@ -63,7 +63,7 @@ func (s *Store) Append(ctx context.Context, a eventstore.Append) (eventstore.Pos
 	}
 	result, err := s.writer.Do(ctx, queued{append: a, cancelled: ctx.Done()})
 	if err != nil {
-		return eventstore.Position{}, failure("append", err)
+		return eventstore.Position{}, wrapError("append", err)
 	}
 	return result.position, result.err
 }
@@ -71,13 +71,13 @@ func (s *Store) Append(ctx context.Context, a eventstore.Append) (eventstore.Pos
 // StoresKeys implements eventstore.Store.
 func (s *Store) StoresKeys() bool { return true }
 
-func failure(doing string, err error) error {
+func wrapError(doing string, err error) error {
 	if pg.IsUnavailable(err) || errors.Is(err, batch.ErrFull) || errors.Is(err, batch.ErrClosed) {
 		return fmt.Errorf("%s: %w: %w", doing, eventstore.ErrUnavailable, err)
 	}
 	return fmt.Errorf("%s: %w", doing, err)
 }
 
-func position(n int64) eventstore.Position { return eventstore.Position{Major: uint64(n)} }
+func toPosition(n int64) eventstore.Position { return eventstore.Position{Major: uint64(n)} }
 
-func number(p eventstore.Position) int64 { return int64(p.Major) }
+func fromPosition(p eventstore.Position) int64 { return int64(p.Major) }

@@ -69,7 +69,7 @@ func TestOnlyTheRecentViewAnswersFromMemory(t *testing.T) {
 	expect.NoError(t, err)
 
 	read := func(from eventstore.Store, after int64, limit int) (streams []string) {
-		records, err := from.ReadAll(t.Context(), position(after), limit)
+		records, err := from.ReadAll(t.Context(), toPosition(after), limit)
 		expect.NoError(t, err)
 		for _, r := range records {
 			streams = append(streams, r.Stream)
@@ -108,7 +108,7 @@ func mustAppend(t *testing.T, s *Store, a eventstore.Append) int64 {
 	t.Helper()
 	at, err := s.Append(t.Context(), a)
 	expect.NoError(t, err)
-	return number(at)
+	return fromPosition(at)
 }
 
 func startAppend(t *testing.T, s *Store, a eventstore.Append) <-chan error {

@@ -31,7 +31,7 @@ func (t *tail) since(after int64) (records []eventstore.Record, behind bool, mov
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if len(t.records) > 0 {
-		if i := after + 1 - number(t.records[0].Position); i >= 0 && i < int64(len(t.records)) {
+		if i := after + 1 - fromPosition(t.records[0].Position); i >= 0 && i < int64(len(t.records)) {
 			records = slices.Clip(t.records[i:])
 		}
 	}
@@ -57,14 +57,16 @@ func (t *tail) announce(head int64) {
 func (t *tail) publish(head int64, records []eventstore.Record) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if n := len(t.records); n > 0 && number(t.records[n-1].Position) != head-int64(len(records)) {
+	if n := len(t.records); n > 0 && fromPosition(t.records[n-1].Position) != head-int64(len(records)) {
 		t.records, t.bytes = nil, 0
 	}
 	for _, r := range records {
-		t.records, t.bytes = append(t.records, r), t.bytes+r.Size()
+		t.records = append(t.records, r)
+		t.bytes += r.Size()
 	}
 	for t.bytes > tailBytes || len(t.records) > tailLength {
-		t.records, t.bytes = t.records[1:], t.bytes-t.records[0].Size()
+		t.bytes -= t.records[0].Size()
+		t.records = t.records[1:]
 	}
 	t.move(head)
 }

@@ -48,7 +48,7 @@ func (s *Service) Get(ctx context.Context, caller domain.Caller, tenantID, id st
 	}
 	a := found[0]
 	if role := caller.Acting.Role; caller.Acting.Account == id && role != domain.RoleOwner {
-		a.Account, a.Email = a.SeenBy(role), ""
+		a.Account, a.Email = a.VisibleTo(role), ""
 	}
 	return a, nil
 }

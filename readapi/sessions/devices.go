@@ -37,7 +37,7 @@ func (s *Service) AttachedDevices(ctx context.Context, tenantID, userID string, 
 	}
 	var attached []device.Attached
 	for _, r := range rows {
-		if u.Admits(r.SessionID, r.userRevision) {
+		if u.AcceptsSession(r.SessionID, r.userRevision) {
 			attached = append(attached, r.Attached)
 		}
 	}

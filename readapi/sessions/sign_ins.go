@@ -30,7 +30,7 @@ type SignIn struct {
 
 // Revoked reports whether the session has been ended in any way other than by expiring.
 func (s SignIn) Revoked() bool {
-	return s.Session.Ended || !s.Admits(s.SessionID, s.Session.UserRevision)
+	return s.Session.Ended || !s.AcceptsSession(s.SessionID, s.Session.UserRevision)
 }
 
 // Caller returns the user as the caller of a command or query.

@@ -20,7 +20,7 @@ func (s *Service) ReachPerson(ctx context.Context, caller domain.Caller, tenantI
 			return Person{}, err
 		}
 	}
-	reach := user.Reach{Caller: caller, Own: me.Athlete, Tenant: tenantID, TargetID: id, Target: target.User}
+	reach := user.AccessCheck{Caller: caller, Own: me.Athlete, Tenant: tenantID, TargetID: id, Target: target.User}
 	if err := reach.Authorize(domain.ReadUsers); err != nil {
 		return Person{}, err
 	}

@@ -136,7 +136,8 @@ func (r *Repository[S]) Execute(ctx context.Context, req command.Request, c Comm
 
 func (r *Repository[S]) store(ctx context.Context, req command.Request, c Command[S]) (result Outcome[S], err error) {
 	err = r.withStreamLock(ctx, c.Stream, func(ctx context.Context, s *Snapshot[S], cached bool) (err error) {
-		result, err = r.DecideAndAppend(ctx, req, c, s, c.BeforeAppend == nil && (cached || c.NewStream))
+		optimistic := c.BeforeAppend == nil && (cached || c.NewStream)
+		result, err = r.DecideAndAppend(ctx, req, c, s, optimistic)
 		return err
 	})
 	return result, err
@@ -180,7 +181,7 @@ func (r *Repository[S]) withStreamLock(ctx context.Context, stream streams.Name,
 	return err
 }
 
-// DecideAndAppend repeats until the command lands or is refused on the stream's present state.
+// DecideAndAppend repeats until the command is stored or is refused on the stream's present state.
 // If optimistic, it first tries the snapshot as it is: the append's expected version checks it for free.
 func (r *Repository[S]) DecideAndAppend(ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], optimistic bool) (Outcome[S], error) {
 	for conflictedAt := int64(-1); ; optimistic = false {
@@ -221,7 +222,7 @@ func (r *Repository[S]) DecideAndAppend(ctx context.Context, req command.Request
 			// The id is that of an erased user whose events the log does not hold. It gets no new key.
 			return s.outcome(user.ErrWasDeleted), nil
 		case errors.Is(err, eventstore.ErrWrongVersion), errors.Is(err, keyring.ErrErased):
-			// Reading on cannot mend a snapshot of erased data, or of a log that was since restored from a backup.
+			// Catching up cannot repair a snapshot of erased data, or of a log that was since restored from a backup.
 			*s = Snapshot[S]{}
 		default:
 			return s.outcome(nil), err

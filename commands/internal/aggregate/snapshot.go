@@ -40,7 +40,8 @@ func (s *Snapshot[S]) CatchUp(ctx context.Context, c Config, stream streams.Name
 	for s.tip.Version < until {
 		limit := int(min(pageSize, until-s.tip.Version))
 		records, err := c.Log.ReadStream(ctx, stream.String(), s.tip.Version, limit)
-		if keyRead.Wait(); err != nil {
+		keyRead.Wait()
+		if err != nil {
 			return err
 		}
 		events, err := codec.Decode(ctx, c.Keys, records)

@@ -50,15 +50,15 @@ func CheckTarget(req command.Request, ref command.UserRef, who Audience) error {
 	return nil
 }
 
-// Command holds a rule to the revisions that ref allows. Of users who change themselves, it checks the sign-in again:
-// a request that was admitted before a reset, or before the email was proven, must plant nothing after it.
+// Command applies a rule only at the revisions that ref allows. For users who change themselves it checks the session
+// again: a request that was authenticated before a reset or a takeover must change nothing after it.
 func Command(req command.Request, ref command.UserRef, rule Rule) aggregate.Command[user.User] {
 	return aggregate.Command[user.User]{
 		Stream: streams.User(req.Tenant, ref.ID), Claimed: unique.UserRefusal,
 		Decide: func(u user.User) ([]domain.Event, error) {
 			switch c := req.Caller; {
 			case !u.Exists():
-			case c.Session != "" && c.Is(req.Tenant, ref.ID) && !u.Admits(c.Session, c.SessionRevision):
+			case c.Session != "" && c.Is(req.Tenant, ref.ID) && !u.AcceptsSession(c.Session, c.SessionRevision):
 				return nil, session.ErrOver
 			case ref.IfRevision != nil && !slices.Contains(ref.IfRevision, u.Revision):
 				return nil, ErrStale

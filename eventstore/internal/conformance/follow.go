@@ -156,14 +156,14 @@ func stalledFollowerCatchesUp(s *suite) {
 
 func followingEndsWithItsContext(s *suite) {
 	// Each batch leads to another, so this follower is never idle.
-	const mostBatches = 100
+	const maxBatches = 100
 	ctx, cancel := context.WithCancel(s.ctx)
 	defer cancel()
 	s.append(s.a, newAppend(s.name(0), 0, 1))
 	batches := 0
 	err := s.a.Follow(ctx, s.start, func(eventstore.Batch) error {
 		cancel()
-		if batches++; batches == mostBatches {
+		if batches++; batches == maxBatches {
 			return errEnough
 		}
 		s.append(s.a, newAppend(s.name(batches), 0, 1))

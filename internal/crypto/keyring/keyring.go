@@ -28,7 +28,7 @@ type Ring struct {
 	pool    *pgxpool.Pool
 	lookups *pg.Pipeline
 	wrap    seal.Cipher
-	cache   recent
+	cache   keyCache
 	creator *batch.Runner[string, stored]
 }
 

@@ -66,7 +66,8 @@ func Decode(ctx context.Context, ring Keys, records []eventstore.Record) ([]Enve
 			if !eventstore.ValidName(owner) {
 				return nil, unreadable(r, errors.New("it names an impossible data key"))
 			}
-			owners, seen[owner] = append(owners, owner), true
+			owners = append(owners, owner)
+			seen[owner] = true
 		}
 	}
 	keys, err := ring.Keys(ctx, owners)

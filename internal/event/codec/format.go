@@ -46,8 +46,8 @@ func HasMore(r eventstore.Record) bool {
 // Hash identifies a stored event and, through Metadata.Previous, all before it in its stream.
 // It covers the sealed bytes and no position, so it outlives an erasure and a move to another store.
 func Hash(r eventstore.Record) []byte {
-	var room [2048]byte
-	sum := sha256.Sum256(seal.AppendJoined(room[:0],
+	var buffer [2048]byte
+	sum := sha256.Sum256(seal.AppendJoined(buffer[:0],
 		[]byte(r.Stream), strconv.AppendInt(nil, r.Version, 10), r.ID[:], []byte(r.Type), r.Metadata, r.Data))
 	return sum[:]
 }

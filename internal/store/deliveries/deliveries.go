@@ -40,7 +40,7 @@ const (
 // ParseState reads a state in any case.
 func ParseState(s string) (State, error) { return domain.OneOf(s, Pending, Delivered, Failed) }
 
-// Delivery is one event's way to one endpoint.
+// Delivery is the sending of one event to one endpoint.
 type Delivery struct {
 	Tenant, Endpoint string
 	// Serial rises in the log's order.
@@ -71,7 +71,7 @@ func scan(row pgx.CollectableRow) (d Delivery, err error) {
 	return d, err
 }
 
-// Queue is one instance's way to the deliveries.
+// Queue reads and changes the deliveries.
 type Queue struct {
 	pool     *pgxpool.Pool
 	arrivals chan struct{}

@@ -99,7 +99,7 @@ func TestOnlyTheLatestLeaseSettles(t *testing.T) {
 
 	runOut, held := take(0), take(time.Hour)
 	settle(runOut, Pending)
-	_, err := q.Again(t.Context(), "a", held.EventID.String())
+	_, err := q.Redeliver(t.Context(), "a", held.EventID.String())
 	expect.NoError(t, err)
 	settle(held, Pending)
 	settle(take(time.Hour), Delivered)
@@ -147,7 +147,7 @@ func TestAllFailedDeliveriesAreSentAgain(t *testing.T) {
 	q := newQueue(t)
 	q.exec(t, `UPDATE webhook_filters SET disabled = true`)
 	expect.NoError(t, q.FanOut(t.Context(), noKeys{}, runOf(slices.Repeat([]string{"user/acme/ada"}, count)...)))
-	again, err := q.AgainFailed(t.Context(), "acme", "a")
+	again, err := q.RedeliverFailed(t.Context(), "acme", "a")
 	expect.NoError(t, err)
 	pending, err := q.CountPending(t.Context(), 2*count)
 	expect.NoError(t, err)
@@ -163,7 +163,7 @@ func TestAPausedEndpointIsPassedOver(t *testing.T) {
 	if first, second := q.take(t, time.Hour), q.take(t, time.Hour); first.Endpoint != "b" || second != nil {
 		t.Errorf("took %+v and %+v", first, second)
 	}
-	_, err := q.Again(t.Context(), "a", q.list(t, "a")[0].EventID.String())
+	_, err := q.Redeliver(t.Context(), "a", q.list(t, "a")[0].EventID.String())
 	expect.NoError(t, err)
 	if q.take(t, time.Hour) == nil {
 		t.Error("a redelivery did not end the pause")

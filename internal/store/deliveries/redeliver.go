@@ -10,8 +10,8 @@ import (
 
 const makeDue = `UPDATE webhook_deliveries SET state = 'pending', tries = 0, due_at = now(), expires_at = NULL`
 
-// Again makes a delivery due now, whatever its state. It ends a pause of its endpoint.
-func (q *Queue) Again(ctx context.Context, endpoint, eventID string) (Delivery, error) {
+// Redeliver makes a delivery due now, whatever its state. It ends a pause of its endpoint.
+func (q *Queue) Redeliver(ctx context.Context, endpoint, eventID string) (Delivery, error) {
 	d, err := q.update(ctx, makeDue+` WHERE `+byKey, eventID, endpoint)
 	if d == nil {
 		return Delivery{}, cmp.Or(err, ErrNotFound)
@@ -19,8 +19,8 @@ func (q *Queue) Again(ctx context.Context, endpoint, eventID string) (Delivery, 
 	return *d, q.resume(ctx, d.Tenant, endpoint)
 }
 
-// AgainFailed is Again for all of an endpoint's failed deliveries, oldest first. It returns their number.
-func (q *Queue) AgainFailed(ctx context.Context, tenant, endpoint string) (total int, _ error) {
+// RedeliverFailed is Redeliver for all of an endpoint's failed deliveries, oldest first. It returns their number.
+func (q *Queue) RedeliverFailed(ctx context.Context, tenant, endpoint string) (total int, _ error) {
 	// The serial moves on, so that a delivery which fails again meanwhile is not taken twice.
 	const query = `
 		WITH due AS (` + makeDue + ` WHERE ctid = ANY (ARRAY(

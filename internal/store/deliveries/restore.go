@@ -27,7 +27,7 @@ func (q *Queue) CatchUp(ctx context.Context, log eventstore.Store, keys codec.Ke
 	}
 }
 
-// FailPending ends every delivery that waits. Each can be asked for Again, as after any failure.
+// FailPending ends every delivery that waits. Each can be redelivered, as after any failure.
 func (q *Queue) FailPending(ctx context.Context, reason string) error {
 	_, err := q.pool.Exec(ctx, `
 		UPDATE webhook_deliveries SET state = 'failed', last_error = $1, due_at = NULL, expires_at = now() + $2

@@ -54,7 +54,7 @@ func (s *Store) Put(ctx context.Context, owner, id string, content []byte) error
 			return nil
 		})
 	}
-	return explain("store", err)
+	return wrapError("store", err)
 }
 
 // Get returns a file's content.
@@ -63,20 +63,20 @@ func (s *Store) Get(ctx context.Context, owner, id string) ([]byte, error) {
 	defer cancel()
 	var sealed []byte
 	if err := s.pool.QueryRow(ctx, `SELECT sealed FROM files WHERE owner = $1 AND id = $2`, owner, id).Scan(&sealed); err != nil {
-		return nil, explain("read", err)
+		return nil, wrapError("read", err)
 	}
 	key, err := s.keys.Key(ctx, owner)
 	if err != nil {
-		return nil, explain("read", err)
+		return nil, wrapError("read", err)
 	}
 	content, err := key.Open(sealed, seal.Join(owner, id))
-	return content, explain("open", err)
+	return content, wrapError("open", err)
 }
 
 // Remove destroys a file, if it is there.
 func (s *Store) Remove(ctx context.Context, owner, id string) error {
 	_, err := s.pool.Exec(ctx, removeOne, owner, id)
-	return explain("remove", err)
+	return wrapError("remove", err)
 }
 
 const removeOne = `DELETE FROM files WHERE owner = $1 AND id = $2`
@@ -87,7 +87,7 @@ func QueueRemove(tx *pg.Tx, owner, id string) { tx.Queue(removeOne, owner, id) }
 // QueueErase destroys all of an owner's files.
 func QueueErase(tx *pg.Tx, owner string) { tx.Queue(`DELETE FROM files WHERE owner = $1`, owner) }
 
-func explain(verb string, err error) error {
+func wrapError(verb string, err error) error {
 	switch {
 	case err == nil:
 		return nil

@@ -82,7 +82,8 @@ func (s *Store) Begin(ctx context.Context, r Request) (Attempt, error) {
 	case !bytes.Equal(fingerprint, ours[:]):
 		return Attempt{}, errReused
 	}
-	a.Operation.Keyed, a.Operation.seed = true, secret.Hash("seed", string(salt))
+	a.Operation.Keyed = true
+	a.Operation.seed = secret.Hash("seed", string(salt))
 	a.Operation.Repeated = a.Operation.ID != r.Operation.ID
 	if reply != nil {
 		a.Reply, err = a.replyKey.Open(reply, nil)

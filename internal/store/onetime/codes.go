@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	mostWrongTries = 5
+	maxWrongTries = 5
 	// keepExpired is how long an expired code can be told from one that never was.
 	keepExpired = 24 * time.Hour
 )
@@ -61,7 +61,7 @@ func (s *Store) IssueCode(ctx context.Context, ref CodeRef, lifetime time.Durati
 	return code, nil
 }
 
-// CheckCode tries a code. Tries of one code take turns, so a race wins neither a second use nor more guesses.
+// CheckCode tries a code. Checks of one code are serialised, so a race wins neither a second use nor more guesses.
 // It also returns the reference as it was issued.
 func (s *Store) CheckCode(ctx context.Context, ref CodeRef, code string) (Outcome, CodeRef, error) {
 	refHash, codeHash := s.hashCode(ref, strings.TrimSpace(code))
@@ -78,7 +78,7 @@ func (s *Store) CheckCode(ctx context.Context, ref CodeRef, code string) (Outcom
 			return err
 		}
 		switch {
-		case wrongTries >= mostWrongTries:
+		case wrongTries >= maxWrongTries:
 			outcome = Locked
 		case expired:
 			outcome = Expired

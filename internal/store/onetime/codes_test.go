@@ -87,7 +87,7 @@ func TestANewCodeReplacesTheOldAndItsTries(t *testing.T) {
 	for code == old {
 		code = f.issueCode(phone, time.Hour)
 	}
-	for range mostWrongTries - 1 {
+	for range maxWrongTries - 1 {
 		f.wantOutcome(phone, old, Wrong)
 	}
 	f.wantOutcome(phone, code, Accepted)

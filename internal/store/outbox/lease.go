@@ -35,12 +35,12 @@ type Ask struct {
 }
 
 // Take leases the item that has been due longest. If there is none, it returns how long to wait instead.
-func (o *Outbox) Take(ctx context.Context, ask Ask) (taken *Lease, wait time.Duration, err error) {
-	busy := make([][]byte, len(ask.Held))
-	for i, held := range ask.Held {
+func (o *Outbox) Take(ctx context.Context, opts Ask) (taken *Lease, wait time.Duration, err error) {
+	busy := make([][]byte, len(opts.Held))
+	for i, held := range opts.Held {
 		busy[i] = held.destination
 	}
-	l := Lease{Topic: ask.Topic}
+	l := Lease{Topic: opts.Topic}
 	err = pg.Transact(ctx, o.pool, txTimeout, func(tx *pg.Tx) error {
 		tx.QueueRows(`
 			UPDATE outbox SET attempts = attempts + 1, due_at = now() + $3
@@ -50,10 +50,10 @@ func (o *Outbox) Take(ctx context.Context, ask Ask) (taken *Lease, wait time.Dur
 				ORDER BY due_at LIMIT 1
 				FOR UPDATE SKIP LOCKED)
 			RETURNING id, tenant, attempts, destination, payload`,
-			[]any{ask.Topic, busy, ask.Term}, []any{&l.ID, &l.Tenant, &l.Attempt, &l.destination, &l.sealed},
+			[]any{opts.Topic, busy, opts.Term}, []any{&l.ID, &l.Tenant, &l.Attempt, &l.destination, &l.sealed},
 			func() error { taken = &l; return nil })
 		tx.QueueRows(`SELECT least(min(due_at) - now(), $2) FROM outbox WHERE topic = $1 AND due_at > now()`,
-			[]any{ask.Topic, ask.Poll}, []any{&wait}, func() error { return nil })
+			[]any{opts.Topic, opts.Poll}, []any{&wait}, func() error { return nil })
 		return nil
 	})
 	if err != nil {

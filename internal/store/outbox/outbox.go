@@ -34,7 +34,7 @@ type Item struct {
 	Lifetime time.Duration
 }
 
-// Outbox is one instance's way to the queue.
+// Outbox reads and changes the queue.
 type Outbox struct {
 	pool             *pgxpool.Pool
 	sealing, hashing seal.Key

@@ -16,8 +16,8 @@ type Entry struct {
 
 // Peek returns a topic's live items for one destination, or for all if that is empty, and leaves
 // them in place. The last to fall due comes first: on a topic that nobody takes from, the newest.
-func (o *Outbox) Peek(ctx context.Context, topic Topic, destination string, most int) ([]Entry, error) {
-	filter, args := "", []any{topic, most}
+func (o *Outbox) Peek(ctx context.Context, topic Topic, destination string, limit int) ([]Entry, error) {
+	filter, args := "", []any{topic, limit}
 	if destination != "" {
 		filter, args = "AND destination = $3", append(args, o.hash(destination))
 	}

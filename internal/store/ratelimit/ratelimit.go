@@ -57,19 +57,19 @@ func (l *Limiter) Take(ctx context.Context, limit Limit) error {
 
 // Check refuses if any of the limits is used up, and counts nothing.
 func (l *Limiter) Check(ctx context.Context, limits ...Limit) error {
-	names, most := make([]string, len(limits)), make([]int, len(limits))
+	names, allowed := make([]string, len(limits)), make([]int, len(limits))
 	for i, limit := range limits {
-		names[i], most[i] = limit.Name, limit.Most
+		names[i], allowed[i] = limit.Name, limit.Most
 	}
 	var n int
 	var left time.Duration
 	err := l.pool.QueryRow(ctx, `
 		SELECT l.n, c.expires_at - now()
-		FROM unnest($1::text[], $2::bigint[]) WITH ORDINALITY AS l (name, most, n),
+		FROM unnest($1::text[], $2::bigint[]) WITH ORDINALITY AS l (name, allowed, n),
 		LATERAL (SELECT * FROM rate_counters WHERE name = l.name LIMIT 1) c
-		WHERE l.most > 0 AND c.count >= l.most AND c.expires_at > now()
+		WHERE l.allowed > 0 AND c.count >= l.allowed AND c.expires_at > now()
 		ORDER BY c.expires_at DESC`,
-		names, most).Scan(&n, &left)
+		names, allowed).Scan(&n, &left)
 	switch {
 	case errors.Is(err, pgx.ErrNoRows):
 		return nil

@@ -2,8 +2,8 @@ package user
 
 import "github.com/rollbook/rollbook/domain"
 
-// Reach is a caller's attempt to read or notify a user.
-type Reach struct {
+// AccessCheck is a caller's attempt to read or notify a user.
+type AccessCheck struct {
 	Caller domain.Caller
 	// Own is the calling user's own Athlete. It does not matter when they are the target.
 	Own      Athlete
@@ -12,12 +12,12 @@ type Reach struct {
 	Target   User
 }
 
-// Authorize lets users reach themselves, managers and admins the users of their organisation, and partners anyone.
+// Authorize allows the target themself, the managers and admins of their organisation, and partners.
 // Only a partner learns that an id is nobody's.
-func (r Reach) Authorize(action domain.Action) error {
-	oversees := r.Caller.RequireUser(r.Tenant) == nil && r.Own.Role.oversees() &&
+func (r AccessCheck) Authorize(action domain.Action) error {
+	managesTarget := r.Caller.RequireUser(r.Tenant) == nil && r.Own.Role.isManager() &&
 		r.Own.OrganizationID != "" && r.Own.OrganizationID == r.Target.Athlete.OrganizationID
-	if err := r.Caller.AuthorizeSelf(action, r.Tenant, r.TargetID); err != nil && !oversees {
+	if err := r.Caller.AuthorizeSelf(action, r.Tenant, r.TargetID); err != nil && !managesTarget {
 		return err
 	}
 	if !r.Target.Exists() {

@@ -8,8 +8,8 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/history"
 )
 
-// cast is whom the clients act on. It is only the latest few, so that they collide; some are already deleted.
-type cast struct {
+// targets holds what the clients act on. It keeps only the latest few, so that they collide; some are already deleted.
+type targets struct {
 	people recent[*person]
 	orgs   recent[*org]
 	// creates counts those that succeeded, and so moves the contest on to new emails.
@@ -21,12 +21,12 @@ type person struct {
 	// tag is in this user's name and in no other.
 	tag string
 	// known is a state that some client saw, and may be stale.
-	known atomic.Pointer[sighting]
-	// doomed lasts from a delete until that is refused.
-	doomed atomic.Bool
+	known atomic.Pointer[observedUser]
+	// deleting lasts from a delete until that is refused.
+	deleting atomic.Bool
 }
 
-type sighting struct {
+type observedUser struct {
 	history.User
 	etag string
 }

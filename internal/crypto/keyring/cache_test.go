@@ -9,13 +9,13 @@ import (
 	"github.com/rollbook/rollbook/internal/crypto/seal"
 )
 
-func (r *recent) has(owner string) bool {
+func (r *keyCache) has(owner string) bool {
 	_, ok := r.get(owner)
 	return ok
 }
 
 func TestTheNewestKeysAreKeptAndNoMore(t *testing.T) {
-	var r recent
+	var r keyCache
 	const count = 3*generationSize + 1
 	for i := range count {
 		r.set(strconv.Itoa(i), seal.Key{})
@@ -34,7 +34,7 @@ func TestTheNewestKeysAreKeptAndNoMore(t *testing.T) {
 
 func TestAKeyIsForgottenWithinAMinuteHoweverOftenItIsRead(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		var r recent
+		var r keyCache
 		for _, owner := range []string{"first", "after a pause"} {
 			r.set(owner, seal.Key{})
 			set := time.Now()

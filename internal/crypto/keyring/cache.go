@@ -14,43 +14,43 @@ const (
 	generationLifetime = 30 * time.Second
 )
 
-// recent remembers the keys that were made or read last. A cache that favours frequent keys
+// keyCache remembers the keys that were made or read last. A cache that favours frequent keys
 // would turn a new one away just before the append and the projector ask for it.
-type recent struct {
-	mu         sync.Mutex
-	young, old map[string]seal.Key
-	timer      *time.Timer
+type keyCache struct {
+	mu                sync.Mutex
+	current, previous map[string]seal.Key
+	timer             *time.Timer
 }
 
-func (r *recent) get(owner string) (seal.Key, bool) {
+func (r *keyCache) get(owner string) (seal.Key, bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	key, ok := r.young[owner]
+	key, ok := r.current[owner]
 	if !ok {
-		key, ok = r.old[owner]
+		key, ok = r.previous[owner]
 	}
 	return key, ok
 }
 
-func (r *recent) set(owner string, key seal.Key) {
+func (r *keyCache) set(owner string, key seal.Key) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.timer == nil || len(r.young) == generationSize {
+	if r.timer == nil || len(r.current) == generationSize {
 		r.rotate()
 	}
-	r.young[owner] = key
+	r.current[owner] = key
 }
 
-func (r *recent) remove(owner string) {
+func (r *keyCache) remove(owner string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	delete(r.young, owner)
-	delete(r.old, owner)
+	delete(r.current, owner)
+	delete(r.previous, owner)
 }
 
 // rotate starts a generation.
-func (r *recent) rotate() {
-	r.young, r.old = map[string]seal.Key{}, r.young
+func (r *keyCache) rotate() {
+	r.current, r.previous = map[string]seal.Key{}, r.current
 	if r.timer == nil {
 		r.timer = time.AfterFunc(generationLifetime, r.expire)
 	}
@@ -58,11 +58,11 @@ func (r *recent) rotate() {
 }
 
 // expire ends an old generation. The timer stops once nothing is left, so nobody has to stop it.
-func (r *recent) expire() {
+func (r *keyCache) expire() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if len(r.young) == 0 {
-		r.old, r.timer = nil, nil
+	if len(r.current) == 0 {
+		r.previous, r.timer = nil, nil
 		return
 	}
 	r.rotate()

@@ -30,8 +30,8 @@ func (n *node) kill() {
 	n.Kill()
 }
 
-// stage is an installation that a test may break.
-type stage struct {
+// deployment is an installation that a test may break.
+type deployment struct {
 	t     *testing.T
 	nodes []*node
 	// postgres is the directory of the PostgreSQL, which is the test's own.
@@ -45,21 +45,21 @@ type stage struct {
 	env []string
 }
 
-func newStage(t *testing.T) *stage { return &stage{t: t} }
+func newDeployment(t *testing.T) *deployment { return &deployment{t: t} }
 
-// hostile has PostgreSQL lose in a crash whatever Rollbook does not itself ask to be durable.
+// nonDurableSettings has PostgreSQL lose in a crash whatever Rollbook does not itself ask to be durable.
 // Files that were written outlive kill -9, so fsync would only cost time.
-var hostile = map[string]string{"synchronous_commit": "off", "wal_buffers": "8MB", "fsync": "off", "shared_buffers": "32MB"}
+var nonDurableSettings = map[string]string{"synchronous_commit": "off", "wal_buffers": "8MB", "fsync": "off", "shared_buffers": "32MB"}
 
 // startPostgres starts a PostgreSQL that comes back by itself after a crash.
-func (s *stage) startPostgres() *localpg.Server {
+func (s *deployment) startPostgres() *localpg.Server {
 	s.postgres = rig.Dir(s.t)
 	s.server = s.startPostgresIn(s.postgres)
 	return s.server
 }
 
-func (s *stage) startPostgresIn(dir string) *localpg.Server {
-	server, err := localpg.Start(s.t.Context(), localpg.Config{Dir: dir, Settings: hostile})
+func (s *deployment) startPostgresIn(dir string) *localpg.Server {
+	server, err := localpg.Start(s.t.Context(), localpg.Config{Dir: dir, Settings: nonDurableSettings})
 	expect.NoError(s.t, err)
 	s.t.Cleanup(func() { expect.NoError(s.t, server.Stop()) })
 	return server
@@ -68,16 +68,16 @@ func (s *stage) startPostgresIn(dir string) *localpg.Server {
 const socketName = ".s.PGSQL.5432"
 
 // socketDir returns where PostgreSQL listens.
-func (s *stage) socketDir() string {
+func (s *deployment) socketDir() string {
 	parsed, err := url.Parse(localpg.URL(s.postgres))
 	expect.NoError(s.t, err)
 	return parsed.Query().Get("host")
 }
 
-func (s *stage) database() rig.Database { return rig.Connect(s.t, localpg.URL(s.postgres)) }
+func (s *deployment) database() rig.Database { return rig.Connect(s.t, localpg.URL(s.postgres)) }
 
 // pair starts two instances on a new PostgreSQL.
-func (s *stage) pair(store rig.Store) *stage {
+func (s *deployment) pair(store rig.Store) *deployment {
 	s.startPostgres()
 	for _, n := range s.pairAt(s.socketDir(), store).nodes {
 		s.toPostgres = append(s.toPostgres, n.database)
@@ -86,7 +86,7 @@ func (s *stage) pair(store rig.Store) *stage {
 }
 
 // pairAt starts two instances on the database whose socket is in a directory.
-func (s *stage) pairAt(socketDir string, store rig.Store) *stage {
+func (s *deployment) pairAt(socketDir string, store rig.Store) *deployment {
 	var standIn *url.URL
 	if store == rig.ESDB {
 		var err error
@@ -103,7 +103,8 @@ func (s *stage) pairAt(socketDir string, store rig.Store) *stage {
 			n.log.Target("tcp", standIn.Host)
 			flags = append(flags, "--eventstore-url", "esdb://"+n.log.Address()+"?"+standIn.RawQuery)
 		}
-		if n.Instance = rig.NewInstance(s.t, flags...); i > 0 {
+		n.Instance = rig.NewInstance(s.t, flags...)
+		if i > 0 {
 			n.Env = s.masterKey()
 		}
 		s.add(n)
@@ -112,7 +113,7 @@ func (s *stage) pairAt(socketDir string, store rig.Store) *stage {
 }
 
 // private starts one instance that runs its own PostgreSQL, with its data in a directory.
-func (s *stage) private(dir string) *stage {
+func (s *deployment) private(dir string) *deployment {
 	n := &node{Instance: rig.NewInstance(s.t)}
 	n.DataDir = filepath.Join(dir, "data")
 	s.postgres = filepath.Join(n.DataDir, "postgres")
@@ -120,7 +121,7 @@ func (s *stage) private(dir string) *stage {
 	return s
 }
 
-func (s *stage) add(n *node) {
+func (s *deployment) add(n *node) {
 	if s.binary != "" {
 		n.Binary = s.binary
 	}
@@ -135,6 +136,6 @@ func (s *stage) add(n *node) {
 	s.nodes = append(s.nodes, n)
 }
 
-func (s *stage) masterKey() []string {
+func (s *deployment) masterKey() []string {
 	return []string{"ROLLBOOK_MASTER_KEY=" + s.nodes[0].File("master.key")}
 }

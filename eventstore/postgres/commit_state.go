@@ -6,9 +6,9 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 )
 
-// ledger is the part of the log that one group of appends depends on. It checks the appends one
+// commitState is the part of the log that one group of appends depends on. It checks the appends one
 // after the other in memory, so that a loser does not fail its group.
-type ledger struct {
+type commitState struct {
 	head     int64
 	versions map[string]int64     // by stream
 	stored   map[slot]storedEvent // only where an append would put its last event
@@ -32,8 +32,8 @@ type storedEvent struct {
 	position int64
 }
 
-func newLedger(appends int) *ledger {
-	return &ledger{
+func newCommitState(appends int) *commitState {
+	return &commitState{
 		versions:      make(map[string]int64, appends),
 		stored:        make(map[slot]storedEvent, appends),
 		holders:       make(map[string]string, appends),
@@ -48,20 +48,20 @@ func lastSlot(a eventstore.Append) slot {
 }
 
 // apply accepts or refuses an append. A retry of one that is stored gets its position again.
-func (l *ledger) apply(a eventstore.Append) (eventstore.Position, error) {
+func (c *commitState) apply(a eventstore.Append) (eventstore.Position, error) {
 	last, lastID := lastSlot(a), a.Events[len(a.Events)-1].ID
-	if found := l.stored[last]; found.id == lastID {
-		return position(found.position), nil
+	if found := c.stored[last]; found.id == lastID {
+		return toPosition(found.position), nil
 	}
-	if l.versions[a.Stream] != a.Expected {
+	if c.versions[a.Stream] != a.Expected {
 		return eventstore.Position{}, eventstore.ErrWrongVersion
 	}
-	if a.DataKey != nil && l.hasKey[a.Stream] {
+	if a.DataKey != nil && c.hasKey[a.Stream] {
 		return eventstore.Position{}, eventstore.ErrKeyExists
 	}
 	var taken []string
 	for _, value := range a.Claim {
-		if holder := l.holders[value]; holder != "" && holder != a.Stream {
+		if holder := c.holders[value]; holder != "" && holder != a.Stream {
 			taken = append(taken, value)
 		}
 	}
@@ -70,25 +70,25 @@ func (l *ledger) apply(a eventstore.Append) (eventstore.Position, error) {
 	}
 
 	if a.DataKey != nil {
-		l.hasKey[a.Stream] = true
-		l.keyOwners = append(l.keyOwners, a.Stream)
-		l.keys = append(l.keys, a.DataKey)
+		c.hasKey[a.Stream] = true
+		c.keyOwners = append(c.keyOwners, a.Stream)
+		c.keys = append(c.keys, a.DataKey)
 	}
 	for _, value := range a.Claim {
-		l.holders[value] = a.Stream
+		c.holders[value] = a.Stream
 	}
 	for _, value := range a.Release {
-		if l.holders[value] == a.Stream {
-			l.holders[value] = ""
+		if c.holders[value] == a.Stream {
+			c.holders[value] = ""
 		}
 	}
 	for _, event := range a.Events {
-		l.head++
-		l.versions[a.Stream]++
-		l.records = append(l.records, eventstore.Record{
-			Event: event, Stream: a.Stream, Version: l.versions[a.Stream], Position: position(l.head),
+		c.head++
+		c.versions[a.Stream]++
+		c.records = append(c.records, eventstore.Record{
+			Event: event, Stream: a.Stream, Version: c.versions[a.Stream], Position: toPosition(c.head),
 		})
 	}
-	l.stored[last] = storedEvent{id: lastID, position: l.head}
-	return position(l.head), nil
+	c.stored[last] = storedEvent{id: lastID, position: c.head}
+	return toPosition(c.head), nil
 }

@@ -60,7 +60,8 @@ func TestARequestThatWasAdmittedBeforeAResetChangesNothingAfterIt(t *testing.T) 
 	expect(t, err, session.ErrOver)
 	_, err = f.Accounts.UpdatePreferences(t.Context(), late, ref.ID, dark)
 	expect(t, err, session.ErrOver)
-	_, err = f.SignIn.ReturnToSignUp(t.Context(), late, session.Session{}, user.Patch{Username: domain.Set[user.Username]("planted")})
+	_, err = f.SignIn.ReturnToSignUp(t.Context(), late, session.Session{},
+		user.Patch{Username: domain.Set[user.Username]("planted")})
 	expect(t, err, session.ErrOver)
 	equal(t, reset.State.Revision, int64(len(f.records(ref.ID))))
 

@@ -84,13 +84,14 @@ func New(c Config) *Services {
 		serviceAccounts = serviceaccount.NewSealer(c.Master)
 		oneTimeTokens   = onetime.NewStore(c.Pool, c.Master)
 		addresses       = userstream.Addresses{Tokens: oneTimeTokens, Post: c.Post}
+		linkBuilder     = links.Builder{PublicURL: c.PublicURL}
 		accountService  = accounts.New(repos.accounts, repos.users, addresses, c.Directory)
 	)
 	return &Services{
 		Users: users.New(repos.users, repos.visits, addresses, accountService, c.Directory, values,
 			passwords, customTokens, serviceAccounts, files.NewStore(c.Pool, c.Keys)),
 		SignIn: signin.New(repos.users, repos.sessions, accountService, c.Directory, values, limiter,
-			passwords, c.AccessTokens, customTokens, oneTimeTokens, c.Post, links.Builder{PublicURL: c.PublicURL}, c.Clock),
+			passwords, c.AccessTokens, customTokens, oneTimeTokens, c.Post, linkBuilder, c.Clock),
 		Accounts: accountService,
 		Tenants:  tenants.New(repos.tenants, serviceAccounts),
 		Groups:   groups.New(repos.groups, repos.users),

@@ -12,14 +12,22 @@ import (
 func TestAKeyedImportStoresEveryLineOfAUser(t *testing.T) {
 	f := newFixture(t)
 	first := portable.User{ID: "newcomer", CreatedAt: time.Unix(1, 0), RecordsInAll: 1}
-	further := portable.User{ID: "newcomer", CreatedAt: first.CreatedAt, RecordsFrom: 1, Records: []portable.Record{{Collection: "plays", ID: "1"}}}
+	further := portable.User{
+		ID:          "newcomer",
+		CreatedAt:   first.CreatedAt,
+		RecordsFrom: 1,
+		Records:     []portable.Record{{Collection: "plays", ID: "1"}},
+	}
 	_, err := f.Imports.Run(t.Context(), keyedRequest(), []imports.Row{{User: first}, {User: further}}, false)
 	expect(t, err, nil)
 	f.expectHistory("newcomer", "user.created", "user.record_added")
 }
 
 func TestAnImportGivesEachNoteOnce(t *testing.T) {
-	row := portable.User{ID: "newcomer", Identities: []portable.Identity{{Issuer: portable.Firebase, Subject: "a"}, {Issuer: portable.Firebase, Subject: "b"}}}
+	row := portable.User{
+		ID:         "newcomer",
+		Identities: []portable.Identity{{Issuer: portable.Firebase, Subject: "a"}, {Issuer: portable.Firebase, Subject: "b"}},
+	}
 	report, err := newFixture(t).Imports.Run(t.Context(), request(), []imports.Row{{User: row}}, false)
 	expect(t, err, nil)
 	if len(report.Notes) != 1 || !strings.Contains(report.Notes[0], "trusts no Firebase project") {

@@ -22,7 +22,8 @@ func (f fixture) instanceThat(does betweenSteps) fixture {
 	return f.secondInstance()
 }
 
-// cutDeletion is a keyed deletion of one of an organisation's two owners, whose first attempt ended just after it had begun.
+// cutDeletion is a keyed deletion of one of an organisation's two owners, whose first attempt ended
+// just after it had begun.
 type cutDeletion struct {
 	fixture
 	org           string
@@ -32,7 +33,12 @@ type cutDeletion struct {
 
 func newCutDeletion(t *testing.T) cutDeletion {
 	f := newFixture(t)
-	d := cutDeletion{fixture: f, leaver: f.create("leaver@example.com"), other: f.create("other@example.com"), repeat: keyedRequest()}
+	d := cutDeletion{
+		fixture: f,
+		leaver:  f.create("leaver@example.com"),
+		other:   f.create("other@example.com"),
+		repeat:  keyedRequest(),
+	}
 	org, err := f.Accounts.Open(t.Context(), request(), d.leaver.ID, "", account.DetailsPatch{})
 	expect(t, err, nil)
 	d.org = org.ID

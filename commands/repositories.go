@@ -36,8 +36,9 @@ type claimsByKind map[streams.Kind]func(context.Context, streams.Name) ([]string
 
 func newRepositories(c aggregate.Config, values unique.Values) repositories {
 	claims := claimsByKind{}
+	userStreams := register(claims, streams.KindUser, aggregate.New(c, values.OfUser))
 	return repositories{
-		users:       userstream.Repository{Repository: register(claims, streams.KindUser, aggregate.New(c, values.OfUser))},
+		users:       userstream.Repository{Repository: userStreams},
 		tenants:     register(claims, streams.KindTenant, aggregate.New(c, values.OfTenant)),
 		sessions:    register(claims, streams.KindSession, aggregate.New(c, aggregate.NoClaims[session.Session])),
 		accounts:    register(claims, streams.KindAccount, aggregate.New(c, aggregate.NoClaims[account.Account])),
@@ -51,7 +52,9 @@ func newRepositories(c aggregate.Config, values unique.Values) repositories {
 }
 
 // register makes a repository's claims move with the log.
-func register[S aggregate.State[S]](claims claimsByKind, kind streams.Kind, r *aggregate.Repository[S]) *aggregate.Repository[S] {
+func register[S aggregate.State[S]](
+	claims claimsByKind, kind streams.Kind, r *aggregate.Repository[S],
+) *aggregate.Repository[S] {
 	claims[kind] = r.Claims
 	return r
 }

@@ -16,6 +16,9 @@ func TestDerivedNamesStayAsTheyAre(t *testing.T) {
 	identity := unique.New(f.config.Master).Identity("acme", token.Issuer, token.Subject)
 	equal(t,
 		[]string{"username/acme/VrWAFMhlc0Q3HxTYPOTo5y9DydJ7WstBehZTOFn8cK8", "identity/acme/xuT-2SmpzZKdzqn-cmrEpuCD0YqJk4emUuBKYvE1EHQ"},
-		unique.New(f.config.Master).OfUser("acme", user.User{Private: user.Private{Username: "Ada", Identities: []user.Identity{identity}}}))
+		unique.New(f.config.Master).OfUser("acme", user.User{Private: user.Private{
+			Username:   "Ada",
+			Identities: []user.Identity{identity},
+		}}))
 	equal(t, "203f2aa8-5060-536c-b56a-40a1a0cc5d0f", f.SignIn.OutsideSessionID("acme", token))
 }

@@ -53,7 +53,8 @@ type Caller struct {
 	// Tenant and Scope bound a client. The admin has neither, and a user has a scope only if they act as the partner.
 	Tenant string
 	Scope  Scope
-	// Session is the id of a user's sign-in, and SessionRevision that of the user whom its credential was checked against.
+	// Session is the id of a user's sign-in, and SessionRevision that of the user whom its credential was
+	// checked against.
 	Session         string
 	SessionRevision int64
 	// Acting is set on the routes where a caller acts for an account.

@@ -28,7 +28,8 @@ type Acting struct {
 	Role    Role
 }
 
-// AuthorizeAccount returns nil if the caller acts for the account in at least a role, or is a partner who may take the action.
+// AuthorizeAccount returns nil if the caller acts for the account in at least a role, or is a partner
+// who may take the action.
 func (c Caller) AuthorizeAccount(action Action, tenant, account string, minRole Role) error {
 	switch {
 	case c.Tenant != tenant || c.Acting.Account != account || account == "":

@@ -50,7 +50,9 @@ func authorizeAccount(req command.Request, id string, minRole domain.Role) error
 }
 
 // changeAccount applies a rule to an existing account.
-func (s *Service) changeAccount(ctx context.Context, req command.Request, id string, minRole domain.Role, rule accountRule) (AccountReceipt, error) {
+func (s *Service) changeAccount(
+	ctx context.Context, req command.Request, id string, minRole domain.Role, rule accountRule,
+) (AccountReceipt, error) {
 	if err := authorizeAccount(req, id, minRole); err != nil {
 		return AccountReceipt{}, err
 	}
@@ -63,7 +65,9 @@ func (rule accountRule) forHolder(id string) userstream.Rule {
 
 // runOnEither applies one rule if an account is a person's, and another if it is shared.
 // It finds out by trying, as looking first would read the stream twice.
-func (s *Service) runOnEither(ctx context.Context, req command.Request, id string, personal userstream.Rule, shared accountRule) (AccountReceipt, error) {
+func (s *Service) runOnEither(
+	ctx context.Context, req command.Request, id string, personal userstream.Rule, shared accountRule,
+) (AccountReceipt, error) {
 	if !user.ValidID(id) {
 		return AccountReceipt{}, account.ErrNotFound
 	}
@@ -80,17 +84,24 @@ func (s *Service) runOnEither(ctx context.Context, req command.Request, id strin
 }
 
 // runOnAccount applies a rule in whichever stream holds an account. It authorises nobody.
-func (s *Service) runOnAccount(ctx context.Context, req command.Request, ref account.Ref, rule accountRule) (AccountReceipt, error) {
+func (s *Service) runOnAccount(
+	ctx context.Context, req command.Request, ref account.Ref, rule accountRule,
+) (AccountReceipt, error) {
 	if !ref.Shared {
 		return s.runOnHolder(ctx, req, ref.ID, rule.forHolder(ref.ID))
 	}
-	result, err := s.accounts.Execute(ctx, req, aggregate.Command[account.Account]{Stream: streams.Account(req.Tenant, ref.ID), Decide: rule})
+	result, err := s.accounts.Execute(ctx, req, aggregate.Command[account.Account]{
+		Stream: streams.Account(req.Tenant, ref.ID),
+		Decide: rule,
+	})
 	return AccountReceipt{Receipt: result.Receipt(), ID: ref.ID, Account: result.State, Time: result.Time}, err
 }
 
 // refuseOnAccount passes on a failure whose cause lies outside the account's stream. A repeat
 // first looks there, as an earlier attempt may have succeeded before that cause arose.
-func (s *Service) refuseOnAccount(ctx context.Context, req command.Request, ref account.Ref, cause error) (AccountReceipt, error) {
+func (s *Service) refuseOnAccount(
+	ctx context.Context, req command.Request, ref account.Ref, cause error,
+) (AccountReceipt, error) {
 	if !req.Operation.Repeated || domain.CodeOf(cause) == domain.CodeUnavailable {
 		return AccountReceipt{}, cause
 	}
@@ -98,7 +109,9 @@ func (s *Service) refuseOnAccount(ctx context.Context, req command.Request, ref 
 }
 
 // runOnHolder is runOnAccount for a rule that needs the whole user whose account it is.
-func (s *Service) runOnHolder(ctx context.Context, req command.Request, id string, rule userstream.Rule) (AccountReceipt, error) {
+func (s *Service) runOnHolder(
+	ctx context.Context, req command.Request, id string, rule userstream.Rule,
+) (AccountReceipt, error) {
 	c := userstream.Command(req, command.UserRef{ID: id}, func(u user.User) ([]domain.Event, error) {
 		if !u.Exists() {
 			return nil, account.ErrNotFound
@@ -106,7 +119,12 @@ func (s *Service) runOnHolder(ctx context.Context, req command.Request, id strin
 		return rule(u)
 	})
 	result, err := s.users.Execute(ctx, req, c)
-	return AccountReceipt{Receipt: result.Receipt(), ID: id, Account: result.State.OwnAccount(id), Time: result.Time}, err
+	return AccountReceipt{
+		Receipt: result.Receipt(),
+		ID:      id,
+		Account: result.State.OwnAccount(id),
+		Time:    result.Time,
+	}, err
 }
 
 // actingUser returns the id of a user who acts by their role on an account, or nothing for anyone else.

@@ -10,7 +10,9 @@ import (
 )
 
 // Describe merges a patch into an account's details.
-func (s *Service) Describe(ctx context.Context, req command.Request, id string, patch account.DetailsPatch) (AccountReceipt, error) {
+func (s *Service) Describe(
+	ctx context.Context, req command.Request, id string, patch account.DetailsPatch,
+) (AccountReceipt, error) {
 	if err := authorizeAccount(req, id, patch.RequiredRole()); err != nil {
 		return AccountReceipt{}, err
 	}

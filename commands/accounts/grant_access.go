@@ -11,12 +11,16 @@ import (
 )
 
 // GrantAccess gives a user, or the members of a shared account, a role on an account. Granting again changes the role.
-func (s *Service) GrantAccess(ctx context.Context, req command.Request, id, granteeID string, role domain.Role) (AccountReceipt, error) {
+func (s *Service) GrantAccess(
+	ctx context.Context, req command.Request, id, granteeID string, role domain.Role,
+) (AccountReceipt, error) {
 	return s.grant(ctx, req, id, granteeID, role, account.Account.Grant)
 }
 
 // GrantFirstAccess is GrantAccess that refuses to change a role.
-func (s *Service) GrantFirstAccess(ctx context.Context, req command.Request, id, granteeID string, role domain.Role) (AccountReceipt, error) {
+func (s *Service) GrantFirstAccess(
+	ctx context.Context, req command.Request, id, granteeID string, role domain.Role,
+) (AccountReceipt, error) {
 	return s.grant(ctx, req, id, granteeID, role, account.Account.GrantFirst)
 }
 
@@ -61,7 +65,9 @@ func (s *Service) noteAndGrant(
 }
 
 // prepareGrantee finds whom an account is about to give a role, and notes the grant if that is another user.
-func (s *Service) prepareGrantee(ctx context.Context, req command.Request, by account.Ref, id string) (account.Ref, error) {
+func (s *Service) prepareGrantee(
+	ctx context.Context, req command.Request, by account.Ref, id string,
+) (account.Ref, error) {
 	switch {
 	case id == by.ID && by.Shared:
 		return by, domain.Invalid("granteeId", "cannot be the account itself")

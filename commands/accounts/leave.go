@@ -63,7 +63,9 @@ func (s *Service) checkNotLastOwner(ctx context.Context, tenantID, id string, no
 	return nil
 }
 
-func (s *Service) finishLeaving(ctx context.Context, req command.Request, id string, own account.Account) (command.Receipt, error) {
+func (s *Service) finishLeaving(
+	ctx context.Context, req command.Request, id string, own account.Account,
+) (command.Receipt, error) {
 	attempt := own.Leaving.Attempt
 	var result aggregate.Outcome[user.User]
 	var err error
@@ -102,7 +104,9 @@ func (s *Service) markGrants(ctx context.Context, req command.Request, id string
 	return nil
 }
 
-func (s *Service) resolveGrant(ctx context.Context, req command.Request, other account.Ref, grantee userstream.Person) error {
+func (s *Service) resolveGrant(
+	ctx context.Context, req command.Request, other account.Ref, grantee userstream.Person,
+) error {
 	_, err := s.runOnAccount(ctx, req.Step(), other, func(a account.Account) ([]domain.Event, error) {
 		return a.ResolveLeaving(grantee.ID, !grantee.Exists(), grantee.Account.Leaving)
 	})
@@ -114,12 +118,14 @@ func (s *Service) resolveGrant(ctx context.Context, req command.Request, other a
 
 func withAccountID(err error, ref account.Ref) error {
 	if errors.Is(err, account.ErrLastOwner) {
-		return domain.Errorf(domain.CodeConflict, "this user is the last owner of the account %s; make someone else its owner first", ref.ID)
+		return domain.Errorf(domain.CodeConflict,
+			"this user is the last owner of the account %s; make someone else its owner first", ref.ID)
 	}
 	return err
 }
 
-// ResumeLeaving finishes a deletion that was cut short. marked names an account whose grant to the user is still marked, if any is.
+// ResumeLeaving finishes a deletion that was cut short.
+// marked names an account whose grant to the user is still marked, if any is.
 func (s *Service) ResumeLeaving(ctx context.Context, tenantID, userID, marked string) error {
 	req := command.Request{Caller: domain.System, Tenant: tenantID}.Step()
 	p, err := s.users.Get(ctx, tenantID, userID)

@@ -10,7 +10,9 @@ import (
 )
 
 // SetStanding is a partner's change to an account's type, status, verification or flags.
-func (s *Service) SetStanding(ctx context.Context, req command.Request, id string, patch account.StandingPatch) (AccountReceipt, error) {
+func (s *Service) SetStanding(
+	ctx context.Context, req command.Request, id string, patch account.StandingPatch,
+) (AccountReceipt, error) {
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return AccountReceipt{}, err
 	}

@@ -10,7 +10,9 @@ import (
 )
 
 // UpdatePreferences merges a patch into a user's preferences, for a caller who acts for their account.
-func (s *Service) UpdatePreferences(ctx context.Context, req command.Request, id string, patch user.PreferencesPatch) (command.Receipt, error) {
+func (s *Service) UpdatePreferences(
+	ctx context.Context, req command.Request, id string, patch user.PreferencesPatch,
+) (command.Receipt, error) {
 	if err := authorizeAccount(req, id, domain.RoleAdmin); err != nil {
 		return command.Receipt{}, err
 	}

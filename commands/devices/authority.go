@@ -38,12 +38,17 @@ func (s *Service) deviceCA(ctx context.Context, req command.Request) (devicecert
 	return devicecert.Authority{Certificate: stored.Certificate, Key: key}, nil
 }
 
-func (s *Service) createDeviceCA(ctx context.Context, req command.Request, stream streams.Name) (device.Authority, error) {
+func (s *Service) createDeviceCA(
+	ctx context.Context, req command.Request, stream streams.Name,
+) (device.Authority, error) {
 	made, err := devicecert.NewAuthority(req.Tenant, s.clock.Now())
 	if err != nil {
 		return device.Authority{}, err
 	}
-	candidate := device.AuthorityCreated{Certificate: made.Certificate, SealedKey: s.authorityKey.Seal(made.Key, []byte(req.Tenant))}
+	candidate := device.AuthorityCreated{
+		Certificate: made.Certificate,
+		SealedKey:   s.authorityKey.Seal(made.Key, []byte(req.Tenant)),
+	}
 	asSystem := command.Request{Caller: domain.System, Tenant: req.Tenant, ID: req.ID}
 	result, err := s.authorities.Execute(ctx, asSystem, aggregate.Command[device.Authority]{
 		Stream: stream, Decide: func(a device.Authority) ([]domain.Event, error) { return a.Ensure(candidate) },

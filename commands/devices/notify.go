@@ -24,7 +24,9 @@ type Pusher interface {
 }
 
 // Notify sends a text to a user's devices, and returns what became of it by the id of each.
-func (s *Service) Notify(ctx context.Context, req command.Request, userID, text string) (map[string]device.Outcome, error) {
+func (s *Service) Notify(
+	ctx context.Context, req command.Request, userID, text string,
+) (map[string]device.Outcome, error) {
 	target, err := s.authorizeRecipient(ctx, req, userID)
 	if err != nil {
 		return nil, err
@@ -74,7 +76,9 @@ func (s *Service) Notify(ctx context.Context, req command.Request, userID, text 
 }
 
 // authorizeRecipient returns a user whom the caller may notify.
-func (s *Service) authorizeRecipient(ctx context.Context, req command.Request, userID string) (target userstream.Person, err error) {
+func (s *Service) authorizeRecipient(
+	ctx context.Context, req command.Request, userID string,
+) (target userstream.Person, err error) {
 	var me userstream.Person
 	if req.Caller.Kind == domain.ActorUser && req.Caller.ID != userID {
 		if me, err = s.users.GetCaller(ctx, req); err != nil {
@@ -84,8 +88,14 @@ func (s *Service) authorizeRecipient(ctx context.Context, req command.Request, u
 	if target, err = s.users.Get(ctx, req.Tenant, userID); err != nil {
 		return userstream.Person{}, err
 	}
-	reach := user.AccessCheck{Caller: req.Caller, Own: me.Athlete, Tenant: req.Tenant, TargetID: userID, Target: target.User}
-	return target, reach.Authorize(domain.NotifyUsers)
+	access := user.AccessCheck{
+		Caller:   req.Caller,
+		Own:      me.Athlete,
+		Tenant:   req.Tenant,
+		TargetID: userID,
+		Target:   target.User,
+	}
+	return target, access.Authorize(domain.NotifyUsers)
 }
 
 // pushPause is a limit that stays exhausted while the provider has asked to back off from a token.
@@ -95,11 +105,15 @@ func (s *Service) pushPause(req command.Request, d device.Attached, length time.
 	return pause
 }
 
-func (s *Service) handlePushOutcome(ctx context.Context, req command.Request, userID string, d device.Attached, outcome device.Outcome) (err error) {
+func (s *Service) handlePushOutcome(
+	ctx context.Context, req command.Request, userID string, d device.Attached, outcome device.Outcome,
+) (err error) {
 	switch {
 	case outcome.TokenDead:
 		_, err = s.devices.Execute(ctx, req, aggregate.Command[device.Registration]{
-			Stream: streams.Device(req.Tenant, d.RegistrationID), Owner: streams.User(req.Tenant, userID), Decide: device.Registration.DropToken,
+			Stream: streams.Device(req.Tenant, d.RegistrationID),
+			Owner:  streams.User(req.Tenant, userID),
+			Decide: device.Registration.DropToken,
 		})
 	case outcome.RetryAfter > 0:
 		err = s.limiter.Take(ctx, s.pushPause(req, d, outcome.RetryAfter))

@@ -49,11 +49,21 @@ func (s *Service) Register(ctx context.Context, req command.Request, d device.De
 		return RegisteredDevice{}, cmp.Or(err, session.ErrOver)
 	}
 	registered := device.Registered{
-		UserID: userID, SessionID: req.Caller.Session, Device: d, Keys: s.unique.OfDevice(req.Tenant, d), CertificateID: issued.ID,
+		UserID:        userID,
+		SessionID:     req.Caller.Session,
+		Device:        d,
+		Keys:          s.unique.OfDevice(req.Tenant, d),
+		CertificateID: issued.ID,
 	}
 	result, err := s.devices.Execute(ctx, req, aggregate.Command[device.Registration]{
-		Stream: streams.Device(req.Tenant, req.Operation.ID.String()), Owner: streams.User(req.Tenant, userID), NewStream: true,
-		Decide: func(r device.Registration) ([]domain.Event, error) { return r.Register(registered) },
+		Stream:    streams.Device(req.Tenant, req.Operation.ID.String()),
+		Owner:     streams.User(req.Tenant, userID),
+		NewStream: true,
+		Decide:    func(r device.Registration) ([]domain.Event, error) { return r.Register(registered) },
 	})
-	return RegisteredDevice{Receipt: result.Receipt(), Issued: issued, ThingID: s.unique.ID("thing", req.Tenant, d.ID)}, err
+	return RegisteredDevice{
+		Receipt: result.Receipt(),
+		Issued:  issued,
+		ThingID: s.unique.ID("thing", req.Tenant, d.ID),
+	}, err
 }

@@ -18,7 +18,9 @@ type GroupReceipt struct {
 }
 
 // Create opens a team or a training group.
-func (s *Service) Create(ctx context.Context, req command.Request, kind group.Kind, details group.Patch) (GroupReceipt, error) {
+func (s *Service) Create(
+	ctx context.Context, req command.Request, kind group.Kind, details group.Patch,
+) (GroupReceipt, error) {
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return GroupReceipt{}, err
 	}
@@ -31,7 +33,9 @@ func (s *Service) Create(ctx context.Context, req command.Request, kind group.Ki
 }
 
 // Patch merges a patch into a group.
-func (s *Service) Patch(ctx context.Context, req command.Request, ref group.Ref, patch group.Patch) (GroupReceipt, error) {
+func (s *Service) Patch(
+	ctx context.Context, req command.Request, ref group.Ref, patch group.Patch,
+) (GroupReceipt, error) {
 	return s.changeGroup(ctx, req, ref, func(g group.Group) ([]domain.Event, error) { return g.Patch(ref.Kind, patch) })
 }
 
@@ -46,6 +50,9 @@ func (s *Service) changeGroup(
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return GroupReceipt{}, err
 	}
-	result, err := s.groups.Execute(ctx, req, aggregate.Command[group.Group]{Stream: streams.Group(req.Tenant, ref.ID), Decide: rule})
+	result, err := s.groups.Execute(ctx, req, aggregate.Command[group.Group]{
+		Stream: streams.Group(req.Tenant, ref.ID),
+		Decide: rule,
+	})
 	return GroupReceipt{Receipt: result.Receipt(), ID: ref.ID, Group: result.State}, err
 }

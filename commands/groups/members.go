@@ -13,7 +13,9 @@ import (
 )
 
 // AddMember puts a user into a group. If the group is deleted meanwhile, the membership never shows.
-func (s *Service) AddMember(ctx context.Context, req command.Request, to group.Ref, member command.UserRef) (command.UserReceipt, error) {
+func (s *Service) AddMember(
+	ctx context.Context, req command.Request, to group.Ref, member command.UserRef,
+) (command.UserReceipt, error) {
 	var deleted []string
 	join := func(u user.User) ([]domain.Event, error) { return u.JoinGroup(to.ID, deleted) }
 	result, err := s.changeMember(ctx, req, to, member, join)
@@ -34,12 +36,20 @@ func (s *Service) AddMember(ctx context.Context, req command.Request, to group.R
 }
 
 // RemoveMember takes a user out of a group.
-func (s *Service) RemoveMember(ctx context.Context, req command.Request, from group.Ref, member command.UserRef) (command.UserReceipt, error) {
-	return s.changeMember(ctx, req, from, member, func(u user.User) ([]domain.Event, error) { return u.LeaveGroup(from.ID) })
+func (s *Service) RemoveMember(
+	ctx context.Context, req command.Request, from group.Ref, member command.UserRef,
+) (command.UserReceipt, error) {
+	return s.changeMember(ctx, req, from, member, func(u user.User) ([]domain.Event, error) {
+		return u.LeaveGroup(from.ID)
+	})
 }
 
 func (s *Service) changeMember(
-	ctx context.Context, req command.Request, of group.Ref, member command.UserRef, rule func(user.User) ([]domain.Event, error),
+	ctx context.Context,
+	req command.Request,
+	of group.Ref,
+	member command.UserRef,
+	rule func(user.User) ([]domain.Event, error),
 ) (command.UserReceipt, error) {
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return command.UserReceipt{}, err

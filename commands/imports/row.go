@@ -20,7 +20,8 @@ import (
 
 const (
 	noFirebaseProject = "This client trusts no Firebase project, so the users' Firebase identities are not linked. " +
-		"Their ID tokens will find them by a verified email only. To link them, set the client's Firebase project before the import."
+		"Their ID tokens will find them by a verified email only. " +
+		"To link them, set the client's Firebase project before the import."
 	personalIDs = "Some ids look like email addresses. An id stays in the log when its user is erased."
 )
 
@@ -95,8 +96,8 @@ func firebaseIssuer(trust tenant.Trust) string {
 	return ""
 }
 
-// store appends a row, or records why it is refused. It bypasses the repository's cache and locks, which other commands need more:
-// the append's expected version is guard enough.
+// store appends a row, or records why it is refused. It bypasses the repository's cache and locks, which other commands
+// need more: the append's expected version is guard enough.
 func (j *job) store(ctx context.Context, row *importedRow) error {
 	var s aggregate.Snapshot[user.User]
 	if !row.isNew {
@@ -156,7 +157,8 @@ func (j *job) hash(ctx context.Context, row *importedRow) error {
 	})
 }
 
-// predictConflict returns the refusal that a dry run expects if, in the read models, another user has the row's email or identity.
+// predictConflict returns the refusal that a dry run expects if, in the read models, another user has
+// the row's email or identity.
 func (j *job) predictConflict(ctx context.Context, row *importedRow) (refusal, _ error) {
 	if holder, err := j.directory.UserIDByEmail(ctx, j.req.Tenant, row.Created.Email); err != nil || holder != "" {
 		return user.ErrEmailTaken, err

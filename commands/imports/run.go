@@ -22,7 +22,8 @@ var (
 	errBatchTooLarge = domain.Errorf(domain.CodeTooLarge,
 		"a batch may hold at most %d users, and %d passwords in the clear", portable.MaxRows, portable.MaxPasswords)
 	errAccountsID        = domain.Errorf(domain.CodeConflict, "a shared account has this id")
-	errImportInterrupted = domain.Errorf(domain.CodeUnavailable, "the event log did not take the whole batch in time; send it again")
+	errImportInterrupted = domain.Errorf(domain.CodeUnavailable,
+		"the event log did not take the whole batch in time; send it again")
 )
 
 // Row is a user to import, or the reason why a row could not be read as one.
@@ -108,7 +109,9 @@ func (j *job) run(ctx context.Context, batch []Row) error {
 }
 
 // concurrently has many rows in flight, so that the log commits them in large groups.
-func (j *job) concurrently(ctx context.Context, rows []*importedRow, work func(context.Context, *importedRow) error) error {
+func (j *job) concurrently(
+	ctx context.Context, rows []*importedRow, work func(context.Context, *importedRow) error,
+) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(maxAppends)
 	for _, row := range rows {

@@ -11,7 +11,9 @@ import (
 )
 
 // ChangePassword replaces the password of a user who knows the present one, and ends their other sign-ins.
-func (s *Service) ChangePassword(ctx context.Context, req command.Request, present, next user.Password) (command.Receipt, error) {
+func (s *Service) ChangePassword(
+	ctx context.Context, req command.Request, present, next user.Password,
+) (command.Receipt, error) {
 	me, err := s.users.GetCaller(ctx, req)
 	if err != nil {
 		return command.Receipt{}, err

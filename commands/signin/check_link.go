@@ -37,7 +37,9 @@ func (s *Service) checkLink(ctx context.Context, purpose onetime.Purpose, token 
 }
 
 // peekLink returns what a token was issued for, and that user as they are now. The link may be spent.
-func (s *Service) peekLink(ctx context.Context, purpose onetime.Purpose, token string) (onetime.Grant, userstream.Person, error) {
+func (s *Service) peekLink(
+	ctx context.Context, purpose onetime.Purpose, token string,
+) (onetime.Grant, userstream.Person, error) {
 	grant, err := s.onetime.Peek(ctx, purpose, token)
 	if errors.Is(err, onetime.ErrBadToken) {
 		err = user.ErrBadLink
@@ -51,7 +53,9 @@ func (s *Service) peekLink(ctx context.Context, purpose onetime.Purpose, token s
 
 // validateLink refuses a link that would not work now, before a password is hashed for it. What makes
 // a link work only once is the rule that uses it, as that runs at the stream's expected version.
-func (s *Service) validateLink(ctx context.Context, purpose onetime.Purpose, token string) (onetime.Grant, userstream.Person, error) {
+func (s *Service) validateLink(
+	ctx context.Context, purpose onetime.Purpose, token string,
+) (onetime.Grant, userstream.Person, error) {
 	grant, p, err := s.peekLink(ctx, purpose, token)
 	if err != nil {
 		return onetime.Grant{}, userstream.Person{}, err

@@ -15,7 +15,9 @@ import (
 )
 
 // CompleteSignUp uses up a sign-up or verification link, sets a password, and signs the user in.
-func (s *Service) CompleteSignUp(ctx context.Context, req command.Request, token string, password user.Password) (SignedIn, error) {
+func (s *Service) CompleteSignUp(
+	ctx context.Context, req command.Request, token string, password user.Password,
+) (SignedIn, error) {
 	grant, result, err := s.verifyByLink(ctx, req, token, password)
 	if err != nil {
 		return SignedIn{}, err

@@ -29,7 +29,8 @@ func (s *Service) DisownSignUp(ctx context.Context, req command.Request, token s
 		return "", err
 	}
 	// The counter is apart from that of resets, which anyone can use up.
-	if err := s.limiter.Take(ctx, s.limiter.Limit(req, settings.Limits.Mails(), "reset links", p.Email.Key())); err != nil {
+	limit := s.limiter.Limit(req, settings.Limits.Mails(), "reset links", p.Email.Key())
+	if err := s.limiter.Take(ctx, limit); err != nil {
 		return "", err
 	}
 	return p.Email, s.mailLink(ctx, req, settings, mail.ResetWeb, p)

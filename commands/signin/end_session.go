@@ -12,7 +12,9 @@ import (
 )
 
 // EndSession ends one of a user's sign-ins, on every instance by the time it returns.
-func (s *Service) EndSession(ctx context.Context, req command.Request, userID, sessionID string) (command.Receipt, error) {
+func (s *Service) EndSession(
+	ctx context.Context, req command.Request, userID, sessionID string,
+) (command.Receipt, error) {
 	if err := req.Caller.AuthorizeSelf(domain.WriteUsers, req.Tenant, userID); err != nil {
 		return command.Receipt{}, err
 	}

@@ -36,10 +36,16 @@ func (s *Service) OutsideSessionID(tenantID string, token oidc.Identity) string 
 // WithIDToken starts or resumes the session of a verified ID token, and reports whether its user is new.
 // That user is the one whom the identity is linked to, or else the one with its verified email.
 // If there is none and newcomer is not nil, one is registered with those details.
-func (s *Service) WithIDToken(ctx context.Context, req command.Request, token oidc.Identity, newcomer *user.Patch) (isNew bool, err error) {
+func (s *Service) WithIDToken(
+	ctx context.Context, req command.Request, token oidc.Identity, newcomer *user.Patch,
+) (isNew bool, err error) {
 	a := idTokenSignIn{
-		Service: s, req: req, token: token, newcomer: newcomer,
-		identity: s.unique.Identity(req.Tenant, token.Issuer, token.Subject), sessionID: s.OutsideSessionID(req.Tenant, token),
+		Service:   s,
+		req:       req,
+		token:     token,
+		newcomer:  newcomer,
+		identity:  s.unique.Identity(req.Tenant, token.Issuer, token.Subject),
+		sessionID: s.OutsideSessionID(req.Tenant, token),
 	}
 	a.email, _ = user.ParseEmail(token.Email) // An address that we could not use counts as none.
 	if a.settings, err = s.directory.Settings(ctx, req.Tenant); err != nil {
@@ -57,8 +63,12 @@ func (s *Service) WithIDToken(ctx context.Context, req command.Request, token oi
 		return false, err
 	}
 	started := session.Started{
-		UserID: p.ID, UserRevision: p.Revision, Kind: session.KindOutside, AuthType: session.AuthType(cmp.Or(token.Provider, token.Issuer)),
-		Device: deviceOf(req), ExpiresAt: a.clock.Now().Add(a.settings.Lifetimes.Session()),
+		UserID:       p.ID,
+		UserRevision: p.Revision,
+		Kind:         session.KindOutside,
+		AuthType:     session.AuthType(cmp.Or(token.Provider, token.Issuer)),
+		Device:       deviceOf(req),
+		ExpiresAt:    a.clock.Now().Add(a.settings.Lifetimes.Session()),
 	}
 	_, err = s.sessions.Execute(ctx, req.As(p.ID), sessionCommand(req.Tenant, p.ID, a.sessionID,
 		func(stored session.Session) ([]domain.Event, error) { return stored.Resume(started, a.clock.Now()) }))

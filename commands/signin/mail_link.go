@@ -20,10 +20,18 @@ const (
 	resetLifetime        = time.Hour
 )
 
-// mailLink sends a link of a kind to a person. One who does not exist yet has only an email and the id that they will get.
-func (s *Service) mailLink(ctx context.Context, req command.Request, settings tenant.Settings, kind mail.Kind, to userstream.Person) error {
+// mailLink sends a link of a kind to a person.
+// One who does not exist yet has only an email and the id that they will get.
+func (s *Service) mailLink(
+	ctx context.Context, req command.Request, settings tenant.Settings, kind mail.Kind, to userstream.Person,
+) error {
 	grant := onetime.Grant{
-		Purpose: onetime.VerifyEmail, Tenant: req.Tenant, UserID: to.ID, Email: to.Email, Revision: to.Revision, New: !to.Exists(),
+		Purpose:  onetime.VerifyEmail,
+		Tenant:   req.Tenant,
+		UserID:   to.ID,
+		Email:    to.Email,
+		Revision: to.Revision,
+		New:      !to.Exists(),
 	}
 	letter := newLetter(req, settings, kind, to)
 	letter.Lifetime = VerificationLifetime
@@ -44,7 +52,13 @@ func (s *Service) mailLink(ctx context.Context, req command.Request, settings te
 }
 
 func newLetter(req command.Request, settings tenant.Settings, kind mail.Kind, to userstream.Person) mail.Request {
-	letter := mail.Request{Kind: kind, Tenant: req.Tenant, To: to.Email, From: settings.Site.MailFrom, Service: settings.Name}
+	letter := mail.Request{
+		Kind:    kind,
+		Tenant:  req.Tenant,
+		To:      to.Email,
+		From:    settings.Site.MailFrom,
+		Service: settings.Name,
+	}
 	if to.Exists() {
 		letter.Owner = streams.User(req.Tenant, to.ID).String()
 	}
@@ -52,14 +66,22 @@ func newLetter(req command.Request, settings tenant.Settings, kind mail.Kind, to
 }
 
 // countMail counts a link towards its recipient's limit, whether or not they are registered.
-func (s *Service) countMail(ctx context.Context, req command.Request, settings tenant.Settings, purpose onetime.Purpose, to user.Email) error {
+func (s *Service) countMail(
+	ctx context.Context, req command.Request, settings tenant.Settings, purpose onetime.Purpose, to user.Email,
+) error {
 	limit := s.limiter.Limit(req, settings.Limits.Mails(), "mails to this address", string(purpose)+" "+to.Key())
 	return s.limiter.Take(ctx, limit)
 }
 
-// mailUser sends a link to the user with an email, if there is one and they qualify. Its answer tells a stranger nothing.
+// mailUser sends a link to the user with an email, if there is one and they qualify.
+// Its answer tells a stranger nothing.
 func (s *Service) mailUser(
-	ctx context.Context, req command.Request, email user.Email, purpose onetime.Purpose, kind mail.Kind, qualifies func(user.User) bool,
+	ctx context.Context,
+	req command.Request,
+	email user.Email,
+	purpose onetime.Purpose,
+	kind mail.Kind,
+	qualifies func(user.User) bool,
 ) error {
 	settings, err := s.throttleUnauthenticated(ctx, req)
 	if err != nil {

@@ -14,7 +14,9 @@ import (
 )
 
 // WithPassword starts a session for a user who knows their password.
-func (s *Service) WithPassword(ctx context.Context, req command.Request, email user.Email, typed user.Password, kind session.Kind) (SignedIn, error) {
+func (s *Service) WithPassword(
+	ctx context.Context, req command.Request, email user.Email, typed user.Password, kind session.Kind,
+) (SignedIn, error) {
 	p, err := s.userByEmail(ctx, req.Tenant, email)
 	if err != nil {
 		return SignedIn{}, err
@@ -31,7 +33,9 @@ func (s *Service) WithPassword(ctx context.Context, req command.Request, email u
 }
 
 // checkPassword does the same work, and gives the same refusal, when there is no hash to check against.
-func (s *Service) checkPassword(ctx context.Context, req command.Request, email user.Email, typed user.Password, hash string) error {
+func (s *Service) checkPassword(
+	ctx context.Context, req command.Request, email user.Email, typed user.Password, hash string,
+) error {
 	settings, err := s.directory.Settings(ctx, req.Tenant)
 	if err != nil {
 		return err

@@ -19,7 +19,9 @@ type AccessToken struct {
 
 // RefreshSession returns a new access token for the caller's session. current is its state at authentication.
 // Earlier tokens go on working until they expire, so two refreshes at once both succeed.
-func (s *Service) RefreshSession(ctx context.Context, req command.Request, current session.Session) (AccessToken, error) {
+func (s *Service) RefreshSession(
+	ctx context.Context, req command.Request, current session.Session,
+) (AccessToken, error) {
 	if err := req.Caller.RequireUser(req.Tenant); err != nil {
 		return AccessToken{}, err
 	}

@@ -16,7 +16,8 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-var errIdentityTaken = domain.Errorf(domain.CodeConflict, "this identity was linked to another user just now; try again")
+var errIdentityTaken = domain.Errorf(domain.CodeConflict,
+	"this identity was linked to another user just now; try again")
 
 // claimRefusal names the identity before the email: a concurrent request with the same ID token takes both.
 func claimRefusal(taken []string) error {
@@ -36,7 +37,8 @@ type registration struct {
 	// details is applied in the same append. With no username in it, one is made from the email.
 	details   user.Patch
 	anonymous bool
-	// byLinkAlone says that an anonymous user with this id asked for the link, and someone who may not be them is using it.
+	// byLinkAlone says that an anonymous user with this id asked for the link, and someone who may not be
+	// them is using it.
 	byLinkAlone bool
 }
 
@@ -61,7 +63,9 @@ func (r registration) decide(u user.User) ([]domain.Event, error) {
 	return create(u)
 }
 
-func (s *Service) register(ctx context.Context, req command.Request, r registration) (aggregate.Outcome[user.User], error) {
+func (s *Service) register(
+	ctx context.Context, req command.Request, r registration,
+) (aggregate.Outcome[user.User], error) {
 	const maxAttempts = 5
 	if err := r.details.CheckSelfService(); err != nil {
 		return aggregate.Outcome[user.User]{}, err

@@ -11,7 +11,9 @@ import (
 
 // RepeatVerification answers a sign-up or verification form that was sent twice. It changes nothing, and returns
 // the user if the first sending has done all that this one asks for. Otherwise it fails with user.ErrBadLink.
-func (s *Service) RepeatVerification(ctx context.Context, req command.Request, token string, typed user.Password) (user.User, error) {
+func (s *Service) RepeatVerification(
+	ctx context.Context, req command.Request, token string, typed user.Password,
+) (user.User, error) {
 	return s.repeatLink(ctx, req, onetime.VerifyEmail, token, typed)
 }
 

@@ -20,7 +20,9 @@ func (s *Service) RequestPasswordReset(ctx context.Context, req command.Request,
 }
 
 // ResetPassword uses up a reset link, sets a password and signs the user out everywhere.
-func (s *Service) ResetPassword(ctx context.Context, req command.Request, token string, password user.Password) (command.Receipt, error) {
+func (s *Service) ResetPassword(
+	ctx context.Context, req command.Request, token string, password user.Password,
+) (command.Receipt, error) {
 	grant, _, err := s.validateLink(ctx, onetime.ResetPassword, token)
 	if err != nil {
 		return command.Receipt{}, err

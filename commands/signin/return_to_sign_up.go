@@ -12,7 +12,9 @@ import (
 
 // ReturnToSignUp ends a sign-up form for the caller, who exists by now, and gives them an access token.
 // Of the form's details, a user who was there before takes only the membership role, and a username if they have none.
-func (s *Service) ReturnToSignUp(ctx context.Context, req command.Request, current session.Session, details user.Patch) (SignedIn, error) {
+func (s *Service) ReturnToSignUp(
+	ctx context.Context, req command.Request, current session.Session, details user.Patch,
+) (SignedIn, error) {
 	if err := req.Caller.RequireUser(req.Tenant); err != nil {
 		return SignedIn{}, err
 	}
@@ -28,5 +30,11 @@ func (s *Service) ReturnToSignUp(ctx context.Context, req command.Request, curre
 		return SignedIn{}, err
 	}
 	token, err := s.RefreshSession(ctx, req, current)
-	return SignedIn{Receipt: result.Receipt(), UserID: req.Caller.ID, User: result.State, Session: current, Token: token}, err
+	return SignedIn{
+		Receipt: result.Receipt(),
+		UserID:  req.Caller.ID,
+		User:    result.State,
+		Session: current,
+		Token:   token,
+	}, err
 }

@@ -7,7 +7,8 @@ import (
 	"github.com/rollbook/rollbook/domain/session"
 )
 
-// StartCookieSession gives the caller's browser a session of its own. from is the session of the token that they showed.
+// StartCookieSession gives the caller's browser a session of its own.
+// from is the session of the token that they showed.
 func (s *Service) StartCookieSession(ctx context.Context, req command.Request, from session.Session) (SignedIn, error) {
 	me, err := s.users.GetCaller(ctx, req)
 	switch {

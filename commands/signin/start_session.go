@@ -25,13 +25,17 @@ type SignedIn struct {
 	Secret string
 }
 
-func (s *Service) startSession(ctx context.Context, req command.Request, p userstream.Person, kind session.Kind, by session.AuthType) (SignedIn, error) {
+func (s *Service) startSession(
+	ctx context.Context, req command.Request, p userstream.Person, kind session.Kind, by session.AuthType,
+) (SignedIn, error) {
 	started := session.Started{UserRevision: p.Revision, Kind: kind, AuthType: by}
 	return s.startSessionWithID(ctx, req, req.Operation.ID.String(), p, started)
 }
 
 // startSessionWithID fills in the rest of started.
-func (s *Service) startSessionWithID(ctx context.Context, req command.Request, id string, p userstream.Person, started session.Started) (SignedIn, error) {
+func (s *Service) startSessionWithID(
+	ctx context.Context, req command.Request, id string, p userstream.Person, started session.Started,
+) (SignedIn, error) {
 	settings, err := s.directory.Settings(ctx, req.Tenant)
 	if err != nil {
 		return SignedIn{}, err
@@ -53,7 +57,9 @@ func (s *Service) startSessionWithID(ctx context.Context, req command.Request, i
 		signedIn.Secret = req.Operation.Secret()
 		started.SecretHash = domain.HashSecret(signedIn.Secret)
 	}
-	c := sessionCommand(req.Tenant, p.ID, id, func(stored session.Session) ([]domain.Event, error) { return stored.Start(started) })
+	c := sessionCommand(req.Tenant, p.ID, id, func(stored session.Session) ([]domain.Event, error) {
+		return stored.Start(started)
+	})
 	c.NewStream = true
 	result, err := s.sessions.Execute(ctx, req.As(p.ID), c)
 	if err != nil {
@@ -66,8 +72,14 @@ func (s *Service) startSessionWithID(ctx context.Context, req command.Request, i
 	return signedIn, err
 }
 
-func sessionCommand(tenantID, userID, id string, rule func(session.Session) ([]domain.Event, error)) aggregate.Command[session.Session] {
-	return aggregate.Command[session.Session]{Stream: streams.Session(tenantID, id), Owner: streams.User(tenantID, userID), Decide: rule}
+func sessionCommand(
+	tenantID, userID, id string, rule func(session.Session) ([]domain.Event, error),
+) aggregate.Command[session.Session] {
+	return aggregate.Command[session.Session]{
+		Stream: streams.Session(tenantID, id),
+		Owner:  streams.User(tenantID, userID),
+		Decide: rule,
+	}
 }
 
 func deviceOf(req command.Request) session.Device {

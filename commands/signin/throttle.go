@@ -41,7 +41,11 @@ func (s *Service) checkSignUp(ctx context.Context, req command.Request) (tenant.
 }
 
 // failureLimits returns the counters of wrong passwords: that of the account, and that of the address.
-func (s *Service) failureLimits(req command.Request, settings tenant.Settings, email user.Email) (account, address ratelimit.Limit) {
-	return s.limiter.Limit(req, settings.Limits.AccountFailures(), "failed sign-ins for this account", email.Key()),
-		s.limiter.Limit(req, settings.Limits.AddressFailures(), "failed sign-ins from this address", network(req.Address))
+func (s *Service) failureLimits(
+	req command.Request, settings tenant.Settings, email user.Email,
+) (account, address ratelimit.Limit) {
+	limits := settings.Limits
+	account = s.limiter.Limit(req, limits.AccountFailures(), "failed sign-ins for this account", email.Key())
+	address = s.limiter.Limit(req, limits.AddressFailures(), "failed sign-ins from this address", network(req.Address))
+	return account, address
 }

@@ -42,7 +42,8 @@ func (s *Service) IssueCode(ctx context.Context, req command.Request, id, purpos
 	if err != nil {
 		return "", err
 	}
-	if err := s.limiter.Take(ctx, s.limiter.Limit(req, settings.Limits.Codes(), "codes for this user", me.ID)); err != nil {
+	limit := s.limiter.Limit(req, settings.Limits.Codes(), "codes for this user", me.ID)
+	if err := s.limiter.Take(ctx, limit); err != nil {
 		return "", err
 	}
 	letter := newLetter(req, settings, mail.Code, me)
@@ -75,7 +76,9 @@ func (s *Service) CheckCode(ctx context.Context, req command.Request, id, purpos
 }
 
 // codeRef authorises the caller for an id. It also returns them, if they are a user and the id is their own.
-func (s *Service) codeRef(ctx context.Context, req command.Request, id, purpose string) (onetime.CodeRef, userstream.Person, error) {
+func (s *Service) codeRef(
+	ctx context.Context, req command.Request, id, purpose string,
+) (onetime.CodeRef, userstream.Person, error) {
 	ref := onetime.CodeRef{Tenant: req.Tenant, ID: id, Purpose: purpose}
 	if email, err := user.ParseEmail(id); err == nil {
 		ref.ID = email.Key()

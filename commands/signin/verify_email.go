@@ -12,7 +12,9 @@ import (
 
 // VerifyEmail uses up a sign-up or verification link. With no password, or with the user's present one,
 // it only verifies the email. With another, it is a reset.
-func (s *Service) VerifyEmail(ctx context.Context, req command.Request, token string, password user.Password) (command.UserReceipt, error) {
+func (s *Service) VerifyEmail(
+	ctx context.Context, req command.Request, token string, password user.Password,
+) (command.UserReceipt, error) {
 	_, result, err := s.verifyByLink(ctx, req, token, password)
 	return userstream.Result(result, err)
 }

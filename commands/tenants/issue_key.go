@@ -16,7 +16,9 @@ type IssuedKey struct {
 }
 
 // IssueKey gives a tenant another key.
-func (s *Service) IssueKey(ctx context.Context, req command.Request, scope domain.Scope, label string) (IssuedKey, error) {
+func (s *Service) IssueKey(
+	ctx context.Context, req command.Request, scope domain.Scope, label string,
+) (IssuedKey, error) {
 	secret := tenant.SecretPrefix + req.Operation.Secret()
 	key := newKey(req, secret, scope, label)
 	result, err := s.changeTenant(ctx, req, func(t tenant.Tenant) ([]domain.Event, error) { return t.IssueKey(key) })
@@ -24,5 +26,10 @@ func (s *Service) IssueKey(ctx context.Context, req command.Request, scope domai
 }
 
 func newKey(req command.Request, secret string, scope domain.Scope, label string) tenant.KeyIssued {
-	return tenant.KeyIssued{KeyID: req.Operation.ID.String(), Scope: scope, Label: label, SecretHash: domain.HashSecret(secret)}
+	return tenant.KeyIssued{
+		KeyID:      req.Operation.ID.String(),
+		Scope:      scope,
+		Label:      label,
+		SecretHash: domain.HashSecret(secret),
+	}
 }

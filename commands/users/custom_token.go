@@ -12,7 +12,9 @@ import (
 const customTokenLifetime = time.Hour
 
 // customToken returns what signs a new user in: at Firebase for a tenant with a service account, and otherwise here.
-func (s *Service) customToken(tenantID string, account tenant.ServiceAccount, userID string, created time.Time) (string, error) {
+func (s *Service) customToken(
+	tenantID string, account tenant.ServiceAccount, userID string, created time.Time,
+) (string, error) {
 	if account.Sealed == nil {
 		return s.customTokens.Sign(tokens.Claims{
 			Tenant: tenantID, Subject: userID, ID: userID, Issued: created, Expires: created.Add(customTokenLifetime),

@@ -11,7 +11,9 @@ import (
 
 // Delete ends a user and their sign-ins and grants, and frees their email. With erase, their personal data
 // is destroyed by the time it returns.
-func (s *Service) Delete(ctx context.Context, req command.Request, ref command.UserRef, erase bool) (command.Receipt, error) {
+func (s *Service) Delete(
+	ctx context.Context, req command.Request, ref command.UserRef, erase bool,
+) (command.Receipt, error) {
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return command.Receipt{}, err
 	}

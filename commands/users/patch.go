@@ -10,7 +10,9 @@ import (
 )
 
 // Patch merges a patch into a user. Users may patch a part of themselves.
-func (s *Service) Patch(ctx context.Context, req command.Request, ref command.UserRef, patch user.Patch) (command.UserReceipt, error) {
+func (s *Service) Patch(
+	ctx context.Context, req command.Request, ref command.UserRef, patch user.Patch,
+) (command.UserReceipt, error) {
 	if req.Caller.Is(req.Tenant, ref.ID) && req.Caller.Authorize(domain.WriteUsers, req.Tenant) != nil {
 		if err := patch.CheckSelfService(); err != nil {
 			return command.UserReceipt{}, err

@@ -10,7 +10,9 @@ import (
 )
 
 // PatchAthlete changes a user's role, position, training status or organisation.
-func (s *Service) PatchAthlete(ctx context.Context, req command.Request, ref command.UserRef, patch user.AthletePatch) (command.UserReceipt, error) {
+func (s *Service) PatchAthlete(
+	ctx context.Context, req command.Request, ref command.UserRef, patch user.AthletePatch,
+) (command.UserReceipt, error) {
 	rule := func(u user.User) ([]domain.Event, error) { return u.PatchAthlete(patch) }
 	return userstream.Result(s.users.Change(ctx, req, ref, userstream.PartnersOnly, rule))
 }

@@ -10,7 +10,9 @@ import (
 )
 
 // RemoveDocument destroys one of a user's documents.
-func (s *Service) RemoveDocument(ctx context.Context, req command.Request, ref command.UserRef, id string) (command.UserReceipt, error) {
+func (s *Service) RemoveDocument(
+	ctx context.Context, req command.Request, ref command.UserRef, id string,
+) (command.UserReceipt, error) {
 	return userstream.Result(s.users.Change(ctx, req, ref, userstream.SelfService,
 		func(u user.User) ([]domain.Event, error) { return u.RemoveDocument(id) }))
 }

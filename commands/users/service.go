@@ -23,7 +23,9 @@ type Directory interface {
 
 // GranteeDeleter deletes a user who has roles on other accounts, and ends those roles.
 type GranteeDeleter interface {
-	DeleteGrantee(ctx context.Context, req command.Request, ref command.UserRef, noted []account.Ref, erase bool) (command.Receipt, error)
+	DeleteGrantee(
+		ctx context.Context, req command.Request, ref command.UserRef, noted []account.Ref, erase bool,
+	) (command.Receipt, error)
 }
 
 // Service runs the commands of this package.

@@ -30,8 +30,12 @@ func (s *Service) SyncAccount(ctx context.Context, req command.Request, token *o
 		}
 	}
 	result, err := s.visits.Execute(ctx, req, aggregate.Command[Visit]{
-		Stream: streams.Visit(req.Tenant, req.Operation.ID.String()), Owner: streams.User(req.Tenant, req.Caller.ID), NewStream: true,
-		Decide: func(Visit) ([]domain.Event, error) { return []domain.Event{account.Synced{UserID: req.Caller.ID}}, nil },
+		Stream:    streams.Visit(req.Tenant, req.Operation.ID.String()),
+		Owner:     streams.User(req.Tenant, req.Caller.ID),
+		NewStream: true,
+		Decide: func(Visit) ([]domain.Event, error) {
+			return []domain.Event{account.Synced{UserID: req.Caller.ID}}, nil
+		},
 	})
 	return result.Receipt(), err
 }

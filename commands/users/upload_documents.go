@@ -23,7 +23,9 @@ type File struct {
 }
 
 // UploadDocuments adds files to a user's documents, all or none. Each is durable before the event that names it.
-func (s *Service) UploadDocuments(ctx context.Context, req command.Request, ref command.UserRef, sent []File) (command.UserReceipt, error) {
+func (s *Service) UploadDocuments(
+	ctx context.Context, req command.Request, ref command.UserRef, sent []File,
+) (command.UserReceipt, error) {
 	if err := req.Caller.AuthorizeSelf(domain.WriteUsers, req.Tenant, ref.ID); err != nil {
 		return command.UserReceipt{}, err
 	}

@@ -26,14 +26,20 @@ func (s *Service) Create(ctx context.Context, req command.Request, settings webh
 	id, key := req.Operation.ID.String(), sha256.Sum256([]byte(req.Operation.Secret()))
 	secret := "whsec_" + base64.StdEncoding.EncodeToString(key[:])
 	sealed := s.webhookKey.Seal([]byte(secret), seal.Join(req.Tenant, id))
-	created, err := s.changeWebhook(ctx, req, id, func(all webhook.Endpoints) ([]domain.Event, error) { return all.Create(id, settings, sealed) })
+	created, err := s.changeWebhook(ctx, req, id, func(all webhook.Endpoints) ([]domain.Event, error) {
+		return all.Create(id, settings, sealed)
+	})
 	created.Secret = secret
 	return created, err
 }
 
 // Patch merges a patch into an endpoint.
-func (s *Service) Patch(ctx context.Context, req command.Request, id string, patch webhook.Patch) (WebhookReceipt, error) {
-	return s.changeWebhook(ctx, req, id, func(all webhook.Endpoints) ([]domain.Event, error) { return all.Patch(id, patch) })
+func (s *Service) Patch(
+	ctx context.Context, req command.Request, id string, patch webhook.Patch,
+) (WebhookReceipt, error) {
+	return s.changeWebhook(ctx, req, id, func(all webhook.Endpoints) ([]domain.Event, error) {
+		return all.Patch(id, patch)
+	})
 }
 
 // Delete ends an endpoint. What was waiting for it is not sent.
@@ -47,6 +53,9 @@ func (s *Service) changeWebhook(
 	if err := req.Caller.Authorize(domain.ManageWebhooks, req.Tenant); err != nil {
 		return WebhookReceipt{}, err
 	}
-	result, err := s.webhooks.Execute(ctx, req, aggregate.Command[webhook.Endpoints]{Stream: streams.Webhooks(req.Tenant), Decide: rule})
+	result, err := s.webhooks.Execute(ctx, req, aggregate.Command[webhook.Endpoints]{
+		Stream: streams.Webhooks(req.Tenant),
+		Decide: rule,
+	})
 	return WebhookReceipt{Receipt: result.Receipt(), Endpoint: result.State[id]}, err
 }

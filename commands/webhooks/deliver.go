@@ -13,7 +13,9 @@ import (
 )
 
 // Redeliver has an event sent to an endpoint again, with a new round of retries.
-func (s *Service) Redeliver(ctx context.Context, req command.Request, webhookID, eventID string) (deliveries.Delivery, error) {
+func (s *Service) Redeliver(
+	ctx context.Context, req command.Request, webhookID, eventID string,
+) (deliveries.Delivery, error) {
 	if err := req.Caller.Authorize(domain.ManageWebhooks, req.Tenant); err != nil {
 		return deliveries.Delivery{}, err
 	}

@@ -12,9 +12,10 @@ const maxGrants = 5000
 
 // The refusals that concern access. Clients know the text of ErrNoGrant.
 var (
-	ErrNoGrant    = domain.Errorf(domain.CodeNotFound, "No access entry found for the given granteeId.")
-	ErrNoGrantee  = domain.Errorf(domain.CodeNotFound, "no user or organisation has this granteeId")
-	ErrLastOwner  = domain.Errorf(domain.CodeConflict, "an organisation must keep an owner; make someone else its owner first")
+	ErrNoGrant   = domain.Errorf(domain.CodeNotFound, "No access entry found for the given granteeId.")
+	ErrNoGrantee = domain.Errorf(domain.CodeNotFound, "no user or organisation has this granteeId")
+	ErrLastOwner = domain.Errorf(domain.CodeConflict,
+		"an organisation must keep an owner; make someone else its owner first")
 	ErrOwnAccount = domain.Errorf(domain.CodeConflict, "a person always owns their own account")
 	// ErrGrantRaced refuses a grant that may have been missed by its grantee's deletion. It must be noted again.
 	ErrGrantRaced = domain.Errorf(domain.CodeConflict, "a grantee began to leave meanwhile; try again")
@@ -78,7 +79,8 @@ func (a Account) Access() []Grant {
 	if a.Holder == "" {
 		return a.Grants
 	}
-	return slices.Concat([]Grant{{Grantee: Ref{ID: a.Holder}, Role: domain.RoleOwner, GrantedAt: a.CreatedAt}}, a.Grants)
+	own := Grant{Grantee: Ref{ID: a.Holder}, Role: domain.RoleOwner, GrantedAt: a.CreatedAt}
+	return slices.Concat([]Grant{own}, a.Grants)
 }
 
 // GrantOf returns a grantee's own grant, or the zero Grant.
@@ -91,7 +93,8 @@ func (a Account) GrantOf(grantee string) Grant {
 	return Grant{}
 }
 
-// CheckOwner refuses a user who no longer owns the account, whatever their role was when the request was authorised. A partner has no user id.
+// CheckOwner refuses a user who no longer owns the account, whatever their role was when the request was authorised.
+// A partner has no user id.
 func (a Account) CheckOwner(userID string) error {
 	if userID != "" && a.GrantOf(userID).Role != domain.RoleOwner {
 		return errNotOwner
@@ -99,7 +102,8 @@ func (a Account) CheckOwner(userID string) error {
 	return nil
 }
 
-// Grant gives a grantee a role. departures is what the account had counted before the grant was noted on a user's stream.
+// Grant gives a grantee a role.
+// departures is what the account had counted before the grant was noted on a user's stream.
 func (a Account) Grant(grantee Ref, role domain.Role, departures int64) ([]domain.Event, error) {
 	had := a.GrantOf(grantee.ID)
 	role = cmp.Or(role, had.Role, domain.RoleMember) // Naming no role must not demote.

@@ -46,7 +46,8 @@ func TestGrant(t *testing.T) {
 	adas.When(grant("ada", "")).Then()
 	adas.When(func(a Account) ([]domain.Event, error) { return a.Grant(Ref{ID: "club", Shared: true}, owner, 0) }).
 		ThenFails(domain.Invalid("role", "cannot be owner for an organisation; only users are owners"))
-	given(t, opened, granted("ada", owner), GranteeLeaving{Grantee: "bob", Attempt: 1}).When(grant("bob", member)).ThenFails(ErrGrantRaced)
+	given(t, opened, granted("ada", owner),
+		GranteeLeaving{Grantee: "bob", Attempt: 1}).When(grant("bob", member)).ThenFails(ErrGrantRaced)
 }
 
 func TestAnOwnerStays(t *testing.T) {
@@ -54,7 +55,8 @@ func TestAnOwnerStays(t *testing.T) {
 		given(t, opened, granted("ada", owner), granted("bob", admin)).When(unseat).ThenFails(ErrLastOwner)
 		given(t, granted("bob", owner)).When(asAdasOwn(unseat)).ThenFails(ErrOwnAccount)
 	}
-	given(t, opened, granted("ada", owner), granted("bob", owner), GranteeLeaving{Grantee: "bob", Attempt: 1}).When(revoke("ada")).ThenFails(ErrLastOwner)
+	given(t, opened, granted("ada", owner), granted("bob", owner),
+		GranteeLeaving{Grantee: "bob", Attempt: 1}).When(revoke("ada")).ThenFails(ErrLastOwner)
 	given(t, granted("bob", owner)).When(asAdasOwn(revoke("bob"))).Then(AccessRevoked{Grantee: "bob"})
 }
 

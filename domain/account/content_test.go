@@ -25,7 +25,8 @@ func TestAdd(t *testing.T) {
 	for i := range maxEntries {
 		full = append(full, Saved[Name]{ID: strconv.Itoa(i)})
 	}
-	given(t, full...).When(add(Name{Name: "Ada"})).ThenFails(domain.Errorf(domain.CodeConflict, "an account may have at most 100 names; remove one first"))
+	given(t, full...).When(add(Name{Name: "Ada"})).ThenFails(domain.Errorf(domain.CodeConflict,
+		"an account may have at most 100 names; remove one first"))
 }
 
 func TestAChangeVoidsAReview(t *testing.T) {
@@ -47,9 +48,17 @@ func TestAReviewKeepsWhatItDoesNotMention(t *testing.T) {
 	judge := func(p ReviewPatch) rule {
 		return func(a Account) ([]domain.Event, error) { return SetReview[Name](a, "1", p) }
 	}
-	pending := given(t, Saved[Name]{ID: "1", Item: Name{Name: "Ada"}}, reviewed(Review{Verdict: Pending, Source: "registry", Reference: "7"}))
+	pending := given(t, Saved[Name]{ID: "1", Item: Name{Name: "Ada"}}, reviewed(Review{
+		Verdict:   Pending,
+		Source:    "registry",
+		Reference: "7",
+	}))
 	pending.When(judge(ReviewPatch{Verdict: Pending})).Then()
-	pending.When(judge(ReviewPatch{Verdict: Verified})).Then(reviewed(Review{Verdict: Verified, Source: "registry", Reference: "7"}))
+	pending.When(judge(ReviewPatch{Verdict: Verified})).Then(reviewed(Review{
+		Verdict:   Verified,
+		Source:    "registry",
+		Reference: "7",
+	}))
 	pending.When(judge(ReviewPatch{Verdict: Rejected, Source: domain.Set("desk"), Reference: domain.Remove[string]()})).
 		Then(reviewed(Review{Verdict: Rejected, Source: "desk"}))
 }

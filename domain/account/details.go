@@ -100,7 +100,9 @@ func (a Account) Describe(p DetailsPatch) ([]domain.Event, error) {
 			Name: p.Name.Apply(from.Name), Timezone: p.Timezone.Apply(from.Timezone),
 			BirthDate: p.BirthDate.Apply(from.BirthDate), PhoneNumber: p.PhoneNumber.Apply(from.PhoneNumber),
 		},
-		LegalName: p.LegalName.Apply(from.LegalName), Languages: p.Languages.Apply(from.Languages), Contacts: p.Contacts.Apply(from.Contacts),
+		LegalName: p.LegalName.Apply(from.LegalName),
+		Languages: p.Languages.Apply(from.Languages),
+		Contacts:  p.Contacts.Apply(from.Contacts),
 	}
 	if reflect.DeepEqual(to, from) {
 		return nil, nil

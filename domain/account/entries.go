@@ -86,7 +86,9 @@ func (e Saved[T]) applyTo(a *Account, at domain.Stamp) {
 		*list = with(*list, Entry[T]{ID: e.ID, Item: e.Item, CreatedAt: at.Or(e.CreatedAt)})
 		return
 	}
-	*list = edited(*list, i, func(entry *Entry[T]) { *entry = Entry[T]{ID: e.ID, Item: e.Item, CreatedAt: entry.CreatedAt} })
+	*list = edited(*list, i, func(entry *Entry[T]) {
+		*entry = Entry[T]{ID: e.ID, Item: e.Item, CreatedAt: entry.CreatedAt}
+	})
 }
 
 func (e Reviewed[T]) applyTo(a *Account, at domain.Stamp) {
@@ -123,7 +125,8 @@ func Find[T Item[T]](a Account, id string) (Entry[T], error) {
 // Add puts an item on its list.
 func Add[T Item[T]](a Account, id string, item T) ([]domain.Event, error) {
 	if len(Entries[T](a)) >= maxEntries {
-		return nil, domain.Errorf(domain.CodeConflict, "an account may have at most %d %ss; remove one first", maxEntries, item.noun())
+		return nil, domain.Errorf(domain.CodeConflict,
+			"an account may have at most %d %ss; remove one first", maxEntries, item.noun())
 	}
 	return save(id, item)
 }
@@ -156,7 +159,11 @@ func SetReview[T Item[T]](a Account, id string, p ReviewPatch) ([]domain.Event, 
 	if err != nil {
 		return nil, err
 	}
-	review := Review{Verdict: p.Verdict, Source: p.Source.Apply(entry.Review.Source), Reference: p.Reference.Apply(entry.Review.Reference)}
+	review := Review{
+		Verdict:   p.Verdict,
+		Source:    p.Source.Apply(entry.Review.Source),
+		Reference: p.Reference.Apply(entry.Review.Reference),
+	}
 	if review == entry.Review {
 		return nil, nil
 	}

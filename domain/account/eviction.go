@@ -15,7 +15,8 @@ import (
 //
 // A user is taken over at most once. Steps 2 and 3 may be repeated, by anyone, at any time.
 
-var errEvicting = domain.Errorf(domain.CodeConflict, "this user's earlier access to the account is being removed; try again")
+var errEvicting = domain.Errorf(domain.CodeConflict,
+	"this user's earlier access to the account is being removed; try again")
 
 // EvictionStarted says, on a user's stream, that they are to leave every shared account that is noted there.
 type EvictionStarted struct{}

@@ -21,7 +21,8 @@ type Import struct {
 func (i Import) Events(defined Definitions) (events []domain.Event, err error) {
 	if to := i.Standing.InEffect(); !reflect.DeepEqual(to, Standing{}.InEffect()) {
 		if err := defined.Check(to.Type, true); err != nil && to.Type != TypeAnonymous {
-			return nil, domain.Invalid("account.type", fmt.Sprintf("is %s, which this client does not define for people", to.Type))
+			return nil, domain.Invalid("account.type",
+				fmt.Sprintf("is %s, which this client does not define for people", to.Type))
 		}
 		events = append(events, StandingChanged{To: to})
 	}

@@ -92,13 +92,16 @@ func TestEveryInterleavingKeepsAnOwnerAndNoGrantToTheDeleted(t *testing.T) {
 		_ = run(&empty.users[i])(user.User{}.Create(user.Created{}))
 	}
 	worlds := map[string]world{
-		"two owners of two organisations": empty.after(opens(0, 0), opens(1, 1), give(1, 0, domain.RoleOwner), give(0, 1, domain.RoleOwner)),
-		"an owner and a member":           empty.after(opens(0, 0), opens(0, 1), give(1, 1, domain.RoleOwner), give(1, 0, domain.RoleMember)),
-		"an owner and a stranger":         empty.after(opens(0, 0), opens(0, 1)),
+		"two owners of two organisations": empty.after(opens(0, 0), opens(1, 1), give(1, 0, domain.RoleOwner),
+			give(0, 1, domain.RoleOwner)),
+		"an owner and a member": empty.after(opens(0, 0), opens(0, 1), give(1, 1, domain.RoleOwner),
+			give(1, 0, domain.RoleMember)),
+		"an owner and a stranger": empty.after(opens(0, 0), opens(0, 1)),
 	}
 	requests := []worker{
 		{next: tryDelete, user: 0}, {next: tryDelete, user: 1}, {next: tryDelete, user: 1, erase: true}, {next: resume, user: 1},
-		give(1, 0, domain.RoleOwner), give(0, 0, domain.RoleMember), {next: revoke, user: 0}, {next: revoke, user: 1}, opens(1, 2),
+		give(1, 0, domain.RoleOwner), give(0, 0,
+			domain.RoleMember), {next: revoke, user: 0}, {next: revoke, user: 1}, opens(1, 2),
 	}
 	for name, w := range worlds {
 		t.Run(name, func(t *testing.T) {

@@ -26,7 +26,9 @@ func TestTheFirstAuthorityStands(t *testing.T) {
 	given, first := scenario.Given[Authority], AuthorityCreated{Certificate: "first"}
 
 	given(t).When(func(a Authority) ([]domain.Event, error) { return a.Ensure(first) }).Then(first)
-	given(t, first).When(func(a Authority) ([]domain.Event, error) { return a.Ensure(AuthorityCreated{Certificate: "second"}) }).Then()
+	given(t, first).When(func(a Authority) ([]domain.Event, error) {
+		return a.Ensure(AuthorityCreated{Certificate: "second"})
+	}).Then()
 }
 
 func TestParseMessage(t *testing.T) {

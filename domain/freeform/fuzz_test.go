@@ -37,7 +37,8 @@ func FuzzMerge(f *testing.F) {
 			return
 		}
 		merged := target.Merge(patch)
-		wantEqual[any](t, "the merge", map[string]any(merged), mergeByTheRFC(map[string]any(parse(t, targetText)), map[string]any(parse(t, patchText))))
+		wantEqual[any](t, "the merge", map[string]any(merged),
+			mergeByTheRFC(map[string]any(parse(t, targetText)), map[string]any(parse(t, patchText))))
 		wantEqual(t, "the target", target, parse(t, targetText))
 		wantEqual(t, "the patch", patch, parse(t, patchText))
 

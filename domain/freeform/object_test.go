@@ -66,7 +66,9 @@ func TestMergeFollowsRFC7396(t *testing.T) {
 
 func TestNumbersKeepEveryDigit(t *testing.T) {
 	wantEqual(t, "the object", parse(t, `{"id":750727362669608961,"deep":[{"n":1.10}],"huge":1e400}`), freeform.Object{
-		"id": json.Number("750727362669608961"), "deep": []any{map[string]any{"n": json.Number("1.10")}}, "huge": json.Number("1e400"),
+		"id":   json.Number("750727362669608961"),
+		"deep": []any{map[string]any{"n": json.Number("1.10")}},
+		"huge": json.Number("1e400"),
 	})
 }
 

@@ -23,10 +23,22 @@ func TestConfigureEverySignInSetting(t *testing.T) {
 	}
 	s := Settings{
 		SelfSignUp: new(false),
-		Site:       Site{Host: "host", MailFrom: "from", Origins: []string{"origin"}, SignUpURL: "a", VerifyURL: "b", ResetURL: "c", AppResetURL: "d"},
-		Lifetimes:  Lifetimes{AccessTokenSeconds: 1, CookieSeconds: 2, SessionSeconds: 3},
+		Site: Site{
+			Host:        "host",
+			MailFrom:    "from",
+			Origins:     []string{"origin"},
+			SignUpURL:   "a",
+			VerifyURL:   "b",
+			ResetURL:    "c",
+			AppResetURL: "d",
+		},
+		Lifetimes: Lifetimes{AccessTokenSeconds: 1, CookieSeconds: 2, SessionSeconds: 3},
 		Limits: Limits{
-			SignUpsPerAddress: new(0), MailsPerRecipient: new(1), CodesPerUser: new(2), LoginFailuresPerAccount: new(3), LoginFailuresPerAddress: new(4),
+			SignUpsPerAddress:       new(0),
+			MailsPerRecipient:       new(1),
+			CodesPerUser:            new(2),
+			LoginFailuresPerAccount: new(3),
+			LoginFailuresPerAddress: new(4),
 		},
 		Trust: Trust{FirebaseProject: "project", Issuers: issuers, ServiceAccount: account},
 	}
@@ -69,7 +81,10 @@ func TestParseSite(t *testing.T) {
 	scenario.Accepts(t, ParseHost, map[string]string{"  ID.Example.com.  ": "id.example.com", "localhost": "localhost"})
 	scenario.Refuses(t, ParseHost, "must be a host name with no scheme or port, such as id.example.com",
 		"", "https://example.com", "example.com:443", "*.example.com", "a b", "-a", strings.Repeat("a", 254))
-	scenario.Accepts(t, ParsePageURL, map[string]string{"  https://example.com/a?b=c#d  ": "https://example.com/a?b=c#d", "myapp://reset": "myapp://reset"})
+	scenario.Accepts(t, ParsePageURL, map[string]string{
+		"  https://example.com/a?b=c#d  ": "https://example.com/a?b=c#d",
+		"myapp://reset":                   "myapp://reset",
+	})
 	scenario.Refuses(t, ParsePageURL, "must be a full URL, such as https://app.example.com/reset or myapp://reset",
 		"", "/reset", "//example.com", "https:///reset", "JavaScript://a/%0Aalert(1)", "data:text/html,a", "file:///a", "mailto:a@example.com")
 }
@@ -80,7 +95,8 @@ func TestParseOrigins(t *testing.T) {
 		t.Errorf("got %q, %v; want %q", got, err, want)
 	}
 	for _, bad := range []string{"", "*", "null", "example.com", "https://*.example.com", "https://example.com/a", "https://example.com?a", "https://a@example.com"} {
-		scenario.Refuses(t, ParseOrigins, "must hold origins with no path or wildcard, such as https://app.example.com", []string{bad})
+		scenario.Refuses(t, ParseOrigins,
+			"must hold origins with no path or wildcard, such as https://app.example.com", []string{bad})
 	}
 	scenario.Refuses(t, ParseOrigins, "must hold at most 100 origins", make([]string, 101))
 }

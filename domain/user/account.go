@@ -35,9 +35,13 @@ func (u User) OwnAccount(id string) account.Account {
 	return a
 }
 
-// DescribeAccount changes the details of the user's account. Its basics are the user's own fields, which every surface shows.
+// DescribeAccount changes the details of the user's account.
+// Its basics are the user's own fields, which every surface shows.
 func (u User) DescribeAccount(p account.DetailsPatch) ([]domain.Event, error) {
-	own := Patch{Profile: ProfilePatch{DisplayName: p.Name, PhoneNumber: p.PhoneNumber}, Preferences: PreferencesPatch{Timezone: p.Timezone}}
+	own := Patch{
+		Profile:     ProfilePatch{DisplayName: p.Name, PhoneNumber: p.PhoneNumber},
+		Preferences: PreferencesPatch{Timezone: p.Timezone},
+	}
 	if born := Date(p.BirthDate.Value()); p.BirthDate.Given() && born != u.Profile.Info().BirthDate {
 		own.Profile.PersonalInfo = domain.Set(PersonalInfoPatch{BirthDate: domain.Set(born)})
 	}
@@ -80,7 +84,11 @@ func (u User) Upgrade(signUp Created, identities ...Identity) ([]domain.Event, e
 	if !u.Exists() || u.Email != "" {
 		return nil, ErrIDTaken
 	}
-	events := []domain.Event{Upgraded{Email: signUp.Email, EmailVerified: signUp.EmailVerified, PasswordHash: signUp.PasswordHash}}
+	events := []domain.Event{Upgraded{
+		Email:         signUp.Email,
+		EmailVerified: signUp.EmailVerified,
+		PasswordHash:  signUp.PasswordHash,
+	}}
 	for _, identity := range identities {
 		if !u.HasIdentity(identity.Key) {
 			events = append(events, IdentityLinked{Identity: identity})
@@ -103,7 +111,8 @@ func (u User) UpgradeByLink(email Email, passwordHash string) ([]domain.Event, e
 		func(u User) ([]domain.Event, error) { return u.prove(proof{passwordHash: passwordHash}), nil })(u)
 }
 
-// Refresh takes over the phone number of an identity's ID token, and its verified email if that identity is all that the user signs in by.
+// Refresh takes over the phone number of an identity's ID token, and its verified email if that
+// identity is all that the user signs in by.
 func (u User) Refresh(identity Identity, verified Email, phone, sessionID string) ([]domain.Event, error) {
 	var p Patch
 	if phone != "" {

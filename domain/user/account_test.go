@@ -22,7 +22,8 @@ func TestUpgrade(t *testing.T) {
 }
 
 func TestUpgradeByLinkClosesEveryOtherWayIn(t *testing.T) {
-	given(t, nameless, anonymous, account.AccessGranted{Grantee: account.Ref{ID: "eve"}}, account.KeyIssued{Key: account.Key{ID: "key"}}).
+	given(t, nameless, anonymous, account.AccessGranted{Grantee: account.Ref{ID: "eve"}},
+		account.KeyIssued{Key: account.Key{ID: "key"}}).
 		When(func(u User) ([]domain.Event, error) { return u.UpgradeByLink(ada.Email, "hash") }).
 		Then(Upgraded{Email: ada.Email}, personal, EmailVerified{}, PasswordChanged{Hash: "hash"},
 			account.AccessCleared{}, SignInsVoided{Cause: CauseEmailProof})

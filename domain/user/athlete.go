@@ -29,7 +29,8 @@ type (
 
 // ParseAthleteRole reads a role in any case.
 func ParseAthleteRole(s string) (AthleteRole, error) {
-	return domain.OneOf[AthleteRole](s, "athlete", "manager", "admin", "super_admin", "biometrix_admin", "subject", "consumer")
+	return domain.OneOf[AthleteRole](s, "athlete", "manager", "admin", "super_admin",
+		"biometrix_admin", "subject", "consumer")
 }
 
 func (r AthleteRole) isManager() bool {

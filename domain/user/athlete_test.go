@@ -11,7 +11,10 @@ func TestPatchAthlete(t *testing.T) {
 	patch := func(p AthletePatch) rule { return func(u User) ([]domain.Event, error) { return u.PatchAthlete(p) } }
 	keeper := AthleteChanged{To: Athlete{Role: "manager", Position: "Keeper", OrganizationID: "club"}}
 
-	given(t, ada, keeper).When(patch(AthletePatch{TrainingStatus: domain.Set[TrainingStatus]("inactive"), Role: domain.Remove[AthleteRole]()})).
+	given(t, ada, keeper).When(patch(AthletePatch{
+		TrainingStatus: domain.Set[TrainingStatus]("inactive"),
+		Role:           domain.Remove[AthleteRole](),
+	})).
 		Then(AthleteChanged{To: Athlete{Position: "Keeper", TrainingStatus: "inactive", OrganizationID: "club"}})
 	given(t, ada, keeper).When(patch(AthletePatch{Position: domain.Set("Keeper")})).Then()
 	given(t, ada, Deleted{}).When(patch(AthletePatch{})).ThenFails(ErrNotFound)

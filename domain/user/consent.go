@@ -66,7 +66,11 @@ type ChannelsPatch struct {
 }
 
 func (p ChannelsPatch) apply(to Channels) Channels {
-	return Channels{Email: applyPart(p.Email, to.Email), SMS: applyPart(p.SMS, to.SMS), Push: applyPart(p.Push, to.Push)}
+	return Channels{
+		Email: applyPart(p.Email, to.Email),
+		SMS:   applyPart(p.SMS, to.SMS),
+		Push:  applyPart(p.Push, to.Push),
+	}
 }
 
 // applyPart patches a group of choices. Removing the group restores all its defaults.

@@ -48,7 +48,8 @@ func (u User) AcceptsResetLink(link Link) bool {
 
 func (u User) neverVerified() bool { return u.Unproven && !u.VerifiedByLink }
 
-// VerifyEmail verifies the user's email by a link, and changes nothing else. With a hash, it is a reset to that password.
+// VerifyEmail verifies the user's email by a link, and changes nothing else.
+// With a hash, it is a reset to that password.
 func (u User) VerifyEmail(link Link, passwordHash string) ([]domain.Event, error) {
 	switch {
 	case !u.AcceptsLink(link) || u.EmailVerified:
@@ -116,7 +117,8 @@ func (u User) prove(p proof) []domain.Event {
 	return events
 }
 
-// leaveOrganisations goes with a takeover. Places that were gained with no verified email were gained by whoever registered.
+// leaveOrganisations goes with a takeover.
+// Places that were gained with no verified email were gained by whoever registered.
 func (u User) leaveOrganisations() []domain.Event {
 	if !u.neverVerified() {
 		return nil

@@ -40,7 +40,8 @@ func join(i Identity, email Email) rule {
 
 func TestVerifyEmail(t *testing.T) {
 	given(t, ada).When(verify(link, "")).Then(EmailVerified{})
-	given(t, ada).When(verify(link, "new")).Then(EmailVerified{}, PasswordChanged{Hash: "new"}, SignInsVoided{Cause: CausePassword})
+	given(t, ada).When(verify(link, "new")).Then(EmailVerified{}, PasswordChanged{Hash: "new"},
+		SignInsVoided{Cause: CausePassword})
 	given(t, ada, EmailVerified{}).When(verify(link, "new")).ThenFails(ErrBadLink)
 }
 
@@ -90,7 +91,8 @@ func TestAUserWhoWasOnceProvenKeepsTheirWaysIn(t *testing.T) {
 }
 
 func TestChangePassword(t *testing.T) {
-	given(t, ada).When(changePassword("hash")).Then(PasswordChanged{Hash: "new"}, SignInsVoided{Cause: CausePassword, Spared: "mine"})
+	given(t, ada).When(changePassword("hash")).Then(PasswordChanged{Hash: "new"},
+		SignInsVoided{Cause: CausePassword, Spared: "mine"})
 	given(t, ada, PasswordChanged{Hash: "other"}).When(changePassword("hash")).ThenFails(ErrBadPassword)
 	given(t, ada, Deleted{}).When(changePassword("")).ThenFails(ErrBadPassword)
 }
@@ -138,7 +140,8 @@ func TestJoin(t *testing.T) {
 		full = append(full, IdentityLinked{Identity: Identity{Key: strconv.Itoa(i)}})
 	}
 	given(t, full...).When(join(Identity{Key: "7"}, ada.Email)).Then()
-	given(t, full...).When(join(owned, ada.Email)).ThenFails(domain.Errorf(domain.CodeConflict, "a user may have at most 50 outside identities"))
+	given(t, full...).When(join(owned, ada.Email)).ThenFails(domain.Errorf(domain.CodeConflict,
+		"a user may have at most 50 outside identities"))
 	given(t, append(full, IdentityUnlinked{Key: "7"})...).When(join(owned, ada.Email)).Then(linked)
 }
 
@@ -152,8 +155,18 @@ func TestCredentialEventsAddUp(t *testing.T) {
 	got := given(t, stranger, IdentityLinked{Identity: planted}, EmailVerified{}, PasswordChanged{},
 		IdentityUnlinked{Key: planted.Key}, SignInsVoided{Spared: "mine"}, IdentityLinked{Identity: owned}).State()
 	want := User{
-		Status: StatusActive, Email: ada.Email, EmailVerified: true, CreatedAt: scenario.Time(1), UpdatedAt: scenario.Time(7), Revision: 7,
-		Private: Private{Identities: []Identity{owned}, ProvenFrom: 3, LinksFrom: 4, SignIns: Cutoff{Revision: 6, Time: scenario.Time(6), Spared: "mine"}},
+		Status:        StatusActive,
+		Email:         ada.Email,
+		EmailVerified: true,
+		CreatedAt:     scenario.Time(1),
+		UpdatedAt:     scenario.Time(7),
+		Revision:      7,
+		Private: Private{
+			Identities: []Identity{owned},
+			ProvenFrom: 3,
+			LinksFrom:  4,
+			SignIns:    Cutoff{Revision: 6, Time: scenario.Time(6), Spared: "mine"},
+		},
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)

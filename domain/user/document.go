@@ -41,7 +41,8 @@ func (u User) AddDocuments(uploads []Upload) ([]domain.Event, error) {
 	case !u.Exists():
 		return nil, ErrNotFound
 	case len(u.Documents)+len(uploads) > maxDocuments:
-		return nil, domain.Errorf(domain.CodeConflict, "a user may have at most %d documents; remove one first", maxDocuments)
+		return nil, domain.Errorf(domain.CodeConflict,
+			"a user may have at most %d documents; remove one first", maxDocuments)
 	}
 	events := make([]domain.Event, len(uploads))
 	for i, upload := range uploads {

@@ -10,7 +10,8 @@ import (
 const MaxGroups = 100
 
 // ErrTooManyGroups refuses a group beyond MaxGroups.
-var ErrTooManyGroups = domain.Errorf(domain.CodeConflict, "a user may be in at most %d teams and training groups", MaxGroups)
+var ErrTooManyGroups = domain.Errorf(domain.CodeConflict,
+	"a user may be in at most %d teams and training groups", MaxGroups)
 
 // GroupJoined makes the user a member of a team or a training group, for as long as that exists.
 type GroupJoined struct {

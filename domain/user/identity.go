@@ -8,7 +8,8 @@ import (
 
 const maxIdentities = 50
 
-var errTooManyIdentities = domain.Errorf(domain.CodeConflict, "a user may have at most %d outside identities", maxIdentities)
+var errTooManyIdentities = domain.Errorf(domain.CodeConflict,
+	"a user may have at most %d outside identities", maxIdentities)
 
 // Identity is who a user is to an outside issuer of ID tokens.
 type Identity struct {

@@ -11,9 +11,11 @@ import (
 
 // The refusals that concern an import.
 var (
-	ErrWasDeleted   = domain.Errorf(domain.CodeGone, "this user was deleted, and an import does not bring them back")
-	ErrOtherRow     = domain.Errorf(domain.CodeConflict, "another row for this email or name was imported before, and an import changes no user")
-	ErrNotContinued = domain.Errorf(domain.CodeConflict, "this line continues a user's records, and the line before it was not imported")
+	ErrWasDeleted = domain.Errorf(domain.CodeGone, "this user was deleted, and an import does not bring them back")
+	ErrOtherRow   = domain.Errorf(domain.CodeConflict,
+		"another row for this email or name was imported before, and an import changes no user")
+	ErrNotContinued = domain.Errorf(domain.CodeConflict,
+		"this line continues a user's records, and the line before it was not imported")
 )
 
 // Origin is what the creation of an imported user tells of their past.
@@ -105,7 +107,8 @@ func appendUnlessZero[E domain.Event](events []domain.Event, event E) []domain.E
 	return append(events, event)
 }
 
-// ImportRecords goes on with the records of the user who was created at a time, from the one with a number, counted from 1.
+// ImportRecords goes on with the records of the user who was created at a time, from the one with a
+// number, counted from 1.
 // It changes nothing if they are here already.
 func (u User) ImportRecords(createdAt time.Time, from int, records []RecordAdded) ([]domain.Event, error) {
 	switch {

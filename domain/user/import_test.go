@@ -28,10 +28,20 @@ func TestImportGivesTheEventsThatTheAPIWould(t *testing.T) {
 	name, review := account.Name{Name: "Ada"}, account.Review{Verdict: account.Verified}
 	given(t).When(importing(Import{Created: moved})).Then(moved)
 	given(t).When(importing(Import{
-		Created: moved, Identities: []Identity{identity}, Username: "ada", Onboarded: true, Records: []RecordAdded{oldRecord("1")},
+		Created:    moved,
+		Identities: []Identity{identity},
+		Username:   "ada",
+		Onboarded:  true,
+		Records:    []RecordAdded{oldRecord("1")},
 		Account: account.Import{
 			Standing: account.Standing{Status: account.StatusBlocked},
-			Names:    []account.Entry[account.Name]{{ID: "n", Item: name, CreatedAt: longAgo, Review: review, ReviewedAt: longAgo}},
+			Names: []account.Entry[account.Name]{{
+				ID:         "n",
+				Item:       name,
+				CreatedAt:  longAgo,
+				Review:     review,
+				ReviewedAt: longAgo,
+			}},
 		},
 	})).Then(
 		moved, IdentityLinked{Identity: identity}, UsernameChanged{To: "ada"}, OnboardingChanged{Completed: true},
@@ -40,7 +50,10 @@ func TestImportGivesTheEventsThatTheAPIWould(t *testing.T) {
 		account.Reviewed[account.Name]{ID: "n", Review: review, ReviewedAt: longAgo},
 		oldRecord("1"),
 	)
-	given(t).When(importing(Import{Created: moved, Identities: make([]Identity, maxIdentities+1)})).ThenFails(errTooManyIdentities)
+	given(t).When(importing(Import{
+		Created:    moved,
+		Identities: make([]Identity, maxIdentities+1),
+	})).ThenFails(errTooManyIdentities)
 	given(t).When(importing(Import{Created: moved, Account: account.Import{Standing: account.Standing{Type: "coach"}}})).
 		ThenFails(domain.Invalid("account.type", "is coach, which this client does not define for people"))
 }

@@ -51,7 +51,11 @@ func TestEmailsAreTheSameOnlyUpToCase(t *testing.T) {
 func TestParsePassword(t *testing.T) {
 	parse := func(s string) (Password, error) { return ParsePassword(s, 6) }
 	longest := strings.Repeat("é", 512)
-	scenario.Accepts(t, parse, map[string]Password{"  Abc  ": "  Abc  ", "abcde\u0301": "abcde\u0301", longest: Password(longest)})
+	scenario.Accepts(t, parse, map[string]Password{
+		"  Abc  ":     "  Abc  ",
+		"abcde\u0301": "abcde\u0301",
+		longest:       Password(longest),
+	})
 	scenario.Refuses(t, parse, "must be at least 6 characters", "", "ééééé")
 	scenario.Refuses(t, parse, "must be at most 1024 bytes", longest+"a")
 	scenario.Refuses(t, parse, hasNUL, "abcdef\x00")
@@ -72,7 +76,10 @@ func TestParseProfileFields(t *testing.T) {
 	scenario.Accepts(t, ParseDisplayName, map[string]string{name + " " + name: name + " " + name})
 	scenario.Refuses(t, ParseDisplayName, "must be at most 512 characters", strings.Repeat("a", 513))
 
-	scenario.Accepts(t, ParsePhotoURL, map[string]string{" ": "", "HTTPS://example.com/a.png?s=1": "HTTPS://example.com/a.png?s=1"})
+	scenario.Accepts(t, ParsePhotoURL, map[string]string{
+		" ":                             "",
+		"HTTPS://example.com/a.png?s=1": "HTTPS://example.com/a.png?s=1",
+	})
 	scenario.Refuses(t, ParsePhotoURL, "must be an http or https URL",
 		"javascript:alert(1)", "javascript://example.com/%0aalert(1)", "data:image/png,x", "//example.com/a", "https:///a", "http://a\nb")
 
@@ -81,7 +88,13 @@ func TestParseProfileFields(t *testing.T) {
 	}
 	scenario.Refuses(t, ParsePhoneNumber, "must be a phone number, such as +44 20 7946 0000", "+", "call me", "1\n2", "=1+1")
 
-	scenario.Accepts(t, ParseLocale, map[string]string{"": "", "EN": "en", "zh_hk": "zh-HK", "zh-hant-tw": "zh-Hant-TW", "iw": "iw"})
+	scenario.Accepts(t, ParseLocale, map[string]string{
+		"":           "",
+		"EN":         "en",
+		"zh_hk":      "zh-HK",
+		"zh-hant-tw": "zh-Hant-TW",
+		"iw":         "iw",
+	})
 	scenario.Refuses(t, ParseLocale, "must be a language tag, such as en or zh-HK", "e", "en US", "en-", "12")
 }
 
@@ -96,7 +109,8 @@ func TestParsePersonalInfoFields(t *testing.T) {
 	scenario.Accepts(t, ParseDate, map[string]Date{
 		"  2000-02-29": "2000-02-29", "1990-01-01T00:00:00.000Z": "1990-01-01", "1990-01-01T00:30:00+08:00": "1990-01-01",
 	})
-	scenario.Refuses(t, ParseDate, "must be a real date, written YYYY-MM-DD", "", "1900-02-29", "1990-13-01", "1990-1-1", "01/02/1990")
+	scenario.Refuses(t, ParseDate, "must be a real date, written YYYY-MM-DD", "", "1900-02-29",
+		"1990-13-01", "1990-1-1", "01/02/1990")
 
 	scenario.Accepts(t, ParseMeasure, map[json.Number]json.Number{"0": "0", "170.50": "170.50", "1e3": "1e3"})
 	scenario.Refuses(t, ParseMeasure, "must be a number from 0 to 1000",
@@ -106,7 +120,12 @@ func TestParsePersonalInfoFields(t *testing.T) {
 func TestParseMembershipFields(t *testing.T) {
 	scenario.Accepts(t, ParseType, map[string]Type{"PLAYER": TypePlayer, "cms": TypeCMS, "silvercare": TypeSilverCare})
 	scenario.Refuses(t, ParseType, "must be one of player, cms, silverCare", "", "admin")
-	scenario.Accepts(t, ParseStanding, map[string]string{" ACTIVE ": "active", "Admin": "admin", "On Hold": "On Hold", "ADMİN": "ADMİN"})
+	scenario.Accepts(t, ParseStanding, map[string]string{
+		" ACTIVE ": "active",
+		"Admin":    "admin",
+		"On Hold":  "On Hold",
+		"ADMİN":    "ADMİN",
+	})
 	scenario.Refuses(t, ParseStanding, "must be at most 64 characters", strings.Repeat("a", 65))
 }
 

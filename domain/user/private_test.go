@@ -43,17 +43,31 @@ func TestUsersPatchTheirOwnPrivatePart(t *testing.T) {
 }
 
 func TestUpdatePreferences(t *testing.T) {
-	chosen := given(t, ada, PreferencesUpdated{To: Preferences{Language: "fr", NotificationsOff: true, Other: freeform.Object{"a": true}}})
+	chosen := given(t, ada, PreferencesUpdated{To: Preferences{
+		Language:         "fr",
+		NotificationsOff: true,
+		Other:            freeform.Object{"a": true},
+	}})
 	chosen.When(prefer(PreferencesPatch{Theme: domain.Set("dark"), Other: domain.Set(freeform.Object{"b": "c"})})).
-		Then(PreferencesUpdated{To: Preferences{Language: "fr", NotificationsOff: true, Theme: "dark", Other: freeform.Object{"a": true, "b": "c"}}})
+		Then(PreferencesUpdated{To: Preferences{
+			Language:         "fr",
+			NotificationsOff: true,
+			Theme:            "dark",
+			Other:            freeform.Object{"a": true, "b": "c"},
+		}})
 	chosen.When(prefer(PreferencesPatch{
-		Language: domain.Remove[string](), NotificationsEnabled: domain.Remove[bool](), Other: domain.Set(freeform.Object{"a": nil}),
+		Language:             domain.Remove[string](),
+		NotificationsEnabled: domain.Remove[bool](),
+		Other:                domain.Set(freeform.Object{"a": nil}),
 	})).Then(PreferencesUpdated{})
 	chosen.When(prefer(PreferencesPatch{NotificationsEnabled: domain.Set(false)})).Then()
 
 	given(t, ada).When(prefer(PreferencesPatch{NotificationsEnabled: domain.Set(false)})).
 		Then(PreferencesUpdated{To: Preferences{NotificationsOff: true}})
-	given(t, ada).When(prefer(PreferencesPatch{NotificationsEnabled: domain.Set(true), Other: domain.Set(freeform.Object{})})).Then()
+	given(t, ada).When(prefer(PreferencesPatch{
+		NotificationsEnabled: domain.Set(true),
+		Other:                domain.Set(freeform.Object{}),
+	})).Then()
 }
 
 func TestFreePreferencesAreBounded(t *testing.T) {
@@ -61,7 +75,8 @@ func TestFreePreferencesAreBounded(t *testing.T) {
 	largest, more := objectOfKiB(16, 0), domain.Set(freeform.Object{"b": true})
 	full := PreferencesUpdated{To: Preferences{Notifications: largest, Other: largest}}
 	given(t, ada).When(prefer(PreferencesPatch{Notifications: domain.Set(largest), Other: domain.Set(largest)})).Then(full)
-	given(t, ada, full).When(prefer(PreferencesPatch{Notifications: more})).ThenFails(domain.Invalid("notification_settings", problem))
+	given(t, ada,
+		full).When(prefer(PreferencesPatch{Notifications: more})).ThenFails(domain.Invalid("notification_settings", problem))
 	given(t, ada, full).When(prefer(PreferencesPatch{Other: more})).ThenFails(domain.Invalid("preferences", problem))
 }
 
@@ -101,9 +116,11 @@ func TestDocumentsAreBounded(t *testing.T) {
 func TestParsersOfThePrivatePart(t *testing.T) {
 	longest := strings.Repeat("a", 30)
 	scenario.Accepts(t, ParseUsername, map[string]Username{"  Ada_1  ": "Ada_1", "abc": "abc", longest: Username(longest)})
-	scenario.Refuses(t, ParseUsername, "must be 3 to 30 letters, digits or underscores", "", "ab", longest+"a", "a b c", "adé", "a@b.c", "ab\x00")
+	scenario.Refuses(t, ParseUsername, "must be 3 to 30 letters, digits or underscores", "", "ab", longest+"a",
+		"a b c", "adé", "a@b.c", "ab\x00")
 	scenario.Accepts(t, ParseLanguage, map[string]string{"  FR  ": "fr", "zh": "zh"})
-	scenario.Refuses(t, ParseLanguage, "must be a two-letter ISO 639-1 code, such as en", "", "e", "eng", "en-GB", "zz", "é", "12")
+	scenario.Refuses(t, ParseLanguage, "must be a two-letter ISO 639-1 code, such as en", "", "e", "eng",
+		"en-GB", "zz", "é", "12")
 	scenario.Accepts(t, ParseCommunicationMethod, map[string]CommunicationMethod{"SMS": "sms", "Email": "email", "push": "push"})
 	scenario.Refuses(t, ParseCommunicationMethod, "must be one of email, sms, push", "", "post")
 	scenario.Accepts(t, ParseMembershipRole, map[string]MembershipRole{"Coach": "coach", "athlete": "athlete"})

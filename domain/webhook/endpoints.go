@@ -39,7 +39,13 @@ func (all Endpoints) Evolve(event domain.Event, at domain.Stamp) Endpoints {
 	maps.Copy(next, all)
 	switch e := event.(type) {
 	case Created:
-		next[e.ID] = Endpoint{ID: e.ID, Settings: e.Settings, SealedSecret: e.SealedSecret, CreatedAt: at.Time, UpdatedAt: at.Time}
+		next[e.ID] = Endpoint{
+			ID:           e.ID,
+			Settings:     e.Settings,
+			SealedSecret: e.SealedSecret,
+			CreatedAt:    at.Time,
+			UpdatedAt:    at.Time,
+		}
 	case Changed:
 		changed := all[e.ID]
 		changed.Settings, changed.UpdatedAt = e.To, at.Time

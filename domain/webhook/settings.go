@@ -31,7 +31,11 @@ type Patch struct {
 }
 
 func (p Patch) apply(to Settings) Settings {
-	to = Settings{URL: p.URL.Apply(to.URL), EventTypes: p.EventTypes.Apply(to.EventTypes), Disabled: p.Disabled.Apply(to.Disabled)}
+	to = Settings{
+		URL:        p.URL.Apply(to.URL),
+		EventTypes: p.EventTypes.Apply(to.EventTypes),
+		Disabled:   p.Disabled.Apply(to.Disabled),
+	}
 	if to.EventTypes == nil {
 		to.EventTypes = Filter{"*"}
 	}

@@ -32,7 +32,8 @@ func (l *load) fail(findings []history.Finding) {
 		l.t.Error(f)
 	}
 	if len(findings) > 0 {
-		l.t.Errorf("%d findings with the seed %d, after these faults:\n%s", len(findings), seed, strings.Join(l.timeline, "\n"))
+		l.t.Errorf("%d findings with the seed %d, after these faults:\n%s", len(findings), seed,
+			strings.Join(l.timeline, "\n"))
 	}
 }
 
@@ -67,7 +68,8 @@ func (l *load) download(path string) []byte {
 	l.t.Helper()
 	var got reply
 	rig.Eventually(l.t, "GET "+path+" has an answer", func() bool {
-		got = l.send(l.nodes[len(l.nodes)-1], history.Op{ID: "audit"}, request{method: "GET", path: path}, requestTimeout)
+		got = l.send(l.nodes[len(l.nodes)-1], history.Op{ID: "audit"},
+			request{method: "GET", path: path}, requestTimeout)
 		return got.status != 0 && got.status != http.StatusServiceUnavailable
 	})
 	if got.status != http.StatusOK {

@@ -63,7 +63,8 @@ func (l *load) send(to *node, op history.Op, r request, limit time.Duration) rep
 	if strings.HasPrefix(r.path, "/admin/") {
 		path, header, credential = r.path, "Authorization", "Bearer "+l.adminKey
 	}
-	sent, err := http.NewRequestWithContext(ctx, r.method, "http://"+to.clients.Address()+path, strings.NewReader(r.body))
+	sent, err := http.NewRequestWithContext(ctx, r.method, "http://"+to.clients.Address()+path,
+		strings.NewReader(r.body))
 	if err != nil {
 		panic(err)
 	}

@@ -60,7 +60,8 @@ func TestADumpTakenUnderLoadRestores(t *testing.T) {
 // smallDisk returns a filesystem of the test's own.
 func smallDisk(t *testing.T) string {
 	dir := rig.Dir(t)
-	output, err := exec.CommandContext(t.Context(), "mount", "-t", "tmpfs", "-o", "size=160m,mode=711", "tmpfs", dir).CombinedOutput()
+	output, err := exec.CommandContext(t.Context(), "mount", "-t", "tmpfs", "-o", "size=160m,mode=711",
+		"tmpfs", dir).CombinedOutput()
 	if err != nil {
 		t.Skipf("mounting a tmpfs is not permitted here (%v): %s", err, strings.TrimSpace(string(output)))
 	}

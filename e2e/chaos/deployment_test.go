@@ -49,7 +49,12 @@ func newDeployment(t *testing.T) *deployment { return &deployment{t: t} }
 
 // nonDurableSettings has PostgreSQL lose in a crash whatever Rollbook does not itself ask to be durable.
 // Files that were written outlive kill -9, so fsync would only cost time.
-var nonDurableSettings = map[string]string{"synchronous_commit": "off", "wal_buffers": "8MB", "fsync": "off", "shared_buffers": "32MB"}
+var nonDurableSettings = map[string]string{
+	"synchronous_commit": "off",
+	"wal_buffers":        "8MB",
+	"fsync":              "off",
+	"shared_buffers":     "32MB",
+}
 
 // startPostgres starts a PostgreSQL that comes back by itself after a crash.
 func (s *deployment) startPostgres() *localpg.Server {

@@ -111,7 +111,8 @@ func checkRollback(s *deployment, mark func(*deployment) func()) {
 		return "/users/" + partner(n).Post("/users", body).Want(200).Text("uid")
 	}
 	login := func(n int, password string) *api.Reply {
-		return api.New(t, s.nodes[n]).Post("/api/v1/auth/login", fmt.Sprintf(`{"email":"ada@example.com","password":%q}`, password))
+		return api.New(t, s.nodes[n]).Post("/api/v1/auth/login",
+			fmt.Sprintf(`{"email":"ada@example.com","password":%q}`, password))
 	}
 	changePassword := func(from, to string) {
 		api.New(t, s.nodes[0]).With("Authorization", "Bearer "+login(0, from).Want(200).Text("access_token")).
@@ -165,7 +166,8 @@ func checkRollback(s *deployment, mark func(*deployment) func()) {
 func TestNoWriteIsVisibleBeforeTheSynchronousStandbyHasIt(t *testing.T) {
 	t.Parallel()
 	s := newDeployment(t).pair(rig.Postgres)
-	partner := api.New(t, s.nodes[0]).Under("/api/client/default").With("RevokableToken", s.nodes[0].Credentials().ClientSecret)
+	partner := api.New(t, s.nodes[0]).Under("/api/client/default").With("RevokableToken",
+		s.nodes[0].Credentials().ClientSecret)
 	body := fmt.Sprintf(`{"email":"ada@example.com","passwordHash":%q,"firstName":"Ada","lastName":"Quill"}`, bcryptHash)
 	ada := "/users/" + partner.Post("/users", body).Want(200).Text("uid")
 	b := s.startStandby()

@@ -8,7 +8,8 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/proxy"
 )
 
-// fault breaks something, and ends once its cause is gone. It reports whether it took effect: a stall that held no byte did not.
+// fault breaks something, and ends once its cause is gone.
+// It reports whether it took effect: a stall that held no byte did not.
 type fault struct {
 	name   string
 	inject func(l *load, n *node, random *rand.Rand) bool

@@ -75,7 +75,12 @@ func (l *load) startClients() {
 	l.stopped.Store(false)
 	for range clients {
 		l.started++
-		c := &client{load: l, number: l.started, random: rand.New(rand.NewPCG(seed, uint64(l.started))), again: func() {}}
+		c := &client{
+			load:   l,
+			number: l.started,
+			random: rand.New(rand.NewPCG(seed, uint64(l.started))),
+			again:  func() {},
+		}
 		l.working.Go(func() {
 			for !l.stopped.Load() && l.ctx.Err() == nil {
 				c.runOperation()

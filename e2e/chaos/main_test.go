@@ -1,4 +1,5 @@
-// Package chaos runs Rollbook under mixed load while things break, and checks its promises. docs/reference/faults.md describes it.
+// Package chaos runs Rollbook under mixed load while things break, and checks its promises.
+// docs/reference/faults.md describes it.
 package chaos
 
 import (
@@ -29,7 +30,8 @@ func TestMain(m *testing.M) {
 		duration, err = time.ParseDuration(cmp.Or(os.Getenv("ROLLBOOK_CHAOS_DURATION"), shortDuration.String()))
 	}
 	if err != nil {
-		fmt.Fprintln(os.Stderr, "ROLLBOOK_CHAOS_SEED must be a number, and ROLLBOOK_CHAOS_DURATION a time such as 40s:", err)
+		fmt.Fprintln(os.Stderr,
+			"ROLLBOOK_CHAOS_SEED must be a number, and ROLLBOOK_CHAOS_DURATION a time such as 40s:", err)
 		os.Exit(1)
 	}
 	fmt.Printf("seed %d, duration %v\n", seed, duration)

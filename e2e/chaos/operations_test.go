@@ -37,7 +37,12 @@ func (c *client) runOperation() {
 
 func (c *client) newOp(kind history.Kind, user string) history.Op {
 	c.serial++
-	return history.Op{ID: fmt.Sprintf("op-%d-%d.", c.number, c.serial), Kind: kind, User: user, Keyed: kind != history.Read && c.choose(2, 3) == 1}
+	return history.Op{
+		ID:    fmt.Sprintf("op-%d-%d.", c.number, c.serial),
+		Kind:  kind,
+		User:  user,
+		Keyed: kind != history.Read && c.choose(2, 3) == 1,
+	}
 }
 
 // contestedEmail returns one of the few that all clients want just now, in either case.
@@ -72,7 +77,12 @@ func creation(op history.Op) request {
 
 func (c *client) patch(p *person) {
 	op := c.newOp(history.Patch, p.id)
-	r := request{method: "PATCH", path: "/users/" + p.id, body: fmt.Sprintf(`{"attributes":{"stamp":%q}}`, op.ID), answers: []int{200, 404}}
+	r := request{
+		method:  "PATCH",
+		path:    "/users/" + p.id,
+		body:    fmt.Sprintf(`{"attributes":{"stamp":%q}}`, op.ID),
+		answers: []int{200, 404},
+	}
 	if c.choose(2, 1) == 1 {
 		op.Email = c.contestedEmail()
 		r.body, r.answers = fmt.Sprintf(`{"email":%q,%s`, op.Email, r.body[1:]), append(r.answers, 409)
@@ -87,7 +97,12 @@ func (c *client) patch(p *person) {
 }
 
 func (c *client) addRecord(p *person) {
-	c.write(c.newOp(history.AddRecord, p.id), request{method: "POST", path: "/users/" + p.id + "/records/visits", body: `{}`, answers: []int{201, 404}})
+	c.write(c.newOp(history.AddRecord, p.id), request{
+		method:  "POST",
+		path:    "/users/" + p.id + "/records/visits",
+		body:    `{}`,
+		answers: []int{201, 404},
+	})
 }
 
 // write performs and records an operation, and may keep it to be sent again long after its answer.
@@ -130,7 +145,12 @@ func (c *client) delete(p *person) {
 	}
 	op := c.newOp(history.Delete, p.id)
 	op.Erase = c.choose(1, 1) == 1
-	op = c.write(op, request{method: "DELETE", path: "/users/" + p.id, body: fmt.Sprintf(`{"deleteUserData":%t}`, op.Erase), answers: []int{200, 409}})
+	op = c.write(op, request{
+		method:  "DELETE",
+		path:    "/users/" + p.id,
+		body:    fmt.Sprintf(`{"deleteUserData":%t}`, op.Erase),
+		answers: []int{200, 409},
+	})
 	if op.Status == http.StatusConflict {
 		p.deleting.Store(false)
 	}
@@ -139,7 +159,12 @@ func (c *client) delete(p *person) {
 
 func (c *client) open(p *person) {
 	op := c.newOp(history.Open, p.id)
-	answer, _ := c.perform(&op, request{method: "POST", path: "/accounts", body: fmt.Sprintf(`{"ownerId":%q}`, p.id), answers: []int{201, 404, 409}})
+	answer, _ := c.perform(&op, request{
+		method:  "POST",
+		path:    "/accounts",
+		body:    fmt.Sprintf(`{"ownerId":%q}`, p.id),
+		answers: []int{201, 404, 409},
+	})
 	op.Org = answer.Account.UID
 	if op.Succeeded() {
 		o := &org{id: op.Org}
@@ -168,7 +193,11 @@ func (c *client) changeOwners(o *org, newcomer *person) {
 func (c *client) setRole(o *org, p *person, role string) bool {
 	op, r := c.newOp(history.Revoke, p.id), request{method: "DELETE", answers: []int{200, 409}}
 	if role != "" {
-		op.Kind, r = history.Grant, request{method: "POST", body: fmt.Sprintf(`{"role":%q}`, role), answers: []int{201, 404, 409}}
+		op.Kind, r = history.Grant, request{
+			method:  "POST",
+			body:    fmt.Sprintf(`{"role":%q}`, role),
+			answers: []int{201, 404, 409},
+		}
 	}
 	op.Org, op.Role, r.path = o.id, role, "/accounts/"+o.id+"/access/"+p.id
 	return c.write(op, r).Succeeded()

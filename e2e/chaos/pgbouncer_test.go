@@ -32,7 +32,8 @@ log_connections = 0
 log_disconnections = 0
 `
 
-// pgBouncerErrors matches what its log says of a crash, and of what leads to one: a cancel request, or a notification in a shared session.
+// pgBouncerErrors matches what its log says of a crash, and of what leads to one: a cancel request, or
+// a notification in a shared session.
 var pgBouncerErrors = regexp.MustCompile(`(?m)^.*( FATAL @|cancel request|packet 'A').*$`)
 
 // startPgBouncer returns the directory of its socket. It opens no port.

@@ -46,7 +46,8 @@ func (d disk) unmount() {
 	rig.Eventually(d.t, "no process uses the disk", func() bool { return unix.Unmount(d.dir, 0) == nil })
 }
 
-// powerCut loses all that was not synced, and then every process. It has taken effect if an unsynced file of its own is lost.
+// powerCut loses all that was not synced, and then every process.
+// It has taken effect if an unsynced file of its own is lost.
 func powerCut(d disk) fault {
 	return fault{"cut the power", func(l *load, n *node, _ *rand.Rand) bool {
 		root, err := os.Open(d.dir)
@@ -54,7 +55,8 @@ func powerCut(d disk) fault {
 		l.bursting.Store(true)
 		witness := filepath.Join(d.dir, "witness")
 		expect.NoError(l.t, os.WriteFile(witness, []byte("unsynced"), 0o600))
-		expect.NoError(l.t, errors.Join(unix.IoctlSetPointerInt(int(root.Fd()), ext4Shutdown, ext4NoLogFlush), root.Close()))
+		expect.NoError(l.t,
+			errors.Join(unix.IoctlSetPointerInt(int(root.Fd()), ext4Shutdown, ext4NoLogFlush), root.Close()))
 		n.kill() // Its PostgreSQL ends with it, and can write nothing more.
 		d.unmount()
 		_, err = d.mount()

@@ -40,7 +40,9 @@ func (l *load) awaitRebuilds() {
 	var all []views.Projection
 	rig.Eventually(l.t, "the rebuilds have ended", func() bool {
 		all = l.projections()
-		return len(all) > 0 && !slices.ContainsFunc(all, func(p views.Projection) bool { return p.State == views.ProjectionRebuilding })
+		return len(all) > 0 && !slices.ContainsFunc(all, func(p views.Projection) bool {
+			return p.State == views.ProjectionRebuilding
+		})
 	})
 	for _, p := range all {
 		if p.Failure != nil {

@@ -36,7 +36,8 @@ func (s *deployment) runTool(program string, args ...string) {
 func (s *deployment) baseBackup(url string, args ...string) (dir string) {
 	s.t.Helper()
 	dir = rig.Dir(s.t)
-	s.runTool("pg_basebackup", append(args, "-d", url, "-D", filepath.Join(dir, "data"), "--checkpoint=fast", "--no-sync")...)
+	s.runTool("pg_basebackup",
+		append(args, "-d", url, "-D", filepath.Join(dir, "data"), "--checkpoint=fast", "--no-sync")...)
 	return dir
 }
 

@@ -29,7 +29,9 @@ func (s *Store) Append(ctx context.Context, a eventstore.Append) (eventstore.Pos
 func (s *Store) StoresKeys() bool { return false }
 
 // write appends to a stream by its name on the server. The server takes the same ids at the same version for a retry.
-func (s *Store) write(ctx context.Context, stream string, expected int64, events ...eventstore.Event) (eventstore.Position, error) {
+func (s *Store) write(
+	ctx context.Context, stream string, expected int64, events ...eventstore.Event,
+) (eventstore.Position, error) {
 	options := client.AppendToStreamOptions{ExpectedRevision: client.NoStream{}}
 	if expected > 0 {
 		options.ExpectedRevision = client.Revision(uint64(expected - 1))
@@ -60,13 +62,14 @@ func (s *Store) write(ctx context.Context, stream string, expected int64, events
 		return eventstore.Position{}, err
 	}
 	if len(stored) == 0 {
-		return eventstore.Position{}, fmt.Errorf("%w: version %d of %s was confirmed, but cannot be read", eventstore.ErrUnavailable, version, stream)
+		return eventstore.Position{}, fmt.Errorf("%w: version %d of %s was confirmed, but cannot be read",
+			eventstore.ErrUnavailable, version, stream)
 	}
 	return stored[0].Position, nil
 }
 
-// withDelayedCancel returns a context that ends a moment after ctx, or at once if that has ended. The client has a data race
-// when an append is cancelled between its first messages, which are sent within microseconds.
+// withDelayedCancel returns a context that ends a moment after ctx, or at once if that has ended. The client has a data
+// race when an append is cancelled between its first messages, which are sent within microseconds.
 func withDelayedCancel(ctx context.Context) (_ context.Context, stop func()) {
 	const delay = 50 * time.Millisecond
 	if ctx.Err() != nil {

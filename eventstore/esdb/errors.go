@@ -18,7 +18,8 @@ import (
 
 var (
 	errClosed = fmt.Errorf("%w: the store is closed", eventstore.ErrUnavailable)
-	// errNoNode marks a search for a node that failed. That may come with no status, as when gossip names none that is alive.
+	// errNoNode marks a search for a node that failed.
+	// That may come with no status, as when gossip names none that is alive.
 	errNoNode = errors.New("no node is ready")
 )
 

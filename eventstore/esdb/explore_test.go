@@ -133,7 +133,9 @@ func newWorld(before []eventstore.Append, scripts [][]eventstore.Append) *world 
 	}
 	for _, script := range scripts {
 		wr := &writer{}
-		wr.step, wr.kill = iter.Pull(func(yield func(struct{}) bool) { w.play(wr, script, func() bool { return yield(struct{}{}) }) })
+		wr.step, wr.kill = iter.Pull(func(yield func(struct{}) bool) {
+			w.play(wr, script, func() bool { return yield(struct{}{}) })
+		})
 		w.writers = append(w.writers, wr)
 		wr.step()
 	}

@@ -17,7 +17,8 @@ const (
 	resubscribePause  = 20 * time.Millisecond
 )
 
-// Follow implements eventstore.Store. A subscription that is dropped is made again; one that cannot be made is an error.
+// Follow implements eventstore.Store.
+// A subscription that is dropped is made again; one that cannot be made is an error.
 func (s *Store) Follow(ctx context.Context, after eventstore.Position, handle func(eventstore.Batch) error) error {
 	origin, err := s.ensureOrigin(ctx)
 	if err != nil {
@@ -75,8 +76,11 @@ func (s *Store) subscribe(ctx context.Context, after eventstore.Position) *subsc
 	return sub
 }
 
-// deliver hands over batches until the subscription ends, and moves at past each. Its errors are those of ctx and handle.
-func (sub *subscription) deliver(ctx context.Context, at *eventstore.Position, handle func(eventstore.Batch) error) error {
+// deliver hands over batches until the subscription ends, and moves at past each.
+// Its errors are those of ctx and handle.
+func (sub *subscription) deliver(
+	ctx context.Context, at *eventstore.Position, handle func(eventstore.Batch) error,
+) error {
 	defer func() {
 		sub.stop()
 		for range sub.next { //nolint:revive // It drains the channel.
@@ -102,8 +106,11 @@ func (sub *subscription) receive(ctx context.Context, c conn, names namespace, a
 		return err
 	}
 	stream, err := c.SubscribeToAll(ctx, client.SubscribeToAllOptions{
-		From:            fromPosition(start),
-		Filter:          &client.SubscriptionFilter{Type: client.StreamFilterType, Prefixes: []string{names.stream("")}},
+		From: fromPosition(start),
+		Filter: &client.SubscriptionFilter{
+			Type:     client.StreamFilterType,
+			Prefixes: []string{names.stream("")},
+		},
 		MaxSearchWindow: checkpointEntries,
 	})
 	if err != nil {

@@ -86,11 +86,14 @@ func TestALeaderOutOfReachIsSoughtByGossip(t *testing.T) {
 				return err
 			}
 			return call.SendMsg(&gossip.ClusterInfo{Members: []*gossip.MemberInfo{{
-				State: gossip.MemberInfo_Leader, IsAlive: true, HttpEndPoint: &gossip.EndPoint{Address: "127.0.0.1", Port: uint32(leader)},
+				State:        gossip.MemberInfo_Leader,
+				IsAlive:      true,
+				HttpEndPoint: &gossip.EndPoint{Address: "127.0.0.1", Port: uint32(leader)},
 			}}})
 		}
 		redirects.Add(1)
-		call.SetTrailer(metadata.Pairs("exception", "not-leader", "leader-endpoint-host", "127.0.0.1", "leader-endpoint-port", strconv.Itoa(leader)))
+		call.SetTrailer(metadata.Pairs("exception", "not-leader", "leader-endpoint-host", "127.0.0.1",
+			"leader-endpoint-port", strconv.Itoa(leader)))
 		return status.Error(codes.NotFound, "not leader")
 	})
 

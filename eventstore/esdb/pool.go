@@ -56,7 +56,13 @@ type conn struct {
 }
 
 func newPool(config *client.Configuration, origin string, logger *slog.Logger) *pool {
-	p := &pool{config: config, origin: origin, logger: logger, calls: make(chan struct{}, maxCalls), changed: make(chan struct{})}
+	p := &pool{
+		config:  config,
+		origin:  origin,
+		logger:  logger,
+		calls:   make(chan struct{}, maxCalls),
+		changed: make(chan struct{}),
+	}
 	p.ctx, p.cancel = context.WithCancel(context.Background())
 	p.beginEpoch()
 	return p

@@ -30,7 +30,9 @@ func (s *Store) ReadStream(ctx context.Context, stream string, after int64, limi
 }
 
 // read returns records of a stream, by its name on the server.
-func (s *Store) read(ctx context.Context, stream string, after int64, limit int) (records []eventstore.Record, err error) {
+func (s *Store) read(
+	ctx context.Context, stream string, after int64, limit int,
+) (records []eventstore.Record, err error) {
 	err = s.pool.do(ctx, func(ctx context.Context, c conn) (err error) {
 		records, err = c.readStream(ctx, stream, client.ReadStreamOptions{From: client.Revision(uint64(after))}, limit)
 		return err
@@ -43,8 +45,9 @@ func (s *Store) read(ctx context.Context, stream string, after int64, limit int)
 
 // last returns a stream's latest record, or one of version 0 if there is none.
 func (s *Store) last(ctx context.Context, stream string) (last eventstore.Record, err error) {
+	fromEnd := client.ReadStreamOptions{Direction: client.Backwards, From: client.End{}}
 	err = s.pool.do(ctx, func(ctx context.Context, c conn) error {
-		found, err := c.readStream(ctx, stream, client.ReadStreamOptions{Direction: client.Backwards, From: client.End{}}, 1)
+		found, err := c.readStream(ctx, stream, fromEnd, 1)
 		if len(found) > 0 {
 			last = found[0]
 		}
@@ -88,7 +91,9 @@ func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit in
 	}
 }
 
-func (c conn) readStream(ctx context.Context, name string, options client.ReadStreamOptions, limit int) ([]eventstore.Record, error) {
+func (c conn) readStream(
+	ctx context.Context, name string, options client.ReadStreamOptions, limit int,
+) ([]eventstore.Record, error) {
 	stream, err := c.ReadStream(ctx, name, options, uint64(limit))
 	if err != nil {
 		return nil, err
@@ -113,7 +118,11 @@ func (c conn) readStream(ctx context.Context, name string, options client.ReadSt
 
 // scan shows visit up to count entries of $all, until it returns false, and returns how many it has shown.
 func (c conn) scan(
-	ctx context.Context, direction client.Direction, from client.AllPosition, count int, visit func(eventstore.Record) bool,
+	ctx context.Context,
+	direction client.Direction,
+	from client.AllPosition,
+	count int,
+	visit func(eventstore.Record) bool,
 ) (seen int, err error) {
 	stream, err := c.ReadAll(ctx, client.ReadAllOptions{Direction: direction, From: from}, uint64(count))
 	if err != nil {

@@ -66,6 +66,10 @@ func (c claims) replace(ctx context.Context, value string, s claimState, next re
 		return err
 	}
 	// The server would take an id that it has seen here before for a retry, and confirm it without writing.
-	_, err = c.streams.write(ctx, c.names.claim(value), s.count, eventstore.Event{ID: uuid.New(), Type: reservationType, Data: data})
+	_, err = c.streams.write(ctx, c.names.claim(value), s.count, eventstore.Event{
+		ID:   uuid.New(),
+		Type: reservationType,
+		Data: data,
+	})
 	return err
 }

@@ -33,7 +33,8 @@ func TestConnectionStrings(t *testing.T) {
 			t.Errorf("%s: %v", text, err)
 			continue
 		}
-		expect.Equal(t, parsed{c.Address, c.Username, c.Password, string(names), len(c.GossipSeeds), c.DnsDiscover, c.DisableTLS}, want)
+		expect.Equal(t,
+			parsed{c.Address, c.Username, c.Password, string(names), len(c.GossipSeeds), c.DnsDiscover, c.DisableTLS}, want)
 	}
 }
 

@@ -37,7 +37,8 @@ func (p *pool) watch() {
 	}
 }
 
-// grow adds a client, unless that is under way. It works in the background, since the client ignores contexts while it connects.
+// grow adds a client, unless that is under way.
+// It works in the background, since the client ignores contexts while it connects.
 func (p *pool) grow() {
 	p.mu.Lock()
 	defer p.mu.Unlock()

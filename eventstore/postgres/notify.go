@@ -13,7 +13,8 @@ import (
 // in this file costs nothing but time, and is not reported.
 const (
 	channel = "rollbook_log"
-	// notifyInterval spaces notifications out under load, where one for each commit would wake every instance each time.
+	// notifyInterval spaces notifications out under load, where one for each commit would wake every
+	// instance each time.
 	notifyInterval = 25 * time.Millisecond
 )
 

@@ -97,9 +97,11 @@ type Command[S any] struct {
 	NewStream bool
 	// Decide may run several times, so it must be pure and quick.
 	Decide func(S) ([]domain.Event, error)
-	// BeforeAppend, unless nil, runs on the stream's present state once Decide has accepted it, before the append. It may run again.
+	// BeforeAppend, unless nil, runs on the stream's present state once Decide has accepted it, before the append.
+	// It may run again.
 	BeforeAppend func(context.Context, S) error
-	// Claimed returns the refusal when other streams hold values that the new state claims. A rule that claims needs it.
+	// Claimed returns the refusal when other streams hold values that the new state claims.
+	// A rule that claims needs it.
 	Claimed func(taken []string) error
 }
 
@@ -157,7 +159,9 @@ func (r *Repository[S]) Load(ctx context.Context, stream streams.Name) (state S,
 }
 
 // withStreamLock hands work the stream's snapshot, once no other work on this instance has it.
-func (r *Repository[S]) withStreamLock(ctx context.Context, stream streams.Name, work func(context.Context, *Snapshot[S], bool) error) error {
+func (r *Repository[S]) withStreamLock(
+	ctx context.Context, stream streams.Name, work func(context.Context, *Snapshot[S], bool) error,
+) error {
 	ctx, cancel := context.WithTimeout(ctx, StoreTimeout)
 	defer cancel()
 	lock := r.locks[maphash.Comparable(r.seed, stream)%uint64(len(r.locks))]
@@ -183,7 +187,9 @@ func (r *Repository[S]) withStreamLock(ctx context.Context, stream streams.Name,
 
 // DecideAndAppend repeats until the command is stored or is refused on the stream's present state.
 // If optimistic, it first tries the snapshot as it is: the append's expected version checks it for free.
-func (r *Repository[S]) DecideAndAppend(ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], optimistic bool) (Outcome[S], error) {
+func (r *Repository[S]) DecideAndAppend(
+	ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], optimistic bool,
+) (Outcome[S], error) {
 	for conflictedAt := int64(-1); ; optimistic = false {
 		if !optimistic {
 			if err := s.CatchUp(ctx, r.Config, c.Stream, ToTheEnd); err != nil {

@@ -17,7 +17,8 @@ type Addresses struct {
 }
 
 // EmailCommand is Command for a rule that may change the user's email. Mail and links that were sent to the present
-// address before it was theirs become theirs first: an erasure finds things by their owner, and knows no former address.
+// address before it was theirs become theirs first: an erasure finds things by their owner, and knows
+// no former address.
 func (a Addresses) EmailCommand(req command.Request, ref command.UserRef, rule Rule) aggregate.Command[user.User] {
 	c := Command(req, ref, rule)
 	c.BeforeAppend = func(ctx context.Context, u user.User) error {
@@ -32,8 +33,8 @@ func (a Addresses) EmailCommand(req command.Request, ref command.UserRef, rule R
 	return c
 }
 
-// DeleteCommand is Command for a rule that deletes a user. If it will, what was sent to their address before that was theirs
-// is dealt with first: an erasure finds things by their owner, and by then the address is no longer known.
+// DeleteCommand is Command for a rule that deletes a user. If it will, what was sent to their address before that was
+// theirs is dealt with first: an erasure finds things by their owner, and by then the address is no longer known.
 func (a Addresses) DeleteCommand(req command.Request, ref command.UserRef, rule Rule) aggregate.Command[user.User] {
 	c := Command(req, ref, rule)
 	c.BeforeAppend = func(ctx context.Context, u user.User) error {

@@ -30,7 +30,9 @@ const (
 type Rule func(user.User) ([]domain.Event, error)
 
 // Change applies a rule to an existing user.
-func (r Repository) Change(ctx context.Context, req command.Request, ref command.UserRef, who Audience, rule Rule) (aggregate.Outcome[user.User], error) {
+func (r Repository) Change(
+	ctx context.Context, req command.Request, ref command.UserRef, who Audience, rule Rule,
+) (aggregate.Outcome[user.User], error) {
 	if err := CheckTarget(req, ref, who); err != nil {
 		return aggregate.Outcome[user.User]{}, err
 	}

@@ -17,7 +17,8 @@ type Pending struct {
 	Wrapped []byte
 }
 
-// Generate makes a key for an owner. The Ring neither stores nor caches it, since a concurrent writer's key may be stored instead.
+// Generate makes a key for an owner.
+// The Ring neither stores nor caches it, since a concurrent writer's key may be stored instead.
 func (r *Ring) Generate(owner string) Pending {
 	key := seal.NewKey()
 	return Pending{Key: key, Wrapped: r.wrap.Seal(key[:], []byte(owner))}

@@ -122,11 +122,16 @@ type entry struct {
 // plain lists an event that holds no personal data and must be readable after an erasure.
 func plain[E domain.Event](upcasters ...upcaster) entry {
 	var zero E
-	return entry{name: zero.EventName(), zero: zero, upcasters: upcasters, unmarshal: func(payload []byte) (domain.Event, error) {
-		var event E
-		err := compactjson.Unmarshal(payload, &event)
-		return event, err
-	}}
+	return entry{
+		name:      zero.EventName(),
+		zero:      zero,
+		upcasters: upcasters,
+		unmarshal: func(payload []byte) (domain.Event, error) {
+			var event E
+			err := compactjson.Unmarshal(payload, &event)
+			return event, err
+		},
+	}
 }
 
 func sealed[E domain.Event](upcasters ...upcaster) entry {

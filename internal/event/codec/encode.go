@@ -53,7 +53,13 @@ func (e Encoder) record(tip Tip, event domain.Event, more bool) (r eventstore.Re
 	if !ok {
 		return r, errUnknown
 	}
-	metadata := Metadata{Schema: entry.schema(), Tenant: e.Stream.Tenant, Origin: e.Origin, Previous: tip.Hash, More: more}
+	metadata := Metadata{
+		Schema:   entry.schema(),
+		Tenant:   e.Stream.Tenant,
+		Origin:   e.Origin,
+		Previous: tip.Hash,
+		More:     more,
+	}
 	if entry.sealed {
 		metadata.Key = e.Owner
 	}

@@ -36,12 +36,20 @@ func FuzzDecode(f *testing.F) {
 	for _, golden := range goldens {
 		for _, event := range golden.events {
 			if entry, known := catalog[event.EventName()]; known {
-				f.Add(entry.name, marshal(f, Metadata{Schema: entry.schema(), Origin: encoder.Origin, Key: encoder.Owner}), marshal(f, event))
+				f.Add(entry.name, marshal(f, Metadata{
+					Schema: entry.schema(),
+					Origin: encoder.Origin,
+					Key:    encoder.Owner,
+				}), marshal(f, event))
 			}
 		}
 	}
 	f.Fuzz(func(t *testing.T, name string, metadata, payload []byte) {
-		record := eventstore.Record{Stream: encoder.Stream.String(), Version: 1, Event: eventstore.Event{ID: uuid.Max, Type: name, Metadata: metadata, Data: payload}}
+		record := eventstore.Record{
+			Stream:  encoder.Stream.String(),
+			Version: 1,
+			Event:   eventstore.Event{ID: uuid.Max, Type: name, Metadata: metadata, Data: payload},
+		}
 		if IsSealed(name) {
 			record.Data = encoder.Key.Seal(payload, appendBinding(nil, record))
 		}

@@ -65,8 +65,8 @@ const byKey = `event_id = $1 AND endpoint || '' = $2`
 
 func scan(row pgx.CollectableRow) (d Delivery, err error) {
 	var attempted, due pgtype.Timestamptz
-	err = row.Scan(&d.Tenant, &d.Endpoint, &d.Serial, &d.EventID, &d.EventType, &d.Stream, &d.Version, &d.State, &d.Attempts, &d.Tries,
-		&d.LastStatus, &d.LastError, &attempted, &due, &d.CreatedAt)
+	err = row.Scan(&d.Tenant, &d.Endpoint, &d.Serial, &d.EventID, &d.EventType, &d.Stream, &d.Version, &d.State,
+		&d.Attempts, &d.Tries, &d.LastStatus, &d.LastError, &attempted, &due, &d.CreatedAt)
 	d.LastAttemptAt, d.DueAt = attempted.Time, due.Time
 	return d, err
 }
@@ -110,7 +110,9 @@ func (q *Queue) update(ctx context.Context, sql string, args ...any) (*Delivery,
 }
 
 // List returns an endpoint's deliveries, newest first. An empty state and a nil serial select all.
-func List(ctx context.Context, pool *pgxpool.Pool, endpoint string, state State, beforeSerial *int64, limit int) ([]Delivery, error) {
+func List(
+	ctx context.Context, pool *pgxpool.Pool, endpoint string, state State, beforeSerial *int64, limit int,
+) ([]Delivery, error) {
 	states := []State{state}
 	if state == "" {
 		states = []State{Pending, Delivered, Failed}

@@ -104,7 +104,8 @@ func TestOnlyTheLatestLeaseSettles(t *testing.T) {
 	settle(held, Pending)
 	settle(take(time.Hour), Delivered)
 
-	_, err = q.pool.Exec(t.Context(), `UPDATE webhook_deliveries SET expires_at = expires_at - $1::interval`, retention+time.Minute)
+	_, err = q.pool.Exec(t.Context(),
+		`UPDATE webhook_deliveries SET expires_at = expires_at - $1::interval`, retention+time.Minute)
 	expect.NoError(t, err)
 	expect.NoError(t, pg.Sweep(t.Context(), q.pool))
 	if ended, pending := q.list(t, "a"), q.list(t, "b"); len(ended) != 0 || len(pending) != 1 {

@@ -39,7 +39,8 @@ func (q *Queue) AddDisabledFilters(ctx context.Context) error {
 	var needed bool
 	err := q.pool.QueryRow(ctx, `SELECT EXISTS (`+missing+`)`).Scan(&needed)
 	if err == nil && needed {
-		// The checkpoint is never ahead of the read model. So while it is held, a deletion that this misses is still to come.
+		// The checkpoint is never ahead of the read model.
+		// So while it is held, a deletion that this misses is still to come.
 		err = pg.Transact(ctx, q.pool, txTimeout, func(tx *pg.Tx) error {
 			QueueHold(tx)
 			tx.Queue(`INSERT INTO webhook_filters (tenant, endpoint, event_types, disabled) ` + missing + ` ON CONFLICT DO NOTHING`)

@@ -36,7 +36,9 @@ type filters map[string]map[string]filter
 //
 // It opens only the events about endpoints. Of all others, it looks at the stream's name and the type.
 func (q *Queue) FanOut(ctx context.Context, keys codec.Keys, run Run) error {
-	records := slices.DeleteFunc(slices.Clone(run.Records), func(r eventstore.Record) bool { return r.Type == eventstore.FenceType })
+	records := slices.DeleteFunc(slices.Clone(run.Records), func(r eventstore.Record) bool {
+		return r.Type == eventstore.FenceType
+	})
 	changes, err := openChanges(ctx, keys, records)
 	if err != nil {
 		return err
@@ -44,7 +46,8 @@ func (q *Queue) FanOut(ctx context.Context, keys codec.Keys, run Run) error {
 	var queued rows
 	err = pg.Transact(ctx, q.pool, txTimeout, func(tx *pg.Tx) error {
 		var position string
-		tx.QueueRows(`SELECT position FROM webhook_checkpoint WHERE only_row FOR UPDATE`, nil, []any{&position}, func() error { return nil })
+		tx.QueueRows(`SELECT position FROM webhook_checkpoint WHERE only_row FOR UPDATE`,
+			nil, []any{&position}, func() error { return nil })
 		wanted := queueFilters(tx, records)
 		if err := tx.Flush(ctx); err != nil || position != run.After.String() {
 			return err
@@ -77,7 +80,9 @@ func tenantOf(r eventstore.Record) string {
 }
 
 // openChanges returns the events about endpoints, by id.
-func openChanges(ctx context.Context, keys codec.Keys, records []eventstore.Record) (map[uuid.UUID]domain.Event, error) {
+func openChanges(
+	ctx context.Context, keys codec.Keys, records []eventstore.Record,
+) (map[uuid.UUID]domain.Event, error) {
 	opened, err := codec.Decode(ctx, keys, slices.DeleteFunc(slices.Clone(records), func(r eventstore.Record) bool {
 		name, _ := streams.Parse(r.Stream)
 		return name.Kind != streams.KindWebhooks
@@ -158,6 +163,7 @@ func (r *rows) insert(tx *pg.Tx) {
 			FROM unnest($1::text[], $2::text[], $3::uuid[], $4::text[], $5::text[], $6::bigint[], $7::boolean[])
 				AS queued (tenant, endpoint, event_id, event_type, stream, version, disabled)
 			ON CONFLICT DO NOTHING`,
-			r.tenants, r.endpoints, r.ids, r.types, r.streams, r.versions, r.disabled, webhook.ErrDisabled.Error(), retention)
+			r.tenants, r.endpoints, r.ids, r.types, r.streams, r.versions, r.disabled,
+			webhook.ErrDisabled.Error(), retention)
 	}
 }

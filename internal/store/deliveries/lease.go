@@ -15,7 +15,8 @@ import (
 // whether one delivery waits for a dead endpoint or a million.
 const selectNext = `
 	WITH RECURSIVE heads AS (
-		(SELECT tenant, endpoint, event_id, due_at FROM webhook_deliveries WHERE due_at IS NOT NULL ORDER BY endpoint, due_at, serial LIMIT 1)
+		(SELECT tenant, endpoint, event_id, due_at FROM webhook_deliveries WHERE due_at IS NOT NULL
+		 ORDER BY endpoint, due_at, serial LIMIT 1)
 		UNION ALL
 		SELECT next.* FROM heads, LATERAL (
 			SELECT tenant, endpoint, event_id, due_at FROM webhook_deliveries
@@ -27,7 +28,9 @@ const selectNext = `
 
 // Take leases, for a term, the delivery that has been due longest, and passes over the endpoints of those
 // that the caller holds. If there is none, it returns how long to wait instead, which is at most poll.
-func (q *Queue) Take(ctx context.Context, held []*Delivery, term, poll time.Duration) (*Delivery, time.Duration, error) {
+func (q *Queue) Take(
+	ctx context.Context, held []*Delivery, term, poll time.Duration,
+) (*Delivery, time.Duration, error) {
 	busy := make([]string, len(held))
 	for i, d := range held {
 		busy[i] = d.Endpoint

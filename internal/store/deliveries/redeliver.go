@@ -31,7 +31,8 @@ func (q *Queue) RedeliverFailed(ctx context.Context, tenant, endpoint string) (t
 	var lastSerial int64
 	for {
 		err := pg.Transact(ctx, q.pool, txTimeout, func(tx *pg.Tx) error {
-			tx.QueueRows(query, []any{endpoint, lastSerial, batchSize}, []any{&count, &lastSerial}, func() error { return nil })
+			tx.QueueRows(query, []any{endpoint, lastSerial, batchSize}, []any{&count, &lastSerial},
+				func() error { return nil })
 			return nil
 		})
 		if err != nil {

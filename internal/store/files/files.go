@@ -62,7 +62,8 @@ func (s *Store) Get(ctx context.Context, owner, id string) ([]byte, error) {
 	ctx, cancel := pg.Limited(ctx)
 	defer cancel()
 	var sealed []byte
-	if err := s.pool.QueryRow(ctx, `SELECT sealed FROM files WHERE owner = $1 AND id = $2`, owner, id).Scan(&sealed); err != nil {
+	err := s.pool.QueryRow(ctx, `SELECT sealed FROM files WHERE owner = $1 AND id = $2`, owner, id).Scan(&sealed)
+	if err != nil {
 		return nil, wrapError("read", err)
 	}
 	key, err := s.keys.Key(ctx, owner)

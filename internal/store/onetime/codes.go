@@ -73,7 +73,8 @@ func (s *Store) CheckCode(ctx context.Context, ref CodeRef, code string) (Outcom
 		tx.QueueRows(`
 			SELECT code_hash, wrong_tries, valid_until <= now(), coalesce(owner, ''), owner_revision
 			FROM verification_codes WHERE ref_hash = $1 FOR UPDATE`,
-			[]any{refHash[:]}, []any{&stored, &wrongTries, &expired, &ref.Owner, &ref.Revision}, func() error { return nil })
+			[]any{refHash[:]}, []any{&stored, &wrongTries, &expired, &ref.Owner, &ref.Revision},
+			func() error { return nil })
 		if err := tx.Flush(ctx); err != nil || stored == nil {
 			return err
 		}

@@ -67,7 +67,8 @@ func (s *Store) Issue(ctx context.Context, g Grant, lifetime time.Duration) (str
 func (s *Store) Peek(ctx context.Context, purpose Purpose, token string) (Grant, error) {
 	hash, key := s.deriveFrom(purpose, strings.TrimSpace(token))
 	var sealed []byte
-	err := s.pool.QueryRow(ctx, `SELECT payload FROM link_tokens WHERE token_hash = $1 AND expires_at > now()`, hash[:]).Scan(&sealed)
+	err := s.pool.QueryRow(ctx,
+		`SELECT payload FROM link_tokens WHERE token_hash = $1 AND expires_at > now()`, hash[:]).Scan(&sealed)
 	switch {
 	case errors.Is(err, pgx.ErrNoRows):
 		return Grant{}, ErrBadToken
@@ -87,7 +88,8 @@ func (s *Store) Peek(ctx context.Context, purpose Purpose, token string) (Grant,
 
 // Drop voids all tokens of one purpose for an address, however it was spelled.
 func (s *Store) Drop(ctx context.Context, purpose Purpose, tenant string, email user.Email) error {
-	if err := s.write(ctx, `DELETE FROM link_tokens WHERE address_hash = $1`, s.addressHash(purpose, tenant, email)); err != nil {
+	address := s.addressHash(purpose, tenant, email)
+	if err := s.write(ctx, `DELETE FROM link_tokens WHERE address_hash = $1`, address); err != nil {
 		return fmt.Errorf("drop link tokens: %w", err)
 	}
 	return nil

@@ -28,7 +28,8 @@ type Ask struct {
 	Topic Topic
 	// Term is how long the lease lasts unless it is postponed.
 	Term time.Duration
-	// Held lists the caller's leases. Their destinations are passed over, so that a slow one cannot take up all workers.
+	// Held lists the caller's leases.
+	// Their destinations are passed over, so that a slow one cannot take up all workers.
 	Held []*Lease
 	// Poll is the longest that the caller would wait before asking again.
 	Poll time.Duration

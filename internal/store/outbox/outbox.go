@@ -55,11 +55,12 @@ func New(pool *pgxpool.Pool, master masterkey.Key) *Outbox {
 // Put stores an item durably. It drops one whose owner has been erased.
 func (o *Outbox) Put(ctx context.Context, item Item) error {
 	id := uuid.Must(uuid.NewV7())
+	sealed := o.sealing.Seal(item.Payload, id[:])
 	err := pg.Transact(ctx, o.pool, txTimeout, func(tx *pg.Tx) error {
 		tx.Queue(`
 			INSERT INTO outbox (id, topic, tenant, owner, destination, payload, expires_at)
 			VALUES ($1, $2, $3, nullif($4, ''), $5, $6, now() + $7)`,
-			id, item.Topic, item.Tenant, item.Owner, o.hash(item.Destination), o.sealing.Seal(item.Payload, id[:]), item.Lifetime)
+			id, item.Topic, item.Tenant, item.Owner, o.hash(item.Destination), sealed, item.Lifetime)
 		if item.Owner != "" {
 			queueEraseIfLate(tx, item.Owner)
 		}

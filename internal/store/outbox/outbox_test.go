@@ -44,7 +44,14 @@ func (f fixture) must(err error) {
 }
 
 func item(tenant, owner, destination, payload string) outbox.Item {
-	return outbox.Item{Topic: topic, Tenant: tenant, Owner: owner, Destination: destination, Payload: []byte(payload), Lifetime: time.Hour}
+	return outbox.Item{
+		Topic:       topic,
+		Tenant:      tenant,
+		Owner:       owner,
+		Destination: destination,
+		Payload:     []byte(payload),
+		Lifetime:    time.Hour,
+	}
 }
 
 func (f fixture) put(tenant, owner, destination, payload string) {

@@ -9,19 +9,19 @@ import (
 	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
-func TestProjectionsAreStuckOnlyWhileWorkInHandDoesNotMove(t *testing.T) {
+func TestProjectionsAreStuckOnlyWhileReceivedWorkDoesNotMove(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p := &Projector{progress: newProgress()}
-		p.progress.begin(eventstore.Position{Major: 2})
-		time.Sleep(patience)
+		p.progress.receive(eventstore.Position{Major: 2})
+		time.Sleep(stuckAfter)
 		p.progress.advance(eventstore.Position{Major: 1})
-		time.Sleep(patience)
+		time.Sleep(stuckAfter)
 		expect.NoError(t, p.Ready())
 		time.Sleep(time.Millisecond)
 		expect.Error(t, p.Ready(), errStuck)
 
 		p.progress.advance(eventstore.Position{Major: 2})
-		time.Sleep(2 * patience)
+		time.Sleep(2 * stuckAfter)
 		expect.NoError(t, p.Ready())
 	})
 }

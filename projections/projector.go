@@ -1,9 +1,14 @@
+// Package projections builds the read models from the log. This package is the live engine; model defines what a
+// read model provides, rebuild replays the log, and each other package below this one is a read model.
+//
+// A batch of events and the checkpoints move in one transaction, under a lock that all instances share. Every
+// instance follows the log and offers each batch; the first one applies it and the others find it done.
+// So there is no leader, and any instance can stop at any time.
 package projections
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"sync"
 	"time"
@@ -11,21 +16,24 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/crypto/seal"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/projections/internal/catalog"
+	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/projections/rebuild"
 )
 
 const (
-	firstPause   = 50 * time.Millisecond
-	longestPause = time.Second
-	inspectLimit = 5 * time.Second
+	minRetryWait = 50 * time.Millisecond
+	maxRetryWait = time.Second
+	// rebuildPollInterval is how often an instance that waits for a missing model looks for it.
+	rebuildPollInterval = 100 * time.Millisecond
 )
 
 // Keys finds data keys, from a cache or as a transaction sees them.
 type Keys interface {
 	codec.Keys
-	KeysIn(ctx context.Context, tx *pg.Tx, owners []string) (map[string]seal.Key, error)
+	rebuild.Keys
 }
 
 // Config holds what a Projector depends on.
@@ -33,7 +41,10 @@ type Config struct {
 	Pool *pgxpool.Pool
 	Log  eventstore.Store
 	Keys Keys
-	// CheckLog, if set, refuses a log that the database does not belong to. It is asked at the start and after each failure.
+	// Models is All unless set.
+	Models []model.Projection
+	// CheckLog, if set, refuses a log that the database does not belong to.
+	// It is called at the start and after each failure.
 	CheckLog func(context.Context) error
 	// Alone says that no other instance uses the database, and that the log is in it too. Most batches then commit
 	// without waiting for the disk. After a crash of PostgreSQL, reads must wait until a new Projector has redone them.
@@ -41,80 +52,54 @@ type Config struct {
 	Logger *slog.Logger
 }
 
-// Projector keeps the read models up to date.
+// Projector keeps the read models up to date. The embedded Service rebuilds and checks them on request.
 type Projector struct {
-	pool     *pgxpool.Pool
-	batches  *pgxpool.Pool
-	log      eventstore.Store
-	keys     Keys
-	checkLog func(context.Context) error
-	alone    bool
-	logger   *slog.Logger
+	*rebuild.Service
+	config   Config
 	progress *progress
-	observe  func([]codec.Envelope)
-	// surveying keeps an older survey from overruling a newer one.
-	surveying sync.Mutex
-	// asked tells of a change to the replays that this instance made.
-	asked chan struct{}
+	// stateMu keeps an older reading of the state from overruling a newer one.
+	stateMu sync.Mutex
+
+	// Run sets these.
+	batchPool *pgxpool.Pool
+	observe   func([]codec.Envelope)
 }
 
 // Open checks that the read models belong to the log. Run rebuilds those that are missing or outdated.
 func Open(ctx context.Context, c Config) (*Projector, error) {
-	p := &Projector{
-		pool: c.Pool, log: c.Log, keys: c.Keys, checkLog: c.CheckLog, alone: c.Alone, logger: c.Logger,
-		progress: newProgress(), asked: make(chan struct{}, 1),
+	if c.Models == nil {
+		c.Models = All()
 	}
-	s, err := p.survey(ctx)
-	if err == nil {
-		err = s.superseded()
-	}
+	p := &Projector{config: c, progress: newProgress()}
+	p.Service = rebuild.New(rebuild.Config{
+		Pool: c.Pool, Log: c.Log, Keys: c.Keys, Models: c.Models, Logger: c.Logger,
+		ReadState: p.readState, VerifyLog: p.verifyLog,
+	})
+	state, err := p.readState(ctx)
 	if err != nil {
 		return nil, err
 	}
-	earliest, latest, _ := s.span()
-	head, err := p.inspectLog(ctx, latest)
-	if errors.Is(err, eventstore.ErrUnavailable) && !s.lacksAny() && earliest.After(eventstore.Position{}) {
+	if err := state.CheckVersions(); err != nil {
+		return nil, err
+	}
+
+	earliest, latest, _ := state.Span()
+	head, err := p.verifyLog(ctx, latest)
+	switch {
+	case errors.Is(err, eventstore.ErrUnavailable) && state.IsComplete() && earliest.After(eventstore.Position{}):
 		// A write is projected before it is acknowledged, so reads need not wait for the log to come back.
-		p.progress.restart(earliest, latest)
+		head = latest
 		p.progress.setLogDown(true)
-		return p, nil
-	}
-	if err != nil {
+	case err != nil:
 		return nil, err
-	}
-	if s.lacksAny() && head == (eventstore.Position{}) {
-		if err := p.createEmpty(ctx); err != nil {
+	case !state.IsComplete() && head == (eventstore.Position{}):
+		if err := p.createEmptyModels(ctx); err != nil {
 			return nil, err
 		}
-		p.progress.setUnfit(nil)
+		p.progress.setModelsErr(nil)
 	}
-	p.progress.restart(earliest, head)
+	p.progress.reset(earliest, head)
 	return p, nil
-}
-
-// inspectLog checks that the log is the one that the read models came from, and returns its head.
-func (p *Projector) inspectLog(ctx context.Context, latest eventstore.Position) (head eventstore.Position, err error) {
-	ctx, cancel := context.WithTimeout(ctx, inspectLimit)
-	defer cancel()
-	defer func() {
-		if errors.Is(err, context.DeadlineExceeded) && !errors.Is(err, eventstore.ErrUnavailable) {
-			err = fmt.Errorf("%w: %w", eventstore.ErrUnavailable, err)
-		}
-	}()
-	if p.checkLog != nil {
-		if err := p.checkLog(ctx); err != nil {
-			return head, err
-		}
-	}
-	if head, err = p.log.Head(ctx); err != nil {
-		return head, err
-	}
-	reaches, err := p.log.Reaches(ctx, latest)
-	if err == nil && !reaches {
-		err = fmt.Errorf("the read models are at position %s, beyond the end of the event log at %s: "+
-			"the log has lost events, or is not this database's", latest, head)
-	}
-	return head, err
 }
 
 // ErrWentBack means that the read models are behind what this instance has seen of the log. The log may now
@@ -129,87 +114,94 @@ var ErrWentBack = errors.New("the read models have gone back")
 func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) error {
 	p.observe = observe
 	defer p.progress.stop()
-	p.batches = pg.Dedicated(p.pool)
-	defer p.batches.Close()
-	var beside sync.WaitGroup
-	defer beside.Wait()
+	p.batchPool = pg.Dedicated(p.config.Pool)
+	defer p.batchPool.Close()
+
+	var rebuilding sync.WaitGroup
+	defer rebuilding.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	again := p.progress.isLogDown() || p.Readable() != nil
-	beside.Go(func() { p.runReplays(ctx) })
+	// What Open found holds only if it found everything in order.
+	mustResync := p.progress.get().logDown || p.Readable() != nil
+	rebuilding.Go(func() { p.Work(ctx) })
 
-	var reported string
-	for pause := firstPause; ; pause, again = min(2*pause, longestPause), true {
-		start := p.progress.current()
-		err := p.follow(ctx, again)
+	var lastLogged string
+	for wait := minRetryWait; ; wait = min(2*wait, maxRetryWait) {
+		start := p.progress.get().position
+		var err error
+		if mustResync {
+			err = p.resync(ctx)
+		}
+		if err == nil {
+			err = p.follow(ctx)
+		}
+		mustResync = true
+
 		select {
 		case <-ctx.Done():
 			return nil
 		default:
 		}
-		if errors.Is(err, ErrWentBack) {
+		switch {
+		case errors.Is(err, ErrWentBack):
 			return err
-		}
-		if p.progress.current() != start {
-			pause, reported = firstPause, ""
-		}
-		if errors.Is(err, eventstore.ErrUnavailable) {
+		case errors.Is(err, eventstore.ErrUnavailable):
 			p.progress.setLogDown(true)
-		} else if !pg.IsUnavailable(err) {
+		case !pg.IsUnavailable(err):
 			p.progress.fail(err)
 		}
-		if err.Error() != reported {
-			reported = err.Error()
-			p.logger.Error("projections have stopped, and will be retried", "error", err)
+		if p.progress.get().position != start {
+			wait, lastLogged = minRetryWait, ""
+		}
+		if err.Error() != lastLogged {
+			lastLogged = err.Error()
+			p.config.Logger.Error("projections have stopped, and will be retried", "error", err)
 		}
 		select {
-		case <-time.After(pause):
+		case <-time.After(wait):
 		case <-ctx.Done():
 			return nil
 		}
 	}
 }
 
-// follow projects the log until that fails. If in doubt, it first waits for the read models that are being
-// rebuilt, and looks whether the log was replaced or a checkpoint moved back.
-func (p *Projector) follow(ctx context.Context, inDoubt bool) error {
-	if inDoubt {
-		s, err := p.awaitModels(ctx)
-		if err != nil {
-			return err
-		}
-		earliest, latest, _ := s.span()
-		head, err := p.inspectLog(ctx, latest)
-		if err != nil {
-			return err
-		}
-		switch at := p.progress.current(); {
-		case at.After(earliest):
-			return ErrWentBack
-		case at == eventstore.Position{}:
-			// An instance that began without read models has nothing to observe in the log that rebuilt them.
-			p.progress.restart(earliest, head)
-		}
-		p.progress.setLogDown(false)
-		if !head.After(p.progress.current()) {
-			p.progress.end()
-		}
+// resync waits for the read models that are missing, and checks that the log is the same and no checkpoint moved back.
+func (p *Projector) resync(ctx context.Context) error {
+	state, err := p.awaitModels(ctx)
+	if err != nil {
+		return err
 	}
-	return p.project(ctx)
+	earliest, latest, _ := state.Span()
+	head, err := p.verifyLog(ctx, latest)
+	if err != nil {
+		return err
+	}
+	switch at := p.progress.get().position; {
+	case at.After(earliest):
+		return ErrWentBack
+	case at == eventstore.Position{}:
+		// An instance that began without read models has nothing to observe in the log that rebuilt them.
+		p.progress.reset(earliest, head)
+	}
+	p.progress.setLogDown(false)
+	if !head.After(p.progress.get().position) {
+		p.progress.idle()
+	}
+	return nil
 }
 
-func (p *Projector) awaitModels(ctx context.Context) (survey, error) {
+func (p *Projector) awaitModels(ctx context.Context) (catalog.State, error) {
 	for {
-		s, err := p.survey(ctx)
-		if err == nil {
-			err = s.superseded()
+		state, err := p.readState(ctx)
+		if err != nil {
+			return nil, err
 		}
-		if err != nil || !s.lacksAny() {
-			return s, err
+		if err := state.CheckVersions(); err != nil || state.IsComplete() {
+			return state, err
 		}
-		p.progress.end()
+		p.progress.idle()
 		select {
-		case <-time.After(2 * firstPause):
+		case <-time.After(rebuildPollInterval):
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		}

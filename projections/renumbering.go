@@ -4,17 +4,18 @@ import (
 	"context"
 	"time"
 
-	"github.com/rollbook/rollbook/projections/feed"
-
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/projections/feed"
+	"github.com/rollbook/rollbook/projections/internal/catalog"
 )
 
-// Renumbering translates the checkpoints for a log that has moved to another store, so that the read models need no replay.
+// Renumbering translates the checkpoints for a log that has moved to another store,
+// so that the read models need no replay.
 type Renumbering struct {
-	before map[string]checkpoint
+	before map[string]catalog.Checkpoint
 	after  map[string]eventstore.Position
 }
 
@@ -22,7 +23,7 @@ type Renumbering struct {
 func ReadRenumbering(ctx context.Context, pool *pgxpool.Pool) (Renumbering, error) {
 	r := Renumbering{after: map[string]eventstore.Position{}}
 	err := pg.Transact(ctx, pool, time.Minute, func(tx *pg.Tx) error {
-		r.before = queueCheckpoints(tx)
+		r.before = catalog.LockCheckpoints(tx)
 		return nil
 	})
 	return r, err
@@ -31,7 +32,7 @@ func ReadRenumbering(ctx context.Context, pool *pgxpool.Pool) (Renumbering, erro
 // Note takes each event's old and new position, in the log's order.
 func (r Renumbering) Note(from, to eventstore.Position) {
 	for name, c := range r.before {
-		if !from.After(c.position) {
+		if !from.After(c.Position) {
 			r.after[name] = to
 		}
 	}

@@ -2,49 +2,58 @@ package projections
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/projections/internal/apply"
+	"github.com/rollbook/rollbook/projections/internal/catalog"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
-const lagLimit = time.Second
+const lagTimeout = time.Second
 
-// List returns the status of each projection. It answers while they are stuck or replaying, and while the log is down.
+// List returns each projection's status. It answers while they are stuck or rebuilding, and while the log is down.
 func (p *Projector) List(ctx context.Context) ([]views.Projection, error) {
-	s, err := p.survey(ctx)
+	state, err := p.readState(ctx)
 	if err != nil {
 		return nil, err
 	}
-	stuck := p.progress.failed()
-	culprits, lags := blamed(stuck, all), map[eventstore.Position]*int{}
-	list := make([]views.Projection, len(s))
-	for i, m := range s {
-		if _, known := lags[m.live.position]; !known {
-			lags[m.live.position] = p.lag(ctx, m.live.position)
+	failure := p.progress.get().failure
+	var failed []string
+	if failure != nil {
+		failed = apply.Affected(failure, p.config.Models)
+	}
+	lags := map[eventstore.Position]*int{}
+	list := make([]views.Projection, len(state))
+	for i, e := range state {
+		if _, known := lags[e.Live.Position]; !known {
+			lags[e.Live.Position] = p.lag(ctx, e.Live.Position)
 		}
-		list[i] = m.status()
-		list[i].Lag = lags[m.live.position]
-		if stuck != nil && culprits[m.model.Name] && list[i].Failure == nil && !m.isLacking() {
-			list[i].Failure = describe(stuck, "live")
-			if list[i].State == views.ProjectionLive {
-				list[i].State = views.ProjectionFailed
+		status := storedStatus(e)
+		status.Lag = lags[e.Live.Position]
+		if slices.Contains(failed, e.Name) && status.Failure == nil && !e.NeedsRebuild() {
+			status.Failure = apply.Describe(failure, "live")
+			if status.State == views.ProjectionLive {
+				status.State = views.ProjectionFailed
 			}
 		}
+		list[i] = status
 	}
 	return list, nil
 }
 
-func (s standing) status() views.Projection {
-	v := views.Projection{Name: s.model.Name, State: views.ProjectionLive, Position: s.live.position.String()}
-	switch r := s.replay; {
-	case r != nil && !r.Running && r.Failure == nil && r.Report == nil && !s.isLacking():
+// storedStatus returns the part of a status that all instances share.
+func storedStatus(e catalog.Entry) views.Projection {
+	v := views.Projection{Name: e.Name, State: views.ProjectionLive, Position: e.Live.Position.String()}
+	switch r := e.Replay; {
+	case r != nil && !r.Running && r.Failure == nil && r.Report == nil && !e.NeedsRebuild():
 		v.Cancelled = true
-	case r != nil && r.Purpose == toRebuild && r.Failure != nil:
+	case r != nil && r.Purpose == catalog.Rebuild && r.Failure != nil:
 		v.State, v.Failure = views.ProjectionFailed, r.Failure
-	case r != nil && r.Purpose == toRebuild:
+	case r != nil && r.Purpose == catalog.Rebuild:
 		v.State, v.Progress = views.ProjectionRebuilding, &r.Progress
-	case s.isLacking():
+	case e.NeedsRebuild():
 		v.State, v.Progress = views.ProjectionRebuilding, new(0.0)
 	case r != nil:
 		v.Check = &views.ProjectionCheck{Running: r.Running, Progress: r.Progress, Report: r.Report, Failure: r.Failure}
@@ -54,18 +63,19 @@ func (s standing) status() views.Projection {
 
 // lag counts the events after a position, or returns nil if the log does not answer.
 func (p *Projector) lag(ctx context.Context, after eventstore.Position) *int {
-	ctx, cancel := context.WithTimeout(ctx, lagLimit)
+	ctx, cancel := context.WithTimeout(ctx, lagTimeout)
 	defer cancel()
-	head, err := p.log.Head(ctx)
+	head, err := p.config.Log.Head(ctx)
 	if err != nil {
 		return nil
 	}
 	count := 0
-	for page, err := range p.pages(ctx, after, head) {
+	for page, err := range apply.Pages(ctx, p.config.Log, after, head) {
 		if err != nil {
 			return nil
 		}
-		if count += len(page.Records); count >= views.MostLag {
+		count += len(page.Records)
+		if count >= views.MostLag {
 			break
 		}
 	}

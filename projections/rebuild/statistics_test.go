@@ -1,8 +1,10 @@
-package projections
+package rebuild_test
 
 import (
 	"os"
 	"testing"
+
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/projections/users"
@@ -12,9 +14,9 @@ import (
 
 // sampled lists the columns and index expressions of the read models that ANALYZE samples or has sampled,
 // bar the feed's and secret_hash.
-func (f fixture) sampled() []string {
-	f.sql(`ANALYZE`)
-	return f.sql(`
+func sampled(f projectiontest.Fixture) []string {
+	f.SQL(`ANALYZE`)
+	return f.SQL(`
 		SELECT format('%s.%s.%s', schemaname, tablename, attname) FROM pg_stats
 		WHERE schemaname ~ '^rollbook_(?!feed)' AND attname <> 'secret_hash'
 		UNION
@@ -24,48 +26,48 @@ func (f fixture) sampled() []string {
 }
 
 func TestNoShadowOrRebuiltModelIsSampled(t *testing.T) {
-	f := newFixture(t)
-	f.pad("padding")
-	f.append("held", user.Created{})
-	f.projectAll()
-	held := gates(t, "held")["held"]
-	p, _ := f.run()
+	f := projectiontest.New(t)
+	pad(f, "padding")
+	f.Append("held", user.Created{})
+	f.ProjectAll()
+	held := gates(&f, "held")["held"]
+	p, _ := f.Run()
 	expect.NoError(t, p.Rebuild(t.Context(), "users"))
 	<-held.reached
-	equal(t, []string{}, f.sampled())
+	projectiontest.Equal(t, []string{}, sampled(f))
 	close(held.opened)
-	f.settle(p)
-	f.await(p)
-	equal(t, []string{}, f.sampled())
+	f.AwaitReplays()
+	f.Await(p)
+	projectiontest.Equal(t, []string{}, sampled(f))
 }
 
 func TestTheMigrationRemovesEarlierSamples(t *testing.T) {
-	f := newFixture(t)
+	f := projectiontest.New(t)
 	for _, id := range []string{"a", "b", "c"} {
-		f.append(id, user.Created{Email: user.Email(id + "@example.com")})
+		f.Append(id, user.Created{Email: user.Email(id + "@example.com")})
 	}
-	f.projectAll()
+	f.ProjectAll()
 	const layout = `
 		SELECT format('%s %s %s %s', attrelid::regclass, attname, attcollation, attstorage)
 		FROM pg_attribute WHERE attnum > 0 AND attrelid::regclass::text ~ '^(rollbook_|files|claims)' ORDER BY 1`
-	rows, columns := f.rows(users.Projection.Schema()), f.sql(layout)
-	f.sql(`INSERT INTO files VALUES ('owner', 'a', 'first'), ('owner', 'b', 'second')`)
-	for _, allow := range f.sql(`
+	rows, columns := f.Rows(users.Projection.Schema()), f.SQL(layout)
+	f.SQL(`INSERT INTO files VALUES ('owner', 'a', 'first'), ('owner', 'b', 'second')`)
+	for _, allow := range f.SQL(`
 		SELECT format('ALTER TABLE %s ALTER %I SET STATISTICS 100', attrelid::regclass, attname)
 		FROM pg_attribute JOIN pg_class c ON c.oid = attrelid WHERE attstattarget = 0 AND attnum > 0 AND NOT attisdropped AND relkind = 'r'`) {
-		f.sql(allow)
+		f.SQL(allow)
 	}
-	f.sql(`ALTER INDEX rollbook_users.users_by_email ALTER 1 SET STATISTICS 100`)
-	f.sql(`ANALYZE`)
+	f.SQL(`ALTER INDEX rollbook_users.users_by_email ALTER 1 SET STATISTICS 100`)
+	f.SQL(`ANALYZE`)
 	const secrets = `SELECT attname::text FROM pg_stats WHERE attname IN ('document', 'hashtextextended', 'sealed', 'wrapped')
 		AND tablename IN ('users', 'users_by_email', 'files', 'data_keys') ORDER BY 1`
-	equal(t, []string{"document", "hashtextextended", "sealed", "wrapped"}, f.sql(secrets))
+	projectiontest.Equal(t, []string{"document", "hashtextextended", "sealed", "wrapped"}, f.SQL(secrets))
 
-	migration, err := os.ReadFile("../internal/pg/migrations/00008_no_personal_statistics.sql")
+	migration, err := os.ReadFile("../../internal/pg/migrations/00008_no_personal_statistics.sql")
 	expect.NoError(t, err)
-	f.sql(string(migration))
-	equal(t, []string{}, f.sampled())
-	equal(t, []string{}, f.sql(secrets))
-	equal(t, rows, f.rows(users.Projection.Schema()))
-	equal(t, columns, f.sql(layout))
+	f.SQL(string(migration))
+	projectiontest.Equal(t, []string{}, sampled(f))
+	projectiontest.Equal(t, []string{}, f.SQL(secrets))
+	projectiontest.Equal(t, rows, f.Rows(users.Projection.Schema()))
+	projectiontest.Equal(t, columns, f.SQL(layout))
 }

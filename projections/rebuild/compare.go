@@ -1,4 +1,4 @@
-package projections
+package rebuild
 
 import (
 	"context"
@@ -10,39 +10,45 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/projections/internal/apply"
+	"github.com/rollbook/rollbook/projections/internal/catalog"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
-const mostDifferences = 100
+// maxDifferences is how many rows of each table a report lists.
+const maxDifferences = 100
+
+// scanSettings let the planner go through whole tables, which a pg.Tx otherwise avoids.
+const scanSettings = `SET LOCAL enable_seqscan = on; SET LOCAL enable_hashjoin = on; SET LOCAL enable_mergejoin = on`
 
 // compare reports how the live models differ from their shadows. It reads the live rows, their checkpoint
 // and the data keys in one snapshot, and brings the shadows to that checkpoint, so writes need not pause.
-func (r *pass) compare(ctx context.Context) error {
-	return pg.TransactOnSnapshot(ctx, r.writer, longLimit, func(tx *pg.Tx) error {
-		s, err := takeSurvey(ctx, tx)
+func (j *job) compare(ctx context.Context) error {
+	return pg.TransactOnSnapshot(ctx, j.writer, tableScanTimeout, func(tx *pg.Tx) error {
+		state, err := catalog.Read(ctx, tx, j.Models)
 		if err != nil {
 			return err
 		}
-		earliest, at, _ := s.span()
-		if s.lacksAny() || earliest != at {
-			return fmt.Errorf("cannot compare yet: %w", errRewound)
+		earliest, at, _ := state.Span()
+		if !state.IsComplete() || earliest != at {
+			return fmt.Errorf("cannot compare yet: %w", apply.ErrCheckpointChanged)
 		}
-		if err := r.finish(ctx, tx, r.shadows, at, math.MaxInt); err != nil {
+		if err := j.writeRest(ctx, tx, j.shadows, at, math.MaxInt); err != nil {
 			return err
 		}
-		if err := tx.Script(ctx, `SET LOCAL enable_seqscan = on; SET LOCAL enable_hashjoin = on; SET LOCAL enable_mergejoin = on`); err != nil {
+		if err := tx.Script(ctx, scanSettings); err != nil {
 			return err
 		}
-		reports := make([]views.CheckReport, len(r.shadows))
-		for i, shadow := range r.shadows {
+		reports := make([]views.CheckReport, len(j.shadows))
+		for i, s := range j.shadows {
 			reports[i] = views.CheckReport{Position: at.String(), Differences: []views.RowDifference{}}
-			if err := shadow.model.compare(ctx, tx, &reports[i]); err != nil {
-				return modelError{shadow.model.Name, err}
+			if err := s.compare(ctx, tx, &reports[i]); err != nil {
+				return apply.ModelError{Name: s.Name, Err: err}
 			}
 		}
-		for i, shadow := range r.shadows {
+		for i, s := range j.shadows {
 			tx.Queue(`UPDATE replays SET running = false, progress = 1, report = $3 WHERE id = $1 AND position = $2`,
-				shadow.replay.ID, shadow.position.String(), reports[i]).Exec(stillOurs)
+				s.Replay.ID, s.position.String(), reports[i]).Exec(expectReplay)
 		}
 		return tx.Flush(ctx)
 	})
@@ -54,29 +60,37 @@ type table struct {
 	key  []string
 }
 
-func (p projection) compare(ctx context.Context, tx *pg.Tx, report *views.CheckReport) error {
-	var tables []table
+func (s *shadow) listTables(ctx context.Context, tx *pg.Tx) (tables []table, err error) {
 	var next table
 	tx.QueueRows(`
 		SELECT t.relname::text, ARRAY(
 			SELECT a.attname::text FROM pg_index i JOIN pg_attribute a ON a.attrelid = t.oid AND a.attnum = ANY (i.indkey)
 			WHERE i.indrelid = t.oid AND i.indisprimary ORDER BY a.attnum)
 		FROM pg_class t WHERE t.relnamespace = to_regnamespace($1) AND t.relkind = 'r' ORDER BY 1`,
-		[]any{p.shadow()}, []any{&next.name, &next.key}, func() error {
+		[]any{s.ShadowSchema()}, []any{&next.name, &next.key}, func() error {
 			if len(next.key) == 0 {
 				return fmt.Errorf("the table %s has no primary key", next.name)
 			}
-			tables, next = append(tables, next), table{}
+			tables = append(tables, next)
+			next = table{}
 			return nil
 		})
-	if err := tx.Flush(ctx); err != nil {
+	err = tx.Flush(ctx)
+	return tables, err
+}
+
+// compare adds the rows that differ between the shadow and the live model to a report.
+func (s *shadow) compare(ctx context.Context, tx *pg.Tx, report *views.CheckReport) error {
+	tables, err := s.listTables(ctx, tx)
+	if err != nil {
 		return err
 	}
 	for _, t := range tables {
 		var count int64
 		d := views.RowDifference{Table: t.name}
-		tx.QueueRows(p.differencesIn(t), nil, []any{&d.Key, &d.Kind, &count}, func() error {
-			report.Differences, d.Key = append(report.Differences, d), nil
+		tx.QueueRows(s.differencesIn(t), nil, []any{&d.Key, &d.Kind, &count}, func() error {
+			report.Differences = append(report.Differences, d)
+			d.Key = nil
 			return nil
 		})
 		if err := tx.Flush(ctx); err != nil {
@@ -88,12 +102,12 @@ func (p projection) compare(ctx context.Context, tx *pg.Tx, report *views.CheckR
 }
 
 // differencesIn returns a query for the key and kind of a table's first differences, each with the count of all.
-func (p projection) differencesIn(t table) string {
+func (s *shadow) differencesIn(t table) string {
 	var key, shown []string
 	for _, column := range t.key {
 		quoted := pgx.Identifier{column}.Sanitize()
 		key = append(key, quoted)
-		if !slices.Contains(p.PersonalKeys, column) {
+		if !slices.Contains(s.PersonalKeys, column) {
 			shown = append(shown, fmt.Sprintf(`'%s', %s::text`, column, quoted))
 		}
 	}
@@ -104,6 +118,7 @@ func (p projection) differencesIn(t table) string {
 		FROM %[2]s live_row FULL JOIN %[3]s shadow_row USING (%[4]s)
 		WHERE live_row::text IS DISTINCT FROM shadow_row::text
 		ORDER BY %[4]s LIMIT %[5]d`,
-		strings.Join(shown, ", "), pgx.Identifier{p.schema(), t.name}.Sanitize(), pgx.Identifier{p.shadow(), t.name}.Sanitize(),
-		strings.Join(key, ", "), mostDifferences)
+		strings.Join(shown, ", "),
+		pgx.Identifier{s.Schema(), t.name}.Sanitize(), pgx.Identifier{s.ShadowSchema(), t.name}.Sanitize(),
+		strings.Join(key, ", "), maxDifferences)
 }

@@ -1,11 +1,14 @@
-package projections
+package projections_test
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
+	"github.com/rollbook/rollbook/projections"
+	"github.com/rollbook/rollbook/projections/internal/apply"
 
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
@@ -37,22 +40,22 @@ func TestNoBatchEndsInsideAWrite(t *testing.T) {
 		"it crosses a run's limit": func(log eventstore.Store) eventstore.Store { return log },
 	} {
 		t.Run(name, func(t *testing.T) {
-			f := newFixture(t)
-			f.projectAll()
+			f := projectiontest.New(t)
+			f.ProjectAll()
 			grace := streams.User("acme", "grace")
-			f.append("grace", user.Created{Email: "grace@example.com"})
-			f.appendTo(grace, grace, user.AttributesChanged{Set: freeform.Object{"essay": strings.Repeat("a", runBytes)}},
+			f.Append("grace", user.Created{Email: "grace@example.com"})
+			f.AppendTo(grace, grace, user.AttributesChanged{Set: freeform.Object{"essay": strings.Repeat("a", projections.ChunkBytes)}},
 				user.EmailChanged{To: "g@example.com"}, user.EmailVerified{})
-			f.append("grace", user.EmailChanged{To: "h@example.com"})
+			f.Append("grace", user.EmailChanged{To: "h@example.com"})
 
 			f.Log = wrap(f.Log)
-			p, err := Open(t.Context(), f.Config)
+			p, err := projections.Open(t.Context(), f.Config)
 			expect.NoError(t, err)
 			ctx, stop := context.WithCancel(t.Context())
 			defer stop()
 			// A batch is made of whole runs, and could hide where one ends.
-			runs, ended := make(chan *opened), make(chan error)
-			go func() { ended <- p.decodeLog(ctx, runs) }()
+			runs, ended := make(chan *apply.Chunk), make(chan error)
+			go func() { ended <- projections.DecodeLog(p, ctx, runs) }()
 			var ends []int64
 			for !slices.Contains(ends, 5) {
 				run := <-runs
@@ -60,32 +63,19 @@ func TestNoBatchEndsInsideAWrite(t *testing.T) {
 			}
 			stop()
 			expect.Error(t, <-ended, context.Canceled)
-			equal(t, []int64{4, 5}, slices.DeleteFunc(ends, func(version int64) bool { return version == 1 }))
+			projectiontest.Equal(t, []int64{4, 5}, slices.DeleteFunc(ends, func(version int64) bool { return version == 1 }))
 		})
 	}
 }
 
-func TestAFailedBatchIsHalvedBetweenWrites(t *testing.T) {
-	// A plus is an event that has more of its write after it.
-	for batch, want := range map[string]int{"": 0, ".": 0, "....": 2, ".++.": 1, "++..": 3, "+++..": 4, "+++.": 2} {
-		var records []eventstore.Record
-		for _, mark := range batch {
-			records = append(records, eventstore.Record{Event: eventstore.Event{Metadata: fmt.Appendf(nil, `{"more":%t}`, mark == '+')}})
-		}
-		if got := middle(records); got != want {
-			t.Errorf("%q is halved at %d, want %d", batch, got, want)
-		}
-	}
-}
-
 func TestALogThatEndsInsideAWriteIsCaughtUpWith(t *testing.T) {
-	f := newFixture(t)
+	f := projectiontest.New(t)
 	grace := streams.User("acme", "grace")
-	f.appendTo(grace, grace, user.Created{Email: "grace@example.com"}, user.EmailVerified{})
-	f.sql(`DELETE FROM events WHERE stream = 'user/acme/grace' AND version = 2`)
+	f.AppendTo(grace, grace, user.Created{Email: "grace@example.com"}, user.EmailVerified{})
+	f.SQL(`DELETE FROM events WHERE stream = 'user/acme/grace' AND version = 2`)
 	log := postgres.New(f.Pool) // The fixture's remembers the event.
 	defer log.Close()
 	f.Log = log
-	f.projectAll()
-	equal(t, []string{"ada", "grace"}, f.sql(userIDs))
+	f.ProjectAll()
+	projectiontest.Equal(t, []string{"ada", "grace"}, f.UserIDs())
 }

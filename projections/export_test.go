@@ -1,0 +1,5 @@
+package projections
+
+const ChunkBytes = chunkBytes
+
+var DecodeLog = (*Projector).decodeLog

@@ -1,0 +1,54 @@
+package apply
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/eventstore"
+)
+
+// PageLength is the most records in a page.
+const PageLength = 2000
+
+// Pages yields the log after one position and through another, at which the last page ends.
+func Pages(
+	ctx context.Context, log eventstore.Store, after, through eventstore.Position,
+) iter.Seq2[eventstore.Batch, error] {
+	return func(yield func(eventstore.Batch, error) bool) {
+		for through.After(after) {
+			page, err := readPage(ctx, log, after, through)
+			if !yield(page, err) || err != nil {
+				return
+			}
+			after = page.Through
+		}
+	}
+}
+
+func readPage(
+	ctx context.Context, log eventstore.Store, after, through eventstore.Position,
+) (eventstore.Batch, error) {
+	records, err := log.ReadAll(ctx, after, PageLength)
+	if err != nil {
+		return eventstore.Batch{}, err
+	}
+	beyond := slices.IndexFunc(records, func(r eventstore.Record) bool { return r.Position.After(through) })
+	if beyond >= 0 {
+		return eventstore.Batch{Records: records[:beyond], Through: through}, nil
+	}
+	if len(records) > 0 {
+		return eventstore.Batch{Records: records, Through: records[len(records)-1].Position}, nil
+	}
+	// A checkpoint may lie after the last record, where the log holds entries that are not ours.
+	reaches, err := log.Reaches(ctx, through)
+	if err == nil && !reaches {
+		err = fmt.Errorf("the event log ends before position %s", through)
+	}
+	return eventstore.Batch{Through: through}, err
+}
+
+// IsErasure reports whether a record is a user's erasure.
+func IsErasure(r eventstore.Record) bool { return r.Type == user.Erased{}.EventName() }

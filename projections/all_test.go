@@ -8,24 +8,34 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
 	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
 	"github.com/rollbook/rollbook/projections"
-
-	"github.com/rollbook/rollbook/domain/account"
-	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
 )
 
-// The feed and the activity take every event, so they do not count.
+// selective leaves out the feed and the activity, which take every event.
+func selective() []model.Projection {
+	return slices.DeleteFunc(projections.All(), func(p model.Projection) bool {
+		return len(p.Handles) == len(codec.Events())
+	})
+}
+
 func TestEveryEventReachesAReadModel(t *testing.T) {
-	onlyCommandsNeed := []string{user.PasswordRehashed{}.EventName(), account.GrantNoted{}.EventName(), "device_ca.created"}
-	selective := slices.DeleteFunc(projections.All(), func(p model.Projection) bool { return len(p.Handles) == len(codec.Events()) })
+	onlyCommandsNeed := []string{
+		user.PasswordRehashed{}.EventName(),
+		account.GrantNoted{}.EventName(),
+		account.GranteeEvicted{}.EventName(),
+		"device_ca.created",
+	}
 	for _, name := range codec.Names() {
-		handled := slices.ContainsFunc(selective, func(p model.Projection) bool { return p.Wants(name) })
+		handled := slices.ContainsFunc(selective(), func(p model.Projection) bool { return p.Wants(name) })
 		if want := !slices.Contains(onlyCommandsNeed, name); handled != want {
 			t.Errorf("a projection handles %s: got %t, want %t", name, handled, want)
 		}
@@ -33,11 +43,12 @@ func TestEveryEventReachesAReadModel(t *testing.T) {
 }
 
 // A model that has code for an event, but leaves it out of Handles, would never be given it.
-func TestAProjectionNamesEveryEventThatItWritesFor(t *testing.T) {
-	const readOnlyTransaction = "25006"
+func TestHandlesListsExactlyTheEventsThatAProjectionWritesFor(t *testing.T) {
 	f := projectiontest.New(t)
 	f.ProjectAll()
-	writes := func(p model.Projection, events ...codec.Envelope) bool {
+	writes := func(p model.Projection, event domain.Event) bool {
+		const readOnlyTransaction = "25006"
+		events := []codec.Envelope{{Stream: streams.User("acme", "ada"), Event: event}}
 		err := pg.Transact(t.Context(), f.Pool, time.Minute, func(tx *pg.Tx) error {
 			tx.Queue(`SET TRANSACTION READ ONLY`)
 			modelTx := model.NewTx(t.Context(), tx, p.Schema())
@@ -48,20 +59,21 @@ func TestAProjectionNamesEveryEventThatItWritesFor(t *testing.T) {
 		refusal, refused := errors.AsType[*pgconn.PgError](err)
 		return refused && refusal.Code == readOnlyTransaction
 	}
-	// The users model gives every event to the aggregate, and its own tests compare the two after each.
-	for _, p := range slices.DeleteFunc(projections.All(), func(p model.Projection) bool { return p.Name == "users" }) {
-		writesFor := 0
+	for _, p := range selective() {
 		for _, event := range codec.Events() {
-			if !writes(p, codec.Envelope{Stream: streams.User("acme", "ada"), Event: event}) {
+			if passesToAggregate(p, event) {
 				continue
 			}
-			writesFor++
-			if !p.Wants(event.EventName()) {
-				t.Errorf("%s writes for %s, but does not list it in Handles", p.Name, event.EventName())
+			if wrote, listed := writes(p, event), p.Wants(event.EventName()); wrote != listed {
+				t.Errorf("%s writes for %s: %t, but lists it: %t", p.Name, event.EventName(), wrote, listed)
 			}
 		}
-		if writesFor == 0 {
-			t.Errorf("%s writes for no event", p.Name)
-		}
 	}
+}
+
+// passesToAggregate reports whether a model has no code of its own for an event, and would store
+// whatever the aggregate makes of it. TestEveryEventReachesAReadModel covers those events.
+func passesToAggregate(p model.Projection, event domain.Event) bool {
+	_, ofAccount := event.(account.Event)
+	return p.Name == "users" || p.Name == "accounts" && ofAccount
 }

@@ -59,7 +59,7 @@ var Projection = model.Projection{
 		account.AccessGranted{}, account.AccessRevoked{}, account.AccessCleared{},
 		account.KeyIssued{}, account.KeyRevoked{},
 		account.LeavingStarted{}, account.LeavingAbandoned{}, account.GranteeLeaving{}, account.GranteeStayed{},
-		account.EvictionStarted{}, account.EvictionFinished{}, account.GranteeEvicted{},
+		account.EvictionStarted{}, account.EvictionFinished{},
 		user.Deleted{},
 	},
 	Prepare: model.WithoutReads(write),

@@ -14,7 +14,7 @@ import (
 	"github.com/rollbook/rollbook/internal/testkit/oidctest"
 )
 
-// The access table is filled by the files access_*_test.go, one for each surface.
+// The access table is filled by the files routes_*_test.go, one for each surface.
 var (
 	// access has a row for each route of the OpenAPI document.
 	access = rows{}

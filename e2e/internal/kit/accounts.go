@@ -1,9 +1,8 @@
 package kit
 
-import (
-	"github.com/rollbook/rollbook/e2e/internal/api"
-)
+import "github.com/rollbook/rollbook/e2e/internal/api"
 
+// ActingFor returns a client that acts for an account.
 func (p Person) ActingFor(account string) api.Client { return p.With("X-Account-Id", account) }
 
 // OpenOrg opens an organisation that the person owns, and returns its id.
@@ -18,6 +17,7 @@ func (tn Tenant) Grant(account, grantee, role string) {
 	tn.Post("/accounts/"+account+"/access/"+grantee, Object("role", role)).Want(201)
 }
 
+// SetStatus has the partner set an account's status.
 func (tn Tenant) SetStatus(account, status string) {
 	tn.T.Helper()
 	tn.Patch("/accounts/"+account, Object("status", status)).Want(200)
@@ -29,6 +29,7 @@ func (tn Tenant) HasAccess(account string, pairs ...string) {
 	Same(tn.T, "the grants", api.Parse(Object(pairs...)), any(tn.Roles(account)))
 }
 
+// Roles returns an account's roles by grantee, as the second instance has them.
 func (tn Tenant) Roles(account string) map[string]any {
 	tn.T.Helper()
 	list, roles := tn.OnInstance(1).Get("/accounts/"+account+"/access").Want(200), map[string]any{}

@@ -19,7 +19,7 @@ func (tn Tenant) Finds(path string, emails ...string) {
 	Same(tn.T, path, slices.Sorted(slices.Values(emails)), slices.Sorted(slices.Values(got)))
 }
 
-// Plays is the one collection that snapshot looks into.
+// Plays is the one collection that Snapshot looks into.
 const Plays = "/records/lesson-plays"
 
 // Snapshot returns all that the API shows of a small tenant.
@@ -55,6 +55,7 @@ type Refusal struct {
 	fields     []string
 }
 
+// Bad returns a Refusal.
 func Bad(name, body string, fields ...string) Refusal { return Refusal{name, body, fields} }
 
 // Refuses sends each body, and checks its refusal and that nothing changed.
@@ -96,6 +97,7 @@ func Concurrently(n int, send func(i int) *api.Reply) []*api.Reply {
 	return replies
 }
 
+// Statuses counts replies by status.
 func Statuses(replies []*api.Reply) map[int]int {
 	counts := map[int]int{}
 	for _, reply := range replies {
@@ -104,6 +106,7 @@ func Statuses(replies []*api.Reply) map[int]int {
 	return counts
 }
 
+// Same fails the test if two values differ, and lets it go on.
 func Same[T any](t *testing.T, what string, want, got T) {
 	t.Helper()
 	if diff := cmp.Diff(want, got); diff != "" {
@@ -132,8 +135,10 @@ func EventIDs(client api.Client, path string) []string {
 	return all
 }
 
+// IdempotencyKey is the name of the header.
 const IdempotencyKey = "Idempotency-Key"
 
+// SameReply checks that a repeated request got the first one's reply.
 func SameReply(t *testing.T, first, again *api.Reply) {
 	t.Helper()
 	again.Want(first.Status)
@@ -143,6 +148,7 @@ func SameReply(t *testing.T, first, again *api.Reply) {
 	}
 }
 
+// Mentions checks that a text contains each of the words.
 func Mentions(t *testing.T, text string, words ...string) {
 	t.Helper()
 	for _, word := range words {

@@ -13,7 +13,7 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 )
 
-// OnInstance returns the operator with the same cookie at another instance.
+// OnInstance returns a client with the same cookie at another instance.
 func (o ConsoleClient) OnInstance(n int) ConsoleClient {
 	o.tn.Site = &rig.Installation{Instances: []*rig.Instance{o.tn.Site.Instance(n)}}
 	return o
@@ -33,22 +33,27 @@ type Page struct {
 	Header        http.Header
 }
 
+// ConsoleVisitor returns a client of the console that is not signed in.
 func (tn Tenant) ConsoleVisitor() ConsoleClient { return ConsoleClient{tn, http.Header{}} }
 
+// SignInToConsole signs in with the admin key or a secret of the tenant.
 func (tn Tenant) SignInToConsole(key string) ConsoleClient {
 	tn.T.Helper()
 	cookie, _, _ := strings.Cut(tn.ConsoleVisitor().Post("/console", "clientId", tn.ID, "key", key).Want(303).Header.Get("Set-Cookie"), ";")
 	return tn.ConsoleVisitor().With("Cookie", cookie)
 }
 
+// With returns a client that also sends a header.
 func (o ConsoleClient) With(name, value string) ConsoleClient {
 	o.Header = o.Header.Clone()
 	o.Header.Set(name, value)
 	return o
 }
 
+// Get loads a page, and follows no redirect.
 func (o ConsoleClient) Get(path string) Page { o.tn.T.Helper(); return o.Send("GET", path) }
 
+// Post sends a form, given names and values in turn.
 func (o ConsoleClient) Post(path string, pairs ...string) Page {
 	o.tn.T.Helper()
 	return o.Send("POST", path, pairs...)
@@ -110,6 +115,7 @@ func (s Page) Text() string {
 	return strings.Join(strings.Fields(html.UnescapeString(markup.ReplaceAllString(strings.ReplaceAll(s.HTML, "<wbr>", ""), " "))), " ")
 }
 
+// Want stops the test unless the page has the status.
 func (s Page) Want(status int) Page {
 	s.t.Helper()
 	if s.Status != status {
@@ -118,6 +124,7 @@ func (s Page) Want(status int) Page {
 	return s
 }
 
+// Says checks that the page's text contains each phrase.
 func (s Page) Says(phrases ...string) Page {
 	s.t.Helper()
 	Mentions(s.t, s.Text(), phrases...)

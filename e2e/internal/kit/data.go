@@ -11,6 +11,7 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/api"
 )
 
+// BatchOf returns the body of an import.
 func BatchOf(rows ...string) string { return `{"users":[` + strings.Join(rows, ",") + `]}` }
 
 // Import sends rows that must all go in.
@@ -32,6 +33,7 @@ func Verdicts(report *api.Reply) []string {
 	return all
 }
 
+// WithKeys returns a JSON object with n keys.
 func WithKeys(n int) string {
 	object := map[string]int{}
 	for i := range n {
@@ -96,7 +98,7 @@ func Populate(tn Tenant, count int) []Listed {
 	return slices.DeleteFunc(users, func(u Listed) bool { return u.UID == "" })
 }
 
-// RandomWrites sends random commands from a small vocabulary, so that they often collide.
+// RandomWrites sends random commands with few distinct values, so that they often collide.
 func RandomWrites(tn Tenant, seed uint64, steps int) {
 	random := rand.New(rand.NewPCG(seed, 0))
 	pick := func(from ...string) string { return from[random.IntN(len(from))] }

@@ -8,6 +8,7 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/api"
 )
 
+// WithToken returns the body that registers a device with a push token.
 func WithToken(pushToken string) string {
 	return fmt.Sprintf(`{"device_type":"ios","push_notifications":{"token":%q,"enabled":true}}`, pushToken)
 }
@@ -23,7 +24,7 @@ func (p Person) Notify(text string) *api.Reply {
 	return p.Tn.OnInstance(1).Under(MobileAPI).Post("/user/"+p.ID+"/notify", Object("message", text))
 }
 
-// PushPerson is newPerson for a tenant whose custom tokens are Firebase's.
+// PushPerson is NewPerson for a tenant whose custom tokens are Firebase's.
 func (tn Tenant) PushPerson() Person {
 	tn.T.Helper()
 	email := NewEmail()

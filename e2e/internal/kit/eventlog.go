@@ -28,6 +28,7 @@ func NewLogMover(t *testing.T) LogMover {
 	return LogMover{Installation: site, t: t, Server: site.Instance(0), DatabaseFlags: site.Instance(0).Flags}
 }
 
+// NewLog returns the connection string of a new namespace on an EventStoreDB server.
 func NewLog(server string) string {
 	if strings.Contains(server, "?") {
 		return server + "&namespace=e2e-" + rand.Text()
@@ -35,6 +36,7 @@ func NewLog(server string) string {
 	return server + "?namespace=e2e-" + rand.Text()
 }
 
+// Copy starts `rollbook log copy`.
 func (m LogMover) Copy(to, url string) rig.Command {
 	args := []string{"log", "copy", "--to", to, "--eventstore-url", url, "--data", m.Server.DataDir}
 	return rig.Run(m.t, nil, append(args, m.DatabaseFlags...)...)

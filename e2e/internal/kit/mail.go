@@ -8,9 +8,10 @@ import (
 	"github.com/rollbook/rollbook/internal/mail"
 )
 
-func (tn Tenant) EnqueueMail(post *mail.Mailer, kind mail.Kind, to, owner string) {
+// EnqueueMail puts a mail straight into the outbox.
+func (tn Tenant) EnqueueMail(mailer *mail.Mailer, kind mail.Kind, to, owner string) {
 	tn.T.Helper()
-	err := post.Send(tn.T.Context(), mail.Request{
+	err := mailer.Send(tn.T.Context(), mail.Request{
 		Kind: kind, Tenant: tn.ID, Owner: owner, To: user.Email(to), Service: "Acme",
 		Link: "https://acme.example/zqxlink", Lifetime: time.Hour,
 	})
@@ -19,6 +20,7 @@ func (tn Tenant) EnqueueMail(post *mail.Mailer, kind mail.Kind, to, owner string
 	}
 }
 
+// BuiltInMail lists the built-in mailbox through an instance.
 func (tn Tenant) BuiltInMail(instance int, rawQuery string) *api.Reply {
 	tn.T.Helper()
 	return tn.Admin().On(tn.Site.Instance(instance)).Under("").Get("/admin/v1/mail?" + rawQuery)

@@ -17,10 +17,11 @@ import (
 	"github.com/rollbook/rollbook/internal/testkit/oidctest"
 )
 
+// The prefixes of two APIs.
 const (
 	AuthAPI   = "/api/v1/auth"
 	MobileAPI = "/users/1_1"
-	// Password is that of every newPerson.
+	// Password is that of every NewPerson.
 	Password = "Correct-horse-1"
 )
 
@@ -39,7 +40,7 @@ func Object(pairs ...string) string {
 	return api.JSON(members)
 }
 
-// Configure patches the tenant's settings. Another instance that has read the old ones may keep them for settingsDelay.
+// Configure patches the tenant's settings. Another instance that has read the old ones may keep them for SettingsDelay.
 func (tn Tenant) Configure(settings string) Tenant {
 	tn.T.Helper()
 	tn.Admin().Patch("", settings).Want(200)
@@ -52,10 +53,12 @@ func (tn Tenant) AllowSignUp() Tenant { tn.T.Helper(); return tn.Configure(`{"se
 // Visitor returns a client, at the root, that names the tenant and has no credential.
 func (tn Tenant) Visitor() api.Client { return Anonymous(tn.T, tn.Site).With("X-Client-Id", tn.ID) }
 
+// Bearer returns a client that sends an access token or an ID token.
 func (tn Tenant) Bearer(token string) api.Client {
 	return tn.Visitor().With("Authorization", "Bearer "+token)
 }
 
+// Login signs in by password.
 func (tn Tenant) Login(email, password string) *api.Reply {
 	tn.T.Helper()
 	return tn.Visitor().Post(AuthAPI+"/login", Object("email", email, "password", password))
@@ -86,6 +89,7 @@ func (tn Tenant) SignedIn(reply *api.Reply) Person {
 // Path is where the partner finds the person.
 func (p Person) Path() string { return "/users/" + p.ID }
 
+// OnInstance returns the person's client for the nth instance.
 func (p Person) OnInstance(n int) api.Client { return p.On(p.Tn.Site.Instance(n)) }
 
 // Cookie trades a token for a new cookie session, and returns the cookie's value.
@@ -94,6 +98,7 @@ func (tn Tenant) Cookie(token string) string {
 	return CookieOf(tn.Visitor().Post("/api/auth/session", Object("idToken", token)).Want(200)).Value
 }
 
+// CookieOf returns the cookie that a reply sets, or the zero value.
 func CookieOf(reply *api.Reply) http.Cookie {
 	if cookie, err := http.ParseSetCookie(reply.Header.Get("Set-Cookie")); err == nil {
 		return *cookie
@@ -146,14 +151,17 @@ func (tn Tenant) mailedToken(route, email string) string {
 	return token
 }
 
+// SignUpToken requests a sign-up link, and returns its token.
 func (tn Tenant) SignUpToken(email string) string {
 	return tn.mailedToken(AuthAPI+"/request-verification", email)
 }
 
+// ResetToken requests a password reset link, and returns its token.
 func (tn Tenant) ResetToken(email string) string {
 	return tn.mailedToken(AuthAPI+"/password-reset", email)
 }
 
+// VerifyToken requests an email verification link, and returns its token.
 func (tn Tenant) VerifyToken(email string) string {
 	return tn.mailedToken("/api/resend-verification", email)
 }
@@ -166,6 +174,7 @@ func (tn Tenant) NewIssuer() *oidctest.Issuer {
 	return issuer
 }
 
+// What tests of uploads send.
 const (
 	Boundary      = "rollbook-test-boundary"
 	MultipartType = "multipart/form-data; boundary=" + Boundary
@@ -185,6 +194,7 @@ func Form(triples ...string) string {
 	return body.String()
 }
 
+// Upload sends a Form of documents to the profile.
 func Upload(as api.Client, triples ...string) *api.Reply {
 	return as.With("Content-Type", MultipartType).Post("/api/profile/upload-doc", Form(triples...))
 }

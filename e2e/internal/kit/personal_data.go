@@ -26,7 +26,7 @@ func Traces(t *testing.T, site *rig.Installation, text string) (places []string)
 	return Holding(contents, text)
 }
 
-// filesIn returns the name and content of each file below a directory, bar the one that is there to hold secrets.
+// filesIn returns the name and content of each file below a directory, except the one that is there to hold secrets.
 func filesIn(t *testing.T, dir string) (files []string) {
 	t.Helper()
 	err := filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
@@ -43,6 +43,7 @@ func filesIn(t *testing.T, dir string) (files []string) {
 	return files
 }
 
+// Holding returns the keys of a dump whose rows contain a text, in any case or in hex.
 func Holding(contents map[string][]string, text string) (places []string) {
 	for place, rows := range contents {
 		all := strings.ToLower(strings.Join(rows, "\n"))

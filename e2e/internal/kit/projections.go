@@ -6,8 +6,10 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 )
 
+// ProjectionsAPI is below the admin API.
 const ProjectionsAPI = "/projections"
 
+// AwaitNoShadow waits until no rebuild runs, and its temporary schemas are gone.
 func AwaitNoShadow(t *testing.T, db rig.Database) {
 	t.Helper()
 	rig.Eventually(t, "the shadows are gone", func() bool {

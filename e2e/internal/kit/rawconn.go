@@ -20,6 +20,7 @@ type RawConn struct {
 	Replies *bufio.Reader
 }
 
+// Dial connects to the first instance.
 func Dial(t *testing.T, site *rig.Installation) RawConn {
 	t.Helper()
 	conn, err := net.Dial("tcp", strings.TrimPrefix(site.Instance(0).URL(), "http://"))
@@ -33,6 +34,7 @@ func Dial(t *testing.T, site *rig.Installation) RawConn {
 	return RawConn{conn, t, bufio.NewReaderSize(conn, 512)}
 }
 
+// Send writes text as it is.
 func (w RawConn) Send(text string) RawConn {
 	_, _ = io.WriteString(w, text) // If it fails, so does the next read.
 	return w
@@ -45,6 +47,7 @@ func (w RawConn) Begin(route, header string, length int) RawConn {
 	return w.Want(http.StatusContinue)
 }
 
+// Want reads a reply, and stops the test unless it has the status. Only a 503 has Retry-After.
 func (w RawConn) Want(status int) RawConn {
 	w.t.Helper()
 	reply, err := http.ReadResponse(w.Replies, nil)

@@ -1,8 +1,6 @@
 package kit
 
-import (
-	"github.com/rollbook/rollbook/e2e/internal/api"
-)
+import "github.com/rollbook/rollbook/e2e/internal/api"
 
 // NewGuest opens an anonymous account that has something to lose.
 func (tn Tenant) NewGuest() Person {
@@ -13,11 +11,13 @@ func (tn Tenant) NewGuest() Person {
 	return p
 }
 
+// A new user's preferences, and a browser's User-Agent.
 const (
 	DefaultPreferences = `{"communicationMethod":"email","language":"en","notificationsEnabled":true}`
 	Firefox            = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0"
 )
 
+// ConfirmReset sets a password with the token of a reset link.
 func (tn Tenant) ConfirmReset(token, password string) *api.Reply {
 	tn.T.Helper()
 	return Anonymous(tn.T, tn.Site).Post(AuthAPI+"/password-reset/confirm", Object("token", token, "new_password", password))

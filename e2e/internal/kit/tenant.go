@@ -35,14 +35,18 @@ type Tenant struct {
 
 var serial atomic.Int64
 
+// Unique returns the prefix with a number that no other call gives.
 func Unique(prefix string) string { return fmt.Sprint(prefix, serial.Add(1)) }
 
+// Anonymous returns a client of the first instance that has no credential.
 func Anonymous(t *testing.T, site *rig.Installation) api.Client { return api.New(t, site.Instance(0)) }
 
+// Admin returns a client for the routes under /admin/v1.
 func Admin(t *testing.T, site *rig.Installation) api.Client {
 	return Anonymous(t, site).Under("/admin/v1").With("Authorization", "Bearer "+site.Credentials.AdminKey)
 }
 
+// NewTenant creates a tenant, and gets a token with its first key.
 func NewTenant(t *testing.T, site *rig.Installation) Tenant {
 	t.Helper()
 	tn := Tenant{T: t, Site: site, ID: Unique("gym-")}
@@ -71,16 +75,19 @@ func (tn Tenant) As(header, credential string) api.Client {
 // Admin returns a client for the admin routes under /clients/ID.
 func (tn Tenant) Admin() api.Client { return Admin(tn.T, tn.Site).Under("/admin/v1/clients/" + tn.ID) }
 
+// AskToken requests a partner token.
 func (tn Tenant) AskToken(secret string) *api.Reply {
 	tn.T.Helper()
 	return Anonymous(tn.T, tn.Site).Post("/api/client/token", api.JSON(map[string]string{"clientId": tn.ID, "clientSecret": secret}))
 }
 
+// Token trades a secret for a partner token.
 func (tn Tenant) Token(secret string) string {
 	tn.T.Helper()
 	return tn.AskToken(secret).Want(200).Text("token")
 }
 
+// NewKey issues a key of a scope.
 func (tn Tenant) NewKey(scope string) (id, secret string) {
 	tn.T.Helper()
 	key := tn.Admin().Post("/keys", `{"scope":"`+scope+`"}`).Want(201)
@@ -96,6 +103,7 @@ func NewUser(email string, extras ...string) string {
 	return body + "}"
 }
 
+// NewEmail returns an unused address.
 func NewEmail() string { return Unique("user") + "@example.com" }
 
 // Create adds a user and returns their path, /users/ID.

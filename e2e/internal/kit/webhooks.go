@@ -17,6 +17,7 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 )
 
+// AllowLoopback is the server's flag that lets webhooks reach a Receiver.
 const AllowLoopback = "--webhook-allow-networks=127.0.0.1"
 
 // Silence is the status of a receiver that never answers.
@@ -30,18 +31,20 @@ type Receiver struct {
 	// RetryAfter, unless zero, is sent as Retry-After.
 	RetryAfter atomic.Int64
 	// Hook is the path of its webhook, /webhooks/ID.
-	Hook, secret string
+	Hook, Secret string
 
 	mu    sync.Mutex
 	posts []HookPost
 }
 
+// HookPost is a request that a Receiver got.
 type HookPost struct {
 	header   http.Header
 	Body     []byte
 	ID, Type string
 }
 
+// NewReceiver starts a Receiver that answers 204.
 func NewReceiver(t *testing.T) *Receiver {
 	r := &Receiver{t: t}
 	r.Status.Store(http.StatusNoContent)
@@ -72,7 +75,7 @@ func (tn Tenant) Subscribe(eventTypes ...string) *Receiver {
 	tn.T.Helper()
 	r := NewReceiver(tn.T)
 	created := tn.Post("/webhooks", api.JSON(map[string]any{"url": r.URL, "eventTypes": eventTypes})).Want(201)
-	r.Hook, r.secret = "/webhooks/"+created.Text("webhook.id"), created.Text("secret")
+	r.Hook, r.Secret = "/webhooks/"+created.Text("webhook.id"), created.Text("secret")
 	return r
 }
 
@@ -82,7 +85,7 @@ func (r *Receiver) Received() []HookPost {
 	r.mu.Lock()
 	posts := slices.Clone(r.posts)
 	r.mu.Unlock()
-	verifier, err := standardwebhooks.NewWebhook(r.secret)
+	verifier, err := standardwebhooks.NewWebhook(r.Secret)
 	for i, p := range posts {
 		if err == nil {
 			err = verifier.Verify(p.Body, p.header)
@@ -98,6 +101,7 @@ func (r *Receiver) Received() []HookPost {
 	return posts
 }
 
+// Await waits for at least count requests, and returns all.
 func (r *Receiver) Await(count int) []HookPost {
 	r.t.Helper()
 	rig.Eventually(r.t, fmt.Sprint(count, " webhooks arrive"), func() bool { return len(r.Received()) >= count })

@@ -60,7 +60,7 @@ func TestRegisteringGivesANewKeyThatTheTenantsCACertifies(t *testing.T) {
 		kit.Same(t, "the certificate's id", hex.EncodeToString(digest[:]), reply.Text("certificate.id"))
 	}
 	kit.Same(t, "whether the keys differ", true, replies[0].Text("certificate.private_key") != replies[1].Text("certificate.private_key"))
-	kit.Same(t, "the CA's stream", []string{"device_ca.created"}, site.Outline(t, "device_ca/"+tn.ID))
+	kit.Same(t, "the CA's stream", []string{"device_ca.created"}, site.EventTypes(t, "device_ca/"+tn.ID))
 	kit.Same(t, "kept replies", []string{}, site.Database(t).Column(`SELECT owner FROM idempotency_keys WHERE owner = $1`, tn.Stream(p.Path())))
 	hasDevices(p, id)
 }

@@ -103,7 +103,9 @@ func TestDeletionsThatAreCutShortFinishByThemselves(t *testing.T) {
 		requests.Go(func() { _, _ = remove(p) })
 	}
 	for _, p := range owners {
-		rig.Eventually(t, "the deletion has begun", func() bool { return slices.Contains(site.Outline(t, tn.Stream(p.Path())), "account.leaving_started") })
+		rig.Eventually(t, "the deletion has begun", func() bool {
+			return slices.Contains(site.EventTypes(t, tn.Stream(p.Path())), "account.leaving_started")
+		})
 	}
 	server.Kill()
 	requests.Wait()

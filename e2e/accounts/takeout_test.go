@@ -120,7 +120,7 @@ func TestAUserDownloadsAllThatIsHeldAboutThem(t *testing.T) {
 		}
 	}
 	for _, secret := range append(secrets, p.Token, marker+"-password", marker+"-push", "$argon2", "hash", tn.Secret, `"key":"`) {
-		kit.Same(t, "files that hold "+secret, nil, kit.Holding(contents, secret))
+		kit.Same(t, "files that hold "+secret, nil, kit.TablesContaining(contents, secret))
 	}
 	if strings.Contains(own["history.json"], strings.TrimPrefix(byPartner, "/users/")) {
 		t.Error("the history has another user's events")

@@ -133,7 +133,7 @@ func (s *deployment) add(n *node) {
 	n.Env = append(n.Env, s.env...)
 	s.t.Cleanup(func() {
 		if s.t.Failed() {
-			s.t.Logf("an instance's log ends:\n%s", n.Remarks())
+			s.t.Logf("an instance's log ends:\n%s", n.LogTail())
 		}
 	})
 	n.clients = proxy.Start(s.t)

@@ -88,7 +88,7 @@ func TestACheckpointOutlivesMovesOfTheLog(t *testing.T) {
 	m := kit.NewLogMover(t)
 	tn, url := kit.NewTenant(t, m.Installation), kit.NewLog(esdbtest.URL(t))
 	for _, move := range []struct{ to, startOn string }{{"eventstoredb", url}, {"postgres", ""}} {
-		kit.LeaveEmails(tn)
+		kit.SeedEmailClaims(tn)
 		checkpoint, ids := tn.Audit("checkpoint").Output(), kit.EventIDs(tn.Client, "/events?")
 		m.Server.Stop()
 		m.Copy(move.to, url).Output()

@@ -22,9 +22,9 @@ func TestErasureLeavesNothingInThePlannersStatistics(t *testing.T) {
 	for _, table := range db.Column(`SELECT DISTINCT schemaname || '.' || tablename FROM pg_stats WHERE schemaname ~ '^(public|rollbook)'`) {
 		samples[table] = db.Column(`SELECT s::text FROM pg_stats s WHERE schemaname || '.' || tablename = $1`, table)
 	}
-	kit.Same(t, "whether the log's outline was sampled", true, len(kit.Holding(samples, tn.ID)) > 0)
-	kit.Same(t, "the tables whose samples hold the user's data", nil, kit.Holding(samples, marker))
-	kit.Same(t, "the tables whose samples hold the user's key", nil, kit.Holding(samples, key))
+	kit.Same(t, "whether the log's outline was sampled", true, len(kit.TablesContaining(samples, tn.ID)) > 0)
+	kit.Same(t, "the tables whose samples hold the user's data", nil, kit.TablesContaining(samples, marker))
+	kit.Same(t, "the tables whose samples hold the user's key", nil, kit.TablesContaining(samples, key))
 }
 
 func TestErasureReachesMailToAFormerAddress(t *testing.T) {

@@ -51,26 +51,26 @@ func TestErasureLeavesNoTrace(t *testing.T) {
 		t.Errorf("the marker is in %q, want it in read models alone", before)
 	}
 	told := stateAt(tn, user, selfMade)
-	kit.Same(t, "the replies that show the marker", len(told), len(kit.Holding(told, marker)))
+	kit.Same(t, "the replies that show the marker", len(told), len(kit.TablesContaining(told, marker)))
 	for _, secret := range []string{marker + "-push", "$argon2"} {
-		kit.Same(t, "replies that show "+secret, nil, kit.Holding(told, secret))
+		kit.Same(t, "replies that show "+secret, nil, kit.TablesContaining(told, secret))
 	}
 	checkpoint := kit.TempFile(t, tn.Audit("checkpoint").Output())
 	for _, secret := range append(secrets, marker+"-password", tn.Secret, site.Credentials.AdminKey, site.Credentials.ClientSecret) {
-		kit.Same(t, "places that hold a secret", nil, append(kit.Traces(t, site, secret), kit.Holding(told, secret)...))
+		kit.Same(t, "places that hold a secret", nil, append(kit.Traces(t, site, secret), kit.TablesContaining(told, secret)...))
 	}
 
-	outline := append(site.Outline(t, tn.Stream(user)), "user.deleted", "user.erased")
+	outline := append(site.EventTypes(t, tn.Stream(user)), "user.deleted", "user.erased")
 	keyed(1).Delete(user, "").Want(200)
 	tn.Delete(selfMade, "").Want(200)
 	check := func() {
 		t.Helper()
 		told := stateAt(tn, user, selfMade)
 		for _, text := range []string{marker, kit.MarkedDevice, kit.MarkedPhone} {
-			kit.Same(t, "places that hold "+text, nil, append(kit.Traces(t, site, text), kit.Holding(told, text)...))
+			kit.Same(t, "places that hold "+text, nil, append(kit.Traces(t, site, text), kit.TablesContaining(told, text)...))
 		}
 		tn.Audit("verify", "--checkpoint", checkpoint).Output()
-		kit.Same(t, "the stream", outline, site.Outline(t, tn.Stream(user)))
+		kit.Same(t, "the stream", outline, site.EventTypes(t, tn.Stream(user)))
 		db := site.Database(t)
 		kit.Same(t, "the key", []string{"erased"}, db.Column(`SELECT coalesce(wrapped::text, 'erased') FROM data_keys WHERE owner = $1`, tn.Stream(user)))
 		kit.Same(t, "kept replies", []string{}, db.Column(`SELECT reply::text FROM idempotency_keys WHERE owner = ANY($1) AND reply IS NOT NULL`,
@@ -106,8 +106,8 @@ func TestAnErasureThatIsCutShortFinishesByItself(t *testing.T) {
 		requests.Go(func() { _, _ = tn.Try("DELETE", p.Path(), "") })
 	}
 	rig.Eventually(t, "both have begun", func() bool {
-		return slices.Contains(site.Outline(t, tn.Stream(loner.Path())), "user.erased") &&
-			slices.Contains(site.Outline(t, tn.Stream(member.Path())), "account.leaving_started")
+		return slices.Contains(site.EventTypes(t, tn.Stream(loner.Path())), "user.erased") &&
+			slices.Contains(site.EventTypes(t, tn.Stream(member.Path())), "account.leaving_started")
 	})
 	server.Kill()
 	requests.Wait()
@@ -118,7 +118,7 @@ func TestAnErasureThatIsCutShortFinishesByItself(t *testing.T) {
 
 	server.Start()
 	rig.Eventually(t, "both keys are destroyed", func() bool { return erased() == 2 })
-	kit.Same(t, "places that hold the marker", nil, append(kit.Traces(t, site, marker), kit.Holding(stateAt(tn, loner.Path(), member.Path()), marker)...))
+	kit.Same(t, "places that hold the marker", nil, append(kit.Traces(t, site, marker), kit.TablesContaining(stateAt(tn, loner.Path(), member.Path()), marker)...))
 	kit.Same(t, "files and mail", []string{}, db.Column(`SELECT 'file' FROM files UNION SELECT 'mail' FROM outbox`))
 }
 
@@ -138,8 +138,8 @@ func TestALostKeyIsNotTakenForAnErasure(t *testing.T) {
 	// A replay halts at the user's first event, says why, and goes on once the key is back.
 	db.DropReadModels()
 	server.Launch()
-	rig.Eventually(t, "the log names the stream", func() bool { return strings.Contains(server.Remarks(), tn.Stream(user)) })
-	kit.Mentions(t, server.Remarks(), "key", "missing")
+	rig.Eventually(t, "the log names the stream", func() bool { return strings.Contains(server.LogTail(), tn.Stream(user)) })
+	kit.Mentions(t, server.LogTail(), "key", "missing")
 	kit.Same(t, "whether the server is ready", false, server.Ready())
 
 	db.Exec(`INSERT INTO data_keys SELECT * FROM backup ON CONFLICT DO NOTHING`)

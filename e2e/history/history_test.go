@@ -66,7 +66,7 @@ func TestAUsersHistoryAndPastStates(t *testing.T) {
 	// The second instance has just used the key, and may not have heard of its end.
 	tn.Delete(user, "").Want(200)
 	outline := auditor.Get(user + "/history").Want(200)
-	kit.Same(t, "the outline", tn.Site.Outline(t, tn.Stream(user)), outline.Column("events", "type"))
+	kit.Same(t, "the outline", tn.Site.EventTypes(t, tn.Stream(user)), outline.Column("events", "type"))
 	for i := range outline.Column("events", "id") {
 		at := fmt.Sprint("events.", i)
 		outline.Has(at+".data", "null").Has(at+".erased", "true").Has(at+".changes", "[]").Has(at+".actor.id", api.JSON(tn.KeyID))

@@ -31,7 +31,7 @@ func TestStuckProjectionsAreNeverSilent(t *testing.T) {
 		tn.OnInstance(n).Patch(user, `{"displayName":"Refused"}`).Want(503)
 		record(n).Want(503)
 	}
-	kit.Same(t, "the stream while stuck", stored, site.Outline(t, tn.Stream(user)))
+	kit.Same(t, "the stream while stuck", stored, site.EventTypes(t, tn.Stream(user)))
 
 	release()
 	for _, instance := range site.Instances {
@@ -41,5 +41,5 @@ func TestStuckProjectionsAreNeverSilent(t *testing.T) {
 	tn.Get(kit.Query("email", "stored@example.com")).Want(200).Has("user", api.JSON(create(1).Want(200).At("user")))
 	added := record(1).Want(201).At("record")
 	tn.Get(user+kit.Plays).Want(200).Has("records", api.JSON([]any{added}))
-	kit.Same(t, "the stream after the retry", stored, site.Outline(t, tn.Stream(user)))
+	kit.Same(t, "the stream after the retry", stored, site.EventTypes(t, tn.Stream(user)))
 }

@@ -28,8 +28,8 @@ func TestDemo(t *testing.T) {
 	if info, err := os.Stat(filepath.Join(server.DataDir, "demo.json")); err != nil || info.Mode().Perm() != 0o600 {
 		t.Errorf("demo.json: want mode 0600, got %v, %v", info, err)
 	}
-	rig.Eventually(t, "the greeting names the demo's file", func() bool { return strings.Contains(server.Greeting(), "demo.json") })
-	kit.Same(t, "whether the password is printed", false, strings.Contains(server.Greeting()+server.Log(), demo.Password))
+	rig.Eventually(t, "the greeting names the demo's file", func() bool { return strings.Contains(server.Stdout(), "demo.json") })
+	kit.Same(t, "whether the password is printed", false, strings.Contains(server.Stdout()+server.Log(), demo.Password))
 
 	tn := kit.Tenant{T: t, Site: site, ID: "default", Secret: site.Credentials.ClientSecret}
 	tn.Client = tn.As("RevokableToken", tn.Secret)
@@ -40,8 +40,8 @@ func TestDemo(t *testing.T) {
 		}
 	}
 	tn.Get("/accounts/"+demo.BlockedUser).Want(200).Has("account.status", `"blocked"`)
-	kit.Same(t, "the deleted user's last event", "user.deleted", last(site.Outline(t, "user/default/"+demo.DeletedUser)))
-	kit.Same(t, "the erased user's last event", "user.erased", last(site.Outline(t, "user/default/"+demo.ErasedUser)))
+	kit.Same(t, "the deleted user's last event", "user.deleted", last(site.EventTypes(t, "user/default/"+demo.DeletedUser)))
+	kit.Same(t, "the erased user's last event", "user.erased", last(site.EventTypes(t, "user/default/"+demo.ErasedUser)))
 	kit.Same(t, "the letters in the mailbox", 6, len(tn.BuiltInMail(0, "").Want(200).Column("messages", "to")))
 
 	var keys []string
@@ -72,10 +72,10 @@ func TestDemo(t *testing.T) {
 		t.Errorf("a new user was created at %s, before %v", created, since)
 	}
 
-	before, file := site.Outline(t, ""), server.File("demo.json")
+	before, file := site.EventTypes(t, ""), server.File("demo.json")
 	server.Stop()
 	server.Start()
-	kit.Same(t, "the log after a second start", before, site.Outline(t, ""))
+	kit.Same(t, "the log after a second start", before, site.EventTypes(t, ""))
 	kit.Same(t, "demo.json after a second start", file, server.File("demo.json"))
 }
 

@@ -16,7 +16,7 @@ func TestTheLogMovesThereAndBack(t *testing.T) {
 	m := kit.NewLogMover(t)
 	tn, db, url := kit.NewTenant(t, m.Installation), m.Database(t), kit.NewLog(esdbtest.URL(t))
 	kit.RandomWrites(tn, 1, 60)
-	checkFirst := kit.LeaveEmails(tn)
+	checkFirst := kit.SeedEmailClaims(tn)
 	leaving := tn.Create("leaving@example.com")
 	keyed := kit.NewUser(kit.NewEmail())
 	answer := tn.With(kit.IdempotencyKey, "before the move").Post("/users", keyed).Want(200)
@@ -41,7 +41,7 @@ func TestTheLogMovesThereAndBack(t *testing.T) {
 
 	move("eventstoredb", url, url)
 	kit.Same(t, "claims left in PostgreSQL", []string{}, db.Column(`SELECT value FROM claims`))
-	checkSecond := kit.LeaveEmails(tn)
+	checkSecond := kit.SeedEmailClaims(tn)
 	tn.Delete(leaving, "").Want(200)
 
 	// PostgreSQL still holds the log as it was, when that user had the address.
@@ -57,7 +57,7 @@ func TestTheLogMovesThereAndBack(t *testing.T) {
 func TestAnInterruptedCopyResumes(t *testing.T) {
 	m := kit.NewLogMover(t)
 	tn, cluster := kit.NewTenant(t, m.Installation), esdbtest.Start(t, esdbtest.Options{})
-	check, url := kit.LeaveEmails(tn), kit.NewLog(cluster.URL())
+	check, url := kit.SeedEmailClaims(tn), kit.NewLog(cluster.URL())
 	events, view := m.Events(t, ""), tn.Snapshot()
 	claims := m.Database(t).Column(`SELECT c::text FROM claims c ORDER BY 1`)
 	m.Server.Stop()

@@ -83,7 +83,7 @@ func TestMetricsMove(t *testing.T) {
 	tn.Run("mail and webhooks", func(tn kit.Tenant) {
 		smtp.Refuse("never@example.com", 550)
 		smtp.Refuse("later@example.com", 451)
-		post := site.Post(tn.T, mail.ViaSMTP)
+		post := site.Mailer(tn.T, mail.ViaSMTP)
 		tn.EnqueueMail(post, mail.SignUp, "never@example.com", "")
 		tn.EnqueueMail(post, mail.SignUp, "later@example.com", "")
 		tn.Subscribe("user.created")

@@ -98,7 +98,7 @@ func checkOutage(t *testing.T, site *rig.Installation, begin func() (end func())
 	}
 	tn.Finds("/users", "early@example.com", "late0@example.com", "late1@example.com", "late2@example.com", "late3@example.com")
 	tn.OnInstance(1).Get(user).Want(200).Has("user.attributes", kit.WithKeys(writes-4))
-	kit.Same(t, "the number of the user's events", 1+writes-4, len(site.Outline(t, tn.Stream(user))))
+	kit.Same(t, "the number of the user's events", 1+writes-4, len(site.EventTypes(t, tn.Stream(user))))
 }
 
 func TestAStartDuringAnOutageServesReads(t *testing.T) {
@@ -119,7 +119,7 @@ func TestAStartDuringAnOutageServesReads(t *testing.T) {
 	awaitStatus(t, site, "ready")
 	tn.OnInstance(1).Patch(user, `{"locale":"en"}`).Want(200)
 	tn.Get(user).Want(200).Has("user.locale", `"en"`)
-	kit.Same(t, "the number of the user's events", 2, len(site.Outline(t, tn.Stream(user))))
+	kit.Same(t, "the number of the user's events", 2, len(site.EventTypes(t, tn.Stream(user))))
 }
 
 func TestAFirstStartDuringAnOutageIsRefused(t *testing.T) {

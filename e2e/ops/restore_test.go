@@ -54,7 +54,7 @@ func TestABackupUnderLoadRestoresAndVerifies(t *testing.T) {
 	site := rig.New(t, 1, kit.AllowLoopback)
 	tn, busy, db := kit.NewTenant(t, site), kit.NewTenant(t, site), site.Database(t)
 	kit.RandomWrites(tn, 1, 30)
-	checkEmails, p, keyed := kit.LeaveEmails(tn), tn.NewPerson(), kit.NewUser(kit.NewEmail())
+	checkEmails, p, keyed := kit.SeedEmailClaims(tn), tn.NewPerson(), kit.NewUser(kit.NewEmail())
 	answer := tn.With(kit.IdempotencyKey, "before the backup").Post("/users", keyed).Want(200)
 	document := kit.Upload(p.Client, "licence", "a.pdf", kit.PDF).Want(200).Text("user.documents.0.url")
 	link := tn.VerifyToken(p.Email)

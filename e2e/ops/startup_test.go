@@ -23,7 +23,7 @@ func TestFirstStart(t *testing.T) {
 			t.Errorf("%s: want mode 0600, got %v, %v", name, info, err)
 		}
 	}
-	rig.Eventually(t, "the greeting gives the console's address", func() bool { return strings.Contains(server.Greeting(), server.URL()+"/console") })
+	rig.Eventually(t, "the greeting gives the console's address", func() bool { return strings.Contains(server.Stdout(), server.URL()+"/console") })
 
 	tn := kit.Tenant{T: t, Site: site, ID: "default"}
 	kit.Same(t, "the first client", tn.ID, site.Credentials.ClientID)
@@ -99,7 +99,7 @@ func TestShutdownFinishesARequestInFlight(t *testing.T) {
 	release := site.Database(t).BlockProjections()
 	answer := make(chan *api.Reply, 1)
 	go func() { answer <- tn.With(kit.IdempotencyKey, "k").Patch(user, `{"locale":"en"}`) }()
-	rig.Eventually(t, "the write is stored", func() bool { return len(site.Outline(t, tn.Stream(user))) == 2 })
+	rig.Eventually(t, "the write is stored", func() bool { return len(site.EventTypes(t, tn.Stream(user))) == 2 })
 	server.Signal(syscall.SIGTERM)
 	rig.Eventually(t, "the server takes no new requests", func() bool {
 		_, err := kit.Anonymous(t, site).Try("GET", "/healthz", "")

@@ -53,10 +53,10 @@ func TestAnExportRoundTripsWhole(t *testing.T) {
 	lines := exportedUsers(from)
 	kit.Same(t, "the lines of three users, one with a second line of records", 4, len(lines))
 	to.Import(lines[:2]...) // as if a crash had come between a user's lines
-	kit.Same(t, "a second run", []string{"present", "present", "imported", "imported"}, kit.Verdicts(to.Admin().Post("/import", kit.BatchOf(lines...))))
+	kit.Same(t, "a second run", []string{"present", "present", "imported", "imported"}, kit.ImportOutcomes(to.Admin().Post("/import", kit.BatchOf(lines...))))
 	kit.Same(t, "the copy's export", lines, exportedUsers(to))
 	kit.Same(t, "the records", from.Get(keeper.Path()+kit.Plays).Want(200).At(""), to.Get(keeper.Path()+kit.Plays).Want(200).At(""))
 	from.UnchangedBy(func() {
-		kit.Same(t, "an import into the source", slices.Repeat([]string{"present"}, 4), kit.Verdicts(from.Admin().Post("/import", kit.BatchOf(lines...))))
+		kit.Same(t, "an import into the source", slices.Repeat([]string{"present"}, 4), kit.ImportOutcomes(from.Admin().Post("/import", kit.BatchOf(lines...))))
 	})
 }

@@ -22,7 +22,7 @@ func TestSimultaneousDuplicatesHaveOneEffect(t *testing.T) {
 	}
 	user := "/users/" + duplicate(tn.Client, "/users", kit.NewUser("once@example.com"), 200).Text("uid")
 	duplicate(tn.Client, user+kit.Plays, `{"a":1}`, 201)
-	kit.Same(t, "the stream", []string{"user.created", "user.record_added"}, tn.Site.Outline(t, tn.Stream(user)))
+	kit.Same(t, "the stream", []string{"user.created", "user.record_added"}, tn.Site.EventTypes(t, tn.Stream(user)))
 	tn.Finds("/users", "once@example.com")
 
 	key := duplicate(tn.Admin(), "/keys", `{"scope":"read"}`, 201)

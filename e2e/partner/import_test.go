@@ -88,13 +88,13 @@ func TestABadRowFailsAlone(t *testing.T) {
 		rows, want = append(rows, c[0]), append(want, c[1])
 	}
 	tn.UnchangedBy(func() {
-		kit.Same(t, "a dry run", want, kit.Verdicts(tn.Admin().Post("/import?dryRun=true", kit.BatchOf(rows...))))
+		kit.Same(t, "a dry run", want, kit.ImportOutcomes(tn.Admin().Post("/import?dryRun=true", kit.BatchOf(rows...))))
 	})
-	kit.Same(t, "the import", want, kit.Verdicts(tn.Admin().Post("/import", kit.BatchOf(rows...))))
+	kit.Same(t, "the import", want, kit.ImportOutcomes(tn.Admin().Post("/import", kit.BatchOf(rows...))))
 	tn.Finds("/users", "here@example.com", "old@example.com", "first@example.com", "last@example.com")
 
 	tn.UnchangedBy(func() {
-		kit.Same(t, "a name", []string{"this username is taken"}, kit.Verdicts(tn.Admin().Post("/import", kit.BatchOf(`{"uid":"j","username":"OLD"}`))))
+		kit.Same(t, "a name", []string{"this username is taken"}, kit.ImportOutcomes(tn.Admin().Post("/import", kit.BatchOf(`{"uid":"j","username":"OLD"}`))))
 		tn.Admin().Post("/import", `{"users":[{"uid":"k"},{"uid":NaN}]}`).Want(400).Says("users.1, after byte 21")
 		for _, body := range []string{`{"users":[{"uid":"k"}],"dryRun":true}`, `{"users":[{"uid":"k"}]}{}`, `[]`, ``} {
 			tn.Admin().Post("/import", body).Want(400)
@@ -116,7 +116,7 @@ func TestAnImportAddsNoUserTwice(t *testing.T) {
 	for _, report := range kit.Concurrently(2, func(i int) *api.Reply {
 		return tn.Admin().On(tn.Site.Instance(i)).Post("/import", kit.BatchOf(rows...))
 	}) {
-		for _, verdict := range kit.Verdicts(report) {
+		for _, verdict := range kit.ImportOutcomes(report) {
 			outcomes[verdict]++
 		}
 	}
@@ -127,18 +127,18 @@ func TestAnImportAddsNoUserTwice(t *testing.T) {
 	tn.Delete("/users/u0", `{"deleteUserData":true}`).Want(200)
 	tn.UnchangedBy(func() {
 		kit.Same(t, "a later import", []string{"present", "this user was deleted, and an import does not bring them back"},
-			kit.Verdicts(tn.Admin().Post("/import", kit.BatchOf(rows[:2]...))))
+			kit.ImportOutcomes(tn.Admin().Post("/import", kit.BatchOf(rows[:2]...))))
 	})
 
 	kit.Same(t, "rows that share a key",
 		[]string{"imported", "present", "a user with this email already exists", "a user with this id already exists"},
-		kit.Verdicts(tn.Admin().Post("/import", kit.BatchOf(
+		kit.ImportOutcomes(tn.Admin().Post("/import", kit.BatchOf(
 			`{"uid":"x","email":"x@example.com"}`, `{"uid":"x","email":"X@example.com"}`,
 			`{"uid":"y","email":"x@example.com"}`, `{"uid":"x","email":"z@example.com"}`))))
 
 	org := tn.Post("/accounts", kit.Object("ownerId", "x")).Want(201).Text("account.uid")
 	kit.Same(t, "a row with an organisation's id", []string{"a shared account has this id"},
-		kit.Verdicts(tn.Admin().Post("/import", kit.BatchOf(kit.Object("uid", org)))))
+		kit.ImportOutcomes(tn.Admin().Post("/import", kit.BatchOf(kit.Object("uid", org)))))
 }
 
 // The site is its own, so that the server still guesses that a large batch is all new.
@@ -152,7 +152,7 @@ func TestALargeBatchWithUsersWhoAreHereTakesTheRest(t *testing.T) {
 	}
 	want := slices.Repeat([]string{"imported"}, len(rows))
 	want[7], want[9] = "a user with this email already exists", "present"
-	kit.Same(t, "the verdicts", want, kit.Verdicts(tn.Admin().Post("/import", kit.BatchOf(rows...))))
+	kit.Same(t, "the verdicts", want, kit.ImportOutcomes(tn.Admin().Post("/import", kit.BatchOf(rows...))))
 	tn.Get("/users?limit=1&includeTotal=true").Want(200).Has("total", "100")
 }
 

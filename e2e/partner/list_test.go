@@ -13,27 +13,27 @@ import (
 	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
-var sortKeys = map[string]func(kit.Listed) string{
-	"createdAt": func(u kit.Listed) string { return u.CreatedAt },
-	"updatedAt": func(u kit.Listed) string { return u.UpdatedAt },
-	"email":     func(u kit.Listed) string { return strings.ToLower(u.Email) },
-	"displayName": func(u kit.Listed) string {
+var sortKeys = map[string]func(kit.ListedUser) string{
+	"createdAt": func(u kit.ListedUser) string { return u.CreatedAt },
+	"updatedAt": func(u kit.ListedUser) string { return u.UpdatedAt },
+	"email":     func(u kit.ListedUser) string { return strings.ToLower(u.Email) },
+	"displayName": func(u kit.ListedUser) string {
 		return strings.NewReplacer("é", "e", "ë", "e", "å", "a").Replace(strings.ToLower(u.DisplayName))
 	},
 }
 
-func holds(text string) func(kit.Listed) bool {
-	return func(u kit.Listed) bool {
+func holds(text string) func(kit.ListedUser) bool {
+	return func(u kit.ListedUser) bool {
 		return strings.Contains(strings.ToLower(u.DisplayName+"\n"+u.Email+"\n"+u.PhoneNumber), text)
 	}
 }
 
 // filters has common and rare ones of each kind, since a server may well treat them differently.
-var filters = map[string]func(kit.Listed) bool{
-	"":                    func(kit.Listed) bool { return true },
-	"userType=player":     func(u kit.Listed) bool { return u.Player != nil },
-	"userType=cms":        func(u kit.Listed) bool { return u.CMS != nil },
-	"userType=silverCare": func(u kit.Listed) bool { return u.SilverCare != nil },
+var filters = map[string]func(kit.ListedUser) bool{
+	"":                    func(kit.ListedUser) bool { return true },
+	"userType=player":     func(u kit.ListedUser) bool { return u.Player != nil },
+	"userType=cms":        func(u kit.ListedUser) bool { return u.CMS != nil },
+	"userType=silverCare": func(u kit.ListedUser) bool { return u.SilverCare != nil },
 	"search=EXAMPLE":      holds("example"),
 	"search=mile":         holds("mile"),
 	"search=5550":         holds("5550"),
@@ -43,25 +43,25 @@ var filters = map[string]func(kit.Listed) bool{
 	"search=%25_":         holds("%_"),
 	"search=absent":       holds("absent"),
 
-	"attributeKey=club&attributeValue=north": func(u kit.Listed) bool { return u.Attributes.Club == "north" },
-	"attributeKey=seat&attributeValue=s3":    func(u kit.Listed) bool { return u.Attributes.Seat == "s3" },
-	"attributeKey=club&attributeValue=north&attributeKey=tags&attributeValue=t1": func(u kit.Listed) bool {
+	"attributeKey=club&attributeValue=north": func(u kit.ListedUser) bool { return u.Attributes.Club == "north" },
+	"attributeKey=seat&attributeValue=s3":    func(u kit.ListedUser) bool { return u.Attributes.Seat == "s3" },
+	"attributeKey=club&attributeValue=north&attributeKey=tags&attributeValue=t1": func(u kit.ListedUser) bool {
 		return u.Attributes.Club == "north" && slices.Contains(u.Attributes.Tags, "t1")
 	},
-	"attributeKey=club&attributeValue=north&search=mile&userType=player": func(u kit.Listed) bool {
+	"attributeKey=club&attributeValue=north&search=mile&userType=player": func(u kit.ListedUser) bool {
 		return u.Attributes.Club == "north" && holds("mile")(u) && u.Player != nil
 	},
 }
 
 // checkLists compares every filter, sort and direction with the model: the first pages by
 // cursor, and the last ones by an offset and then a cursor.
-func checkLists(tn kit.Tenant, users []kit.Listed, limit, pages int) {
+func checkLists(tn kit.Tenant, users []kit.ListedUser, limit, pages int) {
 	for filter, matches := range filters {
 		tn.Run(filter, func(tn kit.Tenant) {
-			matching := slices.DeleteFunc(slices.Clone(users), func(u kit.Listed) bool { return !matches(u) })
+			matching := slices.DeleteFunc(slices.Clone(users), func(u kit.ListedUser) bool { return !matches(u) })
 			tn.Get("/users?limit=1&includeTotal=true&"+filter).Want(200).Has("total", fmt.Sprint(len(matching)))
 			for sortBy, key := range sortKeys {
-				slices.SortFunc(matching, func(a, b kit.Listed) int { return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a.UID, b.UID)) })
+				slices.SortFunc(matching, func(a, b kit.ListedUser) int { return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a.UID, b.UID)) })
 				ids := make([]string, len(matching))
 				for i, u := range matching {
 					ids[i] = u.UID

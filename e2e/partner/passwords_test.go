@@ -49,7 +49,7 @@ func TestAnImportedHashIsReplacedAtLogin(t *testing.T) {
 	created := tn.Post("/users", kit.Object("email", email, "passwordHash", string(hash), "firstName", "Ada", "lastName", "Quill")).Want(200)
 	user, reset := "/users/"+created.Text("uid"), tn.ResetToken(email)
 	tn.Login(email, "abd").Want(401)
-	kit.Same(t, "the stream", []string{"user.created"}, tn.Site.Outline(t, tn.Stream(user)))
+	kit.Same(t, "the stream", []string{"user.created"}, tn.Site.EventTypes(t, tn.Stream(user)))
 
 	replies := kit.Concurrently(2, func(i int) *api.Reply {
 		return tn.Visitor().On(tn.Site.Instance(i)).Post(kit.AuthAPI+"/login", kit.Object("email", email, "password", "abc"))
@@ -57,7 +57,7 @@ func TestAnImportedHashIsReplacedAtLogin(t *testing.T) {
 	for _, reply := range append(replies, tn.Login(email, "abc")) {
 		tn.SignedIn(reply.Want(200)).Get(kit.AuthAPI + "/me").Want(200)
 	}
-	kit.Same(t, "the stream", []string{"user.created", "user.password_rehashed"}, tn.Site.Outline(t, tn.Stream(user)))
+	kit.Same(t, "the stream", []string{"user.created", "user.password_rehashed"}, tn.Site.EventTypes(t, tn.Stream(user)))
 	tn.Get(user).HasHeader("ETag", created.Header.Get("ETag"))
 	tn.Visitor().Get("/link/reset-password?token=" + reset).Want(200)
 }

@@ -83,7 +83,7 @@ func TestAPatchThatChangesNothingAppendsNothing(t *testing.T) {
 		}
 		tn.Put(user+"/attributes", `{"a":1}`).Want(200).HasHeader("ETag", `"1"`)
 	})
-	kit.Same(t, "the stream", []string{"user.created"}, tn.Site.Outline(t, tn.Stream(user)))
+	kit.Same(t, "the stream", []string{"user.created"}, tn.Site.EventTypes(t, tn.Stream(user)))
 }
 
 func TestChangingAnEmailMovesItsClaim(t *testing.T) {

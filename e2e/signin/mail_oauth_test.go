@@ -19,7 +19,7 @@ func TestMailLeavesWithAnAccessToken(t *testing.T) {
 		"--smtp-oauth-client-id", smtptest.ClientID, "--smtp-oauth-client-secret", smtptest.ClientSecret)
 	tn := kit.NewTenant(t, site)
 	for _, to := range []string{"ada@example.com", "grace@example.com"} {
-		tn.EnqueueMail(site.Post(t, mail.ViaSMTP), mail.VerifyEmail, to, "")
+		tn.EnqueueMail(site.Mailer(t, mail.ViaSMTP), mail.VerifyEmail, to, "")
 		kit.Same(t, "the sender", "post@example.com", smtp.Next(t, to).Sender)
 		tokens.Revoke()
 	}

@@ -13,7 +13,7 @@ import (
 
 func TestTheMailboxIsSharedSealedAndErased(t *testing.T) {
 	site := rig.Shared(t)
-	tn, post := kit.NewTenant(t, site), site.Post(t, mail.ToMailbox)
+	tn, post := kit.NewTenant(t, site), site.Mailer(t, mail.ToMailbox)
 	kit.Mentions(t, site.Instance(0).Log(), "no mail leaves")
 	to := kit.Unique("zqx") + "+tag@example.com"
 
@@ -45,7 +45,7 @@ func TestMailThatWaitsOutlivesAKill(t *testing.T) {
 	site := rig.New(t, 1)
 	tn, server := kit.NewTenant(t, site), site.Instance(0)
 	server.Stop()
-	tn.EnqueueMail(site.Post(t, mail.ViaSMTP), mail.VerifyEmail, to, "")
+	tn.EnqueueMail(site.Mailer(t, mail.ViaSMTP), mail.VerifyEmail, to, "")
 
 	server.Env = append(server.Env, "ROLLBOOK_SMTP_URL="+smtp.URL(), "ROLLBOOK_SMTP_CA_FILE="+smtp.CAFile(), "ROLLBOOK_MAIL_FROM=post@example.com")
 	server.Start()

@@ -8,34 +8,34 @@ import (
 	"time"
 )
 
-// tenure is a time outside which a user did not have an email.
-type tenure struct {
+// emailSpan is a time outside which a user did not have an email.
+type emailSpan struct {
 	user, email string
 	from, until time.Duration
 }
 
 func (c *checker) checkEmails() {
-	tenures := c.followEmails()
+	spans := c.followEmails()
 	for _, op := range c.Ops {
 		c.checkDistinct(op.Seen, "the reply to "+op.ID)
-		excuses := func(t *tenure) bool { return t.user != op.User && t.from <= op.Return && op.Call <= t.until }
-		if op.Status == http.StatusConflict && op.Email != "" && !slices.ContainsFunc(tenures[strings.ToLower(op.Email)], excuses) {
+		excuses := func(t *emailSpan) bool { return t.user != op.User && t.from <= op.Return && op.Call <= t.until }
+		if op.Status == http.StatusConflict && op.Email != "" && !slices.ContainsFunc(spans[strings.ToLower(op.Email)], excuses) {
 			c.broken(UniqueEmail, "%v\nwas refused, though nobody else had the email", op)
 		}
 	}
 	c.checkDistinct(c.Users, "the final list")
 }
 
-// followEmails checks the log at every event, and returns the tenures of each email. An erased user's
+// followEmails checks the log at every event, and returns the spans of each email. An erased user's
 // events do not open, so emails come from the operations.
-func (c *checker) followEmails() map[string][]*tenure {
+func (c *checker) followEmails() map[string][]*emailSpan {
 	deleters := map[string]Op{}
 	for id, events := range c.applied {
 		if op := c.byID[id]; op.Kind == Delete {
 			deleters[events[0].subject()] = op
 		}
 	}
-	tenures, byUser, holders := map[string][]*tenure{}, map[string]*tenure{}, map[string]string{}
+	spans, byUser, holders := map[string][]*emailSpan{}, map[string]*emailSpan{}, map[string]string{}
 	for _, e := range c.Log {
 		user, op := e.subject(), c.byID[e.RequestID]
 		switch e.Type {
@@ -58,10 +58,10 @@ func (c *checker) followEmails() map[string][]*tenure {
 		if other, taken := holders[email]; taken {
 			c.broken(UniqueEmail, "%v\ngave %s the email of %s", op, user, other)
 		}
-		holders[email], byUser[user] = user, &tenure{user: user, email: email, from: op.Call, until: math.MaxInt64}
-		tenures[email] = append(tenures[email], byUser[user])
+		holders[email], byUser[user] = user, &emailSpan{user: user, email: email, from: op.Call, until: math.MaxInt64}
+		spans[email] = append(spans[email], byUser[user])
 	}
-	return tenures
+	return spans
 }
 
 func (c *checker) checkDistinct(users []User, where string) {

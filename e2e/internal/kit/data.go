@@ -18,12 +18,12 @@ func BatchOf(rows ...string) string { return `{"users":[` + strings.Join(rows, "
 func (tn Tenant) Import(rows ...string) *api.Reply {
 	tn.T.Helper()
 	reply := tn.Admin().Post("/import", BatchOf(rows...)).Want(200)
-	Same(tn.T, "the verdicts", slices.Repeat([]string{"imported"}, len(rows)), Verdicts(reply))
+	Same(tn.T, "the verdicts", slices.Repeat([]string{"imported"}, len(rows)), ImportOutcomes(reply))
 	return reply
 }
 
-// Verdicts returns each row's reason or, if it has none, its outcome.
-func Verdicts(report *api.Reply) []string {
+// ImportOutcomes returns each row's reason or, if it has none, its outcome.
+func ImportOutcomes(report *api.Reply) []string {
 	all := report.Want(200).Column("rows", "outcome")
 	for i := range all {
 		if all[i] == "refused" || all[i] == "deleted" {
@@ -42,8 +42,8 @@ func WithKeys(n int) string {
 	return api.JSON(object)
 }
 
-// Listed is what the model of lists knows about a user.
-type Listed struct {
+// ListedUser is what the model of lists knows about a user.
+type ListedUser struct {
 	UID, Email, DisplayName, PhoneNumber string
 	CreatedAt, UpdatedAt                 string
 	Player, CMS, SilverCare              *struct{}
@@ -54,10 +54,10 @@ type Listed struct {
 }
 
 // Populate adds users, changes some and deletes some. It returns those that remain, as create and get showed them.
-func Populate(tn Tenant, count int) []Listed {
+func Populate(tn Tenant, count int) []ListedUser {
 	const workers = 16
 	names := []string{"Émile", "emile", "Zoë", "adam", "Åsa", "Bo", "EMILY"}
-	users := make([]Listed, count)
+	users := make([]ListedUser, count)
 	add := func(i int) {
 		email := fmt.Sprintf("%c%dq@example.com", "aBcD"[i%4], i*7919%count)
 		reply := tn.OnInstance(i).Post("/users", fmt.Sprintf(`{"email":%q,"passwordHash":%q,"firstName":%q,"lastName":"L%d",
@@ -78,7 +78,7 @@ func Populate(tn Tenant, count int) []Listed {
 			tn.Delete(path, fmt.Sprintf(`{"deleteUserData":%t}`, i%2 == 0)).Has("success", "true")
 			return
 		}
-		var body struct{ User Listed }
+		var body struct{ User ListedUser }
 		if err := json.Unmarshal(reply.Body, &body); err != nil || reply.Status != 200 {
 			tn.T.Errorf("%v\nwant a user (%v)", reply, err)
 		}
@@ -95,7 +95,7 @@ func Populate(tn Tenant, count int) []Listed {
 	if adders.Wait(); tn.T.Failed() {
 		tn.T.FailNow()
 	}
-	return slices.DeleteFunc(users, func(u Listed) bool { return u.UID == "" })
+	return slices.DeleteFunc(users, func(u ListedUser) bool { return u.UID == "" })
 }
 
 // RandomWrites sends random commands with few distinct values, so that they often collide.

@@ -48,8 +48,8 @@ func (m LogMover) WithLog(url string) *rig.Instance {
 	return m.Server
 }
 
-// LeaveEmails leaves one address in each state that a claim can have. check finds them so, and leaves them so.
-func LeaveEmails(tn Tenant) (check func(Tenant)) {
+// SeedEmailClaims leaves one address in each state that a claim can have. check finds them so, and leaves them so.
+func SeedEmailClaims(tn Tenant) (check func(Tenant)) {
 	held, movedFrom, movedTo, deleted, erased := NewEmail(), NewEmail(), NewEmail(), NewEmail(), NewEmail()
 	tn.Create(held)
 	tn.Patch(tn.Create(movedFrom), `{"email":"`+movedTo+`"}`).Want(200)

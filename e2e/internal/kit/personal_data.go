@@ -23,7 +23,7 @@ func Traces(t *testing.T, site *rig.Installation, text string) (places []string)
 		contents[fmt.Sprint("the log of instance ", n)] = []string{instance.Log()}
 		contents[fmt.Sprint("the data directory of instance ", n)] = filesIn(t, instance.DataDir)
 	}
-	return Holding(contents, text)
+	return TablesContaining(contents, text)
 }
 
 // filesIn returns the name and content of each file below a directory, except the one that is there to hold secrets.
@@ -43,8 +43,8 @@ func filesIn(t *testing.T, dir string) (files []string) {
 	return files
 }
 
-// Holding returns the keys of a dump whose rows contain a text, in any case or in hex.
-func Holding(contents map[string][]string, text string) (places []string) {
+// TablesContaining returns the keys of a dump whose rows contain a text, in any case or in hex.
+func TablesContaining(contents map[string][]string, text string) (places []string) {
 	for place, rows := range contents {
 		all := strings.ToLower(strings.Join(rows, "\n"))
 		if strings.Contains(all, strings.ToLower(text)) || strings.Contains(all, hex.EncodeToString([]byte(text))) {

@@ -34,11 +34,11 @@ type Receiver struct {
 	Hook, Secret string
 
 	mu    sync.Mutex
-	posts []HookPost
+	posts []WebhookRequest
 }
 
-// HookPost is a request that a Receiver got.
-type HookPost struct {
+// WebhookRequest is a request that a Receiver got.
+type WebhookRequest struct {
 	header   http.Header
 	Body     []byte
 	ID, Type string
@@ -52,7 +52,7 @@ func NewReceiver(t *testing.T) *Receiver {
 		body, _ := io.ReadAll(request.Body)
 		status := int(r.Status.Load())
 		r.mu.Lock()
-		r.posts = append(r.posts, HookPost{header: request.Header, Body: body})
+		r.posts = append(r.posts, WebhookRequest{header: request.Header, Body: body})
 		r.mu.Unlock()
 		if seconds := r.RetryAfter.Load(); seconds != 0 {
 			w.Header().Set("Retry-After", fmt.Sprint(seconds))
@@ -80,7 +80,7 @@ func (tn Tenant) Subscribe(eventTypes ...string) *Receiver {
 }
 
 // Received returns the requests so far, having checked each one's signature and id.
-func (r *Receiver) Received() []HookPost {
+func (r *Receiver) Received() []WebhookRequest {
 	r.t.Helper()
 	r.mu.Lock()
 	posts := slices.Clone(r.posts)
@@ -102,7 +102,7 @@ func (r *Receiver) Received() []HookPost {
 }
 
 // Await waits for at least count requests, and returns all.
-func (r *Receiver) Await(count int) []HookPost {
+func (r *Receiver) Await(count int) []WebhookRequest {
 	r.t.Helper()
 	rig.Eventually(r.t, fmt.Sprint(count, " webhooks arrive"), func() bool { return len(r.Received()) >= count })
 	return r.Received()

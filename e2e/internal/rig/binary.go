@@ -23,8 +23,8 @@ import (
 // moduleRoot is relative to the tests, each of which is in a folder of e2e.
 const moduleRoot = "../.."
 
-// patience bounds every wait. It is long because only a failing test uses it up.
-const patience = time.Minute
+// waitTimeout bounds every wait. It is long because only a failing test uses it up.
+const waitTimeout = time.Minute
 
 var (
 	binary        string
@@ -95,9 +95,9 @@ func Dir(t testing.TB) string {
 // Eventually waits until the condition holds.
 func Eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(waitTimeout); !holds(); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
-			t.Fatalf("waited %v until %s", patience, what)
+			t.Fatalf("waited %v until %s", waitTimeout, what)
 		}
 	}
 }

@@ -84,7 +84,7 @@ func (s *Installation) Instance(n int) *Instance { return s.Instances[n%len(s.In
 var shared struct {
 	sync.Mutex
 	site  *Installation
-	owner *relay
+	owner *sharedTB
 	users int
 }
 
@@ -104,7 +104,7 @@ func join(t *testing.T) *Installation {
 	defer shared.Unlock()
 	t.Cleanup(func() { leave(t) })
 	if shared.users++; shared.users == 1 {
-		shared.owner = &relay{TB: t}
+		shared.owner = &sharedTB{TB: t}
 		shared.site = New(shared.owner, 2)
 	}
 	if shared.site == nil {
@@ -118,7 +118,7 @@ func leave(t *testing.T) {
 	defer shared.Unlock()
 	if t.Failed() && shared.site != nil {
 		for n, instance := range shared.site.Instances {
-			t.Logf("the log of shared instance %d ends:\n%s", n, instance.Remarks())
+			t.Logf("the log of shared instance %d ends:\n%s", n, instance.LogTail())
 		}
 	}
 	if shared.users--; shared.users == 0 {
@@ -129,11 +129,11 @@ func leave(t *testing.T) {
 	}
 }
 
-// relay owns what one test starts and another cleans up.
-type relay struct {
+// sharedTB owns what one test starts and another cleans up.
+type sharedTB struct {
 	testing.TB
 	cleanups []func()
 }
 
-func (r *relay) Cleanup(f func())         { r.cleanups = append(r.cleanups, f) }
-func (r *relay) Context() context.Context { return context.Background() }
+func (r *sharedTB) Cleanup(f func())         { r.cleanups = append(r.cleanups, f) }
+func (r *sharedTB) Context() context.Context { return context.Background() }

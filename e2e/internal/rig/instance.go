@@ -83,15 +83,15 @@ func (i *Instance) Ready() bool { return i.last().readyURL() != "" }
 // AwaitReady waits until it has.
 func (i *Instance) AwaitReady() {
 	i.t.Helper()
-	if !i.settle() {
-		i.t.Fatalf("the server did not start:\n%s", i.Remarks())
+	if !i.awaitReadyOrExit() {
+		i.t.Fatalf("the server did not start:\n%s", i.LogTail())
 	}
 }
 
 // Refusal runs a server that must fail to start, and returns the one sentence that it gives.
 func (i *Instance) Refusal() string {
 	i.t.Helper()
-	if i.Launch(); i.settle() {
+	if i.Launch(); i.awaitReadyOrExit() {
 		i.t.Fatal("the server started")
 	}
 	var plain []string
@@ -101,12 +101,12 @@ func (i *Instance) Refusal() string {
 		}
 	}
 	if status := i.Wait(); status != 1 || len(plain) != 1 || !strings.HasPrefix(plain[0], "rollbook: ") {
-		i.t.Fatalf("want exit status 1 and one sentence, got status %d and:\n%s", status, i.Remarks())
+		i.t.Fatalf("want exit status 1 and one sentence, got status %d and:\n%s", status, i.LogTail())
 	}
 	return strings.TrimSpace(strings.TrimPrefix(plain[0], "rollbook: "))
 }
 
-func (i *Instance) settle() (ready bool) {
+func (i *Instance) awaitReadyOrExit() (ready bool) {
 	i.t.Helper()
 	Eventually(i.t, "the server is ready or gone", func() bool { return i.last().exited() || i.Ready() })
 	i.url = i.last().readyURL()
@@ -118,7 +118,7 @@ func (i *Instance) Stop() {
 	i.t.Helper()
 	i.Signal(syscall.SIGTERM)
 	if status := i.Wait(); status != 0 {
-		i.t.Errorf("the server stopped with status %d:\n%s", status, i.Remarks())
+		i.t.Errorf("the server stopped with status %d:\n%s", status, i.LogTail())
 	}
 }
 
@@ -142,11 +142,11 @@ func (i *Instance) Wait() int {
 	return i.last().cmd.ProcessState.ExitCode()
 }
 
-// Greeting returns what the latest run printed on its standard output.
-func (i *Instance) Greeting() string { return i.last().stdout.String() }
+// Stdout returns what the latest run printed on its standard output.
+func (i *Instance) Stdout() string { return i.last().stdout.String() }
 
-// Remarks returns the latest log lines that are not about a request which went well.
-func (i *Instance) Remarks() string { return i.last().remarks() }
+// LogTail returns the latest log lines that are not about a request which went well.
+func (i *Instance) LogTail() string { return i.last().logTail() }
 
 // Log returns the standard error of all runs.
 func (i *Instance) Log() string {

@@ -52,8 +52,8 @@ func (s *Installation) Events(t testing.TB, stream string) []StoredEvent {
 	return slices.DeleteFunc(read(t, stream), func(event StoredEvent) bool { return event.Type == eventstore.FenceType })
 }
 
-// Outline returns the types of a stream's Events.
-func (s *Installation) Outline(t testing.TB, stream string) []string {
+// EventTypes returns the types of a stream's Events.
+func (s *Installation) EventTypes(t testing.TB, stream string) []string {
 	t.Helper()
 	types := []string{}
 	for _, event := range s.Events(t, stream) {

@@ -67,8 +67,8 @@ func (p *process) checkForCrash(t testing.TB) {
 	}
 }
 
-// remarks returns the end of the log. Of the requests it keeps only a few that failed, as they would crowd out their cause.
-func (p *process) remarks() string {
+// logTail returns the end of the log. Of the requests it keeps only a few that failed, as they would crowd out their cause.
+func (p *process) logTail() string {
 	const mostLines, mostRequests = 20, 5
 	var kept []string
 	requests := 0

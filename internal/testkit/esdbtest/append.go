@@ -43,13 +43,13 @@ func (n *node) Append(call streams.Streams_AppendServer) error {
 		fault = NotLeader
 	}
 	if fault == Refuse || fault == NotLeader {
-		return n.inflict(ctx, fault)
+		return n.inject(ctx, fault)
 	}
 	expected := expectedRevision(header.GetOptions())
 	stored, err := n.cluster.log.append(stream, expected, events)
 	switch {
 	case fault != None:
-		return n.inflict(ctx, fault)
+		return n.inject(ctx, fault)
 	case errors.Is(err, errTombstoned):
 		return streamDeleted(ctx, stream)
 	case err != nil:

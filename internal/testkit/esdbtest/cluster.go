@@ -1,4 +1,4 @@
-// Package esdbtest is a stand-in for EventStoreDB, for tests only. The real client drives it over gRPC on loopback.
+// Package esdbtest is a fake EventStoreDB, for tests only. The real client drives it over gRPC on loopback.
 //
 // It keeps one log in memory, shared by its nodes, and imitates what a client can observe of appends, reads,
 // subscriptions to $all, leadership and credentials. It shows nothing about the real server's replication or durability.
@@ -30,7 +30,7 @@ type Options struct {
 	TLS     bool    // also demands credentials, which the client sends only over TLS
 }
 
-// Cluster is a running stand-in. Its methods are safe for concurrent use.
+// Cluster is a running fake. Its methods are safe for concurrent use.
 type Cluster struct {
 	version  Version
 	log      *log
@@ -46,7 +46,7 @@ type Cluster struct {
 }
 
 // URL returns the connection string of a server to test against: the real one that
-// ROLLBOOK_TEST_EVENTSTORE_URL names, or else a stand-in that lasts as long as the test.
+// ROLLBOOK_TEST_EVENTSTORE_URL names, or else a fake that lasts as long as the test.
 func URL(t testing.TB) string {
 	t.Helper()
 	if named := os.Getenv("ROLLBOOK_TEST_EVENTSTORE_URL"); named != "" {
@@ -72,14 +72,14 @@ func New(options Options) (*Cluster, error) {
 	if options.TLS {
 		var err error
 		if c.security, err = newSecurity(); err != nil {
-			return nil, fmt.Errorf("making the stand-in's certificate: %w", err)
+			return nil, fmt.Errorf("making the fake's certificate: %w", err)
 		}
 	}
 	for range max(options.Nodes, 1) {
 		n, err := newNode(c)
 		if err != nil {
 			c.Close()
-			return nil, fmt.Errorf("starting a stand-in node: %w", err)
+			return nil, fmt.Errorf("starting a fake node: %w", err)
 		}
 		c.nodes = append(c.nodes, n)
 	}

@@ -125,8 +125,8 @@ func (c *Cluster) faultOf(call Call) Fault {
 	return decide(call)
 }
 
-// inflict returns the error with which a fault ends a call.
-func (n *node) inflict(ctx context.Context, fault Fault) error {
+// inject returns the error with which a fault ends a call.
+func (n *node) inject(ctx context.Context, fault Fault) error {
 	switch fault {
 	case Refuse:
 		return status.Error(codes.Unavailable, "the server is not ready")

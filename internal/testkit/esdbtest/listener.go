@@ -71,14 +71,14 @@ type conn struct {
 
 func (c *conn) Read(p []byte) (int, error) {
 	n, err := c.Conn.Read(p)
-	if err == nil && !c.outlastStall() {
+	if err == nil && !c.awaitResume() {
 		return 0, net.ErrClosed
 	}
 	return n, err
 }
 
 func (c *conn) Write(p []byte) (int, error) {
-	if !c.outlastStall() {
+	if !c.awaitResume() {
 		return 0, net.ErrClosed
 	}
 	return c.Conn.Write(p)
@@ -94,8 +94,8 @@ func (c *conn) Close() error {
 	return c.Conn.Close()
 }
 
-// outlastStall waits until there is no stall. It returns false if the connection is closed first.
-func (c *conn) outlastStall() bool {
+// awaitResume waits until there is no stall. It returns false if the connection is closed first.
+func (c *conn) awaitResume() bool {
 	stall := c.listener.cluster.currentStall()
 	if stall == nil {
 		return true

@@ -21,7 +21,7 @@ func (n *node) Read(request *streams.ReadReq, call streams.Streams_ReadServer) e
 	if err := n.cluster.authorize(ctx, stream); err != nil {
 		return err
 	}
-	if err := n.inflict(ctx, n.cluster.faultOf(Call{Kind: CallRead, Stream: stream})); err != nil {
+	if err := n.inject(ctx, n.cluster.faultOf(Call{Kind: CallRead, Stream: stream})); err != nil {
 		return err
 	}
 	switch subscribes := options.GetSubscription() != nil; {

@@ -9,8 +9,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 )
 
-// patience is long because only a failing test uses it up.
-const patience = time.Minute
+// waitTimeout is long because only a failing test uses it up.
+const waitTimeout = time.Minute
 
 // NoError stops the test at an error.
 func NoError(t testing.TB, err error) {
@@ -39,9 +39,9 @@ func Equal[T any](t testing.TB, got, want T) {
 // Eventually waits until the condition holds.
 func Eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !holds(); time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(waitTimeout); !holds(); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
-			t.Fatalf("waited %v until %s", patience, what)
+			t.Fatalf("waited %v until %s", waitTimeout, what)
 		}
 	}
 }

@@ -44,7 +44,7 @@ func TestPanicLeavesNothingBehind(t *testing.T) {
 	const reportVariable = "PGTEST_PANIC_REPORT"
 	if report := os.Getenv(reportVariable); report != "" {
 		NewDatabase(t)
-		args := serverFor(t).janitor.Args
+		args := serverFor(t).cleanup.Args
 		if err := os.WriteFile(report, []byte(args[len(args)-1]), 0o600); err != nil {
 			t.Fatal(err)
 		}

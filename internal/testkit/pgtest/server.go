@@ -21,9 +21,9 @@ var settings = map[string]string{
 	"fsync": "off",
 }
 
-// janitorScript waits for its input to close, which happens however the test binary ends,
+// cleanupScript waits for its input to close, which happens however the test binary ends,
 // a panic or kill -9 included. Then it stops any server in the directory $1 and removes that.
-const janitorScript = `
+const cleanupScript = `
 	read -r _
 	pidfile="$1/data/postmaster.pid"
 	if read -r pid <"$pidfile" && kill -QUIT "$pid"; then
@@ -33,9 +33,9 @@ const janitorScript = `
 
 // server is a PostgreSQL in a temporary directory that does not outlive this process.
 type server struct {
-	postgres *localpg.Server
-	janitor  *exec.Cmd
-	lifeline io.Closer
+	postgres     *localpg.Server
+	cleanup      *exec.Cmd
+	cleanupStdin io.Closer
 }
 
 func startServer() (*server, error) {
@@ -43,10 +43,10 @@ func startServer() (*server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &server{janitor: exec.Command("sh", "-c", janitorScript, "pgtest-janitor", dir)}
-	s.janitor.SysProcAttr = &syscall.SysProcAttr{Setsid: true} // out of reach of Ctrl-C
-	if s.lifeline, err = s.janitor.StdinPipe(); err == nil {
-		err = s.janitor.Start()
+	s := &server{cleanup: exec.Command("sh", "-c", cleanupScript, "pgtest-cleanup", dir)}
+	s.cleanup.SysProcAttr = &syscall.SysProcAttr{Setsid: true} // out of reach of Ctrl-C
+	if s.cleanupStdin, err = s.cleanup.StdinPipe(); err == nil {
+		err = s.cleanup.Start()
 	}
 	if err != nil {
 		return nil, errors.Join(err, os.Remove(dir))
@@ -55,7 +55,7 @@ func startServer() (*server, error) {
 		s.postgres, err = startIn(dir)
 	}
 	if err != nil {
-		return nil, errors.Join(err, s.sweep())
+		return nil, errors.Join(err, s.runCleanup())
 	}
 	return s, nil
 }
@@ -83,6 +83,6 @@ func copySharedCluster(dir string) error {
 	return os.CopyFS(filepath.Join(dir, "data"), os.DirFS(filepath.Join(original, "data")))
 }
 
-func (s *server) stop() error { return errors.Join(s.postgres.Stop(), s.sweep()) }
+func (s *server) stop() error { return errors.Join(s.postgres.Stop(), s.runCleanup()) }
 
-func (s *server) sweep() error { return errors.Join(s.lifeline.Close(), s.janitor.Wait()) }
+func (s *server) runCleanup() error { return errors.Join(s.cleanupStdin.Close(), s.cleanup.Wait()) }

@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// patience is how long a wait lasts before it fails the test.
-const patience = 30 * time.Second
+// waitTimeout is how long a wait lasts before it fails the test.
+const waitTimeout = 30 * time.Second
 
 // inbox is what the server knows of one recipient.
 type inbox struct {
@@ -73,7 +73,7 @@ func (s *Server) update(to string, change func(*inbox)) {
 
 func (s *Server) await(t testing.TB, to, what string, done func(*inbox) bool) {
 	t.Helper()
-	deadline := time.After(patience)
+	deadline := time.After(waitTimeout)
 	for {
 		s.mu.Lock()
 		ok, changed := done(s.inboxOf(to)), s.changed

@@ -9,8 +9,8 @@ import (
 	"github.com/rollbook/rollbook/internal/store/outbox"
 )
 
-// Post takes letters into the installation's outbox, as one more instance would.
-func (s *Installation) Post(t testing.TB, route mail.Route) *mail.Mailer {
+// Mailer queues mail in the installation's outbox, as another instance would.
+func (s *Installation) Mailer(t testing.TB, route mail.Route) *mail.Mailer {
 	t.Helper()
 	master, err := masterkey.Parse(s.Instances[0].File("master.key"))
 	must(t, err)

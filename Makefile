@@ -5,26 +5,29 @@ GOLANGCI_LINT := $(GOLANGCI_LINT_DIR)/bin/golangci-lint
 # The linter includes go vet.
 TEST := go test -count=1 -vet=off
 
-.PHONY: run test test-packages test-postgres test-esdb test-suites test-race compile-race client-tools fuzz chaos lint bench golangci-lint
+.PHONY: run test test-packages test-postgres test-esdb test-suites test-race fuzz chaos lint dist check-install bench golangci-lint
 
 # Starts the server. Flags go in ARGS: make run ARGS='--listen 127.0.0.1:9000'
 run:
 	go run ./cmd/rollbook serve $(ARGS)
 
-# The tests start their own PostgreSQL, and a stand-in for EventStoreDB. They share one initdb and one build of the server.
+# SHARE runs a command with a temporary directory, in which test packages share one initdb and one build of the server.
+SHARE := share=$$(mktemp -d) && trap 'rm -rf "$$share"' EXIT && trap 'exit 130' INT TERM && chmod 711 "$$share" && \
+	ROLLBOOK_TEST_SHARE=$${ROLLBOOK_TEST_SHARE:-$$share}
+
+# The tests start their own PostgreSQL, and a fake EventStoreDB.
 test:
-	@share=$$(mktemp -d) && trap 'rm -rf "$$share"' EXIT && trap 'exit 130' INT TERM && chmod 711 "$$share" && \
-		ROLLBOOK_TEST_SHARE=$$share $(MAKE) --no-print-directory test-postgres test-esdb test-suites test-packages
+	@$(SHARE) $(MAKE) --no-print-directory test-postgres test-esdb test-suites test-packages
 
 # The folders of e2e are areas, which run on both stores, except for these suites, which run once.
 SUITES := browser chaos clients
 AREAS := $(addprefix ./e2e/,$(filter-out $(SUITES) internal,$(notdir $(wildcard e2e/*))))
 
 test-postgres:
-	ROLLBOOK_TEST_STORE=postgres $(TEST) -p 2 $(AREAS)
+	@$(SHARE) ROLLBOOK_TEST_STORE=postgres $(TEST) -p 2 $(AREAS)
 
 test-esdb:
-	ROLLBOOK_TEST_STORE=esdb $(TEST) -p 2 $(AREAS)
+	@$(SHARE) ROLLBOOK_TEST_STORE=esdb $(TEST) -p 2 $(AREAS)
 
 # Suites run one at a time, as each keeps the machine busy,
 # and from their own folder, as go test otherwise hides the line that says why one is skipped.
@@ -43,16 +46,7 @@ test-packages:
 
 # The race detector in the whole server, on EventStoreDB, where the tests of faults are. It takes too long for CI.
 test-race:
-	ROLLBOOK_TEST_STORE=esdb ROLLBOOK_TEST_RACE=1 $(TEST) -p 1 -timeout 30m $(AREAS)
-
-# Fills the caches of Go and npm with the generators that e2e/clients runs, which otherwise fetches them itself.
-client-tools:
-	cd e2e/clients/testdata/go && go mod download && go tool oapi-codegen -version
-	@copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && cp -R e2e/clients/testdata/ts/. "$$copy" && cd "$$copy" && npm ci
-
-# Fills the build cache for test-packages, and links nothing.
-compile-race:
-	go list -race -test -export $$($(TESTED) | grep -Ev '$(UNRACED)|/rollbook/e2e/') >/dev/null
+	@$(SHARE) ROLLBOOK_TEST_STORE=esdb ROLLBOOK_TEST_RACE=1 $(TEST) -p 1 -timeout 30m $(AREAS)
 
 # Runs each fuzz target in the tree in turn: make fuzz FUZZTIME=5m. An input that fails is saved under its package's testdata.
 FUZZTIME := 10s
@@ -81,8 +75,6 @@ dist:
 # Runs the binary from an archive in dist/, and one installed from a clone, outside the checkout.
 check-install:
 	scripts/check-install
-
-.PHONY: dist check-install
 
 bench:
 	go run ./cmd/rollbook-bench $(ARGS)

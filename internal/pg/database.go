@@ -44,13 +44,6 @@ func Connect(ctx context.Context, url string, size int32, adjust ...func(*pgxpoo
 	for _, change := range adjust {
 		change(config)
 	}
-	vet := config.AfterConnect
-	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
-		if registerArrays(conn.TypeMap()); vet != nil {
-			return vet(ctx, conn)
-		}
-		return nil
-	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, fmt.Errorf("open a connection pool: %w", err)

@@ -75,7 +75,6 @@ func TestACopyKeepsItsPlaceAndItsTransaction(t *testing.T) {
 			tx.Insert("numbers", from(0))
 			tx.Queue(`UPDATE numbers SET n = n + 1000`)
 			tx.Insert("numbers", from(0))
-			tx.SendAhead(t.Context())
 			tx.Insert("numbers", from(last))
 			return nil
 		})
@@ -87,31 +86,5 @@ func TestACopyKeepsItsPlaceAndItsTransaction(t *testing.T) {
 	got := value[[]int](t, pool, `SELECT ARRAY(SELECT count(*) FROM numbers GROUP BY n / 1000)`)
 	if want := slices.Repeat([]int{pg.CopyRows}, 3); !slices.Equal(got, want) {
 		t.Errorf("the thousands have %v rows, want %v", got, want)
-	}
-}
-
-func TestWhatIsSentAheadRunsInOrderWhileMoreIsQueued(t *testing.T) {
-	pool := connect(t, pgtest.NewDatabase(t), 2)
-	execute(t, pool, `CREATE TABLE digits AS SELECT '' AS text`)
-	held, release := make(chan struct{}), make(chan struct{})
-	go func() {
-		_ = pg.Transact(t.Context(), pool, time.Minute, func(tx *pg.Tx) error {
-			err := tx.Script(t.Context(), `LOCK TABLE digits`)
-			close(held)
-			<-release
-			return err
-		})
-	}()
-	<-held
-	expect.NoError(t, pg.Transact(t.Context(), pool, time.Minute, func(tx *pg.Tx) error {
-		defer close(release)
-		for _, digit := range "0123456789" {
-			tx.Queue(`UPDATE digits SET text = text || $1`, string(digit))
-			tx.SendAhead(t.Context())
-		}
-		return nil
-	}))
-	if got := value[string](t, pool, `SELECT text FROM digits`); got != "0123456789" {
-		t.Errorf("they ran in the order %s", got)
 	}
 }

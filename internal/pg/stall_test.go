@@ -118,7 +118,8 @@ func TestAWaiterEndsNoTransactionThatIsAtWork(t *testing.T) {
 		expect.NoError(t, tx.Flush(t.Context()))
 		for _, holderRuns := range []string{`SELECT`, `SELECT pg_sleep(0.5)`} {
 			tx.Queue(holderRuns)
-			tx.SendAhead(t.Context())
+			flushed := make(chan error, 1)
+			go func() { flushed <- tx.Flush(t.Context()) }()
 			err := pg.Transact(t.Context(), pool, 100*time.Millisecond, func(tx *pg.Tx) error {
 				tx.Lock(pg.LockLog)
 				return nil
@@ -126,6 +127,7 @@ func TestAWaiterEndsNoTransactionThatIsAtWork(t *testing.T) {
 			if !pg.IsUnavailable(err) {
 				t.Errorf("beside %s, the waiter got %v", holderRuns, err)
 			}
+			expect.NoError(t, <-flushed)
 		}
 		return nil
 	}))

@@ -2,7 +2,6 @@ package pg
 
 import (
 	"context"
-	"io"
 	"strconv"
 	"time"
 
@@ -29,28 +28,22 @@ const txSettings = `
 	       set_config('enable_mergejoin', 'off', true),
 	       set_config('jit', 'off', true)`
 
-// Tx is a durable transaction whose statements are queued and sent together, one round trip
-// for each Flush and one for the commit. An Insert of CopyRows or more takes its own.
+// Tx is a durable transaction whose statements are queued and sent together: one round trip for each Flush,
+// and one for the commit. An Insert that uses COPY takes its own.
 type Tx struct {
-	conn    *pgxpool.Conn
-	pending queue
-	// failed outlasts its Flush, because PostgreSQL answers the COMMIT of a failed transaction with no error.
-	failed error
-	// ahead is closed when all that was sent ahead is done. Nothing else uses conn or failed until then.
-	ahead chan struct{}
+	conn *pgxpool.Conn
+	// copies are sent first, in order, and then batch.
+	copies []queuedCopy
+	batch  *pgx.Batch
+	// err outlasts its Flush, because PostgreSQL answers the COMMIT of a failed transaction with no error.
+	err error
 }
 
-// queue is what a Tx has yet to send: statements, after any that a COPY has followed.
-type queue struct {
-	copies []copyIn
-	last   *pgx.Batch
-}
-
-// copyIn is a COPY, and the statements that were queued before it.
-type copyIn struct {
-	before *pgx.Batch
-	sql    string
-	data   io.Reader
+// queuedCopy is a COPY, and the statements that were queued before it.
+type queuedCopy struct {
+	before  *pgx.Batch
+	table   string
+	columns []Column
 }
 
 // Transact runs fn in a Tx, and commits unless it fails. limit bounds each statement, each wait
@@ -64,7 +57,9 @@ func TransactOnSnapshot(ctx context.Context, pool *pgxpool.Pool, limit time.Dura
 	return transact(ctx, pool, `BEGIN ISOLATION LEVEL REPEATABLE READ`, limit, fn)
 }
 
-func transact(ctx context.Context, pool *pgxpool.Pool, begin string, limit time.Duration, fn func(*Tx) error) (err error) {
+func transact(
+	ctx context.Context, pool *pgxpool.Pool, begin string, limit time.Duration, fn func(*Tx) error,
+) (err error) {
 	conn, err := pool.Acquire(ctx)
 	if err != nil {
 		return err
@@ -77,14 +72,13 @@ func transact(ctx context.Context, pool *pgxpool.Pool, begin string, limit time.
 		}
 	}()
 
-	tx := &Tx{conn: conn, pending: queue{last: &pgx.Batch{}}}
-	defer tx.awaitAhead()
+	tx := &Tx{conn: conn, batch: &pgx.Batch{}}
 	tx.Queue(begin)
 	tx.Queue(txSettings, milliseconds(limit), milliseconds(lockWait(limit)))
 	if faultpoint.Enabled(faultpoint.AsyncCommit) {
 		tx.Asynchronous()
 	}
-	queuePinCheck(conn, tx.pending.last)
+	queuePinCheck(conn, tx.batch)
 	if err := fn(tx); err != nil {
 		return err
 	}
@@ -99,11 +93,7 @@ func (tx *Tx) Asynchronous() { tx.Queue(`SELECT set_config('synchronous_commit',
 
 // Queue adds a statement to the next round trip.
 func (tx *Tx) Queue(sql string, args ...any) *pgx.QueuedQuery {
-	return tx.pending.last.Queue(sql, args...)
-}
-
-func (tx *Tx) queueCopy(sql string, data io.Reader) {
-	tx.pending = queue{append(tx.pending.copies, copyIn{tx.pending.last, sql, data}), &pgx.Batch{}}
+	return tx.batch.Queue(sql, args...)
 }
 
 // QueueRows adds a query. During the next round trip, each row is scanned into dest and then each is called.
@@ -116,49 +106,21 @@ func (tx *Tx) QueueRows(sql string, args, dest []any, each func() error) {
 
 // Flush sends the queued statements and waits for their results. Once it has failed, it always does.
 func (tx *Tx) Flush(ctx context.Context) error {
-	tx.awaitAhead()
-	tx.send(ctx, tx.take())
-	return tx.failed
-}
-
-// SendAhead sends the queued statements and does not wait, so that the database works while more are queued.
-// The next Flush reports a failure.
-func (tx *Tx) SendAhead(ctx context.Context) {
-	sending, earlier, done := tx.take(), tx.ahead, make(chan struct{})
-	tx.ahead = done
-	go func() {
-		defer close(done)
-		if earlier != nil {
-			<-earlier
-		}
-		tx.send(ctx, sending)
-	}()
-}
-
-func (tx *Tx) awaitAhead() {
-	if tx.ahead != nil {
-		<-tx.ahead
-	}
-}
-
-func (tx *Tx) take() queue {
-	taken := tx.pending
-	tx.pending = queue{last: &pgx.Batch{}}
-	return taken
-}
-
-func (tx *Tx) send(ctx context.Context, q queue) {
-	for _, c := range q.copies {
-		if tx.sendBatch(ctx, c.before); tx.failed == nil {
-			_, tx.failed = tx.conn.Conn().PgConn().CopyFrom(ctx, c.data, c.sql)
+	copies, batch := tx.copies, tx.batch
+	tx.copies, tx.batch = nil, &pgx.Batch{}
+	for _, c := range copies {
+		tx.sendBatch(ctx, c.before)
+		if tx.err == nil {
+			tx.err = copyRows(ctx, tx.conn.Conn(), c.table, c.columns)
 		}
 	}
-	tx.sendBatch(ctx, q.last)
+	tx.sendBatch(ctx, batch)
+	return tx.err
 }
 
-func (tx *Tx) sendBatch(ctx context.Context, statements *pgx.Batch) {
-	if tx.failed == nil && statements.Len() > 0 {
-		tx.failed = tx.conn.SendBatch(ctx, statements).Close()
+func (tx *Tx) sendBatch(ctx context.Context, batch *pgx.Batch) {
+	if tx.err == nil && batch.Len() > 0 {
+		tx.err = tx.conn.SendBatch(ctx, batch).Close()
 	}
 }
 
@@ -167,6 +129,6 @@ func (tx *Tx) Script(ctx context.Context, sql string) error {
 	if err := tx.Flush(ctx); err != nil {
 		return err
 	}
-	tx.failed = tx.conn.Conn().PgConn().Exec(ctx, sql).Close()
-	return tx.failed
+	tx.err = tx.conn.Conn().PgConn().Exec(ctx, sql).Close()
+	return tx.err
 }

@@ -52,10 +52,6 @@ linters:
       - linters: [unused]
         path: ^domain/account/items\.go$
         text: 'func \w+\.(noun|list|check) is unused'
-      # So are the methods of the two queues, and what only they use.
-      - linters: [unused]
-        path: ^reactions/(outbox_queue|send_webhooks)\.go$
-        text: '(Queue\.(arrivals|take|deliver|hold)|attempt\)\.outcome|mostTries|ourFault) is unused'
       # A deferred Close is clean-up. Code that writes a file checks Close itself.
       - linters: [errcheck]
         source: '^\s*defer \S+\.Close\(\)'

@@ -1,3 +1,5 @@
+// Package reactions holds the work that follows from events in the background. The packages below it reach the
+// outside world: mail, webhooks and push. This one finishes commands that were interrupted.
 package reactions
 
 import (
@@ -10,19 +12,19 @@ import (
 	"github.com/rollbook/rollbook/readapi"
 )
 
-// departurePause is how often deletions are looked at, and how long one may take before it counts as cut short.
-const departurePause = 3 * time.Second
+// resumeInterval is how often deletions are polled, and how long one may take before it counts as interrupted.
+const resumeInterval = 3 * time.Second
 
-// FinishDepartures completes, until ctx ends, the deletions and evictions of users that a crash or an outage cut short.
-// Taking up one that is merely slow does no harm.
+// FinishDepartures completes, until ctx ends, the deletions and evictions of users that a crash or an outage
+// interrupted. Resuming one that is merely slow does no harm.
 func FinishDepartures(ctx context.Context, queries *readapi.Queries, run *commands.Services, logger *slog.Logger) {
 	for {
 		select {
-		case <-time.After(departurePause):
+		case <-time.After(resumeInterval):
 		case <-ctx.Done():
 			return
 		}
-		pending, err := queries.Accounts.Departures(ctx, time.Now().Add(-departurePause))
+		pending, err := queries.Accounts.Departures(ctx, time.Now().Add(-resumeInterval))
 		for _, d := range pending {
 			err = cmp.Or(run.Accounts.ResumeLeaving(ctx, d.Tenant, d.UserID, d.Account), err)
 		}
@@ -36,7 +38,7 @@ func FinishDepartures(ctx context.Context, queries *readapi.Queries, run *comman
 }
 
 func finishEvictions(ctx context.Context, queries *readapi.Queries, run *commands.Services) error {
-	pending, err := queries.Accounts.Evictions(ctx, time.Now().Add(-departurePause))
+	pending, err := queries.Accounts.Evictions(ctx, time.Now().Add(-resumeInterval))
 	for _, e := range pending {
 		err = cmp.Or(run.Accounts.ResumeEviction(ctx, e.Tenant, e.UserID), err)
 	}

@@ -27,7 +27,9 @@ import (
 	"github.com/rollbook/rollbook/ops/backup"
 	"github.com/rollbook/rollbook/projections"
 	"github.com/rollbook/rollbook/reactions"
+	mailreaction "github.com/rollbook/rollbook/reactions/mail"
 	"github.com/rollbook/rollbook/reactions/push"
+	"github.com/rollbook/rollbook/reactions/webhooks"
 	"github.com/rollbook/rollbook/reactions/webhooks/courier"
 	"github.com/rollbook/rollbook/readapi"
 )
@@ -105,15 +107,20 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 			inst.Pin.Break(err)
 		}
 	})
-	reacting := reactions.Config{
-		Outbox: box, Relay: o.relay, Logger: logger,
-		MailTally: meters.CountAttempts(metrics.Mail), WebhookTally: meters.CountAttempts(metrics.Webhook),
-		Webhooks: &reactions.Webhooks{
-			Log: inst.RecentLog, Keys: inst.Keys, Projections: projector, Queue: a.deliveries,
-			Commands: a.commands, History: a.queries.History, Courier: o.courier,
-		},
+	if o.relay != nil {
+		a.react("mail", func() error {
+			return mailreaction.Run(ctx, mailreaction.Config{
+				Outbox: box, Relay: o.relay, OnAttempt: meters.CountAttempts(metrics.Mail), Logger: logger,
+			})
+		})
 	}
-	a.background.Go(func() { a.react(ctx, reacting) })
+	a.react("webhooks", func() error {
+		return webhooks.Run(ctx, webhooks.Config{
+			Log: inst.RecentLog, Keys: inst.Keys, Projections: projector, Queue: a.deliveries,
+			Endpoints: a.commands.Webhooks, History: a.queries.History, Courier: o.courier,
+			OnAttempt: meters.CountAttempts(metrics.Webhook), Logger: logger,
+		})
+	})
 	a.background.Go(func() { reactions.FinishDepartures(ctx, a.queries, a.commands, logger) })
 	a.background.Go(func() { a.sweep(ctx) })
 	return a, nil
@@ -137,10 +144,13 @@ func (a *app) observe(events []codec.Envelope) {
 	a.queries.Observe(events)
 }
 
-func (a *app) react(ctx context.Context, c reactions.Config) {
-	if err := reactions.Run(ctx, c); err != nil {
-		a.logger.Error("reactions have stopped", "error", err)
-	}
+// react runs a reaction in the background.
+func (a *app) react(name string, run func() error) {
+	a.background.Go(func() {
+		if err := run(); err != nil {
+			a.logger.Error("a reaction has stopped", "reaction", name, "error", err)
+		}
+	})
 }
 
 func (a *app) sweep(ctx context.Context) {

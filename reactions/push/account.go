@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	scope       = "https://www.googleapis.com/auth/firebase.messaging"
-	signInLimit = pushLimit / 2
+	scope         = "https://www.googleapis.com/auth/firebase.messaging"
+	signInTimeout = pushTimeout / 2
 )
 
 // account is a service account's key file.
@@ -41,13 +41,16 @@ func parseAccount(file []byte) (a account, err error) {
 	return a, nil
 }
 
-// accessToken gets a token before any send starts. Left to the SDK, each send would queue for it, heedless of its context.
+// accessToken gets a token before any send starts. Left to the SDK, each send would queue for it, ignoring its context.
 func (s *Sender) accessToken(ctx context.Context, a account) (*oauth2.Token, error) {
 	if token, ok := s.accessTokens.Get(a.hash); ok && time.Until(token.Expiry) > time.Minute {
 		return token, nil
 	}
-	config := jwt.Config{Email: a.Email, PrivateKey: []byte(a.PrivateKey), PrivateKeyID: a.PrivateKeyID, TokenURL: a.TokenURL, Scopes: []string{scope}}
-	client := &http.Client{Transport: s.transport, Timeout: signInLimit, CheckRedirect: noRedirects}
+	config := jwt.Config{
+		Email: a.Email, PrivateKey: []byte(a.PrivateKey), PrivateKeyID: a.PrivateKeyID,
+		TokenURL: a.TokenURL, Scopes: []string{scope},
+	}
+	client := &http.Client{Transport: s.transport, Timeout: signInTimeout, CheckRedirect: noRedirects}
 	token, err := config.TokenSource(context.WithValue(ctx, oauth2.HTTPClient, client)).Token()
 	if err == nil {
 		s.accessTokens.Set(a.hash, token)

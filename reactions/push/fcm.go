@@ -20,8 +20,8 @@ import (
 	"github.com/rollbook/rollbook/internal/cache"
 )
 
-// pushLimit covers getting an access token, and sending with the SDK's own retries.
-const pushLimit = 10 * time.Second
+// pushTimeout covers getting an access token, and sending with the SDK's own retries.
+const pushTimeout = 10 * time.Second
 
 // Sender sends for any number of service accounts.
 type Sender struct {
@@ -41,9 +41,9 @@ func NewSender(url string, logger *slog.Logger) *Sender {
 	}
 }
 
-// Push sends a text to all tokens side by side, and returns an outcome for each.
+// Push sends a text to all tokens concurrently, and returns an outcome for each.
 func (s *Sender) Push(ctx context.Context, serviceAccount []byte, text string, tokens []string) []device.Outcome {
-	ctx, cancel := context.WithTimeout(ctx, pushLimit)
+	ctx, cancel := context.WithTimeout(ctx, pushTimeout)
 	defer cancel()
 	account, err := parseAccount(serviceAccount)
 	var client *messaging.Client
@@ -52,7 +52,8 @@ func (s *Sender) Push(ctx context.Context, serviceAccount []byte, text string, t
 	}
 	if err != nil {
 		s.logger.Warn("cannot sign in to FCM", "project", account.ProjectID, "error", err)
-		return slices.Repeat([]device.Outcome{{Failure: "Not sent: the Firebase service account could not sign in"}}, len(tokens))
+		failed := device.Outcome{Failure: "Not sent: the Firebase service account could not sign in"}
+		return slices.Repeat([]device.Outcome{failed}, len(tokens))
 	}
 
 	outcomes := make([]device.Outcome, len(tokens))
@@ -66,7 +67,8 @@ func (s *Sender) Push(ctx context.Context, serviceAccount []byte, text string, t
 				s.accessTokens.Remove(account.hash)
 			}
 			if err != nil && !outcomes[i].TokenDead {
-				s.logger.Warn("a push has failed", "project", account.ProjectID, "error", strings.ReplaceAll(err.Error(), token, "TOKEN"))
+				redacted := strings.ReplaceAll(err.Error(), token, "TOKEN")
+				s.logger.Warn("a push has failed", "project", account.ProjectID, "error", redacted)
 			}
 		})
 	}

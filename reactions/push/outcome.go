@@ -15,12 +15,12 @@ import (
 )
 
 const (
-	// usualPause is what FCM asks for after a 429 that names no time.
-	usualPause   = time.Minute
-	longestPause = time.Hour
+	// defaultRetryAfter is what FCM asks for after a 429 that names no time.
+	defaultRetryAfter = time.Minute
+	maxRetryAfter     = time.Hour
 )
 
-// outcomeOf words the result of a send. FCM's own text is for the operator, and stays out of it.
+// outcomeOf describes the result of a send. FCM's own text is for the operator, and stays out of it.
 func outcomeOf(err error) device.Outcome {
 	reply := errorutils.HTTPResponse(err) //nolint:bodyclose // The SDK has read and closed it.
 	switch {
@@ -33,22 +33,23 @@ func outcomeOf(err error) device.Outcome {
 	case reply == nil:
 		return device.Outcome{Failure: "The push provider could not be reached"}
 	case reply.StatusCode == http.StatusTooManyRequests:
-		pause := pauseOf(reply.Header.Get("Retry-After"))
-		return device.Outcome{Failure: fmt.Sprintf("The push provider is over its quota; try again in %.0f seconds", pause.Seconds()), RetryAfter: pause}
+		pause := parseRetryAfter(reply.Header.Get("Retry-After"))
+		failure := fmt.Sprintf("The push provider is over its quota; try again in %.0f seconds", pause.Seconds())
+		return device.Outcome{Failure: failure, RetryAfter: pause}
 	case reply.StatusCode >= http.StatusInternalServerError:
 		return device.Outcome{Failure: fmt.Sprintf("The push provider failed with status %d", reply.StatusCode)}
 	}
 	return device.Outcome{Failure: fmt.Sprintf("The push provider refused the message with status %d", reply.StatusCode)}
 }
 
-func pauseOf(retryAfter string) time.Duration {
-	pause := usualPause
+func parseRetryAfter(retryAfter string) time.Duration {
+	pause := defaultRetryAfter
 	if seconds, err := strconv.ParseInt(retryAfter, 10, 32); err == nil {
 		pause = time.Duration(seconds) * time.Second
 	} else if until, err := http.ParseTime(retryAfter); err == nil {
 		pause = time.Until(until)
 	}
-	return min(max(pause, time.Second), longestPause)
+	return min(max(pause, time.Second), maxRetryAfter)
 }
 
 // refusesAccessToken tells our own bad credential from the one that FCM holds for Apple.

@@ -18,12 +18,12 @@ import (
 )
 
 const (
-	// Limit bounds a Post, from looking up the host to the last redirect's reply. Standard Webhooks asks for 15 to 30 s.
-	Limit = 20 * time.Second
+	// Timeout bounds a Post, from looking up the host to the last redirect's reply. Standard Webhooks asks for 15 to 30 s.
+	Timeout = 20 * time.Second
 
-	largestReply  = 64 << 10
-	largestHeader = 32 << 10
-	mostRedirects = 3
+	maxReplyBytes  = 64 << 10
+	maxHeaderBytes = 32 << 10
+	maxRedirects   = 3
 )
 
 // Policy is what the operator allows.
@@ -42,7 +42,7 @@ type Courier struct {
 // New returns a Courier. It uses no proxy, which would hide the destination from the check.
 func New(policy Policy) *Courier {
 	// Control sees each address after the lookup and before the connection, so no answer from DNS gets around it.
-	dialer := net.Dialer{Timeout: Limit, Control: func(_, address string, _ syscall.RawConn) error {
+	dialer := net.Dialer{Timeout: Timeout, Control: func(_, address string, _ syscall.RawConn) error {
 		resolved, err := netip.ParseAddrPort(address)
 		if err != nil {
 			return err
@@ -50,8 +50,8 @@ func New(policy Policy) *Courier {
 		return checkAddress(resolved.Addr(), policy.Allowed)
 	}}
 	return &Courier{followRedirects: policy.FollowRedirects, transport: &http.Transport{
-		DialContext: dialer.DialContext, TLSHandshakeTimeout: Limit, MaxIdleConns: 100, IdleConnTimeout: 30 * time.Second,
-		MaxResponseHeaderBytes: largestHeader, DisableCompression: true,
+		DialContext: dialer.DialContext, TLSHandshakeTimeout: Timeout, MaxIdleConns: 100, IdleConnTimeout: 30 * time.Second,
+		MaxResponseHeaderBytes: maxHeaderBytes, DisableCompression: true,
 	}}
 }
 
@@ -64,7 +64,7 @@ type Message struct {
 // Post sends a message, signed as Standard Webhooks, and returns the status of the reply if there was one.
 // Anything but a 2xx is an *Error.
 func (c *Courier) Post(ctx context.Context, m Message) (status int, err error) {
-	ctx, cancel := context.WithTimeout(ctx, Limit)
+	ctx, cancel := context.WithTimeout(ctx, Timeout)
 	defer cancel()
 	header, err := sign(m, time.Now())
 	if err != nil {
@@ -89,7 +89,7 @@ func (c *Courier) Post(ctx context.Context, m Message) (status int, err error) {
 			return status, &Error{Reason: fmt.Sprintf("the endpoint answered with status %d", status), RetryAfter: reply.retryAfter}
 		case !c.followRedirects:
 			return status, &Error{Reason: "the endpoint redirects, which is not followed without --webhook-follow-redirects"}
-		case redirects == mostRedirects:
+		case redirects == maxRedirects:
 			return status, &Error{Reason: "the endpoint redirects too often"}
 		case next.Scheme != "https" && next.Scheme != request.URL.Scheme:
 			return status, &Error{Reason: "the endpoint redirects to a URL that is not https"}
@@ -98,24 +98,24 @@ func (c *Courier) Post(ctx context.Context, m Message) (status int, err error) {
 	}
 }
 
-// answer is what matters of a reply. A header that is absent or not valid leaves its field zero.
-type answer struct {
+// response is what matters of a reply. A header that is absent or not valid leaves its field zero.
+type response struct {
 	status     int
 	location   *url.URL
 	retryAfter time.Duration
 }
 
-func (c *Courier) exchange(request *http.Request) (answer, error) {
+func (c *Courier) exchange(request *http.Request) (response, error) {
 	reply, err := c.transport.RoundTrip(request)
 	if err != nil {
-		return answer{}, err
+		return response{}, err
 	}
 	defer reply.Body.Close()
 	if reply.StatusCode >= http.StatusOK { // The body of a 101 is the bare connection, which no deadline covers.
-		_, _ = io.CopyN(io.Discard, reply.Body, largestReply) // only so that the connection can be used again
+		_, _ = io.CopyN(io.Discard, reply.Body, maxReplyBytes) // only so that the connection can be used again
 	}
 	location, _ := reply.Location()
-	return answer{reply.StatusCode, location, parseRetryAfter(reply.Header.Get("Retry-After"), time.Now())}, nil
+	return response{reply.StatusCode, location, parseRetryAfter(reply.Header.Get("Retry-After"), time.Now())}, nil
 }
 
 func sign(m Message, at time.Time) (http.Header, error) {

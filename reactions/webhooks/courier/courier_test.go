@@ -27,11 +27,11 @@ func TestPost(t *testing.T) {
 	routes.HandleFunc("/broken", func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "an echo", http.StatusBadGateway) })
 	routes.HandleFunc("/hang-up", func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) })
 	routes.HandleFunc("/large-header", func(w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Padding", strings.Repeat("a", 2*largestHeader))
+		w.Header().Set("Padding", strings.Repeat("a", 2*maxHeaderBytes))
 	})
 	routes.HandleFunc("/unfinished", func(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.Copy(io.Discard, r.Body)
-		_, _ = w.Write(make([]byte, 2*largestReply))
+		_, _ = w.Write(make([]byte, 2*maxReplyBytes))
 		<-r.Context().Done()
 	})
 	server, untrusted := httptest.NewServer(routes), httptest.NewTLSServer(routes)

@@ -31,7 +31,7 @@ func explain(err error) *Error {
 		return &Error{Reason: "the endpoint's TLS certificate is not trusted, has expired or is for another host"}
 	}
 	if slow, ok := errors.AsType[net.Error](err); ok && slow.Timeout() || errors.Is(err, context.DeadlineExceeded) {
-		return &Error{Reason: fmt.Sprintf("the endpoint did not answer within %v", Limit)}
+		return &Error{Reason: fmt.Sprintf("the endpoint did not answer within %v", Timeout)}
 	}
 	if errno, ok := errors.AsType[syscall.Errno](err); ok {
 		return &Error{Reason: "the connection failed: " + errno.Error()}

@@ -1,4 +1,4 @@
-package reactions
+package mail
 
 import (
 	"log/slog"
@@ -9,8 +9,8 @@ import (
 	"github.com/rollbook/rollbook/internal/store/outbox"
 )
 
-// failed names a topic's poison queue.
-func failed(topic outbox.Topic) outbox.Topic { return topic + ".failed" }
+// poisonTopic names a topic's poison queue.
+func poisonTopic(topic outbox.Topic) outbox.Topic { return topic + ".failed" }
 
 // poisonPublisher moves an item rather than copy it, so that it still expires and is erased with its owner.
 type poisonPublisher struct {
@@ -24,7 +24,8 @@ func (p poisonPublisher) Publish(topic string, messages ...*message.Message) err
 		if err := p.box.Move(msg.Context(), lease.ID, outbox.Topic(topic)); err != nil {
 			return err
 		}
-		about(p.logger, lease).Error("a delivery failed for good", "error", msg.Metadata.Get(middleware.ReasonForPoisonedKey))
+		reason := msg.Metadata.Get(middleware.ReasonForPoisonedKey)
+		withLease(p.logger, lease).Error("a delivery failed for good", "error", reason)
 	}
 	return nil
 }

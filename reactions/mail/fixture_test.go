@@ -1,4 +1,4 @@
-package reactions
+package mail
 
 import (
 	"bytes"
@@ -13,16 +13,18 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
+	"github.com/rollbook/rollbook/internal/store/deliveries"
 	"github.com/rollbook/rollbook/internal/store/outbox"
 	"github.com/rollbook/rollbook/internal/testkit/pgtest"
+	"github.com/rollbook/rollbook/reactions/internal/consumer"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
 // quick never polls and never lets a lease run out, so a test that passes with it needed neither.
-var quick = pace{
-	workers: 2, firstWait: 20 * time.Millisecond, longestWait: 20 * time.Millisecond,
-	lease: time.Hour, poll: time.Hour, grace: 20 * time.Millisecond,
+var quick = consumer.Schedule{
+	Workers: 2, MinBackoff: 20 * time.Millisecond, MaxBackoff: 20 * time.Millisecond,
+	Lease: time.Hour, PollInterval: time.Hour, ShutdownGrace: 20 * time.Millisecond,
 }
 
 // fixture is a database, and the log of all instances on it.
@@ -55,12 +57,13 @@ func (f *fixture) must(err error) {
 func (f *fixture) newOutbox() *outbox.Outbox { return outbox.New(f.pool, f.master) }
 
 // start runs an instance until stop is called or the test ends.
-func (f *fixture) start(box *outbox.Outbox, r reaction) (stop func()) {
+func (f *fixture) start(box *outbox.Outbox, r handler) (stop func()) {
 	ctx, cancel := context.WithCancel(f.Context())
 	var running sync.WaitGroup
 	running.Go(func() {
 		logger := slog.New(slog.NewTextHandler(f, &slog.HandlerOptions{Level: slog.LevelDebug}))
-		if err := run(ctx, Config{Outbox: box, Logger: logger}, r); err != nil {
+		config := Config{Outbox: box, OnAttempt: func(deliveries.State) {}, Logger: logger}
+		if err := run(ctx, config, r); err != nil {
 			f.Error(err)
 		}
 	})

@@ -1,4 +1,4 @@
-package reactions
+package mail
 
 import (
 	"fmt"
@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/mail"
+	mailer "github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/store/outbox"
 	"github.com/rollbook/rollbook/internal/testkit/smtptest"
@@ -15,19 +15,19 @@ import (
 
 const ada, grace = "ada@example.com", "grace@example.com"
 
-func (f *fixture) mailBy(url string) reaction {
+func (f *fixture) mailBy(url string) handler {
 	f.Helper()
-	relay, err := mail.NewRelay(mail.RelayConfig{URL: url, From: "post@rollbook.example"})
+	relay, err := mailer.NewRelay(mailer.RelayConfig{URL: url, From: "post@rollbook.example"})
 	f.must(err)
-	r := sendMail(relay)
-	r.pace = quick
+	r := smtpHandler(relay)
+	r.schedule = quick
 	return r
 }
 
 func (f *fixture) send(box *outbox.Outbox, to string) {
 	f.Helper()
-	f.must(mail.New(box, mail.ViaSMTP).Send(f.Context(), mail.Request{
-		Kind: mail.ResetWeb, Tenant: "acme", Owner: "user/acme/" + to, To: user.Email(to),
+	f.must(mailer.New(box, mailer.ViaSMTP).Send(f.Context(), mailer.Request{
+		Kind: mailer.ResetWeb, Tenant: "acme", Owner: "user/acme/" + to, To: user.Email(to),
 		Link: "https://acme.example/reset?token=s3cret", Lifetime: time.Hour,
 	}))
 }
@@ -101,13 +101,13 @@ func TestAStalledRecipientDelaysNoOtherAndNoShutdown(t *testing.T) {
 	server.Stall(ada)
 	box := f.newOutbox()
 	stop := f.start(box, f.mailBy(server.URL()))
-	for range 2 * quick.workers {
+	for range 2 * quick.Workers {
 		f.send(box, ada)
 	}
 	server.AwaitAttempts(t, ada, 1)
 	f.send(box, grace)
 	server.Next(t, grace)
-	f.awaitRows("true", 2*quick.workers)
+	f.awaitRows("true", 2*quick.Workers)
 
 	stop()
 	if n := server.Attempts(ada); n != 1 {
@@ -143,13 +143,13 @@ func TestExpiredAndErasedLettersNeverLeave(t *testing.T) {
 	f.exec(`UPDATE outbox SET expires_at = now()`)
 	f.send(box, grace)
 	f.must(pg.Transact(t.Context(), f.pool, time.Minute, func(tx *pg.Tx) error {
-		mail.QueueErase(tx, "user/acme/"+grace)
+		mailer.QueueErase(tx, "user/acme/"+grace)
 		return nil
 	}))
 	f.send(box, "last@example.com")
 
 	r := f.mailBy(server.URL())
-	r.pace.workers = 1
+	r.schedule.Workers = 1
 	f.start(box, r)
 	server.Next(t, "last@example.com")
 	if n := server.Attempts(ada) + server.Attempts(grace); n != 0 {

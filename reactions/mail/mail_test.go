@@ -1,4 +1,4 @@
-package reactions
+package mail
 
 import (
 	"errors"
@@ -27,7 +27,7 @@ func TestPanicsAndDamagedItemsGoToThePoisonQueue(t *testing.T) {
 	f.put(box, "panics")
 	f.put(box, "sound")
 	var calls atomic.Int32
-	f.start(box, reaction{topic, quick, func(msg *message.Message) error {
+	f.start(box, handler{topic, quick, func(msg *message.Message) error {
 		if calls.Add(1); string(msg.Payload) == "panics" {
 			panic("a bug")
 		}
@@ -40,12 +40,12 @@ func TestPanicsAndDamagedItemsGoToThePoisonQueue(t *testing.T) {
 	}
 }
 
-func TestAPassingFaultIsRetriedWithinTheAttempt(t *testing.T) {
+func TestATransientErrorIsRetriedWithinTheAttempt(t *testing.T) {
 	f := newFixture(t)
 	box, patient := f.newOutbox(), quick
-	patient.firstWait, patient.longestWait = time.Hour, time.Hour
+	patient.MinBackoff, patient.MaxBackoff = time.Hour, time.Hour
 	var calls atomic.Int32
-	f.start(box, reaction{topic, patient, func(*message.Message) error {
+	f.start(box, handler{topic, patient, func(*message.Message) error {
 		if calls.Add(1) == 1 {
 			return errors.New("the connection broke")
 		}
@@ -62,8 +62,8 @@ func TestWorkersAreBounded(t *testing.T) {
 		f.put(box, strconv.Itoa(i))
 	}
 	renewing, proceed := quick, make(chan struct{})
-	renewing.lease = 300 * time.Millisecond
-	f.start(box, reaction{topic, renewing, func(msg *message.Message) error {
+	renewing.Lease = 300 * time.Millisecond
+	f.start(box, handler{topic, renewing, func(msg *message.Message) error {
 		select {
 		case <-proceed:
 		case <-msg.Context().Done():
@@ -72,22 +72,22 @@ func TestWorkersAreBounded(t *testing.T) {
 	}})
 
 	// The workers stay busy for more than two leases, which takes renewals.
-	f.awaitRows("attempts > 0", quick.workers)
+	f.awaitRows("attempts > 0", quick.Workers)
 	f.exec(`UPDATE outbox SET created_at = now()`)
-	f.awaitRows("due_at > created_at + interval '900 ms'", quick.workers)
-	if taken, again := f.rows("attempts > 0"), f.rows("attempts > 1"); taken != quick.workers || again != 0 {
-		t.Errorf("%d items were taken by %d workers, and %d of them twice", taken, quick.workers, again)
+	f.awaitRows("due_at > created_at + interval '900 ms'", quick.Workers)
+	if taken, again := f.rows("attempts > 0"), f.rows("attempts > 1"); taken != quick.Workers || again != 0 {
+		t.Errorf("%d items were taken by %d workers, and %d of them twice", taken, quick.Workers, again)
 	}
 	close(proceed)
 	f.awaitRows("true", 0)
 }
 
-func TestErasureCancelsTheWorkInHand(t *testing.T) {
+func TestErasureCancelsARunningDelivery(t *testing.T) {
 	f := newFixture(t)
 	box, renewing := f.newOutbox(), quick
-	renewing.lease = 60 * time.Millisecond
+	renewing.Lease = 60 * time.Millisecond
 	var cancelled atomic.Bool
-	f.start(box, reaction{topic, renewing, func(msg *message.Message) error {
+	f.start(box, handler{topic, renewing, func(msg *message.Message) error {
 		<-msg.Context().Done()
 		cancelled.Store(true)
 		return msg.Context().Err()
@@ -101,13 +101,13 @@ func TestErasureCancelsTheWorkInHand(t *testing.T) {
 func TestPollingFindsWhatADeadInstanceHeld(t *testing.T) {
 	f := newFixture(t)
 	dead, polling := f.newOutbox(), quick
-	polling.poll = 20 * time.Millisecond
+	polling.PollInterval = 20 * time.Millisecond
 	f.put(dead, "item")
 	_, _, err := dead.Take(t.Context(), outbox.Ask{Topic: topic, Term: time.Hour})
 	f.must(err)
 	box := f.newOutbox()
 	f.put(box, "other")
-	f.start(box, reaction{topic, polling, func(*message.Message) error { return nil }})
+	f.start(box, handler{topic, polling, func(*message.Message) error { return nil }})
 	f.awaitRows("true", 1)
 
 	f.exec(`UPDATE outbox SET due_at = now()`)
@@ -115,8 +115,10 @@ func TestPollingFindsWhatADeadInstanceHeld(t *testing.T) {
 }
 
 func TestWaitsDoubleUpToTheLongest(t *testing.T) {
-	for attempt, most := range map[int]time.Duration{1: time.Second, 2: 2 * time.Second, 7: 64 * time.Second, 8: 2 * time.Minute, 5000: 2 * time.Minute} {
-		if got := mailPace.waitAfter(attempt); got > most || got < most*3/4 {
+	for attempt, most := range map[int]time.Duration{
+		1: time.Second, 2: 2 * time.Second, 7: 64 * time.Second, 8: 2 * time.Minute, 5000: 2 * time.Minute,
+	} {
+		if got := smtpSchedule.Backoff(attempt); got > most || got < most*3/4 {
 			t.Errorf("the wait after attempt %d is %s, want up to a quarter under %s", attempt, got, most)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/faultpoint"
 )
 
 // stuckAfter is how long an event may go unprojected before projections count as stuck.
@@ -24,6 +25,9 @@ var (
 
 // Await returns once the read models show the log up to a position, or fails after five seconds.
 func (p *Projector) Await(ctx context.Context, position eventstore.Position) error {
+	if faultpoint.Enabled(faultpoint.SkipProjectionWait) {
+		return nil
+	}
 	waiting, cancel := context.WithTimeout(ctx, stuckAfter)
 	defer cancel()
 	if p.progress.await(waiting, position) == nil {

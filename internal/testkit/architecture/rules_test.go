@@ -15,6 +15,7 @@ type layer struct {
 }
 
 // contract stands for the package eventstore alone, without the stores that implement it.
+// It imports nothing of ours, so the packages of internal can use it while the stores use internal/pg.
 const contract = "the log's contract"
 
 var (
@@ -140,6 +141,8 @@ func violations(f file) []string {
 			if top == "domain" && matches(path, impureImports...) {
 				found = append(found, "domain may not import "+path)
 			}
+		case isContract(f.pkg):
+			found = append(found, contract+" may not import "+target)
 		case !own.allows(target):
 			found = append(found, top+" may not import "+target)
 		case top == "httpapi" && f.pkg != top && surfaceOf(target) != "" && surfaceOf(target) != surfaceOf(f.pkg):

@@ -100,7 +100,7 @@ func (defaultSettings) SharedAccountIDs(context.Context, string, []string) ([]st
 	return nil, nil
 }
 
-// fixture is an instance on a database that holds the first golden log.
+// fixture is an instance on a database that holds the users' golden log.
 type fixture struct {
 	*Services
 	t           *testing.T
@@ -112,7 +112,7 @@ type fixture struct {
 
 func newFixture(t *testing.T) fixture {
 	f := fixture{t: t, pool: pgtest.NewPool(t), projections: &instantProjections{}}
-	_, master := codectest.Restore(t, f.pool, "../internal/event/codec/testdata/001.json")
+	_, master := codectest.Restore(t, f.pool, "../internal/event/codec/testdata/user.json")
 	store, ring := postgres.New(f.pool), keyring.New(f.pool, master)
 	t.Cleanup(store.Close)
 	t.Cleanup(ring.Close)

@@ -31,7 +31,7 @@ func (emptyReadModels) Settings(context.Context, string) (tenant.Settings, error
 
 func TestAnImportDoesNotWaitForTheHashesOfAnother(t *testing.T) {
 	pool := pgtest.NewPool(t)
-	_, master := codectest.Restore(t, pool, "../../internal/event/codec/testdata/001.json")
+	_, master := codectest.Restore(t, pool, "../../internal/event/codec/testdata/user.json")
 	log, ring, values := postgres.New(pool), keyring.New(pool, master), unique.New(master)
 	t.Cleanup(log.Close)
 	t.Cleanup(ring.Close)

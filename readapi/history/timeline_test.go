@@ -42,7 +42,7 @@ var longStream = streams.User("acme", "long")
 // newLongHistory returns a Service with one user, whose event of version n names them prefix+n at second n.
 func newLongHistory(t *testing.T, prefix string) (*Service, *countingLog) {
 	pool := pgtest.NewPool(t)
-	_, master := codectest.Restore(t, pool, "../../internal/event/codec/testdata/001.json")
+	_, master := codectest.Restore(t, pool, "../../internal/event/codec/testdata/user.json")
 	log, ring := postgres.New(pool), keyring.New(pool, master)
 	t.Cleanup(log.Close)
 	t.Cleanup(ring.Close)

@@ -87,7 +87,7 @@ func TestGoldenLogsOpenWithIntactChains(t *testing.T) {
 }
 
 func TestGoldenMetadata(t *testing.T) {
-	file, _, envelopes := openGolden(t, "001.json")
+	file, _, envelopes := openGolden(t, "user.json")
 	expect.Equal(t, envelopes[13].Metadata, Metadata{
 		Schema: 1, Tenant: "acme", Previous: file.Records[14].Hash, Key: "user/acme/ada",
 		Origin: Origin{

@@ -30,7 +30,8 @@ const goldenMasterKey = "AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8="
 
 var goldenTime = time.Date(2026, 1, 15, 9, 0, 0, 123e6, time.UTC)
 
-// golden describes a file in testdata. A file stands for logs that exist, so it is never changed or removed.
+// golden describes a file in testdata, which is named for the aggregate that most of its events belong to.
+// A file stands for logs that exist, so its bytes never change and it is never removed.
 type golden struct {
 	sha256 string
 	// events is what the file opens to.

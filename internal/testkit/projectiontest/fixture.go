@@ -1,4 +1,4 @@
-// Package projectiontest runs projections on a database that holds the first golden log.
+// Package projectiontest runs projections on a database that holds the users' golden log.
 // A package that uses it needs a TestMain that calls pgtest.Main.
 package projectiontest
 
@@ -56,7 +56,7 @@ type Fixture struct {
 // New restores the golden log into a new database.
 func New(t *testing.T) Fixture {
 	pool := pgtest.NewPool(t)
-	_, master := codectest.Restore(t, pool, filepath.Join(moduleRoot(t), "internal/event/codec/testdata/001.json"))
+	_, master := codectest.Restore(t, pool, filepath.Join(moduleRoot(t), "internal/event/codec/testdata/user.json"))
 	log, ring := postgres.New(pool), keyring.New(pool, master)
 	t.Cleanup(log.Close)
 	t.Cleanup(ring.Close)

@@ -11,7 +11,7 @@ import (
 
 var longAgo = time.Date(2019, 3, 4, 5, 6, 7, 8e6, time.UTC)
 
-var _ = register("import.json", logOf("d3eea6d662076c0fa30467b27fbf3f890a0e2bdb3ab3f1f281c8f6fc275686a9",
+var _ = register("user_import.json", logOf("d3eea6d662076c0fa30467b27fbf3f890a0e2bdb3ab3f1f281c8f6fc275686a9",
 	streamOf(streams.User("acme", "auth0|5f7c"),
 		user.Created{Email: "ada@example.com", Origin: user.Origin{
 			Fingerprint: "f1", CreatedAt: longAgo, LastSignInAt: longAgo.Add(time.Hour), Records: 1,

@@ -10,7 +10,7 @@ import (
 
 var goldenChannel = user.Channel{Disallowed: true, Blocked: true, Level: "security", Topics: []string{"news"}}
 
-var _ = register("accounts.json", logOf("0d7afcd7e42edd461cac2ee082836bce98f33d087576723b9e303f7d9ca885d0",
+var _ = register("account.json", logOf("0d7afcd7e42edd461cac2ee082836bce98f33d087576723b9e303f7d9ca885d0",
 	streamOf(streams.Tenant("acme"), tenant.Created{}, tenant.SettingsChanged{To: tenant.Settings{
 		AnonymousAccounts: true, AccountTypes: account.Definitions{{Name: "coach", SignsIn: true}, {Name: "club"}},
 	}}),

@@ -10,7 +10,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-var _ = register("sign_in.json", logOf("a0bdc091814c59910b8a1a580becb17e5fc082be6b72b7de9cad90fce86b7c71",
+var _ = register("session.json", logOf("a0bdc091814c59910b8a1a580becb17e5fc082be6b72b7de9cad90fce86b7c71",
 	streamOf(streams.Tenant("acme"), tenant.Created{}, tenant.SettingsChanged{To: tenant.Settings{
 		SelfSignUp: new(false),
 		Site: tenant.Site{

@@ -6,7 +6,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-var _ = register("takeover.json", logOf("d6ff874e0e897585f671a962eb6647b2530e82ba82e31ea15c82aaccdeaa8691",
+var _ = register("account_eviction.json", logOf("d6ff874e0e897585f671a962eb6647b2530e82ba82e31ea15c82aaccdeaa8691",
 	streamOf(streams.User("acme", "ada"),
 		user.Created{Email: "ada@example.com", SelfRegistered: true},
 		account.GrantNoted{Account: account.Ref{ID: "club", Shared: true}},

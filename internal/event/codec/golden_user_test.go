@@ -10,7 +10,7 @@ import (
 )
 
 // This file also holds fences, claims and interleaved streams, so it is listed by what it opens to, in order.
-var _ = register("001.json", golden{
+var _ = register("user.json", golden{
 	sha256: "26a16d1a11ad0bc6c33f7c41a52ceccf7e495aa786e14ff69c7b0dea6b6859f5",
 	events: []domain.Event{
 		tenant.Created{},

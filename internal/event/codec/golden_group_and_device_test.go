@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-var _ = register("teams_and_devices.json", logOf("2914c81729757b899d761357ab5e18c5d4c9d12a757f434bc9ccf40046c3d9a4",
+var _ = register("group_and_device.json", logOf("2914c81729757b899d761357ab5e18c5d4c9d12a757f434bc9ccf40046c3d9a4",
 	streamOf(streams.Group("acme", "reds"),
 		group.Created{Kind: group.Team, Details: group.Details{
 			Name: "Reds", OrganizationID: "club-1", AthleteSubscriptions: 10, ManagerSubscriptions: 2, Gender: "mixed", SportID: "sport-1",

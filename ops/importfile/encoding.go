@@ -18,6 +18,8 @@ import (
 const usualEncodings = "windows-1252 (Western Europe, the Americas), windows-1250 (Central Europe), " +
 	"windows-1251 (Cyrillic), macintosh, cp850 or utf-16le"
 
+const encodingAdvice = "save the file as UTF-8, or name its encoding with --encoding, such as " + usualEncodings
+
 // textEncoding is the encoding of a file, with its name for messages.
 type textEncoding struct {
 	encoding.Encoding
@@ -67,9 +69,10 @@ func (e textEncoding) validate(text io.Reader) error {
 			return err
 		case r == '\n':
 			line++
-		case undecodable, r == 0: // No text holds NUL, but UTF-16 that is read as UTF-8 is full of them.
-			return fmt.Errorf("line %d is not valid %s; save the file as UTF-8, or name its encoding with --encoding, such as %s",
-				line, e.name, usualEncodings)
+		case undecodable:
+			return fmt.Errorf("line %d is not valid %s; %s", line, e.name, encodingAdvice)
+		case r == 0: // No text holds NUL, but UTF-16 that is read as UTF-8 is full of them.
+			return fmt.Errorf("line %d has a NUL character; remove it, %s", line, encodingAdvice)
 		}
 	}
 }

@@ -127,6 +127,7 @@ func TestEncodingsThatNeedCare(t *testing.T) {
 		{name: "one row in another encoding", text: "email,name\nzoe@example.com,Zo\xeb\nada@example.com,Adé\n",
 			refusal: "line 2 is not valid UTF-8"},
 		{name: "joined files", text: "\ufeffemail\nada@example.com\n\ufeffemail\nbo@example.com\n\x1a", rows: []string{only("ada"), only("bo")}},
+		{name: "NUL in a cell", text: "email,name\nada@example.com,Ada\x00", refusal: "line 2 has a NUL character"},
 		{name: "workbook", text: "PK\x03\x04\x14\x00", refusal: "save the sheet as CSV"},
 		{name: "gzip", text: "\x1f\x8b\x08\x00", refusal: "unpack it first"},
 	})

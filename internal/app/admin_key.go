@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/rollbook/rollbook/internal/adminkey"
 	"github.com/rollbook/rollbook/internal/app/datadir"
+	"github.com/rollbook/rollbook/internal/store/adminkey"
 )
 
 const minAdminKeyLength = 32

@@ -8,10 +8,10 @@ import (
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/internal/adminkey"
-	"github.com/rollbook/rollbook/internal/consolesessions"
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 	"github.com/rollbook/rollbook/internal/crypto/seal"
+	"github.com/rollbook/rollbook/internal/store/adminkey"
+	"github.com/rollbook/rollbook/internal/store/consolesessions"
 	"github.com/rollbook/rollbook/internal/store/ratelimit"
 	"github.com/rollbook/rollbook/internal/token/accesstoken"
 	"github.com/rollbook/rollbook/internal/token/oidc"

@@ -4,9 +4,9 @@ import (
 	"encoding/hex"
 
 	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/internal/adminkey"
 	"github.com/rollbook/rollbook/internal/app/datadir"
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
+	"github.com/rollbook/rollbook/internal/store/adminkey"
 )
 
 // FirstCredentials are derived from the master key. So instances that start together agree on

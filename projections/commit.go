@@ -22,7 +22,7 @@ func (p *Projector) commit(
 	err := pg.Transact(ctx, p.batchPool, apply.StatementTimeout, func(tx *pg.Tx) error {
 		// An erasure must stay done, so it always waits for the disk.
 		if p.config.Alone && !slices.ContainsFunc(events, isErasure) {
-			tx.Asynchronous()
+			tx.AsyncCommit()
 		}
 		return p.write(ctx, apply.Batch{Tx: tx, FlushEach: flushEach}, events, through)
 	})

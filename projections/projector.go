@@ -102,12 +102,12 @@ func Open(ctx context.Context, c Config) (*Projector, error) {
 	return p, nil
 }
 
-// ErrWentBack means that the read models are behind what this instance has seen of the log. The log may now
+// ErrCheckpointRewound means that the read models are behind what this instance has seen of the log. The log may now
 // hold other events at those positions, so every cache of it must go, and the Projector too.
-var ErrWentBack = errors.New("the read models have gone back")
+var ErrCheckpointRewound = errors.New("the read models have gone back")
 
-// Run projects the log until ctx ends, or fails with ErrWentBack. It never skips an event: it reports any other
-// failure and keeps trying.
+// Run projects the log until ctx ends, or fails with ErrCheckpointRewound. It never skips an event: it reports
+// any other failure and keeps trying.
 //
 // observe sees every batch once it is projected, whichever instance did that, and before the
 // commands that wait for it return. It must be quick.
@@ -143,7 +143,7 @@ func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) err
 		default:
 		}
 		switch {
-		case errors.Is(err, ErrWentBack):
+		case errors.Is(err, ErrCheckpointRewound):
 			return err
 		case errors.Is(err, eventstore.ErrUnavailable):
 			p.progress.setLogDown(true)
@@ -178,7 +178,7 @@ func (p *Projector) resync(ctx context.Context) error {
 	}
 	switch at := p.progress.get().position; {
 	case at.After(earliest):
-		return ErrWentBack
+		return ErrCheckpointRewound
 	case at == eventstore.Position{}:
 		// An instance that began without read models has nothing to observe in the log that rebuilt them.
 		p.progress.reset(earliest, head)

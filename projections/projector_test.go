@@ -147,8 +147,8 @@ func TestAProjectorStopsWhenTheReadModelsGoBack(t *testing.T) {
 
 	f.SQL(`UPDATE checkpoints SET position = '1'`)
 	late := f.Append("late", user.Created{})
-	if err := <-stopped; !errors.Is(err, projections.ErrWentBack) {
-		t.Errorf("got %v, want %v", err, projections.ErrWentBack)
+	if err := <-stopped; !errors.Is(err, projections.ErrCheckpointRewound) {
+		t.Errorf("got %v, want %v", err, projections.ErrCheckpointRewound)
 	}
 	if p.Await(t.Context(), late.Position) == nil {
 		t.Error("a write counts as visible though it was not projected")

@@ -72,7 +72,7 @@ const selectHead = `SELECT coalesce(max(position), 0) FROM events`
 
 // Head implements eventstore.Store.
 func (s *Store) Head(ctx context.Context) (eventstore.Position, error) {
-	ctx, cancel := pg.Limited(ctx)
+	ctx, cancel := pg.WithDefaultTimeout(ctx)
 	defer cancel()
 	var head int64
 	if err := s.pool.QueryRow(ctx, selectHead).Scan(&head); err != nil {

@@ -57,15 +57,16 @@ func Connect(ctx context.Context, url string, size int32, adjust ...func(*pgxpoo
 		return nil, fmt.Errorf("cannot use the database %q at %s:%d: %w",
 			config.ConnConfig.Database, config.ConnConfig.Host, config.ConnConfig.Port, err)
 	}
-	return suitPooler(ctx, pool, strings.Contains(url, "default_query_exec_mode"))
+	return adaptToPooler(ctx, pool, strings.Contains(url, "default_query_exec_mode"))
 }
 
 func checkServer(ctx context.Context, pool *pgxpool.Pool) error {
 	var version int
 	var encoding string
 	var standby bool
-	err := pool.QueryRow(ctx,
-		`SELECT current_setting('server_version_num')::int / 10000, current_setting('server_encoding'), pg_is_in_recovery()`,
+	err := pool.QueryRow(ctx, `
+		SELECT current_setting('server_version_num')::int / 10000, current_setting('server_encoding'),
+		       pg_is_in_recovery()`,
 		pgx.QueryExecModeExec, // It is not yet known whether statements can be prepared.
 	).Scan(&version, &encoding, &standby)
 	switch {

@@ -44,6 +44,7 @@ func (lock Lock) TryHold(ctx context.Context, conn *pgx.Conn) (taken bool, err e
 
 // IsHeld reports whether anyone holds the lock just now.
 func (lock Lock) IsHeld(ctx context.Context, pool *pgxpool.Pool) (held bool, err error) {
-	err = pool.QueryRow(ctx, `SELECT NOT pg_try_advisory_xact_lock_shared($1, $2)`, int32(lockSpace), int32(lock)).Scan(&held)
+	const query = `SELECT NOT pg_try_advisory_xact_lock_shared($1, $2)`
+	err = pool.QueryRow(ctx, query, int32(lockSpace), int32(lock)).Scan(&held)
 	return held, err
 }

@@ -9,39 +9,21 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// fewestMerged is where one larger statement starts to cost less than several small ones.
-const fewestMerged = 2
+var placeholder = regexp.MustCompile(`\$(\d+)`)
 
-var parameter = regexp.MustCompile(`\$(\d+)`)
+// merger combines lookups that have the same SQL into one statement. It caches those statements by that SQL.
+type merger map[string]string
 
-// mergedSQL holds, for the SQL of a lookup, a statement that runs it for each element of arrays of
-// its parameters. The element's number comes last in each row.
-type mergedSQL map[string]string
-
-func (m mergedSQL) of(sql string, parameters int) string {
-	if m[sql] == "" {
-		var arrays, names []string
-		for i := 1; i <= parameters; i++ {
-			// The subquery hides the array's length from the planner, which would otherwise plan each call anew.
-			arrays, names = append(arrays, fmt.Sprintf(`(SELECT $%d::text[])`, i)), append(names, fmt.Sprintf(`p%d`, i))
+// merge returns one lookup that answers all those of a group.
+func (m merger) merge(group []lookup) lookup {
+	first := group[0]
+	if len(group) == 1 {
+		for _, text := range first.texts {
+			first.args = append(first.args, text)
 		}
-		// OFFSET keeps it from being planned as another kind of join.
-		m[sql] = fmt.Sprintf(`SELECT found.*, asked.n FROM unnest(%s) WITH ORDINALITY AS asked (%s, n), LATERAL ((%s) OFFSET 0) found`,
-			strings.Join(arrays, ", "), strings.Join(names, ", "), parameter.ReplaceAllString(sql, `asked.p$1`))
+		return first
 	}
-	return m[sql]
-}
-
-// lookup returns one lookup that answers all those of a group.
-func (m mergedSQL) lookup(group []lookup) lookup {
-	one := group[0]
-	if len(group) < fewestMerged {
-		for _, text := range one.texts {
-			one.args = append(one.args, text)
-		}
-		return one
-	}
-	arrays := make([]any, len(one.texts))
+	arrays := make([]any, len(first.texts))
 	for i := range arrays {
 		array := make([]string, len(group))
 		for n, l := range group {
@@ -49,12 +31,32 @@ func (m mergedSQL) lookup(group []lookup) lookup {
 		}
 		arrays[i] = array
 	}
-	return lookup{sql: m.of(one.sql, len(arrays)), args: arrays, take: func(row pgx.CollectableRow) error {
+	if m[first.sql] == "" {
+		m[first.sql] = mergedSQL(first.sql, len(arrays))
+	}
+	onRow := func(row pgx.CollectableRow) error {
 		values := row.RawValues()
-		return group[binary.BigEndian.Uint64(values[len(values)-1])-1].take(withoutNumber{row})
-	}}
+		ordinal := binary.BigEndian.Uint64(values[len(values)-1])
+		return group[ordinal-1].onRow(withoutOrdinal{row})
+	}
+	return lookup{sql: m[first.sql], args: arrays, onRow: onRow}
 }
 
-type withoutNumber struct{ pgx.CollectableRow }
+// mergedSQL returns a statement that takes an array for each parameter of a query, and runs the query once for each
+// element. The element's ordinal is the last column of each row.
+func mergedSQL(sql string, parameters int) string {
+	var arrays, names []string
+	for i := 1; i <= parameters; i++ {
+		// The subquery hides the array's length from the planner, which would otherwise plan each call anew.
+		arrays = append(arrays, fmt.Sprintf(`(SELECT $%d::text[])`, i))
+		names = append(names, fmt.Sprintf(`p%d`, i))
+	}
+	// OFFSET keeps it from being planned as another kind of join.
+	return fmt.Sprintf(
+		`SELECT found.*, asked.n FROM unnest(%s) WITH ORDINALITY AS asked (%s, n), LATERAL ((%s) OFFSET 0) found`,
+		strings.Join(arrays, ", "), strings.Join(names, ", "), placeholder.ReplaceAllString(sql, `asked.p$1`))
+}
 
-func (r withoutNumber) Scan(dest ...any) error { return r.CollectableRow.Scan(append(dest, nil)...) }
+type withoutOrdinal struct{ pgx.CollectableRow }
+
+func (r withoutOrdinal) Scan(dest ...any) error { return r.CollectableRow.Scan(append(dest, nil)...) }

@@ -35,13 +35,13 @@ const pinKey = "rollbook.pin"
 type Pin struct {
 	identity atomic.Pointer[string]
 	broken   context.Context
-	breakIt  context.CancelCauseFunc
+	cancel   context.CancelCauseFunc
 }
 
 // NewPin returns a Pin that allows every database until Set is called.
 func NewPin() *Pin {
 	p := &Pin{}
-	p.broken, p.breakIt = context.WithCancelCause(context.Background())
+	p.broken, p.cancel = context.WithCancelCause(context.Background())
 	return p
 }
 
@@ -68,7 +68,7 @@ func (p *Pin) CheckTransactions(config *pgxpool.Config) {
 }
 
 // Break breaks the Pin for a cause that was found elsewhere.
-func (p *Pin) Break(cause error) { p.breakIt(cause) }
+func (p *Pin) Break(cause error) { p.cancel(cause) }
 
 // Broken is closed once the Pin is broken.
 func (p *Pin) Broken() <-chan struct{} { return p.broken.Done() }
@@ -79,12 +79,12 @@ func (p *Pin) Err() error { return context.Cause(p.broken) }
 func (p *Pin) checkConnection(ctx context.Context, conn *pgx.Conn) error {
 	if identity := p.identity.Load(); identity != nil {
 		// It may not yet be known whether statements can be prepared.
-		return p.judge(conn.QueryRow(ctx, checkIdentity, pgx.QueryExecModeExec, *identity))
+		return p.readCheck(conn.QueryRow(ctx, checkIdentity, pgx.QueryExecModeExec, *identity))
 	}
 	return nil
 }
 
-func (p *Pin) judge(row pgx.Row) error {
+func (p *Pin) readCheck(row pgx.Row) error {
 	var same bool
 	if err := row.Scan(&same); err != nil || same {
 		return err
@@ -94,22 +94,22 @@ func (p *Pin) judge(row pgx.Row) error {
 }
 
 // queuePinCheck has a round trip fail with ErrReplaced unless it reaches the database that conn is pinned to, if any.
-func queuePinCheck(conn *pgxpool.Conn, trip *pgx.Batch) {
+func queuePinCheck(conn *pgxpool.Conn, batch *pgx.Batch) {
 	p, pinned := conn.Conn().PgConn().CustomData()[pinKey].(*Pin)
 	if !pinned {
 		return
 	}
 	if identity := p.identity.Load(); identity != nil {
-		trip.Queue(checkIdentity, *identity).QueryRow(p.judge)
+		batch.Queue(checkIdentity, *identity).QueryRow(p.readCheck)
 	}
 }
 
 // sendPinned runs the queries that fill adds in one round trip.
 func sendPinned(ctx context.Context, pool *pgxpool.Pool, fill func(*pgx.Batch)) error {
 	return pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) error {
-		var trip pgx.Batch
-		queuePinCheck(conn, &trip)
-		fill(&trip)
-		return conn.SendBatch(ctx, &trip).Close()
+		var batch pgx.Batch
+		queuePinCheck(conn, &batch)
+		fill(&batch)
+		return conn.SendBatch(ctx, &batch).Close()
 	})
 }

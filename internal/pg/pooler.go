@@ -29,9 +29,9 @@ func TakeSession(ctx context.Context, pool *pgxpool.Pool) (*pgx.Conn, error) {
 	return conn.Hijack(), nil
 }
 
-// suitPooler returns the pool or, behind a pooler, one in its place that keeps nothing in a session.
-// With keepMode it still prepares statements as it was told to, since some poolers carry them along.
-func suitPooler(ctx context.Context, pool *pgxpool.Pool, keepMode bool) (*pgxpool.Pool, error) {
+// adaptToPooler returns the pool or, behind a pooler, a replacement that keeps no session state.
+// keepMode keeps the configured query mode, since some poolers support prepared statements.
+func adaptToPooler(ctx context.Context, pool *pgxpool.Pool, keepMode bool) (*pgxpool.Pool, error) {
 	var pooled bool
 	err := pool.AcquireFunc(ctx, func(conn *pgxpool.Conn) (err error) {
 		pooled, err = isPooled(ctx, conn.Conn(), pool.Config().ConnConfig)
@@ -41,7 +41,8 @@ func suitPooler(ctx context.Context, pool *pgxpool.Pool, keepMode bool) (*pgxpoo
 		return pool, nil
 	}
 	config := pool.Config()
-	if pool.Close(); err != nil {
+	pool.Close()
+	if err != nil {
 		return nil, err
 	}
 	if !keepMode {
@@ -51,8 +52,9 @@ func suitPooler(ctx context.Context, pool *pgxpool.Pool, keepMode bool) (*pgxpoo
 	return pgxpool.NewWithConfig(ctx, config)
 }
 
-// WarnOfLingering asks for the one thing that ends an abandoned statement behind a pooler. Only the operator can set it for all sessions.
-func WarnOfLingering(ctx context.Context, pool *pgxpool.Pool) error {
+// WarnIfNoConnectionCheck warns if client_connection_check_interval is off behind a pooler, where nothing
+// else ends an abandoned statement. Only the operator can set it for all sessions.
+func WarnIfNoConnectionCheck(ctx context.Context, pool *pgxpool.Pool) error {
 	conn, err := pool.Acquire(ctx)
 	if err != nil {
 		return err
@@ -72,8 +74,8 @@ func WarnOfLingering(ctx context.Context, pool *pgxpool.Pool) error {
 
 var errNoCancelRequests = errors.New("cancel requests are not sent to a pooler")
 
-// sendNoCancelRequests leaves an abandoned statement to PostgreSQL, because a cancel request can crash PgBouncer 1.18 to 1.20.
-// The driver has no setting for this, but it dials for nothing else once a connection is open.
+// sendNoCancelRequests leaves an abandoned statement to PostgreSQL, because a cancel request can crash
+// PgBouncer 1.18 to 1.20. The driver has no setting for this, but once a connection is open it dials for nothing else.
 func sendNoCancelRequests(_ context.Context, config *pgx.ConnConfig) error {
 	var open atomic.Bool
 	config.AfterConnect = func(context.Context, *pgconn.PgConn) error {

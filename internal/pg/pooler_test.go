@@ -55,7 +55,7 @@ func TestAPoolerIsWarnedOfIfAbandonedStatementsWouldLinger(t *testing.T) {
 			config.ConnConfig.RuntimeParams["client_connection_check_interval"] = c.interval
 		})
 		expect.NoError(t, err)
-		expect.NoError(t, pg.WarnOfLingering(t.Context(), pool))
+		expect.NoError(t, pg.WarnIfNoConnectionCheck(t.Context(), pool))
 		pool.Close()
 		if strings.Contains(log.String(), "ALTER ROLE") != c.warned {
 			t.Errorf("%+v: logged %q", c, log.String())

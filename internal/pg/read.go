@@ -11,16 +11,16 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
-// queryLimit is for callers with no deadline, such as a long reply. A statement's own limit covers neither the wait
+// defaultTimeout is for callers with no deadline, such as a long reply. A statement's own limit covers neither the wait
 // for a connection, nor a server that has gone silent, nor the statement's preparation, which may wait for a lock.
-const queryLimit = 30 * time.Second
+const defaultTimeout = 30 * time.Second
 
-// Limited gives one query a deadline, unless its context has one.
-func Limited(ctx context.Context) (context.Context, context.CancelFunc) {
+// WithDefaultTimeout gives one query a deadline, unless its context has one.
+func WithDefaultTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
 	if _, limited := ctx.Deadline(); limited {
 		return ctx, func() {}
 	}
-	return context.WithTimeout(ctx, queryLimit)
+	return context.WithTimeout(ctx, defaultTimeout)
 }
 
 // scanSettings last for one round trip. They give a scan a time limit, and have it planned once,
@@ -34,12 +34,14 @@ const scanSettings = `
 	       set_config('jit', 'off', true)`
 
 // Scan runs a query over a range of an index, and returns what read makes of each row.
-func Scan[T any](ctx context.Context, pool *pgxpool.Pool, sql string, args []any, read pgx.RowToFunc[T]) (all []T, err error) {
-	ctx, cancel := Limited(ctx)
+func Scan[T any](
+	ctx context.Context, pool *pgxpool.Pool, sql string, args []any, read pgx.RowToFunc[T],
+) (all []T, err error) {
+	ctx, cancel := WithDefaultTimeout(ctx)
 	defer cancel()
-	err = sendPinned(ctx, pool, func(trip *pgx.Batch) {
-		trip.Queue(scanSettings)
-		trip.Queue(sql, args...).Query(func(rows pgx.Rows) (err error) {
+	err = sendPinned(ctx, pool, func(batch *pgx.Batch) {
+		batch.Queue(scanSettings)
+		batch.Queue(sql, args...).Query(func(rows pgx.Rows) (err error) {
 			all, err = pgx.CollectRows(rows, read)
 			return err
 		})

@@ -8,16 +8,18 @@ import (
 	"github.com/jackc/pgx/v5"
 )
 
-// PostgreSQL does not say afterwards whom a statement waited for, so this takes all who may be to blame.
+// PostgreSQL does not say which backend a statement waited for, so this ends every one that could be the cause.
 const terminateStalled = `
 	SELECT pid, pg_terminate_backend(pid) FROM pg_stat_activity
-	WHERE datname = current_database() AND usename = session_user AND application_name = current_setting('application_name')
+	WHERE datname = current_database() AND usename = session_user
+	  AND application_name = current_setting('application_name')
 	  AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite') AND state_change < now() - $1::interval
-	  AND (backend_xid IS NOT NULL OR pid IN (SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND classid = $2 AND granted))`
+	  AND (backend_xid IS NOT NULL
+	       OR pid IN (SELECT pid FROM pg_locks WHERE locktype = 'advisory' AND classid = $2 AND granted))`
 
-// endStalled follows a wait for a lock that was in vain. It ends the transactions that hold a lock of ours or have written,
-// and whose statement is older than limit and waits for its client. None of PostgreSQL's own time limits runs in the middle
-// of a round trip, so an instance that froze or was cut off at that moment would hold up all others for hours.
+// endStalled runs after a lock timeout. It ends each transaction that holds one of our locks or has written, and whose
+// statement is older than limit and waiting for its client. No PostgreSQL timeout applies in the middle of a round
+// trip, so an instance that froze or was cut off at that moment would block all others for hours.
 func endStalled(ctx context.Context, conn *pgx.Conn, limit time.Duration) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
 	defer cancel()
@@ -30,7 +32,7 @@ func endStalled(ctx context.Context, conn *pgx.Conn, limit time.Duration) {
 			return nil
 		})
 	}
-	if err != nil { // The next transaction that waits in vain tries again.
+	if err != nil { // The next transaction that times out on a lock tries again.
 		slog.WarnContext(ctx, "could not look for stalled database connections", "error", err)
 	}
 }

@@ -76,7 +76,7 @@ func transact(
 	tx.Queue(begin)
 	tx.Queue(txSettings, milliseconds(limit), milliseconds(lockWait(limit)))
 	if faultpoint.Enabled(faultpoint.AsyncCommit) {
-		tx.Asynchronous()
+		tx.AsyncCommit()
 	}
 	queuePinCheck(conn, tx.batch)
 	if err := fn(tx); err != nil {
@@ -88,8 +88,8 @@ func transact(
 
 func milliseconds(d time.Duration) string { return strconv.FormatInt(d.Milliseconds(), 10) }
 
-// Asynchronous lets the commit return before it is durable, for work that can be done again.
-func (tx *Tx) Asynchronous() { tx.Queue(`SELECT set_config('synchronous_commit', 'off', true)`) }
+// AsyncCommit lets the commit return before it is durable, for work that can be done again.
+func (tx *Tx) AsyncCommit() { tx.Queue(`SELECT set_config('synchronous_commit', 'off', true)`) }
 
 // Queue adds a statement to the next round trip.
 func (tx *Tx) Queue(sql string, args ...any) *pgx.QueuedQuery {

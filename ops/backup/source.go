@@ -49,7 +49,7 @@ func (s Source) Backup(ctx context.Context, caller domain.Caller, to io.Writer) 
 }
 
 func (s Source) write(ctx context.Context, to io.Writer) error {
-	checking, cancel := pg.Limited(ctx)
+	checking, cancel := pg.WithDefaultTimeout(ctx)
 	defer cancel()
 	if err := s.Installation.CheckLog(checking); err != nil {
 		return err

@@ -3,11 +3,10 @@ package access
 
 import (
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/projections/model"
-
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/projections/model"
 )
 
 // Projection builds the read model.
@@ -72,31 +71,42 @@ func write(tx model.Tx, events []codec.Envelope) error {
 		endEviction  = `DELETE FROM model.evictions WHERE tenant = $1 AND user_id = $2`
 	)
 	for _, e := range events {
-		switch id := e.Stream.ID; event := e.Event.(type) {
+		id := e.Stream.ID
+		switch event := e.Event.(type) {
 		case account.AccessGranted:
 			tx.Queue(`
-				INSERT INTO model.grants (tenant, account, grantee, shared, role, granted_at) VALUES ($1, $2, $3, $4, $5, $6)
-				ON CONFLICT (tenant, account, grantee) DO UPDATE SET role = excluded.role, granted_at = excluded.granted_at`,
+				INSERT INTO model.grants (tenant, account, grantee, shared, role, granted_at)
+				VALUES ($1, $2, $3, $4, $5, $6)
+				ON CONFLICT (tenant, account, grantee)
+				DO UPDATE SET role = excluded.role, granted_at = excluded.granted_at`,
 				e.Tenant, id, event.Grantee.ID, event.Grantee.Shared, event.Role, e.Time)
 		case account.AccessRevoked:
-			tx.Queue(`DELETE FROM model.grants WHERE tenant = $1 AND account = $2 AND grantee = $3`, e.Tenant, id, event.Grantee)
+			tx.Queue(`DELETE FROM model.grants WHERE tenant = $1 AND account = $2 AND grantee = $3`,
+				e.Tenant, id, event.Grantee)
 		case account.GranteeLeaving:
 			tx.Queue(mark, e.Tenant, id, event.Grantee, e.Time)
 		case account.GranteeStayed:
 			tx.Queue(mark, e.Tenant, id, event.Grantee, nil)
 		case account.KeyIssued:
+			key := event.Key
 			tx.Queue(`
 				INSERT INTO model.keys (tenant, account, id, label, secret_hash, creator, creator_revision, created_at)
 				VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
-				e.Tenant, id, event.Key.ID, event.Key.Label, event.Key.SecretHash, event.Key.Creator, event.Key.CreatorRevision, e.Time)
+				e.Tenant, id, key.ID, key.Label, key.SecretHash, key.Creator, key.CreatorRevision, e.Time)
 		case account.KeyRevoked:
 			tx.Queue(`DELETE FROM model.keys WHERE tenant = $1 AND account = $2 AND id = $3`, e.Tenant, id, event.ID)
 		case account.LeavingStarted:
-			tx.Queue(`INSERT INTO model.departures (tenant, user_id, started_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`, e.Tenant, id, e.Time)
+			tx.Queue(`
+				INSERT INTO model.departures (tenant, user_id, started_at) VALUES ($1, $2, $3)
+				ON CONFLICT DO NOTHING`,
+				e.Tenant, id, e.Time)
 		case account.LeavingAbandoned:
 			tx.Queue(endDeparture, e.Tenant, id)
 		case account.EvictionStarted:
-			tx.Queue(`INSERT INTO model.evictions (tenant, user_id, started_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`, e.Tenant, id, e.Time)
+			tx.Queue(`
+				INSERT INTO model.evictions (tenant, user_id, started_at) VALUES ($1, $2, $3)
+				ON CONFLICT DO NOTHING`,
+				e.Tenant, id, e.Time)
 		case account.EvictionFinished:
 			tx.Queue(endEviction, e.Tenant, id)
 		case account.AccessCleared:

@@ -1,14 +1,14 @@
-// Package activity counts each tenant's events by their day in UTC. It goes by stored types alone, so an erasure leaves it as it is.
+// Package activity counts each tenant's events by their day in UTC.
+// It reads only event types, so an erasure does not change it.
 package activity
 
 import (
 	"time"
 
-	"github.com/rollbook/rollbook/projections/model"
-
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/projections/model"
 )
 
 // Projection builds the read model.
@@ -36,13 +36,14 @@ func write(tx model.Tx, events []codec.Envelope) error {
 		tenant string
 		day    time.Time
 	}
-	type tally struct{ events, created, deleted, signIns int64 }
-	tallies := map[key]tally{}
+	type counts struct{ events, created, deleted, signIns int64 }
+	days := map[key]counts{}
 	for i := range events {
 		e := &events[i]
 		k := key{e.Tenant, e.Time.UTC().Truncate(24 * time.Hour)}
-		t := tallies[k]
-		switch t.events++; e.Event.EventName() {
+		t := days[k]
+		t.events++
+		switch e.Event.EventName() {
 		case user.Created{}.EventName():
 			t.created++
 		case user.Deleted{}.EventName():
@@ -50,9 +51,9 @@ func write(tx model.Tx, events []codec.Envelope) error {
 		case session.Started{}.EventName():
 			t.signIns++
 		}
-		tallies[k] = t
+		days[k] = t
 	}
-	for k, t := range tallies {
+	for k, t := range days {
 		tx.Queue(`
 			INSERT INTO model.days AS d (tenant, day, events, created, deleted, sign_ins) VALUES ($1, $2, $3, $4, $5, $6)
 			ON CONFLICT (tenant, day) DO UPDATE SET

@@ -1,5 +1,5 @@
 // Package devices holds the last registration of each device, until its sign-in is ended or voided.
-// One that raced with such an end still gets a row, so a reader checks the sign-in too.
+// A registration that raced with that still gets a row, so a reader checks the sign-in too.
 package devices
 
 import (
@@ -35,8 +35,10 @@ var Projection = model.Projection{
 		CREATE INDEX ON model.devices (tenant, session_id);
 		CREATE INDEX ON model.devices (tenant, user_id, registered_at, registration);`,
 	Personal: true,
-	Handles: []domain.Event{device.Claimed{}, device.Registered{}, device.TokenDropped{},
-		session.Ended{}, user.SignInsVoided{}, user.Deleted{}, user.Erased{}},
+	Handles: []domain.Event{
+		device.Claimed{}, device.Registered{}, device.TokenDropped{},
+		session.Ended{}, user.SignInsVoided{}, user.Deleted{}, user.Erased{},
+	},
 	Prepare: model.WithoutReads(write),
 }
 
@@ -48,7 +50,7 @@ func write(tx model.Tx, events []codec.Envelope) error {
 			tx.Queue(`DELETE FROM model.devices WHERE tenant = $1 AND device_key = $2`, e.Tenant, event.Keys.Device)
 			tx.Queue(dropToken+`token_key = $2`, e.Tenant, event.Keys.Token)
 		case device.Registered:
-			// One that raced with its user's erasure must leave no row.
+			// A registration that raced with its user's erasure must leave no row.
 			d := event.Device
 			tx.Queue(`
 				INSERT INTO model.devices (tenant, registration, device_key, token_key, user_id, session_id,
@@ -62,7 +64,8 @@ func write(tx model.Tx, events []codec.Envelope) error {
 		case session.Ended:
 			tx.Queue(`DELETE FROM model.devices WHERE tenant = $1 AND session_id = $2`, e.Tenant, e.Stream.ID)
 		case user.SignInsVoided:
-			tx.Queue(`DELETE FROM model.devices WHERE tenant = $1 AND user_id = $2 AND session_id <> $3`, e.Tenant, e.Stream.ID, event.Spared)
+			tx.Queue(`DELETE FROM model.devices WHERE tenant = $1 AND user_id = $2 AND session_id <> $3`,
+				e.Tenant, e.Stream.ID, event.Spared)
 		case user.Deleted, user.Erased:
 			tx.Queue(`DELETE FROM model.devices WHERE tenant = $1 AND user_id = $2`, e.Tenant, e.Stream.ID)
 		}

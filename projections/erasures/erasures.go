@@ -1,6 +1,6 @@
 // Package erasures destroys what lies outside the log and the read models. It is a projection so that an
 // erasure commits together with the clearing of the read models, and no crash can leave it half done.
-// Each effect bears repeating, so a rebuild only destroys again what is gone.
+// Each effect is idempotent, so a rebuild is safe.
 package erasures
 
 import (

@@ -34,7 +34,10 @@ var Projection = model.Projection{
 			PRIMARY KEY (tenant, group_id, user_id)
 		);
 		CREATE INDEX ON model.members (tenant, user_id);`,
-	Handles: []domain.Event{group.Created{}, group.Changed{}, group.Deleted{}, user.GroupJoined{}, user.GroupLeft{}, user.Deleted{}},
+	Handles: []domain.Event{
+		group.Created{}, group.Changed{}, group.Deleted{},
+		user.GroupJoined{}, user.GroupLeft{}, user.Deleted{},
+	},
 	Prepare: model.WithoutReads(write),
 }
 
@@ -47,19 +50,22 @@ func write(tx model.Tx, events []codec.Envelope) error {
 				VALUES ($1, $2, $3, $4, $5, $6, $6)`,
 				e.Tenant, e.Stream.ID, event.Kind, event.Details.OrganizationID, event.Details, e.Time)
 		case group.Changed:
-			tx.Queue(`UPDATE model.groups SET organization_id = $3, details = $4, updated_at = $5 WHERE tenant = $1 AND id = $2`,
+			tx.Queue(`
+				UPDATE model.groups SET organization_id = $3, details = $4, updated_at = $5
+				WHERE tenant = $1 AND id = $2`,
 				e.Tenant, e.Stream.ID, event.To.OrganizationID, event.To, e.Time)
 		case group.Deleted:
 			tx.Queue(`DELETE FROM model.groups WHERE tenant = $1 AND id = $2`, e.Tenant, e.Stream.ID)
 			tx.Queue(`DELETE FROM model.members WHERE tenant = $1 AND group_id = $2`, e.Tenant, e.Stream.ID)
 		case user.GroupJoined:
-			// One that raced with the group's deletion comes after it in the log, and must leave no row.
+			// A join that raced with the group's deletion comes after it in the log, and must leave no row.
 			tx.Queue(`
 				INSERT INTO model.members (tenant, group_id, user_id)
 				SELECT tenant, id, $3 FROM model.groups WHERE tenant = $1 AND id = $2`,
 				e.Tenant, event.GroupID, e.Stream.ID)
 		case user.GroupLeft:
-			tx.Queue(`DELETE FROM model.members WHERE tenant = $1 AND group_id = $2 AND user_id = $3`, e.Tenant, event.GroupID, e.Stream.ID)
+			tx.Queue(`DELETE FROM model.members WHERE tenant = $1 AND group_id = $2 AND user_id = $3`,
+				e.Tenant, event.GroupID, e.Stream.ID)
 		case user.Deleted:
 			tx.Queue(`DELETE FROM model.members WHERE tenant = $1 AND user_id = $2`, e.Tenant, e.Stream.ID)
 		}

@@ -69,7 +69,7 @@ func (j *job) runSteps(ctx context.Context, steps []step) error {
 // run leaves waiting for the disk to the swap. It fails if another instance has changed the shadow.
 func (s step) run(ctx context.Context, pool *pgxpool.Pool) error {
 	return pg.Transact(ctx, pool, stepWaitTimeout, func(tx *pg.Tx) error {
-		tx.Asynchronous()
+		tx.AsyncCommit()
 		if err := tx.Script(ctx, stepSettings); err != nil {
 			return err
 		}

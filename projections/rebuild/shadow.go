@@ -63,7 +63,7 @@ func (s *shadow) create(ctx context.Context, pool *pgxpool.Pool, live eventstore
 	schema := s.ShadowSchema()
 	mark := fmt.Sprintf(`COMMENT ON SCHEMA %s IS '%s';`, schema, shadowMark)
 	err := pg.Transact(ctx, pool, time.Minute, func(tx *pg.Tx) error {
-		tx.Asynchronous()
+		tx.AsyncCommit()
 		if err := tx.Script(ctx, s.CreateTables(schema)+onEachTable(schema, deferVacuum)+mark); err != nil {
 			return err
 		}

@@ -45,7 +45,7 @@ func (j *job) update(
 	through, erasedThrough eventstore.Position, change func(*pg.Tx) error,
 ) error {
 	err := pg.Transact(ctx, pool, time.Minute, func(tx *pg.Tx) error {
-		tx.Asynchronous()
+		tx.AsyncCommit()
 		if err := change(tx); err != nil {
 			return err
 		}

@@ -37,7 +37,9 @@ func write(tx model.Tx, events []codec.Envelope) error {
 			if err != nil {
 				return err
 			}
-			tx.Queue(`INSERT INTO model.records (tenant, user_id, collection, version, document) VALUES ($1, $2, $3, $4, $5)`,
+			tx.Queue(`
+				INSERT INTO model.records (tenant, user_id, collection, version, document)
+				VALUES ($1, $2, $3, $4, $5)`,
 				e.Tenant, e.Stream.ID, event.Collection, e.Version, string(document))
 		case user.Erased:
 			tx.Queue(`DELETE FROM model.records WHERE tenant = $1 AND user_id = $2`, e.Tenant, e.Stream.ID)

@@ -31,7 +31,9 @@ func write(tx model.Tx, events []codec.Envelope) error {
 	for _, e := range events {
 		switch event := e.Event.(type) {
 		case webhook.Created:
-			tx.Queue(`INSERT INTO model.endpoints (tenant, id, version, settings, created_at, updated_at) VALUES ($1, $2, $3, $4, $5, $5)`,
+			tx.Queue(`
+				INSERT INTO model.endpoints (tenant, id, version, settings, created_at, updated_at)
+				VALUES ($1, $2, $3, $4, $5, $5)`,
 				e.Tenant, event.ID, e.Version, event.Settings, e.Time)
 		case webhook.Changed:
 			tx.Queue(`UPDATE model.endpoints SET settings = $3, updated_at = $4 WHERE tenant = $1 AND id = $2`,

@@ -36,7 +36,9 @@ type Sender struct {
 func NewSender(url string, logger *slog.Logger) *Sender {
 	return &Sender{
 		endpoint: strings.TrimSuffix(url, "/") + "/v1", logger: logger,
-		transport:    &http.Transport{Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true, IdleConnTimeout: time.Minute},
+		transport: &http.Transport{
+			Proxy: http.ProxyFromEnvironment, ForceAttemptHTTP2: true, IdleConnTimeout: time.Minute,
+		},
 		accessTokens: cache.New(cache.Options[[sha256.Size]byte, *oauth2.Token]{MaxWeight: 1000}),
 	}
 }
@@ -83,7 +85,8 @@ func (s *Sender) client(ctx context.Context, a account) (*messaging.Client, erro
 		return nil, err
 	}
 	authorised := &http.Client{
-		Transport: &oauth2.Transport{Source: oauth2.StaticTokenSource(token), Base: s.transport}, CheckRedirect: noRedirects,
+		Transport:     &oauth2.Transport{Source: oauth2.StaticTokenSource(token), Base: s.transport},
+		CheckRedirect: noRedirects,
 	}
 	config := configOf(messaging.NewClient)
 	config.ProjectID, config.Version = a.ProjectID, "4"

@@ -146,7 +146,7 @@ func (i *Installation) open(ctx context.Context, check precheck) (err error) {
 	if err := check(ctx, i); err != nil {
 		return err
 	}
-	if err := pg.WarnOfLingering(ctx, i.Writes); err != nil {
+	if err := pg.WarnIfNoConnectionCheck(ctx, i.Writes); err != nil {
 		return err
 	}
 	if err := pg.Migrate(ctx, i.Writes); err != nil {

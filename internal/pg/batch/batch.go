@@ -21,7 +21,7 @@ var (
 )
 
 // Runner runs one group at a time. A group is whatever queued up while the last one ran,
-// so a lone call never waits for company.
+// so a single call is never delayed.
 type Runner[In, Out any] struct {
 	run     func(context.Context, []In) ([]Out, error)
 	queue   chan call[In, Out]
@@ -43,7 +43,9 @@ type result[Out any] struct {
 // NewRunner starts a Runner. run returns one output for each input, or an error for them all.
 func NewRunner[In, Out any](run func(context.Context, []In) ([]Out, error)) *Runner[In, Out] {
 	ctx, stop := context.WithCancel(context.Background())
-	r := &Runner[In, Out]{run: run, queue: make(chan call[In, Out], queueLength), stop: stop, stopped: make(chan struct{})}
+	r := &Runner[In, Out]{
+		run: run, queue: make(chan call[In, Out], queueLength), stop: stop, stopped: make(chan struct{}),
+	}
 	go r.loop(ctx)
 	return r
 }

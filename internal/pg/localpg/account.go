@@ -54,17 +54,17 @@ func (a account) credential() *syscall.Credential {
 	return &syscall.Credential{Uid: uint32(a.uid), Gid: uint32(a.gid)}
 }
 
-// own gives one file or directory to the account.
-func (a account) own(path string) error {
+// chown gives one file or directory to the account.
+func (a account) chown(path string) error {
 	if a.isCurrent() {
 		return nil
 	}
 	return os.Lchown(path, a.uid, a.gid)
 }
 
-// adopt gives the account a tree that root copied in, as from a backup.
-// The top changes last, so that work cut short is taken up again.
-func (a account) adopt(dir string) error {
+// chownTree gives the account a tree that root copied in, as from a backup.
+// The top changes last, so that interrupted work is resumed.
+func (a account) chownTree(dir string) error {
 	info, err := os.Stat(dir)
 	if err != nil || a.isCurrent() || ownerOf(info).uid == a.uid {
 		return err
@@ -74,12 +74,12 @@ func (a account) adopt(dir string) error {
 		if err != nil || path == dir {
 			return err
 		}
-		return a.own(path)
+		return a.chown(path)
 	})
 	if err != nil {
 		return err
 	}
-	return a.own(dir)
+	return a.chown(dir)
 }
 
 // canReach reports whether the account may enter dir and every directory above it.

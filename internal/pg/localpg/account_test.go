@@ -59,7 +59,7 @@ func TestRootWithoutAPostgresUser(t *testing.T) {
 
 	// The choice sticks, even where there is a postgres user.
 	expect.NoError(t, os.Mkdir(data, 0o700))
-	expect.NoError(t, got.own(data))
+	expect.NoError(t, got.chown(data))
 	if s := startIn(t, filepath.Dir(data)); s.cluster.account != got {
 		t.Errorf("it runs as %+v, want %+v", s.cluster.account, got)
 	}

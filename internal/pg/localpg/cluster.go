@@ -34,7 +34,7 @@ func (c *cluster) prepare(ctx context.Context, from source) error {
 	if c.account, err = chooseAccount(data, unprivilegedUsers); err != nil {
 		return err
 	}
-	if err := c.admitAccount(); err != nil {
+	if err := c.grantAccess(); err != nil {
 		return err
 	}
 	if c.binDir, err = from.find(ctx, major, c.account, c.log); err != nil {
@@ -49,7 +49,7 @@ func (c *cluster) prepare(ctx context.Context, from source) error {
 		}
 	}
 	// A restored copy may have lost its owner and mode, and PostgreSQL insists on both.
-	if err := errors.Join(c.account.adopt(data), os.Chmod(data, 0o700)); err != nil {
+	if err := errors.Join(c.account.chownTree(data), os.Chmod(data, 0o700)); err != nil {
 		return fmt.Errorf("cannot hand the data to PostgreSQL's user: %w", err)
 	}
 	return nil
@@ -67,14 +67,15 @@ func majorVersionOf(data string) (int, error) {
 	}
 	major, err := strconv.Atoi(strings.TrimSpace(string(text)))
 	if err != nil || major <= 0 {
-		return 0, fmt.Errorf("%s has files but no valid PG_VERSION; restore it from a backup, or move it away to start empty", data)
+		return 0, fmt.Errorf("%s has files but no valid PG_VERSION; "+
+			"restore it from a backup, or move it away to start empty", data)
 	}
 	return major, nil
 }
 
-// admitAccount lets the account into the home. It never changes a directory above the home:
+// grantAccess lets the account into the home. It never changes a directory above the home:
 // where one of those is closed, as /root is, the account comes in by an inherited descriptor.
-func (c *cluster) admitAccount() error {
+func (c *cluster) grantAccess() error {
 	c.inside = string(c.home)
 	if c.account.isCurrent() {
 		return nil
@@ -86,13 +87,14 @@ func (c *cluster) admitAccount() error {
 		return nil
 	}
 	if _, err := os.Stat(descriptorDir); err != nil {
-		return fmt.Errorf("PostgreSQL cannot run as root, and no other user can reach %s; run Rollbook as another user", c.home)
+		return fmt.Errorf("PostgreSQL cannot run as root, and no other user can reach %s; "+
+			"run Rollbook as another user", c.home)
 	}
 	c.inside = inheritedHome
 	return nil
 }
 
-// create builds the cluster under another name, so that one which was cut short is never taken for data.
+// create builds the cluster under another name, so that one which was interrupted is never mistaken for data.
 func (c *cluster) create(ctx context.Context) error {
 	// An initdb that outlived its parent must be gone before its directory is.
 	lock, err := c.awaitIdle(ctx)
@@ -106,7 +108,7 @@ func (c *cluster) create(ctx context.Context) error {
 	if err := os.Mkdir(staging, 0o700); err != nil {
 		return err
 	}
-	if err := c.account.own(staging); err != nil {
+	if err := c.account.chown(staging); err != nil {
 		return err
 	}
 

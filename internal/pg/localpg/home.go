@@ -97,7 +97,7 @@ func (h home) makeSocketDir(owner account) error {
 	if !info.IsDir() || uid != owner.uid && uid != os.Geteuid() {
 		return fmt.Errorf("PostgreSQL's socket belongs in %s, but something else is there; remove it", dir)
 	}
-	return errors.Join(os.Chmod(dir, 0o700), owner.own(dir))
+	return errors.Join(os.Chmod(dir, 0o700), owner.chown(dir))
 }
 
 var errLocked = errors.New("locked")

@@ -7,12 +7,12 @@ import (
 	"strings"
 )
 
-// killStrays ends the children of a program that has died. Most follow it by themselves, but a backend waits
+// killOrphans ends the children of a program that has died. Most follow it by themselves, but a backend waits
 // for ever for a lock that a killed sibling held, and recovery waits a minute for a checkpointer that is gone.
 // To PostgreSQL this is one more crash, which loses no commit.
 //
 // Each child has a session of its own, so only the lock that they inherited tells them. Without /proc none is found.
-func (c *cluster) killStrays(parent int) {
+func (c *cluster) killOrphans(parent int) {
 	lock, err := os.Stat(c.home.path(processLockName))
 	if err != nil || holds(parent, lock) {
 		return

@@ -8,17 +8,17 @@ import (
 	"sync/atomic"
 )
 
-// abandoned is PostgreSQL's word for a statement that we gave up on, such as one of a replay that was cancelled.
-const abandoned = "FATAL: connection to client lost"
+// clientLost is what PostgreSQL logs for a statement that we gave up on, such as one of a replay that was cancelled.
+const clientLost = "FATAL: connection to client lost"
 
 // output passes a process's stderr to our log, line by line.
 type output struct {
 	log *slog.Logger
 	// serving is false during start and stop, whose messages are routine.
 	serving atomic.Bool
-	// complaint is the first line, outside of serving, that may explain a failure.
-	complaint string
-	partial   []byte
+	// firstError is the first line, outside of serving, that may explain a failure.
+	firstError string
+	partial    []byte
 }
 
 func (o *output) Write(p []byte) (int, error) {
@@ -34,15 +34,15 @@ func (o *output) Write(p []byte) (int, error) {
 }
 
 func (o *output) line(text string) {
-	routine := text == "" || text == abandoned || strings.HasPrefix(text, "LOG:")
+	routine := text == "" || text == clientLost || strings.HasPrefix(text, "LOG:")
 	level := slog.LevelDebug
 	switch serving := o.serving.Load(); {
 	case serving && routine:
 		level = slog.LevelInfo
 	case serving:
 		level = slog.LevelWarn
-	case !routine && o.complaint == "":
-		o.complaint = strings.TrimPrefix(text, "FATAL: ")
+	case !routine && o.firstError == "":
+		o.firstError = strings.TrimPrefix(text, "FATAL: ")
 	}
 	o.log.Log(context.Background(), level, "postgres", "line", text)
 }

@@ -67,7 +67,7 @@ func (c *cluster) awaitIdle(ctx context.Context) (*os.File, error) {
 		if !signalled && lastPID > 0 && c.answers(ctx) {
 			signalled = syscall.Kill(lastPID, fastShutdown) == nil
 		}
-		c.killStrays(lastPID)
+		c.killOrphans(lastPID)
 		select {
 		case <-ctx.Done():
 			return nil, ctx.Err()

@@ -121,7 +121,7 @@ func (p *process) start() error {
 
 func (p *process) pid() int { return p.cmd.Process.Pid }
 
-// stop ends the process, by harsher means each time that it takes too long.
+// stop ends the process, with a stronger signal each time that it takes too long.
 func (p *process) stop() error {
 	p.output.serving.Store(false)
 	for _, signal := range []syscall.Signal{fastShutdown, immediateShutdown, syscall.SIGKILL} {
@@ -138,10 +138,10 @@ func (p *process) stop() error {
 	return fmt.Errorf("PostgreSQL (pid %d) does not stop", p.pid())
 }
 
-// failure says why the process exited, in its own words if it had any.
+// failure says why the process exited, from its stderr if that names a cause.
 func (p *process) failure() error {
-	if p.cmd.ProcessState.ExitCode() > 0 && p.output.complaint != "" {
-		return errors.New(p.output.complaint)
+	if p.cmd.ProcessState.ExitCode() > 0 && p.output.firstError != "" {
+		return errors.New(p.output.firstError)
 	}
 	return errors.New(p.cmd.ProcessState.String())
 }

@@ -59,7 +59,7 @@ func (s *Store) Put(ctx context.Context, owner, id string, content []byte) error
 
 // Get returns a file's content.
 func (s *Store) Get(ctx context.Context, owner, id string) ([]byte, error) {
-	ctx, cancel := pg.Limited(ctx)
+	ctx, cancel := pg.WithDefaultTimeout(ctx)
 	defer cancel()
 	var sealed []byte
 	err := s.pool.QueryRow(ctx, `SELECT sealed FROM files WHERE owner = $1 AND id = $2`, owner, id).Scan(&sealed)

@@ -86,9 +86,11 @@ func (c *Courier) Post(ctx context.Context, m Message) (status int, err error) {
 		case status/100 == 2:
 			return status, nil
 		case status/100 != 3 || next == nil:
-			return status, &Error{Reason: fmt.Sprintf("the endpoint answered with status %d", status), RetryAfter: reply.retryAfter}
+			reason := fmt.Sprintf("the endpoint answered with status %d", status)
+			return status, &Error{Reason: reason, RetryAfter: reply.retryAfter}
 		case !c.followRedirects:
-			return status, &Error{Reason: "the endpoint redirects, which is not followed without --webhook-follow-redirects"}
+			const reason = "the endpoint redirects, which is not followed without --webhook-follow-redirects"
+			return status, &Error{Reason: reason}
 		case redirects == maxRedirects:
 			return status, &Error{Reason: "the endpoint redirects too often"}
 		case next.Scheme != "https" && next.Scheme != request.URL.Scheme:

@@ -6,13 +6,10 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"sync/atomic"
-
-	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
 const (
-	// churnUsers fills whole blocks, so that every change has postings to rewrite.
-	churnUsers   = 10 * userindex.BlockSize
+	churnUsers   = 20_000
 	churnChanges = 2400
 	// renamedMark is in nobody's name or email to begin with.
 	renamedMark = "Qzx"

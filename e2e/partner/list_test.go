@@ -10,7 +10,6 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/kit"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
 var sortKeys = map[string]func(kit.ListedUser) string{
@@ -100,7 +99,7 @@ func TestListsOfASmallTenant(t *testing.T) {
 
 func TestListsOfALargeTenant(t *testing.T) {
 	tn := kit.NewTenant(t, rig.Shared(t))
-	users := kit.Populate(tn, userindex.BlockSize+200)
+	users := kit.Populate(tn, 2250)
 	tn.Site.Database(t).Exec(`ANALYZE`)
 	checkLists(tn, users, 5, 2)
 }

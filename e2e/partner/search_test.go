@@ -7,12 +7,11 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/kit"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/readmodel/userindex"
 )
 
-// fillBlock imports so many users that all who were there before are found through the index.
-func fillBlock(tn kit.Tenant) {
-	rows := make([]string, userindex.BlockSize)
+// addManyUsers imports so many users that a rare text is looked up in the index, and no longer in its pending list.
+func addManyUsers(tn kit.Tenant) {
+	rows := make([]string, 2000)
 	for i := range rows {
 		rows[i] = fmt.Sprintf(`{"email":"f%d@f.f"}`, i)
 	}
@@ -33,9 +32,9 @@ func TestSearchIsASubstringWithoutCase(t *testing.T) {
 		paths[email] = tn.Create(email)
 		tn.Patch(paths[email], patch).Want(200)
 	}
-	tn.Run("before the users are indexed", checkSubstrings)
-	fillBlock(tn)
-	tn.Run("after", checkSubstrings)
+	tn.Run("among few users", checkSubstrings)
+	addManyUsers(tn)
+	tn.Run("among many", checkSubstrings)
 
 	tn.Patch(paths["d@x.io"], `{"displayName":"李大文","email":"moved@x.io"}`).Want(200)
 	tn.Delete(paths["a@x.io"], `{"deleteUserData":true}`).Want(200)

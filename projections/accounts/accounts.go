@@ -7,14 +7,13 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/projections/model"
-
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
-	"github.com/rollbook/rollbook/readmodel/accountindex"
+	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/readmodel/accountmodel"
 )
 
 // Projection builds the read model.
@@ -111,7 +110,7 @@ func writeAccount(tx model.Tx, stream streams.Name, before, after account.Accoun
 		INSERT INTO model.accounts (tenant, id, type, status, state) VALUES ($1, $2, $3, $4, $5)
 		ON CONFLICT (tenant, id) DO UPDATE SET type = excluded.type, status = excluded.status, state = excluded.state`,
 		stream.Tenant, stream.ID, standing.Type, standing.Status, state)
-	if facets := accountindex.Facets(after); !slices.Equal(facets, accountindex.Facets(before)) {
+	if facets := accountmodel.Facets(after); !slices.Equal(facets, accountmodel.Facets(before)) {
 		dropFacets(tx, stream, before)
 		tx.Queue(`INSERT INTO model.facets (tenant, facet, id) SELECT $1, unnest($2::text[]), $3`, stream.Tenant, facets, stream.ID)
 	}
@@ -119,7 +118,7 @@ func writeAccount(tx model.Tx, stream streams.Name, before, after account.Accoun
 }
 
 func dropFacets(tx model.Tx, stream streams.Name, of account.Account) {
-	for _, facet := range accountindex.Facets(of) {
+	for _, facet := range accountmodel.Facets(of) {
 		tx.Queue(`DELETE FROM model.facets WHERE tenant = $1 AND facet = $2 AND id = $3`, stream.Tenant, facet, stream.ID)
 	}
 }

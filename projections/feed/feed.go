@@ -8,62 +8,38 @@ import (
 	"slices"
 	"time"
 
-	"github.com/rollbook/rollbook/projections/model"
-
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/projections/model"
 	"github.com/rollbook/rollbook/readmodel/audit"
-	"github.com/rollbook/rollbook/readmodel/feedindex"
+	"github.com/rollbook/rollbook/readmodel/feedmodel"
 )
 
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:    "feed",
-	Version: 2,
-	Tables: `
-		CREATE TABLE model.events (
-			tenant   text COLLATE "C",
-			major    bigint,
-			minor    bigint,
-			time     timestamptz NOT NULL,
-			latest   timestamptz NOT NULL,
-			version  bigint NOT NULL,
-			stream   text COLLATE "C" NOT NULL,
-			type     text COLLATE "C" NOT NULL,
-			actor    text COLLATE "C" NOT NULL,
-			user_id  text COLLATE "C",
-			hash     bytea NOT NULL,
-			PRIMARY KEY (tenant, major, minor)
-		);
-
-		CREATE TABLE model.heads (
-			tenant   text COLLATE "C" PRIMARY KEY,
-			size     bigint NOT NULL,
-			peaks    bytea NOT NULL,
-			position text NOT NULL,
-			latest   timestamptz NOT NULL,
-			skew_ms  bigint NOT NULL
-		) WITH (fillfactor = 20);`,
-	Indexes: []string{
-		// A user's id stays out of the hash. Ours rise with time, so new users share the last pages of a large index.
-		`CREATE INDEX IF NOT EXISTS events_by_user_id ON model.events (` + pg.Hash("tenant") + `, user_id, major, minor) WHERE user_id IS NOT NULL`,
-		`CREATE INDEX IF NOT EXISTS events_by_type ON model.events (` + pg.Hash("tenant", "type") + `, major, minor)`,
-		`CREATE INDEX IF NOT EXISTS events_by_actor ON model.events (` + pg.Hash("tenant", "actor") + `, major, minor)`,
-		`CREATE INDEX IF NOT EXISTS events_by_latest ON model.events (tenant, latest, major, minor) WHERE ` + feedindex.IsLandmark,
-	},
-	KeepsStatistics: true,
-	Handles:         codec.Events(),
-	Prepare:         prepare,
+	Version: 3,
+	Tables:  feedmodel.Tables,
+	Indexes: feedmodel.Indexes,
+	Handles: codec.Events(),
+	Prepare: prepare,
 }
 
-// feedHead is where a tenant's feed has come to. Clocks differ, so times do not rise with positions:
-// latest, the highest time so far, does, and skew is the most that any event's time fell short of it.
-// Together they turn a range of times into a range of positions.
+// feedHead is a tenant's row of the table heads.
 type feedHead struct {
 	tree     audit.Tree
 	position string
 	latest   time.Time
 	skewMS   int64
+}
+
+func (h *feedHead) advance(e *codec.Envelope, hash []byte) {
+	h.tree.Add(hash)
+	h.position = e.Position.String()
+	if e.Time.After(h.latest) {
+		h.latest = e.Time
+	}
+	h.skewMS = max(h.skewMS, h.latest.Sub(e.Time).Milliseconds())
 }
 
 func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
@@ -76,23 +52,21 @@ func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
 	tx.QueueRows(`
 		SELECT h.tenant, size, peaks, latest, skew_ms
 		FROM unnest($1::text[]) AS k (tenant), LATERAL (SELECT * FROM model.heads WHERE tenant = k.tenant LIMIT 1) h`,
-		[]any{slices.Collect(maps.Keys(heads))}, []any{&tenant, &read.tree.Size, &read.tree.Peaks, &read.latest, &read.skewMS},
+		[]any{slices.Collect(maps.Keys(heads))},
+		[]any{&tenant, &read.tree.Size, &read.tree.Peaks, &read.latest, &read.skewMS},
 		func() error {
 			heads[tenant] = read
 			return nil
 		})
 	return func(tx model.Tx, events []codec.Envelope) error {
-		rows := newFeedRows(len(events))
+		var rows feedRows
 		for i := range events {
 			e := &events[i]
-			head, hash := heads[e.Tenant], codec.Hash(e.Record)
-			head.tree.Add(hash)
-			if head.position = e.Position.String(); e.Time.After(head.latest) {
-				head.latest = e.Time
-			}
-			head.skewMS = max(head.skewMS, head.latest.Sub(e.Time).Milliseconds())
+			hash := codec.Hash(e.Record)
+			head := heads[e.Tenant]
+			head.advance(e, hash)
 			heads[e.Tenant] = head
-			rows.set(i, e, head.latest, hash)
+			rows.add(e, head.latest, hash)
 		}
 		rows.queue(tx)
 		for tenant, head := range heads {
@@ -114,23 +88,22 @@ type feedRows struct {
 	users, hashes                   [][]byte
 }
 
-func newFeedRows(n int) feedRows {
-	return feedRows{
-		majors: make([]int64, n), minors: make([]int64, n), versions: make([]int64, n),
-		times: make([]time.Time, n), latests: make([]time.Time, n),
-		tenants: make([]string, n), streams: make([]string, n), types: make([]string, n), actors: make([]string, n),
-		users: make([][]byte, n), hashes: make([][]byte, n),
-	}
-}
-
-func (r *feedRows) set(i int, e *codec.Envelope, latest time.Time, hash []byte) {
-	r.majors[i], r.minors[i], r.versions[i] = int64(e.Position.Major), int64(e.Position.Minor), e.Version
-	r.times[i], r.latests[i], r.hashes[i] = e.Time, latest, hash
-	r.tenants[i], r.streams[i], r.types[i] = e.Tenant, e.Record.Stream, e.Record.Type
-	r.actors[i] = cmp.Or(e.Actor.ID, string(e.Actor.Kind))
+func (r *feedRows) add(e *codec.Envelope, latest time.Time, hash []byte) {
+	var userID []byte
 	if id := e.UserID(); id != "" {
-		r.users[i] = []byte(id)
+		userID = []byte(id)
 	}
+	r.tenants = append(r.tenants, e.Tenant)
+	r.majors = append(r.majors, int64(e.Position.Major))
+	r.minors = append(r.minors, int64(e.Position.Minor))
+	r.times = append(r.times, e.Time)
+	r.latests = append(r.latests, latest)
+	r.versions = append(r.versions, e.Version)
+	r.streams = append(r.streams, e.Record.Stream)
+	r.types = append(r.types, e.Record.Type)
+	r.actors = append(r.actors, cmp.Or(e.Actor.ID, string(e.Actor.Kind)))
+	r.users = append(r.users, userID)
+	r.hashes = append(r.hashes, hash)
 }
 
 func (r *feedRows) queue(tx model.Tx) {

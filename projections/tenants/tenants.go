@@ -1,21 +1,20 @@
-// Package tenants holds the tenants, their marks, and those of their keys that are not revoked.
+// Package tenants holds the tenants, their lookup keys, and those of their API keys that are not revoked.
 package tenants
 
 import (
 	"fmt"
 
-	"github.com/rollbook/rollbook/projections/model"
-
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/event/codec"
-	"github.com/rollbook/rollbook/readmodel/tenantindex"
+	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/readmodel/tenantmodel"
 )
 
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:    "tenants",
-	Version: 1,
+	Version: 2,
 	Tables: `
 		CREATE TABLE model.tenants (
 			id         text COLLATE "C" PRIMARY KEY,
@@ -32,12 +31,12 @@ var Projection = model.Projection{
 			PRIMARY KEY (tenant, id)
 		);
 		CREATE INDEX ON model.client_keys (secret_hash);
-		CREATE TABLE model.marks (
-			mark   text COLLATE "C",
+		CREATE TABLE model.lookup_keys (
+			key    text COLLATE "C",
 			tenant text COLLATE "C",
-			PRIMARY KEY (mark, tenant)
+			PRIMARY KEY (key, tenant)
 		);
-		CREATE INDEX ON model.marks (tenant);`,
+		CREATE INDEX ON model.lookup_keys (tenant);`,
 	Handles: []domain.Event{tenant.Created{}, tenant.SettingsChanged{}, tenant.KeyIssued{}, tenant.KeyRevoked{}},
 	Prepare: model.WithoutReads(write),
 }
@@ -49,8 +48,8 @@ func write(tx model.Tx, events []codec.Envelope) error {
 			tx.Queue(`INSERT INTO model.tenants (id, created_at) VALUES ($1, $2)`, e.Tenant, e.Time)
 		case tenant.SettingsChanged:
 			tx.Queue(`UPDATE model.tenants SET settings = $2 WHERE id = $1`, e.Tenant, event.To)
-			tx.Queue(`DELETE FROM model.marks WHERE tenant = $1`, e.Tenant)
-			tx.Queue(`INSERT INTO model.marks (mark, tenant) SELECT unnest($2::text[]), $1`, e.Tenant, tenantindex.Marks(event.To))
+			tx.Queue(`DELETE FROM model.lookup_keys WHERE tenant = $1`, e.Tenant)
+			tx.Queue(`INSERT INTO model.lookup_keys (key, tenant) SELECT unnest($2::text[]), $1`, e.Tenant, tenantmodel.LookupKeys(event.To))
 		case tenant.KeyIssued:
 			tx.Queue(`
 				INSERT INTO model.client_keys (tenant, id, scope, label, secret_hash, created_at)

@@ -3,29 +3,27 @@ package users
 import (
 	"time"
 
-	"github.com/rollbook/rollbook/projections/model"
-
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/pg"
-	"github.com/rollbook/rollbook/readmodel/userindex"
-	"github.com/rollbook/rollbook/readmodel/views"
+	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
-// userRows gathers changes to the table users as columns, so that they take few statements.
+// userRows collects changes to the table users as columns, so that they take few statements.
 type userRows struct {
 	// An insert that need not look for a conflict costs half as much, so new users go apart.
 	added, changed documentRows
-	gone           userKeys
+	deleted        userKeys
 }
 
-func (r *userRows) change(stream streams.Name, before, after *listedUser) error {
+func (r *userRows) change(stream streams.Name, before, after *numberedUser) error {
 	switch {
 	case after.Exists() && before.Exists():
 		return r.changed.addUser(stream, after)
 	case after.Exists():
 		return r.added.addUser(stream, after)
 	case before.Exists():
-		r.gone.add(stream)
+		r.deleted.add(stream)
 	}
 	return nil
 }
@@ -38,8 +36,8 @@ func (r *userRows) queue(tx model.Tx) {
 			name_key = excluded.name_key, search_text = excluded.search_text, document = excluded.document,
 			private = excluded.private`
 	tx.Upsert("model.users", update, r.changed.columns()...)
-	for i, id := range r.gone.ids {
-		tx.Queue(`DELETE FROM model.users WHERE tenant = $1 AND id = $2`, r.gone.tenants[i], id)
+	for i, id := range r.deleted.ids {
+		tx.Queue(`DELETE FROM model.users WHERE tenant = $1 AND id = $2`, r.deleted.tenants[i], id)
 	}
 }
 
@@ -48,7 +46,8 @@ type userKeys struct {
 }
 
 func (k *userKeys) add(stream streams.Name) {
-	k.tenants, k.ids = append(k.tenants, stream.Tenant), append(k.ids, stream.ID)
+	k.tenants = append(k.tenants, stream.Tenant)
+	k.ids = append(k.ids, stream.ID)
 }
 
 func (k *userKeys) with(others ...pg.Column) []pg.Column {
@@ -57,30 +56,33 @@ func (k *userKeys) with(others ...pg.Column) []pg.Column {
 
 type documentRows struct {
 	userKeys
-	ordinals, revisions              []int64
+	numbers, revisions               []int64
 	created, updated                 []time.Time
 	emailKeys, nameKeys, searchTexts []string
 	documents, privates              [][]byte
 }
 
-func (d *documentRows) addUser(stream streams.Name, u *listedUser) error {
-	row, err := views.StoreUser(stream.ID, u.User)
+func (d *documentRows) addUser(stream streams.Name, u *numberedUser) error {
+	row, err := usermodel.NewRow(stream.ID, u.User)
 	if err != nil {
 		return err
 	}
 	d.add(stream)
-	d.ordinals, d.revisions = append(d.ordinals, u.ordinal), append(d.revisions, u.Revision)
-	d.created, d.updated = append(d.created, u.CreatedAt), append(d.updated, u.UpdatedAt)
+	d.numbers = append(d.numbers, u.number)
+	d.revisions = append(d.revisions, u.Revision)
+	d.created = append(d.created, u.CreatedAt)
+	d.updated = append(d.updated, u.UpdatedAt)
 	d.emailKeys = append(d.emailKeys, u.Email.Key())
-	d.nameKeys = append(d.nameKeys, userindex.NameKey(u.Profile.DisplayName))
-	d.searchTexts = append(d.searchTexts, u.searchText)
-	d.documents, d.privates = append(d.documents, row.Document), append(d.privates, row.Private)
+	d.nameKeys = append(d.nameKeys, usermodel.NameKey(u.Profile.DisplayName))
+	d.searchTexts = append(d.searchTexts, usermodel.SearchText(&u.User))
+	d.documents = append(d.documents, row.Document)
+	d.privates = append(d.privates, row.Private)
 	return nil
 }
 
 func (d *documentRows) columns() []pg.Column {
 	return d.with(
-		pg.Int("ordinal", d.ordinals), pg.Int("revision", d.revisions),
+		pg.Int("number", d.numbers), pg.Int("revision", d.revisions),
 		pg.Time("created_at", d.created), pg.Time("updated_at", d.updated),
 		pg.Text("email_key", d.emailKeys), pg.Text("name_key", d.nameKeys), pg.Text("search_text", d.searchTexts),
 		pg.NullableText("document", d.documents), pg.NullableText("private", d.privates))

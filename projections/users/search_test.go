@@ -1,31 +1,45 @@
 package users_test
 
 import (
+	"math/rand/v2"
+	"slices"
+	"strconv"
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
-
-	"github.com/rollbook/rollbook/projections/users"
-
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
-	"github.com/rollbook/rollbook/readmodel/userindex"
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
+	"github.com/rollbook/rollbook/projections/users"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
-// Each user of the test has a letter in this range that nobody else has.
-const indexedLetters = `SELECT DISTINCT chr((pair >> 21)::int) COLLATE "C" FROM rollbook_users.postings WHERE pair >> 21 BETWEEN ascii('一') AND ascii('三') ORDER BY 1`
+// candidates returns the users whom the index offers for a search in a tenant.
+func candidates(t *testing.T, f projectiontest.Fixture, tenant, search string) (ids []string) {
+	expect.NoError(t, f.Pool.QueryRow(t.Context(),
+		`SELECT ARRAY(SELECT id FROM rollbook_users.texts WHERE trigrams @@ $1::text::tsquery ORDER BY id)`,
+		usermodel.TrigramQuery(tenant, search)).Scan(&ids))
+	return ids
+}
 
-func TestPostingsFollowChangesAndComeBackTheSame(t *testing.T) {
+func TestTrigramsFollowChangesAndComeBackTheSame(t *testing.T) {
 	f := projectiontest.New(t)
 	for id, name := range map[string]string{"kept": "一", "renamed": "丁", "deleted": "七", "erased": "万"} {
 		f.Append(id, user.Created{Email: user.Email(id + "@example.com"), Profile: user.Profile{DisplayName: name}})
 	}
 	p, _ := f.Run()
 	f.Await(p)
-	projectiontest.Equal(t, []string{}, f.SQL(indexedLetters))
-	f.CreateUsers("first", userindex.BlockSize)
-	f.Await(p)
-	projectiontest.Equal(t, []string{"一", "丁", "七", "万"}, f.SQL(indexedLetters))
+	tenant := f.SQL(`SELECT tenant FROM rollbook_users.users WHERE id = 'kept'`)[0]
+	found := func() (all []string) {
+		for _, letter := range "一丁七万丈三" {
+			for _, id := range candidates(t, f, tenant, string(letter)) {
+				all = append(all, string(letter)+id)
+			}
+		}
+		return all
+	}
+	projectiontest.Equal(t, []string{"一kept", "丁renamed", "七deleted", "万erased"}, found())
+	projectiontest.Equal(t, []string{}, candidates(t, f, "other", "一"))
 
 	f.Append("renamed", user.ProfileChanged{To: user.Profile{DisplayName: "丈"}})
 	f.Append("deleted", user.Deleted{})
@@ -33,7 +47,7 @@ func TestPostingsFollowChangesAndComeBackTheSame(t *testing.T) {
 	f.Append("erased", user.Erased{})
 	f.Append("late", user.Created{Profile: user.Profile{DisplayName: "三"}})
 	f.Await(p)
-	projectiontest.Equal(t, []string{"一", "丈"}, f.SQL(indexedLetters))
+	projectiontest.Equal(t, []string{"一kept", "丈renamed", "三late"}, found())
 
 	live := f.Rows(users.Projection.Schema())
 	expect.NoError(t, p.Rebuild(t.Context(), users.Projection.Name))
@@ -41,21 +55,30 @@ func TestPostingsFollowChangesAndComeBackTheSame(t *testing.T) {
 	projectiontest.Equal(t, live, f.Rows(users.Projection.Schema()))
 }
 
-func TestOneBatchEditsTheSamePairsInSeveralBlocks(t *testing.T) {
+func TestEverySubstringFindsItsUser(t *testing.T) {
 	f := projectiontest.New(t)
-	for id, name := range map[string]string{"early": "一", "late": "丁"} {
-		f.Append(id, user.Created{Email: user.Email(id + "@example.com"), Profile: user.Profile{DisplayName: name}})
-		f.CreateUsers(id, userindex.BlockSize)
+	random := rand.New(rand.NewPCG(1, 2))
+	alphabet := []rune(`abZ09 '"\:*&|!()%_éΣж陳文🙂`)
+	names := make([][]rune, 6)
+	for i := range names {
+		name := make([]rune, 1+3*i)
+		for j := range name {
+			name[j] = alphabet[random.IntN(len(alphabet))]
+		}
+		// The phone number ends the search text, where trigrams are short.
+		f.Append("u"+strconv.Itoa(i), user.Created{Profile: user.Profile{PhoneNumber: string(name)}})
+		names[i] = []rune(domain.Fold(string(name)))
 	}
 	f.ProjectAll()
-	f.Append("early", user.Deleted{})
-	f.Append("late", user.Deleted{})
-	p, _ := f.Run()
-	f.Await(p)
-	projectiontest.Equal(t, []string{}, f.SQL(indexedLetters))
-
-	live := f.Rows(users.Projection.Schema())
-	expect.NoError(t, p.Rebuild(t.Context(), users.Projection.Name))
-	f.AwaitReplays()
-	projectiontest.Equal(t, live, f.Rows(users.Projection.Schema()))
+	tenant := f.SQL(`SELECT tenant FROM rollbook_users.users WHERE id = 'u0'`)[0]
+	for i, name := range names {
+		for from := range name {
+			for to := from + 1; to <= len(name); to++ {
+				search := string(name[from:to])
+				if got := candidates(t, f, tenant, search); !slices.Contains(got, "u"+strconv.Itoa(i)) {
+					t.Errorf("%q finds %v, and not the user with %q", search, got, string(name))
+				}
+			}
+		}
+	}
 }

@@ -1,53 +1,23 @@
 // Package users holds the users who exist, with an index for every way of listing them.
-// Terms and search texts have tables of their own, so that a patch rewrites only those that it changes.
 package users
 
 import (
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/projections/model"
-
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
-	"github.com/rollbook/rollbook/internal/pg"
-	"github.com/rollbook/rollbook/readmodel/userindex"
-	"github.com/rollbook/rollbook/readmodel/views"
+	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 // Projection builds the read model.
 var Projection = model.Projection{
-	Name:    "users",
-	Version: 2,
-	Tables: `
-		CREATE TABLE model.users (
-			tenant      text COLLATE "C",
-			id          text COLLATE "C",
-			ordinal     bigint NOT NULL,
-			revision    bigint NOT NULL,
-			created_at  timestamptz NOT NULL,
-			updated_at  timestamptz NOT NULL,
-			email_key   text COLLATE "C" NOT NULL,
-			name_key    text COLLATE "C" NOT NULL,
-			search_text text COLLATE "C" NOT NULL,
-			document    text NOT NULL,
-			private     text,
-			PRIMARY KEY (tenant, id)
-		);
-
-		CREATE TABLE model.terms (
-			term       uuid,
-			created_at timestamptz,
-			id         text COLLATE "C",
-			PRIMARY KEY (term, created_at, id)
-		);` + searchTables,
-	Indexes: []string{
-		`CREATE INDEX IF NOT EXISTS users_by_creation ON model.users (` + pg.Hash("tenant") + `, created_at, id)`,
-		`CREATE INDEX IF NOT EXISTS users_by_update ON model.users (` + pg.Hash("tenant") + `, updated_at, id)`,
-		`CREATE INDEX IF NOT EXISTS users_by_email ON model.users (` + pg.Hash("tenant") + `, email_key, id)`,
-		`CREATE INDEX IF NOT EXISTS users_by_name ON model.users (` + pg.Hash("tenant") + `, name_key, id)`,
-	},
+	Name:         "users",
+	Version:      3,
+	Tables:       usermodel.Tables,
+	Indexes:      usermodel.Indexes,
 	Personal:     true,
-	PersonalKeys: []string{"term", "pair"},
+	PersonalKeys: []string{"term"},
 	Handles: []domain.Event{
 		user.Created{}, user.Upgraded{}, user.Deleted{}, user.Erased{},
 		user.EmailChanged{}, user.EmailVerified{}, user.ProfileChanged{}, user.MembershipsChanged{},
@@ -59,68 +29,61 @@ var Projection = model.Projection{
 	Prepare: prepare,
 }
 
-// listedUser is a user as the model holds them.
-type listedUser struct {
+// numberedUser is a user with the number that keys their search text.
+type numberedUser struct {
 	user.User
-	// ordinal is how many users their tenant had created before.
-	ordinal int64
-	// searchText is empty only if they do not exist.
-	searchText string
-}
-
-func (u *listedUser) evolve(events []*codec.Envelope) {
-	for _, e := range events {
-		u.User = u.Evolve(e.Event, e.Stamp())
-	}
-	if u.searchText = ""; u.Exists() {
-		u.searchText = userindex.SearchText(&u.User)
-	}
+	number int64
 }
 
 // prepare reads the documents that the events change, so that the domain's own Evolve can apply them.
 func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
-	stored, search := queueUserReads(tx, events), prepareSearch(tx, events)
+	stored := queueUserReads(tx, events)
+	counter := queueCounterRead(tx)
 	return func(tx model.Tx, events []codec.Envelope) error {
-		ordinals := search.number(events)
-		// They are large and live on the heap, so one pair serves all users.
-		var before, after listedUser
-		terms := newTermChanges(len(ordinals))
+		numbers := counter.assign(tx, events)
 		var rows userRows
+		var terms termChanges
+		var texts textChanges
 		for _, own := range byStream(events) {
 			stream := own[0].Stream
-			before = stored[stream]
-			after = before
-			after.evolve(own)
-			if ordinal, created := ordinals[stream]; created {
-				after.ordinal = ordinal
+			before := stored[stream]
+			after := before
+			for _, e := range own {
+				after.User = after.Evolve(e.Event, e.Stamp())
+			}
+			if number, created := numbers[stream]; created {
+				after.number = number
 			}
 			if err := rows.change(stream, &before, &after); err != nil {
 				return err
 			}
 			terms.change(stream, &before.User, &after.User)
-			search.change(stream, &before, &after)
+			texts.change(stream, &before, &after)
 		}
 		rows.queue(tx)
 		terms.queue(tx)
-		return search.queue(tx)
+		texts.queue(tx)
+		return nil
 	}
 }
 
-// byStream gathers the events of each stream, in their order.
+// byStream groups the events of each stream, in their order.
 func byStream(events []codec.Envelope) (groups [][]*codec.Envelope) {
-	places := make(map[streams.Name]int, len(events))
+	indexes := make(map[streams.Name]int, len(events))
 	for i := range events {
 		e := &events[i]
-		place, seen := places[e.Stream]
+		index, seen := indexes[e.Stream]
 		if !seen {
-			place, places[e.Stream], groups = len(groups), len(groups), append(groups, nil)
+			index = len(groups)
+			indexes[e.Stream] = index
+			groups = append(groups, nil)
 		}
-		groups[place] = append(groups[place], e)
+		groups[index] = append(groups[index], e)
 	}
 	return groups
 }
 
-func queueUserReads(tx model.Tx, events []codec.Envelope) map[streams.Name]listedUser {
+func queueUserReads(tx model.Tx, events []codec.Envelope) map[streams.Name]numberedUser {
 	var wanted userKeys
 	seen := map[streams.Name]bool{}
 	for _, e := range events {
@@ -130,21 +93,21 @@ func queueUserReads(tx model.Tx, events []codec.Envelope) map[streams.Name]liste
 			wanted.add(e.Stream)
 		}
 	}
-	stored := map[streams.Name]listedUser{}
+	stored := map[streams.Name]numberedUser{}
 	if len(wanted.ids) == 0 {
 		return stored
 	}
-	var tenant, id, searchText string
-	var ordinal int64
-	var row views.StoredUser
+	var tenant, id string
+	var number int64
+	var row usermodel.Row
 	tx.QueueRows(`
-		SELECT k.tenant, k.id, u.ordinal, u.search_text, u.document, u.private, u.revision
+		SELECT k.tenant, k.id, u.number, u.document, u.private, u.revision
 		FROM unnest($1::text[], $2::text[]) AS k (tenant, id),
 		LATERAL (SELECT * FROM model.users WHERE tenant = k.tenant AND id = k.id LIMIT 1) u`,
-		[]any{wanted.tenants, wanted.ids}, []any{&tenant, &id, &ordinal, &searchText, &row.Document, &row.Private, &row.Revision},
+		[]any{wanted.tenants, wanted.ids}, []any{&tenant, &id, &number, &row.Document, &row.Private, &row.Revision},
 		func() error {
 			state, err := row.State()
-			stored[streams.User(tenant, id)] = listedUser{state, ordinal, searchText}
+			stored[streams.User(tenant, id)] = numberedUser{state, number}
 			return err
 		})
 	return stored

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
-
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"github.com/jackc/pgx/v5"
@@ -19,7 +17,8 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
-	"github.com/rollbook/rollbook/readmodel/views"
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 var anyJSON = freeform.Object{
@@ -78,7 +77,7 @@ func TestAStoredUserReadsBackAsTheAggregate(t *testing.T) {
 		f.Append("lin", event)
 		f.Await(p)
 
-		var row views.StoredUser
+		var row usermodel.Row
 		err := f.Pool.QueryRow(t.Context(), `SELECT document, private, revision FROM rollbook_users.users WHERE id = 'lin'`).
 			Scan(&row.Document, &row.Private, &row.Revision)
 		if !errors.Is(err, pgx.ErrNoRows) {

@@ -16,6 +16,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/readmodel/sessionmodel"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -87,7 +88,7 @@ func (s *Service) accounts(ctx context.Context, tenantID string, ids []string) (
 
 func scanAccount(row pgx.CollectableRow) (a Account, err error) {
 	var state []byte
-	var stored views.StoredUser
+	var stored usermodel.Row
 	var lastLogin pgtype.Timestamptz
 	if err := row.Scan(&a.ID, &state, &stored.Document, &stored.Private, &lastLogin); err != nil {
 		return a, err

@@ -21,7 +21,7 @@ import (
 	"github.com/rollbook/rollbook/readapi/records"
 	"github.com/rollbook/rollbook/readapi/tenants"
 	"github.com/rollbook/rollbook/readmodel/sessionmodel"
-	"github.com/rollbook/rollbook/readmodel/views"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 // Service runs the queries.
@@ -57,7 +57,7 @@ type Query struct {
 type exportRow struct {
 	id        string
 	createdAt time.Time
-	stored    views.StoredUser
+	stored    usermodel.Row
 	account   []byte
 	lastLogin pgtype.Timestamptz
 	// records counts those up to the version lastRecord.
@@ -73,9 +73,10 @@ func (s *Service) Users(ctx context.Context, caller domain.Caller, q Query, writ
 	if _, err := s.tenants.Get(step, caller, q.Tenant); err != nil {
 		return err
 	}
+	nextPage := `tenant = $1 AND ` + usermodel.ByCreation.Predicate + `
+		AND (created_at, id) > ($3, $4) ORDER BY created_at, id LIMIT $5`
 	for last := (exportRow{}); ; {
-		rows, err := s.exportRows(ctx, q.Tenant, pg.EqualByHash([]string{"tenant"}, []string{"$1"})+` AND (created_at, id) > ($3, $4) ORDER BY created_at, id LIMIT $5`,
-			paging.InlineBytes, last.createdAt, last.id, exportPage)
+		rows, err := s.exportRows(ctx, q.Tenant, nextPage, paging.InlineBytes, last.createdAt, last.id, exportPage)
 		if err == nil && q.HashOf != nil {
 			err = addHashes(ctx, q, rows)
 		}
@@ -90,7 +91,7 @@ func (s *Service) Users(ctx context.Context, caller domain.Caller, q Query, writ
 	}
 }
 
-func (s *Service) exportRows(ctx context.Context, tenantID, which string, mostBytes int, args ...any) ([]exportRow, error) {
+func (s *Service) exportRows(ctx context.Context, tenantID, which string, maxBytes int, args ...any) ([]exportRow, error) {
 	rows, err := pg.Scan(ctx, s.pool, `
 		SELECT k.id, k.created_at, CASE WHEN small THEN k.document END, CASE WHEN small THEN k.private END, CASE WHEN small THEN a.state END,
 		       `+sessionmodel.LastLoginSQL+`, r.count, coalesce(r.max, 0)
@@ -99,7 +100,7 @@ func (s *Service) exportRows(ctx context.Context, tenantID, which string, mostBy
 		LATERAL (SELECT count(*), max(version) FROM rollbook_records.records WHERE tenant = k.tenant AND user_id = k.id) r,
 		LATERAL (SELECT octet_length(k.document) + coalesce(octet_length(k.private), 0) + coalesce(octet_length(a.state), 0) <= $2 AS small) size
 		ORDER BY k.created_at, k.id`,
-		append([]any{tenantID, mostBytes}, args...), func(from pgx.CollectableRow) (r exportRow, err error) {
+		append([]any{tenantID, maxBytes}, args...), func(from pgx.CollectableRow) (r exportRow, err error) {
 			err = from.Scan(&r.id, &r.createdAt, &r.stored.Document, &r.stored.Private, &r.account, &r.lastLogin, &r.records, &r.lastRecord)
 			return r, err
 		})
@@ -110,9 +111,9 @@ func (s *Service) exportRows(ctx context.Context, tenantID, which string, mostBy
 }
 
 func addHashes(ctx context.Context, q Query, rows []exportRow) error {
-	const atOnce = 4
+	const concurrency = 4
 	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(atOnce)
+	group.SetLimit(concurrency)
 	for i := range rows {
 		group.Go(func() (err error) {
 			step, cancel := context.WithTimeout(ctx, exportStepLimit)

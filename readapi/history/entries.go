@@ -1,7 +1,6 @@
 package history
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -12,7 +11,6 @@ import (
 
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/pg"
-	"github.com/rollbook/rollbook/readmodel/feedindex"
 )
 
 // entry is the feed's row of an event.
@@ -39,70 +37,100 @@ func (s *Service) entries(ctx context.Context, q FeedQuery, limit int) ([]entry,
 	return found, nil
 }
 
-// These are the SQL for the position of the tenant's last landmark before the clock reached a time,
-// and of the first one after. Where there is none, they give the lowest and the highest position.
+// These select the position of the tenant's last event before the clock reached a time, and of the first one after.
+// Where there is none, they give the lowest and the highest position.
 const (
-	landmarks      = `SELECT major, minor FROM rollbook_feed.events WHERE tenant = $1 AND ` + feedindex.IsLandmark
-	landmarkBefore = `((` + landmarks + ` AND latest < %s ORDER BY latest DESC, major DESC, minor DESC LIMIT 1) UNION ALL SELECT 0, 0 LIMIT 1)`
-	landmarkAfter  = `((` + landmarks + ` AND latest >= %s ORDER BY latest, major, minor LIMIT 1) UNION ALL SELECT 9223372036854775807, 0 LIMIT 1)`
+	positionBefore = `(
+		(SELECT major, minor FROM rollbook_feed.events WHERE tenant = $1 AND latest < %s
+		 ORDER BY latest DESC, major DESC, minor DESC LIMIT 1)
+		UNION ALL SELECT 0, 0 LIMIT 1)`
+	positionAfter = `(
+		(SELECT major, minor FROM rollbook_feed.events WHERE tenant = $1 AND latest >= %s
+		 ORDER BY latest, major, minor LIMIT 1)
+		UNION ALL SELECT 9223372036854775807, 0 LIMIT 1)`
 )
+
+// entrySelect builds the conditions of a query on the feed. Every value is a parameter.
+type entrySelect struct {
+	conditions []string
+	args       []any
+	hasIndex   bool
+}
+
+func (s *entrySelect) param(value any) string {
+	s.args = append(s.args, value)
+	return "$" + strconv.Itoa(len(s.args))
+}
+
+func (s *entrySelect) where(format string, parts ...any) {
+	s.conditions = append(s.conditions, fmt.Sprintf(format, parts...))
+}
+
+// equal filters by an indexed column. The first call picks the index: IS TRUE keeps the planner from a later one's.
+func (s *entrySelect) equal(column, value string) {
+	if s.hasIndex {
+		s.where("(%s = %s) IS TRUE", column, value)
+	} else {
+		s.where("%s = %s", column, value)
+	}
+	s.hasIndex = true
+}
+
+// bound limits the scan to the positions that the cursor and the times allow.
+func (s *entrySelect) bound(q FeedQuery) {
+	after := "$2::bigint, $3::bigint"
+	if q.Backwards && q.After != (Position{}) {
+		s.where("(major, minor) < (%s)", after)
+		after = "0, 0"
+	}
+	if !q.From.IsZero() {
+		from := s.param(q.From)
+		s.where("time >= %s", from)
+		// Given two lower bounds on a row, PostgreSQL may start its scan at the earlier. So it gets only the later.
+		after = fmt.Sprintf(`SELECT later[1], later[2] FROM %s p, greatest(ARRAY[%s], ARRAY[major, minor]) later`,
+			fmt.Sprintf(positionBefore, from), after)
+	}
+	s.where("(major, minor) > (%s)", after)
+	if !q.To.IsZero() {
+		const skew = `(SELECT skew_ms + 1 FROM rollbook_feed.heads WHERE tenant = $1) * interval '1 millisecond'`
+		to := s.param(q.To) + "::timestamptz"
+		s.where("time <= %s", to)
+		s.where("(major, minor) < %s", fmt.Sprintf(positionAfter, to+" + "+skew))
+	}
+}
 
 // selectEntries scans the index of the narrowest filter, and checks the others row by row.
 func selectEntries(q FeedQuery, limit int) (sql string, args []any) {
-	args = []any{q.Tenant, q.After.Major, q.After.Minor, limit}
-	parameter := func(value any) string {
-		args = append(args, value)
-		return "$" + strconv.Itoa(len(args))
-	}
-	source, after, conditions := "", "$2::bigint, $3::bigint", ""
-	order := "major, minor"
-	if q.Backwards {
-		if order = "major DESC, minor DESC"; q.After != (Position{}) {
-			after, conditions = "0, 0", " AND (major, minor) < ("+after+")"
-		}
-	}
+	s := &entrySelect{conditions: []string{"tenant = $1"}, args: []any{q.Tenant, q.After.Major, q.After.Minor, limit}}
 	if q.UserID != "" {
-		source = pg.EqualByHash([]string{"tenant"}, []string{"$1"}) + " AND user_id = " + parameter(q.UserID)
-	}
-	filter := func(column, value string) {
-		if source == "" {
-			source = pg.EqualByHash([]string{"tenant", column}, []string{"$1", value})
-		} else {
-			conditions += " AND " + column + " = " + value
-		}
+		s.equal("user_id", s.param(q.UserID))
 	}
 	if q.Actor != "" {
-		filter("actor", parameter(q.Actor))
+		s.equal("actor", s.param(q.Actor))
 	}
-	prefix, isFamily := strings.CutSuffix(q.Type, "*")
-	scanEachType := isFamily && source == ""
+	prefix, isWildcard := strings.CutSuffix(q.Type, "*")
+	scanEachType := isWildcard && !s.hasIndex
 	switch {
 	case scanEachType:
-		filter("type", "wanted")
-	case isFamily:
-		conditions += " AND starts_with(type, " + parameter(prefix) + ")"
+		s.equal("type", "wanted")
+	case isWildcard:
+		s.where("starts_with(type, %s)", s.param(prefix))
 	case q.Type != "":
-		filter("type", parameter(q.Type))
+		s.equal("type", s.param(q.Type))
 	}
-	if !q.From.IsZero() {
-		from := parameter(q.From)
-		conditions += " AND time >= " + from
-		// Given two lower bounds on a row, PostgreSQL may start its scan at the earlier. So it gets only the later.
-		after = fmt.Sprintf(`SELECT later[1], later[2] FROM `+landmarkBefore+` landmark, greatest(ARRAY[%s], ARRAY[major, minor]) later`, from, after)
+	s.bound(q)
+
+	page := ` ORDER BY major, minor LIMIT $4`
+	if q.Backwards {
+		page = ` ORDER BY major DESC, minor DESC LIMIT $4`
 	}
-	if !q.To.IsZero() {
-		const skew = `(SELECT skew_ms + 1 FROM rollbook_feed.heads WHERE tenant = $1) * interval '1 millisecond'`
-		to := parameter(q.To) + "::timestamptz"
-		conditions += " AND time <= " + to + " AND (major, minor) < " + fmt.Sprintf(landmarkAfter, to+" + "+skew)
-	}
-	page := ` ORDER BY ` + order + ` LIMIT $4`
 	sql = `
 		SELECT major, minor, stream, version, type, hash FROM rollbook_feed.events
-		WHERE ` + cmp.Or(source, "tenant = $1") + ` AND (major, minor) > (` + after + `)` + conditions + page
+		WHERE ` + strings.Join(s.conditions, " AND ") + page
 	if scanEachType {
-		// The index holds a hash of the type, so a family is a page of each of its types, merged.
+		// The index is in the log's order only within one type, so this merges a page of each.
 		types := slices.DeleteFunc(codec.Names(), func(name string) bool { return !strings.HasPrefix(name, prefix) })
-		sql = `SELECT found.* FROM unnest(` + parameter(types) + `::text[]) wanted, LATERAL (` + sql + `) found` + page
+		sql = `SELECT found.* FROM unnest(` + s.param(types) + `::text[]) wanted, LATERAL (` + sql + `) found` + page
 	}
-	return sql, args
+	return sql, s.args
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/readapi/users"
 	"github.com/rollbook/rollbook/readmodel/sessionmodel"
-	"github.com/rollbook/rollbook/readmodel/views"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 // SignIn is a session and its user, as they are now. Of their account it has the type and the status.
@@ -66,7 +66,7 @@ func (s *Service) SignInBySecret(ctx context.Context, kind session.Kind, secret 
 func (s *Service) signIn(ctx context.Context, sql string, first, second string) (SignIn, error) {
 	type row struct {
 		SignIn
-		stored   views.StoredUser
+		stored   usermodel.Row
 		standing account.Standing
 	}
 	found, err := pg.LookupByText(ctx, s.lookups, sql, []string{first, second}, func(from pgx.CollectableRow) (r row, err error) {

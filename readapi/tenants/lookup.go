@@ -40,7 +40,7 @@ func (s *Service) IDsByKey(ctx context.Context, lookup tenantmodel.LookupKey) ([
 		return ids, nil
 	}
 	ids, err := pg.Lookup(ctx, s.lookups,
-		`SELECT tenant FROM rollbook_tenants.marks WHERE mark = $1 ORDER BY tenant LIMIT 2`, []any{lookup}, pgx.RowTo[string])
+		`SELECT tenant FROM rollbook_tenants.lookup_keys WHERE key = $1 ORDER BY tenant LIMIT 2`, []any{lookup}, pgx.RowTo[string])
 	if err != nil {
 		return nil, fmt.Errorf("find a tenant: %w", err)
 	}

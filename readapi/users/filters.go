@@ -1,11 +1,10 @@
 package users
 
 import (
-	"context"
 	"strconv"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/readmodel/userindex"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 // statement is SQL that is put together from fixed parts. Every value in it is a parameter.
@@ -21,8 +20,6 @@ func (s *statement) param(value any) string {
 
 // filter is a condition on users that has an index.
 type filter interface {
-	// size tells about how many candidates there are, and may stop counting at the budget.
-	size(ctx context.Context, from *Service, budget int) (int, error)
 	// candidates selects from the index the id and created_at of every user who passes.
 	candidates(s *statement) string
 	// test is the condition on a row u of users.
@@ -33,24 +30,18 @@ type filter interface {
 func filtersOf(f Filter) []filter {
 	var filters []filter
 	for _, a := range f.Attributes {
-		filters = append(filters, termFilter(userindex.AttributeTerm(f.Tenant, a.Key, a.Value)))
+		filters = append(filters, termFilter(usermodel.AttributeTerm(f.Tenant, a.Key, a.Value)))
 	}
 	if f.Type != "" {
-		filters = append(filters, termFilter(userindex.TypeTerm(f.Tenant, f.Type)))
+		filters = append(filters, termFilter(usermodel.TypeTerm(f.Tenant, f.Type)))
 	}
 	if f.Search != "" {
-		filters = append(filters, &searchFilter{tenant: f.Tenant, text: domain.Fold(f.Search)})
+		filters = append(filters, searchFilter{tenant: f.Tenant, text: domain.Fold(f.Search)})
 	}
 	return filters
 }
 
-type termFilter userindex.Term
-
-func (f termFilter) size(ctx context.Context, from *Service, budget int) (int, error) {
-	s := &statement{}
-	s.sql = `SELECT count(*) FROM (` + f.candidates(s) + ` LIMIT ` + s.param(budget) + `) c`
-	return from.count(ctx, s)
-}
+type termFilter usermodel.Term
 
 func (f termFilter) candidates(s *statement) string {
 	return `SELECT id, created_at FROM rollbook_users.terms WHERE term = ` + s.param([16]byte(f))
@@ -59,4 +50,27 @@ func (f termFilter) candidates(s *statement) string {
 // test has OFFSET 0 so that it stays one lookup for each user, and is not planned as a join.
 func (f termFilter) test(s *statement) string {
 	return `EXISTS (` + f.candidates(s) + ` AND created_at = u.created_at AND id = u.id OFFSET 0)`
+}
+
+// searchFilter passes the users whose search text holds a folded text.
+type searchFilter struct {
+	tenant, text string
+}
+
+func (f searchFilter) candidates(s *statement) string {
+	return `
+		SELECT id, created_at FROM rollbook_users.texts
+		WHERE trigrams @@ ` + s.param(usermodel.TrigramQuery(f.tenant, f.text)) + `::text::tsquery
+		  AND tenant = ` + s.param(f.tenant) + ` AND strpos(text, ` + s.param(f.text) + `) > 0`
+}
+
+func (f searchFilter) test(s *statement) string {
+	return `strpos(u.search_text, ` + s.param(f.text) + `) > 0`
+}
+
+// countCandidates counts a filter's candidates, up to a limit.
+func countCandidates(f filter, limit int) *statement {
+	s := &statement{}
+	s.sql = `SELECT count(*) FROM (` + f.candidates(s) + ` LIMIT ` + s.param(limit) + `) c`
+	return s
 }

@@ -13,7 +13,11 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
+
+// byEmail takes a tenant and the key of an email.
+var byEmail = `tenant = $1 AND email_key = $2 AND ` + usermodel.ByEmail.Predicate
 
 // User is a user as of one revision.
 type User struct {

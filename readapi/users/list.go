@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// The first walk looks at so many users for each one that it must find; each later one at growth times as many.
+	// The first scan reads firstBudget users for each one that it must find. Each later scan reads growth times as many.
 	firstBudget = 10
 	growth      = 8
 )
@@ -23,8 +23,8 @@ const (
 var errListTooSlow = domain.Errorf(domain.CodeUnavailable,
 	"the query ran past its time limit; narrow the filters, use a cursor in place of offset, leave out includeTotal, or try again")
 
-// listFailure names the time limit, which a very wide query meets however idle the database is.
-func listFailure(doing string, err error) error {
+// listError names the time limit, which a very wide query meets however idle the database is.
+func listError(doing string, err error) error {
 	if pg.IsTooSlow(err) {
 		return fmt.Errorf("%w: %w", errListTooSlow, err)
 	}
@@ -47,7 +47,7 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (pagi
 	}
 	rows, err := s.findPage(ctx, userPlan{Query: q, filters: filtersOf(q.Filter), after: after})
 	if err != nil {
-		return paging.Page{}, listFailure("list users", err)
+		return paging.Page{}, listError("list users", err)
 	}
 	return paging.New(rows, q.Limit,
 		func(r userRow) userCursor { return r.at },
@@ -63,14 +63,14 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (pagi
 		})
 }
 
-// findPage has two ways to fill a page. Walking the list's order and testing each user is quick
-// when many match. Gathering all matches of one filter and sorting them is quick when few do.
+// findPage has two ways to fill a page. Scanning in the list's order and testing each user is quick
+// when many match. Sorting all candidates of one filter is quick when few do.
 // Statistics cannot tell which holds for one value in one tenant, so it tries both under a growing
 // budget, and costs a small multiple of the better one.
 func (s *Service) findPage(ctx context.Context, p userPlan) ([]userRow, error) {
 	for budget := firstBudget * (p.Offset + p.Limit + 1); ; budget *= growth {
-		rows, err := s.userRows(ctx, p, p.walk(budget))
-		if err != nil || len(rows) > p.Limit || p.walkIsExact() {
+		rows, err := s.userRows(ctx, p, p.scanInOrder(budget))
+		if err != nil || len(rows) > p.Limit || p.scanIsExact() {
 			return rows, err
 		}
 		narrow, err := s.narrowFilter(ctx, p.filters, budget)
@@ -78,7 +78,7 @@ func (s *Service) findPage(ctx context.Context, p userPlan) ([]userRow, error) {
 			return nil, err
 		}
 		if narrow != nil {
-			return s.userRows(ctx, p, p.gather(narrow))
+			return s.userRows(ctx, p, p.sortCandidates(narrow))
 		}
 	}
 }
@@ -86,7 +86,7 @@ func (s *Service) findPage(ctx context.Context, p userPlan) ([]userRow, error) {
 // narrowFilter returns a filter whose index holds fewer candidates than the budget, if there is one.
 func (s *Service) narrowFilter(ctx context.Context, filters []filter, budget int) (filter, error) {
 	for _, f := range filters {
-		if n, err := f.size(ctx, s, budget); err != nil || n < budget {
+		if n, err := s.count(ctx, countCandidates(f, budget)); err != nil || n < budget {
 			return f, err
 		}
 	}
@@ -104,7 +104,7 @@ func (s *Service) Count(ctx context.Context, caller domain.Caller, f Filter) (n 
 		n, err = s.count(ctx, countMatches(f.Tenant, filters, narrow))
 	}
 	if err != nil {
-		return 0, listFailure("count users", err)
+		return 0, listError("count users", err)
 	}
 	return n, nil
 }
@@ -114,8 +114,8 @@ func (s *Service) countSource(ctx context.Context, filters []filter) (narrow fil
 	if len(filters) == 0 {
 		return nil, nil
 	}
-	if term, ok := filters[0].(termFilter); ok && len(filters) == 1 {
-		return term, nil
+	if len(filters) == 1 {
+		return filters[0], nil
 	}
 	for budget := paging.MaxLimit; narrow == nil && err == nil; budget *= growth {
 		narrow, err = s.narrowFilter(ctx, filters, budget)

@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
-	"github.com/rollbook/rollbook/readmodel/views"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 // Person is all of a user but their password hash, for surfaces that word a user in their own way.
@@ -32,7 +32,7 @@ func (s *Service) GetPerson(ctx context.Context, caller domain.Caller, tenantID,
 func (s *Service) person(ctx context.Context, sql, tenantID, key string) (Person, error) {
 	type row struct {
 		id string
-		views.StoredUser
+		usermodel.Row
 	}
 	found, err := pg.Lookup(ctx, s.lookups, sql, []any{tenantID, key}, func(from pgx.CollectableRow) (r row, err error) {
 		err = from.Scan(&r.id, &r.Document, &r.Private, &r.Revision)

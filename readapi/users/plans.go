@@ -3,17 +3,8 @@ package users
 import (
 	"fmt"
 
-	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/readapi/paging"
 )
-
-// sortedIn is the condition on a user's tenant for the indexes of the sort columns. The primary key takes a plain one.
-func sortedIn(tenant string) string {
-	return pg.EqualByHash([]string{"tenant"}, []string{tenant})
-}
-
-// byEmail takes a tenant and the key of an email.
-var byEmail = sortedIn("$1") + ` AND email_key = $2`
 
 // userPlan writes the statements that can answer a Query. Each reads a row u of users.
 type userPlan struct {
@@ -31,31 +22,32 @@ func (p userPlan) orderedTerm() (termFilter, bool) {
 	return term, ok
 }
 
-// walkIsExact reports whether every user that a walk meets is a match.
-func (p userPlan) walkIsExact() bool {
+// scanIsExact reports whether every user that scanInOrder reads is a match.
+func (p userPlan) scanIsExact() bool {
 	_, ordered := p.orderedTerm()
 	return len(p.filters) == 0 || (len(p.filters) == 1 && ordered)
 }
 
-// walk looks for the page among the next budget users in the list's order.
-func (p userPlan) walk(budget int) *statement {
+// scanInOrder looks for the page among the next budget users in the list's order.
+func (p userPlan) scanInOrder(budget int) *statement {
 	s := &statement{}
-	next := p.pastCursor(s, "") + p.orderBy("") + ` LIMIT ` + s.param(budget)
+	next := p.afterCursor(s, "") + p.orderBy("") + ` LIMIT ` + s.param(budget)
 	if term, ok := p.orderedTerm(); ok {
 		return p.page(s, "c.", usersPassing(s, p.Tenant, term, term.candidates(s)+next, p.filters))
 	}
-	users := `(SELECT * FROM rollbook_users.users WHERE ` + sortedIn(s.param(p.Tenant)) + next + `) u`
+	inIndex := `tenant = ` + s.param(p.Tenant) + ` AND ` + sortKeys[p.Sort].Predicate
+	users := `(SELECT * FROM rollbook_users.users WHERE ` + inIndex + next + `) u`
 	return p.page(s, "u.", users+where(s, p.filters))
 }
 
-// gather sorts all candidates of one filter. By creation, it can do so before it looks up any user.
-func (p userPlan) gather(narrow filter) *statement {
+// sortCandidates sorts all candidates of one filter. By creation, it can do so before it looks up any user.
+func (p userPlan) sortCandidates(narrow filter) *statement {
 	s := &statement{}
 	if p.Sort == ByCreatedAt {
-		sorted := `SELECT * FROM (` + narrow.candidates(s) + `) c WHERE true` + p.pastCursor(s, "") + p.orderBy("")
+		sorted := `SELECT * FROM (` + narrow.candidates(s) + `) c WHERE true` + p.afterCursor(s, "") + p.orderBy("")
 		return p.page(s, "c.", usersPassing(s, p.Tenant, narrow, sorted, p.filters))
 	}
-	return p.page(s, "u.", usersPassing(s, p.Tenant, narrow, narrow.candidates(s), p.filters)+p.pastCursor(s, "u."))
+	return p.page(s, "u.", usersPassing(s, p.Tenant, narrow, narrow.candidates(s), p.filters)+p.afterCursor(s, "u."))
 }
 
 // page selects one row more than the limit. orderedBy is the table whose columns give the order.
@@ -63,7 +55,8 @@ func (p userPlan) page(s *statement, orderedBy, from string) *statement {
 	s.sql = fmt.Sprintf(`
 		SELECT u.id, u.%s, CASE WHEN octet_length(u.document) <= %s THEN u.document END
 		FROM %s %s OFFSET %s LIMIT %s`,
-		sortColumns[p.Sort], s.param(paging.InlineBytes), from, p.orderBy(orderedBy), s.param(p.Offset), s.param(p.Limit+1))
+		sortKeys[p.Sort].Column, s.param(paging.InlineBytes), from, p.orderBy(orderedBy),
+		s.param(p.Offset), s.param(p.Limit+1))
 	return s
 }
 
@@ -72,10 +65,10 @@ func (p userPlan) orderBy(table string) string {
 	if p.Descending {
 		direction = "DESC"
 	}
-	return fmt.Sprintf(` ORDER BY %[1]s%[2]s %[3]s, %[1]sid %[3]s`, table, sortColumns[p.Sort], direction)
+	return fmt.Sprintf(` ORDER BY %[1]s%[2]s %[3]s, %[1]sid %[3]s`, table, sortKeys[p.Sort].Column, direction)
 }
 
-func (p userPlan) pastCursor(s *statement, table string) string {
+func (p userPlan) afterCursor(s *statement, table string) string {
 	if p.after == nil {
 		return ""
 	}
@@ -83,11 +76,12 @@ func (p userPlan) pastCursor(s *statement, table string) string {
 	if p.Sort.byTime() {
 		value = p.after.Time
 	}
-	past := ">"
+	operator := ">"
 	if p.Descending {
-		past = "<"
+		operator = "<"
 	}
-	return fmt.Sprintf(` AND (%[1]s%[2]s, %[1]sid) %[3]s (%[4]s, %[5]s)`, table, sortColumns[p.Sort], past, s.param(value), s.param(p.after.ID))
+	return fmt.Sprintf(` AND (%[1]s%[2]s, %[1]sid) %[3]s (%[4]s, %[5]s)`, table, sortKeys[p.Sort].Column,
+		operator, s.param(value), s.param(p.after.ID))
 }
 
 // countMatches counts the users who pass all filters, among the candidates of one. With no filter it counts the whole tenant.
@@ -104,7 +98,8 @@ func countMatches(tenant string, filters []filter, narrow filter) *statement {
 	return s
 }
 
-// usersPassing looks up the user u of each candidate c of a filter, and tests the filters. LIMIT keeps it from being planned as another kind of join.
+// usersPassing looks up the user u of each candidate c of a filter, and tests the filters.
+// LIMIT keeps it from being planned as another kind of join.
 func usersPassing(s *statement, tenant string, source filter, candidates string, filters []filter) string {
 	early, late := splitTests(source, filters)
 	if len(early) > 0 {
@@ -114,7 +109,7 @@ func usersPassing(s *statement, tenant string, source filter, candidates string,
 		LATERAL (SELECT * FROM rollbook_users.users WHERE tenant = ` + s.param(tenant) + ` AND id = c.id LIMIT 1) u` + where(s, late)
 }
 
-// splitTests tells the tests that a filter's candidates can take as they are from those that need the user's row.
+// splitTests separates the tests that can run on a filter's candidates from those that need the user's row.
 // Candidates need no test of their own filter, and hold all that the test of a term asks for.
 func splitTests(source filter, filters []filter) (early, late []filter) {
 	for _, f := range filters {

@@ -23,8 +23,8 @@ import (
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
 
-// newCrowd returns a Service with 20,000 users in one tenant.
-func newCrowd(t *testing.T) *Service {
+// newLargeTenant returns a Service with 20,000 users in one tenant.
+func newLargeTenant(t *testing.T) *Service {
 	shared := pgtest.NewPool(t)
 	log := postgres.New(shared)
 	t.Cleanup(log.Close)
@@ -34,7 +34,7 @@ func newCrowd(t *testing.T) *Service {
 	_, err = pool.Exec(t.Context(), `
 		ALTER TABLE rollbook_users.users SET (autovacuum_enabled = off);
 		INSERT INTO rollbook_tenants.tenants VALUES ('acme', now());
-		INSERT INTO rollbook_users.users (tenant, id, ordinal, revision, created_at, updated_at, email_key, name_key, search_text, document)
+		INSERT INTO rollbook_users.users (tenant, id, number, revision, created_at, updated_at, email_key, name_key, search_text, document)
 		SELECT 'acme', n, n, 1, to_timestamp(n), to_timestamp(n), n || '@example.com', n, '', '{}' FROM generate_series(10000, 29999) n`)
 	expect.NoError(t, err)
 	lookups := pg.NewPipeline(pool)
@@ -59,7 +59,7 @@ func blocksRead(t *testing.T, s *Service) (blocks int) {
 
 // A condition on the tenant that misses an index gives the right answer, after reading every user.
 func TestLookupsPagesAndExportsReadLittleOfTheUsers(t *testing.T) {
-	s := newCrowd(t)
+	s := newLargeTenant(t)
 	queries := map[string]func() error{
 		"by id": func() error {
 			_, err := s.Get(t.Context(), domain.Admin, "acme", "29000")
@@ -79,7 +79,7 @@ func TestLookupsPagesAndExportsReadLittleOfTheUsers(t *testing.T) {
 			return fmt.Errorf("it wrote no user: %w", err)
 		},
 	}
-	for sort := range sortColumns {
+	for sort := range sortKeys {
 		for _, descending := range []bool{false, true} {
 			queries[fmt.Sprintf("two pages by %s, descending %t", sort, descending)] = func() error {
 				q := Query{Filter: Filter{Tenant: "acme"}, Sort: sort, Descending: descending, Limit: 5}

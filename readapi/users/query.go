@@ -5,6 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 // Sort names an order of users. Ties go by id.
@@ -18,8 +19,11 @@ const (
 	ByEmail       Sort = "email"
 )
 
-var sortColumns = map[Sort]string{
-	ByCreatedAt: "created_at", ByUpdatedAt: "updated_at", ByDisplayName: "name_key", ByEmail: "email_key",
+var sortKeys = map[Sort]usermodel.SortKey{
+	ByCreatedAt:   usermodel.ByCreation,
+	ByUpdatedAt:   usermodel.ByUpdate,
+	ByDisplayName: usermodel.ByName,
+	ByEmail:       usermodel.ByEmail,
 }
 
 // ParseSort reads an order in any case.

@@ -1,4 +1,4 @@
-package userindex
+package usermodel
 
 import (
 	"slices"
@@ -11,7 +11,7 @@ import (
 )
 
 func TestEachAttributeHasItsOwnTermAtAnyLengthOfPath(t *testing.T) {
-	for length := 1; length <= 3*longestPath; length++ {
+	for length := 1; length <= 3*maxPathBytes; length++ {
 		key := strings.Repeat("k", length)
 		got := Terms("acme", &user.User{Status: user.StatusActive, Attributes: map[string]any{
 			key:       map[string]any{"a": "x", "b": []any{"x", "y", "x"}, key: map[string]any{"a": "x"}},

@@ -1,7 +1,4 @@
-// Package userindex computes what users are indexed by. The projection that writes the index and
-// the queries that read it both come here, and SQL only compares bytes, so they cannot disagree.
-// Changing any result means raising the version of the users projection.
-package userindex
+package usermodel
 
 import (
 	"bytes"
@@ -64,20 +61,21 @@ func appendTerms(terms []Term, at path, value any) []Term {
 	return terms
 }
 
-// path is the steps that lead to a value, joined. It is extended in place, so only one path below it can be in use at a time.
+// path is the joined steps that lead to a value. It is extended in place, so only one path below it
+// can be in use at a time.
 type path []byte
 
-// longestPath keeps the cost of a term from growing with the keys above it.
-const longestPath = 100
+// maxPathBytes keeps the cost of a term from growing with the keys above it.
+const maxPathBytes = 100
 
 func pathOf(kind, tenant string) path {
-	return seal.AppendJoined(make(path, 0, 2*longestPath), kind, tenant)
+	return seal.AppendJoined(make(path, 0, 2*maxPathBytes), kind, tenant)
 }
 
 // below descends one step for each part of a dotted key, so the key "a.b" and a "b" inside "a" are one path.
 func (p path) below(key string) path {
 	for step := range strings.SplitSeq(key, ".") {
-		if p = seal.AppendJoined(p, step); len(p) > longestPath {
+		if p = seal.AppendJoined(p, step); len(p) > maxPathBytes {
 			sum := sha256.Sum256(p)
 			p = pathOf("hash", string(sum[:]))
 		}

@@ -1,0 +1,54 @@
+// Package usermodel defines the read model of users: its tables, its rows and the keys of its indexes.
+// Go computes every key and SQL only compares bytes, so the projection and the queries cannot disagree.
+// Changing any result means raising the version of the users projection.
+package usermodel
+
+// Tables creates the model. Terms and search texts have tables of their own, so that a patch rewrites only the
+// index entries that it changes. A user's number counts the users who were created before them, in all tenants.
+const Tables = `
+	CREATE TABLE model.users (
+		tenant      text COLLATE "C",
+		id          text COLLATE "C",
+		number      bigint NOT NULL,
+		revision    bigint NOT NULL,
+		created_at  timestamptz NOT NULL,
+		updated_at  timestamptz NOT NULL,
+		email_key   text COLLATE "C" NOT NULL,
+		name_key    text COLLATE "C" NOT NULL,
+		search_text text COLLATE "C" NOT NULL,
+		document    text NOT NULL,
+		private     text,
+		PRIMARY KEY (tenant, id)
+	);
+
+	CREATE TABLE model.terms (
+		term       uuid,
+		created_at timestamptz,
+		id         text COLLATE "C",
+		PRIMARY KEY (term, created_at, id)
+	);
+
+	CREATE TABLE model.texts (
+		number     bigint PRIMARY KEY,
+		created_at timestamptz NOT NULL,
+		tenant     text COLLATE "C" NOT NULL,
+		id         text COLLATE "C" NOT NULL,
+		text       text COLLATE "C" NOT NULL,
+		trigrams   tsvector NOT NULL
+	);
+
+	CREATE TABLE model.counters (
+		name  text COLLATE "C" PRIMARY KEY,
+		value bigint NOT NULL
+	) WITH (fillfactor = 20);`
+
+// Indexes creates the indexes that only queries use.
+var Indexes = []string{
+	// Every search reads GIN's whole pending list, and the write that fills it merges it. So it is kept small (in kB).
+	`CREATE INDEX IF NOT EXISTS texts_by_trigram ON model.texts USING gin (trigrams)
+		WITH (gin_pending_list_limit = 512)`,
+	ByCreation.index("users_by_creation"),
+	ByUpdate.index("users_by_update"),
+	ByEmail.index("users_by_email"),
+	ByName.index("users_by_name"),
+}

@@ -75,9 +75,9 @@ func (p *Projector) lag(ctx context.Context, after eventstore.Position) *int {
 			return nil
 		}
 		count += len(page.Records)
-		if count >= views.MostLag {
+		if count >= views.MaxLag {
 			break
 		}
 	}
-	return new(min(count, views.MostLag))
+	return new(min(count, views.MaxLag))
 }

@@ -33,7 +33,9 @@ func (d Directory) UserIDByEmail(ctx context.Context, tenantID string, email use
 }
 
 // IdentityHolder returns the user whom an outside identity signs in as, and when one was last deleted.
-func (d Directory) IdentityHolder(ctx context.Context, tenantID, key string) (userID string, retired time.Time, err error) {
+func (d Directory) IdentityHolder(
+	ctx context.Context, tenantID, key string,
+) (userID string, retired time.Time, err error) {
 	return d.queries.Users.IdentityHolder(ctx, tenantID, key)
 }
 

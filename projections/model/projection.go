@@ -35,8 +35,6 @@ type Projection struct {
 	Personal bool
 	// PersonalKeys names the primary key columns that a check must not report.
 	PersonalKeys []string
-	// KeepsStatistics lets ANALYZE sample the model's values. Only a model that erasures do not change may set it.
-	KeepsStatistics bool
 	// Optional marks a model that no API route reads, so that an instance serves while the model is first built.
 	// Its Prepare must read nothing.
 	Optional bool

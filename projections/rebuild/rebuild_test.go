@@ -9,20 +9,18 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
-	"github.com/rollbook/rollbook/projections"
-	"github.com/rollbook/rollbook/projections/internal/apply"
-	"github.com/rollbook/rollbook/projections/internal/catalog"
-
-	"github.com/rollbook/rollbook/projections/model"
-	"github.com/rollbook/rollbook/projections/users"
-
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
+	"github.com/rollbook/rollbook/projections"
+	"github.com/rollbook/rollbook/projections/internal/apply"
+	"github.com/rollbook/rollbook/projections/internal/catalog"
+	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/projections/users"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -188,14 +186,14 @@ func TestAutovacuumIsDeferredOnlyWhileAShadowIsFilled(t *testing.T) {
 
 	expect.NoError(t, p.Rebuild(t.Context(), "users"))
 	<-held.reached
-	projectiontest.Equal(t, []string{"postings", "tallies", "terms", "texts", "users"}, f.SQL(`
+	projectiontest.Equal(t, []string{"counters", "terms", "texts", "users"}, f.SQL(`
 		SELECT relname::text FROM pg_class
 		WHERE relnamespace = 'rollbook_users_shadow'::regnamespace AND 'autovacuum_vacuum_insert_threshold=-1' = ANY (reloptions) ORDER BY 1`))
 	close(held.opened)
 	f.AwaitReplays()
 	projectiontest.Equal(t, []string{
 		"rollbook_activity.days {fillfactor=20}", "rollbook_feed.heads {fillfactor=20}",
-		"rollbook_users.postings {toast_tuple_target=8160}", "rollbook_users.tallies {fillfactor=20}",
+		"rollbook_users.counters {fillfactor=20}",
 	}, f.SQL(`
 		SELECT oid::regclass || ' ' || reloptions::text FROM pg_class
 		WHERE relkind = 'r' AND relnamespace::regnamespace::text LIKE 'rollbook\_%' AND reloptions IS NOT NULL ORDER BY 1`))

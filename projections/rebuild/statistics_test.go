@@ -4,24 +4,22 @@ import (
 	"os"
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
-
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/projections/users"
-
 	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
+	"github.com/rollbook/rollbook/projections/users"
 )
 
 // sampled lists the columns and index expressions of the read models that ANALYZE samples or has sampled,
-// bar the feed's and secret_hash.
+// bar secret_hash.
 func sampled(f projectiontest.Fixture) []string {
 	f.SQL(`ANALYZE`)
 	return f.SQL(`
 		SELECT format('%s.%s.%s', schemaname, tablename, attname) FROM pg_stats
-		WHERE schemaname ~ '^rollbook_(?!feed)' AND attname <> 'secret_hash'
+		WHERE schemaname ~ '^rollbook_' AND attname <> 'secret_hash'
 		UNION
 		SELECT format('%s.%s', c.oid::regclass, a.attname) FROM pg_class c JOIN pg_attribute a ON a.attrelid = c.oid
-		WHERE c.relnamespace::regnamespace::text ~ '^rollbook_(?!feed)' AND c.relkind = 'r'
+		WHERE c.relnamespace::regnamespace::text ~ '^rollbook_' AND c.relkind = 'r'
 		  AND a.attnum > 0 AND NOT a.attisdropped AND a.attstattarget IS DISTINCT FROM 0 AND a.attname <> 'secret_hash'`)
 }
 
@@ -47,6 +45,9 @@ func TestTheMigrationRemovesEarlierSamples(t *testing.T) {
 		f.Append(id, user.Created{Email: user.Email(id + "@example.com")})
 	}
 	f.ProjectAll()
+	// The migration also meets the indexes on expressions that older models had.
+	f.SQL(`DROP INDEX rollbook_users.users_by_email`)
+	f.SQL(`CREATE INDEX users_by_email ON rollbook_users.users (hashtextextended(tenant, 0), email_key, id)`)
 	const layout = `
 		SELECT format('%s %s %s %s', attrelid::regclass, attname, attcollation, attstorage)
 		FROM pg_attribute WHERE attnum > 0 AND attrelid::regclass::text ~ '^(rollbook_|files|claims)' ORDER BY 1`

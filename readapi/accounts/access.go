@@ -60,7 +60,9 @@ func (s *Service) RoleOn(ctx context.Context, tenantID, userID, accountID string
 }
 
 // ListMemberships returns the other accounts that a user has a role on, by id.
-func (s *Service) ListMemberships(ctx context.Context, caller domain.Caller, tenantID, userID string) ([]Membership, error) {
+func (s *Service) ListMemberships(
+	ctx context.Context, caller domain.Caller, tenantID, userID string,
+) ([]Membership, error) {
 	if err := caller.AuthorizeSelf(domain.ReadUsers, tenantID, userID); err != nil {
 		return nil, err
 	}

@@ -36,8 +36,10 @@ func (a Account) Document() views.Account {
 }
 
 // Get returns an account to a partner, or to a caller who acts for it in at least a role.
-func (s *Service) Get(ctx context.Context, caller domain.Caller, tenantID, id string, least domain.Role) (Account, error) {
-	if err := caller.AuthorizeAccount(domain.ReadUsers, tenantID, id, least); err != nil {
+func (s *Service) Get(
+	ctx context.Context, caller domain.Caller, tenantID, id string, minRole domain.Role,
+) (Account, error) {
+	if err := caller.AuthorizeAccount(domain.ReadUsers, tenantID, id, minRole); err != nil {
 		return Account{}, err
 	}
 	if !user.ValidID(id) {
@@ -55,13 +57,16 @@ func (s *Service) Get(ctx context.Context, caller domain.Caller, tenantID, id st
 }
 
 // ByID returns, to a partner, those of some accounts that exist.
-func (s *Service) ByID(ctx context.Context, caller domain.Caller, tenantID string, ids []string) (map[string]Account, error) {
+func (s *Service) ByID(
+	ctx context.Context, caller domain.Caller, tenantID string, ids []string,
+) (map[string]Account, error) {
 	if err := caller.Authorize(domain.ReadUsers, tenantID); err != nil {
 		return nil, err
 	}
 	byID := map[string]Account{}
 	for some := range slices.Chunk(slices.Compact(slices.Sorted(slices.Values(ids))), 100) {
-		found, err := s.accounts(ctx, tenantID, slices.DeleteFunc(slices.Clone(some), func(id string) bool { return !user.ValidID(id) }))
+		valid := slices.DeleteFunc(slices.Clone(some), func(id string) bool { return !user.ValidID(id) })
+		found, err := s.accounts(ctx, tenantID, valid)
 		if err != nil {
 			return nil, err
 		}
@@ -97,8 +102,12 @@ func scanAccount(row pgx.CollectableRow) (a Account, err error) {
 	if err == nil && state != nil {
 		err = json.Unmarshal(state, &a.Account)
 	}
-	if holder.Account = a.Account; holder.Exists() {
-		a.Account, a.Email, a.Preferences, a.LastLogin = holder.OwnAccount(a.ID), holder.Email, holder.Preferences, sessionmodel.LastLogin(lastLogin.Time, holder.SignedInElsewhere)
+	if holder.Exists() {
+		holder.Account = a.Account
+		a.Account = holder.OwnAccount(a.ID)
+		a.Email = holder.Email
+		a.Preferences = holder.Preferences
+		a.LastLogin = sessionmodel.LastLogin(lastLogin.Time, holder.SignedInElsewhere)
 	}
 	return a, err
 }

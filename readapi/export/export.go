@@ -53,7 +53,7 @@ type Query struct {
 	HashOf func(ctx context.Context, id string) (string, error)
 }
 
-// exportRow is a user as the read models hold them. A large document and account are left to be read when their turn comes.
+// exportRow is a user as the read models hold them. A large document and account are read later, one at a time.
 type exportRow struct {
 	id        string
 	createdAt time.Time
@@ -91,17 +91,21 @@ func (s *Service) Users(ctx context.Context, caller domain.Caller, q Query, writ
 	}
 }
 
-func (s *Service) exportRows(ctx context.Context, tenantID, which string, maxBytes int, args ...any) ([]exportRow, error) {
+func (s *Service) exportRows(
+	ctx context.Context, tenantID, which string, maxBytes int, args ...any,
+) ([]exportRow, error) {
 	rows, err := pg.Scan(ctx, s.pool, `
-		SELECT k.id, k.created_at, CASE WHEN small THEN k.document END, CASE WHEN small THEN k.private END, CASE WHEN small THEN a.state END,
-		       `+sessionmodel.LastLoginSQL+`, r.count, coalesce(r.max, 0)
+		SELECT k.id, k.created_at, CASE WHEN small THEN k.document END, CASE WHEN small THEN k.private END,
+		       CASE WHEN small THEN a.state END, `+sessionmodel.LastLoginSQL+`, r.count, coalesce(r.max, 0)
 		FROM (SELECT * FROM rollbook_users.users WHERE `+which+`) k
 		LEFT JOIN LATERAL (SELECT state FROM rollbook_accounts.accounts WHERE tenant = k.tenant AND id = k.id LIMIT 1) a ON true,
 		LATERAL (SELECT count(*), max(version) FROM rollbook_records.records WHERE tenant = k.tenant AND user_id = k.id) r,
-		LATERAL (SELECT octet_length(k.document) + coalesce(octet_length(k.private), 0) + coalesce(octet_length(a.state), 0) <= $2 AS small) size
+		LATERAL (SELECT octet_length(k.document) + coalesce(octet_length(k.private), 0)
+		                + coalesce(octet_length(a.state), 0) <= $2 AS small) size
 		ORDER BY k.created_at, k.id`,
 		append([]any{tenantID, maxBytes}, args...), func(from pgx.CollectableRow) (r exportRow, err error) {
-			err = from.Scan(&r.id, &r.createdAt, &r.stored.Document, &r.stored.Private, &r.account, &r.lastLogin, &r.records, &r.lastRecord)
+			err = from.Scan(&r.id, &r.createdAt, &r.stored.Document, &r.stored.Private, &r.account,
+				&r.lastLogin, &r.records, &r.lastRecord)
 			return r, err
 		})
 	if err != nil {
@@ -142,24 +146,29 @@ func (s *Service) exportUser(ctx context.Context, q Query, row exportRow, write 
 		return err
 	}
 	line := portable.FromUser(row.id, u, sessionmodel.LastLogin(row.lastLogin.Time, u.SignedInElsewhere))
-	if line.PasswordHash = hash; !q.Records || row.records == 0 {
+	line.PasswordHash = hash
+	if !q.Records || row.records == 0 {
 		return write(line)
 	}
 	return s.exportRecords(ctx, q.Tenant, row, line, write)
 }
 
 // exportRecords writes a user's line with the first of their records, and further lines with the rest.
-func (s *Service) exportRecords(ctx context.Context, tenantID string, of exportRow, line portable.User, write func(portable.User) error) error {
+func (s *Service) exportRecords(
+	ctx context.Context, tenantID string, of exportRow, line portable.User, write func(portable.User) error,
+) error {
 	written, size := 0, 0
 	err := s.records.Each(ctx, tenantID, of.id, of.lastRecord, func(collection user.Collection, document []byte) error {
-		if size += len(document); size > recordBytesPerLine || len(line.Records) == recordsPerLine {
+		size += len(document)
+		if size > recordBytesPerLine || len(line.Records) == recordsPerLine {
 			if !line.Continues() {
 				line.RecordsInAll = of.records
 			}
 			if err := write(line); err != nil {
 				return err
 			}
-			written, size = written+len(line.Records), len(document)
+			written += len(line.Records)
+			size = len(document)
 			line = portable.User{Rollbook: line.Rollbook, ID: line.ID, CreatedAt: line.CreatedAt, RecordsFrom: written + 1}
 		}
 		line.Records = append(line.Records, portable.Record{Collection: collection})

@@ -80,14 +80,17 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (pagi
 	if err := caller.Authorize(domain.ReadUsers, q.Tenant); err != nil {
 		return paging.Page{}, err
 	}
-	after, err := paging.ParseCursor(q.Cursor, func(c groupCursor) bool { return c.ID != "" && domain.CheckText(c.ID) == nil })
+	after, err := paging.ParseCursor(q.Cursor, func(c groupCursor) bool {
+		return c.ID != "" && domain.CheckText(c.ID) == nil
+	})
 	if err != nil {
 		return paging.Page{}, err
 	}
 	if after == nil {
 		after = &groupCursor{}
 	}
-	where, args := `tenant = $1 AND kind = $2 AND (created_at, id) > ($3, $4)`, []any{q.Tenant, q.Kind, after.CreatedAt, after.ID, q.Limit + 1}
+	where := `tenant = $1 AND kind = $2 AND (created_at, id) > ($3, $4)`
+	args := []any{q.Tenant, q.Kind, after.CreatedAt, after.ID, q.Limit + 1}
 	if q.OrganizationID != "" {
 		where, args = where+` AND organization_id = $6`, append(args, q.OrganizationID)
 	}
@@ -101,7 +104,8 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (pagi
 }
 
 func (s *Service) groups(ctx context.Context, where string, args ...any) ([]Group, error) {
-	found, err := pg.Scan(ctx, s.pool, `SELECT id, kind, details, created_at, updated_at FROM rollbook_groups.groups WHERE `+where,
+	found, err := pg.Scan(ctx, s.pool,
+		`SELECT id, kind, details, created_at, updated_at FROM rollbook_groups.groups WHERE `+where,
 		args, func(from pgx.CollectableRow) (g Group, err error) {
 			err = from.Scan(&g.ID, &g.Kind, &g.Details, &g.CreatedAt, &g.UpdatedAt)
 			return g, err

@@ -23,7 +23,7 @@ type FeedQuery struct {
 	Backwards bool
 	// UserID selects the events that belong to a user: their own, and those of their sessions and devices.
 	UserID string
-	// Type is a type of event, or a family of them, such as user.*.
+	// Type is a type of event, or a prefix with a wildcard, such as user.*.
 	Type string
 	// Actor is an actor's id, or the kind of one that has none.
 	Actor string
@@ -64,9 +64,9 @@ func (s *Service) Feed(ctx context.Context, caller domain.Caller, q FeedQuery) (
 
 // fetch reads the entries' events from the log, a few at a time, until they fill a page.
 func (s *Service) fetch(ctx context.Context, entries []entry) (records []eventstore.Record, _ error) {
-	const atOnce = 8
+	const concurrency = 8
 	size := 0
-	for some := range slices.Chunk(entries, atOnce) {
+	for some := range slices.Chunk(entries, concurrency) {
 		found, failures := make([]eventstore.Record, len(some)), make([]error, len(some))
 		var reading sync.WaitGroup
 		for i, e := range some {

@@ -35,13 +35,17 @@ func (s *Service) UserAt(ctx context.Context, caller domain.Caller, tenant, id s
 }
 
 // AccessAt returns an account's grants as they were at a moment.
-func (s *Service) AccessAt(ctx context.Context, caller domain.Caller, tenant, id string, at Moment) ([]account.Grant, error) {
+func (s *Service) AccessAt(
+	ctx context.Context, caller domain.Caller, tenant, id string, at Moment,
+) ([]account.Grant, error) {
 	then, err := s.accountAt(ctx, caller, tenant, id, at)
 	return then.account(id).Access(), err
 }
 
 // UserValuesAt returns all that a user held at a moment, as changes from nothing, under the paths of their history.
-func (s *Service) UserValuesAt(ctx context.Context, caller domain.Caller, tenant, id string, at Moment) ([]Change, error) {
+func (s *Service) UserValuesAt(
+	ctx context.Context, caller domain.Caller, tenant, id string, at Moment,
+) ([]Change, error) {
 	then, err := s.UserAt(ctx, caller, tenant, id, at)
 	if err != nil {
 		return nil, err
@@ -50,7 +54,9 @@ func (s *Service) UserValuesAt(ctx context.Context, caller domain.Caller, tenant
 }
 
 // AccountValuesAt is UserValuesAt for an account.
-func (s *Service) AccountValuesAt(ctx context.Context, caller domain.Caller, tenant, id string, at Moment) ([]Change, error) {
+func (s *Service) AccountValuesAt(
+	ctx context.Context, caller domain.Caller, tenant, id string, at Moment,
+) ([]Change, error) {
 	then, err := s.accountAt(ctx, caller, tenant, id, at)
 	if err != nil {
 		return nil, err

@@ -11,7 +11,9 @@ import (
 
 // Verify checks a tenant's log as an auditor would check its export, against a saved checkpoint unless that is nil.
 // What it finds wrong with the log is an error of the kind domain.CodeConflict; any other says that it could not look.
-func (s *Service) Verify(ctx context.Context, caller domain.Caller, tenant string, saved *audit.Checkpoint) (audit.Checkpoint, error) {
+func (s *Service) Verify(
+	ctx context.Context, caller domain.Caller, tenant string, saved *audit.Checkpoint,
+) (audit.Checkpoint, error) {
 	export, to := io.Pipe()
 	exported := make(chan error)
 	go func() {

@@ -126,7 +126,8 @@ func (s *Service) Each(
 		}
 		for _, last = range rows {
 			step, cancel := context.WithTimeout(ctx, queryTimeout)
-			document, err := s.recordDocument(step, Query{Tenant: tenantID, UserID: userID, Collection: last.Collection}, last.recordRow)
+			q := Query{Tenant: tenantID, UserID: userID, Collection: last.Collection}
+			document, err := s.recordDocument(step, q, last.recordRow)
 			if cancel(); err == nil && document != nil {
 				err = visit(last.Collection, document)
 			}

@@ -13,7 +13,7 @@ import (
 	"github.com/rollbook/rollbook/internal/pg"
 )
 
-const mostDevices = 100
+const maxDevices = 100
 
 // AttachedDevices returns the latest 100 devices of the sign-ins that a user admits, expired or not, newest first.
 func (s *Service) AttachedDevices(ctx context.Context, tenantID, userID string, u user.User) ([]device.Attached, error) {
@@ -28,7 +28,7 @@ func (s *Service) AttachedDevices(ctx context.Context, tenantID, userID string, 
 		WHERE d.tenant = $1 AND d.user_id = $2 AND s.ended_at IS NULL
 		ORDER BY d.registered_at DESC, d.registration DESC
 		LIMIT $3`,
-		[]any{tenantID, userID, mostDevices}, func(from pgx.CollectableRow) (r row, err error) {
+		[]any{tenantID, userID, maxDevices}, func(from pgx.CollectableRow) (r row, err error) {
 			err = from.Scan(&r.ID, &r.Type, &r.PushToken, &r.PushEnabled, &r.RegistrationID, &r.SessionID, &r.userRevision)
 			return r, err
 		})
@@ -45,7 +45,9 @@ func (s *Service) AttachedDevices(ctx context.Context, tenantID, userID string, 
 }
 
 // DevicesBySession returns, by the id of each of a user's sign-ins that has a device, the one that it registered last.
-func (s *Service) DevicesBySession(ctx context.Context, caller domain.Caller, tenantID, userID string) (map[string]device.Device, error) {
+func (s *Service) DevicesBySession(
+	ctx context.Context, caller domain.Caller, tenantID, userID string,
+) (map[string]device.Device, error) {
 	p, err := s.users.GetPerson(ctx, caller, tenantID, userID)
 	if err != nil {
 		return nil, err

@@ -12,7 +12,7 @@ import (
 	"github.com/rollbook/rollbook/internal/pg"
 )
 
-const mostSessions = 200
+const maxSessions = 200
 
 // Session is one of a user's sign-ins.
 type Session struct {
@@ -26,8 +26,11 @@ type Session struct {
 	EndedAt *time.Time
 }
 
-// List returns a user's latest 200 sign-ins, newest first. Without withOver, it leaves out those that have ended or expired.
-func (s *Service) List(ctx context.Context, caller domain.Caller, tenantID, userID string, withOver bool) ([]Session, error) {
+// List returns a user's latest 200 sign-ins, newest first.
+// Without includeEnded, it leaves out those that have ended or expired.
+func (s *Service) List(
+	ctx context.Context, caller domain.Caller, tenantID, userID string, includeEnded bool,
+) ([]Session, error) {
 	p, err := s.users.GetPerson(ctx, caller, tenantID, userID)
 	if err != nil {
 		return nil, err
@@ -40,7 +43,7 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, tenantID, user
 		WHERE tenant = $1 AND user_id = $2 AND ($6 OR ended IS NULL AND expires_at > $7)
 		ORDER BY started_at DESC, id DESC
 		LIMIT $8`,
-		[]any{tenantID, userID, p.SignIns.Revision, p.SignIns.Spared, p.SignIns.Time, withOver, time.Now(), mostSessions},
+		[]any{tenantID, userID, p.SignIns.Revision, p.SignIns.Spared, p.SignIns.Time, includeEnded, time.Now(), maxSessions},
 		pgx.RowToStructByPos[Session])
 	if err != nil {
 		return nil, fmt.Errorf("list sessions: %w", err)

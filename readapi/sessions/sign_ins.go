@@ -36,7 +36,8 @@ func (s SignIn) Revoked() bool {
 // Caller returns the user as the caller of a command or query.
 func (s SignIn) Caller() domain.Caller {
 	caller := domain.Caller{
-		Actor: domain.Actor{Kind: domain.ActorUser, ID: s.ID}, Tenant: s.Tenant, Session: s.SessionID, SessionRevision: s.Session.UserRevision,
+		Actor: domain.Actor{Kind: domain.ActorUser, ID: s.ID}, Tenant: s.Tenant,
+		Session: s.SessionID, SessionRevision: s.Session.UserRevision,
 	}
 	if s.Memberships.ActsAsPartner() {
 		caller.Scope = domain.ScopeWrite

@@ -44,7 +44,9 @@ func (t takeout) addHistory(ctx context.Context) error {
 }
 
 // addEvents adds an array with a line for each of the user's events, of one type or of any. It holds one page at a time.
-func addEvents[D any](ctx context.Context, t takeout, name, eventType string, document func(views.Event) (D, error)) error {
+func addEvents[D any](
+	ctx context.Context, t takeout, name, eventType string, document func(views.Event) (D, error),
+) error {
 	file, err := t.create(name, zip.Deflate)
 	if err != nil {
 		return err

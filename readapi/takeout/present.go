@@ -67,7 +67,8 @@ func (t takeout) addAccount(ctx context.Context) error {
 		Access          []views.Grant          `json:"access"`
 		Keys            []key                  `json:"keys"`
 	}{
-		own.Document(), own.Standing.Flags, views.Each(own.Names, views.NewName), views.Each(own.Identifications, views.NewIdentification),
+		own.Document(), own.Standing.Flags,
+		views.Each(own.Names, views.NewName), views.Each(own.Identifications, views.NewIdentification),
 		views.Each(own.Locations, views.NewLocation), views.NewGrants(own.ID, grants),
 		views.Each(keys, func(k accounts.Key) key { return key{k.ID, k.Label, views.Time{Time: k.CreatedAt}} }),
 	})
@@ -100,7 +101,9 @@ func (t takeout) addGroups(ctx context.Context) error {
 		Kind string `json:"kind"`
 		Name string `json:"name,omitzero"`
 	}
-	return addJSON(t, "groups.json", views.Each(found, func(g groups.Group) membership { return membership{g.ID, string(g.Kind), g.Details.Name} }))
+	return addJSON(t, "groups.json", views.Each(found, func(g groups.Group) membership {
+		return membership{g.ID, string(g.Kind), g.Details.Name}
+	}))
 }
 
 func (t takeout) addSessions(ctx context.Context) error {
@@ -140,5 +143,7 @@ func (t takeout) addDevices(ctx context.Context) error {
 		PushEnabled bool        `json:"pushEnabled"`
 		SessionID   string      `json:"sessionId"`
 	}
-	return addJSON(t, "devices.json", views.Each(found, func(d device.Attached) phone { return phone{d.ID, d.Type, d.PushEnabled, d.SessionID} }))
+	return addJSON(t, "devices.json", views.Each(found, func(d device.Attached) phone {
+		return phone{d.ID, d.Type, d.PushEnabled, d.SessionID}
+	}))
 }

@@ -8,15 +8,15 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-// mostAtOnce bounds the memory of takeouts, each of which holds a whole document at a time.
-const mostAtOnce = 8
+// maxConcurrent bounds the memory of takeouts, each of which holds a whole document at a time.
+const maxConcurrent = 8
 
 var (
 	errBusy    = domain.Errorf(domain.CodeUnavailable, "too many downloads of users' data are under way; try again")
 	errRunning = domain.Errorf(domain.CodeThrottled, "a download of this user's data is under way; wait for it")
 )
 
-// running holds the users whose takeouts are being written. Each gets one place, so that none can take them all.
+// running holds the users whose takeouts are being written. A user may have only one at a time.
 type running struct {
 	mu    sync.Mutex
 	users []streams.Name
@@ -28,7 +28,7 @@ func (r *running) enter(user streams.Name) (leave func(), _ error) {
 	switch {
 	case slices.Contains(r.users, user):
 		return nil, errRunning
-	case len(r.users) == mostAtOnce:
+	case len(r.users) == maxConcurrent:
 		return nil, errBusy
 	}
 	r.users = append(r.users, user)

@@ -20,10 +20,10 @@ func TestEachUserGetsOnePlaceOfAFew(t *testing.T) {
 	}
 	leave := enter(0, nil)
 	enter(0, errRunning)
-	for n := 1; n < mostAtOnce; n++ {
+	for n := 1; n < maxConcurrent; n++ {
 		enter(n, nil)
 	}
-	enter(mostAtOnce, errBusy)
+	enter(maxConcurrent, errBusy)
 	leave()
 	enter(1, errRunning)
 	enter(0, nil)

@@ -59,9 +59,13 @@ func (s *Service) Write(ctx context.Context, caller domain.Caller, tenant, id st
 	}
 	defer leave()
 
-	t := takeout{Service: s, tenant: tenant, person: person, withFlags: notPartner == nil, zip: zip.NewWriter(to), time: time.Now()}
+	t := takeout{
+		Service: s, tenant: tenant, person: person, withFlags: notPartner == nil,
+		zip: zip.NewWriter(to), time: time.Now(),
+	}
 	for _, add := range []func(context.Context) error{
-		t.addProfile, t.addAccount, t.addMemberships, t.addGroups, t.addSessions, t.addDevices, t.addRecords, t.addHistory, t.addDocuments,
+		t.addProfile, t.addAccount, t.addMemberships, t.addGroups, t.addSessions, t.addDevices,
+		t.addRecords, t.addHistory, t.addDocuments,
 	} {
 		if err := add(ctx); err != nil {
 			return err

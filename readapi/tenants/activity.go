@@ -21,8 +21,10 @@ type Day struct {
 }
 
 // Activity returns so many days, oldest first, up to the day of a time. Its cost follows the tenant's age, not its size.
-func (s *Service) Activity(ctx context.Context, caller domain.Caller, tenantID string, until time.Time, days int) ([]Day, error) {
-	// History tells of every user, so either action will do.
+func (s *Service) Activity(
+	ctx context.Context, caller domain.Caller, tenantID string, until time.Time, days int,
+) ([]Day, error) {
+	// History shows every user, so either action will do.
 	seesHistory := caller.Authorize(domain.ReadHistory, tenantID) == nil
 	if err := caller.Authorize(domain.ReadUsers, tenantID); err != nil && !seesHistory {
 		return nil, err

@@ -9,7 +9,9 @@ import (
 )
 
 // GetDocument returns one of a user's documents and its content.
-func (s *Service) GetDocument(ctx context.Context, caller domain.Caller, tenantID, userID, id string) (user.Document, []byte, error) {
+func (s *Service) GetDocument(
+	ctx context.Context, caller domain.Caller, tenantID, userID, id string,
+) (user.Document, []byte, error) {
 	p, err := s.GetPerson(ctx, caller, tenantID, userID)
 	if err != nil {
 		return user.Document{}, nil, err

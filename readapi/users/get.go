@@ -86,9 +86,12 @@ func (s *Service) UserIDByEmail(ctx context.Context, tenantID string, email user
 
 // IdentityHolder returns the id of the user whom an outside identity signs in as, or nothing,
 // and when a user of that identity was last deleted, if ever.
-func (s *Service) IdentityHolder(ctx context.Context, tenantID, key string) (userID string, retired time.Time, err error) {
+func (s *Service) IdentityHolder(
+	ctx context.Context, tenantID, key string,
+) (userID string, retired time.Time, err error) {
 	err = s.pool.QueryRow(ctx, `
-		SELECT coalesce(user_id, ''), coalesce(retired_at, 'epoch') FROM rollbook_identities.identities WHERE tenant = $1 AND key = $2`,
+		SELECT coalesce(user_id, ''), coalesce(retired_at, 'epoch')
+		FROM rollbook_identities.identities WHERE tenant = $1 AND key = $2`,
 		tenantID, key).Scan(&userID, &retired)
 	if err != nil && !errors.Is(err, pgx.ErrNoRows) {
 		return "", retired, fmt.Errorf("find an identity: %w", err)

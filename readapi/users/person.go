@@ -12,7 +12,7 @@ import (
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
-// Person is all of a user but their password hash, for surfaces that word a user in their own way.
+// Person is all of a user but their password hash, for surfaces that have their own document of a user.
 type Person struct {
 	ID string
 	user.User

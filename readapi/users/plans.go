@@ -84,7 +84,8 @@ func (p userPlan) afterCursor(s *statement, table string) string {
 		operator, s.param(value), s.param(p.after.ID))
 }
 
-// countMatches counts the users who pass all filters, among the candidates of one. With no filter it counts the whole tenant.
+// countMatches counts the users who pass all filters, among the candidates of one.
+// With no filter it counts the whole tenant.
 func countMatches(tenant string, filters []filter, narrow filter) *statement {
 	s := &statement{}
 	switch early, late := splitTests(narrow, filters); {
@@ -106,7 +107,8 @@ func usersPassing(s *statement, tenant string, source filter, candidates string,
 		candidates = `SELECT * FROM (` + candidates + `) u` + where(s, early)
 	}
 	return `(` + candidates + `) c,
-		LATERAL (SELECT * FROM rollbook_users.users WHERE tenant = ` + s.param(tenant) + ` AND id = c.id LIMIT 1) u` + where(s, late)
+		LATERAL (SELECT * FROM rollbook_users.users WHERE tenant = ` + s.param(tenant) + ` AND id = c.id LIMIT 1) u` +
+		where(s, late)
 }
 
 // splitTests separates the tests that can run on a filter's candidates from those that need the user's row.

@@ -71,7 +71,8 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (pagi
 	if err != nil {
 		return paging.Page{}, err
 	}
-	rows, err := s.endpoints(ctx, `tenant = $1 AND version > coalesce($2::bigint, 0) ORDER BY version LIMIT $3`, q.Tenant, after, q.Limit+1)
+	rows, err := s.endpoints(ctx, `tenant = $1 AND version > coalesce($2::bigint, 0) ORDER BY version LIMIT $3`,
+		q.Tenant, after, q.Limit+1)
 	if err != nil {
 		return paging.Page{}, err
 	}
@@ -99,7 +100,8 @@ func (s *Service) ListDeliveries(ctx context.Context, caller domain.Caller, q De
 }
 
 func (s *Service) endpoints(ctx context.Context, where string, args ...any) ([]endpointRow, error) {
-	found, err := pg.Scan(ctx, s.pool, `SELECT id, version, settings, created_at, updated_at FROM rollbook_webhooks.endpoints WHERE `+where,
+	found, err := pg.Scan(ctx, s.pool,
+		`SELECT id, version, settings, created_at, updated_at FROM rollbook_webhooks.endpoints WHERE `+where,
 		args, func(from pgx.CollectableRow) (r endpointRow, err error) {
 			err = from.Scan(&r.ID, &r.version, &r.Settings, &r.CreatedAt, &r.UpdatedAt)
 			return r, err

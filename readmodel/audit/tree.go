@@ -21,9 +21,11 @@ func (t *Tree) Add(eventHash []byte) {
 	node := tlog.RecordHash(eventHash)
 	for size := t.Size; size%2 == 1; size /= 2 {
 		last := len(t.Peaks) - tlog.HashSize
-		node, t.Peaks = tlog.NodeHash(tlog.Hash(t.Peaks[last:]), node), t.Peaks[:last]
+		node = tlog.NodeHash(tlog.Hash(t.Peaks[last:]), node)
+		t.Peaks = t.Peaks[:last]
 	}
-	t.Size, t.Peaks = t.Size+1, append(t.Peaks, node[:]...)
+	t.Size++
+	t.Peaks = append(t.Peaks, node[:]...)
 }
 
 // Root returns the hash of the whole tree.

@@ -16,10 +16,11 @@ import (
 	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
-// longestLine is far above the largest event, shown both opened and sealed.
-const longestLine = 16 << 20
+// maxLineBytes is far above the largest event, shown both opened and sealed.
+const maxLineBytes = 16 << 20
 
-// Verify reads an export, and returns its checkpoint if all holds. It needs no secret. Its error names the first bad event.
+// Verify reads an export, and returns its checkpoint if all holds. It needs no secret.
+// Its error names the first bad event.
 //
 // With a checkpoint that was saved earlier, it also proves that the export's log extends that one's.
 // That alone holds against someone with the database and the master key.
@@ -31,7 +32,7 @@ func Verify(export io.Reader, saved *Checkpoint) (Checkpoint, error) {
 	}
 	v := verifier{saved: saved, digest: sha256.New(), tips: map[[16]byte][sha256.Size]byte{}}
 	lines := bufio.NewScanner(export)
-	lines.Buffer(nil, longestLine)
+	lines.Buffer(nil, maxLineBytes)
 	for number := 1; lines.Scan(); number++ {
 		if text := bytes.TrimSpace(lines.Bytes()); len(text) > 0 {
 			if err := v.read(number, text); err != nil {
@@ -76,7 +77,8 @@ func (v *verifier) read(number int, text []byte) error {
 		text = append(slices.Clip(text[:end]), '}')
 	}
 	v.digest.Write(text)
-	name := fmt.Sprintf("event %s (%q, version %d of %q, at position %q)", line.ID, line.Type, line.Version, line.Stream, line.Position)
+	name := fmt.Sprintf("event %s (%q, version %d of %q, at position %q)",
+		line.ID, line.Type, line.Version, line.Stream, line.Position)
 	if problem := cmp.Or(line.Fault, v.chain(line)); problem != "" {
 		return fmt.Errorf("the first bad event is %s: %s", name, problem)
 	}
@@ -121,7 +123,8 @@ func (v *verifier) conclude() error {
 	case v.proof.Fault != "":
 		return fmt.Errorf("the log was cut short: %s", v.proof.Fault)
 	case now.Size != v.tree.Size, now.Root != v.tree.Root():
-		return fmt.Errorf("the %d events are not the %d that the checkpoint commits to: one was changed, moved, added or removed", v.tree.Size, now.Size)
+		return fmt.Errorf("the %d events are not the %d that the checkpoint commits to: one was changed, moved, added or removed",
+			v.tree.Size, now.Size)
 	case checkNote(v.proof.Seal, sealText(now.Tenant, v.digest), now.PublicKey) != nil:
 		return errors.New("the stored events are whole, but the export's text was changed after the server signed it")
 	case saved == nil:
@@ -131,7 +134,8 @@ func (v *verifier) conclude() error {
 	case saved.PublicKey != now.PublicKey:
 		return errors.New("the saved checkpoint was signed with another key, so the export is forged or of another installation")
 	case saved.Size > now.Size:
-		return fmt.Errorf("the log has %d events, and the saved checkpoint has %d: events were removed, or the export is the older of the two", now.Size, saved.Size)
+		return fmt.Errorf("the log has %d events, and the saved checkpoint has %d: events were removed, or the export is the older of the two",
+			now.Size, saved.Size)
 	case v.diverged != "":
 		return fmt.Errorf("the log does not extend the saved checkpoint: its history was rewritten at or before %s", v.diverged)
 	}

@@ -13,7 +13,7 @@ import (
 // LookupKey is something that a request shows and that a tenant has configured.
 type LookupKey string
 
-// Valid reports whether any tenant could have the lookup key, and so whether it is fit to look up.
+// Valid reports whether any tenant could have the lookup key, and so whether it is worth looking up.
 func (k LookupKey) Valid() bool {
 	const maxBytes = 2500
 	return len(k) <= maxBytes && domain.CheckText(string(k)) == nil

@@ -31,7 +31,8 @@ func NewAccount(id string, a account.Account, email user.Email, lastLogin time.T
 	return Account{
 		ID: id, Type: standing.Type, Status: standing.Status, Verified: standing.Verified,
 		CreatedAt: Time{a.CreatedAt}, UpdatedAt: Time{a.UpdatedAt}, LastLoginAt: Time{lastLogin}, Email: email,
-		Basics: a.Details.Basics, LegalName: a.Details.LegalName, Languages: OrEmpty(a.Details.Languages), Contacts: a.Details.Contacts,
+		Basics: a.Details.Basics, LegalName: a.Details.LegalName,
+		Languages: OrEmpty(a.Details.Languages), Contacts: a.Details.Contacts,
 	}
 }
 
@@ -64,7 +65,10 @@ type Name struct {
 
 // NewName returns the document of a name.
 func NewName(e account.Entry[account.Name]) Name {
-	return Name{ID: e.ID, Name: e.Item, Verified: e.Review.Verdict == account.Verified, VerifiedSource: e.Review.Source, CreatedAt: Time{e.CreatedAt}}
+	return Name{
+		ID: e.ID, Name: e.Item, CreatedAt: Time{e.CreatedAt},
+		Verified: e.Review.Verdict == account.Verified, VerifiedSource: e.Review.Source,
+	}
 }
 
 // Identification is the document of one of an account's identifications.
@@ -82,7 +86,8 @@ type Identification struct {
 func NewIdentification(e account.Entry[account.Identification]) Identification {
 	return Identification{
 		ID: e.ID, Identification: e.Item, Status: cmp.Or(e.Review.Verdict, account.Unverified),
-		VerifyProvider: e.Review.Source, VerifyReference: e.Review.Reference, ReviewedAt: Time{e.ReviewedAt}, CreatedAt: Time{e.CreatedAt},
+		VerifyProvider: e.Review.Source, VerifyReference: e.Review.Reference,
+		ReviewedAt: Time{e.ReviewedAt}, CreatedAt: Time{e.CreatedAt},
 	}
 }
 

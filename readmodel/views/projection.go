@@ -10,9 +10,6 @@ const (
 	ProjectionFailed     ProjectionState = "failed"
 )
 
-// MostLag is where the counting of a projection's lag stops.
-const MostLag = MaxLag
-
 // MaxLag is where the counting of a projection's lag stops.
 const MaxLag = 1000
 

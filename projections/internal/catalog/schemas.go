@@ -20,28 +20,25 @@ func (e Entry) RetiredSchema() string { return e.Schema() + retiredSuffix }
 // CreateTables returns a script that replaces a schema with one that holds the model's empty tables.
 func (e Entry) CreateTables(schema string) string {
 	return fmt.Sprintf(`DROP SCHEMA IF EXISTS %[1]s CASCADE; CREATE SCHEMA %[1]s; %[2]s; %[3]s`,
-		schema, model.Qualify(e.Tables, schema), e.disableStatistics(schema))
+		schema, model.Qualify(e.Tables, schema), disableStatistics(schema))
 }
 
 // CreateIndexes returns a script for each of the indexes that only queries use.
 func (e Entry) CreateIndexes(schema string) []string {
 	scripts := make([]string, len(e.Indexes))
 	for i, sql := range e.Indexes {
-		scripts[i] = model.Qualify(sql, schema) + ";" + e.disableStatistics(schema)
+		scripts[i] = model.Qualify(sql, schema) + ";" + disableStatistics(schema)
 	}
 	return scripts
 }
 
-// disableStatistics returns a script that stops ANALYZE from sampling any column or index expression in a schema of
-// the model, because no erasure reaches the samples. It must run in the transaction that makes a column or an index.
+// disableStatistics returns a script that stops ANALYZE from sampling any column or index expression in a model's
+// schema, because no erasure reaches the samples. It must run in the transaction that makes a column or an index.
 // It locks only what it changes, so steps of a rebuild that run side by side do not wait for each other.
 //
 // secret_hash is exempt. The hash of a random secret tells nothing about anyone, and sessions and keys are found by it
 // alone, which without statistics the planner would take for a large scan.
-func (e Entry) disableStatistics(schema string) string {
-	if e.KeepsStatistics {
-		return ""
-	}
+func disableStatistics(schema string) string {
 	return fmt.Sprintf(`
 		DO $$ DECLARE statement text; BEGIN
 			FOR statement IN

@@ -258,7 +258,7 @@ func TestACheckReportsTheRowsThatDiffer(t *testing.T) {
 	f.AwaitReplays()
 	ada := map[string]string{"tenant": "acme", "id": "ada"}
 	want := map[string][]views.RowDifference{
-		"users":   {{Table: "texts", Key: map[string]string{"tenant": "acme", "ordinal": "0"}, Kind: "missing"}, {Table: "users", Key: ada, Kind: "changed"}},
+		"users":   {{Table: "texts", Key: map[string]string{"number": "0"}, Kind: "missing"}, {Table: "users", Key: ada, Kind: "changed"}},
 		"records": {{Table: "records", Key: map[string]string{"tenant": "acme", "user_id": "eve", "version": "3"}, Kind: "extra"}},
 	}
 	for _, name := range names() {

@@ -18,29 +18,9 @@ import (
 
 // Projection builds the read model.
 var Projection = model.Projection{
-	Name:    "accounts",
-	Version: 1,
-	Tables: `
-		CREATE TABLE model.accounts (
-			tenant text COLLATE "C",
-			id     text COLLATE "C",
-			type   text NOT NULL,
-			status text NOT NULL,
-			state  text NOT NULL,
-			PRIMARY KEY (tenant, id)
-		);
-		CREATE TABLE model.facets (
-			tenant text COLLATE "C",
-			facet  text COLLATE "C",
-			id     text COLLATE "C",
-			PRIMARY KEY (tenant, facet, id)
-		);
-		CREATE TABLE model.syncs (
-			tenant    text COLLATE "C",
-			id        text COLLATE "C",
-			synced_at timestamptz NOT NULL,
-			PRIMARY KEY (tenant, id)
-		);`,
+	Name:         "accounts",
+	Version:      1,
+	Tables:       accountmodel.Tables,
 	Personal:     true,
 	PersonalKeys: []string{"facet"},
 	Handles: []domain.Event{

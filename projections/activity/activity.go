@@ -9,22 +9,14 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/readmodel/activitymodel"
 )
 
 // Projection builds the read model.
 var Projection = model.Projection{
-	Name:    "activity",
-	Version: 1,
-	Tables: `
-		CREATE TABLE model.days (
-			tenant   text COLLATE "C",
-			day      date,
-			events   bigint NOT NULL,
-			created  bigint NOT NULL,
-			deleted  bigint NOT NULL,
-			sign_ins bigint NOT NULL,
-			PRIMARY KEY (tenant, day)
-		) WITH (fillfactor = 20);`,
+	Name:     "activity",
+	Version:  1,
+	Tables:   activitymodel.Tables,
 	Optional: true,
 	Handles:  codec.Events(),
 	Prepare:  model.WithoutReads(write),

@@ -9,31 +9,14 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/readmodel/devicemodel"
 )
 
 // Projection builds the read model.
 var Projection = model.Projection{
-	Name:    "devices",
-	Version: 1,
-	Tables: `
-		CREATE TABLE model.devices (
-			tenant        text COLLATE "C",
-			registration  text COLLATE "C",
-			device_key    text COLLATE "C" NOT NULL,
-			token_key     text COLLATE "C",
-			user_id       text COLLATE "C" NOT NULL,
-			session_id    text COLLATE "C" NOT NULL,
-			id            text NOT NULL,
-			type          text NOT NULL,
-			push_token    text,
-			push_enabled  boolean NOT NULL,
-			registered_at timestamptz NOT NULL,
-			PRIMARY KEY (tenant, registration)
-		);
-		CREATE INDEX ON model.devices (tenant, device_key);
-		CREATE INDEX ON model.devices (tenant, token_key);
-		CREATE INDEX ON model.devices (tenant, session_id);
-		CREATE INDEX ON model.devices (tenant, user_id, registered_at, registration);`,
+	Name:     "devices",
+	Version:  1,
+	Tables:   devicemodel.Tables,
 	Personal: true,
 	Handles: []domain.Event{
 		device.Claimed{}, device.Registered{}, device.TokenDropped{},

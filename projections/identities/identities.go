@@ -7,21 +7,14 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/readmodel/identitymodel"
 )
 
 // Projection builds the read model.
 var Projection = model.Projection{
-	Name:    "identities",
-	Version: 1,
-	Tables: `
-		CREATE TABLE model.identities (
-			tenant     text COLLATE "C",
-			key        text COLLATE "C",
-			user_id    text COLLATE "C",
-			retired_at timestamptz,
-			PRIMARY KEY (tenant, key)
-		);
-		CREATE INDEX ON model.identities (tenant, user_id);`,
+	Name:         "identities",
+	Version:      1,
+	Tables:       identitymodel.Tables,
 	PersonalKeys: []string{"key"},
 	Handles:      []domain.Event{user.IdentityLinked{}, user.IdentityUnlinked{}, user.Deleted{}},
 	Prepare:      model.WithoutReads(write),

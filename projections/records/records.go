@@ -7,22 +7,15 @@ import (
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/readmodel/recordmodel"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // Projection builds the read model.
 var Projection = model.Projection{
-	Name:    "records",
-	Version: 1,
-	Tables: `
-		CREATE TABLE model.records (
-			tenant     text COLLATE "C",
-			user_id    text COLLATE "C",
-			collection text COLLATE "C",
-			version    bigint,
-			document   text NOT NULL,
-			PRIMARY KEY (tenant, user_id, collection, version)
-		);`,
+	Name:         "records",
+	Version:      1,
+	Tables:       recordmodel.Tables,
 	Personal:     true,
 	PersonalKeys: []string{"collection"},
 	Handles:      []domain.Event{user.RecordAdded{}, user.Erased{}},

@@ -10,29 +10,14 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/readmodel/sessionmodel"
 )
 
 // Projection builds the read model.
 var Projection = model.Projection{
-	Name:    "sessions",
-	Version: 1,
-	Tables: `
-		CREATE TABLE model.sessions (
-			tenant        text COLLATE "C",
-			id            text COLLATE "C",
-			user_id       text COLLATE "C" NOT NULL,
-			user_revision bigint NOT NULL,
-			kind          text NOT NULL,
-			auth_type     text NOT NULL,
-			device        json NOT NULL,
-			secret_hash   text COLLATE "C",
-			started_at    timestamptz NOT NULL,
-			expires_at    timestamptz NOT NULL,
-			ended_at      timestamptz,
-			PRIMARY KEY (tenant, id)
-		);
-		CREATE INDEX ON model.sessions (tenant, user_id, started_at, id);
-		CREATE INDEX ON model.sessions (secret_hash) WHERE secret_hash IS NOT NULL;`,
+	Name:     "sessions",
+	Version:  1,
+	Tables:   sessionmodel.Tables,
 	Personal: true,
 	Handles: []domain.Event{
 		session.Started{}, session.Extended{}, session.Ended{},

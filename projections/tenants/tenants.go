@@ -15,28 +15,7 @@ import (
 var Projection = model.Projection{
 	Name:    "tenants",
 	Version: 2,
-	Tables: `
-		CREATE TABLE model.tenants (
-			id         text COLLATE "C" PRIMARY KEY,
-			created_at timestamptz NOT NULL,
-			settings   json NOT NULL DEFAULT '{}'
-		);
-		CREATE TABLE model.client_keys (
-			tenant      text COLLATE "C",
-			id          text COLLATE "C",
-			scope       text NOT NULL,
-			label       text NOT NULL,
-			secret_hash text COLLATE "C" NOT NULL,
-			created_at  timestamptz NOT NULL,
-			PRIMARY KEY (tenant, id)
-		);
-		CREATE INDEX ON model.client_keys (secret_hash);
-		CREATE TABLE model.lookup_keys (
-			key    text COLLATE "C",
-			tenant text COLLATE "C",
-			PRIMARY KEY (key, tenant)
-		);
-		CREATE INDEX ON model.lookup_keys (tenant);`,
+	Tables:  tenantmodel.Tables,
 	Handles: []domain.Event{tenant.Created{}, tenant.SettingsChanged{}, tenant.KeyIssued{}, tenant.KeyRevoked{}},
 	Prepare: model.WithoutReads(write),
 }

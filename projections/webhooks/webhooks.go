@@ -6,23 +6,14 @@ import (
 	"github.com/rollbook/rollbook/domain/webhook"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/readmodel/webhookmodel"
 )
 
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:    "webhooks",
 	Version: 1,
-	Tables: `
-		CREATE TABLE model.endpoints (
-			tenant     text COLLATE "C",
-			id         text COLLATE "C",
-			version    bigint NOT NULL,
-			settings   json NOT NULL,
-			created_at timestamptz NOT NULL,
-			updated_at timestamptz NOT NULL,
-			PRIMARY KEY (tenant, id)
-		);
-		CREATE INDEX ON model.endpoints (tenant, version);`,
+	Tables:  webhookmodel.Tables,
 	Handles: []domain.Event{webhook.Created{}, webhook.Changed{}, webhook.Deleted{}},
 	Prepare: model.WithoutReads(write),
 }

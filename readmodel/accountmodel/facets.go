@@ -1,5 +1,5 @@
-// Package accountmodel computes what accounts are listed by. Changing any result means raising the
-// version of the accounts projection.
+// Package accountmodel defines the read model of accounts, and the facets that they are listed by.
+// Changing any result means raising the version of the accounts projection.
 package accountmodel
 
 import (

@@ -1,5 +1,5 @@
-// Package tenantmodel computes the lookup keys by which a request that names no tenant is traced to one.
-// Changing any result means raising the version of the tenants projection.
+// Package tenantmodel defines the read model of tenants, and the lookup keys that find the tenant of a request
+// which names none. Changing any result means raising the version of the tenants projection.
 package tenantmodel
 
 import (

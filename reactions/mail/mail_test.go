@@ -103,7 +103,7 @@ func TestPollingFindsWhatADeadInstanceHeld(t *testing.T) {
 	dead, polling := f.newOutbox(), quick
 	polling.PollInterval = 20 * time.Millisecond
 	f.put(dead, "item")
-	_, _, err := dead.Take(t.Context(), outbox.Ask{Topic: topic, Term: time.Hour})
+	_, _, err := dead.Take(t.Context(), outbox.TakeOptions{Topic: topic, LeaseDuration: time.Hour})
 	f.must(err)
 	box := f.newOutbox()
 	f.put(box, "other")

@@ -22,7 +22,12 @@ type queue struct {
 func (q queue) Arrivals() <-chan struct{} { return q.box.Arrivals(q.topic) }
 
 func (q queue) Take(ctx context.Context, held []*outbox.Lease) (*outbox.Lease, time.Duration, error) {
-	request := outbox.Ask{Topic: q.topic, Term: q.schedule.Lease, Held: held, Poll: q.schedule.PollInterval}
+	request := outbox.TakeOptions{
+		Topic:         q.topic,
+		LeaseDuration: q.schedule.Lease,
+		Held:          held,
+		Poll:          q.schedule.PollInterval,
+	}
 	return q.box.Take(ctx, request)
 }
 

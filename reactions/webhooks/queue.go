@@ -44,7 +44,7 @@ func (q queue) Deliver(ctx context.Context, d *deliveries.Delivery, out chan<- *
 
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), consumer.StoreTimeout)
 	defer cancel()
-	if err := q.store.Settle(ctx, d, outcome); err != nil {
+	if err := q.store.RecordOutcome(ctx, d, outcome); err != nil {
 		logger.Warn("cannot store the outcome of a delivery, so it will be repeated", "error", err)
 	}
 }

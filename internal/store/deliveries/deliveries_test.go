@@ -91,7 +91,7 @@ func TestOnlyTheLatestLeaseSettles(t *testing.T) {
 	take := func(term time.Duration) *Delivery { return q.take(t, term, &Delivery{Endpoint: "b"}) }
 	settle := func(d *Delivery, want State) {
 		t.Helper()
-		expect.NoError(t, q.Settle(t.Context(), d, Outcome{State: Delivered}))
+		expect.NoError(t, q.RecordOutcome(t.Context(), d, Outcome{State: Delivered}))
 		if got := q.list(t, "a")[0].State; got != want {
 			t.Fatalf("the delivery is %s, want %s", got, want)
 		}
@@ -123,7 +123,7 @@ func TestDeliveriesDoNotExpireWhileTheirEndpointIsDisabled(t *testing.T) {
 	q := newQueue(t)
 	q.exec(t, `UPDATE webhook_filters SET disabled = true WHERE endpoint = 'a'`)
 	expect.NoError(t, q.FanOut(t.Context(), noKeys{}, runOf("user/acme/ada")))
-	expect.NoError(t, q.Settle(t.Context(), q.take(t, time.Hour), Outcome{State: Failed}))
+	expect.NoError(t, q.RecordOutcome(t.Context(), q.take(t, time.Hour), Outcome{State: Failed}))
 	sweepLater := func(wantOfA int) {
 		t.Helper()
 		q.exec(t, `UPDATE webhook_deliveries SET expires_at = now() - interval '1 minute'`)

@@ -66,8 +66,8 @@ type Outcome struct {
 	Wait time.Duration
 }
 
-// Settle stores the outcome of an attempt, unless the delivery has since been taken or asked for again.
-func (q *Queue) Settle(ctx context.Context, d *Delivery, o Outcome) error {
+// RecordOutcome stores the outcome of an attempt, unless the delivery has since been taken or asked for again.
+func (q *Queue) RecordOutcome(ctx context.Context, d *Delivery, o Outcome) error {
 	due, expiry := &o.Wait, (*time.Duration)(nil)
 	if o.State != Pending {
 		due, expiry = nil, new(retention)

@@ -23,11 +23,11 @@ type Lease struct {
 	destination, sealed []byte
 }
 
-// Ask says what to take.
-type Ask struct {
+// TakeOptions says what to take.
+type TakeOptions struct {
 	Topic Topic
-	// Term is how long the lease lasts unless it is postponed.
-	Term time.Duration
+	// LeaseDuration is how long the lease lasts unless it is postponed.
+	LeaseDuration time.Duration
 	// Held lists the caller's leases.
 	// Their destinations are passed over, so that a slow one cannot take up all workers.
 	Held []*Lease
@@ -36,7 +36,7 @@ type Ask struct {
 }
 
 // Take leases the item that has been due longest. If there is none, it returns how long to wait instead.
-func (o *Outbox) Take(ctx context.Context, opts Ask) (taken *Lease, wait time.Duration, err error) {
+func (o *Outbox) Take(ctx context.Context, opts TakeOptions) (taken *Lease, wait time.Duration, err error) {
 	busy := make([][]byte, len(opts.Held))
 	for i, held := range opts.Held {
 		busy[i] = held.destination
@@ -51,7 +51,7 @@ func (o *Outbox) Take(ctx context.Context, opts Ask) (taken *Lease, wait time.Du
 				ORDER BY due_at LIMIT 1
 				FOR UPDATE SKIP LOCKED)
 			RETURNING id, tenant, attempts, destination, payload`,
-			[]any{opts.Topic, busy, opts.Term}, []any{&l.ID, &l.Tenant, &l.Attempt, &l.destination, &l.sealed},
+			[]any{opts.Topic, busy, opts.LeaseDuration}, []any{&l.ID, &l.Tenant, &l.Attempt, &l.destination, &l.sealed},
 			func() error { taken = &l; return nil })
 		tx.QueueRows(`SELECT least(min(due_at) - now(), $2) FROM outbox WHERE topic = $1 AND due_at > now()`,
 			[]any{opts.Topic, opts.Poll}, []any{&wait}, func() error { return nil })

@@ -61,7 +61,7 @@ func (f fixture) put(tenant, owner, destination, payload string) {
 
 func (f fixture) take(term time.Duration) (*outbox.Lease, time.Duration) {
 	f.Helper()
-	lease, wait, err := f.box.Take(f.Context(), outbox.Ask{Topic: topic, Term: term, Poll: time.Hour})
+	lease, wait, err := f.box.Take(f.Context(), outbox.TakeOptions{Topic: topic, LeaseDuration: term, Poll: time.Hour})
 	f.must(err)
 	return lease, wait
 }

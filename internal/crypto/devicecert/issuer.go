@@ -12,7 +12,7 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/admission"
 )
 
 const (
@@ -21,10 +21,6 @@ const (
 	// waitingPerWorker is several seconds of work.
 	waitingPerWorker = 64
 )
-
-var errBusy = &domain.Error{
-	Code: domain.CodeUnavailable, Message: "too many devices are being registered; try again shortly", RetryAfter: time.Second,
-}
 
 // Subject is whom a certificate is for.
 type Subject struct {
@@ -38,17 +34,17 @@ type Issued struct {
 	Certificate, PrivateKey, PublicKey string
 }
 
-// Issuer generates keys on at most half of the cores, and lets a bounded number of callers wait.
-// Any more, and any whose context ends before their turn, are refused with domain.CodeUnavailable.
+// Issuer generates keys on at most half of the cores, which tenants and callers share fairly.
 type Issuer struct {
-	admitted chan struct{} // a token for each call that is waiting or working
-	working  chan struct{}
+	cores *admission.Semaphore
 }
 
 // NewIssuer returns an Issuer. A process needs only one.
 func NewIssuer() *Issuer {
 	workers := max(1, runtime.GOMAXPROCS(0)/2)
-	return &Issuer{admitted: make(chan struct{}, workers*(1+waitingPerWorker)), working: make(chan struct{}, workers)}
+	return &Issuer{admission.New(admission.Limits{
+		Name: "device registrations", Capacity: workers, MaxQueue: workers * waitingPerWorker,
+	})}
 }
 
 // Issue makes an RSA key pair, and a certificate for TLS client authentication.
@@ -80,18 +76,10 @@ func (i *Issuer) Issue(ctx context.Context, by Authority, to Subject, now time.T
 	}, err
 }
 
-func (i *Issuer) generateKey(ctx context.Context) (*rsa.PrivateKey, error) {
-	select {
-	case i.admitted <- struct{}{}:
-		defer func() { <-i.admitted }()
-	default:
-		return nil, errBusy
-	}
-	select {
-	case i.working <- struct{}{}:
-		defer func() { <-i.working }()
-		return rsa.GenerateKey(rand.Reader, keyBits)
-	case <-ctx.Done():
-		return nil, errBusy
-	}
+func (i *Issuer) generateKey(ctx context.Context) (key *rsa.PrivateKey, _ error) {
+	err := i.cores.Do(ctx, 1, func() (err error) {
+		key, err = rsa.GenerateKey(rand.Reader, keyBits)
+		return err
+	})
+	return key, err
 }

@@ -1,10 +1,11 @@
 package devicecert
 
 import (
-	"context"
-	"errors"
 	"testing"
 	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/admission"
 )
 
 func TestCallersBeyondTheBoundsAreRefused(t *testing.T) {
@@ -12,23 +13,18 @@ func TestCallersBeyondTheBoundsAreRefused(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	issuer := &Issuer{admitted: make(chan struct{}, 1), working: make(chan struct{}, 1)}
-	issue := func(ctx context.Context, when string, want error) {
-		t.Helper()
-		if _, err := issuer.Issue(ctx, authority, Subject{Tenant: "acme", UserID: "ada", DeviceID: "phone"}, time.Now()); !errors.Is(err, want) {
-			t.Errorf("%s: got %v, want %v", when, err, want)
-		}
+	issuer := &Issuer{admission.New(admission.Limits{Capacity: 1})}
+	issue := func() error {
+		_, err := issuer.Issue(t.Context(), authority, Subject{Tenant: "acme", UserID: "ada", DeviceID: "phone"}, time.Now())
+		return err
 	}
 
-	issuer.admitted <- struct{}{}
-	issue(t.Context(), "with the queue full", errBusy)
-	<-issuer.admitted
-
-	issuer.working <- struct{}{}
-	ended, cancel := context.WithCancel(t.Context())
-	cancel()
-	issue(ended, "giving up in the queue", errBusy)
-	<-issuer.working
-
-	issue(t.Context(), "once there is room", nil)
+	other := issuer.cores.Force(admission.Caller{Tenant: "other"}, 1)
+	if err := issue(); domain.CodeOf(err) != domain.CodeUnavailable {
+		t.Errorf("with every core taken, got %v", err)
+	}
+	other.Release()
+	if err := issue(); err != nil {
+		t.Errorf("once there is room, got %v", err)
+	}
 }

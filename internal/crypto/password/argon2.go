@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"golang.org/x/crypto/argon2"
 
@@ -37,6 +38,10 @@ var argon2Variants = map[string]argon2Func{
 	"argon2i":  argon2.Key,
 }
 
+func argon2Cost(memoryKiB, passes uint64) cost {
+	return cost{time: time.Duration(memoryKiB*passes) * time.Microsecond, bytes: int(memoryKiB) << 10}
+}
+
 func hashArgon2id(password user.Password) string {
 	salt := make([]byte, ownSaltBytes)
 	rand.Read(salt)
@@ -56,7 +61,7 @@ func ownText(salt, key []byte) string {
 	return ownPrefix + base64.RawStdEncoding.EncodeToString(salt) + "$" + base64.RawStdEncoding.EncodeToString(key)
 }
 
-func parseArgon2(variant string, fields []string) (checker, error) {
+func parseArgon2(variant string, fields []string) (*checker, error) {
 	errForm := errors.New("must be written $" + variant + "$v=19$m=MEMORY,t=PASSES,p=LANES$SALT$KEY")
 	if len(fields) != 4 || fields[0] != "v=19" {
 		return nil, errForm
@@ -77,8 +82,9 @@ func parseArgon2(variant string, fields []string) (checker, error) {
 		return nil, err
 	}
 	derive := argon2Variants[variant]
-	return func(password user.Password) (bool, error) {
+	matches := func(password user.Password) (bool, error) {
 		derived := derive([]byte(password), salt, uint32(passes), uint32(memory), uint8(lanes), uint32(len(key)))
 		return subtle.ConstantTimeCompare(derived, key) == 1, nil
-	}, nil
+	}
+	return &checker{matches, argon2Cost(memory, passes)}, nil
 }

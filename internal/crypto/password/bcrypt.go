@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"time"
 
 	"golang.org/x/crypto/bcrypt"
 
@@ -13,6 +14,7 @@ import (
 
 const (
 	maxBcryptCost   = 14 // about a second
+	bcryptRoundTime = 60 * time.Microsecond
 	bcryptKeyBytes  = 72
 	bcryptHashBytes = 60
 )
@@ -22,14 +24,15 @@ const bcryptAlphabet = "./ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz01
 // The pattern ends before the salt, which it would take ten times as long to match.
 var bcryptHead = regexp.MustCompile(`^\$2[aby]\$[0-9]{2}\$$`)
 
-func parseBcrypt(hash string) (checker, error) {
+func parseBcrypt(hash string) (*checker, error) {
 	if len(hash) != bcryptHashBytes || !bcryptHead.MatchString(strings.TrimRight(hash, bcryptAlphabet)) {
 		return nil, errors.New("must be a whole bcrypt hash, which has 60 characters")
 	}
-	if cost, err := bcrypt.Cost([]byte(hash)); err != nil || cost > maxBcryptCost {
+	logRounds, err := bcrypt.Cost([]byte(hash))
+	if err != nil || logRounds > maxBcryptCost {
 		return nil, fmt.Errorf("must have a bcrypt cost from %d to %d", bcrypt.MinCost, maxBcryptCost)
 	}
-	return func(password user.Password) (bool, error) {
+	matches := func(password user.Password) (bool, error) {
 		// The system that made the hash cut the password at 72 bytes, so the hash says nothing of the
 		// rest. Refusing a longer password would lock out the user who has one, so it is cut here too.
 		// Every byte counts again once the password is hashed anew, which is never with bcrypt.
@@ -38,5 +41,6 @@ func parseBcrypt(hash string) (checker, error) {
 			return false, nil
 		}
 		return err == nil, err
-	}, nil
+	}
+	return &checker{matches, cost{time: bcryptRoundTime << logRounds}}, nil
 }

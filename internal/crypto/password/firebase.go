@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"golang.org/x/crypto/scrypt"
 
@@ -39,9 +40,14 @@ func (f Firebase) Text(salt, hash []byte) string {
 		firebaseScheme, f.MemCost, f.Rounds, encode(salt), encode(hash), encode(f.SaltSeparator), encode(f.SignerKey))
 }
 
+func scryptCost(logN, r uint64) cost {
+	bytes := 128 * int(r) << logN
+	return cost{time: time.Duration(bytes) * 3 * time.Nanosecond, bytes: bytes}
+}
+
 // parseFirebase reads Firebase's variant of scrypt, whose hash is the project's signer key,
 // encrypted under the key that scrypt derives from the password.
-func parseFirebase(fields []string) (checker, error) {
+func parseFirebase(fields []string) (*checker, error) {
 	errForm := errors.New("must be written $" + firebaseScheme + "$ln=MEM_COST,r=ROUNDS,p=1$SALT$KEY$SEPARATOR$SIGNER_KEY")
 	if len(fields) != 5 {
 		return nil, errForm
@@ -69,7 +75,7 @@ func parseFirebase(fields []string) (checker, error) {
 	if len(signerKey) != len(key) {
 		return nil, errors.New("must be as long as its signer key")
 	}
-	return func(password user.Password) (bool, error) {
+	matches := func(password user.Password) (bool, error) {
 		const aes256KeyBytes = 32
 		derived, err := scrypt.Key([]byte(password), slices.Concat(salt, separator), 1<<memCost, int(rounds), 1, aes256KeyBytes)
 		if err != nil {
@@ -82,5 +88,6 @@ func parseFirebase(fields []string) (checker, error) {
 		encrypted := make([]byte, len(signerKey))
 		cipher.NewCTR(block, make([]byte, aes.BlockSize)).XORKeyStream(encrypted, signerKey)
 		return subtle.ConstantTimeCompare(encrypted, key) == 1, nil
-	}, nil
+	}
+	return &checker{matches, scryptCost(memCost, rounds)}, nil
 }

@@ -51,7 +51,7 @@ func FuzzParseHash(f *testing.F) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if matches, err := check("not the password"); matches || err != nil {
+		if matches, err := check.matches("not the password"); matches || err != nil {
 			t.Errorf("a wrong password gave %t, %v", matches, err)
 		}
 	})

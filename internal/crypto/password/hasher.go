@@ -5,43 +5,55 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"runtime/debug"
 	"time"
 
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/admission"
 )
 
-// waitingPerWorker is a few seconds of work at the cost of our own hashes.
-const waitingPerWorker = 128
-
-var errBusy = &domain.Error{
-	Code:       domain.CodeUnavailable,
-	Message:    "too many passwords are being checked; try again shortly",
-	RetryAfter: time.Second,
+// cost is about what one hash takes, on one core.
+type cost struct {
+	time  time.Duration
+	bytes int
 }
 
-// Hasher works on one password per core and lets a bounded number wait, so that a flood of them
-// cannot use up the memory. Any more, and any whose context ends before their turn, are refused
-// with domain.CodeUnavailable.
+const (
+	// A hash is costly if it takes more time or memory than this.
+	ordinaryTime  = 100 * time.Millisecond
+	ordinaryBytes = 32 << 20
+	// costlyBytes is the memory that the costly hashes share.
+	costlyBytes = maxArgon2MemoryKiB << 10
+	maxWait     = 15 * time.Second
+)
+
+// Hasher works on one password per core, and shares the cores fairly between tenants and callers.
 type Hasher struct {
-	admitted chan struct{} // a token for each call that is waiting or working
-	working  chan struct{}
+	cores *admission.Semaphore
+	// costly bounds the memory of costly hashes, and keeps them off one core, as a hash cannot be interrupted.
+	costly *admission.Semaphore
+	// minCostlyWeight is the part of costly that stands for a core.
+	minCostlyWeight int
 }
 
 // NewHasher returns a Hasher. A process needs only one.
-func NewHasher() *Hasher {
-	workers := runtime.GOMAXPROCS(0)
-	return newHasher(workers, workers*waitingPerWorker)
-}
+func NewHasher() *Hasher { return newHasher(runtime.GOMAXPROCS(0)) }
 
-func newHasher(workers, waiting int) *Hasher {
-	return &Hasher{admitted: make(chan struct{}, workers+waiting), working: make(chan struct{}, workers)}
+func newHasher(cores int) *Hasher {
+	const name = "password checks"
+	return &Hasher{
+		cores: admission.New(admission.Limits{
+			Name: name, Capacity: cores, PerTenant: max(1, cores/2), MaxQueue: 256, MaxWait: maxWait,
+		}),
+		costly:          admission.New(admission.Limits{Name: name, Capacity: costlyBytes, MaxQueue: 64, MaxWait: maxWait}),
+		minCostlyWeight: costlyBytes / max(1, cores-1),
+	}
 }
 
 // Hash returns a salted argon2id hash as PHC text.
 func (h *Hasher) Hash(ctx context.Context, password user.Password) (string, error) {
 	var hash string
-	err := h.withWorker(ctx, func() error {
+	err := h.run(ctx, argon2Cost(ownMemoryKiB, ownPasses), func() error {
 		hash = hashArgon2id(password)
 		return nil
 	})
@@ -55,28 +67,34 @@ func (h *Hasher) Verify(ctx context.Context, password user.Password, hash string
 		return false, fmt.Errorf("a stored password hash %w", err)
 	}
 	var matches bool
-	err = h.withWorker(ctx, func() (err error) {
-		matches, err = check(password)
+	err = h.run(ctx, check.cost, func() (err error) {
+		matches, err = check.matches(password)
 		return err
 	})
 	return matches, err
 }
 
-// withWorker runs work once a worker is free. Each hash allocates its memory anew, so the workers bound the heap.
-func (h *Hasher) withWorker(ctx context.Context, work func() error) error {
-	select {
-	case h.admitted <- struct{}{}:
-		defer func() { <-h.admitted }()
-	default:
-		return errBusy
+// run waits until the context's caller may spend the cost.
+func (h *Hasher) run(ctx context.Context, c cost, work func() error) error {
+	if c.time <= ordinaryTime && c.bytes <= ordinaryBytes {
+		return h.cores.Do(ctx, 1, work)
 	}
-	select {
-	case h.working <- struct{}{}:
-		defer func() { <-h.working }()
-	case <-ctx.Done():
+	return h.costly.Do(ctx, max(c.bytes, h.minCostlyWeight), func() error {
+		return h.cores.Do(ctx, 1, func() error {
+			if c.bytes > costlyBytes/2 {
+				defer tightenHeap()()
+			}
+			return work()
+		})
+	})
+}
+
+// tightenHeap keeps a very large hash from doubling the heap: the collector would allow as much garbage again, and
+// leave the hash's memory in place while the next one allocates. Only one such hash fits in costlyBytes at a time.
+func tightenHeap() (restore func()) {
+	percent := debug.SetGCPercent(10)
+	return func() {
+		debug.FreeOSMemory()
+		debug.SetGCPercent(percent)
 	}
-	if ctx.Err() != nil {
-		return errBusy
-	}
-	return work()
 }

@@ -1,14 +1,13 @@
 package password
 
 import (
-	"context"
-	"errors"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 func mustHash(t *testing.T, password user.Password) string {
@@ -49,36 +48,34 @@ func TestEveryByteCounts(t *testing.T) {
 	}
 }
 
-func TestTheQueueIsBounded(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		h, release := newHasher(1, 1), make(chan struct{})
-		start := func(ctx context.Context) <-chan error {
-			done := make(chan error, 1)
-			go func() { done <- h.withWorker(ctx, func() error { <-release; return nil }) }()
-			synctest.Wait()
-			return done
-		}
-		wantBusy := func(err error) {
-			t.Helper()
-			if e, ok := errors.AsType[*domain.Error](err); !ok || e.Code != domain.CodeUnavailable || e.RetryAfter <= 0 {
-				t.Errorf("got %v, want a refusal that says when to retry", err)
+func TestCostlyHashesLeaveACoreAndShareTheirMemory(t *testing.T) {
+	for name, tc := range map[string]struct {
+		cost    cost
+		running int32
+	}{
+		"ordinary": {argon2Cost(ownMemoryKiB, ownPasses), 4},
+		"slow":     {cost{time: bcryptRoundTime << maxBcryptCost}, 3},
+		"large":    {argon2Cost(128<<10, 1), 2},
+		"largest":  {argon2Cost(maxArgon2MemoryKiB, 1), 1},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			h, finish := newHasher(4), make(chan struct{})
+			var running atomic.Int32
+			for range 8 {
+				go func() {
+					expect.NoError(t, h.run(t.Context(), tc.cost, func() error {
+						running.Add(1)
+						<-finish
+						return nil
+					}))
+				}()
 			}
-		}
-
-		working := start(t.Context())
-		ctx, giveUp := context.WithCancel(t.Context())
-		waiting := start(ctx)
-		_, err := h.Hash(t.Context(), "one too many")
-		wantBusy(err)
-		_, err = h.Verify(t.Context(), "one too many", "$2a$05"+bcryptTail)
-		wantBusy(err)
-
-		giveUp()
-		wantBusy(<-waiting)
-		inItsPlace := start(t.Context())
-		close(release)
-		if err := errors.Join(<-working, <-inItsPlace); err != nil {
-			t.Error(err)
-		}
-	})
+			synctest.Wait()
+			if running.Load() != tc.running {
+				t.Errorf("%d %s hashes run on four cores, want %d", running.Load(), name, tc.running)
+			}
+			close(finish)
+			synctest.Wait()
+		})
+	}
 }

@@ -18,8 +18,11 @@ const (
 	maxKeyBytes  = 128
 )
 
-// checker reports whether a password matches one hash. Making it is cheap; calling it is not.
-type checker func(user.Password) (bool, error)
+// checker checks passwords against one hash. Making it is cheap, and each check has the cost.
+type checker struct {
+	matches func(user.Password) (bool, error)
+	cost    cost
+}
 
 // ParseHash accepts a hash made elsewhere, if Verify can check it at a bearable cost: bcrypt, the PHC text
 // of argon2id, argon2i or PBKDF2, or what Firebase.Text wrote. It does no hashing, and its errors never quote the hash.
@@ -31,7 +34,7 @@ func ParseHash(s string) (string, error) {
 	return s, nil
 }
 
-func parse(hash string) (checker, error) {
+func parse(hash string) (*checker, error) {
 	if len(hash) > maxHashBytes {
 		return nil, fmt.Errorf("must be at most %d bytes", maxHashBytes)
 	}

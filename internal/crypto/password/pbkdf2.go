@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"hash"
 	"strings"
+	"time"
 
 	"github.com/rollbook/rollbook/domain/user"
 )
@@ -18,6 +19,8 @@ import (
 // block by block, and each block costs all the iterations again.
 const maxPBKDF2Rounds = 3_000_000
 
+const pbkdf2RoundTime = time.Second / maxPBKDF2Rounds
+
 var pbkdf2Digests = map[string]func() hash.Hash{
 	"pbkdf2":        sha1.New,
 	"pbkdf2-sha1":   sha1.New,
@@ -25,7 +28,7 @@ var pbkdf2Digests = map[string]func() hash.Hash{
 	"pbkdf2-sha512": sha512.New,
 }
 
-func parsePBKDF2(scheme string, fields []string) (checker, error) {
+func parsePBKDF2(scheme string, fields []string) (*checker, error) {
 	errForm := errors.New("must be written $" + scheme + "$i=ITERATIONS$SALT$KEY")
 	if len(fields) != 3 {
 		return nil, errForm
@@ -50,8 +53,9 @@ func parsePBKDF2(scheme string, fields []string) (checker, error) {
 	if most := maxPBKDF2Rounds / blocks; iterations > uint64(most) {
 		return nil, fmt.Errorf("must have at most %d iterations for a key of its length", most)
 	}
-	return func(password user.Password) (bool, error) {
+	matches := func(password user.Password) (bool, error) {
 		derived, err := pbkdf2.Key(digest, string(password), salt, int(iterations), len(key))
 		return subtle.ConstantTimeCompare(derived, key) == 1, err
-	}, nil
+	}
+	return &checker{matches, cost{time: time.Duration(iterations) * time.Duration(blocks) * pbkdf2RoundTime}}, nil
 }

@@ -36,7 +36,7 @@ test-suites:
 
 # These packages are pure rules, or tools and wiring whose concurrency only e2e exercises.
 # They import most of the module, so the race detector would double the build.
-UNRACED := /rollbook/(domain|cmd|ops|internal/app|httpapi/openapi|internal/testkit/architecture)(/|$$)|/httpapi$$
+UNRACED := /rollbook/(domain|cmd|ops|internal/app|internal/testkit/architecture)(/|$$)|/httpapi$$
 # Only packages with tests are named, as go test would compile the others too.
 TESTED := go list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}' ./...
 

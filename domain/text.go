@@ -43,8 +43,13 @@ func OneOf[T ~string](s string, allowed ...T) (T, error) {
 		}
 		names[i] = string(value)
 	}
-	return "", fmt.Errorf("must be one of %s", strings.Join(names, ", "))
+	return "", NotOneOfError(names)
 }
+
+// NotOneOfError lists the values that OneOf would have accepted.
+type NotOneOfError []string
+
+func (e NotOneOfError) Error() string { return "must be one of " + strings.Join(e, ", ") }
 
 // Fold returns the form in which text is compared without case: NFC, with each letter replaced
 // by one lower-case member of its Unicode simple case folding. So Σ, σ and ς are one letter, while

@@ -22,7 +22,6 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/mobile"
-	"github.com/rollbook/rollbook/httpapi/openapi"
 	"github.com/rollbook/rollbook/httpapi/pages"
 	"github.com/rollbook/rollbook/httpapi/partner"
 	"github.com/rollbook/rollbook/httpapi/web"
@@ -82,23 +81,38 @@ func (s surface) covers(path string) bool {
 	return slices.ContainsFunc(s.prefixes, func(prefix string) bool { return strings.HasPrefix(path, prefix) })
 }
 
-// surfaces lists the busiest first, as routes are tried in order.
-func surfaces(c Config, a *authn.Authenticator) []surface {
+// apiSurfaces lists the busiest first, as routes are tried in order.
+func apiSurfaces(c Config, a *authn.Authenticator) []surface {
+	var (
+		partnerAPI  = partner.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
+		authAPI     = auth.API{Commands: c.Commands, Auth: a}
+		webAPI      = web.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
+		mobileAPI   = mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
+		accountsAPI = accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
+		pagesAPI    = pages.API{Commands: c.Commands}
+		adminAPI    = admin.API{
+			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens,
+			Projections: c.Projections, Backups: c.Backups, Auth: a,
+		}
+	)
 	return []surface{
-		{[]string{"/api/client/"}, rest.PlainEnvelope, partner.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes()},
-		{[]string{auth.Prefix}, auth.Envelope, rest.WithAnyQuery(auth.API{Commands: c.Commands, Auth: a}.Routes())},
-		{[]string{"/api/"}, rest.PlainEnvelope, rest.WithAnyQuery(web.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes())},
-		{[]string{mobile.Prefix}, mobile.Envelope, rest.WithAnyQuery(mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes())},
-		{[]string{"/account", "/auth/"}, accounts.Envelope, rest.WithAnyQuery(accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}.Routes())},
-		{[]string{"/link/"}, pages.Envelope, rest.WithAnyQuery(pages.API{Commands: c.Commands}.Routes())},
-		{[]string{admin.Prefix}, rest.PlainEnvelope, admin.API{
-			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens, Projections: c.Projections,
-			Backups: c.Backups, Auth: a,
-		}.Routes()},
-		{[]string{console.Prefix + "/"}, console.Envelope(c.PublicURL.EscapedPath()), rest.WithAnyQuery(console.API{
-			Commands: c.Commands, Queries: c.Queries, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: openapi.Document,
-		}.Routes())},
+		{[]string{"/api/client/"}, rest.PlainEnvelope, partnerAPI.Routes()},
+		{[]string{auth.Prefix}, auth.Envelope, rest.WithAnyQuery(authAPI.Routes())},
+		{[]string{"/api/"}, rest.PlainEnvelope, rest.WithAnyQuery(webAPI.Routes())},
+		{[]string{mobile.Prefix}, mobile.Envelope, rest.WithAnyQuery(mobileAPI.Routes())},
+		{[]string{"/account", "/auth/"}, accounts.Envelope, rest.WithAnyQuery(accountsAPI.Routes())},
+		{[]string{"/link/"}, pages.Envelope, rest.WithAnyQuery(pagesAPI.Routes())},
+		{[]string{admin.Prefix}, rest.PlainEnvelope, adminAPI.Routes()},
 	}
+}
+
+// consoleSurface is no API, and so is not in the OpenAPI document.
+func consoleSurface(c Config, a *authn.Authenticator) surface {
+	api := console.API{
+		Commands: c.Commands, Queries: c.Queries, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: describe,
+	}
+	envelope := console.Envelope(c.PublicURL.EscapedPath())
+	return surface{[]string{console.Prefix + "/"}, envelope, rest.WithAnyQuery(api.Routes())}
 }
 
 func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
@@ -108,11 +122,11 @@ func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 		Idempotency: c.Idempotency, Serving: c.Health.Serving, Stopping: c.Stopping, Proxies: c.Proxies,
 		BasePath: c.PublicURL.EscapedPath(),
 	})
-	all := surfaces(c, authenticator)
+	all := append(apiSurfaces(c, authenticator), consoleSurface(c, authenticator))
 	for _, s := range all {
 		server.Mount(router, s.envelope, s.routes)
 	}
-	mountOperations(router, c)
+	mountDirect(router, serviceRoutes(c))
 	mountMetrics(router, c.Metrics, authenticator)
 	router.NotFoundHandler = unrouted(router, all)
 	router.MethodNotAllowedHandler = router.NotFoundHandler

@@ -24,12 +24,26 @@ type Metrics interface {
 	ObserveRequest(method, route string, status int, took time.Duration)
 }
 
+// metricsRoute has no Handler, as Metrics writes the reply itself.
+func metricsRoute(authenticator *authn.Authenticator) rest.Route {
+	return rest.Route{
+		ID: "getMetrics", Method: http.MethodGet, Path: metricsPath,
+		Summary:     "Get this instance's metrics",
+		Description: "Answers even while the instance is overloaded or not ready.",
+		Auth:        authenticator.RequireScraper(),
+		AnyQuery:    true,
+		Returns:     "The metrics, in Prometheus's text format unless Accept asks for its protobuf.",
+		Produces:    "text/plain",
+	}
+}
+
 // mountMetrics adds a route that, like those of health, answers while the instance is overloaded or not ready.
 func mountMetrics(router *mux.Router, metrics Metrics, authenticator *authn.Authenticator) {
-	router.Methods(http.MethodGet).Path(metricsPath).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	route := metricsRoute(authenticator)
+	router.Methods(route.Method).Path(route.Path).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		trace := rest.TraceOf(w)
-		trace.Route = metricsPath
-		if err := authenticator.Scraper(r); err != nil {
+		trace.Route = route.Path
+		if err := route.Auth.Check(&rest.Request{Request: r}); err != nil {
 			rest.Envelope(rest.PlainEnvelope).Refusal(trace, err).Send(trace)
 			return
 		}

@@ -8,14 +8,14 @@ import (
 
 	"github.com/rollbook/rollbook/e2e/internal/kit"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/httpapi/openapi"
+	"github.com/rollbook/rollbook/httpapi"
 )
 
 func TestServiceRoutes(t *testing.T) {
 	visitor := kit.Anonymous(t, rig.Shared(t))
 	visitor.Get("/healthz").Want(200).Is(`{"status":"ok"}`)
 	visitor.Get("/readyz").Want(200).Is(`{"status":"ready"}`)
-	visitor.Get("/openapi.json").Want(200).Is(string(openapi.Document()))
+	visitor.Get("/openapi.json").Want(200).Is(string(httpapi.OpenAPI()))
 
 	visitor.Get("/nowhere").Want(404)
 	visitor.Get("/api/client/token").Want(405).HasHeader("Allow", "POST")

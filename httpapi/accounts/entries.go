@@ -2,11 +2,13 @@ package accounts
 
 import (
 	"net/http"
+	"strings"
 
 	"github.com/rollbook/rollbook/commands/accounts"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -14,24 +16,59 @@ import (
 type entries[T account.Item[T], D any] struct {
 	API
 	// id names the path's variable.
-	id string
-	// read returns the change that a body makes to an item.
-	read func(*rest.Request, *input.Fields) func(T) T
+	id   string
 	show func(account.Entry[T]) D
 }
 
+// entryRoutes returns the routes of one list. read returns the change that a body makes to an item.
 func entryRoutes[T account.Item[T], D any](
 	a API, noun string, read func(*rest.Request, *input.Fields) func(T) T, show func(account.Entry[T]) D,
 ) []rest.Route {
-	e, path := entries[T, D]{API: a, id: noun + "Id", read: read, show: show}, "/account/"+noun+"s"
-	one := path + "/{" + e.id + "}"
+	e := entries[T, D]{API: a, id: noun + "Id", show: show}
+	all := "/account/" + noun + "s"
+	one := all + "/{" + e.id + "}"
+	title := strings.ToUpper(noun[:1]) + noun[1:]
 	reader, writer := (*new(T)).Roles()
+	patch := rest.BodyOf(read, schema.Named("Account"+title+"Patch"), schema.MergePatch)
 	return []rest.Route{
-		{Method: http.MethodGet, Path: path, Admit: a.admit(reader), Handle: e.list},
-		{Method: http.MethodGet, Path: one, Admit: a.admit(reader), Handle: e.get},
-		{Method: http.MethodPost, Path: path, Admit: a.admit(writer), Handle: e.add},
-		{Method: http.MethodPatch, Path: one, Admit: a.admit(writer), Handle: e.edit},
-		{Method: http.MethodDelete, Path: one, Admit: a.admit(writer), Handle: e.remove},
+		{
+			ID: "list" + title + "s", Method: http.MethodGet, Path: all,
+			Summary: "List the " + noun + "s",
+			Auth:    a.require(reader),
+			Handler: rest.Handle(e.list),
+			Returns: "Oldest first.",
+		},
+		{
+			ID: "get" + title, Method: http.MethodGet, Path: one,
+			Summary: "Get one " + noun,
+			Auth:    a.require(reader),
+			Handler: rest.Handle(e.get),
+			Returns: "The " + noun + ".",
+		},
+		{
+			ID: "add" + title, Method: http.MethodPost, Path: all,
+			Summary: "Add one " + noun,
+			Auth:    a.require(writer),
+			Handler: rest.HandleWith(patch, e.add),
+			Status:  http.StatusCreated,
+			Returns: "The new " + noun + ".",
+		},
+		{
+			ID: "edit" + title, Method: http.MethodPatch, Path: one,
+			Summary:     "Change one " + noun,
+			Description: "A change voids any verification of it.",
+			Auth:        a.require(writer),
+			Handler:     rest.HandleWith(patch, e.edit),
+			Returns:     "The " + noun + " as it now is.",
+		},
+		{
+			ID: "remove" + title, Method: http.MethodDelete, Path: one,
+			Summary: "Remove one " + noun,
+			Auth:    a.require(writer),
+			Handler: rest.Handle(e.remove),
+			Status:  http.StatusNoContent,
+			Returns: "It is removed.",
+		},
 	}
 }
 
@@ -45,42 +82,30 @@ func (e entries[T, D]) account(r *rest.Request) (account.Account, error) {
 	return found.Account, err
 }
 
-func (e entries[T, D]) patch(r *rest.Request) (func(T) T, error) {
-	return input.Read(r.Content, func(f *input.Fields) func(T) T { return e.read(r, f) })
-}
-
-func (e entries[T, D]) list(r *rest.Request) (rest.Reply, error) {
+func (e entries[T, D]) list(r *rest.Request) (*rest.Response[[]D], error) {
 	a, err := e.account(r)
-	return rest.JSON(http.StatusOK, views.Each(account.Entries[T](a), e.show)), err
+	return rest.Respond(views.Each(account.Entries[T](a), e.show)), err
 }
 
-func (e entries[T, D]) get(r *rest.Request) (rest.Reply, error) {
+func (e entries[T, D]) get(r *rest.Request) (*rest.Response[D], error) {
 	a, err := e.account(r)
 	if err != nil {
-		return rest.Reply{}, err
+		return nil, err
 	}
 	entry, err := account.Find[T](a, r.Var(e.id))
-	return rest.JSON(http.StatusOK, e.show(entry)), err
+	return rest.Respond(e.show(entry)), err
 }
 
-func (e entries[T, D]) add(r *rest.Request) (rest.Reply, error) {
-	patch, err := e.patch(r)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+func (e entries[T, D]) add(r *rest.Request, patch func(T) T) (*rest.Response[D], error) {
 	added, err := e.commands().Add(r.Context(), r.Command(), actedFor(r), patch(*new(T)))
-	return rest.JSON(http.StatusCreated, e.show(added.Entry)).Wrote(added.Receipt), err
+	return rest.Respond(e.show(added.Entry)).WithPosition(added.Receipt), err
 }
 
-func (e entries[T, D]) edit(r *rest.Request) (rest.Reply, error) {
-	patch, err := e.patch(r)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+func (e entries[T, D]) edit(r *rest.Request, patch func(T) T) (*rest.Response[D], error) {
 	changed, err := e.commands().Edit(r.Context(), r.Command(), actedFor(r), r.Var(e.id), patch)
-	return rest.JSON(http.StatusOK, e.show(changed.Entry)).Wrote(changed.Receipt), err
+	return rest.Respond(e.show(changed.Entry)).WithPosition(changed.Receipt), err
 }
 
-func (e entries[T, D]) remove(r *rest.Request) (rest.Reply, error) {
+func (e entries[T, D]) remove(r *rest.Request) (*rest.Response[rest.NoJSON], error) {
 	return noContent(e.commands().Remove(r.Context(), r.Command(), actedFor(r), r.Var(e.id)))
 }

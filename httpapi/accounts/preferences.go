@@ -2,13 +2,13 @@ package accounts
 
 import (
 	"cmp"
-	"net/http"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -43,38 +43,37 @@ func newPreferences(p user.Preferences) preferences {
 	return shown
 }
 
-func (a API) getPreferences(r *rest.Request) (rest.Reply, error) {
+func (a API) getPreferences(r *rest.Request) (*rest.Response[preferences], error) {
 	found, err := a.Queries.Accounts.Get(r.Context(), r.Caller, r.Tenant, actedFor(r), domain.RoleMember)
 	if err == nil && found.Holder == "" {
 		err = account.ErrNoPreferences
 	}
-	return rest.JSON(http.StatusOK, newPreferences(found.Preferences)), err
+	return rest.Respond(newPreferences(found.Preferences)), err
 }
 
-func (a API) patchPreferences(r *rest.Request) (rest.Reply, error) {
-	patch, err := input.Read(r.Content, readPreferences)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+func (a API) patchPreferences(r *rest.Request, patch user.PreferencesPatch) (*rest.Response[preferences], error) {
 	receipt, err := a.Commands.Accounts.UpdatePreferences(r.Context(), r.Command(), actedFor(r), patch)
 	if err != nil {
-		return rest.Reply{}, err
+		return nil, err
 	}
 	reply, err := a.getPreferences(r)
-	return reply.Wrote(receipt), err
+	return reply.WithPosition(receipt), err
 }
 
 func readPreferences(f *input.Fields) user.PreferencesPatch {
+	f.Describe(schema.Named("AccountPreferencesPatch"))
 	patch := input.Preferences(f)
 	// Making a channel the default is another way to set communicationMethod.
 	read := func(f *input.Fields, method user.CommunicationMethod) domain.Change[user.ChannelPatch] {
 		return input.Object(f, string(method), func(f *input.Fields) user.ChannelPatch {
+			f.Describe(schema.Named("ChannelPatch"))
 			if input.Bool(f, "default").Value() {
 				patch.CommunicationMethod = domain.Set(method)
 			}
 			return user.ChannelPatch{
 				Allow: input.Bool(f, "allow"), Block: input.Bool(f, "block"),
-				Level: input.Text(f, "level", user.ParseLevel), Topics: input.Texts(f, "channels", user.ParseTopics),
+				Level:  input.Text(f, "level", user.ParseLevel),
+				Topics: input.Texts(f, "channels", user.ParseTopics, schema.MaxItems(100)),
 			}
 		})
 	}
@@ -89,4 +88,9 @@ func readPreferences(f *input.Fields) user.PreferencesPatch {
 		}
 	})
 	return patch
+}
+
+func init() {
+	schema.Define[preferences]("AccountPreferences")
+	schema.Define[channel]("Channel", schema.Field("channels", schema.MaxItems(100)))
 }

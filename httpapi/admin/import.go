@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/http"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -13,23 +12,31 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/portable"
 )
 
 // Another field is refused, as it may be a dryRun in the wrong place.
 var errNotABatch = domain.Invalid("body", "must be valid JSON in UTF-8: an object that holds an array users, and nothing else")
 
-func (a API) importUsers(r *rest.Request) (rest.Reply, error) {
-	dryRun, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) bool { return input.Option(q, "dryRun", false) })
-	if err != nil {
-		return rest.Reply{}, err
-	}
-	rows, err := readBatch(r.Content)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+func readDryRun(q *input.Query) bool {
+	return input.Option(q, "dryRun", false,
+		schema.Doc("Stores nothing. Each row is held against the users who are here, not against other rows."))
+}
+
+// batch is the body that readBatch takes apart.
+type batch struct {
+	Users []portable.User `json:"users"`
+}
+
+var batchInput = rest.Input[[]imports.Row]{
+	InputSpec: rest.InputSpec{Body: schema.For[batch]().With(schema.Field("users", schema.MaxItems(portable.MaxRows)))},
+	Read:      func(r *rest.Request) ([]imports.Row, error) { return readBatch(r.Content) },
+}
+
+func (a API) importUsers(r *rest.Request, dryRun bool, rows []imports.Row) (*rest.Response[portable.Report], error) {
 	report, err := a.Commands.Imports.Run(r.Context(), r.Command(), rows, dryRun)
-	return rest.JSON(http.StatusOK, report.Report).Wrote(report.Receipt), err
+	return rest.Respond(report.Report).WithPosition(report.Receipt), err
 }
 
 // readBatch leaves a row's faults to that row, unless they hide where it ends.

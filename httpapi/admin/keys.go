@@ -1,8 +1,6 @@
 package admin
 
 import (
-	"net/http"
-
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -10,35 +8,41 @@ import (
 )
 
 type key struct {
-	KeyID        string       `json:"keyId"`
-	Scope        domain.Scope `json:"scope"`
-	Label        string       `json:"label,omitzero"`
-	CreatedAt    views.Time   `json:"createdAt,omitzero"`
-	ClientSecret string       `json:"clientSecret,omitzero"`
+	KeyID string       `json:"keyId"`
+	Scope domain.Scope `json:"scope"`
+	Label string       `json:"label,omitzero"`
 }
 
-func (a API) issueKey(r *rest.Request) (rest.Reply, error) {
-	n, err := input.Read(r.Content, input.ReadNewKey)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+type issuedKey struct {
+	key
+	ClientSecret string `json:"clientSecret" minLength:"32"`
+}
+
+type listedKey struct {
+	key
+	CreatedAt views.Time `json:"createdAt"`
+}
+
+func (a API) issueKey(r *rest.Request, n input.NewKey) (*rest.Response[issuedKey], error) {
 	issued, err := a.Commands.Tenants.IssueKey(r.Context(), r.Command(), n.Scope, n.Label)
-	k := key{KeyID: issued.ID, Scope: n.Scope, Label: n.Label, ClientSecret: issued.Secret}
-	return rest.JSON(http.StatusCreated, k).Wrote(issued.Receipt), err
+	k := issuedKey{key{KeyID: issued.ID, Scope: n.Scope, Label: n.Label}, issued.Secret}
+	return rest.Respond(k).WithPosition(issued.Receipt), err
 }
 
-func (a API) listKeys(r *rest.Request) (rest.Reply, error) {
+type keyList struct {
+	Keys []listedKey `json:"keys"`
+}
+
+func (a API) listKeys(r *rest.Request) (*rest.Response[keyList], error) {
 	found, err := a.Queries.Tenants.ListKeys(r.Context(), r.Caller, r.Tenant)
-	keys := make([]key, len(found))
+	keys := make([]listedKey, len(found))
 	for i, k := range found {
-		keys[i] = key{KeyID: k.ID, Scope: k.Scope, Label: k.Label, CreatedAt: views.Time{Time: k.CreatedAt}}
+		keys[i] = listedKey{key{KeyID: k.ID, Scope: k.Scope, Label: k.Label}, views.Time{Time: k.CreatedAt}}
 	}
-	return rest.JSON(http.StatusOK, struct {
-		Keys []key `json:"keys"`
-	}{keys}), err
+	return rest.Respond(keyList{keys}), err
 }
 
-func (a API) revokeKey(r *rest.Request) (rest.Reply, error) {
+func (a API) revokeKey(r *rest.Request) (*rest.Response[rest.NoJSON], error) {
 	receipt, err := a.Commands.Tenants.RevokeKey(r.Context(), r.Command(), r.Var("keyId"))
-	return rest.Reply{Status: http.StatusNoContent}.Wrote(receipt), err
+	return rest.Empty().WithPosition(receipt), err
 }

@@ -2,7 +2,6 @@ package admin
 
 import (
 	"context"
-	"net/http"
 
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/readmodel/views"
@@ -16,28 +15,34 @@ type Projections interface {
 	Cancel(ctx context.Context, name string) error
 }
 
-func (a API) listProjections(r *rest.Request) (rest.Reply, error) {
+type projectionList struct {
+	Projections []views.Projection `json:"projections"`
+}
+
+func (a API) listProjections(r *rest.Request) (*rest.Response[projectionList], error) {
 	list, err := a.Projections.List(r.Context())
-	return rest.JSON(http.StatusOK, struct {
-		Projections []views.Projection `json:"projections"`
-	}{list}), err
+	return rest.Respond(projectionList{list}), err
 }
 
-type accepted struct {
+type rebuildAccepted struct {
 	Name  string                `json:"name"`
-	State views.ProjectionState `json:"state,omitzero"`
+	State views.ProjectionState `json:"state" enum:"rebuilding"`
 }
 
-func (a API) rebuildProjection(r *rest.Request) (rest.Reply, error) {
+func (a API) rebuildProjection(r *rest.Request) (*rest.Response[rebuildAccepted], error) {
 	err := a.Projections.Rebuild(r.Context(), r.Var("name"))
-	return rest.JSON(http.StatusAccepted, accepted{r.Var("name"), views.ProjectionRebuilding}), err
+	return rest.Respond(rebuildAccepted{r.Var("name"), views.ProjectionRebuilding}), err
 }
 
-func (a API) checkProjection(r *rest.Request) (rest.Reply, error) {
+type checkAccepted struct {
+	Name string `json:"name"`
+}
+
+func (a API) checkProjection(r *rest.Request) (*rest.Response[checkAccepted], error) {
 	err := a.Projections.Check(r.Context(), r.Var("name"))
-	return rest.JSON(http.StatusAccepted, accepted{Name: r.Var("name")}), err
+	return rest.Respond(checkAccepted{Name: r.Var("name")}), err
 }
 
-func (a API) cancelReplay(r *rest.Request) (rest.Reply, error) {
-	return rest.Reply{Status: http.StatusNoContent}, a.Projections.Cancel(r.Context(), r.Var("name"))
+func (a API) cancelReplay(r *rest.Request) (*rest.Response[rest.NoJSON], error) {
+	return rest.Empty(), a.Projections.Cancel(r.Context(), r.Var("name"))
 }

@@ -6,7 +6,9 @@ import (
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/token/accesstoken"
 	"github.com/rollbook/rollbook/readapi"
@@ -29,36 +31,164 @@ type API struct {
 // Routes lists the surface's routes.
 func (a API) Routes() []rest.Route {
 	const (
-		clients    = Prefix + "clients"
-		oneClient  = clients + "/{clientId}"
-		keys       = oneClient + "/keys"
+		oneClient  = Prefix + "clients/{clientId}"
 		projection = Prefix + "projections/{name}"
 	)
-	return []rest.Route{
-		{Method: http.MethodPost, Path: clients, Admit: a.admit, Handle: a.createClient},
-		{Method: http.MethodGet, Path: clients, Admit: a.admit, Handle: a.listClients},
-		{Method: http.MethodGet, Path: oneClient, Admit: a.admit, Handle: a.getClient},
-		{Method: http.MethodPatch, Path: oneClient, Admit: a.admit, Handle: a.patchClient},
-		{Method: http.MethodPost, Path: keys, Admit: a.admit, Handle: a.issueKey},
-		{Method: http.MethodGet, Path: keys, Admit: a.admit, Handle: a.listKeys},
-		{Method: http.MethodDelete, Path: keys + "/{keyId}", Admit: a.admit, Handle: a.revokeKey, NoBody: true},
+	admin := a.Auth.RequireAdmin()
+	return rest.WithTag("admin", []rest.Route{
 		{
-			Method: http.MethodPost, Path: oneClient + "/import", Query: []string{"dryRun"},
-			Admit: a.admit, Handle: a.importUsers, Batch: true, Unkeyed: true,
+			ID: "createClient", Method: http.MethodPost, Path: Prefix + "clients",
+			Summary: "Create a client",
+			Auth:    admin,
+			Handler: rest.HandleWith(rest.Body(readClientID), a.createClient),
+			Status:  http.StatusCreated,
+			Returns: "The client's first key, of scope write. Its secret cannot be read later.",
+			Errors:  []int{409},
+			Example: createClientExample,
 		},
-		{Method: http.MethodGet, Path: oneClient + "/export", Admit: a.admit, Handle: a.exportUsers, Query: []string{"hashes", "records"}},
-		{Method: http.MethodGet, Path: Prefix + "mail", Admit: a.admit, Handle: a.listMail, Query: []string{"to"}},
-		{Method: http.MethodPost, Path: Prefix + "signing-keys/rotate", Admit: a.admit, Handle: a.rotateSigningKey, NoBody: true},
-		{Method: http.MethodGet, Path: Prefix + "backup", Admit: a.admit, Handle: a.backup, Always: true},
-		{Method: http.MethodGet, Path: Prefix + "projections", Admit: a.admit, Handle: a.listProjections, Always: true},
-		{Method: http.MethodPost, Path: projection + "/rebuild", Admit: a.admit, Handle: a.rebuildProjection, NoBody: true, Always: true},
-		{Method: http.MethodPost, Path: projection + "/check", Admit: a.admit, Handle: a.checkProjection, NoBody: true, Always: true},
-		{Method: http.MethodPost, Path: projection + "/cancel", Admit: a.admit, Handle: a.cancelReplay, NoBody: true, Always: true},
-	}
-}
-
-func (a API) admit(r *rest.Request) (err error) {
-	r.Tenant = r.Var("clientId")
-	r.Caller, err = a.Auth.Admin(r.Request)
-	return err
+		{
+			ID: "listClients", Method: http.MethodGet, Path: Prefix + "clients",
+			Summary: "List clients",
+			Auth:    admin,
+			Handler: rest.Handle(a.listClients),
+			Returns: "All clients.",
+		},
+		{
+			ID: "getClient", Method: http.MethodGet, Path: oneClient,
+			Summary: "Get a client",
+			Auth:    admin,
+			Handler: rest.Handle(a.getClient),
+			Returns: "The client.",
+		},
+		{
+			ID: "patchClient", Method: http.MethodPatch, Path: oneClient,
+			Summary: "Change a client's settings",
+			Auth:    admin,
+			Handler: rest.HandleWith(rest.BodyOf(a.readSettings), a.patchClient),
+			Returns: "The client after the change.",
+			Errors:  []int{409},
+			Example: patchClientExample,
+		},
+		{
+			ID: "createKey", Method: http.MethodPost, Path: oneClient + "/keys",
+			Summary: "Issue a key",
+			Auth:    admin,
+			Handler: rest.HandleWith(rest.Body(input.ReadNewKey), a.issueKey),
+			Status:  http.StatusCreated,
+			Returns: "The new key. Its secret cannot be read later.",
+			Errors:  []int{409},
+			Example: createKeyExample,
+		},
+		{
+			ID: "listKeys", Method: http.MethodGet, Path: oneClient + "/keys",
+			Summary: "List a client's keys",
+			Auth:    admin,
+			Handler: rest.Handle(a.listKeys),
+			Returns: "The keys that are not revoked.",
+		},
+		{
+			ID: "revokeKey", Method: http.MethodDelete, Path: oneClient + "/keys/{keyId}",
+			Summary: "Revoke a key and its tokens",
+			Auth:    admin,
+			Handler: rest.Handle(a.revokeKey),
+			Status:  http.StatusNoContent,
+			Returns: "Every instance refuses the key within a second.",
+			NoBody:  true,
+		},
+		{
+			ID: "importUsers", Method: http.MethodPost, Path: oneClient + "/import",
+			Summary: "Import a batch of users",
+			Description: "Takes 1,000 users, 32 passwords in the clear and 10 MiB at most. It never changes a user who " +
+				"is here, so it is safe to repeat and ignores Idempotency-Key. Of two rows that share an id, " +
+				"an email, a username or an identity, the earlier wins.",
+			Auth:    admin,
+			Handler: rest.HandleWithBoth(rest.Query(readDryRun), batchInput, a.importUsers),
+			Returns: "What became of each row, in order. Reads show the imported users.",
+			Example: importUsersExample,
+			Batch:   true, NoIdempotency: true,
+			NoPosition: true,
+			Headers:    []schema.Parameter{schema.Header("Rollbook-Position", "Present if anything was stored.")},
+		},
+		{
+			ID: "exportUsers", Method: http.MethodGet, Path: oneClient + "/export",
+			Summary: "Export a client's users",
+			Auth:    admin,
+			Handler: rest.HandleWith(rest.Query(readExportOptions), a.exportUsers),
+			Returns: "A PortableUser to a line, oldest first, and then an empty line. Without that, the export was " +
+				"cut short.",
+			Produces:  "application/x-ndjson",
+			Errors:    []int{409},
+			Responses: map[int]string{409: "An event is no longer in the log as it was written."},
+		},
+		{
+			ID: "listMail", Method: http.MethodGet, Path: Prefix + "mail",
+			Summary: "Read the built-in mailbox",
+			Description: "Mail goes here only when no SMTP server is set. A message stays as long as its link or code " +
+				"lasts.",
+			Auth:    admin,
+			Handler: rest.HandleWith(rest.Query(readRecipient), a.listMail),
+			Returns: "The newest 100 messages of all clients, newest first.",
+		},
+		{
+			ID: "rotateSigningKey", Method: http.MethodPost, Path: Prefix + "signing-keys/rotate",
+			Summary:    "Sign access tokens with a new key",
+			Auth:       admin,
+			Handler:    rest.Handle(a.rotateSigningKey),
+			Returns:    "The new key's id. Tokens of earlier keys work until they expire.",
+			NoPosition: true, NoBody: true,
+		},
+		{
+			ID: "backUp", Method: http.MethodGet, Path: Prefix + "backup",
+			Summary:     "Download a consistent copy of the installation, for rollbook restore",
+			Description: "The master key is not in it. Answers even while the read models are being rebuilt.",
+			Auth:        admin,
+			Handler:     rest.HandleRaw(a.backup),
+			Returns: "JSON lines in gzip. The last line holds a checksum, and a failure halfway cuts the " +
+				"connection.",
+			Produces:      "application/gzip",
+			SkipReadiness: true,
+		},
+		{
+			ID: "listProjections", Method: http.MethodGet, Path: Prefix + "projections",
+			Summary:       "List projections",
+			Description:   "Answers even while projections are stuck or replaying.",
+			Auth:          admin,
+			Handler:       rest.Handle(a.listProjections),
+			Returns:       "All projections.",
+			SkipReadiness: true,
+		},
+		{
+			ID: "rebuildProjection", Method: http.MethodPost, Path: projection + "/rebuild",
+			Summary:     "Rebuild a read model",
+			Description: "The old one serves until the new one has caught up. 409 while it is being checked.",
+			Auth:        admin,
+			Handler:     rest.Handle(a.rebuildProjection),
+			Status:      http.StatusAccepted,
+			Returns:     "The rebuild is under way.",
+			Errors:      []int{409},
+			NoPosition:  true, NoBody: true, SkipReadiness: true,
+		},
+		{
+			ID: "checkProjection", Method: http.MethodPost, Path: projection + "/check",
+			Summary:     "Compare a read model with a replay",
+			Description: "The list of projections shows the result. 409 while it is being rebuilt.",
+			Auth:        admin,
+			Handler:     rest.Handle(a.checkProjection),
+			Status:      http.StatusAccepted,
+			Returns:     "The check is under way.",
+			Errors:      []int{409},
+			NoPosition:  true, NoBody: true, SkipReadiness: true,
+		},
+		{
+			ID: "cancelReplay", Method: http.MethodPost, Path: projection + "/cancel",
+			Summary:     "Cancel a rebuild or a check",
+			Description: "Also clears the failure of the last one. 409 for a read model that is missing or outdated.",
+			Auth:        admin,
+			Handler:     rest.Handle(a.cancelReplay),
+			Status:      http.StatusNoContent,
+			Returns:     "Neither is under way.",
+			Errors:      []int{409},
+			NoPosition:  true, NoBody: true, SkipReadiness: true,
+		},
+	})
 }

@@ -1,14 +1,14 @@
 package admin
 
 import (
-	"net/http"
-
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
-func (a API) rotateSigningKey(r *rest.Request) (rest.Reply, error) {
+type rotatedKey struct {
+	KeyID string `json:"kid"`
+}
+
+func (a API) rotateSigningKey(r *rest.Request) (*rest.Response[rotatedKey], error) {
 	id, err := a.AccessTokens.Rotate(r.Context())
-	return rest.JSON(http.StatusOK, struct {
-		KeyID string `json:"kid"`
-	}{id}), err
+	return rest.Respond(rotatedKey{id}), err
 }

@@ -6,26 +6,30 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/timezone"
 )
 
-func (a API) signUp(r *rest.Request) (rest.Reply, error) {
-	var idToken string
-	details, err := input.Read(r.Content, func(f *input.Fields) user.Patch {
-		defer f.IgnoreRest()
-		idToken = input.Required(f, "firebase_id_token", input.NotBlank)
-		details := input.Object(f, "profile_data", readProfileData).Value()
-		details.Username = input.Text(f, "username", user.ParseUsername)
-		return details
-	})
+type tokenSignUp struct {
+	idToken string
+	details user.Patch
+}
+
+func readTokenSignUp(f *input.Fields) (request tokenSignUp) {
+	defer f.IgnoreRest()
+	request.idToken = input.Required(f, "firebase_id_token", input.NotBlank)
+	request.details = input.Object(f, "profile_data", readProfileData).Value()
+	request.details.Username = input.Text(f, "username", user.ParseUsername,
+		schema.Pattern(`^[A-Za-z0-9_]{3,30}$`), schema.Doc("Made from the email if absent."))
+	return request
+}
+
+func (a API) signUp(r *rest.Request, request tokenSignUp) (*rest.Response[signedInReply], error) {
+	isNew, err := a.Auth.ByToken(r, request.idToken, &request.details)
 	if err != nil {
-		return rest.Reply{}, err
+		return nil, err
 	}
-	isNew, err := a.Auth.ByToken(r, idToken, &details)
-	if err != nil {
-		return rest.Reply{}, err
-	}
-	result, err := a.Commands.SignIn.ReturnToSignUp(r.Context(), r.Command(), r.Me.Session, details)
+	result, err := a.Commands.SignIn.ReturnToSignUp(r.Context(), r.Command(), r.Me.Session, request.details)
 	result.IsNew = isNew
 	return signedIn(result, err)
 }

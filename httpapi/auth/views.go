@@ -9,12 +9,13 @@ import (
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 type token struct {
-	AccessToken string     `json:"access_token"`
-	TokenType   string     `json:"token_type"`
+	AccessToken string     `json:"access_token" minLength:"1"`
+	TokenType   string     `json:"token_type" enum:"Bearer"`
 	ExpiresAt   views.Time `json:"expires_at"`
 }
 
@@ -25,7 +26,7 @@ func newToken(t signin.AccessToken) token {
 type credentials struct {
 	UserID      string      `json:"user_id"`
 	Email       *user.Email `json:"email"`
-	Roles       []string    `json:"roles"`
+	Roles       []string    `json:"roles" doc:"user, and the role that a partner gave."`
 	IsVerified  bool        `json:"is_verified"`
 	IsActive    bool        `json:"is_active"`
 	LastLoginAt views.Time  `json:"last_login_at"`
@@ -47,7 +48,7 @@ type profile struct {
 	UserID               string               `json:"user_id"`
 	Email                *user.Email          `json:"email"`
 	Username             *user.Username       `json:"username"`
-	MembershipRole       *user.MembershipRole `json:"membership_role"`
+	MembershipRole       *user.MembershipRole `json:"membership_role" doc:"It grants no power."`
 	DisplayName          *string              `json:"display_name"`
 	FirstName            *string              `json:"first_name"`
 	LastName             *string              `json:"last_name"`
@@ -70,20 +71,40 @@ func newProfile(id string, u user.User) profile {
 	}
 }
 
+type signedInReply struct {
+	rest.Success
+	UserID string `json:"user_id"`
+	token
+	Credentials credentials `json:"credentials"`
+	Profile     profile     `json:"profile"`
+	IsNewUser   bool        `json:"is_new_user"`
+}
+
 // signedIn words the answer to every way of signing in. A user who is new gets a 201.
-func signedIn(s signin.SignedIn, err error) (rest.Reply, error) {
+func signedIn(s signin.SignedIn, err error) (*rest.Response[signedInReply], error) {
 	status := http.StatusOK
 	if s.IsNew {
 		status = http.StatusCreated
 	}
-	return rest.JSON(status, struct {
-		Success bool   `json:"success"`
-		UserID  string `json:"user_id"`
-		token
-		Credentials credentials `json:"credentials"`
-		Profile     profile     `json:"profile"`
-		IsNewUser   bool        `json:"is_new_user"`
-	}{
-		true, s.UserID, newToken(s.Token), newCredentials(s.UserID, s.User, s.Session.StartedAt), newProfile(s.UserID, s.User), s.IsNew,
-	}).Wrote(s.Receipt), err
+	reply := signedInReply{
+		Success:     rest.Succeeded,
+		UserID:      s.UserID,
+		token:       newToken(s.Token),
+		Credentials: newCredentials(s.UserID, s.User, s.Session.StartedAt),
+		Profile:     newProfile(s.UserID, s.User),
+		IsNewUser:   s.IsNew,
+	}
+	return rest.Respond(reply).WithStatus(status).WithPosition(s.Receipt), err
+}
+
+type message struct {
+	Message string `json:"message" minLength:"1"`
+}
+
+func say(text string) *rest.Response[message] { return rest.Respond(message{text}) }
+
+func init() {
+	schema.Define[signedInReply]("SignedIn")
+	schema.Define[credentials]("Credentials")
+	schema.Define[profile]("AuthProfile")
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
+	"github.com/rollbook/rollbook/httpapi/internal/openapi"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/readapi"
@@ -33,11 +34,11 @@ type API struct {
 	Projections Projections
 	Auth        *authn.Authenticator
 	// OpenAPI returns the document that the reference is drawn from.
-	OpenAPI func() []byte
+	OpenAPI func() *openapi.Document
 }
 
 type (
-	admission func(*rest.Request) error
+	authCheck func(*rest.Request) error
 	handler   func(*rest.Request) (rest.Reply, error)
 )
 
@@ -49,36 +50,36 @@ func (a API) Routes() []rest.Route {
 		one     = client + "/accounts/{accountId}"
 		hook    = client + "/webhooks/{webhookId}"
 	)
-	read, write, audit := a.admit(domain.ReadUsers), a.admit(domain.WriteUsers), a.admit(domain.ReadHistory)
-	hooks, admin := a.admit(domain.ManageWebhooks), a.admit(domain.ManageTenants)
+	read, write, audit := a.require(domain.ReadUsers), a.require(domain.WriteUsers), a.require(domain.ReadHistory)
+	hooks, admin := a.require(domain.ManageWebhooks), a.require(domain.ManageTenants)
 	return slices.Concat(
-		always(get(Prefix, nil, a.home)),
-		always(post(Prefix, a.Auth.OwnSite, a.signIn)),
-		always(post(Prefix+"/sign-out", a.Auth.OwnSite, a.signOut)),
-		always([]rest.Route{{Method: http.MethodGet, Path: assetsPath + "{file}", Handle: serveAsset}}),
+		skipReadiness(get(Prefix, nil, a.home)),
+		skipReadiness(post(Prefix, a.Auth.OwnSite, a.signIn)),
+		skipReadiness(post(Prefix+"/sign-out", a.Auth.OwnSite, a.signOut)),
+		skipReadiness([]rest.Route{{Method: http.MethodGet, Path: assetsPath + "{file}", Handler: rest.HandleRaw(serveAsset)}}),
 		get(client, a.Auth.Console, a.overview),
 		get(referencePath, a.Auth.Console, a.reference()),
 
 		get(client+"/users", read, a.listUsers),
-		ask(client+"/new-user", write, a.createUser),
+		dialogAt(client+"/new-user", write, a.createUser),
 		get(oneUser, read, a.showUser),
-		ask(oneUser+"/edit", write, a.editUser),
-		ask(oneUser+"/attributes", write, a.editAttributes),
-		ask(oneUser+"/block", write, a.blockUser),
-		ask(oneUser+"/unblock", write, a.unblockUser),
-		ask(oneUser+"/delete", write, a.deleteUser),
-		ask(oneUser+"/erase", write, a.eraseUser),
+		dialogAt(oneUser+"/edit", write, a.editUser),
+		dialogAt(oneUser+"/attributes", write, a.editAttributes),
+		dialogAt(oneUser+"/block", write, a.blockUser),
+		dialogAt(oneUser+"/unblock", write, a.unblockUser),
+		dialogAt(oneUser+"/delete", write, a.deleteUser),
+		dialogAt(oneUser+"/erase", write, a.eraseUser),
 		// The API shows sign-ins and devices to a key only as history.
-		get(oneUser+"/sessions", a.admit(domain.ReadUsers, domain.ReadHistory), a.listSessions),
+		get(oneUser+"/sessions", a.require(domain.ReadUsers, domain.ReadHistory), a.listSessions),
 		get(oneUser+"/timeline", audit, a.userTimeline),
 
 		get(client+"/accounts", read, a.listAccounts),
-		ask(client+"/new-account", write, a.openAccount),
+		dialogAt(client+"/new-account", write, a.openAccount),
 		get(one, read, a.showAccount),
-		ask(one+"/standing", write, a.editStanding),
-		ask(one+"/grant", write, a.grantAccess),
-		ask(one+"/access/{granteeId}", write, a.changeRole),
-		ask(one+"/access/{granteeId}/revoke", write, a.revokeAccess),
+		dialogAt(one+"/standing", write, a.editStanding),
+		dialogAt(one+"/grant", write, a.grantAccess),
+		dialogAt(one+"/access/{granteeId}", write, a.changeRole),
+		dialogAt(one+"/access/{granteeId}/revoke", write, a.revokeAccess),
 		get(one+"/timeline", audit, a.accountTimeline),
 
 		get(client+"/events", audit, a.listEvents),
@@ -87,26 +88,26 @@ func (a API) Routes() []rest.Route {
 		get(client+"/audit/checkpoint", audit, a.saveCheckpoint),
 
 		get(client+"/webhooks", hooks, a.listWebhooks),
-		ask(client+"/new-webhook", hooks, a.createWebhook),
+		dialogAt(client+"/new-webhook", hooks, a.createWebhook),
 		get(hook, hooks, a.showWebhook),
 		post(hook, hooks, a.redeliver),
-		ask(hook+"/edit", hooks, a.editWebhook),
-		ask(hook+"/delete", hooks, a.deleteWebhook),
+		dialogAt(hook+"/edit", hooks, a.editWebhook),
+		dialogAt(hook+"/delete", hooks, a.deleteWebhook),
 
 		get(tenantsPath, admin, a.listTenants),
-		ask(Prefix+"/new-tenant", admin, a.createTenant),
-		ask(client+"/settings", admin, a.editSettings),
+		dialogAt(Prefix+"/new-tenant", admin, a.createTenant),
+		dialogAt(client+"/settings", admin, a.editSettings),
 		get(client+"/keys", admin, a.listKeys),
-		ask(client+"/new-key", admin, a.issueKey),
-		ask(client+"/keys/{keyId}/revoke", admin, a.revokeKey),
+		dialogAt(client+"/new-key", admin, a.issueKey),
+		dialogAt(client+"/keys/{keyId}/revoke", admin, a.revokeKey),
 		get(mailPath, admin, a.listMail),
-		always(get(projectionsPath, admin, a.listProjections)),
-		always(post(projectionsPath, admin, a.steerProjection)),
+		skipReadiness(get(projectionsPath, admin, a.listProjections)),
+		skipReadiness(post(projectionsPath, admin, a.steerProjection)),
 	)
 }
 
-// admit refuses a caller before their input is looked at. Commands and queries still authorise for themselves.
-func (a API) admit(actions ...domain.Action) admission {
+// require refuses a caller before their input is read. Commands and queries still authorise for themselves.
+func (a API) require(actions ...domain.Action) authCheck {
 	return func(r *rest.Request) error {
 		err := a.Auth.Console(r)
 		for _, action := range actions {
@@ -120,17 +121,26 @@ func may(r *rest.Request, action domain.Action) bool {
 	return r.Caller.Authorize(action, r.Tenant) == nil
 }
 
-func get(path string, admit admission, handle handler) []rest.Route {
-	return []rest.Route{{Method: http.MethodGet, Path: path, Admit: admit, Handle: framingRefusals(handle)}}
+func route(method, path string, check authCheck, handle handler) rest.Route {
+	return rest.Route{
+		Method: method, Path: path,
+		Auth:    rest.Auth{Check: check},
+		Handler: rest.HandleRaw(framingRefusals(handle)),
+		// No reply is kept for repeats, since a page may hold a secret.
+		NoIdempotency: true,
+	}
 }
 
-// post keeps no reply for repeats, since a page may hold a secret.
-func post(path string, admit admission, handle handler) []rest.Route {
-	return []rest.Route{{Method: http.MethodPost, Path: path, Admit: admit, Handle: framingRefusals(handle), Unkeyed: true}}
+func get(path string, check authCheck, handle handler) []rest.Route {
+	return []rest.Route{route(http.MethodGet, path, check, handle)}
 }
 
-// ask returns the routes that show a dialog and take its answer.
-func ask(path string, admit admission, open func(*rest.Request) (dialog, error)) []rest.Route {
+func post(path string, check authCheck, handle handler) []rest.Route {
+	return []rest.Route{route(http.MethodPost, path, check, handle)}
+}
+
+// dialogAt returns the routes that show a dialog and take its answer.
+func dialogAt(path string, check authCheck, open func(*rest.Request) (dialog, error)) []rest.Route {
 	handle := func(r *rest.Request) (rest.Reply, error) {
 		d, err := open(r)
 		if err != nil {
@@ -138,13 +148,13 @@ func ask(path string, admit admission, open func(*rest.Request) (dialog, error))
 		}
 		return d.serve(r)
 	}
-	return append(get(path, admit, handle), post(path, admit, handle)...)
+	return append(get(path, check, handle), post(path, check, handle)...)
 }
 
-// always lets an admin in while read models are missing, which is when the page of projections is needed most.
-func always(routes []rest.Route) []rest.Route {
+// skipReadiness lets an admin in while read models are missing, which is when the page of projections is needed most.
+func skipReadiness(routes []rest.Route) []rest.Route {
 	for i := range routes {
-		routes[i].Always = true
+		routes[i].SkipReadiness = true
 	}
 	return routes
 }

@@ -29,7 +29,7 @@ type overviewPage struct {
 
 func (a API) overview(r *rest.Request) (_ rest.Reply, err error) {
 	var v overviewPage
-	v.Days, err = input.ReadQuery(r.URL.RawQuery, func(q *input.Query) int { return input.Param(q, "days", 30, input.Between(2, 366)) })
+	v.Days, err = input.ReadQuery(r.URL.RawQuery, func(q *input.Query) int { return input.IntParam(q, "days", 30, 2, 366) })
 	if err != nil {
 		return rest.Reply{}, err
 	}

@@ -14,8 +14,8 @@ import (
 
 const (
 	pageLength = 25
-	// longestTrail bounds how many pages back the address remembers.
-	longestTrail = 10
+	// maxTrail bounds how many pages back the address remembers.
+	maxTrail = 10
 )
 
 // pager holds the links to other pages of a list. One that is empty leads nowhere.
@@ -30,7 +30,7 @@ func newPager(r *rest.Request, next string) (p pager) {
 	const first = "-"
 	if next != "" {
 		longer := append(slices.Clip(trail), cmp.Or(cursor, first))
-		p.Next = amended(r, "cursor", next, "trail", strings.Join(longer[max(0, len(longer)-longestTrail):], " "))
+		p.Next = amended(r, "cursor", next, "trail", strings.Join(longer[max(0, len(longer)-maxTrail):], " "))
 	}
 	if cursor != "" {
 		p.First = amended(r, "cursor", "", "trail", "")

@@ -14,9 +14,9 @@ type referencePage struct {
 	Tag   openapidoc.Tag
 }
 
-// reference reads the document at the first request for it.
+// reference makes the document at the first request for it.
 func (a API) reference() handler {
-	read := sync.OnceValues(func() (openapidoc.Reference, error) { return openapidoc.Read(a.OpenAPI()) })
+	read := sync.OnceValues(func() (openapidoc.Reference, error) { return openapidoc.New(a.OpenAPI()) })
 	return func(r *rest.Request) (rest.Reply, error) {
 		all, err := read()
 		if err != nil {

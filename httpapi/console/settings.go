@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/tenantsettings"
 	"github.com/rollbook/rollbook/readmodel/views"
@@ -20,7 +21,10 @@ func (a API) editSettings(r *rest.Request) (dialog, error) {
 		head: top("Settings"), Intro: "Clear a field to restore its default. Changes reach every instance within a second.",
 		Sections: settingsSections(), Button: "Save changes", stored: stored,
 		save: func(body []byte) (rest.Reply, error) {
-			patch, err := tenantsettings.Read(body, a.Commands, r.Tenant)
+			seal := func(file []byte) (tenant.ServiceAccount, error) {
+				return a.Commands.Tenants.SealServiceAccount(r.Tenant, file)
+			}
+			patch, err := input.Read(body, func(f *input.Fields) tenant.SettingsPatch { return tenantsettings.Read(f, seal) })
 			if err == nil {
 				_, _, err = a.Commands.Tenants.Configure(r.Context(), r.Command(), patch)
 			}

@@ -30,7 +30,7 @@ func (a API) createTenant(r *rest.Request) (dialog, error) {
 			Name: "clientId", Label: "Client ID", Required: true, Wide: true, Hint: "It is part of the API's paths, and cannot be changed.",
 		}),
 		save: func(body []byte) (rest.Reply, error) {
-			id, err := input.Only(body, "clientId", tenant.ParseID)
+			id, err := input.Read(body, input.Only("clientId", tenant.ParseID))
 			if err != nil {
 				return rest.Reply{}, err
 			}

@@ -133,12 +133,12 @@ type attribute struct {
 }
 
 func attributesOf(object freeform.Object) (all []attribute) {
-	const longestInLink = 200
+	const maxInLink = 200
 	for _, key := range slices.Sorted(maps.Keys(object)) {
 		next := attribute{Key: key, Value: newValue(object[key])}
 		switch object[key].(type) {
 		case string, bool, json.Number:
-			if text := fmt.Sprint(object[key]); key != "" && len(key)+len(text) <= longestInLink {
+			if text := fmt.Sprint(object[key]); key != "" && len(key)+len(text) <= maxInLink {
 				next.Filter = &users.Attribute{Key: key, Value: text}
 			}
 		}

@@ -14,7 +14,7 @@ const (
 
 // biometricData shows in two units each what is stored once, in centimetres and kilograms.
 type biometricData struct {
-	Gender *string `json:"gender"`
+	Gender *string `json:"gender" enum:"male,female,other"`
 	Height struct {
 		FeetInches *[2]int  `json:"ft_in"`
 		Metres     *float64 `json:"m"`

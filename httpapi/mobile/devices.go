@@ -2,77 +2,76 @@ package mobile
 
 import (
 	"cmp"
-	"net/http"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 type certificateView struct {
-	ID         string `json:"id"`
+	ID         string `json:"id" pattern:"^[0-9a-f]{64}$"`
 	PEM        string `json:"pem"`
 	PrivateKey string `json:"private_key"`
 	PublicKey  string `json:"public_key"`
 }
 
 type deviceView struct {
-	ID      string      `json:"id"`
-	ThingID string      `json:"thing_id"`
+	ID      string      `json:"id" format:"uuid"`
+	ThingID string      `json:"thing_id" format:"uuid"`
 	Type    device.Type `json:"type"`
 }
 
 type outcomeView struct {
-	Message string `json:"message"`
+	Message string `json:"message" minLength:"1"`
 	Success bool   `json:"success"`
 }
 
-func (a API) registerDevice(r *rest.Request) (rest.Reply, error) {
-	d, err := input.Read(r.Content, readDevice)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+type registration struct {
+	Certificate certificateView `json:"certificate"`
+	Device      deviceView      `json:"device"`
+}
+
+func (a API) registerDevice(r *rest.Request, d device.Device) (*rest.Response[registration], error) {
+	var err error
 	if d.ID, err = domain.ParseUUID(r.Var("deviceId")); err != nil {
-		return rest.Reply{}, domain.Invalid("device_id", err.Error())
+		return nil, domain.Invalid("device_id", err.Error())
 	}
 	got, err := a.Commands.Devices.Register(r.Context(), r.Command(), d)
-	return rest.JSON(http.StatusCreated, struct {
-		Certificate certificateView `json:"certificate"`
-		Device      deviceView      `json:"device"`
-	}{
+	return rest.Respond(registration{
 		certificateView{ID: got.ID, PEM: got.Certificate, PrivateKey: got.PrivateKey, PublicKey: got.PublicKey},
 		deviceView{ID: d.ID, ThingID: got.ThingID, Type: d.Type},
-	}).Wrote(got.Receipt), err
+	}).WithPosition(got.Receipt), err
 }
 
 func readDevice(f *input.Fields) device.Device {
 	defer f.IgnoreRest()
 	d := input.Object(f, "push_notifications", func(f *input.Fields) device.Device {
 		defer f.IgnoreRest()
-		enabled, given := input.Bool(f, "enabled").Get()
-		return device.Device{PushToken: input.Text(f, "token", device.ParsePushToken).Value(), PushEnabled: enabled || !given}
+		enabled, given := input.Bool(f, "enabled", schema.Default(true)).Get()
+		token := input.Text(f, "token", device.ParsePushToken, schema.MaxLength(4096))
+		return device.Device{PushToken: token.Value(), PushEnabled: enabled || !given}
 	}).Value()
 	d.Type = input.Required(f, "device_type", device.ParseType)
 	return d
 }
 
-func (a API) notify(r *rest.Request) (rest.Reply, error) {
-	text, err := input.Only(r.Content, "message", device.ParseMessage)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+var readMessage = input.Only("message", device.ParseMessage,
+	schema.Doc("1 to 3,000 bytes. The same one within 30 seconds gets a 429."))
+
+func (a API) notify(r *rest.Request, text string) (*rest.Response[map[string]outcomeView], error) {
 	outcomes, err := a.Commands.Devices.Notify(r.Context(), r.Command(), userInPath(r), text)
 	byDevice := map[string]outcomeView{}
 	for id, outcome := range outcomes {
 		byDevice[id] = outcomeView{Message: cmp.Or(outcome.Failure, "Success"), Success: outcome.Failure == ""}
 	}
-	return rest.JSON(http.StatusOK, byDevice), err
+	return rest.Respond(byDevice), err
 }
 
-// notified owns a kept reply, which names their devices.
+// notified names the data key of the user in the path, since the reply lists their devices.
 func notified(r *rest.Request) string {
 	if id := userInPath(r); user.ValidID(id) {
 		return streams.User(r.Tenant, id).String()

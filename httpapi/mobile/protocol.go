@@ -9,9 +9,14 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
 
 var errNotJSON = domain.Errorf(domain.CodeWrongMedia, "Content-Type must be application/json, and Accept must allow it")
+
+type errorReply struct {
+	Message string `json:"message" minLength:"1"`
+}
 
 // Envelope gives {message}, and the kind of error in the Status header.
 func Envelope(status int, e *domain.Error) rest.Reply {
@@ -24,9 +29,7 @@ func Envelope(status int, e *domain.Error) rest.Reply {
 	case e.Code == domain.CodeUnauthenticated:
 		kind = "Unauthorized"
 	}
-	return rest.JSON(status, struct {
-		Message string `json:"message"`
-	}{e.Message}).With("Status", kind)
+	return rest.JSON(status, errorReply{e.Message}).With("Status", kind)
 }
 
 // credentialEnvelope answers a bad credential in the body with 400, as clients of this surface expect.
@@ -38,14 +41,17 @@ func credentialEnvelope(status int, e *domain.Error) rest.Reply {
 }
 
 // inJSON refuses a body that is not declared as JSON, and a client that would not take JSON back.
-func inJSON(admit func(*rest.Request) error) func(*rest.Request) error {
-	return func(r *rest.Request) error {
-		sent, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
-		if r.ContentLength != 0 && sent != "application/json" || !acceptsJSON(strings.Join(r.Header.Values("Accept"), ",")) {
-			return errNotJSON
-		}
-		return admit(r)
+func inJSON(auth rest.Auth) rest.Auth {
+	return auth.Before(checkMediaTypes, http.StatusUnsupportedMediaType)
+}
+
+func checkMediaTypes(r *rest.Request) error {
+	sent, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	sendsJSON := r.ContentLength == 0 || sent == "application/json"
+	if !sendsJSON || !acceptsJSON(strings.Join(r.Header.Values("Accept"), ",")) {
+		return errNotJSON
 	}
+	return nil
 }
 
 // acceptsJSON goes by the most specific range that covers JSON.
@@ -70,4 +76,9 @@ type datetime time.Time
 
 func (t datetime) MarshalText() ([]byte, error) {
 	return time.Time(t).UTC().AppendFormat(nil, time.RFC3339), nil
+}
+
+func init() {
+	schema.Define[errorReply]("MobileError")
+	schema.Define[datetime]("Datetime", schema.Datetime)
 }

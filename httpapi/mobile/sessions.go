@@ -2,7 +2,6 @@ package mobile
 
 import (
 	"cmp"
-	"net/http"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
@@ -13,50 +12,51 @@ import (
 var errNotYourSession = domain.Errorf(domain.CodeForbidden, "a user may sign out only themself")
 
 type authorization struct {
-	Expires      datetime `json:"expires"`
-	JWT          string   `json:"jwt"`
-	SessionToken string   `json:"session_token,omitzero"`
+	Expires datetime `json:"expires"`
+	JWT     string   `json:"jwt" minLength:"1"`
 }
 
-func (a API) login(r *rest.Request) (rest.Reply, error) {
-	login, err := input.ReadLogin(r.Content)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+type newSession struct {
+	authorization
+	SessionToken string `json:"session_token" minLength:"32"`
+}
+
+type loginReply struct {
+	Authorization newSession `json:"authorization"`
+	User          userView   `json:"user"`
+}
+
+func (a API) login(r *rest.Request, login input.Login) (*rest.Response[loginReply], error) {
 	s, err := a.Commands.SignIn.WithPassword(r.Context(), r.Command(), login.Email, login.Password, session.KindMobile)
 	if err != nil {
-		return rest.Reply{}, err
+		return nil, err
 	}
 	view, err := a.userView(r, s.UserID, s.User)
-	return rest.JSON(http.StatusOK, struct {
-		Authorization authorization `json:"authorization"`
-		User          userView      `json:"user"`
-	}{authorization{datetime(s.Token.Expires), s.Token.Text, s.Secret}, view}).Wrote(s.Receipt), err
+	started := newSession{authorization{datetime(s.Token.Expires), s.Token.Text}, s.Secret}
+	return rest.Respond(loginReply{started, view}).WithPosition(s.Receipt), err
 }
 
-func (a API) authorise(r *rest.Request) (rest.Reply, error) {
-	secret, err := input.Only(r.Content, "session_token", input.NotBlank)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+type authoriseReply struct {
+	Authorization authorization `json:"authorization"`
+}
+
+func (a API) authorise(r *rest.Request, secret string) (*rest.Response[authoriseReply], error) {
 	if err := a.Auth.BySessionToken(r, secret); err != nil {
-		return rest.Reply{}, err
+		return nil, err
 	}
 	if id := userInPath(r); id != r.Me.ID {
 		// Whoever holds a good session token may learn that an id is nobody's.
 		_, err := a.Queries.Users.GetPerson(r.Context(), domain.System, r.Tenant, id)
-		return rest.Reply{}, cmp.Or(err, session.ErrOver)
+		return nil, cmp.Or(err, session.ErrOver)
 	}
 	fresh, err := a.Commands.SignIn.RefreshSession(r.Context(), r.Command(), r.Me.Session)
-	return rest.JSON(http.StatusOK, struct {
-		Authorization authorization `json:"authorization"`
-	}{authorization{Expires: datetime(fresh.Expires), JWT: fresh.Text}}), err
+	return rest.Respond(authoriseReply{authorization{Expires: datetime(fresh.Expires), JWT: fresh.Text}}), err
 }
 
-func (a API) logout(r *rest.Request) (rest.Reply, error) {
+func (a API) logout(r *rest.Request) (*rest.Response[rest.NoJSON], error) {
 	if userInPath(r) != r.Me.ID {
-		return rest.Reply{}, errNotYourSession
+		return nil, errNotYourSession
 	}
 	receipt, err := a.Commands.SignIn.EndSession(r.Context(), r.Command(), r.Me.ID, r.Me.SessionID)
-	return rest.Reply{Status: http.StatusOK}.With("Content-Type", "application/json").Wrote(receipt), err
+	return rest.Empty().With("Content-Type", "application/json").WithPosition(receipt), err
 }

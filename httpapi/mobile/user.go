@@ -1,11 +1,10 @@
 package mobile
 
 import (
-	"net/http"
-
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -17,15 +16,15 @@ type userView struct {
 	UpdatedDate   datetime      `json:"updated_date"`
 	DeletedDate   *datetime     `json:"deleted_date"`
 
-	OrganizationID *string             `json:"organization_id"`
+	OrganizationID *string             `json:"organization_id" format:"uuid"`
 	Role           user.AthleteRole    `json:"role"`
 	TrainingStatus user.TrainingStatus `json:"training_status"`
-	Teams          []views.Group       `json:"teams"`
+	Teams          []views.Team        `json:"teams"`
 	TrainingGroups []trainingGroup     `json:"training_groups"`
 }
 
 type trainingGroup struct {
-	ID string `json:"id"`
+	ID string `json:"id" format:"uuid"`
 }
 
 type personalData struct {
@@ -46,7 +45,7 @@ func newUser(id string, u user.User) userView {
 			FirstName: views.OrNull(info.FirstName), LastName: views.OrNull(info.LastName), Position: views.OrNull(athlete.Position),
 		},
 		OrganizationID: views.OrNull(athlete.OrganizationID), Role: athlete.Role, TrainingStatus: athlete.TrainingStatus,
-		Teams: []views.Group{}, TrainingGroups: []trainingGroup{},
+		Teams: []views.Team{}, TrainingGroups: []trainingGroup{},
 	}
 }
 
@@ -56,7 +55,7 @@ func (a API) userView(r *rest.Request, id string, u user.User) (userView, error)
 	groups, err := a.Queries.Groups.Of(r.Context(), r.Tenant, u)
 	for _, g := range groups {
 		if g.Kind == group.Team {
-			view.Teams = append(view.Teams, views.NewGroup(g.ID, g.Group))
+			view.Teams = append(view.Teams, views.Team(views.NewGroup(g.ID, g.Group)))
 		} else {
 			view.TrainingGroups = append(view.TrainingGroups, trainingGroup{ID: g.ID})
 		}
@@ -64,13 +63,17 @@ func (a API) userView(r *rest.Request, id string, u user.User) (userView, error)
 	return view, err
 }
 
-func (a API) getUser(r *rest.Request) (rest.Reply, error) {
+type userReply struct {
+	User userView `json:"user"`
+}
+
+func (a API) getUser(r *rest.Request) (*rest.Response[userReply], error) {
 	p, err := a.Queries.Users.ReachPerson(r.Context(), r.Caller, r.Tenant, userInPath(r))
 	if err != nil {
-		return rest.Reply{}, err
+		return nil, err
 	}
 	view, err := a.userView(r, p.ID, p.User)
-	return rest.JSON(http.StatusOK, struct {
-		User userView `json:"user"`
-	}{view}).Tagged(p.Revision), err
+	return rest.Respond(userReply{view}).WithETag(p.Revision), err
 }
+
+func init() { schema.Define[userView]("MobileUser") }

@@ -12,10 +12,11 @@ import (
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/mail/links"
 )
 
-const shortestPassword = 8
+const minPasswordLength = 8
 
 // API is the surface of the link pages.
 type API struct {
@@ -25,16 +26,78 @@ type API struct {
 // Routes lists the surface's routes. The token, not the path, tells a sign-up from a verification,
 // so that no verification link leads to a form that sets a password.
 func (a API) Routes() []rest.Route {
-	return []rest.Route{
-		{Method: http.MethodGet, Path: links.SignUpPath, Handle: a.showVerification},
-		{Method: http.MethodPost, Path: links.SignUpPath, Handle: a.verify, Hashes: true},
-		{Method: http.MethodGet, Path: links.VerifyPath, Handle: a.showVerification},
-		{Method: http.MethodPost, Path: links.VerifyPath, Handle: a.verify, Hashes: true},
-		{Method: http.MethodGet, Path: links.ResetPath, Handle: a.showReset},
-		{Method: http.MethodPost, Path: links.ResetPath, Handle: a.reset, Hashes: true},
-		{Method: http.MethodGet, Path: links.NotMePath, Handle: a.showNotMe},
-		{Method: http.MethodPost, Path: links.NotMePath, Handle: a.disown},
+	routes := []rest.Route{
+		{
+			ID: "showSignUpPage", Method: http.MethodGet, Path: links.SignUpPath,
+			Summary: "Show the form of a sign-up link",
+			Handler: linkHandler(a.showVerification),
+		},
+		{
+			ID: "sendSignUpPage", Method: http.MethodPost, Path: links.SignUpPath,
+			Summary:        "Use a sign-up link",
+			Handler:        formHandler(a.verify, "token", "password"),
+			Errors:         []int{409},
+			HashesPassword: true,
+		},
+		{
+			ID: "showVerifyPage", Method: http.MethodGet, Path: links.VerifyPath,
+			Summary: "Show the form of a verification link",
+			Handler: linkHandler(a.showVerification),
+		},
+		{
+			ID: "sendVerifyPage", Method: http.MethodPost, Path: links.VerifyPath,
+			Summary:        "Use a verification link",
+			Handler:        formHandler(a.verify, "token"),
+			Errors:         []int{409},
+			HashesPassword: true,
+		},
+		{
+			ID: "showResetPage", Method: http.MethodGet, Path: links.ResetPath,
+			Summary: "Show the form of a reset link",
+			Handler: linkHandler(a.showReset),
+		},
+		{
+			ID: "sendResetPage", Method: http.MethodPost, Path: links.ResetPath,
+			Summary:        "Use a reset link",
+			Handler:        formHandler(a.reset, "token", "password"),
+			Errors:         []int{409},
+			HashesPassword: true,
+		},
+		{
+			ID: "showNotMePage", Method: http.MethodGet, Path: links.NotMePath,
+			Summary: "Offer a reset to someone who did not sign up",
+			Handler: linkHandler(a.showNotMe),
+		},
+		{
+			ID: "sendNotMePage", Method: http.MethodPost, Path: links.NotMePath,
+			Summary: "Mail a reset link, by the token of a verification link",
+			Handler: formHandler(a.disown, "token"),
+			Errors:  []int{429},
+		},
 	}
+	for i := range routes {
+		route := &routes[i]
+		route.Returns, route.Produces, route.NoPosition = "A page.", "text/html", true
+		route.Errors = append(route.Errors, http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden)
+	}
+	return rest.WithTag("pages", routes)
+}
+
+// linkHandler serves a page that takes the link's token from the query.
+func linkHandler(serve func(*rest.Request) (rest.Reply, error)) rest.Handler {
+	h := rest.HandleRaw(serve)
+	h.Params = []schema.Parameter{{Name: "token", In: "query", Required: true, Schema: schema.String()}}
+	return h
+}
+
+// formHandler serves a form that has these fields.
+func formHandler(serve func(*rest.Request) (rest.Reply, error), fields ...string) rest.Handler {
+	h := rest.HandleRaw(serve)
+	h.Consumes, h.Body = "application/x-www-form-urlencoded", &schema.Schema{Type: "object", Required: fields}
+	for _, name := range fields {
+		h.Body.Properties = append(h.Body.Properties, schema.Property{Name: name, Schema: schema.String()})
+	}
+	return h
 }
 
 // readForm returns the link's token, and the password as it was typed.
@@ -59,7 +122,7 @@ func (a API) verify(r *rest.Request) (rest.Reply, error) {
 	if err == nil {
 		var password user.Password
 		if link.New {
-			if password, err = user.ParsePassword(typed, shortestPassword); err != nil {
+			if password, err = user.ParsePassword(typed, minPasswordLength); err != nil {
 				return signUpForm(link.Email, token).refusing(err), nil
 			}
 		}
@@ -82,7 +145,7 @@ func (a API) reset(r *rest.Request) (rest.Reply, error) {
 	link, err := a.Commands.SignIn.CheckResetLink(r.Context(), token)
 	if err == nil {
 		var password user.Password
-		if password, err = user.ParsePassword(typed, shortestPassword); err != nil {
+		if password, err = user.ParsePassword(typed, minPasswordLength); err != nil {
 			return resetForm(link, token).refusing(err), nil
 		}
 		_, err = a.Commands.SignIn.ResetPassword(r.Context(), r.Command(), token, password)

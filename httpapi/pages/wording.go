@@ -8,7 +8,7 @@ import (
 func signUpForm(email user.Email, token string) page {
 	return page{
 		Title: "Finish signing up", Text: "Choose a password.",
-		Form: &form{Email: email, Token: token, MinPassword: shortestPassword, Button: "Create my account"},
+		Form: &form{Email: email, Token: token, MinPassword: minPasswordLength, Button: "Create my account"},
 	}
 }
 
@@ -37,7 +37,7 @@ func verifiedPage(u user.User, token string) page {
 func resetForm(link signin.LinkInfo, token string) page {
 	p := page{
 		Title: "Reset your password", Text: "Choose a new password.",
-		Form: &form{Email: link.Email, Token: token, MinPassword: shortestPassword, Button: "Set my password"},
+		Form: &form{Email: link.Email, Token: token, MinPassword: minPasswordLength, Button: "Set my password"},
 	}
 	if link.Unproven {
 		p.Note = "In case someone else signed up with your address, this also ends the account’s other ways of " +

@@ -1,36 +1,33 @@
 package partner
 
 import (
-	"net/http"
-
-	"github.com/rollbook/rollbook/domain/account"
-	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/readapi/history"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
-func (a API) listAccess(r *rest.Request) (rest.Reply, error) {
-	grants, err := a.Queries.Accounts.ListAccess(r.Context(), r.Caller, r.Tenant, r.Var("accountId"))
-	return accessList(r, grants), err
+type accessList struct {
+	Access []views.Grant `json:"access"`
 }
 
-func accessList(r *rest.Request, grants []account.Grant) rest.Reply {
-	return rest.JSON(http.StatusOK, struct {
-		Access []views.Grant `json:"access"`
-	}{views.NewGrants(r.Var("accountId"), grants)})
-}
-
-func (a API) grantAccess(r *rest.Request) (rest.Reply, error) {
-	role, err := input.ReadRole(r.Content)
-	if err != nil {
-		return rest.Reply{}, err
+func (a API) listAccess(r *rest.Request, at *history.Moment) (*rest.Response[accessList], error) {
+	id := r.Var("accountId")
+	if at != nil {
+		grants, err := a.Queries.History.AccessAt(r.Context(), r.Caller, r.Tenant, id, *at)
+		return rest.Respond(accessList{views.NewGrants(id, grants)}), err
 	}
+	grants, err := a.Queries.Accounts.ListAccess(r.Context(), r.Caller, r.Tenant, id)
+	return rest.Respond(accessList{views.NewGrants(id, grants)}), err
+}
+
+func (a API) grantAccess(r *rest.Request, role domain.Role) (*rest.Response[views.Grant], error) {
 	grantee := r.Var("granteeId")
 	result, err := a.Commands.Accounts.GrantAccess(r.Context(), r.Command(), r.Var("accountId"), grantee, role)
-	return rest.JSON(http.StatusCreated, views.NewGrant(result.ID, result.Account.GrantOf(grantee))).Wrote(result.Receipt), err
+	return rest.Respond(views.NewGrant(result.ID, result.Account.GrantOf(grantee))).WithPosition(result.Receipt), err
 }
 
-func (a API) revokeAccess(r *rest.Request) (rest.Reply, error) {
+func (a API) revokeAccess(r *rest.Request) (*rest.Response[rest.Success], error) {
 	result, err := a.Commands.Accounts.RevokeAccess(r.Context(), r.Command(), r.Var("accountId"), r.Var("granteeId"))
-	return rest.JSON(http.StatusOK, success{true}).Wrote(result.Receipt), err
+	return rest.Respond(rest.Succeeded).WithPosition(result.Receipt), err
 }

@@ -9,28 +9,87 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/readapi/accounts"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 func (a API) accountRoutes() []rest.Route {
-	const (
-		accounts = "/api/client/{clientId}/accounts"
-		one      = accounts + "/{accountId}"
-		oneGrant = one + "/access/{granteeId}"
-	)
-	read, write := a.admit(domain.ReadUsers), a.admit(domain.WriteUsers)
+	const oneAccount = client + "/accounts/{accountId}"
+	read, write := a.require(domain.ReadUsers), a.require(domain.WriteUsers)
 	return []rest.Route{
-		{Method: http.MethodGet, Path: accounts, Admit: read, Handle: a.listAccounts, Query: paged("type", "status", "flag")},
-		{Method: http.MethodPost, Path: accounts, Admit: write, Handle: a.openAccount},
-		{Method: http.MethodGet, Path: one, Admit: read, Handle: a.getAccount},
-		{Method: http.MethodPatch, Path: one, Admit: write, Handle: a.setStanding, Owner: holderInPath},
-		a.nowOrThen(rest.Route{Method: http.MethodGet, Path: one + "/access", Admit: read, Handle: a.listAccess}, a.accessThen),
-		{Method: http.MethodPost, Path: oneGrant, Admit: write, Handle: a.grantAccess},
-		{Method: http.MethodDelete, Path: oneGrant, Admit: write, Handle: a.revokeAccess, NoBody: true},
-		{Method: http.MethodPatch, Path: one + "/names/{nameId}", Admit: write, Handle: a.reviewName, Owner: holderInPath},
-		{Method: http.MethodPatch, Path: one + "/identifications/{identificationId}", Admit: write, Handle: a.reviewIdentification, Owner: holderInPath},
+		{
+			ID: "listAccounts", Method: http.MethodGet, Path: client + "/accounts",
+			Summary: "List accounts, by id",
+			Auth:    read,
+			Handler: rest.HandleWith(rest.Query(readAccountQuery), a.listAccounts),
+			Returns: "A page of accounts.",
+		},
+		{
+			ID: "openAccount", Method: http.MethodPost, Path: client + "/accounts",
+			Summary: "Open a shared account for a user",
+			Auth:    write,
+			Handler: rest.HandleWith(rest.Body(input.ReadNewAccount), a.openAccount),
+			Status:  http.StatusCreated,
+			Returns: "The new account.",
+		},
+		{
+			ID: "getWholeAccount", Method: http.MethodGet, Path: oneAccount,
+			Summary: "Get an account, with its names, identifications and locations",
+			Auth:    read,
+			Handler: rest.Handle(a.getAccount),
+			Returns: "The account.",
+		},
+		{
+			ID: "setStanding", Method: http.MethodPatch, Path: oneAccount,
+			Summary: "Set an account's type, status, verification or flags",
+			Auth:    write,
+			Handler: rest.HandleWith(rest.Body(input.Standing), a.setStanding),
+			Returns: "The account.",
+			DataKey: holderInPath,
+		},
+		{
+			ID: "listAccessAsPartner", Method: http.MethodGet, Path: oneAccount + "/access",
+			Summary:   "List who has access to an account, or had",
+			Auth:      a.orPast(read),
+			Handler:   rest.HandleWith(rest.Query(readMoment), a.listAccess),
+			Returns:   "The holder, then the oldest grant first.",
+			Responses: map[int]string{410: pastErased},
+		},
+		{
+			ID: "grantAccessAsPartner", Method: http.MethodPost, Path: oneAccount + "/access/{granteeId}",
+			Summary: "Give a role on an account, as to recover it",
+			Auth:    write,
+			Handler: rest.HandleWith(rest.OptionalBody(input.ReadRole), a.grantAccess),
+			Status:  http.StatusCreated,
+			Returns: "The grant.",
+		},
+		{
+			ID: "revokeAccessAsPartner", Method: http.MethodDelete, Path: oneAccount + "/access/{granteeId}",
+			Summary: "End a grant",
+			Auth:    write,
+			Handler: rest.Handle(a.revokeAccess),
+			Returns: "There is no such grant now.",
+			NoBody:  true,
+		},
+		{
+			ID: "reviewName", Method: http.MethodPatch, Path: oneAccount + "/names/{nameId}",
+			Summary: "Record whether a name is verified",
+			Auth:    write,
+			Handler: rest.HandleWith(rest.Body(readNameReview), a.reviewName),
+			Returns: "The name.",
+			DataKey: holderInPath,
+		},
+		{
+			ID: "reviewIdentification", Method: http.MethodPatch,
+			Path:    oneAccount + "/identifications/{identificationId}",
+			Summary: "Record the review of an identification",
+			Auth:    write,
+			Handler: rest.HandleWith(rest.Body(readIdentificationReview), a.reviewIdentification),
+			Returns: "The identification.",
+			DataKey: holderInPath,
+		},
 	}
 }
 
@@ -45,21 +104,25 @@ func newListedAccount(a accounts.Account) listedAccount {
 	return listedAccount{Account: a.Document(), Flags: views.OrEmpty(a.Standing.Flags)}
 }
 
-func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) accounts.Query {
-		return accounts.Query{
-			Tenant: r.Tenant, Limit: input.Limit(q), Cursor: input.Cursor(q),
-			Filter: input.AccountFilter(q),
-		}
-	})
-	if err != nil {
-		return rest.Reply{}, err
-	}
+type accountPage struct {
+	Accounts []listedAccount `json:"accounts"`
+	rest.Paging
+}
+
+func (a API) listAccounts(r *rest.Request, query accounts.Query) (*rest.Response[accountPage], error) {
+	query.Tenant = r.Tenant
 	if err := a.checkAccountType(r, query.Type); err != nil {
-		return rest.Reply{}, err
+		return nil, err
 	}
 	page, err := a.Queries.Accounts.List(r.Context(), r.Caller, query, marshalListedAccount)
-	return rest.List("accounts", page, nil), err
+	return rest.List[accountPage](page, nil), err
+}
+
+func readAccountQuery(q *input.Query) accounts.Query {
+	return accounts.Query{
+		Limit: input.Limit(q), Cursor: input.Cursor(q),
+		Filter: input.AccountFilter(q),
+	}
 }
 
 func marshalListedAccount(a accounts.Account) (json.RawMessage, error) {
@@ -87,44 +150,47 @@ func (a API) checkAccountType(r *rest.Request, wanted account.Type) error {
 	return domain.Invalid("type", "is not a known type of account; the nearest is "+input.Nearest(string(wanted), known))
 }
 
-func (a API) getAccount(r *rest.Request) (rest.Reply, error) {
+func (a API) getAccount(r *rest.Request) (*rest.Response[accountReply], error) {
 	found, err := a.Queries.Accounts.Get(r.Context(), r.Caller, r.Tenant, r.Var("accountId"), domain.RoleOwner)
-	return wholeAccount(http.StatusOK, found), err
+	return rest.Respond(newAccountReply(found)), err
 }
 
-func wholeAccount(status int, a accounts.Account) rest.Reply {
-	type whole struct {
-		listedAccount
-		Names           []views.Name           `json:"names"`
-		Identifications []views.Identification `json:"identifications"`
-		Locations       []views.Location       `json:"locations"`
-	}
-	return rest.JSON(status, struct {
-		Account whole `json:"account"`
-	}{whole{
-		newListedAccount(a),
-		views.Each(a.Names, views.NewName), views.Each(a.Identifications, views.NewIdentification), views.Each(a.Locations, views.NewLocation),
-	}})
+type wholeAccount struct {
+	listedAccount
+	Names           []views.Name           `json:"names"`
+	Identifications []views.Identification `json:"identifications"`
+	Locations       []views.Location       `json:"locations"`
 }
 
-func (a API) openAccount(r *rest.Request) (rest.Reply, error) {
-	n, err := input.Read(r.Content, input.ReadNewAccount)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+type accountReply struct {
+	Account wholeAccount `json:"account"`
+}
+
+func newAccountReply(a accounts.Account) accountReply {
+	return accountReply{wholeAccount{
+		listedAccount:   newListedAccount(a),
+		Names:           views.Each(a.Names, views.NewName),
+		Identifications: views.Each(a.Identifications, views.NewIdentification),
+		Locations:       views.Each(a.Locations, views.NewLocation),
+	}}
+}
+
+func (a API) openAccount(r *rest.Request, n input.NewAccount) (*rest.Response[accountReply], error) {
 	opened, err := a.Commands.Accounts.Open(r.Context(), r.Command(), n.Owner, n.Type, n.Details)
-	return wholeAccount(http.StatusCreated, accounts.Account{ID: opened.ID, Account: opened.Account}).Wrote(opened.Receipt), err
+	reply := newAccountReply(accounts.Account{ID: opened.ID, Account: opened.Account})
+	return rest.Respond(reply).WithPosition(opened.Receipt), err
 }
 
-func (a API) setStanding(r *rest.Request) (rest.Reply, error) {
-	patch, err := input.Read(r.Content, input.Standing)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+func (a API) setStanding(r *rest.Request, patch account.StandingPatch) (*rest.Response[accountReply], error) {
 	result, err := a.Commands.Accounts.SetStanding(r.Context(), r.Command(), r.Var("accountId"), patch)
 	if err != nil {
-		return rest.Reply{}, err
+		return nil, err
 	}
 	reply, err := a.getAccount(r)
-	return reply.Wrote(result.Receipt), err
+	return reply.WithPosition(result.Receipt), err
+}
+
+func init() {
+	schema.Define[listedAccount]("ListedAccount")
+	schema.Define[accountReply]("AccountReply")
 }

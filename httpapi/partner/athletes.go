@@ -2,65 +2,87 @@ package partner
 
 import (
 	"net/http"
-	"slices"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // athleteRoutes manage what the mobile surface shows, and so use its field names.
 func (a API) athleteRoutes() []rest.Route {
-	const (
-		client  = "/api/client/{clientId}"
-		athlete = client + "/users/{userId}/athlete"
-	)
-	read, write := a.admit(domain.ReadUsers), a.admit(domain.WriteUsers)
-	return slices.Concat([]rest.Route{
-		{Method: http.MethodGet, Path: athlete, Admit: read, Handle: a.getAthlete},
-		{Method: http.MethodPatch, Path: athlete, Admit: write, Handle: a.patchAthlete, Owner: userInPath},
-		{Method: http.MethodGet, Path: client + "/device-ca", Admit: read, Handle: a.getDeviceCA},
-	}, a.groupRoutes(group.Team, client+"/teams", "teamId"), a.groupRoutes(group.TrainingGroup, client+"/training-groups", "trainingGroupId"))
+	read, write := a.require(domain.ReadUsers), a.require(domain.WriteUsers)
+	return []rest.Route{
+		{
+			ID: "getAthlete", Method: http.MethodGet, Path: oneUser + "/athlete",
+			Summary: "Get a user's role, position, training status and organisation",
+			Auth:    read,
+			Handler: rest.Handle(a.getAthlete),
+			Returns: "The user as an athlete.",
+			ETag:    true,
+		},
+		{
+			ID: "patchAthlete", Method: http.MethodPatch, Path: oneUser + "/athlete",
+			Summary: "Change them, by a merge patch",
+			Auth:    write,
+			Handler: rest.HandleWith(rest.Body(readAthletePatch), a.patchAthlete),
+			Returns: "The user as an athlete.",
+			DataKey: userInPath,
+			ETag:    true, IfMatch: true,
+		},
+		{
+			ID: "getDeviceCA", Method: http.MethodGet, Path: client + "/device-ca",
+			Summary:  "Get the certificate of the authority that signs for the client's devices",
+			Tag:      "partner",
+			Auth:     read,
+			Handler:  rest.HandleRaw(a.getDeviceCA),
+			Returns:  "The certificate, in PEM.",
+			Produces: "application/x-pem-file",
+		},
+	}
 }
 
-func (a API) getAthlete(r *rest.Request) (rest.Reply, error) {
+func (a API) getAthlete(r *rest.Request) (*rest.Response[athleteReply], error) {
 	p, err := a.Queries.Users.GetPerson(r.Context(), r.Caller, r.Tenant, r.Var("userId"))
-	return athleteReply(p.Athlete).Tagged(p.Revision), err
+	return showAthlete(p.Athlete).WithETag(p.Revision), err
 }
 
-func (a API) patchAthlete(r *rest.Request) (rest.Reply, error) {
-	patch, err := input.Read(r.Content, func(f *input.Fields) user.AthletePatch {
-		return user.AthletePatch{
-			Role:           input.Text(f, "role", user.ParseAthleteRole),
-			Position:       input.Text(f, "position", user.ParsePosition),
-			TrainingStatus: input.Text(f, "training_status", user.ParseTrainingStatus),
-			OrganizationID: input.Text(f, "organization_id", domain.ParseUUID),
-		}
-	})
-	if err != nil {
-		return rest.Reply{}, err
-	}
+func (a API) patchAthlete(r *rest.Request, patch user.AthletePatch) (*rest.Response[athleteReply], error) {
 	result, err := a.Commands.Users.PatchAthlete(r.Context(), r.Command(), r.UserRef(r.Var("userId")), patch)
-	return athleteReply(result.User.Athlete).Changed(result), err
+	return showAthlete(result.User.Athlete).WithChange(result), err
 }
 
-func athleteReply(stored user.Athlete) rest.Reply {
-	type athlete struct {
-		Role           user.AthleteRole    `json:"role"`
-		Position       *string             `json:"position"`
-		TrainingStatus user.TrainingStatus `json:"training_status"`
-		OrganizationID *string             `json:"organization_id"`
+func readAthletePatch(f *input.Fields) user.AthletePatch {
+	f.Describe(schema.Named("AthletePatch"), schema.MergePatch)
+	return user.AthletePatch{
+		Role:           input.Text(f, "role", user.ParseAthleteRole),
+		Position:       input.Text(f, "position", user.ParsePosition, schema.MaxLength(255)),
+		TrainingStatus: input.Text(f, "training_status", user.ParseTrainingStatus),
+		OrganizationID: input.Text(f, "organization_id", domain.ParseUUID, schema.UUID),
 	}
+}
+
+type athlete struct {
+	Role           user.AthleteRole    `json:"role"`
+	Position       *string             `json:"position"`
+	TrainingStatus user.TrainingStatus `json:"training_status"`
+	OrganizationID *string             `json:"organization_id" format:"uuid"`
+}
+
+type athleteReply struct {
+	Athlete athlete `json:"athlete"`
+}
+
+func init() { schema.Define[athlete]("Athlete") }
+
+func showAthlete(stored user.Athlete) *rest.Response[athleteReply] {
 	a := stored.InEffect()
-	return rest.JSON(http.StatusOK, struct {
-		Athlete athlete `json:"athlete"`
-	}{athlete{a.Role, views.OrNull(a.Position), a.TrainingStatus, views.OrNull(a.OrganizationID)}})
+	return rest.Respond(athleteReply{athlete{a.Role, views.OrNull(a.Position), a.TrainingStatus, views.OrNull(a.OrganizationID)}})
 }
 
 func (a API) getDeviceCA(r *rest.Request) (rest.Reply, error) {
 	certificate, err := a.Commands.Devices.EnsureCA(r.Context(), r.Command())
-	return rest.Reply{Status: http.StatusOK, Body: []byte(certificate)}.With("Content-Type", "application/x-pem-file"), err
+	return rest.Reply{Body: []byte(certificate)}.With("Content-Type", "application/x-pem-file"), err
 }

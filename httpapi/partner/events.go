@@ -2,7 +2,6 @@ package partner
 
 import (
 	"context"
-	"net/http"
 	"strings"
 	"time"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/readapi/history"
 	"github.com/rollbook/rollbook/readmodel/views"
@@ -18,37 +18,52 @@ import (
 // recheckAfter is how long a live feed goes on before it looks whether its credential still holds.
 const recheckAfter = 400 * time.Millisecond
 
-func (a API) listEvents(r *rest.Request) (rest.Reply, error) {
-	query, err := a.readFeedQuery(r)
-	if err != nil {
-		return rest.Reply{}, err
-	}
-	if strings.Contains(strings.ToLower(r.Header.Get("Accept")), "text/event-stream") {
-		return rest.Events(func(ctx context.Context, out *rest.EventStream) error { return a.follow(ctx, *r, query, out) }), nil
-	}
-	page, err := a.Queries.History.Feed(r.Context(), r.Caller, query)
-	return rest.JSON(http.StatusOK, page), err
+type feedRequest struct {
+	history.FeedQuery
+	email user.Email
 }
 
-func (a API) readFeedQuery(r *rest.Request) (history.FeedQuery, error) {
-	var email user.Email
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) history.FeedQuery {
-		if email = input.EmailInQuery(input.Param(q, "email", "", input.AsIs)); email != "" && q.Has("userId") {
-			q.Refuse("email", "cannot be used together with userId")
-		}
-		query := input.FeedFilters(q)
-		query.Tenant, query.After, query.Limit = r.Tenant, readAfter(q), input.Limit(q)
-		return query
-	})
-	if last := r.Header.Get("Last-Event-Id"); err == nil && last != "" {
+func readFeedRequest(q *input.Query) feedRequest {
+	request := feedRequest{FeedQuery: input.FeedFilters(q)}
+	email := input.Param(q, "email", "", input.AsIs, schema.Doc("As userId, for the user who has this address now."))
+	if request.email = input.EmailInQuery(email); request.email != "" && q.Has("userId") {
+		q.Refuse("email", "cannot be used together with userId")
+	}
+	request.After, request.Limit = readAfter(q), input.Limit(q)
+	return request
+}
+
+type eventPage = history.Page[views.Event]
+
+func (a API) listEvents(r *rest.Request, request feedRequest) (*rest.Response[eventPage], error) {
+	query, err := a.feedQuery(r, request)
+	if err != nil {
+		return nil, err
+	}
+	// The document describes the stream in words: as a second media type, it would spoil the types of generated clients.
+	if strings.Contains(strings.ToLower(r.Header.Get("Accept")), "text/event-stream") {
+		stream := rest.Events(func(ctx context.Context, out *rest.EventStream) error { return a.follow(ctx, *r, query, out) })
+		return rest.As[eventPage](stream), nil
+	}
+	page, err := a.Queries.History.Feed(r.Context(), r.Caller, query)
+	return rest.Respond(page), err
+}
+
+// feedQuery completes a request's query with its tenant, its Last-Event-ID and the user whom its email names.
+func (a API) feedQuery(r *rest.Request, request feedRequest) (query history.FeedQuery, err error) {
+	query = request.FeedQuery
+	query.Tenant = r.Tenant
+	if last := r.Header.Get("Last-Event-Id"); last != "" {
 		if query.After, err = history.ParsePosition(last); err != nil {
 			return query, domain.Invalid("Last-Event-ID", err.Error())
 		}
 	}
-	if err == nil && email != "" {
-		if query.UserID, err = a.Queries.Users.UserIDByEmail(r.Context(), r.Tenant, email); err == nil && query.UserID == "" {
-			err = user.ErrNotFound
-		}
+	if request.email == "" {
+		return query, nil
+	}
+	query.UserID, err = a.Queries.Users.UserIDByEmail(r.Context(), r.Tenant, request.email)
+	if err == nil && query.UserID == "" {
+		return query, user.ErrNotFound
 	}
 	return query, err
 }
@@ -64,7 +79,8 @@ func (a API) follow(ctx context.Context, r rest.Request, query history.FeedQuery
 		// What woke us may be the revocation itself, so a check that is not yet due is only put off.
 		wake := checked.Add(recheckAfter)
 		if now := time.Now(); !now.Before(wake) {
-			checked, wake, err = now, now.Add(time.Minute), r.Readmit(ctx, a.admit(domain.ReadHistory))
+			checked, wake = now, now.Add(time.Minute)
+			err := r.Reauthenticate(ctx, a.require(domain.ReadHistory))
 			if code := domain.CodeOf(err); code == domain.CodeUnauthenticated || code == domain.CodeForbidden {
 				return out.Send("revoked", "", []byte("{}"))
 			} else if err != nil {

@@ -1,23 +1,24 @@
 package partner
 
 import (
-	"encoding/json"
-	"errors"
-
-	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
+	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
-func (a API) getUser(r *rest.Request) (rest.Reply, error) {
-	u, err := a.Queries.Users.Get(r.Context(), r.Caller, r.Tenant, r.Var("userId"))
-	return rest.Document("user", u.Document).Tagged(u.Revision), err
+type userReply struct {
+	User views.User `json:"user"`
 }
 
-func (a API) findUser(r *rest.Request, email string) (rest.Reply, error) {
-	u, err := a.Queries.Users.FindByEmail(r.Context(), r.Caller, r.Tenant, input.EmailInQuery(email))
-	if errors.Is(err, user.ErrNotFound) {
-		return rest.Document("user", json.RawMessage("null")), nil
+func init() { schema.Define[userReply]("UserReply") }
+
+func (a API) getUser(r *rest.Request, at *history.Moment) (*rest.Response[userReply], error) {
+	id := r.Var("userId")
+	if at != nil {
+		u, err := a.Queries.History.UserAt(r.Context(), r.Caller, r.Tenant, id, *at)
+		return rest.Respond(userReply{views.NewUser(id, u)}), err
 	}
-	return rest.Document("user", u.Document).Tagged(u.Revision), err
+	u, err := a.Queries.Users.Get(r.Context(), r.Caller, r.Tenant, id)
+	return rest.Document[userReply](u.Document).WithETag(u.Revision), err
 }

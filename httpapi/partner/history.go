@@ -8,51 +8,89 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readmodel/audit"
 )
 
+// tampered describes the 409 of a route that reads the log.
+const tampered = "An event is no longer in the log as it was written."
+
 func (a API) historyRoutes() []rest.Route {
-	const client = "/api/client/{clientId}"
-	audit := a.admit(domain.ReadHistory)
+	auditor := a.require(domain.ReadHistory)
 	return []rest.Route{
-		{Method: http.MethodGet, Path: client + "/events", Admit: audit, Handle: a.listEvents, Query: []string{
-			"userId", "email", "actor", "type", "from", "to", "after", "limit",
-		}},
 		{
-			Method: http.MethodGet, Path: client + "/users/{userId}/history", Query: []string{"after", "limit"},
-			Admit: audit, Handle: timeline("userId", a.Queries.History.UserHistory),
+			ID: "listEvents", Method: http.MethodGet, Path: client + "/events",
+			Summary: "List or follow the client's events",
+			Auth:    auditor,
+			Handler: rest.HandleWith(rest.Query(readFeedRequest), a.listEvents),
+			Returns: "A page, oldest first. With Accept: text/event-stream, each event as a message whose id is " +
+				"its position; revoked ends the stream.",
+			Params:    []schema.Parameter{schema.Header("Last-Event-ID", "Takes the place of after.")},
+			Example:   listEventsExample,
+			Responses: map[int]string{409: tampered},
 		},
 		{
-			Method: http.MethodGet, Path: client + "/accounts/{accountId}/history", Query: []string{"after", "limit"},
-			Admit: audit, Handle: timeline("accountId", a.Queries.History.AccountHistory),
+			ID: "getUserHistory", Method: http.MethodGet, Path: oneUser + "/history",
+			Summary:   "List a user's events, with what each changed",
+			Auth:      auditor,
+			Handler:   rest.HandleWith(rest.Query(readTimelineQuery), a.userHistory),
+			Returns:   "A page, oldest first.",
+			Responses: map[int]string{409: tampered},
 		},
-		{Method: http.MethodGet, Path: client + "/audit/checkpoint", Admit: audit, Handle: a.checkpoint},
-		{Method: http.MethodGet, Path: client + "/audit/export", Admit: audit, Handle: a.export},
+		{
+			ID: "getAccountHistory", Method: http.MethodGet, Path: client + "/accounts/{accountId}/history",
+			Summary:   "List an account's events, with what each changed",
+			Auth:      auditor,
+			Handler:   rest.HandleWith(rest.Query(readTimelineQuery), a.accountHistory),
+			Returns:   "A page, oldest first.",
+			Responses: map[int]string{409: tampered},
+		},
+		{
+			ID: "getCheckpoint", Method: http.MethodGet, Path: client + "/audit/checkpoint",
+			Summary: "Get a signed size and Merkle root of the client's log",
+			Auth:    auditor,
+			Handler: rest.Handle(a.checkpoint),
+			Returns: "The checkpoint.",
+		},
+		{
+			ID: "exportEvents", Method: http.MethodGet, Path: client + "/audit/export",
+			Summary:   "Export the client's log, for rollbook audit verify",
+			Auth:      auditor,
+			Handler:   rest.HandleRaw(a.export),
+			Returns:   "An event to a line, with its stored bytes. The last line also has the proof.",
+			Produces:  "application/x-ndjson",
+			Responses: map[int]string{409: tampered},
+		},
 	}
 }
 
-func timeline(
-	idInPath string, ask func(context.Context, domain.Caller, history.TimelineQuery) (history.Page[history.Entry], error),
-) func(*rest.Request) (rest.Reply, error) {
-	return func(r *rest.Request) (rest.Reply, error) {
-		query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) history.TimelineQuery {
-			return history.TimelineQuery{Tenant: r.Tenant, ID: r.Var(idInPath), After: readAfter(q), Limit: input.Limit(q)}
-		})
-		if err != nil {
-			return rest.Reply{}, err
-		}
-		page, err := ask(r.Context(), r.Caller, query)
-		return rest.JSON(http.StatusOK, page), err
-	}
+func readTimelineQuery(q *input.Query) history.TimelineQuery {
+	return history.TimelineQuery{After: readAfter(q), Limit: input.Limit(q)}
 }
 
 func readAfter(q *input.Query) history.Position {
-	return input.Param(q, "after", history.Position{}, history.ParsePosition)
+	return input.Param(q, "after", history.Position{}, history.ParsePosition,
+		schema.Doc("A position: only later events are given."))
 }
 
-func (a API) checkpoint(r *rest.Request) (rest.Reply, error) {
+type historyPage = history.Page[history.Entry]
+
+func (a API) userHistory(r *rest.Request, query history.TimelineQuery) (*rest.Response[historyPage], error) {
+	query.Tenant, query.ID = r.Tenant, r.Var("userId")
+	page, err := a.Queries.History.UserHistory(r.Context(), r.Caller, query)
+	return rest.Respond(page), err
+}
+
+func (a API) accountHistory(r *rest.Request, query history.TimelineQuery) (*rest.Response[historyPage], error) {
+	query.Tenant, query.ID = r.Tenant, r.Var("accountId")
+	page, err := a.Queries.History.AccountHistory(r.Context(), r.Caller, query)
+	return rest.Respond(page), err
+}
+
+func (a API) checkpoint(r *rest.Request) (*rest.Response[audit.Checkpoint], error) {
 	signed, err := a.Queries.History.Checkpoint(r.Context(), r.Caller, r.Tenant)
-	return rest.JSON(http.StatusOK, signed), err
+	return rest.Respond(signed), err
 }
 
 func (a API) export(r *rest.Request) (rest.Reply, error) {

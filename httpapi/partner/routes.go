@@ -9,7 +9,9 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/readapi"
 )
@@ -21,53 +23,152 @@ type API struct {
 	Auth     *authn.Authenticator
 }
 
+const (
+	client  = "/api/client/{clientId}"
+	oneUser = client + "/users/{userId}"
+)
+
 // Routes lists the surface's routes.
 func (a API) Routes() []rest.Route {
-	const (
-		users   = "/api/client/{clientId}/users"
-		oneUser = users + "/{userId}"
-		records = oneUser + "/records/{collection}"
+	return slices.Concat(
+		rest.WithTag("partner", slices.Concat(a.userRoutes(), a.accountRoutes())),
+		rest.WithTag("teams", slices.Concat(a.athleteRoutes(), a.teamRoutes(), a.trainingGroupRoutes())),
+		rest.WithTag("history", a.historyRoutes()),
+		rest.WithTag("webhooks", a.webhookRoutes()),
 	)
-	read, write := a.admit(domain.ReadUsers), a.admit(domain.WriteUsers)
-	readOwn, writeOwn := a.admitSelf(domain.ReadUsers), a.admitSelf(domain.WriteUsers)
-	return append([]rest.Route{
-		{Method: http.MethodGet, Path: users, Admit: read, Handle: a.listUsers, Query: paged(
-			"email", "search", "userType", "attributeKey", "attributeValue", "sortBy", "sortDesc", "offset", "includeTotal",
-		)},
-		a.nowOrThen(rest.Route{Method: http.MethodGet, Path: oneUser, Admit: readOwn, Handle: a.getUser}, a.userThen),
-		{Method: http.MethodPost, Path: users, Admit: write, Handle: a.createUser, Owner: newUser, Envelope: createEnvelope},
-		{Method: http.MethodPatch, Path: oneUser, Admit: writeOwn, Handle: a.patchUser, Owner: userInPath},
-		{Method: http.MethodPut, Path: oneUser + "/attributes", Admit: write, Handle: a.replaceAttributes, Owner: userInPath},
-		{Method: http.MethodDelete, Path: oneUser, Admit: write, Handle: a.deleteUser, Query: []string{deleteUserData}},
-		{Method: http.MethodGet, Path: records, Admit: readOwn, Handle: a.listRecords, Query: paged()},
-		{Method: http.MethodPost, Path: records, Admit: write, Handle: a.addRecord, Owner: userInPath},
-		{Method: http.MethodPost, Path: "/api/client/token", Handle: a.token},
-		{Method: http.MethodGet, Path: oneUser + "/documents/{documentId}", Admit: readOwn, Handle: a.getDocument, Bulky: true},
-		{Method: http.MethodGet, Path: oneUser + "/data", Admit: write, Handle: a.downloadData},
-	}, slices.Concat(a.accountRoutes(), a.athleteRoutes(), a.historyRoutes(), a.webhookRoutes())...)
 }
 
-// paged returns the query parameters of a list: its own, and those that choose a page.
-func paged(own ...string) []string { return append(own, "limit", "cursor") }
-
-// admit refuses a caller before their input is looked at. Commands and queries still authorise for themselves.
-func (a API) admit(action domain.Action) func(*rest.Request) error {
-	return func(r *rest.Request) error {
-		if err := a.Auth.Partner(r); err != nil {
-			return err
-		}
-		return r.Caller.Authorize(action, r.Tenant)
+func (a API) userRoutes() []rest.Route {
+	read, write := a.require(domain.ReadUsers), a.require(domain.WriteUsers)
+	readOwn, writeOwn := a.requireOrSelf(domain.ReadUsers), a.requireOrSelf(domain.WriteUsers)
+	return []rest.Route{
+		{
+			ID: "createToken", Method: http.MethodPost, Path: "/api/client/token",
+			Summary:    "Trade a client secret for a token",
+			Handler:    rest.HandleWith(rest.Body(readClientSecret), a.createToken),
+			Returns:    "A JWT for the ClientToken header, with the scope of the secret's key.",
+			Errors:     []int{401, 429},
+			Example:    createTokenExample,
+			NoPosition: true,
+		},
+		{
+			ID: "listUsers", Method: http.MethodGet, Path: client + "/users",
+			Summary:     "List users, or find one by email",
+			Description: "An empty parameter counts as absent, except `email` and `attributeValue`.",
+			Auth:        read,
+			Handler:     rest.HandleWith(rest.Query(readListRequest), a.listUsers),
+			Returns:     "A page of users; or, with `email`, the one match and its ETag.",
+			Example:     listUsersExample,
+			ETag:        true,
+		},
+		{
+			ID: "getUser", Method: http.MethodGet, Path: oneUser,
+			Summary:   "Get a user, now or in the past",
+			Auth:      a.orPast(readOwn),
+			Handler:   rest.HandleWith(rest.Query(readMoment), a.getUser),
+			Returns:   "The user.",
+			Example:   getUserExample,
+			ETag:      true,
+			Responses: map[int]string{409: tampered, 410: pastErased},
+		},
+		{
+			ID: "createUser", Method: http.MethodPost, Path: client + "/users",
+			Summary: "Create a user",
+			Auth:    write,
+			Handler: rest.HandleWith(rest.Body(input.NewUser), a.createUser),
+			Returns: "The new user.",
+			Responses: map[int]string{
+				400: "The input breaks a rule. A fault of the body as a whole is under `body`.",
+			},
+			Example:  createUserExample,
+			DataKey:  newUser,
+			Envelope: createEnvelope,
+			ETag:     true,
+		},
+		{
+			ID: "patchUser", Method: http.MethodPatch, Path: oneUser,
+			Summary: "Change a user",
+			Auth:    writeOwn,
+			Handler: rest.HandleWith(rest.Body(input.UserPatch), a.patchUser),
+			Returns: "The change is stored, and every read shows it.",
+			Example: patchUserExample,
+			DataKey: userInPath,
+			ETag:    true, IfMatch: true,
+		},
+		{
+			ID: "replaceAttributes", Method: http.MethodPut, Path: oneUser + "/attributes",
+			Summary: "Replace all of a user's attributes",
+			Auth:    write,
+			Handler: rest.HandleWith(rest.FreeformBody(schema.Attributes), a.replaceAttributes),
+			Returns: "The change is stored, and every read shows it.",
+			Example: replaceAttributesExample,
+			DataKey: userInPath,
+			ETag:    true, IfMatch: true,
+		},
+		{
+			ID: "deleteUser", Method: http.MethodDelete, Path: oneUser,
+			Summary: "Delete a user",
+			Description: "Erases the user, unless `deleteUserData` is false in the query or the body. A body that is " +
+				"not JSON is ignored, unless it names that field. A user who was deleted with their data kept " +
+				"can be erased later.",
+			Auth:    write,
+			Handler: rest.HandleWith(eraseInput, a.deleteUser),
+			Returns: "The user is gone and their email is free.",
+			Example: deleteUserExample,
+			IfMatch: true,
+		},
+		{
+			ID: "listRecords", Method: http.MethodGet, Path: oneUser + "/records/{collection}",
+			Summary: "List a user's records, oldest first",
+			Auth:    readOwn,
+			Handler: rest.HandleWithBoth(collectionInPath, rest.Query(readRecordQuery), a.listRecords),
+			Returns: "A page of records.",
+		},
+		{
+			ID: "addRecord", Method: http.MethodPost, Path: oneUser + "/records/{collection}",
+			Summary: "Add a record",
+			Auth:    write,
+			Handler: rest.HandleWithBoth(collectionInPath, recordData, a.addRecord),
+			Status:  http.StatusCreated,
+			Returns: "The new record.",
+			Example: addRecordExample,
+			DataKey: userInPath,
+		},
+		{
+			ID: "getUsersDocument", Method: http.MethodGet, Path: oneUser + "/documents/{documentId}",
+			Summary:       "Download a document that a user uploaded",
+			Auth:          readOwn,
+			Handler:       rest.HandleRaw(a.getDocument),
+			Returns:       "The file, as an attachment.",
+			Produces:      "*/*",
+			TransfersFile: true,
+		},
+		{
+			ID: "downloadUserData", Method: http.MethodGet, Path: oneUser + "/data",
+			Summary:     "Download all that is held about a user",
+			Tag:         "history",
+			Description: "Needs the scope write. Unlike the user's own download, it shows their account's flags.",
+			Auth:        write,
+			Handler:     rest.HandleRaw(a.downloadData),
+			Returns: "JSON files and the uploaded documents, with no hash, token or secret. A failure halfway cuts " +
+				"the connection.",
+			Produces:  "application/zip",
+			Headers:   rest.AttachmentHeaders,
+			Responses: map[int]string{409: tampered},
+		},
 	}
 }
 
-// admitSelf also admits the user in the path.
-func (a API) admitSelf(action domain.Action) func(*rest.Request) error {
-	return func(r *rest.Request) error {
-		if err := a.Auth.Partner(r); err != nil {
-			return err
-		}
+// require refuses a caller before their input is read. Commands and queries still authorise for themselves.
+func (a API) require(action domain.Action) rest.Auth {
+	return a.Auth.RequirePartner().Then(func(r *rest.Request) error { return r.Caller.Authorize(action, r.Tenant) })
+}
+
+// requireOrSelf also accepts the user in the path.
+func (a API) requireOrSelf(action domain.Action) rest.Auth {
+	return a.Auth.RequirePartner().Then(func(r *rest.Request) error {
 		return r.Caller.AuthorizeSelf(action, r.Tenant, r.Var("userId"))
-	}
+	})
 }
 
 func newUser(r *rest.Request) string { return streams.User(r.Tenant, r.Operation.ID.String()).String() }
@@ -79,8 +180,4 @@ func keyOfUser(tenant, id string) string {
 		return streams.User(tenant, id).String()
 	}
 	return ""
-}
-
-type success struct {
-	Success bool `json:"success"`
 }

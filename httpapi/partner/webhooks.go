@@ -7,107 +7,180 @@ import (
 	"github.com/rollbook/rollbook/domain/webhook"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
 	"github.com/rollbook/rollbook/readapi/webhooks"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 func (a API) webhookRoutes() []rest.Route {
-	const (
-		all = "/api/client/{clientId}/webhooks"
-		one = all + "/{webhookId}"
-	)
-	manage := a.admit(domain.ManageWebhooks)
+	const one = client + "/webhooks/{webhookId}"
+	manage := a.require(domain.ManageWebhooks)
 	return []rest.Route{
-		{Method: http.MethodGet, Path: all, Admit: manage, Handle: a.listWebhooks, Query: paged()},
-		{Method: http.MethodPost, Path: all, Admit: manage, Handle: a.createWebhook},
-		{Method: http.MethodGet, Path: one, Admit: manage, Handle: webhookInPath(a.getWebhook)},
-		{Method: http.MethodPatch, Path: one, Admit: manage, Handle: webhookInPath(a.patchWebhook)},
-		{Method: http.MethodDelete, Path: one, Admit: manage, Handle: webhookInPath(a.deleteWebhook), NoBody: true},
-		{Method: http.MethodGet, Path: one + "/deliveries", Admit: manage, Handle: webhookInPath(a.listDeliveries), Query: paged("state")},
-		{Method: http.MethodPost, Path: one + "/deliveries/{eventId}/redeliver", Admit: manage, Handle: webhookInPath(a.redeliver), NoBody: true},
-		{Method: http.MethodPost, Path: one + "/redeliver-failed", Admit: manage, Handle: webhookInPath(a.redeliverFailed), NoBody: true},
+		{
+			ID: "listWebhooks", Method: http.MethodGet, Path: client + "/webhooks",
+			Summary: "List webhooks, oldest first",
+			Auth:    manage,
+			Handler: rest.HandleWith(rest.Query(readWebhookQuery), a.listWebhooks),
+			Returns: "A page.",
+		},
+		{
+			ID: "createWebhook", Method: http.MethodPost, Path: client + "/webhooks",
+			Summary: "Create a webhook, which gets the events from here on",
+			Auth:    manage,
+			Handler: rest.HandleWith(newWebhook, a.createWebhook),
+			Status:  http.StatusCreated,
+			Returns: "The new webhook, and its secret, which is not shown again.",
+			Example: createWebhookExample,
+		},
+		{
+			ID: "getWebhook", Method: http.MethodGet, Path: one,
+			Summary: "Get a webhook",
+			Auth:    manage,
+			Handler: rest.HandleWith(webhookInPath, a.getWebhook),
+			Returns: "The webhook.",
+		},
+		{
+			ID: "patchWebhook", Method: http.MethodPatch, Path: one,
+			Summary: "Change it, by a merge patch",
+			Auth:    manage,
+			Handler: rest.HandleWithBoth(webhookInPath, webhookPatch, a.patchWebhook),
+			Returns: "The webhook.",
+		},
+		{
+			ID: "deleteWebhook", Method: http.MethodDelete, Path: one,
+			Summary: "Delete it, and send it nothing more",
+			Auth:    manage,
+			Handler: rest.HandleWith(webhookInPath, a.deleteWebhook),
+			Returns: "It is deleted.",
+			NoBody:  true,
+		},
+		{
+			ID: "listDeliveries", Method: http.MethodGet, Path: one + "/deliveries",
+			Summary: "List its deliveries, newest first",
+			Auth:    manage,
+			Handler: rest.HandleWithBoth(webhookInPath, rest.Query(readDeliveryQuery), a.listDeliveries),
+			Returns: "A page.",
+		},
+		{
+			ID: "redeliver", Method: http.MethodPost, Path: one + "/deliveries/{eventId}/redeliver",
+			Summary:    "Send an event again, with a new round of retries",
+			Auth:       manage,
+			Handler:    rest.HandleWith(webhookInPath, a.redeliver),
+			Status:     http.StatusAccepted,
+			Returns:    "The delivery, which is due now.",
+			NoPosition: true, NoBody: true,
+		},
+		{
+			ID: "redeliverFailed", Method: http.MethodPost, Path: one + "/redeliver-failed",
+			Summary:    "Send all failed deliveries again, each with a new round of retries",
+			Auth:       manage,
+			Handler:    rest.HandleWith(webhookInPath, a.redeliverFailed),
+			Status:     http.StatusAccepted,
+			Returns:    "How many deliveries are due now.",
+			NoPosition: true, NoBody: true,
+		},
 	}
+}
+
+var (
+	webhookInPath = rest.PathVar("webhookId", parseWebhookID)
+	newWebhook    = rest.Body(input.WebhookPatch, schema.Named("NewWebhook"), schema.Require("url"))
+	webhookPatch  = rest.Body(input.WebhookPatch,
+		schema.Named("WebhookPatch"), schema.MergePatch, schema.Field("url", schema.NotNull))
+)
+
+func parseWebhookID(text string) (string, error) {
+	id, err := domain.ParseUUID(text)
+	if err != nil {
+		return "", webhook.ErrNotFound
+	}
+	return id, nil
+}
+
+type webhookPage struct {
+	Webhooks []views.Webhook `json:"webhooks"`
+	rest.Paging
+}
+
+func (a API) listWebhooks(r *rest.Request, query webhooks.Query) (*rest.Response[webhookPage], error) {
+	query.Tenant = r.Tenant
+	page, err := a.Queries.Webhooks.List(r.Context(), r.Caller, query)
+	return rest.List[webhookPage](page, nil), err
+}
+
+func readWebhookQuery(q *input.Query) webhooks.Query {
+	return webhooks.Query{Limit: input.Limit(q), Cursor: input.Cursor(q)}
+}
+
+type createdWebhook struct {
+	Webhook views.Webhook `json:"webhook"`
+	Secret  string        `json:"secret" pattern:"^whsec_[A-Za-z0-9+/]{43}=$"`
+}
+
+func (a API) createWebhook(r *rest.Request, settings webhook.Patch) (*rest.Response[createdWebhook], error) {
+	created, err := a.Commands.Webhooks.Create(r.Context(), r.Command(), settings)
+	reply := createdWebhook{views.NewWebhook(created.Endpoint), created.Secret}
+	return rest.Respond(reply).WithPosition(created.Receipt), err
 }
 
 type webhookReply struct {
 	Webhook views.Webhook `json:"webhook"`
-	Secret  string        `json:"secret,omitzero"`
 }
 
-func webhookInPath(handle func(r *rest.Request, id string) (rest.Reply, error)) func(*rest.Request) (rest.Reply, error) {
-	return func(r *rest.Request) (rest.Reply, error) {
-		id, err := domain.ParseUUID(r.Var("webhookId"))
-		if err != nil {
-			return rest.Reply{}, webhook.ErrNotFound
-		}
-		return handle(r, id)
-	}
-}
-
-func (a API) listWebhooks(r *rest.Request) (rest.Reply, error) {
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) webhooks.Query {
-		return webhooks.Query{Tenant: r.Tenant, Limit: input.Limit(q), Cursor: input.Cursor(q)}
-	})
-	if err != nil {
-		return rest.Reply{}, err
-	}
-	page, err := a.Queries.Webhooks.List(r.Context(), r.Caller, query)
-	return rest.List("webhooks", page, nil), err
-}
-
-func (a API) createWebhook(r *rest.Request) (rest.Reply, error) {
-	settings, err := input.Read(r.Content, input.WebhookPatch)
-	if err != nil {
-		return rest.Reply{}, err
-	}
-	created, err := a.Commands.Webhooks.Create(r.Context(), r.Command(), settings)
-	return rest.JSON(http.StatusCreated, webhookReply{views.NewWebhook(created.Endpoint), created.Secret}).Wrote(created.Receipt), err
-}
-
-func (a API) getWebhook(r *rest.Request, id string) (rest.Reply, error) {
+func (a API) getWebhook(r *rest.Request, id string) (*rest.Response[webhookReply], error) {
 	found, err := a.Queries.Webhooks.Get(r.Context(), r.Caller, r.Tenant, id)
-	return rest.JSON(http.StatusOK, webhookReply{Webhook: views.NewWebhook(found)}), err
+	return rest.Respond(webhookReply{Webhook: views.NewWebhook(found)}), err
 }
 
-func (a API) patchWebhook(r *rest.Request, id string) (rest.Reply, error) {
-	patch, err := input.Read(r.Content, input.WebhookPatch)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+func (a API) patchWebhook(r *rest.Request, id string, patch webhook.Patch) (*rest.Response[webhookReply], error) {
 	patched, err := a.Commands.Webhooks.Patch(r.Context(), r.Command(), id, patch)
-	return rest.JSON(http.StatusOK, webhookReply{Webhook: views.NewWebhook(patched.Endpoint)}).Wrote(patched.Receipt), err
+	return rest.Respond(webhookReply{Webhook: views.NewWebhook(patched.Endpoint)}).WithPosition(patched.Receipt), err
 }
 
-func (a API) deleteWebhook(r *rest.Request, id string) (rest.Reply, error) {
+func (a API) deleteWebhook(r *rest.Request, id string) (*rest.Response[rest.Success], error) {
 	deleted, err := a.Commands.Webhooks.Delete(r.Context(), r.Command(), id)
-	return rest.JSON(http.StatusOK, success{true}).Wrote(deleted.Receipt), err
+	return rest.Respond(rest.Succeeded).WithPosition(deleted.Receipt), err
 }
 
-func (a API) listDeliveries(r *rest.Request, id string) (rest.Reply, error) {
-	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) webhooks.DeliveryQuery {
-		return webhooks.DeliveryQuery{
-			Tenant: r.Tenant, WebhookID: id, State: input.Param(q, "state", "", deliveries.ParseState),
-			Limit: input.Limit(q), Cursor: input.Cursor(q),
-		}
-	})
-	if err != nil {
-		return rest.Reply{}, err
-	}
+type deliveryPage struct {
+	Deliveries []views.Delivery `json:"deliveries"`
+	rest.Paging
+}
+
+func (a API) listDeliveries(
+	r *rest.Request, id string, query webhooks.DeliveryQuery,
+) (*rest.Response[deliveryPage], error) {
+	query.Tenant, query.WebhookID = r.Tenant, id
 	page, err := a.Queries.Webhooks.ListDeliveries(r.Context(), r.Caller, query)
-	return rest.List("deliveries", page, nil), err
+	return rest.List[deliveryPage](page, nil), err
 }
 
-func (a API) redeliver(r *rest.Request, id string) (rest.Reply, error) {
+func readDeliveryQuery(q *input.Query) webhooks.DeliveryQuery {
+	return webhooks.DeliveryQuery{
+		State: input.Param(q, "state", "", deliveries.ParseState),
+		Limit: input.Limit(q), Cursor: input.Cursor(q),
+	}
+}
+
+type deliveryReply struct {
+	Delivery views.Delivery `json:"delivery"`
+}
+
+func (a API) redeliver(r *rest.Request, id string) (*rest.Response[deliveryReply], error) {
 	eventID, err := domain.ParseUUID(r.Var("eventId"))
 	if err != nil {
-		return rest.Reply{}, deliveries.ErrNotFound
+		return nil, deliveries.ErrNotFound
 	}
 	due, err := a.Commands.Webhooks.Redeliver(r.Context(), r.Command(), id, eventID)
-	return rest.JSON(http.StatusAccepted, map[string]views.Delivery{"delivery": views.NewDelivery(due)}), err
+	return rest.Respond(deliveryReply{views.NewDelivery(due)}), err
 }
 
-func (a API) redeliverFailed(r *rest.Request, id string) (rest.Reply, error) {
+type redelivered struct {
+	Count int `json:"count" minimum:"0"`
+}
+
+func (a API) redeliverFailed(r *rest.Request, id string) (*rest.Response[redelivered], error) {
 	count, err := a.Commands.Webhooks.RedeliverFailed(r.Context(), r.Command(), id)
-	return rest.JSON(http.StatusAccepted, map[string]int{"count": count}), err
+	return rest.Respond(redelivered{count}), err
 }

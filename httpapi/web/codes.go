@@ -1,46 +1,48 @@
 package web
 
 import (
-	"net/http"
 	"time"
 
 	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
 
 type codeRequest struct {
 	id, purpose, code string
 }
 
-func readCodeRequest(r *rest.Request, withCode bool) (codeRequest, error) {
-	return input.Read(r.Content, func(f *input.Fields) codeRequest {
-		defer f.IgnoreRest()
-		c := codeRequest{id: input.Required(f, "id", input.NotBlank), purpose: input.Required(f, "purpose", input.NotBlank)}
-		if withCode {
-			c.code = input.Required(f, "code", input.NotBlank)
-		}
-		return c
-	})
+func readCodeRequest(f *input.Fields) codeRequest {
+	defer f.IgnoreRest()
+	return readCodeSubject(f)
 }
 
-func (a API) createCode(r *rest.Request) (rest.Reply, error) {
-	c, err := readCodeRequest(r, false)
-	if err != nil {
-		return rest.Reply{}, err
+func readCodeAttempt(f *input.Fields) codeRequest {
+	defer f.IgnoreRest()
+	c := readCodeSubject(f)
+	c.code = input.Required(f, "code", input.NotBlank)
+	return c
+}
+
+func readCodeSubject(f *input.Fields) codeRequest {
+	return codeRequest{
+		id:      input.Required(f, "id", input.NotBlank, schema.Doc("Any text for a partner. Users give their own id or email.")),
+		purpose: input.Required(f, "purpose", input.NotBlank),
 	}
+}
+
+type createdCode struct {
+	rest.Success
+	ExpirySeconds int    `json:"expirySeconds"`
+	Code          string `json:"code,omitzero" pattern:"^[0-9]{6}$"`
+}
+
+func (a API) createCode(r *rest.Request, c codeRequest) (*rest.Response[createdCode], error) {
 	code, err := a.Commands.SignIn.IssueCode(r.Context(), r.Command(), c.id, c.purpose)
-	return rest.JSON(http.StatusOK, struct {
-		success
-		ExpirySeconds int    `json:"expirySeconds"`
-		Code          string `json:"code,omitzero"`
-	}{success{true}, int(signin.CodeLifetime / time.Second), code}), err
+	return rest.Respond(createdCode{rest.Succeeded, int(signin.CodeLifetime / time.Second), code}), err
 }
 
-func (a API) verifyCode(r *rest.Request) (rest.Reply, error) {
-	c, err := readCodeRequest(r, true)
-	if err != nil {
-		return rest.Reply{}, err
-	}
-	return rest.JSON(http.StatusOK, success{true}), a.Commands.SignIn.CheckCode(r.Context(), r.Command(), c.id, c.purpose, c.code)
+func (a API) verifyCode(r *rest.Request, c codeRequest) (*rest.Response[rest.Success], error) {
+	return rest.Respond(rest.Succeeded), a.Commands.SignIn.CheckCode(r.Context(), r.Command(), c.id, c.purpose, c.code)
 }

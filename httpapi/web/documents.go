@@ -12,13 +12,23 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
-const mostFiles = 10
+const maxFiles = 10
 
 var errNotMultipart = domain.Invalid("body", "must be multipart/form-data with at least one file")
+
+var filesInput = rest.Input[[]users.File]{
+	Read: readFiles,
+	InputSpec: rest.InputSpec{Consumes: "multipart/form-data", Body: &schema.Schema{
+		Type:                 "object",
+		AdditionalProperties: schema.String(schema.Format("binary")),
+		Description:          "Up to 10 files. A file's field name is its kind, and its content decides its type.",
+	}},
+}
 
 type document struct {
 	ID          string     `json:"id"`
@@ -37,11 +47,7 @@ func newDocument(d user.Document) document {
 	}
 }
 
-func (a API) upload(r *rest.Request) (rest.Reply, error) {
-	sent, err := readFiles(r)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+func (a API) upload(r *rest.Request, sent []users.File) (*rest.Response[profileChanged], error) {
 	result, err := a.Commands.Users.UploadDocuments(r.Context(), r.Command(), r.UserRef(r.Me.ID), sent)
 	return changedProfile(r, result), err
 }
@@ -59,8 +65,8 @@ func readFiles(r *rest.Request) (sent []users.File, _ error) {
 			return nil, errNotMultipart
 		case part.FileName() == "":
 			continue
-		case len(sent) == mostFiles:
-			return nil, domain.Invalid("body", fmt.Sprintf("must hold at most %d files", mostFiles))
+		case len(sent) == maxFiles:
+			return nil, domain.Invalid("body", fmt.Sprintf("must hold at most %d files", maxFiles))
 		}
 		file, err := readFile(part)
 		if err != nil {
@@ -91,7 +97,9 @@ func (a API) download(r *rest.Request) (rest.Reply, error) {
 	return rest.File(d.Name, d.ContentType, content), err
 }
 
-func (a API) removeDocument(r *rest.Request) (rest.Reply, error) {
+func (a API) removeDocument(r *rest.Request) (*rest.Response[profileChanged], error) {
 	result, err := a.Commands.Users.RemoveDocument(r.Context(), r.Command(), r.UserRef(r.Me.ID), r.Var("documentId"))
 	return changedProfile(r, result), err
 }
+
+func init() { schema.Define[document]("Document") }

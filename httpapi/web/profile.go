@@ -3,7 +3,6 @@ package web
 import (
 	"cmp"
 	"encoding/json"
-	"net/http"
 	"strings"
 
 	"github.com/rollbook/rollbook/commands/command"
@@ -11,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
@@ -69,8 +69,15 @@ func newProfile(id string, u user.User) profile {
 	return p
 }
 
-func (a API) getProfile(r *rest.Request) (_ rest.Reply, err error) {
+type profileReply struct {
+	User           profile           `json:"user"`
+	Preferences    views.Preferences `json:"preferences"`
+	FirebaseClaims json.RawMessage   `json:"firebaseClaims" doc:"The ID token's claims; or else uid, email and email_verified."`
+}
+
+func (a API) getProfile(r *rest.Request) (*rest.Response[profileReply], error) {
 	var claims json.RawMessage
+	var err error
 	if r.IDToken != nil {
 		claims = r.IDToken.Claims
 	} else {
@@ -81,47 +88,51 @@ func (a API) getProfile(r *rest.Request) (_ rest.Reply, err error) {
 		}{r.Me.ID, r.Me.Email, r.Me.EmailVerified})
 	}
 	me := newProfile(r.Me.ID, r.Me.User)
-	return rest.JSON(http.StatusOK, struct {
-		User           profile           `json:"user"`
-		Preferences    views.Preferences `json:"preferences"`
-		FirebaseClaims json.RawMessage   `json:"firebaseClaims"`
-	}{me, me.Preferences, claims}).Tagged(r.Me.Revision), err
+	return rest.Respond(profileReply{me, me.Preferences, claims}).WithETag(r.Me.Revision), err
 }
 
-func (a API) completeProfile(r *rest.Request) (rest.Reply, error) {
-	patch, err := input.Read(r.Content, readProfile)
-	if err != nil {
-		return rest.Reply{}, err
-	}
+func (a API) completeProfile(r *rest.Request, patch user.Patch) (*rest.Response[profileChanged], error) {
 	result, err := a.Commands.Users.Patch(r.Context(), r.Command(), r.UserRef(r.Me.ID), patch)
 	return changedProfile(r, result), err
 }
 
-func changedProfile(r *rest.Request, result command.UserReceipt) rest.Reply {
-	return rest.JSON(http.StatusOK, struct {
-		success
-		User profile `json:"user"`
-	}{success{true}, newProfile(r.Me.ID, result.User)}).Changed(result)
+type profileChanged struct {
+	rest.Success
+	User profile `json:"user"`
+}
+
+func changedProfile(r *rest.Request, result command.UserReceipt) *rest.Response[profileChanged] {
+	return rest.Respond(profileChanged{rest.Succeeded, newProfile(r.Me.ID, result.User)}).WithChange(result)
 }
 
 func readProfile(f *input.Fields) user.Patch {
+	f.Describe(schema.MergePatch, schema.Doc("Absent keeps, null removes."))
 	patch := user.Patch{
 		Profile: user.ProfilePatch{
 			DisplayName: input.Text(f, "displayName", user.ParseDisplayName),
 			PhoneNumber: input.Text(f, "phone", user.ParsePhoneNumber),
 		},
 		About: user.AboutPatch{
-			Bio:              input.Text(f, "bio", user.ParseBio),
-			AccountType:      input.Text(f, "accountType", user.ParseTag),
-			Location:         input.TextOrFreeform(f, "location", user.ParseLocationText, user.ParseLocationParts),
+			Bio:         input.Text(f, "bio", user.ParseBio, schema.MaxLength(5000)),
+			AccountType: input.Text(f, "accountType", user.ParseTag, schema.MaxLength(64)),
+			Location: input.TextOrFreeform(f, "location", user.ParseLocationText, user.ParseLocationParts,
+				schema.Location),
 			ProfileCompleted: domain.Set(true),
 		},
 	}
 	info := user.PersonalInfoPatch{
-		BirthDate: input.Text(f, "dob", input.OrBlank(user.ParseDate)), Gender: input.Text(f, "gender", input.OrBlank(user.ParseGender)),
+		BirthDate: input.Text(f, "dob", input.OrBlank(user.ParseDate)),
+		Gender:    input.Text(f, "gender", input.OrBlank(user.ParseGender), schema.Like[string]),
 	}
 	if info != (user.PersonalInfoPatch{}) {
 		patch.Profile.PersonalInfo = domain.Set(info)
 	}
 	return patch
+}
+
+func init() {
+	schema.Define[profile]("Profile", schema.Doc("A field that is not set is left out. "+
+		"mcdnLicense and additionalQualification are the latest documents of those kinds."))
+	schema.Define[profileChanged]("ProfileChanged")
+	schema.Define[location]("", schema.Location)
 }

@@ -19,6 +19,12 @@ type Group struct {
 	UpdatedAt   time.Time `json:"updated_at"`
 }
 
+// Team is a Group that has TeamDetails.
+type Team Group
+
+// TrainingGroup is a Group that has none.
+type TrainingGroup Group
+
 // TeamDetails is the part of a Group that only a team has.
 type TeamDetails struct {
 	AthleteSubscriptions int           `json:"athlete_subscriptions"`

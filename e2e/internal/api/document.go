@@ -14,12 +14,12 @@ import (
 	"github.com/getkin/kin-openapi/routers"
 	"github.com/getkin/kin-openapi/routers/gorillamux"
 
-	"github.com/rollbook/rollbook/httpapi/openapi"
+	"github.com/rollbook/rollbook/httpapi"
 )
 
 var document = sync.OnceValue(func() *openapi3.T {
 	loader := openapi3.NewLoader()
-	doc, err := loader.LoadFromData(openapi.Document())
+	doc, err := loader.LoadFromData(httpapi.OpenAPI())
 	if err == nil {
 		err = doc.Validate(loader.Context)
 	}

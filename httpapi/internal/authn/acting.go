@@ -10,7 +10,7 @@ import (
 
 const accountHeader = "X-Account-Id"
 
-// ForAccount admits an API key, or a user, to act for an account: the one in X-Account-Id, or else their own.
+// ForAccount authenticates an API key, or a user, to act for an account: the one in X-Account-Id, or else their own.
 func (a *Authenticator) ForAccount(r *rest.Request) (err error) {
 	named := strings.TrimSpace(r.Header.Get(accountHeader))
 	if key := strings.TrimSpace(r.Header.Get("X-Api-Key")); key != "" && authorization(r.Request) == "" {
@@ -22,7 +22,7 @@ func (a *Authenticator) ForAccount(r *rest.Request) (err error) {
 		}
 		return nil
 	}
-	if err := a.User(Way{Cookie: true})(r); err != nil {
+	if err := a.User(Options{Cookie: true})(r); err != nil {
 		return err
 	}
 	r.Caller.Acting = domain.Acting{Account: cmp.Or(named, r.Me.ID), Role: domain.RoleOwner}
@@ -39,19 +39,11 @@ func (a *Authenticator) NoteAnonymous(r *rest.Request) error {
 	if token, ok := bearer(r.Header.Get("Authorization")); ok && !a.accessTokens.IsOurs(token) {
 		return nil
 	}
-	switch err := a.User(Way{Cookie: true})(&probe); {
+	switch err := a.User(Options{Cookie: true})(&probe); {
 	case err == nil && probe.Me.Anonymous():
 		r.Upgrading, r.Tenant = probe.Caller, probe.Tenant
 	case err != nil && domain.CodeOf(err) != domain.CodeUnauthenticated && domain.CodeOf(err) != domain.CodeForbidden:
 		return err
 	}
 	return nil
-}
-
-// Newcomer admits a stranger who is signing up, and who may be an anonymous user already.
-func (a *Authenticator) Newcomer(r *rest.Request) error {
-	if err := a.Stranger(r); err != nil {
-		return err
-	}
-	return a.NoteAnonymous(r)
 }

@@ -16,7 +16,7 @@ var (
 	errBadAdminKey = domain.Errorf(domain.CodeUnauthenticated, "the admin key is not valid")
 )
 
-// Admin admits the bearer of the admin key.
+// Admin authenticates the bearer of the admin key.
 func (a *Authenticator) Admin(r *http.Request) (domain.Caller, error) {
 	key, ok := bearer(r.Header.Get("Authorization"))
 	if !ok {

@@ -1,5 +1,5 @@
 // Package authn finds out who is calling, and in which tenant, from a request's credentials.
-// Its admissions set those on the request.
+// Its checks set those on the request.
 package authn
 
 import (

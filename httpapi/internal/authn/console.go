@@ -96,7 +96,7 @@ func (a *Authenticator) OwnSite(r *rest.Request) error {
 	return nil
 }
 
-// Console admits the holder of the console's cookie as the caller of their key, to the tenant in the path if there is one.
+// Console authenticates the holder of the console's cookie as the caller of their key, to the tenant in the path if there is one.
 func (a *Authenticator) Console(r *rest.Request) error {
 	if err := a.OwnSite(r); err != nil {
 		return err
@@ -119,7 +119,7 @@ func (a *Authenticator) Console(r *rest.Request) error {
 	if r.Tenant = signIn.Tenant; inPath != "" && inPath != r.Tenant {
 		return errOtherTenant
 	}
-	return a.admitPartner(r, credential)
+	return a.setPartner(r, credential)
 }
 
 func (a *Authenticator) liveConsoleSignIn(r *rest.Request) (consoleSignIn, error) {

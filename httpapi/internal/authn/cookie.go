@@ -22,14 +22,14 @@ func HasCookie(r *http.Request) bool {
 	return err == nil && cookie.Value != ""
 }
 
-// ByCookie admits the holder of a session cookie.
+// ByCookie authenticates the holder of a session cookie.
 func (a *Authenticator) ByCookie(r *rest.Request) error {
 	cookie, err := r.Cookie(cookieName)
 	if err != nil {
 		return errNoUserToken
 	}
 	me, err := a.queries.Sessions.SignInBySecret(r.Context(), session.KindCookie, cookie.Value)
-	if err := admit(r, me, err); err != nil {
+	if err := setUser(r, me, err); err != nil {
 		return err
 	}
 	return a.CheckSite(r)
@@ -67,8 +67,8 @@ func (a *Authenticator) AllowsOrigin(r *http.Request, origin string) bool {
 	return settings.Site.AllowsOrigin(origin)
 }
 
-// WithCookie returns the reply with the session cookie set. An empty secret clears it.
-func (a *Authenticator) WithCookie(reply rest.Reply, r *rest.Request, secret string, lifetime time.Duration) rest.Reply {
+// SessionCookie returns the Set-Cookie header of a session. An empty secret clears it.
+func (a *Authenticator) SessionCookie(r *rest.Request, secret string, lifetime time.Duration) string {
 	cookie := http.Cookie{
 		Name: cookieName, Value: secret, Path: "/", MaxAge: int(lifetime.Round(time.Second) / time.Second),
 		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: a.IsSecure(r),
@@ -76,7 +76,7 @@ func (a *Authenticator) WithCookie(reply rest.Reply, r *rest.Request, secret str
 	if secret == "" {
 		cookie.MaxAge = -1
 	}
-	return reply.With("Set-Cookie", cookie.String())
+	return cookie.String()
 }
 
 // IsSecure reports whether browsers reach us by HTTPS, so that cookies must not travel without it.

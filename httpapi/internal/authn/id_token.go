@@ -16,7 +16,7 @@ import (
 )
 
 // byIDToken costs one lookup once the token's session is there. Only its first request writes.
-func (a *Authenticator) byIDToken(r *rest.Request, token string, newcomer *user.Patch) (isNew bool, err error) {
+func (a *Authenticator) byIDToken(r *rest.Request, token string, register *user.Patch) (isNew bool, err error) {
 	ctx := r.Context()
 	tenantID, identity, err := a.verifyIDToken(r.Request, token)
 	if err != nil {
@@ -27,13 +27,13 @@ func (a *Authenticator) byIDToken(r *rest.Request, token string, newcomer *user.
 	if errors.Is(err, session.ErrNotFound) || err == nil && !me.Revoked() && hasNews(identity, me) {
 		req := r.Command()
 		req.Tenant, req.Operation = tenantID, idempotency.NewOperation()
-		if isNew, err = a.commands.SignIn.WithIDToken(ctx, req, identity, newcomer); err != nil {
+		if isNew, err = a.commands.SignIn.WithIDToken(ctx, req, identity, register); err != nil {
 			return false, err
 		}
 		me, err = a.queries.Sessions.SignInByID(ctx, tenantID, sessionID)
 	}
 	r.IDToken = &identity
-	return isNew, admit(r, me, err)
+	return isNew, setUser(r, me, err)
 }
 
 // hasNews reports whether a token outlives its session, or is the first to bring or to prove the user's email.

@@ -8,7 +8,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
-// Optional admits anyone, and identifies a partner or a user of the tenant, which is the one that the request names
+// Optional authenticates anyone, and identifies a partner or a user of the tenant, which is the one that the request names
 // or else the credential's. A bad credential counts as none, since browsers send stale cookies unasked.
 // But where sign-up is off, and strangers get no true answer, a partner's is refused.
 func (a *Authenticator) Optional(r *rest.Request) error {
@@ -17,7 +17,7 @@ func (a *Authenticator) Optional(r *rest.Request) error {
 		return err
 	}
 	probe := *r
-	refusal := a.PartnerOrUser(Way{Cookie: true})(&probe)
+	refusal := a.PartnerOrUser(Options{Cookie: true})(&probe)
 	if refusal == nil && named != "" && named != probe.Tenant {
 		refusal = domain.ErrWrongTenant
 	}

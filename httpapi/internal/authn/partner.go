@@ -21,11 +21,11 @@ func HasPartnerCredential(r *http.Request) bool {
 	return r.Header.Get("Clienttoken") != "" || r.Header.Get("Revokabletoken") != "" || r.Header.Get("Admintoken") != ""
 }
 
-// Partner admits a partner, or else a user, to the tenant in the path. Only the first credential that is present counts.
+// Partner authenticates a partner, or else a user, to the tenant in the path. Only the first credential that is present counts.
 func (a *Authenticator) Partner(r *rest.Request) error {
 	inPath := r.Var("clientId")
 	if !HasPartnerCredential(r.Request) && (authorization(r.Request) != "" || HasCookie(r.Request)) {
-		err := a.User(Way{Cookie: true})(r)
+		err := a.User(Options{Cookie: true})(r)
 		if err == nil && r.Tenant != inPath {
 			return domain.ErrWrongTenant
 		}
@@ -35,9 +35,9 @@ func (a *Authenticator) Partner(r *rest.Request) error {
 	return a.partner(r)
 }
 
-// PartnerOrUser is the admission of a route that has no tenant in its path.
-func (a *Authenticator) PartnerOrUser(way Way) func(*rest.Request) error {
-	asUser := a.User(way)
+// PartnerOrUser is the check of a route that has no tenant in its path.
+func (a *Authenticator) PartnerOrUser(options Options) func(*rest.Request) error {
+	asUser := a.User(options)
 	return func(r *rest.Request) error {
 		if !HasPartnerCredential(r.Request) {
 			return asUser(r)
@@ -57,7 +57,7 @@ func (a *Authenticator) PartnerOrUser(way Way) func(*rest.Request) error {
 	}
 }
 
-// partner admits a partner to the request's tenant, which must exist.
+// partner authenticates a partner to the request's tenant, which must exist.
 func (a *Authenticator) partner(r *rest.Request) (err error) {
 	ctx := r.Context()
 	var credential tenants.Credential
@@ -75,11 +75,11 @@ func (a *Authenticator) partner(r *rest.Request) (err error) {
 	if err != nil {
 		return err
 	}
-	return a.admitPartner(r, credential)
+	return a.setPartner(r, credential)
 }
 
-// admitPartner counts the request against its tenant's limit.
-func (a *Authenticator) admitPartner(r *rest.Request, credential tenants.Credential) error {
+// setPartner counts the request against its tenant's limit.
+func (a *Authenticator) setPartner(r *rest.Request, credential tenants.Credential) error {
 	r.Caller = credential.Caller
 	return a.limiter.Take(r.Context(), ratelimit.Limit{
 		Name: "partner/" + r.Tenant, Most: credential.Settings.PartnerRequestsPerMinute, Window: time.Minute,

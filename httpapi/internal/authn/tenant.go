@@ -15,8 +15,8 @@ import (
 
 const clientIDHeader = "X-Client-Id"
 
-// Stranger admits a request that needs no credential, to the tenant that it names or else the default one.
-func (a *Authenticator) Stranger(r *rest.Request) error {
+// resolveTenant sets the tenant of a request with no credential: the one that it names, or else the default one.
+func (a *Authenticator) resolveTenant(r *rest.Request) error {
 	named, err := a.NamedTenant(r.Request)
 	if err != nil {
 		return err
@@ -47,8 +47,8 @@ func (a *Authenticator) tenantOfIDToken(r *http.Request, issuers, audiences []st
 	if named, err := a.NamedTenant(r); named != "" || err != nil {
 		return named, err
 	}
-	const mostAudiences = 4
-	for _, audience := range audiences[:min(len(audiences), mostAudiences)] {
+	const maxAudiences = 4
+	for _, audience := range audiences[:min(len(audiences), maxAudiences)] {
 		ids, err := a.tenantsByKeys(r.Context(), issuers, func(issuer string) tenantmodel.LookupKey {
 			return tenantmodel.Issuer(issuer, audience)
 		})
@@ -59,7 +59,7 @@ func (a *Authenticator) tenantOfIDToken(r *http.Request, issuers, audiences []st
 	return tenant.DefaultID, nil
 }
 
-// tenantsByKeys returns tenants that have the mark of any spelling: enough of them to tell whether there is only one.
+// tenantsByKeys returns tenants that have the key of any spelling: enough of them to tell whether there is only one.
 func (a *Authenticator) tenantsByKeys(
 	ctx context.Context, spellings []string, keyOf func(string) tenantmodel.LookupKey,
 ) ([]string, error) {

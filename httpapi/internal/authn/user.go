@@ -19,31 +19,31 @@ var (
 	errNotAToken   = domain.Errorf(domain.CodeUnauthenticated, "the token is neither an access token nor an ID token")
 )
 
-// Way says how a surface lets users in.
-type Way struct {
+// Options says how a surface lets users in.
+type Options struct {
 	// Cookie takes the session cookie where the Authorization header has no token.
 	Cookie bool
 	// BareToken takes an Authorization header without the word Bearer.
 	BareToken bool
-	// Newcomer, unless nil, registers the holder of an ID token who has no user yet, with these details.
-	Newcomer *user.Patch
+	// Register, unless nil, registers the holder of an ID token who has no user yet, with these details.
+	Register *user.Patch
 }
 
-// User returns the admission of a signed-in user.
-func (a *Authenticator) User(way Way) func(*rest.Request) error {
+// User returns the check of a signed-in user.
+func (a *Authenticator) User(options Options) func(*rest.Request) error {
 	return func(r *rest.Request) error {
 		header := authorization(r.Request)
-		if header == "" && way.Cookie && HasCookie(r.Request) {
+		if header == "" && options.Cookie && HasCookie(r.Request) {
 			return a.ByCookie(r)
 		}
 		token, isBearer := bearer(header)
-		if !isBearer && way.BareToken {
+		if !isBearer && options.BareToken {
 			token = header
 		}
 		if token == "" {
 			return errNoUserToken
 		}
-		_, err := a.ByToken(r, token, way.Newcomer)
+		_, err := a.ByToken(r, token, options.Register)
 		return err
 	}
 }
@@ -66,24 +66,24 @@ func bearer(header string) (string, bool) {
 	return strings.TrimSpace(token), true
 }
 
-// ByToken admits the holder of one of our access tokens or of a trusted issuer's ID token, and
-// reports whether that registered them, which it does only with a newcomer's details.
-func (a *Authenticator) ByToken(r *rest.Request, token string, newcomer *user.Patch) (isNew bool, err error) {
+// ByToken authenticates the holder of one of our access tokens or of a trusted issuer's ID token, and
+// reports whether that registered them, which it does only with details to register.
+func (a *Authenticator) ByToken(r *rest.Request, token string, register *user.Patch) (isNew bool, err error) {
 	if !a.accessTokens.IsOurs(token) {
-		return a.byIDToken(r, token, newcomer)
+		return a.byIDToken(r, token, register)
 	}
 	claims, err := a.accessTokens.Verify(r.Context(), token)
 	if err != nil {
 		return false, err
 	}
 	me, err := a.queries.Sessions.SignInByID(r.Context(), claims.Tenant, claims.Session)
-	return false, admit(r, me, err)
+	return false, setUser(r, me, err)
 }
 
-// BySessionToken admits the holder of a mobile session's secret.
+// BySessionToken authenticates the holder of a mobile session's secret.
 func (a *Authenticator) BySessionToken(r *rest.Request, secret string) error {
 	me, err := a.queries.Sessions.SignInBySecret(r.Context(), session.KindMobile, secret)
-	return admit(r, me, err)
+	return setUser(r, me, err)
 }
 
 // Recheck returns the user's present state, or session.ErrOver, for a request that stays open.
@@ -92,8 +92,8 @@ func (a *Authenticator) Recheck(ctx context.Context, was *sessions.SignIn) (sess
 	return me, checkLive(me, err)
 }
 
-// admit makes the user of a session that was looked up the request's caller.
-func admit(r *rest.Request, me sessions.SignIn, lookup error) error {
+// setUser makes the user of a session that was looked up the request's caller.
+func setUser(r *rest.Request, me sessions.SignIn, lookup error) error {
 	if err := checkLive(me, lookup); err != nil {
 		return err
 	}

@@ -4,29 +4,32 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/timezone"
 )
 
 // AccountDetails reads the details of an account, which users and partners spell alike.
 func AccountDetails(f *Fields) account.DetailsPatch {
+	f.Describe(schema.MergePatch)
 	return account.DetailsPatch{
 		BasicsPatch: account.BasicsPatch{
 			Name:        Text(f, "name", user.ParseDisplayName),
-			Timezone:    Text(f, "timezone", timezone.Parse),
-			BirthDate:   Text(f, "birthDate", Day),
+			Timezone:    Text(f, "timezone", timezone.Parse, schema.Doc("An IANA time zone.")),
+			BirthDate:   Text(f, "birthDate", Day, schema.Date),
 			PhoneNumber: Text(f, "phoneNumber", user.ParsePhoneNumber),
 		},
-		LegalName: Text(f, "legalName", account.ParseLine),
-		Languages: Texts(f, "languages", account.ParseLanguages),
-		Contacts:  Objects(f, "contactDetails", readContact, account.ParseContacts),
+		LegalName: Text(f, "legalName", account.ParseLine, schema.Line),
+		Languages: Texts(f, "languages", account.ParseLanguages, schema.MaxItems(20)),
+		Contacts:  Objects(f, "contactDetails", readContact, account.ParseContacts, schema.MaxItems(20)),
 	}
 }
 
 func readContact(f *Fields) account.Contact {
+	f.Describe(schema.Named("Contact"))
 	return account.Contact{
-		Type:  Required(f, "type", account.ParseWord[string]),
-		Value: Required(f, "value", account.ParseLine),
-		Label: Text(f, "label", account.ParseLine).Value(),
+		Type:  Required(f, "type", account.ParseWord[string], schema.Doc("Such as email or phone.")),
+		Value: Required(f, "value", account.ParseLine, schema.Line),
+		Label: Text(f, "label", account.ParseLine, schema.Line).Value(),
 	}
 }
 
@@ -36,18 +39,21 @@ func Day(s string) (string, error) {
 	return string(day), err
 }
 
-// ReadRole reads the body of a grant, which may be left out. The role is empty if none is given.
-func ReadRole(body []byte) (domain.Role, error) {
-	return ReadOptional(body, func(f *Fields) domain.Role { return Text(f, "role", domain.ParseRole).Value() })
+// ReadRole reads the body of a grant. The role is empty if none is given.
+func ReadRole(f *Fields) domain.Role {
+	f.Describe(schema.Named("NewGrant"),
+		schema.Doc("Without a role, a new grantee is a member, and one who has a role keeps it."))
+	return Text(f, "role", domain.ParseRole).Value()
 }
 
 // Standing reads a change to what only a partner sets on an account.
 func Standing(f *Fields) account.StandingPatch {
+	f.Describe(schema.MergePatch, schema.Field("status", schema.Like[account.Status]))
 	return account.StandingPatch{
 		Type:     Text(f, "type", account.ParseWord[account.Type]),
 		Status:   Text(f, "status", account.ParseStatus),
 		Verified: Bool(f, "verified"),
-		Flags:    Texts(f, "flags", account.ParseFlags),
+		Flags:    Texts(f, "flags", account.ParseFlags, schema.MaxItems(50)),
 	}
 }
 
@@ -60,5 +66,15 @@ type NewAccount struct {
 
 // ReadNewAccount reads a NewAccount.
 func ReadNewAccount(f *Fields) NewAccount {
-	return NewAccount{Owner: Required(f, "ownerId", NotBlank), Type: Text(f, "type", account.ParseWord[account.Type]).Value(), Details: AccountDetails(f)}
+	owner := Required(f, "ownerId", NotBlank)
+	n := ReadOwnNewAccount(f)
+	n.Owner = owner
+	return n
+}
+
+// ReadOwnNewAccount reads a NewAccount that the caller is to own, and so leaves Owner empty.
+func ReadOwnNewAccount(f *Fields) NewAccount {
+	accountType := Text(f, "type", account.ParseWord[account.Type], schema.NotNull, schema.Default("organization"),
+		schema.Doc("organization, or one of the client's types that do not sign in."))
+	return NewAccount{Type: accountType.Value(), Details: AccountDetails(f)}
 }

@@ -5,16 +5,20 @@ import (
 	"errors"
 
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/timezone"
 )
 
-// Only reads a body that holds one required text. Other fields are ignored.
-func Only[T any](body []byte, name string, parse func(string) (T, error)) (T, error) {
-	return Read(body, func(f *Fields) T {
+// Only returns the reader of a body that holds one required text. Other fields are ignored.
+func Only[T any](name string, parse func(string) (T, error), options ...schema.Option) func(*Fields) T {
+	return func(f *Fields) T {
 		defer f.IgnoreRest()
-		return Required(f, name, parse)
-	})
+		return Required(f, name, parse, options...)
+	}
 }
+
+// OnlyEmail reads a body that holds an email. Other fields are ignored.
+func OnlyEmail(f *Fields) user.Email { return Only("email", user.ParseEmail, schema.Email)(f) }
 
 // ReadOptional is Read for a body that may be left out.
 func ReadOptional[T any](body []byte, read func(*Fields) T) (T, error) {
@@ -34,14 +38,24 @@ func CheckNoFields(body []byte) error {
 }
 
 // Required reads a string that must be there.
-func Required[T any](f *Fields, name string, parse func(string) (T, error)) T {
+func Required[T any](f *Fields, name string, parse func(string) (T, error), options ...schema.Option) T {
 	f.Require(name)
-	return Text(f, name, parse).Value()
+	return Text(f, name, parse, options...).Value()
+}
+
+// NewPassword reads a required password with at least so many characters.
+func NewPassword(f *Fields, name string, minLength int) user.Password {
+	return Required(f, name, Password(minLength), schema.MinLength(minLength))
 }
 
 // Password returns the parser of a password with at least so many characters.
-func Password(least int) func(string) (user.Password, error) {
-	return func(s string) (user.Password, error) { return user.ParsePassword(s, least) }
+func Password(minLength int) func(string) (user.Password, error) {
+	return func(s string) (user.Password, error) { return user.ParsePassword(s, minLength) }
+}
+
+// LinkToken reads the token of a mailed link.
+func LinkToken(f *Fields) string {
+	return Required(f, "token", NotBlank, schema.Doc("From the mailed link."))
 }
 
 // Login is an email and a password, as they were typed.
@@ -51,20 +65,22 @@ type Login struct {
 }
 
 // ReadLogin holds neither field to the rules for new ones, which an imported user may never have met.
-func ReadLogin(body []byte) (Login, error) {
-	return Read(body, func(f *Fields) Login {
-		defer f.IgnoreRest()
-		return Login{Email: user.Email(Required(f, "email", NotBlank)), Password: Required(f, "password", Password(0))}
-	})
+func ReadLogin(f *Fields) Login {
+	defer f.IgnoreRest()
+	return Login{
+		Email:    user.Email(Required(f, "email", NotBlank, schema.Email)),
+		Password: Required(f, "password", Password(0)),
+	}
 }
 
 // Preferences reads the preferences that a user's devices share.
 func Preferences(f *Fields) user.PreferencesPatch {
+	f.Describe(schema.MergePatch, schema.Doc("Absent keeps, null restores the default."))
 	return user.PreferencesPatch{
 		CommunicationMethod:  Text(f, "communicationMethod", user.ParseCommunicationMethod),
-		Language:             Text(f, "language", user.ParseLanguage),
-		Timezone:             Text(f, "timezone", timezone.Parse),
+		Language:             Text(f, "language", user.ParseLanguage, schema.Doc("ISO 639-1.")),
+		Timezone:             Text(f, "timezone", timezone.Parse, schema.Doc("An IANA time zone.")),
 		NotificationsEnabled: Bool(f, "notificationsEnabled"),
-		Theme:                Text(f, "theme", user.ParseTag),
+		Theme:                Text(f, "theme", user.ParseTag, schema.MaxLength(64)),
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/readapi/history"
 )
@@ -16,11 +17,15 @@ import (
 // FeedFilters reads which events to list.
 func FeedFilters(q *Query) history.FeedQuery {
 	return history.FeedQuery{
-		UserID: Param(q, "userId", "", NotBlank),
-		Actor:  Param(q, "actor", "", parseActor),
-		Type:   Param(q, "type", "", parseEventType),
-		From:   Param(q, "from", time.Time{}, timeOrDayStart),
-		To:     Param(q, "to", time.Time{}, timeOrDayEnd),
+		UserID: Param(q, "userId", "", NotBlank,
+			schema.Doc("The events of a user, their sessions and their devices.")),
+		Actor: Param(q, "actor", "", parseActor, schema.Doc("An actor's id, or admin or system.")),
+		Type: Param(q, "type", "", parseEventType,
+			schema.Doc("An event's type, such as `user.email_changed`, or a family, such as `user.*`.")),
+		From: Param(q, "from", time.Time{}, timeOrDayStart,
+			schema.Doc("The earliest time, or a date for its start in UTC.")),
+		To: Param(q, "to", time.Time{}, timeOrDayEnd,
+			schema.Doc("The latest time, or a date for its end in UTC.")),
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/readapi/accounts"
 	"github.com/rollbook/rollbook/readapi/history"
 	"github.com/rollbook/rollbook/readapi/paging"
@@ -16,37 +17,39 @@ import (
 )
 
 const (
-	mostAttributeFilters = 20
-	longestSearch        = 512
+	maxAttributeFilters = 20
+	maxSearchLength     = 512
 )
 
 // UserQuery reads which users to list, in what order, and which page of them.
 func UserQuery(q *Query) users.Query {
-	query := users.Query{
-		Filter: users.Filter{
-			Type:       Param(q, "userType", "", user.ParseType),
-			Search:     Param(q, "search", "", func(s string) (string, error) { return domain.ParseText(s, longestSearch) }),
-			Attributes: readAttributeFilters(q),
-		},
-		Sort:       Param(q, "sortBy", users.ByCreatedAt, users.ParseSort),
-		Descending: Param(q, "sortDesc", false, Flag),
-		Limit:      Limit(q),
-		Offset:     Param(q, "offset", 0, Between(0, math.MaxInt32)),
-		Cursor:     Cursor(q),
-	}
+	var query users.Query
+	query.Search = Param(q, "search", "", parseSearch,
+		schema.Doc("A substring of displayName, email or phoneNumber, in any case."))
+	query.Type = Param(q, "userType", "", user.ParseType, schema.Doc("Only users with this membership."))
+	query.Attributes = readAttributeFilters(q)
+	query.Sort = Param(q, "sortBy", users.ByCreatedAt, users.ParseSort, schema.Doc("Ties sort by uid."))
+	query.Descending = Param(q, "sortDesc", false, Flag, schema.Doc("Reverse the order."))
+	query.Offset = IntParam(q, "offset", 0, 0, math.MaxInt32,
+		schema.Default(0), schema.Doc("Skip this many users. Not with a cursor."))
+	query.Limit, query.Cursor = Limit(q), Cursor(q)
 	if query.Cursor != "" && query.Offset > 0 {
 		q.Refuse("offset", "cannot be used together with cursor")
 	}
 	return query
 }
 
+func parseSearch(text string) (string, error) { return domain.ParseText(text, maxSearchLength) }
+
 // Limit reads the length of a page.
 func Limit(q *Query) int {
-	return Param(q, "limit", paging.DefaultLimit, Between(1, paging.MaxLimit))
+	return IntParam(q, "limit", paging.DefaultLimit, 1, paging.MaxLimit, schema.Doc("The size of the page."))
 }
 
 // Cursor reads where a page starts.
-func Cursor(q *Query) string { return Param(q, "cursor", "", AsIs) }
+func Cursor(q *Query) string {
+	return Param(q, "cursor", "", AsIs, schema.Doc("The nextCursor of the page before, in the same order."))
+}
 
 // EmailInQuery takes a space within an address for a plus that the client did not escape.
 func EmailInQuery(text string) user.Email {
@@ -54,9 +57,10 @@ func EmailInQuery(text string) user.Email {
 }
 
 func readAttributeFilters(q *Query) (filters []users.Attribute) {
-	keys, values := q.All("attributeKey"), q.All("attributeValue")
-	if len(keys) > mostAttributeFilters {
-		q.Refuse("attributeKey", fmt.Sprintf("may be given at most %d times", mostAttributeFilters))
+	keys := q.All("attributeKey", schema.Doc("An attribute's name or dotted path. Repeated pairs must all match."))
+	values := q.All("attributeValue", schema.Doc("The exact text of a string, number, boolean or array element."))
+	if len(keys) > maxAttributeFilters {
+		q.Refuse("attributeKey", fmt.Sprintf("may be given at most %d times", maxAttributeFilters))
 		return nil
 	}
 	for i := range max(len(keys), len(values)) {
@@ -87,8 +91,10 @@ func AccountFilter(q *Query) accounts.Filter {
 // Moment reads a point in a stream's past.
 func Moment(q *Query) history.Moment {
 	at := history.Moment{
-		Time:    Param(q, "asOf", time.Time{}, timeOrDayEnd),
-		Version: int64(Param(q, "atVersion", 0, Between(1, math.MaxInt32))),
+		Time: Param(q, "asOf", time.Time{}, timeOrDayEnd,
+			schema.Doc("Gives the state at this time, or at the end of this date in UTC. Needs the scope write or audit.")),
+		Version: int64(IntParam(q, "atVersion", 0, 1, math.MaxInt32,
+			schema.Doc("Gives the state after the event with this version. Needs the scope write or audit."))),
 	}
 	if q.Has("asOf") && q.Has("atVersion") {
 		q.Refuse("asOf", "cannot be used together with atVersion")

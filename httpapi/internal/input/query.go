@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
 
 var errNotAFlag = errors.New("must be true or false")
@@ -18,6 +19,8 @@ var errNotAFlag = errors.New("must be true or false")
 type Query struct {
 	values   url.Values
 	problems domain.Problems
+	// record is set while the reader is being described.
+	record *[]schema.Parameter
 }
 
 // ReadQuery parses a query string and hands its parameters to read. It leaves unknown ones to CheckQuery.
@@ -42,7 +45,7 @@ func CheckQuery(raw string, known []string) error {
 	}
 	_, err := ReadQuery(raw, func(q *Query) struct{} {
 		for _, name := range slices.Sorted(maps.Keys(q.values)) {
-			if !slices.Contains(known, name) && len(q.problems) < mostUnknown {
+			if !slices.Contains(known, name) && len(q.problems) < maxUnknown {
 				q.Refuse(fieldName(strings.ToValidUTF8(name, "\uFFFD")), unknownParameter(name, known))
 			}
 		}
@@ -69,7 +72,7 @@ func CanonicalQuery(raw string) string {
 }
 
 // Has reports whether a parameter is there, even if empty.
-func (q *Query) Has(name string) bool { return q.values.Has(name) }
+func (q *Query) Has(name string) bool { return q.record != nil || q.values.Has(name) }
 
 // Clean reports whether no problem has been noted yet.
 func (q *Query) Clean() bool { return len(q.problems) == 0 }
@@ -78,7 +81,10 @@ func (q *Query) Clean() bool { return len(q.problems) == 0 }
 func (q *Query) Refuse(name, problem string) { q.problems.Add(name, problem) }
 
 // All returns every value of a parameter that may be repeated.
-func (q *Query) All(name string) []string {
+func (q *Query) All(name string, options ...schema.Option) []string {
+	if q.record != nil {
+		q.add(name, arrayOf(schema.String()).With(options...))
+	}
 	for _, value := range q.values[name] {
 		if err := domain.CheckText(value); err != nil {
 			q.Refuse(name, err.Error())
@@ -89,7 +95,11 @@ func (q *Query) All(name string) []string {
 }
 
 // Param reads a parameter, and returns fallback if it is absent or empty.
-func Param[T any](q *Query, name string, fallback T, parse func(string) (T, error)) T {
+func Param[T any](q *Query, name string, fallback T, parse func(string) (T, error), options ...schema.Option) T {
+	if q.record != nil {
+		q.add(name, scalar[T]().With(defaultOf(fallback)).With(options...))
+		return fallback
+	}
 	values := q.All(name)
 	if len(values) > 1 {
 		q.Refuse(name, "must be given only once")
@@ -107,19 +117,23 @@ func Param[T any](q *Query, name string, fallback T, parse func(string) (T, erro
 
 // Option reads a flag that decides what a request does. Unlike an empty filter, an empty flag is refused:
 // neither a bare ?dryRun nor an unset variable may pass for the default.
-func Option(q *Query, name string, fallback bool) bool {
+func Option(q *Query, name string, fallback bool, options ...schema.Option) bool {
 	if slices.Contains(q.values[name], "") {
 		q.Refuse(name, errNotAFlag.Error())
 	}
-	return Param(q, name, fallback, Flag)
+	return Param(q, name, fallback, Flag, options...)
 }
 
-// Between returns the parser of a whole number in a range.
-func Between(least, most int) func(string) (int, error) {
+// IntParam reads a whole number in a range.
+func IntParam(q *Query, name string, fallback, low, high int, options ...schema.Option) int {
+	return Param(q, name, fallback, between(low, high), append(options, schema.Range(low, high))...)
+}
+
+func between(low, high int) func(string) (int, error) {
 	return func(text string) (int, error) {
 		n, err := strconv.Atoi(strings.TrimSpace(text))
-		if err != nil || n < least || n > most {
-			return 0, fmt.Errorf("must be a whole number from %d to %d", least, most)
+		if err != nil || n < low || n > high {
+			return 0, fmt.Errorf("must be a whole number from %d to %d", low, high)
 		}
 		return n, nil
 	}

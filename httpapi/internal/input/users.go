@@ -6,13 +6,16 @@ import (
 
 	"github.com/rollbook/rollbook/commands/users"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/crypto/password"
 )
 
-const shortestPassword = 6
+const minPasswordLength = 6
 
 // NewUser reads a user whom a partner creates.
 func NewUser(f *Fields) users.NewUser {
+	f.Describe(schema.Named("NewUser"), schema.RequireOneOf("password", "passwordHash"),
+		schema.Field("firstName", schema.MinLength(2)))
 	f.Require("email", "firstName", "lastName")
 	if !f.Has("passwordHash") {
 		f.Require("password")
@@ -20,11 +23,13 @@ func NewUser(f *Fields) users.NewUser {
 		f.Refuse("passwordHash", "cannot be given together with password")
 	}
 	return users.NewUser{
-		Email:        Text(f, "email", user.ParseEmail).Value(),
-		Password:     Text(f, "password", Password(shortestPassword)).Value(),
-		PasswordHash: Text(f, "passwordHash", password.ParseHash).Value(),
+		Email: Text(f, "email", user.ParseEmail, schema.Email).Value(),
+		Password: Text(f, "password", Password(minPasswordLength),
+			schema.MinLength(minPasswordLength), schema.Doc("At most 1,024 bytes.")).Value(),
+		PasswordHash: Text(f, "passwordHash", password.ParseHash,
+			schema.Doc("bcrypt, or argon2id, argon2i or PBKDF2 in PHC form.")).Value(),
 		PersonalInfo: readPersonalInfo(f, parseNewFirstName).Apply(user.PersonalInfo{}),
-		Attributes:   Freeform(f, "attributes").Value(),
+		Attributes:   Freeform(f, "attributes", schema.Attributes).Value(),
 	}
 }
 
@@ -38,13 +43,16 @@ func parseNewFirstName(s string) (string, error) {
 
 // UserPatch reads a partner's change to a user.
 func UserPatch(f *Fields) user.Patch {
+	f.Describe(schema.Named("UserPatch"), schema.MergePatch,
+		schema.Doc("A JSON merge patch (RFC 7396): absent keeps, null removes."))
 	return user.Patch{
-		Email: Text(f, "email", user.ParseEmail),
+		Email: Text(f, "email", user.ParseEmail, schema.Email, schema.NotNull),
 		Profile: user.ProfilePatch{
-			DisplayName: Text(f, "displayName", user.ParseDisplayName),
-			PhotoURL:    Text(f, "photoURL", user.ParsePhotoURL),
-			PhoneNumber: Text(f, "phoneNumber", user.ParsePhoneNumber),
-			Locale:      Text(f, "locale", user.ParseLocale),
+			DisplayName: Text(f, "displayName", user.ParseDisplayName, schema.MaxLength(512)),
+			PhotoURL: Text(f, "photoURL", user.ParsePhotoURL,
+				schema.MaxLength(2048), schema.Doc("An http or https URL.")),
+			PhoneNumber: Text(f, "phoneNumber", user.ParsePhoneNumber, schema.MaxLength(40)),
+			Locale:      Text(f, "locale", user.ParseLocale, schema.Doc("A BCP 47 language tag.")),
 			PersonalInfo: Object(f, "personalInfo", func(f *Fields) user.PersonalInfoPatch {
 				return readPersonalInfo(f, user.ParseName)
 			}),
@@ -61,21 +69,24 @@ func UserPatch(f *Fields) user.Patch {
 
 func readPersonalInfo(f *Fields, parseFirstName func(string) (string, error)) user.PersonalInfoPatch {
 	return user.PersonalInfoPatch{
-		FirstName:     Text(f, "firstName", parseFirstName),
-		LastName:      Text(f, "lastName", user.ParseName),
+		FirstName:     Text(f, "firstName", parseFirstName, schema.MaxLength(255)),
+		LastName:      Text(f, "lastName", user.ParseName, schema.MaxLength(255)),
 		Gender:        Text(f, "gender", user.ParseGender),
 		BirthDate:     Text(f, "birthDate", user.ParseDate),
-		Height:        Number(f, "height", user.ParseMeasure),
-		Weight:        Number(f, "weight", user.ParseMeasure),
+		Height:        Number(f, "height", user.ParseMeasure, schema.Measure, schema.Doc("Centimetres.")),
+		Weight:        Number(f, "weight", user.ParseMeasure, schema.Measure, schema.Doc("Kilograms.")),
 		ActivityLevel: Text(f, "activityLevel", user.ParseActivityLevel),
 		FitnessLevel:  Text(f, "fitnessLevel", user.ParseFitnessLevel),
 	}
 }
 
 func readMembership(f *Fields) user.MembershipPatch {
+	f.Describe(schema.Named("MembershipPatch"))
 	return user.MembershipPatch{
-		Status: Text(f, "status", user.ParseStanding),
-		Role:   Text(f, "role", user.ParseStanding),
+		Status: Text(f, "status", user.ParseStanding,
+			schema.MaxLength(64), schema.NotNull,
+			schema.Doc("Required for a new membership.")),
+		Role: Text(f, "role", user.ParseStanding, schema.MaxLength(64)),
 	}
 }
 
@@ -83,13 +94,14 @@ func readSettings(f *Fields) user.SettingsPatch {
 	return user.SettingsPatch{
 		Lessons: Object(f, "lessons", func(f *Fields) user.LessonSettingsPatch {
 			return user.LessonSettingsPatch{
-				Bookmarks:    Texts(f, "bookmarkedLessonIds", user.ParseBookmarks),
+				Bookmarks:    Texts(f, "bookmarkedLessonIds", user.ParseBookmarks, schema.MaxItems(1000)),
 				SkipWarmUp:   Bool(f, "skipWarmUp"),
 				SkipCoolDown: Bool(f, "skipCoolDown"),
 			}
 		}),
 		Challenge: Object(f, "challenge", func(f *Fields) user.ChallengeSettingsPatch {
-			return user.ChallengeSettingsPatch{Bookmarks: Texts(f, "bookmarkedChallengeIds", user.ParseBookmarks)}
+			return user.ChallengeSettingsPatch{Bookmarks: Texts(f, "bookmarkedChallengeIds", user.ParseBookmarks,
+				schema.MaxItems(1000))}
 		}),
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/pg/batch"
 )
@@ -39,11 +40,15 @@ type Envelope func(status int, e *domain.Error) Reply
 
 // PlainEnvelope gives {error, details?}.
 func PlainEnvelope(status int, e *domain.Error) Reply {
-	return JSON(status, struct {
-		Error   string          `json:"error"`
-		Details domain.Problems `json:"details,omitempty"`
-	}{e.Message, e.Fields})
+	return JSON(status, plainError{e.Message, e.Fields})
 }
+
+type plainError struct {
+	Error   string          `json:"error" minLength:"1"`
+	Details domain.Problems `json:"details,omitempty"`
+}
+
+func init() { schema.Define[plainError]("Error") }
 
 // Refusal returns the reply for an error, and notes for the log the cause of one that is ours.
 func (wrap Envelope) Refusal(trace *Trace, err error) Reply {

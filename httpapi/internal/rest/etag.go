@@ -7,16 +7,6 @@ import (
 	"github.com/rollbook/rollbook/commands/command"
 )
 
-// Tagged returns the reply with a user's revision as its ETag.
-func (r Reply) Tagged(revision int64) Reply {
-	return r.With("Etag", `"`+strconv.FormatInt(revision, 10)+`"`)
-}
-
-// Changed returns the reply with the position and the ETag of a write to a user.
-func (r Reply) Changed(result command.UserReceipt) Reply {
-	return r.Wrote(result.Receipt).Tagged(result.User.Revision)
-}
-
 // UserRef names a user, at the revisions that If-Match allows. A weak tag counts, since proxies
 // weaken the tags of replies that they compress. A tag that is not ours matches nothing.
 func (r *Request) UserRef(id string) command.UserRef {

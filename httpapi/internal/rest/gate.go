@@ -35,14 +35,14 @@ func (g gate) inside(work func() error) error {
 
 // inPlace runs work that waits for no client, as one of the requests being handled.
 func (s *Server) inPlace(route *Route, work func() error) error {
-	return s.hashing.onlyIf(route.Hashes).inside(func() error { return s.inFlight.inside(work) })
+	return s.hashing.onlyIf(route.HashesPassword).inside(func() error { return s.inFlight.inside(work) })
 }
 
 func (s *Server) gateForBulk(route *Route) gate {
 	if route.Batch {
 		return s.batches
 	}
-	return s.bulky.onlyIf(route.Bulky)
+	return s.bulky.onlyIf(route.TransfersFile)
 }
 
 func (g gate) onlyIf(applies bool) gate {

@@ -6,7 +6,7 @@ import (
 )
 
 func TestImportsAndFilesTakeNoPlacesFromEachOther(t *testing.T) {
-	file, batch := &Route{Bulky: true}, &Route{Batch: true}
+	file, batch := &Route{TransfersFile: true}, &Route{Batch: true}
 	for _, routes := range [][2]*Route{{file, batch}, {batch, file}} {
 		s, full, other := NewServer(Config{}), routes[0], routes[1]
 		for range mostBulky {

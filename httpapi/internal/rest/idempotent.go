@@ -22,7 +22,7 @@ var keyPattern = regexp.MustCompile(`^[ -~]{1,255}$`)
 // they share one operation, which takes effect once, and all give the reply that was kept first.
 func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error) {
 	if faultpoint.Enabled(faultpoint.IgnoreIdempotencyKey) {
-		return route.handle(r)
+		return route.Serve(r)
 	}
 	request := idempotency.Request{
 		Key: r.Header.Get(idempotencyKey), Tenant: r.Tenant, Actor: r.Caller.Actor, Operation: r.Operation,
@@ -34,8 +34,8 @@ func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error
 	if route.PerSession {
 		request.Key += "\n" + r.Caller.Session
 	}
-	if route.Owner != nil {
-		request.Owner = route.Owner(r)
+	if route.DataKey != nil {
+		request.Owner = route.DataKey(r)
 	} else if r.Me != nil {
 		request.Owner = streams.User(r.Tenant, r.Me.ID).String()
 	}
@@ -49,7 +49,7 @@ func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error
 	}
 
 	r.Operation = attempt.Operation
-	reply, err := route.handle(r)
+	reply, err := route.Serve(r)
 	if err != nil {
 		reply = route.Envelope.Refusal(trace, err)
 	}

@@ -11,10 +11,11 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
 
 const (
-	mostStreams = 10_000
+	maxStreams = 10_000
 	// heartbeat is how often a stream that has nothing to say shows proxies that it lives.
 	heartbeat = 20 * time.Second
 	// writeLimit bounds each write of a long reply, as nothing bounds the whole.
@@ -49,6 +50,9 @@ func Download(contentType string, write func(context.Context, io.Writer) error) 
 		return err
 	}}}
 }
+
+// AttachmentHeaders describes what Attachment adds to a reply.
+var AttachmentHeaders = []schema.Parameter{schema.Header("Content-Disposition", "Names the file.").AsRequired()}
 
 // Attachment is a Download that a browser saves under a name.
 func Attachment(name, contentType string, write func(context.Context, io.Writer) error) Reply {

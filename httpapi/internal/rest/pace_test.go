@@ -92,13 +92,13 @@ func transferRoutes() []Route {
 		}
 		return err
 	})
-	list := List("all", paging.Page{Documents: func(yield func(json.RawMessage, error) bool) { yield(wholeRoom, nil) }}, nil)
+	list := List[allPage](paging.Page{Documents: func(yield func(json.RawMessage, error) bool) { yield(wholeRoom, nil) }}, nil).reply
 	return []Route{
-		{Method: http.MethodPost, Path: "/login", Handle: count, Hashes: true},
-		{Method: http.MethodPost, Path: "/upload", Handle: count, Bulky: true},
-		{Method: http.MethodGet, Path: "/file", Handle: giving(File("a", "text/plain", wholeRoom)), Bulky: true},
-		{Method: http.MethodGet, Path: "/list", Handle: giving(list)},
-		{Method: http.MethodGet, Path: "/export", Handle: giving(endless)},
+		{Method: http.MethodPost, Path: "/login", Handler: HandleRaw(count), HashesPassword: true},
+		{Method: http.MethodPost, Path: "/upload", Handler: HandleRaw(count), TransfersFile: true},
+		{Method: http.MethodGet, Path: "/file", Handler: HandleRaw(giving(File("a", "text/plain", wholeRoom))), TransfersFile: true},
+		{Method: http.MethodGet, Path: "/list", Handler: HandleRaw(giving(list))},
+		{Method: http.MethodGet, Path: "/export", Handler: HandleRaw(giving(endless))},
 	}
 }
 
@@ -218,4 +218,8 @@ func TestAStalledReaderHoldsNoPlaceAndLosesItsRoom(t *testing.T) {
 			}
 		}
 	})
+}
+
+type allPage struct {
+	All []string `json:"all"`
 }

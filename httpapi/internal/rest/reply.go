@@ -2,17 +2,15 @@ package rest
 
 import (
 	"bytes"
-	"encoding/json"
 	"html/template"
 	"io"
 	"maps"
 	"mime"
 	"net/http"
+	"reflect"
 	"strconv"
 
-	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/internal/compactjson"
-	"github.com/rollbook/rollbook/readapi/paging"
 )
 
 // Reply is an answer that has not been sent yet. Its JSON form is what is kept under an idempotency key.
@@ -20,6 +18,8 @@ type Reply struct {
 	Status int         `json:"status"`
 	Header http.Header `json:"header,omitempty"`
 	Body   []byte      `json:"body,omitempty"`
+	// BodyType is the type that a JSON body was made from.
+	BodyType reflect.Type `json:"-"`
 	// stream writes a body that may be too large to hold.
 	stream func(io.Writer) error
 	long   *longReply
@@ -30,7 +30,7 @@ type Reply struct {
 // JSON returns a reply with a value as its body.
 func JSON[T any](status int, value T) Reply {
 	body, err := compactjson.Marshal(value)
-	return Reply{Status: status, Body: body, err: err}
+	return Reply{Status: status, Body: body, BodyType: reflect.TypeFor[T](), err: err}
 }
 
 // HTML returns a reply with a page as its body.
@@ -48,41 +48,6 @@ func File(name, contentType string, content []byte) Reply {
 		With("Content-Security-Policy", "sandbox")
 }
 
-// Document returns a 200 with a stored document, unparsed, as the one field of an object.
-func Document(field string, document json.RawMessage) Reply {
-	body := make([]byte, 0, len(field)+len(document)+len(`{"":}`))
-	body = append(append(append(body, `{"`...), field...), `":`...)
-	return Reply{Status: http.StatusOK, Body: append(append(body, document...), '}')}
-}
-
-// List returns a 200 with a page's documents under a field, its nextCursor, and the total if there is one.
-func List(field string, page paging.Page, total *int) Reply {
-	end := `],"nextCursor":null`
-	if page.Next != "" {
-		end = `],"nextCursor":` + strconv.Quote(page.Next)
-	}
-	if total != nil {
-		end += `,"total":` + strconv.Itoa(*total)
-	}
-	return Reply{Status: http.StatusOK, stream: func(w io.Writer) error {
-		// A failed write fails all later ones, so only the documents' are checked.
-		_, _ = io.WriteString(w, `{"`+field+`":[`)
-		separator := ""
-		for document, err := range page.Documents {
-			if err != nil {
-				return err
-			}
-			_, _ = io.WriteString(w, separator)
-			if _, err := w.Write(document); err != nil {
-				return err
-			}
-			separator = ","
-		}
-		_, err := io.WriteString(w, end+"}")
-		return err
-	}}
-}
-
 // With returns the reply with a header set.
 func (r Reply) With(name, value string) Reply {
 	if r.Header == nil {
@@ -90,14 +55,6 @@ func (r Reply) With(name, value string) Reply {
 	}
 	r.Header.Set(name, value)
 	return r
-}
-
-// Wrote returns the reply with the position of the write that it acknowledges.
-func (r Reply) Wrote(receipt command.Receipt) Reply {
-	if receipt.Position == "" {
-		return r
-	}
-	return r.With("Rollbook-Position", receipt.Position)
 }
 
 // Send writes the reply.

@@ -64,25 +64,26 @@ func (r *Request) Command() command.Request {
 	}
 }
 
-// Readmit checks the credential of a request that stays open, under a time limit of its own.
-func (r *Request) Readmit(ctx context.Context, admit func(*Request) error) error {
+// Reauthenticate checks the credential of a request that stays open, under a time limit of its own.
+func (r *Request) Reauthenticate(ctx context.Context, auth Auth) error {
 	ctx, cancel := context.WithTimeout(ctx, LookupLimit)
 	defer cancel()
 	r.Request = r.WithContext(ctx)
-	return admit(r)
+	return auth.Check(r)
 }
 
 func (r *Request) isWrite() bool { return r.Method != http.MethodGet && r.Method != http.MethodHead }
 
-func (r *Request) readContent(w *Trace, bulky bool) (err error) {
-	most, tooLarge := int64(maxBodyBytes), errBodyTooLarge
-	if bulky {
-		most, tooLarge = maxUploadBytes, ErrUploadTooLarge
+func (r *Request) readContent(w *Trace, large bool) (err error) {
+	limit, tooLarge := int64(maxBodyBytes), errBodyTooLarge
+	if large {
+		limit, tooLarge = maxUploadBytes, ErrUploadTooLarge
 	}
-	if r.ContentLength > most {
+	if r.ContentLength > limit {
 		return tooLarge
 	}
-	if r.Content, err = w.transfer.receive(http.MaxBytesReader(w.ResponseWriter, r.Body, most)); err == nil || domain.CodeOf(err) == domain.CodeUnavailable {
+	r.Content, err = w.transfer.receive(http.MaxBytesReader(w.ResponseWriter, r.Body, limit))
+	if err == nil || domain.CodeOf(err) == domain.CodeUnavailable {
 		return err
 	}
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {

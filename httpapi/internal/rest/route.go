@@ -1,56 +1,71 @@
 package rest
 
 import (
-	"context"
-	"net/http"
-	"time"
+	"cmp"
+	"slices"
 
-	"github.com/gorilla/mux"
-
-	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/httpapi/internal/input"
-	"github.com/rollbook/rollbook/httpapi/internal/limits/connlimit"
-	"github.com/rollbook/rollbook/internal/store/idempotency"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
 
-const (
-	requestLimit = 30 * time.Second
-	// LookupLimit bounds a query that requestLimit does not cover.
-	LookupLimit = 5 * time.Second
-	// bufferedBytes is as much of a reply as net/http takes without waiting for the client.
-	bufferedBytes = 2048
-)
-
-var errOverloaded = domain.Errorf(domain.CodeUnavailable, "the server is handling too many requests; try again")
-
-// Route is one method on one path.
+// Route is the one declaration of a method on a path. The router and the OpenAPI document are both made from it.
 type Route struct {
+	// ID is the operationId, after which generated clients name their methods.
+	ID           string
 	Method, Path string
-	// Query names the query parameters that the route reads. Any other gets 400, unless AnyQuery is set.
-	Query    []string
+	// Tag groups operations in the reference. WithTag sets it for a list of routes.
+	Tag                  string
+	Summary, Description string
+	Auth                 Auth
+	// Handler also gives the query parameters, and the types of the request and the reply.
+	Handler Handler
+
+	// Status is that of a success, 200 by default. Returns describes it.
+	Status  int
+	Returns string
+	// Produces is the media type of a reply that is not JSON.
+	Produces string
+	// Errors lists the statuses beyond those that follow from the method and from Auth.
+	Errors []int
+	// Responses describes a second success, or an error that has a meaning of its own here.
+	Responses map[int]string
+	// Params and Headers list further parameters of the request, and headers of a success.
+	Params, Headers []schema.Parameter
+	// ETag marks a reply that has the user's revision, and IfMatch a write that can be made conditional on it.
+	ETag, IfMatch bool
+	// NoPosition marks a write that may append no event, and so promises no Rollbook-Position.
+	NoPosition bool
+	Example    Example
+
+	// Envelope defaults to the surface's.
+	Envelope Envelope
+	// AnyQuery ignores the query parameters that the handler does not read. Otherwise they get 400.
 	AnyQuery bool
 	// NoBody marks a write that reads no body. A field sent in one, such as a dryRun, gets 400.
 	NoBody bool
-	// Admit, unless nil, authenticates the request and sets its caller and tenant. It runs before the body is read.
-	Admit  func(*Request) error
-	Handle func(*Request) (Reply, error)
-	// Envelope defaults to the surface's.
-	Envelope Envelope
-	// Hashes marks a route on which an end user sends a password.
-	Hashes bool
+	// HashesPassword marks a route on which an end user sends a password.
+	HashesPassword bool
+	// TransfersFile marks a route that takes or gives a file.
+	TransfersFile bool
+	// Batch marks a route that takes as much as a file, under a limit of its own, so that imports cannot hold up uploads.
+	Batch bool
+	// SkipReadiness marks a route that needs no read model, and so answers while the others are refused.
+	SkipReadiness bool
+
+	// NoIdempotency ignores an Idempotency-Key, for a route whose reply must never be stored.
+	NoIdempotency bool
 	// PerSession keeps idempotency keys apart by the caller's session, for a route that acts on that session.
 	PerSession bool
-	// Owner, unless nil, names the data key whose erasure must clear a reply that is kept for repeats.
+	// DataKey, unless nil, names the data key whose erasure must clear a reply that is kept for repeats.
 	// It defaults to the key of a user who calls.
-	Owner func(*Request) string
-	// Bulky marks a route that takes or gives a file.
-	Bulky bool
-	// Batch marks a route that takes as much as a file, but in places of its own, so that an import takes none from users' files.
-	Batch bool
-	// Always marks a route that needs no read model, and so answers while the others are refused.
-	Always bool
-	// Unkeyed ignores an Idempotency-Key, for a route whose reply must never be stored.
-	Unkeyed bool
+	DataKey func(*Request) string
+
+	// queryNames is set when the route is mounted.
+	queryNames []string
+}
+
+// Example shows one call in the reference. Request and Response are JSON, and a test checks them against the schemas.
+type Example struct {
+	Request, Response string
 }
 
 // WithAnyQuery has routes ignore unknown query parameters, which browsers, mail scanners and app frameworks add.
@@ -61,159 +76,59 @@ func WithAnyQuery(routes []Route) []Route {
 	return routes
 }
 
-// Config holds what a Server depends on.
-type Config struct {
-	Idempotency *idempotency.Store
-	// Serving has every route refused while it fails.
-	Serving func() error
-	// Stopping ends when the server starts to drain, and takes the event streams with it.
-	Stopping context.Context
-	Proxies  Proxies
-	// BasePath is given to every Request.
-	BasePath string
+// WithTag gives a tag to the routes that have none.
+func WithTag(tag string, routes []Route) []Route {
+	for i := range routes {
+		routes[i].Tag = cmp.Or(routes[i].Tag, tag)
+	}
+	return routes
 }
 
-// Server serves routes.
-type Server struct {
-	Config
-	inFlight, hashing, bulky, batches, streams gate
-	rooms                                      rooms
+// Auth is how a route authenticates and authorises. The zero Auth lets everyone in.
+type Auth struct {
+	// Check, unless nil, sets the request's caller and tenant. It runs before the body is read.
+	Check func(*Request) error
+	// Schemes lists the credentials of which any one will do. With Optional, so will none.
+	Schemes  []Scheme
+	Optional bool
+	// Params lists the other headers that Check reads, and Errors the statuses that it can cause.
+	Params []schema.Parameter
+	Errors []int
+	// Description starts that of each route.
+	Description string
 }
 
-// NewServer returns a Server.
-func NewServer(c Config) *Server {
-	return &Server{
-		Config: c, inFlight: make(gate, mostInFlight), hashing: make(gate, mostHashing), bulky: make(gate, mostBulky),
-		batches: make(gate, mostBulky), streams: make(gate, mostStreams), rooms: newRooms(),
-	}
-}
-
-// Mount adds routes to a router. Those with no envelope of their own get the surface's.
-func (s *Server) Mount(router *mux.Router, surface Envelope, routes []Route) {
-	for _, route := range routes {
-		if route.Envelope == nil {
-			route.Envelope = surface
-		}
-		// The method is matched first, as that is cheaper than the path.
-		router.Methods(route.Method).Path(route.Path).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			if conn := connlimit.Of(r.Context()); conn != nil {
-				if crowded := conn.Busy(); crowded {
-					w.Header().Set("Connection", "close")
-				}
-				defer conn.Idle()
-			}
-			trace := TraceOf(w)
-			s.rooms.begin(trace)
-			defer s.rooms.end(trace)
-			if long := s.serve(route, trace, r); long != nil {
-				s.serveLong(route, trace, r, long)
-			}
-		})
-	}
-}
-
-// serve answers a request, unless the answer is a long one: that it returns.
-func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
-	w.Route = route.Path
-	ctx, cancel := context.WithTimeout(raw.Context(), requestLimit)
-	defer cancel()
-	r := &Request{Request: raw.WithContext(ctx), ID: w.RequestID, Address: s.Proxies.client(raw), BasePath: s.BasePath}
-	reply, err := s.work(route, w, r)
-	if err != nil {
-		reply = route.Envelope.Refusal(w, err)
-	}
-	r.Content = nil
-	w.transfer.leave()
-	if reply.long == nil {
-		send(route, w, r, reply)
-	}
-	return reply.long
-}
-
-// work takes a request up to its reply. A write gives its place up while its body comes.
-func (s *Server) work(route Route, w *Trace, r *Request) (reply Reply, err error) {
-	if r.isWrite() {
-		if err := s.inPlace(&route, func() error { return s.admit(route, w, r) }); err != nil {
-			return reply, err
-		}
-		if err := r.readContent(w, route.Bulky || route.Batch); err != nil {
-			return reply, err
-		}
-	}
-	err = s.inPlace(&route, func() error {
-		if !r.isWrite() {
-			if err := s.admit(route, w, r); err != nil {
-				return err
-			}
-		}
-		return s.gateForBulk(&route).inside(func() (err error) {
-			reply, err = s.answer(route, w, r)
-			return err
-		})
-	})
-	return reply, err
-}
-
-// send finds room for a reply that may have to wait for its client. Only a read is refused for lack of it, as a write has happened.
-func send(route Route, w *Trace, r *Request, reply Reply) {
-	size := len(reply.Body)
-	if r.isWrite() {
-		size = min(size, briefBytes)
-	}
-	if (size > bufferedBytes || reply.stream != nil) && !w.transfer.hold(size) {
-		if w.transfer.leave(); !r.isWrite() {
-			reply = route.Envelope.Refusal(w, errOverloaded)
-		}
-	}
-	if reply.Send(w); w.transfer.lost() {
-		panic(http.ErrAbortHandler)
-	}
-}
-
-func (s *Server) admit(route Route, w *Trace, r *Request) error {
-	if err := s.Serving(); err != nil && !route.Always {
-		return err
-	}
-	if route.Admit == nil {
-		return nil
-	}
-	if err := route.Admit(r); err != nil {
-		return err
-	}
-	w.Tenant = r.Tenant
-	return nil
-}
-
-func (s *Server) answer(route Route, w *Trace, r *Request) (Reply, error) {
-	if err := route.refuseUnread(r); err != nil {
-		return Reply{}, err
-	}
-	if r.isWrite() {
-		r.Operation = idempotency.NewOperation()
-		if _, keyed := r.Header[idempotencyKey]; keyed && r.Caller.Kind != "" && !route.Unkeyed {
-			return s.answerOnce(route, w, r)
-		}
-	}
-	return route.handle(r)
-}
-
-// refuseUnread refuses input that the handler would ignore.
-func (route Route) refuseUnread(r *Request) error {
-	if !route.AnyQuery {
-		if err := input.CheckQuery(r.URL.RawQuery, route.Query); err != nil {
+// Then returns the Auth with a further check, which runs once the caller is known.
+func (a Auth) Then(authorize func(*Request) error) Auth {
+	authenticate := a.Check
+	a.Check = func(r *Request) error {
+		if err := authenticate(r); err != nil {
 			return err
 		}
+		return authorize(r)
 	}
-	if route.NoBody {
-		return input.CheckNoFields(r.Content)
-	}
-	return nil
+	return a
 }
 
-func (route Route) handle(r *Request) (Reply, error) {
-	reply, err := route.Handle(r)
-	if err == nil {
-		err = reply.err
+// Before returns the Auth with a check that runs first, and the statuses that it can cause.
+func (a Auth) Before(check func(*Request) error, statuses ...int) Auth {
+	a.Errors = slices.Concat(a.Errors, statuses)
+	authenticate := a.Check
+	a.Check = check
+	if authenticate == nil {
+		return a
 	}
-	return reply, err
+	return a.Then(authenticate)
+}
+
+// Scheme is an OpenAPI security scheme.
+type Scheme struct {
+	ID          string `json:"-"`
+	Type        string `json:"type"`
+	Scheme      string `json:"scheme,omitzero"`
+	In          string `json:"in,omitzero"`
+	Name        string `json:"name,omitzero"`
+	Description string `json:"description"`
+	// ForUsers marks a user's credential. A reply that is kept for a user goes with their erasure.
+	ForUsers bool `json:"-"`
 }

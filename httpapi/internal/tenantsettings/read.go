@@ -2,60 +2,73 @@ package tenantsettings
 
 import (
 	"fmt"
+	"time"
 
-	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
 
-// Read reads a change to a tenant's settings. The commands seal the key of a service account.
-func Read(body []byte, c *commands.Services, tenantID string) (tenant.SettingsPatch, error) {
-	seal := func(file []byte) (tenant.ServiceAccount, error) { return c.Tenants.SealServiceAccount(tenantID, file) }
-	return input.Read(body, func(f *input.Fields) (patch tenant.SettingsPatch) {
-		for _, setting := range tenant.AllSettings {
-			patch = append(patch, readSetting(f, setting, seal))
-		}
-		return patch
-	})
+// Read reads a change to a tenant's settings. seal encrypts the key file of a service account.
+func Read(f *input.Fields, seal func(file []byte) (tenant.ServiceAccount, error)) (patch tenant.SettingsPatch) {
+	for _, setting := range tenant.AllSettings {
+		patch = append(patch, readSetting(f, setting, seal))
+	}
+	return patch
 }
 
 func readSetting(
 	f *input.Fields, setting tenant.Setting, seal func(file []byte) (tenant.ServiceAccount, error),
 ) tenant.SettingChange {
+	doc := schema.Doc(setting.Describe().Description())
 	switch s := setting.(type) {
 	case tenant.Switch:
-		return s.Change(input.Bool(f, s.Name))
+		return s.Change(input.Bool(f, s.Name, doc))
 	case tenant.Lifetime:
-		return s.Change(input.Int(f, s.Name, s.Parse))
+		doc = schema.Doc(s.Description() + " In seconds.")
+		return s.Change(input.Int(f, s.Name, s.Parse, doc, schema.Range(1, int(s.Max/time.Second))))
 	case tenant.RateLimit:
-		return s.Change(input.Int(f, s.Name, s.Parse))
+		return s.Change(input.Int(f, s.Name, s.Parse, doc, schema.Min(0)))
 	case tenant.KeyFile:
-		return s.Change(input.Raw(f, s.Name, seal))
+		return s.Change(input.Raw(f, s.Name, seal, doc))
 	case tenant.Value[string]:
-		return s.Change(input.Text(f, s.Name, s.Parse))
+		return s.Change(input.Text(f, s.Name, s.Parse, doc, limit(schema.MaxLength, s.MaxLength)))
 	case tenant.Value[[]string]:
-		return s.Change(input.Texts(f, s.Name, s.Parse))
+		return s.Change(input.Texts(f, s.Name, s.Parse, doc, limit(schema.MaxItems, s.MaxLength)))
 	case tenant.Value[[]account.Definition]:
-		return s.Change(input.Objects(f, s.Name, readAccountType, s.Parse))
+		return s.Change(input.Objects(f, s.Name, readAccountType, s.Parse, doc, limit(schema.MaxItems, s.MaxLength)))
 	case tenant.Value[[]tenant.Issuer]:
-		return s.Change(input.Objects(f, s.Name, readIssuer, s.Parse))
+		return s.Change(input.Objects(f, s.Name, readIssuer, s.Parse, doc, limit(schema.MaxItems, s.MaxLength)))
 	}
 	panic(fmt.Sprintf("no reader for a setting of type %T", setting))
 }
 
+// limit documents a limit, unless it is zero.
+func limit(option func(int) schema.Option, n int) schema.Option {
+	if n == 0 {
+		return func(*schema.Schema) {}
+	}
+	return option(n)
+}
+
 func readAccountType(f *input.Fields) account.Definition {
+	f.Describe(schema.Named("AccountType"))
 	return account.Definition{
-		Name:    input.Required(f, "name", account.ParseWord[account.Type]),
-		SignsIn: input.Bool(f, "signsIn").Value(),
+		Name: input.Required(f, "name", account.ParseWord[account.Type]),
+		SignsIn: input.Bool(f, "signsIn",
+			schema.Doc("True for people, false for accounts that are reached through access.")).Value(),
 	}
 }
 
 func readIssuer(f *input.Fields) tenant.Issuer {
+	f.Describe(schema.Named("Issuer"))
 	return tenant.Issuer{
-		URL:      input.Required(f, "issuer", tenant.ParseIssuerURL),
+		URL: input.Required(f, "issuer", tenant.ParseIssuerURL,
+			schema.Doc("The iss of its ID tokens. For all directories of Entra ID, its /common/v2.0 or its template with {tenantid}.")),
 		Audience: input.Required(f, "audience", tenant.ParseAudience),
-		KeysURL:  input.Text(f, "jwksUrl", tenant.ParseIssuerURL).Value(),
-		Domains:  input.Texts(f, "domains", tenant.ParseDomains).Value(),
+		KeysURL:  input.Text(f, "jwksUrl", tenant.ParseIssuerURL, schema.Doc("Found by discovery if absent.")).Value(),
+		Domains: input.Texts(f, "domains", tenant.ParseDomains,
+			schema.MaxItems(100), schema.Doc("The email domains that it may vouch for, or * for any. Its other emails count as unverified.")).Value(),
 	}
 }

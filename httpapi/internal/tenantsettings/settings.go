@@ -8,6 +8,8 @@ import (
 
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/readapi/tenants"
 	"github.com/rollbook/rollbook/readmodel/views"
@@ -39,9 +41,28 @@ func Show(t tenants.Tenant) Client {
 	return Client{ClientID: t.ID, CreatedAt: views.Time{Time: t.CreatedAt}, Settings: t.Settings}
 }
 
+// fixedFields is a Client without its MarshalJSON.
+type fixedFields Client
+
+func init() { schema.Define[Client]("ClientSettings", schema.Like[fixedFields], addSettings) }
+
+// addSettings describes each setting as it is read. One that shows even when it is unset is required.
+func addSettings(s *schema.Schema) {
+	read := input.Describe(func(f *input.Fields) tenant.SettingsPatch { return Read(f, nil) })
+	for i, setting := range tenant.AllSettings {
+		field := read.Properties[i]
+		if _, isKeyFile := setting.(tenant.KeyFile); isKeyFile {
+			field.Schema = schema.For[ServiceAccount]()
+		}
+		s.Properties = append(s.Properties, field)
+		if _, present := (Client{}).value(setting); present {
+			s.Required = append(s.Required, field.Name)
+		}
+	}
+}
+
 // MarshalJSON writes the settings after the fixed fields, in the order of tenant.AllSettings.
 func (c Client) MarshalJSON() ([]byte, error) {
-	type fixedFields Client
 	object, err := compactjson.Marshal(fixedFields(c))
 	if err != nil {
 		return nil, err

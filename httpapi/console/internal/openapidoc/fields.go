@@ -4,11 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
+
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
 
-// deepest also ends the listing of a schema that holds itself.
-const deepest = 4
+// maxDepth is the deepest level that the reference indents.
+const maxDepth = 4
 
 // Field is a parameter, or a member of a JSON object at some Depth.
 type Field struct {
@@ -20,38 +21,27 @@ type Field struct {
 	Depth  int
 }
 
-// resolve follows references, and joins the parts of an allOf.
-func (d *document) resolve(s *schema) schema {
-	switch {
-	case s == nil:
-		return schema{}
-	case s.Ref != "":
-		return d.resolve(d.Components.Schemas[s.Ref.name()])
+func newField(name string, s *schema.Schema) Field {
+	f := Field{Name: name, Type: typeOf(s), Description: s.Description, Limits: limits(s)}
+	if s.Default != nil {
+		f.Default = fmt.Sprint(s.Default)
 	}
-	whole := *s
-	for _, part := range s.AllOf {
-		p := d.resolve(part)
-		whole.Type, whole.Description = cmp.Or(whole.Type, p.Type), cmp.Or(whole.Description, p.Description)
-		whole.Properties, whole.Required = slices.Concat(whole.Properties, p.Properties), slices.Concat(whole.Required, p.Required)
-	}
-	return whole
-}
-
-func (d *document) field(name string, of *schema) Field {
-	s := d.resolve(of)
-	f := Field{Name: name, Type: d.typeOf(s), Description: s.Description, Limits: s.describe(), Default: string(s.Default)}
 	for _, allowed := range s.Enum {
-		f.Values = append(f.Values, strings.Trim(string(allowed), `"`))
+		if allowed != nil {
+			f.Values = append(f.Values, fmt.Sprint(allowed))
+		}
 	}
 	return f
 }
 
-func (d *document) typeOf(s schema) string {
+func typeOf(s *schema.Schema) string {
 	name := cmp.Or(s.Format, s.Type, "any")
 	if s.Items != nil {
-		name = "array of " + d.typeOf(d.resolve(s.Items))
-	} else if s.OneOf != nil && s.exclusiveFields() == nil {
+		name = "array of " + typeOf(s.Items)
+	} else if s.OneOf != nil && exclusiveFields(s) == nil {
 		name = "one of"
+	} else if len(s.Enum) == 1 && s.Enum[0] == nil {
+		return "null"
 	}
 	if s.Nullable {
 		return name + " or null"
@@ -60,7 +50,7 @@ func (d *document) typeOf(s schema) string {
 }
 
 // exclusiveFields returns the fields of which exactly one is required, where that is all that a oneOf says.
-func (s schema) exclusiveFields() (names []string) {
+func exclusiveFields(s *schema.Schema) (names []string) {
 	for _, alternative := range s.OneOf {
 		if len(alternative.Required) != 1 || alternative.Type != "" || alternative.Properties != nil {
 			return nil
@@ -71,27 +61,26 @@ func (s schema) exclusiveFields() (names []string) {
 }
 
 // fields lists the members of an object, or of an array's items, each followed by its own.
-func (d *document) fields(of *schema, depth int) (all []Field) {
-	s := d.resolve(of)
-	if depth > deepest {
+func fields(s *schema.Schema, depth int) (all []Field) {
+	if s == nil || depth > maxDepth {
 		return nil
 	}
 	if s.Items != nil {
-		return d.fields(s.Items, depth)
+		return fields(s.Items, depth)
 	}
-	members, exclusive := slices.Clone(s.Properties), s.exclusiveFields()
+	members, exclusive := slices.Clone(s.Properties), exclusiveFields(s)
 	if exclusive == nil {
 		for i, alternative := range s.OneOf {
-			members = append(members, member[*schema]{fmt.Sprint("(option ", i+1, ")"), alternative})
+			members = append(members, schema.Property{Name: fmt.Sprint("(option ", i+1, ")"), Schema: alternative})
 		}
 	}
 	for _, m := range members {
-		f := d.field(m.name, m.value)
-		f.Required, f.Depth = slices.Contains(s.Required, m.name), depth
-		if i := slices.Index(exclusive, m.name); i >= 0 {
+		f := newField(m.Name, m.Schema)
+		f.Required, f.Depth = slices.Contains(s.Required, m.Name), depth
+		if i := slices.Index(exclusive, m.Name); i >= 0 {
 			f.Required, f.Unless = true, slices.Concat(exclusive[:i], exclusive[i+1:])
 		}
-		all = append(append(all, f), d.fields(m.value, depth+1)...)
+		all = append(append(all, f), fields(m.Schema, depth+1)...)
 	}
 	return all
 }

@@ -1,41 +1,35 @@
 package openapidoc
 
 import (
-	"encoding/json"
-	"strings"
+	"fmt"
+	"slices"
+
+	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
 
-// limits are the bounds that a schema sets. One that is absent is empty.
-type limits struct {
-	MinLength, MaxLength         json.Number
-	Minimum, Maximum             json.Number
-	MinItems, MaxItems           json.Number
-	MinProperties, MaxProperties json.Number
+// limits words each pair of bounds that a schema sets, as in "2 to 255 characters".
+func limits(s *schema.Schema) []string {
+	phrases := []string{
+		bounds(s.MinLength, s.MaxLength, " characters"),
+		bounds(s.Minimum, s.Maximum, ""),
+		bounds(s.MinItems, s.MaxItems, " items"),
+		bounds(s.MinProperties, s.MaxProperties, " keys"),
+	}
+	return slices.DeleteFunc(phrases, func(phrase string) bool { return phrase == "" })
 }
 
-// describe words each pair of bounds, as in "2 to 255 characters".
-func (l limits) describe() (phrases []string) {
-	add := func(least, most json.Number, unit string) {
-		var phrase string
-		switch {
-		case least == "" && most == "":
-			return
-		case least == "1" && most == "" && unit != "":
-			phrase, unit = "not empty", ""
-		case least == most:
-			phrase = "exactly " + least.String()
-		case most == "":
-			phrase = "at least " + least.String()
-		case least == "":
-			phrase = "at most " + most.String()
-		default:
-			phrase = least.String() + " to " + most.String()
-		}
-		phrases = append(phrases, strings.TrimSpace(phrase+" "+unit))
+func bounds(low, high *int, unit string) string {
+	switch {
+	case low == nil && high == nil:
+		return ""
+	case low == nil:
+		return fmt.Sprintf("at most %d%s", *high, unit)
+	case high == nil && *low == 1 && unit != "":
+		return "not empty"
+	case high == nil:
+		return fmt.Sprintf("at least %d%s", *low, unit)
+	case *low == *high:
+		return fmt.Sprintf("exactly %d%s", *low, unit)
 	}
-	add(l.MinLength, l.MaxLength, "characters")
-	add(l.Minimum, l.Maximum, "")
-	add(l.MinItems, l.MaxItems, "items")
-	add(l.MinProperties, l.MaxProperties, "keys")
-	return phrases
+	return fmt.Sprintf("%d to %d%s", *low, *high, unit)
 }

@@ -2,11 +2,16 @@
 package openapidoc
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
+	"net/http"
 	"slices"
-	"strings"
+
+	"github.com/rollbook/rollbook/httpapi/internal/openapi"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
 // Reference is the whole API.
@@ -18,7 +23,7 @@ type Reference struct {
 // Tag is a group of operations.
 type Tag struct {
 	Name, Description string
-	Operations        []Operation `json:"-"`
+	Operations        []Operation
 }
 
 // Operation is one method on one path.
@@ -33,92 +38,86 @@ type Operation struct {
 
 // Body is a request or a response. Only a request and a success have Fields.
 type Body struct {
-	Status, Description, MediaType string
-	Fields                         []Field
+	Status                          int
+	Description, MediaType, Example string
+	Fields                          []Field
 }
 
-// Read returns the reference of a document.
-func Read(text []byte) (Reference, error) {
-	var d document
-	if err := json.Unmarshal(text, &d); err != nil {
-		return Reference{}, fmt.Errorf("read the OpenAPI document: %w", err)
-	}
-	for _, item := range d.Paths {
-		if err := d.addPath(item.name, item.value); err != nil {
-			return Reference{}, fmt.Errorf("read %s in the OpenAPI document: %w", item.name, err)
+// New returns the reference of a document.
+func New(d *openapi.Document) (Reference, error) {
+	reference := Reference{Description: d.Description}
+	for _, tag := range d.Tags {
+		shown := Tag{Name: tag.Name, Description: tag.Description}
+		for _, o := range d.Operations {
+			if o.Route.Tag != tag.Name {
+				continue
+			}
+			operation, err := newOperation(o)
+			if err != nil {
+				return Reference{}, fmt.Errorf("describe %s: %w", o.ID, err)
+			}
+			shown.Operations = append(shown.Operations, operation)
 		}
+		reference.Tags = append(reference.Tags, shown)
 	}
-	return Reference{Description: d.Info.Description, Tags: d.Tags}, nil
+	return reference, nil
 }
 
-func (d *document) addPath(route string, item ordered[json.RawMessage]) error {
-	var shared []parameter
-	if i := slices.IndexFunc(item, func(m member[json.RawMessage]) bool { return m.name == "parameters" }); i >= 0 {
-		if err := json.Unmarshal(item[i].value, &shared); err != nil {
-			return err
-		}
-		item = slices.Delete(item, i, i+1)
+func newOperation(o openapi.Operation) (Operation, error) {
+	shown := Operation{
+		ID: o.ID, Method: o.Route.Method, Path: o.Route.Path,
+		Summary: o.Summary, Description: o.Description, Credentials: credentials(o.Route.Auth),
 	}
-	for _, method := range item {
-		var o operation
-		if err := json.Unmarshal(method.value, &o); err != nil {
-			return err
-		}
-		i := slices.IndexFunc(d.Tags, func(t Tag) bool { return slices.Contains(o.Tags, t.Name) })
-		if i < 0 {
-			return fmt.Errorf("%s has no tag that the document lists", method.name)
-		}
-		o.Parameters = slices.Concat(shared, o.Parameters)
-		d.Tags[i].Operations = append(d.Tags[i].Operations, d.describe(strings.ToUpper(method.name), route, o))
-	}
-	return nil
-}
-
-func (d *document) describe(method, route string, o operation) Operation {
-	shown := Operation{ID: o.OperationID, Method: method, Path: route, Summary: o.Summary, Description: o.Description, Credentials: d.credentials(o)}
 	for _, p := range o.Parameters {
-		if p.Ref != "" {
-			p = d.Components.Parameters[p.Ref.name()]
-		}
-		f := d.field(p.Name, p.Schema)
+		f := newField(p.Name, p.Schema)
 		f.In, f.Required, f.Description = p.In, p.Required, cmp.Or(p.Description, f.Description)
 		shown.Parameters = append(shown.Parameters, f)
 	}
 	if o.RequestBody != nil {
-		shown.Request = new(d.body("", *o.RequestBody))
+		request, err := newBody(0, o.RequestBody)
+		if err != nil {
+			return Operation{}, err
+		}
+		shown.Request = &request
 	}
-	for _, response := range o.Responses {
-		shown.Responses = append(shown.Responses, d.body(response.name, response.value))
+	for _, status := range slices.Sorted(maps.Keys(o.Responses)) {
+		response, err := newBody(status, o.Responses[status])
+		if err != nil {
+			return Operation{}, err
+		}
+		shown.Responses = append(shown.Responses, response)
 	}
-	return shown
+	return shown, nil
 }
 
-func (d *document) credentials(o operation) (ways []string) {
-	if o.Security == nil {
-		o.Security = d.Security
+func credentials(auth rest.Auth) (names []string) {
+	if auth.Optional {
+		names = append(names, "none")
 	}
-	for _, alternative := range o.Security {
-		if len(alternative) == 0 {
-			ways = append(ways, "none")
-		}
-		for name := range alternative {
-			if scheme := d.Components.SecuritySchemes[name]; scheme.Type == "http" {
-				ways = append(ways, "Authorization: Bearer "+name)
-			} else {
-				ways = append(ways, scheme.Name+" "+scheme.In)
-			}
+	for _, scheme := range auth.Schemes {
+		if scheme.Type == "http" {
+			names = append(names, "Authorization: Bearer "+scheme.ID)
+		} else {
+			names = append(names, scheme.Name+" "+scheme.In)
 		}
 	}
-	return ways
+	return names
 }
 
-func (d *document) body(status string, b body) Body {
-	if b.Ref != "" {
-		b = d.Components.Responses[b.Ref.name()]
-	}
+func newBody(status int, b *openapi.Body) (Body, error) {
 	shown := Body{Status: status, Description: b.Description}
-	if len(b.Content) > 0 && status < "300" {
-		shown.MediaType, shown.Fields = b.Content[0].name, d.fields(b.Content[0].value.Schema, 0)
+	if status >= http.StatusMultipleChoices {
+		return shown, nil
 	}
-	return shown
+	for mediaType, media := range b.Content { // There is at most one.
+		shown.MediaType, shown.Fields = mediaType, fields(media.Schema, 0)
+		if media.Example != nil {
+			var indented bytes.Buffer
+			if err := json.Indent(&indented, media.Example, "", "  "); err != nil {
+				return Body{}, err
+			}
+			shown.Example = indented.String()
+		}
+	}
+	return shown, nil
 }

@@ -18,7 +18,7 @@ import (
 // serving mounts one handler, and returns a function that calls it.
 func serving(handle func(*Request) (Reply, error)) func() *httptest.ResponseRecorder {
 	router := mux.NewRouter()
-	NewServer(Config{Serving: func() error { return nil }}).Mount(router, PlainEnvelope, []Route{{Method: http.MethodGet, Path: "/", Handle: handle}})
+	NewServer(Config{Serving: func() error { return nil }}).Mount(router, PlainEnvelope, []Route{{Method: http.MethodGet, Path: "/", Handler: HandleRaw(handle)}})
 	return func() *httptest.ResponseRecorder {
 		reply := httptest.NewRecorder()
 		router.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/", nil))
@@ -85,8 +85,8 @@ func TestAFloodOfPasswordsLeavesRoomForReads(t *testing.T) {
 		finish, router := make(chan struct{}), mux.NewRouter()
 		read := func(*Request) (Reply, error) { return Reply{Status: http.StatusNoContent}, nil }
 		NewServer(Config{Serving: func() error { return nil }}).Mount(router, PlainEnvelope, []Route{
-			{Method: http.MethodGet, Path: "/", Handle: read},
-			{Method: http.MethodPost, Path: "/", Hashes: true, Handle: func(r *Request) (Reply, error) { <-finish; return read(r) }},
+			{Method: http.MethodGet, Path: "/", Handler: HandleRaw(read)},
+			{Method: http.MethodPost, Path: "/", HashesPassword: true, Handler: HandleRaw(func(r *Request) (Reply, error) { <-finish; return read(r) })},
 		})
 		send := func(method string) *httptest.ResponseRecorder {
 			reply := httptest.NewRecorder()

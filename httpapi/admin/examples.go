@@ -1,0 +1,22 @@
+package admin
+
+import (
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
+)
+
+// The examples of the API reference.
+var (
+	createClientExample = rest.Example{
+		Request: `{"clientId": "acme"}`,
+	}
+	patchClientExample = rest.Example{
+		Request: `{"name": "Acme", "corsOrigins": ["https://app.example.com"], "cookieLifetimeSeconds": null}`,
+	}
+	createKeyExample = rest.Example{
+		Request: `{"scope": "read", "label": "Reporting"}`,
+	}
+	importUsersExample = rest.Example{
+		Request:  `{"users": [{"email": "ada@example.com", "emailVerified": true, "displayName": "Ada Lovelace"}]}`,
+		Response: `{"rows": [{"outcome": "imported", "uid": "0198c3a2-7b1e-7c55-9d0a-3f6e2b8c4d11"}]}`,
+	}
+)

@@ -63,7 +63,8 @@ func mountDirect(router *mux.Router, routes []rest.Route) {
 		if route.Envelope == nil {
 			route.Envelope = rest.PlainEnvelope
 		}
-		router.Methods(route.Method, http.MethodHead).Path(route.Path).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		mounted := router.Methods(route.Method, http.MethodHead).Path(route.Path)
+		mounted.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			rest.TraceOf(w).Route = route.Path
 			ctx, cancel := context.WithTimeout(r.Context(), rest.LookupLimit)
 			defer cancel()

@@ -47,7 +47,12 @@ type membership struct {
 func (a API) listMemberships(r *rest.Request) (*rest.Response[[]membership], error) {
 	found, err := a.Queries.Accounts.ListMemberships(r.Context(), r.Caller, r.Tenant, r.Me.ID)
 	return rest.Respond(views.Each(found, func(m accounts.Membership) membership {
-		grant := views.Grant{AccountID: m.Account, GranteeID: r.Me.ID, Role: m.Role, GrantedAt: views.Time{Time: m.GrantedAt}}
+		grant := views.Grant{
+			AccountID: m.Account,
+			GranteeID: r.Me.ID,
+			Role:      m.Role,
+			GrantedAt: views.Time{Time: m.GrantedAt},
+		}
 		return membership{Grant: grant, Type: m.Type, Status: m.Status, Via: m.Via}
 	})), err
 }

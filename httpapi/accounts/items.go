@@ -40,7 +40,10 @@ func readIdentification(r *rest.Request, f *input.Fields) func(account.Identific
 	return func(i account.Identification) account.Identification {
 		return account.Identification{
 			Type: kind.Apply(i.Type), Issuer: issuer.Apply(i.Issuer), Number: number.Apply(i.Number),
-			Issued: issued.Apply(i.Issued), Expires: expires.Apply(i.Expires), Image: image.Apply(i.Image), Proof: proof.Apply(i.Proof),
+			Issued:  issued.Apply(i.Issued),
+			Expires: expires.Apply(i.Expires),
+			Image:   image.Apply(i.Image),
+			Proof:   proof.Apply(i.Proof),
 		}
 	}
 }
@@ -59,8 +62,11 @@ func readLocation(_ *rest.Request, f *input.Fields) func(account.Location) accou
 	return func(l account.Location) account.Location {
 		return account.Location{
 			Type: kind.Apply(l.Type), Label: label.Apply(l.Label), Address: address.Apply(l.Address),
-			City: city.Apply(l.City), Region: region.Apply(l.Region), PostalCode: postalCode.Apply(l.PostalCode), Country: country.Apply(l.Country),
-			Latitude: latitude.Apply(l.Latitude), Longitude: longitude.Apply(l.Longitude),
+			City:       city.Apply(l.City),
+			Region:     region.Apply(l.Region),
+			PostalCode: postalCode.Apply(l.PostalCode),
+			Country:    country.Apply(l.Country),
+			Latitude:   latitude.Apply(l.Latitude), Longitude: longitude.Apply(l.Longitude),
 		}
 	}
 }

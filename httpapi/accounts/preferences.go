@@ -39,7 +39,8 @@ func newPreferences(p user.Preferences) preferences {
 		}
 	}
 	all := &shown.Communication
-	all.Email, all.SMS, all.Push = show("email", p.Channels.Email), show("sms", p.Channels.SMS), show("push", p.Channels.Push)
+	all.Email, all.SMS, all.Push = show("email", p.Channels.Email), show("sms", p.Channels.SMS), show("push",
+		p.Channels.Push)
 	return shown
 }
 

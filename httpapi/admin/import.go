@@ -17,7 +17,8 @@ import (
 )
 
 // Another field is refused, as it may be a dryRun in the wrong place.
-var errNotABatch = domain.Invalid("body", "must be valid JSON in UTF-8: an object that holds an array users, and nothing else")
+var errNotABatch = domain.Invalid("body",
+	"must be valid JSON in UTF-8: an object that holds an array users, and nothing else")
 
 func readDryRun(q *input.Query) bool {
 	return input.Option(q, "dryRun", false,
@@ -53,7 +54,8 @@ func readBatch(body []byte) (rows []imports.Row, _ error) {
 	for from.PeekKind() != ']' {
 		text, err := from.ReadValue()
 		if err != nil {
-			return nil, domain.Invalid("body", fmt.Sprintf("is not valid JSON in or before users.%d, after byte %d", len(rows), from.InputOffset()))
+			return nil, domain.Invalid("body",
+				fmt.Sprintf("is not valid JSON in or before users.%d, after byte %d", len(rows), from.InputOffset()))
 		}
 		if rows == nil { // A row is large, and growing the list would copy it several times.
 			rows = make([]imports.Row, 0, min(len(body)/len(text)*9/8, portable.MaxRows)+1)

@@ -54,7 +54,8 @@ func (a API) Routes() []rest.Route {
 			Handler:    rest.Handle(a.refresh),
 			Returns:    "The earlier token works until it expires.",
 			Example:    refreshTokenExample,
-			NoPosition: true, PerSession: true,
+			NoPosition: true,
+			PerSession: true,
 		},
 		{
 			ID: "logOut", Method: http.MethodPost, Path: Prefix + "logout",

@@ -53,7 +53,8 @@ func readProfileData(f *input.Fields) user.Patch {
 	return patch
 }
 
-// splitPreferences takes out the language and the time zone that every surface shares. What does not read as one stays the app's own.
+// splitPreferences takes out the language and the time zone that every surface shares. What does not read as one
+// stays the app's own.
 func splitPreferences(all freeform.Object) (patch user.PreferencesPatch) {
 	var taken []string
 	take := func(name string, parse func(string) (string, error)) (change domain.Change[string]) {

@@ -32,7 +32,8 @@ type credentials struct {
 	LastLoginAt views.Time  `json:"last_login_at"`
 }
 
-// newCredentials lists only the role that a partner gave, since apps may act on it. The membership role is the user's own word.
+// newCredentials lists only the role that a partner gave, since apps may act on it. The membership role is the
+// user's own word.
 func newCredentials(id string, u user.User, lastLogin time.Time) credentials {
 	roles := []string{"user"}
 	if role := u.Memberships.Role(); role != "" && role != "user" {
@@ -40,7 +41,9 @@ func newCredentials(id string, u user.User, lastLogin time.Time) credentials {
 	}
 	return credentials{
 		UserID: id, Email: views.OrNull(u.Email), Roles: roles,
-		IsVerified: u.EmailVerified, IsActive: u.Account.Standing.InEffect().Status == account.StatusActive, LastLoginAt: views.Time{Time: lastLogin},
+		IsVerified:  u.EmailVerified,
+		IsActive:    u.Account.Standing.InEffect().Status == account.StatusActive,
+		LastLoginAt: views.Time{Time: lastLogin},
 	}
 }
 
@@ -64,8 +67,13 @@ func newProfile(id string, u user.User) profile {
 		known["timezone"] = chosen.Timezone
 	}
 	return profile{
-		UserID: id, Email: views.OrNull(u.Email), Username: views.OrNull(u.Username), MembershipRole: views.OrNull(u.About.MembershipRole),
-		DisplayName: views.OrNull(u.Profile.DisplayName), FirstName: views.OrNull(info.FirstName), LastName: views.OrNull(info.LastName),
+		UserID:               id,
+		Email:                views.OrNull(u.Email),
+		Username:             views.OrNull(u.Username),
+		MembershipRole:       views.OrNull(u.About.MembershipRole),
+		DisplayName:          views.OrNull(u.Profile.DisplayName),
+		FirstName:            views.OrNull(info.FirstName),
+		LastName:             views.OrNull(info.LastName),
 		Platform:             views.OrNull(u.About.Platform),
 		NotificationSettings: chosen.Notifications.With(nil, nil), Preferences: chosen.Other.With(known, nil),
 	}

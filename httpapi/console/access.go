@@ -25,7 +25,12 @@ func (a API) grantAccess(r *rest.Request) (dialog, error) {
 	return dialog{
 		head: h.below(at, "Grant access"), Button: "Grant access", Back: at,
 		Sections: fields(
-			field{Name: "granteeId", Label: "To whom", Hint: "The email or id of a user, or the id of an organisation.", Required: true},
+			field{
+				Name:     "granteeId",
+				Label:    "To whom",
+				Hint:     "The email or id of a user, or the id of an organisation.",
+				Required: true,
+			},
 			roleField(),
 		),
 		save: func(body []byte) (rest.Reply, error) {
@@ -63,10 +68,15 @@ func (a API) changeRole(r *rest.Request) (dialog, error) {
 	grant, h, err := a.grantInPath(r)
 	at := href(r, "accounts", r.Var("accountId"))
 	return dialog{
-		head: h.below(at, "Change role"), Intro: "What may " + grant.Party.Name + " do for " + h.Title + "?", Button: "Save changes", Back: at,
+		head:     h.below(at, "Change role"),
+		Intro:    "What may " + grant.Party.Name + " do for " + h.Title + "?",
+		Button:   "Save changes",
+		Back:     at,
 		Sections: fields(roleField()), stored: freeform.Object{"role": string(grant.Role)},
 		save: func(body []byte) (rest.Reply, error) {
-			role, err := input.Read(body, func(f *input.Fields) domain.Role { return input.Text(f, "role", domain.ParseRole).Value() })
+			role, err := input.Read(body, func(f *input.Fields) domain.Role {
+				return input.Text(f, "role", domain.ParseRole).Value()
+			})
 			if err == nil && role != "" {
 				_, err = a.Commands.Accounts.GrantAccess(r.Context(), r.Command(), r.Var("accountId"), grant.Party.ID, role)
 			}
@@ -80,7 +90,8 @@ func (a API) revokeAccess(r *rest.Request) (dialog, error) {
 	at := href(r, "accounts", r.Var("accountId"))
 	return dialog{
 		head: h.below(at, "Revoke this access?"), Button: "Revoke access", Danger: true, Back: at,
-		Intro: grant.Party.Name + " will no longer act for " + h.Title + ", and the API keys that they made for it will stop working.",
+		Intro: grant.Party.Name + " will no longer act for " + h.Title +
+			", and the API keys that they made for it will stop working.",
 		save: func([]byte) (rest.Reply, error) {
 			_, err := a.Commands.Accounts.RevokeAccess(r.Context(), r.Command(), r.Var("accountId"), grant.Party.ID)
 			return done(at, "revoked", err)

@@ -44,7 +44,11 @@ func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	found, err := a.Queries.Accounts.List(r.Context(), r.Caller, query, func(listed accounts.Account) (json.RawMessage, error) {
-		return json.Marshal(accountRow{Party: partyOf(r, listed), Standing: listed.Standing.InEffect(), CreatedAt: listed.CreatedAt})
+		return json.Marshal(accountRow{
+			Party:     partyOf(r, listed),
+			Standing:  listed.Standing.InEffect(),
+			CreatedAt: listed.CreatedAt,
+		})
 	})
 	v.Rows, err = decodePage[accountRow](found, err)
 	v.Types, v.Pager = append(v.Types, string(account.TypeAnonymous)), newPager(r, found.Next)
@@ -132,9 +136,21 @@ func (a API) editStanding(r *rest.Request) (dialog, error) {
 	return dialog{
 		head: h.below(at, "Edit standing"), Button: "Save changes", Back: at, stored: stored,
 		Sections: fields(
-			field{Name: "status", Label: "Status", Kind: asChoice, Options: statuses, Required: true, Hint: "Only an active account can sign in or be acted for."},
+			field{
+				Name:     "status",
+				Label:    "Status",
+				Kind:     asChoice,
+				Options:  statuses,
+				Required: true,
+				Hint:     "Only an active account can sign in or be acted for.",
+			},
 			field{Name: "type", Label: "Type", Kind: asChoice, Options: types, Required: true},
-			field{Name: "flags", Label: "Flags", Kind: asLines, Hint: "Your own notes, one word to a line. The account's people do not see them."},
+			field{
+				Name:  "flags",
+				Label: "Flags",
+				Kind:  asLines,
+				Hint:  "Your own notes, one word to a line. The account's people do not see them.",
+			},
 			field{Name: "verified", Label: "Verified", Kind: asSwitch, Hint: "You have checked who this is."},
 		),
 		save: func(body []byte) (rest.Reply, error) {

@@ -76,7 +76,8 @@ func (a API) verifyLog(r *rest.Request) (rest.Reply, error) {
 				return verdict{Fault: sentence(err.Error())}
 			case err != nil:
 				failure = err
-				return verdict{Failure: "The log could not be read to its end. The server's log has the cause, under the request " + r.ID + "."}
+				return verdict{Failure: "The log could not be read to its end. " +
+					"The server's log has the cause, under the request " + r.ID + "."}
 			}
 			return verdict{Verified: verified, Extends: saved}
 		}

@@ -49,7 +49,12 @@ func newBarChart(title string, days []tenants.Day, figure func(tenants.Day) int6
 		if figure(d) > 0 {
 			height = max(height, 1) // or a quiet day would look like an empty one
 		}
-		c.Columns = append(c.Columns, column{X: x, Y: math.Round(1000-10*height) / 10, Height: height, Tip: date(d.Date) + ": " + count(figure(d))})
+		c.Columns = append(c.Columns, column{
+			X:      x,
+			Y:      math.Round(1000-10*height) / 10,
+			Height: height,
+			Tip:    date(d.Date) + ": " + count(figure(d)),
+		})
 	}
 	return c
 }

@@ -42,7 +42,8 @@ type (
 	handler   func(*rest.Request) (rest.Reply, error)
 )
 
-// Routes lists the console's routes. Each POST that needs a sign-in also has a page, so that signing in can lead back to it.
+// Routes lists the console's routes. Each POST that needs a sign-in also has a page, so that signing in can lead
+// back to it.
 func (a API) Routes() []rest.Route {
 	const (
 		client  = tenantsPath + "/{clientId}"
@@ -56,7 +57,11 @@ func (a API) Routes() []rest.Route {
 		skipReadiness(get(Prefix, nil, a.home)),
 		skipReadiness(post(Prefix, a.Auth.OwnSite, a.signIn)),
 		skipReadiness(post(Prefix+"/sign-out", a.Auth.OwnSite, a.signOut)),
-		skipReadiness([]rest.Route{{Method: http.MethodGet, Path: assetsPath + "{file}", Handler: rest.HandleRaw(serveAsset)}}),
+		skipReadiness([]rest.Route{{
+			Method:  http.MethodGet,
+			Path:    assetsPath + "{file}",
+			Handler: rest.HandleRaw(serveAsset),
+		}}),
 		get(client, a.Auth.Console, a.overview),
 		get(referencePath, a.Auth.Console, a.reference()),
 

@@ -15,7 +15,8 @@ import (
 )
 
 var errOvertaken = domain.Errorf(domain.CodeStale,
-	"someone else changed this after you opened the page, so nothing was saved; look at their change, and save again to replace it")
+	"someone else changed this after you opened the page, so nothing was saved; "+
+		"look at their change, and save again to replace it")
 
 // dialog is a form and what sending it does. With no fields, it only asks whether to go ahead.
 //
@@ -118,7 +119,8 @@ func (d *dialog) blame(e *domain.Error) {
 		if placed++; name == all[i].Name {
 			subject = "This"
 		}
-		all[i].Problem = strings.TrimSpace(all[i].Problem + " " + subject + " " + strings.Join(e.Fields[name], " and ") + ".")
+		problem := subject + " " + strings.Join(e.Fields[name], " and ") + "."
+		all[i].Problem = strings.TrimSpace(all[i].Problem + " " + problem)
 	}
 	if d.Problem = sentence(e.Message); placed > 0 && placed == len(e.Fields) {
 		d.Problem = "Nothing was saved. Correct what is marked below."

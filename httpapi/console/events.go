@@ -36,7 +36,11 @@ func (a API) listEvents(r *rest.Request) (rest.Reply, error) {
 		query.After = readPosition(q)
 		return query
 	})
-	v := eventsPage{Asked: r.URL.Query(), Filtered: query != history.FeedQuery{After: query.After}, Types: slices.Sorted(slices.Values(codec.Names()))}
+	v := eventsPage{
+		Asked:    r.URL.Query(),
+		Filtered: query != history.FeedQuery{After: query.After},
+		Types:    slices.Sorted(slices.Values(codec.Names())),
+	}
 	if query.Limit = pageLength; err == nil {
 		query.UserID, err = a.userID(r, "userId", query.UserID)
 	}

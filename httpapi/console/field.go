@@ -84,7 +84,8 @@ func (f field) textIn(document freeform.Object) string {
 	return strings.NewReplacer("\r", "", "\n", "").Replace(fmt.Sprint(found))
 }
 
-// decoded returns the JSON that the field's text stands for. Text that is no number is passed on for the API's reader to refuse.
+// decoded returns the JSON that the field's text stands for. Text that is no number is passed on for the API's
+// reader to refuse.
 func (f field) decoded() (any, error) {
 	text := strings.TrimSpace(f.Value)
 	if err := domain.CheckText(text); err != nil {

@@ -63,7 +63,8 @@ func sentence(message string) string { return capitalised(strings.TrimSuffix(mes
 
 // words spells out a name such as custom_token. Like tone, it takes any of the domain's types of text.
 func words(name any) string {
-	return capitalised(strings.NewReplacer("sign_in", "sign-in", "_", " ", ".", " ").Replace(strings.ToLower(fmt.Sprint(name))))
+	spaced := strings.NewReplacer("sign_in", "sign-in", "_", " ", ".", " ")
+	return capitalised(spaced.Replace(strings.ToLower(fmt.Sprint(name))))
 }
 
 // tone returns the class that colours a status, a role or a method.

@@ -64,8 +64,17 @@ func newFrame(r *rest.Request, h head) frame {
 		return frame{head: h, Root: r.BasePath}
 	}
 	f := frame{
-		head: h, Root: r.BasePath, InTenant: r.Tenant != "", Tenant: cmp.Or(r.Tenant, rememberedTenant(r)), Scope: r.Caller.Scope,
-		Can: abilities{may(r, domain.ReadUsers), may(r, domain.WriteUsers), may(r, domain.ReadHistory), may(r, domain.ManageTenants)},
+		head:     h,
+		Root:     r.BasePath,
+		InTenant: r.Tenant != "",
+		Tenant:   cmp.Or(r.Tenant, rememberedTenant(r)),
+		Scope:    r.Caller.Scope,
+		Can: abilities{
+			may(r, domain.ReadUsers),
+			may(r, domain.WriteUsers),
+			may(r, domain.ReadHistory),
+			may(r, domain.ManageTenants),
+		},
 	}
 	if f.Base = tenantHref(r, f.Tenant); r.Method == http.MethodGet {
 		f.Notice = notices[notice(r.URL.Query().Get("done"))]
@@ -94,7 +103,12 @@ func newFrame(r *rest.Request, h head) frame {
 			f.Menu = append(f.Menu, menuGroup{Label: entry.group})
 		}
 		group := &f.Menu[len(f.Menu)-1]
-		group.Links = append(group.Links, link{Label: entry.label, Href: entry.to, Icon: entry.icon, Current: entry.label == h.Section})
+		group.Links = append(group.Links, link{
+			Label:   entry.label,
+			Href:    entry.to,
+			Icon:    entry.icon,
+			Current: entry.label == h.Section,
+		})
 	}
 	return f
 }

@@ -28,7 +28,9 @@ var webLink = regexp.MustCompile(`^https?://\S+$`)
 
 func (a API) listMail(r *rest.Request) (rest.Reply, error) {
 	v := mailPage{To: r.URL.Query().Get("to")}
-	to, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) user.Email { return input.Param(q, "to", "", user.ParseEmail) })
+	to, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) user.Email {
+		return input.Param(q, "to", "", user.ParseEmail)
+	})
 	if e, status := callersFault(err); e != nil {
 		v.Problem = "Enter a whole email address."
 		return withStatus(render(r, "mail", top("Mailbox"), v), status), nil //nolint:nilerr // The page shows it.

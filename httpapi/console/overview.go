@@ -34,7 +34,11 @@ func (a API) overview(r *rest.Request) (_ rest.Reply, err error) {
 		return rest.Reply{}, err
 	}
 	for _, n := range periods {
-		v.Spans = append(v.Spans, link{Label: fmt.Sprint(n, " days"), Href: amended(r, "days", strconv.Itoa(n)), Current: n == v.Days})
+		v.Spans = append(v.Spans, link{
+			Label:   fmt.Sprint(n, " days"),
+			Href:    amended(r, "days", strconv.Itoa(n)),
+			Current: n == v.Days,
+		})
 	}
 	switch days, err := a.Queries.Tenants.Activity(r.Context(), r.Caller, r.Tenant, time.Now(), v.Days); {
 	case pg.LacksReadModel(err):

@@ -24,7 +24,9 @@ type projectionsPage struct {
 
 func (a API) listProjections(r *rest.Request) (rest.Reply, error) {
 	list, err := a.Projections.List(r.Context())
-	busy := slices.ContainsFunc(list, func(p views.Projection) bool { return p.Progress != nil || p.Check != nil && p.Check.Running })
+	busy := slices.ContainsFunc(list, func(p views.Projection) bool {
+		return p.Progress != nil || p.Check != nil && p.Check.Running
+	})
 	return render(r, "projections", top("Projections"), projectionsPage{Projections: list, Busy: busy}), err
 }
 

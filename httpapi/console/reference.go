@@ -24,7 +24,11 @@ func (a API) reference() handler {
 		}
 		v, wanted := referencePage{Intro: all.Description}, cmp.Or(r.URL.Query().Get("tag"), "partner")
 		for _, tag := range all.Tags {
-			v.Tags = append(v.Tags, link{Label: words(tag.Name), Href: amended(r, "tag", tag.Name), Current: tag.Name == wanted})
+			v.Tags = append(v.Tags, link{
+				Label:   words(tag.Name),
+				Href:    amended(r, "tag", tag.Name),
+				Current: tag.Name == wanted,
+			})
 			if tag.Name == wanted {
 				v.Tag = tag
 			}

@@ -20,7 +20,8 @@ var templates = sync.OnceValue(func() map[string]*template.Template {
 	names, _ := fs.Glob(embedded, "templates/pages/*.html") // The files are part of the binary.
 	sets := map[string]*template.Template{}
 	for _, name := range names {
-		sets[strings.TrimSuffix(path.Base(name), ".html")] = template.Must(template.Must(shared.Clone()).ParseFS(embedded, name))
+		pageName := strings.TrimSuffix(path.Base(name), ".html")
+		sets[pageName] = template.Must(template.Must(shared.Clone()).ParseFS(embedded, name))
 	}
 	return sets
 })
@@ -69,7 +70,8 @@ func tenantHref(r *rest.Request, tenantID string, steps ...string) string {
 	return to
 }
 
-// amended returns the request's own address with parameters, given as names and values, replaced. An empty value removes one.
+// amended returns the request's own address with parameters, given as names and values, replaced. An empty value
+// removes one.
 func amended(r *rest.Request, pairs ...string) string {
 	query := r.URL.Query()
 	query.Del("done")

@@ -24,7 +24,9 @@ func (a API) editSettings(r *rest.Request) (dialog, error) {
 			seal := func(file []byte) (tenant.ServiceAccount, error) {
 				return a.Commands.Tenants.SealServiceAccount(r.Tenant, file)
 			}
-			patch, err := input.Read(body, func(f *input.Fields) tenant.SettingsPatch { return tenantsettings.Read(f, seal) })
+			patch, err := input.Read(body, func(f *input.Fields) tenant.SettingsPatch {
+				return tenantsettings.Read(f, seal)
+			})
 			if err == nil {
 				_, _, err = a.Commands.Tenants.Configure(r.Context(), r.Command(), patch)
 			}

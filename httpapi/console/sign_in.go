@@ -22,7 +22,10 @@ func (f signInForm) reply(basePath string, status int, why error) rest.Reply {
 	if why != nil && !errors.Is(why, authn.ErrSignedOut) {
 		f.Problem = sentence(why.Error())
 	}
-	return rest.HTML(status, templates()["sign_in"], page[signInForm]{frame{head: head{Title: "Sign in"}, Root: basePath}, f})
+	return rest.HTML(status, templates()["sign_in"], page[signInForm]{
+		frame{head: head{Title: "Sign in"}, Root: basePath},
+		f,
+	})
 }
 
 func (a API) home(r *rest.Request) (rest.Reply, error) {
@@ -39,7 +42,10 @@ func (a API) signIn(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	// The form is shown in place of the page that was asked for, so that page is its referrer.
-	form := signInForm{ClientID: strings.TrimSpace(sent.Get("clientId")), Next: ownPage(r, cmp.Or(sent.Get("next"), r.Referer()))}
+	form := signInForm{
+		ClientID: strings.TrimSpace(sent.Get("clientId")),
+		Next:     ownPage(r, cmp.Or(sent.Get("next"), r.Referer())),
+	}
 	tenantID := cmp.Or(form.ClientID, tenant.DefaultID)
 	caller, cookie, err := a.Auth.SignInToConsole(r, tenantID, strings.TrimSpace(sent.Get("key")))
 	if domain.CodeOf(err) == domain.CodeUnauthenticated {

@@ -27,7 +27,11 @@ func (a API) createTenant(r *rest.Request) (dialog, error) {
 		head: top("Tenants").below(list, "New tenant"), Button: "Create tenant", Back: list,
 		Intro: "A tenant has its own users, keys and settings, and starts with one key that may write.",
 		Sections: fields(field{
-			Name: "clientId", Label: "Client ID", Required: true, Wide: true, Hint: "It is part of the API's paths, and cannot be changed.",
+			Name:     "clientId",
+			Label:    "Client ID",
+			Required: true,
+			Wide:     true,
+			Hint:     "It is part of the API's paths, and cannot be changed.",
 		}),
 		save: func(body []byte) (rest.Reply, error) {
 			id, err := input.Read(body, input.Only("clientId", tenant.ParseID))
@@ -59,8 +63,12 @@ func (a API) issueKey(r *rest.Request) (dialog, error) {
 		Sections: fields(
 			field{Name: "label", Label: "Label", Hint: "Who or what will use it."},
 			field{
-				Name: "scope", Label: "Scope", Kind: asChoice, Options: options(domain.ScopeRead, domain.ScopeAudit, domain.ScopeWrite), Required: true,
-				Hint: "Read sees users. Audit sees history. Write does both, and makes changes.",
+				Name:     "scope",
+				Label:    "Scope",
+				Kind:     asChoice,
+				Options:  options(domain.ScopeRead, domain.ScopeAudit, domain.ScopeWrite),
+				Required: true,
+				Hint:     "Read sees users. Audit sees history. Write does both, and makes changes.",
 			},
 		),
 		save: func(body []byte) (rest.Reply, error) {
@@ -84,7 +92,8 @@ func (a API) revokeKey(r *rest.Request) (dialog, error) {
 	key, list := keys[i], href(r, "keys")
 	return dialog{
 		head: top("Keys").below(list, "Revoke this key?"), Button: "Revoke key", Danger: true, Back: list,
-		Intro: fmt.Sprintf("The %s key “%s” will stop working within a second, and so will its tokens and its sign-ins to this console. This cannot be undone.",
+		Intro: fmt.Sprintf("The %s key “%s” will stop working within a second, "+
+			"and so will its tokens and its sign-ins to this console. This cannot be undone.",
 			key.Scope, cmp.Or(key.Label, short(key.ID))),
 		save: func([]byte) (rest.Reply, error) {
 			_, err := a.Commands.Tenants.RevokeKey(r.Context(), r.Command(), key.ID)

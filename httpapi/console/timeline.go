@@ -61,7 +61,8 @@ func (a API) userTimeline(r *rest.Request) (rest.Reply, error) {
 }
 
 func (a API) accountTimeline(r *rest.Request) (rest.Reply, error) {
-	return a.timeline(r, "accounts", r.Var("accountId"), a.Queries.History.AccountHistory, a.Queries.History.AccountValuesAt)
+	return a.timeline(r, "accounts", r.Var("accountId"), a.Queries.History.AccountHistory,
+		a.Queries.History.AccountValuesAt)
 }
 
 func (a API) timeline(r *rest.Request, folder, id string, entries timelineQuery, valuesAt valuesQuery) (rest.Reply, error) {
@@ -112,7 +113,9 @@ func (v *timelinePage) fill(d directory, entries []history.Entry, values []histo
 			continue
 		}
 		for i, held := range values {
-			v.State.Values[i].Marked = slices.ContainsFunc(e.Changes, func(c history.Change) bool { return c.Path == held.Path })
+			v.State.Values[i].Marked = slices.ContainsFunc(e.Changes, func(c history.Change) bool {
+				return c.Path == held.Path
+			})
 		}
 	}
 }

@@ -101,7 +101,12 @@ func (a API) listSessions(r *rest.Request) (rest.Reply, error) {
 		v.Sessions = append(v.Sessions, row)
 	}
 	for _, d := range attached {
-		v.Devices = append(v.Devices, deviceRow{ID: d.ID, Type: d.Type, GetsPush: d.PushEnabled && d.PushToken != "", SignedIn: started[d.SessionID]})
+		v.Devices = append(v.Devices, deviceRow{
+			ID:       d.ID,
+			Type:     d.Type,
+			GetsPush: d.PushEnabled && d.PushToken != "",
+			SignedIn: started[d.SessionID],
+		})
 	}
 	return render(r, "sessions", h, v), err
 }

@@ -21,7 +21,13 @@ func (a API) createUser(r *rest.Request) (dialog, error) {
 			field{Name: "lastName", Label: "Last name", Required: true},
 			field{Name: "email", Label: "Email", Required: true},
 			field{Name: "password", Label: "Password", Kind: asPassword, Required: true},
-			field{Name: "attributes", Label: "Attributes", Kind: asDocument, Hint: attributesHint, Placeholder: `{"plan": "pro"}`},
+			field{
+				Name:        "attributes",
+				Label:       "Attributes",
+				Kind:        asDocument,
+				Hint:        attributesHint,
+				Placeholder: `{"plan": "pro"}`,
+			},
 		),
 		save: func(body []byte) (rest.Reply, error) {
 			n, err := input.Read(body, input.NewUser)
@@ -47,7 +53,9 @@ func (a API) editUser(r *rest.Request) (dialog, error) {
 func (a API) editAttributes(r *rest.Request) (dialog, error) {
 	form := fields(field{Name: "attributes", Label: "Attributes", Kind: asDocument, Hint: attributesHint})
 	return a.userDialog(r, "Edit attributes", form, func(ref command.UserRef, body []byte) error {
-		to, err := input.Read(body, func(f *input.Fields) domain.Change[freeform.Object] { return input.Freeform(f, "attributes") })
+		to, err := input.Read(body, func(f *input.Fields) domain.Change[freeform.Object] {
+			return input.Freeform(f, "attributes")
+		})
 		if err == nil && to.Given() {
 			_, err = a.Commands.Users.ReplaceAttributes(r.Context(), r.Command(), ref, to.Value())
 		}
@@ -56,7 +64,9 @@ func (a API) editAttributes(r *rest.Request) (dialog, error) {
 }
 
 // userDialog saves at the revision that the edits were compared with, so that nothing slips in between.
-func (a API) userDialog(r *rest.Request, title string, sections []section, save func(command.UserRef, []byte) error) (dialog, error) {
+func (a API) userDialog(
+	r *rest.Request, title string, sections []section, save func(command.UserRef, []byte) error,
+) (dialog, error) {
 	p, s, h, err := a.existingUser(r)
 	if err != nil {
 		return dialog{}, err
@@ -71,7 +81,10 @@ func (a API) userDialog(r *rest.Request, title string, sections []section, save 
 }
 
 func profileSections() []section {
-	products := section{Title: "Products", Text: "A blank status ends the membership. An active admin of the CMS has a partner's powers."}
+	products := section{
+		Title: "Products",
+		Text:  "A blank status ends the membership. An active admin of the CMS has a partner's powers.",
+	}
 	for _, p := range [][2]string{{"player", "Player"}, {"cms", "CMS"}, {"silverCare", "SilverCare"}} {
 		products.Fields = append(products.Fields,
 			field{Name: p[0] + ".status", Label: p[1] + " status", anchors: true},
@@ -90,7 +103,17 @@ func profileSections() []section {
 		{Name: "personalInfo.gender", Label: "Gender", Kind: asChoice, Options: options(user.Genders...)},
 		{Name: "personalInfo.height", Label: "Height in cm", Kind: asNumber},
 		{Name: "personalInfo.weight", Label: "Weight in kg", Kind: asNumber},
-		{Name: "personalInfo.activityLevel", Label: "Activity level", Kind: asChoice, Options: options(user.ActivityLevels...)},
-		{Name: "personalInfo.fitnessLevel", Label: "Fitness level", Kind: asChoice, Options: options(user.FitnessLevels...)},
+		{
+			Name:    "personalInfo.activityLevel",
+			Label:   "Activity level",
+			Kind:    asChoice,
+			Options: options(user.ActivityLevels...),
+		},
+		{
+			Name:    "personalInfo.fitnessLevel",
+			Label:   "Fitness level",
+			Kind:    asChoice,
+			Options: options(user.FitnessLevels...),
+		},
 	}}, products}
 }

@@ -69,11 +69,16 @@ func (a API) listUsers(r *rest.Request) (rest.Reply, error) {
 
 func newUsersPage(r *rest.Request, query users.Query) usersPage {
 	v := usersPage{
-		Query: query, Types: []user.Type{user.TypePlayer, user.TypeCMS, user.TypeSilverCare}, Columns: map[string]sortLink{},
+		Query:    query,
+		Types:    []user.Type{user.TypePlayer, user.TypeCMS, user.TypeSilverCare},
+		Columns:  map[string]sortLink{},
 		Filtered: query.Search != "" || query.Type != "" || len(query.Attributes) > 0,
 	}
 	for i, f := range query.Attributes {
-		v.Filters = append(v.Filters, link{Label: f.Key + " = " + f.Value, Href: filteredBy(r, slices.Delete(slices.Clone(query.Attributes), i, i+1)...)})
+		v.Filters = append(v.Filters, link{
+			Label: f.Key + " = " + f.Value,
+			Href:  filteredBy(r, slices.Delete(slices.Clone(query.Attributes), i, i+1)...),
+		})
 	}
 	for sort, label := range map[users.Sort]string{
 		users.ByDisplayName: "Name", users.ByEmail: "Email", users.ByCreatedAt: "Created", users.ByUpdatedAt: "Changed",

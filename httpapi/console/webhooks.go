@@ -42,7 +42,11 @@ func (a API) showWebhook(r *rest.Request) (rest.Reply, error) {
 	}
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) webhooks.DeliveryQuery {
 		return webhooks.DeliveryQuery{
-			Tenant: r.Tenant, WebhookID: found.ID, State: input.Param(q, "state", "", deliveries.ParseState), Limit: pageLength, Cursor: input.Cursor(q),
+			Tenant:    r.Tenant,
+			WebhookID: found.ID,
+			State:     input.Param(q, "state", "", deliveries.ParseState),
+			Limit:     pageLength,
+			Cursor:    input.Cursor(q),
 		}
 	})
 	if err != nil {
@@ -82,14 +86,22 @@ func (a API) redeliver(r *rest.Request) (rest.Reply, error) {
 func webhookFields() []field {
 	return []field{
 		{Name: "url", Label: "URL", Required: true, Wide: true, Placeholder: "https://example.com/hooks/rollbook"},
-		{Name: "eventTypes", Label: "Events", Kind: asLines, Hint: "One to a line, such as user.created or account.*. Blank means all."},
+		{
+			Name:  "eventTypes",
+			Label: "Events",
+			Kind:  asLines,
+			Hint:  "One to a line, such as user.created or account.*. Blank means all.",
+		},
 	}
 }
 
 func (a API) createWebhook(r *rest.Request) (dialog, error) {
 	list := href(r, "webhooks")
 	return dialog{
-		head: top("Webhooks").below(list, "New webhook"), Sections: fields(webhookFields()...), Button: "Create webhook", Back: list,
+		head:     top("Webhooks").below(list, "New webhook"),
+		Sections: fields(webhookFields()...),
+		Button:   "Create webhook",
+		Back:     list,
 		save: func(body []byte) (rest.Reply, error) {
 			patch, err := input.Read(body, input.WebhookPatch)
 			if err != nil {

@@ -39,10 +39,17 @@ type personalData struct {
 func newUser(id string, u user.User) userView {
 	info, athlete := u.Profile.Info(), u.Athlete.InEffect()
 	return userView{
-		ID: id, BiometricData: newBiometricData(info), CreatedDate: datetime(u.CreatedAt), UpdatedDate: datetime(u.UpdatedAt),
+		ID:            id,
+		BiometricData: newBiometricData(info),
+		CreatedDate:   datetime(u.CreatedAt),
+		UpdatedDate:   datetime(u.UpdatedAt),
 		PersonalData: personalData{
-			BirthDate: views.OrNull(info.BirthDate), Email: views.OrNull(u.Email), PhoneNumber: views.OrNull(u.Profile.PhoneNumber),
-			FirstName: views.OrNull(info.FirstName), LastName: views.OrNull(info.LastName), Position: views.OrNull(athlete.Position),
+			BirthDate:   views.OrNull(info.BirthDate),
+			Email:       views.OrNull(u.Email),
+			PhoneNumber: views.OrNull(u.Profile.PhoneNumber),
+			FirstName:   views.OrNull(info.FirstName),
+			LastName:    views.OrNull(info.LastName),
+			Position:    views.OrNull(athlete.Position),
 		},
 		OrganizationID: views.OrNull(athlete.OrganizationID), Role: athlete.Role, TrainingStatus: athlete.TrainingStatus,
 		Teams: []views.Team{}, TrainingGroups: []trainingGroup{},

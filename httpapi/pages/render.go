@@ -59,7 +59,8 @@ func Envelope(status int, e *domain.Error) rest.Reply {
 	if errors.Is(e, user.ErrBadLink) {
 		return page{
 			Title: "This link no longer works",
-			Text:  "It has expired or was already used. If you have just used it, sign in. Otherwise, ask for a new one in the app.",
+			Text: "It has expired or was already used. If you have just used it, sign in. " +
+				"Otherwise, ask for a new one in the app.",
 		}.reply(status)
 	}
 	return page{Title: "That did not work", Text: asSentence(e.Message)}.reply(status)

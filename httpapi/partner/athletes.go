@@ -30,7 +30,8 @@ func (a API) athleteRoutes() []rest.Route {
 			Handler: rest.HandleWith(rest.Body(readAthletePatch), a.patchAthlete),
 			Returns: "The user as an athlete.",
 			DataKey: userInPath,
-			ETag:    true, IfMatch: true,
+			ETag:    true,
+			IfMatch: true,
 		},
 		{
 			ID: "getDeviceCA", Method: http.MethodGet, Path: client + "/device-ca",
@@ -79,7 +80,12 @@ func init() { schema.Define[athlete]("Athlete") }
 
 func showAthlete(stored user.Athlete) *rest.Response[athleteReply] {
 	a := stored.InEffect()
-	return rest.Respond(athleteReply{athlete{a.Role, views.OrNull(a.Position), a.TrainingStatus, views.OrNull(a.OrganizationID)}})
+	return rest.Respond(athleteReply{athlete{
+		Role:           a.Role,
+		Position:       views.OrNull(a.Position),
+		TrainingStatus: a.TrainingStatus,
+		OrganizationID: views.OrNull(a.OrganizationID),
+	}})
 }
 
 func (a API) getDeviceCA(r *rest.Request) (rest.Reply, error) {

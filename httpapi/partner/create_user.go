@@ -19,7 +19,12 @@ func (a API) createUser(r *rest.Request, n users.NewUser) (*rest.Response[create
 	if err != nil {
 		return nil, err
 	}
-	reply := rest.Respond(createdUser{rest.Succeeded, created.CustomToken, created.ID, views.NewUser(created.ID, created.User)})
+	reply := rest.Respond(createdUser{
+		rest.Succeeded,
+		created.CustomToken,
+		created.ID,
+		views.NewUser(created.ID, created.User),
+	})
 	return reply.WithPosition(created.Receipt).WithETag(created.User.Revision), nil
 }
 

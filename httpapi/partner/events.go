@@ -42,7 +42,9 @@ func (a API) listEvents(r *rest.Request, request feedRequest) (*rest.Response[ev
 	}
 	// The document describes the stream in words: as a second media type, it would spoil the types of generated clients.
 	if strings.Contains(strings.ToLower(r.Header.Get("Accept")), "text/event-stream") {
-		stream := rest.Events(func(ctx context.Context, out *rest.EventStream) error { return a.follow(ctx, *r, query, out) })
+		stream := rest.Events(func(ctx context.Context, out *rest.EventStream) error {
+			return a.follow(ctx, *r, query, out)
+		})
 		return rest.As[eventPage](stream), nil
 	}
 	page, err := a.Queries.History.Feed(r.Context(), r.Caller, query)

@@ -93,7 +93,8 @@ func (a API) userRoutes() []rest.Route {
 			Returns: "The change is stored, and every read shows it.",
 			Example: patchUserExample,
 			DataKey: userInPath,
-			ETag:    true, IfMatch: true,
+			ETag:    true,
+			IfMatch: true,
 		},
 		{
 			ID: "replaceAttributes", Method: http.MethodPut, Path: oneUser + "/attributes",
@@ -103,7 +104,8 @@ func (a API) userRoutes() []rest.Route {
 			Returns: "The change is stored, and every read shows it.",
 			Example: replaceAttributesExample,
 			DataKey: userInPath,
-			ETag:    true, IfMatch: true,
+			ETag:    true,
+			IfMatch: true,
 		},
 		{
 			ID: "deleteUser", Method: http.MethodDelete, Path: oneUser,

@@ -81,7 +81,9 @@ func (a API) teamRoutes() []rest.Route {
 			Handler: rest.HandleWith(ref, g.addMember),
 			Returns: "The change is stored, and every read shows it.",
 			DataKey: userInPath,
-			ETag:    true, IfMatch: true, NoBody: true,
+			ETag:    true,
+			IfMatch: true,
+			NoBody:  true,
 		},
 		{
 			ID: "removeTeamMember", Method: http.MethodDelete, Path: one + "/members/{userId}",
@@ -90,7 +92,9 @@ func (a API) teamRoutes() []rest.Route {
 			Handler: rest.HandleWith(ref, g.removeMember),
 			Returns: "The change is stored, and every read shows it.",
 			DataKey: userInPath,
-			ETag:    true, IfMatch: true, NoBody: true,
+			ETag:    true,
+			IfMatch: true,
+			NoBody:  true,
 		},
 	}
 }

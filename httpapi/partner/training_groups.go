@@ -80,7 +80,9 @@ func (a API) trainingGroupRoutes() []rest.Route {
 			Handler: rest.HandleWith(ref, g.addMember),
 			Returns: "The change is stored, and every read shows it.",
 			DataKey: userInPath,
-			ETag:    true, IfMatch: true, NoBody: true,
+			ETag:    true,
+			IfMatch: true,
+			NoBody:  true,
 		},
 		{
 			ID: "removeTrainingGroupMember", Method: http.MethodDelete, Path: one + "/members/{userId}",
@@ -89,7 +91,9 @@ func (a API) trainingGroupRoutes() []rest.Route {
 			Handler: rest.HandleWith(ref, g.removeMember),
 			Returns: "The change is stored, and every read shows it.",
 			DataKey: userInPath,
-			ETag:    true, IfMatch: true, NoBody: true,
+			ETag:    true,
+			IfMatch: true,
+			NoBody:  true,
 		},
 	}
 }

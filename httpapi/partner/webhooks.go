@@ -69,7 +69,8 @@ func (a API) webhookRoutes() []rest.Route {
 			Handler:    rest.HandleWith(webhookInPath, a.redeliver),
 			Status:     http.StatusAccepted,
 			Returns:    "The delivery, which is due now.",
-			NoPosition: true, NoBody: true,
+			NoPosition: true,
+			NoBody:     true,
 		},
 		{
 			ID: "redeliverFailed", Method: http.MethodPost, Path: one + "/redeliver-failed",
@@ -78,7 +79,8 @@ func (a API) webhookRoutes() []rest.Route {
 			Handler:    rest.HandleWith(webhookInPath, a.redeliverFailed),
 			Status:     http.StatusAccepted,
 			Returns:    "How many deliveries are due now.",
-			NoPosition: true, NoBody: true,
+			NoPosition: true,
+			NoBody:     true,
 		},
 	}
 }

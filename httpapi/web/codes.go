@@ -27,7 +27,8 @@ func readCodeAttempt(f *input.Fields) codeRequest {
 
 func readCodeSubject(f *input.Fields) codeRequest {
 	return codeRequest{
-		id:      input.Required(f, "id", input.NotBlank, schema.Doc("Any text for a partner. Users give their own id or email.")),
+		id: input.Required(f, "id", input.NotBlank,
+			schema.Doc("Any text for a partner. Users give their own id or email.")),
 		purpose: input.Required(f, "purpose", input.NotBlank),
 	}
 }

@@ -52,11 +52,16 @@ func newProfile(id string, u user.User) profile {
 	info := u.Profile.Info()
 	p := profile{
 		UID: id, Email: u.Email, EmailVerified: u.EmailVerified, Role: cmp.Or(u.Memberships.Role(), "user"),
-		DisplayName: u.Profile.DisplayName, Phone: u.Profile.PhoneNumber, DOB: info.BirthDate, Gender: strings.ToLower(string(info.Gender)),
-		Location: location(u.About.Location), AccountType: u.About.AccountType, Bio: u.About.Bio,
-		ProfileCompleted: u.About.ProfileCompleted, OnboardingCompleted: u.Onboarded, Preferences: views.NewPreferences(u.Preferences),
-		Documents: make([]document, len(u.Documents)),
-		CreatedAt: views.Time{Time: u.CreatedAt}, UpdatedAt: views.Time{Time: u.UpdatedAt},
+		DisplayName: u.Profile.DisplayName,
+		Phone:       u.Profile.PhoneNumber,
+		DOB:         info.BirthDate,
+		Gender:      strings.ToLower(string(info.Gender)),
+		Location:    location(u.About.Location), AccountType: u.About.AccountType, Bio: u.About.Bio,
+		ProfileCompleted:    u.About.ProfileCompleted,
+		OnboardingCompleted: u.Onboarded,
+		Preferences:         views.NewPreferences(u.Preferences),
+		Documents:           make([]document, len(u.Documents)),
+		CreatedAt:           views.Time{Time: u.CreatedAt}, UpdatedAt: views.Time{Time: u.UpdatedAt},
 	}
 	for i, d := range u.Documents {
 		switch p.Documents[i] = newDocument(d); d.Kind {

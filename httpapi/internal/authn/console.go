@@ -24,7 +24,8 @@ const (
 var ErrSignedOut = domain.Errorf(domain.CodeUnauthenticated, "you are not signed in")
 
 var (
-	errSignInOver  = domain.Errorf(domain.CodeUnauthenticated, "your sign-in has ended, as it expired, you signed out or its key was revoked")
+	errSignInOver = domain.Errorf(domain.CodeUnauthenticated,
+		"your sign-in has ended, as it expired, you signed out or its key was revoked")
 	errBadKey      = domain.Errorf(domain.CodeUnauthenticated, "that is neither the admin key nor a key of this client")
 	errOtherTenant = domain.Errorf(domain.CodeForbidden, "your key belongs to another client")
 	errOtherSite   = domain.Errorf(domain.CodeForbidden, "this form was sent from another site, so nothing was done")
@@ -40,7 +41,8 @@ type consoleSignIn struct {
 	AdminKeyHash []byte `json:"admin,omitzero"`
 }
 
-// SignInToConsole takes the admin key or a tenant's client secret, and returns its caller and the cookie that stands for it.
+// SignInToConsole takes the admin key or a tenant's client secret, and returns its caller and the cookie that
+// stands for it.
 func (a *Authenticator) SignInToConsole(r *rest.Request, tenantID, key string) (domain.Caller, *http.Cookie, error) {
 	ctx := r.Context()
 	var signIn consoleSignIn
@@ -96,7 +98,8 @@ func (a *Authenticator) OwnSite(r *rest.Request) error {
 	return nil
 }
 
-// Console authenticates the holder of the console's cookie as the caller of their key, to the tenant in the path if there is one.
+// Console authenticates the holder of the console's cookie as the caller of their key, to the tenant in the path
+// if there is one.
 func (a *Authenticator) Console(r *rest.Request) error {
 	if err := a.OwnSite(r); err != nil {
 		return err

@@ -14,7 +14,8 @@ import (
 
 const cookieName = "session"
 
-var errCrossSite = domain.Errorf(domain.CodeForbidden, "this request comes from another site, which is not among the client's corsOrigins")
+var errCrossSite = domain.Errorf(domain.CodeForbidden,
+	"this request comes from another site, which is not among the client's corsOrigins")
 
 // HasCookie reports whether a request carries a session cookie, good or not.
 func HasCookie(r *http.Request) bool {

@@ -11,9 +11,27 @@ import (
 // The credentials, as the OpenAPI document names them.
 var (
 	partnerSchemes = []rest.Scheme{
-		{ID: "ClientToken", Type: "apiKey", In: "header", Name: "ClientToken", Description: "A token from /api/client/token."},
-		{ID: "RevokableToken", Type: "apiKey", In: "header", Name: "RevokableToken", Description: "A client secret, used directly."},
-		{ID: "AdminToken", Type: "apiKey", In: "header", Name: "AdminToken", Description: "The admin key, acting for any client."},
+		{
+			ID:          "ClientToken",
+			Type:        "apiKey",
+			In:          "header",
+			Name:        "ClientToken",
+			Description: "A token from /api/client/token.",
+		},
+		{
+			ID:          "RevokableToken",
+			Type:        "apiKey",
+			In:          "header",
+			Name:        "RevokableToken",
+			Description: "A client secret, used directly.",
+		},
+		{
+			ID:          "AdminToken",
+			Type:        "apiKey",
+			In:          "header",
+			Name:        "AdminToken",
+			Description: "The admin key, acting for any client.",
+		},
 	}
 	userTokenScheme = rest.Scheme{
 		ID: "UserToken", Type: "http", Scheme: "bearer", ForUsers: true,

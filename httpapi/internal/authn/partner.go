@@ -14,14 +14,16 @@ import (
 	"github.com/rollbook/rollbook/readapi/tenants"
 )
 
-var errNoClientToken = domain.Errorf(domain.CodeUnauthenticated, "a ClientToken header is required; get a token from /api/client/token")
+var errNoClientToken = domain.Errorf(domain.CodeUnauthenticated,
+	"a ClientToken header is required; get a token from /api/client/token")
 
 // HasPartnerCredential reports whether a request carries one of the headers that partners authenticate by.
 func HasPartnerCredential(r *http.Request) bool {
 	return r.Header.Get("Clienttoken") != "" || r.Header.Get("Revokabletoken") != "" || r.Header.Get("Admintoken") != ""
 }
 
-// Partner authenticates a partner, or else a user, to the tenant in the path. Only the first credential that is present counts.
+// Partner authenticates a partner, or else a user, to the tenant in the path. Only the first credential that is
+// present counts.
 func (a *Authenticator) Partner(r *rest.Request) error {
 	inPath := r.Var("clientId")
 	if !HasPartnerCredential(r.Request) && (authorization(r.Request) != "" || HasCookie(r.Request)) {
@@ -107,5 +109,10 @@ func (a *Authenticator) ClientToken(ctx context.Context, tenantID, secret string
 	// Tokens count in whole seconds. Rounding up keeps one from lasting less than its lifetime.
 	now := time.Now()
 	expires := now.Add(credential.Settings.TokenLifetime() + time.Second - 1)
-	return a.clientTokens.Sign(tokens.Claims{Tenant: tenantID, Subject: credential.Caller.ID, Issued: now, Expires: expires})
+	return a.clientTokens.Sign(tokens.Claims{
+		Tenant:  tenantID,
+		Subject: credential.Caller.ID,
+		Issued:  now,
+		Expires: expires,
+	})
 }

@@ -22,7 +22,8 @@ const (
 	wholeBody = "body"
 )
 
-// ErrNotJSON marks a body that says nothing (it is empty, null or not JSON), as opposed to one that says something we refuse.
+// ErrNotJSON marks a body that says nothing (it is empty, null or not JSON), as opposed to one that says something
+// we refuse.
 var ErrNotJSON = errors.New("not a JSON object")
 
 // Parse reads a body that holds one JSON object. It refuses what a laxer reader would silently

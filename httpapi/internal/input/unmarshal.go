@@ -14,8 +14,16 @@ import (
 )
 
 var (
-	strictly  = jsonv2.JoinOptions(jsonv2.RejectUnknownMembers(true), jsonv2.WithUnmarshalers(jsonv2.UnmarshalFromFunc(readNumber)))
-	kindNames = map[jsontext.Kind]string{'{': "an object", '[': "an array", '"': "a string", '0': "a number", 't': "true", 'f': "false"}
+	strictly = jsonv2.JoinOptions(jsonv2.RejectUnknownMembers(true),
+		jsonv2.WithUnmarshalers(jsonv2.UnmarshalFromFunc(readNumber)))
+	kindNames = map[jsontext.Kind]string{
+		'{': "an object",
+		'[': "an array",
+		'"': "a string",
+		'0': "a number",
+		't': "true",
+		'f': "false",
+	}
 )
 
 // Unmarshal fills a struct from an object that holds, so many levels down, what other routes take as a whole body.

@@ -64,11 +64,15 @@ func (d *Document) JSON() ([]byte, error) {
 		Paths      jsontext.Value    `json:"paths"`
 		Components map[string]any    `json:"components"`
 	}{
-		OpenAPI:    "3.0.3",
-		Info:       map[string]string{"title": "Rollbook", "version": "1", "description": d.Description},
-		Tags:       d.Tags,
-		Paths:      pathsJSON,
-		Components: map[string]any{"schemas": shared["schemas"], "responses": shared["responses"], "securitySchemes": schemes},
+		OpenAPI: "3.0.3",
+		Info:    map[string]string{"title": "Rollbook", "version": "1", "description": d.Description},
+		Tags:    d.Tags,
+		Paths:   pathsJSON,
+		Components: map[string]any{
+			"schemas":         shared["schemas"],
+			"responses":       shared["responses"],
+			"securitySchemes": schemes,
+		},
 	}, json.Deterministic(true))
 }
 

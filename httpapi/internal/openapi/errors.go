@@ -16,7 +16,10 @@ var failures = map[int]struct{ name, description string }{
 	401: {"Unauthenticated", "The credential is missing, bad, expired, revoked or another client's."},
 	403: {"Forbidden", "The caller may not do this, or a cookie came from a site that the client does not list."},
 	404: {"NotFound", "There is no such client, user, key, session or document."},
-	409: {"Conflict", "A unique value is taken, an organisation would lose its last owner, or there are too many of something."},
+	409: {
+		"Conflict",
+		"A unique value is taken, an organisation would lose its last owner, or there are too many of something.",
+	},
 	410: {"Erased", "The Idempotency-Key was used for a user who has since been erased."},
 	412: {"Stale", "If-Match does not name the user's present ETag."},
 	413: {"TooLarge", "The body is over 1 MiB."},

@@ -70,10 +70,16 @@ func public(err error) *domain.Error {
 		return e
 	}
 	if pg.LacksReadModel(err) {
-		return &domain.Error{Code: domain.CodeUnavailable, Message: "a read model is missing and must be rebuilt; try again"}
+		return &domain.Error{
+			Code:    domain.CodeUnavailable,
+			Message: "a read model is missing and must be rebuilt; try again",
+		}
 	}
 	if pg.IsUnavailable(err) || errors.Is(err, batch.ErrFull) || errors.Is(err, batch.ErrClosed) {
 		return &domain.Error{Code: domain.CodeUnavailable, Message: "the database is unavailable or too busy; try again"}
 	}
-	return &domain.Error{Code: domain.CodeInternal, Message: "internal error; the server's log has the cause under this request's X-Request-Id"}
+	return &domain.Error{
+		Code:    domain.CodeInternal,
+		Message: "internal error; the server's log has the cause under this request's X-Request-Id",
+	}
 }

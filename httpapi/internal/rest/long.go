@@ -121,7 +121,8 @@ func (l *longWriter) Write(p []byte) (int, error) {
 		l.opened, l.w.StreamBegan = true, time.Now()
 		l.w.Header().Set("Content-Type", l.contentType)
 		if l.fileName != "" {
-			l.w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": l.fileName}))
+			l.w.Header().Set("Content-Disposition",
+				mime.FormatMediaType("attachment", map[string]string{"filename": l.fileName}))
 		}
 		l.w.Header().Set("X-Accel-Buffering", "no")
 		l.w.WriteHeader(http.StatusOK)

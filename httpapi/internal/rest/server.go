@@ -118,7 +118,8 @@ func (s *Server) work(route Route, w *Trace, r *Request) (reply Reply, err error
 	return reply, err
 }
 
-// send finds room for a reply that may have to wait for its client. Only a read is refused for lack of it, as a write has happened.
+// send finds room for a reply that may have to wait for its client. Only a read is refused for lack of it, as a
+// write has happened.
 func send(route Route, w *Trace, r *Request, reply Reply) {
 	size := len(reply.Body)
 	if r.isWrite() {

@@ -91,7 +91,8 @@ func defineBasicTypes() {
 	Define[uuid.UUID]("", Is(String(UUID)))
 	Define[json.Number]("", Is(&Schema{Type: "number"}))
 	Define[json.RawMessage]("", Is(Object()))
-	Define[views.Time]("Time", Is(String(Format("date-time"))), Pattern(`\.[0-9]{3}Z$`), Example("2026-01-15T09:00:00.000Z"))
+	Define[views.Time]("Time", Is(String(Format("date-time"))), Pattern(`\.[0-9]{3}Z$`),
+		Example("2026-01-15T09:00:00.000Z"))
 	Define[domain.Problems]("Problems", Doc("What is wrong, by the dotted path of each field."), func(s *Schema) {
 		s.MinProperties = new(1)
 		s.AdditionalProperties = For[[]string]().With(MinItems(1))

@@ -65,10 +65,12 @@ func readIssuer(f *input.Fields) tenant.Issuer {
 	f.Describe(schema.Named("Issuer"))
 	return tenant.Issuer{
 		URL: input.Required(f, "issuer", tenant.ParseIssuerURL,
-			schema.Doc("The iss of its ID tokens. For all directories of Entra ID, its /common/v2.0 or its template with {tenantid}.")),
+			schema.Doc("The iss of its ID tokens. "+
+				"For all directories of Entra ID, its /common/v2.0 or its template with {tenantid}.")),
 		Audience: input.Required(f, "audience", tenant.ParseAudience),
 		KeysURL:  input.Text(f, "jwksUrl", tenant.ParseIssuerURL, schema.Doc("Found by discovery if absent.")).Value(),
 		Domains: input.Texts(f, "domains", tenant.ParseDomains,
-			schema.MaxItems(100), schema.Doc("The email domains that it may vouch for, or * for any. Its other emails count as unverified.")).Value(),
+			schema.MaxItems(100), schema.Doc("The email domains that it may vouch for, or * for any. "+
+				"Its other emails count as unverified.")).Value(),
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 const maxPasswordBytes = 1024
 
-// Password is a password in the clear, on its way to being hashed. Every byte of it counts.
+// Password is a password in the clear, on its way to being hashed. Every character of it counts.
 type Password string
 
 // ParsePassword holds a new password to a least number of characters, which each API sets for itself.

@@ -80,7 +80,7 @@ func TestABadRowFailsAlone(t *testing.T) {
 		{`{"uid":"e","displayName":7}`, "displayName must not be a number"},
 		{`{"uid":"f","colour":"red"}`, "colour is not a field"},
 		{`{"uid":"g","attributes":{"a":"\ud800"}}`, "attributes.a must not contain a lone surrogate"},
-		{`{"uid":"h","passwordHash":"5f4dcc3b"}`, "passwordHash must be a bcrypt hash, or the PHC text of an argon2id, argon2i or pbkdf2 hash"},
+		{`{"uid":"h","passwordHash":"5f4dcc3b"}`, "passwordHash must be a bcrypt, argon2, PBKDF2, scrypt, SHA-crypt, MD5-crypt, phpass, ASP.NET Identity or LDAP hash"},
 		{`{"uid":"i","displayName":"` + strings.Repeat("x", 2<<20) + `"}`, "one user may take at most 2097152 bytes of JSON"},
 		{`{"displayName":"Nobody"}`, "email is required, unless there is a uid, a username, an identity or a phone number"},
 		{`{"email":"last@example.com"}`, "imported"},

@@ -38,6 +38,8 @@ var argon2Variants = map[string]argon2Func{
 	"argon2i":  argon2.Key,
 }
 
+var ownCost = argon2Cost(ownMemoryKiB, ownPasses)
+
 func argon2Cost(memoryKiB, passes uint64) cost {
 	return cost{time: time.Duration(memoryKiB*passes) * time.Microsecond, bytes: int(memoryKiB) << 10}
 }

@@ -44,3 +44,15 @@ func parseBcrypt(hash string) (*checker, error) {
 	}
 	return &checker{matches, cost{time: bcryptRoundTime << logRounds}}, nil
 }
+
+// parsePrehashedBcrypt reads a bcrypt hash of a digest of the password, by which frameworks get past its 72 bytes.
+func parsePrehashedBcrypt(hash string, prehash func(password []byte) string) (*checker, error) {
+	check, err := parseBcrypt(hash)
+	if err != nil {
+		return nil, err
+	}
+	matches := func(password user.Password) (bool, error) {
+		return check.matches(user.Password(prehash([]byte(password))))
+	}
+	return &checker{matches, check.cost}, nil
+}

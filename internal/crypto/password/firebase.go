@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"golang.org/x/crypto/scrypt"
 
@@ -38,11 +37,6 @@ func (f Firebase) Text(salt, hash []byte) string {
 	encode := base64.RawStdEncoding.EncodeToString
 	return fmt.Sprintf("$%s$ln=%d,r=%d,p=1$%s$%s$%s$%s",
 		firebaseScheme, f.MemCost, f.Rounds, encode(salt), encode(hash), encode(f.SaltSeparator), encode(f.SignerKey))
-}
-
-func scryptCost(logN, r uint64) cost {
-	bytes := 128 * int(r) << logN
-	return cost{time: time.Duration(bytes) * 3 * time.Nanosecond, bytes: bytes}
 }
 
 // parseFirebase reads Firebase's variant of scrypt, whose hash is the project's signer key,

@@ -1,31 +1,12 @@
 package password
 
 import (
-	"math"
-	"regexp"
-	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rollbook/rollbook/domain"
 )
-
-// work estimates what checking a hash costs, from its text alone, as a share of the most that its kind may.
-func work(hash string) float64 {
-	number := func(pattern string) float64 {
-		n, _ := strconv.ParseFloat(regexp.MustCompile(pattern).FindStringSubmatch(hash)[1], 64)
-		return n
-	}
-	switch {
-	case strings.HasPrefix(hash, "$2"):
-		return math.Exp2(number(`^.{4}(\d\d)`) - 14)
-	case strings.HasPrefix(hash, "$argon2"):
-		return number(`[$,]m=(\d+)`) * number(`[$,]t=(\d+)`) / (1 << 20)
-	case strings.HasPrefix(hash, "$firescrypt"):
-		return math.Exp2(number(`[$,]ln=(\d+)`)) * number(`[$,]r=(\d+)`) / (8 << 14)
-	}
-	return number(`^\$[^$]+\$(?:l=\d+,)?(?:i=)?(\d+)`) / 3e6
-}
 
 func FuzzParseHash(f *testing.F) {
 	for _, seed := range []string{
@@ -35,22 +16,25 @@ func FuzzParseHash(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
+	for _, v := range foreignHashes {
+		f.Add(v.hash)
+	}
 	f.Fuzz(func(t *testing.T, text string) {
 		hash, err := ParseHash(text)
 		if err != nil {
 			return
 		}
-		if hash != strings.TrimSpace(text) || domain.CheckText(hash) != nil || work(hash) > 1 {
-			t.Fatalf("%q was accepted as %q, at %g times the greatest cost", text, hash, work(hash))
+		check, err := parse(hash)
+		if err != nil || hash != strings.TrimSpace(text) || domain.CheckText(hash) != nil {
+			t.Fatalf("%q was accepted as %q, which gives %v", text, hash, err)
 		}
-		if work(hash) > 0.001 {
+		if c := check.cost; c.time < 0 || c.time > 3*time.Second || c.bytes < 0 || c.bytes > costlyBytes {
+			t.Fatalf("%q was accepted at the cost %+v", hash, c)
+		}
+		if check.cost.time > 20*time.Millisecond {
 			return
 		}
 		// What was accepted must not fail at the user's next sign-in, or let just anyone in.
-		check, err := parse(hash)
-		if err != nil {
-			t.Fatal(err)
-		}
 		if matches, err := check.matches("not the password"); matches || err != nil {
 			t.Errorf("a wrong password gave %t, %v", matches, err)
 		}

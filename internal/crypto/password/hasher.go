@@ -8,6 +8,8 @@ import (
 	"runtime/debug"
 	"time"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/admission"
 )
@@ -50,28 +52,62 @@ func newHasher(cores int) *Hasher {
 	}
 }
 
-// Hash returns a salted argon2id hash as PHC text.
+// Hash returns a salted argon2id hash of the password's composed form (NFC), as PHC text.
 func (h *Hasher) Hash(ctx context.Context, password user.Password) (string, error) {
 	var hash string
-	err := h.run(ctx, argon2Cost(ownMemoryKiB, ownPasses), func() error {
-		hash = hashArgon2id(password)
+	err := h.run(ctx, ownCost, func() error {
+		hash = hashArgon2id(inForm(norm.NFC, password))
 		return nil
 	})
 	return hash, err
 }
 
-// Verify reports whether a hash is that of the password. A hash that ParseHash refuses is an error.
+// Verify reports whether a hash is that of the password, composed or decomposed.
+// A hash that ParseHash refuses is an error.
 func (h *Hasher) Verify(ctx context.Context, password user.Password, hash string) (bool, error) {
 	check, err := parse(hash)
 	if err != nil {
 		return false, fmt.Errorf("a stored password hash %w", err)
 	}
-	var matches bool
-	err = h.run(ctx, check.cost, func() (err error) {
-		matches, err = check.matches(password)
-		return err
+	check = noCheaperThanOurs(check)
+	// Each form waits for a turn of its own, so the caller's share counts both.
+	queued := matcher(func(form user.Password) (matches bool, err error) {
+		err = h.run(ctx, check.cost, func() (err error) {
+			matches, err = check.matches(form)
+			return err
+		})
+		return matches, err
 	})
-	return matches, err
+	return queued.either(forms(password))
+}
+
+// forms returns the two spellings of a password that a hash may have been made from. They depend on the password
+// alone, so a wrong guess takes as many checks against Decoy as against a user's hash. For most they are the same.
+func forms(typed user.Password) (composed, other user.Password) {
+	if composed = inForm(norm.NFC, typed); composed != typed {
+		return composed, typed
+	}
+	return composed, inForm(norm.NFD, typed)
+}
+
+func inForm(form norm.Form, password user.Password) user.Password {
+	return user.Password(form.String(string(password)))
+}
+
+// noCheaperThanOurs adds one of our hashes to each failed check of a cheap hash. A refusal that came
+// sooner than Decoy's would show that the user exists.
+func noCheaperThanOurs(check *checker) *checker {
+	if check.cost.time >= ownCost.time {
+		return check
+	}
+	matches := func(password user.Password) (bool, error) {
+		ok, err := check.matches(password)
+		if !ok {
+			hashArgon2id(password)
+		}
+		return ok, err
+	}
+	return &checker{matches, cost{time: check.cost.time + ownCost.time, bytes: max(check.cost.bytes, ownCost.bytes)}}
 }
 
 // run waits until the context's caller may spend the cost.

@@ -61,7 +61,7 @@ func TestParseHashAcceptsCostsUpToTheCaps(t *testing.T) {
 func TestParseHashNamesTheFault(t *testing.T) {
 	const argon2id = "$argon2id$v=19$"
 	for want, hashes := range map[string][]string{
-		"must be a bcrypt hash, or the PHC text of an argon2id, argon2i or pbkdf2 hash": {
+		"must be a bcrypt, argon2, PBKDF2, scrypt, SHA-crypt, MD5-crypt, phpass, ASP.NET Identity or LDAP hash": {
 			"", "$", "hunter2", "$2x$05" + bcryptTail, "x$2a$05" + bcryptTail, "$argon2d$v=19$m=256,t=2,p=1" + saltAndKey,
 		},
 		"must be at most 512 bytes": {strings.Repeat("$", 513)},

@@ -48,7 +48,13 @@ func parsePBKDF2(scheme string, fields []string) (*checker, error) {
 	if err != nil {
 		return nil, err
 	}
-	digest := pbkdf2Digests[scheme]
+	return pbkdf2Checker(pbkdf2Digests[scheme], iterations, salt, key)
+}
+
+func pbkdf2Checker(digest func() hash.Hash, iterations uint64, salt, key []byte) (*checker, error) {
+	if iterations == 0 {
+		return nil, errors.New("must have a number of iterations above 0")
+	}
 	blocks := (len(key)-1)/digest().Size() + 1
 	if most := maxPBKDF2Rounds / blocks; iterations > uint64(most) {
 		return nil, fmt.Errorf("must have at most %d iterations for a key of its length", most)

@@ -100,8 +100,11 @@ func whoAmI(r *dataset) operation {
 func logIn(r *dataset) operation {
 	return func(w *worker) error {
 		me := pick(w.random, r.accounts)
-		body := fmt.Appendf(nil, `{"email":%q,"password":%q}`, me.email, accountPassword)
-		_, err := w.startSession(me.member, "login", body)
+		_, err := w.startSession(me.member, "login", loginBody(me.email, accountPassword))
 		return err
 	}
+}
+
+func loginBody(email, password string) []byte {
+	return fmt.Appendf(nil, `{"email":%q,"password":%q}`, email, password)
 }

@@ -10,18 +10,32 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"strings"
 	"time"
 )
 
 const replyTimeout = 30 * time.Second
 
-var errUnavailable = errors.New("status 503")
+// errRefused is a 429 or a 503.
+var errRefused = errors.New("refused")
 
 // api is a tenant's partner API.
 type api struct {
 	address  string
 	clientID string
+	secret   string
 	token    string
+	// headers holds lines that every request carries.
+	headers string
+}
+
+func (a api) usersPath() string { return "/api/client/" + a.clientID + "/users" }
+
+func (a api) tokenHeader() string {
+	if a.token == "" {
+		return ""
+	}
+	return "ClientToken: " + a.token + "\r\n"
 }
 
 type credentials struct {
@@ -49,7 +63,7 @@ func (given credentials) signIn(ctx context.Context, s *server) (api, error) {
 		return api{}, err
 	}
 
-	a := api{address: s.address, clientID: given.ClientID}
+	a := api{address: s.address, clientID: given.ClientID, secret: given.ClientSecret}
 	c, err := a.dial(ctx)
 	if err != nil {
 		return api{}, err
@@ -70,7 +84,7 @@ type conn struct {
 	socket  net.Conn
 	reader  *bufio.Reader
 	users   string // the path of the tenant's users
-	host    string
+	headers string // the lines that every request carries
 	token   string // the header line that holds the ClientToken
 	request []byte
 	reply   bytes.Buffer
@@ -81,16 +95,12 @@ func (a api) dial(ctx context.Context) (*conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	var token string
-	if a.token != "" {
-		token = "ClientToken: " + a.token + "\r\n"
-	}
 	return &conn{
-		socket: socket,
-		reader: bufio.NewReaderSize(socket, 64<<10),
-		users:  "/api/client/" + a.clientID + "/users",
-		host:   a.address,
-		token:  token,
+		socket:  socket,
+		reader:  bufio.NewReaderSize(socket, 64<<10),
+		users:   a.usersPath(),
+		headers: "Host: " + a.address + "\r\n" + a.headers,
+		token:   a.tokenHeader(),
 	}, nil
 }
 
@@ -106,32 +116,21 @@ func (c *conn) do(method, target string, body []byte) ([]byte, error) {
 
 // send returns the body of a 200, which is valid until the next call. Any other status is an error.
 func (c *conn) send(method, target, headers string, body []byte) ([]byte, error) {
-	c.request = fmt.Appendf(c.request[:0], "%s %s HTTP/1.1\r\nHost: %s\r\n%s", method, target, c.host, headers)
-	if body != nil {
-		c.request = fmt.Appendf(c.request, "Content-Type: application/json\r\nContent-Length: %d\r\n", len(body))
-	}
-	c.request = append(append(c.request, "\r\n"...), body...)
-
-	status, err := c.exchange()
+	status, err := c.exchange(method, target, headers, body)
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("%s %s: %w", method, target, err)
-	case status == http.StatusServiceUnavailable:
-		return nil, fmt.Errorf("%s %s: %w: %.300s", method, target, errUnavailable, c.reply.Bytes())
+	case status == http.StatusServiceUnavailable, status == http.StatusTooManyRequests:
+		return nil, fmt.Errorf("%s %s: %w with status %d: %.300s", method, target, errRefused, status, c.reply.Bytes())
 	case status != http.StatusOK:
 		return nil, fmt.Errorf("%s %s: status %d: %.300s", method, target, status, c.reply.Bytes())
 	}
 	return c.reply.Bytes(), nil
 }
 
-func (c *conn) exchange() (status int, err error) {
-	if err := c.socket.SetDeadline(time.Now().Add(replyTimeout)); err != nil {
-		return 0, err
-	}
-	if _, err := c.socket.Write(c.request); err != nil {
-		return 0, err
-	}
-	response, err := http.ReadResponse(c.reader, nil)
+// exchange sends a request, and reads the reply's body into c.reply.
+func (c *conn) exchange(method, target, headers string, body []byte) (status int, err error) {
+	response, err := c.start(method, target, headers, body)
 	if err != nil {
 		return 0, err
 	}
@@ -139,4 +138,24 @@ func (c *conn) exchange() (status int, err error) {
 	c.reply.Reset()
 	_, err = c.reply.ReadFrom(response.Body)
 	return response.StatusCode, err
+}
+
+// start sends a request, and reads no more of the reply than its headers. A body is JSON, unless the headers say otherwise.
+func (c *conn) start(method, target, headers string, body []byte) (*http.Response, error) {
+	c.request = fmt.Appendf(c.request[:0], "%s %s HTTP/1.1\r\n%s%s", method, target, c.headers, headers)
+	if body != nil {
+		if !strings.Contains(headers, "Content-Type:") {
+			c.request = append(c.request, "Content-Type: application/json\r\n"...)
+		}
+		c.request = fmt.Appendf(c.request, "Content-Length: %d\r\n", len(body))
+	}
+	c.request = append(append(c.request, "\r\n"...), body...)
+
+	if err := c.socket.SetDeadline(time.Now().Add(replyTimeout)); err != nil {
+		return nil, err
+	}
+	if _, err := c.socket.Write(c.request); err != nil {
+		return nil, err
+	}
+	return http.ReadResponse(c.reader, nil)
 }

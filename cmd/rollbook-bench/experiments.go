@@ -20,7 +20,7 @@ var experiments = []experiment{
 	{"flood", "Login flood", readsDuringFlood},
 	{"rebuild", "Full rebuild", rebuildAll},
 	{"shapes", "Sorts and filters", everySortAndFilter},
-	{"neighbour", "Small tenant", smallNeighbour},
+	{"small", "Small tenant", smallTenant},
 	{"churn", "Renames, deletions", renameAndDelete},
 	{"history", "Long history", patchLongHistory},
 	{"start", "Another instance", startSecondInstance},

@@ -27,7 +27,10 @@ func importAll(ctx context.Context, b testBed) (_ string, err error) {
 		return "", err
 	}
 	defer func() { err = errors.Join(err, remove()) }()
-	s, err := startServer(ctx, dir)
+	if err := dir.install(ctx, b.server.dir.binary()); err != nil {
+		return "", err
+	}
+	s, err := launch(ctx, dir)
 	if err != nil {
 		return "", err
 	}

@@ -60,7 +60,7 @@ type flood struct {
 	served, refused atomic.Int64
 }
 
-// logInUntil logs in again and again. After a 503 it waits the second that the server asks for.
+// logInUntil logs in again and again. After a refusal it waits the second that the server asks for.
 func (f *flood) logInUntil(ctx context.Context, b testBed, index int) error {
 	c, err := b.api.dial(context.WithoutCancel(ctx))
 	if err != nil {
@@ -71,7 +71,7 @@ func (f *flood) logInUntil(ctx context.Context, b testBed, index int) error {
 		switch err := op(w); {
 		case err == nil:
 			f.served.Add(1)
-		case errors.Is(err, errUnavailable):
+		case errors.Is(err, errRefused):
 			f.refused.Add(1)
 			time.Sleep(time.Second)
 		default:

@@ -27,6 +27,9 @@ type options struct {
 	Duration time.Duration `default:"5s" help:"How long to measure each operation, after a warm-up of a fifth of that."`
 	Only     []string      `enum:"${scenarios}" placeholder:"NAME" help:"Run only these, of ${scenarios}."`
 	Keep     string        `type:"path" placeholder:"DIR" help:"Work in DIR and leave it behind, so that the next run finds its users loaded."`
+	Binary   string        `type:"existingfile" placeholder:"FILE" help:"Measure this binary, and build none."`
+	Abuse    []string      `enum:"${abuses}" placeholder:"NAME" help:"With --only neighbour: run only these, of ${abuses}."`
+	Cgroup   string        `type:"existingdir" placeholder:"DIR" help:"With --only neighbour: cap the server's memory in this empty cgroup."`
 }
 
 // Validate is called by kong.
@@ -36,6 +39,10 @@ func (o options) Validate() error {
 		return fmt.Errorf("--users must be at least %d", 2*pageSize)
 	case o.Duration < time.Second:
 		return errors.New("--duration must be at least 1s")
+	case slices.Contains(o.Only, neighbourName) && (len(o.Only) > 1 || o.Keep != ""):
+		return errors.New("--only neighbour starts servers of its own, so it takes no other name and no --keep")
+	case !slices.Contains(o.Only, neighbourName) && (len(o.Abuse) > 0 || o.Cgroup != ""):
+		return errors.New("--abuse and --cgroup need --only neighbour")
 	}
 	return nil
 }
@@ -48,8 +55,8 @@ func (o options) wants(names ...string) bool {
 
 func main() {
 	var o options
-	kong.Parse(&o, kong.Vars{"scenarios": strings.Join(scenarioNames(), ", ")},
-		kong.Description("Measure Rollbook on a private PostgreSQL. Run it inside the repository."))
+	names := kong.Vars{"scenarios": strings.Join(scenarioNames(), ", "), "abuses": strings.Join(abuseNames(), ", ")}
+	kong.Parse(&o, names, kong.Description("Measure Rollbook on a private PostgreSQL. Run it inside the repository."))
 	log.SetFlags(log.Ltime)
 	// The driver shares its cores with the server, so it spends memory to save collections.
 	debug.SetGCPercent(400)
@@ -73,8 +80,16 @@ func run(ctx context.Context, o options) (err error) {
 	}
 	defer func() { err = errors.Join(err, remove()) }()
 
-	log.Printf("building and starting the server in %s", dir)
-	server, err := startServer(ctx, dir)
+	if err := dir.install(ctx, o.Binary); err != nil {
+		return err
+	}
+	if slices.Contains(o.Only, neighbourName) {
+		o.Binary = dir.binary()
+		return runAbuses(ctx, o)
+	}
+
+	log.Printf("starting the server in %s", dir)
+	server, err := launch(ctx, dir)
 	if err != nil {
 		return err
 	}

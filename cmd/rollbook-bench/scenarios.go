@@ -31,5 +31,5 @@ func scenarioNames() []string {
 	for _, s := range experiments {
 		names = append(names, s.name)
 	}
-	return names
+	return append(names, neighbourName)
 }

@@ -14,7 +14,6 @@ import (
 )
 
 const (
-	serverPackage = "github.com/rollbook/rollbook/cmd/rollbook"
 	// startTimeout leaves room for a replay of a kept directory's log.
 	startTimeout = 5 * time.Minute
 	stopTimeout  = time.Minute
@@ -29,15 +28,7 @@ type server struct {
 	exit    error // set before exited is closed
 }
 
-// startServer builds the binary, and returns once it is ready.
-func startServer(ctx context.Context, dir workspace) (*server, error) {
-	build := exec.CommandContext(ctx, "go", "build", "-o", dir.binary(), serverPackage)
-	if output, err := build.CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("go build: %w\n%s", err, output)
-	}
-	return launch(ctx, dir)
-}
-
+// launch returns once the server is ready.
 func launch(ctx context.Context, dir workspace, flags ...string) (*server, error) {
 	logFile, err := os.Create(dir.logPath())
 	if err != nil {

@@ -113,7 +113,7 @@ func (c *conn) timeList(query string, f filter, total int) (timing, error) {
 		start := time.Now()
 		body, err := c.get(query)
 		times[i] = time.Since(start)
-		if errors.Is(err, errUnavailable) {
+		if errors.Is(err, errRefused) {
 			return timing{query + ", refused at the time limit", times[i]}, nil
 		}
 		if err != nil {

@@ -3,16 +3,21 @@ package main
 import (
 	"bufio"
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
+	"log"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 
 	"github.com/rollbook/rollbook/internal/pg/localpg"
 )
+
+const serverPackage = "github.com/rollbook/rollbook/cmd/rollbook"
 
 // workspace is the directory that holds a run's binary, log and data.
 type workspace string
@@ -34,6 +39,22 @@ func openWorkspace(keep string) (dir workspace, remove func() error, err error) 
 		return "", nil, errors.Join(err, remove())
 	}
 	return workspace(path), remove, nil
+}
+
+// install links the given binary into the workspace or, without one, builds it there.
+func (w workspace) install(ctx context.Context, binary string) error {
+	// A link that an earlier run left must go, or the build would overwrite its target.
+	if err := os.Remove(w.binary()); err != nil && !errors.Is(err, os.ErrNotExist) {
+		return err
+	}
+	if binary != "" {
+		return os.Symlink(binary, w.binary())
+	}
+	log.Print("building the server")
+	if output, err := exec.CommandContext(ctx, "go", "build", "-o", w.binary(), serverPackage).CombinedOutput(); err != nil {
+		return fmt.Errorf("go build: %w\n%s", err, output)
+	}
+	return nil
 }
 
 func (w workspace) binary() string      { return filepath.Join(string(w), "rollbook") }

@@ -124,7 +124,7 @@ func guessAtCostlyHash(ctx context.Context, p tenantPair) ([]attacker, error) {
 }
 
 func stallLargePages(ctx context.Context, p tenantPair) ([]attacker, error) {
-	err := store(ctx, p.noisy, 1000, creating(passwordHash, `{"notes":"`+strings.Repeat("x", 8000)+`"}`).request)
+	err := store(ctx, p.noisy, 1000, creating(passwordHash, `{"notes":"`+strings.Repeat("x", 7500)+`"}`).request)
 	return times(90, stalling(p.noisy.usersPath()+"?limit=1000", p.noisy.tokenHeader())), err
 }
 

@@ -27,6 +27,7 @@ import (
 	"github.com/rollbook/rollbook/internal/mail/links"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
 	"github.com/rollbook/rollbook/internal/store/files"
+	"github.com/rollbook/rollbook/internal/store/knownaddresses"
 	"github.com/rollbook/rollbook/internal/store/onetime"
 	"github.com/rollbook/rollbook/internal/store/ratelimit"
 	"github.com/rollbook/rollbook/internal/token/accesstoken"
@@ -85,20 +86,20 @@ func New(c Config) *Services {
 		oneTimeTokens   = onetime.NewStore(c.Pool, c.Master)
 		addresses       = userstream.Addresses{Tokens: oneTimeTokens, Post: c.Post}
 		linkBuilder     = links.Builder{PublicURL: c.PublicURL}
-		accountService  = accounts.New(repos.accounts, repos.users, addresses, c.Directory)
+		accountService  = accounts.New(repos.accounts, repos.users, addresses, c.Directory, limiter)
 	)
 	return &Services{
 		Users: users.New(repos.users, repos.visits, addresses, accountService, c.Directory, values,
 			passwords, customTokens, serviceAccounts, files.NewStore(c.Pool, c.Keys)),
 		SignIn: signin.New(repos.users, repos.sessions, accountService, c.Directory, values, limiter,
-			passwords, c.AccessTokens, customTokens, oneTimeTokens, c.Post, linkBuilder, c.Clock),
+			knownaddresses.NewStore(c.Pool), passwords, c.AccessTokens, customTokens, oneTimeTokens, c.Post, linkBuilder, c.Clock),
 		Accounts: accountService,
 		Tenants:  tenants.New(repos.tenants, serviceAccounts),
 		Groups:   groups.New(repos.groups, repos.users),
 		Devices: devices.New(repos.devices, repos.authorities, repos.users, repos.sessions, c.Directory, values, limiter,
 			c.Master.Derive(masterkey.WrapDeviceCAKeys), serviceAccounts, c.Pusher, c.Clock),
 		Webhooks: webhooks.New(repos.webhooks, c.Master.Derive(masterkey.SealWebhookSecrets), c.Deliveries),
-		Imports:  imports.New(repos.users.Repository, c.Directory, c.Accounts, values, passwords, c.Clock),
+		Imports:  imports.New(repos.wholeUsers, c.Directory, c.Accounts, values, passwords, c.Clock),
 		repos:    repos,
 	}
 }

@@ -66,19 +66,19 @@ func TestAnEvictionThatWasCutShortIsResumed(t *testing.T) {
 	f := newFixture(t)
 	id, token := f.newSquatter()
 	var organisations []account.Ref
-	for range 2 {
+	for range 70 { // More than are worked on at once.
 		opened, err := f.Accounts.Open(t.Context(), request(), id, "", account.DetailsPatch{})
 		expect(t, err, nil)
 		organisations = append(organisations, account.Ref{ID: opened.ID, Shared: true})
 	}
 	_, err := f.instanceThat(func() error {
-		if f.account(organisations[0]).Standing.Blocked() {
+		if slices.ContainsFunc(organisations, func(ref account.Ref) bool { return f.account(ref).Standing.Blocked() }) {
 			return errors.New("cut short")
 		}
 		return nil
 	}).SignIn.ResetPassword(t.Context(), request(), token, "a new password")
 	expect(t, err, nil)
-	equal(t, 1, len(f.account(organisations[1]).Grants))
+	equal(t, 1, len(f.account(organisations[69]).Grants))
 
 	expect(t, f.Accounts.ResumeEviction(t.Context(), "acme", id), nil)
 	for _, ref := range organisations {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"sync"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -49,7 +50,9 @@ type cost struct{ Reads, Records int }
 // watchedLog counts reads, and can lose the replies to appends.
 type watchedLog struct {
 	eventstore.Store
+	mu            sync.Mutex
 	cost          cost
+	bytesRead     int
 	repliesToLose int
 	// keysFirst makes it refuse keys, as EventStoreDB does.
 	keysFirst bool
@@ -73,18 +76,34 @@ func (l *watchedLog) Append(ctx context.Context, a eventstore.Append) (eventstor
 }
 
 func (l *watchedLog) ReadStream(ctx context.Context, stream string, after int64, limit int) ([]eventstore.Record, error) {
-	records, err := l.Store.ReadStream(ctx, stream, after, limit)
+	return l.ReadStreamOmitting(ctx, stream, after, limit, "")
+}
+
+func (l *watchedLog) ReadStreamOmitting(
+	ctx context.Context, stream string, after int64, limit int, omittedType string,
+) ([]eventstore.Record, error) {
+	records, err := l.Store.ReadStreamOmitting(ctx, stream, after, limit, omittedType)
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	l.cost.Reads++
 	l.cost.Records += len(records)
+	for _, r := range records {
+		l.bytesRead += len(r.Data)
+	}
 	return records, err
 }
 
 // instantProjections notes what a command waits for.
-type instantProjections struct{ awaited eventstore.Position }
+type instantProjections struct {
+	mu      sync.Mutex
+	awaited eventstore.Position
+}
 
 func (*instantProjections) Ready() error { return nil }
 
 func (p *instantProjections) Await(_ context.Context, position eventstore.Position) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	p.awaited = position
 	return nil
 }

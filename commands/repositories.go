@@ -13,13 +13,16 @@ import (
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/domain/webhook"
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 // repositories has one repository for each kind of stream. The services share them, and so their locks and caches.
 type repositories struct {
-	users       userstream.Repository
+	users userstream.Repository
+	// wholeUsers also reads users' records, which imports count. Nothing may use its cache.
+	wholeUsers  *aggregate.Repository[user.User]
 	tenants     *aggregate.Repository[tenant.Tenant]
 	sessions    *aggregate.Repository[session.Session]
 	accounts    *aggregate.Repository[account.Account]
@@ -36,9 +39,12 @@ type claimsByKind map[streams.Kind]func(context.Context, streams.Name) ([]string
 
 func newRepositories(c aggregate.Config, values unique.Values) repositories {
 	claims := claimsByKind{}
-	userStreams := register(claims, streams.KindUser, aggregate.New(c, values.OfUser))
+	withoutRecords := c
+	withoutRecords.Skipped = user.RecordAdded{}.EventName()
+	userStreams := register(claims, streams.KindUser, aggregate.New(withoutRecords, values.OfUser))
 	return repositories{
 		users:       userstream.Repository{Repository: userStreams},
+		wholeUsers:  aggregate.New(c, values.OfUser),
 		tenants:     register(claims, streams.KindTenant, aggregate.New(c, values.OfTenant)),
 		sessions:    register(claims, streams.KindSession, aggregate.New(c, aggregate.NoClaims[session.Session])),
 		accounts:    register(claims, streams.KindAccount, aggregate.New(c, aggregate.NoClaims[account.Account])),

@@ -2,6 +2,7 @@ package commands
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/rollbook/rollbook/commands/command"
@@ -9,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 func TestOnceLoadedALongHistoryCostsNoMoreReadsThanAShortOne(t *testing.T) {
@@ -58,4 +60,30 @@ func TestAStaleSnapshotNeverDecides(t *testing.T) {
 
 	_, err = other.Users.AddRecord(t.Context(), request(), ref, "plays", freeform.Object{})
 	expect(t, err, user.ErrNotFound)
+}
+
+func TestACommandReadsAtMostTheLastOfAUsersRecords(t *testing.T) {
+	const recordBytes = 100_000
+	f := newFixture(t)
+	ref, first := f.create("grace@example.com"), keyedRequest()
+	add := func(f fixture, req command.Request) {
+		_, err := f.Users.AddRecord(t.Context(), req, ref, "plays", freeform.Object{"a": strings.Repeat("x", recordBytes)})
+		expect(t, err, nil)
+	}
+	add(f, first)
+	for range 9 {
+		add(f, request())
+	}
+	f.fence(ref.ID)
+
+	f.log.bytesRead = 0
+	f.secondInstance().setPlan(ref, "paid")
+	equal(t, 1, f.log.bytesRead/recordBytes)
+
+	add(f.secondInstance(), repeatOf(first))
+	records := f.records(ref.ID)
+	equal(t, 13, len(records))
+	events, err := codec.Decode(t.Context(), f.config.Keys, records[12:])
+	expect(t, err, nil)
+	equal(t, codec.Hash(records[10]), events[0].Previous)
 }

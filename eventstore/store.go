@@ -20,6 +20,10 @@ type Store interface {
 	// fewer than limit only at the end of the stream. A stream that does not exist is empty.
 	ReadStream(ctx context.Context, stream string, after int64, limit int) ([]Record, error)
 
+	// ReadStreamOmitting is ReadStream, but the records of one type come without their Data.
+	// A store never holds more than a few of those whole.
+	ReadStreamOmitting(ctx context.Context, stream string, after int64, limit int, omittedType string) ([]Record, error)
+
 	// ReadAll returns up to limit records after a position, in the log's order.
 	// limit must be positive. It returns none only at the end of the log.
 	ReadAll(ctx context.Context, after Position, limit int) ([]Record, error)

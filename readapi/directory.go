@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain/device"
+	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 )
@@ -42,4 +43,11 @@ func (d Directory) IdentityHolder(
 // SharedAccountIDs returns those of the ids that shared accounts have.
 func (d Directory) SharedAccountIDs(ctx context.Context, tenantID string, ids []string) ([]string, error) {
 	return d.queries.Accounts.SharedAccountIDs(ctx, tenantID, ids)
+}
+
+// LiveSessionIDs returns a page of a user's live sessions of a kind, newest first.
+func (d Directory) LiveSessionIDs(
+	ctx context.Context, tenantID, userID string, kind session.Kind, offset, limit int,
+) ([]string, error) {
+	return d.queries.Sessions.LiveIDs(ctx, tenantID, userID, kind, offset, limit)
 }

@@ -18,10 +18,12 @@ func (s *Service) ResumeEviction(ctx context.Context, tenantID, userID string) e
 	}
 	req := command.Request{Caller: domain.System, Tenant: tenantID}.Step()
 	evict := func(a account.Account) ([]domain.Event, error) { return a.Evict(userID) }
-	for _, organisation := range p.Account.Evicting {
-		if _, err := s.runOnAccount(ctx, req, organisation, evict); err != nil {
-			return err
-		}
+	err = forEachAccount(ctx, p.Account.Evicting, func(organisation account.Ref) error {
+		_, err := s.runOnAccount(ctx, req, organisation, evict)
+		return err
+	})
+	if err != nil {
+		return err
 	}
 	_, err = s.runOnAccount(ctx, req, account.Ref{ID: userID}, account.Account.FinishEviction)
 	return err

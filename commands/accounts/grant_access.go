@@ -3,11 +3,20 @@ package accounts
 import (
 	"context"
 	"errors"
+	"fmt"
+	"time"
 
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
+)
+
+// grantRate bounds the grants that one user gives, on all their accounts together.
+var (
+	grantRate     = tenant.Rate{Most: 1000, Window: time.Hour}
+	grantsCounted = fmt.Sprintf("grants (a user may give %d an hour)", grantRate.Most)
 )
 
 // GrantAccess gives a user, or the members of a shared account, a role on an account. Granting again changes the role.
@@ -31,6 +40,11 @@ func (s *Service) grant(
 ) (AccountReceipt, error) {
 	if err := authorizeAccount(req, id, domain.RoleOwner); err != nil {
 		return AccountReceipt{}, err
+	}
+	if giver := limitedUser(req); giver != "" {
+		if err := s.limiter.Take(ctx, s.limiter.Limit(req, grantRate, grantsCounted, giver)); err != nil {
+			return AccountReceipt{}, err
+		}
 	}
 	for {
 		result, err := s.noteAndGrant(ctx, req, id, granteeID, role, rule)
@@ -90,7 +104,7 @@ func (s *Service) noteGrant(ctx context.Context, req command.Request, by account
 	if !user.ValidID(userID) {
 		return account.ErrNoGrantee
 	}
-	note := func(a account.Account) ([]domain.Event, error) { return a.NoteGrant(by) }
+	note := func(a account.Account) ([]domain.Event, error) { return a.NoteGrant(by, limitedUser(req)) }
 	for {
 		_, err := s.runOnAccount(ctx, req.Step(), account.Ref{ID: userID}, note)
 		switch {
@@ -104,4 +118,12 @@ func (s *Service) noteGrant(ctx context.Context, req command.Request, by account
 			return err
 		}
 	}
+}
+
+// limitedUser returns the id of a caller who is a user without a partner's powers, or nothing.
+func limitedUser(req command.Request) string {
+	if req.Caller.Kind == domain.ActorUser && req.Caller.Authorize(domain.WriteUsers, req.Tenant) != nil {
+		return req.Caller.ID
+	}
+	return ""
 }

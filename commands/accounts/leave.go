@@ -51,16 +51,13 @@ func (s *Service) DeleteGrantee(
 }
 
 func (s *Service) checkNotLastOwner(ctx context.Context, tenantID, id string, noted []account.Ref) error {
-	for _, other := range noted {
+	return forEachAccount(ctx, noted, func(other account.Ref) error {
 		a, err := s.loadAccount(ctx, tenantID, other)
 		if err == nil {
 			err = a.CheckNotLastOwner(id)
 		}
-		if err != nil {
-			return withAccountID(err, other)
-		}
-	}
-	return nil
+		return withAccountID(err, other)
+	})
 }
 
 func (s *Service) finishLeaving(
@@ -85,23 +82,23 @@ func (s *Service) finishLeaving(
 	if err != nil && result.Refusal == nil {
 		return command.Receipt{}, err
 	}
-	for _, other := range own.Noted {
-		if err := s.resolveGrant(ctx, req, other, userstream.Person{ID: id, User: result.State}); err != nil {
-			return command.Receipt{}, err
-		}
+	grantee := userstream.Person{ID: id, User: result.State}
+	resolve := func(other account.Ref) error { return s.resolveGrant(ctx, req, other, grantee) }
+	if err := forEachAccount(ctx, own.Noted, resolve); err != nil {
+		return command.Receipt{}, err
 	}
 	return result.Receipt(), err
 }
 
 func (s *Service) markGrants(ctx context.Context, req command.Request, id string, own account.Account) error {
-	for _, other := range own.Noted {
+	return forEachAccount(ctx, own.Noted, func(other account.Ref) error {
 		_, err := s.runOnAccount(ctx, req.Step(), other,
 			func(a account.Account) ([]domain.Event, error) { return a.MarkLeaving(id, own.Leaving.Attempt) })
-		if err != nil && !errors.Is(err, account.ErrNotFound) {
-			return withAccountID(err, other)
+		if errors.Is(err, account.ErrNotFound) {
+			return nil
 		}
-	}
-	return nil
+		return withAccountID(err, other)
+	})
 }
 
 func (s *Service) resolveGrant(

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/commands/internal/throttle"
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/tenant"
@@ -21,6 +22,7 @@ type Service struct {
 	users     userstream.Repository
 	addresses userstream.Addresses
 	directory Directory
+	limiter   throttle.Limiter
 }
 
 // New returns a Service.
@@ -29,6 +31,7 @@ func New(
 	users userstream.Repository,
 	addresses userstream.Addresses,
 	directory Directory,
+	limiter throttle.Limiter,
 ) *Service {
-	return &Service{accounts: accounts, users: users, addresses: addresses, directory: directory}
+	return &Service{accounts: accounts, users: users, addresses: addresses, directory: directory, limiter: limiter}
 }

@@ -19,7 +19,7 @@ func (s *Service) ChangePassword(
 		return command.Receipt{}, err
 	}
 	// A keyed repeat finds the password changed already. The log then tells it that it has succeeded.
-	refusal := s.checkPassword(ctx, req, me.Email, present, me.PasswordHash)
+	refusal := s.checkPassword(ctx, req, me.Email, present, me)
 	if refusal != nil && !errors.Is(refusal, user.ErrBadPassword) {
 		return command.Receipt{}, refusal
 	}
@@ -36,5 +36,8 @@ func (s *Service) ChangePassword(
 		return u.ChangePassword(me.PasswordHash, hash, req.Caller.Session)
 	}
 	result, err := s.users.Change(ctx, req, command.UserRef{ID: me.ID}, userstream.SelfService, rule)
+	if err == nil {
+		s.rememberAddress(ctx, req, userstream.Person{ID: me.ID, User: result.State})
+	}
 	return result.Receipt(), err
 }

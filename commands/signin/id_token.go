@@ -51,8 +51,9 @@ func (s *Service) WithIDToken(
 	if a.settings, err = s.directory.Settings(ctx, req.Tenant); err != nil {
 		return false, err
 	}
-	if stored, err := s.sessions.Load(ctx, streams.Session(req.Tenant, a.sessionID)); err != nil || stored.Ended {
-		return false, cmp.Or(err, session.ErrOver)
+	stored, err := a.loadSession(ctx)
+	if err != nil {
+		return false, err
 	}
 	p, isNew, err := a.findUser(ctx)
 	if errors.Is(err, errIdentityTaken) || errors.Is(err, user.ErrEmailTaken) {
@@ -61,6 +62,11 @@ func (s *Service) WithIDToken(
 	}
 	if err != nil {
 		return false, err
+	}
+	if !stored.Exists() {
+		if err := s.throttleSessions(ctx, req, p, session.KindOutside); err != nil {
+			return false, err
+		}
 	}
 	started := session.Started{
 		UserID:       p.ID,
@@ -72,6 +78,9 @@ func (s *Service) WithIDToken(
 	}
 	_, err = s.sessions.Execute(ctx, req.As(p.ID), sessionCommand(req.Tenant, p.ID, a.sessionID,
 		func(stored session.Session) ([]domain.Event, error) { return stored.Resume(started, a.clock.Now()) }))
+	if err == nil {
+		s.endExcessSessions(ctx, req, p.ID, session.KindOutside)
+	}
 	return isNew, err
 }
 
@@ -87,6 +96,22 @@ type idTokenSignIn struct {
 	newcomer  *user.Patch
 	// emailFree says that the token has an email, and that no user has that.
 	emailFree bool
+}
+
+// loadSession refuses a session that was ended or voided. The log decides, as the read model forgets those.
+func (a idTokenSignIn) loadSession(ctx context.Context) (session.Session, error) {
+	stored, err := a.sessions.Load(ctx, streams.Session(a.req.Tenant, a.sessionID))
+	switch {
+	case err != nil, !stored.Exists():
+		return stored, err
+	case stored.Ended:
+		return stored, session.ErrOver
+	}
+	p, err := a.users.Get(ctx, a.req.Tenant, stored.UserID)
+	if err == nil && !p.AcceptsSession(a.sessionID, stored.UserRevision) {
+		err = session.ErrOver
+	}
+	return stored, err
 }
 
 func (a idTokenSignIn) findUser(ctx context.Context) (_ userstream.Person, isNew bool, _ error) {

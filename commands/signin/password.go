@@ -21,7 +21,7 @@ func (s *Service) WithPassword(
 	if err != nil {
 		return SignedIn{}, err
 	}
-	if err := s.checkPassword(ctx, req, email, typed, p.PasswordHash); err != nil {
+	if err := s.checkPassword(ctx, req, email, typed, p); err != nil {
 		return SignedIn{}, err
 	}
 	if !password.IsOurs(p.PasswordHash) {
@@ -34,27 +34,30 @@ func (s *Service) WithPassword(
 
 // checkPassword does the same work, and gives the same refusal, when there is no hash to check against.
 func (s *Service) checkPassword(
-	ctx context.Context, req command.Request, email user.Email, typed user.Password, hash string,
+	ctx context.Context, req command.Request, email user.Email, typed user.Password, p userstream.Person,
 ) error {
-	settings, err := s.directory.Settings(ctx, req.Tenant)
+	limits, err := s.failureLimits(ctx, req, email, p)
 	if err != nil {
 		return err
 	}
-	account, address := s.failureLimits(req, settings, email)
-	if err := s.limiter.Check(ctx, account, address); err != nil {
+	if err := s.limiter.Check(ctx, limits...); err != nil {
 		return err
 	}
-	switch matches, err := s.passwords.Verify(ctx, typed, cmp.Or(hash, password.Decoy)); {
+	switch matches, err := s.passwords.Verify(ctx, typed, cmp.Or(p.PasswordHash, password.Decoy)); {
 	case err != nil:
 		return err
-	case matches && hash != "":
+	case matches && p.PasswordHash != "":
 		// Guesses that were sent at once all passed the first check.
-		return s.limiter.Check(ctx, account, address)
+		return s.limiter.Check(ctx, limits...)
 	}
 	// A guesser who hangs up is counted too.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), aggregate.StoreTimeout)
 	defer cancel()
-	return cmp.Or(s.limiter.Take(ctx, account), s.limiter.Take(ctx, address), user.ErrBadPassword)
+	var refusal error
+	for _, limit := range limits {
+		refusal = cmp.Or(refusal, s.limiter.Take(ctx, limit))
+	}
+	return cmp.Or(refusal, user.ErrBadPassword)
 }
 
 func (s *Service) rehash(ctx context.Context, req command.Request, p userstream.Person, typed user.Password) error {

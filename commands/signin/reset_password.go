@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/mail"
@@ -33,7 +34,7 @@ func (s *Service) ResetPassword(
 	}
 	// The owner need not wait out a lock that someone else's guesses caused. If this fails, the lock expires.
 	req.Tenant = grant.Tenant
-	account, _ := s.failureLimits(req, tenant.Settings{}, grant.Email)
-	_ = s.limiter.Clear(ctx, account)
+	_ = s.limiter.Clear(ctx, s.accountFailures(req, tenant.Rate{}, grant.Email.Key()))
+	s.rememberAddress(ctx, req, userstream.Person{ID: grant.UserID, User: result.State})
 	return result.Receipt(), nil
 }

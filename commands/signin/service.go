@@ -16,6 +16,7 @@ import (
 	"github.com/rollbook/rollbook/internal/crypto/password"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/mail/links"
+	"github.com/rollbook/rollbook/internal/store/knownaddresses"
 	"github.com/rollbook/rollbook/internal/store/onetime"
 	"github.com/rollbook/rollbook/internal/token/accesstoken"
 	"github.com/rollbook/rollbook/internal/token/tokens"
@@ -28,6 +29,8 @@ type Directory interface {
 	UserIDByEmail(ctx context.Context, tenant string, email user.Email) (string, error)
 	// IdentityHolder also returns when a user of the identity was last deleted.
 	IdentityHolder(ctx context.Context, tenant, key string) (userID string, retired time.Time, err error)
+	// LiveSessionIDs returns a page of a user's live sessions of a kind, newest first.
+	LiveSessionIDs(ctx context.Context, tenant, userID string, kind session.Kind, offset, limit int) ([]string, error)
 }
 
 // Evictor removes a user who was taken over from the organisations that they were in before.
@@ -43,6 +46,7 @@ type Service struct {
 	directory    Directory
 	unique       unique.Values
 	limiter      throttle.Limiter
+	addresses    *knownaddresses.Store
 	passwords    *password.Hasher
 	accessTokens *accesstoken.Keys
 	customTokens *tokens.Signer
@@ -60,6 +64,7 @@ func New(
 	directory Directory,
 	unique unique.Values,
 	limiter throttle.Limiter,
+	addresses *knownaddresses.Store,
 	passwords *password.Hasher,
 	accessTokens *accesstoken.Keys,
 	customTokens *tokens.Signer,
@@ -75,6 +80,7 @@ func New(
 		directory:    directory,
 		unique:       unique,
 		limiter:      limiter,
+		addresses:    addresses,
 		passwords:    passwords,
 		accessTokens: accessTokens,
 		customTokens: customTokens,

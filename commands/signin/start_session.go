@@ -23,6 +23,8 @@ type SignedIn struct {
 	// Token is set unless the session is a cookie's, and Secret for a cookie's or a mobile one.
 	Token  AccessToken
 	Secret string
+	// DeviceToken is for the device to send with later logins. See source.go.
+	DeviceToken string
 }
 
 func (s *Service) startSession(
@@ -46,6 +48,9 @@ func (s *Service) startSessionWithID(
 	if !p.AcceptsSession(id, started.UserRevision) {
 		return SignedIn{}, session.ErrOver
 	}
+	if err := s.throttleSessions(ctx, req, p, started.Kind); err != nil {
+		return SignedIn{}, err
+	}
 	signedIn := SignedIn{UserID: p.ID, User: p.User}
 	started.UserID = p.ID
 	started.Device = deviceOf(req)
@@ -66,7 +71,11 @@ func (s *Service) startSessionWithID(
 		return SignedIn{}, err
 	}
 	signedIn.Receipt, signedIn.Session = result.Receipt(), result.State
+	s.endExcessSessions(ctx, req, p.ID, started.Kind)
+	// A cookie's session is got with a token, and whoever has stolen one must not earn guesses at the password.
 	if started.Kind != session.KindCookie {
+		s.rememberAddress(ctx, req, p)
+		signedIn.DeviceToken = s.newDeviceToken(req, p)
 		signedIn.Token, err = s.accessToken(ctx, req.Tenant, settings, id, result.State)
 	}
 	return signedIn, err

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 
 	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
@@ -40,12 +41,31 @@ func (s *Service) checkSignUp(ctx context.Context, req command.Request) (tenant.
 	return settings, err
 }
 
-// failureLimits returns the counters of wrong passwords: that of the account, and that of the address.
+// failureLimits returns the counters of wrong passwords for an email, whose user may not exist.
+// The refusals do not tell whether the source is known.
 func (s *Service) failureLimits(
-	req command.Request, settings tenant.Settings, email user.Email,
-) (account, address ratelimit.Limit) {
-	limits := settings.Limits
-	account = s.limiter.Limit(req, limits.AccountFailures(), "failed sign-ins for this account", email.Key())
-	address = s.limiter.Limit(req, limits.AddressFailures(), "failed sign-ins from this address", network(req.Address))
-	return account, address
+	ctx context.Context, req command.Request, email user.Email, p userstream.Person,
+) ([]ratelimit.Limit, error) {
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return nil, err
+	}
+	perAccount, perAddress := settings.Limits.AccountFailures(), settings.Limits.AddressFailures()
+	if s.isKnownDevice(req, p) {
+		return []ratelimit.Limit{s.accountFailures(req, perAccount, req.DeviceToken)}, nil
+	}
+	subject, hash := email.Key(), s.addressHash(req, p)
+	known, err := s.addresses.Has(ctx, hash)
+	if known {
+		subject = hash
+	}
+	return []ratelimit.Limit{
+		s.accountFailures(req, perAccount, subject),
+		s.limiter.Limit(req, perAddress, "failed sign-ins from this address", network(req.Address)),
+	}, err
+}
+
+// accountFailures returns the counter of a known source or, for all other sources, that of an email's key.
+func (s *Service) accountFailures(req command.Request, rate tenant.Rate, subject string) ratelimit.Limit {
+	return s.limiter.Limit(req, rate, "failed sign-ins for this account", subject)
 }

@@ -50,6 +50,8 @@ type Account struct {
 	// Noted, Leaving and Evicting concern the holder as a grantee of other accounts.
 	Noted   []Ref   `json:"-"`
 	Leaving Leaving `json:"-"`
+	// NotedBy has a user's id for each note that they caused.
+	NotedBy []string `json:"-"`
 	// Evicting lists the shared accounts of an eviction that has not finished.
 	Evicting []Ref `json:"-"`
 }

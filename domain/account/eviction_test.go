@@ -42,7 +42,7 @@ func TestADeletedOwnerGoesThoughTheOtherWasEvictedMeanwhile(t *testing.T) {
 
 func TestAnAccountGrantsAgainOnlyAfterTheEviction(t *testing.T) {
 	club, other := Ref{ID: "club", Shared: true}, Ref{ID: "other", Shared: true}
-	note := func(by Ref) rule { return func(a Account) ([]domain.Event, error) { return a.NoteGrant(by) } }
+	note := func(by Ref) rule { return func(a Account) ([]domain.Event, error) { return a.NoteGrant(by, "") } }
 	evicting := given(t, GrantNoted{Account: club}, EvictionStarted{})
 	evicting.When(note(club)).ThenFails(errEvicting)
 	evicting.When(note(other)).Then(GrantNoted{Account: other})

@@ -32,6 +32,8 @@ type Leaving struct {
 // GrantNoted says, on a user's stream, that an account may have a grant to them.
 type GrantNoted struct {
 	Account Ref `json:"account"`
+	// By is the user who asked for the grant. It is empty for a partner.
+	By string `json:"by,omitzero"`
 }
 
 // LeavingStarted begins an attempt at deleting a user.
@@ -61,7 +63,12 @@ func (LeavingAbandoned) EventName() string { return "account.leaving_abandoned" 
 func (GranteeLeaving) EventName() string   { return "account.grantee_leaving" }
 func (GranteeStayed) EventName() string    { return "account.grantee_stayed" }
 
-func (e GrantNoted) applyTo(a *Account, _ domain.Stamp) { a.Noted = with(a.Noted, e.Account) }
+func (e GrantNoted) applyTo(a *Account, _ domain.Stamp) {
+	a.Noted = with(a.Noted, e.Account)
+	if e.By != "" {
+		a.NotedBy = with(a.NotedBy, e.By)
+	}
+}
 
 func (e LeavingStarted) applyTo(a *Account, _ domain.Stamp) {
 	a.Leaving = Leaving{Attempt: e.Attempt, Erase: e.Erase, Operation: e.Operation, InProgress: true}
@@ -82,8 +89,8 @@ func (e GranteeStayed) applyTo(a *Account, _ domain.Stamp) {
 func (l Leaving) Is(attempt int64) bool { return l.InProgress && l.Attempt == attempt }
 
 // NoteGrant records that another account is about to give the holder a role. A note is never taken
-// back, as that could race with a new grant.
-func (a Account) NoteGrant(other Ref) ([]domain.Event, error) {
+// back, as that could race with a new grant. by is the user who asks, or empty for a partner.
+func (a Account) NoteGrant(other Ref, by string) ([]domain.Event, error) {
 	switch {
 	case a.Leaving.InProgress:
 		return nil, ErrGranteeLeaving
@@ -91,8 +98,12 @@ func (a Account) NoteGrant(other Ref) ([]domain.Event, error) {
 		return nil, errEvicting
 	case slices.Contains(a.Noted, other):
 		return nil, nil
+	case by != "":
+		if err := a.checkAllowance(by); err != nil {
+			return nil, err
+		}
 	}
-	return []domain.Event{GrantNoted{Account: other}}, nil
+	return []domain.Event{GrantNoted{Account: other, By: by}}, nil
 }
 
 // StartLeaving begins an attempt at deleting the holder, or joins the one that is under way.

@@ -72,7 +72,7 @@ func (k worker) advance(w *world) worker {
 	case count:
 		k.next, k.departures = note, o.Departures
 	case note:
-		if u.Exists() && run(u)(u.Account.NoteGrant(org(k.org))) == nil {
+		if u.Exists() && run(u)(u.Account.NoteGrant(org(k.org), "")) == nil {
 			if k.next = grant; k.role == "" {
 				k.next = open
 			}

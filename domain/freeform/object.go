@@ -110,3 +110,23 @@ func maxJSONSize(value any) (size int64) {
 	}
 	return size + around
 }
+
+// CountValues counts the values at any depth that hold no others: scalars, and empty arrays and objects.
+func (o Object) CountValues() (count int) {
+	for _, member := range o {
+		count += countValues(member)
+	}
+	return count
+}
+
+func countValues(value any) (count int) {
+	switch value := value.(type) {
+	case map[string]any:
+		count = Object(value).CountValues()
+	case []any:
+		for _, element := range value {
+			count += countValues(element)
+		}
+	}
+	return max(count, 1)
+}

@@ -10,6 +10,8 @@ import (
 const (
 	maxAttributeKeys = 500
 	maxAttributesKiB = 256
+	// maxAttributeValues bounds the index rows that one write makes.
+	maxAttributeValues = 2000
 )
 
 // ReplaceAttributes gives the user exactly these attributes.
@@ -21,13 +23,18 @@ func (u User) ReplaceAttributes(to freeform.Object) ([]domain.Event, error) {
 	if len(set) == 0 && len(removed) == 0 {
 		return nil, nil
 	}
-	if err := checkAttributes(to); err != nil {
+	if err := checkAttributes(to, u.Attributes); err != nil {
 		return nil, err
 	}
 	return []domain.Event{AttributesChanged{Set: set, Removed: removed}}, nil
 }
 
-func checkAttributes(attributes freeform.Object) error {
+// checkAttributes lets a user who was stored with too many values keep as many, but get no more.
+func checkAttributes(attributes, stored freeform.Object) error {
+	if count := attributes.CountValues(); count > maxAttributeValues && count > stored.CountValues() {
+		return domain.Invalid("attributes",
+			fmt.Sprintf("must have at most %d values, counting each element of an array", maxAttributeValues))
+	}
 	if len(attributes) > maxAttributeKeys {
 		return domain.Invalid("attributes", fmt.Sprintf("must have at most %d keys", maxAttributeKeys))
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/freeform"
 )
 
 // The refusals that concern an import.
@@ -39,7 +40,9 @@ type Import struct {
 	// Created has an Origin.
 	Created Created
 	// DerivedID says that the row had no id, so that another row with its email gets the same one.
-	DerivedID   bool
+	DerivedID bool
+	// Exported says that the row is from Rollbook's own export, so that its attributes count as already stored.
+	Exported    bool
 	Identities  []Identity
 	Username    Username
 	Settings    *Settings
@@ -79,10 +82,14 @@ func (i Import) events(defined account.Definitions) ([]domain.Event, error) {
 	if err := i.Preferences.check(); err != nil {
 		return nil, err
 	}
-	events, err := User{}.Create(i.Created, i.Identities...)
-	if err != nil {
+	var stored freeform.Object
+	if i.Exported {
+		stored = i.Created.Attributes
+	}
+	if err := checkAttributes(i.Created.Attributes, stored); err != nil {
 		return nil, err
 	}
+	events := creation(i.Created, i.Identities)
 	events = appendUnlessZero(events, UsernameChanged{To: i.Username})
 	events = appendUnlessZero(events, SettingsChanged{To: i.Settings})
 	events = appendUnlessZero(events, AboutChanged{To: i.About})

@@ -45,6 +45,7 @@ type User struct {
 	UpdatedAt time.Time
 	// Revision is the stream version of the last event that changed the fields above, other than Account.
 	Revision int64
+	// Imported counts records, so it is complete only where their events were read.
 	Imported Imported
 }
 
@@ -123,14 +124,18 @@ func (u User) Create(created Created, identities ...Identity) ([]domain.Event, e
 	if u.Status != StatusUnknown {
 		return nil, ErrIDTaken
 	}
-	if err := checkAttributes(created.Attributes); err != nil {
+	if err := checkAttributes(created.Attributes, nil); err != nil {
 		return nil, err
 	}
+	return creation(created, identities), nil
+}
+
+func creation(created Created, identities []Identity) []domain.Event {
 	events := []domain.Event{created}
 	for _, identity := range identities {
 		events = append(events, IdentityLinked{Identity: identity})
 	}
-	return events, nil
+	return events
 }
 
 // Delete removes the user and, with erase, their personal data. A user who was deleted without

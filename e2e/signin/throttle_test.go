@@ -61,3 +61,39 @@ func TestAddressesBehindATrustedProxy(t *testing.T) {
 	from("203.0.113.7, 198.51.100.1", kit.Password).Want(200)
 	p.Get("/api/user/sessions").Has("sessions.0.address", `"198.51.100.1"`)
 }
+
+func TestStrangersDoNotLockOutAKnownAddressOrDevice(t *testing.T) {
+	t.Parallel()
+	const home, stranger, hotel = "198.51.100.1", "203.0.113.7", "192.0.2.9"
+	tn := kit.NewTenant(t, rig.New(t, 2, "--trusted-proxies", "127.0.0.1")).Configure(`{"loginFailuresPerAccount":2}`)
+	p, other := tn.NewPerson(), tn.NewPerson()
+	from := func(instance int, address string) api.Client {
+		return tn.Visitor().On(tn.Site.Instance(instance)).With("X-Forwarded-For", address)
+	}
+	login := func(c api.Client, typed string) *api.Reply {
+		return c.Post(kit.AuthAPI+"/login", kit.Object("email", p.Email, "password", typed))
+	}
+	mobileLogin := func(c api.Client) *api.Reply {
+		return c.Post(kit.MobileAPI+"/user/login", kit.Object("email", p.Email, "password", kit.Password))
+	}
+	lockOut := func(c api.Client) {
+		login(c, "wrong").Want(401)
+		login(c, "wrong").Want(401)
+		login(c, kit.Password).Want(429).Says("for this account")
+	}
+	login(from(0, home), kit.Password).Want(200)
+	from(0, stranger).Post(kit.AuthAPI+"/login", kit.Object("email", other.Email, "password", kit.Password)).Want(200)
+
+	lockOut(from(0, stranger))
+	login(from(1, hotel), kit.Password).Want(429)
+	login(from(1, home), kit.Password).Want(200)
+	mobileLogin(from(1, home)).Want(200)
+	lockOut(from(0, home))
+
+	known := func() int {
+		return len(tn.Site.Database(t).Column(`SELECT hash FROM known_addresses WHERE owner = $1`, tn.Stream(p.Path())))
+	}
+	kit.Same(t, "known addresses", 2, known())
+	tn.Delete(p.Path(), "").Want(200)
+	kit.Same(t, "known addresses after an erasure", 0, known())
+}

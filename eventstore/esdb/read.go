@@ -19,24 +19,42 @@ const (
 
 // ReadStream implements eventstore.Store.
 func (s *Store) ReadStream(ctx context.Context, stream string, after int64, limit int) ([]eventstore.Record, error) {
+	return s.ReadStreamOmitting(ctx, stream, after, limit, "")
+}
+
+// ReadStreamOmitting implements eventstore.Store. The server sends every event whole, so the data is dropped
+// as it arrives.
+func (s *Store) ReadStreamOmitting(
+	ctx context.Context, stream string, after int64, limit int, omittedType string,
+) ([]eventstore.Record, error) {
 	if !eventstore.ValidName(stream) || limit <= 0 {
 		return nil, nil
 	}
-	records, err := s.read(ctx, s.names.stream(stream), after, limit)
-	for i, r := range records {
-		records[i] = s.names.strip(r)
-	}
-	return records, err
+	return s.readWith(ctx, s.names.stream(stream), after, limit, func(r eventstore.Record) eventstore.Record {
+		if r = s.names.strip(r); r.Type == omittedType {
+			r.Data = nil
+		}
+		return r
+	})
 }
 
 // read returns records of a stream, by its name on the server.
-func (s *Store) read(
-	ctx context.Context, stream string, after int64, limit int,
+func (s *Store) read(ctx context.Context, stream string, after int64, limit int) ([]eventstore.Record, error) {
+	return s.readWith(ctx, stream, after, limit, func(r eventstore.Record) eventstore.Record { return r })
+}
+
+// readWith is read that converts each record before it receives the next.
+func (s *Store) readWith(
+	ctx context.Context, stream string, after int64, limit int, convert func(eventstore.Record) eventstore.Record,
 ) (records []eventstore.Record, err error) {
-	err = s.pool.do(ctx, func(ctx context.Context, c conn) (err error) {
-		records, err = c.readStream(ctx, stream, client.ReadStreamOptions{From: client.Revision(uint64(after))}, limit)
-		return err
+	from := client.ReadStreamOptions{From: client.Revision(uint64(after))}
+	err = s.pool.do(ctx, func(ctx context.Context, c conn) error {
+		records = nil
+		return c.visitStream(ctx, stream, from, limit, func(r eventstore.Record) { records = append(records, convert(r)) })
 	})
+	if err != nil {
+		return nil, err
+	}
 	if len(records) > 0 && records[0].Version != after+1 {
 		return nil, fmt.Errorf("version %d of %s has been deleted from EventStoreDB", after+1, stream)
 	}
@@ -47,11 +65,7 @@ func (s *Store) read(
 func (s *Store) last(ctx context.Context, stream string) (last eventstore.Record, err error) {
 	fromEnd := client.ReadStreamOptions{Direction: client.Backwards, From: client.End{}}
 	err = s.pool.do(ctx, func(ctx context.Context, c conn) error {
-		found, err := c.readStream(ctx, stream, fromEnd, 1)
-		if len(found) > 0 {
-			last = found[0]
-		}
-		return err
+		return c.visitStream(ctx, stream, fromEnd, 1, func(r eventstore.Record) { last = r })
 	})
 	return last, err
 }
@@ -93,26 +107,32 @@ func (s *Store) ReadAll(ctx context.Context, after eventstore.Position, limit in
 
 func (c conn) readStream(
 	ctx context.Context, name string, options client.ReadStreamOptions, limit int,
-) ([]eventstore.Record, error) {
+) (records []eventstore.Record, err error) {
+	err = c.visitStream(ctx, name, options, limit, func(r eventstore.Record) { records = append(records, r) })
+	return records, err
+}
+
+func (c conn) visitStream(
+	ctx context.Context, name string, options client.ReadStreamOptions, limit int, visit func(eventstore.Record),
+) error {
 	stream, err := c.ReadStream(ctx, name, options, uint64(limit))
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer stream.Close()
-	var records []eventstore.Record
 	for {
 		event, err := stream.Recv()
 		switch {
 		case errors.Is(err, io.EOF), hasCode(err, client.ErrorCodeResourceNotFound) && !lostLeader(err):
-			return records, nil
+			return nil
 		case err != nil:
-			return nil, err
+			return err
 		}
 		r := toRecord(event)
 		if !isValidPosition(r.Position) {
-			return nil, errNoPositions
+			return errNoPositions
 		}
-		records = append(records, r)
+		visit(r)
 	}
 }
 

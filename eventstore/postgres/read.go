@@ -18,17 +18,24 @@ const readAllBytes = 4 << 20
 
 // ReadStream implements eventstore.Store.
 func (s *Store) ReadStream(ctx context.Context, stream string, after int64, limit int) ([]eventstore.Record, error) {
+	return s.ReadStreamOmitting(ctx, stream, after, limit, "")
+}
+
+// ReadStreamOmitting implements eventstore.Store. PostgreSQL keeps large values out of line, and does not fetch these.
+func (s *Store) ReadStreamOmitting(
+	ctx context.Context, stream string, after int64, limit int, omittedType string,
+) ([]eventstore.Record, error) {
 	if !eventstore.ValidName(stream) {
 		return nil, nil
 	}
 	last := after + min(int64(limit), math.MaxInt64-after)
 	// Versions have no gaps, so a range stands in for LIMIT, which would cost a new plan for each call.
 	records, err := pg.LookupByText(ctx, s.lookups, `
-		SELECT position, stream, version, id, type, metadata, data
+		SELECT position, stream, version, id, type, metadata, CASE WHEN type <> $4::text THEN data END
 		FROM events
 		WHERE stream = $1 AND version > $2::text::bigint AND version <= $3::text::bigint
 		ORDER BY version`,
-		[]string{stream, strconv.FormatInt(after, 10), strconv.FormatInt(last, 10)}, scanRecord)
+		[]string{stream, strconv.FormatInt(after, 10), strconv.FormatInt(last, 10), omittedType}, scanRecord)
 	if err != nil {
 		return nil, wrapError("read a stream", err)
 	}

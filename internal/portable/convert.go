@@ -62,7 +62,7 @@ func (u User) ToImport(now time.Time) user.Import {
 			},
 		},
 		DerivedID: u.ID == "", Username: u.Username, Settings: u.Settings, About: u.About, Preferences: u.Preferences,
-		Onboarded: u.Onboarded, Athlete: u.Athlete,
+		Onboarded: u.Onboarded, Athlete: u.Athlete, Exported: u.Rollbook != 0,
 		Account: account.Import{
 			Standing: a.Standing,
 			Details:  account.Details{LegalName: a.LegalName, Languages: a.Languages, Contacts: a.Contacts},

@@ -30,6 +30,8 @@ var excludedTables = []string{
 	"verification_codes",
 	// A cookie that was signed out after the backup must not work again.
 	"console_sessions",
+	// The next sign-in from an address makes it known again.
+	"known_addresses",
 	// Any crash of PostgreSQL loses these too.
 	"rate_counters",
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
+	"github.com/rollbook/rollbook/internal/store/knownaddresses"
 	"github.com/rollbook/rollbook/internal/store/onetime"
 	"github.com/rollbook/rollbook/projections/model"
 )
@@ -29,6 +30,7 @@ var Projection = model.Projection{
 			case user.Erased:
 				keyring.QueueErase(tx.Tx, owner, e.Time)
 				idempotency.QueueErase(tx.Tx, owner)
+				knownaddresses.QueueErase(tx.Tx, owner)
 				onetime.QueueErase(tx.Tx, owner)
 				mail.QueueErase(tx.Tx, owner)
 				files.QueueErase(tx.Tx, owner)

@@ -50,3 +50,19 @@ func (s *Service) List(
 	}
 	return sessions, nil
 }
+
+// LiveIDs returns a page of a user's live sessions of a kind, newest first. It authorises nobody.
+func (s *Service) LiveIDs(
+	ctx context.Context, tenantID, userID string, kind session.Kind, offset, limit int,
+) ([]string, error) {
+	ids, err := pg.Scan(ctx, s.pool, `
+		SELECT id FROM rollbook_sessions.sessions
+		WHERE tenant = $1 AND user_id = $2 AND kind = $3 AND ended_at IS NULL AND expires_at > $4
+		ORDER BY started_at DESC, id DESC
+		OFFSET $5 LIMIT $6`,
+		[]any{tenantID, userID, string(kind), time.Now(), offset, limit}, pgx.RowTo[string])
+	if err != nil {
+		return nil, fmt.Errorf("list live sessions: %w", err)
+	}
+	return ids, nil
+}

@@ -5,7 +5,7 @@ import "time"
 
 // LastLoginSQL selects when the user with the id k.id, in the tenant k.tenant, last signed in or synced.
 const LastLoginSQL = `greatest(
-	(SELECT max(started_at) FROM rollbook_sessions.sessions WHERE tenant = k.tenant AND user_id = k.id),
+	(SELECT started_at FROM rollbook_sessions.last_logins WHERE tenant = k.tenant AND user_id = k.id),
 	(SELECT synced_at FROM rollbook_accounts.syncs WHERE tenant = k.tenant AND id = k.id))`
 
 // LastLogin returns the later of what LastLoginSQL selects and the last sign-in that was imported with the user.

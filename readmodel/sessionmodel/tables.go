@@ -14,7 +14,23 @@ const Tables = `
 		started_at    timestamptz NOT NULL,
 		expires_at    timestamptz NOT NULL,
 		ended_at      timestamptz,
+		-- over_at is when the session ends or expires. It is null for one that outlasts its expiry until it is ended:
+		-- an ID token can resume it, or it has a device.
+		over_at       timestamptz,
 		PRIMARY KEY (tenant, id)
 	);
 	CREATE INDEX ON model.sessions (tenant, user_id, started_at, id);
-	CREATE INDEX ON model.sessions (secret_hash) WHERE secret_hash IS NOT NULL;`
+	CREATE INDEX ON model.sessions (secret_hash) WHERE secret_hash IS NOT NULL;
+	CREATE INDEX ON model.sessions (over_at);
+
+	CREATE TABLE model.last_logins (
+		tenant     text COLLATE "C",
+		user_id    text COLLATE "C",
+		started_at timestamptz NOT NULL,
+		PRIMARY KEY (tenant, user_id)
+	);
+
+	CREATE TABLE model.last_sweep (
+		only_row boolean PRIMARY KEY DEFAULT true,
+		minute   timestamptz NOT NULL
+	);`

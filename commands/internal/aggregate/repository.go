@@ -34,6 +34,8 @@ type Config struct {
 	Keys        *keyring.Ring
 	Projections Projections
 	Clock       command.Clock
+	// Skipped, unless empty, is a type of event that no rule depends on. Loading leaves its payloads in the log.
+	Skipped string
 }
 
 const (

@@ -2,6 +2,7 @@ package aggregate
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"sync"
 	"time"
@@ -39,27 +40,55 @@ func (s *Snapshot[S]) CatchUp(ctx context.Context, c Config, stream streams.Name
 	}
 	for s.tip.Version < until {
 		limit := int(min(pageSize, until-s.tip.Version))
-		records, err := c.Log.ReadStream(ctx, stream.String(), s.tip.Version, limit)
+		records, err := c.Log.ReadStreamOmitting(ctx, stream.String(), s.tip.Version, limit, c.Skipped)
 		keyRead.Wait()
 		if err != nil {
 			return err
 		}
-		events, err := codec.Decode(ctx, c.Keys, records)
-		if err != nil {
+		if err := s.apply(ctx, c, records); err != nil {
 			return err
-		}
-		for _, e := range events {
-			s.State, s.Position = s.State.Evolve(e.Event, e.Stamp()), e.Position
-			s.recordOrigin(e.Origin, e.Version)
-		}
-		for _, r := range records {
-			s.tip = s.tip.After(r)
 		}
 		if len(records) < limit {
 			break
 		}
 	}
 	return nil
+}
+
+// apply moves the snapshot past the records that follow it. If it fails, the snapshot is unchanged.
+func (s *Snapshot[S]) apply(ctx context.Context, c Config, records []eventstore.Record) error {
+	events, err := codec.DecodeOmitting(ctx, c.Keys, records, c.Skipped)
+	if err != nil {
+		return err
+	}
+	if last := len(events) - 1; last >= 0 && events[last].Record.Type == c.Skipped {
+		// The next event chains on to the hash of this one, which covers its payload.
+		if events[last].Record, err = readWhole(ctx, c.Log, events[last].Record); err != nil {
+			return err
+		}
+	}
+	for _, e := range events {
+		if e.Record.Type != c.Skipped {
+			s.State = s.State.Evolve(e.Event, e.Stamp())
+		}
+		s.Position, s.tip = e.Position, s.tip.After(e.Record)
+		s.recordOrigin(e.Origin, e.Version)
+	}
+	if len(records) > 0 {
+		s.tip.Version = records[len(records)-1].Version // It may be a fence, which is no event.
+	}
+	return nil
+}
+
+func readWhole(ctx context.Context, log eventstore.Store, r eventstore.Record) (eventstore.Record, error) {
+	found, err := log.ReadStream(ctx, r.Stream, r.Version-1, 1)
+	if err != nil {
+		return r, err
+	}
+	if len(found) == 0 {
+		return r, fmt.Errorf("%w: it no longer has version %d of %s", eventstore.ErrUnavailable, r.Version, r.Stream)
+	}
+	return found[0], nil
 }
 
 // isEmpty reports whether the stream has no events. It may have fences.

@@ -46,6 +46,7 @@ var cases = []struct {
 	{"a claim that changes hands has one holder", claimHasOneHolder},
 
 	{"a stream is read in pages", streamIsPaged},
+	{"a stream is read without the data of one type", streamOmitsDataOfOneType},
 	{"a missing stream is empty", missingStreamIsEmpty},
 	{"the log is read in pages", logIsPaged},
 	{"the head is the last record", headIsTheLastRecord},

@@ -26,6 +26,17 @@ func streamIsPaged(s *suite) {
 	}
 }
 
+func streamOmitsDataOfOneType(s *suite) {
+	a := newAppend(s.name("x"), 0, 4)
+	a.Events[1].Type, a.Events[2].Type = "bulky", "bulky"
+	s.append(s.a, a)
+	want := s.stream(s.a, a.Stream)
+	want[1].Data, want[2].Data = nil, nil
+	got, err := s.b.ReadStreamOmitting(s.ctx, a.Stream, 1, 10, "bulky")
+	s.wantErr(err, nil)
+	wantEqual(s, "the records", got, want[1:])
+}
+
 func missingStreamIsEmpty(s *suite) {
 	s.append(s.a, newAppend(s.name("x/y"), 0, 1))
 	for _, stream := range append(s.names("x", "x/%", "x/y\x00", "\xff"), "") {

@@ -51,6 +51,13 @@ func (e Envelope) Stamp() domain.Stamp { return domain.Stamp{Version: e.Version,
 
 // Decode opens records, and leaves out fences.
 func Decode(ctx context.Context, ring Keys, records []eventstore.Record) ([]Envelope, error) {
+	return DecodeOmitting(ctx, ring, records, "")
+}
+
+// DecodeOmitting is Decode for records of which one type was read without its data. Their Event is nil.
+func DecodeOmitting(
+	ctx context.Context, ring Keys, records []eventstore.Record, omittedType string,
+) ([]Envelope, error) {
 	envelopes := make([]Envelope, 0, len(records))
 	owners, seen := make([]string, 0, len(records)), make(map[string]bool, len(records))
 	for _, r := range records {
@@ -80,6 +87,9 @@ func Decode(ctx context.Context, ring Keys, records []eventstore.Record) ([]Enve
 		e := &envelopes[i]
 		if e.Stream, err = streams.Parse(e.Record.Stream); err != nil {
 			return nil, unreadable(e.Record, err)
+		}
+		if omittedType != "" && e.Record.Type == omittedType {
+			continue
 		}
 		if e.Event, err = o.open(e); err != nil {
 			return nil, unreadable(e.Record, err)

@@ -20,6 +20,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/auth"
 	"github.com/rollbook/rollbook/httpapi/console"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
+	"github.com/rollbook/rollbook/httpapi/internal/limits"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/mobile"
 	"github.com/rollbook/rollbook/httpapi/pages"
@@ -51,6 +52,8 @@ type Config struct {
 	AdminKeys       *adminkey.Store
 	ConsoleSessions *consolesessions.Store
 	PublicURL       url.URL
+	// QueryConnections is the size of the pool that Queries use.
+	QueryConnections int
 	// Proxies lists the networks whose X-Forwarded-For is believed.
 	Proxies []netip.Prefix
 	Health  Health
@@ -120,7 +123,7 @@ func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 	router := mux.NewRouter().SkipClean(true)
 	server := rest.NewServer(rest.Config{
 		Idempotency: c.Idempotency, Serving: c.Health.Serving, Stopping: c.Stopping, Proxies: c.Proxies,
-		BasePath: c.PublicURL.EscapedPath(),
+		BasePath: c.PublicURL.EscapedPath(), Limits: limits.New(c.QueryConnections),
 	})
 	all := append(apiSurfaces(c, authenticator), consoleSurface(c, authenticator))
 	for _, s := range all {

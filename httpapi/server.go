@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/rollbook/rollbook/httpapi/internal/limits/connlimit"
+	"github.com/rollbook/rollbook/httpapi/internal/limits"
 )
 
 // Past maxWaitingConns connections with no request being handled, one that has waited for minWait is closed.
@@ -30,14 +30,14 @@ func NewServer(handler http.Handler, tlsConfig *tls.Config, logger *slog.Logger)
 		IdleTimeout:       2 * time.Minute,
 		MaxHeaderBytes:    128 << 10,
 		HTTP2:             &http.HTTP2Config{MaxConcurrentStreams: 100, MaxReadFrameSize: 16 << 10},
-		ConnContext:       connlimit.ConnContext,
+		ConnContext:       limits.ConnContext,
 		ErrorLog:          slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
 	}}
 }
 
 // Serve accepts connections until the Server is closed.
 func (s Server) Serve(listener net.Listener) error {
-	limited := connlimit.New(listener, maxWaitingConns, minWait)
+	limited := limits.NewListener(listener, maxWaitingConns, minWait)
 	if s.TLSConfig != nil {
 		return s.ServeTLS(limited, "", "")
 	}

@@ -46,8 +46,8 @@ func TestACrowdOfSlowClientsKeepsNobodyOut(t *testing.T) {
 	visitor.Get("/readyz").Want(200)
 }
 
-// A locked table keeps the requests that got in from finishing, so every answer before it is freed is a refusal that waited for nothing.
-func TestTenTimesTooManyRequestsAreRefusedAtOnce(t *testing.T) {
+// A locked table keeps the requests that got in from finishing, so every answer before it is freed is a refusal.
+func TestTenTimesTooManyRequestsAreRefused(t *testing.T) {
 	rig.OnlyOn(t, rig.Postgres)
 	const places, flood = 512, 5120
 	site := rig.New(t, 1)
@@ -73,7 +73,7 @@ func TestTenTimesTooManyRequestsAreRefusedAtOnce(t *testing.T) {
 		}
 		return counts
 	}
-	kit.Same(t, "the answers while the server is full", map[string]int{"503 Service Unavailable, retry after 1": flood - places}, count(flood-places))
+	kit.Same(t, "the answers while the server is full", map[string]int{"429 Too Many Requests, retry after 1": flood - places}, count(flood-places))
 	kit.Dial(t, site).Send("GET /healthz HTTP/1.1\r\nHost: a\r\n\r\n").Want(200)
 
 	holder.Exec(`ROLLBACK`)

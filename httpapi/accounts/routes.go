@@ -77,7 +77,7 @@ func (a API) ownRoutes() []rest.Route {
 			Handler: rest.HandleWith(rest.OptionalBody(input.ReadOwnNewAccount), a.openOrganisation),
 			Status:  http.StatusCreated,
 			Returns: "The new account.",
-			Errors:  []int{404, 429},
+			Errors:  []int{404},
 			Example: openOrganisationExample,
 		},
 		{
@@ -86,7 +86,7 @@ func (a API) ownRoutes() []rest.Route {
 			Auth:    self,
 			Handler: rest.Handle(a.listMemberships),
 			Returns: "By account id.",
-			Errors:  []int{404, 429},
+			Errors:  []int{404},
 		},
 	}
 }

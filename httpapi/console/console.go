@@ -62,10 +62,10 @@ func (a API) Routes() []rest.Route {
 			Path:    assetsPath + "{file}",
 			Handler: rest.HandleRaw(serveAsset),
 		}}),
-		get(client, a.Auth.Console, a.overview),
+		slowQuery(get(client, a.Auth.Console, a.overview)),
 		get(referencePath, a.Auth.Console, a.reference()),
 
-		get(client+"/users", read, a.listUsers),
+		slowQuery(get(client+"/users", read, a.listUsers)),
 		dialogAt(client+"/new-user", write, a.createUser),
 		get(oneUser, read, a.showUser),
 		dialogAt(oneUser+"/edit", write, a.editUser),
@@ -76,18 +76,18 @@ func (a API) Routes() []rest.Route {
 		dialogAt(oneUser+"/erase", write, a.eraseUser),
 		// The API shows sign-ins and devices to a key only as history.
 		get(oneUser+"/sessions", a.require(domain.ReadUsers, domain.ReadHistory), a.listSessions),
-		get(oneUser+"/timeline", audit, a.userTimeline),
+		slowQuery(get(oneUser+"/timeline", audit, a.userTimeline)),
 
-		get(client+"/accounts", read, a.listAccounts),
+		slowQuery(get(client+"/accounts", read, a.listAccounts)),
 		dialogAt(client+"/new-account", write, a.openAccount),
 		get(one, read, a.showAccount),
 		dialogAt(one+"/standing", write, a.editStanding),
 		dialogAt(one+"/grant", write, a.grantAccess),
 		dialogAt(one+"/access/{granteeId}", write, a.changeRole),
 		dialogAt(one+"/access/{granteeId}/revoke", write, a.revokeAccess),
-		get(one+"/timeline", audit, a.accountTimeline),
+		slowQuery(get(one+"/timeline", audit, a.accountTimeline)),
 
-		get(client+"/events", audit, a.listEvents),
+		slowQuery(get(client+"/events", audit, a.listEvents)),
 		get(client+"/audit", audit, a.showAudit),
 		post(client+"/audit", audit, a.verifyLog),
 		get(client+"/audit/checkpoint", audit, a.saveCheckpoint),
@@ -134,6 +134,13 @@ func route(method, path string, check authCheck, handle handler) rest.Route {
 		// No reply is kept for repeats, since a page may hold a secret.
 		NoIdempotency: true,
 	}
+}
+
+func slowQuery(routes []rest.Route) []rest.Route {
+	for i := range routes {
+		routes[i].SlowQuery = true
+	}
+	return routes
 }
 
 func get(path string, check authCheck, handle handler) []rest.Route {

@@ -34,10 +34,9 @@ func (a API) Routes() []rest.Route {
 		},
 		{
 			ID: "sendSignUpPage", Method: http.MethodPost, Path: links.SignUpPath,
-			Summary:        "Use a sign-up link",
-			Handler:        formHandler(a.verify, "token", "password"),
-			Errors:         []int{409},
-			HashesPassword: true,
+			Summary: "Use a sign-up link",
+			Handler: formHandler(a.verify, "token", "password"),
+			Errors:  []int{409},
 		},
 		{
 			ID: "showVerifyPage", Method: http.MethodGet, Path: links.VerifyPath,
@@ -46,10 +45,9 @@ func (a API) Routes() []rest.Route {
 		},
 		{
 			ID: "sendVerifyPage", Method: http.MethodPost, Path: links.VerifyPath,
-			Summary:        "Use a verification link",
-			Handler:        formHandler(a.verify, "token"),
-			Errors:         []int{409},
-			HashesPassword: true,
+			Summary: "Use a verification link",
+			Handler: formHandler(a.verify, "token"),
+			Errors:  []int{409},
 		},
 		{
 			ID: "showResetPage", Method: http.MethodGet, Path: links.ResetPath,
@@ -58,10 +56,9 @@ func (a API) Routes() []rest.Route {
 		},
 		{
 			ID: "sendResetPage", Method: http.MethodPost, Path: links.ResetPath,
-			Summary:        "Use a reset link",
-			Handler:        formHandler(a.reset, "token", "password"),
-			Errors:         []int{409},
-			HashesPassword: true,
+			Summary: "Use a reset link",
+			Handler: formHandler(a.reset, "token", "password"),
+			Errors:  []int{409},
 		},
 		{
 			ID: "showNotMePage", Method: http.MethodGet, Path: links.NotMePath,
@@ -72,7 +69,6 @@ func (a API) Routes() []rest.Route {
 			ID: "sendNotMePage", Method: http.MethodPost, Path: links.NotMePath,
 			Summary: "Mail a reset link, by the token of a verification link",
 			Handler: formHandler(a.disown, "token"),
-			Errors:  []int{429},
 		},
 	}
 	for i := range routes {

@@ -11,5 +11,5 @@ import (
 func (a API) downloadData(r *rest.Request) (rest.Reply, error) {
 	return rest.Attachment(takeout.FileName, takeout.MediaType, func(ctx context.Context, to io.Writer) error {
 		return a.Queries.Takeout.Write(ctx, r.Caller, r.Tenant, r.Var("userId"), to)
-	}), nil
+	}).Holding(takeout.MemoryBytes), nil
 }

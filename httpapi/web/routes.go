@@ -150,7 +150,7 @@ func (a API) signInRoutes() []rest.Route {
 			Handler: rest.HandleWith(rest.Body(readIDToken), a.startSession),
 			Returns: "The cookie is set.",
 			Params:  authn.ClientIDParam,
-			Errors:  []int{401, 403, 409, 429},
+			Errors:  []int{401, 403, 409},
 			Headers: []schema.Parameter{
 				schema.Header("Set-Cookie", "The session cookie.", schema.Pattern("^session=")).AsRequired(),
 			},
@@ -182,13 +182,12 @@ func (a API) signInRoutes() []rest.Route {
 		},
 		{
 			ID: "signUp", Method: http.MethodPost, Path: "/api/signup",
-			Summary:        "Sign up with a password, and get a verification mail",
-			Auth:           a.Auth.PublicSignUp(),
-			Handler:        rest.HandleWith(rest.Body(readSignUp), a.signUp),
-			Returns:        "The user exists, unverified.",
-			Errors:         []int{403, 409},
-			Example:        signUpExample,
-			HashesPassword: true,
+			Summary: "Sign up with a password, and get a verification mail",
+			Auth:    a.Auth.PublicSignUp(),
+			Handler: rest.HandleWith(rest.Body(readSignUp), a.signUp),
+			Returns: "The user exists, unverified.",
+			Errors:  []int{403, 409},
+			Example: signUpExample,
 		},
 		{
 			ID: "resendVerification", Method: http.MethodPost, Path: "/api/resend-verification",
@@ -212,10 +211,9 @@ func (a API) signInRoutes() []rest.Route {
 			Summary: "Use a verification link",
 			Description: "The token alone verifies the email, and the user keeps their password. A password that is " +
 				"not their present one is a reset.",
-			Handler:        rest.HandleWith(rest.Body(readVerification), a.verifyEmail),
-			Returns:        "The email is verified.",
-			Errors:         []int{403, 409},
-			HashesPassword: true,
+			Handler: rest.HandleWith(rest.Body(readVerification), a.verifyEmail),
+			Returns: "The email is verified.",
+			Errors:  []int{403, 409},
 		},
 		{
 			ID: "createCode", Method: http.MethodPost, Path: "/api/verification/create",

@@ -97,7 +97,8 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 		Idempotency: idempotency.NewStore(inst.Writes, inst.Master), Limiter: ratelimit.New(inst.Reads),
 		AdminKeys: a.adminKeys, ConsoleSessions: consolesessions.NewStore(inst.Writes),
 		Master: inst.Master, PublicURL: o.publicURL, Proxies: o.proxies,
-		Projections: projector, Health: a, Metrics: meters, Stopping: stopping, Logger: logger,
+		QueryConnections: int(inst.Reads.Config().MaxConns),
+		Projections:      projector, Health: a, Metrics: meters, Stopping: stopping, Logger: logger,
 	})
 
 	ctx, a.cancel = context.WithCancel(context.WithoutCancel(ctx))

@@ -8,13 +8,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-// maxConcurrent bounds the memory of takeouts, each of which holds a whole document at a time.
-const maxConcurrent = 8
-
-var (
-	errBusy    = domain.Errorf(domain.CodeUnavailable, "too many downloads of users' data are under way; try again")
-	errRunning = domain.Errorf(domain.CodeThrottled, "a download of this user's data is under way; wait for it")
-)
+var errRunning = domain.Errorf(domain.CodeThrottled, "a download of this user's data is under way; wait for it")
 
 // running holds the users whose takeouts are being written. A user may have only one at a time.
 type running struct {
@@ -25,11 +19,8 @@ type running struct {
 func (r *running) enter(user streams.Name) (leave func(), _ error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	switch {
-	case slices.Contains(r.users, user):
+	if slices.Contains(r.users, user) {
 		return nil, errRunning
-	case len(r.users) == maxConcurrent:
-		return nil, errBusy
 	}
 	r.users = append(r.users, user)
 	return func() {

@@ -8,7 +8,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-func TestEachUserGetsOnePlaceOfAFew(t *testing.T) {
+func TestAUserHasOneTakeoutAtATime(t *testing.T) {
 	var r running
 	enter := func(n int, want error) func() {
 		t.Helper()
@@ -20,10 +20,7 @@ func TestEachUserGetsOnePlaceOfAFew(t *testing.T) {
 	}
 	leave := enter(0, nil)
 	enter(0, errRunning)
-	for n := 1; n < maxConcurrent; n++ {
-		enter(n, nil)
-	}
-	enter(maxConcurrent, errBusy)
+	enter(1, nil)
 	leave()
 	enter(1, errRunning)
 	enter(0, nil)

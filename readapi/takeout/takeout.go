@@ -23,6 +23,9 @@ const (
 	MediaType = "application/zip"
 )
 
+// MemoryBytes is about the most that a takeout holds, which is a whole document at a time.
+const MemoryBytes = 12 << 20
+
 // Sources are the queries that a takeout is built from.
 type Sources struct {
 	Users    *users.Service

@@ -122,6 +122,11 @@ func (a *Authenticator) Console(r *rest.Request) error {
 	if r.Tenant = signIn.Tenant; inPath != "" && inPath != r.Tenant {
 		return errOtherTenant
 	}
+	if r.Method == http.MethodGet {
+		// Live pages poll, so an open tab would use up the rate limit of the partner's programs.
+		r.Caller = credential.Caller
+		return nil
+	}
 	return a.setPartner(r, credential)
 }
 

@@ -62,7 +62,7 @@ func (o Options) userSchemes() []rest.Scheme {
 
 // Public needs no credential. The request acts in the tenant that it names, or else in the default one.
 func (a *Authenticator) Public() rest.Auth {
-	return rest.Auth{Check: a.resolveTenant, Params: ClientIDParam, Errors: []int{404, 429}}
+	return rest.Auth{Check: a.resolveTenant, Params: ClientIDParam, Errors: []int{404}}
 }
 
 // PublicSignUp is Public for a sign-up, which may come from an anonymous user.
@@ -70,11 +70,7 @@ func (a *Authenticator) PublicSignUp() rest.Auth { return a.Public().Then(a.Note
 
 // RequireUser needs a signed-in user.
 func (a *Authenticator) RequireUser(options Options) rest.Auth {
-	auth := rest.Auth{Check: a.User(options), Schemes: options.userSchemes(), Errors: []int{401, 403, 409}}
-	if options.Register != nil {
-		auth.Errors = append(auth.Errors, 429)
-	}
-	return auth
+	return rest.Auth{Check: a.User(options), Schemes: options.userSchemes(), Errors: []int{401, 403, 409}}
 }
 
 // MayBeSignedIn documents a route whose handler itself looks for a user's token or cookie.
@@ -88,7 +84,7 @@ func (a *Authenticator) RequirePartner() rest.Auth {
 	return rest.Auth{
 		Check:   a.Partner,
 		Schemes: slices.Concat(partnerSchemes, Options{Cookie: true}.userSchemes()),
-		Errors:  []int{401, 403, 404, 409, 429},
+		Errors:  []int{401, 403, 404, 409},
 	}
 }
 
@@ -98,14 +94,14 @@ func (a *Authenticator) RequirePartnerOrUser(options Options) rest.Auth {
 		Check:   a.PartnerOrUser(options),
 		Schemes: slices.Concat(options.userSchemes(), partnerSchemes),
 		Params:  ClientIDParam,
-		Errors:  []int{401, 403, 404, 409, 429},
+		Errors:  []int{401, 403, 404, 409},
 	}
 }
 
 // OptionalCaller is Public, but identifies a partner or a user who sends a credential.
 func (a *Authenticator) OptionalCaller() rest.Auth {
 	auth := a.RequirePartnerOrUser(Options{Cookie: true})
-	auth.Check, auth.Optional, auth.Errors = a.Optional, true, []int{401, 404, 429}
+	auth.Check, auth.Optional, auth.Errors = a.Optional, true, []int{401, 404}
 	return auth
 }
 
@@ -115,7 +111,7 @@ func (a *Authenticator) RequireAccountRole(role domain.Role) rest.Auth {
 		Check:       a.ForAccount,
 		Schemes:     Options{Cookie: true}.userSchemes(),
 		Params:      []schema.Parameter{schema.Header(accountHeader, "The account to act for, in place of the caller's own.")},
-		Errors:      []int{401, 403, 404, 409, 429},
+		Errors:      []int{401, 403, 404, 409},
 		Description: "Needs the role " + string(role) + ".",
 	}
 	if role != domain.RoleOwner {

@@ -25,7 +25,7 @@ var failures = map[int]struct{ name, description string }{
 	413: {"TooLarge", "The body is over 1 MiB."},
 	415: {"NotJSON", "The body is not declared as JSON, or Accept excludes JSON."},
 	422: {"KeyReused", "The Idempotency-Key was used for another request."},
-	429: {"Throttled", "The caller is over a rate limit."},
+	429: {"Throttled", "The caller is over a rate limit, or over their share of a busy server."},
 	500: {"Internal", "A fault of the server. Its log has the cause, under the request id."},
 	503: {"Unavailable", "Try again. A write may have been stored, so repeat it with the same Idempotency-Key."},
 }
@@ -39,7 +39,7 @@ func (s Surface) errorStatuses(route rest.Route) []int {
 		}
 	}
 	forUsers := slices.ContainsFunc(route.Auth.Schemes, func(scheme rest.Scheme) bool { return scheme.ForUsers })
-	addIf(!s.Direct, http.StatusInternalServerError, http.StatusServiceUnavailable)
+	addIf(!s.Direct, http.StatusTooManyRequests, http.StatusInternalServerError, http.StatusServiceUnavailable)
 	addIf(!route.AnyQuery, http.StatusBadRequest)
 	addIf(isWrite(route), http.StatusBadRequest, http.StatusRequestEntityTooLarge)
 	addIf(strings.Contains(route.Path, "{"), http.StatusNotFound)

@@ -10,26 +10,23 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
+	"github.com/rollbook/rollbook/internal/admission"
 )
 
 const (
-	maxStreams = 10_000
 	// heartbeat is how often a stream that has nothing to say shows proxies that it lives.
 	heartbeat = 20 * time.Second
 	// writeLimit bounds each write of a long reply, as nothing bounds the whole.
 	writeLimit = 30 * time.Second
 )
 
-var errTooManyStreams = domain.Errorf(domain.CodeUnavailable, "the server has too many streams open; try again")
-
 // longReply is a reply with no time limit. Its context ends when the client leaves or the server stops.
 // If it fails before its first byte, the client gets an ordinary refusal.
 type longReply struct {
 	contentType string
-	// bulk is set for a download, which is busy all its life, where a stream of events mostly sleeps.
-	bulk bool
+	// memory is what a download holds all its life. A stream of events mostly sleeps, and has none.
+	memory int
 	// fileName, if set, has a browser save the body.
 	fileName string
 	run      func(context.Context, *longWriter) error
@@ -37,7 +34,7 @@ type longReply struct {
 
 // Download returns a long reply that is cut off, and so never taken for whole, if write fails halfway.
 func Download(contentType string, write func(context.Context, io.Writer) error) Reply {
-	return Reply{long: &longReply{contentType: contentType, bulk: true, run: func(ctx context.Context, to *longWriter) error {
+	return Reply{long: &longReply{contentType: contentType, memory: streamBytes, run: func(ctx context.Context, to *longWriter) error {
 		buffered := bufio.NewWriterSize(to, spoolBytes)
 		err := write(ctx, buffered)
 		if err == nil {
@@ -49,6 +46,12 @@ func Download(contentType string, write func(context.Context, io.Writer) error) 
 		}
 		return err
 	}}}
+}
+
+// Holding states the memory of a download that needs more than most.
+func (r Reply) Holding(bytes int) Reply {
+	r.long.memory = bytes
+	return r
 }
 
 // AttachmentHeaders describes what Attachment adds to a reply.
@@ -64,7 +67,7 @@ func Attachment(name, contentType string, write func(context.Context, io.Writer)
 // Gradual returns a long reply whose every write is sent at once.
 func Gradual(contentType string, write func(context.Context, io.Writer) error) Reply {
 	run := func(ctx context.Context, to *longWriter) error { return write(ctx, to) }
-	return Reply{long: &longReply{contentType: contentType, bulk: true, run: run}}
+	return Reply{long: &longReply{contentType: contentType, memory: streamBytes, run: run}}
 }
 
 // Events returns a long reply of server-sent events.
@@ -137,23 +140,25 @@ func (l *longWriter) Write(p []byte) (int, error) {
 }
 
 func (s *Server) serveLong(route Route, w *Trace, r *http.Request, reply *longReply) {
-	if !s.streams.enter() {
-		route.Envelope.Refusal(w, errTooManyStreams).Send(w)
-		return
-	}
-	defer s.streams.leave()
-	if reply.bulk && !w.transfer.hold(streamBytes) {
-		w.transfer.leave()
-		route.Envelope.Refusal(w, errOverloaded).Send(w)
-		return
-	}
-	ctx, cancel := context.WithCancel(r.Context())
+	ctx, cancel := context.WithCancel(admission.WithCaller(r.Context(), w.caller))
 	defer cancel()
 	defer context.AfterFunc(s.Stopping, cancel)()
+	stream, err := s.Limits.Streams.TryAcquire(w.caller, 1)
+	defer stream.Release()
+	if err == nil && reply.memory > 0 {
+		err = w.transfer.Reserve(ctx, reply.memory)
+	}
+	if err != nil {
+		s.refuse(route, w, r, err)
+		return
+	}
+	stream.OnCancel = cancel
+	stream.AwaitClient(admission.Forever)
+
 	to := &longWriter{w: w, contentType: reply.contentType, fileName: reply.fileName}
 	switch err := reply.run(ctx, to); {
 	case err != nil && !to.opened:
-		route.Envelope.Refusal(w, err).Send(w)
+		s.refuse(route, w, r, err)
 	case ctx.Err() == nil:
 		w.Err = err
 	}

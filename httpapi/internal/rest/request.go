@@ -82,8 +82,11 @@ func (r *Request) readContent(w *Trace, large bool) (err error) {
 	if r.ContentLength > limit {
 		return tooLarge
 	}
-	r.Content, err = w.transfer.receive(http.MaxBytesReader(w.ResponseWriter, r.Body, limit))
-	if err == nil || domain.CodeOf(err) == domain.CodeUnavailable {
+	if r.ContentLength >= 0 {
+		limit = r.ContentLength
+	}
+	r.Content, err = w.transfer.Receive(r.Context(), http.MaxBytesReader(w.ResponseWriter, r.Body, limit), int(limit))
+	if err == nil || domain.CodeOf(err) != domain.CodeInternal {
 		return err
 	}
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {

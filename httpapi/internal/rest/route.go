@@ -42,11 +42,12 @@ type Route struct {
 	AnyQuery bool
 	// NoBody marks a write that reads no body. A field sent in one, such as a dryRun, gets 400.
 	NoBody bool
-	// HashesPassword marks a route on which an end user sends a password.
-	HashesPassword bool
+	// SlowQuery marks a route that scans or counts, and so shares the database connections that are kept for that.
+	// A route that reads a page's limit is one without saying so.
+	SlowQuery bool
 	// TransfersFile marks a route that takes or gives a file.
 	TransfersFile bool
-	// Batch marks a route that takes as much as a file, under a limit of its own, so that imports cannot hold up uploads.
+	// Batch marks a route that takes a JSON body as large as a file.
 	Batch bool
 	// SkipReadiness marks a route that needs no read model, and so answers while the others are refused.
 	SkipReadiness bool

@@ -8,9 +8,8 @@ import (
 
 	"github.com/gorilla/mux"
 
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
-	"github.com/rollbook/rollbook/httpapi/internal/limits/connlimit"
+	"github.com/rollbook/rollbook/httpapi/internal/limits"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 )
 
@@ -20,13 +19,14 @@ const (
 	LookupLimit = 5 * time.Second
 	// bufferedBytes is as much of a reply as net/http takes without waiting for the client.
 	bufferedBytes = 2048
+	// streamBytes is the memory of a reply that is made as it is sent.
+	streamBytes = 1 << 20
 )
-
-var errOverloaded = domain.Errorf(domain.CodeUnavailable, "the server is handling too many requests; try again")
 
 // Config holds what a Server depends on.
 type Config struct {
 	Idempotency *idempotency.Store
+	Limits      *limits.Set
 	// Serving has every route refused while it fails.
 	Serving func() error
 	// Stopping ends when the server starts to drain, and takes the event streams with it.
@@ -39,17 +39,10 @@ type Config struct {
 // Server serves routes.
 type Server struct {
 	Config
-	inFlight, hashing, bulky, batches, streams gate
-	rooms                                      rooms
 }
 
 // NewServer returns a Server.
-func NewServer(c Config) *Server {
-	return &Server{
-		Config: c, inFlight: make(gate, mostInFlight), hashing: make(gate, mostHashing), bulky: make(gate, mostBulky),
-		batches: make(gate, mostBulky), streams: make(gate, maxStreams), rooms: newRooms(),
-	}
-}
+func NewServer(c Config) *Server { return &Server{c} }
 
 // Mount adds routes to a router. Those with no envelope of their own get the surface's.
 func (s *Server) Mount(router *mux.Router, surface Envelope, routes []Route) {
@@ -60,15 +53,15 @@ func (s *Server) Mount(router *mux.Router, surface Envelope, routes []Route) {
 		route.queryNames = route.Handler.queryNames()
 		// The method is matched first, as that is cheaper than the path.
 		router.Methods(route.Method).Path(route.Path).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			if conn := connlimit.Of(r.Context()); conn != nil {
+			if conn := limits.ConnOf(r.Context()); conn != nil {
 				if crowded := conn.Busy(); crowded {
 					w.Header().Set("Connection", "close")
 				}
 				defer conn.Idle()
 			}
 			trace := TraceOf(w)
-			s.rooms.begin(trace)
-			defer s.rooms.end(trace)
+			trace.transfer = s.Limits.NewTransfer(trace.ResponseWriter)
+			defer trace.transfer.Release()
 			if long := s.serve(route, trace, r); long != nil {
 				s.serveLong(route, trace, r, long)
 			}
@@ -82,60 +75,66 @@ func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 	ctx, cancel := context.WithTimeout(raw.Context(), requestLimit)
 	defer cancel()
 	r := &Request{Request: raw.WithContext(ctx), ID: w.RequestID, Address: s.Proxies.client(raw), BasePath: s.BasePath}
-	reply, err := s.work(route, w, r)
-	if err != nil {
-		reply = route.Envelope.Refusal(w, err)
-	}
+	reply, err := s.work(&route, w, r)
 	r.Content = nil
-	w.transfer.leave()
+	if err == nil {
+		err = holdReply(w, r, reply)
+	}
+	if err != nil {
+		s.refuse(route, w, raw, err)
+		return nil
+	}
 	if reply.long == nil {
-		send(route, w, r, reply)
+		if reply.Send(w); w.transfer.Cancelled() {
+			panic(http.ErrAbortHandler)
+		}
 	}
 	return reply.long
 }
 
-// work takes a request up to its reply. A write gives its place up while its body comes.
-func (s *Server) work(route Route, w *Trace, r *Request) (reply Reply, err error) {
-	if r.isWrite() {
-		if err := s.inPlace(&route, func() error { return s.authenticate(route, w, r) }); err != nil {
-			return reply, err
-		}
-		if err := r.readContent(w, route.TransfersFile || route.Batch); err != nil {
-			return reply, err
-		}
+// work takes a request up to its reply. It has no place among the requests while its body comes.
+func (s *Server) work(route *Route, w *Trace, r *Request) (Reply, error) {
+	err := s.identify(route, w, r)
+	switch {
+	case err != nil:
+	case r.isWrite():
+		err = r.readContent(w, route.TransfersFile || route.Batch)
+	default:
+		err = reserveReply(route, w, r)
 	}
-	err = s.inPlace(&route, func() error {
-		if !r.isWrite() {
-			if err := s.authenticate(route, w, r); err != nil {
-				return err
-			}
-		}
-		return s.gateForBulk(&route).inside(func() (err error) {
-			reply, err = s.answer(route, w, r)
-			return err
-		})
-	})
-	return reply, err
+	if err != nil {
+		return Reply{}, err
+	}
+	return s.admit(route, w, r)
 }
 
-// send finds room for a reply that may have to wait for its client. Only a read is refused for lack of it, as a
-// write has happened.
-func send(route Route, w *Trace, r *Request, reply Reply) {
-	size := len(reply.Body)
-	if r.isWrite() {
-		size = min(size, briefBytes)
-	}
-	if (size > bufferedBytes || reply.stream != nil) && !w.transfer.hold(size) {
-		if w.transfer.leave(); !r.isWrite() {
-			reply = route.Envelope.Refusal(w, errOverloaded)
-		}
-	}
-	if reply.Send(w); w.transfer.lost() {
-		panic(http.ErrAbortHandler)
+// holdReply accounts for a reply that may have to wait for its client. Only a read is refused, as a write has happened.
+func holdReply(w *Trace, r *Request, reply Reply) error {
+	switch size := len(reply.Body); {
+	case reply.stream != nil && w.transfer.IsLarge():
+		return nil // The page's reservation stands until it is sent.
+	case reply.stream == nil && size <= bufferedBytes:
+		w.transfer.Release()
+		return nil
+	case r.isWrite():
+		w.transfer.MustHold(size)
+		return nil
+	default:
+		return w.transfer.Hold(size)
 	}
 }
 
-func (s *Server) authenticate(route Route, w *Trace, r *Request) error {
+func (s *Server) refuse(route Route, w *Trace, r *http.Request, err error) {
+	w.transfer.Release()
+	s.Limits.DelayRefusal(r.Context(), err)
+	reply := route.Envelope.Refusal(w, err)
+	if len(reply.Body) > bufferedBytes {
+		w.transfer.MustHold(len(reply.Body))
+	}
+	reply.Send(w)
+}
+
+func (s *Server) authenticate(route *Route, w *Trace, r *Request) error {
 	if err := s.Serving(); err != nil && !route.SkipReadiness {
 		return err
 	}

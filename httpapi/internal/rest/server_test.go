@@ -12,13 +12,17 @@ import (
 
 	"github.com/gorilla/mux"
 
+	"github.com/rollbook/rollbook/httpapi/internal/limits"
 	"github.com/rollbook/rollbook/internal/pg/batch"
 )
+
+const maxRequests = 512
 
 // serving mounts one handler, and returns a function that calls it.
 func serving(handle func(*Request) (Reply, error)) func() *httptest.ResponseRecorder {
 	router := mux.NewRouter()
-	NewServer(Config{Serving: func() error { return nil }}).Mount(router, PlainEnvelope, []Route{{Method: http.MethodGet, Path: "/", Handler: HandleRaw(handle)}})
+	server := NewServer(Config{Serving: func() error { return nil }, Limits: limits.New(4)})
+	server.Mount(router, PlainEnvelope, []Route{{Method: http.MethodGet, Path: "/", Handler: HandleRaw(handle)}})
 	return func() *httptest.ResponseRecorder {
 		reply := httptest.NewRecorder()
 		router.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/", nil))
@@ -33,7 +37,7 @@ func expectTryAgain(t *testing.T, reply *httptest.ResponseRecorder, cause string
 	}
 }
 
-func TestOverloadIsRefusedAndNotQueued(t *testing.T) {
+func TestRequestsBeyondTheLimitAreRefused(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		finish := make(chan struct{})
 		get := serving(func(*Request) (Reply, error) {
@@ -42,7 +46,7 @@ func TestOverloadIsRefusedAndNotQueued(t *testing.T) {
 		})
 		for range 2 { // The second round needs every place to have been given back.
 			var admitted sync.WaitGroup
-			for range mostInFlight {
+			for range maxRequests {
 				admitted.Go(func() {
 					if reply := get(); reply.Code != http.StatusNoContent {
 						t.Errorf("within the limit, got %d", reply.Code)
@@ -50,8 +54,10 @@ func TestOverloadIsRefusedAndNotQueued(t *testing.T) {
 				})
 			}
 			synctest.Wait()
-			expectTryAgain(t, get(), "too many requests")
-			for range mostInFlight {
+			if reply := get(); reply.Code != http.StatusTooManyRequests || reply.Header().Get("Retry-After") != "1" {
+				t.Errorf("beyond the limit, got %d %v", reply.Code, reply.Header())
+			}
+			for range maxRequests {
 				finish <- struct{}{}
 			}
 			admitted.Wait()
@@ -61,7 +67,7 @@ func TestOverloadIsRefusedAndNotQueued(t *testing.T) {
 
 func TestAPanicGivesItsPlaceBack(t *testing.T) {
 	get := serving(func(*Request) (Reply, error) { panic("a bug") })
-	for i := range mostInFlight + 1 {
+	for i := range maxRequests + 1 {
 		func() {
 			defer func() { _ = recover() }()
 			reply := get()
@@ -78,33 +84,4 @@ func TestAFullQueueIsOverloadAndAnUnknownErrorIsMasked(t *testing.T) {
 	if reply := failing(errors.New("secret")); reply.Code != http.StatusInternalServerError || strings.Contains(reply.Body.String(), "secret") {
 		t.Errorf("got %d %s", reply.Code, reply.Body)
 	}
-}
-
-func TestAFloodOfPasswordsLeavesRoomForReads(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		finish, router := make(chan struct{}), mux.NewRouter()
-		read := func(*Request) (Reply, error) { return Reply{Status: http.StatusNoContent}, nil }
-		NewServer(Config{Serving: func() error { return nil }}).Mount(router, PlainEnvelope, []Route{
-			{Method: http.MethodGet, Path: "/", Handler: HandleRaw(read)},
-			{Method: http.MethodPost, Path: "/", HashesPassword: true, Handler: HandleRaw(func(r *Request) (Reply, error) { <-finish; return read(r) })},
-		})
-		send := func(method string) *httptest.ResponseRecorder {
-			reply := httptest.NewRecorder()
-			router.ServeHTTP(reply, httptest.NewRequest(method, "/", nil))
-			return reply
-		}
-		for range 2 * mostInFlight {
-			go send(http.MethodPost)
-		}
-		synctest.Wait()
-		expectTryAgain(t, send(http.MethodPost), "too many requests")
-		if reply := send(http.MethodGet); reply.Code != http.StatusNoContent {
-			t.Errorf("a read got %d", reply.Code)
-		}
-		close(finish)
-		synctest.Wait()
-		if reply := send(http.MethodPost); reply.Code != http.StatusNoContent {
-			t.Errorf("after the flood, got %d", reply.Code)
-		}
-	})
 }

@@ -16,17 +16,21 @@ type spool struct {
 	status   int
 	held     []byte
 	streamed bool
+	// refusal is set once there was no memory to stream with.
+	refusal error
 }
 
 func (s *spool) Write(p []byte) (int, error) {
-	if !s.streamed && len(s.held)+len(p) <= spoolBytes {
+	if !s.streamed && s.refusal == nil && len(s.held)+len(p) <= spoolBytes {
 		s.held = append(s.held, p...)
 		return len(p), nil
 	}
 	if !s.streamed {
-		if t := TraceOf(s.w).transfer; t != nil && !t.hold(streamBytes) {
-			t.leave()
-			return 0, errOverloaded
+		if t := &TraceOf(s.w).transfer; t.Holds() && !t.IsLarge() {
+			s.refusal = t.Hold(streamBytes)
+		}
+		if s.refusal != nil {
+			return 0, s.refusal
 		}
 		s.streamed = true
 		s.w.WriteHeader(s.status)

@@ -3,6 +3,9 @@ package rest
 import (
 	"net/http"
 	"time"
+
+	"github.com/rollbook/rollbook/httpapi/internal/limits"
+	"github.com/rollbook/rollbook/internal/admission"
 )
 
 // Trace is a ResponseWriter that notes what the request's log line and metrics need.
@@ -18,7 +21,8 @@ type Trace struct {
 	// Err is the cause of a failure that is ours and not the caller's.
 	Err error
 
-	transfer *transfer
+	caller   admission.Caller
+	transfer limits.Transfer
 }
 
 // TraceOf returns the Trace that w is. Any other writer gets one that nobody reads.
@@ -37,10 +41,18 @@ func (t *Trace) WriteHeader(status int) {
 
 // Write implements http.ResponseWriter.
 func (t *Trace) Write(p []byte) (int, error) {
-	if t.transfer != nil && t.transfer.room != nil {
+	if t.transfer.Holds() {
 		return t.transfer.Write(p)
 	}
 	return t.ResponseWriter.Write(p)
+}
+
+// FlushError is for http.ResponseController.
+func (t *Trace) FlushError() error {
+	if t.transfer.Holds() {
+		return t.transfer.Flush()
+	}
+	return http.NewResponseController(t.ResponseWriter).Flush()
 }
 
 // Unwrap lets an http.ResponseController reach the connection.

@@ -15,7 +15,8 @@ import (
 
 	"github.com/gorilla/mux"
 
-	"github.com/rollbook/rollbook/httpapi/internal/limits/waitroom"
+	"github.com/rollbook/rollbook/httpapi/internal/limits"
+	"github.com/rollbook/rollbook/internal/admission"
 	"github.com/rollbook/rollbook/readapi/paging"
 )
 
@@ -43,12 +44,15 @@ func (b *countedBody) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func onBothProtocols(t *testing.T, patience time.Duration, test func(small)) {
+func onBothProtocols(t *testing.T, grace time.Duration, test func(small)) {
 	for name, http2 := range map[string]bool{"HTTP1": false, "HTTP2": true} {
 		t.Run(name, func(t *testing.T) {
-			s := NewServer(Config{Serving: func() error { return nil }, Stopping: t.Context()})
-			s.inFlight, s.hashing, s.bulky = make(gate, 1), make(gate, 1), make(gate, 1)
-			s.rooms = rooms{brief: waitroom.New(2), bulk: waitroom.New(testRoom), patience: patience}
+			few := func(capacity int) *admission.Semaphore {
+				return admission.New(admission.Limits{Name: "transfers", Capacity: capacity})
+			}
+			set := limits.New(4)
+			set.Requests, set.SmallTransfers, set.Memory, set.Grace = few(1), few(2), few(testRoom), grace
+			s := NewServer(Config{Serving: func() error { return nil }, Stopping: t.Context(), Limits: set})
 			router := mux.NewRouter()
 			s.Mount(router, PlainEnvelope, transferRoutes())
 			taken := new(atomic.Int64)
@@ -94,7 +98,7 @@ func transferRoutes() []Route {
 	})
 	list := List[allPage](paging.Page{Documents: func(yield func(json.RawMessage, error) bool) { yield(wholeRoom, nil) }}, nil).reply
 	return []Route{
-		{Method: http.MethodPost, Path: "/login", Handler: HandleRaw(count), HashesPassword: true},
+		{Method: http.MethodPost, Path: "/login", Handler: HandleRaw(count)},
 		{Method: http.MethodPost, Path: "/upload", Handler: HandleRaw(count), TransfersFile: true},
 		{Method: http.MethodGet, Path: "/file", Handler: HandleRaw(giving(File("a", "text/plain", wholeRoom))), TransfersFile: true},
 		{Method: http.MethodGet, Path: "/list", Handler: HandleRaw(giving(list))},
@@ -144,8 +148,8 @@ func (s small) stall(path string, bytes int, outcomes chan<- string) (finish fun
 
 // stallUpload returns once the upload has its room, which another request could otherwise take first.
 func (s small) stallUpload(outcomes chan<- string) (finish func()) {
-	finish = s.stall("/upload", 2*briefBytes, outcomes)
-	s.eventually(fmt.Sprint(2*briefBytes), func() string { return fmt.Sprint(s.taken.Load()) })
+	finish = s.stall("/upload", 2*limits.SmallBytes, outcomes)
+	s.eventually(fmt.Sprint(2*limits.SmallBytes), func() string { return fmt.Sprint(s.taken.Load()) })
 	return finish
 }
 
@@ -178,14 +182,14 @@ func TestSlowBodiesHoldNoPlaceAndGiveWayToQuickOnes(t *testing.T) {
 	})
 }
 
-func TestASlowUploadHoldsOnlyTheBytesThatItSent(t *testing.T) {
+func TestAnUploadWithinItsGraceKeepsItsMemory(t *testing.T) {
 	onBothProtocols(t, time.Hour, func(s small) {
 		slow := make(chan string, 1)
 		finish := s.stallUpload(slow)
-		s.eventually("200 [] 200000", func() string { return s.post("/upload", 200_000) })
-		s.eventually(`503 [1] {"error":"the server is handling too many`, s.getFile)
+		s.eventually("200 [] 5", func() string { return s.post("/upload", 5) })
+		s.eventually(`429 [1] {"error":"you have too many transfers`, s.getFile)
 		finish()
-		s.eventually(fmt.Sprint("200 [] ", 2*briefBytes), func() string { return <-slow })
+		s.eventually(fmt.Sprint("200 [] ", 2*limits.SmallBytes), func() string { return <-slow })
 		s.eventually(fmt.Sprint("200 [] ", testRoom), s.getFile)
 	})
 }

@@ -1,4 +1,4 @@
-package connlimit
+package limits
 
 import (
 	"context"
@@ -7,25 +7,24 @@ import (
 	"net"
 	"sync"
 
-	"github.com/rollbook/rollbook/httpapi/internal/limits/waitroom"
+	"github.com/rollbook/rollbook/internal/admission"
 )
 
-const (
-	// connBytes is about what a waiting connection takes: a goroutine, its buffers and the usual headers.
-	connBytes = 32 << 10
-	// Headers past usualBytes add to that, several times over once they are parsed.
-	usualBytes, parsedGrowth = 8 << 10, 4
-)
+// headerBytes of headers take, once they are parsed, about as much memory as an idle connection. They count as one.
+const headerBytes = 8 << 10
 
 var errNoRoom = errors.New("there is no room for headers this long")
 
 // Conn is a connection of a Listener.
 type Conn struct {
 	net.Conn
-	from *Listener
+	from   *Listener
+	caller admission.Caller
+	drop   func()
 
-	mu   sync.Mutex
-	seat waitroom.Seat
+	mu sync.Mutex
+	// permits are held while no request is being handled: one for the connection, and any more for long headers.
+	permits []*admission.Permit
 	// requests counts those being handled, of which HTTP/2 allows many.
 	requests int
 	// received counts the bytes that came since the last request.
@@ -43,8 +42,8 @@ func ConnContext(ctx context.Context, c net.Conn) context.Context {
 	return context.WithValue(ctx, contextKey{}, c)
 }
 
-// Of returns the connection of a request, or nil if it came through no Listener.
-func Of(ctx context.Context) *Conn {
+// ConnOf returns the connection of a request, or nil if it came through no Listener.
+func ConnOf(ctx context.Context) *Conn {
 	c, _ := ctx.Value(contextKey{}).(*Conn)
 	return c
 }
@@ -55,7 +54,7 @@ func (c *Conn) Busy() (crowded bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.requests++; c.requests == 1 {
-		c.from.room.Leave(&c.seat)
+		c.releasePermits()
 	}
 	return c.from.crowded.Load()
 }
@@ -66,9 +65,21 @@ func (c *Conn) Idle() {
 	defer c.mu.Unlock()
 	if c.requests--; c.requests == 0 && !c.closed {
 		c.received = 0
-		c.from.room.Squeeze(&c.seat, connBytes)
-		c.seat.Expect(c.from.patience)
+		c.await(c.from.idle.Force(c.caller, 1))
 	}
+}
+
+func (c *Conn) await(permit *admission.Permit) {
+	permit.OnCancel = c.drop
+	permit.AwaitClient(c.from.grace)
+	c.permits = append(c.permits, permit)
+}
+
+func (c *Conn) releasePermits() {
+	for _, permit := range c.permits {
+		permit.Release()
+	}
+	c.permits = c.permits[:0]
 }
 
 // Read implements net.Conn.
@@ -88,11 +99,15 @@ func (c *Conn) makeRoom(bytes int) bool {
 		return true
 	}
 	c.received += bytes
-	return c.received <= usualBytes || c.from.room.Take(&c.seat, connBytes+parsedGrowth*(c.received-usualBytes))
+	for c.received > len(c.permits)*headerBytes {
+		permit, err := c.from.idle.TryAcquire(c.caller, 1)
+		if err != nil {
+			return false
+		}
+		c.await(permit)
+	}
+	return true
 }
-
-// Evict implements waitroom.Guest. Closing waits for the connection's reader, so it happens aside.
-func (c *Conn) Evict() { go c.Conn.Close() }
 
 // CloseWrite lets net/http end a reply before it drops the rest of a request.
 func (c *Conn) CloseWrite() error {
@@ -106,7 +121,7 @@ func (c *Conn) CloseWrite() error {
 func (c *Conn) Close() error {
 	c.mu.Lock()
 	c.closed = true
-	c.from.room.Leave(&c.seat)
+	c.releasePermits()
 	c.mu.Unlock()
 	return c.Conn.Close()
 }

@@ -1,4 +1,4 @@
-package connlimit
+package limits
 
 import (
 	"bufio"
@@ -20,7 +20,7 @@ const get = "GET / HTTP/1.1\r\nHost: a\r\n"
 // serve answers on loopback. A request for /wait stays busy from its first byte until the test ends.
 func serve(t *testing.T, most int, patience time.Duration) *Listener {
 	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		conn := Of(r.Context())
+		conn := ConnOf(r.Context())
 		if conn.Busy() {
 			w.Header().Set("Connection", "close")
 		}
@@ -30,7 +30,7 @@ func serve(t *testing.T, most int, patience time.Duration) *Listener {
 			<-t.Context().Done()
 		}
 	}))
-	limited := New(server.Listener, most, patience)
+	limited := NewListener(server.Listener, most, patience)
 	server.Listener, server.Config.ConnContext = limited, ConnContext
 	server.Start()
 	t.Cleanup(server.Close)
@@ -119,9 +119,9 @@ func TestConnectionsTakeTurnsWhileNoneIsOverdue(t *testing.T) {
 func TestLongHeadersNeedRoom(t *testing.T) {
 	l := serve(t, 4, time.Hour)
 	long := func(bytes int) string { return get + "Long: " + strings.Repeat("a", bytes) + "\r\n\r\n" }
-	dial(t, l, long(4*connBytes/parsedGrowth+usualBytes)).isDropped()
+	dial(t, l, long(5*headerBytes)).isDropped()
 	fitting := dial(t, l, "")
 	for range 4 {
-		fitting.say(long(2 * connBytes / parsedGrowth)).isAnswered()
+		fitting.say(long(2 * headerBytes)).isAnswered()
 	}
 }

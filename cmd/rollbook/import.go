@@ -9,7 +9,7 @@ import (
 )
 
 type importCommand struct {
-	File    string           `arg:"" help:"An export from Firebase, Auth0, Keycloak, MongoDB or Rollbook, or a CSV file with a header; - for standard input."`
+	File    string           `arg:"" help:"Another system's export of users, or any CSV file with a header or JSON file; - for standard input."`
 	Client  string           `required:"" placeholder:"ID" help:"The client (tenant) that gets the users."`
 	DryRun  bool             `help:"Say what would happen to each row, and store nothing."`
 	Issuer  string           `placeholder:"URL" help:"The iss of the old system's ID tokens, so that each signs in as the user whose id is its sub."`
@@ -23,6 +23,7 @@ func (importCommand) Help() string {
 Examples:
 
     rollbook import members.csv --client default --dry-run
+    rollbook import staff.csv --client default --status 'On leave=active' --column 'Contact=email'
     rollbook import auth0-users.jsonl --passwords auth0-hashes.jsonl --client default
     rollbook import firebase.json --client default --hash-key "$KEY" --salt-separator Bw== --rounds 8 --mem-cost 14`
 }

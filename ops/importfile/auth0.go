@@ -9,21 +9,44 @@ import (
 )
 
 func (d *draft) takeAuth0(doc document) error {
-	plainValues(doc)
 	// The file of password hashes may be imported by itself.
-	if oid := take(doc, "_ID"); oid != "" && doc["user_id"] == nil {
-		doc["user_id"] = "auth0|" + cmp.Or(take(doc, "alt_id"), oid)
+	if doc["user_id"] == nil {
+		if oid := cmp.Or(take(doc, "_ID"), take(doc, "_id")); oid != "" {
+			doc["user_id"] = "auth0|" + cmp.Or(take(doc, "alt_id"), oid)
+		}
 	}
-	if doc["mfa_factors"] != nil {
-		d.notes.add("second factors were left out")
-	}
-	delete(doc, "mfa_factors")
+	takeAuth0Identifiers(doc)
 
 	if custom := doc["custom_password_hash"]; custom != nil {
 		delete(doc, "custom_password_hash")
-		return named("custom_password_hash", d.useHash(auth0CustomHash(custom)))
+		hash, err := auth0CustomHash(custom)
+		return named("custom_password_hash", d.useHashFrom("custom_password_hash", hash, err))
 	}
 	return nil
+}
+
+// takeAuth0Identifiers gives the email, username and phone number their own keys. Some rows have them only in a list.
+func takeAuth0Identifiers(doc document) {
+	identifiers, _ := doc["identifiers"].([]any)
+	identifiers = slices.DeleteFunc(identifiers, func(item any) bool {
+		identifier, _ := item.(document)
+		kind, _ := identifier["type"].(string)
+		value, _ := identifier["value"].(string)
+		own, _ := doc[kind].(string)
+		if !slices.Contains([]string{"email", "username", "phone_number"}, kind) || own != "" && own != value {
+			return false
+		}
+		doc[kind] = value
+		if kind == "email" && doc["email_verified"] == nil {
+			doc["email_verified"] = identifier["verified"]
+		}
+		return true
+	})
+	if len(identifiers) > 0 {
+		doc["identifiers"] = identifiers
+	} else if identifiers != nil {
+		delete(doc, "identifiers")
+	}
 }
 
 // findAuth0Hash gives a user whose row has no password the one in --passwords.
@@ -35,14 +58,14 @@ func (d *draft) findAuth0Hash() error {
 	case d.PasswordHash != "", d.Password != "", signsInElsewhere:
 		return nil
 	case d.passwords == nil:
-		d.notes.add("the user has no password; Auth0 exports hashes in a file of their own, for --passwords")
+		d.losePassword("Auth0 exports hashes in a file of their own, for --passwords")
 		return nil
 	}
 	hash, err := d.passwords.find(d.ID, string(d.Email))
 	if err != nil {
 		return fmt.Errorf("--passwords: %w", err)
 	} else if hash == "" {
-		d.notes.add("the user has no password, as --passwords has no hash for them")
+		d.losePassword("--passwords has no hash for them")
 		return nil
 	}
 	return named("the hash in --passwords", d.useHash(hash, nil))

@@ -2,7 +2,9 @@ package importfile
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -16,6 +18,8 @@ const maxNames = 1000
 type columns struct {
 	// usual is by spelling, chosen (what --column says) by folded name, and seen by the name as the file has it.
 	usual, chosen, seen map[string]meaning
+	// paths holds the names that --column gives a field, which may be those of nested values.
+	paths []string
 }
 
 // meaning is what a name stands for.
@@ -23,35 +27,51 @@ type meaning struct {
 	// field is nil for an attribute, and else has this place in fields. The lower the rank, the surer the field is.
 	field       *field
 	place, rank int
-	// secret marks a name under which systems keep credentials, and kept one that --column makes an attribute.
-	secret, kept bool
+	// chosen marks a name that --column gives a field, and kept one that it, or the format, makes an attribute.
+	chosen, kept bool
+	// secret marks a name under which systems keep credentials, and secondFactor one that tells of a second factor.
+	secret, secondFactor bool
+	// mayBeStatus marks an attribute with a word of statusWords in its name.
+	mayBeStatus bool
 }
 
 func (m meaning) is(fieldName string) bool { return m.field != nil && m.field.name == fieldName }
 
 func newColumns(choices map[string]string) (columns, error) {
 	c := columns{usual: map[string]meaning{}, chosen: map[string]meaning{}, seen: map[string]meaning{}}
-	var names []string
 	for place, f := range fields {
-		names = append(names, f.name)
 		for rank, name := range strings.Fields(f.spellings) {
 			c.usual[name] = meaning{field: f, place: place, rank: rank}
 		}
 	}
 	for name, choice := range choices {
+		name = strings.TrimSpace(name)
 		meant, isField := c.usual[normalName(choice)]
-		if !isField && normalName(choice) != "attribute" {
-			return c, fmt.Errorf("--column must end in =attribute or in one of %s, not %q", strings.Join(names, ", "), choice)
+		switch usual := c.usualMeaning(name); {
+		case isField:
+			c.paths = append(c.paths, name)
+		case normalName(choice) != "attribute":
+			return c, fmt.Errorf("--column must end in =attribute or in one of %s, not %q", fieldNames(), choice)
+		case usual.field != nil && usual.field.isPassword && passwordName.MatchString(normalName(bareName(name))):
+			return c, fmt.Errorf("--column cannot keep %q as an attribute, because the API shows attributes", name)
 		}
-		c.chosen[domain.Fold(strings.TrimSpace(name))] = meaning{field: meant.field, place: meant.place, rank: -1, kept: !isField}
+		c.chosen[domain.Fold(name)] = meaning{field: meant.field, place: meant.place, rank: -1, chosen: isField, kept: !isField}
 	}
+	slices.Sort(c.paths)
 	return c, nil
 }
 
-var secretName = regexp.MustCompile(`^(salt|hash)$|` +
-	`(password|passwd)(hash|salt|digest|history|confirm|confirmation)?$|` +
-	`(otp|mfa|2fa|twofactor|client)secret$|` +
-	`(reset|password|refresh|access|verification|verify|confirmation|remember|session|auth)tokens?$`)
+// useNames adds a format's own names.
+func (c columns) useNames(names map[string]string) {
+	own := map[string]meaning{}
+	for name, fieldName := range names {
+		meant, isField := c.usual[normalName(fieldName)]
+		meant.kept = !isField
+		own[name] = meant
+	}
+	maps.Copy(c.usual, own)
+	clear(c.seen)
+}
 
 func (c columns) meaning(name string) meaning {
 	m, ok := c.seen[name]
@@ -59,9 +79,12 @@ func (c columns) meaning(name string) meaning {
 		return m
 	}
 	if m, ok = c.chosen[domain.Fold(name)]; !ok {
-		m = c.usual[normalName(name)]
+		m = c.usualMeaning(name)
 	}
-	m.secret = m.is("password") || m.is("passwordHash") || secretName.MatchString(normalName(name))
+	normal := normalName(name)
+	m.secondFactor = secondFactorName.MatchString(normal) || hasWord(name, secondFactorWords)
+	m.secret = m.field != nil && m.field.isPassword || secretName.MatchString(normal) || hasWord(name, secretWords)
+	m.mayBeStatus = m.field == nil && !m.kept && !m.secret && !m.secondFactor && hasWord(name, statusWords)
 	if len(c.seen) == maxNames {
 		clear(c.seen)
 	}
@@ -69,6 +92,44 @@ func (c columns) meaning(name string) meaning {
 	if len(name) <= maxCachedNameBytes {
 		c.seen[strings.Clone(name)] = m
 	}
+	return m
+}
+
+var (
+	remark = regexp.MustCompile(`\[[^]]*\]|\([^)]*\)|(?i)[ _-](required|optional)\W*$`)
+	// formRemark matches the normal form of a remark on how to fill a column, as opposed to one on whose value it holds.
+	formRemark = regexp.MustCompile(`^(required|optional|mandatory|unique|readonly|uploadonly|mustbe.*|primary|main|work|` +
+		`business|legal|yesno|yn|truefalse|utc|text|plain|plaintext|clear|cleartext|bcrypt|e164|[dmy]{6,8}|m(in|ax).*char.*|)$`)
+	ownerPrefix = regexp.MustCompile(`^(?i)(user|(account|auth|flags|profile|security)\.|(customer|member|employee)[ ._-])`)
+)
+
+func bareName(name string) string { return remark.ReplaceAllString(name, "") }
+
+// usualMeaning also knows a name with a remark, such as "Password [Required]", or with a prefix, as in user.firstName.
+// Those rank below the plain names.
+func (c columns) usualMeaning(name string) meaning {
+	if m, ok := c.usual[normalName(name)]; ok {
+		return m
+	}
+	m, ok := c.usual[normalName(bareName(name))]
+	if !ok {
+		m = c.usual[normalName(ownerPrefix.ReplaceAllString(bareName(name), ""))]
+		if m.is("uid") { // A customer_id or an employee_id is another system's.
+			return meaning{}
+		}
+	}
+	if m.field == nil {
+		return m
+	}
+	// "Email (manager)" is not the user's email. Any remark on a status leaves it one, which errs on the safe side.
+	for _, text := range remark.FindAllString(name, -1) {
+		text = normalName(text)
+		if _, isSpelling := c.usual[text]; !isSpelling && !formRemark.MatchString(text) && !m.field.isStatus {
+			return meaning{}
+		}
+	}
+	const belowPlainNames = 1000
+	m.rank += belowPlainNames
 	return m
 }
 

@@ -10,7 +10,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/rollbook/rollbook/internal/portable"
 	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
@@ -52,6 +51,8 @@ func (g csvDetector) recognise(head []byte, delimiters []rune) (layout, error) {
 		best.from = formatRollbook
 	case best.apostrophes || g.hint == formatAuth0:
 		best.from = formatAuth0
+	default:
+		best.from = cmp.Or(formatWithNames(best.header, false), formatCSV)
 	}
 	best.shortRows = g.shortRows
 	return best, best.checkHeader(g.names)
@@ -71,7 +72,7 @@ func sampleRecords(head []byte, delimiter rune) (sample []records.Record) {
 
 // csvRows turns each record that is not skipped into a row.
 func csvRows(
-	text io.Reader, delimiter rune, skip func(records.Record) bool, user func(records.Record) (portable.User, error),
+	text io.Reader, delimiter rune, skip func(records.Record) bool, read func(records.Record) Row,
 ) rows {
 	reader := records.NewCSVReader(text, delimiter)
 	return func() (Row, error) {
@@ -82,10 +83,11 @@ func csvRows(
 		if err != nil {
 			return Row{}, err
 		}
-		row := Row{Line: record.Line, Err: record.Err}
+		row := Row{Err: record.Err}
 		if row.Err == nil {
-			row.User, row.Err = user(record)
+			row = read(record)
 		}
+		row.Line = record.Line
 		if row.Err != nil && len(record.Lines) > 1 {
 			lastLine := record.Line + len(record.Lines) - 1
 			row.Err = fmt.Errorf("%w (quotes make one row of lines %d to %d)", row.Err, record.Line, lastLine)

@@ -135,9 +135,6 @@ func (d *dates) yearFirst(date string, n *notes) (string, error) {
 		order = monthFirst
 		d.prove(order, second, first)
 	default:
-		if d.scanOrder != nil {
-			d.fileOrder, d.scanOrder = d.scanOrder(), nil
-		}
 		switch order = d.fileOrder; order {
 		case dayFirst:
 			n.add("a date was read with the day first, as other dates in the file have it; --date-order overrides that")

@@ -28,8 +28,7 @@ type dates struct {
 	firstYear int
 	// proven collects the orders of the dates that could be read only one way.
 	proven dateOrder
-	// scanOrder returns the orders that the whole file proves. It runs at most once, when a date needs it.
-	scanOrder func() dateOrder
+	// fileOrder holds the orders that the whole file proves.
 	fileOrder dateOrder
 }
 
@@ -64,6 +63,29 @@ func (d *dates) day(value any, n *notes) (user.Date, error) {
 	return user.Date(t.Format(time.DateOnly)), err
 }
 
+// directoryTime reads LDAP's generalized time, and Active Directory's count of 100 ns since 1601.
+func directoryTime(text string) (_ time.Time, ok bool) {
+	const (
+		never            = "9223372036854775807"
+		lockedForGood    = "000001010000Z" // OpenLDAP's pwdAccountLockedTime
+		ticksPerSecond   = 1e7
+		secondsUntil1970 = 11644473600
+	)
+	switch {
+	case text == never:
+		return time.Time{}, true
+	case text == lockedForGood:
+		return time.Unix(0, 0).UTC(), true
+	case len(text) == len(never)-1:
+		ticks, err := strconv.ParseUint(text, 10, 64)
+		if err == nil {
+			return time.Unix(int64(ticks/ticksPerSecond)-secondsUntil1970, 0).UTC(), true
+		}
+	}
+	t, err := time.Parse("20060102150405Z", text)
+	return t, err == nil
+}
+
 // instant reads a time, which may also be seconds or milliseconds since 1970.
 func (d *dates) instant(value any, n *notes) (time.Time, error) {
 	const (
@@ -76,6 +98,9 @@ func (d *dates) instant(value any, n *notes) (time.Time, error) {
 		return time.Time{}, errNotText
 	} else if err := checkNotRounded(text); err != nil {
 		return time.Time{}, err
+	}
+	if t, ok := directoryTime(text); ok {
+		return t, nil
 	}
 	switch number, err := strconv.ParseFloat(text, 64); {
 	case err != nil:

@@ -1,6 +1,11 @@
 package importfile
 
-import "github.com/rollbook/rollbook/domain/user"
+import (
+	"regexp"
+	"strings"
+
+	"github.com/rollbook/rollbook/domain/user"
+)
 
 // field is a part of a user that files spell in several ways.
 type field struct {
@@ -12,49 +17,100 @@ type field struct {
 	identifies bool
 	// isName marks the fields in which a word such as None or Na may be meant.
 	isName bool
-	set    func(d *draft, value any) error
+	// isStatus marks the fields that limit a user. Every column counts for those, not only the earliest.
+	isStatus bool
+	// isPassword marks the fields whose values never become attributes.
+	isPassword bool
+	// internal marks the fields that only help to read another, which messages do not offer.
+	internal bool
+	set      func(d *draft, value any) error
 }
 
 // fields are set in this order.
 var fields = [...]*field{
 	{name: "uid", spellings: "uid localid userid id uuid", set: setID},
 	{name: "email", identifies: true,
-		spellings: "email emailaddress mail useremail primaryemail emailid " +
-			"emailadresse mailadresse adresseemail courriel correo correoelectrónico",
+		spellings: "email emailaddress mail useremail primaryemail primaryemailaddress emailid " +
+			"workemail workemailaddress emailwork businessemail companyemail email1 emailaddress1 " +
+			"emailadresse mailadresse adresseemail courriel correo correoelectrónico userprincipalname upn",
 		set: func(d *draft, value any) error { return setText(&d.Email, value) }},
-	{name: "emailVerified", spellings: "emailverified isemailverified emailconfirmed verified isverified",
-		set: func(d *draft, value any) (err error) {
-			d.EmailVerified, err = parseBool(value)
-			return err
+	{name: "emailVerified", set: setEmailVerified,
+		spellings: "emailverified isemailverified emailconfirmed isemailconfirmed verifiedemail emailverifiedat " +
+			"emailconfirmedat emailverifiedon verified isverified confirmed isconfirmed verifiedat confirmedat"},
+	{name: "verifiedEmails", internal: true, spellings: "verifiedemailaddresses", set: setVerifiedEmails},
+
+	{name: "disabled", isStatus: true, set: setDisabled,
+		spellings: stateSpellings(blockedWords, "", "at", "on", "date", "time", "since") +
+			" ban spam blockcredential blocksignin signinblocked nsaccountlock pwdaccountlockedtime lockouttime" +
+			" deleteddatetime softdeletiontimestamp deletiontime deletiondate deactivationdate suspensiondate datedeleted"},
+	{name: "enabled", isStatus: true, set: setEnabled,
+		spellings: stateSpellings(activeWords, "") + " isapproved canlogin cansignin signinallowed"},
+	{name: "status", isStatus: true, set: setStatus,
+		spellings: "status accountstatus userstatus newstatus employmentstatus workerstatus signinstatus loginstatus " +
+			"accountstate userstate state statut estado"},
+	{name: "disabledUntil", isStatus: true, set: setDisabledUntil,
+		spellings: stateSpellings(blockedWords, "until", "till") + " lockoutend lockoutenddateutc banexpires"},
+	{name: "disabledFrom", isStatus: true, set: setDisabledFrom,
+		spellings: "disabledfrom accountexpires accountexpirationdate accountexpiresat expiresat expirydate expirationdate " +
+			"validuntil terminationdate termdate dateoftermination enddate employmentenddate leavingdate dateofleaving " +
+			"exitdate dateleft leftat lefton lastworkingday lastday separationdate austrittsdatum"},
+	{name: "accountControl", isStatus: true, internal: true, spellings: "useraccountcontrol", set: setAccountControl},
+	{name: "serviceAccount", isStatus: true, set: setServiceAccount,
+		spellings: "serviceaccount isserviceaccount serviceaccountclientid serviceaccountclientlink isbot bot"},
+	{name: "accountType", isStatus: true, internal: true, spellings: "accounttype usertype type", set: setAccountType},
+	{name: "mustChangePassword", isStatus: true, set: setMustChangePassword,
+		spellings: "mustchangepassword changepasswordatnextsignin changepasswordatnextlogin changepasswordatlogon " +
+			"forcechangepasswordnextsignin forcechangepassword forcepasswordchange forcepasswordreset mustresetpassword " +
+			"requirepasswordchange requirepasswordreset passwordchangerequired passwordresetrequired needspasswordreset " +
+			"passwordexpired passwordtemporary passwordistemporary istemporarypassword pwdreset"},
+	{name: "passwordSetAt", isStatus: true, internal: true, spellings: "pwdlastset",
+		set: func(d *draft, value any) error { // Active Directory writes 0 to force a change.
+			text, _ := textOf(value)
+			d.mustChangePassword = d.mustChangePassword || text == "0"
+			return nil
 		}},
-	{name: "disabled", spellings: "disabled isdisabled blocked isblocked", set: setDisabled(true)},
-	{name: "enabled", spellings: "enabled isenabled isactive", set: setDisabled(false)},
-	{name: "passwordHash",
-		spellings: "passwordhash hashedpassword encryptedpassword passworddigest pwdhash pwhash passhash",
-		set:       setPasswordHash},
-	{name: "password", spellings: "password passwd pwd userpass passwort kennwort motdepasse contraseña", set: setPassword},
+
+	{name: "hashScheme", internal: true, set: setHashScheme,
+		spellings: "passwordhashfunction hashfunction passwordhasher passwordalgorithm passwordalgo hashalgorithm"},
+	{name: "salt", internal: true, spellings: "passwordsalt salt",
+		set: func(d *draft, value any) error {
+			d.salt, _ = textOf(value)
+			return errStays // to be left out as a secret, with a note
+		}},
+	{name: "passwordHash", isPassword: true, set: setPasswordHash,
+		spellings: "passwordhash hashedpassword encryptedpassword cryptedpassword passworddigest passwordhashed " +
+			"passwordencrypted pwdhash pwhash passhash"},
+	{name: "password", isPassword: true, set: setPassword,
+		spellings: "password passwd pwd userpass userpassword pass pw plainpassword plaintextpassword " +
+			"passwort kennwort motdepasse contraseña senha wachtwoord"},
+	{name: "temporaryPassword", isPassword: true, set: setTemporaryPassword,
+		spellings: "temporarypassword temppassword initialpassword onetimepassword passwordprofile"},
+
 	{name: "createdAt", spellings: "createdat createdtimestamp created createdon createddate datecreated " +
-		"creationdate creationtime datejoined registeredat signupdate",
+		"creationdate creationtime datejoined registeredat signupdate userregistered usercreatedate whencreated " +
+		"createddatetime dateregistered",
 		set: func(d *draft, value any) (err error) {
 			d.CreatedAt, err = d.dates.instant(value, d.notes)
 			return err
 		}},
-	{name: "lastSignInAt", spellings: "lastsigninat lastsignedinat lastsignin lastsignintime lastloginat lastlogin",
+	{name: "lastSignInAt", spellings: "lastsigninat lastsignedinat lastsignin lastsignintime lastloginat lastlogin " +
+		"lastlogintime lastlogindate lastlogondate lastlogontimestamp",
 		set: func(d *draft, value any) (err error) {
 			d.LastSignInAt, err = d.dates.instant(value, d.notes)
 			return err
 		}},
-	{name: "username", identifies: true, isName: true, spellings: "username benutzername",
-		set: func(d *draft, value any) error { return setIfValid(&d.Username, value, user.ParseUsername) }},
+	{name: "username", identifies: true, isName: true, spellings: "username userlogin login loginname samaccountname benutzername",
+		set: setUsername},
 	{name: "displayName", isName: true, spellings: "displayname fullname name",
 		set: func(d *draft, value any) error { return setIfValid(&d.DisplayName, value, anyText) }},
 	{name: "firstName", isName: true, spellings: "firstname givenname forename first fname vorname prénom prenom",
 		set: func(d *draft, value any) error { return setIfValid(&d.info.FirstName, value, anyText) }},
-	{name: "lastName", isName: true, spellings: "lastname familyname surname last lname nachname nom",
+	{name: "lastName", isName: true, spellings: "lastname familyname surname sn last lname nachname nom",
 		set: func(d *draft, value any) error { return setIfValid(&d.info.LastName, value, anyText) }},
 	{name: "phoneNumber", identifies: true,
-		spellings: "phonenumber phone telephone tel mobile mobilephone mobilenumber cellphone telefon téléphone",
-		set:       setPhoneNumber},
+		spellings: "phonenumber phone telephone tel mobile mobilephone mobilenumber cellphone telefon téléphone " +
+			"primaryphonenumber telephonenumber",
+		set: setPhoneNumber},
 	{name: "photoURL", spellings: "photourl picture photo avatarurl avatar",
 		set: func(d *draft, value any) error { return setIfValid(&d.PhotoURL, value, user.ParsePhotoURL) }},
 	{name: "locale", spellings: "locale",
@@ -67,4 +123,17 @@ var fields = [...]*field{
 			return err
 		}},
 	{name: "attributes", spellings: "attributes customattributes", set: setAttributes},
+}
+
+// someoneElse matches the normal names under which a row has the address of another person.
+var someoneElse = regexp.MustCompile(`manager|supervisor|reportsto|parent|guardian|emergency|referr|sponsor|by(email)?$`)
+
+func fieldNames() string {
+	var names []string
+	for _, f := range fields {
+		if !f.internal {
+			names = append(names, f.name)
+		}
+	}
+	return strings.Join(names, ", ")
 }

@@ -18,7 +18,15 @@ type Row struct {
 	User portable.User
 	// JSON is User as the file has it, if that is our own export.
 	JSON []byte
+	Lost Lost
 	Err  error
+}
+
+// Lost is what a user had in the old system, and does not bring.
+type Lost struct {
+	// Password is the reason why they lost it, or empty.
+	Password     string
+	SecondFactor bool
 }
 
 // File is an open file of users.
@@ -69,11 +77,15 @@ func open(content *io.SectionReader, flags Flags) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	m.from = found.format().spec()
+	m.columns.useNames(m.from.names)
 	f := &File{source: src, layout: found, mapper: m}
 	if err := f.preparePasswords(flags.Passwords); err != nil {
 		return nil, err
 	}
-	m.dates.scanOrder = f.scanDateOrder
+	if err := f.precheck(); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
 	f.next = found.rows(src.text(&f.read), m)
 	return f, nil
 }
@@ -93,33 +105,23 @@ func (f *File) preparePasswords(path string) error {
 			return fmt.Errorf("--passwords %s: %w", path, err)
 		}
 		f.mapper.passwords, f.closers = index, append(f.closers, index)
-	case format == formatFirebase && f.mapper.firebase == nil:
-		next := f.layout.rows(f.source.text(nil), f.mapper.forLookahead())
-		for range sampleRows {
-			if row, _ := next(); errors.Is(row.Err, errNoFirebaseFlags) {
-				return row.Err
-			}
-		}
 	}
 	return nil
-}
-
-// scanDateOrder reads the whole file once more, to learn which orders of day and month its dates prove.
-func (f *File) scanDateOrder() (proven dateOrder) {
-	trial := f.mapper.forLookahead()
-	next := f.layout.rows(f.source.text(nil), trial)
-	for {
-		if _, err := next(); err != nil {
-			return trial.dates.proven
-		}
-	}
 }
 
 // Next returns the next row, or io.EOF after the last. A bad row is not an error: it has its own Err, and more rows follow.
 func (f *File) Next() (Row, error) {
 	row, err := f.next()
+	for {
+		what, skipped := errors.AsType[notAUser](row.Err)
+		if !skipped {
+			break
+		}
+		f.mapper.notes.skipRow(row.Line, string(what)+" was left out")
+		row, err = f.next()
+	}
 	if row.Err != nil {
-		row.User, row.JSON = portable.User{}, nil
+		row = Row{Line: row.Line, Err: row.Err}
 	}
 	f.mapper.notes.endRow(row.Line, err == nil && row.Err == nil)
 	return row, err

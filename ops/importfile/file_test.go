@@ -15,6 +15,7 @@ func TestBadFlagsAreNamed(t *testing.T) {
 	for refusal, flags := range map[string]Flags{
 		"--format must": {Format: "xml"}, "--encoding must": {Encoding: "klingon"}, "--delimiter must": {Delimiter: "::"},
 		"--column must": {Column: map[string]string{"a": "b"}}, "--date-order must": {DateOrder: "ydm"}, "--years-from must": {YearsFrom: 30},
+		"--status must":   {Status: map[string]string{"a": "b"}},
 		"--timezone must": {Timezone: "Mars/Olympus"}, "--hash-key must be base64": notBase64, "memory cost from 1 to 14": costly,
 	} {
 		t.Run(refusal, reading{text: "email\n", flags: flags, refusal: refusal}.check)

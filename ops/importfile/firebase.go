@@ -8,19 +8,33 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rollbook/rollbook/internal/portable"
 	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
 func (d *draft) takeFirebase(doc document) error {
-	if providers, ok := doc["providerUserInfo"].([]any); ok && len(providers) == 0 {
+	providers, ok := doc["providerUserInfo"].([]any)
+	if ok && len(providers) == 0 {
 		delete(doc, "providerUserInfo")
 	}
 	hash, salt := take(doc, "passwordHash"), take(doc, "salt")
 	if hash == "" {
+		if slices.ContainsFunc(providers, isPasswordProvider) {
+			d.losePassword(withheld)
+		}
 		return nil
 	}
-	return named("passwordHash:", d.useHash(d.firebaseHash(hash, salt)))
+	// The emulator does not hash.
+	if text, ok := strings.CutPrefix(hash, "fakeHash:salt="+salt+":password="); ok {
+		d.useClearPassword("passwordHash", text)
+		return nil
+	}
+	text, err := d.firebaseHash(hash, salt)
+	return named("passwordHash:", d.useHashFrom("passwordHash", text, err))
+}
+
+func isPasswordProvider(item any) bool {
+	provider, _ := item.(document)
+	return provider["providerId"] == "password"
 }
 
 func (d *draft) firebaseHash(hashText, saltText string) (string, error) {
@@ -93,16 +107,16 @@ func (t firebaseTable) rows(text io.Reader, m *mapper) rows {
 		begun = begun || !isFirebaseHeading(record.Cells)
 		return !begun
 	}
-	return csvRows(text, rune(t), isHeading, func(record records.Record) (portable.User, error) {
+	return csvRows(text, rune(t), isHeading, func(record records.Record) Row {
 		if mergesRows(record, rune(t), hasFirebaseShape) {
-			return portable.User{}, errMergedRows
+			return Row{Err: errMergedRows}
 		}
 		doc, err := firebaseDocument(record.Cells)
 		if err != nil {
-			return portable.User{}, fmt.Errorf("%w; Firebase leaves some commas and line breaks unquoted, "+
-				"which its JSON export avoids", err)
+			return Row{Err: fmt.Errorf("%w; Firebase leaves some commas and line breaks unquoted, "+
+				"which its JSON export avoids", err)}
 		}
-		return m.user(formatFirebase, doc)
+		return m.row(doc)
 	})
 }
 

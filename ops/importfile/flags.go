@@ -12,10 +12,11 @@ import (
 
 // Flags supply what a file leaves out or leaves open. A subcommand embeds them. The zero Flags are valid.
 type Flags struct {
-	Format    string            `group:"Reading the file" placeholder:"NAME" env:"-" help:"The file's format, if it is not recognised: csv, json, rollbook, firebase, auth0, keycloak or mongo."`
+	Format    string            `group:"Reading the file" placeholder:"NAME" env:"-" help:"The file's format, if it is not recognised: csv, json, rollbook, firebase, auth0, keycloak, mongo, supabase, clerk, cognito, okta, django, wordpress, drupal, google or microsoft."`
 	Encoding  string            `group:"Reading the file" placeholder:"NAME" help:"The file's encoding, if it is not UTF-8 and has no byte-order mark, such as windows-1252."`
 	Delimiter string            `group:"Reading the file" placeholder:"CHAR" help:"What separates the cells of a CSV file, if not a comma, semicolon, tab or |."`
 	Column    map[string]string `group:"Reading the file" placeholder:"NAME=FIELD" mapsep:"none" help:"Read a column as a field, such as 'Mail privat=email', or keep it with 'id=attribute'. Repeatable."`
+	Status    map[string]string `group:"Reading the file" placeholder:"VALUE=active|blocked" mapsep:"none" env:"-" help:"Say what a status means, such as 'On leave=blocked'. Repeatable."`
 	DateOrder string            `group:"Reading the file" placeholder:"dmy|mdy" help:"Whether 03/04/2001 has the day or the month first."`
 	YearsFrom int               `group:"Reading the file" placeholder:"YEAR" help:"Read a year of two digits as one of the hundred from this year on, such as 1930."`
 	Timezone  string            `group:"Reading the file" placeholder:"ZONE" help:"The zone of times that name none, such as Europe/Paris; by default, UTC."`

@@ -16,6 +16,7 @@ import (
 func FuzzAnyFile(f *testing.F) {
 	for _, text := range []string{
 		strings.ReplaceAll(members, "¦", ";"), firebaseJSON, firebaseCSV, auth0Lines, keycloakRealm, mongoLines, ownLine,
+		cognitoUsers, oktaUsers, djangoDump,
 		"\xff\xfee\x00m\x00a\x00i\x00l\x00\n\x00a\x00", "email,created,attributes\na@b.c,3/4/2001 2:30 PM,{\"a\":1}\n",
 	} {
 		f.Add(text, false)
@@ -59,13 +60,17 @@ func FuzzCells(f *testing.F) {
 		if err := writer.WriteAll([][]string{{"email", "a", "b"}, {"ada@example.com", first, second}, {"bo@example.com", "", ""}}); err != nil {
 			t.Fatal(err)
 		}
-		rows := mustRead(t, text.String(), Flags{})
+		file, err := openText(text.String(), Flags{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		rows := readAll(t, file)
 		if len(rows) != 2 || !matches(t, rows[1], only("bo")) {
 			t.Fatal(describe(t, rows...))
 		}
 		for column, cell := range map[string]string{"a": first, "b": second} {
-			// A cell may be refused for looking like other rows, or left out for looking like a hash.
-			explained := strings.Contains(first+second, "@") && rows[0].Err != nil || hashShape.MatchString(records.Trim(cell))
+			// A cell may be refused for looking like other rows, or left out, with a note, for looking like a secret.
+			explained := strings.Contains(first+second, "@") && rows[0].Err != nil || len(file.Notes()) > 0
 			if got, _ := rows[0].User.Attributes[column].(string); got != records.Trim(cell) && !explained {
 				t.Fatalf("%q came back as %s", cell, describe(t, rows[0]))
 			}

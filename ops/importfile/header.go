@@ -90,7 +90,7 @@ func (t *table) checkHeader(names columns) error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(names.chosen)) {
 		// A secret may be named for its place inside the attributes.
-		if m := names.meaning(name); !seen[name] && (!m.kept || !m.secret) {
+		if m := names.meaning(name); !seen[name] && (!m.kept || !m.secret && !m.secondFactor) {
 			return fmt.Errorf("--column names %q, which the header on line %d does not have", name, t.headerLine)
 		}
 	}

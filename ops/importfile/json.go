@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 
@@ -16,24 +17,23 @@ import (
 	"github.com/rollbook/rollbook/ops/importfile/internal/records"
 )
 
-// signatureKeys are the keys that identify a format, the most reliable first.
-var signatureKeys = []struct {
-	format format
-	keys   []string
-}{
-	{formatRollbook, []string{"rollbook"}},
-	{formatMongo, []string{"_id"}},
-	{formatFirebase, []string{"localId"}},
-	{formatKeycloak, []string{"createdTimestamp", "credentials", "realmRoles"}},
-	{formatAuth0, []string{"_ID", "custom_password_hash", "app_metadata", "user_metadata", "identities"}},
+// jsonLayout is a JSON file in any of the shapes that records.JSONReader reads.
+type jsonLayout struct {
+	from format
+	// listKeys has the key of the list of users, if that is not a usual one.
+	listKeys []string
 }
 
-// jsonLayout is a JSON file in any of the shapes that records.JSONReader reads.
-type jsonLayout format
-
 // recogniseJSON takes the format that is wanted, else the one that the first users identify, else a fallback.
-func recogniseJSON(src *source, want, fallback format) (layout, error) {
-	reader := records.NewJSONReader(src.text(nil))
+func recogniseJSON(src *source, names columns, want, fallback format) (layout, error) {
+	listKeys := records.FindLists(src.text(nil), func(key string) bool {
+		f := names.meaning(key).field
+		return f != nil && f.identifies || slices.Contains([]string{"localId", "profile", "fields"}, key)
+	})
+	if len(listKeys) > 1 {
+		return nil, fmt.Errorf(`the file has several lists that may be of users, %.60q; rename the right one to "users"`, listKeys)
+	}
+	reader := records.NewJSONReader(src.text(nil), listKeys...)
 	for range sampleRows {
 		object, err := reader.Next()
 		if want != "" || errors.Is(err, io.EOF) {
@@ -48,49 +48,51 @@ func recogniseJSON(src *source, want, fallback format) (layout, error) {
 		}
 		want = formatOf(doc)
 	}
-	return jsonLayout(cmp.Or(want, fallback)), nil
+	return jsonLayout{cmp.Or(want, fallback), listKeys}, nil
 }
 
 func formatOf(doc document) format {
-	for _, signature := range signatureKeys {
-		if slices.ContainsFunc(signature.keys, func(key string) bool { return doc[key] != nil }) {
-			return signature.format
-		}
+	if found := formatWithNames(slices.Collect(maps.Keys(doc)), true); found != "" {
+		return found
 	}
 	if id, _ := doc["user_id"].(string); strings.Contains(id, "|") {
 		return formatAuth0
 	}
+	if profile, _ := doc["profile"].(document); profile["login"] != nil {
+		return "okta"
+	}
 	return ""
 }
 
-func (l jsonLayout) format() format { return format(l) }
+func (l jsonLayout) format() format { return l.from }
 
-func (l jsonLayout) String() string { return formatNames[l.format()] + "JSON" }
+func (l jsonLayout) String() string {
+	if len(l.listKeys) > 0 {
+		return fmt.Sprintf("%s with its users under %.60q", l.from.describe("JSON"), l.listKeys[0])
+	}
+	return l.from.describe("JSON")
+}
 
 func (l jsonLayout) rows(text io.Reader, m *mapper) rows {
-	reader := records.NewJSONReader(text)
+	reader := records.NewJSONReader(text, l.listKeys...)
 	return func() (Row, error) {
 		object, err := reader.Next()
 		if err != nil || object.Err != nil {
 			return Row{Line: object.Line, Err: object.Err}, err
 		}
-		row := Row{Line: object.Line}
-		if l.format() == formatRollbook {
+		var row Row
+		if l.from == formatRollbook {
 			row.JSON = bytes.Clone(object.Text)
 			row.User, row.Err = ownUser(object.Text)
+		} else if doc, err := parseDocument(object.Text); err != nil {
+			row.Err = err
 		} else {
-			row.User, row.Err = l.user(object.Text, m)
+			plainValues(doc)
+			row = m.row(doc)
 		}
+		row.Line = object.Line
 		return row, nil
 	}
-}
-
-func (l jsonLayout) user(text []byte, m *mapper) (portable.User, error) {
-	doc, err := parseDocument(text)
-	if err != nil {
-		return portable.User{}, err
-	}
-	return m.user(l.format(), doc)
 }
 
 var ownOptions = jsonv2.JoinOptions(jsonv2.RejectUnknownMembers(true), compactjson.Numbers)

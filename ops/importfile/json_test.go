@@ -43,10 +43,10 @@ func TestOtherSystemsJSON(t *testing.T) {
 		{name: "Keycloak", text: keycloakRealm, format: "Keycloak JSON", notes: []string{`line 4: a credential of the type "otp"`}, rows: []string{
 			`{"uid":"k1","email":"ada@example.com","emailVerified":true,"disabled":true,"username":"ada_q","locale":"de","password":"open sesame",
 			  "createdAt":"2023-09-05T04:20:31.918Z","attributes":{"zip":"01067","teams":["a","b"],"realmRoles":["coach"]}}`,
-			`{"uid":"k2","attributes":{"username":"bo@example.com"}}`,
+			`{"uid":"k2","email":"bo@example.com"}`,
 		}},
 		{name: "Keycloak without users", text: `{"id":"r1","realm":"club","enabled":true}`, refusal: "use kc.sh export"},
-		{name: "mongoexport", text: mongoLines, format: "mongoexport JSON", notes: []string{`line 2: "refreshToken" was left out`}, rows: []string{
+		{name: "mongoexport", text: mongoLines, format: "mongoexport JSON", notes: []string{`line 2: "auth.refreshToken" was left out`}, rows: []string{
 			`{"uid":"m1","email":"ada@example.com","passwordHash":"` + bcryptHash + `","createdAt":"2020-10-06T15:35:35.5Z","onboarded":true,
 			  "personalInfo":{"gender":"FEMALE","birthDate":"1969-12-31"},"about":{"bio":"Rows."},"preferences":{"language":"de","notificationsOff":true},
 			  "attributes":{"_id":"5f7c8ec7c33c6c004bbafe82","role":"admin","preferences":{"font":"big"},"visits":[750727362669608961]}}`,

@@ -4,12 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 	"strings"
 )
 
 func (d *draft) takeKeycloak(doc document) error {
-	credentials, _ := doc["credentials"].([]any)
-	delete(doc, "credentials")
+	credentials, isList := doc["credentials"].([]any)
+	if isList {
+		delete(doc, "credentials")
+	}
+	actions, _ := doc["requiredActions"].([]any)
+	d.mustChangePassword = slices.Contains(actions, any("UPDATE_PASSWORD"))
 
 	// Keycloak writes every setting of every user, even one that says nothing.
 	maps.DeleteFunc(doc, func(key string, value any) bool {
@@ -30,15 +35,23 @@ func (d *draft) takeKeycloak(doc document) error {
 	hasPassword := false
 	for _, item := range credentials {
 		credential, _ := item.(document)
-		switch kind := take(credential, "type"); {
+		kind := take(credential, "type")
+		d.mustChangePassword = d.mustChangePassword || credential["temporary"] == true
+		text, isClear := credential["value"].(string)
+		switch {
 		case normalName(kind) != "password":
+			d.lost.SecondFactor = d.lost.SecondFactor || kind != "password-history"
 			d.notes.add(fmt.Sprintf("a credential of the type %.40q was left out", kind))
 		case hasPassword:
 			d.notes.add("a second password was left out")
+		case isClear && !hashShape.MatchString(text):
+			d.useClearPassword("credentials", text)
+			hasPassword = true
 		case credential["value"] != nil:
 			doc["password"], hasPassword = credential["value"], true
 		default:
-			if err := d.useHash(keycloakHash(credential)); err != nil {
+			hash, err := keycloakHash(credential)
+			if err := d.useHashFrom("credentials", hash, err); err != nil {
 				return named("the password hash", err)
 			}
 			hasPassword = true

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
@@ -16,17 +17,24 @@ import (
 
 // mapper turns documents into users.
 type mapper struct {
+	from          *formatSpec
 	columns       columns
+	statuses      map[string]status
 	dates         *dates
+	now           time.Time
 	notes         *notes
+	found         *findings
 	firebase      *password.Firebase
 	passwords     *passwordIndex
 	dropBadHashes bool
 }
 
 func newMapper(flags Flags) (m *mapper, err error) {
-	m = &mapper{notes: &notes{}, dropBadHashes: flags.DropBadHashes}
+	m = &mapper{now: time.Now(), notes: &notes{}, found: newFindings(), dropBadHashes: flags.DropBadHashes}
 	if m.columns, err = newColumns(flags.Column); err != nil {
+		return nil, err
+	}
+	if m.statuses, err = parseStatusFlags(flags.Status); err != nil {
 		return nil, err
 	}
 	if m.dates, err = newDates(flags); err != nil {
@@ -36,103 +44,105 @@ func newMapper(flags Flags) (m *mapper, err error) {
 	return m, err
 }
 
-// forLookahead returns a mapper for a look ahead, which leaves no trace in this one.
-func (m *mapper) forLookahead() *mapper {
-	trial := *m
-	trial.dates, trial.notes = &dates{zone: m.dates.zone, firstYear: m.dates.firstYear}, &notes{mute: true}
+// forPrecheck returns a mapper that leaves only its findings in this one.
+func (m *mapper) forPrecheck() *mapper {
+	trial, dates := *m, *m.dates
+	trial.dates, trial.notes, trial.passwords = &dates, &notes{mute: true}, nil
 	return &trial
 }
 
 // draft is a partly built user.
 type draft struct {
 	*mapper
-	from format
 	portable.User
 	info user.PersonalInfo
 	// attributes holds those that the row itself calls so.
 	attributes document
+	// column is the name of the value that a field is being set from.
+	column string
+
+	hashScheme, salt              string
+	mustChangePassword, isService bool
+	lost                          Lost
 }
 
-// formatSteps holds, by format, the step that takes from a document what only that format has.
-var formatSteps = map[format]func(*draft, document) error{
-	formatFirebase: (*draft).takeFirebase,
-	formatAuth0:    (*draft).takeAuth0,
-	formatKeycloak: (*draft).takeKeycloak,
-	formatMongo:    (*draft).takeMongo,
+// notAUser is the error of a row that an export rightly has, and that is left out. It says what the row is.
+type notAUser string
+
+func (e notAUser) Error() string { return string(e) + " is not a user" }
+
+// row converts a document, and empties it. What has no field becomes an attribute.
+func (m *mapper) row(doc document) Row {
+	d := &draft{mapper: m}
+	err := d.read(doc)
+	return Row{User: d.User, Lost: d.lost, Err: err}
 }
 
-// user converts a document, and empties it. What has no field becomes an attribute.
-func (m *mapper) user(from format, doc document) (portable.User, error) {
-	d := &draft{mapper: m, from: from}
-	if takeOwn := formatSteps[from]; takeOwn != nil {
-		if err := takeOwn(d, doc); err != nil {
-			return d.User, err
+func (d *draft) read(doc document) error {
+	for _, path := range d.columns.paths {
+		lift(doc, path)
+	}
+	for _, key := range d.from.nested {
+		flatten(doc, key)
+	}
+	d.liftStatuses(doc)
+	if d.from.take != nil {
+		if err := d.from.take(d, doc); err != nil {
+			return err
 		}
 	}
-	if err := d.takeFields(doc); err != nil {
-		return d.User, err
+	err := d.takeFields(doc)
+	if d.isService {
+		return notAUser("a service account")
+	} else if err != nil {
+		return err
 	}
+	d.noteUnreadStatuses(doc)
 	d.keepRest(doc)
 	if d.info != (user.PersonalInfo{}) {
 		d.PersonalInfo = &d.info
 	}
 
-	switch from {
-	case formatCSV, formatJSON, formatMongo:
+	hasName := d.Email != "" || d.Username != "" || d.PhoneNumber != ""
+	// These formats have a key for the email, so an address elsewhere is not the user's own.
+	hasEmailKey := slices.Contains([]format{formatRollbook, formatFirebase, formatAuth0}, d.from.format)
+	if d.Email == "" && !hasEmailKey {
+		d.found.emailPath = d.findEmail(doc, "", hasName || d.ID != "")
+	}
+	switch {
+	case !hasName && !d.from.idSuffices:
 		// Such a row is more likely a total, or a document of another collection, than a user.
-		if d.Email == "" && d.Username == "" && d.PhoneNumber == "" {
-			return d.User, errors.New("the row has no email, username or phone number")
-		}
-	case formatAuth0:
-		if err := d.findAuth0Hash(); err != nil {
-			return d.User, err
-		}
-	case formatFirebase:
-		if d.ID == "" {
-			return d.User, errors.New("the row has no localId")
-		}
+		return errors.New("the row has no email, username or phone number")
+	case d.from.format == formatAuth0:
+		err = d.findAuth0Hash()
+	case d.from.format == formatFirebase && d.ID == "":
+		return errors.New("the row has no localId")
+	case d.from.format == formatFirebase:
 		d.Identities = []portable.Identity{{Issuer: portable.Firebase, Subject: d.ID}}
 	}
-	return d.User, nil
+	d.settlePassword()
+	return err
 }
 
 // takeFields moves the values that have a field out of the document.
 func (d *draft) takeFields(doc document) error {
-	type candidate struct {
-		key  string
-		rank int
-		met  bool
-	}
-	var chosen [len(fields)]candidate
-	for key, value := range doc {
-		m := d.columns.meaning(key)
-		if m.field == nil {
-			continue
-		}
-		if text, isText := textOf(value); value == nil || isText && text == "" {
-			delete(doc, key)
-		} else if d.from != formatRollbook && isPlaceholder(text, m.field) {
-			delete(doc, key)
-			d.notes.add(fmt.Sprintf("%q in %.60q was taken as empty", text, key))
-		} else if rival := chosen[m.place]; !rival.met || cmp.Or(m.rank-rival.rank, strings.Compare(key, rival.key)) < 0 {
-			chosen[m.place] = candidate{key, m.rank, true}
-		}
-	}
-
 	var problems []string
-	for place, c := range chosen {
-		if !c.met {
+	var done [len(fields)]bool
+	for _, c := range d.fieldColumns(doc) {
+		if done[c.place] && !c.field.isStatus {
 			continue
 		}
-		f := fields[place]
-		err := f.set(d, doc[c.key])
-		if _, stays := errors.AsType[unsuitableValue](err); stays {
-			d.notes.add(fmt.Sprintf("%q was kept as an attribute, because %s %v", c.key, f.name, err))
-			continue
-		} else if err != nil {
+		done[c.place], d.column = true, c.key
+		err := c.field.set(d, doc[c.key])
+		switch _, unsuitable := errors.AsType[unsuitableValue](err); {
+		case unsuitable:
+			d.notes.add(fmt.Sprintf("%q was kept as an attribute, because %s %v", c.key, c.field.name, err))
+		case errors.Is(err, errStays):
+		case err != nil:
 			problems = append(problems, c.key+" "+err.Error())
+		default:
+			delete(doc, c.key)
 		}
-		delete(doc, c.key)
 	}
 	if len(problems) > 0 {
 		return errors.New(strings.Join(problems, "; "))
@@ -140,8 +150,45 @@ func (d *draft) takeFields(doc document) error {
 	return nil
 }
 
+type fieldColumn struct {
+	key string
+	meaning
+}
+
+// fieldColumns returns the keys that have a field and a value, in the order in which they are set.
+// It removes those that have a field and no value.
+func (d *draft) fieldColumns(doc document) []fieldColumn {
+	found := make([]fieldColumn, 0, min(len(doc), len(fields)))
+	for key, value := range doc {
+		m := d.columns.meaning(key)
+		if m.field == nil {
+			continue
+		}
+		switch text, isText := textOf(value); {
+		case value == nil || isText && text == "":
+			delete(doc, key)
+			if m.is("enabled") || m.is("status") && !isState(key) {
+				d.setBlankStatus(key)
+			}
+		case d.from.format != formatRollbook && isPlaceholder(text, m.field):
+			delete(doc, key)
+			d.notes.add(fmt.Sprintf("%q in %.60q was taken as empty", text, key))
+		default:
+			found = append(found, fieldColumn{key, m})
+		}
+	}
+	slices.SortFunc(found, func(a, b fieldColumn) int {
+		return cmp.Or(a.place-b.place, a.rank-b.rank, strings.Compare(a.key, b.key))
+	})
+	return found
+}
+
 // keepRest makes attributes of what is left of a document, beside those that the row calls so.
 func (d *draft) keepRest(doc document) {
+	d.dropSecrets(doc, "")
+	if d.from.format != formatRollbook {
+		d.dropSecrets(d.attributes, "")
+	}
 	for _, key := range slices.Sorted(maps.Keys(d.attributes)) {
 		name := key
 		for _, taken := doc[name]; taken; _, taken = doc[name] {
@@ -149,32 +196,5 @@ func (d *draft) keepRest(doc document) {
 		}
 		doc[name] = d.attributes[key]
 	}
-	if d.from != formatRollbook {
-		d.dropSecrets(doc)
-	}
 	d.Attributes = freeform.Object(doc).OrNil()
-}
-
-// dropSecrets keeps another system's credentials out of attributes, which replies, history and webhooks show.
-func (d *draft) dropSecrets(value any) {
-	switch value := value.(type) {
-	case []any:
-		for _, item := range value {
-			d.dropSecrets(item)
-		}
-	case document:
-		for key, item := range value {
-			_, isFlag := item.(bool)
-			text, _ := item.(string)
-			switch m := d.columns.meaning(key); {
-			case m.kept, isFlag, item == nil:
-			case m.secret, strings.HasPrefix(text, "$") && hashShape.MatchString(text):
-				delete(value, key)
-				d.notes.add(fmt.Sprintf("%.60q was left out, because it seems to be a secret; "+
-					"--column 'NAME=attribute' keeps it, and --column 'NAME=password' makes it the password", key))
-			default:
-				d.dropSecrets(item)
-			}
-		}
-	}
 }

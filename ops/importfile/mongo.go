@@ -12,7 +12,6 @@ import (
 
 // takeMongo also takes the fields that the web API keeps about a user, under that API's names.
 func (d *draft) takeMongo(doc document) error {
-	plainValues(doc)
 	takeIfValid(doc, "bio", &d.About.Bio, user.ParseBio)
 	takeBool(doc, "profileCompleted", &d.About.ProfileCompleted)
 	takeBool(doc, "onboardingCompleted", &d.Onboarded)

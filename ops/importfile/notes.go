@@ -44,6 +44,12 @@ func (n *notes) endRow(line int, good bool) {
 	}
 }
 
+// skipRow ends a row that is left out, with only this note.
+func (n *notes) skipRow(line int, text string) {
+	n.pending = append(n.pending[:0], text)
+	n.endRow(line, true)
+}
+
 func (n *notes) sentences() (sentences []string) {
 	for _, t := range n.tallies {
 		where := fmt.Sprintf("line %d", t.firstLine)

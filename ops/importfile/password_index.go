@@ -75,6 +75,7 @@ func (x *passwordIndex) fill(out io.Writer, reader *records.JSONReader) error {
 			return fmt.Errorf("line %d: %w", object.Line, err)
 		}
 		plainValues(doc)
+		takeAuth0Identifiers(doc)
 		hash := cmp.Or(take(doc, "passwordHash"), take(doc, "password_hash"))
 		if hash == "" {
 			continue

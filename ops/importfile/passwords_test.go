@@ -64,7 +64,7 @@ func TestAuth0Passwords(t *testing.T) {
 		{name: "email twice", text: only("bo"), flags: hashes, rows: []string{"1: two different hashes"}},
 		{name: "a namesake gets none", text: `{"user_id":"auth0|z9","email":"ada@example.com"}` + "\n" + `{"user_id":"github|a1","email":"ada@example.com"}`,
 			flags: hashes, rows: []string{`{"uid":"auth0|z9","email":"ada@example.com"}`, `{"uid":"github|a1","email":"ada@example.com"}`},
-			notes: []string{"line 1: the user has no password, as --passwords has no hash"}},
+			notes: []string{"line 1 lost a password: --passwords has no hash"}},
 		{name: "hashes alone", text: line("a1", "ada", bcryptHash), rows: []string{ada}},
 		{name: "broken line", text: only("ada"), flags: with(line("a1", "ada", bcryptHash) + "{oops}\n"), refusal: "line 2: not valid JSON"},
 		{name: "wrong file", text: only("ada"), flags: with(only("ada")), refusal: "no line has a passwordHash"},

@@ -56,9 +56,18 @@ func (r reading) check(t *testing.T) {
 	if !strings.Contains(f.Format(), r.format) {
 		t.Errorf("the format is %q, want %q", f.Format(), r.format)
 	}
+	told := append(f.Notes(), f.Passwords())
+	for _, row := range rows {
+		if row.Lost.Password != "" {
+			told = append(told, fmt.Sprintf("line %d lost a password: %s", row.Line, row.Lost.Password))
+		}
+		if row.Lost.SecondFactor {
+			told = append(told, fmt.Sprintf("line %d lost a second factor", row.Line))
+		}
+	}
 	for _, note := range r.notes {
-		if !strings.Contains(strings.Join(f.Notes(), "\n"), note) {
-			t.Errorf("the notes %q lack %q", f.Notes(), note)
+		if !strings.Contains(strings.Join(told, "\n"), note) {
+			t.Errorf("the notes %q lack %q", told, note)
 		}
 	}
 }

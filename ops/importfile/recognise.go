@@ -11,24 +11,6 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-// format is the system that wrote a file, which says what its keys or columns mean.
-type format string
-
-const (
-	formatCSV      format = "csv"
-	formatJSON     format = "json"
-	formatRollbook format = "rollbook"
-	formatFirebase format = "firebase"
-	formatAuth0    format = "auth0"
-	formatKeycloak format = "keycloak"
-	formatMongo    format = "mongo"
-)
-
-var formatNames = map[format]string{
-	formatRollbook: "Rollbook ", formatFirebase: "Firebase ", formatAuth0: "Auth0 ",
-	formatKeycloak: "Keycloak ", formatMongo: "mongoexport ",
-}
-
 // A file is recognised by its first rows.
 const (
 	sampleRows  = 100
@@ -45,8 +27,7 @@ func recognise(src *source, flags Flags, names columns) (layout, error) {
 	var want format
 	if flags.Format != "" {
 		var err error
-		want, err = domain.OneOf(flags.Format,
-			formatCSV, formatJSON, formatRollbook, formatFirebase, formatAuth0, formatKeycloak, formatMongo)
+		want, err = domain.OneOf(flags.Format, formatNames()...)
 		if err != nil {
 			return nil, fmt.Errorf("--format %w", err)
 		}
@@ -79,5 +60,5 @@ func recognise(src *source, flags Flags, names columns) (layout, error) {
 			return found, err
 		}
 	}
-	return recogniseJSON(src, want, cmp.Or(hint, formatJSON))
+	return recogniseJSON(src, names, want, cmp.Or(hint, formatJSON))
 }

@@ -36,16 +36,16 @@ func (t *table) columnName(i int) string {
 func (t *table) format() format { return t.from }
 
 func (t *table) String() string {
-	return fmt.Sprintf("%sCSV with its header on line %d, %s", formatNames[t.format()], t.headerLine, separatedBy(t.delimiter))
+	return fmt.Sprintf("%s with its header on line %d, %s", t.from.describe("CSV"), t.headerLine, separatedBy(t.delimiter))
 }
 
 func (t *table) rows(text io.Reader, m *mapper) rows {
-	return csvRows(text, t.delimiter, t.isHeading, func(record records.Record) (portable.User, error) {
+	return csvRows(text, t.delimiter, t.isHeading, func(record records.Record) Row {
 		doc, err := t.document(record, m.columns)
 		if err != nil {
-			return portable.User{}, err
+			return Row{Err: err}
 		}
-		return m.user(t.format(), doc)
+		return m.row(doc)
 	})
 }
 
@@ -89,11 +89,12 @@ func (t *table) document(record records.Record, names columns) (document, error)
 		} else if t.from == formatAuth0 && t.apostrophes {
 			cell = strings.TrimPrefix(cell, "'")
 		}
+		meant := names.meaning(t.header[i])
 		// Spaces inside quotes are stray too, except in a password.
-		if trimmed := records.Trim(cell); trimmed != cell && !names.meaning(t.header[i]).is("password") {
+		if trimmed := records.Trim(cell); trimmed != cell && !meant.is("password") {
 			cell = trimmed
 		}
-		if cell != "" {
+		if cell != "" || meant.is("enabled") || meant.is("status") {
 			doc[t.columnName(i)] = cell
 		}
 	}

@@ -72,7 +72,7 @@ func TestCells(t *testing.T) {
 		{"username", "a.b", `"attributes":{"username":"a.b"}`, `"username" was kept as an attribute, because username must be 3 to 30`},
 		{"password", `" open sesame "`, `"password":" open sesame "`, ""},
 		{"password", "NULL", "", "taken as empty"},
-		{"password", "********", "", "taken as empty"},
+		{"password", "********", "", "line 2 lost a password: the export withholds it"},
 		{"password", bcryptHash, `"passwordHash":"` + bcryptHash + `"`, ""},
 		{"password", strings.Repeat("5f", 16), "2: password looks like a hash", ""},
 		{"password_hash", "open sesame", "2: --drop-bad-hashes", ""},
@@ -88,8 +88,8 @@ func TestCells(t *testing.T) {
 		})
 	}
 	checkReadings(t, append(readings,
-		reading{name: "bad hashes dropped", text: "email,password_hash\nada@example.com,x\nbo@example.com,y\n", flags: Flags{DropBadHashes: true},
-			rows: []string{only("ada"), only("bo")}, notes: []string{"line 2 and 1 more: a password hash could not be used"}},
+		reading{name: "bad hashes dropped", text: "email,password_hash\nada@example.com,abc\nbo@example.com,def\n", flags: Flags{DropBadHashes: true},
+			rows: []string{only("ada"), only("bo")}, notes: []string{"line 3 lost a password: its hash cannot be checked"}},
 		reading{name: "secret kept", text: "email,salt\nada@example.com,sea\n", flags: Flags{Column: map[string]string{"salt": "attribute"}},
 			rows: []string{`{"email":"ada@example.com","attributes":{"salt":"sea"}}`}},
 	))

@@ -16,7 +16,11 @@ import (
 // It stays an attribute.
 type unsuitableValue struct{ error }
 
-var errNotText = errors.New("must be text")
+var (
+	errNotText = errors.New("must be text")
+	// errStays is returned for a value that was read, and is also to be an attribute.
+	errStays = errors.New("stays an attribute")
+)
 
 // textOf returns a string trimmed, or a number as it was written.
 func textOf(value any) (text string, ok bool) {
@@ -44,10 +48,16 @@ func isPlaceholder(text string, f *field) bool {
 		return true
 	case f.isName, f.name == "gender" && strings.EqualFold(text, "undefined"):
 		return false
-	case f.name == "password" && strings.Trim(text, "*•") == "":
-		return text != ""
+	case f.isStatus && text == "?":
+		return false
+	case !f.isPassword && (strings.EqualFold(text, "never") || strings.EqualFold(text, "never logged in")):
+		return true
 	}
-	return slices.ContainsFunc(placeholders, func(word string) bool {
+	return isNull(text)
+}
+
+func isNull(text string) bool {
+	return slices.Contains(nullMarks, text) || slices.ContainsFunc(placeholders, func(word string) bool {
 		return len(word) == len(text) && strings.EqualFold(word, text)
 	})
 }
@@ -132,13 +142,41 @@ func parseBool(value any) (bool, error) {
 	return false, fmt.Errorf("must be true or false, not %.40q", fmt.Sprint(value))
 }
 
-// setDisabled returns the setter of a flag that disables the user when it has the given value.
-func setDisabled(when bool) func(*draft, any) error {
-	return func(d *draft, value any) error {
-		flag, err := parseBool(value)
-		d.Disabled = d.Disabled || flag == when
+// setEmailVerified reads a flag, or the time of the verification.
+func setEmailVerified(d *draft, value any) (err error) {
+	if d.EmailVerified, err = parseBool(value); err == nil {
+		return nil
+	}
+	text, _ := textOf(value)
+	if word := normalName(text); !strings.ContainsAny(text, "0123456789") {
+		d.EmailVerified = word == "verified" || word == "confirmed"
+		if d.EmailVerified || slices.Contains([]string{"unverified", "unconfirmed", "notverified", "pending"}, word) {
+			return nil
+		}
 		return err
 	}
+	at, err := d.dates.instant(value, d.notes)
+	d.EmailVerified = !at.IsZero()
+	return err
+}
+
+// setVerifiedEmails reads a list of addresses, which stays as an attribute.
+func setVerifiedEmails(d *draft, value any) error {
+	text, _ := textOf(value)
+	for address := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune("|,; ", r) }) {
+		d.EmailVerified = d.EmailVerified || user.Email(address).Key() == d.Email.Key()
+	}
+	return errStays
+}
+
+// setUsername takes an address for the email of a user who has no other.
+func setUsername(d *draft, value any) error {
+	if text, _ := textOf(value); d.Email == "" && looksLikeEmail(text) {
+		d.Email = user.Email(text)
+		d.notes.add(fmt.Sprintf("%.60q holds an address, and was read as the email", d.column))
+		return nil
+	}
+	return setIfValid(&d.Username, value, user.ParseUsername)
 }
 
 var genderWords = map[string]string{"m": "MALE", "man": "MALE", "f": "FEMALE", "woman": "FEMALE", "nonbinary": "NON_BINARY"}

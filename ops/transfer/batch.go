@@ -38,12 +38,13 @@ type batch struct {
 type row struct {
 	line int
 	user portable.User
+	lost importfile.Lost
 	// result is zero until it is known.
 	result portable.Result
 }
 
 func (b *batch) add(from importfile.Row) {
-	r := row{line: from.Line, user: from.User}
+	r := row{line: from.Line, user: from.User, lost: from.Lost}
 	var err error
 	text := from.JSON
 	if text == nil {

@@ -49,6 +49,7 @@ func (c Import) Run(ctx context.Context, out io.Writer) error {
 	}
 	defer func() { _ = file.Close() }()
 	fmt.Fprintf(out, "Reading %s.\n", terminal.Escape(file.Format()))
+	fmt.Fprintln(out, terminal.Escape(file.Passwords()))
 
 	// Little stays live, so by default the collector would run for every batch.
 	defer debug.SetGCPercent(debug.SetGCPercent(300))
@@ -71,6 +72,9 @@ func (c Import) Run(ctx context.Context, out io.Writer) error {
 	}
 	for _, note := range slices.Concat(file.Notes(), t.notes) {
 		fmt.Fprintln(out, "Note:", terminal.Escape(note))
+	}
+	for _, sentence := range t.access.sentences() {
+		fmt.Fprintln(out, terminal.Escape(sentence))
 	}
 	fmt.Fprintln(out, t)
 	if err != nil {

@@ -12,6 +12,7 @@ import (
 type tally struct {
 	counts map[portable.Outcome]int
 	notes  []string
+	access accessTally
 	report func(line int, reason string)
 	// duplicates is set in a dry run.
 	duplicates *duplicateFinder
@@ -34,6 +35,9 @@ func (t *tally) add(b *batch) {
 			continue // Its user is counted already.
 		}
 		t.counts[r.result.Outcome]++
+		if r.result.Outcome == portable.Imported {
+			t.access.add(r)
+		}
 		if r.result.Reason != "" {
 			t.report(r.line, r.result.Reason)
 		}

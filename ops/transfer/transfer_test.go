@@ -136,3 +136,31 @@ func TestAnExportThatIsCutShortCannotPassForWhole(t *testing.T) {
 		}
 	}
 }
+
+func TestTheRunCountsWhoCannotSignInAsBefore(t *testing.T) {
+	counts := newTally(false, func(int, string) {})
+	b := &batch{rows: []row{
+		{user: portable.User{Email: "a@example.com", PasswordHash: "hash"}, lost: importfile.Lost{SecondFactor: true}},
+		{user: portable.User{Email: "b@example.com"}, lost: importfile.Lost{Password: "it is temporary"}},
+		{user: portable.User{Email: "c@example.com"}},
+		{user: portable.User{ID: "d", Password: "clear"}},
+		{user: portable.User{Username: "eve"}},
+		{user: portable.User{ID: "f", Disabled: true}},
+		{user: portable.User{ID: "refused"}},
+	}}
+	for i := range b.rows {
+		b.rows[i].line, b.rows[i].result.Outcome = i+1, portable.Imported
+	}
+	b.rows[len(b.rows)-1].result.Outcome = portable.Refused
+	counts.add(b)
+	if diff := cmp.Diff([]string{
+		"Blocked: 1 user, from line 6.",
+		"Lost a password, because it is temporary: 1 user, from line 2.",
+		"Lost a second factor, because those are not imported: 1 user, from line 1.",
+		"No password, so no way to sign in until they reset it by email: 2 users, from line 2.",
+		"No way to sign in, because they have no email or valid username: 1 user, from line 4.",
+		"No way to sign in, because they have no password, and no email to reset it: 1 user, from line 5.",
+	}, counts.access.sentences()); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+}

@@ -47,10 +47,13 @@ type JSONReader struct {
 	// openLists counts the arrays of users that are open, and inWrapper says that the innermost is a wrapper's.
 	openLists int
 	inWrapper bool
+	listKeys  []string
 }
 
-// NewJSONReader returns a reader of the users in a text.
-func NewJSONReader(text io.Reader) *JSONReader { return &JSONReader{at: newCursor(text)} }
+// NewJSONReader returns a reader of the users in a text. A wrapper may also have them under one of otherListKeys.
+func NewJSONReader(text io.Reader, otherListKeys ...string) *JSONReader {
+	return &JSONReader{at: newCursor(text), listKeys: slices.Concat(listKeys, otherListKeys)}
+}
 
 // Next returns the next object, or io.EOF.
 func (r *JSONReader) Next() (Object, error) {
@@ -151,7 +154,7 @@ func (r *JSONReader) scan(opening string) (value scanned, _ error) {
 		afterListKey = false
 		if parent, tokens := r.decoder.StackIndex(depth); depth == 1 && parent == '{' && tokens%2 == 1 {
 			key := token.String()
-			afterListKey = slices.Contains(listKeys, key)
+			afterListKey = slices.Contains(r.listKeys, key)
 			value.hasUserKey = value.hasUserKey || slices.Contains(userKeys, key)
 		}
 

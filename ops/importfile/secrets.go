@@ -1,0 +1,139 @@
+package importfile
+
+import (
+	"encoding/json"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	jsonv2 "github.com/go-json-experiment/json"
+
+	"github.com/rollbook/rollbook/internal/compactjson"
+)
+
+const passwordWords = `password|passwd|passwort|passphrase|passcode|kennwort|motdepasse|contrase[ñn]a|senha|wachtwoord|` +
+	`has[łl]o|heslo|l[öo]senord|salasana|пароль|密码|密碼|パスワード|비밀번호|pwd`
+
+var (
+	// These match a name's normal form.
+	secretName = regexp.MustCompile(passwordWords + `|secret($|[^aá]|an|acc)|token|credential|(hash|hashes|salt|digest)$|` +
+		`(recovery|backup|scratch|reset|verification|verify|confirmation|confirm|activation|auth|access|security|invite)` +
+		`(code|key|answer|stamp)|(api|private|signing|encryption|session|license)key|sessionid|recoveryquestion`)
+	passwordName     = regexp.MustCompile(`(` + passwordWords + `)(hash|digest|\d*)$`)
+	secondFactorName = regexp.MustCompile(`totp|2fa|^2sv|isenrolledin2sv|twofactor|twostep|secondfactor|multifactor|` +
+		`authenticator|webauthn|passkey|^factors$`)
+
+	// These are too short to look for inside other words.
+	secretWords       = strings.Fields("pass pw pin salt hash hashed crypt jwt bearer")
+	secondFactorWords = strings.Fields("otp hotp mfa tfa")
+	nameWord          = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}+`)
+	// A run of capitals ends before the capital that opens the next word, as in MFAOptions.
+	acronymEnd = regexp.MustCompile(`(\p{Lu})(\p{Lu}\p{Ll})`)
+)
+
+func hasWord(name string, words []string) bool {
+	found := nameWord.FindAllString(acronymEnd.ReplaceAllString(name, "$1 $2"), -1)
+	return slices.ContainsFunc(found, func(word string) bool { return slices.Contains(words, strings.ToLower(word)) })
+}
+
+// dropSecrets keeps another system's credentials out of attributes, which replies, history and webhooks show.
+// It returns what is left of a value, and whether that is less. prefix is the path of the value, and a dot.
+func (d *draft) dropSecrets(value any, prefix string) (rest any, dropped bool) {
+	switch value := value.(type) {
+	case string:
+		return d.dropSecretsInJSON(value, prefix)
+	case []any:
+		kept := value[:0]
+		for _, item := range value {
+			if d.isSecret(strings.TrimSuffix(prefix, "."), pairName(item), item) {
+				dropped = true
+				continue
+			}
+			item, less := d.dropSecrets(item, prefix)
+			kept, dropped = append(kept, item), dropped || less
+		}
+		return kept, dropped
+	case document:
+		for key, item := range value {
+			if d.isSecret(prefix+key, key, item) {
+				delete(value, key)
+				dropped = true
+			} else if item, less := d.dropSecrets(item, prefix+key+"."); less {
+				value[key], dropped = item, true
+			}
+		}
+	}
+	return value, dropped
+}
+
+// dropSecretsInJSON looks into text that is JSON, as a database's dump has it in a cell.
+func (d *draft) dropSecretsInJSON(text, prefix string) (rest string, dropped bool) {
+	if !strings.HasPrefix(text, "{") && !strings.HasPrefix(text, "[") {
+		return text, false
+	}
+	var inner any
+	if jsonv2.Unmarshal([]byte(text), &inner, compactjson.Numbers, anyNames) != nil {
+		return text, false
+	}
+	if inner, dropped = d.dropSecrets(inner, prefix); !dropped {
+		return text, false
+	}
+	written, _ := json.Marshal(inner) // It was JSON a moment ago.
+	return string(written), true
+}
+
+// pairName returns the name in an item such as {"name": "api_token", "value": "…"}, or nothing.
+func pairName(item any) string {
+	pair, _ := item.(document)
+	for _, keys := range [][2]string{
+		{"name", "value"}, {"Name", "Value"}, {"key", "value"}, {"Key", "Value"}, {"type", "value"}, {"meta_key", "meta_value"},
+	} {
+		if name, ok := pair[keys[0]].(string); ok && pair[keys[1]] != nil {
+			return name
+		}
+	}
+	return ""
+}
+
+// isSecret reports whether a value must be left out, and records what the user loses with it.
+func (d *draft) isSecret(path, name string, value any) bool {
+	m := d.columns.meaning(name)
+	text, _ := value.(string)
+	isHash := strings.HasPrefix(text, "$") && hashShape.MatchString(text)
+	isFactor := m.secondFactor || strings.HasPrefix(text, "otpauth://")
+	if value == nil || !m.secret && !isHash && !isFactor || m.kept || d.columns.meaning(path).kept {
+		return false
+	}
+	flag, err := parseBool(value)
+	isFlag, isEmpty := err == nil, isEmptyValue(value)
+	if isFactor && !isEmpty && (flag || !isFlag) {
+		d.lost.SecondFactor = true
+	}
+	if _, isBool := value.(bool); isBool || isFlag && !m.secret {
+		return false
+	}
+	if isEmpty {
+		return true
+	}
+	advice := "--column 'NAME=attribute' keeps it"
+	if !isFlag && (isHash || passwordName.MatchString(normalName(name))) {
+		d.losePassword(fmt.Sprintf("%.60q is not known as the password; --column '%.60[1]s=password' says that it is", path))
+		advice = "--column 'NAME=password' makes it the password"
+	}
+	d.notes.add(fmt.Sprintf("%.60q was left out, because it seems to be a secret; %s", path, advice))
+	return true
+}
+
+func isEmptyValue(value any) bool {
+	switch value := value.(type) {
+	case string:
+		return value == "" || value == "[]" || value == "{}" || strings.EqualFold(value, "off") ||
+			strings.EqualFold(value, "disabled") || isNull(value)
+	case []any:
+		return len(value) == 0
+	case document:
+		return len(value) == 0
+	}
+	return false
+}

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/rollbook/rollbook/domain"
@@ -37,13 +38,19 @@ type meaning struct {
 
 func (m meaning) is(fieldName string) bool { return m.field != nil && m.field.name == fieldName }
 
-func newColumns(choices map[string]string) (columns, error) {
-	c := columns{usual: map[string]meaning{}, chosen: map[string]meaning{}, seen: map[string]meaning{}}
+// usualMeanings is by spelling. All files share it.
+var usualMeanings = sync.OnceValue(func() map[string]meaning {
+	usual := map[string]meaning{}
 	for place, f := range fields {
 		for rank, name := range strings.Fields(f.spellings) {
-			c.usual[name] = meaning{field: f, place: place, rank: rank}
+			usual[name] = meaning{field: f, place: place, rank: rank}
 		}
 	}
+	return usual
+})
+
+func newColumns(choices map[string]string) (columns, error) {
+	c := columns{usual: usualMeanings(), chosen: map[string]meaning{}, seen: map[string]meaning{}}
 	for name, choice := range choices {
 		name = strings.TrimSpace(name)
 		meant, isField := c.usual[normalName(choice)]
@@ -62,18 +69,20 @@ func newColumns(choices map[string]string) (columns, error) {
 }
 
 // useNames adds a format's own names.
-func (c columns) useNames(names map[string]string) {
-	own := map[string]meaning{}
-	for name, fieldName := range names {
-		meant, isField := c.usual[normalName(fieldName)]
-		meant.kept = !isField
-		own[name] = meant
+func (c *columns) useNames(names map[string]string) {
+	if len(names) == 0 {
+		return
 	}
-	maps.Copy(c.usual, own)
+	c.usual = maps.Clone(c.usual)
+	for name, fieldName := range names {
+		meant, isField := usualMeanings()[normalName(fieldName)]
+		meant.kept = !isField
+		c.usual[name] = meant
+	}
 	clear(c.seen)
 }
 
-func (c columns) meaning(name string) meaning {
+func (c *columns) meaning(name string) meaning {
 	m, ok := c.seen[name]
 	if ok {
 		return m
@@ -107,7 +116,7 @@ func bareName(name string) string { return remark.ReplaceAllString(name, "") }
 
 // usualMeaning also knows a name with a remark, such as "Password [Required]", or with a prefix, as in user.firstName.
 // Those rank below the plain names.
-func (c columns) usualMeaning(name string) meaning {
+func (c *columns) usualMeaning(name string) meaning {
 	if m, ok := c.usual[normalName(name)]; ok {
 		return m
 	}

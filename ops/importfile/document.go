@@ -15,9 +15,6 @@ import (
 // document is one user as the file has them. Its values are those of a freeform.Object.
 type document = map[string]any
 
-// anyNames lets a key be repeated.
-var anyNames = jsontext.AllowDuplicateNames(true)
-
 var errNotObject = errors.New("not a JSON object")
 
 // parseDocument reads a JSON object. Unlike encoding/json, it refuses repeated keys and broken Unicode,

@@ -69,7 +69,7 @@ func setPassword(d *draft, value any) error {
 		return nil
 	}
 
-	_, err := password.ParseHash(fromDjango(text))
+	_, err := password.ParseHash(text)
 	isHash := err == nil || hashShape.MatchString(text) || d.hashScheme != ""
 	if d.columns.meaning(d.column).chosen {
 		if isHash {
@@ -160,7 +160,7 @@ func (d *draft) useClearPassword(column, text string) {
 // useHash gives the user a hash. If making it failed, or we cannot check it, the row is refused unless a flag says otherwise.
 func (d *draft) useHash(hash string, err error) error {
 	if err == nil {
-		hash, err = password.ParseHash(fromDjango(hash))
+		hash, err = password.ParseHash(hash)
 	}
 	switch {
 	case err == nil:
@@ -193,19 +193,6 @@ func (d *draft) settlePassword() {
 	default:
 		d.lost.Password = ""
 	}
-}
-
-var djangoPBKDF2 = regexp.MustCompile(`^pbkdf2_(sha1|sha256)\$(\d+)\$([^$]+)\$([^$]+)$`)
-
-// fromDjango rewrites PBKDF2 as Django has it, with the salt as plain text, and returns any other hash as it is.
-func fromDjango(hash string) string {
-	parts := djangoPBKDF2.FindStringSubmatch(hash)
-	if parts == nil {
-		return hash
-	}
-	digest, iterations, key := parts[1], parts[2], parts[4]
-	salt := base64.RawStdEncoding.EncodeToString([]byte(parts[3]))
-	return fmt.Sprintf("$pbkdf2-%s$i=%s$%s$%s", digest, iterations, salt, key)
 }
 
 // named prefixes an error such as "must be text" with the name of its subject.

@@ -8,8 +8,9 @@ import (
 	"strings"
 
 	jsonv2 "github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 
-	"github.com/rollbook/rollbook/internal/compactjson"
+	"github.com/rollbook/rollbook/domain/freeform"
 )
 
 const passwordWords = `password|passwd|passwort|passphrase|passcode|kennwort|motdepasse|contrase[ñn]a|senha|wachtwoord|` +
@@ -68,15 +69,16 @@ func (d *draft) dropSecrets(value any, prefix string) (rest any, dropped bool) {
 }
 
 // dropSecretsInJSON looks into text that is JSON, as a database's dump has it in a cell.
-func (d *draft) dropSecretsInJSON(text, prefix string) (rest string, dropped bool) {
+func (d *draft) dropSecretsInJSON(text, prefix string) (string, bool) {
 	if !strings.HasPrefix(text, "{") && !strings.HasPrefix(text, "[") {
 		return text, false
 	}
-	var inner any
-	if jsonv2.Unmarshal([]byte(text), &inner, compactjson.Numbers, anyNames) != nil {
+	var wrapper freeform.Object // It keeps the digits of numbers.
+	if jsonv2.Unmarshal([]byte(`{"":`+text+"}"), &wrapper, jsontext.AllowDuplicateNames(true)) != nil {
 		return text, false
 	}
-	if inner, dropped = d.dropSecrets(inner, prefix); !dropped {
+	inner, dropped := d.dropSecrets(wrapper[""], prefix)
+	if !dropped {
 		return text, false
 	}
 	written, _ := json.Marshal(inner) // It was JSON a moment ago.

@@ -81,7 +81,7 @@ func TestTheLoserOfARaceToOpenAStreamUsesTheWinnersKey(t *testing.T) {
 }
 
 func TestAResentAppendKeepsItsKey(t *testing.T) {
-	inBothKeyModes(t, func(t *testing.T, f fixture) {
+	inBothKeyModes(t, func(_ *testing.T, f fixture) {
 		f.log.repliesToLose = 1
 		ref := f.create("grace@example.com")
 		f.setPlan(ref, "free")

@@ -6,16 +6,15 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
-	"github.com/rollbook/rollbook/projections"
-	"github.com/rollbook/rollbook/projections/internal/apply"
-
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
+	"github.com/rollbook/rollbook/projections"
+	"github.com/rollbook/rollbook/projections/internal/apply"
 )
 
 // dripping hands over one record at a time, each followed by a run with none, as EventStoreDB may.

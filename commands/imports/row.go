@@ -6,9 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rollbook/rollbook/commands/internal/unique"
-
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/commands/internal/unique"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"

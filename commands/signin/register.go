@@ -7,10 +7,9 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/rollbook/rollbook/commands/internal/unique"
-
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/commands/internal/unique"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/streams"

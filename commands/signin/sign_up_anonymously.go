@@ -3,9 +3,8 @@ package signin
 import (
 	"context"
 
-	"github.com/rollbook/rollbook/commands/internal/aggregate"
-
 	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"

@@ -3,10 +3,9 @@ package users
 import (
 	"context"
 
-	"github.com/rollbook/rollbook/commands/internal/unique"
-
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/commands/internal/unique"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"

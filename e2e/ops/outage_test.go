@@ -40,8 +40,8 @@ func checkForLeaks(t *testing.T, site *rig.Installation, cluster *esdbtest.Clust
 		})
 		retryUntilDone(tn, n, "POST", "/users", kit.NewUser(kit.NewEmail())).Want(200)
 	}
-	const mostEach = 4 // for the subscription, the check that precedes it, the write and a probe
-	rig.Eventually(t, "no connection is left over", func() bool { return cluster.Connections() <= mostEach*len(site.Instances) })
+	const maxEach = 4 // for the subscription, the check that precedes it, the write and a probe
+	rig.Eventually(t, "no connection is left over", func() bool { return cluster.Connections() <= maxEach*len(site.Instances) })
 }
 
 func TestWhileEventStoreDBIsDown(t *testing.T) {

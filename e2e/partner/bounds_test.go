@@ -32,7 +32,7 @@ func TestTheValuesOfAttributesAreLimited(t *testing.T) {
 
 func TestAUserWithMoreValuesThanTheLimitIsRestoredAndCanShrink(t *testing.T) {
 	tn := kit.NewTenant(t, rig.Shared(t))
-	tn.Import(`{"rollbook":1,"uid":"old","email":"old@example.com",`+idsAttribute(3000)+`}`)
+	tn.Import(`{"rollbook":1,"uid":"old","email":"old@example.com",` + idsAttribute(3000) + `}`)
 	tn.Get("/users/old").Want(200).Has("user.attributes.ids.2999", "2999")
 	tn.Patch("/users/old", `{"displayName":"Old"}`).Want(200)
 	tn.Patch("/users/old", "{"+idsAttribute(2500)+"}").Want(200)

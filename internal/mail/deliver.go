@@ -1,8 +1,6 @@
 package mail
 
 import (
-	"github.com/rollbook/rollbook/domain/tenant"
-
 	"cmp"
 	"context"
 	"crypto/tls"
@@ -17,6 +15,8 @@ import (
 
 	gomail "github.com/wneessen/go-mail"
 	"golang.org/x/oauth2"
+
+	"github.com/rollbook/rollbook/domain/tenant"
 )
 
 // attemptTimeout bounds one delivery, from the connection to the last reply.

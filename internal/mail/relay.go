@@ -1,8 +1,6 @@
 package mail
 
 import (
-	"github.com/rollbook/rollbook/domain/tenant"
-
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
@@ -14,6 +12,8 @@ import (
 	"os"
 	"strconv"
 	"strings"
+
+	"github.com/rollbook/rollbook/domain/tenant"
 )
 
 // No error about the URL quotes it, as it may hold a password.

@@ -3,9 +3,8 @@ package erasures_test
 import (
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
-
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
 )
 
 func TestErasureRemovesTheUsersLinkTokens(t *testing.T) {

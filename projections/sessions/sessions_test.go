@@ -4,11 +4,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
-
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
 )
 
 func signIn(f projectiontest.Fixture, userID, sessionID string) {

@@ -6,10 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/rollbook/rollbook/domain"
-
 	"github.com/google/uuid"
 
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"

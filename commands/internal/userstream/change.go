@@ -4,10 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/rollbook/rollbook/commands/internal/unique"
-
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
+	"github.com/rollbook/rollbook/commands/internal/unique"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"

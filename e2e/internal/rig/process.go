@@ -69,7 +69,7 @@ func (p *process) checkForCrash(t testing.TB) {
 
 // logTail returns the end of the log. Of the requests it keeps only a few that failed, as they would crowd out their cause.
 func (p *process) logTail() string {
-	const mostLines, mostRequests = 20, 5
+	const maxLines, maxRequests = 20, 5
 	var kept []string
 	requests := 0
 	for _, line := range slices.Backward(slices.Collect(strings.Lines(p.stderr.String()))) {
@@ -78,14 +78,14 @@ func (p *process) logTail() string {
 			Status     int
 		}
 		if json.Unmarshal([]byte(line), &entry) == nil && entry.Msg == "request" {
-			if entry.Status < 500 || requests == mostRequests {
+			if entry.Status < 500 || requests == maxRequests {
 				continue
 			}
 			requests++
 		} else if entry.Level == "DEBUG" {
 			continue
 		}
-		if kept = append(kept, line); len(kept) == mostLines {
+		if kept = append(kept, line); len(kept) == maxLines {
 			break
 		}
 	}

@@ -32,6 +32,8 @@ func (f *Fields) Describe(options ...schema.Option) {
 }
 
 // recordField records a field, and returns what an absent one is read as.
+//
+//nolint:unparam // The result lets each reader record and return in one statement.
 func recordField[T any](f *Fields, name string, s *schema.Schema, options []schema.Option) domain.Change[T] {
 	object := f.record.object
 	object.Properties = append(object.Properties, schema.Property{Name: name, Schema: s.With(options...)})

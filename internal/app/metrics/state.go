@@ -12,8 +12,8 @@ import (
 const (
 	// probeLimit is well below the ten seconds that Prometheus gives a scrape, so that an outage does not hide the counters.
 	probeLimit = 3 * time.Second
-	// mostPending bounds the cost of counting a queue.
-	mostPending = 10_000
+	// maxPending bounds the cost of counting a queue.
+	maxPending = 10_000
 )
 
 // probe is a collector that asks for its gauges at each scrape. It leaves out those that it cannot learn.
@@ -72,7 +72,7 @@ func (m *Metrics) WatchQueue(channel Channel, count func(ctx context.Context, mo
 	pending := prometheus.NewDesc("rollbook_deliveries_pending", "Deliveries that wait for an attempt or are in one, up to 10000.",
 		nil, prometheus.Labels{"channel": string(channel)})
 	m.registry.MustRegister(probe{[]*prometheus.Desc{pending}, func(ctx context.Context, set setGauge) {
-		if n, err := count(ctx, mostPending); err == nil {
+		if n, err := count(ctx, maxPending); err == nil {
 			set(pending, float64(n))
 		}
 	}})

@@ -36,11 +36,12 @@ func newField(name string, s *schema.Schema) Field {
 
 func typeOf(s *schema.Schema) string {
 	name := cmp.Or(s.Format, s.Type, "any")
-	if s.Items != nil {
+	switch {
+	case s.Items != nil:
 		name = "array of " + typeOf(s.Items)
-	} else if s.OneOf != nil && exclusiveFields(s) == nil {
+	case s.OneOf != nil && exclusiveFields(s) == nil:
 		name = "one of"
-	} else if len(s.Enum) == 1 && s.Enum[0] == nil {
+	case len(s.Enum) == 1 && s.Enum[0] == nil:
 		return "null"
 	}
 	if s.Nullable {

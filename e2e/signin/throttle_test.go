@@ -81,8 +81,10 @@ func TestStrangersDoNotLockOutAKnownAddressOrDevice(t *testing.T) {
 		login(c, "wrong").Want(401)
 		login(c, kit.Password).Want(429).Says("for this account")
 	}
-	login(from(0, home), kit.Password).Want(200)
-	from(0, stranger).Post(kit.AuthAPI+"/login", kit.Object("email", other.Email, "password", kit.Password)).Want(200)
+	cookie := kit.CookieOf(login(from(0, home), kit.Password).Want(200))
+	device := cookie.Name + "=" + cookie.Value
+	othersLogin := kit.Object("email", other.Email, "password", kit.Password)
+	others := kit.CookieOf(from(0, stranger).Post(kit.MobileAPI+"/user/login", othersLogin).Want(200))
 
 	lockOut(from(0, stranger))
 	login(from(1, hotel), kit.Password).Want(429)
@@ -90,10 +92,17 @@ func TestStrangersDoNotLockOutAKnownAddressOrDevice(t *testing.T) {
 	mobileLogin(from(1, home)).Want(200)
 	lockOut(from(0, home))
 
+	for _, unknown := range []string{others.Name + "=" + others.Value, cookie.Name + "=9" + cookie.Value, device + "x"} {
+		login(from(1, hotel).With("Cookie", unknown), kit.Password).Want(429).HasHeader("Set-Cookie", "")
+	}
+	login(from(1, home).With("Cookie", device), kit.Password).Want(200)
+	mobileLogin(from(1, hotel).With("Cookie", device)).Want(200)
+	lockOut(from(0, stranger).With("Cookie", device))
+
 	known := func() int {
 		return len(tn.Site.Database(t).Column(`SELECT hash FROM known_addresses WHERE owner = $1`, tn.Stream(p.Path())))
 	}
-	kit.Same(t, "known addresses", 2, known())
+	kit.Same(t, "known addresses", 3, known())
 	tn.Delete(p.Path(), "").Want(200)
 	kit.Same(t, "known addresses after an erasure", 0, known())
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
@@ -55,7 +56,7 @@ func readPasswordChange(f *input.Fields) passwordChange {
 }
 
 func (a API) changePassword(r *rest.Request, change passwordChange) (*rest.Response[message], error) {
-	receipt, err := a.Commands.SignIn.ChangePassword(r.Context(), r.Command(), change.current, change.next)
+	receipt, err := a.Commands.SignIn.ChangePassword(r.Context(), authn.PasswordCommand(r), change.current, change.next)
 	if errors.Is(err, user.ErrBadPassword) { // A 401 would tell the app that its token has gone bad.
 		err = domain.Invalid("current_password", "is wrong")
 	}

@@ -2,12 +2,16 @@ package auth
 
 import (
 	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
 func (a API) login(r *rest.Request, login input.Login) (*rest.Response[signedInReply], error) {
-	return signedIn(a.Commands.SignIn.WithPassword(r.Context(), r.Command(), login.Email, login.Password, session.KindBearer))
+	req := authn.PasswordCommand(r)
+	s, err := a.Commands.SignIn.WithPassword(r.Context(), req, login.Email, login.Password, session.KindBearer)
+	reply, err := signedIn(s, err)
+	return reply.With("Set-Cookie", a.Auth.DeviceCookie(r, s.DeviceToken)), err
 }
 
 func (a API) redeemCustomToken(r *rest.Request, text string) (*rest.Response[signedInReply], error) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
@@ -27,13 +28,15 @@ type loginReply struct {
 }
 
 func (a API) login(r *rest.Request, login input.Login) (*rest.Response[loginReply], error) {
-	s, err := a.Commands.SignIn.WithPassword(r.Context(), r.Command(), login.Email, login.Password, session.KindMobile)
+	req := authn.PasswordCommand(r)
+	s, err := a.Commands.SignIn.WithPassword(r.Context(), req, login.Email, login.Password, session.KindMobile)
 	if err != nil {
 		return nil, err
 	}
 	view, err := a.userView(r, s.UserID, s.User)
 	started := newSession{authorization{datetime(s.Token.Expires), s.Token.Text}, s.Secret}
-	return rest.Respond(loginReply{started, view}).WithPosition(s.Receipt), err
+	reply := rest.Respond(loginReply{started, view}).WithPosition(s.Receipt)
+	return reply.With("Set-Cookie", a.Auth.DeviceCookie(r, s.DeviceToken)), err
 }
 
 type authoriseReply struct {

@@ -44,6 +44,7 @@ func (a API) Routes() []rest.Route {
 			Handler: rest.HandleWith(rest.Body(input.ReadLogin), a.login),
 			Returns: "The user is signed in.",
 			Errors:  []int{401, 403},
+			Headers: authn.DeviceCookieHeader,
 			Example: logInExample,
 		},
 		{

@@ -38,6 +38,7 @@ func (a API) Routes() []rest.Route {
 			Returns:   "The user is signed in.",
 			Errors:    []int{403},
 			Responses: map[int]string{400: "The input breaks a rule, or the credential in it is wrong."},
+			Headers:   authn.DeviceCookieHeader,
 			Example:   mobileLogInExample,
 			Envelope:  credentialEnvelope,
 		},

@@ -23,7 +23,6 @@ func All() []model.Projection {
 	return []model.Projection{
 		erasures.Projection,
 		tenants.Projection,
-		feed.Projection,
 		users.Projection,
 		records.Projection,
 		sessions.Projection,
@@ -33,6 +32,7 @@ func All() []model.Projection {
 		groups.Projection,
 		devices.Projection,
 		webhooks.Projection,
+		feed.Projection,
 		activity.Projection,
 	}
 }

@@ -23,7 +23,7 @@ var (
 	errCatchingUp = domain.Errorf(domain.CodeUnavailable, "the read models are catching up with the event log")
 )
 
-// Await returns once the read models show the log up to a position, or fails after five seconds.
+// Await returns once the awaited models show the log up to a position, or fails after five seconds.
 func (p *Projector) Await(ctx context.Context, position eventstore.Position) error {
 	if faultpoint.Enabled(faultpoint.SkipProjectionWait) {
 		return nil

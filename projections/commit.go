@@ -2,14 +2,15 @@ package projections
 
 import (
 	"context"
-	"slices"
 
-	"github.com/rollbook/rollbook/domain/user"
+	"github.com/jackc/pgx/v5/pgxpool"
+
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/projections/internal/apply"
 	"github.com/rollbook/rollbook/projections/internal/catalog"
+	"github.com/rollbook/rollbook/projections/model"
 )
 
 // commit projects the events that follow this instance's position. Unless they are many, that takes two
@@ -17,14 +18,20 @@ import (
 func (p *Projector) commit(
 	ctx context.Context, events []codec.Envelope, through eventstore.Position, flushEach bool,
 ) error {
-	ctx, cancel := context.WithTimeout(ctx, 3*apply.StatementTimeout)
-	defer cancel()
-	err := pg.Transact(ctx, p.batchPool, apply.StatementTimeout, func(tx *pg.Tx) error {
+	err := transact(ctx, p.batchPool, func(ctx context.Context, tx *pg.Tx) error {
+		batch := apply.Batch{Tx: tx, FlushEach: flushEach}
+		awaited := group{models: p.awaited, lock: pg.LockProjections}
+		if err := awaited.write(ctx, batch, events, p.progress.get().position, through); err != nil {
+			return err
+		}
 		// An erasure must stay done, so it always waits for the disk.
-		if p.config.Alone && !slices.ContainsFunc(events, isErasure) {
+		if erasures := apply.Erasures(events); len(erasures) > 0 {
+			return p.trailer.erase(ctx, batch, erasures)
+		}
+		if p.config.Alone {
 			tx.AsyncCommit()
 		}
-		return p.write(ctx, apply.Batch{Tx: tx, FlushEach: flushEach}, events, through)
+		return nil
 	})
 	if err != nil {
 		return err
@@ -34,13 +41,20 @@ func (p *Projector) commit(
 	return nil
 }
 
+// group is some models that move together, under one lock.
+type group struct {
+	models []model.Projection
+	lock   pg.Lock
+}
+
 // write gives each model those of the events that no instance has given it yet, and moves its checkpoint.
-func (p *Projector) write(
-	ctx context.Context, batch apply.Batch, events []codec.Envelope, through eventstore.Position,
+// The events are all that lie after from and up to through.
+func (g group) write(
+	ctx context.Context, batch apply.Batch, events []codec.Envelope, from, through eventstore.Position,
 ) (err error) {
-	checkpoints := catalog.LockCheckpoints(batch.Tx)
-	writes := make([]apply.Write, len(p.config.Models))
-	for i, m := range p.config.Models {
+	checkpoints := catalog.LockCheckpoints(batch.Tx, g.lock)
+	writes := make([]apply.Write, len(g.models))
+	for i, m := range g.models {
 		if writes[i], err = batch.Prepare(ctx, m, m.Schema(), events); err != nil {
 			return err
 		}
@@ -49,13 +63,10 @@ func (p *Projector) write(
 		return err
 	}
 
-	from := p.progress.get().position
 	var moved []string
-	for i, m := range p.config.Models {
+	for i, m := range g.models {
 		checkpoint := checkpoints[m.Name]
 		switch {
-		case catalog.CanSkip(m, checkpoint):
-			continue
 		case checkpoint.Version != m.Version, from.After(checkpoint.Position):
 			return apply.ErrCheckpointChanged
 		case !through.After(checkpoint.Position):
@@ -72,7 +83,9 @@ func (p *Projector) write(
 	return nil
 }
 
-func isErasure(e codec.Envelope) bool {
-	_, erased := e.Event.(user.Erased)
-	return erased
+// transact runs a transaction under the time limits of a batch.
+func transact(ctx context.Context, pool *pgxpool.Pool, run func(context.Context, *pg.Tx) error) error {
+	ctx, cancel := context.WithTimeout(ctx, 3*apply.StatementTimeout)
+	defer cancel()
+	return pg.Transact(ctx, pool, apply.StatementTimeout, func(tx *pg.Tx) error { return run(ctx, tx) })
 }

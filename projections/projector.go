@@ -4,12 +4,16 @@
 // A batch of events and the checkpoints move in one transaction, under a lock that all instances share. Every
 // instance follows the log and offers each batch; the first one applies it and the others find it done.
 // So there is no leader, and any instance can stop at any time.
+//
+// That happens for two groups of models, each under a lock of its own. Writes wait for the awaited models (follow.go).
+// The trailing models follow those in larger batches, and their queries wait instead (trail.go).
 package projections
 
 import (
 	"context"
 	"errors"
 	"log/slog"
+	"slices"
 	"sync"
 	"time"
 
@@ -18,6 +22,7 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/projections/internal/apply"
 	"github.com/rollbook/rollbook/projections/internal/catalog"
 	"github.com/rollbook/rollbook/projections/model"
 	"github.com/rollbook/rollbook/projections/rebuild"
@@ -33,14 +38,16 @@ const (
 // Keys finds data keys, from a cache or as a transaction sees them.
 type Keys interface {
 	codec.Keys
-	rebuild.Keys
+	apply.Keys
 }
 
 // Config holds what a Projector depends on.
 type Config struct {
 	Pool *pgxpool.Pool
 	Log  eventstore.Store
-	Keys Keys
+	// RecentLog is Log unless set. The trailing models read it, so it may answer from memory.
+	RecentLog eventstore.Store
+	Keys      Keys
 	// Models is All unless set.
 	Models []model.Projection
 	// CheckLog, if set, refuses a log that the database does not belong to.
@@ -55,8 +62,11 @@ type Config struct {
 // Projector keeps the read models up to date. The embedded Service rebuilds and checks them on request.
 type Projector struct {
 	*rebuild.Service
-	config   Config
+	config Config
+	// awaited holds the models that writes wait for.
+	awaited  []model.Projection
 	progress *progress
+	trailer  *trailer
 	// stateMu keeps an older reading of the state from overruling a newer one.
 	stateMu sync.Mutex
 
@@ -70,7 +80,12 @@ func Open(ctx context.Context, c Config) (*Projector, error) {
 	if c.Models == nil {
 		c.Models = All()
 	}
+	if c.RecentLog == nil {
+		c.RecentLog = c.Log
+	}
 	p := &Projector{config: c, progress: newProgress()}
+	p.awaited = slices.DeleteFunc(slices.Clone(c.Models), func(m model.Projection) bool { return m.Trailing })
+	p.trailer = newTrailer(c, p.progress)
 	p.Service = rebuild.New(rebuild.Config{
 		Pool: c.Pool, Log: c.Log, Keys: c.Keys, Models: c.Models, Logger: c.Logger,
 		ReadState: p.readState, VerifyLog: p.verifyLog,
@@ -83,7 +98,7 @@ func Open(ctx context.Context, c Config) (*Projector, error) {
 		return nil, err
 	}
 
-	earliest, latest, _ := state.Span()
+	earliest, latest, _ := state.Awaited().Span()
 	head, err := p.verifyLog(ctx, latest)
 	switch {
 	case errors.Is(err, eventstore.ErrUnavailable) && state.IsComplete() && earliest.After(eventstore.Position{}):
@@ -109,7 +124,7 @@ var ErrCheckpointRewound = errors.New("the read models have gone back")
 // Run projects the log until ctx ends, or fails with ErrCheckpointRewound. It never skips an event: it reports
 // any other failure and keeps trying.
 //
-// observe sees every batch once it is projected, whichever instance did that, and before the
+// observe sees every batch once the awaited models have it, whichever instance did that, and before the
 // commands that wait for it return. It must be quick.
 func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) error {
 	p.observe = observe
@@ -117,13 +132,14 @@ func (p *Projector) Run(ctx context.Context, observe func([]codec.Envelope)) err
 	p.batchPool = pg.Dedicated(p.config.Pool)
 	defer p.batchPool.Close()
 
-	var rebuilding sync.WaitGroup
-	defer rebuilding.Wait()
+	var background sync.WaitGroup
+	defer background.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	// What Open found holds only if it found everything in order.
 	mustResync := p.progress.get().logDown || p.Readable() != nil
-	rebuilding.Go(func() { p.Work(ctx) })
+	background.Go(func() { p.Work(ctx) })
+	background.Go(func() { p.trailer.run(ctx) })
 
 	var lastLogged string
 	for wait := minRetryWait; ; wait = min(2*wait, maxRetryWait) {
@@ -171,7 +187,7 @@ func (p *Projector) resync(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	earliest, latest, _ := state.Span()
+	earliest, latest, _ := state.Awaited().Span()
 	head, err := p.verifyLog(ctx, latest)
 	if err != nil {
 		return err

@@ -68,6 +68,7 @@ func TestABadEventStopsProjectionsUntilItIsMended(t *testing.T) {
 			for range 2 { // A restart does not skip it either.
 				p, stop := f.Run()
 				f.Eventually(func() bool { return strings.Contains(fmt.Sprint(p.Ready()), "cannot project event "+bad.ID.String()) })
+				expect.NoError(t, p.AwaitModel(t.Context(), "feed"))
 				stop()
 				projectiontest.Equal(t, []string{"ada", "before"}, f.UserIDs())
 				projectiontest.Equal(t, []string{before.Position.String()}, f.SQL(`SELECT DISTINCT position FROM checkpoints`))

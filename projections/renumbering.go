@@ -23,7 +23,7 @@ type Renumbering struct {
 func ReadRenumbering(ctx context.Context, pool *pgxpool.Pool) (Renumbering, error) {
 	r := Renumbering{after: map[string]eventstore.Position{}}
 	err := pg.Transact(ctx, pool, time.Minute, func(tx *pg.Tx) error {
-		r.before = catalog.LockCheckpoints(tx)
+		r.before = catalog.LockCheckpoints(tx, pg.LockProjections)
 		return nil
 	})
 	return r, err

@@ -7,24 +7,24 @@ import (
 	"strings"
 	"time"
 
+	"github.com/jackc/pgx/v5/pgxpool"
+
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/projections/internal/apply"
 	"github.com/rollbook/rollbook/projections/internal/catalog"
+	"github.com/rollbook/rollbook/projections/model"
 )
 
 const verifyLogTimeout = 5 * time.Second
 
 // readState also tells progress whether the read models can be served.
-func (p *Projector) readState(ctx context.Context) (state catalog.State, err error) {
+func (p *Projector) readState(ctx context.Context) (catalog.State, error) {
 	ctx, cancel := context.WithTimeout(ctx, apply.StatementTimeout)
 	defer cancel()
 	p.stateMu.Lock()
 	defer p.stateMu.Unlock()
-	err = pg.Transact(ctx, p.config.Pool, apply.StatementTimeout, func(tx *pg.Tx) (err error) {
-		state, err = catalog.Read(ctx, tx, p.config.Models)
-		return err
-	})
+	state, err := readCatalog(ctx, p.config.Pool, p.config.Models)
 	switch {
 	case err != nil:
 		return nil, err
@@ -83,4 +83,12 @@ func (p *Projector) createEmptyModels(ctx context.Context) error {
 		}
 		return nil
 	})
+}
+
+func readCatalog(ctx context.Context, pool *pgxpool.Pool, models []model.Projection) (state catalog.State, err error) {
+	err = transact(ctx, pool, func(ctx context.Context, tx *pg.Tx) (err error) {
+		state, err = catalog.Read(ctx, tx, models)
+		return err
+	})
+	return state, err
 }

@@ -2,12 +2,12 @@ package projections
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/projections/internal/apply"
 	"github.com/rollbook/rollbook/projections/internal/catalog"
+	"github.com/rollbook/rollbook/projections/model"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -19,11 +19,9 @@ func (p *Projector) List(ctx context.Context) ([]views.Projection, error) {
 	if err != nil {
 		return nil, err
 	}
-	failure := p.progress.get().failure
-	var failed []string
-	if failure != nil {
-		failed = apply.Affected(failure, p.config.Models)
-	}
+	failures := map[string]error{}
+	noteFailure(failures, p.progress.get().failure, p.awaited)
+	noteFailure(failures, p.trailer.progress.get().failure, state.Where(isTrailing).Models())
 	lags := map[eventstore.Position]*int{}
 	list := make([]views.Projection, len(state))
 	for i, e := range state {
@@ -32,7 +30,7 @@ func (p *Projector) List(ctx context.Context) ([]views.Projection, error) {
 		}
 		status := storedStatus(e)
 		status.Lag = lags[e.Live.Position]
-		if slices.Contains(failed, e.Name) && status.Failure == nil && !e.NeedsRebuild() {
+		if failure := failures[e.Name]; failure != nil && status.Failure == nil && !e.NeedsRebuild() {
 			status.Failure = apply.Describe(failure, "live")
 			if status.State == views.ProjectionLive {
 				status.State = views.ProjectionFailed
@@ -41,6 +39,16 @@ func (p *Projector) List(ctx context.Context) ([]views.Projection, error) {
 		list[i] = status
 	}
 	return list, nil
+}
+
+// noteFailure files the failure of a group, if it has one, under the names of the models that it is about.
+func noteFailure(failures map[string]error, failure error, group []model.Projection) {
+	if failure == nil {
+		return
+	}
+	for _, name := range apply.Affected(failure, group) {
+		failures[name] = failure
+	}
 }
 
 // storedStatus returns the part of a status that all instances share.

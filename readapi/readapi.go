@@ -2,6 +2,8 @@
 package readapi
 
 import (
+	"context"
+
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/eventstore"
@@ -31,6 +33,12 @@ type Config struct {
 	Log    eventstore.Store
 	Keys   keyring.Uncached
 	Master masterkey.Key
+	// AwaitModel waits until a trailing read model shows every acknowledged write.
+	AwaitModel func(ctx context.Context, name string) error
+}
+
+func (c Config) await(name string) func(context.Context) error {
+	return func(ctx context.Context) error { return c.AwaitModel(ctx, name) }
 }
 
 // Queries holds every query, by subject.
@@ -53,7 +61,7 @@ type Queries struct {
 // New wires the queries. Close them before the pool.
 func New(c Config) *Queries {
 	q := &Queries{lookups: pg.NewPipeline(c.Pool)}
-	q.Tenants = tenants.New(c.Pool, q.lookups)
+	q.Tenants = tenants.New(c.Pool, q.lookups, c.await("activity"))
 	q.Users = users.New(c.Pool, q.lookups, c.Files)
 	q.Accounts = accounts.New(c.Pool, q.lookups, q.Tenants)
 	q.Sessions = sessions.New(c.Pool, q.lookups, q.Users)
@@ -62,7 +70,7 @@ func New(c Config) *Queries {
 	q.Webhooks = webhooks.New(c.Pool)
 	q.Export = export.New(c.Pool, q.Tenants, q.Records)
 	q.Watch = watch.New()
-	q.History = history.New(c.Pool, c.Log, c.Keys, c.Master)
+	q.History = history.New(c.Pool, c.Log, c.Keys, c.Master, c.await("feed"))
 	q.Takeout = takeout.New(takeout.Sources{
 		Users: q.Users, Accounts: q.Accounts, Sessions: q.Sessions, Groups: q.Groups, History: q.History,
 	})

@@ -8,7 +8,6 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/readapi/history"
 	"github.com/rollbook/rollbook/readapi/tenants"
 	"github.com/rollbook/rollbook/readmodel/views"
@@ -41,7 +40,7 @@ func (a API) overview(r *rest.Request) (_ rest.Reply, err error) {
 		})
 	}
 	switch days, err := a.Queries.Tenants.Activity(r.Context(), r.Caller, r.Tenant, time.Now(), v.Days); {
-	case pg.LacksReadModel(err):
+	case domain.CodeOf(err) == domain.CodeUnavailable:
 		v.Counting = true
 	case err != nil:
 		return rest.Reply{}, err

@@ -66,7 +66,7 @@ type options struct {
 // startApp starts the background work. That goes on until stop, not until ctx ends, since requests that drain need it.
 func startApp(ctx context.Context, inst *installation.Installation, o options, logger *slog.Logger) (*app, error) {
 	projector, err := projections.Open(ctx, projections.Config{
-		Pool: inst.Writes, Log: inst.Log, Keys: inst.Keys, CheckLog: inst.CheckLog,
+		Pool: inst.Writes, Log: inst.Log, RecentLog: inst.RecentLog, Keys: inst.Keys, CheckLog: inst.CheckLog,
 		Alone: inst.Alone, Logger: logger,
 	})
 	if err != nil {
@@ -76,7 +76,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	a.adminKeys = adminkey.NewStore(inst.Writes, inst.Master)
 	a.queries = readapi.New(readapi.Config{
 		Pool: inst.Reads, Files: files.NewStore(inst.Reads, inst.Keys),
-		Log: inst.Log, Keys: inst.Keys.Uncached(), Master: inst.Master,
+		Log: inst.Log, Keys: inst.Keys.Uncached(), Master: inst.Master, AwaitModel: projector.AwaitModel,
 	})
 	box := a.openPost(o.relay)
 	a.deliveries = deliveries.New(inst.Writes)

@@ -17,6 +17,8 @@ const (
 	LockProjections Lock = 3
 	LockLogCopy     Lock = 4
 	LockReplays     Lock = 5
+	// LockTrailing guards the trailing read models. Whoever needs both takes LockProjections first.
+	LockTrailing Lock = 6
 )
 
 // lockSpace keeps our locks apart from those of other programs. It spells "roll".

@@ -17,7 +17,7 @@ var Projection = model.Projection{
 	Name:     "activity",
 	Version:  1,
 	Tables:   activitymodel.Tables,
-	Optional: true,
+	Trailing: true,
 	Handles:  codec.Events(),
 	Prepare:  model.WithoutReads(write),
 }

@@ -34,7 +34,7 @@ func TestAnInstallationThatLacksActivityServesWhileItIsBuilt(t *testing.T) {
 	p, _ := f.Run()
 	expect.NoError(t, p.Readable())
 	f.Append("during", user.Created{Email: "during@example.com"})
-	f.Await(p)
+	f.AwaitWrites(p)
 	projectiontest.Equal(t, []string{"ada", "during"}, f.UserIDs())
 	projectiontest.Equal(t, views.ProjectionRebuilding, f.Status(p, "activity").State)
 

@@ -17,12 +17,13 @@ import (
 
 // Projection builds the read model.
 var Projection = model.Projection{
-	Name:    "feed",
-	Version: 3,
-	Tables:  feedmodel.Tables,
-	Indexes: feedmodel.Indexes,
-	Handles: codec.Events(),
-	Prepare: prepare,
+	Name:     "feed",
+	Version:  3,
+	Tables:   feedmodel.Tables,
+	Indexes:  feedmodel.Indexes,
+	Trailing: true,
+	Handles:  codec.Events(),
+	Prepare:  prepare,
 }
 
 // feedHead is a tenant's row of the table heads.

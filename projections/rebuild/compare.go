@@ -9,6 +9,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/projections/internal/apply"
 	"github.com/rollbook/rollbook/projections/internal/catalog"
@@ -21,27 +22,26 @@ const maxDifferences = 100
 // scanSettings let the planner go through whole tables, which a pg.Tx otherwise avoids.
 const scanSettings = `SET LOCAL enable_seqscan = on; SET LOCAL enable_hashjoin = on; SET LOCAL enable_mergejoin = on`
 
-// compare reports how the live models differ from their shadows. It reads the live rows, their checkpoint
-// and the data keys in one snapshot, and brings the shadows to that checkpoint, so writes need not pause.
+// compare reports how the live models differ from their shadows. It reads the live rows, their checkpoints
+// and the data keys in one snapshot, and brings the shadows to those checkpoints, so writes need not pause.
 func (j *job) compare(ctx context.Context) error {
 	return pg.TransactOnSnapshot(ctx, j.writer, tableScanTimeout, func(tx *pg.Tx) error {
 		state, err := catalog.Read(ctx, tx, j.Models)
 		if err != nil {
 			return err
 		}
-		earliest, at, _ := state.Span()
-		if !state.IsComplete() || earliest != at {
-			return fmt.Errorf("cannot compare yet: %w", apply.ErrCheckpointChanged)
-		}
-		if err := j.writeRest(ctx, tx, j.shadows, at, math.MaxInt); err != nil {
-			return err
+		reports := make([]views.CheckReport, len(j.shadows))
+		for i, s := range j.shadows {
+			at, err := j.align(ctx, tx, s, state)
+			if err != nil {
+				return err
+			}
+			reports[i] = views.CheckReport{Position: at.String(), Differences: []views.RowDifference{}}
 		}
 		if err := tx.Script(ctx, scanSettings); err != nil {
 			return err
 		}
-		reports := make([]views.CheckReport, len(j.shadows))
 		for i, s := range j.shadows {
-			reports[i] = views.CheckReport{Position: at.String(), Differences: []views.RowDifference{}}
 			if err := s.compare(ctx, tx, &reports[i]); err != nil {
 				return apply.ModelError{Name: s.Name, Err: err}
 			}
@@ -52,6 +52,29 @@ func (j *job) compare(ctx context.Context) error {
 		}
 		return tx.Flush(ctx)
 	})
+}
+
+// align gives a shadow what its live model has had: the log up to its checkpoint, which align returns, and
+// the erasures from there to the checkpoint of the awaited models.
+func (j *job) align(ctx context.Context, tx *pg.Tx, s *shadow, state catalog.State) (eventstore.Position, error) {
+	own := state[slices.IndexFunc(state, func(e catalog.Entry) bool { return e.Name == s.Name })]
+	at := own.Live.Position
+	if !state.IsComplete() || own.NeedsRebuild() || s.position.After(at) {
+		return at, fmt.Errorf("cannot compare yet: %w", apply.ErrCheckpointChanged)
+	}
+	if err := j.writeRest(ctx, tx, []*shadow{s}, at, math.MaxInt); err != nil {
+		return at, err
+	}
+	_, awaited, _ := state.Awaited().Span()
+	for page, err := range apply.Pages(ctx, j.Log, at, awaited) {
+		if err != nil {
+			return at, err
+		}
+		if err := j.erase(ctx, tx, []*shadow{s}, erasuresIn(page)); err != nil {
+			return at, err
+		}
+	}
+	return at, nil
 }
 
 // table is one of a model's, with the columns of its primary key.

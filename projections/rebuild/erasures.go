@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/pg"
@@ -24,9 +23,8 @@ func (j *job) applyErasures(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		found := slices.DeleteFunc(page.Records, func(r eventstore.Record) bool { return !apply.IsErasure(r) })
-		if len(found) > 0 {
-			erase := func(tx *pg.Tx) error { return j.erase(ctx, tx, found) }
+		if found := erasuresIn(page); len(found) > 0 {
+			erase := func(tx *pg.Tx) error { return j.erase(ctx, tx, j.shadows, found) }
 			if err := j.update(ctx, j.writer, j.shadows, j.position, page.Through, erase); err != nil {
 				return err
 			}
@@ -48,21 +46,21 @@ func (j *job) liveErasures(ctx context.Context) (eventstore.Position, error) {
 	return eventstore.ParsePosition(position)
 }
 
-// erase gives the personal models a deletion and an erasure for each record of an erasure.
-func (j *job) erase(ctx context.Context, tx *pg.Tx, records []eventstore.Record) error {
-	found, err := codec.Decode(ctx, txKeys{j.Keys, tx}, records)
+// erase applies the records of some erasures to those of some shadows that are personal.
+func (j *job) erase(ctx context.Context, tx *pg.Tx, shadows []*shadow, records []eventstore.Record) error {
+	found, err := apply.DecodeIn(ctx, tx, j.Keys, records)
 	if err != nil {
 		return err
 	}
-	var events []codec.Envelope
 	for _, erased := range found {
-		deleted := erased
-		deleted.Event = user.Deleted{}
-		events = append(events, deleted, erased)
 		j.erased[erased.Stream.String()] = true
 	}
-	personal := j.shadowsWhere(func(s *shadow) bool { return s.Personal })
-	return write(ctx, apply.Batch{Tx: tx, FlushEach: true}, personal, events)
+	personal := slices.DeleteFunc(slices.Clone(shadows), func(s *shadow) bool { return !s.Personal })
+	return write(ctx, apply.Batch{Tx: tx, FlushEach: true}, personal, apply.Erasures(found))
+}
+
+func erasuresIn(page eventstore.Batch) []eventstore.Record {
+	return slices.DeleteFunc(page.Records, func(r eventstore.Record) bool { return !apply.IsErasure(r) })
 }
 
 // redact blanks the events that were decoded before their key was destroyed, and would bring an erased user back.

@@ -8,7 +8,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/crypto/seal"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/projections/internal/apply"
@@ -22,7 +21,7 @@ func (j *job) catchUp(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if j.goal, err = j.target(ctx, state); err != nil {
+		if j.goal, err = j.nextGoal(ctx, state); err != nil {
 			return err
 		}
 		if err := j.applyErasures(ctx); err != nil {
@@ -34,9 +33,18 @@ func (j *job) catchUp(ctx context.Context) error {
 	}
 }
 
+// nextGoal returns how far to fill. A shadow that is checked must not pass its live model, which may be trailing.
+func (j *job) nextGoal(ctx context.Context, state catalog.State) (eventstore.Position, error) {
+	if len(j.shadowsWhere(isRebuilt)) > 0 {
+		return j.target(ctx, state)
+	}
+	earliest, _, _ := state.Where(catalog.Entry.IsReplaying).Span()
+	return earliest, nil
+}
+
 // target returns a position that no acknowledged write lies beyond.
 func (j *job) target(ctx context.Context, state catalog.State) (target eventstore.Position, err error) {
-	_, target, exists := state.Span()
+	_, target, exists := state.Awaited().Span()
 	if !exists {
 		target, err = j.Log.Head(ctx)
 	}
@@ -105,15 +113,5 @@ func (j *job) decodeIn(ctx context.Context, tx *pg.Tx, records []eventstore.Reco
 	if len(wanted) == 0 {
 		return nil, nil
 	}
-	return codec.Decode(ctx, txKeys{j.Keys, tx}, wanted)
-}
-
-// txKeys is a codec.Keys that reads in a transaction, past every cache.
-type txKeys struct {
-	keys Keys
-	tx   *pg.Tx
-}
-
-func (k txKeys) Keys(ctx context.Context, owners []string) (map[string]seal.Key, error) {
-	return k.keys.KeysIn(ctx, k.tx, owners)
+	return apply.DecodeIn(ctx, tx, j.Keys, wanted)
 }

@@ -19,7 +19,7 @@ import (
 // tableScanTimeout bounds a statement that goes through a whole table.
 const tableScanTimeout = 12 * time.Hour
 
-// job is one reading of the log that fills all shadows. It never goes beyond the live models, so
+// job is one reading of the log that fills all shadows. It never goes beyond the awaited models, so
 // their lock is needed only for a swap, and every erasure that it meets has already happened.
 type job struct {
 	Config
@@ -70,7 +70,7 @@ func (j *job) run(ctx context.Context, live eventstore.Position) error {
 	if err := j.catchUp(ctx); err != nil {
 		return err
 	}
-	rebuilt := j.shadowsWhere(func(s *shadow) bool { return s.Replay.Purpose == catalog.Rebuild })
+	rebuilt := j.shadowsWhere(isRebuilt)
 	if len(rebuilt) == 0 {
 		return j.compare(ctx)
 	}
@@ -135,6 +135,8 @@ func (j *job) recordFailure(ctx context.Context, cause error) error {
 func (j *job) shadowsWhere(keep func(*shadow) bool) []*shadow {
 	return slices.DeleteFunc(slices.Clone(j.shadows), func(s *shadow) bool { return !keep(s) })
 }
+
+func isRebuilt(s *shadow) bool { return s.Replay.Purpose == catalog.Rebuild }
 
 func later(p, q eventstore.Position) eventstore.Position {
 	if p.After(q) {

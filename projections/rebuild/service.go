@@ -22,23 +22,17 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
-	"github.com/rollbook/rollbook/internal/crypto/seal"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/projections/internal/apply"
 	"github.com/rollbook/rollbook/projections/internal/catalog"
 	"github.com/rollbook/rollbook/projections/model"
 )
 
-// Keys finds data keys as a transaction sees them.
-type Keys interface {
-	KeysIn(ctx context.Context, tx *pg.Tx, owners []string) (map[string]seal.Key, error)
-}
-
 // Config holds what a Service depends on.
 type Config struct {
 	Pool   *pgxpool.Pool
 	Log    eventstore.Store
-	Keys   Keys
+	Keys   apply.Keys
 	Models []model.Projection
 	// ReadState reads the models' state through the live engine, which so learns of a dropped or rebuilt model.
 	ReadState func(context.Context) (catalog.State, error)

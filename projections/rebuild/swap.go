@@ -18,7 +18,8 @@ const (
 	maxSwapRecords = 1000
 )
 
-// swap applies the last events under the live models' lock, and puts the shadows in their place.
+// swap applies the last events under the live models' locks, and puts the shadows in their place.
+// A trailing model too starts at the awaited models' checkpoint, so it lacks no erasure.
 //
 // Renaming a schema locks no table, so no query waits. PostgreSQL plans each prepared statement anew
 // for transactions that start after it, and one that started before needs no later write.
@@ -26,6 +27,7 @@ func (j *job) swap(ctx context.Context, shadows []*shadow) error {
 	var at eventstore.Position
 	err := pg.Transact(ctx, j.writer, apply.StatementTimeout, func(tx *pg.Tx) error {
 		tx.Lock(pg.LockProjections)
+		tx.Lock(pg.LockTrailing)
 		state, err := catalog.Read(ctx, tx, j.Models)
 		if err != nil {
 			return err

@@ -129,7 +129,11 @@ func (s *Service) watch(ctx context.Context, lock *pg.Tx, started []catalog.Entr
 }
 
 // replaying returns the models with a running replay that this release can work on.
+// While the instance cannot serve, the trailing models wait for a job of their own.
 func replaying(state catalog.State) (entries []catalog.Entry) {
+	if !state.IsComplete() {
+		state = state.Awaited()
+	}
 	for _, e := range state {
 		if e.IsReplaying() && e.Replay.Version == e.Version {
 			entries = append(entries, e)

@@ -43,6 +43,9 @@ func (s *Service) head(ctx context.Context, caller domain.Caller, tenant string)
 	if err := caller.Authorize(domain.ReadHistory, tenant); err != nil {
 		return h, err
 	}
+	if err := s.awaitFeed(ctx); err != nil {
+		return h, err
+	}
 	ctx, cancel := context.WithTimeout(ctx, headLimit)
 	defer cancel()
 	var position string

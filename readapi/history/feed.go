@@ -37,6 +37,9 @@ func (s *Service) Feed(ctx context.Context, caller domain.Caller, q FeedQuery) (
 	if err := caller.Authorize(domain.ReadHistory, q.Tenant); err != nil {
 		return page, err
 	}
+	if err := s.awaitFeed(ctx); err != nil {
+		return page, err
+	}
 	entries, err := s.entries(ctx, q, q.Limit+1)
 	if err != nil {
 		return page, err

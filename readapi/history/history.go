@@ -32,11 +32,16 @@ type Service struct {
 	keys      keyring.Uncached
 	master    masterkey.Key
 	snapshots snapshotCache
+	// awaitFeed must precede the first read of the feed, which is a trailing model.
+	awaitFeed func(context.Context) error
 }
 
 // New returns a Service, which must be closed. Its keys are uncached so that an erasure shows at once.
-func New(pool *pgxpool.Pool, log eventstore.Store, keys keyring.Uncached, master masterkey.Key) *Service {
-	return &Service{pool: pool, log: log, keys: keys, master: master, snapshots: newSnapshotCache()}
+func New(
+	pool *pgxpool.Pool, log eventstore.Store, keys keyring.Uncached, master masterkey.Key,
+	awaitFeed func(context.Context) error,
+) *Service {
+	return &Service{pool: pool, log: log, keys: keys, master: master, snapshots: newSnapshotCache(), awaitFeed: awaitFeed}
 }
 
 // Observe drops the snapshots of the users whom newly projected events erase, to clear their data from memory.

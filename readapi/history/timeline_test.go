@@ -72,7 +72,7 @@ func newLongHistory(t *testing.T, prefix string) (*Service, *countingLog) {
 	}
 
 	counting := &countingLog{Store: log}
-	s := New(pool, counting, ring.Uncached(), master)
+	s := New(pool, counting, ring.Uncached(), master, nil)
 	t.Cleanup(s.Close)
 	return s, counting
 }

@@ -29,6 +29,9 @@ func (s *Service) Activity(
 	if err := caller.Authorize(domain.ReadUsers, tenantID); err != nil && !seesHistory {
 		return nil, err
 	}
+	if err := s.awaitActivity(ctx); err != nil {
+		return nil, err
+	}
 	found, err := pg.Scan(ctx, s.pool, `
 		SELECT wanted.day,
 		       ((SELECT coalesce(sum(created - deleted), 0) FROM rollbook_activity.days WHERE tenant = $1 AND day <= $2::date - $3::int)

@@ -2,6 +2,7 @@
 package tenants
 
 import (
+	"context"
 	"sync/atomic"
 	"time"
 
@@ -21,6 +22,8 @@ const cacheLifetime = 500 * time.Millisecond
 type Service struct {
 	pool    *pgxpool.Pool
 	lookups *pg.Pipeline
+	// awaitActivity must precede a read of the activity, which is a trailing model.
+	awaitActivity func(context.Context) error
 
 	credentials *cache.Cache[credentialQuery, Credential]
 	settings    *cache.Cache[tenantQuery, tenant.Settings]
@@ -31,13 +34,14 @@ type Service struct {
 }
 
 // New returns a Service, which must be closed.
-func New(pool *pgxpool.Pool, lookups *pg.Pipeline) *Service {
+func New(pool *pgxpool.Pool, lookups *pg.Pipeline, awaitActivity func(context.Context) error) *Service {
 	return &Service{
-		pool:        pool,
-		lookups:     lookups,
-		credentials: newCache[credentialQuery, Credential](),
-		settings:    newCache[tenantQuery, tenant.Settings](),
-		idsByKey:    newCache[tenantQuery, []string](),
+		pool:          pool,
+		lookups:       lookups,
+		awaitActivity: awaitActivity,
+		credentials:   newCache[credentialQuery, Credential](),
+		settings:      newCache[tenantQuery, tenant.Settings](),
+		idsByKey:      newCache[tenantQuery, []string](),
 	}
 }
 

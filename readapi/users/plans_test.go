@@ -71,7 +71,7 @@ func TestLookupsPagesAndExportsReadLittleOfTheUsers(t *testing.T) {
 		},
 		"an export's first page": func() error {
 			enough := errors.New("enough")
-			exports := export.New(s.pool, tenants.New(s.pool, s.lookups), records.New(s.pool))
+			exports := export.New(s.pool, tenants.New(s.pool, s.lookups, nil), records.New(s.pool))
 			err := exports.Users(t.Context(), domain.Admin, export.Query{Tenant: "acme"}, func(portable.User) error { return enough })
 			if errors.Is(err, enough) {
 				return nil

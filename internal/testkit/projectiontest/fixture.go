@@ -95,8 +95,19 @@ func (f Fixture) RunObserved(observe func([]codec.Envelope)) (p *projections.Pro
 	return p, stop
 }
 
-// Await waits until a projector has applied the whole log.
+// Await waits until a projector has applied the whole log to every model.
 func (f Fixture) Await(p *projections.Projector) {
+	f.T.Helper()
+	f.AwaitWrites(p)
+	for _, m := range projections.All() {
+		if m.Trailing {
+			f.Eventually(func() bool { return p.AwaitModel(f.T.Context(), m.Name) == nil })
+		}
+	}
+}
+
+// AwaitWrites waits as a write does, for the awaited models alone.
+func (f Fixture) AwaitWrites(p *projections.Projector) {
 	f.T.Helper()
 	head, err := f.Log.Head(f.T.Context())
 	expect.NoError(f.T, err)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/event/codec"
 )
 
 // PageLength is the most records in a page.
@@ -52,3 +53,16 @@ func readPage(
 
 // IsErasure reports whether a record is a user's erasure.
 func IsErasure(r eventstore.Record) bool { return r.Type == user.Erased{}.EventName() }
+
+// Erasures returns a deletion and an erasure for each erasure among some events. A personal model that has not come
+// so far in the log is given those at once.
+func Erasures(events []codec.Envelope) (early []codec.Envelope) {
+	for i := range events {
+		if _, erased := events[i].Event.(user.Erased); erased {
+			deleted := events[i]
+			deleted.Event = user.Deleted{}
+			early = append(early, deleted, events[i])
+		}
+	}
+	return early
+}

@@ -12,9 +12,9 @@ type Checkpoint struct {
 	Position eventstore.Position
 }
 
-// LockCheckpoints takes the projections' lock. After the next flush, the result holds their checkpoints by name.
-func LockCheckpoints(tx *pg.Tx) map[string]Checkpoint {
-	tx.Lock(pg.LockProjections)
+// LockCheckpoints takes the lock of a group of models. After the next flush, the result holds all checkpoints by name.
+func LockCheckpoints(tx *pg.Tx, lock pg.Lock) map[string]Checkpoint {
+	tx.Lock(lock)
 	checkpoints := map[string]Checkpoint{}
 	var name, position string
 	var c Checkpoint

@@ -97,13 +97,25 @@ func (e Entry) NeedsRebuild() bool { return e.Live.Version < e.Version }
 // IsReplaying reports whether a rebuild or check is running.
 func (e Entry) IsReplaying() bool { return e.Replay != nil && e.Replay.Running }
 
-// CanSkip reports whether an instance can serve and project without a model that is at a checkpoint.
-func CanSkip(m model.Projection, live Checkpoint) bool { return m.Optional && live.Version == 0 }
+// Where returns the entries that meet a condition.
+func (s State) Where(keep func(Entry) bool) State {
+	return slices.DeleteFunc(slices.Clone(s), func(e Entry) bool { return !keep(e) })
+}
+
+// Awaited returns the entries of the models that writes wait for.
+func (s State) Awaited() State { return s.Where(func(e Entry) bool { return !e.Trailing }) }
+
+// Models returns the projections of the entries.
+func (s State) Models() []model.Projection {
+	models := make([]model.Projection, len(s))
+	for i, e := range s {
+		models[i] = e.Projection
+	}
+	return models
+}
 
 // IsComplete reports whether every model that an instance needs is there, and of this release or a newer one.
-func (s State) IsComplete() bool {
-	return !slices.ContainsFunc(s, func(e Entry) bool { return e.NeedsRebuild() && !CanSkip(e.Projection, e.Live) })
-}
+func (s State) IsComplete() bool { return !slices.ContainsFunc(s.Awaited(), Entry.NeedsRebuild) }
 
 // ErrSuperseded is what callers are told while CheckVersions fails.
 var ErrSuperseded = domain.Errorf(domain.CodeUnavailable,

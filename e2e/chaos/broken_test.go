@@ -43,6 +43,7 @@ func TestDamagedStorageIsCaught(t *testing.T) {
 	l.burst()
 	l.stop()
 	db := l.database()
+	db.AwaitTrailingModels()
 	db.Exec(`UPDATE rollbook_users.users SET revision = revision + 1`)
 	db.Exec(`UPDATE rollbook_feed.heads SET peaks = set_byte(peaks, 0, get_byte(peaks, 0) # 1)`)
 	l.wantBroken(replayable, verifiable)

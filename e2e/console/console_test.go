@@ -180,6 +180,7 @@ func TestTheConsoleVerifiesTheLog(t *testing.T) {
 	o.Post("/audit", "checkpoint", saved).Want(200).Says("The log is intact", "unchanged since your checkpoint")
 	o.Post("/audit", "checkpoint", saved[:len(saved)/2]).Want(400).Says("not a checkpoint")
 	o.Post("/audit", "checkpoint", string(other.Get("/audit/checkpoint").Body)).Says("The log failed the check")
+	tn.Get("/events").Want(200)
 	tn.Site.Database(t).Exec(`UPDATE rollbook_feed.events SET hash = sha256(hash) WHERE stream = $1`, tn.Stream(ada))
 	o.Post("/audit").Says("The log failed the check")
 }

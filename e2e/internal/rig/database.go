@@ -67,11 +67,24 @@ func (d Database) Dump() map[string][]string { d.t.Helper(); return d.dump("%") 
 // It leaves out the copies that a rebuild makes and retires, which go a moment after it ends.
 func (d Database) ReadModels() map[string][]string {
 	d.t.Helper()
+	d.AwaitTrailingModels()
 	tables := d.dump(projectionSchemas)
 	maps.DeleteFunc(tables, func(name string, _ []string) bool {
 		return strings.Contains(name, "_shadow.") || strings.Contains(name, "_retired.")
 	})
 	return tables
+}
+
+// AwaitTrailingModels waits until every read model is built, and all are at one position.
+// It needs an instance that runs, and a pause in the writes.
+func (d Database) AwaitTrailingModels() {
+	d.t.Helper()
+	const unsettled = `
+		SELECT projection FROM replays WHERE running AND purpose = 'rebuild' UNION ALL
+		SELECT projection FROM checkpoints
+		WHERE position <> (SELECT position FROM checkpoints WHERE projection = 'users')
+		   OR to_regnamespace('rollbook_' || projection) IS NULL`
+	Eventually(d.t, "the trailing models have caught up", func() bool { return len(d.Column(unsettled)) == 0 })
 }
 
 const projectionSchemas = `rollbook\_%`

@@ -67,10 +67,13 @@ func newPerson(number int) person {
 
 func (p person) displayName() string { return p.firstName + " " + p.lastName }
 
+// searchText returns what a search looks at.
+func (p person) searchText() string { return plain(p.displayName()) + "\n" + p.email }
+
 // plain returns a name in lower case and without accents.
 func plain(name string) string {
 	return strings.Map(func(r rune) rune {
-		if r > unicode.MaxASCII {
+		if unicode.Is(unicode.Mn, r) {
 			return -1
 		}
 		return unicode.ToLower(r)

@@ -55,7 +55,7 @@ func substringSearch(r *dataset) operation {
 	const people = 100
 	texts := make([]string, len(r.members))
 	for i, m := range r.members {
-		texts[i] = strings.ToLower(m.displayName() + "\n" + m.email)
+		texts[i] = m.searchText()
 	}
 	var queries []query
 	random := rand.New(rand.NewPCG(1, 2))
@@ -63,8 +63,8 @@ func substringSearch(r *dataset) operation {
 		m := pick(random, r.members)
 		mailbox, _, _ := strings.Cut(m.email, "@")
 		for _, term := range []string{string([]rune(m.lastName)[:4]), m.lastName, mailbox[len(mailbox)-7:]} {
-			lower := strings.ToLower(term)
-			want := r.firstPage(func(i int) bool { return strings.Contains(texts[i], lower) })
+			folded := plain(term)
+			want := r.firstPage(func(i int) bool { return strings.Contains(texts[i], folded) })
 			queries = append(queries, query{"?search=" + url.QueryEscape(term), want})
 		}
 	}

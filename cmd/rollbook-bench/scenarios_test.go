@@ -67,13 +67,13 @@ func (s *fakeServer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *fakeServer) find(uid string, r *http.Request) reply {
-	email, class, term := r.FormValue("email"), r.FormValue("attributeValue"), strings.ToLower(r.FormValue("search"))
+	email, class, term := r.FormValue("email"), r.FormValue("attributeValue"), plain(r.FormValue("search"))
 	from, _ := strconv.Atoi(r.FormValue("cursor"))
 	var found reply
 	for _, u := range s.users[from:] {
 		switch {
 		case uid != "" && u.UID != uid, email != "" && u.Email != email, class != "" && u.Attributes.ClassName != class:
-		case term != "" && !strings.Contains(strings.ToLower(u.DisplayName), term) && !strings.Contains(u.Email, term):
+		case term != "" && !strings.Contains(plain(u.DisplayName), term) && !strings.Contains(u.Email, term):
 		case len(found.Users) == pageSize:
 			found.NextCursor = u.UID
 			return found

@@ -20,7 +20,9 @@ type filter struct {
 
 func searchFor(text string) filter {
 	return filter{"&search=" + url.QueryEscape(text), func(p person) bool {
-		return strings.Contains(strings.ToLower(p.displayName()), text) || strings.Contains(p.email, text)
+		searched := p.searchText()
+		lacks := func(word string) bool { return !strings.Contains(searched, word) }
+		return !slices.ContainsFunc(strings.Fields(plain(text)), lacks)
 	}}
 }
 

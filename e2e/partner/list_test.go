@@ -17,13 +17,17 @@ var sortKeys = map[string]func(kit.ListedUser) string{
 	"updatedAt": func(u kit.ListedUser) string { return u.UpdatedAt },
 	"email":     func(u kit.ListedUser) string { return strings.ToLower(u.Email) },
 	"displayName": func(u kit.ListedUser) string {
-		return strings.NewReplacer("é", "e", "ë", "e", "å", "a").Replace(strings.ToLower(u.DisplayName))
+		return plain(u.DisplayName)
 	},
+}
+
+func plain(text string) string {
+	return strings.NewReplacer("é", "e", "ë", "e", "å", "a").Replace(strings.ToLower(text))
 }
 
 func holds(text string) func(kit.ListedUser) bool {
 	return func(u kit.ListedUser) bool {
-		return strings.Contains(strings.ToLower(u.DisplayName+"\n"+u.Email+"\n"+u.PhoneNumber), text)
+		return strings.Contains(plain(u.DisplayName+"\n"+u.PersonalInfo.FirstName+"\n"+u.Email+"\n"+u.PhoneNumber), text)
 	}
 }
 

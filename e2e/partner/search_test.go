@@ -49,15 +49,16 @@ func checkSubstrings(tn kit.Tenant) {
 	for text, want := range map[string][]string{
 		"%": {"a@x.io"}, "0% z": {"a@x.io"}, "1%z": nil, "ZOË": {"a@x.io"}, "zoe\u0308": {"a@x.io"}, "5550 12": {"a@x.io"}, "+8": {"a@x.io"},
 		"_": {"b@x.io"}, "e_c": {"b@x.io"}, "s_a": nil, "'": {"b@x.io"}, "o'n": {"b@x.io"}, "B@X": {"b@x.io"},
-		`\`: {"c@x.io"}, `k\s`: {"c@x.io"}, `\%`: nil, `"q"`: {"c@x.io"}, "q": {"c@x.io"}, "sl": {"c@x.io"},
+		`\`: {"c@x.io"}, `k\s`: {"c@x.io"}, `\%`: nil, `"q"`: {"c@x.io"}, "k": {"b@x.io", "c@x.io"}, "sl": {"c@x.io"},
 		"陳": {"d@x.io"}, "大文": {"d@x.io"}, "陳大文": {"d@x.io"}, "陳文": nil,
-		"οδυσσευς": {"e@x.io"}, "ς": {"e@x.io"}, "hidden": nil, "quill": nil, ".*": nil,
-		"x.io": {"a@x.io", "b@x.io", "c@x.io", "d@x.io", "e@x.io"},
+		"οδυσσευς": {"e@x.io"}, "ς": {"e@x.io"}, "hidden": nil, ".*": nil,
+		"x.io":  {"a@x.io", "b@x.io", "c@x.io", "d@x.io", "e@x.io"},
+		"quill": {"a@x.io", "b@x.io", "c@x.io", "d@x.io", "e@x.io"}, // their last name
 	} {
 		tn.Finds(kit.Query("search", text), want...)
 	}
-	// A match never runs from one field into the next.
-	for _, glue := range []string{"", " ", "\n", "\t", "\x01", "\x1f"} {
+	// A word never runs from one field into the next.
+	for _, glue := range []string{"", "A", "\x01", "\x1f"} {
 		tn.Finds(kit.Query("search", "文"+glue+"d@"))
 		tn.Finds(kit.Query("search", "io"+glue+"陳"))
 	}

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rollbook/rollbook/domain"
@@ -18,7 +19,7 @@ import (
 func candidates(t *testing.T, f projectiontest.Fixture, tenant, search string) (ids []string) {
 	expect.NoError(t, f.Pool.QueryRow(t.Context(),
 		`SELECT ARRAY(SELECT id FROM rollbook_users.texts WHERE trigrams @@ $1::text::tsquery ORDER BY id)`,
-		usermodel.TrigramQuery(tenant, search)).Scan(&ids))
+		usermodel.ParseSearch(search).TrigramQuery(tenant)).Scan(&ids))
 	return ids
 }
 
@@ -65,7 +66,6 @@ func TestEverySubstringFindsItsUser(t *testing.T) {
 		for j := range name {
 			name[j] = alphabet[random.IntN(len(alphabet))]
 		}
-		// The phone number ends the search text, where trigrams are short.
 		f.Append("u"+strconv.Itoa(i), user.Created{Profile: user.Profile{PhoneNumber: string(name)}})
 		names[i] = []rune(domain.Fold(string(name)))
 	}
@@ -75,6 +75,9 @@ func TestEverySubstringFindsItsUser(t *testing.T) {
 		for from := range name {
 			for to := from + 1; to <= len(name); to++ {
 				search := string(name[from:to])
+				if strings.TrimSpace(search) == "" {
+					continue
+				}
 				if got := candidates(t, f, tenant, search); !slices.Contains(got, "u"+strconv.Itoa(i)) {
 					t.Errorf("%q finds %v, and not the user with %q", search, got, string(name))
 				}

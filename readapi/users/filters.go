@@ -3,7 +3,6 @@ package users
 import (
 	"strconv"
 
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
@@ -35,8 +34,8 @@ func filtersOf(f Filter) []filter {
 	if f.Type != "" {
 		filters = append(filters, termFilter(usermodel.TypeTerm(f.Tenant, f.Type)))
 	}
-	if f.Search != "" {
-		filters = append(filters, searchFilter{tenant: f.Tenant, text: domain.Fold(f.Search)})
+	if search := usermodel.ParseSearch(f.Search); search != nil {
+		filters = append(filters, &searchFilter{tenant: f.Tenant, search: search})
 	}
 	return filters
 }
@@ -52,20 +51,21 @@ func (f termFilter) test(s *statement) string {
 	return `EXISTS (` + f.candidates(s) + ` AND created_at = u.created_at AND id = u.id OFFSET 0)`
 }
 
-// searchFilter passes the users whose search text holds a folded text.
+// searchFilter passes the users whose search text matches.
 type searchFilter struct {
-	tenant, text string
+	tenant string
+	search usermodel.Search
 }
 
-func (f searchFilter) candidates(s *statement) string {
+func (f *searchFilter) candidates(s *statement) string {
 	return `
 		SELECT id, created_at FROM rollbook_users.texts
-		WHERE trigrams @@ ` + s.param(usermodel.TrigramQuery(f.tenant, f.text)) + `::text::tsquery
-		  AND tenant = ` + s.param(f.tenant) + ` AND strpos(text, ` + s.param(f.text) + `) > 0`
+		WHERE trigrams @@ ` + s.param(f.search.TrigramQuery(f.tenant)) + `::text::tsquery
+		  AND tenant = ` + s.param(f.tenant) + ` AND ` + f.search.Condition("text", s.param)
 }
 
-func (f searchFilter) test(s *statement) string {
-	return `strpos(u.search_text, ` + s.param(f.text) + `) > 0`
+func (f *searchFilter) test(s *statement) string {
+	return f.search.Condition("u.search_text", s.param)
 }
 
 // countCandidates counts a filter's candidates, up to a limit.

@@ -1,75 +1,107 @@
 package usermodel
 
 import (
-	"encoding/hex"
-	"fmt"
-	"hash/crc32"
+	"cmp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 )
 
-// separator is a capital letter, which folded text never holds, so no search matches across two fields.
+// separator is a capital letter, which folded text never holds, so no word matches across two fields.
 const separator = "A"
 
-// SearchText returns the text in which a folded search is looked for. It is empty if the user does not exist.
+func wholeField(folded string) string { return separator + folded + separator }
+
+// searchedFields lists what a search looks at.
+func searchedFields(u *user.User) []string {
+	info := u.Profile.Info()
+	return []string{
+		u.Profile.DisplayName,
+		info.FirstName,
+		info.LastName,
+		string(u.Email),
+		string(u.Username),
+		u.Profile.PhoneNumber,
+	}
+}
+
+// SearchText returns the text in which a Search is looked for. It is empty if the user does not exist.
 func SearchText(u *user.User) string {
 	if !u.Exists() {
 		return ""
 	}
-	fields := []string{domain.Fold(u.Profile.DisplayName), u.Email.Key(), domain.Fold(u.Profile.PhoneNumber)}
-	return strings.Join(fields, separator)
-}
-
-const trigramLength = 3
-
-// Trigrams returns the tsvector that indexes a search text. It has a lexeme for each position: the three characters
-// that start there, or fewer at the end. Unlike pg_trgm's, they cover every script and symbol in any locale.
-func Trigrams(tenant, text string) string {
-	prefix, chars := tenantPrefix(tenant), hashChars(text)
-	var vector []byte
-	for i := range chars {
-		vector = append(vector, prefix...)
-		vector = hex.AppendEncode(vector, chars[i:min(i+trigramLength, len(chars))])
-		vector = append(vector, ' ')
+	var spellings []string
+	for _, field := range searchedFields(u) {
+		folded := Fold(field)
+		spellings = append(spellings, folded, strings.ReplaceAll(folded, "'", ""))
 	}
-	return string(vector)
-}
+	spellings = append(spellings, phoneSpellings(Fold(u.Profile.PhoneNumber))...)
 
-// TrigramQuery returns a tsquery that matches the Trigrams of every text that holds a folded, non-empty substring.
-// It matches a few others too, so a query must also compare the tenant and the text.
-func TrigramQuery(tenant, substring string) string {
-	const maxTrigrams = 8
-	prefix, chars := tenantPrefix(tenant), hashChars(substring)
-	if len(chars) < trigramLength {
-		return prefix + hex.EncodeToString(chars) + ":*"
-	}
-	// The trigrams are spread evenly from the first position to the last.
-	last := len(chars) - trigramLength
-	lexemes := make([]string, min(last+1, maxTrigrams))
-	for i := range lexemes {
-		start := i * last / max(len(lexemes)-1, 1)
-		lexemes[i] = prefix + hex.EncodeToString(chars[start:start+trigramLength])
-	}
-	return strings.Join(lexemes, " & ")
-}
-
-// tenantPrefix starts each lexeme, so that a search reads its own tenant's part of the index.
-func tenantPrefix(tenant string) string {
-	return fmt.Sprintf("%04x", uint16(crc32.ChecksumIEEE([]byte(tenant))))
-}
-
-// hashChars maps each character to a byte. It is lossy outside ASCII on purpose: GIN keeps a key after its last row
-// has gone, and three characters can be a whole name.
-func hashChars(text string) []byte {
-	chars := make([]byte, 0, len(text))
-	for _, r := range text {
-		if r >= utf8.RuneSelf {
-			r = utf8.RuneSelf + r%utf8.RuneSelf
+	text := ""
+	for _, spelling := range spellings {
+		// Most are in the text already, as the first and last name are in the display name.
+		if !strings.Contains(text, spelling) {
+			text += spelling + separator
 		}
-		chars = append(chars, byte(r))
 	}
-	return chars
+	return text
+}
+
+// Search is what someone typed, as alternatives. A SearchText matches if it holds every substring of one of them.
+type Search [][]string
+
+// ParseSearch reads words in any order, or a phone number. If there is no word, it returns nil.
+func ParseSearch(typed string) Search {
+	folded := strings.TrimSpace(Fold(typed))
+	words := strings.Fields(folded)
+	if len(words) == 0 {
+		return nil
+	}
+	for i, word := range words {
+		words[i] = cmp.Or(strings.TrimRight(word, ","), word) // as in "Lovelace, Ada"
+	}
+	slices.SortFunc(words, longestFirst)
+	search := Search{slices.Compact(words)}
+	for _, substring := range phoneSubstrings(folded) {
+		if substring != folded {
+			search = append(search, []string{substring})
+		}
+	}
+	return search
+}
+
+func longestFirst(a, b string) int {
+	return cmp.Or(utf8.RuneCountInString(b)-utf8.RuneCountInString(a), strings.Compare(a, b))
+}
+
+// Condition returns the SQL that tests a column of search texts. param returns the placeholder for a value.
+func (s Search) Condition(column string, param func(any) string) string {
+	alternatives := make([]string, len(s))
+	for i, substrings := range s {
+		tests := make([]string, len(substrings))
+		for j, substring := range substrings {
+			tests[j] = `strpos(` + column + `, ` + param(substring) + `) > 0`
+		}
+		alternatives[i] = strings.Join(tests, ` AND `)
+	}
+	return `(` + strings.Join(alternatives, ` OR `) + `)`
+}
+
+// TrigramQuery returns a tsquery that matches the Trigrams of every text that the search matches, and a few more.
+func (s Search) TrigramQuery(tenant string) string {
+	const maxSubstrings = 4
+	alternatives := make([]string, len(s))
+	for i, substrings := range s {
+		queries := []string{trigramQuery(tenant, substrings[0])}
+		for _, substring := range substrings[1:min(len(substrings), maxSubstrings)] {
+			// One that is shorter than a trigram would read much of the index, and rule out few.
+			if utf8.RuneCountInString(substring) >= trigramLength {
+				queries = append(queries, trigramQuery(tenant, substring))
+			}
+		}
+		alternatives[i] = strings.Join(queries, " & ")
+	}
+	return strings.Join(alternatives, " | ")
 }

@@ -1,10 +1,12 @@
 package usermodel
 
 import (
+	"encoding/base32"
 	"strings"
-	"unicode"
+	"sync"
 
-	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/collate"
+	"golang.org/x/text/language"
 
 	"github.com/rollbook/rollbook/domain"
 )
@@ -29,14 +31,28 @@ func (k SortKey) index(name string) string {
 	return `CREATE INDEX IF NOT EXISTS ` + name + ` ON model.users (tenant, ` + k.Column + `, id) WHERE ` + k.Predicate
 }
 
-// NameKey orders display names without case or accents.
+// maxNameKeyBytes holds the first 128 letters of a name, or 85 Chinese characters.
+const maxNameKeyBytes = 256
+
+// nameKeyEncoding keeps the order of bytes.
+var nameKeyEncoding = base32.HexEncoding.WithPadding(base32.NoPadding)
+
+// nameCollator is not safe for concurrent use.
+type nameCollator struct {
+	*collate.Collator
+	buffer collate.Buffer
+}
+
+var nameCollators = sync.Pool{New: func() any {
+	return &nameCollator{Collator: collate.New(language.Und, collate.Loose)}
+}}
+
+// NameKey orders names by the Unicode Collation Algorithm, without case, accents or width.
 func NameKey(name string) string {
-	const maxBytes = 512
-	key := strings.Map(func(r rune) rune {
-		if r > unicode.MaxASCII && unicode.Is(unicode.Mn, r) {
-			return -1
-		}
-		return r
-	}, norm.NFD.String(domain.Fold(name)))
-	return strings.ToValidUTF8(key[:min(len(key), maxBytes)], "")
+	c := nameCollators.Get().(*nameCollator)
+	defer nameCollators.Put(c)
+	c.buffer.Reset()
+	// The collation's tables are older than some pairs of cases, and tell the kinds of apostrophe apart.
+	key := c.KeyFromString(&c.buffer, strings.Map(plainPunctuation, domain.Fold(name)))
+	return nameKeyEncoding.EncodeToString(key[:min(len(key), maxNameKeyBytes)])
 }

@@ -47,6 +47,7 @@ type ListedUser struct {
 	UID, Email, DisplayName, PhoneNumber string
 	CreatedAt, UpdatedAt                 string
 	Player, CMS, SilverCare              *struct{}
+	PersonalInfo                         struct{ FirstName string }
 	Attributes                           struct {
 		Club, Seat string
 		Tags       []string

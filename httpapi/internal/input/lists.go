@@ -25,7 +25,7 @@ const (
 func UserQuery(q *Query) users.Query {
 	var query users.Query
 	query.Search = Param(q, "search", "", parseSearch,
-		schema.Doc("A substring of displayName, email or phoneNumber, in any case."))
+		schema.Doc("Words to find in the names, email, username or phone number, in any order, without case or accents."))
 	query.Type = Param(q, "userType", "", user.ParseType, schema.Doc("Only users with this membership."))
 	query.Attributes = readAttributeFilters(q)
 	query.Sort = Param(q, "sortBy", users.ByCreatedAt, users.ParseSort, schema.Doc("Ties sort by uid."))

@@ -107,7 +107,7 @@ func (k *Keys) Verify(ctx context.Context, token string) (Claims, error) {
 	if c.livesTooLong(k.now()) {
 		return Claims{}, errInvalid
 	}
-	k.verified.Set(token, c)
+	k.verified.Set(strings.Clone(token), c) // The token may be a small part of a long header.
 	return c, nil
 }
 

@@ -2,9 +2,12 @@ package accesstoken
 
 import (
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
+	"unsafe"
+	"weak"
 
 	"github.com/golang-jwt/jwt/v5"
 	"github.com/google/go-cmp/cmp"
@@ -157,5 +160,18 @@ func TestBadTokensAreRefused(t *testing.T) {
 		if a.IsOurs(token) != looksOurs {
 			t.Errorf("IsOurs(%q) is %t", token, !looksOurs)
 		}
+	}
+}
+
+func TestTheCacheKeepsNoMoreOfAHeaderThanItsToken(t *testing.T) {
+	i := newInstance(t)
+	token := i.sign(claimsFor(time.Hour))
+	header := strings.Repeat(" ", 100_000) + token
+	kept := weak.Make(unsafe.StringData(header))
+	i.wantValid(strings.TrimSpace(header))
+
+	runtime.GC()
+	if _, cached := i.verified.Get(token); !cached || kept.Value() != nil {
+		t.Errorf("the token is cached: %t; the header is kept: %t", cached, kept.Value() != nil)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -92,7 +93,8 @@ func (v *Verifier) Verify(ctx context.Context, token string, trusted []Issuer) (
 		return Identity{}, refuse("has a wrong signature")
 	}
 	identity := t.identity(issuer)
-	v.verified.Set(token, verifiedToken{identity: identity, until: now.Add(recheckAfter)})
+	// The token may be a small part of a long header.
+	v.verified.Set(strings.Clone(token), verifiedToken{identity: identity, until: now.Add(recheckAfter)})
 	return identity, nil
 }
 

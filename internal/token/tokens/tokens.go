@@ -4,6 +4,7 @@ package tokens
 
 import (
 	"errors"
+	"strings"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -77,6 +78,6 @@ func (s *Signer) Verify(token string) (Claims, error) {
 		return Claims{}, errInvalid
 	}
 	c := Claims{Tenant: p.ClientID, Subject: p.Subject, ID: p.ID, Issued: p.IssuedAt.Time, Expires: p.ExpiresAt.Time}
-	s.verified.Set(token, c)
+	s.verified.Set(strings.Clone(token), c) // The token may be a small part of a long header.
 	return c, nil
 }

@@ -73,13 +73,18 @@ type Config struct {
 	Clock     command.Clock
 }
 
+func (c Config) forRepositories(limiter throttle.Limiter) aggregate.Config {
+	return aggregate.Config{
+		Log: c.Log, Keys: c.Keys, Projections: c.Projections, Clock: c.Clock, CountWrite: limiter.CountWrite,
+	}
+}
+
 // New wires the services.
 func New(c Config) *Services {
 	var (
 		values          = unique.New(c.Master)
-		repoConfig      = aggregate.Config{Log: c.Log, Keys: c.Keys, Projections: c.Projections, Clock: c.Clock}
-		repos           = newRepositories(repoConfig, values)
 		limiter         = throttle.New(ratelimit.New(c.Pool), values)
+		repos           = newRepositories(c.forRepositories(limiter), values)
 		passwords       = password.NewHasher()
 		customTokens    = tokens.NewSigner(c.Master, masterkey.SignCustomTokens)
 		serviceAccounts = serviceaccount.NewSealer(c.Master)

@@ -20,12 +20,18 @@ import (
 var resendDelays = []time.Duration{20 * time.Millisecond, 200 * time.Millisecond, time.Second}
 
 // append stores events at the snapshot's tip, and moves the snapshot past them.
+// counted says that an earlier attempt of the command, which lost a race, has been through CountWrite.
 func (r *Repository[S]) append(
-	ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], events []domain.Event,
+	ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], events []domain.Event, counted bool,
 ) error {
 	d, err := r.draft(ctx, req, c, s, events, r.Log.StoresKeys())
 	if err != nil {
 		return err
+	}
+	if !counted {
+		if err := r.CountWrite(ctx, req, events, d.size()); err != nil {
+			return err
+		}
 	}
 	position, resent, err := r.send(ctx, d)
 	if errors.Is(err, eventstore.ErrKeyExists) {
@@ -56,6 +62,13 @@ type Draft[S any] struct {
 	origin       codec.Origin
 	next         S
 	tip          codec.Tip
+}
+
+func (d *Draft[S]) size() (bytes int) {
+	for _, event := range d.request.Events {
+		bytes += event.Size()
+	}
+	return bytes
 }
 
 // DraftFirst encodes the first events of a stream that is believed to be new.

@@ -30,6 +30,9 @@ type Projections interface {
 
 // Config holds what every Repository depends on.
 type Config struct {
+	// CountWrite is told once what a command is about to append, and may refuse it.
+	CountWrite func(ctx context.Context, req command.Request, events []domain.Event, bytes int) error
+
 	Log         eventstore.Store
 	Keys        *keyring.Ring
 	Projections Projections
@@ -192,6 +195,7 @@ func (r *Repository[S]) withStreamLock(
 func (r *Repository[S]) DecideAndAppend(
 	ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], optimistic bool,
 ) (Outcome[S], error) {
+	counted := false
 	for conflictedAt := int64(-1); ; optimistic = false {
 		if !optimistic {
 			if err := s.CatchUp(ctx, r.Config, c.Stream, ToTheEnd); err != nil {
@@ -216,7 +220,8 @@ func (r *Repository[S]) DecideAndAppend(
 			}
 		}
 
-		err := r.append(ctx, req, c, s, events)
+		err := r.append(ctx, req, c, s, events, counted)
+		counted = true
 		switch claimed, isClaimed := errors.AsType[*eventstore.ClaimedError](err); {
 		case isClaimed && c.Claimed != nil:
 			// Reads are to show the holder by the time that the caller is refused.

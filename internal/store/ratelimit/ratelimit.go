@@ -33,19 +33,22 @@ type Limiter struct {
 func New(pool *pgxpool.Pool) *Limiter { return &Limiter{pool: pool} }
 
 // Take counts one use, and refuses it if it is over the limit.
-func (l *Limiter) Take(ctx context.Context, limit Limit) error {
+func (l *Limiter) Take(ctx context.Context, limit Limit) error { return l.TakeN(ctx, limit, 1) }
+
+// TakeN is Take for a use that counts as n.
+func (l *Limiter) TakeN(ctx context.Context, limit Limit, n int) error {
 	if limit.Most == 0 {
 		return nil
 	}
 	var count int
 	var left time.Duration
 	err := l.pool.QueryRow(ctx, `
-		INSERT INTO rate_counters AS c (name, count, expires_at) VALUES ($1, 1, now() + $2)
+		INSERT INTO rate_counters AS c (name, count, expires_at) VALUES ($1, $3, now() + $2)
 		ON CONFLICT (name) DO UPDATE SET
-			count      = CASE WHEN c.expires_at < now() THEN 1 ELSE c.count + 1 END,
+			count      = CASE WHEN c.expires_at < now() THEN 0 ELSE c.count END + excluded.count,
 			expires_at = CASE WHEN c.expires_at < now() THEN excluded.expires_at ELSE c.expires_at END
 		RETURNING count, expires_at - now()`,
-		limit.Name, limit.Window).Scan(&count, &left)
+		limit.Name, limit.Window, n).Scan(&count, &left)
 	switch {
 	case err != nil:
 		return fmt.Errorf("count a request: %w", err)

@@ -22,7 +22,7 @@ type Server struct{ *http.Server }
 // NewServer returns a Server, which speaks TLS unless tlsConfig is nil.
 func NewServer(handler http.Handler, tlsConfig *tls.Config, logger *slog.Logger) Server {
 	return Server{&http.Server{
-		Handler:           handler,
+		Handler:           droppingHeaders(handler),
 		TLSConfig:         tlsConfig,
 		ReadHeaderTimeout: 10 * time.Second,
 		ReadTimeout:       30 * time.Second,
@@ -33,6 +33,15 @@ func NewServer(handler http.Handler, tlsConfig *tls.Config, logger *slog.Logger)
 		ConnContext:       limits.ConnContext,
 		ErrorLog:          slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
 	}}
+}
+
+// droppingHeaders frees a request's headers once it is answered. net/http keeps the request while it waits for the
+// rest of an unread body, and by then they count against no limit.
+func droppingHeaders(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		next.ServeHTTP(w, r)
+		r.Header = nil
+	})
 }
 
 // Serve accepts connections until the Server is closed.

@@ -92,7 +92,7 @@ func creating(hash, attributes string) attacker {
 	}}
 }
 
-// createWithHugeAttributes sends 44,000 values in half of its creates. The others have 2,000, so that a limit on one
+// createWithHugeAttributes sends 44,000 values in half of its creates. The others have 1,900, so that a limit on one
 // user's values does not end the abuse.
 func createWithHugeAttributes(context.Context, tenantPair) ([]attacker, error) {
 	withValues := func(n int) attacker {
@@ -102,7 +102,7 @@ func createWithHugeAttributes(context.Context, tenantPair) ([]attacker, error) {
 		}
 		return creating(passwordHash, `{"ids":[`+strings.Join(ids, ",")+`]}`)
 	}
-	return slices.Concat(times(40, withValues(44_000)), times(40, withValues(2_000))), nil
+	return slices.Concat(times(40, withValues(44_000)), times(40, withValues(1_900))), nil
 }
 
 func floodWithRightPassword(ctx context.Context, p tenantPair) ([]attacker, error) {

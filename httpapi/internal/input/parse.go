@@ -18,6 +18,8 @@ import (
 
 const (
 	maxDepth = 32
+	// maxObjects bounds the memory of a parsed body: an object takes hundreds of bytes, and can be written in five.
+	maxObjects = 1 << 16
 	// wholeBody is the field under which a fault of the body as a whole is reported.
 	wholeBody = "body"
 )
@@ -28,15 +30,15 @@ var ErrNotJSON = errors.New("not a JSON object")
 
 // Parse reads a body that holds one JSON object. It refuses what a laxer reader would silently
 // alter or drop: invalid UTF-8, lone surrogates and repeated keys.
-func Parse(body []byte) (freeform.Object, error) { return parseAround(body, 0) }
+func Parse(body []byte) (freeform.Object, error) { return parseAround(body, 0, maxObjects) }
 
 // parseAround is Parse for an object that holds, so many levels down, what other routes take as a whole body.
-func parseAround(body []byte, levels int) (freeform.Object, error) {
+func parseAround(body []byte, levels, objectLimit int) (freeform.Object, error) {
 	body = bytes.TrimPrefix(body, []byte("\uFEFF"))
 	if isUTF16(body) {
 		return nil, domain.Invalid(wholeBody, "must be UTF-8, and looks like UTF-16")
 	}
-	p := parser{jsontext.NewDecoder(bytes.NewBuffer(body)), levels}
+	p := &parser{Decoder: jsontext.NewDecoder(bytes.NewBuffer(body)), around: levels, objectLimit: objectLimit}
 	if kind := p.PeekKind(); kind != '{' {
 		const problem = "must be a JSON object"
 		if kind != 'n' && jsontext.Value(body).IsValid() {
@@ -65,10 +67,11 @@ func notJSON(problem string) error {
 
 type parser struct {
 	*jsontext.Decoder
-	around int
+	around               int
+	objects, objectLimit int
 }
 
-func (p parser) value() (any, error) {
+func (p *parser) value() (any, error) {
 	token, err := p.ReadToken()
 	if err != nil {
 		return nil, err
@@ -91,7 +94,7 @@ func (p parser) value() (any, error) {
 	return nil, nil
 }
 
-func (p parser) text(token jsontext.Token) (string, error) {
+func (p *parser) text(token jsontext.Token) (string, error) {
 	text := token.String()
 	if err := domain.CheckText(text); err != nil {
 		return "", domain.Invalid(fieldAt(p.StackPointer()), err.Error())
@@ -99,7 +102,10 @@ func (p parser) text(token jsontext.Token) (string, error) {
 	return text, nil
 }
 
-func (p parser) object() (map[string]any, error) {
+func (p *parser) object() (map[string]any, error) {
+	if p.objects++; p.objects > p.objectLimit {
+		return nil, domain.Invalid(wholeBody, fmt.Sprintf("must hold at most %d objects", p.objectLimit))
+	}
 	object := map[string]any{}
 	for {
 		token, err := p.ReadToken()
@@ -116,7 +122,7 @@ func (p parser) object() (map[string]any, error) {
 	}
 }
 
-func (p parser) array() ([]any, error) {
+func (p *parser) array() ([]any, error) {
 	array := []any{}
 	for p.PeekKind() != ']' {
 		element, err := p.value()

@@ -33,6 +33,22 @@ func nested(depth int) string {
 	return strings.Repeat(`{"a":`, depth) + "1" + strings.Repeat("}", depth)
 }
 
+func TestParseBoundsObjects(t *testing.T) {
+	objects := func(n int) []byte { return []byte(`{"a":[` + strings.Repeat(`{},`, n-2) + `{}]}`) }
+	if _, err := Parse(objects(maxObjects)); err != nil {
+		t.Errorf("the most objects allowed: %v", err)
+	}
+	if _, err := Parse(objects(maxObjects + 1)); err == nil || !strings.Contains(err.Error(), "at most 65536 objects") {
+		t.Errorf("one object too many: got %v", err)
+	}
+	var row struct {
+		A []struct{} `json:"a"`
+	}
+	if err := Unmarshal(objects(maxObjects+1), 1, &row); err != nil {
+		t.Errorf("a row of an import: %v", err)
+	}
+}
+
 func TestParseNamesWhatItRefuses(t *testing.T) {
 	if _, err := Parse([]byte(nested(maxDepth))); err != nil {
 		t.Errorf("the deepest nesting allowed: %v", err)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"math"
 	"reflect"
 	"time"
 
@@ -27,13 +28,15 @@ var (
 )
 
 // Unmarshal fills a struct from an object that holds, so many levels down, what other routes take as a whole body.
-// It refuses all that Parse does, and any field that the struct lacks. It is for bulk, as it reads most input only once.
+// It refuses all that Parse does, bar many objects, and any field that the struct lacks.
+// It is for bulk, as it reads most input only once.
 func Unmarshal[T any](text []byte, levels int, into *T) error {
 	err := jsonv2.Unmarshal(text, into, strictly)
 	mayBeDeep := bytes.Count(text, []byte("{"))+bytes.Count(text, []byte("[")) > maxDepth+levels
 	// The library finds every fault but these two, and Parse has the words for them all.
 	if err != nil || mayBeDeep || bytes.Contains(text, []byte(`\u0000`)) {
-		if _, err := parseAround(text, levels); err != nil {
+		// An exported user may hold many bodies' worth of objects.
+		if _, err := parseAround(text, levels, math.MaxInt); err != nil {
 			return err
 		}
 	}

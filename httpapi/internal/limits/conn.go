@@ -10,8 +10,9 @@ import (
 	"github.com/rollbook/rollbook/internal/admission"
 )
 
-// headerBytes of headers take, once they are parsed, about as much memory as an idle connection. They count as one.
-const headerBytes = 8 << 10
+// Past freeBytes, each headerBytes of headers count as a further idle connection. As short fields, they take as much
+// memory once they are parsed.
+const freeBytes, headerBytes = 8 << 10, 2 << 10
 
 var errNoRoom = errors.New("there is no room for headers this long")
 
@@ -99,7 +100,7 @@ func (c *Conn) makeRoom(bytes int) bool {
 		return true
 	}
 	c.received += bytes
-	for c.received > len(c.permits)*headerBytes {
+	for c.received > freeBytes+(len(c.permits)-1)*headerBytes {
 		permit, err := c.from.idle.TryAcquire(c.caller, 1)
 		if err != nil {
 			return false

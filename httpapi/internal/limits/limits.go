@@ -28,6 +28,8 @@ type Set struct {
 	// Activity knows which tenants are active.
 	Activity admission.Activity
 
+	// Headers holds the memory of unusually long headers, by address, and is weighed by HeaderCost.
+	Headers *admission.Semaphore
 	// Authentications is shared out by address, as the caller is not known yet.
 	Authentications *admission.Semaphore
 	// Streams counts the replies that have no time limit.
@@ -57,6 +59,7 @@ func New(connections int) *Set {
 		})
 	}
 	return &Set{
+		Headers:         admission.New(admission.Limits{Name: "requests with long headers", Capacity: 32 << 20}),
 		Authentications: queued("requests", 512, 0, 2*time.Second),
 		Requests:        queued("requests", 512, 384, 2*time.Second),
 		Streams:         admission.New(admission.Limits{Name: "streams", Capacity: 10_000}),
@@ -70,9 +73,10 @@ func New(connections int) *Set {
 	}
 }
 
-// WriteCost estimates, without parsing it, what a JSON body costs the projector. It is zero for a small one.
+// WriteCost estimates, without parsing it, what a JSON body costs the parser and the projector.
+// It is zero for a small one.
 func WriteCost(body []byte) int {
-	cost := bytes.Count(body, []byte(",")) + len(body)/bytesPerValue
+	cost := bytes.Count(body, []byte(",")) + bytes.Count(body, []byte("{")) + len(body)/bytesPerValue
 	if cost <= smallWrite {
 		return 0
 	}

@@ -119,9 +119,9 @@ func TestConnectionsTakeTurnsWhileNoneIsOverdue(t *testing.T) {
 func TestLongHeadersNeedRoom(t *testing.T) {
 	l := serve(t, 4, time.Hour)
 	long := func(bytes int) string { return get + "Long: " + strings.Repeat("a", bytes) + "\r\n\r\n" }
-	dial(t, l, long(5*headerBytes)).isDropped()
+	dial(t, l, long(freeBytes+4*headerBytes)).isDropped()
 	fitting := dial(t, l, "")
 	for range 4 {
-		fitting.say(long(2 * headerBytes)).isAnswered()
+		fitting.say(long(freeBytes + headerBytes)).isAnswered()
 	}
 }

@@ -1,6 +1,7 @@
 package rest
 
 import (
+	"net/http"
 	"slices"
 	"strconv"
 
@@ -8,6 +9,20 @@ import (
 	"github.com/rollbook/rollbook/internal/admission"
 	"github.com/rollbook/rollbook/readapi/paging"
 )
+
+// holdHeaders counts long headers for as long as their request lasts, which for a stream has no limit.
+// It never waits, and its refusal is not delayed, as the memory is taken already.
+func (s *Server) holdHeaders(r *http.Request) (release func(), _ error) {
+	cost := limits.HeaderCost(r)
+	if cost == 0 {
+		return func() {}, nil
+	}
+	permit, err := s.Limits.Headers.TryAcquire(admission.Caller{Network: admission.NetworkOf(s.Proxies.client(r))}, cost)
+	if err != nil {
+		return nil, err
+	}
+	return permit.Release, nil
+}
 
 // identify authenticates a request, and has all its further work counted against its caller.
 func (s *Server) identify(route *Route, w *Trace, r *Request) error {

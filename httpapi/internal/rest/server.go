@@ -62,6 +62,13 @@ func (s *Server) Mount(router *mux.Router, surface Envelope, routes []Route) {
 			trace := TraceOf(w)
 			trace.transfer = s.Limits.NewTransfer(trace.ResponseWriter)
 			defer trace.transfer.Release()
+			release, err := s.holdHeaders(r)
+			if err != nil {
+				trace.Route = route.Path
+				route.Envelope.Refusal(trace, err).Send(trace)
+				return
+			}
+			defer release()
 			if long := s.serve(route, trace, r); long != nil {
 				s.serveLong(route, trace, r, long)
 			}

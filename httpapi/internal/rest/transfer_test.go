@@ -52,6 +52,7 @@ func onBothProtocols(t *testing.T, grace time.Duration, test func(small)) {
 			}
 			set := limits.New(4)
 			set.Requests, set.SmallTransfers, set.Memory, set.Grace = few(1), few(2), few(testRoom), grace
+			set.Headers = few(100 << 10)
 			s := NewServer(Config{Serving: func() error { return nil }, Stopping: t.Context(), Limits: set})
 			router := mux.NewRouter()
 			s.Mount(router, PlainEnvelope, transferRoutes())

@@ -19,6 +19,7 @@ func TestNoHashOrMarkBecomesAPassword(t *testing.T) {
 	named := []string{
 		"!", "*", "x", "!" + random, "!" + bcryptHash, "*LK*", "[REDACTED]", "xxxxxxxx", "false", "SSO", "$S$D" + random,
 		"U$S$D" + random, "$unknown$1$" + random, "{MD4}" + random, "{SASL}ada@example.com", "sha1$salt$" + random, bcryptHash[:40],
+		"1.23457E+11",
 	}
 	bare := []string{
 		strings.Repeat("5f", 8), strings.Repeat("5F", 20), "*" + strings.Repeat("5F", 20), strings.Repeat("5f", 16) + ":salt",
@@ -57,9 +58,9 @@ func TestAPasswordColumnIsReadAsAWhole(t *testing.T) {
 			rows: []string{ada(`"password":"open sesame"`), bo}},
 		{name: "beside a salt", text: "email,password,salt\nada@example.com,short,sea", rows: []string{"2: looks like a hash"}},
 		{name: "marked as clear", text: withCell("password", "{noop}open sesame"), rows: []string{ada(`"password":"open sesame"`)}},
-		{name: "none", text: "email\n", notes: []string{"Passwords: none"}},
+		{name: "none", text: "email\n", notes: []string{"Passwords: no column"}},
 		{name: "under an unknown name", text: ada(`"local":{"password":"open sesame"}`), rows: []string{ada(`"attributes":{"local":{}}`)},
-			notes: []string{"line 1 lost a password", "--column 'local.password=password'"}},
+			notes: []string{"line 1 lost a password", `Passwords: "local.password" is left out`, "--column 'local.password=password'"}},
 		{name: "never an attribute", text: mixed, flags: Flags{Column: map[string]string{"password": "attribute"}}, refusal: "cannot keep"},
 	})
 }

@@ -82,7 +82,7 @@ var fields = [...]*field{
 			"passwordencrypted pwdhash pwhash passhash"},
 	{name: "password", isPassword: true, set: setPassword,
 		spellings: "password passwd pwd userpass userpassword pass pw plainpassword plaintextpassword " +
-			"passwort kennwort motdepasse contraseña senha wachtwoord"},
+			"accountpassword loginpassword passwort kennwort motdepasse contraseña senha wachtwoord"},
 	{name: "temporaryPassword", isPassword: true, set: setTemporaryPassword,
 		spellings: "temporarypassword temppassword initialpassword onetimepassword passwordprofile"},
 

@@ -66,6 +66,7 @@ func TestFormats(t *testing.T) {
 			rows: []string{ada()}, notes: []string{"line 1: a service account", "line 2 lost a password: it is temporary"}},
 		{name: "Mongo's values without an id", text: ada(`"n":{"$numberInt":"3"}`), rows: []string{ada(`"attributes":{"n":3}`)}},
 		{name: "any outer key", text: `{"total":1,"tags":[{"id":1}],"people":[` + ada() + "]}", rows: []string{ada()}, format: `under "people"`},
+		{name: "any outer key, fenced", text: "```json\n" + `{"people":[` + ada() + "]}\n```", rows: []string{ada()}},
 		{name: "two lists", text: `{"staff":[` + ada() + `],"guests":[` + only("bo") + "]}", refusal: `["staff" "guests"]`},
 		{name: "a user's own list", text: `{"friends":[` + only("bo") + `],"mail":"ada@example.com"}`,
 			rows: []string{ada(`"attributes":{"friends":[` + only("bo") + "]}")}},

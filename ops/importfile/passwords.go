@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/base64"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -64,6 +65,8 @@ func setPassword(d *draft, value any) error {
 		return nil
 	case !ok:
 		return d.useHash("", errNotText)
+	case checkNotRounded(text) != nil:
+		return errors.New("was rounded by a spreadsheet; format the column as text, and fill it again")
 	case markedClear.MatchString(text):
 		d.useClearPassword(d.column, markedClear.ReplaceAllString(text, ""))
 		return nil

@@ -12,6 +12,8 @@ import (
 type findings struct {
 	// hashesFrom and clearFrom name the first column in which a hash, or any other password, was found.
 	hashesFrom, clearFrom string
+	// unreadPassword names the first that is left out, though it may hold passwords.
+	unreadPassword string
 	// passwordColumn is about the columns whose names do not tell hashes from clear text.
 	passwordColumn passwordEvidence
 
@@ -90,11 +92,14 @@ func (f *File) Passwords() string {
 	} else if column.name != "" {
 		parts = append(parts, fmt.Sprintf("%.60q is read as clear text, because no value looks like a hash", column.name))
 	}
+	if found.unreadPassword != "" {
+		parts = append(parts, fmt.Sprintf("%.60q is left out", found.unreadPassword))
+	}
 	switch {
 	case len(parts) > 0:
 		return "Passwords: " + strings.Join(parts, "; ") + "."
 	case f.layout.format() == formatRollbook:
 		return "Passwords: any hashes are kept as they were exported."
 	}
-	return "Passwords: none were found in the file."
+	return "Passwords: no column has one that can be imported."
 }

@@ -1,6 +1,7 @@
 package importfile
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"regexp"
@@ -120,8 +121,9 @@ func (d *draft) isSecret(path, name string, value any) bool {
 	}
 	advice := "--column 'NAME=attribute' keeps it"
 	if !isFlag && (isHash || passwordName.MatchString(normalName(name))) {
-		d.losePassword(fmt.Sprintf("%.60q is not known as the password; --column '%.60[1]s=password' says that it is", path))
-		advice = "--column 'NAME=password' makes it the password"
+		d.losePassword(fmt.Sprintf("%.60q is not known as the password", path))
+		d.found.unreadPassword = cmp.Or(d.found.unreadPassword, path)
+		advice = fmt.Sprintf("--column '%.60s=passwordHash' reads it as hashes, and --column '%.60[1]s=password' as clear text", path)
 	}
 	d.notes.add(fmt.Sprintf("%.60q was left out, because it seems to be a secret; %s", path, advice))
 	return true

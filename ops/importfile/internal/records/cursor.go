@@ -59,6 +59,9 @@ func (c *cursor) hasPrefix(prefix string) bool {
 	return string(ahead) == prefix
 }
 
+// atRemark reports whether a comment comes next, or the fence of a block copied from Markdown.
+func (c *cursor) atRemark() bool { return c.hasPrefix("//") || c.hasPrefix("```") }
+
 // skipSpace moves to the next character that is not a space, and returns it.
 func (c *cursor) skipSpace() (rune, error) {
 	for {

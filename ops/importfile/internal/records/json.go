@@ -68,7 +68,7 @@ func (r *JSONReader) Next() (Object, error) {
 			return Object{}, err
 		case next == ',':
 			r.at.advance(1)
-		case r.at.hasPrefix("//"), r.at.hasPrefix("```"): // A comment, or the fence of a block copied from Markdown.
+		case r.at.atRemark():
 			r.at.skipLine()
 		case next == '[' && r.openLists == 0:
 			r.at.advance(1)

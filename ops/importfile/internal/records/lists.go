@@ -11,10 +11,15 @@ import (
 // first object has a key that isUserKey accepts. It returns none if that object is itself a user, or has a list that
 // JSONReader knows by name. It stops at invalid JSON, which JSONReader reports.
 func FindLists(text io.Reader, isUserKey func(key string) bool) (keys []string) {
-	decoder := jsontext.NewDecoder(text, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
-	if decoder.PeekKind() != '{' {
+	at := newCursor(text)
+	next, _ := at.skipSpace()
+	for ; at.atRemark(); next, _ = at.skipSpace() {
+		at.skipLine()
+	}
+	if next != '{' {
 		return nil
 	}
+	decoder := jsontext.NewDecoder(at.in, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 	const (
 		wrapperDepth, listDepth, userDepth = 1, 2, 3
 		maxLists                           = 10

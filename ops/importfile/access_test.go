@@ -132,8 +132,9 @@ func TestWhoIsBlocked(t *testing.T) {
 		{name: "ticks", text: "email,active\nada@example.com,\nbo@example.com,x", rows: []string{ada(`"disabled":true`), only("bo")}},
 		{name: "every column counts", text: "email,disabled,banned\nada@example.com,no,yes", rows: []string{ada(`"disabled":true`)}},
 		{name: "nested", text: ada(`"flags":{"banned":true}`), rows: []string{ada(`"disabled":true,"attributes":{"flags":{}}`)}},
-		{name: "perhaps a status", text: withCell("plan_status", "suspended"), rows: []string{ada(`"attributes":{"plan_status":"suspended"}`)},
-			notes: []string{`"plan_status" is an attribute, and blocks nobody`}},
+		{name: "perhaps a status", text: withCell("Staff status", "suspended"), refusal: "--column 'Staff status=status'"},
+		{name: "perhaps a flag", text: withCell("was_banned", "yes"), refusal: "seems to shut out the user on line 2"},
+		{name: "another thing's status", text: withCell("plan_status", "suspended"), rows: []string{ada(`"attributes":{"plan_status":"suspended"}`)}},
 		{name: "verified at a time", text: withCell("email_verified_at", past), rows: []string{ada(`"emailVerified":true`)}},
 	})
 }

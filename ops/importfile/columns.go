@@ -93,7 +93,8 @@ func (c *columns) meaning(name string) meaning {
 	normal := normalName(name)
 	m.secondFactor = secondFactorName.MatchString(normal) || hasWord(name, secondFactorWords)
 	m.secret = m.field != nil && m.field.isPassword || secretName.MatchString(normal) || hasWord(name, secretWords)
-	m.mayBeStatus = m.field == nil && !m.kept && !m.secret && !m.secondFactor && hasWord(name, statusWords)
+	m.mayBeStatus = m.field == nil && !m.kept && !m.secret && !m.secondFactor &&
+		hasWord(name, statusWords) && !otherStatus.MatchString(normal)
 	if len(c.seen) == maxNames {
 		clear(c.seen)
 	}

@@ -44,16 +44,17 @@ var fields = [...]*field{
 			" ban spam blockcredential blocksignin signinblocked nsaccountlock pwdaccountlockedtime lockouttime" +
 			" deleteddatetime softdeletiontimestamp deletiontime deletiondate deactivationdate suspensiondate datedeleted"},
 	{name: "enabled", isStatus: true, set: setEnabled,
-		spellings: stateSpellings(activeWords, "") + " isapproved canlogin cansignin signinallowed"},
+		spellings: stateSpellings(activeWords, "") + " employed currentlyemployed isapproved canlogin cansignin signinallowed"},
 	{name: "status", isStatus: true, set: setStatus,
-		spellings: "status accountstatus userstatus newstatus employmentstatus workerstatus signinstatus loginstatus " +
+		spellings: "status accountstatus userstatus newstatus employmentstatus workerstatus hrstatus signinstatus loginstatus " +
 			"accountstate userstate state statut estado"},
 	{name: "disabledUntil", isStatus: true, set: setDisabledUntil,
 		spellings: stateSpellings(blockedWords, "until", "till") + " lockoutend lockoutenddateutc banexpires"},
 	{name: "disabledFrom", isStatus: true, set: setDisabledFrom,
 		spellings: "disabledfrom accountexpires accountexpirationdate accountexpiresat expiresat expirydate expirationdate " +
 			"validuntil terminationdate termdate dateoftermination enddate employmentenddate leavingdate dateofleaving " +
-			"exitdate dateleft leftat lefton lastworkingday lastday separationdate austrittsdatum"},
+			"exitdate leavedate dateleft leftat lefton lastworkingday lastday separationdate austrittsdatum " +
+			"shadowexpire"},
 	{name: "accountControl", isStatus: true, internal: true, spellings: "useraccountcontrol", set: setAccountControl},
 	{name: "serviceAccount", isStatus: true, set: setServiceAccount,
 		spellings: "serviceaccount isserviceaccount serviceaccountclientid serviceaccountclientlink isbot bot"},

@@ -97,7 +97,9 @@ func (d *draft) read(doc document) error {
 	} else if err != nil {
 		return err
 	}
-	d.noteUnreadStatuses(doc)
+	if !d.Disabled {
+		d.found.statusColumn = d.findUnreadStatus(doc)
+	}
 	d.keepRest(doc)
 	if d.info != (user.PersonalInfo{}) {
 		d.PersonalInfo = &d.info

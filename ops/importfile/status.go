@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -26,7 +27,12 @@ const (
 		"archived terminated discarded deprovisioned expired revoked gesperrt inaktiv deaktiviert inactif inactivo"
 )
 
-var statusWords = strings.Fields("status active leaver " + blockedWords)
+// An unknown name with one of statusWords may be about the account, unless its normal form matches otherStatus.
+var (
+	statusWords = strings.Fields("status active leaver " + blockedWords)
+	otherStatus = regexp.MustCompile(`subscri|plan|trial|pay|billing|order|market|newsletter|consent|mail|sms|phone|` +
+		`marital|tax|licen[cs]e|count$`)
+)
 
 var usualStatuses = func() map[string]status {
 	statuses := map[string]status{}
@@ -224,24 +230,22 @@ func (d *draft) liftStatuses(doc document) {
 	}
 }
 
-// noteUnreadStatuses points out attributes that may shut the user out, such as a subscription that is terminated.
-func (d *draft) noteUnreadStatuses(doc document) {
+// findUnreadStatus returns the name of an attribute that seems to shut the user out, or nothing.
+func (d *draft) findUnreadStatus(doc document) (name string) {
 	for key, value := range doc {
-		m := d.columns.meaning(key)
-		if !m.mayBeStatus {
+		if !d.columns.meaning(key).mayBeStatus || name != "" && name < key {
 			continue
 		}
 		text, _ := value.(string)
-		flag, err := parseBool(value)
 		shutsOut := usualStatuses[statusKey(text)] == statusBlocked
-		if err == nil {
-			shutsOut = flag != strings.Contains(strings.ReplaceAll(normalName(key), "inactive", ""), "active")
+		if flag, err := parseBool(value); err == nil {
+			shutsOut = flag != hasWord(key, []string{"active", "status"})
 		}
 		if shutsOut {
-			d.notes.add(fmt.Sprintf("%.60q is an attribute, and blocks nobody; if it should, give --column "+
-				"'%.60[1]s=status', or =disabled or =enabled", key))
+			name = key
 		}
 	}
+	return name
 }
 
 // unknownStatuses collects the values of a file's status columns that were not understood.

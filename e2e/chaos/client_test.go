@@ -18,7 +18,7 @@ const requestTimeout = time.Minute
 // request is an operation as HTTP has it. Its path lies under the tenant's, unless it is the admin's.
 type request struct {
 	method, path, body, ifMatch string
-	// answers are the statuses that the operation may get, besides a 503.
+	// answers are the statuses that the operation may get, besides a 429 or a 503.
 	answers []int
 }
 
@@ -108,7 +108,8 @@ func (c *client) perform(op *history.Op, r request) (answer document, etag strin
 			return answer, got.header.Get("Etag")
 		case got.status == http.StatusGone && op.Keyed: // Its user was erased, with the answer to any earlier attempt.
 			return answer, ""
-		case got.status == http.StatusServiceUnavailable:
+		// While the database stalls, the clients' lists queue up beyond their share.
+		case got.status == http.StatusServiceUnavailable, got.status == http.StatusTooManyRequests:
 			c.unavailable.Add(1)
 		case got.status/100 == 4 && c.losing.Load():
 			return answer, ""

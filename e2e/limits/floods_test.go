@@ -110,9 +110,11 @@ func TestAFloodOfLargeWritesIsRefusedAndOthersWrite(t *testing.T) {
 
 func TestStuckListsLeaveAConnectionForLookups(t *testing.T) {
 	noisy, quiet := twoTenants(t)
-	user, holder := quiet.Create(kit.NewEmail()), noisy.Site.Database(t)
+	email := kit.NewEmail()
+	user, holder := quiet.Create(email), noisy.Site.Database(t)
 	holder.Exec(`BEGIN; LOCK rollbook_groups.groups`)
 	defer holder.Exec(`ROLLBACK`)
 	defer floodUntilRefused(noisy, 300, "lists", func() string { return partnerRequest(noisy, "GET", "/teams", "") })()
 	quiet.Get(user).Want(200)
+	noisy.Get("/users?email=" + email).Want(200)
 }

@@ -57,6 +57,7 @@ func (a API) userRoutes() []rest.Route {
 			Description: "An empty parameter counts as absent, except `email` and `attributeValue`.",
 			Auth:        read,
 			Handler:     rest.HandleWith(rest.Query(readListRequest), a.listUsers),
+			LookupParam: "email",
 			Returns:     "A page of users; or, with `email`, the one match and its ETag.",
 			Example:     listUsersExample,
 			ETag:        true,

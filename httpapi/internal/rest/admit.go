@@ -73,7 +73,7 @@ func (s *Server) admit(route *Route, w *Trace, r *Request) (Reply, error) {
 		{s.Limits.Requests, 1},
 		{s.Limits.Files, oneIf(route.TransfersFile)},
 		{s.Limits.LargeWrites, writeCost(route, r)},
-		{s.Limits.SlowQueries, oneIf(route.SlowQuery || route.isPaged())},
+		{s.Limits.SlowQueries, oneIf(route.isSlowQuery(r))},
 	}
 	for _, need := range needs {
 		if need.weight == 0 {
@@ -89,6 +89,11 @@ func (s *Server) admit(route *Route, w *Trace, r *Request) (Reply, error) {
 }
 
 func (route *Route) isPaged() bool { return slices.Contains(route.queryNames, "limit") }
+
+func (route *Route) isSlowQuery(r *Request) bool {
+	isLookup := route.LookupParam != "" && r.URL.Query().Has(route.LookupParam)
+	return !isLookup && (route.SlowQuery || route.isPaged())
+}
 
 // writeCost leaves out files, whose content no read model holds.
 func writeCost(route *Route, r *Request) int {

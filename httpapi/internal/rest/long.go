@@ -34,7 +34,7 @@ type longReply struct {
 
 // Download returns a long reply that is cut off, and so never taken for whole, if write fails halfway.
 func Download(contentType string, write func(context.Context, io.Writer) error) Reply {
-	return Reply{long: &longReply{contentType: contentType, memory: streamBytes, run: func(ctx context.Context, to *longWriter) error {
+	run := func(ctx context.Context, to *longWriter) error {
 		buffered := bufio.NewWriterSize(to, spoolBytes)
 		err := write(ctx, buffered)
 		if err == nil {
@@ -45,7 +45,8 @@ func Download(contentType string, write func(context.Context, io.Writer) error) 
 			panic(http.ErrAbortHandler)
 		}
 		return err
-	}}}
+	}
+	return Reply{long: &longReply{contentType: contentType, memory: streamBytes, run: run}}
 }
 
 // Holding states the memory of a download that needs more than most.

@@ -45,6 +45,8 @@ type Route struct {
 	// SlowQuery marks a route that scans or counts, and so shares the database connections that are kept for that.
 	// A route that reads a page's limit is one without saying so.
 	SlowQuery bool
+	// LookupParam names a query parameter that turns a list into a lookup by key, which is no slow query.
+	LookupParam string
 	// TransfersFile marks a route that takes or gives a file.
 	TransfersFile bool
 	// Batch marks a route that takes a JSON body as large as a file.

@@ -59,8 +59,10 @@ var formats = []*formatSpec{
 			"forcechangepassword": statusMustChangePassword, "resetrequired": statusMustChangePassword,
 		}},
 	{format: "okta", title: "Okta", idSuffices: true,
-		signatures: []string{"profile statuschanged", "profile status credentials", "login statuschanged", "userlogin userstatus userid"},
-		nested:     []string{"profile"},
+		signatures: []string{
+			"profile statuschanged", "profile status credentials", "login statuschanged", "userlogin userstatus userid",
+		},
+		nested: []string{"profile"},
 		statuses: map[string]status{
 			"provisioned": statusActive, "staged": statusBlocked,
 			"recovery": statusMustChangePassword, "passwordexpired": statusMustChangePassword,

@@ -25,7 +25,7 @@ var (
 	// shared is what both sides, writes and reads, are built on.
 	shared = slices.Concat(utilities, []string{
 		"domain", "internal/pg", "internal/crypto", "internal/event", "internal/token", "internal/store", "internal/mail",
-		"internal/portable",
+		"internal/portable", "internal/admission",
 	})
 )
 
@@ -36,9 +36,10 @@ var layers = []layer{
 	{"internal/compactjson", nil},
 	{"internal/faultpoint", nil},
 	{"internal/timezone", nil},
+	{"internal/admission", []string{"domain"}},
 	{"internal/pg", []string{"internal/faultpoint"}},
 	{"eventstore", []string{"internal/pg"}},
-	{"internal/crypto", with(utilities, "domain", "internal/pg")},
+	{"internal/crypto", with(utilities, "domain", "internal/admission", "internal/pg")},
 	{"internal/event", with(utilities, "domain", "internal/crypto", contract)},
 	{"internal/token", with(utilities, "domain", "internal/pg", "internal/crypto")},
 	{"internal/store", with(utilities, "domain", "internal/pg", "internal/crypto", "internal/event", contract)},

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/kit"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 )
@@ -42,4 +43,25 @@ func TestAUserMayStoreOnlySoMuch(t *testing.T) {
 		t.Errorf("revoking a grant got status %d", reply.Status)
 	}
 	p.Post("/api/v1/auth/password", kit.Object("current_password", kit.Password, "new_password", "Another horse 2")).Want(200)
+}
+
+func TestAUserMayLeaveOnlySoManyIdempotencyKeys(t *testing.T) {
+	tn := kit.NewTenant(t, rig.Shared(t))
+	p, other := tn.NewPerson(), tn.NewPerson()
+	// refused is a write that stores nothing but its key.
+	refused := func(as api.Client) *api.Reply {
+		return as.With("Idempotency-Key", kit.Unique("key")).Post("/api/user/preferences", kit.Object("language", "zz"))
+	}
+	kit.Concurrently(20, func(i int) (last *api.Reply) {
+		for range 3000 / 20 {
+			last = refused(p.OnInstance(i))
+		}
+		if last.Status != 400 {
+			t.Errorf("within the limit: got status %d", last.Status)
+		}
+		return last
+	})
+	kit.Mentions(t, refused(p.Client).Want(429).Text("error"), "3000", "Idempotency-Key")
+	p.Post("/api/user/preferences", kit.Object("language", "fr")).Want(200)
+	refused(other.Client).Want(400)
 }

@@ -28,6 +28,7 @@ func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error
 		Key: r.Header.Get(idempotencyKey), Tenant: r.Tenant, Actor: r.Caller.Actor, Operation: r.Operation,
 		Content: r.fingerprint(),
 	}
+	request.SelfService = r.Caller.Scope == "" && r.Caller.Kind != domain.ActorAdmin
 	if !keyPattern.MatchString(request.Key) {
 		return Reply{}, domain.Invalid(idempotencyKey, "must be 1 to 255 printable ASCII characters")
 	}

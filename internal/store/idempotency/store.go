@@ -3,6 +3,7 @@ package idempotency
 import (
 	"bytes"
 	"context"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"time"
@@ -14,9 +15,16 @@ import (
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 	"github.com/rollbook/rollbook/internal/crypto/seal"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/ratelimit"
 )
 
-const lifetime = 24 * time.Hour
+const (
+	lifetime = 24 * time.Hour
+
+	// Even a write that is refused or changes nothing leaves a row, so self-service callers get only so many.
+	maxSelfServiceKeys = 3000
+	selfServiceWindow  = 10 * time.Minute
+)
 
 var (
 	errReused = domain.Errorf(domain.CodeKeyReused, "this Idempotency-Key was used for a different request")
@@ -26,13 +34,14 @@ var (
 // Store keeps keys in PostgreSQL. It keeps only a hash of each, and all else in a row is sealed
 // or hashed under the key itself.
 type Store struct {
-	pool   *pgxpool.Pool
-	secret seal.Key
+	pool    *pgxpool.Pool
+	secret  seal.Key
+	limiter *ratelimit.Limiter
 }
 
 // NewStore returns a Store on a migrated database.
 func NewStore(pool *pgxpool.Pool, master masterkey.Key) *Store {
-	return &Store{pool: pool, secret: master.Derive(masterkey.KeepReplies)}
+	return &Store{pool: pool, secret: master.Derive(masterkey.KeepReplies), limiter: ratelimit.New(pool)}
 }
 
 // Request is a write that came with a key.
@@ -40,6 +49,8 @@ type Request struct {
 	Key    string
 	Tenant string
 	Actor  domain.Actor
+	// SelfService says that the actor is no partner, but a user or an account's API key.
+	SelfService bool
 	// Content is all that must be the same in a repeat.
 	Content []string
 	// Operation is used if the key is new.
@@ -59,6 +70,11 @@ type Attempt struct {
 
 // Begin durably ties a new key to the request's operation, or returns what a known key is tied to.
 func (s *Store) Begin(ctx context.Context, r Request) (Attempt, error) {
+	if r.SelfService {
+		if err := s.limiter.Take(ctx, s.limitOf(r)); err != nil {
+			return Attempt{}, err
+		}
+	}
 	secret := s.secret.Hash(r.Tenant, string(r.Actor.Kind), r.Actor.ID, r.Key)
 	a := Attempt{rowKey: secret.Hash("row"), replyKey: secret.Hash("reply")}
 	ours := secret.Hash("content").Hash(r.Content...)
@@ -89,6 +105,15 @@ func (s *Store) Begin(ctx context.Context, r Request) (Attempt, error) {
 		a.Reply, err = a.replyKey.Open(reply, nil)
 	}
 	return a, err
+}
+
+func (s *Store) limitOf(r Request) ratelimit.Limit {
+	name := s.secret.Hash("limit").Hash(r.Tenant, string(r.Actor.Kind), r.Actor.ID)
+	return ratelimit.Limit{
+		Name: hex.EncodeToString(name[:]), Most: maxSelfServiceKeys, Window: selfServiceWindow,
+		Refusal: fmt.Sprintf("you may send %d writes with an Idempotency-Key in %.0f minutes; try again later",
+			maxSelfServiceKeys, selfServiceWindow.Minutes()),
+	}
 }
 
 // Finish keeps an attempt's reply unless another attempt finished first, and returns the one that counts.

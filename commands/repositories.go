@@ -42,6 +42,7 @@ func newRepositories(c aggregate.Config, values unique.Values) repositories {
 	withoutRecords := c
 	withoutRecords.Skipped = user.RecordAdded{}.EventName()
 	userStreams := register(claims, streams.KindUser, aggregate.New(withoutRecords, values.OfUser))
+	userStreams.Excludes = values.OtherSpellings
 	return repositories{
 		users:       userstream.Repository{Repository: userStreams},
 		wholeUsers:  aggregate.New(c, values.OfUser),

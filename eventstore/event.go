@@ -54,10 +54,16 @@ type Append struct {
 	Claim []string
 	// Release lists values that the stream gives up. One that it does not hold is left alone.
 	Release []string
+	// Exclude lists values that no other stream may hold when the events are stored. It fails as a claim does,
+	// but the stream does not take them.
+	Exclude []string
 	// DataKey, unless nil, is the wrapped key that seals the stream. It is stored with the events, or not at all.
 	// Only a Store whose StoresKeys is true accepts one.
 	DataKey []byte
 }
+
+// Contested returns the values for which another stream's claim refuses the append.
+func (a Append) Contested() []string { return slices.Concat(a.Claim, a.Exclude) }
 
 // Validate refuses an append that no store can take, before it can spoil a batch of others.
 func (a Append) Validate() error {
@@ -67,7 +73,7 @@ func (a Append) Validate() error {
 	if slices.ContainsFunc(a.Claim, func(value string) bool { return slices.Contains(a.Release, value) }) {
 		return errors.New("an append cannot claim and release the same value")
 	}
-	names, size := slices.Concat([]string{a.Stream}, a.Claim, a.Release), 0
+	names, size := slices.Concat([]string{a.Stream}, a.Claim, a.Release, a.Exclude), 0
 	for _, event := range a.Events {
 		if event.ID == uuid.Nil {
 			return errors.New("an event needs an id")

@@ -33,6 +33,11 @@ func (d Directory) UserIDByEmail(ctx context.Context, tenantID string, email use
 	return d.queries.Users.UserIDByEmail(ctx, tenantID, email)
 }
 
+// UserIDByUsername returns the id of the user with a username, or nothing.
+func (d Directory) UserIDByUsername(ctx context.Context, tenantID string, name user.Username) (string, error) {
+	return d.queries.Users.UserIDByUsername(ctx, tenantID, name)
+}
+
 // IdentityHolder returns the user whom an outside identity signs in as, and when one was last deleted.
 func (d Directory) IdentityHolder(
 	ctx context.Context, tenantID, key string,

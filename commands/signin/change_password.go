@@ -19,7 +19,7 @@ func (s *Service) ChangePassword(
 		return command.Receipt{}, err
 	}
 	// A keyed repeat finds the password changed already. The log then tells it that it has succeeded.
-	refusal := s.checkPassword(ctx, req, me.Email, present, me)
+	refusal := s.checkPassword(ctx, req, user.Login(me.Email), present, me)
 	if refusal != nil && !errors.Is(refusal, user.ErrBadPassword) {
 		return command.Receipt{}, refusal
 	}

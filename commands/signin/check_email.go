@@ -40,5 +40,5 @@ func (s *Service) maySeeEmail(ctx context.Context, req command.Request, email us
 		return false, nil
 	}
 	me, err := s.users.GetCaller(ctx, req)
-	return me.Email.Key() == email.Key(), err
+	return me.Email.Same(email), err
 }

@@ -29,7 +29,7 @@ func (s *Service) DisownSignUp(ctx context.Context, req command.Request, token s
 		return "", err
 	}
 	// The counter is apart from that of resets, which anyone can use up.
-	limit := s.limiter.Limit(req, settings.Limits.Mails(), "reset links", p.Email.Key())
+	limit := s.limiter.Limit(req, settings.Limits.Mails(), "reset links", p.Email.Canonical())
 	if err := s.limiter.Take(ctx, limit); err != nil {
 		return "", err
 	}

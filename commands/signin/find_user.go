@@ -14,7 +14,24 @@ func (s *Service) userByEmail(ctx context.Context, tenantID string, email user.E
 		return userstream.Person{}, err
 	}
 	p, err := s.users.Get(ctx, tenantID, id)
-	if err != nil || !p.Exists() || p.Email.Key() != email.Key() {
+	if err != nil || !p.HasEmail(email) {
+		return userstream.Person{}, err
+	}
+	return p, nil
+}
+
+// userByLogin is userByEmail for an email or a username.
+func (s *Service) userByLogin(ctx context.Context, tenantID string, login user.Login) (userstream.Person, error) {
+	name, isUsername := login.Username()
+	if !isUsername {
+		return s.userByEmail(ctx, tenantID, user.Email(login))
+	}
+	id, err := s.directory.UserIDByUsername(ctx, tenantID, name)
+	if err != nil {
+		return userstream.Person{}, err
+	}
+	p, err := s.users.Get(ctx, tenantID, id)
+	if err != nil || !p.Exists() || p.Username.Key() != name.Key() {
 		return userstream.Person{}, err
 	}
 	return p, nil

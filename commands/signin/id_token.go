@@ -148,7 +148,7 @@ func (a idTokenSignIn) join(u user.User) ([]domain.Event, error) {
 	switch {
 	case a.authenticatedBefore(u.SignIns.Time) && a.sessionID != u.SignIns.Spared:
 		return nil, session.ErrOver
-	case u.Exists() && a.token.EmailVerified && a.email != "" && a.email.Key() == u.Email.Key():
+	case u.Exists() && a.token.EmailVerified && a.email != "" && a.email.Same(u.Email):
 		return u.Join(a.identity, a.email, a.sessionID)
 	case !u.HasIdentity(a.identity.Key):
 		return nil, session.ErrOver

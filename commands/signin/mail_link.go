@@ -69,7 +69,7 @@ func newLetter(req command.Request, settings tenant.Settings, kind mail.Kind, to
 func (s *Service) countMail(
 	ctx context.Context, req command.Request, settings tenant.Settings, purpose onetime.Purpose, to user.Email,
 ) error {
-	limit := s.limiter.Limit(req, settings.Limits.Mails(), "mails to this address", string(purpose)+" "+to.Key())
+	limit := s.limiter.Limit(req, settings.Limits.Mails(), "mails to this address", string(purpose)+" "+to.Canonical())
 	return s.limiter.Take(ctx, limit)
 }
 

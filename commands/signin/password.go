@@ -15,13 +15,13 @@ import (
 
 // WithPassword starts a session for a user who knows their password.
 func (s *Service) WithPassword(
-	ctx context.Context, req command.Request, email user.Email, typed user.Password, kind session.Kind,
+	ctx context.Context, req command.Request, login user.Login, typed user.Password, kind session.Kind,
 ) (SignedIn, error) {
-	p, err := s.userByEmail(ctx, req.Tenant, email)
+	p, err := s.userByLogin(ctx, req.Tenant, login)
 	if err != nil {
 		return SignedIn{}, err
 	}
-	if err := s.checkPassword(ctx, req, email, typed, p); err != nil {
+	if err := s.checkPassword(ctx, req, login, typed, p); err != nil {
 		return SignedIn{}, err
 	}
 	if !password.IsOurs(p.PasswordHash) {
@@ -34,9 +34,9 @@ func (s *Service) WithPassword(
 
 // checkPassword does the same work, and gives the same refusal, when there is no hash to check against.
 func (s *Service) checkPassword(
-	ctx context.Context, req command.Request, email user.Email, typed user.Password, p userstream.Person,
+	ctx context.Context, req command.Request, login user.Login, typed user.Password, p userstream.Person,
 ) error {
-	limits, err := s.failureLimits(ctx, req, email, p)
+	limits, err := s.failureLimits(ctx, req, login, p)
 	if err != nil {
 		return err
 	}

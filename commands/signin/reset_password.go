@@ -34,7 +34,7 @@ func (s *Service) ResetPassword(
 	}
 	// The owner need not wait out a lock that someone else's guesses caused. If this fails, the lock expires.
 	req.Tenant = grant.Tenant
-	_ = s.limiter.Clear(ctx, s.accountFailures(req, tenant.Rate{}, grant.Email.Key()))
+	_ = s.limiter.Clear(ctx, s.accountFailures(req, tenant.Rate{}, grant.Email.Canonical()))
 	s.rememberAddress(ctx, req, userstream.Person{ID: grant.UserID, User: result.State})
 	return result.Receipt(), nil
 }

@@ -1,6 +1,7 @@
 package signin
 
 import (
+	"cmp"
 	"context"
 	"net/netip"
 
@@ -41,10 +42,10 @@ func (s *Service) checkSignUp(ctx context.Context, req command.Request) (tenant.
 	return settings, err
 }
 
-// failureLimits returns the counters of wrong passwords for an email, whose user may not exist.
+// failureLimits returns the counters of wrong passwords for a login, whose user may not exist.
 // The refusals do not tell whether the source is known.
 func (s *Service) failureLimits(
-	ctx context.Context, req command.Request, email user.Email, p userstream.Person,
+	ctx context.Context, req command.Request, login user.Login, p userstream.Person,
 ) ([]ratelimit.Limit, error) {
 	settings, err := s.directory.Settings(ctx, req.Tenant)
 	if err != nil {
@@ -54,7 +55,9 @@ func (s *Service) failureLimits(
 	if s.isKnownDevice(req, p) {
 		return []ratelimit.Limit{s.accountFailures(req, perAccount, req.DeviceToken)}, nil
 	}
-	subject, hash := email.Key(), s.addressHash(req, p)
+	// A user has one counter, whichever of their names the guesses come with.
+	subject := cmp.Or(p.Email.Canonical(), p.Username.Key(), login.Key())
+	hash := s.addressHash(req, p)
 	known, err := s.addresses.Has(ctx, hash)
 	if known {
 		subject = hash
@@ -65,7 +68,7 @@ func (s *Service) failureLimits(
 	}, err
 }
 
-// accountFailures returns the counter of a known source or, for all other sources, that of an email's key.
+// accountFailures returns the counter of a known source or, for all other sources, that of a login's key.
 func (s *Service) accountFailures(req command.Request, rate tenant.Rate, subject string) ratelimit.Limit {
 	return s.limiter.Limit(req, rate, "failed sign-ins for this account", subject)
 }

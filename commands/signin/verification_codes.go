@@ -81,11 +81,11 @@ func (s *Service) codeRef(
 ) (onetime.CodeRef, userstream.Person, error) {
 	ref := onetime.CodeRef{Tenant: req.Tenant, ID: id, Purpose: purpose}
 	if email, err := user.ParseEmail(id); err == nil {
-		ref.ID = email.Key()
+		ref.ID = email.Canonical()
 	}
 	if req.Caller.Kind == domain.ActorUser {
 		me, err := s.users.GetCaller(ctx, req)
-		if err != nil || id == me.ID || ref.ID == me.Email.Key() {
+		if err != nil || id == me.ID || ref.ID == me.Email.Canonical() {
 			ref.Owner, ref.Revision = streams.User(req.Tenant, me.ID).String(), me.Revision
 			return ref, me, err
 		}

@@ -33,7 +33,7 @@ func ParseEmail(s string) (Email, error) {
 	return Email(s), nil
 }
 
-// Key is the form in which addresses are compared: two are the same if their keys are.
+// Key is this spelling of the address, without case. Claims and indexes hold it. Same compares two addresses.
 func (e Email) Key() string { return domain.Fold(strings.TrimSpace(string(e))) }
 
 func invisible(r rune) bool {

@@ -66,7 +66,7 @@ func (u User) Import(i Import, defined account.Definitions) ([]domain.Event, err
 		return nil, nil
 	case i.DerivedID:
 		return nil, ErrOtherRow
-	case u.Email.Key() != i.Created.Email.Key():
+	case !u.Email.Same(i.Created.Email):
 		return nil, ErrIDTaken
 	}
 	return nil, nil

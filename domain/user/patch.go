@@ -49,7 +49,7 @@ func (u User) Patch(p Patch) ([]domain.Event, error) {
 
 	var events []domain.Event
 	if to := p.Email.Apply(u.Email); to != u.Email {
-		events = append(events, EmailChanged{To: to})
+		events = append(events, u.changeEmail(to)...)
 	}
 	if to := p.Profile.apply(u.Profile); !reflect.DeepEqual(to, u.Profile) {
 		events = append(events, ProfileChanged{To: to})
@@ -98,4 +98,13 @@ func mergeObject(change domain.Change[freeform.Object], current freeform.Object)
 		return current.Merge(patch).OrNil()
 	}
 	return change.Apply(current)
+}
+
+// changeEmail keeps an address verified when only its spelling changes. Evolve cannot see to that for punycode,
+// as stored changes between the two spellings did end the verification.
+func (u User) changeEmail(to Email) []domain.Event {
+	if u.EmailVerified && u.Email.Same(to) && u.Email.Key() != to.Key() {
+		return []domain.Event{EmailChanged{To: to}, EmailVerified{Unproven: u.Unproven}}
+	}
+	return []domain.Event{EmailChanged{To: to}}
 }

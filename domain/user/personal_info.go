@@ -5,6 +5,8 @@ import (
 	"errors"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/rollbook/rollbook/domain"
 )
@@ -96,3 +98,13 @@ func ParseDate(s string) (Date, error) {
 
 // ParseMeasure accepts a height in centimetres or a weight in kilograms, and keeps its digits.
 func ParseMeasure(n json.Number) (json.Number, error) { return domain.ParseNumber(n, 0, 1000) }
+
+// ParseNewFirstName refuses an initial. In Han, kana and Hangul, one character can be a whole name.
+func ParseNewFirstName(s string) (string, error) {
+	name, err := ParseName(s)
+	first, size := utf8.DecodeRuneInString(name)
+	if err == nil && size == len(name) && !unicode.In(first, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul) {
+		return "", errors.New("must be at least 2 characters")
+	}
+	return name, err
+}

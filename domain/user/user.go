@@ -53,7 +53,7 @@ type User struct {
 func (u User) Exists() bool { return u.Status == StatusActive }
 
 // HasEmail reports whether the user exists and has an address, in any spelling.
-func (u User) HasEmail(email Email) bool { return u.Exists() && u.Email.Key() == email.Key() }
+func (u User) HasEmail(email Email) bool { return u.Exists() && u.Email.Same(email) }
 
 // Evolve returns the user after an event.
 func (u User) Evolve(event domain.Event, at domain.Stamp) User {

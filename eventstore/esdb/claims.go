@@ -50,7 +50,7 @@ func (c claims) append(ctx context.Context, a eventstore.Append) (eventstore.Pos
 // findAllClaimed returns the refusal for an append of which one value is known to be held by another stream.
 func (c claims) findAllClaimed(ctx context.Context, a eventstore.Append, known string) error {
 	var taken []string
-	for _, value := range a.Claim {
+	for _, value := range a.Contested() {
 		if value != known {
 			s, err := c.readState(ctx, value)
 			if err != nil {
@@ -67,7 +67,7 @@ func (c claims) findAllClaimed(ctx context.Context, a eventstore.Append, known s
 
 func (c claims) reserveAll(ctx context.Context, a eventstore.Append) error {
 	// Writers that reserve in the same order cannot deadlock.
-	claimed := slices.Compact(slices.Sorted(slices.Values(a.Claim)))
+	claimed := slices.Compact(slices.Sorted(slices.Values(a.Contested())))
 	if a.Expected > 0 && len(claimed)+len(a.Release) > 0 {
 		// A reservation for a version that the stream has not come to could not be fenced.
 		switch last, err := c.streams.last(ctx, c.names.stream(a.Stream)); {
@@ -88,12 +88,11 @@ func (c claims) reserveAll(ctx context.Context, a eventstore.Append) error {
 		}
 	}
 	for _, value := range claimed {
-		// Most values have never been claimed, and then one write does it.
-		err := c.replace(ctx, value, claimState{}, reservationFor(a, false))
-		if errors.Is(err, eventstore.ErrWrongVersion) {
-			err = c.reserve(ctx, a, value, true)
+		reserve := c.exclude
+		if slices.Contains(a.Claim, value) {
+			reserve = c.claim
 		}
-		if err != nil {
+		if err := reserve(ctx, a, value); err != nil {
 			return err
 		}
 	}
@@ -103,6 +102,44 @@ func (c claims) reserveAll(ctx context.Context, a eventstore.Append) error {
 		}
 	}
 	return nil
+}
+
+func (c claims) claim(ctx context.Context, a eventstore.Append, value string) error {
+	// Most values have never been claimed, and then one write does it.
+	err := c.replace(ctx, value, claimState{}, reservationFor(a, false))
+	if errors.Is(err, eventstore.ErrWrongVersion) {
+		return c.reserve(ctx, a, value, true)
+	}
+	return err
+}
+
+// exclude ensures that no other stream takes the value until the version that a is meant for is taken.
+// Its reservation is changed by no event, so the value is free again after that.
+func (c claims) exclude(ctx context.Context, a eventstore.Append, value string) error {
+	for {
+		s, err := c.readState(ctx, value)
+		if err != nil {
+			return err
+		}
+		switch ours := s.Stream == a.Stream; {
+		case s.holder == a.Stream, ours && s.Version == a.Expected:
+			return nil
+		case s.holder != "":
+			return &eventstore.ClaimedError{Values: []string{value}}
+		case !ours && s.pending:
+			if err := c.awaitOrFence(ctx, s.reservation); err != nil {
+				return err
+			}
+			continue
+		}
+		if err := c.checkVersionFree(ctx, a); err != nil {
+			return err
+		}
+		err = c.replace(ctx, value, s, reservation{Stream: a.Stream, Version: a.Expected})
+		if !errors.Is(err, eventstore.ErrWrongVersion) {
+			return err
+		}
+	}
 }
 
 // reserve ensures that, if a is stored, its stream then holds the value (hold) or does not.

@@ -102,7 +102,7 @@ func queueStreamReads(tx *pg.Tx, c *commitState, appends []eventstore.Append) {
 func queueClaimReads(tx *pg.Tx, c *commitState, appends []eventstore.Append) {
 	var values []string
 	for _, a := range appends {
-		values = append(append(values, a.Claim...), a.Release...)
+		values = append(append(values, a.Contested()...), a.Release...)
 	}
 	if len(values) == 0 {
 		return

@@ -60,7 +60,7 @@ func (c *commitState) apply(a eventstore.Append) (eventstore.Position, error) {
 		return eventstore.Position{}, eventstore.ErrKeyExists
 	}
 	var taken []string
-	for _, value := range a.Claim {
+	for _, value := range a.Contested() {
 		if holder := c.holders[value]; holder != "" && holder != a.Stream {
 			taken = append(taken, value)
 		}

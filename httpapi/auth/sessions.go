@@ -9,7 +9,7 @@ import (
 
 func (a API) login(r *rest.Request, login input.Login) (*rest.Response[signedInReply], error) {
 	req := authn.PasswordCommand(r)
-	s, err := a.Commands.SignIn.WithPassword(r.Context(), req, login.Email, login.Password, session.KindBearer)
+	s, err := a.Commands.SignIn.WithPassword(r.Context(), req, login.Name, login.Password, session.KindBearer)
 	reply, err := signedIn(s, err)
 	return reply.With("Set-Cookie", a.Auth.DeviceCookie(r, s.DeviceToken)), err
 }

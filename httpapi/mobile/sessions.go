@@ -29,7 +29,7 @@ type loginReply struct {
 
 func (a API) login(r *rest.Request, login input.Login) (*rest.Response[loginReply], error) {
 	req := authn.PasswordCommand(r)
-	s, err := a.Commands.SignIn.WithPassword(r.Context(), req, login.Email, login.Password, session.KindMobile)
+	s, err := a.Commands.SignIn.WithPassword(r.Context(), req, login.Name, login.Password, session.KindMobile)
 	if err != nil {
 		return nil, err
 	}

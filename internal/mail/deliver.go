@@ -86,7 +86,7 @@ func (r *Relay) compose(id string, m Message) (*gomail.Msg, error) {
 
 	msg := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
 	msg.FromMailAddress(&from)
-	msg.ToMailAddress(&netmail.Address{Address: string(m.To)})
+	msg.ToMailAddress(&netmail.Address{Address: m.To.InPunycode()})
 	msg.Subject(m.Subject)
 	msg.SetDateWithValue(m.Time)
 	msg.SetMessageIDWithValue(id + "@" + idDomain(from.Address))

@@ -57,13 +57,19 @@ func (m *Mailer) Send(ctx context.Context, r Request) error {
 		return err
 	}
 	return m.box.Put(ctx, outbox.Item{
-		Topic: m.route, Tenant: r.Tenant, Owner: r.Owner, Destination: r.To.Key(), Payload: payload, Lifetime: r.Lifetime,
+		Topic: m.route, Tenant: r.Tenant, Owner: r.Owner, Destination: r.To.Canonical(), Payload: payload, Lifetime: r.Lifetime,
 	})
 }
 
 // Adopt gives an owner to the emails that were sent to an address before its user existed, so that erasure finds them.
 func (m *Mailer) Adopt(ctx context.Context, tenant string, to user.Email, owner string) error {
-	return m.box.Adopt(ctx, tenant, to.Key(), owner)
+	// Earlier releases queued mail under the spelling that it was sent to.
+	for _, key := range to.Keys() {
+		if err := m.box.Adopt(ctx, tenant, key, owner); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Pending counts the emails that wait for the SMTP server, up to limit.
@@ -73,7 +79,7 @@ func (m *Mailer) Pending(ctx context.Context, limit int) (int, error) {
 
 // Mailbox returns the newest emails of the built-in mailbox, to one address or, if that is empty, to any.
 func (m *Mailer) Mailbox(ctx context.Context, to user.Email) ([]Message, error) {
-	entries, err := m.box.Peek(ctx, ToMailbox, to.Key(), mailboxPage)
+	entries, err := m.box.Peek(ctx, ToMailbox, to.Canonical(), mailboxPage)
 	if err != nil {
 		return nil, err
 	}

@@ -53,4 +53,7 @@ func TestMailboxShowsAnAddressItsOwnEmailsNewestFirst(t *testing.T) {
 	wantCodes(t, mailer, "ADA@example.com", "3", "1")
 	wantCodes(t, mailer, "", "3", "2", "1")
 	wantCodes(t, mailer, "grace@example.com")
+
+	expect.NoError(t, mailer.Send(t.Context(), codeTo("kim@xn--bcher-kva.example", "4")))
+	wantCodes(t, mailer, "kim@bücher.example", "4")
 }

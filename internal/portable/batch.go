@@ -70,7 +70,9 @@ func (u User) Keys() (keys []Key) {
 		}
 	}
 	add("uid", u.ID)
-	add("email", u.Email.Key())
+	for _, key := range u.Email.Keys() {
+		add("email", key)
+	}
 	add("username", u.Username.Key())
 	for _, identity := range u.Identities {
 		add("identity", strings.TrimSpace(identity.Issuer)+" "+identity.Subject)

@@ -31,7 +31,7 @@ func (s *scenario) signIn(
 	ctx context.Context, p *person, kind session.Kind, userAgent string,
 ) (domain.Caller, session.Session, error) {
 	req := s.from(userAgent, request(p.tenant, domain.Caller{}))
-	in, err := s.commands.SignIn.WithPassword(ctx, req, p.email, user.Password(s.secrets.Password), kind)
+	in, err := s.commands.SignIn.WithPassword(ctx, req, user.Login(p.email), user.Password(s.secrets.Password), kind)
 	caller := p.asSelf().Caller
 	caller.Session, caller.SessionRevision = req.Operation.ID.String(), in.Session.UserRevision
 	return caller, in.Session, err

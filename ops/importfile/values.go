@@ -164,7 +164,7 @@ func setEmailVerified(d *draft, value any) (err error) {
 func setVerifiedEmails(d *draft, value any) error {
 	text, _ := textOf(value)
 	for address := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune("|,; ", r) }) {
-		d.EmailVerified = d.EmailVerified || user.Email(address).Key() == d.Email.Key()
+		d.EmailVerified = d.EmailVerified || d.Email.Same(user.Email(address))
 	}
 	return errStays
 }

@@ -13,7 +13,7 @@ import (
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:         "users",
-	Version:      4,
+	Version:      5,
 	Tables:       usermodel.Tables,
 	Indexes:      usermodel.Indexes,
 	Personal:     true,

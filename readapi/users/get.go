@@ -37,7 +37,7 @@ func (s *Service) Get(ctx context.Context, caller domain.Caller, tenant, id stri
 	return s.userByID(ctx, tenant, id)
 }
 
-// FindByEmail returns the user with an email, in any case.
+// FindByEmail returns the user with an email, in any spelling. One who has this very spelling comes first.
 func (s *Service) FindByEmail(ctx context.Context, caller domain.Caller, tenant string, email user.Email) (User, error) {
 	if err := caller.Authorize(domain.ReadUsers, tenant); err != nil {
 		return User{}, err
@@ -45,7 +45,13 @@ func (s *Service) FindByEmail(ctx context.Context, caller domain.Caller, tenant 
 	if !canBeStored(email) {
 		return User{}, user.ErrNotFound
 	}
-	return s.oneUser(ctx, `SELECT document, revision FROM rollbook_users.users WHERE `+byEmail, tenant, email.Key())
+	for _, key := range email.Keys() {
+		u, err := s.oneUser(ctx, `SELECT document, revision FROM rollbook_users.users WHERE `+byEmail, tenant, key)
+		if !errors.Is(err, user.ErrNotFound) {
+			return u, err
+		}
+	}
+	return User{}, user.ErrNotFound
 }
 
 func (s *Service) userByID(ctx context.Context, tenant, id string) (User, error) {
@@ -71,13 +77,27 @@ func canBeStored(email user.Email) bool {
 	return email.Key() != "" && domain.CheckText(string(email)) == nil
 }
 
-// UserIDByEmail returns the id of the user with an email, or nothing.
+// UserIDByEmail returns the id of the user whom FindByEmail finds, or nothing.
 func (s *Service) UserIDByEmail(ctx context.Context, tenantID string, email user.Email) (string, error) {
 	if !canBeStored(email) {
 		return "", nil
 	}
-	ids, err := pg.Lookup(ctx, s.lookups,
-		`SELECT id FROM rollbook_users.users WHERE `+byEmail, []any{tenantID, email.Key()}, pgx.RowTo[string])
+	for _, key := range email.Keys() {
+		id, err := s.oneID(ctx, `SELECT id FROM rollbook_users.users WHERE `+byEmail, tenantID, key)
+		if id != "" || err != nil {
+			return id, err
+		}
+	}
+	return "", nil
+}
+
+// UserIDByUsername returns the id of the user with a username, in any case, or nothing.
+func (s *Service) UserIDByUsername(ctx context.Context, tenantID string, name user.Username) (string, error) {
+	return s.oneID(ctx, `SELECT id FROM rollbook_users.terms WHERE term = $1`, [16]byte(usermodel.UsernameTerm(tenantID, name)))
+}
+
+func (s *Service) oneID(ctx context.Context, sql string, args ...any) (string, error) {
+	ids, err := pg.Lookup(ctx, s.lookups, sql, args, pgx.RowTo[string])
 	if err != nil {
 		return "", fmt.Errorf("find a user: %w", err)
 	}

@@ -22,6 +22,7 @@ func searchedFields(u *user.User) []string {
 		info.FirstName,
 		info.LastName,
 		string(u.Email),
+		u.Email.Canonical(),
 		string(u.Username),
 		u.Profile.PhoneNumber,
 	}
@@ -52,7 +53,7 @@ func SearchText(u *user.User) string {
 // Search is what someone typed, as alternatives. A SearchText matches if it holds every substring of one of them.
 type Search [][]string
 
-// ParseSearch reads words in any order, or a phone number. If there is no word, it returns nil.
+// ParseSearch reads words in any order, a phone number, or an email in any spelling. With no word, it returns nil.
 func ParseSearch(typed string) Search {
 	folded := strings.TrimSpace(Fold(typed))
 	words := strings.Fields(folded)
@@ -64,6 +65,9 @@ func ParseSearch(typed string) Search {
 	}
 	slices.SortFunc(words, longestFirst)
 	search := Search{slices.Compact(words)}
+	if email, err := user.ParseEmail(typed); err == nil && email.Canonical() != email.Key() {
+		search = append(search, []string{Fold(email.Canonical())})
+	}
 	for _, substring := range phoneSubstrings(folded) {
 		if substring != folded {
 			search = append(search, []string{substring})

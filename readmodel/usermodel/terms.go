@@ -24,6 +24,11 @@ func AttributeTerm(tenant, key, value string) Term {
 	return pathOf("attributes", tenant).below(key).term(value)
 }
 
+// UsernameTerm is the term of the user who has a username, in any case.
+func UsernameTerm(tenant string, name user.Username) Term {
+	return pathOf("username", tenant).term(name.Key())
+}
+
 // Terms returns all terms of a user, in order and each once.
 func Terms(tenant string, u *user.User) []Term {
 	if !u.Exists() {
@@ -32,6 +37,9 @@ func Terms(tenant string, u *user.User) []Term {
 	terms := make([]Term, 0, 1+len(u.Attributes))
 	for t := range u.Memberships.ByType() {
 		terms = append(terms, TypeTerm(tenant, t))
+	}
+	if u.Username != "" {
+		terms = append(terms, UsernameTerm(tenant, u.Username))
 	}
 	terms = appendTerms(terms, pathOf("attributes", tenant), map[string]any(u.Attributes))
 	slices.SortFunc(terms, Term.Compare)

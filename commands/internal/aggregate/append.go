@@ -117,6 +117,9 @@ func (r *Repository[S]) draft(
 	}
 	d.request.Claim = without(after, before)
 	d.request.Release = without(before, after)
+	if r.Excludes != nil {
+		d.request.Exclude = r.Excludes(c.Stream.Tenant, s.State, d.next)
+	}
 	return d, nil
 }
 

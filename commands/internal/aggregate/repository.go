@@ -63,6 +63,9 @@ type State[S any] interface {
 // Repository runs commands on the streams of one kind.
 type Repository[S State[S]] struct {
 	Config
+	// Excludes, if set, returns the values that no other stream may hold when a stream goes from one state to another.
+	Excludes func(tenant string, before, after S) []string
+
 	claims func(tenant string, s S) []string
 	cache  *cache.Cache[streams.Name, *Snapshot[S]]
 	// locks makes this instance's commands on a stream queue rather than conflict, and guards its snapshot.

@@ -62,7 +62,7 @@ func (v Values) OfTenant(_ string, t tenant.Tenant) []string {
 // OfUser returns a user's claims.
 func (v Values) OfUser(tenantID string, u user.User) (values []string) {
 	if u.Email != "" {
-		values = append(values, emailPrefix+tenantID+"/"+v.Hash("email", tenantID, u.Email.Key()))
+		values = append(values, v.email(tenantID, u.Email.Key()))
 	}
 	if u.Username != "" {
 		values = append(values, usernamePrefix+tenantID+"/"+v.Hash("username", tenantID, u.Username.Key()))
@@ -71,6 +71,22 @@ func (v Values) OfUser(tenantID string, u user.User) (values []string) {
 		values = append(values, identityPrefix+tenantID+"/"+identity.Key)
 	}
 	return values
+}
+
+// OtherSpellings returns the claims that must be free for a user to take an email. A user claims only the spelling
+// that they have, as users of earlier releases may hold two spellings of one address between them.
+func (v Values) OtherSpellings(tenantID string, before, after user.User) (values []string) {
+	if after.Email.Key() == before.Email.Key() {
+		return nil
+	}
+	for _, key := range after.Email.Keys()[1:] {
+		values = append(values, v.email(tenantID, key))
+	}
+	return values
+}
+
+func (v Values) email(tenantID, key string) string {
+	return emailPrefix + tenantID + "/" + v.Hash("email", tenantID, key)
 }
 
 // Identity returns an outside identity with the key that it is claimed and found by.

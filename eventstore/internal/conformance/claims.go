@@ -93,6 +93,30 @@ func namesAreExact(s *suite) {
 	}
 }
 
+func (s *suite) claimExcluding(store eventstore.Store, stream, value, excluded string) error {
+	return s.appendAtEnd(store, eventstore.Append{Stream: s.name(stream), Claim: s.names(value), Exclude: s.names(excluded)})
+}
+
+func exclusionTakesNothing(s *suite) {
+	s.wantErr(s.claimExcluding(s.a, "x", "a", "b"), nil)
+	s.wantErr(s.claimExcluding(s.b, "y", "b", "a"), eventstore.ErrClaimed)
+	s.wantErr(s.claim(s.b, "z", "b"), nil)
+
+	// A stream may exclude what it holds, and then keeps it.
+	s.wantErr(s.claimExcluding(s.a, "x", "c", "a"), nil)
+	s.wantErr(s.claim(s.b, "y", "a"), eventstore.ErrClaimed)
+	s.release(s.a, "x", "a")
+	s.wantErr(s.claimExcluding(s.b, "y", "d", "a"), nil)
+}
+
+func oneOfExcludingRacersWins(s *suite) {
+	for round := range 5 {
+		value := func(i int) string { return strconv.Itoa(round) + "/" + strconv.Itoa(i) }
+		errs := race(8, func(i int) error { return s.claimExcluding(s.either(i), value(i), value(i%2), value(1-i%2)) })
+		s.wantOneWinner(errs, eventstore.ErrClaimed)
+	}
+}
+
 func oneRacerGetsAClaim(s *suite) {
 	for round := range 5 {
 		value := strconv.Itoa(round)

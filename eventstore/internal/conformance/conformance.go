@@ -42,6 +42,8 @@ var cases = []struct {
 	{"a refusal names the claims that failed", refusalNamesTheFailedClaims},
 	{"a wrong version wins over a claim", wrongVersionWinsOverClaim},
 	{"names are compared exactly", namesAreExact},
+	{"an excluded value must be free, and stays so", exclusionTakesNothing},
+	{"one of the racers who exclude each other wins", oneOfExcludingRacersWins},
 	{"one racer gets a claim", oneRacerGetsAClaim},
 	{"a claim that changes hands has one holder", claimHasOneHolder},
 

@@ -39,7 +39,7 @@ func (a *Authenticator) byIDToken(r *rest.Request, token string, register *user.
 // hasNews reports whether a token outlives its session, or is the first to bring or to prove the user's email.
 func hasNews(identity oidc.Identity, me sessions.SignIn) bool {
 	return !me.Session.Live(time.Now()) || me.Email == "" && identity.Email != "" ||
-		identity.EmailVerified && !me.EmailVerified && me.Email != "" && user.Email(identity.Email).Key() == me.Email.Key()
+		identity.EmailVerified && !me.EmailVerified && me.Email != "" && me.Email.Same(user.Email(identity.Email))
 }
 
 // verifyIDToken is the only source of identities, so an email outside its issuer's domains is unverified everywhere.

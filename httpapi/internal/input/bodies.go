@@ -3,6 +3,7 @@ package input
 import (
 	"bytes"
 	"errors"
+	"strings"
 
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
@@ -58,19 +59,24 @@ func LinkToken(f *Fields) string {
 	return Required(f, "token", NotBlank, schema.Doc("From the mailed link."))
 }
 
-// Login is an email and a password, as they were typed.
+// Login is an email or a username, and a password, as they were typed.
 type Login struct {
-	Email    user.Email
+	Name     user.Login
 	Password user.Password
 }
 
 // ReadLogin holds neither field to the rules for new ones, which an imported user may never have met.
 func ReadLogin(f *Fields) Login {
 	defer f.IgnoreRest()
-	return Login{
-		Email:    user.Email(Required(f, "email", NotBlank, schema.Email)),
-		Password: Required(f, "password", Password(0)),
+	f.Describe(schema.Doc("Send `email` or `username`."))
+	name := Text(f, "email", AsIs[string], schema.Doc("An email, or a username.")).Value()
+	if strings.TrimSpace(name) == "" {
+		name = Text(f, "username", AsIs[string], schema.Doc("Counts only if there is no email.")).Value()
 	}
+	if strings.TrimSpace(name) == "" {
+		f.Refuse("email", "is required, unless there is a username")
+	}
+	return Login{Name: user.Login(name), Password: Required(f, "password", Password(0))}
 }
 
 // Preferences reads the preferences that a user's devices share.

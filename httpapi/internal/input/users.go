@@ -1,9 +1,6 @@
 package input
 
 import (
-	"errors"
-	"unicode/utf8"
-
 	"github.com/rollbook/rollbook/commands/users"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
@@ -15,7 +12,8 @@ const minPasswordLength = 6
 // NewUser reads a user whom a partner creates.
 func NewUser(f *Fields) users.NewUser {
 	f.Describe(schema.Named("NewUser"), schema.RequireOneOf("password", "passwordHash"),
-		schema.Field("firstName", schema.MinLength(2)))
+		schema.Field("firstName", schema.MinLength(1),
+			schema.Doc("At least 2 characters, or one of Han, kana or Hangul.")))
 	f.Require("email", "firstName", "lastName")
 	if !f.Has("passwordHash") {
 		f.Require("password")
@@ -27,18 +25,10 @@ func NewUser(f *Fields) users.NewUser {
 		Password: Text(f, "password", Password(minPasswordLength),
 			schema.MinLength(minPasswordLength), schema.Doc("At most 1,024 bytes.")).Value(),
 		PasswordHash: Text(f, "passwordHash", password.ParseHash,
-			schema.Doc("bcrypt, or argon2id, argon2i or PBKDF2 in PHC form.")).Value(),
-		PersonalInfo: readPersonalInfo(f, parseNewFirstName).Apply(user.PersonalInfo{}),
+			schema.Doc("From another system: bcrypt, argon2, PBKDF2, scrypt, SHA-crypt, phpass and others.")).Value(),
+		PersonalInfo: readPersonalInfo(f, user.ParseNewFirstName).Apply(user.PersonalInfo{}),
 		Attributes:   Freeform(f, "attributes", schema.Attributes).Value(),
 	}
-}
-
-func parseNewFirstName(s string) (string, error) {
-	name, err := user.ParseName(s)
-	if err == nil && utf8.RuneCountInString(name) < 2 {
-		return "", errors.New("must be at least 2 characters")
-	}
-	return name, err
 }
 
 // UserPatch reads a partner's change to a user.

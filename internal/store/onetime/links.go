@@ -88,8 +88,8 @@ func (s *Store) Peek(ctx context.Context, purpose Purpose, token string) (Grant,
 
 // Drop voids all tokens of one purpose for an address, however it was spelled.
 func (s *Store) Drop(ctx context.Context, purpose Purpose, tenant string, email user.Email) error {
-	address := s.addressHash(purpose, tenant, email)
-	if err := s.write(ctx, `DELETE FROM link_tokens WHERE address_hash = $1`, address); err != nil {
+	addresses := s.addressHashes(purpose, tenant, email)
+	if err := s.write(ctx, `DELETE FROM link_tokens WHERE address_hash = ANY($1)`, addresses); err != nil {
 		return fmt.Errorf("drop link tokens: %w", err)
 	}
 	return nil
@@ -98,8 +98,8 @@ func (s *Store) Drop(ctx context.Context, purpose Purpose, tenant string, email 
 // DropOthers is Drop for all tokens but one.
 func (s *Store) DropOthers(ctx context.Context, purpose Purpose, tenant string, email user.Email, kept string) error {
 	hash, _ := s.deriveFrom(purpose, strings.TrimSpace(kept))
-	err := s.write(ctx, `DELETE FROM link_tokens WHERE address_hash = $1 AND token_hash <> $2`,
-		s.addressHash(purpose, tenant, email), hash[:])
+	err := s.write(ctx, `DELETE FROM link_tokens WHERE address_hash = ANY($1) AND token_hash <> $2`,
+		s.addressHashes(purpose, tenant, email), hash[:])
 	if err != nil {
 		return fmt.Errorf("drop link tokens: %w", err)
 	}
@@ -115,4 +115,12 @@ func (s *Store) deriveFrom(purpose Purpose, token string) (hash, key seal.Key) {
 func (s *Store) addressHash(purpose Purpose, tenant string, email user.Email) []byte {
 	hash := s.secret.Hash("address", string(purpose), tenant, email.Key())
 	return hash[:]
+}
+
+// addressHashes returns the hash of each spelling of an address.
+func (s *Store) addressHashes(purpose Purpose, tenant string, email user.Email) (hashes [][]byte) {
+	for _, key := range email.Keys() {
+		hashes = append(hashes, s.addressHash(purpose, tenant, user.Email(key)))
+	}
+	return hashes
 }

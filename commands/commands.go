@@ -50,6 +50,7 @@ type Services struct {
 
 // Directory is what commands look up in the read models. It finds streams; no rule rests on it.
 type Directory interface {
+	users.Directory
 	signin.Directory
 	devices.Directory
 }

@@ -38,6 +38,11 @@ func (d Directory) UserIDByUsername(ctx context.Context, tenantID string, name u
 	return d.queries.Users.UserIDByUsername(ctx, tenantID, name)
 }
 
+// UserIDByExternalID returns the id of the user with an external id, or nothing.
+func (d Directory) UserIDByExternalID(ctx context.Context, tenantID string, id user.ExternalID) (string, error) {
+	return d.queries.Users.UserIDByExternalID(ctx, tenantID, id)
+}
+
 // IdentityHolder returns the user whom an outside identity signs in as, and when one was last deleted.
 func (d Directory) IdentityHolder(
 	ctx context.Context, tenantID, key string,

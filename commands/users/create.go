@@ -8,13 +8,15 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/unique"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/token/oidc"
 )
 
-// NewUser describes a user to create. It has a Password or a PasswordHash.
+// NewUser describes a user to create. It has a Password, a PasswordHash or neither.
 type NewUser struct {
+	ExternalID   user.ExternalID
 	Email        user.Email
 	Password     user.Password
 	PasswordHash string
@@ -37,7 +39,7 @@ func (s *Service) Create(ctx context.Context, req command.Request, n NewUser) (_
 		return CreatedUser{}, err
 	}
 	created := user.Created{
-		Email: n.Email, PasswordHash: n.PasswordHash, Attributes: n.Attributes,
+		Email: n.Email, ExternalID: n.ExternalID, PasswordHash: n.PasswordHash, Attributes: n.Attributes,
 		Profile: user.NewProfile(n.PersonalInfo), Memberships: user.NewMemberships(),
 	}
 	if n.Password != "" {
@@ -49,11 +51,8 @@ func (s *Service) Create(ctx context.Context, req command.Request, n NewUser) (_
 	if err != nil {
 		return CreatedUser{}, err
 	}
-	id, account := aggregate.NewID(req), settings.Trust.ServiceAccount
-	var identities []user.Identity
-	if account.Project != "" { // Firebase will know the user by our id, once the custom token is redeemed there.
-		identities = append(identities, s.unique.Identity(req.Tenant, oidc.Firebase(account.Project).URL, id))
-	}
+	id := aggregate.NewID(req)
+	identities := s.firstIdentities(req.Tenant, settings, id)
 	result, err := s.users.Execute(ctx, req, aggregate.Command[user.User]{
 		Stream: streams.User(req.Tenant, id), NewStream: true, Claimed: unique.UserRefusal,
 		Decide: func(u user.User) ([]domain.Event, error) { return u.Create(created, identities...) },
@@ -64,6 +63,15 @@ func (s *Service) Create(ctx context.Context, req command.Request, n NewUser) (_
 	if !result.State.Exists() { // An earlier attempt created the user, who has been erased since.
 		return CreatedUser{}, user.ErrNotFound
 	}
-	token, err := s.customToken(req.Tenant, account, id, result.Time)
+	token, err := s.customToken(req.Tenant, settings.Trust.ServiceAccount, id, result.Time)
 	return CreatedUser{Receipt: result.Receipt(), ID: id, User: result.State, CustomToken: token}, err
+}
+
+// firstIdentities links a new user to Firebase, which will know them by our id once a custom token is redeemed there.
+func (s *Service) firstIdentities(tenantID string, settings tenant.Settings, id string) []user.Identity {
+	project := settings.Trust.ServiceAccount.Project
+	if project == "" {
+		return nil
+	}
+	return []user.Identity{s.unique.Identity(tenantID, oidc.Firebase(project).URL, id)}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/crypto/password"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/token/tokens"
@@ -19,13 +20,17 @@ import (
 // Directory is what these commands look up in the read models.
 type Directory interface {
 	Settings(ctx context.Context, tenant string) (tenant.Settings, error)
+	// UserIDByEmail and UserIDByExternalID return nothing if there is no such user.
+	UserIDByEmail(ctx context.Context, tenant string, email user.Email) (string, error)
+	UserIDByExternalID(ctx context.Context, tenant string, id user.ExternalID) (string, error)
 }
 
-// GranteeDeleter deletes a user who has roles on other accounts, and ends those roles.
-type GranteeDeleter interface {
+// Grantees ends the roles that a user has on other accounts.
+type Grantees interface {
 	DeleteGrantee(
 		ctx context.Context, req command.Request, ref command.UserRef, noted []account.Ref, erase bool,
 	) (command.Receipt, error)
+	ResumeEviction(ctx context.Context, tenant, userID string) error
 }
 
 // Service runs the commands of this package.
@@ -33,7 +38,7 @@ type Service struct {
 	users           userstream.Repository
 	visits          *aggregate.Repository[Visit]
 	addresses       userstream.Addresses
-	grantees        GranteeDeleter
+	grantees        Grantees
 	directory       Directory
 	unique          unique.Values
 	passwords       *password.Hasher
@@ -47,7 +52,7 @@ func New(
 	users userstream.Repository,
 	visits *aggregate.Repository[Visit],
 	addresses userstream.Addresses,
-	grantees GranteeDeleter,
+	grantees Grantees,
 	directory Directory,
 	unique unique.Values,
 	passwords *password.Hasher,

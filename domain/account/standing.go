@@ -97,6 +97,8 @@ func (s Standing) Blocked() bool { return s.Status == StatusBlocked }
 // StandingChanged replaces an account's standing.
 type StandingChanged struct {
 	To Standing `json:"to"`
+	// AfterUnblock, if set, is the status that a blocked account will have when its block ends.
+	AfterUnblock Status `json:"afterUnblock,omitzero"`
 }
 
 func (StandingChanged) EventName() string { return "account.standing_changed" }
@@ -105,6 +107,7 @@ func (e StandingChanged) applyTo(a *Account, at domain.Stamp) {
 	if e.To.Blocked() && !a.Standing.Blocked() {
 		a.StatusBeforeBlock = a.Standing.Status
 	}
+	a.StatusBeforeBlock = cmp.Or(e.AfterUnblock, a.StatusBeforeBlock)
 	a.Standing, a.UpdatedAt = e.To, at.Time
 }
 

@@ -13,3 +13,11 @@ func (a Account) Unblock() ([]domain.Event, error) {
 	to.Status = a.StatusBeforeBlock
 	return []domain.Event{StandingChanged{To: to.InEffect()}}, nil
 }
+
+// SetStatusAfterUnblock changes what Unblock will restore, so that someone who leaves while blocked stays out.
+func (a Account) SetStatusAfterUnblock(to Status) []domain.Event {
+	if to == StatusBlocked || to == (Standing{Status: a.StatusBeforeBlock}).InEffect().Status {
+		return nil
+	}
+	return []domain.Event{StandingChanged{To: a.Standing, AfterUnblock: to}}
+}

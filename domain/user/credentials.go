@@ -43,7 +43,7 @@ func (u User) AcceptsLink(link Link) bool {
 // AcceptsResetLink is AcceptsLink for a reset link. Until the first takeover the password may be a stranger's,
 // who could keep the mailbox's owner out by changing it again and again, so a change voids no reset link.
 func (u User) AcceptsResetLink(link Link) bool {
-	return u.AcceptsLink(link) || (u.HasEmail(link.Email) && u.Unproven)
+	return u.AcceptsLink(link) || (u.HasEmail(link.Email) && u.Unproven && link.Revision >= u.RestoredFrom)
 }
 
 func (u User) neverVerified() bool { return u.Unproven && !u.VerifiedByLink }
@@ -76,6 +76,14 @@ func (u User) ChangePassword(checkedHash, newHash, sessionID string) ([]domain.E
 	return []domain.Event{PasswordChanged{Hash: newHash}, SignInsVoided{Cause: CausePassword, Spared: sessionID}}, nil
 }
 
+// EndSessions signs the user out everywhere.
+func (u User) EndSessions() ([]domain.Event, error) {
+	if !u.Exists() {
+		return nil, ErrNotFound
+	}
+	return []domain.Event{SignInsVoided{Cause: CausePartner}}, nil
+}
+
 // Rehash replaces a hash by a better one of the same password, unless the password has changed meanwhile.
 func (u User) Rehash(checkedHash, betterHash string) ([]domain.Event, error) {
 	if !u.Exists() || u.PasswordHash != checkedHash {
@@ -91,14 +99,19 @@ type proof struct {
 	session      string
 }
 
-// prove marks the email as verified. Whoever registered an unproven user need not be its owner,
-// so every way in that the owner did not bring is closed. The events are few however much was planted:
-// a user has at most maxIdentities identities, and one event each ends all sessions and all access.
+// prove marks the email as verified, and closes the ways in that its owner did not bring.
 func (u User) prove(p proof) []domain.Event {
-	var events []domain.Event
-	if !u.EmailVerified {
-		events = append(events, EmailVerified{})
+	if u.EmailVerified {
+		return u.closeWaysIn(p)
 	}
+	return append([]domain.Event{EmailVerified{}}, u.closeWaysIn(p)...)
+}
+
+// closeWaysIn leaves an unproven user only what is in the proof, as whoever registered them need not own the email.
+// The events are few however much was planted: a user has at most maxIdentities identities, and one event each
+// ends all sessions and all access.
+func (u User) closeWaysIn(p proof) []domain.Event {
+	var events []domain.Event
 	if p.passwordHash != "" || (u.Unproven && u.PasswordHash != "") {
 		events = append(events, PasswordChanged{Hash: p.passwordHash})
 	}

@@ -10,6 +10,7 @@ import (
 type Created struct {
 	// Email is empty for a user whose outside identity has none.
 	Email          Email           `json:"email"`
+	ExternalID     ExternalID      `json:"externalId,omitzero"`
 	EmailVerified  bool            `json:"emailVerified,omitzero"`
 	SelfRegistered bool            `json:"selfRegistered,omitzero"`
 	PasswordHash   string          `json:"passwordHash,omitzero"`

@@ -13,6 +13,7 @@ var errNotSelfService = domain.Errorf(domain.CodeForbidden,
 
 // Patch changes any part of a user, with the meaning of a JSON merge patch.
 type Patch struct {
+	ExternalID  domain.Change[ExternalID]
 	Email       domain.Change[Email]
 	Profile     ProfilePatch
 	Memberships MembershipsPatch
@@ -48,6 +49,9 @@ func (u User) Patch(p Patch) ([]domain.Event, error) {
 	}
 
 	var events []domain.Event
+	if to := p.ExternalID.Apply(u.ExternalID); to != u.ExternalID {
+		events = append(events, ExternalIDChanged{To: to})
+	}
 	if to := p.Email.Apply(u.Email); to != u.Email {
 		events = append(events, u.changeEmail(to)...)
 	}

@@ -25,11 +25,14 @@ type Private struct {
 	Athlete     Athlete     `json:"athlete,omitzero"`
 	Groups      []string    `json:"groups,omitempty"` // ids, some perhaps of deleted groups
 	SignIns     Cutoff      `json:"signIns,omitzero"`
-	// ProvenFrom is the revision at which an unproven user was taken over. API keys that they made before are void.
+	// ProvenFrom is the revision at which an unproven user was taken over, or a deleted one restored.
+	// API keys that they made before are void.
 	ProvenFrom int64 `json:"provenFrom,omitzero"`
 	// LinksFrom is the earliest revision whose mailed links still work.
 	LinksFrom int64 `json:"linksFrom,omitzero"`
-	// SignedInElsewhere is an imported user's last sign-in before they came.
+	// RestoredFrom is the revision at which the user was last restored.
+	RestoredFrom int64 `json:"restoredFrom,omitzero"`
+	// SignedInElsewhere is a user's last sign-in before they were imported or restored.
 	SignedInElsewhere time.Time `json:"signedInElsewhere,omitzero"`
 }
 

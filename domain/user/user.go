@@ -20,7 +20,7 @@ var (
 // Status is the stage of a user's life.
 type Status int
 
-// A user passes through these stages in order.
+// A user passes through these stages in order, except that a deleted one may be restored.
 const (
 	StatusUnknown Status = iota
 	StatusActive
@@ -31,6 +31,7 @@ const (
 // User is the state that a user's events add up to. The zero User does not exist.
 type User struct {
 	Status        Status
+	ExternalID    ExternalID
 	Email         Email
 	EmailVerified bool
 	PasswordHash  string
@@ -47,6 +48,8 @@ type User struct {
 	Revision int64
 	// Imported counts records, so it is complete only where their events were read.
 	Imported Imported
+	// Former is a deleted user as they last were. It is nil for any other.
+	Former *User
 }
 
 // Exists reports whether the user was created and not deleted.
@@ -64,6 +67,7 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 	case Created:
 		u = User{
 			Status:        StatusActive,
+			ExternalID:    e.ExternalID,
 			Email:         e.Email,
 			EmailVerified: e.EmailVerified,
 			PasswordHash:  e.PasswordHash,
@@ -76,6 +80,8 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 		}
 		u.Unproven = e.Unproven || (e.SelfRegistered && !e.EmailVerified && e.Email != "")
 		u.VerifiedByLink = e.Unproven
+	case ExternalIDChanged:
+		u.ExternalID = e.To
 	case EmailChanged:
 		if u.Email.Key() != e.To.Key() {
 			u.EmailVerified, u.LinksFrom = false, at.Version
@@ -110,7 +116,13 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 		}
 		return u
 	case Deleted:
-		u = User{Status: StatusDeleted}
+		deleted := User{Status: StatusDeleted}
+		if u.Exists() {
+			deleted.Former = new(u)
+		}
+		u = deleted
+	case Restored:
+		u = u.restored(e, at)
 	case Erased, domain.Redacted:
 		u = User{Status: StatusErased}
 	}

@@ -67,6 +67,7 @@ func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
 				}
 			case user.Deleted:
 				dropFacets(tx, e.Stream, before)
+				delete(stored, k)
 				tx.Queue(`DELETE FROM model.accounts WHERE tenant = $1 AND id = $2`, k.tenant, k.id)
 			case user.Erased:
 				tx.Queue(`DELETE FROM model.syncs WHERE tenant = $1 AND id = $2`, k.tenant, k.id)

@@ -40,6 +40,8 @@ func write(tx model.Tx, events []codec.Envelope) error {
 			t.created++
 		case user.Deleted{}.EventName():
 			t.deleted++
+		case user.Restored{}.EventName(): // It is no sign-up.
+			t.deleted--
 		case session.Started{}.EventName():
 			t.signIns++
 		}

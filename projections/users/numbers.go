@@ -19,11 +19,12 @@ func queueCounterRead(tx model.Tx) *counter {
 	return c
 }
 
-// assign returns the numbers of the users whom the events create. An erased user takes one too, as they once did.
+// assign returns the numbers of the users whom the events create or restore.
+// An erased user takes one too, as they once did.
 func (c *counter) assign(tx model.Tx, events []codec.Envelope) map[streams.Name]int64 {
 	numbers := map[streams.Name]int64{}
 	for _, e := range events {
-		if e.Event.EventName() == (user.Created{}).EventName() {
+		if e.Event.EventName() == (user.Created{}).EventName() || isRestoration(e) {
 			numbers[e.Stream] = c.next
 			c.next++
 		}

@@ -34,7 +34,7 @@ func (r *userRows) queue(tx model.Tx) {
 		ON CONFLICT (tenant, id) DO UPDATE SET
 			revision = excluded.revision, updated_at = excluded.updated_at, email_key = excluded.email_key,
 			name_key = excluded.name_key, search_text = excluded.search_text, document = excluded.document,
-			private = excluded.private`
+			private = excluded.private, external_id = excluded.external_id`
 	tx.Upsert("model.users", update, r.changed.columns()...)
 	for i, id := range r.deleted.ids {
 		tx.Queue(`DELETE FROM model.users WHERE tenant = $1 AND id = $2`, r.deleted.tenants[i], id)
@@ -59,7 +59,7 @@ type documentRows struct {
 	numbers, revisions               []int64
 	created, updated                 []time.Time
 	emailKeys, nameKeys, searchTexts []string
-	documents, privates              [][]byte
+	externalIDs, documents, privates [][]byte
 }
 
 func (d *documentRows) addUser(stream streams.Name, u *numberedUser) error {
@@ -75,6 +75,11 @@ func (d *documentRows) addUser(stream streams.Name, u *numberedUser) error {
 	d.emailKeys = append(d.emailKeys, u.Email.Key())
 	d.nameKeys = append(d.nameKeys, usermodel.NameKey(u.Profile.DisplayName))
 	d.searchTexts = append(d.searchTexts, usermodel.SearchText(&u.User))
+	var externalID []byte
+	if u.ExternalID != "" {
+		externalID = []byte(u.ExternalID)
+	}
+	d.externalIDs = append(d.externalIDs, externalID)
 	d.documents = append(d.documents, row.Document)
 	d.privates = append(d.privates, row.Private)
 	return nil
@@ -85,5 +90,6 @@ func (d *documentRows) columns() []pg.Column {
 		pg.Int("number", d.numbers), pg.Int("revision", d.revisions),
 		pg.Time("created_at", d.created), pg.Time("updated_at", d.updated),
 		pg.Text("email_key", d.emailKeys), pg.Text("name_key", d.nameKeys), pg.Text("search_text", d.searchTexts),
+		pg.NullableText("external_id", d.externalIDs),
 		pg.NullableText("document", d.documents), pg.NullableText("private", d.privates))
 }

@@ -13,7 +13,7 @@ import (
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:         "users",
-	Version:      5,
+	Version:      6,
 	Tables:       usermodel.Tables,
 	Indexes:      usermodel.Indexes,
 	Personal:     true,
@@ -23,6 +23,7 @@ var Projection = model.Projection{
 		user.EmailChanged{}, user.EmailVerified{}, user.ProfileChanged{}, user.MembershipsChanged{},
 		user.SettingsChanged{}, user.AttributesChanged{}, user.UsernameChanged{}, user.AboutChanged{},
 		user.PreferencesUpdated{}, user.OnboardingChanged{}, user.AthleteChanged{},
+		user.ExternalIDChanged{}, user.Restored{},
 		user.PasswordChanged{}, user.SignInsVoided{}, user.IdentityLinked{}, user.IdentityUnlinked{},
 		user.DocumentAdded{}, user.DocumentRemoved{}, user.GroupJoined{}, user.GroupLeft{},
 	},
@@ -39,7 +40,7 @@ type numberedUser struct {
 func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
 	stored := queueUserReads(tx, events)
 	counter := queueCounterRead(tx)
-	return func(tx model.Tx, events []codec.Envelope) error {
+	write := func(tx model.Tx, events []codec.Envelope) error {
 		numbers := counter.assign(tx, events)
 		var rows userRows
 		var terms termChanges
@@ -59,10 +60,23 @@ func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
 			}
 			terms.change(stream, &before.User, &after.User)
 			texts.change(stream, &before, &after)
+			if err := queueDeleted(tx, stream, own, &after.User); err != nil {
+				return err
+			}
+			after.Former = nil
+			stored[stream] = after
 		}
 		rows.queue(tx)
 		terms.queue(tx)
 		texts.queue(tx)
+		return nil
+	}
+	return func(tx model.Tx, events []codec.Envelope) error {
+		for _, run := range splitAtRestorations(events) {
+			if err := write(tx, run); err != nil {
+				return err
+			}
+		}
 		return nil
 	}
 }

@@ -16,6 +16,7 @@ type Field struct {
 
 // Fields lists the fields. One that is added here can be filtered, sorted and grouped by.
 var Fields = []Field{
+	text("externalId", func(u *user.User) string { return string(u.ExternalID) }),
 	text("email", func(u *user.User) string { return u.Email.Key() }),
 	boolean("emailVerified", func(u *user.User) *bool { return &u.EmailVerified }),
 	text("status", func(u *user.User) string { return string(u.Account.Standing.InEffect().Status) }),

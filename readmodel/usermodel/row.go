@@ -56,7 +56,7 @@ func (r Row) decode(target any, d *views.User) (user.User, error) {
 	}
 	err := compactjson.Unmarshal(r.Document, target)
 	u := user.User{
-		Status: user.StatusActive, Email: d.Email, EmailVerified: d.EmailVerified,
+		Status: user.StatusActive, ExternalID: d.ExternalID, Email: d.Email, EmailVerified: d.EmailVerified,
 		Profile: d.Profile, Memberships: d.Memberships, Settings: d.Settings, Attributes: d.Attributes,
 		CreatedAt: d.CreatedAt.Time, UpdatedAt: d.UpdatedAt.Time, Revision: r.Revision,
 	}

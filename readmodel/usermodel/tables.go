@@ -15,6 +15,7 @@ const Tables = `
 		updated_at  timestamptz NOT NULL,
 		email_key   text COLLATE "C" NOT NULL,
 		name_key    text COLLATE "C" NOT NULL,
+		external_id text COLLATE "C",
 		search_text text COLLATE "C" NOT NULL,
 		document    text NOT NULL,
 		private     text,
@@ -37,6 +38,15 @@ const Tables = `
 		trigrams   tsvector NOT NULL
 	);
 
+	CREATE TABLE model.deleted_users (
+		tenant      text COLLATE "C",
+		id          text COLLATE "C",
+		deleted_at  timestamptz NOT NULL,
+		search_text text COLLATE "C" NOT NULL,
+		document    text NOT NULL,
+		PRIMARY KEY (tenant, id)
+	);
+
 	CREATE TABLE model.counters (
 		name  text COLLATE "C" PRIMARY KEY,
 		value bigint NOT NULL
@@ -51,4 +61,6 @@ var Indexes = []string{
 	ByUpdate.index("users_by_update"),
 	ByEmail.index("users_by_email"),
 	ByName.index("users_by_name"),
+	`CREATE INDEX IF NOT EXISTS users_by_external_id ON model.users (external_id, tenant) WHERE external_id IS NOT NULL`,
+	`CREATE INDEX IF NOT EXISTS deleted_users_by_time ON model.deleted_users (tenant, deleted_at, id)`,
 }

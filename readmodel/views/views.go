@@ -25,9 +25,10 @@ func (t Time) MarshalJSON() ([]byte, error) {
 
 // User is the document of a user.
 type User struct {
-	ID            string     `json:"uid"`
-	Email         user.Email `json:"email,omitzero"`
-	EmailVerified bool       `json:"emailVerified"`
+	ID            string          `json:"uid"`
+	ExternalID    user.ExternalID `json:"externalId,omitzero"`
+	Email         user.Email      `json:"email,omitzero"`
+	EmailVerified bool            `json:"emailVerified"`
 	user.Profile
 	user.Memberships
 	Settings   *user.Settings  `json:"settings,omitzero"`
@@ -42,7 +43,7 @@ func NewUser(id string, u user.User) User {
 		u.Attributes = freeform.Object{}
 	}
 	return User{
-		ID: id, Email: u.Email, EmailVerified: u.EmailVerified,
+		ID: id, ExternalID: u.ExternalID, Email: u.Email, EmailVerified: u.EmailVerified,
 		Profile: u.Profile, Memberships: u.Memberships, Settings: u.Settings, Attributes: u.Attributes,
 		CreatedAt: Time{u.CreatedAt}, UpdatedAt: Time{u.UpdatedAt},
 	}

@@ -17,9 +17,10 @@ import (
 )
 
 const (
-	emailPrefix    = "email/"
-	usernamePrefix = "username/"
-	identityPrefix = "identity/"
+	emailPrefix      = "email/"
+	externalIDPrefix = "external/"
+	usernamePrefix   = "username/"
+	identityPrefix   = "identity/"
 )
 
 // ErrIdentityTaken refuses an outside identity that is linked to another user.
@@ -30,6 +31,8 @@ func UserRefusal(taken []string) error {
 	switch {
 	case hasPrefix(taken, emailPrefix):
 		return user.ErrEmailTaken
+	case hasPrefix(taken, externalIDPrefix):
+		return user.ErrExternalIDTaken
 	case HasIdentity(taken):
 		return ErrIdentityTaken
 	}
@@ -63,6 +66,9 @@ func (v Values) OfTenant(_ string, t tenant.Tenant) []string {
 func (v Values) OfUser(tenantID string, u user.User) (values []string) {
 	if u.Email != "" {
 		values = append(values, v.email(tenantID, u.Email.Key()))
+	}
+	if u.ExternalID != "" {
+		values = append(values, externalIDPrefix+tenantID+"/"+v.Hash("external id", tenantID, string(u.ExternalID)))
 	}
 	if u.Username != "" {
 		values = append(values, usernamePrefix+tenantID+"/"+v.Hash("username", tenantID, u.Username.Key()))

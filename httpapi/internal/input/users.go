@@ -2,6 +2,7 @@ package input
 
 import (
 	"github.com/rollbook/rollbook/commands/users"
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/crypto/password"
@@ -11,17 +12,16 @@ const minPasswordLength = 6
 
 // NewUser reads a user whom a partner creates.
 func NewUser(f *Fields) users.NewUser {
-	f.Describe(schema.Named("NewUser"), schema.RequireOneOf("password", "passwordHash"),
+	f.Describe(schema.Named("NewUser"),
 		schema.Field("firstName", schema.MinLength(1),
 			schema.Doc("At least 2 characters, or one of Han, kana or Hangul.")))
 	f.Require("email", "firstName", "lastName")
-	if !f.Has("passwordHash") {
-		f.Require("password")
-	} else if f.Has("password") {
+	if f.Has("passwordHash") && f.Has("password") {
 		f.Refuse("passwordHash", "cannot be given together with password")
 	}
 	return users.NewUser{
-		Email: Text(f, "email", user.ParseEmail, schema.Email).Value(),
+		ExternalID: readExternalID(f).Value(),
+		Email:      Text(f, "email", user.ParseEmail, schema.Email).Value(),
 		Password: Text(f, "password", Password(minPasswordLength),
 			schema.MinLength(minPasswordLength), schema.Doc("At most 1,024 bytes.")).Value(),
 		PasswordHash: Text(f, "passwordHash", password.ParseHash,
@@ -36,7 +36,8 @@ func UserPatch(f *Fields) user.Patch {
 	f.Describe(schema.Named("UserPatch"), schema.MergePatch,
 		schema.Doc("A JSON merge patch (RFC 7396): absent keeps, null removes."))
 	return user.Patch{
-		Email: Text(f, "email", user.ParseEmail, schema.Email, schema.NotNull),
+		ExternalID: readExternalID(f),
+		Email:      Text(f, "email", user.ParseEmail, schema.Email, schema.NotNull),
 		Profile: user.ProfilePatch{
 			DisplayName: Text(f, "displayName", user.ParseDisplayName, schema.MaxLength(512)),
 			PhotoURL: Text(f, "photoURL", user.ParsePhotoURL,
@@ -55,6 +56,11 @@ func UserPatch(f *Fields) user.Patch {
 		Settings:   Object(f, "settings", readSettings),
 		Attributes: Freeform(f, "attributes"),
 	}
+}
+
+func readExternalID(f *Fields) domain.Change[user.ExternalID] {
+	return Text(f, "externalId", user.ParseExternalID, schema.MaxLength(user.MaxExternalIDLength),
+		schema.Doc("Your own id of the user. It is unique in the tenant, and case matters."))
 }
 
 func readPersonalInfo(f *Fields, parseFirstName func(string) (string, error)) user.PersonalInfoPatch {

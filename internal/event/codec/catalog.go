@@ -25,6 +25,7 @@ var catalog = index(
 	sealed[tenant.KeyRevoked](),
 
 	sealed[user.Created](),
+	sealed[user.ExternalIDChanged](),
 	sealed[user.EmailChanged](),
 	sealed[user.ProfileChanged](),
 	sealed[user.MembershipsChanged](),
@@ -48,6 +49,7 @@ var catalog = index(
 	sealed[user.DocumentAdded](),
 	sealed[user.DocumentRemoved](),
 	plain[user.Deleted](),
+	sealed[user.Restored](),
 	plain[user.Erased](),
 
 	sealed[group.Created](),

@@ -6,6 +6,8 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/kit"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/testkit/smtptest"
 )
 
 func TestAnAddressAndItsPunycodeAreOne(t *testing.T) {
@@ -29,6 +31,14 @@ func TestAnAddressAndItsPunycodeAreOne(t *testing.T) {
 
 	tn.Delete(path, "").Want(200)
 	tn.Create(unicode)
+}
+
+func TestMailGoesToTheDomainInPunycode(t *testing.T) {
+	t.Parallel()
+	smtp := smtptest.Start(t, smtptest.Options{Security: smtptest.StartTLS, User: "post", Password: "secret"})
+	site := rig.New(t, 1, "--smtp-url", smtp.URL(), "--smtp-ca-file", smtp.CAFile(), "--mail-from", "post@example.com")
+	kit.NewTenant(t, site).EnqueueMail(site.Mailer(t, mail.ViaSMTP), mail.VerifyEmail, "kim@bücher.example", "")
+	kit.Mentions(t, smtp.Next(t, "kim@xn--bcher-kva.example").Subject, "Confirm your email address")
 }
 
 func TestOneCharacterCanBeAFirstName(t *testing.T) {

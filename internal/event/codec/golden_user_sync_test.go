@@ -7,7 +7,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-var _ = register("user_sync.json", logOf("",
+var _ = register("user_sync.json", logOf("70ff79c7ab548921d4152d4bd765a6a142023ecf23ba7683d0b77dbf4928b680",
 	streamOf(streams.User("acme", "ada"),
 		user.Created{Email: "ada@example.com", ExternalID: "E-1"},
 		user.ExternalIDChanged{To: "E-2"},

@@ -39,6 +39,7 @@ type Action string
 // The actions, each worded to follow "may not".
 const (
 	ReadUsers      Action = "read users"
+	ReadFiles      Action = "read uploaded files"
 	WriteUsers     Action = "change users"
 	NotifyUsers    Action = "notify others"
 	ManageCodes    Action = "issue or check codes for others"
@@ -111,6 +112,8 @@ func (c Caller) RequireUser(tenant string) error {
 func (s Scope) allows(action Action) bool {
 	switch action {
 	case ReadUsers:
+		return s == ScopeWrite || s == ScopeRead || s == ScopeAudit
+	case ReadFiles:
 		return s == ScopeWrite || s == ScopeRead
 	case WriteUsers, NotifyUsers, ManageCodes, ManageWebhooks:
 		return s == ScopeWrite

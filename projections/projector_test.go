@@ -26,7 +26,7 @@ func TestTheGoldenLogProjects(t *testing.T) {
 		f.SQL(`SELECT concat_ws(' ', id, scope, label, secret_hash) FROM rollbook_tenants.client_keys`))
 	projectiontest.Equal(t, []string{"ada 7", "bob 9"},
 		f.SQL(`SELECT user_id || ' ' || (document::json#>>'{data,score}') FROM rollbook_records.records ORDER BY 1`))
-	projectiontest.Equal(t, []string{"ada"}, f.SQL(`SELECT id FROM rollbook_users.terms UNION SELECT id FROM rollbook_users.texts`))
+	projectiontest.Equal(t, []string{"ada"}, f.SQL(`SELECT id FROM rollbook_users.user_values UNION SELECT id FROM rollbook_users.texts`))
 	projectiontest.Equal(t, []string{"ada 9 ada.λσ@example.com"}, f.SQL(`SELECT concat_ws(' ', id, revision, email_key) FROM rollbook_users.users`))
 
 	var want, got freeform.Object
@@ -135,7 +135,7 @@ func TestTwoProjectorsApplyEachEventOnce(t *testing.T) {
 	projectiontest.Equal(t, want, f.SQL(`SELECT document::json->>'id' FROM rollbook_records.records WHERE user_id = 'grace' ORDER BY version`))
 	projectiontest.Equal(t, want, f.SQL(`SELECT json_object_keys(document::json->'attributes') FROM rollbook_users.users WHERE id = 'grace'
 		ORDER BY json_object_keys(document::json->'attributes')::int`))
-	projectiontest.Equal(t, []string{"60"}, f.SQL(`SELECT count(*)::text FROM rollbook_users.terms WHERE id = 'grace'`))
+	projectiontest.Equal(t, []string{"60"}, f.SQL(`SELECT count(*)::text FROM rollbook_users.user_values WHERE id = 'grace' AND kind = 1`))
 }
 
 func TestAProjectorStopsWhenTheReadModelsGoBack(t *testing.T) {

@@ -130,3 +130,23 @@ func countValues(value any) (count int) {
 	}
 	return max(count, 1)
 }
+
+// CountObjects counts the objects inside o, at any depth, that are not empty.
+func (o Object) CountObjects() (count int) {
+	for _, member := range o {
+		count += countObjects(member)
+	}
+	return count
+}
+
+func countObjects(value any) (count int) {
+	switch value := value.(type) {
+	case map[string]any:
+		return min(len(value), 1) + Object(value).CountObjects()
+	case []any:
+		for _, element := range value {
+			count += countObjects(element)
+		}
+	}
+	return count
+}

@@ -31,6 +31,9 @@ func (u User) ReplaceAttributes(to freeform.Object) ([]domain.Event, error) {
 
 // checkAttributes lets a user who was stored with too many values keep as many, but get no more.
 func checkAttributes(attributes, stored freeform.Object) error {
+	if count := attributes.CountObjects(); count > maxAttributeValues && count > stored.CountObjects() {
+		return domain.Invalid("attributes", fmt.Sprintf("must have at most %d objects inside it", maxAttributeValues))
+	}
 	if count := attributes.CountValues(); count > maxAttributeValues && count > stored.CountValues() {
 		return domain.Invalid("attributes",
 			fmt.Sprintf("must have at most %d values, counting each element of an array", maxAttributeValues))

@@ -16,7 +16,7 @@ const (
 
 var (
 	writers = serves(writes, staffToken, staffCookie).refusing(403, audits, reads, ownToken, ownCookie, peerToken, peerCookie)
-	readers = writers.and(reads)
+	readers = writers.and(reads, audits)
 	admins  = serves(manages)
 )
 
@@ -37,6 +37,9 @@ func init() {
 		"PUT " + oneUser + "/attributes":            {writers, 200, `{"a":"{unique}"}`},
 		"GET " + oneUser + "/records/{collection}":  {readers.and(ownToken, ownCookie), 200, ""},
 		"POST " + oneUser + "/records/{collection}": {writers, 201, `{"a":1}`},
+
+		"GET /api/client/{clientId}/stats/users":      {readers, 200, "groupBy=status"},
+		"GET /api/client/{clientId}/stats/attributes": {readers, 200, ""},
 
 		"GET /admin/v1/clients":                            {admins, 200, ""},
 		"POST /admin/v1/clients":                           {admins, 201, `{"clientId":"{unique}"}`},

@@ -69,7 +69,7 @@ func TestTheConsole(t *testing.T) {
 
 	b.run("a rebuild shows its progress, and mends the model", func(b tab) {
 		db := site.Database(b.t)
-		db.Exec(`DELETE FROM rollbook_users.terms`)
+		db.Exec(`DELETE FROM rollbook_users.user_values`)
 		b.visit("/console/projections")
 		b.follow("#check-users")
 		b.shows("#p-users", "Rows that differ from a replay")

@@ -62,7 +62,7 @@ func TestAnotherInstanceFinishesARebuild(t *testing.T) {
 	kit.RandomWrites(tn, 2, 40)
 	view, tables := tn.Snapshot(), db.ReadModels()
 	site.Instance(1).Stop()
-	db.Exec(`DELETE FROM rollbook_users.terms`)
+	db.Exec(`DELETE FROM rollbook_users.user_values`)
 
 	// The swap waits for this lock, and the routes for projections do not.
 	release := db.BlockProjections()

@@ -6,7 +6,7 @@ import (
 
 const exampleUser = `{
 	"uid": "0198c3a2-7b1e-7c55-9d0a-3f6e2b8c4d11", "email": "ada@example.com", "emailVerified": false,
-	"displayName": "Ada Lovelace", "personalInfo": {"firstName": "Ada", "lastName": "Lovelace"},
+	"status": "active", "displayName": "Ada Lovelace", "personalInfo": {"firstName": "Ada", "lastName": "Lovelace"},
 	"attributes": {"plan": "pro"}, "createdAt": "2026-01-15T09:00:00.000Z", "updatedAt": "2026-01-15T09:00:00.000Z"
 }`
 

@@ -31,7 +31,7 @@ const (
 // Routes lists the surface's routes.
 func (a API) Routes() []rest.Route {
 	return slices.Concat(
-		rest.WithTag("partner", slices.Concat(a.userRoutes(), a.accountRoutes())),
+		rest.WithTag("partner", slices.Concat(a.userRoutes(), a.statsRoutes(), a.accountRoutes())),
 		rest.WithTag("teams", slices.Concat(a.athleteRoutes(), a.teamRoutes(), a.trainingGroupRoutes())),
 		rest.WithTag("history", a.historyRoutes()),
 		rest.WithTag("webhooks", a.webhookRoutes()),
@@ -58,7 +58,8 @@ func (a API) userRoutes() []rest.Route {
 			Auth:        read,
 			Handler:     rest.HandleWith(rest.Query(readListRequest), a.listUsers),
 			LookupParam: "email",
-			Returns:     "A page of users; or, with `email`, the one match and its ETag.",
+			Returns:     "A page of users; with `email`, the one match and its ETag; with `format=csv`, every match.",
+			Produces:    "text/csv",
 			Example:     listUsersExample,
 			ETag:        true,
 		},
@@ -140,7 +141,7 @@ func (a API) userRoutes() []rest.Route {
 		{
 			ID: "getUsersDocument", Method: http.MethodGet, Path: oneUser + "/documents/{documentId}",
 			Summary:       "Download a document that a user uploaded",
-			Auth:          readOwn,
+			Auth:          a.requireOrSelf(domain.ReadFiles),
 			Handler:       rest.HandleRaw(a.getDocument),
 			Returns:       "The file, as an attachment.",
 			Produces:      "*/*",

@@ -186,7 +186,7 @@ func TestAutovacuumIsDeferredOnlyWhileAShadowIsFilled(t *testing.T) {
 
 	expect.NoError(t, p.Rebuild(t.Context(), "users"))
 	<-held.reached
-	projectiontest.Equal(t, []string{"counters", "terms", "texts", "users"}, f.SQL(`
+	projectiontest.Equal(t, []string{"attributes", "counters", "deleted_groups", "texts", "user_values", "users"}, f.SQL(`
 		SELECT relname::text FROM pg_class
 		WHERE relnamespace = 'rollbook_users_shadow'::regnamespace AND 'autovacuum_vacuum_insert_threshold=-1' = ANY (reloptions) ORDER BY 1`))
 	close(held.opened)
@@ -314,5 +314,5 @@ func TestARebuildChangesAndRemovesTheUsersOfEarlierPages(t *testing.T) {
 	askAll(f, p.Rebuild)
 	f.AwaitReplays()
 	projectiontest.Equal(t, live, f.Rows(projectiontest.EveryModel))
-	projectiontest.Equal(t, []string{"new", "patched", "renamed"}, f.SQL(`SELECT id FROM rollbook_users.terms WHERE id <> 'ada' ORDER BY 1`))
+	projectiontest.Equal(t, []string{"new", "patched", "renamed"}, f.SQL(`SELECT DISTINCT id FROM rollbook_users.user_values WHERE id <> 'ada' ORDER BY 1`))
 }

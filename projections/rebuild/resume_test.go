@@ -19,9 +19,9 @@ func TestAShadowOfAnEarlierReleaseIsFilledAgain(t *testing.T) {
 		"staged": {
 			`ALTER TABLE rollbook_users.users ADD terms bytea`,
 			`CREATE TABLE rollbook_users.staged ()`,
-			`TRUNCATE rollbook_users.terms`,
+			`TRUNCATE rollbook_users.user_values`,
 		},
-		"not staged, with work left for the end": {`TRUNCATE rollbook_users.terms`},
+		"not staged, with work left for the end": {`TRUNCATE rollbook_users.user_values`},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := projectiontest.New(t)

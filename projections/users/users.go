@@ -2,7 +2,12 @@
 package users
 
 import (
+	"slices"
+
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/group"
+	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
@@ -17,7 +22,7 @@ var Projection = model.Projection{
 	Tables:       usermodel.Tables,
 	Indexes:      usermodel.Indexes,
 	Personal:     true,
-	PersonalKeys: []string{"term"},
+	PersonalKeys: []string{"path", "key", "name"},
 	Handles: []domain.Event{
 		user.Created{}, user.Upgraded{}, user.Deleted{}, user.Erased{},
 		user.EmailChanged{}, user.EmailVerified{}, user.ProfileChanged{}, user.MembershipsChanged{},
@@ -26,11 +31,13 @@ var Projection = model.Projection{
 		user.ExternalIDChanged{}, user.Restored{},
 		user.PasswordChanged{}, user.SignInsVoided{}, user.IdentityLinked{}, user.IdentityUnlinked{},
 		user.DocumentAdded{}, user.DocumentRemoved{}, user.GroupJoined{}, user.GroupLeft{},
+		account.StandingChanged{}, account.AccessGranted{}, account.AccessRevoked{}, account.AccessCleared{},
+		account.Synced{}, session.Started{}, group.Deleted{},
 	},
 	Prepare: prepare,
 }
 
-// numberedUser is a user with the number that keys their search text.
+// numberedUser is a user with the number that keys their values and search text.
 type numberedUser struct {
 	user.User
 	number int64
@@ -38,14 +45,14 @@ type numberedUser struct {
 
 // prepare reads the documents that the events change, so that the domain's own Evolve can apply them.
 func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
-	stored := queueUserReads(tx, events)
+	stored := queueUserReads(tx, ownEvents(events))
 	counter := queueCounterRead(tx)
 	write := func(tx model.Tx, events []codec.Envelope) error {
 		numbers := counter.assign(tx, events)
 		var rows userRows
-		var terms termChanges
+		var values valueChanges
 		var texts textChanges
-		for _, own := range byStream(events) {
+		for _, own := range byStream(ownEvents(events)) {
 			stream := own[0].Stream
 			before := stored[stream]
 			after := before
@@ -58,7 +65,7 @@ func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
 			if err := rows.change(stream, &before, &after); err != nil {
 				return err
 			}
-			terms.change(stream, &before.User, &after.User)
+			values.change(stream, &before, &after)
 			texts.change(stream, &before, &after)
 			if err := queueDeleted(tx, stream, own, &after.User); err != nil {
 				return err
@@ -67,8 +74,10 @@ func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
 			stored[stream] = after
 		}
 		rows.queue(tx)
-		terms.queue(tx)
+		values.queue(tx)
 		texts.queue(tx)
+		queueSignIns(tx, events)
+		queueMemberships(tx, events)
 		return nil
 	}
 	return func(tx model.Tx, events []codec.Envelope) error {
@@ -79,6 +88,11 @@ func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
 		}
 		return nil
 	}
+}
+
+// ownEvents returns the events on users' own streams.
+func ownEvents(events []codec.Envelope) []codec.Envelope {
+	return slices.DeleteFunc(slices.Clone(events), func(e codec.Envelope) bool { return e.Stream.Kind != streams.KindUser })
 }
 
 // byStream groups the events of each stream, in their order.

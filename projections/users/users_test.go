@@ -109,7 +109,7 @@ func TestABatchOfManyUsersIsWrittenWhole(t *testing.T) {
 		f.Append(id, user.Created{Email: user.Email(id + "@example.com"), Attributes: freeform.Object{"id": id}})
 	}
 	f.ProjectAll()
-	for _, table := range []string{"users", "texts", "terms"} {
-		projectiontest.Equal(t, []string{strconv.Itoa(count)}, f.SQL(`SELECT count(*)::text FROM rollbook_users.`+table+` WHERE id <> 'ada'`))
+	for _, table := range []string{"users", "texts", "user_values"} {
+		projectiontest.Equal(t, []string{strconv.Itoa(count)}, f.SQL(`SELECT count(DISTINCT id)::text FROM rollbook_users.`+table+` WHERE id <> 'ada'`))
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/readapi/paging"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 // MemberQuery asks for a page of a group's members.
@@ -24,8 +25,8 @@ type MemberQuery struct {
 }
 
 type memberRow struct {
-	ID       string
-	Document []byte
+	ID                   string
+	Document, LastSignIn []byte
 }
 
 // ListMembers returns views.User documents, by id.
@@ -37,20 +38,22 @@ func (s *Service) ListMembers(ctx context.Context, caller domain.Caller, q Membe
 	if err != nil {
 		return paging.Page{}, err
 	}
+	lastSignIn := usermodel.NewPath(q.Tenant, usermodel.PathLastSignIn)
 	rows, err := pg.Scan(ctx, s.pool, `
-		SELECT m.user_id, CASE WHEN octet_length(u.document) <= $5 THEN u.document END
+		SELECT m.user_id, CASE WHEN octet_length(u.document) <= $5 THEN u.document END, `+usermodel.LastSignInSQL("$6")+`
 		FROM rollbook_groups.members m,
-		LATERAL (SELECT document FROM rollbook_users.users WHERE tenant = m.tenant AND id = m.user_id LIMIT 1) u
+		LATERAL (SELECT number, document FROM rollbook_users.users WHERE tenant = m.tenant AND id = m.user_id LIMIT 1) u
 		WHERE m.tenant = $1 AND m.group_id = $2 AND m.user_id > coalesce($3::text, '')
 		ORDER BY m.user_id
 		LIMIT $4`,
-		[]any{q.Tenant, q.Group.ID, after, q.Limit + 1, paging.InlineBytes}, pgx.RowToStructByPos[memberRow])
+		[]any{q.Tenant, q.Group.ID, after, q.Limit + 1, paging.InlineBytes, lastSignIn.ID},
+		pgx.RowToStructByPos[memberRow])
 	if err != nil {
 		return paging.Page{}, fmt.Errorf("list members: %w", err)
 	}
 	return paging.New(rows, q.Limit, func(r memberRow) string { return r.ID }, func(r memberRow) (json.RawMessage, error) {
 		if r.Document != nil {
-			return r.Document, nil
+			return usermodel.WithLastSignIn(r.Document, r.LastSignIn), nil
 		}
 		u, err := s.users.Get(ctx, caller, q.Tenant, r.ID)
 		if errors.Is(err, user.ErrNotFound) {

@@ -61,7 +61,7 @@ func describeUser(id string, s state) (freeform.Object, error) {
 		Other         freeform.Object `json:"other"`
 	}
 	p := u.Preferences
-	return withoutBookkeeping(views.AsObject(struct {
+	document, err := withoutBookkeeping(views.AsObject(struct {
 		views.User
 		user.About
 		Athlete     user.Athlete           `json:"athlete"`
@@ -77,6 +77,7 @@ func describeUser(id string, s state) (freeform.Object, error) {
 		preferences{views.NewPreferences(p), p.Channels, p.Privacy, p.Notifications, p.Other}, u.Onboarded, documents,
 		views.Each(u.Identities, func(i user.Identity) string { return i.Issuer + " " + i.Subject }), ofAccount,
 	}))
+	return document.With(nil, []string{"status"}), err // The account's part has it.
 }
 
 func describeAccount(id string, s state) (freeform.Object, error) {

@@ -12,6 +12,9 @@ import (
 func (s *Service) GetDocument(
 	ctx context.Context, caller domain.Caller, tenantID, userID, id string,
 ) (user.Document, []byte, error) {
+	if err := caller.AuthorizeSelf(domain.ReadFiles, tenantID, userID); err != nil {
+		return user.Document{}, nil, err
+	}
 	p, err := s.GetPerson(ctx, caller, tenantID, userID)
 	if err != nil {
 		return user.Document{}, nil, err

@@ -3,6 +3,7 @@ package users
 import (
 	"cmp"
 	"context"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -37,30 +38,52 @@ func (s *Service) Get(ctx context.Context, caller domain.Caller, tenant, id stri
 	return s.userByID(ctx, tenant, id)
 }
 
-// FindByEmail returns the user with an email, in any spelling. One who has this very spelling comes first.
-func (s *Service) FindByEmail(ctx context.Context, caller domain.Caller, tenant string, email user.Email) (User, error) {
-	if err := caller.Authorize(domain.ReadUsers, tenant); err != nil {
+// FindByEmail returns the user with the filter's Email, in any spelling, if they pass the rest of it.
+// One who has this very spelling comes first.
+func (s *Service) FindByEmail(ctx context.Context, caller domain.Caller, f Filter) (User, error) {
+	selected, err := s.selectUsers(ctx, caller, f)
+	if err != nil {
 		return User{}, err
 	}
-	if !canBeStored(email) {
+	if !canBeStored(*f.Email) {
 		return User{}, user.ErrNotFound
 	}
-	for _, key := range email.Keys() {
-		u, err := s.oneUser(ctx, `SELECT document, revision FROM rollbook_users.users WHERE `+byEmail, tenant, key)
-		if !errors.Is(err, user.ErrNotFound) {
+	for _, key := range f.Email.Keys() {
+		if len(selected.where) > 1 {
+			selected.where[0] = spelled(usermodel.NewPath(f.Tenant, pathEmail), key)
+			n, err := s.countUsers(ctx, selected)
+			if err != nil {
+				return User{}, listError("find a user", err)
+			}
+			if n == 0 {
+				continue
+			}
+		}
+		if u, err := s.oneUser(ctx, userByEmail, f.Tenant, key); !errors.Is(err, user.ErrNotFound) {
 			return u, err
 		}
 	}
 	return User{}, user.ErrNotFound
 }
 
+// These take a tenant, a key, and the hex of the tenant's path of the last sign-in.
+var (
+	selectUser  = `SELECT document, revision, ` + usermodel.LastSignInSQL("$3::text::uuid") + ` FROM rollbook_users.users u`
+	userByID    = selectUser + ` WHERE tenant = $1 AND id = $2`
+	userByEmail = selectUser + ` WHERE ` + byEmail
+)
+
 func (s *Service) userByID(ctx context.Context, tenant, id string) (User, error) {
-	return s.oneUser(ctx, `SELECT document, revision FROM rollbook_users.users WHERE tenant = $1 AND id = $2`, tenant, id)
+	return s.oneUser(ctx, userByID, tenant, id)
 }
 
 func (s *Service) oneUser(ctx context.Context, sql, tenant, key string) (User, error) {
-	found, err := pg.LookupByText(ctx, s.lookups, sql, []string{tenant, key}, func(row pgx.CollectableRow) (u User, err error) {
-		err = row.Scan((*[]byte)(&u.Document), &u.Revision)
+	path := usermodel.NewPath(tenant, usermodel.PathLastSignIn)
+	args := []string{tenant, key, hex.EncodeToString(path.ID[:])}
+	found, err := pg.LookupByText(ctx, s.lookups, sql, args, func(row pgx.CollectableRow) (u User, err error) {
+		var document, lastSignIn []byte
+		err = row.Scan(&document, &u.Revision, &lastSignIn)
+		u.Document = usermodel.WithLastSignIn(document, lastSignIn)
 		return u, err
 	})
 	switch {
@@ -93,7 +116,8 @@ func (s *Service) UserIDByEmail(ctx context.Context, tenantID string, email user
 
 // UserIDByUsername returns the id of the user with a username, in any case, or nothing.
 func (s *Service) UserIDByUsername(ctx context.Context, tenantID string, name user.Username) (string, error) {
-	return s.oneID(ctx, `SELECT id FROM rollbook_users.terms WHERE term = $1`, [16]byte(usermodel.UsernameTerm(tenantID, name)))
+	return s.oneID(ctx, `SELECT id FROM rollbook_users.user_values WHERE path = $1 AND key = $2 AND `+usermodel.ByKey,
+		usermodel.NewPath(tenantID, usermodel.PathUsername).ID, []byte(usermodel.Key(usermodel.KindString, name.Key())))
 }
 
 func (s *Service) oneID(ctx context.Context, sql string, args ...any) (string, error) {

@@ -2,9 +2,11 @@ package users
 
 import (
 	"context"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 
@@ -12,6 +14,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/readapi/paging"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 const (
@@ -31,6 +34,21 @@ func listError(doing string, err error) error {
 	return fmt.Errorf("%s: %w", doing, err)
 }
 
+// selection is the users of a source who pass a condition.
+type selection struct {
+	from  source
+	where allOf
+}
+
+// selectUsers authorises a caller, and resolves their filter.
+func (s *Service) selectUsers(_ context.Context, caller domain.Caller, f Filter) (selection, error) {
+	if err := caller.Authorize(domain.ReadUsers, f.Tenant); err != nil {
+		return selection{}, err
+	}
+	where, err := f.resolve()
+	return selection{from: present{f.Tenant}, where: where}, err
+}
+
 type userRow struct {
 	at       userCursor
 	document []byte
@@ -38,19 +56,23 @@ type userRow struct {
 
 // List returns a page of views.User documents.
 func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (paging.Page, error) {
-	if err := caller.Authorize(domain.ReadUsers, q.Tenant); err != nil {
+	selected, err := s.selectUsers(ctx, caller, q.Filter)
+	if err != nil {
 		return paging.Page{}, err
 	}
 	after, err := paging.ParseCursor(q.Cursor, q.continues)
 	if err != nil {
 		return paging.Page{}, err
 	}
-	rows, err := s.findPage(ctx, userPlan{Query: q, filters: filtersOf(q.Filter), after: after})
+	rows, err := s.findRows(ctx, selected, q, after)
 	if err != nil {
 		return paging.Page{}, listError("list users", err)
 	}
 	return paging.New(rows, q.Limit,
-		func(r userRow) userCursor { return r.at },
+		func(r userRow) userCursor {
+			r.at.Sort, r.at.Descending = q.Sort, q.Descending
+			return r.at
+		},
 		func(r userRow) (json.RawMessage, error) {
 			if r.document != nil {
 				return r.document, nil
@@ -63,17 +85,56 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (pagi
 		})
 }
 
+// findRows returns one row more than the limit, if there are as many.
+// In an order by a path, the users who have no value there follow the others, by creation.
+func (s *Service) findRows(ctx context.Context, selected selection, q Query, after *userCursor) ([]userRow, error) {
+	p := userPlan{
+		order: q.order(), from: selected.from, where: selected.where, after: after, offset: q.Offset, rows: q.Limit + 1,
+		lastSignIn: usermodel.NewPath(q.Tenant, usermodel.PathLastSignIn),
+	}
+	if p.path == nil {
+		return s.findPage(ctx, p)
+	}
+	rest := p
+	rest.order = order{column: usermodel.ByCreation, descending: q.Descending}
+	rest.where = append(slices.Clip(p.where), negation{hasValue(*p.path)})
+	if after != nil && after.Key == "" {
+		return s.findPage(ctx, rest)
+	}
+	rows, err := s.findPage(ctx, p)
+	if err != nil || len(rows) == p.rows {
+		return rows, err
+	}
+	rest.after, rest.offset, rest.rows = nil, 0, p.rows-len(rows)
+	if len(rows) == 0 && p.offset > 0 {
+		skipped, err := s.countUsers(ctx, selection{p.from, append(slices.Clip(p.where), hasValue(*p.path))})
+		if err != nil {
+			return nil, err
+		}
+		rest.offset = max(p.offset-skipped, 0)
+	}
+	more, err := s.findPage(ctx, rest)
+	return append(rows, more...), err
+}
+
 // findPage has two ways to fill a page. Scanning in the list's order and testing each user is quick
-// when many match. Sorting all candidates of one filter is quick when few do.
+// when many match. Sorting all candidates of one term is quick when few do.
 // Statistics cannot tell which holds for one value in one tenant, so it tries both under a growing
 // budget, and costs a small multiple of the better one.
 func (s *Service) findPage(ctx context.Context, p userPlan) ([]userRow, error) {
-	for budget := firstBudget * (p.Offset + p.Limit + 1); ; budget *= growth {
-		rows, err := s.userRows(ctx, p, p.scanInOrder(budget))
-		if err != nil || len(rows) > p.Limit || p.scanIsExact() {
+	unions := covers(p.where)
+	if len(unions) == 0 {
+		return s.userRows(ctx, p, p.scanInOrder(nil))
+	}
+	if p.scanIsExact() {
+		return s.userRows(ctx, p, p.scanInOrder(new(p.offset+p.rows)))
+	}
+	for budget := firstBudget * (p.offset + p.rows); ; budget *= growth {
+		rows, err := s.userRows(ctx, p, p.scanInOrder(&budget))
+		if err != nil || len(rows) == p.rows {
 			return rows, err
 		}
-		narrow, err := s.narrowFilter(ctx, p.filters, budget)
+		narrow, err := s.narrowUnion(ctx, p.from, unions, budget)
 		if err != nil {
 			return nil, err
 		}
@@ -83,62 +144,32 @@ func (s *Service) findPage(ctx context.Context, p userPlan) ([]userRow, error) {
 	}
 }
 
-// narrowFilter returns a filter whose index holds fewer candidates than the budget, if there is one.
-func (s *Service) narrowFilter(ctx context.Context, filters []filter, budget int) (filter, error) {
-	for _, f := range filters {
-		if n, err := s.count(ctx, countCandidates(f, budget)); err != nil || n < budget {
-			return f, err
+// narrowUnion returns a union that has fewer candidates than the budget, if there is one.
+func (s *Service) narrowUnion(ctx context.Context, from source, unions []union, budget int) (union, error) {
+	for _, u := range unions {
+		query := &statement{from: from}
+		query.sql = `SELECT count(*) FROM (SELECT FROM (` + u.candidates(query) + `) c LIMIT ` + query.param(budget) + `) c`
+		if n, err := s.count(ctx, query); err != nil || n < budget {
+			return u, err
 		}
 	}
 	return nil, nil
 }
 
-// Count returns how many users a filter selects. Unlike a page, it costs more the more there are.
-func (s *Service) Count(ctx context.Context, caller domain.Caller, f Filter) (n int, err error) {
-	if err := caller.Authorize(domain.ReadUsers, f.Tenant); err != nil {
-		return 0, err
-	}
-	filters := filtersOf(f)
-	narrow, err := s.countSource(ctx, filters)
-	if err == nil {
-		n, err = s.count(ctx, countMatches(f.Tenant, filters, narrow))
-	}
-	if err != nil {
-		return 0, listError("count users", err)
-	}
-	return n, nil
-}
-
-// countSource returns the filter with about the fewest candidates, if there is any filter.
-func (s *Service) countSource(ctx context.Context, filters []filter) (narrow filter, err error) {
-	if len(filters) == 0 {
-		return nil, nil
-	}
-	if len(filters) == 1 {
-		return filters[0], nil
-	}
-	for budget := paging.MaxLimit; narrow == nil && err == nil; budget *= growth {
-		narrow, err = s.narrowFilter(ctx, filters, budget)
-	}
-	return narrow, err
-}
-
-func (s *Service) count(ctx context.Context, query *statement) (int, error) {
-	counts, err := pg.Scan(ctx, s.pool, query.sql, query.args, pgx.RowTo[int])
-	if err != nil {
-		return 0, err
-	}
-	return counts[0], nil
-}
-
 func (s *Service) userRows(ctx context.Context, p userPlan, query *statement) ([]userRow, error) {
-	r := userRow{at: userCursor{Sort: p.Sort, Descending: p.Descending}}
-	into := []any{&r.at.ID, &r.at.Text, &r.document}
-	if p.Sort.byTime() {
-		into[1] = &r.at.Time
+	var r userRow
+	var key, lastSignIn []byte
+	into := []any{&r.at.Text, &r.at.ID, &r.document, &lastSignIn}
+	if p.byTime() {
+		into[0] = &r.at.Time
+	}
+	if p.path != nil {
+		into = slices.Insert(into, 0, any(&key))
 	}
 	return pg.Scan(ctx, s.pool, query.sql, query.args, func(row pgx.CollectableRow) (userRow, error) {
 		err := row.Scan(into...)
+		r.at.Key = base64.RawStdEncoding.EncodeToString(key)
+		r.document = usermodel.WithLastSignIn(r.document, lastSignIn)
 		return r, err
 	})
 }

@@ -2,70 +2,141 @@ package users
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/rollbook/rollbook/readapi/paging"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
-// userPlan writes the statements that can answer a Query. Each reads a row u of users.
-type userPlan struct {
-	Query
-	filters []filter
-	after   *userCursor
+// order sorts by a column of users and then by id; or else by the values at a path, then by creation and id.
+// An order by a path holds only the users who have a value there, each at the first of their values.
+type order struct {
+	column     usermodel.SortKey
+	path       *usermodel.Path
+	descending bool
 }
 
-// orderedTerm returns the first filter if its index is in the list's order, as terms are by creation.
-func (p userPlan) orderedTerm() (termFilter, bool) {
-	if len(p.filters) == 0 || p.Sort != ByCreatedAt {
-		return termFilter{}, false
+func (o order) columns(table string) []string {
+	if o.path != nil {
+		return []string{table + "key", table + "created_at", table + "id"}
 	}
-	term, ok := p.filters[0].(termFilter)
-	return term, ok
+	return []string{table + o.column.Column, table + "id"}
+}
+
+func (o order) byTime() bool {
+	return o.path != nil || o.column == usermodel.ByCreation || o.column == usermodel.ByUpdate
+}
+
+func (o order) direction() string {
+	if o.descending {
+		return " DESC"
+	}
+	return " ASC"
+}
+
+func (o order) orderBy(table string) string {
+	return ` ORDER BY ` + strings.Join(o.columns(table), o.direction()+", ") + o.direction()
+}
+
+// firstKey selects the key at which the user u stands in an order by a path.
+func (o order) firstKey(s *statement) string {
+	return `(SELECT key FROM ` + s.values() + ` v WHERE number = u.number AND path = ` + s.param(o.path.ID) + `
+		ORDER BY key` + o.direction() + ` LIMIT 1)`
+}
+
+// userPlan writes the statements that can find a page.
+type userPlan struct {
+	order
+	from  source
+	where allOf
+	after *userCursor
+	// A page has up to rows users, after it skips offset.
+	offset, rows int
+	lastSignIn   usermodel.Path
+}
+
+// maxMergedKeys bounds the runs of an index that a scan merges.
+const maxMergedKeys = 4
+
+// orderedTerm returns a term whose index is in the list's order, as the users with one value are by creation.
+func (p userPlan) orderedTerm() (valueTerm, bool) {
+	for _, t := range required(p.where) {
+		if t, ok := t.(valueTerm); ok && len(t.ranges) == 0 && len(t.keys) <= maxMergedKeys {
+			return t, p.column == usermodel.ByCreation
+		}
+	}
+	return valueTerm{}, false
 }
 
 // scanIsExact reports whether every user that scanInOrder reads is a match.
 func (p userPlan) scanIsExact() bool {
 	_, ordered := p.orderedTerm()
-	return len(p.filters) == 0 || (len(p.filters) == 1 && ordered)
+	_, alone := p.where.onlyTerm()
+	return ordered && alone
 }
 
-// scanInOrder looks for the page among the next budget users in the list's order.
-func (p userPlan) scanInOrder(budget int) *statement {
-	s := &statement{}
-	next := p.afterCursor(s, "") + p.orderBy("") + ` LIMIT ` + s.param(budget)
-	if term, ok := p.orderedTerm(); ok {
-		return p.page(s, "c.", usersPassing(s, p.Tenant, term, term.candidates(s)+next, p.filters))
+// scanInOrder looks for the page among the next users in the list's order: all of them, or a budget.
+func (p userPlan) scanInOrder(budget *int) *statement {
+	s := &statement{from: p.from}
+	next := func(table string) string {
+		return p.afterCursor(s, table) + p.orderBy(table) + ` LIMIT ` + s.param(budget)
 	}
-	inIndex := `tenant = ` + s.param(p.Tenant) + ` AND ` + sortKeys[p.Sort].Predicate
-	users := `(SELECT * FROM rollbook_users.users WHERE ` + inIndex + next + `) u`
-	return p.page(s, "u.", users+where(s, p.filters))
-}
-
-// sortCandidates sorts all candidates of one filter. By creation, it can do so before it looks up any user.
-func (p userPlan) sortCandidates(narrow filter) *statement {
-	s := &statement{}
-	if p.Sort == ByCreatedAt {
-		sorted := `SELECT * FROM (` + narrow.candidates(s) + `) c WHERE true` + p.afterCursor(s, "") + p.orderBy("")
-		return p.page(s, "c.", usersPassing(s, p.Tenant, narrow, sorted, p.filters))
+	if p.path != nil {
+		values := `SELECT key, created_at, id FROM ` + valuesAt(s, *p.path) + p.keyBounds(s) + next("")
+		return p.page(s, "c.", s.usersOf(values)+` WHERE c.key = `+p.firstKey(s))
 	}
-	return p.page(s, "u.", usersPassing(s, p.Tenant, narrow, narrow.candidates(s), p.filters)+p.afterCursor(s, "u."))
+	if t, ok := p.orderedTerm(); ok {
+		runs := make([]string, len(t.keys))
+		for i, key := range t.keys {
+			runs[i] = `(SELECT id, created_at FROM ` + valuesAt(s, t.path) + ` AND key = ` + s.bytes(key) + next("") + `)`
+		}
+		merged := `SELECT * FROM (` + strings.Join(runs, " UNION ") + `) c WHERE true` + next("")
+		return p.page(s, "c.", s.usersOf(merged)+` WHERE true`)
+	}
+	inIndex := p.column.Predicate
+	for _, t := range required(p.where) {
+		if t, ok := t.(columnTerm); ok && t.index == p.column {
+			inIndex += ` AND ` + t.test(s)
+		}
+	}
+	return p.page(s, "u.", `(SELECT * FROM `+s.users()+` u WHERE `+inIndex+next("")+`) u WHERE true`)
 }
 
-// page selects one row more than the limit. orderedBy is the table whose columns give the order.
+// keyBounds starts and ends a scan by last sign-in where the filter does. With an array it could not, as one element
+// may pass the filter and another give the user's place.
+func (p userPlan) keyBounds(s *statement) (sql string) {
+	for _, t := range required(p.where) {
+		if t, ok := t.(valueTerm); ok && t.path == *p.path && t.path == p.lastSignIn && len(t.ranges) == 1 {
+			sql += ` AND ` + t.matches(s)
+		}
+	}
+	return sql
+}
+
+// sortCandidates sorts all users of a union. By creation, it can do so before it looks up any user.
+func (p userPlan) sortCandidates(narrow union) *statement {
+	s := &statement{from: p.from}
+	candidates := `SELECT DISTINCT created_at, id FROM (` + narrow.candidates(s) + `) c WHERE true`
+	switch {
+	case p.path != nil:
+		keyed := `SELECT u.*, ` + p.firstKey(s) + ` AS key FROM ` + s.usersOf(candidates) + ` OFFSET 0`
+		return p.page(s, "u.", `(`+keyed+`) u WHERE u.key IS NOT NULL`+p.afterCursor(s, "u."))
+	case p.column == usermodel.ByCreation:
+		return p.page(s, "c.", s.usersOf(candidates+p.afterCursor(s, "")+p.orderBy(""))+` WHERE true`)
+	}
+	return p.page(s, "u.", s.usersOf(candidates)+` WHERE true`+p.afterCursor(s, "u."))
+}
+
+// page completes a FROM and WHERE that give users u. orderedBy is the table whose columns give the order.
 func (p userPlan) page(s *statement, orderedBy, from string) *statement {
 	s.sql = fmt.Sprintf(`
-		SELECT u.id, u.%s, CASE WHEN octet_length(u.document) <= %s THEN u.document END
-		FROM %s %s OFFSET %s LIMIT %s`,
-		sortKeys[p.Sort].Column, s.param(paging.InlineBytes), from, p.orderBy(orderedBy),
-		s.param(p.Offset), s.param(p.Limit+1))
+		SELECT %s, CASE WHEN octet_length(u.document) <= %s THEN u.document END,
+		       (SELECT text FROM %s v WHERE number = u.number AND path = %s LIMIT 1)
+		FROM %s AND (%s) IS TRUE %s OFFSET %s LIMIT %s`,
+		strings.Join(p.columns(orderedBy), ", "), s.param(paging.InlineBytes), s.values(), s.param(p.lastSignIn.ID),
+		from, p.where.test(s), p.orderBy(orderedBy), s.param(p.offset), s.param(p.rows))
 	return s
-}
-
-func (p userPlan) orderBy(table string) string {
-	direction := "ASC"
-	if p.Descending {
-		direction = "DESC"
-	}
-	return fmt.Sprintf(` ORDER BY %[1]s%[2]s %[3]s, %[1]sid %[3]s`, table, sortKeys[p.Sort].Column, direction)
 }
 
 func (p userPlan) afterCursor(s *statement, table string) string {
@@ -73,63 +144,16 @@ func (p userPlan) afterCursor(s *statement, table string) string {
 		return ""
 	}
 	var value any = p.after.Text
-	if p.Sort.byTime() {
+	if p.byTime() {
 		value = p.after.Time
 	}
+	place := []string{s.param(value), s.param(p.after.ID)}
+	if p.path != nil {
+		place = slices.Insert(place, 0, s.bytes(p.after.key()))
+	}
 	operator := ">"
-	if p.Descending {
+	if p.descending {
 		operator = "<"
 	}
-	return fmt.Sprintf(` AND (%[1]s%[2]s, %[1]sid) %[3]s (%[4]s, %[5]s)`, table, sortKeys[p.Sort].Column,
-		operator, s.param(value), s.param(p.after.ID))
-}
-
-// countMatches counts the users who pass all filters, among the candidates of one.
-// With no filter it counts the whole tenant.
-func countMatches(tenant string, filters []filter, narrow filter) *statement {
-	s := &statement{}
-	switch early, late := splitTests(narrow, filters); {
-	case narrow == nil:
-		s.sql = `SELECT count(*) FROM rollbook_users.users WHERE tenant = ` + s.param(tenant)
-	case len(late) == 0:
-		s.sql = `SELECT count(*) FROM (` + narrow.candidates(s) + `) u` + where(s, early)
-	default:
-		s.sql = `SELECT count(*) FROM ` + usersPassing(s, tenant, narrow, narrow.candidates(s), filters)
-	}
-	return s
-}
-
-// usersPassing looks up the user u of each candidate c of a filter, and tests the filters.
-// LIMIT keeps it from being planned as another kind of join.
-func usersPassing(s *statement, tenant string, source filter, candidates string, filters []filter) string {
-	early, late := splitTests(source, filters)
-	if len(early) > 0 {
-		candidates = `SELECT * FROM (` + candidates + `) u` + where(s, early)
-	}
-	return `(` + candidates + `) c,
-		LATERAL (SELECT * FROM rollbook_users.users WHERE tenant = ` + s.param(tenant) + ` AND id = c.id LIMIT 1) u` +
-		where(s, late)
-}
-
-// splitTests separates the tests that can run on a filter's candidates from those that need the user's row.
-// Candidates need no test of their own filter, and hold all that the test of a term asks for.
-func splitTests(source filter, filters []filter) (early, late []filter) {
-	for _, f := range filters {
-		switch _, isTerm := f.(termFilter); {
-		case f == source:
-		case isTerm:
-			early = append(early, f)
-		default:
-			late = append(late, f)
-		}
-	}
-	return early, late
-}
-
-func where(s *statement, filters []filter) string {
-	sql := ` WHERE true`
-	for _, f := range filters {
-		sql += ` AND ` + f.test(s)
-	}
-	return sql
+	return fmt.Sprintf(` AND (%s) %s (%s)`, strings.Join(p.columns(table), ", "), operator, strings.Join(place, ", "))
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/portable"
@@ -66,7 +67,7 @@ func TestLookupsPagesAndExportsReadLittleOfTheUsers(t *testing.T) {
 			return err
 		},
 		"by email": func() error {
-			_, err := s.FindByEmail(t.Context(), domain.Admin, "acme", "29000@example.com")
+			_, err := s.FindByEmail(t.Context(), domain.Admin, Filter{Tenant: "acme", Email: new(user.Email("29000@example.com"))})
 			return err
 		},
 		"an export's first page": func() error {

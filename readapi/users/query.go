@@ -1,17 +1,20 @@
 package users
 
 import (
+	"encoding/base64"
+	"errors"
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/readapi/filter"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
-// Sort names an order of users. Ties go by id.
+// Sort is the path that users are ordered by.
 type Sort string
 
-// The orders.
+// The orders that have a column.
 const (
 	ByCreatedAt   Sort = "createdAt"
 	ByUpdatedAt   Sort = "updatedAt"
@@ -26,12 +29,25 @@ var sortKeys = map[Sort]usermodel.SortKey{
 	ByEmail:       usermodel.ByEmail,
 }
 
-// ParseSort reads an order in any case.
-func ParseSort(s string) (Sort, error) {
-	return domain.OneOf(s, ByCreatedAt, ByUpdatedAt, ByDisplayName, ByEmail)
+// ParseSort reads one of the orders in any case, or another path that holds values.
+func ParseSort(text string) (Sort, error) {
+	path, err := filter.ParsePath(text)
+	if err != nil {
+		return "", err
+	}
+	f, err := lookUp(path)
+	if err != nil || f.storage == object || f.storage == idColumn {
+		return "", errors.New("must be createdAt, updatedAt, displayName, email, lastSignInAt or a path such as attributes.plan")
+	}
+	return Sort(f.name), nil
 }
 
-func (s Sort) byTime() bool { return s == ByCreatedAt || s == ByUpdatedAt }
+func (q Query) order() order {
+	if column, ok := sortKeys[q.Sort]; ok {
+		return order{column: column, descending: q.Descending}
+	}
+	return order{path: new(usermodel.NewPath(q.Tenant, string(q.Sort))), descending: q.Descending}
+}
 
 // Attribute is a value that a user's attribute must be, or hold.
 type Attribute struct {
@@ -41,7 +57,11 @@ type Attribute struct {
 // Filter selects the users of a tenant who meet all its conditions.
 type Filter struct {
 	Tenant string
-	Type   user.Type
+	// Expr may be nil. Zone is the time zone of its bare dates, and nil for UTC.
+	Expr  filter.Expr
+	Zone  *time.Location
+	Email *user.Email
+	Type  user.Type
 	// Search is a substring of the display name, email or phone number, in any case.
 	Search     string
 	Attributes []Attribute
@@ -64,9 +84,18 @@ type userCursor struct {
 	Descending bool      `json:"d,omitzero"`
 	Time       time.Time `json:"t,omitzero"`
 	Text       string    `json:"v,omitzero"`
-	ID         string    `json:"i"`
+	// Key is the base64 of a value's key. In an order by a path, it is empty among the users who have no value.
+	Key string `json:"k,omitzero"`
+	ID  string `json:"i"`
+}
+
+func (c userCursor) key() string {
+	key, _ := base64.RawStdEncoding.DecodeString(c.Key) // A cursor with a bad key is refused.
+	return string(key)
 }
 
 func (q Query) continues(c userCursor) bool {
-	return c.Sort == q.Sort && c.Descending == q.Descending && user.ValidID(c.ID) && domain.CheckText(c.Text) == nil
+	_, err := base64.RawStdEncoding.DecodeString(c.Key)
+	return err == nil && c.Sort == q.Sort && c.Descending == q.Descending &&
+		user.ValidID(c.ID) && domain.CheckText(c.Text) == nil
 }

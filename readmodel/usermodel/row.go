@@ -3,6 +3,7 @@ package usermodel
 import (
 	"fmt"
 
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/readmodel/views"
@@ -10,7 +11,7 @@ import (
 
 // Row is a user's row in the read model. The zero Row is a user who does not exist.
 type Row struct {
-	// Document is a views.User.
+	// Document is a views.User without the last sign-in.
 	Document []byte
 	// Private is a user.Private, or nil if that is zero.
 	Private  []byte
@@ -59,6 +60,9 @@ func (r Row) decode(target any, d *views.User) (user.User, error) {
 		Status: user.StatusActive, ExternalID: d.ExternalID, Email: d.Email, EmailVerified: d.EmailVerified,
 		Profile: d.Profile, Memberships: d.Memberships, Settings: d.Settings, Attributes: d.Attributes,
 		CreatedAt: d.CreatedAt.Time, UpdatedAt: d.UpdatedAt.Time, Revision: r.Revision,
+	}
+	if d.Status != account.StatusActive {
+		u.Account.Standing.Status = d.Status
 	}
 	if err == nil && r.Private != nil {
 		err = compactjson.Unmarshal(r.Private, &u.Private)

@@ -11,13 +11,14 @@ type Kind int64
 
 // The kinds. Their numbers are stored.
 const (
-	KindNumber Kind = iota + 1
+	AnyKind Kind = iota
+	KindNumber
 	KindString
 	KindBoolean
 	KindObject
 )
 
-func (k Kind) String() string { return [...]string{"null", "number", "string", "boolean", "object"}[k] }
+func (k Kind) String() string { return [...]string{"any", "number", "string", "boolean", "object"}[k] }
 
 // Value is a scalar that a user has at a path, or says that they have an object there.
 type Value struct {
@@ -38,8 +39,11 @@ const (
 	ObjectKey   = "\x04"
 )
 
-// KeyTextBytes is how much of a text its key holds. Longer texts that agree so far have keys in no useful order.
-const KeyTextBytes = 200
+// The key of a long text holds its start and a hash. So long texts with one start have keys in no useful order.
+const (
+	KeyTextBytes = 200
+	KeyHashBytes = 16
+)
 
 // NewValue returns a value with its key.
 func NewValue(path Path, kind Kind, text string) Value {
@@ -65,12 +69,18 @@ func Key(kind Kind, text string) string {
 	return TextKeys + shorten(text)
 }
 
+// KeysOfNumber returns the bounds of the keys of the JSON numbers that equal a text, if it spells a number.
+func KeysOfNumber(text string) (low, high string, ok bool) {
+	prefix, ok := NumberPrefix(text)
+	return prefix + strconv.Itoa(int(KindNumber)), prefix + strconv.Itoa(int(KindNumber+1)), ok
+}
+
 func shorten(text string) string {
 	if len(text) <= KeyTextBytes {
 		return text
 	}
 	sum := sha256.Sum256([]byte(text))
-	return text[:KeyTextBytes] + string(sum[:16])
+	return text[:KeyTextBytes] + string(sum[:KeyHashBytes])
 }
 
 // Folded returns the text in which co, sw and ew look, or nil if that is Text itself.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 )
@@ -29,21 +30,24 @@ type User struct {
 	ExternalID    user.ExternalID `json:"externalId,omitzero"`
 	Email         user.Email      `json:"email,omitzero"`
 	EmailVerified bool            `json:"emailVerified"`
+	Status        account.Status  `json:"status" doc:"That of the user's account."`
 	user.Profile
 	user.Memberships
-	Settings   *user.Settings  `json:"settings,omitzero"`
-	Attributes freeform.Object `json:"attributes"`
-	CreatedAt  Time            `json:"createdAt"`
-	UpdatedAt  Time            `json:"updatedAt"`
+	Settings     *user.Settings  `json:"settings,omitzero"`
+	Attributes   freeform.Object `json:"attributes"`
+	CreatedAt    Time            `json:"createdAt"`
+	UpdatedAt    Time            `json:"updatedAt"`
+	LastSignInAt Time            `json:"lastSignInAt,omitzero"`
 }
 
-// NewUser returns the document of a user who exists.
+// NewUser returns the document of a user who exists. It lacks the last sign-in, which their own events do not tell.
 func NewUser(id string, u user.User) User {
 	if u.Attributes == nil {
 		u.Attributes = freeform.Object{}
 	}
 	return User{
 		ID: id, ExternalID: u.ExternalID, Email: u.Email, EmailVerified: u.EmailVerified,
+		Status:  u.Account.Standing.InEffect().Status,
 		Profile: u.Profile, Memberships: u.Memberships, Settings: u.Settings, Attributes: u.Attributes,
 		CreatedAt: Time{u.CreatedAt}, UpdatedAt: Time{u.UpdatedAt},
 	}

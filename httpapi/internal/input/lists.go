@@ -10,7 +10,9 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
+	"github.com/rollbook/rollbook/internal/timezone"
 	"github.com/rollbook/rollbook/readapi/accounts"
+	"github.com/rollbook/rollbook/readapi/filter"
 	"github.com/rollbook/rollbook/readapi/history"
 	"github.com/rollbook/rollbook/readapi/paging"
 	"github.com/rollbook/rollbook/readapi/users"
@@ -23,12 +25,13 @@ const (
 
 // UserQuery reads which users to list, in what order, and which page of them.
 func UserQuery(q *Query) users.Query {
-	var query users.Query
+	query := users.Query{Filter: UserFilter(q)}
 	query.Search = Param(q, "search", "", parseSearch,
 		schema.Doc("Words to find in the names, email, username or phone number, in any order, without case or accents."))
 	query.Type = Param(q, "userType", "", user.ParseType, schema.Doc("Only users with this membership."))
 	query.Attributes = readAttributeFilters(q)
-	query.Sort = Param(q, "sortBy", users.ByCreatedAt, users.ParseSort, schema.Doc("Ties sort by uid."))
+	query.Sort = Param(q, "sortBy", users.ByCreatedAt, users.ParseSort,
+		schema.Doc("createdAt, updatedAt, displayName, email, lastSignInAt, or a path such as attributes.seats."))
 	query.Descending = Param(q, "sortDesc", false, Flag, schema.Doc("Reverse the order."))
 	query.Offset = IntParam(q, "offset", 0, 0, math.MaxInt32,
 		schema.Default(0), schema.Doc("Skip this many users. Not with a cursor."))
@@ -37,6 +40,23 @@ func UserQuery(q *Query) users.Query {
 		q.Refuse("offset", "cannot be used together with cursor")
 	}
 	return query
+}
+
+// UserFilter reads a filter, and the time zone of its dates.
+func UserFilter(q *Query) users.Filter {
+	return users.Filter{
+		Expr: Param(q, "filter", nil, filter.Parse, schema.MaxLength(filter.MaxLength),
+			schema.Doc(`A filter in SCIM's grammar, such as attributes.plan in ["pro", "team"] and createdAt ge "2026-12-01".`)),
+		Zone: Param(q, "timezone", nil, parseZone, schema.Doc("The IANA time zone in which a bare date starts. UTC by default.")),
+	}
+}
+
+func parseZone(text string) (*time.Location, error) {
+	name, err := timezone.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	return time.LoadLocation(name)
 }
 
 func parseSearch(text string) (string, error) { return domain.ParseText(text, maxSearchLength) }

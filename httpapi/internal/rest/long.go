@@ -140,6 +140,13 @@ func (l *longWriter) Write(p []byte) (int, error) {
 	return n, cmp.Or(err, connection.Flush(), connection.SetWriteDeadline(time.Time{}))
 }
 
+type slowQueriesKey struct{}
+
+// AdmitSlowQuery takes the context of a long reply, and waits for its caller's turn to run a query that scans.
+func AdmitSlowQuery(ctx context.Context) (release func(), _ error) {
+	return ctx.Value(slowQueriesKey{}).(func() (func(), error))()
+}
+
 func (s *Server) serveLong(route Route, w *Trace, r *http.Request, reply *longReply) {
 	ctx, cancel := context.WithCancel(admission.WithCaller(r.Context(), w.caller))
 	defer cancel()
@@ -156,8 +163,12 @@ func (s *Server) serveLong(route Route, w *Trace, r *http.Request, reply *longRe
 	stream.OnCancel = cancel
 	stream.AwaitClient(admission.Forever)
 
+	admit := func() (func(), error) {
+		permit, err := s.Limits.SlowQueries.Acquire(ctx, w.caller, 1)
+		return permit.Release, err
+	}
 	to := &longWriter{w: w, contentType: reply.contentType, fileName: reply.fileName}
-	switch err := reply.run(ctx, to); {
+	switch err := reply.run(context.WithValue(ctx, slowQueriesKey{}, admit), to); {
 	case err != nil && !to.opened:
 		s.refuse(route, w, r, err)
 	case ctx.Err() == nil:

@@ -17,7 +17,6 @@ import (
 	"github.com/rollbook/rollbook/internal/portable"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
 	"github.com/rollbook/rollbook/readapi/history"
-	"github.com/rollbook/rollbook/readapi/users"
 	"github.com/rollbook/rollbook/readmodel/audit"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
@@ -112,7 +111,6 @@ func defineUsers() {
 	defineEnum("", user.ParseCommunicationMethod)
 	defineEnum("", user.ParseMembershipRole)
 	defineEnum("", device.ParseType)
-	defineEnum("", users.ParseSort)
 	Define[views.User]("User", Doc("A field that is not set is left out."),
 		Field("email", Doc("Absent for a user whose ID token has none.")),
 		Field("attributes", Attributes))

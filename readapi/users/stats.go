@@ -1,0 +1,125 @@
+package users
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readapi/filter"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
+)
+
+const (
+	// MaxGroups is the number of groups that Stats lists.
+	MaxGroups = 1000
+	// maxGroupBytes is how much of its value a group shows.
+	maxGroupBytes = 1024
+)
+
+// Stats counts users.
+type Stats struct {
+	Total int `json:"total" minimum:"0"`
+	// Groups is empty without a path to group by. A user is in one group for each element of an array.
+	Groups []Group `json:"groups" doc:"Largest first. A user counts in one group for each element of an array."`
+	Other  int     `json:"other,omitzero" minimum:"0" doc:"The sum of the groups beyond the first 1,000."`
+}
+
+// Group counts the users who have one value.
+type Group struct {
+	Value json.RawMessage `json:"value" doc:"Null for the users who lack the value, and {} for any object."`
+	Count int             `json:"count" minimum:"0"`
+}
+
+// ParseGroupBy reads a path that users can be grouped by.
+func ParseGroupBy(text string) (filter.Path, error) {
+	path, err := filter.ParsePath(text)
+	if err != nil {
+		return "", err
+	}
+	f, err := lookUp(path)
+	switch {
+	case err != nil:
+		return "", fmt.Errorf("is unknown: %w", err)
+	case f.storage == object:
+		return "", fmt.Errorf("cannot be an object; use a path such as %s", f.members[0])
+	case f.storage != inValues:
+		return "", fmt.Errorf("cannot be %s, which nearly every user has a value of their own for", f.name)
+	}
+	return filter.Path(f.name), nil
+}
+
+// Stats counts the users whom a filter selects and, given a result of ParseGroupBy, those with each value there.
+func (s *Service) Stats(ctx context.Context, caller domain.Caller, f Filter, groupBy filter.Path) (Stats, error) {
+	if groupBy == "" {
+		total, err := s.Count(ctx, caller, f)
+		return Stats{Total: total, Groups: []Group{}}, err
+	}
+	selected, err := s.selectUsers(ctx, caller, f)
+	if err != nil {
+		return Stats{}, err
+	}
+	stats, err := s.countGroups(ctx, selected, usermodel.NewPath(f.Tenant, string(groupBy)))
+	if err != nil {
+		return Stats{}, listError("count users by group", err)
+	}
+	return stats, nil
+}
+
+func (s *Service) countGroups(ctx context.Context, selected selection, path usermodel.Path) (Stats, error) {
+	query := &statement{from: selected.from}
+	ids, err := s.selectIDs(ctx, query, selected.where)
+	if err != nil {
+		return Stats{}, err
+	}
+	// The planner cannot make a nested loop of a full join, however few rows it expects.
+	query.sql = fmt.Sprintf(`
+		WITH matches AS MATERIALIZED (%s),
+		groups AS (
+			SELECT key, count(matched) AS users
+			FROM (SELECT m.id AS matched, v.key FROM matches m FULL JOIN (SELECT id, key FROM %s) v ON v.id = m.id) j
+			GROUP BY key HAVING count(matched) > 0
+		)
+		SELECT (SELECT count(*) FROM matches), (SELECT sum(users)::bigint FROM groups), g.users, v.kind, v.text
+		FROM (SELECT * FROM groups ORDER BY users DESC, key LIMIT %d) g
+		LEFT JOIN LATERAL (SELECT kind, substr(text, 1, %d) AS text FROM %s AND key = g.key LIMIT 1) v ON true
+		ORDER BY g.users DESC, g.key`,
+		ids, valuesAt(query, path), MaxGroups, maxGroupBytes+1, valuesAt(query, path))
+
+	var stats Stats
+	var sum int
+	groups, err := pg.Scan(ctx, s.pool, query.sql, query.args, func(row pgx.CollectableRow) (g Group, err error) {
+		var kind *usermodel.Kind
+		var text []byte
+		if err := row.Scan(&stats.Total, &sum, &g.Count, &kind, &text); err != nil {
+			return g, err
+		}
+		g.Value, err = groupValue(*cmp.Or(kind, new(usermodel.AnyKind)), string(text))
+		return g, err
+	})
+	stats.Groups, stats.Other = append([]Group{}, groups...), sum
+	for _, g := range groups {
+		stats.Other -= g.Count
+	}
+	return stats, err
+}
+
+// groupValue returns a value as JSON. AnyKind stands for none.
+func groupValue(kind usermodel.Kind, text string) (json.RawMessage, error) {
+	switch {
+	case kind == usermodel.AnyKind:
+		return json.RawMessage("null"), nil
+	case kind == usermodel.KindObject:
+		return json.RawMessage("{}"), nil
+	case len(text) > maxGroupBytes:
+		return json.Marshal(strings.ToValidUTF8(text[:maxGroupBytes], "") + "…")
+	case kind == usermodel.KindString:
+		return json.Marshal(text)
+	}
+	return json.RawMessage(text), nil
+}

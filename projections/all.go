@@ -10,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/projections/groups"
 	"github.com/rollbook/rollbook/projections/identities"
 	"github.com/rollbook/rollbook/projections/model"
+	"github.com/rollbook/rollbook/projections/past"
 	"github.com/rollbook/rollbook/projections/records"
 	"github.com/rollbook/rollbook/projections/sessions"
 	"github.com/rollbook/rollbook/projections/tenants"
@@ -34,5 +35,6 @@ func All() []model.Projection {
 		webhooks.Projection,
 		feed.Projection,
 		activity.Projection,
+		past.Projection,
 	}
 }

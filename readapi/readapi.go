@@ -62,7 +62,7 @@ type Queries struct {
 func New(c Config) *Queries {
 	q := &Queries{lookups: pg.NewPipeline(c.Pool)}
 	q.Tenants = tenants.New(c.Pool, q.lookups, c.await("activity"))
-	q.Users = users.New(c.Pool, q.lookups, c.Files)
+	q.Users = users.New(c.Pool, q.lookups, c.Files, c.await("past"))
 	q.Accounts = accounts.New(c.Pool, q.lookups, q.Tenants)
 	q.Sessions = sessions.New(c.Pool, q.lookups, q.Users)
 	q.Groups = groups.New(c.Pool, q.Users)

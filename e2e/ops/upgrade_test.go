@@ -93,6 +93,9 @@ func (f releaseFixture) check(t *testing.T, site *rig.Installation, ignored ...s
 	tn.Finds(kit.Query("search", "węgrzyn"), "zofia@example.com")
 	kit.Mentions(t, tn.Audit("history", "--email", "ada@example.com").Output(), "ada@old.example.com")
 	tn.IsGone("/users/" + want.Erased)
+	tn.Finds("/users?asOf=2999-01-01", "ada@example.com", "zofia@example.com")
+	created := tn.Get("/users/" + want.Ada + "?atVersion=1").Want(200).Text("user.updatedAt")
+	tn.Get("/users?email=ada@old.example.com&asOf="+created).Want(200).Has("user.uid", api.JSON(want.Ada))
 	kit.Same(t, "traces of the erased user", nil, kit.Traces(t, site, "erased@example.com"))
 
 	verify := func() {

@@ -115,7 +115,7 @@ func (a API) listAccounts(r *rest.Request, query accounts.Query) (*rest.Response
 		return nil, err
 	}
 	page, err := a.Queries.Accounts.List(r.Context(), r.Caller, query, marshalListedAccount)
-	return rest.List[accountPage](page, nil), err
+	return rest.List[accountPage](page), err
 }
 
 func readAccountQuery(q *input.Query) accounts.Query {

@@ -24,7 +24,7 @@ func (a groupAPI[One, Page]) refInPath(name string) rest.Input[group.Ref] {
 func (a groupAPI[One, Page]) list(r *rest.Request, query groups.Query) (*rest.Response[Page], error) {
 	query.Tenant, query.Kind = r.Tenant, a.kind
 	page, err := a.Queries.Groups.List(r.Context(), r.Caller, query)
-	return rest.List[Page](page, nil), err
+	return rest.List[Page](page), err
 }
 
 func readGroupQuery(q *input.Query) groups.Query {
@@ -60,7 +60,7 @@ func (a groupAPI[One, Page]) listMembers(
 ) (*rest.Response[userPage], error) {
 	query.Tenant, query.Group = r.Tenant, ref
 	page, err := a.Queries.Groups.ListMembers(r.Context(), r.Caller, query)
-	return rest.List[userPage](page, nil), err
+	return rest.List[userPage](page), err
 }
 
 func readMemberQuery(q *input.Query) groups.MemberQuery {

@@ -50,7 +50,8 @@ func parseFormat(text string) (string, error) { return domain.OneOf(text, "json"
 type userPage struct {
 	Users []views.User `json:"users"`
 	rest.Paging
-	Total int `json:"total,omitzero" minimum:"0"`
+	Total  int `json:"total,omitzero" minimum:"0"`
+	Erased int `json:"erased,omitzero" minimum:"0" doc:"With asOf: users who existed then, were erased, and are on no page."`
 }
 
 type noUser struct {
@@ -75,11 +76,19 @@ func (a API) listUsers(r *rest.Request, list listRequest) (*rest.Response[listRe
 		return a.findUser(r, list.Filter)
 	}
 	page, err := a.Queries.Users.List(r.Context(), r.Caller, list.Query)
-	if err != nil || !list.withTotal {
-		return rest.CaseOf[listReply](rest.List[userPage](page, nil)), err
+	if err != nil {
+		return nil, err
 	}
-	total, err := a.Queries.Users.Count(r.Context(), r.Caller, list.Filter)
-	return rest.CaseOf[listReply](rest.List[userPage](page, &total)), err
+	total, erased := rest.Count{Field: "total"}, rest.Count{Field: "erased"}
+	if list.withTotal {
+		n, err := a.Queries.Users.Count(r.Context(), r.Caller, list.Filter)
+		if err != nil {
+			return nil, err
+		}
+		total.Value = &n
+	}
+	erased.Value, err = a.Queries.Users.Erased(r.Context(), r.Caller, list.Filter)
+	return rest.CaseOf[listReply](rest.List[userPage](page, total, erased)), err
 }
 
 func (a API) usersAsCSV(r *rest.Request, list listRequest) rest.Reply {
@@ -94,5 +103,9 @@ func (a API) findUser(r *rest.Request, f users.Filter) (*rest.Response[listReply
 	if errors.Is(err, user.ErrNotFound) {
 		return rest.CaseOf[listReply](rest.Respond(noUser{})), nil
 	}
-	return rest.CaseOf[listReply](rest.Document[userReply](u.Document)).WithETag(u.Revision), err
+	found := rest.CaseOf[listReply](rest.Document[userReply](u.Document))
+	if f.AsOf != nil {
+		return found, err
+	}
+	return found.WithETag(u.Revision), err
 }

@@ -45,5 +45,5 @@ type recordPage struct {
 func (a API) listRecords(r *rest.Request, of user.Collection, query records.Query) (*rest.Response[recordPage], error) {
 	query.Tenant, query.UserID, query.Collection = r.Tenant, r.Var("userId"), of
 	page, err := a.Queries.Records.List(r.Context(), r.Caller, query)
-	return rest.List[recordPage](page, nil), err
+	return rest.List[recordPage](page), err
 }

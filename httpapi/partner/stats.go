@@ -16,10 +16,10 @@ func (a API) statsRoutes() []rest.Route {
 	return []rest.Route{
 		{
 			ID: "countUsers", Method: http.MethodGet, Path: client + "/stats/users",
-			Summary: "Count users, in all or by a value",
+			Summary: "Count users, in all or by a value, at one time or over time",
 			Auth:    read,
 			Handler: rest.HandleWith(rest.Query(readStatsRequest), a.countUsers),
-			Returns: "How many users match, and how many of them have each value.",
+			Returns: "How many users match, and how many of them have each value; with `from`, a series of those counts.",
 			Example: rest.Example{
 				Response: `{"total": 12, "groups": [{"value": "pro", "count": 9}, {"value": null, "count": 3}]}`,
 			},
@@ -44,6 +44,9 @@ func init() {
 	schema.Define[users.Group]("UserGroup", schema.Field("value", func(s *schema.Schema) {
 		*s = schema.Schema{Description: s.Description, Nullable: true}
 	}))
+	schema.Define[users.Point]("UserSeriesPoint")
+	schema.Define[userSeries]("UserSeries")
+	schema.Define[statsReply]("", schema.OneOf(schema.Like[users.Stats], schema.Like[userSeries]))
 	schema.Define[users.AttributeStats]("AttributeStats")
 	schema.Define[users.AttributeUse]("AttributeUse")
 }
@@ -51,20 +54,35 @@ func init() {
 type statsRequest struct {
 	users.Filter
 	groupBy filter.Path
+	series  *users.SeriesQuery
 }
 
+type userSeries struct {
+	Series []users.Point `json:"series"`
+}
+
+// statsReply is a users.Stats or a userSeries.
+type statsReply struct{}
+
 func readStatsRequest(q *input.Query) statsRequest {
+	f := input.UserFilter(q)
 	return statsRequest{
-		Filter: input.UserFilter(q),
+		Filter: f,
+		series: input.UserSeries(q, f),
 		groupBy: input.Param(q, "groupBy", "", users.ParseGroupBy,
 			schema.Doc("Count the users with each value at this path, such as attributes.plan.")),
 	}
 }
 
-func (a API) countUsers(r *rest.Request, req statsRequest) (*rest.Response[users.Stats], error) {
+func (a API) countUsers(r *rest.Request, req statsRequest) (*rest.Response[statsReply], error) {
+	if series := req.series; series != nil {
+		series.Tenant, series.GroupBy = r.Tenant, req.groupBy
+		points, err := a.Queries.Users.Series(r.Context(), r.Caller, *series)
+		return rest.CaseOf[statsReply](rest.Respond(userSeries{points})), err
+	}
 	req.Tenant = r.Tenant
 	stats, err := a.Queries.Users.Stats(r.Context(), r.Caller, req.Filter, req.groupBy)
-	return rest.Respond(stats), err
+	return rest.CaseOf[statsReply](rest.Respond(stats)), err
 }
 
 func (a API) listAttributes(r *rest.Request) (*rest.Response[users.AttributeStats], error) {

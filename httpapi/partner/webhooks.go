@@ -108,7 +108,7 @@ type webhookPage struct {
 func (a API) listWebhooks(r *rest.Request, query webhooks.Query) (*rest.Response[webhookPage], error) {
 	query.Tenant = r.Tenant
 	page, err := a.Queries.Webhooks.List(r.Context(), r.Caller, query)
-	return rest.List[webhookPage](page, nil), err
+	return rest.List[webhookPage](page), err
 }
 
 func readWebhookQuery(q *input.Query) webhooks.Query {
@@ -155,7 +155,7 @@ func (a API) listDeliveries(
 ) (*rest.Response[deliveryPage], error) {
 	query.Tenant, query.WebhookID = r.Tenant, id
 	page, err := a.Queries.Webhooks.ListDeliveries(r.Context(), r.Caller, query)
-	return rest.List[deliveryPage](page, nil), err
+	return rest.List[deliveryPage](page), err
 }
 
 func readDeliveryQuery(q *input.Query) webhooks.DeliveryQuery {

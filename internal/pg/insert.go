@@ -37,6 +37,9 @@ func Bytes(name string, values [][]byte) Column { return column(name, "bytea", v
 // Int is a column of the type bigint.
 func Int(name string, values []int64) Column { return column(name, "bigint", values) }
 
+// Bool is a column of the type boolean.
+func Bool(name string, values []bool) Column { return column(name, "boolean", values) }
+
 // Time is a column of the type timestamptz.
 func Time(name string, values []time.Time) Column { return column(name, "timestamptz", values) }
 

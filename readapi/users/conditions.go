@@ -213,6 +213,9 @@ type searchTerm struct {
 }
 
 func (t searchTerm) candidates(s *statement) string {
+	if _, indexed := s.from.(present); !indexed {
+		return columnTerm{usermodel.ByCreation, t.test}.candidates(s)
+	}
 	return `
 		SELECT id, created_at FROM rollbook_users.texts
 		WHERE trigrams @@ ` + s.param(t.search.TrigramQuery(t.tenant)) + `::text::tsquery

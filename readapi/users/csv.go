@@ -63,8 +63,12 @@ func ParseColumns(text string) ([]filter.Path, error) {
 
 // WriteCSV writes a header and a line for each user. It reads a page at a time, as a client with a cursor would.
 func (s *Service) WriteCSV(ctx context.Context, caller domain.Caller, c CSV, to io.Writer) (err error) {
+	// A refusal must come before the first byte.
+	if _, err := s.selectUsers(ctx, caller, c.Filter); err != nil {
+		return err
+	}
 	if c.Columns == nil {
-		if c.Columns, err = s.usualColumns(ctx, caller, c.Tenant); err != nil {
+		if c.Columns, err = s.usualColumns(ctx, caller, c.Filter); err != nil {
 			return err
 		}
 	}
@@ -113,12 +117,15 @@ func (s *Service) csvPage(ctx context.Context, caller domain.Caller, c CSV) (pag
 }
 
 // usualColumns gives each attribute a column or, if they do not fit so, all of them one column of JSON.
-func (s *Service) usualColumns(ctx context.Context, caller domain.Caller, tenant string) ([]filter.Path, error) {
+func (s *Service) usualColumns(ctx context.Context, caller domain.Caller, f Filter) ([]filter.Path, error) {
 	columns := []filter.Path{
 		"uid", "externalId", "email", "emailVerified", "displayName", "personalInfo.firstName", "personalInfo.lastName",
 		"phoneNumber", "status", "createdAt", "updatedAt", usermodel.PathLastSignIn,
 	}
-	inUse, err := s.Attributes(ctx, caller, tenant)
+	if f.AsOf != nil { // Only the attributes that are in use now are known.
+		return append(columns, usermodel.PathAttributes), nil
+	}
+	inUse, err := s.Attributes(ctx, caller, f.Tenant)
 	if err != nil {
 		return nil, err
 	}

@@ -24,6 +24,7 @@ var byEmail = `tenant = $1 AND email_key = $2 AND ` + usermodel.ByEmail.Predicat
 type User struct {
 	// Document is a views.User.
 	Document json.RawMessage
+	// Revision is zero for a user of the past.
 	Revision int64
 }
 
@@ -35,7 +36,7 @@ func (s *Service) Get(ctx context.Context, caller domain.Caller, tenant, id stri
 	if !user.ValidID(id) {
 		return User{}, user.ErrNotFound
 	}
-	return s.userByID(ctx, tenant, id)
+	return s.presentUser(ctx, tenant, withID, id)
 }
 
 // FindByEmail returns the user with the filter's Email, in any spelling, if they pass the rest of it.
@@ -59,25 +60,34 @@ func (s *Service) FindByEmail(ctx context.Context, caller domain.Caller, f Filte
 				continue
 			}
 		}
-		if u, err := s.oneUser(ctx, userByEmail, f.Tenant, key); !errors.Is(err, user.ErrNotFound) {
+		if u, err := s.userIn(ctx, selected.from, f.Tenant, withEmail, key); !errors.Is(err, user.ErrNotFound) {
 			return u, err
 		}
 	}
 	return User{}, user.ErrNotFound
 }
 
-// These take a tenant, a key, and the hex of the tenant's path of the last sign-in.
+// userKey is the condition that finds a user by a tenant, $1, and a key, $2.
+type userKey string
+
 var (
-	selectUser  = `SELECT document, revision, ` + usermodel.LastSignInSQL("$3::text::uuid") + ` FROM rollbook_users.users u`
-	userByID    = selectUser + ` WHERE tenant = $1 AND id = $2`
-	userByEmail = selectUser + ` WHERE ` + byEmail
+	withID    = userKey(`tenant = $1 AND id = $2`)
+	withEmail = userKey(byEmail)
 )
 
-func (s *Service) userByID(ctx context.Context, tenant, id string) (User, error) {
-	return s.oneUser(ctx, userByID, tenant, id)
+func (s *Service) userIn(ctx context.Context, from source, tenant string, by userKey, key string) (User, error) {
+	if then, isPast := from.(past); isPast {
+		return s.pastUser(ctx, then, by, key)
+	}
+	return s.presentUser(ctx, tenant, by, key)
 }
 
-func (s *Service) oneUser(ctx context.Context, sql, tenant, key string) (User, error) {
+// selectUser takes the hex of the tenant's path of the last sign-in as $3.
+var selectUser = `
+	SELECT document, revision, ` + usermodel.LastSignInSQL("$3::text::uuid") + ` FROM rollbook_users.users u WHERE `
+
+func (s *Service) presentUser(ctx context.Context, tenant string, by userKey, key string) (User, error) {
+	sql := selectUser + string(by)
 	path := usermodel.NewPath(tenant, usermodel.PathLastSignIn)
 	args := []string{tenant, key, hex.EncodeToString(path.ID[:])}
 	found, err := pg.LookupByText(ctx, s.lookups, sql, args, func(row pgx.CollectableRow) (u User, err error) {

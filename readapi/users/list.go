@@ -41,12 +41,13 @@ type selection struct {
 }
 
 // selectUsers authorises a caller, and resolves their filter.
-func (s *Service) selectUsers(_ context.Context, caller domain.Caller, f Filter) (selection, error) {
-	if err := caller.Authorize(domain.ReadUsers, f.Tenant); err != nil {
+func (s *Service) selectUsers(ctx context.Context, caller domain.Caller, f Filter) (selection, error) {
+	from, err := s.sourceOf(ctx, caller, f)
+	if err != nil {
 		return selection{}, err
 	}
 	where, err := f.resolve()
-	return selection{from: present{f.Tenant}, where: where}, err
+	return selection{from: from, where: where}, err
 }
 
 type userRow struct {
@@ -77,7 +78,7 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (pagi
 			if r.document != nil {
 				return r.document, nil
 			}
-			u, err := s.userByID(ctx, q.Tenant, r.at.ID)
+			u, err := s.userIn(ctx, selected.from, q.Tenant, withID, r.at.ID)
 			if errors.Is(err, user.ErrNotFound) {
 				return nil, nil
 			}

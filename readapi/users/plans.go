@@ -131,10 +131,11 @@ func (p userPlan) sortCandidates(narrow union) *statement {
 // page completes a FROM and WHERE that give users u. orderedBy is the table whose columns give the order.
 func (p userPlan) page(s *statement, orderedBy, from string) *statement {
 	s.sql = fmt.Sprintf(`
-		SELECT %s, CASE WHEN octet_length(u.document) <= %s THEN u.document END,
+		SELECT %s, (SELECT d FROM (SELECT %s AS d OFFSET 0) d WHERE octet_length(d) <= %s),
 		       (SELECT text FROM %s v WHERE number = u.number AND path = %s LIMIT 1)
 		FROM %s AND (%s) IS TRUE %s OFFSET %s LIMIT %s`,
-		strings.Join(p.columns(orderedBy), ", "), s.param(paging.InlineBytes), s.values(), s.param(p.lastSignIn.ID),
+		strings.Join(p.columns(orderedBy), ", "), p.from.document(s), s.param(paging.InlineBytes),
+		s.values(), s.param(p.lastSignIn.ID),
 		from, p.where.test(s), p.orderBy(orderedBy), s.param(p.offset), s.param(p.rows))
 	return s
 }

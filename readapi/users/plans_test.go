@@ -40,7 +40,7 @@ func newLargeTenant(t *testing.T) *Service {
 	expect.NoError(t, err)
 	lookups := pg.NewPipeline(pool)
 	t.Cleanup(lookups.Close)
-	return New(pool, lookups, nil)
+	return New(pool, lookups, nil, nil)
 }
 
 // blocksRead counts the blocks of the users' table and indexes that have been read so far.

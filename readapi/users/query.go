@@ -57,6 +57,8 @@ type Attribute struct {
 // Filter selects the users of a tenant who meet all its conditions.
 type Filter struct {
 	Tenant string
+	// AsOf is nil for the present.
+	AsOf *time.Time
 	// Expr may be nil. Zone is the time zone of its bare dates, and nil for UTC.
 	Expr  filter.Expr
 	Zone  *time.Location

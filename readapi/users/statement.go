@@ -8,6 +8,8 @@ type source interface {
 	users(s *statement) string
 	// values returns a relation like the table user_values.
 	values(s *statement) string
+	// document selects the document of a row u of users.
+	document(s *statement) string
 }
 
 // present is the source of a tenant's users as they are now.
@@ -20,6 +22,8 @@ func (p present) users(s *statement) string {
 }
 
 func (present) values(*statement) string { return `rollbook_users.user_values` }
+
+func (present) document(*statement) string { return `u.document` }
 
 // statement is SQL that is put together from fixed parts. Every value in it is a parameter.
 //

@@ -28,6 +28,7 @@ type Stats struct {
 	// Groups is empty without a path to group by. A user is in one group for each element of an array.
 	Groups []Group `json:"groups" doc:"Largest first. A user counts in one group for each element of an array."`
 	Other  int     `json:"other,omitzero" minimum:"0" doc:"The sum of the groups beyond the first 1,000."`
+	Erased *int    `json:"erased,omitzero" minimum:"0" doc:"With asOf: users who existed then, were erased, and are in no count."`
 }
 
 // Group counts the users who have one value.
@@ -56,9 +57,13 @@ func ParseGroupBy(text string) (filter.Path, error) {
 
 // Stats counts the users whom a filter selects and, given a result of ParseGroupBy, those with each value there.
 func (s *Service) Stats(ctx context.Context, caller domain.Caller, f Filter, groupBy filter.Path) (Stats, error) {
+	erased, err := s.Erased(ctx, caller, f)
+	if err != nil {
+		return Stats{}, err
+	}
 	if groupBy == "" {
 		total, err := s.Count(ctx, caller, f)
-		return Stats{Total: total, Groups: []Group{}}, err
+		return Stats{Total: total, Groups: []Group{}, Erased: erased}, err
 	}
 	selected, err := s.selectUsers(ctx, caller, f)
 	if err != nil {
@@ -68,6 +73,7 @@ func (s *Service) Stats(ctx context.Context, caller domain.Caller, f Filter, gro
 	if err != nil {
 		return Stats{}, listError("count users by group", err)
 	}
+	stats.Erased = erased
 	return stats, nil
 }
 

@@ -1,8 +1,10 @@
 package input
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -42,13 +44,50 @@ func UserQuery(q *Query) users.Query {
 	return query
 }
 
-// UserFilter reads a filter, and the time zone of its dates.
+// UserFilter reads a filter, the time that it asks about, and the time zone of their dates.
 func UserFilter(q *Query) users.Filter {
-	return users.Filter{
+	f := users.Filter{
 		Expr: Param(q, "filter", nil, filter.Parse, schema.MaxLength(filter.MaxLength),
 			schema.Doc(`A filter in SCIM's grammar, such as attributes.plan in ["pro", "team"] and createdAt ge "2026-12-01".`)),
 		Zone: Param(q, "timezone", nil, parseZone, schema.Doc("The IANA time zone in which a bare date starts. UTC by default.")),
 	}
+	f.AsOf = optionalTime(q, "asOf", timeOrDayEndIn(f.Zone),
+		"Answers as of this time, or of the end of this date. Needs the scope write or audit.")
+	return f
+}
+
+// UserSeries reads the times of a series, or returns nil if none is asked for.
+func UserSeries(q *Query, f users.Filter) *users.SeriesQuery {
+	from := optionalTime(q, "from", timeOrDayStartIn(f.Zone),
+		"Gives a series, from the interval that holds this time or date.")
+	to := optionalTime(q, "to", timeOrDayEndIn(f.Zone),
+		"A series ends with the interval that holds this time or date. Now by default.")
+	interval := Param(q, "interval", users.Day, users.ParseInterval,
+		schema.Doc("What one point of a series stands for: day, week or month."))
+	if from != nil {
+		if f.AsOf != nil {
+			q.Refuse("asOf", "cannot be used together with from")
+		}
+		return &users.SeriesQuery{Filter: f, From: *from, To: *cmp.Or(to, new(time.Now())), Interval: interval}
+	}
+	for _, name := range []string{"to", "interval"} {
+		if q.Has(name) {
+			q.Refuse(name, "needs from")
+		}
+	}
+	return nil
+}
+
+// optionalTime returns nil for a parameter that is absent. An empty one is refused, or it would pass for the present.
+func optionalTime(q *Query, name string, parse func(string) (time.Time, error), doc string) *time.Time {
+	at := Param(q, name, time.Time{}, parse, schema.Doc(doc))
+	if !q.Has(name) {
+		return nil
+	}
+	if slices.Contains(q.All(name), "") {
+		q.Refuse(name, "must have a value")
+	}
+	return &at
 }
 
 func parseZone(text string) (*time.Location, error) {

@@ -1,23 +1,39 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 	"time"
+
+	"github.com/rollbook/rollbook/readapi/filter"
 )
 
 // timeOrDayStart is the parser of an RFC 3339 time, or of a date, which stands for its first instant in UTC.
-func timeOrDayStart(text string) (time.Time, error) { return timeOrDay(text, 0) }
+func timeOrDayStart(text string) (time.Time, error) { return timeOrDayStartIn(time.UTC)(text) }
 
 // timeOrDayEnd is timeOrDayStart for the day's last instant.
-func timeOrDayEnd(text string) (time.Time, error) {
-	return timeOrDay(text, 24*time.Hour-time.Millisecond)
+func timeOrDayEnd(text string) (time.Time, error) { return timeOrDayEndIn(time.UTC)(text) }
+
+// timeOrDayStartIn is timeOrDayStart in a zone. Nil is UTC.
+func timeOrDayStartIn(zone *time.Location) func(string) (time.Time, error) {
+	return func(text string) (time.Time, error) {
+		return timeOrDay(text, func(day time.Time) time.Time { return filter.StartOfDay(day, cmp.Or(zone, time.UTC)) })
+	}
 }
 
-func timeOrDay(text string, intoDay time.Duration) (time.Time, error) {
+func timeOrDayEndIn(zone *time.Location) func(string) (time.Time, error) {
+	return func(text string) (time.Time, error) {
+		return timeOrDay(text, func(day time.Time) time.Time {
+			return filter.StartOfDay(day.AddDate(0, 0, 1), cmp.Or(zone, time.UTC)).Add(-time.Millisecond)
+		})
+	}
+}
+
+func timeOrDay(text string, timeOn func(day time.Time) time.Time) (time.Time, error) {
 	text = strings.ToUpper(strings.TrimSpace(text))
 	if day, err := time.Parse(time.DateOnly, text); err == nil {
-		return day.Add(intoDay), nil
+		return timeOn(day), nil
 	}
 	// A space stands for the T or, further on, for a plus that the client did not escape.
 	if day := len(time.DateOnly); len(text) > day && text[day] == ' ' {

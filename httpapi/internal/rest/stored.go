@@ -21,15 +21,17 @@ func Document[T any](document json.RawMessage) *Response[T] {
 	return As[T](Reply{Body: append(append(body, document...), '}')})
 }
 
-// List returns a page's documents as the first field of a T, its nextCursor, and the total if there is one.
-func List[T any](page paging.Page, total *int) *Response[T] {
+// List returns a page's documents as the first field of a T, its nextCursor, and the counts.
+func List[T any](page paging.Page, counts ...Count) *Response[T] {
 	field := firstField[T]()
 	end := `],"nextCursor":null`
 	if page.Next != "" {
 		end = `],"nextCursor":` + strconv.Quote(page.Next)
 	}
-	if total != nil {
-		end += `,"total":` + strconv.Itoa(*total)
+	for _, c := range counts {
+		if c.Value != nil {
+			end += `,"` + c.Field + `":` + strconv.Itoa(*c.Value)
+		}
 	}
 	return As[T](Reply{stream: func(w io.Writer) error {
 		// A failed write fails all later ones, so only the documents' are checked.
@@ -62,3 +64,9 @@ func init() {
 }
 
 func firstField[T any]() string { return reflect.TypeFor[T]().Field(0).Tag.Get("json") }
+
+// Count is a number that follows a List, unless its Value is nil.
+type Count struct {
+	Field string
+	Value *int
+}

@@ -97,7 +97,7 @@ func transferRoutes() []Route {
 		}
 		return err
 	})
-	list := List[allPage](paging.Page{Documents: func(yield func(json.RawMessage, error) bool) { yield(wholeRoom, nil) }}, nil).reply
+	list := List[allPage](paging.Page{Documents: func(yield func(json.RawMessage, error) bool) { yield(wholeRoom, nil) }}).reply
 	return []Route{
 		{Method: http.MethodPost, Path: "/login", Handler: HandleRaw(count)},
 		{Method: http.MethodPost, Path: "/upload", Handler: HandleRaw(count), TransfersFile: true},

@@ -50,6 +50,8 @@ type Fixture struct {
 	projections.Config
 	T    *testing.T
 	Ring *keyring.Ring
+	// Now, if set, gives the time of the next append to a stream, in place of TimeOf.
+	Now  func(streams.Name) time.Time
 	tips map[streams.Name]codec.Tip
 }
 
@@ -162,6 +164,9 @@ func (f Fixture) AppendTo(stream, owner streams.Name, events ...domain.Event) ev
 	expect.NoError(f.T, err)
 	tip := f.tips[stream]
 	origin := codec.Origin{Time: TimeOf(tip.Version + 1)}
+	if f.Now != nil {
+		origin.Time = f.Now(stream)
+	}
 	encoder := codec.Encoder{Stream: stream, Owner: owner.String(), Key: key, Origin: origin}
 	encoded, next, err := encoder.Encode(tip, events)
 	expect.NoError(f.T, err)

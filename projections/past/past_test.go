@@ -1,0 +1,105 @@
+package past_test
+
+import (
+	"encoding/hex"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
+	"github.com/rollbook/rollbook/readmodel/views"
+)
+
+const schema = `rollbook\_past`
+
+func holdsMarker(f projectiontest.Fixture) bool {
+	rows := strings.Join(f.Rows(schema), "\n")
+	return strings.Contains(rows, "marker") || strings.Contains(rows, hex.EncodeToString([]byte("marker")))
+}
+
+func TestAnErasureClearsThePastHoweverFarBehindItIs(t *testing.T) {
+	f := projectiontest.New(t)
+	f.Append("gone", user.Created{Email: "marker@example.com", Attributes: freeform.Object{"marker": "marker"}})
+	p, _ := f.Run()
+	f.Await(p)
+	projectiontest.Equal(t, true, holdsMarker(f))
+
+	f.SQL(`ALTER TABLE rollbook_past.users ADD CONSTRAINT fault CHECK (id <> 'bad')`)
+	f.Append("bad", user.Created{})
+	f.Append("unseen", user.Created{Email: "marker2@example.com"})
+	f.Append("gone", user.AttributesChanged{Set: freeform.Object{"later": "marker"}})
+	f.Eventually(func() bool { return f.Status(p, "past").State == views.ProjectionFailed })
+	for _, id := range []string{"gone", "unseen"} {
+		f.Append(id, user.Deleted{})
+		f.Append(id, user.Erased{})
+	}
+	f.AwaitWrites(p)
+	projectiontest.Equal(t, false, holdsMarker(f))
+
+	expect.NoError(t, p.Check(t.Context(), "past"))
+	f.AwaitReplays()
+	projectiontest.Equal(t, []views.RowDifference{}, f.Status(p, "past").Check.Report.Differences)
+
+	f.SQL(`ALTER TABLE rollbook_past.users DROP CONSTRAINT fault`)
+	f.Await(p)
+	projectiontest.Equal(t, false, holdsMarker(f))
+	live := f.Rows(schema)
+	expect.NoError(t, p.Rebuild(t.Context(), "past"))
+	f.AwaitReplays()
+	projectiontest.Equal(t, live, f.Rows(schema))
+}
+
+func TestAnErasureDropsThePastOfAnEarlierRelease(t *testing.T) {
+	f := projectiontest.New(t)
+	f.Append("gone", user.Created{Email: "marker@example.com"})
+	f.ProjectAll()
+	f.SQL(`UPDATE checkpoints SET version = version - 1 WHERE projection = 'past'`)
+	f.SQL(`ALTER TABLE replays ADD CONSTRAINT fault CHECK (false) NOT VALID`)
+	p, _ := f.Run()
+	f.Append("gone", user.Deleted{})
+	f.Append("gone", user.Erased{})
+	f.AwaitWrites(p)
+	projectiontest.Equal(t, false, holdsMarker(f))
+
+	f.SQL(`ALTER TABLE replays DROP CONSTRAINT fault`)
+	f.Await(p)
+	projectiontest.Equal(t, []string{"ada false", "gone true"},
+		f.SQL(`SELECT id || ' ' || erased FROM rollbook_past.users WHERE id IN ('ada', 'gone') ORDER BY 1`))
+}
+
+func TestMembershipsNeverOverlapWhenClocksDiffer(t *testing.T) {
+	f := projectiontest.New(t)
+	var second int64
+	f.Now = func(streams.Name) time.Time { return time.Unix(second, 0) }
+	second = 5
+	f.Append("grace", user.Created{})
+	club := streams.Account("acme", "club")
+	grant := account.AccessGranted{Grantee: account.Ref{ID: "grace"}, Role: domain.RoleOwner}
+	revoke := account.AccessRevoked{Grantee: "grace"}
+	for i, at := range []int64{1, 20, 15, 30, 40, 35, 50} {
+		second = at
+		f.AppendTo(club, club, []domain.Event{grant, revoke}[i%2])
+	}
+	second = 25
+	f.Append("grace", user.Deleted{})
+	f.ProjectAll()
+	projectiontest.Equal(t, []string{"5-20", "20-25"}, f.SQL(`
+		SELECT extract(epoch FROM since)::int || '-' || extract(epoch FROM until)::int
+		FROM rollbook_past.user_values WHERE is_membership AND id = 'grace' ORDER BY since`))
+}
+
+func TestASmallPatchOfALargeUserStoresLittle(t *testing.T) {
+	f := projectiontest.New(t)
+	f.Append("grace", user.Created{Attributes: freeform.Object{"large": strings.Repeat("marker", 10_000), "n": "0"}})
+	for _, n := range []string{"1", "2", "3"} {
+		f.Append("grace", user.AttributesChanged{Set: freeform.Object{"n": n}})
+	}
+	f.ProjectAll()
+	projectiontest.Equal(t, 10_000, strings.Count(strings.Join(f.Rows(schema), "\n"), "marker"))
+}

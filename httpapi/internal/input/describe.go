@@ -74,7 +74,7 @@ func scalar[T any]() *schema.Schema {
 // defaultOf documents the fallback of a parameter, unless it only stands for no value.
 func defaultOf[T any](fallback T) schema.Option {
 	return func(s *schema.Schema) {
-		if s.Type == "boolean" || !reflect.ValueOf(fallback).IsZero() {
+		if s.Type == "boolean" || !reflect.ValueOf(&fallback).Elem().IsZero() {
 			s.Default = fallback
 		}
 	}

@@ -84,7 +84,7 @@ func optionalTime(q *Query, name string, parse func(string) (time.Time, error), 
 	if !q.Has(name) {
 		return nil
 	}
-	if slices.Contains(q.All(name), "") {
+	if slices.Contains(q.values[name], "") {
 		q.Refuse(name, "must have a value")
 	}
 	return &at

@@ -42,7 +42,9 @@ func TestEveryTrailingQueryShowsAWriteOnAnotherInstance(t *testing.T) {
 		func(c api.Client, _, filter string) {
 			c.Get("/stats/users?from=2999-01-01&to=2999-01-01"+filter).Want(200).Has("series.0.total", "1")
 		},
-		func(c api.Client, plan, _ string) { c.Get("/events?type=user.attributes_changed").Want(200).Says(plan) },
+		func(c api.Client, plan, _ string) {
+			kit.Mentions(t, string(c.Get("/events?type=user.attributes_changed").Want(200).Body), plan)
+		},
 	}
 	for i := range 4 * len(queries) {
 		plan := fmt.Sprintf("plan-%02d", i)

@@ -193,6 +193,7 @@ func TestAutovacuumIsDeferredOnlyWhileAShadowIsFilled(t *testing.T) {
 	f.AwaitReplays()
 	projectiontest.Equal(t, []string{
 		"rollbook_activity.days {fillfactor=20}", "rollbook_feed.heads {fillfactor=20}",
+		"rollbook_past.users {fillfactor=85}",
 		"rollbook_users.counters {fillfactor=20}",
 	}, f.SQL(`
 		SELECT oid::regclass || ' ' || reloptions::text FROM pg_class

@@ -47,6 +47,9 @@ func (p seriesPlan) spansOf(s *statement, t term) string {
 	return s.users() + ` u WHERE ` + usermodel.ByCreation.Predicate + ` AND (` + t.test(s) + `)`
 }
 
+// exists passes everyone. Every user has one status, which changes less often than their document does.
+func (p seriesPlan) exists() valueTerm { return hasValue(usermodel.NewPath(p.tenant, "status")) }
+
 // matches selects each user's id, the points at which they pass, and those at which they have a value to group by.
 func (p seriesPlan) matches(s *statement) string {
 	var scans []string
@@ -55,14 +58,13 @@ func (p seriesPlan) matches(s *statement) string {
 		scans = append(scans, fmt.Sprintf(`SELECT id, %d AS term, %s AS points FROM %s`, n, p.covered(s), p.spansOf(s, t)))
 		return fmt.Sprintf(`coalesce(range_agg(points) FILTER (WHERE term = %d), '{}')`, n)
 	}
-	// Every user has a status, and it changes less often than their document does.
-	exists := holds(hasValue(usermodel.NewPath(p.tenant, "status")))
+	exists := holds(p.exists())
 	passes := pointsWhere(p.where, exists, holds)
 	valued := exists
 	if p.groupBy != nil {
 		valued = holds(hasValue(*p.groupBy))
 	}
-	return fmt.Sprintf(`SELECT id, %s AS points, %s AS valued FROM (%s) spans WHERE NOT isempty(points) GROUP BY id`,
+	return fmt.Sprintf(`SELECT id, %s AS points, %s AS valued FROM (%s OFFSET 0) s WHERE NOT isempty(points) GROUP BY id`,
 		passes, valued, strings.Join(scans, " UNION ALL "))
 }
 
@@ -85,21 +87,34 @@ func pointsWhere(c condition, exists string, holds func(term) string) string {
 	return holds(c.(term))
 }
 
-// ranges selects a line's key and a range of points, for each time that a user counts in it.
+// ranges selects a line's key and a range of points, which may be empty, for each time that a user counts in it.
 func (p seriesPlan) ranges(s *statement) string {
-	sql := fmt.Sprintf(`
-		SELECT %s AS key, unnest(points) AS points FROM matches
-		UNION ALL SELECT %s, %s FROM %s`,
-		s.bytes(totalKey), s.bytes(erasedKey), p.covered(s), p.source().erased(s))
-	if p.groupBy == nil {
-		return sql
+	parts := []string{
+		`SELECT ` + s.bytes(erasedKey) + ` AS key, ` + p.covered(s) + ` AS points FROM ` + p.source().erased(s),
+		`SELECT ` + s.bytes(totalKey) + `, points FROM (` + p.totalRanges(s) + `) r`,
+	}
+	if p.groupBy != nil {
+		parts = append(parts, p.groupRanges(s), `SELECT `+s.bytes(noValueKey)+`, unnest(points - valued) FROM matches`)
+	}
+	return strings.Join(parts, " UNION ALL ")
+}
+
+// Without a filter, spans count as they are, and need not be joined by user.
+
+func (p seriesPlan) totalRanges(s *statement) string {
+	if len(p.where) == 0 {
+		return `SELECT ` + p.covered(s) + ` AS points FROM ` + valuesAt(s, p.exists().path)
+	}
+	return `SELECT unnest(points) AS points FROM matches`
+}
+
+func (p seriesPlan) groupRanges(s *statement) string {
+	spans := `(SELECT id, key, ` + p.covered(s) + ` AS points FROM ` + valuesAt(s, *p.groupBy) + `) v`
+	if len(p.where) == 0 {
+		return `SELECT key, points FROM ` + spans
 	}
 	// The planner cannot make a nested loop of a full join, however few rows it expects.
-	return sql + fmt.Sprintf(`
-		UNION ALL SELECT %s, unnest(points - valued) FROM matches
-		UNION ALL SELECT v.key, unnest(m.points * multirange(v.points))
-		FROM matches m FULL JOIN (SELECT id, key, %s AS points FROM %s) v ON v.id = m.id`,
-		s.bytes(noValueKey), p.covered(s), valuesAt(s, *p.groupBy))
+	return `SELECT v.key, unnest(m.points * multirange(v.points)) FROM matches m FULL JOIN ` + spans + ` ON v.id = m.id`
 }
 
 // statement selects the lines. The groups that it keeps are the largest, summed over all points.
@@ -114,8 +129,9 @@ func (p seriesPlan) statement() *statement {
 		WITH matches AS MATERIALIZED (%[1]s),
 		changes AS (
 			SELECT key, point, sum(change) AS change
-			FROM (SELECT key, points, count(*) AS users FROM (%[2]s) r WHERE NOT isempty(points) GROUP BY key, points) r,
+			FROM (SELECT key, points, count(*) AS users FROM (%[2]s) r GROUP BY key, points) r,
 			LATERAL (VALUES (lower(points), users), (upper(points), -users)) AS c (point, change)
+			WHERE point IS NOT NULL
 			GROUP BY key, point
 		), largest AS (
 			SELECT key FROM changes WHERE key NOT IN (%[3]s, %[4]s)

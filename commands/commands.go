@@ -93,12 +93,13 @@ func New(c Config) *Services {
 		addresses       = userstream.Addresses{Tokens: oneTimeTokens, Post: c.Post}
 		linkBuilder     = links.Builder{PublicURL: c.PublicURL}
 		accountService  = accounts.New(repos.accounts, repos.users, addresses, c.Directory, limiter)
+		signIn          = signin.New(repos.users, repos.sessions, accountService, c.Directory, values, limiter,
+			knownaddresses.NewStore(c.Pool), passwords, c.AccessTokens, customTokens, oneTimeTokens, c.Post, linkBuilder, c.Clock)
 	)
 	return &Services{
-		Users: users.New(repos.users, repos.visits, addresses, accountService, c.Directory, values,
+		Users: users.New(repos.users, repos.visits, addresses, accountService, signIn, c.Directory, values,
 			passwords, customTokens, serviceAccounts, files.NewStore(c.Pool, c.Keys)),
-		SignIn: signin.New(repos.users, repos.sessions, accountService, c.Directory, values, limiter,
-			knownaddresses.NewStore(c.Pool), passwords, c.AccessTokens, customTokens, oneTimeTokens, c.Post, linkBuilder, c.Clock),
+		SignIn:   signIn,
 		Accounts: accountService,
 		Tenants:  tenants.New(repos.tenants, serviceAccounts),
 		Groups:   groups.New(repos.groups, repos.users),

@@ -43,6 +43,16 @@ func (d Directory) UserIDByExternalID(ctx context.Context, tenantID string, id u
 	return d.queries.Users.UserIDByExternalID(ctx, tenantID, id)
 }
 
+// Users returns, by id, the users who have any of some keys.
+func (d Directory) Users(ctx context.Context, tenantID string, keys user.Keys) (map[string]user.User, error) {
+	return d.queries.Users.ByKeys(ctx, tenantID, keys)
+}
+
+// LastSignIn returns when a user last signed in, or the zero time.
+func (d Directory) LastSignIn(ctx context.Context, tenantID, userID string) (time.Time, error) {
+	return d.queries.Sessions.LastSignIn(ctx, tenantID, userID)
+}
+
 // IdentityHolder returns the user whom an outside identity signs in as, and when one was last deleted.
 func (d Directory) IdentityHolder(
 	ctx context.Context, tenantID, key string,

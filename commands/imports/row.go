@@ -157,10 +157,15 @@ func (j *job) hash(ctx context.Context, row *importedRow) error {
 }
 
 // predictConflict returns the refusal that a dry run expects if, in the read models, another user has
-// the row's email or identity.
+// the row's email, external id or identity.
 func (j *job) predictConflict(ctx context.Context, row *importedRow) (refusal, _ error) {
 	if holder, err := j.directory.UserIDByEmail(ctx, j.req.Tenant, row.Created.Email); err != nil || holder != "" {
 		return user.ErrEmailTaken, err
+	}
+	if id := row.Created.ExternalID; id != "" {
+		if holder, err := j.directory.UserIDByExternalID(ctx, j.req.Tenant, id); err != nil || holder != "" {
+			return user.ErrExternalIDTaken, err
+		}
 	}
 	for _, identity := range row.Identities {
 		if holder, _, err := j.directory.IdentityHolder(ctx, j.req.Tenant, identity.Key); err != nil || holder != "" {

@@ -16,8 +16,9 @@ import (
 // Directory is what these commands look up in the read models.
 type Directory interface {
 	Settings(ctx context.Context, tenant string) (tenant.Settings, error)
-	// UserIDByEmail returns nothing if there is no such user.
+	// UserIDByEmail and UserIDByExternalID return nothing if there is no such user.
 	UserIDByEmail(ctx context.Context, tenant string, email user.Email) (string, error)
+	UserIDByExternalID(ctx context.Context, tenant string, id user.ExternalID) (string, error)
 	// IdentityHolder also returns when a user of the identity was last deleted.
 	IdentityHolder(ctx context.Context, tenant, key string) (userID string, retired time.Time, err error)
 }

@@ -19,6 +19,8 @@ type LinkInfo struct {
 	New bool
 	// Unproven says that someone other than the mailbox's owner may have registered the user.
 	Unproven bool
+	// HasPassword is false for a user who was invited, or who signs in otherwise.
+	HasPassword bool
 }
 
 // CheckVerificationLink describes a sign-up or verification link. It never uses the link up.
@@ -33,7 +35,7 @@ func (s *Service) CheckResetLink(ctx context.Context, token string) (LinkInfo, e
 
 func (s *Service) checkLink(ctx context.Context, purpose onetime.Purpose, token string) (LinkInfo, error) {
 	grant, p, err := s.validateLink(ctx, purpose, token)
-	return LinkInfo{Email: grant.Email, New: grant.New, Unproven: p.Unproven}, err
+	return LinkInfo{Email: grant.Email, New: grant.New, Unproven: p.Unproven, HasPassword: p.PasswordHash != ""}, err
 }
 
 // peekLink returns what a token was issued for, and that user as they are now. The link may be spent.

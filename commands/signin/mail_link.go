@@ -18,6 +18,7 @@ import (
 const (
 	VerificationLifetime = 24 * time.Hour
 	resetLifetime        = time.Hour
+	invitationLifetime   = 7 * 24 * time.Hour
 )
 
 // mailLink sends a link of a kind to a person.
@@ -35,7 +36,10 @@ func (s *Service) mailLink(
 	}
 	letter := newLetter(req, settings, kind, to)
 	letter.Lifetime = VerificationLifetime
-	if kind == mail.ResetWeb || kind == mail.ResetApp {
+	switch kind {
+	case mail.SetPassword:
+		grant.Purpose, letter.Lifetime = onetime.ResetPassword, invitationLifetime
+	case mail.ResetWeb, mail.ResetApp:
 		grant.Purpose, letter.Lifetime = onetime.ResetPassword, resetLifetime
 	}
 	token, err := s.onetime.Issue(ctx, grant, letter.Lifetime)

@@ -51,12 +51,14 @@ func (s *Service) Apply(ctx context.Context, req command.Request, ref command.Us
 	const maxAttempts = 3
 	for attempt := 1; ; attempt++ {
 		applied, err := s.findAndApply(ctx, req, row)
-		lostRace := errors.Is(err, user.ErrNotFound) || errors.Is(err, user.ErrExternalIDTaken) ||
-			errors.Is(err, user.ErrEmailTaken)
-		if !lostRace || attempt == maxAttempts {
+		if !lostRace(err) || attempt == maxAttempts {
 			return applied, err
 		}
 	}
+}
+
+func lostRace(err error) bool {
+	return errors.Is(err, user.ErrNotFound) || errors.Is(err, user.ErrExternalIDTaken) || errors.Is(err, user.ErrEmailTaken)
 }
 
 // CreateFromRow is Apply for a row that must make a new user.

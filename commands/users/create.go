@@ -2,10 +2,12 @@ package users
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/commands/internal/unique"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/tenant"
@@ -13,6 +15,9 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/token/oidc"
 )
+
+var errNotInvited = domain.Errorf(domain.CodeUnavailable,
+	"the user is stored, but their invitation is not; retry with the same Idempotency-Key")
 
 // NewUser describes a user to create. It has a Password, a PasswordHash or neither.
 type NewUser struct {
@@ -22,6 +27,8 @@ type NewUser struct {
 	PasswordHash string
 	PersonalInfo user.PersonalInfo
 	Attributes   freeform.Object
+	// Invite mails the user a link to set their password.
+	Invite bool
 }
 
 // CreatedUser is the result of Create.
@@ -62,6 +69,11 @@ func (s *Service) Create(ctx context.Context, req command.Request, n NewUser) (_
 	}
 	if !result.State.Exists() { // An earlier attempt created the user, who has been erased since.
 		return CreatedUser{}, user.ErrNotFound
+	}
+	if n.Invite {
+		if err := s.inviter.Invite(ctx, req, settings, userstream.Person{ID: id, User: result.State}); err != nil {
+			return CreatedUser{}, fmt.Errorf("%w: %w", errNotInvited, err)
+		}
 	}
 	token, err := s.customToken(req.Tenant, settings.Trust.ServiceAccount, id, result.Time)
 	return CreatedUser{Receipt: result.Receipt(), ID: id, User: result.State, CustomToken: token}, err

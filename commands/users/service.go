@@ -3,6 +3,7 @@ package users
 
 import (
 	"context"
+	"time"
 
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
@@ -23,6 +24,9 @@ type Directory interface {
 	// UserIDByEmail and UserIDByExternalID return nothing if there is no such user.
 	UserIDByEmail(ctx context.Context, tenant string, email user.Email) (string, error)
 	UserIDByExternalID(ctx context.Context, tenant string, id user.ExternalID) (string, error)
+	// Users returns, by id, those who have any of the keys. Of their accounts, they have only the status.
+	Users(ctx context.Context, tenant string, keys user.Keys) (map[string]user.User, error)
+	LastSignIn(ctx context.Context, tenant, userID string) (time.Time, error)
 }
 
 // Grantees ends the roles that a user has on other accounts.
@@ -33,12 +37,18 @@ type Grantees interface {
 	ResumeEviction(ctx context.Context, tenant, userID string) error
 }
 
+// Inviter mails a user a link to set their password.
+type Inviter interface {
+	Invite(ctx context.Context, req command.Request, settings tenant.Settings, to userstream.Person) error
+}
+
 // Service runs the commands of this package.
 type Service struct {
 	users           userstream.Repository
 	visits          *aggregate.Repository[Visit]
 	addresses       userstream.Addresses
 	grantees        Grantees
+	inviter         Inviter
 	directory       Directory
 	unique          unique.Values
 	passwords       *password.Hasher
@@ -53,6 +63,7 @@ func New(
 	visits *aggregate.Repository[Visit],
 	addresses userstream.Addresses,
 	grantees Grantees,
+	inviter Inviter,
 	directory Directory,
 	unique unique.Values,
 	passwords *password.Hasher,
@@ -65,6 +76,7 @@ func New(
 		visits:          visits,
 		addresses:       addresses,
 		grantees:        grantees,
+		inviter:         inviter,
 		directory:       directory,
 		unique:          unique,
 		passwords:       passwords,

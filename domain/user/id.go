@@ -7,3 +7,10 @@ func ValidID(id string) bool {
 	const maxBytes = 255
 	return id != "" && len(id) <= maxBytes && domain.CheckText(id) == nil
 }
+
+// Keys lists values that each name at most one user of a tenant.
+type Keys struct {
+	IDs         []string
+	ExternalIDs []ExternalID
+	Emails      []Email
+}

@@ -39,6 +39,9 @@ func resetForm(link signin.LinkInfo, token string) page {
 		Title: "Reset your password", Text: "Choose a new password.",
 		Form: &form{Email: link.Email, Token: token, MinPassword: minPasswordLength, Button: "Set my password"},
 	}
+	if !link.HasPassword {
+		p.Title, p.Text = "Set your password", "Choose a password."
+	}
 	if link.Unproven {
 		p.Note = "In case someone else signed up with your address, this also ends the account’s other ways of " +
 			"signing in, its API keys, and the access that it gave to others. " +

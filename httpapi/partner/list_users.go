@@ -18,6 +18,7 @@ import (
 type listRequest struct {
 	users.Query
 	withTotal bool
+	deleted   bool
 	// csv asks for every match in place of a page.
 	csv     bool
 	columns []filter.Path
@@ -42,6 +43,7 @@ func readListRequest(q *input.Query) (list listRequest) {
 			q.Refuse(name, "cannot be used together with format=csv, which gives every match")
 		}
 	}
+	list.deleted = readDeleted(q)
 	return list
 }
 
@@ -70,6 +72,8 @@ func init() {
 func (a API) listUsers(r *rest.Request, list listRequest) (*rest.Response[listReply], error) {
 	list.Tenant = r.Tenant
 	switch {
+	case list.deleted:
+		return a.listDeletedUsers(r, list.Query)
 	case list.csv:
 		return rest.As[listReply](a.usersAsCSV(r, list)), nil
 	case list.Email != nil:

@@ -21,6 +21,7 @@ const (
 	VerifyEmail Kind = "verify-email"
 	ResetWeb    Kind = "reset-web"
 	ResetApp    Kind = "reset-app"
+	SetPassword Kind = "set-password"
 	Code        Kind = "code"
 )
 

@@ -42,6 +42,12 @@ var wordings = map[Kind]wording{
 		Action:    "Reset my app password",
 		Otherwise: "If you did not ask for this, ignore this message, and your password stays as it is.",
 	},
+	SetPassword: {
+		Subject:   "Set your password for %s",
+		Lead:      "An account has been made for you at %s. Open this link to choose its password.",
+		Action:    "Choose a password",
+		Otherwise: "If you did not expect this message, you can ignore it.",
+	},
 	Code: {
 		Subject:   "Your %s verification code",
 		Lead:      "Enter this code where %s asks for it.",

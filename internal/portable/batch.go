@@ -80,6 +80,7 @@ func (u User) Keys() (keys []Key) {
 	if len(keys) == 0 {
 		add("phoneNumber", u.PhoneNumber)
 	}
+	add("externalId", string(u.ExternalID))
 	return keys
 }
 

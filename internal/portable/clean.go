@@ -21,6 +21,7 @@ func (u *User) Clean(now time.Time) error {
 		return domain.Invalid("rollbook", "marks a line that a later release has written")
 	}
 	text(c, "uid", &u.ID, parseID)
+	text(c, "externalId", &u.ExternalID, user.ParseExternalID)
 	text(c, "email", &u.Email, user.ParseEmail)
 	text(c, "username", &u.Username, user.ParseUsername)
 	text(c, "passwordHash", &u.PasswordHash, password.ParseHash)

@@ -13,7 +13,7 @@ import (
 func FromUser(id string, u user.User, lastSignIn time.Time) User {
 	a := u.Account
 	line := User{
-		Rollbook: Version, ID: id, Email: u.Email, EmailVerified: u.EmailVerified,
+		Rollbook: Version, ID: id, ExternalID: u.ExternalID, Email: u.Email, EmailVerified: u.EmailVerified,
 		Unproven: u.Unproven, Disabled: a.Standing.Blocked(),
 		CreatedAt: u.CreatedAt.UTC(), LastSignInAt: lastSignIn.UTC(),
 		Username: u.Username, Profile: u.Profile, Memberships: u.Memberships, Settings: u.Settings, Attributes: u.Attributes,
@@ -53,7 +53,7 @@ func (u User) ToImport(now time.Time) user.Import {
 	}
 	i := user.Import{
 		Created: user.Created{
-			Email: u.Email, EmailVerified: u.EmailVerified && u.Email != "",
+			ExternalID: u.ExternalID, Email: u.Email, EmailVerified: u.EmailVerified && u.Email != "",
 			SelfRegistered: u.Unproven, PasswordHash: u.PasswordHash,
 			Unproven: u.Unproven && u.EmailVerified && u.Email != "",
 			Profile:  u.Profile, Memberships: u.Memberships, Attributes: u.Attributes,

@@ -20,9 +20,11 @@ type User struct {
 	Rollbook int `json:"rollbook,omitzero"`
 	// ID is kept as the other system spells it, such as auth0|5f7c. Without one, the server derives it from the
 	// email, or else from the username, the first identity or the phone number.
-	ID            string     `json:"uid,omitzero"`
-	Email         user.Email `json:"email,omitzero"`
-	EmailVerified bool       `json:"emailVerified,omitzero"`
+	ID string `json:"uid,omitzero"`
+	// ExternalID is the id in the partner's own system, by which a sync finds the user.
+	ExternalID    user.ExternalID `json:"externalId,omitzero"`
+	Email         user.Email      `json:"email,omitzero"`
+	EmailVerified bool            `json:"emailVerified,omitzero"`
 	// Unproven marks a user who signed themself up and whose credentials may be a stranger's.
 	// The first reset or verified outside identity voids the password and the identities.
 	Unproven bool `json:"unproven,omitzero"`

@@ -29,6 +29,7 @@ type field struct {
 // fields are set in this order.
 var fields = [...]*field{
 	{name: "uid", spellings: "uid localid userid id uuid", set: setID},
+	{name: "externalId", identifies: true, spellings: "externalid", set: setExternalID},
 	{name: "email", identifies: true,
 		spellings: "email emailaddress mail useremail primaryemail primaryemailaddress emailid " +
 			"workemail workemailaddress emailwork businessemail companyemail email1 emailaddress1 " +

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"sync/atomic"
 
 	"github.com/rollbook/rollbook/internal/portable"
@@ -17,9 +18,11 @@ type Row struct {
 	Line int
 	User portable.User
 	// JSON is User as the file has it, if that is our own export.
-	JSON []byte
-	Lost Lost
-	Err  error
+	JSON   []byte
+	Lost   Lost
+	Update Update
+	// Err leaves nothing else in the row but, in an update, the ids that could be read.
+	Err error
 }
 
 // Lost is what a user had in the old system, and does not bring.
@@ -121,7 +124,12 @@ func (f *File) Next() (Row, error) {
 		row, err = f.next()
 	}
 	if row.Err != nil {
-		row = Row{Line: row.Line, Err: row.Err}
+		ids := portable.User{ID: row.User.ID, ExternalID: row.User.ExternalID}
+		if row = (Row{Line: row.Line, Err: row.Err}); f.mapper.update {
+			row.User = ids
+		}
+	} else if f.mapper.update && err == nil && strings.TrimSpace(row.User.ID+string(row.User.ExternalID)) == "" {
+		row = Row{Line: row.Line, Err: errNoKey}
 	}
 	f.mapper.notes.endRow(row.Line, err == nil && row.Err == nil)
 	return row, err

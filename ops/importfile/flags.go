@@ -28,6 +28,9 @@ type Flags struct {
 	MemCost       int    `group:"Passwords" placeholder:"N" help:"Firebase: mem_cost."`
 	Passwords     string `group:"Passwords" placeholder:"FILE" type:"path" help:"Auth0: the file of password hashes that goes with the export."`
 	DropBadHashes bool   `group:"Passwords" help:"Import a user whose password hash cannot be used, without a password."`
+
+	// update is set by OpenForUpdate.
+	update bool
 }
 
 var errNoFirebaseFlags = errors.New("password hashes from Firebase need --hash-key, --salt-separator, --rounds and --mem-cost, " +

@@ -99,6 +99,7 @@ func (t *table) checkHeader(names columns) error {
 
 func (t *table) hasOurColumns() bool {
 	return !slices.ContainsFunc(portable.CSVHeader(false), func(ours string) bool {
-		return !slices.ContainsFunc(t.header, func(name string) bool { return normalName(name) == normalName(ours) })
+		isOurs := func(name string) bool { return normalName(name) == normalName(ours) }
+		return ours != "externalId" && !slices.ContainsFunc(t.header, isOurs) // Older exports lack that one.
 	})
 }

@@ -83,7 +83,9 @@ func (l jsonLayout) rows(text io.Reader, m *mapper) rows {
 		var row Row
 		if l.from == formatRollbook {
 			row.JSON = bytes.Clone(object.Text)
-			row.User, row.Err = ownUser(object.Text)
+			if row.User, row.Err = ownUser(object.Text); m.update {
+				row.Update.Status = ownStatus(row.User)
+			}
 		} else if doc, err := parseDocument(object.Text); err != nil {
 			row.Err = err
 		} else {

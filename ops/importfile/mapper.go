@@ -27,12 +27,17 @@ type mapper struct {
 	firebase      *password.Firebase
 	passwords     *passwordIndex
 	dropBadHashes bool
+	update        bool
 }
 
 func newMapper(flags Flags) (m *mapper, err error) {
 	m = &mapper{now: time.Now(), notes: &notes{}, found: newFindings(), dropBadHashes: flags.DropBadHashes}
+	m.update = flags.update
 	if m.columns, err = newColumns(flags.Column); err != nil {
 		return nil, err
+	}
+	if m.update {
+		m.columns.useStaffNumbers()
 	}
 	if m.statuses, err = parseStatusFlags(flags.Status); err != nil {
 		return nil, err
@@ -64,6 +69,10 @@ type draft struct {
 	hashScheme, salt              string
 	mustChangePassword, isService bool
 	lost                          Lost
+
+	// These serve an update.
+	hasStatus             bool
+	emptied, emptyColumns []string
 }
 
 // notAUser is the error of a row that an export rightly has, and that is left out. It says what the row is.
@@ -75,7 +84,11 @@ func (e notAUser) Error() string { return string(e) + " is not a user" }
 func (m *mapper) row(doc document) Row {
 	d := &draft{mapper: m}
 	err := d.read(doc)
-	return Row{User: d.User, Lost: d.lost, Err: err}
+	row := Row{User: d.User, Lost: d.lost, Err: err}
+	if m.update {
+		return d.asUpdate(row)
+	}
+	return row
 }
 
 func (d *draft) read(doc document) error {
@@ -112,7 +125,7 @@ func (d *draft) read(doc document) error {
 		d.found.emailPath = d.findEmail(doc, "", hasName || d.ID != "")
 	}
 	switch {
-	case !hasName && !d.from.idSuffices:
+	case !hasName && !d.from.idSuffices && !d.update:
 		// Such a row is more likely a total, or a document of another collection, than a user.
 		return errors.New("the row has no email, username or phone number")
 	case d.from.format == formatAuth0:
@@ -166,13 +179,19 @@ func (d *draft) fieldColumns(doc document) []fieldColumn {
 		if m.field == nil {
 			continue
 		}
-		switch text, isText := textOf(value); {
-		case value == nil || isText && text == "":
+		text, isText := textOf(value)
+		empty := value == nil || isText && text == ""
+		placeholder := !empty && d.from.format != formatRollbook && isPlaceholder(text, m.field)
+		if d.update {
+			d.noteColumn(key, m, empty || placeholder)
+		}
+		switch {
+		case empty:
 			delete(doc, key)
 			if m.is("enabled") || m.is("status") && !isState(key) {
 				d.setBlankStatus(key)
 			}
-		case d.from.format != formatRollbook && isPlaceholder(text, m.field):
+		case placeholder:
 			delete(doc, key)
 			d.notes.add(fmt.Sprintf("%q in %.60q was taken as empty", text, key))
 		default:

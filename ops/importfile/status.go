@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/rollbook/rollbook/domain/account"
 )
 
 // status is what a file's word for the state of an account means here.
@@ -80,7 +82,11 @@ func statusKey(text string) string {
 
 func (d *draft) block(column string) {
 	d.Disabled = true
-	d.notes.add(fmt.Sprintf("the user is blocked because of %.60q", column))
+	state := account.StatusBlocked
+	if d.update && d.from.format != formatRollbook {
+		state = account.StatusInactive
+	}
+	d.notes.add(fmt.Sprintf("the user is %s because of %.60q", state, column))
 }
 
 // setStatus reads a word such as Suspended. The word stays as an attribute, since it says more than the flag.

@@ -41,11 +41,14 @@ func (t *table) String() string {
 
 func (t *table) rows(text io.Reader, m *mapper) rows {
 	return csvRows(text, t.delimiter, t.isHeading, func(record records.Record) Row {
-		doc, err := t.document(record, m.columns)
+		doc, err := t.document(record, m.columns, m.update)
 		if err != nil {
 			return Row{Err: err}
 		}
-		return m.row(doc)
+		empty := takeEmptyAttributes(doc, m.columns)
+		row := m.row(doc)
+		removeAttributes(&row.User, empty)
+		return row
 	})
 }
 
@@ -68,7 +71,7 @@ func looksLikeEmail(cell string) bool {
 	return local != "" && !strings.Contains(local, " ") && strings.Contains(host, ".")
 }
 
-func (t *table) document(record records.Record, names columns) (document, error) {
+func (t *table) document(record records.Record, names columns, keepEmpty bool) (document, error) {
 	cells, columns := record.Cells, len(t.header)
 	switch usual := len(cells) == columns || len(cells) == t.width; {
 	case record.Line < t.headerLine:
@@ -94,7 +97,7 @@ func (t *table) document(record records.Record, names columns) (document, error)
 		if trimmed := records.Trim(cell); trimmed != cell && !meant.is("password") {
 			cell = trimmed
 		}
-		if cell != "" || meant.is("enabled") || meant.is("status") {
+		if cell != "" || keepEmpty || meant.is("enabled") || meant.is("status") {
 			doc[t.columnName(i)] = cell
 		}
 	}

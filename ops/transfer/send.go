@@ -2,6 +2,7 @@ package transfer
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"net/http"
 	"net/url"
@@ -27,17 +28,7 @@ func (s sender) send(ctx context.Context, b *batch) error {
 		Method: http.MethodPost, Path: []string{"clients", s.client, "import"},
 		Query: url.Values{"dryRun": {strconv.FormatBool(s.dryRun)}}, Body: portable.Batch{Users: b.users},
 	}
-	body, err := s.server.Do(ctx, request)
-	for _, delay := range s.delays {
-		if _, busy := errors.AsType[adminclient.BusyError](err); !busy {
-			break
-		}
-		select {
-		case <-time.After(delay):
-		case <-ctx.Done():
-		}
-		body, err = s.server.Do(ctx, request)
-	}
+	body, err := doPatiently(ctx, s.server, s.delays, request)
 	if err != nil {
 		return err
 	}
@@ -46,4 +37,22 @@ func (s sender) send(ctx context.Context, b *batch) error {
 		return err
 	}
 	return b.applyReport(report)
+}
+
+// doPatiently repeats a request after each delay for as long as the server is too busy for it.
+func doPatiently(
+	ctx context.Context, server *adminclient.Client, delays []time.Duration, request adminclient.Request,
+) (json.RawMessage, error) {
+	body, err := server.Do(ctx, request)
+	for _, delay := range delays {
+		if _, busy := errors.AsType[adminclient.BusyError](err); !busy {
+			break
+		}
+		select {
+		case <-time.After(delay):
+		case <-ctx.Done():
+		}
+		body, err = server.Do(ctx, request)
+	}
+	return body, err
 }

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+
+	"github.com/rollbook/rollbook/domain/user"
 )
 
 // Change is one value before and after an event. Null stands for none.
@@ -11,6 +13,16 @@ type Change struct {
 	Path string `json:"path"`
 	From any    `json:"from"`
 	To   any    `json:"to"`
+}
+
+// UserChanges returns what differs between two states of a user, as their timeline would show it.
+func UserChanges(before, after user.User) ([]Change, error) {
+	from, err := describeUser("self", state{user: before})
+	if err != nil {
+		return nil, err
+	}
+	to, err := describeUser("self", state{user: after})
+	return diff(nil, "", from, to), err
 }
 
 // diff adds the values that differ between two objects, by their dotted paths. A list is one value.

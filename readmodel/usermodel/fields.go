@@ -23,7 +23,6 @@ var Fields = []Field{
 	text("email", func(u *user.User) string { return u.Email.Key() }),
 	boolean("emailVerified", func(u *user.User) *bool { return &u.EmailVerified }),
 	text(PathUsername, func(u *user.User) string { return u.Username.Key() }),
-	text("externalId", func(u *user.User) string { return string(u.ExternalID) }),
 	text("status", func(u *user.User) string { return string(u.Account.Standing.InEffect().Status) }),
 	text("displayName", func(u *user.User) string { return u.Profile.DisplayName }),
 	text("photoURL", func(u *user.User) string { return u.Profile.PhotoURL }),

@@ -38,6 +38,7 @@ type User struct {
 	CreatedAt    Time            `json:"createdAt"`
 	UpdatedAt    Time            `json:"updatedAt"`
 	LastSignInAt Time            `json:"lastSignInAt,omitzero"`
+	DeletedAt    Time            `json:"deletedAt,omitzero" doc:"Only in the list of deleted users."`
 }
 
 // NewUser returns the document of a user who exists. It lacks the last sign-in, which their own events do not tell.

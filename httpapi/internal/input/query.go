@@ -80,6 +80,15 @@ func (q *Query) Clean() bool { return len(q.problems) == 0 }
 // Refuse notes a problem with a parameter.
 func (q *Query) Refuse(name, problem string) { q.problems.Add(name, problem) }
 
+// RefuseOthers notes a problem with each parameter that has a value and is not listed.
+func (q *Query) RefuseOthers(problem string, allowed ...string) {
+	for name := range q.values {
+		if q.values.Get(name) != "" && !slices.Contains(allowed, name) {
+			q.Refuse(name, problem)
+		}
+	}
+}
+
 // All returns every value of a parameter that may be repeated.
 func (q *Query) All(name string, options ...schema.Option) []string {
 	if q.record != nil {

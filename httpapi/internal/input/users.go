@@ -19,7 +19,12 @@ func NewUser(f *Fields) users.NewUser {
 	if f.Has("passwordHash") && f.Has("password") {
 		f.Refuse("passwordHash", "cannot be given together with password")
 	}
+	invite := Bool(f, "invite", schema.Doc("Mail a link to set a password, good for seven days.")).Value()
+	if invite && (f.Has("password") || f.Has("passwordHash")) {
+		f.Refuse("invite", "is for a user who has no password")
+	}
 	return users.NewUser{
+		Invite:     invite,
 		ExternalID: readExternalID(f).Value(),
 		Email:      Text(f, "email", user.ParseEmail, schema.Email).Value(),
 		Password: Text(f, "password", Password(minPasswordLength),

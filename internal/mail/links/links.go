@@ -30,6 +30,7 @@ func (b Builder) Link(site tenant.Site, kind mail.Kind, token string) (string, e
 		mail.SignUp:      cmp.Or(site.SignUpURL, b.PublicURL+SignUpPath),
 		mail.VerifyEmail: cmp.Or(site.VerifyURL, b.PublicURL+VerifyPath),
 		mail.ResetWeb:    cmp.Or(site.ResetURL, b.PublicURL+ResetPath),
+		mail.SetPassword: cmp.Or(site.ResetURL, b.PublicURL+ResetPath),
 		mail.ResetApp:    cmp.Or(site.AppResetURL, site.ResetURL, b.PublicURL+ResetPath),
 	}[kind])
 	if err != nil {

@@ -1,0 +1,89 @@
+package users
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/readapi/paging"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
+	"github.com/rollbook/rollbook/readmodel/views"
+)
+
+// DeletedQuery selects a page of the users who were deleted and not erased.
+type DeletedQuery struct {
+	Tenant, Search string
+	Limit          int
+	Cursor         string
+}
+
+type deletedCursor struct {
+	DeletedAt time.Time `json:"deletedAt"`
+	ID        string    `json:"id"`
+}
+
+type deletedRow struct {
+	deletedCursor
+	// document is nil if it is too large to be read with its page.
+	document []byte
+}
+
+// ListDeleted returns the users who can be restored, as they last were and with deletedAt, the latest first.
+func (s *Service) ListDeleted(ctx context.Context, caller domain.Caller, q DeletedQuery) (paging.Page, error) {
+	if err := caller.Authorize(domain.ReadHistory, q.Tenant); err != nil {
+		return paging.Page{}, err
+	}
+	after, err := paging.ParseCursor(q.Cursor, func(c deletedCursor) bool {
+		return user.ValidID(c.ID) && !c.DeletedAt.IsZero()
+	})
+	if err != nil {
+		return paging.Page{}, err
+	}
+	args := []any{q.Tenant, q.Limit + 1, paging.InlineBytes}
+	param := func(value any) string {
+		args = append(args, value)
+		return "$" + strconv.Itoa(len(args))
+	}
+	where := `tenant = $1`
+	if after != nil {
+		where += ` AND (deleted_at, id) < (` + param(after.DeletedAt) + `, ` + param(after.ID) + `)`
+	}
+	if search := usermodel.ParseSearch(q.Search); search != nil {
+		where += ` AND ` + search.Condition("search_text", param)
+	}
+	rows, err := pg.Scan(ctx, s.pool, `
+		SELECT deleted_at, id, CASE WHEN octet_length(document) <= $3 THEN document END
+		FROM rollbook_users.deleted_users WHERE `+where+` ORDER BY deleted_at DESC, id DESC LIMIT $2`,
+		args, func(from pgx.CollectableRow) (row deletedRow, err error) {
+			err = from.Scan(&row.DeletedAt, &row.ID, &row.document)
+			return row, err
+		})
+	if err != nil {
+		return paging.Page{}, fmt.Errorf("list deleted users: %w", err)
+	}
+	return paging.New(rows, q.Limit,
+		func(row deletedRow) deletedCursor { return row.deletedCursor },
+		func(row deletedRow) (json.RawMessage, error) { return s.deletedDocument(ctx, q.Tenant, row) })
+}
+
+func (s *Service) deletedDocument(ctx context.Context, tenantID string, row deletedRow) (json.RawMessage, error) {
+	if row.document == nil {
+		found, err := pg.Scan(ctx, s.pool, `SELECT document FROM rollbook_users.deleted_users WHERE tenant = $1 AND id = $2`,
+			[]any{tenantID, row.ID}, pgx.RowTo[[]byte])
+		if err != nil || len(found) == 0 {
+			return nil, err
+		}
+		row.document = found[0]
+	}
+	at, err := views.Time{Time: row.DeletedAt}.MarshalJSON()
+	return slices.Concat(bytes.TrimSuffix(row.document, []byte("}")), []byte(`,"deletedAt":`), at, []byte("}")), err
+}

@@ -60,7 +60,7 @@ func TestDemo(t *testing.T) {
 		days[at[:len(time.DateOnly)]] = true
 	}
 	if len(days) < 40 || !slices.IsSorted(times) || last(times) > time.Now().UTC().Format("2006-01-02T15:04:05.000Z") {
-		t.Errorf("want events in order over six past weeks, got %d days up to %s", len(days), last(times))
+		t.Errorf("want events in order over many past weeks, got %d days up to %s", len(days), last(times))
 	}
 	tn.Audit("verify").Output()
 

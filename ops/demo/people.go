@@ -56,7 +56,7 @@ func (s *scenario) planPeople(tenantID string, count int) []*person {
 	for _, p := range people {
 		s.at(p.busyUntil, s.join(p))
 		for range s.random.IntN(3) {
-			change := pick(s, s.changePlan, s.changePlan, s.choosePreferences, s.choosePreferences, s.editProfile, s.playLesson)
+			change := pick(s, s.changePlan, s.choosePreferences, s.choosePreferences, s.editProfile, s.playLesson)
 			s.next(p, change(p))
 		}
 		if s.oneIn(20) {
@@ -98,7 +98,8 @@ func (s *scenario) join(p *person) action {
 
 func (s *scenario) attributes() freeform.Object {
 	attributes := freeform.Object{
-		"plan":       pick(s, "free", "free", "free", "plus", "plus", "pro"),
+		"plan":       pick(s, "free", "free", "free", "free", "plus", "pro"),
+		"seats":      json.Number("1"),
 		"city":       pick(s, cities...),
 		"newsletter": s.oneIn(2),
 		"points":     s.number(500),
@@ -117,10 +118,7 @@ func (s *scenario) number(below int) json.Number {
 }
 
 func (s *scenario) changePlan(p *person) action {
-	return func(ctx context.Context) error {
-		change := freeform.Object{"plan": pick(s, "plus", "pro"), "points": s.number(2000)}
-		return errorOf(s.commands.Users.Patch(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Attributes: domain.Set(change)}))
-	}
+	return s.setAttributes(p, freeform.Object{"plan": pick(s, "plus", "pro"), "points": s.number(2000)})
 }
 
 func (s *scenario) changeEmail(p *person) action {

@@ -16,7 +16,7 @@ import (
 
 const (
 	day  = 24 * time.Hour
-	span = 42 * day
+	span = 91 * day
 )
 
 // scenario is planned as steps at made-up times, and then played in the order of those times.
@@ -60,6 +60,7 @@ func (s *scenario) plan() {
 	// The last three are to leave or be blocked, so they get no part in anything that lasts.
 	s.shuffle(people[1:])
 	staying, leaving := people[:len(people)-3], people[len(people)-3:]
+	s.planSubscriptions(staying)
 	s.planSessions(staying[:24])
 	s.planOrganisations(staying)
 	s.planRemovals(leaving[0], leaving[1], leaving[2])

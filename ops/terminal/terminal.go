@@ -2,11 +2,13 @@
 package terminal
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 	"text/tabwriter"
 	"unicode"
@@ -52,4 +54,32 @@ func JSON(out io.Writer, text []byte) error {
 		}
 	}
 	return nil
+}
+
+// EscapingWriter escapes all but line breaks. Each write must end between two characters.
+type EscapingWriter struct{ To io.Writer }
+
+func (w EscapingWriter) Write(text []byte) (int, error) {
+	lines := strings.Split(string(text), "\n")
+	for i, line := range lines {
+		lines[i] = Escape(line)
+	}
+	_, err := io.WriteString(w.To, strings.Join(lines, "\n"))
+	return len(text), err
+}
+
+// Copy copies lines of text: escaped to a terminal, and unchanged to anything else.
+func Copy(out io.Writer, from io.Reader) error {
+	if !Is(out) {
+		_, err := io.Copy(out, from)
+		return err
+	}
+	lines := bufio.NewScanner(from)
+	lines.Buffer(nil, math.MaxInt)
+	for lines.Scan() {
+		if _, err := fmt.Fprintln(out, Escape(lines.Text())); err != nil {
+			return err
+		}
+	}
+	return lines.Err()
 }

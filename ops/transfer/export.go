@@ -13,7 +13,6 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
-	"strings"
 
 	"github.com/rollbook/rollbook/internal/portable"
 	"github.com/rollbook/rollbook/ops/adminclient"
@@ -48,7 +47,7 @@ func (c Export) Run(ctx context.Context, out io.Writer) error {
 	}
 	defer func() { _ = lines.Close() }()
 	if terminal.Is(out) {
-		return c.write(escapingWriter{out}, lines)
+		return c.write(terminal.EscapingWriter{To: out}, lines)
 	}
 	buffered := bufio.NewWriterSize(out, 64<<10)
 	return cmp.Or(c.write(buffered, lines), buffered.Flush())
@@ -110,16 +109,4 @@ func eachLine(from io.Reader, visit func([]byte) error) error {
 			return err
 		}
 	}
-}
-
-// escapingWriter keeps users' text from acting on a terminal.
-type escapingWriter struct{ to io.Writer }
-
-func (s escapingWriter) Write(text []byte) (int, error) {
-	lines := strings.Split(string(text), "\n")
-	for i, line := range lines {
-		lines[i] = terminal.Escape(line)
-	}
-	_, err := io.WriteString(s.to, strings.Join(lines, "\n"))
-	return len(text), err
 }

@@ -41,6 +41,8 @@ func (o options) Validate() error {
 		return errors.New("--duration must be at least 1s")
 	case slices.Contains(o.Only, neighbourName) && (len(o.Only) > 1 || o.Keep != ""):
 		return errors.New("--only neighbour starts servers of its own, so it takes no other name and no --keep")
+	case slices.Contains(o.Only, dashboardsName) && len(o.Only) > 1:
+		return errors.New("--only dashboards starts a server of its own, so it takes no other name")
 	case !slices.Contains(o.Only, neighbourName) && (len(o.Abuse) > 0 || o.Cgroup != ""):
 		return errors.New("--abuse and --cgroup need --only neighbour")
 	}
@@ -87,7 +89,18 @@ func run(ctx context.Context, o options) (err error) {
 		o.Binary = dir.binary()
 		return runAbuses(ctx, o)
 	}
+	if !slices.Contains(o.Only, dashboardsName) {
+		if err := runScenarios(ctx, o, dir); err != nil {
+			return err
+		}
+	}
+	if o.wants(dashboardsName) {
+		return runDashboards(ctx, o, dir)
+	}
+	return nil
+}
 
+func runScenarios(ctx context.Context, o options, dir workspace) (err error) {
 	log.Printf("starting the server in %s", dir)
 	server, err := launch(ctx, dir)
 	if err != nil {

@@ -6,6 +6,10 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/ops/adminclient"
+	"github.com/rollbook/rollbook/ops/readmodels"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // rebuildAll times `rollbook projections rebuild`, and then has the result checked against a second replay.
@@ -47,4 +51,28 @@ func (s *server) projections(ctx context.Context, action string) error {
 		return fmt.Errorf("rollbook projections %s: %w\n%s", action, err, output)
 	}
 	return nil
+}
+
+// awaitProjections returns once every projection, trailing ones too, has applied the whole log.
+func (s *server) awaitProjections(ctx context.Context) error {
+	admin, err := adminclient.Config{URL: "http://" + s.address, Data: s.dir.data()}.Client()
+	if err != nil {
+		return err
+	}
+	for ticks := time.Tick(time.Second); ; <-ticks {
+		all, err := readmodels.List(ctx, admin)
+		if err != nil {
+			return err
+		}
+		behind := false
+		for _, p := range all {
+			if p.Failure != nil {
+				return fmt.Errorf("%s: %s", p.Name, readmodels.DescribeFailure(p.Failure))
+			}
+			behind = behind || p.State != views.ProjectionLive || p.Lag == nil || *p.Lag > 0
+		}
+		if !behind {
+			return nil
+		}
+	}
 }

@@ -31,5 +31,5 @@ func scenarioNames() []string {
 	for _, s := range experiments {
 		names = append(names, s.name)
 	}
-	return append(names, neighbourName)
+	return append(names, dashboardsName, neighbourName)
 }

@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// startTimeout leaves room for a replay of a kept directory's log.
-	startTimeout = 5 * time.Minute
+	// startTimeout leaves room for a replay of ten million events.
+	startTimeout = time.Hour
 	stopTimeout  = time.Minute
 )
 

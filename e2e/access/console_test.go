@@ -15,12 +15,17 @@ import (
 
 // consoleScopes gives the scopes that may use each path of the console, by any method. The admin may use them all.
 var consoleScopes = map[string][]string{
-	"read audit write": {"", "/console/reference"},
-	"read write":       {"/users", "/users/{userId}", "/accounts", "/accounts/{accountId}"},
-	"audit write":      {"/users/{userId}/timeline", "/accounts/{accountId}/timeline", "/events", "/audit", "/audit/checkpoint"},
+	"read audit write": {
+		"", "/console/reference", "/users", "/users/{userId}", "/accounts", "/accounts/{accountId}",
+		"/explore", "/explore/values", "/explore/users.csv",
+	},
+	"audit write": {
+		"/users/{userId}/timeline", "/users/{userId}/sessions", "/accounts/{accountId}/timeline",
+		"/events", "/audit", "/audit/checkpoint",
+	},
 	"write": {
 		"/new-user", "/users/{userId}/edit", "/users/{userId}/attributes", "/users/{userId}/block", "/users/{userId}/unblock",
-		"/users/{userId}/delete", "/users/{userId}/erase", "/users/{userId}/sessions",
+		"/users/{userId}/delete", "/users/{userId}/erase",
 		"/new-account", "/accounts/{accountId}/standing", "/accounts/{accountId}/grant",
 		"/accounts/{accountId}/access/{granteeId}", "/accounts/{accountId}/access/{granteeId}/revoke",
 		"/webhooks", "/new-webhook", "/webhooks/{webhookId}", "/webhooks/{webhookId}/edit", "/webhooks/{webhookId}/delete",

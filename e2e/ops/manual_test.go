@@ -23,6 +23,7 @@ func TestTheManualsRequestsSucceedInOrder(t *testing.T) {
 		{"docs/partners.md", "docs/reference/mobile.md"},
 		{"docs/app-developers.md"},
 		{"docs/auditors.md"},
+		{"docs/dashboards.md"},
 		{"docs/reference/admin.md"},
 	} {
 		t.Run(pages[0], func(t *testing.T) {

@@ -78,6 +78,10 @@ func (a API) Routes() []rest.Route {
 		get(oneUser+"/sessions", a.require(domain.ReadUsers, domain.ReadHistory), a.listSessions),
 		slowQuery(get(oneUser+"/timeline", audit, a.userTimeline)),
 
+		slowQuery(get(client+"/explore", read, a.explore)),
+		slowQuery(get(client+"/explore/values", read, a.suggestValues)),
+		get(client+"/explore/users.csv", read, a.downloadMatches),
+
 		slowQuery(get(client+"/accounts", read, a.listAccounts)),
 		dialogAt(client+"/new-account", write, a.openAccount),
 		get(one, read, a.showAccount),

@@ -59,7 +59,12 @@ func capitalised(text string) string {
 	return string(unicode.ToUpper(first)) + text[size:]
 }
 
-func sentence(message string) string { return capitalised(strings.TrimSuffix(message, ".")) + "." }
+func sentence(message string) string {
+	if strings.HasSuffix(message, "?") {
+		return capitalised(message)
+	}
+	return capitalised(strings.TrimSuffix(message, ".")) + "."
+}
 
 // words spells out a name such as custom_token. Like tone, it takes any of the domain's types of text.
 func words(name any) string {

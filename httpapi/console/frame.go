@@ -20,6 +20,8 @@ type head struct {
 	Title   string
 	// Crumbs lead to the pages above it.
 	Crumbs []link
+	// Zone names the time zone of its dates, unless that is UTC.
+	Zone string
 }
 
 func top(section string) head { return head{Section: section, Title: section} }
@@ -85,6 +87,7 @@ func newFrame(r *rest.Request, h head) frame {
 	}{
 		{"", "Overview", f.Base, "chart", true},
 		{"", "Users", f.Base + "/users", "user", f.Can.Read},
+		{"", "Explore", f.Base + "/explore", "search", f.Can.Read},
 		{"", "Organisations", f.Base + "/accounts", "building", f.Can.Read},
 		{"History", "Events", f.Base + "/events", "pulse", f.Can.Audit},
 		{"History", "Audit", f.Base + "/audit", "shield", f.Can.Audit},

@@ -20,3 +20,12 @@ func Parse(s string) (string, error) {
 	}
 	return s, nil
 }
+
+// Load returns the zone with a name that Parse accepts. No name is UTC.
+func Load(s string) (*time.Location, error) {
+	name, err := Parse(s)
+	if err != nil {
+		return nil, err
+	}
+	return time.LoadLocation(name)
+}

@@ -49,7 +49,7 @@ func UserFilter(q *Query) users.Filter {
 	f := users.Filter{
 		Expr: Param(q, "filter", nil, filter.Parse, schema.MaxLength(filter.MaxLength),
 			schema.Doc(`A filter in SCIM's grammar, such as attributes.plan in ["pro", "team"] and createdAt ge "2026-12-01".`)),
-		Zone: Param(q, "timezone", nil, parseZone, schema.Doc("The IANA time zone in which a bare date starts. UTC by default.")),
+		Zone: Param(q, "timezone", nil, timezone.Load, schema.Doc("The IANA time zone in which a bare date starts. UTC by default.")),
 	}
 	f.AsOf = optionalTime(q, "asOf", timeOrDayEndIn(f.Zone),
 		"Answers as of this time, or of the end of this date. Needs the scope write or audit.")
@@ -88,14 +88,6 @@ func optionalTime(q *Query, name string, parse func(string) (time.Time, error), 
 		q.Refuse(name, "must have a value")
 	}
 	return &at
-}
-
-func parseZone(text string) (*time.Location, error) {
-	name, err := timezone.Parse(text)
-	if err != nil {
-		return nil, err
-	}
-	return time.LoadLocation(name)
 }
 
 func parseSearch(text string) (string, error) { return domain.ParseText(text, maxSearchLength) }

@@ -27,6 +27,7 @@ import (
 	"github.com/rollbook/rollbook/internal/mail/links"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
 	"github.com/rollbook/rollbook/internal/store/files"
+	"github.com/rollbook/rollbook/internal/store/invitations"
 	"github.com/rollbook/rollbook/internal/store/knownaddresses"
 	"github.com/rollbook/rollbook/internal/store/onetime"
 	"github.com/rollbook/rollbook/internal/store/ratelimit"
@@ -90,9 +91,10 @@ func New(c Config) *Services {
 		customTokens    = tokens.NewSigner(c.Master, masterkey.SignCustomTokens)
 		serviceAccounts = serviceaccount.NewSealer(c.Master)
 		oneTimeTokens   = onetime.NewStore(c.Pool, c.Master)
-		addresses       = userstream.Addresses{Tokens: oneTimeTokens, Post: c.Post}
+		invitees        = invitations.NewStore(c.Pool, c.Master)
+		addresses       = userstream.Addresses{Tokens: oneTimeTokens, Post: c.Post, Invitees: invitees}
 		linkBuilder     = links.Builder{PublicURL: c.PublicURL}
-		accountService  = accounts.New(repos.accounts, repos.users, addresses, c.Directory, limiter)
+		accountService  = accounts.New(repos.accounts, repos.users, addresses, c.Directory, limiter, linkBuilder, c.Clock)
 		signIn          = signin.New(repos.users, repos.sessions, accountService, c.Directory, values, limiter,
 			knownaddresses.NewStore(c.Pool), passwords, c.AccessTokens, customTokens, oneTimeTokens, c.Post, linkBuilder, c.Clock)
 	)

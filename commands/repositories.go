@@ -75,5 +75,8 @@ func (s *Services) Claims(ctx context.Context, stream streams.Name) ([]string, e
 	return claims(ctx, stream)
 }
 
-// Forget drops an erased user from this instance's memory.
-func (s *Services) Forget(stream streams.Name) { s.repos.users.Forget(stream) }
+// Forget drops an erased user or organisation from this instance's memory.
+func (s *Services) Forget(stream streams.Name) {
+	s.repos.users.Forget(stream)
+	s.repos.accounts.Forget(stream)
+}

@@ -12,6 +12,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/store/files"
+	"github.com/rollbook/rollbook/internal/store/invitations"
 	"github.com/rollbook/rollbook/readapi/accounts"
 	"github.com/rollbook/rollbook/readapi/export"
 	"github.com/rollbook/rollbook/readapi/groups"
@@ -63,7 +64,7 @@ func New(c Config) *Queries {
 	q := &Queries{lookups: pg.NewPipeline(c.Pool)}
 	q.Tenants = tenants.New(c.Pool, q.lookups, c.await("activity"))
 	q.Users = users.New(c.Pool, q.lookups, c.Files, c.await("past"))
-	q.Accounts = accounts.New(c.Pool, q.lookups, q.Tenants)
+	q.Accounts = accounts.New(c.Pool, q.lookups, q.Tenants, invitations.NewStore(c.Pool, c.Master))
 	q.Sessions = sessions.New(c.Pool, q.lookups, q.Users)
 	q.Groups = groups.New(c.Pool, q.Users)
 	q.Records = records.New(c.Pool)

@@ -50,16 +50,6 @@ func (s *Service) DeleteGrantee(
 	return result.Receipt(), err
 }
 
-func (s *Service) checkNotLastOwner(ctx context.Context, tenantID, id string, noted []account.Ref) error {
-	return forEachAccount(ctx, noted, func(other account.Ref) error {
-		a, err := s.loadAccount(ctx, tenantID, other)
-		if err == nil {
-			err = a.CheckNotLastOwner(id)
-		}
-		return withAccountID(err, other)
-	})
-}
-
 func (s *Service) finishLeaving(
 	ctx context.Context, req command.Request, id string, own account.Account,
 ) (command.Receipt, error) {
@@ -91,14 +81,24 @@ func (s *Service) finishLeaving(
 }
 
 func (s *Service) markGrants(ctx context.Context, req command.Request, id string, own account.Account) error {
-	return forEachAccount(ctx, own.Noted, func(other account.Ref) error {
+	err := forEachAccount(ctx, own.Noted, func(other account.Ref) error {
 		_, err := s.runOnAccount(ctx, req.Step(), other,
 			func(a account.Account) ([]domain.Event, error) { return a.MarkLeaving(id, own.Leaving.Attempt) })
-		if errors.Is(err, account.ErrNotFound) {
+		switch {
+		case errors.Is(err, account.ErrNotFound):
 			return nil
+		case errors.Is(err, account.ErrLastOwner):
+			return lastOwnerError{other.ID}
 		}
-		return withAccountID(err, other)
+		return err
 	})
+	if _, refused := errors.AsType[lastOwnerError](err); refused {
+		// The marks stop at the first refusal, and the caller is to hear of all.
+		if all, found := errors.AsType[lastOwnerError](s.checkNotLastOwner(ctx, req.Tenant, id, own.Noted)); found {
+			return all
+		}
+	}
+	return err
 }
 
 func (s *Service) resolveGrant(
@@ -113,16 +113,9 @@ func (s *Service) resolveGrant(
 	return err
 }
 
-func withAccountID(err error, ref account.Ref) error {
-	if errors.Is(err, account.ErrLastOwner) {
-		return domain.Errorf(domain.CodeConflict,
-			"this user is the last owner of the account %s; make someone else its owner first", ref.ID)
-	}
-	return err
-}
-
 // ResumeLeaving finishes a deletion that was cut short.
-// marked names an account whose grant to the user is still marked, if any is.
+// marked names an account whose grant to the user is still marked, if any is. The id of a closed organisation
+// is that of no user, so a grant to it is revoked likewise.
 func (s *Service) ResumeLeaving(ctx context.Context, tenantID, userID, marked string) error {
 	req := command.Request{Caller: domain.System, Tenant: tenantID}.Step()
 	p, err := s.users.Get(ctx, tenantID, userID)
@@ -139,6 +132,9 @@ func (s *Service) ResumeLeaving(ctx context.Context, tenantID, userID, marked st
 		}
 	case marked != "":
 		other, _, err := s.findAccount(ctx, tenantID, marked)
+		if errors.Is(err, account.ErrNotFound) {
+			return nil
+		}
 		if err != nil {
 			return err
 		}

@@ -4,11 +4,14 @@ package accounts
 import (
 	"context"
 
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/commands/internal/throttle"
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/mail/links"
+	"github.com/rollbook/rollbook/internal/store/invitations"
 )
 
 // Directory is what these commands look up in the read models.
@@ -23,6 +26,9 @@ type Service struct {
 	addresses userstream.Addresses
 	directory Directory
 	limiter   throttle.Limiter
+	invitees  *invitations.Store
+	links     links.Builder
+	clock     command.Clock
 }
 
 // New returns a Service.
@@ -32,6 +38,11 @@ func New(
 	addresses userstream.Addresses,
 	directory Directory,
 	limiter throttle.Limiter,
+	links links.Builder,
+	clock command.Clock,
 ) *Service {
-	return &Service{accounts: accounts, users: users, addresses: addresses, directory: directory, limiter: limiter}
+	return &Service{
+		accounts: accounts, users: users, addresses: addresses, directory: directory, limiter: limiter,
+		invitees: addresses.Invitees, links: links, clock: clock,
+	}
 }

@@ -31,6 +31,9 @@ type Directory interface {
 
 // Grantees ends the roles that a user has on other accounts.
 type Grantees interface {
+	CloseAndDeleteGrantee(
+		ctx context.Context, req command.Request, ref command.UserRef, noted []account.Ref, erase bool,
+	) (command.Receipt, error)
 	DeleteGrantee(
 		ctx context.Context, req command.Request, ref command.UserRef, noted []account.Ref, erase bool,
 	) (command.Receipt, error)

@@ -108,6 +108,8 @@ func (a Account) Grant(grantee Ref, role domain.Role, departures int64) ([]domai
 	had := a.GrantOf(grantee.ID)
 	role = cmp.Or(role, had.Role, domain.RoleMember) // Naming no role must not demote.
 	switch {
+	case a.Closed:
+		return nil, ErrNotFound
 	case had.Role == role:
 		return nil, nil
 	case grantee.Shared && role == domain.RoleOwner:
@@ -120,7 +122,7 @@ func (a Account) Grant(grantee Ref, role domain.Role, departures int64) ([]domai
 	if err := a.CheckNotLastOwner(grantee.ID); err != nil {
 		return nil, err
 	}
-	return append([]domain.Event{AccessGranted{Grantee: grantee, Role: role}}, a.revokeKeysOf(grantee.ID)...), nil
+	return append([]domain.Event{AccessGranted{Grantee: grantee, Role: role}}, a.revokeIssuedBy(grantee.ID)...), nil
 }
 
 // Revoke ends a grant, if there is one.
@@ -131,19 +133,24 @@ func (a Account) Revoke(grantee string) ([]domain.Event, error) {
 	return a.endGrant(grantee), nil
 }
 
-// endGrant ends a grant, if there is one, and with it the keys that its grantee made.
+// endGrant ends a grant, if there is one, and with it the keys and invitations that its grantee made.
 func (a Account) endGrant(grantee string) []domain.Event {
 	if a.indexOf(grantee) < 0 {
 		return nil
 	}
-	return append([]domain.Event{AccessRevoked{Grantee: grantee}}, a.revokeKeysOf(grantee)...)
+	return append([]domain.Event{AccessRevoked{Grantee: grantee}}, a.revokeIssuedBy(grantee)...)
 }
 
-// revokeKeysOf gives at most maxKeys small events, which always fit an append.
-func (a Account) revokeKeysOf(creator string) (events []domain.Event) {
+// revokeIssuedBy gives at most maxKeys and maxInvitations small events, which always fit an append.
+func (a Account) revokeIssuedBy(creator string) (events []domain.Event) {
 	for _, key := range a.Keys {
 		if key.Creator == creator {
 			events = append(events, KeyRevoked{ID: key.ID})
+		}
+	}
+	for _, invitation := range a.Invitations {
+		if invitation.By == creator {
+			events = append(events, InvitationRevoked{ID: invitation.ID})
 		}
 	}
 	return events

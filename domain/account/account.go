@@ -29,6 +29,8 @@ type Account struct {
 	// Holder is the id of the user whose own account this is. It is empty for a shared account.
 	Holder string `json:"-"`
 	Opened bool   `json:"opened,omitzero"`
+	// Closed is all that is left of a shared account that was closed. Nothing may be appended to its stream.
+	Closed bool `json:"-"`
 
 	Standing        Standing                `json:"standing,omitzero"`
 	Details         Details                 `json:"details,omitzero"`
@@ -43,6 +45,8 @@ type Account struct {
 
 	Grants []Grant `json:"-"`
 	Keys   []Key   `json:"-"`
+	// Invitations may include some that have expired.
+	Invitations []Invitation `json:"-"`
 	// Departures counts the times that a grantee began to leave, whether or not their grant had landed.
 	Departures int64 `json:"-"`
 	// Evicted lists the users whose eviction has reached this account.
@@ -61,8 +65,14 @@ func (a Account) Exists() bool { return a.Holder != "" || a.Opened }
 
 // Evolve returns the account after an event.
 func (a Account) Evolve(event domain.Event, at domain.Stamp) Account {
-	if e, ours := event.(Event); ours {
+	if a.Closed {
+		return a
+	}
+	switch e := event.(type) {
+	case Event:
 		e.applyTo(&a, at)
+	case domain.Redacted:
+		Closed{}.applyTo(&a, at)
 	}
 	return a
 }
@@ -89,7 +99,7 @@ func (e Opened) applyTo(a *Account, at domain.Stamp) {
 // Open starts a shared account with its first owner, on whose own stream it has been noted.
 func (a Account) Open(t Type, owner string) ([]domain.Event, error) {
 	switch {
-	case a.Exists():
+	case a.Exists(), a.Closed:
 		return nil, domain.Errorf(domain.CodeConflict, "an account with this id already exists")
 	case a.Departures > 0:
 		return nil, ErrGranteeLeaving

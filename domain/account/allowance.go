@@ -5,7 +5,7 @@ import "github.com/rollbook/rollbook/domain"
 // A note stays on a user's stream for good, and their deletion visits each. So users may cause only so many.
 // The allowances are separate, so that nobody can use up another's. Partners have none.
 const (
-	// maxOpened is how many shared accounts a user may open for themself.
+	// maxOpened is how many shared accounts a user may open for themself, or join by invitation.
 	maxOpened = 500
 	// maxFromOneUser is on how many accounts one user may give another a role.
 	maxFromOneUser = 200
@@ -27,7 +27,8 @@ func (a Account) checkAllowance(by string) error {
 	}
 	switch {
 	case by == a.Holder && theirs >= maxOpened:
-		return domain.Errorf(domain.CodeConflict, "a user may open at most %d organisations", maxOpened)
+		return domain.Errorf(domain.CodeConflict,
+			"a user may open at most %d organisations, counting those that they joined by invitation", maxOpened)
 	case by == a.Holder:
 		return nil
 	case theirs >= maxFromOneUser:

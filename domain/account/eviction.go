@@ -64,7 +64,7 @@ func (a Account) FinishEviction() ([]domain.Event, error) {
 // Evict ends a user's grant, even that of the last owner. An account that is left without an owner is blocked
 // and keeps its data, so that a partner can give it to someone.
 func (a Account) Evict(grantee string) ([]domain.Event, error) {
-	if slices.Contains(a.Evicted, grantee) {
+	if a.Closed || slices.Contains(a.Evicted, grantee) {
 		return nil, nil
 	}
 	events := []domain.Event{GranteeEvicted{Grantee: grantee}}

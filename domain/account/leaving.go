@@ -124,7 +124,7 @@ func (a Account) AbandonLeaving(attempt int64) ([]domain.Event, error) {
 
 // MarkLeaving stops counting on a grantee. It also applies to a shared account that is about to be opened.
 func (a Account) MarkLeaving(grantee string, attempt int64) ([]domain.Event, error) {
-	if a.GrantOf(grantee).Leaving >= attempt {
+	if a.Closed || a.GrantOf(grantee).Leaving >= attempt {
 		return nil, nil
 	}
 	if err := a.CheckNotLastOwner(grantee); err != nil {

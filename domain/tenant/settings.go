@@ -36,6 +36,7 @@ type Site struct {
 	VerifyURL   string `json:"verifyUrl,omitzero"`
 	ResetURL    string `json:"resetUrl,omitzero"`
 	AppResetURL string `json:"appResetUrl,omitzero"`
+	JoinURL     string `json:"joinUrl,omitzero"`
 }
 
 // Lifetimes holds how long users' credentials last.
@@ -66,7 +67,7 @@ type Trust struct {
 // The API's request and reply, the flags of `rollbook clients set` and the console's form are built from it.
 var AllSettings = []Setting{
 	DisplayName, TokenLifetime, PartnerRequestsPerMinute,
-	SelfSignUp, Host, CORSOrigins, MailFrom, SignUpURL, VerifyURL, ResetURL, AppResetURL,
+	SelfSignUp, Host, CORSOrigins, MailFrom, SignUpURL, VerifyURL, ResetURL, AppResetURL, JoinURL,
 	AnonymousAccounts, AccountTypes,
 	AccessTokenLifetime, CookieLifetime, SessionLifetime,
 	SignUpsPerAddress, MailsPerRecipient, CodesPerUser, LoginFailuresPerAccount, LoginFailuresPerAddress,
@@ -186,6 +187,17 @@ var (
 		},
 		Parse: ParsePageURL, MaxLength: maxURLLength,
 		field: plain(func(s *Settings) *string { return &s.Site.AppResetURL }),
+	}
+
+	JoinURL = Value[string]{
+		Info: Info{
+			Name: "joinUrl", Flag: "join-url", Placeholder: "URL",
+			Section: SectionMail, Label: "Invitation to an organisation",
+			Help: "Its own page for invitations to organisations.",
+			Hint: "The page that signs someone in and accepts their invitation.",
+		},
+		Parse: ParsePageURL, MaxLength: maxURLLength,
+		field: plain(func(s *Settings) *string { return &s.Site.JoinURL }),
 	}
 
 	AnonymousAccounts = Switch{

@@ -15,7 +15,7 @@ func TestConfigureEverySignInSetting(t *testing.T) {
 	issuers, account := []Issuer{{URL: "https://a.example.com", Audience: "app"}}, ServiceAccount{Project: "p", Sealed: []byte{1}}
 	p := SettingsPatch{
 		SelfSignUp.Set(false), Host.Set("host"), MailFrom.Set("from"), CORSOrigins.Set([]string{"origin"}),
-		SignUpURL.Set("a"), VerifyURL.Set("b"), ResetURL.Set("c"), AppResetURL.Set("d"),
+		SignUpURL.Set("a"), VerifyURL.Set("b"), ResetURL.Set("c"), AppResetURL.Set("d"), JoinURL.Set("e"),
 		AccessTokenLifetime.Set(1), CookieLifetime.Set(2), SessionLifetime.Set(3),
 		SignUpsPerAddress.Set(0), MailsPerRecipient.Set(1), CodesPerUser.Set(2),
 		LoginFailuresPerAccount.Set(3), LoginFailuresPerAddress.Set(4),
@@ -31,6 +31,7 @@ func TestConfigureEverySignInSetting(t *testing.T) {
 			VerifyURL:   "b",
 			ResetURL:    "c",
 			AppResetURL: "d",
+			JoinURL:     "e",
 		},
 		Lifetimes: Lifetimes{AccessTokenSeconds: 1, CookieSeconds: 2, SessionSeconds: 3},
 		Limits: Limits{

@@ -28,6 +28,8 @@ var consoleScopes = map[string][]string{
 		"/users/{userId}/delete", "/users/{userId}/erase",
 		"/new-account", "/accounts/{accountId}/standing", "/accounts/{accountId}/grant",
 		"/accounts/{accountId}/access/{granteeId}", "/accounts/{accountId}/access/{granteeId}/revoke",
+		"/accounts/{accountId}/rename", "/accounts/{accountId}/close", "/accounts/{accountId}/invite",
+		"/accounts/{accountId}/invitations/{invitationId}/revoke",
 		"/webhooks", "/new-webhook", "/webhooks/{webhookId}", "/webhooks/{webhookId}/edit", "/webhooks/{webhookId}/delete",
 	},
 	"": {"/settings", "/keys", "/new-key", "/keys/{keyId}/revoke", "/console/tenants", "/console/new-tenant", "/console/mail", "/console/projections"},
@@ -47,7 +49,9 @@ func furnish(tn kit.Tenant) *strings.Replacer {
 	org := tn.Post("/accounts", kit.Object("ownerId", ada.ID, "name", markupInText)).Want(201).Text("account.uid")
 	key := tn.Admin().Post("/keys", kit.Object("scope", "read", "label", markupInText)).Want(201).Text("keyId")
 	tn.AwaitDelivery(hook, "eventType", "user.created")
-	return strings.NewReplacer("{userId}", ada.ID, "{granteeId}", ada.ID, "{accountId}", org, "{keyId}", key, "/webhooks/{webhookId}", hook)
+	invitation := ada.ActingFor(org).Post("/account/invitations", kit.Object("email", kit.NewEmail())).Want(201).Text("id")
+	return strings.NewReplacer("{userId}", ada.ID, "{granteeId}", ada.ID, "{accountId}", org,
+		"{invitationId}", invitation, "{keyId}", key, "/webhooks/{webhookId}", hook)
 }
 
 func consoleOperators(tn kit.Tenant) map[string]kit.ConsoleClient {

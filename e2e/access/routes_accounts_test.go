@@ -29,9 +29,14 @@ func init() {
 		"POST /account/org":        {signedIn, 201, ""},
 		"GET /account/memberships": {signedIn, 200, ""},
 
+		"POST /account/invitations/accept": {signedIn, 400, kit.Object("token", "unknown")},
+		"GET /link/join":                   {everyone, 200, "token={joinToken}"},
+		"POST /link/join":                  {everyone, 200, "token={joinToken}&password=" + kit.Password},
+
 		"GET " + accounts:                                             {readers, 200, ""},
 		"POST " + accounts:                                            {writers, 201, kit.Object("ownerId", "{userId}")},
 		"GET " + oneAccount:                                           {readers, 200, ""},
+		"DELETE " + oneAccount:                                        {writers, 409, ""}, // It is a person's.
 		"PATCH " + oneAccount:                                         {writers, 200, `{"flags":["{unique}"]}`},
 		"GET " + oneAccount + "/access":                               {readers, 200, ""},
 		"POST " + oneAccount + "/access/{granteeId}":                  {writers, 201, kit.Object("role", "owner")},
@@ -40,6 +45,7 @@ func init() {
 		"PATCH " + oneAccount + "/identifications/{identificationId}": {writers, 200, kit.Object("status", "verified")},
 
 		"GET /api/client/{clientId}/users/{userId}/documents/{documentId}": {writers.and(reads, ownToken, ownCookie), 200, ""},
+		"GET /api/client/{clientId}/users/{userId}/organizations":          {writers.and(reads, ownToken, ownCookie), 200, ""},
 	})
 
 	// Without X-Account-Id everyone acts for their own account, where they do not find another's entries.
@@ -54,6 +60,7 @@ func init() {
 	acting(domain.RoleMember, rows{
 		"GET /account":                        {signedIn, 200, ""},
 		"GET /account/preferences":            {signedIn, 200, ""},
+		"GET /account/members":                {signedIn, 200, ""},
 		"GET /account/access":                 {signedIn, 200, ""},
 		"GET /account/access/{granteeId}":     {ownerOnly, 200, ""},
 		"GET /account/names":                  {signedIn, 200, ""},
@@ -74,6 +81,10 @@ func init() {
 	acting(domain.RoleOwner, rows{
 		"POST /account/access/{granteeId}":                   {signedIn.refusing(404, foreignToken, foreignCookie), 201, kit.Object("role", "admin")},
 		"DELETE /account/access/{granteeId}":                 {signedIn, 204, ""},
+		"DELETE /account":                                    {signedIn, 409, ""}, // It is a person's.
+		"POST /account/invitations":                          {signedIn, 409, kit.Object("email", "{unique}@example.com")},
+		"GET /account/invitations":                           {signedIn, 200, ""},
+		"DELETE /account/invitations/{invitationId}":         {signedIn, 204, ""},
 		"GET /account/keys":                                  {signedIn, 200, ""},
 		"POST /account/keys":                                 {signedIn, 201, ""},
 		"DELETE /account/keys/{accountKeyId}":                {signedIn, 204, ""},
@@ -107,6 +118,11 @@ func init() {
 		"nameId":           add("/account/names", kit.Object("name", "Ada"), "id"),
 		"identificationId": add("/account/identifications", kit.Object("type", "passport", "number", "1"), "id"),
 		"locationId":       add("/account/locations", kit.Object("city", "Leeds"), "id"),
+		"invitationId":     func(*scene) string { return kit.Unique("invitation") },
+		"joinToken": func(s *scene) string {
+			owner := s.NewPerson()
+			return owner.Invite(owner.OpenOrg(), kit.NewEmail(), "member")
+		},
 		"granteeId": func(s *scene) string {
 			return add("/account/access/"+strings.TrimPrefix(s.Create(kit.NewEmail()), "/users/"), "", "granteeId")(s)
 		},

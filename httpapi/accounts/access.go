@@ -39,6 +39,7 @@ func (a API) revoke(r *rest.Request) (*rest.Response[rest.NoJSON], error) {
 
 type membership struct {
 	views.Grant
+	Name   string         `json:"name,omitzero" doc:"The organisation's name. A person's account shows none."`
 	Type   account.Type   `json:"type"`
 	Status account.Status `json:"status"`
 	Via    string         `json:"via,omitzero" doc:"The organisation through which the caller has the role."`
@@ -53,7 +54,7 @@ func (a API) listMemberships(r *rest.Request) (*rest.Response[[]membership], err
 			Role:      m.Role,
 			GrantedAt: views.Time{Time: m.GrantedAt},
 		}
-		return membership{Grant: grant, Type: m.Type, Status: m.Status, Via: m.Via}
+		return membership{Grant: grant, Name: m.Name, Type: m.Type, Status: m.Status, Via: m.Via}
 	})), err
 }
 

@@ -36,12 +36,15 @@ func (a API) Routes() []rest.Route {
 	routes := slices.Concat(
 		a.ownRoutes(),
 		a.accountRoutes(),
+		a.organisationRoutes(),
 		entryRoutes(a, "name", readName, views.NewName),
 		entryRoutes(a, "identification", readIdentification, views.NewIdentification),
 		entryRoutes(a, "location", readLocation, views.NewLocation),
 	)
 	for i := range routes {
-		routes[i].DataKey = holderKey
+		if routes[i].DataKey == nil {
+			routes[i].DataKey = holderKey
+		}
 	}
 	return rest.WithTag("accounts", routes)
 }
@@ -79,6 +82,7 @@ func (a API) ownRoutes() []rest.Route {
 			Returns: "The new account.",
 			Errors:  []int{404},
 			Example: openOrganisationExample,
+			DataKey: openedKey,
 		},
 		{
 			ID: "listMemberships", Method: http.MethodGet, Path: "/account/memberships",
@@ -220,7 +224,13 @@ func synced(auth rest.Auth) rest.Auth {
 // actedFor returns the id of the account that a request acts for.
 func actedFor(r *rest.Request) string { return cmp.Or(r.Caller.Acting.Account, r.Caller.ID) }
 
-// holderKey names the key of the user whose account a reply shows. For a shared account, it names none that exists.
+// openedKey is holderKey for the account that a request opens.
+func openedKey(r *rest.Request) string {
+	return streams.User(r.Tenant, r.Operation.ID.String()).String()
+}
+
+// holderKey names the key of the user whose account a reply shows. For a shared account it names none that exists,
+// and closing the account clears the replies under that name.
 func holderKey(r *rest.Request) string { return streams.User(r.Tenant, actedFor(r)).String() }
 
 type errorReply struct {

@@ -20,6 +20,7 @@ var (
 
 type accountsPage struct {
 	Filter          accounts.Filter
+	Name            string
 	Types, Statuses []string
 	Rows            []accountRow
 	Pager           pager
@@ -33,13 +34,16 @@ type accountRow struct {
 
 func (a API) listAccounts(r *rest.Request) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) accounts.Query {
-		return accounts.Query{Tenant: r.Tenant, Filter: input.AccountFilter(q), Limit: pageLength, Cursor: input.Cursor(q)}
+		return accounts.Query{
+			Tenant: r.Tenant, Filter: input.AccountFilter(q), Name: input.AccountName(q),
+			Limit: pageLength, Cursor: input.Cursor(q),
+		}
 	})
 	if err != nil {
 		return rest.Reply{}, err
 	}
 	query.Type = cmp.Or(query.Type, account.TypeOrganization)
-	v := accountsPage{Filter: query.Filter, Statuses: statuses}
+	v := accountsPage{Filter: query.Filter, Name: query.Name, Statuses: statuses}
 	if v.Types, err = a.accountTypes(r, func(bool) bool { return true }); err != nil {
 		return rest.Reply{}, err
 	}
@@ -67,13 +71,15 @@ func (a API) accountTypes(r *rest.Request, fits func(signsIn bool) bool) (types 
 }
 
 type accountPage struct {
-	Subject subject
-	Account accounts.Account
-	Grants  []grantRow
+	Subject     subject
+	Account     accounts.Account
+	Grants      []grantRow
+	Invitations []views.Invitation
 }
 
 type grantRow struct {
 	Party     party
+	Status    account.Status
 	Role      domain.Role
 	GrantedAt time.Time
 }
@@ -83,8 +89,11 @@ func (a API) showAccount(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	grants, err := a.grants(r)
-	return render(r, "account", h, accountPage{Subject: s, Account: found, Grants: grants}), err
+	v := accountPage{Subject: s, Account: found}
+	if v.Grants, err = a.grants(r); err == nil && s.Shared {
+		v.Invitations, err = a.Queries.Accounts.ListInvitations(r.Context(), r.Caller, r.Tenant, s.ID)
+	}
+	return render(r, "account", h, v), err
 }
 
 func (a API) grants(r *rest.Request) ([]grantRow, error) {
@@ -94,7 +103,10 @@ func (a API) grants(r *rest.Request) ([]grantRow, error) {
 	}
 	d, err := a.lookUp(r, views.Each(grants, func(g account.Grant) string { return g.Grantee.ID })...)
 	return views.Each(grants, func(g account.Grant) grantRow {
-		return grantRow{Party: d.party(g.Grantee.ID, g.Grantee.Shared), Role: g.Role, GrantedAt: g.GrantedAt}
+		return grantRow{
+			Party: d.party(g.Grantee.ID, g.Grantee.Shared), Status: d.accounts[g.Grantee.ID].Standing.InEffect().Status,
+			Role: g.Role, GrantedAt: g.GrantedAt,
+		}
 	}), err
 }
 

@@ -70,6 +70,17 @@ func (a API) Routes() []rest.Route {
 			Summary: "Mail a reset link, by the token of a verification link",
 			Handler: formHandler(a.disown, "token"),
 		},
+		{
+			ID: "showJoinPage", Method: http.MethodGet, Path: links.JoinPath,
+			Summary: "Show the form of an invitation to an organisation",
+			Handler: linkHandler(a.showJoin),
+		},
+		{
+			ID: "sendJoinPage", Method: http.MethodPost, Path: links.JoinPath,
+			Summary: "Sign in or up, and accept an invitation",
+			Handler: formHandler(a.join, "token", "password"),
+			Errors:  []int{409},
+		},
 	}
 	for i := range routes {
 		route := &routes[i]

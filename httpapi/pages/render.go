@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
@@ -41,6 +42,8 @@ type form struct {
 	Token, Button, Problem string
 	// MinPassword is the fewest characters of the new password. A form that sets none has zero.
 	MinPassword int
+	// SignIn asks for the present password, and offers a reset link.
+	SignIn bool
 }
 
 // refusing shows the page's form again, with what is wrong with the password.
@@ -61,6 +64,13 @@ func Envelope(status int, e *domain.Error) rest.Reply {
 			Title: "This link no longer works",
 			Text: "It has expired or was already used. If you have just used it, sign in. " +
 				"Otherwise, ask for a new one in the app.",
+		}.reply(status)
+	}
+	if errors.Is(e, account.ErrBadInvitation) {
+		return page{
+			Title: "This invitation no longer works",
+			Text: "It has expired, was revoked or was already used. If you have just accepted it, sign in to the app. " +
+				"Otherwise, ask for a new one.",
 		}.reply(status)
 	}
 	return page{Title: "That did not work", Text: asSentence(e.Message)}.reply(status)

@@ -33,6 +33,23 @@ func (a API) accountRoutes() []rest.Route {
 			Handler: rest.HandleWith(rest.Body(input.ReadNewAccount), a.openAccount),
 			Status:  http.StatusCreated,
 			Returns: "The new account.",
+			DataKey: newUser,
+		},
+		{
+			ID: "closeAccount", Method: http.MethodDelete, Path: oneAccount,
+			Summary:     "Close an organisation and erase its data",
+			Description: "This cannot be undone. A person's account gets 409; delete the user instead.",
+			Auth:        write,
+			Handler:     rest.Handle(a.closeAccount),
+			Returns:     "Its grants, keys and invitations have ended, and its data is erased.",
+			NoBody:      true,
+		},
+		{
+			ID: "listUsersOrganisations", Method: http.MethodGet, Path: oneUser + "/organizations",
+			Summary: "List the organisations that a user has a role on",
+			Auth:    a.requireOrSelf(domain.ReadUsers),
+			Handler: rest.Handle(a.listOrganisations),
+			Returns: "By id.",
 		},
 		{
 			ID: "getWholeAccount", Method: http.MethodGet, Path: oneAccount,
@@ -121,7 +138,7 @@ func (a API) listAccounts(r *rest.Request, query accounts.Query) (*rest.Response
 func readAccountQuery(q *input.Query) accounts.Query {
 	return accounts.Query{
 		Limit: input.Limit(q), Cursor: input.Cursor(q),
-		Filter: input.AccountFilter(q),
+		Filter: input.AccountFilter(q), Name: input.AccountName(q),
 	}
 }
 

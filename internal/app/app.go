@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/commands"
-	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi"
 	"github.com/rollbook/rollbook/internal/app/installation"
 	"github.com/rollbook/rollbook/internal/app/metrics"
@@ -137,7 +136,7 @@ func (a *app) stop() {
 // observe invalidates the cache entries that the events outdate, and wakes the streams that wait for events.
 func (a *app) observe(events []codec.Envelope) {
 	for _, e := range events {
-		if _, erased := e.Event.(user.Erased); erased {
+		if codec.IsErasure(e.Event.EventName()) {
 			a.Keys.Forget(e.Stream.String())
 			a.commands.Forget(e.Stream)
 		}

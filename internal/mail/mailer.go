@@ -57,7 +57,8 @@ func (m *Mailer) Send(ctx context.Context, r Request) error {
 		return err
 	}
 	return m.box.Put(ctx, outbox.Item{
-		Topic: m.route, Tenant: r.Tenant, Owner: r.Owner, Destination: r.To.Canonical(), Payload: payload, Lifetime: r.Lifetime,
+		ID: r.ID, Topic: m.route, Tenant: r.Tenant, Owner: r.Owner,
+		Destination: r.To.Canonical(), Payload: payload, Lifetime: r.Lifetime,
 	})
 }
 

@@ -8,6 +8,8 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/google/uuid"
+
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 )
@@ -23,10 +25,14 @@ const (
 	ResetApp    Kind = "reset-app"
 	SetPassword Kind = "set-password"
 	Code        Kind = "code"
+
+	JoinOrganisation Kind = "join-organisation"
 )
 
 // Request holds what is needed to render one email.
 type Request struct {
+	// ID, unless zero, is the email's id in the outbox.
+	ID   uuid.UUID
 	Kind Kind
 	// Owner is the stream name of the user whom the email concerns, or empty if there is none yet.
 	Tenant, Owner string
@@ -38,6 +44,8 @@ type Request struct {
 	Link, Code string
 	// NotMeLink, unless empty, is where the recipient goes if someone else signed up with their address.
 	NotMeLink string
+	// Organisation is the name of the one that an invitation is to, if it has a name.
+	Organisation string
 	// Lifetime is how long the link or code lasts.
 	Lifetime time.Duration
 }
@@ -50,6 +58,10 @@ func (r Request) render(now time.Time) (Message, error) {
 	p := page{
 		wording: wordings[r.Kind].naming(service), Service: service,
 		Link: r.Link, NotMeLink: r.NotMeLink, Code: r.Code, Lifetime: formatDuration(r.Lifetime),
+	}
+	if name := sanitizeName(r.Organisation); name != "" {
+		// A stranger may have chosen the name, so it is quoted and stays out of the subject.
+		p.Lead += " It is called “" + name + "”."
 	}
 	text, html, err := p.render()
 	return Message{From: r.From, Service: service, To: r.To, Subject: p.Subject, Text: text, HTML: html, Time: now}, err

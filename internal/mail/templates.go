@@ -48,6 +48,12 @@ var wordings = map[Kind]wording{
 		Action:    "Choose a password",
 		Otherwise: "If you did not expect this message, you can ignore it.",
 	},
+	JoinOrganisation: {
+		Subject:   "You are invited to an organisation at %s",
+		Lead:      "Open this link to join an organisation at %s.",
+		Action:    "See the invitation",
+		Otherwise: "If you do not want to join, you can ignore this message.",
+	},
 	Code: {
 		Subject:   "Your %s verification code",
 		Lead:      "Enter this code where %s asks for it.",

@@ -13,6 +13,7 @@ var includedTables = []string{
 	"admin_keys",
 	"idempotency_keys",
 	"link_tokens",
+	"invitations",
 	"webhook_checkpoint",
 	"webhook_filters",
 	"webhook_deliveries",

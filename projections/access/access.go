@@ -1,4 +1,5 @@
-// Package access holds the grants and API keys that are in force, and the deletions and evictions that are under way.
+// Package access holds the grants, API keys and invitations that are in force, and the deletions and evictions
+// that are under way.
 package access
 
 import (
@@ -13,7 +14,7 @@ import (
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:     "access",
-	Version:  2,
+	Version:  3,
 	Tables:   accessmodel.Tables,
 	Personal: true,
 	Handles: []domain.Event{
@@ -21,6 +22,7 @@ var Projection = model.Projection{
 		account.KeyIssued{}, account.KeyRevoked{},
 		account.LeavingStarted{}, account.LeavingAbandoned{}, account.GranteeLeaving{}, account.GranteeStayed{},
 		account.EvictionStarted{}, account.EvictionFinished{},
+		account.Invited{}, account.InvitationRevoked{}, account.InvitationAccepted{}, account.Closed{},
 		user.Deleted{},
 	},
 	Prepare: model.WithoutReads(write),
@@ -28,9 +30,10 @@ var Projection = model.Projection{
 
 func write(tx model.Tx, events []codec.Envelope) error {
 	const (
-		mark         = `UPDATE model.grants SET marked_at = $4 WHERE tenant = $1 AND account = $2 AND grantee = $3`
-		endDeparture = `DELETE FROM model.departures WHERE tenant = $1 AND user_id = $2`
-		endEviction  = `DELETE FROM model.evictions WHERE tenant = $1 AND user_id = $2`
+		mark          = `UPDATE model.grants SET marked_at = $4 WHERE tenant = $1 AND account = $2 AND grantee = $3`
+		endDeparture  = `DELETE FROM model.departures WHERE tenant = $1 AND user_id = $2`
+		endEviction   = `DELETE FROM model.evictions WHERE tenant = $1 AND user_id = $2`
+		endInvitation = `DELETE FROM model.invitations WHERE tenant = $1 AND account = $2 AND id = $3`
 	)
 	for _, e := range events {
 		id := e.Stream.ID
@@ -42,6 +45,9 @@ func write(tx model.Tx, events []codec.Envelope) error {
 				ON CONFLICT (tenant, account, grantee)
 				DO UPDATE SET role = excluded.role, granted_at = excluded.granted_at`,
 				e.Tenant, id, event.Grantee.ID, event.Grantee.Shared, event.Role, e.Time)
+			if event.Grantee.Shared { // The grant may have raced with the grantee's closing.
+				markGrantsIfClosed(tx, e.Tenant, event.Grantee.ID)
+			}
 		case account.AccessRevoked:
 			tx.Queue(`DELETE FROM model.grants WHERE tenant = $1 AND account = $2 AND grantee = $3`,
 				e.Tenant, id, event.Grantee)
@@ -71,6 +77,23 @@ func write(tx model.Tx, events []codec.Envelope) error {
 				e.Tenant, id, e.Time)
 		case account.EvictionFinished:
 			tx.Queue(endEviction, e.Tenant, id)
+		case account.Invited:
+			tx.Queue(`DELETE FROM model.invitations WHERE tenant = $1 AND account = $2 AND expires_at <= $3`,
+				e.Tenant, id, e.Time)
+			tx.Queue(`
+				INSERT INTO model.invitations (tenant, account, id, role, invited_by, expires_at)
+				VALUES ($1, $2, $3, $4, $5, $6)`,
+				e.Tenant, id, event.ID, event.Role, event.By, event.ExpiresAt)
+		case account.InvitationRevoked:
+			tx.Queue(endInvitation, e.Tenant, id, event.ID)
+		case account.InvitationAccepted:
+			tx.Queue(endInvitation, e.Tenant, id, event.ID)
+		case account.Closed:
+			clearAccess(tx, e.Tenant, id)
+			tx.Queue(`DELETE FROM model.invitations WHERE tenant = $1 AND account = $2`, e.Tenant, id)
+			tx.Queue(`INSERT INTO model.closed (tenant, account, closed_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
+				e.Tenant, id, e.Time)
+			markGrantsIfClosed(tx, e.Tenant, id)
 		case account.AccessCleared:
 			clearAccess(tx, e.Tenant, id)
 		case user.Deleted:
@@ -80,6 +103,15 @@ func write(tx model.Tx, events []codec.Envelope) error {
 		}
 	}
 	return nil
+}
+
+// markGrantsIfClosed marks the grants to a closed organisation. Queries then leave them out, and they are revoked
+// in the background, as those to a deleted user are.
+func markGrantsIfClosed(tx model.Tx, tenantID, grantee string) {
+	tx.Queue(`
+		UPDATE model.grants g SET marked_at = c.closed_at FROM model.closed c
+		WHERE c.tenant = $1 AND c.account = $2 AND g.tenant = $1 AND g.grantee = $2`,
+		tenantID, grantee)
 }
 
 func clearAccess(tx model.Tx, tenantID, accountID string) {

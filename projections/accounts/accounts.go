@@ -14,12 +14,13 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/projections/model"
 	"github.com/rollbook/rollbook/readmodel/accountmodel"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:         "accounts",
-	Version:      1,
+	Version:      2,
 	Tables:       accountmodel.Tables,
 	Personal:     true,
 	PersonalKeys: []string{"facet"},
@@ -29,7 +30,7 @@ var Projection = model.Projection{
 		account.Saved[account.Identification]{}, account.Reviewed[account.Identification]{},
 		account.Removed[account.Identification]{},
 		account.Saved[account.Location]{}, account.Removed[account.Location]{},
-		user.Deleted{}, user.Erased{},
+		account.Closed{}, user.Deleted{}, user.Erased{},
 	},
 	Prepare: prepare,
 }
@@ -60,15 +61,15 @@ func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
 			k := key{e.Tenant, e.Stream.ID}
 			before := stored[k]
 			switch event := e.Event.(type) {
+			case account.Closed, user.Deleted:
+				delete(stored, k)
+				dropFacets(tx, e.Stream, before)
+				tx.Queue(`DELETE FROM model.accounts WHERE tenant = $1 AND id = $2`, k.tenant, k.id)
 			case account.Event:
 				stored[k] = before.Evolve(event, e.Stamp())
 				if err := writeAccount(tx, e.Stream, before, stored[k]); err != nil {
 					return err
 				}
-			case user.Deleted:
-				dropFacets(tx, e.Stream, before)
-				delete(stored, k)
-				tx.Queue(`DELETE FROM model.accounts WHERE tenant = $1 AND id = $2`, k.tenant, k.id)
 			case user.Erased:
 				tx.Queue(`DELETE FROM model.syncs WHERE tenant = $1 AND id = $2`, k.tenant, k.id)
 			case account.Synced:
@@ -88,9 +89,13 @@ func writeAccount(tx model.Tx, stream streams.Name, before, after account.Accoun
 	state, err := compactjson.Marshal(after)
 	standing := after.Standing.InEffect()
 	tx.Queue(`
-		INSERT INTO model.accounts (tenant, id, type, status, state) VALUES ($1, $2, $3, $4, $5)
-		ON CONFLICT (tenant, id) DO UPDATE SET type = excluded.type, status = excluded.status, state = excluded.state`,
-		stream.Tenant, stream.ID, standing.Type, standing.Status, state)
+		INSERT INTO model.accounts (tenant, id, type, status, shared, name, folded_name, state)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+		ON CONFLICT (tenant, id) DO UPDATE
+		SET type = excluded.type, status = excluded.status, name = excluded.name, folded_name = excluded.folded_name,
+		    state = excluded.state`,
+		stream.Tenant, stream.ID, standing.Type, standing.Status, after.Opened,
+		after.Details.Name, usermodel.Fold(after.Details.Name), state)
 	if facets := accountmodel.Facets(after); !slices.Equal(facets, accountmodel.Facets(before)) {
 		dropFacets(tx, stream, before)
 		tx.Queue(`INSERT INTO model.facets (tenant, facet, id) SELECT $1, unnest($2::text[]), $3`, stream.Tenant, facets, stream.ID)

@@ -5,12 +5,15 @@ package erasures
 
 import (
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/crypto/keyring"
 	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
+	"github.com/rollbook/rollbook/internal/store/invitations"
 	"github.com/rollbook/rollbook/internal/store/knownaddresses"
 	"github.com/rollbook/rollbook/internal/store/onetime"
 	"github.com/rollbook/rollbook/projections/model"
@@ -20,7 +23,10 @@ import (
 var Projection = model.Projection{
 	Name:    "erasures",
 	Version: 1,
-	Handles: []domain.Event{user.Erased{}, user.DocumentRemoved{}},
+	Handles: []domain.Event{
+		user.Erased{}, user.DocumentRemoved{},
+		account.Closed{}, account.InvitationRevoked{}, account.InvitationAccepted{},
+	},
 	Prepare: model.WithoutReads(func(tx model.Tx, events []codec.Envelope) error {
 		for _, e := range events {
 			owner := e.Stream.String()
@@ -34,6 +40,16 @@ var Projection = model.Projection{
 				onetime.QueueErase(tx.Tx, owner)
 				mail.QueueErase(tx.Tx, owner)
 				files.QueueErase(tx.Tx, owner)
+				invitations.QueueErase(tx.Tx, owner)
+			case account.Closed:
+				keyring.QueueErase(tx.Tx, owner, e.Time)
+				// Replies about an account are kept under its id, as if it were a user's.
+				idempotency.QueueErase(tx.Tx, streams.User(e.Tenant, e.Stream.ID).String())
+				invitations.QueueClose(tx.Tx, e.Tenant, e.Stream.ID)
+			case account.InvitationRevoked:
+				invitations.QueueRemove(tx.Tx, event.ID)
+			case account.InvitationAccepted:
+				invitations.QueueRemove(tx.Tx, event.ID)
 			}
 		}
 		return nil

@@ -32,6 +32,7 @@ type Projection struct {
 
 	// Personal marks a model that holds personal data. A shadow or a trailing model is given a user.Deleted and a
 	// user.Erased as soon as a user is erased, and the real ones later, so it must handle both idempotently.
+	// The same holds for the account.Closed of an organisation.
 	// A trailing model must also keep no data from that user's events in between, which may have been decoded before.
 	Personal bool
 	// PersonalKeys names the primary key columns that a check must not report.

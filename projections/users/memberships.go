@@ -23,7 +23,7 @@ func queueMemberships(tx model.Tx, events []codec.Envelope) {
 			if ofOrganization {
 				membership{e.Tenant, usermodel.PathOrganizations, e.Stream.ID}.remove(tx, event.Grantee)
 			}
-		case account.AccessCleared:
+		case account.AccessCleared, account.Closed:
 			if ofOrganization {
 				membership{e.Tenant, usermodel.PathOrganizations, e.Stream.ID}.removeAll(tx)
 			}

@@ -32,7 +32,7 @@ var Projection = model.Projection{
 		user.PasswordChanged{}, user.SignInsVoided{}, user.IdentityLinked{}, user.IdentityUnlinked{},
 		user.DocumentAdded{}, user.DocumentRemoved{}, user.GroupJoined{}, user.GroupLeft{},
 		account.StandingChanged{}, account.AccessGranted{}, account.AccessRevoked{}, account.AccessCleared{},
-		account.Synced{}, session.Started{}, group.Deleted{},
+		account.Closed{}, account.Synced{}, session.Started{}, group.Deleted{},
 	},
 	Prepare: prepare,
 }

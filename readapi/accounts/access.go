@@ -17,12 +17,17 @@ import (
 
 var errNoAccess = domain.Errorf(domain.CodeForbidden, "No access entry found for the given X-Account-Id.")
 
+// inForce leaves out the grants to closed organisations, which are about to be revoked.
+const inForce = `NOT (shared AND marked_at IS NOT NULL)`
+
 // Membership is a user's role on an account.
 type Membership struct {
 	Account string
-	Type    account.Type
-	Status  account.Status
-	Role    domain.Role
+	// Name is empty for a person's account.
+	Name   string
+	Type   account.Type
+	Status account.Status
+	Role   domain.Role
 	// Via is the shared account through which the user has the role, if it is not their own grant.
 	Via       string
 	GrantedAt time.Time
@@ -31,7 +36,8 @@ type Membership struct {
 // selectMemberships gives a user's grants, and the grants to the active shared accounts that they have one on.
 // Those are never to an owner, so the lower of the two roles is member if either is.
 const selectMemberships = `
-	SELECT m.account, coalesce(a.type, 'personal'), coalesce(a.status, 'active'), m.role, m.via, m.granted_at
+	SELECT m.account, coalesce(a.name, ''), coalesce(a.type, 'personal'), coalesce(a.status, 'active'),
+	       m.role, m.via, m.granted_at
 	FROM (
 		SELECT account, role, '' AS via, granted_at FROM rollbook_access.grants WHERE tenant = $1 AND grantee = $2
 		UNION ALL
@@ -42,7 +48,9 @@ const selectMemberships = `
 		WHERE mine.tenant = $1 AND mine.grantee = $2 AND between_us.status = 'active'
 		  AND theirs.tenant = $1 AND theirs.grantee = mine.account AND theirs.shared
 	) m
-	LEFT JOIN LATERAL (SELECT type, status FROM rollbook_accounts.accounts WHERE tenant = $1 AND id = m.account LIMIT 1) a ON true`
+	LEFT JOIN LATERAL (
+		SELECT name, type, status, shared FROM rollbook_accounts.accounts WHERE tenant = $1 AND id = m.account LIMIT 1
+	) a ON true`
 
 // RoleOn returns the role in which a user may act for an account that is not their own.
 func (s *Service) RoleOn(ctx context.Context, tenantID, userID, accountID string) (domain.Role, error) {
@@ -87,8 +95,9 @@ func (s *Service) ListAccess(ctx context.Context, caller domain.Caller, tenantID
 	if err != nil {
 		return nil, err
 	}
-	a.Grants, err = pg.Scan(ctx, s.pool,
-		`SELECT grantee, shared, role, granted_at FROM rollbook_access.grants WHERE tenant = $1 AND account = $2 ORDER BY grantee`,
+	a.Grants, err = pg.Scan(ctx, s.pool, `
+		SELECT grantee, shared, role, granted_at FROM rollbook_access.grants
+		WHERE tenant = $1 AND account = $2 AND `+inForce+` ORDER BY grantee`,
 		[]any{tenantID, id}, func(row pgx.CollectableRow) (g account.Grant, err error) {
 			err = row.Scan(&g.Grantee.ID, &g.Grantee.Shared, &g.Role, &g.GrantedAt)
 			return g, err

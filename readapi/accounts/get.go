@@ -112,13 +112,15 @@ func scanAccount(row pgx.CollectableRow) (a Account, err error) {
 	return a, err
 }
 
-// SharedAccountIDs returns those of the ids that shared accounts have.
+// SharedAccountIDs returns those of the ids that shared accounts have, or had until they were closed.
 func (s *Service) SharedAccountIDs(ctx context.Context, tenantID string, ids []string) ([]string, error) {
 	found, err := pg.Scan(ctx, s.pool, `
 		SELECT k.id
 		FROM unnest($2::text[]) AS k (id),
-		LATERAL (SELECT state FROM rollbook_accounts.accounts WHERE tenant = $1 AND id = k.id LIMIT 1) a
-		WHERE a.state::jsonb ? 'opened'`,
+		LATERAL (SELECT shared FROM rollbook_accounts.accounts WHERE tenant = $1 AND id = k.id LIMIT 1) a
+		WHERE a.shared
+		UNION ALL
+		SELECT account FROM rollbook_access.closed WHERE tenant = $1 AND account = ANY ($2)`,
 		[]any{tenantID, ids}, pgx.RowTo[string])
 	if err != nil {
 		return nil, fmt.Errorf("find accounts: %w", err)

@@ -15,6 +15,7 @@ import (
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/readapi/paging"
 	"github.com/rollbook/rollbook/readmodel/accountmodel"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 // Filter selects accounts by type, status and flag.
@@ -24,6 +25,8 @@ type Filter = accountmodel.Filter
 type Query struct {
 	Tenant string
 	Filter
+	// Name, unless empty, selects the shared accounts whose name contains it, in any case.
+	Name   string
 	Limit  int
 	Cursor string
 }
@@ -44,8 +47,9 @@ func (s *Service) List(
 	ids, err := pg.Scan(ctx, s.pool, `
 		(SELECT f.id
 		 FROM rollbook_accounts.facets f,
-		 LATERAL (SELECT type, status FROM rollbook_accounts.accounts WHERE tenant = f.tenant AND id = f.id LIMIT 1) a
+		 LATERAL (SELECT type, status, folded_name FROM rollbook_accounts.accounts WHERE tenant = f.tenant AND id = f.id LIMIT 1) a
 		 WHERE $7 AND f.tenant = $1 AND f.facet = $2 AND f.id > coalesce($3::text, '') AND $4 IN ('', a.type) AND $5 IN ('', a.status)
+		   AND strpos(a.folded_name, $9) > 0
 		 ORDER BY f.id LIMIT $6)
 		UNION ALL
 		(SELECT u.id
@@ -56,7 +60,7 @@ func (s *Service) List(
 		 ORDER BY u.id LIMIT $6)`,
 		[]any{
 			q.Tenant, cmp.Or(facet, accountmodel.Shared), after, string(q.Type), string(q.Status), q.Limit + 1,
-			q.Type != account.TypePersonal || facet != "", facet == "",
+			q.Type != account.TypePersonal || facet != "", facet == "" && q.Name == "", usermodel.Fold(q.Name),
 		}, pgx.RowTo[string])
 	if err != nil {
 		return paging.Page{}, fmt.Errorf("list accounts: %w", err)

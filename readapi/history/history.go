@@ -12,7 +12,6 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/crypto/keyring"
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
@@ -23,6 +22,7 @@ import (
 var (
 	errLogDown = domain.Errorf(domain.CodeUnavailable, "the event log is unavailable; try again")
 	errErased  = domain.Errorf(domain.CodeGone, "this user was erased, so their past states are gone")
+	errClosed  = domain.Errorf(domain.CodeGone, "this organisation was closed, so its past states are gone")
 )
 
 // Service runs queries on the past.
@@ -44,10 +44,10 @@ func New(
 	return &Service{pool: pool, log: log, keys: keys, master: master, snapshots: newSnapshotCache(), awaitFeed: awaitFeed}
 }
 
-// Observe drops the snapshots of the users whom newly projected events erase, to clear their data from memory.
+// Observe drops the snapshots of the streams that newly projected events erase, to clear their data from memory.
 func (s *Service) Observe(events []codec.Envelope) {
 	for _, e := range events {
-		if _, erased := e.Event.(user.Erased); erased {
+		if codec.IsErasure(e.Event.EventName()) {
 			s.snapshots.byStream.Remove(e.Stream)
 		}
 	}

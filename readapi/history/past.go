@@ -89,6 +89,9 @@ func (s *Service) stateAt(ctx context.Context, caller domain.Caller, at Moment, 
 	}
 	then, version := start.state, start.tip.Version
 	err = s.replay(ctx, stream, start, func(next step) (bool, error) {
+		if isRedacted(next.event) && stream.Kind == streams.KindAccount {
+			return false, errClosed
+		}
 		if isRedacted(next.event) {
 			return false, errErased
 		}

@@ -1,4 +1,4 @@
-// Package accessmodel defines the read model of grants and API keys.
+// Package accessmodel defines the read model of grants, API keys and invitations.
 package accessmodel
 
 // Tables creates the model. Changing it means raising the version of the access projection.
@@ -28,6 +28,23 @@ const Tables = `
 		PRIMARY KEY (tenant, account, id)
 	);
 	CREATE INDEX ON model.keys (secret_hash);
+
+	CREATE TABLE model.invitations (
+		tenant     text COLLATE "C",
+		account    text COLLATE "C",
+		id         text COLLATE "C",
+		role       text NOT NULL,
+		invited_by text COLLATE "C" NOT NULL,
+		expires_at timestamptz NOT NULL,
+		PRIMARY KEY (tenant, account, id)
+	);
+
+	CREATE TABLE model.closed (
+		tenant    text COLLATE "C",
+		account   text COLLATE "C",
+		closed_at timestamptz NOT NULL,
+		PRIMARY KEY (tenant, account)
+	);
 
 	CREATE TABLE model.departures (
 		tenant     text COLLATE "C",

@@ -7,6 +7,10 @@ const Tables = `
 		id     text COLLATE "C",
 		type   text NOT NULL,
 		status text NOT NULL,
+		shared boolean NOT NULL,
+		-- Both are empty for a person, whose name is in the users model.
+		name        text NOT NULL,
+		folded_name text COLLATE "C" NOT NULL,
 		state  text NOT NULL,
 		PRIMARY KEY (tenant, id)
 	);

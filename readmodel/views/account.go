@@ -54,6 +54,29 @@ func NewGrants(accountID string, grants []account.Grant) []Grant {
 	return Each(grants, func(g account.Grant) Grant { return NewGrant(accountID, g) })
 }
 
+// Member is the document of a user or an organisation that has a role on an account.
+type Member struct {
+	ID     string         `json:"id"`
+	Name   string         `json:"name" doc:"Empty if they have none."`
+	Email  user.Email     `json:"email,omitzero" doc:"Shown only to owners."`
+	Type   account.Type   `json:"type"`
+	Role   domain.Role    `json:"role"`
+	Status account.Status `json:"status"`
+}
+
+// Invitation is the document of an open invitation to an organisation.
+type Invitation struct {
+	ID        string      `json:"id"`
+	Email     user.Email  `json:"email"`
+	Role      domain.Role `json:"role"`
+	ExpiresAt Time        `json:"expiresAt"`
+}
+
+// NewInvitation returns the document of an invitation to an address.
+func NewInvitation(i account.Invitation, email user.Email) Invitation {
+	return Invitation{ID: i.ID, Email: email, Role: i.Role, ExpiresAt: Time{i.ExpiresAt}}
+}
+
 // Name is the document of one of an account's names.
 type Name struct {
 	ID string `json:"id"`

@@ -47,7 +47,7 @@ func isEdit(event domain.Event) bool {
 	switch event.(type) {
 	case user.ProfileChanged, user.SettingsChanged, user.AboutChanged, user.UsernameChanged, user.AthleteChanged,
 		user.PreferencesUpdated, user.OnboardingChanged, user.DocumentAdded,
-		account.Synced, account.DetailsChanged, account.KeyIssued, account.AccessGranted,
+		account.Synced, account.DetailsChanged, account.KeyIssued, account.AccessGranted, account.Invited,
 		account.Saved[account.Name], account.Saved[account.Identification], account.Saved[account.Location]:
 		return true
 	}

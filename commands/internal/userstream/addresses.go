@@ -7,13 +7,15 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/store/invitations"
 	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
 // Addresses holds what is stored by email address, and must follow a user whose address changes or who is deleted.
 type Addresses struct {
-	Tokens *onetime.Store
-	Post   *mail.Mailer
+	Tokens   *onetime.Store
+	Post     *mail.Mailer
+	Invitees *invitations.Store
 }
 
 // EmailCommand is Command for a rule that may change the user's email. Mail and links that were sent to the present
@@ -26,6 +28,9 @@ func (a Addresses) EmailCommand(req command.Request, ref command.UserRef, rule R
 			return nil
 		}
 		if err := a.Tokens.Adopt(ctx, req.Tenant, u.Email, c.Stream.String()); err != nil {
+			return err
+		}
+		if err := a.Invitees.Adopt(ctx, req.Tenant, u.Email, c.Stream.String()); err != nil {
 			return err
 		}
 		return a.Post.Adopt(ctx, req.Tenant, u.Email, c.Stream.String())
@@ -42,6 +47,9 @@ func (a Addresses) DeleteCommand(req command.Request, ref command.UserRef, rule 
 			return nil
 		}
 		if err := a.Tokens.Drop(ctx, onetime.VerifyEmail, req.Tenant, u.Email); err != nil {
+			return err
+		}
+		if err := a.Invitees.Adopt(ctx, req.Tenant, u.Email, c.Stream.String()); err != nil {
 			return err
 		}
 		return a.Post.Adopt(ctx, req.Tenant, u.Email, c.Stream.String())

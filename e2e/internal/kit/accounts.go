@@ -11,6 +11,14 @@ func (p Person) OpenOrg() string {
 	return p.Post("/account/org", "").Want(201).Text("uid")
 }
 
+// Invite invites an address to an organisation, and returns the token that it was mailed.
+func (p Person) Invite(org, email, role string) string {
+	p.Tn.T.Helper()
+	p.ActingFor(org).Post("/account/invitations", Object("email", email, "role", role)).Want(201)
+	_, token := LinkIn(p.Tn.LastMail(email))
+	return token
+}
+
 // Grant has the partner give a role.
 func (tn Tenant) Grant(account, grantee, role string) {
 	tn.T.Helper()

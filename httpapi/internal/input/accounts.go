@@ -46,6 +46,26 @@ func ReadRole(f *Fields) domain.Role {
 	return Text(f, "role", domain.ParseRole).Value()
 }
 
+// Invitation is whom to invite to an organisation. The role is empty if none is given.
+type Invitation struct {
+	Email user.Email
+	Role  domain.Role
+}
+
+// ReadInvitation reads an Invitation.
+func ReadInvitation(f *Fields) Invitation {
+	return Invitation{
+		Email: Required(f, "email", user.ParseEmail, schema.Email),
+		Role:  Text(f, "role", domain.ParseRole, schema.Default("member")).Value(),
+	}
+}
+
+// AccountName reads the text that a list of shared accounts is searched by.
+func AccountName(q *Query) string {
+	return Param(q, "name", "", user.ParseDisplayName,
+		schema.Doc("Only organisations whose name contains this, without regard to case or accents."))
+}
+
 // Standing reads a change to what only a partner sets on an account.
 func Standing(f *Fields) account.StandingPatch {
 	f.Describe(schema.MergePatch, schema.Field("status", schema.Like[account.Status]))

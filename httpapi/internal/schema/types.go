@@ -139,6 +139,8 @@ func defineAccounts() {
 		Field("type", Doc("Such as email or phone.")), Field("value", Line), Field("label", Line))
 	Define[account.Scan]("Scan")
 	Define[views.Grant]("Grant")
+	Define[views.Member]("AccountMember")
+	Define[views.Invitation]("Invitation")
 	Define[views.Name]("AccountName", Field("type", Doc("Such as legal, nickname or maiden.")), Field("name", Line))
 	Define[views.Identification]("AccountIdentification",
 		Field("type", Doc("Such as passport or licence.")),

@@ -94,6 +94,10 @@ var catalog = index(
 	sealed[account.GranteeEvicted](),
 	sealed[account.GrantNoted](),
 	sealed[account.Synced](),
+	sealed[account.Invited](),
+	sealed[account.InvitationRevoked](),
+	sealed[account.InvitationAccepted](),
+	plain[account.Closed](),
 )
 
 // Names lists the stored names of all events.
@@ -101,6 +105,11 @@ func Names() []string { return slices.Sorted(maps.Keys(catalog)) }
 
 // IsSealed reports whether the payload of a type of event is sealed.
 func IsSealed(name string) bool { return catalog[name].sealed }
+
+// IsErasure reports whether a type of event destroys its stream's data key.
+func IsErasure(name string) bool {
+	return name == user.Erased{}.EventName() || name == account.Closed{}.EventName()
+}
 
 // Events lists the zero value of each event, in the order of Names.
 func Events() (events []domain.Event) {

@@ -17,6 +17,7 @@ const (
 	VerifyPath = "/link/verify-email"
 	ResetPath  = "/link/reset-password"
 	NotMePath  = "/link/not-me"
+	JoinPath   = "/link/join"
 )
 
 // Builder builds links for an installation with a public URL.
@@ -32,6 +33,8 @@ func (b Builder) Link(site tenant.Site, kind mail.Kind, token string) (string, e
 		mail.ResetWeb:    cmp.Or(site.ResetURL, b.PublicURL+ResetPath),
 		mail.SetPassword: cmp.Or(site.ResetURL, b.PublicURL+ResetPath),
 		mail.ResetApp:    cmp.Or(site.AppResetURL, site.ResetURL, b.PublicURL+ResetPath),
+
+		mail.JoinOrganisation: cmp.Or(site.JoinURL, b.PublicURL+JoinPath),
 	}[kind])
 	if err != nil {
 		return "", fmt.Errorf("build a link: %w", err)

@@ -28,7 +28,8 @@ const (
 
 var (
 	errReused = domain.Errorf(domain.CodeKeyReused, "this Idempotency-Key was used for a different request")
-	errErased = domain.Errorf(domain.CodeGone, "the user that this Idempotency-Key was used for has been erased")
+	errErased = domain.Errorf(domain.CodeGone,
+		"the user or organisation that this Idempotency-Key was used for has been erased")
 )
 
 // Store keeps keys in PostgreSQL. It keeps only a hash of each, and all else in a row is sealed

@@ -3,6 +3,7 @@
 package outbox
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -23,6 +24,8 @@ type Topic string
 
 // Item is something to deliver.
 type Item struct {
+	// ID, unless zero, is chosen by the caller. An item whose id is already there is dropped.
+	ID     uuid.UUID
 	Topic  Topic
 	Tenant string
 	// Owner, if set, is the owner of a data key whose erasure must remove the item.
@@ -54,12 +57,12 @@ func New(pool *pgxpool.Pool, master masterkey.Key) *Outbox {
 
 // Put stores an item durably. It drops one whose owner has been erased.
 func (o *Outbox) Put(ctx context.Context, item Item) error {
-	id := uuid.Must(uuid.NewV7())
+	id := cmp.Or(item.ID, uuid.Must(uuid.NewV7()))
 	sealed := o.sealing.Seal(item.Payload, id[:])
 	err := pg.Transact(ctx, o.pool, txTimeout, func(tx *pg.Tx) error {
 		tx.Queue(`
 			INSERT INTO outbox (id, topic, tenant, owner, destination, payload, expires_at)
-			VALUES ($1, $2, $3, nullif($4, ''), $5, $6, now() + $7)`,
+			VALUES ($1, $2, $3, nullif($4, ''), $5, $6, now() + $7) ON CONFLICT (id) DO NOTHING`,
 			id, item.Topic, item.Tenant, item.Owner, o.hash(item.Destination), sealed, item.Lifetime)
 		if item.Owner != "" {
 			queueEraseIfLate(tx, item.Owner)

@@ -6,6 +6,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/event/codec"
@@ -51,14 +52,17 @@ func readPage(
 	return eventstore.Batch{Through: through}, err
 }
 
-// IsErasure reports whether a record is a user's erasure.
-func IsErasure(r eventstore.Record) bool { return r.Type == user.Erased{}.EventName() }
+// IsErasure reports whether a record is the erasure of a user or an organisation.
+func IsErasure(r eventstore.Record) bool { return codec.IsErasure(r.Type) }
 
-// Erasures returns a deletion and an erasure for each erasure among some events. A personal model that has not come
-// so far in the log is given those at once.
+// Erasures returns the erasures among some events, with a deletion before that of each user. A personal model that
+// has not come so far in the log is given those at once.
 func Erasures(events []codec.Envelope) (early []codec.Envelope) {
 	for i := range events {
-		if _, erased := events[i].Event.(user.Erased); erased {
+		switch events[i].Event.(type) {
+		case account.Closed:
+			early = append(early, events[i])
+		case user.Erased:
 			deleted := events[i]
 			deleted.Event = user.Deleted{}
 			early = append(early, deleted, events[i])

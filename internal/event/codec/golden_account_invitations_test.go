@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-var _ = register("account_invitations.json", logOf("",
+var _ = register("account_invitations.json", logOf("8cd829d8025dff517b5f05e8152c87990796271a5c59ca4a081fd2f4311f4e18",
 	streamOf(streams.Tenant("acme"),
 		tenant.SettingsChanged{To: tenant.Settings{Site: tenant.Site{JoinURL: "https://app.example.com/join"}}},
 	),

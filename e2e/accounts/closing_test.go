@@ -12,7 +12,7 @@ import (
 
 func TestClosingEndsAllAccessAndErasesTheOrganisation(t *testing.T) {
 	t.Parallel()
-	site := rig.New(t, 2)
+	site := rig.New(t, 2, kit.AllowLoopback)
 	tn := kit.NewTenant(t, site)
 	const name = "zqxkites"
 	owner, admin, client := tn.NewPerson(), verifiedPerson(tn), tn.NewPerson()
@@ -27,6 +27,9 @@ func TestClosingEndsAllAccessAndErasesTheOrganisation(t *testing.T) {
 	key.Get("/account").Want(200)
 	receiver := tn.Subscribe("account.closed")
 
+	members := "/users?" + kit.Query("filter", `organizations eq "`+org+`"`)
+	kit.Same(t, "the members", 2, len(tn.Get(members).Want(200).Column("users", "uid")))
+
 	admin.ActingFor(org).Delete("/account", "").Want(403)
 	as.Delete("/account", "").Want(204)
 
@@ -34,6 +37,7 @@ func TestClosingEndsAllAccessAndErasesTheOrganisation(t *testing.T) {
 	for _, account := range []string{org, client.ID} {
 		admin.OnInstance(1).With("X-Account-Id", account).Get("/account").Want(403)
 	}
+	tn.Get(members).Want(200).Has("users", `[]`)
 	accept(admin.Client, token).Want(400)
 	tn.HasAccess(client.ID, client.ID, "owner")
 	tn.OnInstance(1).Get("/accounts/" + org).Want(404)
@@ -46,7 +50,7 @@ func TestClosingEndsAllAccessAndErasesTheOrganisation(t *testing.T) {
 	history := tn.OnInstance(1).Get("/accounts/"+org+"/history").Want(200).
 		Has("events.0.type", `"account.opened"`).Has("events.0.erased", "true")
 	types := history.Column("events", "type")
-	if types[len(types)-1] != "account.closed" || strings.Contains(history.String(), name) {
+	if types[len(types)-1] != "account.closed" || strings.Contains(string(history.Body), name) {
 		t.Errorf("want only the outline: %v", history)
 	}
 	tn.Get("/accounts/" + org + "/access?atVersion=2").Want(410)

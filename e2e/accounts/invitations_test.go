@@ -15,6 +15,11 @@ func accept(as api.Client, token string) *api.Reply {
 	return as.Post("/account/invitations/accept", kit.Object("token", token))
 }
 
+func shows(t *testing.T, reply *api.Reply, words string) {
+	t.Helper()
+	kit.Mentions(t, string(reply.Body), words)
+}
+
 func verifiedPerson(tn kit.Tenant) kit.Person {
 	p := tn.NewPerson()
 	tn.Visitor().Post("/link/verify-email", "token="+tn.VerifyToken(p.Email)).Want(200)
@@ -28,13 +33,13 @@ func TestAnInvitationWorksOnceForWhoeverHasProvenTheAddress(t *testing.T) {
 	token := owner.Invite(org, strings.ToUpper(invitee.Email), "admin")
 	kit.Mentions(t, tn.LastMail(invitee.Email), "“Kite Club”", "7 days", "/link/join?token=")
 
-	accept(verifiedPerson(tn).Client, token).Want(403).Says("another email")
-	accept(invitee.Client, token).Want(403).Says("verify your email")
+	shows(t, accept(verifiedPerson(tn).Client, token).Want(403), "another email")
+	shows(t, accept(invitee.Client, token).Want(403), "verify your email")
 	accept(kit.NewTenant(t, tn.Site).NewPerson().Client, token).Want(400)
 	accept(invitee.Client, org+".guess").Want(400)
 	tn.Visitor().Post("/link/verify-email", "token="+tn.VerifyToken(invitee.Email)).Want(200)
 	tn.SetStatus(org, "blocked")
-	accept(invitee.Client, token).Want(403).Says("blocked")
+	shows(t, accept(invitee.Client, token).Want(403), "blocked")
 	tn.SetStatus(org, "active")
 
 	replies := kit.Concurrently(4, func(n int) *api.Reply { return accept(invitee.OnInstance(n%2), token) })
@@ -78,7 +83,7 @@ func TestInvitingTellsNothingAndIsLimited(t *testing.T) {
 		_, token := kit.LinkIn(tn.LastMail(email))
 		letters = append(letters, strings.ReplaceAll(tn.LastMail(email), token, ""))
 		invite(email).Want(201)
-		invite(email).Want(429).Says("to this address")
+		shows(t, invite(email).Want(429), "to this address")
 	}
 	kit.Same(t, "the letter to a stranger", letters[0], letters[1])
 	kit.Mentions(t, letters[0], "https://app.example.com/join?token=")
@@ -86,7 +91,7 @@ func TestInvitingTellsNothingAndIsLimited(t *testing.T) {
 	for range 100 - 6 {
 		invite(kit.NewEmail()).Want(201)
 	}
-	invite(kit.NewEmail()).Want(429).Says("100 an hour")
+	shows(t, invite(kit.NewEmail()).Want(429), "100 an hour")
 }
 
 func TestTheInvitationsPageSignsInOrUp(t *testing.T) {
@@ -98,20 +103,20 @@ func TestTheInvitationsPageSignsInOrUp(t *testing.T) {
 	}
 
 	token := owner.Invite(org, known.Email, "admin")
-	tn.Visitor().Get("/link/join?token=" + token).Want(200).Says("Sign in and join")
-	send(token, "password=not+the+right+one").Want(400).Says("The password is wrong")
-	send(token, "forgot=").Want(200).Says("open the invitation again")
+	shows(t, tn.Visitor().Get("/link/join?token="+token).Want(200), "Sign in and join")
+	shows(t, send(token, "password=not+the+right+one").Want(400), "The password is wrong")
+	shows(t, send(token, "forgot=").Want(200), "open the invitation again")
 	kit.Mentions(t, tn.LastMail(known.Email), "/link/reset-password")
 	tn.HasAccess(org, owner.ID, "owner")
-	send(token, "password="+kit.Password).Want(200).Says("You have joined")
-	send(token, "password="+kit.Password).Want(400).Says("no longer works")
+	shows(t, send(token, "password="+kit.Password).Want(200), "You have joined")
+	shows(t, send(token, "password="+kit.Password).Want(400), "no longer works")
 
 	token = owner.Invite(org, newcomer, "member")
-	send(token, "password="+kit.Password).Want(403).Says("cannot sign themselves up")
+	shows(t, send(token, "password="+kit.Password).Want(403), "cannot sign themselves up")
 	tn.AllowSignUp()
-	tn.Visitor().Get("/link/join?token=" + token).Want(200).Says("Sign up and join")
+	shows(t, tn.Visitor().Get("/link/join?token="+token).Want(200), "Sign up and join")
 	send(token, "password=short").Want(400)
-	send(token, "password="+kit.Password).Want(200).Says("You have joined")
+	shows(t, send(token, "password="+kit.Password).Want(200), "You have joined")
 	joined := tn.SignedIn(tn.Login(newcomer, kit.Password).Want(200))
 	tn.HasAccess(org, owner.ID, "owner", known.ID, "admin", joined.ID, "member")
 }
@@ -124,7 +129,7 @@ func TestAnInviteesAddressGoesWithTheirErasureOrTheOrganisations(t *testing.T) {
 		owner.Invite(org, email, "member")
 	}
 	kit.Same(t, "where the address can be read", nil, kit.Traces(t, tn.Site, stranger))
-	if export := tn.Get("/audit/export").Want(200).String(); strings.Contains(export, stranger) {
+	if export := string(tn.Get("/audit/export").Want(200).Body); strings.Contains(export, stranger) {
 		t.Errorf("the history holds the address: %s", export)
 	}
 

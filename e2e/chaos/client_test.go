@@ -15,9 +15,11 @@ import (
 // requestTimeout is how long a client waits for an answer, or goes on retrying. Only a failing run uses it up.
 const requestTimeout = time.Minute
 
-// request is an operation as HTTP has it. Its path lies under the tenant's, unless it is the admin's.
+// request is an operation as HTTP has it. Its path lies under the tenant's, unless it is the admin's or has a header.
 type request struct {
 	method, path, body, ifMatch string
+	// header, unless nil, holds the credential.
+	header http.Header
 	// answers are the statuses that the operation may get, besides a 429 or a 503.
 	answers []int
 }
@@ -35,6 +37,11 @@ type document struct {
 	Users   []userDocument
 	Account struct{ UID string }
 	Access  []struct{ GranteeID, Role string }
+
+	Messages []struct{ Text string }
+
+	ClientSecret, CustomToken string
+	AccessToken               string `json:"access_token"`
 
 	NextCursor string
 	Size       int
@@ -63,12 +70,19 @@ func (l *load) send(to *node, op history.Op, r request, limit time.Duration) rep
 	if strings.HasPrefix(r.path, "/admin/") {
 		path, header, credential = r.path, "Authorization", "Bearer "+l.adminKey
 	}
+	if r.header != nil {
+		path = r.path
+	}
 	sent, err := http.NewRequestWithContext(ctx, r.method, "http://"+to.clients.Address()+path,
 		strings.NewReader(r.body))
 	if err != nil {
 		panic(err)
 	}
-	sent.Header.Set(header, credential)
+	if r.header != nil {
+		sent.Header = r.header.Clone()
+	} else {
+		sent.Header.Set(header, credential)
+	}
 	sent.Header.Set("X-Request-Id", op.ID)
 	if op.Keyed {
 		sent.Header.Set("Idempotency-Key", op.ID)

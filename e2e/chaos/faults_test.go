@@ -102,7 +102,9 @@ func (l *load) injectFaults(length time.Duration, faults ...fault) {
 		tookEffect[f.name] = 0
 	}
 	short := func() []history.Finding {
-		return append(tookEffect.Short(1), history.Count(l.recorded()).Short(minOutcomes)...)
+		outcomes := history.Count(l.recorded())
+		outcomes["invitations accepted"] = int(l.invitations.finished.Load())
+		return append(tookEffect.Short(1), outcomes.Short(minOutcomes)...)
 	}
 	var round []int
 	end := l.now() + length

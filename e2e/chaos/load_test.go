@@ -26,12 +26,13 @@ const answered history.Promise = "every answer is one that the manual allows"
 // load is clients at work on a deployment, and the record of what they saw.
 type load struct {
 	*deployment
-	ctx       context.Context
-	transport *http.Transport
-	secret    string
-	adminKey  string
-	began     time.Time
-	targets   targets
+	ctx         context.Context
+	transport   *http.Transport
+	secret      string
+	adminKey    string
+	began       time.Time
+	targets     targets
+	invitations invitations
 	// timeline says when each fault began, and outgoingSchema what the last rebuild must replace.
 	timeline       []string
 	outgoingSchema string
@@ -67,6 +68,7 @@ func (s *deployment) startLoad() *load {
 		secret: s.nodes[0].Credentials().ClientSecret, adminKey: s.nodes[0].Credentials().AdminKey, began: time.Now(),
 	}
 	s.t.Cleanup(l.working.Wait)
+	l.setUpInvitations()
 	l.startClients()
 	return l
 }
@@ -83,7 +85,11 @@ func (l *load) startClients() {
 		}
 		l.working.Go(func() {
 			for !l.stopped.Load() && l.ctx.Err() == nil {
-				c.runOperation()
+				if c.choose(40, 1) == 0 {
+					c.runOperation()
+				} else {
+					c.inviteAndClose()
+				}
 				c.think()
 			}
 		})

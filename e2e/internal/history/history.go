@@ -20,6 +20,8 @@ const (
 	Open      Kind = "open"
 	Grant     Kind = "grant"
 	Revoke    Kind = "revoke"
+	// Invitation is a step that its client judges at once, and that is not recorded.
+	Invitation Kind = "invitation"
 )
 
 // Unknown is the status of an operation that got no final answer. It may take effect at any later time, or never.

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/kit"
@@ -27,8 +28,11 @@ func TestClosingEndsAllAccessAndErasesTheOrganisation(t *testing.T) {
 	key.Get("/account").Want(200)
 	receiver := tn.Subscribe("account.closed")
 
-	members := "/users?" + kit.Query("filter", `organizations eq "`+org+`"`)
+	members := kit.Query("filter", `organizations eq "`+org+`"`)
 	kit.Same(t, "the members", 2, len(tn.Get(members).Want(200).Column("users", "uid")))
+
+	membersThen := members + "&asOf=" + time.Now().UTC().Format(time.RFC3339Nano)
+	kit.Same(t, "the members then", 2, len(tn.Get(membersThen).Want(200).Column("users", "uid")))
 
 	admin.ActingFor(org).Delete("/account", "").Want(403)
 	as.Delete("/account", "").Want(204)
@@ -38,6 +42,7 @@ func TestClosingEndsAllAccessAndErasesTheOrganisation(t *testing.T) {
 		admin.OnInstance(1).With("X-Account-Id", account).Get("/account").Want(403)
 	}
 	tn.Get(members).Want(200).Has("users", `[]`)
+	tn.Get(membersThen).Want(200).Has("users", `[]`)
 	accept(admin.Client, token).Want(400)
 	tn.HasAccess(client.ID, client.ID, "owner")
 	tn.OnInstance(1).Get("/accounts/" + org).Want(404)

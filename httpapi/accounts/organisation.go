@@ -78,7 +78,7 @@ func readMemberQuery(q *input.Query) accounts.MemberQuery {
 func (a API) listMembers(r *rest.Request, query accounts.MemberQuery) (*rest.Response[memberPage], error) {
 	query.Tenant, query.Account = r.Tenant, actedFor(r)
 	page, err := a.Queries.Accounts.ListMembers(r.Context(), r.Caller, query)
-	return rest.List[memberPage](page, rest.Count{}), err
+	return rest.List[memberPage](page), err
 }
 
 func (a API) listInvitations(r *rest.Request) (*rest.Response[[]views.Invitation], error) {

@@ -40,3 +40,10 @@ func (b *batch) deleteGroup(v usermodel.Value, at time.Time) {
 	b.removeMembers(v, at)
 	b.tx.Queue(`INSERT INTO model.deleted_groups VALUES ($1, $2) ON CONFLICT DO NOTHING`, v.Path.ID, []byte(v.Key))
 }
+
+// eraseOrganization removes every span, as a replay can no longer read the grants. It remembers the organisation like
+// a deleted group, since grants that were decoded before the erasure may still follow.
+func (b *batch) eraseOrganization(v usermodel.Value) {
+	b.tx.Queue(`DELETE FROM model.user_values WHERE is_membership AND path = $1 AND key = $2`, v.Path.ID, []byte(v.Key))
+	b.tx.Queue(`INSERT INTO model.deleted_groups VALUES ($1, $2) ON CONFLICT DO NOTHING`, v.Path.ID, []byte(v.Key))
+}

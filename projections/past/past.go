@@ -76,6 +76,8 @@ func (b *batch) apply(e *codec.Envelope) error {
 		b.deleteGroup(membership(e.Tenant, usermodel.PathGroups, e.Stream.ID), e.Time)
 	case account.AccessCleared:
 		b.removeMembers(organization, e.Time)
+	case account.Closed:
+		b.eraseOrganization(organization)
 	}
 	p := b.people.byStream[streams.User(e.Tenant, subject(e))]
 	if p == nil || !p.exists || p.erased {

@@ -24,6 +24,7 @@ var experiments = []experiment{
 	{"churn", "Renames, deletions", renameAndDelete},
 	{"history", "Long history", patchLongHistory},
 	{"start", "Another instance", startSecondInstance},
+	{"sync", "Sync", syncUnchanged},
 	{"import", "Import", importAll},
 }
 

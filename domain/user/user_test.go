@@ -79,8 +79,9 @@ func TestEventsAddUp(t *testing.T) {
 	})
 }
 
-func TestAUserWhoIsGoneKeepsNoPersonalData(t *testing.T) {
-	given(t, ada, Deleted{}).Is(User{Status: StatusDeleted, UpdatedAt: scenario.Time(2), Revision: 2})
+func TestOnlyADeletedUsersFormerStateHoldsPersonalData(t *testing.T) {
+	former := given(t, ada).State()
+	given(t, ada, Deleted{}).Is(User{Status: StatusDeleted, UpdatedAt: scenario.Time(2), Revision: 2, Former: &former})
 	given(t, ada, Deleted{}, Erased{}).Is(User{Status: StatusErased, UpdatedAt: scenario.Time(3), Revision: 3})
 	given(t, domain.Redacted{Name: "user.created"}, EmailChanged{To: "grace@example.com"}, Deleted{}).
 		Is(User{Status: StatusErased, UpdatedAt: scenario.Time(1), Revision: 1})

@@ -21,11 +21,11 @@ var consoleScopes = map[string][]string{
 	},
 	"audit write": {
 		"/users/{userId}/timeline", "/users/{userId}/sessions", "/accounts/{accountId}/timeline",
-		"/events", "/audit", "/audit/checkpoint",
+		"/deleted-users", "/events", "/audit", "/audit/checkpoint",
 	},
 	"write": {
 		"/new-user", "/users/{userId}/edit", "/users/{userId}/attributes", "/users/{userId}/block", "/users/{userId}/unblock",
-		"/users/{userId}/delete", "/users/{userId}/erase",
+		"/users/{userId}/delete", "/users/{userId}/erase", "/users/{userId}/restore", "/users/{userId}/sign-out",
 		"/new-account", "/accounts/{accountId}/standing", "/accounts/{accountId}/grant",
 		"/accounts/{accountId}/access/{granteeId}", "/accounts/{accountId}/access/{granteeId}/revoke",
 		"/accounts/{accountId}/rename", "/accounts/{accountId}/close", "/accounts/{accountId}/invite",

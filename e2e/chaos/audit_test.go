@@ -90,8 +90,9 @@ func (l *load) export() (log []history.Event) {
 		var line struct {
 			history.Event
 			Data struct {
-				Grantee json.RawMessage
-				Role    string
+				Grantee    json.RawMessage
+				Role       string
+				ExternalID string
 			}
 		}
 		expect.NoError(l.t, json.Unmarshal(text, &line))
@@ -101,6 +102,7 @@ func (l *load) export() (log []history.Event) {
 			grantee.ID = strings.Trim(string(line.Data.Grantee), `"`)
 		}
 		line.Grantee, line.Role = grantee.ID, line.Data.Role
+		line.ExternalID = line.Data.ExternalID
 		if line.Type != "" {
 			log = append(log, line.Event)
 		}

@@ -38,6 +38,7 @@ type document struct {
 	Account struct{ UID string }
 	Access  []struct{ GranteeID, Role string }
 
+	Results  []struct{ Outcome, UID string }
 	Messages []struct{ Text string }
 
 	ClientSecret, CustomToken string
@@ -57,7 +58,9 @@ func (d document) users() (users []history.User) {
 		d.Users = append(d.Users, *d.User)
 	}
 	for _, u := range d.Users {
-		users = append(users, history.User{ID: u.UID, Email: u.Email, Stamp: u.Attributes.Stamp})
+		if !strings.HasSuffix(u.Email, staffDomain) {
+			users = append(users, history.User{ID: u.UID, Email: u.Email, Stamp: u.Attributes.Stamp})
+		}
 	}
 	return users
 }

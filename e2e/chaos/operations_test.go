@@ -14,6 +14,10 @@ const bcryptHash = "$2a$04$ceT9k/7Vu.ifCjgFGHUg4uVbvpKnpYP7KBYqvkXI867U8D.oppk3K
 
 // runOperation performs an operation of the mix.
 func (c *client) runOperation() {
+	if c.choose(11, 1) == 1 {
+		c.sync()
+		return
+	}
 	p, o := c.targets.people.pick(c.random), c.targets.orgs.pick(c.random)
 	switch action := c.choose(16, 26, 4, 20, 3, 3, 3, 25); {
 	case action == 0 || p == nil:

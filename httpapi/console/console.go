@@ -74,6 +74,9 @@ func (a API) Routes() []rest.Route {
 		dialogAt(oneUser+"/unblock", write, a.unblockUser),
 		dialogAt(oneUser+"/delete", write, a.deleteUser),
 		dialogAt(oneUser+"/erase", write, a.eraseUser),
+		dialogAt(oneUser+"/restore", write, a.restoreUser),
+		dialogAt(oneUser+"/sign-out", write, a.signOutUser),
+		slowQuery(get(client+"/deleted-users", audit, a.listDeletedUsers)),
 		// The API shows sign-ins and devices to a key only as history.
 		get(oneUser+"/sessions", a.require(domain.ReadUsers, domain.ReadHistory), a.listSessions),
 		slowQuery(get(oneUser+"/timeline", audit, a.userTimeline)),

@@ -129,6 +129,9 @@ type notice string
 var notices = map[notice]string{
 	"saved":              "Your changes are saved.",
 	"user-created":       "The user is created.",
+	"user-invited":       "The user is created, and their invitation is on its way.",
+	"user-restored":      "The user is restored.",
+	"user-signed-out":    "The user is signed out everywhere.",
 	"blocked":            "The user is blocked, and signed out everywhere.",
 	"unblocked":          "The user can sign in again.",
 	"status-restored":    "The user has their earlier status again. It is not active, so they still cannot sign in.",

@@ -35,12 +35,25 @@ func (a API) unblockUser(r *rest.Request) (dialog, error) {
 	}, err
 }
 
+func (a API) signOutUser(r *rest.Request) (dialog, error) {
+	_, s, h, err := a.existingUser(r)
+	sessions := href(r, "users", s.ID, "sessions")
+	return dialog{
+		head: h.below(s.Href, "End all sessions?"), Button: "End sessions", Danger: true, Back: sessions,
+		Intro: s.Name + " will be signed out on every device, and can sign in again.",
+		save: func([]byte) (rest.Reply, error) {
+			_, err := a.Commands.Users.EndSessions(r.Context(), r.Command(), s.ID)
+			return done(sessions, "user-signed-out", err)
+		},
+	}, err
+}
+
 func (a API) deleteUser(r *rest.Request) (dialog, error) {
 	_, s, h, err := a.existingUser(r)
 	return dialog{
 		head: h.below(s.Href, "Delete this user?"), Button: "Delete user", Danger: true, Back: s.Href,
 		Intro: s.Name + " will lose their sign-ins, devices and access, and their email will be free. " +
-			"Their records and history stay, and can be erased later. This cannot be undone.",
+			"Their records and history stay, so you can restore or erase them later.",
 		save: func([]byte) (rest.Reply, error) {
 			_, err := a.Commands.Users.Delete(r.Context(), r.Command(), command.UserRef{ID: s.ID}, false)
 			return done(href(r, "users", s.ID, "timeline"), "deleted", err)

@@ -10,7 +10,10 @@ import (
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
-const attributesHint = "A JSON object of your own keys and values. You can find users by any of them."
+const (
+	attributesHint = "A JSON object of your own keys and values. You can find users by any of them."
+	externalIDHint = "Their id in your own system, by which a sync finds them."
+)
 
 func (a API) createUser(r *rest.Request) (dialog, error) {
 	list := href(r, "users")
@@ -20,7 +23,12 @@ func (a API) createUser(r *rest.Request) (dialog, error) {
 			field{Name: "firstName", Label: "First name", Required: true},
 			field{Name: "lastName", Label: "Last name", Required: true},
 			field{Name: "email", Label: "Email", Required: true},
-			field{Name: "password", Label: "Password", Kind: asPassword, Required: true},
+			field{Name: "externalId", Label: "External id", Hint: externalIDHint},
+			field{Name: "password", Label: "Password", Kind: asPassword, Hint: "Leave it empty to invite them."},
+			field{
+				Name: "invite", Label: "Send an invitation", Kind: asSwitch,
+				Hint: "Mails a link to choose a password, good for seven days.",
+			},
 			field{
 				Name:        "attributes",
 				Label:       "Attributes",
@@ -35,6 +43,9 @@ func (a API) createUser(r *rest.Request) (dialog, error) {
 				return rest.Reply{}, err
 			}
 			created, err := a.Commands.Users.Create(r.Context(), r.Command(), n)
+			if n.Invite {
+				return done(href(r, "users", created.ID), "user-invited", err)
+			}
 			return done(href(r, "users", created.ID), "user-created", err)
 		},
 	}, nil
@@ -95,7 +106,8 @@ func profileSections() []section {
 		{Name: "email", Label: "Email"},
 		{Name: "phoneNumber", Label: "Phone"},
 		{Name: "locale", Label: "Locale", Hint: "A language tag, such as en-GB."},
-		{Name: "photoURL", Label: "Photo URL", Wide: true},
+		{Name: "externalId", Label: "External id", Hint: externalIDHint},
+		{Name: "photoURL", Label: "Photo URL"},
 	}}, {Title: "Personal details", Fields: []field{
 		{Name: "personalInfo.firstName", Label: "First name"},
 		{Name: "personalInfo.lastName", Label: "Last name"},

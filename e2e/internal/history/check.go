@@ -10,12 +10,13 @@ type Promise string
 
 // The promises that a history can show to be broken.
 const (
-	Linearizable Promise = "writes and reads of a user are linearizable"
-	Durable      Promise = "no acknowledged write is lost"
-	Once         Promise = "no write is applied twice, or though it was refused"
-	UniqueEmail  Promise = "no email is shared, or refused while it is free"
-	Owned        Promise = "no organisation is ownerless"
-	Exercised    Promise = "the run tried enough"
+	Linearizable     Promise = "writes and reads of a user are linearizable"
+	Durable          Promise = "no acknowledged write is lost"
+	Once             Promise = "no write is applied twice, or though it was refused"
+	UniqueEmail      Promise = "no email is shared, or refused while it is free"
+	UniqueExternalID Promise = "no external id is shared"
+	Owned            Promise = "no organisation is ownerless"
+	Exercised        Promise = "the run tried enough"
 )
 
 // Finding is a broken promise.
@@ -53,6 +54,7 @@ type checker struct {
 // Check returns the promises that the history breaks.
 func (h History) Check() []Finding {
 	c := &checker{History: h, byID: map[string]Op{}, applied: map[string][]Event{}}
+	c.checkSyncs()
 	c.attribute()
 	c.checkEffects()
 	c.checkEmails()

@@ -16,6 +16,7 @@ const (
 	Patch     Kind = "patch"
 	AddRecord Kind = "add a record"
 	Delete    Kind = "delete"
+	Sync      Kind = "sync"
 	Read      Kind = "read"
 	Open      Kind = "open"
 	Grant     Kind = "grant"
@@ -50,6 +51,8 @@ type Op struct {
 	Position string
 	// Seen holds the users that a read returned.
 	Seen []User
+	// Synced holds, by external id, the users whom a sync said it had created or found.
+	Synced map[string]string
 }
 
 // Succeeded reports whether the answer was a 2xx.
@@ -75,6 +78,8 @@ type Event struct {
 	Position, Stream, Type, RequestID string
 	// Grantee and Role are set for a change of access.
 	Grantee, Role string
+	// ExternalID is set for the creation of a user who has one.
+	ExternalID string
 }
 
 // subject returns the id of the user or the organisation whose stream holds the event.

@@ -17,6 +17,7 @@ var outcomes = map[string]func(Op) bool{
 	"If-Match held":       func(op Op) bool { return op.Succeeded() && op.Kind == Patch && op.Stamp != "" },
 	"If-Match failed":     func(op Op) bool { return op.Status == http.StatusPreconditionFailed },
 	"emails refused":      func(op Op) bool { return op.Status == http.StatusConflict && op.Email != "" },
+	"syncs":               func(op Op) bool { return op.Succeeded() && len(op.Synced) > 0 },
 	"records":             func(op Op) bool { return op.Succeeded() && op.Kind == AddRecord },
 	"reads":               func(op Op) bool { return op.Succeeded() && len(op.Seen) > 0 },
 	"deletes":             func(op Op) bool { return op.Succeeded() && op.Kind == Delete && !op.Erase },

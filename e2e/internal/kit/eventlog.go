@@ -48,10 +48,11 @@ func (m LogMover) WithLog(url string) *rig.Instance {
 	return m.Server
 }
 
-// SeedEmailClaims leaves one address in each state that a claim can have. check finds them so, and leaves them so.
+// SeedEmailClaims leaves one address in each state that a claim can have, and an external id.
+// check finds them so, and leaves them so.
 func SeedEmailClaims(tn Tenant) (check func(Tenant)) {
 	held, movedFrom, movedTo, deleted, erased := NewEmail(), NewEmail(), NewEmail(), NewEmail(), NewEmail()
-	tn.Create(held)
+	tn.Create(held, `"externalId":"`+held+`"`)
 	tn.Patch(tn.Create(movedFrom), `{"email":"`+movedTo+`"}`).Want(200)
 	tn.Delete(tn.Create(deleted), `{"deleteUserData":false}`).Want(200)
 	tn.Delete(tn.Create(erased), `{"deleteUserData":true}`).Want(200)
@@ -60,6 +61,7 @@ func SeedEmailClaims(tn Tenant) (check func(Tenant)) {
 		for _, taken := range []string{held, movedTo} {
 			tn.Post("/users", NewUser(taken)).Want(409)
 		}
+		tn.Post("/users", NewUser(NewEmail(), `"externalId":"`+held+`"`)).Want(409).Says("externalId")
 		for _, free := range []string{movedFrom, deleted, erased} {
 			tn.Delete(tn.Create(free), "").Want(200)
 		}

@@ -119,11 +119,13 @@ func (t *trailer) catchUp(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if page = appends.next(page); !page.Through.After(from) {
-			continue
-		}
-		if err := apply.Decode(ctx, t.decode, page).Apply(ctx, commit); err != nil {
-			return err
+		// An erasure waits for the transaction under way, so none takes more than a chunk.
+		for page = appends.next(page); page.Through.After(from); {
+			chunk := firstChunk(page)
+			page.Records = page.Records[len(chunk.Records):]
+			if err := apply.Decode(ctx, t.decode, chunk).Apply(ctx, commit); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

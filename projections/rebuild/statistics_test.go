@@ -69,9 +69,11 @@ func TestTheMigrationRemovesEarlierSamples(t *testing.T) {
 	migration, err := os.ReadFile("../../internal/pg/migrations/00008_no_personal_statistics.sql")
 	expect.NoError(t, err)
 	f.SQL(string(migration))
-	// The migration leaves the feed alone, which holds no personal data.
-	inFeed := func(column string) bool { return strings.HasPrefix(column, "rollbook_feed.") }
-	projectiontest.Equal(t, []string{}, slices.DeleteFunc(sampled(f), inFeed))
+	// The migration leaves the feed alone, which holds no personal data, and the past, which never had samples.
+	leftAlone := func(column string) bool {
+		return strings.HasPrefix(column, "rollbook_feed.") || strings.HasPrefix(column, "rollbook_past.")
+	}
+	projectiontest.Equal(t, []string{}, slices.DeleteFunc(sampled(f), leftAlone))
 	projectiontest.Equal(t, []string{}, f.SQL(secrets))
 	projectiontest.Equal(t, rows, f.Rows(users.Projection.Schema()))
 	projectiontest.Equal(t, columns, f.SQL(layout))

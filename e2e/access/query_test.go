@@ -40,7 +40,7 @@ func TestAMistypedQueryIsRefusedWithTheNearestName(t *testing.T) {
 	for path, want := range map[string]string{
 		"/users?createdAfter=2026-01-01":            "createdAfter is not a known parameter",
 		"/users?attributekey=a&attributeValue=1":    "the nearest is attributeKey",
-		"/users?asOf=2026-01-01":                    "asOf is not a known parameter",
+		"/teams?asOf=2026-01-01":                    "asOf is not a known parameter",
 		"/users?%ff%00=1":                           "is not a known parameter",
 		"/users?email=a@example.com&userType=admin": "userType must be one of",
 		"/accounts/" + p.ID + "?asOf=2026-01-01":    "this route takes none",

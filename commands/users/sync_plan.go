@@ -176,6 +176,7 @@ func preview(before user.User, events []domain.Event) (_, _ *user.User) {
 	for _, event := range events {
 		after = after.Evolve(event, domain.Stamp{})
 	}
+	before.Status = user.StatusActive // A new user is compared with a blank one, so that defaults do not show.
 	set, removed := before.Attributes.Diff(after.Attributes)
 	differing := freeform.Object{}
 	for _, key := range slices.AppendSeq(removed, maps.Keys(set)) {

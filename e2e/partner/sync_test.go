@@ -115,6 +115,8 @@ func TestADryRunShowsEachChange(t *testing.T) {
 		Has("results.0.changes", `[{"path":"attributes.desk","from":4,"to":null},
 			{"path":"attributes.team","from":"red","to":"blue"},
 			{"path":"email","from":"ada@example.com","to":"king@example.com"}]`)
+	dryRun(tn, staffRow("2", "grace")).Has("results.0.changes", `[{"path":"email","from":null,"to":"grace@example.com"},
+		{"path":"externalId","from":null,"to":"2"},{"path":"player.status","from":null,"to":"active"}]`)
 }
 
 func TestRowsPassOnAndSwapEmailsInAnyOrder(t *testing.T) {

@@ -24,7 +24,7 @@ func (a API) createUser(r *rest.Request) (dialog, error) {
 			field{Name: "lastName", Label: "Last name", Required: true},
 			field{Name: "email", Label: "Email", Required: true},
 			field{Name: "externalId", Label: "External id", Hint: externalIDHint},
-			field{Name: "password", Label: "Password", Kind: asPassword, Hint: "Leave it empty to invite them."},
+			field{Name: "password", Label: "Password", Kind: asPassword, Hint: "Not needed with an invitation."},
 			field{
 				Name: "invite", Label: "Send an invitation", Kind: asSwitch,
 				Hint: "Mails a link to choose a password, good for seven days.",

@@ -32,7 +32,8 @@ func TestTheGoldenLogProjects(t *testing.T) {
 	var want, got freeform.Object
 	expect.NoError(t, json.Unmarshal([]byte(f.SQL(`SELECT document FROM rollbook_users.users`)[0]), &got))
 	expect.NoError(t, json.Unmarshal([]byte(`{
-		"uid": "ada", "email": "Ada.ΛΣ@Example.com", "emailVerified": false, "displayName": "<Ada> 🙂",
+		"uid": "ada", "email": "Ada.ΛΣ@Example.com", "emailVerified": false, "status": "active",
+		"displayName": "<Ada> 🙂",
 		"photoURL": "https://example.com/a.png?w=1&h=2", "phoneNumber": "+15555550100", "locale": "en-GB",
 		"personalInfo": {"firstName": "Ada", "lastName": "Λ", "gender": "FEMALE", "birthDate": "1990-12-10",
 			"height": 170.50, "weight": 60, "activityLevel": "HIGH", "fitnessLevel": "ADVANCED"},
@@ -135,7 +136,7 @@ func TestTwoProjectorsApplyEachEventOnce(t *testing.T) {
 	projectiontest.Equal(t, want, f.SQL(`SELECT document::json->>'id' FROM rollbook_records.records WHERE user_id = 'grace' ORDER BY version`))
 	projectiontest.Equal(t, want, f.SQL(`SELECT json_object_keys(document::json->'attributes') FROM rollbook_users.users WHERE id = 'grace'
 		ORDER BY json_object_keys(document::json->'attributes')::int`))
-	projectiontest.Equal(t, []string{"60"}, f.SQL(`SELECT count(*)::text FROM rollbook_users.user_values WHERE id = 'grace' AND kind = 1`))
+	projectiontest.Equal(t, []string{"60"}, f.SQL(`SELECT count(*)::text FROM rollbook_users.user_values WHERE id = 'grace' AND text = 'true'`))
 }
 
 func TestAProjectorStopsWhenTheReadModelsGoBack(t *testing.T) {

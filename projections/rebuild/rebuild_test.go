@@ -186,14 +186,14 @@ func TestAutovacuumIsDeferredOnlyWhileAShadowIsFilled(t *testing.T) {
 
 	expect.NoError(t, p.Rebuild(t.Context(), "users"))
 	<-held.reached
-	projectiontest.Equal(t, []string{"attributes", "counters", "deleted_groups", "texts", "user_values", "users"}, f.SQL(`
+	projectiontest.Equal(t, []string{"attributes", "counters", "deleted_groups", "deleted_users", "texts", "user_values", "users"}, f.SQL(`
 		SELECT relname::text FROM pg_class
 		WHERE relnamespace = 'rollbook_users_shadow'::regnamespace AND 'autovacuum_vacuum_insert_threshold=-1' = ANY (reloptions) ORDER BY 1`))
 	close(held.opened)
 	f.AwaitReplays()
 	projectiontest.Equal(t, []string{
 		"rollbook_activity.days {fillfactor=20}", "rollbook_feed.heads {fillfactor=20}",
-		"rollbook_past.users {fillfactor=85}",
+		"rollbook_past.users {fillfactor=85}", "rollbook_users.attributes {fillfactor=50}",
 		"rollbook_users.counters {fillfactor=20}",
 	}, f.SQL(`
 		SELECT oid::regclass || ' ' || reloptions::text FROM pg_class
@@ -315,5 +315,6 @@ func TestARebuildChangesAndRemovesTheUsersOfEarlierPages(t *testing.T) {
 	askAll(f, p.Rebuild)
 	f.AwaitReplays()
 	projectiontest.Equal(t, live, f.Rows(projectiontest.EveryModel))
-	projectiontest.Equal(t, []string{"new", "patched", "renamed"}, f.SQL(`SELECT DISTINCT id FROM rollbook_users.user_values WHERE id <> 'ada' ORDER BY 1`))
+	projectiontest.Equal(t, []string{"new", "patched", "renamed"}, f.SQL(`
+		SELECT id FROM rollbook_users.user_values WHERE text IN ('basic', 'premium') ORDER BY 1`))
 }

@@ -15,9 +15,9 @@ import (
 
 type explorePage struct {
 	// Form holds the question as it was typed.
-	Form  url.Values
-	Today string
-	Paths []pathSuggestion
+	Form    url.Values
+	Today   string
+	Paths   []pathSuggestion
 	GroupBy groupByMenu
 	// Starters are offered while there is no filter. Undo has a link that drops each part of the question.
 	Starters, Undo  []link

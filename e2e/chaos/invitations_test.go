@@ -39,37 +39,31 @@ func (m member) actingFor(org string) http.Header {
 // setUpInvitations runs before any fault.
 func (l *load) setUpInvitations() {
 	l.t.Helper()
-	post := func(path string, header http.Header, body string) (d document) {
+	must := func(method, path string, header http.Header, body string) (d document) {
 		l.t.Helper()
-		r := request{method: "POST", path: path, header: header, body: body}
+		r := request{method: method, path: path, header: header, body: body}
 		got := l.send(l.nodes[0], history.Op{ID: "set-up"}, r, requestTimeout)
 		if got.status/100 != 2 {
-			l.t.Fatalf("POST %s got %d %s", path, got.status, got.body)
+			l.t.Fatalf("%s %s got %d %s", method, path, got.status, got.body)
 		}
 		expect.NoError(l.t, json.Unmarshal(got.body, &d))
 		return d
 	}
-	created := post("/admin/v1/clients", nil,
-		fmt.Sprintf(`{"clientId":%q,"mailsPerRecipient":0,"accessTokenLifetimeSeconds":86400}`, clubsTenant))
+	created := must("POST", "/admin/v1/clients", nil, fmt.Sprintf(`{"clientId":%q}`, clubsTenant))
+	must("PATCH", "/admin/v1/clients/"+clubsTenant, nil, `{"mailsPerRecipient":0,"accessTokenLifetimeSeconds":86400}`)
 	l.invitations.partner = http.Header{"Revokabletoken": {created.ClientSecret}}
 	visitor := http.Header{"X-Client-Id": {clubsTenant}}
 	// Those who act as the partner are exempt from the limits on users, which a long run would reach.
 	newMember := func(email string) member {
-		made := post(clubs+"/users", l.invitations.partner,
+		made := must("POST", clubs+"/users", l.invitations.partner,
 			fmt.Sprintf(`{"email":%q,"passwordHash":%q,"firstName":"Ada","lastName":"Quill"}`, email, bcryptHash))
-		staff := request{
-			method: "PATCH", path: clubs + "/users/" + made.User.UID, header: l.invitations.partner,
-			body: `{"cms":{"status":"active","role":"admin"}}`,
-		}
-		if got := l.send(l.nodes[0], history.Op{ID: "set-up"}, staff, requestTimeout); got.status != http.StatusOK {
-			l.t.Fatalf("making a CMS admin got %d %s", got.status, got.body)
-		}
-		signedIn := post("/api/v1/auth/custom-token", visitor, fmt.Sprintf(`{"token":%q}`, made.CustomToken))
+		must("PATCH", clubs+"/users/"+made.User.UID, l.invitations.partner, `{"cms":{"status":"active","role":"admin"}}`)
+		signedIn := must("POST", "/api/v1/auth/custom-token", visitor, fmt.Sprintf(`{"token":%q}`, made.CustomToken))
 		return member{id: made.User.UID, token: signedIn.AccessToken}
 	}
 	l.invitations.inviter, l.invitations.invitee = newMember("inviter@example.com"), newMember(inviteeEmail)
-	post("/api/resend-verification", visitor, fmt.Sprintf(`{"email":%q}`, inviteeEmail))
-	post("/api/verify-email", visitor, fmt.Sprintf(`{"token":%q}`, l.fetch(inviteesMail).mailedToken("")))
+	must("POST", "/api/resend-verification", visitor, fmt.Sprintf(`{"email":%q}`, inviteeEmail))
+	must("POST", "/api/verify-email", visitor, fmt.Sprintf(`{"token":%q}`, l.fetch(inviteesMail).mailedToken("")))
 }
 
 const inviteesMail = "/admin/v1/mail?to=" + inviteeEmail

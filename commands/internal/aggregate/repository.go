@@ -153,12 +153,20 @@ func (r *Repository[S]) store(ctx context.Context, req command.Request, c Comman
 	return result, err
 }
 
-// Load returns a stream's present state.
+// Load returns a stream's present state. Calls that queue for one stream share a read of the log.
 func (r *Repository[S]) Load(ctx context.Context, stream streams.Name) (state S, err error) {
+	calledAt := time.Now()
 	err = r.withStreamLock(ctx, stream, func(ctx context.Context, s *Snapshot[S], _ bool) error {
-		err := s.CatchUp(ctx, r.Config, stream, ToTheEnd)
+		// A read that began after this call saw every event that was stored before it.
+		if !s.loadedAt.After(calledAt) {
+			began := time.Now()
+			if err := s.CatchUp(ctx, r.Config, stream, ToTheEnd); err != nil {
+				return err
+			}
+			s.loadedAt = began
+		}
 		state = s.State
-		return err
+		return nil
 	})
 	if errors.Is(err, eventstore.ErrUnavailable) || errors.Is(err, context.DeadlineExceeded) {
 		err = fmt.Errorf("%w: %w", errNotRead, err)

@@ -29,6 +29,8 @@ type Snapshot[S State[S]] struct {
 	Position eventstore.Position
 	// operations holds, for each keyed operation, the version of its last event.
 	operations map[uuid.UUID]int64
+	// loadedAt is when Load last began a read that reached the stream's end.
+	loadedAt time.Time
 }
 
 // CatchUp reads the stream's further events, up to a version.

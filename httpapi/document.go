@@ -53,6 +53,7 @@ var tags = []openapi.Tag{
 			"routes need the scope write.",
 	},
 	{Name: "teams", Description: "A client manages the teams, training groups and roles that phone apps show."},
+	{Name: "scim", Description: "An identity provider manages a client's users and teams, by SCIM 2.0."},
 	{Name: "auth", Description: "People sign up, sign in and set passwords."},
 	{Name: "web", Description: "Browser apps: cookie sessions, the profile, preferences, documents and codes."},
 	{Name: "mobile", Description: "Phone apps. The Authorization header works with or without the word Bearer."},

@@ -53,7 +53,8 @@ func TestEachRouteIsFullyDeclared(t *testing.T) {
 			t.Errorf("%s has an example of a body that it does not read", route.ID)
 		}
 		removable := func(p schema.Property) bool { return p.Schema.OmitEmpty }
-		if route.Method == http.MethodPatch && !slices.ContainsFunc(route.Handler.Body.Properties, removable) {
+		merges := route.Method == http.MethodPatch && route.Tag != "scim" // SCIM has a form of patch of its own.
+		if merges && !slices.ContainsFunc(route.Handler.Body.Properties, removable) {
 			t.Errorf("the body of %s needs schema.MergePatch", route.ID)
 		}
 	}

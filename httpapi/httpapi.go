@@ -25,6 +25,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/mobile"
 	"github.com/rollbook/rollbook/httpapi/pages"
 	"github.com/rollbook/rollbook/httpapi/partner"
+	"github.com/rollbook/rollbook/httpapi/scim"
 	"github.com/rollbook/rollbook/httpapi/web"
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 	"github.com/rollbook/rollbook/internal/mail"
@@ -93,6 +94,7 @@ func apiSurfaces(c Config, a *authn.Authenticator) []surface {
 		mobileAPI   = mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
 		accountsAPI = accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
 		pagesAPI    = pages.API{Commands: c.Commands}
+		scimAPI     = scim.API{Commands: c.Commands, Queries: c.Queries, Auth: a, PublicURL: c.PublicURL}
 		adminAPI    = admin.API{
 			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens,
 			Projections: c.Projections, Backups: c.Backups, Auth: a,
@@ -105,6 +107,7 @@ func apiSurfaces(c Config, a *authn.Authenticator) []surface {
 		{[]string{mobile.Prefix}, mobile.Envelope, rest.WithAnyQuery(mobileAPI.Routes())},
 		{[]string{"/account", "/auth/"}, accounts.Envelope, rest.WithAnyQuery(accountsAPI.Routes())},
 		{[]string{"/link/"}, pages.Envelope, rest.WithAnyQuery(pagesAPI.Routes())},
+		{[]string{scim.Prefix}, scim.Envelope, scimAPI.Routes()},
 		{[]string{admin.Prefix}, rest.PlainEnvelope, adminAPI.Routes()},
 	}
 }
@@ -113,6 +116,7 @@ func apiSurfaces(c Config, a *authn.Authenticator) []surface {
 func consoleSurface(c Config, a *authn.Authenticator) surface {
 	api := console.API{
 		Commands: c.Commands, Queries: c.Queries, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: describe,
+		SCIMURL: c.PublicURL.String() + scim.Prefix,
 	}
 	envelope := console.Envelope(c.PublicURL.EscapedPath())
 	return surface{[]string{console.Prefix + "/"}, envelope, rest.WithAnyQuery(api.Routes())}

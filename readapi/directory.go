@@ -43,6 +43,11 @@ func (d Directory) UserIDByExternalID(ctx context.Context, tenantID string, id u
 	return d.queries.Users.UserIDByExternalID(ctx, tenantID, id)
 }
 
+// DeletedUserIDByExternalID returns the id of the user with an external id who was last deleted, or nothing.
+func (d Directory) DeletedUserIDByExternalID(ctx context.Context, tenantID string, id user.ExternalID) (string, error) {
+	return d.queries.Users.DeletedUserIDByExternalID(ctx, tenantID, id)
+}
+
 // Users returns, by id, the users who have any of some keys.
 func (d Directory) Users(ctx context.Context, tenantID string, keys user.Keys) (map[string]user.User, error) {
 	return d.queries.Users.ByKeys(ctx, tenantID, keys)

@@ -22,17 +22,24 @@ func (s *Service) AddMember(
 	if !errors.Is(err, user.ErrTooManyGroups) {
 		return result, err
 	}
-	// Deleting a group writes nothing to its members' streams, so some of the user's may be gone.
-	for _, id := range result.User.Groups {
-		g, err := s.groups.Load(ctx, streams.Group(req.Tenant, id))
+	if deleted, err = s.deletedGroups(ctx, req.Tenant, result.User); err != nil {
+		return command.UserReceipt{}, err
+	}
+	return s.changeMember(ctx, req, to, member, join)
+}
+
+// deletedGroups returns those of a user's groups that are gone. Deleting a group writes nothing to its members' streams.
+func (s *Service) deletedGroups(ctx context.Context, tenantID string, u user.User) (deleted []string, _ error) {
+	for _, id := range u.Groups {
+		g, err := s.groups.Load(ctx, streams.Group(tenantID, id))
 		if err != nil {
-			return command.UserReceipt{}, err
+			return nil, err
 		}
 		if g.Deleted {
 			deleted = append(deleted, id)
 		}
 	}
-	return s.changeMember(ctx, req, to, member, join)
+	return deleted, nil
 }
 
 // RemoveMember takes a user out of a group.

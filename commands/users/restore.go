@@ -37,6 +37,8 @@ func takenMeanwhile(claims []string) error {
 		field = "email"
 	case errors.Is(refusal, user.ErrExternalIDTaken):
 		field = "externalId"
+	case errors.Is(refusal, user.ErrSCIMUserNameTaken):
+		field = "SCIM userName"
 	case errors.Is(refusal, user.ErrUsernameTaken):
 		field = "username"
 	}

@@ -24,6 +24,7 @@ type Directory interface {
 	// UserIDByEmail and UserIDByExternalID return nothing if there is no such user.
 	UserIDByEmail(ctx context.Context, tenant string, email user.Email) (string, error)
 	UserIDByExternalID(ctx context.Context, tenant string, id user.ExternalID) (string, error)
+	DeletedUserIDByExternalID(ctx context.Context, tenant string, id user.ExternalID) (string, error)
 	// Users returns, by id, those who have any of the keys. Of their accounts, they have only the status.
 	Users(ctx context.Context, tenant string, keys user.Keys) (map[string]user.User, error)
 	LastSignIn(ctx context.Context, tenant, userID string) (time.Time, error)

@@ -14,6 +14,8 @@ type Details struct {
 	ManagerSubscriptions int    `json:"managerSubscriptions,omitzero"`
 	Gender               Gender `json:"gender,omitzero"`
 	SportID              string `json:"sportId,omitzero"`
+	// ExternalID is what an identity provider calls the group. It need not be unique.
+	ExternalID string `json:"externalId,omitzero"`
 }
 
 // Gender is one of the values that ParseGender accepts.
@@ -26,6 +28,9 @@ func ParseGender(s string) (Gender, error) {
 
 // ParseName accepts a group's name.
 func ParseName(s string) (string, error) { return domain.ParseText(s, 255) }
+
+// ParseExternalID accepts a group's external id.
+func ParseExternalID(s string) (string, error) { return domain.ParseText(s, 255) }
 
 // ParseSubscriptions accepts a count of subscriptions.
 func ParseSubscriptions(n int) (int, error) {
@@ -43,6 +48,7 @@ type Patch struct {
 	ManagerSubscriptions domain.Change[int]
 	Gender               domain.Change[Gender]
 	SportID              domain.Change[string]
+	ExternalID           domain.Change[string]
 }
 
 func (p Patch) apply(to Details) Details {
@@ -53,5 +59,6 @@ func (p Patch) apply(to Details) Details {
 		ManagerSubscriptions: p.ManagerSubscriptions.Apply(to.ManagerSubscriptions),
 		Gender:               p.Gender.Apply(to.Gender),
 		SportID:              p.SportID.Apply(to.SportID),
+		ExternalID:           p.ExternalID.Apply(to.ExternalID),
 	}
 }

@@ -42,15 +42,16 @@ type Import struct {
 	// DerivedID says that the row had no id, so that another row with its email gets the same one.
 	DerivedID bool
 	// Exported says that the row is from Rollbook's own export, so that its attributes count as already stored.
-	Exported    bool
-	Identities  []Identity
-	Username    Username
-	Settings    *Settings
-	About       About
-	Preferences Preferences
-	Onboarded   bool
-	Athlete     Athlete
-	Account     account.Import
+	Exported     bool
+	Identities   []Identity
+	Username     Username
+	SCIMUserName SCIMUserName
+	Settings     *Settings
+	About        About
+	Preferences  Preferences
+	Onboarded    bool
+	Athlete      Athlete
+	Account      account.Import
 	// Records have their times.
 	Records []RecordAdded
 }
@@ -91,6 +92,7 @@ func (i Import) events(defined account.Definitions) ([]domain.Event, error) {
 	}
 	events := creation(i.Created, i.Identities)
 	events = appendUnlessZero(events, UsernameChanged{To: i.Username})
+	events = appendUnlessZero(events, SCIMUserNameChanged{To: i.SCIMUserName})
 	events = appendUnlessZero(events, SettingsChanged{To: i.Settings})
 	events = appendUnlessZero(events, AboutChanged{To: i.About})
 	events = appendUnlessZero(events, PreferencesUpdated{To: i.Preferences})

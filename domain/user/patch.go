@@ -24,6 +24,8 @@ type Patch struct {
 	About       AboutPatch
 	Preferences PreferencesPatch
 	Onboarded   domain.Change[bool]
+
+	SCIMUserName domain.Change[SCIMUserName]
 }
 
 // CheckSelfService refuses a patch that touches anything but what users may set on themselves.
@@ -49,6 +51,9 @@ func (u User) Patch(p Patch) ([]domain.Event, error) {
 	}
 
 	var events []domain.Event
+	if to := p.SCIMUserName.Apply(u.SCIMUserName); to != u.SCIMUserName {
+		events = append(events, SCIMUserNameChanged{To: to})
+	}
 	if to := p.ExternalID.Apply(u.ExternalID); to != u.ExternalID {
 		events = append(events, ExternalIDChanged{To: to})
 	}

@@ -92,6 +92,7 @@ func (u User) Restore(lastSignIn time.Time) ([]domain.Event, error) {
 		events = append(events, GroupJoined{GroupID: id})
 	}
 	events = appendUnlessZero(events, UsernameChanged{To: was.Username})
+	events = appendUnlessZero(events, SCIMUserNameChanged{To: was.SCIMUserName})
 	events = appendUnlessZero(events, SettingsChanged{To: was.Settings})
 	events = appendUnlessZero(events, AboutChanged{To: was.About})
 	events = appendUnlessZero(events, PreferencesUpdated{To: was.Preferences})

@@ -37,7 +37,8 @@ func TestARestoredUserHasAllThatTheyHad(t *testing.T) {
 	created.ExternalID, created.EmailVerified, created.Unproven = "7", true, true
 	created.Origin = Origin{Fingerprint: "f", LastSignInAt: time.Unix(1, 0)}
 	events := []domain.Event{
-		created, UsernameChanged{To: "ada"}, SettingsChanged{To: &Settings{}}, AboutChanged{To: About{Bio: "Counts."}},
+		created, UsernameChanged{To: "ada"},
+		SCIMUserNameChanged{To: "ada@corp"}, SettingsChanged{To: &Settings{}}, AboutChanged{To: About{Bio: "Counts."}},
 		PreferencesUpdated{To: Preferences{Timezone: "UTC"}}, OnboardingChanged{Completed: true},
 		AthleteChanged{To: Athlete{OrganizationID: "club"}}, GroupJoined{GroupID: "red"},
 		DocumentAdded{Upload: Upload{ID: "d"}}, IdentityLinked{Identity: Identity{Key: "k"}},

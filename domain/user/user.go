@@ -32,6 +32,7 @@ const (
 type User struct {
 	Status        Status
 	ExternalID    ExternalID
+	SCIMUserName  SCIMUserName
 	Email         Email
 	EmailVerified bool
 	PasswordHash  string
@@ -82,6 +83,8 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 		u.VerifiedByLink = e.Unproven
 	case ExternalIDChanged:
 		u.ExternalID = e.To
+	case SCIMUserNameChanged:
+		u.SCIMUserName = e.To
 	case EmailChanged:
 		if u.Email.Key() != e.To.Key() {
 			u.EmailVerified, u.LinksFrom = false, at.Version

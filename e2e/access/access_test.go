@@ -202,12 +202,15 @@ func (s *scene) changes() []any {
 	return all
 }
 
+// notIDs removes the variables of a path that mean the same in every tenant.
+var notIDs = strings.NewReplacer("{collection}", "", "{resourceType}", "", "{schemaId}", "")
+
 func TestNoRouteReachesAnotherTenantsIDs(t *testing.T) {
 	site := rig.Shared(t)
 	owner := newScene(t, site)
 	for route, row := range access {
 		method, path, _ := strings.Cut(route, " ")
-		if _, rest, _ := strings.Cut(path, "{clientId}"); !strings.Contains(strings.ReplaceAll(rest, "{collection}", ""), "{") {
+		if _, rest, _ := strings.Cut(path, "{clientId}"); !strings.Contains(notIDs.Replace(rest), "{") {
 			continue
 		}
 		t.Run(route, func(t *testing.T) {
@@ -215,6 +218,9 @@ func TestNoRouteReachesAnotherTenantsIDs(t *testing.T) {
 			path, body, client := owner.fill(strings.Replace(path, "{clientId}", owner.other.ID, 1)), owner.fill(row.body), owner.other.Client
 			if strings.HasPrefix(path, "/admin/") {
 				client = owner.Admin()
+			}
+			if strings.HasPrefix(path, "/scim/") {
+				client = owner.other.Bearer(owner.other.Secret)
 			}
 			owner.UnchangedBy(func() { client.Under("").Do(method, path, body).Want(404) })
 		})

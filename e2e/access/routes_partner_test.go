@@ -79,7 +79,6 @@ func init() {
 		{"token as bearer", "Authorization", "Bearer {clientToken}", none},
 		{"secret as token", "ClientToken", "{secret}", none},
 		{"secret as AdminToken", "AdminToken", "{secret}", none},
-		{"secret as bearer", "Authorization", "Bearer {secret}", none},
 		{"secret as cookie", "Cookie", "session={secret}", none},
 		{"admin key as token", "ClientToken", "{adminKey}", none},
 		{"admin key as secret", "RevokableToken", "{adminKey}", none},

@@ -33,6 +33,8 @@ type API struct {
 	Post        *mail.Mailer
 	Projections Projections
 	Auth        *authn.Authenticator
+	// SCIMURL gives a tenant's SCIM base URL, once their id is added.
+	SCIMURL string
 	// OpenAPI returns the document that the reference is drawn from.
 	OpenAPI func() *openapi.Document
 }

@@ -24,10 +24,11 @@ type overviewPage struct {
 	Daily       []chart
 	Projections []views.Projection
 	Events      []eventRow
+	SCIMURL     string
 }
 
 func (a API) overview(r *rest.Request) (_ rest.Reply, err error) {
-	var v overviewPage
+	v := overviewPage{SCIMURL: a.SCIMURL + r.Tenant}
 	v.Days, err = input.ReadQuery(r.URL.RawQuery, func(q *input.Query) int { return input.IntParam(q, "days", 30, 2, 366) })
 	if err != nil {
 		return rest.Reply{}, err

@@ -51,9 +51,14 @@ func (a API) createTenant(r *rest.Request) (dialog, error) {
 	}, nil
 }
 
+type keysPage struct {
+	Keys    []tenants.Key
+	SCIMURL string
+}
+
 func (a API) listKeys(r *rest.Request) (rest.Reply, error) {
 	keys, err := a.Queries.Tenants.ListKeys(r.Context(), r.Caller, r.Tenant)
-	return render(r, "keys", top("Keys"), keys), err
+	return render(r, "keys", top("Keys"), keysPage{keys, a.SCIMURL + r.Tenant}), err
 }
 
 func (a API) issueKey(r *rest.Request) (dialog, error) {

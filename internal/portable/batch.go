@@ -74,6 +74,7 @@ func (u User) Keys() (keys []Key) {
 		add("email", key)
 	}
 	add("username", u.Username.Key())
+	add("scimUserName", u.SCIMUserName.Key())
 	for _, identity := range u.Identities {
 		add("identity", strings.TrimSpace(identity.Issuer)+" "+identity.Subject)
 	}

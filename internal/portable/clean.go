@@ -23,6 +23,7 @@ func (u *User) Clean(now time.Time) error {
 	text(c, "uid", &u.ID, parseID)
 	text(c, "externalId", &u.ExternalID, user.ParseExternalID)
 	text(c, "email", &u.Email, user.ParseEmail)
+	text(c, "scimUserName", &u.SCIMUserName, user.ParseSCIMUserName)
 	text(c, "username", &u.Username, user.ParseUsername)
 	text(c, "passwordHash", &u.PasswordHash, password.ParseHash)
 	if _, err := user.ParsePassword(u.Password, 0); u.NeedsHashing() {

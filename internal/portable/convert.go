@@ -16,7 +16,8 @@ func FromUser(id string, u user.User, lastSignIn time.Time) User {
 		Rollbook: Version, ID: id, ExternalID: u.ExternalID, Email: u.Email, EmailVerified: u.EmailVerified,
 		Unproven: u.Unproven, Disabled: a.Standing.Blocked(),
 		CreatedAt: u.CreatedAt.UTC(), LastSignInAt: lastSignIn.UTC(),
-		Username: u.Username, Profile: u.Profile, Memberships: u.Memberships, Settings: u.Settings, Attributes: u.Attributes,
+		SCIMUserName: u.SCIMUserName,
+		Username:     u.Username, Profile: u.Profile, Memberships: u.Memberships, Settings: u.Settings, Attributes: u.Attributes,
 		About: u.About, Preferences: u.Preferences, Onboarded: u.Onboarded, Athlete: u.Athlete,
 		Account: Account{
 			Standing: a.Standing, LegalName: a.Details.LegalName, Languages: a.Details.Languages, Contacts: a.Details.Contacts,
@@ -61,7 +62,8 @@ func (u User) ToImport(now time.Time) user.Import {
 				CreatedAt: u.CreatedAt, LastSignInAt: u.LastSignInAt, Records: max(u.RecordsInAll, len(u.Records)),
 			},
 		},
-		DerivedID: u.ID == "", Username: u.Username, Settings: u.Settings, About: u.About, Preferences: u.Preferences,
+		SCIMUserName: u.SCIMUserName,
+		DerivedID:    u.ID == "", Username: u.Username, Settings: u.Settings, About: u.About, Preferences: u.Preferences,
 		Onboarded: u.Onboarded, Athlete: u.Athlete, Exported: u.Rollbook != 0,
 		Account: account.Import{
 			Standing: a.Standing,

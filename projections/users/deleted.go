@@ -18,8 +18,10 @@ func queueDeleted(tx model.Tx, stream streams.Name, own []*codec.Envelope, after
 	}
 	row, err := usermodel.NewRow(stream.ID, *after.Former)
 	tx.Queue(`
-		INSERT INTO model.deleted_users (tenant, id, deleted_at, search_text, document) VALUES ($1, $2, $3, $4, $5)`,
-		stream.Tenant, stream.ID, after.UpdatedAt, usermodel.SearchText(after.Former), string(row.Document))
+		INSERT INTO model.deleted_users (tenant, id, deleted_at, search_text, document, external_id)
+		VALUES ($1, $2, $3, $4, $5, $6)`,
+		stream.Tenant, stream.ID, after.UpdatedAt, usermodel.SearchText(after.Former), string(row.Document),
+		string(after.Former.ExternalID))
 	return err
 }
 

@@ -28,7 +28,7 @@ var Projection = model.Projection{
 		user.EmailChanged{}, user.EmailVerified{}, user.ProfileChanged{}, user.MembershipsChanged{},
 		user.SettingsChanged{}, user.AttributesChanged{}, user.UsernameChanged{}, user.AboutChanged{},
 		user.PreferencesUpdated{}, user.OnboardingChanged{}, user.AthleteChanged{},
-		user.ExternalIDChanged{}, user.Restored{},
+		user.ExternalIDChanged{}, user.SCIMUserNameChanged{}, user.Restored{},
 		user.PasswordChanged{}, user.SignInsVoided{}, user.IdentityLinked{}, user.IdentityUnlinked{},
 		user.DocumentAdded{}, user.DocumentRemoved{}, user.GroupJoined{}, user.GroupLeft{},
 		account.StandingChanged{}, account.AccessGranted{}, account.AccessRevoked{}, account.AccessCleared{},

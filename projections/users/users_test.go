@@ -43,6 +43,7 @@ var wholeLife = []domain.Event{
 	user.PasswordChanged{Hash: "three"},
 	user.SignInsVoided{Cause: user.CausePassword, Spared: "session"},
 	user.UsernameChanged{To: "Lin"},
+	user.SCIMUserNameChanged{To: "Lin@Corp"},
 	user.AboutChanged{To: user.About{Bio: "🙂", Location: user.Location{Parts: anyJSON}, ProfileCompleted: true}},
 	user.PreferencesUpdated{To: user.Preferences{Language: "fr", NotificationsOff: true, Other: anyJSON}},
 	user.OnboardingChanged{Completed: true},

@@ -2,6 +2,7 @@ package users
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -73,6 +74,18 @@ func (s *Service) ListDeleted(ctx context.Context, caller domain.Caller, q Delet
 	return paging.New(rows, q.Limit,
 		func(row deletedRow) deletedCursor { return row.deletedCursor },
 		func(row deletedRow) (json.RawMessage, error) { return s.deletedDocument(ctx, q.Tenant, row) })
+}
+
+// DeletedUserIDByExternalID returns the id of the user with an external id who was last deleted, or nothing.
+func (s *Service) DeletedUserIDByExternalID(ctx context.Context, tenantID string, id user.ExternalID) (string, error) {
+	ids, err := pg.Scan(ctx, s.pool, `
+		SELECT id FROM rollbook_users.deleted_users WHERE tenant = $1 AND external_id = $2 AND external_id > ''
+		ORDER BY deleted_at DESC LIMIT 1`,
+		[]any{tenantID, string(id)}, pgx.RowTo[string])
+	if err != nil {
+		return "", fmt.Errorf("find a deleted user: %w", err)
+	}
+	return cmp.Or(ids...), nil
 }
 
 func (s *Service) deletedDocument(ctx context.Context, tenantID string, row deletedRow) (json.RawMessage, error) {

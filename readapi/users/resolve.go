@@ -107,9 +107,9 @@ func (r resolver) term(t filter.Term) (condition, error) {
 	case t.Op.MatchesSubstring():
 	case f.name == pathEmail:
 		values = emailKeys(values)
-	case f.name == usermodel.PathUsername:
+	case f.name == usermodel.PathUsername, f.name == usermodel.PathSCIMUserName:
 		values = views.Each(values, func(l filter.Literal) filter.Literal {
-			return filter.Literal{Kind: l.Kind, Text: user.Username(l.Text).Key()}
+			return filter.Literal{Kind: l.Kind, Text: domain.Fold(l.Text)}
 		})
 	}
 	return compareValues(r.path(f.name), t.Op, values), nil

@@ -17,11 +17,15 @@ type Field struct {
 // PathUsername holds the key of a username, which is how a sign-in finds its user.
 const PathUsername = "username"
 
+// PathSCIMUserName holds the key of a SCIM userName.
+const PathSCIMUserName = "scimUserName"
+
 // Fields lists the fields. One that is added here can be filtered, sorted and grouped by.
 var Fields = []Field{
 	text("externalId", func(u *user.User) string { return string(u.ExternalID) }),
 	text("email", func(u *user.User) string { return u.Email.Key() }),
 	boolean("emailVerified", func(u *user.User) *bool { return &u.EmailVerified }),
+	text(PathSCIMUserName, func(u *user.User) string { return u.SCIMUserName.Key() }),
 	text(PathUsername, func(u *user.User) string { return u.Username.Key() }),
 	text("status", func(u *user.User) string { return string(u.Account.Standing.InEffect().Status) }),
 	text("displayName", func(u *user.User) string { return u.Profile.DisplayName }),

@@ -59,7 +59,7 @@ func (r Row) decode(target any, d *views.User) (user.User, error) {
 	u := user.User{
 		Status: user.StatusActive, ExternalID: d.ExternalID, Email: d.Email, EmailVerified: d.EmailVerified,
 		Profile: d.Profile, Memberships: d.Memberships, Settings: d.Settings, Attributes: d.Attributes,
-		CreatedAt: d.CreatedAt.Time, UpdatedAt: d.UpdatedAt.Time, Revision: r.Revision,
+		SCIMUserName: d.SCIMUserName, CreatedAt: d.CreatedAt.Time, UpdatedAt: d.UpdatedAt.Time, Revision: r.Revision,
 	}
 	if d.Status != account.StatusActive {
 		u.Account.Standing.Status = d.Status

@@ -65,6 +65,7 @@ const Tables = `
 		tenant      text COLLATE "C",
 		id          text COLLATE "C",
 		deleted_at  timestamptz NOT NULL,
+		external_id text COLLATE "C" NOT NULL,
 		search_text text COLLATE "C" NOT NULL,
 		document    text NOT NULL,
 		PRIMARY KEY (tenant, id)
@@ -91,4 +92,6 @@ var Indexes = []string{
 	ByName.index("users_by_name"),
 	`CREATE INDEX IF NOT EXISTS users_by_external_id ON model.users (external_id, tenant) WHERE external_id IS NOT NULL`,
 	`CREATE INDEX IF NOT EXISTS deleted_users_by_time ON model.deleted_users (tenant, deleted_at, id)`,
+	`CREATE INDEX IF NOT EXISTS deleted_users_by_external_id ON model.deleted_users (tenant, external_id, deleted_at)
+		WHERE external_id > ''`,
 }

@@ -26,11 +26,12 @@ func (t Time) MarshalJSON() ([]byte, error) {
 
 // User is the document of a user.
 type User struct {
-	ID            string          `json:"uid"`
-	ExternalID    user.ExternalID `json:"externalId,omitzero"`
-	Email         user.Email      `json:"email,omitzero"`
-	EmailVerified bool            `json:"emailVerified"`
-	Status        account.Status  `json:"status" doc:"That of the user's account."`
+	ID            string            `json:"uid"`
+	ExternalID    user.ExternalID   `json:"externalId,omitzero"`
+	SCIMUserName  user.SCIMUserName `json:"scimUserName,omitzero" doc:"Set through SCIM."`
+	Email         user.Email        `json:"email,omitzero"`
+	EmailVerified bool              `json:"emailVerified"`
+	Status        account.Status    `json:"status" doc:"That of the user's account."`
 	user.Profile
 	user.Memberships
 	Settings     *user.Settings  `json:"settings,omitzero"`
@@ -50,7 +51,7 @@ func NewUser(id string, u user.User) User {
 		ID: id, ExternalID: u.ExternalID, Email: u.Email, EmailVerified: u.EmailVerified,
 		Status:  u.Account.Standing.InEffect().Status,
 		Profile: u.Profile, Memberships: u.Memberships, Settings: u.Settings, Attributes: u.Attributes,
-		CreatedAt: Time{u.CreatedAt}, UpdatedAt: Time{u.UpdatedAt},
+		SCIMUserName: u.SCIMUserName, CreatedAt: Time{u.CreatedAt}, UpdatedAt: Time{u.UpdatedAt},
 	}
 }
 

@@ -19,6 +19,7 @@ import (
 const (
 	emailPrefix      = "email/"
 	externalIDPrefix = "external/"
+	scimNamePrefix   = "scim/"
 	usernamePrefix   = "username/"
 	identityPrefix   = "identity/"
 )
@@ -33,6 +34,8 @@ func UserRefusal(taken []string) error {
 		return user.ErrEmailTaken
 	case hasPrefix(taken, externalIDPrefix):
 		return user.ErrExternalIDTaken
+	case hasPrefix(taken, scimNamePrefix):
+		return user.ErrSCIMUserNameTaken
 	case HasIdentity(taken):
 		return ErrIdentityTaken
 	}
@@ -69,6 +72,9 @@ func (v Values) OfUser(tenantID string, u user.User) (values []string) {
 	}
 	if u.ExternalID != "" {
 		values = append(values, externalIDPrefix+tenantID+"/"+v.Hash("external id", tenantID, string(u.ExternalID)))
+	}
+	if u.SCIMUserName != "" {
+		values = append(values, scimNamePrefix+tenantID+"/"+v.Hash("SCIM userName", tenantID, u.SCIMUserName.Key()))
 	}
 	if u.Username != "" {
 		values = append(values, usernamePrefix+tenantID+"/"+v.Hash("username", tenantID, u.Username.Key()))

@@ -17,6 +17,10 @@ import (
 	"github.com/rollbook/rollbook/httpapi"
 )
 
+func init() {
+	openapi3filter.RegisterBodyDecoder("application/scim+json", openapi3filter.JSONBodyDecoder)
+}
+
 var document = sync.OnceValue(func() *openapi3.T {
 	loader := openapi3.NewLoader()
 	doc, err := loader.LoadFromData(httpapi.OpenAPI())

@@ -10,6 +10,11 @@ import (
 
 const minPasswordLength = 6
 
+// PartnerPassword parses a password that a partner gives a user.
+func PartnerPassword(text string) (user.Password, error) {
+	return user.ParsePassword(text, minPasswordLength)
+}
+
 // NewUser reads a user whom a partner creates.
 func NewUser(f *Fields) users.NewUser {
 	f.Describe(schema.Named("NewUser"),
@@ -27,7 +32,7 @@ func NewUser(f *Fields) users.NewUser {
 		Invite:     invite,
 		ExternalID: readExternalID(f).Value(),
 		Email:      Text(f, "email", user.ParseEmail, schema.Email).Value(),
-		Password: Text(f, "password", Password(minPasswordLength),
+		Password: Text(f, "password", PartnerPassword,
 			schema.MinLength(minPasswordLength), schema.Doc("At most 1,024 bytes.")).Value(),
 		PasswordHash: Text(f, "passwordHash", password.ParseHash,
 			schema.Doc("From another system: bcrypt, argon2, PBKDF2, scrypt, SHA-crypt, phpass and others.")).Value(),

@@ -76,7 +76,7 @@ func (s Surface) failure(route rest.Route, status int) (sent int, _ *Body) {
 		return reply.Status, response
 	}
 	body := schema.Of(reply.BodyType)
-	response.Content = content(jsonType, body, "")
+	response.Content = content(jsonType(route), body, "")
 	if surface, shared := strings.CutSuffix(body.Name, "Error"); shared {
 		response.name = surface + failures[status].name
 	}

@@ -50,7 +50,7 @@ type Media struct {
 	Example jsontext.Value `json:"example,omitzero"`
 }
 
-const jsonType = "application/json"
+func jsonType(route rest.Route) string { return cmp.Or(route.MediaType, "application/json") }
 
 var pathVariable = regexp.MustCompile(`\{(\w+)\}`)
 
@@ -74,7 +74,7 @@ func (s Surface) describe(route rest.Route) Operation {
 	if in := route.Handler.InputSpec; in.Body != nil {
 		o.RequestBody = &Body{
 			Required: !in.BodyOptional,
-			Content:  content(cmp.Or(in.Consumes, jsonType), in.Body, route.Example.Request),
+			Content:  content(cmp.Or(in.Consumes, jsonType(route)), in.Body, route.Example.Request),
 		}
 	}
 
@@ -87,6 +87,9 @@ func (s Surface) describe(route rest.Route) Operation {
 	}
 	for status, description := range route.Responses {
 		response := success(route, description)
+		if status == http.StatusNotModified {
+			response.Content = nil
+		}
 		if status >= http.StatusBadRequest {
 			_, response = s.failure(route, status)
 			response.name, response.Description = "", description
@@ -140,7 +143,7 @@ func success(route rest.Route, description string) *Body {
 	response.addHeaders(route.Headers...)
 	switch {
 	case route.Handler.Output != nil:
-		response.Content = content(jsonType, schema.Of(route.Handler.Output), route.Example.Response)
+		response.Content = content(jsonType(route), schema.Of(route.Handler.Output), route.Example.Response)
 		if route.Produces != "" {
 			response.Content[route.Produces] = Media{}
 		}

@@ -33,6 +33,9 @@ func JSON[T any](status int, value T) Reply {
 	return Reply{Status: status, Body: body, BodyType: reflect.TypeFor[T](), err: err}
 }
 
+// Streamed returns a reply whose body is written as it is sent, within the request's time limit.
+func Streamed(write func(io.Writer) error) Reply { return Reply{stream: write} }
+
 // HTML returns a reply with a page as its body.
 func HTML[T any](status int, page *template.Template, data T) Reply {
 	var body bytes.Buffer

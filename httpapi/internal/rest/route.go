@@ -24,6 +24,8 @@ type Route struct {
 	Returns string
 	// Produces is the media type of a reply that is not JSON.
 	Produces string
+	// MediaType describes a route whose JSON, in requests, replies and errors, has a media type of its own.
+	MediaType string
 	// Errors lists the statuses beyond those that follow from the method and from Auth.
 	Errors []int
 	// Responses describes a second success, or an error that has a meaning of its own here.

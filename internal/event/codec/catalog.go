@@ -43,6 +43,7 @@ var catalog = index(
 	sealed[user.GroupJoined](),
 	sealed[user.GroupLeft](),
 	sealed[user.UsernameChanged](),
+	sealed[user.SCIMUserNameChanged](),
 	sealed[user.AboutChanged](),
 	sealed[user.PreferencesUpdated](),
 	sealed[user.OnboardingChanged](),

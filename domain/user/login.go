@@ -5,7 +5,7 @@ type Login string
 
 // Username returns the login as a username, if it is one. No email is, as a username has no @.
 func (l Login) Username() (Username, bool) {
-	name, err := ParseUsername(string(l))
+	name, err := ParseImportedUsername(string(l))
 	return name, err == nil
 }
 

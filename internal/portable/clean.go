@@ -24,7 +24,7 @@ func (u *User) Clean(now time.Time) error {
 	text(c, "externalId", &u.ExternalID, user.ParseExternalID)
 	text(c, "email", &u.Email, user.ParseEmail)
 	text(c, "scimUserName", &u.SCIMUserName, user.ParseSCIMUserName)
-	text(c, "username", &u.Username, user.ParseUsername)
+	text(c, "username", &u.Username, user.ParseImportedUsername)
 	text(c, "passwordHash", &u.PasswordHash, password.ParseHash)
 	if _, err := user.ParsePassword(u.Password, 0); u.NeedsHashing() {
 		c.addProblem("password", err)

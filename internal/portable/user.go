@@ -39,7 +39,7 @@ type User struct {
 
 	// SCIMUserName is what an identity provider calls the user.
 	SCIMUserName user.SCIMUserName `json:"scimUserName,omitzero"`
-	// Username must be 3 to 30 ASCII letters, digits or underscores. One that user.ParseUsername refuses belongs in Attributes.
+	// Username that user.ParseImportedUsername refuses belongs in Attributes.
 	Username user.Username `json:"username,omitzero"`
 	// Profile has the display name, photo, phone number and locale. Its PersonalInfo has the first and last name,
 	// gender and birth date.

@@ -69,7 +69,7 @@ func TestCells(t *testing.T) {
 		{"surname", "Na", `"personalInfo":{"lastName":"Na"}`, ""},
 		{"surname", "Null", `"personalInfo":{"lastName":"Null"}`, ""},
 		{"surname", `\N`, "", "taken as empty"},
-		{"username", "a.b", `"attributes":{"username":"a.b"}`, `"username" was kept as an attribute, because username must be 3 to 30`},
+		{"username", "a@b", `"attributes":{"username":"a@b"}`, `"username" was kept as an attribute, because username must be 1 to 150`},
 		{"password", `" open sesame "`, `"password":" open sesame "`, ""},
 		{"password", "NULL", "", "taken as empty"},
 		{"password", "********", "", "line 2 lost a password: the export withholds it"},

@@ -176,7 +176,7 @@ func setUsername(d *draft, value any) error {
 		d.notes.add(fmt.Sprintf("%.60q holds an address, and was read as the email", d.column))
 		return nil
 	}
-	return setIfValid(&d.Username, value, user.ParseUsername)
+	return setIfValid(&d.Username, value, user.ParseImportedUsername)
 }
 
 var genderWords = map[string]string{"m": "MALE", "man": "MALE", "f": "FEMALE", "woman": "FEMALE", "nonbinary": "NON_BINARY"}

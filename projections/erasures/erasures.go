@@ -47,9 +47,9 @@ var Projection = model.Projection{
 				idempotency.QueueErase(tx.Tx, streams.User(e.Tenant, e.Stream.ID).String())
 				invitations.QueueClose(tx.Tx, e.Tenant, e.Stream.ID)
 			case account.InvitationRevoked:
-				invitations.QueueRemove(tx.Tx, event.ID)
+				invitations.QueueRemove(tx.Tx, e.Tenant, e.Stream.ID, event.ID)
 			case account.InvitationAccepted:
-				invitations.QueueRemove(tx.Tx, event.ID)
+				invitations.QueueRemove(tx.Tx, e.Tenant, e.Stream.ID, event.ID)
 			}
 		}
 		return nil

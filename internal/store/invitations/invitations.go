@@ -79,13 +79,15 @@ func (s *Store) Adopt(ctx context.Context, tenant string, email user.Email, owne
 
 // Remove removes an invitee, and their email if it is still in the outbox.
 func (s *Store) Remove(ctx context.Context, id string) error {
-	return s.write(ctx, "remove an invitee", func(tx *pg.Tx) { QueueRemove(tx, id) })
+	return s.write(ctx, "remove an invitee", func(tx *pg.Tx) {
+		tx.Queue(`DELETE FROM invitations WHERE id = $1`, id)
+		tx.Queue(`DELETE FROM outbox WHERE id = $1`, id)
+	})
 }
 
-// QueueRemove is Remove within a transaction.
-func QueueRemove(tx *pg.Tx, id string) {
-	tx.Queue(`DELETE FROM invitations WHERE id = $1`, id)
-	tx.Queue(`DELETE FROM outbox WHERE id = $1`, id)
+// QueueRemove removes one of an organisation's invitees, and their email.
+func QueueRemove(tx *pg.Tx, tenant, accountID, id string) {
+	queueRemoveAll(tx, `tenant = $1 AND account = $2 AND id::text = $3`, tenant, accountID, id)
 }
 
 // QueueErase removes the invitees that a user has adopted, and their emails.

@@ -20,6 +20,13 @@ func cursorAfter(t *testing.T, at userCursor) string {
 	return page.Next
 }
 
+func TestACursorByNameMustHoldACollationKey(t *testing.T) {
+	cursor := cursorAfter(t, userCursor{Sort: ByDisplayName, Text: "ada example", ID: "ada"})
+	if _, err := paging.ParseCursor(cursor, Query{Sort: ByDisplayName}.continues); !errors.Is(err, paging.ErrCursor) {
+		t.Errorf("got %v", err)
+	}
+}
+
 func FuzzCursorRoundTrip(f *testing.F) {
 	f.Add("ada", "Λς <\"\u2028>", int64(1_768_467_600_123_456), true)
 	f.Fuzz(func(t *testing.T, id, text string, micros int64, descending bool) {

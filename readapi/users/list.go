@@ -71,7 +71,7 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (pagi
 	}
 	return paging.New(rows, q.Limit,
 		func(r userRow) userCursor {
-			r.at.Sort, r.at.Descending = q.Sort, q.Descending
+			r.at.Sort, r.at.Descending, r.at.Collated = q.Sort, q.Descending, q.Sort == ByDisplayName
 			return r.at
 		},
 		func(r userRow) (json.RawMessage, error) {

@@ -86,6 +86,8 @@ type userCursor struct {
 	Descending bool      `json:"d,omitzero"`
 	Time       time.Time `json:"t,omitzero"`
 	Text       string    `json:"v,omitzero"`
+	// Collated says that Text is a collation key. Any other text would resume an order by name at the wrong place.
+	Collated bool `json:"c,omitzero"`
 	// Key is the base64 of a value's key. In an order by a path, it is empty among the users who have no value.
 	Key string `json:"k,omitzero"`
 	ID  string `json:"i"`
@@ -98,6 +100,6 @@ func (c userCursor) key() string {
 
 func (q Query) continues(c userCursor) bool {
 	_, err := base64.RawStdEncoding.DecodeString(c.Key)
-	return err == nil && c.Sort == q.Sort && c.Descending == q.Descending &&
+	return err == nil && c.Sort == q.Sort && c.Descending == q.Descending && c.Collated == (q.Sort == ByDisplayName) &&
 		user.ValidID(c.ID) && domain.CheckText(c.Text) == nil
 }

@@ -93,7 +93,7 @@ func apiSurfaces(c Config, a *authn.Authenticator) []surface {
 		webAPI      = web.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
 		mobileAPI   = mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
 		accountsAPI = accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
-		pagesAPI    = pages.API{Commands: c.Commands}
+		pagesAPI    = pages.API{Commands: c.Commands, Queries: c.Queries}
 		scimAPI     = scim.API{Commands: c.Commands, Queries: c.Queries, Auth: a, PublicURL: c.PublicURL}
 		adminAPI    = admin.API{
 			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens,

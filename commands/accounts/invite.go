@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/locale"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/mail"
@@ -120,7 +121,7 @@ func (s *Service) mailInvitation(
 	}
 	return s.addresses.Post.Send(ctx, mail.Request{
 		ID: uuid.MustParse(to.ID), Kind: mail.JoinOrganisation, Tenant: to.Tenant, To: to.Email,
-		From: settings.Site.MailFrom, Service: settings.Name, Organisation: organisation,
+		Settings: settings, Values: locale.Values{"organisation": organisation},
 		Link: link, Lifetime: account.InvitationLifetime,
 	})
 }

@@ -57,11 +57,15 @@ func (s *Service) mailLink(
 
 func newLetter(req command.Request, settings tenant.Settings, kind mail.Kind, to userstream.Person) mail.Request {
 	letter := mail.Request{
-		Kind:    kind,
-		Tenant:  req.Tenant,
-		To:      to.Email,
-		From:    settings.Site.MailFrom,
-		Service: settings.Name,
+		Kind:      kind,
+		Tenant:    req.Tenant,
+		To:        to.Email,
+		Settings:  settings,
+		Languages: to.Languages(),
+	}
+	// The browser of an admin or a partner says nothing about the recipient.
+	if actor := req.Caller.Actor.Kind; actor != domain.ActorAdmin && actor != domain.ActorClient {
+		letter.Languages = append(letter.Languages, req.AcceptLanguage)
 	}
 	if to.Exists() {
 		letter.Owner = streams.User(req.Tenant, to.ID).String()

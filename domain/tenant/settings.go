@@ -21,6 +21,7 @@ type Settings struct {
 	Lifetimes         Lifetimes           `json:"lifetimes,omitzero"`
 	Limits            Limits              `json:"limits,omitzero"`
 	Trust             Trust               `json:"trust,omitzero"`
+	Brand             Brand               `json:"brand,omitzero"`
 }
 
 // Site says where a tenant's own pages and apps are.

@@ -89,3 +89,8 @@ func (p PreferencesPatch) apply(to Preferences) Preferences {
 		Other:               mergeObject(p.Other, to.Other),
 	}
 }
+
+// Languages returns the language tags that the user has chosen, the preferred one first. Some may be empty.
+func (u User) Languages() []string {
+	return append([]string{u.Preferences.Language, u.Profile.Locale}, u.Account.Details.Languages...)
+}

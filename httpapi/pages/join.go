@@ -1,17 +1,15 @@
 package pages
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
-	"net/http"
 	"net/url"
 
 	"github.com/rollbook/rollbook/commands/accounts"
 	"github.com/rollbook/rollbook/commands/command"
-	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/locale"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
@@ -31,39 +29,39 @@ func (a API) checkInvitation(r *rest.Request, token string) (i invitation, err e
 	return i, err
 }
 
-func (a API) showJoin(r *rest.Request) (rest.Reply, error) {
+func (a API) showJoin(r *rest.Request) (page.Page, error) {
 	token, _ := readForm(r)
 	i, err := a.checkInvitation(r, token)
-	return joinForm(i).reply(http.StatusOK), err
+	return joinForm(i), err
 }
 
-func (a API) join(r *rest.Request) (rest.Reply, error) {
+func (a API) join(r *rest.Request) (page.Page, error) {
 	token, typed := readForm(r)
 	i, err := a.checkInvitation(r, token)
 	if err != nil {
-		return rest.Reply{}, err
+		return page.Page{}, err
 	}
 	req := r.Command()
 	req.Tenant = i.Tenant
 	if sent, _ := url.ParseQuery(string(r.Content)); sent.Has("forgot") {
 		err := a.Commands.SignIn.RequestPasswordReset(r.Context(), req, i.Email, false)
-		return joinAfterResetPage(i.Email).reply(http.StatusOK), err
+		return joinAfterResetPage(i.Email), err
 	}
 	if i.isNew {
 		password, err := user.ParsePassword(typed, minPasswordLength)
 		if err != nil {
-			return joinForm(i).refusing(err), nil
+			return joinForm(i).Refusing("password", passwordProblem(typed)), nil
 		}
 		if err := a.Commands.SignIn.SignUpInvitee(r.Context(), req, i.Email, password); err != nil {
-			return rest.Reply{}, err
+			return page.Page{}, err
 		}
 	}
 	err = a.signInAndAccept(r, req, i, user.Password(typed))
 	if errors.Is(err, user.ErrBadPassword) {
 		i.isNew = false
-		return joinForm(i).refusing(errors.New("is wrong")), nil
+		return joinForm(i).Refusing("password", "error.password.wrong"), nil
 	}
-	return joinedPage(i).reply(http.StatusOK), err
+	return joinedPage(i), err
 }
 
 // signInAndAccept ends the session that it starts, as the page gives nobody its token.
@@ -86,31 +84,32 @@ func (a API) signInAndAccept(r *rest.Request, req command.Request, i invitation,
 	return err
 }
 
-func (i invitation) organisation() string { return cmp.Or(i.Organisation, "an organisation") }
+// page returns a page with a title that names the organisation, if it has a name.
+func (i invitation) page(title locale.Key, sentences ...locale.Key) page.Page {
+	if i.Organisation == "" {
+		title += "-unnamed"
+	}
+	return page.Page{Title: title, Text: sentences, Values: locale.Values{"organisation": i.Organisation}}
+}
 
-func joinForm(i invitation) page {
-	role := "an " + i.Role
-	if i.Role == domain.RoleMember {
-		role = "a " + i.Role
-	}
-	p := page{
-		Title: "Join " + i.organisation(),
-		Text:  fmt.Sprintf("You are invited as %s. Sign in to accept.", role),
-		Form:  &form{Email: i.Email, Token: i.token, SignIn: true, Button: "Sign in and join"},
-	}
+func joinForm(i invitation) page.Page {
+	role := locale.Key("page.join.as-" + i.Role)
 	if i.isNew {
-		p.Text = fmt.Sprintf("You are invited as %s. Choose a password to create your account.", role)
-		p.Form = &form{Email: i.Email, Token: i.token, MinPassword: minPasswordLength, Button: "Sign up and join"}
+		p := i.page("page.join.title", role, "page.join.sign-up")
+		p.Form = linkForm(i.Email, i.token, "page.join.sign-up-button")
+		return withNewPassword(p, minPasswordLength)
 	}
+	p := i.page("page.join.title", role, "page.join.sign-in")
+	password := page.Field{Name: "password", Type: "password", Label: "field.password", Autocomplete: "current-password"}
+	p.Form = linkForm(i.Email, i.token, "page.join.sign-in-button", password)
+	p.Form.Alternatives = []page.Alternative{{Name: "forgot", Label: "page.join.forgot"}}
 	return p
 }
 
-func joinedPage(i invitation) page {
-	return page{Title: "You have joined " + i.organisation(), Text: "You can sign in to the app now."}
-}
+func joinedPage(i invitation) page.Page { return i.page("page.joined.title", "page.joined.text") }
 
-func joinAfterResetPage(email user.Email) page {
+func joinAfterResetPage(email user.Email) page.Page {
 	p := resetSentPage(email)
-	p.Note = "When you have set a password, open the invitation again."
+	p.Note = "page.join.after-reset"
 	return p
 }

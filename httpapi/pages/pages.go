@@ -11,9 +11,12 @@ import (
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/mail/links"
+	"github.com/rollbook/rollbook/internal/store/onetime"
+	"github.com/rollbook/rollbook/readapi"
 )
 
 const minPasswordLength = 8
@@ -21,85 +24,88 @@ const minPasswordLength = 8
 // API is the surface of the link pages.
 type API struct {
 	Commands *commands.Services
+	Queries  *readapi.Queries
 }
 
 // Routes lists the surface's routes. The token, not the path, tells a sign-up from a verification,
 // so that no verification link leads to a form that sets a password.
 func (a API) Routes() []rest.Route {
+	verifyLink, resetLink := a.linkFor(onetime.VerifyEmail), a.linkFor(onetime.ResetPassword)
 	routes := []rest.Route{
 		{
 			ID: "showSignUpPage", Method: http.MethodGet, Path: links.SignUpPath,
 			Summary: "Show the form of a sign-up link",
-			Handler: linkHandler(a.showVerification),
+			Handler: a.linkHandler(verifyLink, a.showVerification),
 		},
 		{
 			ID: "sendSignUpPage", Method: http.MethodPost, Path: links.SignUpPath,
 			Summary: "Use a sign-up link",
-			Handler: formHandler(a.verify, "token", "password"),
+			Handler: a.formHandler(verifyLink, a.verify, "token", "password"),
 			Errors:  []int{409},
 		},
 		{
 			ID: "showVerifyPage", Method: http.MethodGet, Path: links.VerifyPath,
 			Summary: "Show the form of a verification link",
-			Handler: linkHandler(a.showVerification),
+			Handler: a.linkHandler(verifyLink, a.showVerification),
 		},
 		{
 			ID: "sendVerifyPage", Method: http.MethodPost, Path: links.VerifyPath,
 			Summary: "Use a verification link",
-			Handler: formHandler(a.verify, "token"),
+			Handler: a.formHandler(verifyLink, a.verify, "token"),
 			Errors:  []int{409},
 		},
 		{
 			ID: "showResetPage", Method: http.MethodGet, Path: links.ResetPath,
 			Summary: "Show the form of a reset link",
-			Handler: linkHandler(a.showReset),
+			Handler: a.linkHandler(resetLink, a.showReset),
 		},
 		{
 			ID: "sendResetPage", Method: http.MethodPost, Path: links.ResetPath,
 			Summary: "Use a reset link",
-			Handler: formHandler(a.reset, "token", "password"),
+			Handler: a.formHandler(resetLink, a.reset, "token", "password"),
 			Errors:  []int{409},
 		},
 		{
 			ID: "showNotMePage", Method: http.MethodGet, Path: links.NotMePath,
 			Summary: "Offer a reset to someone who did not sign up",
-			Handler: linkHandler(a.showNotMe),
+			Handler: a.linkHandler(verifyLink, a.showNotMe),
 		},
 		{
 			ID: "sendNotMePage", Method: http.MethodPost, Path: links.NotMePath,
 			Summary: "Mail a reset link, by the token of a verification link",
-			Handler: formHandler(a.disown, "token"),
+			Handler: a.formHandler(verifyLink, a.disown, "token"),
 		},
 		{
 			ID: "showJoinPage", Method: http.MethodGet, Path: links.JoinPath,
 			Summary: "Show the form of an invitation to an organisation",
-			Handler: linkHandler(a.showJoin),
+			Handler: a.linkHandler(a.invitee, a.showJoin),
 		},
 		{
 			ID: "sendJoinPage", Method: http.MethodPost, Path: links.JoinPath,
 			Summary: "Sign in or up, and accept an invitation",
-			Handler: formHandler(a.join, "token", "password"),
+			Handler: a.formHandler(a.invitee, a.join, "token", "password"),
 			Errors:  []int{409},
 		},
 	}
 	for i := range routes {
 		route := &routes[i]
 		route.Returns, route.Produces, route.NoPosition = "A page.", "text/html", true
+		route.EnvelopeFor = envelopeFor
 		route.Errors = append(route.Errors, http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden)
 	}
 	return rest.WithTag("pages", routes)
 }
 
 // linkHandler serves a page that takes the link's token from the query.
-func linkHandler(serve func(*rest.Request) (rest.Reply, error)) rest.Handler {
-	h := rest.HandleRaw(serve)
+func (a API) linkHandler(recipient recipientFunc, serve pageFunc) rest.Handler {
+	h := a.rendering(recipient, serve)
 	h.Params = []schema.Parameter{{Name: "token", In: "query", Required: true, Schema: schema.String()}}
 	return h
 }
 
 // formHandler serves a form that has these fields.
-func formHandler(serve func(*rest.Request) (rest.Reply, error), fields ...string) rest.Handler {
-	h := rest.HandleRaw(serve)
+func (a API) formHandler(recipient recipientFunc, serve pageFunc, fields ...string) rest.Handler {
+	h := a.rendering(recipient, serve)
 	h.Consumes, h.Body = "application/x-www-form-urlencoded", &schema.Schema{Type: "object", Required: fields}
 	for _, name := range fields {
 		h.Body.Properties = append(h.Body.Properties, schema.Property{Name: name, Schema: schema.String()})
@@ -113,16 +119,16 @@ func readForm(r *rest.Request) (token, typed string) {
 	return cmp.Or(sent.Get("token"), r.URL.Query().Get("token")), sent.Get("password")
 }
 
-func (a API) showVerification(r *rest.Request) (rest.Reply, error) {
+func (a API) showVerification(r *rest.Request) (page.Page, error) {
 	token, _ := readForm(r)
 	link, err := a.Commands.SignIn.CheckVerificationLink(r.Context(), token)
 	if link.New {
-		return signUpForm(link.Email, token).reply(http.StatusOK), err
+		return signUpForm(link.Email, token), err
 	}
-	return verifyForm(link, token).reply(http.StatusOK), err
+	return verifyForm(link, token), err
 }
 
-func (a API) verify(r *rest.Request) (rest.Reply, error) {
+func (a API) verify(r *rest.Request) (page.Page, error) {
 	token, typed := readForm(r)
 	link, err := a.Commands.SignIn.CheckVerificationLink(r.Context(), token)
 	var result command.UserReceipt
@@ -130,7 +136,7 @@ func (a API) verify(r *rest.Request) (rest.Reply, error) {
 		var password user.Password
 		if link.New {
 			if password, err = user.ParsePassword(typed, minPasswordLength); err != nil {
-				return signUpForm(link.Email, token).refusing(err), nil
+				return signUpForm(link.Email, token).Refusing("password", passwordProblem(typed)), nil
 			}
 		}
 		result, err = a.Commands.SignIn.VerifyEmail(r.Context(), r.Command(), token, password)
@@ -138,39 +144,39 @@ func (a API) verify(r *rest.Request) (rest.Reply, error) {
 	if errors.Is(err, user.ErrBadLink) { // After a double tap, the browser shows the second reply.
 		result.User, err = a.Commands.SignIn.RepeatVerification(r.Context(), r.Command(), token, user.Password(typed))
 	}
-	return verifiedPage(result.User, token).reply(http.StatusOK), err
+	return verifiedPage(result.User, token), err
 }
 
-func (a API) showReset(r *rest.Request) (rest.Reply, error) {
+func (a API) showReset(r *rest.Request) (page.Page, error) {
 	token, _ := readForm(r)
 	link, err := a.Commands.SignIn.CheckResetLink(r.Context(), token)
-	return resetForm(link, token).reply(http.StatusOK), err
+	return resetForm(link, token), err
 }
 
-func (a API) reset(r *rest.Request) (rest.Reply, error) {
+func (a API) reset(r *rest.Request) (page.Page, error) {
 	token, typed := readForm(r)
 	link, err := a.Commands.SignIn.CheckResetLink(r.Context(), token)
 	if err == nil {
 		var password user.Password
 		if password, err = user.ParsePassword(typed, minPasswordLength); err != nil {
-			return resetForm(link, token).refusing(err), nil
+			return resetForm(link, token).Refusing("password", passwordProblem(typed)), nil
 		}
 		_, err = a.Commands.SignIn.ResetPassword(r.Context(), r.Command(), token, password)
 	}
 	if errors.Is(err, user.ErrBadLink) { // After a double tap, the browser shows the second reply.
 		err = a.Commands.SignIn.RepeatReset(r.Context(), r.Command(), token, user.Password(typed))
 	}
-	return resetPage().reply(http.StatusOK), err
+	return resetPage(), err
 }
 
-func (a API) showNotMe(r *rest.Request) (rest.Reply, error) {
+func (a API) showNotMe(r *rest.Request) (page.Page, error) {
 	token, _ := readForm(r)
 	email, err := a.Commands.SignIn.CheckDisownLink(r.Context(), token)
-	return notMeForm(email, token).reply(http.StatusOK), err
+	return notMeForm(email, token), err
 }
 
-func (a API) disown(r *rest.Request) (rest.Reply, error) {
+func (a API) disown(r *rest.Request) (page.Page, error) {
 	token, _ := readForm(r)
 	email, err := a.Commands.SignIn.DisownSignUp(r.Context(), r.Command(), token)
-	return resetSentPage(email).reply(http.StatusOK), err
+	return resetSentPage(email), err
 }

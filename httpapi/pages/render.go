@@ -1,82 +1,78 @@
 package pages
 
 import (
-	"crypto/sha256"
-	_ "embed"
-	"encoding/base64"
-	"errors"
-	"html/template"
-	"net/http"
-	"strings"
-	"unicode/utf8"
+	"context"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/account"
-	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
-var (
-	//go:embed page.html
-	pageHTML string
-	//go:embed page.css
-	pageCSS string
+// pageFunc answers a request with a page.
+type pageFunc func(*rest.Request) (page.Page, error)
 
-	layout = template.Must(template.New("page").Funcs(template.FuncMap{
-		"style": func() template.CSS { return template.CSS(pageCSS) },
-	}).Parse(pageHTML))
-	styleHash = sha256.Sum256([]byte(pageCSS))
-	policy    = "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(styleHash[:]) + "'; " +
-		"form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
-)
+// recipientFunc returns the tenant that mailed a token, and the languages that its recipient has chosen.
+type recipientFunc func(ctx context.Context, token string) (tenantID string, languages []string, err error)
 
-type page struct {
-	Title, Text, Note string
-	Form              *form
-	// NotMeToken, unless empty, is the verification token with which the page offers "This was not me".
-	NotMeToken string
+type audienceKey struct{}
+
+// rendering serves a page, or its error, to the recipient of the request's token.
+func (a API) rendering(recipient recipientFunc, serve pageFunc) rest.Handler {
+	return rest.HandleRaw(func(r *rest.Request) (rest.Reply, error) {
+		audience, err := a.findAudience(r, recipient)
+		if err != nil {
+			return rest.Reply{}, err
+		}
+		r.Request = r.WithContext(context.WithValue(r.Context(), audienceKey{}, audience))
+		p, err := serve(r)
+		if err != nil {
+			return rest.Reply{}, err
+		}
+		return audience.Reply(p), nil
+	})
 }
 
-type form struct {
-	Email                  user.Email
-	Token, Button, Problem string
-	// MinPassword is the fewest characters of the new password. A form that sets none has zero.
-	MinPassword int
-	// SignIn asks for the present password, and offers a reset link.
-	SignIn bool
-}
-
-// refusing shows the page's form again, with what is wrong with the password.
-func (p page) refusing(problem error) rest.Reply {
-	p.Form.Problem = "The password " + problem.Error() + "."
-	return p.reply(http.StatusBadRequest)
-}
-
-// reply keeps the token, which is in the page's address, out of Referer headers.
-func (p page) reply(status int) rest.Reply {
-	return rest.HTML(status, layout, p).With("Content-Security-Policy", policy).With("Referrer-Policy", "no-referrer")
-}
-
-// Envelope shows an error as a page.
-func Envelope(status int, e *domain.Error) rest.Reply {
-	if errors.Is(e, user.ErrBadLink) {
-		return page{
-			Title: "This link no longer works",
-			Text: "It has expired or was already used. If you have just used it, sign in. " +
-				"Otherwise, ask for a new one in the app.",
-		}.reply(status)
+func (a API) findAudience(r *rest.Request, recipient recipientFunc) (page.Audience, error) {
+	token, _ := readForm(r)
+	audience := audienceOf(r)
+	tenantID, chosen, err := recipient(r.Context(), token)
+	if code := domain.CodeOf(err); err != nil && code != domain.CodeInternal && code != domain.CodeUnavailable {
+		return audience, nil // It is for the page to refuse the token.
 	}
-	if errors.Is(e, account.ErrBadInvitation) {
-		return page{
-			Title: "This invitation no longer works",
-			Text: "It has expired, was revoked or was already used. If you have just accepted it, sign in to the app. " +
-				"Otherwise, ask for a new one.",
-		}.reply(status)
+	if err != nil {
+		return audience, err
 	}
-	return page{Title: "That did not work", Text: asSentence(e.Message)}.reply(status)
+	audience.Tenant, audience.Languages = tenantID, append(chosen, audience.Languages...)
+	audience.Settings, err = a.Queries.Tenants.Settings(r.Context(), tenantID)
+	return audience, err
 }
 
-func asSentence(message string) string {
-	_, size := utf8.DecodeRuneInString(message)
-	return strings.ToUpper(message[:size]) + message[size:] + "."
+// audienceOf returns as much as is known so far of who reads the reply.
+func audienceOf(r *rest.Request) page.Audience {
+	if audience, found := r.Context().Value(audienceKey{}).(page.Audience); found {
+		return audience
+	}
+	return page.Audience{Languages: []string{r.Header.Get("Accept-Language")}}
 }
+
+// linkFor finds the recipients of links that have a purpose.
+func (a API) linkFor(purpose onetime.Purpose) recipientFunc {
+	return func(ctx context.Context, token string) (string, []string, error) {
+		return a.Commands.SignIn.LinkRecipient(ctx, purpose, token)
+	}
+}
+
+func (a API) invitee(ctx context.Context, token string) (string, []string, error) {
+	info, err := a.Commands.Accounts.CheckInvitation(ctx, token)
+	if err != nil {
+		return "", nil, err
+	}
+	languages, err := a.Commands.SignIn.LanguagesOf(ctx, info.Tenant, info.Email)
+	return info.Tenant, languages, err
+}
+
+// Envelope shows an error as a page, where nothing is known of its reader.
+func Envelope(status int, e *domain.Error) rest.Reply { return page.Audience{}.Envelope(status, e) }
+
+func envelopeFor(r *rest.Request) rest.Envelope { return audienceOf(r).Envelope }

@@ -1,70 +1,107 @@
 package pages
 
 import (
+	"net/url"
+	"strconv"
+	"unicode/utf8"
+
 	"github.com/rollbook/rollbook/commands/signin"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/locale"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/page"
 )
 
-func signUpForm(email user.Email, token string) page {
-	return page{
-		Title: "Finish signing up", Text: "Choose a password.",
-		Form: &form{Email: email, Token: token, MinPassword: minPasswordLength, Button: "Create my account"},
+func text(sentences ...locale.Key) []locale.Key { return sentences }
+
+// linkForm shows the address that a link was mailed to, and sends the link's token.
+func linkForm(email user.Email, token string, button locale.Key, more ...page.Field) *page.Form {
+	address := page.Field{Name: "email", Label: "field.email", Value: string(email), Autocomplete: "username", ReadOnly: true}
+	return &page.Form{
+		Hidden: map[string]string{"token": token}, Fields: append([]page.Field{address}, more...), Button: button,
 	}
 }
 
-func verifyForm(link signin.LinkInfo, token string) page {
-	p := page{
-		Title: "Verify your email", Text: "Confirm that this address is yours. You sign in the same way as before.",
-		Form: &form{Email: link.Email, Token: token, Button: "Verify my email"},
+// withNewPassword adds the field in which users choose a password.
+func withNewPassword(p page.Page, minLength int) page.Page {
+	p.Form.Fields = append(p.Form.Fields, page.Field{
+		Name: "password", Type: "password", Label: "field.password", Hint: "field.password.hint",
+		Autocomplete: "new-password", MinLength: minLength,
+	})
+	if p.Values == nil {
+		p.Values = locale.Values{}
+	}
+	p.Values["min"] = strconv.Itoa(minLength)
+	return p
+}
+
+// passwordProblem says why user.ParsePassword refused a password.
+func passwordProblem(typed string) locale.Key {
+	switch {
+	case utf8.RuneCountInString(typed) < minPasswordLength:
+		return "error.password.short"
+	case domain.CheckText(typed) != nil:
+		return "error.password.characters"
+	}
+	return "error.password.long"
+}
+
+func notMeLink(token string) []page.Link {
+	return []page.Link{{Href: "not-me?token=" + url.QueryEscape(token), Lead: "page.not-me.title", Label: "page.not-me.link"}}
+}
+
+func signUpForm(email user.Email, token string) page.Page {
+	return withNewPassword(page.Page{
+		Title: "page.sign-up.title", Text: text("page.sign-up.text"), Form: linkForm(email, token, "page.sign-up.button"),
+	}, minPasswordLength)
+}
+
+func verifyForm(link signin.LinkInfo, token string) page.Page {
+	p := page.Page{
+		Title: "page.verify.title", Text: text("page.verify.text"), Form: linkForm(link.Email, token, "page.verify.button"),
 	}
 	if link.Unproven {
-		p.Text, p.NotMeToken = "Confirm that it was you who signed up with this address.", token
+		p.Text, p.Links = text("page.verify.unproven"), notMeLink(token)
 	}
 	return p
 }
 
-func verifiedPage(u user.User, token string) page {
-	p := page{Title: "Your email is verified", Text: "You can sign in now."}
+func verifiedPage(u user.User, token string) page.Page {
+	p := page.Page{Title: "page.verified.title", Text: text("page.verified.text")}
 	if u.PasswordHash == "" && len(u.Identities) == 0 {
-		p.Note = "Your account has no password. To set one, use “Forgot password” in the app."
+		p.Note = "page.verified.no-password"
 	}
 	if u.Unproven {
-		p.NotMeToken = token
+		p.Links = notMeLink(token)
 	}
 	return p
 }
 
-func resetForm(link signin.LinkInfo, token string) page {
-	p := page{
-		Title: "Reset your password", Text: "Choose a new password.",
-		Form: &form{Email: link.Email, Token: token, MinPassword: minPasswordLength, Button: "Set my password"},
+func resetForm(link signin.LinkInfo, token string) page.Page {
+	p := page.Page{
+		Title: "page.reset.title", Text: text("page.reset.text"), Form: linkForm(link.Email, token, "page.reset.button"),
 	}
 	if !link.HasPassword {
-		p.Title, p.Text = "Set your password", "Choose a password."
+		p.Title, p.Text = "page.set-password.title", text("page.set-password.text")
 	}
 	if link.Unproven {
-		p.Note = "In case someone else signed up with your address, this also ends the account’s other ways of " +
-			"signing in, its API keys, and the access that it gave to others. " +
-			"If the address was never verified, the account also leaves its organisations."
+		p.Note = "page.reset.unproven"
 	}
-	return p
+	return withNewPassword(p, minPasswordLength)
 }
 
-func resetPage() page {
-	return page{Title: "Your password is set", Text: "You are signed out everywhere. You can sign in now."}
+func resetPage() page.Page {
+	return page.Page{Title: "page.password-set.title", Text: text("page.password-set.text")}
 }
 
-func notMeForm(email user.Email, token string) page {
-	return page{
-		Title: "Did someone else sign up?",
-		Text:  "Reset the password to take the account over. Whoever signed up with your address is then locked out.",
-		Form:  &form{Email: email, Token: token, Button: "Send me a reset link"},
+func notMeForm(email user.Email, token string) page.Page {
+	return page.Page{
+		Title: "page.not-me.title", Text: text("page.not-me.text"), Form: linkForm(email, token, "page.not-me.button"),
 	}
 }
 
-func resetSentPage(email user.Email) page {
-	return page{
-		Title: "Check your mail",
-		Text:  "A reset link is on its way to " + string(email) + ". Nothing changes until you use it.",
+func resetSentPage(email user.Email) page.Page {
+	return page.Page{
+		Title: "page.reset-sent.title", Text: text("page.reset-sent.text"), Values: locale.Values{"email": string(email)},
 	}
 }

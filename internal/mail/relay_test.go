@@ -113,7 +113,7 @@ func TestNamesStayTextInHeaders(t *testing.T) {
 		" \n":                              "acme",
 	} {
 		l := sample(Code)
-		l.Service, l.From, l.To = service, "hello@acme.example", "λ@example.com"
+		l.Settings.Name, l.Settings.Site.MailFrom, l.To = service, "hello@acme.example", "λ@example.com"
 		if err := deliver(t, server.URL(), "", written(t, l)); err != nil {
 			t.Fatalf("%q: %v", service, err)
 		}
@@ -129,7 +129,7 @@ func TestNamesStayTextInHeaders(t *testing.T) {
 
 func TestABackslashDoesNotBreakAnEncodedName(t *testing.T) {
 	server, l := smtptest.Start(t, smtptest.Options{}), sample(Code)
-	l.Service = `Ωμέ\γα`
+	l.Settings.Name = `Ωμέ\γα`
 	if err := deliver(t, server.URL(), "", written(t, l)); err != nil {
 		t.Fatal(err)
 	}

@@ -10,23 +10,9 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/rollbook/rollbook/domain/locale"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
-)
-
-// Kind is what an email is for.
-type Kind string
-
-// The kinds of email. Code carries a code, and the others a link.
-const (
-	SignUp      Kind = "sign-up"
-	VerifyEmail Kind = "verify-email"
-	ResetWeb    Kind = "reset-web"
-	ResetApp    Kind = "reset-app"
-	SetPassword Kind = "set-password"
-	Code        Kind = "code"
-
-	JoinOrganisation Kind = "join-organisation"
 )
 
 // Request holds what is needed to render one email.
@@ -37,16 +23,16 @@ type Request struct {
 	// Owner is the stream name of the user whom the email concerns, or empty if there is none yet.
 	Tenant, Owner string
 	To            user.Email
-	// From is the tenant's sender, as tenant.ParseSender takes it, or empty for the operator's.
-	From string
-	// Service is the tenant's display name. The tenant's id stands in for an empty one.
-	Service    string
+	// Settings are the tenant's, for its sender, name, brand and texts.
+	Settings tenant.Settings
+	// Languages holds the recipient's own choices and then their Accept-Language header, as far as they are known.
+	Languages  []string
 	Link, Code string
 	// NotMeLink, unless empty, is where the recipient goes if someone else signed up with their address.
 	NotMeLink string
-	// Organisation is the name of the one that an invitation is to, if it has a name.
-	Organisation string
-	// Lifetime is how long the link or code lasts.
+	// Values fills the placeholders of the kind's texts.
+	Values locale.Values
+	// Lifetime is how long the link or code lasts, and how long the email may wait for delivery.
 	Lifetime time.Duration
 }
 
@@ -54,34 +40,66 @@ func (r Request) render(now time.Time) (Message, error) {
 	if err := r.check(); err != nil {
 		return Message{}, err
 	}
-	service := cmp.Or(sanitizeName(r.Service), r.Tenant)
-	p := page{
-		wording: wordings[r.Kind].naming(service), Service: service,
-		Link: r.Link, NotMeLink: r.NotMeLink, Code: r.Code, Lifetime: formatDuration(r.Lifetime),
+	c, err := r.translate()
+	if err != nil {
+		return Message{}, err
 	}
-	if name := sanitizeName(r.Organisation); name != "" {
+	text, html, err := c.render()
+	return Message{
+		From: r.Settings.Site.MailFrom, Service: c.Service, To: r.To, Subject: c.Subject, Text: text, HTML: html, Time: now,
+	}, err
+}
+
+func (r Request) translate() (content, error) {
+	config := r.Settings.Locale(r.Tenant)
+	config.Service = cmp.Or(sanitizeName(config.Service), r.Tenant)
+	p := config.Printer(r.Languages...)
+	values := locale.Values{"duration": p.Duration(r.Lifetime)}
+	for name, value := range r.Values {
+		values[name] = sanitizeName(value)
+	}
+	text := func(key locale.Key) string { return p.Text(key, values) }
+
+	c := content{
+		Language: p.Language(), Direction: p.Direction(),
+		Service: config.Service, Logo: r.Settings.Brand.LogoURL, Colors: r.Settings.Brand.Palette(),
+		Subject: sanitizeName(text(r.Kind.key("subject"))),
+		Lead:    text(r.Kind.key("lead")), Otherwise: text(r.Kind.key("otherwise")),
+	}
+	switch kinds[r.Kind].carries {
+	case aLink:
+		c.Link, c.Action = r.Link, text(r.Kind.key("action"))
+		c.CopyLink, c.Expires = text("mail.copy-link"), text("mail.link-expires")
+	case aCode:
+		c.Code, c.Expires = r.Code, text("mail.code-expires")
+	case noSecret:
+	}
+	if r.NotMeLink != "" {
+		c.NotMeLink, c.NotMeLead, c.NotMeAction = r.NotMeLink, text("mail.not-me.lead"), text("mail.not-me.action")
+	}
+	if values["organisation"] != "" {
 		// A stranger may have chosen the name, so it is quoted and stays out of the subject.
-		p.Lead += " It is called “" + name + "”."
+		c.Lead += " " + text("mail.join-organisation.name")
 	}
-	text, html, err := p.render()
-	return Message{From: r.From, Service: service, To: r.To, Subject: p.Subject, Text: text, HTML: html, Time: now}, err
+	return c, p.Err()
 }
 
 func (r Request) check() error {
 	if _, err := user.ParseEmail(string(r.To)); err != nil {
 		return fmt.Errorf("its recipient %w", err)
 	}
-	if _, err := tenant.ParseSender(r.From); err != nil && r.From != "" {
+	from := r.Settings.Site.MailFrom
+	if _, err := tenant.ParseSender(from); err != nil && from != "" {
 		return fmt.Errorf("its sender %w", err)
 	}
-	switch _, known := wordings[r.Kind]; {
+	switch kind, known := kinds[r.Kind]; {
 	case !known:
 		return errors.New("there is no such kind")
 	case r.Lifetime <= 0:
 		return errors.New("it needs a lifetime")
-	case r.Kind == Code && r.Code == "":
+	case kind.carries == aCode && r.Code == "":
 		return errors.New("it needs a code")
-	case r.Kind != Code && !safeLink(r.Link):
+	case kind.carries == aLink && !safeLink(r.Link):
 		return errors.New("it needs a link that is an absolute URL of a page or an app")
 	}
 	return nil

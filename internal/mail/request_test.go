@@ -4,11 +4,14 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/rollbook/rollbook/domain/locale"
+	"github.com/rollbook/rollbook/domain/tenant"
 )
 
 func sample(kind Kind) Request {
 	return Request{
-		Kind: kind, Tenant: "acme", To: "ada@example.com", Service: "Acme",
+		Kind: kind, Tenant: "acme", To: "ada@example.com", Settings: tenant.Settings{Name: "Acme"},
 		Link: "https://acme.example/go?a=1&token=x", Code: "042917", Lifetime: 15 * time.Minute,
 	}
 }
@@ -42,7 +45,7 @@ func TestEachKindHasItsOwnWordsAndItsSecret(t *testing.T) {
 
 func TestNamesAndLinksStayTextInHTML(t *testing.T) {
 	l := sample(ResetApp)
-	l.Service, l.Link = `<b>100%s</b>`, `acme://reset?t="><b>`
+	l.Settings.Name, l.Link = `<b>100%s</b>`, `acme://reset?t="><b>`
 	m := written(t, l)
 	if strings.Contains(m.HTML, "<b>") || !strings.Contains(m.HTML, "&lt;b&gt;100%s&lt;/b&gt;") ||
 		!strings.Contains(m.HTML, `href="acme://reset?t=%22%3e%3cb%3e"`) {
@@ -57,7 +60,7 @@ func TestAFaultyRequestIsRefused(t *testing.T) {
 	}{
 		{func(l *Request) { l.Kind = "other" }, "no such kind"},
 		{func(l *Request) { l.To += "\r\nBcc: x@example.com" }, "its recipient"},
-		{func(l *Request) { l.From = "a@example.com\r\nBcc: x@example.com" }, "its sender"},
+		{func(l *Request) { l.Settings.Site.MailFrom = "a@example.com\r\nBcc: x@example.com" }, "its sender"},
 		{func(l *Request) { l.Link = "/relative" }, "needs a link"},
 		{func(l *Request) { l.Link = "JavaScript:alert(1)" }, "needs a link"},
 		{func(l *Request) { l.Kind, l.Code = Code, "" }, "needs a code"},
@@ -76,8 +79,21 @@ func TestLifetimesInWords(t *testing.T) {
 		30 * time.Second: "30 seconds", time.Minute: "1 minute", time.Hour: "1 hour",
 		90 * time.Minute: "90 minutes", 24 * time.Hour: "24 hours", 71 * time.Hour: "2 days",
 	} {
-		if got := formatDuration(d); got != want {
+		if got := (locale.Config{}).Printer().Duration(d); got != want {
 			t.Errorf("%s is %q, want %q", d, got, want)
+		}
+	}
+}
+
+func TestEachKindRendersInEachLanguage(t *testing.T) {
+	for _, kind := range Kinds() {
+		subjects := map[string]bool{}
+		for _, tag := range locale.Languages(nil) {
+			m, err := Preview("acme", tenant.Settings{}, kind, tag)
+			if err != nil || subjects[m.Subject] || !strings.Contains(m.HTML, `<html lang="`+tag+`"`) {
+				t.Errorf("%s in %s: %v\n%s", kind, tag, err, m.HTML)
+			}
+			subjects[m.Subject] = true
 		}
 	}
 }

@@ -3,6 +3,7 @@ package kit
 import (
 	"time"
 
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/internal/mail"
@@ -12,7 +13,7 @@ import (
 func (tn Tenant) EnqueueMail(mailer *mail.Mailer, kind mail.Kind, to, owner string) {
 	tn.T.Helper()
 	err := mailer.Send(tn.T.Context(), mail.Request{
-		Kind: kind, Tenant: tn.ID, Owner: owner, To: user.Email(to), Service: "Acme",
+		Kind: kind, Tenant: tn.ID, Owner: owner, To: user.Email(to), Settings: tenant.Settings{Name: "Acme"},
 		Link: "https://acme.example/zqxlink", Lifetime: time.Hour,
 	})
 	if err != nil {

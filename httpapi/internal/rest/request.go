@@ -60,7 +60,7 @@ func (r *Request) Var(name string) string { return mux.Vars(r.Request)[name] }
 func (r *Request) Command() command.Request {
 	return command.Request{
 		Caller: r.Caller, Tenant: r.Tenant, ID: r.ID, Operation: r.Operation, Address: r.Address, UserAgent: r.UserAgent(),
-		Upgrading: r.Upgrading,
+		Upgrading: r.Upgrading, AcceptLanguage: r.Header.Get("Accept-Language"),
 	}
 }
 

@@ -40,6 +40,8 @@ type Route struct {
 
 	// Envelope defaults to the surface's.
 	Envelope Envelope
+	// EnvelopeFor, unless nil, replaces Envelope with one that suits a request, such as in its language.
+	EnvelopeFor func(*Request) Envelope
 	// AnyQuery ignores the query parameters that the handler does not read. Otherwise they get 400.
 	AnyQuery bool
 	// NoBody marks a write that reads no body. A field sent in one, such as a dryRun, gets 400.

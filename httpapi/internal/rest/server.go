@@ -88,6 +88,9 @@ func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 		err = holdReply(w, r, reply)
 	}
 	if err != nil {
+		if route.EnvelopeFor != nil {
+			route.Envelope = route.EnvelopeFor(r)
+		}
 		s.refuse(route, w, raw, err)
 		return nil
 	}

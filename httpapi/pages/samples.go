@@ -1,0 +1,42 @@
+package pages
+
+import (
+	"net/http"
+
+	"github.com/rollbook/rollbook/commands/signin"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/page"
+)
+
+// Samples lists every page, for the console's preview. A test renders each in each language.
+func Samples() []page.Sample {
+	const email, token = "user@example.com", "example"
+	link := signin.LinkInfo{Email: email, HasPassword: true}
+	unproven := signin.LinkInfo{Email: email, HasPassword: true, Unproven: true}
+	member := invitation{token: token}
+	member.Email, member.Organisation, member.Role = email, "Example Ltd", domain.RoleMember
+	newcomer := member
+	newcomer.isNew = true
+	return []page.Sample{
+		{Name: "sign-up", Page: signUpForm(email, token)},
+		{Name: "password-refused", Page: signUpForm(email, token).Refusing("password", "error.password.short")},
+		{Name: "verify", Page: verifyForm(link, token)},
+		{Name: "verify-unproven", Page: verifyForm(unproven, token)},
+		{Name: "verified", Page: verifiedPage(user.User{}, token)},
+		{Name: "reset", Page: resetForm(link, token)},
+		{Name: "reset-unproven", Page: resetForm(unproven, token)},
+		{Name: "set-password", Page: resetForm(signin.LinkInfo{Email: email}, token)},
+		{Name: "password-set", Page: resetPage()},
+		{Name: "not-me", Page: notMeForm(email, token)},
+		{Name: "reset-sent", Page: resetSentPage(email)},
+		{Name: "join-sign-in", Page: joinForm(member)},
+		{Name: "join-sign-up", Page: joinForm(newcomer)},
+		{Name: "join-reset-sent", Page: joinAfterResetPage(email)},
+		{Name: "joined", Page: joinedPage(member)},
+		{Name: "link-expired", Page: page.ForError(http.StatusBadRequest, user.ErrBadLink)},
+		{Name: "invitation-expired", Page: page.ForError(http.StatusBadRequest, account.ErrBadInvitation)},
+		{Name: "error", Page: page.ForError(http.StatusConflict, user.ErrEmailTaken)},
+	}
+}

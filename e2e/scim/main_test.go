@@ -27,9 +27,10 @@ type provider struct {
 	tn kit.Tenant
 }
 
-func newProvider(t *testing.T) provider {
-	tn := kit.NewTenant(t, rig.Shared(t))
-	client := kit.Anonymous(t, tn.Site).Under("/scim/v2/"+tn.ID).With("Authorization", "Bearer "+tn.Secret)
+func newProvider(t *testing.T) provider { return providerOf(kit.NewTenant(t, rig.Shared(t))) }
+
+func providerOf(tn kit.Tenant) provider {
+	client := kit.Anonymous(tn.T, tn.Site).Under("/scim/v2/"+tn.ID).With("Authorization", "Bearer "+tn.Secret)
 	return provider{client.With("Content-Type", mediaType+"; charset=utf-8").With("Accept", mediaType), tn}
 }
 

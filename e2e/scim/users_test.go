@@ -178,6 +178,17 @@ func TestAProviderTakesOverUsersWhoAreHere(t *testing.T) {
 	p.tn.Login(email, kit.Password).Want(401)
 }
 
+func TestUserNamesAreExportedAndImported(t *testing.T) {
+	from := newProvider(t)
+	to := providerOf(kit.NewTenant(t, from.tn.Site))
+	id := from.createUser(`CORP\Ada`, workEmail("ada@example.com"), `"title":"Analyst"`)
+	run := kit.CommandLine(t, from.tn.Site)
+	exported := run("export", "--client", from.tn.ID).Output()
+	run("import", kit.TempFile(t, exported), "--client", to.tn.ID).Output()
+	to.Get("/Users/"+id).Want(200).Has("userName", `"CORP\\Ada"`).Has("title", `"Analyst"`)
+	refused(to.Post("/Users", userBody(`corp\ada`)), 409, "uniqueness")
+}
+
 func TestErasureLeavesNoTrace(t *testing.T) {
 	p := newProvider(t)
 	marker := kit.Unique("scimmarker")

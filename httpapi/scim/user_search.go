@@ -35,25 +35,26 @@ func (a API) searchUsers(r *rest.Request, s search) (*rest.Response[listResponse
 
 // findUsers returns a page of the users whom a query selects, and the number of all.
 func (a API) findUsers(r *rest.Request, s search, q users.Query) (ids []string, total int, err error) {
-	total, err = a.Queries.Users.Count(r.Context(), r.Caller, q.Filter)
-	if err != nil || s.count == 0 || s.offset >= total {
-		return nil, total, err
+	if total, err = a.Queries.Users.Count(r.Context(), r.Caller, q.Filter); err != nil {
+		return nil, 0, err
 	}
-	q.Offset, q.Limit = s.offset, s.count
-	ids, _, err = a.listUserIDs(r, q)
+	q.Offset, q.Limit = s.offset, min(s.count, total-s.offset)
+	ids, err = a.listUserIDs(r, q)
 	return ids, total, err
 }
 
 // testUsers is findUsers for a query that also selects users who fail the search's filter.
-func (a API) testUsers(r *rest.Request, s search, q users.Query) (ids []string, total int, _ error) {
-	q.Limit = maxCandidates
-	candidates, more, err := a.listUserIDs(r, q)
-	if err != nil {
+func (a API) testUsers(r *rest.Request, s search, q users.Query) (ids []string, total int, err error) {
+	if q.Limit, err = a.Queries.Users.Count(r.Context(), r.Caller, q.Filter); err != nil {
 		return nil, 0, err
 	}
-	if more {
+	if q.Limit > maxCandidates {
 		return nil, 0, resource.TooMany.Errorf(
 			"this filter would test more than %d users one by one; narrow it with `and`", maxCandidates)
+	}
+	candidates, err := a.listUserIDs(r, q)
+	if err != nil {
+		return nil, 0, err
 	}
 	load := func(id string) (resource.Object, error) { return a.loadUser(r, resource.Selection{}, id) }
 	for described, err := range rendered(candidates, load) {
@@ -67,10 +68,14 @@ func (a API) testUsers(r *rest.Request, s search, q users.Query) (ids []string, 
 	return page(s, ids), len(ids), nil
 }
 
-func (a API) listUserIDs(r *rest.Request, q users.Query) (ids []string, more bool, _ error) {
+// listUserIDs costs in proportion to the query's limit, so callers ask for no more users than they have counted.
+func (a API) listUserIDs(r *rest.Request, q users.Query) (ids []string, _ error) {
+	if q.Limit <= 0 {
+		return nil, nil
+	}
 	found, err := a.Queries.Users.List(r.Context(), r.Caller, q)
 	if err != nil {
-		return nil, false, err
+		return nil, err
 	}
 	for document, err := range found.Documents {
 		var listed struct {
@@ -80,11 +85,11 @@ func (a API) listUserIDs(r *rest.Request, q users.Query) (ids []string, more boo
 			err = json.Unmarshal(document, &listed)
 		}
 		if err != nil {
-			return nil, false, err
+			return nil, err
 		}
 		ids = append(ids, listed.ID)
 	}
-	return ids, found.Next != "", nil
+	return ids, nil
 }
 
 func userSort(by resource.Path) (users.Sort, error) {

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/getkin/kin-openapi/openapi3"
@@ -109,7 +110,8 @@ var patches = map[string]struct {
 
 func testPatches(t *testing.T, client goClient, s scene) {
 	for id, o := range client.operations {
-		if _, listed := patches[id]; o.method == http.MethodPatch && !listed {
+		merges := o.method == http.MethodPatch && !strings.HasPrefix(id, "scim") // SCIM's patch is a list of operations.
+		if _, listed := patches[id]; merges && !listed {
 			t.Errorf("%s has no row in patches", id)
 		}
 	}

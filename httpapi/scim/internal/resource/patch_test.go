@@ -70,6 +70,7 @@ func FuzzPatch(f *testing.F) {
 	for _, c := range patchCases {
 		f.Add(c.operation)
 	}
+	f.Add(`{"op": "add", "path": "` + EnterpriseURN + `:a:b", "value": 0}`)
 	f.Fuzz(func(t *testing.T, operation string) {
 		body, err := input.Parse([]byte(`{"Operations": [` + operation + `]}`))
 		if err != nil {

@@ -69,13 +69,15 @@ func (t Type) extension(urn string) (Attribute, bool) {
 	if known, ok := t.root.sub(urn); ok {
 		return known, true
 	}
-	return typed(urn, typeAny), len(t.Extensions) > 0 && IsURN(urn) && !strings.EqualFold(urn, t.Schema.ID)
+	isAttribute := strings.Contains(strings.ToLower(urn), ":user:")
+	isCustom := IsURN(urn) && !isAttribute && !strings.EqualFold(urn, t.Schema.ID)
+	return typed(urn, typeAny), isCustom && len(t.Extensions) > 0
 }
 
 // keyPath is ParsePath for a key of an object, whose value tells a custom extension from an attribute in one.
 func (t Type) keyPath(key string, value any) (Path, error) {
 	_, isObject := value.(Object)
-	if extension, ok := t.extension(key); ok && isObject && !strings.Contains(strings.ToLower(key), ":user:") {
+	if extension, ok := t.extension(key); ok && isObject {
 		return Path{extension}, nil
 	}
 	return t.ParsePath(key)

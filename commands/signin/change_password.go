@@ -25,7 +25,7 @@ func (s *Service) ChangePassword(
 	}
 	var hash string
 	if refusal == nil {
-		if hash, err = s.passwords.Hash(ctx, next); err != nil {
+		if hash, err = s.hashChosen(ctx, req.Tenant, next); err != nil {
 			return command.Receipt{}, err
 		}
 	}

@@ -21,6 +21,8 @@ type LinkInfo struct {
 	Unproven bool
 	// HasPassword is false for a user who was invited, or who signs in otherwise.
 	HasPassword bool
+	// MinPassword is the fewest characters of a password that is set by the link.
+	MinPassword int
 }
 
 // CheckVerificationLink describes a sign-up or verification link. It never uses the link up.
@@ -35,7 +37,12 @@ func (s *Service) CheckResetLink(ctx context.Context, token string) (LinkInfo, e
 
 func (s *Service) checkLink(ctx context.Context, purpose onetime.Purpose, token string) (LinkInfo, error) {
 	grant, p, err := s.validateLink(ctx, purpose, token)
-	return LinkInfo{Email: grant.Email, New: grant.New, Unproven: p.Unproven, HasPassword: p.PasswordHash != ""}, err
+	if err != nil {
+		return LinkInfo{}, err
+	}
+	link := LinkInfo{Email: grant.Email, New: grant.New, Unproven: p.Unproven, HasPassword: p.PasswordHash != ""}
+	link.MinPassword, err = s.MinPasswordLength(ctx, grant.Tenant)
+	return link, err
 }
 
 // peekLink returns what a token was issued for, and that user as they are now. The link may be spent.
@@ -88,7 +95,7 @@ func (s *Service) useLink(
 ) (result aggregate.Outcome[user.User], err error) {
 	var hash string
 	if password != "" {
-		if hash, err = s.passwords.Hash(ctx, password); err != nil {
+		if hash, err = s.hashChosen(ctx, grant.Tenant, password); err != nil {
 			return result, err
 		}
 	}

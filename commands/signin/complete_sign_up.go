@@ -7,7 +7,6 @@ import (
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/commands/internal/userstream"
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/streams"
@@ -42,9 +41,9 @@ func (s *Service) registerByLink(
 	case !settings.AllowsSignUp(req.Tenant):
 		return none, errNoSignUp
 	case password == "":
-		return none, domain.Invalid("password", "is required")
+		return none, errNoPassword
 	}
-	hash, err := s.passwords.Hash(ctx, password)
+	hash, err := s.hashChosen(ctx, req.Tenant, password)
 	if err != nil {
 		return none, err
 	}

@@ -28,6 +28,9 @@ func (s *Service) ResetPassword(
 	if err != nil {
 		return command.Receipt{}, err
 	}
+	if password == "" {
+		return command.Receipt{}, errNoPassword
+	}
 	result, err := s.useLink(ctx, req, grant, password, user.User.ResetPassword)
 	if err != nil {
 		return command.Receipt{}, err

@@ -17,7 +17,7 @@ func (s *Service) SignUp(
 	if err != nil {
 		return "", command.Receipt{}, err
 	}
-	hash, err := s.passwords.Hash(ctx, password)
+	hash, err := s.hashChosen(ctx, req.Tenant, password)
 	if err != nil {
 		return "", command.Receipt{}, err
 	}

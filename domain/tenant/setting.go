@@ -13,7 +13,7 @@ const (
 	maxCookieAge = 400 * day
 )
 
-// Setting is the declaration of one setting: a Value, a Switch, a Lifetime, a RateLimit or a KeyFile.
+// Setting is the declaration of one setting: a Value, a Switch, a Number, a Lifetime, a RateLimit or a KeyFile.
 type Setting interface {
 	Describe() Info
 	Reset() SettingChange
@@ -83,6 +83,24 @@ type Switch struct {
 // In reports whether the switch is on for a tenant.
 func (w Switch) In(s Settings, tenantID string) bool {
 	return w.get(s, w.OnInDefaultTenant && tenantID == DefaultID)
+}
+
+// Number is a whole number from Min to Max. By default it is Min.
+type Number struct {
+	Info
+	Min, Max int
+	field[int]
+}
+
+// In returns the number that is in effect.
+func (n Number) In(s Settings) int { return cmp.Or(n.get(s, 0), n.Min) }
+
+// Parse accepts from Min to Max.
+func (n Number) Parse(value int) (int, error) {
+	if value < n.Min || value > n.Max {
+		return 0, fmt.Errorf("must be from %d to %d", n.Min, n.Max)
+	}
+	return value, nil
 }
 
 // Lifetime is a duration from a second to Max, which is whole days. It is set and stored in seconds.

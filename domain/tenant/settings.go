@@ -21,7 +21,9 @@ type Settings struct {
 	Lifetimes         Lifetimes           `json:"lifetimes,omitzero"`
 	Limits            Limits              `json:"limits,omitzero"`
 	Trust             Trust               `json:"trust,omitzero"`
-	Brand             Brand               `json:"brand,omitzero"`
+
+	MinPasswordLength int   `json:"minPasswordLength,omitzero"`
+	Brand             Brand `json:"brand,omitzero"`
 }
 
 // Site says where a tenant's own pages and apps are.
@@ -70,6 +72,7 @@ var AllSettings = []Setting{
 	DisplayName, TokenLifetime, PartnerRequestsPerMinute,
 	SelfSignUp, Host, CORSOrigins, MailFrom, SignUpURL, VerifyURL, ResetURL, AppResetURL, JoinURL,
 	AnonymousAccounts, AccountTypes,
+	MinPasswordLength,
 	AccessTokenLifetime, CookieLifetime, SessionLifetime,
 	SignUpsPerAddress, MailsPerRecipient, CodesPerUser, LoginFailuresPerAccount, LoginFailuresPerAddress,
 	FirebaseProject, FirebaseServiceAccount, Issuers,
@@ -219,6 +222,16 @@ var (
 		},
 		Parse: account.ParseDefinitions,
 		field: plain(func(s *Settings) *[]account.Definition { return (*[]account.Definition)(&s.AccountTypes) }),
+	}
+
+	MinPasswordLength = Number{
+		Info: Info{
+			Name: "minPasswordLength", Flag: "min-password-length",
+			Section: SectionGeneral, Label: "Shortest password",
+			Help: "The fewest characters of a password that a user chooses, from 8 to 64.",
+		},
+		Min: 8, Max: 64,
+		field: plain(func(s *Settings) *int { return &s.MinPasswordLength }),
 	}
 
 	AccessTokenLifetime = Lifetime{

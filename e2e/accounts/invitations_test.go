@@ -116,6 +116,7 @@ func TestTheInvitationsPageSignsInOrUp(t *testing.T) {
 	tn.AllowSignUp()
 	shows(t, tn.Visitor().Get("/link/join?token="+token).Want(200), "Sign up and join")
 	send(token, "password=short").Want(400)
+	kit.Mentions(t, string(send(token, "password=password123").Want(400).Body), "too common")
 	shows(t, send(token, "password="+kit.Password).Want(200), "You have joined")
 	joined := tn.SignedIn(tn.Login(newcomer, kit.Password).Want(200))
 	tn.HasAccess(org, owner.ID, "owner", known.ID, "admin", joined.ID, "member")

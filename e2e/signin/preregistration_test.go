@@ -12,7 +12,7 @@ import (
 
 func TestWebSignUp(t *testing.T) {
 	tn, email := kit.NewTenant(t, rig.Shared(t)), kit.NewEmail()
-	body := kit.Object("email", email, "password", "sixsix", "displayName", "Ada")
+	body := kit.Object("email", email, "password", "eight-ch", "displayName", "Ada")
 	tn.Visitor().Post("/api/signup", body).Want(403)
 	tn.AllowSignUp().Refuses(tn.Visitor(), "POST", "/api/signup",
 		kit.Bad("nothing", `{}`, "email", "password"), kit.Bad("short", kit.Object("email", email, "password", "five5"), "password"))
@@ -20,14 +20,14 @@ func TestWebSignUp(t *testing.T) {
 	tn.Visitor().Post("/api/signup", body).Want(409)
 	tn.Get("/users/"+id).Want(200).Has("user.displayName", `"Ada"`).Has("user.emailVerified", "false")
 
-	p := tn.SignedIn(tn.Login(email, "sixsix").Want(200))
+	p := tn.SignedIn(tn.Login(email, "eight-ch").Want(200))
 	p.Get("/api/me/status").Want(200).Has("verified", "false")
 	p.Post("/api/resend-verification", "").Want(200)
 	kit.Same(t, "mails", []string{email, email}, tn.BuiltInMail(0, "to="+email).Column("messages", "to"))
 	_, token := kit.LinkIn(tn.LastMail(email))
-	tn.Visitor().Post("/api/verify-email", kit.Object("token", token, "password", "sixsix")).Want(200).Has("hasPassword", "true")
+	tn.Visitor().Post("/api/verify-email", kit.Object("token", token, "password", "eight-ch")).Want(200).Has("hasPassword", "true")
 	tn.Visitor().On(tn.Site.Instance(1)).Post("/api/check-email-verification", kit.Object("email", email)).Is(`{"emailVerified":true}`)
-	tn.Login(email, "sixsix").Want(200)
+	tn.Login(email, "eight-ch").Want(200)
 }
 
 // Someone registers another person's address, and keeps what lets them in. Then its owner proves it.

@@ -46,7 +46,7 @@ func readSignUpPassword(f *input.Fields) linkAndPassword {
 	return linkAndPassword{
 		token: input.LinkToken(f),
 		password: input.Required(f, "password", parseMixedPassword,
-			schema.MinLength(minPasswordLength), schema.Doc("With an upper-case letter, a lower-case letter and a digit.")),
+			input.ChosenPassword, schema.Doc("Not a common one. With an upper-case letter, a lower-case letter and a digit.")),
 	}
 }
 
@@ -55,7 +55,7 @@ func (a API) completeSignUp(r *rest.Request, link linkAndPassword) (*rest.Respon
 }
 
 func parseMixedPassword(s string) (user.Password, error) {
-	parsed, err := user.ParsePassword(s, minPasswordLength)
+	parsed, err := user.ParsePassword(s, 0)
 	has := func(class func(rune) bool) bool { return strings.ContainsFunc(s, class) }
 	if err == nil && (!has(unicode.IsUpper) || !has(unicode.IsLower) || !has(unicode.IsDigit)) {
 		return "", errors.New("must contain an upper-case letter, a lower-case letter and a digit")

@@ -3,6 +3,7 @@ package auth
 import (
 	"errors"
 
+	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
@@ -10,8 +11,6 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
-
-const minPasswordLength = 8
 
 type linkAndPassword struct {
 	token    string
@@ -38,12 +37,20 @@ func (a API) requestReset(r *rest.Request, request resetRequest) (*rest.Response
 
 func readResetPassword(f *input.Fields) linkAndPassword {
 	defer f.IgnoreRest()
-	return linkAndPassword{token: input.LinkToken(f), password: input.NewPassword(f, "new_password", minPasswordLength)}
+	return linkAndPassword{token: input.LinkToken(f), password: input.NewPassword(f, "new_password")}
 }
 
 func (a API) confirmReset(r *rest.Request, link linkAndPassword) (*rest.Response[message], error) {
 	receipt, err := a.Commands.SignIn.ResetPassword(r.Context(), r.Command(), link.token, link.password)
-	return say("Your password is set. Sign in with it.").WithPosition(receipt), err
+	return say("Your password is set. Sign in with it.").WithPosition(receipt), ofNewPassword(err)
+}
+
+// ofNewPassword names this API's field in the refusal of a chosen password.
+func ofNewPassword(err error) error {
+	if problem := signin.PasswordProblem(err); problem != "" {
+		return domain.Invalid("new_password", problem)
+	}
+	return err
 }
 
 type passwordChange struct{ current, next user.Password }
@@ -51,7 +58,7 @@ type passwordChange struct{ current, next user.Password }
 func readPasswordChange(f *input.Fields) passwordChange {
 	return passwordChange{
 		current: input.Required(f, "current_password", input.Password(0)),
-		next:    input.NewPassword(f, "new_password", minPasswordLength),
+		next:    input.NewPassword(f, "new_password"),
 	}
 }
 
@@ -60,5 +67,5 @@ func (a API) changePassword(r *rest.Request, change passwordChange) (*rest.Respo
 	if errors.Is(err, user.ErrBadPassword) { // A 401 would tell the app that its token has gone bad.
 		err = domain.Invalid("current_password", "is wrong")
 	}
-	return say("Your password is changed, and your other sign-ins have ended.").WithPosition(receipt), err
+	return say("Your password is changed, and your other sign-ins have ended.").WithPosition(receipt), ofNewPassword(err)
 }

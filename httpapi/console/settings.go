@@ -64,7 +64,7 @@ func settingField(setting tenant.Setting) field {
 		f.Hint += " One to a line."
 	case tenant.Switch:
 		f.Kind, f.Hint = asSwitch, info.Hint // The label is a sentence, which the help would repeat.
-	case tenant.Lifetime, tenant.RateLimit:
+	case tenant.Number, tenant.Lifetime, tenant.RateLimit:
 		f.Kind = asNumber
 	default:
 		f.Kind = asDocument

@@ -18,11 +18,16 @@ type invitation struct {
 	accounts.InvitationInfo
 	token string
 	isNew bool
+	// minPassword is the fewest characters of a new user's password.
+	minPassword int
 }
 
 func (a API) checkInvitation(r *rest.Request, token string) (i invitation, err error) {
 	i.token = token
 	if i.InvitationInfo, err = a.Commands.Accounts.CheckInvitation(r.Context(), token); err != nil {
+		return i, err
+	}
+	if i.minPassword, err = a.Commands.SignIn.MinPasswordLength(r.Context(), i.Tenant); err != nil {
 		return i, err
 	}
 	i.isNew, err = a.Commands.SignIn.InviteeIsNew(r.Context(), i.Tenant, i.Email)
@@ -48,11 +53,11 @@ func (a API) join(r *rest.Request) (page.Page, error) {
 		return joinAfterResetPage(i.Email), err
 	}
 	if i.isNew {
-		password, err := user.ParsePassword(typed, minPasswordLength)
-		if err != nil {
-			return joinForm(i).Refusing("password", passwordProblem(typed)), nil
+		err := a.Commands.SignIn.SignUpInvitee(r.Context(), req, i.Email, user.Password(typed))
+		if problem := passwordProblem(err, typed, i.minPassword); problem != "" {
+			return joinForm(i).Refusing("password", problem), nil
 		}
-		if err := a.Commands.SignIn.SignUpInvitee(r.Context(), req, i.Email, password); err != nil {
+		if err != nil {
 			return page.Page{}, err
 		}
 	}
@@ -97,7 +102,7 @@ func joinForm(i invitation) page.Page {
 	if i.isNew {
 		p := i.page("page.join.title", role, "page.join.sign-up")
 		p.Form = linkForm(i.Email, i.token, "page.join.sign-up-button")
-		return withNewPassword(p, minPasswordLength)
+		return withNewPassword(p, i.minPassword)
 	}
 	p := i.page("page.join.title", role, "page.join.sign-in")
 	password := page.Field{Name: "password", Type: "password", Label: "field.password", Autocomplete: "current-password"}

@@ -19,8 +19,6 @@ import (
 	"github.com/rollbook/rollbook/readapi"
 )
 
-const minPasswordLength = 8
-
 // API is the surface of the link pages.
 type API struct {
 	Commands *commands.Services
@@ -123,7 +121,7 @@ func (a API) showVerification(r *rest.Request) (page.Page, error) {
 	token, _ := readForm(r)
 	link, err := a.Commands.SignIn.CheckVerificationLink(r.Context(), token)
 	if link.New {
-		return signUpForm(link.Email, token), err
+		return signUpForm(link, token), err
 	}
 	return verifyForm(link, token), err
 }
@@ -135,11 +133,12 @@ func (a API) verify(r *rest.Request) (page.Page, error) {
 	if err == nil {
 		var password user.Password
 		if link.New {
-			if password, err = user.ParsePassword(typed, minPasswordLength); err != nil {
-				return signUpForm(link.Email, token).Refusing("password", passwordProblem(typed)), nil
-			}
+			password = user.Password(typed)
 		}
 		result, err = a.Commands.SignIn.VerifyEmail(r.Context(), r.Command(), token, password)
+	}
+	if problem := passwordProblem(err, typed, link.MinPassword); problem != "" {
+		return signUpForm(link, token).Refusing("password", problem), nil
 	}
 	if errors.Is(err, user.ErrBadLink) { // After a double tap, the browser shows the second reply.
 		result.User, err = a.Commands.SignIn.RepeatVerification(r.Context(), r.Command(), token, user.Password(typed))
@@ -157,11 +156,10 @@ func (a API) reset(r *rest.Request) (page.Page, error) {
 	token, typed := readForm(r)
 	link, err := a.Commands.SignIn.CheckResetLink(r.Context(), token)
 	if err == nil {
-		var password user.Password
-		if password, err = user.ParsePassword(typed, minPasswordLength); err != nil {
-			return resetForm(link, token).Refusing("password", passwordProblem(typed)), nil
-		}
-		_, err = a.Commands.SignIn.ResetPassword(r.Context(), r.Command(), token, password)
+		_, err = a.Commands.SignIn.ResetPassword(r.Context(), r.Command(), token, user.Password(typed))
+	}
+	if problem := passwordProblem(err, typed, link.MinPassword); problem != "" {
+		return resetForm(link, token).Refusing("password", problem), nil
 	}
 	if errors.Is(err, user.ErrBadLink) { // After a double tap, the browser shows the second reply.
 		err = a.Commands.SignIn.RepeatReset(r.Context(), r.Command(), token, user.Password(typed))

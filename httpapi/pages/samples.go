@@ -6,6 +6,7 @@ import (
 	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
 )
@@ -13,21 +14,22 @@ import (
 // Samples lists every page, for the console's preview. A test renders each in each language.
 func Samples() []page.Sample {
 	const email, token = "user@example.com", "example"
-	link := signin.LinkInfo{Email: email, HasPassword: true}
-	unproven := signin.LinkInfo{Email: email, HasPassword: true, Unproven: true}
+	minPassword := tenant.MinPasswordLength.Min
+	link := signin.LinkInfo{Email: email, HasPassword: true, MinPassword: minPassword}
+	unproven := signin.LinkInfo{Email: email, HasPassword: true, Unproven: true, MinPassword: minPassword}
 	member := invitation{token: token}
 	member.Email, member.Organisation, member.Role = email, "Example Ltd", domain.RoleMember
 	newcomer := member
-	newcomer.isNew = true
+	newcomer.isNew, newcomer.minPassword = true, minPassword
 	return []page.Sample{
-		{Name: "sign-up", Page: signUpForm(email, token)},
-		{Name: "password-refused", Page: signUpForm(email, token).Refusing("password", "error.password.short")},
+		{Name: "sign-up", Page: signUpForm(link, token)},
+		{Name: "password-refused", Page: signUpForm(link, token).Refusing("password", "error.password.short")},
 		{Name: "verify", Page: verifyForm(link, token)},
 		{Name: "verify-unproven", Page: verifyForm(unproven, token)},
 		{Name: "verified", Page: verifiedPage(user.User{}, token)},
 		{Name: "reset", Page: resetForm(link, token)},
 		{Name: "reset-unproven", Page: resetForm(unproven, token)},
-		{Name: "set-password", Page: resetForm(signin.LinkInfo{Email: email}, token)},
+		{Name: "set-password", Page: resetForm(signin.LinkInfo{Email: email, MinPassword: minPassword}, token)},
 		{Name: "password-set", Page: resetPage()},
 		{Name: "not-me", Page: notMeForm(email, token)},
 		{Name: "reset-sent", Page: resetSentPage(email)},

@@ -1,6 +1,7 @@
 package pages
 
 import (
+	"errors"
 	"net/url"
 	"strconv"
 	"unicode/utf8"
@@ -35,10 +36,14 @@ func withNewPassword(p page.Page, minLength int) page.Page {
 	return p
 }
 
-// passwordProblem says why user.ParsePassword refused a password.
-func passwordProblem(typed string) locale.Key {
+// passwordProblem says why a command refused a chosen password. It is empty for any other error.
+func passwordProblem(err error, typed string, minLength int) locale.Key {
 	switch {
-	case utf8.RuneCountInString(typed) < minPasswordLength:
+	case signin.PasswordProblem(err) == "":
+		return ""
+	case errors.Is(err, signin.ErrCommonPassword):
+		return "error.password.common"
+	case utf8.RuneCountInString(typed) < minLength:
 		return "error.password.short"
 	case domain.CheckText(typed) != nil:
 		return "error.password.characters"
@@ -50,10 +55,11 @@ func notMeLink(token string) []page.Link {
 	return []page.Link{{Href: "not-me?token=" + url.QueryEscape(token), Lead: "page.not-me.title", Label: "page.not-me.link"}}
 }
 
-func signUpForm(email user.Email, token string) page.Page {
+func signUpForm(link signin.LinkInfo, token string) page.Page {
 	return withNewPassword(page.Page{
-		Title: "page.sign-up.title", Text: text("page.sign-up.text"), Form: linkForm(email, token, "page.sign-up.button"),
-	}, minPasswordLength)
+		Title: "page.sign-up.title", Text: text("page.sign-up.text"),
+		Form: linkForm(link.Email, token, "page.sign-up.button"),
+	}, link.MinPassword)
 }
 
 func verifyForm(link signin.LinkInfo, token string) page.Page {
@@ -87,7 +93,7 @@ func resetForm(link signin.LinkInfo, token string) page.Page {
 	if link.Unproven {
 		p.Note = "page.reset.unproven"
 	}
-	return withNewPassword(p, minPasswordLength)
+	return withNewPassword(p, link.MinPassword)
 }
 
 func resetPage() page.Page {

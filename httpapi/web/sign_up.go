@@ -10,8 +10,6 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
 
-const minPasswordLength = 6
-
 type notice struct {
 	rest.Success
 	Message string `json:"message"`
@@ -27,7 +25,7 @@ func readSignUp(f *input.Fields) signUpRequest {
 	defer f.IgnoreRest()
 	return signUpRequest{
 		email:    input.Required(f, "email", user.ParseEmail, schema.Email),
-		password: input.NewPassword(f, "password", minPasswordLength),
+		password: input.NewPassword(f, "password"),
 		name:     input.Text(f, "displayName", user.ParseDisplayName).Value(),
 	}
 }
@@ -78,8 +76,9 @@ type verification struct {
 
 func readVerification(f *input.Fields) verification {
 	return verification{
-		token:    input.LinkToken(f),
-		password: input.Text(f, "password", input.Password(minPasswordLength), schema.MinLength(minPasswordLength)).Value(),
+		token: input.LinkToken(f),
+		password: input.Text(f, "password", input.Password(1), schema.MinLength(1),
+			schema.Doc("The present password, or a new one, which is checked as at sign-up.")).Value(),
 	}
 }
 

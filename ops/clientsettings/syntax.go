@@ -31,6 +31,8 @@ func SyntaxOf(setting tenant.Setting) Syntax {
 	switch s := setting.(type) {
 	case tenant.Switch:
 		return Syntax{Type: reflect.TypeFor[*bool](), format: oneRow(strconv.FormatBool)}
+	case tenant.Number:
+		return Syntax{Type: reflect.TypeFor[*int](), Placeholder: "N", format: oneRow(strconv.Itoa)}
 	case tenant.Lifetime:
 		return Syntax{Type: reflect.TypeFor[*seconds](), Placeholder: "DURATION", format: oneRow(Duration)}
 	case tenant.RateLimit:

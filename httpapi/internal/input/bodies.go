@@ -5,6 +5,7 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/timezone"
@@ -44,9 +45,15 @@ func Required[T any](f *Fields, name string, parse func(string) (T, error), opti
 	return Text(f, name, parse, options...).Value()
 }
 
-// NewPassword reads a required password with at least so many characters.
-func NewPassword(f *Fields, name string, minLength int) user.Password {
-	return Required(f, name, Password(minLength), schema.MinLength(minLength))
+// ChosenPassword documents a password that a user chooses. The commands hold it to that rule, which is the tenant's.
+func ChosenPassword(s *schema.Schema) {
+	schema.MinLength(tenant.MinPasswordLength.Min)(s)
+	schema.Doc("Not a common password, and no shorter than the client's minPasswordLength.")(s)
+}
+
+// NewPassword reads a required password that a user chooses.
+func NewPassword(f *Fields, name string) user.Password {
+	return Required(f, name, Password(0), ChosenPassword)
 }
 
 // Password returns the parser of a password with at least so many characters.

@@ -25,6 +25,8 @@ func readSetting(
 	switch s := setting.(type) {
 	case tenant.Switch:
 		return s.Change(input.Bool(f, s.Name, doc))
+	case tenant.Number:
+		return s.Change(input.Int(f, s.Name, s.Parse, doc, schema.Range(s.Min, s.Max)))
 	case tenant.Lifetime:
 		doc = schema.Doc(s.Description() + " In seconds.")
 		return s.Change(input.Int(f, s.Name, s.Parse, doc, schema.Range(1, int(s.Max/time.Second))))

@@ -87,6 +87,8 @@ func (c Client) value(setting tenant.Setting) (_ any, present bool) {
 	switch s := setting.(type) {
 	case tenant.Switch:
 		return s.In(c.Settings, c.ClientID), true
+	case tenant.Number:
+		return s.In(c.Settings), true
 	case tenant.Lifetime:
 		return int(s.In(c.Settings) / time.Second), true
 	case tenant.RateLimit:

@@ -26,6 +26,7 @@ import (
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/mail/links"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
+	"github.com/rollbook/rollbook/internal/store/factorcounters"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/invitations"
 	"github.com/rollbook/rollbook/internal/store/knownaddresses"
@@ -96,7 +97,8 @@ func New(c Config) *Services {
 		linkBuilder     = links.Builder{PublicURL: c.PublicURL}
 		accountService  = accounts.New(repos.accounts, repos.users, addresses, c.Directory, limiter, linkBuilder, c.Clock)
 		signIn          = signin.New(repos.users, repos.sessions, accountService, c.Directory, values, limiter,
-			knownaddresses.NewStore(c.Pool), passwords, c.AccessTokens, customTokens, oneTimeTokens, c.Post, linkBuilder, c.Clock)
+			knownaddresses.NewStore(c.Pool), factorcounters.NewStore(c.Pool), c.Master.Derive(masterkey.SealMFATokens),
+			passwords, c.AccessTokens, customTokens, oneTimeTokens, c.Post, linkBuilder, c.Clock)
 	)
 	return &Services{
 		Users: users.New(repos.users, repos.visits, addresses, accountService, signIn, c.Directory, values,

@@ -38,6 +38,24 @@ type Error struct {
 	Fields Problems
 	// RetryAfter is how long to wait before trying again, where that is known.
 	RetryAfter time.Duration
+	// Challenge is set where a second factor is due.
+	Challenge *Challenge
+}
+
+// Challenge says how to go on with a sign-in that needs a second factor.
+type Challenge struct {
+	// Token stands for the sign-in so far.
+	Token string
+	// Methods lists what the user can finish it with. It is empty if they must enrol a factor first.
+	Methods []string
+}
+
+// ChallengeOf returns the Challenge of an error, or nil.
+func ChallengeOf(err error) *Challenge {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e.Challenge
+	}
+	return nil
 }
 
 func (e *Error) Error() string { return e.Message }

@@ -23,9 +23,9 @@ func (s *Service) CompleteSignUp(
 	}
 	req.Tenant = grant.Tenant
 	p := userstream.Person{ID: grant.UserID, User: result.State}
-	signedIn, err := s.startSession(ctx, req, p, session.KindBearer, session.AuthEmailLink)
-	signedIn.IsNew = grant.New
-	return signedIn, err
+	a := newAttempt(req, p, session.KindBearer, session.AuthEmailLink, session.NewProof(session.MethodEmail, s.clock.Now()))
+	a.IsNew = grant.New
+	return s.signIn(ctx, req, p, a)
 }
 
 // registerByLink drops the address's sign-up links, except the one with the kept token: that is spent,

@@ -63,25 +63,22 @@ func (s *Service) WithIDToken(
 	if err != nil {
 		return false, err
 	}
-	if !stored.Exists() {
-		if err := s.throttleSessions(ctx, req, p, session.KindOutside); err != nil {
-			return false, err
-		}
-	}
-	started := session.Started{
-		UserID:       p.ID,
-		UserRevision: p.Revision,
-		Kind:         session.KindOutside,
-		AuthType:     session.AuthType(cmp.Or(token.Provider, token.Issuer)),
-		Device:       deviceOf(req),
-		ExpiresAt:    a.clock.Now().Add(a.settings.Lifetimes.Session()),
-	}
-	_, err = s.sessions.Execute(ctx, req.As(p.ID), sessionCommand(req.Tenant, p.ID, a.sessionID,
-		func(stored session.Session) ([]domain.Event, error) { return stored.Resume(started, a.clock.Now()) }))
-	if err == nil {
-		s.endExcessSessions(ctx, req, p.ID, session.KindOutside)
-	}
+	_, err = s.signIn(ctx, req, p, a.attempt(p, stored, isNew))
 	return isNew, err
+}
+
+func (a idTokenSignIn) attempt(p userstream.Person, stored session.Session, isNew bool) attempt {
+	proof := session.NewProof(session.MethodFederated, a.token.AuthTime.UTC())
+	switch {
+	case stored.Proof.MultiFactor():
+		proof = stored.Proof
+	case a.settings.Trust.ChecksFactor(a.token.TrustedAs.URL):
+		proof = proof.WithFactor(session.MethodFederated, proof.At)
+	}
+	by := session.AuthType(cmp.Or(a.token.Provider, a.token.Issuer))
+	next := newAttempt(a.req, p, session.KindOutside, by, proof)
+	next.SessionID, next.StepUp, next.IsNew, next.byToken = a.sessionID, stored.Exists(), isNew, true
+	return next
 }
 
 // idTokenSignIn is the work on one ID token.

@@ -29,7 +29,8 @@ func (s *Service) WithPassword(
 			return SignedIn{}, err
 		}
 	}
-	return s.startSession(ctx, req, p, kind, session.AuthPassword)
+	proof := session.NewProof(session.MethodPassword, s.clock.Now())
+	return s.signIn(ctx, req, p, newAttempt(req, p, kind, session.AuthPassword, proof))
 }
 
 // checkPassword does the same work, and gives the same refusal, when there is no hash to check against.

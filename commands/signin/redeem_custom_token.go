@@ -18,7 +18,9 @@ func (s *Service) RedeemCustomToken(ctx context.Context, req command.Request, to
 	if err != nil {
 		return SignedIn{}, err
 	}
+	proof := session.NewProof(session.MethodCustomToken, s.clock.Now())
+	a := newAttempt(req, p, session.KindBearer, session.AuthCustomToken, proof)
 	// The token is as old as the user, so its revision is zero and any voiding since then refuses it.
-	return s.startSessionWithID(ctx, req, s.unique.ID("custom token", req.Tenant, claims.ID), p,
-		session.Started{Kind: session.KindBearer, AuthType: session.AuthCustomToken})
+	a.SessionID, a.UserRevision = s.unique.ID("custom token", req.Tenant, claims.ID), 0
+	return s.signIn(ctx, req, p, a)
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
@@ -22,10 +23,15 @@ type AccessToken struct {
 func (s *Service) RefreshSession(
 	ctx context.Context, req command.Request, current session.Session,
 ) (AccessToken, error) {
-	if err := req.Caller.RequireUser(req.Tenant); err != nil {
+	me, err := s.users.GetCaller(ctx, req)
+	if err != nil {
 		return AccessToken{}, err
 	}
 	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return AccessToken{}, err
+	}
+	admission, err := s.admit(req, settings, me, stepUp(req, current))
 	if err != nil {
 		return AccessToken{}, err
 	}
@@ -37,18 +43,19 @@ func (s *Service) RefreshSession(
 		}
 		current = result.State
 	}
-	return s.accessToken(ctx, req.Tenant, settings, req.Caller.Session, current)
+	return s.accessToken(ctx, req.Tenant, settings, me, admission, current.ExpiresAt)
 }
 
 func (s *Service) accessToken(
-	ctx context.Context, tenantID string, settings tenant.Settings, sessionID string, of session.Session,
+	ctx context.Context, tenantID string, settings tenant.Settings,
+	p userstream.Person, admission session.Admission, sessionExpires time.Time,
 ) (AccessToken, error) {
 	issued := s.clock.Now()
 	// Tokens count in whole seconds. Rounding up keeps one from lasting less than its lifetime.
-	lifetime := min(settings.Lifetimes.AccessToken(), accesstoken.MaxLifetime-time.Second, of.ExpiresAt.Sub(issued))
+	lifetime := min(settings.Lifetimes.AccessToken(), accesstoken.MaxLifetime-time.Second, sessionExpires.Sub(issued))
 	expires := issued.Add(lifetime + time.Second - 1).Truncate(time.Second)
 	text, err := s.accessTokens.Sign(ctx, accesstoken.Claims{
-		Tenant: tenantID, User: of.UserID, Session: sessionID, Issued: issued, Expires: expires,
+		Tenant: tenantID, User: p.ID, Session: admission.ID(), Issued: issued, Expires: expires,
 	})
 	return AccessToken{Text: text, Expires: expires}, err
 }

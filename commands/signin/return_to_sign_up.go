@@ -31,10 +31,11 @@ func (s *Service) ReturnToSignUp(
 	}
 	token, err := s.RefreshSession(ctx, req, current)
 	return SignedIn{
-		Receipt: result.Receipt(),
-		UserID:  req.Caller.ID,
-		User:    result.State,
-		Session: current,
-		Token:   token,
+		Receipt:   result.Receipt(),
+		UserID:    req.Caller.ID,
+		User:      result.State,
+		SessionID: req.Caller.Session,
+		Session:   current,
+		Token:     token,
 	}, err
 }

@@ -14,8 +14,10 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/crypto/password"
+	"github.com/rollbook/rollbook/internal/crypto/seal"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/mail/links"
+	"github.com/rollbook/rollbook/internal/store/factorcounters"
 	"github.com/rollbook/rollbook/internal/store/knownaddresses"
 	"github.com/rollbook/rollbook/internal/store/onetime"
 	"github.com/rollbook/rollbook/internal/token/accesstoken"
@@ -48,6 +50,8 @@ type Service struct {
 	unique       unique.Values
 	limiter      throttle.Limiter
 	addresses    *knownaddresses.Store
+	counters     *factorcounters.Store
+	mfaTokens    seal.Key
 	passwords    *password.Hasher
 	accessTokens *accesstoken.Keys
 	customTokens *tokens.Signer
@@ -66,6 +70,8 @@ func New(
 	unique unique.Values,
 	limiter throttle.Limiter,
 	addresses *knownaddresses.Store,
+	counters *factorcounters.Store,
+	mfaTokens seal.Key,
 	passwords *password.Hasher,
 	accessTokens *accesstoken.Keys,
 	customTokens *tokens.Signer,
@@ -82,6 +88,8 @@ func New(
 		unique:       unique,
 		limiter:      limiter,
 		addresses:    addresses,
+		counters:     counters,
+		mfaTokens:    mfaTokens,
 		passwords:    passwords,
 		accessTokens: accessTokens,
 		customTokens: customTokens,

@@ -23,7 +23,7 @@ func (s *Service) SignUpAnonymously(ctx context.Context, req command.Request) (S
 		return SignedIn{}, err
 	}
 	p := userstream.Person{ID: id, User: result.State}
-	return s.startSession(ctx, req, p, session.KindBearer, session.AuthAnonymous)
+	return s.signIn(ctx, req, p, newAttempt(req, p, session.KindBearer, session.AuthAnonymous, session.Proof{}))
 }
 
 func (s *Service) checkAnonymousSignUp(ctx context.Context, req command.Request) error {

@@ -11,11 +11,18 @@ import (
 // from is the session of the token that they showed.
 func (s *Service) StartCookieSession(ctx context.Context, req command.Request, from session.Session) (SignedIn, error) {
 	me, err := s.users.GetCaller(ctx, req)
-	switch {
-	case err != nil:
+	if err != nil {
 		return SignedIn{}, err
-	case !me.AcceptsSession(req.Caller.Session, from.UserRevision):
-		return SignedIn{}, session.ErrOver
 	}
-	return s.startSession(ctx, req, me, session.KindCookie, from.AuthType)
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return SignedIn{}, err
+	}
+	// A factor that is due is asked of the token's session, so that the client can repeat this request afterwards.
+	if _, err := s.admit(req, settings, me, stepUp(req, from)); err != nil {
+		return SignedIn{}, err
+	}
+	a := newAttempt(req, me, session.KindCookie, from.AuthType, from.Proof)
+	a.App, a.byToken = from.App, true
+	return s.signIn(ctx, req, me, a)
 }

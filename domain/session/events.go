@@ -12,6 +12,14 @@ type Started struct {
 	Device       Device    `json:"device,omitzero"`
 	SecretHash   string    `json:"secretHash,omitzero"`
 	ExpiresAt    time.Time `json:"expiresAt"`
+	Proof        Proof     `json:"proof,omitzero"`
+	// App is the id of the app that the user signed in to. It is empty for the tenant's own use of the API.
+	App string `json:"app,omitzero"`
+}
+
+// Proven replaces a session's proof, after it has passed a factor.
+type Proven struct {
+	Proof Proof `json:"proof"`
 }
 
 // Extended moves a session's expiry.
@@ -23,5 +31,6 @@ type Extended struct {
 type Ended struct{}
 
 func (Started) EventName() string  { return "session.started" }
+func (Proven) EventName() string   { return "session.proven" }
 func (Extended) EventName() string { return "session.extended" }
 func (Ended) EventName() string    { return "session.ended" }

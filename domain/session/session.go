@@ -55,6 +55,8 @@ func (s Session) Evolve(event domain.Event, at domain.Stamp) Session {
 	switch e := event.(type) {
 	case Started:
 		s = Session{Started: e, StartedAt: at.Time}
+	case Proven:
+		s.Proof = e.Proof
 	case Extended:
 		s.ExpiresAt = e.To
 	case Ended, domain.Redacted:
@@ -64,11 +66,26 @@ func (s Session) Evolve(event domain.Event, at domain.Stamp) Session {
 }
 
 // Start opens the session. A credential that names its session can therefore be used only once.
-func (s Session) Start(started Started) ([]domain.Event, error) {
+func (s Session) Start(a Admission) ([]domain.Event, error) {
 	if s.Exists() {
 		return nil, ErrUsed
 	}
-	return []domain.Event{started}, nil
+	return []domain.Event{a.started}, nil
+}
+
+// Prove records that a live session has passed a factor.
+func (s Session) Prove(a Admission, now time.Time) ([]domain.Event, error) {
+	if !s.Live(now) || s.UserID != a.started.UserID {
+		return nil, ErrOver
+	}
+	return s.proven(a), nil
+}
+
+func (s Session) proven(a Admission) []domain.Event {
+	if !a.started.Proof.improves(s.Proof) {
+		return nil
+	}
+	return []domain.Event{Proven{Proof: a.started.Proof}}
 }
 
 // Extend keeps a session that is in use from expiring. It waits until half the lifetime has gone,
@@ -89,16 +106,16 @@ func (s Session) NeedsExtension(now time.Time, lifetime time.Duration) bool {
 }
 
 // Resume starts an outside session, or extends one that has expired, since its issuer has just vouched for it again.
-func (s Session) Resume(started Started, now time.Time) ([]domain.Event, error) {
+func (s Session) Resume(a Admission, now time.Time) ([]domain.Event, error) {
 	switch {
 	case !s.Exists():
-		return []domain.Event{started}, nil
-	case s.Ended, s.UserID != started.UserID:
+		return s.Start(a)
+	case s.Ended, s.UserID != a.started.UserID:
 		return nil, ErrOver
 	case s.Live(now):
-		return nil, nil
+		return s.proven(a), nil
 	}
-	return []domain.Event{Extended{To: started.ExpiresAt}}, nil
+	return append(s.proven(a), Extended{To: a.started.ExpiresAt}), nil
 }
 
 // End signs a user out of one of their sessions.

@@ -20,7 +20,7 @@ var (
 	erased  = domain.Redacted{Name: "session.started"}
 )
 
-func start(s Session) ([]domain.Event, error) { return s.Start(started) }
+func start(s Session) ([]domain.Event, error) { return s.Start(Admission{started: started}) }
 
 func extend(now time.Time) rule {
 	return func(s Session) ([]domain.Event, error) { return s.Extend(now, lifetime) }
@@ -29,7 +29,9 @@ func extend(now time.Time) rule {
 func resume(userID string, until time.Time) rule {
 	again := started
 	again.UserID, again.ExpiresAt = userID, until
-	return func(s Session) ([]domain.Event, error) { return s.Resume(again, until.Add(-lifetime)) }
+	return func(s Session) ([]domain.Event, error) {
+		return s.Resume(Admission{started: again}, until.Add(-lifetime))
+	}
 }
 
 func end(userID string) rule { return func(s Session) ([]domain.Event, error) { return s.End(userID) } }

@@ -16,6 +16,7 @@ type Settings struct {
 
 	SelfSignUp        *bool               `json:"selfSignUp,omitzero"`
 	AnonymousAccounts bool                `json:"anonymousAccounts,omitzero"`
+	MFA               string              `json:"mfa,omitzero"`
 	AccountTypes      account.Definitions `json:"accountTypes,omitempty"`
 	Site              Site                `json:"site,omitzero"`
 	Lifetimes         Lifetimes           `json:"lifetimes,omitzero"`
@@ -64,6 +65,8 @@ type Trust struct {
 	Issuers         []Issuer `json:"issuers,omitempty"`
 	// ServiceAccount signs Firebase custom tokens.
 	ServiceAccount ServiceAccount `json:"serviceAccount,omitzero"`
+	// MFAIssuers holds the URLs of the issuers whose sign-ins count as having passed a second factor.
+	MFAIssuers []string `json:"mfaIssuers,omitempty"`
 }
 
 // AllSettings lists the settings in the order in which the admin API and the command line give them.
@@ -71,11 +74,11 @@ type Trust struct {
 var AllSettings = []Setting{
 	DisplayName, TokenLifetime, PartnerRequestsPerMinute,
 	SelfSignUp, Host, CORSOrigins, MailFrom, SignUpURL, VerifyURL, ResetURL, AppResetURL, JoinURL,
-	AnonymousAccounts, AccountTypes,
+	AnonymousAccounts, AccountTypes, MFA,
 	MinPasswordLength,
 	AccessTokenLifetime, CookieLifetime, SessionLifetime,
 	SignUpsPerAddress, MailsPerRecipient, CodesPerUser, LoginFailuresPerAccount, LoginFailuresPerAddress,
-	FirebaseProject, FirebaseServiceAccount, Issuers,
+	FirebaseProject, FirebaseServiceAccount, Issuers, MFAIssuers,
 }
 
 // The settings. To add one, give it a field above, a declaration here and a place in AllSettings.

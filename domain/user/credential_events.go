@@ -31,6 +31,7 @@ const (
 	CauseEmailProof   VoidCause = "email_proof"  // the owner of the email took an unproven user over
 	CauseBlock        VoidCause = "block"        // a partner blocked the account
 	CauseDeactivation VoidCause = "deactivation" // a partner made the account inactive or expired
+	CauseFactor       VoidCause = "factor"       // the user added their first second factor
 	CausePartner      VoidCause = "partner"      // a partner signed the user out
 )
 

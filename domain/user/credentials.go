@@ -33,6 +33,8 @@ func (u User) AcceptsSession(sessionID string, revision int64) bool {
 type Link struct {
 	Email    Email
 	Revision int64
+	// Disowned says that the owner of the email asked for the link because someone else had signed up.
+	Disowned bool
 }
 
 // AcceptsLink reports whether neither the email nor the password has changed since a link was issued.
@@ -65,7 +67,8 @@ func (u User) ResetPassword(link Link, passwordHash string) ([]domain.Event, err
 	if !u.AcceptsResetLink(link) {
 		return nil, ErrBadLink
 	}
-	return append(u.prove(proof{passwordHash: passwordHash}), u.leaveOrganisations()...), nil
+	events := append(u.prove(proof{passwordHash: passwordHash}), u.leaveOrganisations()...)
+	return append(events, u.dropPlantedFactors(link.Disowned)...), nil
 }
 
 // ChangePassword replaces the password whose hash was checked, and ends every sign-in but one.
@@ -128,6 +131,15 @@ func (u User) closeWaysIn(p proof) []domain.Event {
 		events = append(events, SignInsVoided{Cause: CausePassword})
 	}
 	return events
+}
+
+// dropPlantedFactors goes with a takeover. Most users who sign up stay unproven, and their mailbox alone must not get
+// round their factors. So those go only if the email was never verified, or if the sign-up is disowned.
+func (u User) dropPlantedFactors(disowned bool) []domain.Event {
+	if u.neverVerified() || u.Unproven && disowned {
+		return u.Factors.reset()
+	}
+	return nil
 }
 
 // leaveOrganisations goes with a takeover.

@@ -22,6 +22,7 @@ type Private struct {
 	Onboarded   bool        `json:"onboarded,omitzero"`
 	Documents   []Document  `json:"documents,omitempty"`
 	Identities  []Identity  `json:"identities,omitempty"`
+	Factors     Factors     `json:"factors,omitzero"`
 	Athlete     Athlete     `json:"athlete,omitzero"`
 	Groups      []string    `json:"groups,omitempty"` // ids, some perhaps of deleted groups
 	SignIns     Cutoff      `json:"signIns,omitzero"`
@@ -37,6 +38,7 @@ type Private struct {
 }
 
 func (p Private) evolve(event domain.Event, at domain.Stamp) Private {
+	p.Factors = p.Factors.evolve(event, at)
 	switch e := event.(type) {
 	case EmailVerified:
 		p.VerifiedByLink = e.Unproven

@@ -88,6 +88,7 @@ func (u User) Restore(lastSignIn time.Time) ([]domain.Event, error) {
 	for _, identity := range was.Identities {
 		events = append(events, IdentityLinked{Identity: identity})
 	}
+	events = append(events, was.Factors.events()...)
 	for _, id := range was.Groups {
 		events = append(events, GroupJoined{GroupID: id})
 	}

@@ -68,7 +68,7 @@ func (u User) Adopt(id string, r Row) ([]domain.Event, error) {
 	}
 	return domain.Then(
 		func(u User) ([]domain.Event, error) {
-			return append(u.closeWaysIn(proof{}), u.leaveOrganisations()...), nil
+			return slices.Concat(u.closeWaysIn(proof{}), u.leaveOrganisations(), u.dropPlantedFactors(true)), nil
 		},
 		func(u User) ([]domain.Event, error) { return u.ApplyRow(id, r) })(u)
 }

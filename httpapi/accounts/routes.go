@@ -236,13 +236,15 @@ func holderKey(r *rest.Request) string { return streams.User(r.Tenant, actedFor(
 type errorReply struct {
 	Error   string `json:"error" doc:"The status, as one word."`
 	Message string `json:"message" minLength:"1"`
+	rest.CodedChallenge
 }
 
 func init() { schema.Define[errorReply]("AccountsError") }
 
 // Envelope gives {error, message}, where error names the status.
 func Envelope(status int, e *domain.Error) rest.Reply {
-	return rest.JSON(status, errorReply{strings.ReplaceAll(http.StatusText(status), " ", ""), e.Message})
+	word := strings.ReplaceAll(http.StatusText(status), " ", "")
+	return rest.JSON(status, errorReply{word, e.Message, rest.NewCodedChallenge(e)})
 }
 
 func noContent(receipt command.Receipt, err error) (*rest.Response[rest.NoJSON], error) {

@@ -141,16 +141,22 @@ type errorReply struct {
 }
 
 type errorDetails struct {
-	Code  string `json:"code" doc:"The status in words, such as bad_request."`
+	Code  string `json:"code" doc:"The status in words, such as bad_request; or mfa_required."`
 	Field string `json:"field,omitzero" doc:"The first bad field."`
+	rest.Challenge
 }
 
 func init() { schema.Define[errorReply]("AuthError") }
 
 // Envelope gives {error, details:{code, field?}}. Of several bad fields, it names the first; error names them all.
 func Envelope(status int, e *domain.Error) rest.Reply {
-	return rest.JSON(status, errorReply{e.Message, errorDetails{
-		Code:  strings.ToLower(strings.ReplaceAll(http.StatusText(status), " ", "_")),
-		Field: cmp.Or(slices.Sorted(maps.Keys(e.Fields))...),
-	}})
+	details := errorDetails{
+		Code:      strings.ToLower(strings.ReplaceAll(http.StatusText(status), " ", "_")),
+		Field:     cmp.Or(slices.Sorted(maps.Keys(e.Fields))...),
+		Challenge: rest.NewChallenge(e),
+	}
+	if e.Challenge != nil {
+		details.Code = rest.CodeMFARequired
+	}
+	return rest.JSON(status, errorReply{e.Message, details})
 }

@@ -16,6 +16,7 @@ var errNotJSON = domain.Errorf(domain.CodeWrongMedia, "Content-Type must be appl
 
 type errorReply struct {
 	Message string `json:"message" minLength:"1"`
+	rest.CodedChallenge
 }
 
 // Envelope gives {message}, and the kind of error in the Status header.
@@ -29,7 +30,7 @@ func Envelope(status int, e *domain.Error) rest.Reply {
 	case e.Code == domain.CodeUnauthenticated:
 		kind = "Unauthorized"
 	}
-	return rest.JSON(status, errorReply{e.Message}).With("Status", kind)
+	return rest.JSON(status, errorReply{e.Message, rest.NewCodedChallenge(e)}).With("Status", kind)
 }
 
 // credentialEnvelope answers a bad credential in the body with 400, as clients of this surface expect.

@@ -14,6 +14,7 @@ var includedTables = []string{
 	"idempotency_keys",
 	"link_tokens",
 	"invitations",
+	"factor_counters",
 	"webhook_checkpoint",
 	"webhook_filters",
 	"webhook_deliveries",

@@ -11,6 +11,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/store/factorcounters"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 	"github.com/rollbook/rollbook/internal/store/invitations"
@@ -37,6 +38,7 @@ var Projection = model.Projection{
 				keyring.QueueErase(tx.Tx, owner, e.Time)
 				idempotency.QueueErase(tx.Tx, owner)
 				knownaddresses.QueueErase(tx.Tx, owner)
+				factorcounters.QueueErase(tx.Tx, owner)
 				onetime.QueueErase(tx.Tx, owner)
 				mail.QueueErase(tx.Tx, owner)
 				files.QueueErase(tx.Tx, owner)

@@ -17,11 +17,11 @@ import (
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:     "sessions",
-	Version:  2,
+	Version:  3,
 	Tables:   sessionmodel.Tables,
 	Personal: true,
 	Handles: []domain.Event{
-		session.Started{}, session.Extended{}, session.Ended{}, device.Registered{},
+		session.Started{}, session.Proven{}, session.Extended{}, session.Ended{}, device.Registered{},
 		user.SignInsVoided{}, user.Deleted{}, user.Erased{},
 	},
 	Prepare: model.WithoutReads(write),
@@ -47,6 +47,9 @@ func write(tx model.Tx, events []codec.Envelope) error {
 		}
 		started.flush(tx)
 		switch event := e.Event.(type) {
+		case session.Proven:
+			tx.Queue(`UPDATE model.sessions SET amr = $3, proven_at = $4 WHERE tenant = $1 AND id = $2`,
+				e.Tenant, e.Stream.ID, sessionmodel.JoinMethods(event.Proof.Methods), event.Proof.At)
 		case session.Extended:
 			tx.Queue(`
 				UPDATE model.sessions
@@ -77,8 +80,9 @@ func write(tx model.Tx, events []codec.Envelope) error {
 // sessionRows collects consecutive new sessions as columns, for one statement.
 type sessionRows struct {
 	tenants, ids, users, kinds, authTypes, devices, secretHashes, keyOwners []string
+	methods, apps                                                           []string
 	revisions                                                               []int64
-	started, expires                                                        []time.Time
+	started, expires, proven                                                []time.Time
 }
 
 func (r *sessionRows) add(e codec.Envelope, event session.Started) error {
@@ -92,6 +96,9 @@ func (r *sessionRows) add(e codec.Envelope, event session.Started) error {
 	r.revisions = append(r.revisions, event.UserRevision)
 	r.kinds = append(r.kinds, string(event.Kind))
 	r.authTypes = append(r.authTypes, string(event.AuthType))
+	r.methods = append(r.methods, sessionmodel.JoinMethods(event.Proof.Methods))
+	r.proven = append(r.proven, event.Proof.At)
+	r.apps = append(r.apps, event.App)
 	r.devices = append(r.devices, string(deviceJSON))
 	r.secretHashes = append(r.secretHashes, event.SecretHash)
 	r.started = append(r.started, e.Time)
@@ -109,13 +116,13 @@ func (r *sessionRows) flush(tx model.Tx) {
 	tx.Queue(`
 		WITH added AS (
 			INSERT INTO model.sessions (tenant, id, user_id, user_revision, kind, auth_type,
-			                            device, secret_hash, started_at, expires_at, over_at)
+			                            device, secret_hash, started_at, expires_at, over_at, amr, proven_at, app)
 			SELECT tenant, id, user_id, user_revision, kind, auth_type, device::json, nullif(secret_hash, ''),
-			       started_at, expires_at, CASE WHEN kind <> $12 THEN expires_at END
+			       started_at, expires_at, CASE WHEN kind <> $12 THEN expires_at END, amr, proven_at, app
 			FROM unnest($1::text[], $2::text[], $3::text[], $4::bigint[], $5::text[], $6::text[], $7::text[], $8::text[],
-			            $9::timestamptz[], $10::timestamptz[], $11::text[])
+			            $9::timestamptz[], $10::timestamptz[], $11::text[], $13::text[], $14::timestamptz[], $15::text[])
 			     AS s (tenant, id, user_id, user_revision, kind, auth_type,
-			           device, secret_hash, started_at, expires_at, key_owner)
+			           device, secret_hash, started_at, expires_at, key_owner, amr, proven_at, app)
 			WHERE (SELECT erased_at IS NULL FROM data_keys WHERE owner = key_owner)
 			RETURNING tenant, user_id, started_at
 		)
@@ -123,6 +130,7 @@ func (r *sessionRows) flush(tx model.Tx) {
 		SELECT tenant, user_id, max(started_at) FROM added GROUP BY tenant, user_id
 		ON CONFLICT (tenant, user_id) DO UPDATE SET started_at = greatest(l.started_at, excluded.started_at)`,
 		r.tenants, r.ids, r.users, r.revisions, r.kinds, r.authTypes,
-		r.devices, r.secretHashes, r.started, r.expires, r.keyOwners, string(session.KindOutside))
+		r.devices, r.secretHashes, r.started, r.expires, r.keyOwners, string(session.KindOutside),
+		r.methods, r.proven, r.apps)
 	*r = sessionRows{}
 }

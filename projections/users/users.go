@@ -30,6 +30,8 @@ var Projection = model.Projection{
 		user.PreferencesUpdated{}, user.OnboardingChanged{}, user.AthleteChanged{},
 		user.ExternalIDChanged{}, user.SCIMUserNameChanged{}, user.Restored{},
 		user.PasswordChanged{}, user.SignInsVoided{}, user.IdentityLinked{}, user.IdentityUnlinked{},
+		user.TOTPEnrolmentStarted{}, user.FactorAdded{}, user.FactorRemoved{},
+		user.FactorsReset{}, user.RecoveryCodesIssued{}, user.RecoveryCodeUsed{},
 		user.DocumentAdded{}, user.DocumentRemoved{}, user.GroupJoined{}, user.GroupLeft{},
 		account.StandingChanged{}, account.AccessGranted{}, account.AccessRevoked{}, account.AccessCleared{},
 		account.Closed{}, account.Synced{}, session.Started{}, group.Deleted{},

@@ -47,6 +47,7 @@ func (s SignIn) Caller() domain.Caller {
 
 const selectSignIn = `
 	SELECT s.tenant, s.id, s.user_id, s.user_revision, s.kind, s.auth_type, s.started_at, s.expires_at, s.ended_at IS NOT NULL,
+	       s.amr, s.proven_at, s.app,
 	       ` + sessionmodel.LastLoginSQL + `, coalesce(a.type, ''), coalesce(a.status, ''),
 	       u.document, u.private, coalesce(u.revision, 0)
 	FROM rollbook_sessions.sessions s
@@ -69,11 +70,13 @@ func (s *Service) signIn(ctx context.Context, sql string, first, second string) 
 		SignIn
 		stored   usermodel.Row
 		standing account.Standing
+		amr      string
 	}
 	found, err := pg.LookupByText(ctx, s.lookups, sql, []string{first, second}, func(from pgx.CollectableRow) (r row, err error) {
 		se := &r.Session
 		err = from.Scan(&r.Tenant, &r.SessionID, &se.UserID, &se.UserRevision, (*string)(&se.Kind), (*string)(&se.AuthType),
-			&se.StartedAt, &se.ExpiresAt, &se.Ended, &r.LastLogin, (*string)(&r.standing.Type), (*string)(&r.standing.Status),
+			&se.StartedAt, &se.ExpiresAt, &se.Ended, &r.amr, &se.Proof.At, &se.App,
+			&r.LastLogin, (*string)(&r.standing.Type), (*string)(&r.standing.Status),
 			&r.stored.Document, &r.stored.Private, &r.stored.Revision)
 		return r, err
 	})
@@ -85,6 +88,7 @@ func (s *Service) signIn(ctx context.Context, sql string, first, second string) 
 	}
 	r := found[0]
 	r.ID = r.Session.UserID
+	r.Session.Proof.Methods = sessionmodel.SplitMethods(r.amr)
 	r.User, err = r.stored.StateWithoutAttributes()
 	r.Account.Standing = r.standing
 	return r.SignIn, err

@@ -43,6 +43,11 @@ var secrets = map[string][]string{
 	"device_ca.created":       {"sealedKey"},
 	"webhook.created":         {"sealedSecret"},
 	"account.key_issued":      {"key.secretHash"},
+
+	"user.totp_enrolment_started": {"totp"},
+	"user.factor_added":           {"totp", "passkey"},
+	"user.recovery_codes_issued":  {"hashes"},
+	"user.recovery_code_used":     {"hash"},
 }
 
 // NewEvent returns the document of an event, without the hashes and secrets in its payload.

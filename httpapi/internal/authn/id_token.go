@@ -22,9 +22,13 @@ func (a *Authenticator) byIDToken(r *rest.Request, token string, register *user.
 	if err != nil {
 		return false, err
 	}
+	settings, err := a.queries.Tenants.Settings(ctx, tenantID)
+	if err != nil {
+		return false, err
+	}
 	sessionID := a.commands.SignIn.OutsideSessionID(tenantID, identity)
 	me, err := a.queries.Sessions.SignInByID(ctx, tenantID, sessionID)
-	if errors.Is(err, session.ErrNotFound) || err == nil && !me.Revoked() && hasNews(identity, me) {
+	if errors.Is(err, session.ErrNotFound) || err == nil && !me.Revoked() && hasNews(identity, me, settings) {
 		req := r.Command()
 		req.Tenant, req.Operation = tenantID, idempotency.NewOperation()
 		if isNew, err = a.commands.SignIn.WithIDToken(ctx, req, identity, register); err != nil {
@@ -36,9 +40,11 @@ func (a *Authenticator) byIDToken(r *rest.Request, token string, register *user.
 	return isNew, setUser(r, me, err)
 }
 
-// hasNews reports whether a token outlives its session, or is the first to bring or to prove the user's email.
-func hasNews(identity oidc.Identity, me sessions.SignIn) bool {
-	return !me.Session.Live(time.Now()) || me.Email == "" && identity.Email != "" ||
+// hasNews reports whether a token outlives its session, owes a factor, or is the first to bring or to prove
+// the user's email.
+func hasNews(identity oidc.Identity, me sessions.SignIn, settings tenant.Settings) bool {
+	return !me.Session.Live(time.Now()) || session.FactorDue(me.Session.Proof, me.User, settings) ||
+		me.Email == "" && identity.Email != "" ||
 		identity.EmailVerified && !me.EmailVerified && me.Email != "" && me.Email.Same(user.Email(identity.Email))
 }
 

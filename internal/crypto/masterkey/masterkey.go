@@ -39,6 +39,7 @@ const (
 	SealWebhookSecrets Purpose = "seal webhook secrets"
 	SealConsoleCookies Purpose = "seal console cookies"
 	KeepOneTimeSecrets Purpose = "keep one-time secrets"
+	SealMFATokens      Purpose = "seal mfa tokens"
 	HashAdminKeys      Purpose = "hash admin keys"
 
 	fingerprint Purpose = "fingerprint"

@@ -39,6 +39,12 @@ var catalog = index(
 	sealed[user.SignInsVoided](),
 	sealed[user.IdentityLinked](),
 	sealed[user.IdentityUnlinked](),
+	sealed[user.TOTPEnrolmentStarted](),
+	sealed[user.FactorAdded](),
+	sealed[user.FactorRemoved](),
+	sealed[user.FactorsReset](),
+	sealed[user.RecoveryCodesIssued](),
+	sealed[user.RecoveryCodeUsed](),
 	sealed[user.AthleteChanged](),
 	sealed[user.GroupJoined](),
 	sealed[user.GroupLeft](),
@@ -67,6 +73,7 @@ var catalog = index(
 	sealed[webhook.Deleted](),
 
 	sealed[session.Started](),
+	sealed[session.Proven](),
 	sealed[session.Extended](),
 	sealed[session.Ended](),
 

@@ -1,0 +1,31 @@
+package signin
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+// RemoveFactor removes one of the caller's factors, after a recent proof.
+func (s *Service) RemoveFactor(ctx context.Context, req command.Request, id string) (command.Receipt, error) {
+	me, err := s.RequireRecentProof(ctx, req, "")
+	if err != nil {
+		return command.Receipt{}, err
+	}
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return command.Receipt{}, err
+	}
+	result, err := s.users.Change(ctx, req, command.UserRef{ID: me.ID}, userstream.SelfService,
+		func(u user.User) ([]domain.Event, error) { return u.RemoveFactor(id, settings.RequiresMFA()) })
+	return result.Receipt(), err
+}
+
+// ResetFactors removes all of a user's factors for a partner, and signs the user out.
+func (s *Service) ResetFactors(ctx context.Context, req command.Request, userID string) (command.Receipt, error) {
+	result, err := s.users.Change(ctx, req, command.UserRef{ID: userID}, userstream.PartnersOnly, user.User.ResetFactors)
+	return result.Receipt(), err
+}

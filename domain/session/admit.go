@@ -1,0 +1,44 @@
+package session
+
+import (
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+)
+
+// ErrFactorDue refuses a sign-in that has yet to pass a second factor, or to enrol one.
+var ErrFactorDue = domain.Errorf(domain.CodeForbidden, "a second factor is required")
+
+// Admission is a sign-in that has met the tenant's policy. Only Admit makes one, and a session's start,
+// its proof and its access tokens each need one, so no way of signing in can skip the policy.
+type Admission struct {
+	id      string
+	started Started
+}
+
+// ID returns the id of the session.
+func (a Admission) ID() string { return a.id }
+
+// Started returns what was admitted.
+func (a Admission) Started() Started { return a.started }
+
+// Admit applies a tenant's policy to a user who has been identified for the session with an id.
+func Admit(id string, started Started, u user.User, settings tenant.Settings) (Admission, error) {
+	if err := u.Account.Standing.Status.CheckActive(); err != nil {
+		return Admission{}, err
+	}
+	switch {
+	case !u.AcceptsSession(id, started.UserRevision):
+		return Admission{}, ErrOver
+	case FactorDue(started.Proof, u, settings):
+		return Admission{}, ErrFactorDue
+	}
+	return Admission{id: id, started: started}, nil
+}
+
+// FactorDue reports whether a proof lacks a second factor that the user has, or that the tenant requires.
+// An anonymous user has no first factor, and so needs no second.
+func FactorDue(proof Proof, u user.User, settings tenant.Settings) bool {
+	needed := u.Factors.Any() || settings.RequiresMFA() && !u.Anonymous()
+	return needed && !proof.MultiFactor()
+}

@@ -1,0 +1,39 @@
+package codec
+
+import (
+	"time"
+
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/event/streams"
+)
+
+var _ = register("user_factors.json", logOf("",
+	streamOf(streams.Tenant("acme"), tenant.Created{}, tenant.SettingsChanged{To: tenant.Settings{
+		MFA: tenant.MFARequired, Trust: tenant.Trust{MFAIssuers: []string{"https://issuer.example.com"}},
+	}}),
+	streamOf(streams.User("acme", "ada"),
+		user.Created{Email: "ada@example.com"},
+		user.TOTPEnrolmentStarted{ID: "factor-1", Name: "Phone", TOTP: user.NewTOTP([]byte{0, 1, 255})},
+		user.FactorAdded{ID: "factor-1", Kind: user.FactorTOTP, Name: "Phone", TOTP: user.NewTOTP([]byte{0, 1, 255})},
+		user.RecoveryCodesIssued{Hashes: []string{"hash-1", "hash-2"}},
+		user.SignInsVoided{Cause: user.CauseFactor, Spared: "laptop"},
+		user.FactorAdded{ID: "factor-2", Kind: user.FactorPasskey, AddedAt: goldenTime, Passkey: user.Passkey{
+			CredentialID: []byte{1}, PublicKey: []byte{2}, RelyingParty: "example.com", Transports: []string{"usb"},
+			AAGUID: []byte{3}, BackupEligible: true,
+		}},
+		user.RecoveryCodeUsed{Hash: "hash-1"},
+		user.FactorRemoved{ID: "factor-1"},
+		user.FactorsReset{},
+	),
+	streamOf(streams.Session("acme", "laptop"),
+		session.Started{
+			UserID: "ada", UserRevision: 1, Kind: session.KindBearer, AuthType: session.AuthPassword, App: "app-1",
+			ExpiresAt: goldenTime.Add(time.Hour), Proof: session.NewProof(session.MethodPassword, goldenTime),
+		},
+		session.Proven{
+			Proof: session.NewProof(session.MethodPassword, goldenTime).WithFactor(session.MethodTOTP, goldenTime),
+		},
+	).sealedBy(streams.User("acme", "ada")),
+))

@@ -30,7 +30,7 @@ func TestAuthorize(t *testing.T) {
 		{userOf("acme", domain.ScopeWrite), all[:3], domain.CodeForbidden},
 		{userOf("other", domain.ScopeWrite), nil, domain.CodeUnauthenticated},
 		{client("acme", domain.ScopeRead), all[:1], domain.CodeForbidden},
-		{client("acme", domain.ScopeAudit), nil, domain.CodeForbidden},
+		{client("acme", domain.ScopeAudit), all[:1], domain.CodeForbidden},
 		{client("acme", ""), nil, domain.CodeForbidden},
 		{client("Acme", domain.ScopeWrite), nil, domain.CodeUnauthenticated},
 		{domain.Caller{Tenant: "acme", Scope: domain.ScopeWrite}, nil, domain.CodeUnauthenticated},

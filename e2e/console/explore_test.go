@@ -42,3 +42,10 @@ func TestExplore(t *testing.T) {
 	reader.Get("/explore?asOf=2020-01-01").Want(403)
 	reader.Get("/explore/users.csv?asOf=2020-01-01").Want(403)
 }
+
+func TestExploreShowsEveryDigitOfANumber(t *testing.T) {
+	tn := kit.NewTenant(t, rig.Shared(t))
+	tn.Post("/users", kit.NewUser("ada@example.com", `"attributes":{"member":750727362669608961}`)).Want(200)
+	page := tn.SignInToConsole(tn.Secret).Get("/explore?filter=" + url.QueryEscape("attributes.member pr"))
+	page.Want(200).Says("750727362669608961")
+}

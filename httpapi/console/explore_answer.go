@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/readapi/filter"
@@ -214,7 +215,7 @@ func (a API) addMatches(r *rest.Request, asked question, v *answer) error {
 
 func newMatchRow(r *rest.Request, asked question, columns []filter.Path, document []byte) (matchRow, error) {
 	var u views.User
-	var tree any
+	var tree freeform.Object // It keeps every digit of a number.
 	if err := cmp.Or(compactjson.Unmarshal(document, &u), compactjson.Unmarshal(document, &tree)); err != nil {
 		return matchRow{}, err
 	}
@@ -232,7 +233,7 @@ func newMatchRow(r *rest.Request, asked question, columns []filter.Path, documen
 		row.SignedIn = date(dateIn(asked.Zone, u.LastSignInAt.Time))
 	}
 	for _, path := range columns {
-		texts := views.Each(path.Values(tree), func(v any) string { return newValue(v).Text })
+		texts := views.Each(path.Values(map[string]any(tree)), func(v any) string { return newValue(v).Text })
 		row.Cells = append(row.Cells, attribute{Key: pathLabel(path), Value: value{Text: strings.Join(texts, ", ")}})
 	}
 	return row, nil

@@ -36,7 +36,7 @@ func TestEveryFieldOfAUserTravelsOrIsLeftOut(t *testing.T) {
 
 func TestCleanNamesEachFieldThatTheAPIWouldRefuse(t *testing.T) {
 	var u User
-	if err := json.Unmarshal([]byte(`{"uid":"..","email":"ada","username":"a b","passwordHash":"md5","lastSignInAt":"1899-12-31T00:00:00Z",
+	if err := json.Unmarshal([]byte(`{"uid":"..","email":"ada","username":"a@b","passwordHash":"md5","lastSignInAt":"1899-12-31T00:00:00Z",
 		"photoURL":"javascript:alert(1)","personalInfo":{"gender":"?","birthDate":"2001-02-30","height":-1},
 		"about":{"membershipRole":"king"},"preferences":{"timezone":"Mars/Olympus","channels":{"sms":{"level":"loud"}}},
 		"athlete":{"organizationId":"7"},"identities":[{"issuer":"nowhere","subject":""}],

@@ -55,6 +55,9 @@ var wholeLife = []domain.Event{
 	user.EmailChanged{To: "other@example.com"},
 	user.DocumentRemoved{ID: "document"},
 	user.IdentityUnlinked{Key: "key"},
+	user.ExternalIDChanged{To: "E-1"},
+	user.Deleted{},
+	user.Restored{ExternalID: "E-1", Email: "other@example.com", Attributes: anyJSON, CreatedAt: projectiontest.TimeOf(1)},
 	user.Deleted{},
 	user.Erased{},
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
@@ -79,7 +80,7 @@ func FuzzParse(f *testing.F) {
 }
 
 func TestWhatAFilterMeans(t *testing.T) {
-	var document map[string]any
+	var document freeform.Object
 	expect.NoError(t, compactjson.Unmarshal([]byte(`{"n": 7, "s": "007", "big": 750727362669608961, "blank": "", "no": [],
 		"tags": ["a", "b"], "at": "2026-09-06T03:30:00.000Z",
 		"emails": [{"type": "work", "value": "W"}, {"type": "home", "value": "H"}]}`), &document))
@@ -97,7 +98,7 @@ func TestWhatAFilterMeans(t *testing.T) {
 	} {
 		expr, err := Parse(text)
 		expect.NoError(t, err)
-		if got := evaluator.Match(expr, document); got != want {
+		if got := evaluator.Match(expr, map[string]any(document)); got != want {
 			t.Errorf("%s is %t", text, got)
 		}
 	}

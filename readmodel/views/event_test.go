@@ -23,7 +23,8 @@ var harmless = map[string][]string{
 		"to.tokenLifetimeSeconds", "to.lifetimes.accessTokenSeconds", "to.trust.issuers.keysUrl",
 	},
 	"user.document_added":    {"upload.sha256"}, // of the user's own file
-	"account.key_issued":     {"key"},           // Its fields are judged one by one.
+	"user.restored":          {"documents.sha256"},
+	"account.key_issued":     {"key"}, // Its fields are judged one by one.
 	"account.location_saved": {"item.postalCode"},
 }
 

@@ -85,6 +85,14 @@ func (s surface) covers(path string) bool {
 	return slices.ContainsFunc(s.prefixes, func(prefix string) bool { return strings.HasPrefix(path, prefix) })
 }
 
+// envelopeFor suits the envelope to a request, if the surface's routes do so.
+func (s surface) envelopeFor(r *http.Request) rest.Envelope {
+	if suit := s.routes[0].EnvelopeFor; suit != nil {
+		return suit(&rest.Request{Request: r})
+	}
+	return s.envelope
+}
+
 // apiSurfaces lists the busiest first, as routes are tried in order.
 func apiSurfaces(c Config, a *authn.Authenticator) []surface {
 	var (
@@ -117,6 +125,7 @@ func consoleSurface(c Config, a *authn.Authenticator) surface {
 	api := console.API{
 		Commands: c.Commands, Queries: c.Queries, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: describe,
 		SCIMURL: c.PublicURL.String() + scim.Prefix,
+		Pages:   pages.Samples(),
 	}
 	envelope := console.Envelope(c.PublicURL.EscapedPath())
 	return surface{[]string{console.Prefix + "/"}, envelope, rest.WithAnyQuery(api.Routes())}
@@ -155,7 +164,7 @@ func unrouted(router *mux.Router, all []surface) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		envelope := rest.PlainEnvelope
 		if i := slices.IndexFunc(all, func(s surface) bool { return s.covers(r.URL.Path) }); i >= 0 {
-			envelope = all[i].envelope
+			envelope = all[i].envelopeFor(r)
 		}
 		var allowed []string
 		for _, method := range methods {

@@ -4,6 +4,7 @@
 package locale
 
 import (
+	"cmp"
 	"embed"
 	"fmt"
 	"io/fs"
@@ -15,6 +16,7 @@ import (
 	"sync"
 
 	"github.com/BurntSushi/toml"
+	"golang.org/x/text/language"
 )
 
 // English is the language that has every text.
@@ -106,14 +108,55 @@ func placeholdersIn(text string) []string {
 	return slices.Compact(found)
 }
 
+// InEnglish returns the key's built-in English text, which is empty for an unknown key.
+// A plural form that English lacks has the text of the form "other".
+func (k Key) InEnglish() string {
+	english := builtIn()[English]
+	if stem, form := k.splitPlural(); form != "" {
+		return cmp.Or(english[k], english[stem+".other"])
+	}
+	return english[k]
+}
+
 // Placeholders returns those that a key's text may use, in their braces. It returns none for an unknown key.
 func (k Key) Placeholders() []string {
-	if stem, form := k.splitPlural(); form != "" {
-		k = stem + ".other"
-	}
-	text, known := builtIn()[English][k]
-	if !known {
+	text := k.InEnglish()
+	if text == "" {
 		return nil
 	}
 	return placeholdersIn(text + "{" + Service + "}")
+}
+
+// Keys returns the keys that a language can have texts for, in order, with the plural forms that it has.
+func Keys(tag string) (keys []Key) {
+	forms := pluralFormsOf(language.Make(tag))
+	for key := range builtIn()[English] {
+		switch stem, form := key.splitPlural(); form {
+		case "":
+			keys = append(keys, key)
+		case "other":
+			for _, form := range forms {
+				keys = append(keys, stem+"."+Key(form))
+			}
+		}
+	}
+	slices.Sort(keys)
+	return keys
+}
+
+// pluralFormsOf tries the numbers that texts count up to, as go-i18n does not export its rules.
+func pluralFormsOf(tag language.Tag) []string {
+	const maxCount = 120
+	echo := Catalogue{}
+	for _, form := range pluralForms {
+		echo[Key("form."+form)] = form
+	}
+	var p Printer
+	p.addLanguage(tag, echo, nil)
+	forms := []string{"other"}
+	for n := range maxCount {
+		forms = append(forms, p.find("form", n))
+	}
+	slices.Sort(forms)
+	return slices.Compact(forms)
 }

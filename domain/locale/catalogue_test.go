@@ -20,7 +20,7 @@ func TestEachBuiltInLanguageHasEveryTextAndPlaceholder(t *testing.T) {
 			}
 		}
 	}
-	if _, err := ParseTexts(texts); err != nil {
+	if err := texts.Check(); err != nil {
 		t.Errorf("the built-in catalogue %v", err)
 	}
 }

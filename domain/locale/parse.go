@@ -36,47 +36,37 @@ func ParseLanguage(s string) (string, error) {
 	return s, nil
 }
 
-// ParseTexts accepts a tenant's own texts. It leaves out languages that have none.
-func ParseTexts(texts Texts) (Texts, error) {
-	if len(texts) > MaxLanguages {
-		return nil, fmt.Errorf("must hold at most %d languages", MaxLanguages)
+// Check refuses texts that a tenant may not have. Their languages have passed ParseLanguage.
+func (t Texts) Check() error {
+	if len(t) > MaxLanguages {
+		return fmt.Errorf("must hold at most %d languages", MaxLanguages)
 	}
-	parsed, size := Texts{}, 0
-	for _, given := range slices.Sorted(maps.Keys(texts)) {
-		tag, err := ParseLanguage(given)
-		if err != nil {
-			return nil, fmt.Errorf("has %.40q, which %w", given, err)
-		}
-		if parsed[tag] != nil {
-			return nil, fmt.Errorf("has the language %s twice", tag)
-		}
-		catalogue := texts[given]
+	size := 0
+	for _, tag := range slices.Sorted(maps.Keys(t)) {
+		catalogue := t[tag]
 		for _, key := range slices.Sorted(maps.Keys(catalogue)) {
-			if key.Placeholders() == nil {
-				return nil, fmt.Errorf("has the unknown key %.80q in %s", key, tag)
-			}
-			if err := checkText(key, catalogue[key]); err != nil {
-				return nil, fmt.Errorf("has %s in %s, which %w", key, tag, err)
+			if err := key.CheckText(catalogue[key]); err != nil {
+				return fmt.Errorf("has %s in %s, which %w", key, tag, err)
 			}
 			stem, form := key.splitPlural()
 			if other := stem + ".other"; form != "" && catalogue[other] == "" && builtIn()[tag] == nil {
-				return nil, fmt.Errorf("has %s in %s, which needs %s too", key, tag, other)
+				return fmt.Errorf("has %s in %s, which needs %s too", key, tag, other)
 			}
 			size += len(key) + len(catalogue[key])
-			parsed[tag] = catalogue
 		}
 	}
 	if size > MaxBytes {
-		return nil, fmt.Errorf("must be at most %d KiB in all", MaxBytes>>10)
+		return fmt.Errorf("must be at most %d KiB in all", MaxBytes>>10)
 	}
-	if len(parsed) == 0 {
-		return nil, nil
-	}
-	return parsed, nil
+	return nil
 }
 
-func checkText(key Key, text string) error {
+// CheckText refuses what cannot be the key's text.
+func (k Key) CheckText(text string) error {
+	allowed := k.Placeholders()
 	switch {
+	case allowed == nil:
+		return errors.New("is not a known key")
 	case strings.TrimSpace(text) == "":
 		return errors.New("must not be blank")
 	case utf8.RuneCountInString(text) > MaxTextLength:
@@ -84,7 +74,6 @@ func checkText(key Key, text string) error {
 	case strings.ContainsFunc(text, unicode.IsControl):
 		return errors.New("must be one line, with no control characters")
 	}
-	allowed := key.Placeholders()
 	for _, used := range placeholdersIn(text) {
 		if !slices.Contains(allowed, used) {
 			return fmt.Errorf("uses the unknown placeholder %.40s; it may use %s", used, strings.Join(allowed, ", "))

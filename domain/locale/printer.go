@@ -46,6 +46,9 @@ func (c Config) Printer(wanted ...string) *Printer {
 	return p
 }
 
+// Offer reports whether a language is built in or among the texts.
+func (t Texts) Offer(tag string) bool { return match(Languages(t), []string{tag}, "") != "" }
+
 // maxWantedBytes bounds the work that an Accept-Language header can cause.
 const maxWantedBytes = 1024
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/netip"
 	"net/url"
+	"reflect"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/locale"
@@ -37,4 +38,32 @@ func ParseLogoURL(s string) (string, error) {
 		}
 	}
 	return "", errors.New("must be an https URL, such as https://example.com/logo.png")
+}
+
+// TextsSetting is a tenant's own texts, which are changed one by one.
+type TextsSetting struct {
+	Info
+	field[locale.Texts]
+}
+
+// In returns the texts that a tenant has.
+func (t TextsSetting) In(s Settings) locale.Texts { return t.get(s, nil) }
+
+// Merge changes the texts that a patch names. Configure checks the result.
+func (t TextsSetting) Merge(patch locale.Patch) SettingChange {
+	return func(s *Settings) { t.Set(patch.Apply(t.In(*s)))(s) }
+}
+
+// checkChange refuses what only the whole brand shows to be wrong.
+func (b Brand) checkChange(from Brand) error {
+	if reflect.DeepEqual(b, from) {
+		return nil
+	}
+	if err := b.Texts.Check(); err != nil {
+		return domain.Invalid(Texts.Name, err.Error())
+	}
+	if b.Language != "" && !b.Texts.Offer(b.Language) {
+		return domain.Invalid(DefaultLanguage.Name, "must be a built-in language, or one that the client has texts for")
+	}
+	return nil
 }

@@ -27,6 +27,9 @@ func (t Tenant) Configure(patch SettingsPatch) ([]domain.Event, error) {
 	if reflect.DeepEqual(to, t.Settings) {
 		return nil, nil
 	}
+	if err := to.Brand.checkChange(t.Settings.Brand); err != nil {
+		return nil, err
+	}
 	return []domain.Event{SettingsChanged{To: to}}, nil
 }
 

@@ -13,7 +13,8 @@ const (
 	maxCookieAge = 400 * day
 )
 
-// Setting is the declaration of one setting: a Value, a Switch, a Number, a Lifetime, a RateLimit or a KeyFile.
+// Setting is the declaration of one setting: a Value, a Switch, a Number, a Lifetime, a RateLimit, a KeyFile
+// or a TextsSetting.
 type Setting interface {
 	Describe() Info
 	Reset() SettingChange
@@ -50,11 +51,12 @@ type Section struct {
 var (
 	SectionGeneral       = Section{Title: "General"}
 	SectionMail          = Section{"Mail", "Where a page is blank, the link leads to a small page of Rollbook's."}
+	SectionBrand         = Section{"Brand", "How mail and pages look. Their texts and a preview are under Mail and pages."}
 	SectionLifetimes     = Section{"Lifetimes", "In seconds."}
 	SectionRateLimits    = Section{"Rate limits", "Zero means no limit."}
 	SectionOutsideSignIn = Section{"Outside sign-in", "Whose ID tokens sign users in."}
 
-	Sections = []Section{SectionGeneral, SectionMail, SectionLifetimes, SectionRateLimits, SectionOutsideSignIn}
+	Sections = []Section{SectionGeneral, SectionMail, SectionBrand, SectionLifetimes, SectionRateLimits, SectionOutsideSignIn}
 )
 
 // Value is a text or a list, which is empty by default.

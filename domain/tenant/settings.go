@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/locale"
 )
 
 // Settings holds what an admin has set for a tenant. A zero field has its default.
@@ -74,6 +75,7 @@ type Trust struct {
 var AllSettings = []Setting{
 	DisplayName, TokenLifetime, PartnerRequestsPerMinute,
 	SelfSignUp, Host, CORSOrigins, MailFrom, SignUpURL, VerifyURL, ResetURL, AppResetURL, JoinURL,
+	LogoURL, Color, DefaultLanguage, Texts,
 	AnonymousAccounts, AccountTypes, MFA,
 	MinPasswordLength,
 	AccessTokenLifetime, CookieLifetime, SessionLifetime,
@@ -87,7 +89,7 @@ var (
 		Info: Info{
 			Name: "name", Flag: "name",
 			Section: SectionGeneral, Label: "Name",
-			Help: "A name for people to read, which mail uses too.",
+			Help: "A name for people to read, which mail and pages show.",
 		},
 		Parse: ParseLabel, MaxLength: maxLabelLength,
 		field: plain(func(s *Settings) *string { return &s.Name }),
@@ -205,6 +207,46 @@ var (
 		},
 		Parse: ParsePageURL, MaxLength: maxURLLength,
 		field: plain(func(s *Settings) *string { return &s.Site.JoinURL }),
+	}
+
+	LogoURL = Value[string]{
+		Info: Info{
+			Name: "logoUrl", Flag: "logo-url", Placeholder: "URL",
+			Section: SectionBrand, Label: "Logo",
+			Help: "The https URL of the logo in mail and pages.",
+		},
+		Parse: ParseLogoURL, MaxLength: maxURLLength,
+		field: plain(func(s *Settings) *string { return &s.Brand.LogoURL }),
+	}
+
+	Color = Value[string]{
+		Info: Info{
+			Name: "color", Flag: "color", Placeholder: "#RRGGBB",
+			Section: SectionBrand, Label: "Colour",
+			Help: "The colour of buttons and links in mail and pages, such as #2f5bd8.",
+		},
+		Parse: ParseColor,
+		field: plain(func(s *Settings) *string { return &s.Brand.Color }),
+	}
+
+	DefaultLanguage = Value[string]{
+		Info: Info{
+			Name: "defaultLanguage", Flag: "default-language", Placeholder: "TAG",
+			Section: SectionBrand, Label: "Default language",
+			Help: "The language for users whose own is not on offer: en, fr, de, es, or one with texts.",
+		},
+		Parse: locale.ParseLanguage,
+		field: plain(func(s *Settings) *string { return &s.Brand.Language }),
+	}
+
+	Texts = TextsSetting{
+		Info: Info{
+			Name: "texts", Flag: "texts", Placeholder: "FILE",
+			Section: SectionBrand, Label: "Texts",
+			Help: "A JSON file of texts for mail and pages, by language and key, to merge in; null removes one.",
+			Hint: "Texts for mail and pages, by language and then by key. They are merged in, and null removes one.",
+		},
+		field: plain(func(s *Settings) *locale.Texts { return &s.Brand.Texts }),
 	}
 
 	AnonymousAccounts = Switch{

@@ -32,7 +32,7 @@ var consoleScopes = map[string][]string{
 		"/accounts/{accountId}/invitations/{invitationId}/revoke",
 		"/webhooks", "/new-webhook", "/webhooks/{webhookId}", "/webhooks/{webhookId}/edit", "/webhooks/{webhookId}/delete",
 	},
-	"": {"/settings", "/keys", "/new-key", "/keys/{keyId}/revoke", "/console/tenants", "/console/new-tenant", "/console/mail", "/console/projections"},
+	"": {"/settings", "/previews", "/previews/frame", "/texts", "/keys", "/new-key", "/keys/{keyId}/revoke", "/console/tenants", "/console/new-tenant", "/console/mail", "/console/projections"},
 }
 
 var consoleOpenToAll = []string{"/console", "/console/sign-out", "/console/assets/{file}"}

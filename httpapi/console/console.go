@@ -11,6 +11,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/openapi"
+	userpage "github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/readapi"
@@ -35,6 +36,8 @@ type API struct {
 	Auth        *authn.Authenticator
 	// SCIMURL gives a tenant's SCIM base URL, once their id is added.
 	SCIMURL string
+	// Pages are those that end users see, for the preview.
+	Pages []userpage.Sample
 	// OpenAPI returns the document that the reference is drawn from.
 	OpenAPI func() *openapi.Document
 }
@@ -115,6 +118,9 @@ func (a API) Routes() []rest.Route {
 		get(tenantsPath, admin, a.listTenants),
 		dialogAt(Prefix+"/new-tenant", admin, a.createTenant),
 		dialogAt(client+"/settings", admin, a.editSettings),
+		get(client+"/previews", admin, a.showPreviews),
+		get(client+"/previews/frame", admin, a.showPreviewFrame),
+		dialogAt(client+"/texts", admin, a.editTexts),
 		get(client+"/keys", admin, a.listKeys),
 		dialogAt(client+"/new-key", admin, a.issueKey),
 		dialogAt(client+"/keys/{keyId}/revoke", admin, a.revokeKey),

@@ -93,6 +93,7 @@ func newFrame(r *rest.Request, h head) frame {
 		{"History", "Audit", f.Base + "/audit", "shield", f.Can.Audit},
 		{"Configure", "Webhooks", f.Base + "/webhooks", "send", may(r, domain.ManageWebhooks)},
 		{"Configure", "Keys", f.Base + "/keys", "key", f.Can.Admin},
+		{"Configure", previewsSection, f.Base + "/previews", "mail", f.Can.Admin},
 		{"Configure", "Settings", f.Base + "/settings", "sliders", f.Can.Admin},
 		{"Server", "Tenants", f.Root + tenantsPath, "grid", f.Can.Admin},
 		{"Server", "Projections", f.Root + projectionsPath, "layers", f.Can.Admin},

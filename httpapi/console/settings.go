@@ -40,7 +40,8 @@ func settingsSections() []section {
 	for _, group := range tenant.Sections {
 		var fields []field
 		for _, setting := range tenant.AllSettings {
-			if setting.Describe().Section == group {
+			_, hasOwnPage := setting.(tenant.TextsSetting)
+			if setting.Describe().Section == group && !hasOwnPage {
 				fields = append(fields, settingField(setting))
 			}
 		}

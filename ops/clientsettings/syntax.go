@@ -4,12 +4,15 @@ package clientsettings
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/locale"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/ops/adminclient"
 )
@@ -41,6 +44,8 @@ func SyntaxOf(setting tenant.Setting) Syntax {
 	case tenant.KeyFile:
 		format := func(account struct{ ClientEmail string }) string { return account.ClientEmail }
 		return Syntax{Type: reflect.TypeFor[*jsonFile](), format: oneRow(format)}
+	case tenant.TextsSetting:
+		return Syntax{Type: reflect.TypeFor[*jsonFile](), format: oneRow(countTexts)}
 	case tenant.Value[string]:
 		return Syntax{Type: reflect.TypeFor[*text](), format: oneRow(func(s string) string { return s })}
 	case tenant.Value[[]string]:
@@ -78,6 +83,14 @@ func texts[T any](items []T) (all []string) {
 }
 
 func commaSeparated[T any](items []T) string { return strings.Join(texts(items), ",") }
+
+func countTexts(texts locale.Texts) string {
+	var counts []string
+	for _, tag := range slices.Sorted(maps.Keys(texts)) {
+		counts = append(counts, fmt.Sprintf("%d in %s", len(texts[tag]), tag))
+	}
+	return strings.Join(counts, ", ")
+}
 
 // Duration formats a lifetime.
 func Duration(seconds int) string { return (time.Duration(seconds) * time.Second).String() }

@@ -30,6 +30,8 @@ type Audience struct {
 	Settings tenant.Settings
 	// Languages holds the user's own choices and then the Accept-Language header, as far as they are known.
 	Languages []string
+	// Preview lets the console frame the page, and keeps its form from being sent or taking the focus.
+	Preview bool
 }
 
 // view fills the layout.
@@ -38,6 +40,7 @@ type view struct {
 	Printer    *locale.Printer
 	Name, Logo string
 	Style      template.CSS
+	Preview    bool
 }
 
 // T fails the layout if a text or a value is missing.
@@ -54,23 +57,27 @@ func (a Audience) Reply(p Page) rest.Reply {
 		colors.Fill, colors.OnFill, colors.OnLight, colors.OnDark, baseStyle)
 	v := view{
 		Page: p, Printer: a.Settings.Locale(a.Tenant).Printer(a.Languages...),
-		Name: a.Settings.Name, Logo: brand.LogoURL, Style: template.CSS(style),
+		Name: a.Settings.Name, Logo: brand.LogoURL, Style: template.CSS(style), Preview: a.Preview,
 	}
 	if v.Printer.Language() != locale.English {
 		v.Detail = ""
 	}
 	return rest.HTML(cmp.Or(p.Status, http.StatusOK), layout, v).
-		With("Content-Security-Policy", policy(style, brand.LogoURL)).
+		With("Content-Security-Policy", a.policy(style)).
 		With("Referrer-Policy", "no-referrer").
 		With("Content-Language", v.Printer.Language())
 }
 
 // policy allows images by the logo's scheme, as its host may redirect to another.
-func policy(style, logoURL string) string {
+func (a Audience) policy(style string) string {
 	hash := sha256.Sum256([]byte(style))
-	directives := "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'; " +
-		"form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
-	if scheme, _, hasLogo := strings.Cut(logoURL, ":"); hasLogo {
+	directives := "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'; "
+	if a.Preview {
+		directives += "form-action 'none'; frame-ancestors 'self'; base-uri 'none'"
+	} else {
+		directives += "form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+	}
+	if scheme, _, hasLogo := strings.Cut(a.Settings.Brand.LogoURL, ":"); hasLogo {
 		directives += "; img-src " + scheme + ":"
 	}
 	return directives

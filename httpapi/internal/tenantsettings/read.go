@@ -1,10 +1,14 @@
 package tenantsettings
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
 	"time"
 
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/locale"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
@@ -34,6 +38,8 @@ func readSetting(
 		return s.Change(input.Int(f, s.Name, s.Parse, doc, schema.Min(0)))
 	case tenant.KeyFile:
 		return s.Change(input.Raw(f, s.Name, seal, doc))
+	case tenant.TextsSetting:
+		return mergeTexts(s, input.Raw(f, s.Name, parseTextsPatch, doc))
 	case tenant.Value[string]:
 		return s.Change(input.Text(f, s.Name, s.Parse, doc, limit(schema.MaxLength, s.MaxLength)))
 	case tenant.Value[[]string]:
@@ -44,6 +50,22 @@ func readSetting(
 		return s.Change(input.Objects(f, s.Name, readIssuer, s.Parse, doc, limit(schema.MaxItems, s.MaxLength)))
 	}
 	panic(fmt.Sprintf("no reader for a setting of type %T", setting))
+}
+
+func parseTextsPatch(object []byte) (locale.Patch, error) {
+	var patch locale.Patch
+	if json.Unmarshal(object, &patch) != nil {
+		return nil, errors.New(`must hold strings by language and key, such as {"fr": {"field.email": "Courriel"}}`)
+	}
+	return locale.ParsePatch(patch)
+}
+
+func mergeTexts(s tenant.TextsSetting, change domain.Change[locale.Patch]) tenant.SettingChange {
+	// The empty patch changes nothing, so nil is left only where the field was null.
+	if patch := change.Apply(locale.Patch{}); patch != nil {
+		return s.Merge(patch)
+	}
+	return s.Reset()
 }
 
 // limit documents a limit, unless it is zero.

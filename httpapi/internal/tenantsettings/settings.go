@@ -97,6 +97,9 @@ func (c Client) value(setting tenant.Setting) (_ any, present bool) {
 		stored := s.In(c.Settings)
 		shown := ServiceAccount{ProjectID: stored.Project, ClientEmail: stored.Email}
 		return shown, shown != ServiceAccount{}
+	case tenant.TextsSetting:
+		texts := s.In(c.Settings)
+		return texts, len(texts) > 0
 	case tenant.Value[string]:
 		text := s.In(c.Settings)
 		return text, text != ""

@@ -1,0 +1,16 @@
+package codec
+
+import (
+	"github.com/rollbook/rollbook/domain/locale"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/event/streams"
+)
+
+var _ = register("brand.json", logOf("",
+	streamOf(streams.Tenant("acme"),
+		tenant.SettingsChanged{To: tenant.Settings{Brand: tenant.Brand{
+			LogoURL: "https://example.com/logo.png", Color: "#0a7d55", Language: "it",
+			Texts: locale.Texts{"it": {"field.email": "Posta"}},
+		}}},
+	),
+))

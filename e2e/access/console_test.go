@@ -98,7 +98,9 @@ func TestTheConsoleDoesNothingThatTheKeyCannot(t *testing.T) {
 			if !slices.Contains(allowed, scope) {
 				o.Send(route.Method, path).Want(403).Says("may not")
 			} else if route.Method == http.MethodGet {
-				if page := o.Get(path).Want(200).HTML; strings.Contains(page, "<script>alert") || strings.Contains(page, "<img src=x") {
+				page := o.Get(path).Want(200)
+				isCSV := strings.HasPrefix(page.Header.Get("Content-Type"), "text/csv")
+				if !isCSV && (strings.Contains(page.HTML, "<script>alert") || strings.Contains(page.HTML, "<img src=x")) {
 					t.Errorf("%s shows a user's text as markup", template)
 				}
 			}

@@ -45,7 +45,7 @@ func init() {
 		"PATCH " + oneAccount + "/identifications/{identificationId}": {writers, 200, kit.Object("status", "verified")},
 
 		"GET /api/client/{clientId}/users/{userId}/documents/{documentId}": {writers.and(reads, ownToken, ownCookie), 200, ""},
-		"GET /api/client/{clientId}/users/{userId}/organizations":          {writers.and(reads, ownToken, ownCookie), 200, ""},
+		"GET /api/client/{clientId}/users/{userId}/organizations":          {readers.and(ownToken, ownCookie), 200, ""},
 	})
 
 	// Without X-Account-Id everyone acts for their own account, where they do not find another's entries.

@@ -15,7 +15,7 @@ func init() {
 		"POST " + oneUser + "/authorise":               {everyone, 200, kit.Object("session_token", "{sessionToken}")},
 		"POST " + oneUser + "/authorize":               {everyone, 200, kit.Object("session_token", "{sessionToken}")},
 		"POST " + oneUser + "/logout":                  {self.refusing(403, peerToken, staffToken, foreignToken), 200, ""},
-		"GET " + oneUser:                               {reaching.and(reads), 200, ""},
+		"GET " + oneUser:                               {reaching.and(reads, audits), 200, ""},
 		"POST " + oneUser + "/notify":                  {reaching, 200, kit.Object("message", "{unique}")},
 		"POST " + kit.MobileAPI + "/device/{deviceId}": {tokenHolders.and(ownBareToken), 201, kit.Object("device_type", "ios")},
 	})

@@ -18,7 +18,8 @@ func TestOrganisationsAndUnaskedGrantsAreLimited(t *testing.T) {
 			organisations = append(organisations, reply.Want(201).Text("uid"))
 		}
 	}
-	stranger.OnInstance(1).Post("/account/org", "").Want(409).Has("message", `"a user may open at most 500 organisations"`)
+	stranger.OnInstance(1).Post("/account/org", "").Want(409).
+		Has("message", `"a user may open at most 500 organisations, counting those that they joined by invitation"`)
 
 	grant := func(n int) *api.Reply {
 		return stranger.ActingFor(organisations[n]).Post("/account/access/"+victim.ID, "")

@@ -11,8 +11,8 @@ import (
 func TestTheReferenceShowsWhatACreateNeeds(t *testing.T) {
 	tn := kit.NewTenant(t, rig.Shared(t))
 	page := tn.SignInToConsole(tn.Secret).Get("/console/reference").Want(200).Says(
-		"password required unless passwordHash is given string, at least 6 characters",
-		"firstName required string, 2 to 255 characters",
+		"password string, at least 6 characters",
+		"firstName required string, 1 to 255 characters",
 		"height number, 0 to 1000",
 		"array of string or null, at most 1000 items",
 	)

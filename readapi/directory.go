@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
@@ -68,6 +69,11 @@ func (d Directory) IdentityHolder(
 // SharedAccountIDs returns those of the ids that shared accounts have.
 func (d Directory) SharedAccountIDs(ctx context.Context, tenantID string, ids []string) ([]string, error) {
 	return d.queries.Accounts.SharedAccountIDs(ctx, tenantID, ids)
+}
+
+// OrganisationRoles returns a user's role by the id of each of their active organisations.
+func (d Directory) OrganisationRoles(ctx context.Context, tenantID, userID string) (map[string]domain.Role, error) {
+	return d.queries.Accounts.OrganisationRoles(ctx, tenantID, userID)
 }
 
 // LiveSessionIDs returns a page of a user's live sessions of a kind, newest first.

@@ -10,7 +10,7 @@ import (
 type exportCommand struct {
 	Client string      `required:"" placeholder:"ID" help:"The client (tenant) whose users to write."`
 	Format string      `enum:"jsonl,csv" default:"jsonl" help:"jsonl holds all of a user's own data; csv holds the main fields."`
-	Hashes bool        `env:"-" help:"Include password hashes."`
+	Hashes bool        `env:"-" help:"Include password hashes and, except in CSV, TOTP secrets."`
 	Server serverFlags `embed:""`
 }
 

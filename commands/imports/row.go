@@ -21,7 +21,8 @@ const (
 	noFirebaseProject = "This client trusts no Firebase project, so the users' Firebase identities are not linked. " +
 		"Their ID tokens will find them by a verified email only. " +
 		"To link them, set the client's Firebase project before the import."
-	personalIDs = "Some ids look like email addresses. An id stays in the log when its user is erased."
+	factorsLeftOut = "Some users lose a second factor: an export holds no passkeys, and TOTP secrets only with hashes."
+	personalIDs    = "Some ids look like email addresses. An id stays in the log when its user is erased."
 )
 
 // importedRow is a row that is being imported.
@@ -65,6 +66,9 @@ func (j *job) add(from Row) {
 	}
 	if strings.Contains(from.ID, "@") {
 		row.notes = append(row.notes, personalIDs)
+	}
+	if from.Factors.LeftOut > 0 {
+		row.notes = append(row.notes, factorsLeftOut)
 	}
 	if from.NeedsHashing() {
 		row.password = user.Password(from.Password)

@@ -15,8 +15,11 @@ import (
 // An enrolment has two requests, whatever the kind of factor: beginEnrolment authorises the first,
 // and enroller and addFactor the second. Each is made by a signed-in user, or with an mfa_token.
 
-var errPassFactorFirst = domain.Errorf(domain.CodeForbidden,
-	"this mfa_token is not for enrolling; finish the sign-in with a factor that you have")
+var (
+	errNoEnroller      = domain.Errorf(domain.CodeUnauthenticated, "a bearer token or an mfa_token is required")
+	errPassFactorFirst = domain.Errorf(domain.CodeForbidden,
+		"this mfa_token is not for enrolling; finish the sign-in with a factor that you have")
+)
 
 // Enrolled is the result of adding a factor.
 type Enrolled struct {
@@ -48,6 +51,9 @@ func (s *Service) beginEnrolment(
 
 // enroller returns the holder of an mfa_token, or else the caller. An mfa_token enrols only a user's first factor.
 func (s *Service) enroller(ctx context.Context, req command.Request, mfaToken string) (pending, error) {
+	if mfaToken == "" && req.Caller.ID == "" {
+		return pending{}, errNoEnroller
+	}
 	if mfaToken == "" {
 		return s.loadCaller(ctx, req)
 	}

@@ -74,7 +74,7 @@ type pending struct {
 // openChallenge returns the attempt of an mfa_token. It refuses one that could not finish, before a code is spent.
 func (s *Service) openChallenge(ctx context.Context, req command.Request, text string) (pending, error) {
 	token, ok := s.unsealMFAToken(text)
-	if !ok || !s.clock.Now().Before(token.Expires) {
+	if !ok || !s.clock.Now().Before(token.Expires) || req.Tenant != "" && req.Tenant != token.Tenant {
 		return pending{}, ErrBadMFAToken
 	}
 	a := token.Attempt

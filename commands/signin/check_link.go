@@ -85,7 +85,7 @@ func (s *Service) validateLink(
 }
 
 func linkOf(grant onetime.Grant) user.Link {
-	return user.Link{Email: grant.Email, Revision: grant.Revision}
+	return user.Link{Email: grant.Email, Revision: grant.Revision, Disowned: grant.Disowned}
 }
 
 // useLink applies a rule to the user that a link is for, with the hash of a password unless that is empty.

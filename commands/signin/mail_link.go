@@ -26,7 +26,11 @@ const (
 func (s *Service) mailLink(
 	ctx context.Context, req command.Request, settings tenant.Settings, kind mail.Kind, to userstream.Person,
 ) error {
-	grant := onetime.Grant{
+	return s.mailGrant(ctx, req, settings, kind, to, newGrant(req, to))
+}
+
+func newGrant(req command.Request, to userstream.Person) onetime.Grant {
+	return onetime.Grant{
 		Purpose:  onetime.VerifyEmail,
 		Tenant:   req.Tenant,
 		UserID:   to.ID,
@@ -34,6 +38,13 @@ func (s *Service) mailLink(
 		Revision: to.Revision,
 		New:      !to.Exists(),
 	}
+}
+
+// mailGrant is mailLink for a given grant, whose purpose follows from the kind.
+func (s *Service) mailGrant(
+	ctx context.Context, req command.Request, settings tenant.Settings,
+	kind mail.Kind, to userstream.Person, grant onetime.Grant,
+) error {
 	letter := newLetter(req, settings, kind, to)
 	letter.Lifetime = VerificationLifetime
 	switch kind {

@@ -50,12 +50,20 @@ func (s *Service) accessToken(
 	ctx context.Context, tenantID string, settings tenant.Settings,
 	p userstream.Person, admission session.Admission, sessionExpires time.Time,
 ) (AccessToken, error) {
-	issued := s.clock.Now()
+	roles, err := s.directory.OrganisationRoles(ctx, tenantID, p.ID)
+	if err != nil {
+		return AccessToken{}, err
+	}
+	issued, started := s.clock.Now(), admission.Started()
 	// Tokens count in whole seconds. Rounding up keeps one from lasting less than its lifetime.
 	lifetime := min(settings.Lifetimes.AccessToken(), accesstoken.MaxLifetime-time.Second, sessionExpires.Sub(issued))
 	expires := issued.Add(lifetime + time.Second - 1).Truncate(time.Second)
 	text, err := s.accessTokens.Sign(ctx, accesstoken.Claims{
 		Tenant: tenantID, User: p.ID, Session: admission.ID(), Issued: issued, Expires: expires,
+		Details: &accesstoken.Details{
+			App: started.App, Email: string(p.Email), EmailVerified: p.EmailVerified,
+			Methods: started.Proof.Methods, Roles: roles,
+		},
 	})
 	return AccessToken{Text: text, Expires: expires}, err
 }

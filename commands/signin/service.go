@@ -10,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/throttle"
 	"github.com/rollbook/rollbook/commands/internal/unique"
 	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
@@ -32,6 +33,8 @@ type Directory interface {
 	UserIDByUsername(ctx context.Context, tenant string, name user.Username) (string, error)
 	// IdentityHolder also returns when a user of the identity was last deleted.
 	IdentityHolder(ctx context.Context, tenant, key string) (userID string, retired time.Time, err error)
+	// OrganisationRoles returns a user's role by the id of each of their active organisations.
+	OrganisationRoles(ctx context.Context, tenant, userID string) (map[string]domain.Role, error)
 	// LiveSessionIDs returns a page of a user's live sessions of a kind, newest first.
 	LiveSessionIDs(ctx context.Context, tenant, userID string, kind session.Kind, offset, limit int) ([]string, error)
 }

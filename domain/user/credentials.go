@@ -14,6 +14,12 @@ var (
 	ErrBadPassword = domain.Errorf(domain.CodeUnauthenticated, "the email or the password is wrong")
 )
 
+// Credentials holds the secrets of a user, which no read model has.
+type Credentials struct {
+	PasswordHash string
+	Factors      Factors
+}
+
 // Cutoff is the last time that a user's sign-ins were voided.
 type Cutoff struct {
 	Revision int64     `json:"revision"`

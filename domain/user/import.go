@@ -44,6 +44,7 @@ type Import struct {
 	// Exported says that the row is from Rollbook's own export, so that its attributes count as already stored.
 	Exported     bool
 	Identities   []Identity
+	Factors      Factors
 	Username     Username
 	SCIMUserName SCIMUserName
 	Settings     *Settings
@@ -90,7 +91,7 @@ func (i Import) events(defined account.Definitions) ([]domain.Event, error) {
 	if err := checkAttributes(i.Created.Attributes, stored); err != nil {
 		return nil, err
 	}
-	events := creation(i.Created, i.Identities)
+	events := append(creation(i.Created, i.Identities), i.Factors.events()...)
 	events = appendUnlessZero(events, UsernameChanged{To: i.Username})
 	events = appendUnlessZero(events, SCIMUserNameChanged{To: i.SCIMUserName})
 	events = appendUnlessZero(events, SettingsChanged{To: i.Settings})

@@ -9,6 +9,9 @@ import (
 // enrolmentLifetime is how long an authenticator app has to show its first code.
 const enrolmentLifetime = 15 * time.Minute
 
+// MaxTOTPDigits is the length of the longest code that an authenticator app shows.
+const MaxTOTPDigits = 8
+
 // TOTP is what an authenticator app computes its codes from (RFC 6238).
 type TOTP struct {
 	Secret []byte `json:"secret"`

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"io"
 
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
@@ -16,7 +17,7 @@ type exportOptions struct{ hashes, records bool }
 
 func readExportOptions(q *input.Query) exportOptions {
 	return exportOptions{
-		hashes:  input.Option(q, "hashes", false, schema.Doc("Includes password hashes.")),
+		hashes:  input.Option(q, "hashes", false, schema.Doc("Includes password hashes and TOTP secrets.")),
 		records: input.Option(q, "records", true, schema.Doc("Includes the users' records.")),
 	}
 }
@@ -24,8 +25,8 @@ func readExportOptions(q *input.Query) exportOptions {
 func (a API) exportUsers(r *rest.Request, options exportOptions) (*rest.Response[rest.NoJSON], error) {
 	query := export.Query{Tenant: r.Tenant, Records: options.records}
 	if options.hashes {
-		query.HashOf = func(ctx context.Context, id string) (string, error) {
-			return a.Queries.History.PasswordHash(ctx, r.Caller, r.Tenant, id)
+		query.CredentialsOf = func(ctx context.Context, id string) (user.Credentials, error) {
+			return a.Queries.History.Credentials(ctx, r.Caller, r.Tenant, id)
 		}
 	}
 	download := rest.Download("application/x-ndjson", func(ctx context.Context, to io.Writer) error {

@@ -29,7 +29,7 @@ type API struct {
 func (a API) Routes() []rest.Route {
 	public, signedIn := a.Auth.Public(), a.Auth.RequireUser(authn.Options{})
 	upgrading := rest.Auth{Check: a.Auth.NoteAnonymous}
-	return rest.WithTag("auth", []rest.Route{
+	return rest.WithTag("auth", slices.Concat([]rest.Route{
 		{
 			ID: "getCredentials", Method: http.MethodGet, Path: Prefix + "me",
 			Summary: "Get the signed-in user",
@@ -132,7 +132,7 @@ func (a API) Routes() []rest.Route {
 			Handler: rest.HandleWith(rest.Body(readPasswordChange), a.changePassword),
 			Returns: "The password is changed, and the other sessions have ended.",
 		},
-	})
+	}, a.factorRoutes()))
 }
 
 type errorReply struct {

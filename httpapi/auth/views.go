@@ -7,6 +7,7 @@ import (
 	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
@@ -86,6 +87,18 @@ type signedInReply struct {
 	Credentials credentials `json:"credentials"`
 	Profile     profile     `json:"profile"`
 	IsNewUser   bool        `json:"is_new_user"`
+	mobileSession
+}
+
+type mobileSession struct {
+	SessionToken string `json:"session_token,omitzero" doc:"For a sign-in that began at the mobile login."`
+}
+
+func newMobileSession(s signin.SignedIn) mobileSession {
+	if s.Session.Kind != session.KindMobile {
+		return mobileSession{}
+	}
+	return mobileSession{s.Secret}
 }
 
 // signedIn words the answer to every way of signing in. A user who is new gets a 201.
@@ -101,6 +114,8 @@ func signedIn(s signin.SignedIn, err error) (*rest.Response[signedInReply], erro
 		Credentials: newCredentials(s.UserID, s.User, s.Session.StartedAt),
 		Profile:     newProfile(s.UserID, s.User),
 		IsNewUser:   s.IsNew,
+
+		mobileSession: newMobileSession(s),
 	}
 	return rest.Respond(reply).WithStatus(status).WithPosition(s.Receipt), err
 }

@@ -6,6 +6,8 @@ import (
 
 	"github.com/rollbook/rollbook/commands/accounts"
 	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/signin"
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/locale"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
@@ -48,7 +50,11 @@ func (a API) join(r *rest.Request) (page.Page, error) {
 	}
 	req := r.Command()
 	req.Tenant = i.Tenant
-	if sent, _ := url.ParseQuery(string(r.Content)); sent.Has("forgot") {
+	sent, _ := url.ParseQuery(string(r.Content))
+	if sent.Has("mfa_token") {
+		return a.joinWithFactor(r, req, i, sent)
+	}
+	if sent.Has("forgot") {
 		err := a.Commands.SignIn.RequestPasswordReset(r.Context(), req, i.Email, false)
 		return joinAfterResetPage(i.Email), err
 	}
@@ -61,22 +67,23 @@ func (a API) join(r *rest.Request) (page.Page, error) {
 			return page.Page{}, err
 		}
 	}
-	err = a.signInAndAccept(r, req, i, user.Password(typed))
-	if errors.Is(err, user.ErrBadPassword) {
+	signedIn, err := a.Commands.SignIn.WithPassword(
+		r.Context(), req, user.Login(i.Email), user.Password(typed), session.KindBearer)
+	switch due := domain.ChallengeOf(err); {
+	case due != nil:
+		return a.askForFactor(r, req, i, due)
+	case errors.Is(err, user.ErrBadPassword):
 		i.isNew = false
 		return joinForm(i).Refusing("password", "error.password.wrong"), nil
+	case err != nil:
+		return page.Page{}, err
 	}
-	return joinedPage(i), err
+	return joinedPage(i), a.accept(r, req, i, signedIn)
 }
 
-// signInAndAccept ends the session that it starts, as the page gives nobody its token.
-func (a API) signInAndAccept(r *rest.Request, req command.Request, i invitation, typed user.Password) error {
-	signIn := a.Commands.SignIn
-	signedIn, err := signIn.WithPassword(r.Context(), req, user.Login(i.Email), typed, session.KindBearer)
-	if err != nil {
-		return err
-	}
-	sessionID := req.Operation.ID.String()
+// accept ends the session that it is given, as the page gives nobody its token.
+func (a API) accept(r *rest.Request, req command.Request, i invitation, signedIn signin.SignedIn) error {
+	signIn, sessionID := a.Commands.SignIn, signedIn.SessionID
 	req = req.As(signedIn.UserID).Step()
 	req.Caller.Session, req.Caller.SessionRevision = sessionID, signedIn.Session.UserRevision
 	// If this fails, the session is unused until it expires.
@@ -85,7 +92,7 @@ func (a API) signInAndAccept(r *rest.Request, req command.Request, i invitation,
 	if err := signIn.VerifyInvitee(r.Context(), req, i.Email); err != nil {
 		return err
 	}
-	_, err = a.Commands.Accounts.AcceptInvitation(r.Context(), req, i.token)
+	_, err := a.Commands.Accounts.AcceptInvitation(r.Context(), req, i.token)
 	return err
 }
 

@@ -160,6 +160,15 @@ func (a API) userRoutes() []rest.Route {
 			Returns:     "The latest 200, newest first.",
 		},
 		{
+			ID: "resetUserFactors", Method: http.MethodDelete, Path: oneUser + "/factors",
+			Summary: "Remove a user's second factors",
+			Auth:    write,
+			Handler: rest.Handle(a.resetUserFactors),
+			Returns: "The user has no factors or recovery codes. If they had any, they are signed out everywhere.",
+			DataKey: userInPath,
+			NoBody:  true,
+		},
+		{
 			ID: "endUserSessions", Method: http.MethodDelete, Path: oneUser + "/sessions",
 			Summary: "Sign a user out everywhere",
 			Auth:    write,

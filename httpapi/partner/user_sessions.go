@@ -36,3 +36,7 @@ func (a API) listUserSessions(r *rest.Request) (*rest.Response[userSessions], er
 func (a API) endUserSessions(r *rest.Request) (*rest.Response[rest.Success], error) {
 	return rest.Done(a.Commands.Users.EndSessions(r.Context(), r.Command(), r.Var("userId")))
 }
+
+func (a API) resetUserFactors(r *rest.Request) (*rest.Response[rest.Success], error) {
+	return rest.Done(a.Commands.SignIn.ResetFactors(r.Context(), r.Command(), r.Var("userId")))
+}

@@ -92,6 +92,7 @@ func (u User) Fingerprint() string {
 		return domain.HashSecret(u.Email.Key())
 	}
 	u.Password, u.PasswordHash, u.LastSignInAt = "", "", time.Time{}
+	u.Factors = Factors{}
 	text, _ := json.Marshal(u) // A row that is not JSON never reaches the server.
 	return domain.HashSecret(string(text))
 }

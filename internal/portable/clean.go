@@ -40,6 +40,7 @@ func (u *User) Clean(now time.Time) error {
 	c.in("preferences").preferences(&u.Preferences)
 	c.in("athlete").athlete(&u.Athlete)
 	c.in("account").account(&u.Account)
+	c.in("factors").factors(&u.Factors)
 	each(c, "identities", u.Identities, cleaner.identity)
 	each(c, "records", u.Records, cleaner.record)
 	if u.RecordsFrom < 0 {

@@ -19,6 +19,7 @@ func FromUser(id string, u user.User, lastSignIn time.Time) User {
 		SCIMUserName: u.SCIMUserName,
 		Username:     u.Username, Profile: u.Profile, Memberships: u.Memberships, Settings: u.Settings, Attributes: u.Attributes,
 		About: u.About, Preferences: u.Preferences, Onboarded: u.Onboarded, Athlete: u.Athlete,
+		Factors: FromFactors(u.Factors),
 		Account: Account{
 			Standing: a.Standing, LegalName: a.Details.LegalName, Languages: a.Details.Languages, Contacts: a.Details.Contacts,
 			Names: a.Names, Locations: a.Locations,
@@ -64,7 +65,7 @@ func (u User) ToImport(now time.Time) user.Import {
 		},
 		SCIMUserName: u.SCIMUserName,
 		DerivedID:    u.ID == "", Username: u.Username, Settings: u.Settings, About: u.About, Preferences: u.Preferences,
-		Onboarded: u.Onboarded, Athlete: u.Athlete, Exported: u.Rollbook != 0,
+		Onboarded: u.Onboarded, Athlete: u.Athlete, Exported: u.Rollbook != 0, Factors: u.Factors.toUser(),
 		Account: account.Import{
 			Standing: a.Standing,
 			Details:  account.Details{LegalName: a.LegalName, Languages: a.Languages, Contacts: a.Contacts},

@@ -31,8 +31,9 @@ type User struct {
 	// Disabled blocks the account.
 	Disabled bool `json:"disabled,omitzero"`
 	// PasswordHash is text that password.ParseHash accepts. Password is in the clear, and counts only where there is no hash.
-	PasswordHash string `json:"passwordHash,omitzero"`
-	Password     string `json:"password,omitzero"`
+	PasswordHash string  `json:"passwordHash,omitzero"`
+	Password     string  `json:"password,omitzero"`
+	Factors      Factors `json:"factors,omitzero"`
 	// CreatedAt defaults to the time of the import. Times are kept to the millisecond.
 	CreatedAt    time.Time `json:"createdAt,omitzero"`
 	LastSignInAt time.Time `json:"lastSignInAt,omitzero"`

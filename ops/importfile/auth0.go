@@ -16,6 +16,7 @@ func (d *draft) takeAuth0(doc document) error {
 		}
 	}
 	takeAuth0Identifiers(doc)
+	d.takeAuth0Factors(doc)
 
 	if custom := doc["custom_password_hash"]; custom != nil {
 		delete(doc, "custom_password_hash")

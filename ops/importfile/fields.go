@@ -88,6 +88,10 @@ var fields = [...]*field{
 	{name: "temporaryPassword", isPassword: true, set: setTemporaryPassword,
 		spellings: "temporarypassword temppassword initialpassword onetimepassword passwordprofile"},
 
+	{name: "totpEnabled", internal: true, set: setTOTPEnabled,
+		spellings: "totpenabled istotpenabled totpverified totpconfirmed twofactorenabled mfaenabled 2faenabled"},
+	{name: "totpSecret", spellings: "totpsecret", set: setTOTPSecret},
+
 	{name: "createdAt", spellings: "createdat createdtimestamp created createdon createddate datecreated " +
 		"creationdate creationtime datejoined registeredat signupdate userregistered usercreatedate whencreated " +
 		"createddatetime dateregistered",

@@ -39,6 +39,7 @@ func (d *draft) takeKeycloak(doc document) error {
 		d.mustChangePassword = d.mustChangePassword || credential["temporary"] == true
 		text, isClear := credential["value"].(string)
 		switch {
+		case kind == "otp" && d.takeKeycloakOTP(credential):
 		case normalName(kind) != "password":
 			d.lost.SecondFactor = d.lost.SecondFactor || kind != "password-history"
 			d.notes.add(fmt.Sprintf("a credential of the type %.40q was left out", kind))

@@ -68,6 +68,7 @@ type draft struct {
 
 	hashScheme, salt              string
 	mustChangePassword, isService bool
+	totpOff                       bool
 	lost                          Lost
 
 	// These serve an update.

@@ -110,7 +110,7 @@ func (d *draft) isSecret(path, name string, value any) bool {
 	}
 	flag, err := parseBool(value)
 	isFlag, isEmpty := err == nil, isEmptyValue(value)
-	if isFactor && !isEmpty && (flag || !isFlag) {
+	if isFactor && !isEmpty && (flag && len(d.Factors.TOTP) == 0 || !isFlag) {
 		d.lost.SecondFactor = true
 	}
 	if _, isBool := value.(bool); isBool || isFlag && !m.secret {

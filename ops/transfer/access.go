@@ -21,7 +21,7 @@ func (t *accessTally) add(r row) {
 		t.count(r.line, "Lost a password, because "+r.lost.Password)
 	}
 	if r.lost.SecondFactor {
-		t.count(r.line, "Lost a second factor, because those are not imported")
+		t.count(r.line, "Lost a second factor, because only TOTP secrets are imported")
 	}
 	u := r.user
 	hasPassword := u.Password != "" || u.PasswordHash != ""

@@ -156,7 +156,7 @@ func TestTheRunCountsWhoCannotSignInAsBefore(t *testing.T) {
 	if diff := cmp.Diff([]string{
 		"Blocked: 1 user, from line 6.",
 		"Lost a password, because it is temporary: 1 user, from line 2.",
-		"Lost a second factor, because those are not imported: 1 user, from line 1.",
+		"Lost a second factor, because only TOTP secrets are imported: 1 user, from line 1.",
 		"No password, so no way to sign in until they reset it by email: 2 users, from line 2.",
 		"No way to sign in, because they have no email or valid username: 1 user, from line 4.",
 		"No way to sign in, because they have no password, and no email to reset it: 1 user, from line 5.",

@@ -23,7 +23,7 @@ import (
 // Projection builds the read model. It takes every event, since any of a user's own can move their clock.
 var Projection = model.Projection{
 	Name:         "past",
-	Version:      1,
+	Version:      2,
 	Tables:       pastmodel.Tables,
 	Indexes:      pastmodel.Indexes,
 	Trailing:     true,

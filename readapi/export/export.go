@@ -49,8 +49,8 @@ const (
 type Query struct {
 	Tenant  string
 	Records bool
-	// HashOf, unless nil, finds a user's password hash, which no read model holds.
-	HashOf func(ctx context.Context, id string) (string, error)
+	// CredentialsOf, unless nil, finds a user's password hash and factors, which no read model holds.
+	CredentialsOf func(ctx context.Context, id string) (user.Credentials, error)
 }
 
 // exportRow is a user as the read models hold them. A large document and account are read later, one at a time.
@@ -61,9 +61,9 @@ type exportRow struct {
 	account   []byte
 	lastLogin pgtype.Timestamptz
 	// records counts those up to the version lastRecord.
-	records    int
-	lastRecord int64
-	hash       string
+	records     int
+	lastRecord  int64
+	credentials user.Credentials
 }
 
 // Users hands write each user, oldest first. It holds no snapshot: a user who exists throughout comes exactly once.
@@ -77,8 +77,8 @@ func (s *Service) Users(ctx context.Context, caller domain.Caller, q Query, writ
 		AND (created_at, id) > ($3, $4) ORDER BY created_at, id LIMIT $5`
 	for last := (exportRow{}); ; {
 		rows, err := s.exportRows(ctx, q.Tenant, nextPage, paging.InlineBytes, last.createdAt, last.id, exportPage)
-		if err == nil && q.HashOf != nil {
-			err = addHashes(ctx, q, rows)
+		if err == nil && q.CredentialsOf != nil {
+			err = addCredentials(ctx, q, rows)
 		}
 		if err != nil || len(rows) == 0 {
 			return err
@@ -114,7 +114,7 @@ func (s *Service) exportRows(
 	return rows, nil
 }
 
-func addHashes(ctx context.Context, q Query, rows []exportRow) error {
+func addCredentials(ctx context.Context, q Query, rows []exportRow) error {
 	const concurrency = 4
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(concurrency)
@@ -122,7 +122,7 @@ func addHashes(ctx context.Context, q Query, rows []exportRow) error {
 		group.Go(func() (err error) {
 			step, cancel := context.WithTimeout(ctx, exportStepLimit)
 			defer cancel()
-			rows[i].hash, err = q.HashOf(step, rows[i].id)
+			rows[i].credentials, err = q.CredentialsOf(step, rows[i].id)
 			return err
 		})
 	}
@@ -130,7 +130,7 @@ func addHashes(ctx context.Context, q Query, rows []exportRow) error {
 }
 
 func (s *Service) exportUser(ctx context.Context, q Query, row exportRow, write func(portable.User) error) error {
-	hash := row.hash
+	credentials := row.credentials
 	if row.stored.Document == nil {
 		found, err := s.exportRows(ctx, q.Tenant, `tenant = $1 AND id = $3`, math.MaxInt32, row.id)
 		if err != nil || len(found) == 0 {
@@ -145,8 +145,11 @@ func (s *Service) exportUser(ctx context.Context, q Query, row exportRow, write 
 	if err != nil {
 		return err
 	}
+	if q.CredentialsOf != nil {
+		u.Factors = credentials.Factors
+	}
 	line := portable.FromUser(row.id, u, sessionmodel.LastLogin(row.lastLogin.Time, u.SignedInElsewhere))
-	line.PasswordHash = hash
+	line.PasswordHash = credentials.PasswordHash
 	if !q.Records || row.records == 0 {
 		return write(line)
 	}

@@ -71,11 +71,13 @@ func describeUser(id string, s state) (freeform.Object, error) {
 		Onboarded   bool                   `json:"onboardingCompleted,omitzero"`
 		Documents   map[string]user.Upload `json:"documents"`
 		Identities  []string               `json:"identities,omitempty"`
+		Factors     []user.Factor          `json:"factors,omitempty"`
 		Account     freeform.Object        `json:"account"`
 	}{
 		views.NewUser(id, u), u.About, u.Athlete, u.Groups, u.Username,
 		preferences{views.NewPreferences(p), p.Channels, p.Privacy, p.Notifications, p.Other}, u.Onboarded, documents,
-		views.Each(u.Identities, func(i user.Identity) string { return i.Issuer + " " + i.Subject }), ofAccount,
+		views.Each(u.Identities, func(i user.Identity) string { return i.Issuer + " " + i.Subject }),
+		u.Factors.List, ofAccount,
 	}))
 	return document.With(nil, []string{"status"}), err // The account's part has it.
 }

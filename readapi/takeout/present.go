@@ -27,9 +27,11 @@ func (t takeout) addProfile(context.Context) error {
 		Athlete    user.Athlete  `json:"athlete,omitzero"`
 		Onboarded  bool          `json:"onboardingCompleted"`
 		Identities []identity    `json:"identities"`
+		Factors    []user.Factor `json:"factors,omitempty"`
 	}{
 		views.NewUser(p.ID, p.User), p.About, p.Username, p.Athlete, p.Onboarded,
 		views.Each(p.Identities, func(i user.Identity) identity { return identity{i.Issuer, i.Subject} }),
+		p.Factors.List,
 	})
 	if err != nil {
 		return err

@@ -25,6 +25,7 @@ var Fields = []Field{
 	text("externalId", func(u *user.User) string { return string(u.ExternalID) }),
 	text("email", func(u *user.User) string { return u.Email.Key() }),
 	boolean("emailVerified", func(u *user.User) *bool { return &u.EmailVerified }),
+	boolean("mfa", func(u *user.User) *bool { return new(u.Factors.Any()) }),
 	text(PathSCIMUserName, func(u *user.User) string { return u.SCIMUserName.Key() }),
 	text(PathUsername, func(u *user.User) string { return u.Username.Key() }),
 	text("status", func(u *user.User) string { return string(u.Account.Standing.InEffect().Status) }),

@@ -73,6 +73,20 @@ func (a *Authenticator) RequireUser(options Options) rest.Auth {
 	return rest.Auth{Check: a.User(options), Schemes: options.userSchemes(), Errors: []int{401, 403, 409}}
 }
 
+// UserOrMFAToken is RequireUser for a route that also takes an mfa_token in its body, in place of a bearer token.
+func (a *Authenticator) UserOrMFAToken() rest.Auth {
+	auth := a.RequireUser(Options{})
+	checkUser := auth.Check
+	auth.Optional = true
+	auth.Check = func(r *rest.Request) error {
+		if authorization(r.Request) == "" {
+			return nil
+		}
+		return checkUser(r)
+	}
+	return auth
+}
+
 // MayBeSignedIn documents a route whose handler itself looks for a user's token or cookie.
 func MayBeSignedIn(auth rest.Auth) rest.Auth {
 	auth.Schemes, auth.Optional = Options{Cookie: true}.userSchemes(), true

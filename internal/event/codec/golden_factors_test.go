@@ -9,7 +9,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-var _ = register("user_factors.json", logOf("",
+var _ = register("user_factors.json", logOf("fb9ba6bd3b9d0492306bf726afcc4ff8486674cd2e64db8bbd7d8c3c025fe46c",
 	streamOf(streams.Tenant("acme"), tenant.Created{}, tenant.SettingsChanged{To: tenant.Settings{
 		MFA: tenant.MFARequired, Trust: tenant.Trust{MFAIssuers: []string{"https://issuer.example.com"}},
 	}}),

@@ -39,6 +39,8 @@ type Grant struct {
 	Revision int64 `json:"revision"`
 	// New is set if the user does not exist yet.
 	New bool `json:"new"`
+	// Disowned is as in user.Link.
+	Disowned bool `json:"disowned,omitzero"`
 }
 
 // Issue durably stores a grant, and returns its token, which needs no escaping in a URL.

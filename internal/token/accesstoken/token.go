@@ -39,6 +39,8 @@ var (
 type Claims struct {
 	Tenant, User, Session string
 	Issued, Expires       time.Time
+	// Details is nil in what Verify returns.
+	Details *Details
 }
 
 func (c Claims) livesTooLong(now time.Time) bool {
@@ -60,19 +62,23 @@ func (k *Keys) Sign(ctx context.Context, c Claims) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	token := jwt.NewWithClaims(jwt.SigningMethodES256, payload{
+	token := jwt.NewWithClaims(jwt.SigningMethodES256, struct {
+		payload
+		detailClaims
+	}{payload{
 		ClientID: c.Tenant,
 		Session:  c.Session,
 		RegisteredClaims: jwt.RegisteredClaims{
 			Issuer: k.issuer, Subject: c.User, Audience: jwt.ClaimStrings{c.Tenant}, ID: rand.Text(),
 			IssuedAt: jwt.NewNumericDate(c.Issued), ExpiresAt: jwt.NewNumericDate(c.Expires),
 		},
-	})
+	}, c.details()})
 	token.Header["typ"], token.Header["kid"] = tokenType, set.current
 	signed, err := token.SignedString(set.byID[set.current])
 	if err == nil {
 		// Checking a signature costs as much as the rest of a simple request.
 		c.Issued, c.Expires = time.Unix(c.Issued.Unix(), 0), time.Unix(c.Expires.Unix(), 0)
+		c.Details = nil
 		k.verified.Set(signed, c)
 	}
 	return signed, err

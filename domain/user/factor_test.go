@@ -1,0 +1,62 @@
+package user
+
+import (
+	"errors"
+	"testing"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/internal/scenario"
+)
+
+var (
+	totpAdded    = FactorAdded{ID: "app", Kind: FactorTOTP, TOTP: NewTOTP([]byte("secret"))}
+	passkeyAdded = FactorAdded{ID: "key", Kind: FactorPasskey}
+	codesIssued  = RecoveryCodesIssued{Hashes: []string{"one"}}
+)
+
+func addFactor(added FactorAdded) rule {
+	return func(u User) ([]domain.Event, error) { return u.AddFactor(added, codesIssued.Hashes, "mine") }
+}
+
+func useRecoveryCode(u User) ([]domain.Event, error) { return u.UseRecoveryCode("one") }
+
+func TestAddFactor(t *testing.T) {
+	given(t, ada).When(addFactor(totpAdded)).Then(totpAdded, codesIssued, SignInsVoided{Cause: CauseFactor, Spared: "mine"})
+	given(t, ada, totpAdded, codesIssued).When(addFactor(passkeyAdded)).Then(passkeyAdded)
+	given(t, ada, passkeyAdded, codesIssued).When(addFactor(totpAdded)).Then(totpAdded, codesIssued)
+	given(t, ada, totpAdded).When(addFactor(totpAdded)).ThenFails(errFactorExists)
+	given(t, stranger).When(addFactor(totpAdded)).ThenFails(errUnverifiedEnrol)
+}
+
+func TestARecoveryCodeWorksOnceAndGoesWithTheLastFactor(t *testing.T) {
+	used := RecoveryCodeUsed{Hash: "one"}
+	given(t, ada, totpAdded, codesIssued).When(useRecoveryCode).Then(used)
+	for _, since := range []domain.Event{used, FactorRemoved{ID: "app"}, FactorsReset{}} {
+		given(t, ada, totpAdded, codesIssued, since).When(useRecoveryCode).ThenFails(ErrBadCode)
+	}
+}
+
+func TestAnEnrolmentExpiresAndDoesNotOutliveItsSession(t *testing.T) {
+	started, deadline := TOTPEnrolmentStarted{ID: "app", TOTP: totpAdded.TOTP}, scenario.Time(2).Add(enrolmentLifetime)
+	pending := given(t, ada, started).State()
+	if _, err := pending.PendingTOTP("app", deadline); err != nil {
+		t.Errorf("in time: %v", err)
+	}
+	if _, err := pending.PendingTOTP("app", deadline.Add(1)); !errors.Is(err, ErrNoEnrolment) {
+		t.Errorf("too late: %v", err)
+	}
+	for _, since := range []domain.Event{takenOver, passkeyAdded} {
+		if _, err := given(t, ada, started, since).State().PendingTOTP("app", deadline); !errors.Is(err, ErrNoEnrolment) {
+			t.Errorf("after %s: %v", since.EventName(), err)
+		}
+	}
+}
+
+func TestOnlyAPlantedFactorGoesAtATakeover(t *testing.T) {
+	disowned := Link{Email: ada.Email, Revision: 1, Disowned: true}
+	given(t, stranger, totpAdded).When(reset(link)).Then(EmailVerified{}, newPassword, takenOver, FactorsReset{})
+	given(t, stranger, totpAdded).When(join(owned, ada.Email)).
+		Then(EmailVerified{}, PasswordChanged{}, joinedBy, FactorsReset{}, IdentityLinked{Identity: owned})
+	given(t, stranger, confirmed, totpAdded).When(reset(disowned)).Then(newPassword, takenOver, FactorsReset{})
+	given(t, stranger, confirmed, totpAdded).When(reset(link)).Then(newPassword, takenOver)
+}

@@ -12,7 +12,7 @@ import (
 // TestTheManualsRequestsSucceedInOrder starts the README's demo, and pastes every example that calls curl, as a reader would.
 func TestTheManualsRequestsSucceedInOrder(t *testing.T) {
 	rig.OnlyOn(t, rig.Postgres)
-	needPrograms(t, "bash", "curl", "jq")
+	needPrograms(t, "bash", "curl", "jq", "oathtool")
 	t.Parallel()
 	instance := rig.New(t, 1, "--demo").Instance(0)
 	here := strings.NewReplacer("http://127.0.0.1:4000", instance.URL(), "$HOME/rollbook-demo", `"$DATA"`)

@@ -21,7 +21,7 @@ func TestPartnerWalkthrough(t *testing.T) {
 		"gender":"FEMALE","birthDate":"1948-02-29","height":158,"weight":61,"activityLevel":"MEDIUM","fitnessLevel":"BEGINNER",
 		"attributes":`+attributes+`}`).Want(200)
 	id, at := created.Text("uid"), created.Text("user.createdAt")
-	mina := fmt.Sprintf(`{"uid":%q,"email":"mina@example.com","emailVerified":false,"displayName":"Mina Reyes",
+	mina := fmt.Sprintf(`{"uid":%q,"email":"mina@example.com","emailVerified":false,"status":"active","displayName":"Mina Reyes",
 		"personalInfo":{"firstName":"Mina","lastName":"Reyes","gender":"FEMALE","birthDate":"1948-02-29","height":158,"weight":61,
 			"activityLevel":"MEDIUM","fitnessLevel":"BEGINNER"},
 		"player":{"status":"active"},"attributes":%s,"createdAt":%[3]q,"updatedAt":%[3]q}`, id, attributes, at)

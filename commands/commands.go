@@ -28,6 +28,7 @@ import (
 	"github.com/rollbook/rollbook/internal/store/deliveries"
 	"github.com/rollbook/rollbook/internal/store/factorcounters"
 	"github.com/rollbook/rollbook/internal/store/files"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
 	"github.com/rollbook/rollbook/internal/store/invitations"
 	"github.com/rollbook/rollbook/internal/store/knownaddresses"
 	"github.com/rollbook/rollbook/internal/store/onetime"
@@ -93,7 +94,8 @@ func New(c Config) *Services {
 		serviceAccounts = serviceaccount.NewSealer(c.Master)
 		oneTimeTokens   = onetime.NewStore(c.Pool, c.Master)
 		invitees        = invitations.NewStore(c.Pool, c.Master)
-		addresses       = userstream.Addresses{Tokens: oneTimeTokens, Post: c.Post, Invitees: invitees}
+		replies         = idempotency.NewStore(c.Pool, c.Master)
+		addresses       = userstream.Addresses{Tokens: oneTimeTokens, Post: c.Post, Invitees: invitees, Replies: replies}
 		linkBuilder     = links.Builder{PublicURL: c.PublicURL}
 		accountService  = accounts.New(repos.accounts, repos.users, addresses, c.Directory, limiter, linkBuilder, c.Clock)
 		signIn          = signin.New(repos.users, repos.sessions, accountService, c.Directory, values, limiter,

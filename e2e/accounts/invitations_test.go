@@ -145,6 +145,29 @@ func TestAnInviteesAddressGoesWithTheirErasureOrTheOrganisations(t *testing.T) {
 	}
 }
 
+func TestAnInviteesErasureClearsTheKeptReply(t *testing.T) {
+	tn := kit.NewTenant(t, rig.Shared(t))
+	owner, stays, moved, joined := tn.NewPerson(), tn.NewPerson(), tn.NewPerson(), verifiedPerson(tn)
+	as := owner.ActingFor(owner.OpenOrg())
+	invite := func(p kit.Person) *api.Reply {
+		return as.With(kit.IdempotencyKey, p.ID).Post("/account/invitations", kit.Object("email", p.Email))
+	}
+	for _, p := range []kit.Person{stays, moved, joined} {
+		invite(p).Want(201)
+	}
+	_, token := kit.LinkIn(tn.LastMail(joined.Email))
+	accept(joined.Client, token).Want(200)
+	tn.Patch(moved.Path(), kit.Object("email", kit.NewEmail())).Want(200)
+
+	for _, p := range []kit.Person{moved, joined} {
+		shows(t, invite(p).Want(201), p.Email)
+		tn.Delete(p.Path(), "").Want(200)
+		invite(p).Want(410)
+	}
+	shows(t, invite(stays).Want(201), stays.Email)
+	kit.Same(t, "the invitees", []string{stays.Email}, as.Get("/account/invitations").Column("", "email"))
+}
+
 func TestMembersComeInPagesWithEmailsForOwners(t *testing.T) {
 	tn := kit.NewTenant(t, rig.Shared(t))
 	owner, member, blocked := tn.NewPerson(), tn.NewPerson(), tn.NewPerson()

@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -37,6 +38,7 @@ func (a API) organisationRoutes() []rest.Route {
 			Status:      http.StatusCreated,
 			Returns:     "The invitation. Its token is only in the email.",
 			Example:     rest.Example{Request: `{"email": "grace@example.com", "role": "admin"}`},
+			Addressee:   invitedEmail,
 		},
 		{
 			ID: "acceptInvitation", Method: http.MethodPost, Path: "/account/invitations/accept",
@@ -84,6 +86,11 @@ func (a API) listMembers(r *rest.Request, query accounts.MemberQuery) (*rest.Res
 func (a API) listInvitations(r *rest.Request) (*rest.Response[[]views.Invitation], error) {
 	open, err := a.Queries.Accounts.ListInvitations(r.Context(), r.Caller, r.Tenant, actedFor(r))
 	return rest.Respond(open), err
+}
+
+func invitedEmail(r *rest.Request) user.Email {
+	n, _ := input.Read(r.Content, input.ReadInvitation) // The handler refuses a bad body.
+	return n.Email
 }
 
 func (a API) invite(r *rest.Request, n input.Invitation) (*rest.Response[views.Invitation], error) {

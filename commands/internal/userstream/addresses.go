@@ -7,6 +7,7 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
 	"github.com/rollbook/rollbook/internal/store/invitations"
 	"github.com/rollbook/rollbook/internal/store/onetime"
 )
@@ -16,6 +17,7 @@ type Addresses struct {
 	Tokens   *onetime.Store
 	Post     *mail.Mailer
 	Invitees *invitations.Store
+	Replies  *idempotency.Store
 }
 
 // EmailCommand is Command for a rule that may change the user's email. Mail and links that were sent to the present
@@ -30,10 +32,7 @@ func (a Addresses) EmailCommand(req command.Request, ref command.UserRef, rule R
 		if err := a.Tokens.Adopt(ctx, req.Tenant, u.Email, c.Stream.String()); err != nil {
 			return err
 		}
-		if err := a.Invitees.Adopt(ctx, req.Tenant, u.Email, c.Stream.String()); err != nil {
-			return err
-		}
-		return a.Post.Adopt(ctx, req.Tenant, u.Email, c.Stream.String())
+		return a.adopt(ctx, req.Tenant, u.Email, c.Stream.String())
 	}
 	return c
 }
@@ -49,10 +48,18 @@ func (a Addresses) DeleteCommand(req command.Request, ref command.UserRef, rule 
 		if err := a.Tokens.Drop(ctx, onetime.VerifyEmail, req.Tenant, u.Email); err != nil {
 			return err
 		}
-		if err := a.Invitees.Adopt(ctx, req.Tenant, u.Email, c.Stream.String()); err != nil {
-			return err
-		}
-		return a.Post.Adopt(ctx, req.Tenant, u.Email, c.Stream.String())
+		return a.adopt(ctx, req.Tenant, u.Email, c.Stream.String())
 	}
 	return c
+}
+
+// adopt gives a user the invitations, kept replies and mail that hold an address.
+func (a Addresses) adopt(ctx context.Context, tenant string, email user.Email, owner string) error {
+	if err := a.Invitees.Adopt(ctx, tenant, email, owner); err != nil {
+		return err
+	}
+	if err := a.Replies.Adopt(ctx, tenant, email, owner); err != nil {
+		return err
+	}
+	return a.Post.Adopt(ctx, tenant, email, owner)
 }

@@ -40,6 +40,9 @@ func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error
 	} else if r.Me != nil {
 		request.Owner = streams.User(r.Tenant, r.Me.ID).String()
 	}
+	if route.Addressee != nil {
+		request.Email = route.Addressee(r)
+	}
 	attempt, err := s.Idempotency.Begin(r.Context(), request)
 	if err != nil {
 		return Reply{}, err

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
 
@@ -65,6 +66,8 @@ type Route struct {
 	// DataKey, unless nil, names the data key whose erasure must clear a reply that is kept for repeats.
 	// It defaults to the key of a user who calls.
 	DataKey func(*Request) string
+	// Addressee, unless nil, gives another person's email that a request holds. Their erasure clears the reply too.
+	Addressee func(*Request) user.Email
 
 	// queryNames is set when the route is mounted.
 	queryNames []string

@@ -12,6 +12,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 	"github.com/rollbook/rollbook/internal/crypto/seal"
 	"github.com/rollbook/rollbook/internal/pg"
@@ -19,7 +20,8 @@ import (
 )
 
 const (
-	lifetime = 24 * time.Hour
+	lifetime     = 24 * time.Hour
+	writeTimeout = 5 * time.Second
 
 	// Even a write that is refused or changes nothing leaves a row, so self-service callers get only so many.
 	maxSelfServiceKeys = 3000
@@ -58,6 +60,8 @@ type Request struct {
 	Operation Operation
 	// Owner, if set, is the owner of a data key whose erasure must clear what is kept.
 	Owner string
+	// Email, if set, is another person's address that the request or its reply holds. See Adopt.
+	Email user.Email
 }
 
 // Attempt is one try at a keyed write.
@@ -80,13 +84,13 @@ func (s *Store) Begin(ctx context.Context, r Request) (Attempt, error) {
 	a := Attempt{rowKey: secret.Hash("row"), replyKey: secret.Hash("reply")}
 	ours := secret.Hash("content").Hash(r.Content...)
 	var fingerprint, salt, reply []byte
-	err := pg.Transact(ctx, s.pool, 5*time.Second, func(tx *pg.Tx) error {
+	err := pg.Transact(ctx, s.pool, writeTimeout, func(tx *pg.Tx) error {
 		tx.Queue(`DELETE FROM idempotency_keys WHERE key_hash = $1 AND expires_at < now()`, a.rowKey[:])
 		tx.Queue(`
-			INSERT INTO idempotency_keys (key_hash, fingerprint, operation_id, salt, owner, expires_at)
-			VALUES ($1, $2, $3, $4, nullif($5, ''), now() + $6)
+			INSERT INTO idempotency_keys (key_hash, fingerprint, operation_id, salt, owner, address_hash, expires_at)
+			VALUES ($1, $2, $3, $4, nullif($5, ''), $6, now() + $7)
 			ON CONFLICT DO NOTHING`,
-			a.rowKey[:], ours[:], r.Operation.ID, r.Operation.seed[:], r.Owner, lifetime)
+			a.rowKey[:], ours[:], r.Operation.ID, r.Operation.seed[:], r.Owner, s.addressHash(r.Tenant, r.Email), lifetime)
 		tx.Queue(`SELECT fingerprint, operation_id, salt, reply FROM idempotency_keys WHERE key_hash = $1`, a.rowKey[:]).
 			QueryRow(func(row pgx.Row) error { return row.Scan(&fingerprint, &a.Operation.ID, &salt, &reply) })
 		return nil
@@ -134,7 +138,31 @@ func (s *Store) Finish(ctx context.Context, a Attempt, reply []byte) ([]byte, er
 	return a.replyKey.Open(kept, nil)
 }
 
+// Adopt gives the writes that named an address to a user, who is named by their stream, so that erasure finds them.
+func (s *Store) Adopt(ctx context.Context, tenant string, email user.Email, owner string) error {
+	err := pg.Transact(ctx, s.pool, writeTimeout, func(tx *pg.Tx) error {
+		tx.Queue(`UPDATE idempotency_keys SET addressee = $2 WHERE address_hash = $1`, s.addressHash(tenant, email), owner)
+		return nil
+	})
+	if err != nil {
+		return fmt.Errorf("adopt idempotency keys: %w", err)
+	}
+	return nil
+}
+
+// addressHash is nil for no address.
+func (s *Store) addressHash(tenant string, email user.Email) []byte {
+	if email == "" {
+		return nil
+	}
+	hash := s.secret.Hash("address").Hash(tenant, email.Key())
+	return hash[:]
+}
+
 // QueueErase clears what is kept about an owner. The rows stay, so that a late repeat cannot bring a user back.
 func QueueErase(tx *pg.Tx, owner string) {
-	tx.Queue(`UPDATE idempotency_keys SET fingerprint = NULL, reply = NULL WHERE owner = $1`, owner)
+	tx.Queue(`
+		UPDATE idempotency_keys SET fingerprint = NULL, reply = NULL, address_hash = NULL, addressee = NULL
+		WHERE owner = $1 OR addressee = $1`,
+		owner)
 }

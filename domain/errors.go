@@ -36,6 +36,8 @@ type Error struct {
 	Message string
 	// Fields holds the problems of invalid input.
 	Fields Problems
+	// Organisations holds the ids of those that a refused deletion would leave without an owner.
+	Organisations []string
 	// RetryAfter is how long to wait before trying again, where that is known.
 	RetryAfter time.Duration
 	// Challenge is set where a second factor is due.

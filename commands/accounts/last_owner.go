@@ -3,6 +3,7 @@ package accounts
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -18,13 +19,13 @@ func (ids lastOwnerError) Error() string { return ids.Unwrap().Error() }
 
 // Unwrap returns the refusal as the caller sees it.
 func (ids lastOwnerError) Unwrap() error {
+	message := "this user is the last owner of the accounts %s; give each another owner first, or close them"
 	if len(ids) == 1 {
-		return domain.Errorf(domain.CodeConflict,
-			"this user is the last owner of the account %s; make someone else its owner first, or close it", ids[0])
+		message = "this user is the last owner of the account %s; make someone else its owner first, or close it"
 	}
-	return domain.Errorf(domain.CodeConflict,
-		"this user is the last owner of the accounts %s; give each another owner first, or close them",
-		strings.Join(ids, ", "))
+	return &domain.Error{
+		Code: domain.CodeConflict, Message: fmt.Sprintf(message, strings.Join(ids, ", ")), Organisations: ids,
+	}
 }
 
 // checkNotLastOwner refuses with all the noted accounts that would be left without an owner.

@@ -74,7 +74,8 @@ func TestALastOwnerGoesOnlyWithTheirOrganisations(t *testing.T) {
 	first, second := leaver.OpenOrg(), leaver.OpenOrg()
 
 	tn.UnchangedBy(func() {
-		tn.Delete(leaver.Path(), "").Want(409).Says(first + ", " + second + ";")
+		tn.Delete(leaver.Path(), "").Want(409).Says(first+", "+second+";").
+			Has("organizations", `["`+first+`","`+second+`"]`)
 		tn.Delete(leaver.Path()+"?closeOrganizations=true", `{"closeOrganizations":false}`).Want(400)
 		tn.With("If-Match", `"999"`).Delete(leaver.Path(), `{"closeOrganizations":true}`).Want(412)
 	})

@@ -40,12 +40,13 @@ type Envelope func(status int, e *domain.Error) Reply
 
 // PlainEnvelope gives {error, details?}.
 func PlainEnvelope(status int, e *domain.Error) Reply {
-	return JSON(status, plainError{e.Message, e.Fields, NewCodedChallenge(e)})
+	return JSON(status, plainError{e.Message, e.Fields, e.Organisations, NewCodedChallenge(e)})
 }
 
 type plainError struct {
-	Error   string          `json:"error" minLength:"1"`
-	Details domain.Problems `json:"details,omitempty"`
+	Error         string          `json:"error" minLength:"1"`
+	Details       domain.Problems `json:"details,omitempty"`
+	Organisations []string        `json:"organizations,omitempty" doc:"Those that a deletion would leave without an owner."`
 	CodedChallenge
 }
 

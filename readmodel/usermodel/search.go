@@ -24,6 +24,7 @@ func searchedFields(u *user.User) []string {
 		string(u.Email),
 		u.Email.Canonical(),
 		string(u.Username),
+		string(u.SCIMUserName),
 		string(u.ExternalID),
 		u.Profile.PhoneNumber,
 	}

@@ -15,7 +15,7 @@ func CSVHeader(withHash bool) []string {
 	header := []string{
 		"uid", "email", "emailVerified", "disabled", "displayName", "firstName", "lastName", "username",
 		"phoneNumber", "photoURL", "locale", "gender", "birthDate", "createdAt", "lastSignInAt", "attributes",
-		"externalId",
+		"externalId", "scimUserName", "status",
 	}
 	if withHash {
 		return append(header, "passwordHash")
@@ -35,7 +35,7 @@ func (u User) CSVRow(withHash bool) (cells []string, err error) {
 		u.DisplayName, info.FirstName, info.LastName, string(u.Username),
 		u.PhoneNumber, u.PhotoURL, u.Locale, string(info.Gender), string(info.BirthDate),
 		timeCell(u.CreatedAt), timeCell(u.LastSignInAt), string(attributes),
-		string(u.ExternalID),
+		string(u.ExternalID), string(u.SCIMUserName), string(u.Status()),
 	}
 	if withHash {
 		cells = append(cells, u.PasswordHash)

@@ -64,6 +64,14 @@ type User struct {
 	Records      []Record `json:"records,omitempty"`
 }
 
+// Status returns the status of the user's account.
+func (u User) Status() account.Status {
+	if u.Disabled {
+		return account.StatusBlocked
+	}
+	return u.Account.InEffect().Status
+}
+
 // Firebase is the issuer that stands for the Firebase project that the tenant trusts, which Firebase's exports do not name.
 const Firebase = "firebase"
 

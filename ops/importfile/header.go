@@ -100,6 +100,6 @@ func (t *table) checkHeader(names columns) error {
 func (t *table) hasOurColumns() bool {
 	return !slices.ContainsFunc(portable.CSVHeader(false), func(ours string) bool {
 		isOurs := func(name string) bool { return normalName(name) == normalName(ours) }
-		return ours != "externalId" && !slices.ContainsFunc(t.header, isOurs) // Older exports lack that one.
+		return !slices.Contains(laterColumns, ours) && !slices.ContainsFunc(t.header, isOurs)
 	})
 }

@@ -84,7 +84,7 @@ func (l jsonLayout) rows(text io.Reader, m *mapper) rows {
 		if l.from == formatRollbook {
 			row.JSON = bytes.Clone(object.Text)
 			if row.User, row.Err = ownUser(object.Text); m.update {
-				row.Update.Status = ownStatus(row.User)
+				row.Update.Status = row.User.Status()
 			}
 		} else if doc, err := parseDocument(object.Text); err != nil {
 			row.Err = err

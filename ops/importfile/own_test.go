@@ -40,3 +40,27 @@ func TestOurOwnExports(t *testing.T) {
 			rows: []string{`1: "/emial" is not a field`, `2: "/disabled" does not have the type`, "3: a newer Rollbook"}},
 	})
 }
+
+func TestOurCSVKeepsTheStatusAndTheSCIMUserName(t *testing.T) {
+	var readings []reading
+	for _, line := range []string{
+		`{"uid":"7","scimUserName":"Ada","account":{"status":"inactive"}}`,
+		`{"uid":"7","account":{"status":"expired"}}`,
+		`{"uid":"7","attributes":{"status":"gold"}}`,
+	} {
+		var u portable.User
+		if err := json.Unmarshal([]byte(line), &u); err != nil {
+			t.Fatal(err)
+		}
+		cells, err := u.CSVRow(false)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var table strings.Builder
+		if err := csv.NewWriter(&table).WriteAll([][]string{portable.CSVHeader(false), cells}); err != nil {
+			t.Fatal(err)
+		}
+		readings = append(readings, reading{name: line, text: table.String(), rows: []string{line}, format: "Rollbook CSV"})
+	}
+	checkReadings(t, readings)
+}

@@ -45,8 +45,13 @@ func (t *table) rows(text io.Reader, m *mapper) rows {
 		if err != nil {
 			return Row{Err: err}
 		}
+		var own ownColumns
+		if t.from == formatRollbook {
+			own = takeOwnColumns(doc)
+		}
 		empty := takeEmptyAttributes(doc, m.columns)
 		row := m.row(doc)
+		own.applyTo(&row, m.update)
 		removeAttributes(&row.User, empty)
 		return row
 	})

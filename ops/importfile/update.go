@@ -79,7 +79,7 @@ func (d *draft) asUpdate(row Row) Row {
 		row.Update.Status = account.StatusBlocked
 	case d.Disabled:
 		row.Update.Status = account.StatusInactive
-	case d.hasStatus && !ours: // Our CSV does not tell an inactive user from an active one.
+	case d.hasStatus && !ours: // In our CSV, only the column status tells: see ownColumns.
 		row.Update.Status = account.StatusActive
 	}
 	if d.ExternalID != "" && d.ID != "" && d.from.format != formatRollbook {
@@ -89,14 +89,6 @@ func (d *draft) asUpdate(row Row) Row {
 	// Some columns with a field stay as attributes too, such as the date of leaving.
 	removeAttributes(&row.User, d.emptyColumns)
 	return row
-}
-
-// ownStatus returns the status on a line of our own export.
-func ownStatus(u portable.User) account.Status {
-	if u.Disabled {
-		return account.StatusBlocked
-	}
-	return u.Account.InEffect().Status
 }
 
 func removeAttributes(u *portable.User, names []string) {

@@ -16,7 +16,7 @@ type importCommand struct {
 	Issuer string `placeholder:"URL" help:"The iss of the old system's ID tokens, so that each signs in as the user whose id is its sub."`
 
 	Update            bool   `group:"Updating" env:"-" help:"Change the users who are here to agree with the file, and create the others. Each row needs an externalId or a uid."`
-	DeactivateMissing bool   `group:"Updating" env:"-" help:"Make those inactive who have an externalId and are not in the file, and those active who are in it again."`
+	DeactivateMissing bool   `group:"Updating" env:"-" help:"Make those inactive who have an externalId and are not in the file, until they are in it again."`
 	MaxDeactivations  *int   `group:"Updating" env:"-" placeholder:"N" help:"How many users --deactivate-missing may deactivate; by default, a tenth."`
 	ClientSecret      string `group:"Updating" placeholder:"SECRET" help:"The secret of a write key of the client, in place of the admin key."`
 

@@ -43,6 +43,8 @@ type SyncResult struct {
 	Refusal error
 	// StaysBlocked says that the row's status waits until the user is unblocked.
 	StaysBlocked bool
+	// StaysInactive says that the row lists a user who was shut out for another reason than being missing.
+	StaysInactive bool
 	// Evicts says that the row takes over a user who signed up on their own, and closes their ways in.
 	Evicts bool
 	// Before and After are set in a dry run, for a row that changes something. They have only the attributes that differ.

@@ -136,7 +136,8 @@ func (p *syncPlan) findUsers(ctx context.Context, rows []*plannedRow) error {
 
 // assign makes a row the one for an existing user.
 func (p *syncPlan) assign(ctx context.Context, row *plannedRow, u user.User) error {
-	if staysBlocked(u, row.Row) { // Only the log tells which status waits behind a block.
+	// Only the log tells which status waits behind a block, and why a user is inactive.
+	if staysBlocked(u, row.Row) || row.Missing.Given() && !u.Account.Standing.Active() {
 		person, err := p.users.Get(ctx, p.req.Tenant, row.id)
 		if err != nil {
 			return err
@@ -152,6 +153,7 @@ func (p *syncPlan) assign(ctx context.Context, row *plannedRow, u user.User) err
 func (p *syncPlan) predict(row *plannedRow, u user.User) {
 	events, err := row.rule(u, row.id, row.Row)
 	row.result = SyncResult{Outcome: Updated, ID: row.id, StaysBlocked: staysBlocked(u, row.Row)}
+	row.result.StaysInactive = staysInactive(u, row.Row)
 	switch {
 	case err != nil:
 		row.refuse(err)
@@ -188,7 +190,12 @@ func preview(before user.User, events []domain.Event) (_, _ *user.User) {
 
 func staysBlocked(u user.User, row user.Row) bool {
 	status, given := row.Status.Get()
-	return given && status != account.StatusBlocked && u.Account.Standing.Blocked()
+	return (given && status != account.StatusBlocked || row.Missing.Given()) && u.Account.Standing.Blocked()
+}
+
+func staysInactive(u user.User, row user.Row) bool {
+	missing, given := row.Missing.Get()
+	return given && !missing && !u.Account.Missing && u.Account.StatusBlockAside() != account.StatusActive
 }
 
 // rowsWantingEmails refuses all but the first of the rows that want one address.

@@ -42,6 +42,8 @@ type Account struct {
 
 	// StatusBeforeBlock is what Unblock restores.
 	StatusBeforeBlock Status `json:"-"`
+	// Missing says that the status, block aside, is inactive only because a partner's list lacked the holder.
+	Missing bool `json:"-"`
 
 	Grants []Grant `json:"-"`
 	Keys   []Key   `json:"-"`

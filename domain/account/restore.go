@@ -10,7 +10,7 @@ import (
 func (a Account) Restore() ([]domain.Event, error) {
 	var events []domain.Event
 	if to := a.Standing.InEffect(); !reflect.DeepEqual(to, Standing{}.InEffect()) {
-		changed := StandingChanged{To: to}
+		changed := StandingChanged{To: to, Missing: a.Missing}
 		if to.Blocked() {
 			changed.AfterUnblock = a.StatusBeforeBlock
 		}

@@ -99,16 +99,20 @@ type StandingChanged struct {
 	To Standing `json:"to"`
 	// AfterUnblock, if set, is the status that a blocked account will have when its block ends.
 	AfterUnblock Status `json:"afterUnblock,omitzero"`
+	// Missing marks a deactivation that ends when the holder is in their partner's list again.
+	Missing bool `json:"missing,omitzero"`
 }
 
 func (StandingChanged) EventName() string { return "account.standing_changed" }
 
 func (e StandingChanged) applyTo(a *Account, at domain.Stamp) {
+	before := a.StatusBlockAside()
 	if e.To.Blocked() && !a.Standing.Blocked() {
 		a.StatusBeforeBlock = a.Standing.Status
 	}
 	a.StatusBeforeBlock = cmp.Or(e.AfterUnblock, a.StatusBeforeBlock)
 	a.Standing, a.UpdatedAt = e.To, at.Time
+	a.Missing = e.Missing || a.Missing && a.StatusBlockAside() == before
 }
 
 // Definition is a type of account, and whether its accounts are people who sign in or are reached through access.

@@ -1,6 +1,10 @@
 package account
 
-import "github.com/rollbook/rollbook/domain"
+import (
+	"cmp"
+
+	"github.com/rollbook/rollbook/domain"
+)
 
 var errNotBlocked = domain.Errorf(domain.CodeStale, "this account is no longer blocked")
 
@@ -20,4 +24,12 @@ func (a Account) SetStatusAfterUnblock(to Status) []domain.Event {
 		return nil
 	}
 	return []domain.Event{StandingChanged{To: a.Standing, AfterUnblock: to}}
+}
+
+// StatusBlockAside returns the status that the account has or, if it is blocked, will have when the block ends.
+func (a Account) StatusBlockAside() Status {
+	if a.Standing.Blocked() {
+		return cmp.Or(a.StatusBeforeBlock, StatusActive)
+	}
+	return a.Standing.InEffect().Status
 }

@@ -13,6 +13,9 @@ import (
 type Row struct {
 	Patch
 	Status domain.Change[account.Status]
+	// Missing says whether the partner's full list lacks the user, and counts only where there is no Status.
+	// True deactivates an active user. False undoes that, and never a status that was set in another way.
+	Missing domain.Change[bool]
 }
 
 // ApplyRow changes an existing user. It never lifts a block: the row's status then takes effect when the block ends.
@@ -20,8 +23,11 @@ func (u User) ApplyRow(id string, r Row) ([]domain.Event, error) {
 	events, err := u.Patch(r.Patch)
 	status, given := r.Status.Get()
 	switch {
-	case err != nil || !given:
-		return events, err
+	case err != nil:
+		return nil, err
+	case !given:
+		standing, err := u.applyMissing(id, r.Missing)
+		return append(events, standing...), err
 	case u.Account.Standing.Blocked():
 		return append(events, u.Account.SetStatusAfterUnblock(status)...), nil
 	case status == u.AccountStatus():
@@ -29,6 +35,23 @@ func (u User) ApplyRow(id string, r Row) ([]domain.Event, error) {
 	}
 	standing, err := u.SetStanding(id, account.StandingPatch{Status: r.Status}, nil)
 	return append(events, standing...), err
+}
+
+func (u User) applyMissing(id string, change domain.Change[bool]) ([]domain.Event, error) {
+	switch missing, given := change.Get(); {
+	case given && !missing && u.Account.Missing:
+		return u.ApplyRow(id, Row{Status: domain.Set(account.StatusActive)})
+	case !missing || u.Account.StatusBlockAside() != account.StatusActive:
+		return nil, nil
+	}
+	events, err := u.ApplyRow(id, Row{Status: domain.Set(account.StatusInactive)})
+	for i, event := range events {
+		if changed, is := event.(account.StandingChanged); is {
+			changed.Missing = true
+			events[i] = changed
+		}
+	}
+	return events, err
 }
 
 // CreateFromRow registers a user who has no password. They are an active player who is shown by their first and

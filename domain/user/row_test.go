@@ -39,6 +39,29 @@ func TestARowNeverLiftsABlock(t *testing.T) {
 		Then(statusChange(account.StatusInactive, ""))
 }
 
+func TestBeingListedAgainUndoesOnlyHavingBeenMissing(t *testing.T) {
+	missing, listed := applyRow(Row{Missing: domain.Set(true)}), applyRow(Row{Missing: domain.Set(false)})
+	active, inactive := statusChange(account.StatusActive, ""), statusChange(account.StatusInactive, "")
+	blocked := statusChange(account.StatusBlocked, "")
+	left, leftBlocked := inactive, statusChange(account.StatusBlocked, account.StatusInactive)
+	left.Missing, leftBlocked.Missing = true, true
+
+	given(t, ada).When(missing).Then(left, SignInsVoided{Cause: CauseDeactivation})
+	given(t, ada, blocked).When(missing).Then(leftBlocked)
+	given(t, ada, left).When(missing).Then()
+	given(t, ada, inactive).When(missing).Then()
+	given(t, ada, inactive, blocked).When(missing).Then()
+
+	given(t, ada, left).When(listed).Then(active)
+	given(t, ada, left, blocked, inactive).When(listed).Then(active)
+	given(t, ada, blocked, leftBlocked).When(listed).Then(statusChange(account.StatusBlocked, account.StatusActive))
+	given(t, ada, left).When(applyRow(Row{})).Then()
+	given(t, ada, inactive).When(listed).Then()
+	given(t, ada, inactive, blocked).When(listed).Then()
+	given(t, ada, left, active, inactive).When(listed).Then()
+	given(t, ada, left, statusChange(account.StatusExpired, "")).When(listed).Then()
+}
+
 func TestARowCreatesAUser(t *testing.T) {
 	row := Row{Status: domain.Set(account.StatusInactive), Patch: Patch{
 		ExternalID: domain.Set[ExternalID]("7"), Email: domain.Set(ada.Email),

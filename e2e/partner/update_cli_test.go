@@ -100,6 +100,29 @@ func TestNightlyFilesGiveExactlyTheExpectedUsersAndEvents(t *testing.T) {
 	tn.Get("/users/"+ids["E4"]).Has("user.status", `"active"`)
 }
 
+func TestAFileBringsBackOnlyThoseWhoWereMissingFromIt(t *testing.T) {
+	tn, whole := kit.NewTenant(t, rig.Shared(t)), payroll(5)
+	update(tn, whole).Output()
+	ids := staff(tn, "uid")
+	tn.SetStatus(ids["E2"], "inactive")
+	tn.SetStatus(ids["E3"], "inactive")
+	update(tn, whole[:3], "--deactivate-missing", "--max-deactivations=2").Output()
+	tn.Delete("/users/"+ids["E5"]+"?deleteUserData=false", "").Want(200)
+	tn.Post("/users/"+ids["E5"]+"/restore", "").Want(200)
+
+	kit.Mentions(t, update(tn, whole, "--deactivate-missing", "--dry-run").Output(),
+		"line 5: update externalId E4", `status: "inactive" -> "active"`, "0 created, 2 updated, 3 unchanged.")
+	update(tn, whole, "--deactivate-missing").Output()
+	kit.Same(t, "the statuses",
+		map[string]string{"E1": "active", "E2": "inactive", "E3": "inactive", "E4": "active", "E5": "active"},
+		staff(tn, "status"))
+
+	reply := tn.Post("/sync", `{"users": [{"externalId": "E2", "missing": false},
+		{"externalId": "E3", "missing": false, "status": "active"}]}`).Want(200)
+	kit.Same(t, "the outcomes", []string{"unchanged", "refused"}, reply.Column("results", "outcome"))
+	kit.Mentions(t, reply.Text("results.0.warning"), "stays out")
+}
+
 func TestDeactivatingMissingUsersIsGuarded(t *testing.T) {
 	rig.OnlyOn(t, rig.Postgres)
 	tn, whole := kit.NewTenant(t, rig.Shared(t)), payroll(10)

@@ -56,6 +56,8 @@ func newSyncResult(from users.SyncResult) (result syncResult, err error) {
 	switch {
 	case from.Evicts:
 		result.Warning = "the user signed up on their own, so their password, other ways of signing in and sessions end"
+	case from.StaysInactive:
+		result.Warning = "the user stays out, as they were not deactivated for being missing; to let them in, set their status"
 	case from.StaysBlocked:
 		result.Warning = "the user stays blocked; the row's status holds once they are unblocked"
 	}

@@ -54,12 +54,13 @@ func rowFinder(rows []*syncRow) func(listedUser) *syncRow {
 }
 
 // reactivate makes being in the file again undo having been missing from it, unless the file tells a status itself.
+// The server knows who is inactive for that reason, and leaves the others as they are.
 func (r roll) reactivate(rows []*syncRow) {
 	rowOf := rowFinder(rows)
 	for _, u := range r {
 		mayHaveBeenMissing := u.Status == account.StatusInactive || u.Status == account.StatusBlocked
 		if row := rowOf(u); row != nil && row.status == "" && mayHaveBeenMissing {
-			row.status = account.StatusActive
+			row.missing = new(false)
 		}
 	}
 }
@@ -93,7 +94,7 @@ func (r roll) missing(rows []*syncRow, limit *int) (missing []*syncRow, _ error)
 			if err != nil {
 				return nil, err
 			}
-			missing = append(missing, &syncRow{externalID: u.ExternalID, status: account.StatusInactive, patch: patch})
+			missing = append(missing, &syncRow{externalID: u.ExternalID, missing: new(true), patch: patch})
 		}
 	}
 	allowed, words := active/10, "a tenth"

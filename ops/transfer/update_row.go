@@ -2,6 +2,7 @@ package transfer
 
 import (
 	"encoding/json"
+	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -20,7 +21,9 @@ type syncRow struct {
 	line           int
 	id, externalID string
 	status         account.Status
-	// patch is a JSON object without the status.
+	// missing, unless nil, says whether the file lacks the user. It is for a row without a status.
+	missing *bool
+	// patch is a JSON object without those two.
 	patch json.RawMessage
 	// result is zero until it is known.
 	result syncResult
@@ -127,11 +130,14 @@ func (r *syncRow) name() string {
 
 // body returns the patch, which always names its user, with the status.
 func (r *syncRow) body() json.RawMessage {
-	if r.status == "" {
-		return r.patch
+	switch {
+	case r.status != "":
+		status, _ := json.Marshal(r.status) // It is a string.
+		return fmt.Appendf(nil, `{"status":%s,%s`, status, r.patch[len("{"):])
+	case r.missing != nil:
+		return fmt.Appendf(nil, `{"missing":%t,%s`, *r.missing, r.patch[len("{"):])
 	}
-	status, _ := json.Marshal(r.status) // It is a string.
-	return slices.Concat([]byte(`{"status":`), status, []byte(","), r.patch[len("{"):])
+	return r.patch
 }
 
 // unusedFields names what a row has that a sync cannot set.
@@ -145,6 +151,7 @@ func unusedFields(u portable.User) (names []string) {
 	note("passwords", u.Password != "" || u.PasswordHash != "")
 	note("emailVerified", u.EmailVerified)
 	note("username", u.Username != "")
+	note("scimUserName", u.SCIMUserName != "")
 	note("createdAt", !u.CreatedAt.IsZero())
 	note("lastSignInAt", !u.LastSignInAt.IsZero())
 	note("identities", len(u.Identities) > 0)

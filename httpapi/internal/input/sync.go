@@ -119,11 +119,16 @@ func syncRow(f *Fields) users.SyncRow {
 		Row: user.Row{
 			Patch:  UserPatch(f),
 			Status: Text(f, "status", account.ParseStatus, schema.NotNull, schema.Doc("It never lifts `blocked`.")),
+			Missing: Bool(f, "missing", schema.NotNull,
+				schema.Doc("In place of `status`. True deactivates an active user, and false undoes only that.")),
 		},
 	}
 	f.Describe(schema.Named("SyncRow"))
 	if row.Status.Removes() {
 		f.Refuse("status", "cannot be removed")
+	}
+	if row.Missing.Removes() || row.Missing.Given() && row.Status.Given() {
+		f.Refuse("missing", "must be true or false, in a row that has no status")
 	}
 	return row
 }

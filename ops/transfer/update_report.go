@@ -36,9 +36,7 @@ func report(rows []*syncRow, dryRun bool, out, problems io.Writer) summary {
 		}
 		if dryRun && verb != "" {
 			fmt.Fprintf(out, "%s: %s %s\n", where, verb, terminal.Escape(row.name()))
-			for _, c := range row.result.Changes {
-				fmt.Fprintln(out, "   ", terminal.Escape(c.String()))
-			}
+			fmt.Fprint(out, row.result.changes)
 		}
 	}
 	return s

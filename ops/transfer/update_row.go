@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/portable"
 	"github.com/rollbook/rollbook/ops/importfile"
+	"github.com/rollbook/rollbook/ops/terminal"
 )
 
 // syncRow is a row of a file on its way to the server, or the deactivation of a user whom the file lacks.
@@ -31,12 +32,34 @@ type syncRow struct {
 
 // syncResult is the server's answer to a row.
 type syncResult struct {
-	Outcome string   `json:"outcome"`
-	ID      string   `json:"uid"`
-	Error   string   `json:"error"`
-	Code    string   `json:"code"`
-	Warning string   `json:"warning"`
+	Outcome string `json:"outcome"`
+	ID      string `json:"uid"`
+	Error   string `json:"error"`
+	Code    string `json:"code"`
+	Warning string `json:"warning"`
+
+	// changes is what a dry run says of the row, as lines to print. Kept parsed, it would take most of the memory.
+	changes string
+	// newEmail is the email that a dry run says the row would set, if any.
+	newEmail user.Email
+}
+
+// syncReply is a syncResult as it arrives.
+type syncReply struct {
+	syncResult
 	Changes []change `json:"changes"`
+}
+
+func (r syncReply) result() syncResult {
+	lines := make([]string, len(r.Changes))
+	for i, c := range r.Changes {
+		lines[i] = "    " + terminal.Escape(c.String()) + "\n"
+		if c.Path == "email" {
+			_ = json.Unmarshal(c.To, &r.newEmail) // It is a string.
+		}
+	}
+	r.changes = strings.Join(lines, "")
+	return r.syncResult
 }
 
 type change struct {

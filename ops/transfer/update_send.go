@@ -54,14 +54,16 @@ func (s syncer) sync(ctx context.Context, rows []*syncRow) error {
 // predictAcrossRequests mends a dry run, in which no request has seen what the others would do to emails.
 func (s syncer) predictAcrossRequests(ctx context.Context, rows []*syncRow) error {
 	if slices.ContainsFunc(rows, (*syncRow).waitsForEmail) {
-		involved := func(r *syncRow) bool { return r.waitsForEmail() || r.result.Outcome == updated && r.newEmail() != "" }
+		involved := func(r *syncRow) bool {
+			return r.waitsForEmail() || r.result.Outcome == updated && r.result.newEmail != ""
+		}
 		if err := s.send(ctx, filter(rows, involved)); err != nil {
 			return err
 		}
 	}
 	firstLines := map[string]int{}
 	for _, row := range rows {
-		key := row.newEmail().Key()
+		key := row.result.newEmail.Key()
 		if first, taken := firstLines[key]; taken {
 			row.refuse(fmt.Sprintf("line %d has the same email", first))
 		} else if key != "" {
@@ -72,16 +74,6 @@ func (s syncer) predictAcrossRequests(ctx context.Context, rows []*syncRow) erro
 }
 
 func (r *syncRow) waitsForEmail() bool { return r.result.Error == user.ErrEmailTaken.Error() }
-
-// newEmail returns the email that a dry run says the row would set, if any.
-func (r *syncRow) newEmail() (email user.Email) {
-	for _, c := range r.result.Changes {
-		if c.Path == "email" {
-			_ = json.Unmarshal(c.To, &email) // It is a string.
-		}
-	}
-	return email
-}
 
 func filter(rows []*syncRow, keep func(*syncRow) bool) []*syncRow {
 	return slices.DeleteFunc(slices.Clone(rows), func(r *syncRow) bool { return !keep(r) })
@@ -118,7 +110,7 @@ func (s syncer) sendBatch(ctx context.Context, rows []*syncRow) error {
 		return err
 	}
 	var reply struct {
-		Results []syncResult `json:"results"`
+		Results []syncReply `json:"results"`
 	}
 	if err := adminclient.Decode(text, &reply); err != nil {
 		return err
@@ -126,7 +118,8 @@ func (s syncer) sendBatch(ctx context.Context, rows []*syncRow) error {
 	if len(reply.Results) != len(rows) {
 		return errors.New("the server did not answer for each row")
 	}
-	for i, result := range reply.Results {
+	for i, answer := range reply.Results {
+		result := answer.result()
 		if found := otherRow.FindStringSubmatch(result.Error); found != nil {
 			if other, err := strconv.Atoi(found[1]); err == nil && other < len(rows) {
 				result.Error = fmt.Sprintf("line %d %s", rows[other].line, result.Error[len(found[0]):])

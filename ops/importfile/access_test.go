@@ -19,7 +19,8 @@ func TestNoHashOrMarkBecomesAPassword(t *testing.T) {
 	named := []string{
 		"!", "*", "x", "!" + random, "!" + bcryptHash, "*LK*", "[REDACTED]", "xxxxxxxx", "false", "SSO", "$S$D" + random,
 		"U$S$D" + random, "$unknown$1$" + random, "{MD4}" + random, "{SASL}ada@example.com", "sha1$salt$" + random, bcryptHash[:40],
-		"1.23457E+11",
+		"1.23457E+11", "LOGIN_DISABLED", "OAUTH_USER", "google-oauth2", "__no_password__", "not cached", "[object Object]",
+		"System.Byte[]", "System.Security.SecureString", "[BLOB - 60 B]", "<Binary data>", "#REF!", "#NAME?",
 	}
 	bare := []string{
 		strings.Repeat("5f", 8), strings.Repeat("5F", 20), "*" + strings.Repeat("5F", 20), strings.Repeat("5f", 16) + ":salt",
@@ -45,6 +46,14 @@ func TestNoHashOrMarkBecomesAPassword(t *testing.T) {
 	}
 }
 
+func TestWeakPasswordsAreNoMarks(t *testing.T) {
+	for _, cell := range []string{"password", "login", "userpass", "google123", "nothing", "[a9!x]", "#Ref1"} {
+		if row := mustRead(t, withCell("password", cell), Flags{})[0]; row.User.Password != cell {
+			t.Errorf("%q gives %s", cell, describe(t, row))
+		}
+	}
+}
+
 func TestAPasswordColumnIsReadAsAWhole(t *testing.T) {
 	const mixed = "email,password\nada@example.com,open sesame\nbo@example.com," + bcryptHash
 	bo := `{"email":"bo@example.com",` + hashed + "}"
@@ -61,6 +70,8 @@ func TestAPasswordColumnIsReadAsAWhole(t *testing.T) {
 		{name: "none", text: "email\n", notes: []string{"Passwords: no column"}},
 		{name: "under an unknown name", text: ada(`"local":{"password":"open sesame"}`), rows: []string{ada(`"attributes":{"local":{}}`)},
 			notes: []string{"line 1 lost a password", `Passwords: "local.password" is left out`, "--column 'local.password=password'"}},
+		{name: "inside an object", text: ada(`"services":{"password":{"bcrypt":"` + bcryptHash + `"}}`),
+			rows: []string{ada(`"attributes":{"services":{}}`)}, notes: []string{"--column 'services.password.bcrypt=passwordHash'"}},
 		{name: "never an attribute", text: mixed, flags: Flags{Column: map[string]string{"password": "attribute"}}, refusal: "cannot keep"},
 	})
 }
@@ -78,6 +89,7 @@ func TestNoSecretBecomesAnAttribute(t *testing.T) {
 	for _, name := range []string{
 		"Password (old)", "OLD PASSWORD 2", "confirm-password", "Passwort alt", "unicodePwd", "wifi_pass", "PIN", "password_salt", "ntHash",
 		"remember_token", "SecurityStamp", "two_factor_recovery_codes", "otp_backup_codes", "TOTP", "MFASeed", "Client Secret", "apiKey",
+		"activation", "user_actkey", "otep", "Invite link",
 	} {
 		key := strconv.Quote(name)
 		for _, text := range []string{
@@ -87,6 +99,11 @@ func TestNoSecretBecomesAnAttribute(t *testing.T) {
 			if row := mustRead(t, text, Flags{})[0]; row.Err != nil || strings.Contains(describe(t, row), "sesame") {
 				t.Errorf("%s gives %s", text, describe(t, row))
 			}
+		}
+	}
+	for _, cell := range []string{"eyJhbGciOiJIUzI1NiJ9.e30.c2ln", "-----BEGIN RSA PRIVATE KEY-----", "imap://ada:sesame@example.com"} {
+		if row := mustRead(t, withCell("note", cell), Flags{})[0]; row.Err != nil || row.User.Attributes != nil {
+			t.Errorf("%s gives %s", cell, describe(t, row))
 		}
 	}
 	for _, name := range []string{"Passport", "Secretary", "hashtags", "shipping", "Compass", "footprint"} {
@@ -104,11 +121,15 @@ func TestWhoIsBlocked(t *testing.T) {
 			{"LockoutEnd", future}, {"suspended_till", future}, {"banned_until", "infinity"}, {"Termination Date", past},
 			{"Employee Status", "Terminated"}, {"Status [READ ONLY]", "Suspended"}, {"state", "disabled"}, {"active", "inactive"},
 			{"accountExpires", "132223104000000000"}, {"pwdAccountLockedTime", "000001010000Z"}, {"nsAccountLock", "TRUE"},
+			{"IsFrozen", "true"}, {"prohibit_login", "t"}, {"delete_at", "1700000000000"}, {"Date Terminated", past},
+			{"Offboarded", "yes"}, {"lock_expires", future},
 		},
 		false: {
 			{"active", "1"}, {"active", ""}, {"banned", "no"}, {"deleted_at", "NULL"}, {"banned_until", past}, {"End Date", future},
 			{"LockoutEnabled", "True"}, {"status", "ACTIVE"}, {"State", "OK"}, {"Marital status", "single"},
 			{"accountExpires", "9223372036854775807"}, {"accountExpires", "0"}, {"userAccountControl", "512"},
+			{"delete_at", "0"}, {"block", "0"}, {"Block", "C"}, {"Last active", past}, {"notifications", "disabled"},
+			{"ban_count", "1"}, {"deleted_by", "NULL"}, {"ban_time", "0000-00-00 00:00:00"},
 		},
 	} {
 		for _, c := range cells {
@@ -134,6 +155,21 @@ func TestWhoIsBlocked(t *testing.T) {
 		{name: "nested", text: ada(`"flags":{"banned":true}`), rows: []string{ada(`"disabled":true,"attributes":{"flags":{}}`)}},
 		{name: "perhaps a status", text: withCell("Staff status", "suspended"), refusal: "--column 'Staff status=status'"},
 		{name: "perhaps a flag", text: withCell("was_banned", "yes"), refusal: "seems to shut out the user on line 2"},
+		{name: "perhaps a time", text: withCell("Deactivation timestamp", past), refusal: "seems to shut out"},
+		{name: "perhaps an ambiguous date", text: withCell("Offboarding day", "03/04/2020"), refusal: "seems to shut out"},
+		{name: "perhaps a verb", text: withCell("block", "1"), refusal: "--column 'block=disabled'"},
+		{name: "perhaps a flag that allows", text: withCell("Still active", "no"), refusal: "--column 'Still active=enabled'"},
+		{name: "perhaps the status of a ban", text: withCell("ban_status", "yes"), refusal: "--column 'ban_status=disabled'"},
+		{name: "perhaps the account", text: withCell("Suspended account", "yes"), refusal: "seems to shut out"},
+		{name: "perhaps a role", text: withCell("role", "Banned"), refusal: "--column 'role=status'"},
+		{name: "in metadata", text: ada(`"metadata":{"banned":true}`), refusal: "--column 'metadata.banned=disabled'"},
+		{name: "in metadata, told", text: ada(`"metadata":{"banned":true}`),
+			flags: Flags{Column: map[string]string{"metadata.banned": "disabled"}},
+			rows:  []string{ada(`"disabled":true,"attributes":{"metadata":{}}`)}},
+		{name: "in metadata, kept", text: ada(`"metadata":{"banned":true}`),
+			flags: Flags{Column: map[string]string{"metadata.banned": "attribute"}},
+			rows:  []string{ada(`"attributes":{"metadata":{"banned":true}}`)}},
+		{name: "an object", text: ada(`"status":{"name":"gone"}`), refusal: `--status '{"name":"gone"}=active'`},
 		{name: "another thing's status", text: withCell("plan_status", "suspended"), rows: []string{ada(`"attributes":{"plan_status":"suspended"}`)}},
 		{name: "verified at a time", text: withCell("email_verified_at", past), rows: []string{ada(`"emailVerified":true`)}},
 	})

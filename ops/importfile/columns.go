@@ -32,8 +32,8 @@ type meaning struct {
 	chosen, kept bool
 	// secret marks a name under which systems keep credentials, and secondFactor one that tells of a second factor.
 	secret, secondFactor bool
-	// mayBeStatus marks an attribute with a word of statusWords in its name.
-	mayBeStatus bool
+	// mayBeStatus marks a name that may be about the account. It allows or bars if it has one of those words.
+	mayBeStatus, allows, bars bool
 }
 
 func (m meaning) is(fieldName string) bool { return m.field != nil && m.field.name == fieldName }
@@ -93,8 +93,8 @@ func (c *columns) meaning(name string) meaning {
 	normal := normalName(name)
 	m.secondFactor = secondFactorName.MatchString(normal) || hasWord(name, secondFactorWords)
 	m.secret = m.field != nil && m.field.isPassword || secretName.MatchString(normal) || hasWord(name, secretWords)
-	m.mayBeStatus = m.field == nil && !m.kept && !m.secret && !m.secondFactor &&
-		hasWord(name, statusWords) && !otherStatus.MatchString(normal)
+	m.mayBeStatus = !m.kept && !m.secret && !m.secondFactor && !otherStatus.MatchString(normal)
+	m.allows, m.bars = hasWord(name, allowingWords), hasWord(name, barringWords)
 	if len(c.seen) == maxNames {
 		clear(c.seen)
 	}

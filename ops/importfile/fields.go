@@ -43,19 +43,20 @@ var fields = [...]*field{
 	{name: "disabled", isStatus: true, set: setDisabled,
 		spellings: stateSpellings(blockedWords, "", "at", "on", "date", "time", "since") +
 			" ban spam blockcredential blocksignin signinblocked nsaccountlock pwdaccountlockedtime lockouttime" +
-			" deleteddatetime softdeletiontimestamp deletiontime deletiondate deactivationdate suspensiondate datedeleted"},
+			" deleteddatetime softdeletiontimestamp deletiontime deletiondate deactivationdate suspensiondate deleteat" +
+			" prohibitlogin denylogin nologin disablelogin nolongeremployed"},
 	{name: "enabled", isStatus: true, set: setEnabled,
 		spellings: stateSpellings(activeWords, "") + " employed currentlyemployed isapproved canlogin cansignin signinallowed"},
 	{name: "status", isStatus: true, set: setStatus,
 		spellings: "status accountstatus userstatus newstatus employmentstatus workerstatus hrstatus signinstatus loginstatus " +
 			"accountstate userstate state statut estado"},
 	{name: "disabledUntil", isStatus: true, set: setDisabledUntil,
-		spellings: stateSpellings(blockedWords, "until", "till") + " lockoutend lockoutenddateutc banexpires"},
+		spellings: stateSpellings(blockedWords, "until", "till") + " lockoutend lockoutenddateutc banexpires lockexpires"},
 	{name: "disabledFrom", isStatus: true, set: setDisabledFrom,
 		spellings: "disabledfrom accountexpires accountexpirationdate accountexpiresat expiresat expirydate expirationdate " +
 			"validuntil terminationdate termdate dateoftermination enddate employmentenddate leavingdate dateofleaving " +
 			"exitdate leavedate dateleft leftat lefton lastworkingday lastday separationdate austrittsdatum " +
-			"shadowexpire"},
+			"shadowexpire accountexpiry accountexpirydate contractenddate"},
 	{name: "accountControl", isStatus: true, internal: true, spellings: "useraccountcontrol", set: setAccountControl},
 	{name: "serviceAccount", isStatus: true, set: setServiceAccount,
 		spellings: "serviceaccount isserviceaccount serviceaccountclientid serviceaccountclientlink isbot bot"},
@@ -64,7 +65,7 @@ var fields = [...]*field{
 		spellings: "mustchangepassword changepasswordatnextsignin changepasswordatnextlogin changepasswordatlogon " +
 			"forcechangepasswordnextsignin forcechangepassword forcepasswordchange forcepasswordreset mustresetpassword " +
 			"requirepasswordchange requirepasswordreset passwordchangerequired passwordresetrequired needspasswordreset " +
-			"passwordexpired passwordtemporary passwordistemporary istemporarypassword pwdreset"},
+			"passwordexpired passwordtemporary passwordistemporary istemporarypassword pwdreset requirereset"},
 	{name: "passwordSetAt", isStatus: true, internal: true, spellings: "pwdlastset",
 		set: func(d *draft, value any) error { // Active Directory writes 0 to force a change.
 			text, _ := textOf(value)

@@ -112,7 +112,7 @@ func (d *draft) read(doc document) error {
 		return err
 	}
 	if !d.Disabled {
-		d.found.statusColumn = d.findUnreadStatus(doc)
+		d.found.unreadStatus = d.findUnreadStatus(doc, "")
 	}
 	d.keepRest(doc)
 	if d.info != (user.PersonalInfo{}) {

@@ -19,14 +19,22 @@ const (
 	unusableHash = "its hash cannot be checked"
 )
 
+// A phrase such as LOGIN_DISABLED has a markWord, and no other kind but fillerWord.
+const (
+	markWord = `(false|no|not|nil|null|none|empty|blank|unset|unused|unusable|invalid|disabled|locked|deleted|external|` +
+		`placeholder|passwordless|sso|saml|ldap|oidc|openid|oauth2?|social|federated|google|facebook|github)`
+	fillerWord = `(pass|password|login|signin|auth|user|account|only|set|used|cached|required|managed|provider|via|by)`
+)
+
 var (
 	// noPassword matches what systems store for a user who has none: Django's and Unix's marks, and plain words.
 	noPassword = regexp.MustCompile(`^([!*]{1,2}|x|0|![[:alnum:]]{40}|!+[$*{].{20,}|\*[A-Z]+\*)$|` +
-		`^(?i)[[(<!*]?(false|no|nil|null|none|empty|blank|unset|not[ _-]?set|no[ _-]?password|unusable|invalid|disabled|` +
-		`locked|deleted|external|sso|saml|ldap|oauth2?|social|google|facebook|github|nopass|not cached)[])>!*]?$`)
-	// maskedPassword matches what an export writes in place of a password.
+		`^(?i)[[(<!*_]{0,2}(` + fillerWord + `[ _:-]?)*` + markWord + `([ _:-]?(` + markWord + `|` + fillerWord + `))*[])>!*_]{0,2}$`)
+	// maskedPassword matches what an export writes in place of a password, on purpose or because it cannot show it.
 	maskedPassword = regexp.MustCompile(`^(?i)([*•●#.]{3,}|x{3,}|true|yes|` +
-		`[[(<*]*(redacted|hidden|filtered|masked|encrypted|hashed|protected|removed|omitted|unchanged|blob)[])>*]*)$`)
+		`[[(<*]*(redacted|hidden|filtered|masked|encrypted|hashed|protected|removed|omitted|unchanged|blob)[])>*]*|` +
+		`[[(<](blob|binary|bytea|object|memory)\b.*[])>]|System\.[\w.]+(\[\])?|\[B@[[:xdigit:]]+|` +
+		`#(REF!|VALUE!|NAME\?|NULL!|NUM!|DIV/0!|ERROR!))$`)
 	// markedClear matches Spring's and LDAP's prefixes for a password that is not hashed.
 	markedClear = regexp.MustCompile(`^(?i)\{(noop|plain|clear|cleartext)\}`)
 

@@ -24,8 +24,8 @@ type findings struct {
 	// ticksActive says that an x marks the active users.
 	ticksActive bool
 
-	// statusColumn is an unknown column that seems to shut out a user who is not blocked.
-	statusColumn string
+	// unreadStatus is an unknown column that seems to shut out a user who is not blocked.
+	unreadStatus unreadStatus
 	// emailPath is where a user without an email has what looks like one.
 	emailPath string
 }
@@ -69,9 +69,9 @@ func (f *File) precheck() error {
 			return err
 		case errors.Is(row.Err, errNoFirebaseFlags):
 			return row.Err
-		case found.statusColumn != "":
-			return fmt.Errorf("%.60q seems to shut out the user on line %d; if it does, give --column '%.60[1]s=status', "+
-				"or =disabled or =enabled for a flag, and if not, --column '%.60[1]s=attribute'", found.statusColumn, row.Line)
+		case found.unreadStatus.path != "":
+			return fmt.Errorf("%.60q seems to shut out the user on line %d; if it does, give --column '%.60[1]s=%[3]s', "+
+				"and if not, --column '%.60[1]s=attribute'", found.unreadStatus.path, row.Line, found.unreadStatus.field)
 		case found.emailPath != "":
 			return fmt.Errorf("line %d has no email, but %.100q holds one; give --column '%.100[2]s=email' if it is "+
 				"the user's own, or else --column '%.100[2]s=attribute'", row.Line, found.emailPath)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -21,7 +22,12 @@ var (
 	// These match a name's normal form.
 	secretName = regexp.MustCompile(passwordWords + `|secret($|[^aá]|an|acc)|token|credential|(hash|hashes|salt|digest)$|` +
 		`(recovery|backup|scratch|reset|verification|verify|confirmation|confirm|activation|auth|access|security|invite)` +
-		`(code|key|answer|stamp)|(api|private|signing|encryption|session|license)key|sessionid|recoveryquestion`)
+		`(code|key|answer|stamp)|(api|private|signing|encryption|session|license)key|sessionid|recoveryquestion|` +
+		`(reset|verification|confirmation|activation|invite|invitation|magic)(link|url)|` +
+		`^(activation|confirmation|otep|rands)$|actkey$`)
+	// secretValue matches a JWT, a private key, and a URL with a password.
+	secretValue = regexp.MustCompile(`^((Bearer )?eyJ[\w-]+\.[\w-]+\.[\w-]+$|-----BEGIN [A-Z ]*PRIVATE KEY|` +
+		`[a-z+]+://[^/:@\s]+:[^/@\s]+@)`)
 	passwordName     = regexp.MustCompile(`(` + passwordWords + `)(hash|digest|\d*)$`)
 	secondFactorName = regexp.MustCompile(`totp|2fa|^2sv|isenrolledin2sv|twofactor|twostep|secondfactor|multifactor|` +
 		`authenticator|webauthn|passkey|^factors$`)
@@ -103,9 +109,10 @@ func pairName(item any) string {
 func (d *draft) isSecret(path, name string, value any) bool {
 	m := d.columns.meaning(name)
 	text, _ := value.(string)
-	isHash := strings.HasPrefix(text, "$") && hashShape.MatchString(text)
+	isHash := isCryptHash(text)
 	isFactor := m.secondFactor || strings.HasPrefix(text, "otpauth://")
-	if value == nil || !m.secret && !isHash && !isFactor || m.kept || d.columns.meaning(path).kept {
+	seemsSecret := m.secret || isHash || isFactor || secretValue.MatchString(text)
+	if value == nil || !seemsSecret || m.kept || d.columns.meaning(path).kept {
 		return false
 	}
 	flag, err := parseBool(value)
@@ -119,7 +126,10 @@ func (d *draft) isSecret(path, name string, value any) bool {
 	if isEmpty {
 		return true
 	}
-	advice := "--column 'NAME=attribute' keeps it"
+	advice := fmt.Sprintf("--column '%.60s=attribute' keeps it", path)
+	if hashPath := findHash(value, path); hashPath != "" {
+		path, isHash = hashPath, true
+	}
 	if !isFlag && (isHash || passwordName.MatchString(normalName(name))) {
 		d.losePassword(fmt.Sprintf("%.60q is not known as the password", path))
 		d.found.unreadPassword = cmp.Or(d.found.unreadPassword, path)
@@ -127,6 +137,24 @@ func (d *draft) isSecret(path, name string, value any) bool {
 	}
 	d.notes.add(fmt.Sprintf("%.60q was left out, because it seems to be a secret; %s", path, advice))
 	return true
+}
+
+func isCryptHash(text string) bool {
+	return strings.HasPrefix(text, "$") && hashShape.MatchString(text)
+}
+
+// findHash returns the path of a password's hash inside an object, or nothing.
+func findHash(value any, path string) string {
+	members, _ := value.(document)
+	for _, key := range slices.Sorted(maps.Keys(members)) {
+		if text, _ := members[key].(string); isCryptHash(text) {
+			return path + "." + key
+		}
+		if found := findHash(members[key], path+"."+key); found != "" {
+			return found
+		}
+	}
+	return ""
 }
 
 func isEmptyValue(value any) bool {

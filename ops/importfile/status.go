@@ -2,9 +2,9 @@ package importfile
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -26,14 +26,8 @@ const (
 const (
 	activeWords  = "enabled active activated aktiv actif activo"
 	blockedWords = "disabled blocked banned suspended locked lockedout inactive deactivated deleted softdeleted removed " +
-		"archived terminated discarded deprovisioned expired revoked gesperrt inaktiv deaktiviert inactif inactivo"
-)
-
-// An unknown name with one of statusWords may be about the account, unless its normal form matches otherStatus.
-var (
-	statusWords = strings.Fields("status active leaver " + blockedWords)
-	otherStatus = regexp.MustCompile(`subscri|plan|trial|pay|billing|order|market|newsletter|consent|mail|sms|phone|` +
-		`marital|tax|licen[cs]e|count$`)
+		"archived terminated discarded deprovisioned offboarded frozen expired revoked " +
+		"gesperrt inaktiv deaktiviert inactif inactivo"
 )
 
 var usualStatuses = func() map[string]status {
@@ -41,7 +35,7 @@ var usualStatuses = func() map[string]status {
 	for word := range strings.FieldsSeq(activeWords + " confirmed verified approved current employed true yes") {
 		statuses[word] = statusActive
 	}
-	for word := range strings.FieldsSeq(blockedWords + " closed left leaver former resigned retired false no") {
+	for word := range strings.FieldsSeq(blockedWords + " closed left leaver former resigned retired nologin false no") {
 		statuses[word] = statusBlocked
 	}
 	return statuses
@@ -51,7 +45,7 @@ var usualStatuses = func() map[string]status {
 func stateSpellings(words string, suffixes ...string) string {
 	var spellings []string
 	for word := range strings.FieldsSeq(words) {
-		for _, prefix := range []string{"", "is", "account", "isaccount", "login"} {
+		for _, prefix := range []string{"", "is", "account", "isaccount", "login", "date"} {
 			for _, suffix := range suffixes {
 				spellings = append(spellings, prefix+word+suffix)
 			}
@@ -92,6 +86,14 @@ func (d *draft) block(column string) {
 // setStatus reads a word such as Suspended. The word stays as an attribute, since it says more than the flag.
 func setStatus(d *draft, value any) error {
 	text := strings.TrimSpace(fmt.Sprint(value))
+	switch value.(type) {
+	case document, []any:
+		if isEmptyValue(value) {
+			return errStays
+		}
+		written, _ := json.Marshal(value) // It was read as JSON.
+		text = string(written)
+	}
 	key := statusKey(text)
 	meant := cmp.Or(d.from.statuses[key], usualStatuses[key])
 	if m := d.columns.meaning(d.column); meant == statusActive && !m.is("status") && !m.is("enabled") {
@@ -177,7 +179,7 @@ func (d *draft) setByTime(value any, blocks func(time.Time) bool) error {
 		}
 		return errStays
 	}
-	if len(text) < len("1/2/03") || !strings.ContainsAny(text, "0123456789") {
+	if !mayBeTime(text) {
 		return setStatus(d, value)
 	}
 	at, err := d.dates.instant(value, d.notes)
@@ -188,6 +190,10 @@ func (d *draft) setByTime(value any, blocks func(time.Time) bool) error {
 		d.block(d.column)
 	}
 	return errStays
+}
+
+func mayBeTime(text string) bool {
+	return len(text) >= len("1/2/03") && strings.ContainsAny(text, "0123456789")
 }
 
 // setAccountControl reads Active Directory's userAccountControl, which is a set of bits.
@@ -234,24 +240,6 @@ func (d *draft) liftStatuses(doc document) {
 			}
 		}
 	}
-}
-
-// findUnreadStatus returns the name of an attribute that seems to shut the user out, or nothing.
-func (d *draft) findUnreadStatus(doc document) (name string) {
-	for key, value := range doc {
-		if !d.columns.meaning(key).mayBeStatus || name != "" && name < key {
-			continue
-		}
-		text, _ := value.(string)
-		shutsOut := usualStatuses[statusKey(text)] == statusBlocked
-		if flag, err := parseBool(value); err == nil {
-			shutsOut = flag != hasWord(key, []string{"active", "status"})
-		}
-		if shutsOut {
-			name = key
-		}
-	}
-	return name
 }
 
 // unknownStatuses collects the values of a file's status columns that were not understood.

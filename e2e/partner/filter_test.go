@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -162,4 +163,18 @@ func TestCSVHoldsEveryMatchAndNoFormula(t *testing.T) {
 	if header := strings.Join(lines[0], ","); len(lines) < 500 || !strings.Contains(header, `lastSignInAt,attributes["Member No"],`) {
 		t.Errorf("%d lines under %s", len(lines), header)
 	}
+}
+
+func TestCSVHoldsValuesThatDocumentsLack(t *testing.T) {
+	tn := kit.NewTenant(t, rig.Shared(t))
+	tn.Import(kit.Object("uid", "a", "email", ada, "username", "j.doe"), kit.Object("uid", "b", "email", bob)).Want(200)
+	var teams []string
+	for range 2 {
+		team := tn.Post("/teams", `{"name":"Reds","gender":"mixed"}`).Text("team.id")
+		tn.Put("/teams/"+team+"/members/b", "").Want(200)
+		teams = append(teams, team)
+	}
+	slices.Sort(teams)
+	want := [][]string{{"uid", "username", "groups"}, {"a", "j.doe", ""}, {"b", "", `["` + strings.Join(teams, `","`) + `"]`}}
+	kit.Same(t, "lines", want, readCSV(t, tn, "sortBy", "email", "columns", "uid,username,groups"))
 }

@@ -25,9 +25,9 @@ import (
 
 const (
 	maxColumns = 200
-	csvPage    = 250
+	csvRows    = 250
 	// CSVMemoryBytes is about what WriteCSV holds at most.
-	CSVMemoryBytes = csvPage * paging.InlineBytes
+	CSVMemoryBytes = csvRows * paging.InlineBytes
 )
 
 // CSV asks for every user that a Query selects, in its order. The Query's page is not used.
@@ -68,7 +68,7 @@ func (s *Service) WriteCSV(ctx context.Context, caller domain.Caller, c CSV, to 
 		return err
 	}
 	if c.Columns == nil {
-		if c.Columns, err = s.usualColumns(ctx, caller, c.Filter); err != nil {
+		if c.Columns, err = s.usualColumns(ctx, caller, c); err != nil {
 			return err
 		}
 	}
@@ -84,15 +84,15 @@ func (s *Service) WriteCSV(ctx context.Context, caller domain.Caller, c CSV, to 
 	if err := lines.Write(line); err != nil {
 		return err
 	}
-	c.Limit, c.Offset, c.Cursor = csvPage, 0, ""
+	c.Limit, c.Offset, c.Cursor = csvRows, 0, ""
 	for more := true; more; more = c.Cursor != "" {
-		page, err := s.csvPage(ctx, caller, c)
+		page, err := s.readCSVPage(ctx, caller, c)
 		if err != nil {
 			return err
 		}
 		for document, err := range page.Documents {
 			if err == nil {
-				err = s.fillLine(ctx, caller, c, document, line)
+				err = page.fillLine(c.Columns, document, line)
 			}
 			if err == nil {
 				err = lines.Write(line)
@@ -107,25 +107,60 @@ func (s *Service) WriteCSV(ctx context.Context, caller domain.Caller, c CSV, to 
 	return lines.Error()
 }
 
-func (s *Service) csvPage(ctx context.Context, caller domain.Caller, c CSV) (paging.Page, error) {
+// csvPage is a page of users, with the values that their documents lack.
+type csvPage struct {
+	paging.Page
+	// others is by path, and then by the user's id.
+	others map[filter.Path]map[string][]any
+}
+
+func (s *Service) readCSVPage(ctx context.Context, caller domain.Caller, c CSV) (page csvPage, _ error) {
 	release, err := c.Admit(ctx)
 	if err != nil {
-		return paging.Page{}, err
+		return page, err
 	}
 	defer release()
-	return s.List(ctx, caller, c.Query)
+	selected, err := s.selectUsers(ctx, caller, c.Filter)
+	if err != nil {
+		return page, err
+	}
+	after, err := paging.ParseCursor(c.Cursor, c.continues)
+	if err != nil {
+		return page, err
+	}
+	rows, err := s.findRows(ctx, selected, c.Query, after)
+	if err != nil {
+		return page, listError("list users", err)
+	}
+	page.others = map[filter.Path]map[string][]any{}
+	for _, path := range notInDocument {
+		if !slices.Contains(c.Columns, path) {
+			continue
+		}
+		page.others[path], err = s.textsAt(ctx, selected.from, usermodel.NewPath(c.Tenant, string(path)), rows)
+		if err != nil {
+			return page, listError("list users", err)
+		}
+	}
+	page.Page, err = s.pageOf(ctx, selected, c.Query, rows)
+	return page, err
 }
 
 // usualColumns gives each attribute a column or, if they do not fit so, all of them one column of JSON.
-func (s *Service) usualColumns(ctx context.Context, caller domain.Caller, f Filter) ([]filter.Path, error) {
+func (s *Service) usualColumns(ctx context.Context, caller domain.Caller, c CSV) ([]filter.Path, error) {
 	columns := []filter.Path{
 		"uid", "externalId", "email", "emailVerified", "displayName", "personalInfo.firstName", "personalInfo.lastName",
 		"phoneNumber", "status", "createdAt", "updatedAt", usermodel.PathLastSignIn,
 	}
-	if f.AsOf != nil { // Only the attributes that are in use now are known.
+	if c.AsOf != nil { // Only the attributes that are in use now are known.
 		return append(columns, usermodel.PathAttributes), nil
 	}
-	inUse, err := s.Attributes(ctx, caller, f.Tenant)
+	release, err := c.Admit(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	inUse, err := s.Attributes(ctx, caller, c.Tenant)
 	if err != nil {
 		return nil, err
 	}
@@ -142,7 +177,7 @@ func (s *Service) usualColumns(ctx context.Context, caller domain.Caller, f Filt
 	return append(columns, attributes...), nil
 }
 
-func (s *Service) fillLine(ctx context.Context, caller domain.Caller, c CSV, text json.RawMessage, line []string) error {
+func (p csvPage) fillLine(columns []filter.Path, text json.RawMessage, line []string) (err error) {
 	var document freeform.Object
 	if err := compactjson.Unmarshal(text, &document); err != nil {
 		return err
@@ -151,16 +186,12 @@ func (s *Service) fillLine(ctx context.Context, caller domain.Caller, c CSV, tex
 	if !ok {
 		return errors.New("a stored user has no id")
 	}
-	for i, path := range c.Columns {
+	for i, path := range columns {
 		values := path.Values(map[string]any(document))
-		var err error
-		if slices.Contains(notInDocument, path) {
-			values, err = s.textsAt(ctx, caller, c.Filter, id, string(path))
+		if byID, isOther := p.others[path]; isOther {
+			values = byID[id]
 		}
-		if err == nil {
-			line[i], err = cell(values)
-		}
-		if err != nil {
+		if line[i], err = cell(values); err != nil {
 			return err
 		}
 	}
@@ -170,19 +201,26 @@ func (s *Service) fillLine(ctx context.Context, caller domain.Caller, c CSV, tex
 // notInDocument lists the paths that a user's document does not hold.
 var notInDocument = []filter.Path{usermodel.PathOrganizations, usermodel.PathGroups, usermodel.PathUsername}
 
-// textsAt returns a user's values at a path that holds only strings.
-func (s *Service) textsAt(ctx context.Context, caller domain.Caller, f Filter, id, path string) ([]any, error) {
-	f.Expr = nil
-	selected, err := s.selectUsers(ctx, caller, f)
-	if err != nil {
-		return nil, err
+// textsAt returns, by id, some users' values at a path that holds only strings.
+func (s *Service) textsAt(ctx context.Context, from source, path usermodel.Path, rows []userRow) (map[string][]any, error) {
+	ids := make([]string, len(rows))
+	for i, row := range rows {
+		ids[i] = row.at.ID
 	}
-	query := &statement{from: selected.from}
+	query := &statement{from: from}
 	query.sql = `
-		SELECT convert_from(text, 'UTF8') FROM ` + query.values() + ` v
-		WHERE number = (SELECT number FROM ` + query.users() + ` u WHERE id = ` + query.param(id) + ` LIMIT 1)
-		  AND path = ` + query.param(usermodel.NewPath(f.Tenant, path).ID) + ` ORDER BY key`
-	return pg.Scan(ctx, s.pool, query.sql, query.args, pgx.RowTo[any])
+		SELECT c.id, ARRAY(
+			SELECT convert_from(text, 'UTF8') FROM ` + query.values() + ` v
+			WHERE number = u.number AND path = ` + query.param(path.ID) + ` ORDER BY key)
+		FROM ` + query.usersOf(`SELECT unnest(`+query.param(ids)+`::text[]) AS id`)
+	texts := make(map[string][]any, len(rows))
+	_, err := pg.Scan(ctx, s.pool, query.sql, query.args, func(row pgx.CollectableRow) (id string, _ error) {
+		var values []any
+		err := row.Scan(&id, &values)
+		texts[id] = values
+		return id, err
+	})
+	return texts, err
 }
 
 // cell spells one scalar as itself, and anything more as JSON.

@@ -69,6 +69,10 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (pagi
 	if err != nil {
 		return paging.Page{}, listError("list users", err)
 	}
+	return s.pageOf(ctx, selected, q, rows)
+}
+
+func (s *Service) pageOf(ctx context.Context, selected selection, q Query, rows []userRow) (paging.Page, error) {
 	return paging.New(rows, q.Limit,
 		func(r userRow) userCursor {
 			r.at.Sort, r.at.Descending, r.at.Collated = q.Sort, q.Descending, q.Sort == ByDisplayName

@@ -43,6 +43,7 @@ func newRepositories(c aggregate.Config, values unique.Values) repositories {
 	withoutRecords.Skipped = user.RecordAdded{}.EventName()
 	userStreams := register(claims, streams.KindUser, aggregate.New(withoutRecords, values.OfUser))
 	userStreams.Excludes = values.OtherSpellings
+	userStreams.Weigh, userStreams.Large = userstream.Weigh, userstream.NewLargeWrites()
 	return repositories{
 		users:       userstream.Repository{Repository: userStreams},
 		wholeUsers:  aggregate.New(c, values.OfUser),

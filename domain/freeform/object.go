@@ -131,6 +131,28 @@ func countValues(value any) (count int) {
 	return max(count, 1)
 }
 
+// CountTextBytes adds up the lengths of the keys and strings in o, at any depth.
+func (o Object) CountTextBytes() (count int) {
+	for key, member := range o {
+		count += len(key) + countTextBytes(member)
+	}
+	return count
+}
+
+func countTextBytes(value any) (count int) {
+	switch value := value.(type) {
+	case map[string]any:
+		return Object(value).CountTextBytes()
+	case []any:
+		for _, element := range value {
+			count += countTextBytes(element)
+		}
+	case string:
+		return len(value)
+	}
+	return count
+}
+
 // CountObjects counts the objects inside o, at any depth, that are not empty.
 func (o Object) CountObjects() (count int) {
 	for _, member := range o {

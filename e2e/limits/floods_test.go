@@ -108,6 +108,20 @@ func TestAFloodOfLargeWritesIsRefusedAndOthersWrite(t *testing.T) {
 	noisy.Create(kit.NewEmail())
 }
 
+func TestAFloodOfSmallWritesToALargeUserIsRefusedAndOthersWrite(t *testing.T) {
+	noisy, quiet := twoTenants(t)
+	large := func(tn kit.Tenant) string { return "/users/" + tn.Post("/users", largeUser()).Want(200).Text("uid") }
+	flooded, neighbour := large(noisy), large(quiet)
+	patch := func() string { return `{"attributes":{"contact":"` + kit.NewEmail() + `"}}` }
+	release := noisy.Site.Database(t).BlockProjections()
+	defer floodUntilRefused(noisy, 370, "writes to large users", func() string {
+		return partnerRequest(noisy, "PATCH", flooded, patch())
+	})()
+	release()
+	quiet.Patch(neighbour, patch()).Want(200)
+	noisy.Create(kit.NewEmail())
+}
+
 func TestStuckListsLeaveAConnectionForLookups(t *testing.T) {
 	noisy, quiet := twoTenants(t)
 	email := kit.NewEmail()

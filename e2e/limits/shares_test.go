@@ -15,10 +15,14 @@ import (
 func TestOneCallerIsServedOnSixteenConnections(t *testing.T) {
 	tn := kit.NewTenant(t, rig.Shared(t))
 	person := tn.NewPerson()
+	large := "/users/" + tn.Post("/users", largeUser()).Want(200).Text("uid")
 	for what, send := range map[string]func(int) *api.Reply{
 		"large writes": func(int) *api.Reply { return tn.Post("/users", largeUser()) },
-		"long pages":   func(int) *api.Reply { return tn.Get("/users?limit=1000") },
-		"logins":       func(int) *api.Reply { return tn.Login(person.Email, kit.Password) },
+		"writes to a large user": func(int) *api.Reply {
+			return tn.Patch(large, `{"attributes":{"contact":"`+kit.NewEmail()+`"}}`)
+		},
+		"long pages": func(int) *api.Reply { return tn.Get("/users?limit=1000") },
+		"logins":     func(int) *api.Reply { return tn.Login(person.Email, kit.Password) },
 	} {
 		kit.Same(t, what, map[int]int{200: 16}, kit.Statuses(kit.Concurrently(16, send)))
 	}

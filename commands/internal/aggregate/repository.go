@@ -15,6 +15,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
+	"github.com/rollbook/rollbook/internal/admission"
 	"github.com/rollbook/rollbook/internal/cache"
 	"github.com/rollbook/rollbook/internal/crypto/keyring"
 	"github.com/rollbook/rollbook/internal/event/streams"
@@ -65,6 +66,9 @@ type Repository[S State[S]] struct {
 	Config
 	// Excludes, if set, returns the values that no other stream may hold when a stream goes from one state to another.
 	Excludes func(tenant string, before, after S) []string
+	// Weigh, if set, returns what any write to a stream in a state weighs in Large, or 0 for an ordinary one.
+	Weigh func(S) int
+	Large *admission.Semaphore
 
 	claims func(tenant string, s S) []string
 	cache  *cache.Cache[streams.Name, *Snapshot[S]]
@@ -126,6 +130,32 @@ func (o Outcome[S]) Receipt() command.Receipt { return command.Receipt{Position:
 
 // Execute runs a command and waits until reads agree with its answer, even if that is a refusal.
 func (r *Repository[S]) Execute(ctx context.Context, req command.Request, c Command[S]) (Outcome[S], error) {
+	if r.Weigh == nil {
+		return r.execute(ctx, req, c)
+	}
+	// The weight is known only under the stream's lock, but to wait there would hold up the streams that share it.
+	weight, ifSmall := 0, c
+	ifSmall.Decide = func(state S) ([]domain.Event, error) {
+		if weight = r.Weigh(state); weight > 0 {
+			return nil, errLarge
+		}
+		return c.Decide(state)
+	}
+	result, err := r.execute(ctx, req, ifSmall)
+	if !errors.Is(err, errLarge) {
+		return result, err
+	}
+	result = Outcome[S]{}
+	err = r.Large.Do(ctx, weight, func() (err error) {
+		result, err = r.execute(ctx, req, c)
+		return err
+	})
+	return result, err
+}
+
+var errLarge = errors.New("the stream is too large to write to without a permit")
+
+func (r *Repository[S]) execute(ctx context.Context, req command.Request, c Command[S]) (Outcome[S], error) {
 	if err := r.Projections.Ready(); err != nil {
 		return Outcome[S]{}, err
 	}
@@ -137,6 +167,8 @@ func (r *Repository[S]) Execute(ctx context.Context, req command.Request, c Comm
 		return Outcome[S]{}, fmt.Errorf("%w: %w", ErrNotConfirmed, err)
 	case err != nil:
 		return Outcome[S]{}, err
+	case errors.Is(result.Refusal, errLarge):
+		return Outcome[S]{}, errLarge
 	}
 	if err := r.Projections.Await(ctx, result.Position); err != nil {
 		return Outcome[S]{}, err

@@ -32,6 +32,7 @@ import (
 	"github.com/rollbook/rollbook/internal/store/invitations"
 	"github.com/rollbook/rollbook/internal/store/knownaddresses"
 	"github.com/rollbook/rollbook/internal/store/onetime"
+	"github.com/rollbook/rollbook/internal/store/passkeys"
 	"github.com/rollbook/rollbook/internal/store/ratelimit"
 	"github.com/rollbook/rollbook/internal/token/accesstoken"
 	"github.com/rollbook/rollbook/internal/token/tokens"
@@ -100,7 +101,8 @@ func New(c Config) *Services {
 		accountService  = accounts.New(repos.accounts, repos.users, addresses, c.Directory, limiter, linkBuilder, c.Clock)
 		signIn          = signin.New(repos.users, repos.sessions, accountService, c.Directory, values, limiter,
 			knownaddresses.NewStore(c.Pool), factorcounters.NewStore(c.Pool), c.Master.Derive(masterkey.SealMFATokens),
-			passwords, c.AccessTokens, customTokens, oneTimeTokens, c.Post, linkBuilder, c.Clock)
+			passwords, c.AccessTokens, customTokens, oneTimeTokens, passkeys.NewStore(c.Pool, c.Master),
+			c.Post, linkBuilder, c.Clock)
 	)
 	return &Services{
 		Users: users.New(repos.users, repos.visits, addresses, accountService, signIn, c.Directory, values,

@@ -21,6 +21,7 @@ import (
 	"github.com/rollbook/rollbook/internal/store/factorcounters"
 	"github.com/rollbook/rollbook/internal/store/knownaddresses"
 	"github.com/rollbook/rollbook/internal/store/onetime"
+	"github.com/rollbook/rollbook/internal/store/passkeys"
 	"github.com/rollbook/rollbook/internal/token/accesstoken"
 	"github.com/rollbook/rollbook/internal/token/tokens"
 )
@@ -59,6 +60,7 @@ type Service struct {
 	accessTokens *accesstoken.Keys
 	customTokens *tokens.Signer
 	onetime      *onetime.Store
+	passkeys     *passkeys.Store
 	post         *mail.Mailer
 	links        links.Builder
 	clock        command.Clock
@@ -79,6 +81,7 @@ func New(
 	accessTokens *accesstoken.Keys,
 	customTokens *tokens.Signer,
 	onetime *onetime.Store,
+	passkeys *passkeys.Store,
 	post *mail.Mailer,
 	links links.Builder,
 	clock command.Clock,
@@ -97,6 +100,7 @@ func New(
 		accessTokens: accessTokens,
 		customTokens: customTokens,
 		onetime:      onetime,
+		passkeys:     passkeys,
 		post:         post,
 		links:        links,
 		clock:        clock,

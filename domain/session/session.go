@@ -32,6 +32,7 @@ type AuthType string
 // Our own ways of signing in.
 const (
 	AuthPassword    AuthType = "password"
+	AuthPasskey     AuthType = "passkey"
 	AuthEmailLink   AuthType = "email_link"
 	AuthCustomToken AuthType = "custom_token"
 	AuthAnonymous   AuthType = "anonymous"

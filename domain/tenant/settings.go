@@ -42,6 +42,9 @@ type Site struct {
 	ResetURL    string `json:"resetUrl,omitzero"`
 	AppResetURL string `json:"appResetUrl,omitzero"`
 	JoinURL     string `json:"joinUrl,omitzero"`
+
+	// PasskeyDomain is the relying party id of the pages under it.
+	PasskeyDomain string `json:"passkeyDomain,omitzero"`
 }
 
 // Lifetimes holds how long users' credentials last.
@@ -74,7 +77,7 @@ type Trust struct {
 // The API's request and reply, the flags of `rollbook clients set` and the console's form are built from it.
 var AllSettings = []Setting{
 	DisplayName, TokenLifetime, PartnerRequestsPerMinute,
-	SelfSignUp, Host, CORSOrigins, MailFrom, SignUpURL, VerifyURL, ResetURL, AppResetURL, JoinURL,
+	SelfSignUp, Host, CORSOrigins, PasskeyDomain, MailFrom, SignUpURL, VerifyURL, ResetURL, AppResetURL, JoinURL,
 	LogoURL, Color, DefaultLanguage, Texts,
 	AnonymousAccounts, AccountTypes, MFA,
 	MinPasswordLength,

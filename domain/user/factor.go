@@ -52,6 +52,8 @@ type Passkey struct {
 	Transports     []string `json:"transports,omitempty"`
 	AAGUID         []byte   `json:"aaguid,omitempty"`
 	BackupEligible bool     `json:"backupEligible,omitzero"`
+	// UserVerified says that the authenticator checked a PIN or biometrics when the passkey was added.
+	UserVerified bool `json:"userVerified,omitzero"`
 }
 
 // Factors is what a user has for proving a sign-in a second time.

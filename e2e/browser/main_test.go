@@ -1,4 +1,4 @@
-// Package browser tests the console in headless Chromium.
+// Package browser tests the console and passkeys in headless Chromium.
 package browser
 
 import (

@@ -81,6 +81,7 @@ func (a API) Routes() []rest.Route {
 		dialogAt(oneUser+"/erase", write, a.eraseUser),
 		dialogAt(oneUser+"/restore", write, a.restoreUser),
 		dialogAt(oneUser+"/sign-out", write, a.signOutUser),
+		dialogAt(oneUser+"/reset-factors", write, a.resetFactors),
 		slowQuery(get(client+"/deleted-users", audit, a.listDeletedUsers)),
 		// The API shows sign-ins and devices to a key only as history.
 		get(oneUser+"/sessions", a.require(domain.ReadUsers, domain.ReadHistory), a.listSessions),

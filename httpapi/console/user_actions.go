@@ -48,6 +48,19 @@ func (a API) signOutUser(r *rest.Request) (dialog, error) {
 	}, err
 }
 
+func (a API) resetFactors(r *rest.Request) (dialog, error) {
+	_, s, h, err := a.existingUser(r)
+	return dialog{
+		head: h.below(s.Href, "Reset second factors?"), Button: "Reset factors", Danger: true, Back: s.Href,
+		Intro: s.Name + " will lose their passkeys, authenticator apps and recovery codes, and be signed out everywhere. " +
+			"Whoever has their password or their mailbox can then sign in, so first make sure who is asking.",
+		save: func([]byte) (rest.Reply, error) {
+			_, err := a.Commands.SignIn.ResetFactors(r.Context(), r.Command(), s.ID)
+			return done(s.Href, "factors-reset", err)
+		},
+	}, err
+}
+
 func (a API) deleteUser(r *rest.Request) (dialog, error) {
 	_, s, h, err := a.existingUser(r)
 	return dialog{

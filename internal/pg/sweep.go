@@ -10,7 +10,7 @@ import (
 // expiringTables lists the tables whose rows count only until their expires_at.
 var expiringTables = []string{
 	"idempotency_keys", "outbox", "rate_counters", "signing_keys", "link_tokens", "verification_codes",
-	"webhook_deliveries", "console_sessions", "known_addresses", "invitations",
+	"webhook_deliveries", "console_sessions", "known_addresses", "invitations", "passkey_challenges",
 }
 
 // Sweep removes expired rows, a few at a time so that it holds no lock for long.

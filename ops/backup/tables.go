@@ -14,6 +14,7 @@ var includedTables = []string{
 	"idempotency_keys",
 	"link_tokens",
 	"invitations",
+	"passkey_owners",
 	"factor_counters",
 	"webhook_checkpoint",
 	"webhook_filters",
@@ -29,7 +30,7 @@ var excludedTables = []string{
 	// What waited at the backup was most likely sent a moment later.
 	"outbox",
 	// A code that was used after the backup must not work a second time.
-	"verification_codes",
+	"verification_codes", "passkey_challenges",
 	// A cookie that was signed out after the backup must not work again.
 	"console_sessions",
 	// The next sign-in from an address makes it known again.

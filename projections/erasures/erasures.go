@@ -17,6 +17,7 @@ import (
 	"github.com/rollbook/rollbook/internal/store/invitations"
 	"github.com/rollbook/rollbook/internal/store/knownaddresses"
 	"github.com/rollbook/rollbook/internal/store/onetime"
+	"github.com/rollbook/rollbook/internal/store/passkeys"
 	"github.com/rollbook/rollbook/projections/model"
 )
 
@@ -40,6 +41,7 @@ var Projection = model.Projection{
 				knownaddresses.QueueErase(tx.Tx, owner)
 				factorcounters.QueueErase(tx.Tx, owner)
 				onetime.QueueErase(tx.Tx, owner)
+				passkeys.QueueErase(tx.Tx, owner)
 				mail.QueueErase(tx.Tx, owner)
 				files.QueueErase(tx.Tx, owner)
 				invitations.QueueErase(tx.Tx, owner)

@@ -40,6 +40,15 @@ func (s *Store) Advance(ctx context.Context, owner, factorID string, to int64) (
 	return advanced, nil
 }
 
+// Has reports whether a factor's counter was ever advanced.
+func (s *Store) Has(ctx context.Context, owner, factorID string) (has bool, _ error) {
+	const query = `SELECT EXISTS (SELECT FROM factor_counters WHERE owner = $1 AND factor_id = $2)`
+	if err := s.pool.QueryRow(ctx, query, owner, factorID).Scan(&has); err != nil {
+		return false, fmt.Errorf("look up a factor's counter: %w", err)
+	}
+	return has, nil
+}
+
 // QueueErase removes an owner's counters. It must follow the erasure of their key.
 func QueueErase(tx *pg.Tx, owner string) {
 	tx.Queue(`DELETE FROM factor_counters WHERE owner = $1`, owner)

@@ -100,7 +100,8 @@ func New(c Config) *Services {
 		linkBuilder     = links.Builder{PublicURL: c.PublicURL}
 		accountService  = accounts.New(repos.accounts, repos.users, addresses, c.Directory, limiter, linkBuilder, c.Clock)
 		signIn          = signin.New(repos.users, repos.sessions, accountService, c.Directory, values, limiter,
-			knownaddresses.NewStore(c.Pool), factorcounters.NewStore(c.Pool), c.Master.Derive(masterkey.SealMFATokens),
+			knownaddresses.NewStore(c.Pool), addresses,
+			factorcounters.NewStore(c.Pool), c.Master.Derive(masterkey.SealMFATokens),
 			passwords, c.AccessTokens, customTokens, oneTimeTokens, passkeys.NewStore(c.Pool, c.Master),
 			c.Post, linkBuilder, c.Clock)
 	)

@@ -10,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/mail"
 )
 
 // An enrolment has two requests, whatever the kind of factor: beginEnrolment authorises the first,
@@ -85,6 +86,9 @@ func (s *Service) addFactor(
 		codes = nil
 	}
 	e.user.User = result.State
+	if err := s.notify(ctx, e.req, mail.FactorAdded, e.user); err != nil {
+		return Enrolled{}, err
+	}
 	signedIn, err := s.passFactor(ctx, e, method)
 	return Enrolled{Receipt: signedIn.Receipt, FactorID: added.ID, RecoveryCodes: codes, SignedIn: signedIn}, err
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/mail"
 )
 
 // ChangePassword replaces the password of a user who knows the present one, and ends their other sign-ins.
@@ -36,8 +37,10 @@ func (s *Service) ChangePassword(
 		return u.ChangePassword(me.PasswordHash, hash, req.Caller.Session)
 	}
 	result, err := s.users.Change(ctx, req, command.UserRef{ID: me.ID}, userstream.SelfService, rule)
-	if err == nil {
-		s.rememberAddress(ctx, req, userstream.Person{ID: me.ID, User: result.State})
+	if err != nil {
+		return command.Receipt{}, err
 	}
-	return result.Receipt(), err
+	me.User = result.State
+	s.rememberAddress(ctx, req, me)
+	return result.Receipt(), s.notify(ctx, req, mail.PasswordChanged, me)
 }

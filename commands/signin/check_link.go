@@ -9,6 +9,7 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
@@ -73,6 +74,8 @@ func (s *Service) validateLink(
 	switch {
 	case grant.New:
 		works = p.Status == user.StatusUnknown || p.Anonymous()
+	case purpose == onetime.UndoEmailChange:
+		works = p.AcceptsUndoLink(linkOf(grant))
 	case purpose == onetime.ResetPassword:
 		works = p.AcceptsResetLink(linkOf(grant))
 	default:
@@ -100,10 +103,19 @@ func (s *Service) useLink(
 		}
 	}
 	req.Tenant = grant.Tenant
+	var replacesPassword bool
 	result, err = s.users.Change(ctx, req.As(grant.UserID), command.UserRef{ID: grant.UserID}, userstream.SelfService,
-		func(u user.User) ([]domain.Event, error) { return rule(u, linkOf(grant), hash) })
-	if err == nil {
-		s.tryEviction(ctx, grant.Tenant, userstream.Person{ID: grant.UserID, User: result.State})
+		func(u user.User) ([]domain.Event, error) {
+			replacesPassword = hash != "" && u.PasswordHash != ""
+			return rule(u, linkOf(grant), hash)
+		})
+	if err != nil {
+		return result, err
+	}
+	p := userstream.Person{ID: grant.UserID, User: result.State}
+	s.tryEviction(ctx, grant.Tenant, p)
+	if replacesPassword {
+		err = s.notify(ctx, req, mail.PasswordChanged, p)
 	}
 	return result, err
 }

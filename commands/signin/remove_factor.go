@@ -7,6 +7,7 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/mail"
 )
 
 // RemoveFactor removes one of the caller's factors, after a recent proof.
@@ -21,11 +22,22 @@ func (s *Service) RemoveFactor(ctx context.Context, req command.Request, id stri
 	}
 	result, err := s.users.Change(ctx, req, command.UserRef{ID: me.ID}, userstream.SelfService,
 		func(u user.User) ([]domain.Event, error) { return u.RemoveFactor(id, settings.RequiresMFA()) })
-	return result.Receipt(), err
+	if err != nil {
+		return command.Receipt{}, err
+	}
+	return result.Receipt(), s.notify(ctx, req, mail.FactorRemoved, me)
 }
 
 // ResetFactors removes all of a user's factors for a partner, and signs the user out.
 func (s *Service) ResetFactors(ctx context.Context, req command.Request, userID string) (command.Receipt, error) {
-	result, err := s.users.Change(ctx, req, command.UserRef{ID: userID}, userstream.PartnersOnly, user.User.ResetFactors)
+	var hadFactors bool
+	result, err := s.users.Change(ctx, req, command.UserRef{ID: userID}, userstream.PartnersOnly,
+		func(u user.User) ([]domain.Event, error) {
+			hadFactors = u.Factors.Any()
+			return u.ResetFactors()
+		})
+	if err == nil && hadFactors {
+		err = s.notify(ctx, req, mail.FactorRemoved, userstream.Person{ID: userID, User: result.State})
+	}
 	return result.Receipt(), err
 }

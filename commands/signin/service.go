@@ -54,6 +54,7 @@ type Service struct {
 	unique       unique.Values
 	limiter      throttle.Limiter
 	addresses    *knownaddresses.Store
+	mailboxes userstream.Addresses
 	counters     *factorcounters.Store
 	mfaTokens    seal.Key
 	passwords    *password.Hasher
@@ -75,6 +76,7 @@ func New(
 	unique unique.Values,
 	limiter throttle.Limiter,
 	addresses *knownaddresses.Store,
+	mailboxes userstream.Addresses,
 	counters *factorcounters.Store,
 	mfaTokens seal.Key,
 	passwords *password.Hasher,
@@ -94,6 +96,7 @@ func New(
 		unique:       unique,
 		limiter:      limiter,
 		addresses:    addresses,
+		mailboxes: mailboxes,
 		counters:     counters,
 		mfaTokens:    mfaTokens,
 		passwords:    passwords,

@@ -71,7 +71,7 @@ func (s *Service) Create(ctx context.Context, req command.Request, n NewUser) (_
 		return CreatedUser{}, user.ErrNotFound
 	}
 	if n.Invite {
-		if err := s.inviter.Invite(ctx, req, settings, userstream.Person{ID: id, User: result.State}); err != nil {
+		if err := s.signIn.Invite(ctx, req, settings, userstream.Person{ID: id, User: result.State}); err != nil {
 			return CreatedUser{}, fmt.Errorf("%w: %w", errNotInvited, err)
 		}
 	}

@@ -41,8 +41,10 @@ type Grantees interface {
 	ResumeEviction(ctx context.Context, tenant, userID string) error
 }
 
-// Inviter mails a user a link to set their password.
-type Inviter interface {
+// SignIn runs the steps that concern credentials.
+type SignIn interface {
+	AuthorizeSelfService(ctx context.Context, req command.Request, typed user.Password) error
+	// Invite mails a user a link to set their password.
 	Invite(ctx context.Context, req command.Request, settings tenant.Settings, to userstream.Person) error
 }
 
@@ -52,7 +54,7 @@ type Service struct {
 	visits          *aggregate.Repository[Visit]
 	addresses       userstream.Addresses
 	grantees        Grantees
-	inviter         Inviter
+	signIn          SignIn
 	directory       Directory
 	unique          unique.Values
 	passwords       *password.Hasher
@@ -67,7 +69,7 @@ func New(
 	visits *aggregate.Repository[Visit],
 	addresses userstream.Addresses,
 	grantees Grantees,
-	inviter Inviter,
+	signIn SignIn,
 	directory Directory,
 	unique unique.Values,
 	passwords *password.Hasher,
@@ -80,7 +82,7 @@ func New(
 		visits:          visits,
 		addresses:       addresses,
 		grantees:        grantees,
-		inviter:         inviter,
+		signIn:          signIn,
 		directory:       directory,
 		unique:          unique,
 		passwords:       passwords,

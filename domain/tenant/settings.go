@@ -26,6 +26,9 @@ type Settings struct {
 
 	MinPasswordLength int   `json:"minPasswordLength,omitzero"`
 	Brand             Brand `json:"brand,omitzero"`
+
+	CodeSignIn  bool   `json:"codeSignIn,omitzero"`
+	SelfService string `json:"selfService,omitzero"`
 }
 
 // Site says where a tenant's own pages and apps are.
@@ -80,7 +83,7 @@ var AllSettings = []Setting{
 	SelfSignUp, Host, CORSOrigins, PasskeyDomain, MailFrom, SignUpURL, VerifyURL, ResetURL, AppResetURL, JoinURL,
 	LogoURL, Color, DefaultLanguage, Texts,
 	AnonymousAccounts, AccountTypes, MFA,
-	MinPasswordLength,
+	MinPasswordLength, CodeSignIn, SelfService,
 	AccessTokenLifetime, CookieLifetime, SessionLifetime,
 	SignUpsPerAddress, MailsPerRecipient, CodesPerUser, LoginFailuresPerAccount, LoginFailuresPerAddress,
 	FirebaseProject, FirebaseServiceAccount, Issuers, MFAIssuers,

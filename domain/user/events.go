@@ -26,6 +26,10 @@ type Created struct {
 // EmailChanged gives the user another address, or another spelling of the same one.
 type EmailChanged struct {
 	To Email `json:"to"`
+	// UndoLink is set if the user made the change, and their former address got a link of this revision to undo it.
+	UndoLink int64 `json:"undoLink,omitzero"`
+	// Undoes is the revision of such a link, if this is its use.
+	Undoes int64 `json:"undoes,omitzero"`
 }
 
 // ProfileChanged replaces the user's profile.

@@ -26,8 +26,8 @@ type Private struct {
 	Athlete     Athlete     `json:"athlete,omitzero"`
 	Groups      []string    `json:"groups,omitempty"` // ids, some perhaps of deleted groups
 	SignIns     Cutoff      `json:"signIns,omitzero"`
-	// ProvenFrom is the revision at which an unproven user was taken over, or a deleted one restored.
-	// API keys that they made before are void.
+	// ProvenFrom is the revision at which an unproven user was taken over, a change of email undone, or a deleted
+	// user restored. API keys that they made before are void.
 	ProvenFrom int64 `json:"provenFrom,omitzero"`
 	// LinksFrom is the earliest revision whose mailed links still work.
 	LinksFrom int64 `json:"linksFrom,omitzero"`
@@ -51,6 +51,9 @@ func (p Private) evolve(event domain.Event, at domain.Stamp) Private {
 		p.SignIns = Cutoff{Revision: at.Version, Time: at.Time, Spared: e.Spared}
 		if e.Cause == CauseEmailProof {
 			p = p.proven(at)
+		}
+		if e.Cause == CauseEmailUndo {
+			p.ProvenFrom = at.Version
 		}
 	case IdentityLinked:
 		p.Identities = append(slices.Clip(p.Identities), e.Identity)

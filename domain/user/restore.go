@@ -62,6 +62,8 @@ func (u User) restored(e Restored, at domain.Stamp) User {
 		Account:   former.Account.AfterRestore(),
 		CreatedAt: e.CreatedAt,
 		Imported:  former.Imported,
+
+		SelfRegistered: former.SelfRegistered,
 	}
 }
 

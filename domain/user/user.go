@@ -41,6 +41,9 @@ type User struct {
 	Settings      *Settings
 	Attributes    freeform.Object
 	Private
+	// SelfRegistered and EmailChanges are in no read model.
+	SelfRegistered bool
+	EmailChanges []EmailChange
 	// Account is the user's own account, as far as its own events tell. OwnAccount gives the whole.
 	Account   account.Account
 	CreatedAt time.Time
@@ -80,12 +83,13 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 			Imported:      Imported{Fingerprint: e.Origin.Fingerprint, RecordsLeft: e.Origin.Records},
 		}
 		u.Unproven = e.Unproven || (e.SelfRegistered && !e.EmailVerified && e.Email != "")
-		u.VerifiedByLink = e.Unproven
+		u.VerifiedByLink, u.SelfRegistered = e.Unproven, e.SelfRegistered
 	case ExternalIDChanged:
 		u.ExternalID = e.To
 	case SCIMUserNameChanged:
 		u.SCIMUserName = e.To
 	case EmailChanged:
+		u.EmailChanges = u.emailChangesAfter(e, at)
 		if u.Email.Key() != e.To.Key() {
 			u.EmailVerified, u.LinksFrom = false, at.Version
 		}

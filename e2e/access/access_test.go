@@ -87,8 +87,10 @@ type scene struct {
 }
 
 func newScene(t *testing.T, site *rig.Installation) *scene {
-	tn := kit.NewTenant(t, site).Configure(`{"selfSignUp":true,"anonymousAccounts":true,"signUpsPerAddress":0}`)
-	return &scene{Tenant: tn, other: kit.NewTenant(t, site), issuer: tn.NewIssuer(), fixtures: map[string]string{}, props: map[string]string{}}
+	tn := kit.NewTenant(t, site).Configure(`{"selfSignUp":true,"anonymousAccounts":true,"signUpsPerAddress":0,
+		"codeSignIn":true,"selfService":"everyone"}`)
+	other := kit.NewTenant(t, site).Configure(`{"selfService":"everyone"}`)
+	return &scene{Tenant: tn, other: other, issuer: tn.NewIssuer(), fixtures: map[string]string{}, props: map[string]string{}}
 }
 
 // in returns the scene for a subtest.

@@ -35,6 +35,8 @@ func TestEverySettingByCommandLine(t *testing.T) {
 		{"reset-url", "acme://reset", "acme://reset"},
 		{"app-reset-url", "acme://app", "acme://app"},
 		{"min-password-length", "12", "12"},
+		{"code-sign-in", "true", "true"},
+		{"self-service", "nobody", "nobody"},
 		{"access-token-lifetime", "90s", "1m30s"},
 		{"cookie-lifetime", "2h", "2h0m0s"},
 		{"session-lifetime", "48h", "48h0m0s"},

@@ -132,7 +132,7 @@ func (a API) Routes() []rest.Route {
 			Handler: rest.HandleWith(rest.Body(readPasswordChange), a.changePassword),
 			Returns: "The password is changed, and the other sessions have ended.",
 		},
-	}, a.factorRoutes(), a.passkeyRoutes()))
+	}, a.factorRoutes(), a.passkeyRoutes(), a.codeRoutes(), a.selfServiceRoutes()))
 }
 
 type errorReply struct {

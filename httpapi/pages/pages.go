@@ -74,6 +74,17 @@ func (a API) Routes() []rest.Route {
 			Handler: a.formHandler(verifyLink, a.disown, "token"),
 		},
 		{
+			ID: "showUndoEmailPage", Method: http.MethodGet, Path: links.UndoEmailPath,
+			Summary: "Offer to undo a change of email",
+			Handler: a.linkHandler(a.linkFor(onetime.UndoEmailChange), a.showUndoEmail),
+		},
+		{
+			ID: "sendUndoEmailPage", Method: http.MethodPost, Path: links.UndoEmailPath,
+			Summary: "Undo a change of email, and set a password",
+			Handler: a.formHandler(a.linkFor(onetime.UndoEmailChange), a.undoEmail, "token", "password"),
+			Errors:  []int{409},
+		},
+		{
 			ID: "showJoinPage", Method: http.MethodGet, Path: links.JoinPath,
 			Summary: "Show the form of an invitation to an organisation",
 			Handler: a.linkHandler(a.invitee, a.showJoin),

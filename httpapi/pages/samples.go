@@ -33,6 +33,8 @@ func Samples() []page.Sample {
 		{Name: "password-set", Page: resetPage()},
 		{Name: "not-me", Page: notMeForm(email, token)},
 		{Name: "reset-sent", Page: resetSentPage(email)},
+		{Name: "undo-email", Page: undoEmailForm(link, token)},
+		{Name: "email-restored", Page: emailRestoredPage()},
 		{Name: "join-sign-in", Page: joinForm(member)},
 		{Name: "join-sign-up", Page: joinForm(newcomer)},
 		{Name: "join-reset-sent", Page: joinAfterResetPage(email)},

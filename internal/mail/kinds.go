@@ -15,6 +15,13 @@ const (
 	Code        Kind = "code"
 
 	JoinOrganisation Kind = "join-organisation"
+
+	SignInCode Kind = "sign-in-code"
+	ChangeEmail Kind = "change-email"
+	EmailChanged Kind = "email-changed"
+	PasswordChanged Kind = "password-changed"
+	FactorAdded Kind = "factor-added"
+	FactorRemoved Kind = "factor-removed"
 )
 
 // secret is what an email carries.
@@ -38,6 +45,12 @@ var kinds = map[Kind]struct {
 	SetPassword:      {carries: aLink},
 	Code:             {carries: aCode},
 	JoinOrganisation: {carries: aLink, example: locale.Values{"organisation": "Example Ltd"}},
+	SignInCode: {carries: aCode},
+	ChangeEmail: {carries: aCode},
+	EmailChanged: {carries: aLink, example: locale.Values{"email": "new@example.com"}},
+	PasswordChanged: {carries: noSecret},
+	FactorAdded: {carries: noSecret},
+	FactorRemoved: {carries: noSecret},
 }
 
 func (k Kind) key(part string) locale.Key { return locale.Key("mail." + string(k) + "." + part) }

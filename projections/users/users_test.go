@@ -98,7 +98,7 @@ func TestAStoredUserReadsBackAsTheAggregate(t *testing.T) {
 				t.Fatalf("after %s (-want +got):\n%s", event.EventName(), diff)
 			}
 		}
-		want.PasswordHash = ""
+		want.PasswordHash, want.SelfRegistered = "", false
 		readsBack(row.State)
 		want.Attributes = nil
 		readsBack(row.StateWithoutAttributes)

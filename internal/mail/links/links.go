@@ -17,6 +17,7 @@ const (
 	VerifyPath = "/link/verify-email"
 	ResetPath  = "/link/reset-password"
 	NotMePath  = "/link/not-me"
+	UndoEmailPath = "/link/undo-email-change"
 	JoinPath   = "/link/join"
 )
 
@@ -34,6 +35,7 @@ func (b Builder) Link(site tenant.Site, kind mail.Kind, token string) (string, e
 		mail.SetPassword: cmp.Or(site.ResetURL, b.PublicURL+ResetPath),
 		mail.ResetApp:    cmp.Or(site.AppResetURL, site.ResetURL, b.PublicURL+ResetPath),
 
+		mail.EmailChanged: b.PublicURL + UndoEmailPath,
 		mail.JoinOrganisation: cmp.Or(site.JoinURL, b.PublicURL+JoinPath),
 	}[kind])
 	if err != nil {

@@ -27,6 +27,7 @@ type Purpose string
 const (
 	VerifyEmail   Purpose = "verify email"
 	ResetPassword Purpose = "reset password"
+	UndoEmailChange Purpose = "undo email change"
 )
 
 // Grant is what the holder of a token may do.

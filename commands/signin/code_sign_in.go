@@ -1,0 +1,93 @@
+package signin
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/mail"
+)
+
+var errNoCodeSignIn = domain.Errorf(domain.CodeForbidden, "this client does not let people sign in by a mailed code")
+
+// RequestSignInCode mails a code, if the email is a user's. Its answer tells a stranger nothing.
+func (s *Service) RequestSignInCode(ctx context.Context, req command.Request, email user.Email) error {
+	settings, err := s.throttleUnauthenticated(ctx, req)
+	if err != nil {
+		return err
+	}
+	if !tenant.CodeSignIn.In(settings, req.Tenant) {
+		return errNoCodeSignIn
+	}
+	limit := s.limiter.Limit(req, settings.Limits.Codes(), "sign-in codes for this address", email.Canonical())
+	if err := s.limiter.Take(ctx, limit); err != nil {
+		return err
+	}
+	p, err := s.userByEmail(ctx, req.Tenant, email)
+	if err != nil || !p.Exists() {
+		return err
+	}
+	return s.mailCode(ctx, req, settings, mail.SignInCode, p, p.Email)
+}
+
+// WithMailedCode signs in a user who has the code of RequestSignInCode.
+func (s *Service) WithMailedCode(
+	ctx context.Context, req command.Request, email user.Email, code string, kind session.Kind,
+) (SignedIn, error) {
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return SignedIn{}, err
+	}
+	if !tenant.CodeSignIn.In(settings, req.Tenant) {
+		return SignedIn{}, errNoCodeSignIn
+	}
+	p, err := s.userByEmail(ctx, req.Tenant, email)
+	if err != nil {
+		return SignedIn{}, err
+	}
+	revision, err := s.checkSignInCode(ctx, req, email, code, p)
+	if err != nil {
+		return SignedIn{}, err
+	}
+	prove := func(u user.User) ([]domain.Event, error) {
+		return u.ProveByCode(user.Link{Email: email, Revision: revision})
+	}
+	result, err := s.users.Change(ctx, req.Step().As(p.ID), command.UserRef{ID: p.ID}, userstream.SelfService, prove)
+	if err != nil {
+		return SignedIn{}, err
+	}
+	p.User = result.State
+	s.tryEviction(ctx, req.Tenant, p)
+	proof := session.NewProof(session.MethodEmail, s.clock.Now())
+	return s.signIn(ctx, req, p, newAttempt(req, p, kind, session.AuthEmailCode, proof))
+}
+
+// checkSignInCode counts a wrong code as a failed sign-in, and does the same for a user who does not exist.
+func (s *Service) checkSignInCode(
+	ctx context.Context, req command.Request, email user.Email, code string, p userstream.Person,
+) (revision int64, _ error) {
+	limits, err := s.failureLimits(ctx, req, user.Login(email), p)
+	if err != nil {
+		return 0, err
+	}
+	if err := s.limiter.Check(ctx, limits...); err != nil {
+		return 0, err
+	}
+	// The first limit is the account's, or that of a known source, which strangers cannot use up.
+	guesses := s.codeGuesses(req, limits[0].Name)
+	revision, err = s.useMailedCode(ctx, s.mailedCodeRef(req, mail.SignInCode, p.ID, email), guesses, code)
+	if !errors.Is(err, user.ErrBadMailedCode) {
+		return revision, err
+	}
+	var refusal error
+	for _, limit := range limits {
+		refusal = cmp.Or(refusal, s.limiter.Take(ctx, limit))
+	}
+	return 0, cmp.Or(refusal, err)
+}

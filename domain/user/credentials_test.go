@@ -155,12 +155,13 @@ func TestCredentialEventsAddUp(t *testing.T) {
 	got := given(t, stranger, IdentityLinked{Identity: planted}, EmailVerified{}, PasswordChanged{},
 		IdentityUnlinked{Key: planted.Key}, SignInsVoided{Spared: "mine"}, IdentityLinked{Identity: owned}).State()
 	want := User{
-		Status:        StatusActive,
-		Email:         ada.Email,
-		EmailVerified: true,
-		CreatedAt:     scenario.Time(1),
-		UpdatedAt:     scenario.Time(7),
-		Revision:      7,
+		Status:         StatusActive,
+		Email:          ada.Email,
+		EmailVerified:  true,
+		CreatedAt:      scenario.Time(1),
+		UpdatedAt:      scenario.Time(7),
+		Revision:       7,
+		SelfRegistered: true,
 		Private: Private{
 			Identities: []Identity{owned},
 			ProvenFrom: 3,

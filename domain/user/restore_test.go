@@ -35,6 +35,7 @@ func TestOnlyADeletedUserIsRestored(t *testing.T) {
 func TestARestoredUserHasAllThatTheyHad(t *testing.T) {
 	created := ada
 	created.ExternalID, created.EmailVerified, created.Unproven = "7", true, true
+	created.SelfRegistered = true
 	created.Origin = Origin{Fingerprint: "f", LastSignInAt: time.Unix(1, 0)}
 	events := []domain.Event{
 		created, UsernameChanged{To: "ada"},
@@ -46,7 +47,7 @@ func TestARestoredUserHasAllThatTheyHad(t *testing.T) {
 		account.DetailsChanged{To: account.Details{LegalName: "Augusta"}},
 		account.Saved[account.Name]{ID: "n", Item: account.Name{Name: "Ada"}},
 	}
-	afresh := []string{"UpdatedAt", "Revision", "Former", "SignIns", "ProvenFrom", "LinksFrom", "RestoredFrom"}
+	afresh := []string{"UpdatedAt", "Revision", "Former", "SignIns", "ProvenFrom", "LinksFrom", "RestoredFrom", "EmailChanges"}
 	before := given(t, events...).State()
 	for _, field := range reflect.VisibleFields(reflect.TypeFor[User]()) {
 		if reflect.ValueOf(before).FieldByIndex(field.Index).IsZero() && !slices.Contains(afresh, field.Name) {

@@ -42,6 +42,13 @@ var wholeLife = []domain.Event{
 	user.EmailVerified{},
 	user.PasswordChanged{Hash: "three"},
 	user.SignInsVoided{Cause: user.CausePassword, Spared: "session"},
+	user.TOTPEnrolmentStarted{ID: "app", TOTP: user.NewTOTP([]byte("secret"))},
+	user.FactorAdded{ID: "app", Kind: user.FactorTOTP, Name: "Phone", TOTP: user.NewTOTP([]byte("secret"))},
+	user.RecoveryCodesIssued{Hashes: []string{"a", "b"}},
+	user.FactorAdded{ID: "key", Kind: user.FactorPasskey, Passkey: user.Passkey{PublicKey: []byte{1}}},
+	user.RecoveryCodeUsed{Hash: "a"},
+	user.FactorRemoved{ID: "app"},
+	user.FactorsReset{},
 	user.UsernameChanged{To: "Lin"},
 	user.SCIMUserNameChanged{To: "Lin@Corp"},
 	user.AboutChanged{To: user.About{Bio: "🙂", Location: user.Location{Parts: anyJSON}, ProfileCompleted: true}},
@@ -90,6 +97,10 @@ func TestAStoredUserReadsBackAsTheAggregate(t *testing.T) {
 		var want user.User
 		if state.Exists() {
 			want = state
+			want.Factors = user.Factors{}
+			for _, f := range state.Factors.List { // No credential is in a read model.
+				want.Factors.List = append(want.Factors.List, user.Factor{ID: f.ID, Kind: f.Kind, Name: f.Name, AddedAt: f.AddedAt})
+			}
 		}
 		readsBack := func(read func() (user.User, error)) {
 			got, err := read()

@@ -20,7 +20,7 @@ var harmless = map[string][]string{
 	"tenant.key_issued":  {"keyId"},
 	"tenant.key_revoked": {"keyId"},
 	"tenant.settings_changed": {
-		"to.tokenLifetimeSeconds", "to.lifetimes.accessTokenSeconds", "to.trust.issuers.keysUrl",
+		"to.tokenLifetimeSeconds", "to.lifetimes.accessTokenSeconds", "to.trust.issuers.keysUrl", "to.minPasswordLength",
 	},
 	"user.document_added":    {"upload.sha256"}, // of the user's own file
 	"user.restored":          {"documents.sha256"},
@@ -95,9 +95,10 @@ func TestEachSecretIsLeftOut(t *testing.T) {
 // planted is valid base64, so it also fits a field of bytes.
 const planted = "plantedvalue"
 
-// plant puts a value at a path of an event, as text, in a list or in the keys of a device, and returns the event's JSON.
+// plant puts a value at a path of an event, as text, in a list or in an object, and returns the event's JSON.
 func plant(t *testing.T, event reflect.Value, path string) string {
-	for _, value := range []string{`"` + planted + `"`, `["` + planted + `"]`, `{"device":"` + planted + `"}`} {
+	object := strings.ReplaceAll(`{"device":"?","secret":"?","publicKey":"?"}`, "?", planted)
+	for _, value := range []string{`"` + planted + `"`, `["` + planted + `"]`, object} {
 		for _, step := range slices.Backward(strings.Split(path, ".")) {
 			value = `{"` + step + `":` + value + `}`
 		}

@@ -102,7 +102,7 @@ func TestWhatAnOutsideVerifierSees(t *testing.T) {
 		t.Errorf("two tokens have the jti %v", first["jti"])
 	}
 	want := jwt.MapClaims{
-		"iss": "https://a.example.com", "sub": "ada", "aud": []any{"acme"}, "clientId": "acme", "sid": "s1",
+		"iss": "https://a.example.com", "sub": "ada", "aud": []any{"acme"}, "clientId": "acme", "client_id": "acme", "sid": "s1",
 		"iat": float64(c.Issued.Unix()), "exp": float64(c.Expires.Unix()), "jti": first["jti"],
 	}
 	if diff := cmp.Diff(want, first); diff != "" {

@@ -8,13 +8,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
-	"github.com/rollbook/rollbook/projections"
-
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
+	"github.com/rollbook/rollbook/projections"
 )
 
 func TestTheGoldenLogProjects(t *testing.T) {

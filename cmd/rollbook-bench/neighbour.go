@@ -164,12 +164,10 @@ func capMemory(cgroup string, pid int) error {
 	return set("cgroup.procs", pid)
 }
 
-// sleep waits for d, and reports whether ctx outlasted it.
-func sleep(ctx context.Context, d time.Duration) bool {
+// sleep waits for d, or until ctx ends.
+func sleep(ctx context.Context, d time.Duration) {
 	select {
 	case <-ctx.Done():
-		return false
 	case <-time.After(d):
-		return true
 	}
 }

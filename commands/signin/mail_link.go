@@ -75,7 +75,7 @@ func newLetter(req command.Request, settings tenant.Settings, kind mail.Kind, to
 		Languages: to.Languages(),
 	}
 	// The browser of an admin or a partner says nothing about the recipient.
-	if actor := req.Caller.Actor.Kind; actor != domain.ActorAdmin && actor != domain.ActorClient {
+	if actor := req.Caller.Kind; actor != domain.ActorAdmin && actor != domain.ActorClient {
 		letter.Languages = append(letter.Languages, req.AcceptLanguage)
 	}
 	if to.Exists() {

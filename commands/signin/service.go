@@ -54,7 +54,7 @@ type Service struct {
 	unique       unique.Values
 	limiter      throttle.Limiter
 	addresses    *knownaddresses.Store
-	mailboxes userstream.Addresses
+	mailboxes    userstream.Addresses
 	counters     *factorcounters.Store
 	mfaTokens    seal.Key
 	passwords    *password.Hasher
@@ -96,7 +96,7 @@ func New(
 		unique:       unique,
 		limiter:      limiter,
 		addresses:    addresses,
-		mailboxes: mailboxes,
+		mailboxes:    mailboxes,
 		counters:     counters,
 		mfaTokens:    mfaTokens,
 		passwords:    passwords,

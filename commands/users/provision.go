@@ -45,6 +45,7 @@ func (s *Service) Provision(ctx context.Context, req command.Request, edit Edit)
 	case known.ID == "":
 		return s.createProvisioned(ctx, req, user.Provisioning{Row: row, PasswordHash: hash})
 	}
+	//nolint:unparam // Its replacement below does give events.
 	prepare := func(u user.User) ([]domain.Event, error) { return nil, u.CheckProvisionable(row) }
 	if !known.Exists() {
 		lastSignIn, err := s.directory.LastSignIn(ctx, req.Tenant, known.ID)

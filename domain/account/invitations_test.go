@@ -20,8 +20,8 @@ func invite(id string, now time.Time, replaced ...string) rule {
 	}
 }
 
-func accept(userID string, now time.Time) rule {
-	return func(a Account) ([]domain.Event, error) { return a.AcceptInvitation("i1", userID, 0, now) }
+func bobAccepts(now time.Time) rule {
+	return func(a Account) ([]domain.Event, error) { return a.AcceptInvitation("i1", "bob", 0, now) }
 }
 
 func TestInvite(t *testing.T) {
@@ -50,15 +50,15 @@ func TestAcceptInvitation(t *testing.T) {
 	after := func(event domain.Event) []domain.Event { return with(open, event) }
 	accepted := InvitationAccepted{ID: "i1", Grantee: "bob"}
 
-	given(t, open...).When(accept("bob", today)).Then(accepted, granted("bob", admin))
-	given(t, after(granted("bob", member))...).When(accept("bob", today)).Then(accepted, granted("bob", admin))
-	given(t, after(granted("bob", owner))...).When(accept("bob", today)).Then(accepted)
+	given(t, open...).When(bobAccepts(today)).Then(accepted, granted("bob", admin))
+	given(t, after(granted("bob", member))...).When(bobAccepts(today)).Then(accepted, granted("bob", admin))
+	given(t, after(granted("bob", owner))...).When(bobAccepts(today)).Then(accepted)
 
-	given(t, open...).When(accept("bob", today.Add(InvitationLifetime))).ThenFails(ErrBadInvitation)
+	given(t, open...).When(bobAccepts(today.Add(InvitationLifetime))).ThenFails(ErrBadInvitation)
 	for _, end := range []domain.Event{accepted, InvitationRevoked{ID: "i1"}, Closed{}} {
-		given(t, after(end)...).When(accept("bob", today)).ThenFails(ErrBadInvitation)
+		given(t, after(end)...).When(bobAccepts(today)).ThenFails(ErrBadInvitation)
 	}
-	given(t, after(GranteeLeaving{Grantee: "bob", Attempt: 1})...).When(accept("bob", today)).ThenFails(ErrGrantRaced)
+	given(t, after(GranteeLeaving{Grantee: "bob", Attempt: 1})...).When(bobAccepts(today)).ThenFails(ErrGrantRaced)
 }
 
 func TestInvitationsEndWithTheirSendersOwnership(t *testing.T) {

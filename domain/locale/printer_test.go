@@ -46,8 +46,8 @@ func TestPluralsFollowTheLanguage(t *testing.T) {
 	p := Config{Own: Texts{"pl": {
 		"duration.minutes.one": "minutę", "duration.minutes.few": "{count} minuty", "duration.minutes.other": "{count} minut",
 	}}}.Printer("pl")
-	for minutes, want := range map[time.Duration]string{1: "minutę", 22: "22 minuty", 15: "15 minut"} {
-		if got := p.Duration(minutes * time.Minute); got != want || p.Err() != nil {
+	for minutes, want := range map[int]string{1: "minutę", 22: "22 minuty", 15: "15 minut"} {
+		if got := p.Duration(time.Duration(minutes) * time.Minute); got != want || p.Err() != nil {
 			t.Errorf("got %q and %v, want %q", got, p.Err(), want)
 		}
 	}

@@ -34,7 +34,7 @@ const (
 	AuthPassword    AuthType = "password"
 	AuthPasskey     AuthType = "passkey"
 	AuthEmailLink   AuthType = "email_link"
-	AuthEmailCode AuthType = "email_code"
+	AuthEmailCode   AuthType = "email_code"
 	AuthCustomToken AuthType = "custom_token"
 	AuthAnonymous   AuthType = "anonymous"
 )

@@ -29,7 +29,7 @@ type VoidCause string
 const (
 	CausePassword     VoidCause = "password"     // the password was changed or reset
 	CauseEmailProof   VoidCause = "email_proof"  // the owner of the email took an unproven user over
-	CauseEmailUndo VoidCause = "email_undo" // the former address undid a change of email
+	CauseEmailUndo    VoidCause = "email_undo"   // the former address undid a change of email
 	CauseBlock        VoidCause = "block"        // a partner blocked the account
 	CauseDeactivation VoidCause = "deactivation" // a partner made the account inactive or expired
 	CauseFactor       VoidCause = "factor"       // the user added their first second factor

@@ -43,7 +43,7 @@ type User struct {
 	Private
 	// SelfRegistered and EmailChanges are in no read model.
 	SelfRegistered bool
-	EmailChanges []EmailChange
+	EmailChanges   []EmailChange
 	// Account is the user's own account, as far as its own events tell. OwnAccount gives the whole.
 	Account   account.Account
 	CreatedAt time.Time

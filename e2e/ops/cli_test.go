@@ -3,11 +3,13 @@ package ops
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/kit"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 	"github.com/rollbook/rollbook/internal/testkit/oidctest"
 )
 
@@ -17,9 +19,9 @@ func TestEverySettingByCommandLine(t *testing.T) {
 	tn, run := kit.NewTenant(t, site), kit.CommandLine(t, site)
 	keyFile := filepath.Join(t.TempDir(), "key.json")
 	key, _ := oidctest.ServiceAccount(t, "cli")
-	if err := os.WriteFile(keyFile, key, 0o600); err != nil {
-		t.Fatal(err)
-	}
+	expect.NoError(t, os.WriteFile(keyFile, key, 0o600))
+	textsFile := filepath.Join(t.TempDir(), "texts.json")
+	expect.NoError(t, os.WriteFile(textsFile, []byte(`{"it": {"field.email": "Posta"}}`), 0o600))
 	settings := []struct{ flag, typed, shown string }{
 		{"name", "Acme Ltd", "Acme Ltd"},
 		{"token-lifetime", "15m", "15m0s"},
@@ -34,6 +36,14 @@ func TestEverySettingByCommandLine(t *testing.T) {
 		{"verify-url", "acme://verify", "acme://verify"},
 		{"reset-url", "acme://reset", "acme://reset"},
 		{"app-reset-url", "acme://app", "acme://app"},
+		{"join-url", "acme://organisation", "acme://organisation"},
+		{"passkey-domain", "cli.example.com", "cli.example.com"},
+		{"logo-url", "https://example.com/logo.png", "https://example.com/logo.png"},
+		{"color", "#0a7d55", "#0a7d55"},
+		{"default-language", "fr", "fr"},
+		{"texts", textsFile, "it (1)"},
+		{"mfa", "required", "required"},
+		{"mfa-issuers", "https://localhost/cli", "https://localhost/cli"},
 		{"min-password-length", "12", "12"},
 		{"code-sign-in", "true", "true"},
 		{"self-service", "nobody", "nobody"},
@@ -60,7 +70,7 @@ func TestEverySettingByCommandLine(t *testing.T) {
 	for line := range strings.Lines(run(set...).Output()) {
 		got = append(got, strings.Join(strings.Fields(line), " "))
 	}
-	kit.Same(t, "the settings after the id and the time", want, got[2:])
+	kit.Same(t, "the settings after the id and the time", slices.Sorted(slices.Values(want)), slices.Sorted(slices.Values(got[2:])))
 	kit.Same(t, "the settings after a reset", defaults, run(reset...).Output())
 	kit.Same(t, "a refusal", "rollbook: accessTokenLifetimeSeconds must be from 1 to 86400 (a day)",
 		run("clients", "set", tn.ID, "--access-token-lifetime", "25h").Refusal())

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rollbook/rollbook/e2e/internal/kit"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
@@ -157,6 +158,7 @@ func TestAnUpdateSurvivesAKillAndSwapsEmailsAcrossRequests(t *testing.T) {
 	tn, lines := kit.NewTenant(t, site), payroll(employees)
 	cutShort := update(tn, lines)
 	for tn.Get("/users?limit=1").Want(200).At("users.0") == nil {
+		time.Sleep(time.Millisecond)
 	}
 	site.Instance(0).Kill()
 	cutShort.Kill()

@@ -81,8 +81,8 @@ func (p provider) finds(endpoint, filter string, ids ...string) {
 
 func query(pairs ...string) string { return strings.TrimPrefix(kit.Query(pairs...), "/users?") }
 
-func refused(reply *api.Reply, status int, scimType string) *api.Reply {
-	return reply.Want(status).HasHeader("Content-Type", mediaType).
+func refused(reply *api.Reply, status int, scimType string) {
+	reply.Want(status).HasHeader("Content-Type", mediaType).
 		Has("status", fmt.Sprintf(`"%d"`, status)).Has("scimType", api.JSON(scimType))
 }
 

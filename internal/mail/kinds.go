@@ -16,12 +16,12 @@ const (
 
 	JoinOrganisation Kind = "join-organisation"
 
-	SignInCode Kind = "sign-in-code"
-	ChangeEmail Kind = "change-email"
-	EmailChanged Kind = "email-changed"
+	SignInCode      Kind = "sign-in-code"
+	ChangeEmail     Kind = "change-email"
+	EmailChanged    Kind = "email-changed"
 	PasswordChanged Kind = "password-changed"
-	FactorAdded Kind = "factor-added"
-	FactorRemoved Kind = "factor-removed"
+	FactorAdded     Kind = "factor-added"
+	FactorRemoved   Kind = "factor-removed"
 )
 
 // secret is what an email carries.
@@ -45,12 +45,12 @@ var kinds = map[Kind]struct {
 	SetPassword:      {carries: aLink},
 	Code:             {carries: aCode},
 	JoinOrganisation: {carries: aLink, example: locale.Values{"organisation": "Example Ltd"}},
-	SignInCode: {carries: aCode},
-	ChangeEmail: {carries: aCode},
-	EmailChanged: {carries: aLink, example: locale.Values{"email": "new@example.com"}},
-	PasswordChanged: {carries: noSecret},
-	FactorAdded: {carries: noSecret},
-	FactorRemoved: {carries: noSecret},
+	SignInCode:       {carries: aCode},
+	ChangeEmail:      {carries: aCode},
+	EmailChanged:     {carries: aLink, example: locale.Values{"email": "new@example.com"}},
+	PasswordChanged:  {carries: noSecret},
+	FactorAdded:      {carries: noSecret},
+	FactorRemoved:    {carries: noSecret},
 }
 
 func (k Kind) key(part string) locale.Key { return locale.Key("mail." + string(k) + "." + part) }

@@ -116,7 +116,7 @@ func (f *File) preparePasswords(path string) error {
 func (f *File) Next() (Row, error) {
 	row, err := f.next()
 	for {
-		what, skipped := errors.AsType[notAUser](row.Err)
+		what, skipped := errors.AsType[notAUserError](row.Err)
 		if !skipped {
 			break
 		}

@@ -135,7 +135,7 @@ func (d *draft) takeDjango(doc document) error {
 	}
 	model := take(doc, "model")
 	if _, hasPassword := doc["password"]; !hasPassword && !strings.HasSuffix(model, "user") {
-		return notAUser("an object of a model other than the user's")
+		return notAUserError("an object of a model other than the user's")
 	}
 	return nil
 }

@@ -76,10 +76,10 @@ type draft struct {
 	emptied, emptyColumns []string
 }
 
-// notAUser is the error of a row that an export rightly has, and that is left out. It says what the row is.
-type notAUser string
+// notAUserError is the error of a row that an export rightly has, and that is left out. It says what the row is.
+type notAUserError string
 
-func (e notAUser) Error() string { return string(e) + " is not a user" }
+func (e notAUserError) Error() string { return string(e) + " is not a user" }
 
 // row converts a document, and empties it. What has no field becomes an attribute.
 func (m *mapper) row(doc document) Row {
@@ -107,7 +107,7 @@ func (d *draft) read(doc document) error {
 	}
 	err := d.takeFields(doc)
 	if d.isService {
-		return notAUser("a service account")
+		return notAUserError("a service account")
 	} else if err != nil {
 		return err
 	}
@@ -150,7 +150,7 @@ func (d *draft) takeFields(doc document) error {
 		}
 		done[c.place], d.column = true, c.key
 		err := c.field.set(d, doc[c.key])
-		switch _, unsuitable := errors.AsType[unsuitableValue](err); {
+		switch _, unsuitable := errors.AsType[unsuitableValueError](err); {
 		case unsuitable:
 			d.notes.add(fmt.Sprintf("%q was kept as an attribute, because %s %v", c.key, c.field.name, err))
 		case errors.Is(err, errStays):

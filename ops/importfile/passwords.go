@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/rollbook/rollbook/internal/crypto/password"
@@ -143,7 +144,7 @@ func setMustChangePassword(d *draft, value any) error {
 }
 
 func setHashScheme(d *draft, value any) error {
-	if text, _ := textOf(value); !strings.Contains(" plain plaintext clear cleartext ", " "+normalName(text)+" ") {
+	if text, _ := textOf(value); !slices.Contains([]string{"plain", "plaintext", "clear", "cleartext"}, normalName(text)) {
 		d.hashScheme = text
 	}
 	return nil

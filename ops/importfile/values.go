@@ -12,9 +12,9 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 )
 
-// unsuitableValue is the error of a value that its field cannot hold, and that is no reason to refuse the user.
+// unsuitableValueError is the error of a value that its field cannot hold, and that is no reason to refuse the user.
 // It stays an attribute.
-type unsuitableValue struct{ error }
+type unsuitableValueError struct{ error }
 
 var (
 	errNotText = errors.New("must be text")
@@ -82,11 +82,11 @@ func setText[T ~string](to *T, value any) error {
 func setIfValid[T any](to *T, value any, parse func(string) (T, error)) error {
 	text, ok := textOf(value)
 	if !ok {
-		return unsuitableValue{errNotText}
+		return unsuitableValueError{errNotText}
 	}
 	parsed, err := parse(text)
 	if err != nil {
-		return unsuitableValue{err}
+		return unsuitableValueError{err}
 	}
 	*to = parsed
 	return nil
@@ -115,7 +115,7 @@ func setID(d *draft, value any) error {
 func setPhoneNumber(d *draft, value any) error {
 	text, ok := textOf(value)
 	if !ok {
-		return unsuitableValue{errNotText}
+		return unsuitableValueError{errNotText}
 	}
 	// The apostrophe keeps a spreadsheet from adding up +44.
 	d.PhoneNumber = strings.TrimPrefix(text, "'")
@@ -188,7 +188,7 @@ func parseGender(text string) (user.Gender, error) {
 func setAttributes(d *draft, value any) error {
 	object, err := objectOf(value)
 	if err != nil {
-		return unsuitableValue{errors.New("must be a JSON object")}
+		return unsuitableValueError{errors.New("must be a JSON object")}
 	}
 	d.attributes = object
 	return nil

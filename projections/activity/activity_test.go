@@ -4,10 +4,9 @@ import (
 	"context"
 	"testing"
 
-	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
-
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
+	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 

@@ -16,7 +16,7 @@ import (
 type batch struct {
 	tx         model.Tx
 	people     *people
-	lives spanChanges[int64, struct{}]
+	lives      spanChanges[int64, struct{}]
 	versions   spanChanges[streams.Name, versionRow]
 	attributes spanChanges[attributeKey, []byte]
 	values     spanChanges[valueKey, valueRow]

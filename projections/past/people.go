@@ -87,7 +87,7 @@ func queuePeopleReads(tx model.Tx, events []codec.Envelope) *people {
 func (all *people) toChange(stream streams.Name) *person {
 	p := all.byStream[stream]
 	if p == nil {
-		p = &person{stream: stream, }
+		p = &person{stream: stream}
 		all.byStream[stream] = p
 	}
 	p.changed = true

@@ -67,7 +67,7 @@ func newHistory(t *testing.T, seed uint64) (history, *Service) {
 			w.append(club, club, account.AccessCleared{})
 		case w.users[id].Status == user.StatusDeleted && w.IntN(6) == 0:
 			w.append(own, own, user.Erased{})
-		case w.users[id].Status == user.StatusDeleted && w.IntN(6) == 0:
+		case w.users[id].Status == user.StatusDeleted && w.IntN(5) == 0:
 			// The clocks agree here, so that no grant falls into another life than the log gives it.
 			slowest = 0
 			events, err := w.users[id].Restore(w.lastSignIn[id])

@@ -79,19 +79,17 @@ func (p userPlan) scanIsExact() bool {
 // scanInOrder looks for the page among the next users in the list's order: all of them, or a budget.
 func (p userPlan) scanInOrder(budget *int) *statement {
 	s := &statement{from: p.from}
-	next := func(table string) string {
-		return p.afterCursor(s, table) + p.orderBy(table) + ` LIMIT ` + s.param(budget)
-	}
+	next := func() string { return p.afterCursor(s, "") + p.orderBy("") + ` LIMIT ` + s.param(budget) }
 	if p.path != nil {
-		values := `SELECT key, created_at, id FROM ` + valuesAt(s, *p.path) + p.keyBounds(s) + next("")
+		values := `SELECT key, created_at, id FROM ` + valuesAt(s, *p.path) + p.keyBounds(s) + next()
 		return p.page(s, "c.", s.usersOf(values)+` WHERE c.key = `+p.firstKey(s))
 	}
 	if t, ok := p.orderedTerm(); ok {
 		runs := make([]string, len(t.keys))
 		for i, key := range t.keys {
-			runs[i] = `(SELECT id, created_at FROM ` + valuesAt(s, t.path) + ` AND key = ` + s.bytes(key) + next("") + `)`
+			runs[i] = `(SELECT id, created_at FROM ` + valuesAt(s, t.path) + ` AND key = ` + s.bytes(key) + next() + `)`
 		}
-		merged := `SELECT * FROM (` + strings.Join(runs, " UNION ") + `) c WHERE true` + next("")
+		merged := `SELECT * FROM (` + strings.Join(runs, " UNION ") + `) c WHERE true` + next()
 		return p.page(s, "c.", s.usersOf(merged)+` WHERE true`)
 	}
 	inIndex := p.column.Predicate
@@ -100,7 +98,7 @@ func (p userPlan) scanInOrder(budget *int) *statement {
 			inIndex += ` AND ` + t.test(s)
 		}
 	}
-	return p.page(s, "u.", `(SELECT * FROM `+s.users()+` u WHERE `+inIndex+next("")+`) u WHERE true`)
+	return p.page(s, "u.", `(SELECT * FROM `+s.users()+` u WHERE `+inIndex+next()+`) u WHERE true`)
 }
 
 // keyBounds starts and ends a scan by last sign-in where the filter does. With an array it could not, as one element

@@ -24,7 +24,9 @@ var knownErrors = []struct {
 }
 
 // Envelope shows an error as a page.
-func (a Audience) Envelope(status int, e *domain.Error) rest.Reply { return a.Reply(ForError(status, e)) }
+func (a Audience) Envelope(status int, e *domain.Error) rest.Reply {
+	return a.Reply(ForError(status, e))
+}
 
 // ForError returns the page that explains an error.
 func ForError(status int, e error) Page {

@@ -13,12 +13,12 @@ import (
 
 // The paths of the pages that Rollbook itself serves for links.
 const (
-	SignUpPath = "/link/sign-up"
-	VerifyPath = "/link/verify-email"
-	ResetPath  = "/link/reset-password"
-	NotMePath  = "/link/not-me"
+	SignUpPath    = "/link/sign-up"
+	VerifyPath    = "/link/verify-email"
+	ResetPath     = "/link/reset-password"
+	NotMePath     = "/link/not-me"
 	UndoEmailPath = "/link/undo-email-change"
-	JoinPath   = "/link/join"
+	JoinPath      = "/link/join"
 )
 
 // Builder builds links for an installation with a public URL.
@@ -35,7 +35,7 @@ func (b Builder) Link(site tenant.Site, kind mail.Kind, token string) (string, e
 		mail.SetPassword: cmp.Or(site.ResetURL, b.PublicURL+ResetPath),
 		mail.ResetApp:    cmp.Or(site.AppResetURL, site.ResetURL, b.PublicURL+ResetPath),
 
-		mail.EmailChanged: b.PublicURL + UndoEmailPath,
+		mail.EmailChanged:     b.PublicURL + UndoEmailPath,
 		mail.JoinOrganisation: cmp.Or(site.JoinURL, b.PublicURL+JoinPath),
 	}[kind])
 	if err != nil {

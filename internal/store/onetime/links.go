@@ -25,8 +25,8 @@ type Purpose string
 
 // The purposes of links.
 const (
-	VerifyEmail   Purpose = "verify email"
-	ResetPassword Purpose = "reset password"
+	VerifyEmail     Purpose = "verify email"
+	ResetPassword   Purpose = "reset password"
 	UndoEmailChange Purpose = "undo email change"
 )
 

@@ -6,7 +6,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-var _ = register("scim.json", logOf("b28cab043108f05b4966ec334776ce2d65afc1b25c58831b21da49b7580114b9",
+var _ = register("user_scim.json", logOf("b28cab043108f05b4966ec334776ce2d65afc1b25c58831b21da49b7580114b9",
 	streamOf(streams.User("acme", "ada"),
 		user.Created{Email: "ada@example.com"},
 		user.SCIMUserNameChanged{To: `CORP\Ada`},

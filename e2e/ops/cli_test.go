@@ -41,7 +41,7 @@ func TestEverySettingByCommandLine(t *testing.T) {
 		{"logo-url", "https://example.com/logo.png", "https://example.com/logo.png"},
 		{"color", "#0a7d55", "#0a7d55"},
 		{"default-language", "fr", "fr"},
-		{"texts", textsFile, "it (1)"},
+		{"texts", textsFile, "1 in it"},
 		{"mfa", "required", "required"},
 		{"mfa-issuers", "https://localhost/cli", "https://localhost/cli"},
 		{"min-password-length", "12", "12"},

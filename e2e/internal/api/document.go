@@ -91,8 +91,9 @@ func conform(request *http.Request, reply *Reply) error {
 		Header:                 reply.Header,
 		Options:                &openapi3filter.Options{IncludeResponseStatus: true},
 	}
-	// A route that also gives JSON describes its stream in words: as a second media type, it would spoil generated types.
-	input.Options.ExcludeResponseBody = reply.Header.Get("Content-Type") == "text/event-stream"
+	// A route that also gives JSON describes its stream or its CSV in words. See rest.Route.Produces.
+	mediaType, _, _ := strings.Cut(reply.Header.Get("Content-Type"), ";")
+	input.Options.ExcludeResponseBody = mediaType == "text/event-stream" || mediaType == "text/csv"
 	return openapi3filter.ValidateResponse(request.Context(), input.SetBodyBytes(reply.Body))
 }
 

@@ -144,9 +144,6 @@ func success(route rest.Route, description string) *Body {
 	switch {
 	case route.Handler.Output != nil:
 		response.Content = content(jsonType(route), schema.Of(route.Handler.Output), route.Example.Response)
-		if route.Produces != "" {
-			response.Content[route.Produces] = Media{}
-		}
 	case route.Produces != "":
 		response.Content = content(route.Produces, nil, "")
 	}

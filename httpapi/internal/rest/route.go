@@ -23,7 +23,8 @@ type Route struct {
 	// Status is that of a success, 200 by default. Returns describes it.
 	Status  int
 	Returns string
-	// Produces is the media type of a reply that is not JSON.
+	// Produces is the media type of a reply that is never JSON. A route that also gives JSON names its other type in
+	// Returns, as a second media type would spoil the types of generated clients.
 	Produces string
 	// MediaType describes a route whose JSON, in requests, replies and errors, has a media type of its own.
 	MediaType string

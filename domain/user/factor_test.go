@@ -60,3 +60,19 @@ func TestOnlyAPlantedFactorGoesAtATakeover(t *testing.T) {
 	given(t, stranger, confirmed, totpAdded).When(reset(disowned)).Then(newPassword, takenOver, FactorsReset{})
 	given(t, stranger, confirmed, totpAdded).When(reset(link)).Then(newPassword, takenOver)
 }
+
+func TestAPartnersTakeoverLeavesNoPlantedPasskey(t *testing.T) {
+	row := Row{}
+	row.Email, row.ExternalID = domain.Set(ada.Email), domain.Set(ExternalID("hr-7"))
+	for name, takeOver := range map[string]rule{
+		"sync": func(u User) ([]domain.Event, error) { return u.Adopt("ada", row) },
+		"SCIM": func(u User) ([]domain.Event, error) { return u.Reprovision("ada", Provisioning{Row: row}) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			linked := ExternalIDChanged{To: "hr-7"}
+			given(t, stranger, passkeyAdded).When(takeOver).Then(PasswordChanged{}, takenOver, FactorsReset{}, linked)
+			given(t, stranger, confirmed, passkeyAdded).When(takeOver).Then(PasswordChanged{}, takenOver, FactorsReset{}, linked)
+			given(t, ada, passkeyAdded).When(takeOver).Then(linked)
+		})
+	}
+}

@@ -89,11 +89,12 @@ func (u User) Adopt(id string, r Row) ([]domain.Event, error) {
 	case u.ExternalID != "":
 		return nil, ErrEmailTaken
 	}
-	return domain.Then(
-		func(u User) ([]domain.Event, error) {
-			return slices.Concat(u.closeWaysIn(proof{}), u.leaveOrganisations(), u.dropPlantedFactors(true)), nil
-		},
-		func(u User) ([]domain.Event, error) { return u.ApplyRow(id, r) })(u)
+	return domain.Then(User.takeOverForPartner, func(u User) ([]domain.Event, error) { return u.ApplyRow(id, r) })(u)
+}
+
+// takeOverForPartner closes every way in to an unproven user. That includes the factors, as a passkey signs in alone.
+func (u User) takeOverForPartner() ([]domain.Event, error) {
+	return slices.Concat(u.closeWaysIn(proof{}), u.leaveOrganisations(), u.dropPlantedFactors(true)), nil
 }
 
 // ReleaseEmail frees the user's email for a moment, so that two users can swap theirs.

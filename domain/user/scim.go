@@ -54,9 +54,7 @@ func (u User) CreateProvisioned(id string, p Provisioning, identities ...Identit
 // means, so every way in is closed first, as in Adopt. A new password signs the user out everywhere.
 func (u User) Reprovision(id string, p Provisioning) ([]domain.Event, error) {
 	return domain.Then(
-		func(u User) ([]domain.Event, error) {
-			return append(u.closeWaysIn(proof{}), u.leaveOrganisations()...), nil
-		},
+		User.takeOverForPartner,
 		func(u User) ([]domain.Event, error) {
 			events, err := u.ApplyRow(id, p.Row)
 			if err != nil || p.PasswordHash == "" || p.PasswordHash == u.PasswordHash {

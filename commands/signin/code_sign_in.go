@@ -62,8 +62,15 @@ func (s *Service) WithMailedCode(
 	if err != nil {
 		return SignedIn{}, err
 	}
+	lostPassword := p.PasswordHash != "" && result.State.PasswordHash == ""
 	p.User = result.State
 	s.tryEviction(ctx, req.Tenant, p)
+	// The password that a takeover removes is most often the user's own, so they must learn that it is gone.
+	if lostPassword {
+		if err := s.notify(ctx, req, mail.PasswordChanged, p); err != nil {
+			return SignedIn{}, err
+		}
+	}
 	proof := session.NewProof(session.MethodEmail, s.clock.Now())
 	return s.signIn(ctx, req, p, newAttempt(req, p, kind, session.AuthEmailCode, proof))
 }

@@ -70,6 +70,7 @@ func aCodeTakesOverAStrangersSignUp(m mailing) {
 	owner.Get(kit.AuthAPI+"/me").Want(200).Has("is_verified", "true")
 	squatter.Get(kit.AuthAPI + "/me").Want(401)
 	m.Login(email, kit.Password).Want(401)
+	m.next(email, "password was changed")
 }
 
 func TestCodeSignInIsOffByDefault(t *testing.T) {

@@ -11,10 +11,12 @@ import (
 )
 
 // keyedWrites runs a test on each route that takes the key, in a tenant of its own, with the first credential that it serves.
-// A logout leaves no credential to repeat it with. A delete keeps the user's data, since an erasure ends replays.
+// A logout, or deleting oneself, leaves no credential to repeat it with.
+// A partner's delete keeps the user's data, since an erasure ends replays.
 func keyedWrites(t *testing.T, site *rig.Installation, except []string, test func(tn kit.Tenant, send func(instance int) *api.Reply)) {
 	for route, row := range access {
-		if !api.Takes(route, kit.IdempotencyKey) || strings.HasSuffix(route, "/logout") || slices.Contains(except, route) {
+		endsCredential := strings.HasSuffix(route, "/logout") || route == "DELETE "+kit.AuthAPI+"/me"
+		if !api.Takes(route, kit.IdempotencyKey) || endsCredential || slices.Contains(except, route) {
 			continue
 		}
 		t.Run(route, func(t *testing.T) {

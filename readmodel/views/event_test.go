@@ -20,7 +20,7 @@ var harmless = map[string][]string{
 	"tenant.key_issued":  {"keyId"},
 	"tenant.key_revoked": {"keyId"},
 	"tenant.settings_changed": {
-		"to.tokenLifetimeSeconds", "to.lifetimes.accessTokenSeconds", "to.trust.issuers.keysUrl", "to.minPasswordLength",
+		"to.tokenLifetimeSeconds", "to.lifetimes.accessTokenSeconds", "to.trust.issuers.keysUrl", "to.site.passkeyDomain", "to.minPasswordLength",
 	},
 	"user.document_added":    {"upload.sha256"}, // of the user's own file
 	"user.restored":          {"documents.sha256"},

@@ -79,12 +79,12 @@ func (u User) UndoEmailChange(link Link, passwordHash string) ([]domain.Event, e
 		events = append(events, IdentityUnlinked{Key: identity.Key})
 	}
 	changed := u.EmailChanges[u.emailChangeOf(link)].Time
-	events = slices.Concat(events, u.Account.ClearAccess(), u.Factors.removeSince(changed.Add(-UndoPeriod)))
+	events = slices.Concat(events, u.Account.ClearAccess(), u.Factors.removeSince(changed))
 	return append(events, SignInsVoided{Cause: CauseEmailUndo}), nil
 }
 
-// removeSince removes the factors that a thief may have added, who need not have changed the email at once, and the
-// recovery codes that they may have seen. Older factors stay, so that the former mailbox does not get round them.
+// removeSince removes the factors that a thief may have added, and the recovery codes that they may have seen.
+// Older factors stay, so that the former mailbox does not get round them.
 func (f Factors) removeSince(since time.Time) (events []domain.Event) {
 	for _, factor := range f.List {
 		if !factor.AddedAt.Before(since) {

@@ -50,7 +50,7 @@ func TestAnUndoLeavesOnlyOlderFactors(t *testing.T) {
 	for _, event := range events {
 		u = u.Evolve(event, domain.Stamp{Version: u.Revision + 1})
 	}
-	if list := u.Factors.List; err != nil || len(list) != 1 || list[0].ID != "old" {
+	if list := u.Factors.List; err != nil || len(list) != 2 || list[0].ID != "old" || list[1].ID != "just before" {
 		t.Errorf("got the factors %v and the error %v", list, err)
 	}
 	if len(u.Factors.RecoveryHashes) > 0 || len(u.Identities) > 0 || u.ProvenFrom != u.Revision {

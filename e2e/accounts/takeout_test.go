@@ -1,9 +1,6 @@
 package accounts
 
 import (
-	"archive/zip"
-	"bytes"
-	"io/fs"
 	"slices"
 	"strings"
 	"testing"
@@ -12,25 +9,6 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/kit"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 )
-
-// unzip returns the files of a download, by name.
-func unzip(t *testing.T, reply *api.Reply) map[string]string {
-	t.Helper()
-	reply.Want(200).HasHeader("Content-Disposition", "attachment; filename=user-data.zip").HasHeader("Cache-Control", "no-store")
-	archive, err := zip.NewReader(bytes.NewReader(reply.Body), int64(len(reply.Body)))
-	if err != nil {
-		t.Fatal(err)
-	}
-	files := map[string]string{}
-	for _, file := range archive.File {
-		content, err := fs.ReadFile(archive, file.Name)
-		if err != nil {
-			t.Fatal(err)
-		}
-		files[file.Name] = string(content)
-	}
-	return files
-}
 
 // placesOf returns the dotted paths, without indexes, at which JSON text holds a marker.
 func placesOf(text, marker string) []string {
@@ -60,7 +38,7 @@ func TestADownloadKeepsTheTimeOfAnImportedRecord(t *testing.T) {
 	tn := kit.NewTenant(t, rig.Shared(t))
 	const record = `{"collection":"plays","id":"first","data":{"score":1.50},"createdAt":"2019-03-04T05:06:07.000Z"}`
 	tn.Import(`{"uid":"ada","records":[` + record + `]}`)
-	kit.Same(t, "the records", "[\n"+record+"\n]\n", unzip(t, tn.Get("/users/ada/data"))["records.json"])
+	kit.Same(t, "the records", "[\n"+record+"\n]\n", kit.Unzip(t, tn.Get("/users/ada/data"))["records.json"])
 }
 
 func TestAUserDownloadsAllThatIsHeldAboutThem(t *testing.T) {
@@ -77,7 +55,7 @@ func TestAUserDownloadsAllThatIsHeldAboutThem(t *testing.T) {
 	p := tn.SignedIn(tn.Login(email, marker+"-password").Want(200))
 	p.Post(kit.MobileAPI+"/device/"+kit.MarkedDevice, kit.WithToken(marker+"-push")).Want(201)
 
-	managed := unzip(t, tn.Get(byPartner+"/data"))
+	managed := kit.Unzip(t, tn.Get(byPartner+"/data"))
 	marks(managed, map[string]string{
 		"profile.json": `email displayName photoURL personalInfo.firstName personalInfo.lastName player.role cms.status silverCare.status
 			settings.lessons.bookmarkedLessonIds attributes.a`,
@@ -87,7 +65,7 @@ func TestAUserDownloadsAllThatIsHeldAboutThem(t *testing.T) {
 	kit.Mentions(t, managed["history.json"], marker+"@example.com") // The email and attribute that were replaced.
 	kit.Mentions(t, strings.Join(placesOf(managed["history.json"], marker), " "), "data.attributes.MARK")
 
-	own := unzip(t, p.OnInstance(1).Get("/api/user/data"))
+	own := kit.Unzip(t, p.OnInstance(1).Get("/api/user/data"))
 	const account = `email name legalName contactDetails.type contactDetails.value contactDetails.label keys.label
 		names.type names.name names.verifiedSource
 		identifications.type identifications.issuer identifications.number identifications.verifyProvider identifications.verifyReference
@@ -106,7 +84,7 @@ func TestAUserDownloadsAllThatIsHeldAboutThem(t *testing.T) {
 	kit.Same(t, "the document", kit.PDF+marker+"-file", own["documents/"+p.Get("/api/profile").Want(200).Text("user.documents.0.id")+".pdf"])
 
 	// The partner's download differs by the flags alone, and its history is the user's part of the feed.
-	full := unzip(t, tn.Get(p.Path()+"/data"))
+	full := kit.Unzip(t, tn.Get(p.Path()+"/data"))
 	marks(full, map[string]string{"account.json": account + " flags"})
 	kit.Same(t, "the history", tn.Get("/events?limit=1000&userId="+p.ID).Want(200).At("events"), api.Parse(full["history.json"]))
 	kit.Same(t, "the user's own history", strings.Replace(full["history.json"], `"flags":["`+marker+`"],`, "", 1), own["history.json"])

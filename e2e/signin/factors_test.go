@@ -226,8 +226,9 @@ func TestTheInvitationPageAsksForAFactor(t *testing.T) {
 }
 
 func TestAFactorLeavesOnlyInAnExportWithHashes(t *testing.T) {
-	site := rig.Shared(t)
+	site := rig.New(t, 1, kit.AllowLoopback)
 	tn, other := kit.NewTenant(t, site), kit.NewTenant(t, site)
+	receiver := tn.Subscribe("user.*")
 	p := tn.NewPerson()
 	app := p.EnrolTOTP()
 	tn.PassFactor(challenge(tn, p.Email), app.RecoveryCodes[0]).Want(200)
@@ -237,12 +238,19 @@ func TestAFactorLeavesOnlyInAnExportWithHashes(t *testing.T) {
 	shown := string(tn.Get(p.Path()+"/history").Want(200).Body) + string(tn.Get("/events").Want(200).Body) +
 		string(tn.Admin().Get("/export").Want(200).Body)
 	kit.Mentions(t, shown, "user.factor_added", "user.recovery_code_used", `"leftOut":1`)
+	tn.AwaitQuiet(receiver.Hook, "user.recovery_code_used")
+	for _, delivered := range receiver.Received() {
+		shown += string(delivered.Body)
+	}
+	for _, file := range kit.Unzip(t, tn.Get(p.Path()+"/data")) {
+		shown += file
+	}
 	for _, secret := range []string{
 		app.Secret, base64.StdEncoding.EncodeToString(app.RawSecret()), app.RecoveryCodes[1],
 		exported["recoveryHashes"].([]any)[0].(string),
 	} {
 		if places := kit.Traces(t, site, secret); len(places) > 0 || strings.Contains(shown, secret) {
-			t.Errorf("%q is in history, or in %v", secret, places)
+			t.Errorf("%q is in history, a webhook or the download, or in %v", secret, places)
 		}
 	}
 

@@ -66,6 +66,19 @@ func (s *Service) CreateFromRow(ctx context.Context, req command.Request, row us
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return Applied{}, err
 	}
+	applied, err := s.createWith(ctx, req, func(u user.User, id string, identities []user.Identity) ([]domain.Event, error) {
+		return u.CreateFromRow(id, row, identities...)
+	})
+	if err == nil && !applied.User.Exists() { // An earlier attempt created the user, who has been erased since.
+		err = user.ErrNotFound
+	}
+	return applied, err
+}
+
+// creationRule makes a user of an empty stream, with the id and the first identities that were chosen for them.
+type creationRule func(u user.User, id string, identities []user.Identity) ([]domain.Event, error)
+
+func (s *Service) createWith(ctx context.Context, req command.Request, rule creationRule) (Applied, error) {
 	settings, err := s.directory.Settings(ctx, req.Tenant)
 	if err != nil {
 		return Applied{}, err
@@ -74,11 +87,8 @@ func (s *Service) CreateFromRow(ctx context.Context, req command.Request, row us
 	identities := s.firstIdentities(req.Tenant, settings, id)
 	result, err := s.users.Execute(ctx, req, aggregate.Command[user.User]{
 		Stream: streams.User(req.Tenant, id), NewStream: true, Claimed: unique.UserRefusal,
-		Decide: func(u user.User) ([]domain.Event, error) { return u.CreateFromRow(id, row, identities...) },
+		Decide: func(u user.User) ([]domain.Event, error) { return rule(u, id, identities) },
 	})
-	if err == nil && !result.State.Exists() { // An earlier attempt created the user, who has been erased since.
-		err = user.ErrNotFound
-	}
 	return Applied{Receipt: result.Receipt(), Outcome: Created, ID: id, User: result.State}, err
 }
 

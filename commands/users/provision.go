@@ -4,12 +4,9 @@ import (
 	"context"
 
 	"github.com/rollbook/rollbook/commands/command"
-	"github.com/rollbook/rollbook/commands/internal/aggregate"
-	"github.com/rollbook/rollbook/commands/internal/unique"
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 // Edit is an identity provider's change to a user.
@@ -43,7 +40,9 @@ func (s *Service) Provision(ctx context.Context, req command.Request, edit Edit)
 	case err != nil:
 		return Applied{}, err
 	case known.ID == "":
-		return s.createProvisioned(ctx, req, user.Provisioning{Row: row, PasswordHash: hash})
+		return s.createWith(ctx, req, func(u user.User, id string, identities []user.Identity) ([]domain.Event, error) {
+			return u.CreateProvisioned(id, user.Provisioning{Row: row, PasswordHash: hash}, identities...)
+		})
 	}
 	//nolint:unparam // Its replacement below does give events.
 	prepare := func(u user.User) ([]domain.Event, error) { return nil, u.CheckProvisionable(row) }
@@ -104,20 +103,6 @@ func (e Edit) rule(id, passwordHash string) func(user.User) ([]domain.Event, err
 		}
 		return u.Reprovision(id, user.Provisioning{Row: row, PasswordHash: passwordHash})
 	}
-}
-
-func (s *Service) createProvisioned(ctx context.Context, req command.Request, p user.Provisioning) (Applied, error) {
-	settings, err := s.directory.Settings(ctx, req.Tenant)
-	if err != nil {
-		return Applied{}, err
-	}
-	id := aggregate.NewID(req)
-	identities := s.firstIdentities(req.Tenant, settings, id)
-	result, err := s.users.Execute(ctx, req, aggregate.Command[user.User]{
-		Stream: streams.User(req.Tenant, id), NewStream: true, Claimed: unique.UserRefusal,
-		Decide: func(u user.User) ([]domain.Event, error) { return u.CreateProvisioned(id, p, identities...) },
-	})
-	return Applied{Receipt: result.Receipt(), Outcome: Created, ID: id, User: result.State}, err
 }
 
 // findProvisionable returns the user, who may be a deleted one, whom a provider's new user is. The zero Person is none.

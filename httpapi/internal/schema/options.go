@@ -117,13 +117,3 @@ func OneOf(alternatives ...Option) Option {
 		}
 	}
 }
-
-// RequireOneOf makes exactly one of some fields required.
-func RequireOneOf(names ...string) Option {
-	return func(s *Schema) {
-		s.Required = slices.DeleteFunc(s.Required, func(name string) bool { return slices.Contains(names, name) })
-		for _, name := range names {
-			s.OneOf = append(s.OneOf, &Schema{Required: []string{name}})
-		}
-	}
-}

@@ -8,17 +8,14 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"sync"
 	"testing"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/jackc/pgx/v5"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/crypto/keyring"
@@ -175,21 +172,6 @@ func (f Fixture) AppendTo(stream, owner streams.Name, events ...domain.Event) ev
 	expect.NoError(f.T, err)
 	f.tips[stream] = next
 	return eventstore.Record{Event: encoded[0], Position: position}
-}
-
-// CreateUsers creates users whose ids are a prefix and a number. No event can be appended to them later.
-func (f Fixture) CreateUsers(prefix string, count int) {
-	var appends errgroup.Group
-	appends.SetLimit(128)
-	for i := range count {
-		appends.Go(func() error {
-			own, id := f, prefix+strconv.Itoa(i)
-			own.tips = map[streams.Name]codec.Tip{}
-			own.Append(id, user.Created{Email: user.Email(id + "@example.com")})
-			return nil
-		})
-	}
-	expect.NoError(f.T, appends.Wait())
 }
 
 // SQL runs a statement and returns its one column, if it has any.

@@ -13,6 +13,12 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
+// NeedsProof reports whether a command was refused for want of a recent proof, which signing in again gives.
+func NeedsProof(err error) bool {
+	refusal, isRefusal := errors.AsType[*domain.Error](err)
+	return errors.Is(err, errStaleProof) || isRefusal && refusal.Challenge != nil
+}
+
 var errStaleProof = domain.Errorf(domain.CodeForbidden,
 	"your sign-in is over %.0f minutes old; send your password, or sign in again", session.RecentProof.Minutes())
 

@@ -2,6 +2,7 @@ package signin
 
 import (
 	"context"
+	"errors"
 
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/userstream"
@@ -13,6 +14,22 @@ import (
 // ErrNoSelfService refuses a user whom the tenant's selfService leaves out.
 var ErrNoSelfService = domain.Errorf(domain.CodeForbidden,
 	"only an administrator can change this account's email or delete it")
+
+// OwnAccess is what the read models do not know of how a user may manage their own account.
+type OwnAccess struct {
+	HasPassword bool
+	// SelfService says that they may change their email and delete their account.
+	SelfService bool
+}
+
+// DescribeOwnAccess returns the caller's OwnAccess, so that a page offers only what can work.
+func (s *Service) DescribeOwnAccess(ctx context.Context, req command.Request) (OwnAccess, error) {
+	me, _, err := s.selfServiceCaller(ctx, req)
+	if err != nil && !errors.Is(err, ErrNoSelfService) {
+		return OwnAccess{}, err
+	}
+	return OwnAccess{HasPassword: me.PasswordHash != "", SelfService: err == nil}, nil
+}
 
 // AuthorizeSelfService refuses a caller who may not change their email or delete their account, or who has not
 // just shown who they are. It is also a step of users.Service.DeleteSelf.

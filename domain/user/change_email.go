@@ -10,8 +10,9 @@ import (
 // UndoPeriod is how long the former address can undo a change of email that the user made.
 const UndoPeriod = 7 * 24 * time.Hour
 
+// The refusals of a new email.
 var (
-	errSameEmail      = domain.Invalid("new_email", "is your email already")
+	ErrSameEmail      = domain.Invalid("new_email", "is your email already")
 	errAnonymousEmail = domain.Errorf(domain.CodeConflict, "an anonymous user gets an email by signing up")
 )
 
@@ -33,7 +34,7 @@ func (u User) CheckNewEmail(to Email) error {
 	case u.Anonymous():
 		return errAnonymousEmail
 	case u.HasEmail(to):
-		return errSameEmail
+		return ErrSameEmail
 	}
 	return nil
 }

@@ -16,12 +16,12 @@ var (
 	ErrBadCode        = domain.Errorf(domain.CodeUnauthenticated, "the code is wrong, or was already used")
 	ErrNoEnrolment    = domain.Errorf(domain.CodeNotFound, "this enrolment has expired or was replaced; start again")
 
-	errTooManyFactors  = domain.Errorf(domain.CodeConflict, "a user may have at most %d factors", MaxFactors)
+	ErrTooManyFactors  = domain.Errorf(domain.CodeConflict, "a user may have at most %d factors", MaxFactors)
 	errFactorExists    = domain.Errorf(domain.CodeConflict, "this factor was already added")
 	errNoFactors       = domain.Errorf(domain.CodeConflict, "recovery codes need a factor; add one first")
-	errLastFactor      = domain.Errorf(domain.CodeConflict, "a second factor is required; add another one first")
+	ErrLastFactor      = domain.Errorf(domain.CodeConflict, "a second factor is required; add another one first")
 	errAnonymousFactor = domain.Errorf(domain.CodeForbidden, "sign up before you add a second factor")
-	errUnverifiedEnrol = domain.Errorf(domain.CodeForbidden, "verify your email before you add a second factor")
+	ErrUnverifiedEnrol = domain.Errorf(domain.CodeForbidden, "verify your email before you add a second factor")
 )
 
 // FactorKind says what a factor is.
@@ -131,9 +131,9 @@ func (u User) CheckCanEnrol() error {
 	case u.Anonymous():
 		return errAnonymousFactor
 	case u.Unproven && !u.EmailVerified:
-		return errUnverifiedEnrol
+		return ErrUnverifiedEnrol
 	case len(u.Factors.List) >= MaxFactors:
-		return errTooManyFactors
+		return ErrTooManyFactors
 	}
 	return nil
 }
@@ -163,7 +163,7 @@ func (u User) RemoveFactor(id string, required bool) ([]domain.Event, error) {
 	case !u.Factors.has(id):
 		return nil, ErrFactorNotFound
 	case required && len(u.Factors.List) == 1:
-		return nil, errLastFactor
+		return nil, ErrLastFactor
 	}
 	return []domain.Event{FactorRemoved{ID: id}}, nil
 }

@@ -25,7 +25,7 @@ func TestAddFactor(t *testing.T) {
 	given(t, ada, totpAdded, codesIssued).When(addFactor(passkeyAdded)).Then(passkeyAdded)
 	given(t, ada, passkeyAdded, codesIssued).When(addFactor(totpAdded)).Then(totpAdded, codesIssued)
 	given(t, ada, totpAdded).When(addFactor(totpAdded)).ThenFails(errFactorExists)
-	given(t, stranger).When(addFactor(totpAdded)).ThenFails(errUnverifiedEnrol)
+	given(t, stranger).When(addFactor(totpAdded)).ThenFails(ErrUnverifiedEnrol)
 }
 
 func TestARecoveryCodeWorksOnceAndGoesWithTheLastFactor(t *testing.T) {

@@ -88,9 +88,7 @@ func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 		err = holdReply(w, r, reply)
 	}
 	if err != nil {
-		if route.EnvelopeFor != nil {
-			route.Envelope = route.EnvelopeFor(r)
-		}
+		route.Envelope = route.envelopeFor(r)
 		s.refuse(route, w, raw, err)
 		return nil
 	}
@@ -164,8 +162,11 @@ func (s *Server) answer(route Route, w *Trace, r *Request) (Reply, error) {
 	}
 	if r.isWrite() {
 		r.Operation = idempotency.NewOperation()
+		if route.Form {
+			return s.answerForm(route, w, r)
+		}
 		if _, keyed := r.Header[idempotencyKey]; keyed && r.Caller.Kind != "" && !route.NoIdempotency {
-			return s.answerOnce(route, w, r)
+			return s.answerOnce(route, w, r, r.Header.Get(idempotencyKey))
 		}
 	}
 	return route.Serve(r)

@@ -11,6 +11,7 @@ import (
 var expiringTables = []string{
 	"idempotency_keys", "outbox", "rate_counters", "signing_keys", "link_tokens", "verification_codes",
 	"webhook_deliveries", "console_sessions", "known_addresses", "invitations", "passkey_challenges",
+	"app_signing_keys", "app_grants",
 }
 
 // Sweep removes expired rows, a few at a time so that it holds no lock for long.

@@ -10,6 +10,7 @@ var includedTables = []string{
 	"data_keys",
 	"files",
 	"signing_keys",
+	"app_signing_keys",
 	"admin_keys",
 	"idempotency_keys",
 	"link_tokens",
@@ -33,6 +34,8 @@ var excludedTables = []string{
 	"verification_codes", "passkey_challenges",
 	// A cookie that was signed out after the backup must not work again.
 	"console_sessions",
+	// Nor must a refresh token that was used or revoked. Apps get new ones by way of the browser's session.
+	"app_grants",
 	// The next sign-in from an address makes it known again.
 	"known_addresses",
 	// Any crash of PostgreSQL loses these too.

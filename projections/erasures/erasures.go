@@ -11,6 +11,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/store/appgrants"
 	"github.com/rollbook/rollbook/internal/store/factorcounters"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
@@ -40,6 +41,7 @@ var Projection = model.Projection{
 				idempotency.QueueErase(tx.Tx, owner)
 				knownaddresses.QueueErase(tx.Tx, owner)
 				factorcounters.QueueErase(tx.Tx, owner)
+				appgrants.QueueErase(tx.Tx, owner)
 				onetime.QueueErase(tx.Tx, owner)
 				passkeys.QueueErase(tx.Tx, owner)
 				mail.QueueErase(tx.Tx, owner)

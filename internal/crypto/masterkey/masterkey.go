@@ -31,6 +31,8 @@ const (
 	SignCustomTokens Purpose = "sign custom tokens"
 	SealProviders    Purpose = "seal provider credentials"
 	SignCheckpoints  Purpose = "sign audit checkpoints"
+	SignAppGrants    Purpose = "sign app grants"
+	SealAppRequests  Purpose = "seal app requests"
 	AdminKey         Purpose = "admin key"
 	FirstSecret      Purpose = "first client secret"
 

@@ -1,6 +1,7 @@
 package accesstoken
 
 import (
+	"crypto"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
@@ -23,7 +24,7 @@ func withoutDatabase(f *testing.F) *Keys {
 	expect.NoError(f, err)
 	keys := New(nil, master, "https://a.example.com")
 	id := keys.table.idFor("fuzz")
-	keys.set.Store(&keySet{asOf: time.Now().Add(MaxLifetime), current: id, byID: map[string]*ecdsa.PrivateKey{id: key}})
+	keys.set.Store(&keySet{asOf: time.Now().Add(MaxLifetime), current: id, byID: map[string]crypto.Signer{id: key}})
 	return keys
 }
 

@@ -177,7 +177,7 @@ func TestUnknownKeysCannotHammerTheDatabase(t *testing.T) {
 func TestPrivateKeysAreSealedUnderTheMasterKey(t *testing.T) {
 	a := newInstance(t)
 	id := a.signsWith()
-	raw, err := a.set.Load().byID[id].Bytes()
+	raw, err := a.set.Load().byID[id].(*ecdsa.PrivateKey).Bytes()
 	expect.NoError(t, err)
 	var stored []byte
 	expect.NoError(t, a.table.pool.QueryRow(t.Context(), `SELECT sealed FROM signing_keys WHERE id = $1`, id).Scan(&stored))

@@ -2,8 +2,7 @@ package accesstoken
 
 import (
 	"context"
-	"crypto/ecdsa"
-	"crypto/elliptic"
+	"crypto"
 	"crypto/hmac"
 	"crypto/rand"
 	"encoding/base64"
@@ -32,6 +31,7 @@ const (
 
 // table keeps the private keys in PostgreSQL, each sealed and bound to its id.
 type table struct {
+	algorithm
 	pool   *pgxpool.Pool
 	secret seal.Key
 }
@@ -48,7 +48,15 @@ func (t table) load(ctx context.Context) (*keySet, error) {
 	if err != nil || set.current != "" {
 		return set, err
 	}
-	if err := pg.Transact(ctx, t.pool, writeTimeout, t.queueFill); err != nil {
+	keys, err := t.newKeys(2)
+	if err != nil {
+		return nil, err
+	}
+	err = pg.Transact(ctx, t.pool, writeTimeout, func(tx *pg.Tx) error {
+		t.queueFill(tx, keys)
+		return nil
+	})
+	if err != nil {
 		return nil, err
 	}
 	if set, err = t.read(ctx); err == nil && set.current == "" {
@@ -60,7 +68,7 @@ func (t table) load(ctx context.Context) (*keySet, error) {
 func (t table) read(ctx context.Context) (*keySet, error) {
 	// CollectRows reports the query's error too.
 	rows, _ := t.pool.Query(ctx, `
-		SELECT id, sealed, role IS NOT DISTINCT FROM $1 FROM signing_keys
+		SELECT id, sealed, role IS NOT DISTINCT FROM $1 FROM `+t.table+`
 		WHERE expires_at IS NULL OR expires_at > now()
 		ORDER BY role, expires_at DESC`,
 		roleCurrent)
@@ -68,7 +76,7 @@ func (t table) read(ctx context.Context) (*keySet, error) {
 	if err != nil {
 		return nil, err
 	}
-	set := &keySet{byID: map[string]*ecdsa.PrivateKey{}}
+	set := &keySet{byID: map[string]crypto.Signer{}}
 	var published jwkset.JWKSMarshal
 	for _, r := range stored {
 		key, public, err := t.open(r)
@@ -85,52 +93,69 @@ func (t table) read(ctx context.Context) (*keySet, error) {
 	return set, err
 }
 
-func (t table) open(r row) (*ecdsa.PrivateKey, jwkset.JWK, error) {
+func (t table) open(r row) (crypto.Signer, jwkset.JWK, error) {
 	raw, err := t.secret.Hash("wrap").Open(r.Sealed, []byte(r.ID))
 	if err != nil {
 		return nil, jwkset.JWK{}, err
 	}
-	key, err := ecdsa.ParseRawPrivateKey(elliptic.P256(), raw)
+	key, err := t.parse(raw)
 	if err != nil {
 		return nil, jwkset.JWK{}, err
 	}
-	public, err := jwkset.NewJWKFromKey(&key.PublicKey, jwkset.JWKOptions{
-		Metadata: jwkset.JWKMetadataOptions{KID: r.ID, ALG: jwkset.AlgES256, USE: jwkset.UseSig},
+	public, err := jwkset.NewJWKFromKey(key.Public(), jwkset.JWKOptions{
+		Metadata: jwkset.JWKMetadataOptions{KID: r.ID, ALG: t.name, USE: jwkset.UseSig},
 	})
 	return key, public, err
 }
 
+func (t table) hasKeys(ctx context.Context) (has bool, _ error) {
+	if err := t.pool.QueryRow(ctx, `SELECT EXISTS (SELECT FROM `+t.table+`)`).Scan(&has); err != nil {
+		return false, fmt.Errorf("look for signing keys: %w", err)
+	}
+	return has, nil
+}
+
 // rotate returns the id of the key that is current afterwards.
 func (t table) rotate(ctx context.Context) (id string, err error) {
+	keys, err := t.newKeys(3)
+	if err != nil {
+		return "", err
+	}
 	err = pg.Transact(ctx, t.pool, writeTimeout, func(tx *pg.Tx) error {
-		if err := t.queueFill(tx); err != nil {
-			return err
-		}
-		tx.Queue(`UPDATE signing_keys SET role = NULL, expires_at = now() + $2 WHERE role = $1`, roleCurrent, keepRetired)
-		tx.Queue(`UPDATE signing_keys SET role = $1 WHERE role = $2 RETURNING id`, roleCurrent, roleNext).
+		t.queueFill(tx, keys)
+		tx.Queue(`UPDATE `+t.table+` SET role = NULL, expires_at = now() + $2 WHERE role = $1`, roleCurrent, keepRetired)
+		tx.Queue(`UPDATE `+t.table+` SET role = $1 WHERE role = $2 RETURNING id`, roleCurrent, roleNext).
 			QueryRow(func(row pgx.Row) error { return row.Scan(&id) })
-		return t.queueFill(tx)
+		t.queueInsert(tx, keys[2], roleNext)
+		return nil
 	})
 	return id, err
 }
 
-// queueFill shuts out other writers, and gives a new key to each role that has none.
-func (t table) queueFill(tx *pg.Tx) error {
-	tx.Queue(`LOCK TABLE signing_keys IN SHARE ROW EXCLUSIVE MODE`)
-	for _, role := range []string{roleCurrent, roleNext} {
-		key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+// newKeys is called before a transaction begins, as an RSA key takes long to make.
+func (t table) newKeys(n int) ([]row, error) {
+	keys := make([]row, n)
+	for i := range keys {
+		raw, err := t.generate()
 		if err != nil {
-			return err
-		}
-		raw, err := key.Bytes()
-		if err != nil {
-			return err
+			return nil, err
 		}
 		id := t.idFor(rand.Text())
-		tx.Queue(`INSERT INTO signing_keys (id, sealed, role) VALUES ($1, $2, $3) ON CONFLICT (role) DO NOTHING`,
-			id, t.secret.Hash("wrap").Seal(raw, []byte(id)), role)
+		keys[i] = row{ID: id, Sealed: t.secret.Hash("wrap").Seal(raw, []byte(id))}
 	}
-	return nil
+	return keys, nil
+}
+
+// queueFill shuts out other writers, and gives one of the first two keys to each role that has none.
+func (t table) queueFill(tx *pg.Tx, keys []row) {
+	tx.Queue(`LOCK TABLE ` + t.table + ` IN SHARE ROW EXCLUSIVE MODE`)
+	t.queueInsert(tx, keys[0], roleCurrent)
+	t.queueInsert(tx, keys[1], roleNext)
+}
+
+func (t table) queueInsert(tx *pg.Tx, key row, role string) {
+	tx.Queue(`INSERT INTO `+t.table+` (id, sealed, role) VALUES ($1, $2, $3) ON CONFLICT (role) DO NOTHING`,
+		key.ID, key.Sealed, role)
 }
 
 // idFor makes a key's id of a random text and its keyed hash, so that a made-up id is known as such without a query.

@@ -58,7 +58,7 @@ func (k *Keys) Sign(ctx context.Context, c Claims) (string, error) {
 	if c.livesTooLong(k.now()) {
 		return "", fmt.Errorf("an access token may live at most %v", MaxLifetime)
 	}
-	set, err := k.recent(ctx)
+	id, key, err := k.Current(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -73,8 +73,8 @@ func (k *Keys) Sign(ctx context.Context, c Claims) (string, error) {
 			IssuedAt: jwt.NewNumericDate(c.Issued), ExpiresAt: jwt.NewNumericDate(c.Expires),
 		},
 	}, c.details()})
-	token.Header["typ"], token.Header["kid"] = tokenType, set.current
-	signed, err := token.SignedString(set.byID[set.current])
+	token.Header["typ"], token.Header["kid"] = tokenType, id
+	signed, err := token.SignedString(key)
 	if err == nil {
 		// Checking a signature costs as much as the rest of a simple request.
 		c.Issued, c.Expires = time.Unix(c.Issued.Unix(), 0), time.Unix(c.Expires.Unix(), 0)
@@ -97,12 +97,12 @@ func (k *Keys) Verify(ctx context.Context, token string) (Claims, error) {
 	if !ok {
 		return Claims{}, errInvalid
 	}
-	key, err := k.find(ctx, id)
+	key, err := k.PublicKey(ctx, id)
 	if err != nil {
 		return Claims{}, err
 	}
 	var p payload
-	_, err = parser.ParseWithClaims(token, &p, func(*jwt.Token) (any, error) { return &key.PublicKey, nil })
+	_, err = parser.ParseWithClaims(token, &p, func(*jwt.Token) (any, error) { return key, nil })
 	switch {
 	case errors.Is(err, jwt.ErrTokenExpired):
 		return Claims{}, errExpired

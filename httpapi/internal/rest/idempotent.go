@@ -20,12 +20,12 @@ var keyPattern = regexp.MustCompile(`^[ -~]{1,255}$`)
 
 // answerOnce handles a write that came with an idempotency key. Attempts may run side by side:
 // they share one operation, which takes effect once, and all give the reply that was kept first.
-func (s *Server) answerOnce(route Route, trace *Trace, r *Request, key string) (Reply, error) {
+func (s *Server) answerOnce(route Route, trace *Trace, r *Request) (Reply, error) {
 	if faultpoint.Enabled(faultpoint.IgnoreIdempotencyKey) {
 		return route.Serve(r)
 	}
 	request := idempotency.Request{
-		Key: key, Tenant: r.Tenant, Actor: r.Caller.Actor, Operation: r.Operation,
+		Key: r.Header.Get(idempotencyKey), Tenant: r.Tenant, Actor: r.Caller.Actor, Operation: r.Operation,
 		Content: r.fingerprint(),
 	}
 	request.SelfService = r.Caller.Scope == "" && r.Caller.Kind != domain.ActorAdmin
@@ -44,9 +44,6 @@ func (s *Server) answerOnce(route Route, trace *Trace, r *Request, key string) (
 		request.Email = route.Addressee(r)
 	}
 	attempt, err := s.Idempotency.Begin(r.Context(), request)
-	if err == nil && route.Form && attempt.Operation.Repeated && attempt.Reply == nil {
-		attempt.Reply, err = s.Idempotency.AwaitReply(r.Context(), attempt, firstTapLimit)
-	}
 	if err != nil {
 		return Reply{}, err
 	}
@@ -58,7 +55,7 @@ func (s *Server) answerOnce(route Route, trace *Trace, r *Request, key string) (
 	r.Operation = attempt.Operation
 	reply, err := route.Serve(r)
 	if err != nil {
-		reply = route.envelopeFor(r).Refusal(trace, err)
+		reply = route.Envelope.Refusal(trace, err)
 	}
 	if !isFinal(reply.Status) {
 		return reply, nil

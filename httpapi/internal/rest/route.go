@@ -62,8 +62,6 @@ type Route struct {
 
 	// NoIdempotency ignores an Idempotency-Key, for a route whose reply must never be stored.
 	NoIdempotency bool
-	// Form marks a signed-in user's HTML form that takes effect once, however often it is sent. See NonceField.
-	Form bool
 	// PerSession keeps idempotency keys apart by the caller's session, for a route that acts on that session.
 	PerSession bool
 	// DataKey, unless nil, names the data key whose erasure must clear a reply that is kept for repeats.
@@ -74,13 +72,6 @@ type Route struct {
 
 	// queryNames is set when the route is mounted.
 	queryNames []string
-}
-
-func (route Route) envelopeFor(r *Request) Envelope {
-	if route.EnvelopeFor != nil {
-		return route.EnvelopeFor(r)
-	}
-	return route.Envelope
 }
 
 // Example shows one call in the reference. Request and Response are JSON, and a test checks them against the schemas.

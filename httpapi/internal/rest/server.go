@@ -88,7 +88,9 @@ func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 		err = holdReply(w, r, reply)
 	}
 	if err != nil {
-		route.Envelope = route.envelopeFor(r)
+		if route.EnvelopeFor != nil {
+			route.Envelope = route.EnvelopeFor(r)
+		}
 		s.refuse(route, w, raw, err)
 		return nil
 	}
@@ -162,11 +164,8 @@ func (s *Server) answer(route Route, w *Trace, r *Request) (Reply, error) {
 	}
 	if r.isWrite() {
 		r.Operation = idempotency.NewOperation()
-		if route.Form {
-			return s.answerForm(route, w, r)
-		}
 		if _, keyed := r.Header[idempotencyKey]; keyed && r.Caller.Kind != "" && !route.NoIdempotency {
-			return s.answerOnce(route, w, r, r.Header.Get(idempotencyKey))
+			return s.answerOnce(route, w, r)
 		}
 	}
 	return route.Serve(r)

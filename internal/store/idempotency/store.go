@@ -22,7 +22,6 @@ import (
 const (
 	lifetime     = 24 * time.Hour
 	writeTimeout = 5 * time.Second
-	pollInterval = 50 * time.Millisecond
 
 	// Even a write that is refused or changes nothing leaves a row, so self-service callers get only so many.
 	maxSelfServiceKeys = 3000
@@ -120,21 +119,6 @@ func (s *Store) limitOf(r Request) ratelimit.Limit {
 		Refusal: fmt.Sprintf("you may send %d writes with an Idempotency-Key in %.0f minutes; try again later",
 			maxSelfServiceKeys, selfServiceWindow.Minutes()),
 	}
-}
-
-// AwaitReply returns the reply of another attempt, or nil if none is kept within the limit.
-func (s *Store) AwaitReply(ctx context.Context, a Attempt, limit time.Duration) ([]byte, error) {
-	for deadline := time.Now().Add(limit); time.Now().Before(deadline); time.Sleep(pollInterval) {
-		var kept []byte
-		err := s.pool.QueryRow(ctx, `SELECT reply FROM idempotency_keys WHERE key_hash = $1`, a.rowKey[:]).Scan(&kept)
-		if err != nil {
-			return nil, fmt.Errorf("await a reply: %w", err)
-		}
-		if kept != nil {
-			return a.replyKey.Open(kept, nil)
-		}
-	}
-	return nil, nil
 }
 
 // Finish keeps an attempt's reply unless another attempt finished first, and returns the one that counts.

@@ -6,6 +6,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/rollbook/rollbook/commands/accounts"
+	"github.com/rollbook/rollbook/commands/apps"
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/devices"
 	"github.com/rollbook/rollbook/commands/groups"
@@ -44,6 +45,7 @@ type Services struct {
 	SignIn   *signin.Service
 	Accounts *accounts.Service
 	Tenants  *tenants.Service
+	Apps     *apps.Service
 	Groups   *groups.Service
 	Devices  *devices.Service
 	Webhooks *webhooks.Service
@@ -111,6 +113,7 @@ func New(c Config) *Services {
 		SignIn:   signIn,
 		Accounts: accountService,
 		Tenants:  tenants.New(repos.tenants, serviceAccounts),
+		Apps:     apps.New(repos.apps, repos.tenants, c.Clock),
 		Groups:   groups.New(repos.groups, repos.users),
 		Devices: devices.New(repos.devices, repos.authorities, repos.users, repos.sessions, c.Directory, values, limiter,
 			c.Master.Derive(masterkey.WrapDeviceCAKeys), serviceAccounts, c.Pusher, c.Clock),

@@ -9,6 +9,7 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/commands/users"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/app"
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/session"
@@ -31,6 +32,7 @@ type repositories struct {
 	devices     *aggregate.Repository[device.Registration]
 	authorities *aggregate.Repository[device.Authority]
 	webhooks    *aggregate.Repository[webhook.Endpoints]
+	apps        *aggregate.Repository[app.Registry]
 
 	claims claimsByKind
 }
@@ -55,6 +57,7 @@ func newRepositories(c aggregate.Config, values unique.Values) repositories {
 		devices:     register(claims, streams.KindDevice, aggregate.New(c, aggregate.NoClaims[device.Registration])),
 		authorities: register(claims, streams.KindDeviceCA, aggregate.New(c, aggregate.NoClaims[device.Authority])),
 		webhooks:    register(claims, streams.KindWebhooks, aggregate.New(c, aggregate.NoClaims[webhook.Endpoints])),
+		apps:        register(claims, streams.KindApps, aggregate.New(c, aggregate.NoClaims[app.Registry])),
 		claims:      claims,
 	}
 }

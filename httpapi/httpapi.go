@@ -105,7 +105,7 @@ func apiSurfaces(c Config, a *authn.Authenticator) []surface {
 		scimAPI     = scim.API{Commands: c.Commands, Queries: c.Queries, Auth: a, PublicURL: c.PublicURL}
 		adminAPI    = admin.API{
 			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens,
-			Projections: c.Projections, Backups: c.Backups, Auth: a,
+			Projections: c.Projections, Backups: c.Backups, Auth: a, PublicURL: c.PublicURL,
 		}
 	)
 	return []surface{

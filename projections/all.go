@@ -4,6 +4,7 @@ import (
 	"github.com/rollbook/rollbook/projections/access"
 	"github.com/rollbook/rollbook/projections/accounts"
 	"github.com/rollbook/rollbook/projections/activity"
+	"github.com/rollbook/rollbook/projections/apps"
 	"github.com/rollbook/rollbook/projections/devices"
 	"github.com/rollbook/rollbook/projections/erasures"
 	"github.com/rollbook/rollbook/projections/feed"
@@ -33,6 +34,7 @@ func All() []model.Projection {
 		groups.Projection,
 		devices.Projection,
 		webhooks.Projection,
+		apps.Projection,
 		feed.Projection,
 		activity.Projection,
 		past.Projection,

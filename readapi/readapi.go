@@ -14,6 +14,7 @@ import (
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/invitations"
 	"github.com/rollbook/rollbook/readapi/accounts"
+	"github.com/rollbook/rollbook/readapi/apps"
 	"github.com/rollbook/rollbook/readapi/export"
 	"github.com/rollbook/rollbook/readapi/groups"
 	"github.com/rollbook/rollbook/readapi/history"
@@ -45,6 +46,7 @@ func (c Config) await(name string) func(context.Context) error {
 // Queries holds every query, by subject.
 type Queries struct {
 	Accounts *accounts.Service
+	Apps     *apps.Service
 	Export   *export.Service
 	Groups   *groups.Service
 	History  *history.Service
@@ -69,6 +71,7 @@ func New(c Config) *Queries {
 	q.Groups = groups.New(c.Pool, q.Users)
 	q.Records = records.New(c.Pool)
 	q.Webhooks = webhooks.New(c.Pool)
+	q.Apps = apps.New(q.lookups, q.Tenants)
 	q.Export = export.New(c.Pool, q.Tenants, q.Records)
 	q.Watch = watch.New()
 	q.History = history.New(c.Pool, c.Log, c.Keys, c.Master, c.await("feed"))

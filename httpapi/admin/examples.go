@@ -15,6 +15,15 @@ var (
 	createKeyExample = rest.Example{
 		Request: `{"scope": "read", "label": "Reporting"}`,
 	}
+	createAppExample = rest.Example{
+		Request: `{"name": "Grafana", "kind": "web", "redirectUris": ["https://grafana.example.com/login/generic_oauth"]}`,
+	}
+	patchAppExample = rest.Example{
+		Request: `{"postLogoutRedirectUris": ["https://grafana.example.com/login"]}`,
+	}
+	rotateAppSecretExample = rest.Example{
+		Request: `{"overlapSeconds": 3600}`,
+	}
 	importUsersExample = rest.Example{
 		Request:  `{"users": [{"email": "ada@example.com", "emailVerified": true, "displayName": "Ada Lovelace"}]}`,
 		Response: `{"rows": [{"outcome": "imported", "uid": "0198c3a2-7b1e-7c55-9d0a-3f6e2b8c4d11"}]}`,

@@ -3,6 +3,7 @@ package admin
 
 import (
 	"net/http"
+	"net/url"
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
@@ -26,6 +27,7 @@ type API struct {
 	Projections  Projections
 	Backups      Backups
 	Auth         *authn.Authenticator
+	PublicURL    url.URL
 }
 
 // Routes lists the surface's routes.
@@ -35,7 +37,7 @@ func (a API) Routes() []rest.Route {
 		projection = Prefix + "projections/{name}"
 	)
 	admin := a.Auth.RequireAdmin()
-	return rest.WithTag("admin", []rest.Route{
+	return rest.WithTag("admin", append([]rest.Route{
 		{
 			ID: "createClient", Method: http.MethodPost, Path: Prefix + "clients",
 			Summary: "Create a client",
@@ -198,5 +200,5 @@ func (a API) Routes() []rest.Route {
 			NoBody:        true,
 			SkipReadiness: true,
 		},
-	})
+	}, a.appRoutes()...))
 }

@@ -42,6 +42,8 @@ var secrets = map[string][]string{
 	"device.registered":       {"keys", "device.pushToken"},
 	"device_ca.created":       {"sealedKey"},
 	"webhook.created":         {"sealedSecret"},
+	"app.created":             {"secretHash"},
+	"app.secret_rotated":      {"secretHash"},
 	"account.key_issued":      {"key.secretHash"},
 
 	"user.totp_enrolment_started": {"totp"},

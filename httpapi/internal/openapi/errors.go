@@ -21,7 +21,7 @@ var failures = map[int]struct{ name, description string }{
 		"A unique value is taken, an organisation would lose its last owner, or there are too many of something.",
 	},
 	410: {"Erased", "The Idempotency-Key was used for a user who has since been erased."},
-	412: {"Stale", "If-Match does not name the user's present ETag."},
+	412: {"Stale", "If-Match does not name the present ETag."},
 	413: {"TooLarge", "The body is over 1 MiB."},
 	415: {"NotJSON", "The body is not declared as JSON, or Accept excludes JSON."},
 	422: {"KeyReused", "The Idempotency-Key was used for another request."},

@@ -9,7 +9,7 @@ var (
 	idempotencyKey = schema.Header("Idempotency-Key",
 		"For 24 hours, the same request with this key gets the same answer and has no further effect.",
 		schema.Pattern(`^[ -~]{1,255}$`))
-	ifMatch = schema.Header("If-Match", "Write only if the user's ETag is one of these.")
+	ifMatch = schema.Header("If-Match", "Write only if the present ETag is one of these.")
 )
 
 // The headers of responses.
@@ -19,7 +19,7 @@ var (
 	position = schema.Header("Rollbook-Position", "The write's place in the log.", schema.MinLength(1)).AsRequired()
 	replayed = schema.Header("Idempotent-Replayed", "Present on an answer that was kept from before.",
 		schema.Enum("true"))
-	etag       = schema.Header("ETag", "The user's revision, for If-Match.", schema.Pattern(`^"[0-9]+"$`))
+	etag       = schema.Header("ETag", "The revision, for If-Match.", schema.Pattern(`^"[0-9]+"$`))
 	retryAfter = schema.Header("Retry-After", "Seconds to wait.", schema.Like[int], schema.Min(1)).AsRequired()
 	errorKind  = schema.Header("Status", "The kind of error, such as InvalidSchema, Unauthorized or UnknownEndpoint.",
 		schema.MinLength(1)).AsRequired()

@@ -7,20 +7,24 @@ import (
 	"github.com/rollbook/rollbook/commands/command"
 )
 
-// UserRef names a user, at the revisions that If-Match allows. A weak tag counts, since proxies
-// weaken the tags of replies that they compress. A tag that is not ours matches nothing.
+// UserRef names a user, at the revisions that If-Match allows.
 func (r *Request) UserRef(id string) command.UserRef {
-	ref := command.UserRef{ID: id}
+	return command.UserRef{ID: id, IfRevision: r.IfMatch()}
+}
+
+// IfMatch lists the revisions that the header allows, or is nil for any. A weak tag counts, since proxies
+// weaken the tags of replies that they compress. A tag that is not ours matches nothing.
+func (r *Request) IfMatch() []int64 {
 	tags := strings.Join(r.Header.Values("If-Match"), ",")
 	if tags == "" || tags == "*" {
-		return ref
+		return nil
 	}
-	ref.IfRevision = []int64{}
+	revisions := []int64{}
 	for tag := range strings.SplitSeq(tags, ",") {
 		tag = strings.Trim(strings.TrimPrefix(strings.TrimSpace(tag), "W/"), `"`)
 		if revision, err := strconv.ParseInt(tag, 10, 64); err == nil {
-			ref.IfRevision = append(ref.IfRevision, revision)
+			revisions = append(revisions, revision)
 		}
 	}
-	return ref
+	return revisions
 }

@@ -47,7 +47,7 @@ func (r *Response[T]) WithPosition(receipt command.Receipt) *Response[T] {
 	return r.With("Rollbook-Position", receipt.Position)
 }
 
-// WithETag sets a user's revision as the ETag.
+// WithETag sets a revision as the ETag.
 func (r *Response[T]) WithETag(revision int64) *Response[T] {
 	return r.With("Etag", `"`+strconv.FormatInt(revision, 10)+`"`)
 }

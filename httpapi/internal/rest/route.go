@@ -34,7 +34,7 @@ type Route struct {
 	Responses map[int]string
 	// Params and Headers list further parameters of the request, and headers of a success.
 	Params, Headers []schema.Parameter
-	// ETag marks a reply that has the user's revision, and IfMatch a write that can be made conditional on it.
+	// ETag marks a reply that has a user's or an app's revision, and IfMatch a write that can be made conditional on it.
 	ETag, IfMatch bool
 	// NoPosition marks a write that may append no event, and so promises no Rollbook-Position.
 	NoPosition bool

@@ -11,6 +11,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/app"
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/user"
@@ -81,6 +82,7 @@ func init() {
 	defineGroups()
 	defineHistory()
 	defineWebhooks()
+	defineApps()
 	defineProjections()
 	defineImports()
 }
@@ -198,6 +200,13 @@ func defineWebhooks() {
 		Field("lastStatus", Doc("Null if the last attempt got no reply.")),
 		Field("lastAttemptAt", Doc("Null before the first.")),
 		Field("nextAttemptAt", Doc("Null unless it is pending.")))
+}
+
+func defineApps() {
+	defineEnum("AppKind", app.ParseKind,
+		Doc("web runs on a server, spa in the browser, native on a device, and service as itself, for no user."))
+	Define[views.App]("App")
+	Define[views.AppWithSecret]("AppWithSecret")
 }
 
 func defineProjections() {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/app"
 	"github.com/rollbook/rollbook/domain/device"
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/session"
@@ -71,6 +72,12 @@ var catalog = index(
 	sealed[webhook.Created](),
 	sealed[webhook.Changed](),
 	sealed[webhook.Deleted](),
+
+	sealed[app.Created](),
+	sealed[app.Changed](),
+	sealed[app.SecretRotated](),
+	sealed[app.OldSecretsRevoked](),
+	sealed[app.Deleted](),
 
 	sealed[session.Started](),
 	sealed[session.Proven](),

@@ -21,6 +21,7 @@ const (
 	KindDevice   Kind = "device"
 	KindDeviceCA Kind = "device_ca"
 	KindWebhooks Kind = "webhooks"
+	KindApps     Kind = "apps"
 )
 
 // HasKey reports whether each stream of the kind has a data key. The others are sealed with their user's.
@@ -59,6 +60,9 @@ func DeviceCA(tenant string) Name { return Name{Kind: KindDeviceCA, Tenant: tena
 
 // Webhooks names the stream of a tenant's endpoints.
 func Webhooks(tenant string) Name { return Name{Kind: KindWebhooks, Tenant: tenant} }
+
+// Apps names the stream of a tenant's apps.
+func Apps(tenant string) Name { return Name{Kind: KindApps, Tenant: tenant} }
 
 // String returns the stored name. A tenant's id never holds a slash.
 func (n Name) String() string {

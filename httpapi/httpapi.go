@@ -124,8 +124,9 @@ func apiSurfaces(c Config, a *authn.Authenticator) []surface {
 func consoleSurface(c Config, a *authn.Authenticator) surface {
 	api := console.API{
 		Commands: c.Commands, Queries: c.Queries, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: describe,
-		SCIMURL: c.PublicURL.String() + scim.Prefix,
-		Pages:   pages.Samples(),
+		SCIMURL:   c.PublicURL.String() + scim.Prefix,
+		IssuerURL: c.PublicURL.String() + "/oidc/",
+		Pages:     pages.Samples(),
 	}
 	envelope := console.Envelope(c.PublicURL.EscapedPath())
 	return surface{[]string{console.Prefix + "/"}, envelope, rest.WithAnyQuery(api.Routes())}

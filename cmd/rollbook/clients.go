@@ -14,8 +14,7 @@ import (
 )
 
 type clientsCommand struct {
-	Server serverFlags `embed:""`
-	JSON   bool        `help:"Print JSON, for scripts."`
+	replyFlags
 
 	List   listClients  `cmd:"" help:"List the clients."`
 	Create createClient `cmd:"" help:"Add a client, and print the secret of its first key."`
@@ -37,26 +36,6 @@ Examples:
     rollbook clients set acme --name "Acme Ltd" --token-lifetime 15m
     rollbook clients set acme --self-sign-up --cors-origins https://app.example.com --reset host
     rollbook clients keys create acme --scope read --label dashboard`
-}
-
-// view is a reply of the admin API that can show itself to people.
-type view interface {
-	print(out io.Writer) error
-}
-
-// show sends a request and prints the reply: as it came with --json, and otherwise through reply.
-func (c *clientsCommand) show(ctx context.Context, out io.Writer, request adminclient.Request, reply view) error {
-	body, err := c.Server.do(ctx, request)
-	if err != nil {
-		return err
-	}
-	if c.JSON {
-		return terminal.JSON(out, body)
-	}
-	if err := adminclient.Decode(body, reply); err != nil {
-		return err
-	}
-	return reply.print(out)
 }
 
 type listClients struct{}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
@@ -33,25 +32,14 @@ func (a createKey) Run(ctx context.Context, out io.Writer, c *clientsCommand) er
 }
 
 type revokeKey struct {
-	ID  string `arg:"" json:"clientId" help:"The client's id."`
-	Key string `arg:"" json:"revokedKeyId" help:"The key's id, as shown by \"keys list\"."`
+	ID  string `arg:"" help:"The client's id."`
+	Key string `arg:"" help:"The key's id, as shown by \"keys list\"."`
 }
 
 func (a revokeKey) Run(ctx context.Context, out io.Writer, c *clientsCommand) error {
 	request := adminclient.Request{Method: http.MethodDelete, Path: []string{"clients", a.ID, "keys", a.Key}}
-	if _, err := c.Server.do(ctx, request); err != nil {
-		return err
-	}
-	if !c.JSON {
-		_, err := fmt.Fprintln(out, terminal.Escape(fmt.Sprintf("Revoked key %s of %s.", a.Key, a.ID)))
-		return err
-	}
-	// The server's reply has no body, and a script expects one.
-	revoked, err := json.Marshal(a)
-	if err != nil {
-		return err
-	}
-	return terminal.JSON(out, revoked)
+	return c.confirm(ctx, out, request, fmt.Sprintf("Revoked key %s of %s.", a.Key, a.ID),
+		map[string]string{"clientId": a.ID, "revokedKeyId": a.Key})
 }
 
 type keyList struct {
@@ -85,6 +73,6 @@ func (k issuedKey) print(out io.Writer) error {
 	if err := terminal.Table(out, rows...); err != nil {
 		return err
 	}
-	_, err := fmt.Fprintln(out, "\nKeep the secret now: it cannot be shown again.")
+	_, err := fmt.Fprintln(out, keepSecret)
 	return err
 }

@@ -33,7 +33,11 @@ var consoleScopes = map[string][]string{
 		"/accounts/{accountId}/invitations/{invitationId}/revoke",
 		"/webhooks", "/new-webhook", "/webhooks/{webhookId}", "/webhooks/{webhookId}/edit", "/webhooks/{webhookId}/delete",
 	},
-	"": {"/settings", "/previews", "/previews/frame", "/texts", "/keys", "/new-key", "/keys/{keyId}/revoke", "/console/tenants", "/console/new-tenant", "/console/mail", "/console/projections"},
+	"": {
+		"/apps", "/new-app", "/apps/{appId}", "/apps/{appId}/edit", "/apps/{appId}/rotate-secret",
+		"/apps/{appId}/revoke-old-secrets", "/apps/{appId}/remove",
+		"/settings", "/previews", "/previews/frame", "/texts", "/keys", "/new-key", "/keys/{keyId}/revoke", "/console/tenants", "/console/new-tenant", "/console/mail", "/console/projections",
+	},
 }
 
 var consoleOpenToAll = []string{"/console", "/console/sign-out", "/console/assets/{file}"}
@@ -49,10 +53,11 @@ func furnish(tn kit.Tenant) *strings.Replacer {
 	tn.Patch(ada.Path(), `{"displayName":`+api.JSON(markupInText)+`,"attributes":`+kit.Object(markupInText, markupInText)+`}`).Want(200)
 	org := tn.Post("/accounts", kit.Object("ownerId", ada.ID, "name", markupInText)).Want(201).Text("account.uid")
 	key := tn.Admin().Post("/keys", kit.Object("scope", "read", "label", markupInText)).Want(201).Text("keyId")
+	app := tn.Admin().Post("/apps", kit.Object("name", markupInText, "kind", "service")).Want(201).Text("appId")
 	tn.AwaitDelivery(hook, "eventType", "user.created")
 	invitation := ada.ActingFor(org).Post("/account/invitations", kit.Object("email", kit.NewEmail())).Want(201).Text("id")
 	return strings.NewReplacer("{userId}", ada.ID, "{granteeId}", ada.ID, "{accountId}", org,
-		"{invitationId}", invitation, "{keyId}", key, "/webhooks/{webhookId}", hook)
+		"{invitationId}", invitation, "{keyId}", key, "{appId}", app, "/webhooks/{webhookId}", hook)
 }
 
 func consoleOperators(tn kit.Tenant) map[string]kit.ConsoleClient {

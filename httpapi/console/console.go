@@ -36,6 +36,8 @@ type API struct {
 	Auth        *authn.Authenticator
 	// SCIMURL gives a tenant's SCIM base URL, once their id is added.
 	SCIMURL string
+	// IssuerURL does the same for their OpenID Connect issuer.
+	IssuerURL string
 	// Pages are those that end users see, for the preview.
 	Pages []userpage.Sample
 	// OpenAPI returns the document that the reference is drawn from.
@@ -55,6 +57,7 @@ func (a API) Routes() []rest.Route {
 		oneUser = client + "/users/{userId}"
 		one     = client + "/accounts/{accountId}"
 		hook    = client + "/webhooks/{webhookId}"
+		oneApp  = client + "/apps/{appId}"
 	)
 	read, write, audit := a.require(domain.ReadUsers), a.require(domain.WriteUsers), a.require(domain.ReadHistory)
 	hooks, admin := a.require(domain.ManageWebhooks), a.require(domain.ManageTenants)
@@ -115,6 +118,14 @@ func (a API) Routes() []rest.Route {
 		post(hook, hooks, a.redeliver),
 		dialogAt(hook+"/edit", hooks, a.editWebhook),
 		dialogAt(hook+"/delete", hooks, a.deleteWebhook),
+
+		get(client+"/apps", admin, a.listApps),
+		dialogAt(client+"/new-app", admin, a.createApp),
+		get(oneApp, admin, a.showApp),
+		dialogAt(oneApp+"/edit", admin, a.editApp),
+		dialogAt(oneApp+"/rotate-secret", admin, a.rotateAppSecret),
+		dialogAt(oneApp+"/revoke-old-secrets", admin, a.revokeOldAppSecrets),
+		dialogAt(oneApp+"/remove", admin, a.removeApp),
 
 		get(tenantsPath, admin, a.listTenants),
 		dialogAt(Prefix+"/new-tenant", admin, a.createTenant),

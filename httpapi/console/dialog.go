@@ -130,6 +130,13 @@ func (d *dialog) blame(e *domain.Error) {
 // secretPage shows a secret, which no other page ever does.
 type secretPage struct {
 	Label, Secret, Text string
+	// With is what is needed along with the secret.
+	With []copyable
 	// Next is where to go on, and what a reload shows.
 	Next string
+}
+
+// copyable is a value that goes into another program's settings.
+type copyable struct {
+	Label, Value string
 }

@@ -66,6 +66,10 @@ func (a API) events(r *rest.Request, query history.FeedQuery) ([]eventRow, pager
 		id, _ := concerns(e)
 		ids = append(ids, id, e.Actor.ID)
 	}
+	appNames, err := a.appNames(r)
+	if err != nil {
+		return nil, pager{}, err
+	}
 	d, err := a.lookUpWithKeys(r, ids...)
 	return views.Each(found.Events, func(e views.Event) eventRow {
 		row := eventRow{Event: e, By: d.actor(e.Actor)}
@@ -73,6 +77,8 @@ func (a API) events(r *rest.Request, query history.FeedQuery) ([]eventRow, pager
 		if id, shared := concerns(e); id != "" {
 			row.About = d.party(id, shared)
 			row.About.Href = href(r, folderOf(shared), id, "timeline")
+		} else if row.Aggregate == "app" {
+			row.About = appOf(e, appNames)
 		}
 		return row
 	}), historyPager(r, found.Next), err

@@ -36,6 +36,8 @@ type field struct {
 	Required, Wide           bool
 	// anchors has a blank remove the whole object that the field is in.
 	anchors bool
+	// wholeLines has a list split only at line breaks, for items that may hold a comma.
+	wholeLines bool
 
 	// Value is the text in the input.
 	Value string
@@ -98,6 +100,8 @@ func (f field) decoded() (any, error) {
 		return f.Value, nil
 	case text == "":
 		return nil, nil
+	case f.wholeLines:
+		return slices.DeleteFunc(strings.Split(text, "\n"), func(line string) bool { return strings.TrimSpace(line) == "" }), nil
 	case f.Kind == asLines:
 		return strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == ',' }), nil
 	case f.Kind == asNumber && json.Valid([]byte(text)):

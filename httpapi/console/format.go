@@ -68,6 +68,9 @@ func sentence(message string) string {
 
 // words spells out a name such as custom_token. Like tone, it takes any of the domain's types of text.
 func words(name any) string {
+	if fmt.Sprint(name) == "spa" {
+		return "SPA"
+	}
 	spaced := strings.NewReplacer("sign_in", "sign-in", "_", " ", ".", " ")
 	return capitalised(spaced.Replace(strings.ToLower(fmt.Sprint(name))))
 }

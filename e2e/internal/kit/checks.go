@@ -31,6 +31,7 @@ func (tn Tenant) Snapshot() map[string]any {
 		"users":           users.At(""),
 		"settings":        tn.Admin().Get("").Want(200).At(""),
 		"keys":            tn.Admin().Get("/keys").Want(200).At(""),
+		"apps":            tn.appsWithoutIssuer(),
 		"webhooks":        reader.Get("/webhooks").Want(200).At(""),
 		"teams":           reader.Get("/teams?limit=1000").Want(200).At(""),
 		"training groups": reader.Get("/training-groups?limit=1000").Want(200).At(""),
@@ -39,6 +40,16 @@ func (tn Tenant) Snapshot() map[string]any {
 		state[id] = reader.Get("/users/" + id + Plays).Want(200).At("")
 	}
 	return state
+}
+
+// appsWithoutIssuer leaves out what differs in a copy of the installation.
+func (tn Tenant) appsWithoutIssuer() []any {
+	tn.T.Helper()
+	apps := tn.Admin().Get("/apps").Want(200).At("apps").([]any)
+	for _, app := range apps {
+		delete(app.(map[string]any), "issuer")
+	}
+	return apps
 }
 
 // UnchangedBy checks that whatever act does leaves the tenant as it was.

@@ -112,7 +112,7 @@ func New(c Config) *Services {
 			passwords, customTokens, serviceAccounts, files.NewStore(c.Pool, c.Keys)),
 		SignIn:   signIn,
 		Accounts: accountService,
-		Tenants:  tenants.New(repos.tenants, serviceAccounts),
+		Tenants:  tenants.New(repos.tenants, serviceAccounts, c.Master.Derive(masterkey.SealProviders)),
 		Apps:     apps.New(repos.apps, repos.tenants, c.Clock),
 		Groups:   groups.New(repos.groups, repos.users),
 		Devices: devices.New(repos.devices, repos.authorities, repos.users, repos.sessions, c.Directory, values, limiter,

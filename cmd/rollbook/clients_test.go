@@ -105,6 +105,8 @@ func TestClientsSetSendsOnlyWhatWasAskedFor(t *testing.T) {
 		"--no-self-sign-up --cors-origins a,b":    `{"corsOrigins":["a","b"],"selfSignUp":false}`,
 		"--account-types a=signs-in,b":            `{"accountTypes":[{"name":"a","signsIn":true},{"name":"b"}]}`,
 		"--reset issuer,cookie-lifetime":          `{"cookieLifetimeSeconds":null,"issuers":null}`,
+		"--issuer u,a,name=A,B,required=true,team-id=T,key-id=K": `{"issuers":[{"issuer":"u","audience":"a","name":"A,B",` +
+			`"teamId":"T","keyId":"K","required":true}]}`,
 		"--issuer u,a,domain=x,domain=y --issuer v,b,k,domain=*": `{"issuers":[{"issuer":"u","audience":"a","domains":["x","y"]},` +
 			`{"issuer":"v","audience":"b","jwksUrl":"k","domains":["*"]}]}`,
 	} {
@@ -158,7 +160,7 @@ func TestClientsFailuresAreOneSentence(t *testing.T) {
 		{missing, "set acme", "nothing to set; --help lists the settings"},
 		{missing, "set acme --reset reset", `--reset takes the names of settings' flags, such as cookie-lifetime, and "reset" is none`},
 		{missing, "set acme --host a --reset host", "--host cannot be both set and reset"},
-		{missing, "set acme --issuer https://example.com", "--issuer: must be URL,AUDIENCE or URL,AUDIENCE,JWKS_URL, followed by any number of ,domain=DOMAIN"},
+		{missing, "set acme --issuer https://example.com", "--issuer: must be URL,AUDIENCE or URL,AUDIENCE,JWKS_URL, followed by options such as ,domain=DOMAIN"},
 		{missing, "set acme --firebase-service-account main.go", "--firebase-service-account: main.go does not hold JSON"},
 		{missing, "set acme --token-lifetime 1500ms", "--token-lifetime: must be a duration in whole seconds, such as 90s or 48h"},
 		{moved, "create acme", moved.URL + "/ answered 301 Moved Permanently, but not as Rollbook does; check --url"},

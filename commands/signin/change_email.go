@@ -1,6 +1,7 @@
 package signin
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -28,6 +29,10 @@ func (s *Service) RequestEmailChange(ctx context.Context, req command.Request, t
 		return err
 	}
 	if err := me.CheckNewEmail(to); err != nil {
+		return err
+	}
+	// Another address would free a user from their required issuer, and one at its domain is the issuer's to give.
+	if err := cmp.Or(settings.Trust.CheckLocalSignIn(string(me.Email)), settings.Trust.CheckLocalSignIn(string(to))); err != nil {
 		return err
 	}
 	if err := s.limiter.Take(ctx, s.limiter.Limit(req, settings.Limits.Codes(), "codes for this user", me.ID)); err != nil {

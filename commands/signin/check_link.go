@@ -84,6 +84,11 @@ func (s *Service) validateLink(
 	if !works {
 		return onetime.Grant{}, userstream.Person{}, user.ErrBadLink
 	}
+	if grant.New || purpose == onetime.ResetPassword {
+		if err := s.checkLocalSignIn(ctx, grant.Tenant, grant.Email); err != nil {
+			return onetime.Grant{}, userstream.Person{}, err
+		}
+	}
 	return grant, p, p.Account.Standing.Status.CheckActive()
 }
 

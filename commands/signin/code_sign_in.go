@@ -25,6 +25,9 @@ func (s *Service) RequestSignInCode(ctx context.Context, req command.Request, em
 	if !tenant.CodeSignIn.In(settings, req.Tenant) {
 		return errNoCodeSignIn
 	}
+	if err := s.checkLocalSignIn(ctx, req.Tenant, email); err != nil {
+		return err
+	}
 	limit := s.limiter.Limit(req, settings.Limits.Codes(), "sign-in codes for this address", email.Canonical())
 	if err := s.limiter.Take(ctx, limit); err != nil {
 		return err
@@ -46,6 +49,9 @@ func (s *Service) WithMailedCode(
 	}
 	if !tenant.CodeSignIn.In(settings, req.Tenant) {
 		return SignedIn{}, errNoCodeSignIn
+	}
+	if err := s.checkLocalSignIn(ctx, req.Tenant, email); err != nil {
+		return SignedIn{}, err
 	}
 	p, err := s.userByEmail(ctx, req.Tenant, email)
 	if err != nil {

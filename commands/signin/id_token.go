@@ -22,7 +22,8 @@ var (
 	// ErrUnknownIdentity refuses a good ID token that belongs to no user, where none may be registered.
 	ErrUnknownIdentity = domain.Errorf(domain.CodeUnauthenticated, "no user belongs to this ID token; sign up first")
 
-	errUnverifiedEmail = domain.Errorf(domain.CodeConflict,
+	// ErrUnverifiedEmail refuses an ID token whose email is taken, and is not proven.
+	ErrUnverifiedEmail = domain.Errorf(domain.CodeConflict,
 		"a user with this email already exists, and the ID token does not say that the email is verified, "+
 			"or the email is outside its issuer's domains")
 )
@@ -39,35 +40,62 @@ func (s *Service) OutsideSessionID(tenantID string, token oidc.Identity) string 
 func (s *Service) WithIDToken(
 	ctx context.Context, req command.Request, token oidc.Identity, newcomer *user.Patch,
 ) (isNew bool, err error) {
-	a := idTokenSignIn{
-		Service:   s,
-		req:       req,
-		token:     token,
-		newcomer:  newcomer,
-		identity:  s.unique.Identity(req.Tenant, token.Issuer, token.Subject),
-		sessionID: s.OutsideSessionID(req.Tenant, token),
-	}
-	a.email, _ = user.ParseEmail(token.Email) // An address that we could not use counts as none.
-	if a.settings, err = s.directory.Settings(ctx, req.Tenant); err != nil {
+	a, err := s.newIDTokenSignIn(ctx, req, token, s.OutsideSessionID(req.Tenant, token), newcomer)
+	if err != nil {
 		return false, err
 	}
 	stored, err := a.loadSession(ctx)
 	if err != nil {
 		return false, err
 	}
+	signedIn, err := a.finish(ctx, session.KindOutside, stored)
+	return signedIn.IsNew, err
+}
+
+// WithIssuer starts a browser's session for an ID token that the code flow has just brought. Its user is found
+// as in WithIDToken, or registered if the tenant allows that.
+func (s *Service) WithIssuer(ctx context.Context, req command.Request, token oidc.Identity) (SignedIn, error) {
+	a, err := s.newIDTokenSignIn(ctx, req, token, req.Operation.ID.String(), &user.Patch{})
+	if err != nil {
+		return SignedIn{}, err
+	}
+	return a.finish(ctx, session.KindCookie, session.Session{})
+}
+
+func (s *Service) newIDTokenSignIn(
+	ctx context.Context, req command.Request, token oidc.Identity, sessionID string, newcomer *user.Patch,
+) (a idTokenSignIn, err error) {
+	a = idTokenSignIn{
+		Service:   s,
+		req:       req,
+		token:     token,
+		newcomer:  newcomer,
+		identity:  s.unique.Identity(req.Tenant, token.Issuer, token.Subject),
+		sessionID: sessionID,
+	}
+	a.email, _ = user.ParseEmail(token.Email) // An address that we could not use counts as none.
+	a.settings, err = s.directory.Settings(ctx, req.Tenant)
+	return a, err
+}
+
+func (a idTokenSignIn) finish(ctx context.Context, kind session.Kind, stored session.Session) (SignedIn, error) {
 	p, isNew, err := a.findUser(ctx)
 	if errors.Is(err, errIdentityTaken) || errors.Is(err, user.ErrEmailTaken) {
 		// An app sends its first requests concurrently, and another of them has registered the user.
 		p, isNew, err = a.findUser(ctx)
 	}
 	if err != nil {
-		return false, err
+		return SignedIn{}, err
 	}
-	_, err = s.signIn(ctx, req, p, a.attempt(p, stored, isNew))
-	return isNew, err
+	return a.signIn(ctx, a.req, p, a.attempt(p, kind, stored, isNew))
 }
 
-func (a idTokenSignIn) attempt(p userstream.Person, stored session.Session, isNew bool) attempt {
+// checkIssuer refuses an email that must sign in at another issuer.
+func (a idTokenSignIn) checkIssuer(email user.Email) error {
+	return a.settings.Trust.CheckSignInAt(a.token.TrustedAs.URL, string(email))
+}
+
+func (a idTokenSignIn) attempt(p userstream.Person, kind session.Kind, stored session.Session, isNew bool) attempt {
 	proof := session.NewProof(session.MethodFederated, a.token.AuthTime.UTC())
 	switch {
 	case stored.Proof.MultiFactor():
@@ -76,8 +104,11 @@ func (a idTokenSignIn) attempt(p userstream.Person, stored session.Session, isNe
 		proof = proof.WithFactor(session.MethodFederated, proof.At)
 	}
 	by := session.AuthType(cmp.Or(a.token.Provider, a.token.Issuer))
-	next := newAttempt(a.req, p, session.KindOutside, by, proof)
-	next.SessionID, next.StepUp, next.IsNew, next.byToken = a.sessionID, stored.Exists(), isNew, true
+	next := newAttempt(a.req, p, kind, by, proof)
+	next.IsNew, next.byToken = isNew, true
+	if kind == session.KindOutside {
+		next.SessionID, next.StepUp = a.sessionID, stored.Exists()
+	}
 	return next
 }
 
@@ -142,6 +173,9 @@ func (a idTokenSignIn) join(u user.User) ([]domain.Event, error) {
 	if err := u.Account.Standing.Status.CheckActive(); err != nil {
 		return nil, err
 	}
+	if err := a.checkIssuer(cmp.Or(u.Email, a.email)); err != nil {
+		return nil, err
+	}
 	switch {
 	case a.authenticatedBefore(u.SignIns.Time) && a.sessionID != u.SignIns.Spared:
 		return nil, session.ErrOver
@@ -164,6 +198,9 @@ func (a idTokenSignIn) registerUser(ctx context.Context) (userstream.Person, err
 	if a.newcomer == nil {
 		return userstream.Person{}, ErrUnknownIdentity
 	}
+	if err := a.checkIssuer(a.email); err != nil {
+		return userstream.Person{}, err
+	}
 	r := a.newRegistration(a.req)
 	var err error
 	r.anonymous = a.token.Provider == "anonymous" && a.email == ""
@@ -184,7 +221,7 @@ func (a idTokenSignIn) registerUser(ctx context.Context) (userstream.Person, err
 	r.created = user.Created{Email: a.email, EmailVerified: a.token.EmailVerified && a.email != "", Profile: profile}
 	result, err := a.register(ctx, a.req, r)
 	if errors.Is(err, user.ErrEmailTaken) && !a.token.EmailVerified {
-		err = errUnverifiedEmail
+		err = ErrUnverifiedEmail
 	}
 	return userstream.Person{ID: r.id, User: result.State}, err
 }

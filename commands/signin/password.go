@@ -17,6 +17,9 @@ import (
 func (s *Service) WithPassword(
 	ctx context.Context, req command.Request, login user.Login, typed user.Password, kind session.Kind,
 ) (SignedIn, error) {
+	if err := s.checkLocalSignIn(ctx, req.Tenant, user.Email(login)); err != nil {
+		return SignedIn{}, err
+	}
 	p, err := s.userByLogin(ctx, req.Tenant, login)
 	if err != nil {
 		return SignedIn{}, err

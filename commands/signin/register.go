@@ -69,6 +69,11 @@ func (s *Service) register(
 	if err := r.details.CheckSelfService(); err != nil {
 		return aggregate.Outcome[user.User]{}, err
 	}
+	if len(r.identities) == 0 {
+		if err := s.checkLocalSignIn(ctx, req.Tenant, r.created.Email); err != nil {
+			return aggregate.Outcome[user.User]{}, err
+		}
+	}
 	r.created.SelfRegistered, r.created.Memberships = true, user.NewMemberships()
 	_, chosen := r.details.Username.Get()
 	suffix := ""

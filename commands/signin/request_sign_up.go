@@ -17,6 +17,9 @@ func (s *Service) RequestSignUp(ctx context.Context, req command.Request, email 
 	if err != nil {
 		return err
 	}
+	if err := s.checkLocalSignIn(ctx, req.Tenant, email); err != nil {
+		return err
+	}
 	if err := s.checkEmailFree(ctx, req.Tenant, email); err != nil {
 		return err
 	}

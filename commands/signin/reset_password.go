@@ -13,6 +13,9 @@ import (
 
 // RequestPasswordReset mails a reset link, if the email is a user's. forApp picks the mobile app's letter and page.
 func (s *Service) RequestPasswordReset(ctx context.Context, req command.Request, email user.Email, forApp bool) error {
+	if err := s.checkLocalSignIn(ctx, req.Tenant, email); err != nil {
+		return err
+	}
 	kind := mail.ResetWeb
 	if forApp {
 		kind = mail.ResetApp

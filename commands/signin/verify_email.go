@@ -42,6 +42,11 @@ func (s *Service) verifyByLink(
 	if unchanged {
 		password = ""
 	}
+	if password != "" {
+		if err := s.checkLocalSignIn(ctx, grant.Tenant, grant.Email); err != nil {
+			return grant, result, err
+		}
+	}
 	result, err = s.useLink(ctx, req, grant, password, user.User.VerifyEmail)
 	return grant, result, err
 }

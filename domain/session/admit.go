@@ -1,6 +1,8 @@
 package session
 
 import (
+	"slices"
+
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
@@ -27,6 +29,9 @@ func Admit(id string, started Started, u user.User, settings tenant.Settings) (A
 	if err := u.Account.Standing.Status.CheckActive(); err != nil {
 		return Admission{}, err
 	}
+	if err := CheckMethod(started.Proof, u, settings); err != nil {
+		return Admission{}, err
+	}
 	switch {
 	case !u.AcceptsSession(id, started.UserRevision):
 		return Admission{}, ErrOver
@@ -34,6 +39,15 @@ func Admit(id string, started Started, u user.User, settings tenant.Settings) (A
 		return Admission{}, ErrFactorDue
 	}
 	return Admission{id: id, started: started}, nil
+}
+
+// CheckMethod refuses a proof that no issuer gave, if the user's email has a required issuer.
+// Which issuer gave a proof is checked where its ID token is taken.
+func CheckMethod(proof Proof, u user.User, settings tenant.Settings) error {
+	if slices.Contains(proof.Methods, MethodFederated) {
+		return nil
+	}
+	return settings.Trust.CheckLocalSignIn(string(u.Email))
 }
 
 // FactorDue reports whether a proof lacks a second factor that the user has, or that the tenant requires.

@@ -24,10 +24,14 @@ func (t Tenant) Configure(patch SettingsPatch) ([]domain.Event, error) {
 	for _, change := range patch {
 		change(&to)
 	}
+	to.Trust.Issuers = withSecretsOf(t.Settings.Trust.Issuers, to.Trust.Issuers)
 	if reflect.DeepEqual(to, t.Settings) {
 		return nil, nil
 	}
 	if err := to.Brand.checkChange(t.Settings.Brand); err != nil {
+		return nil, err
+	}
+	if err := checkButtons(to.Trust.Issuers); err != nil {
 		return nil, err
 	}
 	return []domain.Event{SettingsChanged{To: to}}, nil

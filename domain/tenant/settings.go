@@ -388,10 +388,14 @@ var (
 
 	Issuers = Value[[]Issuer]{
 		Info: Info{
-			Name: "issuers", Flag: "issuer", Placeholder: "URL,AUDIENCE[,JWKS_URL][,domain=DOMAIN...]",
+			Name: "issuers", Flag: "issuer", Placeholder: "URL,AUDIENCE[,JWKS_URL][,OPTION=VALUE...]",
 			Section: SectionOutsideSignIn, Label: "OpenID Connect issuers",
-			Help:    "Accept this OpenID Connect issuer's ID tokens. Its emails count as verified only in the given domains; * is any.",
-			Hint:    `An issuer can sign in as any user whose email is in its "domains". Its other emails count as unverified.`,
+			Help: "Accept this OpenID Connect issuer's ID tokens. Its emails count as verified only in each domain=DOMAIN; " +
+				"* is any. A button on the hosted pages needs name=NAME and secret-file=FILE, and for Apple team-id=ID and " +
+				"key-id=ID. With required=true, its domains sign in nowhere else.",
+			Hint: `An issuer can sign in as any user whose email is in its "domains". Its other emails count as unverified. ` +
+				`With "name" and "clientSecret" it is a button on the hosted pages; the secret is never shown again, and stays ` +
+				`if you leave it out. Apple also needs "teamId" and "keyId". With "required": true, its domains sign in nowhere else.`,
 			Example: `[{"issuer": "https://id.example.com", "audience": "my-app", "domains": ["example.com"]}]`,
 		},
 		Parse: ParseIssuers, MaxLength: maxIssuers,

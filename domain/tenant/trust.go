@@ -29,13 +29,22 @@ type Issuer struct {
 	KeysURL string `json:"keysUrl,omitzero"`
 	// Domains are those whose emails the issuer may call verified, as ParseDomains gives them.
 	Domains []string `json:"domains,omitempty"`
+
+	// Name is on the issuer's button in the hosted pages. The fields below are only for an issuer that has one.
+	Name string `json:"name,omitzero"`
+	// SealedSecret is the client secret, sealed under the master key, so that no read model shows it.
+	SealedSecret []byte   `json:"sealedSecret,omitempty"`
+	Apple        AppleKey `json:"apple,omitzero"`
+	// Required says that emails at the issuer's named domains sign in nowhere else.
+	Required bool `json:"required,omitzero"`
 }
 
 // VouchesFor reports whether the issuer is believed when it calls an email verified. A subdomain is another domain.
 func (i Issuer) VouchesFor(email string) bool {
-	if slices.Contains(i.Domains, AnyDomain) {
-		return true
-	}
+	return slices.Contains(i.Domains, AnyDomain) || i.listsDomainOf(email)
+}
+
+func (i Issuer) listsDomainOf(email string) bool {
 	// Users are found by the folded address, so that is the one whose domain counts.
 	email = domain.Fold(email)
 	at := strings.LastIndexByte(email, '@')

@@ -42,9 +42,7 @@ func (a API) getClient(r *rest.Request) (*rest.Response[tenantsettings.Client], 
 
 func (a API) readSettings(r *rest.Request, f *input.Fields) tenant.SettingsPatch {
 	f.Describe(schema.Named("ClientPatch"), schema.MergePatch, schema.Doc("A JSON merge patch: null restores a default."))
-	return tenantsettings.Read(f, func(file []byte) (tenant.ServiceAccount, error) {
-		return a.Commands.Tenants.SealServiceAccount(r.Tenant, file)
-	})
+	return tenantsettings.Read(f, a.Commands, r)
 }
 
 func (a API) patchClient(r *rest.Request, patch tenant.SettingsPatch) (*rest.Response[tenantsettings.Client], error) {

@@ -21,11 +21,8 @@ func (a API) editSettings(r *rest.Request) (dialog, error) {
 		head: top("Settings"), Intro: "Clear a field to restore its default. Changes reach every instance within a second.",
 		Sections: settingsSections(), Button: "Save changes", stored: stored,
 		save: func(body []byte) (rest.Reply, error) {
-			seal := func(file []byte) (tenant.ServiceAccount, error) {
-				return a.Commands.Tenants.SealServiceAccount(r.Tenant, file)
-			}
 			patch, err := input.Read(body, func(f *input.Fields) tenant.SettingsPatch {
-				return tenantsettings.Read(f, seal)
+				return tenantsettings.Read(f, a.Commands, r)
 			})
 			if err == nil {
 				_, _, err = a.Commands.Tenants.Configure(r.Context(), r.Command(), patch)

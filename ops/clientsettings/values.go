@@ -48,34 +48,6 @@ func (f *jsonFile) UnmarshalText(path []byte) error {
 
 func (f jsonFile) MarshalJSON() ([]byte, error) { return []byte(f), nil }
 
-type issuer struct {
-	URL      string   `json:"issuer"`
-	Audience string   `json:"audience"`
-	KeysURL  string   `json:"jwksUrl,omitzero"`
-	Domains  []string `json:"domains,omitempty"`
-}
-
-const domainOption = ",domain="
-
-func (i issuer) String() string {
-	endpoints := strings.TrimSuffix(i.URL+","+i.Audience+","+i.KeysURL, ",")
-	return strings.Join(append([]string{endpoints}, i.Domains...), domainOption)
-}
-
-// issuerFlag is an issuer as its String spells it.
-type issuerFlag issuer
-
-func (i *issuerFlag) UnmarshalText(flag []byte) error {
-	parts := strings.Split(string(flag), domainOption)
-	i.Domains = parts[1:]
-	var rest string
-	i.URL, rest, _ = strings.Cut(parts[0], ",")
-	if i.Audience, i.KeysURL, _ = strings.Cut(rest, ","); i.Audience == "" {
-		return errors.New("must be URL,AUDIENCE or URL,AUDIENCE,JWKS_URL, followed by any number of ,domain=DOMAIN")
-	}
-	return nil
-}
-
 const signsIn = "=signs-in"
 
 type accountType struct {

@@ -27,9 +27,10 @@ type Event struct {
 }
 
 // secrets lists, by event, the dotted paths in its payload that nobody is ever shown.
+// A path through a list applies to each item.
 var secrets = map[string][]string{
 	"tenant.key_issued":       {"secretHash"},
-	"tenant.settings_changed": {"to.trust.serviceAccount.sealed"},
+	"tenant.settings_changed": {"to.trust.serviceAccount.sealed", "to.trust.issuers.sealedSecret"},
 	"user.created":            {"passwordHash", "imported.fingerprint"},
 	"user.upgraded":           {"passwordHash"},
 	"user.password_changed":   {"hash"},
@@ -80,8 +81,14 @@ func AsObject[T any](value T) (object freeform.Object, _ error) {
 
 func remove(from map[string]any, path string) {
 	if first, rest, deeper := strings.Cut(path, "."); deeper {
-		inner, _ := from[first].(map[string]any)
-		remove(inner, rest)
+		items, isList := from[first].([]any)
+		if !isList {
+			items = []any{from[first]}
+		}
+		for _, item := range items {
+			inner, _ := item.(map[string]any)
+			remove(inner, rest)
+		}
 	} else {
 		delete(from, path)
 	}

@@ -20,6 +20,7 @@ var harmless = map[string][]string{
 	"tenant.key_issued":  {"keyId"},
 	"tenant.key_revoked": {"keyId"},
 	"tenant.settings_changed": {
+		"to.trust.issuers.apple.keyId",
 		"to.tokenLifetimeSeconds", "to.lifetimes.accessTokenSeconds", "to.trust.issuers.keysUrl", "to.site.passkeyDomain", "to.minPasswordLength",
 	},
 	"user.document_added":    {"upload.sha256"}, // of the user's own file
@@ -100,6 +101,9 @@ func plant(t *testing.T, event reflect.Value, path string) string {
 	object := strings.ReplaceAll(`{"device":"?","secret":"?","publicKey":"?"}`, "?", planted)
 	for _, value := range []string{`"` + planted + `"`, `["` + planted + `"]`, object} {
 		for _, step := range slices.Backward(strings.Split(path, ".")) {
+			if step == "issuers" {
+				value = `[{},` + value + `]`
+			}
 			value = `{"` + step + `":` + value + `}`
 		}
 		if json.Unmarshal([]byte(value), event.Interface()) == nil {

@@ -40,10 +40,11 @@ func (a *Authenticator) byIDToken(r *rest.Request, token string, register *user.
 	return isNew, setUser(r, me, err)
 }
 
-// hasNews reports whether a token outlives its session, owes a factor, or is the first to bring or to prove
-// the user's email.
+// hasNews reports whether a token outlives its session, owes a factor, is from the wrong issuer for its user,
+// or is the first to bring or to prove the user's email.
 func hasNews(identity oidc.Identity, me sessions.SignIn, settings tenant.Settings) bool {
 	return !me.Session.Live(time.Now()) || session.FactorDue(me.Session.Proof, me.User, settings) ||
+		settings.Trust.CheckSignInAt(identity.TrustedAs.URL, string(me.Email)) != nil ||
 		me.Email == "" && identity.Email != "" ||
 		identity.EmailVerified && !me.EmailVerified && me.Email != "" && me.Email.Same(user.Email(identity.Email))
 }

@@ -1,29 +1,34 @@
 package tenantsettings
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
 
+	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/locale"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
+	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
 
-// Read reads a change to a tenant's settings. seal encrypts the key file of a service account.
-func Read(f *input.Fields, seal func(file []byte) (tenant.ServiceAccount, error)) (patch tenant.SettingsPatch) {
+const maxSecretLength = 4096
+
+// Read reads a change to the settings of a request's tenant, and seals the secrets in it.
+func Read(f *input.Fields, services *commands.Services, r *rest.Request) (patch tenant.SettingsPatch) {
 	for _, setting := range tenant.AllSettings {
-		patch = append(patch, readSetting(f, setting, seal))
+		patch = append(patch, readSetting(f, setting, services, r))
 	}
 	return patch
 }
 
 func readSetting(
-	f *input.Fields, setting tenant.Setting, seal func(file []byte) (tenant.ServiceAccount, error),
+	f *input.Fields, setting tenant.Setting, services *commands.Services, r *rest.Request,
 ) tenant.SettingChange {
 	doc := schema.Doc(setting.Describe().Description())
 	switch s := setting.(type) {
@@ -37,6 +42,9 @@ func readSetting(
 	case tenant.RateLimit:
 		return s.Change(input.Int(f, s.Name, s.Parse, doc, schema.Min(0)))
 	case tenant.KeyFile:
+		seal := func(file []byte) (tenant.ServiceAccount, error) {
+			return services.Tenants.SealServiceAccount(r.Tenant, file)
+		}
 		return s.Change(input.Raw(f, s.Name, seal, doc))
 	case tenant.TextsSetting:
 		return mergeTexts(s, input.Raw(f, s.Name, parseTextsPatch, doc))
@@ -47,7 +55,8 @@ func readSetting(
 	case tenant.Value[[]account.Definition]:
 		return s.Change(input.Objects(f, s.Name, readAccountType, s.Parse, doc, limit(schema.MaxItems, s.MaxLength)))
 	case tenant.Value[[]tenant.Issuer]:
-		return s.Change(input.Objects(f, s.Name, readIssuer, s.Parse, doc, limit(schema.MaxItems, s.MaxLength)))
+		read := func(f *input.Fields) tenant.Issuer { return readIssuer(f, services, r) }
+		return s.Change(input.Objects(f, s.Name, read, s.Parse, doc, limit(schema.MaxItems, s.MaxLength)))
 	}
 	panic(fmt.Sprintf("no reader for a setting of type %T", setting))
 }
@@ -85,9 +94,9 @@ func readAccountType(f *input.Fields) account.Definition {
 	}
 }
 
-func readIssuer(f *input.Fields) tenant.Issuer {
+func readIssuer(f *input.Fields, services *commands.Services, r *rest.Request) tenant.Issuer {
 	f.Describe(schema.Named("Issuer"))
-	return tenant.Issuer{
+	issuer := tenant.Issuer{
 		URL: input.Required(f, "issuer", tenant.ParseIssuerURL,
 			schema.Doc("The iss of its ID tokens. "+
 				"For all directories of Entra ID, its /common/v2.0 or its template with {tenantid}.")),
@@ -96,5 +105,22 @@ func readIssuer(f *input.Fields) tenant.Issuer {
 		Domains: input.Texts(f, "domains", tenant.ParseDomains,
 			schema.MaxItems(100), schema.Doc("The email domains that it may vouch for, or * for any. "+
 				"Its other emails count as unverified.")).Value(),
+		Name: input.Text(f, "name", tenant.ParseLabel,
+			schema.Doc("Makes it a button on the hosted pages, which needs a clientSecret.")).Value(),
+		Apple: tenant.AppleKey{
+			TeamID: input.Text(f, "teamId", tenant.ParseAppleID, schema.Doc("For Apple: the developer team.")).Value(),
+			KeyID:  input.Text(f, "keyId", tenant.ParseAppleID, schema.Doc("For Apple: the key in clientSecret.")).Value(),
+		},
+		Required: input.Bool(f, "required", schema.Doc("Emails at its named domains sign in nowhere else.")).Value(),
 	}
+	seal := func(text string) ([]byte, error) {
+		secret, err := domain.ParseText(text, maxSecretLength)
+		if err != nil || secret == "" {
+			return nil, cmp.Or(err, errors.New("must not be empty"))
+		}
+		return services.Tenants.SealIssuerSecret(r.Tenant, issuer, secret)
+	}
+	issuer.SealedSecret = input.Text(f, "clientSecret", seal, schema.MaxLength(maxSecretLength),
+		schema.Doc("Never shown, and kept if it is left out. For Apple, the content of the .p8 file.")).Value()
+	return issuer
 }

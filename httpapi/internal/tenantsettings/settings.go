@@ -28,12 +28,23 @@ type ServiceAccount struct {
 	ClientEmail string `json:"clientEmail"`
 }
 
-// Issuer is a tenant.Issuer as the API spells it.
+// Issuer is a tenant.Issuer as the API spells it. Its secret is never shown.
 type Issuer struct {
 	URL      string   `json:"issuer"`
 	Audience string   `json:"audience"`
 	KeysURL  string   `json:"jwksUrl,omitzero"`
 	Domains  []string `json:"domains,omitempty"`
+	Name     string   `json:"name,omitzero"`
+	TeamID   string   `json:"teamId,omitzero"`
+	KeyID    string   `json:"keyId,omitzero"`
+	Required bool     `json:"required,omitzero"`
+}
+
+func showIssuer(i tenant.Issuer) Issuer {
+	return Issuer{
+		URL: i.URL, Audience: i.Audience, KeysURL: i.KeysURL, Domains: i.Domains,
+		Name: i.Name, TeamID: i.Apple.TeamID, KeyID: i.Apple.KeyID, Required: i.Required,
+	}
 }
 
 // Show returns the document of a tenant.
@@ -48,7 +59,7 @@ func init() { schema.Define[Client]("ClientSettings", schema.Like[fixedFields], 
 
 // addSettings describes each setting as it is read. One that shows even when it is unset is required.
 func addSettings(s *schema.Schema) {
-	read := input.Describe(func(f *input.Fields) tenant.SettingsPatch { return Read(f, nil) })
+	read := input.Describe(func(f *input.Fields) tenant.SettingsPatch { return Read(f, nil, nil) })
 	for i, setting := range tenant.AllSettings {
 		field := read.Properties[i]
 		if _, isKeyFile := setting.(tenant.KeyFile); isKeyFile {
@@ -108,7 +119,7 @@ func (c Client) value(setting tenant.Setting) (_ any, present bool) {
 	case tenant.Value[[]account.Definition]:
 		return list(s.In(c.Settings))
 	case tenant.Value[[]tenant.Issuer]:
-		return list(views.Each(s.In(c.Settings), func(i tenant.Issuer) Issuer { return Issuer(i) }))
+		return list(views.Each(s.In(c.Settings), showIssuer))
 	}
 	panic(fmt.Sprintf("no JSON for a setting of type %T", setting))
 }

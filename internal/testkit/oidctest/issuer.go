@@ -20,6 +20,7 @@ type Issuer struct {
 	server  *httptest.Server
 	down    atomic.Bool
 	fetches atomic.Int64
+	flow    codeFlow
 
 	mu   sync.Mutex
 	keys []signingKey // the last one signs
@@ -51,17 +52,21 @@ func Start(t testing.TB) *Issuer {
 	i := &Issuer{t: t, keys: []signingKey{{id: rand.Text(), key: firstKey()}}}
 	routes := http.NewServeMux()
 	routes.HandleFunc("GET /.well-known/openid-configuration", func(w http.ResponseWriter, _ *http.Request) {
-		i.send(w, map[string]string{"issuer": i.URL(), "jwks_uri": i.KeysURL()})
+		i.send(w, i.discovery(i.URL()))
 	})
 	for _, shared := range []string{"common", "organizations"} {
 		routes.HandleFunc("GET /"+shared+"/v2.0/.well-known/openid-configuration", func(w http.ResponseWriter, _ *http.Request) {
-			i.send(w, map[string]string{"issuer": i.DirectoryURL("{tenantid}"), "jwks_uri": i.KeysURL()})
+			i.send(w, i.discovery(i.DirectoryURL("{tenantid}")))
 		})
 	}
 	routes.HandleFunc("GET /keys", func(w http.ResponseWriter, _ *http.Request) {
 		i.fetches.Add(1)
 		i.send(w, map[string]any{"keys": i.published()})
 	})
+	i.flow.codes = map[string]grant{}
+	routes.HandleFunc("GET /authorize", i.authorize)
+	routes.HandleFunc("POST /token", i.token)
+	routes.HandleFunc("GET /userinfo", i.userInfo)
 	i.server = httptest.NewUnstartedServer(routes)
 	i.server.Start()
 	t.Cleanup(i.server.Close)

@@ -75,12 +75,20 @@ func discoveredKeysURL(issuerURL string, document []byte) (string, error) {
 	switch {
 	case json.Unmarshal(document, &found) != nil || found.KeysURL == "":
 		return "", errors.New("the discovery document has no jwks_uri")
-	case found.Issuer != issuerURL && found.Issuer != templateOf(issuerURL):
-		return "", fmt.Errorf("the discovery document is that of the issuer %.200q", found.Issuer)
 	case !strings.HasPrefix(found.KeysURL, "https://") && !strings.HasPrefix(issuerURL, "http://"):
 		return "", errors.New("the discovery document's jwks_uri does not use https")
 	}
+	if err := checkDiscoveredIssuer(issuerURL, found.Issuer); err != nil {
+		return "", err
+	}
 	return found.KeysURL, nil
+}
+
+func checkDiscoveredIssuer(issuerURL, found string) error {
+	if found != issuerURL && found != templateOf(issuerURL) {
+		return fmt.Errorf("the discovery document is that of the issuer %.200q", found)
+	}
+	return nil
 }
 
 func get(ctx context.Context, client *http.Client, url string) ([]byte, http.Header, error) {
@@ -88,6 +96,11 @@ func get(ctx context.Context, client *http.Client, url string) ([]byte, http.Hea
 	if err != nil {
 		return nil, nil, err
 	}
+	return send(client, request)
+}
+
+func send(client *http.Client, request *http.Request) ([]byte, http.Header, error) {
+	url := request.URL
 	reply, err := client.Do(request)
 	if err != nil {
 		return nil, nil, err

@@ -1,5 +1,5 @@
 // Package oidc checks the ID tokens of outside issuers: Firebase, or any that speaks OpenID Connect.
-// It also signs Firebase's custom tokens.
+// It also gets such tokens by the code flow, and signs Firebase's custom tokens.
 package oidc
 
 import (

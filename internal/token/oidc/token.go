@@ -56,6 +56,7 @@ type claims struct {
 	jwt.RegisteredClaims
 	AuthTime      *jwt.NumericDate `json:"auth_time"`
 	Party         text             `json:"azp"`
+	Nonce         text             `json:"nonce"`
 	Email         text             `json:"email"`
 	EmailVerified jsontext.Value   `json:"email_verified"`
 	Name          text             `json:"name"`

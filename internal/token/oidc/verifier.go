@@ -43,6 +43,8 @@ type Verifier struct {
 	now      func() time.Time
 	keys     *cache.Cache[Issuer, *keyCache]
 	verified *cache.Cache[string, verifiedToken]
+	// discovered is by the issuer's URL.
+	discovered *cache.Cache[string, discovery]
 }
 
 type verifiedToken struct {
@@ -53,9 +55,10 @@ type verifiedToken struct {
 // NewVerifier returns a Verifier that knows no keys yet.
 func NewVerifier() *Verifier {
 	return &Verifier{
-		client: newClient(),
-		now:    time.Now,
-		keys:   cache.New(cache.Options[Issuer, *keyCache]{MaxWeight: maxIssuers}),
+		client:     newClient(),
+		now:        time.Now,
+		keys:       cache.New(cache.Options[Issuer, *keyCache]{MaxWeight: maxIssuers}),
+		discovered: cache.New(cache.Options[string, discovery]{MaxWeight: maxIssuers}),
 		verified: cache.New(cache.Options[string, verifiedToken]{
 			MaxWeight: maxCachedBytes, Weigh: func(token string, _ verifiedToken) uint32 { return uint32(len(token)) },
 		}),

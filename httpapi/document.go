@@ -24,7 +24,7 @@ func init() { documentJSON = sync.OnceValues(func() ([]byte, error) { return des
 // describe makes the document from routes that have no dependencies, and are never served.
 func describe() *openapi.Document {
 	d := &openapi.Document{Description: description, Tags: tags}
-	for _, s := range apiSurfaces(Config{}, nil) {
+	for _, s := range apiSurfaces(Config{}, nil, nil) {
 		d.Add(openapi.Surface{Routes: s.routes, Envelope: s.envelope})
 	}
 	direct := append(serviceRoutes(Config{}), metricsRoute(nil))

@@ -3,6 +3,7 @@ package httpapi
 import (
 	"net/http"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/getkin/kin-openapi/openapi3"
@@ -10,9 +11,11 @@ import (
 	"github.com/gorilla/mux"
 
 	"github.com/rollbook/rollbook/httpapi/console"
+	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/openapi"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
+	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
@@ -65,10 +68,13 @@ func TestNoRouteIsMountedOutsideTheDocument(t *testing.T) {
 	for _, o := range describe().Operations {
 		documented = append(documented, o.Route.Method+" "+o.Route.Path)
 	}
-	router := newRouter(Config{Health: struct{ Health }{}}, nil)
+	master, err := masterkey.Parse(masterkey.Generate())
+	expect.NoError(t, err)
+	router := newRouter(Config{Health: struct{ Health }{}, Master: master}, nil)
 	expect.NoError(t, router.Walk(func(route *mux.Route, _ *mux.Router, _ []*mux.Route) error {
 		path, err := route.GetPathTemplate()
-		if err != nil || console.Covers(path) { // The console's pages are no API, and have an access table of their own.
+		// The console's pages and the hosted ones are no API, and their access is tested apart.
+		if err != nil || console.Covers(path) || strings.HasPrefix(path, hosted.Prefix) {
 			return err
 		}
 		methods, err := route.GetMethods()

@@ -20,6 +20,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/auth"
 	"github.com/rollbook/rollbook/httpapi/console"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
+	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/limits"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/mobile"
@@ -94,14 +95,14 @@ func (s surface) envelopeFor(r *http.Request) rest.Envelope {
 }
 
 // apiSurfaces lists the busiest first, as routes are tried in order.
-func apiSurfaces(c Config, a *authn.Authenticator) []surface {
+func apiSurfaces(c Config, a *authn.Authenticator, site *hosted.Site) []surface {
 	var (
 		partnerAPI  = partner.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
 		authAPI     = auth.API{Commands: c.Commands, Auth: a}
 		webAPI      = web.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
 		mobileAPI   = mobile.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
 		accountsAPI = accounts.API{Commands: c.Commands, Queries: c.Queries, Auth: a}
-		pagesAPI    = pages.API{Commands: c.Commands, Queries: c.Queries}
+		pagesAPI    = pages.API{Commands: c.Commands, Queries: c.Queries, Site: site}
 		scimAPI     = scim.API{Commands: c.Commands, Queries: c.Queries, Auth: a, PublicURL: c.PublicURL}
 		adminAPI    = admin.API{
 			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens,
@@ -118,6 +119,14 @@ func apiSurfaces(c Config, a *authn.Authenticator) []surface {
 		{[]string{scim.Prefix}, scim.Envelope, scimAPI.Routes()},
 		{[]string{admin.Prefix}, rest.PlainEnvelope, adminAPI.Routes()},
 	}
+}
+
+// hostedSurface is for browsers, and so is not in the OpenAPI document.
+func hostedSurface(c Config, site *hosted.Site) surface {
+	signIn := pages.API{Commands: c.Commands, Queries: c.Queries, Site: site}
+	return surface{[]string{hosted.Prefix}, pages.Envelope, slices.Concat(
+		signIn.HostedRoutes(),
+	)}
 }
 
 // consoleSurface is no API, and so is not in the OpenAPI document.
@@ -139,7 +148,11 @@ func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 		Idempotency: c.Idempotency, Serving: c.Health.Serving, Stopping: c.Stopping, Proxies: c.Proxies,
 		BasePath: c.PublicURL.EscapedPath(), Limits: limits.New(c.QueryConnections),
 	})
-	all := append(apiSurfaces(c, authenticator), consoleSurface(c, authenticator))
+	site := hosted.New(hosted.Config{
+		Commands: c.Commands, Queries: c.Queries, Auth: authenticator, Idempotency: c.Idempotency,
+		Master: c.Master, PublicURL: c.PublicURL,
+	})
+	all := append(apiSurfaces(c, authenticator, site), hostedSurface(c, site), consoleSurface(c, authenticator))
 	for _, s := range all {
 		server.Mount(router, s.envelope, s.routes)
 	}

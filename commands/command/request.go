@@ -27,6 +27,10 @@ type Request struct {
 	App string
 	// Upgrading is the anonymous user, if any, whose credential came with a sign-up.
 	Upgrading domain.Caller
+	// Renewing is the user, if any, whom the browser is signed in as. If they sign in again, they keep that session.
+	Renewing domain.Caller
+	// Continue, unless empty, goes with a mailed link, which then leads to our own page. See signin.Recipient.
+	Continue string
 }
 
 // Step returns the request for a step that is safe to repeat, so that only the deciding one records the operation.

@@ -15,8 +15,8 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
-// challengeLifetime leaves time to install an authenticator app.
-const challengeLifetime = 15 * time.Minute
+// ChallengeLifetime leaves time to install an authenticator app.
+const ChallengeLifetime = 15 * time.Minute
 
 // ErrBadMFAToken refuses an mfa_token that cannot finish a sign-in.
 var ErrBadMFAToken = domain.Errorf(domain.CodeUnauthenticated,
@@ -32,7 +32,7 @@ type mfaToken struct {
 // challenge returns the refusal of an attempt that has yet to pass a factor, or to enrol one.
 func (s *Service) challenge(req command.Request, p userstream.Person, a attempt) error {
 	a.Device, a.SecretHash = session.Device{}, ""
-	plain, err := json.Marshal(mfaToken{Tenant: req.Tenant, Expires: s.clock.Now().Add(challengeLifetime), Attempt: a})
+	plain, err := json.Marshal(mfaToken{Tenant: req.Tenant, Expires: s.clock.Now().Add(ChallengeLifetime), Attempt: a})
 	if err != nil {
 		return fmt.Errorf("encode an mfa_token: %w", err)
 	}

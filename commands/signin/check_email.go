@@ -21,7 +21,7 @@ func (s *Service) IsEmailVerified(ctx context.Context, req command.Request, emai
 			return false, err
 		}
 		// The counter is not that of sign-ups, so that an app which polls does not use those up.
-		limit := s.limiter.Limit(req, settings.Limits.SignUps(), "email checks from this address", network(req.Address))
+		limit := s.limiter.Limit(req, settings.Limits.SignUps(), "email checks from this address", Network(req.Address))
 		if err := s.limiter.Take(ctx, limit); err != nil || !settings.AllowsSignUp(req.Tenant) {
 			return false, err
 		}

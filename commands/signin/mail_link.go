@@ -37,6 +37,7 @@ func newGrant(req command.Request, to userstream.Person) onetime.Grant {
 		Email:    to.Email,
 		Revision: to.Revision,
 		New:      !to.Exists(),
+		Continue: req.Continue,
 	}
 }
 
@@ -57,7 +58,11 @@ func (s *Service) mailGrant(
 	if err != nil {
 		return err
 	}
-	if letter.Link, err = s.links.Link(settings.Site, kind, token); err != nil {
+	site := settings.Site
+	if grant.Continue != "" {
+		site = tenant.Site{} // The tenant's own pages could not continue.
+	}
+	if letter.Link, err = s.links.Link(site, kind, token); err != nil {
 		return err
 	}
 	if kind == mail.VerifyEmail && to.Unproven {

@@ -150,6 +150,6 @@ func (s *Service) throttleChallenges(ctx context.Context, req command.Request) (
 	if err != nil {
 		return settings, err
 	}
-	limit := s.limiter.Limit(req, challengesPerAddress, "passkey challenges for this address", network(req.Address))
+	limit := s.limiter.Limit(req, challengesPerAddress, "passkey challenges for this address", Network(req.Address))
 	return settings, s.limiter.Take(ctx, limit)
 }

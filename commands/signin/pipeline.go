@@ -51,12 +51,18 @@ type attempt struct {
 func newAttempt(
 	req command.Request, p userstream.Person, kind session.Kind, by session.AuthType, proof session.Proof,
 ) attempt {
-	return attempt{
+	a := attempt{
 		SessionID: req.Operation.ID.String(),
 		Started: session.Started{
 			UserID: p.ID, UserRevision: p.Revision, Kind: kind, AuthType: by, Proof: proof, App: req.App,
 		},
 	}
+	// Apps hang on the browser's session, so a new one would sign them out, or leave them behind at the next sign-out.
+	held := req.Renewing
+	if kind == session.KindCookie && held.Is(req.Tenant, p.ID) && p.AcceptsSession(held.Session, held.SessionRevision) {
+		a.SessionID, a.StepUp = held.Session, true
+	}
+	return a
 }
 
 // stepUp is for the caller's own session.

@@ -24,7 +24,7 @@ func (s *Service) sourceHash(req command.Request, p userstream.Person, kind, sou
 }
 
 func (s *Service) addressHash(req command.Request, p userstream.Person) string {
-	return s.sourceHash(req, p, "known address", network(req.Address))
+	return s.sourceHash(req, p, "known address", Network(req.Address))
 }
 
 // rememberAddress follows a sign-in that has succeeded, which a failure here must not undo. The next one tries again.

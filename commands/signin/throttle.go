@@ -15,8 +15,8 @@ import (
 
 var errNoSignUp = domain.Errorf(domain.CodeForbidden, "this client does not let people sign themselves up")
 
-// network returns what counts as one address. A single IPv6 subscriber has a whole /64.
-func network(address netip.Addr) string {
+// Network returns what counts as one address. A single IPv6 subscriber has a whole /64.
+func Network(address netip.Addr) string {
 	if prefix, err := address.Prefix(64); err == nil && address.Is6() {
 		return prefix.String()
 	}
@@ -29,7 +29,7 @@ func (s *Service) throttleUnauthenticated(ctx context.Context, req command.Reque
 	if err != nil {
 		return settings, err
 	}
-	limit := s.limiter.Limit(req, settings.Limits.SignUps(), "requests from this address", network(req.Address))
+	limit := s.limiter.Limit(req, settings.Limits.SignUps(), "requests from this address", Network(req.Address))
 	return settings, s.limiter.Take(ctx, limit)
 }
 
@@ -64,7 +64,7 @@ func (s *Service) failureLimits(
 	}
 	return []ratelimit.Limit{
 		s.accountFailures(req, perAccount, subject),
-		s.limiter.Limit(req, perAddress, "failed sign-ins from this address", network(req.Address)),
+		s.limiter.Limit(req, perAddress, "failed sign-ins from this address", Network(req.Address)),
 	}, err
 }
 

@@ -17,7 +17,7 @@ type Started struct {
 	App string `json:"app,omitzero"`
 }
 
-// Proven replaces a session's proof, after it has passed a factor.
+// Proven replaces a session's proof, after it has passed a factor or its user has signed in again.
 type Proven struct {
 	Proof Proof `json:"proof"`
 }

@@ -48,7 +48,7 @@ func (p Proof) MultiFactor() bool { return slices.Contains(p.Methods, MethodMult
 // Recent reports whether the proof is at most RecentProof old.
 func (p Proof) Recent(now time.Time) bool { return now.Sub(p.At) <= RecentProof }
 
-// improves reports whether the proof has a factor that another lacks, or passed one later.
+// improves reports whether the proof has a factor that another lacks, or is later.
 func (p Proof) improves(other Proof) bool {
-	return p.MultiFactor() && (!other.MultiFactor() || p.At.After(other.At))
+	return p.MultiFactor() && !other.MultiFactor() || p.At.After(other.At)
 }

@@ -81,7 +81,7 @@ func TestNoRouteGivesASessionWhileAFactorIsDue(t *testing.T) {
 	for _, known := range []string{
 		kit.AuthAPI + "/login", kit.AuthAPI + "/custom-token", kit.AuthAPI + "/complete-signup", kit.AuthAPI + "/signup",
 		kit.AuthAPI + "/token/refresh", kit.MobileAPI + "/user/login", kit.MobileAPI + "/user/{userId}/authorise",
-		"/api/auth/session", "/link/join",
+		"/api/auth/session",
 	} {
 		if !slices.Contains(giving, "POST "+known) {
 			t.Errorf("the walk did not see %s give a session", known)

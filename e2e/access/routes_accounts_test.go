@@ -30,8 +30,7 @@ func init() {
 		"GET /account/memberships": {signedIn, 200, ""},
 
 		"POST /account/invitations/accept": {signedIn, 400, kit.Object("token", "unknown")},
-		"GET /link/join":                   {everyone, 200, "token={joinToken}"},
-		"POST /link/join":                  {everyone, 200, "token={joinToken}&password=" + kit.Password},
+		"GET /link/join":                   {everyone, 303, "token={joinToken}"},
 
 		"GET " + accounts:                                             {readers, 200, ""},
 		"POST " + accounts:                                            {writers, 201, kit.Object("ownerId", "{userId}")},

@@ -98,26 +98,32 @@ func TestTheInvitationsPageSignsInOrUp(t *testing.T) {
 	tn := kit.NewTenant(t, rig.Shared(t))
 	owner, known, newcomer := tn.NewPerson(), tn.NewPerson(), kit.NewEmail()
 	org := owner.OpenOrg()
-	send := func(token, fields string) *api.Reply {
-		return tn.Visitor().Post("/link/join", "token="+token+"&"+fields)
+	b := tn.NewBrowser()
+	open := func(token string) kit.HostedPage {
+		return b.Open(tn.Site.Instance(0).URL() + "/link/join?token=" + token)
 	}
 
 	token := owner.Invite(org, known.Email, "admin")
-	shows(t, tn.Visitor().Get("/link/join?token="+token).Want(200), "Sign in and join")
-	shows(t, send(token, "password=not+the+right+one").Want(400), "The password is wrong")
-	shows(t, send(token, "forgot=").Want(200), "open the invitation again")
-	kit.Mentions(t, tn.LastMail(known.Email), "/link/reset-password")
+	b.SignIn(owner.Email, kit.Password)
+	b.Send(kit.HostedForm{Action: "/join?token=" + token}).At("/sign-in")
+	page := open(token).Shows(200, "as an admin", "Sign in to accept").Follow("Sign in")
+	page.Submit("Sign in", "password", "not the right one").Shows(400, "password is wrong")
+	page = page.Submit("Sign in", "password", kit.Password).At("/join")
 	tn.HasAccess(org, owner.ID, "owner")
-	shows(t, send(token, "password="+kit.Password).Want(200), "You have joined")
-	shows(t, send(token, "password="+kit.Password).Want(400), "no longer works")
+	for range 2 {
+		page.Submit("Join").Shows(200, "You have joined")
+	}
+	open(token).Shows(400, "no longer works")
 
 	token = owner.Invite(org, newcomer, "member")
-	shows(t, send(token, "password="+kit.Password).Want(403), "cannot sign themselves up")
+	kit.NewTenant(t, tn.Site).NewBrowser().Open("/join?token="+token).Shows(400, "no longer works")
+	open(token).Shows(403, "cannot sign themselves up")
 	tn.AllowSignUp()
-	shows(t, tn.Visitor().Get("/link/join?token="+token).Want(200), "Sign up and join")
-	send(token, "password=short").Want(400)
-	kit.Mentions(t, string(send(token, "password=password123").Want(400).Body), "too common")
-	shows(t, send(token, "password="+kit.Password).Want(200), "You have joined")
+	page = open(token)
+	page.Submit("Sign up and join", "password", "short").Shows(400)
+	page.Submit("Sign up and join", "password", "password123").Shows(400, "too common")
+	page.Submit("Sign up and join", "password", kit.Password).Shows(200, "You have joined")
+	b.Open("/sign-in").Shows(200, "signed in as "+newcomer)
 	joined := tn.SignedIn(tn.Login(newcomer, kit.Password).Want(200))
 	tn.HasAccess(org, owner.ID, "owner", known.ID, "admin", joined.ID, "member")
 }

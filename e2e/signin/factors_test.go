@@ -4,7 +4,6 @@ import (
 	"encoding/base64"
 	"net/url"
 	"os/exec"
-	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -201,25 +200,20 @@ func TestTheInvitationPageAsksForAFactor(t *testing.T) {
 	org, app := owner.OpenOrg(), enrolled.EnrolTOTP()
 	links := []string{owner.Invite(org, enrolled.Email, "member"), owner.Invite(org, bare.Email, "admin")}
 	tn.Configure(`{"mfa":"required"}`)
-	secondForm := func(link string) url.Values {
-		page := tn.Visitor().Post("/link/join", "token="+link+"&password="+kit.Password).Want(200)
-		form := url.Values{}
-		for _, m := range regexp.MustCompile(`"hidden" name="(\w+)" value="([^"]+)"`).FindAllStringSubmatch(string(page.Body), -1) {
-			form.Set(m[1], m[2])
-		}
-		return form
+	signIn := func(link string) kit.HostedPage {
+		return tn.NewBrowser().Open("/join?token="+link).Follow("Sign in").Submit("Sign in", "password", kit.Password)
 	}
-	form := secondForm(links[0])
-	tn.Visitor().Post("/link/join", form.Encode()+"&code=1").Want(400)
+	page := signIn(links[0])
+	page.Submit("Continue", "code", "1").Shows(400)
 	tn.HasAccess(org, owner.ID, "owner")
-	tn.Visitor().Post("/link/join", form.Encode()+"&code="+app.Code(1)).Want(200)
+	page.Submit("Continue", "code", app.Code(1)).Submit("Join").Shows(200)
 
-	form = secondForm(links[1])
-	form.Set("code", kit.Authenticator{Tn: tn, Secret: form.Get("secret")}.Code(0))
-	joined := tn.Visitor().Post("/link/join", form.Encode()).Want(200)
+	page = signIn(links[1]).Submit("Use an authenticator app")
+	page = page.Submit("Continue", "code", kit.Authenticator{Tn: tn, Secret: page.All(`<li>(\w+)</li>`)[0]}.Code(0))
+	page.Follow("Continue").Submit("Join").Shows(200)
 	tn.HasAccess(org, owner.ID, "owner", enrolled.ID, "member", bare.ID, "admin")
 
-	code := regexp.MustCompile(`<li>([\w-]+)</li>`).FindStringSubmatch(string(joined.Body))[1]
+	code := page.All(`<li>([\w-]+)</li>`)[0]
 	token := tn.PassFactor(challenge(tn, bare.Email), code).Want(200).Text("access_token")
 	kit.Same(t, "the roles", `{"`+org+`":"admin"}`, claim(t, token, "organizations"))
 	kit.Same(t, "the client and the email", `"`+tn.ID+`""`+bare.Email+`"`, claim(t, token, "client_id")+claim(t, token, "email"))

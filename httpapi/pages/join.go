@@ -3,96 +3,108 @@ package pages
 import (
 	"errors"
 	"net/url"
+	"time"
 
 	"github.com/rollbook/rollbook/commands/accounts"
 	"github.com/rollbook/rollbook/commands/command"
-	"github.com/rollbook/rollbook/commands/signin"
-	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/locale"
 	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
-// invitation is what the page of an invitation's link knows.
+// invitation is what the page of an invitation knows.
 type invitation struct {
 	accounts.InvitationInfo
 	token string
-	isNew bool
+	// isNew says that the invitee has no user yet, and signedIn that the browser is signed in as theirs.
+	isNew, signedIn bool
 	// minPassword is the fewest characters of a new user's password.
 	minPassword int
 }
 
-func (a API) checkInvitation(r *rest.Request, token string) (i invitation, err error) {
-	i.token = token
-	if i.InvitationInfo, err = a.Commands.Accounts.CheckInvitation(r.Context(), token); err != nil {
+func joinAddress(token string) string { return joinPath + "?token=" + url.QueryEscape(token) }
+
+// openInvitation leads from the mailed link to the issuer's path, which alone gets the browser's session.
+func (a API) openInvitation(r *rest.Request) (rest.Reply, error) {
+	token, _ := readForm(r)
+	info, err := a.Commands.Accounts.CheckInvitation(r.Context(), token)
+	return hosted.Redirect(a.Site.Path(info.Tenant, joinAddress(token))), err
+}
+
+// checkInvitation also gives the visit a flow that comes back to the invitation.
+func (a API) checkInvitation(v *hosted.Visit) (i invitation, err error) {
+	i.token, _ = readForm(v.Request)
+	if i.InvitationInfo, err = a.Commands.Accounts.CheckInvitation(v.Context(), i.token); err != nil {
 		return i, err
 	}
-	if i.minPassword, err = a.Commands.SignIn.MinPasswordLength(r.Context(), i.Tenant); err != nil {
+	if i.Tenant != v.Tenant {
+		return i, account.ErrBadInvitation
+	}
+	v.Flow = hosted.Flow{Tenant: v.Tenant, Continue: joinAddress(i.token), LoginHint: string(i.Email), After: time.Now()}
+	if v.Flow.Languages, err = a.Commands.SignIn.LanguagesOf(v.Context(), i.Tenant, i.Email); err != nil {
 		return i, err
 	}
-	i.isNew, err = a.Commands.SignIn.InviteeIsNew(r.Context(), i.Tenant, i.Email)
+	i.signedIn, i.minPassword = v.Me != nil && v.Me.HasEmail(i.Email), tenant.MinPasswordLength.In(v.Settings)
+	i.isNew, err = a.Commands.SignIn.InviteeIsNew(v.Context(), i.Tenant, i.Email)
 	return i, err
 }
 
-func (a API) showJoin(r *rest.Request) (page.Page, error) {
-	token, _ := readForm(r)
-	i, err := a.checkInvitation(r, token)
-	return joinForm(i), err
+func (a API) showJoin(v *hosted.Visit) (rest.Reply, error) {
+	i, err := a.checkInvitation(v)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	return v.Show(screenOf(v).join(i))
 }
 
-func (a API) join(r *rest.Request) (page.Page, error) {
-	token, typed := readForm(r)
-	i, err := a.checkInvitation(r, token)
+func (a API) join(v *hosted.Visit) (rest.Reply, error) {
+	i, err := a.checkInvitation(v)
+	switch {
+	case err != nil:
+		return rest.Reply{}, err
+	case i.signedIn:
+		return v.Audience().Reply(joinedPage(i)), a.accept(v, v.Command(), i)
+	case i.isNew:
+		return a.signUpAndJoin(v, i)
+	}
+	return hosted.Redirect(v.Href(hosted.SignInPath)), nil
+}
+
+func (a API) signUpAndJoin(v *hosted.Visit, i invitation) (rest.Reply, error) {
+	req, typed := v.SignInCommand(), v.Sent.Get("password")
+	err := a.Commands.SignIn.SignUpInvitee(v.Context(), req, i.Email, user.Password(typed))
+	if problem := passwordProblem(err, typed, i.minPassword); problem != "" {
+		return v.Show(screenOf(v).join(i).Refusing("password", problem))
+	}
 	if err != nil {
-		return page.Page{}, err
-	}
-	req := r.Command()
-	req.Tenant = i.Tenant
-	sent, _ := url.ParseQuery(string(r.Content))
-	if sent.Has("mfa_token") {
-		return a.joinWithFactor(r, req, i, sent)
-	}
-	if sent.Has("forgot") {
-		err := a.Commands.SignIn.RequestPasswordReset(r.Context(), req, i.Email, false)
-		return joinAfterResetPage(i.Email), err
-	}
-	if i.isNew {
-		err := a.Commands.SignIn.SignUpInvitee(r.Context(), req, i.Email, user.Password(typed))
-		if problem := passwordProblem(err, typed, i.minPassword); problem != "" {
-			return joinForm(i).Refusing("password", problem), nil
-		}
-		if err != nil {
-			return page.Page{}, err
-		}
+		return rest.Reply{}, err
 	}
 	signedIn, err := a.Commands.SignIn.WithPassword(
-		r.Context(), req, user.Login(i.Email), user.Password(typed), session.KindBearer)
-	switch due := domain.ChallengeOf(err); {
-	case due != nil:
-		return a.askForFactor(r, req, i, due)
-	case errors.Is(err, user.ErrBadPassword):
-		i.isNew = false
-		return joinForm(i).Refusing("password", "error.password.wrong"), nil
-	case err != nil:
-		return page.Page{}, err
+		v.Context(), req, user.Login(i.Email), user.Password(typed), session.KindCookie)
+	if errors.Is(err, user.ErrBadPassword) { // The address was registered just now, with another password.
+		return hosted.Redirect(v.Href(hosted.SignInPath)), nil
 	}
-	return joinedPage(i), a.accept(r, req, i, signedIn)
+	if err != nil {
+		return v.Finish(signedIn, err)
+	}
+	req = req.As(signedIn.UserID).Step()
+	req.Caller.Session, req.Caller.SessionRevision = signedIn.SessionID, signedIn.Session.UserRevision
+	if err := a.accept(v, req, i); err != nil {
+		return rest.Reply{}, err
+	}
+	return v.WithSession(v.Audience().Reply(joinedPage(i)), signedIn)
 }
 
-// accept ends the session that it is given, as the page gives nobody its token.
-func (a API) accept(r *rest.Request, req command.Request, i invitation, signedIn signin.SignedIn) error {
-	signIn, sessionID := a.Commands.SignIn, signedIn.SessionID
-	req = req.As(signedIn.UserID).Step()
-	req.Caller.Session, req.Caller.SessionRevision = sessionID, signedIn.Session.UserRevision
-	// If this fails, the session is unused until it expires.
-	defer func() { _, _ = signIn.EndSession(r.Context(), req.Step(), signedIn.UserID, sessionID) }()
-
-	if err := signIn.VerifyInvitee(r.Context(), req, i.Email); err != nil {
+func (a API) accept(v *hosted.Visit, req command.Request, i invitation) error {
+	if err := a.Commands.SignIn.VerifyInvitee(v.Context(), req, i.Email); err != nil {
 		return err
 	}
-	_, err := a.Commands.Accounts.AcceptInvitation(r.Context(), req, i.token)
+	_, err := a.Commands.Accounts.AcceptInvitation(v.Context(), req, i.token)
 	return err
 }
 
@@ -104,24 +116,20 @@ func (i invitation) page(title locale.Key, sentences ...locale.Key) page.Page {
 	return page.Page{Title: title, Text: sentences, Values: locale.Values{"organisation": i.Organisation}}
 }
 
-func joinForm(i invitation) page.Page {
-	role := locale.Key("page.join.as-" + i.Role)
-	if i.isNew {
-		p := i.page("page.join.title", role, "page.join.sign-up")
-		p.Form = linkForm(i.Email, i.token, "page.join.sign-up-button")
-		return withNewPassword(p, i.minPassword)
+func (s screen) join(i invitation) page.Page {
+	p := i.page("page.join.title", locale.Key("page.join.as-"+i.Role))
+	switch {
+	case i.signedIn:
+		p.Form = linkForm(i.Email, i.token, "page.join.button")
+	case i.isNew:
+		p.Text, p.Form = append(p.Text, "page.join.sign-up"), linkForm(i.Email, i.token, "page.join.sign-up-button")
+		p.Links = []page.Link{{Href: s.href(hosted.SignInPath), Label: "page.join.other-way"}}
+		p = withNewPassword(p, i.minPassword)
+	default:
+		p.Text = append(p.Text, "page.join.sign-in")
+		p.Links = []page.Link{{Href: s.href(hosted.SignInPath), Label: "page.sign-in.button", Button: true}}
 	}
-	p := i.page("page.join.title", role, "page.join.sign-in")
-	password := page.Field{Name: "password", Type: "password", Label: "field.password", Autocomplete: "current-password"}
-	p.Form = linkForm(i.Email, i.token, "page.join.sign-in-button", password)
-	p.Form.Alternatives = []page.Alternative{{Name: "forgot", Label: "page.join.forgot"}}
 	return p
 }
 
 func joinedPage(i invitation) page.Page { return i.page("page.joined.title", "page.joined.text") }
-
-func joinAfterResetPage(email user.Email) page.Page {
-	p := resetSentPage(email)
-	p.Note = "page.join.after-reset"
-	return p
-}

@@ -1,4 +1,4 @@
-// Package pages serves the small pages that mailed links lead to, so that the flows work with no front end.
+// Package pages serves the pages on which users sign in and up, and those that mailed links lead to.
 // Opening a link only shows a form; it is sending the form that uses the link up.
 package pages
 
@@ -11,6 +11,7 @@ import (
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
@@ -19,16 +20,17 @@ import (
 	"github.com/rollbook/rollbook/readapi"
 )
 
-// API is the surface of the link pages.
+// API is the surface of the pages.
 type API struct {
 	Commands *commands.Services
 	Queries  *readapi.Queries
+	Site *hosted.Site
 }
 
-// Routes lists the surface's routes. The token, not the path, tells a sign-up from a verification,
+// Routes lists the pages of mailed links. The token, not the path, tells a sign-up from a verification,
 // so that no verification link leads to a form that sets a password.
 func (a API) Routes() []rest.Route {
-	verifyLink, resetLink := a.linkFor(onetime.VerifyEmail), a.linkFor(onetime.ResetPassword)
+	const verifyLink, resetLink = onetime.VerifyEmail, onetime.ResetPassword
 	routes := []rest.Route{
 		{
 			ID: "showSignUpPage", Method: http.MethodGet, Path: links.SignUpPath,
@@ -76,24 +78,19 @@ func (a API) Routes() []rest.Route {
 		{
 			ID: "showUndoEmailPage", Method: http.MethodGet, Path: links.UndoEmailPath,
 			Summary: "Offer to undo a change of email",
-			Handler: a.linkHandler(a.linkFor(onetime.UndoEmailChange), a.showUndoEmail),
+			Handler: a.linkHandler(onetime.UndoEmailChange, a.showUndoEmail),
 		},
 		{
 			ID: "sendUndoEmailPage", Method: http.MethodPost, Path: links.UndoEmailPath,
 			Summary: "Undo a change of email, and set a password",
-			Handler: a.formHandler(a.linkFor(onetime.UndoEmailChange), a.undoEmail, "token", "password"),
+			Handler: a.formHandler(onetime.UndoEmailChange, a.undoEmail, "token", "password"),
 			Errors:  []int{409},
 		},
 		{
 			ID: "showJoinPage", Method: http.MethodGet, Path: links.JoinPath,
-			Summary: "Show the form of an invitation to an organisation",
-			Handler: a.linkHandler(a.invitee, a.showJoin),
-		},
-		{
-			ID: "sendJoinPage", Method: http.MethodPost, Path: links.JoinPath,
-			Summary: "Sign in or up, and accept an invitation",
-			Handler: a.formHandler(a.invitee, a.join, "token", "password"),
-			Errors:  []int{409},
+			Summary: "Lead to the page of an invitation to an organisation",
+			Handler: rest.Handler{Serve: a.openInvitation, InputSpec: rest.InputSpec{Params: tokenParam}},
+			Status: http.StatusSeeOther,
 		},
 	}
 	for i := range routes {
@@ -105,16 +102,18 @@ func (a API) Routes() []rest.Route {
 	return rest.WithTag("pages", routes)
 }
 
+var tokenParam = []schema.Parameter{{Name: "token", In: "query", Required: true, Schema: schema.String()}}
+
 // linkHandler serves a page that takes the link's token from the query.
-func (a API) linkHandler(recipient recipientFunc, serve pageFunc) rest.Handler {
-	h := a.rendering(recipient, serve)
-	h.Params = []schema.Parameter{{Name: "token", In: "query", Required: true, Schema: schema.String()}}
+func (a API) linkHandler(purpose onetime.Purpose, serve pageFunc) rest.Handler {
+	h := a.rendering(purpose, serve)
+	h.Params = tokenParam
 	return h
 }
 
 // formHandler serves a form that has these fields.
-func (a API) formHandler(recipient recipientFunc, serve pageFunc, fields ...string) rest.Handler {
-	h := a.rendering(recipient, serve)
+func (a API) formHandler(purpose onetime.Purpose, serve pageFunc, fields ...string) rest.Handler {
+	h := a.rendering(purpose, serve)
 	h.Consumes, h.Body = "application/x-www-form-urlencoded", &schema.Schema{Type: "object", Required: fields}
 	for _, name := range fields {
 		h.Body.Properties = append(h.Body.Properties, schema.Property{Name: name, Schema: schema.String()})

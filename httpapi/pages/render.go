@@ -2,7 +2,9 @@ package pages
 
 import (
 	"context"
+	"slices"
 
+	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -12,15 +14,12 @@ import (
 // pageFunc answers a request with a page.
 type pageFunc func(*rest.Request) (page.Page, error)
 
-// recipientFunc returns the tenant that mailed a token, and the languages that its recipient has chosen.
-type recipientFunc func(ctx context.Context, token string) (tenantID string, languages []string, err error)
-
 type audienceKey struct{}
 
 // rendering serves a page, or its error, to the recipient of the request's token.
-func (a API) rendering(recipient recipientFunc, serve pageFunc) rest.Handler {
+func (a API) rendering(purpose onetime.Purpose, serve pageFunc) rest.Handler {
 	return rest.HandleRaw(func(r *rest.Request) (rest.Reply, error) {
-		audience, err := a.findAudience(r, recipient)
+		to, audience, err := a.findAudience(r, purpose)
 		if err != nil {
 			return rest.Reply{}, err
 		}
@@ -29,23 +28,31 @@ func (a API) rendering(recipient recipientFunc, serve pageFunc) rest.Handler {
 		if err != nil {
 			return rest.Reply{}, err
 		}
+		// A link with a flow sets a password, and its last page is the one without a form.
+		if to.Continue != "" && p.Form == nil {
+			if reply, resumed, err := a.resume(r, to); resumed || err != nil {
+				return reply, err
+			}
+		}
 		return audience.Reply(p), nil
 	})
 }
 
-func (a API) findAudience(r *rest.Request, recipient recipientFunc) (page.Audience, error) {
+func (a API) findAudience(r *rest.Request, purpose onetime.Purpose) (signin.Recipient, page.Audience, error) {
 	token, _ := readForm(r)
 	audience := audienceOf(r)
-	tenantID, chosen, err := recipient(r.Context(), token)
+	to, err := a.Commands.SignIn.LinkRecipient(r.Context(), purpose, token)
 	if code := domain.CodeOf(err); err != nil && code != domain.CodeInternal && code != domain.CodeUnavailable {
-		return audience, nil // It is for the page to refuse the token.
+		return to, audience, nil // It is for the page to refuse the token.
 	}
 	if err != nil {
-		return audience, err
+		return to, audience, err
 	}
-	audience.Tenant, audience.Languages = tenantID, append(chosen, audience.Languages...)
-	audience.Settings, err = a.Queries.Tenants.Settings(r.Context(), tenantID)
-	return audience, err
+	flow, _ := a.Site.OpenFlow(to.Tenant, to.Continue) // Most links have none.
+	audience.Tenant, audience.Hosted = to.Tenant, to.Continue != ""
+	audience.Languages = slices.Concat(flow.Languages, to.Languages, audience.Languages)
+	audience.Settings, err = a.Queries.Tenants.Settings(r.Context(), to.Tenant)
+	return to, audience, err
 }
 
 // audienceOf returns as much as is known so far of who reads the reply.
@@ -54,22 +61,6 @@ func audienceOf(r *rest.Request) page.Audience {
 		return audience
 	}
 	return page.Audience{Languages: []string{r.Header.Get("Accept-Language")}}
-}
-
-// linkFor finds the recipients of links that have a purpose.
-func (a API) linkFor(purpose onetime.Purpose) recipientFunc {
-	return func(ctx context.Context, token string) (string, []string, error) {
-		return a.Commands.SignIn.LinkRecipient(ctx, purpose, token)
-	}
-}
-
-func (a API) invitee(ctx context.Context, token string) (string, []string, error) {
-	info, err := a.Commands.Accounts.CheckInvitation(ctx, token)
-	if err != nil {
-		return "", nil, err
-	}
-	languages, err := a.Commands.SignIn.LanguagesOf(ctx, info.Tenant, info.Email)
-	return info.Tenant, languages, err
 }
 
 // Envelope shows an error as a page, where nothing is known of its reader.

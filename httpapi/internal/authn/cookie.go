@@ -53,6 +53,18 @@ func (a *Authenticator) CheckSite(r *rest.Request) error {
 	return err
 }
 
+// PublicOrigin returns the Origin header that browsers send from our own pages.
+func (a *Authenticator) PublicOrigin() string { return a.publicOrigin }
+
+// IsFromOwnPage is false for a form that another site has sent, and for a read by another site's script.
+func (a *Authenticator) IsFromOwnPage(r *http.Request) bool {
+	origin, probe := r.Header.Get("Origin"), *r
+	if origin != "" && r.Header.Get("Sec-Fetch-Mode") != "navigate" {
+		probe.Method = http.MethodPost
+	}
+	return origin == a.publicOrigin || a.crossOrigin.Check(&probe) == nil
+}
+
 // AllowsOrigin reports whether CORS lets a site call. A preflight carries neither a credential nor
 // X-Client-Id, so where a request names no tenant, it is enough that some tenant lists the site.
 func (a *Authenticator) AllowsOrigin(r *http.Request, origin string) bool {

@@ -13,11 +13,15 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
+// ErrLapsed refuses a sign-in that was started too long ago, or whose address is damaged.
+var ErrLapsed = domain.Errorf(domain.CodeGone, "this sign-in has expired; start again from the app")
+
 // knownErrors have words of their own. Any other is explained by its status.
 var knownErrors = []struct {
 	err         error
 	title, text locale.Key
 }{
+	{ErrLapsed, "error.lapsed.title", "error.lapsed.text"},
 	{user.ErrBadLink, "error.link.title", "error.link.text"},
 	{account.ErrBadInvitation, "error.invitation.title", "error.invitation.text"},
 	{user.ErrEmailTaken, "error.title", "error.email-taken"},

@@ -20,6 +20,8 @@ var (
 	layoutSource string
 	//go:embed page.css
 	baseStyle string
+	//go:embed passkey.js
+	passkeyScript string
 
 	layout = template.Must(template.New("page").Parse(layoutSource))
 )
@@ -32,21 +34,8 @@ type Audience struct {
 	Languages []string
 	// Preview lets the console frame the page, and keeps its form from being sent or taking the focus.
 	Preview bool
-}
-
-// view fills the layout.
-type view struct {
-	Page
-	Printer    *locale.Printer
-	Name, Logo string
-	Style      template.CSS
-	Preview    bool
-}
-
-// T fails the layout if a text or a value is missing.
-func (v view) T(key locale.Key) (string, error) {
-	text := v.Printer.Text(key, v.Values)
-	return text, v.Printer.Err()
+	// Hosted marks a page whose forms may lead on to an app.
+	Hosted bool
 }
 
 // Reply renders a page. It keeps the page's address, which may hold a token, out of Referer headers.
@@ -55,30 +44,57 @@ func (a Audience) Reply(p Page) rest.Reply {
 	colors := brand.Palette()
 	style := fmt.Sprintf(":root { --fill: %s; --on-fill: %s; --accent: light-dark(%s, %s); }\n%s",
 		colors.Fill, colors.OnFill, colors.OnLight, colors.OnDark, baseStyle)
+	printer := a.Settings.Locale(a.Tenant).Printer(a.Languages...)
 	v := view{
-		Page: p, Printer: a.Settings.Locale(a.Tenant).Printer(a.Languages...),
-		Name: a.Settings.Name, Logo: brand.LogoURL, Style: template.CSS(style), Preview: a.Preview,
+		Page: p, scope: scope{Printer: printer, values: p.Values, audience: &a, forms: new(int)},
+		Name: a.Settings.Name, Logo: brand.LogoURL, Style: template.CSS(style),
 	}
-	if v.Printer.Language() != locale.English {
+	if printer.Language() != locale.English {
 		v.Detail = ""
 	}
+	if p.usesPasskeys() && !a.Preview {
+		v.Script = template.JS(passkeyScript)
+	}
+	referrer := "no-referrer"
+	if a.Hosted {
+		referrer = "strict-origin" // Without a referrer, a form has no Origin either, which its guard may need.
+	}
 	return rest.HTML(cmp.Or(p.Status, http.StatusOK), layout, v).
-		With("Content-Security-Policy", a.policy(style)).
-		With("Referrer-Policy", "no-referrer").
-		With("Content-Language", v.Printer.Language())
+		With("Content-Security-Policy", a.policy(v)).
+		With("Referrer-Policy", referrer).
+		With("Content-Language", printer.Language())
 }
 
 // policy allows images by the logo's scheme, as its host may redirect to another.
-func (a Audience) policy(style string) string {
-	hash := sha256.Sum256([]byte(style))
-	directives := "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'; "
-	if a.Preview {
-		directives += "form-action 'none'; frame-ancestors 'self'; base-uri 'none'"
-	} else {
-		directives += "form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+func (a Audience) policy(v view) string {
+	directives := []string{"default-src 'none'", "style-src " + hashSource(string(v.Style))}
+	switch {
+	case a.Preview:
+		directives = append(directives, "form-action 'none'", "frame-ancestors 'self'")
+	case a.Hosted:
+		// Browsers apply form-action to every redirect after a form, and an app may redirect anywhere.
+		directives = append(directives, "frame-ancestors 'none'")
+	default:
+		directives = append(directives, "form-action 'self'", "frame-ancestors 'none'")
 	}
-	if scheme, _, hasLogo := strings.Cut(a.Settings.Brand.LogoURL, ":"); hasLogo {
-		directives += "; img-src " + scheme + ":"
+	directives = append(directives, "base-uri 'none'")
+	if v.Script != "" {
+		directives = append(directives, "script-src "+hashSource(string(v.Script)), "connect-src 'self'")
 	}
-	return directives
+	var images string
+	if scheme, _, hasLogo := strings.Cut(v.Logo, ":"); hasLogo {
+		images = " " + scheme + ":"
+	}
+	if v.QR != "" {
+		images += " data:"
+	}
+	if images != "" {
+		directives = append(directives, "img-src"+images)
+	}
+	return strings.Join(directives, "; ")
+}
+
+func hashSource(text string) string {
+	hash := sha256.Sum256([]byte(text))
+	return "'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'"
 }

@@ -42,6 +42,7 @@ const (
 	SealConsoleCookies Purpose = "seal console cookies"
 	KeepOneTimeSecrets Purpose = "keep one-time secrets"
 	SealMFATokens      Purpose = "seal mfa tokens"
+	SealHostedPages Purpose = "seal the state of hosted pages"
 	HashAdminKeys      Purpose = "hash admin keys"
 
 	fingerprint Purpose = "fingerprint"

@@ -2,6 +2,7 @@ package idempotency
 
 import (
 	"bytes"
+"cmp"
 	"context"
 	"encoding/hex"
 	"errors"
@@ -54,6 +55,10 @@ type Request struct {
 	Actor  domain.Actor
 	// SelfService says that the actor is no partner, but a user or an account's API key.
 	SelfService bool
+	// Source, if set, keeps apart the limits of self-service callers who share an Actor.
+	Source string
+	// Lifetime, if set, replaces the day for which a key is kept.
+	Lifetime time.Duration
 	// Content is all that must be the same in a repeat.
 	Content []string
 	// Operation is used if the key is new.
@@ -90,7 +95,8 @@ func (s *Store) Begin(ctx context.Context, r Request) (Attempt, error) {
 			INSERT INTO idempotency_keys (key_hash, fingerprint, operation_id, salt, owner, address_hash, expires_at)
 			VALUES ($1, $2, $3, $4, nullif($5, ''), $6, now() + $7)
 			ON CONFLICT DO NOTHING`,
-			a.rowKey[:], ours[:], r.Operation.ID, r.Operation.seed[:], r.Owner, s.addressHash(r.Tenant, r.Email), lifetime)
+			a.rowKey[:], ours[:], r.Operation.ID, r.Operation.seed[:], r.Owner, s.addressHash(r.Tenant, r.Email),
+			cmp.Or(r.Lifetime, lifetime))
 		tx.Queue(`SELECT fingerprint, operation_id, salt, reply FROM idempotency_keys WHERE key_hash = $1`, a.rowKey[:]).
 			QueryRow(func(row pgx.Row) error { return row.Scan(&fingerprint, &a.Operation.ID, &salt, &reply) })
 		return nil
@@ -113,7 +119,7 @@ func (s *Store) Begin(ctx context.Context, r Request) (Attempt, error) {
 }
 
 func (s *Store) limitOf(r Request) ratelimit.Limit {
-	name := s.secret.Hash("limit").Hash(r.Tenant, string(r.Actor.Kind), r.Actor.ID)
+	name := s.secret.Hash("limit").Hash(r.Tenant, string(r.Actor.Kind), r.Actor.ID+r.Source)
 	return ratelimit.Limit{
 		Name: hex.EncodeToString(name[:]), Most: maxSelfServiceKeys, Window: selfServiceWindow,
 		Refusal: fmt.Sprintf("you may send %d writes with an Idempotency-Key in %.0f minutes; try again later",

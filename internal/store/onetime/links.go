@@ -42,6 +42,8 @@ type Grant struct {
 	New bool `json:"new"`
 	// Disowned is as in user.Link.
 	Disowned bool `json:"disowned,omitzero"`
+	// Continue is as in command.Request.
+	Continue string `json:"continue,omitzero"`
 }
 
 // Issue durably stores a grant, and returns its token, which needs no escaping in a URL.

@@ -16,7 +16,7 @@ import (
 // The test fails if the proxy is asked for anything else.
 func behindProxy(t *testing.T) (site *rig.Installation, publicURL string) {
 	proxy := httptest.NewUnstartedServer(nil)
-	publicURL = "http://" + proxy.Listener.Addr().String() + "/auth"
+	publicURL = "http://" + strings.Replace(proxy.Listener.Addr().String(), "127.0.0.1", "localhost", 1) + "/auth"
 	site = rig.New(t, 1, "--public-url", publicURL)
 	target, err := url.Parse(site.Instance(0).URL())
 	if err != nil {

@@ -37,10 +37,14 @@ func (a API) passCode(v *hosted.Visit, c hosted.Challenge) (reply rest.Reply, er
 	} else {
 		passed.SignedIn, err = a.Commands.SignIn.WithSecondFactor(v.Context(), v.SignInCommand(), c.Token, code)
 	}
-	if p := screenOf(v).factor(c); errors.Is(err, user.ErrBadCode) && p.Form != nil {
-		return v.Show(p.Refusing("code", "page.factor.wrong"))
+	if !errors.Is(err, user.ErrBadCode) {
+		return finishFactor(v, passed, err)
 	}
-	return finishFactor(v, passed, err)
+	p := screenOf(v).factor(c).Refusing("code", "page.factor.wrong")
+	if len(p.Form.Fields) == 0 {
+		p.Alert = "page.factor.wrong"
+	}
+	return v.Show(p)
 }
 
 func (a API) startApp(v *hosted.Visit, c hosted.Challenge) (rest.Reply, error) {
@@ -97,7 +101,9 @@ func (s screen) factor(c hosted.Challenge) page.Page {
 	default:
 		recovery := codeForm(s.href(hosted.FactorPath), "")
 		recovery.Fields[0].Label, recovery.Style = "page.factor.recovery-code", page.Secondary
-		p.Text, p.Form = text("page.factor.passkey-or-code"), recovery
+		passkey.Style = ""
+		p.Text, p.Form, p.Forms = text("page.factor.passkey-or-code"), &passkey, []page.Form{*recovery}
+		return p
 	}
 	if s.offersPasskey && (c.Enrols() || slices.Contains(c.Methods, string(user.FactorPasskey))) {
 		p.Forms = []page.Form{passkey}

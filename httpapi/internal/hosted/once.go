@@ -3,6 +3,8 @@ package hosted
 import (
 	"context"
 	"encoding/json"
+	"net/http"
+	"strings"
 	"time"
 
 	"github.com/rollbook/rollbook/commands/signin"
@@ -49,13 +51,18 @@ func (s *Site) once(serve Handler) Handler {
 
 		v.Request.Request = v.WithContext(ctx)
 		reply, err := serve(v)
-		if err != nil {
-			reply = rest.Reply{} // A repeat then tries for itself.
+		kept := []byte("{}") // A repeat then tries for itself.
+		if err == nil && isPageOrRedirect(reply) {
+			kept, _ = json.Marshal(reply)
 		}
-		kept, _ := json.Marshal(reply)
 		_, _ = s.replies.Finish(ctx, attempt, kept) // If this fails, the answer stands, and a repeat gets a 503.
 		return reply, err
 	}
+}
+
+// isPageOrRedirect is false for a download, which is too large to keep.
+func isPageOrRedirect(reply rest.Reply) bool {
+	return reply.Status == http.StatusSeeOther || strings.HasPrefix(reply.Header.Get("Content-Type"), "text/html")
 }
 
 func (s *Site) awaitReply(

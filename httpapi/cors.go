@@ -10,11 +10,14 @@ import (
 	"github.com/rollbook/rollbook/httpapi/admin"
 	"github.com/rollbook/rollbook/httpapi/console"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
+	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/httpapi/oidc"
+	"github.com/rollbook/rollbook/readapi"
 )
 
 // withCORS lets the sites that tenants list call from a browser. A request with no Origin skips the work.
-func withCORS(authenticator *authn.Authenticator, next http.Handler) http.Handler {
+func withCORS(authenticator *authn.Authenticator, queries *readapi.Queries, next http.Handler) http.Handler {
 	guarded := cors.New(cors.Options{
 		AllowOriginVaryRequestFunc: func(r *http.Request, origin string) (bool, []string) {
 			ctx, cancel := context.WithTimeout(r.Context(), rest.LookupLimit)
@@ -30,10 +33,14 @@ func withCORS(authenticator *authn.Authenticator, next http.Handler) http.Handle
 		},
 		MaxAge: 600,
 	}).Handler(next)
+	issuers := oidc.WithCORS(queries, next)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.Header.Get("Origin") == "" {
+		switch {
+		case r.Header.Get("Origin") == "":
 			next.ServeHTTP(w, r)
-		} else {
+		case strings.HasPrefix(r.URL.Path, hosted.Prefix):
+			issuers.ServeHTTP(w, r)
+		default:
 			guarded.ServeHTTP(w, r)
 		}
 	})

@@ -24,6 +24,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/limits"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/mobile"
+	"github.com/rollbook/rollbook/httpapi/oidc"
 	"github.com/rollbook/rollbook/httpapi/pages"
 	"github.com/rollbook/rollbook/httpapi/partner"
 	"github.com/rollbook/rollbook/httpapi/scim"
@@ -31,6 +32,7 @@ import (
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/store/adminkey"
+	"github.com/rollbook/rollbook/internal/store/appgrants"
 	"github.com/rollbook/rollbook/internal/store/consolesessions"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 	"github.com/rollbook/rollbook/internal/store/ratelimit"
@@ -47,6 +49,7 @@ type Config struct {
 	Backups         admin.Backups
 	Post            *mail.Mailer
 	AccessTokens    *accesstoken.Keys
+	AppGrants       *appgrants.Store
 	Projections     admin.Projections
 	Idempotency     *idempotency.Store
 	Limiter         *ratelimit.Limiter
@@ -71,7 +74,7 @@ func New(c Config) http.Handler {
 		Commands: c.Commands, Queries: c.Queries, Limiter: c.Limiter, AccessTokens: c.AccessTokens,
 		Master: c.Master, AdminKeys: c.AdminKeys, ConsoleSessions: c.ConsoleSessions, PublicURL: c.PublicURL,
 	})
-	handler := withCORS(authenticator, console.WithPolicy(withoutTrailingSlash(newRouter(c, authenticator))))
+	handler := withCORS(authenticator, c.Queries, console.WithPolicy(withoutTrailingSlash(newRouter(c, authenticator))))
 	return traced(c.Logger, c.Metrics, console.WithDirectAccess(c.PublicURL, handler))
 }
 
@@ -121,11 +124,16 @@ func apiSurfaces(c Config, a *authn.Authenticator, site *hosted.Site) []surface 
 	}
 }
 
-// hostedSurface is for browsers, and so is not in the OpenAPI document.
-func hostedSurface(c Config, site *hosted.Site) surface {
+// hostedSurface is for browsers and for OpenID Connect's clients, and so is not in the OpenAPI document.
+func hostedSurface(c Config, a *authn.Authenticator, site *hosted.Site) surface {
+	provider := oidc.API{
+		Commands: c.Commands, Queries: c.Queries, Auth: a, Site: site,
+		Grants: c.AppGrants, SigningKeys: c.AccessTokens, Limiter: c.Limiter, PublicURL: c.PublicURL.String(),
+	}
 	signIn := pages.API{Commands: c.Commands, Queries: c.Queries, Site: site}
 	return surface{[]string{hosted.Prefix}, pages.Envelope, slices.Concat(
 		signIn.HostedRoutes(),
+		provider.Routes(),
 	)}
 }
 
@@ -135,7 +143,7 @@ func consoleSurface(c Config, a *authn.Authenticator) surface {
 		Commands: c.Commands, Queries: c.Queries, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: describe,
 		SCIMURL:   c.PublicURL.String() + scim.Prefix,
 		IssuerURL: c.PublicURL.String() + "/oidc/",
-		Pages:     pages.Samples(),
+		Pages:     slices.Concat(pages.Samples(), oidc.Samples()),
 	}
 	envelope := console.Envelope(c.PublicURL.EscapedPath())
 	return surface{[]string{console.Prefix + "/"}, envelope, rest.WithAnyQuery(api.Routes())}
@@ -152,7 +160,7 @@ func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 		Commands: c.Commands, Queries: c.Queries, Auth: authenticator, Idempotency: c.Idempotency,
 		Master: c.Master, PublicURL: c.PublicURL,
 	})
-	all := append(apiSurfaces(c, authenticator, site), hostedSurface(c, site), consoleSurface(c, authenticator))
+	all := append(apiSurfaces(c, authenticator, site), hostedSurface(c, authenticator, site), consoleSurface(c, authenticator))
 	for _, s := range all {
 		server.Mount(router, s.envelope, s.routes)
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/store/adminkey"
+	"github.com/rollbook/rollbook/internal/store/appgrants"
 	"github.com/rollbook/rollbook/internal/store/consolesessions"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
 	"github.com/rollbook/rollbook/internal/store/files"
@@ -94,6 +95,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,
 		Backups:     backup.Source{Installation: inst},
 		Idempotency: idempotency.NewStore(inst.Writes, inst.Master), Limiter: ratelimit.New(inst.Reads),
+		AppGrants: appgrants.NewStore(inst.Writes, inst.Master),
 		AdminKeys: a.adminKeys, ConsoleSessions: consolesessions.NewStore(inst.Writes),
 		Master: inst.Master, PublicURL: o.publicURL, Proxies: o.proxies,
 		QueryConnections: int(inst.Reads.Config().MaxConns),

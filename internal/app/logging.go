@@ -5,6 +5,8 @@ import (
 	"context"
 	"io"
 	"log/slog"
+	"runtime"
+	"strings"
 	"sync"
 	"time"
 )
@@ -20,6 +22,18 @@ func newLogger(to io.Writer, level slog.Level) (logger *slog.Logger, flush func(
 	buffer := &lineBuffer{to: to}
 	handler := slog.NewJSONHandler(buffer, &slog.HandlerOptions{Level: level})
 	return slog.New(flushingHandler{handler, buffer}), buffer.flush
+}
+
+// withoutOIDCLibrary drops what that library writes to the default logger: a warning for each bad request,
+// with text that the client chose. The request's own line says enough.
+type withoutOIDCLibrary struct{ slog.Handler }
+
+func (h withoutOIDCLibrary) Handle(ctx context.Context, record slog.Record) error {
+	caller, _ := runtime.CallersFrames([]uintptr{record.PC}).Next()
+	if strings.HasPrefix(caller.Function, "github.com/zitadel/oidc/") {
+		return nil
+	}
+	return h.Handler.Handle(ctx, record)
 }
 
 // lineBuffer buffers whole lines, and flushes them by age and size.

@@ -38,7 +38,7 @@ type Config struct {
 func Serve(ctx context.Context, c Config, out io.Writer) error {
 	logger, flush := newLogger(os.Stderr, c.LogLevel)
 	defer flush()
-	slog.SetDefault(logger)
+	slog.SetDefault(slog.New(withoutOIDCLibrary{logger.Handler()}))
 	err := serve(ctx, c, out, logger)
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
 		return nil // It was stopped while it was starting.

@@ -75,6 +75,9 @@ func conform(request *http.Request, reply *Reply) error {
 	if request.Method == http.MethodOptions && reply.Status == http.StatusNoContent {
 		return nil // a CORS preflight
 	}
+	if strings.HasPrefix(request.URL.Path, "/oidc/") {
+		return nil // An issuer's own discovery document describes it.
+	}
 	routes, err := router()
 	if err != nil {
 		return err

@@ -83,8 +83,13 @@ func (a *Authenticator) partner(r *rest.Request) (err error) {
 // setPartner counts the request against its tenant's limit.
 func (a *Authenticator) setPartner(r *rest.Request, credential tenants.Credential) error {
 	r.Caller = credential.Caller
-	return a.limiter.Take(r.Context(), ratelimit.Limit{
-		Name: "partner/" + r.Tenant, Most: credential.Settings.PartnerRequestsPerMinute, Window: time.Minute,
+	return a.CountPartnerRequest(r.Context(), r.Tenant, credential.Settings)
+}
+
+// CountPartnerRequest refuses a request of a tenant's own servers that is over its limit.
+func (a *Authenticator) CountPartnerRequest(ctx context.Context, tenantID string, settings tenant.Settings) error {
+	return a.limiter.Take(ctx, ratelimit.Limit{
+		Name: "partner/" + tenantID, Most: settings.PartnerRequestsPerMinute, Window: time.Minute,
 		Refusal: "this client is over its partnerRequestsPerMinute",
 	})
 }

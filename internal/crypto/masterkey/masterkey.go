@@ -32,7 +32,6 @@ const (
 	SealProviders    Purpose = "seal provider credentials"
 	SignCheckpoints  Purpose = "sign audit checkpoints"
 	SignAppGrants    Purpose = "sign app grants"
-	SealAppRequests  Purpose = "seal app requests"
 	AdminKey         Purpose = "admin key"
 	FirstSecret      Purpose = "first client secret"
 

@@ -1,6 +1,10 @@
 package session
 
-import "strings"
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
 
 // Device is what a sign-in came from, as far as its request told.
 type Device struct {
@@ -31,4 +35,30 @@ func NewDevice(userAgent, address string) Device {
 		}
 	}
 	return d
+}
+
+// browsers and systems are searched in order, as most headers also name those that they descend from.
+var (
+	browsers = []nameHint{
+		{"Edg", "Edge"}, {"OPR/", "Opera"}, {"SamsungBrowser/", "Samsung Internet"},
+		{"Firefox/", "Firefox"}, {"FxiOS/", "Firefox"}, {"Chrome/", "Chrome"}, {"CriOS/", "Chrome"}, {"Safari/", "Safari"},
+	}
+	systems = []nameHint{
+		{"iPhone", "iPhone"}, {"iPad", "iPad"}, {"Android", "Android"}, {"Windows", "Windows"},
+		{"CrOS", "ChromeOS"}, {"Macintosh", "macOS"}, {"Linux", "Linux"},
+	}
+	typeNames = map[string]string{"android": "Android", "ios": "iOS"}
+)
+
+type nameHint struct{ substring, name string }
+
+// Name returns what a user would know the device by, such as "Firefox, Windows". It is empty if nothing tells.
+func (d Device) Name() string {
+	var names []string
+	for _, hints := range [][]nameHint{browsers, systems} {
+		if i := slices.IndexFunc(hints, func(h nameHint) bool { return strings.Contains(d.UserAgent, h.substring) }); i >= 0 {
+			names = append(names, hints[i].name)
+		}
+	}
+	return cmp.Or(strings.Join(names, ", "), typeNames[d.Type])
 }

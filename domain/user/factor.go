@@ -76,7 +76,8 @@ func (f Factors) OfKind(kind FactorKind) []Factor {
 	return slices.DeleteFunc(slices.Clone(f.List), func(each Factor) bool { return each.Kind != kind })
 }
 
-func (f Factors) has(id string) bool {
+// Has reports whether a factor has the id.
+func (f Factors) Has(id string) bool {
 	return slices.ContainsFunc(f.List, func(each Factor) bool { return each.ID == id })
 }
 
@@ -144,7 +145,7 @@ func (u User) AddFactor(added FactorAdded, recoveryHashes []string, sessionID st
 	if err := u.CheckCanEnrol(); err != nil {
 		return nil, err
 	}
-	if u.Factors.has(added.ID) {
+	if u.Factors.Has(added.ID) {
 		return nil, errFactorExists
 	}
 	events := []domain.Event{added}
@@ -160,7 +161,7 @@ func (u User) AddFactor(added FactorAdded, recoveryHashes []string, sessionID st
 // RemoveFactor removes a factor, and with the last one the recovery codes. If required, the last one stays.
 func (u User) RemoveFactor(id string, required bool) ([]domain.Event, error) {
 	switch {
-	case !u.Factors.has(id):
+	case !u.Factors.Has(id):
 		return nil, ErrFactorNotFound
 	case required && len(u.Factors.List) == 1:
 		return nil, ErrLastFactor

@@ -37,7 +37,7 @@ func TestARecoveryCodeWorksOnceAndGoesWithTheLastFactor(t *testing.T) {
 }
 
 func TestAnEnrolmentExpiresAndDoesNotOutliveItsSession(t *testing.T) {
-	started, deadline := TOTPEnrolmentStarted{ID: "app", TOTP: totpAdded.TOTP}, scenario.Time(2).Add(enrolmentLifetime)
+	started, deadline := TOTPEnrolmentStarted{ID: "app", TOTP: totpAdded.TOTP}, scenario.Time(2).Add(EnrolmentLifetime)
 	pending := given(t, ada, started).State()
 	if _, err := pending.PendingTOTP("app", deadline); err != nil {
 		t.Errorf("in time: %v", err)

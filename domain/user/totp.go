@@ -6,8 +6,8 @@ import (
 	"github.com/rollbook/rollbook/domain"
 )
 
-// enrolmentLifetime is how long an authenticator app has to show its first code.
-const enrolmentLifetime = 15 * time.Minute
+// EnrolmentLifetime is how long an authenticator app has to show its first code.
+const EnrolmentLifetime = 15 * time.Minute
 
 // MaxTOTPDigits is the length of the longest code that an authenticator app shows.
 const MaxTOTPDigits = 8
@@ -40,7 +40,7 @@ func (u User) StartTOTPEnrolment(started TOTPEnrolmentStarted) ([]domain.Event, 
 // PendingTOTP returns the factor that finishing an enrolment would add.
 func (u User) PendingTOTP(id string, now time.Time) (FactorAdded, error) {
 	pending := u.Factors.Pending
-	if pending.ID != id || now.Sub(pending.AddedAt) > enrolmentLifetime {
+	if pending.ID != id || now.Sub(pending.AddedAt) > EnrolmentLifetime {
 		return FactorAdded{}, ErrNoEnrolment
 	}
 	return FactorAdded{ID: id, Kind: FactorTOTP, Name: pending.Name, TOTP: pending.TOTP}, nil

@@ -91,8 +91,8 @@ func (s screen) factor(c hosted.Challenge) page.Page {
 	passkey := s.passkeyForm(factorPasskeyPath, "page.factor.passkey")
 	switch {
 	case c.FactorID != "":
-		p.Title, p.Text = "page.factor.set-up", text("page.factor.enrol")
-		p.QR, p.Codes, p.Form = c.URI, []string{c.Secret}, codeForm(s.href(hosted.FactorPath), "numeric")
+		p.Title, p.Form = "page.factor.set-up", &page.Form{Action: s.href(hosted.FactorPath), Button: "page.continue"}
+		p = page.WithEnrolment(p, c.URI, c.Secret)
 	case c.Enrols():
 		p.Title, p.Text = "page.factor.set-up", text("page.factor.required")
 		p.Form = &page.Form{Action: s.href(enrolPath), Button: "page.factor.app"}

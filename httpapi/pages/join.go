@@ -78,7 +78,7 @@ func (a API) join(v *hosted.Visit) (rest.Reply, error) {
 func (a API) signUpAndJoin(v *hosted.Visit, i invitation) (rest.Reply, error) {
 	req, typed := v.SignInCommand(), v.Sent.Get("password")
 	err := a.Commands.SignIn.SignUpInvitee(v.Context(), req, i.Email, user.Password(typed))
-	if problem := passwordProblem(err, typed, i.minPassword); problem != "" {
+	if problem := page.PasswordProblem(err, typed, i.minPassword); problem != "" {
 		return v.Show(screenOf(v).join(i).Refusing("password", problem))
 	}
 	if err != nil {
@@ -124,7 +124,7 @@ func (s screen) join(i invitation) page.Page {
 	case i.isNew:
 		p.Text, p.Form = append(p.Text, "page.join.sign-up"), linkForm(i.Email, i.token, "page.join.sign-up-button")
 		p.Links = []page.Link{{Href: s.href(hosted.SignInPath), Label: "page.join.other-way"}}
-		p = withNewPassword(p, i.minPassword)
+		p = page.WithNewPassword(p, i.minPassword)
 	default:
 		p.Text = append(p.Text, "page.join.sign-in")
 		p.Links = []page.Link{{Href: s.href(hosted.SignInPath), Label: "page.sign-in.button", Button: true}}

@@ -24,7 +24,7 @@ import (
 type API struct {
 	Commands *commands.Services
 	Queries  *readapi.Queries
-	Site *hosted.Site
+	Site     *hosted.Site
 }
 
 // Routes lists the pages of mailed links. The token, not the path, tells a sign-up from a verification,
@@ -90,7 +90,7 @@ func (a API) Routes() []rest.Route {
 			ID: "showJoinPage", Method: http.MethodGet, Path: links.JoinPath,
 			Summary: "Lead to the page of an invitation to an organisation",
 			Handler: rest.Handler{Serve: a.openInvitation, InputSpec: rest.InputSpec{Params: tokenParam}},
-			Status: http.StatusSeeOther,
+			Status:  http.StatusSeeOther,
 		},
 	}
 	for i := range routes {
@@ -147,7 +147,7 @@ func (a API) verify(r *rest.Request) (page.Page, error) {
 		}
 		result, err = a.Commands.SignIn.VerifyEmail(r.Context(), r.Command(), token, password)
 	}
-	if problem := passwordProblem(err, typed, link.MinPassword); problem != "" {
+	if problem := page.PasswordProblem(err, typed, link.MinPassword); problem != "" {
 		return signUpForm(link, token).Refusing("password", problem), nil
 	}
 	if errors.Is(err, user.ErrBadLink) { // After a double tap, the browser shows the second reply.
@@ -168,7 +168,7 @@ func (a API) reset(r *rest.Request) (page.Page, error) {
 	if err == nil {
 		_, err = a.Commands.SignIn.ResetPassword(r.Context(), r.Command(), token, user.Password(typed))
 	}
-	if problem := passwordProblem(err, typed, link.MinPassword); problem != "" {
+	if problem := page.PasswordProblem(err, typed, link.MinPassword); problem != "" {
 		return resetForm(link, token).Refusing("password", problem), nil
 	}
 	if errors.Is(err, user.ErrBadLink) { // After a double tap, the browser shows the second reply.

@@ -10,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
+	accountpages "github.com/rollbook/rollbook/httpapi/pages/account"
 )
 
 // Samples lists every page, for the console's preview. A test renders each in each language.
@@ -30,7 +31,7 @@ func Samples() []page.Sample {
 	}
 	const secret = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"
 	enrolling := hosted.Challenge{FactorID: token, Secret: secret, URI: "otpauth://totp/Example?secret=" + secret}
-	return []page.Sample{
+	return append([]page.Sample{
 		{Name: "sign-in", Page: s.signIn()},
 		{Name: "sign-in-refused", Page: s.signIn().Refusing("password", "page.sign-in.wrong")},
 		{Name: "passkey-refused", Page: refusingPasskey(s.signIn())},
@@ -68,5 +69,5 @@ func Samples() []page.Sample {
 		{Name: "link-expired", Page: page.ForError(http.StatusBadRequest, user.ErrBadLink)},
 		{Name: "invitation-expired", Page: page.ForError(http.StatusBadRequest, account.ErrBadInvitation)},
 		{Name: "error", Page: page.ForError(http.StatusConflict, user.ErrEmailTaken)},
-	}
+	}, accountpages.Samples()...)
 }

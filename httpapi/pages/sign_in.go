@@ -32,7 +32,9 @@ func showSignIn(v *hosted.Visit) (rest.Reply, error) {
 	return v.Show(p)
 }
 
-func loginOf(u user.User) string { return cmp.Or(string(u.Email), string(u.Username), u.Profile.DisplayName) }
+func loginOf(u user.User) string {
+	return cmp.Or(string(u.Email), string(u.Username), u.Profile.DisplayName)
+}
 
 func (a API) signIn(v *hosted.Visit) (rest.Reply, error) {
 	login := readLogin(v, "login")
@@ -107,4 +109,6 @@ func (s screen) signedIn(name, onward string) page.Page {
 	}
 }
 
-func continueLink(href string) page.Link { return page.Link{Href: href, Label: "page.continue", Button: true} }
+func continueLink(href string) page.Link {
+	return page.Link{Href: href, Label: "page.continue", Button: true}
+}

@@ -19,14 +19,14 @@ func (a API) undoEmail(r *rest.Request) (page.Page, error) {
 	if err == nil {
 		err = a.Commands.SignIn.UndoEmailChange(r.Context(), r.Command(), token, user.Password(typed))
 	}
-	if problem := passwordProblem(err, typed, link.MinPassword); problem != "" {
+	if problem := page.PasswordProblem(err, typed, link.MinPassword); problem != "" {
 		return undoEmailForm(link, token).Refusing("password", problem), nil
 	}
 	return emailRestoredPage(), err
 }
 
 func undoEmailForm(link signin.LinkInfo, token string) page.Page {
-	return withNewPassword(page.Page{
+	return page.WithNewPassword(page.Page{
 		Title: "page.undo-email.title", Text: text("page.undo-email.text"), Note: "page.undo-email.note",
 		Form: linkForm(link.Email, token, "page.undo-email.button"),
 	}, link.MinPassword)

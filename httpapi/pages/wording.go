@@ -1,13 +1,9 @@
 package pages
 
 import (
-	"errors"
 	"net/url"
-	"strconv"
-	"unicode/utf8"
 
 	"github.com/rollbook/rollbook/commands/signin"
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/locale"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
@@ -23,40 +19,12 @@ func linkForm(email user.Email, token string, button locale.Key, more ...page.Fi
 	}
 }
 
-// withNewPassword adds the field in which users choose a password.
-func withNewPassword(p page.Page, minLength int) page.Page {
-	p.Form.Fields = append(p.Form.Fields, page.Field{
-		Name: "password", Type: "password", Label: "field.password", Hint: "field.password.hint",
-		Autocomplete: "new-password", MinLength: minLength,
-	})
-	if p.Values == nil {
-		p.Values = locale.Values{}
-	}
-	p.Values["min"] = strconv.Itoa(minLength)
-	return p
-}
-
-// passwordProblem says why a command refused a chosen password. It is empty for any other error.
-func passwordProblem(err error, typed string, minLength int) locale.Key {
-	switch {
-	case signin.PasswordProblem(err) == "":
-		return ""
-	case errors.Is(err, signin.ErrCommonPassword):
-		return "error.password.common"
-	case utf8.RuneCountInString(typed) < minLength:
-		return "error.password.short"
-	case domain.CheckText(typed) != nil:
-		return "error.password.characters"
-	}
-	return "error.password.long"
-}
-
 func notMeLink(token string) []page.Link {
 	return []page.Link{{Href: "not-me?token=" + url.QueryEscape(token), Lead: "page.not-me.title", Label: "page.not-me.link"}}
 }
 
 func signUpForm(link signin.LinkInfo, token string) page.Page {
-	return withNewPassword(page.Page{
+	return page.WithNewPassword(page.Page{
 		Title: "page.sign-up.title", Text: text("page.sign-up.text"),
 		Form: linkForm(link.Email, token, "page.sign-up.button"),
 	}, link.MinPassword)
@@ -93,7 +61,7 @@ func resetForm(link signin.LinkInfo, token string) page.Page {
 	if link.Unproven {
 		p.Note = "page.reset.unproven"
 	}
-	return withNewPassword(p, link.MinPassword)
+	return page.WithNewPassword(p, link.MinPassword)
 }
 
 func resetPage() page.Page {

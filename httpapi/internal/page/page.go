@@ -18,6 +18,8 @@ type Page struct {
 	Alert, Notice locale.Key
 	// Text holds the sentences of the paragraph under the title.
 	Text []locale.Key
+	// Items are what the page is about.
+	Items []Item
 	// QR is an otpauth URI, to be shown as a QR code.
 	QR string
 	// Codes are for the reader to copy.
@@ -48,13 +50,14 @@ type Section struct {
 	Values locale.Values
 }
 
-// Item is an entry of a list, with the buttons that act on it. Name and Details are shown as they are.
+// Item is an entry of a list, with the buttons and links that act on it. Name and Details are shown as they are.
 type Item struct {
 	Label   locale.Key
 	Name    string
 	Details []string
 	Text    []locale.Key
 	Forms   []Form
+	Links   []Link
 	Values  locale.Values
 }
 

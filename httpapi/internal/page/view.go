@@ -60,6 +60,14 @@ type linksView struct {
 // LinksView fills the template of links.
 func (s scope) LinksView(links []Link) linksView { return linksView{s, links} }
 
+type itemsView struct {
+	scope
+	Items []Item
+}
+
+// ItemsView fills the template of a list.
+func (s scope) ItemsView(items []Item) itemsView { return itemsView{s, items} }
+
 type formView struct {
 	Form
 	scope

@@ -144,7 +144,7 @@ func consoleSurface(c Config, a *authn.Authenticator) surface {
 	api := console.API{
 		Commands: c.Commands, Queries: c.Queries, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: describe,
 		SCIMURL:   c.PublicURL.String() + scim.Prefix,
-		IssuerURL: c.PublicURL.String() + "/oidc/",
+		IssuerURL: c.PublicURL.String() + hosted.Prefix,
 		Pages:     slices.Concat(pages.Samples(), oidc.Samples()),
 	}
 	envelope := console.Envelope(c.PublicURL.EscapedPath())

@@ -42,7 +42,7 @@ func TestEveryWriteIsReplayed(t *testing.T) {
 // A crash between the append and the reply leaves the key with no answer kept.
 func TestEveryWriteSurvivesALostReply(t *testing.T) {
 	t.Parallel()
-	site := rig.New(t, 2)
+	site := rig.New(t, 2, "--public-url", "http://localhost") // Some replies name it.
 	// These write nothing to the log that their answer could be worked out from again.
 	offLog := []string{
 		"POST /api/verification/create", "POST /api/verification/verify", "POST " + kit.AuthAPI + "/token/refresh", "POST /admin/v1/signing-keys/rotate",

@@ -93,6 +93,7 @@ var patches = map[string]struct {
 	"patchTeam":               {`{"name":"Blues"}`, "getTeam", []string{"team.name"}},
 	"patchTrainingGroup":      {`{"name":"Late"}`, "getTrainingGroup", []string{"training_group.name"}},
 	"patchWebhook":            {`{"url":"https://hooks.invalid/b"}`, "getWebhook", []string{"webhook.url"}},
+	"patchApp":                {`{"name":"Docs"}`, "getApp", []string{"name"}},
 	"patchClient":             {`{"codesPerUser":9}`, "getClient", []string{"codesPerUser"}},
 	"patchAccount":            {`{"legalName":"Augusta King"}`, "getAccount", []string{"legalName"}},
 	"patchAccountPreferences": {`{"privacy":{"allowDataDeletion":true}}`, "getAccountPreferences", []string{"privacy.allowDataDeletion"}},

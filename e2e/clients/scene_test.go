@@ -24,6 +24,9 @@ func newScene(t *testing.T, site *rig.Installation) scene {
 	admin.Post("", `{"clientId":"gym"}`).Want(201)
 	admin.Patch("/gym", `{"name":"Gym","tokenLifetimeSeconds":600,"selfSignUp":true,"corsOrigins":["https://gym.example"],
 		"resetUrl":"https://gym.example/reset","accountTypes":[{"name":"coach","signsIn":true}]}`).Want(200)
+	app := admin.Post("/gym/apps", `{"name":"Wiki","kind":"web","redirectUris":["https://gym.example/callback"],
+		"postLogoutRedirectUris":["https://gym.example/"]}`).Want(201).Text("appId")
+	admin.Post("/gym/apps/"+app+"/rotate-secret", "").Want(200)
 
 	partner := server.Under("/api/client/gym").With("AdminToken", site.Credentials.AdminKey)
 	webhook := partner.Post("/webhooks", `{"url":"https://hooks.invalid/a","eventTypes":["device.*"],"disabled":true}`).Want(201)
@@ -57,6 +60,7 @@ func newScene(t *testing.T, site *rig.Installation) scene {
 	s.ids = map[string]string{
 		"{clientId}": "gym", "{userId}": id, "{accountId}": id, "{granteeId}": friend.Text("uid"), "{collection}": "plays",
 		"{webhookId}":       webhook.Text("webhook.id"),
+		"{appId}":           app,
 		"{teamId}":          team.Text("team.id"),
 		"{trainingGroupId}": group.Text("training_group.id"),
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/commands/apps"
 	"github.com/rollbook/rollbook/domain/app"
+	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
@@ -94,7 +95,7 @@ var appPatch = rest.Body(input.AppPatch, schema.Named("AppPatch"), schema.MergeP
 func appRef(r *rest.Request) apps.Ref { return apps.Ref{ID: r.Var("appId"), IfRevision: r.IfMatch()} }
 
 func (a API) showApp(r *rest.Request, shown app.App) views.App {
-	return views.NewApp(shown, a.PublicURL.String()+"/oidc/"+r.Tenant)
+	return views.NewApp(shown, a.PublicURL.String()+hosted.Prefix+r.Tenant)
 }
 
 func (a API) appReply(r *rest.Request, result apps.Result) *rest.Response[views.App] {

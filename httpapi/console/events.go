@@ -2,12 +2,10 @@ package console
 
 import (
 	"net/url"
-	"slices"
 	"strings"
 
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/readapi/history"
 	"github.com/rollbook/rollbook/readmodel/views"
@@ -39,7 +37,7 @@ func (a API) listEvents(r *rest.Request) (rest.Reply, error) {
 	v := eventsPage{
 		Asked:    r.URL.Query(),
 		Filtered: query != history.FeedQuery{After: query.After},
-		Types:    slices.Sorted(slices.Values(codec.Names())),
+		Types:    input.EventTypes(),
 	}
 	if query.Limit = pageLength; err == nil {
 		query.UserID, err = a.userID(r, "userId", query.UserID)

@@ -29,13 +29,14 @@ func FeedFilters(q *Query) history.FeedQuery {
 	}
 }
 
-// eventTypes lists each type of event, and each family of them, such as user.*.
-var eventTypes = sync.OnceValue(func() []string {
+// EventTypes lists each type of event, and each family of them, such as user.*.
+var EventTypes = sync.OnceValue(func() []string {
 	types := codec.Names()
 	for _, name := range codec.Names() {
 		family, _, _ := strings.Cut(name, ".")
 		types = append(types, family+".*")
 	}
+	slices.Sort(types)
 	return slices.Compact(types)
 })
 
@@ -45,8 +46,8 @@ func parseEventType(text string) (string, error) {
 	if text == "*" {
 		return "", nil
 	}
-	if !slices.Contains(eventTypes(), text) {
-		return "", fmt.Errorf("is not a known type of event; the nearest is %s", Nearest(text, eventTypes()))
+	if !slices.Contains(EventTypes(), text) {
+		return "", fmt.Errorf("is not a known type of event; the nearest is %s", Nearest(text, EventTypes()))
 	}
 	return text, nil
 }

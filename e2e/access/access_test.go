@@ -139,15 +139,26 @@ func (s *scene) aim(route string, c credential) (client api.Client, method, path
 	return client, method, path, body
 }
 
-// request aims at once, and returns a function that sends.
-func (s *scene) request(route string, c credential) func(want int) {
-	client, method, path, body := s.aim(route, c)
-	return func(want int) {
-		if want == 200 && strings.HasSuffix(path, "/stream") {
-			client.Listen(path).Close()
-		} else if reply := client.Do(method, path, body); reply.Status != want {
-			s.T.Errorf("%s: %v\nwant status %d", c.name, reply, want)
-		}
+// request is ready to be sent by someone, and should get a status.
+type request struct {
+	who                string
+	client             api.Client
+	method, path, body string
+	want               int
+}
+
+func (s *scene) request(route string, c credential, want int) request {
+	r := request{who: c.name, want: want}
+	r.client, r.method, r.path, r.body = s.aim(route, c)
+	return r
+}
+
+func (r request) send(t *testing.T) {
+	client := r.client.For(t)
+	if r.want == 200 && strings.HasSuffix(r.path, "/stream") {
+		client.Listen(r.path).Close()
+	} else if reply := client.Do(r.method, r.path, r.body); reply.Status != r.want {
+		t.Errorf("%s: %v\nwant status %d", r.who, reply, r.want)
 	}
 }
 
@@ -161,25 +172,28 @@ func TestEveryRouteWithEveryCredential(t *testing.T) {
 		s.fill(c.value)
 	}
 	time.Sleep(kit.SettingsDelay) // for the keys that were revoked
+	refused := map[string][]request{}
 	for route, row := range access {
-		t.Run("refuses "+route, func(t *testing.T) {
-			s, tries := s.in(t), []func(){}
-			for _, c := range credentials {
-				if status := row.audience.refusal(c.power); status != 0 {
-					send := s.request(route, c)
-					tries = append(tries, func() { send(status) })
-				}
+		for _, c := range credentials {
+			if status := row.audience.refusal(c.power); status != 0 {
+				refused[route] = append(refused[route], s.request(route, c, status))
 			}
-			before := s.changes()
-			for _, try := range tries {
-				try()
-			}
-			kit.Same(t, "what the tenant holds", before, s.changes())
-		})
+		}
 	}
-	for route, row := range access {
+	s.refuses(refused)
+
+	// Reads go first, as many of them cost in proportion to what the writes leave behind.
+	var gets, others []string
+	for route := range access {
+		if strings.HasPrefix(route, "GET ") {
+			gets = append(gets, route)
+		} else {
+			others = append(others, route)
+		}
+	}
+	for _, route := range slices.Concat(gets, others) {
 		t.Run("serves "+route, func(t *testing.T) {
-			s, tried := s.in(t), map[power]bool{}
+			s, row, tried := s.in(t), access[route], map[power]bool{}
 			for _, c := range credentials {
 				// Some open routes hash a password, so one credential stands for all of its power.
 				if row.audience.refusal(c.power) != 0 || row.audience == nil && tried[c.power] {
@@ -188,10 +202,29 @@ func TestEveryRouteWithEveryCredential(t *testing.T) {
 				if tried[c.power] = true; !strings.HasPrefix(route, "GET ") {
 					s = s.fresh()
 				}
-				s.request(route, c)(row.status)
+				s.request(route, c, row.status).send(t)
 			}
 		})
 	}
+}
+
+// refuses sends the requests of each route, and checks that they change nothing. What the API shows of the tenant takes
+// a request for each user, so it is compared once. The tenant's log is compared after each route.
+func (s *scene) refuses(byRoute map[string][]request) {
+	held := s.changes()
+	logRoot := func(s *scene) string { return s.Get("/audit/checkpoint").Want(200).Text("root") }
+	root := logRoot(s)
+	for route, requests := range byRoute {
+		s.T.Run("refuses "+route, func(t *testing.T) {
+			for _, r := range requests {
+				r.send(t)
+			}
+			before := root
+			root = logRoot(s.in(t))
+			kit.Same(t, "the root of the tenant's log", before, root)
+		})
+	}
+	kit.Same(s.T, "what the tenant holds", held, s.changes())
 }
 
 // changes returns all that shows a write to the tenant, or to the user whom the requests are about.

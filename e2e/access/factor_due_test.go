@@ -29,12 +29,12 @@ func init() {
 
 // givesSession sends a route's request after before has run. It reports whether a session was stored,
 // or the reply an access token.
-func (s *scene) givesSession(route string, c credential, before func(*scene)) bool {
+func (s *scene) givesSession(db rig.Database, route string, c credential, before func(*scene)) bool {
 	s = s.fresh()
 	client, method, path, body := s.aim(route, c)
 	before(s)
 	sessions := func() []string {
-		return s.Site.Database(s.T).Column(`SELECT id FROM rollbook_sessions.sessions WHERE tenant = $1`, s.ID)
+		return db.Column(`SELECT id FROM rollbook_sessions.sessions WHERE tenant = $1`, s.ID)
 	}
 	was := sessions()
 	if strings.HasSuffix(path, "/stream") {
@@ -47,6 +47,7 @@ func (s *scene) givesSession(route string, c credential, before func(*scene)) bo
 // Every route is tried with no factor due, so one that gives a session is found without being listed.
 func TestNoRouteGivesASessionWhileAFactorIsDue(t *testing.T) {
 	s := newScene(t, rig.Shared(t))
+	db := s.Site.Database(t)
 	shown := []credential{
 		{"no credential", "Authorization", "", none},
 		{"an access token", "Authorization", "Bearer {accessToken}", ownToken},
@@ -58,11 +59,11 @@ func TestNoRouteGivesASessionWhileAFactorIsDue(t *testing.T) {
 		for _, c := range shown {
 			row := access[route]
 			if row.audience.refusal(c.power) != 0 || row.audience == nil && c.power != none ||
-				slices.Contains(owesNoFactor, route) || !s.givesSession(route, c, func(*scene) {}) {
+				slices.Contains(owesNoFactor, route) || !s.givesSession(db, route, c, func(*scene) {}) {
 				continue
 			}
 			giving = append(giving, route)
-			if s.givesSession(route, c, require) {
+			if s.givesSession(db, route, c, require) {
 				t.Errorf("%s, with %s, gives a session to a user who must enrol", route, c.name)
 			}
 			s.Configure(`{"mfa":"optional"}`)
@@ -73,7 +74,7 @@ func TestNoRouteGivesASessionWhileAFactorIsDue(t *testing.T) {
 					s.SignedIn(s.Login(s.get("email"), kit.Password).Want(200)).EnrolTOTP()
 				}
 			}
-			if s.givesSession(route, c, enrol) && hasUser {
+			if s.givesSession(db, route, c, enrol) && hasUser {
 				t.Errorf("%s, with %s, gives a session to a user who has a factor", route, c.name)
 			}
 		}

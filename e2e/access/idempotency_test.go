@@ -10,13 +10,31 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 )
 
-// keyedWrites runs a test on each route that takes the key, in a tenant of its own, with the first credential that it serves.
+// offLog lists the routes that write nothing to the log that their answer could be worked out from again.
+var offLog = []string{
+	"POST /api/verification/create", "POST /api/verification/verify", "POST " + kit.AuthAPI + "/token/refresh", "POST /admin/v1/signing-keys/rotate",
+	"POST /admin/v1/projections/{name}/rebuild", "POST /admin/v1/projections/{name}/check", "POST /admin/v1/projections/{name}/cancel",
+	"POST " + kit.MobileAPI + "/user/{userId}/notify", "POST /api/client/{clientId}/webhooks/{webhookId}/deliveries/{eventId}/redeliver",
+	"POST /api/client/{clientId}/webhooks/{webhookId}/redeliver-failed",
+}
+
+// Each route that takes the key is tried in a tenant of its own, with the first credential that it serves.
 // A logout, or deleting oneself, leaves no credential to repeat it with.
 // A partner's delete keeps the user's data, since an erasure ends replays.
-func keyedWrites(t *testing.T, site *rig.Installation, except []string, test func(tn kit.Tenant, send func(instance int) *api.Reply)) {
+func TestEveryWriteIsReplayedAndSurvivesALostReply(t *testing.T) {
+	t.Parallel()
+	site := rig.New(t, 2, "--public-url", "http://localhost") // Some replies name it.
+	db := site.Database(t)
+	// A crash between the append and the reply leaves the key with no answer kept.
+	loseReplies := func(t *testing.T) {
+		t.Helper()
+		if db.Exec(`UPDATE idempotency_keys SET reply = NULL WHERE reply IS NOT NULL`) == 0 {
+			t.Fatal("no reply was kept")
+		}
+	}
 	for route, row := range access {
 		endsCredential := strings.HasSuffix(route, "/logout") || route == "DELETE "+kit.AuthAPI+"/me"
-		if !api.Takes(route, kit.IdempotencyKey) || endsCredential || slices.Contains(except, route) {
+		if !api.Takes(route, kit.IdempotencyKey) || endsCredential {
 			continue
 		}
 		t.Run(route, func(t *testing.T) {
@@ -27,34 +45,18 @@ func keyedWrites(t *testing.T, site *rig.Installation, except []string, test fun
 				body = `{"deleteUserData":false}`
 			}
 			client = client.With(kit.IdempotencyKey, kit.Unique("key "))
-			test(s.Tenant, func(n int) *api.Reply { return client.On(site.Instance(n)).Do(method, path, body).Want(row.status) })
+			send := func(n int) *api.Reply { return client.On(site.Instance(n)).Do(method, path, body).Want(row.status) }
+
+			first := send(0).HasHeader("Idempotent-Replayed", "")
+			s.UnchangedBy(func() {
+				kit.SameReply(t, first, send(1).HasHeader("Idempotent-Replayed", "true"))
+				if !slices.Contains(offLog, route) {
+					loseReplies(t)
+					kit.SameReply(t, first, send(1))
+				}
+			})
 		})
 	}
-}
-
-func TestEveryWriteIsReplayed(t *testing.T) {
-	keyedWrites(t, rig.Shared(t), nil, func(tn kit.Tenant, send func(int) *api.Reply) {
-		first := send(0).HasHeader("Idempotent-Replayed", "")
-		tn.UnchangedBy(func() { kit.SameReply(tn.T, first, send(1).HasHeader("Idempotent-Replayed", "true")) })
-	})
-}
-
-// A crash between the append and the reply leaves the key with no answer kept.
-func TestEveryWriteSurvivesALostReply(t *testing.T) {
-	t.Parallel()
-	site := rig.New(t, 2, "--public-url", "http://localhost") // Some replies name it.
-	// These write nothing to the log that their answer could be worked out from again.
-	offLog := []string{
-		"POST /api/verification/create", "POST /api/verification/verify", "POST " + kit.AuthAPI + "/token/refresh", "POST /admin/v1/signing-keys/rotate",
-		"POST /admin/v1/projections/{name}/rebuild", "POST /admin/v1/projections/{name}/check", "POST /admin/v1/projections/{name}/cancel",
-		"POST " + kit.MobileAPI + "/user/{userId}/notify", "POST /api/client/{clientId}/webhooks/{webhookId}/deliveries/{eventId}/redeliver",
-		"POST /api/client/{clientId}/webhooks/{webhookId}/redeliver-failed",
-	}
-	keyedWrites(t, site, offLog, func(tn kit.Tenant, send func(int) *api.Reply) {
-		first := send(0)
-		loseReplies(tn)
-		tn.UnchangedBy(func() { kit.SameReply(tn.T, first, send(1)) })
-	})
 
 	kit.NewTenant(t, site).Run("a later change stays", func(tn kit.Tenant) {
 		body := kit.NewUser(kit.NewEmail())
@@ -63,17 +65,10 @@ func TestEveryWriteSurvivesALostReply(t *testing.T) {
 		keyed := tn.With(kit.IdempotencyKey, "patch").With("If-Match", `"1"`)
 		patched := keyed.Patch(user, `{"displayName":"Earlier"}`).Want(200)
 		tn.Patch(user, `{"displayName":"Later"}`).Want(200)
-		loseReplies(tn)
+		loseReplies(tn.T)
 		tn.UnchangedBy(func() {
 			kit.SameReply(tn.T, patched, keyed.On(site.Instance(1)).Patch(user, `{"displayName":"Earlier"}`))
 			kit.SameReply(tn.T, created, tn.With(kit.IdempotencyKey, "create").Post("/users", body))
 		})
 	})
-}
-
-func loseReplies(tn kit.Tenant) {
-	tn.T.Helper()
-	if tn.Site.Database(tn.T).Exec(`UPDATE idempotency_keys SET reply = NULL WHERE reply IS NOT NULL`) == 0 {
-		tn.T.Fatal("no reply was kept")
-	}
 }

@@ -180,33 +180,29 @@ func TestEveryAccountRouteWithEveryRole(t *testing.T) {
 	callers["owner of an owner's account"] = caller{Person: grantee(callers["owner"].ID, "owner")}
 	callers["a CMS admin"] = caller{Person: kit.Person{Client: s.Bearer(s.get("staffToken"))}}
 
+	as := func(s *scene, name, route string, want int) request {
+		r := s.request(route, credential{name: name}, want)
+		r.client = callers[name].ActingFor(id)
+		return r
+	}
+	refused := map[string][]request{}
 	for route, least := range leastRole {
-		t.Run(route, func(t *testing.T) {
+		for name, c := range callers {
+			if c.role.Compare(least) < 0 {
+				refused[route] = append(refused[route], as(s, name, route, 403))
+			}
+		}
+	}
+	s.refuses(refused)
+
+	for route, least := range leastRole {
+		t.Run("serves "+route, func(t *testing.T) {
 			s := s.in(t)
-			send := func(allowed bool, want int) (tries []func()) {
-				for name, c := range callers {
-					if c.role.Compare(least) >= 0 != allowed {
-						continue
-					}
-					if allowed {
-						maps.DeleteFunc(s.props, func(prop, _ string) bool { return strings.Contains(route, "{"+prop+"}") })
-					}
-					_, method, path, body := s.aim(route, credential{})
-					tries = append(tries, func() {
-						if reply := c.ActingFor(id).For(t).Do(method, path, body); reply.Status != want {
-							t.Errorf("%s: %v\nwant status %d", name, reply, want)
-						}
-					})
+			for name, c := range callers {
+				if c.role.Compare(least) >= 0 {
+					maps.DeleteFunc(s.props, func(prop, _ string) bool { return strings.Contains(route, "{"+prop+"}") })
+					as(s, name, route, access[route].status).send(t)
 				}
-				return tries
-			}
-			refused, before := send(false, 403), s.changes()
-			for _, try := range refused {
-				try()
-			}
-			kit.Same(t, "what the tenant holds", before, s.changes())
-			for _, try := range send(true, access[route].status) {
-				try()
 			}
 		})
 	}

@@ -35,6 +35,26 @@ var document = sync.OnceValue(func() *openapi3.T {
 
 var router = sync.OnceValues(func() (routers.Router, error) { return gorillamux.NewRouter(document()) })
 
+// foundRoutes holds a *routers.Route by method and path, as the router tries a regular expression for each operation.
+var foundRoutes sync.Map
+
+// findRoute returns nil for a request that the document has no route for.
+func findRoute(request *http.Request) (*routers.Route, error) {
+	key := request.Method + " " + request.URL.EscapedPath()
+	if route, ok := foundRoutes.Load(key); ok {
+		return route.(*routers.Route), nil
+	}
+	routes, err := router()
+	if err != nil {
+		return nil, err
+	}
+	request = request.Clone(request.Context())
+	request.URL.Path = strings.TrimSuffix(request.URL.Path, "/")
+	route, _, _ := routes.FindRoute(request) // Its only errors say that there is none.
+	foundRoutes.Store(key, route)
+	return route, nil
+}
+
 // Routes lists the document's operations, each as "METHOD /path/{parameter}".
 func Routes() []string {
 	var routes []string
@@ -78,18 +98,15 @@ func conform(request *http.Request, reply *Reply) error {
 	if strings.HasPrefix(request.URL.Path, "/oidc/") {
 		return nil // An issuer's own discovery document describes it.
 	}
-	routes, err := router()
+	route, err := findRoute(request)
 	if err != nil {
 		return err
 	}
-	request = request.Clone(request.Context())
-	request.URL.Path = strings.TrimSuffix(request.URL.Path, "/")
-	route, parameters, err := routes.FindRoute(request)
-	if err != nil {
+	if route == nil {
 		return conformUnrouted(reply)
 	}
 	input := &openapi3filter.ResponseValidationInput{
-		RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route},
+		RequestValidationInput: &openapi3filter.RequestValidationInput{Request: request, Route: route},
 		Status:                 reply.Status,
 		Header:                 reply.Header,
 		Options:                &openapi3filter.Options{IncludeResponseStatus: true},

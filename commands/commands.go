@@ -59,6 +59,7 @@ type Directory interface {
 	users.Directory
 	signin.Directory
 	devices.Directory
+	groups.Directory
 }
 
 // Config holds what commands depend on.
@@ -114,7 +115,7 @@ func New(c Config) *Services {
 		Accounts: accountService,
 		Tenants:  tenants.New(repos.tenants, serviceAccounts, c.Master.Derive(masterkey.SealProviders)),
 		Apps:     apps.New(repos.apps, repos.tenants, c.Clock),
-		Groups:   groups.New(repos.groups, repos.users),
+		Groups:   groups.New(repos.groups, repos.users, c.Directory),
 		Devices: devices.New(repos.devices, repos.authorities, repos.users, repos.sessions, c.Directory, values, limiter,
 			c.Master.Derive(masterkey.WrapDeviceCAKeys), serviceAccounts, c.Pusher, c.Clock),
 		Webhooks: webhooks.New(repos.webhooks, c.Master.Derive(masterkey.SealWebhookSecrets), c.Deliveries),

@@ -6,6 +6,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/device"
+	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
@@ -81,4 +82,9 @@ func (d Directory) LiveSessionIDs(
 	ctx context.Context, tenantID, userID string, kind session.Kind, offset, limit int,
 ) ([]string, error) {
 	return d.queries.Sessions.LiveIDs(ctx, tenantID, userID, kind, offset, limit)
+}
+
+// CountGroups returns how many groups of a kind a tenant has.
+func (d Directory) CountGroups(ctx context.Context, tenantID string, kind group.Kind) (int, error) {
+	return d.queries.Groups.Count(ctx, tenantID, kind)
 }

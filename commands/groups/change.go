@@ -17,17 +17,27 @@ type GroupReceipt struct {
 	Group group.Group
 }
 
-// Create opens a team or a training group.
+// Create opens a team or a training group. No append spans two streams, so creations that are under way together
+// can each take the last place under group.MaxPerTenant.
 func (s *Service) Create(
 	ctx context.Context, req command.Request, kind group.Kind, details group.Patch,
 ) (GroupReceipt, error) {
 	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
 		return GroupReceipt{}, err
 	}
+	count, err := s.directory.CountGroups(ctx, req.Tenant, kind)
+	if err != nil {
+		return GroupReceipt{}, err
+	}
 	id := aggregate.NewID(req)
 	result, err := s.groups.Execute(ctx, req, aggregate.Command[group.Group]{
 		Stream: streams.Group(req.Tenant, id), NewStream: true,
-		Decide: func(g group.Group) ([]domain.Event, error) { return g.Create(kind, details) },
+		Decide: func(g group.Group) ([]domain.Event, error) {
+			if count >= group.MaxPerTenant { // Refused here, so that a repeat of the last creation still succeeds.
+				return nil, group.ErrTooMany
+			}
+			return g.Create(kind, details)
+		},
 	})
 	return GroupReceipt{Receipt: result.Receipt(), ID: id, Group: result.State}, err
 }

@@ -43,6 +43,7 @@ func (a API) teamRoutes() []rest.Route {
 			Handler: rest.HandleWith(patch, g.create),
 			Status:  http.StatusCreated,
 			Returns: "The new team.",
+			Errors:  []int{http.StatusConflict},
 			Example: createTeamExample,
 		},
 		{

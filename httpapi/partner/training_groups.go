@@ -43,6 +43,7 @@ func (a API) trainingGroupRoutes() []rest.Route {
 			Handler: rest.HandleWith(patch, g.create),
 			Status:  http.StatusCreated,
 			Returns: "The new training group.",
+			Errors:  []int{http.StatusConflict},
 		},
 		{
 			ID: "getTrainingGroup", Method: http.MethodGet, Path: one,

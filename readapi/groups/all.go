@@ -32,3 +32,13 @@ func (s *Service) MemberIDs(ctx context.Context, caller domain.Caller, tenantID,
 	}
 	return ids, nil
 }
+
+// Count returns how many groups of a kind a tenant has. It authorises nobody.
+func (s *Service) Count(ctx context.Context, tenantID string, kind group.Kind) (int, error) {
+	counts, err := pg.Scan(ctx, s.pool, `SELECT count(*) FROM rollbook_groups.groups WHERE tenant = $1 AND kind = $2`,
+		[]any{tenantID, kind}, pgx.RowTo[int])
+	if err != nil {
+		return 0, fmt.Errorf("count groups: %w", err)
+	}
+	return counts[0], nil
+}

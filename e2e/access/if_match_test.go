@@ -2,6 +2,8 @@ package access
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/rollbook/rollbook/e2e/internal/api"
@@ -28,6 +30,25 @@ func TestUsersWritesTakeIfMatch(t *testing.T) {
 			me.Get("/api/profile").HasHeader("ETag", current)
 			kit.Same(t, "the stored files", before, db.Column(files))
 			me.With("If-Match", current).Do(method, path, body).Want(row.status)
+		})
+	}
+}
+
+func TestNoWriteIgnoresIfMatch(t *testing.T) {
+	s := newScene(t, rig.Shared(t))
+	for route, row := range access {
+		if strings.HasPrefix(route, "GET ") {
+			continue
+		}
+		t.Run(route, func(t *testing.T) {
+			served := slices.IndexFunc(credentials, func(c credential) bool { return row.audience.refusal(c.power) == 0 })
+			client, method, path, body := s.in(t).aim(route, credentials[served])
+			reply := client.With("If-Match", `"0"`).Do(method, path, body)
+			if api.Takes(route, "If-Match") {
+				reply.Want(412)
+			} else {
+				kit.Mentions(t, string(reply.Want(400).Body), "If-Match is not supported")
+			}
 		})
 	}
 }

@@ -191,6 +191,7 @@ func (a API) userRoutes() []rest.Route {
 			Status:  http.StatusCreated,
 			Returns: "The new record.",
 			Example: addRecordExample,
+			IfMatch: true,
 			DataKey: userInPath,
 		},
 		{

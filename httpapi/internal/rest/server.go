@@ -8,6 +8,7 @@ import (
 
 	"github.com/gorilla/mux"
 
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/limits"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
@@ -177,6 +178,9 @@ func (route Route) refuseUnread(r *Request) error {
 		if err := input.CheckQuery(r.URL.RawQuery, route.queryNames); err != nil {
 			return err
 		}
+	}
+	if r.isWrite() && r.ifMatch() != "" && !route.takesIfMatch() {
+		return domain.Invalid("If-Match", "is not supported by this route, so the write would not be conditional")
 	}
 	if route.NoBody {
 		return input.CheckNoFields(r.Content)

@@ -42,7 +42,8 @@ func TestClosingEndsAllAccessAndErasesTheOrganisation(t *testing.T) {
 		admin.OnInstance(1).With("X-Account-Id", account).Get("/account").Want(403)
 	}
 	tn.Get(members).Want(200).Has("users", `[]`)
-	tn.Get(membersThen).Want(200).Has("users", `[]`)
+	kit.Same(t, "the members then", 2, len(tn.Get(membersThen).Want(200).Column("users", "uid")))
+	tn.Get(members+"&asOf=2999-01-01").Want(200).Has("users", `[]`)
 	accept(admin.Client, token).Want(400)
 	tn.HasAccess(client.ID, client.ID, "owner")
 	tn.OnInstance(1).Get("/accounts/" + org).Want(404)

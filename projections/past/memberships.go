@@ -41,9 +41,14 @@ func (b *batch) deleteGroup(v usermodel.Value, at time.Time) {
 	b.tx.Queue(`INSERT INTO model.deleted_groups VALUES ($1, $2) ON CONFLICT DO NOTHING`, v.Path.ID, []byte(v.Key))
 }
 
-// eraseOrganization removes every span, as a replay can no longer read the grants. It remembers the organisation like
-// a deleted group, since grants that were decoded before the erasure may still follow.
-func (b *batch) eraseOrganization(v usermodel.Value) {
-	b.tx.Queue(`DELETE FROM model.user_values WHERE is_membership AND path = $1 AND key = $2`, v.Path.ID, []byte(v.Key))
-	b.tx.Queue(`INSERT INTO model.deleted_groups VALUES ($1, $2) ON CONFLICT DO NOTHING`, v.Path.ID, []byte(v.Key))
+func (b *batch) noteUnnamedGrant(v usermodel.Value) {
+	b.tx.Queue(`INSERT INTO model.unnamed_grants VALUES ($1, $2) ON CONFLICT DO NOTHING`, v.Path.ID, []byte(v.Key))
+}
+
+// closeOrganization ends its spans. Where a grant is unnamed it removes them all, as a replay could not find them.
+func (b *batch) closeOrganization(v usermodel.Value, at time.Time) {
+	b.removeMembers(v, at)
+	b.tx.Queue(`
+		DELETE FROM model.user_values WHERE is_membership AND path = $1 AND key = $2
+		AND EXISTS (SELECT FROM model.unnamed_grants WHERE path = $1 AND key = $2)`, v.Path.ID, []byte(v.Key))
 }

@@ -23,7 +23,7 @@ import (
 // Projection builds the read model. It takes every event, since any of a user's own can move their clock.
 var Projection = model.Projection{
 	Name:         "past",
-	Version:      2,
+	Version:      3,
 	Tables:       pastmodel.Tables,
 	Indexes:      pastmodel.Indexes,
 	Trailing:     true,
@@ -63,7 +63,7 @@ func subject(e *codec.Envelope) string {
 	case account.AccessRevoked:
 		return event.Grantee
 	}
-	return ""
+	return e.Grantee
 }
 
 func (b *batch) apply(e *codec.Envelope) error {
@@ -71,24 +71,31 @@ func (b *batch) apply(e *codec.Envelope) error {
 		return b.applyOwn(e)
 	}
 	organization := membership(e.Tenant, usermodel.PathOrganizations, e.Stream.ID)
-	switch e.Event.(type) {
-	case group.Deleted:
+	// A closed organisation's events no longer open, so they are told by their stored type.
+	switch e.Record.Type {
+	case group.Deleted{}.EventName():
 		b.deleteGroup(membership(e.Tenant, usermodel.PathGroups, e.Stream.ID), e.Time)
-	case account.AccessCleared:
+	case account.AccessCleared{}.EventName():
 		b.removeMembers(organization, e.Time)
-	case account.Closed:
-		b.eraseOrganization(organization)
+	case account.AccessGranted{}.EventName():
+		if e.Grantee == "" {
+			b.noteUnnamedGrant(organization)
+		}
+	case account.Closed{}.EventName():
+		if !e.Early {
+			b.closeOrganization(organization, e.Time)
+		}
 	}
 	p := b.people.byStream[streams.User(e.Tenant, subject(e))]
 	if p == nil || !p.exists || p.erased {
 		return nil
 	}
-	switch e.Event.(type) {
-	case session.Started, account.Synced:
+	switch e.Record.Type {
+	case session.Started{}.EventName(), account.Synced{}.EventName():
 		b.signIn(p, e.Time, later(e.Time, p.since))
-	case account.AccessGranted:
+	case account.AccessGranted{}.EventName():
 		b.join(p, organization, later(e.Time, p.since))
-	case account.AccessRevoked:
+	case account.AccessRevoked{}.EventName():
 		b.leave(p, organization, e.Time)
 	}
 	return nil

@@ -94,6 +94,28 @@ func TestMembershipsNeverOverlapWhenClocksDiffer(t *testing.T) {
 		FROM rollbook_past.user_values WHERE is_membership AND id = 'grace' ORDER BY since`))
 }
 
+func TestAClosedOrganisationKeepsItsPastThoughItsGrantsNoLongerOpen(t *testing.T) {
+	f := projectiontest.New(t)
+	var second int64
+	f.Now = func(streams.Name) time.Time { second++; return time.Unix(second, 0) }
+	f.Append("grace", user.Created{})
+	club := streams.Account("acme", "club")
+	grant := account.AccessGranted{Grantee: account.Ref{ID: "grace"}, Role: domain.RoleOwner}
+	f.AppendTo(club, club, grant)
+	f.ProjectAll()
+	for _, event := range []domain.Event{account.AccessRevoked{Grantee: "grace"}, grant, account.Closed{}} {
+		f.AppendTo(club, club, event)
+	}
+	p, _ := f.Run()
+	f.Await(p)
+	const spans = `SELECT extract(epoch FROM since)::int || '-' || extract(epoch FROM until)::int
+		FROM rollbook_past.user_values WHERE is_membership AND id = 'grace' ORDER BY since`
+	projectiontest.Equal(t, []string{"2-3", "4-5"}, f.SQL(spans))
+	expect.NoError(t, p.Rebuild(t.Context(), "past"))
+	f.AwaitReplays()
+	projectiontest.Equal(t, []string{"2-3", "4-5"}, f.SQL(spans))
+}
+
 func TestASmallPatchOfALargeUserStoresLittle(t *testing.T) {
 	f := projectiontest.New(t)
 	f.Append("grace", user.Created{Attributes: freeform.Object{"large": strings.Repeat("marker", 10_000), "n": "0"}})

@@ -85,6 +85,9 @@ const Tables = `
 		PRIMARY KEY (path, key)
 	);
 
+	-- Organisations with a grant from an earlier release, whose metadata does not name the grantee.
+	CREATE TABLE model.unnamed_grants (LIKE model.deleted_groups INCLUDING ALL);
+
 	CREATE TABLE model.counter (
 		only_row boolean PRIMARY KEY DEFAULT true,
 		users    bigint NOT NULL

@@ -36,6 +36,8 @@ type Envelope struct {
 	Event domain.Event
 	// Record is the event as it is stored.
 	Record eventstore.Record
+	// Early marks a closing that a read model is given ahead of its turn. It comes again in its place.
+	Early bool
 }
 
 // UserID returns the id of the user whom the event belongs to, if any. An erasure leaves it known.

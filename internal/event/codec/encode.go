@@ -6,6 +6,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/crypto/seal"
@@ -63,6 +64,9 @@ func (e Encoder) record(tip Tip, event domain.Event, more bool) (r eventstore.Re
 	if entry.sealed {
 		metadata.Key = e.Owner
 	}
+	if e.Stream.Kind == streams.KindAccount {
+		metadata.Grantee = granteeOf(event)
+	}
 	r.Stream, r.Version, r.Type = e.Stream.String(), tip.Version+1, entry.name
 	if r.ID, err = uuid.NewV7(); err != nil {
 		return r, err
@@ -77,4 +81,14 @@ func (e Encoder) record(tip Tip, event domain.Event, more bool) (r eventstore.Re
 		r.Data = e.Key.Seal(r.Data, appendBinding(nil, r))
 	}
 	return r, nil
+}
+
+func granteeOf(event domain.Event) string {
+	switch e := event.(type) {
+	case account.AccessGranted:
+		return e.Grantee.ID
+	case account.AccessRevoked:
+		return e.Grantee
+	}
+	return ""
 }

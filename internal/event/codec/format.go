@@ -33,6 +33,9 @@ type Metadata struct {
 	Previous []byte `json:"previous,omitempty"`
 	// Key names the owner of the data key that seals the payload, if it is sealed.
 	Key string `json:"key,omitzero"`
+	// Grantee is whom an event of an organisation gives a role or takes it from. It outlives the organisation's key,
+	// so that a replay still finds who belonged to it when.
+	Grantee string `json:"grantee,omitzero"`
 	// More is set on all the events of one append but the last.
 	More bool `json:"more,omitzero"`
 }

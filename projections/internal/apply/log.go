@@ -61,7 +61,9 @@ func Erasures(events []codec.Envelope) (early []codec.Envelope) {
 	for i := range events {
 		switch events[i].Event.(type) {
 		case account.Closed:
-			early = append(early, events[i])
+			closed := events[i]
+			closed.Early = true
+			early = append(early, closed)
 		case user.Erased:
 			deleted := events[i]
 			deleted.Event = user.Deleted{}

@@ -3,6 +3,7 @@ package signin
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/rollbook/rollbook/commands/command"
@@ -40,7 +41,9 @@ func (s *Service) beginEnrolment(
 	if err != nil {
 		return pending{}, err
 	}
-	if err := e.user.CheckCanEnrol(); err != nil {
+	if err := e.user.CheckCanEnrol(); errors.Is(err, user.ErrPasswordUnconfirmed) {
+		return pending{}, cmp.Or(s.askForPassword(ctx, e.req, e.user), err)
+	} else if err != nil {
 		return pending{}, err
 	}
 	// Any token of a session can get an mfa_token for it, so that one proves nothing new.

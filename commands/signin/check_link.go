@@ -22,6 +22,8 @@ type LinkInfo struct {
 	Unproven bool
 	// HasPassword is false for a user who was invited, or who signs in otherwise.
 	HasPassword bool
+	// NeedsPassword says that the link works only with the user's password.
+	NeedsPassword bool
 	// MinPassword is the fewest characters of a password that is set by the link.
 	MinPassword int
 }
@@ -42,6 +44,7 @@ func (s *Service) checkLink(ctx context.Context, purpose onetime.Purpose, token 
 		return LinkInfo{}, err
 	}
 	link := LinkInfo{Email: grant.Email, New: grant.New, Unproven: p.Unproven, HasPassword: p.PasswordHash != ""}
+	link.NeedsPassword = grant.NeedsPassword
 	link.MinPassword, err = s.MinPasswordLength(ctx, grant.Tenant)
 	return link, err
 }
@@ -78,6 +81,8 @@ func (s *Service) validateLink(
 		works = p.AcceptsUndoLink(linkOf(grant))
 	case purpose == onetime.ResetPassword:
 		works = p.AcceptsResetLink(linkOf(grant))
+	case grant.NeedsPassword:
+		works = p.AcceptsLink(linkOf(grant)) && p.Unproven
 	default:
 		works = p.AcceptsLink(linkOf(grant)) && !p.EmailVerified
 	}
@@ -93,7 +98,7 @@ func (s *Service) validateLink(
 }
 
 func linkOf(grant onetime.Grant) user.Link {
-	return user.Link{Email: grant.Email, Revision: grant.Revision, Disowned: grant.Disowned}
+	return user.Link{Email: grant.Email, Revision: grant.Revision}
 }
 
 // useLink applies a rule to the user that a link is for, with the hash of a password unless that is empty.

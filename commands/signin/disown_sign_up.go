@@ -33,9 +33,7 @@ func (s *Service) DisownSignUp(ctx context.Context, req command.Request, token s
 	if err := s.limiter.Take(ctx, limit); err != nil {
 		return "", err
 	}
-	reset := newGrant(req, p)
-	reset.Disowned = true
-	return p.Email, s.mailGrant(ctx, req, settings, mail.ResetWeb, p, reset)
+	return p.Email, s.mailLink(ctx, req, settings, mail.ResetWeb, p)
 }
 
 func (s *Service) validateDisownLink(ctx context.Context, token string) (onetime.Grant, userstream.Person, error) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"strconv"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/token/oidc"
 )
 
@@ -159,14 +161,32 @@ func (a idTokenSignIn) findUser(ctx context.Context) (_ userstream.Person, isNew
 		p, err := a.registerUser(ctx)
 		return p, true, err
 	}
+	var closesWayIn bool
 	result, err := a.users.Execute(ctx, a.req.As(id), aggregate.Command[user.User]{
-		Stream: streams.User(a.req.Tenant, id), Claimed: claimRefusal, Decide: a.join,
+		Stream: streams.User(a.req.Tenant, id), Claimed: claimRefusal,
+		Decide: func(u user.User) ([]domain.Event, error) {
+			events, err := a.join(u)
+			closesWayIn = slices.ContainsFunc(events, removesCredential)
+			return events, err
+		},
 	})
 	p := userstream.Person{ID: id, User: result.State}
-	if err == nil {
-		a.tryEviction(ctx, a.req.Tenant, p)
+	if err != nil {
+		return p, false, err
+	}
+	a.tryEviction(ctx, a.req.Tenant, p)
+	if closesWayIn {
+		err = a.notify(ctx, a.req, mail.TakenOver, p)
 	}
 	return p, false, err
+}
+
+func removesCredential(event domain.Event) bool {
+	switch event.(type) {
+	case user.PasswordChanged, user.IdentityUnlinked:
+		return true
+	}
+	return false
 }
 
 func (a idTokenSignIn) join(u user.User) ([]domain.Event, error) {
@@ -183,6 +203,9 @@ func (a idTokenSignIn) join(u user.User) ([]domain.Event, error) {
 		return u.Join(a.identity, a.email, a.sessionID)
 	case !u.HasIdentity(a.identity.Key):
 		return nil, session.ErrOver
+	case u.Factors.Any() && !a.token.EmailVerified:
+		// An unverified email would make the user unproven, and so let its mailbox remove their factors.
+		return nil, nil
 	case u.Email == "" && a.emailFree && (!u.Anonymous() || a.settings.AllowsSignUp(a.req.Tenant)):
 		return u.Upgrade(user.Created{Email: a.email, EmailVerified: a.token.EmailVerified})
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/userstream"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/mail"
 )
 
 const (
@@ -33,7 +34,10 @@ func (s *Service) ReplaceRecoveryCodes(ctx context.Context, req command.Request)
 	}
 	result, err := s.users.Change(ctx, req, command.UserRef{ID: me.ID}, userstream.SelfService,
 		func(u user.User) ([]domain.Event, error) { return u.ReplaceRecoveryCodes(hashes) })
-	return codes, result.Receipt(), err
+	if err != nil {
+		return nil, command.Receipt{}, err
+	}
+	return codes, result.Receipt(), s.notify(ctx, req, mail.RecoveryCodesReplaced, me)
 }
 
 // newRecoveryCodes derives the codes from the operation, so that a retry shows the ones that were stored.

@@ -30,7 +30,7 @@ func (s *Service) repeatLink(
 	switch {
 	case err != nil:
 		return user.User{}, err
-	case !p.HasEmail(grant.Email) || !p.EmailVerified:
+	case !p.HasEmail(grant.Email) || !p.EmailVerified || (grant.NeedsPassword && p.Unproven):
 		return user.User{}, user.ErrBadLink
 	case !p.Account.Standing.Active():
 		return user.User{}, p.Account.Standing.Status.CheckActive()

@@ -6,12 +6,14 @@ import (
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/store/onetime"
 )
 
-// VerifyEmail uses up a sign-up or verification link. With no password, or with the user's present one,
-// it only verifies the email. With another, it is a reset.
+// VerifyEmail uses up a sign-up or verification link. With no password it only verifies the email, and with
+// the user's present one it proves the user too. With another, it is a reset.
 func (s *Service) VerifyEmail(
 	ctx context.Context, req command.Request, token string, password user.Password,
 ) (command.UserReceipt, error) {
@@ -40,7 +42,8 @@ func (s *Service) verifyByLink(
 		return grant, result, err
 	}
 	if unchanged {
-		password = ""
+		result, err = s.useLink(ctx, req, grant, "", verifyWithPassword)
+		return grant, result, err
 	}
 	if password != "" {
 		if err := s.checkLocalSignIn(ctx, grant.Tenant, grant.Email); err != nil {
@@ -49,4 +52,38 @@ func (s *Service) verifyByLink(
 	}
 	result, err = s.useLink(ctx, req, grant, password, user.User.VerifyEmail)
 	return grant, result, err
+}
+
+// VerifyEmailWithPassword is VerifyEmail that refuses a wrong password as a login does.
+func (s *Service) VerifyEmailWithPassword(
+	ctx context.Context, req command.Request, token string, typed user.Password,
+) (command.UserReceipt, error) {
+	grant, p, err := s.validateLink(ctx, onetime.VerifyEmail, token)
+	if err != nil {
+		return command.UserReceipt{}, err
+	}
+	req.Tenant = grant.Tenant
+	if err := s.checkPassword(ctx, req, user.Login(p.Email), typed, p); err != nil {
+		return command.UserReceipt{}, err
+	}
+	return userstream.Result(s.useLink(ctx, req, grant, "", verifyWithPassword))
+}
+
+func verifyWithPassword(u user.User, link user.Link, _ string) ([]domain.Event, error) {
+	return u.VerifyEmailWithPassword(link)
+}
+
+// askForPassword mails a second verification link to a user who used the first without their password.
+func (s *Service) askForPassword(ctx context.Context, req command.Request, to userstream.Person) error {
+	settings, err := s.directory.Settings(ctx, req.Tenant)
+	if err != nil {
+		return err
+	}
+	if err := s.countMail(ctx, req, settings, "password confirmation", to.Email); err != nil {
+		return err
+	}
+	grant := newGrant(req, to)
+	grant.NeedsPassword = true
+	settings.Site.VerifyURL = "" // A tenant's own page need not ask for a password.
+	return s.mailGrant(ctx, req, settings, mail.VerifyEmail, to, grant)
 }

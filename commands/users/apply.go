@@ -128,7 +128,9 @@ func (s *Service) update(
 	ctx context.Context, req command.Request, ref command.UserRef, row user.Row, rule rowRule,
 ) (Applied, error) {
 	outcome := Updated
+	var was user.User
 	decide := func(u user.User) ([]domain.Event, error) {
+		was = u
 		events, err := rule(u, ref.ID, row)
 		if outcome = Updated; len(events) == 0 {
 			outcome = Unchanged
@@ -151,6 +153,10 @@ func (s *Service) update(
 		ctx, cancel := context.WithTimeout(ctx, aggregate.StoreTimeout)
 		defer cancel()
 		_ = s.grantees.ResumeEviction(ctx, req.Tenant, ref.ID)
+	}
+	// A first load, which meets users who are not its own yet, must not mail them in bulk.
+	if err == nil && was.KeptElsewhere() {
+		err = s.signIn.NotifyOfPartnersChange(ctx, req, ref.ID, was, result.State)
 	}
 	return Applied{Receipt: result.Receipt(), Outcome: outcome, ID: ref.ID, User: result.State}, err
 }

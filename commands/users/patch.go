@@ -25,6 +25,14 @@ func (s *Service) Patch(
 	if _, changesEmail := patch.Email.Get(); changesEmail {
 		newCommand = s.addresses.EmailCommand
 	}
-	rule := func(u user.User) ([]domain.Event, error) { return u.Patch(patch) }
-	return userstream.Result(s.users.Execute(ctx, req, newCommand(req, ref, rule)))
+	var was user.User
+	rule := func(u user.User) ([]domain.Event, error) {
+		was = u
+		return u.Patch(patch)
+	}
+	result, err := s.users.Execute(ctx, req, newCommand(req, ref, rule))
+	if err == nil {
+		err = s.signIn.NotifyOfPartnersChange(ctx, req, ref.ID, was, result.State)
+	}
+	return userstream.Result(result, err)
 }

@@ -44,6 +44,7 @@ type Grantees interface {
 // SignIn runs the steps that concern credentials.
 type SignIn interface {
 	AuthorizeSelfService(ctx context.Context, req command.Request, typed user.Password) error
+	NotifyOfPartnersChange(ctx context.Context, req command.Request, id string, was, is user.User) error
 	// Invite mails a user a link to set their password.
 	Invite(ctx context.Context, req command.Request, settings tenant.Settings, to userstream.Person) error
 }

@@ -25,8 +25,11 @@ type EmailChange struct {
 
 // ManagesThemself reports whether the user signed themself up, and no other system keeps their record.
 func (u User) ManagesThemself() bool {
-	return u.SelfRegistered && u.ExternalID == "" && u.SCIMUserName == ""
+	return u.SelfRegistered && !u.KeptElsewhere()
 }
+
+// KeptElsewhere reports whether a sync or an identity provider keeps the user's record.
+func (u User) KeptElsewhere() bool { return u.ExternalID != "" || u.SCIMUserName != "" }
 
 // CheckNewEmail refuses an address that the user cannot change to, whoever may hold it.
 func (u User) CheckNewEmail(to Email) error {
@@ -39,10 +42,12 @@ func (u User) CheckNewEmail(to Email) error {
 	return nil
 }
 
-// UndoLink returns the link that will undo a change of email. There is none for an address that the user typed
-// and never verified, as that may be a stranger's.
+// MayOwnEmail is false for no address, and for one that the user typed and never verified, as that may be a stranger's.
+func (u User) MayOwnEmail() bool { return u.Email != "" && !u.neverVerified() }
+
+// UndoLink returns the link that will undo a change of email, if the former address is to get one.
 func (u User) UndoLink() (_ Link, exists bool) {
-	if u.Email == "" || u.neverVerified() {
+	if !u.MayOwnEmail() {
 		return Link{}, false
 	}
 	return Link{Email: u.Email, Revision: u.Revision}, true

@@ -66,7 +66,7 @@ func TestAnAddressThatWasNeverVerifiedCannotUndo(t *testing.T) {
 
 func TestAMailedCodeChangesNothingWhileAFactorIsDue(t *testing.T) {
 	const own Email = "own@example.com"
-	u := afterDays(Created{Email: own, SelfRegistered: true, PasswordHash: "hash"}, EmailVerified{Unproven: true}, FactorAdded{ID: "app"})
+	u := afterDays(Created{Email: own, SelfRegistered: true, PasswordHash: "hash"}, EmailVerified{WithPassword: true}, FactorAdded{ID: "app"})
 	if events, err := u.ProveByCode(Link{Email: own, Revision: u.Revision}); len(events) > 0 || err != nil {
 		t.Errorf("got %v and %v", events, err)
 	}

@@ -18,8 +18,8 @@ func (u User) ProveByCode(code Link) ([]domain.Event, error) {
 	if err := u.Account.Standing.Status.CheckActive(); err != nil {
 		return nil, err
 	}
-	if u.Factors.Any() && !u.neverVerified() {
+	if u.Factors.Any() && !u.Unproven {
 		return nil, nil
 	}
-	return slices.Concat(u.prove(proof{}), u.leaveOrganisations(), u.dropPlantedFactors(false)), nil
+	return slices.Concat(u.prove(proof{}), u.leaveOrganisations(), u.dropPlantedFactors()), nil
 }

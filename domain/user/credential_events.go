@@ -4,6 +4,8 @@ package user
 type EmailVerified struct {
 	// Unproven says that the user stays unproven, since only the link of their sign-up was used.
 	Unproven bool `json:"unproven,omitzero"`
+	// WithPassword says that an unproven user's password came with the link, which proves them with no takeover.
+	WithPassword bool `json:"withPassword,omitzero"`
 }
 
 // PasswordChanged sets the user's password or, with no hash, takes it away.

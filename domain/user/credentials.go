@@ -39,8 +39,6 @@ func (u User) AcceptsSession(sessionID string, revision int64) bool {
 type Link struct {
 	Email    Email
 	Revision int64
-	// Disowned says that the owner of the email asked for the link because someone else had signed up.
-	Disowned bool
 }
 
 // AcceptsLink reports whether neither the email nor the password has changed since a link was issued.
@@ -68,13 +66,22 @@ func (u User) VerifyEmail(link Link, passwordHash string) ([]domain.Event, error
 	return []domain.Event{EmailVerified{Unproven: u.Unproven}}, nil
 }
 
+// VerifyEmailWithPassword is for a link whose holder has also shown the user's password, which no change can have
+// followed, as that voids the link. So whoever signed up owns the email, and there is nobody to take over from.
+func (u User) VerifyEmailWithPassword(link Link) ([]domain.Event, error) {
+	if !u.AcceptsLink(link) || (u.EmailVerified && !u.Unproven) {
+		return nil, ErrBadLink
+	}
+	return []domain.Event{EmailVerified{WithPassword: u.Unproven}}, nil
+}
+
 // ResetPassword sets a password by a link, which proves the email too, and signs the user out everywhere.
 func (u User) ResetPassword(link Link, passwordHash string) ([]domain.Event, error) {
 	if !u.AcceptsResetLink(link) {
 		return nil, ErrBadLink
 	}
 	events := append(u.prove(proof{passwordHash: passwordHash}), u.leaveOrganisations()...)
-	return append(events, u.dropPlantedFactors(link.Disowned)...), nil
+	return append(events, u.dropPlantedFactors()...), nil
 }
 
 // ChangePassword replaces the password whose hash was checked, and ends every sign-in but one.
@@ -139,13 +146,12 @@ func (u User) closeWaysIn(p proof) []domain.Event {
 	return events
 }
 
-// dropPlantedFactors goes with a takeover. Most users who sign up stay unproven, and their mailbox alone must not get
-// round their factors. So those go only if the email was never verified, or if the sign-up is disowned.
-func (u User) dropPlantedFactors(disowned bool) []domain.Event {
-	if u.neverVerified() || u.Unproven && disowned {
-		return u.Factors.reset()
+// dropPlantedFactors goes with a takeover. An unproven user cannot enrol, so only an import can have given them any.
+func (u User) dropPlantedFactors() []domain.Event {
+	if !u.Unproven {
+		return nil
 	}
-	return nil
+	return u.Factors.reset()
 }
 
 // leaveOrganisations goes with a takeover.

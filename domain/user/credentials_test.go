@@ -155,18 +155,18 @@ func TestCredentialEventsAddUp(t *testing.T) {
 	got := given(t, stranger, IdentityLinked{Identity: planted}, EmailVerified{}, PasswordChanged{},
 		IdentityUnlinked{Key: planted.Key}, SignInsVoided{Spared: "mine"}, IdentityLinked{Identity: owned}).State()
 	want := User{
-		Status:         StatusActive,
-		Email:          ada.Email,
-		EmailVerified:  true,
-		CreatedAt:      scenario.Time(1),
-		UpdatedAt:      scenario.Time(7),
-		Revision:       7,
-		SelfRegistered: true,
+		Status:        StatusActive,
+		Email:         ada.Email,
+		EmailVerified: true,
+		CreatedAt:     scenario.Time(1),
+		UpdatedAt:     scenario.Time(7),
+		Revision:      7,
 		Private: Private{
-			Identities: []Identity{owned},
-			ProvenFrom: 3,
-			LinksFrom:  4,
-			SignIns:    Cutoff{Revision: 6, Time: scenario.Time(6), Spared: "mine"},
+			SelfRegistered: true,
+			Identities:     []Identity{owned},
+			ProvenFrom:     3,
+			LinksFrom:      4,
+			SignIns:        Cutoff{Revision: 6, Time: scenario.Time(6), Spared: "mine"},
 		},
 	}
 	if diff := cmp.Diff(want, got); diff != "" {

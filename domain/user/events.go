@@ -19,6 +19,8 @@ type Created struct {
 	Attributes     freeform.Object `json:"attributes,omitempty"`
 	// Unproven marks an imported user who is unproven although their email is verified.
 	Unproven bool `json:"unproven,omitzero"`
+	// Proven marks an imported user who signed themself up, and is proven although their email is not verified.
+	Proven bool `json:"proven,omitzero"`
 	// Origin is zero unless the user was imported.
 	Origin Origin `json:"imported,omitzero"`
 }

@@ -15,6 +15,9 @@ var (
 	ErrFactorNotFound = domain.Errorf(domain.CodeNotFound, "factor not found")
 	ErrBadCode        = domain.Errorf(domain.CodeUnauthenticated, "the code is wrong, or was already used")
 	ErrNoEnrolment    = domain.Errorf(domain.CodeNotFound, "this enrolment has expired or was replaced; start again")
+	// ErrPasswordUnconfirmed refuses a factor to an unproven user whose email is verified, and who has a password.
+	ErrPasswordUnconfirmed = domain.Errorf(domain.CodeForbidden,
+		"before you add a second factor, open the link that was mailed to you, and enter your password there")
 
 	ErrTooManyFactors  = domain.Errorf(domain.CodeConflict, "a user may have at most %d factors", MaxFactors)
 	errFactorExists    = domain.Errorf(domain.CodeConflict, "this factor was already added")
@@ -22,6 +25,8 @@ var (
 	ErrLastFactor      = domain.Errorf(domain.CodeConflict, "a second factor is required; add another one first")
 	errAnonymousFactor = domain.Errorf(domain.CodeForbidden, "sign up before you add a second factor")
 	ErrUnverifiedEnrol = domain.Errorf(domain.CodeForbidden, "verify your email before you add a second factor")
+	errUnprovenEnrol   = domain.Errorf(domain.CodeForbidden,
+		"before you add a second factor, set a password by a reset link, or have your provider verify your email")
 )
 
 // FactorKind says what a factor is.
@@ -124,7 +129,8 @@ func (f Factors) reset() []domain.Event {
 	return []domain.Event{FactorsReset{}}
 }
 
-// CheckCanEnrol refuses a user who may not add a factor. One who has not verified their email may be a squatter.
+// CheckCanEnrol refuses a user who may not add a factor. An unproven one may be a squatter, whose factor
+// a reset could not tell from that of the email's owner.
 func (u User) CheckCanEnrol() error {
 	switch {
 	case !u.Exists():
@@ -133,6 +139,10 @@ func (u User) CheckCanEnrol() error {
 		return errAnonymousFactor
 	case u.Unproven && !u.EmailVerified:
 		return ErrUnverifiedEnrol
+	case u.Unproven && u.PasswordHash != "":
+		return ErrPasswordUnconfirmed
+	case u.Unproven:
+		return errUnprovenEnrol
 	case len(u.Factors.List) >= MaxFactors:
 		return ErrTooManyFactors
 	}

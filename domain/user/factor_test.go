@@ -53,12 +53,27 @@ func TestAnEnrolmentExpiresAndDoesNotOutliveItsSession(t *testing.T) {
 }
 
 func TestOnlyAPlantedFactorGoesAtATakeover(t *testing.T) {
-	disowned := Link{Email: ada.Email, Revision: 1, Disowned: true}
 	given(t, stranger, totpAdded).When(reset(link)).Then(EmailVerified{}, newPassword, takenOver, FactorsReset{})
 	given(t, stranger, totpAdded).When(join(owned, ada.Email)).
 		Then(EmailVerified{}, PasswordChanged{}, joinedBy, FactorsReset{}, IdentityLinked{Identity: owned})
-	given(t, stranger, confirmed, totpAdded).When(reset(disowned)).Then(newPassword, takenOver, FactorsReset{})
-	given(t, stranger, confirmed, totpAdded).When(reset(link)).Then(newPassword, takenOver)
+	given(t, stranger, confirmed, totpAdded).When(reset(link)).Then(newPassword, takenOver, FactorsReset{})
+	given(t, stranger, EmailVerified{WithPassword: true}, totpAdded).When(reset(link)).
+		Then(newPassword, SignInsVoided{Cause: CausePassword})
+}
+
+func TestOnlyTheMailboxAndThePasswordTogetherAllowAFactor(t *testing.T) {
+	enrol := func(u User) ([]domain.Event, error) { return nil, u.CheckCanEnrol() }
+	prove := func(u User) ([]domain.Event, error) { return u.VerifyEmailWithPassword(link) }
+	proven := EmailVerified{WithPassword: true}
+	given(t, stranger, confirmed).When(enrol).ThenFails(ErrPasswordUnconfirmed)
+	given(t, stranger, PasswordChanged{}, confirmed).When(enrol).ThenFails(errUnprovenEnrol)
+	given(t, stranger, confirmed).When(prove).Then(proven)
+	given(t, stranger, confirmed, newPassword).When(prove).ThenFails(ErrBadLink)
+	given(t, stranger, proven).When(prove).ThenFails(ErrBadLink)
+	given(t, stranger, proven).When(enrol).Then()
+	if from := given(t, stranger, proven).State().ProvenFrom; from != 0 {
+		t.Errorf("the user's API keys from before revision %d are void", from)
+	}
 }
 
 func TestAPartnersTakeoverLeavesNoPlantedPasskey(t *testing.T) {

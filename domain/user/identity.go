@@ -38,6 +38,6 @@ func (u User) Join(identity Identity, email Email, sessionID string) ([]domain.E
 	case len(u.Identities) >= maxIdentities && !u.Unproven: // An unproven user's have just been unlinked.
 		return nil, errTooManyIdentities
 	}
-	events = slices.Concat(events, u.leaveOrganisations(), u.dropPlantedFactors(false))
+	events = slices.Concat(events, u.leaveOrganisations(), u.dropPlantedFactors())
 	return append(events, IdentityLinked{Identity: identity}), nil
 }

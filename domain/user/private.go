@@ -10,8 +10,9 @@ import (
 // Private is the part of a user that is not in the document that partners list and search.
 // Its JSON form is kept in the read model.
 type Private struct {
+	SelfRegistered bool `json:"selfRegistered,omitzero"`
 	// Unproven marks a user who registered themself, and whose credentials may therefore be a stranger's.
-	// A verification link does not end that, since people confirm mail that they did not ask for.
+	// A verification link alone does not end that, since people confirm mail that they did not ask for.
 	Unproven bool `json:"unproven,omitzero"`
 	// VerifiedByLink says that an unproven user's email was verified at some time.
 	VerifiedByLink bool `json:"verifiedByLink,omitzero"`
@@ -42,7 +43,9 @@ func (p Private) evolve(event domain.Event, at domain.Stamp) Private {
 	switch e := event.(type) {
 	case EmailVerified:
 		p.VerifiedByLink = e.Unproven
-		if !e.Unproven {
+		if e.WithPassword {
+			p.Unproven = false
+		} else if !e.Unproven {
 			p = p.proven(at)
 		}
 	case PasswordChanged:

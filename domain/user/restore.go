@@ -24,7 +24,8 @@ type Restored struct {
 	Memberships   Memberships     `json:"memberships,omitzero"`
 	Attributes    freeform.Object `json:"attributes,omitempty"`
 	Documents     []Document      `json:"documents,omitempty"`
-	// Unproven and VerifiedByLink are as in Private.
+	// SelfRegistered, Unproven and VerifiedByLink are as in Private.
+	SelfRegistered bool      `json:"selfRegistered,omitzero"`
 	Unproven       bool      `json:"unproven,omitzero"`
 	VerifiedByLink bool      `json:"verifiedByLink,omitzero"`
 	CreatedAt      time.Time `json:"createdAt"`
@@ -50,6 +51,7 @@ func (u User) restored(e Restored, at domain.Stamp) User {
 		Memberships:   e.Memberships,
 		Attributes:    e.Attributes,
 		Private: Private{
+			SelfRegistered:    e.SelfRegistered || former.SelfRegistered,
 			Unproven:          e.Unproven,
 			VerifiedByLink:    e.VerifiedByLink,
 			Documents:         e.Documents,
@@ -62,8 +64,6 @@ func (u User) restored(e Restored, at domain.Stamp) User {
 		Account:   former.Account.AfterRestore(),
 		CreatedAt: e.CreatedAt,
 		Imported:  former.Imported,
-
-		SelfRegistered: former.SelfRegistered,
 	}
 }
 
@@ -85,7 +85,8 @@ func (u User) Restore(lastSignIn time.Time) ([]domain.Event, error) {
 	events := []domain.Event{Restored{
 		ExternalID: was.ExternalID, Email: was.Email, EmailVerified: was.EmailVerified,
 		Profile: was.Profile, Memberships: was.Memberships, Attributes: was.Attributes, Documents: was.Documents,
-		Unproven: was.Unproven, VerifiedByLink: was.VerifiedByLink, CreatedAt: was.CreatedAt, LastSignInAt: lastSignIn,
+		SelfRegistered: was.SelfRegistered, Unproven: was.Unproven, VerifiedByLink: was.VerifiedByLink,
+		CreatedAt: was.CreatedAt, LastSignInAt: lastSignIn,
 	}}
 	for _, identity := range was.Identities {
 		events = append(events, IdentityLinked{Identity: identity})

@@ -94,7 +94,7 @@ func (u User) Adopt(id string, r Row) ([]domain.Event, error) {
 
 // takeOverForPartner closes every way in to an unproven user. That includes the factors, as a passkey signs in alone.
 func (u User) takeOverForPartner() ([]domain.Event, error) {
-	return slices.Concat(u.closeWaysIn(proof{}), u.leaveOrganisations(), u.dropPlantedFactors(true)), nil
+	return slices.Concat(u.closeWaysIn(proof{}), u.leaveOrganisations(), u.dropPlantedFactors()), nil
 }
 
 // ReleaseEmail frees the user's email for a moment, so that two users can swap theirs.

@@ -41,9 +41,8 @@ type User struct {
 	Settings      *Settings
 	Attributes    freeform.Object
 	Private
-	// SelfRegistered and EmailChanges are in no read model.
-	SelfRegistered bool
-	EmailChanges   []EmailChange
+	// EmailChanges is in no read model.
+	EmailChanges []EmailChange
 	// Account is the user's own account, as far as its own events tell. OwnAccount gives the whole.
 	Account   account.Account
 	CreatedAt time.Time
@@ -82,7 +81,7 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 			CreatedAt:     at.Or(e.Origin.CreatedAt),
 			Imported:      Imported{Fingerprint: e.Origin.Fingerprint, RecordsLeft: e.Origin.Records},
 		}
-		u.Unproven = e.Unproven || (e.SelfRegistered && !e.EmailVerified && e.Email != "")
+		u.Unproven = e.Unproven || (e.SelfRegistered && !e.EmailVerified && e.Email != "" && !e.Proven)
 		u.VerifiedByLink, u.SelfRegistered = e.Unproven, e.SelfRegistered
 	case ExternalIDChanged:
 		u.ExternalID = e.To

@@ -134,28 +134,70 @@ func TestARequiredFactorIsEnrolledAtSignIn(t *testing.T) {
 	tn.Finds(kit.Query("filter", "mfa eq true", "asOf", then), p.Email)
 }
 
-func TestAResetKeepsTheFactorUnlessTheSignUpIsDisowned(t *testing.T) {
+func TestASquatterPlantsNoFactorThoughTheOwnerConfirmsTheirMail(t *testing.T) {
 	tn := kit.NewTenant(t, rig.Shared(t)).AllowSignUp()
-	enrolled := func() (email, link string) {
-		email = kit.NewEmail()
-		link = tn.SignUpByPassword(email)
-		p := tn.SignedIn(tn.Login(email, kit.Password))
-		p.Post(factorsPath+"/totp", "").Want(403).Says("verify your email")
-		tn.Visitor().Post("/api/verify-email", kit.Object("token", link)).Want(200)
-		p.EnrolTOTP()
-		return email, link
-	}
-	email, _ := enrolled()
-	before := challenge(tn, email)
-	tn.ConfirmReset(tn.ResetToken(email), kit.Password).Want(200)
-	challenge(tn, email)
-	tn.PassFactor(before, "123456").Want(401).Says("mfa_token")
+	email := kit.NewEmail()
+	link := tn.SignUpByPassword(email)
+	squatter := tn.SignedIn(tn.Login(email, kit.Password))
+	squatter.Post(factorsPath+"/totp", "").Want(403).Says("verify your email")
+	tn.Visitor().Post("/api/verify-email", kit.Object("token", link)).Want(200)
+	squatter.Post(factorsPath+"/totp", "").Want(403).Says("enter your password")
 
-	email, link := enrolled()
-	tn.Visitor().Post("/link/not-me", "token="+link).Want(200)
-	_, reset := kit.LinkIn(tn.LastMail(email))
-	tn.ConfirmReset(reset, kit.Password).Want(200)
-	tn.Login(email, kit.Password).Want(200)
+	// The owner cannot confirm the second mail, and the spent link is of no use to the squatter.
+	_, second := kit.LinkIn(tn.LastMail(email))
+	tn.Visitor().Post("/link/verify-email", "token="+second).Want(400)
+	tn.Visitor().Post("/link/verify-email", "token="+second+"&password=Another-horse-2").Want(400)
+	tn.Visitor().Post("/api/verify-email", kit.Object("token", second)).Want(400)
+	tn.Visitor().Post("/api/verify-email", kit.Object("token", link, "password", kit.Password)).Want(400)
+	squatter.Post(factorsPath+"/totp", "").Want(403)
+
+	tn.ConfirmReset(tn.ResetToken(email), "Another-horse-2").Want(200)
+	squatter.Get(factorsPath).Want(401)
+	tn.SignedIn(tn.Login(email, "Another-horse-2").Want(200)).EnrolTOTP()
+}
+
+func TestAMailboxAloneRemovesNoFactorOfAUserWhoSignedUp(t *testing.T) {
+	tn := kit.NewTenant(t, rig.Shared(t)).AllowSignUp().Configure(`{"verifyUrl":"https://app.example/verify"}`)
+	onPage := func(tn kit.Tenant, link string) {
+		tn.Visitor().Post("/link/verify-email", "token="+link+"&password="+kit.Password).Want(200)
+	}
+	for name, prove := range map[string]func(p kit.Person, link string){
+		"on the page": func(p kit.Person, link string) { onPage(p.Tn, link) },
+		"by the API": func(p kit.Person, link string) {
+			p.Tn.Visitor().Post("/api/verify-email", kit.Object("token", link, "password", kit.Password)).Want(200)
+		},
+		"by a second link": func(p kit.Person, link string) {
+			p.Tn.Visitor().Post("/api/verify-email", kit.Object("token", link)).Want(200)
+			p.Post(factorsPath+"/totp", "").Want(403)
+			url, second := kit.LinkIn(p.Tn.LastMail(p.Email))
+			kit.Mentions(p.Tn.T, url, "/link/verify-email")
+			onPage(p.Tn, second)
+		},
+	} {
+		tn.Run(name, func(tn kit.Tenant) {
+			email := kit.NewEmail()
+			link := tn.SignUpByPassword(email)
+			p := tn.SignedIn(tn.Login(email, kit.Password))
+			prove(p, link)
+			p.EnrolTOTP()
+
+			tn.Visitor().Post("/link/not-me", "token="+link).Want(400)
+			before := challenge(tn, email)
+			tn.ConfirmReset(tn.ResetToken(email), kit.Password).Want(200)
+			challenge(tn, email)
+			tn.PassFactor(before, "123456").Want(401).Says("mfa_token")
+		})
+	}
+}
+
+func TestAUserWithAFactorTakesNoUnverifiedEmail(t *testing.T) {
+	tn := kit.NewTenant(t, rig.Shared(t)).AllowSignUp()
+	issuer, email := tn.NewIssuer(), kit.NewEmail()
+	tn.SignedIn(tn.Visitor().Post(kit.AuthAPI+"/signup",
+		kit.Object("firebase_id_token", issuer.Token(oidctest.Claims{Subject: "ada"})))).EnrolTOTP()
+	tn.Bearer(issuer.Token(oidctest.Claims{Subject: "ada", Email: email, AuthTime: time.Now().Add(2 * time.Second)})).
+		Get("/api/me/status").Want(403)
+	tn.Get(kit.Query("email", email)).Want(200).Has("user", "null")
 }
 
 func TestAnOutsideSignInOwesAFactorUnlessItsIssuerIsTrustedToCheckOne(t *testing.T) {

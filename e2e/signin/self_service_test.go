@@ -2,6 +2,7 @@ package signin
 
 import (
 	"regexp"
+	"strings"
 	"testing"
 	"time"
 
@@ -130,6 +131,17 @@ func aNewPasswordIsNotified(m mailing) {
 	m.Visitor().Post(kit.AuthAPI+"/password-reset", kit.Object("email", p.Email)).Want(200)
 	m.ConfirmReset(m.token(p.Email, "Reset"), kit.Password).Want(200)
 	m.next(p.Email, "password was changed")
+}
+
+func TestSelfServiceSurvivesAnExportAndAnImport(t *testing.T) {
+	tn := kit.NewTenant(t, rig.Shared(t)).AllowSignUp()
+	email, other := kit.NewEmail(), kit.NewTenant(t, tn.Site)
+	body := kit.Object("token", tn.SignUpToken(email), "password", kit.Password)
+	p := tn.SignedIn(tn.Visitor().Post(kit.AuthAPI+"/complete-signup", body).Want(201))
+	tn.Delete(p.Path(), `{"deleteUserData":false}`).Want(200)
+	tn.Post(p.Path()+"/restore", "").Want(200)
+	other.Import(strings.TrimSpace(string(tn.Admin().Get("/export?hashes=true").Want(200).Body))).Want(200)
+	other.SignedIn(other.Login(email, kit.Password)).Delete(kit.AuthAPI+"/me", "").Want(200)
 }
 
 func TestWhoMayServeThemselves(t *testing.T) {

@@ -29,8 +29,14 @@ func TestTheLinkOfASignUpKeepsItsPassword(t *testing.T) {
 		"the same password": func(token string) *api.Reply {
 			return tn.Visitor().Post("/api/verify-email", kit.Object("token", token, "password", kit.Password))
 		},
-		"the page":         func(token string) *api.Reply { return sendForm(tn, "/link/verify-email", token, "mistyped password") },
-		"the sign-up page": func(token string) *api.Reply { return sendForm(tn, "/link/sign-up", token, "mistyped password") },
+		"the page": func(token string) *api.Reply {
+			sendForm(tn, "/link/verify-email", token, "mistyped password").Want(400)
+			return sendForm(tn, "/link/verify-email", token, kit.Password)
+		},
+		"the sign-up page": func(token string) *api.Reply {
+			sendForm(tn, "/link/sign-up", token, "mistyped password").Want(400)
+			return sendForm(tn, "/link/sign-up", token, "")
+		},
 	} {
 		tn.Run(name, func(tn kit.Tenant) {
 			email := kit.NewEmail()
@@ -63,7 +69,7 @@ func TestThisWasNotMeLeadsToAReset(t *testing.T) {
 	}
 	shown := string(tn.Visitor().Get("/link/verify-email?token=" + token).Want(200).Body)
 	kit.Mentions(t, shown, `href="not-me?token=`+token+`">This was not me`)
-	kit.Same(t, "whether the page asks for a password", false, strings.Contains(shown, `name="password"`))
+	kit.Same(t, "whether the page sets a password", false, strings.Contains(shown, `"new-password"`))
 
 	// The owner of the address confirms it by mistake, and the squatter changes the password.
 	for range 2 {

@@ -140,12 +140,17 @@ func (a API) verify(r *rest.Request) (page.Page, error) {
 	token, typed := readForm(r)
 	link, err := a.Commands.SignIn.CheckVerificationLink(r.Context(), token)
 	var result command.UserReceipt
-	if err == nil {
-		var password user.Password
-		if link.New {
-			password = user.Password(typed)
-		}
-		result, err = a.Commands.SignIn.VerifyEmail(r.Context(), r.Command(), token, password)
+	switch {
+	case err != nil:
+	case link.New:
+		result, err = a.Commands.SignIn.VerifyEmail(r.Context(), r.Command(), token, user.Password(typed))
+	case link.NeedsPassword, asksForPassword(link) && typed != "":
+		result, err = a.Commands.SignIn.VerifyEmailWithPassword(r.Context(), r.Command(), token, user.Password(typed))
+	default:
+		result, err = a.Commands.SignIn.VerifyEmail(r.Context(), r.Command(), token, "")
+	}
+	if errors.Is(err, user.ErrBadPassword) {
+		return verifyForm(link, token).Refusing("password", "error.password.wrong"), nil
 	}
 	if problem := page.PasswordProblem(err, typed, link.MinPassword); problem != "" {
 		return signUpForm(link, token).Refusing("password", problem), nil

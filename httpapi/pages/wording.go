@@ -37,8 +37,17 @@ func verifyForm(link signin.LinkInfo, token string) page.Page {
 	if link.Unproven {
 		p.Text, p.Links = text("page.verify.unproven"), notMeLink(token)
 	}
+	if asksForPassword(link) {
+		p.Form.Fields = append(p.Form.Fields, page.Field{
+			Name: "password", Type: "password", Label: "field.password", Hint: "page.verify.password",
+			Autocomplete: "current-password", Optional: !link.NeedsPassword,
+		})
+	}
 	return p
 }
+
+// asksForPassword reports whether the password would show that the link's holder is the one who signed up.
+func asksForPassword(link signin.LinkInfo) bool { return link.Unproven && link.HasPassword }
 
 func verifiedPage(u user.User, token string) page.Page {
 	p := page.Page{Title: "page.verified.title", Text: text("page.verified.text")}

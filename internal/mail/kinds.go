@@ -16,12 +16,15 @@ const (
 
 	JoinOrganisation Kind = "join-organisation"
 
-	SignInCode      Kind = "sign-in-code"
-	ChangeEmail     Kind = "change-email"
-	EmailChanged    Kind = "email-changed"
-	PasswordChanged Kind = "password-changed"
-	FactorAdded     Kind = "factor-added"
-	FactorRemoved   Kind = "factor-removed"
+	SignInCode            Kind = "sign-in-code"
+	ChangeEmail           Kind = "change-email"
+	EmailChanged          Kind = "email-changed"
+	PasswordChanged       Kind = "password-changed"
+	FactorAdded           Kind = "factor-added"
+	FactorRemoved         Kind = "factor-removed"
+	EmailReplaced         Kind = "email-replaced"
+	RecoveryCodesReplaced Kind = "recovery-codes-replaced"
+	TakenOver             Kind = "taken-over"
 )
 
 // secret is what an email carries.
@@ -51,6 +54,10 @@ var kinds = map[Kind]struct {
 	PasswordChanged:  {carries: noSecret},
 	FactorAdded:      {carries: noSecret},
 	FactorRemoved:    {carries: noSecret},
+
+	EmailReplaced:         {carries: noSecret},
+	RecoveryCodesReplaced: {carries: noSecret},
+	TakenOver:             {carries: noSecret},
 }
 
 func (k Kind) key(part string) locale.Key { return locale.Key("mail." + string(k) + "." + part) }

@@ -14,7 +14,7 @@ func FromUser(id string, u user.User, lastSignIn time.Time) User {
 	a := u.Account
 	line := User{
 		Rollbook: Version, ID: id, ExternalID: u.ExternalID, Email: u.Email, EmailVerified: u.EmailVerified,
-		Unproven: u.Unproven, Disabled: a.Standing.Blocked(),
+		SelfRegistered: u.SelfRegistered, Unproven: u.Unproven, Disabled: a.Standing.Blocked(),
 		CreatedAt: u.CreatedAt.UTC(), LastSignInAt: lastSignIn.UTC(),
 		SCIMUserName: u.SCIMUserName,
 		Username:     u.Username, Profile: u.Profile, Memberships: u.Memberships, Settings: u.Settings, Attributes: u.Attributes,
@@ -56,8 +56,9 @@ func (u User) ToImport(now time.Time) user.Import {
 	i := user.Import{
 		Created: user.Created{
 			ExternalID: u.ExternalID, Email: u.Email, EmailVerified: u.EmailVerified && u.Email != "",
-			SelfRegistered: u.Unproven, PasswordHash: u.PasswordHash,
+			SelfRegistered: u.SelfRegistered || u.Unproven, PasswordHash: u.PasswordHash,
 			Unproven: u.Unproven && u.EmailVerified && u.Email != "",
+			Proven:   u.SelfRegistered && !u.Unproven && !u.EmailVerified,
 			Profile:  u.Profile, Memberships: u.Memberships, Attributes: u.Attributes,
 			Origin: user.Origin{
 				CreatedAt: u.CreatedAt, LastSignInAt: u.LastSignInAt, Records: max(u.RecordsInAll, len(u.Records)),

@@ -19,7 +19,7 @@ import (
 // A field that is added to a user must travel in an export, or be left out by name.
 func TestEveryFieldOfAUserTravelsOrIsLeftOut(t *testing.T) {
 	leftOut := strings.Fields("Status UpdatedAt Revision Imported Documents Groups SignIns ProvenFrom LinksFrom VerifiedByLink " +
-		"SelfRegistered EmailChanges Former RestoredFrom")
+		"EmailChanges Former RestoredFrom")
 	renamed := map[string]string{"SignedInElsewhere": "LastSignInAt"}
 	for _, of := range []reflect.Type{reflect.TypeFor[user.User](), reflect.TypeFor[user.Private]()} {
 		for field := range of.Fields() {
@@ -30,6 +30,28 @@ func TestEveryFieldOfAUserTravelsOrIsLeftOut(t *testing.T) {
 			if _, travels := reflect.TypeFor[User]().FieldByName(name); !travels && !field.Anonymous && !slices.Contains(leftOut, name) {
 				t.Errorf("%s.%s is neither exported nor left out", of.Name(), field.Name)
 			}
+		}
+	}
+}
+
+func TestWhoSignedThemselfUpSurvivesARoundTrip(t *testing.T) {
+	signedUp := user.Created{Email: "ada@example.com", SelfRegistered: true}
+	proven := user.EmailVerified{WithPassword: true}
+	for name, events := range map[string][]domain.Event{
+		"made by a partner":         {user.Created{Email: "ada@example.com"}},
+		"unverified":                {signedUp},
+		"verified by a link alone":  {signedUp, user.EmailVerified{Unproven: true}},
+		"proven":                    {signedUp, proven},
+		"given an unverified email": {signedUp, proven, user.EmailChanged{To: "grace@example.com"}},
+	} {
+		var was user.User
+		for _, event := range events {
+			was = was.Evolve(event, domain.Stamp{})
+		}
+		is := user.User{}.Evolve(FromUser("ada", was, time.Time{}).ToImport(time.Now()).Created, domain.Stamp{})
+		if is.SelfRegistered != was.SelfRegistered || is.Unproven != was.Unproven {
+			t.Errorf("%s: SelfRegistered is %t and Unproven %t, want %t and %t",
+				name, is.SelfRegistered, is.Unproven, was.SelfRegistered, was.Unproven)
 		}
 	}
 }

@@ -25,6 +25,8 @@ type User struct {
 	ExternalID    user.ExternalID `json:"externalId,omitzero"`
 	Email         user.Email      `json:"email,omitzero"`
 	EmailVerified bool            `json:"emailVerified,omitzero"`
+	// SelfRegistered marks a user who signed themself up, which decides self-service. Unproven implies it.
+	SelfRegistered bool `json:"selfRegistered,omitzero"`
 	// Unproven marks a user who signed themself up and whose credentials may be a stranger's.
 	// The first reset or verified outside identity voids the password and the identities.
 	Unproven bool `json:"unproven,omitzero"`

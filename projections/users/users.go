@@ -18,7 +18,7 @@ import (
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:         "users",
-	Version:      7,
+	Version:      8,
 	Tables:       usermodel.Tables,
 	Indexes:      usermodel.Indexes,
 	Personal:     true,

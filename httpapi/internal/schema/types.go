@@ -225,6 +225,7 @@ func defineImports() {
 	Define[portable.User]("PortableUser",
 		Field("rollbook", Doc("1 on a line of an export, which gets no defaults.")),
 		Field("uid", Doc("Derived from the email if it is absent.")),
+		Field("selfRegistered", Doc("The user signed themself up, which decides self-service.")),
 		Field("unproven", Doc("The user signed themself up, so the first reset or verified ID token takes them over.")),
 		Field("password", Doc("In the clear. It counts only where there is no hash.")),
 		Field("attributes", Attributes),

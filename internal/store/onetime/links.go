@@ -40,10 +40,10 @@ type Grant struct {
 	Revision int64 `json:"revision"`
 	// New is set if the user does not exist yet.
 	New bool `json:"new"`
-	// Disowned is as in user.Link.
-	Disowned bool `json:"disowned,omitzero"`
 	// Continue is as in command.Request.
 	Continue string `json:"continue,omitzero"`
+	// NeedsPassword marks a verification link for an email that is verified already. It works only with the password.
+	NeedsPassword bool `json:"needsPassword,omitzero"`
 }
 
 // Issue durably stores a grant, and returns its token, which needs no escaping in a URL.

@@ -116,3 +116,13 @@ func TestNoKindOfTokenWorksInThePlaceOfAnother(t *testing.T) {
 	sibling.wantLive(siblings)
 	foreign.wantLive(foreigners)
 }
+
+func TestTheAccountPageNamesASessionsAppsAndEndsTheirTokens(t *testing.T) {
+	p := register(sharedTenant(t), "web")
+	agent := signedInAgent(p)
+	tokens := p.tokens(agent)
+	overview := p.tn.NewBrowser().SignIn(agent.Email, kit.Password).At("/account").Shows(200, "Wiki")
+	p.wantLive(tokens)
+	overview.Submit("Sign out everywhere else").At("/account")
+	p.wantEnded(tokens)
+}

@@ -140,7 +140,8 @@ func TestTheAccountPageChangesThePassword(t *testing.T) {
 	form := o.overview().Follow("Change your password")
 	form.Submit(button, "current", "wrong", "password", newPassword).Shows(400, "The password is wrong")
 	form.Submit(button, "current", "", "password", newPassword).Shows(400, "The password is wrong")
-	if refused := form.Submit(button, "current", kit.Password, "password", "short").Shows(400, "must be at least"); strings.Contains(refused.HTML, kit.Password) {
+	refused := form.Submit(button, "current", kit.Password, "password", "short").Shows(400, "must be at least")
+	if strings.Contains(refused.HTML, kit.Password) {
 		t.Error("the page repeats a password")
 	}
 	for _, reply := range o.doubleTap(form.Form(button, "current", kit.Password, "password", newPassword)) {
@@ -161,10 +162,11 @@ func signedInLongAgo(tn kit.Tenant, email string) kit.Browser {
 func TestTheAccountPageSetsAFirstPasswordByMail(t *testing.T) {
 	tn, email := accountTenant(t), kit.NewEmail()
 	tn.Import(`{"email":"` + email + `","emailVerified":true}`).Want(200)
-	signedInLongAgo(tn, email).Open("/account").Shows(200, "no password yet").Follow("Set your password").
+	b := signedInLongAgo(tn, email)
+	b.Open("/account").Shows(200, "no password yet").Follow("Set your password").
 		Submit("Send me the link").At("/account").Shows(200, "Check your mail")
-	_, token := kit.LinkIn(tn.LastMail(email))
-	tn.ConfirmReset(token, newPassword).Want(200)
+	link, _ := kit.LinkIn(tn.LastMail(email))
+	b.Open(link).Submit("Set my password", "password", newPassword).At("/account").Shows(200, "Change your password")
 	tn.Login(email, newPassword).Want(200)
 }
 

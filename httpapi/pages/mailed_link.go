@@ -3,7 +3,6 @@ package pages
 import (
 	"errors"
 
-	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain/locale"
 	"github.com/rollbook/rollbook/domain/session"
@@ -21,7 +20,7 @@ func (a API) mailSignUpLink(v *hosted.Visit) (rest.Reply, error) {
 	if !ok {
 		return v.Show(screenOf(v).signUp().Refusing("email", "error.email"))
 	}
-	err := a.Commands.SignIn.RequestSignUp(v.Context(), linkCommand(v), email)
+	err := a.Commands.SignIn.RequestSignUp(v.Context(), v.LinkCommand(), email)
 	if errors.Is(err, user.ErrEmailTaken) {
 		return v.Show(screenOf(v).signUp().Refusing("email", "error.email-taken"))
 	}
@@ -33,14 +32,8 @@ func (a API) mailResetLink(v *hosted.Visit) (rest.Reply, error) {
 	if !ok {
 		return v.Show(screenOf(v).askForReset().Refusing("email", "error.email"))
 	}
-	err := a.Commands.SignIn.RequestPasswordReset(v.Context(), linkCommand(v), email, false)
+	err := a.Commands.SignIn.RequestPasswordReset(v.Context(), v.LinkCommand(), email, false)
 	return v.AwaitLink(hosted.Redirect(v.Href(resetPath+sentSuffix)), email), err
-}
-
-func linkCommand(v *hosted.Visit) command.Request {
-	req := v.SignInCommand()
-	req.Continue = v.Site.SealFlow(v.Flow)
-	return req
 }
 
 // resume signs in the browser that asked for a link, with the password that the link has just set.

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"net/http"
 
+	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
@@ -12,6 +13,13 @@ import (
 // linkCookie tells the link pages that this browser asked for mail to an address. Without it, anyone could
 // sign a stranger in to their own account, by passing on a link.
 const linkCookie = "rollbook_link"
+
+// LinkCommand returns what goes with a command that mails a link, which is to carry the flow.
+func (v *Visit) LinkCommand() command.Request {
+	req := v.SignInCommand()
+	req.Continue = v.Site.SealFlow(v.Flow)
+	return req
+}
 
 // AwaitLink returns a reply that marks the browser as having asked for a link to an address.
 func (v *Visit) AwaitLink(reply rest.Reply, to user.Email) rest.Reply {

@@ -66,6 +66,8 @@ func (a API) mailPasswordLink(v visit) (rest.Reply, error) {
 	if v.me.Email == "" {
 		return v.redirect(passwordPath)
 	}
-	err := a.Commands.SignIn.RequestPasswordReset(v.Context(), v.Command(), v.me.Email, false)
-	return v.conclude(v.firstPasswordForm(), err, linkSent)
+	v.Flow.Continue = overviewPath
+	err := a.Commands.SignIn.RequestPasswordReset(v.Context(), v.LinkCommand(), v.me.Email, false)
+	reply, err := v.conclude(v.firstPasswordForm(), err, linkSent)
+	return v.AwaitLink(reply, v.me.Email), err
 }

@@ -63,8 +63,8 @@ func (a API) answerPrompt(v *hosted.Visit) (rest.Reply, error) {
 func Samples() []page.Sample {
 	const user = "ada@example.com"
 	return []page.Sample{
-		{Name: "Continue to an app", Page: promptPage("Wiki", user, scopes, "")},
-		{Name: "Confirm a sign-out", Page: signOutPage(user, "")},
-		{Name: "Signed out", Page: signedOutPage("#")},
+		{Name: "continue-to-app", Page: promptPage("Wiki", user, scopes, "")},
+		{Name: "sign-out", Page: signOutPage(user, "")},
+		{Name: "signed-out", Page: signedOutPage("#")},
 	}
 }

@@ -44,7 +44,8 @@ func (p pages) passkeyForm() page.Page {
 }
 
 func (a API) showNewFactor(v visit, form page.Page) (rest.Reply, error) {
-	if err := v.me.CheckCanEnrol(); err != nil {
+	// An unconfirmed password is refused only when the form is sent, as that mails the link.
+	if err := v.me.CheckCanEnrol(); err != nil && !errors.Is(err, user.ErrPasswordUnconfirmed) {
 		return v.refuse(form, err)
 	}
 	return a.showAfterProof(v, form)

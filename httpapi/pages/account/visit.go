@@ -114,6 +114,7 @@ var refusals = []struct {
 	{user.ErrBadCode, "code", "page.factor.wrong"},
 	{user.ErrEmailTaken, "", "error.email-taken"},
 	{user.ErrUnverifiedEnrol, "", "account.factors.unverified"},
+	{user.ErrPasswordUnconfirmed, "", "account.factors.unconfirmed"},
 	{user.ErrTooManyFactors, "", "account.factors.too-many"},
 	{user.ErrLastFactor, "", "account.factors.last"},
 	{account.ErrLastOwner, "", "account.organisations.last-owner"},

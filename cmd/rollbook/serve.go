@@ -19,7 +19,7 @@ type serveCommand struct {
 	TLSKey   string     `name:"tls-key" placeholder:"FILE" help:"The PEM private key of --tls-cert."`
 	AdminKey string     `placeholder:"KEY" help:"Replace the admin key with this one, for good and on every instance."`
 	FCMURL   string     `name:"fcm-url" default:"https://fcm.googleapis.com" placeholder:"URL" help:"Where Firebase Cloud Messaging is (${default})."`
-	Demo     bool       `help:"Fill an empty installation with made-up users and their history."`
+	Demo     bool       `help:"Fill an empty installation with made-up users and their history, and serve an app to sign in to."`
 	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (${default})."`
 }
 

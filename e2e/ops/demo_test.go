@@ -77,6 +77,17 @@ func TestDemo(t *testing.T) {
 	server.Start()
 	kit.Same(t, "the log after a second start", before, site.EventTypes(t, ""))
 	kit.Same(t, "demo.json after a second start", file, server.File("demo.json"))
+
+	// The demo's app follows the public URL. One that no app may have does not keep the server from starting.
+	flags := server.Flags
+	for _, publicURL := range []string{"https://id.example.com/auth", "http://id.example.com"} {
+		server.Stop()
+		server.Flags = slices.Concat(flags, []string{"--public-url", publicURL})
+		server.Start()
+		apps := tn.Admin().Get("/apps").Want(200).Has("apps.0.redirectUris", `["https://id.example.com/auth/demo/callback"]`)
+		kit.Same(t, "the apps", []string{"Demo app"}, apps.Column("apps", "name"))
+	}
+	kit.Mentions(t, server.Log(), "the demo runs without its app")
 }
 
 func last(texts []string) string { return texts[len(texts)-1] }

@@ -25,6 +25,7 @@ import (
 	"github.com/rollbook/rollbook/internal/store/ratelimit"
 	"github.com/rollbook/rollbook/internal/token/accesstoken"
 	"github.com/rollbook/rollbook/ops/backup"
+	"github.com/rollbook/rollbook/ops/demo/webapp"
 	"github.com/rollbook/rollbook/projections"
 	"github.com/rollbook/rollbook/reactions"
 	mailreaction "github.com/rollbook/rollbook/reactions/mail"
@@ -49,6 +50,7 @@ type app struct {
 	handler    http.Handler
 	// commandsConfig lets the demo run commands under a clock of its own.
 	commandsConfig commands.Config
+	demoApp        atomic.Pointer[webapp.App]
 
 	opened     atomic.Bool
 	cancel     context.CancelFunc

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rollbook/rollbook/internal/app/datadir"
+	"github.com/rollbook/rollbook/ops/demo/webapp"
 )
 
 // printBanner prints commands to paste. They read the credentials from their file, so that no secret lands in a log.
@@ -42,5 +43,19 @@ func (c Config) printDemoNotice(out io.Writer, dir datadir.Dir) (err error) {
 		_, err = fmt.Fprintf(out, "This is a demo, but there is no %s: it was filled elsewhere, or its filling was cut short. "+
 			"For a whole one, start on an empty installation.\n", dir.DemoPath())
 	}
+	return err
+}
+
+// printDemoApp prints nothing if there is no app, or if this instance does not hold the demo's password.
+func printDemoApp(out io.Writer, demoApp *webapp.App, dir datadir.Dir) error {
+	if demoApp == nil {
+		return nil
+	}
+	demo, err := dir.ReadDemo()
+	if err != nil {
+		return nil //nolint:nilerr // printDemoNotice tells of a missing file, and the server does not need it.
+	}
+	_, err = fmt.Fprintf(out, "Sign in to the demo app at %s as %s, with the password from that file\n",
+		demoApp.URL(), demo.Email)
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/url"
 	"os"
 
 	"github.com/rollbook/rollbook/domain"
@@ -14,8 +15,9 @@ import (
 
 // bootstrap opens an app to requests. It runs again for each app that replaces the first.
 type bootstrap struct {
-	credentials datadir.Credentials
-	fillDemo    bool
+	credentials            datadir.Credentials
+	fillDemo, serveDemoApp bool
+	publicURL              url.URL
 	// credentialsSaved is set by open, if the data directory holds the credentials.
 	credentialsSaved bool
 }
@@ -46,6 +48,11 @@ func (b *bootstrap) open(ctx context.Context, a *app) error {
 	}
 	if err := a.deliveries.AddDisabledFilters(ctx); err != nil {
 		return err
+	}
+	if b.serveDemoApp {
+		if err := a.openDemoApp(ctx, b.publicURL); err != nil {
+			return err
+		}
 	}
 	a.opened.Store(true)
 	return nil

@@ -28,7 +28,7 @@ type Config struct {
 	// AdminKey replaces the installation's admin key, unless it is empty.
 	AdminKey string
 	FCMURL   string
-	// Demo fills an empty installation with made-up users.
+	// Demo fills an empty installation with made-up users, and serves an app that they can sign in to.
 	Demo     bool
 	LogLevel slog.Level
 }
@@ -67,7 +67,9 @@ func serve(ctx context.Context, c Config, out io.Writer, logger *slog.Logger) (e
 		return err
 	}
 	defer func() { err = errors.Join(err, inst.Close()) }()
-	boot := bootstrap{credentials: installation.FirstCredentials(inst.Master)}
+	boot := bootstrap{
+		credentials: installation.FirstCredentials(inst.Master), serveDemoApp: c.Demo, publicURL: opts.publicURL,
+	}
 	if boot.fillDemo, err = c.needsDemo(ctx, inst); err != nil {
 		return err
 	}
@@ -91,6 +93,7 @@ func serve(ctx context.Context, c Config, out io.Writer, logger *slog.Logger) (e
 		return errors.Join(
 			printBanner(out, listener.url(), inst.Dir, hasBothSecrets),
 			c.printDemoNotice(out, inst.Dir),
+			printDemoApp(out, apps.current.Load().demoApp.Load(), inst.Dir),
 		)
 	}
 	return listener.serve(ctx, apps, logger, func(ctx context.Context) error {

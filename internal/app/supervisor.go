@@ -42,7 +42,7 @@ func supervise(inst *installation.Installation, logger *slog.Logger,
 
 // ServeHTTP implements http.Handler. Until a retired app has a successor, it answers the probes and refuses all else.
 func (s *supervisor) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	s.current.Load().handler.ServeHTTP(w, r)
+	s.current.Load().handlerFor(r).ServeHTTP(w, r)
 }
 
 // run opens each app, and replaces it when its Pin breaks, until ctx ends.

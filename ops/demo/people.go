@@ -74,6 +74,15 @@ func (s *scenario) planLongHistory(p *person) {
 	for _, change := range changes {
 		s.next(p, change(p))
 	}
+	// The hosted pages speak the user's language, and this is the user whom the manual's reader signs in as.
+	s.at(p.busyUntil, func(ctx context.Context) error {
+		english := user.PreferencesPatch{Language: domain.Set("en")}
+		return errorOf(s.commands.Users.UpdatePreferences(ctx, p.asSelf(), p.ref(), english))
+	})
+	// Many apps admit only a verified email. This stands for a click on a mailed link.
+	s.at(p.busyUntil, func(ctx context.Context) error {
+		return s.commands.SignIn.VerifyInvitee(ctx, p.asSelf(), p.email)
+	})
 	s.at(s.end, func(context.Context) error {
 		s.secrets.Email = string(p.email)
 		return nil

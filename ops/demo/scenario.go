@@ -64,7 +64,7 @@ func (s *scenario) plan() {
 	s.planSessions(staying[:24])
 	s.planOrganisations(staying)
 	s.planRemovals(leaving[0], leaving[1], leaving[2])
-	s.planMail(staying[:6])
+	s.planMail(staying[1:7])
 }
 
 func (s *scenario) play(ctx context.Context) error {

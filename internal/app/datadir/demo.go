@@ -9,7 +9,7 @@ import (
 
 // Demo is what someone needs to explore the data of `rollbook serve --demo`.
 type Demo struct {
-	// Email is that of a user with a long history. Password is every user's.
+	// Email is that of a user with a long history, and is verified. Password is every user's.
 	Email    string    `json:"email"`
 	Password string    `json:"password"`
 	Keys     []DemoKey `json:"keys"`
@@ -39,4 +39,13 @@ func (d Dir) WriteDemo(demo Demo) error {
 		return fmt.Errorf("cannot write %s: %w", d.DemoPath(), err)
 	}
 	return nil
+}
+
+// ReadDemo returns what WriteDemo stored.
+func (d Dir) ReadDemo() (demo Demo, _ error) {
+	text, err := os.ReadFile(d.DemoPath())
+	if err == nil {
+		err = json.Unmarshal(text, &demo)
+	}
+	return demo, err
 }

@@ -37,6 +37,7 @@ const (
 
 	WrapDeviceCAKeys   Purpose = "wrap device CA keys"
 	WrapSigningKeys    Purpose = "wrap signing keys"
+	SealDemoCookies    Purpose = "seal demo cookies"
 	SealWebhookSecrets Purpose = "seal webhook secrets"
 	SealConsoleCookies Purpose = "seal console cookies"
 	KeepOneTimeSecrets Purpose = "keep one-time secrets"

@@ -2,10 +2,12 @@ GOLANGCI_LINT_VERSION := 2.12.2
 # The version is in the path because conda-forge's build does not know its own.
 GOLANGCI_LINT_DIR := $(CURDIR)/bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
 GOLANGCI_LINT := $(GOLANGCI_LINT_DIR)/bin/golangci-lint
+OAUTH2_PROXY_VERSION := 7.15
+OAUTH2_PROXY_DIR := $(CURDIR)/bin/oauth2-proxy-$(OAUTH2_PROXY_VERSION)
 # The linter includes go vet.
 TEST := go test -count=1 -vet=off
 
-.PHONY: run test test-packages test-postgres test-esdb test-suites test-race fuzz chaos lint dist check-install bench golangci-lint
+.PHONY: run test test-packages test-postgres test-esdb test-suites test-race fuzz chaos lint dist check-install bench golangci-lint oauth2-proxy
 
 # Starts the server. Flags go in ARGS: make run ARGS='--listen 127.0.0.1:9000'
 run:
@@ -31,8 +33,8 @@ test-esdb:
 
 # Suites run one at a time, as each keeps the machine busy,
 # and from their own folder, as go test otherwise hides the line that says why one is skipped.
-test-suites:
-	@status=0; for suite in $(SUITES); do (cd e2e/$$suite && $(TEST)) || status=1; done; exit $$status
+test-suites: oauth2-proxy
+	@PATH='$(OAUTH2_PROXY_DIR)/bin':$$PATH; status=0; for suite in $(SUITES); do (cd e2e/$$suite && $(TEST)) || status=1; done; exit $$status
 
 # These packages are pure rules, or tools and wiring whose concurrency only e2e exercises.
 # They import most of the module, so the race detector would double the build.
@@ -86,3 +88,11 @@ golangci-lint:
 		micromamba create -qy -p '$(GOLANGCI_LINT_DIR)' -c conda-forge golangci-lint=$(GOLANGCI_LINT_VERSION); } || { \
 		echo 'Building golangci-lint $(GOLANGCI_LINT_VERSION), which takes a few minutes once.'; \
 		GOBIN='$(GOLANGCI_LINT_DIR)/bin' go install -ldflags=-w github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_LINT_VERSION); }
+
+# Installs oauth2-proxy for e2e/browser, in the same way.
+oauth2-proxy:
+	@test -x '$(OAUTH2_PROXY_DIR)/bin/oauth2-proxy' || { \
+		command -v micromamba >/dev/null && \
+		micromamba create -qy -p '$(OAUTH2_PROXY_DIR)' -c conda-forge oauth2-proxy=$(OAUTH2_PROXY_VERSION); } || { \
+		echo 'Building oauth2-proxy $(OAUTH2_PROXY_VERSION), which takes a few minutes once.'; \
+		GOBIN='$(OAUTH2_PROXY_DIR)/bin' go install -ldflags=-w github.com/oauth2-proxy/oauth2-proxy/v7@v$(OAUTH2_PROXY_VERSION); }

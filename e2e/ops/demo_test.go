@@ -42,7 +42,10 @@ func TestDemo(t *testing.T) {
 	tn.Get("/accounts/"+demo.BlockedUser).Want(200).Has("account.status", `"blocked"`)
 	kit.Same(t, "the deleted user's last event", "user.deleted", last(site.EventTypes(t, "user/default/"+demo.DeletedUser)))
 	kit.Same(t, "the erased user's last event", "user.erased", last(site.EventTypes(t, "user/default/"+demo.ErasedUser)))
-	kit.Same(t, "the letters in the mailbox", 6, len(tn.BuiltInMail(0, "").Want(200).Column("messages", "to")))
+	letters := strings.Join(tn.BuiltInMail(0, "").Want(200).Column("messages", "text"), "\n")
+	kit.Same(t, "the links in the mailbox", 6, strings.Count(letters, "token="))
+	kit.Same(t, "the letters in the mailbox, with the notices of changed emails", 24,
+		len(tn.BuiltInMail(0, "").Want(200).Column("messages", "to")))
 
 	var keys []string
 	for _, key := range demo.Keys {

@@ -2,6 +2,7 @@ package pages
 
 import (
 	"errors"
+	"net/http"
 	"net/url"
 	"time"
 
@@ -33,7 +34,10 @@ func joinAddress(token string) string { return joinPath + "?token=" + url.QueryE
 func (a API) openInvitation(r *rest.Request) (rest.Reply, error) {
 	token, _ := readForm(r)
 	info, err := a.Commands.Accounts.CheckInvitation(r.Context(), token)
-	return hosted.Redirect(a.Site.Path(info.Tenant, joinAddress(token))), err
+	onward := a.Site.Path(info.Tenant, joinAddress(token))
+	p := invitation{InvitationInfo: info}.page("page.join.title")
+	p.Status, p.Links = http.StatusSeeOther, []page.Link{continueLink(onward)}
+	return audienceOf(r).Reply(p).With("Location", onward), err
 }
 
 // checkInvitation also gives the visit a flow that comes back to the invitation.

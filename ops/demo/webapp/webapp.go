@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"html/template"
 	"net/http"
 	"net/url"
@@ -108,8 +109,7 @@ func (a *App) showHome(w http.ResponseWriter, r *http.Request, party rp.RelyingP
 	info, err := rp.Userinfo[*oidc.UserInfo](r.Context(), held.access, oidc.BearerToken, claims.Subject, party)
 	if err != nil {
 		a.forget(w)
-		a.render(w, http.StatusOK, page{Problem: "You are signed out, as Rollbook refused the access token: " + err.Error()})
-		return nil //nolint:nilerr // The page reports it.
+		return fmt.Errorf("you are signed out, as Rollbook refused the access token: %w", err)
 	}
 	infoJSON, infoErr := json.MarshalIndent(info, "", "  ")
 	claimsJSON, claimsErr := json.MarshalIndent(&claims, "", "  ")

@@ -27,6 +27,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/oidc"
 	"github.com/rollbook/rollbook/httpapi/pages"
 	"github.com/rollbook/rollbook/httpapi/pages/account"
+	"github.com/rollbook/rollbook/httpapi/pages/federation"
 	"github.com/rollbook/rollbook/httpapi/partner"
 	"github.com/rollbook/rollbook/httpapi/scim"
 	"github.com/rollbook/rollbook/httpapi/web"
@@ -135,6 +136,7 @@ func hostedSurface(c Config, a *authn.Authenticator, site *hosted.Site) surface 
 	return surface{[]string{hosted.Prefix}, pages.Envelope, slices.Concat(
 		signIn.HostedRoutes(),
 		provider.Routes(),
+		federation.API{Commands: c.Commands, Auth: a, Site: site, IssuerURL: c.PublicURL.String() + hosted.Prefix}.Routes(),
 		account.API{Commands: c.Commands, Queries: c.Queries, Site: site}.Routes(),
 	)}
 }

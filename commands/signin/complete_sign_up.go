@@ -39,7 +39,7 @@ func (s *Service) registerByLink(
 	case err != nil:
 		return none, err
 	case !settings.AllowsSignUp(req.Tenant):
-		return none, errNoSignUp
+		return none, ErrNoSignUp
 	case password == "":
 		return none, errNoPassword
 	}

@@ -13,7 +13,8 @@ import (
 	"github.com/rollbook/rollbook/internal/store/ratelimit"
 )
 
-var errNoSignUp = domain.Errorf(domain.CodeForbidden, "this client does not let people sign themselves up")
+// ErrNoSignUp refuses a newcomer where selfSignUp is off.
+var ErrNoSignUp = domain.Errorf(domain.CodeForbidden, "this client does not let people sign themselves up")
 
 // Network returns what counts as one address. A single IPv6 subscriber has a whole /64.
 func Network(address netip.Addr) string {
@@ -37,7 +38,7 @@ func (s *Service) throttleUnauthenticated(ctx context.Context, req command.Reque
 func (s *Service) checkSignUp(ctx context.Context, req command.Request) (tenant.Settings, error) {
 	settings, err := s.throttleUnauthenticated(ctx, req)
 	if err == nil && !settings.AllowsSignUp(req.Tenant) {
-		err = errNoSignUp
+		err = ErrNoSignUp
 	}
 	return settings, err
 }

@@ -39,6 +39,11 @@ func (i Issuer) IsButton() bool { return i.Name != "" }
 // IsApple reports whether the issuer speaks Apple's dialect, and its secret is therefore a private key.
 func (i Issuer) IsApple() bool { return i.Apple != AppleKey{} }
 
+// NamesDomain reports whether the issuer lists a domain other than AnyDomain.
+func (i Issuer) NamesDomain() bool {
+	return slices.ContainsFunc(i.Domains, func(name string) bool { return name != AnyDomain })
+}
+
 // Host returns the name of the issuer's host, without a port.
 func (i Issuer) Host() string {
 	u, err := url.Parse(i.URL)
@@ -99,7 +104,6 @@ func checkButtons(issuers []Issuer) error {
 	problems := domain.Problems{}
 	for n, i := range issuers {
 		add := func(field, problem string) { problems.Add(fmt.Sprintf("%s.%d.%s", Issuers.Name, n, field), problem) }
-		namesDomain := slices.ContainsFunc(i.Domains, func(name string) bool { return name != AnyDomain })
 		sameName := func(other Issuer) bool { return other.Name == i.Name }
 		switch {
 		case !i.IsButton():
@@ -112,7 +116,7 @@ func checkButtons(issuers []Issuer) error {
 			add("teamId", "and keyId are both required for Apple, with the content of the .p8 file as clientSecret")
 		case i.SealedSecret == nil:
 			add("clientSecret", "is required with a name, and again when issuer, audience, teamId or keyId changes")
-		case i.Required && !namesDomain:
+		case i.Required && !i.NamesDomain():
 			add("required", `needs a domain other than "*" in domains`)
 		}
 	}

@@ -117,6 +117,7 @@ func (a API) Routes() []rest.Route {
 			Handler:    rest.HandleWith(rest.Body(readResetRequest), a.requestReset),
 			Returns:    "The same whether or not the email is registered.",
 			NoPosition: true,
+			Errors:     []int{403},
 		},
 		{
 			ID: "resetPassword", Method: http.MethodPost, Path: Prefix + "password-reset/confirm",

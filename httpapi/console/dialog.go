@@ -40,7 +40,11 @@ type dialog struct {
 type section struct {
 	Title, Text string
 	Fields      []field
+	// Addresses are shown after the fields, to be copied.
+	Addresses []address
 }
+
+type address struct{ Label, URL string }
 
 func fields(list ...field) []section { return []section{{Fields: list}} }
 

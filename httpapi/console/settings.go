@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/tenantsettings"
@@ -19,7 +20,7 @@ func (a API) editSettings(r *rest.Request) (dialog, error) {
 	stored, err := views.AsObject(tenantsettings.Show(t))
 	return dialog{
 		head: top("Settings"), Intro: "Clear a field to restore its default. Changes reach every instance within a second.",
-		Sections: settingsSections(), Button: "Save changes", stored: stored,
+		Sections: settingsSections(a.callbacks(r, t.Settings.Trust)), Button: "Save changes", stored: stored,
 		save: func(body []byte) (rest.Reply, error) {
 			patch, err := input.Read(body, func(f *input.Fields) tenant.SettingsPatch {
 				return tenantsettings.Read(f, a.Commands, r)
@@ -32,7 +33,17 @@ func (a API) editSettings(r *rest.Request) (dialog, error) {
 	}, err
 }
 
-func settingsSections() []section {
+// callbacks returns the addresses to register at a tenant's issuers.
+func (a API) callbacks(r *rest.Request, trust tenant.Trust) (all []address) {
+	add := func(label, host string) { all = append(all, address{label, a.issuer(r) + hosted.CallbackPath(host)}) }
+	for _, issuer := range trust.Buttons() {
+		add("Callback to register at "+issuer.Name, issuer.Host())
+	}
+	add("Callback for a new button, with the host name of its issuer", "HOST")
+	return all
+}
+
+func settingsSections(callbacks []address) []section {
 	var sections []section
 	for _, group := range tenant.Sections {
 		var fields []field
@@ -43,7 +54,11 @@ func settingsSections() []section {
 			}
 		}
 		slices.SortStableFunc(fields, func(a, b field) int { return cmp.Compare(layoutOrder[a.Kind], layoutOrder[b.Kind]) })
-		sections = append(sections, section{Title: group.Title, Text: group.Note, Fields: fields})
+		s := section{Title: group.Title, Text: group.Note, Fields: fields}
+		if group == tenant.SectionOutsideSignIn {
+			s.Addresses = callbacks
+		}
+		sections = append(sections, s)
 	}
 	return sections
 }

@@ -80,13 +80,13 @@ func (a API) proceed(v *hosted.Visit, q authRequest, asker app.App) (rest.Reply,
 // toSignIn asks for a new proof from a browser that has a session, or the page would send it straight back.
 func toSignIn(v *hosted.Visit, q authRequest, asker app.App) rest.Reply {
 	if v.Me != nil {
-		q.After = time.Now()
+		q.After, q.Again = time.Now(), true
 	}
 	q.SignInShown = true
 	q.Prompts = slices.DeleteFunc(q.Prompts, func(prompt string) bool { return prompt == oidc.PromptSelectAccount })
 	flow := hosted.Flow{
 		Tenant: v.Tenant, App: asker.ID, AppName: asker.Name,
-		LoginHint: q.LoginHint, Languages: q.Languages, After: q.After, Expires: q.Expires,
+		LoginHint: q.LoginHint, Languages: q.Languages, After: q.After, Again: q.Again, Expires: q.Expires,
 	}
 	flow.Continue = q.continueAt(v)
 	return hosted.Redirect(v.Site.SignInURL(flow))

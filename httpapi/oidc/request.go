@@ -64,6 +64,8 @@ type authRequest struct {
 	// After is the earliest proof that will do, and UserID, unless empty, the only user.
 	After  time.Time `json:"after,omitzero"`
 	UserID string    `json:"user,omitzero"`
+	// Again says that the app asked for a new sign-in, which is passed on to an outside issuer.
+	Again bool `json:"again,omitzero"`
 	// SignInShown says that the browser was sent to the sign-in page, and Shown which session a prompt named.
 	SignInShown bool      `json:"signInShown,omitzero"`
 	Shown       string    `json:"shown,omitzero"`
@@ -142,6 +144,7 @@ func (a API) check(v *hosted.Visit, q *authRequest, asker app.App, form url.Valu
 	}
 	if q.Prompts = slices.Compact(slices.Sorted(slices.Values(q.Prompts))); maxAge != nil {
 		q.After = time.Now().Add(-time.Duration(min(*maxAge, maxMaxAge)) * time.Second)
+		q.Again = *maxAge == 0
 	}
 	if sent.IDTokenHint == "" {
 		return nil

@@ -1,6 +1,7 @@
 package pages
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/rollbook/rollbook/domain/locale"
@@ -31,11 +32,11 @@ func (a API) HostedRoutes() []rest.Route {
 	s := a.Site
 	return []rest.Route{
 		s.Get(hosted.SignInPath, showSignIn),
-		s.Post(hosted.SignInPath, a.signIn),
+		s.Post(hosted.SignInPath, unlessIssuerRequired("login", a.signIn)),
 		s.Fetch(passkeyPath+optionsSuffix, a.passkeyOptions),
 		s.Post(passkeyPath, a.signInWithPasskey),
 		s.Get(codePath, showing(screen.askForCode)),
-		s.Post(codePath, a.mailCode),
+		s.Post(codePath, unlessIssuerRequired("email", a.mailCode)),
 		s.Get(enterCodePath, showing(screen.enterCode)),
 		s.Post(enterCodePath, a.signInWithCode),
 
@@ -46,10 +47,10 @@ func (a API) HostedRoutes() []rest.Route {
 		s.Post(factorPasskeyPath, challenged(a.passPasskey)),
 
 		s.Get(signUpPath, showing(screen.signUp)),
-		s.Post(signUpPath, a.mailSignUpLink),
+		s.Post(signUpPath, unlessIssuerRequired("email", a.mailSignUpLink)),
 		s.Get(signUpPath+sentSuffix, showing(screen.signUpSent)),
 		s.Get(resetPath, showing(screen.askForReset)),
-		s.Post(resetPath, a.mailResetLink),
+		s.Post(resetPath, unlessIssuerRequired("email", a.mailResetLink)),
 		s.Get(resetPath+sentSuffix, showing(screen.resetSent)),
 
 		s.Get(joinPath, a.showJoin),
@@ -65,6 +66,10 @@ type screen struct {
 	login, app string
 
 	offersSignUp, offersCode, offersPasskey bool
+
+	issuers []page.Link
+	// leadsByDomain says that some emails are led to an issuer, and need no password.
+	leadsByDomain bool
 }
 
 func screenOf(v *hosted.Visit) screen {
@@ -73,6 +78,8 @@ func screenOf(v *hosted.Visit) screen {
 		offersSignUp:  v.Settings.AllowsSignUp(v.Tenant),
 		offersCode:    tenant.CodeSignIn.In(v.Settings, v.Tenant),
 		offersPasskey: v.OffersPasskeys(),
+		issuers:       issuerButtons(v),
+		leadsByDomain: slices.ContainsFunc(v.Settings.Trust.Buttons(), tenant.Issuer.NamesDomain),
 	}
 }
 

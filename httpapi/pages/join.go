@@ -24,6 +24,8 @@ type invitation struct {
 	token string
 	// isNew says that the invitee has no user yet, and signedIn that the browser is signed in as theirs.
 	isNew, signedIn bool
+	// needsIssuer says that the invitee signs in, or up, only at the issuer of their domain.
+	needsIssuer bool
 	// minPassword is the fewest characters of a new user's password.
 	minPassword int
 }
@@ -54,6 +56,7 @@ func (a API) checkInvitation(v *hosted.Visit) (i invitation, err error) {
 		return i, err
 	}
 	i.signedIn, i.minPassword = v.Me != nil && v.Me.HasEmail(i.Email), tenant.MinPasswordLength.In(v.Settings)
+	i.needsIssuer = v.Settings.Trust.CheckLocalSignIn(string(i.Email)) != nil
 	i.isNew, err = a.Commands.SignIn.InviteeIsNew(v.Context(), i.Tenant, i.Email)
 	return i, err
 }
@@ -73,7 +76,7 @@ func (a API) join(v *hosted.Visit) (rest.Reply, error) {
 		return rest.Reply{}, err
 	case i.signedIn:
 		return v.Audience().Reply(joinedPage(i)), a.accept(v, v.Command(), i)
-	case i.isNew:
+	case i.isNew && !i.needsIssuer:
 		return a.signUpAndJoin(v, i)
 	}
 	return hosted.Redirect(v.Href(hosted.SignInPath)), nil
@@ -125,7 +128,7 @@ func (s screen) join(i invitation) page.Page {
 	switch {
 	case i.signedIn:
 		p.Form = linkForm(i.Email, i.token, "page.join.button")
-	case i.isNew:
+	case i.isNew && !i.needsIssuer:
 		p.Text, p.Form = append(p.Text, "page.join.sign-up"), linkForm(i.Email, i.token, "page.join.sign-up-button")
 		p.Links = []page.Link{{Href: s.href(hosted.SignInPath), Label: "page.join.other-way"}}
 		p = page.WithNewPassword(p, i.minPassword)

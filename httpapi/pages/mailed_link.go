@@ -58,7 +58,9 @@ func (s screen) signUp() page.Page {
 	if !s.offersSignUp {
 		return page.Page{Title: "page.register.title", Text: text("page.register.closed"), Links: []page.Link{s.backLink()}}
 	}
-	return s.emailPage(signUpPath, "page.register.title", "page.register.text", "page.continue")
+	p := s.emailPage(signUpPath, "page.register.title", "page.register.text", "page.continue")
+	p.Issuers = s.issuers
+	return p
 }
 
 func (s screen) askForReset() page.Page {

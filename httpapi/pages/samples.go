@@ -2,6 +2,7 @@ package pages
 
 import (
 	"net/http"
+	"slices"
 
 	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain"
@@ -11,6 +12,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
 	accountpages "github.com/rollbook/rollbook/httpapi/pages/account"
+	"github.com/rollbook/rollbook/httpapi/pages/federation"
 )
 
 // Samples lists every page, for the console's preview. A test renders each in each language.
@@ -28,10 +30,11 @@ func Samples() []page.Sample {
 	s := screen{
 		href: func(string) string { return "#" }, login: email, app: "Example App",
 		offersSignUp: true, offersCode: true, offersPasskey: true,
+		issuers: []page.Link{issuerButton("Google", "#")}, leadsByDomain: true,
 	}
 	const secret = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"
 	enrolling := hosted.Challenge{FactorID: token, Secret: secret, URI: "otpauth://totp/Example?secret=" + secret}
-	return append([]page.Sample{
+	return slices.Concat([]page.Sample{
 		{Name: "sign-in", Page: s.signIn()},
 		{Name: "sign-in-refused", Page: s.signIn().Refusing("password", "page.sign-in.wrong")},
 		{Name: "passkey-refused", Page: refusingPasskey(s.signIn())},
@@ -69,5 +72,5 @@ func Samples() []page.Sample {
 		{Name: "link-expired", Page: page.ForError(http.StatusBadRequest, user.ErrBadLink)},
 		{Name: "invitation-expired", Page: page.ForError(http.StatusBadRequest, account.ErrBadInvitation)},
 		{Name: "error", Page: page.ForError(http.StatusConflict, user.ErrEmailTaken)},
-	}, accountpages.Samples()...)
+	}, accountpages.Samples(), federation.Samples())
 }

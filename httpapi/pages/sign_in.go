@@ -22,12 +22,14 @@ const lapsedParam = "lapsed"
 func showSignIn(v *hosted.Visit) (rest.Reply, error) {
 	if v.Flow.Accepts(v.Me) {
 		onward, name := v.Path(v.Flow.Continue), loginOf(v.Me.User)
-		v.Flow.After, v.Flow.LoginHint = time.Now(), ""
+		v.Flow.After, v.Flow.Again, v.Flow.LoginHint = time.Now(), true, ""
 		return v.Show(screenOf(v).signedIn(name, onward))
 	}
 	p := screenOf(v).signIn()
 	if v.URL.Query().Has(lapsedParam) {
 		p.Alert = "page.sign-in.lapsed"
+	} else if reply, found := toIssuer(v); found {
+		return reply, nil
 	}
 	return v.Show(p)
 }
@@ -40,14 +42,21 @@ func (a API) signIn(v *hosted.Visit) (rest.Reply, error) {
 	login := readLogin(v, "login")
 	typed, err := user.ParsePassword(v.Sent.Get("password"), 1)
 	if err != nil || login == "" || domain.CheckText(login) != nil {
-		return v.Show(screenOf(v).signIn().Refusing("password", "page.sign-in.wrong"))
+		return refusePassword(v)
 	}
 	signedIn, err := a.Commands.SignIn.WithPassword(
 		v.Context(), v.SignInCommand(), user.Login(login), typed, session.KindCookie)
 	if errors.Is(err, user.ErrBadPassword) {
-		return v.Show(screenOf(v).signIn().Refusing("password", "page.sign-in.wrong"))
+		return refusePassword(v)
 	}
 	return v.Finish(signedIn, err)
+}
+
+func refusePassword(v *hosted.Visit) (rest.Reply, error) {
+	if reply, found := toIssuer(v); found {
+		return reply, nil
+	}
+	return v.Show(screenOf(v).signIn().Refusing("password", "page.sign-in.wrong"))
 }
 
 func (a API) passkeyOptions(v *hosted.Visit) (rest.Reply, error) {
@@ -76,16 +85,21 @@ func refusingPasskey(p page.Page) page.Page {
 }
 
 func (s screen) signIn() page.Page {
+	password := page.Field{Name: "password", Type: "password", Label: "field.password", Autocomplete: "current-password"}
+	if s.leadsByDomain {
+		password.Optional, password.Hint = true, "page.issuer.no-password"
+	}
 	p := page.Page{
 		Title: "page.sign-in.title",
 		Form: &page.Form{
 			Action: s.href(hosted.SignInPath), Button: "page.sign-in.button",
 			Fields: []page.Field{
 				{Name: "login", Label: "field.login", Value: s.login, Autocomplete: "username", InputMode: "email"},
-				{Name: "password", Type: "password", Label: "field.password", Autocomplete: "current-password"},
+				password,
 			},
 		},
-		Links: []page.Link{{Href: s.href(resetPath), Label: "page.sign-in.forgot"}},
+		Issuers: s.issuers,
+		Links:   []page.Link{{Href: s.href(resetPath), Label: "page.sign-in.forgot"}},
 	}
 	if s.app != "" {
 		p.Text, p.Values = text("page.sign-in.for-app"), locale.Values{"app": s.app}

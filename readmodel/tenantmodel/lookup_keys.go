@@ -48,7 +48,7 @@ func LookupKeys(s tenant.Settings) []LookupKey {
 func Issuers(trust tenant.Trust) []oidc.Issuer {
 	var issuers []oidc.Issuer
 	for _, issuer := range trust.Issuers {
-		issuers = append(issuers, asOIDC(issuer))
+		issuers = append(issuers, AsOIDC(issuer))
 	}
 	if trust.FirebaseProject != "" {
 		issuers = append(issuers, oidc.Firebase(trust.FirebaseProject))
@@ -63,10 +63,11 @@ func Vouches(trust tenant.Trust, issuer oidc.Issuer, email string) bool {
 		return true
 	}
 	return slices.ContainsFunc(trust.Issuers, func(listed tenant.Issuer) bool {
-		return asOIDC(listed) == issuer && listed.VouchesFor(email)
+		return AsOIDC(listed) == issuer && listed.VouchesFor(email)
 	})
 }
 
-func asOIDC(issuer tenant.Issuer) oidc.Issuer {
+// AsOIDC returns what a verifier needs of an issuer.
+func AsOIDC(issuer tenant.Issuer) oidc.Issuer {
 	return oidc.Issuer{URL: issuer.URL, Audience: issuer.Audience, KeysURL: issuer.KeysURL}
 }

@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/rollbook/rollbook/e2e/internal/rig"
 )
 
 // Browser uses a tenant's hosted pages over plain HTTP. It keeps cookies and follows redirects.
@@ -67,8 +69,11 @@ func (b Browser) do(method, address string, form url.Values) HostedPage {
 	if !target.IsAbs() {
 		target.Path = "/oidc/" + b.tn.ID + target.Path
 	}
-	request, err := http.NewRequestWithContext(
-		t.Context(), method, server.URL()+target.RequestURI(), strings.NewReader(form.Encode()))
+	origin := target.Scheme + "://" + target.Host
+	if !target.IsAbs() || slices.ContainsFunc(b.tn.Site.Instances, func(i *rig.Instance) bool { return i.URL() == origin }) {
+		origin = server.URL()
+	}
+	request, err := http.NewRequestWithContext(t.Context(), method, origin+target.RequestURI(), strings.NewReader(form.Encode()))
 	if err != nil {
 		t.Fatal(err)
 	}

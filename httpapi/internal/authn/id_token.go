@@ -1,6 +1,7 @@
 package authn
 
 import (
+	"context"
 	"errors"
 	"net/http"
 	"time"
@@ -49,7 +50,6 @@ func hasNews(identity oidc.Identity, me sessions.SignIn, settings tenant.Setting
 		identity.EmailVerified && !me.EmailVerified && me.Email != "" && me.Email.Same(user.Email(identity.Email))
 }
 
-// verifyIDToken is the only source of identities, so an email outside its issuer's domains is unverified everywhere.
 func (a *Authenticator) verifyIDToken(r *http.Request, token string) (tenantID string, _ oidc.Identity, err error) {
 	issuers, audiences, ok := oidc.Peek(token)
 	if !ok {
@@ -64,8 +64,26 @@ func (a *Authenticator) verifyIDToken(r *http.Request, token string) (tenantID s
 		return "", oidc.Identity{}, err
 	}
 	identity, err := a.idTokens.Verify(r.Context(), token, tenantmodel.Issuers(settings.Trust))
-	if identity.EmailVerified {
-		identity.EmailVerified = tenantmodel.Vouches(settings.Trust, identity.TrustedAs, identity.Email)
-	}
-	return tenantID, identity, err
+	return tenantID, trusted(settings.Trust, identity), err
+}
+
+// AuthorizationURL returns where a browser starts the code flow at an issuer.
+func (a *Authenticator) AuthorizationURL(
+	ctx context.Context, client oidc.Client, sent oidc.Authorization, hints oidc.Hints,
+) (string, error) {
+	return a.idTokens.AuthorizationURL(ctx, client, sent, hints)
+}
+
+// ExchangeCode returns the identity that ends a code flow. named is the iss of the callback.
+func (a *Authenticator) ExchangeCode(
+	ctx context.Context, trust tenant.Trust, client oidc.Client, sent oidc.Authorization, code, named string,
+) (oidc.Identity, error) {
+	identity, err := a.idTokens.Exchange(ctx, client, sent, code, named)
+	return trusted(trust, identity), err
+}
+
+// trusted is applied to every identity, so an email outside its issuer's domains is unverified everywhere.
+func trusted(trust tenant.Trust, identity oidc.Identity) oidc.Identity {
+	identity.EmailVerified = identity.EmailVerified && tenantmodel.Vouches(trust, identity.TrustedAs, identity.Email)
+	return identity
 }

@@ -29,12 +29,16 @@ type Flow struct {
 	LoginHint string   `json:"hint,omitzero"`
 	Languages []string `json:"languages,omitempty"`
 	// After, unless zero, asks for a proof that is no earlier.
-	After   time.Time `json:"after,omitzero"`
+	After time.Time `json:"after,omitzero"`
+	// Again has an outside issuer ask the user to sign in, even if they have just done so there.
+	Again   bool      `json:"again,omitzero"`
 	Expires time.Time `json:"expires"`
 }
 
 // Accepts reports whether a browser's session, which may be nil, is all that the flow asks for.
-func (f Flow) Accepts(me *sessions.SignIn) bool { return me != nil && !me.Session.Proof.At.Before(f.After) }
+func (f Flow) Accepts(me *sessions.SignIn) bool {
+	return me != nil && !me.Session.Proof.At.Before(f.After)
+}
 
 // SignInURL returns the address of the sign-in page for a flow.
 func (s *Site) SignInURL(f Flow) string { return s.URL(SignInPath, f) }

@@ -23,7 +23,7 @@ func (v *Visit) LinkCommand() command.Request {
 
 // AwaitLink returns a reply that marks the browser as having asked for a link to an address.
 func (v *Visit) AwaitLink(reply rest.Reply, to user.Email) rest.Reply {
-	return WithCookies(reply, v.cookieAt(v.Site.basePath+"/link", linkCookie, v.Site.linkMark(v.Tenant, to), FlowLifetime))
+	return WithCookies(reply, v.CookieAt(v.Site.basePath+"/link", linkCookie, v.Site.linkMark(v.Tenant, to), FlowLifetime))
 }
 
 // AwaitsLink reports whether a form of our own comes from a browser with that mark.

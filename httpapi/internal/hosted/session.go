@@ -14,7 +14,8 @@ import (
 
 const sessionCookie = "rollbook_sign_in"
 
-// Current returns the browser's session in a tenant, or nil. A session that owes a second factor counts as none.
+// Current returns the browser's session in a tenant, or nil. A session that owes a second factor,
+// or a sign-in at a required issuer, counts as none.
 func (s *Site) Current(r *http.Request, tenantID string) (*sessions.SignIn, error) {
 	me, err := s.liveSession(r, tenantID)
 	if me == nil {
@@ -23,6 +24,9 @@ func (s *Site) Current(r *http.Request, tenantID string) (*sessions.SignIn, erro
 	settings, err := s.queries.Tenants.Settings(r.Context(), tenantID)
 	if err != nil || session.FactorDue(me.Session.Proof, me.User, settings) {
 		return nil, err
+	}
+	if session.CheckMethod(me.Session.Proof, me.User, settings) != nil {
+		me = nil
 	}
 	return me, nil
 }

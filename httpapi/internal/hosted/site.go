@@ -21,10 +21,15 @@ const Prefix = "/oidc/"
 
 // The paths, under the issuer, of the pages that other packages lead to.
 const (
-	SignInPath  = "/sign-in"
-	FactorPath  = "/factor"
-	AccountPath = "/account"
+	SignInPath     = "/sign-in"
+	FactorPath     = "/factor"
+	AccountPath    = "/account"
+	FederationPath = "/federation"
 )
+
+// CallbackPath returns the path, under a tenant's issuer, that is registered at the outside issuers with a host name.
+// Each host has its own, so that one issuer cannot have another's code sent to it (a mix-up attack, RFC 9700).
+func CallbackPath(host string) string { return FederationPath + "/callback/" + host }
 
 // Config holds what a Site depends on.
 type Config struct {
@@ -63,7 +68,9 @@ func (s *Site) Path(tenantID, below string) string {
 type Handler func(*Visit) (rest.Reply, error)
 
 // Get returns the route of a page under the issuer.
-func (s *Site) Get(path string, serve Handler) rest.Route { return s.route(http.MethodGet, path, serve) }
+func (s *Site) Get(path string, serve Handler) rest.Route {
+	return s.route(http.MethodGet, path, serve)
+}
 
 // Post returns the route of a form under the issuer. It refuses a form from another site,
 // and gives one that is sent twice the same reply twice.
@@ -72,7 +79,9 @@ func (s *Site) Post(path string, serve Handler) rest.Route {
 }
 
 // Fetch returns the route of a POST by the pages' script, which may be repeated.
-func (s *Site) Fetch(path string, serve Handler) rest.Route { return s.route(http.MethodPost, path, serve) }
+func (s *Site) Fetch(path string, serve Handler) rest.Route {
+	return s.route(http.MethodPost, path, serve)
+}
 
 func (s *Site) route(method, path string, serve Handler) rest.Route {
 	handle := func(r *rest.Request) (rest.Reply, error) {

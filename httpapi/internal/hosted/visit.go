@@ -7,12 +7,15 @@ import (
 	"slices"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
 )
 
 // Visit is a browser's request in a tenant. If the browser is signed in, Me and Caller are set.
@@ -36,6 +39,9 @@ func (s *Site) Visit(r *rest.Request, tenantID string) (*Visit, error) {
 		return nil, err
 	}
 	v := &Visit{Request: r, Site: s, Settings: settings, Flow: Flow{Tenant: tenantID, Continue: AccountPath}}
+	if r.Operation.ID == uuid.Nil { // A GET has none, but an issuer's callback draws a session's id and secret from it.
+		r.Operation = idempotency.NewOperation()
+	}
 	v.Sent, _ = url.ParseQuery(string(r.Content))
 	r.Tenant, r.Request = tenantID, r.WithContext(context.WithValue(r.Context(), visitKey{}, v))
 	if r.Me, err = s.Current(r.Request, tenantID); r.Me != nil {
@@ -116,10 +122,11 @@ func (v *Visit) envelope(status int, e *domain.Error) rest.Reply {
 
 // Cookie returns the Set-Cookie header of a cookie that only the tenant's pages get. An empty value clears it.
 func (v *Visit) Cookie(name, value string, lifetime time.Duration) string {
-	return v.cookieAt(v.Path(""), name, value, lifetime)
+	return v.CookieAt(v.Path(""), name, value, lifetime)
 }
 
-func (v *Visit) cookieAt(path, name, value string, lifetime time.Duration) string {
+// CookieAt is Cookie for the pages under a path.
+func (v *Visit) CookieAt(path, name, value string, lifetime time.Duration) string {
 	cookie := http.Cookie{
 		Name: name, Value: value, Path: path, MaxAge: int(lifetime.Round(time.Second) / time.Second),
 		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: v.Site.auth.IsSecure(v.Request),

@@ -9,6 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/locale"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
@@ -24,6 +25,7 @@ var knownErrors = []struct {
 	{ErrLapsed, "error.lapsed.title", "error.lapsed.text"},
 	{user.ErrBadLink, "error.link.title", "error.link.text"},
 	{account.ErrBadInvitation, "error.invitation.title", "error.invitation.text"},
+	{tenant.ErrIssuerRequired, "error.title", "error.issuer-required"},
 	{user.ErrEmailTaken, "error.title", "error.email-taken"},
 }
 

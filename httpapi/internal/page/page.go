@@ -28,8 +28,10 @@ type Page struct {
 	// Detail is an error's own message, which only exists in English and is shown only to those who read that.
 	Detail string
 	// Form is what the page is for, and takes the focus. Forms follow it.
-	Form     *Form
-	Forms    []Form
+	Form  *Form
+	Forms []Form
+	// Issuers are the buttons of outside issuers, which follow the forms.
+	Issuers  []Link
 	Sections []Section
 	Links    []Link
 	// Wide suits a page with many sections.
@@ -115,6 +117,8 @@ type Link struct {
 	Lead, Label locale.Key
 	// Button makes it look like one.
 	Button bool
+	// Values adds to the page's, for Issuers.
+	Values locale.Values
 }
 
 // Sample is a page with example values, for previews.

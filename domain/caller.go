@@ -7,6 +7,7 @@ type ActorKind string
 const (
 	ActorSystem     ActorKind = "system"      // Rollbook itself
 	ActorAdmin      ActorKind = "admin"       // the holder of the admin key
+	ActorOperator   ActorKind = "operator"    // a named operator; the id is that of a user of OperatorsTenant
 	ActorClient     ActorKind = "client"      // a partner; the id is that of its key
 	ActorUser       ActorKind = "user"        // a user, signed in or showing a mailed link
 	ActorAccountKey ActorKind = "account_key" // a program with an account's API key; the id is the key's
@@ -46,6 +47,8 @@ const (
 	ReadHistory    Action = "read history"
 	ManageWebhooks Action = "manage webhooks"
 	ManageTenants  Action = "manage clients"
+	// ManageInstallation covers what belongs to no tenant: operators, backups, the mailbox, projections and signing keys.
+	ManageInstallation Action = "manage the installation"
 )
 
 // Caller is an authenticated actor. The zero Caller may do nothing.
@@ -60,6 +63,8 @@ type Caller struct {
 	SessionRevision int64
 	// Acting is set on the routes where a caller acts for an account.
 	Acting Acting
+	// Operator is set if, and only if, the actor is one.
+	Operator *Operator
 }
 
 // The callers who act in every tenant.
@@ -76,6 +81,8 @@ func (c Caller) Authorize(action Action, tenant string) error {
 	switch {
 	case c.Kind == ActorAdmin, c.Kind == ActorSystem:
 		return nil
+	case c.Operator != nil:
+		return c.Operator.authorize(action, tenant)
 	case c.Kind != ActorClient && c.Kind != ActorUser:
 		return Errorf(CodeUnauthenticated, "a credential is required")
 	case c.Tenant != tenant:

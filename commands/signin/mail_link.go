@@ -79,8 +79,8 @@ func newLetter(req command.Request, settings tenant.Settings, kind mail.Kind, to
 		Settings:  settings,
 		Languages: to.Languages(),
 	}
-	// The browser of an admin or a partner says nothing about the recipient.
-	if actor := req.Caller.Kind; actor != domain.ActorAdmin && actor != domain.ActorClient {
+	// The browser of an admin, an operator or a partner says nothing about the recipient.
+	if actor := req.Caller.Kind; actor != domain.ActorAdmin && actor != domain.ActorOperator && actor != domain.ActorClient {
 		letter.Languages = append(letter.Languages, req.AcceptLanguage)
 	}
 	if to.Exists() {

@@ -57,7 +57,7 @@ func parseActor(text string) (string, error) {
 	if kind, err := domain.OneOf(text, domain.ActorAdmin, domain.ActorSystem); err == nil {
 		return string(kind), nil
 	}
-	if _, err := domain.OneOf(text, domain.ActorUser, domain.ActorClient, domain.ActorAccountKey); err == nil {
+	if _, err := domain.OneOf(text, domain.ActorUser, domain.ActorOperator, domain.ActorClient, domain.ActorAccountKey); err == nil {
 		return "", errors.New("must be the id of a user or a key, or admin or system")
 	}
 	return NotBlank(text)

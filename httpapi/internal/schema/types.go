@@ -173,7 +173,8 @@ var nextPosition = Field("next", MinLength(1), Doc("Pass it as after. Null on th
 
 func defineHistory() {
 	Define[domain.Actor]("Actor",
-		Field("kind", Enum(domain.ActorSystem, domain.ActorAdmin, domain.ActorClient, domain.ActorUser, domain.ActorAccountKey)),
+		Field("kind", Enum(domain.ActorSystem, domain.ActorAdmin, domain.ActorOperator,
+			domain.ActorClient, domain.ActorUser, domain.ActorAccountKey)),
 		Field("id", Doc("That of the user, or of the key.")))
 	Define[views.Event]("Event",
 		Field("position", Doc("The place in the log. Opaque.")),

@@ -229,7 +229,7 @@ func TestARequiredIssuerIsTheOnlyWayIn(t *testing.T) {
 		return tn.Bearer(from.Token(verified(email).Claims))
 	}
 	anyDomain := fmt.Sprintf(`{"issuer":%q,"audience":%q,"domains":["*"]}`, other.URL(), oidctest.Audience)
-	tn.Configure(`{"codeSignIn":true,"issuers":[` + anyDomain + `,` +
+	tn.Configure(`{"codeSignIn":true,"selfService":"everyone","issuers":[` + anyDomain + `,` +
 		corpEntry(issuer.URL(), `"domains":["example.com"],"required":true`) + `]}`)
 
 	post := func(route string, pairs ...string) *api.Reply {

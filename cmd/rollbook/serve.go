@@ -21,6 +21,8 @@ type serveCommand struct {
 	FCMURL   string     `name:"fcm-url" default:"https://fcm.googleapis.com" placeholder:"URL" help:"Where Firebase Cloud Messaging is (${default})."`
 	Demo     bool       `help:"Fill an empty installation with made-up users and their history, and serve an app to sign in to."`
 	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (${default})."`
+
+	AccessLogDays int `default:"365" placeholder:"DAYS" help:"How long the access log keeps an entry (${default})."`
 }
 
 type exposureFlags struct {
@@ -68,5 +70,7 @@ func (c *serveCommand) Run(ctx context.Context, out io.Writer) error {
 		FCMURL:       c.FCMURL,
 		Demo:         c.Demo,
 		LogLevel:     c.LogLevel,
+
+		AccessLogDays: c.AccessLogDays,
 	}, out)
 }

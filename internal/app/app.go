@@ -16,6 +16,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/internal/store/adminkey"
 	"github.com/rollbook/rollbook/internal/store/appgrants"
 	"github.com/rollbook/rollbook/internal/store/consolesessions"
@@ -47,6 +48,7 @@ type app struct {
 	post       *mail.Mailer
 	adminKeys  *adminkey.Store
 	deliveries *deliveries.Queue
+	accessLog  *accesslog.Log
 	handler    http.Handler
 	// commandsConfig lets the demo run commands under a clock of its own.
 	commandsConfig commands.Config
@@ -63,6 +65,9 @@ type options struct {
 	relay   *mail.Relay
 	courier *courier.Courier
 	fcmURL  string
+	// accessBuffer carries unwritten entries from one app to the next.
+	accessBuffer    *accesslog.Buffer
+	accessRetention time.Duration
 }
 
 // startApp starts the background work. That goes on until stop, not until ctx ends, since requests that drain need it.
@@ -76,6 +81,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	}
 	a := &app{Installation: inst, logger: logger, projector: projector}
 	a.adminKeys = adminkey.NewStore(inst.Writes, inst.Master)
+	a.accessLog = accesslog.New(o.accessBuffer, inst.Writes, inst.Keys, inst.Master)
 	a.queries = readapi.New(readapi.Config{
 		Pool: inst.Reads, Files: files.NewStore(inst.Reads, inst.Keys),
 		Log: inst.Log, Keys: inst.Keys.Uncached(), Master: inst.Master, AwaitModel: projector.AwaitModel,
@@ -126,7 +132,8 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 		})
 	})
 	a.background.Go(func() { reactions.FinishDepartures(ctx, a.queries, a.commands, logger) })
-	a.background.Go(func() { a.sweep(ctx) })
+	a.background.Go(func() { a.accessLog.Run(ctx, logger) })
+	a.background.Go(func() { a.sweep(ctx, o.accessRetention) })
 	return a, nil
 }
 
@@ -157,11 +164,14 @@ func (a *app) react(name string, run func() error) {
 	})
 }
 
-func (a *app) sweep(ctx context.Context) {
+func (a *app) sweep(ctx context.Context, accessRetention time.Duration) {
 	for {
 		err := a.deliveries.ExtendRetention(ctx)
 		if err == nil {
 			err = pg.Sweep(ctx, a.Writes)
+		}
+		if err == nil {
+			err = a.accessLog.Sweep(ctx, accessRetention)
 		}
 		if err != nil && ctx.Err() == nil {
 			a.logger.Warn("cannot remove expired rows", "error", err)

@@ -11,10 +11,14 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"time"
 
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/app/installation"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 )
+
+const maxAccessLogDays = 36500
 
 // Config is how a server is run. Errors about it name the flags of `rollbook serve`.
 type Config struct {
@@ -28,6 +32,8 @@ type Config struct {
 	// AdminKey replaces the installation's admin key, unless it is empty.
 	AdminKey string
 	FCMURL   string
+	// AccessLogDays is how long the access log keeps an entry.
+	AccessLogDays int
 	// Demo fills an empty installation with made-up users, and serves an app that they can sign in to.
 	Demo     bool
 	LogLevel slog.Level
@@ -109,6 +115,10 @@ func (c Config) options() (opts options, err error) {
 	if c.Demo && c.Mail.SMTPURL != "" {
 		return opts, errDemoMail
 	}
+	if c.AccessLogDays < 1 || c.AccessLogDays > maxAccessLogDays {
+		return opts, fmt.Errorf("--access-log-days must be from 1 to %d", maxAccessLogDays)
+	}
+	opts.accessBuffer, opts.accessRetention = &accesslog.Buffer{}, time.Duration(c.AccessLogDays)*24*time.Hour
 	if opts.fcmURL, err = tenant.ParseIssuerURL(c.FCMURL); err != nil {
 		return opts, fmt.Errorf("--fcm-url %w", err)
 	}

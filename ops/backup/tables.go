@@ -20,6 +20,7 @@ var includedTables = []string{
 	"webhook_checkpoint",
 	"webhook_filters",
 	"webhook_deliveries",
+	"access_log",
 }
 
 // excludedTables lists the other tables. Read models have schemas of their own, and are always rebuilt.

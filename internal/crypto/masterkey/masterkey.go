@@ -41,8 +41,9 @@ const (
 	SealWebhookSecrets Purpose = "seal webhook secrets"
 	SealConsoleCookies Purpose = "seal console cookies"
 	KeepOneTimeSecrets Purpose = "keep one-time secrets"
+	SealAccessLog      Purpose = "seal the access log"
 	SealMFATokens      Purpose = "seal mfa tokens"
-	SealHostedPages Purpose = "seal the state of hosted pages"
+	SealHostedPages    Purpose = "seal the state of hosted pages"
 	HashAdminKeys      Purpose = "hash admin keys"
 
 	fingerprint Purpose = "fingerprint"

@@ -23,7 +23,7 @@ const dashboardsName = "dashboards"
 
 // runDashboards times each question, one request at a time, and prints a table.
 func runDashboards(ctx context.Context, o options, parent workspace) (err error) {
-	dir, _, err := openWorkspace(filepath.Join(string(parent), fmt.Sprint(dashboardsName, "-", o.Users)))
+	dir, err := parent.inside(fmt.Sprint(dashboardsName, "-", o.Users))
 	if err != nil {
 		return err
 	}
@@ -46,7 +46,7 @@ func runDashboards(ctx context.Context, o options, parent workspace) (err error)
 	if err := s.awaitProjections(ctx); err != nil {
 		return err
 	}
-	if err := vacuum(ctx, dir.databaseURL()); err != nil {
+	if err := s.database.vacuum(ctx); err != nil {
 		return err
 	}
 	a, err := signIn(ctx, s)

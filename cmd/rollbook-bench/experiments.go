@@ -35,8 +35,6 @@ type testBed struct {
 	size     int // as --users asks
 	server   *server
 	duration time.Duration
-	// f is F, pgbench's rate.
-	f float64
 }
 
 // newTenant creates a tenant beside the one that is loaded, and imports users into it.

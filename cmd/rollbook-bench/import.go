@@ -53,8 +53,8 @@ func importAll(ctx context.Context, b testBed) (_ string, err error) {
 	}
 	rate := float64(b.size) / run.took.Seconds()
 	return fmt.Sprintf(
-		"%d users in %.1f s, which is %.0f/s or %.3f F; RSS at peak %d MiB in the command and %d MiB in the server",
-		b.size, run.took.Seconds(), rate, rate/b.f, run.commandKiB>>10, run.serverKiB>>10), nil
+		"%d users in %.1f s, which is %.0f/s; RSS at peak %d MiB in the command and %d MiB in the server",
+		b.size, run.took.Seconds(), rate, run.commandKiB>>10, run.serverKiB>>10), nil
 }
 
 // importPeople has the real command import count people, from the member number first on.

@@ -77,7 +77,7 @@ func firstPatchElsewhere(ctx context.Context, b testBed, m member) (took time.Du
 
 // startSecondInstance times the start of another instance on the running database.
 func startSecondInstance(ctx context.Context, b testBed) (result string, err error) {
-	events, err := countEvents(ctx, b.server.dir.databaseURL())
+	events, err := b.server.database.countEvents(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -101,7 +101,7 @@ func (s *server) withSecond(ctx context.Context, use func(*server) error) (err e
 	if err = errors.Join(err, os.Symlink(s.dir.binary(), dir.binary())); err != nil {
 		return err
 	}
-	second, err := launch(ctx, dir, "--database-url", s.dir.databaseURL(), "--master-key", string(key))
+	second, err := launch(ctx, dir, "--database-url", s.database.url(), "--master-key", string(key))
 	if err != nil {
 		return err
 	}

@@ -1,5 +1,5 @@
-// Command rollbook-bench drives the real binary over HTTP, checks its answers, and prints each
-// rate beside F, the rate of pgbench's select on the same PostgreSQL in the same run.
+// Command rollbook-bench drives the real binary over HTTP, checks its answers, and prints its rates:
+// alone, or as multiples of those of another binary that runs in alternating passes.
 package main
 
 import (
@@ -16,15 +16,17 @@ import (
 	"time"
 
 	"github.com/alecthomas/kong"
-	"github.com/google/uuid"
 )
 
-// connections is the concurrency of every measurement, pgbench's too.
+// connections is the concurrency of every measurement.
 const connections = 16
 
 type options struct {
 	Users    int           `default:"100000" help:"How many users to load."`
-	Duration time.Duration `default:"5s" help:"How long to measure each operation, after a warm-up of a fifth of that."`
+	Duration time.Duration `default:"3s" help:"How long a pass lasts, after a warm-up of a fifth of that."`
+	Passes   int           `default:"3" help:"How many passes of each operation to make."`
+	Against  string        `placeholder:"FILE|REVISION" help:"Compare with this binary, or with a build of this git revision."`
+	Outside  bool          `help:"Start PostgreSQL apart from the server, and pass it by --database-url."`
 	Only     []string      `enum:"${scenarios}" placeholder:"NAME" help:"Run only these, of ${scenarios}."`
 	Keep     string        `type:"path" placeholder:"DIR" help:"Work in DIR and leave it behind, so that the next run finds its users loaded."`
 	Binary   string        `type:"existingfile" placeholder:"FILE" help:"Measure this binary, and build none."`
@@ -39,6 +41,10 @@ func (o options) Validate() error {
 		return fmt.Errorf("--users must be at least %d", 2*pageSize)
 	case o.Duration < time.Second:
 		return errors.New("--duration must be at least 1s")
+	case o.Passes < 1:
+		return errors.New("--passes must be at least 1")
+	case (o.Against != "" || o.Outside) && (slices.Contains(o.Only, neighbourName) || slices.Contains(o.Only, dashboardsName)):
+		return errors.New("--only neighbour and --only dashboards take neither --against nor --outside")
 	case slices.Contains(o.Only, neighbourName) && (len(o.Only) > 1 || o.Keep != ""):
 		return errors.New("--only neighbour starts servers of its own, so it takes no other name and no --keep")
 	case slices.Contains(o.Only, dashboardsName) && len(o.Only) > 1:
@@ -58,7 +64,7 @@ func (o options) wants(names ...string) bool {
 func main() {
 	var o options
 	names := kong.Vars{"scenarios": strings.Join(scenarioNames(), ", "), "abuses": strings.Join(abuseNames(), ", ")}
-	kong.Parse(&o, names, kong.Description("Measure Rollbook on a private PostgreSQL. Run it inside the repository."))
+	kong.Parse(&o, names, kong.Description("Measure Rollbook on a PostgreSQL of its own. Run it inside the repository."))
 	log.SetFlags(log.Ltime)
 	// The driver shares its cores with the server, so it spends memory to save collections.
 	debug.SetGCPercent(400)
@@ -82,6 +88,11 @@ func run(ctx context.Context, o options) (err error) {
 	}
 	defer func() { err = errors.Join(err, remove()) }()
 
+	if o.Outside { // A kept directory holds an installation of each kind.
+		if dir, err = dir.inside("outside"); err != nil {
+			return err
+		}
+	}
 	if err := dir.install(ctx, o.Binary); err != nil {
 		return err
 	}
@@ -94,114 +105,45 @@ func run(ctx context.Context, o options) (err error) {
 			return err
 		}
 	}
-	if o.wants(dashboardsName) {
+	if o.wants(dashboardsName) && o.Against == "" && !o.Outside {
 		return runDashboards(ctx, o, dir)
 	}
 	return nil
 }
 
 func runScenarios(ctx context.Context, o options, dir workspace) (err error) {
-	log.Printf("starting the server in %s", dir)
-	server, err := launch(ctx, dir)
-	if err != nil {
-		return err
+	dirs, names := []workspace{dir}, []string{"this build"}
+	if o.Against != "" {
+		other, err := dir.inside("against")
+		if err != nil {
+			return err
+		}
+		if err := other.installOther(ctx, o.Against); err != nil {
+			return err
+		}
+		dirs, names = append(dirs, other), append(names, o.Against)
 	}
+
+	var r report
 	defer func() {
-		if err = errors.Join(err, server.stop()); err != nil {
-			err = errors.Join(err, dir.loggedProblems())
+		for _, c := range r.contenders {
+			if err = errors.Join(err, c.stop()); err != nil {
+				err = errors.Join(err, c.server.dir.loggedProblems())
+			}
 		}
 	}()
-	log.Printf("process %d serves http://%s", server.pid(), server.address)
-
-	report, err := measure(ctx, o, server)
-	if err != nil {
+	for i, dir := range dirs {
+		c, err := startContender(ctx, o, names[i], dir)
+		if err != nil {
+			return err
+		}
+		r.contenders = append(r.contenders, c)
+		if err := c.loadUsers(ctx, o); err != nil {
+			return err
+		}
+	}
+	if err := r.measure(ctx, o); err != nil {
 		return err
 	}
-	return report.print(os.Stdout)
-}
-
-func measure(ctx context.Context, o options, server *server) (*report, error) {
-	r := &report{idleRSS: procField(server.statusPath(), "VmRSS")}
-	baseline, err := preparePgbench(ctx, server.dir.databaseURL())
-	if err != nil {
-		return nil, err
-	}
-	r.postgres = baseline.version
-	if r.fBefore, err = baseline.rate(ctx, o.Duration); err != nil {
-		return nil, err
-	}
-
-	bed, err := prepare(ctx, o, server)
-	if err != nil {
-		return nil, err
-	}
-	r.users, r.accounts = len(bed.users.members), len(bed.users.accounts)
-	for _, s := range scenarios {
-		if !o.wants(s.name) {
-			continue
-		}
-		op := s.prepare(bed.users)
-		log.Printf("measuring %s", s.name)
-		measured, err := warmAndDrive(ctx, bed.api, op, o.Duration)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", s.name, err)
-		}
-		log.Printf("%s: %.0f/s", s.name, measured.rate())
-		r.rows = append(r.rows, row{s, measured})
-	}
-	r.peakRSS = procField(server.statusPath(), "VmHWM")
-
-	// Work left over from the writes would lower F, and so raise every multiple of it.
-	if err := vacuum(ctx, server.dir.databaseURL()); err != nil {
-		return nil, err
-	}
-	if r.fAfter, err = baseline.rate(ctx, o.Duration); err != nil {
-		return nil, err
-	}
-	bed.f = (r.fBefore + r.fAfter) / 2
-
-	for _, s := range experiments {
-		if !o.wants(s.name) {
-			continue
-		}
-		log.Printf("measuring %s", s.name)
-		result, err := s.run(ctx, bed)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", s.name, err)
-		}
-		log.Printf("%s: %s", s.name, result)
-		r.results = append(r.results, s.title+"\t"+result)
-	}
-	return r, nil
-}
-
-// prepare loads the users. The tenth who sign in come first, so that the dataset lists them too.
-func prepare(ctx context.Context, o options, server *server) (b testBed, err error) {
-	b = testBed{server: server, duration: o.Duration, size: o.Users, users: &dataset{}}
-	if slices.Equal(o.Only, []string{"import"}) { // It brings its own users.
-		return b, nil
-	}
-	if b.api, err = signIn(ctx, server); err != nil {
-		return b, err
-	}
-	var accounts []account
-	if o.wants("me", "login", "flood") {
-		if accounts, err = openAccounts(ctx, b.api, o.Users/10); err != nil {
-			return b, fmt.Errorf("sign users in: %w", err)
-		}
-	}
-	b.users, err = load(ctx, b.api, o.Users, func(first, count int) error {
-		run, err := server.importPeople(ctx, b.api.clientID, first, count, uuid.NewV7)
-		log.Printf("the import peaked at %d MiB RSS in the command and %d MiB in the server",
-			run.commandKiB>>10, run.serverKiB>>10)
-		return err
-	})
-	if err != nil {
-		return b, fmt.Errorf("load the users: %w", err)
-	}
-	b.users.accounts = accounts
-	if err := vacuum(ctx, server.dir.databaseURL()); err != nil {
-		return b, fmt.Errorf("vacuum after the load: %w", err)
-	}
-	return b, nil
+	return r.print(os.Stdout)
 }

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/jackc/pgx/v5"
-
 	"github.com/rollbook/rollbook/ops/adminclient"
 	"github.com/rollbook/rollbook/ops/readmodels"
 	"github.com/rollbook/rollbook/readmodel/views"
@@ -14,7 +12,7 @@ import (
 
 // rebuildAll times `rollbook projections rebuild`, and then has the result checked against a second replay.
 func rebuildAll(ctx context.Context, b testBed) (string, error) {
-	events, err := countEvents(ctx, b.server.dir.databaseURL())
+	events, err := b.server.database.countEvents(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -32,18 +30,8 @@ func rebuildAll(ctx context.Context, b testBed) (string, error) {
 		return "", err
 	}
 	rate := float64(events) / took.Seconds()
-	return fmt.Sprintf("%d events in %.1f s, which is %.0f/s or %.3f F; %d MiB RSS at peak",
-		events, took.Seconds(), rate, rate/b.f, <-peakKiB>>10), nil
-}
-
-func countEvents(ctx context.Context, url string) (count int, err error) {
-	conn, err := pgx.Connect(ctx, url)
-	if err != nil {
-		return 0, err
-	}
-	defer conn.Close(ctx)
-	err = conn.QueryRow(ctx, `SELECT count(*) FROM events`).Scan(&count)
-	return count, err
+	return fmt.Sprintf("%d events in %.1f s, which is %.0f/s; %d MiB RSS at peak",
+		events, took.Seconds(), rate, <-peakKiB>>10), nil
 }
 
 func (s *server) projections(ctx context.Context, action string) error {
@@ -59,7 +47,7 @@ func (s *server) awaitProjections(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for ticks := time.Tick(time.Second); ; <-ticks {
+	for ticks := time.Tick(100 * time.Millisecond); ; <-ticks {
 		all, err := readmodels.List(ctx, admin)
 		if err != nil {
 			return err

@@ -21,11 +21,12 @@ const (
 
 // server is a running `rollbook serve`.
 type server struct {
-	dir     workspace
-	address string
-	cmd     *exec.Cmd
-	exited  chan struct{}
-	exit    error // set before exited is closed
+	dir      workspace
+	database database
+	address  string
+	cmd      *exec.Cmd
+	exited   chan struct{}
+	exit     error // set before exited is closed
 }
 
 // launch returns once the server is ready.
@@ -47,7 +48,7 @@ func launch(ctx context.Context, dir workspace, flags ...string) (*server, error
 	if err := cmd.Start(); err != nil {
 		return nil, fmt.Errorf("start the server: %w", err)
 	}
-	s := &server{dir: dir, cmd: cmd, exited: make(chan struct{})}
+	s := &server{dir: dir, database: dir.privateDatabase(), cmd: cmd, exited: make(chan struct{})}
 	go func() {
 		s.exit = cmd.Wait()
 		close(s.exited)

@@ -13,8 +13,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-
-	"github.com/rollbook/rollbook/internal/pg/localpg"
 )
 
 const serverPackage = "github.com/rollbook/rollbook/cmd/rollbook"
@@ -41,18 +39,58 @@ func openWorkspace(keep string) (dir workspace, remove func() error, err error) 
 	return workspace(path), remove, nil
 }
 
+// inside returns a workspace that is kept or removed with this one.
+func (w workspace) inside(name string) (workspace, error) {
+	dir, _, err := openWorkspace(filepath.Join(string(w), name))
+	return dir, err
+}
+
 // install links the given binary into the workspace or, without one, builds it there.
 func (w workspace) install(ctx context.Context, binary string) error {
-	// A link that an earlier run left must go, or the build would overwrite its target.
-	if err := os.Remove(w.binary()); err != nil && !errors.Is(err, os.ErrNotExist) {
+	if binary == "" {
+		return w.build(ctx, ".")
+	}
+	if err := w.removeBinary(); err != nil {
 		return err
 	}
-	if binary != "" {
-		return os.Symlink(binary, w.binary())
+	return os.Symlink(binary, w.binary())
+}
+
+// installOther installs a binary or, if no file has that name, a build of a git revision.
+func (w workspace) installOther(ctx context.Context, fileOrRevision string) (err error) {
+	if info, err := os.Stat(fileOrRevision); err == nil && info.Mode().IsRegular() {
+		path, err := filepath.Abs(fileOrRevision)
+		if err != nil {
+			return err
+		}
+		return w.install(ctx, path)
 	}
-	log.Print("building the server")
-	if output, err := exec.CommandContext(ctx, "go", "build", "-o", w.binary(), serverPackage).CombinedOutput(); err != nil {
-		return fmt.Errorf("go build: %w\n%s", err, output)
+	source := filepath.Join(string(w), "source")
+	if err := runIn(ctx, ".", "git", "worktree", "add", "--detach", "--", source, fileOrRevision); err != nil {
+		return fmt.Errorf("%s is no file, and cannot be checked out: %w", fileOrRevision, err)
+	}
+	defer func() {
+		err = errors.Join(err, runIn(context.WithoutCancel(ctx), ".", "git", "worktree", "remove", "--force", source))
+	}()
+	return w.build(ctx, source)
+}
+
+func (w workspace) build(ctx context.Context, source string) error {
+	if err := w.removeBinary(); err != nil {
+		return err
+	}
+	log.Printf("building %s", w.binary())
+	return runIn(ctx, source, "go", "build", "-o", w.binary(), serverPackage)
+}
+
+// removeBinary removes what an earlier run left. A build would overwrite the target of a link.
+func (w workspace) removeBinary() error { return os.RemoveAll(w.binary()) }
+
+func runIn(ctx context.Context, dir, program string, args ...string) error {
+	cmd := exec.CommandContext(ctx, program, args...)
+	cmd.Dir = dir
+	if output, err := cmd.CombinedOutput(); err != nil {
+		return fmt.Errorf("%s %s: %w\n%s", program, args[0], err, output)
 	}
 	return nil
 }
@@ -62,7 +100,8 @@ func (w workspace) logPath() string     { return filepath.Join(string(w), "serve
 func (w workspace) data() string        { return filepath.Join(string(w), "data") }
 func (w workspace) credentials() string { return filepath.Join(w.data(), "credentials.json") }
 func (w workspace) masterKey() string   { return filepath.Join(w.data(), "master.key") }
-func (w workspace) databaseURL() string { return localpg.URL(filepath.Join(w.data(), "postgres")) }
+
+func (w workspace) privateDatabase() database { return database(filepath.Join(w.data(), "postgres")) }
 
 // logEntry is a line of the server's log. One that is not JSON, such as a panic's, has only its text.
 type logEntry struct {

@@ -30,6 +30,7 @@ func selective() []model.Projection {
 func TestEveryEventReachesAReadModel(t *testing.T) {
 	onlyCommandsNeed := []string{
 		user.PasswordRehashed{}.EventName(),
+		user.HoldPlaced{}.EventName(), user.HoldReleased{}.EventName(),
 		account.GrantNoted{}.EventName(),
 		account.GranteeEvicted{}.EventName(),
 		"device_ca.created",

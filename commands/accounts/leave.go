@@ -31,12 +31,7 @@ func (s *Service) DeleteGrantee(
 	if req.Operation.Keyed {
 		operation = req.Operation.ID.String()
 	}
-	start := func(u user.User) ([]domain.Event, error) {
-		if !u.Exists() {
-			return nil, nil
-		}
-		return u.Account.StartLeaving(erase, operation)
-	}
+	start := func(u user.User) ([]domain.Event, error) { return u.StartLeaving(erase, operation) }
 	started, err := s.users.Change(ctx, req.Step(), ref, userstream.PartnersOnly, start)
 	if err != nil {
 		return command.Receipt{}, err

@@ -39,7 +39,8 @@ func (s *Service) delete(
 	rule := func(u user.User) ([]domain.Event, error) { return u.Delete(erase) }
 	result, err := s.users.Execute(ctx, req, s.addresses.DeleteCommand(req, ref, rule))
 	if errors.Is(err, user.ErrMustLeave) {
-		return leave(ctx, req, ref, result.State.Account.Noted, erase)
+		receipt, err := leave(ctx, req, ref, result.State.Account.Noted, erase)
+		return receipt, concealHold(req, err)
 	}
-	return result.Receipt(), err
+	return result.Receipt(), concealHold(req, err)
 }

@@ -13,6 +13,7 @@ import (
 func (s *Service) RemoveDocument(
 	ctx context.Context, req command.Request, ref command.UserRef, id string,
 ) (command.UserReceipt, error) {
-	return userstream.Result(s.users.Change(ctx, req, ref, userstream.SelfService,
-		func(u user.User) ([]domain.Event, error) { return u.RemoveDocument(id) }))
+	result, err := s.users.Change(ctx, req, ref, userstream.SelfService,
+		func(u user.User) ([]domain.Event, error) { return u.RemoveDocument(id) })
+	return userstream.Result(result, concealHold(req, err))
 }

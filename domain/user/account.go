@@ -127,6 +127,17 @@ func (u User) Refresh(identity Identity, verified Email, phone, sessionID string
 	return domain.Then(patch, func(u User) ([]domain.Event, error) { return u.Join(identity, verified, sessionID) })(u)
 }
 
+// StartLeaving begins an attempt at deleting a user who has grants, or joins the one that is under way.
+func (u User) StartLeaving(erase bool, operation string) ([]domain.Event, error) {
+	switch {
+	case !u.Exists():
+		return nil, nil
+	case u.Held && erase:
+		return nil, ErrHeld
+	}
+	return u.Account.StartLeaving(erase, operation)
+}
+
 // Leave deletes the user at the end of an attempt that has marked all their grants.
 func (u User) Leave(attempt int64, erase bool) ([]domain.Event, error) {
 	switch {

@@ -56,6 +56,9 @@ func (u User) RemoveDocument(id string) ([]domain.Event, error) {
 	if _, err := u.Document(id); err != nil {
 		return nil, err
 	}
+	if u.Held {
+		return nil, ErrHeld
+	}
 	return []domain.Event{DocumentRemoved{ID: id}}, nil
 }
 

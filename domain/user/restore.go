@@ -64,6 +64,7 @@ func (u User) restored(e Restored, at domain.Stamp) User {
 		Account:   former.Account.AfterRestore(),
 		CreatedAt: e.CreatedAt,
 		Imported:  former.Imported,
+		Held:      u.Held,
 	}
 }
 

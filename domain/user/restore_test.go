@@ -43,7 +43,7 @@ func TestARestoredUserHasAllThatTheyHad(t *testing.T) {
 		PreferencesUpdated{To: Preferences{Timezone: "UTC"}}, OnboardingChanged{Completed: true},
 		AthleteChanged{To: Athlete{OrganizationID: "club"}}, GroupJoined{GroupID: "red"},
 		DocumentAdded{Upload: Upload{ID: "d"}}, IdentityLinked{Identity: Identity{Key: "k"}},
-		totpAdded, passkeyAdded, codesIssued,
+		totpAdded, passkeyAdded, codesIssued, HoldPlaced{},
 		statusChange(account.StatusBlocked, account.StatusInactive),
 		account.DetailsChanged{To: account.Details{LegalName: "Augusta"}},
 		account.Saved[account.Name]{ID: "n", Item: account.Name{Name: "Ada"}},

@@ -51,6 +51,8 @@ type User struct {
 	Revision int64
 	// Imported counts records, so it is complete only where their events were read.
 	Imported Imported
+	// Held says that a legal hold refuses erasure. It outlasts deletion, and is in no read model.
+	Held bool
 	// Former is a deleted user as they last were. It is nil for any other.
 	Former *User
 }
@@ -121,8 +123,14 @@ func (u User) Evolve(event domain.Event, at domain.Stamp) User {
 			u.Imported.RecordsLeft--
 		}
 		return u
+	case HoldPlaced:
+		u.Held = true
+		return u
+	case HoldReleased:
+		u.Held = false
+		return u
 	case Deleted:
-		deleted := User{Status: StatusDeleted}
+		deleted := User{Status: StatusDeleted, Held: u.Held}
 		if u.Exists() {
 			deleted.Former = new(u)
 		}
@@ -164,6 +172,8 @@ func (u User) Delete(erase bool) ([]domain.Event, error) {
 		deleted.Identities = append(deleted.Identities, identity.Key)
 	}
 	switch {
+	case u.Held && erase:
+		return nil, ErrHeld
 	case len(u.Account.Noted) > 0:
 		return nil, ErrMustLeave
 	case u.Exists() && erase:

@@ -26,7 +26,7 @@ var consoleScopes = map[string][]string{
 	"write": {
 		"/new-user", "/users/{userId}/edit", "/users/{userId}/attributes", "/users/{userId}/block", "/users/{userId}/unblock",
 		"/users/{userId}/delete", "/users/{userId}/erase", "/users/{userId}/restore", "/users/{userId}/sign-out",
-		"/users/{userId}/reset-factors",
+		"/users/{userId}/reset-factors", "/users/{userId}/hold", "/users/{userId}/release-hold",
 		"/new-account", "/accounts/{accountId}/standing", "/accounts/{accountId}/grant",
 		"/accounts/{accountId}/access/{granteeId}", "/accounts/{accountId}/access/{granteeId}/revoke",
 		"/accounts/{accountId}/rename", "/accounts/{accountId}/close", "/accounts/{accountId}/invite",

@@ -83,6 +83,8 @@ func (a API) Routes() []rest.Route {
 		dialogAt(oneUser+"/delete", write, a.deleteUser),
 		dialogAt(oneUser+"/erase", write, a.eraseUser),
 		dialogAt(oneUser+"/restore", write, a.restoreUser),
+		dialogAt(oneUser+"/hold", write, a.placeHold),
+		dialogAt(oneUser+"/release-hold", write, a.releaseHold),
 		dialogAt(oneUser+"/sign-out", write, a.signOutUser),
 		dialogAt(oneUser+"/reset-factors", write, a.resetFactors),
 		slowQuery(get(client+"/deleted-users", audit, a.listDeletedUsers)),

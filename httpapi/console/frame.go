@@ -133,6 +133,8 @@ var notices = map[notice]string{
 	"user-created":        "The user is created.",
 	"user-invited":        "The user is created, and their invitation is on its way.",
 	"user-restored":       "The user is restored.",
+	"hold-placed":         "The hold is placed.",
+	"hold-released":       "The hold is released.",
 	"factors-reset":       "The second factors are removed, and the user is signed out.",
 	"user-signed-out":     "The user is signed out everywhere.",
 	"blocked":             "The user is blocked, and signed out everywhere.",

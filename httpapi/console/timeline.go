@@ -24,6 +24,7 @@ type timelinePage struct {
 	Pager   pager
 	// Erasable says that the user was deleted, and their data kept.
 	Erasable bool
+	Held     bool
 	State    pastState
 }
 
@@ -82,8 +83,14 @@ func (a API) timeline(r *rest.Request, folder, id string, entries timelineQuery,
 	}
 	v := timelinePage{Pager: historyPager(r, found.Next), State: pastState{Chosen: at != history.Moment{}}}
 	if len(found.Events) > 0 {
-		v.Erasable = found.Events[0].Type == user.Deleted{}.EventName() && !found.Events[0].Erased
 		at = cmp.Or(at, history.Moment{Version: found.Events[0].Version})
+	}
+	if folder == "users" {
+		kept, err := a.retention(r, id)
+		if err != nil {
+			return rest.Reply{}, err
+		}
+		v.Erasable, v.Held = kept.Status == user.StatusDeleted, kept.Held
 	}
 	values, err := valuesAt(r.Context(), r.Caller, r.Tenant, id, at)
 	if e, _ := callersFault(err); e != nil {

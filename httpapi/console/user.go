@@ -19,6 +19,7 @@ type userPage struct {
 	Attributes  []attribute
 	Memberships []membershipRow
 	Groups      []groups.Group
+	Held        bool
 }
 
 type membershipRow struct {
@@ -37,6 +38,11 @@ func (a API) showUser(r *rest.Request) (rest.Reply, error) {
 	if v.Groups, err = a.Queries.Groups.Of(r.Context(), r.Tenant, p.User); err != nil {
 		return rest.Reply{}, err
 	}
+	kept, err := a.retention(r, p.ID)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	v.Held = kept.Held
 	v.Memberships, err = a.memberships(r, p.ID)
 	return render(r, "user", h, v), err
 }

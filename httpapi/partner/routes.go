@@ -31,7 +31,7 @@ const (
 // Routes lists the surface's routes.
 func (a API) Routes() []rest.Route {
 	return slices.Concat(
-		rest.WithTag("partner", slices.Concat(a.userRoutes(), a.statsRoutes(), a.accountRoutes())),
+		rest.WithTag("partner", slices.Concat(a.userRoutes(), a.holdRoutes(), a.statsRoutes(), a.accountRoutes())),
 		rest.WithTag("teams", slices.Concat(a.athleteRoutes(), a.teamRoutes(), a.trainingGroupRoutes())),
 		rest.WithTag("history", a.historyRoutes()),
 		rest.WithTag("webhooks", a.webhookRoutes()),

@@ -146,10 +146,10 @@ func (b *batch) applyOutline(p *person, e *codec.Envelope) {
 	}
 }
 
-// changesState is false for the frequent events that need not have a user's document read.
+// changesState is false for the events that need not have a user's document read.
 func changesState(e *codec.Envelope) bool {
 	_, isRecord := e.Event.(user.RecordAdded)
-	return e.Stream.Kind == streams.KindUser && !isRecord
+	return e.Stream.Kind == streams.KindUser && !isRecord && !user.ConcernsHold(e.Record.Type)
 }
 
 func later(a, b time.Time) time.Time {

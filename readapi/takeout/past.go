@@ -61,6 +61,9 @@ func addEvents[D any](
 			return err
 		}
 		for _, e := range page.Events {
+			if user.ConcernsHold(e.Type) { // A partner's copy is for the user too.
+				continue
+			}
 			shown, err := document(e)
 			if err != nil {
 				return err

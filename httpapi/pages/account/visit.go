@@ -118,6 +118,7 @@ var refusals = []struct {
 	{user.ErrTooManyFactors, "", "account.factors.too-many"},
 	{user.ErrLastFactor, "", "account.factors.last"},
 	{account.ErrLastOwner, "", "account.organisations.last-owner"},
+	{user.ErrCannotDeleteNow, "", "account.delete.not-now"},
 	{signin.ErrNoSelfService, "", "account.no-self-service"},
 }
 

@@ -56,6 +56,8 @@ var catalog = index(
 	sealed[user.OnboardingChanged](),
 	sealed[user.DocumentAdded](),
 	sealed[user.DocumentRemoved](),
+	sealed[user.HoldPlaced](),
+	sealed[user.HoldReleased](),
 	plain[user.Deleted](),
 	sealed[user.Restored](),
 	plain[user.Erased](),

@@ -29,6 +29,7 @@ type commandLine struct {
 	Backup      backupCommand      `cmd:"" help:"Write a consistent copy of a running installation to a file. The master key is not in it."`
 	Restore     restoreCommand     `cmd:"" help:"Fill an empty installation from a backup, given its master key."`
 	Log         logCommand         `cmd:"" help:"Work on the event log of a stopped installation."`
+	MasterKey   masterKeyCommand   `cmd:"" help:"Rotate the master key of a stopped installation."`
 	Version     versionCommand     `cmd:"" help:"Print the version."`
 }
 

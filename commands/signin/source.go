@@ -19,12 +19,12 @@ import (
 // KnownSourceLifetime is how long a source stays known after a sign-in.
 const KnownSourceLifetime = 90 * 24 * time.Hour
 
-func (s *Service) sourceHash(req command.Request, p userstream.Person, kind, source string) string {
-	return s.unique.Hash(kind, req.Tenant, p.ID, strconv.FormatInt(p.SignIns.Revision, 10), source)
+func sourceParts(req command.Request, p userstream.Person, kind, source string) []string {
+	return []string{kind, req.Tenant, p.ID, strconv.FormatInt(p.SignIns.Revision, 10), source}
 }
 
 func (s *Service) addressHash(req command.Request, p userstream.Person) string {
-	return s.sourceHash(req, p, "known address", Network(req.Address))
+	return s.unique.Hash(sourceParts(req, p, "known address", Network(req.Address))...)
 }
 
 // rememberAddress follows a sign-in that has succeeded, which a failure here must not undo. The next one tries again.
@@ -41,7 +41,7 @@ func (s *Service) newDeviceToken(req command.Request, p userstream.Person) strin
 // deviceToken returns an expiry, in Unix milliseconds, and its keyed hash.
 func (s *Service) deviceToken(req command.Request, p userstream.Person, expires int64) string {
 	text := strconv.FormatInt(expires, 10)
-	return text + "." + s.sourceHash(req, p, "known device", text)
+	return text + "." + s.unique.SignDeviceToken(sourceParts(req, p, "known device", text)...)
 }
 
 func (s *Service) isKnownDevice(req command.Request, p userstream.Person) bool {

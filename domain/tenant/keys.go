@@ -38,3 +38,11 @@ func (t Tenant) RevokeKey(id string) ([]domain.Event, error) {
 	}
 	return []domain.Event{KeyRevoked{KeyID: id}}, nil
 }
+
+// ReplaceKey revokes a key and issues another. A key that was revoked already gets no successor.
+func (t Tenant) ReplaceKey(id string, next KeyIssued) ([]domain.Event, error) {
+	if !slices.Contains(t.Keys, id) {
+		return nil, nil
+	}
+	return []domain.Event{KeyRevoked{KeyID: id}, next}, nil
+}

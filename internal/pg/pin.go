@@ -15,12 +15,14 @@ var ErrReplaced = errors.New("the database has restarted or was replaced")
 
 // selectIdentity names one run of one database. Each part catches one way in which commits can be lost:
 // another server or a restart; crash recovery, which resets the statistics; a database or tables that were restored.
+// The last part changes when the master key is rotated, after which nothing may be written with the old one.
 const selectIdentity = `
 	SELECT concat_ws(' ',
 		extract(epoch FROM pg_postmaster_start_time()),
 		(SELECT extract(epoch FROM stats_reset) FROM pg_stat_archiver),
 		(SELECT oid FROM pg_database WHERE datname = current_database()),
-		to_regclass('events')::oid)`
+		to_regclass('events')::oid,
+		pg_relation_filenode(to_regclass('master_key_check')))`
 
 // checkIdentity also makes the transaction read-only on a mismatch, since its writes may be in the same round trip.
 const checkIdentity = `

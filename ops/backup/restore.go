@@ -16,6 +16,7 @@ import (
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/eventstore/postgres"
 	"github.com/rollbook/rollbook/internal/app/installation"
+	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
 	"github.com/rollbook/rollbook/ops/archive"
@@ -52,7 +53,9 @@ func Restore(ctx context.Context, path string, o RestoreOptions) (summary archiv
 		return summary, fmt.Errorf("nothing was restored: %w", orInterrupted(ctx, fmt.Errorf("%s %w", path, err)))
 	case !bytes.Equal(summary.Fingerprint, master.Fingerprint()):
 		return summary, fmt.Errorf(
-			"nothing was restored: the master key %s is not that of the installation that was backed up", source)
+			"nothing was restored: the master key %s is not that of the installation that was backed up; "+
+				"a backup from before a rotation needs the old key, which would be in master.key.old-%s",
+			source, masterkey.Fingerprint(summary.Fingerprint).ID())
 	case o.CheckOnly:
 		return summary, nil
 	}
@@ -122,6 +125,13 @@ func (r restore) run(ctx context.Context) error {
 	if err := l.finish(); err != nil {
 		return err
 	}
+	// The backup's stored keys take the place of those that the empty database drew. An older backup has none,
+	// and then they are seeded.
+	master, err := r.inst.Master.Bind(ctx, r.inst.Writes)
+	if err != nil {
+		return err
+	}
+	r.inst.Master = master
 	local := postgres.New(r.inst.Writes)
 	defer local.Close()
 	if err := r.catchUpWebhooks(ctx, local); err != nil {
@@ -153,7 +163,7 @@ func (r restore) begin(ctx context.Context) error {
 		filled := slices.DeleteFunc(slices.Clone(includedTables), func(table string) bool {
 			return r.manifest.Columns[table] == nil
 		})
-		tx.Queue(`TRUNCATE ` + strings.Join(append(filled, "events", "claims"), ", "))
+		tx.Queue(`TRUNCATE ` + strings.Join(append(filled, "events", "claims", "purpose_keys"), ", "))
 		return nil
 	})
 }

@@ -7,6 +7,8 @@ package backup
 // Rows are restored by the names of their columns into the latest schema. So a new column needs a default,
 // and a migration that renames, drops or rewrites one must be matched in loader.
 var includedTables = []string{
+	"purpose_keys",
+	"replaced_master_keys",
 	"data_keys",
 	"files",
 	"signing_keys",

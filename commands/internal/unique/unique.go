@@ -51,11 +51,13 @@ func hasPrefix(claims []string, prefix string) bool {
 
 // Values names the values that a stream holds alone. Personal ones are keyed hashes, as a store may keep them for ever.
 type Values struct {
-	key seal.Key
+	key, deviceTokens seal.Key
 }
 
 // New returns the Values of an installation.
-func New(master masterkey.Key) Values { return Values{key: master.Derive(masterkey.HashClaims)} }
+func New(master masterkey.Key) Values {
+	return Values{key: master.Derive(masterkey.HashClaims), deviceTokens: master.Derive(masterkey.SignDeviceTokens)}
+}
 
 // OfTenant returns a tenant's claims.
 func (v Values) OfTenant(_ string, t tenant.Tenant) []string {
@@ -116,6 +118,11 @@ func (v Values) ID(parts ...string) string {
 func (v Values) Hash(parts ...string) string {
 	hash := v.key.Hash(parts...)
 	return base64.RawURLEncoding.EncodeToString(hash[:])
+}
+
+// SignDeviceToken is Hash under a key that a rotation of the master key replaces.
+func (v Values) SignDeviceToken(parts ...string) string {
+	return Values{key: v.deviceTokens}.Hash(parts...)
 }
 
 // OfDevice returns the keys that a device and its push token are found by.

@@ -14,7 +14,13 @@ type Command struct {
 // Run starts the binary, and does not wait. If it outlasts the test, it is killed.
 func Run(t testing.TB, env []string, args ...string) Command {
 	t.Helper()
-	c := Command{t: t, run: launch(t, binary, args, env)}
+	return RunBinary(t, binary, env, args...)
+}
+
+// RunBinary is Run for another build.
+func RunBinary(t testing.TB, program string, env []string, args ...string) Command {
+	t.Helper()
+	c := Command{t: t, run: launch(t, program, args, env)}
 	t.Cleanup(func() {
 		c.Kill()
 		c.run.checkForCrash(t)

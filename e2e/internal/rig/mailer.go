@@ -17,5 +17,7 @@ func (s *Installation) Mailer(t testing.TB, route mail.Route) *mail.Mailer {
 	pool, err := pg.Connect(t.Context(), s.databaseURL, 1)
 	must(t, err)
 	t.Cleanup(pool.Close)
+	master, err = master.Bind(t.Context(), pool)
+	must(t, err)
 	return mail.New(outbox.New(pool, master), route)
 }

@@ -59,10 +59,7 @@ func (d Dir) ReadMasterKey() (string, error) {
 // sealed under it, so one that exists stays, and the error is fs.ErrExist.
 func (d Dir) WriteMasterKey(text string) error {
 	// Unlike a rename, a link fails when its target exists.
-	if err := writeLine(d.MasterKeyPath(), text, os.Link); err != nil {
-		return fmt.Errorf("cannot write %s: %w", d.MasterKeyPath(), err)
-	}
-	return nil
+	return writeKey(d.MasterKeyPath(), text, os.Link)
 }
 
 // readText drops what an editor may have put around a file's content.

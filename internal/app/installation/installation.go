@@ -62,8 +62,10 @@ type Installation struct {
 	logger  *slog.Logger
 	private *localpg.Server
 	// bound says that the database was seen to be tied to its log.
-	bound   bool
-	closers []func()
+	bound bool
+	// rotating says that a rotation of the master key has opened it.
+	rotating bool
+	closers  []func()
 }
 
 // Open starts the private PostgreSQL if there is no other, migrates the database and checks the master key.

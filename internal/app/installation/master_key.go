@@ -41,10 +41,27 @@ func (i *Installation) loadMasterKey(ctx context.Context, text string) (key mast
 	if key, err = masterkey.Parse(text); err != nil {
 		return key, fmt.Errorf("%w, and the one %s is not", err, source)
 	}
-	if err = key.Bind(ctx, i.Writes); errors.Is(err, masterkey.ErrWrong) {
-		return key, fmt.Errorf("the master key %s is not the one that this database was set up with", source)
+	if err := i.refuseHalfRotated(ctx); err != nil {
+		return key, err
+	}
+	key, err = key.Bind(ctx, i.Writes)
+	if errors.Is(err, masterkey.ErrWrong) || errors.Is(err, masterkey.ErrReplaced) {
+		return key, fmt.Errorf("the master key %s %w", source, err)
 	}
 	return key, err
+}
+
+func (i *Installation) refuseHalfRotated(ctx context.Context) error {
+	last, err := masterkey.LastRotation(ctx, i.Writes)
+	if last != nil && !last.Finished && !i.rotating {
+		return errors.New("a rotation of the master key has not finished; run `rollbook master-key rotate` again")
+	}
+	return err
+}
+
+// OpenForRotation is OpenStopped, but also opens an installation whose rotation is unfinished.
+func OpenForRotation(ctx context.Context, config Config) (*Installation, error) {
+	return openStopped(ctx, config, true)
 }
 
 // readOrCreateMasterKey makes a key only for a new database, and has it on disk before anything depends on it.

@@ -15,12 +15,17 @@ import (
 
 // OpenStopped opens an installation that exists, and that no instance is using. None can start until it is closed.
 func OpenStopped(ctx context.Context, config Config) (*Installation, error) {
+	return openStopped(ctx, config, false)
+}
+
+func openStopped(ctx context.Context, config Config, rotating bool) (*Installation, error) {
 	if dir := cmp.Or(config.Data, datadir.Default()); config.DatabaseURL == "" {
 		if _, err := os.Stat(dir.Postgres()); err != nil {
 			return nil, fmt.Errorf("there is no installation in %s; pass --data or --database-url", dir)
 		}
 	}
 	return open(ctx, config, warningLogger(), func(ctx context.Context, i *Installation) error {
+		i.rotating = rotating
 		if installed, err := i.isInstalled(ctx); err != nil || !installed {
 			return cmp.Or(err, errors.New("there is no installation in that database; check --database-url"))
 		}
@@ -38,8 +43,8 @@ func (i *Installation) isInstalled(ctx context.Context) (installed bool, err err
 	return installed, err
 }
 
-var errCopying = errors.New("`rollbook log copy` or `rollbook restore` is at work on this database; " +
-	"wait until it has finished")
+var errCopying = errors.New("`rollbook log copy`, `rollbook restore` or `rollbook master-key rotate` is at work " +
+	"on this database; wait until it has finished")
 
 func refuseDuringCopy(ctx context.Context, i *Installation) error {
 	copying, err := pg.LockLogCopy.IsHeld(ctx, i.Writes)

@@ -6,6 +6,10 @@ import (
 	"os"
 	"testing"
 
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 )
 
@@ -35,10 +39,13 @@ func TestDerivedKeysNeverChange(t *testing.T) {
 
 		WrapSigningKeys:    "399f1b85d09d76e080719949696dee85b1811ac257e5b43e763103e515bb1bd2",
 		KeepOneTimeSecrets: "93c6ab2eebe06c920ec54dcee5a06f881e24e61d63ca5157c01752924d06f10a",
+		HashPasskeys:       "93c6ab2eebe06c920ec54dcee5a06f881e24e61d63ca5157c01752924d06f10a",
+		KeepInvitees:       "93c6ab2eebe06c920ec54dcee5a06f881e24e61d63ca5157c01752924d06f10a",
+		SignDeviceTokens:   "79f969433a438404133e9c77e53c32a79990a34932eec761c449bfe57cf3b7f3",
 	} {
 		for _, text := range []string{counting, counting + "\n", "000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f"} {
 			if got := parse(t, text).Derive(purpose); hex.EncodeToString(got[:]) != want {
-				t.Errorf("%s from %q: got %x, want %s", purpose, text, got[:], want)
+				t.Errorf("%v from %q: got %x, want %s", purpose, text, got[:], want)
 			}
 		}
 	}
@@ -58,8 +65,56 @@ func TestTheFirstKeyToBindStays(t *testing.T) {
 		key  string
 		want error
 	}{{counting, nil}, {Generate(), ErrWrong}, {counting, nil}} {
-		if err := parse(t, step.key).Bind(t.Context(), pool); !errors.Is(err, step.want) {
+		if _, err := parse(t, step.key).Bind(t.Context(), pool); !errors.Is(err, step.want) {
 			t.Errorf("step %d: got %v, want %v", i, err, step.want)
 		}
+	}
+}
+
+func bind(t *testing.T, text string, pool *pgxpool.Pool) Key {
+	t.Helper()
+	key, err := parse(t, text).Bind(t.Context(), pool)
+	expect.NoError(t, err)
+	return key
+}
+
+func TestStoredKeysAreSeededForAnOlderDatabaseAndRandomForANewOne(t *testing.T) {
+	plain, older, fresh := parse(t, counting), pgtest.NewPool(t), pgtest.NewPool(t)
+	_, err := older.Exec(t.Context(), `INSERT INTO master_key_check (fingerprint) VALUES ($1)`, []byte(plain.Fingerprint()))
+	expect.NoError(t, err)
+	seeded, drawn, reread := bind(t, counting, older), bind(t, counting, fresh), bind(t, counting, fresh)
+	for _, p := range storedPurposes {
+		if seeded.Derive(p) != plain.Derive(p) {
+			t.Errorf("%s was not seeded with its derived value", p.id)
+		}
+		if drawn.Derive(p) == plain.Derive(p) || drawn.Derive(p) != reread.Derive(p) {
+			t.Errorf("%s was not drawn at random, once", p.id)
+		}
+	}
+}
+
+func TestARotationKeepsTheStoredKeysAndReplacesThoseThatAuthenticate(t *testing.T) {
+	pool, nextText := pgtest.NewPool(t), Generate()
+	old := bind(t, counting, pool)
+	expect.NoError(t, pg.Transact(t.Context(), pool, txLimit, func(tx *pg.Tx) error {
+		old.QueueRotation(tx, parse(t, nextText), "hash")
+		return nil
+	}))
+	next := bind(t, nextText, pool)
+	for _, p := range storedPurposes {
+		if next.Derive(p) != old.Derive(p) {
+			t.Errorf("%s has changed", p.id)
+		}
+	}
+	for _, p := range []Purpose{
+		AdminKey, FirstSecret, SignClientTokens, SignCustomTokens, SignAppGrants, SignDeviceTokens, SealMFATokens,
+		SealConsoleCookies, SealHostedPages, KeepOneTimeSecrets, WrapSigningKeys, WrapDeviceCAKeys, WrapDataKeys,
+	} {
+		if next.Derive(p) == old.Derive(p) {
+			t.Errorf("%s has outlived the rotation", p.label)
+		}
+	}
+	if _, err := old.Bind(t.Context(), pool); !errors.Is(err, ErrReplaced) {
+		t.Errorf("the old key got %v", err)
 	}
 }

@@ -103,7 +103,8 @@ func (g golden) store(t *testing.T) codectest.Golden {
 	ctx, pool := t.Context(), pgtest.NewPool(t)
 	master, err := masterkey.Parse(goldenMasterKey)
 	expect.NoError(t, err)
-	expect.NoError(t, master.Bind(ctx, pool))
+	master, err = master.Bind(ctx, pool)
+	expect.NoError(t, err)
 	ring := keyring.New(pool, master)
 	defer ring.Close()
 

@@ -110,3 +110,10 @@ func (s *Store) Set(ctx context.Context, key string) (replaced bool, _ error) {
 	}
 	return replaced, nil
 }
+
+// QueueReplace makes a new key the current one, while no instance runs. No earlier key can come back.
+func (s *Store) QueueReplace(tx *pg.Tx, key string) {
+	tx.Queue(`INSERT INTO admin_keys (hash) VALUES ($1) ON CONFLICT DO NOTHING`, s.derivedHash)
+	tx.Queue(`UPDATE admin_keys SET replaced_at = now() WHERE replaced_at IS NULL`)
+	tx.Queue(`INSERT INTO admin_keys (hash) VALUES ($1)`, s.Hash(key))
+}

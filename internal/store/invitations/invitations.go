@@ -33,7 +33,7 @@ type Store struct {
 
 // NewStore returns a Store on a migrated database.
 func NewStore(pool *pgxpool.Pool, master masterkey.Key) *Store {
-	secret := master.Derive(masterkey.KeepOneTimeSecrets)
+	secret := master.Derive(masterkey.KeepInvitees)
 	return &Store{pool: pool, sealing: secret.Hash("seal invitees"), hashing: secret.Hash("hash invitees")}
 }
 

@@ -25,7 +25,7 @@ type Store struct {
 
 // NewStore returns a Store on a migrated database.
 func NewStore(pool *pgxpool.Pool, master masterkey.Key) *Store {
-	return &Store{pool: pool, secret: master.Derive(masterkey.KeepOneTimeSecrets)}
+	return &Store{pool: pool, secret: master.Derive(masterkey.HashPasskeys)}
 }
 
 // QueueErase removes the rows of an owner, who is named by their stream. It must follow the erasure of their key.

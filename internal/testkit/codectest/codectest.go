@@ -78,7 +78,7 @@ func Restore(t testing.TB, pool *pgxpool.Pool, path string) (Golden, masterkey.K
 
 	master, err := masterkey.Parse(g.MasterKey)
 	if err == nil {
-		err = master.Bind(t.Context(), pool)
+		master, err = master.Bind(t.Context(), pool)
 	}
 	if err != nil {
 		t.Fatal(err)

@@ -113,7 +113,7 @@ func TestAfterItsRunbookTheOldMasterKeyOpensNoDoor(t *testing.T) {
 	tn.Visitor().Post(kit.AuthAPI+"/custom-token", kit.Object("token", customToken)).Want(401)
 	tn.PassFactor(mfaToken, factor.Code(1)).Want(401)
 	tn.ConfirmReset(resetToken, "Other-horse-2").Want(400)
-	console.Get("/console/mail").Want(303)
+	console.Get("/console/mail").Want(401)
 	for _, value := range db.Column(wrappedKeys) {
 		kit.Same(t, "whether a key is still wrapped as before", false, slices.Contains(wrapped, value))
 	}

@@ -42,7 +42,7 @@ func (k Key) Bind(ctx context.Context, pool *pgxpool.Pool) (Key, error) {
 				continue
 			}
 			key := seal.NewKey()
-			if seed {
+			if seed && purpose.label != "" {
 				key = k.Derive(purpose)
 			}
 			k.stored[purpose.id] = &key

@@ -84,8 +84,8 @@ func TestStoredKeysAreSeededForAnOlderDatabaseAndRandomForANewOne(t *testing.T) 
 	expect.NoError(t, err)
 	seeded, drawn, reread := bind(t, counting, older), bind(t, counting, fresh), bind(t, counting, fresh)
 	for _, p := range storedPurposes {
-		if seeded.Derive(p) != plain.Derive(p) {
-			t.Errorf("%s was not seeded with its derived value", p.id)
+		if isSeeded := seeded.Derive(p) == plain.Derive(p); isSeeded != (p.label != "") {
+			t.Errorf("%s has the label %q, but whether it was seeded is %v", p.id, p.label, isSeeded)
 		}
 		if drawn.Derive(p) == plain.Derive(p) || drawn.Derive(p) != reread.Derive(p) {
 			t.Errorf("%s was not drawn at random, once", p.id)

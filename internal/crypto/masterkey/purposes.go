@@ -2,7 +2,7 @@ package masterkey
 
 // Purpose names a key. Stored data depends on these names, so they never change.
 type Purpose struct {
-	// label derives the key from the master key. For a stored key, that is what earlier releases did.
+	// label derives the key from the master key. A stored key has one only if an earlier release derived it.
 	label string
 	// id is empty unless the key is stored.
 	id string
@@ -38,6 +38,7 @@ var (
 	HashPasskeys       = stored("passkeys", "keep one-time secrets")
 	KeepInvitees       = stored("invitees", "keep one-time secrets")
 	KeepReplies        = stored("replies", "keep replies")
+	SealAccessLog      = stored("access log", "")
 	SealOutbox         = stored("outbox", "seal outbox")
 	SealProviders      = stored("providers", "seal provider credentials")
 	SealWebhookSecrets = stored("webhook secrets", "seal webhook secrets")

@@ -16,6 +16,7 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/throttle"
 	"github.com/rollbook/rollbook/commands/internal/unique"
 	"github.com/rollbook/rollbook/commands/internal/userstream"
+	"github.com/rollbook/rollbook/commands/operators"
 	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/commands/tenants"
 	"github.com/rollbook/rollbook/commands/users"
@@ -41,15 +42,16 @@ import (
 
 // Services lists the commands, by what they act on.
 type Services struct {
-	Users    *users.Service
-	SignIn   *signin.Service
-	Accounts *accounts.Service
-	Tenants  *tenants.Service
-	Apps     *apps.Service
-	Groups   *groups.Service
-	Devices  *devices.Service
-	Webhooks *webhooks.Service
-	Imports  *imports.Service
+	Users     *users.Service
+	SignIn    *signin.Service
+	Accounts  *accounts.Service
+	Tenants   *tenants.Service
+	Operators *operators.Service
+	Apps      *apps.Service
+	Groups    *groups.Service
+	Devices   *devices.Service
+	Webhooks  *webhooks.Service
+	Imports   *imports.Service
 
 	repos repositories
 }
@@ -108,7 +110,7 @@ func New(c Config) *Services {
 			passwords, c.AccessTokens, customTokens, oneTimeTokens, passkeys.NewStore(c.Pool, c.Master),
 			c.Post, linkBuilder, c.Clock)
 	)
-	return &Services{
+	services := &Services{
 		Users: users.New(repos.users, repos.visits, addresses, accountService, signIn, c.Directory, values,
 			passwords, customTokens, serviceAccounts, files.NewStore(c.Pool, c.Keys)),
 		SignIn:   signIn,
@@ -122,4 +124,6 @@ func New(c Config) *Services {
 		Imports:  imports.New(repos.wholeUsers, c.Directory, c.Accounts, values, passwords, c.Clock),
 		repos:    repos,
 	}
+	services.Operators = operators.New(services.Users, signIn, c.Directory)
+	return services
 }

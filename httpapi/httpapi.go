@@ -136,6 +136,7 @@ func hostedSurface(c Config, a *authn.Authenticator, site *hosted.Site) surface 
 	return surface{[]string{hosted.Prefix}, pages.Envelope, slices.Concat(
 		signIn.HostedRoutes(),
 		provider.Routes(),
+		[]rest.Route{console.EntranceRoute(site, a)},
 		federation.API{Commands: c.Commands, Auth: a, Site: site, IssuerURL: c.PublicURL.String() + hosted.Prefix}.Routes(),
 		account.API{Commands: c.Commands, Queries: c.Queries, Site: site}.Routes(),
 	)}

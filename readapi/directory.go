@@ -22,7 +22,7 @@ func (q *Queries) Directory() Directory { return Directory{queries: q} }
 
 // Settings returns a tenant's settings.
 func (d Directory) Settings(ctx context.Context, tenantID string) (tenant.Settings, error) {
-	return d.queries.Tenants.Settings(ctx, tenantID)
+	return d.queries.Tenants.SignInSettings(ctx, tenantID)
 }
 
 // AttachedDevices returns the devices of a user's sessions.

@@ -18,6 +18,7 @@ import (
 	"github.com/rollbook/rollbook/readapi/export"
 	"github.com/rollbook/rollbook/readapi/groups"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/operators"
 	"github.com/rollbook/rollbook/readapi/records"
 	"github.com/rollbook/rollbook/readapi/sessions"
 	"github.com/rollbook/rollbook/readapi/takeout"
@@ -45,18 +46,19 @@ func (c Config) await(name string) func(context.Context) error {
 
 // Queries holds every query, by subject.
 type Queries struct {
-	Accounts *accounts.Service
-	Apps     *apps.Service
-	Export   *export.Service
-	Groups   *groups.Service
-	History  *history.Service
-	Records  *records.Service
-	Sessions *sessions.Service
-	Takeout  *takeout.Service
-	Tenants  *tenants.Service
-	Users    *users.Service
-	Watch    *watch.Service
-	Webhooks *webhooks.Service
+	Accounts  *accounts.Service
+	Apps      *apps.Service
+	Export    *export.Service
+	Groups    *groups.Service
+	History   *history.Service
+	Operators *operators.Service
+	Records   *records.Service
+	Sessions  *sessions.Service
+	Takeout   *takeout.Service
+	Tenants   *tenants.Service
+	Users     *users.Service
+	Watch     *watch.Service
+	Webhooks  *webhooks.Service
 
 	lookups *pg.Pipeline
 }
@@ -68,6 +70,7 @@ func New(c Config) *Queries {
 	q.Users = users.New(c.Pool, q.lookups, c.Files, c.await("past"))
 	q.Accounts = accounts.New(c.Pool, q.lookups, q.Tenants, invitations.NewStore(c.Pool, c.Master))
 	q.Sessions = sessions.New(c.Pool, q.lookups, q.Users)
+	q.Operators = operators.New(q.lookups, q.Users)
 	q.Groups = groups.New(c.Pool, q.Users)
 	q.Records = records.New(c.Pool)
 	q.Webhooks = webhooks.New(c.Pool)

@@ -19,6 +19,7 @@ type commandLine struct {
 	Serve       serveCommand       `cmd:"" help:"Run the server."`
 	Clients     clientsCommand     `cmd:"" help:"Manage the clients (tenants) of a running server, and their keys."`
 	Apps        appsCommand        `cmd:"" help:"Manage the apps that sign a client's users in by OpenID Connect."`
+	Operators   operatorsCommand   `cmd:"" help:"Manage the people who sign in to the console by name."`
 	Users       usersCommand       `cmd:"" help:"List and count a client's users, now or in the past."`
 	Projections projectionsCommand `cmd:"" help:"Watch, rebuild and check the read models of a running server."`
 	Audit       auditCommand       `cmd:"" help:"Read a client's history, export its log, and check that nobody has changed it."`

@@ -10,6 +10,9 @@ import (
 
 // Create opens the request's tenant, with one key that may write.
 func (s *Service) Create(ctx context.Context, req command.Request) (IssuedKey, error) {
+	if err := req.Caller.Authorize(domain.ManageInstallation, ""); err != nil {
+		return IssuedKey{}, err
+	}
 	return s.createTenant(ctx, req, tenant.SecretPrefix+req.Operation.Secret())
 }
 

@@ -37,10 +37,12 @@ var consoleScopes = map[string][]string{
 		"/apps", "/new-app", "/apps/{appId}", "/apps/{appId}/edit", "/apps/{appId}/rotate-secret",
 		"/apps/{appId}/revoke-old-secrets", "/apps/{appId}/remove",
 		"/settings", "/previews", "/previews/frame", "/texts", "/keys", "/new-key", "/keys/{keyId}/revoke", "/console/tenants", "/console/new-tenant", "/console/mail", "/console/projections",
+		"/console/operators", "/console/new-operator", "/console/operators/{operatorId}/edit",
+		"/console/operators/{operatorId}/reset-factors", "/console/operators/{operatorId}/remove",
 	},
 }
 
-var consoleOpenToAll = []string{"/console", "/console/sign-out", "/console/assets/{file}"}
+var consoleOpenToAll = []string{"/console", "/console/sign-in", "/console/sign-out", "/console/assets/{file}"}
 
 const markupInText = `<script>alert(1)</script>"><img src=x>`
 
@@ -56,7 +58,8 @@ func furnish(tn kit.Tenant) *strings.Replacer {
 	app := tn.Admin().Post("/apps", kit.Object("name", markupInText, "kind", "service")).Want(201).Text("appId")
 	tn.AwaitDelivery(hook, "eventType", "user.created")
 	invitation := ada.ActingFor(org).Post("/account/invitations", kit.Object("email", kit.NewEmail())).Want(201).Text("id")
-	return strings.NewReplacer("{userId}", ada.ID, "{granteeId}", ada.ID, "{accountId}", org,
+	operator := tn.AddOperator(kit.Object("email", kit.NewEmail(), "role", "viewer", "name", markupInText))
+	return strings.NewReplacer("{operatorId}", operator.ID, "{userId}", ada.ID, "{granteeId}", ada.ID, "{accountId}", org,
 		"{invitationId}", invitation, "{keyId}", key, "{appId}", app, "/webhooks/{webhookId}", hook)
 }
 

@@ -24,6 +24,12 @@ var (
 	rotateAppSecretExample = rest.Example{
 		Request: `{"overlapSeconds": 3600}`,
 	}
+	addOperatorExample = rest.Example{
+		Request: `{"email": "grace@example.com", "name": "Grace Example", "role": "support"}`,
+	}
+	patchOperatorExample = rest.Example{
+		Request: `{"role": "viewer", "clients": ["default"]}`,
+	}
 	importUsersExample = rest.Example{
 		Request:  `{"users": [{"email": "ada@example.com", "emailVerified": true, "displayName": "Ada Lovelace"}]}`,
 		Response: `{"rows": [{"outcome": "imported", "uid": "0198c3a2-7b1e-7c55-9d0a-3f6e2b8c4d11"}]}`,

@@ -22,7 +22,7 @@ type mailbox struct {
 }
 
 func (a API) listMail(r *rest.Request, to user.Email) (*rest.Response[mailbox], error) {
-	if err := r.Caller.Authorize(domain.ManageTenants, ""); err != nil {
+	if err := r.Caller.Authorize(domain.ManageInstallation, ""); err != nil {
 		return nil, err
 	}
 	found, err := a.Post.Mailbox(r.Context(), to)

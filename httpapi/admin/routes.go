@@ -4,6 +4,7 @@ package admin
 import (
 	"net/http"
 	"net/url"
+	"slices"
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
@@ -37,7 +38,7 @@ func (a API) Routes() []rest.Route {
 		projection = Prefix + "projections/{name}"
 	)
 	admin := a.Auth.RequireAdmin()
-	return rest.WithTag("admin", append([]rest.Route{
+	return rest.WithTag("admin", slices.Concat([]rest.Route{
 		{
 			ID: "createClient", Method: http.MethodPost, Path: Prefix + "clients",
 			Summary: "Create a client",
@@ -200,5 +201,5 @@ func (a API) Routes() []rest.Route {
 			NoBody:        true,
 			SkipReadiness: true,
 		},
-	}, a.appRoutes()...))
+	}, a.appRoutes(), a.operatorRoutes()))
 }

@@ -1,4 +1,4 @@
-// Package console serves /console: pages that call the same commands and queries as the API, as the key that signed in.
+// Package console serves /console: pages that call the same commands and queries as the API, as whoever signed in.
 // It has no rule of its own. A form becomes the JSON that the API would get, and goes through the API's own reader.
 package console
 
@@ -61,10 +61,12 @@ func (a API) Routes() []rest.Route {
 	)
 	read, write, audit := a.require(domain.ReadUsers), a.require(domain.WriteUsers), a.require(domain.ReadHistory)
 	hooks, admin := a.require(domain.ManageWebhooks), a.require(domain.ManageTenants)
+	server := a.require(domain.ManageInstallation)
 	return slices.Concat(
 		skipReadiness(get(Prefix, nil, a.home)),
 		skipReadiness(post(Prefix, a.Auth.OwnSite, a.signIn)),
 		skipReadiness(post(Prefix+"/sign-out", a.Auth.OwnSite, a.signOut)),
+		get(Prefix+"/sign-in", nil, signInAsOperator),
 		skipReadiness([]rest.Route{{
 			Method:  http.MethodGet,
 			Path:    assetsPath + "{file}",
@@ -129,8 +131,8 @@ func (a API) Routes() []rest.Route {
 		dialogAt(oneApp+"/revoke-old-secrets", admin, a.revokeOldAppSecrets),
 		dialogAt(oneApp+"/remove", admin, a.removeApp),
 
-		get(tenantsPath, admin, a.listTenants),
-		dialogAt(Prefix+"/new-tenant", admin, a.createTenant),
+		get(tenantsPath, a.requireTenantChoice, a.listTenants),
+		dialogAt(Prefix+"/new-tenant", server, a.createTenant),
 		dialogAt(client+"/settings", admin, a.editSettings),
 		get(client+"/previews", admin, a.showPreviews),
 		get(client+"/previews/frame", admin, a.showPreviewFrame),
@@ -138,9 +140,14 @@ func (a API) Routes() []rest.Route {
 		get(client+"/keys", admin, a.listKeys),
 		dialogAt(client+"/new-key", admin, a.issueKey),
 		dialogAt(client+"/keys/{keyId}/revoke", admin, a.revokeKey),
-		get(mailPath, admin, a.listMail),
-		skipReadiness(get(projectionsPath, admin, a.listProjections)),
-		skipReadiness(post(projectionsPath, admin, a.steerProjection)),
+		get(operatorsPath, server, a.listOperators),
+		dialogAt(Prefix+"/new-operator", server, a.addOperator),
+		dialogAt(operatorsPath+"/{operatorId}/edit", server, a.editOperator),
+		dialogAt(operatorsPath+"/{operatorId}/reset-factors", server, a.resetOperatorFactors),
+		dialogAt(operatorsPath+"/{operatorId}/remove", server, a.removeOperator),
+		get(mailPath, server, a.listMail),
+		skipReadiness(get(projectionsPath, server, a.listProjections)),
+		skipReadiness(post(projectionsPath, server, a.steerProjection)),
 	)
 }
 
@@ -153,6 +160,14 @@ func (a API) require(actions ...domain.Action) authCheck {
 		}
 		return err
 	}
+}
+
+// requireTenantChoice lets in those who may work in more than one tenant.
+func (a API) requireTenantChoice(r *rest.Request) error {
+	if err := a.Auth.Console(r); err != nil || r.Caller.Operator != nil {
+		return err
+	}
+	return r.Caller.Authorize(domain.ManageTenants, r.Tenant)
 }
 
 func may(r *rest.Request, action domain.Action) bool {

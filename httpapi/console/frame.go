@@ -7,6 +7,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
@@ -44,6 +45,8 @@ type menuGroup struct {
 // abilities lets a template hide what the key may not do.
 type abilities struct {
 	Read, Write, Audit, Admin bool
+	// Server covers what belongs to no tenant, and Switch the list of tenants.
+	Server, Switch bool
 }
 
 // frame is what surrounds a page. It has no Menu for someone who is not signed in.
@@ -58,24 +61,33 @@ type frame struct {
 	Menu         []menuGroup
 	Can          abilities
 	Scope        domain.Scope
-	Notice       string
+	// Operator is nil for a key. Account is the path of their account page.
+	Operator *domain.Operator
+	Account  string
+	Notice   string
 }
 
 func newFrame(r *rest.Request, h head) frame {
 	if r.Caller.Kind == "" {
 		return frame{head: h, Root: r.BasePath}
 	}
+	tenantID := cmp.Or(r.Tenant, menuTenant(r))
+	can := func(action domain.Action) bool { return r.Caller.Authorize(action, tenantID) == nil }
 	f := frame{
 		head:     h,
 		Root:     r.BasePath,
 		InTenant: r.Tenant != "",
-		Tenant:   cmp.Or(r.Tenant, rememberedTenant(r)),
+		Tenant:   tenantID,
+		Operator: r.Caller.Operator,
+		Account:  operatorPage(r, hosted.AccountPath),
 		Scope:    r.Caller.Scope,
 		Can: abilities{
-			may(r, domain.ReadUsers),
-			may(r, domain.WriteUsers),
-			may(r, domain.ReadHistory),
-			may(r, domain.ManageTenants),
+			Read:   can(domain.ReadUsers),
+			Write:  can(domain.WriteUsers),
+			Audit:  can(domain.ReadHistory),
+			Admin:  can(domain.ManageTenants),
+			Server: can(domain.ManageInstallation),
+			Switch: can(domain.ManageTenants) || r.Caller.Operator != nil,
 		},
 	}
 	if f.Base = tenantHref(r, f.Tenant); r.Method == http.MethodGet {
@@ -92,13 +104,14 @@ func newFrame(r *rest.Request, h head) frame {
 		{"History", "Events", f.Base + "/events", "pulse", f.Can.Audit},
 		{"History", "Audit", f.Base + "/audit", "shield", f.Can.Audit},
 		{"Configure", "Apps", f.Base + "/apps", "window", f.Can.Admin},
-		{"Configure", "Webhooks", f.Base + "/webhooks", "send", may(r, domain.ManageWebhooks)},
+		{"Configure", "Webhooks", f.Base + "/webhooks", "send", can(domain.ManageWebhooks)},
 		{"Configure", "Keys", f.Base + "/keys", "key", f.Can.Admin},
 		{"Configure", previewsSection, f.Base + "/previews", "mail", f.Can.Admin},
 		{"Configure", "Settings", f.Base + "/settings", "sliders", f.Can.Admin},
-		{"Server", "Tenants", f.Root + tenantsPath, "grid", f.Can.Admin},
-		{"Server", "Projections", f.Root + projectionsPath, "layers", f.Can.Admin},
-		{"Server", "Mailbox", f.Root + mailPath, "mail", f.Can.Admin},
+		{"Server", "Tenants", f.Root + tenantsPath, "grid", f.Can.Switch},
+		{"Server", "Operators", f.Root + operatorsPath, "user", f.Can.Server},
+		{"Server", "Projections", f.Root + projectionsPath, "layers", f.Can.Server},
+		{"Server", "Mailbox", f.Root + mailPath, "mail", f.Can.Server},
 		{"Server", "API reference", f.Root + referencePath, "book", true},
 	} {
 		if !entry.shown {
@@ -116,6 +129,23 @@ func newFrame(r *rest.Request, h head) frame {
 		})
 	}
 	return f
+}
+
+// firstTenant is where the console opens.
+func firstTenant(r *rest.Request) string {
+	if o := r.Caller.Operator; o != nil && !o.Reaches(tenant.DefaultID) {
+		return o.Tenants[0]
+	}
+	return tenant.DefaultID
+}
+
+// menuTenant is the tenant that the menu leads to from a page that belongs to none.
+func menuTenant(r *rest.Request) string {
+	last := rememberedTenant(r)
+	if o := r.Caller.Operator; o != nil && !o.Reaches(last) {
+		return firstTenant(r)
+	}
+	return last
 }
 
 func rememberedTenant(r *rest.Request) string {
@@ -148,6 +178,8 @@ var notices = map[notice]string{
 	"invitation-revoked":  "The invitation is revoked.",
 	"granted":             "Access is granted.",
 	"revoked":             "Access is revoked.",
+	"operator-added":      "The operator is added, and their link is on its way. With no SMTP server, it is in the mailbox.",
+	"operator-removed":    "The operator is removed.",
 	"key-revoked":         "The key is revoked.",
 	"app-created":         "The app is created.",
 	"app-removed":         "The app is removed.",

@@ -48,7 +48,7 @@ func (a API) overview(r *rest.Request) (_ rest.Reply, err error) {
 	default:
 		v.draw(days, may(r, domain.ReadHistory))
 	}
-	if may(r, domain.ManageTenants) {
+	if may(r, domain.ManageInstallation) {
 		if v.Projections, err = a.Projections.List(r.Context()); err != nil {
 			return rest.Reply{}, err
 		}

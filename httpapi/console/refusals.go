@@ -22,7 +22,7 @@ func describeRefusal(status int, e *domain.Error) (head, refusal) {
 	case status == http.StatusNotFound, status == http.StatusGone:
 		title, advice = "Not found", "It may have been deleted, or the address may be wrong."
 	case status == http.StatusForbidden:
-		title, advice = "Not allowed", "The console can do only what your key can, and only from its own pages."
+		title, advice = "Not allowed", "The console can do only what your role or key allows, and only from its own pages."
 	case status == http.StatusServiceUnavailable, status == http.StatusTooManyRequests:
 		title, advice = "Not just now", "Reload in a moment. If you were saving something, look first whether it was stored."
 	}

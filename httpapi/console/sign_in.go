@@ -33,7 +33,7 @@ func (a API) home(r *rest.Request) (rest.Reply, error) {
 	if domain.CodeOf(err) == domain.CodeUnauthenticated {
 		return signInForm{}.reply(r.BasePath, http.StatusOK, err), nil
 	}
-	return redirect(tenantHref(r, cmp.Or(r.Tenant, tenant.DefaultID))), err
+	return redirect(tenantHref(r, cmp.Or(r.Tenant, firstTenant(r)))), err
 }
 
 func (a API) signIn(r *rest.Request) (rest.Reply, error) {

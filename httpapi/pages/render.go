@@ -6,6 +6,7 @@ import (
 
 	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/store/onetime"
@@ -34,6 +35,10 @@ func (a API) rendering(purpose onetime.Purpose, serve pageFunc) rest.Handler {
 				return reply, err
 			}
 		}
+		if to.Tenant == domain.OperatorsTenant && purpose == onetime.ResetPassword && p.Form == nil {
+			flow := hosted.Flow{Tenant: to.Tenant, Continue: hosted.ConsolePath, LoginHint: string(to.Email)}
+			return hosted.Redirect(a.Site.SignInURL(flow)), nil
+		}
 		return audience.Reply(p), nil
 	})
 }
@@ -51,7 +56,7 @@ func (a API) findAudience(r *rest.Request, purpose onetime.Purpose) (signin.Reci
 	flow, _ := a.Site.OpenFlow(to.Tenant, to.Continue) // Most links have none.
 	audience.Tenant, audience.Hosted = to.Tenant, to.Continue != ""
 	audience.Languages = slices.Concat(flow.Languages, to.Languages, audience.Languages)
-	audience.Settings, err = a.Queries.Tenants.Settings(r.Context(), to.Tenant)
+	audience.Settings, err = a.Queries.Tenants.SignInSettings(r.Context(), to.Tenant)
 	return to, audience, err
 }
 

@@ -38,7 +38,7 @@ type Source struct {
 
 // Backup writes an archive that holds every write which was acknowledged before the call.
 func (s Source) Backup(ctx context.Context, caller domain.Caller, to io.Writer) error {
-	if err := caller.Authorize(domain.ManageTenants, ""); err != nil {
+	if err := caller.Authorize(domain.ManageInstallation, ""); err != nil {
 		return err
 	}
 	err := s.write(ctx, to)

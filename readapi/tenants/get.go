@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -27,15 +28,18 @@ type Key struct {
 	CreatedAt time.Time
 }
 
-// List returns all tenants, by id.
+// List returns all tenants, or those that an operator reaches, by id.
 func (s *Service) List(ctx context.Context, caller domain.Caller) ([]Tenant, error) {
-	if err := caller.Authorize(domain.ManageTenants, ""); err != nil {
+	if err := caller.Authorize(domain.ManageTenants, ""); err != nil && caller.Operator == nil {
 		return nil, err
 	}
 	rows, _ := s.pool.Query(ctx, `SELECT id, created_at, settings FROM rollbook_tenants.tenants ORDER BY id`)
 	tenants, err := pgx.CollectRows(rows, pgx.RowToStructByPos[Tenant])
 	if err != nil {
 		return nil, fmt.Errorf("list tenants: %w", err)
+	}
+	if caller.Operator != nil {
+		tenants = slices.DeleteFunc(tenants, func(t Tenant) bool { return caller.Authorize(domain.ReadUsers, t.ID) != nil })
 	}
 	return tenants, nil
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/operator"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/readmodel/tenantmodel"
@@ -23,6 +24,15 @@ func (s *Service) Settings(ctx context.Context, tenantID string) (tenant.Setting
 		s.settings.Set(key, t.Settings)
 	}
 	return t.Settings, err
+}
+
+// SignInSettings is Settings that also knows the operators' tenant. It is for commands and the hosted pages.
+// A route that finds its tenant by Settings cannot reach the operators.
+func (s *Service) SignInSettings(ctx context.Context, tenantID string) (tenant.Settings, error) {
+	if tenantID == domain.OperatorsTenant {
+		return operator.Settings(), nil
+	}
+	return s.Settings(ctx, tenantID)
 }
 
 type tenantQuery struct {

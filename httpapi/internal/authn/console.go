@@ -39,6 +39,8 @@ type consoleSignIn struct {
 	KeyID   string    `json:"key,omitzero"`
 	// AdminKeyHash is set in place of the two above, so that a new admin key ends the sign-ins of the old.
 	AdminKeyHash []byte `json:"admin,omitzero"`
+	// OperatorSession is set in place of any key. It is the id of a session on the hosted pages.
+	OperatorSession string `json:"operator,omitzero"`
 }
 
 // SignInToConsole takes the admin key or a tenant's client secret, and returns its caller and the cookie that
@@ -59,16 +61,21 @@ func (a *Authenticator) SignInToConsole(r *rest.Request, tenantID, key string) (
 	default:
 		return caller, nil, err
 	}
+	cookie, err := a.startConsoleSession(r, signIn)
+	return caller, cookie, err
+}
+
+func (a *Authenticator) startConsoleSession(r *rest.Request, signIn consoleSignIn) (_ *http.Cookie, err error) {
 	// The new cookie overwrites any earlier one, which could then never be signed out.
 	if err := a.endConsoleSession(r); err != nil {
-		return caller, nil, err
+		return nil, err
 	}
-	if signIn.Session, err = a.consoleSessions.Start(ctx, consoleLifetime); err != nil {
-		return caller, nil, err
+	if signIn.Session, err = a.consoleSessions.Start(r.Context(), consoleLifetime); err != nil {
+		return nil, err
 	}
 	plain, err := json.Marshal(signIn)
 	value := base64.RawURLEncoding.EncodeToString(a.consoleKey.Seal(plain, nil))
-	return caller, a.cookieOfConsole(r, value, int(consoleLifetime/time.Second)), err
+	return a.cookieOfConsole(r, value, int(consoleLifetime/time.Second)), err
 }
 
 // SignOutOfConsole ends the request's sign-in on every instance, and returns the cookie that clears it from the browser.
@@ -78,6 +85,11 @@ func (a *Authenticator) SignOutOfConsole(r *rest.Request) (*http.Cookie, error) 
 
 func (a *Authenticator) endConsoleSession(r *rest.Request) error {
 	if signIn, err := a.openConsoleCookie(r); err == nil {
+		if signIn.OperatorSession != "" {
+			if err := a.endOperatorSession(r, signIn.OperatorSession); err != nil {
+				return err
+			}
+		}
 		return a.consoleSessions.End(r.Context(), signIn.Session)
 	}
 	return nil
@@ -98,7 +110,7 @@ func (a *Authenticator) OwnSite(r *rest.Request) error {
 	return nil
 }
 
-// Console authenticates the holder of the console's cookie as the caller of their key, to the tenant in the path
+// Console authenticates the holder of the console's cookie as an operator or the caller of their key, to the tenant in the path
 // if there is one.
 func (a *Authenticator) Console(r *rest.Request) error {
 	if err := a.OwnSite(r); err != nil {
@@ -109,6 +121,9 @@ func (a *Authenticator) Console(r *rest.Request) error {
 		return err
 	}
 	inPath := r.Var("clientId")
+	if signIn.OperatorSession != "" {
+		return a.setOperator(r, signIn.OperatorSession, inPath)
+	}
 	if signIn.AdminKeyHash != nil {
 		if r.Caller, r.Tenant = domain.Admin, inPath; inPath != "" {
 			_, err = a.queries.Tenants.Settings(r.Context(), inPath)

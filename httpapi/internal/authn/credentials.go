@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
 )
@@ -141,6 +142,9 @@ func (a *Authenticator) RequireAdmin() rest.Auth {
 	check := func(r *rest.Request) (err error) {
 		r.Tenant = r.Var("clientId")
 		r.Caller, err = a.Admin(r.Request)
+		if err == nil && r.Tenant == domain.OperatorsTenant {
+			return tenant.ErrNotFound
+		}
 		return err
 	}
 	return rest.Auth{Check: check, Schemes: []rest.Scheme{adminKeyScheme}, Errors: []int{401}}

@@ -97,6 +97,9 @@ func setUser(r *rest.Request, me sessions.SignIn, lookup error) error {
 	if err := checkLive(me, lookup); err != nil {
 		return err
 	}
+	if me.Tenant == domain.OperatorsTenant {
+		return session.ErrOver // An operator's session is for the console and the hosted pages.
+	}
 	r.Me, r.Caller, r.Tenant = &me, me.Caller(), me.Tenant
 	return nil
 }

@@ -21,7 +21,7 @@ func (s *Site) Current(r *http.Request, tenantID string) (*sessions.SignIn, erro
 	if me == nil {
 		return nil, err
 	}
-	settings, err := s.queries.Tenants.Settings(r.Context(), tenantID)
+	settings, err := s.queries.Tenants.SignInSettings(r.Context(), tenantID)
 	if err != nil || session.FactorDue(me.Session.Proof, me.User, settings) {
 		return nil, err
 	}

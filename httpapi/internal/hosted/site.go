@@ -21,9 +21,11 @@ const Prefix = "/oidc/"
 
 // The paths, under the issuer, of the pages that other packages lead to.
 const (
-	SignInPath     = "/sign-in"
-	FactorPath     = "/factor"
-	AccountPath    = "/account"
+	SignInPath  = "/sign-in"
+	FactorPath  = "/factor"
+	AccountPath = "/account"
+	// ConsolePath leads into the console. Only the operators' tenant has it.
+	ConsolePath    = "/console"
 	FederationPath = "/federation"
 )
 

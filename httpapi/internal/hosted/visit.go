@@ -34,7 +34,7 @@ type visitKey struct{}
 // Visit finds a request's tenant and the browser's session. It checks neither where the request comes from nor
 // its flow, so it is only for what Get and Post cannot serve.
 func (s *Site) Visit(r *rest.Request, tenantID string) (*Visit, error) {
-	settings, err := s.queries.Tenants.Settings(r.Context(), tenantID)
+	settings, err := s.queries.Tenants.SignInSettings(r.Context(), tenantID)
 	if err != nil {
 		return nil, err
 	}

@@ -157,6 +157,7 @@ func defineAccounts() {
 }
 
 func defineGroups() {
+	defineEnum("OperatorRole", domain.ParseOperatorRole)
 	defineEnum("AthleteRole", user.ParseAthleteRole)
 	defineEnum("TrainingStatus", user.ParseTrainingStatus)
 	defineEnum("", group.ParseGender)
@@ -175,7 +176,7 @@ func defineHistory() {
 	Define[domain.Actor]("Actor",
 		Field("kind", Enum(domain.ActorSystem, domain.ActorAdmin, domain.ActorOperator,
 			domain.ActorClient, domain.ActorUser, domain.ActorAccountKey)),
-		Field("id", Doc("That of the user, or of the key.")))
+		Field("id", Doc("That of the user, the operator or the key.")))
 	Define[views.Event]("Event",
 		Field("position", Doc("The place in the log. Opaque.")),
 		Field("version", Min(1)),

@@ -1,0 +1,136 @@
+package access
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/e2e/internal/kit"
+	"github.com/rollbook/rollbook/e2e/internal/rig"
+	"github.com/rollbook/rollbook/httpapi/console"
+)
+
+// operatorMay says whether a role, limited to the tenant under test, opens a path of consoleScopes.
+func operatorMay(role, template string) bool {
+	opens := func(scope string) bool {
+		for scopes, paths := range consoleScopes {
+			if slices.Contains(paths, template) {
+				return slices.Contains(strings.Fields(scopes), scope)
+			}
+		}
+		return false
+	}
+	switch {
+	case template == "/console/tenants":
+		return true
+	case role == "admin":
+		return opens("read") || !strings.HasPrefix(template, "/console/")
+	case role == "support":
+		return opens("write") && !strings.Contains(template, "webhook")
+	case role == "auditor":
+		return opens("audit")
+	}
+	return opens("read")
+}
+
+func TestEachRoleAgainstTheConsolesRoutes(t *testing.T) {
+	rig.OnlyOn(t, rig.Postgres)
+	tn := kit.NewTenant(t, rig.Shared(t))
+	ids, other := furnish(tn), kit.NewTenant(t, tn.Site)
+	limited := map[string]kit.ConsoleClient{}
+	for _, role := range []string{"viewer", "auditor", "support", "admin"} {
+		_, limited[role] = tn.SignedInOperator(role, tn.ID)
+	}
+	_, chief := tn.SignedInOperator("admin")
+	_, everywhere := tn.SignedInOperator("support")
+
+	for _, route := range (console.API{}).Routes() {
+		template := strings.TrimPrefix(route.Path, "/console/tenants/{clientId}")
+		if slices.Contains(consoleOpenToAll, template) {
+			continue
+		}
+		path := ids.Replace(template)
+		for role, o := range limited {
+			if !operatorMay(role, template) {
+				o.Send(route.Method, path).Want(403)
+			} else if route.Method == http.MethodGet {
+				o.Get(path).Want(200)
+			}
+		}
+		if template != route.Path {
+			limited["admin"].Send(route.Method, "/console/tenants/"+other.ID+path).Want(403).Says("no role in this tenant")
+			chief.Send(route.Method, "/console/tenants/"+domain.OperatorsTenant+path).Want(404)
+			continue
+		}
+		if route.Method == http.MethodGet {
+			chief.Get(path).Want(200)
+		}
+		if !operatorMay("support", template) {
+			everywhere.Send(route.Method, path).Want(403)
+		}
+	}
+
+	kit.Same(t, "the first page", "/console/tenants/"+tn.ID, limited["viewer"].Get("/console").Header.Get("Location"))
+	if list := limited["admin"].Get("/console/tenants").Says(tn.ID); strings.Contains(list.HTML, other.ID) {
+		t.Error("a limited operator is shown another tenant")
+	}
+	limited["admin"].Open("/settings")("host", "login.example.com").Want(403).Says("admin of all tenants")
+	limited["admin"].Submit("/settings", "name", "Renamed")
+}
+
+func TestChangingAnOperatorHoldsAtOnce(t *testing.T) {
+	tn := kit.NewTenant(t, rig.Shared(t))
+	olga, here := tn.SignedInOperator("support", tn.ID)
+	there, ada := here.OnInstance(1), tn.NewPerson()
+
+	here.Submit("/users/" + ada.ID + "/block")
+	tn.Get("/events?actor="+olga.ID).Want(200).Has("events.0.actor.kind", `"operator"`)
+
+	tn.Operators().Patch("/"+olga.ID, `{"role":"viewer"}`).Want(200).Has("clients", `["`+tn.ID+`"]`)
+	there.Post("/users/" + ada.ID + "/unblock").Want(403)
+	tn.Operators().Patch("/"+olga.ID, `{"clients":["default"]}`).Want(200).Has("role", `"viewer"`)
+	there.Get("/users").Want(403)
+	tn.Operators().Patch("/"+olga.ID, `{"clients":null}`).Want(200)
+	there.Get("/users").Want(200)
+	for _, bad := range []string{`{"clients":[]}`, `{"clients":["nobody-has-this"]}`, `{"clients":["_operators"]}`, `{"role":null}`} {
+		tn.Operators().Patch("/"+olga.ID, bad).Want(400)
+	}
+
+	tn.Operators().Delete("/"+olga.ID+"/factors", "").Want(204)
+	there.Get("/users").Want(401)
+	factor := olga.Browser.SignIn(olga.Email, kit.Password)
+	olga.Console().Get("/users").Want(401) // A password alone opens nothing.
+	there = olga.Enrol(factor).OnInstance(1)
+	there.Get("/users").Want(200)
+
+	tn.Operators().Delete("/"+olga.ID, "").Want(204)
+	there.Get("/users").Want(401)
+	olga.Browser.Open("/console").At("/sign-in")
+}
+
+func TestOnlyTheHostedPagesReachTheOperatorsTenant(t *testing.T) {
+	rig.OnlyOn(t, rig.Postgres)
+	const id = domain.OperatorsTenant
+	tn := kit.NewTenant(t, rig.Shared(t))
+	olga, signedIn := tn.SignedInOperator("viewer")
+	admin, stranger := tn.Admin().Under("/admin/v1/clients"), kit.Anonymous(t, tn.Site)
+
+	admin.Post("", kit.Object("clientId", id)).Want(400)
+	admin.Patch("/"+id, `{"mfa":"optional"}`).Want(404)
+	admin.Post("/"+id+"/import", `{"users":[{"email":"eve@example.com"}]}`).Want(404)
+	stranger.With("AdminToken", tn.Site.Credentials.AdminKey).Get("/api/client/" + id + "/users").Want(404)
+	stranger.With("X-Client-Id", id).Post(kit.AuthAPI+"/login", kit.Object("email", olga.Email, "password", kit.Password)).Want(404)
+	olga.Browser.Open("/.well-known/openid-configuration").Want(404)
+	olga.Browser.Send(kit.HostedForm{Action: "/sign-up", Values: map[string][]string{"email": {kit.NewEmail()}}}).Want(403)
+	tn.NewBrowser().Open("/console").Want(404)
+
+	account := olga.Browser.Open("/account").At("/account").Shows(200, olga.Email)
+	cookies := olga.Browser.Jar.Cookies(account.URL)
+	session := cookies[slices.IndexFunc(cookies, func(c *http.Cookie) bool { return c.Name == "rollbook_sign_in" })]
+	stranger.With("Cookie", "session="+session.Value).Get("/api/user/profile").Want(401)
+
+	signedIn.Post("/console/sign-out").Want(303)
+	olga.Browser.Open("/console").At("/sign-in")
+}

@@ -18,6 +18,7 @@ import (
 	"github.com/rollbook/rollbook/readapi/export"
 	"github.com/rollbook/rollbook/readapi/groups"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/names"
 	"github.com/rollbook/rollbook/readapi/operators"
 	"github.com/rollbook/rollbook/readapi/records"
 	"github.com/rollbook/rollbook/readapi/sessions"
@@ -51,6 +52,7 @@ type Queries struct {
 	Export    *export.Service
 	Groups    *groups.Service
 	History   *history.Service
+	Names     *names.Service
 	Operators *operators.Service
 	Records   *records.Service
 	Sessions  *sessions.Service
@@ -72,6 +74,7 @@ func New(c Config) *Queries {
 	q.Sessions = sessions.New(c.Pool, q.lookups, q.Users)
 	q.Operators = operators.New(q.lookups, q.Users)
 	q.Groups = groups.New(c.Pool, q.Users)
+	q.Names = names.New(c.Pool, q.Accounts, q.Users, c.await("past"))
 	q.Records = records.New(c.Pool)
 	q.Webhooks = webhooks.New(c.Pool)
 	q.Apps = apps.New(q.lookups, q.Tenants)

@@ -17,7 +17,7 @@ import (
 var consoleScopes = map[string][]string{
 	"read audit write": {
 		"", "/console/reference", "/users", "/users/{userId}", "/accounts", "/accounts/{accountId}",
-		"/explore", "/explore/values", "/explore/users.csv",
+		"/search", "/explore", "/explore/values", "/explore/users.csv",
 	},
 	"audit write": {
 		"/users/{userId}/timeline", "/users/{userId}/sessions", "/accounts/{accountId}/timeline",

@@ -104,7 +104,7 @@ func (a API) grants(r *rest.Request) ([]grantRow, error) {
 	d, err := a.lookUp(r, views.Each(grants, func(g account.Grant) string { return g.Grantee.ID })...)
 	return views.Each(grants, func(g account.Grant) grantRow {
 		return grantRow{
-			Party: d.party(g.Grantee.ID, g.Grantee.Shared), Status: d.accounts[g.Grantee.ID].Standing.InEffect().Status,
+			Party: d.party(g.Grantee.ID, g.Grantee.Shared), Status: d.Accounts[g.Grantee.ID].Standing.InEffect().Status,
 			Role: g.Role, GrantedAt: g.GrantedAt,
 		}
 	}), err

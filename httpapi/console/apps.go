@@ -1,12 +1,10 @@
 package console
 
 import (
-	"cmp"
 	"strconv"
 	"time"
 
 	"github.com/rollbook/rollbook/commands/apps"
-	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/app"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -170,24 +168,4 @@ func (a API) removeApp(r *rest.Request) (dialog, error) {
 			return done(href(r, "apps"), "app-removed", err)
 		},
 	}, err
-}
-
-// appNames returns the names of the tenant's apps by id. Only the admin may read them.
-func (a API) appNames(r *rest.Request) (map[string]string, error) {
-	if !may(r, domain.ManageTenants) {
-		return map[string]string{}, nil
-	}
-	all, err := a.Queries.Apps.List(r.Context(), r.Caller, r.Tenant)
-	names := map[string]string{}
-	for _, each := range all {
-		names[each.ID] = each.Name
-	}
-	return names, err
-}
-
-// appOf names the app that one of an app's events is about: as it is called now, or else as the event calls it.
-func appOf(e views.Event, names map[string]string) party {
-	id, _ := e.Data["id"].(string)
-	created, changed := field{Name: "settings.name"}.textIn(e.Data), field{Name: "to.name"}.textIn(e.Data)
-	return party{ID: id, Name: cmp.Or(names[id], created, changed, "App "+short(id))}
 }

@@ -75,6 +75,7 @@ func (a API) Routes() []rest.Route {
 		slowQuery(get(client, a.Auth.Console, a.overview)),
 		get(referencePath, a.Auth.Console, a.reference()),
 
+		slowQuery(get(client+"/search", read, a.search)),
 		slowQuery(get(client+"/users", read, a.listUsers)),
 		dialogAt(client+"/new-user", write, a.createUser),
 		get(oneUser, read, a.showUser),

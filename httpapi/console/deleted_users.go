@@ -5,6 +5,7 @@ import (
 
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/readapi/names"
 	"github.com/rollbook/rollbook/readapi/users"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
@@ -30,8 +31,8 @@ func (a API) listDeletedUsers(r *rest.Request) (rest.Reply, error) {
 	listed, err := decodePage[views.User](found, err)
 	v := deletedUsersPage{Search: query.Search, Pager: newPager(r, found.Next)}
 	for _, u := range listed {
-		name := cmp.Or(u.DisplayName, string(u.Email), u.ID)
-		v.Rows = append(v.Rows, deletedUserRow{party{ID: u.ID, Name: name, Href: href(r, "users", u.ID, "timeline")}, u})
+		name := cmp.Or(u.DisplayName, string(u.Email), names.Short(u.ID))
+		v.Rows = append(v.Rows, deletedUserRow{linked(r, names.Party{Kind: names.User, ID: u.ID, Name: name, Gone: true}), u})
 	}
 	return render(r, "deleted_users", deletedUsersHead(r), v), err
 }
@@ -42,13 +43,14 @@ func deletedUsersHead(r *rest.Request) head {
 
 func (a API) restoreUser(r *rest.Request) (dialog, error) {
 	id, list := r.Var("userId"), href(r, "deleted-users")
+	d, err := a.lookUp(r, id)
 	return dialog{
 		head: deletedUsersHead(r).below(list, "Restore this user?"), Button: "Restore user", Back: list,
-		Intro: "They get back their profile, password, status and teams. They must sign in again, " +
+		Intro: d.party(id, false).Name + " gets back their profile, password, status and teams. They must sign in again, " +
 			"and their API keys and their access to other accounts do not come back.",
 		save: func([]byte) (rest.Reply, error) {
 			_, err := a.Commands.Users.Restore(r.Context(), r.Command(), id)
 			return done(href(r, "users", id), "user-restored", err)
 		},
-	}, nil
+	}, err
 }

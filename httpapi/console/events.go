@@ -4,10 +4,12 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/names"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -15,10 +17,12 @@ type eventsPage struct {
 	// Asked holds the filters as they were typed.
 	Asked    url.Values
 	Filtered bool
-	Types    []string
-	Rows     []eventRow
-	Pager    pager
-	Problem  string
+	// Actor is the name of the actor that the events are narrowed to, and AnyActor the address without that filter.
+	Actor, AnyActor string
+	Types           []string
+	Rows            []eventRow
+	Pager           pager
+	Problem         string
 }
 
 type eventRow struct {
@@ -45,11 +49,24 @@ func (a API) listEvents(r *rest.Request) (rest.Reply, error) {
 	if err == nil {
 		v.Rows, v.Pager, err = a.events(r, query)
 	}
+	if err == nil && query.Actor != "" {
+		v.AnyActor = amended(r, "actor", "", "cursor", "", "trail", "")
+		v.Actor, err = a.actorName(r, query.Actor)
+	}
 	if e, status := callersFault(err); e != nil {
 		v.Problem = sentence(e.Message)
 		return withStatus(render(r, "events", top("Events"), v), status), nil //nolint:nilerr // The page shows it.
 	}
 	return render(r, "events", top("Events"), v), err
+}
+
+// actorName names what the filter by actor holds: the id of an actor, or the kind of one that has none.
+func (a API) actorName(r *rest.Request, filter string) (string, error) {
+	if kind := domain.ActorKind(filter); kind == domain.ActorAdmin || kind == domain.ActorSystem {
+		return names.Directory{}.Actor(domain.Actor{Kind: kind}).Name, nil
+	}
+	d, err := a.lookUp(r, filter)
+	return d.Name(filter), err
 }
 
 // events returns a page of the tenant's events, newest first.
@@ -59,34 +76,46 @@ func (a API) events(r *rest.Request, query history.FeedQuery) ([]eventRow, pager
 	if err != nil {
 		return nil, pager{}, err
 	}
-	var ids []string
-	for _, e := range found.Events {
-		id, _ := concerns(e)
-		ids = append(ids, id, e.Actor.ID)
-	}
-	appNames, err := a.appNames(r)
-	if err != nil {
-		return nil, pager{}, err
-	}
-	d, err := a.lookUpWithKeys(r, ids...)
-	return views.Each(found.Events, func(e views.Event) eventRow {
-		row := eventRow{Event: e, By: d.actor(e.Actor)}
-		row.Aggregate, _, _ = strings.Cut(e.Type, ".")
-		if id, shared := concerns(e); id != "" {
-			row.About = d.party(id, shared)
-			row.About.Href = href(r, folderOf(shared), id, "timeline")
-		} else if row.Aggregate == "app" {
-			row.About = appOf(e, appNames)
-		}
-		return row
-	}), historyPager(r, found.Next), err
+	rows, err := a.eventRows(r, found.Events)
+	return rows, historyPager(r, found.Next), err
 }
 
-// concerns returns the user or shared account that an event is about, if any.
-func concerns(e views.Event) (id string, shared bool) {
-	if stream, _ := streams.Parse(e.Stream); stream.Kind == streams.KindUser || stream.Kind == streams.KindAccount {
-		return stream.ID, stream.Kind == streams.KindAccount
+// eventRows names whom each event is about, and who caused it.
+func (a API) eventRows(r *rest.Request, events []views.Event) ([]eventRow, error) {
+	var ids []string
+	for _, e := range events {
+		_, id := concerns(e)
+		ids = append(ids, id, e.Actor.ID)
 	}
-	id, _ = e.Data["userId"].(string)
-	return id, false
+	d, err := a.lookUp(r, ids...)
+	return views.Each(events, func(e views.Event) eventRow {
+		row := eventRow{Event: e, By: d.actor(e.Actor)}
+		row.Aggregate, _, _ = strings.Cut(e.Type, ".")
+		switch kind, id := concerns(e); {
+		case id == "":
+		case kind == names.User, kind == names.Organisation:
+			row.About = d.party(id, kind == names.Organisation)
+			row.About.Href = historyHref(r, folderOf(row.About.Shared), id, "timeline")
+		default:
+			row.About = linked(r, d.Party(kind, id))
+		}
+		return row
+	}), err
+}
+
+// concerns returns the party that an event is about. The id is empty if there is none.
+func concerns(e views.Event) (_ names.Kind, id string) {
+	kind, member := names.User, "userId"
+	switch stream, _ := streams.Parse(e.Stream); {
+	case stream.Kind == streams.KindUser:
+		return names.User, stream.ID
+	case stream.Kind == streams.KindAccount:
+		return names.Organisation, stream.ID
+	case strings.HasPrefix(e.Type, "app."):
+		kind, member = names.App, "id"
+	case strings.HasPrefix(e.Type, "tenant.key_"):
+		kind, member = names.ClientKey, "keyId"
+	}
+	id, _ = e.Data[member].(string)
+	return kind, id
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/readapi/filter"
+	"github.com/rollbook/rollbook/readapi/names"
 	"github.com/rollbook/rollbook/readapi/users"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
@@ -221,7 +222,7 @@ func newMatchRow(r *rest.Request, asked question, columns []filter.Path, documen
 	}
 	row := matchRow{
 		party: party{
-			ID: u.ID, Name: cmp.Or(u.DisplayName, string(u.Email), "User "+short(u.ID)), Email: string(u.Email),
+			ID: u.ID, Name: cmp.Or(u.DisplayName, string(u.Email), "User "+names.Short(u.ID)), Email: string(u.Email),
 			Href: href(r, "users", u.ID),
 		},
 		Created: date(dateIn(asked.Zone, u.CreatedAt.Time)),

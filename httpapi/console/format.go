@@ -7,19 +7,22 @@ import (
 	"fmt"
 	"html/template"
 	"net/url"
+	"path"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/rollbook/rollbook/readapi/names"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 var formats = template.FuncMap{
 	"asset": assetURL, "count": count, "lag": lag, "moment": moment, "date": date, "words": words,
-	"short": short, "initials": initials, "hue": hue, "tone": tone, "pretty": pretty, "sentence": sentence, "spans": spans,
+	"short": names.Short, "initials": initials, "hue": hue, "tone": tone, "pretty": pretty, "sentence": sentence, "spans": spans,
 	"segment": url.PathEscape,
+	"beside":  func(href, page string) string { return path.Dir(href) + "/" + page },
 	"steps":   func(path string) []string { return strings.SplitAfter(path, ".") },
 	"percent": func(share float64) int { return int(100 * share) },
 	"rfc3339": func(t time.Time) string { return t.UTC().Format(time.RFC3339Nano) },
@@ -80,7 +83,7 @@ func tone(status any) string {
 	switch fmt.Sprint(status) {
 	case "active", "live", "delivered", "POST":
 		return "good"
-	case "blocked", "failed", "DELETE":
+	case "blocked", "failed", "failing", "DELETE":
 		return "bad"
 	case "pending", "rebuilding", "expired", "PUT", "PATCH":
 		return "warn"
@@ -88,15 +91,6 @@ func tone(status any) string {
 		return "accent"
 	}
 	return ""
-}
-
-// short keeps an id's end, since ids that are made together start alike.
-func short(id string) string {
-	const kept = 8
-	if len(id) <= 2*kept {
-		return id
-	}
-	return "…" + id[len(id)-kept:]
 }
 
 func initials(name string) string {

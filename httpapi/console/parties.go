@@ -1,7 +1,6 @@
 package console
 
 import (
-	"cmp"
 	"net/url"
 	"strings"
 
@@ -10,66 +9,87 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/readapi/accounts"
+	"github.com/rollbook/rollbook/readapi/names"
 	"github.com/rollbook/rollbook/readapi/users"
 )
 
-// party is a user, an account or a key, as a page names it.
+// party is a user, an organisation, a key or an app, as a page names it.
 type party struct {
+	Kind            names.Kind
 	ID, Name, Email string
 	// Href is empty where the caller has no page of theirs to go to.
 	Href   string
 	Shared bool
+	// Fate is deleted, revoked or removed for one that is gone.
+	Fate string
 }
 
-// directory holds the accounts that a page names, as far as its caller may read them.
+// directory holds the parties that a page names, as far as its caller may read them.
 type directory struct {
-	r         *rest.Request
-	accounts  map[string]accounts.Account
-	keyLabels map[string]string
+	names.Directory
+	r *rest.Request
 }
 
-func (a API) lookUp(r *rest.Request, ids ...string) (d directory, err error) {
-	if d.r = r; may(r, domain.ReadUsers) {
-		d.accounts, err = a.Queries.Accounts.ByID(r.Context(), r.Caller, r.Tenant, ids)
-	}
-	return d, err
+// lookUp takes ids of any kind.
+func (a API) lookUp(r *rest.Request, ids ...string) (directory, error) {
+	found, err := a.Queries.Names.LookUp(r.Context(), r.Caller, r.Tenant, ids)
+	return directory{found, r}, err
 }
 
-// lookUpWithKeys is lookUp for a page that names actors. Only the admin may read the labels of keys.
-func (a API) lookUpWithKeys(r *rest.Request, ids ...string) (directory, error) {
-	d, err := a.lookUp(r, ids...)
-	if err != nil || !may(r, domain.ManageTenants) {
-		return d, err
-	}
-	keys, err := a.Queries.Tenants.ListKeys(r.Context(), r.Caller, r.Tenant)
-	d.keyLabels = map[string]string{}
-	for _, key := range keys {
-		d.keyLabels[key.ID] = key.Label
-	}
-	return d, err
-}
-
-// party falls back on the id, and on the timeline, for an account that is gone or that the caller may not read.
+// party names a user or an organisation. One that is gone leads to its timeline.
 func (d directory) party(id string, shared bool) party {
-	if found, ok := d.accounts[id]; ok {
-		return partyOf(d.r, found)
-	}
-	p := party{ID: id, Name: "User " + short(id), Shared: shared}
+	kind := names.User
 	if shared {
-		p.Name = "Account " + short(id)
+		kind = names.Organisation
 	}
-	if may(d.r, domain.ReadHistory) {
-		p.Href = href(d.r, folderOf(shared), id, "timeline")
+	p := linked(d.r, d.Party(kind, id))
+	if !d.Accounts[id].Exists() {
+		p.Href = historyHref(d.r, folderOf(p.Shared), id, "timeline")
 	}
 	return p
 }
 
-func partyOf(r *rest.Request, a accounts.Account) party {
-	unnamed := words(a.Standing.InEffect().Type) + " " + short(a.ID)
-	return party{
-		ID: a.ID, Name: cmp.Or(a.Details.Name, string(a.Email), unnamed), Email: string(a.Email),
-		Href: href(r, folderOf(a.Opened), a.ID), Shared: a.Opened,
+func (d directory) actor(actor domain.Actor) party {
+	if actor.Kind == domain.ActorUser {
+		return d.party(actor.ID, false)
 	}
+	return linked(d.r, d.Actor(actor))
+}
+
+func partyOf(r *rest.Request, a accounts.Account) party { return linked(r, names.OfAccount(a)) }
+
+var fates = map[names.Kind]string{
+	names.User: "deleted", names.ClientKey: "revoked", names.AccountKey: "revoked", names.App: "removed",
+}
+
+// linked leads a party to its page, or else to what it did.
+func linked(r *rest.Request, named names.Party) party {
+	p := party{Kind: named.Kind, ID: named.ID, Name: named.Name, Email: named.Email}
+	if p.Shared = named.Kind == names.Organisation; named.Gone {
+		p.Fate = fates[named.Kind]
+	}
+	switch {
+	case p.Kind == names.User && named.Gone:
+		p.Href = historyHref(r, "users", p.ID, "timeline")
+	case p.Kind == names.User, p.Shared:
+		p.Href = href(r, folderOf(p.Shared), p.ID)
+	case p.Kind == names.App && !named.Gone && may(r, domain.ManageTenants):
+		p.Href = href(r, "apps", p.ID)
+	case p.ID == "" || !may(r, domain.ReadHistory):
+	case p.Kind == names.App:
+		p.Href = href(r, "events") + "?type=app.*"
+	default:
+		p.Href = href(r, "events") + "?actor=" + url.QueryEscape(p.ID)
+	}
+	return p
+}
+
+// historyHref is href for a page that only those who may read history can open. Others get none.
+func historyHref(r *rest.Request, steps ...string) string {
+	if !may(r, domain.ReadHistory) {
+		return ""
+	}
+	return href(r, steps...)
 }
 
 func folderOf(shared bool) string {
@@ -77,24 +97,6 @@ func folderOf(shared bool) string {
 		return "accounts"
 	}
 	return "users"
-}
-
-func (d directory) actor(actor domain.Actor) party {
-	switch actor.Kind {
-	case domain.ActorUser:
-		return d.party(actor.ID, false)
-	case domain.ActorAdmin:
-		return party{Name: "Admin key"}
-	case domain.ActorSystem:
-		return party{Name: "Rollbook"}
-	case domain.ActorClient:
-		if label := d.keyLabels[actor.ID]; label != "" {
-			return party{ID: actor.ID, Name: "Client key “" + label + "”"}
-		}
-		return party{ID: actor.ID, Name: "Client key " + short(actor.ID)}
-	default:
-		return party{ID: actor.ID, Name: words(actor.Kind) + " " + short(actor.ID)}
-	}
 }
 
 // userID takes what someone typed to name a user, an email or an id, and blames a field if no user has the email.
@@ -107,7 +109,7 @@ func (a API) userID(r *rest.Request, fieldName, typed string) (string, error) {
 		return id, err
 	}
 	// An id from another system may hold an @ too.
-	if d, err := a.lookUp(r, typed); err != nil || d.accounts[typed].Exists() {
+	if d, err := a.lookUp(r, typed); err != nil || d.Accounts[typed].Exists() {
 		return typed, err
 	}
 	return "", domain.Invalid(fieldName, "is no user's email")
@@ -124,7 +126,7 @@ type subject struct {
 // subjectOf returns the heading of a page in the folder "users" or "accounts". A person has a page in both.
 func (d directory) subjectOf(folder, id string) (subject, head) {
 	s := subject{party: d.party(id, folder == "accounts")}
-	found, exists := d.accounts[id]
+	found, exists := d.Accounts[id]
 	tab := func(label string, steps ...string) {
 		to := href(d.r, steps...)
 		path, _ := url.PathUnescape(strings.TrimPrefix(to, d.r.BasePath)) // It was escaped just now.
@@ -168,6 +170,7 @@ func (a API) existingUser(r *rest.Request) (users.Person, subject, head, error) 
 // existingAccount is subjectOf for the account in the path, which must exist.
 func (a API) existingAccount(r *rest.Request) (accounts.Account, subject, head, error) {
 	found, err := a.Queries.Accounts.Get(r.Context(), r.Caller, r.Tenant, r.Var("accountId"), domain.RoleOwner)
-	s, h := directory{r: r, accounts: map[string]accounts.Account{found.ID: found}}.subjectOf("accounts", found.ID)
+	known := names.Directory{Accounts: map[string]accounts.Account{found.ID: found}}
+	s, h := directory{known, r}.subjectOf("accounts", found.ID)
 	return found, s, h, err
 }

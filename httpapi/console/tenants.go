@@ -10,6 +10,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/tenantsettings"
+	"github.com/rollbook/rollbook/readapi/names"
 	"github.com/rollbook/rollbook/readapi/tenants"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
@@ -99,7 +100,7 @@ func (a API) revokeKey(r *rest.Request) (dialog, error) {
 		head: top("Keys").below(list, "Revoke this key?"), Button: "Revoke key", Danger: true, Back: list,
 		Intro: fmt.Sprintf("The %s key “%s” will stop working within a second, "+
 			"and so will its tokens and its sign-ins to this console. This cannot be undone.",
-			key.Scope, cmp.Or(key.Label, short(key.ID))),
+			key.Scope, cmp.Or(key.Label, names.Short(key.ID))),
 		save: func([]byte) (rest.Reply, error) {
 			_, err := a.Commands.Tenants.RevokeKey(r.Context(), r.Command(), key.ID)
 			return done(list, "key-revoked", err)

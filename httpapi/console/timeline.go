@@ -15,6 +15,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/names"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -98,7 +99,7 @@ func (a API) timeline(r *rest.Request, folder, id string, entries timelineQuery,
 	} else if err != nil {
 		return rest.Reply{}, err
 	}
-	d, err := a.lookUpWithKeys(r, append(idsIn(found.Events, values), id)...)
+	d, err := a.lookUp(r, append(idsIn(found.Events, values), id)...)
 	v.fill(d, found.Events, values, at)
 	var h head
 	v.Subject, h = d.subjectOf(folder, id)
@@ -137,10 +138,11 @@ func titleOf(eventType string) string {
 
 var (
 	grantPath    = regexp.MustCompile(`^((?:account\.)?access)\.(.+)$`)
+	keyPath      = regexp.MustCompile(`^(?:account\.)?keys\.([^.]+)(.*)$`)
 	documentPath = regexp.MustCompile(`^documents\.([^.]+)(.*)$`)
 )
 
-// idsIn returns the ids of the actors and grantees that a timeline names.
+// idsIn returns the ids of the actors, grantees and keys that a timeline names.
 func idsIn(entries []history.Entry, values []history.Change) (ids []string) {
 	values = slices.Clip(values)
 	for _, e := range entries {
@@ -149,17 +151,22 @@ func idsIn(entries []history.Entry, values []history.Change) (ids []string) {
 	for _, c := range values {
 		if match := grantPath.FindStringSubmatch(c.Path); match != nil {
 			ids = append(ids, match[2])
+		} else if match := keyPath.FindStringSubmatch(c.Path); match != nil {
+			ids = append(ids, match[1])
 		}
 	}
 	return ids
 }
 
 func (d directory) change(c history.Change) changeRow {
-	if match := grantPath.FindStringSubmatch(c.Path); match != nil && d.accounts[match[2]].Exists() {
-		c.Path = match[1] + " of " + d.party(match[2], false).Name
+	if match := grantPath.FindStringSubmatch(c.Path); match != nil {
+		c.Path = match[1] + " of " + d.Name(match[2])
 	}
 	if match := documentPath.FindStringSubmatch(c.Path); match != nil {
-		c.Path = "document " + short(match[1]) + match[2]
+		c.Path = "document " + names.Short(match[1]) + match[2]
+	}
+	if match := keyPath.FindStringSubmatch(c.Path); match != nil {
+		c.Path = d.Party(names.AccountKey, match[1]).Name + match[2]
 	}
 	return changeRow{Path: c.Path, From: newValue(c.From), To: newValue(c.To)}
 }

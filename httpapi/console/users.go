@@ -56,7 +56,7 @@ func (a API) listUsers(r *rest.Request) (rest.Reply, error) {
 	// A search does not look at ids, but that is where people paste one.
 	if id := strings.TrimSpace(query.Search); err == nil && id != "" && len(v.Rows) == 0 {
 		var d directory
-		if d, err = a.lookUp(r, id); d.accounts[id].Exists() {
+		if d, err = a.lookUp(r, id); d.Accounts[id].Exists() {
 			return redirect(d.party(id, false).Href), nil
 		}
 	}
@@ -114,7 +114,7 @@ func (a API) findUsers(r *rest.Request, query users.Query) (rows []userRow, _ pa
 	}
 	d, err := a.lookUp(r, views.Each(listed, func(u views.User) string { return u.ID })...)
 	for _, u := range listed {
-		row := userRow{party: d.party(u.ID, false), User: u, Standing: d.accounts[u.ID].Standing.InEffect()}
+		row := userRow{party: d.party(u.ID, false), User: u, Standing: d.Accounts[u.ID].Standing.InEffect()}
 		for _, attribute := range attributesOf(u.Attributes) {
 			const shown = 2
 			if attribute.Filter == nil || len(row.Attributes) == shown {

@@ -14,7 +14,7 @@ import (
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:     "access",
-	Version:  3,
+	Version:  4,
 	Tables:   accessmodel.Tables,
 	Personal: true,
 	Handles: []domain.Event{
@@ -62,7 +62,11 @@ func write(tx model.Tx, events []codec.Envelope) error {
 				VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
 				e.Tenant, id, key.ID, key.Label, key.SecretHash, key.Creator, key.CreatorRevision, e.Time)
 		case account.KeyRevoked:
-			tx.Queue(`DELETE FROM model.keys WHERE tenant = $1 AND account = $2 AND id = $3`, e.Tenant, id, event.ID)
+			tx.Queue(`
+				WITH revoked AS (
+					DELETE FROM model.keys WHERE tenant = $1 AND account = $2 AND id = $3 RETURNING tenant, account, id, label)
+				INSERT INTO model.revoked_keys SELECT * FROM revoked`,
+				e.Tenant, id, event.ID)
 		case account.LeavingStarted:
 			tx.Queue(`
 				INSERT INTO model.departures (tenant, user_id, started_at) VALUES ($1, $2, $3)
@@ -117,4 +121,5 @@ func markGrantsIfClosed(tx model.Tx, tenantID, grantee string) {
 func clearAccess(tx model.Tx, tenantID, accountID string) {
 	tx.Queue(`DELETE FROM model.grants WHERE tenant = $1 AND account = $2`, tenantID, accountID)
 	tx.Queue(`DELETE FROM model.keys WHERE tenant = $1 AND account = $2`, tenantID, accountID)
+	tx.Queue(`DELETE FROM model.revoked_keys WHERE tenant = $1 AND account = $2`, tenantID, accountID)
 }

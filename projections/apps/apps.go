@@ -1,4 +1,4 @@
-// Package apps holds the apps that exist, and the hashes of their secrets.
+// Package apps holds the apps that exist and the hashes of their secrets, and the names of removed ones.
 package apps
 
 import (
@@ -12,7 +12,7 @@ import (
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:    "apps",
-	Version: 1,
+	Version: 2,
 	Tables:  appmodel.Tables,
 	Handles: []domain.Event{app.Created{}, app.Changed{}, app.SecretRotated{}, app.OldSecretsRevoked{}, app.Deleted{}},
 	Prepare: model.WithoutReads(write),
@@ -45,7 +45,10 @@ func write(tx model.Tx, events []codec.Envelope) error {
 			touch(tx, e, event.ID)
 		case app.Deleted:
 			tx.Queue(`DELETE FROM model.secrets WHERE tenant = $1 AND app = $2`, e.Tenant, event.ID)
-			tx.Queue(`DELETE FROM model.apps WHERE tenant = $1 AND id = $2`, e.Tenant, event.ID)
+			tx.Queue(`
+				WITH gone AS (DELETE FROM model.apps WHERE tenant = $1 AND id = $2 RETURNING tenant, id, settings ->> 'name')
+				INSERT INTO model.removed SELECT * FROM gone`,
+				e.Tenant, event.ID)
 		}
 	}
 	return nil

@@ -1,4 +1,4 @@
-// Package tenants holds the tenants, their lookup keys, and those of their API keys that are not revoked.
+// Package tenants holds the tenants, their lookup keys and their API keys. Of a revoked key it keeps the label.
 package tenants
 
 import (
@@ -14,7 +14,7 @@ import (
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:    "tenants",
-	Version: 2,
+	Version: 3,
 	Tables:  tenantmodel.Tables,
 	Handles: []domain.Event{tenant.Created{}, tenant.SettingsChanged{}, tenant.KeyIssued{}, tenant.KeyRevoked{}},
 	Prepare: model.WithoutReads(write),
@@ -35,7 +35,10 @@ func write(tx model.Tx, events []codec.Envelope) error {
 				VALUES ($1, $2, $3, $4, $5, $6)`,
 				e.Tenant, event.KeyID, event.Scope, event.Label, event.SecretHash, e.Time)
 		case tenant.KeyRevoked:
-			tx.Queue(`DELETE FROM model.client_keys WHERE tenant = $1 AND id = $2`, e.Tenant, event.KeyID)
+			tx.Queue(`
+				WITH revoked AS (DELETE FROM model.client_keys WHERE tenant = $1 AND id = $2 RETURNING tenant, id, label)
+				INSERT INTO model.revoked_keys SELECT * FROM revoked`,
+				e.Tenant, event.KeyID)
 		default:
 			return fmt.Errorf("a tenant's %s cannot be read", event.EventName())
 		}

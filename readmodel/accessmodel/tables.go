@@ -29,6 +29,14 @@ const Tables = `
 	);
 	CREATE INDEX ON model.keys (secret_hash);
 
+	CREATE TABLE model.revoked_keys (
+		tenant  text COLLATE "C",
+		account text COLLATE "C",
+		id      text COLLATE "C",
+		label   text NOT NULL,
+		PRIMARY KEY (tenant, account, id)
+	);
+
 	CREATE TABLE model.invitations (
 		tenant     text COLLATE "C",
 		account    text COLLATE "C",

@@ -15,6 +15,12 @@ const Tables = `
 		updated_at timestamptz NOT NULL,
 		PRIMARY KEY (tenant, id)
 	);
+	CREATE TABLE model.removed (
+		tenant text COLLATE "C",
+		id     text COLLATE "C",
+		name   text NOT NULL,
+		PRIMARY KEY (tenant, id)
+	);
 	CREATE TABLE model.secrets (
 		tenant     text COLLATE "C",
 		app        text COLLATE "C",

@@ -17,6 +17,12 @@ const Tables = `
 		PRIMARY KEY (tenant, id)
 	);
 	CREATE INDEX ON model.client_keys (secret_hash);
+	CREATE TABLE model.revoked_keys (
+		tenant text COLLATE "C",
+		id     text COLLATE "C",
+		label  text NOT NULL,
+		PRIMARY KEY (tenant, id)
+	);
 	CREATE TABLE model.lookup_keys (
 		key    text COLLATE "C",
 		tenant text COLLATE "C",

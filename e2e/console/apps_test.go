@@ -33,6 +33,6 @@ func TestAppsInTheConsole(t *testing.T) {
 
 	o.Submit(at + "/remove").Says("The app is removed")
 	o.Get(at).Want(404)
-	o.Get("/events?type=app.*").Says("app.created Wiki", "app.deleted App …")
+	o.Get("/events?type=app.*").Says("app.created Docs", "app.deleted Docs")
 	kit.Same(t, "the chosen type", []string{"app.*"}, o.Get("/events?type=app.*").All(`<option selected>([^<]+)`))
 }

@@ -146,9 +146,10 @@ func hostedSurface(c Config, a *authn.Authenticator, site *hosted.Site) surface 
 func consoleSurface(c Config, a *authn.Authenticator) surface {
 	api := console.API{
 		Commands: c.Commands, Queries: c.Queries, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: describe,
-		SCIMURL:   c.PublicURL.String() + scim.Prefix,
-		IssuerURL: c.PublicURL.String() + hosted.Prefix,
-		Pages:     slices.Concat(pages.Samples(), oidc.Samples()),
+		SigningKeys: c.AccessTokens,
+		SCIMURL:     c.PublicURL.String() + scim.Prefix,
+		IssuerURL:   c.PublicURL.String() + hosted.Prefix,
+		Pages:       slices.Concat(pages.Samples(), oidc.Samples()),
 	}
 	envelope := console.Envelope(c.PublicURL.EscapedPath())
 	return surface{[]string{console.Prefix + "/"}, envelope, rest.WithAnyQuery(api.Routes())}

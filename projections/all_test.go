@@ -33,7 +33,6 @@ func TestEveryEventReachesAReadModel(t *testing.T) {
 		user.HoldPlaced{}.EventName(), user.HoldReleased{}.EventName(),
 		account.GrantNoted{}.EventName(),
 		account.GranteeEvicted{}.EventName(),
-		"device_ca.created",
 	}
 	for _, name := range codec.Names() {
 		handled := slices.ContainsFunc(selective(), func(p model.Projection) bool { return p.Wants(name) })

@@ -30,6 +30,11 @@ func (d Directory) AttachedDevices(ctx context.Context, tenantID, userID string,
 	return d.queries.Sessions.AttachedDevices(ctx, tenantID, userID, u)
 }
 
+// DeviceCertificate returns the certificate of a device's last registration.
+func (d Directory) DeviceCertificate(ctx context.Context, tenantID, id string) (device.Certificate, error) {
+	return d.queries.Sessions.Certificate(ctx, tenantID, id)
+}
+
 // UserIDByEmail returns the id of the user with an email, or nothing.
 func (d Directory) UserIDByEmail(ctx context.Context, tenantID string, email user.Email) (string, error) {
 	return d.queries.Users.UserIDByEmail(ctx, tenantID, email)

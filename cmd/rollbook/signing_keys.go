@@ -11,13 +11,16 @@ import (
 )
 
 type signingKeysCommand struct {
-	Rotate rotateSigningKey `cmd:"" help:"Sign new access tokens with the next key. Nobody is signed out."`
+	Rotate rotateSigningKey  `cmd:"" help:"Sign new access tokens with the next key. Nobody is signed out."`
+	Revoke revokeSigningKeys `cmd:"" help:"Replace all keys after a leak, and refuse every token that they signed."`
 }
 
-type rotateSigningKey struct {
+type signingKeyFlags struct {
 	Server serverFlags `embed:""`
 	JSON   bool        `help:"Print JSON, for scripts."`
 }
+
+type rotateSigningKey signingKeyFlags
 
 func (rotateSigningKey) Help() string {
 	return `The old key is still accepted for a day, which outlasts every token that it signed.
@@ -29,11 +32,30 @@ Example:
 }
 
 func (r rotateSigningKey) Run(ctx context.Context, out io.Writer) error {
-	body, err := r.Server.do(ctx, adminclient.Request{Method: http.MethodPost, Path: []string{"signing-keys", "rotate"}})
+	return signingKeyFlags(r).change(ctx, out, "rotate")
+}
+
+type revokeSigningKeys signingKeyFlags
+
+func (revokeSigningKeys) Help() string {
+	return `Whoever holds only an access token must sign in again. Cookies, mobile sessions and apps' refresh tokens go on working.
+Services that check tokens themselves accept the old keys until they fetch the key set anew.
+
+Example:
+
+    rollbook signing-keys revoke`
+}
+
+func (r revokeSigningKeys) Run(ctx context.Context, out io.Writer) error {
+	return signingKeyFlags(r).change(ctx, out, "revoke")
+}
+
+func (f signingKeyFlags) change(ctx context.Context, out io.Writer, action string) error {
+	body, err := f.Server.do(ctx, adminclient.Request{Method: http.MethodPost, Path: []string{"signing-keys", action}})
 	if err != nil {
 		return err
 	}
-	if r.JSON {
+	if f.JSON {
 		return terminal.JSON(out, body)
 	}
 	var reply struct{ Kid string }

@@ -21,6 +21,22 @@ func (s *Service) EnsureCA(ctx context.Context, req command.Request) (string, er
 	return authority.Certificate, err
 }
 
+// RotateCA replaces the tenant's authority, and returns the new one's certificate.
+func (s *Service) RotateCA(ctx context.Context, req command.Request) (string, command.Receipt, error) {
+	if err := req.Caller.Authorize(domain.WriteUsers, req.Tenant); err != nil {
+		return "", command.Receipt{}, err
+	}
+	next, err := s.newAuthority(req.Tenant)
+	if err != nil {
+		return "", command.Receipt{}, err
+	}
+	result, err := s.authorities.Execute(ctx, req, aggregate.Command[device.Authority]{
+		Stream: streams.DeviceCA(req.Tenant),
+		Decide: func(device.Authority) ([]domain.Event, error) { return []domain.Event{next}, nil },
+	})
+	return result.State.Certificate, result.Receipt(), err
+}
+
 // deviceCA makes the tenant's authority on first use.
 func (s *Service) deviceCA(ctx context.Context, req command.Request) (devicecert.Authority, error) {
 	stream := streams.DeviceCA(req.Tenant)
@@ -41,17 +57,19 @@ func (s *Service) deviceCA(ctx context.Context, req command.Request) (devicecert
 func (s *Service) createDeviceCA(
 	ctx context.Context, req command.Request, stream streams.Name,
 ) (device.Authority, error) {
-	made, err := devicecert.NewAuthority(req.Tenant, s.clock.Now())
+	candidate, err := s.newAuthority(req.Tenant)
 	if err != nil {
 		return device.Authority{}, err
-	}
-	candidate := device.AuthorityCreated{
-		Certificate: made.Certificate,
-		SealedKey:   s.authorityKey.Seal(made.Key, []byte(req.Tenant)),
 	}
 	asSystem := command.Request{Caller: domain.System, Tenant: req.Tenant, ID: req.ID}
 	result, err := s.authorities.Execute(ctx, asSystem, aggregate.Command[device.Authority]{
 		Stream: stream, Decide: func(a device.Authority) ([]domain.Event, error) { return a.Ensure(candidate) },
 	})
 	return result.State, err
+}
+
+func (s *Service) newAuthority(tenant string) (device.AuthorityCreated, error) {
+	made, err := devicecert.NewAuthority(tenant, s.clock.Now())
+	sealed := s.authorityKey.Seal(made.Key, []byte(tenant))
+	return device.AuthorityCreated{Certificate: made.Certificate, SealedKey: sealed}, err
 }

@@ -2,14 +2,11 @@ package webhooks
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/base64"
 
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/webhook"
-	"github.com/rollbook/rollbook/internal/crypto/seal"
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
@@ -17,15 +14,14 @@ import (
 type WebhookReceipt struct {
 	command.Receipt
 	Endpoint webhook.Endpoint
-	// Secret is given only by Create.
+	// Secret is given only by Create and RotateSecret.
 	Secret string
 }
 
 // Create adds an endpoint, which gets the tenant's events from here on.
 func (s *Service) Create(ctx context.Context, req command.Request, settings webhook.Patch) (WebhookReceipt, error) {
-	id, key := req.Operation.ID.String(), sha256.Sum256([]byte(req.Operation.Secret()))
-	secret := "whsec_" + base64.StdEncoding.EncodeToString(key[:])
-	sealed := s.webhookKey.Seal([]byte(secret), seal.Join(req.Tenant, id))
+	id := req.Operation.ID.String()
+	secret, sealed := s.newSecret(req, id)
 	created, err := s.changeWebhook(ctx, req, id, func(all webhook.Endpoints) ([]domain.Event, error) {
 		return all.Create(id, settings, sealed)
 	})

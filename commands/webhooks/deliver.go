@@ -45,18 +45,21 @@ func (s *Service) DisableGone(ctx context.Context, tenant, id, url string) error
 	return err
 }
 
-// Target returns where to send to an endpoint, and the secret to sign with. It reads the log,
+// Target returns where to send to an endpoint, and the secrets to sign with. It reads the log,
 // because a read model that is being replayed could give an address that was since withdrawn.
-func (s *Service) Target(ctx context.Context, tenant, id string) (url, secret string, err error) {
+func (s *Service) Target(ctx context.Context, tenant, id string) (url string, secrets []string, err error) {
 	endpoint, err := s.webhookReceiver(ctx, tenant, id)
 	if err != nil {
-		return "", "", err
+		return "", nil, err
 	}
-	opened, err := s.webhookKey.Open(endpoint.SealedSecret, seal.Join(tenant, id))
-	if err != nil {
-		return "", "", fmt.Errorf("open the secret of a webhook: %w", err)
+	for _, sealed := range endpoint.SigningSecrets(s.webhooks.Clock.Now()) {
+		opened, err := s.webhookKey.Open(sealed, seal.Join(tenant, id))
+		if err != nil {
+			return "", nil, fmt.Errorf("open the secret of a webhook: %w", err)
+		}
+		secrets = append(secrets, string(opened))
 	}
-	return endpoint.Settings.URL, string(opened), nil
+	return endpoint.Settings.URL, secrets, nil
 }
 
 func (s *Service) webhookReceiver(ctx context.Context, tenant, id string) (webhook.Endpoint, error) {

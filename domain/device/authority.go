@@ -3,6 +3,7 @@ package device
 import "github.com/rollbook/rollbook/domain"
 
 // AuthorityCreated gives a tenant the certificate authority that signs for its devices.
+// A later one replaces it, and revokes the certificates that it signed.
 type AuthorityCreated struct {
 	// Certificate is PEM.
 	Certificate string `json:"certificate"`

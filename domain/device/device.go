@@ -49,6 +49,8 @@ type Attached struct {
 type Registration struct {
 	Exists   bool
 	HasToken bool
+	// Revoked is said of its certificate.
+	Revoked bool
 }
 
 // Evolve returns the registration after an event.
@@ -56,6 +58,8 @@ func (r Registration) Evolve(event domain.Event, _ domain.Stamp) Registration {
 	switch e := event.(type) {
 	case Registered:
 		r = Registration{Exists: true, HasToken: e.Device.PushToken != ""}
+	case CertificateRevoked:
+		r.Revoked = true
 	case TokenDropped:
 		r.HasToken = false
 	}

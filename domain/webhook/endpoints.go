@@ -26,6 +26,7 @@ type Endpoint struct {
 	ID           string
 	Settings     Settings
 	SealedSecret []byte
+	OldSecrets   []OldSecret
 	CreatedAt    time.Time
 	UpdatedAt    time.Time
 }
@@ -49,6 +50,12 @@ func (all Endpoints) Evolve(event domain.Event, at domain.Stamp) Endpoints {
 	case Changed:
 		changed := all[e.ID]
 		changed.Settings, changed.UpdatedAt = e.To, at.Time
+		next[e.ID] = changed
+	case SecretRotated:
+		next[e.ID] = all[e.ID].rotated(e, at.Time)
+	case OldSecretsRevoked:
+		changed := all[e.ID]
+		changed.OldSecrets, changed.UpdatedAt = nil, at.Time
 		next[e.ID] = changed
 	case Deleted:
 		delete(next, e.ID)

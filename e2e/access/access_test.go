@@ -194,6 +194,9 @@ func TestEveryRouteWithEveryCredential(t *testing.T) {
 	for _, route := range slices.Concat(gets, others) {
 		t.Run("serves "+route, func(t *testing.T) {
 			s, row, tried := s.in(t), access[route], map[power]bool{}
+			if route == revokeSigningKeys {
+				s = newScene(t, rig.New(t, 1))
+			}
 			for _, c := range credentials {
 				// Some open routes hash a password, so one credential stands for all of its power.
 				if row.audience.refusal(c.power) != 0 || row.audience == nil && tried[c.power] {

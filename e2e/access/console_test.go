@@ -32,10 +32,11 @@ var consoleScopes = map[string][]string{
 		"/accounts/{accountId}/rename", "/accounts/{accountId}/close", "/accounts/{accountId}/invite",
 		"/accounts/{accountId}/invitations/{invitationId}/revoke",
 		"/webhooks", "/new-webhook", "/webhooks/{webhookId}", "/webhooks/{webhookId}/edit", "/webhooks/{webhookId}/delete",
+		"/webhooks/{webhookId}/rotate-secret",
 	},
 	"": {
 		"/apps", "/new-app", "/apps/{appId}", "/apps/{appId}/edit", "/apps/{appId}/rotate-secret",
-		"/apps/{appId}/revoke-old-secrets", "/apps/{appId}/remove",
+		"/apps/{appId}/revoke-old-secrets", "/apps/{appId}/remove", "/console/revoke-signing-keys",
 		"/settings", "/previews", "/previews/frame", "/texts", "/keys", "/new-key", "/keys/{keyId}/revoke", "/console/tenants", "/console/new-tenant", "/console/mail", "/console/projections",
 		"/console/operators", "/console/new-operator", "/console/operators/{operatorId}/edit",
 		"/console/operators/{operatorId}/reset-factors", "/console/operators/{operatorId}/remove",

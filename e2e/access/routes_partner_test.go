@@ -20,6 +20,9 @@ var (
 	admins  = serves(manages)
 )
 
+// revokeSigningKeys signs out the users of every test that shares the installation.
+const revokeSigningKeys = "POST /admin/v1/signing-keys/revoke"
+
 func init() {
 	const oneUser = "/api/client/{clientId}/users/{userId}"
 	maps.Copy(access, rows{
@@ -56,6 +59,7 @@ func init() {
 		"POST /admin/v1/clients/{clientId}/keys":           {admins, 201, `{"scope":"read"}`},
 		"DELETE /admin/v1/clients/{clientId}/keys/{keyId}": {admins, 204, ""},
 		"GET /admin/v1/mail":                               {admins, 200, ""},
+		revokeSigningKeys:                                  {admins, 200, ""},
 		"POST /admin/v1/signing-keys/rotate":               {admins, 200, ""},
 	})
 

@@ -13,10 +13,17 @@ const managerToken power = "the token of a manager in the user's organisation"
 func init() {
 	const client = "/api/client/{clientId}"
 	maps.Copy(access, rows{
-		"GET " + client + "/device-ca":                {readers, 200, ""},
-		"GET " + client + "/users/{userId}/athlete":   {readers, 200, ""},
-		"PATCH " + client + "/users/{userId}/athlete": {writers, 200, kit.Object("role", "admin")},
+		"GET " + client + "/device-ca":                              {readers, 200, ""},
+		"POST " + client + "/device-ca/rotate":                      {writers, 200, ""},
+		"GET " + client + "/device-certificates/{certificateId}":    {readers, 200, ""},
+		"DELETE " + client + "/device-certificates/{certificateId}": {writers, 200, ""},
+		"GET " + client + "/users/{userId}/athlete":                 {readers, 200, ""},
+		"PATCH " + client + "/users/{userId}/athlete":               {writers, 200, kit.Object("role", "admin")},
 	})
+	// An RSA key is slow to make, so one certificate serves all: reads go first, and revoking can be repeated.
+	fixtures["certificateId"] = func(s *scene) string {
+		return s.NewPerson().Post(kit.MobileAPI+"/device/"+uuid.NewString(), kit.WithToken("")).Want(201).Text("certificate.id")
+	}
 	for all, id := range map[string]string{client + "/teams": "/{teamId}", client + "/training-groups": "/{trainingGroupId}"} {
 		maps.Copy(access, rows{
 			"GET " + all:                               {readers, 200, ""},

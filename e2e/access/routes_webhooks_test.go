@@ -17,6 +17,8 @@ func init() {
 		"DELETE " + one:              {writers, 200, ""},
 		"GET " + one + "/deliveries": {writers, 200, ""},
 		"POST " + one + "/deliveries/{eventId}/redeliver": {writers, 202, ""},
+		"POST " + one + "/rotate-secret":                  {writers, 200, `{"overlapSeconds":0}`},
+		"POST " + one + "/revoke-old-secrets":             {writers, 200, ""},
 		"POST " + one + "/redeliver-failed":               {writers, 202, ""},
 	})
 	maps.Copy(props, makers{

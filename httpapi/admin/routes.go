@@ -143,6 +143,16 @@ func (a API) Routes() []rest.Route {
 			NoBody:     true,
 		},
 		{
+			ID: "revokeSigningKeys", Method: http.MethodPost, Path: Prefix + "signing-keys/revoke",
+			Summary:       "Replace all signing keys, after a leak",
+			Auth:          admin,
+			Handler:       rest.Handle(a.revokeSigningKeys),
+			Returns:       "The new key's id. Every instance refuses the tokens of earlier keys, those of apps too.",
+			NoIdempotency: true,
+			NoPosition:    true,
+			NoBody:        true,
+		},
+		{
 			ID: "backUp", Method: http.MethodGet, Path: Prefix + "backup",
 			Summary:     "Download a consistent copy of the installation, for rollbook restore",
 			Description: "The master key is not in it. Answers even while the read models are being rebuilt.",

@@ -12,3 +12,8 @@ func (a API) rotateSigningKey(r *rest.Request) (*rest.Response[rotatedKey], erro
 	id, err := a.AccessTokens.Rotate(r.Context())
 	return rest.Respond(rotatedKey{id}), err
 }
+
+func (a API) revokeSigningKeys(r *rest.Request) (*rest.Response[rotatedKey], error) {
+	id, err := a.AccessTokens.Revoke(r.Context())
+	return rest.Respond(rotatedKey{id}), err
+}

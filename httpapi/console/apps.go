@@ -1,7 +1,6 @@
 package console
 
 import (
-	"strconv"
 	"time"
 
 	"github.com/rollbook/rollbook/commands/apps"
@@ -127,12 +126,8 @@ func (a API) rotateAppSecret(r *rest.Request) (dialog, error) {
 	at := href(r, "apps", found.ID)
 	return dialog{
 		head: h.below(at, "Rotate the secret?"), Button: "Rotate secret", Back: at,
-		Intro: found.Name + " gets a new secret. The old one works until the overlap ends, so that you can put the new one in place.",
-		Sections: fields(field{
-			Name: "overlapSeconds", Label: "Overlap in seconds", Kind: asNumber, Wide: true,
-			Placeholder: strconv.Itoa(app.DefaultOverlapSeconds),
-			Hint:        "Blank means a day, and the most is 30 days. Enter 0 if the secret has leaked.",
-		}),
+		Intro:    found.Name + " gets a new secret. The old one works until the overlap ends, so that you can put the new one in place.",
+		Sections: fields(overlapField()),
 		save: func(body []byte) (rest.Reply, error) {
 			overlap, err := input.Read(body, input.ReadOverlap)
 			if err != nil {

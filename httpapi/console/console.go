@@ -14,6 +14,7 @@ import (
 	userpage "github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/token/accesstoken"
 	"github.com/rollbook/rollbook/readapi"
 )
 
@@ -34,6 +35,7 @@ type API struct {
 	Post        *mail.Mailer
 	Projections Projections
 	Auth        *authn.Authenticator
+	SigningKeys *accesstoken.Keys
 	// SCIMURL gives a tenant's SCIM base URL, once their id is added.
 	SCIMURL string
 	// IssuerURL does the same for their OpenID Connect issuer.
@@ -122,6 +124,7 @@ func (a API) Routes() []rest.Route {
 		get(hook, hooks, a.showWebhook),
 		post(hook, hooks, a.redeliver),
 		dialogAt(hook+"/edit", hooks, a.editWebhook),
+		dialogAt(hook+"/rotate-secret", hooks, a.rotateWebhookSecret),
 		dialogAt(hook+"/delete", hooks, a.deleteWebhook),
 
 		get(client+"/apps", admin, a.listApps),
@@ -146,6 +149,7 @@ func (a API) Routes() []rest.Route {
 		dialogAt(operatorsPath+"/{operatorId}/edit", server, a.editOperator),
 		dialogAt(operatorsPath+"/{operatorId}/reset-factors", server, a.resetOperatorFactors),
 		dialogAt(operatorsPath+"/{operatorId}/remove", server, a.removeOperator),
+		dialogAt(Prefix+"/revoke-signing-keys", server, a.revokeSigningKeys),
 		get(mailPath, server, a.listMail),
 		skipReadiness(get(projectionsPath, server, a.listProjections)),
 		skipReadiness(post(projectionsPath, server, a.steerProjection)),

@@ -180,6 +180,7 @@ var notices = map[notice]string{
 	"revoked":             "Access is revoked.",
 	"operator-added":      "The operator is added, and their link is on its way. With no SMTP server, it is in the mailbox.",
 	"operator-removed":    "The operator is removed.",
+	"keys-replaced":       "The signing keys are revoked, and new ones sign.",
 	"key-revoked":         "The key is revoked.",
 	"app-created":         "The app is created.",
 	"app-removed":         "The app is removed.",

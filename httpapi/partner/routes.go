@@ -31,10 +31,11 @@ const (
 // Routes lists the surface's routes.
 func (a API) Routes() []rest.Route {
 	return slices.Concat(
-		rest.WithTag("partner", slices.Concat(a.userRoutes(), a.holdRoutes(), a.statsRoutes(), a.accountRoutes())),
+		rest.WithTag("partner", slices.Concat(
+			a.userRoutes(), a.holdRoutes(), a.statsRoutes(), a.accountRoutes(), a.certificateRoutes())),
 		rest.WithTag("teams", slices.Concat(a.athleteRoutes(), a.teamRoutes(), a.trainingGroupRoutes())),
 		rest.WithTag("history", a.historyRoutes()),
-		rest.WithTag("webhooks", a.webhookRoutes()),
+		rest.WithTag("webhooks", slices.Concat(a.webhookRoutes(), a.webhookSecretRoutes())),
 	)
 }
 

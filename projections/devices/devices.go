@@ -15,11 +15,12 @@ import (
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:     "devices",
-	Version:  1,
+	Version:  2,
 	Tables:   devicemodel.Tables,
 	Personal: true,
 	Handles: []domain.Event{
 		device.Claimed{}, device.Registered{}, device.TokenDropped{},
+		device.CertificateRevoked{}, device.AuthorityCreated{},
 		session.Ended{}, user.SignInsVoided{}, user.Deleted{}, user.Erased{},
 	},
 	Prepare: model.WithoutReads(write),
@@ -27,6 +28,7 @@ var Projection = model.Projection{
 
 func write(tx model.Tx, events []codec.Envelope) error {
 	const dropToken = `UPDATE model.devices SET token_key = NULL, push_token = NULL WHERE tenant = $1 AND `
+	const revoke = `UPDATE model.devices SET certificate_revoked = true WHERE tenant = $1 AND `
 	for _, e := range events {
 		switch event := e.Event.(type) {
 		case device.Claimed:
@@ -37,13 +39,17 @@ func write(tx model.Tx, events []codec.Envelope) error {
 			d := event.Device
 			tx.Queue(`
 				INSERT INTO model.devices (tenant, registration, device_key, token_key, user_id, session_id,
-				                           id, type, push_token, push_enabled, registered_at)
-				SELECT $1, $2, $3, nullif($4, ''), $5, $6, $7, $8, nullif($9, ''), $10, $11
-				FROM data_keys WHERE owner = $12 AND erased_at IS NULL`,
+				                           id, type, push_token, push_enabled, registered_at, certificate_id)
+				SELECT $1, $2, $3, nullif($4, ''), $5, $6, $7, $8, nullif($9, ''), $10, $11, $12
+				FROM data_keys WHERE owner = $13 AND erased_at IS NULL`,
 				e.Tenant, e.Stream.ID, event.Keys.Device, event.Keys.Token, event.UserID, event.SessionID,
-				d.ID, d.Type, d.PushToken, d.PushEnabled, e.Time, e.Key)
+				d.ID, d.Type, d.PushToken, d.PushEnabled, e.Time, event.CertificateID, e.Key)
 		case device.TokenDropped:
 			tx.Queue(dropToken+`registration = $2`, e.Tenant, e.Stream.ID)
+		case device.CertificateRevoked:
+			tx.Queue(revoke+`registration = $2`, e.Tenant, e.Stream.ID)
+		case device.AuthorityCreated:
+			tx.Queue(revoke+`NOT certificate_revoked`, e.Tenant)
 		case session.Ended:
 			tx.Queue(`DELETE FROM model.devices WHERE tenant = $1 AND session_id = $2`, e.Tenant, e.Stream.ID)
 		case user.SignInsVoided:

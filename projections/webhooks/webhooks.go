@@ -14,11 +14,12 @@ var Projection = model.Projection{
 	Name:    "webhooks",
 	Version: 1,
 	Tables:  webhookmodel.Tables,
-	Handles: []domain.Event{webhook.Created{}, webhook.Changed{}, webhook.Deleted{}},
+	Handles: []domain.Event{webhook.Created{}, webhook.Changed{}, webhook.SecretRotated{}, webhook.OldSecretsRevoked{}, webhook.Deleted{}},
 	Prepare: model.WithoutReads(write),
 }
 
 func write(tx model.Tx, events []codec.Envelope) error {
+	const touch = `UPDATE model.endpoints SET updated_at = $3 WHERE tenant = $1 AND id = $2`
 	for _, e := range events {
 		switch event := e.Event.(type) {
 		case webhook.Created:
@@ -29,6 +30,10 @@ func write(tx model.Tx, events []codec.Envelope) error {
 		case webhook.Changed:
 			tx.Queue(`UPDATE model.endpoints SET settings = $3, updated_at = $4 WHERE tenant = $1 AND id = $2`,
 				e.Tenant, event.ID, event.To, e.Time)
+		case webhook.SecretRotated:
+			tx.Queue(touch, e.Tenant, event.ID, e.Time)
+		case webhook.OldSecretsRevoked:
+			tx.Queue(touch, e.Tenant, event.ID, e.Time)
 		case webhook.Deleted:
 			tx.Queue(`DELETE FROM model.endpoints WHERE tenant = $1 AND id = $2`, e.Tenant, event.ID)
 		}

@@ -48,8 +48,8 @@ type Config struct {
 
 // Endpoints holds the commands that a delivery needs.
 type Endpoints interface {
-	// Target returns where an endpoint's webhooks go, and the secret that signs them.
-	Target(ctx context.Context, tenantID, id string) (url, secret string, err error)
+	// Target returns where an endpoint's webhooks go, and the secrets that sign them.
+	Target(ctx context.Context, tenantID, id string) (url string, secrets []string, err error)
 	// DisableGone disables an endpoint, if it still has that URL.
 	DisableGone(ctx context.Context, tenantID, id, url string) error
 }
@@ -82,7 +82,7 @@ type attempt struct {
 func (c Config) send(ctx context.Context, a *attempt) error {
 	ctx, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
-	target, secret, err := c.Endpoints.Target(ctx, a.Tenant, a.Endpoint)
+	target, secrets, err := c.Endpoints.Target(ctx, a.Tenant, a.Endpoint)
 	if err != nil {
 		return err
 	}
@@ -94,7 +94,7 @@ func (c Config) send(ctx context.Context, a *attempt) error {
 	if err != nil {
 		return err
 	}
-	msg := courier.Message{URL: target, Secret: secret, ID: event.ID.String(), Body: body}
+	msg := courier.Message{URL: target, Secrets: secrets, ID: event.ID.String(), Body: body}
 	a.status, err = c.Courier.Post(ctx, msg)
 	if a.status == http.StatusGone {
 		return cmp.Or(c.Endpoints.DisableGone(ctx, a.Tenant, a.Endpoint, target), errGone)

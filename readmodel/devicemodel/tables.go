@@ -15,9 +15,13 @@ const Tables = `
 		push_token    text,
 		push_enabled  boolean NOT NULL,
 		registered_at timestamptz NOT NULL,
+
+		certificate_id      text COLLATE "C" NOT NULL,
+		certificate_revoked boolean NOT NULL DEFAULT false,
 		PRIMARY KEY (tenant, registration)
 	);
 	CREATE INDEX ON model.devices (tenant, device_key);
 	CREATE INDEX ON model.devices (tenant, token_key);
 	CREATE INDEX ON model.devices (tenant, session_id);
+	CREATE INDEX ON model.devices (tenant, certificate_id);
 	CREATE INDEX ON model.devices (tenant, user_id, registered_at, registration);`

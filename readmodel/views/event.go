@@ -43,6 +43,7 @@ var secrets = map[string][]string{
 	"device.registered":       {"keys", "device.pushToken"},
 	"device_ca.created":       {"sealedKey"},
 	"webhook.created":         {"sealedSecret"},
+	"webhook.secret_rotated":  {"sealedSecret"},
 	"app.created":             {"secretHash"},
 	"app.secret_rotated":      {"secretHash"},
 	"account.key_issued":      {"key.secretHash"},

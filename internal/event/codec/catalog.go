@@ -69,10 +69,13 @@ var catalog = index(
 	plain[device.Claimed](),
 	sealed[device.Registered](),
 	sealed[device.TokenDropped](),
+	sealed[device.CertificateRevoked](),
 	sealed[device.AuthorityCreated](),
 
 	sealed[webhook.Created](),
 	sealed[webhook.Changed](),
+	sealed[webhook.SecretRotated](),
+	sealed[webhook.OldSecretsRevoked](),
 	sealed[webhook.Deleted](),
 
 	sealed[app.Created](),

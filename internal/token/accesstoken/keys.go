@@ -2,6 +2,8 @@ package accesstoken
 
 import (
 	"context"
+	"fmt"
+	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
@@ -17,7 +19,7 @@ type Keys struct {
 	ForApps *Ring
 
 	issuer   string
-	verified *cache.Cache[string, Claims]
+	verified *cache.Cache[string, verifiedToken]
 }
 
 // New returns the Keys of a migrated database. issuer becomes the iss of its tokens.
@@ -27,7 +29,7 @@ func New(pool *pgxpool.Pool, master masterkey.Key, issuer string) *Keys {
 		Ring:     newRing(table{algorithm: es256, pool: pool, secret: secret}),
 		ForApps:  newRing(table{algorithm: rs256, pool: pool, secret: secret.Hash("apps")}),
 		issuer:   issuer,
-		verified: cache.New(cache.Options[string, Claims]{MaxWeight: 20_000}),
+		verified: cache.New(cache.Options[string, verifiedToken]{MaxWeight: 20_000}),
 	}
 }
 
@@ -42,4 +44,21 @@ func (k *Keys) Rotate(ctx context.Context) (string, error) {
 		return "", err
 	}
 	return k.rotate(ctx)
+}
+
+// Revoke destroys every key, the next ones too, and returns the id of the new one that signs users' access tokens.
+// By then no instance signs with an earlier key, accepts its tokens or publishes it.
+func (k *Keys) Revoke(ctx context.Context) (string, error) {
+	for _, ring := range []*Ring{k.Ring, k.ForApps} {
+		if err := ring.table.clear(ctx); err != nil {
+			return "", fmt.Errorf("revoke the signing keys: %w", err)
+		}
+	}
+	select {
+	case <-time.After(freshFor):
+	case <-ctx.Done():
+		return "", ctx.Err()
+	}
+	id, _, err := k.Current(ctx)
+	return id, err
 }

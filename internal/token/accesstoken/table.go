@@ -132,6 +132,15 @@ func (t table) rotate(ctx context.Context) (id string, err error) {
 	return id, err
 }
 
+// clear removes all keys. The next load makes new ones.
+func (t table) clear(ctx context.Context) error {
+	return pg.Transact(ctx, t.pool, writeTimeout, func(tx *pg.Tx) error {
+		t.queueLock(tx)
+		tx.Queue(`DELETE FROM ` + t.table)
+		return nil
+	})
+}
+
 // newKeys is called before a transaction begins, as an RSA key takes long to make.
 func (t table) newKeys(n int) ([]row, error) {
 	keys := make([]row, n)
@@ -148,9 +157,13 @@ func (t table) newKeys(n int) ([]row, error) {
 
 // queueFill shuts out other writers, and gives one of the first two keys to each role that has none.
 func (t table) queueFill(tx *pg.Tx, keys []row) {
-	tx.Queue(`LOCK TABLE ` + t.table + ` IN SHARE ROW EXCLUSIVE MODE`)
+	t.queueLock(tx)
 	t.queueInsert(tx, keys[0], roleCurrent)
 	t.queueInsert(tx, keys[1], roleNext)
+}
+
+func (t table) queueLock(tx *pg.Tx) {
+	tx.Queue(`LOCK TABLE ` + t.table + ` IN SHARE ROW EXCLUSIVE MODE`)
 }
 
 func (t table) queueInsert(tx *pg.Tx, key row, role string) {

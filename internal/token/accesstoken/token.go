@@ -47,6 +47,12 @@ func (c Claims) livesTooLong(now time.Time) bool {
 	return c.Expires.Sub(c.Issued) > MaxLifetime || c.Expires.Sub(now) > MaxLifetime+clockSkew
 }
 
+// verifiedToken stands in for the check of a signature, for as long as its key is not revoked.
+type verifiedToken struct {
+	Claims
+	keyID string
+}
+
 type payload struct {
 	jwt.RegisteredClaims
 	ClientID string `json:"clientId"`
@@ -79,7 +85,7 @@ func (k *Keys) Sign(ctx context.Context, c Claims) (string, error) {
 		// Checking a signature costs as much as the rest of a simple request.
 		c.Issued, c.Expires = time.Unix(c.Issued.Unix(), 0), time.Unix(c.Expires.Unix(), 0)
 		c.Details = nil
-		k.verified.Set(signed, c)
+		k.verified.Set(signed, verifiedToken{c, id})
 	}
 	return signed, err
 }
@@ -87,11 +93,8 @@ func (k *Keys) Sign(ctx context.Context, c Claims) (string, error) {
 // Verify returns the claims of an unexpired token that any instance signed.
 // It ignores iss, in which instances may differ.
 func (k *Keys) Verify(ctx context.Context, token string) (Claims, error) {
-	if c, ok := k.verified.Get(token); ok {
-		if !k.now().Before(c.Expires) {
-			return Claims{}, errExpired
-		}
-		return c, nil
+	if known, ok := k.verified.Get(token); ok {
+		return k.recheck(ctx, known)
 	}
 	id, ok := keyIDOf(token)
 	if !ok {
@@ -113,8 +116,22 @@ func (k *Keys) Verify(ctx context.Context, token string) (Claims, error) {
 	if c.livesTooLong(k.now()) {
 		return Claims{}, errInvalid
 	}
-	k.verified.Set(strings.Clone(token), c) // The token may be a small part of a long header.
+	k.verified.Set(strings.Clone(token), verifiedToken{c, id}) // The token may be a small part of a long header.
 	return c, nil
+}
+
+func (k *Keys) recheck(ctx context.Context, known verifiedToken) (Claims, error) {
+	if !k.now().Before(known.Expires) {
+		return Claims{}, errExpired
+	}
+	set, err := k.recent(ctx)
+	switch {
+	case err != nil:
+		return Claims{}, err
+	case set.byID[known.keyID] == nil:
+		return Claims{}, errUnknownKey
+	}
+	return known.Claims, nil
 }
 
 // IsOurs reports whether a token's header is that of an access token. It proves nothing.

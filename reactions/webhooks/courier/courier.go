@@ -11,6 +11,7 @@ import (
 	"net/netip"
 	"net/url"
 	"strconv"
+	"strings"
 	"syscall"
 	"time"
 
@@ -57,8 +58,10 @@ func New(policy Policy) *Courier {
 
 // Message is a webhook.
 type Message struct {
-	URL, Secret, ID string
-	Body            []byte
+	URL, ID string
+	// Secrets has more than one entry during a rotation. Each gives a signature.
+	Secrets []string
+	Body    []byte
 }
 
 // Post sends a message, signed as Standard Webhooks, and returns the status of the reply if there was one.
@@ -121,14 +124,19 @@ func (c *Courier) exchange(request *http.Request) (response, error) {
 }
 
 func sign(m Message, at time.Time) (http.Header, error) {
-	signer, err := standardwebhooks.NewWebhook(m.Secret)
-	if err != nil {
-		return nil, err
+	signatures := make([]string, len(m.Secrets))
+	for i, secret := range m.Secrets {
+		signer, err := standardwebhooks.NewWebhook(secret)
+		if err != nil {
+			return nil, err
+		}
+		if signatures[i], err = signer.Sign(m.ID, at, m.Body); err != nil {
+			return nil, err
+		}
 	}
-	signature, err := signer.Sign(m.ID, at, m.Body)
 	header := http.Header{"Content-Type": {"application/json"}, "User-Agent": {"Rollbook"}}
 	header.Set(standardwebhooks.HeaderWebhookID, m.ID)
 	header.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(at.Unix(), 10))
-	header.Set(standardwebhooks.HeaderWebhookSignature, signature)
-	return header, err
+	header.Set(standardwebhooks.HeaderWebhookSignature, strings.Join(signatures, " "))
+	return header, nil
 }

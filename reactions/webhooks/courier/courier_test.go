@@ -60,7 +60,7 @@ func TestPost(t *testing.T) {
 		{local, server.URL + "/unfinished", 200, "", 0},
 		{local, untrusted.URL + "/ok", 0, "certificate", 0},
 	} {
-		status, err := New(c.policy).Post(t.Context(), Message{URL: c.url, Secret: "whsec_c2VjcmV0", ID: "id", Body: []byte("{}")})
+		status, err := New(c.policy).Post(t.Context(), Message{URL: c.url, Secrets: []string{"whsec_c2VjcmV0"}, ID: "id", Body: []byte("{}")})
 		if n := arrived.Swap(0); status != c.status || n != c.arrives || (err == nil) != (c.reason == "") || !strings.Contains(fmt.Sprint(err), c.reason) {
 			t.Errorf("%+v: got status %d, %d arrivals and the error %v", c, status, n, err)
 		}
@@ -76,7 +76,7 @@ func TestASilentEndpointTimesOut(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
 	courier := New(Policy{Allowed: []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}})
-	_, err = courier.Post(ctx, Message{URL: "http://" + silent.Addr().String(), Secret: "whsec_c2VjcmV0"})
+	_, err = courier.Post(ctx, Message{URL: "http://" + silent.Addr().String(), Secrets: []string{"whsec_c2VjcmV0"}})
 	if !strings.Contains(fmt.Sprint(err), "did not answer") {
 		t.Errorf("got %v", err)
 	}
@@ -92,7 +92,7 @@ func (p *deadlineProbe) RoundTrip(r *http.Request) (*http.Response, error) {
 
 func TestAnEndpointGetsTheTimeThatStandardWebhooksAsksFor(t *testing.T) {
 	probe, before := &deadlineProbe{}, time.Now()
-	_, _ = (&Courier{transport: probe}).Post(t.Context(), Message{URL: "http://127.0.0.1", Secret: "whsec_c2VjcmV0"})
+	_, _ = (&Courier{transport: probe}).Post(t.Context(), Message{URL: "http://127.0.0.1", Secrets: []string{"whsec_c2VjcmV0"}})
 	if probe.deadline.Sub(before) < 15*time.Second || time.Until(probe.deadline) > 30*time.Second {
 		t.Errorf("the endpoint gets %v", probe.deadline.Sub(before))
 	}

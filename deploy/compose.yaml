@@ -14,8 +14,6 @@ x-rollbook: &rollbook
     eventstore-1: {condition: service_healthy}
   networks: [front, storage]
   read_only: true
-  # The very first start writes credentials.json here, and nothing depends on that file.
-  tmpfs: ["/var/lib/rollbook:uid=10001,gid=10001,mode=0700"]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   # Requests get 20 seconds to finish.
@@ -26,10 +24,13 @@ services:
   rollbook-1:
     <<: *rollbook
     ports: ["127.0.0.1:4000:4000"]
+    # It holds the list of erasures, which must outlive the databases.
+    volumes: ["rollbook-1:/var/lib/rollbook"]
 
   rollbook-2:
     <<: *rollbook
     ports: ["127.0.0.1:4001:4000"]
+    volumes: ["rollbook-2:/var/lib/rollbook"]
 
   postgres:
     image: postgres:17
@@ -67,5 +68,7 @@ networks:
     internal: true
 
 volumes:
+  rollbook-1:
+  rollbook-2:
   postgres:
   eventstore-1:

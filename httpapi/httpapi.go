@@ -49,6 +49,7 @@ type Config struct {
 	Commands        *commands.Services
 	Queries         *readapi.Queries
 	Backups         admin.Backups
+	Erasures        admin.Erasures
 	Post            *mail.Mailer
 	AccessTokens    *accesstoken.Keys
 	AppGrants       *appgrants.Store
@@ -111,7 +112,7 @@ func apiSurfaces(c Config, a *authn.Authenticator, site *hosted.Site) []surface 
 		scimAPI     = scim.API{Commands: c.Commands, Queries: c.Queries, Auth: a, PublicURL: c.PublicURL}
 		adminAPI    = admin.API{
 			Commands: c.Commands, Queries: c.Queries, Post: c.Post, AccessTokens: c.AccessTokens,
-			Projections: c.Projections, Backups: c.Backups, Auth: a, PublicURL: c.PublicURL,
+			Projections: c.Projections, Backups: c.Backups, Erasures: c.Erasures, Auth: a, PublicURL: c.PublicURL,
 		}
 	)
 	return []surface{

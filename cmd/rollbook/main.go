@@ -28,6 +28,7 @@ type commandLine struct {
 	SigningKeys signingKeysCommand `cmd:"" help:"Manage the keys that sign users' access tokens, on a running server."`
 	Credentials credentialsCommand `cmd:"" help:"Print the admin key and the default client's first secret, given the master key."`
 	Backup      backupCommand      `cmd:"" help:"Write a consistent copy of a running installation to a file. The master key is not in it."`
+	Erasures    erasuresCommand    `cmd:"" help:"Write the ids of all that was erased to standard output, for restore to erase again."`
 	Restore     restoreCommand     `cmd:"" help:"Fill an empty installation from a backup, given its master key."`
 	Log         logCommand         `cmd:"" help:"Work on the event log of a stopped installation."`
 	MasterKey   masterKeyCommand   `cmd:"" help:"Rotate the master key of a stopped installation."`

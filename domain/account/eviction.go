@@ -61,14 +61,19 @@ func (a Account) FinishEviction() ([]domain.Event, error) {
 	return []domain.Event{EvictionFinished{}}, nil
 }
 
-// Evict ends a user's grant, even that of the last owner. An account that is left without an owner is blocked
-// and keeps its data, so that a partner can give it to someone.
+// Evict removes a user once, so that a repeat ends no later grant.
 func (a Account) Evict(grantee string) ([]domain.Event, error) {
 	if a.Closed || slices.Contains(a.Evicted, grantee) {
 		return nil, nil
 	}
-	events := []domain.Event{GranteeEvicted{Grantee: grantee}}
-	events = append(events, a.endGrant(grantee)...)
+	removed, err := a.RemoveGrantee(grantee)
+	return append([]domain.Event{GranteeEvicted{Grantee: grantee}}, removed...), err
+}
+
+// RemoveGrantee ends a user's grant, even that of the last owner. An account that is left without an owner is blocked
+// and keeps its data, so that a partner can give it to someone.
+func (a Account) RemoveGrantee(grantee string) ([]domain.Event, error) {
+	events := a.endGrant(grantee)
 	if !a.isLastOwner(grantee) {
 		return events, nil
 	}

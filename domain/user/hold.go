@@ -50,3 +50,13 @@ func (u User) ReleaseHold() ([]domain.Event, error) {
 	}
 	return []domain.Event{HoldReleased{}}, nil
 }
+
+// EraseAgain repeats an erasure that the log has lost, once the user's grants have ended.
+// A hold had been released by the time of that erasure, so it is released again.
+func (u User) EraseAgain() ([]domain.Event, error) {
+	if u.Status == StatusErased {
+		return nil, nil
+	}
+	u.Account.Noted = nil
+	return domain.Then(User.ReleaseHold, func(u User) ([]domain.Event, error) { return u.Delete(true) })(u)
+}

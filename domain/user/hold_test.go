@@ -46,3 +46,9 @@ func TestAHoldChangesNothingThatTheUserSees(t *testing.T) {
 	want.Held = true
 	given(t, ada, HoldPlaced{}).Is(want)
 }
+
+func TestNothingRefusesAnErasureThatIsRepeated(t *testing.T) {
+	given(t, ada, account.GrantNoted{}, HoldPlaced{}).When(User.EraseAgain).Then(HoldReleased{}, Deleted{}, Erased{})
+	given(t, ada, Deleted{}).When(User.EraseAgain).Then(Erased{})
+	given(t, ada, Deleted{}, Erased{}).When(User.EraseAgain).Then()
+}

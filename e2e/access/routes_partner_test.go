@@ -59,6 +59,7 @@ func init() {
 		"POST /admin/v1/clients/{clientId}/keys":           {admins, 201, `{"scope":"read"}`},
 		"DELETE /admin/v1/clients/{clientId}/keys/{keyId}": {admins, 204, ""},
 		"GET /admin/v1/mail":                               {admins, 200, ""},
+		"GET /admin/v1/erasures":                           {admins, 200, ""},
 		revokeSigningKeys:                                  {admins, 200, ""},
 		"POST /admin/v1/signing-keys/rotate":               {admins, 200, ""},
 	})

@@ -27,6 +27,7 @@ type API struct {
 	AccessTokens *accesstoken.Keys
 	Projections  Projections
 	Backups      Backups
+	Erasures     Erasures
 	Auth         *authn.Authenticator
 	PublicURL    url.URL
 }
@@ -151,6 +152,14 @@ func (a API) Routes() []rest.Route {
 			NoIdempotency: true,
 			NoPosition:    true,
 			NoBody:        true,
+		},
+		{
+			ID: "listErasures", Method: http.MethodGet, Path: Prefix + "erasures",
+			Summary:  "Download the list of erased users, organisations and clients, for rollbook restore",
+			Auth:     admin,
+			Handler:  rest.HandleRaw(a.listErasures),
+			Returns:  "A line that names the installation, and then a line for each erasure.",
+			Produces: "application/x-ndjson",
 		},
 		{
 			ID: "backUp", Method: http.MethodGet, Path: Prefix + "backup",

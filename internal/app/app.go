@@ -21,6 +21,7 @@ import (
 	"github.com/rollbook/rollbook/internal/store/appgrants"
 	"github.com/rollbook/rollbook/internal/store/consolesessions"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
+	"github.com/rollbook/rollbook/internal/store/erasurelist"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 	"github.com/rollbook/rollbook/internal/store/ratelimit"
@@ -54,6 +55,10 @@ type app struct {
 	commandsConfig commands.Config
 	demoApp        atomic.Pointer[webapp.App]
 
+	// erasures is nil until the installation is known, and erasuresRepeated is closed once the database has all of them.
+	erasures         atomic.Pointer[erasurelist.File]
+	erasuresRepeated chan struct{}
+
 	opened     atomic.Bool
 	cancel     context.CancelFunc
 	background sync.WaitGroup
@@ -79,7 +84,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	if err != nil {
 		return nil, err
 	}
-	a := &app{Installation: inst, logger: logger, projector: projector}
+	a := &app{Installation: inst, logger: logger, projector: projector, erasuresRepeated: make(chan struct{})}
 	a.adminKeys = adminkey.NewStore(inst.Writes, inst.Master)
 	a.accessLog = accesslog.New(o.accessBuffer, inst.Writes, inst.Keys, inst.Master)
 	a.queries = readapi.New(readapi.Config{
@@ -102,6 +107,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	a.handler = httpapi.New(httpapi.Config{
 		Commands: a.commands, Queries: a.queries, Post: a.post, AccessTokens: accessTokens,
 		Backups:     backup.Source{Installation: inst},
+		Erasures:    a,
 		Idempotency: idempotency.NewStore(inst.Writes, inst.Master), Limiter: ratelimit.New(inst.Reads),
 		AppGrants: appgrants.NewStore(inst.Writes, inst.Master),
 		AdminKeys: a.adminKeys, ConsoleSessions: consolesessions.NewStore(inst.Writes),
@@ -125,6 +131,10 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 		})
 	}
 	a.react("webhooks", func() error {
+		// A delivery that a backup held must not carry the data of a user who has been erased since.
+		if !a.awaitErasures(ctx) {
+			return nil
+		}
 		return webhooks.Run(ctx, webhooks.Config{
 			Log: inst.RecentLog, Keys: inst.Keys, Projections: projector, Queue: a.deliveries,
 			Endpoints: a.commands.Webhooks, History: a.queries.History, Courier: o.courier,
@@ -133,6 +143,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	})
 	a.background.Go(func() { reactions.FinishDepartures(ctx, a.queries, a.commands, logger) })
 	a.background.Go(func() { a.accessLog.Run(ctx, logger) })
+	a.background.Go(func() { a.keepErasureList(ctx) })
 	a.background.Go(func() { a.sweep(ctx, o.accessRetention) })
 	return a, nil
 }
@@ -152,6 +163,7 @@ func (a *app) observe(events []codec.Envelope) {
 			a.commands.Forget(e.Stream)
 		}
 	}
+	a.listErasures(events)
 	a.queries.Observe(events)
 }
 

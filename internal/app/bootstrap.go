@@ -49,6 +49,9 @@ func (b *bootstrap) open(ctx context.Context, a *app) error {
 	if err := a.deliveries.AddDisabledFilters(ctx); err != nil {
 		return err
 	}
+	if err := a.openErasureList(ctx); err != nil {
+		return err
+	}
 	if b.serveDemoApp {
 		if err := a.openDemoApp(ctx, b.publicURL); err != nil {
 			return err

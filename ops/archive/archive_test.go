@@ -54,7 +54,7 @@ func TestWhatIsWrittenIsRead(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if diff := cmp.Diff(sample, got) + cmp.Diff(Summary{manifest, 1, 2}, summary); diff != "" {
+	if diff := cmp.Diff(sample, got) + cmp.Diff(Summary{manifest, 1, 2, sample.Events[0].ID}, summary); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
 }

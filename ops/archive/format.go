@@ -39,6 +39,8 @@ type Row struct {
 type Summary struct {
 	Manifest
 	Rows, Events int64
+	// FirstEvent identifies the installation, as it is the same in every copy of the log.
+	FirstEvent uuid.UUID
 }
 
 // header is the first line.

@@ -101,7 +101,9 @@ func (r *reader) readBody(v Visitor) error {
 			if record, err = l.Event.record(); err != nil {
 				return ErrDamaged
 			}
-			r.Events++
+			if r.Events++; r.Events == 1 {
+				r.FirstEvent = record.ID
+			}
 			err = v.Event(record)
 		case l.SHA256 != hex.EncodeToString(r.sum.Sum(nil)), r.lines.Scan():
 			return ErrDamaged

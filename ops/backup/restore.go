@@ -19,6 +19,7 @@ import (
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
+	"github.com/rollbook/rollbook/internal/store/erasurelist"
 	"github.com/rollbook/rollbook/ops/archive"
 	"github.com/rollbook/rollbook/ops/logcopy"
 )
@@ -30,13 +31,21 @@ type RestoreOptions struct {
 	CheckOnly bool
 	// ResumeWebhooks leaves the deliveries that were waiting at the backup pending. Otherwise they are marked as failed.
 	ResumeWebhooks bool
+	// ErasureLists names further lists of erasures, beside the one in the data directory.
+	ErasureLists []string
 	// Progress receives the progress reports of a long copy to EventStoreDB.
 	Progress io.Writer
 }
 
+// Restored describes a restore.
+type Restored struct {
+	archive.Summary
+	Erasures Erasures
+}
+
 // Restore fills an empty installation from a file.
 // It reads the file twice, so that a bad one is refused before anything is created.
-func Restore(ctx context.Context, path string, o RestoreOptions) (summary archive.Summary, err error) {
+func Restore(ctx context.Context, path string, o RestoreOptions) (summary Restored, err error) {
 	master, source, err := o.Into.ExistingMasterKey()
 	if err != nil {
 		return summary, fmt.Errorf("a backup does not hold the master key, and cannot be restored without it: %w", err)
@@ -47,7 +56,7 @@ func Restore(ctx context.Context, path string, o RestoreOptions) (summary archiv
 	}
 	defer opened.Close()
 	file := archiveFile{opened}
-	summary, err = file.read(ctx, "Checking", archive.Check)
+	summary.Summary, err = file.read(ctx, "Checking", archive.Check)
 	switch {
 	case err != nil:
 		return summary, fmt.Errorf("nothing was restored: %w", orInterrupted(ctx, fmt.Errorf("%s %w", path, err)))
@@ -56,7 +65,11 @@ func Restore(ctx context.Context, path string, o RestoreOptions) (summary archiv
 			"nothing was restored: the master key %s is not that of the installation that was backed up; "+
 				"a backup from before a rotation needs the old key, which would be in master.key.old-%s",
 			source, masterkey.Fingerprint(summary.Fingerprint).ID())
-	case o.CheckOnly:
+	}
+	if summary.Erasures, err = readErasures(o, summary.FirstEvent); err != nil {
+		return summary, fmt.Errorf("nothing was restored: %w", err)
+	}
+	if o.CheckOnly {
 		return summary, nil
 	}
 
@@ -66,6 +79,7 @@ func Restore(ctx context.Context, path string, o RestoreOptions) (summary archiv
 	}
 	defer func() { err = errors.Join(err, inst.Close()) }()
 	r := restore{inst: inst, file: file, manifest: summary.Manifest, resumeWebhooks: o.ResumeWebhooks, out: o.Progress}
+	r.erasures = &summary.Erasures
 	if err := r.validate(ctx); err != nil {
 		return summary, fmt.Errorf("nothing was restored: %w", err)
 	}
@@ -82,6 +96,7 @@ type restore struct {
 	inst           *installation.Installation
 	file           archiveFile
 	manifest       archive.Manifest
+	erasures       *Erasures
 	resumeWebhooks bool
 	out            io.Writer
 }
@@ -132,6 +147,9 @@ func (r restore) run(ctx context.Context) error {
 		return err
 	}
 	r.inst.Master = master
+	if r.erasures.Scheduled, err = erasurelist.Schedule(ctx, r.inst.Writes, r.erasures.all.Erasures); err != nil {
+		return err
+	}
 	local := postgres.New(r.inst.Writes)
 	defer local.Close()
 	if err := r.catchUpWebhooks(ctx, local); err != nil {
@@ -163,7 +181,7 @@ func (r restore) begin(ctx context.Context) error {
 		filled := slices.DeleteFunc(slices.Clone(includedTables), func(table string) bool {
 			return r.manifest.Columns[table] == nil
 		})
-		tx.Queue(`TRUNCATE ` + strings.Join(append(filled, "events", "claims", "purpose_keys"), ", "))
+		tx.Queue(`TRUNCATE ` + strings.Join(append(filled, "events", "claims", "purpose_keys", "pending_erasures"), ", "))
 		return nil
 	})
 }

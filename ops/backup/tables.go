@@ -10,6 +10,7 @@ var includedTables = []string{
 	"purpose_keys",
 	"replaced_master_keys",
 	"data_keys",
+	"pending_erasures",
 	"files",
 	"signing_keys",
 	"app_signing_keys",

@@ -57,6 +57,9 @@ func (d Dir) Postgres() string { return filepath.Join(string(d), "postgres") }
 // CredentialsPath returns the file that holds the Credentials.
 func (d Dir) CredentialsPath() string { return filepath.Join(string(d), "credentials.json") }
 
+// ErasuresPath returns the file that lists what has been erased.
+func (d Dir) ErasuresPath() string { return filepath.Join(string(d), "erasures.jsonl") }
+
 // MasterKeyPath returns the file that holds the master key.
 func (d Dir) MasterKeyPath() string { return filepath.Join(string(d), "master.key") }
 

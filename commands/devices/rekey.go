@@ -7,18 +7,16 @@ import (
 	"github.com/rollbook/rollbook/commands/internal/aggregate"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/device"
-	"github.com/rollbook/rollbook/internal/crypto/devicecert"
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 // RekeyCA replaces a tenant's authority if it was sealed under an earlier master key.
 // It reports whether the tenant has one.
 func (s *Service) RekeyCA(ctx context.Context, tenantID string) (exists bool, _ error) {
-	made, err := devicecert.NewAuthority(tenantID, s.clock.Now())
+	next, err := s.newAuthority(tenantID)
 	if err != nil {
 		return false, err
 	}
-	next := device.AuthorityCreated{Certificate: made.Certificate, SealedKey: s.authorityKey.Seal(made.Key, []byte(tenantID))}
 	asSystem := command.Request{Caller: domain.System, Tenant: tenantID}
 	result, err := s.authorities.Execute(ctx, asSystem, aggregate.Command[device.Authority]{
 		Stream: streams.DeviceCA(tenantID),

@@ -100,6 +100,15 @@ func (u User) EndSessions() ([]domain.Event, error) {
 	return []domain.Event{SignInsVoided{Cause: CausePartner}}, nil
 }
 
+// RemovePassword takes away a password that has leaked, and signs the user out everywhere.
+func (u User) RemovePassword() ([]domain.Event, error) {
+	events, err := u.EndSessions()
+	if err != nil || u.PasswordHash == "" {
+		return events, err
+	}
+	return append([]domain.Event{PasswordChanged{}}, events...), nil
+}
+
 // Rehash replaces a hash by a better one of the same password, unless the password has changed meanwhile.
 func (u User) Rehash(checkedHash, betterHash string) ([]domain.Event, error) {
 	if !u.Exists() || u.PasswordHash != checkedHash {

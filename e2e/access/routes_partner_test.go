@@ -42,6 +42,7 @@ func init() {
 		"GET " + oneUser + "/hold":                  {auditors.refusing(403, staffToken, staffCookie), 200, ""},
 		"PUT " + oneUser + "/hold":                  {writers.refusing(403, staffToken, staffCookie), 200, ""},
 		"DELETE " + oneUser + "/hold":               {writers.refusing(403, staffToken, staffCookie), 200, ""},
+		"DELETE " + oneUser + "/password":           {writers, 200, ""},
 		"GET " + oneUser + "/sessions":              {auditors, 200, ""},
 		"DELETE " + oneUser + "/sessions":           {writers, 200, ""},
 		"PUT " + oneUser + "/attributes":            {writers, 200, `{"a":"{unique}"}`},

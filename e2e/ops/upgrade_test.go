@@ -12,7 +12,6 @@ import (
 	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/kit"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
-	"github.com/rollbook/rollbook/internal/testkit/esdbtest"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
@@ -56,11 +55,7 @@ func TestTheReleasesDatabaseOpensWhole(t *testing.T) {
 
 func TestTheReleasesBackupOpensWhole(t *testing.T) {
 	t.Parallel()
-	eventStoreURL := ""
-	if rig.StoreUnderTest() == rig.ESDB {
-		eventStoreURL = esdbtest.URL(t)
-	}
-	site := rig.NewEmpty(t, eventStoreURL, goldenMasterKey)
+	site := emptyOnThisStore(t, goldenMasterKey)
 	restore(t, site, release.path("rollbook.backup")).Output()
 
 	// A restore renumbers the log.
@@ -97,6 +92,8 @@ func (f releaseFixture) check(t *testing.T, site *rig.Installation, ignored ...s
 	created := tn.Get("/users/" + want.Ada + "?atVersion=1").Want(200).Text("user.updatedAt")
 	tn.Get("/users?email=ada@old.example.com&asOf="+created).Want(200).Has("user.uid", api.JSON(want.Ada))
 	kit.Same(t, "traces of the erased user", nil, kit.Traces(t, site, "erased@example.com"))
+
+	kit.Mentions(t, server.File(erasureList), want.Erased)
 
 	verify := func() {
 		t.Helper()

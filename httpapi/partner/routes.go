@@ -169,6 +169,15 @@ func (a API) userRoutes() []rest.Route {
 			NoBody:  true,
 		},
 		{
+			ID: "removeUserPassword", Method: http.MethodDelete, Path: oneUser + "/password",
+			Summary: "Remove a user's password, after a leak",
+			Auth:    write,
+			Handler: rest.Handle(a.removeUserPassword),
+			Returns: "Their sessions have ended too. A password reset gives them another.",
+			DataKey: userInPath,
+			NoBody:  true,
+		},
+		{
 			ID: "endUserSessions", Method: http.MethodDelete, Path: oneUser + "/sessions",
 			Summary: "Sign a user out everywhere",
 			Auth:    write,

@@ -40,3 +40,7 @@ func (a API) endUserSessions(r *rest.Request) (*rest.Response[rest.Success], err
 func (a API) resetUserFactors(r *rest.Request) (*rest.Response[rest.Success], error) {
 	return rest.Done(a.Commands.SignIn.ResetFactors(r.Context(), r.Command(), r.Var("userId")))
 }
+
+func (a API) removeUserPassword(r *rest.Request) (*rest.Response[rest.Success], error) {
+	return rest.Done(a.Commands.Users.RemovePassword(r.Context(), r.Command(), r.Var("userId")))
+}

@@ -108,6 +108,25 @@ func (r *Receiver) Await(count int) []WebhookRequest {
 	return r.Received()
 }
 
+// AwaitUnchecked waits for the nth request, counting from 1, whoever signed it.
+func (r *Receiver) AwaitUnchecked(n int) WebhookRequest {
+	r.t.Helper()
+	var posts []WebhookRequest
+	rig.Eventually(r.t, fmt.Sprint(n, " webhooks arrive"), func() bool {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		posts = slices.Clone(r.posts)
+		return len(posts) >= n
+	})
+	return posts[n-1]
+}
+
+// SignedBy reports whether an endpoint that knows only this secret accepts the request.
+func (p WebhookRequest) SignedBy(secret string) bool {
+	verifier, err := standardwebhooks.NewWebhook(secret)
+	return err == nil && verifier.Verify(p.Body, p.header) == nil
+}
+
 // HasGot waits for events of these types, in any order, and checks that there are no others.
 func (r *Receiver) HasGot(types ...string) {
 	r.t.Helper()

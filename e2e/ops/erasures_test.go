@@ -71,7 +71,7 @@ func TestARestoreBringsBackNoErasedUser(t *testing.T) {
 		tn.IsGone(owner.Path())
 		tn.Get(kept).Want(200)
 		tn.Get("/accounts/" + closed).Want(404)
-		tn.Get("/accounts/"+handedOver).Want(200).Has("status", `"blocked"`)
+		tn.Get("/accounts/"+handedOver).Want(200).Has("account.status", `"blocked"`)
 		kit.Same(t, "traces of the erased user", nil, kit.Traces(t, target, email))
 		tn.Create(email)
 		tn.Admin().Post("/import", kit.BatchOf(`{"uid":"later"}`)).Want(200).Has("rows.0.outcome", `"deleted"`)

@@ -169,21 +169,29 @@ func (l leak) operator() {
 	operators.NewBrowser().SignIn(operator.Email, kit.Password).At("/sign-in")
 }
 
-// newService registers an app, and returns a way to ask for its tokens.
-func (l leak) newService() (id string, askToken func() *api.Reply) {
-	app := l.Admin().Post("/apps", kit.Object("name", "Reports", "kind", "service")).Want(201)
-	form := url.Values{
-		"grant_type": {"client_credentials"}, "client_id": {app.Text("appId")}, "client_secret": {app.Text("appSecret")},
-	}
-	client := l.elsewhere().With("Content-Type", "application/x-www-form-urlencoded")
-	return app.Text("appId"), func() *api.Reply { return client.Post("/oidc/default/token", form.Encode()) }
+// service is an app that gets tokens for itself.
+type service struct {
+	client     api.Client
+	id, secret string
 }
 
+func (l leak) newService() service {
+	app := l.Admin().Post("/apps", kit.Object("name", "Reports", "kind", "service")).Want(201)
+	client := l.elsewhere().Under("/oidc/default").With("Content-Type", "application/x-www-form-urlencoded")
+	return service{client, app.Text("appId"), app.Text("appSecret")}
+}
+
+func (s service) post(path, name, value string) *api.Reply {
+	return s.client.Post(path, url.Values{name: {value}, "client_id": {s.id}, "client_secret": {s.secret}}.Encode())
+}
+
+func (s service) askToken() *api.Reply { return s.post("/token", "grant_type", "client_credentials") }
+
 func (l leak) appSecret() {
-	id, askToken := l.newService()
-	askToken().Want(200)
-	l.follow("APP_ID=" + id)
-	askToken().Want(401)
+	app := l.newService()
+	app.askToken().Want(200)
+	l.follow("APP_ID=" + app.id)
+	app.askToken().Want(401)
 }
 
 func (l leak) issuerSecret() {
@@ -194,7 +202,7 @@ func (l leak) issuerSecret() {
 	issuer.WillSignIn(oidctest.SignIn{Claims: oidctest.Claims{Subject: "lin", Email: "lin@example.com", EmailVerified: true}})
 	signIn := func() kit.HostedPage { return l.NewBrowser().Open("/sign-in").Follow("Continue with Corp") }
 	signIn()
-	l.Get(kit.Query("email", "lin@example.com")).Want(404)
+	l.Get(kit.Query("email", "lin@example.com")).Want(200).Has("user", "null")
 
 	l.write("secret.txt", oidctest.ClientSecret+"\n")
 	l.follow("ISSUER=" + issuer.URL())
@@ -206,13 +214,13 @@ func (l leak) issuerSecret() {
 func (l leak) signingKey() {
 	ada := l.ada()
 	phone, cookie := ada.Phone(), ada.Browser().On(l.Site.Instance(1))
-	_, askToken := l.newService()
+	app := l.newService()
 	keyIDs := func() []string {
 		return slices.Concat(l.elsewhere().Get("/.well-known/jwks.json").Column("keys", "kid"),
 			l.elsewhere().Get("/oidc/default/keys").Column("keys", "kid"))
 	}
-	ofApp := l.elsewhere().With("Authorization", "Bearer "+askToken().Want(200).Text("access_token"))
-	ofApp.Get("/oidc/default/userinfo").Want(403) // It is valid, but for no user.
+	ofApp := app.askToken().Want(200).Text("access_token")
+	app.post("/introspect", "token", ofApp).Has("active", "true")
 	ada.OnInstance(1).Get(kit.AuthAPI + "/me").Want(200)
 	before := keyIDs()
 
@@ -220,14 +228,14 @@ func (l leak) signingKey() {
 	for n := range 2 { // Both have the token in their cache.
 		ada.OnInstance(n).Get(kit.AuthAPI + "/me").Want(401)
 	}
-	ofApp.Get("/oidc/default/userinfo").Want(401)
+	app.post("/introspect", "token", ofApp).Has("active", "false")
 	after := keyIDs()
 	kit.Same(l.T, "the number of keys", 4, len(after))
 	kit.Same(l.T, "whether an old key is published", false,
 		slices.ContainsFunc(after, func(id string) bool { return slices.Contains(before, id) }))
 
 	cookie.Get("/api/profile").Want(200)
-	askToken().Want(200)
+	app.post("/introspect", "token", app.askToken().Want(200).Text("access_token")).Has("active", "true")
 	renewed := l.elsewhere().Post(kit.MobileAPI+"/user/"+ada.ID+"/authorise", kit.Object("session_token", phone.SessionToken)).Want(200)
 	l.Bearer(renewed.Text("authorization.jwt")).Get(kit.AuthAPI + "/me").Want(200)
 }
@@ -304,7 +312,7 @@ func (l leak) deviceCA() {
 func (l leak) accountKey() {
 	ada, program := l.ada(), l.elsewhere().With("X-Api-Key", l.release.AccountKey)
 	program.Get("/account").Want(200)
-	l.follow("JWT="+ada.Token, "ACCOUNT_ID="+ada.ID, "KEY_ID="+ada.Get("/account/keys").Want(200).Text("keys.0.id"))
+	l.follow("JWT="+ada.Token, "ACCOUNT_ID="+ada.ID, "KEY_ID="+ada.Get("/account/keys").Want(200).Text("0.id"))
 	program.Get("/account").Want(401)
 }
 
@@ -321,7 +329,7 @@ func (l leak) password() {
 }
 
 func (l leak) clientSecret() {
-	leaked := l.Admin().Get("/keys").Want(200).Text("keys.0.id")
+	leaked := l.Admin().Get("/keys").Want(200).Text("keys.0.keyId")
 	l.OnInstance(1).Get("/users").Want(200)
 	l.follow("KEY_ID=" + leaked)
 	time.Sleep(kit.SettingsDelay)

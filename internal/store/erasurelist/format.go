@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/streams"
@@ -33,11 +34,12 @@ type Erasure struct {
 
 // isListed reports whether a stream is that of a user, an organisation or a tenant.
 func isListed(s streams.Name) bool {
+	validTenant := tenant.ValidID(s.Tenant) || s.Tenant == domain.OperatorsTenant
 	switch s.Kind {
 	case streams.KindUser, streams.KindAccount:
-		return tenant.ValidID(s.Tenant) && user.ValidID(s.ID)
+		return validTenant && user.ValidID(s.ID)
 	case streams.KindTenant:
-		return tenant.ValidID(s.Tenant) && s.ID == ""
+		return validTenant && s.ID == ""
 	default:
 		return false
 	}

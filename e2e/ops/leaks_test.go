@@ -70,8 +70,7 @@ func TestAnInstallationOfTheReleaseRecoversFromEveryLeak(t *testing.T) {
 	for _, runbook := range runbooks {
 		tested = append(tested, runbook.title)
 		t.Run(runbook.title, func(t *testing.T) {
-			tn := kit.Refreshed(kit.Tenant{T: t, Site: site, ID: "default", Secret: site.Credentials.ClientSecret})
-			runbook.test(leak{tn, issued, scripts[""] + scripts[runbook.title], t.TempDir()})
+			runbook.test(leak{defaultTenant(t, site), issued, scripts[""] + scripts[runbook.title], t.TempDir()})
 		})
 	}
 	kit.Same(t, "the runbooks", slices.Sorted(slices.Values(tested)), slices.Sorted(maps.Keys(scripts)))

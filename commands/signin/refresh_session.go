@@ -35,15 +35,25 @@ func (s *Service) RefreshSession(
 	if err != nil {
 		return AccessToken{}, err
 	}
-	if at, lifetime := s.clock.Now(), settings.Lifetimes.Session(); current.NeedsExtension(at, lifetime) {
-		result, err := s.sessions.Execute(ctx, req, sessionCommand(req.Tenant, req.Caller.ID, req.Caller.Session,
-			func(stored session.Session) ([]domain.Event, error) { return stored.Extend(at, lifetime) }))
-		if err != nil {
-			return AccessToken{}, err
-		}
-		current = result.State
+	expires, err := s.ExtendSession(ctx, req, current, settings)
+	if err != nil {
+		return AccessToken{}, err
 	}
-	return s.accessToken(ctx, req.Tenant, settings, me, admission, current.ExpiresAt)
+	return s.accessToken(ctx, req.Tenant, settings, me, admission, expires)
+}
+
+// ExtendSession keeps the caller's session, which is in use, from expiring, and returns when it now does.
+// current is its state at authentication.
+func (s *Service) ExtendSession(
+	ctx context.Context, req command.Request, current session.Session, settings tenant.Settings,
+) (time.Time, error) {
+	at, lifetime := s.clock.Now(), settings.Lifetimes.Session()
+	if !current.NeedsExtension(at, lifetime) {
+		return current.ExpiresAt, nil
+	}
+	result, err := s.sessions.Execute(ctx, req, sessionCommand(req.Tenant, req.Caller.ID, req.Caller.Session,
+		func(stored session.Session) ([]domain.Event, error) { return stored.Extend(at, lifetime) }))
+	return result.State.ExpiresAt, err
 }
 
 func (s *Service) accessToken(

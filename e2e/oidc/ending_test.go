@@ -1,11 +1,13 @@
 package oidc
 
 import (
+	"encoding/json"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/rollbook/rollbook/e2e/internal/kit"
+	"github.com/rollbook/rollbook/internal/testkit/expect"
 )
 
 func TestWhatEndsTokensDoesSoAtOnceOnEveryInstance(t *testing.T) {
@@ -125,4 +127,37 @@ func TestTheAccountPageNamesASessionsAppsAndEndsTheirTokens(t *testing.T) {
 	p.wantLive(tokens)
 	overview.Submit("Sign out everywhere else").At("/account")
 	p.wantEnded(tokens)
+}
+
+func TestAnAppThatRefreshesOutlastsTheBrowsersCookie(t *testing.T) {
+	tn := sharedTenant(t)
+	web := register(tn, "web")
+	b := signedInAgent(web)
+	expiryOf := func(token string) time.Duration {
+		seconds, err := web.introspect(token).At("exp").(json.Number).Int64()
+		expect.NoError(t, err)
+		return time.Until(time.Unix(seconds, 0)).Round(24 * time.Hour)
+	}
+	web.redeem(b.code(web, "scope", "openid")).Want(200)
+	kit.Same(t, "whether the session is as long as before, without offline_access", []string{"true"}, tn.Site.Database(t).Column(
+		`SELECT (expires_at = first_expiry)::text FROM rollbook_sessions.sessions WHERE tenant = $1 AND kind = 'cookie'`, tn.ID))
+	tokens := web.tokens(b)
+	kit.Same(t, "how long the refresh token lasts", 30*24*time.Hour, expiryOf(tokens.refresh))
+
+	tn.Site.Database(t).Exec(`
+		UPDATE rollbook_sessions.sessions
+		SET expires_at = expires_at - interval '6 days', first_expiry = first_expiry - interval '6 days'
+		WHERE tenant = $1`, tn.ID)
+	kit.Same(t, "the browser", "login_required", b.refusal(web, "prompt", "none"))
+	tn.Visitor().With("Cookie", "session="+b.cookies["rollbook_sign_in"]).Get("/api/profile").Want(401)
+	tokens = tokensIn(web.on(1).refresh(tokens.refresh))
+	web.wantLive(tokens)
+
+	tn.Configure(`{"sessionLifetimeSeconds":8640000}`)
+	tokens = tokensIn(web.refresh(tokens.refresh))
+	kit.Same(t, "how long it lasts after a refresh in the second half", 100*24*time.Hour, expiryOf(tokens.refresh))
+	kit.Same(t, "the browser", "login_required", b.refusal(web, "prompt", "none"))
+
+	tn.NewBrowser().SignIn(b.Email, kit.Password).Shows(200, "Wiki").Submit("Sign out everywhere else")
+	web.on(1).wantEnded(tokens)
 }

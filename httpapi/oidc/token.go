@@ -11,6 +11,7 @@ import (
 	"github.com/zitadel/oidc/v3/pkg/oidc"
 	"github.com/zitadel/oidc/v3/pkg/op"
 
+	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/store/appgrants"
 	"github.com/rollbook/rollbook/readapi/sessions"
@@ -44,7 +45,7 @@ func (s server) ClientCredentialsExchange(
 
 func asInvalidGrant(what string, err error) error {
 	switch {
-	case errors.Is(err, appgrants.ErrNotFound):
+	case errors.Is(err, appgrants.ErrNotFound), errors.Is(err, session.ErrOver):
 		return oidc.ErrInvalidGrant().WithDescription("the %s is unknown, expired or revoked, or its sign-in has ended", what)
 	case errors.Is(err, appgrants.ErrReused):
 		return oidc.ErrInvalidGrant().WithDescription("the %s was already used, so the tokens that it gave are revoked", what)
@@ -119,6 +120,14 @@ func (a API) userTokens(
 			return nil, err
 		}
 	}
+	offline := slices.Contains(grant.Scopes, oidc.ScopeOfflineAccess)
+	if offline && used == grant.Generation {
+		req := r.Command().Step()
+		req.Caller = me.Caller()
+		if me.Session.ExpiresAt, err = a.Commands.SignIn.ExtendSession(ctx, req, me.Session, settings); err != nil {
+			return nil, err
+		}
+	}
 	lifetime := min(settings.Lifetimes.AccessToken(), time.Until(me.Session.ExpiresAt))
 	claims := a.newAccessClaims(grant, me.ID, lifetime)
 	claims.Scopes, claims.SessionID = granted, me.SessionID
@@ -130,7 +139,7 @@ func (a API) userTokens(
 	if err != nil {
 		return nil, err
 	}
-	offline, expires := slices.Contains(grant.Scopes, oidc.ScopeOfflineAccess), claims.GetExpiration()
+	expires := claims.GetExpiration()
 	if offline {
 		expires = me.Session.ExpiresAt
 	}

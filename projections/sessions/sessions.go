@@ -17,7 +17,7 @@ import (
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:     "sessions",
-	Version:  3,
+	Version:  4,
 	Tables:   sessionmodel.Tables,
 	Personal: true,
 	Handles: []domain.Event{
@@ -116,9 +116,9 @@ func (r *sessionRows) flush(tx model.Tx) {
 	tx.Queue(`
 		WITH added AS (
 			INSERT INTO model.sessions (tenant, id, user_id, user_revision, kind, auth_type,
-			                            device, secret_hash, started_at, expires_at, over_at, amr, proven_at, app)
+			                            device, secret_hash, started_at, expires_at, first_expiry, over_at, amr, proven_at, app)
 			SELECT tenant, id, user_id, user_revision, kind, auth_type, device::json, nullif(secret_hash, ''),
-			       started_at, expires_at, CASE WHEN kind <> $12 THEN expires_at END, amr, proven_at, app
+			       started_at, expires_at, expires_at, CASE WHEN kind <> $12 THEN expires_at END, amr, proven_at, app
 			FROM unnest($1::text[], $2::text[], $3::text[], $4::bigint[], $5::text[], $6::text[], $7::text[], $8::text[],
 			            $9::timestamptz[], $10::timestamptz[], $11::text[], $13::text[], $14::timestamptz[], $15::text[])
 			     AS s (tenant, id, user_id, user_revision, kind, auth_type,

@@ -45,8 +45,9 @@ func (s SignIn) Caller() domain.Caller {
 	return caller
 }
 
-const selectSignIn = `
-	SELECT s.tenant, s.id, s.user_id, s.user_revision, s.kind, s.auth_type, s.started_at, s.expires_at, s.ended_at IS NOT NULL,
+// afterExpiry is a sign-in's query from its second column on. The first is when it expires.
+const afterExpiry = `
+	       s.tenant, s.id, s.user_id, s.user_revision, s.kind, s.auth_type, s.started_at, s.ended_at IS NOT NULL,
 	       s.amr, s.proven_at, s.app,
 	       ` + sessionmodel.LastLoginSQL + `, coalesce(a.type, ''), coalesce(a.status, ''),
 	       u.document, u.private, coalesce(u.revision, 0)
@@ -57,12 +58,15 @@ const selectSignIn = `
 
 // SignInByID returns a session, whether or not it is over, or session.ErrNotFound.
 func (s *Service) SignInByID(ctx context.Context, tenantID, sessionID string) (SignIn, error) {
-	return s.signIn(ctx, selectSignIn+` WHERE s.tenant = $1 AND s.id = $2`, tenantID, sessionID)
+	return s.signIn(ctx, `SELECT s.expires_at,`+afterExpiry+` WHERE s.tenant = $1 AND s.id = $2`, tenantID, sessionID)
 }
 
 // SignInBySecret is SignInByID for a session of a kind that is held by a secret.
+// Apps that extend a browser's session do not extend its cookie, so that gets the expiry that it started with.
 func (s *Service) SignInBySecret(ctx context.Context, kind session.Kind, secret string) (SignIn, error) {
-	return s.signIn(ctx, selectSignIn+` WHERE s.secret_hash = $1 AND s.kind = $2`, domain.HashSecret(secret), string(kind))
+	const query = `SELECT CASE s.kind WHEN 'cookie' THEN s.first_expiry ELSE s.expires_at END,` + afterExpiry + `
+		WHERE s.secret_hash = $1 AND s.kind = $2`
+	return s.signIn(ctx, query, domain.HashSecret(secret), string(kind))
 }
 
 func (s *Service) signIn(ctx context.Context, sql string, first, second string) (SignIn, error) {
@@ -74,8 +78,9 @@ func (s *Service) signIn(ctx context.Context, sql string, first, second string) 
 	}
 	found, err := pg.LookupByText(ctx, s.lookups, sql, []string{first, second}, func(from pgx.CollectableRow) (r row, err error) {
 		se := &r.Session
-		err = from.Scan(&r.Tenant, &r.SessionID, &se.UserID, &se.UserRevision, (*string)(&se.Kind), (*string)(&se.AuthType),
-			&se.StartedAt, &se.ExpiresAt, &se.Ended, &r.amr, &se.Proof.At, &se.App,
+		err = from.Scan(&se.ExpiresAt,
+			&r.Tenant, &r.SessionID, &se.UserID, &se.UserRevision, (*string)(&se.Kind), (*string)(&se.AuthType),
+			&se.StartedAt, &se.Ended, &r.amr, &se.Proof.At, &se.App,
 			&r.LastLogin, (*string)(&r.standing.Type), (*string)(&r.standing.Status),
 			&r.stored.Document, &r.stored.Private, &r.stored.Revision)
 		return r, err

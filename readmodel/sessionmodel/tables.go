@@ -16,6 +16,8 @@ const Tables = `
 		secret_hash   text COLLATE "C",
 		started_at    timestamptz NOT NULL,
 		expires_at    timestamptz NOT NULL,
+		-- first_expiry is expires_at before any extension.
+		first_expiry  timestamptz NOT NULL,
 		ended_at      timestamptz,
 		-- over_at is when the session ends or expires. It is null for one that outlasts its expiry until it is ended:
 		-- an ID token can resume it, or it has a device.

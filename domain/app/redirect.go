@@ -31,6 +31,13 @@ func (a App) AllowsPostLogoutRedirect(uri string) bool {
 	return a.matches(a.PostLogoutRedirectURIs, uri)
 }
 
+// CanBeImpersonated reports whether another program on the user's device could pose as the app, and take a code at one
+// of its addresses. Only a secret or an https address shows who gets the code (RFC 8252, 8.6).
+func (a App) CanBeImpersonated(uri string) bool {
+	u, err := url.Parse(uri)
+	return !a.Kind.Confidential() && (err != nil || u.Scheme != "https")
+}
+
 // matches compares addresses as plain strings (RFC 9700, 4.1.3). The one exception is the port of a native app
 // on loopback, which the operating system picks at each sign-in (RFC 8252, 7.3).
 func (a App) matches(registered []string, uri string) bool {

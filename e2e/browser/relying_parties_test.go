@@ -97,19 +97,22 @@ func TestOpenIDClient(t *testing.T) {
 	b.isAskedForPassword()
 }
 
-// The two share one demo, as filling it takes seconds.
+// They share one demo, as filling it takes seconds.
 func TestSigningInToTheDemo(t *testing.T) {
 	if chromium == "" {
 		t.Skip(noBrowser)
 	}
-	demo := demoServer{Instance: rig.New(t, 1, "--demo").Instance(0)}
+	site := rig.New(t, 1, "--demo")
+	demo := demoServer{Instance: site.Instance(0), site: site}
 	expect.NoError(t, json.Unmarshal([]byte(demo.File("demo.json")), &demo.user))
 	t.Run("oauth2-proxy, by the README's commands", demo.testOAuth2Proxy)
+	t.Run("every way in leads back to its app", demo.testWaysIn)
 	t.Run("its own app", demo.testApp)
 }
 
 type demoServer struct {
 	*rig.Instance
+	site *rig.Installation
 	user struct{ Email, Password string }
 }
 
@@ -189,6 +192,8 @@ func (demo demoServer) testApp(t *testing.T) {
 		b.visit(demo.URL() + "/demo")
 		b.follow("#sign-in")
 		b.givePassword(demo.user.Email, demo.user.Password)
+		b.shows("h1", "Continue to Demo app?")
+		b.follow("form button")
 		b.shows("main", "You are signed in as "+demo.user.Email)
 	}
 	signOut := func() {

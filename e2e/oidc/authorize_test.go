@@ -53,8 +53,31 @@ func TestANativeAppMayPickItsLoopbackPort(t *testing.T) {
 	b, native := signedInAgent(register(tn, "web")), register(tn, "native")
 	tn.Admin().Patch("/apps/"+native.id, `{"redirectUris":["http://127.0.0.1/cb"]}`).Want(200)
 	at := b.open(native.authorization("redirect_uri", "http://127.0.0.1:49152/cb", "response_mode", "fragment"))
-	kit.Mentions(t, at.Header.Get("Location"), "http://127.0.0.1:49152/cb#code=")
+	kit.Mentions(t, b.submit(at).Header.Get("Location"), "http://127.0.0.1:49152/cb#code=")
 	b.open(native.authorization("redirect_uri", "http://127.0.0.1:49152/other")).Want(400)
+}
+
+func TestAnAppThatCanBeImpersonatedGetsNoCodeUnasked(t *testing.T) {
+	tn := sharedTenant(t)
+	b := signedInAgent(register(tn, "web"))
+	const loopback, scheme = "http://localhost:3000/cb", "com.example.app:/cb"
+	for _, c := range []struct {
+		kind, uri string
+		asks      bool
+	}{
+		{"native", loopback, true}, {"native", scheme, true}, {"spa", loopback, true},
+		{"native", appCallback, false}, {"spa", appCallback, false}, {"web", loopback, false},
+	} {
+		p := register(tn, c.kind)
+		tn.Admin().Patch("/apps/"+p.id, api.JSON(map[string]any{"redirectUris": []string{c.uri}})).Want(200)
+		at, silently := b.open(p.authorization("redirect_uri", c.uri)), "?code="
+		if c.asks {
+			kit.Mentions(t, string(at.Want(200).Body), "Continue to Wiki?")
+			at, silently = b.submit(at), "?error=interaction_required"
+		}
+		kit.Mentions(t, at.Header.Get("Location"), c.uri+"?code=")
+		kit.Mentions(t, b.open(p.authorization("redirect_uri", c.uri, "prompt", "none")).Header.Get("Location"), c.uri+silently)
+	}
 }
 
 func TestAFreshProofCanBeAskedFor(t *testing.T) {

@@ -71,6 +71,8 @@ func (a API) proceed(v *hosted.Visit, q authRequest, asker app.App) (rest.Reply,
 		return a.refuse(v, q, oidc.ErrLoginRequired())
 	case !signedIn || otherUser:
 		return toSignIn(v, q, asker), nil
+	case q.prompts(oidc.PromptConsent) && q.prompts(oidc.PromptNone):
+		return a.refuse(v, q, oidc.ErrInteractionRequired().WithDescription("with no secret and no https, the user must confirm"))
 	case q.prompts(oidc.PromptConsent) || q.prompts(oidc.PromptSelectAccount):
 		return showPrompt(v, q, asker)
 	}

@@ -14,7 +14,8 @@ import (
 	"github.com/rollbook/rollbook/readapi/sessions"
 )
 
-// showPrompt serves prompt=consent and prompt=select_account. A tenant's apps are its own, so no other request asks.
+// showPrompt serves prompt=consent, prompt=select_account, and an app that can be impersonated.
+// A tenant's apps are its own, so no other request asks.
 func showPrompt(v *hosted.Visit, q authRequest, asker app.App) (rest.Reply, error) {
 	q.Shown = v.Me.SessionID
 	return v.Show(promptPage(asker.Name, nameOf(v.Me), q.Scopes, v.Path(q.continueAt(v))))

@@ -142,6 +142,9 @@ func (a API) check(v *hosted.Visit, q *authRequest, asker app.App, form url.Valu
 	if err != nil {
 		return err
 	}
+	if asker.CanBeImpersonated(q.RedirectURI) {
+		q.Prompts = append(q.Prompts, oidc.PromptConsent)
+	}
 	if q.Prompts = slices.Compact(slices.Sorted(slices.Values(q.Prompts))); maxAge != nil {
 		q.After = time.Now().Add(-time.Duration(min(*maxAge, maxMaxAge)) * time.Second)
 		q.Again = *maxAge == 0

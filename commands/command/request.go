@@ -19,6 +19,8 @@ type Request struct {
 	// Address and UserAgent say where the request came from, for rate limits and sessions.
 	Address   netip.Addr
 	UserAgent string
+	// Languages are those that an app asked for, unchecked.
+	Languages []string
 	// AcceptLanguage is the header of that name, unchecked.
 	AcceptLanguage string
 	// DeviceToken is what an earlier login gave the device, unchecked.

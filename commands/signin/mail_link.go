@@ -2,6 +2,7 @@ package signin
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/rollbook/rollbook/commands/command"
@@ -81,7 +82,7 @@ func newLetter(req command.Request, settings tenant.Settings, kind mail.Kind, to
 	}
 	// The browser of an admin, an operator or a partner says nothing about the recipient.
 	if actor := req.Caller.Kind; actor != domain.ActorAdmin && actor != domain.ActorOperator && actor != domain.ActorClient {
-		letter.Languages = append(letter.Languages, req.AcceptLanguage)
+		letter.Languages = slices.Concat(letter.Languages, req.Languages, []string{req.AcceptLanguage})
 	}
 	if to.Exists() {
 		letter.Owner = streams.User(req.Tenant, to.ID).String()

@@ -63,7 +63,11 @@ func (v *Visit) readFlow() error {
 }
 
 // Command returns what goes with a command of the signed-in user.
-func (v *Visit) Command() command.Request { return authn.PasswordCommand(v.Request) }
+func (v *Visit) Command() command.Request {
+	req := authn.PasswordCommand(v.Request)
+	req.Languages = v.Flow.Languages
+	return req
+}
 
 // SignInCommand returns what goes with a command that signs someone in or up, who need not be the present user.
 func (v *Visit) SignInCommand() command.Request {

@@ -254,6 +254,8 @@ func TestARequiredIssuerIsTheOnlyWayIn(t *testing.T) {
 
 	issuer.WillSignIn(verified(ada.Email))
 	b.SignIn(ada.Email, kit.Password).At("/account")
+	overview := b.Open("/account/password").At("/account")
+	kit.Same(t, "whether a password is offered", false, strings.Contains(overview.HTML, "/account/password"))
 	tn.NewBrowser().Open("/reset").Submit("Send me a reset link", "email", ada.Email).At("/account")
 	tn.NewBrowser().Open("/sign-up").Submit("Continue", "email", ada.Email).At("/account")
 	requests, _ := issuer.Requests()

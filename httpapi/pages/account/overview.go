@@ -56,14 +56,15 @@ func (a API) showOverview(v visit) (_ rest.Reply, err error) {
 }
 
 func (p pages) overviewPage(o overview) page.Page {
-	shown := page.Page{Title: "account.title", Wide: true, Sections: []page.Section{
-		p.profileSection(o.access),
-		p.passwordSection(o.access),
+	shown := page.Page{Title: "account.title", Wide: true, Sections: []page.Section{p.profileSection(o.access)}}
+	if !p.needsIssuer() {
+		shown.Sections = append(shown.Sections, p.passwordSection(o.access))
+	}
+	shown.Sections = append(shown.Sections,
 		p.factorsSection(o.offersPasskeys),
 		p.organisationsSection(o.organisations),
 		p.sessionsSection(o.sessions),
-		p.dataSection(o.access),
-	}}
+		p.dataSection(o.access))
 	switch {
 	case slices.Contains(notices, o.notice):
 		shown.Notice = o.notice

@@ -9,6 +9,11 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
 
+// needsIssuer says that the user signs in only at the issuer of their domain, so a password is of no use to them.
+func (p pages) needsIssuer() bool {
+	return p.settings.Trust.CheckLocalSignIn(string(p.me.Email)) != nil
+}
+
 func (p pages) passwordSection(access signin.OwnAccess) page.Section {
 	s := page.Section{ID: "password", Title: "field.password"}
 	if access.HasPassword {
@@ -47,6 +52,8 @@ func (a API) showPassword(v visit) (rest.Reply, error) {
 	switch {
 	case err != nil:
 		return rest.Reply{}, err
+	case v.needsIssuer():
+		return v.redirect(overviewPath)
 	case access.HasPassword:
 		return v.Show(v.passwordForm())
 	}

@@ -1,7 +1,6 @@
 package signin
 
 import (
-	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -154,12 +153,30 @@ func TestAMailedLinkContinuesInTheBrowserThatAsked(t *testing.T) {
 	isSignedIn(b, email)
 }
 
+func TestAMailedLinkEndsTheSessionOfTheBrowsersEarlierUser(t *testing.T) {
+	tn := kit.NewTenant(t, rig.Shared(t)).AllowSignUp()
+	ada, email := tn.NewPerson(), kit.NewEmail()
+	for _, way := range []struct{ path, ask, finish string }{
+		{"/sign-up", "Continue", "Create my account"}, {"/reset", "Send me a reset link", "Set my password"},
+	} {
+		b, copied := tn.NewBrowser(), tn.NewBrowser()
+		account := b.SignIn(ada.Email, kit.Password).At("/account").URL
+		copied.Jar.SetCookies(account, b.Jar.Cookies(account))
+		b.Open(way.path).Submit(way.ask, "email", email)
+		link, _ := kit.LinkIn(tn.LastMail(email))
+		isSignedIn(copied, ada.Email)
+		b.Open(link).Submit(way.finish, "password", kit.Password).At("/account")
+		isSignedIn(b, email)
+		isSignedOut(copied)
+	}
+}
+
 func TestHostedSignInByMailedCode(t *testing.T) {
 	tn := kit.NewTenant(t, rig.Shared(t)).Configure(`{"codeSignIn":true}`)
 	ada, b := tn.NewPerson(), tn.NewBrowser()
 	page := b.Open("/sign-in").Follow("Sign in with a code by email")
 	page = doubleTap(tn, b, page.Form("Send me a code", "email", ada.Email)).At("/sign-in/code/enter")
-	code := regexp.MustCompile(`\b\d{6}\b`).FindString(tn.LastMail(ada.Email))
+	code := sixDigits.FindString(tn.LastMail(ada.Email))
 	page.Submit("Continue", "code", "1").Shows(400, "The code is wrong")
 	doubleTap(tn, b, page.Form("Continue", "code", code)).At("/account")
 	isSignedIn(b, ada.Email)

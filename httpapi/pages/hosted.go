@@ -15,6 +15,7 @@ import (
 // Paths under a tenant's issuer.
 const (
 	passkeyPath       = hosted.SignInPath + "/passkey"
+	afterLinkPath     = hosted.SignInPath + "/link"
 	codePath          = hosted.SignInPath + "/code"
 	enterCodePath     = codePath + "/enter"
 	factorPasskeyPath = hosted.FactorPath + "/passkey"
@@ -33,6 +34,7 @@ func (a API) HostedRoutes() []rest.Route {
 	return []rest.Route{
 		s.Get(hosted.SignInPath, showSignIn),
 		s.Post(hosted.SignInPath, unlessIssuerRequired("login", a.signIn)),
+		s.Post(afterLinkPath, a.signInAfterLink),
 		s.Fetch(passkeyPath+optionsSuffix, a.passkeyOptions),
 		s.Post(passkeyPath, a.signInWithPasskey),
 		s.Get(codePath, showing(screen.askForCode)),

@@ -2,10 +2,10 @@ package pages
 
 import (
 	"errors"
+	"net/http"
 
 	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain/locale"
-	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
@@ -36,22 +36,20 @@ func (a API) mailResetLink(v *hosted.Visit) (rest.Reply, error) {
 	return v.AwaitLink(hosted.Redirect(v.Href(resetPath+sentSuffix)), email), err
 }
 
-// resume signs in the browser that asked for a link, with the password that the link has just set.
+// resume has the browser that asked for a link send its form again, to sign in with the password that it has just set.
+// Only the issuer's path gets the session that the browser may have, which must then end.
 // It returns false where there is no flow to go on with.
-func (a API) resume(r *rest.Request, to signin.Recipient) (_ rest.Reply, resumed bool, _ error) {
-	flow, lapsed := a.Site.OpenFlow(to.Tenant, to.Continue)
-	if lapsed != nil || !a.Site.AwaitsLink(r.Request, to.Tenant, to.Email) {
-		return rest.Reply{}, false, nil //nolint:nilerr // The link has done its own work.
+func (a API) resume(r *rest.Request, to signin.Recipient) (_ rest.Reply, resumed bool) {
+	flow, err := a.Site.OpenFlow(to.Tenant, to.Continue)
+	if err != nil || !a.Site.AwaitsLink(r.Request, to.Tenant, to.Email) {
+		return rest.Reply{}, false
 	}
-	v, err := a.Site.Visit(r, to.Tenant)
-	if err != nil {
-		return rest.Reply{}, false, err
-	}
-	v.Flow = flow
-	password := user.Password(v.Sent.Get("password"))
-	reply, err := v.Finish(a.Commands.SignIn.WithPassword(
-		v.Context(), v.SignInCommand().Step(), user.Login(to.Email), password, session.KindCookie))
-	return reply, true, err
+	flow.LoginHint = string(to.Email)
+	return rest.Reply{Status: http.StatusTemporaryRedirect}.With("Location", a.Site.URL(afterLinkPath, flow)), true
+}
+
+func (a API) signInAfterLink(v *hosted.Visit) (rest.Reply, error) {
+	return a.signInAs(v, v.Flow.LoginHint)
 }
 
 func (s screen) signUp() page.Page {

@@ -31,8 +31,8 @@ func (a API) rendering(purpose onetime.Purpose, serve pageFunc) rest.Handler {
 		}
 		// A link with a flow sets a password, and its last page is the one without a form.
 		if to.Continue != "" && p.Form == nil {
-			if reply, resumed, err := a.resume(r, to); resumed || err != nil {
-				return reply, err
+			if reply, resumed := a.resume(r, to); resumed {
+				return reply, nil
 			}
 		}
 		if to.Tenant == domain.OperatorsTenant && purpose == onetime.ResetPassword && p.Form == nil {

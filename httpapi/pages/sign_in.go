@@ -38,8 +38,9 @@ func loginOf(u user.User) string {
 	return cmp.Or(string(u.Email), string(u.Username), u.Profile.DisplayName)
 }
 
-func (a API) signIn(v *hosted.Visit) (rest.Reply, error) {
-	login := readLogin(v, "login")
+func (a API) signIn(v *hosted.Visit) (rest.Reply, error) { return a.signInAs(v, readLogin(v, "login")) }
+
+func (a API) signInAs(v *hosted.Visit, login string) (rest.Reply, error) {
 	typed, err := user.ParsePassword(v.Sent.Get("password"), 1)
 	if err != nil || login == "" || domain.CheckText(login) != nil {
 		return refusePassword(v)

@@ -33,6 +33,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/web"
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 	"github.com/rollbook/rollbook/internal/mail"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/internal/store/adminkey"
 	"github.com/rollbook/rollbook/internal/store/appgrants"
 	"github.com/rollbook/rollbook/internal/store/consolesessions"
@@ -52,6 +53,7 @@ type Config struct {
 	Erasures        admin.Erasures
 	Post            *mail.Mailer
 	AccessTokens    *accesstoken.Keys
+	AccessLog       *accesslog.Log
 	AppGrants       *appgrants.Store
 	Projections     admin.Projections
 	Idempotency     *idempotency.Store
@@ -161,7 +163,7 @@ func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 	router := mux.NewRouter().SkipClean(true)
 	server := rest.NewServer(rest.Config{
 		Idempotency: c.Idempotency, Serving: c.Health.Serving, Stopping: c.Stopping, Proxies: c.Proxies,
-		BasePath: c.PublicURL.EscapedPath(), Limits: limits.New(c.QueryConnections),
+		BasePath: c.PublicURL.EscapedPath(), Limits: limits.New(c.QueryConnections), AccessLog: c.AccessLog,
 	})
 	site := hosted.New(hosted.Config{
 		Commands: c.Commands, Queries: c.Queries, Auth: authenticator, Idempotency: c.Idempotency,
@@ -169,7 +171,7 @@ func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 	})
 	all := append(apiSurfaces(c, authenticator, site), hostedSurface(c, authenticator, site), consoleSurface(c, authenticator))
 	for _, s := range all {
-		server.Mount(router, s.envelope, s.routes)
+		server.Mount(router, s.envelope, withRecordings(s.routes))
 	}
 	mountDirect(router, serviceRoutes(c))
 	mountMetrics(router, c.Metrics, authenticator)

@@ -11,8 +11,10 @@ import (
 	"github.com/rollbook/rollbook/internal/crypto/masterkey"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/invitations"
+	"github.com/rollbook/rollbook/readapi/access"
 	"github.com/rollbook/rollbook/readapi/accounts"
 	"github.com/rollbook/rollbook/readapi/apps"
 	"github.com/rollbook/rollbook/readapi/export"
@@ -32,11 +34,12 @@ import (
 // Config is what the queries read from.
 type Config struct {
 	// Pool is a database whose read models are set up.
-	Pool   *pgxpool.Pool
-	Files  *files.Store
-	Log    eventstore.Store
-	Keys   keyring.Uncached
-	Master masterkey.Key
+	Pool      *pgxpool.Pool
+	Files     *files.Store
+	Log       eventstore.Store
+	Keys      keyring.Uncached
+	Master    masterkey.Key
+	AccessLog *accesslog.Log
 	// AwaitModel waits until a trailing read model shows every acknowledged write.
 	AwaitModel func(ctx context.Context, name string) error
 }
@@ -47,6 +50,7 @@ func (c Config) await(name string) func(context.Context) error {
 
 // Queries holds every query, by subject.
 type Queries struct {
+	Access    *access.Service
 	Accounts  *accounts.Service
 	Apps      *apps.Service
 	Export    *export.Service
@@ -81,6 +85,7 @@ func New(c Config) *Queries {
 	q.Export = export.New(c.Pool, q.Tenants, q.Records)
 	q.Watch = watch.New()
 	q.History = history.New(c.Pool, c.Log, c.Keys, c.Master, c.await("feed"))
+	q.Access = access.New(c.AccessLog, q.History)
 	q.Takeout = takeout.New(takeout.Sources{
 		Users: q.Users, Accounts: q.Accounts, Sessions: q.Sessions, Groups: q.Groups, History: q.History,
 	})

@@ -22,6 +22,7 @@ type commandLine struct {
 	Operators   operatorsCommand   `cmd:"" help:"Manage the people who sign in to the console by name."`
 	Users       usersCommand       `cmd:"" help:"List and count a client's users, now or in the past."`
 	Projections projectionsCommand `cmd:"" help:"Watch, rebuild and check the read models of a running server."`
+	AccessLog   accessLogCommand   `cmd:"" help:"Show who read or changed users, and who failed to sign in."`
 	Audit       auditCommand       `cmd:"" help:"Read a client's history, export its log, and check that nobody has changed it."`
 	Import      importCommand      `cmd:"" help:"Bring users from a file into a client of a running server."`
 	Export      exportCommand      `cmd:"" help:"Write a client's users to standard output."`

@@ -84,7 +84,8 @@ func (s *Service) WithMailedCode(
 // checkSignInCode counts a wrong code as a failed sign-in, and does the same for a user who does not exist.
 func (s *Service) checkSignInCode(
 	ctx context.Context, req command.Request, email user.Email, code string, p userstream.Person,
-) (revision int64, _ error) {
+) (revision int64, err error) {
+	defer func() { s.recordFailure(ctx, req, p, session.MethodEmail, err) }()
 	limits, err := s.failureLimits(ctx, req, user.Login(email), p)
 	if err != nil {
 		return 0, err

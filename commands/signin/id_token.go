@@ -87,6 +87,7 @@ func (a idTokenSignIn) finish(ctx context.Context, kind session.Kind, stored ses
 		p, isNew, err = a.findUser(ctx)
 	}
 	if err != nil {
+		a.recordFailure(ctx, a.req, p, session.MethodFederated, err)
 		return SignedIn{}, err
 	}
 	return a.signIn(ctx, a.req, p, a.attempt(p, kind, stored, isNew))

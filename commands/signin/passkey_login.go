@@ -47,7 +47,9 @@ func (s *Service) WithPasskey(
 	}
 	id, err := s.passkeys.Owner(ctx, req.Tenant, assertion.CredentialID())
 	if err != nil || id == "" {
-		return SignedIn{}, cmp.Or(err, user.ErrUnknownPasskey)
+		err = cmp.Or(err, user.ErrUnknownPasskey)
+		s.recordFailure(ctx, req, userstream.Person{}, session.MethodPasskey, err)
+		return SignedIn{}, err
 	}
 	p, err := s.users.Get(ctx, req.Tenant, id)
 	if err != nil {
@@ -58,6 +60,7 @@ func (s *Service) WithPasskey(
 		return SignedIn{}, err
 	}
 	if err := key.CheckWorksAlone(); err != nil {
+		s.recordFailure(ctx, req, p, session.MethodPasskey, err)
 		return SignedIn{}, err
 	}
 	proof := session.Proof{}.WithFactor(session.MethodPasskey, s.clock.Now())
@@ -112,7 +115,8 @@ func (s *Service) PassPasskeyFactor(
 // checkAssertion uses up a challenge, and returns the user's passkey that answered it.
 func (s *Service) checkAssertion(
 	ctx context.Context, req command.Request, p userstream.Person, scope passkeys.Scope, assertion passkey.Assertion,
-) (user.Passkey, error) {
+) (_ user.Passkey, err error) {
+	defer func() { s.recordFailure(ctx, req, p, session.MethodPasskey, err) }()
 	factor, err := p.PasskeyFactor(assertion.CredentialID())
 	if err != nil {
 		return user.Passkey{}, err

@@ -17,11 +17,12 @@ import (
 func (s *Service) WithPassword(
 	ctx context.Context, req command.Request, login user.Login, typed user.Password, kind session.Kind,
 ) (SignedIn, error) {
-	if err := s.checkLocalSignIn(ctx, req.Tenant, user.Email(login)); err != nil {
-		return SignedIn{}, err
-	}
 	p, err := s.userByLogin(ctx, req.Tenant, login)
 	if err != nil {
+		return SignedIn{}, err
+	}
+	if err := s.checkLocalSignIn(ctx, req.Tenant, user.Email(login)); err != nil {
+		s.recordFailure(ctx, req, p, session.MethodPassword, err)
 		return SignedIn{}, err
 	}
 	if err := s.checkPassword(ctx, req, login, typed, p); err != nil {
@@ -39,7 +40,8 @@ func (s *Service) WithPassword(
 // checkPassword does the same work, and gives the same refusal, when there is no hash to check against.
 func (s *Service) checkPassword(
 	ctx context.Context, req command.Request, login user.Login, typed user.Password, p userstream.Person,
-) error {
+) (err error) {
+	defer func() { s.recordFailure(ctx, req, p, session.MethodPassword, err) }()
 	limits, err := s.failureLimits(ctx, req, login, p)
 	if err != nil {
 		return err

@@ -73,7 +73,10 @@ func stepUp(req command.Request, current session.Session) attempt {
 }
 
 // signIn takes an attempt through the rest of the pipeline.
-func (s *Service) signIn(ctx context.Context, req command.Request, p userstream.Person, a attempt) (SignedIn, error) {
+func (s *Service) signIn(
+	ctx context.Context, req command.Request, p userstream.Person, a attempt,
+) (_ SignedIn, err error) {
+	defer func() { s.recordFailure(ctx, req, p, "", err) }()
 	settings, err := s.directory.Settings(ctx, req.Tenant)
 	if err != nil {
 		return SignedIn{}, err

@@ -29,6 +29,7 @@ func (s *Service) WithSecondFactor(ctx context.Context, req command.Request, mfa
 		err = s.checkTOTP(ctx, p, p.user.Factors.OfKind(user.FactorTOTP), code)
 	}
 	if err != nil {
+		s.recordFailure(ctx, p.req, p.user, method, err)
 		return SignedIn{}, err
 	}
 	return s.passFactor(ctx, p, method)

@@ -21,7 +21,7 @@ var consoleScopes = map[string][]string{
 	},
 	"audit write": {
 		"/users/{userId}/timeline", "/users/{userId}/sessions", "/accounts/{accountId}/timeline",
-		"/deleted-users", "/events", "/audit", "/audit/checkpoint",
+		"/deleted-users", "/events", "/access-log", "/audit", "/audit/checkpoint",
 	},
 	"write": {
 		"/new-user", "/users/{userId}/edit", "/users/{userId}/attributes", "/users/{userId}/block", "/users/{userId}/unblock",

@@ -12,6 +12,8 @@ var auditors = writers.and(audits)
 func init() {
 	const client = "GET /api/client/{clientId}"
 	maps.Copy(access, rows{
+		client + "/access-log":                   {auditors, 200, "limit=2"},
+		"GET /admin/v1/access-log":               {admins, 200, "limit=2"},
 		client + "/events":                       {auditors, 200, "limit=2"},
 		client + "/users/{userId}/history":       {auditors, 200, ""},
 		client + "/accounts/{accountId}/history": {auditors, 200, ""},

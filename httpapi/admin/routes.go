@@ -162,6 +162,13 @@ func (a API) Routes() []rest.Route {
 			Produces: "application/x-ndjson",
 		},
 		{
+			ID: "listInstallationAccessLog", Method: http.MethodGet, Path: Prefix + "access-log",
+			Summary: "List the access log's entries that belong to no client",
+			Auth:    admin,
+			Handler: rest.HandleWith(rest.Query(input.AccessQuery), a.listAccessLog),
+			Returns: "A page, newest first.",
+		},
+		{
 			ID: "backUp", Method: http.MethodGet, Path: Prefix + "backup",
 			Summary:     "Download a consistent copy of the installation, for rollbook restore",
 			Description: "The master key is not in it. Answers even while the read models are being rebuilt.",

@@ -115,6 +115,7 @@ func (a API) Routes() []rest.Route {
 		slowQuery(get(one+"/timeline", audit, a.accountTimeline)),
 
 		slowQuery(get(client+"/events", audit, a.listEvents)),
+		slowQuery(get(client+"/access-log", audit, a.showAccessLog)),
 		get(client+"/audit", audit, a.showAudit),
 		post(client+"/audit", audit, a.verifyLog),
 		get(client+"/audit/checkpoint", audit, a.saveCheckpoint),

@@ -102,6 +102,7 @@ func newFrame(r *rest.Request, h head) frame {
 		{"", "Explore", f.Base + "/explore", "search", f.Can.Read},
 		{"", "Organisations", f.Base + "/accounts", "building", f.Can.Read},
 		{"History", "Events", f.Base + "/events", "pulse", f.Can.Audit},
+		{"History", "Access log", f.Base + "/access-log", "clock", f.Can.Audit},
 		{"History", "Audit", f.Base + "/audit", "shield", f.Can.Audit},
 		{"Configure", "Apps", f.Base + "/apps", "window", f.Can.Admin},
 		{"Configure", "Webhooks", f.Base + "/webhooks", "send", can(domain.ManageWebhooks)},

@@ -32,6 +32,7 @@ type timelinePage struct {
 type entryRow struct {
 	views.Event
 	Title   string
+	Address string
 	By      party
 	Changes []changeRow
 	// Href picks the state after the event.
@@ -59,11 +60,11 @@ type (
 )
 
 func (a API) userTimeline(r *rest.Request) (rest.Reply, error) {
-	return a.timeline(r, "users", r.Var("userId"), a.Queries.History.UserHistory, a.Queries.History.UserValuesAt)
+	return a.timeline(r, "users", r.Var("userId"), a.Queries.Access.UserHistory, a.Queries.History.UserValuesAt)
 }
 
 func (a API) accountTimeline(r *rest.Request) (rest.Reply, error) {
-	return a.timeline(r, "accounts", r.Var("accountId"), a.Queries.History.AccountHistory,
+	return a.timeline(r, "accounts", r.Var("accountId"), a.Queries.Access.AccountHistory,
 		a.Queries.History.AccountValuesAt)
 }
 
@@ -114,7 +115,8 @@ func (v *timelinePage) fill(d directory, entries []history.Entry, values []histo
 	for _, e := range entries {
 		version := strconv.FormatInt(e.Version, 10)
 		row := entryRow{
-			Event: e.Event, Title: titleOf(e.Type), By: d.actor(e.Actor), Changes: views.Each(e.Changes, d.change),
+			Address: e.Address,
+			Event:   e.Event, Title: titleOf(e.Type), By: d.actor(e.Actor), Changes: views.Each(e.Changes, d.change),
 			Href: amended(d.r, "atVersion", version, "asOf", "") + "#v" + version, Picked: e.Version == at.Version,
 		}
 		if v.Entries = append(v.Entries, row); !row.Picked || e.Version == 1 {

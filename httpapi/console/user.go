@@ -20,6 +20,7 @@ type userPage struct {
 	Memberships []membershipRow
 	Groups      []groups.Group
 	Held        bool
+	Access      []accessRow
 }
 
 type membershipRow struct {
@@ -43,6 +44,9 @@ func (a API) showUser(r *rest.Request) (rest.Reply, error) {
 		return rest.Reply{}, err
 	}
 	v.Held = kept.Held
+	if v.Access, err = a.recentAccess(r, p.ID); err != nil {
+		return rest.Reply{}, err
+	}
 	v.Memberships, err = a.memberships(r, p.ID)
 	return render(r, "user", h, v), err
 }

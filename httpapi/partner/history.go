@@ -78,13 +78,13 @@ type historyPage = history.Page[history.Entry]
 
 func (a API) userHistory(r *rest.Request, query history.TimelineQuery) (*rest.Response[historyPage], error) {
 	query.Tenant, query.ID = r.Tenant, r.Var("userId")
-	page, err := a.Queries.History.UserHistory(r.Context(), r.Caller, query)
+	page, err := a.Queries.Access.UserHistory(r.Context(), r.Caller, query)
 	return rest.Respond(page), err
 }
 
 func (a API) accountHistory(r *rest.Request, query history.TimelineQuery) (*rest.Response[historyPage], error) {
 	query.Tenant, query.ID = r.Tenant, r.Var("accountId")
-	page, err := a.Queries.History.AccountHistory(r.Context(), r.Caller, query)
+	page, err := a.Queries.Access.AccountHistory(r.Context(), r.Caller, query)
 	return rest.Respond(page), err
 }
 

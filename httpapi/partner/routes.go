@@ -34,7 +34,7 @@ func (a API) Routes() []rest.Route {
 		rest.WithTag("partner", slices.Concat(
 			a.userRoutes(), a.holdRoutes(), a.statsRoutes(), a.accountRoutes(), a.certificateRoutes())),
 		rest.WithTag("teams", slices.Concat(a.athleteRoutes(), a.teamRoutes(), a.trainingGroupRoutes())),
-		rest.WithTag("history", a.historyRoutes()),
+		rest.WithTag("history", slices.Concat(a.historyRoutes(), a.accessLogRoutes())),
 		rest.WithTag("webhooks", slices.Concat(a.webhookRoutes(), a.webhookSecretRoutes())),
 	)
 }

@@ -90,6 +90,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	a.queries = readapi.New(readapi.Config{
 		Pool: inst.Reads, Files: files.NewStore(inst.Reads, inst.Keys),
 		Log: inst.Log, Keys: inst.Keys.Uncached(), Master: inst.Master, AwaitModel: projector.AwaitModel,
+		AccessLog: a.accessLog,
 	})
 	box := a.openPost(o.relay)
 	a.deliveries = deliveries.New(inst.Writes)
@@ -109,6 +110,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 		Backups:     backup.Source{Installation: inst},
 		Erasures:    a,
 		Idempotency: idempotency.NewStore(inst.Writes, inst.Master), Limiter: ratelimit.New(inst.Reads),
+		AccessLog: a.accessLog,
 		AppGrants: appgrants.NewStore(inst.Writes, inst.Master),
 		AdminKeys: a.adminKeys, ConsoleSessions: consolesessions.NewStore(inst.Writes),
 		Master: inst.Master, PublicURL: o.publicURL, Proxies: o.proxies,

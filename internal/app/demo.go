@@ -28,7 +28,7 @@ func (c Config) needsDemo(ctx context.Context, inst *installation.Installation) 
 func (a *app) fillDemo(ctx context.Context, clientSecret string) error {
 	a.logger.Info("filling the demo, which takes a few seconds")
 	// A signal waits for the end, as half a demo cannot be finished later.
-	secrets, err := demo.Fill(context.WithoutCancel(ctx), a.commandsConfig, clientSecret)
+	secrets, err := demo.Fill(context.WithoutCancel(ctx), a.commandsConfig, a.accessLog, clientSecret)
 	if err != nil {
 		return err
 	}

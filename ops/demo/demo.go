@@ -15,6 +15,7 @@ import (
 	"github.com/rollbook/rollbook/internal/app/datadir"
 	"github.com/rollbook/rollbook/internal/crypto/password"
 	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 )
 
 // secondTenant is created before anything else. Every other log begins with the default tenant, so a log's
@@ -38,10 +39,10 @@ func Needed(ctx context.Context, log eventstore.Store) (bool, error) {
 }
 
 // Fill writes the demo to an empty log. clientSecret becomes the default tenant's first key.
-func Fill(ctx context.Context, c commands.Config, clientSecret string) (datadir.Demo, error) {
+func Fill(ctx context.Context, c commands.Config, access *accesslog.Log, clientSecret string) (datadir.Demo, error) {
 	s := newScenario(time.Now())
 	c.Clock = func() time.Time { return s.now }
-	s.commands = commands.New(c)
+	s.commands, s.accessLog = commands.New(c), access
 	s.secrets.Password = rand.Text()
 
 	_, err := s.commands.Tenants.Create(ctx, asAdmin(secondTenant))
@@ -65,5 +66,5 @@ func Fill(ctx context.Context, c commands.Config, clientSecret string) (datadir.
 	if err := s.play(ctx); err != nil {
 		return datadir.Demo{}, fmt.Errorf("cannot fill the demo: %w", err)
 	}
-	return s.secrets, nil
+	return s.secrets, access.Flush(ctx)
 }

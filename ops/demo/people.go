@@ -15,6 +15,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 )
 
 // A name is one of each, so that nobody takes it for a real person's.
@@ -133,6 +134,7 @@ func (s *scenario) changePlan(p *person) action {
 func (s *scenario) changeEmail(p *person) action {
 	return func(ctx context.Context) error {
 		p.email = user.Email(p.handle() + "@" + pick(s, "home", "work") + ".example.com")
+		ctx = accesslog.WithRequest(ctx, s.requestFrom(backendAddress))
 		return errorOf(s.commands.Users.Patch(ctx, s.asPartner(p.tenant), p.ref(), user.Patch{Email: domain.Set(p.email)}))
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/app/datadir"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 )
 
@@ -21,7 +22,8 @@ const (
 
 // scenario is planned as steps at made-up times, and then played in the order of those times.
 type scenario struct {
-	commands *commands.Services
+	commands  *commands.Services
+	accessLog *accesslog.Log
 	// now is what the commands' clock shows.
 	now, start, end time.Time
 	// random has a fixed seed, so that every demo has the same people. It draws no secret.
@@ -57,6 +59,7 @@ func (s *scenario) plan() {
 
 	people := s.planPeople(tenant.DefaultID, 250)
 	s.planLongHistory(people[0])
+	s.planAccess(people[0])
 	// The last three are to leave or be blocked, so they get no part in anything that lasts.
 	s.shuffle(people[1:])
 	staying, leaving := people[:len(people)-3], people[len(people)-3:]

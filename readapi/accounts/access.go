@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 )
 
 var errNoAccess = domain.Errorf(domain.CodeForbidden, "No access entry found for the given X-Account-Id.")
@@ -100,6 +101,9 @@ func (s *Service) ListAccess(ctx context.Context, caller domain.Caller, tenantID
 		WHERE tenant = $1 AND account = $2 AND `+inForce+` ORDER BY grantee`,
 		[]any{tenantID, id}, func(row pgx.CollectableRow) (g account.Grant, err error) {
 			err = row.Scan(&g.Grantee.ID, &g.Grantee.Shared, &g.Role, &g.GrantedAt)
+			if !g.Grantee.Shared {
+				accesslog.Show(ctx, g.Grantee.ID)
+			}
 			return g, err
 		})
 	if err != nil {

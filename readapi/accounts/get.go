@@ -15,6 +15,7 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readmodel/sessionmodel"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 	"github.com/rollbook/rollbook/readmodel/views"
@@ -35,6 +36,13 @@ func (a Account) Document() views.Account {
 	return views.NewAccount(a.ID, a.Account, a.Email, a.LastLogin)
 }
 
+// show tells the access log of a person's account.
+func (a Account) show(ctx context.Context) {
+	if !a.Opened {
+		accesslog.Show(ctx, a.ID)
+	}
+}
+
 // Get returns an account to a partner, or to a caller who acts for it in at least a role.
 func (s *Service) Get(
 	ctx context.Context, caller domain.Caller, tenantID, id string, minRole domain.Role,
@@ -50,6 +58,7 @@ func (s *Service) Get(
 		return Account{}, cmp.Or(err, account.ErrNotFound)
 	}
 	a := found[0]
+	a.show(ctx)
 	if role := caller.Acting.Role; caller.Acting.Account == id && role != domain.RoleOwner {
 		a.Account, a.Email = a.VisibleTo(role), ""
 	}
@@ -72,6 +81,7 @@ func (s *Service) ByID(
 		}
 		for _, a := range found {
 			byID[a.ID] = a
+			a.show(ctx)
 		}
 	}
 	return byID, nil

@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/paging"
 	"github.com/rollbook/rollbook/readmodel/accountmodel"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
@@ -67,6 +68,7 @@ func (s *Service) List(
 	}
 	slices.Sort(ids)
 	ids = ids[:min(len(ids), q.Limit+1)]
+	accesslog.Show(ctx, ids[:min(len(ids), q.Limit)]...)
 	return paging.New(ids, q.Limit, func(id string) string { return id }, s.accountDocuments(ctx, q.Tenant, ids, show))
 }
 

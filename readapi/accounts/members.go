@@ -12,6 +12,7 @@ import (
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/compactjson"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/paging"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
@@ -55,6 +56,7 @@ func (s *Service) ListMembers(ctx context.Context, caller domain.Caller, q Membe
 	show := func(grantee Account) (json.RawMessage, error) {
 		return compactjson.Marshal(newMember(grantee, roles[grantee.ID], withEmails))
 	}
+	accesslog.Show(ctx, ids[:min(len(ids), q.Limit)]...)
 	return paging.New(ids, q.Limit, func(id string) string { return id }, s.accountDocuments(ctx, q.Tenant, ids, show))
 }
 

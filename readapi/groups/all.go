@@ -9,6 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 )
 
 // All returns every group of a kind, oldest first.
@@ -30,6 +31,7 @@ func (s *Service) MemberIDs(ctx context.Context, caller domain.Caller, tenantID,
 	if err != nil {
 		return nil, fmt.Errorf("list members: %w", err)
 	}
+	accesslog.Show(ctx, ids...)
 	return ids, nil
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/paging"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
@@ -51,6 +52,7 @@ func (s *Service) ListMembers(ctx context.Context, caller domain.Caller, q Membe
 	if err != nil {
 		return paging.Page{}, fmt.Errorf("list members: %w", err)
 	}
+	accesslog.ShowEach(ctx, rows, q.Limit, func(r memberRow) string { return r.ID })
 	return paging.New(rows, q.Limit, func(r memberRow) string { return r.ID }, func(r memberRow) (json.RawMessage, error) {
 		if r.Document != nil {
 			return usermodel.WithLastSignIn(r.Document, r.LastSignIn), nil

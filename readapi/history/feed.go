@@ -11,6 +11,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -58,6 +59,9 @@ func (s *Service) Feed(ctx context.Context, caller domain.Caller, q FeedQuery) (
 			return page, err
 		}
 		page.Events = append(page.Events, shown)
+		if id := e.UserID(); id != "" {
+			accesslog.Show(ctx, id)
+		}
 	}
 	if len(entries) > len(records) {
 		page.Next = new(entries[len(records)-1].position().String())

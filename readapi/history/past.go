@@ -9,6 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 )
 
 // Moment is a point in one stream's past: after its events up to a time, or up to a version.
@@ -39,7 +40,9 @@ func (s *Service) AccessAt(
 	ctx context.Context, caller domain.Caller, tenant, id string, at Moment,
 ) ([]account.Grant, error) {
 	then, err := s.accountAt(ctx, caller, tenant, id, at)
-	return then.account(id).Access(), err
+	grants := then.account(id).Access()
+	accesslog.ShowEach(ctx, grants, len(grants), func(g account.Grant) string { return g.Grantee.ID })
+	return grants, err
 }
 
 // UserValuesAt returns all that a user held at a moment, as changes from nothing, under the paths of their history.

@@ -9,12 +9,15 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/streams"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // Entry is an event of one user or account, with what it changed.
 type Entry struct {
 	views.Event
+	// Address is where the change came from. Only the access log knows it.
+	Address string   `json:"address,omitzero"`
 	Changes []Change `json:"changes"`
 }
 
@@ -70,6 +73,9 @@ func (s *Service) timeline(
 	w, err := read(ctx, q, stream)
 	if err != nil {
 		return page, false, err
+	}
+	if w.streamExists {
+		accesslog.Show(ctx, q.ID)
 	}
 	page.Events = make([]Entry, len(w.steps))
 	for i, step := range w.steps {

@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/paging"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
@@ -58,6 +59,7 @@ func (s *Service) deletedUsers(ctx context.Context, tenantID string, ids []strin
 	if err != nil {
 		return nil, fmt.Errorf("name deleted users: %w", err)
 	}
+	accesslog.ShowEach(ctx, found, len(found), func(p Party) string { return p.ID })
 	return found, nil
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/paging"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 	"github.com/rollbook/rollbook/readmodel/views"
@@ -71,6 +72,7 @@ func (s *Service) ListDeleted(ctx context.Context, caller domain.Caller, q Delet
 	if err != nil {
 		return paging.Page{}, fmt.Errorf("list deleted users: %w", err)
 	}
+	accesslog.ShowEach(ctx, rows, q.Limit, func(row deletedRow) string { return row.ID })
 	return paging.New(rows, q.Limit,
 		func(row deletedRow) deletedCursor { return row.deletedCursor },
 		func(row deletedRow) (json.RawMessage, error) { return s.deletedDocument(ctx, q.Tenant, row) })

@@ -14,6 +14,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
@@ -60,11 +61,26 @@ func (s *Service) FindByEmail(ctx context.Context, caller domain.Caller, f Filte
 				continue
 			}
 		}
-		if u, err := s.userIn(ctx, selected.from, f.Tenant, withEmail, key); !errors.Is(err, user.ErrNotFound) {
+		switch u, err := s.userIn(ctx, selected.from, f.Tenant, withEmail, key); {
+		case err == nil:
+			return u, show(ctx, u)
+		case !errors.Is(err, user.ErrNotFound):
 			return u, err
 		}
 	}
 	return User{}, user.ErrNotFound
+}
+
+// show tells the access log of a user who was found by something other than their id.
+func show(ctx context.Context, u User) error {
+	var document struct {
+		ID string `json:"uid"`
+	}
+	if err := json.Unmarshal(u.Document, &document); err != nil {
+		return fmt.Errorf("read a user's id: %w", err)
+	}
+	accesslog.Show(ctx, document.ID)
+	return nil
 }
 
 // userKey is the condition that finds a user by a tenant, $1, and a key, $2.

@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/paging"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
@@ -73,6 +74,7 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (pagi
 }
 
 func (s *Service) pageOf(ctx context.Context, selected selection, q Query, rows []userRow) (paging.Page, error) {
+	accesslog.ShowEach(ctx, rows, q.Limit, func(r userRow) string { return r.at.ID })
 	return paging.New(rows, q.Limit,
 		func(r userRow) userCursor {
 			r.at.Sort, r.at.Descending, r.at.Collated = q.Sort, q.Descending, q.Sort == ByDisplayName

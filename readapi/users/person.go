@@ -9,6 +9,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
@@ -44,6 +45,7 @@ func (s *Service) person(ctx context.Context, sql, tenantID, key string) (Person
 	case len(found) == 0:
 		return Person{}, user.ErrNotFound
 	}
+	accesslog.Show(ctx, found[0].id)
 	u, err := found[0].State()
 	return Person{ID: found[0].id, User: u}, err
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/faultpoint"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 )
 
 // resendDelays are the waits before an append whose outcome is unknown is sent again.
@@ -55,6 +56,7 @@ func (r *Repository[S]) append(
 
 // Draft is an append that is ready to be sent, and where it would leave its stream.
 type Draft[S any] struct {
+	stream  streams.Name
 	request eventstore.Append
 	key     seal.Key
 	// keyCommitted says that this is the stream's first append, and that its key was committed beforehand.
@@ -84,6 +86,7 @@ func (r *Repository[S]) draft(
 	ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], events []domain.Event, carryKey bool,
 ) (_ *Draft[S], err error) {
 	d := &Draft[S]{
+		stream:  c.Stream,
 		request: eventstore.Append{Stream: c.Stream.String(), Expected: s.tip.Version},
 		origin:  origin(req, r.Clock.Now(), s.time),
 		next:    s.State,
@@ -131,6 +134,11 @@ func (r *Repository[S]) Send(ctx context.Context, d *Draft[S]) (eventstore.Posit
 
 // send repeats the very same append, with the same key, while its outcome is unknown.
 func (r *Repository[S]) send(ctx context.Context, d *Draft[S]) (position eventstore.Position, resent bool, err error) {
+	defer func() {
+		if kind := d.stream.Kind; err == nil && (kind == streams.KindUser || kind == streams.KindAccount) {
+			accesslog.RecordChange(ctx, d.stream.Tenant, d.origin.Actor, d.stream.ID, d.origin.Time)
+		}
+	}()
 	position, err = r.Log.Append(ctx, d.request)
 	if err == nil && d.request.DataKey != nil {
 		// After a resend the key is not cached: its owner may have been erased in the meantime.

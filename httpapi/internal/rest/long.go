@@ -12,6 +12,7 @@ import (
 
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
 	"github.com/rollbook/rollbook/internal/admission"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 )
 
 const (
@@ -30,6 +31,8 @@ type longReply struct {
 	// fileName, if set, has a browser save the body.
 	fileName string
 	run      func(context.Context, *longWriter) error
+	// request is set by the Server.
+	request *Request
 }
 
 // Download returns a long reply that is cut off, and so never taken for whole, if write fails halfway.
@@ -118,9 +121,14 @@ type longWriter struct {
 	contentType string
 	fileName    string
 	opened      bool
+	// record runs before each write, and can refuse it.
+	record func() error
 }
 
 func (l *longWriter) Write(p []byte) (int, error) {
+	if err := l.record(); err != nil {
+		return 0, err
+	}
 	if !l.opened {
 		l.opened, l.w.StreamBegan = true, time.Now()
 		l.w.Header().Set("Content-Type", l.contentType)
@@ -150,11 +158,15 @@ func AdmitSlowQuery(ctx context.Context) (release func(), _ error) {
 func (s *Server) serveLong(route Route, w *Trace, r *http.Request, reply *longReply) {
 	ctx, cancel := context.WithCancel(admission.WithCaller(r.Context(), w.caller))
 	defer cancel()
+	ctx = accesslog.WithRequest(ctx, reply.request.access)
 	defer context.AfterFunc(s.Stopping, cancel)()
 	stream, err := s.Limits.Streams.TryAcquire(w.caller, 1)
 	defer stream.Release()
 	if err == nil && reply.memory > 0 {
 		err = w.transfer.Reserve(ctx, reply.memory)
+	}
+	if err == nil {
+		err = s.recordStart(ctx, &route, reply.request, reply)
 	}
 	if err != nil {
 		s.refuse(route, w, r, err)
@@ -168,6 +180,7 @@ func (s *Server) serveLong(route Route, w *Trace, r *http.Request, reply *longRe
 		return permit.Release, err
 	}
 	to := &longWriter{w: w, contentType: reply.contentType, fileName: reply.fileName}
+	to.record = func() error { return s.recordPart(ctx, &route, reply.request, reply) }
 	switch err := reply.run(context.WithValue(ctx, slowQueriesKey{}, admit), to); {
 	case err != nil && !to.opened:
 		s.refuse(route, w, r, err)

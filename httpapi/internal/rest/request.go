@@ -12,6 +12,7 @@ import (
 
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 	"github.com/rollbook/rollbook/internal/token/oidc"
@@ -51,6 +52,8 @@ type Request struct {
 	// Content is the body of a write.
 	Content   []byte
 	Operation idempotency.Operation
+
+	access *accesslog.Request
 }
 
 // Var returns a variable of the route's path.

@@ -70,7 +70,11 @@ type Route struct {
 	// Addressee, unless nil, gives another person's email that a request holds. Their erasure clears the reply too.
 	Addressee func(*Request) user.Email
 
-	// queryNames is set when the route is mounted.
+	// Records is what the route leaves in the access log.
+	Records Recording
+
+	// name and queryNames are set when the route is mounted.
+	name       string
 	queryNames []string
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/limits"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 )
 
@@ -27,6 +28,7 @@ const (
 // Config holds what a Server depends on.
 type Config struct {
 	Idempotency *idempotency.Store
+	AccessLog   *accesslog.Log
 	Limits      *limits.Set
 	// Serving has every route refused while it fails.
 	Serving func() error
@@ -51,7 +53,7 @@ func (s *Server) Mount(router *mux.Router, surface Envelope, routes []Route) {
 		if route.Envelope == nil {
 			route.Envelope = surface
 		}
-		route.queryNames = route.Handler.queryNames()
+		route.name, route.queryNames = route.Method+" "+route.Path, route.Handler.queryNames()
 		// The method is matched first, as that is cheaper than the path.
 		router.Methods(route.Method).Path(route.Path).HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if conn := limits.ConnOf(r.Context()); conn != nil {
@@ -82,13 +84,15 @@ func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 	w.Route = route.Path
 	ctx, cancel := context.WithTimeout(raw.Context(), requestLimit)
 	defer cancel()
-	r := &Request{Request: raw.WithContext(ctx), ID: w.RequestID, Address: s.Proxies.client(raw), BasePath: s.BasePath}
+	r := &Request{ID: w.RequestID, Address: s.Proxies.client(raw), BasePath: s.BasePath}
+	r.access = &accesslog.Request{Log: s.AccessLog, ID: r.ID, Route: route.name, Address: r.Address}
+	r.Request = raw.WithContext(accesslog.WithRequest(ctx, r.access))
 	reply, err := s.work(&route, w, r)
 	r.Content = nil
 	if err == nil {
 		err = holdReply(w, r, reply)
 	}
-	if err != nil {
+	if err = s.record(&route, w, r, reply, err); err != nil {
 		if route.EnvelopeFor != nil {
 			route.Envelope = route.EnvelopeFor(r)
 		}
@@ -99,13 +103,18 @@ func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 		if reply.Send(w); w.transfer.Cancelled() {
 			panic(http.ErrAbortHandler)
 		}
+		return nil
 	}
+	reply.long.request = r
 	return reply.long
 }
 
 // work takes a request up to its reply. It has no place among the requests while its body comes.
 func (s *Server) work(route *Route, w *Trace, r *Request) (Reply, error) {
 	err := s.identify(route, w, r)
+	if err == nil {
+		err = s.awaitAccessLog(route, r)
+	}
 	switch {
 	case err != nil:
 	case r.isWrite():

@@ -6,19 +6,26 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"time"
 
 	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/locale"
+	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 )
+
+var errIssuerFailed = domain.Errorf(domain.CodeUnauthenticated, "the sign-in at the issuer failed")
 
 // failed logs the cause, which is for the operator. An issuer's own words are never shown, as anyone can forge them.
 func failed(v *hosted.Visit, issuer tenant.Issuer, cause error) rest.Reply {
 	slog.WarnContext(v.Context(), "a sign-in at an issuer failed", "client", v.Tenant, "issuer", issuer.URL, "error", cause)
+	attempt := accesslog.Attempt{Tenant: v.Tenant, Method: string(session.MethodFederated), Time: time.Now()}
+	accesslog.RecordFailure(v.Context(), attempt, errIssuerFailed)
 	return v.Audience().Reply(failedPage(issuer.Name, signInURL(v)))
 }
 

@@ -13,11 +13,13 @@ import (
 
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
+
+	"github.com/rollbook/rollbook/domain"
 )
 
 // Query selects entries. An empty filter selects all.
 type Query struct {
-	// Tenant is empty for the entries of the installation as a whole.
+	// Tenant's entries come with the backups. Those of the operators' tenant come with all that belongs to no tenant.
 	Tenant string
 	UserID string
 	// Actor is an actor's id, or a kind of actor.
@@ -120,11 +122,12 @@ func (l *Log) readRows(ctx context.Context, q Query, below *storedRow) ([]*store
 			FROM access_log WHERE `
 		page = ` ORDER BY second DESC, id DESC LIMIT @limit`
 	)
-	sql := selectRows + `tenant = @tenant` + where + page
-	if q.Tenant != "" {
-		backups := selectRows + `tenant = '' AND kind = 'backup' AND second >= @since` + where + page
-		sql = `(` + sql + `) UNION ALL (` + backups + `)` + page
+	shared := `tenant = '' AND kind = 'backup' AND second >= @since`
+	if q.Tenant == domain.OperatorsTenant {
+		shared = `tenant = ''`
 	}
+	sql := `(` + selectRows + `tenant = @tenant` + where + page + `)
+		UNION ALL (` + selectRows + shared + where + page + `)` + page
 	// The best index depends on the values, so the statement is planned each time.
 	rows, _ := l.pool.Query(ctx, sql, pgx.QueryExecModeCacheDescribe, args)
 	return pgx.CollectRows(rows, func(from pgx.CollectableRow) (*storedRow, error) {

@@ -44,10 +44,15 @@ func (r *Request) Entry(tenant string, kind Kind, actor domain.Actor, users ...s
 // Show notes that the reply to a request shows some users' data.
 func Show(ctx context.Context, userIDs ...string) {
 	if r := requestOf(ctx); r != nil {
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		r.shown = append(r.shown, userIDs...)
+		r.Show(userIDs...)
 	}
+}
+
+// Show notes that the reply shows some users' data.
+func (r *Request) Show(userIDs ...string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.shown = append(r.shown, userIDs...)
 }
 
 // ShowEach is Show for the first rows of a list, up to a limit.

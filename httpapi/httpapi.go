@@ -60,6 +60,7 @@ type Config struct {
 	Limiter         *ratelimit.Limiter
 	Master          masterkey.Key
 	AdminKeys       *adminkey.Store
+	MetricsTokens   *adminkey.Store
 	ConsoleSessions *consolesessions.Store
 	PublicURL       url.URL
 	// QueryConnections is the size of the pool that Queries use.
@@ -77,7 +78,8 @@ type Config struct {
 func New(c Config) http.Handler {
 	authenticator := authn.New(authn.Config{
 		Commands: c.Commands, Queries: c.Queries, Limiter: c.Limiter, AccessTokens: c.AccessTokens,
-		Master: c.Master, AdminKeys: c.AdminKeys, ConsoleSessions: c.ConsoleSessions, PublicURL: c.PublicURL,
+		Master: c.Master, AdminKeys: c.AdminKeys, MetricsTokens: c.MetricsTokens,
+		ConsoleSessions: c.ConsoleSessions, PublicURL: c.PublicURL,
 	})
 	handler := withCORS(authenticator, c.Queries, console.WithPolicy(withoutTrailingSlash(newRouter(c, authenticator))))
 	return traced(c.Logger, c.Metrics, console.WithDirectAccess(c.PublicURL, handler))

@@ -14,13 +14,14 @@ type serveCommand struct {
 	Mail         mailFlags         `embed:""`
 	Webhooks     webhookFlags      `embed:""`
 
-	Listen   string     `default:"127.0.0.1:4000" placeholder:"HOST:PORT" help:"The address to serve on (${default})."`
-	TLSCert  string     `name:"tls-cert" placeholder:"FILE" help:"Serve HTTPS with this PEM certificate chain."`
-	TLSKey   string     `name:"tls-key" placeholder:"FILE" help:"The PEM private key of --tls-cert."`
-	AdminKey string     `placeholder:"KEY" help:"Replace the admin key with this one, for good and on every instance."`
-	FCMURL   string     `name:"fcm-url" default:"https://fcm.googleapis.com" placeholder:"URL" help:"Where Firebase Cloud Messaging is (${default})."`
-	Demo     bool       `help:"Fill an empty installation with made-up users and their history, and serve an app to sign in to."`
-	LogLevel slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (${default})."`
+	Listen       string     `default:"127.0.0.1:4000" placeholder:"HOST:PORT" help:"The address to serve on (${default})."`
+	TLSCert      string     `name:"tls-cert" placeholder:"FILE" help:"Serve HTTPS with this PEM certificate chain."`
+	TLSKey       string     `name:"tls-key" placeholder:"FILE" help:"The PEM private key of --tls-cert."`
+	AdminKey     string     `placeholder:"KEY" help:"Replace the admin key with this one, for good and on every instance."`
+	MetricsToken string     `placeholder:"TOKEN" help:"Replace the token of /metrics with this one, for good and on every instance."`
+	FCMURL       string     `name:"fcm-url" default:"https://fcm.googleapis.com" placeholder:"URL" help:"Where Firebase Cloud Messaging is (${default})."`
+	Demo         bool       `help:"Fill an empty installation with made-up users and their history, and serve an app to sign in to."`
+	LogLevel     slog.Level `default:"info" placeholder:"LEVEL" help:"debug, info, warn or error (${default})."`
 
 	AccessLogDays int `default:"365" placeholder:"DAYS" help:"How long the access log keeps an entry (${default})."`
 }
@@ -67,6 +68,7 @@ func (c *serveCommand) Run(ctx context.Context, out io.Writer) error {
 		TLSCert:      c.TLSCert,
 		TLSKey:       c.TLSKey,
 		AdminKey:     c.AdminKey,
+		MetricsToken: c.MetricsToken,
 		FCMURL:       c.FCMURL,
 		Demo:         c.Demo,
 		LogLevel:     c.LogLevel,

@@ -19,6 +19,25 @@ func answersAdminKey(t *testing.T, server *rig.Instance, key string, status int)
 	api.New(t, server).With("AdminToken", key).Get("/api/client/default/users").Want(status)
 }
 
+func TestTheMetricsTokenOpensOnlyTheMetricsUntilItIsReplaced(t *testing.T) {
+	t.Parallel()
+	site := rig.New(t, 2)
+	first, running := site.Instance(0), site.Instance(1)
+	derived, second := site.Credentials.MetricsToken, strings.Repeat("2", 32)
+	bearing := func(token string) api.Client { return api.New(t, running).With("Authorization", "Bearer "+token) }
+	bearing(derived).Get("/metrics").Want(200)
+	bearing(derived).Get("/admin/v1/clients").Want(401)
+
+	first.Stop()
+	first.Env = append(first.Env, "ROLLBOOK_METRICS_TOKEN="+second, "ROLLBOOK_ADMIN_KEY="+strings.Repeat("3", 32))
+	first.Start()
+	bearing(derived).Get("/metrics").Want(401)
+	bearing(second).Get("/metrics").Want(200)
+	printed := rig.Run(t, nil, "credentials", "--data", first.DataDir).Output()
+	kit.Mentions(t, printed, second, strings.Repeat("3", 32))
+	kit.Same(t, "whether the first admin key is printed", false, strings.Contains(printed, site.Credentials.AdminKey))
+}
+
 func TestAReplacedAdminKeyStaysReplaced(t *testing.T) {
 	t.Parallel()
 	site := rig.New(t, 2)

@@ -42,15 +42,16 @@ const sweepInterval = time.Minute
 // app is the parts of a running instance. They live as long as the installation's Pin holds.
 type app struct {
 	*installation.Installation
-	logger     *slog.Logger
-	projector  *projections.Projector
-	commands   *commands.Services
-	queries    *readapi.Queries
-	post       *mail.Mailer
-	adminKeys  *adminkey.Store
-	deliveries *deliveries.Queue
-	accessLog  *accesslog.Log
-	handler    http.Handler
+	logger        *slog.Logger
+	projector     *projections.Projector
+	commands      *commands.Services
+	queries       *readapi.Queries
+	post          *mail.Mailer
+	adminKeys     *adminkey.Store
+	metricsTokens *adminkey.Store
+	deliveries    *deliveries.Queue
+	accessLog     *accesslog.Log
+	handler       http.Handler
 	// commandsConfig lets the demo run commands under a clock of its own.
 	commandsConfig commands.Config
 	demoApp        atomic.Pointer[webapp.App]
@@ -85,7 +86,8 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 		return nil, err
 	}
 	a := &app{Installation: inst, logger: logger, projector: projector, erasuresRepeated: make(chan struct{})}
-	a.adminKeys = adminkey.NewStore(inst.Writes, inst.Master)
+	a.adminKeys = adminkey.NewStore(inst.Writes, inst.Master, adminkey.Admin)
+	a.metricsTokens = adminkey.NewStore(inst.Writes, inst.Master, adminkey.Metrics)
 	a.accessLog = accesslog.New(o.accessBuffer, inst.Writes, inst.Keys, inst.Master)
 	a.queries = readapi.New(readapi.Config{
 		Pool: inst.Reads, Files: files.NewStore(inst.Reads, inst.Keys),
@@ -112,7 +114,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 		Idempotency: idempotency.NewStore(inst.Writes, inst.Master), Limiter: ratelimit.New(inst.Reads),
 		AccessLog: a.accessLog,
 		AppGrants: appgrants.NewStore(inst.Writes, inst.Master),
-		AdminKeys: a.adminKeys, ConsoleSessions: consolesessions.NewStore(inst.Writes),
+		AdminKeys: a.adminKeys, MetricsTokens: a.metricsTokens, ConsoleSessions: consolesessions.NewStore(inst.Writes),
 		Master: inst.Master, PublicURL: o.publicURL, Proxies: o.proxies,
 		QueryConnections: int(inst.Reads.Config().MaxConns),
 		Projections:      projector, Health: a, Metrics: meters, Stopping: stopping, Logger: logger,
@@ -146,6 +148,8 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	a.background.Go(func() { reactions.FinishDepartures(ctx, a.queries, a.commands, logger) })
 	a.background.Go(func() { a.accessLog.Run(ctx, logger) })
 	a.background.Go(func() { a.keepErasureList(ctx) })
+	a.background.Go(func() { a.adminKeys.Follow(ctx) })
+	a.background.Go(func() { a.metricsTokens.Follow(ctx) })
 	a.background.Go(func() { a.sweep(ctx, o.accessRetention) })
 	return a, nil
 }
@@ -186,6 +190,9 @@ func (a *app) sweep(ctx context.Context, accessRetention time.Duration) {
 		}
 		if err == nil {
 			err = a.accessLog.Sweep(ctx, accessRetention)
+		}
+		if err == nil && a.opened.Load() {
+			err = reactions.EraseRemovedOperators(ctx, a.queries, a.commands, accessRetention)
 		}
 		if err != nil && ctx.Err() == nil {
 			a.logger.Warn("cannot remove expired rows", "error", err)

@@ -24,7 +24,10 @@ type bootstrap struct {
 
 // open waits for the read models, creates the default tenant or the demo if need be, and lets requests in.
 func (b *bootstrap) open(ctx context.Context, a *app) error {
-	if err := a.recoverAdminKey(ctx, b.credentials.AdminKey); err != nil {
+	if err := recoverKey(ctx, a.adminKeys, b.credentials.AdminKey); err != nil {
+		return err
+	}
+	if err := recoverKey(ctx, a.metricsTokens, b.credentials.MetricsToken); err != nil {
 		return err
 	}
 	if err := a.projector.CatchUp(ctx); err != nil {

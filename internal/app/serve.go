@@ -29,9 +29,9 @@ type Config struct {
 
 	Listen          string
 	TLSCert, TLSKey string
-	// AdminKey replaces the installation's admin key, unless it is empty.
-	AdminKey string
-	FCMURL   string
+	// AdminKey and MetricsToken replace the installation's, unless they are empty.
+	AdminKey, MetricsToken string
+	FCMURL                 string
 	// AccessLogDays is how long the access log keeps an entry.
 	AccessLogDays int
 	// Demo fills an empty installation with made-up users, and serves an app that they can sign in to.
@@ -88,10 +88,10 @@ func serve(ctx context.Context, c Config, out io.Writer, logger *slog.Logger) (e
 	}
 	defer apps.stop()
 	first := apps.current.Load()
-	if boot.credentials.AdminKey, err = first.resolveAdminKey(ctx, c.AdminKey); err != nil {
+	if boot.credentials, err = first.resolveKeys(ctx, c, boot.credentials); err != nil {
 		return err
 	}
-	first.updateSavedAdminKey(boot.credentials)
+	first.updateSavedKeys(boot.credentials)
 
 	ready := func() error {
 		logger.Info("ready", "url", listener.url())
@@ -109,8 +109,8 @@ func serve(ctx context.Context, c Config, out io.Writer, logger *slog.Logger) (e
 
 // options checks the Config, and builds what every app shares. The exposure is left out, as it needs the port.
 func (c Config) options() (opts options, err error) {
-	if c.AdminKey != "" && len(c.AdminKey) < minAdminKeyLength {
-		return opts, errShortAdminKey
+	if err := c.checkKeys(); err != nil {
+		return opts, err
 	}
 	if c.Demo && c.Mail.SMTPURL != "" {
 		return opts, errDemoMail

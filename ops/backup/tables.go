@@ -15,6 +15,7 @@ var includedTables = []string{
 	"signing_keys",
 	"app_signing_keys",
 	"admin_keys",
+	"metrics_tokens",
 	"idempotency_keys",
 	"link_tokens",
 	"invitations",

@@ -137,7 +137,9 @@ func commit(ctx context.Context, inst *installation.Installation, newKey string)
 		if err := keyring.Rewrap(ctx, tx, inst.Master, next); err != nil {
 			return err
 		}
-		adminkey.NewStore(inst.Writes, inst.Master).QueueReplace(tx, adminkey.Derived(next))
+		for _, kind := range []adminkey.Kind{adminkey.Admin, adminkey.Metrics} {
+			adminkey.NewStore(inst.Writes, inst.Master, kind).QueueReplace(tx, kind.Derived(next))
+		}
 		for _, table := range voidedTables {
 			tx.Queue(`DELETE FROM ` + table)
 		}

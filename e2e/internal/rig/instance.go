@@ -29,6 +29,7 @@ type Credentials struct {
 	ClientID     string `json:"clientId"`
 	ClientSecret string `json:"clientSecret"`
 	AdminKey     string `json:"adminKey"`
+	MetricsToken string `json:"metricsToken"`
 }
 
 // NewInstance prepares an instance without starting it. When the test ends it is stopped, and the

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/internal/store/adminkey"
 )
 
 // scrapeLookupLimit is how long a scrape of the metrics waits for the database.
@@ -14,6 +15,9 @@ const scrapeLookupLimit = time.Second
 var (
 	errNoAdminKey  = domain.Errorf(domain.CodeUnauthenticated, "the admin key is required, as Authorization: Bearer")
 	errBadAdminKey = domain.Errorf(domain.CodeUnauthenticated, "the admin key is not valid")
+
+	errNoMetricsToken  = domain.Errorf(domain.CodeUnauthenticated, "the metrics token or the admin key is required, as Authorization: Bearer")
+	errBadMetricsToken = domain.Errorf(domain.CodeUnauthenticated, "that is neither the metrics token nor the admin key")
 )
 
 // Admin authenticates the bearer of the admin key.
@@ -25,24 +29,22 @@ func (a *Authenticator) Admin(r *http.Request) (domain.Caller, error) {
 	return a.admin(r.Context(), key)
 }
 
-// Scraper is Admin for the metrics, which matter most when the database does not answer.
-// It then goes by the key that was current when the database last did.
+// Scraper takes the metrics token or the admin key. Metrics matter most when the database does not answer,
+// so it then goes by the keys that were current when the database last did.
 func (a *Authenticator) Scraper(r *http.Request) error {
 	key, ok := bearer(r.Header.Get("Authorization"))
 	if !ok {
-		return errNoAdminKey
+		return errNoMetricsToken
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), scrapeLookupLimit)
 	defer cancel()
-	hash := a.adminKeys.Hash(key)
-	current, err := a.adminKeys.IsCurrent(ctx, hash)
-	if err != nil {
-		current = a.adminKeys.WasCurrent(hash)
+	for _, store := range []*adminkey.Store{a.metricsTokens, a.adminKeys} {
+		hash := store.Hash(key)
+		if current, err := store.IsCurrent(ctx, hash); current || err != nil && store.WasCurrent(hash) {
+			return nil
+		}
 	}
-	if !current {
-		return errBadAdminKey
-	}
-	return nil
+	return errBadMetricsToken
 }
 
 func (a *Authenticator) admin(ctx context.Context, key string) (domain.Caller, error) {

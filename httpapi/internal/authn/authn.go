@@ -27,6 +27,7 @@ type Config struct {
 	AccessTokens    *accesstoken.Keys
 	Master          masterkey.Key
 	AdminKeys       *adminkey.Store
+	MetricsTokens   *adminkey.Store
 	ConsoleSessions *consolesessions.Store
 	PublicURL       url.URL
 }
@@ -41,6 +42,7 @@ type Authenticator struct {
 	idTokens        *oidc.Verifier
 	consoleKey      seal.Key
 	adminKeys       *adminkey.Store
+	metricsTokens   *adminkey.Store
 	consoleSessions *consolesessions.Store
 	crossOrigin     *http.CrossOriginProtection
 	publicOrigin    string
@@ -54,6 +56,7 @@ func New(c Config) *Authenticator {
 		idTokens:        oidc.NewVerifier(),
 		consoleKey:      c.Master.Derive(masterkey.SealConsoleCookies),
 		adminKeys:       c.AdminKeys,
+		metricsTokens:   c.MetricsTokens,
 		consoleSessions: c.ConsoleSessions,
 		crossOrigin:     http.NewCrossOriginProtection(),
 		publicOrigin:    originOf(c.PublicURL),

@@ -150,9 +150,10 @@ func (a *Authenticator) RequireAdmin() rest.Auth {
 	return rest.Auth{Check: check, Schemes: []rest.Scheme{adminKeyScheme}, Errors: []int{401}}
 }
 
-// RequireScraper is RequireAdmin for the metrics.
+// RequireScraper needs the metrics token or the admin key.
 func (a *Authenticator) RequireScraper() rest.Auth {
 	auth := a.RequireAdmin()
+	auth.Description = "Takes the metrics token, or the admin key."
 	auth.Check = func(r *rest.Request) error { return a.Scraper(r.Request) }
 	return auth
 }

@@ -9,11 +9,12 @@ import (
 	"strings"
 )
 
-// Credentials are the default tenant's first key and the admin key.
+// Credentials are the default tenant's first key, the admin key and the token of /metrics.
 type Credentials struct {
 	ClientID     string `json:"clientId"`
 	ClientSecret string `json:"clientSecret"`
 	AdminKey     string `json:"adminKey,omitzero"`
+	MetricsToken string `json:"metricsToken,omitzero"`
 }
 
 // ReadCredentials returns what WriteCredentials stored. The error is

@@ -16,6 +16,7 @@ func FirstCredentials(master masterkey.Key) datadir.Credentials {
 	return datadir.Credentials{
 		ClientID:     tenant.DefaultID,
 		ClientSecret: tenant.SecretPrefix + hex.EncodeToString(secret[:]),
-		AdminKey:     adminkey.Derived(master),
+		AdminKey:     adminkey.Admin.Derived(master),
+		MetricsToken: adminkey.Metrics.Derived(master),
 	}
 }

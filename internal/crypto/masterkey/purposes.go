@@ -12,6 +12,7 @@ type Purpose struct {
 // What one of them protects is void afterwards, unless ops/rotation seals it again.
 var (
 	AdminKey           = derived("admin key")
+	MetricsToken       = derived("metrics token")
 	FirstSecret        = derived("first client secret")
 	SignClientTokens   = derived("sign client tokens")
 	SignCustomTokens   = derived("sign custom tokens")

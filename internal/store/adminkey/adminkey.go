@@ -1,4 +1,5 @@
-// Package adminkey keeps track of which admin key is current. The database decides that, so all instances agree.
+// Package adminkey keeps track of which admin key, and which metrics token, is current.
+// The database decides that, so all instances agree.
 package adminkey
 
 import (
@@ -25,16 +26,32 @@ const (
 )
 
 // ErrReplaced refuses to bring back a key that was replaced, and so may have leaked.
-var ErrReplaced = errors.New("this admin key was replaced, and cannot be used again")
+var ErrReplaced = errors.New("this key was replaced, and cannot be used again")
 
-// Derived returns the key that an installation has until it is given another.
-func Derived(master masterkey.Key) string {
-	secret := master.Derive(masterkey.AdminKey)
-	return "rba_" + hex.EncodeToString(secret[:])
+// Kind is a key of which an installation has one at a time.
+type Kind struct {
+	name, prefix, table string
+	purpose             masterkey.Purpose
 }
 
-// Store checks and replaces the admin key.
+// The kinds of key.
+var (
+	Admin   = Kind{name: "admin key", prefix: "rba_", table: "admin_keys", purpose: masterkey.AdminKey}
+	Metrics = Kind{name: "metrics token", prefix: "rbm_", table: "metrics_tokens", purpose: masterkey.MetricsToken}
+)
+
+// Derived returns the key that an installation has until it is given another.
+func (k Kind) Derived(master masterkey.Key) string {
+	secret := master.Derive(k.purpose)
+	return k.prefix + hex.EncodeToString(secret[:])
+}
+
+// Name says in words which key it is.
+func (k Kind) Name() string { return k.name }
+
+// Store checks and replaces one kind of key.
 type Store struct {
+	Kind
 	pool        *pgxpool.Pool
 	hashKey     seal.Key
 	derivedHash []byte
@@ -47,9 +64,9 @@ type cachedHash struct {
 }
 
 // NewStore returns a Store on a migrated database.
-func NewStore(pool *pgxpool.Pool, master masterkey.Key) *Store {
-	s := &Store{pool: pool, hashKey: master.Derive(masterkey.HashAdminKeys)}
-	s.derivedHash = s.Hash(Derived(master))
+func NewStore(pool *pgxpool.Pool, master masterkey.Key, kind Kind) *Store {
+	s := &Store{Kind: kind, pool: pool, hashKey: master.Derive(masterkey.HashAdminKeys)}
+	s.derivedHash = s.Hash(kind.Derived(master))
 	return s
 }
 
@@ -63,16 +80,36 @@ func (s *Store) Hash(key string) []byte {
 func (s *Store) IsCurrent(ctx context.Context, hash []byte) (bool, error) {
 	current := s.cached.Load()
 	if current == nil || time.Now().After(current.expires) {
-		current = &cachedHash{expires: time.Now().Add(cacheLifetime)}
-		err := s.pool.QueryRow(ctx, `SELECT hash FROM admin_keys WHERE replaced_at IS NULL`).Scan(&current.hash)
-		if errors.Is(err, pgx.ErrNoRows) {
-			current.hash = s.derivedHash
-		} else if err != nil {
-			return false, fmt.Errorf("read the admin key's hash: %w", err)
+		var err error
+		if current, err = s.refresh(ctx); err != nil {
+			return false, err
 		}
-		s.cached.Store(current)
 	}
 	return subtle.ConstantTimeCompare(hash, current.hash) == 1, nil
+}
+
+func (s *Store) refresh(ctx context.Context) (*cachedHash, error) {
+	current := &cachedHash{expires: time.Now().Add(cacheLifetime)}
+	err := s.pool.QueryRow(ctx, `SELECT hash FROM `+s.table+` WHERE replaced_at IS NULL`).Scan(&current.hash)
+	if errors.Is(err, pgx.ErrNoRows) {
+		current.hash = s.derivedHash
+	} else if err != nil {
+		return nil, fmt.Errorf("read the %s's hash: %w", s.name, err)
+	}
+	s.cached.Store(current)
+	return current, nil
+}
+
+// Follow reads the current key's hash until ctx ends, so that WasCurrent knows of a replacement even if no request has come since.
+func (s *Store) Follow(ctx context.Context) {
+	for {
+		select {
+		case <-time.After(cacheLifetime):
+			_, _ = s.refresh(ctx) // The health check reports a database that does not answer.
+		case <-ctx.Done():
+			return
+		}
+	}
 }
 
 // WasCurrent is IsCurrent as of the last time that the database answered.
@@ -87,9 +124,9 @@ func (s *Store) Set(ctx context.Context, key string) (replaced bool, _ error) {
 	hash := s.Hash(key)
 	err := pg.Transact(ctx, s.pool, txLimit, func(tx *pg.Tx) error {
 		var known, current bool
-		tx.Queue(`LOCK TABLE admin_keys IN EXCLUSIVE MODE`)
-		tx.Queue(`INSERT INTO admin_keys (hash) VALUES ($1) ON CONFLICT DO NOTHING`, s.derivedHash)
-		tx.QueueRows(`SELECT true, replaced_at IS NULL FROM admin_keys WHERE hash = $1`,
+		tx.Queue(`LOCK TABLE ` + s.table + ` IN EXCLUSIVE MODE`)
+		tx.Queue(`INSERT INTO `+s.table+` (hash) VALUES ($1) ON CONFLICT DO NOTHING`, s.derivedHash)
+		tx.QueueRows(`SELECT true, replaced_at IS NULL FROM `+s.table+` WHERE hash = $1`,
 			[]any{hash}, []any{&known, &current}, func() error { return nil })
 		if err := tx.Flush(ctx); err != nil || current {
 			return err
@@ -97,13 +134,13 @@ func (s *Store) Set(ctx context.Context, key string) (replaced bool, _ error) {
 		if known {
 			return ErrReplaced
 		}
-		tx.Queue(`UPDATE admin_keys SET replaced_at = now() WHERE replaced_at IS NULL`)
-		tx.Queue(`INSERT INTO admin_keys (hash) VALUES ($1)`, hash)
+		tx.Queue(`UPDATE ` + s.table + ` SET replaced_at = now() WHERE replaced_at IS NULL`)
+		tx.Queue(`INSERT INTO `+s.table+` (hash) VALUES ($1)`, hash)
 		replaced = true
 		return nil
 	})
 	if err != nil {
-		return false, fmt.Errorf("set the admin key: %w", err)
+		return false, fmt.Errorf("set the %s: %w", s.name, err)
 	}
 	if replaced {
 		time.Sleep(cacheLifetime)
@@ -113,7 +150,7 @@ func (s *Store) Set(ctx context.Context, key string) (replaced bool, _ error) {
 
 // QueueReplace makes a new key the current one, while no instance runs. No earlier key can come back.
 func (s *Store) QueueReplace(tx *pg.Tx, key string) {
-	tx.Queue(`INSERT INTO admin_keys (hash) VALUES ($1) ON CONFLICT DO NOTHING`, s.derivedHash)
-	tx.Queue(`UPDATE admin_keys SET replaced_at = now() WHERE replaced_at IS NULL`)
-	tx.Queue(`INSERT INTO admin_keys (hash) VALUES ($1)`, s.Hash(key))
+	tx.Queue(`INSERT INTO `+s.table+` (hash) VALUES ($1) ON CONFLICT DO NOTHING`, s.derivedHash)
+	tx.Queue(`UPDATE ` + s.table + ` SET replaced_at = now() WHERE replaced_at IS NULL`)
+	tx.Queue(`INSERT INTO `+s.table+` (hash) VALUES ($1)`, s.Hash(key))
 }

@@ -110,6 +110,31 @@ func TestChangingAnOperatorHoldsAtOnce(t *testing.T) {
 	olga.Browser.Open("/console").At("/sign-in")
 }
 
+func TestHistoryNamesARemovedOperatorForTheAccessLogsRetention(t *testing.T) {
+	t.Parallel()
+	site := rig.New(t, 1)
+	tn := kit.NewTenant(t, site)
+	old, asOld := tn.SignedInOperator("support")
+	recent, asRecent := tn.SignedInOperator("admin")
+	ada := tn.NewPerson()
+	asOld.Submit("/users/" + ada.ID + "/block")
+	asRecent.Submit("/users/" + ada.ID + "/unblock")
+	auditor, timeline := tn.SignInToConsole(tn.Secret), "/users/"+ada.ID+"/timeline"
+	auditor.Get(timeline).Says("Olga support (" + old.Email + ")")
+
+	for days, o := range map[int]kit.Operator{366: old, 364: recent} {
+		tn.Operators().Delete("/"+o.ID, "").Want(204)
+		auditor.Get("/events").Says(o.Email, "removed")
+		site.Database(t).Exec(`UPDATE rollbook_users.deleted_users SET deleted_at = now() - make_interval(days => $1) WHERE id = $2`,
+			days, o.ID)
+	}
+	site.Instance(0).Stop()
+	site.Instance(0).Start()
+	rig.Eventually(t, "the operator is erased", func() bool { return !strings.Contains(auditor.Get(timeline).HTML, old.Email) })
+	auditor.Get(timeline).Want(200).Says(recent.Email)
+	kit.Same(t, "where the email shows", nil, kit.Traces(t, site, old.Email))
+}
+
 func TestOnlyTheHostedPagesReachTheOperatorsTenant(t *testing.T) {
 	rig.OnlyOn(t, rig.Postgres)
 	const id = domain.OperatorsTenant

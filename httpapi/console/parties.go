@@ -60,6 +60,7 @@ func partyOf(r *rest.Request, a accounts.Account) party { return linked(r, names
 
 var fates = map[names.Kind]string{
 	names.User: "deleted", names.ClientKey: "revoked", names.AccountKey: "revoked", names.App: "removed",
+	names.Operator: "removed",
 }
 
 // linked leads a party to its page, or else to what it did.
@@ -67,6 +68,10 @@ func linked(r *rest.Request, named names.Party) party {
 	p := party{Kind: named.Kind, ID: named.ID, Name: named.Name, Email: named.Email}
 	if p.Shared = named.Kind == names.Organisation; named.Gone {
 		p.Fate = fates[named.Kind]
+	}
+	// Operators choose their own names, but not their emails.
+	if p.Kind == names.Operator && p.Email != "" && p.Email != p.Name {
+		p.Name += " (" + p.Email + ")"
 	}
 	switch {
 	case p.Kind == names.User && named.Gone:

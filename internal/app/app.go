@@ -150,6 +150,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	a.background.Go(func() { a.keepErasureList(ctx) })
 	a.background.Go(func() { a.adminKeys.Follow(ctx) })
 	a.background.Go(func() { a.metricsTokens.Follow(ctx) })
+	a.background.Go(func() { a.eraseRemovedOperators(ctx, o.accessRetention) })
 	a.background.Go(func() { a.sweep(ctx, o.accessRetention) })
 	return a, nil
 }
@@ -191,11 +192,26 @@ func (a *app) sweep(ctx context.Context, accessRetention time.Duration) {
 		if err == nil {
 			err = a.accessLog.Sweep(ctx, accessRetention)
 		}
-		if err == nil && a.opened.Load() {
+		if err != nil && ctx.Err() == nil {
+			a.logger.Warn("cannot remove expired rows", "error", err)
+		}
+		select {
+		case <-time.After(sweepInterval):
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// eraseRemovedOperators is apart from sweep, which must not wait for the read models.
+func (a *app) eraseRemovedOperators(ctx context.Context, accessRetention time.Duration) {
+	for {
+		err := a.projector.CatchUp(ctx)
+		if err == nil {
 			err = reactions.EraseRemovedOperators(ctx, a.queries, a.commands, accessRetention)
 		}
 		if err != nil && ctx.Err() == nil {
-			a.logger.Warn("cannot remove expired rows", "error", err)
+			a.logger.Warn("cannot erase removed operators", "error", err)
 		}
 		select {
 		case <-time.After(sweepInterval):

@@ -25,6 +25,7 @@ const (
 	ClientKey    Kind = "Client key"
 	AccountKey   Kind = "API key"
 	App          Kind = "App"
+	Operator     Kind = "Operator"
 )
 
 // Party is someone or something that acts, or is acted on.
@@ -37,7 +38,7 @@ type Party struct {
 	Email string
 	// Account is the id of the account that an API key acts for.
 	Account string
-	// Gone marks a deleted user, a revoked key and a removed app.
+	// Gone marks a deleted user, a revoked key, and a removed app or operator.
 	Gone bool
 }
 
@@ -111,8 +112,12 @@ func (s *Service) LookUp(
 	if err != nil {
 		return d, err
 	}
+	operators, err := s.operators(ctx, rest)
+	if err != nil {
+		return d, err
+	}
 	labelled, err := s.keysAndApps(ctx, `tenant = $1 AND id = ANY ($2)`, tenantID, rest)
-	d.others = slices.Concat(deleted, labelled)
+	d.others = slices.Concat(deleted, operators, labelled)
 	return d, err
 }
 
@@ -150,6 +155,8 @@ func (d Directory) Actor(actor domain.Actor) Party {
 		return d.Party(ClientKey, actor.ID)
 	case domain.ActorAccountKey:
 		return d.Party(AccountKey, actor.ID)
+	case domain.ActorOperator:
+		return d.Party(Operator, actor.ID)
 	case domain.ActorAdmin:
 		return Party{Name: "Admin key"}
 	case domain.ActorSystem:

@@ -8,6 +8,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/paging"
@@ -44,23 +45,40 @@ func (s *Service) keysAndApps(ctx context.Context, where string, args ...any) ([
 // deletedUsers names those of some users who were deleted and not erased, as they last were.
 func (s *Service) deletedUsers(ctx context.Context, tenantID string, ids []string) ([]Party, error) {
 	found, err := pg.Scan(ctx, s.pool,
-		`SELECT id, document FROM rollbook_users.deleted_users WHERE tenant = $1 AND id = ANY ($2)`,
-		[]any{tenantID, ids}, func(row pgx.CollectableRow) (Party, error) {
-			var id string
-			var document []byte
-			if err := row.Scan(&id, &document); err != nil {
-				return Party{}, err
-			}
-			var last struct{ DisplayName, Email string }
-			err := json.Unmarshal(document, &last)
-			name := cmp.Or(last.DisplayName, last.Email, unnamed(User, id).Name)
-			return Party{Kind: User, ID: id, Name: name, Email: last.Email, Gone: true}, err
-		})
+		`SELECT id, document, true FROM rollbook_users.deleted_users WHERE tenant = $1 AND id = ANY ($2)`,
+		[]any{tenantID, ids}, scanPerson(User))
 	if err != nil {
 		return nil, fmt.Errorf("name deleted users: %w", err)
 	}
 	accesslog.ShowEach(ctx, found, len(found), func(p Party) string { return p.ID })
 	return found, nil
+}
+
+// operators names those of some ids that are operators', or were until a removal that is not yet erased.
+func (s *Service) operators(ctx context.Context, ids []string) ([]Party, error) {
+	found, err := pg.Scan(ctx, s.pool, `
+		SELECT id, document, false FROM rollbook_users.users WHERE tenant = $1 AND id = ANY ($2)
+		UNION ALL SELECT id, document, true FROM rollbook_users.deleted_users WHERE tenant = $1 AND id = ANY ($2)`,
+		[]any{domain.OperatorsTenant, ids}, scanPerson(Operator))
+	if err != nil {
+		return nil, fmt.Errorf("name operators: %w", err)
+	}
+	return found, nil
+}
+
+// scanPerson reads an id, a user's document, and whether they are gone.
+func scanPerson(kind Kind) pgx.RowToFunc[Party] {
+	return func(row pgx.CollectableRow) (Party, error) {
+		p := Party{Kind: kind}
+		var document []byte
+		if err := row.Scan(&p.ID, &document, &p.Gone); err != nil {
+			return Party{}, err
+		}
+		var last struct{ DisplayName, Email string }
+		err := json.Unmarshal(document, &last)
+		p.Name, p.Email = cmp.Or(last.DisplayName, last.Email, unnamed(kind, p.ID).Name), last.Email
+		return p, err
+	}
 }
 
 func idsOf(page paging.Page) (ids []string, _ error) {

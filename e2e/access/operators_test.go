@@ -154,7 +154,7 @@ func TestOnlyTheHostedPagesReachTheOperatorsTenant(t *testing.T) {
 	account := olga.Browser.Open("/account").At("/account").Shows(200, olga.Email)
 	cookies := olga.Browser.Jar.Cookies(account.URL)
 	session := cookies[slices.IndexFunc(cookies, func(c *http.Cookie) bool { return c.Name == "rollbook_sign_in" })]
-	stranger.With("Cookie", "session="+session.Value).Get("/api/user/profile").Want(401)
+	stranger.With("Cookie", "session="+session.Value).Get("/api/profile").Want(401)
 
 	signedIn.Post("/console/sign-out").Want(303)
 	olga.Browser.Open("/console").At("/sign-in")

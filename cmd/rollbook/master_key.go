@@ -32,7 +32,7 @@ Examples:
 const rotationReport = `The master key {{.OldID}} is replaced by {{.NewID}}.
 
 Replaced:
-  - the admin key
+  - the admin key and the metrics token
 {{- if .FirstSecretReplaced}}
   - the first secret of the client default
 {{- end}}
@@ -49,7 +49,7 @@ Now:
   - Set ROLLBOOK_MASTER_KEY to the new key for every instance.
 {{- end}}
   - Give your scripts the new credentials, from {{or .CredentialsFile "rollbook credentials"}}.
-    If you set ROLLBOOK_ADMIN_KEY, remove it or choose a new value.
+    If you set ROLLBOOK_ADMIN_KEY or ROLLBOOK_METRICS_TOKEN, remove it or choose a new value.
 {{- if .DeviceCAs}}
   - Have whatever trusts those device CAs fetch them again, and have the devices register again.
 {{- end}}

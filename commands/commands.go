@@ -36,6 +36,7 @@ import (
 	"github.com/rollbook/rollbook/internal/store/onetime"
 	"github.com/rollbook/rollbook/internal/store/passkeys"
 	"github.com/rollbook/rollbook/internal/store/ratelimit"
+	"github.com/rollbook/rollbook/internal/store/tenantrows"
 	"github.com/rollbook/rollbook/internal/token/accesstoken"
 	"github.com/rollbook/rollbook/internal/token/tokens"
 )
@@ -53,6 +54,8 @@ type Services struct {
 	Webhooks  *webhooks.Service
 	Imports   *imports.Service
 
+	TenantEraser tenants.Eraser
+
 	repos repositories
 }
 
@@ -62,6 +65,7 @@ type Directory interface {
 	signin.Directory
 	devices.Directory
 	groups.Directory
+	tenants.Directory
 }
 
 // Config holds what commands depend on.
@@ -86,6 +90,7 @@ type Config struct {
 func (c Config) forRepositories(limiter throttle.Limiter) aggregate.Config {
 	return aggregate.Config{
 		Log: c.Log, Keys: c.Keys, Projections: c.Projections, Clock: c.Clock, CountWrite: limiter.CountWrite,
+		Tenants: c.Directory,
 	}
 }
 
@@ -109,20 +114,25 @@ func New(c Config) *Services {
 			factorcounters.NewStore(c.Pool), c.Master.Derive(masterkey.SealMFATokens),
 			passwords, c.AccessTokens, customTokens, oneTimeTokens, passkeys.NewStore(c.Pool, c.Master),
 			c.Post, linkBuilder, c.Clock)
+		tenantService = tenants.New(repos.tenants, c.Directory, serviceAccounts, c.Master.Derive(masterkey.SealProviders))
 	)
 	services := &Services{
 		Users: users.New(repos.users, repos.visits, addresses, accountService, signIn, c.Directory, values,
 			passwords, customTokens, serviceAccounts, files.NewStore(c.Pool, c.Keys)),
 		SignIn:   signIn,
 		Accounts: accountService,
-		Tenants:  tenants.New(repos.tenants, serviceAccounts, c.Master.Derive(masterkey.SealProviders)),
+		Tenants:  tenantService,
 		Apps:     apps.New(repos.apps, repos.tenants, c.Clock),
 		Groups:   groups.New(repos.groups, repos.users, c.Directory),
 		Devices: devices.New(repos.devices, repos.authorities, repos.users, repos.sessions, c.Directory, values, limiter,
 			c.Master.Derive(masterkey.WrapDeviceCAKeys), serviceAccounts, c.Pusher, c.Clock),
 		Webhooks: webhooks.New(repos.webhooks, c.Master.Derive(masterkey.SealWebhookSecrets), c.Deliveries),
 		Imports:  imports.New(repos.wholeUsers, c.Directory, c.Accounts, values, passwords, c.Clock),
-		repos:    repos,
+		TenantEraser: tenants.Eraser{
+			Tenants: tenantService, Users: repos.users, Accounts: repos.accounts,
+			Keys: c.Keys, Deliveries: c.Deliveries, Rows: tenantrows.NewStore(c.Pool),
+		},
+		repos: repos,
 	}
 	services.Operators = operators.New(services.Users, signIn, c.Directory)
 	return services

@@ -79,8 +79,12 @@ func (s *Services) Claims(ctx context.Context, stream streams.Name) ([]string, e
 	return claims(ctx, stream)
 }
 
-// Forget drops an erased user or organisation from this instance's memory.
+// Forget drops an erased stream from this instance's memory.
 func (s *Services) Forget(stream streams.Name) {
 	s.repos.users.Forget(stream)
 	s.repos.accounts.Forget(stream)
+	s.repos.tenants.Forget(stream)
+	s.repos.authorities.Forget(stream)
+	s.repos.webhooks.Forget(stream)
+	s.repos.apps.Forget(stream)
 }

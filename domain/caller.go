@@ -95,6 +95,11 @@ func (c Caller) Authorize(action Action, tenant string) error {
 	return Errorf(CodeForbidden, "a key with the scope %q may not %s", c.Scope, action)
 }
 
+// IsStaff reports whether the caller runs the installation, rather than belonging to a tenant.
+func (c Caller) IsStaff() bool {
+	return c.Kind != "" && c.Kind != ActorClient && c.Kind != ActorUser && c.Kind != ActorAccountKey
+}
+
 // Is reports whether the caller is that very user.
 func (c Caller) Is(tenant, userID string) bool {
 	return c.Kind == ActorUser && c.Tenant == tenant && c.ID == userID

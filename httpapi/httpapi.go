@@ -166,6 +166,7 @@ func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 	server := rest.NewServer(rest.Config{
 		Idempotency: c.Idempotency, Serving: c.Health.Serving, Stopping: c.Stopping, Proxies: c.Proxies,
 		BasePath: c.PublicURL.EscapedPath(), Limits: limits.New(c.QueryConnections), AccessLog: c.AccessLog,
+		AdmitTenant: authenticator.AdmitTenant,
 	})
 	site := hosted.New(hosted.Config{
 		Commands: c.Commands, Queries: c.Queries, Auth: authenticator, Idempotency: c.Idempotency,

@@ -25,6 +25,16 @@ func (d Directory) Settings(ctx context.Context, tenantID string) (tenant.Settin
 	return d.queries.Tenants.SignInSettings(ctx, tenantID)
 }
 
+// TenantStatus returns a tenant's status.
+func (d Directory) TenantStatus(ctx context.Context, tenantID string) (tenant.Status, error) {
+	return d.queries.Tenants.Status(ctx, tenantID)
+}
+
+// AwaitTenantCaches returns once every instance goes by the status that each tenant has now.
+func (d Directory) AwaitTenantCaches(ctx context.Context) error {
+	return d.queries.Tenants.AwaitCaches(ctx)
+}
+
 // AttachedDevices returns the devices of a user's sessions.
 func (d Directory) AttachedDevices(ctx context.Context, tenantID, userID string, u user.User) ([]device.Attached, error) {
 	return d.queries.Sessions.AttachedDevices(ctx, tenantID, userID, u)

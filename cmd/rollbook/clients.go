@@ -16,11 +16,14 @@ import (
 type clientsCommand struct {
 	replyFlags
 
-	List   listClients  `cmd:"" help:"List the clients."`
-	Create createClient `cmd:"" help:"Add a client, and print the secret of its first key."`
-	Show   showClient   `cmd:"" help:"Show a client's settings."`
-	Set    setClient    `cmd:"" help:"Change a client's settings."`
-	Keys   struct {
+	List    listClients   `cmd:"" help:"List the clients."`
+	Create  createClient  `cmd:"" help:"Add a client, and print the secret of its first key."`
+	Show    showClient    `cmd:"" help:"Show a client's settings."`
+	Set     setClient     `cmd:"" help:"Change a client's settings."`
+	Suspend suspendClient `cmd:"" help:"Shut out a client's users and keys, and hold back its webhooks and mail."`
+	Resume  resumeClient  `cmd:"" help:"End a client's suspension."`
+	Delete  deleteClient  `cmd:"" help:"Erase a client with all its users. This cannot be undone."`
+	Keys    struct {
 		List   listKeys  `cmd:"" help:"List a client's keys."`
 		Create createKey `cmd:"" help:"Add a key, and print its secret."`
 		Revoke revokeKey `cmd:"" help:"Void a key and the tokens that came from it."`
@@ -64,6 +67,7 @@ func (a showClient) Run(ctx context.Context, out io.Writer, c *clientsCommand) e
 
 type clientList struct {
 	Clients []struct {
+		clientsettings.Status
 		ClientID, Name                                 string
 		CreatedAt                                      time.Time
 		TokenLifetimeSeconds, PartnerRequestsPerMinute int
@@ -71,12 +75,12 @@ type clientList struct {
 }
 
 func (l clientList) print(out io.Writer) error {
-	rows := [][]string{{"CLIENT", "NAME", "TOKEN LIFETIME", "RATE LIMIT", "CREATED"}}
+	rows := [][]string{{"CLIENT", "NAME", "TOKEN LIFETIME", "RATE LIMIT", "CREATED", "STATUS"}}
 	for _, c := range l.Clients {
 		rows = append(rows, []string{
 			c.ClientID, c.Name, clientsettings.Duration(c.TokenLifetimeSeconds),
 			clientsettings.Rate(c.PartnerRequestsPerMinute, tenant.PartnerRequestsPerMinute.Window),
-			c.CreatedAt.Format(time.RFC3339),
+			c.CreatedAt.Format(time.RFC3339), c.Text(),
 		})
 	}
 	return terminal.Table(out, rows...)

@@ -1,6 +1,7 @@
 package devices
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -29,6 +30,11 @@ func (s *Service) Notify(
 ) (map[string]device.Outcome, error) {
 	target, err := s.authorizeRecipient(ctx, req, userID)
 	if err != nil {
+		return nil, err
+	}
+	// Not even the admin can have anything delivered for a suspended tenant.
+	status, err := s.directory.TenantStatus(ctx, req.Tenant)
+	if err := cmp.Or(err, status.CheckActive()); err != nil {
 		return nil, err
 	}
 	settings, err := s.directory.Settings(ctx, req.Tenant)

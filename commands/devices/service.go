@@ -20,6 +20,7 @@ import (
 
 // Directory is what these commands look up in the read models.
 type Directory interface {
+	TenantStatus(ctx context.Context, tenant string) (tenant.Status, error)
 	Settings(ctx context.Context, tenant string) (tenant.Settings, error)
 	DeviceCertificate(ctx context.Context, tenant, id string) (device.Certificate, error)
 	AttachedDevices(ctx context.Context, tenant, userID string, u user.User) ([]device.Attached, error)

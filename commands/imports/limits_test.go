@@ -29,13 +29,18 @@ func (emptyReadModels) Settings(context.Context, string) (tenant.Settings, error
 	return tenant.Settings{}, nil
 }
 
+func (emptyReadModels) TenantStatus(context.Context, string) (tenant.Status, error) {
+	return tenant.StatusActive, nil
+}
+
 func TestAnImportDoesNotWaitForTheHashesOfAnother(t *testing.T) {
 	pool := pgtest.NewPool(t)
 	_, master := codectest.Restore(t, pool, "../../internal/event/codec/testdata/user.json")
 	log, ring, values := postgres.New(pool), keyring.New(pool, master), unique.New(master)
 	t.Cleanup(log.Close)
 	t.Cleanup(ring.Close)
-	repository := aggregate.New(aggregate.Config{Log: log, Keys: ring, Projections: emptyReadModels{}}, values.OfUser)
+	config := aggregate.Config{Log: log, Keys: ring, Projections: emptyReadModels{}, Tenants: emptyReadModels{}}
+	repository := aggregate.New(config, values.OfUser)
 	s := New(repository, emptyReadModels{}, nil, values, nil, nil)
 	for s.limits.hashes.slots.TryAcquire(1) {
 		continue

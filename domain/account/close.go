@@ -35,6 +35,14 @@ func (a Account) CloseIfOwnedOnlyBy(userID string) ([]domain.Event, error) {
 	return []domain.Event{Closed{}}, nil
 }
 
+// CloseWithTenant closes a shared account whose tenant is being deleted.
+func (a Account) CloseWithTenant() ([]domain.Event, error) {
+	if !a.Opened {
+		return nil, nil
+	}
+	return []domain.Event{Closed{}}, nil
+}
+
 func (a Account) checkOwnedOrganisation(by string) error {
 	switch {
 	case !a.Exists():

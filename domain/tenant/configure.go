@@ -17,8 +17,8 @@ type SettingsPatch []SettingChange
 
 // Configure changes the tenant's settings.
 func (t Tenant) Configure(patch SettingsPatch) ([]domain.Event, error) {
-	if !t.Exists {
-		return nil, ErrNotFound
+	if err := t.checkChangeable(); err != nil {
+		return nil, err
 	}
 	to := t.Settings
 	for _, change := range patch {

@@ -19,9 +19,9 @@ func ParseLabel(s string) (string, error) { return domain.ParseText(s, maxLabelL
 
 // IssueKey adds a key.
 func (t Tenant) IssueKey(key KeyIssued) ([]domain.Event, error) {
-	switch {
-	case !t.Exists:
-		return nil, ErrNotFound
+	switch err := t.checkChangeable(); {
+	case err != nil:
+		return nil, err
 	case len(t.Keys) >= maxKeys:
 		return nil, domain.Errorf(domain.CodeConflict, "a client may have at most %d keys; revoke one first", maxKeys)
 	}
@@ -30,9 +30,9 @@ func (t Tenant) IssueKey(key KeyIssued) ([]domain.Event, error) {
 
 // RevokeKey voids a key and the tokens that came from it.
 func (t Tenant) RevokeKey(id string) ([]domain.Event, error) {
-	switch {
-	case !t.Exists:
-		return nil, ErrNotFound
+	switch err := t.checkChangeable(); {
+	case err != nil:
+		return nil, err
 	case !slices.Contains(t.Keys, id):
 		return nil, ErrKeyNotFound
 	}

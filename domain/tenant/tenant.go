@@ -38,6 +38,7 @@ func ParseID(s string) (string, error) {
 // Tenant is the state that a tenant's events add up to. The zero Tenant does not exist.
 type Tenant struct {
 	Exists    bool
+	Status    Status
 	CreatedAt time.Time
 	Settings  Settings
 	// Keys holds the ids of the keys that are not revoked.
@@ -55,13 +56,24 @@ func (t Tenant) Evolve(event domain.Event, at domain.Stamp) Tenant {
 		t.Keys = append(slices.Clip(t.Keys), e.KeyID)
 	case KeyRevoked:
 		t.Keys = slices.DeleteFunc(slices.Clone(t.Keys), func(id string) bool { return id == e.KeyID })
+	case Suspended:
+		t.Status = StatusSuspended
+	case Resumed:
+		t.Status = StatusActive
+	case DeletionStarted:
+		t.Status = StatusDeleting
+	case Deleted:
+		t = Tenant{Exists: true, Status: StatusDeleted}
 	}
 	return t
 }
 
 // Create opens a tenant with its first key.
 func (t Tenant) Create(first KeyIssued) ([]domain.Event, error) {
-	if t.Exists {
+	switch {
+	case t.Status.IsDeleted():
+		return nil, errIDRetired
+	case t.Exists:
 		return nil, ErrExists
 	}
 	return []domain.Event{Created{}, first}, nil

@@ -35,6 +35,7 @@ var consoleScopes = map[string][]string{
 		"/webhooks/{webhookId}/rotate-secret",
 	},
 	"": {
+		"/suspend", "/resume", "/delete",
 		"/apps", "/new-app", "/apps/{appId}", "/apps/{appId}/edit", "/apps/{appId}/rotate-secret",
 		"/apps/{appId}/revoke-old-secrets", "/apps/{appId}/remove", "/console/revoke-signing-keys",
 		"/settings", "/previews", "/previews/frame", "/texts", "/keys", "/new-key", "/keys/{keyId}/revoke", "/console/tenants", "/console/new-tenant", "/console/mail", "/console/projections",

@@ -66,12 +66,24 @@ func (a API) Routes() []rest.Route {
 		},
 		{
 			ID: "patchClient", Method: http.MethodPatch, Path: oneClient,
-			Summary: "Change a client's settings",
+			Summary: "Change a client's settings, or suspend it",
 			Auth:    admin,
 			Handler: rest.HandleWith(rest.BodyOf(a.readSettings), a.patchClient),
 			Returns: "The client after the change.",
 			Errors:  []int{409},
 			Example: patchClientExample,
+		},
+		{
+			ID: "deleteClient", Method: http.MethodDelete, Path: oneClient,
+			Summary: "Delete a client, and erase all that it holds",
+			Description: "It cannot be undone, and the id cannot be used again. " +
+				"409 for the client default, and while a user is under a legal hold.",
+			Auth:    admin,
+			Handler: rest.HandleWith(rest.Query(readConfirmation), a.deleteClient),
+			Status:  http.StatusAccepted,
+			Returns: "The client, which is shut out. Its field deletion shows the progress.",
+			Errors:  []int{409},
+			NoBody:  true,
 		},
 		{
 			ID: "createKey", Method: http.MethodPost, Path: oneClient + "/keys",

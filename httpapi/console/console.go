@@ -138,6 +138,9 @@ func (a API) Routes() []rest.Route {
 
 		get(tenantsPath, a.requireTenantChoice, a.listTenants),
 		dialogAt(Prefix+"/new-tenant", server, a.createTenant),
+		dialogAt(client+"/suspend", server, a.suspendTenant),
+		dialogAt(client+"/resume", server, a.resumeTenant),
+		dialogAt(client+"/delete", server, a.deleteTenant),
 		dialogAt(client+"/settings", admin, a.editSettings),
 		get(client+"/previews", admin, a.showPreviews),
 		get(client+"/previews/frame", admin, a.showPreviewFrame),

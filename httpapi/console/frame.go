@@ -58,9 +58,11 @@ type frame struct {
 	InTenant bool
 	// Base is the path of the tenant's overview.
 	Tenant, Base string
-	Menu         []menuGroup
-	Can          abilities
-	Scope        domain.Scope
+	// Status is that of the tenant that the page belongs to.
+	Status tenant.Status
+	Menu   []menuGroup
+	Can    abilities
+	Scope  domain.Scope
 	// Operator is nil for a key. Account is the path of their account page.
 	Operator *domain.Operator
 	Account  string
@@ -77,6 +79,7 @@ func newFrame(r *rest.Request, h head) frame {
 		head:     h,
 		Root:     r.BasePath,
 		InTenant: r.Tenant != "",
+		Status:   r.TenantStatus,
 		Tenant:   tenantID,
 		Operator: r.Caller.Operator,
 		Account:  operatorPage(r, hosted.AccountPath),
@@ -183,6 +186,9 @@ var notices = map[notice]string{
 	"operator-removed":    "The operator is removed.",
 	"keys-replaced":       "The signing keys are revoked, and new ones sign.",
 	"key-revoked":         "The key is revoked.",
+	"tenant-suspended":    "The tenant is suspended.",
+	"tenant-resumed":      "The tenant is resumed.",
+	"tenant-deleting":     "The tenant is shut out, and its deletion has started.",
 	"app-created":         "The app is created.",
 	"app-removed":         "The app is removed.",
 	"old-secrets-revoked": "The old secrets are revoked.",

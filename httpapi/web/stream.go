@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -23,7 +24,7 @@ func (a API) stream(r *rest.Request) (rest.Reply, error) {
 		defer stop()
 		for sent := (sentEvents{}); ; {
 			me, err := a.Auth.Recheck(ctx, r.Me)
-			if errors.Is(err, session.ErrOver) {
+			if errors.Is(err, session.ErrOver) || domain.CodeOf(err) == domain.CodeForbidden {
 				return out.Send("revoked", "", []byte("{}"))
 			}
 			if err != nil {

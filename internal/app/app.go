@@ -9,11 +9,13 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi"
 	"github.com/rollbook/rollbook/internal/app/installation"
 	"github.com/rollbook/rollbook/internal/app/metrics"
 	"github.com/rollbook/rollbook/internal/app/version"
 	"github.com/rollbook/rollbook/internal/event/codec"
+	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/mail"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/store/accesslog"
@@ -130,7 +132,8 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	if o.relay != nil {
 		a.react("mail", func() error {
 			return mailreaction.Run(ctx, mailreaction.Config{
-				Outbox: box, Relay: o.relay, OnAttempt: meters.CountAttempts(metrics.Mail), Logger: logger,
+				Outbox: box, Relay: o.relay, InactiveTenants: a.inactiveTenants,
+				OnAttempt: meters.CountAttempts(metrics.Mail), Logger: logger,
 			})
 		})
 	}
@@ -142,7 +145,8 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 		return webhooks.Run(ctx, webhooks.Config{
 			Log: inst.RecentLog, Keys: inst.Keys, Projections: projector, Queue: a.deliveries,
 			Endpoints: a.commands.Webhooks, History: a.queries.History, Courier: o.courier,
-			OnAttempt: meters.CountAttempts(metrics.Webhook), Logger: logger,
+			InactiveTenants: a.inactiveTenants,
+			OnAttempt:       meters.CountAttempts(metrics.Webhook), Logger: logger,
 		})
 	})
 	a.background.Go(func() { reactions.FinishDepartures(ctx, a.queries, a.commands, logger) })
@@ -152,6 +156,11 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	a.background.Go(func() { a.metricsTokens.Follow(ctx) })
 	a.background.Go(func() { a.eraseRemovedOperators(ctx, o.accessRetention) })
 	a.background.Go(func() { a.sweep(ctx, o.accessRetention) })
+	a.background.Go(func() {
+		if projector.CatchUp(ctx) == nil {
+			reactions.FinishTenantDeletions(ctx, a.queries, a.commands, logger)
+		}
+	})
 	return a, nil
 }
 
@@ -166,12 +175,29 @@ func (a *app) stop() {
 func (a *app) observe(events []codec.Envelope) {
 	for _, e := range events {
 		if codec.IsErasure(e.Event.EventName()) {
-			a.Keys.Forget(e.Stream.String())
-			a.commands.Forget(e.Stream)
+			a.forget(e.Stream)
+		}
+		if _, deleted := e.Event.(tenant.Deleted); deleted {
+			a.forget(streams.TenantWide(e.Tenant)...)
 		}
 	}
 	a.listErasures(events)
 	a.queries.Observe(events)
+}
+
+func (a *app) forget(erased ...streams.Name) {
+	for _, stream := range erased {
+		a.Keys.Forget(stream.String())
+		a.commands.Forget(stream)
+	}
+}
+
+// inactiveTenants first waits for the read models, which after a restore do not know yet who is suspended.
+func (a *app) inactiveTenants(ctx context.Context) ([]string, error) {
+	if err := a.projector.CatchUp(ctx); err != nil {
+		return nil, err
+	}
+	return a.queries.Tenants.InactiveIDs(ctx)
 }
 
 // react runs a reaction in the background.

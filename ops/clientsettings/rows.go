@@ -28,6 +28,15 @@ func (c Client) Rows() ([][]string, error) {
 		return nil, err
 	}
 	table := [][]string{{"client", id}, {"created", created.Format(time.RFC3339)}}
+	if string(c["suspended"]) == "true" {
+		status := Status{Suspended: true}
+		if deletion, started := c["deletion"]; started {
+			if err := adminclient.Decode(deletion, &status.Deletion); err != nil {
+				return nil, err
+			}
+		}
+		table = append(table, []string{"status", status.Text()})
+	}
 	shown := map[string]bool{}
 	for _, setting := range slices.Concat(shownFirst, tenant.AllSettings) {
 		info := setting.Describe()

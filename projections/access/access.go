@@ -5,6 +5,7 @@ package access
 import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
@@ -24,6 +25,7 @@ var Projection = model.Projection{
 		account.EvictionStarted{}, account.EvictionFinished{},
 		account.Invited{}, account.InvitationRevoked{}, account.InvitationAccepted{}, account.Closed{},
 		user.Deleted{},
+		tenant.Deleted{},
 	},
 	Prepare: model.WithoutReads(write),
 }
@@ -98,6 +100,8 @@ func write(tx model.Tx, events []codec.Envelope) error {
 			tx.Queue(`INSERT INTO model.closed (tenant, account, closed_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
 				e.Tenant, id, e.Time)
 			markGrantsIfClosed(tx, e.Tenant, id)
+		case tenant.Deleted:
+			tx.DeleteTenant(e.Tenant, "grants", "keys", "invitations", "closed", "departures", "evictions")
 		case account.AccessCleared:
 			clearAccess(tx, e.Tenant, id)
 		case user.Deleted:

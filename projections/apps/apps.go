@@ -4,6 +4,7 @@ package apps
 import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/app"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
 	"github.com/rollbook/rollbook/readmodel/appmodel"
@@ -14,7 +15,10 @@ var Projection = model.Projection{
 	Name:    "apps",
 	Version: 2,
 	Tables:  appmodel.Tables,
-	Handles: []domain.Event{app.Created{}, app.Changed{}, app.SecretRotated{}, app.OldSecretsRevoked{}, app.Deleted{}},
+	Handles: []domain.Event{
+		app.Created{}, app.Changed{}, app.SecretRotated{}, app.OldSecretsRevoked{}, app.Deleted{},
+		tenant.Deleted{},
+	},
 	Prepare: model.WithoutReads(write),
 }
 
@@ -43,6 +47,8 @@ func write(tx model.Tx, events []codec.Envelope) error {
 			tx.Queue(`DELETE FROM model.secrets WHERE tenant = $1 AND app = $2 AND expires_at IS NOT NULL`,
 				e.Tenant, event.ID)
 			touch(tx, e, event.ID)
+		case tenant.Deleted:
+			tx.DeleteTenant(e.Tenant, "apps", "secrets", "removed")
 		case app.Deleted:
 			tx.Queue(`DELETE FROM model.secrets WHERE tenant = $1 AND app = $2`, e.Tenant, event.ID)
 			tx.Queue(`

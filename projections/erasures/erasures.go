@@ -6,6 +6,7 @@ package erasures
 import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/crypto/keyring"
 	"github.com/rollbook/rollbook/internal/event/codec"
@@ -29,6 +30,7 @@ var Projection = model.Projection{
 	Handles: []domain.Event{
 		user.Erased{}, user.DocumentRemoved{},
 		account.Closed{}, account.InvitationRevoked{}, account.InvitationAccepted{},
+		tenant.Deleted{},
 	},
 	Prepare: model.WithoutReads(func(tx model.Tx, events []codec.Envelope) error {
 		for _, e := range events {
@@ -52,6 +54,11 @@ var Projection = model.Projection{
 				// Replies about an account are kept under its id, as if it were a user's.
 				idempotency.QueueErase(tx.Tx, streams.User(e.Tenant, e.Stream.ID).String())
 				invitations.QueueClose(tx.Tx, e.Tenant, e.Stream.ID)
+			case tenant.Deleted:
+				for _, stream := range streams.TenantWide(e.Tenant) {
+					keyring.QueueErase(tx.Tx, stream.String(), e.Time)
+				}
+				keyring.QueueErasePrefix(tx.Tx, streams.Prefix(streams.KindGroup, e.Tenant), e.Time)
 			case account.InvitationRevoked:
 				invitations.QueueRemove(tx.Tx, e.Tenant, e.Stream.ID, event.ID)
 			case account.InvitationAccepted:

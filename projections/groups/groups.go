@@ -4,6 +4,7 @@ package groups
 import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/group"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
@@ -18,6 +19,7 @@ var Projection = model.Projection{
 	Handles: []domain.Event{
 		group.Created{}, group.Changed{}, group.Deleted{},
 		user.GroupJoined{}, user.GroupLeft{}, user.Deleted{},
+		tenant.Deleted{},
 	},
 	Prepare: model.WithoutReads(write),
 }
@@ -38,6 +40,8 @@ func write(tx model.Tx, events []codec.Envelope) error {
 		case group.Deleted:
 			tx.Queue(`DELETE FROM model.groups WHERE tenant = $1 AND id = $2`, e.Tenant, e.Stream.ID)
 			tx.Queue(`DELETE FROM model.members WHERE tenant = $1 AND group_id = $2`, e.Tenant, e.Stream.ID)
+		case tenant.Deleted:
+			tx.DeleteTenant(e.Tenant, "groups", "members")
 		case user.GroupJoined:
 			// A join that raced with the group's deletion comes after it in the log, and must leave no row.
 			tx.Queue(`

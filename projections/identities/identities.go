@@ -4,6 +4,7 @@ package identities
 
 import (
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
@@ -16,8 +17,11 @@ var Projection = model.Projection{
 	Version:      1,
 	Tables:       identitymodel.Tables,
 	PersonalKeys: []string{"key"},
-	Handles:      []domain.Event{user.IdentityLinked{}, user.IdentityUnlinked{}, user.Deleted{}},
-	Prepare:      model.WithoutReads(write),
+	Handles: []domain.Event{
+		user.IdentityLinked{}, user.IdentityUnlinked{}, user.Deleted{},
+		tenant.Deleted{},
+	},
+	Prepare: model.WithoutReads(write),
 }
 
 func write(tx model.Tx, events []codec.Envelope) error {
@@ -32,6 +36,8 @@ func write(tx model.Tx, events []codec.Envelope) error {
 			tx.Queue(`DELETE FROM model.identities WHERE tenant = $1 AND key = $2 AND retired_at IS NULL`,
 				e.Tenant, event.Key)
 			tx.Queue(`UPDATE model.identities SET user_id = NULL WHERE tenant = $1 AND key = $2`, e.Tenant, event.Key)
+		case tenant.Deleted:
+			tx.DeleteTenant(e.Tenant, "identities")
 		case user.Deleted:
 			// A rebuild may have seen a link, and then found the unlinking redacted.
 			tx.Queue(`DELETE FROM model.identities WHERE tenant = $1 AND user_id = $2 AND retired_at IS NULL`,

@@ -41,5 +41,12 @@ func (tx Tx) Upsert(table, onConflict string, columns ...pg.Column) {
 	tx.Tx.Upsert(Qualify(table, tx.Schema), onConflict, columns...)
 }
 
+// DeleteTenant queues the removal of a tenant's rows from some of the model's tables.
+func (tx Tx) DeleteTenant(tenantID string, tables ...string) {
+	for _, table := range tables {
+		tx.Queue(`DELETE FROM model.`+table+` WHERE tenant = $1`, tenantID)
+	}
+}
+
 // Flush runs what is queued. It costs a round trip, so it is for the rare read that Prepare cannot foresee.
 func (tx Tx) Flush() error { return tx.Tx.Flush(tx.ctx) }

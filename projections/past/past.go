@@ -12,6 +12,7 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
@@ -75,6 +76,9 @@ func (b *batch) apply(e *codec.Envelope) error {
 	switch e.Record.Type {
 	case group.Deleted{}.EventName():
 		b.deleteGroup(membership(e.Tenant, usermodel.PathGroups, e.Stream.ID), e.Time)
+	case tenant.Deleted{}.EventName():
+		b.tx.Queue(`DELETE FROM model.deleted_groups WHERE path = $1`, usermodel.NewPath(e.Tenant, usermodel.PathGroups).ID)
+		b.tx.Queue(`DELETE FROM model.unnamed_grants WHERE path = $1`, organization.Path.ID)
 	case account.AccessCleared{}.EventName():
 		b.removeMembers(organization, e.Time)
 	case account.AccessGranted{}.EventName():

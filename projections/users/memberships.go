@@ -3,6 +3,7 @@ package users
 import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/group"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
@@ -33,6 +34,8 @@ func queueMemberships(tx model.Tx, events []codec.Envelope) {
 			membership{e.Tenant, usermodel.PathGroups, event.GroupID}.remove(tx, e.Stream.ID)
 		case group.Deleted:
 			membership{e.Tenant, usermodel.PathGroups, e.Stream.ID}.end(tx)
+		case tenant.Deleted:
+			tx.Queue(`DELETE FROM model.deleted_groups WHERE path = $1`, usermodel.NewPath(e.Tenant, usermodel.PathGroups).ID)
 		}
 	}
 }

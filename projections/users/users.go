@@ -8,6 +8,7 @@ import (
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/session"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
@@ -35,6 +36,7 @@ var Projection = model.Projection{
 		user.DocumentAdded{}, user.DocumentRemoved{}, user.GroupJoined{}, user.GroupLeft{},
 		account.StandingChanged{}, account.AccessGranted{}, account.AccessRevoked{}, account.AccessCleared{},
 		account.Closed{}, account.Synced{}, session.Started{}, group.Deleted{},
+		tenant.Deleted{},
 	},
 	Prepare: prepare,
 }

@@ -3,6 +3,7 @@ package webhooks
 
 import (
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/webhook"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/projections/model"
@@ -14,7 +15,10 @@ var Projection = model.Projection{
 	Name:    "webhooks",
 	Version: 1,
 	Tables:  webhookmodel.Tables,
-	Handles: []domain.Event{webhook.Created{}, webhook.Changed{}, webhook.SecretRotated{}, webhook.OldSecretsRevoked{}, webhook.Deleted{}},
+	Handles: []domain.Event{
+		webhook.Created{}, webhook.Changed{}, webhook.SecretRotated{}, webhook.OldSecretsRevoked{}, webhook.Deleted{},
+		tenant.Deleted{},
+	},
 	Prepare: model.WithoutReads(write),
 }
 
@@ -34,6 +38,8 @@ func write(tx model.Tx, events []codec.Envelope) error {
 			tx.Queue(touch, e.Tenant, event.ID, e.Time)
 		case webhook.OldSecretsRevoked:
 			tx.Queue(touch, e.Tenant, event.ID, e.Time)
+		case tenant.Deleted:
+			tx.DeleteTenant(e.Tenant, "endpoints")
 		case webhook.Deleted:
 			tx.Queue(`DELETE FROM model.endpoints WHERE tenant = $1 AND id = $2`, e.Tenant, event.ID)
 		}

@@ -63,6 +63,7 @@ func (f *fixture) start(box *outbox.Outbox, r handler) (stop func()) {
 	running.Go(func() {
 		logger := slog.New(slog.NewTextHandler(f, &slog.HandlerOptions{Level: slog.LevelDebug}))
 		config := Config{Outbox: box, OnAttempt: func(deliveries.State) {}, Logger: logger}
+		config.InactiveTenants = func(context.Context) ([]string, error) { return nil, nil }
 		if err := run(ctx, config, r); err != nil {
 			f.Error(err)
 		}

@@ -22,6 +22,8 @@ import (
 type Config struct {
 	Outbox *outbox.Outbox
 	Relay  *mailer.Relay
+	// InactiveTenants lists the tenants whose mail must wait.
+	InactiveTenants func(context.Context) ([]string, error)
 	// OnAttempt is told the state in which each attempt leaves its message.
 	OnAttempt func(deliveries.State)
 	Logger    *slog.Logger
@@ -62,7 +64,7 @@ func run(ctx context.Context, c Config, h handler) error {
 			return !isPermanent(p.Err) && !errors.Is(p.Err, errRetryLater)
 		},
 	}
-	source := consumer.Workers(queue{c.Outbox, h.topic, h.schedule, logger}, h.schedule, logger)
+	source := consumer.Workers(queue{c.Outbox, c.InactiveTenants, h.topic, h.schedule, logger}, h.schedule, logger)
 	router.AddConsumerHandler(string(h.topic), string(h.topic), consumer.NewSubscriber(source), h.handle).
 		AddMiddleware(logFailures(logger), poison, reportAttempts(c.OnAttempt), retry.Middleware, middleware.Recoverer)
 	return router.Run(ctx)

@@ -14,6 +14,7 @@ import (
 // queue is one topic of the outbox. An Ack removes the item, and a Nack sets its next attempt.
 type queue struct {
 	box      *outbox.Outbox
+	inactive func(context.Context) ([]string, error)
 	topic    outbox.Topic
 	schedule consumer.Schedule
 	logger   *slog.Logger
@@ -22,10 +23,15 @@ type queue struct {
 func (q queue) Arrivals() <-chan struct{} { return q.box.Arrivals(q.topic) }
 
 func (q queue) Take(ctx context.Context, held []*outbox.Lease) (*outbox.Lease, time.Duration, error) {
+	inactive, err := q.inactive(ctx)
+	if err != nil {
+		return nil, 0, err
+	}
 	request := outbox.TakeOptions{
 		Topic:         q.topic,
 		LeaseDuration: q.schedule.Lease,
 		Held:          held,
+		SkipTenants:   inactive,
 		Poll:          q.schedule.PollInterval,
 	}
 	return q.box.Take(ctx, request)

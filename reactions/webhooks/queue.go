@@ -17,6 +17,7 @@ import (
 // queue stores every wait and every failure in the delivery's row, where the tenant sees them.
 type queue struct {
 	store     *deliveries.Queue
+	inactive  func(context.Context) ([]string, error)
 	onAttempt func(deliveries.State)
 	logger    *slog.Logger
 }
@@ -24,7 +25,11 @@ type queue struct {
 func (q queue) Arrivals() <-chan struct{} { return q.store.Arrivals() }
 
 func (q queue) Take(ctx context.Context, held []*deliveries.Delivery) (*deliveries.Delivery, time.Duration, error) {
-	return q.store.Take(ctx, held, schedule.Lease, schedule.PollInterval)
+	inactive, err := q.inactive(ctx)
+	if err != nil {
+		return nil, 0, err
+	}
+	return q.store.Take(ctx, held, inactive, schedule.Lease, schedule.PollInterval)
 }
 
 func (q queue) Deliver(ctx context.Context, d *deliveries.Delivery, out chan<- *message.Message) {

@@ -41,6 +41,8 @@ type Config struct {
 	Endpoints   Endpoints
 	History     *history.Service
 	Courier     *courier.Courier
+	// InactiveTenants lists the tenants whose deliveries must wait.
+	InactiveTenants func(context.Context) ([]string, error)
 	// OnAttempt is told the state in which each attempt leaves its delivery.
 	OnAttempt func(deliveries.State)
 	Logger    *slog.Logger
@@ -64,7 +66,8 @@ func Run(ctx context.Context, c Config) error {
 	logger := c.Logger.With("topic", "webhooks")
 	events := logReader{log: c.Log, projections: c.Projections, checkpoint: c.Queue.Checkpoint, logger: logger}
 	addHandler(router, "log", events.run, c.fanOut)
-	addHandler(router, "webhooks", consumer.Workers(queue{c.Queue, c.OnAttempt, logger}, schedule, logger), c.send)
+	due := queue{c.Queue, c.InactiveTenants, c.OnAttempt, logger}
+	addHandler(router, "webhooks", consumer.Workers(due, schedule, logger), c.send)
 	return router.Run(ctx)
 }
 

@@ -18,6 +18,9 @@ type Tenant struct {
 	ID        string
 	CreatedAt time.Time
 	Settings  tenant.Settings
+	Status    tenant.Status
+	// UsersLeft is how many users a deletion has yet to erase. Only Get and List set it.
+	UsersLeft int `db:"-"`
 }
 
 // Key is a client key, without its secret.
@@ -33,13 +36,18 @@ func (s *Service) List(ctx context.Context, caller domain.Caller) ([]Tenant, err
 	if err := caller.Authorize(domain.ManageTenants, ""); err != nil && caller.Operator == nil {
 		return nil, err
 	}
-	rows, _ := s.pool.Query(ctx, `SELECT id, created_at, settings FROM rollbook_tenants.tenants ORDER BY id`)
+	rows, _ := s.pool.Query(ctx, `SELECT id, created_at, settings, status FROM rollbook_tenants.tenants ORDER BY id`)
 	tenants, err := pgx.CollectRows(rows, pgx.RowToStructByPos[Tenant])
 	if err != nil {
 		return nil, fmt.Errorf("list tenants: %w", err)
 	}
 	if caller.Operator != nil {
 		tenants = slices.DeleteFunc(tenants, func(t Tenant) bool { return caller.Authorize(domain.ReadUsers, t.ID) != nil })
+	}
+	for i := range tenants {
+		if err := s.countUsersLeft(ctx, &tenants[i]); err != nil {
+			return nil, err
+		}
 	}
 	return tenants, nil
 }
@@ -49,7 +57,11 @@ func (s *Service) Get(ctx context.Context, caller domain.Caller, id string) (Ten
 	if err := caller.Authorize(domain.ManageTenants, id); err != nil {
 		return Tenant{}, err
 	}
-	return s.readTenant(ctx, id)
+	t, err := s.readTenant(ctx, id)
+	if err == nil {
+		err = s.countUsersLeft(ctx, &t)
+	}
+	return t, err
 }
 
 func (s *Service) readTenant(ctx context.Context, id string) (Tenant, error) {
@@ -57,8 +69,8 @@ func (s *Service) readTenant(ctx context.Context, id string) (Tenant, error) {
 		return Tenant{}, tenant.ErrNotFound
 	}
 	t := Tenant{ID: id}
-	err := s.pool.QueryRow(ctx, `SELECT created_at, settings FROM rollbook_tenants.tenants WHERE id = $1`, id).
-		Scan(&t.CreatedAt, &t.Settings)
+	err := s.pool.QueryRow(ctx, `SELECT created_at, settings, status FROM rollbook_tenants.tenants WHERE id = $1`, id).
+		Scan(&t.CreatedAt, &t.Settings, &t.Status)
 	switch {
 	case errors.Is(err, pgx.ErrNoRows):
 		return Tenant{}, tenant.ErrNotFound

@@ -3,6 +3,7 @@ package tenants
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 
@@ -13,15 +14,12 @@ import (
 	"github.com/rollbook/rollbook/readmodel/tenantmodel"
 )
 
-// Settings returns a tenant's settings, to whatever part of Rollbook acts for it.
+// Settings returns a tenant's settings, to whatever part of Rollbook acts for it. It refuses a tenant that is
+// suspended or deleted, unless ctx is ForStaff. Every way of signing in needs the settings, so none can miss that.
 func (s *Service) Settings(ctx context.Context, tenantID string) (tenant.Settings, error) {
-	key := tenantQuery{generation: s.generation.Load(), text: tenantID}
-	if settings, ok := s.settings.Get(key); ok {
-		return settings, nil
-	}
-	t, err := s.Get(ctx, domain.System, tenantID)
-	if err == nil {
-		s.settings.Set(key, t.Settings)
+	t, err := s.Find(ctx, tenantID)
+	if err == nil && ctx.Value(staffKey{}) == nil {
+		err = t.Status.CheckActive()
 	}
 	return t.Settings, err
 }
@@ -33,6 +31,20 @@ func (s *Service) SignInSettings(ctx context.Context, tenantID string) (tenant.S
 		return operator.Settings(), nil
 	}
 	return s.Settings(ctx, tenantID)
+}
+
+// Find returns a tenant of any status, from the cache.
+func (s *Service) Find(ctx context.Context, tenantID string) (Tenant, error) {
+	key := tenantQuery{generation: s.generation.Load(), text: tenantID}
+	if cached, ok := s.tenants.Get(key); ok && cached.isFresh() {
+		return cached.value, nil
+	}
+	readAt := time.Now()
+	t, err := s.readTenant(ctx, tenantID)
+	if err == nil {
+		s.tenants.Set(key, dated[Tenant]{t, readAt})
+	}
+	return t, err
 }
 
 type tenantQuery struct {

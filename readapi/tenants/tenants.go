@@ -8,7 +8,6 @@ import (
 
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/cache"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
@@ -26,7 +25,8 @@ type Service struct {
 	awaitActivity func(context.Context) error
 
 	credentials *cache.Cache[credentialQuery, Credential]
-	settings    *cache.Cache[tenantQuery, tenant.Settings]
+	tenants     *cache.Cache[tenantQuery, dated[Tenant]]
+	inactive    atomic.Pointer[dated[[]string]]
 	idsByKey    *cache.Cache[tenantQuery, []string]
 	// generation is part of every key in these caches, so that raising it drops all entries,
 	// even those that are being read.
@@ -40,7 +40,7 @@ func New(pool *pgxpool.Pool, lookups *pg.Pipeline, awaitActivity func(context.Co
 		lookups:       lookups,
 		awaitActivity: awaitActivity,
 		credentials:   newCache[credentialQuery, Credential](),
-		settings:      newCache[tenantQuery, tenant.Settings](),
+		tenants:       newCache[tenantQuery, dated[Tenant]](),
 		idsByKey:      newCache[tenantQuery, []string](),
 	}
 }
@@ -61,6 +61,6 @@ func (s *Service) Observe(events []codec.Envelope) {
 // Close stops the caches' background work.
 func (s *Service) Close() {
 	s.credentials.Close()
-	s.settings.Close()
+	s.tenants.Close()
 	s.idsByKey.Close()
 }

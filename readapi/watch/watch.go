@@ -4,9 +4,11 @@ package watch
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 )
@@ -66,6 +68,19 @@ func (s *Service) Observe(events []codec.Envelope) {
 	for _, e := range events {
 		s.signal(cmp.Or(e.Key, e.Stream.String()))
 		s.signal(streams.Tenant(e.Tenant).String())
+		switch e.Event.(type) {
+		case tenant.Suspended, tenant.DeletionStarted:
+			s.signalUsers(e.Tenant)
+		}
+	}
+}
+
+func (s *Service) signalUsers(tenantID string) {
+	prefix := streams.Prefix(streams.KindUser, tenantID)
+	for stream := range s.byStream {
+		if strings.HasPrefix(stream, prefix) {
+			s.signal(stream)
+		}
 	}
 }
 

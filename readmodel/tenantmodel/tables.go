@@ -5,8 +5,10 @@ const Tables = `
 	CREATE TABLE model.tenants (
 		id         text COLLATE "C" PRIMARY KEY,
 		created_at timestamptz NOT NULL,
-		settings   json NOT NULL DEFAULT '{}'
+		settings   json NOT NULL DEFAULT '{}',
+		status     text NOT NULL DEFAULT ''
 	);
+	CREATE INDEX ON model.tenants (status) WHERE status <> '';
 	CREATE TABLE model.client_keys (
 		tenant      text COLLATE "C",
 		id          text COLLATE "C",

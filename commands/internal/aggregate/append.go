@@ -85,6 +85,9 @@ func (r *Repository[S]) DraftFirst(
 func (r *Repository[S]) draft(
 	ctx context.Context, req command.Request, c Command[S], s *Snapshot[S], events []domain.Event, carryKey bool,
 ) (_ *Draft[S], err error) {
+	if err := r.checkTenant(ctx, req.Caller, c.Stream, s.isEmpty()); err != nil {
+		return nil, err
+	}
 	d := &Draft[S]{
 		stream:  c.Stream,
 		request: eventstore.Append{Stream: c.Stream.String(), Expected: s.tip.Version},
@@ -124,6 +127,20 @@ func (r *Repository[S]) draft(
 		d.request.Exclude = r.Excludes(c.Stream.Tenant, s.State, d.next)
 	}
 	return d, nil
+}
+
+// checkTenant lets only staff write to a suspended tenant, and keeps a deleted one from gaining anything.
+// Its users and organisations can still change until they are erased, and its own stream has its own rules.
+func (r *Repository[S]) checkTenant(ctx context.Context, caller domain.Caller, stream streams.Name, isNew bool) error {
+	isErasable := stream.Kind == streams.KindUser || stream.Kind == streams.KindAccount
+	if stream.Kind == streams.KindTenant || caller.IsStaff() && isErasable && !isNew {
+		return nil
+	}
+	status, err := r.Tenants.TenantStatus(ctx, stream.Tenant)
+	if caller.IsStaff() {
+		return cmp.Or(err, status.CheckNotDeleted())
+	}
+	return cmp.Or(err, status.CheckActive())
 }
 
 // Send appends a draft. It neither waits for reads nor decides again after a conflict.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/admission"
@@ -29,6 +30,11 @@ type Projections interface {
 	Await(ctx context.Context, position eventstore.Position) error
 }
 
+// Tenants is what commands need to know of the tenant that a stream belongs to.
+type Tenants interface {
+	TenantStatus(ctx context.Context, tenant string) (tenant.Status, error)
+}
+
 // Config holds what every Repository depends on.
 type Config struct {
 	// CountWrite is told once what a command is about to append, and may refuse it.
@@ -37,6 +43,7 @@ type Config struct {
 	Log         eventstore.Store
 	Keys        *keyring.Ring
 	Projections Projections
+	Tenants     Tenants
 	Clock       command.Clock
 	// Skipped, unless empty, is a type of event that no rule depends on. Loading leaves its payloads in the log.
 	Skipped string

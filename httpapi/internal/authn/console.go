@@ -57,6 +57,9 @@ func (a *Authenticator) SignInToConsole(r *rest.Request, tenantID, key string) (
 		if err != nil {
 			return caller, nil, reworded(err, errBadKey)
 		}
+		if err := a.queries.Tenants.CheckActive(ctx, tenantID); err != nil {
+			return caller, nil, err
+		}
 		caller, signIn.Tenant, signIn.KeyID = credential.Caller, tenantID, credential.Caller.ID
 	default:
 		return caller, nil, err
@@ -126,7 +129,7 @@ func (a *Authenticator) Console(r *rest.Request) error {
 	}
 	if signIn.AdminKeyHash != nil {
 		if r.Caller, r.Tenant = domain.Admin, inPath; inPath != "" {
-			_, err = a.queries.Tenants.Settings(r.Context(), inPath)
+			_, err = a.queries.Tenants.Find(r.Context(), inPath)
 		}
 		return err
 	}

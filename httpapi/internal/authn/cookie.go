@@ -30,7 +30,7 @@ func (a *Authenticator) ByCookie(r *rest.Request) error {
 		return errNoUserToken
 	}
 	me, err := a.queries.Sessions.SignInBySecret(r.Context(), session.KindCookie, cookie.Value)
-	if err := setUser(r, me, err); err != nil {
+	if err := a.setUser(r, me, err); err != nil {
 		return err
 	}
 	return a.CheckSite(r)
@@ -76,8 +76,8 @@ func (a *Authenticator) AllowsOrigin(r *http.Request, origin string) bool {
 		ids, _ := a.tenantsByKeys(r.Context(), tenant.OriginSpellings(origin), tenantmodel.Origin)
 		return len(ids) > 0
 	}
-	settings, _ := a.queries.Tenants.Settings(r.Context(), named)
-	return settings.Site.AllowsOrigin(origin)
+	t, _ := a.queries.Tenants.Find(r.Context(), named) // A suspended tenant's pages may read why they are refused.
+	return t.Settings.Site.AllowsOrigin(origin)
 }
 
 // SessionCookie returns the Set-Cookie header of a session. An empty secret clears it.

@@ -63,7 +63,7 @@ func (o Options) userSchemes() []rest.Scheme {
 
 // Public needs no credential. The request acts in the tenant that it names, or else in the default one.
 func (a *Authenticator) Public() rest.Auth {
-	return rest.Auth{Check: a.resolveTenant, Params: ClientIDParam, Errors: []int{404}}
+	return rest.Auth{Check: a.resolveTenant, Params: ClientIDParam, Errors: []int{403, 404}}
 }
 
 // PublicSignUp is Public for a sign-up, which may come from an anonymous user.
@@ -116,7 +116,7 @@ func (a *Authenticator) RequirePartnerOrUser(options Options) rest.Auth {
 // OptionalCaller is Public, but identifies a partner or a user who sends a credential.
 func (a *Authenticator) OptionalCaller() rest.Auth {
 	auth := a.RequirePartnerOrUser(Options{Cookie: true})
-	auth.Check, auth.Optional, auth.Errors = a.Optional, true, []int{401, 404}
+	auth.Check, auth.Optional, auth.Errors = a.Optional, true, []int{401, 403, 404}
 	return auth
 }
 

@@ -38,7 +38,7 @@ func (a *Authenticator) byIDToken(r *rest.Request, token string, register *user.
 		me, err = a.queries.Sessions.SignInByID(ctx, tenantID, sessionID)
 	}
 	r.IDToken = &identity
-	return isNew, setUser(r, me, err)
+	return isNew, a.setUser(r, me, err)
 }
 
 // hasNews reports whether a token outlives its session, owes a factor, is from the wrong issuer for its user,

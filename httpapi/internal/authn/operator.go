@@ -36,7 +36,7 @@ func (a *Authenticator) setOperator(r *rest.Request, sessionID, tenantID string)
 		return domain.ErrTenantOutOfReach
 	}
 	if r.Caller, r.Tenant = caller, tenantID; tenantID != "" {
-		_, err = a.queries.Tenants.Settings(r.Context(), tenantID)
+		_, err = a.queries.Tenants.Find(r.Context(), tenantID)
 	}
 	return err
 }

@@ -69,7 +69,7 @@ func (a *Authenticator) partner(r *rest.Request) (err error) {
 		credential, err = a.queries.Tenants.CredentialBySecret(ctx, r.Tenant, secret)
 	} else if key := r.Header.Get("Admintoken"); key != "" {
 		if credential.Caller, err = a.admin(ctx, key); err == nil {
-			_, err = a.queries.Tenants.Settings(ctx, r.Tenant)
+			_, err = a.queries.Tenants.Find(ctx, r.Tenant)
 		}
 	} else {
 		err = errNoClientToken
@@ -109,6 +109,9 @@ func (a *Authenticator) byClientToken(ctx context.Context, tenantID, token strin
 func (a *Authenticator) ClientToken(ctx context.Context, tenantID, secret string) (string, error) {
 	credential, err := a.queries.Tenants.CredentialBySecret(ctx, tenantID, secret)
 	if err != nil {
+		return "", err
+	}
+	if err := a.queries.Tenants.CheckActive(ctx, tenantID); err != nil {
 		return "", err
 	}
 	// Tokens count in whole seconds. Rounding up keeps one from lasting less than its lifetime.

@@ -77,24 +77,24 @@ func (a *Authenticator) ByToken(r *rest.Request, token string, register *user.Pa
 		return false, err
 	}
 	me, err := a.queries.Sessions.SignInByID(r.Context(), claims.Tenant, claims.Session)
-	return false, setUser(r, me, err)
+	return false, a.setUser(r, me, err)
 }
 
 // BySessionToken authenticates the holder of a mobile session's secret.
 func (a *Authenticator) BySessionToken(r *rest.Request, secret string) error {
 	me, err := a.queries.Sessions.SignInBySecret(r.Context(), session.KindMobile, secret)
-	return setUser(r, me, err)
+	return a.setUser(r, me, err)
 }
 
-// Recheck returns the user's present state, or session.ErrOver, for a request that stays open.
+// Recheck returns the user's present state, or a refusal, for a request that stays open.
 func (a *Authenticator) Recheck(ctx context.Context, was *sessions.SignIn) (sessions.SignIn, error) {
 	me, err := a.queries.Sessions.SignInByID(ctx, was.Tenant, was.SessionID)
-	return me, checkLive(me, err)
+	return me, a.checkLive(ctx, me, err)
 }
 
 // setUser makes the user of a session that was looked up the request's caller.
-func setUser(r *rest.Request, me sessions.SignIn, lookup error) error {
-	if err := checkLive(me, lookup); err != nil {
+func (a *Authenticator) setUser(r *rest.Request, me sessions.SignIn, lookup error) error {
+	if err := a.checkLive(r.Context(), me, lookup); err != nil {
 		return err
 	}
 	if me.Tenant == domain.OperatorsTenant {
@@ -104,12 +104,12 @@ func setUser(r *rest.Request, me sessions.SignIn, lookup error) error {
 	return nil
 }
 
-func checkLive(me sessions.SignIn, lookup error) error {
+func (a *Authenticator) checkLive(ctx context.Context, me sessions.SignIn, lookup error) error {
 	switch {
 	case lookup != nil && !errors.Is(lookup, session.ErrNotFound):
 		return lookup
 	case me.Revoked(), !me.Session.Live(time.Now()):
 		return session.ErrOver
 	}
-	return nil
+	return a.queries.Tenants.CheckActive(ctx, me.Tenant)
 }

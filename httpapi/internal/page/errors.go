@@ -23,6 +23,8 @@ var knownErrors = []struct {
 	title, text locale.Key
 }{
 	{ErrLapsed, "error.lapsed.title", "error.lapsed.text"},
+	{tenant.ErrSuspended, "error.suspended.title", "error.suspended.text"},
+	{tenant.ErrDeleted, "error.closed.title", "error.closed.text"},
 	{user.ErrBadLink, "error.link.title", "error.link.text"},
 	{account.ErrBadInvitation, "error.invitation.title", "error.invitation.text"},
 	{tenant.ErrIssuerRequired, "error.title", "error.issuer-required"},

@@ -13,6 +13,7 @@ import (
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/store/accesslog"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 	"github.com/rollbook/rollbook/internal/token/oidc"
@@ -47,6 +48,8 @@ type Request struct {
 	Upgrading domain.Caller
 	// Tenant is the tenant that the request acts in.
 	Tenant string
+	// TenantStatus is what its status was when the request was authenticated.
+	TenantStatus tenant.Status
 	// BasePath is the escaped path of the public URL. A proxy has stripped it from the request, and links need it.
 	BasePath string
 	// Content is the body of a write.
@@ -54,6 +57,7 @@ type Request struct {
 	Operation idempotency.Operation
 
 	access *accesslog.Request
+	admitTenant func(*Request) error
 }
 
 // Var returns a variable of the route's path.
@@ -72,8 +76,10 @@ func (r *Request) Reauthenticate(ctx context.Context, auth Auth) error {
 	ctx, cancel := context.WithTimeout(ctx, LookupLimit)
 	defer cancel()
 	r.Request = r.WithContext(ctx)
-	return auth.Check(r)
+	return r.check(auth)
 }
+
+func (r *Request) check(auth Auth) error { return auth.Then(r.admitTenant).Check(r) }
 
 func (r *Request) isWrite() bool { return r.Method != http.MethodGet && r.Method != http.MethodHead }
 

@@ -32,6 +32,8 @@ type Config struct {
 	Limits      *limits.Set
 	// Serving has every route refused while it fails.
 	Serving func() error
+	// AdmitTenant follows the check of each route that has one, and may refuse the tenant that it found.
+	AdmitTenant func(*Request) error
 	// Stopping ends when the server starts to drain, and takes the event streams with it.
 	Stopping context.Context
 	Proxies  Proxies
@@ -87,6 +89,7 @@ func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 	r := &Request{ID: w.RequestID, Address: s.Proxies.client(raw), BasePath: s.BasePath}
 	r.access = &accesslog.Request{Log: s.AccessLog, ID: r.ID, Route: route.name, Address: r.Address}
 	r.Request = raw.WithContext(accesslog.WithRequest(ctx, r.access))
+	r.admitTenant = s.AdmitTenant
 	reply, err := s.work(&route, w, r)
 	r.Content = nil
 	if err == nil {
@@ -161,7 +164,7 @@ func (s *Server) authenticate(route *Route, w *Trace, r *Request) error {
 	if route.Auth.Check == nil {
 		return nil
 	}
-	if err := route.Auth.Check(r); err != nil {
+	if err := r.check(route.Auth); err != nil {
 		return err
 	}
 	w.Tenant = r.Tenant

@@ -19,7 +19,15 @@ import (
 type Client struct {
 	ClientID  string          `json:"clientId"`
 	CreatedAt views.Time      `json:"createdAt"`
+	Suspended bool            `json:"suspended" doc:"Also true of a deleted client."`
+	Deletion  *Deletion       `json:"deletion,omitzero"`
 	Settings  tenant.Settings `json:"-"`
+}
+
+// Deletion says how far the deletion of a tenant has come.
+type Deletion struct {
+	Finished  bool `json:"finished"`
+	UsersLeft int  `json:"usersLeft" doc:"How many users are yet to be erased."`
 }
 
 // ServiceAccount says which account is set. Its key is never shown.
@@ -49,7 +57,13 @@ func showIssuer(i tenant.Issuer) Issuer {
 
 // Show returns the document of a tenant.
 func Show(t tenants.Tenant) Client {
-	return Client{ClientID: t.ID, CreatedAt: views.Time{Time: t.CreatedAt}, Settings: t.Settings}
+	c := Client{
+		ClientID: t.ID, CreatedAt: views.Time{Time: t.CreatedAt}, Suspended: t.Status != tenant.StatusActive, Settings: t.Settings,
+	}
+	if t.Status.IsDeleted() {
+		c.Deletion = &Deletion{Finished: t.Status == tenant.StatusDeleted, UsersLeft: t.UsersLeft}
+	}
+	return c
 }
 
 // fixedFields is a Client without its MarshalJSON.

@@ -24,6 +24,10 @@ var catalog = index(
 	sealed[tenant.SettingsChanged](),
 	sealed[tenant.KeyIssued](),
 	sealed[tenant.KeyRevoked](),
+	plain[tenant.Suspended](),
+	plain[tenant.Resumed](),
+	plain[tenant.DeletionStarted](),
+	plain[tenant.Deleted](),
 
 	sealed[user.Created](),
 	sealed[user.ExternalIDChanged](),

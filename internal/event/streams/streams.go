@@ -64,6 +64,14 @@ func Webhooks(tenant string) Name { return Name{Kind: KindWebhooks, Tenant: tena
 // Apps names the stream of a tenant's apps.
 func Apps(tenant string) Name { return Name{Kind: KindApps, Tenant: tenant} }
 
+// TenantWide returns the streams of which a tenant has one.
+func TenantWide(tenant string) []Name {
+	return []Name{Tenant(tenant), DeviceCA(tenant), Webhooks(tenant), Apps(tenant)}
+}
+
+// Prefix starts the stored names of a tenant's streams of a kind, if they have ids.
+func Prefix(kind Kind, tenant string) string { return string(kind) + "/" + tenant + "/" }
+
 // String returns the stored name. A tenant's id never holds a slash.
 func (n Name) String() string {
 	if n.ID == "" {

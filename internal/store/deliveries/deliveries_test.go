@@ -59,7 +59,7 @@ func (q *Queue) list(t *testing.T, endpoint string) []Delivery {
 
 func (q *Queue) take(t *testing.T, term time.Duration, held ...*Delivery) *Delivery {
 	t.Helper()
-	d, _, err := q.Take(t.Context(), held, term, time.Second)
+	d, _, err := q.Take(t.Context(), held, nil, term, time.Second)
 	expect.NoError(t, err)
 	return d
 }

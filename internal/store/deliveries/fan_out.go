@@ -9,12 +9,16 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/webhook"
 	"github.com/rollbook/rollbook/eventstore"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/pg"
 )
+
+// deletionStarted is the type of event after which a tenant's endpoints want nothing.
+var deletionStarted = tenant.DeletionStarted{}.EventName()
 
 // Run is all of the log that lies after one position, through another.
 type Run struct {
@@ -54,6 +58,10 @@ func (q *Queue) FanOut(ctx context.Context, keys codec.Keys, run Run) error {
 		}
 		for _, r := range records {
 			tenant := tenantOf(r)
+			if r.Type == deletionStarted {
+				clear(wanted[tenant])
+				tx.Queue(`DELETE FROM webhook_filters WHERE tenant = $1`, tenant)
+			}
 			subject := wanted.apply(tx, tenant, changes[r.ID])
 			for endpoint, filter := range wanted[tenant] {
 				if endpoint != subject && filter.eventTypes.Matches(r.Type) {

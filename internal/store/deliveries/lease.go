@@ -24,12 +24,13 @@ const selectNext = `
 			ORDER BY endpoint, due_at, serial LIMIT 1) next)
 	SELECT endpoint, event_id, greatest(due_at, (
 		SELECT paused_until FROM webhook_filters f WHERE f.tenant = heads.tenant AND f.endpoint = heads.endpoint)) - now() AS wait
-	FROM heads WHERE endpoint <> ALL ($1) ORDER BY wait LIMIT 1`
+	FROM heads WHERE endpoint <> ALL ($1) AND tenant <> ALL (coalesce($2::text[], '{}')) ORDER BY wait LIMIT 1`
 
-// Take leases, for a term, the delivery that has been due longest, and passes over the endpoints of those
-// that the caller holds. If there is none, it returns how long to wait instead, which is at most poll.
+// Take leases, for a term, the delivery that has been due longest, and passes over some tenants and the
+// endpoints of those that the caller holds.
+// If there is none, it returns how long to wait instead, which is at most poll.
 func (q *Queue) Take(
-	ctx context.Context, held []*Delivery, term, poll time.Duration,
+	ctx context.Context, held []*Delivery, skipTenants []string, term, poll time.Duration,
 ) (*Delivery, time.Duration, error) {
 	busy := make([]string, len(held))
 	for i, d := range held {
@@ -40,7 +41,7 @@ func (q *Queue) Take(
 		EventID  uuid.UUID
 		Wait     time.Duration
 	}
-	next, err := pg.Scan(ctx, q.pool, selectNext, []any{busy}, pgx.RowToStructByPos[head])
+	next, err := pg.Scan(ctx, q.pool, selectNext, []any{busy, skipTenants}, pgx.RowToStructByPos[head])
 	switch {
 	case err != nil:
 		return nil, 0, fmt.Errorf("find the next delivery: %w", err)

@@ -31,6 +31,8 @@ type TakeOptions struct {
 	// Held lists the caller's leases.
 	// Their destinations are passed over, so that a slow one cannot take up all workers.
 	Held []*Lease
+	// SkipTenants lists the tenants whose items must wait.
+	SkipTenants []string
 	// Poll is the longest that the caller would wait before asking again.
 	Poll time.Duration
 }
@@ -48,10 +50,12 @@ func (o *Outbox) Take(ctx context.Context, opts TakeOptions) (taken *Lease, wait
 			WHERE id = (
 				SELECT id FROM outbox
 				WHERE topic = $1 AND due_at <= now() AND expires_at > now() AND destination <> ALL ($2)
+				  AND tenant <> ALL (coalesce($4::text[], '{}'))
 				ORDER BY due_at LIMIT 1
 				FOR UPDATE SKIP LOCKED)
 			RETURNING id, tenant, attempts, destination, payload`,
-			[]any{opts.Topic, busy, opts.LeaseDuration}, []any{&l.ID, &l.Tenant, &l.Attempt, &l.destination, &l.sealed},
+			[]any{opts.Topic, busy, opts.LeaseDuration, opts.SkipTenants},
+			[]any{&l.ID, &l.Tenant, &l.Attempt, &l.destination, &l.sealed},
 			func() error { taken = &l; return nil })
 		tx.QueueRows(`SELECT least(min(due_at) - now(), $2) FROM outbox WHERE topic = $1 AND due_at > now()`,
 			[]any{opts.Topic, opts.Poll}, []any{&wait}, func() error { return nil })

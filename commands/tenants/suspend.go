@@ -1,0 +1,28 @@
+package tenants
+
+import (
+	"context"
+
+	"github.com/rollbook/rollbook/commands/command"
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
+)
+
+// SetSuspended suspends or resumes a tenant, together with any change to its settings.
+// Every instance goes by the new status by the time that it returns.
+func (s *Service) SetSuspended(
+	ctx context.Context, req command.Request, suspended bool, patch tenant.SettingsPatch,
+) (tenant.Tenant, command.Receipt, error) {
+	result, err := s.changeTenant(ctx, req, func(t tenant.Tenant) ([]domain.Event, error) {
+		status, err := t.SetSuspended(suspended)
+		if err != nil {
+			return nil, err
+		}
+		settings, err := t.Configure(patch)
+		return append(status, settings...), err
+	})
+	if err != nil {
+		return tenant.Tenant{}, command.Receipt{}, err
+	}
+	return result.State, result.Receipt(), s.directory.AwaitTenantCaches(ctx)
+}

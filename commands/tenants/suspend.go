@@ -8,19 +8,16 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 )
 
-// SetSuspended suspends or resumes a tenant, together with any change to its settings.
+// SetSuspended suspends or resumes a tenant, after any change to its settings.
 // Every instance goes by the new status by the time that it returns.
 func (s *Service) SetSuspended(
 	ctx context.Context, req command.Request, suspended bool, patch tenant.SettingsPatch,
 ) (tenant.Tenant, command.Receipt, error) {
-	result, err := s.changeTenant(ctx, req, func(t tenant.Tenant) ([]domain.Event, error) {
-		status, err := t.SetSuspended(suspended)
-		if err != nil {
-			return nil, err
-		}
-		settings, err := t.Configure(patch)
-		return append(status, settings...), err
-	})
+	if _, _, err := s.Configure(ctx, req.Step(), patch); err != nil {
+		return tenant.Tenant{}, command.Receipt{}, err
+	}
+	result, err := s.changeTenant(ctx, req,
+		func(t tenant.Tenant) ([]domain.Event, error) { return t.SetSuspended(suspended) })
 	if err != nil {
 		return tenant.Tenant{}, command.Receipt{}, err
 	}

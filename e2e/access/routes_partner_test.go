@@ -56,6 +56,7 @@ func init() {
 		"POST /admin/v1/clients":                           {admins, 201, `{"clientId":"{unique}"}`},
 		"GET /admin/v1/clients/{clientId}":                 {admins, 200, ""},
 		"PATCH /admin/v1/clients/{clientId}":               {admins, 200, `{"name":"{unique}"}`},
+		"DELETE /admin/v1/clients/{clientId}":              {admins, 400, ""}, // It is not confirmed.
 		"GET /admin/v1/clients/{clientId}/keys":            {admins, 200, ""},
 		"POST /admin/v1/clients/{clientId}/keys":           {admins, 201, `{"scope":"read"}`},
 		"DELETE /admin/v1/clients/{clientId}/keys/{keyId}": {admins, 204, ""},

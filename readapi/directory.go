@@ -35,6 +35,11 @@ func (d Directory) AwaitTenantCaches(ctx context.Context) error {
 	return d.queries.Tenants.AwaitCaches(ctx)
 }
 
+// AnyHeldUser returns the id of a user who is under a legal hold, or nothing.
+func (d Directory) AnyHeldUser(ctx context.Context, tenantID string) (string, error) {
+	return d.queries.History.AnyHeldUser(ctx, tenantID)
+}
+
 // AttachedDevices returns the devices of a user's sessions.
 func (d Directory) AttachedDevices(ctx context.Context, tenantID, userID string, u user.User) ([]device.Attached, error) {
 	return d.queries.Sessions.AttachedDevices(ctx, tenantID, userID, u)

@@ -17,10 +17,25 @@ func (s *Service) Delete(ctx context.Context, req command.Request, confirm strin
 	if confirm != req.Tenant {
 		return command.Receipt{}, domain.Invalid("confirm", "must be the client's id")
 	}
+	if !tenant.ValidID(req.Tenant) {
+		return command.Receipt{}, tenant.ErrNotFound
+	}
+	if err := s.checkNoHold(ctx, req.Tenant); err != nil {
+		return command.Receipt{}, err
+	}
 	result, err := s.changeTenant(ctx, req,
 		func(t tenant.Tenant) ([]domain.Event, error) { return t.StartDeletion(req.Tenant) })
 	if err != nil {
 		return command.Receipt{}, err
 	}
 	return result.Receipt(), s.directory.AwaitTenantCaches(ctx)
+}
+
+// checkNoHold keeps a deletion from erasing anyone. A hold that races with it is kept by its user's own stream.
+func (s *Service) checkNoHold(ctx context.Context, tenantID string) error {
+	id, err := s.directory.AnyHeldUser(ctx, tenantID)
+	if id == "" {
+		return err
+	}
+	return domain.Errorf(domain.CodeConflict, "the user %s is under a legal hold; release it before deleting the client", id)
 }

@@ -50,6 +50,9 @@ func (e Eraser) Finish(ctx context.Context, tenantID string) error {
 	if err := e.Tenants.directory.AwaitTenantCaches(ctx); err != nil {
 		return err
 	}
+	if err := e.Tenants.checkNoHold(ctx, tenantID); err != nil {
+		return err
+	}
 	for found := true; found; {
 		closed, err := eraseAll(ctx, req, e.Keys, streams.KindAccount, e.Accounts, account.Account.CloseWithTenant)
 		if err != nil {

@@ -13,6 +13,7 @@ import (
 // Directory is what these commands need of the read models.
 type Directory interface {
 	TenantStatus(ctx context.Context, tenant string) (tenant.Status, error)
+	AnyHeldUser(ctx context.Context, tenant string) (id string, _ error)
 	AwaitTenantCaches(ctx context.Context) error
 }
 

@@ -19,9 +19,6 @@ var (
 	ErrDeleted   = domain.Errorf(domain.CodeForbidden, "this client has been deleted")
 )
 
-// ErrHeld refuses to erase a tenant's users while one of them must be kept.
-var ErrHeld = domain.Errorf(domain.CodeConflict, "a user of this client is under a legal hold; release it first")
-
 var (
 	errNoChanges = domain.Errorf(domain.CodeConflict, "this client has been deleted, so it cannot be changed")
 	errIDRetired = domain.Errorf(domain.CodeConflict, "a deleted client had this id, so it cannot be used again")

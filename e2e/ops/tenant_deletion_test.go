@@ -94,6 +94,12 @@ func TestDeletingATenantSurvivesACrashAndLeavesOnlyAnOutline(t *testing.T) {
 	tn.Admin().Delete("?confirm="+other.ID, "").Want(400).Says("confirm")
 	kit.Admin(t, site).Delete("/clients/default?confirm=default", "").Want(409).Says("suspend it instead")
 
+	held := tn.Create(kit.NewEmail())
+	tn.Put(held+"/hold", "").Want(200)
+	tn.Delete(held, "").Want(200)
+	tn.UnchangedBy(func() { tn.Admin().Delete("?confirm="+tn.ID, "").Want(409).Says("legal hold") })
+	tn.Delete(held+"/hold", "").Want(200)
+
 	// The admin, whom no suspension stops, creates users on the other instance for as long as that is allowed.
 	var creating sync.WaitGroup
 	for range 4 {

@@ -11,7 +11,7 @@ import (
 // Delete shuts a tenant out for good, on every instance by the time that it returns. An Eraser does the rest.
 // confirm must repeat the tenant's id.
 func (s *Service) Delete(ctx context.Context, req command.Request, confirm string) (command.Receipt, error) {
-	if err := req.Caller.Authorize(domain.ManageTenants, req.Tenant); err != nil {
+	if err := req.Caller.Authorize(domain.ManageInstallation, ""); err != nil {
 		return command.Receipt{}, err
 	}
 	if confirm != req.Tenant {

@@ -13,6 +13,10 @@ import (
 func (s *Service) SetSuspended(
 	ctx context.Context, req command.Request, suspended bool, patch tenant.SettingsPatch,
 ) (tenant.Tenant, command.Receipt, error) {
+	// The admin of one tenant must not be able to undo its suspension.
+	if err := req.Caller.Authorize(domain.ManageInstallation, ""); err != nil {
+		return tenant.Tenant{}, command.Receipt{}, err
+	}
 	if _, _, err := s.Configure(ctx, req.Step(), patch); err != nil {
 		return tenant.Tenant{}, command.Receipt{}, err
 	}

@@ -14,7 +14,11 @@ import (
 )
 
 // ofNoTenant lists the routes, other than the admin's, that a suspension does not touch.
-var ofNoTenant = []string{"GET /healthz", "GET /readyz", "GET /openapi.json", "GET /.well-known/jwks.json"}
+var ofNoTenant = []string{
+	"GET /healthz", "GET /readyz", "GET /openapi.json", "GET /.well-known/jwks.json",
+	"POST /api/auth/logout", // with no session
+	"GET /link/join",        // which only leads to a hosted page
+}
 
 // ownRequests returns a request for each power of the tenant's own that a route serves.
 // They share their props, as none is to be used up.
@@ -59,6 +63,7 @@ func TestEveryRouteRefusesASuspendedTenant(t *testing.T) {
 		}
 		page.Shows(403, "is suspended")
 	}
+	s.Bearer(s.get("accessToken")).Post("/api/auth/logout", "").Want(403).Says("is suspended")
 	console.Get("/users").Want(403).Says("is suspended")
 	s.ConsoleVisitor().Post("/console", "clientId", s.ID, "key", s.Secret).Want(403).Says("is suspended")
 	kit.Same(t, "the root of the tenant's log", root, admin.Get("/audit/checkpoint").Want(200).Text("root"))

@@ -100,6 +100,9 @@ func TestDeletingATenantSurvivesACrashAndLeavesOnlyAnOutline(t *testing.T) {
 	tn.UnchangedBy(func() { tn.Admin().Delete("?confirm="+tn.ID, "").Want(409).Says("legal hold") })
 	tn.Delete(held+"/hold", "").Want(200)
 
+	kit.Admin(t, site).Delete("/clients/_operators?confirm=_operators", "").Want(404)
+	kit.Admin(t, site).Patch("/clients/_operators", `{"suspended":true}`).Want(404)
+
 	// The admin, whom no suspension stops, creates users on the other instance for as long as that is allowed.
 	var creating sync.WaitGroup
 	for range 4 {

@@ -48,7 +48,7 @@ func (a API) userRoutes() []rest.Route {
 			Summary:    "Trade a client secret for a token",
 			Handler:    rest.HandleWith(rest.Body(readClientSecret), a.createToken),
 			Returns:    "A JWT for the ClientToken header, with the scope of the secret's key.",
-			Errors:     []int{401},
+			Errors:     []int{401, 403},
 			Example:    createTokenExample,
 			NoPosition: true,
 		},

@@ -43,7 +43,7 @@ func (a *Authenticator) setOperator(r *rest.Request, sessionID, tenantID string)
 
 func (a *Authenticator) operatorSession(ctx context.Context, sessionID string) (sessions.SignIn, error) {
 	me, err := a.queries.Sessions.SignInByID(ctx, domain.OperatorsTenant, sessionID)
-	if err = checkLive(me, err); err == nil && session.FactorDue(me.Session.Proof, me.User, operator.Settings()) {
+	if err = a.checkLive(ctx, me, err); err == nil && session.FactorDue(me.Session.Proof, me.User, operator.Settings()) {
 		err = session.ErrOver
 	}
 	return me, reworded(err, errOperatorSignInOver)

@@ -74,10 +74,12 @@ func TestEveryRouteRefusesASuspendedTenant(t *testing.T) {
 		}
 	}
 	s.Admin().Get("/export").Want(200)
-	s.SignInToConsole(s.Site.Credentials.AdminKey).Get("/users").Want(200).Says("This tenant is suspended")
+	adminsConsole := s.SignInToConsole(s.Site.Credentials.AdminKey)
+	adminsConsole.Get("/settings").Want(200).Says("This tenant is suspended", "Resume tenant")
+	adminsConsole.Get("/console/tenants").Want(200).Says("Suspended")
 	s.other.Get("/users").Want(200)
 
-	s.Admin().Patch("", `{"suspended":false}`).Want(200).Has("suspended", "false")
+	adminsConsole.Post("/resume").Want(303)
 	s.OnInstance(1).Get("/users").Want(200)
 	s.Bearer(s.get("accessToken")).Get("/api/profile").Want(200)
 	s.ConfirmReset(s.get("resetToken"), kit.Password).Want(200)

@@ -24,6 +24,8 @@ var errOvertaken = domain.Errorf(domain.CodeStale,
 // So a stale page undoes no later change.
 type dialog struct {
 	head
+	// Actions stand beside the title.
+	Actions  []link
 	Intro    string
 	Sections []section
 	Button   string

@@ -20,7 +20,7 @@ func (a API) editSettings(r *rest.Request) (dialog, error) {
 	stored, err := views.AsObject(tenantsettings.Show(t))
 	return dialog{
 		head: top("Settings"), Intro: "Clear a field to restore its default. Changes reach every instance within a second.",
-		Sections: settingsSections(a.callbacks(r, t.Settings.Trust)), Button: "Save changes", stored: stored,
+		Sections: settingsSections(a.callbacks(r, t.Settings.Trust)), Button: "Save changes", stored: stored, Actions: statusActions(r),
 		save: func(body []byte) (rest.Reply, error) {
 			patch, err := input.Read(body, func(f *input.Fields) tenant.SettingsPatch {
 				return tenantsettings.Read(f, a.Commands, r)

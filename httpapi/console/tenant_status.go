@@ -1,9 +1,26 @@
 package console
 
 import (
+	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 )
+
+// statusActions leads to the changes of status that the caller can make to the request's tenant.
+func statusActions(r *rest.Request) []link {
+	if !may(r, domain.ManageInstallation) || r.TenantStatus.IsDeleted() {
+		return nil
+	}
+	actions := []link{{Label: "Suspend tenant", Href: href(r, "suspend")}}
+	if r.TenantStatus == tenant.StatusSuspended {
+		actions[0] = link{Label: "Resume tenant", Href: href(r, "resume")}
+	}
+	if r.Tenant != tenant.DefaultID {
+		actions = append(actions, link{Label: "Delete tenant", Href: href(r, "delete")})
+	}
+	return actions
+}
 
 func (a API) suspendTenant(r *rest.Request) (dialog, error) {
 	list := r.BasePath + tenantsPath

@@ -27,7 +27,7 @@ func TestASuspensionEndsStreamsAndHoldsBackDeliveries(t *testing.T) {
 	tn, other := kit.NewTenant(t, site), kit.NewTenant(t, site)
 	ada := tn.NewPerson()
 	receiver, othersReceiver := tn.Subscribe("user.created", "user.erased"), other.Subscribe("user.created")
-	own, feed := ada.OnInstance(1).Listen("/api/user/stream"), tn.OnInstance(1).Listen("/events?type=user.created")
+	own, feed := ada.OnInstance(1).Listen("/api/user/stream"), tn.OnInstance(1).Listen("/events?type=user.restored")
 	own.Next("preferences")
 	own.Next("onboarding")
 
@@ -40,7 +40,7 @@ func TestASuspensionEndsStreamsAndHoldsBackDeliveries(t *testing.T) {
 		Post("/user/"+ada.ID+"/notify", `{"message":"Hello"}`).Want(403).Says("suspended")
 	const invitee = `{"email":%q,"firstName":"Grace","lastName":"Quill","invite":true}`
 	admin.Post("/users", fmt.Sprintf(invitee, "held@example.com")).Want(200)
-	admin.Delete(ada.Path()+"?erase=true", "").Want(200)
+	admin.Delete(ada.Path(), "").Want(200)
 
 	// What was queued later for another tenant arrives, so the queues have passed over this one's.
 	other.Post("/users", fmt.Sprintf(invitee, "sent@example.com")).Want(200)
@@ -64,10 +64,10 @@ func furnishTenant(tn kit.Tenant, marker string, users int) {
 	tn.Configure(kit.Object("name", marker, "host", marker+".example.com")).AllowSignUp()
 	tn.Subscribe("user.created", "user.deleted")
 	tn.Admin().Post("/apps", kit.Object("name", marker, "kind", "service")).Want(201)
-	tn.Delete(kit.MarkByPartner(tn, marker), "").Want(200)
+	tn.Delete(kit.MarkByPartner(tn, marker)+"?deleteUserData=false", "").Want(200)
 	kit.MarkByUsing(tn, marker+"3@example.com", marker)
 	tn.NewTeam(kit.Object("name", marker))
-	tn.Delete("/teams/"+tn.NewTeam(`{"name":"Gone"}`), "")
+	tn.Delete("/teams/"+tn.NewTeam(`{"name":"Gone"}`), "").Want(200)
 	owner := tn.NewPerson()
 	owner.Invite(owner.OpenOrg(), kit.NewEmail(), "member")
 	tn.SignUpToken(marker + "4@example.com")
@@ -96,7 +96,7 @@ func TestDeletingATenantSurvivesACrashAndLeavesOnlyAnOutline(t *testing.T) {
 
 	held := tn.Create(kit.NewEmail())
 	tn.Put(held+"/hold", "").Want(200)
-	tn.Delete(held, "").Want(200)
+	tn.Delete(held+"?deleteUserData=false", "").Want(200)
 	tn.UnchangedBy(func() { tn.Admin().Delete("?confirm="+tn.ID, "").Want(409).Says("legal hold") })
 	tn.Delete(held+"/hold", "").Want(200)
 

@@ -12,8 +12,8 @@ import (
 
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
 	"github.com/rollbook/rollbook/internal/token/oidc"
@@ -56,7 +56,7 @@ type Request struct {
 	Content   []byte
 	Operation idempotency.Operation
 
-	access *accesslog.Request
+	access      *accesslog.Request
 	admitTenant func(*Request) error
 }
 

@@ -73,15 +73,21 @@ func (l *Log) Find(ctx context.Context, q Query) ([]Found, error) {
 		if err != nil {
 			return nil, fmt.Errorf("read the access log: %w", err)
 		}
-		for _, last = range rows {
+		done := len(rows) < rowsPerQuery
+		for _, r := range rows {
+			// The rows of one second overlap in time, so a full page is final only once its last second has been read.
+			if last != nil && len(found) >= q.Limit && r.second.Before(last.second) {
+				done = true
+				break
+			}
+			last = r
 			if found, err = q.appendMatches(found, last); err != nil {
 				return nil, fmt.Errorf("read the access log: %w", err)
 			}
 		}
 		slices.SortFunc(found, func(a, b Found) int { return b.Position.compare(a.Position) })
 		found = found[:min(len(found), q.Limit)]
-		// The rows of one second overlap in time, so a full page is final only once its last second has been read.
-		if len(rows) < rowsPerQuery || len(found) == q.Limit && last.second.Unix() < found[q.Limit-1].Time.Unix() {
+		if done {
 			return found, l.openAddresses(ctx, found)
 		}
 	}

@@ -63,6 +63,7 @@ type Config struct {
 	MetricsTokens   *adminkey.Store
 	ConsoleSessions *consolesessions.Store
 	PublicURL       url.URL
+	IsDemo          func() bool
 	// QueryConnections is the size of the pool that Queries use.
 	QueryConnections int
 	// Proxies lists the networks whose X-Forwarded-For is believed.
@@ -152,6 +153,7 @@ func consoleSurface(c Config, a *authn.Authenticator) surface {
 	api := console.API{
 		Commands: c.Commands, Queries: c.Queries, Post: c.Post, Projections: c.Projections, Auth: a, OpenAPI: describe,
 		SigningKeys: c.AccessTokens,
+		IsDemo:      c.IsDemo,
 		SCIMURL:     c.PublicURL.String() + scim.Prefix,
 		IssuerURL:   c.PublicURL.String() + hosted.Prefix,
 		Pages:       slices.Concat(pages.Samples(), oidc.Samples()),

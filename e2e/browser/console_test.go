@@ -67,6 +67,38 @@ func TestTheConsole(t *testing.T) {
 		b.shows("#state", "displayName Ada Example")
 	})
 
+	b.run("what was typed outlasts a lapsed sign-in, but for secrets", func(b tab) {
+		sendAndSignIn := func() {
+			b.lapse()
+			b.follow(".dialog button")
+			b.holds(`!/hunter2/.test(sessionStorage.draft)`)
+			b.fill("#key", site.Credentials.AdminKey)
+			b.enter()
+			b.shows("#draft", "filled in again")
+		}
+		b.visit(home + "/new-user")
+		for input, text := range map[string]string{
+			"firstName": "Cy", "lastName": "Example", "email": "cy@example.com", "password": "hunter2",
+			"attributes": `{"clientSecret": "hunter2"}`,
+		} {
+			b.fill("#f-"+input, text)
+		}
+		b.click("#f-invite")
+		sendAndSignIn()
+		b.shows("#draft", "secrets were not kept")
+		b.holds(`["firstName", "password", "attributes", "invite"].map(name => new FormData(document.querySelector(".dialog")).get(name)).join() === "Cy,,,true"`)
+
+		b.visit(home + ada + "/edit")
+		b.fill("#f-locale", "de")
+		partner.For(b.t).Patch(ada, `{"locale":"fr"}`).Want(200)
+		sendAndSignIn()
+		b.follow(".dialog button")
+		b.shows("#about-locale", "Someone else has changed this to: fr")
+		b.follow(".dialog button")
+		b.shows("main", "Your changes are saved")
+		b.holds(`!sessionStorage.draft`)
+	})
+
 	b.run("a rebuild shows its progress, and mends the model", func(b tab) {
 		db := site.Database(b.t)
 		db.Exec(`DELETE FROM rollbook_users.user_values`)
@@ -79,6 +111,7 @@ func TestTheConsole(t *testing.T) {
 		b.shows("#p-users", "100%")
 		release()
 		b.shows("#p-users", "Live")
+		b.shows("#p-users", "The rebuild has finished")
 		b.visit(home + "/users?attributeKey=plan&attributeValue=free")
 		b.shows("tbody", "bob@example.com")
 	})
@@ -159,4 +192,11 @@ func TestTheConsole(t *testing.T) {
 		b.visit(home)
 		b.shows("h1", "Sign in")
 	})
+}
+
+// lapse ends the sign-in to the console, and leaves the page as it is.
+func (b tab) lapse() {
+	b.t.Helper()
+	b.holds(`fetch("/console/sign-out", {method: "POST"}).then(() => { window.lapsed = true })`)
+	b.holds(`window.lapsed`)
 }

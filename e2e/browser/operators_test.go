@@ -35,6 +35,20 @@ func TestAFirstOperatorSignsIn(t *testing.T) {
 	b.follow("a.button")
 	b.shows("h1", "Operators")
 	b.shows("tbody", "ada@example.com")
+
+	b.visit("/console/new-tenant")
+	b.fill("#f-clientId", "clinic")
+	b.lapse()
+	b.enter()
+	b.follow("a[href*='/console/sign-in']")
+	b.fill("#login", "ada@example.com")
+	b.fill("#password", kit.Password)
+	b.enter()
+	b.fill("#code", kit.Authenticator{Tn: tn, Secret: secret}.Code(1))
+	b.enter()
+	b.shows("#draft", "filled in again")
+	b.holds(`document.querySelector("#f-clientId").value === "clinic"`)
+
 	b.follow(".signed-in a")
 	b.shows("main", "Ada Example")
 }

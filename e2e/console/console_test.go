@@ -179,7 +179,7 @@ func TestTheConsoleVerifiesTheLog(t *testing.T) {
 
 	o.Post("/audit", "checkpoint", saved).Want(200).Says("The log is intact", "unchanged since your checkpoint")
 	o.Post("/audit", "checkpoint", saved[:len(saved)/2]).Want(400).Says("not a checkpoint")
-	o.Post("/audit", "checkpoint", string(other.Get("/audit/checkpoint").Body)).Says("The log failed the check")
+	o.Post("/audit", "checkpoint", string(other.Get("/audit/checkpoint").Body)).Want(400).Says("is of the tenant “" + other.ID)
 	tn.Get("/events").Want(200)
 	tn.Site.Database(t).Exec(`UPDATE rollbook_feed.events SET hash = sha256(hash) WHERE stream = $1`, tn.Stream(ada))
 	o.Post("/audit").Says("The log failed the check")
@@ -197,9 +197,17 @@ func TestTheConsoleSaysWhetherARebuildWasCancelled(t *testing.T) {
 	o.Submit(page, "cancel", "users").Says("It is cancelled")
 	release()
 
-	o.Submit(page, "rebuild", "users")
-	rig.Eventually(t, "the rebuild ends", func() bool { return !strings.Contains(o.Get(page).Text(), "Rebuilding") })
+	watched := o.Post(page, "rebuild", "users").Want(303).Header.Get("Location")
+	rig.Eventually(t, "the rebuild ends", func() bool { return !strings.Contains(o.Get(watched).Text(), "Rebuilding") })
+	o.Get(watched).Says("The rebuild has finished")
 	o.Submit(page, "cancel", "users").Says("It had already finished")
+
+	db.Exec(`INSERT INTO replays (projection, purpose, version, running, failure)
+		VALUES ('users', 'rebuild', 1, false, '{"during": "rebuild", "error": "the disk is full"}')`)
+	failed := o.Get(watched).Says("Failed", "The disk is full")
+	kit.Same(t, "what can be cleared", []string{"users"}, failed.All(`name="clear" value="(\w+)"`))
+	cleared := o.Submit(page, "clear", "users").Says("The failure is cleared")
+	kit.Same(t, "the failures left", []string(nil), cleared.All(`(Failed|disk is full)`))
 }
 
 func TestUnblockingInTheConsoleRestoresTheEarlierStatus(t *testing.T) {

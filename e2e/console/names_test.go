@@ -26,7 +26,7 @@ func TestAnAuditorSeesAndFindsKeysAndAppsByName(t *testing.T) {
 	key := tn.Admin().Post("/keys", kit.Object("scope", "write", "label", "Café sync")).Want(201)
 	tn.SignInToConsole(key.Text("clientSecret")).Submit(ada.Path()+"/edit", "displayName", "Ada")
 	auditor.Get(ada.Path() + "/timeline").Says("by Client key “Café sync”")
-	tn.Admin().Delete("/keys/" + key.Text("keyId"), "")
+	tn.Admin().Delete("/keys/"+key.Text("keyId"), "")
 	auditor.Get(ada.Path() + "/timeline").Says("by Client key “Café sync” (revoked)")
 	for _, typed := range []string{"sync cafe", key.Text("keyId"), "Client key " + shortID(key.Text("keyId"))} {
 		found := search(auditor, typed).Says("Client key “Café sync”", "Revoked")
@@ -35,13 +35,13 @@ func TestAnAuditorSeesAndFindsKeysAndAppsByName(t *testing.T) {
 	}
 
 	app := tn.Admin().Post("/apps", kit.Object("name", "Wiki", "kind", "service")).Want(201).Text("appId")
-	tn.Admin().Delete("/apps/" + app, "")
+	tn.Admin().Delete("/apps/"+app, "")
 	auditor.Get("/events?type=app.*").Says("app.deleted Wiki")
 	search(auditor, "wiki").Says("Wiki", "Removed")
 
 	org := tn.Post("/accounts", kit.Object("ownerId", ada.ID, "name", "Clinic")).Want(201).Text("account.uid")
 	apiKey := ada.ActingFor(org).Post("/account/keys", kit.Object("label", "Nightly")).Want(201).Text("id")
-	ada.ActingFor(org).Delete("/account/keys/" + apiKey, "")
+	ada.ActingFor(org).Delete("/account/keys/"+apiKey, "")
 	search(auditor, "nightly").Says("API key “Nightly”", "Revoked")
 	for _, typed := range []string{"clin", org, shortID(org)} {
 		search(reader, typed).Says("Clinic", "Organisation")

@@ -27,7 +27,7 @@ func (a API) grantAccess(r *rest.Request) (dialog, error) {
 		Sections: fields(
 			field{
 				Name:     "granteeId",
-				Label:    "To whom",
+				Label:    "Email or id",
 				Hint:     "The email or id of a user, or the id of an organisation.",
 				Required: true,
 			},

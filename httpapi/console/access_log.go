@@ -59,7 +59,7 @@ func (a API) showAccessLog(r *rest.Request) (rest.Reply, error) {
 	}
 	v.Pager = historyPager(r, next)
 	if e, status := callersFault(err); e != nil {
-		v.Problem = sentence(e.Message)
+		v.Problem = explain(e)
 		return withStatus(render(r, "access_log", top("Access log"), v), status), nil //nolint:nilerr // The page shows it.
 	}
 	return render(r, "access_log", top("Access log"), v), err

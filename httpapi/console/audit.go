@@ -59,9 +59,8 @@ func (a API) verifyLog(r *rest.Request) (rest.Reply, error) {
 	}
 	var saved *audit.Checkpoint
 	if v.Saved != "" {
-		if saved = new(audit.Checkpoint); json.Unmarshal([]byte(v.Saved), saved) != nil || saved.Check() != nil {
-			v.Problem = "This is not a checkpoint as it was saved. Paste the whole file, unchanged."
-			return withStatus(render(r, "audit", top("Audit"), v), http.StatusBadRequest), nil //nolint:nilerr // The form shows it.
+		if saved, v.Problem = readCheckpoint(v.Saved, r.Tenant); v.Problem != "" {
+			return withStatus(render(r, "audit", top("Audit"), v), http.StatusBadRequest), nil
 		}
 	}
 	return rest.Gradual("text/html; charset=utf-8", func(ctx context.Context, to io.Writer) error {
@@ -84,6 +83,18 @@ func (a API) verifyLog(r *rest.Request) (rest.Reply, error) {
 		err := templates()["audit"].Execute(buffered, page[auditPage]{newFrame(r, top("Audit")), v})
 		return cmp.Or(err, buffered.Flush(), failure)
 	}), nil
+}
+
+// readCheckpoint returns what was pasted, or why it says nothing about a tenant's log.
+func readCheckpoint(pasted, tenantID string) (saved *audit.Checkpoint, problem string) {
+	saved = new(audit.Checkpoint)
+	switch {
+	case json.Unmarshal([]byte(pasted), saved) != nil || saved.Check() != nil:
+		return nil, "This is not a checkpoint as it was saved. Paste the whole file, unchanged."
+	case saved.Tenant != tenantID:
+		return nil, fmt.Sprintf("This checkpoint is of the tenant “%s”. Paste one of “%s”.", saved.Tenant, tenantID)
+	}
+	return saved, ""
 }
 
 // keepAliveOn sends what is buffered, and then a blank now and again. Nothing else may write until stop returns.

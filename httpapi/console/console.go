@@ -40,6 +40,8 @@ type API struct {
 	SCIMURL string
 	// IssuerURL does the same for their OpenID Connect issuer.
 	IssuerURL string
+	// IsDemo reports whether the installation was filled with made-up users.
+	IsDemo func() bool
 	// Pages are those that end users see, for the preview.
 	Pages []userpage.Sample
 	// OpenAPI returns the document that the reference is drawn from.

@@ -115,22 +115,32 @@ func (d *dialog) patch(sent url.Values) ([]byte, error) {
 
 // blame puts each problem beside its field, and the rest above the form.
 func (d *dialog) blame(e *domain.Error) {
-	all, placed := d.fields(), 0
+	all, wording, unplaced := d.fields(), d.labels(), domain.Problems{}
 	for _, name := range slices.Sorted(maps.Keys(e.Fields)) {
 		i := slices.IndexFunc(all, func(f *field) bool { return name == f.Name || strings.HasPrefix(name, f.Name+".") })
 		if i < 0 {
+			unplaced[name] = e.Fields[name]
 			continue
 		}
-		subject := name
-		if placed++; name == all[i].Name {
-			subject = "This"
+		subject := "This"
+		if member, within := strings.CutPrefix(name, all[i].Name+"."); within {
+			subject = "The value at “" + member + "”"
 		}
-		problem := subject + " " + strings.Join(e.Fields[name], " and ") + "."
-		all[i].Problem = strings.TrimSpace(all[i].Problem + " " + problem)
+		all[i].Problem = strings.TrimSpace(all[i].Problem + " " + wording.problem(subject, e.Fields[name]))
 	}
-	if d.Problem = sentence(e.Message); placed > 0 && placed == len(e.Fields) {
+	if len(e.Fields) > 0 && len(unplaced) == 0 {
 		d.Problem = "Nothing was saved. Correct what is marked below."
+		return
 	}
+	d.Problem = wording.explain(&domain.Error{Message: e.Message, Fields: unplaced})
+}
+
+func (d *dialog) labels() labels {
+	all := maps.Clone(commonLabels)
+	for _, f := range d.fields() {
+		all[f.Name] = f.Label
+	}
+	return all
 }
 
 // secretPage shows a secret, which no other page ever does.

@@ -54,7 +54,7 @@ func (a API) listEvents(r *rest.Request) (rest.Reply, error) {
 		v.Actor, err = a.actorName(r, query.Actor)
 	}
 	if e, status := callersFault(err); e != nil {
-		v.Problem = sentence(e.Message)
+		v.Problem = explain(e)
 		return withStatus(render(r, "events", top("Events"), v), status), nil //nolint:nilerr // The page shows it.
 	}
 	return render(r, "events", top("Events"), v), err

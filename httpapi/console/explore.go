@@ -39,7 +39,7 @@ func (a API) explore(r *rest.Request) (rest.Reply, error) {
 		v.Answer, err = a.answer(r, asked)
 	}
 	if e, status := callersFault(err); e != nil {
-		v.Problem, v.Fault = sentence(e.Message), findFault(v.Form.Get("filter"))
+		v.Problem, v.Fault = explain(e), findFault(v.Form.Get("filter"))
 		return withStatus(render(r, "explore", h, v), status), nil //nolint:nilerr // The page shows it.
 	}
 	v.CSV = href(r, "explore", "users.csv") + "?" + r.URL.Query().Encode()

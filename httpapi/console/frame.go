@@ -67,6 +67,8 @@ type frame struct {
 	Operator *domain.Operator
 	Account  string
 	Notice   string
+	// Answered says that the page is the outcome of a form, so that the browser need not keep what was typed.
+	Answered bool
 }
 
 func newFrame(r *rest.Request, h head) frame {
@@ -96,6 +98,7 @@ func newFrame(r *rest.Request, h head) frame {
 	if f.Base = tenantHref(r, f.Tenant); r.Method == http.MethodGet {
 		f.Notice = notices[notice(r.URL.Query().Get("done"))]
 	}
+	f.Answered = f.Notice != "" || r.Method == http.MethodPost
 	for _, entry := range []struct {
 		group, label, to, icon string
 		shown                  bool
@@ -199,5 +202,6 @@ var notices = map[notice]string{
 	"rebuild":             "The rebuild was started.",
 	"check":               "The check was started.",
 	"cancel":              "It is cancelled.",
+	"cleared":             "The failure is cleared. The read model is as it was before.",
 	"already-finished":    "It had already finished, so nothing was cancelled.",
 }

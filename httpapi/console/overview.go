@@ -2,6 +2,7 @@ package console
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -25,6 +26,8 @@ type overviewPage struct {
 	Projections []views.Projection
 	Events      []eventRow
 	SCIMURL     string
+	Failing     []webhookRow
+	Unfinished  []task
 }
 
 func (a API) overview(r *rest.Request) (_ rest.Reply, err error) {
@@ -52,6 +55,15 @@ func (a API) overview(r *rest.Request) (_ rest.Reply, err error) {
 		if v.Projections, err = a.Projections.List(r.Context()); err != nil {
 			return rest.Reply{}, err
 		}
+	}
+	if may(r, domain.ManageWebhooks) {
+		if v.Failing, err = a.allWebhooks(r); err != nil {
+			return rest.Reply{}, err
+		}
+		v.Failing = slices.DeleteFunc(v.Failing, func(w webhookRow) bool { return w.Failure == nil })
+	}
+	if v.Unfinished, err = a.unfinished(r); err != nil {
+		return rest.Reply{}, err
 	}
 	if may(r, domain.ReadHistory) {
 		v.Events, _, err = a.events(r, history.FeedQuery{Limit: 6})

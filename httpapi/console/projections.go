@@ -2,6 +2,7 @@ package console
 
 import (
 	"context"
+	"net/url"
 	"slices"
 
 	"github.com/rollbook/rollbook/domain"
@@ -18,8 +19,19 @@ type Projections interface {
 }
 
 type projectionsPage struct {
-	Projections []views.Projection
+	Projections []projectionRow
 	Busy        bool
+}
+
+type projectionRow struct {
+	views.Projection
+	// Watched says that this tab started a rebuild. One that succeeds leaves no other trace.
+	Watched bool
+}
+
+// CanBeCleared reports whether a rebuild or a check has failed. A failure of the live model lasts until it is mended.
+func (p projectionRow) CanBeCleared() bool {
+	return p.Failure != nil && p.Failure.During != "live" || p.Check != nil && p.Check.Failure != nil
 }
 
 func (a API) listProjections(r *rest.Request) (rest.Reply, error) {
@@ -27,7 +39,10 @@ func (a API) listProjections(r *rest.Request) (rest.Reply, error) {
 	busy := slices.ContainsFunc(list, func(p views.Projection) bool {
 		return p.Progress != nil || p.Check != nil && p.Check.Running
 	})
-	return render(r, "projections", top("Projections"), projectionsPage{Projections: list, Busy: busy}), err
+	rows := views.Each(list, func(p views.Projection) projectionRow {
+		return projectionRow{p, slices.Contains(r.URL.Query()["rebuilt"], p.Name)}
+	})
+	return render(r, "projections", top("Projections"), projectionsPage{Projections: rows, Busy: busy}), err
 }
 
 func (a API) steerProjection(r *rest.Request) (rest.Reply, error) {
@@ -35,17 +50,25 @@ func (a API) steerProjection(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
-	ctx, list := r.Context(), r.BasePath+projectionsPath
+	ctx, watched := r.Context(), url.Values{"rebuilt": r.URL.Query()["rebuilt"]}
+	back := func(n notice, err error) (rest.Reply, error) {
+		watched.Set("done", string(n))
+		return redirect(r.BasePath + projectionsPath + "?" + watched.Encode()), err
+	}
 	switch {
 	case sent.Has("rebuild"):
-		return done(list, "rebuild", a.Projections.Rebuild(ctx, sent.Get("rebuild")))
+		if name := sent.Get("rebuild"); !slices.Contains(watched["rebuilt"], name) {
+			watched.Add("rebuilt", name)
+		}
+		return back("rebuild", a.Projections.Rebuild(ctx, sent.Get("rebuild")))
+	case sent.Has("clear"):
+		return back("cleared", a.Projections.Cancel(ctx, sent.Get("clear")))
 	case sent.Has("check"):
-		return done(list, "check", a.Projections.Check(ctx, sent.Get("check")))
+		return back("check", a.Projections.Check(ctx, sent.Get("check")))
 	case sent.Has("cancel"):
-		outcome, err := a.cancelReplay(ctx, sent.Get("cancel"))
-		return done(list, outcome, err)
+		return back(a.cancelReplay(ctx, sent.Get("cancel")))
 	}
-	return rest.Reply{}, domain.Invalid("form", "must name a projection to rebuild, check or cancel")
+	return rest.Reply{}, domain.Invalid("form", "must name a projection to rebuild, check, cancel or clear")
 }
 
 // cancelReplay looks at what became of the replay, as it may have finished after the page was drawn.

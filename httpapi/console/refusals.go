@@ -15,7 +15,7 @@ type refusal struct {
 
 func describeRefusal(status int, e *domain.Error) (head, refusal) {
 	title, advice := "That did not work", "Go back, and try again."
-	message := sentence(e.Message)
+	message := explain(e)
 	switch {
 	case errors.Is(e, rest.ErrNoRoute):
 		title, message, advice = "Not found", "The console has no such page.", "Check the address."

@@ -96,7 +96,7 @@ func (a API) timeline(r *rest.Request, folder, id string, entries timelineQuery,
 	}
 	values, err := valuesAt(r.Context(), r.Caller, r.Tenant, id, at)
 	if e, _ := callersFault(err); e != nil {
-		v.State.Problem = sentence(e.Message)
+		v.State.Problem = explain(e)
 	} else if err != nil {
 		return rest.Reply{}, err
 	}

@@ -61,7 +61,7 @@ func (a API) listUsers(r *rest.Request) (rest.Reply, error) {
 		}
 	}
 	if e, status := callersFault(err); e != nil {
-		v.Problem = sentence(e.Message)
+		v.Problem = explain(e)
 		return withStatus(render(r, "users", top("Users"), v), status), nil //nolint:nilerr // The page shows it.
 	}
 	return render(r, "users", top("Users"), v), err

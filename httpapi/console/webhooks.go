@@ -8,21 +8,19 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/store/deliveries"
-	"github.com/rollbook/rollbook/readapi/paging"
 	"github.com/rollbook/rollbook/readapi/webhooks"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 func (a API) listWebhooks(r *rest.Request) (rest.Reply, error) {
-	// A tenant has fewer than a page of this length holds.
-	all, err := decodePage[views.Webhook](a.Queries.Webhooks.List(r.Context(), r.Caller, webhooks.Query{Tenant: r.Tenant, Limit: paging.MaxLimit}))
+	all, err := a.allWebhooks(r)
 	return render(r, "webhooks", top("Webhooks"), all), err
 }
 
 type webhookPage struct {
-	Webhook    views.Webhook
+	Webhook    webhookRow
 	States     []link
-	Deliveries []views.Delivery
+	Deliveries []deliveryRow
 	Pager      pager
 }
 
@@ -52,13 +50,20 @@ func (a API) showWebhook(r *rest.Request) (rest.Reply, error) {
 	if err != nil {
 		return rest.Reply{}, err
 	}
+	failures, err := a.Queries.Webhooks.Failing(r.Context(), r.Caller, r.Tenant)
+	if err != nil {
+		return rest.Reply{}, err
+	}
 	listed, err := a.Queries.Webhooks.ListDeliveries(r.Context(), r.Caller, query)
-	v := webhookPage{Webhook: found, Pager: newPager(r, listed.Next)}
+	v := webhookPage{Webhook: webhookRow{found, failures[found.ID]}, Pager: newPager(r, listed.Next)}
 	for _, state := range []deliveries.State{"", deliveries.Pending, deliveries.Delivered, deliveries.Failed} {
 		to := amended(r, "state", string(state), "cursor", "", "trail", "")
 		v.States = append(v.States, link{Label: cmp.Or(words(state), "All"), Href: to, Current: state == query.State})
 	}
-	v.Deliveries, err = decodePage[views.Delivery](listed, err)
+	documents, err := decodePage[views.Delivery](listed, err)
+	if err == nil {
+		v.Deliveries, err = a.deliveryRows(r, documents)
+	}
 	return render(r, "webhook", h, v), err
 }
 

@@ -117,7 +117,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 		AccessLog: a.accessLog,
 		AppGrants: appgrants.NewStore(inst.Writes, inst.Master),
 		AdminKeys: a.adminKeys, MetricsTokens: a.metricsTokens, ConsoleSessions: consolesessions.NewStore(inst.Writes),
-		Master: inst.Master, PublicURL: o.publicURL, Proxies: o.proxies,
+		Master: inst.Master, PublicURL: o.publicURL, Proxies: o.proxies, IsDemo: inst.Dir.HoldsDemo,
 		QueryConnections: int(inst.Reads.Config().MaxConns),
 		Projections:      projector, Health: a, Metrics: meters, Stopping: stopping, Logger: logger,
 	})

@@ -3,7 +3,6 @@ package app
 import (
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/rollbook/rollbook/internal/app/datadir"
@@ -36,7 +35,7 @@ func shellQuote(word string) string { return "'" + strings.ReplaceAll(word, "'",
 
 // printDemoNotice prints without --demo too, so that nobody takes a demo for an empty installation.
 func (c Config) printDemoNotice(out io.Writer, dir datadir.Dir) (err error) {
-	if _, statErr := os.Stat(dir.DemoPath()); statErr == nil {
+	if dir.HoldsDemo() {
 		_, err = fmt.Fprintf(out, "This is a demo: its users and their past are made up. "+
 			"Their password and more keys are in %s\n", dir.DemoPath())
 	} else if c.Demo {

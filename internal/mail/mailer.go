@@ -45,6 +45,9 @@ type Mailer struct {
 // New returns a Mailer that sends every email by one route.
 func New(box *outbox.Outbox, route Route) *Mailer { return &Mailer{box: box, route: route} }
 
+// Route returns where the Mailer puts emails.
+func (m *Mailer) Route() Route { return m.route }
+
 // Send stores an email durably, and never waits for its delivery. An email that has not left by
 // the end of its Lifetime is dropped, and so is one whose Owner has been erased.
 func (m *Mailer) Send(ctx context.Context, r Request) error {

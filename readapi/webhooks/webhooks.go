@@ -99,6 +99,23 @@ func (s *Service) ListDeliveries(ctx context.Context, caller domain.Caller, q De
 		func(d deliveries.Delivery) (json.RawMessage, error) { return compactjson.Marshal(views.NewDelivery(d)) })
 }
 
+// Failing returns, by the id of each enabled endpoint whose latest attempt failed, the delivery of that attempt.
+func (s *Service) Failing(ctx context.Context, caller domain.Caller, tenantID string) (map[string]*views.Delivery, error) {
+	if err := caller.Authorize(domain.ManageWebhooks, tenantID); err != nil {
+		return nil, err
+	}
+	enabled, err := s.endpoints(ctx, `tenant = $1 AND (settings ->> 'disabled')::boolean IS NOT TRUE`, tenantID)
+	if err != nil {
+		return nil, err
+	}
+	failed, err := deliveries.Failing(ctx, s.pool, views.Each(enabled, func(e endpointRow) string { return e.ID }))
+	byEndpoint := map[string]*views.Delivery{}
+	for _, d := range failed {
+		byEndpoint[d.Endpoint] = new(views.NewDelivery(d))
+	}
+	return byEndpoint, err
+}
+
 func (s *Service) endpoints(ctx context.Context, where string, args ...any) ([]endpointRow, error) {
 	found, err := pg.Scan(ctx, s.pool,
 		`SELECT id, version, settings, created_at, updated_at FROM rollbook_webhooks.endpoints WHERE `+where,

@@ -49,3 +49,9 @@ func (d Dir) ReadDemo() (demo Demo, _ error) {
 	}
 	return demo, err
 }
+
+// HoldsDemo reports whether the demo was made in this directory.
+func (d Dir) HoldsDemo() bool {
+	_, err := os.Stat(d.DemoPath())
+	return err == nil
+}

@@ -16,7 +16,7 @@ type restoreCommand struct {
 	Installation installationFlags `embed:""`
 
 	Erasures       []string `env:"-" sep:"none" placeholder:"FILE" help:"Erase again what this list holds, from rollbook erasures. The list in the data directory always counts."`
-	Check          bool     `env:"-" help:"Only check that the file is whole, and that the master key is its own."`
+	Check          bool     `env:"-" help:"Only check that the file and the lists of erasures are whole, and that the master key is its own."`
 	ResumeWebhooks bool     `env:"-" help:"Send the webhooks that were waiting at the backup. Without it they are marked as failed, and can be redelivered."`
 }
 
@@ -42,7 +42,8 @@ func (c restoreCommand) Run(ctx context.Context, out io.Writer) error {
 		fmt.Fprintln(os.Stderr, warning)
 	}
 	if c.Check {
-		_, err = fmt.Fprintf(out, "%s is whole, and the master key is its own: %s.\n", c.File, describeBackup(summary.Summary))
+		_, err = fmt.Fprintf(out, "%s is whole, and the master key is its own: %s.\nListed erasures: %d.\n",
+			c.File, describeBackup(summary.Summary), summary.Erasures.Listed())
 		return err
 	}
 	_, err = fmt.Fprintf(out, "Restored %s.\n%s\n"+

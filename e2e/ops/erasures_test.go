@@ -64,6 +64,7 @@ func TestARestoreBringsBackNoErasedUser(t *testing.T) {
 		}
 		putErasureList(t, target.Instance(0), foreign)
 		torn := kit.TempFile(t, list+`{"stream":"us`)
+		kit.Mentions(t, restore(t, target, backup, "--erasures", torn, "--check").Output(), "Listed erasures: 4.")
 		kit.Mentions(t, restore(t, target, backup, "--erasures", torn).Output(), torn+": 4.")
 
 		tn := restored(t, target)

@@ -24,6 +24,9 @@ type Erasures struct {
 	all erasurelist.List
 }
 
+// Listed counts the erasures in all the lists.
+func (e Erasures) Listed() int { return len(e.all.Erasures) }
+
 // readErasures joins the list in the data directory, if there is one, with those that were named.
 func readErasures(o RestoreOptions, installation uuid.UUID) (e Erasures, _ error) {
 	own := cmp.Or(o.Into.Data, datadir.Default()).ErasuresPath()

@@ -53,6 +53,7 @@ var runbooks = []struct {
 	{"A user's password or session", leak.password},
 	{"A client's secret or token", leak.clientSecret},
 	{"The SMTP password", leak.smtpPassword},
+	{"The metrics token", leak.metricsToken},
 	{"The admin key", leak.adminKey},
 	{"The database's password", leak.databasePassword},
 }
@@ -350,6 +351,17 @@ func (l leak) smtpPassword() {
 	l.follow("NEW_SMTP_URL=" + provider.URL())
 	l.restart()
 	provider.Next(l.T, "zofia@example.com")
+}
+
+func (l leak) metricsToken() {
+	scrape := func(token string) *api.Reply {
+		return api.New(l.T, l.Site.Instance(1)).With("Authorization", "Bearer "+token).Get("/metrics")
+	}
+	scrape(l.Site.Credentials.MetricsToken).Want(200)
+	l.follow()
+	replacement := l.restart()
+	scrape(l.Site.Credentials.MetricsToken).Want(401)
+	scrape(replacement).Want(200)
 }
 
 func (l leak) adminKey() {

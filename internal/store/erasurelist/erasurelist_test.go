@@ -44,11 +44,14 @@ func TestRead(t *testing.T) {
 		{"an editor's", "\uFEFF" + strings.ReplaceAll(ourHeader, "\n", "\r\n\r\n") + strings.TrimSpace(adaLine), []Erasure{ada}, "[] <nil>"},
 		{"PowerShell's", utf16, []Erasure{ada}, "[] <nil>"},
 		{"a torn end", ourHeader + adaLine + clubLine[:20], []Erasure{ada}, "[3] <nil>"},
+		{"zeros", ourHeader + adaLine + clubLine[:20] + "\x00\x00", []Erasure{ada}, "[3] <nil>"},
+		{"a cut in the middle", ourHeader + clubLine[:20] + "\n" + adaLine, []Erasure{ada}, "[] line 2 is cut short"},
+		{"a typo at the end", ourHeader + strings.Replace(adaLine, "}", ",}", 1), nil, "[] line 2 is not JSON"},
 		{"damage", ourHeader + "?\n" + adaLine, []Erasure{ada}, "[] line 2 is not JSON"},
 		{"no header", adaLine, nil, "[] line 1 is not the first line of a list of erasures"},
-		{"no time", ourHeader + `{"stream":"user/acme/ada"}`, nil, "[] line 2 does not give the stream and the time of an erasure"},
+		{"no time", ourHeader + `{"stream":"user/acme/ada"}`, nil, "[] line 2 does not give the stream of an erasure, and its time in RFC 3339"},
 		{"another kind", ourHeader + strings.Replace(adaLine, "user", "group", 1), nil,
-			"[] line 2 does not give the stream and the time of an erasure"},
+			"[] line 2 does not give the stream of an erasure, and its time in RFC 3339"},
 	} {
 		list, err := Read(strings.NewReader(c.text), ours)
 		expect.NoError(t, err)

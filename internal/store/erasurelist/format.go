@@ -107,14 +107,18 @@ type parser struct {
 	List
 	installation uuid.UUID
 	number       int
-	// broken is the number of the last line, if that was not JSON.
+	// broken is the number of the last line, if that was cut short.
 	broken int
 }
 
 func (p *parser) take(text []byte) {
 	if !json.Valid(text) {
 		p.settle(false)
-		p.broken = p.number
+		if isCutShort(text) {
+			p.broken = p.number
+		} else {
+			p.damaged(p.number, "is not JSON")
+		}
 		return
 	}
 	var l line
@@ -129,20 +133,26 @@ func (p *parser) take(text []byte) {
 	case !p.Found && !p.Foreign:
 		p.damaged(p.number, "is not the first line of a list of erasures")
 	case err != nil, !isListed(stream), l.Time.IsZero():
-		p.damaged(p.number, "does not give the stream and the time of an erasure")
+		p.damaged(p.number, "does not give the stream of an erasure, and its time in RFC 3339")
 	case p.endsInOurs:
 		p.Add(Erasure{stream, l.Time})
 	}
 }
 
-// settle judges a line that was not JSON. A torn one ends the file, or is followed by the header of the next write.
+// isCutShort reports whether a text is the start of a JSON value. A power cut may leave zeros in place of the rest.
+func isCutShort(text []byte) bool {
+	err := json.NewDecoder(bytes.NewReader(text)).Decode(new(json.RawMessage))
+	return errors.Is(err, io.ErrUnexpectedEOF) || bytes.HasSuffix(text, []byte{0})
+}
+
+// settle judges a line that was cut short. A torn one ends the file, or is followed by the header of the next write.
 func (p *parser) settle(torn bool) {
 	switch {
 	case p.broken == 0:
 	case torn:
 		p.Torn = append(p.Torn, p.broken)
 	default:
-		p.damaged(p.broken, "is not JSON")
+		p.damaged(p.broken, "is cut short")
 	}
 	p.broken = 0
 }

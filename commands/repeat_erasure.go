@@ -18,6 +18,8 @@ func (s *Services) RepeatErasure(ctx context.Context, stream streams.Name) error
 		return s.Accounts.EraseAgain(ctx, req, stream.ID)
 	case streams.KindAccount:
 		return s.Accounts.CloseAgain(ctx, req, stream.ID)
+	case streams.KindTenant:
+		return s.Tenants.DeleteAgain(ctx, req)
 	default:
 		return fmt.Errorf("a stream of the kind %q cannot be erased", stream.Kind)
 	}

@@ -31,6 +31,12 @@ func (s *Service) Delete(ctx context.Context, req command.Request, confirm strin
 	return result.Receipt(), s.directory.AwaitTenantCaches(ctx)
 }
 
+// DeleteAgain starts a deletion that the log has lost. It is a step of commands.Services.RepeatErasure.
+func (s *Service) DeleteAgain(ctx context.Context, req command.Request) error {
+	_, err := s.changeTenant(ctx, req, func(t tenant.Tenant) ([]domain.Event, error) { return t.StartDeletion(req.Tenant) })
+	return err
+}
+
 // checkNoHold keeps a deletion from erasing anyone. A hold that races with it is kept by its user's own stream.
 func (s *Service) checkNoHold(ctx context.Context, tenantID string) error {
 	id, err := s.directory.AnyHeldUser(ctx, tenantID)

@@ -19,9 +19,11 @@ var (
 	ErrDeleted   = domain.Errorf(domain.CodeForbidden, "this client has been deleted")
 )
 
+// ErrIDRetired refuses a new tenant the id of a deleted one.
+var ErrIDRetired = domain.Errorf(domain.CodeConflict, "a deleted client had this id, so it cannot be used again")
+
 var (
 	errNoChanges = domain.Errorf(domain.CodeConflict, "this client has been deleted, so it cannot be changed")
-	errIDRetired = domain.Errorf(domain.CodeConflict, "a deleted client had this id, so it cannot be used again")
 	errIsDefault = domain.Errorf(domain.CodeConflict,
 		"the client default cannot be deleted, as requests that name no client go to it; suspend it instead")
 )

@@ -13,7 +13,7 @@ func TestADeletedTenantStaysSoOnceItsEventsNoLongerOpen(t *testing.T) {
 		deleted = deleted.Evolve(event, domain.Stamp{})
 	}
 	_, err := deleted.Create(KeyIssued{})
-	expect.Error(t, err, errIDRetired)
+	expect.Error(t, err, ErrIDRetired)
 	_, err = deleted.SetSuspended(false)
 	expect.Error(t, err, errNoChanges)
 	_, err = deleted.IssueKey(KeyIssued{})

@@ -72,7 +72,7 @@ func (t Tenant) Evolve(event domain.Event, at domain.Stamp) Tenant {
 func (t Tenant) Create(first KeyIssued) ([]domain.Event, error) {
 	switch {
 	case t.Status.IsDeleted():
-		return nil, errIDRetired
+		return nil, ErrIDRetired
 	case t.Exists:
 		return nil, ErrExists
 	}

@@ -93,3 +93,35 @@ func TestARestoreBringsBackNoErasedUser(t *testing.T) {
 		tn.Get("/users/later").Want(200)
 	})
 }
+
+func TestARestoreBringsBackNoDeletedTenant(t *testing.T) {
+	t.Parallel()
+	site := rig.New(t, 1)
+	tn, run := kit.NewTenant(t, site), kit.CommandLine(t, site)
+	const email = "zqxtenant@example.com"
+	held := tn.Create(email)
+	tn.Put(held+"/hold", "").Want(200)
+	backup := filepath.Join(t.TempDir(), "backup")
+	run("backup", backup).Output()
+
+	later := kit.NewTenant(t, site)
+	tn.Delete(held+"/hold", "").Want(200)
+	for _, gone := range []kit.Tenant{tn, later} {
+		gone.Admin().Delete("?confirm="+gone.ID, "")
+		kit.Mentions(t, site.Instance(0).File(erasureList), `"tenant/`+gone.ID+`"`)
+	}
+	rig.Eventually(t, "the user is listed", func() bool {
+		return strings.Contains(site.Instance(0).File(erasureList), tn.Stream(held))
+	})
+
+	target := emptyOnThisStore(t, site.Instance(0).File("master.key"))
+	putErasureList(t, target.Instance(0), site.Instance(0).File(erasureList))
+	kit.Mentions(t, restore(t, target, backup).Output(), erasureList+": 3.")
+	target.Credentials = site.Credentials
+	target.Instance(0).Start()
+	kit.Same(t, "traces of its user", nil, kit.Traces(t, target, email))
+	kit.Same(t, "whether its key works", false, clientAt(tn, t, target).AskToken(tn.Secret).Status == 200)
+	for _, id := range []string{tn.ID, later.ID} {
+		kit.Admin(t, target).Post("/clients", kit.Object("clientId", id)).Want(409).Says("a deleted client had this id")
+	}
+}

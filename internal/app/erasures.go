@@ -10,6 +10,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/account"
+	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/store/erasurelist"
@@ -69,7 +72,8 @@ func (a *app) completeErasureList(ctx context.Context) (erasurelist.List, error)
 func (a *app) listErasures(events []codec.Envelope) {
 	var erasures []erasurelist.Erasure
 	for _, e := range events {
-		if codec.IsErasure(e.Event.EventName()) {
+		switch e.Event.(type) {
+		case user.Erased, account.Closed, tenant.DeletionStarted, tenant.Deleted:
 			erasures = append(erasures, erasurelist.Erasure{Stream: e.Stream, Time: e.Time})
 		}
 	}

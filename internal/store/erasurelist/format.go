@@ -34,12 +34,11 @@ type Erasure struct {
 
 // isListed reports whether a stream is that of a user, an organisation or a tenant.
 func isListed(s streams.Name) bool {
-	validTenant := tenant.ValidID(s.Tenant) || s.Tenant == domain.OperatorsTenant
 	switch s.Kind {
 	case streams.KindUser, streams.KindAccount:
-		return validTenant && user.ValidID(s.ID)
+		return (tenant.ValidID(s.Tenant) || s.Tenant == domain.OperatorsTenant) && user.ValidID(s.ID)
 	case streams.KindTenant:
-		return validTenant && s.ID == ""
+		return tenant.ValidID(s.Tenant) && s.Tenant != tenant.DefaultID && s.ID == ""
 	default:
 		return false
 	}

@@ -17,8 +17,8 @@ import (
 
 const acme = `{"clientId":"acme","name":"A\u001b[2J\n\u009b\u202eé","tokenLifetimeSeconds":900,"partnerRequestsPerMinute":0,"createdAt":"2026-01-15T09:00:00.000Z"}`
 
-const acmeTable = `CLIENT  NAME                           TOKEN LIFETIME  RATE LIMIT  CREATED
-acme    A\u001b[2J\u000a\u009b\u202eé  15m0s           no limit    2026-01-15T09:00:00Z
+const acmeTable = `CLIENT  NAME                           TOKEN LIFETIME  RATE LIMIT  CREATED               STATUS
+acme    A\u001b[2J\u000a\u009b\u202eé  15m0s           no limit    2026-01-15T09:00:00Z  active
 `
 
 // server gives one reply to whoever has the admin key, and notes what it was asked.

@@ -15,7 +15,7 @@ func TestCreateClient(t *testing.T) {
 	site := rig.Shared(t)
 	tn, operator := kit.NewTenant(t, site), kit.Admin(t, site)
 	client := tn.Admin().On(site.Instance(1)).Get("").Want(200)
-	client.Is(fmt.Sprintf(`{"clientId":%q,"createdAt":%q,"tokenLifetimeSeconds":3600,"partnerRequestsPerMinute":0,
+	client.Is(fmt.Sprintf(`{"clientId":%q,"createdAt":%q,"suspended":false,"tokenLifetimeSeconds":3600,"partnerRequestsPerMinute":0,
 		"selfSignUp":false,"anonymousAccounts":false,"minPasswordLength":8,"codeSignIn":false,
 		"accessTokenLifetimeSeconds":3600,"cookieLifetimeSeconds":432000,"sessionLifetimeSeconds":2592000,
 		"signUpsPerAddress":300,"mailsPerRecipient":3,"codesPerUser":10,"loginFailuresPerAccount":10,"loginFailuresPerAddress":100}`,

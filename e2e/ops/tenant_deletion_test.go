@@ -126,7 +126,7 @@ func TestDeletingATenantSurvivesACrashAndLeavesOnlyAnOutline(t *testing.T) {
 	rig.Eventually(t, "the erasures start", func() bool { return len(db.Column(erased, tn.ID)) > 0 })
 	release := db.BlockProjections()
 	progress := tn.Admin().Get("").Want(200).Has("deletion.finished", "false")
-	if progress.Text("deletion.usersLeft") == "0" {
+	if fmt.Sprint(progress.At("deletion.usersLeft")) == "0" {
 		t.Errorf("%v\nwant some users left", progress)
 	}
 	site.Instance(0).Kill()

@@ -11,7 +11,6 @@ import (
 	"github.com/rollbook/rollbook/projections/groups"
 	"github.com/rollbook/rollbook/projections/identities"
 	"github.com/rollbook/rollbook/projections/model"
-	"github.com/rollbook/rollbook/projections/past"
 	"github.com/rollbook/rollbook/projections/records"
 	"github.com/rollbook/rollbook/projections/sessions"
 	"github.com/rollbook/rollbook/projections/tenants"
@@ -37,6 +36,5 @@ func All() []model.Projection {
 		apps.Projection,
 		feed.Projection,
 		activity.Projection,
-		past.Projection,
 	}
 }

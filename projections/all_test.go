@@ -3,6 +3,7 @@ package projections_test
 import (
 	"errors"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -10,7 +11,6 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
-	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/event/codec"
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/pg"
@@ -20,7 +20,7 @@ import (
 	"github.com/rollbook/rollbook/projections/model"
 )
 
-// selective leaves out the feed and the activity, which take every event.
+// selective leaves out the users, the feed and the activity, which take every event.
 func selective() []model.Projection {
 	return slices.DeleteFunc(projections.All(), func(p model.Projection) bool {
 		return len(p.Handles) == len(codec.Events())
@@ -29,12 +29,13 @@ func selective() []model.Projection {
 
 func TestEveryEventReachesAReadModel(t *testing.T) {
 	onlyCommandsNeed := []string{
-		user.PasswordRehashed{}.EventName(),
-		user.HoldPlaced{}.EventName(), user.HoldReleased{}.EventName(),
 		account.GrantNoted{}.EventName(),
 		account.GranteeEvicted{}.EventName(),
 	}
 	for _, name := range codec.Names() {
+		if strings.HasPrefix(name, "user.") { // The tests of the users model follow each of these.
+			continue
+		}
 		handled := slices.ContainsFunc(selective(), func(p model.Projection) bool { return p.Wants(name) })
 		if want := !slices.Contains(onlyCommandsNeed, name); handled != want {
 			t.Errorf("a projection handles %s: got %t, want %t", name, handled, want)
@@ -75,5 +76,5 @@ func TestHandlesListsExactlyTheEventsThatAProjectionWritesFor(t *testing.T) {
 // whatever the aggregate makes of it. TestEveryEventReachesAReadModel covers those events.
 func passesToAggregate(p model.Projection, event domain.Event) bool {
 	_, ofAccount := event.(account.Event)
-	return p.Name == "users" || p.Name == "accounts" && ofAccount
+	return p.Name == "accounts" && ofAccount
 }

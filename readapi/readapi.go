@@ -73,7 +73,7 @@ type Queries struct {
 func New(c Config) *Queries {
 	q := &Queries{lookups: pg.NewPipeline(c.Pool)}
 	q.Tenants = tenants.New(c.Pool, q.lookups, c.await("activity"))
-	q.Users = users.New(c.Pool, q.lookups, c.Files, c.await("past"))
+	q.Users = users.New(c.Pool, q.lookups, c.Files)
 	q.Accounts = accounts.New(c.Pool, q.lookups, q.Tenants, invitations.NewStore(c.Pool, c.Master))
 	q.Sessions = sessions.New(c.Pool, q.lookups, q.Users)
 	q.Operators = operators.New(q.lookups, q.Users)

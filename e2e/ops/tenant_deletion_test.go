@@ -56,7 +56,7 @@ func TestASuspensionEndsStreamsAndHoldsBackDeliveries(t *testing.T) {
 // outlineTables may name a deleted tenant. They hold the log, what indexes it, and the marks of erased keys.
 var outlineTables = []string{
 	"public.data_keys", "public.events", "rollbook_activity.days", "rollbook_feed.events", "rollbook_feed.heads",
-	"rollbook_past.users", "rollbook_tenants.tenants",
+	"rollbook_tenants.tenants", "rollbook_users.outlines",
 }
 
 // furnishTenant gives a tenant one of everything, and many users.

@@ -186,15 +186,18 @@ func TestAutovacuumIsDeferredOnlyWhileAShadowIsFilled(t *testing.T) {
 
 	expect.NoError(t, p.Rebuild(t.Context(), "users"))
 	<-held.reached
-	projectiontest.Equal(t, []string{"attributes", "counters", "deleted_groups", "deleted_users", "texts", "user_values", "users"}, f.SQL(`
+	projectiontest.Equal(t, []string{
+		"attributes", "counters", "deleted_groups", "deleted_users", "outlines", "past_attributes", "past_lives",
+		"past_users", "past_values", "texts", "unnamed_grants", "user_values", "users",
+	}, f.SQL(`
 		SELECT relname::text FROM pg_class
 		WHERE relnamespace = 'rollbook_users_shadow'::regnamespace AND 'autovacuum_vacuum_insert_threshold=-1' = ANY (reloptions) ORDER BY 1`))
 	close(held.opened)
 	f.AwaitReplays()
 	projectiontest.Equal(t, []string{
 		"rollbook_activity.days {fillfactor=20}", "rollbook_feed.heads {fillfactor=20}",
-		"rollbook_past.users {fillfactor=85}", "rollbook_users.attributes {fillfactor=50}",
-		"rollbook_users.counters {fillfactor=20}",
+		"rollbook_users.attributes {fillfactor=50}",
+		"rollbook_users.counters {fillfactor=20}", "rollbook_users.outlines {fillfactor=85}",
 	}, f.SQL(`
 		SELECT oid::regclass || ' ' || reloptions::text FROM pg_class
 		WHERE relkind = 'r' AND relnamespace::regnamespace::text LIKE 'rollbook\_%' AND reloptions IS NOT NULL ORDER BY 1`))
@@ -259,7 +262,7 @@ func TestACheckReportsTheRowsThatDiffer(t *testing.T) {
 	f.AwaitReplays()
 	ada := map[string]string{"tenant": "acme", "id": "ada"}
 	want := map[string][]views.RowDifference{
-		"users":   {{Table: "texts", Key: map[string]string{"number": "0"}, Kind: "missing"}, {Table: "users", Key: ada, Kind: "changed"}},
+		"users":   {{Table: "texts", Key: map[string]string{"number": "1"}, Kind: "missing"}, {Table: "users", Key: ada, Kind: "changed"}},
 		"records": {{Table: "records", Key: map[string]string{"tenant": "acme", "user_id": "eve", "version": "3"}, Kind: "extra"}},
 	}
 	for _, name := range names() {

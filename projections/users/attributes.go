@@ -1,29 +1,24 @@
 package users
 
 import (
-	"strings"
-
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/projections/model"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
-// attributeChanges collects by how many users each row of the table attributes changes.
-type attributeChanges map[attributeKey]int64
+// attributeCounts collects by how many users each row of the table attributes changes.
+type attributeCounts map[attributeKey]int64
 
 type attributeKey struct {
 	tenant, name string
 	kind         usermodel.Kind
 }
 
-// count adds a user's sorted values, or with -1 takes them away.
-func (c *attributeChanges) count(tenant string, values []usermodel.Value, sign int64) {
-	if *c == nil {
-		*c = attributeChanges{}
-	}
+// add counts the sorted values of a user's attributes, or with -1 takes them away.
+func (c attributeCounts) add(tenant string, values []usermodel.Value, sign int64) {
 	var counted [usermodel.KindObject + 1]bool
 	for i, value := range values {
-		if !strings.HasPrefix(value.Path.Name, usermodel.PathAttributes+".") {
+		if value.Path.Name == "" {
 			continue
 		}
 		if i == 0 || values[i-1].Path != value.Path {
@@ -32,18 +27,18 @@ func (c *attributeChanges) count(tenant string, values []usermodel.Value, sign i
 		for _, kind := range []usermodel.Kind{usermodel.AnyKind, value.Kind} {
 			if !counted[kind] {
 				counted[kind] = true
-				(*c)[attributeKey{tenant, value.Path.Name, kind}] += sign
+				c[attributeKey{tenant, value.Path.Name, kind}] += sign
 			}
 		}
 	}
 }
 
-func (c *attributeChanges) queue(tx model.Tx) {
+func (c attributeCounts) queue(tx model.Tx) {
 	var tenants []string
 	var names [][]byte
 	var kinds, changes []int64
 	fewer := false
-	for key, change := range *c {
+	for key, change := range c {
 		if change != 0 {
 			tenants = append(tenants, key.tenant)
 			names = append(names, []byte(key.name))

@@ -2,40 +2,50 @@ package users
 
 import (
 	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/event/codec"
-	"github.com/rollbook/rollbook/internal/event/streams"
-	"github.com/rollbook/rollbook/projections/model"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
-// queueDeleted keeps the last document of a user for as long as they can be restored.
-func queueDeleted(tx model.Tx, stream streams.Name, own []*codec.Envelope, after *user.User) error {
-	if after.Status == user.StatusErased || isRestoration(*own[0]) {
-		tx.Queue(`DELETE FROM model.deleted_users WHERE tenant = $1 AND id = $2`, stream.Tenant, stream.ID)
-	}
-	if after.Former == nil {
-		return nil
-	}
-	row, err := usermodel.NewRow(stream.ID, *after.Former)
-	tx.Queue(`
+// delete ends all of a user's values, also those that another instance's clock had end later.
+// It keeps their last document for as long as they can be restored.
+func (b *batch) delete(p *person, last *user.User) error {
+	row, err := usermodel.NewRow(p.stream.ID, *last)
+	b.tx.Queue(`
 		INSERT INTO model.deleted_users (tenant, id, deleted_at, search_text, document, external_id)
 		VALUES ($1, $2, $3, $4, $5, $6)`,
-		stream.Tenant, stream.ID, after.UpdatedAt, usermodel.SearchText(after.Former), string(row.Document),
-		string(after.Former.ExternalID))
+		p.stream.Tenant, p.stream.ID, p.state.UpdatedAt, usermodel.SearchText(last), string(row.Document),
+		string(last.ExternalID))
+
+	b.flush()
+	b.endValues(p.clock, `number = $2`, p.number)
+	b.tx.Queue(`DELETE FROM model.past_values WHERE number = $2 AND since >= $1`, p.clock, p.number)
+	b.tx.Queue(`UPDATE model.past_values SET until = $1 WHERE number = $2 AND until > $1`, p.clock, p.number)
+	b.clearState(p, last)
 	return err
 }
 
-func isRestoration(e codec.Envelope) bool { return e.Event.EventName() == user.Restored{}.EventName() }
+func (b *batch) forgetDeleted(p *person) {
+	b.tx.Queue(`DELETE FROM model.deleted_users WHERE tenant = $1 AND id = $2`, p.stream.Tenant, p.stream.ID)
+}
 
-// splitAtRestorations starts a new run at each restoration. A deletion and a restoration that were applied as one
-// change would leave rows that the deletion alone removes.
-func splitAtRestorations(events []codec.Envelope) (runs [][]codec.Envelope) {
-	start := 0
-	for i := 1; i < len(events); i++ {
-		if isRestoration(events[i]) {
-			runs = append(runs, events[start:i])
-			start = i
-		}
+// erase removes all but a user's outline.
+func (b *batch) erase(p *person) {
+	hasRows := p.number != 0 && !p.erased
+	p.erased = true
+	if !hasRows {
+		return
 	}
-	return append(runs, events[start:])
+	b.flush()
+	b.forgetDeleted(p)
+	b.tx.Queue(`DELETE FROM model.past_users WHERE tenant = $1 AND id = $2`, p.stream.Tenant, p.stream.ID)
+	for _, table := range []string{"model.user_values", "model.past_values", "model.past_attributes"} {
+		b.tx.Queue(`DELETE FROM `+table+` WHERE number = $1`, p.number)
+	}
+	b.clearState(p, &p.state)
+}
+
+// clearState has a user's row removed, and their last attributes counted no more.
+func (b *batch) clearState(p *person, last *user.User) {
+	b.counts.add(p.stream.Tenant, usermodel.AttributeValues(p.stream.Tenant, last.Attributes), -1)
+	p.state, p.stateChanged = user.User{}, true
+	p.lastSignIn, p.signInChanged = nil, false
 }

@@ -1,46 +1,13 @@
 package users
 
 import (
-	"github.com/rollbook/rollbook/domain/account"
-	"github.com/rollbook/rollbook/domain/group"
-	"github.com/rollbook/rollbook/domain/tenant"
-	"github.com/rollbook/rollbook/domain/user"
-	"github.com/rollbook/rollbook/internal/event/codec"
-	"github.com/rollbook/rollbook/internal/event/streams"
-	"github.com/rollbook/rollbook/projections/model"
+	"time"
+
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
-// queueMemberships keeps the values that name the organisations and groups of the users who exist.
-func queueMemberships(tx model.Tx, events []codec.Envelope) {
-	for _, e := range events {
-		ofOrganization := e.Stream.Kind == streams.KindAccount
-		switch event := e.Event.(type) {
-		case account.AccessGranted:
-			if ofOrganization {
-				membership{e.Tenant, usermodel.PathOrganizations, e.Stream.ID}.add(tx, event.Grantee.ID)
-			}
-		case account.AccessRevoked:
-			if ofOrganization {
-				membership{e.Tenant, usermodel.PathOrganizations, e.Stream.ID}.remove(tx, event.Grantee)
-			}
-		case account.AccessCleared, account.Closed:
-			if ofOrganization {
-				membership{e.Tenant, usermodel.PathOrganizations, e.Stream.ID}.removeAll(tx)
-			}
-		case user.GroupJoined:
-			membership{e.Tenant, usermodel.PathGroups, event.GroupID}.add(tx, e.Stream.ID)
-		case user.GroupLeft:
-			membership{e.Tenant, usermodel.PathGroups, event.GroupID}.remove(tx, e.Stream.ID)
-		case group.Deleted:
-			membership{e.Tenant, usermodel.PathGroups, e.Stream.ID}.end(tx)
-		case tenant.Deleted:
-			tx.Queue(`DELETE FROM model.deleted_groups WHERE path = $1`, usermodel.NewPath(e.Tenant, usermodel.PathGroups).ID)
-		}
-	}
-}
-
-// membership names an organisation or a group.
+// membership names an organisation or a group. One event can end it for many users, so its values are changed by a
+// statement for each event, and are not collected.
 type membership struct {
 	tenant, path, id string
 }
@@ -49,32 +16,54 @@ func (m membership) value() usermodel.Value {
 	return usermodel.NewValue(usermodel.NewPath(m.tenant, m.path), usermodel.KindString, m.id)
 }
 
-func (m membership) add(tx model.Tx, userID string) {
+// key returns the columns path and key.
+func (m membership) key() []any {
 	v := m.value()
-	tx.Queue(`
-		INSERT INTO model.user_values (number, path, key, id, created_at, kind, text, folded, is_membership)
-		SELECT number, $3, $4, id, created_at, $5, $6, $7, true FROM model.users
-		WHERE tenant = $1 AND id = $2 AND NOT EXISTS (SELECT FROM model.deleted_groups WHERE path = $3 AND key = $4)
+	return []any{v.Path.ID, []byte(v.Key)}
+}
+
+// join starts a membership, unless it holds or the group is gone, and not before the last one ended.
+func (b *batch) join(p *person, m membership, at time.Time) {
+	v := m.value()
+	b.tx.Queue(`
+		INSERT INTO model.user_values (number, path, key, since, id, created_at, kind, text, folded, is_membership)
+		SELECT $1, $2, $3, since, $5, $6, $7, $8, $9, true
+		FROM (SELECT greatest($4, max(until)) AS since FROM model.past_values
+		      WHERE number = $1 AND path = $2 AND key = $3) s
+		WHERE NOT EXISTS (SELECT FROM model.deleted_groups WHERE path = $2 AND key = $3)
 		ON CONFLICT DO NOTHING`,
-		m.tenant, userID, v.Path.ID, []byte(v.Key), int64(v.Kind), []byte(v.Text), v.Folded())
+		p.number, v.Path.ID, []byte(v.Key), at, p.stream.ID, p.createdAt, int64(v.Kind), []byte(v.Text), v.Folded())
 }
 
-func (m membership) remove(tx model.Tx, userID string) {
-	v := m.value()
-	tx.Queue(`
-		DELETE FROM model.user_values
-		WHERE number = (SELECT number FROM model.users WHERE tenant = $1 AND id = $2) AND path = $3 AND key = $4`,
-		m.tenant, userID, v.Path.ID, []byte(v.Key))
+func (b *batch) leave(p *person, m membership, at time.Time) {
+	b.endValues(at, `path = $2 AND key = $3 AND number = $4`, append(m.key(), p.number)...)
 }
 
-func (m membership) removeAll(tx model.Tx) {
-	v := m.value()
-	tx.Queue(`DELETE FROM model.user_values WHERE is_membership AND path = $1 AND key = $2`, v.Path.ID, []byte(v.Key))
+func (b *batch) removeMembers(m membership, at time.Time) {
+	b.endValues(at, `is_membership AND path = $2 AND key = $3`, m.key()...)
 }
 
-// end remembers a deleted group, since a join that raced with the deletion comes after it in the log.
-func (m membership) end(tx model.Tx) {
-	v := m.value()
-	m.removeAll(tx)
-	tx.Queue(`INSERT INTO model.deleted_groups VALUES ($1, $2) ON CONFLICT DO NOTHING`, v.Path.ID, []byte(v.Key))
+// deleteGroup remembers the group, since a join that raced with its deletion comes after that in the log.
+func (b *batch) deleteGroup(m membership, at time.Time) {
+	b.removeMembers(m, at)
+	b.tx.Queue(`INSERT INTO model.deleted_groups VALUES ($1, $2) ON CONFLICT DO NOTHING`, m.key()...)
+}
+
+func (b *batch) noteUnnamedGrant(m membership) {
+	b.tx.Queue(`INSERT INTO model.unnamed_grants VALUES ($1, $2) ON CONFLICT DO NOTHING`, m.key()...)
+}
+
+// closeOrganization ends its memberships. Where a grant is unnamed it removes them from the past too, as a replay
+// could not find them.
+func (b *batch) closeOrganization(m membership, at time.Time) {
+	b.removeMembers(m, at)
+	b.tx.Queue(`
+		DELETE FROM model.past_values WHERE is_membership AND path = $1 AND key = $2
+		AND EXISTS (SELECT FROM model.unnamed_grants WHERE path = $1 AND key = $2)`, m.key()...)
+}
+
+// forgetTenant removes what is remembered of a deleted tenant's groups and organisations.
+func (b *batch) forgetTenant(id string) {
+	b.tx.Queue(`DELETE FROM model.deleted_groups WHERE path = $1`, usermodel.NewPath(id, usermodel.PathGroups).ID)
+	b.tx.Queue(`DELETE FROM model.unnamed_grants WHERE path = $1`, usermodel.NewPath(id, usermodel.PathOrganizations).ID)
 }

@@ -1,8 +1,12 @@
-// Package users holds the users who exist, with an index for every way of listing them.
+// Package users holds the users as they are and as they were, with an index for every way of listing them.
+//
+// Clocks differ, so the times of events need not rise with their positions. An event of a user's own stream takes
+// effect at the latest time of that stream so far, as in a replay of it. Sign-ins and memberships keep their own times,
+// within the user's life, and never take effect before the one that they follow.
 package users
 
 import (
-	"slices"
+	"time"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/account"
@@ -16,131 +20,185 @@ import (
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
-// Projection builds the read model.
+// Projection builds the read model. It takes every event, since any of a user's own can move their clock.
 var Projection = model.Projection{
 	Name:         "users",
-	Version:      8,
-	Tables:       usermodel.Tables,
+	Version:      9,
+	Tables:       usermodel.Tables + usermodel.PastTables,
 	Indexes:      usermodel.Indexes,
 	Personal:     true,
 	PersonalKeys: []string{"path", "key", "name"},
-	Handles: []domain.Event{
-		user.Created{}, user.Upgraded{}, user.Deleted{}, user.Erased{},
-		user.EmailChanged{}, user.EmailVerified{}, user.ProfileChanged{}, user.MembershipsChanged{},
-		user.SettingsChanged{}, user.AttributesChanged{}, user.UsernameChanged{}, user.AboutChanged{},
-		user.PreferencesUpdated{}, user.OnboardingChanged{}, user.AthleteChanged{},
-		user.ExternalIDChanged{}, user.SCIMUserNameChanged{}, user.Restored{},
-		user.PasswordChanged{}, user.SignInsVoided{}, user.IdentityLinked{}, user.IdentityUnlinked{},
-		user.TOTPEnrolmentStarted{}, user.FactorAdded{}, user.FactorRemoved{},
-		user.FactorsReset{}, user.RecoveryCodesIssued{}, user.RecoveryCodeUsed{},
-		user.DocumentAdded{}, user.DocumentRemoved{}, user.GroupJoined{}, user.GroupLeft{},
-		account.StandingChanged{}, account.AccessGranted{}, account.AccessRevoked{}, account.AccessCleared{},
-		account.Closed{}, account.Synced{}, session.Started{}, group.Deleted{},
-		tenant.Deleted{},
-	},
-	Prepare: prepare,
-}
-
-// numberedUser is a user with the number that keys their values and search text.
-type numberedUser struct {
-	user.User
-	number int64
+	Handles:      codec.Events(),
+	Prepare:      prepare,
 }
 
 // prepare reads the documents that the events change, so that the domain's own Evolve can apply them.
 func prepare(tx model.Tx, events []codec.Envelope) model.Writer {
-	stored := queueUserReads(tx, ownEvents(events))
-	counter := queueCounterRead(tx)
-	write := func(tx model.Tx, events []codec.Envelope) error {
-		numbers := counter.assign(tx, events)
-		var rows userRows
-		var values valueChanges
-		var texts textChanges
-		for _, own := range byStream(ownEvents(events)) {
-			stream := own[0].Stream
-			before := stored[stream]
-			after := before
-			for _, e := range own {
-				after.User = after.Evolve(e.Event, e.Stamp())
-			}
-			if number, created := numbers[stream]; created {
-				after.number = number
-			}
-			if err := rows.change(stream, &before, &after); err != nil {
-				return err
-			}
-			values.change(stream, &before, &after)
-			texts.change(stream, &before, &after)
-			if err := queueDeleted(tx, stream, own, &after.User); err != nil {
-				return err
-			}
-			after.Former = nil
-			stored[stream] = after
-		}
-		rows.queue(tx)
-		values.queue(tx)
-		texts.queue(tx)
-		queueSignIns(tx, events)
-		queueMemberships(tx, events)
-		return nil
-	}
+	people := queuePeopleReads(tx, events)
 	return func(tx model.Tx, events []codec.Envelope) error {
-		for _, run := range splitAtRestorations(events) {
-			if err := write(tx, run); err != nil {
+		b := &batch{tx: tx, people: people, counts: attributeCounts{}}
+		for i := range events {
+			if err := b.apply(&events[i]); err != nil {
 				return err
 			}
 		}
+		b.flush()
+		b.counts.queue(tx)
+		people.queueOutlines(tx)
+		return queueRows(tx, people.inOrder)
+	}
+}
+
+// batch collects changes, so that they take few statements. The rows do not depend on where batches end.
+type batch struct {
+	tx         model.Tx
+	people     *people
+	counts     attributeCounts
+	values     valueChanges
+	versions   []pastVersion
+	attributes []pastAttribute
+}
+
+// flush queues the changes to values and to the past, and forgets them.
+func (b *batch) flush() {
+	b.values.queue(b.tx)
+	queueVersions(b.tx, b.versions)
+	queueAttributes(b.tx, b.attributes)
+	b.values, b.versions, b.attributes = valueChanges{}, nil, nil
+}
+
+// subject returns the id of the user whom an event is about, if any.
+func subject(e *codec.Envelope) string {
+	if e.Stream.Kind == streams.KindUser {
+		return e.Stream.ID
+	}
+	switch event := e.Event.(type) {
+	case session.Started:
+		return event.UserID
+	case account.Synced:
+		return event.UserID
+	case account.AccessGranted:
+		return event.Grantee.ID
+	case account.AccessRevoked:
+		return event.Grantee
+	}
+	return e.Grantee
+}
+
+func (b *batch) apply(e *codec.Envelope) error {
+	if e.Stream.Kind == streams.KindUser {
+		return b.applyOwn(e)
+	}
+	organization := membership{e.Tenant, usermodel.PathOrganizations, e.Stream.ID}
+	// A closed organisation's events no longer open, so they are told by their stored type.
+	switch e.Record.Type {
+	case group.Deleted{}.EventName():
+		b.deleteGroup(membership{e.Tenant, usermodel.PathGroups, e.Stream.ID}, e.Time)
+	case tenant.Deleted{}.EventName():
+		b.forgetTenant(e.Tenant)
+	case account.AccessCleared{}.EventName():
+		b.removeMembers(organization, e.Time)
+	case account.AccessGranted{}.EventName():
+		if e.Grantee == "" {
+			b.noteUnnamedGrant(organization)
+		}
+	case account.Closed{}.EventName():
+		if !e.Early {
+			b.closeOrganization(organization, e.Time)
+		}
+	}
+	p := b.people.byStream[streams.User(e.Tenant, subject(e))]
+	if p == nil || !p.exists || p.erased {
 		return nil
 	}
+	switch e.Record.Type {
+	case session.Started{}.EventName(), account.Synced{}.EventName():
+		b.signIn(p, e.Time, later(e.Time, p.bornAt))
+	case account.AccessGranted{}.EventName():
+		b.join(p, organization, later(e.Time, p.bornAt))
+	case account.AccessRevoked{}.EventName():
+		b.leave(p, organization, e.Time)
+	}
+	return nil
 }
 
-// ownEvents returns the events on users' own streams.
-func ownEvents(events []codec.Envelope) []codec.Envelope {
-	return slices.DeleteFunc(slices.Clone(events), func(e codec.Envelope) bool { return e.Stream.Kind != streams.KindUser })
+// applyOwn applies an event of a user's own stream.
+func (b *batch) applyOwn(e *codec.Envelope) error {
+	p := b.people.get(e.Stream)
+	switch e.Event.(type) {
+	case user.Erased, domain.Redacted:
+		b.erase(p)
+	}
+	b.applyOutline(p, e)
+	if p.erased || !changesState(e) {
+		return nil
+	}
+	switch event := e.Event.(type) {
+	case user.GroupJoined:
+		b.join(p, membership{e.Tenant, usermodel.PathGroups, event.GroupID}, p.clock)
+	case user.GroupLeft:
+		b.leave(p, membership{e.Tenant, usermodel.PathGroups, event.GroupID}, p.clock)
+	case user.Restored:
+		b.forgetDeleted(p)
+	}
+	return b.evolve(p, e)
 }
 
-// byStream groups the events of each stream, in their order.
-func byStream(events []codec.Envelope) (groups [][]*codec.Envelope) {
-	indexes := make(map[streams.Name]int, len(events))
-	for i := range events {
-		e := &events[i]
-		index, seen := indexes[e.Stream]
-		if !seen {
-			index = len(groups)
-			indexes[e.Stream] = index
-			groups = append(groups, nil)
-		}
-		groups[index] = append(groups[index], e)
-	}
-	return groups
+// changesState is false for the events that need not have a user's document read.
+func changesState(e *codec.Envelope) bool {
+	_, isRecord := e.Event.(user.RecordAdded)
+	return e.Stream.Kind == streams.KindUser && !isRecord
 }
 
-func queueUserReads(tx model.Tx, events []codec.Envelope) map[streams.Name]numberedUser {
-	var wanted userKeys
-	seen := map[streams.Name]bool{}
-	for _, e := range events {
-		// A creation needs nothing that went before.
-		if _, created := e.Event.(user.Created); !created && !seen[e.Stream] {
-			seen[e.Stream] = true
-			wanted.add(e.Stream)
-		}
+// evolve applies an event to a user's state, and moves all that it replaces to the past.
+func (b *batch) evolve(p *person, e *codec.Envelope) error {
+	before := p.state
+	after := before.Evolve(e.Event, e.Stamp())
+	if !isNewVersion(&before, &after) {
+		return nil
 	}
-	stored := map[streams.Name]numberedUser{}
-	if len(wanted.ids) == 0 {
-		return stored
+	if err := b.endVersion(p); err != nil {
+		return err
 	}
-	var tenant, id string
-	var number int64
-	var row usermodel.Row
-	tx.QueueRows(`
-		SELECT k.tenant, k.id, u.number, u.document, u.private, u.revision
-		FROM unnest($1::text[], $2::text[]) AS k (tenant, id),
-		LATERAL (SELECT * FROM model.users WHERE tenant = k.tenant AND id = k.id LIMIT 1) u`,
-		[]any{wanted.tenants, wanted.ids}, []any{&tenant, &id, &number, &row.Document, &row.Private, &row.Revision},
-		func() error {
-			state, err := row.State()
-			stored[streams.User(tenant, id)] = numberedUser{state, number}
+	keys := changedAttributes(e, &before, &after)
+	if _, isFirst := e.Event.(user.Created); !isFirst {
+		if err := b.endAttributes(p, keys); err != nil {
 			return err
-		})
-	return stored
+		}
+	}
+	p.state, p.since, p.stateChanged = after, p.clock, true
+	if !after.Exists() {
+		return b.delete(p, &before)
+	}
+	p.createdAt = after.CreatedAt
+	b.changeValues(p, keys, &before, &after)
+	if !before.Exists() {
+		b.signIn(p, after.SignedInElsewhere, p.clock)
+	}
+	return nil
+}
+
+// isNewVersion reports whether a user's row differs. Of their account it holds only the status.
+func isNewVersion(before, after *user.User) bool {
+	if !before.Exists() {
+		return after.Exists()
+	}
+	return before.Revision != after.Revision ||
+		before.Account.Standing.InEffect().Status != after.Account.Standing.InEffect().Status
+}
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
+// column returns one field of each of some rows.
+func column[R, T any](rows []R, field func(R) T) []T {
+	values := make([]T, len(rows))
+	for i, row := range rows {
+		values[i] = field(row)
+	}
+	return values
 }

@@ -39,15 +39,14 @@ func (s *Service) ListMembers(ctx context.Context, caller domain.Caller, q Membe
 	if err != nil {
 		return paging.Page{}, err
 	}
-	lastSignIn := usermodel.NewPath(q.Tenant, usermodel.PathLastSignIn)
 	rows, err := pg.Scan(ctx, s.pool, `
-		SELECT m.user_id, CASE WHEN octet_length(u.document) <= $5 THEN u.document END, `+usermodel.LastSignInSQL("$6")+`
+		SELECT m.user_id, CASE WHEN octet_length(u.document) <= $5 THEN u.document END, u.last_sign_in
 		FROM rollbook_groups.members m,
-		LATERAL (SELECT number, document FROM rollbook_users.users WHERE tenant = m.tenant AND id = m.user_id LIMIT 1) u
+		LATERAL (SELECT * FROM rollbook_users.users WHERE tenant = m.tenant AND id = m.user_id LIMIT 1) u
 		WHERE m.tenant = $1 AND m.group_id = $2 AND m.user_id > coalesce($3::text, '')
 		ORDER BY m.user_id
 		LIMIT $4`,
-		[]any{q.Tenant, q.Group.ID, after, q.Limit + 1, paging.InlineBytes, lastSignIn.ID},
+		[]any{q.Tenant, q.Group.ID, after, q.Limit + 1, paging.InlineBytes},
 		pgx.RowToStructByPos[memberRow])
 	if err != nil {
 		return paging.Page{}, fmt.Errorf("list members: %w", err)

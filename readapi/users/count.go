@@ -13,7 +13,7 @@ import (
 
 // Count returns how many users a filter selects. Unlike a page, it costs more the more there are.
 func (s *Service) Count(ctx context.Context, caller domain.Caller, f Filter) (int, error) {
-	selected, err := s.selectUsers(ctx, caller, f)
+	selected, err := selectUsers(caller, f)
 	if err != nil {
 		return 0, err
 	}

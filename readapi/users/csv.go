@@ -64,7 +64,7 @@ func ParseColumns(text string) ([]filter.Path, error) {
 // WriteCSV writes a header and a line for each user. It reads a page at a time, as a client with a cursor would.
 func (s *Service) WriteCSV(ctx context.Context, caller domain.Caller, c CSV, to io.Writer) (err error) {
 	// A refusal must come before the first byte.
-	if _, err := s.selectUsers(ctx, caller, c.Filter); err != nil {
+	if _, err := selectUsers(caller, c.Filter); err != nil {
 		return err
 	}
 	if c.Columns == nil {
@@ -120,7 +120,7 @@ func (s *Service) readCSVPage(ctx context.Context, caller domain.Caller, c CSV) 
 		return page, err
 	}
 	defer release()
-	selected, err := s.selectUsers(ctx, caller, c.Filter)
+	selected, err := selectUsers(caller, c.Filter)
 	if err != nil {
 		return page, err
 	}

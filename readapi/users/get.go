@@ -3,7 +3,6 @@ package users
 import (
 	"cmp"
 	"context"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -43,7 +42,7 @@ func (s *Service) Get(ctx context.Context, caller domain.Caller, tenant, id stri
 // FindByEmail returns the user with the filter's Email, in any spelling, if they pass the rest of it.
 // One who has this very spelling comes first.
 func (s *Service) FindByEmail(ctx context.Context, caller domain.Caller, f Filter) (User, error) {
-	selected, err := s.selectUsers(ctx, caller, f)
+	selected, err := selectUsers(caller, f)
 	if err != nil {
 		return User{}, err
 	}
@@ -98,14 +97,9 @@ func (s *Service) userIn(ctx context.Context, from source, tenant string, by use
 	return s.presentUser(ctx, tenant, by, key)
 }
 
-// selectUser takes the hex of the tenant's path of the last sign-in as $3.
-var selectUser = `
-	SELECT document, revision, ` + usermodel.LastSignInSQL("$3::text::uuid") + ` FROM rollbook_users.users u WHERE `
-
 func (s *Service) presentUser(ctx context.Context, tenant string, by userKey, key string) (User, error) {
-	sql := selectUser + string(by)
-	path := usermodel.NewPath(tenant, usermodel.PathLastSignIn)
-	args := []string{tenant, key, hex.EncodeToString(path.ID[:])}
+	sql := `SELECT document, revision, last_sign_in FROM rollbook_users.users WHERE ` + string(by)
+	args := []string{tenant, key}
 	found, err := pg.LookupByText(ctx, s.lookups, sql, args, func(row pgx.CollectableRow) (u User, err error) {
 		var document, lastSignIn []byte
 		err = row.Scan(&document, &u.Revision, &lastSignIn)

@@ -42,8 +42,8 @@ type selection struct {
 }
 
 // selectUsers authorises a caller, and resolves their filter.
-func (s *Service) selectUsers(ctx context.Context, caller domain.Caller, f Filter) (selection, error) {
-	from, err := s.sourceOf(ctx, caller, f)
+func selectUsers(caller domain.Caller, f Filter) (selection, error) {
+	from, err := sourceOf(caller, f)
 	if err != nil {
 		return selection{}, err
 	}
@@ -58,7 +58,7 @@ type userRow struct {
 
 // List returns a page of views.User documents.
 func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (paging.Page, error) {
-	selected, err := s.selectUsers(ctx, caller, q.Filter)
+	selected, err := selectUsers(caller, q.Filter)
 	if err != nil {
 		return paging.Page{}, err
 	}
@@ -175,8 +175,11 @@ func (s *Service) userRows(ctx context.Context, p userPlan, query *statement) ([
 	}
 	return pg.Scan(ctx, s.pool, query.sql, query.args, func(row pgx.CollectableRow) (userRow, error) {
 		err := row.Scan(into...)
+		if err != nil {
+			return r, err
+		}
 		r.at.Key = base64.RawStdEncoding.EncodeToString(key)
-		r.document = usermodel.WithLastSignIn(r.document, lastSignIn)
+		r.document, err = p.from.document(r.document, lastSignIn)
 		return r, err
 	})
 }

@@ -230,7 +230,7 @@ func newWorld(t *testing.T, seed uint64) (*world, *Service) {
 	w.Await(p)
 	lookups := pg.NewPipeline(w.Pool)
 	t.Cleanup(lookups.Close)
-	return w, New(w.Pool, lookups, nil, nil)
+	return w, New(w.Pool, lookups, nil)
 }
 
 var oracle = filter.Evaluator{

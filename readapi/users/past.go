@@ -2,6 +2,7 @@ package users
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -9,7 +10,6 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/pg"
-	"github.com/rollbook/rollbook/readmodel/pastmodel"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
@@ -20,42 +20,61 @@ type past struct {
 }
 
 func (p past) users(s *statement) string {
-	return `(SELECT * FROM rollbook_past.versions WHERE tenant = ` + s.param(p.tenant) + ` AND ` + p.held(s) + `)`
+	const columns = `tenant, id, number, since, created_at, updated_at, email_key, name_key, search_text, document`
+	return `(SELECT * FROM ` + allSpans(columns, "users", "past_users") + `
+		WHERE tenant = ` + s.param(p.tenant) + ` AND ` + p.held(s) + `)`
 }
 
 func (p past) values(s *statement) string {
-	return `(SELECT * FROM rollbook_past.user_values WHERE ` + p.held(s) + `)`
+	const columns = `number, since, created_at, path, kind, key, id, text, folded`
+	return `(SELECT * FROM ` + allSpans(columns, "user_values", "past_values") + ` WHERE ` + p.held(s) + `)`
 }
 
-func (p past) document(s *statement) string {
-	return pastmodel.DocumentSQL("rollbook_past", s.param(p.last))
+// allSpans returns the rows that hold and those that have ended. Only while neither part has a WHERE of its own
+// can the planner merge their indexes in order.
+func allSpans(columns, holding, ended string) string {
+	return `(SELECT ` + columns + `, 'infinity'::timestamptz AS until FROM rollbook_users.` + holding + `
+		UNION ALL SELECT ` + columns + `, until FROM rollbook_users.` + ended + `) spans`
+}
+
+func (p past) shown(s *statement, maxBytes int) string {
+	lastSignIn := usermodel.NewPath(p.tenant, usermodel.PathLastSignIn)
+	return `
+		(SELECT d FROM (SELECT ` + usermodel.PastPartsSQL(s.param(p.last)) + ` AS d OFFSET 0) d
+		 WHERE octet_length(d) <= ` + s.param(maxBytes) + `),
+		(SELECT text FROM ` + p.values(s) + ` v WHERE number = u.number AND path = ` + s.param(lastSignIn.ID) + ` LIMIT 1)`
+}
+
+func (past) document(stored, lastSignIn []byte) ([]byte, error) {
+	if stored == nil {
+		return nil, nil
+	}
+	document, err := usermodel.PastDocument(stored)
+	return usermodel.WithLastSignIn(document, lastSignIn), err
 }
 
 // erased is a FROM of the spans in which the users existed who were erased.
 func (p past) erased(s *statement) string {
-	return `(SELECT number FROM rollbook_past.users WHERE erased AND tenant = ` + s.param(p.tenant) + `) u, LATERAL (
-		SELECT since, until FROM rollbook_past.lives WHERE number = u.number AND ` + p.held(s) + ` OFFSET 0) l`
+	return `(SELECT number FROM rollbook_users.outlines WHERE erased AND tenant = ` + s.param(p.tenant) + `) u, LATERAL (
+		SELECT since, until FROM rollbook_users.past_lives WHERE number = u.number AND ` + p.held(s) + ` OFFSET 0) l`
 }
 
 func (p past) held(s *statement) string {
 	return `until > ` + s.param(p.first) + ` AND since <= ` + s.param(p.last)
 }
 
-// sourceOf authorises a caller for the time that a filter asks about, and waits until its rows show every write.
-func (s *Service) sourceOf(ctx context.Context, caller domain.Caller, f Filter) (source, error) {
+// sourceOf authorises a caller for the time that a filter asks about.
+func sourceOf(caller domain.Caller, f Filter) (source, error) {
 	if f.AsOf == nil {
 		return present{f.Tenant}, caller.Authorize(domain.ReadUsers, f.Tenant)
 	}
-	if err := caller.Authorize(domain.ReadHistory, f.Tenant); err != nil {
-		return nil, err
-	}
-	return past{f.Tenant, *f.AsOf, *f.AsOf}, s.awaitPast(ctx)
+	return past{f.Tenant, *f.AsOf, *f.AsOf}, caller.Authorize(domain.ReadHistory, f.Tenant)
 }
 
 // Erased counts the tenant's users who existed at the filter's AsOf and have been erased since. Nothing else is known
 // of them, so it ignores the filter's conditions. For the present it returns nil.
 func (s *Service) Erased(ctx context.Context, caller domain.Caller, f Filter) (*int, error) {
-	from, err := s.sourceOf(ctx, caller, f)
+	from, err := sourceOf(caller, f)
 	then, isPast := from.(past)
 	if err != nil || !isPast {
 		return nil, err
@@ -71,16 +90,14 @@ func (s *Service) Erased(ctx context.Context, caller domain.Caller, f Filter) (*
 
 func (s *Service) pastUser(ctx context.Context, then past, by userKey, key string) (User, error) {
 	query := &statement{from: then, args: []any{then.tenant, key}}
-	query.sql = `
-		SELECT ` + then.document(query) + `, (
-			SELECT text FROM ` + query.values() + ` v
-			WHERE number = u.number AND path = ` + query.param(usermodel.NewPath(then.tenant, usermodel.PathLastSignIn).ID) + `
-			LIMIT 1)
-		FROM ` + query.users() + ` u WHERE ` + string(by) + ` LIMIT 1`
+	query.sql = `SELECT ` + then.shown(query, math.MaxInt32) + ` FROM ` + query.users() + ` u WHERE ` + string(by) + ` LIMIT 1`
 	found, err := pg.Scan(ctx, s.pool, query.sql, query.args, func(row pgx.CollectableRow) (User, error) {
-		var document, lastSignIn []byte
-		err := row.Scan(&document, &lastSignIn)
-		return User{Document: usermodel.WithLastSignIn(document, lastSignIn)}, err
+		var stored, lastSignIn []byte
+		if err := row.Scan(&stored, &lastSignIn); err != nil {
+			return User{}, err
+		}
+		document, err := then.document(stored, lastSignIn)
+		return User{Document: document}, err
 	})
 	switch {
 	case err != nil:

@@ -1,7 +1,6 @@
 package users
 
 import (
-	"context"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -56,7 +55,6 @@ func newHistory(t *testing.T, seed uint64) (history, *Service) {
 		return now.Add(-time.Duration(pick(w.dice, 0, 0, 0, w.IntN(1+slowest))) * time.Hour)
 	}
 	p, _ := w.Run()
-	awaitPast := func(ctx context.Context) error { return p.AwaitModel(ctx, "past") }
 	for i := range historySteps {
 		now = now.Add(time.Duration(w.IntN(3)) * time.Hour)
 		id := "u" + strconv.Itoa(w.IntN(10+i/12))
@@ -87,10 +85,10 @@ func newHistory(t *testing.T, seed uint64) (history, *Service) {
 	}
 	w.Await(p)
 
-	live := w.Rows(`rollbook\_past`)
-	expect.NoError(t, p.Rebuild(t.Context(), "past"))
+	live := w.Rows(`rollbook\_users`)
+	expect.NoError(t, p.Rebuild(t.Context(), "users"))
 	w.AwaitReplays()
-	projectiontest.Equal(t, live, w.Rows(`rollbook\_past`))
+	projectiontest.Equal(t, live, w.Rows(`rollbook\_users`))
 
 	records, err := w.Log.ReadAll(t.Context(), eventstore.Position{}, 2*historySteps)
 	expect.NoError(t, err)
@@ -99,7 +97,7 @@ func newHistory(t *testing.T, seed uint64) (history, *Service) {
 	events = slices.DeleteFunc(events, func(e codec.Envelope) bool { return e.Tenant != oracleTenant })
 	lookups := pg.NewPipeline(w.Pool)
 	t.Cleanup(lookups.Close)
-	return history{w, events}, New(w.Pool, lookups, nil, awaitPast)
+	return history{w, events}, New(w.Pool, lookups, nil)
 }
 
 func (h history) moment() time.Time {

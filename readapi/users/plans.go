@@ -90,6 +90,9 @@ func (p userPlan) scanInOrder(budget *int) *statement {
 			runs[i] = `(SELECT id, created_at FROM ` + valuesAt(s, t.path) + ` AND key = ` + s.bytes(key) + next() + `)`
 		}
 		merged := `SELECT * FROM (` + strings.Join(runs, " UNION ") + `) c WHERE true` + next()
+		if p.scanIsExact() {
+			p.where = nil
+		}
 		return p.page(s, "c.", s.usersOf(merged)+` WHERE true`)
 	}
 	inIndex := p.column.Predicate
@@ -128,12 +131,8 @@ func (p userPlan) sortCandidates(narrow union) *statement {
 
 // page completes a FROM and WHERE that give users u. orderedBy is the table whose columns give the order.
 func (p userPlan) page(s *statement, orderedBy, from string) *statement {
-	s.sql = fmt.Sprintf(`
-		SELECT %s, (SELECT d FROM (SELECT %s AS d OFFSET 0) d WHERE octet_length(d) <= %s),
-		       (SELECT text FROM %s v WHERE number = u.number AND path = %s LIMIT 1)
-		FROM %s AND (%s) IS TRUE %s OFFSET %s LIMIT %s`,
-		strings.Join(p.columns(orderedBy), ", "), p.from.document(s), s.param(paging.InlineBytes),
-		s.values(), s.param(p.lastSignIn.ID),
+	s.sql = fmt.Sprintf(`SELECT %s, %s FROM %s AND (%s) IS TRUE %s OFFSET %s LIMIT %s`,
+		strings.Join(p.columns(orderedBy), ", "), p.from.shown(s, paging.InlineBytes),
 		from, p.where.test(s), p.orderBy(orderedBy), s.param(p.offset), s.param(p.rows))
 	return s
 }

@@ -35,12 +35,12 @@ func newLargeTenant(t *testing.T) *Service {
 	_, err = pool.Exec(t.Context(), `
 		ALTER TABLE rollbook_users.users SET (autovacuum_enabled = off);
 		INSERT INTO rollbook_tenants.tenants VALUES ('acme', now());
-		INSERT INTO rollbook_users.users (tenant, id, number, revision, created_at, updated_at, email_key, name_key, search_text, document)
-		SELECT 'acme', n, n, 1, to_timestamp(n), to_timestamp(n), n || '@example.com', n, '', '{}' FROM generate_series(10000, 29999) n`)
+		INSERT INTO rollbook_users.users (tenant, id, number, revision, since, created_at, updated_at, email_key, name_key, search_text, document)
+		SELECT 'acme', n, n, 1, to_timestamp(n), to_timestamp(n), to_timestamp(n), n || '@example.com', n, '', '{}' FROM generate_series(10000, 29999) n`)
 	expect.NoError(t, err)
 	lookups := pg.NewPipeline(pool)
 	t.Cleanup(lookups.Close)
-	return New(pool, lookups, nil, nil)
+	return New(pool, lookups, nil)
 }
 
 // blocksRead counts the blocks of the users' table and indexes that have been read so far.

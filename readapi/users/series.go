@@ -56,9 +56,6 @@ func (s *Service) Series(ctx context.Context, caller domain.Caller, q SeriesQuer
 	if err != nil {
 		return nil, err
 	}
-	if err := s.awaitPast(ctx); err != nil {
-		return nil, err
-	}
 
 	plan := seriesPlan{tenant: q.Tenant, ends: bounds[1:], where: where}
 	if q.GroupBy != "" {

@@ -1,6 +1,10 @@
 package users
 
-import "strconv"
+import (
+	"strconv"
+
+	"github.com/rollbook/rollbook/readmodel/usermodel"
+)
 
 // source is where a query finds its rows, which may be those of the present or of a past time.
 type source interface {
@@ -8,8 +12,11 @@ type source interface {
 	users(s *statement) string
 	// values returns a relation like the table user_values.
 	values(s *statement) string
-	// document selects the document of a row u of users.
-	document(s *statement) string
+	// shown selects two columns for a row u of users: what is stored of its document, or null if that is larger than
+	// maxBytes, and its last sign-in.
+	shown(s *statement, maxBytes int) string
+	// document returns the document that those columns give.
+	document(stored, lastSignIn []byte) ([]byte, error)
 }
 
 // present is the source of a tenant's users as they are now.
@@ -23,7 +30,13 @@ func (p present) users(s *statement) string {
 
 func (present) values(*statement) string { return `rollbook_users.user_values` }
 
-func (present) document(*statement) string { return `u.document` }
+func (present) shown(s *statement, maxBytes int) string {
+	return `CASE WHEN octet_length(u.document) <= ` + s.param(maxBytes) + ` THEN u.document END, u.last_sign_in`
+}
+
+func (present) document(stored, lastSignIn []byte) ([]byte, error) {
+	return usermodel.WithLastSignIn(stored, lastSignIn), nil
+}
 
 // statement is SQL that is put together from fixed parts. Every value in it is a parameter.
 //

@@ -65,7 +65,7 @@ func (s *Service) Stats(ctx context.Context, caller domain.Caller, f Filter, gro
 		total, err := s.Count(ctx, caller, f)
 		return Stats{Total: total, Groups: []Group{}, Erased: erased}, err
 	}
-	selected, err := s.selectUsers(ctx, caller, f)
+	selected, err := selectUsers(caller, f)
 	if err != nil {
 		return Stats{}, err
 	}

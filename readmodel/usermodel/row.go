@@ -2,6 +2,7 @@ package usermodel
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/rollbook/rollbook/domain/account"
 	"github.com/rollbook/rollbook/domain/user"
@@ -29,6 +30,14 @@ func NewRow(id string, u user.User) (Row, error) {
 		private = nil
 	}
 	return Row{Document: document, Private: private, Revision: u.Revision}, err
+}
+
+// WithLastSignIn completes a stored document, which lacks the last sign-in because that changes so often.
+func WithLastSignIn(document, at []byte) []byte {
+	if len(document) == 0 || at == nil {
+		return document
+	}
+	return slices.Concat(document[:len(document)-len("}")], []byte(`,"`+PathLastSignIn+`":"`), at, []byte(`"}`))
 }
 
 // State returns the user, without their password hash.

@@ -28,7 +28,13 @@ var (
 )
 
 func (k SortKey) index(name string) string {
-	return `CREATE INDEX IF NOT EXISTS ` + name + ` ON model.users (tenant, ` + k.Column + `, id) WHERE ` + k.Predicate
+	return `CREATE INDEX IF NOT EXISTS ` + name + ` ON model.users (tenant, ` + k.Column + `, id, since)
+		WHERE ` + k.Predicate
+}
+
+func (k SortKey) pastIndex(name string) string {
+	return `CREATE INDEX IF NOT EXISTS ` + name + ` ON model.past_users (tenant, ` + k.Column + `, id, until, since)
+		WHERE ` + k.Predicate
 }
 
 // maxNameKeyBytes holds the first 128 letters of a name, or 85 Chinese characters.

@@ -8,27 +8,48 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/domain/user"
 )
 
-// Values returns the values of a user's Fields and attributes, in order and each once.
+// ChangedFieldValues returns the values of those Fields in which two states of a user differ, in order and each once.
 // The values at PathLastSignIn, PathOrganizations and PathGroups depend on other streams, and are not among them.
-func Values(tenant string, u *user.User) []Value {
+func ChangedFieldValues(tenant string, before, after *user.User) (had, has []Value) {
+	for _, field := range Fields {
+		if old, texts := field.textsOf(before), field.textsOf(after); !slices.Equal(old, texts) {
+			path := NewPath(tenant, field.Name)
+			had, has = field.appendValues(had, path, old), field.appendValues(has, path, texts)
+		}
+	}
+	return sorted(had), sorted(has)
+}
+
+func (f Field) textsOf(u *user.User) []string {
 	if !u.Exists() {
 		return nil
 	}
-	var values []Value
-	for _, field := range Fields {
-		for _, text := range field.texts(u) {
-			if text != "" {
-				values = append(values, NewValue(NewPath(tenant, field.Name), field.Kind, text))
-			}
+	return f.texts(u)
+}
+
+func (f Field) appendValues(values []Value, at Path, texts []string) []Value {
+	for _, text := range texts {
+		if text != "" {
+			values = append(values, NewValue(at, f.Kind, text))
 		}
 	}
-	attributes := NewPath(tenant, PathAttributes)
-	for key, value := range u.Attributes {
-		values = appendValues(values, attributes.below(key), value)
+	return values
+}
+
+// AttributeValues returns the values of some attributes, in order and each once.
+func AttributeValues(tenant string, attributes freeform.Object) (values []Value) {
+	root := NewPath(tenant, PathAttributes)
+	for key, value := range attributes {
+		values = appendValues(values, root.below(key), value)
 	}
+	return sorted(values)
+}
+
+func sorted(values []Value) []Value {
 	slices.SortFunc(values, Value.Compare)
 	return slices.Compact(values)
 }
@@ -38,7 +59,7 @@ func (v Value) Compare(other Value) int {
 	return cmp.Or(bytes.Compare(v.Path.ID[:], other.Path.ID[:]), strings.Compare(v.Key, other.Key))
 }
 
-// Difference returns the values that are in one result of Values and not in another.
+// Difference returns the values that are in one sorted list and not in another.
 func Difference(in, notIn []Value) (only []Value) {
 	for _, value := range in {
 		if _, found := slices.BinarySearchFunc(notIn, value, Value.Compare); !found {

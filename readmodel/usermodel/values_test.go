@@ -5,16 +5,14 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/rollbook/rollbook/domain/user"
 )
 
 func TestEachAttributeHasItsOwnPathAtAnyLength(t *testing.T) {
 	for _, length := range []int{1, MaxPathNameBytes - 13, MaxPathNameBytes - 12, 5000} {
 		key := strings.Repeat("k", length)
-		got := Values("acme", &user.User{Status: user.StatusActive, Attributes: map[string]any{
+		got := AttributeValues("acme", map[string]any{
 			key: map[string]any{"a": []any{"x", "y", "x"}}, key + ".a": "x", key + "2.a": "z",
-		}})
+		})
 		path := NewPath("acme", "attributes."+key+".a")
 		got = slices.DeleteFunc(got, func(v Value) bool { return v.Path != path })
 		if want := []Value{NewValue(path, KindString, "x"), NewValue(path, KindString, "y")}; !slices.Equal(got, want) {

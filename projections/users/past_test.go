@@ -1,7 +1,8 @@
-package past_test
+package users_test
 
 import (
 	"encoding/hex"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -13,64 +14,45 @@ import (
 	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/testkit/expect"
 	"github.com/rollbook/rollbook/internal/testkit/projectiontest"
-	"github.com/rollbook/rollbook/readmodel/views"
 )
 
-const schema = `rollbook\_past`
+const schema = `rollbook\_users`
 
 func holdsMarker(f projectiontest.Fixture) bool {
 	rows := strings.Join(f.Rows(schema), "\n")
 	return strings.Contains(rows, "marker") || strings.Contains(rows, hex.EncodeToString([]byte("marker")))
 }
 
-func TestAnErasureClearsThePastHoweverFarBehindItIs(t *testing.T) {
+func TestAnErasureClearsThePast(t *testing.T) {
 	f := projectiontest.New(t)
 	f.Append("gone", user.Created{Email: "marker@example.com", Attributes: freeform.Object{"marker": "marker"}})
+	f.Append("gone", user.EmailChanged{To: "other@example.com"})
+	f.Append("gone", user.AttributesChanged{Removed: []string{"marker"}})
 	p, _ := f.Run()
 	f.Await(p)
 	projectiontest.Equal(t, true, holdsMarker(f))
 
-	f.SQL(`ALTER TABLE rollbook_past.users ADD CONSTRAINT fault CHECK (id <> 'bad')`)
-	f.Append("bad", user.Created{})
-	f.Append("unseen", user.Created{Email: "marker2@example.com"})
-	f.Append("gone", user.AttributesChanged{Set: freeform.Object{"later": "marker"}})
-	f.Eventually(func() bool { return f.Status(p, "past").State == views.ProjectionFailed })
-	for _, id := range []string{"gone", "unseen"} {
-		f.Append(id, user.Deleted{})
-		f.Append(id, user.Erased{})
-	}
-	f.AwaitWrites(p)
-	projectiontest.Equal(t, false, holdsMarker(f))
-
-	expect.NoError(t, p.Check(t.Context(), "past"))
-	f.AwaitReplays()
-	projectiontest.Equal(t, []views.RowDifference{}, f.Status(p, "past").Check.Report.Differences)
-
-	f.SQL(`ALTER TABLE rollbook_past.users DROP CONSTRAINT fault`)
-	f.Await(p)
-	projectiontest.Equal(t, false, holdsMarker(f))
-	live := f.Rows(schema)
-	expect.NoError(t, p.Rebuild(t.Context(), "past"))
-	f.AwaitReplays()
-	projectiontest.Equal(t, live, f.Rows(schema))
-}
-
-func TestAnErasureDropsThePastOfAnEarlierRelease(t *testing.T) {
-	f := projectiontest.New(t)
-	f.Append("gone", user.Created{Email: "marker@example.com"})
-	f.ProjectAll()
-	f.SQL(`UPDATE checkpoints SET version = version - 1 WHERE projection = 'past'`)
-	f.SQL(`ALTER TABLE replays ADD CONSTRAINT fault CHECK (false) NOT VALID`)
-	p, _ := f.Run()
 	f.Append("gone", user.Deleted{})
 	f.Append("gone", user.Erased{})
 	f.AwaitWrites(p)
 	projectiontest.Equal(t, false, holdsMarker(f))
 
-	f.SQL(`ALTER TABLE replays DROP CONSTRAINT fault`)
-	f.Await(p)
-	projectiontest.Equal(t, []string{"ada false", "gone true"},
-		f.SQL(`SELECT id || ' ' || erased FROM rollbook_past.users WHERE id IN ('ada', 'gone') ORDER BY 1`))
+	live := f.Rows(schema)
+	expect.NoError(t, p.Rebuild(t.Context(), "users"))
+	f.AwaitReplays()
+	projectiontest.Equal(t, live, f.Rows(schema))
+}
+
+func TestACreationWritesNothingToThePast(t *testing.T) {
+	f := projectiontest.New(t)
+	f.ProjectAll()
+	past := func() []string {
+		return slices.DeleteFunc(f.Rows(schema), func(row string) bool { return !strings.Contains(row, ".past_") })
+	}
+	want := past()
+	f.Append("grace", user.Created{Email: "grace@example.com", Attributes: freeform.Object{"plan": "pro"}})
+	f.ProjectAll()
+	projectiontest.Equal(t, want, past())
 }
 
 func TestMembershipsNeverOverlapWhenClocksDiffer(t *testing.T) {
@@ -91,7 +73,7 @@ func TestMembershipsNeverOverlapWhenClocksDiffer(t *testing.T) {
 	f.ProjectAll()
 	projectiontest.Equal(t, []string{"5-20", "20-25"}, f.SQL(`
 		SELECT extract(epoch FROM since)::int || '-' || extract(epoch FROM until)::int
-		FROM rollbook_past.user_values WHERE is_membership AND id = 'grace' ORDER BY since`))
+		FROM rollbook_users.past_values WHERE is_membership AND id = 'grace' ORDER BY since`))
 }
 
 func TestAClosedOrganisationKeepsItsPastThoughItsGrantsNoLongerOpen(t *testing.T) {
@@ -109,9 +91,9 @@ func TestAClosedOrganisationKeepsItsPastThoughItsGrantsNoLongerOpen(t *testing.T
 	p, _ := f.Run()
 	f.Await(p)
 	const spans = `SELECT extract(epoch FROM since)::int || '-' || extract(epoch FROM until)::int
-		FROM rollbook_past.user_values WHERE is_membership AND id = 'grace' ORDER BY since`
+		FROM rollbook_users.past_values WHERE is_membership AND id = 'grace' ORDER BY since`
 	projectiontest.Equal(t, []string{"2-3", "4-5"}, f.SQL(spans))
-	expect.NoError(t, p.Rebuild(t.Context(), "past"))
+	expect.NoError(t, p.Rebuild(t.Context(), "users"))
 	f.AwaitReplays()
 	projectiontest.Equal(t, []string{"2-3", "4-5"}, f.SQL(spans))
 }

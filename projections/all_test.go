@@ -43,6 +43,14 @@ func TestEveryEventReachesAReadModel(t *testing.T) {
 	}
 }
 
+func TestNoPersonalModelTrailsAnErasure(t *testing.T) {
+	for _, p := range projections.All() {
+		if p.Personal && p.Trailing {
+			t.Errorf("%s would keep a user's data after their erasure", p.Name)
+		}
+	}
+}
+
 // A model that has code for an event, but leaves it out of Handles, would never be given it.
 func TestHandlesListsExactlyTheEventsThatAProjectionWritesFor(t *testing.T) {
 	f := projectiontest.New(t)

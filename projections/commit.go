@@ -25,10 +25,7 @@ func (p *Projector) commit(
 			return err
 		}
 		// An erasure must stay done, so it always waits for the disk.
-		if erasures := apply.Erasures(events); len(erasures) > 0 {
-			return p.trailer.erase(ctx, batch, erasures)
-		}
-		if p.config.Alone {
+		if p.config.Alone && len(apply.Erasures(events)) == 0 {
 			tx.AsyncCommit()
 		}
 		return nil

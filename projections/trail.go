@@ -119,7 +119,7 @@ func (t *trailer) catchUp(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		// An erasure waits for the transaction under way, so none takes more than a chunk.
+		// A swap waits for the transaction under way, so none takes more than a chunk.
 		for page = appends.next(page); page.Through.After(from); {
 			chunk := firstChunk(page)
 			page.Records = page.Records[len(chunk.Records):]
@@ -137,40 +137,6 @@ func (t *trailer) decode(ctx context.Context, records []eventstore.Record) (even
 		return err
 	})
 	return events, err
-}
-
-// erase gives erasures to the personal trailing models, in the transaction that gives them to the awaited ones.
-// So an erased user is gone from every table at once, however far behind a model is.
-func (t *trailer) erase(ctx context.Context, batch apply.Batch, erasures []codec.Envelope) error {
-	batch.Tx.Lock(pg.LockTrailing)
-	state, err := catalog.Read(ctx, batch.Tx, t.config.Models)
-	if err != nil {
-		return err
-	}
-	for _, e := range state.Where(func(e catalog.Entry) bool { return e.Trailing && e.Personal }) {
-		if e.NeedsRebuild() {
-			// This release cannot clear the tables of an earlier one, and does not read them.
-			err = batch.Tx.Script(ctx, `DROP SCHEMA IF EXISTS `+e.Schema()+` CASCADE`)
-		} else {
-			err = writeAfter(ctx, batch, e, erasures)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// writeAfter gives a model those of some events that lie after its checkpoint, which stays where it is.
-func writeAfter(ctx context.Context, batch apply.Batch, e catalog.Entry, events []codec.Envelope) error {
-	write, err := batch.Prepare(ctx, e.Projection, e.Schema(), events)
-	if err != nil {
-		return err
-	}
-	if err := batch.Tx.Flush(ctx); err != nil {
-		return err
-	}
-	return write(e.Live.Position)
 }
 
 func isTrailing(e catalog.Entry) bool { return e.Trailing }

@@ -30,15 +30,14 @@ type Projection struct {
 	// the events that are not projected yet.
 	Prepare func(tx Tx, events []codec.Envelope) Writer
 
-	// Personal marks a model that holds personal data. A shadow or a trailing model is given a user.Deleted and a
-	// user.Erased as soon as a user is erased, and the real ones later, so it must handle both idempotently.
+	// Personal marks a model that holds personal data. Its shadow is given a user.Deleted and a user.Erased
+	// as soon as a user is erased, and the real ones later, so it must handle both idempotently.
 	// The same holds for the account.Closed of an organisation.
-	// A trailing model must also keep no data from that user's events in between, which may have been decoded before.
 	Personal bool
 	// PersonalKeys names the primary key columns that a check must not report.
 	PersonalKeys []string
 	// Trailing marks a model that writes do not wait for, and that an instance can serve without.
-	// Each query of it must first call the engine's AwaitModel.
+	// Each query of it must first call the engine's AwaitModel. An erasure does not wait for it, so it is not Personal.
 	Trailing bool
 }
 

@@ -69,8 +69,10 @@ func TestTheMigrationRemovesEarlierSamples(t *testing.T) {
 	migration, err := os.ReadFile("../../internal/pg/migrations/00008_no_personal_statistics.sql")
 	expect.NoError(t, err)
 	f.SQL(string(migration))
-	// The migration leaves the feed alone, which holds no personal data.
-	leftAlone := func(column string) bool { return strings.HasPrefix(column, "rollbook_feed.") }
+	// The migration leaves the feed alone, which holds no personal data, and the apps, which never had samples.
+	leftAlone := func(column string) bool {
+		return strings.HasPrefix(column, "rollbook_feed.") || strings.HasPrefix(column, "rollbook_apps.")
+	}
 	projectiontest.Equal(t, []string{}, slices.DeleteFunc(sampled(f), leftAlone))
 	projectiontest.Equal(t, []string{}, f.SQL(secrets))
 	projectiontest.Equal(t, rows, f.Rows(users.Projection.Schema()))

@@ -63,8 +63,13 @@ var wholeLife = []domain.Event{
 	user.DocumentRemoved{ID: "document"},
 	user.IdentityUnlinked{Key: "key"},
 	user.ExternalIDChanged{To: "E-1"},
+	user.HoldPlaced{},
+	user.HoldReleased{},
 	user.Deleted{},
-	user.Restored{ExternalID: "E-1", Email: "other@example.com", Attributes: anyJSON, CreatedAt: projectiontest.TimeOf(1)},
+	user.Restored{
+		ExternalID: "E-1", Email: "other@example.com", Attributes: anyJSON, SelfRegistered: true,
+		CreatedAt: projectiontest.TimeOf(1),
+	},
 	user.Deleted{},
 	user.Erased{},
 }
@@ -109,7 +114,7 @@ func TestAStoredUserReadsBackAsTheAggregate(t *testing.T) {
 				t.Fatalf("after %s (-want +got):\n%s", event.EventName(), diff)
 			}
 		}
-		want.PasswordHash, want.SelfRegistered = "", false
+		want.PasswordHash, want.EmailChanges, want.Held = "", nil, false
 		readsBack(row.State)
 		want.Attributes = nil
 		readsBack(row.StateWithoutAttributes)

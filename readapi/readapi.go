@@ -78,7 +78,7 @@ func New(c Config) *Queries {
 	q.Sessions = sessions.New(c.Pool, q.lookups, q.Users)
 	q.Operators = operators.New(q.lookups, q.Users)
 	q.Groups = groups.New(c.Pool, q.Users)
-	q.Names = names.New(c.Pool, q.Accounts, q.Users, c.await("past"))
+	q.Names = names.New(c.Pool, q.Accounts, q.Users)
 	q.Records = records.New(c.Pool)
 	q.Webhooks = webhooks.New(c.Pool)
 	q.Apps = apps.New(q.lookups, q.Tenants)

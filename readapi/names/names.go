@@ -74,15 +74,11 @@ type Service struct {
 	pool     *pgxpool.Pool
 	accounts *accounts.Service
 	users    *users.Service
-	// awaitPast must precede a read of the past, which is a trailing model.
-	awaitPast func(context.Context) error
 }
 
 // New returns a Service.
-func New(
-	pool *pgxpool.Pool, accounts *accounts.Service, users *users.Service, awaitPast func(context.Context) error,
-) *Service {
-	return &Service{pool: pool, accounts: accounts, users: users, awaitPast: awaitPast}
+func New(pool *pgxpool.Pool, accounts *accounts.Service, users *users.Service) *Service {
+	return &Service{pool: pool, accounts: accounts, users: users}
 }
 
 // Directory holds the names of some ids. The zero value knows none.

@@ -109,7 +109,7 @@ func (s *Service) presentIDs(ctx context.Context, caller domain.Caller, q search
 	return append(ids, others...), err
 }
 
-// pastIDs finds the deleted users, and those who ever had the email that was typed.
+// pastIDs finds the deleted users, and those who once had the email that was typed.
 func (s *Service) pastIDs(ctx context.Context, q search) ([]string, error) {
 	ids, err := s.ids(ctx, q, func(param func(any) string) string {
 		return `SELECT id FROM rollbook_users.deleted_users WHERE tenant = $1
@@ -120,11 +120,8 @@ func (s *Service) pastIDs(ctx context.Context, q search) ([]string, error) {
 	if err != nil || notEmail != nil {
 		return ids, err
 	}
-	if err := s.awaitPast(ctx); err != nil {
-		return nil, err
-	}
 	former, err := s.ids(ctx, q, func(param func(any) string) string {
-		return `SELECT DISTINCT id FROM rollbook_past.versions WHERE tenant = $1 AND ` + usermodel.ByEmail.Predicate + `
+		return `SELECT DISTINCT id FROM rollbook_users.past_users WHERE tenant = $1 AND ` + usermodel.ByEmail.Predicate + `
 			AND email_key = ` + param(email.Key()) + ` ORDER BY id LIMIT $2`
 	})
 	return append(ids, former...), err

@@ -148,6 +148,7 @@ func TestDeletingATenantSurvivesACrashAndLeavesOnlyAnOutline(t *testing.T) {
 		}
 	}
 	kit.Mentions(t, asAdmin(t, site, "projections", "check").Output(), "No row differs")
+	site.Instance(1).Start()
 	kit.Replay(t, site)
 	kit.Same(t, "the rebuilt read models", models, db.ReadModels())
 

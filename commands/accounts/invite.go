@@ -81,7 +81,8 @@ func (s *Service) countInvitation(
 			return err
 		}
 	}
-	return s.limiter.Take(ctx, s.limiter.Limit(req, settings.Limits.Mails(), "invitations to this address", email.Key()))
+	limit := s.limiter.Limit(req, settings.Limits.Mails(), "invitations to this address", email.Canonical())
+	return s.limiter.Take(ctx, limit)
 }
 
 // storeInvitation stores the address first, so that whatever ends the invitation in the log finds it.

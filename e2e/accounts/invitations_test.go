@@ -174,6 +174,26 @@ func TestAnInviteesErasureClearsTheKeptReply(t *testing.T) {
 	kit.Same(t, "the invitees", []string{stays.Email}, as.Get("/account/invitations").Column("", "email"))
 }
 
+func TestAnInvitedAddressIsOneInAnySpelling(t *testing.T) {
+	tn := kit.NewTenant(t, rig.Shared(t)).Configure(`{"mailsPerRecipient":2}`)
+	owner, name := tn.NewPerson(), kit.Unique("kim")
+	unicode, punycode := name+"@bücher.example", name+"@xn--bcher-kva.example"
+	path := tn.Create(unicode)
+	as := owner.ActingFor(owner.OpenOrg())
+	invite := func(key, email string) *api.Reply {
+		return as.With(kit.IdempotencyKey, key).Post("/account/invitations", kit.Object("email", email))
+	}
+
+	invite("first", unicode).Want(201)
+	invite("second", punycode).Want(201)
+	kit.Same(t, "the invitees", []string{punycode}, as.Get("/account/invitations").Column("", "email"))
+	invite("third", punycode).Want(429)
+
+	tn.Delete(path, "").Want(200)
+	as.Get("/account/invitations").Want(200).Is(`[]`)
+	invite("second", punycode).Want(410)
+}
+
 func TestMembersComeInPagesWithEmailsForOwners(t *testing.T) {
 	tn := kit.NewTenant(t, rig.Shared(t))
 	owner, member, blocked := tn.NewPerson(), tn.NewPerson(), tn.NewPerson()

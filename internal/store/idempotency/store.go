@@ -2,7 +2,7 @@ package idempotency
 
 import (
 	"bytes"
-"cmp"
+	"cmp"
 	"context"
 	"encoding/hex"
 	"errors"
@@ -161,7 +161,7 @@ func (s *Store) addressHash(tenant string, email user.Email) []byte {
 	if email == "" {
 		return nil
 	}
-	hash := s.secret.Hash("address").Hash(tenant, email.Key())
+	hash := s.secret.Hash("address").Hash(tenant, email.Canonical())
 	return hash[:]
 }
 

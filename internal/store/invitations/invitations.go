@@ -135,7 +135,7 @@ func (s *Store) write(ctx context.Context, what string, queue func(*pg.Tx)) erro
 }
 
 func (s *Store) addressHash(tenant string, email user.Email) []byte {
-	return s.hash("address", tenant, email.Key())
+	return s.hash("address", tenant, email.Canonical())
 }
 
 func (s *Store) hash(parts ...string) []byte {

@@ -15,15 +15,20 @@ import (
 // resumeInterval is how often deletions are polled, and how long one may take before it counts as interrupted.
 const resumeInterval = 3 * time.Second
 
+// awaitNextPoll is false once ctx has ended.
+func awaitNextPoll(ctx context.Context) bool {
+	select {
+	case <-time.After(resumeInterval):
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
+
 // FinishDepartures completes, until ctx ends, the deletions and evictions of users that a crash or an outage
 // interrupted. Resuming one that is merely slow does no harm.
 func FinishDepartures(ctx context.Context, queries *readapi.Queries, run *commands.Services, logger *slog.Logger) {
-	for {
-		select {
-		case <-time.After(resumeInterval):
-		case <-ctx.Done():
-			return
-		}
+	for awaitNextPoll(ctx) {
 		pending, err := queries.Accounts.Departures(ctx, time.Now().Add(-resumeInterval))
 		for _, d := range pending {
 			err = cmp.Or(run.Accounts.ResumeLeaving(ctx, d.Tenant, d.UserID, d.Account), err)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
-	"time"
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/readapi"
@@ -12,12 +11,7 @@ import (
 
 // FinishTenantDeletions erases, until ctx ends, the tenants whose deletion has started on any instance.
 func FinishTenantDeletions(ctx context.Context, queries *readapi.Queries, run *commands.Services, logger *slog.Logger) {
-	for {
-		select {
-		case <-time.After(resumeInterval):
-		case <-ctx.Done():
-			return
-		}
+	for awaitNextPoll(ctx) {
 		pending, err := queries.Tenants.UnfinishedDeletions(ctx)
 		for _, id := range pending {
 			err = cmp.Or(run.TenantEraser.Finish(ctx, id), err)

@@ -67,7 +67,7 @@ func (s *Service) ConfirmEmailChange(
 		}
 		return u.ChangeOwnEmail(to, me.User)
 	}
-	c := s.mailboxes.EmailCommand(req, command.UserRef{ID: me.ID}, rule)
+	c := s.addresses.EmailCommand(req, command.UserRef{ID: me.ID}, rule)
 	adopt := c.BeforeAppend
 	// The former address is told first, so that no crash leaves a change that it cannot undo.
 	c.BeforeAppend = func(ctx context.Context, u user.User) error {

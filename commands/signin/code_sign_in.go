@@ -99,9 +99,5 @@ func (s *Service) checkSignInCode(
 	if !errors.Is(err, user.ErrBadMailedCode) {
 		return revision, err
 	}
-	var refusal error
-	for _, limit := range limits {
-		refusal = cmp.Or(refusal, s.limiter.Take(ctx, limit))
-	}
-	return 0, cmp.Or(refusal, err)
+	return 0, cmp.Or(s.countFailure(ctx, limits), err)
 }

@@ -59,11 +59,7 @@ func (s *Service) checkPassword(
 	// A guesser who hangs up is counted too.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), aggregate.StoreTimeout)
 	defer cancel()
-	var refusal error
-	for _, limit := range limits {
-		refusal = cmp.Or(refusal, s.limiter.Take(ctx, limit))
-	}
-	return cmp.Or(refusal, user.ErrBadPassword)
+	return cmp.Or(s.countFailure(ctx, limits), user.ErrBadPassword)
 }
 
 func (s *Service) rehash(ctx context.Context, req command.Request, p userstream.Person, typed user.Password) error {

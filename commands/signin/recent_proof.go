@@ -15,8 +15,7 @@ import (
 
 // NeedsProof reports whether a command was refused for want of a recent proof, which signing in again gives.
 func NeedsProof(err error) bool {
-	refusal, isRefusal := errors.AsType[*domain.Error](err)
-	return errors.Is(err, errStaleProof) || isRefusal && refusal.Challenge != nil
+	return errors.Is(err, errStaleProof) || domain.ChallengeOf(err) != nil
 }
 
 var errStaleProof = domain.Errorf(domain.CodeForbidden,

@@ -47,24 +47,24 @@ type Evictor interface {
 
 // Service runs the commands of this package.
 type Service struct {
-	users        userstream.Repository
-	sessions     *aggregate.Repository[session.Session]
-	evictor      Evictor
-	directory    Directory
-	unique       unique.Values
-	limiter      throttle.Limiter
-	addresses    *knownaddresses.Store
-	mailboxes    userstream.Addresses
-	counters     *factorcounters.Store
-	mfaTokens    seal.Key
-	passwords    *password.Hasher
-	accessTokens *accesstoken.Keys
-	customTokens *tokens.Signer
-	onetime      *onetime.Store
-	passkeys     *passkeys.Store
-	post         *mail.Mailer
-	links        links.Builder
-	clock        command.Clock
+	users          userstream.Repository
+	sessions       *aggregate.Repository[session.Session]
+	evictor        Evictor
+	directory      Directory
+	unique         unique.Values
+	limiter        throttle.Limiter
+	knownAddresses *knownaddresses.Store
+	addresses      userstream.Addresses
+	counters       *factorcounters.Store
+	mfaTokens      seal.Key
+	passwords      *password.Hasher
+	accessTokens   *accesstoken.Keys
+	customTokens   *tokens.Signer
+	onetime        *onetime.Store
+	passkeys       *passkeys.Store
+	post           *mail.Mailer
+	links          links.Builder
+	clock          command.Clock
 }
 
 // New returns a Service.
@@ -75,8 +75,8 @@ func New(
 	directory Directory,
 	unique unique.Values,
 	limiter throttle.Limiter,
-	addresses *knownaddresses.Store,
-	mailboxes userstream.Addresses,
+	knownAddresses *knownaddresses.Store,
+	addresses userstream.Addresses,
 	counters *factorcounters.Store,
 	mfaTokens seal.Key,
 	passwords *password.Hasher,
@@ -89,23 +89,23 @@ func New(
 	clock command.Clock,
 ) *Service {
 	return &Service{
-		users:        users,
-		sessions:     sessions,
-		evictor:      evictor,
-		directory:    directory,
-		unique:       unique,
-		limiter:      limiter,
-		addresses:    addresses,
-		mailboxes:    mailboxes,
-		counters:     counters,
-		mfaTokens:    mfaTokens,
-		passwords:    passwords,
-		accessTokens: accessTokens,
-		customTokens: customTokens,
-		onetime:      onetime,
-		passkeys:     passkeys,
-		post:         post,
-		links:        links,
-		clock:        clock,
+		users:          users,
+		sessions:       sessions,
+		evictor:        evictor,
+		directory:      directory,
+		unique:         unique,
+		limiter:        limiter,
+		knownAddresses: knownAddresses,
+		addresses:      addresses,
+		counters:       counters,
+		mfaTokens:      mfaTokens,
+		passwords:      passwords,
+		accessTokens:   accessTokens,
+		customTokens:   customTokens,
+		onetime:        onetime,
+		passkeys:       passkeys,
+		post:           post,
+		links:          links,
+		clock:          clock,
 	}
 }

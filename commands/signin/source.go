@@ -30,7 +30,7 @@ func (s *Service) addressHash(req command.Request, p userstream.Person) string {
 // rememberAddress follows a sign-in that has succeeded, which a failure here must not undo. The next one tries again.
 func (s *Service) rememberAddress(ctx context.Context, req command.Request, p userstream.Person) {
 	if req.Address.IsValid() && (p.Email != "" || p.Username != "") {
-		_ = s.addresses.Remember(ctx, streams.User(req.Tenant, p.ID).String(), s.addressHash(req, p), KnownSourceLifetime)
+		_ = s.knownAddresses.Remember(ctx, streams.User(req.Tenant, p.ID).String(), s.addressHash(req, p), KnownSourceLifetime)
 	}
 }
 

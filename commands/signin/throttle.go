@@ -59,7 +59,7 @@ func (s *Service) failureLimits(
 	// A user has one counter, whichever of their names the guesses come with.
 	subject := cmp.Or(p.Email.Canonical(), p.Username.Key(), login.Key())
 	hash := s.addressHash(req, p)
-	known, err := s.addresses.Has(ctx, hash)
+	known, err := s.knownAddresses.Has(ctx, hash)
 	if known {
 		subject = hash
 	}
@@ -67,6 +67,14 @@ func (s *Service) failureLimits(
 		s.accountFailures(req, perAccount, subject),
 		s.limiter.Limit(req, perAddress, "failed sign-ins from this address", Network(req.Address)),
 	}, err
+}
+
+// countFailure counts against every limit, even after one has refused, and returns the first refusal.
+func (s *Service) countFailure(ctx context.Context, limits []ratelimit.Limit) (refusal error) {
+	for _, limit := range limits {
+		refusal = cmp.Or(refusal, s.limiter.Take(ctx, limit))
+	}
+	return refusal
 }
 
 // accountFailures returns the counter of a known source or, for all other sources, that of a login's key.

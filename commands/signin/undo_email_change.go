@@ -32,7 +32,7 @@ func (s *Service) UndoEmailChange(ctx context.Context, req command.Request, toke
 		return err
 	}
 	rule := func(u user.User) ([]domain.Event, error) { return u.UndoEmailChange(linkOf(grant), hash) }
-	c := s.mailboxes.EmailCommand(req.As(grant.UserID), command.UserRef{ID: grant.UserID}, rule)
+	c := s.addresses.EmailCommand(req.As(grant.UserID), command.UserRef{ID: grant.UserID}, rule)
 	result, err := s.users.Execute(ctx, req.As(grant.UserID), c)
 	if err != nil {
 		return err

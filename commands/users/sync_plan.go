@@ -205,7 +205,7 @@ func (p *syncPlan) rowsWantingEmails() (rows []*plannedRow) {
 		if !row.changes() || row.wantsEmail == "" {
 			continue
 		}
-		if key := addressKey(row.wantsEmail); first[key] != nil {
+		if key := row.wantsEmail.Canonical(); first[key] != nil {
 			row.refuseAsRepeat("email", first[key])
 		} else {
 			first[key] = row
@@ -214,9 +214,6 @@ func (p *syncPlan) rowsWantingEmails() (rows []*plannedRow) {
 	}
 	return rows
 }
-
-// addressKey is the same for all spellings of an address.
-func addressKey(email user.Email) string { return slices.Min(email.Keys()) }
 
 // findEmailHolders deals with the rows that want an email that someone has.
 func (p *syncPlan) findEmailHolders(ctx context.Context, rows []*plannedRow) error {
@@ -230,10 +227,10 @@ func (p *syncPlan) findEmailHolders(ctx context.Context, rows []*plannedRow) err
 	}
 	holders := make(map[string]string, len(found))
 	for id, u := range found {
-		holders[addressKey(u.Email)] = id
+		holders[u.Email.Canonical()] = id
 	}
 	for _, row := range rows {
-		id, held := holders[addressKey(row.wantsEmail)]
+		id, held := holders[row.wantsEmail.Canonical()]
 		switch theirs, holder := p.byUser[id], found[id]; {
 		case !held, id == row.id: // Another request may have applied the row just now.
 		case theirs != nil && theirs.wantsEmail != "":

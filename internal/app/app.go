@@ -154,8 +154,14 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	a.background.Go(func() { a.keepErasureList(ctx) })
 	a.background.Go(func() { a.adminKeys.Follow(ctx) })
 	a.background.Go(func() { a.metricsTokens.Follow(ctx) })
-	a.background.Go(func() { a.eraseRemovedOperators(ctx, o.accessRetention) })
-	a.background.Go(func() { a.sweep(ctx, o.accessRetention) })
+	a.sweepPeriodically(ctx, "cannot remove expired rows", func() error { return a.removeExpired(ctx, o.accessRetention) })
+	// This has a loop of its own, as the other must not wait for the read models.
+	a.sweepPeriodically(ctx, "cannot erase removed operators", func() error {
+		if err := projector.CatchUp(ctx); err != nil {
+			return err
+		}
+		return reactions.EraseRemovedOperators(ctx, a.queries, a.commands, o.accessRetention)
+	})
 	a.background.Go(func() {
 		if projector.CatchUp(ctx) == nil {
 			reactions.FinishTenantDeletions(ctx, a.queries, a.commands, logger)
@@ -209,40 +215,28 @@ func (a *app) react(name string, run func() error) {
 	})
 }
 
-func (a *app) sweep(ctx context.Context, accessRetention time.Duration) {
-	for {
-		err := a.deliveries.ExtendRetention(ctx)
-		if err == nil {
-			err = pg.Sweep(ctx, a.Writes)
+// sweepPeriodically runs sweep in the background, at once and then after each sweepInterval, until ctx ends.
+func (a *app) sweepPeriodically(ctx context.Context, warning string, sweep func() error) {
+	a.background.Go(func() {
+		for {
+			if err := sweep(); err != nil && ctx.Err() == nil {
+				a.logger.Warn(warning, "error", err)
+			}
+			select {
+			case <-time.After(sweepInterval):
+			case <-ctx.Done():
+				return
+			}
 		}
-		if err == nil {
-			err = a.accessLog.Sweep(ctx, accessRetention)
-		}
-		if err != nil && ctx.Err() == nil {
-			a.logger.Warn("cannot remove expired rows", "error", err)
-		}
-		select {
-		case <-time.After(sweepInterval):
-		case <-ctx.Done():
-			return
-		}
-	}
+	})
 }
 
-// eraseRemovedOperators is apart from sweep, which must not wait for the read models.
-func (a *app) eraseRemovedOperators(ctx context.Context, accessRetention time.Duration) {
-	for {
-		err := a.projector.CatchUp(ctx)
-		if err == nil {
-			err = reactions.EraseRemovedOperators(ctx, a.queries, a.commands, accessRetention)
-		}
-		if err != nil && ctx.Err() == nil {
-			a.logger.Warn("cannot erase removed operators", "error", err)
-		}
-		select {
-		case <-time.After(sweepInterval):
-		case <-ctx.Done():
-			return
-		}
+func (a *app) removeExpired(ctx context.Context, accessRetention time.Duration) error {
+	if err := a.deliveries.ExtendRetention(ctx); err != nil {
+		return err
 	}
+	if err := pg.Sweep(ctx, a.Writes); err != nil {
+		return err
+	}
+	return a.accessLog.Sweep(ctx, accessRetention)
 }

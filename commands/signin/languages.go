@@ -10,7 +10,7 @@ import (
 // Recipient is who a link was mailed to.
 type Recipient struct {
 	Tenant string
-	Email user.Email
+	Email  user.Email
 	// Languages are those that the user has chosen.
 	Languages []string
 	// Continue is that of the request which asked for the link.

@@ -82,7 +82,7 @@ func (a API) ownRoutes() []rest.Route {
 			Returns: "The new account.",
 			Errors:  []int{404},
 			Example: openOrganisationExample,
-			DataKey: openedKey,
+			DataKey: rest.NewUserKey,
 		},
 		{
 			ID: "listMemberships", Method: http.MethodGet, Path: "/account/memberships",
@@ -223,11 +223,6 @@ func synced(auth rest.Auth) rest.Auth {
 
 // actedFor returns the id of the account that a request acts for.
 func actedFor(r *rest.Request) string { return cmp.Or(r.Caller.Acting.Account, r.Caller.ID) }
-
-// openedKey is holderKey for the account that a request opens.
-func openedKey(r *rest.Request) string {
-	return streams.User(r.Tenant, r.Operation.ID.String()).String()
-}
 
 // holderKey names the key of the user whose account a reply shows. For a shared account it names none that exists,
 // and closing the account clears the replies under that name.

@@ -58,11 +58,9 @@ func (a API) showAccessLog(r *rest.Request) (rest.Reply, error) {
 		v.Rows, next, err = a.accessRows(r, query)
 	}
 	v.Pager = historyPager(r, next)
-	if e, status := callersFault(err); e != nil {
-		v.Problem = explain(e)
-		return withStatus(render(r, "access_log", top("Access log"), v), status), nil //nolint:nilerr // The page shows it.
-	}
-	return render(r, "access_log", top("Access log"), v), err
+	var status int
+	v.Problem, status, err = asProblem(err)
+	return withStatus(render(r, "access_log", top("Access log"), v), status), err
 }
 
 // recentAccess returns the panel of a user's page, which is empty for a caller who may not read history.

@@ -43,10 +43,8 @@ type section struct {
 	Title, Text string
 	Fields      []field
 	// Addresses are shown after the fields, to be copied.
-	Addresses []address
+	Addresses []copyable
 }
-
-type address struct{ Label, URL string }
 
 func fields(list ...field) []section { return []section{{Fields: list}} }
 

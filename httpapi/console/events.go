@@ -50,14 +50,12 @@ func (a API) listEvents(r *rest.Request) (rest.Reply, error) {
 		v.Rows, v.Pager, err = a.events(r, query)
 	}
 	if err == nil && query.Actor != "" {
-		v.AnyActor = amended(r, "actor", "", "cursor", "", "trail", "")
+		v.AnyActor = firstPage(r, "actor", "")
 		v.Actor, err = a.actorName(r, query.Actor)
 	}
-	if e, status := callersFault(err); e != nil {
-		v.Problem = explain(e)
-		return withStatus(render(r, "events", top("Events"), v), status), nil //nolint:nilerr // The page shows it.
-	}
-	return render(r, "events", top("Events"), v), err
+	var status int
+	v.Problem, status, err = asProblem(err)
+	return withStatus(render(r, "events", top("Events"), v), status), err
 }
 
 // actorName names what the filter by actor holds: the id of an actor, or the kind of one that has none.

@@ -70,10 +70,10 @@ func newExplorePage(r *rest.Request, asked question, paths []pathSuggestion) exp
 	conditions := conditionsOf(asked.Expr)
 	for i, condition := range conditions {
 		others := slices.Delete(slices.Clone(conditions), i, i+1)
-		v.Undo = append(v.Undo, link{Label: condition.String(), Href: reasked(r, "filter", others.String())})
+		v.Undo = append(v.Undo, link{Label: condition.String(), Href: firstPage(r, "filter", others.String())})
 	}
 	if asked.isPast() {
-		v.Undo = append(v.Undo, link{Label: "As of " + date(asked.day), Href: reasked(r, "asOf", "")})
+		v.Undo = append(v.Undo, link{Label: "As of " + date(asked.day), Href: firstPage(r, "asOf", "")})
 	}
 	return v
 }

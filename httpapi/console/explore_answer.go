@@ -109,7 +109,7 @@ func (a API) addCountsOverTime(r *rest.Request, asked question, v *answer) error
 		v.Note = "Not counted: " + countUsers(last.Erased) + " who existed then, and whose data has been erased."
 	}
 	for _, days := range periods {
-		to := reasked(r, "days", strconv.Itoa(days))
+		to := firstPage(r, "days", strconv.Itoa(days))
 		v.Spans = append(v.Spans, link{Label: fmt.Sprint(days, " days"), Href: to, Current: days == asked.days})
 	}
 	return nil
@@ -123,7 +123,7 @@ func groupRows(r *rest.Request, asked question, stats users.Stats) (rows []group
 			row.Hue = lineHues[i]
 		}
 		if condition := groupCondition(asked.groupBy, group.Value); condition != nil {
-			row.Href = reasked(r, "filter", append(slices.Clip(conditionsOf(asked.Expr)), condition).String(), "groupBy", "")
+			row.Href = firstPage(r, "filter", append(slices.Clip(conditionsOf(asked.Expr)), condition).String(), "groupBy", "")
 		}
 		rows = append(rows, row)
 	}

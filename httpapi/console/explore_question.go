@@ -79,11 +79,6 @@ func dateIn(zone *time.Location, t time.Time) time.Time {
 	return time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
 }
 
-// reasked returns the address of the first page of a changed question. It takes what amended does.
-func reasked(r *rest.Request, pairs ...string) string {
-	return amended(r, append(pairs, "cursor", "", "trail", "")...)
-}
-
 // fault is a filter, split around the word that is wrong.
 type fault struct {
 	Before, At, After string

@@ -109,11 +109,11 @@ func dateLiteral(day time.Time) string { return `"` + day.Format(time.DateOnly) 
 func starters(r *rest.Request, asked question) []link {
 	weekAgo, monthAgo := dateLiteral(asked.day.AddDate(0, 0, -6)), dateLiteral(asked.day.AddDate(0, 0, -29))
 	return []link{
-		{Label: "Signed up in the last 7 days", Href: reasked(r, "filter", "createdAt ge "+weekAgo)},
-		{Label: "Signed in within 30 days", Href: reasked(r, "filter", "lastSignInAt ge "+monthAgo)},
-		{Label: "Never signed in", Href: reasked(r, "filter", "not (lastSignInAt pr)")},
-		{Label: "Email not verified", Href: reasked(r, "filter", "emailVerified eq false")},
-		{Label: "Blocked", Href: reasked(r, "filter", `status eq "blocked"`)},
+		{Label: "Signed up in the last 7 days", Href: firstPage(r, "filter", "createdAt ge "+weekAgo)},
+		{Label: "Signed in within 30 days", Href: firstPage(r, "filter", "lastSignInAt ge "+monthAgo)},
+		{Label: "Never signed in", Href: firstPage(r, "filter", "not (lastSignInAt pr)")},
+		{Label: "Email not verified", Href: firstPage(r, "filter", "emailVerified eq false")},
+		{Label: "Blocked", Href: firstPage(r, "filter", `status eq "blocked"`)},
 	}
 }
 

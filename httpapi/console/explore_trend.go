@@ -63,7 +63,7 @@ func newTrend(r *rest.Request, asked question, series []users.Point, groups []gr
 		}
 		point := trendPoint{Date: date(dayOf(x)), Counts: strings.Join(counts, " ")}
 		if may(r, domain.ReadHistory) {
-			point.Href = reasked(r, "asOf", dayOf(x).Format(time.DateOnly))
+			point.Href = firstPage(r, "asOf", dayOf(x).Format(time.DateOnly))
 		}
 		t.Points = append(t.Points, point)
 	}

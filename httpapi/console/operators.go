@@ -24,20 +24,20 @@ func EntranceRoute(site *hosted.Site, auth *authn.Authenticator) rest.Route {
 		next := ownPage(v.Request, v.URL.Query().Get("next"))
 		if v.Me == nil {
 			v.Flow.Continue = hosted.ConsolePath + "?next=" + url.QueryEscape(next)
-			return redirect(v.Href(hosted.SignInPath)), nil
+			return rest.Redirect(v.Href(hosted.SignInPath)), nil
 		}
 		cookie, err := auth.SignOperatorInToConsole(v.Request, v.Me)
 		if err != nil {
 			return rest.Reply{}, err
 		}
-		return redirect(cmp.Or(next, v.BasePath+Prefix)).With("Set-Cookie", cookie.String()), nil
+		return rest.Redirect(cmp.Or(next, v.BasePath+Prefix)).With("Set-Cookie", cookie), nil
 	})
 }
 
 // signInAsOperator leads to the entrance, and notes the page that the sign-in form stood in for.
 func signInAsOperator(r *rest.Request) (rest.Reply, error) {
 	next := ownPage(r, cmp.Or(r.URL.Query().Get("next"), r.Referer()))
-	return redirect(operatorPage(r, hosted.ConsolePath) + "?next=" + url.QueryEscape(next)), nil
+	return rest.Redirect(operatorPage(r, hosted.ConsolePath) + "?next=" + url.QueryEscape(next)), nil
 }
 
 func operatorPage(r *rest.Request, path string) string {
@@ -116,7 +116,7 @@ func (a API) resetOperatorFactors(r *rest.Request) (dialog, error) {
 func (a API) removeOperator(r *rest.Request) (dialog, error) {
 	d, o, err := a.operatorDialog(r, "Remove this operator?", "Remove operator")
 	d.Danger = true
-	d.Intro = o.Email + " will be signed out at once. History names them for as long as the access trail is kept. " +
+	d.Intro = o.Email + " will be signed out at once. History names them for as long as the access log is kept. " +
 		"Keys that they created go on working."
 	d.save = func([]byte) (rest.Reply, error) {
 		_, err := a.Commands.Operators.Remove(r.Context(), r.Command(), o.ID)

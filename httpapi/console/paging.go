@@ -33,7 +33,7 @@ func newPager(r *rest.Request, next string) (p pager) {
 		p.Next = amended(r, "cursor", next, "trail", strings.Join(longer[max(0, len(longer)-maxTrail):], " "))
 	}
 	if cursor != "" {
-		p.First = amended(r, "cursor", "", "trail", "")
+		p.First = firstPage(r)
 	}
 	if last := len(trail) - 1; last >= 0 && trail[last] == first {
 		p.Previous = p.First
@@ -41,6 +41,11 @@ func newPager(r *rest.Request, next string) (p pager) {
 		p.Previous = amended(r, "cursor", trail[last], "trail", strings.Join(trail[:last], " "))
 	}
 	return p
+}
+
+// firstPage is amended for a change to a list, which then starts again.
+func firstPage(r *rest.Request, pairs ...string) string {
+	return amended(r, append(pairs, "cursor", "", "trail", "")...)
 }
 
 func historyPager(r *rest.Request, next *string) pager { return newPager(r, *cmp.Or(next, new(""))) }

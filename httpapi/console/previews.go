@@ -2,8 +2,6 @@ package console
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/base64"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -99,8 +97,7 @@ func mailFrame(markup string) rest.Reply {
 	})
 	sheet := strings.Join(rules, "")
 	markup = strings.Replace(markup, "</head>", "<style>"+sheet+"</style></head>", 1)
-	hash := sha256.Sum256([]byte(sheet))
-	directives := "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'; " +
+	directives := "default-src 'none'; style-src " + userpage.HashSource(sheet) + "; " +
 		"img-src https: http:; form-action 'none'; frame-ancestors 'self'; base-uri 'none'"
 	return rest.Reply{Status: http.StatusOK, Body: []byte(markup)}.
 		With("Content-Type", "text/html; charset=utf-8").With("Content-Security-Policy", directives)

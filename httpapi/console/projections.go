@@ -53,7 +53,7 @@ func (a API) steerProjection(r *rest.Request) (rest.Reply, error) {
 	ctx, watched := r.Context(), url.Values{"rebuilt": r.URL.Query()["rebuilt"]}
 	back := func(n notice, err error) (rest.Reply, error) {
 		watched.Set("done", string(n))
-		return redirect(r.BasePath + projectionsPath + "?" + watched.Encode()), err
+		return rest.Redirect(r.BasePath + projectionsPath + "?" + watched.Encode()), err
 	}
 	switch {
 	case sent.Has("rebuild"):

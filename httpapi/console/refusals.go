@@ -49,6 +49,14 @@ func callersFault(err error) (e *domain.Error, status int) {
 	return e, rest.Status(e.Code)
 }
 
+// asProblem words an error that the caller can mend, for a list to show below its filters. It passes any other on.
+func asProblem(err error) (problem string, status int, _ error) {
+	if e, status := callersFault(err); e != nil {
+		return explain(e), status, nil //nolint:nilerr // The page shows it.
+	}
+	return "", http.StatusOK, err
+}
+
 // framingRefusals keeps the menu around a refusal.
 func framingRefusals(handle handler) handler {
 	return func(r *rest.Request) (rest.Reply, error) {

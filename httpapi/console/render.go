@@ -50,13 +50,9 @@ func withStatus(reply rest.Reply, status int) rest.Reply {
 	return reply
 }
 
-func redirect(to string) rest.Reply {
-	return rest.Reply{Status: http.StatusSeeOther}.With("Location", to)
-}
-
 // done ends a write: unless that failed, it leads to a page that shows a notice.
 func done(to string, n notice, err error) (rest.Reply, error) {
-	return redirect(to + "?done=" + string(n)), err
+	return rest.Redirect(to + "?done=" + string(n)), err
 }
 
 // href returns the path of a page of the request's tenant.

@@ -34,8 +34,8 @@ func (a API) editSettings(r *rest.Request) (dialog, error) {
 }
 
 // callbacks returns the addresses to register at a tenant's issuers.
-func (a API) callbacks(r *rest.Request, trust tenant.Trust) (all []address) {
-	add := func(label, host string) { all = append(all, address{label, a.issuer(r) + hosted.CallbackPath(host)}) }
+func (a API) callbacks(r *rest.Request, trust tenant.Trust) (all []copyable) {
+	add := func(label, host string) { all = append(all, copyable{label, a.issuer(r) + hosted.CallbackPath(host)}) }
 	for _, issuer := range trust.Buttons() {
 		add("Callback to register at "+issuer.Name, issuer.Host())
 	}
@@ -43,7 +43,7 @@ func (a API) callbacks(r *rest.Request, trust tenant.Trust) (all []address) {
 	return all
 }
 
-func settingsSections(callbacks []address) []section {
+func settingsSections(callbacks []copyable) []section {
 	var sections []section
 	for _, group := range tenant.Sections {
 		var fields []field

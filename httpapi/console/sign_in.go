@@ -33,7 +33,7 @@ func (a API) home(r *rest.Request) (rest.Reply, error) {
 	if domain.CodeOf(err) == domain.CodeUnauthenticated {
 		return signInForm{}.reply(r.BasePath, http.StatusOK, err), nil
 	}
-	return redirect(tenantHref(r, cmp.Or(r.Tenant, firstTenant(r)))), err
+	return rest.Redirect(tenantHref(r, cmp.Or(r.Tenant, firstTenant(r)))), err
 }
 
 func (a API) signIn(r *rest.Request) (rest.Reply, error) {
@@ -57,7 +57,7 @@ func (a API) signIn(r *rest.Request) (rest.Reply, error) {
 	if form.Next != "" && (caller.Kind == domain.ActorAdmin || strings.HasPrefix(form.Next, to+"/")) {
 		to = form.Next
 	}
-	return redirect(to).With("Set-Cookie", cookie.String()), nil
+	return rest.Redirect(to).With("Set-Cookie", cookie), nil
 }
 
 // ownPage returns the path and query of an address that is below the console, and otherwise nothing.
@@ -75,5 +75,5 @@ func ownPage(r *rest.Request, address string) string {
 
 func (a API) signOut(r *rest.Request) (rest.Reply, error) {
 	cookie, err := a.Auth.SignOutOfConsole(r)
-	return redirect(r.BasePath+Prefix).With("Set-Cookie", cookie.String()), err
+	return rest.Redirect(r.BasePath+Prefix).With("Set-Cookie", cookie), err
 }

@@ -41,7 +41,7 @@ func (a API) editTexts(r *rest.Request) (dialog, error) {
 				patch := tenant.SettingsPatch{tenant.Texts.Merge(locale.Patch{tag: changes})}
 				_, _, err = a.Commands.Tenants.Configure(r.Context(), r.Command(), patch)
 			}
-			return redirect(back + "&done=saved"), err
+			return rest.Redirect(back + "&done=saved"), err
 		},
 	}, nil
 }

@@ -57,14 +57,12 @@ func (a API) listUsers(r *rest.Request) (rest.Reply, error) {
 	if id := strings.TrimSpace(query.Search); err == nil && id != "" && len(v.Rows) == 0 {
 		var d directory
 		if d, err = a.lookUp(r, id); d.Accounts[id].Exists() {
-			return redirect(d.party(id, false).Href), nil
+			return rest.Redirect(d.party(id, false).Href), nil
 		}
 	}
-	if e, status := callersFault(err); e != nil {
-		v.Problem = explain(e)
-		return withStatus(render(r, "users", top("Users"), v), status), nil //nolint:nilerr // The page shows it.
-	}
-	return render(r, "users", top("Users"), v), err
+	var status int
+	v.Problem, status, err = asProblem(err)
+	return withStatus(render(r, "users", top("Users"), v), status), err
 }
 
 func newUsersPage(r *rest.Request, query users.Query) usersPage {
@@ -87,7 +85,7 @@ func newUsersPage(r *rest.Request, query users.Query) usersPage {
 		if sort == query.Sort {
 			order, descending = map[bool]string{false: "ascending", true: "descending"}[query.Descending], !query.Descending
 		}
-		to := amended(r, "sortBy", string(sort), "sortDesc", strconv.FormatBool(descending), "cursor", "", "trail", "")
+		to := firstPage(r, "sortBy", string(sort), "sortDesc", strconv.FormatBool(descending))
 		v.Columns[string(sort)] = sortLink{Label: label, Href: to, Order: order}
 	}
 	return v

@@ -57,7 +57,7 @@ func (a API) showWebhook(r *rest.Request) (rest.Reply, error) {
 	listed, err := a.Queries.Webhooks.ListDeliveries(r.Context(), r.Caller, query)
 	v := webhookPage{Webhook: webhookRow{found, failures[found.ID]}, Pager: newPager(r, listed.Next)}
 	for _, state := range []deliveries.State{"", deliveries.Pending, deliveries.Delivered, deliveries.Failed} {
-		to := amended(r, "state", string(state), "cursor", "", "trail", "")
+		to := firstPage(r, "state", string(state))
 		v.States = append(v.States, link{Label: cmp.Or(words(state), "All"), Href: to, Current: state == query.State})
 	}
 	documents, err := decodePage[views.Delivery](listed, err)

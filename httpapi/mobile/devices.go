@@ -5,11 +5,9 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/device"
-	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
-	"github.com/rollbook/rollbook/internal/event/streams"
 )
 
 type certificateView struct {
@@ -72,9 +70,4 @@ func (a API) notify(r *rest.Request, text string) (*rest.Response[map[string]out
 }
 
 // notified names the data key of the user in the path, since the reply lists their devices.
-func notified(r *rest.Request) string {
-	if id := userInPath(r); user.ValidID(id) {
-		return streams.User(r.Tenant, id).String()
-	}
-	return ""
-}
+func notified(r *rest.Request) string { return r.UserKey(userInPath(r)) }

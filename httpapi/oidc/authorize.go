@@ -46,7 +46,7 @@ func (a API) authorize(v *hosted.Visit) (rest.Reply, error) {
 	case err != nil:
 		return rest.Reply{}, err
 	case v.Me == nil && v.Method == http.MethodPost: // A browser leaves the cookie out of a POST from another site.
-		return hosted.Redirect(v.Path(q.continueAt(v))), nil
+		return rest.Redirect(v.Path(q.continueAt(v))), nil
 	}
 	return a.proceed(v, q, asker)
 }
@@ -91,7 +91,7 @@ func toSignIn(v *hosted.Visit, q authRequest, asker app.App) rest.Reply {
 		LoginHint: q.LoginHint, Languages: q.Languages, After: q.After, Again: q.Again, Expires: q.Expires,
 	}
 	flow.Continue = q.continueAt(v)
-	return hosted.Redirect(v.Site.SignInURL(flow))
+	return rest.Redirect(v.Site.SignInURL(flow))
 }
 
 func (a API) issueCode(v *hosted.Visit, q authRequest) (rest.Reply, error) {
@@ -115,5 +115,5 @@ func (a API) refuse(v *hosted.Visit, q authRequest, e *oidc.Error) (rest.Reply, 
 func (a API) backToApp(v *hosted.Visit, q authRequest, response authResponse) (rest.Reply, error) {
 	response.State, response.Issuer = q.State, a.issuer(v.Tenant)
 	location, err := op.AuthResponseURL(q.RedirectURI, oidc.ResponseTypeCode, q.Mode, response, encoder)
-	return hosted.Redirect(location), err
+	return rest.Redirect(location), err
 }

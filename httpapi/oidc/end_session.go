@@ -60,7 +60,7 @@ func (a API) endSession(v *hosted.Visit) (rest.Reply, error) {
 		sealed := hosted.Seal(v.Site, endSessionPath, v.Tenant, q)
 		return v.Show(signOutPage(nameOf(v.Me), v.Path(signOutPath+"?"+requestParam+"="+sealed)))
 	case v.Method == http.MethodPost: // A browser leaves the cookie out of a POST from another site.
-		return hosted.Redirect(v.Path(endSessionPath + "?" + form.Encode())), nil
+		return rest.Redirect(v.Path(endSessionPath + "?" + form.Encode())), nil
 	}
 	return q.done(v), nil
 }
@@ -99,10 +99,7 @@ func (a API) endHinted(v *hosted.Visit, hint *oidc.IDTokenClaims) error {
 	case err != nil:
 		return err
 	}
-	req := v.Command().Step()
-	req.Caller = held.Caller()
-	_, err = a.Commands.SignIn.EndSession(v.Context(), req, held.ID, held.SessionID)
-	return err
+	return v.EndSession(held)
 }
 
 func (a API) confirmSignOut(v *hosted.Visit) (rest.Reply, error) {
@@ -116,7 +113,7 @@ func (a API) confirmSignOut(v *hosted.Visit) (rest.Reply, error) {
 
 func (q logoutRequest) done(v *hosted.Visit) rest.Reply {
 	if q.Location != "" {
-		return hosted.Redirect(q.Location)
+		return rest.Redirect(q.Location)
 	}
 	return v.Audience().Reply(signedOutPage(v.Path(hosted.SignInPath)))
 }

@@ -74,12 +74,8 @@ type authRequest struct {
 
 func (q authRequest) prompts(prompt string) bool { return slices.Contains(q.Prompts, prompt) }
 
-func (q authRequest) seal(v *hosted.Visit) string {
-	return hosted.Seal(v.Site, authorizePath, v.Tenant, q)
-}
-
 func (q authRequest) continueAt(v *hosted.Visit) string {
-	return continuePath + "?" + requestParam + "=" + q.seal(v)
+	return continuePath + "?" + requestParam + "=" + hosted.Seal(v.Site, authorizePath, v.Tenant, q)
 }
 
 // openRequest checks the app and its address again, as either may have been removed meanwhile.

@@ -20,7 +20,7 @@ func challenged(serve func(*hosted.Visit, hosted.Challenge) (rest.Reply, error))
 			reply, err = serve(v, c)
 		}
 		if errors.Is(err, signin.ErrBadMFAToken) || errors.Is(err, user.ErrNoEnrolment) {
-			return hosted.Redirect(v.Href(hosted.SignInPath) + "&" + lapsedParam), nil
+			return rest.Redirect(v.Href(hosted.SignInPath) + "&" + lapsedParam), nil
 		}
 		return reply, err
 	}

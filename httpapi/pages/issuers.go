@@ -25,14 +25,14 @@ func toIssuer(v *hosted.Visit) (_ rest.Reply, found bool) {
 	if !found {
 		return rest.Reply{}, false
 	}
-	return hosted.Redirect(federation.StartURL(v, issuer)), true
+	return rest.Redirect(federation.StartURL(v, issuer)), true
 }
 
 // unlessIssuerRequired serves a form, unless the email in one of its fields must sign in at an issuer.
 func unlessIssuerRequired(field string, serve hosted.Handler) hosted.Handler {
 	return func(v *hosted.Visit) (rest.Reply, error) {
 		if issuer, _ := v.Settings.Trust.IssuerFor(readLogin(v, field)); issuer.Required {
-			return hosted.Redirect(federation.StartURL(v, issuer)), nil
+			return rest.Redirect(federation.StartURL(v, issuer)), nil
 		}
 		return serve(v)
 	}

@@ -79,7 +79,7 @@ func (a API) join(v *hosted.Visit) (rest.Reply, error) {
 	case i.isNew && !i.needsIssuer:
 		return a.signUpAndJoin(v, i)
 	}
-	return hosted.Redirect(v.Href(hosted.SignInPath)), nil
+	return rest.Redirect(v.Href(hosted.SignInPath)), nil
 }
 
 func (a API) signUpAndJoin(v *hosted.Visit, i invitation) (rest.Reply, error) {
@@ -94,7 +94,7 @@ func (a API) signUpAndJoin(v *hosted.Visit, i invitation) (rest.Reply, error) {
 	signedIn, err := a.Commands.SignIn.WithPassword(
 		v.Context(), req, user.Login(i.Email), user.Password(typed), session.KindCookie)
 	if errors.Is(err, user.ErrBadPassword) { // The address was registered just now, with another password.
-		return hosted.Redirect(v.Href(hosted.SignInPath)), nil
+		return rest.Redirect(v.Href(hosted.SignInPath)), nil
 	}
 	if err != nil {
 		return v.Finish(signedIn, err)

@@ -18,7 +18,7 @@ func (a API) mailCode(v *hosted.Visit) (rest.Reply, error) {
 		return v.Show(screenOf(v).askForCode().Refusing("email", "error.email"))
 	}
 	err := a.Commands.SignIn.RequestSignInCode(v.Context(), v.SignInCommand(), email)
-	return hosted.Redirect(v.Href(enterCodePath)), err
+	return rest.Redirect(v.Href(enterCodePath)), err
 }
 
 func (a API) signInWithCode(v *hosted.Visit) (rest.Reply, error) {

@@ -24,7 +24,7 @@ func (a API) mailSignUpLink(v *hosted.Visit) (rest.Reply, error) {
 	if errors.Is(err, user.ErrEmailTaken) {
 		return v.Show(screenOf(v).signUp().Refusing("email", "error.email-taken"))
 	}
-	return v.AwaitLink(hosted.Redirect(v.Href(signUpPath+sentSuffix)), email), err
+	return v.AwaitLink(rest.Redirect(v.Href(signUpPath+sentSuffix)), email), err
 }
 
 func (a API) mailResetLink(v *hosted.Visit) (rest.Reply, error) {
@@ -33,7 +33,7 @@ func (a API) mailResetLink(v *hosted.Visit) (rest.Reply, error) {
 		return v.Show(screenOf(v).askForReset().Refusing("email", "error.email"))
 	}
 	err := a.Commands.SignIn.RequestPasswordReset(v.Context(), v.LinkCommand(), email, false)
-	return v.AwaitLink(hosted.Redirect(v.Href(resetPath+sentSuffix)), email), err
+	return v.AwaitLink(rest.Redirect(v.Href(resetPath+sentSuffix)), email), err
 }
 
 // resume has the browser that asked for a link send its form again, to sign in with the password that it has just set.

@@ -37,7 +37,7 @@ func (a API) rendering(purpose onetime.Purpose, serve pageFunc) rest.Handler {
 		}
 		if to.Tenant == domain.OperatorsTenant && purpose == onetime.ResetPassword && p.Form == nil {
 			flow := hosted.Flow{Tenant: to.Tenant, Continue: hosted.ConsolePath, LoginHint: string(to.Email)}
-			return hosted.Redirect(a.Site.SignInURL(flow)), nil
+			return rest.Redirect(a.Site.SignInURL(flow)), nil
 		}
 		return audience.Reply(p), nil
 	})

@@ -33,7 +33,7 @@ func (a API) accountRoutes() []rest.Route {
 			Handler: rest.HandleWith(rest.Body(input.ReadNewAccount), a.openAccount),
 			Status:  http.StatusCreated,
 			Returns: "The new account.",
-			DataKey: newUser,
+			DataKey: rest.NewUserKey,
 		},
 		{
 			ID: "closeAccount", Method: http.MethodDelete, Path: oneAccount,
@@ -110,7 +110,7 @@ func (a API) accountRoutes() []rest.Route {
 	}
 }
 
-func holderInPath(r *rest.Request) string { return keyOfUser(r.Tenant, r.Var("accountId")) }
+func holderInPath(r *rest.Request) string { return r.UserKey(r.Var("accountId")) }
 
 type listedAccount struct {
 	views.Account

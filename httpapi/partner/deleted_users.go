@@ -21,7 +21,7 @@ func readDeleted(q *input.Query) bool {
 func (a API) listDeletedUsers(r *rest.Request, list users.Query) (*rest.Response[listReply], error) {
 	page, err := a.Queries.Users.ListDeleted(r.Context(), r.Caller,
 		users.DeletedQuery{Tenant: r.Tenant, Search: list.Search, Limit: list.Limit, Cursor: list.Cursor})
-	return rest.CaseOf[listReply](rest.List[userPage](page, rest.Count{})), err
+	return rest.CaseOf[listReply](rest.List[userPage](page)), err
 }
 
 func (a API) restoreUser(r *rest.Request) (*rest.Response[userReply], error) {

@@ -1,6 +1,9 @@
 package partner
 
 import (
+	"net/http"
+	"strings"
+
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
@@ -14,11 +17,90 @@ import (
 type groupAPI[One, Page any] struct {
 	API
 	kind group.Kind
-	wrap func(views.Group) One
+	// noun names the kind in prose and in paths, and title in the ids of operations.
+	noun, title string
+	// pathVar names the variable that holds a group's id.
+	pathVar string
+	body    rest.Input[group.Patch]
+	example rest.Example
+	wrap    func(views.Group) One
 }
 
-func (a groupAPI[One, Page]) refInPath(name string) rest.Input[group.Ref] {
-	return rest.PathVar(name, func(id string) (group.Ref, error) { return group.ParseRef(a.kind, id) }, schema.UUID)
+func (a groupAPI[One, Page]) routes() []rest.Route {
+	all := client + "/" + strings.ReplaceAll(a.noun, " ", "-") + "s"
+	one := all + "/{" + a.pathVar + "}"
+	ref := rest.PathVar(a.pathVar, func(id string) (group.Ref, error) { return group.ParseRef(a.kind, id) }, schema.UUID)
+	read, write := a.require(domain.ReadUsers), a.require(domain.WriteUsers)
+	return []rest.Route{
+		{
+			ID: "list" + a.title + "s", Method: http.MethodGet, Path: all,
+			Summary: "List " + a.noun + "s, oldest first",
+			Auth:    read,
+			Handler: rest.HandleWith(rest.Query(readGroupQuery), a.list),
+			Returns: "A page.",
+		},
+		{
+			ID: "create" + a.title, Method: http.MethodPost, Path: all,
+			Summary: "Create a " + a.noun,
+			Auth:    write,
+			Handler: rest.HandleWith(a.body, a.create),
+			Status:  http.StatusCreated,
+			Returns: "The new " + a.noun + ".",
+			Errors:  []int{http.StatusConflict},
+			Example: a.example,
+		},
+		{
+			ID: "get" + a.title, Method: http.MethodGet, Path: one,
+			Summary: "Get a " + a.noun,
+			Auth:    read,
+			Handler: rest.HandleWith(ref, a.get),
+			Returns: "The " + a.noun + ".",
+		},
+		{
+			ID: "patch" + a.title, Method: http.MethodPatch, Path: one,
+			Summary: "Change a " + a.noun + ", by a merge patch",
+			Auth:    write,
+			Handler: rest.HandleWithBoth(ref, a.body, a.patch),
+			Returns: "The " + a.noun + ".",
+		},
+		{
+			ID: "delete" + a.title, Method: http.MethodDelete, Path: one,
+			Summary: "Delete a " + a.noun + " and its memberships",
+			Auth:    write,
+			Handler: rest.HandleWith(ref, a.delete),
+			Returns: "It is gone.",
+			NoBody:  true,
+		},
+		{
+			ID: "list" + a.title + "Members", Method: http.MethodGet, Path: one + "/members",
+			Summary: "List the members, by id",
+			Auth:    read,
+			Handler: rest.HandleWithBoth(ref, rest.Query(readMemberQuery), a.listMembers),
+			Returns: "A page of users.",
+		},
+		{
+			ID: "add" + a.title + "Member", Method: http.MethodPut, Path: one + "/members/{userId}",
+			Summary: "Add a member; a user is in at most 100 teams and training groups",
+			Auth:    write,
+			Handler: rest.HandleWith(ref, a.addMember),
+			Returns: "The change is stored, and every read shows it.",
+			DataKey: userInPath,
+			ETag:    true,
+			IfMatch: true,
+			NoBody:  true,
+		},
+		{
+			ID: "remove" + a.title + "Member", Method: http.MethodDelete, Path: one + "/members/{userId}",
+			Summary: "Remove a member",
+			Auth:    write,
+			Handler: rest.HandleWith(ref, a.removeMember),
+			Returns: "The change is stored, and every read shows it.",
+			DataKey: userInPath,
+			ETag:    true,
+			IfMatch: true,
+			NoBody:  true,
+		},
+	}
 }
 
 func (a groupAPI[One, Page]) list(r *rest.Request, query groups.Query) (*rest.Response[Page], error) {

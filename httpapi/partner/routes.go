@@ -7,12 +7,10 @@ import (
 
 	"github.com/rollbook/rollbook/commands"
 	"github.com/rollbook/rollbook/domain"
-	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
-	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/readapi"
 )
 
@@ -83,7 +81,7 @@ func (a API) userRoutes() []rest.Route {
 				400: "The input breaks a rule. A fault of the body as a whole is under `body`.",
 			},
 			Example:  createUserExample,
-			DataKey:  newUser,
+			DataKey:  rest.NewUserKey,
 			Envelope: createEnvelope,
 			ETag:     true,
 		},
@@ -241,13 +239,4 @@ func (a API) requireOrSelf(action domain.Action) rest.Auth {
 	})
 }
 
-func newUser(r *rest.Request) string { return streams.User(r.Tenant, r.Operation.ID.String()).String() }
-
-func userInPath(r *rest.Request) string { return keyOfUser(r.Tenant, r.Var("userId")) }
-
-func keyOfUser(tenant, id string) string {
-	if user.ValidID(id) {
-		return streams.User(tenant, id).String()
-	}
-	return ""
-}
+func userInPath(r *rest.Request) string { return r.UserKey(r.Var("userId")) }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/freeform"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
@@ -32,16 +33,7 @@ func then[A, B any](in rest.Input[A], step func(A) (B, error)) rest.Input[B] {
 }
 
 func objectInput[T any](doc string, read func(resource.Object) (T, error)) rest.Input[T] {
-	return rest.Input[T]{
-		InputSpec: rest.InputSpec{Body: schema.Object(schema.Doc(doc))},
-		Read: func(r *rest.Request) (none T, _ error) {
-			body, err := input.Parse(r.Content)
-			if err != nil {
-				return none, err
-			}
-			return read(body)
-		},
-	}
+	return then(rest.FreeformBody(schema.Doc(doc)), func(body freeform.Object) (T, error) { return read(body) })
 }
 
 func resourceInput(t resource.Type) rest.Input[resource.Object] {
@@ -82,8 +74,8 @@ type search struct {
 
 // page returns the part of all matches that a search asks for.
 func page[T any](s search, all []T) []T {
-	rest := all[min(s.offset, len(all)):]
-	return rest[:min(s.count, len(rest))]
+	after := all[min(s.offset, len(all)):]
+	return after[:min(s.count, len(after))]
 }
 
 type searchParams struct {

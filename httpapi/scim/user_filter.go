@@ -173,6 +173,9 @@ func byUserName(t filter.Term) filter.Expr {
 }
 
 func byActive(t filter.Term) filter.Expr {
+	if t.Op == filter.Present {
+		return present("status")
+	}
 	active := filter.Term{Path: "status", Op: filter.Equal, Values: []filter.Literal{{Text: string(account.StatusActive)}}}
 	var either filter.Or
 	for _, value := range t.Values {
@@ -181,9 +184,6 @@ func byActive(t filter.Term) filter.Expr {
 		} else {
 			either = append(either, filter.Not{Expr: active})
 		}
-	}
-	if t.Op == filter.Present {
-		return present("status")
 	}
 	return either
 }

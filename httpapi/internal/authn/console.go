@@ -43,9 +43,9 @@ type consoleSignIn struct {
 	OperatorSession string `json:"operator,omitzero"`
 }
 
-// SignInToConsole takes the admin key or a tenant's client secret, and returns its caller and the cookie that
-// stands for it.
-func (a *Authenticator) SignInToConsole(r *rest.Request, tenantID, key string) (domain.Caller, *http.Cookie, error) {
+// SignInToConsole takes the admin key or a tenant's client secret, and returns its caller and the Set-Cookie
+// header that stands for it.
+func (a *Authenticator) SignInToConsole(r *rest.Request, tenantID, key string) (domain.Caller, string, error) {
 	ctx := r.Context()
 	var signIn consoleSignIn
 	caller, err := a.admin(ctx, key)
@@ -55,35 +55,35 @@ func (a *Authenticator) SignInToConsole(r *rest.Request, tenantID, key string) (
 	case errors.Is(err, errBadAdminKey):
 		credential, err := a.queries.Tenants.CredentialBySecret(ctx, tenantID, key)
 		if err != nil {
-			return caller, nil, reworded(err, errBadKey)
+			return caller, "", reworded(err, errBadKey)
 		}
 		if err := a.queries.Tenants.CheckActive(ctx, tenantID); err != nil {
-			return caller, nil, err
+			return caller, "", err
 		}
 		caller, signIn.Tenant, signIn.KeyID = credential.Caller, tenantID, credential.Caller.ID
 	default:
-		return caller, nil, err
+		return caller, "", err
 	}
 	cookie, err := a.startConsoleSession(r, signIn)
 	return caller, cookie, err
 }
 
-func (a *Authenticator) startConsoleSession(r *rest.Request, signIn consoleSignIn) (_ *http.Cookie, err error) {
+func (a *Authenticator) startConsoleSession(r *rest.Request, signIn consoleSignIn) (_ string, err error) {
 	// The new cookie overwrites any earlier one, which could then never be signed out.
 	if err := a.endConsoleSession(r); err != nil {
-		return nil, err
+		return "", err
 	}
 	if signIn.Session, err = a.consoleSessions.Start(r.Context(), consoleLifetime); err != nil {
-		return nil, err
+		return "", err
 	}
 	plain, err := json.Marshal(signIn)
 	value := base64.RawURLEncoding.EncodeToString(a.consoleKey.Seal(plain, nil))
-	return a.cookieOfConsole(r, value, int(consoleLifetime/time.Second)), err
+	return a.cookieOfConsole(r, value), err
 }
 
-// SignOutOfConsole ends the request's sign-in on every instance, and returns the cookie that clears it from the browser.
-func (a *Authenticator) SignOutOfConsole(r *rest.Request) (*http.Cookie, error) {
-	return a.cookieOfConsole(r, "", -1), a.endConsoleSession(r)
+// SignOutOfConsole ends the request's sign-in on every instance, and returns the Set-Cookie header that clears it.
+func (a *Authenticator) SignOutOfConsole(r *rest.Request) (string, error) {
+	return a.cookieOfConsole(r, ""), a.endConsoleSession(r)
 }
 
 func (a *Authenticator) endConsoleSession(r *rest.Request) error {
@@ -98,11 +98,8 @@ func (a *Authenticator) endConsoleSession(r *rest.Request) error {
 	return nil
 }
 
-func (a *Authenticator) cookieOfConsole(r *rest.Request, value string, seconds int) *http.Cookie {
-	return &http.Cookie{
-		Name: consoleCookie, Value: value, Path: r.BasePath + ConsolePath, MaxAge: seconds,
-		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: a.IsSecure(r),
-	}
+func (a *Authenticator) cookieOfConsole(r *rest.Request, value string) string {
+	return a.Cookie(r, r.BasePath+ConsolePath, consoleCookie, value, consoleLifetime)
 }
 
 // OwnSite refuses a write that a browser sends from any other origin. No tenant's corsOrigins widen it.

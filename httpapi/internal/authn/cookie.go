@@ -82,17 +82,18 @@ func (a *Authenticator) AllowsOrigin(r *http.Request, origin string) bool {
 
 // SessionCookie returns the Set-Cookie header of a session. An empty secret clears it.
 func (a *Authenticator) SessionCookie(r *rest.Request, secret string, lifetime time.Duration) string {
+	return a.Cookie(r, "/", cookieName, secret, lifetime)
+}
+
+// Cookie returns the Set-Cookie header of a cookie that no script can read. An empty value clears it.
+// It is Secure where browsers reach us by HTTPS.
+func (a *Authenticator) Cookie(r *rest.Request, path, name, value string, lifetime time.Duration) string {
 	cookie := http.Cookie{
-		Name: cookieName, Value: secret, Path: "/", MaxAge: int(lifetime.Round(time.Second) / time.Second),
-		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: a.IsSecure(r),
+		Name: name, Value: value, Path: path, MaxAge: int(lifetime.Round(time.Second) / time.Second),
+		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: r.TLS != nil || strings.HasPrefix(a.publicOrigin, "https:"),
 	}
-	if secret == "" {
+	if value == "" {
 		cookie.MaxAge = -1
 	}
 	return cookie.String()
-}
-
-// IsSecure reports whether browsers reach us by HTTPS, so that cookies must not travel without it.
-func (a *Authenticator) IsSecure(r *rest.Request) bool {
-	return r.TLS != nil || strings.HasPrefix(a.publicOrigin, "https:")
 }

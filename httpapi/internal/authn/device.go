@@ -1,9 +1,6 @@
 package authn
 
 import (
-	"net/http"
-	"time"
-
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/commands/signin"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
@@ -31,9 +28,5 @@ func PasswordCommand(r *rest.Request) command.Request {
 
 // DeviceCookie returns the Set-Cookie header of a device token.
 func (a *Authenticator) DeviceCookie(r *rest.Request, token string) string {
-	cookie := http.Cookie{
-		Name: deviceCookieName, Value: token, Path: "/", MaxAge: int(signin.KnownSourceLifetime / time.Second),
-		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: a.IsSecure(r),
-	}
-	return cookie.String()
+	return a.Cookie(r, "/", deviceCookieName, token, signin.KnownSourceLifetime)
 }

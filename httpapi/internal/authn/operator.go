@@ -3,7 +3,6 @@ package authn
 import (
 	"context"
 	"errors"
-	"net/http"
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/operator"
@@ -14,9 +13,9 @@ import (
 
 var errOperatorSignInOver = domain.Errorf(domain.CodeUnauthenticated, "your sign-in has ended")
 
-// SignOperatorInToConsole returns the console's cookie for an operator's session on the hosted pages.
+// SignOperatorInToConsole returns the console's Set-Cookie header for an operator's session on the hosted pages.
 // It works for as long as that session does.
-func (a *Authenticator) SignOperatorInToConsole(r *rest.Request, me *sessions.SignIn) (*http.Cookie, error) {
+func (a *Authenticator) SignOperatorInToConsole(r *rest.Request, me *sessions.SignIn) (string, error) {
 	return a.startConsoleSession(r, consoleSignIn{OperatorSession: me.SessionID})
 }
 

@@ -24,7 +24,7 @@ func (c Challenge) Enrols() bool { return len(c.Methods) == 0 }
 // AskForFactor leads to the page of the second factor, and from there on to where the flow leads.
 func (v *Visit) AskForFactor(c Challenge) rest.Reply {
 	sealed := Seal(v.Site, challengeCookie, v.Tenant, c)
-	return WithCookies(Redirect(v.Href(FactorPath)), v.Cookie(challengeCookie, sealed, signin.ChallengeLifetime))
+	return WithCookies(rest.Redirect(v.Href(FactorPath)), v.Cookie(challengeCookie, sealed, signin.ChallengeLifetime))
 }
 
 // Challenge returns what AskForFactor gave the browser, or signin.ErrBadMFAToken.

@@ -61,7 +61,7 @@ func (v *Visit) Finish(signedIn signin.SignedIn, err error) (rest.Reply, error) 
 // WithSession returns a reply that gives the browser a session, and ends any other that it had.
 func (v *Visit) WithSession(reply rest.Reply, signedIn signin.SignedIn) (rest.Reply, error) {
 	if signedIn.Secret != "" {
-		if err := v.endSession(); err != nil {
+		if err := v.endBrowserSession(); err != nil {
 			return rest.Reply{}, err
 		}
 		reply = WithCookies(reply, v.Cookie(sessionCookie, signedIn.Secret, time.Until(signedIn.Session.ExpiresAt)))
@@ -74,16 +74,21 @@ func (v *Visit) WithSession(reply rest.Reply, signedIn signin.SignedIn) (rest.Re
 
 // SignOut ends the browser's session, if it has one, and returns a reply that also clears its cookies.
 func (v *Visit) SignOut(reply rest.Reply) (rest.Reply, error) {
-	return WithCookies(reply, v.Cookie(sessionCookie, "", 0), v.Cookie(challengeCookie, "", 0)), v.endSession()
+	return WithCookies(reply, v.Cookie(sessionCookie, "", 0), v.Cookie(challengeCookie, "", 0)), v.endBrowserSession()
 }
 
-func (v *Visit) endSession() error {
+func (v *Visit) endBrowserSession() error {
 	me, err := v.Site.liveSession(v.Request.Request, v.Tenant)
 	if me == nil {
 		return err
 	}
+	return v.EndSession(*me)
+}
+
+// EndSession ends a session as its own user, who need not be the browser's. It leaves the cookies alone.
+func (v *Visit) EndSession(of sessions.SignIn) error {
 	req := v.Command().Step()
-	req.Caller = me.Caller()
-	_, err = v.Site.commands.SignIn.EndSession(v.Context(), req, me.ID, me.SessionID)
+	req.Caller = of.Caller()
+	_, err := v.Site.commands.SignIn.EndSession(v.Context(), req, of.ID, of.SessionID)
 	return err
 }

@@ -106,8 +106,3 @@ func (s *Site) route(method, path string, serve Handler) rest.Route {
 }
 
 var errOtherSite = domain.Errorf(domain.CodeForbidden, "this request comes from another site")
-
-// Redirect returns a 303, which a browser follows with a GET.
-func Redirect(location string) rest.Reply {
-	return rest.Reply{Status: http.StatusSeeOther}.With("Location", location)
-}

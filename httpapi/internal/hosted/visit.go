@@ -83,7 +83,7 @@ func (v *Visit) Path(below string) string { return v.Site.Path(v.Tenant, below) 
 func (v *Visit) Href(path string) string { return v.Site.URL(path, v.Flow) }
 
 // Continue sends the browser to where its flow leads.
-func (v *Visit) Continue() rest.Reply { return Redirect(v.Path(v.Flow.Continue)) }
+func (v *Visit) Continue() rest.Reply { return rest.Redirect(v.Path(v.Flow.Continue)) }
 
 // OffersPasskeys is false where they cannot work, as at an IP address.
 func (v *Visit) OffersPasskeys() bool {
@@ -131,14 +131,7 @@ func (v *Visit) Cookie(name, value string, lifetime time.Duration) string {
 
 // CookieAt is Cookie for the pages under a path.
 func (v *Visit) CookieAt(path, name, value string, lifetime time.Duration) string {
-	cookie := http.Cookie{
-		Name: name, Value: value, Path: path, MaxAge: int(lifetime.Round(time.Second) / time.Second),
-		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: v.Site.auth.IsSecure(v.Request),
-	}
-	if value == "" {
-		cookie.MaxAge = -1
-	}
-	return cookie.String()
+	return v.Site.auth.Cookie(v.Request, path, name, value, lifetime)
 }
 
 // CookieValue is empty for a cookie that the browser did not send.

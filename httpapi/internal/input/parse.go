@@ -165,9 +165,9 @@ func fieldAt(pointer jsontext.Pointer) string {
 
 // fieldName makes a client's key fit to be quoted back.
 func fieldName(path string) string {
-	const mostBytes = 200
-	if len(path) > mostBytes {
-		path = strings.ToValidUTF8(path[:mostBytes], "") + "…"
+	const maxBytes = 200
+	if len(path) > maxBytes {
+		path = strings.ToValidUTF8(path[:maxBytes], "") + "…"
 	}
 	return strings.ReplaceAll(path, "\x00", `\u0000`)
 }

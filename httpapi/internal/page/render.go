@@ -67,7 +67,7 @@ func (a Audience) Reply(p Page) rest.Reply {
 
 // policy allows images by the logo's scheme, as its host may redirect to another.
 func (a Audience) policy(v view) string {
-	directives := []string{"default-src 'none'", "style-src " + hashSource(string(v.Style))}
+	directives := []string{"default-src 'none'", "style-src " + HashSource(string(v.Style))}
 	switch {
 	case a.Preview:
 		directives = append(directives, "form-action 'none'", "frame-ancestors 'self'")
@@ -79,7 +79,7 @@ func (a Audience) policy(v view) string {
 	}
 	directives = append(directives, "base-uri 'none'")
 	if v.Script != "" {
-		directives = append(directives, "script-src "+hashSource(string(v.Script)), "connect-src 'self'")
+		directives = append(directives, "script-src "+HashSource(string(v.Script)), "connect-src 'self'")
 	}
 	var images string
 	if scheme, _, hasLogo := strings.Cut(v.Logo, ":"); hasLogo {
@@ -94,7 +94,8 @@ func (a Audience) policy(v view) string {
 	return strings.Join(directives, "; ")
 }
 
-func hashSource(text string) string {
+// HashSource allows an inline style or script in a content security policy.
+func HashSource(text string) string {
 	hash := sha256.Sum256([]byte(text))
 	return "'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'"
 }

@@ -51,6 +51,11 @@ func File(name, contentType string, content []byte) Reply {
 		With("Content-Security-Policy", "sandbox")
 }
 
+// Redirect returns a 303, which a browser follows with a GET.
+func Redirect(location string) Reply {
+	return Reply{Status: http.StatusSeeOther}.With("Location", location)
+}
+
 // With returns the reply with a header set.
 func (r Reply) With(name, value string) Reply {
 	if r.Header == nil {

@@ -13,6 +13,8 @@ import (
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
+	"github.com/rollbook/rollbook/domain/user"
+	"github.com/rollbook/rollbook/internal/event/streams"
 	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/internal/store/files"
 	"github.com/rollbook/rollbook/internal/store/idempotency"
@@ -70,6 +72,17 @@ func (r *Request) Command() command.Request {
 		Upgrading: r.Upgrading, AcceptLanguage: r.Header.Get("Accept-Language"),
 	}
 }
+
+// UserKey names the data key of a user of the tenant, for Route.DataKey. It is empty for an id that no user can have.
+func (r *Request) UserKey(id string) string {
+	if !user.ValidID(id) {
+		return ""
+	}
+	return streams.User(r.Tenant, id).String()
+}
+
+// NewUserKey is the Route.DataKey of a route that creates a user or an account, whose id is the operation's.
+func NewUserKey(r *Request) string { return r.UserKey(r.Operation.ID.String()) }
 
 // Reauthenticate checks the credential of a request that stays open, under a time limit of its own.
 func (r *Request) Reauthenticate(ctx context.Context, auth Auth) error {

@@ -128,7 +128,7 @@ func (s *Server) work(route *Route, w *Trace, r *Request) (Reply, error) {
 	if err != nil {
 		return Reply{}, err
 	}
-	return s.admit(route, w, r)
+	return s.withPermits(route, w, r)
 }
 
 // holdReply accounts for a reply that may have to wait for its client. Only a read is refused, as a write has happened.

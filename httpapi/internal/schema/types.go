@@ -98,6 +98,7 @@ func defineBasicTypes() {
 		s.MinProperties = new(1)
 		s.AdditionalProperties = For[[]string]().With(MinItems(1))
 	})
+	defineEnum("OperatorRole", domain.ParseOperatorRole)
 	defineEnum("Scope", domain.ParseScope,
 		Doc("write may do everything, read may read users, and audit is for history alone."))
 }
@@ -157,7 +158,6 @@ func defineAccounts() {
 }
 
 func defineGroups() {
-	defineEnum("OperatorRole", domain.ParseOperatorRole)
 	defineEnum("AthleteRole", user.ParseAthleteRole)
 	defineEnum("TrainingStatus", user.ParseTrainingStatus)
 	defineEnum("", group.ParseGender)

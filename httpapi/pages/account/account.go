@@ -89,7 +89,7 @@ func signedIn(back string, serve handler) hosted.Handler {
 	return func(v *hosted.Visit) (rest.Reply, error) {
 		v.Flow.Continue = withQuery(back, v.URL.Query())
 		if v.Me == nil {
-			return hosted.Redirect(v.Href(hosted.SignInPath)), nil
+			return rest.Redirect(v.Href(hosted.SignInPath)), nil
 		}
 		own := visit{v, pages{root: v.Path(""), me: v.Me.Person, settings: v.Settings}}
 		// A form may have stayed open in one tab while someone else signed in in another.
@@ -99,7 +99,7 @@ func signedIn(back string, serve handler) hosted.Handler {
 		reply, err := serve(own)
 		if signin.NeedsProof(err) || errors.Is(err, session.ErrOver) {
 			v.Flow.After, v.Flow.LoginHint = time.Now(), own.login()
-			return hosted.Redirect(v.Href(hosted.SignInPath)), nil
+			return rest.Redirect(v.Href(hosted.SignInPath)), nil
 		}
 		return reply, err
 	}

@@ -67,7 +67,7 @@ func (a API) delete(v visit) (rest.Reply, error) {
 		return v.refuse(v.deleteForm(), err)
 	}
 	after := hosted.Flow{Tenant: v.Tenant, Continue: overviewPath, Languages: v.me.Languages()}
-	return v.SignOut(hosted.Redirect(v.Site.URL(deletedPath, after)))
+	return v.SignOut(rest.Redirect(v.Site.URL(deletedPath, after)))
 }
 
 func (a API) showLastOwner(v visit, ids []string) (rest.Reply, error) {
@@ -85,7 +85,7 @@ func deletedPage() page.Page {
 
 func showDeleted(v *hosted.Visit) (rest.Reply, error) {
 	if v.Me != nil {
-		return hosted.Redirect(v.Path(overviewPath)), nil
+		return rest.Redirect(v.Path(overviewPath)), nil
 	}
 	return v.Show(deletedPage())
 }

@@ -74,7 +74,7 @@ func (a API) startTOTP(v visit) (rest.Reply, error) {
 	}
 	sealed := hosted.Seal(v.Site, v.enrolmentPurpose(), v.Tenant, started)
 	cookie := v.Cookie(enrolmentCookie, sealed, user.EnrolmentLifetime)
-	return hosted.WithCookies(hosted.Redirect(v.Path(totpCodePath)), cookie), nil
+	return hosted.WithCookies(rest.Redirect(v.Path(totpCodePath)), cookie), nil
 }
 
 // enrolmentPurpose keeps the secret from whoever signs in next in this browser.

@@ -104,5 +104,5 @@ func (a API) endOtherSessions(v visit) (rest.Reply, error) {
 }
 
 func signOut(v *hosted.Visit) (rest.Reply, error) {
-	return v.SignOut(hosted.Redirect(v.Path(hosted.SignInPath)))
+	return v.SignOut(rest.Redirect(v.Path(hosted.SignInPath)))
 }

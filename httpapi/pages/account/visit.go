@@ -92,7 +92,7 @@ func (v visit) done(notice locale.Key) (rest.Reply, error) {
 	return v.redirect(withParam(overviewPath, noticeParam, string(notice)))
 }
 
-func (v visit) redirect(path string) (rest.Reply, error) { return hosted.Redirect(v.Path(path)), nil }
+func (v visit) redirect(path string) (rest.Reply, error) { return rest.Redirect(v.Path(path)), nil }
 
 // conclude answers a form with the result of its command.
 func (v visit) conclude(form page.Page, err error, notice locale.Key) (rest.Reply, error) {

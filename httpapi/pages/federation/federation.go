@@ -55,16 +55,16 @@ func (a API) start(v *hosted.Visit) (rest.Reply, error) {
 }
 
 func (a API) leadTo(v *hosted.Visit, issuer tenant.Issuer) rest.Reply {
-	t := trip{Authorization: oidc.NewAuthorization(), Issuer: issuer.URL, Audience: issuer.Audience, Flow: v.Flow}
+	p := pendingSignIn{Authorization: oidc.NewAuthorization(), Issuer: issuer.URL, Audience: issuer.Audience, Flow: v.Flow}
 	hints := oidc.Hints{Again: v.Flow.Again, After: v.Flow.After, Language: strings.Join(v.Flow.Languages, " ")}
 	if strings.Contains(v.Flow.LoginHint, "@") { // A username means nothing to another issuer.
 		hints.Login = v.Flow.LoginHint
 	}
-	location, err := a.Auth.AuthorizationURL(v.Context(), a.client(v, issuer), t.Authorization, hints)
+	location, err := a.Auth.AuthorizationURL(v.Context(), a.client(v, issuer), p.Authorization, hints)
 	if err != nil {
 		return failed(v, issuer, err)
 	}
-	return hosted.WithCookies(hosted.Redirect(location), t.firstCookies(v)...)
+	return hosted.WithCookies(rest.Redirect(location), p.firstCookies(v)...)
 }
 
 func (a API) client(v *hosted.Visit, issuer tenant.Issuer) oidc.Client {
@@ -88,20 +88,20 @@ func (a API) repeatAsGet(r *rest.Request) (rest.Reply, error) {
 		query.Set("name", name)
 	}
 	path := a.Site.Path(r.Var("clientId"), hosted.CallbackPath(url.PathEscape(r.Var("host"))))
-	return hosted.Redirect(path + "?" + query.Encode()), nil
+	return rest.Redirect(path + "?" + query.Encode()), nil
 }
 
 func (a API) callback(v *hosted.Visit) (rest.Reply, error) {
 	answer := v.URL.Query()
-	t, found := tripOf(v, answer.Get("state"))
+	p, found := pendingOf(v, answer.Get("state"))
 	if !found {
 		return rest.Reply{}, page.ErrLapsed
 	}
-	v.Flow, v.Flow.Tenant = t.Flow, v.Tenant
+	v.Flow, v.Flow.Tenant = p.Flow, v.Tenant
 	buttons := v.Settings.Trust.Buttons()
-	i := slices.IndexFunc(buttons, func(b tenant.Issuer) bool { return b.URL == t.Issuer && b.Audience == t.Audience })
+	i := slices.IndexFunc(buttons, func(b tenant.Issuer) bool { return b.URL == p.Issuer && b.Audience == p.Audience })
 	switch problem := answer.Get("error"); {
-	case i < 0, t.Done:
+	case i < 0, p.Done:
 		return toSignIn(v), nil
 	case buttons[i].Host() != v.Var("host"):
 		return failed(v, buttons[i], errors.New("the callback came to the address of another issuer")), nil
@@ -110,9 +110,9 @@ func (a API) callback(v *hosted.Visit) (rest.Reply, error) {
 	case problem != "" || answer.Get("code") == "":
 		return failed(v, buttons[i], issuerError(answer)), nil
 	}
-	t.Done = true
-	reply, err := a.signIn(v, buttons[i], t.Authorization)
-	return hosted.WithCookies(reply, t.cookies(v)...), err
+	p.Done = true
+	reply, err := a.signIn(v, buttons[i], p.Authorization)
+	return hosted.WithCookies(reply, p.cookies(v)...), err
 }
 
 func (a API) signIn(v *hosted.Visit, issuer tenant.Issuer, sent oidc.Authorization) (_ rest.Reply, err error) {
@@ -160,4 +160,4 @@ func signInURL(v *hosted.Visit) string {
 	return v.Site.SignInURL(flow)
 }
 
-func toSignIn(v *hosted.Visit) rest.Reply { return hosted.Redirect(signInURL(v)) }
+func toSignIn(v *hosted.Visit) rest.Reply { return rest.Redirect(signInURL(v)) }

@@ -12,16 +12,16 @@ import (
 
 const (
 	cookiePrefix = "rollbook_issuer_"
-	// tripLifetime leaves time to reset a password at the issuer.
-	tripLifetime = 30 * time.Minute
+	// pendingLifetime leaves time to reset a password at the issuer.
+	pendingLifetime = 30 * time.Minute
 	// A browser drops a cookie of over 4 KiB, and many proxies refuse a header of over 8 KiB.
 	maxCookieBytes = 3800
 	maxTotalBytes  = 6000
 )
 
-// trip is one visit to an issuer. It waits in cookies that are named for its state, which binds it to the browser,
-// gives each tab its own, and keeps the flow out of the issuer's address.
-type trip struct {
+// pendingSignIn is a sign-in that is under way at an issuer. It waits in cookies that are named for its state,
+// which binds it to the browser, gives each tab its own, and keeps the flow out of the issuer's address.
+type pendingSignIn struct {
 	oidc.Authorization
 	Issuer   string      `json:"issuer"`
 	Audience string      `json:"audience"`
@@ -35,8 +35,8 @@ func cookieName(state string, part int) string {
 	return cookiePrefix + state + "_" + strconv.Itoa(part)
 }
 
-// tripOf returns the browser's trip with a state.
-func tripOf(v *hosted.Visit, state string) (trip, bool) {
+// pendingOf returns the browser's pending sign-in with a state.
+func pendingOf(v *hosted.Visit, state string) (pendingSignIn, bool) {
 	var sealed strings.Builder
 	for part := 0; ; part++ {
 		value := hosted.CookieValue(v.Request.Request, cookieName(state, part))
@@ -45,24 +45,24 @@ func tripOf(v *hosted.Visit, state string) (trip, bool) {
 		}
 		sealed.WriteString(value)
 	}
-	t, ok := hosted.Open[trip](v.Site, cookiePrefix, v.Tenant, sealed.String())
-	return t, ok && t.State == state && time.Now().Before(t.Expires)
+	p, ok := hosted.Open[pendingSignIn](v.Site, cookiePrefix, v.Tenant, sealed.String())
+	return p, ok && p.State == state && time.Now().Before(p.Expires)
 }
 
-// cookies returns the Set-Cookie headers that store the trip.
-func (t trip) cookies(v *hosted.Visit) (headers []string) {
-	sealed := hosted.Seal(v.Site, cookiePrefix, v.Tenant, t)
+// cookies returns the Set-Cookie headers that store the sign-in.
+func (p pendingSignIn) cookies(v *hosted.Visit) (headers []string) {
+	sealed := hosted.Seal(v.Site, cookiePrefix, v.Tenant, p)
 	for part := range slices.Chunk([]byte(sealed), maxCookieBytes) {
-		name := cookieName(t.State, len(headers))
-		headers = append(headers, v.CookieAt(v.Path(hosted.FederationPath), name, string(part), time.Until(t.Expires)))
+		name := cookieName(p.State, len(headers))
+		headers = append(headers, v.CookieAt(v.Path(hosted.FederationPath), name, string(part), time.Until(p.Expires)))
 	}
 	return headers
 }
 
-// firstCookies also starts the trip's lifetime, and clears the oldest trips where all would be too large together.
-func (t trip) firstCookies(v *hosted.Visit) []string {
-	t.Expires = time.Now().Add(tripLifetime)
-	headers := t.cookies(v)
+// firstCookies also starts the sign-in's lifetime, and clears the oldest ones where all would be too large together.
+func (p pendingSignIn) firstCookies(v *hosted.Visit) []string {
+	p.Expires = time.Now().Add(pendingLifetime)
+	headers := p.cookies(v)
 	size := len(strings.Join(headers, ""))
 	for _, cookie := range slices.Backward(v.Cookies()) { // A browser sends the oldest first.
 		if !strings.HasPrefix(cookie.Name, cookiePrefix) {

@@ -64,8 +64,8 @@ func reserveReply(route *Route, w *Trace, r *Request) error {
 	return w.transfer.Reserve(r.Context(), size)
 }
 
-// admit runs a handler under the permits that its route and its body need.
-func (s *Server) admit(route *Route, w *Trace, r *Request) (Reply, error) {
+// withPermits runs a handler under the permits that its route and its body need.
+func (s *Server) withPermits(route *Route, w *Trace, r *Request) (Reply, error) {
 	needs := [...]struct {
 		semaphore *admission.Semaphore
 		weight    int

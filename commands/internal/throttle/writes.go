@@ -25,20 +25,37 @@ var (
 // CountWrite counts the bytes that a user, or an account's API key, is about to add to the log. The log never
 // shrinks, and anyone may be able to sign up. Partners, and users who act as the partner, are not counted.
 func (l Limiter) CountWrite(ctx context.Context, req command.Request, events []domain.Event, bytes int) error {
-	var subject string
-	switch caller := req.Caller; {
-	case !slices.ContainsFunc(events, isEdit), caller.Authorize(domain.WriteUsers, req.Tenant) == nil:
-		return nil
-	case caller.Kind == domain.ActorAccountKey:
-		subject = "account " + caller.Acting.Account
-	case caller.Session != "":
-		subject = "user " + caller.ID
-	default: // Sign-ups and mailed links have limits of their own.
+	subject := writeCounter(req, events)
+	if subject == "" {
 		return nil
 	}
 	limit := l.Limit(req, writeRate, "bytes written", subject)
 	limit.Refusal = writeRefusal
 	return l.TakeN(ctx, limit, max(bytes, minWriteBytes))
+}
+
+// writeCounter names the counter that some events go on, if any.
+func writeCounter(req command.Request, events []domain.Event) string {
+	switch caller := req.Caller; {
+	case slices.ContainsFunc(events, isFactorSetup) && caller.Kind == domain.ActorUser:
+		// Apart from edits, as these need a recent proof: a stolen session cannot use them up.
+		return "factors of " + caller.ID
+	case !slices.ContainsFunc(events, isEdit), caller.Authorize(domain.WriteUsers, req.Tenant) == nil:
+		return ""
+	case caller.Kind == domain.ActorAccountKey:
+		return "account " + caller.Acting.Account
+	case caller.Session != "":
+		return "user " + caller.ID
+	}
+	return "" // Sign-ups and mailed links have limits of their own.
+}
+
+func isFactorSetup(event domain.Event) bool {
+	switch event.(type) {
+	case user.TOTPEnrolmentStarted, user.FactorAdded, user.RecoveryCodesIssued:
+		return true
+	}
+	return false
 }
 
 // isEdit reports whether a user can cause an event again and again. It leaves out removals and new passwords,

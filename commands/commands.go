@@ -73,6 +73,7 @@ type Config struct {
 	Log         eventstore.Store
 	Keys        *keyring.Ring
 	Projections aggregate.Projections
+	Tenants     aggregate.Tenants
 	Directory   Directory
 	Accounts    imports.AccountDirectory
 	Master      masterkey.Key
@@ -90,7 +91,7 @@ type Config struct {
 func (c Config) forRepositories(limiter throttle.Limiter) aggregate.Config {
 	return aggregate.Config{
 		Log: c.Log, Keys: c.Keys, Projections: c.Projections, Clock: c.Clock, CountWrite: limiter.CountWrite,
-		Tenants: c.Directory,
+		Tenants: c.Tenants,
 	}
 }
 

@@ -136,7 +136,7 @@ func newFixture(t *testing.T) fixture {
 	t.Cleanup(store.Close)
 	t.Cleanup(ring.Close)
 	f.log = &watchedLog{Store: store}
-	f.config = Config{Log: f.log, Keys: ring, Projections: f.projections, Directory: defaultSettings{},
+	f.config = Config{Log: f.log, Keys: ring, Projections: f.projections, Directory: defaultSettings{}, Tenants: defaultSettings{},
 		Accounts: defaultSettings{}, Pool: f.pool, Post: mail.New(outbox.New(f.pool, master), mail.ToMailbox), Master: master}
 	return f.secondInstance()
 }

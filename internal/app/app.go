@@ -103,7 +103,7 @@ func startApp(ctx context.Context, inst *installation.Installation, o options, l
 	meters := metrics.New(version.Name())
 	a.watch(meters)
 	a.commandsConfig = commands.Config{
-		Log: meters.CountAppends(inst.Log), Keys: inst.Keys, Projections: projector,
+		Log: meters.CountAppends(inst.Log), Keys: inst.Keys, Projections: projector, Tenants: a.queries.Directory(),
 		Directory: a.queries.Directory(), Accounts: a.queries.Accounts, Master: inst.Master,
 		Pool: inst.Writes, AccessTokens: accessTokens, Post: a.post, PublicURL: o.publicURL.String(),
 		Pusher: meters.CountPushes(push.NewSender(o.fcmURL, logger)), Deliveries: a.deliveries,

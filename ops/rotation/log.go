@@ -21,12 +21,18 @@ const eventsPerPage = 500
 // noProjections lets commands run without read models. A server catches those up before it serves.
 type noProjections struct{}
 
+// TenantStatus lets every tenant's keys be replaced, those of one that is being deleted too.
+func (noProjections) TenantStatus(context.Context, string) (tenant.Status, error) {
+	return tenant.StatusActive, nil
+}
+
 func (noProjections) Ready() error                                     { return nil }
 func (noProjections) Await(context.Context, eventstore.Position) error { return nil }
 
 func newCommands(inst *installation.Installation) *commands.Services {
 	return commands.New(commands.Config{
-		Log: inst.Log, Keys: inst.Keys, Master: inst.Master, Pool: inst.Writes, Projections: noProjections{},
+		Log: inst.Log, Keys: inst.Keys, Master: inst.Master, Pool: inst.Writes,
+		Projections: noProjections{}, Tenants: noProjections{},
 	})
 }
 

@@ -81,11 +81,18 @@ func TestAfterItsRunbookTheOldMasterKeyOpensNoDoor(t *testing.T) {
 	resetToken := tn.ResetToken(ada.Email)
 	_, otherSecret := tn.NewKey("write")
 	otherToken := tn.Token(otherSecret)
+	keyed, counted := tn.As("RevokableToken", otherSecret).With(kit.IdempotencyKey, "guessable"), ada.Path()+"/records/notes"
+	keyed.Post(counted, `{"n":1}`).Want(201)
 	kit.NewDevice(ada.Client, "push")
 	oldCA := string(tn.Get("/device-ca").Want(200).Body)
 	checkpoint := kit.TempFile(t, tn.Audit("checkpoint").Output())
 	before := filepath.Join(work, "before.backup")
 	kit.CommandLine(t, site)("backup", before).Output()
+	suspended, deleted := kit.NewTenant(t, site), kit.NewTenant(t, site)
+	suspendedCA := string(suspended.Get("/device-ca").Want(200).Body)
+	deleted.Get("/device-ca").Want(200)
+	suspended.Admin().Patch("", `{"suspended":true}`).Want(200)
+	deleted.Admin().Delete("?confirm="+deleted.ID, "").Want(202)
 	const wrappedKeys = `
 		SELECT wrapped::text FROM data_keys UNION SELECT wrapped::text FROM purpose_keys
 		UNION SELECT sealed::text FROM signing_keys`
@@ -114,6 +121,10 @@ func TestAfterItsRunbookTheOldMasterKeyOpensNoDoor(t *testing.T) {
 	tn.PassFactor(mfaToken, factor.Code(1)).Want(401)
 	tn.ConfirmReset(resetToken, "Other-horse-2").Want(400)
 	console.Get("/console/mail").Want(401)
+	kit.Same(t, "what is left of operations' secrets", []string{},
+		db.Column(`SELECT operation_id::text FROM idempotency_keys WHERE salt <> '' OR reply IS NOT NULL`))
+	keyed.Post(counted, `{"n":1}`).Want(410).Says("master key was replaced")
+	keyed.Get(counted).Want(200).Has("records.0.data.n", "1").Lacks("records.1")
 	for _, value := range db.Column(wrappedKeys) {
 		kit.Same(t, "whether a key is still wrapped as before", false, slices.Contains(wrapped, value))
 	}
@@ -121,6 +132,9 @@ func TestAfterItsRunbookTheOldMasterKeyOpensNoDoor(t *testing.T) {
 	// What did not follow from the master key goes on working.
 	site.Credentials = server.Credentials()
 	tn = defaultTenant(t, site)
+	suspended.Admin().Patch("", `{"suspended":false}`).Want(200)
+	kit.Same(t, "whether a suspended tenant keeps its CA", false,
+		suspendedCA == string(kit.Refreshed(suspended).Get("/device-ca").Want(200).Body))
 	tn.Token(otherSecret)
 	tn.SignInToConsole(site.Credentials.AdminKey).Get("/console/mail").Want(200)
 	cookie.Get("/api/profile").Want(200)

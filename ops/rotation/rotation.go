@@ -21,6 +21,7 @@ import (
 	"github.com/rollbook/rollbook/internal/faultpoint"
 	"github.com/rollbook/rollbook/internal/pg"
 	"github.com/rollbook/rollbook/internal/store/adminkey"
+	"github.com/rollbook/rollbook/internal/store/idempotency"
 )
 
 // txLimit bounds the transaction that wraps every data key again.
@@ -143,6 +144,7 @@ func commit(ctx context.Context, inst *installation.Installation, newKey string)
 		for _, table := range voidedTables {
 			tx.Queue(`DELETE FROM ` + table)
 		}
+		idempotency.QueueVoid(tx)
 		faultpoint.Crash(faultpoint.AfterRewrapping)
 		firstSecret := installation.FirstCredentials(inst.Master).ClientSecret
 		inst.Master.QueueRotation(tx, next, domain.HashSecret(firstSecret))

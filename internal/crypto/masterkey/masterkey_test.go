@@ -41,6 +41,7 @@ func TestDerivedKeysNeverChange(t *testing.T) {
 		KeepOneTimeSecrets: "93c6ab2eebe06c920ec54dcee5a06f881e24e61d63ca5157c01752924d06f10a",
 		HashPasskeys:       "93c6ab2eebe06c920ec54dcee5a06f881e24e61d63ca5157c01752924d06f10a",
 		KeepInvitees:       "93c6ab2eebe06c920ec54dcee5a06f881e24e61d63ca5157c01752924d06f10a",
+		SealReplies:        "60c565107d045878e5813c6a5f65bed6cadfb83aa7b5809094e2c8496af8ebef",
 		SignDeviceTokens:   "79f969433a438404133e9c77e53c32a79990a34932eec761c449bfe57cf3b7f3",
 	} {
 		for _, text := range []string{counting, counting + "\n", "000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f"} {

@@ -23,6 +23,7 @@ var (
 	SealDemoCookies    = derived("seal demo cookies")
 	SealHostedPages    = derived("seal the state of hosted pages")
 	KeepOneTimeSecrets = derived("keep one-time secrets")
+	SealReplies        = derived("keep replies")
 	WrapSigningKeys    = derived("wrap signing keys")
 	WrapDeviceCAKeys   = derived("wrap device CA keys")
 	WrapDataKeys       = derived("wrap data keys")

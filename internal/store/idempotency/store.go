@@ -33,19 +33,27 @@ var (
 	errReused = domain.Errorf(domain.CodeKeyReused, "this Idempotency-Key was used for a different request")
 	errErased = domain.Errorf(domain.CodeGone,
 		"the user or organisation that this Idempotency-Key was used for has been erased")
+	errRotated = domain.Errorf(domain.CodeGone, "this Idempotency-Key was used before the server's master key was replaced; "+
+		"find out whether that request took effect, and use a new key if it did not")
 )
 
 // Store keeps keys in PostgreSQL. It keeps only a hash of each, and all else in a row is sealed
 // or hashed under the key itself.
 type Store struct {
-	pool    *pgxpool.Pool
-	secret  seal.Key
+	pool *pgxpool.Pool
+	// naming finds a key's row, and outlives a rotation of the master key, so that no write applies twice.
+	naming seal.Key
+	// sealing gives an operation's secret and seals its reply, so it must not outlive one.
+	sealing seal.Key
 	limiter *ratelimit.Limiter
 }
 
 // NewStore returns a Store on a migrated database.
 func NewStore(pool *pgxpool.Pool, master masterkey.Key) *Store {
-	return &Store{pool: pool, secret: master.Derive(masterkey.KeepReplies), limiter: ratelimit.New(pool)}
+	return &Store{
+		pool: pool, limiter: ratelimit.New(pool),
+		naming: master.Derive(masterkey.KeepReplies), sealing: master.Derive(masterkey.SealReplies),
+	}
 }
 
 // Request is a write that came with a key.
@@ -85,8 +93,9 @@ func (s *Store) Begin(ctx context.Context, r Request) (Attempt, error) {
 			return Attempt{}, err
 		}
 	}
-	secret := s.secret.Hash(r.Tenant, string(r.Actor.Kind), r.Actor.ID, r.Key)
-	a := Attempt{rowKey: secret.Hash("row"), replyKey: secret.Hash("reply")}
+	key := []string{r.Tenant, string(r.Actor.Kind), r.Actor.ID, r.Key}
+	secret := s.sealing.Hash(key...)
+	a := Attempt{rowKey: s.naming.Hash(key...).Hash("row"), replyKey: secret.Hash("reply")}
 	ours := secret.Hash("content").Hash(r.Content...)
 	var fingerprint, salt, reply []byte
 	err := pg.Transact(ctx, s.pool, writeTimeout, func(tx *pg.Tx) error {
@@ -106,6 +115,8 @@ func (s *Store) Begin(ctx context.Context, r Request) (Attempt, error) {
 		return Attempt{}, fmt.Errorf("reserve an idempotency key: %w", err)
 	case fingerprint == nil:
 		return Attempt{}, errErased
+	case len(salt) == 0:
+		return Attempt{}, errRotated
 	case !bytes.Equal(fingerprint, ours[:]):
 		return Attempt{}, errReused
 	}
@@ -119,7 +130,7 @@ func (s *Store) Begin(ctx context.Context, r Request) (Attempt, error) {
 }
 
 func (s *Store) limitOf(r Request) ratelimit.Limit {
-	name := s.secret.Hash("limit").Hash(r.Tenant, string(r.Actor.Kind), r.Actor.ID+r.Source)
+	name := s.naming.Hash("limit").Hash(r.Tenant, string(r.Actor.Kind), r.Actor.ID+r.Source)
 	return ratelimit.Limit{
 		Name: hex.EncodeToString(name[:]), Most: maxSelfServiceKeys, Window: selfServiceWindow,
 		Refusal: fmt.Sprintf("you may send %d writes with an Idempotency-Key in %.0f minutes; try again later",
@@ -161,9 +172,12 @@ func (s *Store) addressHash(tenant string, email user.Email) []byte {
 	if email == "" {
 		return nil
 	}
-	hash := s.secret.Hash("address").Hash(tenant, email.Canonical())
+	hash := s.naming.Hash("address").Hash(tenant, email.Canonical())
 	return hash[:]
 }
+
+// QueueVoid clears the secrets and replies of all keys, for a rotation of the master key. Their repeats are refused.
+func QueueVoid(tx *pg.Tx) { tx.Queue(`UPDATE idempotency_keys SET salt = '', reply = NULL`) }
 
 // QueueErase clears what is kept about an owner. The rows stay, so that a late repeat cannot bring a user back.
 func QueueErase(tx *pg.Tx, owner string) {

@@ -7,15 +7,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/google/uuid"
-
 	"github.com/rollbook/rollbook/commands/command"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
-	"github.com/rollbook/rollbook/internal/store/idempotency"
 )
 
 // Visit is a browser's request in a tenant. If the browser is signed in, Me and Caller are set.
@@ -39,9 +36,6 @@ func (s *Site) Visit(r *rest.Request, tenantID string) (*Visit, error) {
 		return nil, err
 	}
 	v := &Visit{Request: r, Site: s, Settings: settings, Flow: Flow{Tenant: tenantID, Continue: AccountPath}}
-	if r.Operation.ID == uuid.Nil { // A GET has none, but an issuer's callback draws a session's id and secret from it.
-		r.Operation = idempotency.NewOperation()
-	}
 	v.Sent, _ = url.ParseQuery(string(r.Content))
 	r.Tenant, r.Request = tenantID, r.WithContext(context.WithValue(r.Context(), visitKey{}, v))
 	if r.Me, err = s.Current(r.Request, tenantID); r.Me != nil {

@@ -175,11 +175,9 @@ func (s *Server) answer(route Route, w *Trace, r *Request) (Reply, error) {
 	if err := route.refuseUnread(r); err != nil {
 		return Reply{}, err
 	}
-	if r.isWrite() {
-		r.Operation = idempotency.NewOperation()
-		if _, keyed := r.Header[idempotencyKey]; keyed && r.Caller.Kind != "" && !route.NoIdempotency {
-			return s.answerOnce(route, w, r)
-		}
+	r.Operation = idempotency.NewOperation() // A GET may write too, as an issuer's callback does.
+	if _, keyed := r.Header[idempotencyKey]; keyed && r.isWrite() && r.Caller.Kind != "" && !route.NoIdempotency {
+		return s.answerOnce(route, w, r)
 	}
 	return route.Serve(r)
 }

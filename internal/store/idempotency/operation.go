@@ -31,4 +31,10 @@ func NewOperation() Operation {
 }
 
 // Secret returns an unguessable text that is the same for every attempt.
-func (o Operation) Secret() string { return hex.EncodeToString(o.seed[:]) }
+// It panics for an Operation that neither NewOperation nor a Store made, as anyone could guess that one's.
+func (o Operation) Secret() string {
+	if o.seed == (seal.Key{}) {
+		panic("idempotency: the zero Operation has no secret")
+	}
+	return hex.EncodeToString(o.seed[:])
+}

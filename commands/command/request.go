@@ -25,8 +25,6 @@ type Request struct {
 	AcceptLanguage string
 	// DeviceToken is what an earlier login gave the device, unchecked.
 	DeviceToken string
-	// App is the id of the app that a sign-in is for, if it is not the tenant's own use of the API.
-	App string
 	// Upgrading is the anonymous user, if any, whose credential came with a sign-up.
 	Upgrading domain.Caller
 	// Renewing is the user, if any, whom the browser is signed in as. If they sign in again, they keep that session.

@@ -54,7 +54,7 @@ func newAttempt(
 	a := attempt{
 		SessionID: req.Operation.ID.String(),
 		Started: session.Started{
-			UserID: p.ID, UserRevision: p.Revision, Kind: kind, AuthType: by, Proof: proof, App: req.App,
+			UserID: p.ID, UserRevision: p.Revision, Kind: kind, AuthType: by, Proof: proof,
 		},
 	}
 	// Apps hang on the browser's session, so a new one would sign them out, or leave them behind at the next sign-out.

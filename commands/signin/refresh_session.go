@@ -71,7 +71,7 @@ func (s *Service) accessToken(
 	text, err := s.accessTokens.Sign(ctx, accesstoken.Claims{
 		Tenant: tenantID, User: p.ID, Session: admission.ID(), Issued: issued, Expires: expires,
 		Details: &accesstoken.Details{
-			App: started.App, Email: string(p.Email), EmailVerified: p.EmailVerified,
+			Email: string(p.Email), EmailVerified: p.EmailVerified,
 			Methods: started.Proof.Methods, Roles: roles,
 		},
 	})

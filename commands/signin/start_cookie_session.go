@@ -23,6 +23,6 @@ func (s *Service) StartCookieSession(ctx context.Context, req command.Request, f
 		return SignedIn{}, err
 	}
 	a := newAttempt(req, me, session.KindCookie, from.AuthType, from.Proof)
-	a.App, a.byToken = from.App, true
+	a.byToken = true
 	return s.signIn(ctx, req, me, a)
 }

@@ -13,8 +13,6 @@ type Started struct {
 	SecretHash   string    `json:"secretHash,omitzero"`
 	ExpiresAt    time.Time `json:"expiresAt"`
 	Proof        Proof     `json:"proof,omitzero"`
-	// App is the id of the app that the user signed in to. It is empty for the tenant's own use of the API.
-	App string `json:"app,omitzero"`
 }
 
 // Proven replaces a session's proof, after it has passed a factor or its user has signed in again.

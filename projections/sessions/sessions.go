@@ -17,7 +17,7 @@ import (
 // Projection builds the read model.
 var Projection = model.Projection{
 	Name:     "sessions",
-	Version:  4,
+	Version:  5,
 	Tables:   sessionmodel.Tables,
 	Personal: true,
 	Handles: []domain.Event{
@@ -80,7 +80,7 @@ func write(tx model.Tx, events []codec.Envelope) error {
 // sessionRows collects consecutive new sessions as columns, for one statement.
 type sessionRows struct {
 	tenants, ids, users, kinds, authTypes, devices, secretHashes, keyOwners []string
-	methods, apps                                                           []string
+	methods                                                                 []string
 	revisions                                                               []int64
 	started, expires, proven                                                []time.Time
 }
@@ -98,7 +98,6 @@ func (r *sessionRows) add(e codec.Envelope, event session.Started) error {
 	r.authTypes = append(r.authTypes, string(event.AuthType))
 	r.methods = append(r.methods, sessionmodel.JoinMethods(event.Proof.Methods))
 	r.proven = append(r.proven, event.Proof.At)
-	r.apps = append(r.apps, event.App)
 	r.devices = append(r.devices, string(deviceJSON))
 	r.secretHashes = append(r.secretHashes, event.SecretHash)
 	r.started = append(r.started, e.Time)
@@ -116,13 +115,13 @@ func (r *sessionRows) flush(tx model.Tx) {
 	tx.Queue(`
 		WITH added AS (
 			INSERT INTO model.sessions (tenant, id, user_id, user_revision, kind, auth_type,
-			                            device, secret_hash, started_at, expires_at, first_expiry, over_at, amr, proven_at, app)
+			                            device, secret_hash, started_at, expires_at, first_expiry, over_at, amr, proven_at)
 			SELECT tenant, id, user_id, user_revision, kind, auth_type, device::json, nullif(secret_hash, ''),
-			       started_at, expires_at, expires_at, CASE WHEN kind <> $12 THEN expires_at END, amr, proven_at, app
+			       started_at, expires_at, expires_at, CASE WHEN kind <> $12 THEN expires_at END, amr, proven_at
 			FROM unnest($1::text[], $2::text[], $3::text[], $4::bigint[], $5::text[], $6::text[], $7::text[], $8::text[],
-			            $9::timestamptz[], $10::timestamptz[], $11::text[], $13::text[], $14::timestamptz[], $15::text[])
+			            $9::timestamptz[], $10::timestamptz[], $11::text[], $13::text[], $14::timestamptz[])
 			     AS s (tenant, id, user_id, user_revision, kind, auth_type,
-			           device, secret_hash, started_at, expires_at, key_owner, amr, proven_at, app)
+			           device, secret_hash, started_at, expires_at, key_owner, amr, proven_at)
 			WHERE (SELECT erased_at IS NULL FROM data_keys WHERE owner = key_owner)
 			RETURNING tenant, user_id, started_at
 		)
@@ -131,6 +130,6 @@ func (r *sessionRows) flush(tx model.Tx) {
 		ON CONFLICT (tenant, user_id) DO UPDATE SET started_at = greatest(l.started_at, excluded.started_at)`,
 		r.tenants, r.ids, r.users, r.revisions, r.kinds, r.authTypes,
 		r.devices, r.secretHashes, r.started, r.expires, r.keyOwners, string(session.KindOutside),
-		r.methods, r.proven, r.apps)
+		r.methods, r.proven)
 	*r = sessionRows{}
 }

@@ -48,7 +48,7 @@ func (s SignIn) Caller() domain.Caller {
 // afterExpiry is a sign-in's query from its second column on. The first is when it expires.
 const afterExpiry = `
 	       s.tenant, s.id, s.user_id, s.user_revision, s.kind, s.auth_type, s.started_at, s.ended_at IS NOT NULL,
-	       s.amr, s.proven_at, s.app,
+	       s.amr, s.proven_at,
 	       ` + sessionmodel.LastLoginSQL + `, coalesce(a.type, ''), coalesce(a.status, ''),
 	       u.document, u.private, coalesce(u.revision, 0)
 	FROM rollbook_sessions.sessions s
@@ -80,7 +80,7 @@ func (s *Service) signIn(ctx context.Context, sql string, first, second string) 
 		se := &r.Session
 		err = from.Scan(&se.ExpiresAt,
 			&r.Tenant, &r.SessionID, &se.UserID, &se.UserRevision, (*string)(&se.Kind), (*string)(&se.AuthType),
-			&se.StartedAt, &se.Ended, &r.amr, &se.Proof.At, &se.App,
+			&se.StartedAt, &se.Ended, &r.amr, &se.Proof.At,
 			&r.LastLogin, (*string)(&r.standing.Type), (*string)(&r.standing.Status),
 			&r.stored.Document, &r.stored.Private, &r.stored.Revision)
 		return r, err

@@ -11,7 +11,6 @@ const Tables = `
 		auth_type     text NOT NULL,
 		amr           text NOT NULL, -- as JoinMethods gives it
 		proven_at     timestamptz NOT NULL,
-		app           text NOT NULL,
 		device        json NOT NULL,
 		secret_hash   text COLLATE "C",
 		started_at    timestamptz NOT NULL,

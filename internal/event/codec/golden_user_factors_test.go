@@ -29,7 +29,7 @@ var _ = register("user_factors.json", logOf("fb9ba6bd3b9d0492306bf726afcc4ff8486
 	),
 	streamOf(streams.Session("acme", "laptop"),
 		session.Started{
-			UserID: "ada", UserRevision: 1, Kind: session.KindBearer, AuthType: session.AuthPassword, App: "app-1",
+			UserID: "ada", UserRevision: 1, Kind: session.KindBearer, AuthType: session.AuthPassword,
 			ExpiresAt: goldenTime.Add(time.Hour), Proof: session.NewProof(session.MethodPassword, goldenTime),
 		},
 		session.Proven{

@@ -13,8 +13,6 @@ const maxOrganisations = 20
 
 // Details is what a token says for the tenant's own services. Rollbook never reads it back.
 type Details struct {
-	// App is the app that the user signed in to, if there is one.
-	App           string
 	Email         string
 	EmailVerified bool
 	Methods       []session.Method
@@ -36,9 +34,6 @@ func (c Claims) details() detailClaims {
 	d := c.Details
 	if d == nil {
 		return claims
-	}
-	if d.App != "" {
-		claims.Client = d.App
 	}
 	if d.Email != "" {
 		claims.Email, claims.EmailVerified = d.Email, &d.EmailVerified

@@ -147,6 +147,9 @@ func TestPasskeys(t *testing.T) {
 	a.logIn(a.assertion()).Want(401).Says("origin")
 	a.visit("/")
 
+	failures := tn.Get("/access-log?kind=sign_in_failed&userId="+ada.ID).Want(200).Column("entries", "method")
+	kit.Same(t, "the failures on record", []string{"hwk", "hwk", "hwk", "hwk", "hwk"}, failures)
+
 	t.Log("The console shows it, and resets it.")
 	console := tn.SignInToConsole(tn.Secret)
 	console.Get(ada.Path()).Says("Second factors", "Ada's key", "Passkey")

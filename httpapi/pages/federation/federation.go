@@ -11,12 +11,14 @@ import (
 	"time"
 
 	"github.com/rollbook/rollbook/commands"
+	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/session"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/httpapi/internal/authn"
 	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/page"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/internal/token/oidc"
 	"github.com/rollbook/rollbook/readmodel/tenantmodel"
 )
@@ -115,6 +117,8 @@ func (a API) callback(v *hosted.Visit) (rest.Reply, error) {
 	return hosted.WithCookies(reply, p.cookies(v)...), err
 }
 
+var errNoIdentity = domain.Errorf(domain.CodeUnauthenticated, "the issuer's code gave no valid identity")
+
 func (a API) signIn(v *hosted.Visit, issuer tenant.Issuer, sent oidc.Authorization) (_ rest.Reply, err error) {
 	answer, client := v.URL.Query(), a.client(v, issuer)
 	if client.Secret, err = a.Commands.Tenants.OpenIssuerSecret(v.Tenant, issuer); err != nil {
@@ -122,6 +126,8 @@ func (a API) signIn(v *hosted.Visit, issuer tenant.Issuer, sent oidc.Authorizati
 	}
 	identity, err := a.Auth.ExchangeCode(v.Context(), v.Settings.Trust, client, sent, answer.Get("code"), answer.Get("iss"))
 	if err != nil {
+		attempt := accesslog.Attempt{Tenant: v.Tenant, Method: string(session.MethodFederated), Time: time.Now()}
+		accesslog.RecordFailure(v.Context(), attempt, errNoIdentity)
 		return failed(v, issuer, err), nil
 	}
 	if issuer.IsApple() {

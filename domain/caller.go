@@ -47,6 +47,9 @@ const (
 	ReadHistory    Action = "read history"
 	ManageWebhooks Action = "manage webhooks"
 	ManageTenants  Action = "manage clients"
+	ReleaseHolds   Action = "release legal holds"
+	// AppointAdmins covers whatever gives someone the powers of a CMS admin, which are those of a write key.
+	AppointAdmins Action = "appoint a CMS admin or change one's email"
 	// ManageInstallation covers what belongs to no tenant: operators, backups, the mailbox, projections and signing keys.
 	ManageInstallation Action = "manage the installation"
 )
@@ -127,7 +130,7 @@ func (s Scope) allows(action Action) bool {
 		return s == ScopeWrite || s == ScopeRead || s == ScopeAudit
 	case ReadFiles:
 		return s == ScopeWrite || s == ScopeRead
-	case WriteUsers, NotifyUsers, ManageCodes, ManageWebhooks:
+	case WriteUsers, NotifyUsers, ManageCodes, ManageWebhooks, ReleaseHolds, AppointAdmins:
 		return s == ScopeWrite
 	case ReadHistory:
 		return s == ScopeWrite || s == ScopeAudit

@@ -27,7 +27,7 @@ var operatorActions = map[OperatorRole][]Action{
 	OperatorSupport: {ReadUsers, ReadHistory, ReadFiles, WriteUsers},
 	OperatorAdmin: {
 		ReadUsers, ReadHistory, ReadFiles, WriteUsers, NotifyUsers, ManageCodes, ManageWebhooks, ManageTenants,
-		ManageInstallation,
+		ReleaseHolds, AppointAdmins, ManageInstallation,
 	},
 }
 

@@ -33,6 +33,8 @@ var recordings = map[rest.Recording]methodsByPath{
 		partnerPath + "/audit/export":            "GET",
 	},
 	{Kind: accesslog.HistoryRead, Polled: true}: {
+		"/console/access-log":                          "GET",
+		"/console/operators/{operatorId}/history":      "GET",
 		consolePath + "/access-log":                    "GET",
 		consolePath + "/accounts/{accountId}/timeline": "GET",
 		consolePath + "/events":                        "GET",
@@ -40,6 +42,7 @@ var recordings = map[rest.Recording]methodsByPath{
 	},
 	{Kind: accesslog.HistoryRead}: {
 		adminPath + "/access-log":                     "GET",
+		adminPath + "/operators/{operatorId}/history": "GET",
 		partnerPath + "/access-log":                   "GET",
 		partnerPath + "/accounts/{accountId}/history": "GET",
 		partnerPath + "/events":                       "GET",

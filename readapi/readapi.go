@@ -85,7 +85,7 @@ func New(c Config) *Queries {
 	q.Export = export.New(c.Pool, q.Tenants, q.Records)
 	q.Watch = watch.New()
 	q.History = history.New(c.Pool, c.Log, c.Keys, c.Master, c.await("feed"))
-	q.Access = access.New(c.AccessLog, q.History)
+	q.Access = access.New(c.AccessLog, q.History, q.Names)
 	q.Takeout = takeout.New(takeout.Sources{
 		Users: q.Users, Accounts: q.Accounts, Sessions: q.Sessions, Groups: q.Groups, History: q.History,
 	})

@@ -93,9 +93,12 @@ func (s *Service) checkPatch(ctx context.Context, req command.Request, patch ope
 		return domain.Invalid("role", "cannot be removed")
 	}
 	for _, id := range patch.Tenants.Value() {
-		if _, err := s.directory.Settings(ctx, id); errors.Is(err, tenant.ErrNotFound) {
+		switch _, err := s.directory.Settings(ctx, id); {
+		case errors.Is(err, tenant.ErrNotFound):
 			return domain.Invalid("clients", fmt.Sprintf("holds %q, which is no client's id", id))
-		} else if err != nil {
+		case errors.Is(err, tenant.ErrDeleted):
+			return domain.Invalid("clients", fmt.Sprintf("holds %q, which has been deleted", id))
+		case err != nil && !errors.Is(err, tenant.ErrSuspended):
 			return err
 		}
 	}

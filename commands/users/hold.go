@@ -15,19 +15,22 @@ var errNotForUsers = domain.Errorf(domain.CodeForbidden, "a user may not see or 
 
 // PlaceHold puts a user, who may be deleted, under a legal hold.
 func (s *Service) PlaceHold(ctx context.Context, req command.Request, id string) (command.Receipt, error) {
-	return s.changeHold(ctx, req, id, user.User.PlaceHold)
+	return s.changeHold(ctx, req, id, domain.WriteUsers, user.User.PlaceHold)
 }
 
 // ReleaseHold ends a user's legal hold.
 func (s *Service) ReleaseHold(ctx context.Context, req command.Request, id string) (command.Receipt, error) {
-	return s.changeHold(ctx, req, id, user.User.ReleaseHold)
+	return s.changeHold(ctx, req, id, domain.ReleaseHolds, user.User.ReleaseHold)
 }
 
 func (s *Service) changeHold(
-	ctx context.Context, req command.Request, id string, rule userstream.Rule,
+	ctx context.Context, req command.Request, id string, action domain.Action, rule userstream.Rule,
 ) (command.Receipt, error) {
 	if req.Caller.Kind == domain.ActorUser {
 		return command.Receipt{}, errNotForUsers
+	}
+	if err := req.Caller.Authorize(action, req.Tenant); err != nil {
+		return command.Receipt{}, err
 	}
 	result, err := s.users.Change(ctx, req, command.UserRef{ID: id}, userstream.PartnersOnly, rule)
 	return result.Receipt(), err

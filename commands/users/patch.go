@@ -28,6 +28,11 @@ func (s *Service) Patch(
 	var was user.User
 	rule := func(u user.User) ([]domain.Event, error) {
 		was = u
+		if patch.AppointsAdmin(u) {
+			if err := req.Caller.Authorize(domain.AppointAdmins, req.Tenant); err != nil {
+				return nil, err
+			}
+		}
 		return u.Patch(patch)
 	}
 	result, err := s.users.Execute(ctx, req, newCommand(req, ref, rule))

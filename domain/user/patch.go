@@ -28,6 +28,14 @@ type Patch struct {
 	SCIMUserName domain.Change[SCIMUserName]
 }
 
+// AppointsAdmin reports whether the patch gives a partner's powers to the user, or to whoever reads another mailbox.
+func (p Patch) AppointsAdmin(u User) bool {
+	if !p.Memberships.apply(u.Memberships).ActsAsPartner() {
+		return false
+	}
+	return !u.Memberships.ActsAsPartner() || p.Email.Apply(u.Email) != u.Email
+}
+
 // CheckSelfService refuses a patch that touches anything but what users may set on themselves.
 // Nothing on this list may ever grant power.
 func (p Patch) CheckSelfService() error {

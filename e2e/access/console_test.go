@@ -41,6 +41,7 @@ var consoleScopes = map[string][]string{
 		"/settings", "/previews", "/previews/frame", "/texts", "/keys", "/new-key", "/keys/{keyId}/revoke", "/console/tenants", "/console/new-tenant", "/console/mail", "/console/projections",
 		"/console/operators", "/console/new-operator", "/console/operators/{operatorId}/edit",
 		"/console/operators/{operatorId}/reset-factors", "/console/operators/{operatorId}/remove",
+		"/console/operators/{operatorId}/history", "/console/access-log",
 	},
 }
 

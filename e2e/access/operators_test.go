@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/e2e/internal/api"
 	"github.com/rollbook/rollbook/e2e/internal/kit"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 	"github.com/rollbook/rollbook/httpapi/console"
@@ -28,7 +29,7 @@ func operatorMay(role, template string) bool {
 	case role == "admin":
 		return opens("read") || !strings.HasPrefix(template, "/console/")
 	case role == "support":
-		return opens("write") && !strings.Contains(template, "webhook")
+		return opens("write") && !strings.Contains(template, "webhook") && !strings.HasSuffix(template, "/release-hold")
 	case role == "auditor":
 		return opens("audit")
 	}
@@ -78,6 +79,77 @@ func TestEachRoleAgainstTheConsolesRoutes(t *testing.T) {
 	}
 	limited["admin"].Open("/settings")("host", "login.example.com").Want(403).Says("admin of all tenants")
 	limited["admin"].Submit("/settings", "name", "Renamed")
+}
+
+func TestSupportCannotGainAWriteKeysPowers(t *testing.T) {
+	rig.OnlyOn(t, rig.Postgres)
+	tn := kit.NewTenant(t, rig.Shared(t))
+	_, support := tn.SignedInOperator("support", tn.ID)
+	_, admin := tn.SignedInOperator("admin", tn.ID)
+	plain, staff, dormant := tn.Create(kit.NewEmail()), tn.Create(kit.NewEmail()), tn.Create(kit.NewEmail())
+	tn.Patch(staff, `{"cms":{"status":"active","role":"admin"}}`).Want(200)
+	tn.Patch(dormant, `{"cms":{"status":"paused","role":"admin"}}`).Want(200)
+
+	for user, change := range map[string][]string{
+		plain:   {"cms.status", "Active", "cms.role", "ADMIN"},
+		staff:   {"email", kit.NewEmail()},
+		dormant: {"cms.status", "active"},
+	} {
+		tn.UnchangedBy(func() { support.Open(user + "/edit")(change...).Want(403).Says("may not appoint a CMS admin") })
+		admin.Submit(user+"/edit", change...)
+	}
+	support.Submit(staff+"/edit", "displayName", "Renamed")
+	support.Submit(staff+"/edit", "cms.status", "paused")
+
+	held := support.Submit(plain + "/hold").Says("until an admin releases it")
+	kit.Same(t, "whether support is offered the release", false, strings.Contains(held.HTML, "/release-hold"))
+	support.Post(plain + "/release-hold").Want(403).Says("may not release legal holds")
+	admin.Submit(plain + "/release-hold").Says("The hold is released")
+}
+
+func TestAnAuditorLearnsWhichOperatorActedAndWhoAppointedThem(t *testing.T) {
+	tn := kit.NewTenant(t, rig.Shared(t))
+	chief, asChief := tn.SignedInOperator("admin")
+	olga, asOlga := tn.SignedInOperator("support", tn.ID)
+	user, hook := tn.Create(kit.NewEmail()), tn.Subscribe("user.email_changed")
+	asOlga.Submit(user+"/edit", "email", kit.NewEmail())
+	asChief.Submit("/console/operators/"+olga.ID+"/edit", "role", "viewer")
+	asChief.Submit("/console/operators/" + olga.ID + "/remove")
+
+	_, secret := tn.NewKey("audit")
+	auditor, name := tn.As("RevokableToken", secret), api.JSON("Olga support ("+olga.Email+")")
+	auditor.Get(user+"/history").Want(200).Lacks("events.0.actorName").Has("events.1.actorName", name)
+	auditor.Get("/events?actor="+olga.ID).Want(200).Has("events.0.actorName", name)
+	auditor.Get("/access-log?actor="+olga.ID).Want(200).Has("entries.0.actorName", name)
+	kit.Same(t, "whether a webhook names the operator", false, strings.Contains(string(hook.Await(1)[0].Body), olga.Email))
+
+	byChief := "Olga admin (" + chief.Email + ")"
+	history := tn.Operators().Get("/"+olga.ID+"/history").Want(200).Has("events.0.actor.kind", `"admin"`)
+	kit.Mentions(t, string(history.Body), byChief, `"viewer"`, "user.deleted")
+	tn.Operators().Get("/nobody/history").Want(404).Says("operator not found")
+	asChief.Get("/console/operators/"+olga.ID+"/history").Want(200).Says(olga.Email, "by "+byChief+" from 127.0.0.1", "viewer")
+	asChief.Get("/console/access-log?kind=change&actor="+chief.ID).Want(200).Says(olga.Email, byChief)
+
+	pages := tn
+	pages.ID = domain.OperatorsTenant
+	pages.NewBrowser().SignIn(chief.Email, "a wrong password")
+	asChief.Get("/console/access-log?actor=anonymous&userId=" + chief.Email).Want(200).Says("Failed sign-in Password " + byChief)
+	tn.ConsoleVisitor().Post("/console", "key", "a wrong key").Want(401)
+	asChief.Get("/console/access-log?actor=anonymous").Want(200).Says("No known user")
+}
+
+func TestAnOperatorCanBeSentIntoASuspendedTenant(t *testing.T) {
+	rig.OnlyOn(t, rig.Postgres)
+	tn := kit.NewTenant(t, rig.Shared(t))
+	user := tn.Create(kit.NewEmail())
+	tn.Admin().Patch("", `{"suspended":true}`).Want(200)
+	olga, auditor := tn.SignedInOperator("auditor", tn.ID)
+	auditor.Get(user).Want(200)
+	auditor.Get("/access-log").Want(200).Says(olga.Email)
+
+	tn.Admin().Delete("?confirm="+tn.ID, "").Want(202)
+	tn.Operators().Patch("/"+olga.ID, `{"clients":["default","`+tn.ID+`"]}`).Want(400).Says("which has been deleted")
+	auditor.Get("").Want(200)
 }
 
 func TestChangingAnOperatorHoldsAtOnce(t *testing.T) {

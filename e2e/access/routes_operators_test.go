@@ -12,6 +12,7 @@ func init() {
 		"GET " + all:                 {admins, 200, ""},
 		"POST " + all:                {admins, 201, newOperator},
 		"PATCH " + one:               {admins, 200, `{"role":"auditor"}`},
+		"GET " + one + "/history":    {admins, 200, ""},
 		"DELETE " + one:              {admins, 204, ""},
 		"DELETE " + one + "/factors": {admins, 204, ""},
 	})

@@ -7,6 +7,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/httpapi/internal/schema"
+	"github.com/rollbook/rollbook/readapi/history"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -53,6 +54,13 @@ func (a API) operatorRoutes() []rest.Route {
 			NoBody:  true,
 		},
 		{
+			ID: "getOperatorHistory", Method: http.MethodGet, Path: one + "/history",
+			Summary: "List who added, changed and removed an operator",
+			Auth:    admin,
+			Handler: rest.HandleWith(rest.Query(input.TimelineQuery), a.operatorHistory),
+			Returns: "A page, oldest first. Their access is in the attributes role and clients.",
+		},
+		{
 			ID: "resetOperatorFactors", Method: http.MethodDelete, Path: one + "/factors",
 			Summary: "Remove an operator's second factors",
 			Auth:    admin,
@@ -91,6 +99,14 @@ func (a API) removeOperator(r *rest.Request) (*rest.Response[rest.NoJSON], error
 func (a API) resetOperatorFactors(r *rest.Request) (*rest.Response[rest.NoJSON], error) {
 	receipt, err := a.Commands.Operators.ResetFactors(r.Context(), r.Command(), r.Var("operatorId"))
 	return rest.Empty().WithPosition(receipt), err
+}
+
+type historyPage = history.Page[history.Entry]
+
+func (a API) operatorHistory(r *rest.Request, query history.TimelineQuery) (*rest.Response[historyPage], error) {
+	query.ID = r.Var("operatorId")
+	page, err := a.Queries.Access.OperatorHistory(r.Context(), r.Caller, query)
+	return rest.Respond(page), err
 }
 
 func init() { schema.Define[views.Operator]("Operator") }

@@ -8,6 +8,7 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
 	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/access"
+	"github.com/rollbook/rollbook/readapi/names"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -32,6 +33,8 @@ type accessLogPage struct {
 	Rows     []accessRow
 	Pager    pager
 	Problem  string
+	// Path is that of the page itself.
+	Path string
 }
 
 type accessRow struct {
@@ -43,9 +46,21 @@ type accessRow struct {
 	About *party
 }
 
+const serverLogSection = "Server log"
+
 func (a API) showAccessLog(r *rest.Request) (rest.Reply, error) {
+	return a.accessLog(r, top("Access log"))
+}
+
+// showServerLog shows the entries that belong to no tenant. The users in them are operators.
+func (a API) showServerLog(r *rest.Request) (rest.Reply, error) {
+	return a.accessLog(r, top(serverLogSection))
+}
+
+func (a API) accessLog(r *rest.Request, h head) (rest.Reply, error) {
 	query, err := input.ReadQuery(r.URL.RawQuery, input.AccessFilters)
 	v := accessLogPage{Asked: r.URL.Query(), Filtered: query != access.Query{}, Kinds: accesslog.Kinds, Labels: accessLabels}
+	v.Path = r.BasePath + r.URL.EscapedPath()
 	query.After, query.Limit = v.Asked.Get("cursor"), pageLength
 	if err == nil {
 		query.UserID, err = a.userID(r, "userId", query.UserID)
@@ -60,7 +75,7 @@ func (a API) showAccessLog(r *rest.Request) (rest.Reply, error) {
 	v.Pager = historyPager(r, next)
 	var status int
 	v.Problem, status, err = asProblem(err)
-	return withStatus(render(r, "access_log", top("Access log"), v), status), err
+	return withStatus(render(r, "access_log", h, v), status), err
 }
 
 // recentAccess returns the panel of a user's page, which is empty for a caller who may not read history.
@@ -90,7 +105,11 @@ func (a API) accessRows(r *rest.Request, query access.Query) (_ []accessRow, nex
 		} else {
 			row.By = d.actor(domain.Actor(e.Actor))
 		}
-		if e.UserID != "" {
+		switch {
+		case e.UserID == "":
+		case r.Tenant == "":
+			row.About = new(linked(r, d.Party(names.Operator, e.UserID)))
+		default:
 			row.About = new(d.party(e.UserID, false))
 		}
 		return row

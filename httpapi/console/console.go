@@ -25,6 +25,7 @@ const (
 	tenantsPath     = Prefix + "/tenants"
 	projectionsPath = Prefix + "/projections"
 	mailPath        = Prefix + "/mail"
+	serverLogPath   = Prefix + "/access-log"
 	referencePath   = Prefix + "/reference"
 )
 
@@ -91,7 +92,7 @@ func (a API) Routes() []rest.Route {
 		dialogAt(oneUser+"/erase", write, a.eraseUser),
 		dialogAt(oneUser+"/restore", write, a.restoreUser),
 		dialogAt(oneUser+"/hold", write, a.placeHold),
-		dialogAt(oneUser+"/release-hold", write, a.releaseHold),
+		dialogAt(oneUser+"/release-hold", a.require(domain.ReleaseHolds), a.releaseHold),
 		dialogAt(oneUser+"/sign-out", write, a.signOutUser),
 		dialogAt(oneUser+"/reset-factors", write, a.resetFactors),
 		slowQuery(get(client+"/deleted-users", audit, a.listDeletedUsers)),
@@ -151,6 +152,8 @@ func (a API) Routes() []rest.Route {
 		dialogAt(client+"/new-key", admin, a.issueKey),
 		dialogAt(client+"/keys/{keyId}/revoke", admin, a.revokeKey),
 		get(operatorsPath, server, a.listOperators),
+		get(operatorsPath+"/{operatorId}/history", server, a.showOperatorHistory),
+		slowQuery(get(serverLogPath, server, a.showServerLog)),
 		dialogAt(Prefix+"/new-operator", server, a.addOperator),
 		dialogAt(operatorsPath+"/{operatorId}/edit", server, a.editOperator),
 		dialogAt(operatorsPath+"/{operatorId}/reset-factors", server, a.resetOperatorFactors),

@@ -44,7 +44,7 @@ type menuGroup struct {
 
 // abilities lets a template hide what the key may not do.
 type abilities struct {
-	Read, Write, Audit, Admin bool
+	Read, Write, Audit, Admin, ReleaseHolds bool
 	// Server covers what belongs to no tenant, and Switch the list of tenants.
 	Server, Switch bool
 }
@@ -93,6 +93,8 @@ func newFrame(r *rest.Request, h head) frame {
 			Admin:  can(domain.ManageTenants),
 			Server: can(domain.ManageInstallation),
 			Switch: can(domain.ManageTenants) || r.Caller.Operator != nil,
+
+			ReleaseHolds: can(domain.ReleaseHolds),
 		},
 	}
 	if f.Base = tenantHref(r, f.Tenant); r.Method == http.MethodGet {
@@ -117,6 +119,7 @@ func newFrame(r *rest.Request, h head) frame {
 		{"Configure", "Settings", f.Base + "/settings", "sliders", f.Can.Admin},
 		{"Server", "Tenants", f.Root + tenantsPath, "grid", f.Can.Switch},
 		{"Server", "Operators", f.Root + operatorsPath, "user", f.Can.Server},
+		{"Server", serverLogSection, f.Root + serverLogPath, "clock", f.Can.Server},
 		{"Server", "Projections", f.Root + projectionsPath, "layers", f.Can.Server},
 		{"Server", "Mailbox", f.Root + mailPath, "mail", f.Can.Server},
 		{"Server", "API reference", f.Root + referencePath, "book", true},

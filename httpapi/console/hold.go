@@ -19,7 +19,7 @@ func (a API) placeHold(r *rest.Request) (dialog, error) {
 	s, h := d.subjectOf("users", r.Var("userId"))
 	return dialog{
 		head: h.below(s.Href, "Place a legal hold?"), Button: "Place hold", Back: s.Href,
-		Intro: "Until you release the hold, nobody can erase " + s.Name + " or remove their documents. " +
+		Intro: "Until the hold is released, nobody can erase " + s.Name + " or remove their documents. " +
 			"They can still sign in, and are not told.",
 		save: func([]byte) (rest.Reply, error) {
 			_, err := a.Commands.Users.PlaceHold(r.Context(), r.Command(), s.ID)

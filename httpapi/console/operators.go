@@ -10,6 +10,8 @@ import (
 	"github.com/rollbook/rollbook/httpapi/internal/hosted"
 	"github.com/rollbook/rollbook/httpapi/internal/input"
 	"github.com/rollbook/rollbook/httpapi/internal/rest"
+	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/names"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
@@ -47,6 +49,23 @@ func operatorPage(r *rest.Request, path string) string {
 func (a API) listOperators(r *rest.Request) (rest.Reply, error) {
 	operators, err := a.Queries.Operators.List(r.Context(), r.Caller)
 	return render(r, "operators", top("Operators"), operators), err
+}
+
+func (a API) showOperatorHistory(r *rest.Request) (rest.Reply, error) {
+	query, err := input.ReadQuery(r.URL.RawQuery, func(q *input.Query) history.TimelineQuery {
+		return history.TimelineQuery{ID: r.Var("operatorId"), After: readPosition(q), Limit: pageLength, Backwards: true}
+	})
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	found, err := a.Queries.Access.OperatorHistory(r.Context(), r.Caller, query)
+	if err != nil {
+		return rest.Reply{}, err
+	}
+	d, err := a.lookUp(r, append(idsIn(found.Events, nil), query.ID)...)
+	v := timelinePage{Entries: views.Each(found.Events, d.entry), Pager: historyPager(r, found.Next)}
+	h := top("Operators").below(r.BasePath+operatorsPath, d.Party(names.Operator, query.ID).Label())
+	return render(r, "operator_history", h, v), err
 }
 
 func accessFields() []field {

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"net/url"
 	"strings"
 
@@ -50,7 +51,10 @@ func (d directory) party(id string, shared bool) party {
 }
 
 func (d directory) actor(actor domain.Actor) party {
-	if actor.Kind == domain.ActorUser {
+	switch {
+	case actor.Kind == domain.ActorUser && d.r.Tenant == "": // An operator on their own account page.
+		actor.Kind = domain.ActorOperator
+	case actor.Kind == domain.ActorUser:
 		return d.party(actor.ID, false)
 	}
 	return linked(d.r, d.Actor(actor))
@@ -65,15 +69,13 @@ var fates = map[names.Kind]string{
 
 // linked leads a party to its page, or else to what it did.
 func linked(r *rest.Request, named names.Party) party {
-	p := party{Kind: named.Kind, ID: named.ID, Name: named.Name, Email: named.Email}
+	p := party{Kind: named.Kind, ID: named.ID, Name: named.Label(), Email: named.Email}
 	if p.Shared = named.Kind == names.Organisation; named.Gone {
 		p.Fate = fates[named.Kind]
 	}
-	// Operators choose their own names, but not their emails.
-	if p.Kind == names.Operator && p.Email != "" && p.Email != p.Name {
-		p.Name += " (" + p.Email + ")"
-	}
 	switch {
+	case p.Kind == names.Operator && r.Tenant == "":
+		p.Href = r.BasePath + operatorsPath + "/" + url.PathEscape(p.ID) + "/history"
 	case p.Kind == names.User && named.Gone:
 		p.Href = historyHref(r, "users", p.ID, "timeline")
 	case p.Kind == names.User, p.Shared:
@@ -109,7 +111,7 @@ func (a API) userID(r *rest.Request, fieldName, typed string) (string, error) {
 	if !strings.Contains(typed, "@") {
 		return typed, nil
 	}
-	id, err := a.Queries.Users.UserIDByEmail(r.Context(), r.Tenant, user.Email(typed))
+	id, err := a.Queries.Users.UserIDByEmail(r.Context(), cmp.Or(r.Tenant, domain.OperatorsTenant), user.Email(typed))
 	if err != nil || id != "" {
 		return id, err
 	}

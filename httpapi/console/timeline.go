@@ -114,11 +114,8 @@ func (v *timelinePage) fill(d directory, entries []history.Entry, values []histo
 	}
 	for _, e := range entries {
 		version := strconv.FormatInt(e.Version, 10)
-		row := entryRow{
-			Address: e.Address,
-			Event:   e.Event, Title: titleOf(e.Type), By: d.actor(e.Actor), Changes: views.Each(e.Changes, d.change),
-			Href: amended(d.r, "atVersion", version, "asOf", "") + "#v" + version, Picked: e.Version == at.Version,
-		}
+		row := d.entry(e)
+		row.Href, row.Picked = amended(d.r, "atVersion", version, "asOf", "")+"#v"+version, e.Version == at.Version
 		if v.Entries = append(v.Entries, row); !row.Picked || e.Version == 1 {
 			continue
 		}
@@ -127,6 +124,13 @@ func (v *timelinePage) fill(d directory, entries []history.Entry, values []histo
 				return c.Path == held.Path
 			})
 		}
+	}
+}
+
+func (d directory) entry(e history.Entry) entryRow {
+	return entryRow{
+		Event: e.Event, Title: titleOf(e.Type), Address: e.Address, By: d.actor(e.Actor),
+		Changes: views.Each(e.Changes, d.change),
 	}
 }
 

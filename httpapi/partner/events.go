@@ -29,7 +29,7 @@ func readFeedRequest(q *input.Query) feedRequest {
 	if request.email = input.EmailInQuery(email); request.email != "" && q.Has("userId") {
 		q.Refuse("email", "cannot be used together with userId")
 	}
-	request.After, request.Limit = readAfter(q), input.Limit(q)
+	request.After, request.Limit = input.After(q), input.Limit(q)
 	return request
 }
 
@@ -47,7 +47,7 @@ func (a API) listEvents(r *rest.Request, request feedRequest) (*rest.Response[ev
 		})
 		return rest.As[eventPage](stream), nil
 	}
-	page, err := a.Queries.History.Feed(r.Context(), r.Caller, query)
+	page, err := a.Queries.Access.Feed(r.Context(), r.Caller, query)
 	return rest.Respond(page), err
 }
 
@@ -89,7 +89,7 @@ func (a API) follow(ctx context.Context, r rest.Request, query history.FeedQuery
 				return err
 			}
 		}
-		page, err := a.Queries.History.Feed(ctx, r.Caller, query)
+		page, err := a.Queries.Access.Feed(ctx, r.Caller, query)
 		if err != nil {
 			return err
 		}

@@ -34,7 +34,7 @@ func (a API) historyRoutes() []rest.Route {
 			ID: "getUserHistory", Method: http.MethodGet, Path: oneUser + "/history",
 			Summary:   "List a user's events, with what each changed",
 			Auth:      auditor,
-			Handler:   rest.HandleWith(rest.Query(readTimelineQuery), a.userHistory),
+			Handler:   rest.HandleWith(rest.Query(input.TimelineQuery), a.userHistory),
 			Returns:   "A page, oldest first.",
 			Responses: map[int]string{409: tampered},
 		},
@@ -42,7 +42,7 @@ func (a API) historyRoutes() []rest.Route {
 			ID: "getAccountHistory", Method: http.MethodGet, Path: client + "/accounts/{accountId}/history",
 			Summary:   "List an account's events, with what each changed",
 			Auth:      auditor,
-			Handler:   rest.HandleWith(rest.Query(readTimelineQuery), a.accountHistory),
+			Handler:   rest.HandleWith(rest.Query(input.TimelineQuery), a.accountHistory),
 			Returns:   "A page, oldest first.",
 			Responses: map[int]string{409: tampered},
 		},
@@ -63,15 +63,6 @@ func (a API) historyRoutes() []rest.Route {
 			Responses: map[int]string{409: tampered},
 		},
 	}
-}
-
-func readTimelineQuery(q *input.Query) history.TimelineQuery {
-	return history.TimelineQuery{After: readAfter(q), Limit: input.Limit(q)}
-}
-
-func readAfter(q *input.Query) history.Position {
-	return input.Param(q, "after", history.Position{}, history.ParsePosition,
-		schema.Doc("A position: only later events are given."))
 }
 
 type historyPage = history.Page[history.Entry]

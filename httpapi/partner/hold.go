@@ -9,7 +9,6 @@ import (
 
 func (a API) holdRoutes() []rest.Route {
 	const path = client + "/users/{userId}/hold"
-	write := a.require(domain.WriteUsers)
 	return []rest.Route{
 		{
 			ID: "getHold", Method: http.MethodGet, Path: path,
@@ -23,7 +22,7 @@ func (a API) holdRoutes() []rest.Route {
 			ID: "placeHold", Method: http.MethodPut, Path: path,
 			Summary:     "Put a user under a legal hold",
 			Description: "Every request to erase them then gets 409. It works on a deleted user too.",
-			Auth:        write,
+			Auth:        a.require(domain.WriteUsers),
 			Handler:     rest.Handle(a.placeHold),
 			Returns:     "The user is held.",
 			Responses:   map[int]string{410: "The user was erased."},
@@ -32,7 +31,7 @@ func (a API) holdRoutes() []rest.Route {
 		{
 			ID: "releaseHold", Method: http.MethodDelete, Path: path,
 			Summary: "Release a user's legal hold",
-			Auth:    write,
+			Auth:    a.require(domain.ReleaseHolds),
 			Handler: rest.Handle(a.releaseHold),
 			Returns: "The user can be erased again.",
 			NoBody:  true,

@@ -67,11 +67,11 @@ func (a Auditor) accessPage(ctx context.Context, query url.Values) (json.RawMess
 func (l AccessLog) Rows() (rows [][]string, _ error) {
 	for _, text := range l.Entries {
 		var e struct {
-			Time, Kind, UserID, Address, RequestID string
-			Actor                                  domain.Actor
-			UserIDs                                []string
-			Everyone                               bool
-			Count                                  int
+			Time, Kind, ActorName, UserID, Address, RequestID string
+			Actor                                             domain.Actor
+			UserIDs                                           []string
+			Everyone                                          bool
+			Count                                             int
 		}
 		if err := adminclient.Decode(text, &e); err != nil {
 			return nil, err
@@ -85,7 +85,7 @@ func (l AccessLog) Rows() (rows [][]string, _ error) {
 		if e.Count > 0 {
 			e.Kind += fmt.Sprintf(" (%d more)", e.Count)
 		}
-		actor := strings.TrimSpace(string(e.Actor.Kind) + " " + e.Actor.ID)
+		actor := strings.TrimSpace(string(e.Actor.Kind) + " " + cmp.Or(e.ActorName, e.Actor.ID))
 		rows = append(rows, []string{e.Time, e.Kind, actor, cmp.Or(e.Address, "-"), cmp.Or(e.UserID, "-"), e.RequestID})
 	}
 	return rows, nil

@@ -12,6 +12,7 @@ import (
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readapi/names"
 	"github.com/rollbook/rollbook/readapi/paging"
 	"github.com/rollbook/rollbook/readmodel/views"
 )
@@ -25,11 +26,12 @@ var errCursor = domain.Invalid("after", "must be the next of an earlier page")
 type Service struct {
 	log     *accesslog.Log
 	history *history.Service
+	names   *names.Service
 }
 
 // New returns a Service.
-func New(log *accesslog.Log, events *history.Service) *Service {
-	return &Service{log: log, history: events}
+func New(log *accesslog.Log, events *history.Service, parties *names.Service) *Service {
+	return &Service{log: log, history: events, names: parties}
 }
 
 // Query asks for a page of entries. An empty filter selects all.
@@ -50,6 +52,7 @@ type Entry struct {
 	Time      views.Time     `json:"time"`
 	Kind      accesslog.Kind `json:"kind"`
 	Actor     Actor          `json:"actor"`
+	ActorName string         `json:"actorName,omitzero"`
 	UserID    string         `json:"userId,omitzero"`
 	UserIDs   []string       `json:"userIds,omitempty"`
 	Everyone  bool           `json:"everyone,omitzero"`
@@ -88,6 +91,10 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (Page
 	if err != nil {
 		return page, err
 	}
+	labels, err := s.names.OperatorLabels(ctx, views.Each(found, func(f accesslog.Found) domain.Actor { return f.Actor }))
+	if err != nil {
+		return page, err
+	}
 	users := 0
 	for i, f := range found {
 		if i == q.Limit || users > maxPageUsers {
@@ -96,6 +103,7 @@ func (s *Service) List(ctx context.Context, caller domain.Caller, q Query) (Page
 			return page, err
 		}
 		page.Entries = append(page.Entries, newEntry(f.Entry, q.UserID))
+		page.Entries[i].ActorName = labels[f.Actor]
 		users += len(page.Entries[i].UserIDs)
 	}
 	return page, nil

@@ -2,21 +2,38 @@ package access
 
 import (
 	"context"
+	"errors"
 
 	"github.com/rollbook/rollbook/domain"
+	"github.com/rollbook/rollbook/domain/operator"
+	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/history"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 type timeline = history.Page[history.Entry]
 
-// UserHistory is a user's history, with the address of each change that the access log still has.
+// Feed is a page of the feed, with the names of operators.
+func (s *Service) Feed(ctx context.Context, caller domain.Caller, q history.FeedQuery) (history.Page[views.Event], error) {
+	page, err := s.history.Feed(ctx, caller, q)
+	if err != nil {
+		return page, err
+	}
+	labels, err := s.names.OperatorLabels(ctx, views.Each(page.Events, func(e views.Event) domain.Actor { return e.Actor }))
+	for i, e := range page.Events {
+		page.Events[i].ActorName = labels[e.Actor]
+	}
+	return page, err
+}
+
+// UserHistory is a user's history, with the names of operators, and each address that the access log still has.
 func (s *Service) UserHistory(ctx context.Context, caller domain.Caller, q history.TimelineQuery) (timeline, error) {
 	page, err := s.history.UserHistory(ctx, caller, q)
 	if err != nil {
 		return page, err
 	}
-	return page, s.addAddresses(ctx, q, page.Events)
+	return page, s.complete(ctx, q, page.Events)
 }
 
 // AccountHistory is UserHistory for an account.
@@ -25,7 +42,28 @@ func (s *Service) AccountHistory(ctx context.Context, caller domain.Caller, q hi
 	if err != nil {
 		return page, err
 	}
-	return page, s.addAddresses(ctx, q, page.Events)
+	return page, s.complete(ctx, q, page.Events)
+}
+
+// OperatorHistory is UserHistory for an operator, who may have been removed.
+func (s *Service) OperatorHistory(ctx context.Context, caller domain.Caller, q history.TimelineQuery) (timeline, error) {
+	q.Tenant = domain.OperatorsTenant
+	page, err := s.UserHistory(ctx, caller, q)
+	if errors.Is(err, user.ErrNotFound) {
+		err = operator.ErrNotFound
+	}
+	return page, err
+}
+
+func (s *Service) complete(ctx context.Context, q history.TimelineQuery, events []history.Entry) error {
+	labels, err := s.names.OperatorLabels(ctx, views.Each(events, func(e history.Entry) domain.Actor { return e.Actor }))
+	if err != nil {
+		return err
+	}
+	for i, e := range events {
+		events[i].ActorName = labels[e.Actor]
+	}
+	return s.addAddresses(ctx, q, events)
 }
 
 // write identifies the append of an event. A client chooses its request's id, so that alone would not do.

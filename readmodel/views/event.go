@@ -13,14 +13,16 @@ import (
 
 // Event is the document of an event, as history, the feed, exports and webhooks show it.
 type Event struct {
-	ID        uuid.UUID    `json:"id"`
-	Position  string       `json:"position"`
-	Stream    string       `json:"stream"`
-	Version   int64        `json:"version"`
-	Type      string       `json:"type"`
-	Time      Time         `json:"time"`
-	Actor     domain.Actor `json:"actor"`
-	RequestID string       `json:"requestId"`
+	ID       uuid.UUID    `json:"id"`
+	Position string       `json:"position"`
+	Stream   string       `json:"stream"`
+	Version  int64        `json:"version"`
+	Type     string       `json:"type"`
+	Time     Time         `json:"time"`
+	Actor    domain.Actor `json:"actor"`
+	// ActorName is set for an operator, and only in replies to those who read history.
+	ActorName string `json:"actorName,omitzero"`
+	RequestID string `json:"requestId"`
 	// Data is null once the event's user has been erased.
 	Data   freeform.Object `json:"data"`
 	Erased bool            `json:"erased"`

@@ -180,6 +180,7 @@ func defineHistory() {
 	Define[views.Event]("Event",
 		Field("position", Doc("The place in the log. Opaque.")),
 		Field("version", Min(1)),
+		Field("actorName", Doc("An operator's name and email. Not in webhooks or exports.")),
 		Field("data", Nullable, Doc("The payload, without hashes and secrets. Null once erased.")))
 	Define[history.Entry]("HistoryEntry")
 	Define[history.Page[history.Entry]]("History", nextPosition)

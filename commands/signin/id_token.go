@@ -160,6 +160,11 @@ func (a idTokenSignIn) findUser(ctx context.Context) (_ userstream.Person, isNew
 	}
 	if id == "" {
 		p, err := a.registerUser(ctx)
+		if err != nil && byEmail != "" {
+			// The access log counts this as an attempt on the user whose email the token claims.
+			holder, failure := a.users.Get(ctx, a.req.Tenant, byEmail)
+			return holder, false, cmp.Or(failure, err)
+		}
 		return p, true, err
 	}
 	var closesWayIn bool

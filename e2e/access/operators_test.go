@@ -26,6 +26,8 @@ func operatorMay(role, template string) bool {
 	switch {
 	case template == "/console/tenants":
 		return true
+	case template == "/suspend", template == "/resume", template == "/delete":
+		return false
 	case role == "admin":
 		return opens("read") || !strings.HasPrefix(template, "/console/")
 	case role == "support":
@@ -111,7 +113,7 @@ func TestAnAuditorLearnsWhichOperatorActedAndWhoAppointedThem(t *testing.T) {
 	tn := kit.NewTenant(t, rig.Shared(t))
 	chief, asChief := tn.SignedInOperator("admin")
 	olga, asOlga := tn.SignedInOperator("support", tn.ID)
-	user, hook := tn.Create(kit.NewEmail()), tn.Subscribe("user.email_changed")
+	user := tn.Create(kit.NewEmail())
 	asOlga.Submit(user+"/edit", "email", kit.NewEmail())
 	asChief.Submit("/console/operators/"+olga.ID+"/edit", "role", "viewer")
 	asChief.Submit("/console/operators/" + olga.ID + "/remove")
@@ -121,7 +123,8 @@ func TestAnAuditorLearnsWhichOperatorActedAndWhoAppointedThem(t *testing.T) {
 	auditor.Get(user+"/history").Want(200).Lacks("events.0.actorName").Has("events.1.actorName", name)
 	auditor.Get("/events?actor="+olga.ID).Want(200).Has("events.0.actorName", name)
 	auditor.Get("/access-log?actor="+olga.ID).Want(200).Has("entries.0.actorName", name)
-	kit.Same(t, "whether a webhook names the operator", false, strings.Contains(string(hook.Await(1)[0].Body), olga.Email))
+	kit.Same(t, "whether the export names the operator", false,
+		strings.Contains(string(auditor.Get("/audit/export").Want(200).Body), olga.Email))
 
 	byChief := "Olga admin (" + chief.Email + ")"
 	history := tn.Operators().Get("/"+olga.ID+"/history").Want(200).Has("events.0.actor.kind", `"admin"`)

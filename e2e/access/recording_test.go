@@ -67,7 +67,7 @@ func TestEveryConsolePageThatShowsAUserRecordsIt(t *testing.T) {
 	ids, admin := furnish(tn), tn.SignInToConsole(tn.Site.Credentials.AdminKey)
 	userID := ids.Replace("{userId}")
 	mark(tn, userID)
-	queries := map[string]string{"/search": "?q=recordia", "/explore/values": "?path=email"}
+	queries := map[string]string{"/search": "?search=recordia"}
 	walk := func() (shown []string) {
 		for _, route := range (console.API{}).Routes() {
 			template, inTenant := strings.CutPrefix(route.Path, "/console/tenants/{clientId}")

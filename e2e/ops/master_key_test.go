@@ -94,7 +94,7 @@ func TestAfterItsRunbookTheOldMasterKeyOpensNoDoor(t *testing.T) {
 	suspended.Admin().Patch("", `{"suspended":true}`).Want(200)
 	deleted.Admin().Delete("?confirm="+deleted.ID, "").Want(202)
 	const wrappedKeys = `
-		SELECT wrapped::text FROM data_keys UNION SELECT wrapped::text FROM purpose_keys
+		SELECT wrapped::text FROM data_keys WHERE wrapped IS NOT NULL UNION SELECT wrapped::text FROM purpose_keys
 		UNION SELECT sealed::text FROM signing_keys`
 	db := site.Database(t)
 	wrapped := db.Column(wrappedKeys)

@@ -145,7 +145,9 @@ type userAgent struct {
 	cookies map[string]string
 }
 
-func newUserAgent(p kit.Person) *userAgent { return &userAgent{Person: p, cookies: map[string]string{}} }
+func newUserAgent(p kit.Person) *userAgent {
+	return &userAgent{Person: p, cookies: map[string]string{}}
+}
 
 // signedInAgent returns the browser of a new user who has been through the sign-in page.
 func signedInAgent(p party) *userAgent {

@@ -40,7 +40,7 @@ func (a API) explore(r *rest.Request) (rest.Reply, error) {
 	}
 	if e, status := callersFault(err); e != nil {
 		v.Problem, v.Fault = explain(e), findFault(v.Form.Get("filter"))
-		return withStatus(render(r, "explore", h, v), status), nil //nolint:nilerr // The page shows it.
+		return withStatus(render(r, "explore", h, v), status), nil
 	}
 	v.CSV = href(r, "explore", "users.csv") + "?" + r.URL.Query().Encode()
 	return render(r, "explore", h, v), err

@@ -52,7 +52,7 @@ func callersFault(err error) (e *domain.Error, status int) {
 // asProblem words an error that the caller can mend, for a list to show below its filters. It passes any other on.
 func asProblem(err error) (problem string, status int, _ error) {
 	if e, status := callersFault(err); e != nil {
-		return explain(e), status, nil //nolint:nilerr // The page shows it.
+		return explain(e), status, nil
 	}
 	return "", http.StatusOK, err
 }

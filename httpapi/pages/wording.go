@@ -12,11 +12,9 @@ import (
 func text(sentences ...locale.Key) []locale.Key { return sentences }
 
 // linkForm shows the address that a link was mailed to, and sends the link's token.
-func linkForm(email user.Email, token string, button locale.Key, more ...page.Field) *page.Form {
+func linkForm(email user.Email, token string, button locale.Key) *page.Form {
 	address := page.Field{Name: "email", Label: "field.email", Value: string(email), Autocomplete: "username", ReadOnly: true}
-	return &page.Form{
-		Hidden: map[string]string{"token": token}, Fields: append([]page.Field{address}, more...), Button: button,
-	}
+	return &page.Form{Hidden: map[string]string{"token": token}, Fields: []page.Field{address}, Button: button}
 }
 
 func notMeLink(token string) []page.Link {

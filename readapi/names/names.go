@@ -101,7 +101,8 @@ func (s *Service) LookUp(
 	rest := slices.DeleteFunc(slices.Clone(ids), func(id string) bool {
 		return id == "" || d.Accounts[id].Exists() || domain.CheckText(id) != nil
 	})
-	if len(rest) == 0 || caller.Authorize(domain.ReadHistory, tenantID) != nil {
+	readsHistory := caller.Authorize(domain.ReadHistory, tenantID) == nil
+	if len(rest) == 0 || !readsHistory {
 		return d, nil
 	}
 	deleted, err := s.deletedUsers(ctx, tenantID, rest)

@@ -59,9 +59,11 @@ var outlineTables = []string{
 	"rollbook_tenants.tenants", "rollbook_users.outlines",
 }
 
+const doomedHost = "zqleaving.example.com"
+
 // furnishTenant gives a tenant one of everything, and many users.
 func furnishTenant(tn kit.Tenant, marker string, users int) {
-	tn.Configure(kit.Object("name", marker, "host", marker+".example.com")).AllowSignUp()
+	tn.Configure(kit.Object("name", marker, "host", doomedHost)).AllowSignUp()
 	tn.Subscribe("user.created", "user.deleted")
 	tn.Admin().Post("/apps", kit.Object("name", marker, "kind", "service")).Want(201)
 	tn.Delete(kit.MarkByPartner(tn, marker)+"?deleteUserData=false", "").Want(200)
@@ -140,6 +142,11 @@ func TestDeletingATenantSurvivesACrashAndLeavesOnlyAnOutline(t *testing.T) {
 	maps.DeleteFunc(tables, func(name string, _ []string) bool { return slices.Contains(outlineTables, name) })
 	kit.Same(t, "the tables that name the tenant", nil, kit.TablesContaining(tables, tn.ID))
 	kit.Same(t, "the places that hold its data", nil, kit.Traces(t, site, marker))
+	var claimStreams []string
+	if rig.StoreUnderTest() == rig.ESDB {
+		claimStreams = []string{"EventStoreDB"} // A claim is a stream there, and a host's is named after the host.
+	}
+	kit.Same(t, "the places that hold its host", claimStreams, kit.Traces(t, site, doomedHost))
 	kit.Same(t, "its data keys", 0,
 		len(db.Column(`SELECT owner FROM data_keys WHERE split_part(owner, '/', 2) = $1 AND wrapped IS NOT NULL`, tn.ID)))
 	for name, rows := range models {
@@ -156,6 +163,6 @@ func TestDeletingATenantSurvivesACrashAndLeavesOnlyAnOutline(t *testing.T) {
 	tn.Admin().Patch("", `{"suspended":false}`).Want(409).Says("deleted")
 	tn.Admin().Post("/apps", `{"name":"Late","kind":"service"}`).Want(409).Says("deleted")
 	tn.As("AdminToken", site.Credentials.AdminKey).Get("/events").Want(200)
-	other = kit.Refreshed(other).Configure(kit.Object("host", marker+".example.com"))
+	other = kit.Refreshed(other).Configure(kit.Object("host", doomedHost))
 	kit.Same(t, "another tenant's users", othersUsers, other.Get("/users").Want(200).At(""))
 }

@@ -56,7 +56,7 @@ func TestAListAsJSONHasEveryPage(t *testing.T) {
 	for i := range rows {
 		rows[i] = fmt.Sprintf(`{"email":"u%d@example.com"}`, i)
 	}
-	for batch := range slices.Chunk(rows, 1000) {
+	for batch := range slices.Chunk(rows, 100) {
 		tn.Import(batch...)
 	}
 	for want, flags := range map[int][]string{1002: nil, 1001: {"--limit", "1001"}} {

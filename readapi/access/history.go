@@ -12,7 +12,8 @@ import (
 	"github.com/rollbook/rollbook/readmodel/views"
 )
 
-type timeline = history.Page[history.Entry]
+// Timeline is a page of a history.
+type Timeline = history.Page[history.Entry]
 
 // Feed is a page of the feed, with the names of operators.
 func (s *Service) Feed(ctx context.Context, caller domain.Caller, q history.FeedQuery) (history.Page[views.Event], error) {
@@ -28,7 +29,7 @@ func (s *Service) Feed(ctx context.Context, caller domain.Caller, q history.Feed
 }
 
 // UserHistory is a user's history, with the names of operators, and each address that the access log still has.
-func (s *Service) UserHistory(ctx context.Context, caller domain.Caller, q history.TimelineQuery) (timeline, error) {
+func (s *Service) UserHistory(ctx context.Context, caller domain.Caller, q history.TimelineQuery) (Timeline, error) {
 	page, err := s.history.UserHistory(ctx, caller, q)
 	if err != nil {
 		return page, err
@@ -37,7 +38,7 @@ func (s *Service) UserHistory(ctx context.Context, caller domain.Caller, q histo
 }
 
 // AccountHistory is UserHistory for an account.
-func (s *Service) AccountHistory(ctx context.Context, caller domain.Caller, q history.TimelineQuery) (timeline, error) {
+func (s *Service) AccountHistory(ctx context.Context, caller domain.Caller, q history.TimelineQuery) (Timeline, error) {
 	page, err := s.history.AccountHistory(ctx, caller, q)
 	if err != nil {
 		return page, err
@@ -46,7 +47,7 @@ func (s *Service) AccountHistory(ctx context.Context, caller domain.Caller, q hi
 }
 
 // OperatorHistory is UserHistory for an operator, who may have been removed.
-func (s *Service) OperatorHistory(ctx context.Context, caller domain.Caller, q history.TimelineQuery) (timeline, error) {
+func (s *Service) OperatorHistory(ctx context.Context, caller domain.Caller, q history.TimelineQuery) (Timeline, error) {
 	q.Tenant = domain.OperatorsTenant
 	page, err := s.UserHistory(ctx, caller, q)
 	if errors.Is(err, user.ErrNotFound) {

@@ -26,6 +26,8 @@ type User struct {
 	Document json.RawMessage
 	// Revision is zero for a user of the past.
 	Revision int64
+
+	id string
 }
 
 // Get returns the user with an id.
@@ -62,24 +64,13 @@ func (s *Service) FindByEmail(ctx context.Context, caller domain.Caller, f Filte
 		}
 		switch u, err := s.userIn(ctx, selected.from, f.Tenant, withEmail, key); {
 		case err == nil:
-			return u, show(ctx, u)
+			accesslog.Show(ctx, u.id)
+			return u, nil
 		case !errors.Is(err, user.ErrNotFound):
 			return u, err
 		}
 	}
 	return User{}, user.ErrNotFound
-}
-
-// show tells the access log of a user who was found by something other than their id.
-func show(ctx context.Context, u User) error {
-	var document struct {
-		ID string `json:"uid"`
-	}
-	if err := json.Unmarshal(u.Document, &document); err != nil {
-		return fmt.Errorf("read a user's id: %w", err)
-	}
-	accesslog.Show(ctx, document.ID)
-	return nil
 }
 
 // userKey is the condition that finds a user by a tenant, $1, and a key, $2.
@@ -98,11 +89,11 @@ func (s *Service) userIn(ctx context.Context, from source, tenant string, by use
 }
 
 func (s *Service) presentUser(ctx context.Context, tenant string, by userKey, key string) (User, error) {
-	sql := `SELECT document, revision, last_sign_in FROM rollbook_users.users WHERE ` + string(by)
+	sql := `SELECT id, document, revision, last_sign_in FROM rollbook_users.users WHERE ` + string(by)
 	args := []string{tenant, key}
 	found, err := pg.LookupByText(ctx, s.lookups, sql, args, func(row pgx.CollectableRow) (u User, err error) {
 		var document, lastSignIn []byte
-		err = row.Scan(&document, &u.Revision, &lastSignIn)
+		err = row.Scan(&u.id, &document, &u.Revision, &lastSignIn)
 		u.Document = usermodel.WithLastSignIn(document, lastSignIn)
 		return u, err
 	})

@@ -90,14 +90,15 @@ func (s *Service) Erased(ctx context.Context, caller domain.Caller, f Filter) (*
 
 func (s *Service) pastUser(ctx context.Context, then past, by userKey, key string) (User, error) {
 	query := &statement{from: then, args: []any{then.tenant, key}}
-	query.sql = `SELECT ` + then.shown(query, math.MaxInt32) + ` FROM ` + query.users() + ` u WHERE ` + string(by) + ` LIMIT 1`
-	found, err := pg.Scan(ctx, s.pool, query.sql, query.args, func(row pgx.CollectableRow) (User, error) {
+	query.sql = `SELECT u.id, ` + then.shown(query, math.MaxInt32) + `
+		FROM ` + query.users() + ` u WHERE ` + string(by) + ` LIMIT 1`
+	found, err := pg.Scan(ctx, s.pool, query.sql, query.args, func(row pgx.CollectableRow) (u User, err error) {
 		var stored, lastSignIn []byte
-		if err := row.Scan(&stored, &lastSignIn); err != nil {
-			return User{}, err
+		if err := row.Scan(&u.id, &stored, &lastSignIn); err != nil {
+			return u, err
 		}
-		document, err := then.document(stored, lastSignIn)
-		return User{Document: document}, err
+		u.Document, err = then.document(stored, lastSignIn)
+		return u, err
 	})
 	switch {
 	case err != nil:

@@ -94,6 +94,7 @@ func serve(ctx context.Context, c Config, out io.Writer, logger *slog.Logger) (e
 	first.updateSavedKeys(boot.credentials)
 
 	ready := func() error {
+		paceCollector()
 		logger.Info("ready", "url", listener.url())
 		hasBothSecrets := boot.credentialsSaved && boot.credentials.AdminKey != ""
 		return errors.Join(

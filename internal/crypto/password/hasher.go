@@ -118,19 +118,10 @@ func (h *Hasher) run(ctx context.Context, c cost, work func() error) error {
 	return h.costly.Do(ctx, max(c.bytes, h.minCostlyWeight), func() error {
 		return h.cores.Do(ctx, 1, func() error {
 			if c.bytes > costlyBytes/2 {
-				defer tightenHeap()()
+				// Otherwise this hash's memory would stay in place while the next one allocates.
+				defer debug.FreeOSMemory()
 			}
 			return work()
 		})
 	})
-}
-
-// tightenHeap keeps a very large hash from doubling the heap: the collector would allow as much garbage again, and
-// leave the hash's memory in place while the next one allocates. Only one such hash fits in costlyBytes at a time.
-func tightenHeap() (restore func()) {
-	percent := debug.SetGCPercent(10)
-	return func() {
-		debug.FreeOSMemory()
-		debug.SetGCPercent(percent)
-	}
 }

@@ -333,6 +333,19 @@ func TestSQLAgreesWithTheEvaluator(t *testing.T) {
 		t.Errorf("only %d filters told users apart", partial)
 	}
 
+	t.Run("groups with no filter", func(t *testing.T) {
+		for _, groupBy := range []filter.Path{"attributes.a", "attributes.a.b", "attributes.none", "status", "organizations"} {
+			stats, err := s.Stats(t.Context(), domain.Admin, Filter{Tenant: oracleTenant}, groupBy)
+			expect.NoError(t, err)
+			got := map[string]int{}
+			for _, g := range stats.Groups {
+				got[string(g.Value)] = g.Count
+			}
+			projectiontest.Equal(t, len(documents), stats.Total)
+			projectiontest.Equal(t, groupsOf(t, groupBy, slices.Collect(maps.Values(documents))), got)
+		}
+	})
+
 	t.Run("a sort holds everybody, and those without the value last", func(t *testing.T) {
 		for _, descending := range []bool{false, true} {
 			q := Query{Filter: Filter{Tenant: oracleTenant}, Sort: "lastSignInAt", Descending: descending, Limit: 7}

@@ -50,22 +50,34 @@ func (p seriesPlan) spansOf(s *statement, t term) string {
 // exists passes everyone. Every user has one status, which changes less often than their document does.
 func (p seriesPlan) exists() valueTerm { return hasValue(usermodel.NewPath(p.tenant, "status")) }
 
-// matches selects each user's id, the points at which they pass, and those at which they have a value to group by.
+// spans selects the user, the points and some more columns of each span by which a user passes a term.
+func (p seriesPlan) spans(s *statement, t term, columns string) string {
+	return `SELECT id, created_at, ` + p.covered(s) + ` AS points, ` + columns + ` FROM ` + p.spansOf(s, t)
+}
+
+// perUser selects aggregates of each user's spans.
+func perUser(aggregates, spans string) string {
+	covering := `SELECT * FROM (` + spans + ` OFFSET 0) s WHERE NOT isempty(points)` + byCreation
+	return `SELECT ` + aggregates + ` FROM (` + covering + `) s GROUP BY created_at, id` + byCreation
+}
+
+// matches selects for each user the points at which they pass, those at which they have a value to group by,
+// and the keys and spans of those values.
 func (p seriesPlan) matches(s *statement) string {
 	var scans []string
 	holds := func(t term) string {
 		n := len(scans)
-		scans = append(scans, fmt.Sprintf(`SELECT id, %d AS term, %s AS points FROM %s`, n, p.covered(s), p.spansOf(s, t)))
+		scans = append(scans, p.spans(s, t, fmt.Sprintf(`%d AS term, NULL::bytea AS key`, n)))
 		return fmt.Sprintf(`coalesce(range_agg(points) FILTER (WHERE term = %d), '{}')`, n)
 	}
-	exists := holds(p.exists())
-	passes := pointsWhere(p.where, exists, holds)
-	valued := exists
+	passes := pointsWhere(p.where, holds(p.exists()), holds)
 	if p.groupBy != nil {
-		valued = holds(hasValue(*p.groupBy))
+		scans = append(scans, p.spans(s, hasValue(*p.groupBy), `NULL, key`))
 	}
-	return fmt.Sprintf(`SELECT id, %s AS points, %s AS valued FROM (%s OFFSET 0) s WHERE NOT isempty(points) GROUP BY id`,
-		passes, valued, strings.Join(scans, " UNION ALL "))
+	return perUser(passes+` AS points,
+		coalesce(range_agg(points) FILTER (WHERE key IS NOT NULL), '{}') AS valued,
+		array_agg(key) FILTER (WHERE key IS NOT NULL) AS keys,
+		array_agg(points) FILTER (WHERE key IS NOT NULL) AS spans`, strings.Join(scans, " UNION ALL "))
 }
 
 // pointsWhere returns the multirange in which a user exists and passes a condition.
@@ -87,34 +99,43 @@ func pointsWhere(c condition, exists string, holds func(term) string) string {
 	return holds(c.(term))
 }
 
-// ranges selects a line's key and a range of points, which may be empty, for each time that a user counts in it.
+// ranges selects a line's key, a range of points, which may be empty, and a number of users to add there.
 func (p seriesPlan) ranges(s *statement) string {
-	parts := []string{
-		`SELECT ` + s.bytes(erasedKey) + ` AS key, ` + p.covered(s) + ` AS points FROM ` + p.source().erased(s),
-		`SELECT ` + s.bytes(totalKey) + `, points FROM (` + p.totalRanges(s) + `) r`,
+	erased := `SELECT ` + s.bytes(erasedKey) + ` AS key, ` + p.covered(s) + ` AS points, 1 AS users
+		FROM ` + p.source().erased(s)
+	parts := p.matchingRanges
+	if len(p.where) == 0 {
+		parts = p.allRanges
 	}
-	if p.groupBy != nil {
-		parts = append(parts, p.groupRanges(s), `SELECT `+s.bytes(noValueKey)+`, unnest(points - valued) FROM matches`)
-	}
-	return strings.Join(parts, " UNION ALL ")
+	return erased + ` UNION ALL ` + strings.Join(parts(s), " UNION ALL ")
 }
 
-// Without a filter, spans count as they are, and need not be joined by user.
-
-func (p seriesPlan) totalRanges(s *statement) string {
-	if len(p.where) == 0 {
-		return `SELECT ` + p.covered(s) + ` AS points FROM ` + valuesAt(s, p.exists().path)
+// allRanges counts spans as they are. The users without a value are everyone, less those who have one.
+func (p seriesPlan) allRanges(s *statement) []string {
+	existing := `(SELECT ` + p.covered(s) + ` AS points, count(*) AS users FROM ` + valuesAt(s, p.exists().path) + `
+		GROUP BY 1) e`
+	if p.groupBy == nil {
+		return []string{`SELECT ` + s.bytes(totalKey) + `, points, users FROM ` + existing}
 	}
-	return `SELECT unnest(points) AS points FROM matches`
+	values := p.spans(s, hasValue(*p.groupBy), `key`)
+	valued := perUser(`range_agg(points) AS points`, values)
+	return []string{
+		`SELECT unnest(` + s.bytesArray([]string{totalKey, noValueKey}) + `), points, users FROM ` + existing,
+		`SELECT key, points, 1 FROM (` + values + `) v`,
+		`SELECT ` + s.bytes(noValueKey) + `, unnest(points), -1 FROM (` + valued + `) u`,
+	}
 }
 
-func (p seriesPlan) groupRanges(s *statement) string {
-	spans := `(SELECT id, key, ` + p.covered(s) + ` AS points FROM ` + valuesAt(s, *p.groupBy) + `) v`
-	if len(p.where) == 0 {
-		return `SELECT key, points FROM ` + spans
+// matchingRanges counts each user where they pass.
+func (p seriesPlan) matchingRanges(s *statement) []string {
+	parts := []string{`SELECT ` + s.bytes(totalKey) + `, unnest(points), 1 FROM matches`}
+	if p.groupBy == nil {
+		return parts
 	}
-	// The planner cannot make a nested loop of a full join, however few rows it expects.
-	return `SELECT v.key, unnest(m.points * multirange(v.points)) FROM matches m FULL JOIN ` + spans + ` ON v.id = m.id`
+	return append(parts,
+		`SELECT `+s.bytes(noValueKey)+`, unnest(points - valued), 1 FROM matches`,
+		`SELECT key, unnest(points * multirange(span)), 1
+		 FROM (SELECT points, unnest(keys) AS key, unnest(spans) AS span FROM matches) m`)
 }
 
 // statement selects the lines. The groups that it keeps are the largest, summed over all points.
@@ -126,13 +147,13 @@ func (p seriesPlan) statement() *statement {
 			maxGroupBytes+1, valuesAt(s, *p.groupBy))
 	}
 	s.sql = fmt.Sprintf(`
-		WITH matches AS MATERIALIZED (%[1]s),
+		WITH matches AS MATERIALIZED (SELECT * FROM (%[1]s) m WHERE NOT isempty(points)),
 		changes AS (
 			SELECT key, point, sum(change) AS change
-			FROM (SELECT key, points, count(*) AS users FROM (%[2]s) r GROUP BY key, points) r,
+			FROM (SELECT key, points, sum(users) AS users FROM (%[2]s) r GROUP BY key, points) r,
 			LATERAL (VALUES (lower(points), users), (upper(points), -users)) AS c (point, change)
 			WHERE point IS NOT NULL
-			GROUP BY key, point
+			GROUP BY key, point HAVING sum(change) <> 0
 		), largest AS (
 			SELECT key FROM changes WHERE key NOT IN (%[3]s, %[4]s)
 			GROUP BY key ORDER BY sum(point * change), key LIMIT %[5]d

@@ -48,6 +48,10 @@ type statement struct {
 	args []any
 }
 
+// byCreation is the order in which many users' rows are grouped. Much of it comes from the indexes as it is.
+// A hash table would do worse: the planner expects few rows, and the table would spill to disk again and again.
+const byCreation = ` ORDER BY created_at, id`
+
 func (s *statement) param(value any) string {
 	s.args = append(s.args, value)
 	return "$" + strconv.Itoa(len(s.args))

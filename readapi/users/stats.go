@@ -83,19 +83,14 @@ func (s *Service) countGroups(ctx context.Context, selected selection, path user
 	if err != nil {
 		return Stats{}, err
 	}
-	// The planner cannot make a nested loop of a full join, however few rows it expects.
+	values := valuesAt(query, path)
 	query.sql = fmt.Sprintf(`
-		WITH matches AS MATERIALIZED (%s),
-		groups AS (
-			SELECT key, count(matched) AS users
-			FROM (SELECT m.id AS matched, v.key FROM matches m FULL JOIN (SELECT id, key FROM %s) v ON v.id = m.id) j
-			GROUP BY key HAVING count(matched) > 0
-		)
-		SELECT (SELECT count(*) FROM matches), (SELECT sum(users)::bigint FROM groups), g.users, v.kind, v.text
-		FROM (SELECT * FROM groups ORDER BY users DESC, key LIMIT %d) g
+		WITH %s
+		SELECT (SELECT users FROM total), (SELECT sum(users)::bigint FROM groups), g.users, v.kind, v.text
+		FROM (SELECT * FROM groups WHERE users > 0 ORDER BY users DESC, key LIMIT %d) g
 		LEFT JOIN LATERAL (SELECT kind, substr(text, 1, %d) AS text FROM %s AND key = g.key LIMIT 1) v ON true
 		ORDER BY g.users DESC, g.key`,
-		ids, valuesAt(query, path), MaxGroups, maxGroupBytes+1, valuesAt(query, path))
+		totalAndGroups(selected.where, ids, values), MaxGroups, maxGroupBytes+1, values)
 
 	var stats Stats
 	var sum int
@@ -113,6 +108,26 @@ func (s *Service) countGroups(ctx context.Context, selected selection, path user
 		stats.Other -= g.Count
 	}
 	return stats, err
+}
+
+// totalAndGroups defines the tables total and groups. The users without a value have the key null.
+// As in a series, values need to be joined with users only where a filter leaves some out.
+func totalAndGroups(where allOf, ids, values string) string {
+	if len(where) == 0 {
+		valued := `SELECT count(*) FROM (SELECT DISTINCT created_at, id FROM ` + values + byCreation + `) v`
+		return `
+			total AS (SELECT count(*) AS users FROM (` + ids + `) m),
+			groups AS (
+				SELECT key, count(*) AS users FROM ` + values + ` GROUP BY key
+				UNION ALL SELECT NULL, users - (` + valued + `) FROM total)`
+	}
+	// The planner cannot make a nested loop of a full join, however few rows it expects.
+	return `
+		matches AS MATERIALIZED (SELECT id FROM (` + ids + `) m),
+		total AS (SELECT count(*) AS users FROM matches),
+		groups AS (
+			SELECT v.key, count(m.id) AS users
+			FROM matches m FULL JOIN (SELECT id, key FROM ` + values + `) v ON v.id = m.id GROUP BY v.key)`
 }
 
 // groupValue returns a value as JSON. AnyKind stands for none.

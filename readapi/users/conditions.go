@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/rollbook/rollbook/readmodel/usermodel"
+	"github.com/rollbook/rollbook/readmodel/views"
 )
 
 // condition is a filter whose paths have been resolved: an allOf, an anyOf, a negation or a term.
@@ -78,6 +79,12 @@ func required(c condition) (terms []term) {
 	}
 	return terms
 }
+
+// intersection is the users who pass all of some terms. If each is in order of creation, its candidates are found
+// by merging their runs of the index, without a sort or a look at any user.
+type intersection struct{ allOf }
+
+func (t intersection) candidates(s *statement) string { return mergeIndexes(s, t.allOf) }
 
 // union is the users who pass any of some terms.
 type union []term
@@ -163,7 +170,25 @@ func (t valueTerm) test(s *statement) string {
 		WHERE v.number = u.number AND v.path = ` + s.param(t.path.ID) + ` AND (` + t.matches(s) + `) IS TRUE OFFSET 0)`
 }
 
+// inCreationOrder reports whether a term's index gives its users by creation, as it does those with one value.
+func inCreationOrder(t term) bool {
+	const maxMergedKeys = 4
+	v, ok := t.(valueTerm)
+	return ok && len(v.ranges) == 0 && len(v.keys) > 0 && len(v.keys) <= maxMergedKeys
+}
+
+// runs selects the users with each key. rest ends each run's WHERE, and orders it.
+func (t valueTerm) runs(s *statement, rest func() string) []string {
+	return views.Each(t.keys, func(key string) string {
+		withKey := valuesAt(s, t.path) + ` AND key = ` + s.bytes(key) + t.andCheck(s)
+		return `(SELECT id, created_at FROM ` + withKey + rest() + `)`
+	})
+}
+
 func (t valueTerm) candidates(s *statement) string {
+	if inCreationOrder(t) {
+		return strings.Join(t.runs(s, func() string { return byCreation }), " UNION ALL ")
+	}
 	ranges := slices.Clone(t.ranges)
 	for _, key := range t.keys {
 		ranges = append(ranges, keyRange{key, key + "\x00"})

@@ -53,7 +53,7 @@ func (s *Service) selectIDs(ctx context.Context, query *statement, where allOf) 
 	if t, ok := where.onlyTerm(); ok {
 		return `SELECT DISTINCT id FROM (` + t.candidates(query) + `) c`, nil
 	}
-	narrow, err := s.narrowUnion(ctx, query.from, covers(where), fewCandidates)
+	narrow, err := s.narrowUnion(ctx, query.from, covers(where))
 	if narrow == nil || err != nil {
 		return mergeIndexes(query, where), err
 	}
@@ -61,17 +61,39 @@ func (s *Service) selectIDs(ctx context.Context, query *statement, where allOf) 
 	return `SELECT u.id FROM ` + query.usersOf(candidates) + ` WHERE (` + where.test(query) + `) IS TRUE`, nil
 }
 
+// narrowUnion returns a union that has few candidates, if there is one.
+func (s *Service) narrowUnion(ctx context.Context, from source, unions []union) (union, error) {
+	for _, u := range unions {
+		query := &statement{from: from}
+		query.sql = fmt.Sprintf(`SELECT count(*) FROM (SELECT FROM (%s) c LIMIT %d) c`, u.candidates(query), fewCandidates)
+		if n, err := s.count(ctx, query); err != nil || n < fewCandidates {
+			return u, err
+		}
+	}
+	return nil, nil
+}
+
 // mergeIndexes reads the candidates of each term once, and evaluates the condition on which terms found each user.
+// Those that are not in order of creation share one sort, which bounds the memory.
 func mergeIndexes(s *statement, where condition) string {
-	var scans []string
+	var ordered, unordered []string
 	found := func(t term) string {
-		n := len(scans)
-		scans = append(scans, fmt.Sprintf(`SELECT id, %d AS term FROM (%s) c`, n, t.candidates(s)))
+		n := len(ordered) + len(unordered)
+		scan := fmt.Sprintf(`SELECT id, created_at, %d AS term FROM (%s) c`, n, t.candidates(s))
+		if inCreationOrder(t) {
+			ordered = append(ordered, `(`+scan+byCreation+`)`)
+		} else {
+			unordered = append(unordered, scan)
+		}
 		return fmt.Sprintf(`bool_or(term = %d)`, n)
 	}
 	passes := combine(where, found)
 	if len(covers(where)) == 0 { // A user whom no term finds may pass.
-		found(everyone)
+		ordered = append(ordered, `(SELECT id, created_at, -1 AS term FROM (`+everyone.candidates(s)+`) c`+byCreation+`)`)
 	}
-	return `SELECT id FROM (` + strings.Join(scans, " UNION ALL ") + `) c GROUP BY id HAVING ` + passes
+	if len(unordered) > 0 {
+		ordered = append(ordered, `(`+strings.Join(unordered, " UNION ALL ")+byCreation+`)`)
+	}
+	return `SELECT id, created_at FROM (` + strings.Join(ordered, " UNION ALL ") + `) c
+		GROUP BY created_at, id HAVING ` + passes + byCreation
 }

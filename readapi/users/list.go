@@ -20,8 +20,10 @@ import (
 
 const (
 	// The first scan reads firstBudget users for each one that it must find. Each later scan reads growth times as many.
-	firstBudget = 10
-	growth      = 8
+	firstBudget = 6
+	growth      = 16
+	// After a scan, up to gatherFactor candidates are gathered for each user that it read.
+	gatherFactor = 4
 )
 
 var errListTooSlow = domain.Errorf(domain.CodeUnavailable,
@@ -125,44 +127,37 @@ func (s *Service) findRows(ctx context.Context, selected selection, q Query, aft
 }
 
 // findPage has two ways to fill a page. Scanning in the list's order and testing each user is quick
-// when many match. Sorting all candidates of one term is quick when few do.
-// Statistics cannot tell which holds for one value in one tenant, so it tries both under a growing
-// budget, and costs a small multiple of the better one.
+// when many match. Gathering the candidates of some terms and sorting them is quick when few do.
+// Statistics cannot tell which holds for one value in one tenant, so it tries both under a growing budget.
 func (s *Service) findPage(ctx context.Context, p userPlan) ([]userRow, error) {
-	unions := covers(p.where)
+	unions := p.unions()
 	if len(unions) == 0 {
 		return s.userRows(ctx, p, p.scanInOrder(nil))
 	}
 	if p.scanIsExact() {
 		return s.userRows(ctx, p, p.scanInOrder(new(p.offset+p.rows)))
 	}
-	for budget := firstBudget * (p.offset + p.rows); ; budget *= growth {
+	first := firstBudget * (p.offset + p.rows)
+	for budget := first; ; budget *= growth {
 		rows, err := s.userRows(ctx, p, p.scanInOrder(&budget))
 		if err != nil || len(rows) == p.rows {
 			return rows, err
 		}
-		narrow, err := s.narrowUnion(ctx, p.from, unions, budget)
-		if err != nil {
-			return nil, err
+		// The index of trigrams reads all matches, whatever the budget. So a search goes straight to its second scan
+		// if, at the first one's rate, that fills half the page.
+		if p.isSearch() && budget == first && 2*growth*len(rows) >= p.rows {
+			continue
 		}
-		if narrow != nil {
-			return s.userRows(ctx, p, p.sortCandidates(narrow))
+		for _, u := range unions {
+			rows, err := s.userRows(ctx, p, p.gather(u, gatherFactor*budget))
+			if overBudget := len(rows) == 1 && rows[0].at.ID == ""; !overBudget {
+				return rows, err
+			}
 		}
 	}
 }
 
-// narrowUnion returns a union that has fewer candidates than the budget, if there is one.
-func (s *Service) narrowUnion(ctx context.Context, from source, unions []union, budget int) (union, error) {
-	for _, u := range unions {
-		query := &statement{from: from}
-		query.sql = `SELECT count(*) FROM (SELECT FROM (` + u.candidates(query) + `) c LIMIT ` + query.param(budget) + `) c`
-		if n, err := s.count(ctx, query); err != nil || n < budget {
-			return u, err
-		}
-	}
-	return nil, nil
-}
-
+// userRows returns the zero userRow for a row of nulls.
 func (s *Service) userRows(ctx context.Context, p userPlan, query *statement) ([]userRow, error) {
 	var r userRow
 	var key, lastSignIn []byte
@@ -174,6 +169,9 @@ func (s *Service) userRows(ctx context.Context, p userPlan, query *statement) ([
 		into = slices.Insert(into, 0, any(&key))
 	}
 	return pg.Scan(ctx, s.pool, query.sql, query.args, func(row pgx.CollectableRow) (userRow, error) {
+		if row.RawValues()[0] == nil {
+			return userRow{}, nil
+		}
 		err := row.Scan(into...)
 		if err != nil {
 			return r, err

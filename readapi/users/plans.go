@@ -56,17 +56,39 @@ type userPlan struct {
 	lastSignIn   usermodel.Path
 }
 
-// maxMergedKeys bounds the runs of an index that a scan merges.
-const maxMergedKeys = 4
-
-// orderedTerm returns a term whose index is in the list's order, as the users with one value are by creation.
-func (p userPlan) orderedTerm() (valueTerm, bool) {
+// orderedTerms returns the required terms whose indexes are in order of creation.
+func (p userPlan) orderedTerms() (ordered allOf) {
 	for _, t := range required(p.where) {
-		if t, ok := t.(valueTerm); ok && len(t.ranges) == 0 && len(t.keys) <= maxMergedKeys {
-			return t, p.column == usermodel.ByCreation
+		if inCreationOrder(t) {
+			ordered = append(ordered, t)
 		}
 	}
+	return ordered
+}
+
+// orderedTerm returns a term whose index is in the list's order.
+func (p userPlan) orderedTerm() (valueTerm, bool) {
+	if ordered := p.orderedTerms(); len(ordered) > 0 && p.column == usermodel.ByCreation {
+		return ordered[0].(valueTerm), true
+	}
 	return valueTerm{}, false
+}
+
+// unions returns the sets of candidates that each hold every match. The last is for terms that many users pass,
+// and few together.
+func (p userPlan) unions() []union {
+	unions := covers(p.where)
+	if ordered := p.orderedTerms(); len(ordered) > 1 {
+		unions = append(unions, union{intersection{ordered}})
+	}
+	return unions
+}
+
+// isSearch reports whether the condition is a substring search and no more.
+func (p userPlan) isSearch() bool {
+	t, _ := p.where.onlyTerm()
+	_, ok := t.(searchTerm)
+	return ok
 }
 
 // scanIsExact reports whether every user that scanInOrder reads is a match.
@@ -85,11 +107,7 @@ func (p userPlan) scanInOrder(budget *int) *statement {
 		return p.page(s, "c.", s.usersOf(values)+` WHERE c.key = `+p.firstKey(s))
 	}
 	if t, ok := p.orderedTerm(); ok {
-		runs := make([]string, len(t.keys))
-		for i, key := range t.keys {
-			runs[i] = `(SELECT id, created_at FROM ` + valuesAt(s, t.path) + ` AND key = ` + s.bytes(key) + next() + `)`
-		}
-		merged := `SELECT * FROM (` + strings.Join(runs, " UNION ") + `) c WHERE true` + next()
+		merged := `SELECT * FROM (` + strings.Join(t.runs(s, next), " UNION ") + `) c WHERE true` + next()
 		if p.scanIsExact() {
 			p.where = nil
 		}
@@ -115,10 +133,22 @@ func (p userPlan) keyBounds(s *statement) (sql string) {
 	return sql
 }
 
-// sortCandidates sorts all users of a union. By creation, it can do so before it looks up any user.
-func (p userPlan) sortCandidates(narrow union) *statement {
+// gather sorts a union's candidates, if they are fewer than a budget. If not, it selects one row of nulls.
+func (p userPlan) gather(from union, budget int) *statement {
 	s := &statement{from: p.from}
-	candidates := `SELECT DISTINCT created_at, id FROM (` + narrow.candidates(s) + `) c WHERE true`
+	limit := s.param(budget)
+	few := `(SELECT count(*) FROM found) < ` + limit
+	p.sortCandidates(s, `SELECT DISTINCT created_at, id FROM found WHERE `+few)
+	s.sql = fmt.Sprintf(`
+		WITH found AS MATERIALIZED (SELECT * FROM (%s) c LIMIT %s)
+		(%s) UNION ALL SELECT %s NULL, NULL WHERE NOT %s`,
+		from.candidates(s), limit, s.sql, strings.Repeat("NULL, ", len(p.columns(""))), few)
+	return s
+}
+
+// sortCandidates finds the page among the users of a query that ends in a WHERE.
+// By creation, it can sort them before it looks up any.
+func (p userPlan) sortCandidates(s *statement, candidates string) *statement {
 	switch {
 	case p.path != nil:
 		keyed := `SELECT u.*, ` + p.firstKey(s) + ` AS key FROM ` + s.usersOf(candidates) + ` OFFSET 0`

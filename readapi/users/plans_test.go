@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"slices"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -18,8 +19,10 @@ import (
 	"github.com/rollbook/rollbook/internal/testkit/pgtest"
 	"github.com/rollbook/rollbook/projections"
 	"github.com/rollbook/rollbook/readapi/export"
+	"github.com/rollbook/rollbook/readapi/filter"
 	"github.com/rollbook/rollbook/readapi/records"
 	"github.com/rollbook/rollbook/readapi/tenants"
+	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
 
 func TestMain(m *testing.M) { os.Exit(pgtest.Main(m)) }
@@ -101,6 +104,45 @@ func TestLookupsPagesAndExportsReadLittleOfTheUsers(t *testing.T) {
 			// Each index has over 70 blocks.
 			if blocks := blocksRead(t, s) - before; blocks == 0 || blocks > 40 {
 				t.Errorf("after %s, %s read %d blocks", statistics, name, blocks)
+			}
+		}
+	}
+}
+
+// Half of the users have the value "a" and half "b". Only three have both, and no scan comes upon them soon.
+func TestFewMatchesOfCommonValuesAreFound(t *testing.T) {
+	s := newLargeTenant(t)
+	for parity, text := range []string{"a", "b"} {
+		_, err := s.pool.Exec(t.Context(), `
+			INSERT INTO rollbook_users.user_values (number, since, created_at, path, kind, key, id, text)
+			SELECT number, since, created_at, $1, $2, $3, id, $4 FROM rollbook_users.users
+			WHERE number % 2 = $5 OR number BETWEEN 20000 AND 20002`,
+			usermodel.NewPath("acme", "attributes.tags").ID, usermodel.KindString,
+			[]byte(usermodel.Key(usermodel.KindString, text)), []byte(text), parity)
+		expect.NoError(t, err)
+	}
+	const merged = `attributes.tags eq "a" and attributes.tags eq "b"`
+	const ranged = `attributes.tags lt "b" and attributes.tags gt "a"`
+	for _, text := range []string{merged, ranged} {
+		for _, sort := range []Sort{ByCreatedAt, ByEmail} {
+			expr, err := filter.Parse(text)
+			expect.NoError(t, err)
+			q := Query{Filter: Filter{Tenant: "acme", Expr: expr}, Sort: sort, Descending: true, Limit: 5}
+			selected, err := selectUsers(domain.Admin, q.Filter)
+			expect.NoError(t, err)
+			before := blocksRead(t, s)
+			rows, err := s.findRows(t.Context(), selected, q, nil)
+			expect.NoError(t, err)
+			var ids []string
+			for _, row := range rows {
+				ids = append(ids, row.at.ID)
+			}
+			if want := []string{"20002", "20001", "20000"}; !slices.Equal(ids, want) {
+				t.Errorf("%s by %s finds %v, want %v", text, sort, ids, want)
+			}
+			// Looking up each user with one of the values would take 30,000.
+			if blocks := blocksRead(t, s) - before; text == merged && blocks > 300 {
+				t.Errorf("%s by %s read %d blocks of the users", text, sort, blocks)
 			}
 		}
 	}

@@ -31,9 +31,10 @@ func trigramQuery(tenant, substring string) string {
 	if len(chars) < trigramLength {
 		return prefix + hex.EncodeToString(chars) + ":*"
 	}
-	// The trigrams are spread evenly from the first position to the last.
+	// The trigrams are spread evenly from the first position to the last. Every second one is enough to cover the
+	// substring: those between would be as many more lists to read, and rule out few.
 	last := len(chars) - trigramLength
-	lexemes := make([]string, min(last+1, maxTrigrams))
+	lexemes := make([]string, min((last+1)/2+1, maxTrigrams))
 	for i := range lexemes {
 		start := i * last / max(len(lexemes)-1, 1)
 		lexemes[i] = prefix + hex.EncodeToString(chars[start:start+trigramLength])

@@ -95,6 +95,7 @@ var patches = map[string]struct {
 	"patchWebhook":            {`{"url":"https://hooks.invalid/b"}`, "getWebhook", []string{"webhook.url"}},
 	"patchApp":                {`{"name":"Docs"}`, "getApp", []string{"name"}},
 	"patchClient":             {`{"codesPerUser":9}`, "getClient", []string{"codesPerUser"}},
+	"patchOperator":           {`{"role":"auditor"}`, "listOperators", []string{"operators.0.role"}},
 	"patchAccount":            {`{"legalName":"Augusta King"}`, "getAccount", []string{"legalName"}},
 	"patchAccountPreferences": {`{"privacy":{"allowDataDeletion":true}}`, "getAccountPreferences", []string{"privacy.allowDataDeletion"}},
 	"updatePreferences":       {`{"theme":"light"}`, "getPreferences", []string{"preferences.theme"}},

@@ -5,7 +5,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/uuid"
+
 	"github.com/rollbook/rollbook/e2e/internal/api"
+	"github.com/rollbook/rollbook/e2e/internal/kit"
 	"github.com/rollbook/rollbook/e2e/internal/rig"
 )
 
@@ -27,6 +30,8 @@ func newScene(t *testing.T, site *rig.Installation) scene {
 	app := admin.Post("/gym/apps", `{"name":"Wiki","kind":"web","redirectUris":["https://gym.example/callback"],
 		"postLogoutRedirectUris":["https://gym.example/"]}`).Want(201).Text("appId")
 	admin.Post("/gym/apps/"+app+"/rotate-secret", "").Want(200)
+	operator := admin.Under("/admin/v1/operators").
+		Post("", `{"email":"olga@example.com","name":"Olga","role":"viewer","clients":["gym"]}`).Want(201)
 
 	partner := server.Under("/api/client/gym").With("AdminToken", site.Credentials.AdminKey)
 	webhook := partner.Post("/webhooks", `{"url":"https://hooks.invalid/a","eventTypes":["device.*"],"disabled":true}`).Want(201)
@@ -55,12 +60,15 @@ func newScene(t *testing.T, site *rig.Installation) scene {
 		"privacy":{"allowDataShare":true,"allowDataDeletion":false},"communication":{"push":{"block":true}}}`).Want(200)
 	me.Post("/account/keys", `{"label":"script"}`).Want(201)
 	me.Post("/account/org", `{"name":"Engines"}`).Want(201)
+	device := me.Post(kit.MobileAPI+"/device/"+uuid.NewString(), kit.WithToken("")).Want(201)
 	add := func(list, body string) string { return me.Post("/account/"+list, body).Want(201).Text("id") }
 
 	s.ids = map[string]string{
 		"{clientId}": "gym", "{userId}": id, "{accountId}": id, "{granteeId}": friend.Text("uid"), "{collection}": "plays",
 		"{webhookId}":       webhook.Text("webhook.id"),
 		"{appId}":           app,
+		"{operatorId}":      operator.Text("operatorId"),
+		"{certificateId}":   device.Text("certificate.id"),
 		"{teamId}":          team.Text("team.id"),
 		"{trainingGroupId}": group.Text("training_group.id"),
 

@@ -60,9 +60,9 @@ func TestHandlesListsExactlyTheEventsThatAProjectionWritesFor(t *testing.T) {
 		events := []codec.Envelope{{Stream: streams.User("acme", "ada"), Event: event}}
 		err := pg.Transact(t.Context(), f.Pool, time.Minute, func(tx *pg.Tx) error {
 			tx.Queue(`SET TRANSACTION READ ONLY`)
-			modelTx := model.NewTx(t.Context(), tx, p.Schema())
+			modelTx := model.Tx{Tx: tx, Schema: p.Schema()}
 			write := p.Prepare(modelTx, events)
-			expect.NoError(t, modelTx.Flush())
+			expect.NoError(t, tx.Flush(t.Context()))
 			return write(modelTx, events)
 		})
 		refusal, refused := errors.AsType[*pgconn.PgError](err)

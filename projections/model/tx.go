@@ -1,7 +1,6 @@
 package model
 
 import (
-	"context"
 	"strings"
 
 	"github.com/rollbook/rollbook/internal/pg"
@@ -12,12 +11,6 @@ type Tx struct {
 	*pg.Tx
 	// Schema is the live schema, or the shadow schema of a rebuild.
 	Schema string
-	ctx    context.Context
-}
-
-// NewTx binds a transaction to a schema. ctx limits Flush.
-func NewTx(ctx context.Context, tx *pg.Tx, schema string) Tx {
-	return Tx{Tx: tx, Schema: schema, ctx: ctx}
 }
 
 // Qualify replaces "model." in SQL with the name of a schema.
@@ -47,6 +40,3 @@ func (tx Tx) DeleteTenant(tenantID string, tables ...string) {
 		tx.Queue(`DELETE FROM model.`+table+` WHERE tenant = $1`, tenantID)
 	}
 }
-
-// Flush runs what is queued. It costs a round trip, so it is for the rare read that Prepare cannot foresee.
-func (tx Tx) Flush() error { return tx.Tx.Flush(tx.ctx) }

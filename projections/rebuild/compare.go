@@ -54,27 +54,14 @@ func (j *job) compare(ctx context.Context) error {
 	})
 }
 
-// align gives a shadow what its live model has had: the log up to its checkpoint, which align returns, and
-// the erasures from there to the checkpoint of the awaited models.
+// align brings a shadow to its live model's checkpoint, and returns that.
 func (j *job) align(ctx context.Context, tx *pg.Tx, s *shadow, state catalog.State) (eventstore.Position, error) {
 	own := state[slices.IndexFunc(state, func(e catalog.Entry) bool { return e.Name == s.Name })]
 	at := own.Live.Position
 	if !state.IsComplete() || own.NeedsRebuild() || s.position.After(at) {
 		return at, fmt.Errorf("cannot compare yet: %w", apply.ErrCheckpointChanged)
 	}
-	if err := j.writeRest(ctx, tx, []*shadow{s}, at, math.MaxInt); err != nil {
-		return at, err
-	}
-	_, awaited, _ := state.Awaited().Span()
-	for page, err := range apply.Pages(ctx, j.Log, at, awaited) {
-		if err != nil {
-			return at, err
-		}
-		if err := j.erase(ctx, tx, []*shadow{s}, erasuresIn(page)); err != nil {
-			return at, err
-		}
-	}
-	return at, nil
+	return at, j.writeRest(ctx, tx, []*shadow{s}, at, math.MaxInt)
 }
 
 // table is one of a model's, with the columns of its primary key.

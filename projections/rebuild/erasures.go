@@ -24,7 +24,7 @@ func (j *job) applyErasures(ctx context.Context) error {
 			return err
 		}
 		if found := erasuresIn(page); len(found) > 0 {
-			erase := func(tx *pg.Tx) error { return j.erase(ctx, tx, j.shadows, found) }
+			erase := func(tx *pg.Tx) error { return j.erase(ctx, tx, found) }
 			if err := j.update(ctx, j.writer, j.shadows, j.position, page.Through, erase); err != nil {
 				return err
 			}
@@ -46,8 +46,8 @@ func (j *job) liveErasures(ctx context.Context) (eventstore.Position, error) {
 	return eventstore.ParsePosition(position)
 }
 
-// erase applies the records of some erasures to those of some shadows that are personal.
-func (j *job) erase(ctx context.Context, tx *pg.Tx, shadows []*shadow, records []eventstore.Record) error {
+// erase applies the records of some erasures to the shadows that are personal.
+func (j *job) erase(ctx context.Context, tx *pg.Tx, records []eventstore.Record) error {
 	found, err := apply.DecodeIn(ctx, tx, j.Keys, records)
 	if err != nil {
 		return err
@@ -55,7 +55,7 @@ func (j *job) erase(ctx context.Context, tx *pg.Tx, shadows []*shadow, records [
 	for _, erased := range found {
 		j.erased[erased.Stream.String()] = true
 	}
-	personal := slices.DeleteFunc(slices.Clone(shadows), func(s *shadow) bool { return !s.Personal })
+	personal := j.shadowsWhere(func(s *shadow) bool { return s.Personal })
 	return write(ctx, apply.Batch{Tx: tx, FlushEach: true}, personal, apply.Erasures(found))
 }
 

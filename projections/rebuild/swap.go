@@ -19,7 +19,7 @@ const (
 )
 
 // swap applies the last events under the live models' locks, and puts the shadows in their place.
-// A trailing model too starts at the awaited models' checkpoint, so it lacks no erasure.
+// A trailing model too starts at the awaited models' checkpoint.
 //
 // Renaming a schema locks no table, so no query waits. PostgreSQL plans each prepared statement anew
 // for transactions that start after it, and one that started before needs no later write.

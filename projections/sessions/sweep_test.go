@@ -49,7 +49,7 @@ func TestTheSameSessionsLeaveHoweverTheLogIsBatched(t *testing.T) {
 		f.SQL(`TRUNCATE rollbook_sessions.sessions, rollbook_sessions.last_logins, rollbook_sessions.last_sweep`)
 		for batch := range slices.Chunk(log, size) {
 			expect.NoError(t, pg.Transact(t.Context(), f.Pool, time.Minute, func(tx *pg.Tx) error {
-				modelTx := model.NewTx(t.Context(), tx, sessions.Projection.Schema())
+				modelTx := model.Tx{Tx: tx, Schema: sessions.Projection.Schema()}
 				return sessions.Projection.Prepare(modelTx, batch)(modelTx, batch)
 			}))
 		}

@@ -33,7 +33,7 @@ func (b Batch) Prepare(ctx context.Context, m model.Projection, schema string, e
 	if len(events) == 0 {
 		return func(eventstore.Position) error { return nil }, nil
 	}
-	tx := model.NewTx(ctx, b.Tx, schema)
+	tx := model.Tx{Tx: b.Tx, Schema: schema}
 	var writer model.Writer
 	err := b.call(ctx, m.Name, func() error {
 		writer = m.Prepare(tx, events)

@@ -8,8 +8,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/google/uuid"
-
 	"github.com/rollbook/rollbook/internal/pg/localpg"
 )
 
@@ -72,11 +70,7 @@ func (c *contender) loadUsers(ctx context.Context, o options) (err error) {
 			return fmt.Errorf("sign users in: %w", err)
 		}
 	}
-	c.users, err = load(ctx, c.api, o.Users, func(first, count int) error {
-		_, err := c.server.importPeople(ctx, c.api.clientID, first, count, uuid.NewV7)
-		return err
-	})
-	if err != nil {
+	if c.users, err = c.server.loadByImport(ctx, c.api, o.Users); err != nil {
 		return fmt.Errorf("load the users: %w", err)
 	}
 	c.users.accounts = accounts

@@ -9,8 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/rollbook/rollbook/domain/tenant"
@@ -63,11 +61,7 @@ func runDashboards(ctx context.Context, o options, parent workspace) (err error)
 		}
 		lines = append(lines, q.title+"\t"+result+"\t"+millis(q.target))
 	}
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 3, ' ', 0)
-	if _, err := fmt.Fprintln(table, strings.Join(lines, "\n")); err != nil {
-		return err
-	}
-	return table.Flush()
+	return printTable(os.Stdout, lines)
 }
 
 // seedSubscribers fills a new installation, unless an earlier run has.

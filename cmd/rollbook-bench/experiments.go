@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"time"
-
-	"github.com/google/uuid"
 )
 
 // experiment is a measurement that does not fit the table of request rates. It returns its own line of the report.
@@ -50,9 +48,6 @@ func (b testBed) newTenant(ctx context.Context, name string, size int) (a api, u
 	if a, err = tenant.signIn(ctx, b.server); err != nil {
 		return a, nil, err
 	}
-	users, err = load(ctx, a, size, func(first, count int) error {
-		_, err := b.server.importPeople(ctx, a.clientID, first, count, uuid.NewV7)
-		return err
-	})
+	users, err = b.server.loadByImport(ctx, a, size)
 	return a, users, err
 }

@@ -57,6 +57,14 @@ func importAll(ctx context.Context, b testBed) (_ string, err error) {
 		b.size, run.took.Seconds(), rate, run.commandKiB>>10, run.serverKiB>>10), nil
 }
 
+// loadByImport imports people until a tenant has as many as wanted.
+func (s *server) loadByImport(ctx context.Context, a api, wanted int) (*dataset, error) {
+	return load(ctx, a, wanted, func(first, count int) error {
+		_, err := s.importPeople(ctx, a.clientID, first, count, uuid.NewV7)
+		return err
+	})
+}
+
 // importPeople has the real command import count people, from the member number first on.
 func (s *server) importPeople(
 	ctx context.Context, client string, first, count int, newID func() (uuid.UUID, error),

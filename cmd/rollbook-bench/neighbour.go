@@ -11,7 +11,6 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"text/tabwriter"
 	"time"
 )
 
@@ -83,9 +82,8 @@ func runAbuses(ctx context.Context, o options) error {
 	}
 	lines = append(lines, "", fmt.Sprintf("Aims: no error, a p99 within %d times that alone, and %d MiB without PostgreSQL.",
 		maxSlowdown, memoryCapMiB), enforcement)
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 3, ' ', 0)
-	_, err := fmt.Fprintln(table, strings.Join(lines, "\n"))
-	if err = errors.Join(err, table.Flush()); err == nil && len(harmful) > 0 {
+	err := printTable(os.Stdout, lines)
+	if err == nil && len(harmful) > 0 {
 		err = fmt.Errorf("the quiet tenant was harmed by: %s", strings.Join(harmful, ", "))
 	}
 	return err

@@ -72,6 +72,11 @@ func (r *report) print(out io.Writer) error {
 			runtime.GOMAXPROCS(0), procField("/proc/cpuinfo", "model name"), mebibytes(procField("/proc/meminfo", "MemTotal"))),
 		fmt.Sprintf("Software\t%s/%s, %s, PostgreSQL %s", runtime.GOOS, runtime.GOARCH, runtime.Version(), r.postgres),
 	)
+	return printTable(out, lines)
+}
+
+// printTable aligns lines whose cells are separated by tabs.
+func printTable(out io.Writer, lines []string) error {
 	table := tabwriter.NewWriter(out, 0, 0, 3, ' ', 0)
 	if _, err := fmt.Fprintln(table, strings.Join(lines, "\n")); err != nil {
 		return err

@@ -15,12 +15,7 @@ type signingKeysCommand struct {
 	Revoke revokeSigningKeys `cmd:"" help:"Replace all keys after a leak, and refuse every token that they signed."`
 }
 
-type signingKeyFlags struct {
-	Server serverFlags `embed:""`
-	JSON   bool        `help:"Print JSON, for scripts."`
-}
-
-type rotateSigningKey signingKeyFlags
+type rotateSigningKey struct{ replyFlags }
 
 func (rotateSigningKey) Help() string {
 	return `The old key is still accepted for a day, which outlasts every token that it signed.
@@ -32,10 +27,10 @@ Example:
 }
 
 func (r rotateSigningKey) Run(ctx context.Context, out io.Writer) error {
-	return signingKeyFlags(r).change(ctx, out, "rotate")
+	return r.show(ctx, out, signingKeysRequest("rotate"), &activeSigningKey{})
 }
 
-type revokeSigningKeys signingKeyFlags
+type revokeSigningKeys struct{ replyFlags }
 
 func (revokeSigningKeys) Help() string {
 	return `Whoever holds only an access token must sign in again. Cookies, mobile sessions and apps' refresh tokens go on working.
@@ -47,21 +42,16 @@ Example:
 }
 
 func (r revokeSigningKeys) Run(ctx context.Context, out io.Writer) error {
-	return signingKeyFlags(r).change(ctx, out, "revoke")
+	return r.show(ctx, out, signingKeysRequest("revoke"), &activeSigningKey{})
 }
 
-func (f signingKeyFlags) change(ctx context.Context, out io.Writer, action string) error {
-	body, err := f.Server.do(ctx, adminclient.Request{Method: http.MethodPost, Path: []string{"signing-keys", action}})
-	if err != nil {
-		return err
-	}
-	if f.JSON {
-		return terminal.JSON(out, body)
-	}
-	var reply struct{ Kid string }
-	if err := adminclient.Decode(body, &reply); err != nil {
-		return err
-	}
-	_, err = fmt.Fprintf(out, "New access tokens are signed with the key %s.\n", terminal.Escape(reply.Kid))
+func signingKeysRequest(action string) adminclient.Request {
+	return adminclient.Request{Method: http.MethodPost, Path: []string{"signing-keys", action}}
+}
+
+type activeSigningKey struct{ Kid string }
+
+func (k activeSigningKey) print(out io.Writer) error {
+	_, err := fmt.Fprintf(out, "New access tokens are signed with the key %s.\n", terminal.Escape(k.Kid))
 	return err
 }

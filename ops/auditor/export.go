@@ -1,13 +1,10 @@
 package auditor
 
 import (
-	"bufio"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"strings"
 
 	"github.com/rollbook/rollbook/ops/adminclient"
 	"github.com/rollbook/rollbook/ops/terminal"
@@ -21,12 +18,7 @@ func (a Auditor) Export(ctx context.Context, out io.Writer) error {
 	}
 	defer func() { _ = export.Close() }()
 	// The proof covers every byte, so only what people look at is escaped.
-	if terminal.Is(out) {
-		err = copyEscaped(out, export)
-	} else {
-		_, err = io.Copy(out, export)
-	}
-	if err != nil {
+	if err := terminal.Copy(out, export); err != nil {
 		return fmt.Errorf("the export was cut short: %w", err)
 	}
 	return nil
@@ -39,18 +31,4 @@ func (a Auditor) download(ctx context.Context) (io.ReadCloser, error) {
 	}
 	request := adminclient.Request{Method: http.MethodGet, Path: []string{"audit", "export"}}
 	return server.Download(ctx, request, "application/x-ndjson")
-}
-
-func copyEscaped(out io.Writer, from io.Reader) error {
-	for lines := bufio.NewReader(from); ; {
-		line, err := lines.ReadString('\n')
-		if err == nil {
-			_, err = fmt.Fprintln(out, terminal.Escape(strings.TrimSuffix(line, "\n")))
-		}
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-	}
 }

@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -50,22 +49,18 @@ func (s *Service) ListDeleted(ctx context.Context, caller domain.Caller, q Delet
 	if err != nil {
 		return paging.Page{}, err
 	}
-	args := []any{q.Tenant, q.Limit + 1, paging.InlineBytes}
-	param := func(value any) string {
-		args = append(args, value)
-		return "$" + strconv.Itoa(len(args))
-	}
+	query := &statement{args: []any{q.Tenant, q.Limit + 1, paging.InlineBytes}}
 	where := `tenant = $1`
 	if after != nil {
-		where += ` AND (deleted_at, id) < (` + param(after.DeletedAt) + `, ` + param(after.ID) + `)`
+		where += ` AND (deleted_at, id) < (` + query.param(after.DeletedAt) + `, ` + query.param(after.ID) + `)`
 	}
 	if search := usermodel.ParseSearch(q.Search); search != nil {
-		where += ` AND ` + search.Condition("search_text", param)
+		where += ` AND ` + search.Condition("search_text", query.param)
 	}
 	rows, err := pg.Scan(ctx, s.pool, `
 		SELECT deleted_at, id, CASE WHEN octet_length(document) <= $3 THEN document END
 		FROM rollbook_users.deleted_users WHERE `+where+` ORDER BY deleted_at DESC, id DESC LIMIT $2`,
-		args, func(from pgx.CollectableRow) (row deletedRow, err error) {
+		query.args, func(from pgx.CollectableRow) (row deletedRow, err error) {
 			err = from.Scan(&row.DeletedAt, &row.ID, &row.document)
 			return row, err
 		})

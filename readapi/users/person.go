@@ -27,15 +27,12 @@ func (s *Service) GetPerson(ctx context.Context, caller domain.Caller, tenantID,
 	if !user.ValidID(id) {
 		return Person{}, user.ErrNotFound
 	}
-	return s.person(ctx, `SELECT id, document, private, revision FROM rollbook_users.users WHERE tenant = $1 AND id = $2`, tenantID, id)
-}
-
-func (s *Service) person(ctx context.Context, sql, tenantID, key string) (Person, error) {
+	const sql = `SELECT id, document, private, revision FROM rollbook_users.users WHERE tenant = $1 AND id = $2`
 	type row struct {
 		id string
 		usermodel.Row
 	}
-	found, err := pg.Lookup(ctx, s.lookups, sql, []any{tenantID, key}, func(from pgx.CollectableRow) (r row, err error) {
+	found, err := pg.Lookup(ctx, s.lookups, sql, []any{tenantID, id}, func(from pgx.CollectableRow) (r row, err error) {
 		err = from.Scan(&r.id, &r.Document, &r.Private, &r.Revision)
 		return r, err
 	})

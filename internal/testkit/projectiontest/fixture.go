@@ -116,11 +116,7 @@ func (f Fixture) AwaitWrites(p *projections.Projector) {
 // Eventually waits until a condition holds.
 func (f Fixture) Eventually(holds func() bool) {
 	f.T.Helper()
-	for deadline := time.Now().Add(60 * time.Second); !holds(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			f.T.Fatal("gave up waiting")
-		}
-	}
+	expect.Eventually(f.T, "the condition holds", holds)
 }
 
 // ProjectAll runs a projector until it has applied the whole log.

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"net/url"
 	"slices"
 	"strings"
 	"testing"
@@ -30,6 +31,8 @@ func TestWhoeverIsShownAUserIsOnRecord(t *testing.T) {
 		{scim, "/Users/" + p.ID, "user_read"},
 		{tn.Client, "/users", "users_listed"},
 		{tn.Client, "/users?email=" + p.Email, "users_listed"},
+		{tn.Client, "/stats/users?groupBy=email", "users_listed"},
+		{tn.Client, "/stats/users?groupBy=status&filter=" + url.QueryEscape(`uid eq "`+p.ID+`"`), "users_listed"},
 		{tn.Client, "/accounts", "users_listed"},
 		{scim, "/Users", "users_listed"},
 		{tn.Client, p.Path() + "/history", "history_read"},

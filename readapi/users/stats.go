@@ -11,6 +11,7 @@ import (
 
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/internal/pg"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/filter"
 	"github.com/rollbook/rollbook/readmodel/usermodel"
 )
@@ -86,7 +87,7 @@ func (s *Service) countGroups(ctx context.Context, selected selection, path user
 	values := valuesAt(query, path)
 	query.sql = fmt.Sprintf(`
 		WITH %s
-		SELECT (SELECT users FROM total), (SELECT sum(users)::bigint FROM groups), g.users, v.kind, v.text
+		SELECT (SELECT users FROM total), (SELECT sum(users)::bigint FROM groups), g.users, g.first_id, v.kind, v.text
 		FROM (SELECT * FROM groups WHERE users > 0 ORDER BY users DESC, key LIMIT %d) g
 		LEFT JOIN LATERAL (SELECT kind, substr(text, 1, %d) AS text FROM %s AND key = g.key LIMIT 1) v ON true
 		ORDER BY g.users DESC, g.key`,
@@ -95,10 +96,14 @@ func (s *Service) countGroups(ctx context.Context, selected selection, path user
 	var stats Stats
 	var sum int
 	groups, err := pg.Scan(ctx, s.pool, query.sql, query.args, func(row pgx.CollectableRow) (g Group, err error) {
+		var firstID *string
 		var kind *usermodel.Kind
 		var text []byte
-		if err := row.Scan(&stats.Total, &sum, &g.Count, &kind, &text); err != nil {
+		if err := row.Scan(&stats.Total, &sum, &g.Count, &firstID, &kind, &text); err != nil {
 			return g, err
+		}
+		if g.Count == 1 && firstID != nil { // A group of one shows that user's own value.
+			accesslog.Show(ctx, *firstID)
 		}
 		g.Value, err = groupValue(*cmp.Or(kind, new(usermodel.AnyKind)), string(text))
 		return g, err
@@ -118,15 +123,15 @@ func totalAndGroups(where allOf, ids, values string) string {
 		return `
 			total AS (SELECT count(*) AS users FROM (` + ids + `) m),
 			groups AS (
-				SELECT key, count(*) AS users FROM ` + values + ` GROUP BY key
-				UNION ALL SELECT NULL, users - (` + valued + `) FROM total)`
+				SELECT key, count(*) AS users, min(id) AS first_id FROM ` + values + ` GROUP BY key
+				UNION ALL SELECT NULL, users - (` + valued + `), NULL FROM total)`
 	}
 	// The planner cannot make a nested loop of a full join, however few rows it expects.
 	return `
 		matches AS MATERIALIZED (SELECT id FROM (` + ids + `) m),
 		total AS (SELECT count(*) AS users FROM matches),
 		groups AS (
-			SELECT v.key, count(m.id) AS users
+			SELECT v.key, count(m.id) AS users, min(m.id) AS first_id
 			FROM matches m FULL JOIN (SELECT id, key FROM ` + values + `) v ON v.id = m.id GROUP BY v.key)`
 }
 

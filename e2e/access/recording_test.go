@@ -42,7 +42,7 @@ func TestEveryRouteThatShowsAUserRecordsIt(t *testing.T) {
 		if method != http.MethodGet && !strings.HasSuffix(path, ".search") || !strings.Contains(path, "{clientId}") {
 			continue
 		}
-		id, client, body := kit.Unique("look"), s.Client.Under(""), s.fill(row.body)
+		id, client, body := kit.Unique("look"), s.Under(""), s.fill(row.body)
 		switch {
 		case strings.HasPrefix(path, "/admin/"):
 			client = s.Admin().Under("")

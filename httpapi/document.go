@@ -62,6 +62,6 @@ var tags = []openapi.Tag{
 		Name:        "pages",
 		Description: "The pages that mailed links lead to by default. Opening one never uses its link up.",
 	},
-	{Name: "admin", Description: "The operator manages clients and their keys."},
+	{Name: "admin", Description: "The holder of the admin key manages clients and their keys."},
 	{Name: "service", Description: "The state of the server."},
 }

@@ -126,7 +126,7 @@ func apiSurfaces(c Config, a *authn.Authenticator, site *hosted.Site) []surface 
 		{[]string{"/api/"}, rest.PlainEnvelope, rest.WithAnyQuery(webAPI.Routes())},
 		{[]string{mobile.Prefix}, mobile.Envelope, rest.WithAnyQuery(mobileAPI.Routes())},
 		{[]string{"/account", "/auth/"}, accounts.Envelope, rest.WithAnyQuery(accountsAPI.Routes())},
-		{[]string{"/link/"}, pages.Envelope, rest.WithAnyQuery(pagesAPI.Routes())},
+		{[]string{"/link/"}, pages.Envelope, rest.WithAnyQuery(rest.WithoutRecords(pagesAPI.Routes()))},
 		{[]string{scim.Prefix}, scim.Envelope, scimAPI.Routes()},
 		{[]string{admin.Prefix}, rest.PlainEnvelope, adminAPI.Routes()},
 	}
@@ -139,13 +139,13 @@ func hostedSurface(c Config, a *authn.Authenticator, site *hosted.Site) surface 
 		Grants: c.AppGrants, SigningKeys: c.AccessTokens, Limiter: c.Limiter, PublicURL: c.PublicURL.String(),
 	}
 	signIn := pages.API{Commands: c.Commands, Queries: c.Queries, Site: site}
-	return surface{[]string{hosted.Prefix}, pages.Envelope, slices.Concat(
+	return surface{[]string{hosted.Prefix}, pages.Envelope, rest.WithoutRecords(slices.Concat(
 		signIn.HostedRoutes(),
 		provider.Routes(),
 		[]rest.Route{console.EntranceRoute(site, a)},
 		federation.API{Commands: c.Commands, Auth: a, Site: site, IssuerURL: c.PublicURL.String() + hosted.Prefix}.Routes(),
 		account.API{Commands: c.Commands, Queries: c.Queries, Site: site}.Routes(),
-	)}
+	))}
 }
 
 // consoleSurface is no API, and so is not in the OpenAPI document.
@@ -168,7 +168,7 @@ func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 	server := rest.NewServer(rest.Config{
 		Idempotency: c.Idempotency, Serving: c.Health.Serving, Stopping: c.Stopping, Proxies: c.Proxies,
 		BasePath: c.PublicURL.EscapedPath(), Limits: limits.New(c.QueryConnections), AccessLog: c.AccessLog,
-		AdmitTenant: authenticator.AdmitTenant,
+		AdmitTenant: authenticator.AdmitTenant, HTTPS: c.PublicURL.Scheme == "https",
 	})
 	site := hosted.New(hosted.Config{
 		Commands: c.Commands, Queries: c.Queries, Auth: authenticator, Idempotency: c.Idempotency,
@@ -176,7 +176,7 @@ func newRouter(c Config, authenticator *authn.Authenticator) *mux.Router {
 	})
 	all := append(apiSurfaces(c, authenticator, site), hostedSurface(c, authenticator, site), consoleSurface(c, authenticator))
 	for _, s := range all {
-		server.Mount(router, s.envelope, withRecordings(s.routes))
+		server.Mount(router, s.envelope, s.routes)
 	}
 	mountDirect(router, serviceRoutes(c))
 	mountMetrics(router, c.Metrics, authenticator)

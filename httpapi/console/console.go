@@ -67,101 +67,105 @@ func (a API) Routes() []rest.Route {
 	read, write, audit := a.require(domain.ReadUsers), a.require(domain.WriteUsers), a.require(domain.ReadHistory)
 	hooks, admin := a.require(domain.ManageWebhooks), a.require(domain.ManageTenants)
 	server := a.require(domain.ManageInstallation)
+	// Pages ask again by themselves.
+	shown, listed := rest.RecordsUserRead.WhenPolled(), rest.RecordsUsersListed.WhenPolled()
+	history, nothing := rest.RecordsHistoryRead.WhenPolled(), rest.RecordsNothing
 	return slices.Concat(
-		skipReadiness(get(Prefix, nil, a.home)),
-		skipReadiness(post(Prefix, a.Auth.OwnSite, a.signIn)),
-		skipReadiness(post(Prefix+"/sign-out", a.Auth.OwnSite, a.signOut)),
-		get(Prefix+"/sign-in", nil, signInAsOperator),
+		skipReadiness(get(Prefix, nothing, nil, a.home)),
+		skipReadiness(post(Prefix, rest.RecordsFailedSignIn, a.Auth.OwnSite, a.signIn)),
+		skipReadiness(post(Prefix+"/sign-out", nothing, a.Auth.OwnSite, a.signOut)),
+		get(Prefix+"/sign-in", nothing, nil, signInAsOperator),
 		skipReadiness([]rest.Route{{
 			Method:  http.MethodGet,
 			Path:    assetsPath + "{file}",
+			Records: nothing,
 			Handler: rest.HandleRaw(serveAsset),
 		}}),
-		slowQuery(get(client, a.Auth.Console, a.overview)),
-		get(referencePath, a.Auth.Console, a.reference()),
+		slowQuery(get(client, shown, a.Auth.Console, a.overview)),
+		get(referencePath, nothing, a.Auth.Console, a.reference()),
 
-		slowQuery(get(client+"/search", read, a.search)),
-		slowQuery(get(client+"/users", read, a.listUsers)),
-		dialogAt(client+"/new-user", write, a.createUser),
-		get(oneUser, read, a.showUser),
-		dialogAt(oneUser+"/edit", write, a.editUser),
-		dialogAt(oneUser+"/attributes", write, a.editAttributes),
-		dialogAt(oneUser+"/block", write, a.blockUser),
-		dialogAt(oneUser+"/unblock", write, a.unblockUser),
-		dialogAt(oneUser+"/delete", write, a.deleteUser),
-		dialogAt(oneUser+"/erase", write, a.eraseUser),
-		dialogAt(oneUser+"/restore", write, a.restoreUser),
-		dialogAt(oneUser+"/hold", write, a.placeHold),
-		dialogAt(oneUser+"/release-hold", a.require(domain.ReleaseHolds), a.releaseHold),
-		dialogAt(oneUser+"/sign-out", write, a.signOutUser),
-		dialogAt(oneUser+"/reset-factors", write, a.resetFactors),
-		slowQuery(get(client+"/deleted-users", audit, a.listDeletedUsers)),
+		slowQuery(get(client+"/search", listed, read, a.search)),
+		slowQuery(get(client+"/users", listed, read, a.listUsers)),
+		dialogAt(client+"/new-user", nothing, write, a.createUser),
+		get(oneUser, shown, read, a.showUser),
+		dialogAt(oneUser+"/edit", shown, write, a.editUser),
+		dialogAt(oneUser+"/attributes", shown, write, a.editAttributes),
+		dialogAt(oneUser+"/block", shown, write, a.blockUser),
+		dialogAt(oneUser+"/unblock", shown, write, a.unblockUser),
+		dialogAt(oneUser+"/delete", shown, write, a.deleteUser),
+		dialogAt(oneUser+"/erase", shown, write, a.eraseUser),
+		dialogAt(oneUser+"/restore", shown, write, a.restoreUser),
+		dialogAt(oneUser+"/hold", shown, write, a.placeHold),
+		dialogAt(oneUser+"/release-hold", shown, a.require(domain.ReleaseHolds), a.releaseHold),
+		dialogAt(oneUser+"/sign-out", shown, write, a.signOutUser),
+		dialogAt(oneUser+"/reset-factors", shown, write, a.resetFactors),
+		slowQuery(get(client+"/deleted-users", listed, audit, a.listDeletedUsers)),
 		// The API shows sign-ins and devices to a key only as history.
-		get(oneUser+"/sessions", a.require(domain.ReadUsers, domain.ReadHistory), a.listSessions),
-		slowQuery(get(oneUser+"/timeline", audit, a.userTimeline)),
+		get(oneUser+"/sessions", shown, a.require(domain.ReadUsers, domain.ReadHistory), a.listSessions),
+		slowQuery(get(oneUser+"/timeline", history, audit, a.userTimeline)),
 
-		slowQuery(get(client+"/explore", read, a.explore)),
-		slowQuery(get(client+"/explore/values", read, a.suggestValues)),
-		get(client+"/explore/users.csv", read, a.downloadMatches),
+		slowQuery(get(client+"/explore", listed, read, a.explore)),
+		slowQuery(get(client+"/explore/values", listed, read, a.suggestValues)),
+		get(client+"/explore/users.csv", rest.RecordsUsersListed, read, a.downloadMatches),
 
-		slowQuery(get(client+"/accounts", read, a.listAccounts)),
-		dialogAt(client+"/new-account", write, a.openAccount),
-		get(one, read, a.showAccount),
-		dialogAt(one+"/standing", write, a.editStanding),
-		dialogAt(one+"/rename", write, a.renameOrganisation),
-		dialogAt(one+"/close", write, a.closeOrganisation),
-		dialogAt(one+"/invite", write, a.invite),
-		dialogAt(one+"/invitations/{invitationId}/revoke", write, a.revokeInvitation),
-		dialogAt(one+"/grant", write, a.grantAccess),
-		dialogAt(one+"/access/{granteeId}", write, a.changeRole),
-		dialogAt(one+"/access/{granteeId}/revoke", write, a.revokeAccess),
-		slowQuery(get(one+"/timeline", audit, a.accountTimeline)),
+		slowQuery(get(client+"/accounts", listed, read, a.listAccounts)),
+		dialogAt(client+"/new-account", shown, write, a.openAccount),
+		get(one, shown, read, a.showAccount),
+		dialogAt(one+"/standing", shown, write, a.editStanding),
+		dialogAt(one+"/rename", shown, write, a.renameOrganisation),
+		dialogAt(one+"/close", shown, write, a.closeOrganisation),
+		dialogAt(one+"/invite", shown, write, a.invite),
+		dialogAt(one+"/invitations/{invitationId}/revoke", shown, write, a.revokeInvitation),
+		dialogAt(one+"/grant", shown, write, a.grantAccess),
+		dialogAt(one+"/access/{granteeId}", shown, write, a.changeRole),
+		dialogAt(one+"/access/{granteeId}/revoke", shown, write, a.revokeAccess),
+		slowQuery(get(one+"/timeline", history, audit, a.accountTimeline)),
 
-		slowQuery(get(client+"/events", audit, a.listEvents)),
-		slowQuery(get(client+"/access-log", audit, a.showAccessLog)),
-		get(client+"/audit", audit, a.showAudit),
-		post(client+"/audit", audit, a.verifyLog),
-		get(client+"/audit/checkpoint", audit, a.saveCheckpoint),
+		slowQuery(get(client+"/events", history, audit, a.listEvents)),
+		slowQuery(get(client+"/access-log", history, audit, a.showAccessLog)),
+		get(client+"/audit", nothing, audit, a.showAudit),
+		post(client+"/audit", nothing, audit, a.verifyLog),
+		get(client+"/audit/checkpoint", nothing, audit, a.saveCheckpoint),
 
-		get(client+"/webhooks", hooks, a.listWebhooks),
-		dialogAt(client+"/new-webhook", hooks, a.createWebhook),
-		get(hook, hooks, a.showWebhook),
-		post(hook, hooks, a.redeliver),
-		dialogAt(hook+"/edit", hooks, a.editWebhook),
-		dialogAt(hook+"/rotate-secret", hooks, a.rotateWebhookSecret),
-		dialogAt(hook+"/delete", hooks, a.deleteWebhook),
+		get(client+"/webhooks", nothing, hooks, a.listWebhooks),
+		dialogAt(client+"/new-webhook", nothing, hooks, a.createWebhook),
+		get(hook, shown, hooks, a.showWebhook),
+		post(hook, shown, hooks, a.redeliver),
+		dialogAt(hook+"/edit", nothing, hooks, a.editWebhook),
+		dialogAt(hook+"/rotate-secret", nothing, hooks, a.rotateWebhookSecret),
+		dialogAt(hook+"/delete", nothing, hooks, a.deleteWebhook),
 
-		get(client+"/apps", admin, a.listApps),
-		dialogAt(client+"/new-app", admin, a.createApp),
-		get(oneApp, admin, a.showApp),
-		dialogAt(oneApp+"/edit", admin, a.editApp),
-		dialogAt(oneApp+"/rotate-secret", admin, a.rotateAppSecret),
-		dialogAt(oneApp+"/revoke-old-secrets", admin, a.revokeOldAppSecrets),
-		dialogAt(oneApp+"/remove", admin, a.removeApp),
+		get(client+"/apps", nothing, admin, a.listApps),
+		dialogAt(client+"/new-app", nothing, admin, a.createApp),
+		get(oneApp, nothing, admin, a.showApp),
+		dialogAt(oneApp+"/edit", nothing, admin, a.editApp),
+		dialogAt(oneApp+"/rotate-secret", nothing, admin, a.rotateAppSecret),
+		dialogAt(oneApp+"/revoke-old-secrets", nothing, admin, a.revokeOldAppSecrets),
+		dialogAt(oneApp+"/remove", nothing, admin, a.removeApp),
 
-		get(tenantsPath, a.requireTenantChoice, a.listTenants),
-		dialogAt(Prefix+"/new-tenant", server, a.createTenant),
-		dialogAt(client+"/suspend", server, a.suspendTenant),
-		dialogAt(client+"/resume", server, a.resumeTenant),
-		dialogAt(client+"/delete", server, a.deleteTenant),
-		dialogAt(client+"/settings", admin, a.editSettings),
-		get(client+"/previews", admin, a.showPreviews),
-		get(client+"/previews/frame", admin, a.showPreviewFrame),
-		dialogAt(client+"/texts", admin, a.editTexts),
-		get(client+"/keys", admin, a.listKeys),
-		dialogAt(client+"/new-key", admin, a.issueKey),
-		dialogAt(client+"/keys/{keyId}/revoke", admin, a.revokeKey),
-		get(operatorsPath, server, a.listOperators),
-		get(operatorsPath+"/{operatorId}/history", server, a.showOperatorHistory),
-		slowQuery(get(serverLogPath, server, a.showServerLog)),
-		dialogAt(Prefix+"/new-operator", server, a.addOperator),
-		dialogAt(operatorsPath+"/{operatorId}/edit", server, a.editOperator),
-		dialogAt(operatorsPath+"/{operatorId}/reset-factors", server, a.resetOperatorFactors),
-		dialogAt(operatorsPath+"/{operatorId}/remove", server, a.removeOperator),
-		dialogAt(Prefix+"/revoke-signing-keys", server, a.revokeSigningKeys),
-		get(mailPath, server, a.listMail),
-		skipReadiness(get(projectionsPath, server, a.listProjections)),
-		skipReadiness(post(projectionsPath, server, a.steerProjection)),
+		get(tenantsPath, nothing, a.requireTenantChoice, a.listTenants),
+		dialogAt(Prefix+"/new-tenant", nothing, server, a.createTenant),
+		dialogAt(client+"/suspend", nothing, server, a.suspendTenant),
+		dialogAt(client+"/resume", nothing, server, a.resumeTenant),
+		dialogAt(client+"/delete", nothing, server, a.deleteTenant),
+		dialogAt(client+"/settings", nothing, admin, a.editSettings),
+		get(client+"/previews", nothing, admin, a.showPreviews),
+		get(client+"/previews/frame", nothing, admin, a.showPreviewFrame),
+		dialogAt(client+"/texts", nothing, admin, a.editTexts),
+		get(client+"/keys", nothing, admin, a.listKeys),
+		dialogAt(client+"/new-key", nothing, admin, a.issueKey),
+		dialogAt(client+"/keys/{keyId}/revoke", nothing, admin, a.revokeKey),
+		get(operatorsPath, nothing, server, a.listOperators),
+		get(operatorsPath+"/{operatorId}/history", history, server, a.showOperatorHistory),
+		slowQuery(get(serverLogPath, history, server, a.showServerLog)),
+		dialogAt(Prefix+"/new-operator", nothing, server, a.addOperator),
+		dialogAt(operatorsPath+"/{operatorId}/edit", nothing, server, a.editOperator),
+		dialogAt(operatorsPath+"/{operatorId}/reset-factors", nothing, server, a.resetOperatorFactors),
+		dialogAt(operatorsPath+"/{operatorId}/remove", nothing, server, a.removeOperator),
+		dialogAt(Prefix+"/revoke-signing-keys", nothing, server, a.revokeSigningKeys),
+		get(mailPath, listed, server, a.listMail),
+		skipReadiness(get(projectionsPath, nothing, server, a.listProjections)),
+		skipReadiness(post(projectionsPath, nothing, server, a.steerProjection)),
 	)
 }
 
@@ -188,10 +192,11 @@ func may(r *rest.Request, action domain.Action) bool {
 	return r.Caller.Authorize(action, r.Tenant) == nil
 }
 
-func route(method, path string, check authCheck, handle handler) rest.Route {
+func route(method, path string, records rest.Recording, check authCheck, handle handler) rest.Route {
 	return rest.Route{
 		Method: method, Path: path,
 		Auth:    rest.Auth{Check: check},
+		Records: records,
 		Handler: rest.HandleRaw(framingRefusals(handle)),
 		// No reply is kept for repeats, since a page may hold a secret.
 		NoIdempotency: true,
@@ -205,16 +210,18 @@ func slowQuery(routes []rest.Route) []rest.Route {
 	return routes
 }
 
-func get(path string, check authCheck, handle handler) []rest.Route {
-	return []rest.Route{route(http.MethodGet, path, check, handle)}
+func get(path string, records rest.Recording, check authCheck, handle handler) []rest.Route {
+	return []rest.Route{route(http.MethodGet, path, records, check, handle)}
 }
 
-func post(path string, check authCheck, handle handler) []rest.Route {
-	return []rest.Route{route(http.MethodPost, path, check, handle)}
+func post(path string, records rest.Recording, check authCheck, handle handler) []rest.Route {
+	return []rest.Route{route(http.MethodPost, path, records, check, handle)}
 }
 
 // dialogAt returns the routes that show a dialog and take its answer.
-func dialogAt(path string, check authCheck, open func(*rest.Request) (dialog, error)) []rest.Route {
+func dialogAt(
+	path string, records rest.Recording, check authCheck, open func(*rest.Request) (dialog, error),
+) []rest.Route {
 	handle := func(r *rest.Request) (rest.Reply, error) {
 		d, err := open(r)
 		if err != nil {
@@ -222,7 +229,7 @@ func dialogAt(path string, check authCheck, open func(*rest.Request) (dialog, er
 		}
 		return d.serve(r)
 	}
-	return append(get(path, check, handle), post(path, check, handle)...)
+	return append(get(path, records, check, handle), post(path, records, check, handle)...)
 }
 
 // skipReadiness lets an admin in while read models are missing, which is when the page of projections is needed most.

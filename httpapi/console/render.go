@@ -38,7 +38,7 @@ func render[V any](r *rest.Request, name string, h head, view V) rest.Reply {
 	if r.Tenant != "" && r.Tenant != rememberedTenant(r) {
 		last := http.Cookie{
 			Name: tenantCookie, Value: r.Tenant, Path: r.BasePath + Prefix,
-			HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: r.TLS != nil,
+			HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: r.HTTPS,
 		}
 		return reply.With("Set-Cookie", last.String())
 	}

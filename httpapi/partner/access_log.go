@@ -14,6 +14,7 @@ func (a API) accessLogRoutes() []rest.Route {
 		ID: "listAccessLog", Method: http.MethodGet, Path: client + "/access-log",
 		Summary: "List who read or changed users, and who failed to sign in",
 		Auth:    a.require(domain.ReadHistory),
+		Records: rest.RecordsHistoryRead,
 		Handler: rest.HandleWith(rest.Query(input.AccessQuery), a.listAccessLog),
 		Returns: "A page, newest first.",
 	}}

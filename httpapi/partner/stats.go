@@ -18,6 +18,7 @@ func (a API) statsRoutes() []rest.Route {
 			ID: "countUsers", Method: http.MethodGet, Path: client + "/stats/users",
 			Summary: "Count users, in all or by a value, at one time or over time",
 			Auth:    read,
+			Records: rest.RecordsUsersListed,
 			Handler: rest.HandleWith(rest.Query(readStatsRequest), a.countUsers),
 			Returns: "How many users match, and how many of them have each value; with `from`, a series of those counts.",
 			Example: rest.Example{
@@ -29,6 +30,7 @@ func (a API) statsRoutes() []rest.Route {
 			ID: "listAttributes", Method: http.MethodGet, Path: client + "/stats/attributes",
 			Summary: "List the attributes in use",
 			Auth:    read,
+			Records: rest.RecordsNothing,
 			Handler: rest.Handle(a.listAttributes),
 			Returns: "Each path at which some user has a value.",
 			Example: rest.Example{

@@ -19,6 +19,7 @@ func (a API) discoveryRoutes() []rest.Route {
 		return rest.Route{
 			ID: id, Method: http.MethodGet, Path: root + path, Summary: summary, Handler: handler,
 			Auth: a.Auth.RequireBearerSecret(domain.ReadUsers), Returns: "As in RFC 7643.", AnyQuery: true,
+			Records: rest.RecordsNothing,
 		}
 	}
 	return []rest.Route{

@@ -49,18 +49,20 @@ func (a API) Routes() []rest.Route {
 		a.resourceRoutes(endpoint{
 			Type: resource.User, pathVar: "{userId}",
 			search: a.searchUsers, get: a.getUser, create: a.createUser, replace: a.replaceUser, delete: a.deleteUser,
-			patch:        rest.HandleWithBoth(selectionInput(resource.User), patchInput(resource.User), a.patchUser),
-			patchStatus:  http.StatusOK,
-			patchReturns: "The user.",
-			example:      `{"userName": "ada@example.com", "emails": [{"value": "ada@example.com", "type": "work"}]}`,
+			patch:         rest.HandleWithBoth(selectionInput(resource.User), patchInput(resource.User), a.patchUser),
+			patchStatus:   http.StatusOK,
+			patchReturns:  "The user.",
+			changeRecords: rest.RecordsUserRead,
+			example:       `{"userName": "ada@example.com", "emails": [{"value": "ada@example.com", "type": "work"}]}`,
 		}),
 		a.resourceRoutes(endpoint{
 			Type: resource.Group, pathVar: "{teamId}",
 			search: a.searchGroups, get: a.getGroup, create: a.createGroup, replace: a.replaceGroup, delete: a.deleteGroup,
-			patch:        rest.HandleWith(patchInput(resource.Group), a.patchGroup),
-			patchStatus:  http.StatusNoContent,
-			patchReturns: "The group is changed.",
-			example:      `{"displayName": "Engineering"}`,
+			patch:         rest.HandleWith(patchInput(resource.Group), a.patchGroup),
+			patchStatus:   http.StatusNoContent,
+			patchReturns:  "The group is changed.",
+			changeRecords: rest.RecordsNothing,
+			example:       `{"displayName": "Engineering"}`,
 		}),
 		a.discoveryRoutes(),
 	)
@@ -86,6 +88,8 @@ type endpoint struct {
 	patch           rest.Handler
 	patchStatus     int
 	patchReturns    string
+	// changeRecords is what a PUT or a PATCH leaves in the access log.
+	changeRecords rest.Recording
 }
 
 func (a API) resourceRoutes(e endpoint) []rest.Route {
@@ -100,6 +104,7 @@ func (a API) resourceRoutes(e endpoint) []rest.Route {
 			ID: "scimList" + name + "s", Method: http.MethodGet, Path: all,
 			Summary:   "List " + name + "s",
 			Auth:      read,
+			Records:   rest.RecordsUsersListed,
 			Handler:   rest.HandleWith(searchInQuery(e.Type), e.search),
 			Returns:   "A page of matches.",
 			SlowQuery: true,
@@ -108,6 +113,7 @@ func (a API) resourceRoutes(e endpoint) []rest.Route {
 			ID: "scimSearch" + name + "s", Method: http.MethodPost, Path: all + "/.search",
 			Summary:   "List " + name + "s, with the query in the body",
 			Auth:      read,
+			Records:   rest.RecordsUsersListed,
 			Handler:   rest.HandleWith(searchInBody(e.Type), e.search),
 			Returns:   "A page of matches.",
 			SlowQuery: true,
@@ -116,6 +122,7 @@ func (a API) resourceRoutes(e endpoint) []rest.Route {
 			ID: "scimCreate" + name, Method: http.MethodPost, Path: all,
 			Summary: "Create a " + name,
 			Auth:    write,
+			Records: rest.RecordsNothing,
 			Handler: rest.HandleWithBoth(selection, body, e.create),
 			Status:  http.StatusCreated,
 			Returns: "The new resource.",
@@ -127,6 +134,7 @@ func (a API) resourceRoutes(e endpoint) []rest.Route {
 			ID: "scimGet" + name, Method: http.MethodGet, Path: one,
 			Summary:   "Get a " + name,
 			Auth:      read,
+			Records:   rest.RecordsUserRead,
 			Handler:   rest.HandleWith(selection, e.get),
 			Returns:   "The resource.",
 			Responses: map[int]string{http.StatusNotModified: "If-None-Match names the present version."},
@@ -137,6 +145,7 @@ func (a API) resourceRoutes(e endpoint) []rest.Route {
 			ID: "scimReplace" + name, Method: http.MethodPut, Path: one,
 			Summary: "Replace a " + name + "'s SCIM attributes",
 			Auth:    write,
+			Records: e.changeRecords,
 			Handler: rest.HandleWithBoth(selection, body, e.replace),
 			Returns: "The resource.",
 			Errors:  refusals,
@@ -148,6 +157,7 @@ func (a API) resourceRoutes(e endpoint) []rest.Route {
 			ID: "scimPatch" + name, Method: http.MethodPatch, Path: one,
 			Summary: "Change a " + name,
 			Auth:    write,
+			Records: e.changeRecords,
 			Handler: e.patch,
 			Status:  e.patchStatus,
 			Returns: e.patchReturns,
@@ -160,6 +170,7 @@ func (a API) resourceRoutes(e endpoint) []rest.Route {
 			ID: "scimDelete" + name, Method: http.MethodDelete, Path: one,
 			Summary: "Delete a " + name,
 			Auth:    write,
+			Records: rest.RecordsNothing,
 			Handler: rest.Handle(e.delete),
 			Status:  http.StatusNoContent,
 			Returns: "The resource is deleted. Nothing is erased.",

@@ -10,7 +10,7 @@ import (
 	"github.com/rollbook/rollbook/internal/store/accesslog"
 )
 
-// Recording says what a route's replies leave in the access log. With the zero Recording they leave nothing.
+// Recording says what a route's replies leave in the access log. The zero Recording is no declaration.
 // On any route, the commands record changes, and the failed sign-ins that reach them.
 type Recording struct {
 	Kind accesslog.Kind
@@ -18,6 +18,29 @@ type Recording struct {
 	Everyone bool
 	// Polled marks a page that asks again by itself, so that repeats are dropped.
 	Polled bool
+	// nothing tells RecordsNothing from the zero Recording.
+	nothing bool
+}
+
+// The declarations that a route can make.
+var (
+	// RecordsNothing is for a reply with nobody's personal data but the caller's own, or what the caller has just written.
+	RecordsNothing = Recording{nothing: true}
+	// RecordsFailedSignIn also records a credential that is refused before it reaches a command.
+	RecordsFailedSignIn = Recording{Kind: accesslog.SignInFailed}
+
+	RecordsUserRead    = Recording{Kind: accesslog.UserRead}
+	RecordsUsersListed = Recording{Kind: accesslog.UsersListed}
+	RecordsHistoryRead = Recording{Kind: accesslog.HistoryRead}
+	RecordsDownload    = Recording{Kind: accesslog.Download}
+	RecordsExport      = Recording{Kind: accesslog.Export, Everyone: true}
+	RecordsBackup      = Recording{Kind: accesslog.Backup, Everyone: true}
+)
+
+// WhenPolled returns the Recording for a page that asks again by itself.
+func (r Recording) WhenPolled() Recording {
+	r.Polled = true
+	return r
 }
 
 var errRefusedPage = domain.Errorf(domain.CodeUnauthenticated, "a page refused a credential")

@@ -54,6 +54,8 @@ type Request struct {
 	TenantStatus tenant.Status
 	// BasePath is the escaped path of the public URL. A proxy has stripped it from the request, and links need it.
 	BasePath string
+	// HTTPS is whether browsers reach us by HTTPS, directly or through a proxy. Cookies are then Secure.
+	HTTPS bool
 	// Content is the body of a write.
 	Content   []byte
 	Operation idempotency.Operation

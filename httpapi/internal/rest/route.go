@@ -70,7 +70,7 @@ type Route struct {
 	// Addressee, unless nil, gives another person's email that a request holds. Their erasure clears the reply too.
 	Addressee func(*Request) user.Email
 
-	// Records is what the route leaves in the access log.
+	// Records is what the route leaves in the access log. A test fails for a route that does not say.
 	Records Recording
 
 	// name and queryNames are set when the route is mounted.
@@ -87,6 +87,15 @@ type Example struct {
 func WithAnyQuery(routes []Route) []Route {
 	for i := range routes {
 		routes[i].AnyQuery = true
+	}
+	return routes
+}
+
+// WithoutRecords declares RecordsNothing for the routes that declare nothing else. It is for a list of pages that show
+// people only themselves.
+func WithoutRecords(routes []Route) []Route {
+	for i := range routes {
+		routes[i].Records = cmp.Or(routes[i].Records, RecordsNothing)
 	}
 	return routes
 }

@@ -39,6 +39,8 @@ type Config struct {
 	Proxies  Proxies
 	// BasePath is given to every Request.
 	BasePath string
+	// HTTPS is whether the public URL has that scheme.
+	HTTPS bool
 }
 
 // Server serves routes.
@@ -86,7 +88,7 @@ func (s *Server) serve(route Route, w *Trace, raw *http.Request) *longReply {
 	w.Route = route.Path
 	ctx, cancel := context.WithTimeout(raw.Context(), requestLimit)
 	defer cancel()
-	r := &Request{ID: w.RequestID, Address: s.Proxies.client(raw), BasePath: s.BasePath}
+	r := &Request{ID: w.RequestID, Address: s.Proxies.client(raw), BasePath: s.BasePath, HTTPS: s.HTTPS || raw.TLS != nil}
 	r.access = &accesslog.Request{Log: s.AccessLog, ID: r.ID, Route: route.name, Address: r.Address}
 	r.Request = raw.WithContext(accesslog.WithRequest(ctx, r.access))
 	r.admitTenant = s.AdmitTenant

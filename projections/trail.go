@@ -123,20 +123,12 @@ func (t *trailer) catchUp(ctx context.Context) error {
 		for page = appends.next(page); page.Through.After(from); {
 			chunk := firstChunk(page)
 			page.Records = page.Records[len(chunk.Records):]
-			if err := apply.Decode(ctx, t.decode, chunk).Apply(ctx, commit); err != nil {
+			if err := apply.Decode(ctx, codec.DecodeRedacted, chunk).Apply(ctx, commit); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
-}
-
-func (t *trailer) decode(ctx context.Context, records []eventstore.Record) (events []codec.Envelope, err error) {
-	err = transact(ctx, t.pool, func(ctx context.Context, tx *pg.Tx) (err error) {
-		events, err = apply.DecodeIn(ctx, tx, t.config.Keys, records)
-		return err
-	})
-	return events, err
 }
 
 func isTrailing(e catalog.Entry) bool { return e.Trailing }

@@ -38,6 +38,7 @@ type Projection struct {
 	PersonalKeys []string
 	// Trailing marks a model that writes do not wait for, and that an instance can serve without.
 	// Each query of it must first call the engine's AwaitModel. An erasure does not wait for it, so it is not Personal.
+	// It must need no sealed payload: any such event may arrive as a domain.Redacted.
 	Trailing bool
 }
 

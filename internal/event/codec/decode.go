@@ -56,6 +56,17 @@ func Decode(ctx context.Context, ring Keys, records []eventstore.Record) ([]Enve
 	return DecodeOmitting(ctx, ring, records, "")
 }
 
+// DecodeRedacted is Decode for a reader that needs no sealed payload. It reads no key, so each is a domain.Redacted.
+func DecodeRedacted(ctx context.Context, records []eventstore.Record) ([]Envelope, error) {
+	return Decode(ctx, noKeys{}, records)
+}
+
+type noKeys struct{}
+
+func (noKeys) Keys(context.Context, []string) (map[string]seal.Key, error) {
+	return map[string]seal.Key{}, nil
+}
+
 // DecodeOmitting is Decode for records of which one type was read without its data. Their Event is nil.
 func DecodeOmitting(
 	ctx context.Context, ring Keys, records []eventstore.Record, omittedType string,

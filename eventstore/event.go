@@ -60,6 +60,9 @@ type Append struct {
 	// DataKey, unless nil, is the wrapped key that seals the stream. It is stored with the events, or not at all.
 	// Only a Store whose StoresKeys is true accepts one.
 	DataKey []byte
+	// KeyStored, unless nil, is called once this very call has stored DataKey, and before it wakes any follower.
+	// It must be quick.
+	KeyStored func()
 }
 
 // Contested returns the values for which another stream's claim refuses the append.

@@ -60,6 +60,11 @@ func (s *Store) commit(ctx context.Context, group []queued) ([]outcome, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, a := range c.withKeys {
+		if a.KeyStored != nil {
+			a.KeyStored()
+		}
+	}
 	s.tail.publish(c.head, c.records)
 	if len(c.records) > 0 {
 		select {
@@ -136,9 +141,11 @@ func queueKeyReads(tx *pg.Tx, c *commitState, appends []eventstore.Append) {
 }
 
 func queueKeyWrites(tx *pg.Tx, c *commitState) {
-	if len(c.keyOwners) > 0 {
-		tx.Queue(`INSERT INTO data_keys (owner, wrapped) SELECT * FROM unnest($1::text[], $2::bytea[])`, c.keyOwners, c.keys)
+	owners, keys := make([]string, len(c.withKeys)), make([][]byte, len(c.withKeys))
+	for i, a := range c.withKeys {
+		owners[i], keys[i] = a.Stream, a.DataKey
 	}
+	tx.Insert("data_keys", pg.Text("owner", owners), pg.Bytes("wrapped", keys))
 }
 
 func queueEventWrites(tx *pg.Tx, records []eventstore.Record) {

@@ -17,9 +17,8 @@ type commitState struct {
 	hasKey                 map[string]bool // by stream, only for those that bring a key
 
 	// These are to be written.
-	records   []eventstore.Record
-	keyOwners []string
-	keys      [][]byte
+	records  []eventstore.Record
+	withKeys []eventstore.Append
 }
 
 type slot struct {
@@ -71,8 +70,7 @@ func (c *commitState) apply(a eventstore.Append) (eventstore.Position, error) {
 
 	if a.DataKey != nil {
 		c.hasKey[a.Stream] = true
-		c.keyOwners = append(c.keyOwners, a.Stream)
-		c.keys = append(c.keys, a.DataKey)
+		c.withKeys = append(c.withKeys, a)
 	}
 	for _, value := range a.Claim {
 		c.holders[value] = a.Stream

@@ -175,8 +175,10 @@ func TestADataKeyIsStoredWithItsAppendOrNotAtAll(t *testing.T) {
 	_, err := pool.Exec(t.Context(), `
 		INSERT INTO data_keys (owner, wrapped, erased_at) VALUES ('keyed', 'old', NULL), ('erased', NULL, now())`)
 	expect.NoError(t, err)
+	var reported []string
 	withKey := func(key string, a eventstore.Append) eventstore.Append {
 		a.DataKey = []byte(key)
+		a.KeyStored = func() { reported = append(reported, fmt.Sprint(key, ", with followers at ", s.tail.latest())) }
 		return a
 	}
 	winner := withKey("first", newAppend("new", 0))
@@ -212,6 +214,7 @@ func TestADataKeyIsStoredWithItsAppendOrNotAtAll(t *testing.T) {
 	expect.NoError(t, pool.QueryRow(t.Context(), `
 		SELECT array_agg(owner || '=' || coalesce(encode(wrapped, 'escape'), '') ORDER BY owner) FROM data_keys`).Scan(&keys))
 	expect.Equal(t, keys, []string{"erased=", "keyed=old", "new=first"})
+	expect.Equal(t, reported, []string{"first, with followers at 1"})
 	expect.Equal(t, count(t, pool, `SELECT count(*) FROM events JOIN data_keys k ON owner = stream AND k.xmin = events.xmin`), 1)
 	expect.Equal(t, count(t, pool, `SELECT count(*) FROM events`), 2)
 }

@@ -101,6 +101,8 @@ func (r *Repository[S]) draft(
 	case carryKey:
 		pending := r.Keys.Generate(owner)
 		d.key, d.request.DataKey = pending.Key, pending.Wrapped
+		// The projector asks for the key before the append has returned.
+		d.request.KeyStored = func() { r.Keys.Remember(owner, pending.Key) }
 	default:
 		d.key, err = r.Keys.Ensure(ctx, owner)
 		d.keyCommitted = true
@@ -157,10 +159,6 @@ func (r *Repository[S]) send(ctx context.Context, d *Draft[S]) (position eventst
 		}
 	}()
 	position, err = r.Log.Append(ctx, d.request)
-	if err == nil && d.request.DataKey != nil {
-		// After a resend the key is not cached: its owner may have been erased in the meantime.
-		r.Keys.Remember(d.request.Stream, d.key)
-	}
 	for _, delay := range resendDelays {
 		if !errors.Is(err, eventstore.ErrUnavailable) {
 			break

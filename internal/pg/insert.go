@@ -46,8 +46,8 @@ func Time(name string, values []time.Time) Column { return column(name, "timesta
 // UUID is a column of the type uuid.
 func UUID(name string, values [][16]byte) Column { return column(name, "uuid", values) }
 
-// CopyRows is the number of rows from which Insert uses COPY. For fewer, COPY is not worth its round trip.
-const CopyRows = 64
+// CopyRows is the number of rows from which Insert uses COPY. For fewer, COPY is not worth its round trips.
+const CopyRows = 256
 
 // Insert queues new rows, if there are any. The values must not change until they have been sent.
 func (tx *Tx) Insert(table string, columns ...Column) {

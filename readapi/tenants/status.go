@@ -11,6 +11,9 @@ import (
 	"github.com/rollbook/rollbook/domain/tenant"
 )
 
+// pollTimeout bounds a query that a worker repeats, as no request gives it a deadline.
+const pollTimeout = 5 * time.Second
+
 // dated is a cached value that holds a status. Its age counts from before it was read, so that
 // AwaitCaches is right however slow the read was.
 type dated[V any] struct {
@@ -71,6 +74,8 @@ func (s *Service) InactiveIDs(ctx context.Context) ([]string, error) {
 // UnfinishedDeletions returns the tenants that are being deleted. It also returns a deleted one that has a user
 // or an organisation, which an instance that had stalled in the middle of a write can cause.
 func (s *Service) UnfinishedDeletions(ctx context.Context) ([]string, error) {
+	ctx, cancel := context.WithTimeout(ctx, pollTimeout)
+	defer cancel()
 	rows, _ := s.pool.Query(ctx, `
 		SELECT id FROM rollbook_tenants.tenants t
 		WHERE status <> '' AND (status = $1 OR status = $2 AND (

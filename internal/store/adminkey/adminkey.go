@@ -89,6 +89,8 @@ func (s *Store) IsCurrent(ctx context.Context, hash []byte) (bool, error) {
 }
 
 func (s *Store) refresh(ctx context.Context) (*cachedHash, error) {
+	ctx, cancel := pg.WithDefaultTimeout(ctx)
+	defer cancel()
 	current := &cachedHash{expires: time.Now().Add(cacheLifetime)}
 	err := s.pool.QueryRow(ctx, `SELECT hash FROM `+s.table+` WHERE replaced_at IS NULL`).Scan(&current.hash)
 	if errors.Is(err, pgx.ErrNoRows) {

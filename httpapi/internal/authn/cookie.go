@@ -2,7 +2,6 @@ package authn
 
 import (
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/rollbook/rollbook/domain"
@@ -90,7 +89,7 @@ func (a *Authenticator) SessionCookie(r *rest.Request, secret string, lifetime t
 func (a *Authenticator) Cookie(r *rest.Request, path, name, value string, lifetime time.Duration) string {
 	cookie := http.Cookie{
 		Name: name, Value: value, Path: path, MaxAge: int(lifetime.Round(time.Second) / time.Second),
-		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: r.TLS != nil || strings.HasPrefix(a.publicOrigin, "https:"),
+		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: r.HTTPS,
 	}
 	if value == "" {
 		cookie.MaxAge = -1

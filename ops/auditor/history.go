@@ -1,6 +1,7 @@
 package auditor
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -31,6 +32,7 @@ type page struct {
 type event struct {
 	Stream, Type, Time string
 	Actor              domain.Actor
+	ActorName          string
 	Erased             bool
 	Changes            []struct {
 		Path     string
@@ -93,7 +95,7 @@ func (h History) Changes() (rows [][]string, _ error) {
 		if err := adminclient.Decode(text, &e); err != nil {
 			return nil, err
 		}
-		actor := strings.TrimSpace(string(e.Actor.Kind) + " " + e.Actor.ID)
+		actor := strings.TrimSpace(string(e.Actor.Kind) + " " + cmp.Or(e.ActorName, e.Actor.ID))
 		add := func(change string) { rows = append(rows, []string{e.Time, actor, e.Type, change}) }
 		for _, change := range e.Changes {
 			add(fmt.Sprintf("%s: %s -> %s", change.Path, change.From, change.To))

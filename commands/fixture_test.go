@@ -15,6 +15,7 @@ import (
 	"github.com/rollbook/rollbook/commands/users"
 	"github.com/rollbook/rollbook/domain"
 	"github.com/rollbook/rollbook/domain/freeform"
+	"github.com/rollbook/rollbook/domain/group"
 	"github.com/rollbook/rollbook/domain/tenant"
 	"github.com/rollbook/rollbook/domain/user"
 	"github.com/rollbook/rollbook/eventstore"
@@ -114,6 +115,12 @@ type defaultSettings struct{ Directory }
 func (defaultSettings) Settings(context.Context, string) (tenant.Settings, error) {
 	return tenant.Settings{}, nil
 }
+
+func (defaultSettings) TenantStatus(context.Context, string) (tenant.Status, error) {
+	return tenant.StatusActive, nil
+}
+
+func (defaultSettings) CountGroups(context.Context, string, group.Kind) (int, error) { return 0, nil }
 
 func (defaultSettings) SharedAccountIDs(context.Context, string, []string) ([]string, error) {
 	return nil, nil

@@ -17,6 +17,7 @@ import (
 
 	"github.com/rollbook/rollbook/httpapi/internal/limits"
 	"github.com/rollbook/rollbook/internal/admission"
+	"github.com/rollbook/rollbook/internal/store/accesslog"
 	"github.com/rollbook/rollbook/readapi/paging"
 )
 
@@ -53,7 +54,10 @@ func onBothProtocols(t *testing.T, grace time.Duration, test func(small)) {
 			set := limits.New(4)
 			set.Requests, set.SmallTransfers, set.Memory, set.Grace = few(1), few(2), few(testRoom), grace
 			set.Headers = few(100 << 10)
-			s := NewServer(Config{Serving: func() error { return nil }, Stopping: t.Context(), Limits: set})
+			s := NewServer(Config{
+				Serving: func() error { return nil }, Stopping: t.Context(), Limits: set,
+				AccessLog: &accesslog.Log{Buffer: &accesslog.Buffer{}},
+			})
 			router := mux.NewRouter()
 			s.Mount(router, PlainEnvelope, transferRoutes())
 			taken := new(atomic.Int64)

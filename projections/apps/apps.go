@@ -53,7 +53,7 @@ func write(tx model.Tx, events []codec.Envelope) error {
 			tx.Queue(`DELETE FROM model.secrets WHERE tenant = $1 AND app = $2`, e.Tenant, event.ID)
 			tx.Queue(`
 				WITH gone AS (DELETE FROM model.apps WHERE tenant = $1 AND id = $2 RETURNING tenant, id, settings ->> 'name')
-				INSERT INTO model.removed SELECT * FROM gone`,
+				INSERT INTO model.removed SELECT * FROM gone ON CONFLICT (tenant, id) DO UPDATE SET name = excluded.name`,
 				e.Tenant, event.ID)
 		}
 	}

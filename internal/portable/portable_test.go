@@ -19,7 +19,7 @@ import (
 // A field that is added to a user must travel in an export, or be left out by name.
 func TestEveryFieldOfAUserTravelsOrIsLeftOut(t *testing.T) {
 	leftOut := strings.Fields("Status UpdatedAt Revision Imported Documents Groups SignIns ProvenFrom LinksFrom VerifiedByLink " +
-		"EmailChanges Former RestoredFrom")
+		"EmailChanges Former RestoredFrom Held")
 	renamed := map[string]string{"SignedInElsewhere": "LastSignInAt"}
 	for _, of := range []reflect.Type{reflect.TypeFor[user.User](), reflect.TypeFor[user.Private]()} {
 		for field := range of.Fields() {

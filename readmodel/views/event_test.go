@@ -24,6 +24,7 @@ var harmless = map[string][]string{
 		"to.tokenLifetimeSeconds", "to.lifetimes.accessTokenSeconds", "to.trust.issuers.keysUrl", "to.site.passkeyDomain", "to.minPasswordLength",
 	},
 	"user.document_added":    {"upload.sha256"}, // of the user's own file
+	"user.email_verified":    {"withPassword"},  // a boolean
 	"user.restored":          {"documents.sha256"},
 	"account.key_issued":     {"key"}, // Its fields are judged one by one.
 	"account.location_saved": {"item.postalCode"},
